@@ -1,0 +1,1 @@
+"""Information flow between EEG channels."""

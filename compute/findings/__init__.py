@@ -1,0 +1,1 @@
+"""Matrices over time to findings: channel flow, areas, configurations and seizure statistics."""

@@ -1,0 +1,11 @@
+"""The sizes past which input is refused."""
+
+FILE_BYTES = 64 * 10**9
+SIGNALS_A_FILE = 1024
+CHANNELS_AN_ANALYSIS = 512
+SAMPLES_A_WINDOW = 16_384
+SEIZURE_LIST_BYTES = 10 * 10**6
+ZIP_MEMBERS = 10_000
+ZIP_UNPACKED_BYTES = 256 * 10**9
+SPARE_DISK_BYTES = 200 * 10**6
+"""Kept free, so that a mark can still be saved after the largest upload or result that is accepted."""

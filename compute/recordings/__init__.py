@@ -1,0 +1,1 @@
+"""Files to recordings: readers, channel labels, montages, filters, the patient timeline and seizure lists."""

@@ -1,0 +1,112 @@
+"""What is known about a recording without reading its samples.
+
+Times are seconds from the recording's first sample, gaps included. Clock times are wall-clock, with no zone.
+"""
+
+from dataclasses import dataclass
+from datetime import datetime, time
+from pathlib import Path
+from typing import Any, Literal
+
+from compute.frozen import Frozen
+
+ChannelKind = Literal["eeg", "ecg", "eog", "emg", "trigger", "other"]
+
+
+@dataclass(frozen=True)
+class GivenFile:
+    """A file on disk and the name under which the user knows it. The name is never used as a path."""
+
+    name: str
+    path: Path
+
+
+class MatrixOptions(Frozen):
+    """What a plain matrix does not say about itself."""
+
+    rate: float
+    channels_in: Literal["rows", "columns"] | None = None
+    """None takes the shorter side for the channels."""
+
+
+class Channel(Frozen):
+    label: str
+    """As written in the file."""
+    name: str
+    """Tidied; unique among the recording's channels that are not duplicates."""
+    kind: ChannelKind
+    """`eeg` for any brain signal."""
+    rate: float
+    unit: str
+    """As written in the file."""
+    gain: float = 1.0
+    """A factor on the samples as read, through which the user corrects the unit."""
+    bad: bool = False
+    duplicate: bool = False
+    """Repeats an earlier channel, and so is left out of montages."""
+
+
+class Segment(Frozen):
+    """A stretch recorded without a pause."""
+
+    start: float
+    duration: float
+
+    @property
+    def end(self) -> float:
+        return self.start + self.duration
+
+    def samples(self, rate: float) -> int:
+        return round(self.duration * rate)
+
+
+class Annotation(Frozen):
+    onset: float
+    duration: float
+    text: str
+
+
+class Recording(Frozen):
+    """Stored as JSON, so a file is scanned once. It holds no name or birth date from the file's header."""
+
+    format: str
+    files: tuple[str, ...]
+    """The names of the files that make it up, the main one first."""
+    start: datetime | None
+    time_of_day: time | None = None
+    """The first sample's clock time, where the file gives one but no date."""
+    channels: tuple[Channel, ...]
+    segments: tuple[Segment, ...]
+    annotations: tuple[Annotation, ...] = ()
+    warnings: tuple[str, ...] = ()
+    layout: dict[str, Any]
+    """Whatever the format's reader needs to find the samples again."""
+
+    @property
+    def duration(self) -> float:
+        """Recorded seconds."""
+        return sum(segment.duration for segment in self.segments)
+
+    @property
+    def span(self) -> float:
+        """Seconds from the first sample to the last, gaps included."""
+        return self.segments[-1].end if self.segments else 0.0
+
+    @property
+    def gaps(self) -> list[tuple[float, float]]:
+        """The start and length of each pause."""
+        pairs = zip(self.segments, self.segments[1:], strict=False)
+        return [(before.end, after.start - before.end) for before, after in pairs if after.start > before.end]
+
+
+class Derivation(Frozen):
+    """One trace of a montage: the channel `plus` less the mean of the channels `minus`, all by tidy name."""
+
+    name: str
+    plus: str
+    minus: tuple[str, ...] = ()
+
+    @property
+    def electrodes(self) -> tuple[str, ...]:
+        """The channels that it cannot do without. A common average survives the loss of a member."""
+        return (self.plus, *self.minus) if len(self.minus) == 1 else (self.plus,)

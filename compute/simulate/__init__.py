@@ -1,0 +1,1 @@
+"""Signals whose wiring is known: model systems and simulated patients."""

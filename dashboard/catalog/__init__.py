@@ -1,0 +1,1 @@
+"""What users store: patients, recordings, marks, areas, analyses and accounts."""

@@ -1,0 +1,1 @@
+"""Data in, Plotly figure out. No callbacks and no input or output."""

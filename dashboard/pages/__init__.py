@@ -1,0 +1,1 @@
+"""The screens: layout and thin callbacks."""

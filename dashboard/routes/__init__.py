@@ -1,0 +1,1 @@
+"""Plain HTTP routes: upload, trace pages, exports and login."""
