@@ -43,7 +43,7 @@ class SurrogateTest(Frozen):
 
 @dataclass(frozen=True)
 class Preset:
-    """Settings that belong together, usually a paper's. Lags are in samples, so a preset fixes the rate too."""
+    """Settings that go together, usually a paper's. Lags are in samples, so a preset fixes the rate too."""
 
     name: str
     title: str

@@ -1,0 +1,20 @@
+"""Every estimator and preset, by name."""
+
+from typing import Any
+
+from compute.errors import InputError
+from compute.estimators.description import Estimator, Preset
+from compute.estimators.te_kernel import TE_KERNEL
+
+_ALL: tuple[Estimator[Any], ...] = (TE_KERNEL,)
+
+ESTIMATORS: dict[str, Estimator[Any]] = {estimator.name: estimator for estimator in _ALL}
+PRESETS: dict[str, tuple[Estimator[Any], Preset]] = {
+    preset.name: (estimator, preset) for estimator in _ALL for preset in estimator.presets
+}
+
+
+def find_estimator(name: str) -> Estimator[Any]:
+    if name not in ESTIMATORS:
+        raise InputError(f"There is no estimator called {name!r}. Choose from {', '.join(ESTIMATORS)}.")
+    return ESTIMATORS[name]
