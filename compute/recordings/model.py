@@ -8,6 +8,7 @@ from datetime import datetime, time
 from pathlib import Path
 from typing import Any, Literal
 
+from compute.errors import InputError
 from compute.frozen import Frozen
 
 ChannelKind = Literal["eeg", "ecg", "eog", "emg", "trigger", "other"]
@@ -29,6 +30,21 @@ class MatrixOptions(Frozen):
     """None takes the shorter side for the channels."""
 
 
+class RateNeeded(InputError):  # noqa: N818 - a question to the user more than an error
+    """A plain matrix was opened with no rate. `shape` is its rows and columns, as stored."""
+
+    def __init__(self, name: str, shape: tuple[int, int]) -> None:
+        super().__init__(name, shape)
+        self.name = name
+        self.shape = shape
+
+    def __str__(self) -> str:
+        return (
+            f"{self.name} is a plain matrix of {self.shape[0]:,} rows and {self.shape[1]:,} columns, which does not "
+            "say its sampling rate. Give the rate in Hz (--file-rate on the command line)."
+        )
+
+
 class Channel(Frozen):
     label: str
     """As written in the file."""
@@ -38,7 +54,7 @@ class Channel(Frozen):
     """`eeg` for any brain signal."""
     rate: float
     unit: str
-    """As written in the file."""
+    """As written in the file, even after the user has corrected it through `gain`."""
     gain: float = 1.0
     """A factor on the samples as read, through which the user corrects the unit."""
     bad: bool = False

@@ -1,0 +1,76 @@
+"""Turns typed or saved text into characters, whatever program wrote it."""
+
+import codecs
+import re
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_WESTERN = "äöüßéèêëàâçîïôûùñáíóúãõåæøìòÄÖÜÉÅØµ°±×–—‘’“”„…€\xa0"
+_LATIN_PAGES = {
+    "cp1252": _WESTERN,
+    "cp1250": "ąęłśżźćńóčřšžěůýáíéúőűöüăşţŁŚŻČŘŠŽ–°µ",
+    "cp850": _WESTERN,
+    "mac_roman": _WESTERN,
+}
+"""Code pages in order of preference, each with the characters that its users are likely to type."""
+_OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
+_EVIDENCE_BYTES = 100_000
+
+
+def decode_text(data: bytes) -> str:
+    """The text in `data`, with no byte-order mark. It never fails: a code page that is not marked is guessed."""
+    if encoding := _wide_encoding(data):
+        return data.decode(encoding, errors="replace").lstrip("\ufeff")
+    data = data.removeprefix(codecs.BOM_UTF8)
+    try:
+        return data.decode("utf-8").lstrip("\ufeff")
+    except UnicodeDecodeError as error:
+        if error.reason == "unexpected end of data" and not data[: error.start].isascii():
+            return data.decode("utf-8", errors="replace")
+        first = max(0, error.start - 200)
+    return data.decode(_code_page(data[first : first + _EVIDENCE_BYTES]), errors="replace")
+
+
+def is_text(head: bytes) -> bool:
+    """Whether a file that begins with `head` is text."""
+    if encoding := _wide_encoding(head):
+        head = head.decode(encoding, errors="ignore").encode()
+    head = head.rstrip(b"\0")
+    return bool(head) and len(re.findall(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]", head)) <= len(head) // 200
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:4096:2], data[1:4096:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if len(high) > 1 and high.count(0) > len(high) / 2 and low.count(0) <= len(low) / 20:
+            return encoding
+    return None
+
+
+def _code_page(data: bytes) -> str:
+    high = bytes(byte for byte in data if byte > 127)
+    if sum(map(len, re.findall(rb"[\x80-\xff]{3,}", data))) > len(high) / 2:
+        return _other_script(data)
+
+    def likely(page: str) -> int:
+        return sum(character in _LATIN_PAGES[page] for character in high.decode(page, errors="replace"))
+
+    return max(_LATIN_PAGES, key=likely)
+
+
+def _other_script(data: bytes) -> str:
+    """The code page of text whose words are wholly outside ASCII."""
+    words = re.findall(r"[^\x00-\x7f]+", data.decode("cp1251", errors="replace"))
+    if all(re.fullmatch("[А-ЯЁ№]?[а-яё]*|[А-ЯЁ]{1,3}", word) for word in words):
+        return "cp1251"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(data, cp_isolation=_OTHER_PAGES).best()
+    return best.encoding if best else "cp1252"
