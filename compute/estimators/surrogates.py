@@ -19,7 +19,7 @@ def surrogate(channel: Floats, test: SurrogateTest, number: int) -> Floats:
 
 
 def _restore_spectrum(shuffled: Floats, channel: Floats) -> Floats:
-    """Schreiber and Schmitz's iteration: impose the channel's amplitude spectrum, then its values, in turn."""
+    """Schreiber and Schmitz: impose the channel's amplitude spectrum and its values, in turn."""
     amplitudes, ordered = np.abs(np.fft.rfft(channel)), np.sort(channel)
     current = shuffled
     for _ in range(IAAFT_ROUNDS):

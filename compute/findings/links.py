@@ -1,0 +1,117 @@
+"""The links that beat chance over a span of windows, allowing for the number of pairs."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from compute.arrays import Bools, Floats, Ints
+from compute.errors import InputError
+from compute.estimators.description import Kind
+from compute.findings.channel_flow import _sum_windows
+from compute.findings.record import FlowRecord
+
+MARGIN = 0.02
+"""How far below chance a pair's mean p may lie without counting as a link.
+
+Surrogates are never a perfect null, and enough windows would turn any slight bias into a link.
+"""
+_EXACT_RANKS = 4000
+"""Past this many possible sums of ranks, their distribution is taken as normal."""
+_OVERLAP = 1e-3
+"""The share of a window by which rounding may make two windows seem to overlap."""
+
+
+@dataclass(frozen=True)
+class Links:
+    """Each array is `[source, target]`."""
+
+    survives: Bools
+    p: Floats
+    """Pooled over the windows and adjusted for false discoveries; NaN for a pair with no window."""
+    windows: int
+    """How many windows were pooled for the pair that has the most."""
+    notes: tuple[str, ...]
+
+
+def surviving_links(record: FlowRecord, level: float = 0.05) -> Links:
+    """Test each pair's mean rank among its surrogates, holding the false-discovery rate at `level`."""
+    from scipy.stats import false_discovery_control
+
+    if record.output.kind is Kind.CHANNEL:
+        raise InputError(f"{record.output.label} has one value a channel, so it has no links to test.")
+    if record.test is None or record.p is None:
+        raise InputError(
+            "This analysis has no surrogate test. Run it again with one to see which links hold."
+        )
+    if not 0 < level < 1:
+        raise InputError(f"The false-discovery rate must lie between 0 and 1, not at {level:g}.")
+    apart = _without_overlap(record.starts, record.window)
+    ranks = replace(record, values=record.p, usable=record.usable & apart[:, None])
+    sums = np.zeros((2, len(record.channels), len(record.channels)))
+    for part in ranks.summaries("ranks", lambda block: _sum_windows(block.values, block.usable)):
+        sums += part
+    counts = sums[1].astype(int)
+    p = pooled_p(sums[0], counts, record.test.count)
+    one_way = record.output.kind is Kind.DIRECTED
+    if not one_way:
+        p = np.maximum(p, p.T)
+    tested = np.isfinite(p) if one_way else np.triu(np.isfinite(p))
+    adjusted = np.full_like(p, np.nan)
+    if tested.any():
+        adjusted[tested] = false_discovery_control(p[tested])
+    if not one_way:
+        adjusted = np.fmin(adjusted, adjusted.T)
+    windows = int(counts.max(initial=0))
+    notes = _notes(record, apart, windows, level / max(1, int(tested.sum())))
+    return Links(adjusted <= level, adjusted, windows, notes)
+
+
+def pooled_p(sums: Floats, windows: Ints, surrogates: int) -> Floats:
+    """The chance of a sum of p-values as low as each of `sums`, each over its own number of `windows`."""
+    from scipy.special import ndtr
+
+    ranks = surrogates + 1
+    # In ranks counted from 0. The small term undoes the rounding of p-values stored as float32.
+    totals = np.floor((sums + MARGIN * windows) * ranks - windows + 1e-3)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        p: Floats = ndtr((totals + 0.5 - windows * surrogates / 2) / np.sqrt(windows * (ranks**2 - 1) / 12))
+    chances = np.ones(1)
+    for count in range(1, min(int(windows.max(initial=0)), _EXACT_RANKS // ranks) + 1):
+        chances = np.convolve(chances, np.full(ranks, 1 / ranks))
+        pairs = windows == count
+        p[pairs] = chances.cumsum()[totals[pairs].clip(0, len(chances) - 1).astype(int)]
+    return np.where(windows > 0, p.clip(0, 1), np.nan)
+
+
+def _without_overlap(starts: Floats, window: float) -> Bools:
+    """The first window, the first that starts after its end, and so on."""
+    following = np.searchsorted(starts, starts + window * (1 - _OVERLAP)).tolist()
+    kept, index = np.zeros(len(starts), dtype=bool), 0
+    while index < len(starts):
+        kept[index] = True
+        index = following[index]
+    return kept
+
+
+def _notes(record: FlowRecord, apart: Bools, windows: int, lone_level: float) -> tuple[str, ...]:
+    assert record.test is not None
+    if not windows:
+        return ("No tested window lies in this span, so no link can be judged.",)
+    notes = []
+    needed, best = 1, 1 / (record.test.count + 1)
+    while pooled_p(np.array([needed * best]), np.array([needed]), record.test.count)[0] > lone_level:
+        needed += 1
+    if windows < needed:
+        notes.append(
+            f"Too few windows: with {windows}, a lone link cannot survive the correction, however strong. "
+            f"Select at least {needed} that do not overlap ({math.ceil(needed * record.window)} s)."
+        )
+    if not apart.all():
+        notes.append(f"The windows overlap, so only {apart.sum():,} of the {len(apart):,} were pooled.")
+    if record.test.surrogates != "shift":
+        notes.append(
+            "Shuffled and IAAFT surrogates can make unrelated rhythmic signals look linked, the more so the "
+            "more windows are pooled. Shift surrogates are safer."
+        )
+    return tuple(notes)
