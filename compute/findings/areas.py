@@ -82,3 +82,18 @@ def area_of_channels(areas: Sequence[Area], channels: Sequence[str]) -> Ints:
     owners = [index for index, area in enumerate(areas) for _ in area.channels]
     places = place_channels([name for area in areas for name in area.channels], channels)
     return np.array([*owners, -1])[places]
+
+
+def grid_places(grid: Grid, channels: Sequence[str]) -> Ints:
+    """`[row, column]` indices into `channels`; -1 for a place that has none."""
+    places = np.full(grid.rows * grid.columns, -1)
+    found = place_channels(grid.channels, channels)
+    for channel in np.flatnonzero(found >= 0)[::-1]:
+        places[found[channel]] = channel
+    return places.reshape(grid.rows, grid.columns)
+
+
+def analysed_areas(areas: Sequence[Area], channels: Sequence[str]) -> tuple[Area, ...]:
+    """The areas that hold at least one of `channels`."""
+    present = set(area_of_channels(areas, channels).tolist())
+    return tuple(area for index, area in enumerate(areas) if index in present)

@@ -1,0 +1,149 @@
+"""Means of long, serially correlated series, and how uncertain they are."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from compute.arrays import Floats, Ints
+from compute.findings.record import FlowRecord
+from compute.jit import compiled
+
+MOST_BATCHES = 512
+FEWEST_FOR_AN_ERROR = 5
+_RUNS = 16
+
+
+@dataclass(frozen=True)
+class Batches:
+    """Sums and counts of valid values, each `[batch, series]`."""
+
+    sums: Floats
+    counts: Floats
+
+    @property
+    def means(self) -> Floats:
+        return ratio(self.sums, self.counts)
+
+    @property
+    def mean(self) -> Floats:
+        return ratio(self.sums.sum(axis=0), self.counts.sum(axis=0))
+
+    def first(self, series: int) -> "Batches":
+        return Batches(self.sums[:, :series].copy(), self.counts[:, :series].copy())
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """One value a series; NaN where it has too few values."""
+
+    error: Floats
+    """The standard error of the mean."""
+    freedom: Floats
+    memory: Floats
+    """The integrated autocorrelation time, in batches: 1 for independent values."""
+
+
+def ratio(above: Floats, below: Floats) -> Floats:
+    """NaN, without a warning, where `below` is not positive."""
+    result: Floats = np.divide(above, below, out=np.full(np.shape(above), np.nan), where=below > 0)
+    return result
+
+
+@compiled
+def _add(values: Floats, labels: Ints, sums: Floats, counts: Floats) -> None:
+    for window, label in enumerate(labels):
+        if label >= 0:
+            for series in range(values.shape[1]):
+                valid = np.isfinite(values[window, series])
+                sums[label, series] += values[window, series] if valid else 0.0
+                counts[label, series] += valid
+
+
+def gather(parts: Iterable[Floats], labels: Ints, batches: int, series: int) -> Batches:
+    """Add consecutive `[window, ...]` parts into each window's batch in `labels`; -1 leaves one out."""
+    sums, counts = np.zeros((2, batches, series))
+    first = 0
+    for part in parts:
+        values = np.ascontiguousarray(part, dtype=np.float32).reshape(len(part), series)
+        _add(values, labels[first : first + len(part)], sums, counts)
+        first += len(part)
+    return Batches(sums, counts)
+
+
+def gather_by_time(parts: Iterable[Floats], centres: Floats, edges: Floats, series: int) -> Batches:
+    """One batch between each two `edges`, which are evenly spaced times."""
+    # The nudge keeps centres that lie on edges from falling to either side by rounding.
+    labels = np.searchsorted(edges, centres + 1e-6, side="right") - 1
+    return gather(parts, np.where(labels < len(edges) - 1, labels, -1), len(edges) - 1, series)
+
+
+def time_edges(record: FlowRecord, start: float, end: float, most: int, origin: float) -> Floats:
+    """The edges of about `most` bins at most, each a whole number of steps, with one edge at `origin`."""
+    width = record.step * max(1, math.ceil((end - start) / record.step / most - 1e-6))
+    first, last = math.floor((start - origin) / width + 1e-6), math.ceil((end - origin) / width - 1e-6)
+    return origin + width * np.arange(first, max(last, first + 1) + 1)
+
+
+def gather_evenly(parts: Iterable[Floats], windows: int, series: int) -> Batches:
+    """One batch a window, or for a long series `MOST_BATCHES` runs of consecutive windows."""
+    batches = min(windows, MOST_BATCHES)
+    return gather(parts, np.arange(windows) * batches // max(windows, 1), batches, series)
+
+
+@compiled
+def _long_run(residuals: Floats) -> tuple[float, float, float]:
+    """Geyer's initial monotone sequence: add pairs of autocovariances while they are positive and falling."""
+    size = len(residuals)
+    variance = (residuals * residuals).sum() / size
+    total, previous, lags = -variance, np.inf, 0
+    while lags < max(2, size // 4):
+        pair = (residuals[: size - lags] * residuals[lags:]).sum()
+        pair += (residuals[: size - lags - 1] * residuals[lags + 1 :]).sum()
+        if pair <= 0:
+            break
+        previous = min(previous, pair / size)
+        total += 2 * previous
+        lags += 2
+    memory = max(1.0, total / variance) if variance > 0 else 1.0
+    # A flat window of 2 * memory - 1 lags would hold this much correlation; each costs a degree of freedom.
+    freedom = max(1.0, size / (2 * memory - 1) - 1)
+    return np.sqrt(variance * memory / size * (freedom + 1) / freedom), freedom, memory
+
+
+@compiled
+def _two_scales(residuals: Floats) -> tuple[float, float, float]:
+    """A slow drift under much noise hides from single lags but not from long runs: take the larger error."""
+    size = len(residuals)
+    error, freedom, memory = _long_run(residuals)
+    if size >= 2 * _RUNS:
+        runs = np.bincount(np.arange(size) * _RUNS // size, residuals) * _RUNS / size
+        slow_error, slow_freedom, _ = _long_run(runs)
+        if slow_error > error:
+            return slow_error, min(freedom, slow_freedom), memory * (slow_error / error) ** 2
+    return error, freedom, memory
+
+
+@compiled
+def _uncertainties(sums: Floats, counts: Floats) -> Floats:
+    result = np.full((3, sums.shape[1]), np.nan)
+    for series in range(sums.shape[1]):
+        filled = counts[:, series] > 0
+        total, count = sums[:, series][filled], counts[:, series][filled]
+        if len(count) >= FEWEST_FOR_AN_ERROR:
+            residuals = (total - count * total.sum() / count.sum()) / count.mean()
+            result[0, series], result[1, series], result[2, series] = _two_scales(residuals)
+    return result
+
+
+def uncertainty(batches: Batches) -> Uncertainty:
+    """Never smaller than Student's error for independent batches."""
+    return Uncertainty(*_uncertainties(batches.sums, batches.counts))
+
+
+def t_quantile(freedom: Floats | float, tail: float) -> Floats:
+    """The value that Student's t exceeds with probability `tail`."""
+    from scipy.special import stdtrit
+
+    return np.asarray(-stdtrit(freedom, tail))

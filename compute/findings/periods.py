@@ -1,0 +1,149 @@
+"""Which windows lie between, before, during and after a patient's seizures."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from compute.arrays import Bools, Floats, Ints
+from compute.errors import InputError
+from compute.findings.record import FlowRecord
+from compute.frozen import Frozen
+
+Period = Literal["inter-ictal", "pre-ictal", "ictal", "post-ictal"]
+PERIODS: tuple[Period, ...] = ("inter-ictal", "pre-ictal", "ictal", "post-ictal")
+
+NO_SEIZURE = "No seizure is marked. Mark one on the Traces screen, or import a seizure list."
+CLOSE = 3600.0
+"""Seizures fewer seconds apart than this are flagged."""
+
+_WEEK = 7 * 86_400.0
+_STRAY = 0.1
+"""The share of a window that may be seizure while it still counts for another period."""
+_LADDER = (7200.0, 3600.0, 1800.0, 1200.0, 600.0, 300.0, 120.0, 60.0, 30.0, 10.0, 4.0)
+
+
+@dataclass(frozen=True)
+class Seizure:
+    """Seconds on the patient's clock. Functions take seizures in order of onset and number them from 1."""
+
+    onset: float
+    end: float | None = None
+
+
+class Periods(Frozen):
+    """Lengths in seconds."""
+
+    before: float = Field(3600.0, gt=0, le=_WEEK, title="Pre-ictal period")
+    after: float = Field(1800.0, gt=0, le=_WEEK, title="Post-ictal period")
+    assumed: float = Field(120.0, gt=0, le=_WEEK, title="Length of a seizure with no marked end")
+
+
+@dataclass(frozen=True)
+class PeriodMap:
+    seizures: tuple[Seizure, ...]
+    periods: Periods
+    period: Ints
+    """Each window's index in `PERIODS`; -1 for one that straddles the edge of a seizure."""
+    owner: Ints
+    """The index of the seizure that each window belongs to, or -1."""
+
+    def windows(self, period: Period, seizure: int | None = None) -> Bools:
+        chosen: Bools = self.period == PERIODS.index(period)
+        return chosen if seizure is None else chosen & (self.owner == seizure)
+
+    def select(self, record: FlowRecord, period: Period, seizure: int | None = None) -> FlowRecord:
+        """The record's windows in a period; an `InputError` says why there are none."""
+        chosen = self.windows(period, seizure)
+        if not chosen.any():
+            raise InputError(self.why_empty(period, seizure))
+        return record.only(chosen)
+
+    def why_empty(self, period: Period, seizure: int | None = None) -> str:
+        if period == "inter-ictal":
+            return "All the analysed EEG lies in or near a seizure, so none of it is inter-ictal."
+        if not self.seizures:
+            return NO_SEIZURE
+        if seizure is None:
+            return f"No analysed EEG is {period}."
+        if period == "pre-ictal" and seizure and self._interval(seizure) < self.periods.after + 1:
+            return f"The time before seizure {seizure + 1} is still post-ictal to seizure {seizure}."
+        word = {"pre-ictal": "before", "ictal": "during", "post-ictal": "after"}[period]
+        return f"No analysed EEG lies {word} seizure {seizure + 1}."
+
+    def _interval(self, seizure: int) -> float:
+        return self.seizures[seizure].onset - float(ends(self.seizures[:seizure], self.periods.assumed).max())
+
+    def flags(self, seizure: int) -> list[str]:
+        """What to bear in mind about one seizure's periods."""
+        flags = []
+        if self.seizures[seizure].end is None:
+            flags.append(f"end not marked, taken as {duration_text(self.periods.assumed)} after onset")
+        if seizure and self._interval(seizure) < CLOSE:
+            flags.append(f"under 1 h after seizure {seizure}")
+        if seizure + 1 < len(self.seizures) and self._interval(seizure + 1) < CLOSE:
+            flags.append(f"under 1 h before seizure {seizure + 2}")
+        return flags
+
+
+def duration_text(seconds: float) -> str:
+    if seconds >= 7200:
+        return f"{seconds / 3600:.3g} h"
+    return f"{seconds / 60:.3g} min" if seconds >= 120 else f"{seconds:.3g} s"
+
+
+def ends(seizures: Sequence[Seizure], assumed: float) -> Floats:
+    """Each seizure's end; if unknown, `assumed` seconds on or the next onset, whichever is sooner."""
+    following = [*(seizure.onset for seizure in seizures[1:]), math.inf]
+    return np.array(
+        [
+            min(seizure.onset + assumed, limit) if seizure.end is None else seizure.end
+            for seizure, limit in zip(seizures, following, strict=False)
+        ]
+    )
+
+
+def map_periods(record: FlowRecord, seizures: Sequence[Seizure], periods: Periods) -> PeriodMap:
+    """Place each window by its centre. Where periods meet, ictal beats post-ictal, which beats pre-ictal."""
+    centres = record.centres
+    period, owner = np.zeros(len(centres), dtype=int), np.full(len(centres), -1)
+    spans = list(enumerate(zip((s.onset for s in seizures), ends(seizures, periods.assumed), strict=True)))
+
+    def assign(start: float, end: float, code: int, seizure: int) -> None:
+        windows = slice(*np.searchsorted(centres, (start, end)))
+        period[windows], owner[windows] = code, seizure
+
+    for seizure, (onset, _) in reversed(spans):
+        assign(onset - periods.before, onset, 1, seizure)
+    for seizure, (_, end) in spans:
+        assign(end, end + periods.after, 3, seizure)
+    reach = record.window * (0.5 - _STRAY)
+    for seizure, (onset, end) in spans:
+        assign(onset - reach, end + reach, -1, seizure)
+    for seizure, (onset, end) in spans:
+        # A seizure shorter than a window still gets the window that holds its middle.
+        widening = max(0.0, min(record.step, record.window) - (end - onset)) / 2
+        assign(onset - widening, end + widening, 2, seizure)
+    return PeriodMap(tuple(seizures), periods, period, owner)
+
+
+def fit_periods(record: FlowRecord, seizures: Sequence[Seizure], wanted: Periods) -> Periods:
+    """`wanted`, or on a short record the longest round periods that leave enough inter-ictal time.
+
+    Enough is a quarter of the time outside seizures, or the wanted pre-ictal length if that is less.
+    """
+    shorter = [
+        Periods(before=before, after=min(wanted.after, before / 2), assumed=wanted.assumed)
+        for before in _LADDER
+        if record.window <= before < wanted.before
+    ]
+    for periods in (wanted, *shorter):
+        mapped = map_periods(record, seizures, periods)
+        between, before, _, after = (int(mapped.windows(period).sum()) for period in PERIODS)
+        enough = between >= min((between + before + after) / 4, wanted.before / record.step)
+        if enough and (before or after or periods is wanted):
+            return periods
+    return wanted
