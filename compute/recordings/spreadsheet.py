@@ -14,7 +14,7 @@ _NEEDS_GUARD = re.compile(rf"'*(?:[\s=+\-@＝＋－＠]|{MISSING}\Z)", re.IGNORE
 
 
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
-    """UTF-8 with the byte-order mark that Excel needs. Pass numbers as numbers; None and NaN become blanks."""
+    """UTF-8 with the byte-order mark that Excel needs. Pass numbers as numbers; None and NaN are blank."""
     return _write(header, rows, ",", "\r\n", "").encode("utf-8-sig")
 
 

@@ -1,0 +1,250 @@
+"""Finding a sheet's header, and what each of its columns holds."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from compute.errors import InputError
+from compute.recordings.seizure_lists.clocks import date_part, parse_clock, parse_date
+from compute.recordings.seizure_lists.grids import Grid, Row
+from compute.recordings.seizure_lists.model import Answers, Question, ask, quoted
+from compute.recordings.seizure_lists.numbers import UNITS, parse_number, parse_seconds, parse_stopwatch
+from compute.recordings.seizure_lists.wording import END_WORDS, ONSET_WORDS, meaning, words
+
+Role = Literal[
+    "onset", "end", "duration", "time", "date", "end_date", "file", "file_start", "file_length",
+    "label", "type", "channels", "note", "author", "ignored",
+]  # fmt: skip
+HEADER_WITHIN = 60
+"""Rows of title and comments that may stand above the header."""
+
+_FILE = r"(?:file|filename|recording|registration|record|edf|datei|dateiname|aufnahme|fichier|archivo|файл)"
+_DATE = r"(?:date|datum|fecha|data|дата|日期|日付)"
+_LENGTH = (
+    r"(?:duration|dur|length|\w*dauer|duree|duracion|durata|duracao|duur|длительность|持续时间|持続時間)"
+)
+_TIME = r"(?:time|timestamp|datetime|clock|zeit|uhrzeit|zeitpunkt|heure|hora|ora|tijd|время|时间|時刻|時間)"
+_ONSET = (
+    rf"(?:(?:sz|seizure|anfalls)?(?:{ONSET_WORDS})(?:time|zeit|tijd|date|datum|sec|时间|時刻|時間)?|from|von)"
+)
+_END = rf"(?:(?:sz|seizure|anfalls)?(?:{END_WORDS})(?:time|zeit|tijd|date|datum|sec|时间|時刻|時間)?|to|bis|until)"
+_ROLES: Sequence[tuple[Role, Sequence[str]]] = (
+    ("ignored", [r"(?:birth|dob|geburtsdatum|naissance|confidence|age|admission|latency|since last)"]),
+    (
+        "channels",
+        [r"(?:channels?|electrodes?|contacts?|kanale?|elektroden?|canal(?:es|i)?|canaux)"],
+    ),
+    ("note", [r"(?:notes?|comments?|remarks?|\w*merkung\w*|kommentar|notiz|commentaires?|notas?|semiology)"]),
+    ("author", [r"(?:author|reviewer|reader|annotator|marked by|scorer|autor|auteur|befunder)"]),
+    ("label", [r"(?:trial ?type|event ?type)"]),
+    ("type", [r"(?:type|classification|\w*typ|anfallsart|tipo|тип)"]),
+    ("ignored", [r"(?:zone|side|pattern|region|lobe|location)"]),
+    ("file_start", [rf"^{_FILE} {_ONSET}"]),
+    ("file_length", [rf"^{_FILE} ?{_LENGTH}"]),
+    ("ignored", [rf"^{_FILE} {_END}"]),
+    ("duration", [_LENGTH]),
+    ("end_date", [_END, rf"\w*{_DATE}", rf"^(?!.*\b{_TIME}\b)\w+"]),
+    ("date", [rf"\w*{_DATE}", rf"^(?!.*\b{_TIME}\b)\w+"]),
+    ("end", [_END, r"^(?!.*\b(?:onset|start) (?:relative )?to\b)\w+"]),
+    ("onset", [_ONSET]),
+    ("time", [rf"(?:{_TIME}|seconds|elapsed)"]),
+    ("file", [_FILE]),
+    (
+        "label",
+        [r"(?:label|event|description|annotation|text|marker|value|ereignis|beschreibung|evenement|evento)"],
+    ),
+)
+_PATTERNS = [(role, [re.compile(rf"\b{part}\b") for part in parts]) for role, parts in _ROLES]
+_TIMED: tuple[Role, ...] = ("onset", "end", "duration", "time")
+_BLANK = {
+    "",
+    "n/a",
+    "na",
+    "n.a.",
+    "#n/a",
+    "nan",
+    "null",
+    "none",
+    "-",
+    "--",
+    "–",
+    "—",
+    "?",
+    "unknown",
+    "unbekannt",
+}
+
+
+def plain(cell: str) -> str:
+    """A cell as the parsers of numbers and times take it; empty if it stands for "no value"."""
+    text = re.sub("[\u200b-\u200f\ufeff]", "", unicodedata.normalize("NFKC", cell[:120])).replace("−", "-")
+    text = " ".join(text.casefold().split()).removeprefix("'")
+    return "" if text in _BLANK else text
+
+
+def is_time(text: str) -> bool:
+    readings = (parse_seconds(text), parse_stopwatch(text), parse_clock(text), parse_clock(text, False))
+    return any(reading is not None for reading in readings)
+
+
+@dataclass(frozen=True)
+class Table:
+    rows: tuple[Row, ...]
+    columns: Mapping[Role, int]
+    separator: str = ""
+    header: Row = field(default_factory=lambda: Row(0, ()))
+    warnings: tuple[str, ...] = ()
+
+    def title(self, role: Role) -> str:
+        return words(self.header.cell(self.columns.get(role)))
+
+    def values(self, *roles: Role) -> list[str]:
+        """The filled cells of some columns."""
+        columns = [self.columns[role] for role in roles if role in self.columns]
+        return [text for column in columns for row in self.rows if (text := plain(row.cell(column)))]
+
+    def unit(self, role: Role) -> float | None:
+        """The seconds in one unit of a column, if its title names one."""
+        title = self.title(role).split()
+        if {"sample", "samples"} & set(title):
+            raise InputError(
+                f"The column {quoted(self.title(role))} counts samples. Give the times in seconds."
+            )
+        named = {UNITS[word] for word in title if word in UNITS}
+        return named.pop() if len(named) == 1 else None
+
+
+def _role(title: str) -> Role | None:
+    said = words(title)
+    if len(said.split()) > 8 or is_time(plain(title)):
+        return None
+    return next((role for role, parts in _PATTERNS if all(part.search(said) for part in parts)), None)
+
+
+def find_header(grid: Grid) -> int | None:
+    """The row above the first row of times that names the most columns, an onset among them."""
+    best, most = None, 0
+    for position, row in enumerate(grid.rows[:HEADER_WITHIN]):
+        roles = {_role(cell) for cell in row.cells} - {None}
+        timed = any(is_time(plain(cell)) for cell in row.cells)
+        if timed and best is not None:
+            break
+        if roles & {"onset", "time", "date"} and len(roles) >= most and not timed:
+            best, most = position, len(roles)
+    return best
+
+
+def header_width(grid: Grid) -> int:
+    """How many kinds of column the grid's header names."""
+    position = find_header(grid)
+    return 0 if position is None else len({_role(cell) for cell in grid.rows[position].cells} - {None})
+
+
+def titled_table(grid: Grid, position: int, answers: Answers) -> Table:
+    header = grid.rows[position]
+    rows = tuple(
+        row
+        for row in grid.rows[position + 1 :]
+        if row.cells != header.cells and not re.match(r"#(?!\d+$|$)", row.cells[0].strip())
+    )
+    found: dict[Role, list[int]] = {}
+    for column, title in enumerate(header.cells):
+        if role := _role(title):
+            found.setdefault(_by_content(role, column, rows), []).append(column)
+    if "file_length" in found and "onset" in found and "time" in found:
+        found.setdefault("file_start", found["time"])  # SzCORE's dateTime
+    elif "onset" not in found and "time" in found:
+        found["onset"] = found["time"]
+    if "onset" not in found:
+        raise InputError(f"No column under the header in line {header.line} holds the times of onset.")
+    columns = {role: _choose(role, among, header, answers) for role, among in found.items()}
+    return Table(rows, columns, grid.separator, header)
+
+
+def _by_content(role: Role, column: int, rows: Sequence[Row]) -> Role:
+    """Corrects a title such as "Onset" above electrodes, or "Start date" above dates with times."""
+    texts = [text for row in rows[:200] if (text := plain(row.cell(column)))]
+    if role in _TIMED and texts and not any(re.match(r"\W*\d", text) or is_time(text) for text in texts):
+        return "ignored"
+    if role in ("date", "end_date") and any(
+        date_part(text) != text and (clock := parse_clock(text)) and clock.seconds for text in texts
+    ):
+        return "time" if role == "date" else "end"
+    return role
+
+
+def _choose(role: Role, among: list[int], header: Row, answers: Answers) -> int:
+    """Of several columns of one kind: the EEG's rather than the clinical, and seconds rather than a clock."""
+    if role == "label":
+        return next((column for column in among if "type" in words(header.cell(column))), among[0])
+    if role not in ("onset", "end"):
+        return among[0]
+    for wanted in (r"\b(?:eeg|ele[ck]tr\w+)\b", r"\b(?:s|sec|seconds)\b", r"^(?:onset|end)$"):
+        among = [column for column in among if re.search(wanted, words(header.cell(column)))] or among
+    if len(among) == 1:
+        return among[0]
+    choices = {str(column + 1): f"Column {column + 1}, {quoted(header.cell(column))}" for column in among}
+    return int(ask(Question(f"{role}-column", f"Which column holds the {role}?", choices), answers)) - 1
+
+
+def timed_rows(grid: Grid) -> list[Row]:
+    return [row for row in grid.rows if any(is_time(plain(cell)) for cell in row.cells)]
+
+
+def untitled_table(grid: Grid, answers: Answers) -> Table:
+    """Columns by their content: one or two of times, and perhaps dates, file names and labels."""
+    timed = timed_rows(grid)
+    rows = tuple(row for row in grid.rows if timed and row.line >= timed[0].line)
+    columns: dict[Role, int] = {}
+    times: list[int] = []
+    for column in range(max((len(row.cells) for row in rows), default=0)):
+        texts = [text for row in timed[:200] if (text := plain(row.cell(column)))]
+        if texts and (role := _untitled_role(texts)) == "time":
+            times.append(column)
+        elif texts:
+            columns.setdefault(role, column)
+    if len(times) > 1 and [plain(row.cell(times[0])) for row in timed] == [
+        str(n + 1) for n in range(len(timed))
+    ]:
+        times = times[1:] if len(times) > 2 or len(timed) > 1 else times
+    unknown_titles = [row for row in grid.rows if rows and row.line < rows[0].line and len(row.cells) > 1]
+    if not 1 <= len(times) <= 2:
+        raise InputError(
+            "No seizure list was recognised. A table needs a header row that names its columns, "
+            "such as “onset”, “end” and “file”."
+        )
+    columns["onset"] = times[0]
+    warning = f"No column is headed “onset”, so column {times[0] + 1} was read as the onset"
+    if len(times) == 2:
+        second = _second_role(timed, times, bool(unknown_titles), answers)
+        columns[second] = times[1]
+        warning += f" and column {times[1] + 1} as the {second}"
+    return Table(rows, columns, grid.separator, warnings=(f"{warning}.",))
+
+
+def _untitled_role(texts: list[str]) -> Role:
+    if sum(map(is_time, texts)) * 2 >= len(texts):
+        dates = [date_part(text) for text in texts if "t00:00:00" in text]
+        return "date" if len(dates) == len(texts) else "time"
+    if any(parse_date(text) or parse_date(text, False) for text in texts):
+        return "date"
+    if all(re.search(r"\w\.[a-z]{3,4}$", text) for text in texts):
+        return "file"
+    return "label" if any(meaning(text) != "unknown" for text in texts) else "note"
+
+
+def _second_role(rows: Sequence[Row], times: list[int], titled: bool, answers: Answers) -> Role:
+    texts = [[plain(row.cell(column)) for column in times] for row in rows if plain(row.cell(times[1]))]
+    pairs = [(parse_number(first), parse_number(second)) for first, second in texts]
+    later = {second > first for first, second in pairs if first is not None and second is not None}
+    if all(second is None for _, second in pairs) and not any(parse_seconds(text) for _, text in texts):
+        return "end"
+    if later == {True} and not titled:
+        return "end"
+    if True not in later:
+        return "duration"
+    choices = {"end": "The seizure's end", "duration": "The seizure's duration"}
+    question = Question("second-column", f"What does column {times[1] + 1} hold?", choices)
+    return "end" if ask(question, answers) == "end" else "duration"

@@ -1,0 +1,97 @@
+"""From a file of any form to seizures on a patient's recordings."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from compute import limits
+from compute.errors import InputError
+from compute.recordings.formats import edf
+from compute.recordings.formats.edf_header import is_edf
+from compute.recordings.model import GivenFile, Recording
+from compute.recordings.seizure_lists import sheets, summaries
+from compute.recordings.seizure_lists.marks import seizure_marks
+from compute.recordings.seizure_lists.model import AmbiguousListError, Answers, Clock, Placement, SeizureList
+from compute.recordings.seizure_lists.placing import WHICH_RECORDING, place
+from compute.recordings.text import decode_text, is_text
+
+
+def read_seizures(
+    given: GivenFile, recordings: Sequence[Recording] = (), answers: Answers | None = None
+) -> Placement:
+    """Read a list and place it on `recordings`, whose start times should be the corrected ones.
+
+    Raises `AmbiguousListError` with a question, to be answered under its key in `answers`.
+    If only one answer fits the recordings, the question is not asked, and a warning tells.
+    """
+    answers = answers or {}
+    try:
+        return place(_parse(given, answers), given.name, recordings, answers)
+    except AmbiguousListError as error:
+        question = error.question
+        if not (question.recordings_can_tell and recordings):
+            raise
+        readings = {c: _attempt(given, recordings, {**answers, question.key: c}) for c in question.choices}
+        if (choice := _only_fit(readings)) is None:
+            raise
+    placement = read_seizures(given, recordings, {**answers, question.key: choice})
+    told = f"{question.text} {question.choices[choice]}, to judge by the recordings."
+    return replace(placement, warnings=(*placement.warnings, told))
+
+
+def _only_fit(readings: Mapping[str, Placement | None]) -> str | None:
+    """The one reading that puts every seizure inside a recording or, failing that, any."""
+    for needed in (None, 1):
+        fitting = {
+            choice: reading
+            for choice, reading in readings.items()
+            if reading is None or sum(s.inside for s in reading.seizures) >= (needed or reading.listed)
+        }
+        agree = None not in fitting.values() and len({r.seizures for r in fitting.values() if r}) == 1
+        if len(fitting) == 1 or agree:
+            return next(iter(fitting))
+    return None
+
+
+def _attempt(given: GivenFile, recordings: Sequence[Recording], answers: Answers) -> Placement | None:
+    """None if this reading cannot be judged without the user."""
+    longest = max(range(len(recordings)), key=lambda n: recordings[n].span)
+    try:
+        return read_seizures(given, recordings, {WHICH_RECORDING: str(longest + 1), **answers})
+    except InputError:
+        return None
+
+
+def _parse(given: GivenFile, answers: Answers) -> SeizureList:
+    with given.path.open("rb") as file:
+        data = file.read(limits.SEIZURE_LIST_BYTES + 1)
+    if is_edf(data[:256]):
+        return _from_edf(given)
+    if len(data) > limits.SEIZURE_LIST_BYTES:
+        raise InputError(
+            f"{given.name} is over {limits.SEIZURE_LIST_BYTES // 10**6} MB, the limit for a seizure list."
+        )
+    if data.startswith(b"PK\x03\x04"):
+        return sheets.read_excel(data, answers)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            f"{given.name} is an old or password-protected Office file. Save it as .xlsx or CSV."
+        )
+    if data and not is_text(data[:4096]):
+        raise InputError(f"{given.name} is not a seizure list. Give a text file, a CSV or an Excel workbook.")
+    text = re.sub("[\0\x1a\ufeff]", "", decode_text(data))
+    if not text.strip():
+        raise InputError(f"{given.name} is empty.")
+    return (
+        summaries.read_summary(text) if summaries.is_summary(text) else sheets.read_text_table(text, answers)
+    )
+
+
+def _from_edf(given: GivenFile) -> SeizureList:
+    try:
+        scan = edf.scan([given])
+    except InputError as error:
+        raise InputError(f"{given.name} cannot be read: {error}") from error
+    start = Clock.at(scan.start) if scan.start else None
+    entries = tuple(replace(entry, file_start=start) for entry in seizure_marks(scan.annotations))
+    return SeizureList("EDF+ marks", entries, tuple(scan.warnings))

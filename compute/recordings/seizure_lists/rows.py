@@ -1,0 +1,191 @@
+"""A table's rows as entries, with one reading of its numbers, dates and times for all of them."""
+
+import re
+from dataclasses import replace
+from datetime import date
+
+from compute.errors import InputError
+from compute.recordings.seizure_lists.clocks import (
+    date_part,
+    days_come_first,
+    names_zone,
+    parse_clock,
+    parse_date,
+)
+from compute.recordings.seizure_lists.columns import Role, Table, plain
+from compute.recordings.seizure_lists.grids import Row
+from compute.recordings.seizure_lists.marks import seconds_between
+from compute.recordings.seizure_lists.model import Answers, Clock, Details, Entry, Question, When, ask, quoted
+from compute.recordings.seizure_lists.numbers import (
+    decimal_mark,
+    parse_number,
+    parse_seconds,
+    parse_stopwatch,
+)
+from compute.recordings.spreadsheet import MISSING, restore_text
+
+_SUMMARY = re.compile(r"(?:total|sum|mean|average|summe|gesamt)\b")
+_CLOCK_TITLE = re.compile(r"\b(?:clock|uhrzeit|heure|hora|ora|of day)\b")
+_ELAPSED_TITLE = re.compile(r"\b(?:elapsed|relative|(?:from|since|after) (?:\w+ )?start)\b|(?<!hh )\bmm ss\b")
+_CHANNEL = re.compile(r'\s*"((?:[^"]|"")*)"|([^,;]+)')
+
+
+def _only_a_clock(text: str) -> bool:
+    """As with a date or "pm"."""
+    readable = parse_clock(text) or parse_clock(text, day_first=False)
+    return bool(readable) and parse_stopwatch(text) is None and parse_seconds(text) is None
+
+
+class RowReader:
+    def __init__(self, table: Table, answers: Answers) -> None:
+        self.table = table
+        self.warnings: list[str] = []
+        self._decimal = decimal_mark(table.values("onset", "end", "duration"), table.separator, answers)
+        dated = table.values("date", "end_date", "onset", "end")
+        self._day_first = days_come_first(map(date_part, dated), answers)
+        self._clock = self._reads_clock(answers)
+        self._units = {
+            role: table.unit(role) for role in ("onset", "end", "duration") if role in table.columns
+        }
+        self._day: date | None = None
+        if any(map(names_zone, dated)):
+            self.warnings.append(
+                "Time zones were ignored: each time is read as the recording's clock showed it."
+            )
+
+    def entries(self) -> list[Entry]:
+        entries = []
+        for row in self.table.rows:
+            onset = self._plain(row, "onset")
+            if _SUMMARY.match(plain(row.cells[0])) or not re.search(r"\d", onset) or self._is_remark(row):
+                self.warnings.append(
+                    f"Line {row.line} has no onset and was left out: {quoted(' '.join(row.cells))}."
+                )
+            else:
+                entries.append(self._entry(self._fitted(row)))
+        return entries
+
+    def _reads_clock(self, answers: Answers) -> bool:
+        """Whether 01:30:00 is a time of day rather than the time since the recording began."""
+        table, onsets = self.table, self.table.values("onset")
+        dated = bool(table.values("date"))
+        if table.unit("onset") == 1 or _ELAPSED_TITLE.search(table.title("onset")):
+            return False
+        if dated and onsets and all(re.fullmatch(r"[012]?\d\.[0-5]\d", text) for text in onsets):
+            doubtful = onsets  # 14.30 beside a date
+        elif dated or _CLOCK_TITLE.search(table.title("onset")):
+            return any(parse_number(text) is None for text in onsets)
+        else:
+            doubtful = [text for text in onsets if parse_stopwatch(text) is not None]
+        if any(map(_only_a_clock, onsets)):
+            return True
+        if not doubtful or any(parse_clock(text) is None for text in doubtful):
+            return False
+        choices = {"clock": "A time of day", "elapsed": "The time since the recording began"}
+        question = Question("times", f"What is {quoted(doubtful[0])}?", choices, recordings_can_tell=True)
+        return ask(question, answers) == "clock"
+
+    def _is_remark(self, row: Row) -> bool:
+        """A line of prose under the table, such as "Exported on 3 May"."""
+        filled = [cell for cell in row.cells if cell.strip()]
+        starts_in_words = re.match(r"[^\W\d]{3}", self._plain(row, "onset"))
+        return len(filled) == 1 and bool(starts_in_words) and self._when(filled[0], "onset") is None
+
+    def _fitted(self, row: Row) -> Row:
+        """Rejoins a last column of text that holds the separator. Any other surplus shifts the columns."""
+        width = len(self.table.header.cells)
+        if not width or not any(cell.strip() for cell in row.cells[width:]) or not self.table.separator:
+            return row
+        tail = row.cells[width - 1 :]
+        if any(parse_number(plain(cell)) is not None for cell in tail):
+            raise InputError(
+                f"Line {row.line} has more cells than the header. "
+                f"Put quotation marks around any value that holds {self.table.separator!r}."
+            )
+        return Row(row.line, (*row.cells[: width - 1], f"{self.table.separator} ".join(tail)))
+
+    def _entry(self, row: Row) -> Entry:
+        onset = self._required(row, "onset")
+        if isinstance(onset, Clock) and onset.day is None and "date" in self.table.columns:
+            if (day := self._date(row, "date")) is None and self._day:
+                self.warnings.append(
+                    f"Line {row.line} has no date, so the one above it was used: {self._day}."
+                )
+            self._day = day or self._day
+            onset = replace(onset, day=self._day)
+        listed = _CHANNEL.findall(self._text(row, "channels"))
+        channels = tuple(name for inner, bare in listed if (name := inner.replace('""', '"') or bare.strip()))
+        details = Details(
+            channels, self._text(row, "type"), self._text(row, "note"), self._text(row, "author")
+        )
+        return Entry(
+            row.line,
+            onset,
+            self._duration(row, onset),
+            self._text(row, "label"),
+            details,
+            self._text(row, "file") or None,
+            parse_clock(self._plain(row, "file_start"), self._day_first),
+            parse_seconds(self._plain(row, "file_length"), self._decimal),
+        )
+
+    def _duration(self, row: Row, onset: When) -> float | None:
+        stated = self._stated_duration(row)
+        if not re.search(r"\d", self._plain(row, "end")):
+            return stated or None
+        end = self._required(row, "end")
+        if isinstance(end, Clock) and (day := self._date(row, "end_date")):
+            end = replace(end, day=day)
+        if (length := seconds_between(onset, end)) is None:
+            raise InputError(
+                f"Line {row.line} mixes a clock time with seconds. Give its onset and end alike."
+            )
+        if stated and abs(stated - length) > max(1.0, (self._units["duration"] or 0) / 2):
+            self.warnings.append(
+                f"Line {row.line} ends {length:g} s after its onset but gives a duration of {stated:g} s. "
+                "The end was used."
+            )
+        return length or None
+
+    def _stated_duration(self, row: Row) -> float | None:
+        if not re.search(r"\d", text := self._plain(row, "duration")):
+            return None
+        seconds = parse_seconds(text.lstrip("~≈ "), self._decimal, self._units["duration"] or 1.0)
+        if seconds is None and (seconds := parse_stopwatch(text)) is None:
+            raise self._unreadable(row, "duration", "90, 1:30 or 1 min 30 s")
+        return seconds
+
+    def _required(self, row: Row, role: Role) -> When:
+        if (when := self._when(row.cell(self.table.columns[role]), role)) is None:
+            raise self._unreadable(row, role, "seconds (125.5), a time (14:30:05) or both date and time")
+        return when
+
+    def _when(self, cell: str, role: Role) -> When | None:
+        text = plain(cell)
+        if self._clock and (clock := parse_clock(text, self._day_first)):
+            return clock
+        unit = self._units[role] or self._units["onset"] or 1.0
+        for seconds in (parse_seconds(text, self._decimal, unit), parse_stopwatch(text)):
+            if seconds is not None:
+                return None if self._clock else seconds
+        return parse_clock(text, self._day_first)
+
+    def _date(self, row: Row, role: Role) -> date | None:
+        if not (text := self._plain(row, role)):
+            return None
+        if (day := parse_date(date_part(text), self._day_first)) is None:
+            raise self._unreadable(row, role, "2024-02-01, with all dates in one order")
+        return day
+
+    def _unreadable(self, row: Row, role: Role, examples: str) -> InputError:
+        value = quoted(row.cell(self.table.columns[role]))
+        return InputError(
+            f"Line {row.line}: cannot read the {role.replace('_', ' ')} {value}. Write it as {examples}."
+        )
+
+    def _plain(self, row: Row, role: Role) -> str:
+        return plain(row.cell(self.table.columns.get(role)))
+
+    def _text(self, row: Row, role: Role) -> str:
+        text = row.cell(self.table.columns.get(role)).strip()
+        return "" if text.casefold() == MISSING else restore_text(text)

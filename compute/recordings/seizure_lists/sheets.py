@@ -1,0 +1,161 @@
+"""Seizure lists in tables: BIDS and SzCORE events, TUH files, our own exports and a clinician's sheets."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from compute.errors import InputError
+from compute.recordings.seizure_lists import columns, grids
+from compute.recordings.seizure_lists.columns import Table
+from compute.recordings.seizure_lists.export import BIDS_HEADER, CSV_HEADER
+from compute.recordings.seizure_lists.grids import Grid
+from compute.recordings.seizure_lists.marks import pair_ends, seconds_between
+from compute.recordings.seizure_lists.model import Answers, Clock, Entry, Question, SeizureList, ask, quoted
+from compute.recordings.seizure_lists.rows import RowReader
+from compute.recordings.seizure_lists.wording import meaning, names_seizure, says_more
+
+OWN, BIDS, TUH, SHEET = "IctaFlow export", "BIDS events", "TUH annotations", "Table"
+EVERY_ROW = {"rows": "all"}
+"""The answer that counts every row as a seizure, whatever its label."""
+_SAMPLE_ROWS = 300
+_TSE = re.compile(r"\s*version\s*=\s*tse.*", re.IGNORECASE)
+
+
+def read_text_table(text: str, answers: Answers) -> SeizureList:
+    if version := _TSE.match(text):
+        text = (
+            "\n" * version[0].count("\n")
+            + "start stop label confidence"
+            + text[version.end() :].replace("\t", " ")
+        )
+    best = max((grids.split_text(text, mark, _SAMPLE_ROWS) for mark in grids.separators(text)), key=_merit)
+    return read_grid(grids.split_text(text, " " if _parted_by_spaces(best) else best.separator), answers)
+
+
+def _merit(grid: Grid) -> tuple[int, int, int]:
+    """How well a separator cuts the text into a header and rows that hold times."""
+    timed = columns.timed_rows(grid)
+    return columns.header_width(grid), len(timed), sum(len(row.cells) > 1 for row in timed)
+
+
+def _parted_by_spaces(grid: Grid) -> bool:
+    """Spaces are the last resort, as they also stand inside titles, dates and "90 s"."""
+    times = [row.cells for row in columns.timed_rows(grid)]
+    side_by_side = all(len(cells) == 1 and re.fullmatch(r"\d+ +[\d. ]+", cells[0].strip()) for cells in times)
+    return side_by_side and columns.header_width(grid) < 2 and any(" " in row.cells[0] for row in grid.rows)
+
+
+def read_excel(data: bytes, answers: Answers) -> SeizureList:
+    sheets = [grid for grid in grids.read_workbook(data) if grid.rows]
+    if not sheets:
+        raise InputError("The workbook is empty.")
+    titled = [grid for grid in sheets if columns.find_header(grid) is not None]
+    sheets = [grid for grid in titled or sheets if columns.timed_rows(grid)] or titled or sheets[:1]
+    if len(sheets) > 1:
+        question = Question(
+            "sheet", "Which sheet lists this patient's seizures?", {s.name: s.name for s in sheets}
+        )
+        sheets = [grid for grid in sheets if grid.name == ask(question, answers)]
+    return read_grid(sheets[0], answers)
+
+
+def read_grid(grid: Grid, answers: Answers) -> SeizureList:
+    if grid.rows and {"name", "type", "units"} <= {columns.plain(cell) for cell in grid.rows[0].cells}:
+        return SeizureList("BIDS channels", (), ("This table lists channels, not seizures.",))
+    position = columns.find_header(grid)
+    if position is None:
+        table = columns.untitled_table(grid, answers)
+    else:
+        table = columns.titled_table(grid, position, answers)
+    reader, form = RowReader(table, answers), _form(table)
+    entries = reader.entries()
+    if table.rows and not entries:
+        raise InputError(f"No row has a time of onset, from line {table.rows[0].line} on.")
+    warnings = [*table.warnings, *reader.warnings]
+    if form == OWN:
+        return SeizureList(form, tuple(entries), tuple(warnings))
+    kept, others = _sort_out(entries, table, form, answers)
+    if named := Counter(entry.label for entry in others if entry.label.casefold() != "bckg"):
+        labels = ", ".join(f"{quoted(label)} ({count})" for label, count in named.most_common(8))
+        warnings.append(f"Rows not labelled as seizures were left out: {labels}.")
+    kept, unpaired = pair_ends(_in_order(kept))
+    warnings += [
+        f"Line {entry.line} marks an end that follows no onset, and was left out." for entry in unpaired
+    ]
+    seizures = _join_channels([_with_label(entry, form) for entry in kept], form)
+    return SeizureList(form, tuple(seizures), tuple(warnings), named.total())
+
+
+def _form(table: Table) -> str:
+    titles = tuple(columns.plain(cell) for cell in table.header.cells)
+    if titles in (BIDS_HEADER, CSV_HEADER):
+        return OWN
+    if {"label", "confidence"} <= set(titles) and table.title("end") in ("stop", "stop time"):
+        return TUH
+    typed = table.title("label").replace(" ", "") in ("trialtype", "eventtype", "value")
+    return BIDS if typed and table.title("onset") == "onset" else SHEET
+
+
+def _sort_out(
+    entries: Sequence[Entry], table: Table, form: str, answers: Answers
+) -> tuple[list[Entry], list[Entry]]:
+    """The rows that are seizures or their ends, and the rest.
+
+    A label that is not understood describes a seizure, unless the list is one of events in general.
+    """
+    if EVERY_ROW.items() <= answers.items():
+        return list(entries), []
+    if "label" not in table.columns and any(meaning(entry.details.type) == "other" for entry in entries):
+        entries = [
+            replace(e, label=e.details.type) if meaning(e.details.type) == "other" else e for e in entries
+        ]
+    of_events = form != SHEET or any(meaning(entry.label) == "onset" for entry in entries)
+    only_seizures = not of_events or (form == SHEET and names_seizure(table.title("onset")))
+    kept: list[Entry] = []
+    others: list[Entry] = []
+    for entry in entries:
+        said = meaning(entry.label)
+        described = said == "unknown" and (only_seizures or (form == SHEET and not entry.label))
+        (kept if said in ("onset", "end") or described else others).append(entry)
+    return kept, others
+
+
+def _in_order(entries: list[Entry]) -> list[Entry]:
+    """By time within each file. Times with no date keep the list's order, which tells their days apart."""
+    if any(isinstance(entry.onset, Clock) and entry.onset.day is None for entry in entries):
+        return entries
+    files = {file: rank for rank, file in enumerate(dict.fromkeys(entry.file for entry in entries))}
+    return sorted(entries, key=lambda e: (files[e.file], seconds_between(entries[0].onset, e.onset) or 0.0))
+
+
+def _with_label(entry: Entry, form: str) -> Entry:
+    """Keeps a label that says more than "seizure": a database's code as the type, free text in the note."""
+    details = replace(
+        entry.details, channels=tuple(name for name in entry.details.channels if name != "TERM")
+    )
+    if says_more(entry.label) and form != SHEET and not details.type:
+        details = replace(details, type=entry.label)
+    elif says_more(entry.label):
+        details = replace(details, note="; ".join(filter(None, [entry.label, details.note])))
+    return replace(entry, details=details)
+
+
+def _join_channels(entries: Sequence[Entry], form: str) -> list[Entry]:
+    """Overlapping rows of single channels are one seizure. Its onset channels are its first second's."""
+    joined: list[Entry] = []
+    for entry in entries:
+        last = joined[-1] if joined and joined[-1].file == entry.file else None
+        delay = seconds_between(last.onset, entry.onset) if last else None
+        if last is None or delay is None or not 0 <= delay <= (last.duration or 0.0) + 1e-6:
+            joined.append(entry)
+        elif form == TUH or (last.details.channels and len(entry.details.channels) == 1):
+            early = entry.details.channels if delay <= 1 else ()
+            channels = tuple(dict.fromkeys(last.details.channels + early))[:1024]
+            length = max(last.duration or 0.0, delay + (entry.duration or 0.0))
+            joined[-1] = replace(
+                last, duration=length or None, details=replace(last.details, channels=channels)
+            )
+        else:
+            joined.append(entry)
+    return joined
