@@ -11,6 +11,7 @@ from compute.arrays import Bools, Floats
 from compute.findings.channel_flow import Measure, Reduction, channel_flow, valid_mean
 from compute.findings.periods import Period, PeriodMap
 from compute.findings.record import FlowRecord
+from compute.recordings.labels import electrodes_of
 
 Scores = Mapping[str, float]
 """A finite value for each channel that has one, by name, so that different analyses can be compared."""
@@ -81,5 +82,5 @@ def onset_area(values: Floats, onset: Bools) -> float:
 def onset_traces(channels: Sequence[str], named: Iterable[str]) -> Bools:
     """The traces that the clinician named, or that are derived from an electrode that was named."""
     wanted = set(named)
-    electrodes = wanted.union(*(name.split("-") for name in wanted - set(channels)))
-    return np.array([bool(electrodes & {name, *name.split("-")}) for name in channels], dtype=bool)
+    electrodes = wanted.union(*(electrodes_of(name) for name in wanted - set(channels)))
+    return np.array([bool(electrodes & {name, *electrodes_of(name)}) for name in channels], dtype=bool)

@@ -10,10 +10,12 @@ from pydantic import Field, StringConstraints, model_validator
 from compute.arrays import Ints
 from compute.frozen import Frozen
 from compute.limits import SIGNALS_A_FILE
+from compute.recordings.labels import electrodes_of
 
 Hemisphere = Literal["left", "right"]
 Role = Literal["focus", "neighbour", "cortex"]
-Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=60)]
+LONGEST_NAME = 60
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=LONGEST_NAME)]
 
 ROLES: tuple[Role, ...] = ("focus", "neighbour", "cortex")
 
@@ -72,7 +74,7 @@ def place_channels(names: Sequence[str], channels: Sequence[str]) -> Ints:
     """
     position = {name: index for index, name in enumerate(names) if name}
     return np.array(
-        [position.get(channel, position.get(channel.rpartition("-")[0], -1)) for channel in channels],
+        [position.get(channel, position.get(electrodes_of(channel)[0], -1)) for channel in channels],
         dtype=int,
     )
 

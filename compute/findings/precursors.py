@@ -22,6 +22,7 @@ FEWEST_WINDOWS = 5
 BUFFER_BYTES = 128 * 2**20
 
 _MISSING = 0xFFFFFFFF
+_DIGITS = 2**11
 
 
 @dataclass(frozen=True)
@@ -58,13 +59,28 @@ def _collect(values: Floats, usable: Bools, sources: Ints, targets: Ints, series
 
 
 @compiled
-def _sort_keys(values: Floats, pieces: Ints, keys: Ints) -> None:
-    """Integers that sort as the values do, missing ones last, with each window's piece in the low half."""
+def _radix_pass(keys: Ints, shift: int, out: Ints) -> None:
+    places = np.zeros(_DIGITS + 1, np.int64)
+    for key in keys:
+        places[(key >> shift & _DIGITS - 1) + 1] += 1
+    places = np.cumsum(places)
+    for key in keys:
+        digit = key >> shift & _DIGITS - 1
+        out[places[digit]] = key
+        places[digit] += 1
+
+
+@compiled
+def _sort(values: Floats, pieces: Ints, keys: Ints, ordered_keys: Ints) -> None:
+    """Sort the values, missing ones last, as integers that carry each window's piece in their low 31 bits."""
     bits = (values + np.float32(0)).view(np.uint32)  # adding zero makes -0.0 equal to 0.0
     for window in range(len(values)):
         word = np.int64(bits[window])
         ordered = word ^ 0xFFFFFFFF if word >> 31 else word | 0x80000000
         keys[window] = ((ordered if np.isfinite(values[window]) else _MISSING) << 31) | pieces[window]
+    _radix_pass(keys, 31, ordered_keys)
+    _radix_pass(ordered_keys, 42, keys)
+    _radix_pass(keys, 53, ordered_keys)
 
 
 @compiled
@@ -117,14 +133,14 @@ def _all_separations(record: FlowRecord, before: Bools, progress: Callable[[floa
     pieces, runs = _labellings(before)
     roc, null = np.full((channels, channels), np.nan), np.zeros(len(runs) - 1)
     at_once = min(len(sources), max(1, BUFFER_BYTES // (4 * len(before))))
-    series, keys = np.empty((at_once, len(before)), np.float32), np.empty(len(before), np.int64)
+    series = np.empty((at_once, len(before)), np.float32)
+    spare, keys = np.empty((2, len(before)), np.int64)
     for first in range(0, len(sources), at_once):
         some = sources[first : first + at_once], targets[first : first + at_once]
         for block in record.blocks():
             _collect(block.values, block.usable, *some, series[:, block.windows])
         for values, source, target in zip(series, *some, strict=False):
-            _sort_keys(values, pieces, keys)
-            keys.sort()
+            _sort(values, pieces, spare, keys)
             separations = _separations(keys, runs, int(pieces[-1]) + 1)
             roc[source, target], null = separations[0], np.fmax(null, np.abs(separations[1:]))
         progress(min(1.0, (first + at_once) / len(sources)))
