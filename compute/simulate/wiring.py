@@ -49,8 +49,8 @@ class Wiring:
 
     def at(self, time: float) -> Floats:
         """`[source, target]` weights, relative to the target's own activity."""
-        scenario, weights, level = self._scenario, self._standing.copy(), 1.0
-        previous_end = -np.inf
+        weights: Floats = self._standing.copy()
+        scenario, level, previous_end = self._scenario, 1.0, -np.inf
         for seizure, change in zip(scenario.seizures, self._before, strict=True):
             if previous_end <= time < seizure.end:
                 weights += change * np.clip(3 * (1 - (seizure.onset - time) / scenario.preictal), 0, 1)

@@ -1,0 +1,48 @@
+"""How often the tests fire on unrelated signals, and whether planted links get through them."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from compute.estimators.description import Kind, SurrogateTest
+from compute.estimators.registry import ESTIMATORS
+from compute.findings.links import surviving_links
+from compute.simulate.patient import simulate_patient
+from tests.validation.signals import WINDOW, analyse, band_passed, eeg_like, in_windows, ranked_records
+
+GROUP = 8
+"""Unrelated channels measured together. Every pair among them counts."""
+
+
+def null_p(estimator, signal, pairs, test=None, length=WINDOW, **parameters):
+    """For each tested output, p and z of at least `pairs` pairs. A two-way measure counts a pair once."""
+    tested = [output for output in estimator.outputs if output.kind is not Kind.CHANNEL]
+    every = ~np.eye(GROUP, dtype=bool)
+    counted = {output.name: every if output.kind is Kind.DIRECTED else np.triu(every) for output in tested}
+    groups = math.ceil(pairs / min(mask.sum() for mask in counted.values()))
+    windows = (signal(GROUP, length, seed) for seed in range(groups))
+    arrays = analyse(estimator, windows, test or SurrogateTest(), **parameters)
+    return {
+        name: (arrays[f"{name}.p"][:, mask].ravel(), arrays[f"{name}.z"][:, mask].ravel())
+        for name, mask in counted.items()
+    }
+
+
+def empty_graphs(estimator, runs, windows, channels, length):
+    """For each tested output: in how many null records no link survives, and the mean p of all."""
+    empty, means = defaultdict(int), defaultdict(list)
+    for run in range(runs):
+        samples = eeg_like(channels, windows * length, seed=10_000 * windows + run)
+        for record in ranked_records(estimator, in_windows(samples, length)):
+            empty[record.output.name] += not surviving_links(record).survives.any()
+            means[record.output.name].append(np.nanmean(record.p, dtype=float))
+    return {name: (empty[name], np.mean(means[name])) for name in empty}
+
+
+def planted_links(scenario, start, windows):
+    """`[source, target]`: which links survive in the windows from `start` seconds on."""
+    first = round(start * 200)
+    samples = band_passed(simulate_patient(scenario).samples()[:, first : first + windows * WINDOW])
+    [record] = ranked_records(ESTIMATORS["te_kernel"], in_windows(samples))
+    return surviving_links(record).survives
