@@ -1,16 +1,65 @@
 """How kernels are compiled: serial, without the GIL, and cached where a folder allows it."""
 
+import hashlib
+import re
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+from numba.core import caching
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+ZERO = cast(int, np.int64(0))
+"""For passing to a compiled function, which numba would compile once more for a literal 0."""
+
+_ROOT = Path(__file__).parents[1]
+_IMPORT = re.compile(rb"^from (compute[\w.]*) import ", re.MULTILINE)
 
 
 def compiled(function: Function) -> Function:
     """Compile `function` on its first call. The runners supply the parallelism."""
-    try:
-        return cast(Function, numba.njit(nogil=True, cache=True, error_model="numpy")(function))
-    except RuntimeError:  # numba found no writable cache folder
-        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    if not numba.config.DISABLE_JIT:
+        with suppress(RuntimeError, OSError):  # no writable cache folder, or no source file
+            dispatcher._cache = _Cache(function)
+    return cast(Function, dispatcher)
+
+
+def inlined(function: Function) -> Function:
+    """Let compiled functions use `function` as if its body stood in theirs."""
+    return cast(Function, register_jitable(forceinline=True, error_model="numpy")(function))
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    """numba watches only a function's own file. This also watches what that file imports from `compute`."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = _fingerprint(Path(function.__code__.co_filename))
+        name = f"{self._impl.filename_base}.{stamp}"
+        self._cache_file = caching.IndexDataCacheFile(self.cache_path, name, stamp)
+
+    def save_overload(self, signature: Any, code: Any) -> None:
+        with suppress(OSError):  # a full disk costs only a compilation at the next start
+            super().save_overload(signature, code)
+
+
+@cache
+def _fingerprint(file: Path) -> str:
+    """A digest of `file`, of the modules that it imports at any remove, and of the compiler's switches."""
+    digest = hashlib.sha256(repr((numba.config.BOUNDSCHECK, numba.config.CPU_NAME)).encode())
+    files = [file]
+    for path in files:
+        source = path.read_bytes()
+        digest.update(source)
+        for module in _IMPORT.findall(source):
+            imported = _ROOT.joinpath(*module.decode().split(".")).with_suffix(".py")
+            if imported not in files and imported.is_file():
+                files.append(imported)
+    return digest.hexdigest()[:12]

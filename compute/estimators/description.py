@@ -86,5 +86,6 @@ class Estimator(Generic[Parameters]):
     cost: Callable[[Parameters, int], tuple[float, float]]
     """Nominal seconds for one channel's set-up and for one pair, given a window's samples."""
     kernel: Callable[[Floats, Pairs, Parameters], dict[str, Floats]]
-    """Takes finite, non-flat `samples[channel, time]`. Gives `[1 + shifts, source, target]` for each output,
-    the unrotated values first, or `[target]` for a per-channel output. Where source is target, any value."""
+    """Takes finite, non-flat `samples[channel, time]` of moderate size, whose squares neither overflow nor
+    vanish. Gives `[1 + shifts, source, target]` for each output, the unrotated values first, or `[target]`
+    for a per-channel output. Where source is target, any value. No value depends on the other rows asked."""

@@ -1,28 +1,29 @@
-"""Turning samples into points: scaling, lag vectors and the rotations that serve as surrogates."""
+"""Turning samples into points: scaling, and the rotations that serve as surrogates."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from compute.arrays import Floats, Ints
-from compute.estimators.description import Pairs
-
-
-def rows_in_use(samples: Floats, pairs: Pairs) -> tuple[Floats, Ints, Ints]:
-    """The rows that `pairs` names, once each and standardized, and its sources and targets among them."""
-    rows, places = np.unique(np.concatenate([pairs.sources, pairs.targets]), return_inverse=True)
-    count = len(pairs.sources)
-    return standardize(samples[rows]), places[:count], places[count:]
+from compute.jit import inlined
 
 
 def standardize(samples: Floats) -> Floats:
     """Each row with zero mean and unit population deviation."""
-    # Scaling by a power of two is exact, and keeps the squares of huge or tiny samples in range.
-    _, exponents = np.frexp(np.abs(samples).max(axis=1, keepdims=True))
-    scaled: Floats = np.ldexp(np.ascontiguousarray(samples), -exponents)
-    scaled -= scaled.mean(axis=1, keepdims=True)
-    scaled /= np.sqrt(np.square(scaled).mean(axis=1, keepdims=True))
-    return scaled
+    centred: Floats = samples - samples.mean(axis=1, keepdims=True)
+    centred /= np.sqrt(np.square(centred).mean(axis=1, keepdims=True))
+    return centred
 
 
-def rotations(points: int, shifts: int) -> Ints:
-    """Evenly spaced offsets, zero first. Offset k pairs target point n with source point n - k."""
-    return np.arange(shifts + 1, dtype=np.int64) * points // (shifts + 1)
+@inlined
+def rotation(shift: int, shifts: int, points: int) -> int:
+    """The offset of one of `shifts` evenly spaced rotations: target point n meets source n - offset."""
+    return shift * points // (shifts + 1)
+
+
+def rotated_sources(sources: Ints, shifts: int, points: int, most: int) -> Iterator[tuple[Ints, Ints]]:
+    """The rows and offsets of every `[shift, source]` in order, at most `most` at a time."""
+    rows = np.tile(sources, shifts + 1)
+    offsets = np.repeat([rotation(shift, shifts, points) for shift in range(shifts + 1)], len(sources))
+    for first in range(0, len(rows), most):
+        yield rows[first : first + most], offsets[first : first + most]

@@ -4,9 +4,14 @@ from typing import Any
 
 from compute.errors import InputError
 from compute.estimators.description import Estimator, Preset
+from compute.estimators.granger import GRANGER
+from compute.estimators.information_rates import INFORMATION_RATES
+from compute.estimators.interdependence import INTERDEPENDENCE
+from compute.estimators.phase import PHASE
 from compute.estimators.te_kernel import TE_KERNEL
+from compute.estimators.te_knn import TE_KNN
 
-_ALL: tuple[Estimator[Any], ...] = (TE_KERNEL,)
+_ALL: tuple[Estimator[Any], ...] = (TE_KERNEL, TE_KNN, GRANGER, INFORMATION_RATES, PHASE, INTERDEPENDENCE)
 
 ESTIMATORS: dict[str, Estimator[Any]] = {estimator.name: estimator for estimator in _ALL}
 PRESETS: dict[str, tuple[Estimator[Any], Preset]] = {

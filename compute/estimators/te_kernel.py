@@ -1,16 +1,16 @@
 """Transfer entropy from the neighbours within a fixed radius."""
 
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
-from numba.extending import intrinsic
 from pydantic import Field
 
 from compute.arrays import Floats, Ints
+from compute.estimators.blocks import in_blocks
 from compute.estimators.description import Estimator, Pairs, Preset, SurrogateTest
-from compute.estimators.embedding import rotations, rows_in_use
-from compute.estimators.transfer import TRANSFER_ENTROPY, Layout, TransferParameters, by_history
-from compute.jit import compiled
+from compute.estimators.embedding import standardize
+from compute.estimators.radius_counts import count_neighbors, rank
+from compute.estimators.transfer import TRANSFER_ENTROPY, Layout, TransferParameters, transfer_matrices
 
 
 class KernelParameters(TransferParameters):
@@ -30,82 +30,19 @@ class KernelParameters(TransferParameters):
 
 
 def _transfer_entropy(samples: Floats, pairs: Pairs, parameters: KernelParameters) -> dict[str, Floats]:
-    rows, sources, targets = rows_in_use(samples, pairs)
+    samples = standardize(samples)
+    ranks = rank(samples, parameters.radius)
 
-    def near(row: int, starts: Ints, points: int, offset: int = 0) -> Ints:
-        bits = np.full((points, -(-points // 64)), -1, np.int64)
-        for start in starts:
-            series = np.roll(rows[row, start : start + points], offset)
-            _keep_near(bits, series, np.argsort(series), parameters.radius)
-        return bits
+    def evaluate(layout: Layout, sources: Ints, offsets: Ints, targets: Ints) -> Floats:
+        information, sourced, joint = count_neighbors(
+            ranks, layout, parameters.theiler, sources, offsets, targets
+        )
+        if parameters.average == "points":
+            return np.asarray(information[1:] / layout.points)
+        ratios = np.divide(joint, sourced, out=np.full_like(joint, np.nan), where=joint > 0)
+        return np.asarray(np.log2(ratios[1:] / ratios[0]))
 
-    def evaluate(columns: Ints, layout: Layout) -> Floats:
-        values = np.empty((pairs.shifts + 1, len(sources), len(columns)))
-        offsets = rotations(layout.points, pairs.shifts)
-        places = list(np.ndindex(values.shape[:2]))
-        size = max(1, 2**30 // layout.points**2)
-        logs = np.log2(np.arange(layout.points + 1).clip(1))
-        for first in range(0, len(places), size):
-            block = {
-                (shift, source): near(sources[source], layout.source, layout.points, offsets[shift])
-                for shift, source in places[first : first + size]
-            }
-            for column, row in enumerate(targets[columns]):
-                past = near(row, layout.past, layout.points)
-                _exclude(past, parameters.theiler)
-                future = past & near(row, np.array([layout.future]), layout.points)
-                own = np.bitwise_count(np.stack([past, future]).view(np.uint64)).sum(axis=2, dtype=np.int64)
-                for place, bits in block.items():
-                    values[*place, column] = _pair(
-                        past, future, own, bits, logs, parameters.average == "sums"
-                    )
-        return values
-
-    return {"te": by_history(rows[targets], parameters, evaluate)}
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def _ones(_context: Any, word: Any) -> Any:
-    return word(word), lambda _context, builder, _signature, arguments: builder.ctpop(arguments[0])
-
-
-@compiled
-def _keep_near(bits: Ints, series: Floats, order: Ints, radius: float) -> None:
-    row = np.zeros(bits.shape[1], np.int64)
-    low = high = 0
-    for point in order:
-        while high < len(order) and series[order[high]] - series[point] <= radius:
-            row[order[high] >> 6] ^= 1 << (order[high] & 63)
-            high += 1
-        while series[point] - series[order[low]] > radius:
-            row[order[low] >> 6] ^= 1 << (order[low] & 63)
-            low += 1
-        for word in range(len(row)):
-            bits[point, word] &= row[word]
-
-
-@compiled
-def _exclude(bits: Ints, theiler: int) -> None:
-    for point in range(len(bits)):
-        for other in range(max(0, point - theiler), min(len(bits), point + theiler + 1)):
-            bits[point, other >> 6] &= ~(1 << (other & 63))
-
-
-@compiled
-def _pair(past: Ints, future: Ints, own: Ints, source: Ints, logs: Floats, sums: bool) -> float:
-    total, all_sourced, all_joint = 0.0, 0, 0
-    for point in range(len(past)):
-        sourced = joint = 0
-        for word in range(past.shape[1]):
-            sourced += _ones(past[point, word] & source[point, word])
-            joint += _ones(future[point, word] & source[point, word])
-        all_sourced += sourced
-        all_joint += joint
-        if joint:
-            total += logs[joint] - logs[sourced] + logs[own[0, point]] - logs[own[1, point]]
-    if sums:
-        return float(np.log2(all_joint / all_sourced * own[0].sum() / own[1].sum())) if all_joint else np.nan
-    return total / len(past)
+    return {"te": transfer_matrices(samples, pairs, parameters, evaluate)}
 
 
 TE_KERNEL = Estimator(
@@ -139,5 +76,5 @@ TE_KERNEL = Estimator(
     ),
     shortest=KernelParameters.shortest,
     cost=lambda parameters, length: (3e-10 * length**2, 1.5e-11 * length**2),
-    kernel=_transfer_entropy,
+    kernel=in_blocks(_transfer_entropy, lambda _: 32),
 )

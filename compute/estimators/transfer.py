@@ -8,11 +8,14 @@ import numpy as np
 from pydantic import Field
 
 from compute.arrays import Floats, Ints
-from compute.estimators.description import Kind, Output
+from compute.estimators.description import Kind, Output, Pairs
+from compute.estimators.embedding import rotated_sources
 from compute.frozen import Frozen
 
 LONGEST_HISTORY = 16
 FEWEST_NEIGHBORS = 16
+SOURCES_AT_ONCE = 64
+"""Enough to spread the cost of a target's own work, and few enough to stay in the processor's cache."""
 
 TRANSFER_ENTROPY = Output(
     name="te",
@@ -72,19 +75,27 @@ class Layout(NamedTuple):
     points: int
 
 
-def by_history(
-    targets: Floats, parameters: TransferParameters, evaluate: Callable[[Ints, Layout], Floats]
+def transfer_matrices(
+    samples: Floats,
+    pairs: Pairs,
+    parameters: TransferParameters,
+    evaluate: Callable[[Layout, Ints, Ints, Ints], Floats],
 ) -> Floats:
-    """Join `evaluate(columns, layout)[shift, source, column]` over the groups of targets with one history."""
+    """`[shift, source, target]` for standardized samples.
+
+    `evaluate(layout, sources, offsets, targets)` gives `[source, target]` for targets that share a history.
+    """
     if parameters.history == "auto":
-        histories = decorrelation_lags(targets)
+        histories = decorrelation_lags(samples[pairs.targets])
     else:
-        histories = np.full(len(targets), parameters.history)
-    groups = {int(history): np.flatnonzero(histories == history) for history in np.unique(histories)}
-    parts = [
-        evaluate(group, _layout(targets.shape[1], history, parameters)) for history, group in groups.items()
-    ]
-    return np.concatenate(parts, axis=2)[:, :, np.argsort(np.concatenate(list(groups.values())))]
+        histories = np.full(len(pairs.targets), parameters.history)
+    values = np.empty((pairs.shifts + 1, len(pairs.sources), len(pairs.targets)))
+    for history in np.unique(histories):
+        layout, columns = _layout(samples.shape[1], int(history), parameters), histories == history
+        batches = rotated_sources(pairs.sources, pairs.shifts, layout.points, SOURCES_AT_ONCE)
+        parts = [evaluate(layout, *batch, pairs.targets[columns]) for batch in batches]
+        values[:, :, columns] = np.concatenate(parts).reshape(*values.shape[:2], -1)
+    return values
 
 
 def decorrelation_lags(standardized: Floats) -> Ints:

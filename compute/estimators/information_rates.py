@@ -1,0 +1,221 @@
+"""Paluš's coarse-grained information rates, from histograms of equally filled bins.
+
+A sample is written as one flag for each bin. The flags of the samples after it then lie side by side, so
+adding that run to one cell of a histogram counts all of its lags at once.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from compute.arrays import Floats, Ints
+from compute.estimators.blocks import in_blocks
+from compute.estimators.description import Estimator, Kind, Output, Pairs, Preset
+from compute.estimators.embedding import rotation
+from compute.estimators.lanes import aligned_zeros, filled, load, store
+from compute.frozen import Frozen
+from compute.jit import compiled, inlined
+
+LANES = 16
+
+
+class RateParameters(Frozen):
+    bins: int = Field(
+        4,
+        ge=2,
+        le=16,
+        title="Bins",
+        description="Into how many equally filled levels each channel's samples are sorted. More levels need "
+        "much longer windows.",
+    )
+    max_lag: int = Field(
+        50,
+        ge=1,
+        le=512,
+        title="Longest lag",
+        description="Information is averaged over every lag from one sample up to this many.",
+    )
+
+
+class _Histograms(NamedTuple):
+    """Rows are cells of the present, and columns are a lag and the bin at that lag."""
+
+    cells: Ints
+    """Each point's cell."""
+    joint: Ints
+    margin: Ints
+    weighted: Floats
+    """n log2 n for every count n."""
+    bins: int
+    lags: int
+
+
+def _information_rates(samples: Floats, pairs: Pairs, parameters: RateParameters) -> dict[str, Floats]:
+    bins, lags = parameters.bins, parameters.max_lag
+    channels, length = samples.shape
+    levels = np.empty(samples.shape, np.uint8)
+    flags = np.zeros((channels, length * bins + LANES), np.uint16)
+    _sort_into_bins(samples, np.argsort(samples, axis=1), bins, levels, flags)
+    counts, columns = np.arange(length + 1), -(-lags * bins // LANES) * LANES
+    histograms = _Histograms(
+        np.empty(length - lags, np.uint8),
+        aligned_zeros((bins * bins, columns), np.uint16),
+        aligned_zeros((bins, columns), np.uint16),
+        counts * np.log2(counts.clip(1)),
+        bins,
+        lags,
+    )
+    ctir, mcir = np.empty((2, pairs.shifts + 1, len(pairs.sources), len(pairs.targets)))
+    cir = np.empty(len(pairs.targets))
+    _rates(levels, flags, pairs.sources, pairs.targets, histograms, (ctir, mcir, cir))
+    return {"ctir": ctir, "mcir": mcir, "cir": cir}
+
+
+@compiled
+def _sort_into_bins(samples: Floats, orders: Ints, bins: int, levels: Ints, flags: Ints) -> None:
+    for channel in range(len(samples)):
+        previous, level = -np.inf, 0
+        for place, time in enumerate(orders[channel]):
+            if samples[channel, time] > previous:
+                previous, level = samples[channel, time], bins * place // samples.shape[1]
+            levels[channel, time] = level
+            flags[channel, time * bins + level] = 1
+
+
+@compiled
+def _rates(
+    levels: Ints,
+    flags: Ints,
+    sources: Ints,
+    targets: Ints,
+    histograms: _Histograms,
+    rates: tuple[Floats, Floats, Floats],
+) -> None:
+    ctir, mcir, cir = rates
+    cells, joint, margin, _, bins, _ = histograms
+    points = len(cells)
+    for column, target in enumerate(targets):
+        _count(levels[target, :points], flags[target], bins, margin)
+        cir[column] = _information(margin, histograms)
+        for row, source in enumerate(sources):
+            present = levels[source, :points]
+            for shift in range(len(ctir)):
+                offset = rotation(shift, len(ctir) - 1, points)
+                for point in range(points):
+                    cells[point] = present[point - offset] * bins + levels[target, point]
+                _count(cells, flags[target], bins, joint)
+                # The chain rule: I(s; t+ | t) = I(s, t; t+) - I(t; t+).
+                conditional = _information(joint, histograms) - cir[column]
+                _merge_rows(joint, margin)
+                forward = _information(margin, histograms)
+                for point in range(points):
+                    cells[point] = levels[target, :points][point + offset - points]
+                _count(cells, flags[source], bins, margin)
+                mcir[shift, row, column] = (forward + _information(margin, histograms)) / 2
+                ctir[shift, row, column] = conditional - mcir[shift, row, column]
+
+
+@compiled
+def _count(cells: Ints, flags: Ints, bins: int, histogram: Ints) -> None:
+    for row in range(len(histogram)):
+        for column in range(0, histogram.shape[1], LANES):
+            store(histogram, (row, column), filled(np.uint16(0), LANES))
+    for point, cell in enumerate(cells):
+        for column in range(0, histogram.shape[1], LANES):
+            future = load(flags, (point + 1) * bins + column, LANES)
+            store(histogram, (cell, column), load(histogram, (cell, column), LANES) + future)
+
+
+@inlined
+def _merge_rows(joint: Ints, margin: Ints) -> None:
+    """Sum over the target's present bin."""
+    bins = len(margin)
+    for row in range(bins):
+        for column in range(0, margin.shape[1], LANES):
+            total = filled(np.uint16(0), LANES)
+            for part in range(bins):
+                total = total + load(joint, (row * bins + part, column), LANES)
+            store(margin, (row, column), total)
+
+
+@compiled
+def _information(histogram: Ints, histograms: _Histograms) -> float:
+    """The mutual information between the present cell and the future bin, in bits, averaged over the lags."""
+    weighted, bins, lags, points = (
+        histograms.weighted,
+        histograms.bins,
+        histograms.lags,
+        len(histograms.cells),
+    )
+    total = lags * weighted[points]
+    for row in range(len(histogram)):
+        present = 0
+        for column in range(bins):
+            present += int(histogram[row, column])
+        total -= lags * weighted[present]
+    for column in range(lags * bins):
+        future, share = 0, 0.0
+        for row in range(len(histogram)):
+            future += int(histogram[row, column])
+            share += weighted[histogram[row, column]]
+        total += share - weighted[future]
+    return float(total / (lags * points))
+
+
+def _cost(parameters: RateParameters, length: int) -> tuple[float, float]:
+    columns = parameters.bins * parameters.max_lag
+    return 3e-8 * length, 5e-11 * length * (columns + 32) + 1e-9 * columns * parameters.bins**2
+
+
+INFORMATION_RATES = Estimator(
+    name="information_rates",
+    title="Information rates",
+    version=1,
+    method="Coarse-grained information rates were computed from equally filled bins, as means over lags of "
+    "mutual and conditional mutual information.",
+    citation="Paluš, Komárek, Hrnčíř and Štěrbová, Synchronization and information flow in EEG of epileptic "
+    "patients",
+    parameters=RateParameters,
+    outputs=(
+        Output(
+            name="ctir",
+            label="Transinformation rate (CTIR)",
+            unit="bits",
+            kind=Kind.DIRECTED,
+            reading="Compare the two directions of a pair: the larger points away from the driver. Both turn "
+            "negative when the channels synchronise.",
+        ),
+        Output(
+            name="mcir",
+            label="Mutual information rate (MCIR)",
+            unit="bits",
+            kind=Kind.SYMMETRIC,
+            reading="A large value means that the two channels are synchronised, whichever of them leads.",
+            roles=("channel", "channel"),
+        ),
+        Output(
+            name="cir",
+            label="Information rate (CIR)",
+            unit="bits",
+            kind=Kind.CHANNEL,
+            reading="A large value means that the channel is regular: its present foretells its future.",
+            roles=("channel", "channel"),
+        ),
+    ),
+    presets=(
+        Preset(
+            "palus",
+            "Paluš: information rates",
+            "The paper's settings: a bipolar montage, and four-second windows that move by half a second.",
+            rate=256.0,
+            montage="bipolar",
+            window=4.0,
+            step=0.5,
+        ),
+    ),
+    # On average, one point for each cell of the largest histogram.
+    shortest=lambda parameters: parameters.max_lag + max(16, parameters.bins**3),
+    cost=_cost,
+    kernel=in_blocks(_information_rates, lambda parameters: 2 * parameters.bins + 24),
+)

@@ -1,0 +1,237 @@
+"""Short vectors that compiled code keeps in SIMD registers.
+
+The functions here are plain NumPy, which is what runs with the compiler off. Compiled, they and the operators
+`+ - * & | ^ << >> abs` become operations on LLVM vectors, which LLVM fits to whatever registers the processor
+has. The second operand may be a scalar. Arrays must be C-contiguous, and indices never count from the end.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import config, types
+from numba.core import cgutils
+from numba.extending import lower_builtin, models, register_model, type_callable
+from numpy.typing import DTypeLike, NDArray
+
+Lanes = NDArray[Any]
+Index = int | tuple[int, ...]
+
+CACHE_LINE = 64
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> NDArray[Any]:
+    """Zeros that start on a cache line, so that no load of whole lanes straddles two."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    memory = np.zeros(size + CACHE_LINE, np.uint8)
+    start = -memory.ctypes.data % CACHE_LINE
+    return memory[start : start + size].view(dtype).reshape(shape)
+
+
+def load(array: NDArray[Any], index: Index, count: int) -> Lanes:
+    """`count` elements along the last axis from `index` on. `count` must be a constant."""
+    return _run(array, index, count).copy()
+
+
+def store(array: NDArray[Any], index: Index, lanes: Lanes) -> None:
+    _run(array, index, len(lanes))[:] = lanes
+
+
+def filled(value: Any, count: int) -> Lanes:
+    """`count` copies of a scalar. `count` must be a constant."""
+    return np.full(count, value)
+
+
+def smaller(first: Lanes, second: Any) -> Lanes:
+    return np.where(first < second, first, second)
+
+
+def larger(first: Lanes, second: Any) -> Lanes:
+    return np.where(first > second, first, second)
+
+
+def ones_above(first: Lanes, second: Any) -> Lanes:
+    """1 where `first` is above `second` and 0 elsewhere, as 64-bit integers."""
+    return np.asarray(first > second, np.int64)
+
+
+def bits_above(first: Lanes, second: Any) -> np.uint64:
+    """A word whose bit i says that lane i of `first` is above that of `second`."""
+    return np.uint64(sum(1 << int(lane) for lane in np.flatnonzero(first > second)))
+
+
+def add_product(total: Lanes, first: Lanes, second: Any) -> Lanes:
+    """`total + first * second` for floats, as one instruction where the processor has it."""
+    return np.asarray(total + first * second)
+
+
+def lowest_bit(word: np.uint64) -> int:
+    """The place of a word's lowest set bit, or 64 if it has none."""
+    return (int(word) & -int(word)).bit_length() - 1 if word else 64
+
+
+def count_bits(word: np.uint64) -> int:
+    return int(word).bit_count()
+
+
+def _run(array: NDArray[Any], index: Index, count: int) -> NDArray[Any]:
+    *outer, start = index if isinstance(index, tuple) else (index,)
+    if not 0 <= int(start) <= array.shape[-1] - count:
+        raise IndexError("index is out of bounds")
+    return np.asarray(array[tuple(outer)][int(start) : int(start) + count])
+
+
+class _LanesType(types.Type):  # type: ignore[misc]
+    def __init__(self, dtype: Any, count: int) -> None:
+        self.dtype, self.count = dtype, count
+        super().__init__(f"Lanes({dtype} x {count})")
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: _LanesType) -> None:
+        super().__init__(
+            manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), kind.count)
+        )
+
+
+def _declare(function: Any, typer: Callable[..., Any], *accepted: Any) -> Callable[[Any], Any]:
+    """Give `function` the result type that `typer` names. What this decorates generates its code."""
+    type_callable(function)(lambda _context: typer)
+    return lower_builtin(function, *accepted)  # type: ignore[no-any-return]
+
+
+def _counted(dtype: Any, count: Any) -> _LanesType | None:
+    return _LanesType(dtype, count.literal_value) if isinstance(count, types.IntegerLiteral) else None
+
+
+def _spread(context: Any, builder: Any, value: Any, given: Any, kind: _LanesType) -> Any:
+    """`value` as lanes of `kind`: a scalar is copied to each."""
+    if given == kind:
+        return value
+    blank = ir.Constant(context.get_value_type(kind), ir.Undefined)
+    first = builder.insert_element(blank, context.cast(builder, value, given, kind.dtype), cgutils.int32_t(0))
+    return builder.shuffle_vector(first, blank, ir.Constant(ir.VectorType(cgutils.int32_t, kind.count), None))
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, kind: _LanesType) -> Any:
+    array_type, index_type = signature.args[:2]
+    array = context.make_array(array_type)(context, builder, arguments[0])
+    if isinstance(index_type, types.BaseTuple):
+        given = list(zip(cgutils.unpack_tuple(builder, arguments[1]), index_type, strict=True))
+    else:
+        given = [(arguments[1], index_type)]
+    if array_type.layout != "C" or len(given) != array_type.ndim:
+        raise TypeError("Lanes need a C-contiguous array and an index for each of its axes.")
+    index = [context.cast(builder, value, value_type, types.intp) for value, value_type in given]
+    if config.BOUNDSCHECK:
+        last = builder.add(index[-1], cgutils.intp_t(kind.count - 1))
+        cgutils.do_boundscheck(context, builder, last, builder.extract_value(array.shape, len(index) - 1))
+    element = cgutils.get_item_pointer(
+        context, builder, array_type, array, index, boundscheck=bool(config.BOUNDSCHECK)
+    )
+    return builder.bitcast(element, context.get_value_type(kind).as_pointer())
+
+
+@_declare(load, lambda array, index, count: _counted(array.dtype, count), types.Array, types.Any, types.Any)
+def _load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.load(_address(context, builder, signature, arguments, signature.return_type), align=1)
+
+
+@_declare(
+    store,
+    lambda array, index, lanes: types.none if array.dtype == lanes.dtype else None,
+    *(types.Array, types.Any, _LanesType),
+)
+def _store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    builder.store(arguments[2], _address(context, builder, signature, arguments, signature.args[2]), align=1)
+    return context.get_dummy_value()
+
+
+@_declare(filled, lambda value, count: _counted(types.unliteral(value), count), types.Number, types.Any)
+def _filled(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return _spread(context, builder, arguments[0], signature.args[0], signature.return_type)
+
+
+def _lanewise(function: Any, arity: int, emit: Callable[..., Any], result: Any = lambda kind: kind) -> None:
+    """Compile `function` of lanes and further operands as `emit(builder, element type, *operands)`."""
+
+    def outcome(first: Any, *others: Any) -> Any:
+        fits = all(other == first or isinstance(other, types.Number) for other in others)
+        return result(first) if isinstance(first, _LanesType) and fits else None
+
+    typers: list[Callable[..., Any]] = [
+        lambda a: outcome(a),
+        lambda a, b: outcome(a, b),
+        lambda a, b, c: outcome(a, b, c),
+    ]
+
+    @_declare(function, typers[arity - 1], _LanesType, *[types.Any] * (arity - 1))
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = signature.args[0]
+        given = zip(arguments, signature.args, strict=True)
+        return emit(builder, kind.dtype, *(_spread(context, builder, *operand, kind) for operand in given))
+
+
+def _instruction(for_integers: str, for_floats: str = "") -> Callable[..., Any]:
+    return lambda builder, dtype, *operands: getattr(
+        builder, for_floats if isinstance(dtype, types.Float) else for_integers
+    )(*operands)
+
+
+def _above(builder: Any, dtype: Any, first: Any, second: Any) -> Any:
+    if isinstance(dtype, types.Float):
+        return builder.fcmp_ordered(">", first, second)
+    return (builder.icmp_signed if dtype.signed else builder.icmp_unsigned)(">", first, second)
+
+
+def _intrinsic(builder: Any, name: str, dtype: Any, *operands: Any) -> Any:
+    vector = operands[0].type
+    full_name = f"llvm.{name}.v{vector.count}{'f' if isinstance(dtype, types.Float) else 'i'}{dtype.bitwidth}"
+    shape = ir.FunctionType(vector, [operand.type for operand in operands])
+    return builder.call(cgutils.get_or_insert_function(builder.module, shape, full_name), operands)
+
+
+def _absolute(builder: Any, dtype: Any, lanes: Any) -> Any:
+    if isinstance(dtype, types.Float):
+        return _intrinsic(builder, "fabs", dtype, lanes)
+    return _intrinsic(builder, "abs", dtype, lanes, cgutils.false_bit)
+
+
+def _ones_above(builder: Any, dtype: Any, first: Any, second: Any) -> Any:
+    return builder.zext(
+        _above(builder, dtype, first, second), ir.VectorType(ir.IntType(64), first.type.count)
+    )
+
+
+def _bits_above(builder: Any, dtype: Any, first: Any, second: Any) -> Any:
+    bits = builder.bitcast(_above(builder, dtype, first, second), ir.IntType(first.type.count))
+    return builder.zext(bits, ir.IntType(64))
+
+
+_lanewise(operator.add, 2, _instruction("add", "fadd"))
+_lanewise(operator.sub, 2, _instruction("sub", "fsub"))
+_lanewise(operator.mul, 2, _instruction("mul", "fmul"))
+_lanewise(operator.and_, 2, _instruction("and_"))
+_lanewise(operator.or_, 2, _instruction("or_"))
+_lanewise(operator.xor, 2, _instruction("xor"))
+_lanewise(operator.lshift, 2, _instruction("shl"))
+_lanewise(operator.rshift, 2, _instruction("lshr"))
+_lanewise(abs, 1, _absolute)
+_lanewise(smaller, 2, lambda builder, dtype, a, b: builder.select(_above(builder, dtype, b, a), a, b))
+_lanewise(larger, 2, lambda builder, dtype, a, b: builder.select(_above(builder, dtype, a, b), a, b))
+_lanewise(ones_above, 2, _ones_above, lambda kind: _LanesType(types.int64, kind.count))
+_lanewise(bits_above, 2, _bits_above, lambda _kind: types.uint64)
+_lanewise(add_product, 3, lambda builder, dtype, c, a, b: _intrinsic(builder, "fmuladd", dtype, a, b, c))
+
+
+@_declare(lowest_bit, lambda word: types.int64, types.uint64)
+def _lowest_bit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+    return builder.cttz(arguments[0], cgutils.false_bit)
+
+
+@_declare(count_bits, lambda word: types.int64, types.uint64)
+def _count_bits(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+    return builder.ctpop(arguments[0])
