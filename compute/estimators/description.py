@@ -50,7 +50,7 @@ class Preset:
     note: str
     parameters: Mapping[str, Any] = field(default_factory=dict)
     rate: float = 200.0
-    band: tuple[float, float] = (0.5, 70.0)
+    band: tuple[float, float] | None = (0.5, 70.0)
     montage: str = "recorded"
     window: float = 10.24
     step: float | None = None

@@ -92,7 +92,8 @@ def mean_matrix(record: FlowRecord) -> Floats:
     sums = np.zeros((2, len(record.channels), len(record.channels)))
     for part in record.summaries("sums", lambda block: _sum_windows(block.values, block.usable)):
         sums += part
-    return np.divide(sums[0], sums[1], out=np.full_like(sums[0], np.nan), where=sums[1] > 0)
+    mean: Floats = sums[0] / np.where(sums[1] > 0, sums[1], np.nan)
+    return mean
 
 
 def pair_flow(record: FlowRecord, source: int, target: int) -> Floats:

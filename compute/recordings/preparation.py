@@ -1,0 +1,139 @@
+"""Recorded samples to filtered, resampled ones.
+
+Work is done in fixed, padded blocks counted from a segment's first sample, so a sample's value never depends on
+the span that was asked for.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from compute.arrays import Bools, Floats
+from compute.frozen import Frozen
+from compute.recordings.dropouts import bridge_dropouts
+from compute.recordings.model import Segment
+from compute.recordings.source import Source
+
+NOTCH_QUALITY = 30.0
+_SAMPLES_AT_ONCE = 2**22
+
+
+class Preparation(Frozen):
+    rate: float
+    band: tuple[float, float] | None
+    notch: float | None
+
+    @property
+    def padding(self) -> int:
+        """Samples in which the filters' response to a block's edge falls below about 1e-5."""
+        slowest = min(self.band[0], self.band[1] - self.band[0]) if self.band else math.inf
+        return math.ceil(max(5 / slowest, 3.0) * self.rate) + 16
+
+    @property
+    def block(self) -> int:
+        return int(2 ** math.ceil(math.log2(max(6 * self.padding, 16_384))))
+
+    def samples(self, segment: Segment) -> int:
+        """How many prepared samples a segment gives."""
+        return math.floor(segment.duration * self.rate + 1e-6)
+
+
+@dataclass(frozen=True)
+class Prepared:
+    samples: Floats
+    spoiled: Bools
+    """Where the recording was flat, saturated or not finite."""
+
+
+@dataclass(frozen=True)
+class SegmentReader:
+    data_folder: Path
+    source: Source
+    segment: int
+    preparation: Preparation
+
+    def read(self, channels: Sequence[int], start: int, stop: int) -> Prepared:
+        """`[channel, time]` between two sample numbers at the preparation's rate."""
+        shape = (len(channels), stop - start)
+        whole = Prepared(np.empty(shape), np.zeros(shape, dtype=bool))
+        size = self.preparation.block
+        for rate, rows in self._batches(channels):
+            for block in range(start // size * size, stop, size):
+                first, last = max(block, start), min(block + size, stop)
+                part = self._read_block([channels[row] for row in rows], rate, block, first, last)
+                whole.samples[rows, first - start : last - start] = part.samples
+                whole.spoiled[rows, first - start : last - start] = part.spoiled
+        return whole
+
+    def _batches(self, channels: Sequence[int]) -> list[tuple[float, list[int]]]:
+        """Rows that share a rate, few enough at a time to bound memory."""
+        by_rate: dict[float, list[int]] = defaultdict(list)
+        for row, channel in enumerate(channels):
+            by_rate[self.source.recording.channels[channel].rate].append(row)
+        batches = []
+        for rate, rows in by_rate.items():
+            most = max(1, int(_SAMPLES_AT_ONCE * self.preparation.rate / (self.preparation.block * rate)))
+            batches += [(rate, rows[first : first + most]) for first in range(0, len(rows), most)]
+        return batches
+
+    def _read_block(self, channels: list[int], rate: float, block: int, first: int, last: int) -> Prepared:
+        preparation = self.preparation
+        ratio = Fraction(preparation.rate / rate).limit_denominator(4000)
+        # A multiple of the numerator falls on a recorded sample.
+        padded = max(0, (block - preparation.padding) // ratio.numerator * ratio.numerator)
+        recorded = self.source.recording.segments[self.segment].samples(rate)
+        start = round(padded * rate / preparation.rate)
+        stop = math.ceil((block + preparation.block + preparation.padding) * rate / preparation.rate)
+        raw = self.source.read(self.data_folder, self.segment, channels, start, min(stop, recorded))
+        dropped = bridge_dropouts(raw, rate)
+        samples = _resample(
+            zero_phase(raw, filter_sections(rate, preparation.band, preparation.notch)), ratio
+        )
+        if (
+            short := last - padded - samples.shape[1]
+        ) > 0:  # an inexact ratio can fall short at a segment's end
+            samples = np.pad(samples, ((0, 0), (0, short)), mode="edge")
+        spoiled = np.zeros((len(channels), last - first), dtype=bool)
+        for row, begin, end in dropped:
+            begin, end = (math.floor(begin * ratio), math.ceil(end * ratio))
+            spoiled[row, max(0, padded + begin - first) : max(0, padded + end - first)] = True
+        return Prepared(samples[:, first - padded : last - padded], spoiled)
+
+
+@lru_cache(maxsize=64)
+def filter_sections(rate: float, band: tuple[float, float] | None, notch: float | None) -> Floats:
+    """A fourth-order Butterworth band-pass and a notch, as second-order sections."""
+    from scipy import signal
+
+    sections = [np.empty((0, 6))]
+    if band is not None:
+        sections.append(signal.butter(4, band, btype="bandpass", fs=rate, output="sos"))
+    if notch is not None and notch < rate / 2:
+        sections.append(signal.tf2sos(*signal.iirnotch(notch, NOTCH_QUALITY, fs=rate)))
+    return np.concatenate(sections)
+
+
+def zero_phase(samples: Floats, sections: Floats) -> Floats:
+    """Filter each row forwards and then backwards."""
+    from scipy import signal
+
+    if not len(sections):
+        return samples
+    padding = min(3 * (2 * len(sections) + 1), samples.shape[1] - 1)
+    filtered: Floats = signal.sosfiltfilt(sections, samples, padlen=padding)
+    return filtered
+
+
+def _resample(samples: Floats, ratio: Fraction) -> Floats:
+    from scipy import signal
+
+    if ratio == 1:
+        return samples
+    resampled: Floats = signal.resample_poly(samples, ratio.numerator, ratio.denominator, axis=1)
+    return resampled

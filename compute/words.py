@@ -1,0 +1,32 @@
+"""Durations, sizes and lists as people read them."""
+
+from collections.abc import Sequence
+
+
+def in_words(seconds: float) -> str:
+    """The two largest units: `3.5 s`, `49 min 55 s`, `2 h 5 min`, `7 d`."""
+    if seconds < 59.995:
+        return f"{round(seconds, 2):g} s"
+    if round(seconds) < 3600:
+        return _two_units(round(seconds), 60, "min", "s")
+    if round(seconds / 60) < 48 * 60:
+        return _two_units(round(seconds / 60), 60, "h", "min")
+    return _two_units(round(seconds / 3600), 24, "d", "h")
+
+
+def _two_units(count: int, per_large: int, large: str, small: str) -> str:
+    whole, rest = divmod(count, per_large)
+    return f"{whole} {large}" + (f" {rest} {small}" if rest else "")
+
+
+def size_in_words(size: float) -> str:
+    """Bytes in decimal units: `340 MB`, `1.2 GB`."""
+    for unit, name in ((1e12, "TB"), (1e9, "GB"), (1e6, "MB")):
+        if size >= unit:
+            return f"{size / unit:.{1 if size < 10 * unit else 0}f} {name}"
+    return f"{size / 1e3:.0f} kB"
+
+
+def name_some(names: Sequence[str], most: int = 8) -> str:
+    """`A, B, C and 12 more`."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
