@@ -1,0 +1,91 @@
+"""The channels that a montage offers across a patient's recordings, and the ones that an analysis takes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from compute import limits
+from compute.errors import InputError
+from compute.jobs.plan import Wiring
+from compute.recordings.model import Derivation
+from compute.recordings.montages import build_montage
+from compute.recordings.source import Source
+from compute.words import name_some
+
+
+@dataclass(frozen=True)
+class Offer:
+    derivations: dict[str, Derivation]
+    """By name, in the order of the first recording that has each."""
+    numbered: list[dict[str, tuple[int, tuple[int, ...]]]]
+    """For each source, the derivations that it can give, as the numbers of their `plus` and `minus`."""
+    good: list[str]
+    """Those with no bad electrode in at least one recording."""
+    spellings: dict[str, str]
+    """Other ways to write a name, in lower case."""
+    notes: list[str]
+
+    def choose(self, names: Sequence[str] | None) -> list[Derivation]:
+        wanted = self.good if names is None else [self._find(name) for name in names]
+        chosen = [self.derivations[name] for name in dict.fromkeys(wanted)]
+        if len(chosen) < 2:
+            raise InputError(f"Flow needs at least two brain channels; this analysis has {len(chosen)}.")
+        if len(chosen) > limits.CHANNELS_AN_ANALYSIS:
+            raise InputError(
+                f"An analysis takes at most {limits.CHANNELS_AN_ANALYSIS} channels; this one has {len(chosen)}."
+            )
+        return chosen
+
+    def wire(self, source: int, chosen: Sequence[Derivation]) -> tuple[Wiring, ...]:
+        by_reference: dict[tuple[int, ...], dict[int, int]] = {}
+        for place, derivation in enumerate(chosen):
+            if numbers := self.numbered[source].get(derivation.name):
+                by_reference.setdefault(numbers[1], {})[place] = numbers[0]
+        return tuple(
+            Wiring(channels=tuple(members), plus=tuple(members.values()), minus=minus)
+            for minus, members in by_reference.items()
+        )
+
+    def _find(self, name: str) -> str:
+        found = name if name in self.derivations else self.spellings.get(name.strip().lower())
+        if found is None:
+            raise InputError(
+                f"There is no brain channel called {name!r} in this montage. "
+                f"It has {name_some(list(self.derivations), 30)}."
+            )
+        return found
+
+
+def offer_channels(sources: Sequence[Source], montage: str, grids: Mapping[str, int]) -> Offer:
+    derivations: dict[str, Derivation] = {}
+    numbered: list[dict[str, tuple[int, tuple[int, ...]]]] = []
+    good, labels, notes, refusals = set(), {}, [], []
+    for source in sources:
+        channels = source.recording.channels
+        numbered.append({})
+        try:
+            built = build_montage(montage, channels, grids)
+        except InputError as error:
+            refusals.append(error)
+            notes.append(f"{source.name} is left out. {error}")
+            continue
+        notes += built.notes
+        number = {channel.name: index for index, channel in enumerate(channels) if not channel.duplicate}
+        wired = {
+            minus: tuple(number[name] for name in minus) for minus in {d.minus for d in built.derivations}
+        }
+        for derivation in built.derivations:
+            derivations.setdefault(derivation.name, derivation)
+            plus = number[derivation.plus]
+            numbered[-1][derivation.name] = (plus, wired[derivation.minus])
+            if not any(channels[number[name]].bad for name in derivation.electrodes):
+                good.add(derivation.name)
+            if len(derivation.electrodes) == 1:
+                labels[channels[plus].label.strip().lower()] = labels[derivation.plus.lower()] = (
+                    derivation.name
+                )
+    if not derivations:
+        raise refusals[0] if refusals else InputError("There is no recording to analyse.")
+    spellings = {**labels, **{name.lower(): name for name in derivations}}
+    return Offer(
+        derivations, numbered, [n for n in derivations if n in good], spellings, list(dict.fromkeys(notes))
+    )

@@ -1,0 +1,200 @@
+"""An analysis with everything decided: which samples, which windows, and how they are cut into chunks.
+
+A plan is stored with its analysis and never worked out again, so stored results stay readable whatever changes.
+"""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from compute.arrays import Floats, Ints
+from compute.estimators.description import Estimator, Kind, Output
+from compute.estimators.measure import array_names
+from compute.estimators.registry import find_estimator
+from compute.frozen import Frozen
+from compute.jobs.settings import Settings
+from compute.recordings.model import Derivation
+from compute.recordings.preparation import Preparation
+from compute.recordings.source import Source
+from compute.recordings.timeline import Timeline
+
+LINE_LENGTH = Output(
+    "line_length",
+    "Line length",
+    "µV a sample",
+    Kind.CHANNEL,
+    "The mean step between samples: large where the EEG is fast or tall. It says nothing of direction.",
+)
+"""Stored with every analysis. It is NaN exactly where a channel was left out of a window."""
+
+
+def fingerprint(*values: object) -> str:
+    return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()[:32]
+
+
+class Wiring(Frozen):
+    """Derivations that share a reference, as all of a common average do, by a recording's channel numbers."""
+
+    channels: tuple[int, ...]
+    """Their places in the analysis."""
+    plus: tuple[int, ...]
+    minus: tuple[int, ...]
+
+
+def electrodes(wiring: Sequence[Wiring]) -> list[int]:
+    """The recorded channels that some derivations need."""
+    return sorted({channel for wire in wiring for channel in (*wire.plus, *wire.minus)})
+
+
+class Run(Frozen):
+    """The wanted windows of one segment, numbered from its first sample."""
+
+    segment: int
+    first: int
+    stop: int
+    available: int
+
+
+class Part(Frozen):
+    """One recording's share of an analysis."""
+
+    source: Source
+    wiring: tuple[Wiring, ...]
+    """Lacks the channels that this recording cannot give."""
+    runs: tuple[Run, ...]
+    recipe: str
+    """A hash of everything that decides this part's values, other than a window's place."""
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Consecutive windows on the fixed grid, and their rows in the gathered result."""
+
+    part: int
+    run: Run
+    first: int
+    count: int
+    row: int
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """The unit of work: a batch's values for a block of targets, usually all of them."""
+
+    batch: int
+    first_target: int
+
+
+@dataclass(frozen=True)
+class Placement:
+    """The wanted windows in order of patient time, less those that an earlier recording covers."""
+
+    rows: Ints
+    starts: Floats
+    parts: Ints
+
+
+class Plan(Frozen):
+    settings: Settings
+    """As carried out: every parameter, the channels by name, and the rate and band that the files allow."""
+    estimator_version: int
+    derivations: tuple[Derivation, ...]
+    parts: tuple[Part, ...]
+    windows_a_chunk: int
+    targets_a_chunk: int
+    seconds_a_window: float
+    """Nominal work."""
+    notes: tuple[str, ...]
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        return tuple(derivation.name for derivation in self.derivations)
+
+    @property
+    def estimator(self) -> Estimator[Any]:
+        return find_estimator(self.settings.estimator)
+
+    @property
+    def preparation(self) -> Preparation:
+        return Preparation(rate=self.settings.rate, band=self.settings.band, notch=self.settings.notch)
+
+    @property
+    def step(self) -> float:
+        return self.settings.step or self.settings.window
+
+    @property
+    def window_samples(self) -> int:
+        return round(self.settings.window * self.settings.rate)
+
+    @property
+    def step_samples(self) -> int:
+        return round(self.step * self.settings.rate)
+
+    @cached_property
+    def key(self) -> str:
+        """Names the gathered result."""
+        parts = [
+            (part.recipe, [(run.segment, run.first, run.stop) for run in part.runs]) for part in self.parts
+        ]
+        return fingerprint(parts, self.windows_a_chunk)
+
+    @cached_property
+    def shapes(self) -> dict[str, tuple[int, ...]]:
+        """The shape of one window's values in each stored array."""
+        outputs = {**array_names(self.estimator, self.settings.test), LINE_LENGTH.name: LINE_LENGTH}
+        size = len(self.derivations)
+        return {name: (size,) if o.kind is Kind.CHANNEL else (size, size) for name, o in outputs.items()}
+
+    @cached_property
+    def batches(self) -> list[Batch]:
+        batches, row, size = [], 0, self.windows_a_chunk
+        for number, part in enumerate(self.parts):
+            for run in part.runs:
+                for first in range(run.first // size * size, run.stop, size):
+                    batches.append(Batch(number, run, first, min(size, run.available - first), row))
+                    row += batches[-1].count
+        return batches
+
+    @property
+    def rows(self) -> int:
+        return self.batches[-1].row + self.batches[-1].count
+
+    @property
+    def windows(self) -> int:
+        return sum(run.stop - run.first for part in self.parts for run in part.runs)
+
+    @property
+    def result_bytes(self) -> int:
+        return 4 * self.rows * sum(int(np.prod(shape)) for shape in self.shapes.values())
+
+    def chunks(self, batch: int) -> list[Chunk]:
+        return [Chunk(batch, first) for first in range(0, len(self.derivations), self.targets_a_chunk)]
+
+    def nominal_seconds(self, chunk: Chunk) -> float:
+        targets = min(self.targets_a_chunk, len(self.derivations) - chunk.first_target)
+        return self.seconds_a_window * self.batches[chunk.batch].count * targets / len(self.derivations)
+
+    def place(self, timeline: Timeline) -> Placement:
+        """Where the windows lie on today's timeline. Start times are no part of a plan."""
+        shown = {(timeline.sources[s.source].digest, s.segment): s for s in timeline.stretches}
+        pieces = [(np.empty(0, int), np.empty(0), np.empty(0, int))]
+        for batch in self.batches:
+            source, run = self.parts[batch.part].source, batch.run
+            if batch.first > run.first or (stretch := shown.get((source.digest, run.segment))) is None:
+                continue  # a run's first batch places all of it
+            numbers = np.arange(run.first, run.stop)
+            origin = timeline.offsets[stretch.source] + source.recording.segments[run.segment].start
+            starts = origin + numbers * self.step_samples / self.settings.rate
+            # Up to a second of overlap is the rounding of start times in headers.
+            kept = starts >= stretch.start - min(1.0, self.settings.window / 4)
+            pieces.append(
+                (batch.row - batch.first + numbers[kept], starts[kept], np.full(kept.sum(), batch.part))
+            )
+        rows, starts, parts = (np.concatenate(column) for column in zip(*pieces, strict=True))
+        order = np.argsort(starts, kind="stable")
+        return Placement(rows[order], starts[order], parts[order])

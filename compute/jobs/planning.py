@@ -1,0 +1,149 @@
+"""From settings and a timeline to a plan, refusing what cannot be done before any work starts."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from compute.errors import InputError
+from compute.estimators.measure import check_window, nominal_seconds
+from compute.estimators.registry import find_estimator
+from compute.jobs.channel_choice import offer_channels
+from compute.jobs.plan import Part, Plan, Run, Wiring, electrodes, fingerprint
+from compute.jobs.settings import Settings
+from compute.recordings.preparation import Preparation
+from compute.recordings.source import Source
+from compute.recordings.timeline import Timeline
+from compute.words import in_words
+
+PREPARATION_VERSION = 1
+"""Raised whenever prepared samples change, which retires stored chunks."""
+CHUNK_SECONDS = 1.6
+_SECONDS_A_PREPARED_SAMPLE = 4e-8
+_VALUES_A_CHUNK = 2**22
+_MOST_WINDOWS = 5_000_000
+
+
+class WindowTooLongError(InputError):
+    def __init__(self, window: float, fits: float) -> None:
+        super().__init__(
+            f"The window is {in_words(window)}, but the longest unbroken stretch of EEG is {in_words(fits)}. "
+            f"A window of {fits:g} s fits."
+        )
+        self.fits = fits
+
+
+def make_plan(timeline: Timeline, asked: Settings, grids: Mapping[str, int] | None = None) -> Plan:
+    estimator = find_estimator(asked.estimator)
+    parameters = estimator.parameters(**asked.parameters)
+    offer = offer_channels(timeline.sources, asked.montage, grids or {})
+    derivations = offer.choose(asked.channels)
+    wired = {i: wiring for i in range(len(timeline.sources)) if (wiring := offer.wire(i, derivations))}
+    rates = [_channel_rate(timeline.sources[i], c) for i, wiring in wired.items() for c in electrodes(wiring)]
+    settings, notes = _fit_rate(asked, min(rates))
+    settings = settings.changed(
+        parameters=parameters.model_dump(mode="json"),
+        channels=[derivation.name for derivation in derivations],
+    )
+    samples = round(settings.window * settings.rate)
+    check_window(estimator, parameters, samples)
+    parts = [_part(timeline, index, wiring, settings, estimator.version) for index, wiring in wired.items()]
+    notes += _check_windows(parts, settings)
+    step_samples = round((settings.step or settings.window) * settings.rate)
+    seconds = nominal_seconds(estimator, parameters, len(derivations), samples, settings.test)
+    seconds += _SECONDS_A_PREPARED_SAMPLE * step_samples * len(derivations)
+    width = max(len(electrodes(wiring)) for wiring in wired.values())
+    most = min(
+        CHUNK_SECONDS / seconds, _VALUES_A_CHUNK / max(width * step_samples, 4 * len(derivations) ** 2)
+    )
+    return Plan(
+        settings=settings,
+        estimator_version=estimator.version,
+        derivations=tuple(derivations),
+        parts=tuple(part for part in parts if part.runs),
+        windows_a_chunk=2 ** max(0, math.floor(math.log2(most))),
+        targets_a_chunk=max(1, min(len(derivations), int(len(derivations) * 2.5 * CHUNK_SECONDS / seconds))),
+        seconds_a_window=seconds,
+        notes=(*offer.notes, *notes),
+    )
+
+
+def _channel_rate(source: Source, channel: int) -> float:
+    return source.recording.channels[channel].rate
+
+
+def _fit_rate(asked: Settings, lowest: float) -> tuple[Settings, list[str]]:
+    """Never resample upward, keep the band below the Nyquist rate, and make windows whole samples."""
+    notes = []
+    rate, band = min(asked.rate, lowest), asked.band
+    if rate < asked.rate:
+        notes.append(
+            f"The EEG was recorded at {rate:g} Hz, so it is analysed at that rate, not {asked.rate:g} Hz."
+        )
+    if band and band[1] > (top := round(0.45 * rate, 6)):
+        if top < band[0] + 0.1:
+            raise InputError(
+                f"The band starts at {band[0]:g} Hz, but a rate of {rate:g} Hz reaches only {top:g} Hz."
+            )
+        notes.append(
+            f"The band's top is lowered from {band[1]:g} to {top:g} Hz, the most that {rate:g} Hz allows."
+        )
+        band = (band[0], top)
+    window, step = (round(seconds * rate) / rate for seconds in (asked.window, asked.step or asked.window))
+    if not window or not step:
+        raise InputError(f"The {'step' if window else 'window'} is shorter than one sample at {rate:g} Hz.")
+    return asked.changed(rate=rate, band=band, window=window, step=None if step == window else step), notes
+
+
+def _part(
+    timeline: Timeline, index: int, wiring: tuple[Wiring, ...], settings: Settings, version: int
+) -> Part:
+    source = timeline.sources[index]
+    recording = source.recording
+    read = [(c, recording.channels[c].rate, recording.channels[c].gain) for c in electrodes(wiring)]
+    recipe = fingerprint(
+        PREPARATION_VERSION,
+        version,
+        (source.digest, recording.format, recording.layout, read),
+        (len(settings.channels or ()), [wire.model_dump() for wire in wiring]),
+        settings.model_dump(mode="json", exclude={"montage", "channels", "span"}),
+    )
+    # Workers need the samples only; what people typed into the file stays behind.
+    bare = source.model_copy(
+        update={"recording": recording.model_copy(update={"annotations": (), "warnings": ()})}
+    )
+    return Part(
+        source=bare, wiring=wiring, runs=_runs(source, timeline.offsets[index], settings), recipe=recipe
+    )
+
+
+def _runs(source: Source, offset: float, settings: Settings) -> tuple[Run, ...]:
+    preparation = Preparation(rate=settings.rate, band=settings.band, notch=settings.notch)
+    step = settings.step or settings.window
+    window_samples, step_samples = round(settings.window * settings.rate), round(step * settings.rate)
+    runs = []
+    for number, segment in enumerate(source.recording.segments):
+        available = max(0, (preparation.samples(segment) - window_samples) // step_samples + 1)
+        first, stop = 0, available
+        if settings.span:  # the windows whose centres lie in it
+            begin, end = (edge - offset - segment.start - settings.window / 2 for edge in settings.span)
+            first, stop = max(0, math.ceil(begin / step)), min(available, math.ceil(end / step))
+        if stop > first:
+            runs.append(Run(segment=number, first=first, stop=stop, available=available))
+    return tuple(runs)
+
+
+def _check_windows(parts: Sequence[Part], settings: Settings) -> list[str]:
+    durations = [segment.duration for part in parts for segment in part.source.recording.segments]
+    short = [duration for duration in durations if duration + 1e-6 / settings.rate < settings.window]
+    if len(short) == len(durations):
+        whole_samples = math.floor(max(durations) * settings.rate + 1e-6) / settings.rate
+        raise WindowTooLongError(settings.window, math.floor(whole_samples * 100 + 1e-6) / 100)
+    windows = sum(run.stop - run.first for part in parts for run in part.runs)
+    if not windows:
+        raise InputError(
+            "No window of EEG lies in the chosen time span. Widen the span or shorten the window."
+        )
+    if windows > _MOST_WINDOWS:
+        raise InputError(f"That makes {windows:,} windows; the most is {_MOST_WINDOWS:,}. Lengthen the step.")
+    if short:
+        return [f"{in_words(sum(short))} of EEG is left out, being in stretches shorter than one window."]
+    return []

@@ -1,0 +1,112 @@
+"""Finished chunks gathered into one float32 file an array, which findings map a slice at a time.
+
+The chunks are what is stored; a gathered result can be deleted and made again from them.
+"""
+
+import math
+import os
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from compute.arrays import Bools, Floats
+from compute.jobs.chunks import chunk_path
+from compute.jobs.plan import LINE_LENGTH, Plan
+from compute.words import name_some
+
+
+def result_folder(data_folder: Path, key: str) -> Path:
+    return data_folder / "results" / key
+
+
+@dataclass(frozen=True)
+class ArrayFile:
+    """Rows of one array. A row that is not gathered yet holds nothing meaningful."""
+
+    path: Path
+    shape: tuple[int, ...]
+
+    def __getitem__(self, rows: slice) -> Floats:
+        # A mapping that ends with its slice keeps the process's memory flat over days of windows.
+        row_bytes, shape = 4 * math.prod(self.shape), (rows.stop - rows.start, *self.shape)
+        stored = self.path.stat().st_size // row_bytes if self.path.exists() else 0
+        if rows.stop <= stored:
+            return np.asarray(np.memmap(self.path, "<f4", "r", rows.start * row_bytes, shape))
+        values = np.full(shape, np.nan, dtype=np.float32)
+        if rows.start < stored:
+            values[: stored - rows.start] = self[rows.start : stored]
+        values.flags.writeable = False  # the same type to a compiled kernel as a mapped slice
+        return values
+
+
+@dataclass(frozen=True)
+class Result:
+    data_folder: Path
+    plan: Plan
+
+    @property
+    def folder(self) -> Path:
+        return result_folder(self.data_folder, self.plan.key)
+
+    def array(self, name: str) -> ArrayFile:
+        return ArrayFile(self.folder / f"{name}.f32", self.plan.shapes[name])
+
+    def gathered(self) -> Bools:
+        """For each batch, whether its rows are in place."""
+        path = self.folder / "gathered"
+        flags = path.read_bytes() if path.exists() else b""
+        return np.frombuffer(flags.ljust(len(self.plan.batches), b"\0"), dtype=np.uint8) > 0
+
+    def gathered_rows(self) -> Bools:
+        return np.repeat(self.gathered(), [batch.count for batch in self.plan.batches])
+
+    def sound(self) -> Bools:
+        """`[row, channel]`: recorded, and neither flat, saturated nor non-finite. Means nothing until gathered."""
+        return np.isfinite(self.array(LINE_LENGTH.name)[0 : self.plan.rows])
+
+    def spoiled_notes(self) -> list[str]:
+        lost = ~self.sound()[self.gathered_rows()]
+        if not lost.any():
+            return []
+        names = [self.plan.channels[channel] for channel in np.flatnonzero(lost.any(axis=0))]
+        return [
+            f"{lost.mean():.1%} of the data is flat, saturated or missing, and gives NaN: see {name_some(names)}."
+        ]
+
+    def gather(self, batch: int) -> bool:
+        """Copy a batch's chunks into place. False if one is missing; a damaged one is removed."""
+        pieces = []
+        for chunk in self.plan.chunks(batch):
+            path = chunk_path(self.data_folder, self.plan, chunk)
+            try:
+                with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+                    pieces.append({name: arrays[name] for name in self.plan.shapes})
+            except FileNotFoundError:
+                return False
+            except (zipfile.BadZipFile, EOFError, KeyError, ValueError):
+                path.unlink(missing_ok=True)
+                return False
+        self.write(
+            batch, {name: np.concatenate([p[name] for p in pieces], axis=-1) for name in self.plan.shapes}
+        )
+        return True
+
+    def write(self, batch: int, arrays: dict[str, Floats]) -> None:
+        self.folder.mkdir(parents=True, exist_ok=True)
+        for name, values in arrays.items():
+            offset = 4 * values[0].size * self.plan.batches[batch].row
+            _write_at(self.array(name).path, offset, values.astype("<f4").tobytes(), durable=True)
+        _write_at(self.folder / "gathered", batch, b"\1", durable=False)
+
+
+def _write_at(path: Path, offset: int, data: bytes, durable: bool) -> None:
+    """Plain writes, since a full disk kills a process that writes through a mapping."""
+    path.touch()
+    with path.open("r+b") as file:
+        file.seek(offset)
+        file.write(data)
+        if durable:
+            file.flush()
+            os.fsync(file.fileno())

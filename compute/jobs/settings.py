@@ -1,0 +1,50 @@
+"""What a user asks of an analysis."""
+
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from compute.estimators.description import Estimator, Preset, SurrogateTest
+from compute.frozen import Frozen
+
+LOWEST_BAND_EDGE = 0.05
+
+
+class Settings(Frozen):
+    estimator: str = "te_kernel"
+    parameters: dict[str, Any] = Field(default_factory=dict)
+    montage: str = "recorded"
+    channels: tuple[str, ...] | None = None
+    """Names in the montage; None for every good brain channel."""
+    rate: float = Field(200.0, ge=1, le=100_000)
+    band: tuple[float, float] | None = (0.5, 70.0)
+    notch: float | None = Field(None, ge=10)
+    window: float = Field(10.24, gt=0, le=1e6)
+    step: float | None = Field(None, gt=0, le=1e6)
+    """None for windows that touch without overlapping."""
+    span: tuple[float, float] | None = None
+    """In patient time; None for everything recorded."""
+    test: SurrogateTest | None = None
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.band and self.band[0] < LOWEST_BAND_EDGE:
+            raise ValueError(f"The band cannot start below {LOWEST_BAND_EDGE} Hz")
+        if self.band and self.band[1] < self.band[0] + 0.1:
+            raise ValueError(
+                f"The band's top ({self.band[1]:g} Hz) must be above its bottom ({self.band[0]:g} Hz)"
+            )
+        if self.span and self.span[1] <= self.span[0]:
+            raise ValueError("The time span must end after it starts")
+        return self
+
+    @classmethod
+    def from_preset(cls, estimator: Estimator[Any], preset: Preset) -> "Settings":
+        shared = {
+            name: getattr(preset, name) for name in ("montage", "rate", "band", "window", "step", "test")
+        }
+        return cls(estimator=estimator.name, parameters=dict(preset.parameters), **shared)
+
+    def changed(self, **changes: Any) -> "Settings":
+        """A checked copy."""
+        return Settings(**{**dict(self), **changes})
