@@ -1,0 +1,105 @@
+"""Opening the catalog, bringing it up to date, and the two ways into it: `read` and `change`."""
+
+import errno
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import URL, create_engine, event, inspect, text, update
+from sqlalchemy.exc import DatabaseError
+from sqlalchemy.orm import Session
+
+from compute.errors import InputError
+from dashboard.catalog.actor import Role, require
+from dashboard.catalog.tables import AuditRow, PatientRow
+
+MIGRATIONS = Path(__file__).parent / "migrations"
+CATALOG_FILE = "catalog.sqlite"
+
+
+class NotFoundError(InputError):
+    """What was asked for does not exist, or no longer does."""
+
+
+class Catalog:
+    def __init__(self, data_folder: Path) -> None:
+        self.path = data_folder / CATALOG_FILE
+        url = URL.create("sqlite", database=str(self.path))
+        self.engine = create_engine(url, connect_args={"timeout": 30}, pool_size=16, max_overflow=-1)
+        event.listen(self.engine, "connect", _configure)
+        try:
+            self._migrate()
+        except DatabaseError as error:
+            raise InputError(f"The catalog {self.path} cannot be opened: {error.orig}.") from error
+
+    @contextmanager
+    def read(self) -> Iterator[Session]:
+        with Session(self.engine, expire_on_commit=False) as session:
+            session.execute(text("BEGIN"))
+            yield session
+
+    @contextmanager
+    def write(self) -> Iterator[Session]:
+        """One transaction, on the disk when the block ends. For bookkeeping; users' changes go by `change`."""
+        try:
+            with Session(self.engine, expire_on_commit=False) as session:
+                session.execute(text("BEGIN IMMEDIATE"))
+                yield session
+                session.commit()
+        except DatabaseError as error:
+            if getattr(error.orig, "sqlite_errorcode", None) == sqlite3.SQLITE_FULL:
+                raise OSError(errno.ENOSPC, "No space left on device") from error
+            raise
+
+    @contextmanager
+    def change(
+        self, action: str, patient_id: int | None = None, detail: str = "", role: Role = "clinician"
+    ) -> Iterator[Session]:
+        """A write that checks the actor's role, enters the audit log and tells open pages to refresh."""
+        actor = require(role)
+        with self.write() as session:
+            if patient_id is not None:
+                revise(session, patient_id)
+            yield session
+            session.add(AuditRow(actor=actor.name, action=action, patient_id=patient_id, detail=detail))
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    def _migrate(self) -> None:
+        known = sorted(path.name.partition("_")[0] for path in (MIGRATIONS / "versions").glob("[0-9]*.py"))
+        with self.read() as session:
+            versioned = inspect(session.connection()).has_table("alembic_version")
+            stored = session.scalar(text("SELECT version_num FROM alembic_version")) if versioned else None
+        if stored == known[-1]:
+            return
+        if stored is not None and stored not in known:
+            raise InputError(
+                f"{self.path.parent} was written by a newer IctaFlow. Upgrade this one to open it."
+            )
+        from alembic import command
+        from alembic.config import Config
+
+        with self.write() as session:
+            config = Config(attributes={"connection": session.connection()})
+            config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+            command.upgrade(config, "head")
+
+
+def revise(session: Session, patient_id: int) -> None:
+    """Note that something of a patient's has changed."""
+    bump = update(PatientRow).where(PatientRow.id == patient_id).values(revision=PatientRow.revision + 1)
+    if session.scalar(bump.returning(PatientRow.id)) is None:
+        raise no_such_patient(patient_id)
+
+
+def no_such_patient(patient_id: int) -> NotFoundError:
+    return NotFoundError(f"There is no patient number {patient_id}. They may have been deleted.")
+
+
+def _configure(connection: sqlite3.Connection, _: Any) -> None:
+    connection.isolation_level = None  # transactions begin where `read` and `write` say
+    for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "secure_delete=ON"):
+        connection.execute(f"PRAGMA {pragma}")

@@ -1,0 +1,109 @@
+"""Seizures, artefact spans and notes. Nothing is ever overwritten unseen, and every version is kept."""
+
+import secrets
+from collections.abc import Sequence
+from typing import Self
+
+from pydantic import Field, model_validator
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from compute.errors import InputError
+from compute.frozen import Frozen
+from dashboard.catalog.actor import current_actor
+from dashboard.catalog.corrections import get_recording
+from dashboard.catalog.database import Catalog
+from dashboard.catalog.tables import MarkKind, MarkRow, MarkVersionRow, RecordingRow
+
+
+class MarkContent(Frozen):
+    """Times are seconds from the first sample of the recording."""
+
+    recording_id: int
+    kind: MarkKind = "seizure"
+    onset: float = Field(ge=-1e9, le=1e9)
+    end: float | None = Field(None, le=1e9)
+    channels: tuple[str, ...] = Field((), max_length=1024)
+    """A seizure's onset channels, or those that an artefact spoils (none means all)."""
+    type: str = Field("", max_length=200)
+    note: str = Field("", max_length=10_000)
+    author: str = Field("", max_length=200)
+    """Left empty, it is whoever first saves the mark."""
+    deleted: bool = False
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.end is not None and self.end < self.onset:
+            raise ValueError("A mark cannot end before its onset")
+        return self
+
+
+class MarkConflictError(InputError):
+    def __init__(self, current: MarkRow, editor: str) -> None:
+        super().__init__(
+            f"{editor} changed this mark while you were working on it. Your change was not saved."
+        )
+        self.current = current
+        self.editor = editor
+
+
+def content_of(row: MarkRow) -> MarkContent:
+    return MarkContent(**{name: getattr(row, name) for name in MarkContent.model_fields})
+
+
+def list_marks(session: Session, patient_id: int, deleted: bool = False) -> list[MarkRow]:
+    query = select(MarkRow).join(RecordingRow).where(RecordingRow.patient_id == patient_id)
+    return list(session.scalars(query.where(MarkRow.deleted == deleted)))
+
+
+def mark_history(catalog: Catalog, patient_id: int, mark_id: str) -> list[MarkVersionRow]:
+    """The oldest first."""
+    query = select(MarkVersionRow).join(MarkRow).join(RecordingRow).order_by(MarkVersionRow.version)
+    with catalog.read() as session:
+        return list(
+            session.scalars(query.where(MarkRow.id == mark_id, RecordingRow.patient_id == patient_id))
+        )
+
+
+def add_marks(catalog: Catalog, patient_id: int, contents: Sequence[MarkContent]) -> list[MarkRow]:
+    """All are stored, or none."""
+    with catalog.change("added marks", patient_id, str(len(contents))) as session:
+        return [store_new_mark(session, patient_id, content) for content in contents]
+
+
+def store_new_mark(session: Session, patient_id: int, content: MarkContent) -> MarkRow:
+    """For use inside a larger change."""
+    return _store(session, patient_id, MarkRow(id=secrets.token_hex(16), version=0), content)
+
+
+def save_mark(catalog: Catalog, patient_id: int, mark_id: str, content: MarkContent, seen: int) -> MarkRow:
+    """Create, change, delete or restore a mark, given the version last seen (0 for a new one).
+
+    The caller names a new mark, so a request whose answer was lost can be sent again without harm.
+    """
+    action = "deleted a mark" if content.deleted else "changed a mark" if seen else "added a mark"
+    with catalog.change(action, patient_id, mark_id) as session:
+        row = session.get(MarkRow, mark_id)
+        if row is None:
+            return _store(session, patient_id, MarkRow(id=mark_id, version=0), content)
+        get_recording(session, patient_id, row.recording_id)
+        if content_of(row) == content.model_copy(update={"author": content.author or row.author}):
+            return row
+        if row.version != seen:
+            editor = session.get_one(MarkVersionRow, (mark_id, row.version)).editor
+            session.expunge(row)
+            raise MarkConflictError(row, editor)
+        return _store(session, patient_id, row, content)
+
+
+def _store(session: Session, patient_id: int, row: MarkRow, content: MarkContent) -> MarkRow:
+    get_recording(session, patient_id, content.recording_id)
+    editor = current_actor.get().name
+    values = {**content.model_dump(mode="json"), "author": content.author or row.author or editor}
+    for name, value in values.items():
+        setattr(row, name, value)
+    row.version += 1
+    session.add(row)
+    session.flush()
+    session.add(MarkVersionRow(mark_id=row.id, version=row.version, content=values, editor=editor))
+    return row

@@ -1,0 +1,112 @@
+"""The catalog's tables. A change here needs a migration."""
+
+from datetime import datetime
+from typing import Any, ClassVar, Literal
+
+from sqlalchemy import JSON, ForeignKey, String, Text, UniqueConstraint
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+
+MarkKind = Literal["seizure", "artefact", "note", "dismissed"]
+AnalysisState = Literal["running", "done", "cancelled", "failed"]
+
+_IDS_NEVER_RETURN = {"sqlite_autoincrement": True}
+"""A link to something deleted must not come to show something else."""
+
+
+class Table(DeclarativeBase):
+    type_annotation_map: ClassVar[dict[Any, Any]] = {dict[str, Any]: JSON, list[str]: JSON}
+
+
+def _belongs_to(table: str) -> Any:
+    return mapped_column(ForeignKey(f"{table}.id", ondelete="CASCADE"), index=True)
+
+
+class PatientRow(Table):
+    __tablename__ = "patients"
+    __table_args__ = _IDS_NEVER_RETURN
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    code: Mapped[str] = mapped_column(unique=True)
+    layout: Mapped[dict[str, Any] | None]
+    """Areas and grids; None until someone saves them."""
+    simulation: Mapped[dict[str, Any] | None]
+    """What was planted, if the patient is simulated."""
+    revision: Mapped[int] = mapped_column(default=0)
+    """Rises with every change to the patient or to anything of theirs."""
+    created: Mapped[datetime] = mapped_column(default=datetime.now)
+
+
+class RecordingRow(Table):
+    __tablename__ = "recordings"
+    __table_args__ = (UniqueConstraint("patient_id", "digest"), _IDS_NEVER_RETURN)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    patient_id: Mapped[int] = _belongs_to("patients")
+    digest: Mapped[str]
+    header: Mapped[str] = mapped_column(Text, deferred=True)
+    """The recording as it was read, in JSON. It never changes."""
+    corrections: Mapped[str] = mapped_column(Text, default="{}")
+    created: Mapped[datetime] = mapped_column(default=datetime.now)
+
+
+class MarkRow(Table):
+    """Times count from the recording's first sample, so correcting a start never moves a mark off its EEG."""
+
+    __tablename__ = "marks"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    recording_id: Mapped[int] = _belongs_to("recordings")
+    kind: Mapped[MarkKind] = mapped_column(String)
+    onset: Mapped[float]
+    end: Mapped[float | None]
+    channels: Mapped[list[str]]
+    type: Mapped[str]
+    note: Mapped[str]
+    author: Mapped[str]
+    deleted: Mapped[bool]
+    version: Mapped[int]
+
+
+class MarkVersionRow(Table):
+    __tablename__ = "mark_versions"
+
+    mark_id: Mapped[str] = mapped_column(ForeignKey("marks.id", ondelete="CASCADE"), primary_key=True)
+    version: Mapped[int] = mapped_column(primary_key=True)
+    content: Mapped[dict[str, Any]]
+    editor: Mapped[str]
+    saved: Mapped[datetime] = mapped_column(default=datetime.now)
+
+
+class SavedLayoutRow(Table):
+    __tablename__ = "saved_layouts"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    layout: Mapped[dict[str, Any]]
+
+
+class AnalysisRow(Table):
+    __tablename__ = "analyses"
+    __table_args__ = (UniqueConstraint("patient_id", "key"), _IDS_NEVER_RETURN)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    patient_id: Mapped[int] = _belongs_to("patients")
+    key: Mapped[str]
+    plan: Mapped[str] = mapped_column(Text, deferred=True)
+    title: Mapped[str]
+    state: Mapped[AnalysisState] = mapped_column(String)
+    error: Mapped[str | None]
+    owner: Mapped[str]
+    requested: Mapped[datetime]
+
+
+class AuditRow(Table):
+    """Outlives what it speaks of, so it holds numbers and no patient's code."""
+
+    __tablename__ = "audit"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    time: Mapped[datetime] = mapped_column(default=datetime.now)
+    actor: Mapped[str]
+    action: Mapped[str]
+    patient_id: Mapped[int | None] = mapped_column(index=True)
+    detail: Mapped[str] = mapped_column(default="")

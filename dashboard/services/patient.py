@@ -1,0 +1,131 @@
+"""A patient as screens see them: corrected recordings on one timeline, with marks in patient time."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from compute.findings.areas import Layout
+from compute.frozen import Frozen
+from compute.jobs.plan import fingerprint
+from compute.jobs.settings import Settings
+from compute.recordings.labels import natural_key
+from compute.recordings.model import Recording
+from compute.recordings.source import Source
+from compute.recordings.timeline import Timeline, place
+from dashboard.catalog.corrections import Corrections
+from dashboard.catalog.marks import list_marks
+from dashboard.catalog.patients import get_patient
+from dashboard.catalog.tables import AnalysisRow, MarkKind, MarkRow, RecordingRow
+from dashboard.services.workspace import Workspace
+
+
+class Planted(Frozen):
+    """The truth about a simulated patient."""
+
+    description: str
+    links: tuple[tuple[str, str, float], ...]
+    """Source, target and strength."""
+    settings: Settings
+    """An analysis that suits it."""
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A stored mark with its times on the patient's clock."""
+
+    row: MarkRow
+    onset: float
+    end: float | None
+
+
+@dataclass(frozen=True)
+class Patient:
+    id: int
+    code: str
+    revision: int
+    planted: Planted | None
+    layout: Layout | None
+    """None until areas or grids have been saved."""
+    timeline: Timeline
+    recording_ids: tuple[int, ...]
+    """One for each of `timeline.sources`."""
+    recordings_key: str
+    """Changes whenever a recording is added, removed or corrected."""
+    marks: tuple[Mark, ...]
+    """In order of onset, without the deleted ones."""
+    analyses: tuple[AnalysisRow, ...]
+    """The latest first."""
+
+    def marks_of(self, kind: MarkKind) -> list[Mark]:
+        return [mark for mark in self.marks if mark.row.kind == kind]
+
+    @cached_property
+    def seizures(self) -> list[Mark]:
+        return self.marks_of("seizure")
+
+    @property
+    def grids(self) -> dict[str, int]:
+        """Each grid's row length, for the bipolar montage."""
+        return {grid.name: grid.columns for grid in self.layout.grids} if self.layout else {}
+
+    def locate(self, seconds: float) -> tuple[int, float]:
+        """A patient time as a mark stores it: a recording's id, and seconds from its first sample."""
+        source, offset = self.timeline.locate(seconds)
+        return self.recording_ids[source], offset
+
+
+def stored_paths(digest: str, recording: Recording) -> tuple[str, ...]:
+    return tuple(f"recordings/{digest}/{number}" for number in range(len(recording.files)))
+
+
+def patient_revision(workspace: Workspace, patient_id: int) -> int:
+    with workspace.catalog.read() as session:
+        return get_patient(session, patient_id).revision
+
+
+def load_patient(workspace: Workspace, patient_id: int) -> Patient:
+    """Cheap to call on every request."""
+    with workspace.catalog.read() as session:
+        key = ("patient", patient_id, get_patient(session, patient_id).revision)
+        return workspace.memo.get(key, lambda: _load(workspace, session, patient_id))
+
+
+def _load(workspace: Workspace, session: Session, patient_id: int) -> Patient:
+    row = get_patient(session, patient_id)
+    recordings = list(session.scalars(select(RecordingRow).where(RecordingRow.patient_id == patient_id)))
+    key = fingerprint(sorted((recording.id, recording.corrections) for recording in recordings))
+    ids, timeline = workspace.memo.get(("timeline", key), lambda: _timeline(recordings))
+    offsets = dict(zip(ids, timeline.offsets, strict=True))
+    marks = [place_mark(mark, offsets[mark.recording_id]) for mark in list_marks(session, patient_id)]
+    analyses = select(AnalysisRow).where(AnalysisRow.patient_id == patient_id)
+    return Patient(
+        id=row.id,
+        code=row.code,
+        revision=row.revision,
+        planted=Planted.model_validate(row.simulation) if row.simulation else None,
+        layout=Layout.model_validate(row.layout) if row.layout else None,
+        timeline=timeline,
+        recording_ids=ids,
+        recordings_key=key,
+        marks=tuple(sorted(marks, key=lambda mark: (mark.onset, mark.row.id))),
+        analyses=tuple(session.scalars(analyses.order_by(AnalysisRow.requested.desc()))),
+    )
+
+
+def place_mark(row: MarkRow, offset: float) -> Mark:
+    return Mark(row, offset + row.onset, None if row.end is None else offset + row.end)
+
+
+def _timeline(rows: list[RecordingRow]) -> tuple[tuple[int, ...], Timeline]:
+    sources = {}
+    for row in rows:
+        corrections = Corrections.model_validate_json(row.corrections)
+        recording = corrections.applied_to(Recording.model_validate_json(row.header))
+        sources[row.id] = Source(
+            digest=row.digest, paths=stored_paths(row.digest, recording), recording=recording
+        )
+    # Undated files fall back on this order, and names usually count up.
+    ids = tuple(sorted(sources, key=lambda number: (natural_key(sources[number].name), number)))
+    return ids, place([sources[number] for number in ids])

@@ -1,0 +1,135 @@
+"""Starting, cancelling and resuming analyses."""
+
+from datetime import datetime
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from compute.estimators.registry import PRESETS
+from compute.jobs.channel_choice import Offer, offer_channels
+from compute.jobs.plan import Plan
+from compute.jobs.planning import WindowTooLongError, make_plan
+from compute.jobs.result import Result
+from compute.jobs.settings import Settings
+from compute.recordings.labels import is_scalp, natural_key
+from compute.recordings.montages import MONTAGES
+from compute.words import in_words
+from dashboard.catalog.actor import require
+from dashboard.catalog.database import NotFoundError, revise
+from dashboard.catalog.tables import AnalysisRow, AnalysisState
+from dashboard.services.patient import Patient
+from dashboard.services.storage import discard_unused
+from dashboard.services.workspace import Workspace
+
+
+def channel_offer(workspace: Workspace, patient: Patient, montage: str) -> Offer:
+    key = ("offer", patient.recordings_key, montage, tuple(patient.grids.items()))
+    return workspace.memo.get(key, lambda: offer_channels(patient.timeline.sources, montage, patient.grids))
+
+
+def reading_order(names: list[str]) -> list[str]:
+    """Scalp channels keep the order of their chains; contacts sort naturally, G2 before G10."""
+    return names if is_scalp(names) else sorted(names, key=natural_key)
+
+
+def plan_for(workspace: Workspace, patient: Patient, settings: Settings) -> Plan:
+    if settings.channels is None:
+        settings = settings.changed(
+            channels=reading_order(channel_offer(workspace, patient, settings.montage).good)
+        )
+    return make_plan(patient.timeline, settings, patient.grids)
+
+
+def default_settings(patient: Patient) -> Settings:
+    return patient.planted.settings if patient.planted else Settings.from_preset(*PRESETS["default"])
+
+
+def default_plan(workspace: Workspace, patient: Patient) -> Plan:
+    """The default analysis, with a shorter window if the recordings need one."""
+    settings = default_settings(patient)
+    try:
+        return plan_for(workspace, patient, settings)
+    except WindowTooLongError as error:
+        return plan_for(workspace, patient, settings.changed(window=error.fits, step=None))
+
+
+def start_analysis(workspace: Workspace, patient_id: int, plan: Plan) -> int:
+    """Run a plan in the background and give its analysis's id. One that the patient has already is taken up again."""
+    actor = require("clinician")
+    workspace.scheduler.check_room(plan)
+    with workspace.catalog.change("ran an analysis", patient_id, plan.settings.estimator) as session:
+        row = session.scalar(select(AnalysisRow).filter_by(patient_id=patient_id, key=plan.key))
+        row = row or AnalysisRow(patient_id=patient_id, key=plan.key)
+        row.plan, row.title = plan.model_dump_json(), _title(plan)
+        row.owner, row.requested, row.error = actor.name, datetime.now(), None
+        row.state = "done" if Result(workspace.folder, plan).gathered().all() else "running"
+        session.add(row)
+    if row.state == "running":
+        _submit(workspace, row.id, plan)
+    return row.id
+
+
+def retry_analysis(workspace: Workspace, patient_id: int, analysis_id: int) -> None:
+    """Go on from where a cancelled or failed analysis stopped."""
+    with workspace.catalog.read() as session:
+        plan = Plan.model_validate_json(get_analysis(session, patient_id, analysis_id).plan)
+    start_analysis(workspace, patient_id, plan)
+
+
+def cancel_analysis(workspace: Workspace, patient_id: int, analysis_id: int) -> None:
+    with workspace.catalog.change("cancelled an analysis", patient_id, f"analysis {analysis_id}") as session:
+        row = get_analysis(session, patient_id, analysis_id)
+        if row.state == "running":
+            row.state = "cancelled"
+    workspace.scheduler.cancel(analysis_id)
+
+
+def delete_analysis(workspace: Workspace, patient_id: int, analysis_id: int) -> None:
+    with workspace.catalog.change("deleted an analysis", patient_id, f"analysis {analysis_id}") as session:
+        session.delete(row := get_analysis(session, patient_id, analysis_id))
+    discard_unused(workspace, [], [row])
+
+
+def resume_analyses(workspace: Workspace) -> None:
+    """Take up what was running when the server stopped, and gather again any result whose files are gone."""
+    with workspace.catalog.read() as session:
+        query = select(AnalysisRow.id, AnalysisRow.state, AnalysisRow.plan)
+        rows = session.execute(query.where(AnalysisRow.state.in_(["running", "done"]))).all()
+    for analysis_id, state, stored in rows:
+        plan = Plan.model_validate_json(stored)
+        if state == "running" or not Result(workspace.folder, plan).gathered().all():
+            _set_state(workspace, analysis_id, "running", None)
+            _submit(workspace, analysis_id, plan)
+
+
+def get_analysis(session: Session, patient_id: int, analysis_id: int) -> AnalysisRow:
+    row = session.get(AnalysisRow, analysis_id) if 0 < analysis_id < 2**63 else None
+    if row is None or row.patient_id != patient_id:
+        raise NotFoundError("That analysis no longer exists.")
+    return row
+
+
+def _submit(workspace: Workspace, analysis_id: int, plan: Plan) -> None:
+    def ending(error: str | None) -> None:
+        _set_state(workspace, analysis_id, "failed" if error else "done", error)
+
+    workspace.scheduler.submit(analysis_id, plan, ending)
+
+
+def _set_state(workspace: Workspace, analysis_id: int, state: AnalysisState, error: str | None) -> None:
+    with workspace.catalog.write() as session:
+        if row := session.get(AnalysisRow, analysis_id):
+            row.state, row.error = state, error
+            revise(session, row.patient_id)
+
+
+def _title(plan: Plan) -> str:
+    settings = plan.settings
+    words = [plan.estimator.title, f"{len(plan.channels)} channels", f"{settings.window:.4g} s windows"]
+    if settings.montage != "recorded":
+        words.append(MONTAGES[settings.montage].lower())
+    if settings.span:
+        words.append(in_words(plan.windows * plan.step))
+    if settings.test:
+        words.append("tested")
+    return ", ".join(words)

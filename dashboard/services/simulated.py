@@ -1,0 +1,67 @@
+"""Simulated patients. Each is written as an EDF file and stored like any other recording."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sqlalchemy.orm import Session
+
+from compute.findings.areas import Layout
+from compute.jobs.settings import Settings
+from compute.recordings.model import GivenFile
+from compute.recordings.opening import open_recording
+from compute.simulate.patient import DEMO, simulate_patient
+from compute.simulate.simulation import Simulation
+from dashboard.catalog.actor import require
+from dashboard.catalog.marks import MarkContent, store_new_mark
+from dashboard.catalog.patients import get_patient, list_patients
+from dashboard.services.patient import Planted, load_patient
+from dashboard.services.running import default_plan, start_analysis
+from dashboard.services.storage import Added, add_recording, scratch_folder
+from dashboard.services.workspace import Workspace
+
+
+def add_simulation(workspace: Workspace, simulation: Simulation) -> int:
+    """Give the simulated patient's id. One that exists already is not made again."""
+    planted = Planted(
+        description=simulation.description,
+        links=tuple((link.source, link.target, link.strength) for link in simulation.links),
+        settings=Settings.from_preset(simulation.estimator, simulation.preset),
+    )
+    truth: Mapping[str, Any] = planted.model_dump(mode="json")
+    patients = list_patients(workspace.catalog)
+    for row in patients:
+        if row.simulation == truth and load_patient(workspace, row.id).recording_ids:
+            return row.id
+    require("clinician")
+    taken = {row.code for row in patients}
+    codes = (simulation.code, *(f"{simulation.code} ({number})" for number in range(2, len(taken) + 2)))
+
+    def plant(session: Session, added: Added) -> None:
+        row = get_patient(session, added.patient_id)
+        row.simulation = dict(truth)
+        row.layout = Layout(areas=simulation.areas).model_dump(mode="json") if simulation.areas else None
+        for seizure in simulation.seizures:
+            times = {"onset": seizure.onset, "end": seizure.end, "channels": seizure.channels}
+            store_new_mark(
+                session, row.id, MarkContent(recording_id=added.recording_id, author="simulation", **times)
+            )
+
+    with scratch_folder(workspace) as scratch:
+        simulation.write(path := scratch / "simulated.edf")
+        recording = open_recording([GivenFile(path.name, path)])
+        code = next(code for code in codes if code not in taken)
+        return add_recording(workspace, code, recording, [path], plant).patient_id
+
+
+def add_demo(workspace: Workspace) -> int:
+    return add_simulation(workspace, simulate_patient(DEMO))
+
+
+def open_simulation(workspace: Workspace, simulation: Simulation | None = None) -> int:
+    """Add a simulated patient, by default the demo, and set their analysis going if they have none."""
+    patient = load_patient(
+        workspace, add_simulation(workspace, simulation) if simulation else add_demo(workspace)
+    )
+    if not patient.analyses:
+        start_analysis(workspace, patient.id, default_plan(workspace, patient))
+    return patient.id

@@ -1,0 +1,149 @@
+"""Recordings' files in the data folder: kept unchanged, once each, and removed with everything made from them."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
+
+from compute.atomic import check_room, sync_folder
+from compute.jobs.chunks import chunks_folder
+from compute.jobs.plan import Plan
+from compute.jobs.result import result_folder
+from compute.recordings.model import Recording
+from compute.recordings.source import digest_files
+from dashboard.catalog.actor import require
+from dashboard.catalog.corrections import get_recording
+from dashboard.catalog.database import revise
+from dashboard.catalog.patients import checked_code, find_patient, get_patient
+from dashboard.catalog.tables import AnalysisRow, AuditRow, PatientRow, RecordingRow
+from dashboard.services.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Added:
+    patient_id: int
+    recording_id: int
+    new: bool
+    """False if the patient had this very file already."""
+
+
+@contextmanager
+def scratch_folder(workspace: Workspace) -> Iterator[Path]:
+    """A temporary folder on the data folder's disk, from which files can be linked into place."""
+    parent = workspace.folder / "scratch"
+    parent.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=parent, ignore_cleanup_errors=True) as folder:
+        yield Path(folder)
+
+
+def add_recording(
+    workspace: Workspace,
+    patient: int | str,
+    recording: Recording,
+    paths: Sequence[Path],
+    also: Callable[[Session, Added], None] | None = None,
+) -> Added:
+    """Store an opened recording for a patient, given by id or by code. An unknown code makes a new patient.
+
+    `paths` go with `recording.files` and are left as they are. `also` joins the transaction of a new recording.
+    """
+    actor = require("clinician")
+    if isinstance(patient, str):
+        checked_code(patient)
+    with scratch_folder(workspace) as scratch:
+        (staged := scratch / "files").mkdir()
+        copies = [_stage(workspace, path, staged / str(number)) for number, path in enumerate(paths)]
+        digest = digest_files(copies)
+        folder = workspace.folder / "recordings" / digest
+        with workspace.files_lock, workspace.catalog.write() as session:
+            added = _enter(session, patient, digest, recording)
+            if added.new:
+                revise(session, added.patient_id)
+                detail = f"recording {added.recording_id}"
+                session.add(
+                    AuditRow(
+                        actor=actor.name,
+                        action="added a recording",
+                        patient_id=added.patient_id,
+                        detail=detail,
+                    )
+                )
+                if also:
+                    also(session, added)
+            if not folder.exists():  # before the commit, so that no row ever lacks its files
+                folder.parent.mkdir(exist_ok=True)
+                sync_folder(staged)
+                staged.rename(folder)
+                sync_folder(folder.parent)
+    return added
+
+
+def _stage(workspace: Workspace, path: Path, copy: Path) -> Path:
+    try:
+        if not path.is_relative_to(workspace.folder):
+            raise OSError("a file of someone else's may change later, so it is copied")
+        copy.hardlink_to(path)
+    except OSError:
+        check_room(workspace.folder, path.stat().st_size, "this recording")
+        shutil.copyfile(path, copy)
+    with copy.open("r+b") as file:
+        os.fsync(file.fileno())
+    return copy
+
+
+def _enter(session: Session, patient: int | str, digest: str, recording: Recording) -> Added:
+    owner = get_patient(session, patient) if isinstance(patient, int) else find_patient(session, patient)
+    if owner is None:
+        session.add(owner := PatientRow(code=checked_code(str(patient))))
+        session.flush()
+    if known := session.scalar(select(RecordingRow.id).filter_by(patient_id=owner.id, digest=digest)):
+        return Added(owner.id, known, new=False)
+    session.add(row := RecordingRow(patient_id=owner.id, digest=digest, header=recording.model_dump_json()))
+    session.flush()
+    return Added(owner.id, row.id, new=True)
+
+
+def remove_recording(workspace: Workspace, patient_id: int, recording_id: int) -> None:
+    """With its marks and the analyses that span it. What they computed from other recordings is kept."""
+    with workspace.catalog.change("deleted a recording", patient_id, f"recording {recording_id}") as session:
+        row = get_recording(session, patient_id, recording_id)
+        analyses = [
+            analysis
+            for analysis in session.scalars(select(AnalysisRow).filter_by(patient_id=patient_id))
+            if any(part.source.digest == row.digest for part in Plan.model_validate_json(analysis.plan).parts)
+        ]
+        for gone in (row, *analyses):
+            session.delete(gone)
+    discard_unused(workspace, [row.digest], analyses)
+
+
+def delete_patient(workspace: Workspace, patient_id: int) -> None:
+    """With their files, marks, results and cached views."""
+    with workspace.catalog.change("deleted the patient", patient_id) as session:
+        digests = list(session.scalars(select(RecordingRow.digest).filter_by(patient_id=patient_id)))
+        analyses = list(session.scalars(select(AnalysisRow).filter_by(patient_id=patient_id)))
+        session.execute(delete(PatientRow).filter_by(id=patient_id))
+    discard_unused(workspace, digests, analyses)
+
+
+def discard_unused(workspace: Workspace, digests: Sequence[str], analyses: Sequence[AnalysisRow]) -> None:
+    """Remove the files of deleted rows, unless another patient has the same ones."""
+    for analysis in analyses:
+        workspace.scheduler.cancel(analysis.id, wait=True)
+    workspace.memo.clear()
+    with workspace.files_lock:
+        with workspace.catalog.read() as session:
+            unused = set(digests) - set(session.scalars(select(RecordingRow.digest)))
+            keys = {analysis.key for analysis in analyses} - set(session.scalars(select(AnalysisRow.key)))
+        for digest in unused:
+            shutil.rmtree(workspace.folder / "recordings" / digest, ignore_errors=True)
+            shutil.rmtree(chunks_folder(workspace.folder, digest), ignore_errors=True)
+        for key in keys:
+            shutil.rmtree(result_folder(workspace.folder, key), ignore_errors=True)
+            workspace.cache.forget(key)

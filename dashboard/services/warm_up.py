@@ -1,0 +1,23 @@
+"""Compiles, or loads from numba's cache, what a first analysis needs while the user is still choosing a file."""
+
+import numpy as np
+
+from compute.estimators.measure import measure
+from compute.estimators.registry import PRESETS
+from compute.findings.channel_flow import channel_flow, mean_matrix
+from compute.findings.record import FlowRecord
+from compute.recordings.dropouts import bridge_dropouts
+from compute.recordings.preparation import filter_sections, zero_phase
+
+
+def warm_up() -> None:
+    estimator, preset = PRESETS["default"]
+    samples = np.random.default_rng(0).normal(size=(2, 512))
+    bridge_dropouts(samples, preset.rate)
+    filtered = zero_phase(samples, filter_sections(preset.rate, preset.band, None))
+    output = estimator.outputs[0]
+    values = measure(estimator, filtered, estimator.parameters())[output.name][None].astype(np.float32)
+    values.flags.writeable = False  # as stored results are
+    record = FlowRecord.from_array(output, ("a", "b"), values, np.zeros(1), preset.window)
+    channel_flow(record, "outflow")
+    mean_matrix(record)

@@ -1,0 +1,37 @@
+"""One data folder, opened: what every service is given."""
+
+import threading
+from pathlib import Path
+from types import TracebackType
+from typing import Self
+
+from compute.jobs.runner import Runner, ThreadRunner
+from compute.jobs.scheduler import Scheduler
+from dashboard import environment
+from dashboard.catalog.database import Catalog
+from dashboard.services.cache import ViewCache
+from dashboard.services.memo import Memo
+
+
+class Workspace:
+    def __init__(self, folder: Path | None = None, runner: Runner | None = None) -> None:
+        self.folder = folder or environment.data_folder()
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self.catalog = Catalog(self.folder)
+        self.cache = ViewCache(self.folder / "cache")
+        self.memo = Memo(48)
+        self.files_lock = threading.Lock()
+        """Held while stored files and the rows that name them change together."""
+        runner = runner or ThreadRunner(self.folder, environment.whole_number("THREADS"), background=True)
+        self.scheduler = Scheduler(self.folder, runner)
+
+    def close(self) -> None:
+        self.scheduler.close()
+        self.cache.close()
+        self.catalog.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        self.close()
