@@ -19,3 +19,11 @@ def data_folder(tmp_path, monkeypatch):
     folder = tmp_path / "data"
     monkeypatch.setenv("ICTAFLOW_DATA", str(folder))
     return folder
+
+
+@pytest.fixture
+def workspace(data_folder):
+    from dashboard.services.workspace import Workspace
+
+    with Workspace(data_folder) as opened:
+        yield opened

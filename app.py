@@ -1,0 +1,38 @@
+"""The `ictaflow` command."""
+
+import sys
+
+import typer
+
+from compute.errors import explain
+from dashboard.commands.analyze import analyze
+from dashboard.commands.demo import demo
+from dashboard.commands.estimators import estimators
+from dashboard.commands.serve import serve
+
+cli = typer.Typer(
+    help="See how information flows between brain sites. A research tool, not a medical device.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+cli.command()(serve)
+cli.command()(analyze)
+cli.command()(estimators)
+cli.command()(demo)
+
+
+def main() -> None:
+    arguments = sys.argv[1:]
+    if not arguments or (arguments[0].startswith("-") and arguments[0] != "--help"):
+        arguments.insert(0, "serve")
+    try:
+        cli(arguments, prog_name="ictaflow")
+    except Exception as error:
+        if (message := explain(error)) is None:
+            raise
+        sys.exit(message)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,134 @@
+// The view is the address: a path and a query string. This file keeps the two in step and moves between screens.
+// It loads first, and gives the other scripts `window.ictaflow`.
+(() => {
+  "use strict";
+
+  const SHARED_KEYS = ["analysis", "output", "corrected", "t", "span", "zoom"];
+  const bus = new EventTarget();
+  const callbacks = {};
+  window.dash_clientside = { ...window.dash_clientside, ictaflow: callbacks };
+  let controls = [];
+  let shown = null;
+
+  const emit = (name, detail) => bus.dispatchEvent(new CustomEvent(name, { detail }));
+  const on = (name, handler) => bus.addEventListener(name, (event) => handler(event.detail));
+  const setProps = (id, props) => window.dash_clientside.set_props(id, props);
+  const query = () => Object.fromEntries(new URLSearchParams(location.search));
+  const keyOf = (control) => control.id[`view-${control.property}`];
+  const textOf = ({ value }) => (value === true ? "1" : value === false ? "" : String(value ?? ""));
+
+  function view() {
+    const patient = location.pathname.match(/^\/patients\/(\d+)/);
+    return { path: location.pathname, patient: patient && Number(patient[1]), query: query(), at: performance.now() };
+  }
+
+  function route() {
+    if (shown) shown.dataset.leaving = "1";
+    setProps("view", { data: view() });
+    setProps("route", { data: view() });
+  }
+
+  /** Show another screen, or with no address this one afresh. */
+  function go(url, { replace = false } = {}) {
+    if (url) history[replace ? "replaceState" : "pushState"](null, "", url);
+    route();
+  }
+
+  /** Change keys of the query; null removes one. Announces "view" with the keys that changed. */
+  function setView(changes) {
+    const parameters = new URLSearchParams(location.search);
+    const keys = Object.keys(changes).filter((key) => String(changes[key] ?? "") !== (parameters.get(key) ?? ""));
+    if (!keys.length) return;
+    for (const key of keys) {
+      if ((changes[key] ?? "") === "") parameters.delete(key);
+      else parameters.set(key, changes[key]);
+    }
+    history.replaceState(null, "", location.pathname + (parameters.size ? `?${parameters}` : ""));
+    setProps("view", { data: view() });
+    for (const control of controls.filter((each) => each.property === "value" && keys.includes(keyOf(each)))) {
+      const value = parameters.get(keyOf(control));
+      if (value !== null && value !== textOf(control)) setProps(control.id, { value });
+    }
+    emit("view", keys);
+  }
+
+  /** A screen of the open patient, with the shared part of the view. */
+  function link(screen, changes = {}) {
+    const shared = Object.entries(query()).filter(([key]) => SHARED_KEYS.includes(key));
+    const entries = Object.entries({ ...Object.fromEntries(shared), ...changes }).filter(([, value]) => value !== null);
+    const path = screen.startsWith("/") ? screen : `/patients/${view().patient}/${screen}`;
+    return path + (entries.length ? `?${new URLSearchParams(entries)}` : "");
+  }
+
+  callbacks.controlsChanged = () => {
+    const before = new Map(controls.map((control) => [JSON.stringify(control.id), textOf(control)]));
+    controls = window.dash_clientside.callback_context.inputs_list.flat();
+    // A control that has only just appeared shows the view; it does not set it.
+    const moved = controls.filter((control) => {
+      const earlier = before.get(JSON.stringify(control.id)) ?? control.id.initial;
+      return textOf(control) !== earlier && textOf(control) !== (query()[keyOf(control)] ?? earlier);
+    });
+    if (!moved.length) return;
+    setView(Object.fromEntries(moved.map((control) => [keyOf(control), textOf(control)])));
+    if (moved.some((control) => control.id.redraw)) route();
+  };
+
+  callbacks.start = () => {
+    setTimeout(() => {
+      emit("start");
+      route();
+    });
+    return window.dash_clientside.no_update;
+  };
+
+  callbacks.obey = (order) => {
+    if (order.toast) window.ictaflow.toast(order.toast, order.tone);
+    if (order.go !== undefined) go(order.go);
+  };
+
+  /** `fetch` to this server, with the token against cross-site requests. `json` is sent as the body. */
+  function request(url, { json, ...options } = {}) {
+    const token = document.cookie.match(/(?:^|; )_csrf_token=([^;]*)/);
+    const headers = { ...(token && { "X-CSRFToken": token[1] }), ...options.headers };
+    if (json === undefined) return fetch(url, { ...options, headers });
+    headers["Content-Type"] = "application/json";
+    return fetch(url, { method: "POST", ...options, headers, body: JSON.stringify(json) });
+  }
+
+  /** A new element. Strings among its children become text, never markup. */
+  function element(tag, properties = {}, ...children) {
+    const made = Object.assign(document.createElement(tag), properties);
+    made.append(...children.filter((child) => child !== null && child !== false));
+    return made;
+  }
+
+  document.addEventListener("click", (event) => {
+    const setter = event.target.closest("[data-set-view]");
+    if (setter) {
+      setView(Object.fromEntries(new URLSearchParams(setter.dataset.setView)));
+      route();
+      return;
+    }
+    const anchor = event.target.closest("a[href^='/']");
+    if (!anchor) return;
+    if (anchor.dataset.carry) anchor.href = link(anchor.pathname);
+    const leavesThePage = anchor.pathname.startsWith("/api/") || anchor.target || anchor.hasAttribute("download");
+    if (leavesThePage || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    go(anchor.getAttribute("href"));
+    scrollTo(0, 0);
+  });
+
+  addEventListener("popstate", route);
+
+  // "screen" is announced with the root of each screen that has been laid out.
+  new MutationObserver(() => {
+    const root = document.querySelector("[data-screen]");
+    if (!root || root === shown) return;
+    shown = root;
+    document.title = `${root.dataset.screen} · IctaFlow`;
+    emit("screen", root);
+  }).observe(document.documentElement, { childList: true, subtree: true });
+
+  window.ictaflow = { callbacks, element, emit, go, link, on, query, request, screen: () => shown, setProps, setView, view };
+})();

@@ -1,0 +1,69 @@
+// The parts of the page that outlast a screen: the theme, passing messages, and the watch for changes on the server.
+(() => {
+  "use strict";
+
+  const { element, emit, on, request, screen, setProps } = window.ictaflow;
+  const toasts = element("div", { className: "toasts", role: "status" });
+  const offline = element("div", { className: "offline", role: "alert", hidden: true });
+  offline.textContent = "The server cannot be reached. Trying again…";
+  document.body.append(toasts, offline);
+
+  window.ictaflow.toast = (text, tone = "good") => {
+    const close = element("button", { title: "Close", ariaLabel: "Close" }, "×");
+    const toast = element("div", { className: `notice ${tone}` }, element("span", {}, text), close);
+    close.onclick = () => toast.remove();
+    [...toasts.children].find((other) => other.textContent === toast.textContent)?.remove();
+    toasts.append(toast);
+    if (tone !== "error") setTimeout(() => toast.remove(), 6000);
+  };
+
+  let theme = localStorage.getItem("theme") ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
+  document.documentElement.dataset.theme = theme;
+  on("start", () => setProps("theme", { forceColorScheme: theme }));
+  document.addEventListener("click", (event) => {
+    if (!event.target.closest("button[data-theme]")) return;
+    theme = theme === "dark" ? "light" : "dark";
+    localStorage.setItem("theme", theme);
+    document.documentElement.dataset.theme = theme;
+    setProps("theme", { forceColorScheme: theme });
+    emit("theme", theme);
+  });
+
+  // "revision" is announced when anything of the patient's has changed, and "progress" while an analysis runs.
+  async function feelPulse(root) {
+    const response = await request(`/api/patients/${root.dataset.patient}/pulse`, { signal: AbortSignal.timeout(8000) });
+    if (response.status >= 500) throw new Error(response.statusText);
+    const wasOffline = !offline.hidden;
+    offline.hidden = true;
+    if (root !== screen() || root.dataset.leaving) return false;
+    if (!response.ok) {
+      location.reload();
+      return false;
+    }
+    const pulse = await response.json();
+    if (String(pulse.revision) !== root.dataset.revision || wasOffline) {
+      root.dataset.revision = pulse.revision;
+      emit("revision", pulse.revision);
+    } else if (pulse.progress.length) {
+      emit("progress", JSON.stringify([pulse.progress, pulse.trouble]));
+    }
+    return pulse.progress.length > 0;
+  }
+
+  let timer;
+  async function watch() {
+    const root = screen();
+    let running = false;
+    try {
+      if (root?.dataset.patient && !root.dataset.leaving && !document.hidden) running = await feelPulse(root);
+    } catch {
+      offline.hidden = false;
+    }
+    clearTimeout(timer);
+    timer = setTimeout(watch, running ? 400 : 900);
+  }
+  on("screen", () => {
+    offline.hidden = true;
+    watch();
+  });
+})();

@@ -1,0 +1,114 @@
+// What pointing at a figure does: a click sets the time cursor and offers the EEG behind it, a drag selects a span.
+(() => {
+  "use strict";
+
+  const { element, link, on, query, screen, setView } = window.ictaflow;
+  const toMilliseconds = (text) => Date.parse(`${text.replace(" ", "T")}${text.length > 10 ? "" : "T00:00"}Z`);
+  const origin = () => toMilliseconds(screen().dataset.origin);
+  const toSeconds = (x) => (toMilliseconds(x) - origin()) / 1000;
+  const toAxis = (seconds) => new Date(origin() + seconds * 1000).toISOString().slice(0, -1);
+  const rounded = (seconds) => Number(seconds.toFixed(3));
+  const clock = (seconds) => toAxis(seconds).slice(11, 19);
+  const unescaped = (text) => String(text).replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
+
+  function interval(key) {
+    const ends = (query()[key] ?? "").split("_").map(Number);
+    return ends.length === 2 && ends[0] < ends[1] && ends.every((end) => Math.abs(end) < 1e11) ? ends : null;
+  }
+
+  const cursor = () => (Math.abs(Number(query().t || NaN)) < 1e11 ? Number(query().t) : null);
+  const timePlots = () => [...document.querySelectorAll(".plot")].filter((plot) => plot.layout?.meta?.origin);
+
+  function withCursorAndSpan(shapes = []) {
+    const upright = (from, to) => ({ name: "view", xref: "x", yref: "paper", y0: 0, y1: 1, x0: toAxis(from), x1: toAxis(to) });
+    const kept = shapes.filter((shape) => shape.name !== "view");
+    const [span, at] = [interval("span"), cursor()];
+    if (span) kept.push({ ...upright(...span), type: "rect", fillcolor: "rgba(255,170,0,0.14)", line: { color: "#f08c00", width: 2 } });
+    if (at !== null) kept.push({ ...upright(at, at), type: "line", line: { color: "#c23bd6", width: 2, dash: "dot" } });
+    return kept;
+  }
+
+  on("figure", ({ layout }) => {
+    if (layout.meta?.origin) layout.shapes = withCursorAndSpan(layout.shapes);
+  });
+
+  function showSelection() {
+    const span = interval("span");
+    for (const text of document.querySelectorAll("[data-selection]")) {
+      text.textContent = span ? `${clock(span[0])} to ${clock(span[1])}` : "the whole analysis";
+    }
+    screen()?.classList.toggle("has-span", Boolean(span));
+    screen()?.classList.toggle("has-zoom", Boolean(interval("zoom")));
+  }
+
+  on("screen", showSelection);
+  on("view", (keys) => {
+    showSelection();
+    if (!keys.includes("t") && !keys.includes("span")) return;
+    for (const plot of timePlots()) {
+      window.Plotly.relayout(plot, { shapes: withCursorAndSpan(plot.layout.shapes), selections: [] });
+    }
+  });
+
+  let offer;
+  const withdrawOffer = () => offer?.remove();
+  on("screen", withdrawOffer);
+  document.addEventListener("pointerdown", (event) => offer?.contains(event.target) || withdrawOffer(), true);
+  document.addEventListener("keydown", (event) => event.key === "Escape" && withdrawOffer());
+
+  function offerTraces(pointer, seconds, channel) {
+    withdrawOffer();
+    const href = link("traces", { t: rounded(seconds), channel: channel ?? null });
+    const text = `Open the EEG${channel ? ` of ${channel}` : ""} at ${clock(seconds)}`;
+    offer = element("a", { href, className: "button primary offer" }, text);
+    document.body.append(offer);
+    offer.style.left = `${Math.min(pointer.pageX + 10, document.documentElement.clientWidth - offer.offsetWidth - 8)}px`;
+    offer.style.top = `${pointer.pageY + 16}px`;
+  }
+
+  function clicked(plot, { points: [point], event }) {
+    const meta = plot.layout.meta ?? {};
+    const changes = {};
+    for (const [key, field] of Object.entries(meta.click ?? {})) {
+      const value = typeof field === "number" ? point.customdata?.[field] : point[field];
+      if ((value ?? "") !== "") changes[key] = unescaped(value);
+    }
+    if (meta.origin) {
+      const box = plot.querySelector(".nsewdrag").getBoundingClientRect();
+      changes.t = meta.shown[0] + ((event.clientX - box.left) / box.width) * (meta.shown[1] - meta.shown[0]);
+    }
+    if (changes.t !== undefined) changes.t = rounded(Number(changes.t));
+    setView(changes);
+    const seconds = changes.t ?? meta.time ?? interval("span")?.[0] ?? cursor() ?? 0;
+    if (screen().dataset.patient) offerTraces(event, seconds, changes.channel ?? changes.source);
+  }
+
+  on("plot", (plot) => {
+    plot.on("plotly_click", (click) => clicked(plot, click));
+    plot.on("plotly_selected", (selection) => {
+      const ends = selection?.range?.x?.map(toSeconds).sort((a, b) => a - b);
+      if (ends && plot.layout.meta?.origin) setView({ span: ends.map(rounded).join("_") });
+    });
+  });
+
+  /** Scale what is shown about its middle, and move it by a share of its width. */
+  function zoom(scale, shift) {
+    const [from, to] = interval("zoom") ?? timePlots()[0]?.layout.meta.shown ?? [0, 1];
+    const end = Number(screen().dataset.end);
+    const width = Math.max((to - from) * scale, 1);
+    const start = Math.min(Math.max((from + to - width) / 2 + shift * width, 0), end - width);
+    setView({ zoom: width >= end ? null : [start, start + width].map(rounded).join("_") });
+  }
+
+  const ACTIONS = {
+    earlier: () => zoom(1, -0.5),
+    later: () => zoom(1, 0.5),
+    in: () => zoom(0.5, 0),
+    out: () => zoom(2, 0),
+    all: () => setView({ zoom: null }),
+    span: () => setView({ zoom: query().span ?? null }),
+    take: () => setView({ span: (interval("zoom") ?? []).join("_") }),
+    clear: () => setView({ span: null }),
+  };
+  document.addEventListener("click", (event) => ACTIONS[event.target.dataset?.zoom]?.());
+})();

@@ -1,0 +1,36 @@
+"""What commands share: results on stdout, everything else on stderr, and users' text never taken for markup."""
+
+import sys
+import time
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from compute.jobs.scheduler import Scheduler
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+FileRate = Annotated[
+    float | None, typer.Option(metavar="HZ", help="The sampling rate of a plain matrix (CSV, TXT, MAT, NPY).")
+]
+
+
+def warn(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"Warning: {note}", file=sys.stderr)
+
+
+def show_progress(scheduler: "Scheduler", job_id: int) -> None:
+    """Wait until a job has ended, with a bar if stderr is a terminal."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    trouble = None
+    with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
+        task = bar.add_task("Analysing")
+        while progress := scheduler.progress(job_id):
+            bar.update(task, completed=progress.done, total=progress.total)
+            if trouble != (trouble := scheduler.runner.trouble) and trouble:
+                warn([trouble])
+            time.sleep(0.05)

@@ -1,0 +1,105 @@
+"""What all figures share: colours, margins, and users' text kept as text.
+
+Backgrounds are transparent and the page's style sheet colours the type, so one figure serves both themes.
+"""
+
+import html
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from compute.arrays import Floats
+from compute.estimators.description import Output
+
+AMOUNTS = ["#fcfbe8", "#d3edb6", "#7fcdbb", "#2fa5c2", "#2360a8", "#14205e"]
+SIGNED = ["#1f5aa6", "#7fb1d8", "#f7f7f4", "#f0a07c", "#b5202c"]
+BLUE, ORANGE, GREEN, PURPLE = "#2f7fd1", "#e0791f", "#2a9d78", "#9467c9"
+SERIES = [BLUE, ORANGE, GREEN, PURPLE, "#d1557f", "#a58a1c", "#2aa7bd", "#8a8f98"]
+SEIZURE = "#e03140"
+MISSING = "#b4b8bf"
+NEUTRAL = "#8a8f98"
+INK = "#222b36"
+"""For type. The dark theme swaps this very colour for a light one, and leaves any other alone."""
+PAPER = "#fffffe"
+"""The page's own background, swapped likewise."""
+GRID = "rgba(138,143,152,0.25)"
+
+_AXIS = {
+    "automargin": True,
+    "fixedrange": True,
+    "gridcolor": GRID,
+    "linecolor": NEUTRAL,
+    "zerolinecolor": NEUTRAL,
+    "title": {"standoff": 8},
+}
+_TEMPLATE = go.layout.Template(
+    layout={
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+        "font": {"family": "system-ui, 'Segoe UI', Roboto, Arial, sans-serif", "size": 12, "color": INK},
+        "colorway": SERIES,
+        "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
+        "hoverlabel": {"bgcolor": "#1f2733", "bordercolor": "#1f2733", "font": {"color": "#ffffff"}},
+        "hovermode": "closest",
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        "dragmode": False,
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
+    }
+)
+
+
+def new_figure(traces: Sequence[Any] = (), height: int = 360, **layout: Any) -> go.Figure:
+    """`meta` in the layout tells the page what a click means; see docs/architecture.md."""
+    return go.Figure(list(traces), {"template": _TEMPLATE, "height": height, **layout})
+
+
+def plain(text: str) -> str:
+    """Users' text, safe from Plotly's markup. It must still stay out of hover templates."""
+    return html.escape(text, quote=False)
+
+
+def plain_all(texts: Iterable[str]) -> list[str]:
+    return [plain(text) for text in texts]
+
+
+def with_unit(label: str, output: Output) -> str:
+    return f"{label} ({output.unit})" if output.unit else label
+
+
+def channel_axis(names: Sequence[str], title: str = "", **extra: Any) -> dict[str, Any]:
+    """An axis of channel names. As a y axis, give it `autorange="reversed"` to read downwards."""
+    size = 12 if len(names) <= 20 else 11 if len(names) <= 40 else 10
+    return {
+        "type": "category",
+        "title": {"text": title},
+        "showgrid": False,
+        "tickfont": {"size": size},
+        **extra,
+    }
+
+
+def colour_range(values: Floats, signed: bool, title: str, trim: float = 0.0) -> dict[str, Any]:
+    """A heatmap's colours: sequential for amounts, diverging about zero for signed values.
+
+    `trim` is the percentage at each end that may fall off the scale, so that one artefact does not wash out the rest.
+    """
+    finite = values[np.isfinite(values)]
+    low, high = np.percentile(finite, [trim, 100 - trim]).tolist() if finite.size else (0.0, 1.0)
+    if signed:
+        high = max(-low, high) or 1.0
+        low = -high
+    return {
+        "colorscale": SIGNED if signed else AMOUNTS,
+        "zmin": low,
+        "zmax": high if high > low else low + 1,
+        "colorbar": {
+            "title": {"text": title, "side": "right"},
+            "thickness": 12,
+            "outlinewidth": 0,
+            "xpad": 6,
+        },
+        "hoverongaps": False,
+    }

@@ -1,0 +1,164 @@
+"""The patient's clock as an axis, with gaps and marks, and windows merged into the columns that a screen can show."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from compute.arrays import Floats
+from compute.recordings.timeline import Timeline
+from compute.words import in_words
+from dashboard.figures.style import INK, NEUTRAL, PAPER, SEIZURE, new_figure, plain
+
+MOST_COLUMNS = 1200
+_MARK_COLOURS = {"seizure": SEIZURE, "artefact": NEUTRAL, "note": "#a58a1c"}
+
+
+@dataclass(frozen=True)
+class TimeMark:
+    kind: str
+    onset: float
+    end: float | None
+    label: str
+
+
+@dataclass(frozen=True)
+class TimeAxis:
+    timeline: Timeline
+    span: tuple[float, float]
+    """What is shown, in patient time."""
+    marks: Sequence[TimeMark] = ()
+
+    def at(self, seconds: Floats | Sequence[float]) -> list[str]:
+        """Patient times as x values. As text, they pass through no time zone."""
+        offsets = np.round(np.asarray(seconds) * 1000).astype("timedelta64[ms]")
+        texts: list[str] = np.datetime_as_string(np.datetime64(self.timeline.origin, "ms") + offsets).tolist()
+        return texts
+
+    def figure(
+        self, traces: Sequence[Any], height: int, meta: dict[str, Any] | None = None, **layout: Any
+    ) -> go.Figure:
+        """A figure on which a click sets the time cursor and a drag selects a span."""
+        shapes, annotations = self._decorations()
+        origin = self.at([0.0])[0]
+        return new_figure(
+            traces,
+            height,
+            **{
+                "xaxis": self._axis(),
+                "shapes": shapes,
+                "annotations": annotations,
+                "margin": {"t": 22},
+                "dragmode": "select",
+                "selectdirection": "h",
+                "meta": {"origin": origin, "shown": self.span, **(meta or {})},
+                **layout,
+            },
+        )
+
+    def _axis(self) -> dict[str, Any]:
+        timeline = self.timeline
+        known_clock = timeline.dated or bool(timeline.sources[0].recording.time_of_day)
+        day = "\n%e %b %Y" if timeline.dated else "\nday %j" if timeline.end > 43_200 else ""
+        stops = [(None, 999, "%H:%M:%S.%L"), (1000, 59_999, "%H:%M:%S"), (60_000, None, "%H:%M")]
+        return {
+            "type": "date",
+            "range": self.at(self.span),
+            "tickformatstops": [
+                {"dtickrange": [low, high], "value": f"{form}{day}"} for low, high, form in stops
+            ],
+            "hoverformat": "%H:%M:%S",
+            "ticks": "outside",
+            "tickcolor": NEUTRAL,
+            "showgrid": False,
+            "title": {
+                "text": "" if timeline.dated else "Clock time" if known_clock else "Time from the start"
+            },
+        }
+
+    def _decorations(self) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+        shapes, annotations = [], []
+        first, last = self.span
+        width = last - first
+        for start, end in self.timeline.gaps:
+            if (shown := min(end, last) - max(start, first)) > width / 2000:
+                shapes.append(self._band(start, end, fillcolor=PAPER, line={"width": 0}))
+            if shown > width / 8:
+                middle = max(start, first) + shown / 2
+                annotations.append(
+                    self._label(middle, f"no recording for {in_words(end - start)}", INK, y=0.5)
+                )
+        labelled = -np.inf
+        for mark in self.marks:
+            if mark.onset > last or (mark.end or mark.onset) < first:
+                continue
+            colour, seizure = _MARK_COLOURS[mark.kind], mark.kind == "seizure"
+            line = {"color": colour, "width": 2 if seizure else 1}
+            shapes.append(self._band(mark.onset, mark.onset, type="line", line=line))
+            if mark.end is not None:
+                bar = {"y0": 1, "y1": 4, "ysizemode": "pixel", "yanchor": 1}
+                shapes.append(self._band(mark.onset, mark.end, fillcolor=colour, line={"width": 0}, **bar))
+            if mark.label and (at := max(mark.onset, first)) - labelled > width / 16:
+                labelled = at
+                edge = "left" if at < first + width / 30 else "right" if at > last - width / 30 else "center"
+                text = plain(mark.label[:24])
+                annotations.append(
+                    self._label(at, text, colour, y=1, yanchor="bottom", yshift=3, xanchor=edge)
+                )
+        return shapes, annotations
+
+    def _band(self, start: float, end: float, **style: Any) -> dict[str, Any]:
+        x0, x1 = self.at([start, end])
+        return {"type": "rect", "xref": "x", "yref": "paper", "x0": x0, "x1": x1, "y0": 0, "y1": 1, **style}
+
+    def _label(self, seconds: float, text: str, colour: str, **place: Any) -> dict[str, Any]:
+        font = {"color": colour, "size": 11}
+        return {
+            "x": self.at([seconds])[0],
+            "yref": "paper",
+            "text": text,
+            "showarrow": False,
+            "font": font,
+            **place,
+        }
+
+
+@dataclass(frozen=True)
+class Columns:
+    edges: Floats
+    values: Floats
+    """`[column, series]`. A time without windows has a column of NaN."""
+    merged: int
+    """The most windows in one column."""
+
+    @property
+    def centres(self) -> Floats:
+        return (self.edges[1:] + self.edges[:-1]) / 2
+
+
+def to_columns(
+    starts: Floats,
+    window: float,
+    step: float,
+    values: Floats,
+    span: tuple[float, float],
+    most: int = MOST_COLUMNS,
+) -> Columns:
+    """`values[window, series]` in a span: a column a window where they fit, else the means of neighbours."""
+    width = min(window, step)  # windows that overlap are drawn about their centres
+    lefts = starts + (window - width) / 2
+    shown = slice(np.searchsorted(lefts, span[0] - width, side="right"), np.searchsorted(lefts, span[1]))
+    lefts, values = lefts[shown], values[shown]
+    if not len(lefts):
+        return Columns(np.array(span), np.full((1, values.shape[1]), np.nan), 1)
+    each = -(-len(lefts) // most)
+    pauses = np.flatnonzero(np.diff(lefts) > max(1.5 * step, (span[1] - span[0]) / most)) + 1
+    firsts = np.union1d(np.arange(0, len(lefts), each), pauses)
+    finite = np.isfinite(values)
+    counts = np.add.reduceat(finite, firsts, dtype=np.float32)
+    means = np.add.reduceat(np.where(finite, values, 0), firsts) / np.where(counts > 0, counts, np.nan)
+    after_pause = np.searchsorted(firsts, pauses)
+    edges = np.insert(np.append(lefts[firsts], lefts[-1] + width), after_pause, lefts[pauses - 1] + width)
+    return Columns(edges, np.insert(means, after_pause, np.nan, axis=0).astype(np.float32), each)

@@ -1,0 +1,106 @@
+"""Controls bound to a key of the query string. They need no callback: the panels that name the key are redrawn.
+
+With `redraw`, the whole screen is laid out again instead, for a choice that changes which controls there are.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard.pages.visit import Visit
+from dashboard.pages.widgets import attributes
+
+
+def options(labels: Mapping[Any, str]) -> list[dict[str, str]]:
+    return [{"value": str(value), "label": label} for value, label in labels.items()]
+
+
+def _identity(key: str, initial: object, redraw: bool, prop: str = "value") -> dict[str, Any]:
+    return {f"view-{prop}": key, "initial": str(initial), "redraw": redraw}
+
+
+def _labelled(label: str, control: Component) -> Component:
+    return html.Div([html.Span(label), control], className="control", role="group", **_named(label))
+
+
+def _named(label: str) -> dict[str, Any]:
+    return {"aria-label": label}
+
+
+def select(
+    visit: Visit, key: str, label: str, labels: Mapping[Any, str], redraw: bool = False, width: int = 160
+) -> Component:
+    """The first option is the default."""
+    value = visit.choice(key, [str(value) for value in labels])
+    box = dmc.Select(
+        id=_identity(key, value, redraw),
+        data=options(labels),
+        value=value,
+        allowDeselect=False,
+        searchable=len(labels) > 12,
+        size="xs",
+        w=width,
+        **_named(label),
+    )
+    return _labelled(label, box)
+
+
+def segments(
+    visit: Visit, key: str, label: str, labels: Mapping[Any, str], redraw: bool = False
+) -> Component:
+    """A few options, all in sight. The first is the default."""
+    value = visit.choice(key, [str(value) for value in labels])
+    identity = _identity(key, value, redraw)
+    return _labelled(label, dmc.SegmentedControl(id=identity, data=options(labels), value=value, size="xs"))
+
+
+def number(
+    visit: Visit, key: str, label: str, default: float, low: float, high: float, unit: str = ""
+) -> Component:
+    value = visit.number(key, default, low, high)
+    box = dmc.NumberInput(
+        id=_identity(key, f"{value:g}", False),
+        value=value,
+        min=low,
+        max=high,
+        suffix=f" {unit}" if unit else None,
+        debounce=400,
+        size="xs",
+        w=100,
+        **_named(label),
+    )
+    return _labelled(label, box)
+
+
+def switch(visit: Visit, key: str, label: str, redraw: bool = False) -> Component:
+    identity = _identity(key, "1" if visit.flag(key) else "", redraw, "checked")
+    box: Component = dmc.Switch(id=identity, label=label, checked=visit.flag(key), size="xs")
+    return box
+
+
+def sections(visit: Visit, titles: Mapping[str, str]) -> Component:
+    """Tabs within a screen. Read the open one with `visit.choice("section", list(titles))`."""
+    current = visit.choice("section", list(titles))
+    tabs = [
+        html.Button(
+            title, className="current" if name == current else "", **attributes(set_view=f"section={name}")
+        )
+        for name, title in titles.items()
+    ]
+    return html.Nav(tabs, className="sections")
+
+
+def analysis_controls(visit: Visit) -> list[Component]:
+    """The choice of analysis, output and bias correction, which every screen of findings starts with."""
+    analysis = visit.analysis
+    titles = {row.id: f"{row.title} (no. {row.id})" for row in visit.patient.analyses}
+    controls = [select(visit, "analysis", "Analysis", titles, redraw=True, width=440)]
+    if len(analysis.outputs) > 1:
+        labels = {output.name: output.label for output in analysis.outputs}
+        controls.append(select(visit, "output", "Show", labels, redraw=True, width=260))
+    if visit.record.test:
+        controls.append(switch(visit, "corrected", "Subtract what chance gives"))
+    return controls

@@ -1,0 +1,116 @@
+"""Panels: the cards of which screens are made.
+
+A panel is a function from a visit to a drawing. One callback draws them all, again whenever a part of the view
+that a panel names has changed, or anything of the patient's. Exports and the report call the same function.
+"""
+
+import logging
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import plotly.graph_objects as go
+from dash import MATCH, ClientsideFunction, Dash, Input, Output, State, dcc, html
+from dash.development.base_component import Component
+
+from compute.errors import explain
+from dashboard.pages.visit import Visit
+from dashboard.pages.widgets import Table, attributes, notice, show_table
+from dashboard.services.workspace import Workspace
+
+logger = logging.getLogger(__name__)
+
+ANALYSIS_KEYS = ("analysis", "output", "corrected")
+
+
+@dataclass(frozen=True)
+class Drawing:
+    figure: go.Figure | None = None
+    table: Table | None = None
+    """Shown if there is no figure and no content; in any case what the CSV export holds."""
+    content: Component | None = None
+    """For the page only, such as a list with buttons."""
+    reading: str = ""
+    """One sentence on how to read it."""
+    notes: Sequence[str] = ()
+    """Cautions, and what was left out."""
+
+
+@dataclass(frozen=True)
+class Panel:
+    name: str
+    title: str
+    draw: Callable[[Visit], Drawing]
+    keys: tuple[str, ...] = ()
+    """The query keys that it depends on, besides the choice of analysis."""
+    follows_progress: bool = False
+    """Drawn again as an analysis fills in, and not only when it ends."""
+
+    def place(self, visit: Visit, *controls: Component | None, classes: str = "") -> Component:
+        """The card, with any controls of its own beside its title."""
+        exports = [
+            html.Button(kind.upper(), title=f"Save as {kind.upper()}", **attributes(export=kind))
+            for kind in ("png", "svg", "csv")
+        ]
+        heading = [
+            html.H2(self.title),
+            html.Div(controls, className="controls"),
+            html.Div(exports, className="exports"),
+        ]
+        return html.Section(
+            [
+                html.Header(heading) if self.title else None,
+                html.Div(className="plot"),
+                html.Div(id={"panel-body": self.name}, className="panel-body"),
+                dcc.Store(
+                    {"panel-view": self.name}, data={"patient": visit.patient_id, "query": dict(visit.query)}
+                ),
+                dcc.Store({"panel-figure": self.name}),
+            ],
+            className=f"{'card' if self.title else ''} panel {classes}",
+            **attributes(
+                panel=self.name,
+                keys=" ".join((*ANALYSIS_KEYS, *self.keys)),
+                progress=int(self.follows_progress),
+            ),
+        )
+
+
+def register_panels(app: Dash, workspace: Workspace, panels: Mapping[str, Panel]) -> None:
+    @app.callback(
+        Output({"panel-body": MATCH}, "children"),
+        Output({"panel-figure": MATCH}, "data"),
+        Input({"panel-view": MATCH}, "data"),
+        State({"panel-view": MATCH}, "id"),
+    )
+    def draw_panel(view: dict[str, Any], identity: dict[str, str]) -> tuple[Any, dict[str, Any]]:
+        try:
+            drawing = panels[identity["panel-view"]].draw(Visit.from_view(workspace, view))
+        except Exception as error:
+            if (message := explain(error)) is None:
+                logger.exception("A panel failed")
+            drawing = Drawing(
+                content=html.P(
+                    message or "This could not be drawn. The server's log says why.", className="empty"
+                )
+            )
+        drawn = {"figure": drawing.figure, "table": drawing.table is not None, "at": time.time()}
+        return _body(drawing), drawn
+
+    app.clientside_callback(
+        ClientsideFunction("ictaflow", "drawPanel"),
+        Output({"panel-figure": MATCH}, "clear_data"),
+        Input({"panel-figure": MATCH}, "data"),
+        State({"panel-figure": MATCH}, "id"),
+    )
+
+
+def _body(drawing: Drawing) -> list[Component | None]:
+    table = drawing.table if drawing.figure is None and drawing.content is None else None
+    return [
+        drawing.content,
+        show_table(table) if table else None,
+        html.P(drawing.reading, className="reading") if drawing.reading else None,
+        *(notice(note) for note in drawing.notes),
+    ]

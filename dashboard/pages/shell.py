@@ -1,0 +1,120 @@
+"""The frame around every screen, and the choice of screen from the address."""
+
+import logging
+import re
+import time
+from collections.abc import Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
+from dash.development.base_component import Component
+
+from compute.errors import explain
+from dashboard.catalog.database import NotFoundError
+from dashboard.pages.screen import Screen
+from dashboard.pages.visit import NothingToShowError, Visit
+from dashboard.pages.widgets import attributes, empty_screen, link_button, toast
+from dashboard.services.workspace import Workspace
+
+logger = logging.getLogger(__name__)
+
+DISCLAIMER = "IctaFlow is a research tool and not a medical device. It gives no diagnosis."
+_ADDRESS = re.compile(r"(?:/patients/(\d{1,18}))?/?([a-z-]*)/?")
+_THEME = {"primaryColor": "blue", "primaryShade": 8, "defaultRadius": "sm", "fontFamily": "inherit"}
+
+
+def register_shell(app: Dash, workspace: Workspace, screens: Sequence[Screen]) -> None:
+    stores = [dcc.Store(name) for name in ("route", "view", "order")]
+    footer = html.Footer(DISCLAIMER, className="disclaimer")
+    app.layout = dmc.MantineProvider([*stores, html.Div(id="page"), footer], id="theme", theme=_THEME)
+
+    @app.callback(Output("page", "children"), Input("route", "data"), prevent_initial_call=True)
+    def show_screen(route: dict[str, Any]) -> Component:
+        return _page(workspace, screens, route)
+
+    def in_browser(name: str, *dependencies: Any, **options: Any) -> None:
+        app.clientside_callback(ClientsideFunction("ictaflow", name), *dependencies, **options)
+
+    in_browser("start", Output("route", "clear_data"), Input("page", "id"))
+    in_browser("obey", Input("order", "data"), prevent_initial_call=True)
+    bound = [
+        Input({f"view-{prop}": ALL, "initial": ALL, "redraw": ALL}, prop) for prop in ("value", "checked")
+    ]
+    in_browser("controlsChanged", *bound)
+
+
+def show_error(error: Exception) -> None:
+    """What becomes of any exception in a callback."""
+    if (message := explain(error)) is None:
+        logger.error("A callback failed", exc_info=error)
+    toast(
+        message or "That did not work because of a fault in IctaFlow. The server's log has the details.",
+        "error",
+    )
+
+
+def _page(workspace: Workspace, screens: Sequence[Screen], route: dict[str, Any]) -> Component:
+    address = _ADDRESS.fullmatch(str(route["path"]))
+    patient_id, slug = (int(address[1]) if address[1] else None, address[2]) if address else (None, None)
+    visit = Visit.from_view(workspace, {**route, "patient": patient_id})
+    screen = next((s for s in screens if s.slug == slug and s.of_patient == (patient_id is not None)), None)
+    facts: dict[str, object] = {}
+    tabs: list[Component] = []
+    try:
+        if screen is None:
+            raise NotFoundError("There is no such page.")
+        if screen.of_patient:
+            facts, tabs = _patient_facts(visit), _patient_tabs(visit, screens, screen)
+        content = screen.layout(visit)
+    except NothingToShowError as error:
+        content = empty_screen(str(error), link_button("Go to Flow", visit.link("flow"), primary=True))
+    except Exception as error:
+        if (message := explain(error)) is None:
+            raise
+        content = empty_screen(message, link_button("Go to the patients", "/", primary=True))
+    title = screen.title if screen else "Not found"
+    main = html.Main([html.H1(title, className="unseen"), content], className=f"screen-{slug or 'home'}")
+    # A new key gives the screen fresh controls, even if it is the same screen again.
+    return html.Div([_header(tabs), main], key=str(time.time()), **attributes(screen=title, **facts))
+
+
+def _patient_facts(visit: Visit) -> dict[str, object]:
+    patient = visit.patient
+    return {
+        "patient": patient.id,
+        "revision": patient.revision,
+        "origin": patient.timeline.origin.isoformat(timespec="milliseconds"),
+        "dated": int(patient.timeline.dated),
+        "end": patient.timeline.end,
+    }
+
+
+def _patient_tabs(visit: Visit, screens: Sequence[Screen], current: Screen) -> list[Component]:
+    patient = visit.patient
+    links = [
+        html.A(
+            screen.title,
+            href=visit.link(screen.slug),
+            className="current" if screen is current else "",
+            **attributes(carry=1),
+        )
+        for screen in screens
+        if screen.of_patient
+    ]
+    code = html.Span(patient.code, className="patient-code identifier", title=patient.code)
+    badge = (
+        [html.Span("Simulated", className="badge", title=patient.planted.description)]
+        if patient.planted
+        else []
+    )
+    return [code, *badge, html.Nav(links, className="tabs")]
+
+
+def _header(tabs: list[Component]) -> Component:
+    brand = html.A([html.Img(src="/assets/logo.svg", alt=""), "IctaFlow"], href="/", className="brand")
+    patients = html.Nav(html.A("Patients", href="/", className="" if tabs else "current"), className="tabs")
+    theme = html.Button(
+        className="theme-switch", title="Switch between light and dark", **attributes(theme=1)
+    )
+    return html.Header([brand, patients, *tabs, html.Div(theme, className="tools")], className="top")

@@ -1,0 +1,56 @@
+"""The web application, put together."""
+
+from pathlib import Path
+
+from dash import Dash
+
+from dashboard.pages.panels import register_panels
+from dashboard.pages.screens import PANELS, SCREENS
+from dashboard.pages.shell import register_shell, show_error
+from dashboard.routes.errors import register_errors
+from dashboard.routes.exports import register_exports
+from dashboard.routes.guard import register_guard
+from dashboard.routes.status import register_status
+from dashboard.services.workspace import Workspace
+
+ROUTES = (
+    register_status,
+    register_exports,
+)
+
+_INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/logo.svg">{%css%}</head>
+<body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
+</html>"""
+
+
+def assets_folder() -> Path:
+    """Inside the package once installed; beside it in a checkout."""
+    package = Path(__file__).parent
+    return package / "assets" if (package / "assets").is_dir() else package.parent / "assets"
+
+
+def create_app(workspace: Workspace) -> Dash:
+    app = Dash(
+        __name__,
+        title="IctaFlow",
+        update_title=None,
+        index_string=_INDEX,
+        assets_folder=str(assets_folder()),
+        suppress_callback_exceptions=True,
+        on_error=show_error,
+        shared_storage=None,
+        enable_mcp=False,
+        add_log_handler=False,
+    )
+    register_shell(app, workspace, SCREENS)
+    register_panels(app, workspace, PANELS)
+    for screen in SCREENS:
+        if screen.register:
+            screen.register(app, workspace)
+    for register in ROUTES:
+        register(app.server, workspace)
+    register_errors(app.server)
+    register_guard(app)
+    return app

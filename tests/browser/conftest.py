@@ -1,0 +1,27 @@
+import pytest
+
+from tests.browser.driving import chromium, open_page
+from tests.processes import Server
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def server(data_folder):
+    with Server(data_folder) as running:
+        yield running
+    assert "Traceback" not in running.log.read_text(), running.log.read_text()
+
+
+@pytest.fixture
+def page(browser, server):
+    """Fails its test on any console error or foreign request. One that expects some clears `page.faults`."""
+    opened = open_page(browser, server.url)
+    yield opened
+    faults = list(opened.faults)
+    opened.context.close()
+    assert not faults

@@ -1,0 +1,65 @@
+"""Chromium, for tests and benchmarks."""
+
+import os
+import shutil
+from contextlib import contextmanager
+
+from playwright.sync_api import sync_playwright
+
+_QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+_SETTLED = """() => document.querySelector("[data-screen]:not([data-leaving])")
+    && !document.querySelector("[data-panel]:not([data-state=drawn])")"""
+
+
+def chromium_path():
+    """The system's Chromium or Chrome; None means Playwright's own."""
+    names = [os.environ.get("ICTAFLOW_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium_path(), args=_QUIET)
+
+
+def open_page(browser, url, width=1366, height=768, **options):
+    """A page of its own browser profile. `page.faults` gathers console errors and requests to other hosts."""
+    context = browser.new_context(base_url=url, viewport={"width": width, "height": height}, **options)
+    page = context.new_page()
+    page.set_default_timeout(90_000)
+    page.faults = []
+    page.on("console", lambda message: message.type == "error" and page.faults.append(message.text))
+    page.on("pageerror", lambda error: page.faults.append(str(error)))
+    local = (url, "blob:", "data:")
+    page.on("request", lambda request: request.url.startswith(local) or page.faults.append(request.url))
+    return page
+
+
+def wait_in(page, script, seconds=90):
+    """Poll a function in the page until it is true. Playwright's own wait needs `eval`, which the page forbids."""
+    for _ in range(seconds * 50):
+        if value := page.evaluate(script):
+            return value
+        page.wait_for_timeout(20)
+    raise AssertionError(f"never true: {script}")
+
+
+def settle(page):
+    """Wait until the screen is laid out and every panel is drawn."""
+    page.wait_for_timeout(100)
+    wait_in(page, _SETTLED)
+
+
+def figure_of(page, panel):
+    """A panel's traces and layout, as Plotly holds them."""
+    return page.evaluate(
+        """(name) => {
+            const plot = document.querySelector(`[data-panel="${name}"] .plot`);
+            const plain = (v) => (ArrayBuffer.isView(v) || Array.isArray(v) ? Array.from(v, plain) : v);
+            const fields = ["type", "name", "x", "y", "z", "text"];
+            const data = plot._fullData.map((trace) => Object.fromEntries(fields.map((f) => [f, plain(trace[f])])));
+            return { data, layout: JSON.parse(JSON.stringify(plot.layout)) };
+        }""",
+        panel,
+    )
