@@ -65,8 +65,10 @@ def test_a_seizure_starts_fast_at_the_focus_grows_and_leaves_it_quiet(focus):
     spectrum = np.abs(np.fft.rfft(span(ONSET + 1, ONSET + 5)))
     assert (spectrum[:, 18 * 4 : 30 * 4] ** 2).sum(axis=1).argmax() == row
     usual = span(0, 100).std(axis=1)
-    grown = span(ONSET + 30, ONSET + 45).std(axis=1) > 1.5 * usual
-    assert grown.tolist() == [name[0] == focus[0] for name in scenario.channels], "it spreads on its own side"
+    growth = span(ONSET + 30, ONSET + 45).std(axis=1) / usual
+    own_side = np.array([name[0] == focus[0] for name in scenario.channels])
+    assert growth[row] > 3
+    assert growth[own_side].min() > growth[~own_side].max()
     assert span(END + 1, END + 11)[row].std() < 0.5 * usual[row]
 
 
