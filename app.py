@@ -8,6 +8,7 @@ from compute.errors import explain
 from dashboard.commands.analyze import analyze
 from dashboard.commands.demo import demo
 from dashboard.commands.estimators import estimators
+from dashboard.commands.info import info
 from dashboard.commands.serve import serve
 
 cli = typer.Typer(
@@ -17,6 +18,7 @@ cli = typer.Typer(
     rich_markup_mode=None,
 )
 cli.command()(serve)
+cli.command()(info)
 cli.command()(analyze)
 cli.command()(estimators)
 cli.command()(demo)

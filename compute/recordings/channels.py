@@ -2,19 +2,24 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import count
 
 import numpy as np
 
 from compute.arrays import Floats
 from compute.recordings.formats.scan import Signal
 from compute.recordings.kinds import classify
-from compute.recordings.labels import bare_label, electrodes_of, tidy_names
+from compute.recordings.labels import bare_label, electrodes_of, scalp_electrodes, tidy_names
 from compute.recordings.model import Channel
 from compute.recordings.units import microvolts_in, scale_of
 from compute.recordings.wording import listed
 
 _PLAUSIBLE_MICROVOLTS = (0.2, 5000.0)
 """Bounds on the median distance of a brain signal from its median. A wrong unit is out by 1,000 or more."""
+_FEWEST_TO_JUDGE = 32
+_SAME = "Recorded twice, and counted once"
+_SAME_PLACE = "Named twice with different samples, of which only the first is used"
+_NUMBERED = "Different signals share a name, so the later ones are numbered"
 
 
 def describe_channels(signals: Sequence[Signal], probes: Sequence[Floats]) -> tuple[list[Channel], list[str]]:
@@ -46,29 +51,27 @@ def describe_channels(signals: Sequence[Signal], probes: Sequence[Floats]) -> tu
 
 
 def _settle_repeats(channels: list[Channel], probes: Sequence[Floats]) -> tuple[list[Channel], list[str]]:
-    """A second channel of one name is a duplicate if its samples are the same, and is renamed if not."""
+    """A namesake is a duplicate if its samples or its place on the scalp are the same. Others are numbered."""
+    on_scalp = scalp_electrodes(channel.name for channel in channels if channel.kind == "eeg")
     earlier: dict[str, list[int]] = defaultdict(list)
     taken = {channel.name for channel in channels}
-    settled, repeated, renamed = list(channels), [], []
+    settled, outcomes = list(channels), defaultdict(list)
     for index, channel in enumerate(channels):
         namesakes = earlier[channel.name]
-        twin = next((n for n in namesakes if np.array_equal(probes[n], probes[index], equal_nan=True)), None)
-        if twin is not None:
-            settled[index] = channel.model_copy(update={"duplicate": True, "name": settled[twin].name})
-            repeated += [channel.name] * (channel.kind == "eeg")
+        twins = [n for n in namesakes if np.array_equal(probes[n], probes[index], equal_nan=True)]
+        if twins or (namesakes and on_scalp.issuperset(electrodes_of(channel.name))):
+            name = settled[(twins or namesakes)[0]].name
+            settled[index] = channel.model_copy(update={"duplicate": True, "name": name})
+            outcomes[_SAME if twins else _SAME_PLACE].append(settled[index])
             continue
         if namesakes:
-            name = next(
-                new for n in range(2, len(channels) + 2) if (new := f"{channel.name} ({n})") not in taken
-            )
+            name = next(new for n in count(2) if (new := f"{channel.name} ({n})") not in taken)
             taken.add(name)
             settled[index] = channel.model_copy(update={"name": name})
-            renamed += [name] * (channel.kind == "eeg")
+            outcomes[_NUMBERED].append(settled[index])
         namesakes.append(index)
-    warnings = [f"Recorded twice, and counted once: {listed(repeated)}."] if repeated else []
-    if renamed:
-        warnings.append(f"Different signals share a name, so the later ones are numbered: {listed(renamed)}.")
-    return settled, warnings
+    brain = {outcome: [c.name for c in those if c.kind == "eeg"] for outcome, those in outcomes.items()}
+    return settled, [f"{outcome}: {listed(names)}." for outcome, names in brain.items() if names]
 
 
 def _mirror_warnings(names: Sequence[str]) -> list[str]:
@@ -98,7 +101,7 @@ def _unit_warnings(used: Sequence[tuple[Channel, Floats]]) -> list[str]:
 def _amplitude(probe: Floats) -> float:
     """The median over the stretches that are finite and not flat, or 0."""
     finite = probe[np.isfinite(probe).all(axis=1)]
-    if not finite.size:
+    if finite.size < _FEWEST_TO_JUDGE:
         return 0.0
     sizes = np.median(np.abs(finite - np.median(finite, axis=1, keepdims=True)), axis=1)
     return float(np.median(sizes[sizes > 0])) if sizes.any() else 0.0

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from compute.recordings.labels import bare_label, contact_of, group_of, is_scalp
+from compute.recordings.labels import bare_label, contact_of, group_of, is_scalp, scalp_electrodes
 from compute.recordings.model import ChannelKind
 from compute.recordings.units import microvolts_in
 
@@ -32,9 +32,10 @@ _BESIDE_SCALP: _Words = {
     "other": r"(?:EEG ?)?\d+|X\d+(?:-X\d+)?",
 }
 """Whole names that scalp amplifiers give their spare inputs."""
+_FULL_CAP = 8
 _PLACEHOLDER = re.compile(r"[\W_]*(?:-\d+)?|\$.*|E|0V|POL|N/A")
 _NO_VOLTAGE = re.compile(
-    r"%|bpm|.*deg.*|°.*|bool.*|mmhg|cmh2o|m?bar|k?ohms?|[µμu]?s|c|l/\w+|g|hz", re.IGNORECASE
+    r"%|bpm|.*deg.*|°.*|bool.*|mmhg|cmh2o|m?bar|k?ohms?|[µμu]?s|c|l/\w+|g|hz|aru", re.IGNORECASE
 )
 
 
@@ -50,9 +51,18 @@ def classify(labels: Sequence[str], units: Sequence[str]) -> list[ChannelKind]:
     brain = [
         name for name, kind, other in zip(names, kinds, spare, strict=True) if kind == "eeg" and not other
     ]
-    if len(brain) < sum(map(bool, spare)) or not is_scalp(brain):
+    on_scalp = len(scalp_electrodes(brain))
+    if on_scalp < min(_FULL_CAP, sum(map(bool, spare))) or not is_scalp(brain):
         return kinds
+    if on_scalp >= _FULL_CAP:
+        spare = [other or _unless_electrode(name) for name, other in zip(names, spare, strict=True)]
     return [other if other and kind == "eeg" else kind for kind, other in zip(kinds, spare, strict=True)]
+
+
+def _unless_electrode(name: str) -> ChannelKind | None:
+    """Beside a full cap, a name with neither a number nor a place on the head is some other sensor."""
+    placed = any(word[-1] == "Z" or word.isdecimal() for word in re.findall(r"[^\W\d_]+|\d+", name))
+    return None if placed else "other"
 
 
 def _kind(name: str, unit: str, on_shaft: bool) -> ChannelKind:
@@ -71,3 +81,11 @@ def _match(patterns: _Words, words: Sequence[str]) -> ChannelKind | None:
         if any(re.fullmatch(pattern, word) for word in words):
             return kind
     return None
+
+
+def stated_kind(word: str, unknown: ChannelKind | None = None) -> ChannelKind | None:
+    """The kind that a file's own word for a channel's type stands for. None leaves it to the label."""
+    word = word.strip().upper()
+    if word in ("EEG", "SEEG", "ECOG", "DBS", "IEEG"):
+        return None
+    return _match(_CERTAIN, [word]) or unknown

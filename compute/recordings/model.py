@@ -63,7 +63,7 @@ class Channel(Frozen):
 
 
 class Segment(Frozen):
-    """A stretch recorded without a pause."""
+    """A stretch recorded without a pause. Where a pause's length is unknown, two segments touch."""
 
     start: float
     duration: float
@@ -112,7 +112,8 @@ class Recording(Frozen):
     def gaps(self) -> list[tuple[float, float]]:
         """The start and length of each pause."""
         pairs = zip(self.segments, self.segments[1:], strict=False)
-        return [(before.end, after.start - before.end) for before, after in pairs if after.start > before.end]
+        pauses = [(round(before.end, 6), round(after.start - before.end, 6)) for before, after in pairs]
+        return [(start, length) for start, length in pauses if length > 0]
 
 
 class Derivation(Frozen):

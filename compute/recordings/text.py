@@ -23,7 +23,7 @@ _EVIDENCE_BYTES = 100_000
 
 def decode_text(data: bytes) -> str:
     """The text in `data`, with no byte-order mark. It never fails: a code page that is not marked is guessed."""
-    if encoding := _wide_encoding(data):
+    if encoding := wide_encoding(data):
         return data.decode(encoding, errors="replace").lstrip("\ufeff")
     data = data.removeprefix(codecs.BOM_UTF8)
     try:
@@ -37,13 +37,14 @@ def decode_text(data: bytes) -> str:
 
 def is_text(head: bytes) -> bool:
     """Whether a file that begins with `head` is text."""
-    if encoding := _wide_encoding(head):
+    if encoding := wide_encoding(head):
         head = head.decode(encoding, errors="ignore").encode()
     head = head.rstrip(b"\0")
     return bool(head) and len(re.findall(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]", head)) <= len(head) // 200
 
 
-def _wide_encoding(data: bytes) -> str | None:
+def wide_encoding(data: bytes) -> str | None:
+    """The name of the UTF-16 or UTF-32 encoding that `data` begins in, if it does."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

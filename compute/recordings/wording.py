@@ -17,3 +17,17 @@ def counted(count: int, noun: str) -> str:
 
 def seconds(value: float) -> str:
     return f"{value:,.3f}".rstrip("0").rstrip(".") + " s"
+
+
+def cut_short(promised: float, found: float) -> list[str]:
+    """The warning for a file that holds fewer seconds than its header promises, if it does."""
+    if found >= promised:
+        return []
+    return [
+        f"The file is cut short: its header promises {seconds(promised)}, but it holds {seconds(found)}. "
+        f"The last {seconds(promised - found)} are missing."
+    ]
+
+
+def unplaced_marks(count: int) -> list[str]:
+    return [f"Left out, as the time cannot be read: {counted(count, 'mark')}."] if count else []

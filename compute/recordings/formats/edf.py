@@ -11,7 +11,7 @@ from compute.recordings.formats.edf_header import EdfHeader, EdfSignal, read_hea
 from compute.recordings.formats.pauses import Pauses
 from compute.recordings.formats.scan import Scan, Signal
 from compute.recordings.model import Annotation, GivenFile
-from compute.recordings.wording import counted, listed, seconds
+from compute.recordings.wording import counted, cut_short, listed, seconds, unplaced_marks
 
 _STAMP_JITTER = 0.01
 """Seconds by which a writer's rounding may move a record's stamp."""
@@ -33,6 +33,8 @@ def scan(files: Sequence[GivenFile]) -> Scan:
         notes, records = _find_records(file, header, data_start, size)
     if signals and not records:
         raise InputError("it holds a header but not one whole record of samples. Copy or export it again.")
+    if signals and size - data_start != records * header.record_bytes and _out_of_step(notes, records):
+        raise InputError("its records are not where its header says, so the samples would be scrambled.")
     warnings += _size_warnings(header, records, size - data_start) if signals else []
     warnings += _signal_warnings(header, notes)
     first = next((stamp - n * step for n, stamp in enumerate(notes.stamps) if not math.isnan(stamp)), 0.0)
@@ -41,6 +43,7 @@ def scan(files: Sequence[GivenFile]) -> Scan:
     start, time_of_day = read_start(header, first, warnings)
     return Scan(
         format=header.variant,
+        reader="edf",
         files=[main],
         signals=[
             Signal(s.label, s.unit, float(s.samples / Fraction(str(step))), bad=s.calibration is None)
@@ -101,6 +104,11 @@ def _find_records(file: BinaryIO, header: EdfHeader, data_start: int, size: int)
     return notes, records
 
 
+def _out_of_step(notes: Notes, records: int) -> bool:
+    """Whether most records hold something else where their time stamp should be."""
+    return notes.garbled > max(1, records / 2)
+
+
 def _trailing_zeros(file: BinaryIO, first: int, last: int) -> int:
     end = last
     while end > first:
@@ -115,10 +123,7 @@ def _size_warnings(header: EdfHeader, records: int, data_bytes: int) -> list[str
     step, stated = header.record_seconds or 0.0, header.stated_records
     length = seconds(records * step)
     if stated and records < stated:
-        return [
-            f"The file is cut short: its header promises {seconds(stated * step)}, but it holds {length}. "
-            f"The last {seconds((stated - records) * step)} are missing."
-        ]
+        return cut_short(stated * step, records * step)
     warnings = []
     if not stated:
         warnings.append(
@@ -144,8 +149,7 @@ def _signal_warnings(header: EdfHeader, notes: Notes) -> list[str]:
         warnings.append(
             f"Marked bad, as the header gives no usable range to scale them by: {listed(unscaled)}."
         )
-    if notes.unreadable:
-        warnings.append(f"Left out, as the time cannot be read: {counted(notes.unreadable, 'mark')}.")
+    warnings += unplaced_marks(notes.unreadable)
     if header.variant.endswith("+D") and all(map(math.isnan, notes.stamps)):
         warnings.append(
             "The file says that it has pauses, but not where. It is read as one unbroken stretch."

@@ -28,6 +28,9 @@ class Notes:
     marks: list[tuple[int, float, float, str]] = field(default_factory=list)
     """The record that holds each, its onset, its duration and its text."""
     unreadable: int = 0
+    """Marks whose time cannot be read."""
+    garbled: int = 0
+    """Records whose annotation bytes begin with something other than a time."""
 
 
 def read_notes(file: BinaryIO, header: EdfHeader, data_start: int, records: int) -> Notes:
@@ -59,6 +62,7 @@ def _parse(data: bytes, record: int, keeps_time: bool, notes: Notes) -> None:
         )
         if not match or max(abs(onset), abs(duration)) >= LATEST_STAMP:
             notes.unreadable += any(texts)
+            notes.garbled += keeps_time and index == 0
             continue
         if keeps_time and index == 0 and not any(texts[:1]):
             notes.stamps[record] = onset

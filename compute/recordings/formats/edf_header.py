@@ -1,6 +1,5 @@
 """The header of EDF and BDF files, as vendors really write it. The patient field is never read."""
 
-import math
 import re
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -8,6 +7,7 @@ from typing import BinaryIO
 
 from compute.errors import InputError
 from compute.recordings.formats.scan import check_signal_count
+from compute.recordings.formats.sections import number, whole
 from compute.recordings.text import decode_text
 
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
@@ -118,16 +118,11 @@ def _unit(field: bytes) -> str:
 
 
 def _number(field: bytes) -> float | None:
-    try:
-        value = float(field.partition(b"\0")[0].replace(b",", b".").replace(b"_", b"?"))
-    except ValueError:
-        return None
-    return value if math.isfinite(value) and (value == 0 or 1e-30 < abs(value) < 1e30) else None
+    return number(field.partition(b"\0")[0].decode("latin-1"))
 
 
 def _whole(field: bytes) -> int | None:
-    value = _number(field)
-    return int(value) if value is not None and 0 <= value < 1e9 and value.is_integer() else None
+    return whole(field.partition(b"\0")[0].decode("latin-1"))
 
 
 def read_start(

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from compute.arrays import Floats, Ints
 from compute.errors import InputError
-from compute.recordings.formats.scan import Request
+from compute.recordings.formats.scan import SHRUNK, Request
 
 _BLOCK_BYTES = 2**21
 
@@ -67,7 +67,7 @@ def _load(file: RawIOBase, position: int, size: int) -> NDArray[np.uint8]:
     while done < len(buffer):
         count = file.readinto(buffer[done:].data)
         if not count:
-            raise InputError("it has become shorter since it was opened. Import it again.")
+            raise InputError(SHRUNK)
         done += count
     return buffer
 

@@ -1,0 +1,223 @@
+"""Tables of numbers saved as text, with any separator, decimal mark and encoding, read a block at a time."""
+
+import io
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from compute.arrays import Floats
+from compute.errors import InputError
+from compute.recordings.formats.scan import SHRUNK, pieces_of
+from compute.recordings.text import decode_text, wide_encoding
+
+_BLOCK_CHARACTERS = 2**18
+_LONGEST_LINE = 2**26
+_FIRST_LINES = 200
+_MISSING = ("", "na", "n/a", "#n/a", "nan", "null")
+_NUMBER = re.compile(r"[+-]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?|inf(?:inity)?)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    encoding: str
+    separator: str | None
+    """None stands for any run of spaces."""
+    labelled: bool
+    """Whether each row begins with a label."""
+    columns: int
+    """How many numbers a row holds."""
+    skipped: int
+    """The lines above the numbers."""
+
+
+@dataclass
+class Index:
+    """Where each block of rows lies, so that any rows can be read without those before them."""
+
+    rows: int = 0
+    firsts: list[int] = field(default_factory=list)
+    offsets: list[int] = field(default_factory=list)
+    labels: list[str] = field(default_factory=list)
+    skipped: int = 0
+    """The lines above the numbers in the first block."""
+
+
+def sniff(path: Path) -> tuple[Dialect, list[str]] | None:
+    """How the table is written and its columns' titles, or None if the text is no table of numbers."""
+    with path.open("rb") as file:
+        encoding = wide_encoding(file.read(4096)) or "latin-1"
+    blocks = islice(_blocks(path, encoding, 0), 16)
+    lines = list(islice((line for _, block in blocks for line in block), _FIRST_LINES))
+    filled = [n for n, line in enumerate(lines) if _is_filled(line)]
+    if not filled:
+        return None
+    separator = _separator([lines[n][:2000] for n in filled[len(filled) // 2 :]])
+    rows = {n: _cells(lines[n], separator) for n in filled}
+    body = [rows[n] for n in filled[len(filled) // 2 :]]
+    labelled = all(len(row) > 1 and not _is_number(row[0]) for row in body)
+    columns = max(len(row) for row in body) - labelled
+    numeric = [n for n, row in rows.items() if _holds_numbers(row[labelled:], columns)]
+    if 2 * len(numeric) < len(rows) - 1 or not numeric:
+        return None
+    if len(numeric) > 1 and _is_numbering(rows[numeric[0]], rows[numeric[1]]):
+        numeric.pop(0)
+    above = [rows[n] for n in filled if n < numeric[0]]
+    titles = _titles(above, columns + labelled, encoding)[labelled:]
+    return Dialect(encoding, separator, labelled, columns, numeric[0]), titles
+
+
+def _is_filled(line: str) -> bool:
+    return bool(line.strip(' \t\r\n,;|"\x1a\0')) and not line.lstrip().startswith(("#", "%"))
+
+
+def _separator(lines: Sequence[str]) -> str | None:
+    for separator in "\t;|":
+        if all(separator in line for line in lines):
+            return separator
+    text = "".join(lines)
+    one_decimal_each = all(
+        re.fullmatch(r"(\s*-?\d+(,\d+)?(?!\S))+\s*", line[:200].rpartition(" ")[0] or line) for line in lines
+    )
+    if "," not in text or (one_decimal_each and re.search(r"\d [ \d-]*\d|,0\d|-0,", text)):
+        return None
+    return ","
+
+
+def _cells(line: str, separator: str | None) -> list[str]:
+    """A separator at the end of the line opens no further cell."""
+    if separator == "," and '"' in line:
+        line = re.sub(r'"(\s*[+-]?\d*),(\d[\deE+-]*\s*)"', r"\1.\2", line)
+    cells = [
+        cell.strip().strip("\"'").strip() if '"' in cell else cell.strip() for cell in line.split(separator)
+    ]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _is_number(cell: str) -> bool:
+    return cell.lower() in _MISSING or _NUMBER.fullmatch(cell.replace("−", "-")) is not None
+
+
+def _holds_numbers(cells: Sequence[str], columns: int) -> bool:
+    return 2 * len(cells) >= columns and all(map(_is_number, cells[:1000]))
+
+
+def _is_numbering(first: Sequence[str], second: Sequence[str]) -> bool:
+    """Whether a row only numbers the columns, as pandas writes it."""
+    cells = [cell for cell in first if cell]
+    counting = cells in ([str(n + start) for n in range(len(cells))] for start in (0, 1))
+    return (
+        counting
+        and (len(cells) > 3 or not all(cell.lstrip("-").isdecimal() for cell in second))
+        and len(cells) > 1
+    )
+
+
+def _titles(rows: Sequence[list[str]], width: int, encoding: str) -> list[str]:
+    """The nearest row above the numbers that names every column and is no row of units."""
+    for row in reversed(rows):
+        if (
+            len(row) == width
+            and not all(map(_is_number, row))
+            and len(set(row[1:])) > (width > 2) - (width == 1)
+        ):
+            return _decoded(row, encoding)
+    return []
+
+
+def _decoded(cells: Sequence[str], encoding: str) -> list[str]:
+    return (
+        decode_text("\n".join(cells).encode(encoding)).split("\n") if encoding == "latin-1" else list(cells)
+    )
+
+
+def _blocks(path: Path, encoding: str, offset: int) -> Iterator[tuple[int, list[str]]]:
+    """Whole lines from byte `offset` on, each block with its own offset. Latin-1 stands in for any narrow code."""
+    with path.open("rb") as binary:
+        binary.seek(offset)
+        file = io.TextIOWrapper(binary, encoding, errors="replace", newline="")
+        while text := file.read(_BLOCK_CHARACTERS):
+            text += (rest := file.readline(_LONGEST_LINE))
+            if len(rest) == _LONGEST_LINE:
+                raise InputError("its lines are too long. Save it with one channel a column.")
+            plain = text if offset else text.removeprefix("\ufeff").removeprefix("ï»¿")
+            yield offset, io.StringIO(plain, newline=None).readlines()
+            offset += len(text.encode(encoding))
+
+
+def first_rows(path: Path, dialect: Dialect) -> Floats:
+    lines = [line for _, block in islice(_blocks(path, dialect.encoding, 0), 2) for line in block]
+    return _parse(lines[dialect.skipped :], dialect, dialect.skipped)
+
+
+def build_index(path: Path, dialect: Dialect) -> Index:
+    """Check every line once."""
+    index, seen = Index(), 0
+    for offset, lines in _blocks(path, dialect.encoding, 0):
+        skipped = max(0, dialect.skipped - seen)
+        values = _parse(lines[skipped:], dialect, seen + skipped)
+        if len(values):
+            index.firsts.append(index.rows)
+            index.offsets.append(offset)
+        if dialect.labelled and index.rows < 2048:
+            labels = [
+                _cells(line[:200], dialect.separator)[0] for line in lines[skipped:] if _is_filled(line)
+            ]
+            index.labels += _decoded(labels, dialect.encoding) if labels else []
+        if len(values) and not index.rows:
+            index.skipped = skipped
+        index.rows += len(values)
+        seen += len(lines)
+    return index
+
+
+def read_rows(path: Path, layout: dict[str, Any], start: int, stop: int) -> Floats:
+    """Rows `start` to `stop`. `layout` holds a dialect and an index, as dictionaries."""
+    dialect, index, parts = Dialect(**layout["dialect"]), Index(**layout["index"]), []
+    for piece, low, high in pieces_of(index.firsts, start, stop):
+        _, lines = next(_blocks(path, dialect.encoding, index.offsets[piece]), (0, []))
+        rows = [line for line in lines[0 if piece else index.skipped :] if _is_filled(line)]
+        if len(rows) < high:
+            raise InputError(SHRUNK)
+        parts.append(_parse(rows[low:high], dialect, 0))
+    return np.vstack(parts)
+
+
+def _parse(lines: Sequence[str], dialect: Dialect, before: int) -> Floats:
+    """`before` counts the file's lines above these. NumPy reads clean lines; the rest go cell by cell."""
+    rows = [
+        line if dialect.separator == "," else line.replace(",", ".") for line in lines if _is_filled(line)
+    ]
+    if rows and not dialect.labelled:
+        try:
+            values = np.loadtxt(rows, delimiter=dialect.separator, ndmin=2, comments=None)
+        except ValueError:
+            pass
+        else:
+            if values.shape[1] == dialect.columns:
+                return values
+    numbered = [(before + n, line) for n, line in enumerate(lines, start=1) if _is_filled(line)]
+    return np.array([_row(line, dialect, number) for number, line in numbered]).reshape(-1, dialect.columns)
+
+
+def _row(line: str, dialect: Dialect, number: int) -> Floats:
+    cells = _cells(line, dialect.separator)[dialect.labelled :]
+    present = line.count(dialect.separator) + 1 - dialect.labelled if dialect.separator else len(cells)
+    if not len(cells) <= dialect.columns <= present:
+        raise InputError(
+            f"line {number:,} has {len(cells):,} values, but the others have {dialect.columns:,}."
+        )
+    values = np.full(dialect.columns, np.nan)
+    for column, cell in enumerate(cells):
+        cell = cell if cell.isascii() else _decoded([cell], dialect.encoding)[0].strip()
+        if not _is_number(cell):
+            raise InputError(f"line {number:,} has {cell[:20]!r} where a number should be.")
+        if cell.lower() not in _MISSING:
+            values[column] = float(cell.replace(",", ".").replace("−", "-"))
+    return values
