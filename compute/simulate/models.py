@@ -30,7 +30,8 @@ NETWORK = {
     (10, 9): 0.05,
 }
 """The coupling from one map to another, counted from 1."""
-ROSSLER_FREQUENCIES = (1.0, 0.85, 0.8)
+ROSSLER_FREQUENCIES = (1.2, 0.9, 0.85)
+"""Far enough apart that the phases do not lock at once, which would hide the direction."""
 ROSSLER_STEPS = ((0, 0.25), (0.25, 0.5), (0.5, 0.75), (1, 1))
 """The coupling of R1 to R2 and to R3 in each quarter of the record, as shares of the strongest."""
 
@@ -62,7 +63,7 @@ class HenonOptions(ModelOptions):
 
 class RosslerOptions(ModelOptions):
     coupling: float = Field(
-        0.2, ge=0, le=1, title="Strongest coupling", description="R1's drive in the last of the four steps."
+        0.4, ge=0, le=1, title="Strongest coupling", description="R1's drive in the last of the four steps."
     )
 
 

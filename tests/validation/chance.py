@@ -2,14 +2,17 @@
 
 import math
 from collections import defaultdict
+from unittest.mock import patch
 
 import numpy as np
 
 from compute.estimators.description import Kind, SurrogateTest
 from compute.estimators.registry import ESTIMATORS
+from compute.findings import links
 from compute.findings.links import surviving_links
 from compute.simulate.patient import simulate_patient
-from tests.validation.signals import WINDOW, analyse, band_passed, eeg_like, in_windows, ranked_records
+from compute.simulate.wiring import Wiring
+from tests.validation.signals import RATE, WINDOW, analyse, band_passed, eeg_like, in_windows, ranked_records
 
 GROUP = 8
 """Unrelated channels measured together. Every pair among them counts."""
@@ -29,20 +32,22 @@ def null_p(estimator, signal, pairs, test=None, length=WINDOW, **parameters):
     }
 
 
-def empty_graphs(estimator, runs, windows, channels, length):
-    """For each tested output: in how many null records no link survives, and the mean p of all."""
-    empty, means = defaultdict(int), defaultdict(list)
+def null_records(estimator, runs, windows, channels, length):
+    """For each tested output, `[run, 3]`: no link survives; none would with no margin; the mean p."""
+    results = defaultdict(list)
     for run in range(runs):
         samples = eeg_like(channels, windows * length, seed=10_000 * windows + run)
         for record in ranked_records(estimator, in_windows(samples, length)):
-            empty[record.output.name] += not surviving_links(record).survives.any()
-            means[record.output.name].append(np.nanmean(record.p, dtype=float))
-    return {name: (empty[name], np.mean(means[name])) for name in empty}
+            with patch.object(links, "MARGIN", 0.0):
+                bare = not surviving_links(record).survives.any()
+            empty = not surviving_links(record).survives.any()
+            results[record.output.name].append((empty, bare, np.nanmean(record.p, dtype=float)))
+    return {name: np.array(rows) for name, rows in results.items()}
 
 
 def planted_links(scenario, start, windows):
-    """`[source, target]`: which links survive in the windows from `start` seconds on."""
-    first = round(start * 200)
+    """`[source, target]` over the windows from `start` seconds on: which links are planted, and which survive."""
+    first = round(start * RATE)
     samples = band_passed(simulate_patient(scenario).samples()[:, first : first + windows * WINDOW])
     [record] = ranked_records(ESTIMATORS["te_kernel"], in_windows(samples))
-    return surviving_links(record).survives
+    return Wiring(scenario).at(start) > 0, surviving_links(record).survives

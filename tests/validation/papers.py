@@ -46,3 +46,9 @@ def rossler_flow(name, windows_a_step):
     """`[step, window, source, target]`."""
     simulation = rossler_steps(RosslerOptions(windows=len(ROSSLER_STEPS) * windows_a_step))
     return transfer_entropy(name, simulation).reshape(len(ROSSLER_STEPS), windows_a_step, 3, 3)
+
+
+def network_ranking(te):
+    """The maps' numbers by falling outflow, and those whose net flow is positive."""
+    order, positive = np.argsort(-np.nanmean(te, axis=1)), np.flatnonzero(np.nanmean(te - te.T, axis=1) > 0)
+    return (order + 1).tolist(), (positive + 1).tolist()

@@ -1,0 +1,36 @@
+import argparse
+import sys
+import time
+
+from threadpoolctl import threadpool_limits
+
+from compute.estimators.registry import ESTIMATORS
+from tests.validation.parts import PARTS
+
+
+def main():
+    parser = argparse.ArgumentParser(
+        prog="python -m tests.validation",
+        description="Measure false-positive rates, and redraw the papers' model results in docs/images.",
+        epilog="\n".join(f"{name:<12}{part.__doc__}" for name, part in PARTS.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("parts", nargs="*", metavar="PART", help="all of those below unless given")
+    parser.add_argument("--estimator", action="append", choices=ESTIMATORS, help="limits pairs and records")
+    arguments = parser.parse_args()
+    if unknown := [name for name in arguments.parts if name not in PARTS]:
+        parser.error(f"there is no part called {unknown[0]!r}; choose from {', '.join(PARTS)}")
+    missed = 0
+    for name in arguments.parts or PARTS:
+        print(f"{name}: {PARTS[name].__doc__}", flush=True)
+        start = time.process_time()
+        for line, met in PARTS[name](arguments.estimator or list(ESTIMATORS)):
+            print(f"  {line}{'' if met else '  MISSED'}", flush=True)
+            missed += not met
+        print(f"  ({time.process_time() - start:.0f} s of processor time)")
+    return f"{missed} missed their target." if missed else 0
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        sys.exit(main())

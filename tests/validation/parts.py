@@ -1,0 +1,115 @@
+"""The parts of the long run. Each yields its lines of text, with whether the line meets its target."""
+
+import numpy as np
+
+from compute.estimators.description import SurrogateTest
+from compute.estimators.registry import ESTIMATORS
+from compute.simulate.patient import DEMO
+from tests.validation import figures, papers
+from tests.validation.chance import null_p, null_records, planted_links
+from tests.validation.signals import RATE, SIGNALS, WINDOW, alpha
+
+# Runs, windows, channels and samples a window. The default estimator gets the most time.
+DEFAULT_RECORDS = ((100, 30, 4, 2048), (100, 1000, 3, 512))
+OTHER_RECORDS = ((100, 30, 2, 512), (5, 1000, 2, 512))
+
+
+def pairs(names):
+    """How often the default test fires at 5% on 4,000 unrelated pairs."""
+    for name in names:
+        for label, signal in SIGNALS.items():
+            for output, (p, _) in null_p(ESTIMATORS[name], signal, 4000).items():
+                p = p[np.isfinite(p)]
+                rate = np.mean(p <= 0.05)
+                line = f"{name} {output}, {label}: {rate:.1%} of {len(p):,} pairs; mean p {p.mean():.3f}"
+                yield line, 0.025 <= rate <= 0.075
+
+
+def surrogates(_):
+    """The other kinds of surrogate, on 1,000 unrelated alpha-rhythm pairs. They have no target."""
+    for kind in ("shift", "iaaft", "shuffle"):
+        p, _ = null_p(ESTIMATORS["te_kernel"], alpha, 1000, SurrogateTest(surrogates=kind))["te"]
+        yield f"te_kernel, 19 of {kind}: p <= 0.05 in {np.mean(p <= 0.05):.1%}; mean p {p.mean():.3f}", True
+    for kind in ("shift", "shuffle"):
+        test = SurrogateTest(surrogates=kind, count=12)
+        _, z = null_p(ESTIMATORS["te_kernel"], alpha, 1000, test, radius=0.74, history="auto")["te"]
+        yield f"Sabesan's rule, 12 of {kind}: z > 3.11 in {np.mean(z > 3.11):.1%}", True
+
+
+def records(names):
+    """How often the corrected graph of a null record is empty."""
+    for name in names:
+        for plan in DEFAULT_RECORDS if name == "te_kernel" else OTHER_RECORDS:
+            runs, windows, channels, length = plan
+            for output, results in null_records(ESTIMATORS[name], *plan).items():
+                empty, bare, total = results.sum(axis=0)
+                line = (
+                    f"{name} {output}, {windows:,} windows of {length:,} samples, {channels} channels: empty in "
+                    f"{empty:.0f} of {runs} ({bare:.0f} with no margin); mean p {total / runs:.3f}"
+                )
+                yield line, empty >= 0.85 * runs
+
+
+def demo(_):
+    """Whether the demo patient's planted links survive, in 60 windows between seizures and before each."""
+    spans = {"between seizures": 60.0}
+    spans |= {f"before seizure {n}": s.onset - 60 * WINDOW / RATE for n, s in enumerate(DEMO.seizures, 1)}
+    for label, start in spans.items():
+        planted, survives = planted_links(DEMO, start, 60)
+        fed = planted | np.eye(len(planted), dtype=bool)
+        unrelated = ~(fed.T @ fed)
+        line = (
+            f"{label}: {survives[planted].sum()} of {planted.sum()} planted links survive, and "
+            f"{survives[unrelated].sum()} of {unrelated.sum()} pairs that share no signal"
+        )
+        yield line, survives[planted].all() and survives[unrelated].sum() <= 0.05 * survives.sum()
+
+
+def palus(_):
+    """Paluš's figure 1 (b, c)."""
+    couplings = np.linspace(0, 1, 101)
+    rates = papers.palus_rates(couplings)
+    figures.palus(couplings, rates)
+    forward, back = rates["ctir"][:, 0, 1], rates["ctir"][:, 1, 0]
+    for n in (0, 10, 20, 30, 40, 50, 62, 80, 100):
+        cir = " and ".join(f"{value:.2f}" for value in rates["cir"][n])
+        line = f"e = {couplings[n]:.2f}: cir {cir}, mcir {rates['mcir'][n, 0, 1]:.2f}"
+        yield f"{line}, ctir {forward[n]:.2f} forward and {back[n]:.2f} back", True
+    wrong = couplings[1:][forward[1:] <= back[1:]]
+    yield f"the driver is misread at e = {wrong.round(2).tolist()}", not (wrong < 0.38).any()
+
+
+def noise(_):
+    """The thesis's noise test."""
+    decibels = np.array([0, 1, 3, 5, 10, 15, 20, 30, 40])
+    flows = {name: papers.noisy_pair(name, decibels, 100) for name in papers.TRANSFER_ENTROPIES}
+    figures.noise(decibels, flows)
+    for name, flow in flows.items():
+        for ratio, te in zip(decibels, flow, strict=True):
+            right = np.sum(te[:, 0, 1] > te[:, 1, 0])
+            line = f"{name}, {ratio} dB: {te[:, 0, 1].mean():.3f} forward, {te[:, 1, 0].mean():.3f} back"
+            yield f"{line}; the right way in {right} of 100 windows", ratio < 15 or right >= 95
+
+
+def network(_):
+    """The thesis's ten maps."""
+    matrices = {name: papers.network_matrix(name, 100) for name in papers.TRANSFER_ENTROPIES}
+    figures.network(matrices)
+    for name, te in matrices.items():
+        order, positive = papers.network_ranking(te)
+        line = f"{name}: by outflow {order}; net positive {positive}"
+        yield line, order[0] == 1 and positive == [1, 6, 9]
+
+
+def rossler(_):
+    """The thesis's Rössler steps."""
+    flows = {name: papers.rossler_flow(name, 50) for name in papers.TRANSFER_ENTROPIES}
+    figures.rossler(flows)
+    for name, flow in flows.items():
+        for source, target in ((0, 1), (1, 0), (0, 2), (2, 0), (1, 2)):
+            steps = flow[:, :, source, target].mean(axis=1)
+            line = f"{name}, R{source + 1} to R{target + 1}: {steps.round(3).tolist()}"
+            yield line, source != 0 or (np.diff(steps) > 0).all()
+
+
+PARTS = {part.__name__: part for part in (pairs, surrogates, records, demo, palus, noise, network, rossler)}
