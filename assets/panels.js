@@ -9,22 +9,22 @@
 
   function loadPlotly() {
     plotly ??= new Promise((resolve, reject) => {
-      const src = JSON.parse(document.getElementById("_dash-config").textContent).plotlyjs_url;
       const onerror = (error) => {
         plotly = undefined;
         reject(error);
       };
-      document.head.append(element("script", { src, onload: () => resolve(window.Plotly), onerror }));
+      document.head.append(element("script", { src: "/plotly.js", onload: () => resolve(window.Plotly), onerror }));
     });
     return plotly;
   }
 
   const panels = () => [...document.querySelectorAll("[data-panel]")];
+  const queryOf = (panel) => ({ ...view().query, ...JSON.parse(panel.dataset.fixed) });
 
   function refresh(panel, quietly = false) {
     if (screen().dataset.leaving) return;
     panel.dataset.state = quietly ? "updating" : "loading";
-    setProps({ "panel-view": panel.dataset.panel }, { data: view() });
+    setProps({ "panel-view": panel.dataset.panel }, { data: { ...view(), query: queryOf(panel) } });
   }
 
   on("view", (keys) => {
@@ -89,7 +89,7 @@
     const panel = event.target.closest("[data-panel]");
     const { patient } = view();
     if (format === "csv") {
-      const href = `/api/patients/${patient}/tables/${panel.dataset.panel}.csv${location.search}`;
+      const href = `/api/patients/${patient}/tables/${panel.dataset.panel}.csv?${new URLSearchParams(queryOf(panel))}`;
       element("a", { href, download: "" }).click();
     } else {
       saveFigure(panel.querySelector(".plot"), format, `patient-${patient}-${panel.dataset.panel}`);

@@ -112,3 +112,29 @@ def valid_mean(values: Floats, axis: int = 0) -> Floats:
     total = np.where(finite, values, 0).sum(axis=axis, dtype=np.float64)
     mean: Floats = np.divide(total, count, out=np.full(np.shape(total), np.nan), where=count > 0)
     return mean
+
+
+def smoothed(flow: Floats, starts: Floats, seconds: float) -> Floats:
+    """`flow[window, series]` as a moving mean over a length of time. What was left out stays out."""
+    finite = np.isfinite(flow)
+    first = np.searchsorted(starts, starts - seconds / 2, side="left")
+    stop = np.searchsorted(starts, starts + seconds / 2, side="right")
+
+    def moving_sum(values: Floats | Bools) -> Floats:
+        running = np.zeros((len(values) + 1, values.shape[1]))
+        np.cumsum(values, axis=0, out=running[1:])
+        return running[stop] - running[first]
+
+    return moving_sum(np.where(finite, flow, 0)) / np.where(finite, moving_sum(finite), np.nan)
+
+
+def strongest_links(matrix: Floats, kind: Kind, count: int) -> list[tuple[int, int]]:
+    """The sources and targets of the largest values, largest first. A pair with no direction counts once."""
+    eligible = np.isfinite(matrix)
+    if kind is Kind.SYMMETRIC:
+        eligible = np.triu(eligible)
+    elif kind is Kind.ANTISYMMETRIC:
+        eligible &= matrix > 0
+    sources, targets = np.nonzero(eligible)
+    order = np.argsort(-matrix[eligible], kind="stable")[:count]
+    return list(zip(sources[order].tolist(), targets[order].tolist(), strict=True))

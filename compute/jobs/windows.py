@@ -1,36 +1,38 @@
 """The windows of a plan, as its estimator sees them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from compute.arrays import Floats
-from compute.jobs.plan import Part, Plan, electrodes
+from compute.arrays import Bools, Floats
+from compute.jobs.plan import Part, Plan, Wiring, electrodes
 from compute.recordings.preparation import SegmentReader
 
 
 def read_windows(data_folder: Path, plan: Plan, part: Part, segment: int, numbers: range) -> Iterator[Floats]:
     """`[channel, time]` for consecutive windows. A channel that is missing or spoiled in one is NaN there."""
-    recorded = electrodes(part.wiring)
-    groups = [
-        (np.searchsorted(recorded, wire.minus), np.array(wire.channels), np.searchsorted(recorded, wire.plus))
-        for wire in part.wiring
-    ]
     size, step = plan.window_samples, plan.step_samples
     reader = SegmentReader(data_folder, part.source, segment, plan.preparation)
-    prepared = reader.read(recorded, numbers[0] * step, numbers[-1] * step + size)
+    prepared = reader.read(electrodes(part.wiring), numbers[0] * step, numbers[-1] * step + size)
     for start in range(0, len(numbers) * step, step):
-        samples = prepared.samples[:, start : start + size]
         sound = ~np.asarray(prepared.spoiled[:, start : start + size].any(axis=1))
-        window = np.full((len(plan.derivations), size), np.nan)
-        for minus, channels, plus in groups:
-            kept, reference = sound[plus], minus[sound[minus]]
-            if not len(minus):
-                window[channels[kept]] = samples[plus[kept]]
-            elif len(reference):
-                window[channels[kept]] = samples[plus[kept]] - samples[reference].mean(axis=0)
-        yield window
+        yield derive(prepared.samples[:, start : start + size], sound, part.wiring, len(plan.derivations))
+
+
+def derive(samples: Floats, sound: Bools, wiring: Sequence[Wiring], channels: int) -> Floats:
+    """Apply a montage to the samples of `electrodes(wiring)`. A reference is the mean of its sound members."""
+    row = {channel: index for index, channel in enumerate(electrodes(wiring))}
+    derived = np.full((channels, samples.shape[1]), np.nan)
+    for wire in wiring:
+        members = [row[channel] for channel in wire.minus if sound[row[channel]]]
+        if wire.minus and not members:
+            continue
+        reference = samples[members].mean(axis=0) if members else 0.0
+        for place, plus in zip(wire.channels, wire.plus, strict=True):
+            if sound[row[plus]]:
+                np.subtract(samples[row[plus]], reference, out=derived[place])
+    return derived
 
 
 def sample_windows(data_folder: Path, plan: Plan, count: int) -> Floats:

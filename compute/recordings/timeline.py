@@ -1,11 +1,13 @@
 """A patient's recordings on one clock. Patient time is seconds from the earliest sample."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 
+from compute.errors import InputError
 from compute.recordings.source import Source
 from compute.words import in_words, name_some
 
@@ -13,6 +15,11 @@ UNDATED_PAUSE = 10.0
 """Seconds left before a recording with no clock time, so that it never looks continuous with the last."""
 _NO_DAY = date(2000, 1, 1)
 _SLACK = 1e-6
+_CLOCK = re.compile(
+    r"(?:(?P<date>\d{4}-\d\d-\d\d)[ T]+|day (?P<day>\d{1,4}),? +)?"
+    r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -60,6 +67,21 @@ class Timeline:
             return f"{moment:%Y-%m-%d %H:%M:%S}"
         day = (moment.date() - self.origin.date()).days + 1
         return f"day {day}, {moment:%H:%M:%S}" if day > 1 else f"{moment:%H:%M:%S}"
+
+    def read_clock(self, text: str) -> float:
+        """The patient time of what `clock_text` writes. A bare time of day means its first occurrence."""
+        match = _CLOCK.fullmatch(text.strip())
+        try:
+            if match is None:
+                raise ValueError(text)
+            second = timedelta(seconds=float((match["second"] or "0").replace(",", ".")))
+            day = date.fromisoformat(match["date"]) if match["date"] else self.origin.date()
+            moment = datetime.combine(day, time(int(match["hour"]), int(match["minute"]))) + second
+        except ValueError:
+            raise InputError(f"{text!r} is not a time. Write it like {self.clock_text(self.end)}.") from None
+        seconds = (moment - self.origin).total_seconds() + 86400 * (int(match["day"] or 1) - 1)
+        next_day = seconds < 0 and seconds + 86400 <= self.end + 1 and not (match["date"] or match["day"])
+        return seconds + 86400 if next_day else seconds
 
     def locate(self, seconds: float) -> tuple[int, float]:
         """The source at, or nearest to, a patient time, and that time counted from its first sample."""

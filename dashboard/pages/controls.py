@@ -23,7 +23,9 @@ def _identity(key: str, initial: object, redraw: bool, prop: str = "value") -> d
 
 
 def _labelled(label: str, control: Component) -> Component:
-    return html.Div([html.Span(label), control], className="control", role="group", **_named(label))
+    return html.Div(
+        [html.Span(label) if label else None, control], className="control", role="group", **_named(label)
+    )
 
 
 def _named(label: str) -> dict[str, Any]:
@@ -31,10 +33,16 @@ def _named(label: str) -> dict[str, Any]:
 
 
 def select(
-    visit: Visit, key: str, label: str, labels: Mapping[Any, str], redraw: bool = False, width: int = 160
+    visit: Visit,
+    key: str,
+    label: str,
+    labels: Mapping[Any, str],
+    redraw: bool = False,
+    width: int = 160,
+    default: object = None,
 ) -> Component:
-    """The first option is the default."""
-    value = visit.choice(key, [str(value) for value in labels])
+    """The first option is the default, unless another is named."""
+    value = visit.choice(key, [str(value) for value in sorted(labels, key=lambda value: value != default)])
     box = dmc.Select(
         id=_identity(key, value, redraw),
         data=options(labels),
@@ -93,11 +101,37 @@ def sections(visit: Visit, titles: Mapping[str, str]) -> Component:
     return html.Nav(tabs, className="sections")
 
 
+def zoom_bar(*extra: Component) -> Component:
+    """Says what is selected, and moves every time plot of the screen."""
+
+    def button(action: str, text: str, classes: str = "", title: str | None = None) -> Component:
+        return html.Button(text, className=f"button {classes}", title=title, **attributes(zoom=action))
+
+    selection = [
+        html.H2(["Selected: ", html.Span(**attributes(selection=1))]),
+        html.Span("Drag across a time plot to select a span.", className="quiet without-span"),
+        button("span", "Zoom to it", "needs-span"),
+        button("clear", "Clear", "needs-span"),
+    ]
+    moves = [
+        button("take", "Select what is shown", "needs-zoom"),
+        button("all", "Show all", "needs-zoom"),
+        button("earlier", "Earlier", "needs-zoom"),
+        button("later", "Later", "needs-zoom"),
+        button("out", "Zoom out", "needs-zoom"),
+        button("in", "Zoom in"),
+    ]
+    return html.Div([*selection, *extra, html.Div(moves, className="row push")], className="row zoom-bar")
+
+
+def analysis_titles(visit: Visit) -> dict[int, str]:
+    return {row.id: f"{row.id}. {row.title}" for row in visit.patient.analyses}
+
+
 def analysis_controls(visit: Visit) -> list[Component]:
     """The choice of analysis, output and bias correction, which every screen of findings starts with."""
     analysis = visit.analysis
-    titles = {row.id: f"{row.title} (no. {row.id})" for row in visit.patient.analyses}
-    controls = [select(visit, "analysis", "Analysis", titles, redraw=True, width=440)]
+    controls = [select(visit, "analysis", "Analysis", analysis_titles(visit), redraw=True, width=440)]
     if len(analysis.outputs) > 1:
         labels = {output.name: output.label for output in analysis.outputs}
         controls.append(select(visit, "output", "Show", labels, redraw=True, width=260))

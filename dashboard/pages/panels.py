@@ -4,6 +4,7 @@ A panel is a function from a visit to a drawing. One callback draws them all, ag
 that a panel names has changed, or anything of the patient's. Exports and the report call the same function.
 """
 
+import json
 import logging
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -47,8 +48,15 @@ class Panel:
     follows_progress: bool = False
     """Drawn again as an analysis fills in, and not only when it ends."""
 
-    def place(self, visit: Visit, *controls: Component | None, classes: str = "") -> Component:
-        """The card, with any controls of its own beside its title."""
+    def place(
+        self,
+        visit: Visit,
+        *controls: Component | None,
+        classes: str = "",
+        fixed: Mapping[str, str] | None = None,
+    ) -> Component:
+        """The card, with any controls of its own beside its title. `fixed` is added to the query for it alone."""
+        query = {**visit.query, **(fixed or {})}
         exports = [
             html.Button(kind.upper(), title=f"Save as {kind.upper()}", **attributes(export=kind))
             for kind in ("png", "svg", "csv")
@@ -63,14 +71,13 @@ class Panel:
                 html.Header(heading) if self.title else None,
                 html.Div(className="plot"),
                 html.Div(id={"panel-body": self.name}, className="panel-body"),
-                dcc.Store(
-                    {"panel-view": self.name}, data={"patient": visit.patient_id, "query": dict(visit.query)}
-                ),
+                dcc.Store({"panel-view": self.name}, data={"patient": visit.patient_id, "query": query}),
                 dcc.Store({"panel-figure": self.name}),
             ],
             className=f"{'card' if self.title else ''} panel {classes}",
             **attributes(
                 panel=self.name,
+                fixed=json.dumps(dict(fixed or {})),
                 keys=" ".join((*ANALYSIS_KEYS, *self.keys)),
                 progress=int(self.follows_progress),
             ),

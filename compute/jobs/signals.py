@@ -1,0 +1,54 @@
+"""The prepared EEG behind a span of a result, to be drawn beside it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from compute.arrays import Floats
+from compute.jobs.plan import Part, Plan, Wiring, electrodes
+from compute.jobs.windows import derive
+from compute.recordings.preparation import SegmentReader
+from compute.recordings.timeline import Stretch, Timeline
+
+MOST_SAMPLES = 8_000_000
+"""Of all the electrodes needed, as recorded: about half a second's work."""
+
+
+def read_signals(
+    data_folder: Path, plan: Plan, timeline: Timeline, channels: Sequence[int], span: tuple[float, float]
+) -> list[tuple[float, Floats]] | None:
+    """Each unbroken piece's start in patient time and its `[channel, time]`. None if the span is too long."""
+    parts = {part.source.digest: part for part in plan.parts}
+    pieces: list[tuple[Stretch, Part, list[Wiring]]] = []
+    work = 0.0
+    for stretch in timeline.stretches:
+        part = parts.get(timeline.sources[stretch.source].digest)
+        seconds = min(stretch.end, span[1]) - max(stretch.start, span[0])
+        if part and seconds > 0 and (wiring := _narrowed(part.wiring, channels)):
+            pieces.append((stretch, part, wiring))
+            work += seconds * sum(part.source.recording.channels[c].rate for c in electrodes(wiring))
+    if work > MOST_SAMPLES:
+        return None
+    signals, rate = [], plan.settings.rate
+    for stretch, part, wiring in pieces:
+        segment = part.source.recording.segments[stretch.segment]
+        origin = timeline.offsets[stretch.source] + segment.start
+        start = round((max(stretch.start, span[0]) - origin) * rate)
+        stop = min(round((span[1] - origin) * rate), plan.preparation.samples(segment))
+        if stop > start:
+            reader = SegmentReader(data_folder, part.source, stretch.segment, plan.preparation)
+            prepared = reader.read(electrodes(wiring), start, stop)
+            sound = np.ones(len(prepared.samples), dtype=bool)
+            signals.append((origin + start / rate, derive(prepared.samples, sound, wiring, len(channels))))
+    return signals
+
+
+def _narrowed(wiring: Sequence[Wiring], channels: Sequence[int]) -> list[Wiring]:
+    """The wiring of some of the analysis's channels, numbered as they are listed."""
+    return [
+        Wiring(channels=(place,), plus=(wire.plus[wire.channels.index(channel)],), minus=wire.minus)
+        for place, channel in enumerate(channels)
+        for wire in wiring
+        if channel in wire.channels
+    ]

@@ -1,0 +1,144 @@
+"""Links between channels, drawn on a ring, or on a head for scalp channels."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from compute.arrays import Floats
+from compute.recordings.labels import group_of, is_scalp, scalp_position
+from dashboard.figures.matrix import square_height
+from dashboard.figures.style import BLUE, INK, NEUTRAL, PAPER, SEIZURE, new_figure, plain, plain_all
+
+_HIDDEN = {"visible": False, "constrain": "domain"}
+
+
+@dataclass(frozen=True)
+class Link:
+    source: int
+    target: int
+    value: float
+    hover: str
+
+
+def graph_figure(
+    channels: Sequence[str], links: Sequence[Link], arrows: bool, highlighted: Collection[int] = ()
+) -> go.Figure:
+    """Thicker is stronger. The places of the nodes depend on the channels alone."""
+    head = _head_places(channels)
+    places = _ring_places(channels) if head is None else head
+    largest = max((abs(link.value) for link in links), default=1.0) or 1.0
+    traces: list[Any] = []
+    for link in reversed(links):
+        ends = [channels[link.source], channels[link.target]]
+        traces += _link_traces(
+            places, link, max(link.value, 0) / largest, arrows, head is None, plain_all(ends)
+        )
+    linked = {channel for link in links for channel in (link.source, link.target)}
+    colours = [SEIZURE if c in highlighted else INK if c in linked else NEUTRAL for c in range(len(channels))]
+    nodes = go.Scatter(
+        x=places.real,
+        y=places.imag,
+        mode="markers",
+        marker={
+            "size": 9 if len(channels) <= 64 else 6,
+            "color": colours,
+            "line": {"color": PAPER, "width": 1},
+        },
+        text=plain_all(channels),
+        customdata=[["", "", name] for name in plain_all(channels)],
+        hovertemplate="%{text}<extra></extra>",
+    )
+    labelled = range(len(channels)) if len(channels) <= 128 else sorted(linked)
+    reach = 1.2 if head is not None else 1.12 + min(max(map(len, channels)), 12) * 0.043
+    return new_figure(
+        [*traces, nodes],
+        square_height(len(channels)),
+        xaxis={**_HIDDEN, "range": [-reach, reach]},
+        yaxis={**_HIDDEN, "range": [-reach, reach], "scaleanchor": "x"},
+        annotations=[
+            _label(channels[c], places[c], colours[c], head is None, len(channels)) for c in labelled
+        ],
+        shapes=[] if head is None else head_outline(),
+        showlegend=False,
+        margin={"l": 0, "r": 0, "t": 0, "b": 0},
+        meta={"click": {"source": 0, "target": 1, "channel": 2}},
+    )
+
+
+def head_outline() -> list[dict[str, Any]]:
+    """A head of radius 1 seen from above, nose up."""
+    style = {"line": {"color": NEUTRAL, "width": 1.5}, "layer": "below"}
+    nose = [
+        {"type": "line", "x0": side * 0.12, "y0": 0.993, "x1": 0, "y1": 1.13, **style} for side in (-1, 1)
+    ]
+    return [{"type": "circle", "x0": -1, "y0": -1, "x1": 1, "y1": 1, **style}, *nose]
+
+
+def _head_places(channels: Sequence[str]) -> Any:
+    """As complex numbers; None unless every channel has a place on the scalp."""
+    positions = [scalp_position(name) for name in channels] if is_scalp(channels) else [None]
+    if None in positions:
+        return None
+    places: list[complex] = []
+    for position in filter(None, positions):
+        place = complex(*position)
+        while any(abs(place - other) < 0.09 for other in places):  # two pairs can share a midpoint
+            place -= 0.13j
+        places.append(place)
+    return np.array(places)
+
+
+def _ring_places(channels: Sequence[str]) -> Any:
+    """Clockwise from the top, with a space between one shaft or strip and the next."""
+    groups = [group_of(name, scalp=False) for name in channels]
+    spaced = len(set(groups)) <= len(groups) / 2
+    steps = np.cumsum([1 + 0.8 * (spaced and groups[c] != groups[c - 1]) for c in range(len(groups))])
+    start = math.pi if len(channels) == 2 else math.pi / 2
+    return np.exp(1j * (start - 2 * math.pi * (steps - steps[0]) / steps[-1]))
+
+
+def _link_traces(
+    places: Any, link: Link, weight: float, arrows: bool, ring: bool, names: list[str]
+) -> list[Any]:
+    start, end = places[link.source], places[link.target]
+    # Each bends to its own right, which keeps a pair's two directions apart; on a ring, inwards as well.
+    middle = (start + end) / 2
+    if ring and abs(middle) > 0.01:
+        middle -= middle / abs(middle) * min(abs(middle), 0.2 + 0.45 * abs(end - start))
+    control = middle - (0.14j * (end - start) if arrows else 0)
+    along = np.linspace(0, 1, 41)
+    curve = (1 - along) ** 2 * start + 2 * along * (1 - along) * control + along**2 * end
+    size = 0.055 + 0.04 * weight
+    style = {"opacity": 0.45 + 0.5 * weight, "mode": "lines"}
+    shaft = curve[np.abs(curve - end) > 0.03 + 0.7 * size] if arrows else curve
+    shaft = shaft if len(shaft) > 1 else curve[:2]
+    line = go.Scatter(
+        x=shaft.real.round(3),
+        y=shaft.imag.round(3),
+        line={"color": BLUE, "width": 1 + 3 * weight},
+        text=plain(link.hover),
+        customdata=[names] * len(shaft),
+        hoverinfo="text",
+        **style,
+    )
+    if not arrows:
+        return [line]
+    heading = (end - shaft[-1]) / abs(end - shaft[-1])
+    head: Floats = end - heading * (0.03 + size * np.array([0, 1 + 0.42j, 1 - 0.42j, 0]))
+    tip = {"fill": "toself", "fillcolor": BLUE, "line": {"width": 0, "color": BLUE}, "hoverinfo": "skip"}
+    return [line, go.Scatter(x=head.real.round(3), y=head.imag.round(3), **tip, **style)]
+
+
+def _label(name: str, place: complex, colour: str, ring: bool, count: int) -> dict[str, Any]:
+    font = {"color": INK if colour == NEUTRAL else colour, "size": 12 if count <= 16 else 10}
+    label = {"text": plain(name), "showarrow": False, "font": font}
+    if not ring:
+        return {**label, "x": place.real, "y": place.imag, "yshift": 11}
+    # Turned along the radius, and never upside down.
+    turn = (math.degrees(math.atan2(place.imag, place.real)) + 90) % 180 - 90
+    centre = place * (1.06 + len(name) * (0.024 if count <= 32 else 0.014))
+    return {**label, "x": centre.real, "y": centre.imag, "textangle": -turn if count > 12 else 0}

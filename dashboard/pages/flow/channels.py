@@ -1,0 +1,116 @@
+"""Flow by channel: over time as a heatmap, and over the selected span as a ranking."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from dash.development.base_component import Component
+
+from compute.arrays import Floats
+from compute.estimators.description import Kind
+from compute.findings.channel_flow import MEASURES, Measure, Reduction, channel_flow, smoothed, valid_mean
+from compute.words import in_words
+from dashboard.figures.heatmap import heatmap_figure
+from dashboard.figures.ranking import bars_shown, ranked, ranking_figure
+from dashboard.figures.style import with_unit
+from dashboard.figures.time_axis import to_columns
+from dashboard.figures.wording import measure_labels, measure_meaning
+from dashboard.pages.controls import segments, select
+from dashboard.pages.panels import Drawing, Panel
+from dashboard.pages.visit import NothingToShowError, Visit
+from dashboard.pages.widgets import Cell, Table
+
+_REDUCTIONS: dict[Reduction, str] = {"mean": "Mean", "max": "Maximum"}
+_SMOOTHING = (0, 5, 30, 60, 300, 900, 3600)
+
+
+def measure_controls(visit: Visit) -> list[Component]:
+    labels, controls = measure_labels(visit.output), []
+    if len(labels) > 1:
+        controls.append(segments(visit, "measure", "", labels))
+    if visit.output.kind is not Kind.CHANNEL:
+        controls.append(segments(visit, "reduce", "Over partners", _REDUCTIONS))
+    lengths = {seconds: in_words(seconds) if seconds else "None" for seconds in _smoothings(visit)}
+    if len(lengths) > 1:
+        controls.append(select(visit, "smooth", "Smoothing", lengths, width=90))
+    return controls
+
+
+def _smoothings(visit: Visit) -> list[int]:
+    step, recorded = visit.analysis.plan.step, visit.patient.timeline.recorded
+    return [seconds for seconds in _SMOOTHING if not seconds or 2 * step <= seconds <= recorded / 3]
+
+
+def _chosen(visit: Visit) -> tuple[Measure, Reduction, str]:
+    measure = visit.choice("measure", MEASURES[visit.output.kind])
+    title = with_unit(measure_labels(visit.output)[measure], visit.output)
+    return measure, visit.choice("reduce", list(_REDUCTIONS)), title
+
+
+def onset_channels(visit: Visit) -> set[int]:
+    """The analysis's channels that a clinician has named as the onset of any seizure."""
+    names = [name for seizure in visit.patient.seizures for name in seizure.row.channels]
+    return set(np.flatnonzero(visit.analysis.channels_among(names)).tolist())
+
+
+def by_window(visit: Visit, names: list[str], values: Floats) -> Table:
+    """`values[window, series]` for export."""
+
+    def rows() -> Iterator[list[Cell]]:
+        for start, row in zip(visit.record.starts.tolist(), values, strict=True):
+            yield [round(start, 6), visit.patient.timeline.clock_text(start), *row]
+
+    return Table(["start (s)", "clock", *names], rows())
+
+
+def draw_heatmap(visit: Visit) -> Drawing:
+    record, axis, analysis = visit.record, visit.time_axis, visit.analysis
+    measure, reduction, title = _chosen(visit)
+    if analysis.row.state == "running" and len(record.rows):
+        in_sight = min(int(np.searchsorted(record.starts, axis.span[0])), len(record.rows) - 1)
+        visit.workspace.scheduler.look_at(analysis.row.id, int(record.rows[in_sight]))
+    flow = channel_flow(record, measure, reduction)
+    if seconds := int(visit.choice("smooth", [str(seconds) for seconds in _smoothings(visit)])):
+        flow = smoothed(flow, record.starts, seconds)
+    columns = to_columns(record.starts, record.window, record.step, flow, axis.span)
+    column = f"the mean of up to {columns.merged} windows" if columns.merged > 1 else "a window"
+    signed = measure == "net"
+    reading = (
+        f"{'Red is more and blue is less' if signed else 'Darker is more'}: {measure_meaning(visit.output, measure)}. "
+        f"Each column is {column} of {in_words(record.window)}; grey is not computed or left out."
+    )
+    figure = heatmap_figure(axis, columns, record.channels, title, signed)
+    return Drawing(figure, by_window(visit, list(record.channels), flow), reading=reading)
+
+
+def draw_ranking(visit: Visit) -> Drawing:
+    channels = visit.record.channels
+    measure, reduction, title = _chosen(visit)
+    values = valid_mean(channel_flow(visit.selected, measure, reduction))
+    require_values(visit, values)
+    onsets = onset_channels(visit)
+    rows: list[list[Cell]] = [
+        [rank, channels[c], float(values[c])] for rank, c in enumerate(ranked(values), 1)
+    ]
+    reading = f"Longer is more: {measure_meaning(visit.output, measure)}."
+    if len(rows) > (shown := bars_shown(len(channels))):
+        reading += f" The first {shown} of {len(rows)}."
+    reading += " Red marks the seizures' onset channels." if onsets else ""
+    figure = ranking_figure(values, channels, title, onsets)
+    return Drawing(figure, Table(["rank", "channel", title], rows), reading=reading)
+
+
+def require_values(visit: Visit, values: Floats) -> None:
+    if not np.isfinite(values).any():
+        waiting = visit.analysis.row.state == "running"
+        where = "in the selected span" if visit.span else "in this analysis"
+        raise NothingToShowError(
+            "Waiting for the first windows…" if waiting else f"No window {where} has a value."
+        )
+
+
+HEATMAP = Panel(
+    "heatmap", "Over time", draw_heatmap, ("measure", "reduce", "smooth", "zoom"), follows_progress=True
+)
+RANKING = Panel(
+    "ranking", "Channels ranked", draw_ranking, ("measure", "reduce", "span"), follows_progress=True
+)

@@ -1,0 +1,214 @@
+"""The form for a new analysis, and the settings that it holds."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from compute.errors import InputError
+from compute.estimators.description import Preset, SurrogateTest
+from compute.estimators.registry import ESTIMATORS, PRESETS, find_estimator
+from compute.jobs.planning import WindowTooLongError
+from compute.jobs.settings import Settings
+from compute.recordings.montages import MONTAGES
+from compute.words import in_words
+from dashboard.pages.controls import options, select
+from dashboard.pages.fields import model_fields
+from dashboard.pages.visit import Visit
+from dashboard.pages.widgets import attributes, card, fold, notice
+from dashboard.services.running import default_settings, plan_for
+
+_TESTS = {
+    "none": "No test",
+    "shift": "Time shifts (recommended)",
+    "iaaft": "IAAFT surrogates",
+    "shuffle": "Shuffles",
+}
+_OWN = "own"
+
+
+def form_layout(visit: Visit) -> list[Component]:
+    presets = _presets(visit)
+    name = visit.choice("preset", list(presets))
+    settings, remarks = _fitted(visit, _starting_settings(visit, name))
+    about = html.P(PRESETS[name][1].note if name in PRESETS else "", className="quiet")
+    run = html.Button(
+        "Run the analysis", id="run", className="button primary large", **attributes(figures_next=1)
+    )
+    start = [
+        html.Div([select(visit, "preset", "Preset", presets, redraw=True, width=480)], className="controls"),
+        about,
+        *(notice(remark, "info") for remark in remarks),
+        html.Div([run, html.Div(id="estimate", className="stack", role="status")], className="row run"),
+    ]
+    stores = [
+        dcc.Store("form-estimator", data=settings.estimator),
+        dcc.Store("form-channels", data=settings.channels),
+    ]
+    return [
+        card("Start from a preset", *start, *stores),
+        html.Div(
+            [card("Channels", *_channel_fields(settings)), _signal_card(visit, settings)],
+            className="form-columns",
+        ),
+        html.Section(
+            fold("Advanced", html.Div(_advanced_fields(settings), className="stack")), className="card"
+        ),
+    ]
+
+
+def _presets(visit: Visit) -> dict[str, str]:
+    titles = {
+        preset.name: _preset_title(estimator.title, preset)
+        for estimator in ESTIMATORS.values()
+        for preset in estimator.presets
+    }
+    if "like" in visit.query and visit.patient.analyses:
+        return {_OWN: f"The settings of analysis no. {_like(visit).analysis.row.id}", **titles}
+    return {_OWN: "The settings that suit this simulation", **titles} if visit.patient.planted else titles
+
+
+def _preset_title(estimator: str, preset: Preset) -> str:
+    return preset.title if estimator.lower() in preset.title.lower() else f"{estimator}: {preset.title}"
+
+
+def _like(visit: Visit) -> Visit:
+    return visit.changed(analysis=visit.query["like"])
+
+
+def _starting_settings(visit: Visit, preset: str) -> Settings:
+    if preset != _OWN:
+        return Settings.from_preset(*PRESETS[preset])
+    if "like" not in visit.query or not visit.patient.analyses:
+        return default_settings(visit.patient)
+    settings = _like(visit).analysis.plan.settings
+    return settings.changed(test=SurrogateTest()) if "test" in visit.query else settings
+
+
+def _fitted(visit: Visit, settings: Settings) -> tuple[Settings, list[str]]:
+    try:
+        plan_for(visit.workspace, visit.patient, settings)
+    except WindowTooLongError as error:
+        remark = (
+            f"The EEG is too short for {in_words(settings.window)} windows, so {error.fits:g} s is offered."
+        )
+        return settings.changed(window=error.fits, step=None), [remark]
+    except InputError:
+        pass  # the estimate beside the button names it, and follows the form as it is put right
+    return settings, []
+
+
+def _number(name: str, label: str, value: float | None, **extra: Any) -> Component:
+    shown = "" if value is None else round(value, 6)
+    field: Component = dmc.NumberInput(
+        id={"setting": name}, label=label, value=shown, hideControls=True, size="xs", **extra
+    )
+    return field
+
+
+def _choice(name: str, label: str, labels: Mapping[Any, str], value: str) -> Component:
+    data = options(labels)
+    field: Component = dmc.Select(
+        id={"setting": name}, label=label, data=data, value=value, allowDeselect=False, size="xs"
+    )
+    return field
+
+
+def _channel_fields(settings: Settings) -> list[Component]:
+    montage = _choice("montage", "Montage", MONTAGES, settings.montage)
+    return [html.Div(montage, className="fields"), dcc.Store("form-offer"), html.Div(id="channel-picker")]
+
+
+def _signal_card(visit: Visit, settings: Settings) -> Component:
+    timeline = visit.patient.timeline
+    low, high = settings.band or (None, None)
+    notch = f"{settings.notch:g}" if settings.notch else "off"
+    notches = {"off": "Off", "50": "50 Hz", "60": "60 Hz"} | (
+        {notch: f"{notch} Hz"} if settings.notch else {}
+    )
+    ends = [
+        dmc.TextInput(
+            id={"setting": name},
+            label=label,
+            placeholder=timeline.clock_text(whole),
+            value=timeline.clock_text(settings.span[index]) if settings.span else "",
+            className="identifier",
+            debounce=500,
+            size="xs",
+        )
+        for index, (name, label, whole) in enumerate((("from", "From", 0.0), ("to", "To", timeline.end)))
+    ]
+    take = html.Button("Use the selected span", id="take-span", className="button needs-span")
+    rows = [
+        [*ends, take],
+        [
+            _number("low", "Band from (Hz)", low, placeholder="No filter"),
+            _number("high", "Band to (Hz)", high, placeholder="No filter"),
+            _choice("notch", "Mains notch", notches, notch),
+        ],
+        [
+            _number("window", "Window (s)", settings.window),
+            _number("step", "Step (s)", settings.step, placeholder="Same as the window"),
+            _choice(
+                "test", "Test against chance", _TESTS, settings.test.surrogates if settings.test else "none"
+            ),
+        ],
+    ]
+    return card("Time and signal", *(html.Div(row, className="fields") for row in rows))
+
+
+def _advanced_fields(settings: Settings) -> list[Component]:
+    estimator, test = find_estimator(settings.estimator), settings.test or SurrogateTest()
+    general = [
+        _number("rate", "Analysis rate (Hz)", settings.rate),
+        _number("count", "Number of surrogates", test.count, allowDecimal=False),
+        _number("seed", "Seed of the surrogates", test.seed, allowDecimal=False),
+    ]
+    suggest = html.Button("Suggest parameters", id="suggest", className="button")
+    return [
+        html.P(estimator.method, className="quiet"),
+        html.Div(
+            model_fields(estimator.parameters, "parameter", settings.parameters), className="fields wide"
+        ),
+        html.Div(general, className="fields wide"),
+        html.Div(
+            [suggest, html.Span("Delay, dimension and radius from the chosen data.", className="quiet")],
+            className="row",
+        ),
+        html.Div(id="suggestions", className="stack"),
+    ]
+
+
+def read_form(
+    visit: Visit,
+    estimator: str,
+    channels: list[str] | None,
+    typed: Mapping[str, Any],
+    parameters: Mapping[str, Any],
+) -> Settings:
+    typed = {name: None if value == "" else value for name, value in typed.items()}
+    if (typed["low"] is None) != (typed["high"] is None):
+        raise InputError("Give both ends of the band, or neither for no filter.")
+    for name in ("window", "rate"):
+        if typed[name] is None:
+            raise InputError(f"Give the {name}.")
+    timeline = visit.patient.timeline
+    start, end = (timeline.read_clock(typed[name]) if typed[name] else None for name in ("from", "to"))
+    tested = typed["test"] != "none"
+    return Settings(
+        estimator=estimator,
+        parameters=dict(parameters),
+        montage=typed["montage"],
+        channels=None if channels is None else tuple(channels),
+        rate=typed["rate"],
+        band=None if typed["low"] is None else (typed["low"], typed["high"]),
+        notch=None if typed["notch"] == "off" else typed["notch"],
+        window=typed["window"],
+        step=typed["step"],
+        span=None if start is end is None else (start or 0.0, timeline.end if end is None else end),
+        test=SurrogateTest(surrogates=typed["test"], count=typed["count"], seed=typed["seed"])
+        if tested
+        else None,
+    )

@@ -1,0 +1,123 @@
+"""How an analysis stands: its progress, what went wrong, and what it left out."""
+
+from typing import Any
+
+from dash import ALL, Dash, Input, State, ctx, html
+from dash.development.base_component import Component
+
+from compute.jobs.plan import Plan
+from compute.recordings.montages import MONTAGES
+from compute.words import in_words, name_some
+from dashboard.catalog.actor import current_actor
+from dashboard.pages.panels import Drawing, Panel
+from dashboard.pages.visit import Visit
+from dashboard.pages.widgets import fold, link_button, navigate, notice
+from dashboard.services.running import cancel_analysis, delete_analysis, retry_analysis
+from dashboard.services.workspace import Workspace
+
+_ACTIONS = {"cancel": cancel_analysis, "retry": retry_analysis, "delete": delete_analysis}
+
+
+def roughly(seconds: float) -> str:
+    if seconds < 5:
+        return "a few seconds"
+    unit = 5 if seconds < 60 else 30 if seconds < 300 else 60 if seconds < 3600 else 600
+    return f"about {in_words(round(seconds / unit) * unit)}"
+
+
+def action_button(visit: Visit, action: str, label: str, classes: str = "button") -> Component | None:
+    identity = {"analysis-action": action, "analysis": visit.analysis.row.id}
+    return (
+        html.Button(label, id=identity, className=classes) if current_actor.get().may("clinician") else None
+    )
+
+
+def draw_status(visit: Visit) -> Drawing:
+    analysis, scheduler = visit.analysis, visit.workspace.scheduler
+    row, share = analysis.row, float(analysis.computed.mean()) if len(analysis.computed) else 0.0
+    lines = []
+    if row.state == "running":
+        progress = scheduler.progress(row.id)
+        done = progress.done / progress.total if progress else share
+        left = scheduler.runner.trouble or (f"{roughly(progress.seconds_left)} left" if progress else "")
+        bar = html.Progress(value=str(done), max="1", title="Progress")
+        lines.append(
+            _line("info", bar, f"Analysing: {done:.0%}, {left}", action_button(visit, "cancel", "Cancel"))
+        )
+    elif row.state == "cancelled":
+        lines.append(_line("info", f"Cancelled at {share:.0%}.", action_button(visit, "retry", "Continue")))
+    elif row.state == "failed":
+        lines.append(
+            _line("error", f"Stopped at {share:.0%}. {row.error}", action_button(visit, "retry", "Try again"))
+        )
+    if reason := analysis.out_of_date:
+        again = link_button("Run it again", visit.link("flow", section="new", like=row.id))
+        lines.append(_line("warning", f"Out of date. {reason}", again))
+    if left_out := analysis.share_left_out:
+        lost = ~analysis.usable[analysis.computed]
+        names = [
+            name
+            for name, any_lost in zip(analysis.plan.channels, lost.any(axis=0).tolist(), strict=True)
+            if any_lost
+        ]
+        lines.append(
+            notice(
+                f"{max(left_out, 0.001):.1%} of the data is left out and drawn grey, being flat, saturated, missing, "
+                f"marked bad or marked as artefact: {name_some(names)}.",
+                "info",
+            )
+        )
+    return Drawing(content=html.Div(lines, className="stack status") if lines else None)
+
+
+def _line(tone: Any, *content: Any) -> Component:
+    return notice(html.Div(content, className="row"), tone)
+
+
+def describe(plan: Plan) -> list[str]:
+    """The settings, a phrase each."""
+    settings = plan.settings
+    test = settings.test
+    return [
+        f"{plan.estimator.title}: {', '.join(f'{name} {value}' for name, value in settings.parameters.items())}",
+        f"{len(plan.channels)} channels, {MONTAGES[settings.montage].lower()}",
+        f"{settings.rate:g} Hz, "
+        + (f"{settings.band[0]:g}–{settings.band[1]:g} Hz" if settings.band else "unfiltered"),
+        *([f"notch at {settings.notch:g} Hz"] if settings.notch else []),
+        f"{plan.windows:,} windows of {settings.window:.4g} s, one every {plan.step:.4g} s",
+        f"tested against {test.count} {test.surrogates} surrogates, seed {test.seed}"
+        if test
+        else "not tested against chance",
+    ]
+
+
+def details(visit: Visit) -> Component:
+    row, plan = visit.analysis.row, visit.analysis.plan
+    npz = f"/api/patients/{visit.patient_id}/analyses/{row.id}.npz"
+    delete = action_button(visit, "delete", "Yes, delete it", "button danger")
+    actions = [
+        link_button("Change these settings", visit.link("flow", section="new", like=row.id)),
+        link_button("Save the results as NPZ", npz),
+        fold("Delete this analysis", delete) if delete else None,
+    ]
+    body = [
+        html.P("; ".join(describe(plan)) + "."),
+        html.P(f"{plan.estimator.method} {plan.estimator.citation}", className="quiet"),
+        *(notice(note, "info") for note in (*plan.notes, *visit.patient.timeline.notes)),
+        html.Div(actions, className="row"),
+    ]
+    return html.Section([html.Header(html.H2("About this analysis")), *body], className="card")
+
+
+def register_status(app: Dash, workspace: Workspace) -> None:
+    @app.callback(Input({"analysis-action": ALL, "analysis": ALL}, "n_clicks"), State("view", "data"))
+    def act_on_analysis(_: list[int | None], view: dict[str, Any]) -> None:
+        if not ctx.triggered_id or not ctx.triggered[0]["value"]:
+            return
+        visit, action = Visit.from_view(workspace, view), ctx.triggered_id["analysis-action"]
+        _ACTIONS[action](workspace, visit.patient.id, int(ctx.triggered_id["analysis"]))
+        if action == "delete":
+            navigate(visit.link("flow", analysis=None), "The analysis is deleted.")
+
+
+STATUS = Panel("status", "", draw_status, follows_progress=True)

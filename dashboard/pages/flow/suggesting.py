@@ -1,0 +1,88 @@
+"""Parameters suggested from the data that the form has chosen, with the curves behind them."""
+
+from functools import partial
+from typing import Any
+
+from dash import Dash, Input, Output, State, dcc, html, set_props
+from dash.development.base_component import Component
+from dash.exceptions import PreventUpdate
+
+from compute.estimators.registry import find_estimator
+from compute.estimators.suggestions import Suggestions, suggest
+from compute.jobs.settings import Settings
+from compute.jobs.windows import sample_windows
+from dashboard.figures.suggestions import suggestion_figures
+from dashboard.pages.flow.form_callbacks import form_values, submitted
+from dashboard.pages.panels import Drawing, Panel
+from dashboard.pages.visit import NothingToShowError, Visit
+from dashboard.pages.widgets import notice, toast
+from dashboard.services.running import plan_for
+from dashboard.services.workspace import Workspace
+
+_WINDOWS = 6
+_TITLES = ("Delay by autocorrelation", "Delay by mutual information", "Dimension", "Radius")
+
+
+def _suggestions(visit: Visit, settings: Settings) -> tuple[Suggestions, float]:
+    """With the rate that the lags refer to."""
+    workspace, plan = visit.workspace, plan_for(visit.workspace, visit.patient, settings)
+    found = workspace.memo.get(
+        ("suggest", plan.key), lambda: suggest(sample_windows(workspace.folder, plan, _WINDOWS))
+    )
+    return found, plan.settings.rate
+
+
+def _draw(number: int, visit: Visit) -> Drawing:
+    if "settings" not in visit.query:
+        raise NothingToShowError("Press Suggest parameters to see this.")
+    settings = Settings.model_validate_json(visit.query["settings"])
+    _, figure, reading = suggestion_figures(*_suggestions(visit, settings))[number]
+    return Drawing(figure, reading=reading)
+
+
+SUGGESTION_PANELS = tuple(
+    Panel(f"suggestion-{n}", title, partial(_draw, n)) for n, title in enumerate(_TITLES)
+)
+
+
+def register_suggesting(app: Dash, workspace: Workspace) -> None:
+    @app.callback(
+        Output("suggestions", "children"),
+        Input("suggest", "n_clicks"),
+        *form_values(State),
+        running=[(Output("suggest", "disabled"), True, False)],
+        prevent_initial_call=True,
+    )
+    def suggest_parameters(clicks: int | None, *_: Any) -> list[Component]:
+        if not clicks:
+            raise PreventUpdate
+        visit, settings = submitted(workspace)
+        estimator = find_estimator(settings.estimator)
+        values = _suggestions(visit, settings)[0].parameters_for(estimator)
+        fields = estimator.parameters.model_fields
+        listed = ", ".join(f"{str(fields[name].title).lower()} {value:g}" for name, value in values.items())
+        offer = [
+            f"Suggested: {listed}.",
+            html.Button("Apply these", id="apply-suggestions", className="button primary"),
+        ]
+        verdict = (
+            html.Div(offer, className="row")
+            if values
+            else "This measure has no delay, dimension or radius to set."
+        )
+        fixed = {"settings": settings.model_dump_json()}
+        panels = [panel.place(visit, fixed=fixed) for panel in SUGGESTION_PANELS]
+        return [
+            notice(verdict, "info"),
+            dcc.Store("suggested", data=values),
+            html.Div(panels, className="halves"),
+        ]
+
+    @app.callback(
+        Input("apply-suggestions", "n_clicks"), State("suggested", "data"), prevent_initial_call=True
+    )
+    def apply_suggestions(clicks: int | None, values: dict[str, float]) -> None:
+        if clicks:
+            for name, value in values.items():
+                set_props({"parameter": name}, {"value": value})
+            toast("The suggested parameters are in the form.")
