@@ -10,6 +10,7 @@ from dashboard.commands.demo import demo
 from dashboard.commands.estimators import estimators
 from dashboard.commands.info import info
 from dashboard.commands.serve import serve
+from dashboard.commands.worker import worker
 
 cli = typer.Typer(
     help="See how information flows between brain sites. A research tool, not a medical device.",
@@ -22,6 +23,7 @@ cli.command()(info)
 cli.command()(analyze)
 cli.command()(estimators)
 cli.command()(demo)
+cli.command()(worker)
 
 
 def main() -> None:

@@ -3,27 +3,45 @@
 import os
 import sys
 import threading
+from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
 from threadpoolctl import threadpool_limits
 
-from compute.jobs.chunks import compute_chunk
+from compute.jobs.chunks import chunk_path, compute_chunk
 from compute.jobs.plan import Chunk, Plan
+
+
+@dataclass(frozen=True)
+class Worker:
+    name: str
+    slots: int
+    """How many chunks it computes at once."""
+    busy: int
 
 
 class Runner(Protocol):
     @property
     def capacity(self) -> int:
-        """How many chunks to have under way at once. It may change."""
+        """How many chunks to have under way at once. It may change, and may be zero."""
 
     @property
     def trouble(self) -> str | None:
         """In plain words, why no work can be done just now."""
 
+    @property
+    def workers(self) -> Sequence[Worker]:
+        """Those that are alive."""
+
     def start(self, plan: Plan, chunk: Chunk) -> Future[None]:
-        """Return at once. The future ends when the chunk's file exists, or with the reason that it never will."""
+        """Return at once. The future ends when the chunk's file exists, or with the reason that it never will.
+
+        Cancelling it withdraws a chunk that has not been begun.
+        """
 
     def close(self) -> None: ...
 
@@ -39,16 +57,37 @@ class ThreadRunner:
         """`background` threads give way to whatever else the machine is doing, such as serving pages."""
         self.capacity = threads or usable_cores()
         self._data_folder = data_folder
-        self._pool = ThreadPoolExecutor(self.capacity, "chunk", _prepare_thread, (background,))
+        self._pool = ThreadPoolExecutor(self.capacity, "chunk", prepare_thread, (background,))
+        self._unfinished: set[Future[None]] = set()
+
+    @property
+    def workers(self) -> Sequence[Worker]:
+        return [Worker("This computer", self.capacity, min(self.capacity, len(self._unfinished)))]
 
     def start(self, plan: Plan, chunk: Chunk) -> Future[None]:
-        return self._pool.submit(compute_chunk, self._data_folder, plan, chunk)
+        future = self._pool.submit(run_chunk, self._data_folder, plan, chunk)
+        self._unfinished.add(future)
+        future.add_done_callback(self._unfinished.discard)
+        return future
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
 
 
-def _prepare_thread(background: bool) -> None:
+def run_chunk(data_folder: Path, plan: Plan, chunk: Chunk) -> None:
+    """`compute_chunk`, leaving nothing behind of a recording that was deleted meanwhile."""
+    source = plan.parts[plan.batches[chunk.batch].part].source
+    recording, path = data_folder / source.paths[0], chunk_path(data_folder, plan, chunk)
+    was_there = recording.exists()
+    compute_chunk(data_folder, plan, chunk)
+    if was_there and not recording.exists():
+        path.unlink(missing_ok=True)
+        with suppress(OSError):  # another chunk's turn to do so is still to come
+            path.parent.rmdir()
+            path.parent.parent.rmdir()
+
+
+def prepare_thread(background: bool) -> None:
     import scipy.linalg  # noqa: F401 - brings a BLAS of its own, which must be loaded to be limited
 
     threadpool_limits(1, user_api="blas")

@@ -4,15 +4,17 @@ import logging
 import statistics
 import threading
 import time
-from bisect import bisect_left, insort
-from collections import defaultdict, deque
+from bisect import bisect_left, bisect_right, insort
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable
+from concurrent import futures
 from concurrent.futures import Future
 from dataclasses import dataclass, field
+from operator import attrgetter
 from pathlib import Path
 
 from compute.atomic import check_room
-from compute.errors import explain
+from compute.errors import InputError, explain
 from compute.jobs.chunks import chunk_path
 from compute.jobs.plan import Chunk, Plan
 from compute.jobs.result import Result
@@ -22,6 +24,10 @@ logger = logging.getLogger(__name__)
 
 Ending = Callable[[str | None], None]
 """Told once when a job ends by itself: None if it is complete, else what went wrong."""
+
+_BATCH = attrgetter("batch")
+_TURN_SECONDS = 0.05
+"""For which one job's stored chunks may hold up the others."""
 
 
 @dataclass(frozen=True)
@@ -33,19 +39,30 @@ class Progress:
 
 @dataclass(eq=False)
 class _Job:
+    id: int
     result: Result
     ending: Ending
     waiting: list[Chunk]
     """In order of batch."""
     ungathered: set[int]
+    unsought: deque[int]
+    """Batches that may be on the disk already."""
     focus: int = 0
     under_way: int = 0
     last_served: float = 0.0
     failed_to_gather: set[int] = field(default_factory=set)
+    over: bool = False
+
+    @property
+    def total(self) -> int:
+        return len(self.result.plan.batches) * len(self.result.plan.chunks(0))
+
+    @property
+    def left(self) -> int:
+        return len(self.waiting) + self.under_way
 
     def next_chunk(self) -> Chunk:
-        index = bisect_left(self.waiting, self.focus, key=lambda chunk: chunk.batch)
-        return self.waiting.pop(index % len(self.waiting))
+        return self.waiting.pop(bisect_left(self.waiting, self.focus, key=_BATCH) % len(self.waiting))
 
 
 class Scheduler:
@@ -56,6 +73,8 @@ class Scheduler:
         self._under_way: dict[Future[None], tuple[_Job, Chunk, float]] = {}
         self._paces: dict[str, deque[float]] = defaultdict(lambda: deque([1.0], maxlen=9))
         self._lock = threading.Lock()
+        self._acting = threading.Lock()
+        """Held while anything is written for a job."""
         self._wake = threading.Event()
         self._closed = False
         self._thread = threading.Thread(target=self._work, name="scheduler", daemon=True)
@@ -64,10 +83,11 @@ class Scheduler:
     def submit(self, job_id: int, plan: Plan, ending: Ending) -> None:
         """Start or resume a job. Whatever is on the disk already is not computed again."""
         result = Result(self._data_folder, plan)
-        ungathered = {batch for batch, done in enumerate(result.gathered()) if not done}
-        waiting = [chunk for batch in sorted(ungathered) for chunk in plan.chunks(batch)]
+        batches = [batch for batch, done in enumerate(result.gathered()) if not done]
+        waiting = [chunk for batch in batches for chunk in plan.chunks(batch)]
         with self._lock:
-            self._jobs.setdefault(job_id, _Job(result, ending, waiting, ungathered))
+            if job_id not in self._jobs or self._jobs[job_id].over:
+                self._jobs[job_id] = _Job(job_id, result, ending, waiting, set(batches), deque(batches))
         self._wake.set()
 
     def check_room(self, plan: Plan) -> None:
@@ -78,10 +98,13 @@ class Scheduler:
     def cancel(self, job_id: int, wait: bool = False) -> None:
         """Hand out no more of a job. With `wait`, give its chunks under way a few seconds to be written."""
         with self._lock:
-            job = self._jobs.pop(job_id, None)
-        deadline = time.monotonic() + 10
-        while wait and job and job.under_way and time.monotonic() < deadline:
-            time.sleep(0.05)
+            if job := self._jobs.pop(job_id, None):
+                job.over = True
+        self._wake.set()
+        if wait:
+            with self._acting:
+                begun = [f for f, (job, _, _) in self._under_way.copy().items() if job.id == job_id]
+            futures.wait([future for future in begun if not future.cancel()], timeout=10)
 
     def look_at(self, job_id: int, row: int) -> None:
         """Compute from this row onwards next."""
@@ -94,10 +117,11 @@ class Scheduler:
         with self._lock:
             if (job := self._jobs.get(job_id)) is None:
                 return None
-            left, sharing = len(job.waiting) + job.under_way, len(self._jobs)
-        plan = job.result.plan
-        total = len(plan.batches) * len(plan.chunks(0))
-        return Progress(total - left, total, self._seconds(plan, left, total) * sharing)
+            lefts = {other: other.left for other in self._jobs.values()}
+        alone = {other: self._seconds(other.result.plan, left, other.total) for other, left in lefts.items()}
+        # Jobs share the runner equally for as long as each lasts.
+        seconds = sum(min(alone[job], theirs) for theirs in alone.values())
+        return Progress(max(0, job.total - lefts[job]), job.total, seconds)
 
     def expected_seconds(self, plan: Plan) -> float:
         """Roughly how long the chunks of a plan that are not on the disk would take, if it ran alone."""
@@ -125,83 +149,109 @@ class Scheduler:
         while not self._closed:
             self._wake.wait(0.5)
             self._wake.clear()
+            for future, (job, _, _) in self._under_way.items():
+                if job.over:
+                    future.cancel()
             finished = [(f, *self._under_way.pop(f)) for f in list(self._under_way) if f.done()]
             self._feed()  # first, so that no core idles while results are gathered
             for future, job, chunk, started in finished:
                 self._attempt(job, self._collect, future, job, chunk, started)
             for job in list(self._jobs.values()):
+                self._attempt(job, self._gather_stored, job)
                 if not job.ungathered:
                     self._end(job, None)
 
     def _feed(self) -> None:
-        deadline = time.monotonic() + 0.2
+        deadline = time.monotonic() + 4 * _TURN_SECONDS
         while len(self._under_way) < self.runner.capacity:
+            held = Counter(job for job, _, _ in self._under_way.values())
             with self._lock:
-                ready = [job for job in self._jobs.values() if job.waiting]
+                ready = [(held[j], j.last_served, j.id) for j in self._jobs.values() if j.waiting]
                 if not ready:
                     return
-                job = min(ready, key=lambda job: (job.under_way, job.last_served))
+                job = self._jobs[min(ready)[-1]]
                 chunk, job.last_served = job.next_chunk(), time.monotonic()
                 job.under_way += 1
             self._attempt(job, self._start, job, chunk)
-            if time.monotonic() > deadline:  # a long run of stored chunks must not hold up the other jobs
+            if time.monotonic() > deadline:
                 self._wake.set()
                 return
 
     def _start(self, job: _Job, chunk: Chunk) -> None:
         if chunk_path(self._data_folder, job.result.plan, chunk).exists():
-            self._gather(job, chunk)
+            self._gather(job, chunk.batch)
+            job.under_way -= 1
             return
         future = self.runner.start(job.result.plan, chunk)
         self._under_way[future] = (job, chunk, time.monotonic())
         future.add_done_callback(lambda _: self._wake.set())
 
     def _collect(self, future: Future[None], job: _Job, chunk: Chunk, started: float) -> None:
-        if job not in self._jobs.values():
-            job.under_way -= 1
-            return
         future.result()
         if (nominal := job.result.plan.nominal_seconds(chunk)) > 0.2:
             self._paces[job.result.plan.settings.estimator].append((time.monotonic() - started) / nominal)
-        self._gather(job, chunk)
-
-    def _gather(self, job: _Job, chunk: Chunk) -> None:
-        plan = job.result.plan
-        siblings = plan.chunks(chunk.batch)
-        whole = all(chunk_path(self._data_folder, plan, other).exists() for other in reversed(siblings))
-        if chunk.batch in job.ungathered and (whole or len(siblings) == 1):
-            if job.result.gather(chunk.batch):
-                job.ungathered.discard(chunk.batch)
-            else:
-                self._compute_again(job, siblings)
+        self._gather(job, chunk.batch)
         job.under_way -= 1
 
-    def _compute_again(self, job: _Job, chunks: list[Chunk]) -> None:
-        if chunks[0].batch in job.failed_to_gather:
-            raise OSError("a stored chunk cannot be read back")
-        job.failed_to_gather.add(chunks[0].batch)
+    def _gather_stored(self, job: _Job) -> None:
+        """Needs no runner, so stored results open even when nothing can be computed."""
+        deadline = time.monotonic() + _TURN_SECONDS
+        while job.unsought and time.monotonic() < deadline:
+            self._gather(job, job.unsought.popleft())
+        if job.unsought:
+            self._wake.set()
+        elif not job.left:  # whatever is still ungathered has vanished from the disk
+            for batch in sorted(job.ungathered):
+                self._compute_again(job, batch)
+
+    def _gather(self, job: _Job, batch: int) -> None:
+        plan = job.result.plan
+        paths = (chunk_path(self._data_folder, plan, chunk) for chunk in reversed(plan.chunks(batch)))
+        if batch not in job.ungathered or not all(path.exists() for path in paths):
+            return
+        if not job.result.gather(batch):
+            self._compute_again(job, batch)
+            return
+        job.ungathered.discard(batch)
         with self._lock:
-            for chunk in set(chunks).difference(job.waiting):
-                insort(job.waiting, chunk, key=lambda chunk: chunk.batch)
+            first = bisect_left(job.waiting, batch, key=_BATCH)
+            del job.waiting[first : bisect_right(job.waiting, batch, key=_BATCH)]
+
+    def _compute_again(self, job: _Job, batch: int) -> None:
+        if batch in job.failed_to_gather:
+            raise InputError(
+                "A result that was just stored cannot be read back. Check the data folder's disk."
+            )
+        job.failed_to_gather.add(batch)
+        with self._lock:
+            for chunk in set(job.result.plan.chunks(batch)).difference(job.waiting):
+                insort(job.waiting, chunk, key=_BATCH)
         self._wake.set()
 
     def _attempt(self, job: _Job, action: Callable[..., None], *arguments: object) -> None:
         try:
-            action(*arguments)
+            with self._acting:
+                if not job.over:
+                    action(*arguments)
         except Exception as error:
-            if (message := explain(error)) is None:
+            if explain(error) is None:
                 logger.exception("A chunk failed")
-            self._end(
-                job, message or f"The computation failed unexpectedly ({type(error).__name__}: {error})."
-            )
+            self._end(job, describe_failure(error))
 
     def _end(self, job: _Job, error: str | None) -> None:
-        job_id = next((key for key, other in list(self._jobs.items()) if other is job), None)
-        if job_id is None:
-            return
+        with self._lock:
+            if job.over:
+                return
+            job.over = True  # from now on a retry is a new job, though this one's end is still to be recorded
         try:
             job.ending(error)
         except Exception:
             logger.exception("The end of an analysis could not be recorded")
         with self._lock:
-            self._jobs.pop(job_id, None)
+            if self._jobs.get(job.id) is job:
+                del self._jobs[job.id]
+        self._wake.set()
+
+
+def describe_failure(error: BaseException) -> str:
+    return explain(error) or f"The computation failed unexpectedly ({type(error).__name__}: {error})."

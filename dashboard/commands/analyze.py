@@ -1,12 +1,14 @@
 """`ictaflow analyze`."""
 
 import json
+from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from compute.errors import InputError
+from dashboard.commands.broker import BrokerUrl, choose_runner, within_reach
 from dashboard.commands.terminal import FileRate, show_progress, warn
 
 if TYPE_CHECKING:
@@ -49,13 +51,13 @@ def analyze(
     count: Annotated[int, typer.Option(help="How many surrogates.")] = 19,
     seed: Annotated[int, typer.Option(help="For the surrogates.")] = 0,
     file_rate: FileRate = None,
+    broker: BrokerUrl = None,
 ) -> None:
     """Measure the flow between channels in each window, and write it as a NumPy archive."""
     from compute.atomic import writing
     from compute.jobs.npz import write_npz
     from compute.jobs.planning import make_plan
     from compute.jobs.result import Result
-    from compute.jobs.runner import ThreadRunner
     from compute.jobs.scheduler import Scheduler
     from dashboard import environment
 
@@ -71,14 +73,14 @@ def analyze(
     plan = make_plan(timeline, settings)
     warn([*timeline.notes, *plan.notes])
     folder = environment.data_folder()
-    scheduler = Scheduler(folder, ThreadRunner(folder, environment.whole_number("THREADS")))
     endings: list[str | None] = []
-    try:
+    with (
+        within_reach(folder, plan) if broker else nullcontext(plan) as reachable,
+        closing(Scheduler(folder, choose_runner(folder, broker))) as scheduler,
+    ):
         scheduler.check_room(plan)
-        scheduler.submit(0, plan, endings.append)
+        scheduler.submit(0, reachable, endings.append)
         show_progress(scheduler, 0)
-    finally:
-        scheduler.close()
     if endings[0]:
         raise InputError(endings[0])
     result = Result(folder, plan)

@@ -1,0 +1,58 @@
+"""Small analyses of several chunks, and a worker whose chunks can be held, failed or killed."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from compute.jobs.result import Result
+from compute.jobs.runner import run_chunk
+from dashboard.services.patient import load_patient
+from dashboard.services.running import default_plan
+from tests.lab.services import worker
+from tests.processes import wait_until
+
+
+def small_chunks(workspace, patient_id, windows=2):
+    """The default plan, cut finer."""
+    plan = default_plan(workspace, load_patient(workspace, patient_id))
+    return type(plan)(**{**dict(plan), "windows_a_chunk": windows})
+
+
+def values(folder, plan):
+    result = Result(folder, plan)
+    assert result.gathered().all()
+    return np.array(result.array(plan.estimator.outputs[0].name)[0 : plan.rows])
+
+
+def values_in_this_process(folder, plan, elsewhere):
+    """Computed afresh, from the same recordings."""
+    elsewhere.mkdir()
+    (elsewhere / "recordings").symlink_to(folder / "recordings")
+    for batch in range(len(plan.batches)):
+        for chunk in plan.chunks(batch):
+            run_chunk(elsewhere, plan, chunk)
+        Result(elsewhere, plan).gather(batch)
+    return values(elsewhere, plan)
+
+
+class Trouble:
+    def __init__(self, folder):
+        self._file = folder / "trouble"
+        self._file.with_suffix(".log").touch()
+        self.set("")
+
+    def set(self, order):
+        (draft := self._file.with_suffix(".draft")).write_text(order)
+        draft.replace(self._file)
+
+    def worker(self, folder, redis, concurrency=1):
+        command = [sys.executable, Path(__file__).with_name("troubled_worker.py")]
+        return worker(folder, redis, concurrency, command, TROUBLE=str(self._file))
+
+    @property
+    def begun(self):
+        return [int(line) for line in self._file.with_suffix(".log").read_text().split()]
+
+    def wait_for(self, batch):
+        wait_until(lambda: batch in self.begun, 120, f"chunk {batch} to be begun")
