@@ -24,7 +24,7 @@
   function refresh(panel, quietly = false) {
     if (screen().dataset.leaving) return;
     panel.dataset.state = quietly ? "updating" : "loading";
-    setProps({ "panel-view": panel.dataset.panel }, { data: { ...view(), query: queryOf(panel) } });
+    setProps({ panel: panel.dataset.panel, part: "view" }, { data: { ...view(), query: queryOf(panel) } });
   }
 
   on("view", (keys) => {
@@ -71,7 +71,7 @@
   }
 
   callbacks.drawPanel = (drawn, id) => {
-    const panel = panels().find((candidate) => candidate.dataset.panel === id["panel-figure"]);
+    const panel = panels().find((candidate) => candidate.dataset.panel === id.panel);
     if (drawn && panel) draw(panel, drawn);
     return window.dash_clientside.no_update;
   };

@@ -70,9 +70,9 @@ class Panel:
             [
                 html.Header(heading) if self.title else None,
                 html.Div(className="plot"),
-                html.Div(id={"panel-body": self.name}, className="panel-body"),
-                dcc.Store({"panel-view": self.name}, data={"patient": visit.patient_id, "query": query}),
-                dcc.Store({"panel-figure": self.name}),
+                html.Div(id=_part("body", self.name), className="panel-body"),
+                dcc.Store(_part("view", self.name), data={"patient": visit.patient_id, "query": query}),
+                dcc.Store(_part("figure", self.name)),
             ],
             className=f"{'card' if self.title else ''} panel {classes}",
             **attributes(
@@ -86,14 +86,14 @@ class Panel:
 
 def register_panels(app: Dash, workspace: Workspace, panels: Mapping[str, Panel]) -> None:
     @app.callback(
-        Output({"panel-body": MATCH}, "children"),
-        Output({"panel-figure": MATCH}, "data"),
-        Input({"panel-view": MATCH}, "data"),
-        State({"panel-view": MATCH}, "id"),
+        Output(_part("body", MATCH), "children"),
+        Output(_part("figure", MATCH), "data"),
+        Input(_part("view", MATCH), "data"),
+        State(_part("view", MATCH), "id"),
     )
     def draw_panel(view: dict[str, Any], identity: dict[str, str]) -> tuple[Any, dict[str, Any]]:
         try:
-            drawing = panels[identity["panel-view"]].draw(Visit.from_view(workspace, view))
+            drawing = panels[identity["panel"]].draw(Visit.from_view(workspace, view))
         except Exception as error:
             if (message := explain(error)) is None:
                 logger.exception("A panel failed")
@@ -107,9 +107,9 @@ def register_panels(app: Dash, workspace: Workspace, panels: Mapping[str, Panel]
 
     app.clientside_callback(
         ClientsideFunction("ictaflow", "drawPanel"),
-        Output({"panel-figure": MATCH}, "clear_data"),
-        Input({"panel-figure": MATCH}, "data"),
-        State({"panel-figure": MATCH}, "id"),
+        Output(_part("figure", MATCH), "clear_data"),
+        Input(_part("figure", MATCH), "data"),
+        State(_part("figure", MATCH), "id"),
     )
 
 
@@ -121,3 +121,7 @@ def _body(drawing: Drawing) -> list[Component | None]:
         html.P(drawing.reading, className="reading") if drawing.reading else None,
         *(notice(note) for note in drawing.notes),
     ]
+
+
+def _part(part: str, panel: Any) -> dict[str, Any]:
+    return {"panel": panel, "part": part}
