@@ -133,11 +133,14 @@ def sate_over_time(
 def area_flow(
     record: FlowRecord,
     areas: Sequence[Area],
+    period: Period = "inter-ictal",
     counted: Counted = "all",
     rule: Rule = "corrected",
-    period: Period = "pre-ictal",
 ) -> AreaFlow:
-    """The statistics over all of the record's windows. `period` only picks the paper's threshold."""
+    """The statistics over all of the record's windows, which make up one `period`.
+
+    Flow is expected to build up or fade around a seizure; between seizures, any drift counts as noise.
+    """
     require_direction(record)
 
     def series(sate: Floats) -> Floats:
@@ -149,7 +152,7 @@ def area_flow(
     batches = gather_evenly(parts, len(record.starts), 3 * pairs)
     sanf, squares, sate = batches.mean.reshape(3, pairs)
     if rule == "corrected":
-        spread = uncertainty(batches.first(pairs))
+        spread = uncertainty(batches.first(pairs), trend=period != "inter-ictal")
         error, freedom = spread.error, spread.freedom
     else:
         freedom = batches.counts[:, :pairs].sum(axis=0) - 1

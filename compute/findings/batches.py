@@ -93,6 +93,12 @@ def gather_evenly(parts: Iterable[Floats], windows: int, series: int) -> Batches
 
 
 @compiled
+def _freedom(size: int, memory: float) -> float:
+    """A run of 2 * memory - 1 values would hold this much correlation, and counts as one value."""
+    return max(1.0, size / (2 * memory - 1) - 1)
+
+
+@compiled
 def _long_run(residuals: Floats) -> tuple[float, float, float]:
     """Geyer's initial monotone sequence: add pairs of autocovariances while they are positive and falling."""
     size = len(residuals)
@@ -107,8 +113,7 @@ def _long_run(residuals: Floats) -> tuple[float, float, float]:
         total += 2 * previous
         lags += 2
     memory = max(1.0, total / variance) if variance > 0 else 1.0
-    # A flat window of 2 * memory - 1 lags would hold this much correlation; each costs a degree of freedom.
-    freedom = max(1.0, size / (2 * memory - 1) - 1)
+    freedom = _freedom(size, memory)
     return np.sqrt(variance * memory / size * (freedom + 1) / freedom), freedom, memory
 
 
@@ -126,20 +131,37 @@ def _two_scales(residuals: Floats) -> tuple[float, float, float]:
 
 
 @compiled
-def _uncertainties(sums: Floats, counts: Floats) -> Floats:
+def _about_a_parabola(residuals: Floats) -> tuple[float, float, float]:
+    """The correlation of what a fitted parabola leaves, with the variance of the whole."""
+    line = np.linspace(-1, 1, len(residuals))
+    left = residuals.copy()
+    for shape in (line, line**2 - (line**2).mean()):
+        left -= shape * (shape * residuals).sum() / (shape * shape).sum()
+    error, _, memory = _two_scales(left)
+    return error * residuals.std() / left.std(), _freedom(len(left), memory), memory
+
+
+@compiled
+def _uncertainties(sums: Floats, counts: Floats, trend: bool) -> Floats:
     result = np.full((3, sums.shape[1]), np.nan)
     for series in range(sums.shape[1]):
         filled = counts[:, series] > 0
         total, count = sums[:, series][filled], counts[:, series][filled]
         if len(count) >= FEWEST_FOR_AN_ERROR:
             residuals = (total - count * total.sum() / count.sum()) / count.mean()
-            result[0, series], result[1, series], result[2, series] = _two_scales(residuals)
+            found = (
+                _about_a_parabola(residuals) if trend and len(count) >= 2 * _RUNS else _two_scales(residuals)
+            )
+            result[0, series], result[1, series], result[2, series] = found
     return result
 
 
-def uncertainty(batches: Batches) -> Uncertainty:
-    """Never smaller than Student's error for independent batches."""
-    return Uncertainty(*_uncertainties(batches.sums, batches.counts))
+def uncertainty(batches: Batches, trend: bool = False) -> Uncertainty:
+    """Never smaller than Student's error for independent batches.
+
+    With `trend`, a smooth rise or fall over the whole series is expected, and is not taken for correlation.
+    """
+    return Uncertainty(*_uncertainties(batches.sums, batches.counts, trend))
 
 
 def t_quantile(freedom: Floats | float, tail: float) -> Floats:

@@ -14,7 +14,7 @@ LEVEL = 0.01
 """About the chance that a record without any real fall yields a candidate."""
 MOST = 50
 
-_NORMAL_DEVIATIONS_A_MEDIAN = 1.4826
+_NORMAL_QUARTILE = 0.6745
 _POSITIONS_FOR_A_SCALE = 4000
 
 
@@ -40,12 +40,15 @@ class Search:
 
 
 def _spread(t: Floats) -> Floats:
-    """Each series' robust deviation: at least the typical series', and what independent windows give."""
-    thinned = np.abs(t[:: 1 + len(t) // _POSITIONS_FOR_A_SCALE])
+    """Each series' deviation: at least the typical series', and what independent windows give.
+
+    It comes from the upper quartile, which the slow rises before and after seizures do not widen.
+    """
+    thinned = t[:: 1 + len(t) // _POSITIONS_FOR_A_SCALE]
     known = np.isfinite(thinned).any(axis=0)
     spread = np.ones(t.shape[1], dtype=np.float32)
     if known.any():
-        own = _NORMAL_DEVIATIONS_A_MEDIAN * np.nanmedian(thinned[:, known], axis=0)
+        own = np.nanquantile(thinned[:, known], 0.75, axis=0) / _NORMAL_QUARTILE
         spread[known] = np.maximum(own, max(1.0, float(np.median(own))))
     return spread
 

@@ -74,12 +74,20 @@ def test_the_corrected_error_of_a_small_series():
 
 
 @pytest.mark.parametrize(("memory", "uncorrected"), [(0.0, 0.0), (0.5, 0.04), (0.9, 0.4)])
-def test_serial_correlation_does_not_pass_for_net_flow(memory, uncorrected):
+@pytest.mark.parametrize(("trend", "most"), [(False, 0.006), (True, 0.015)])
+def test_serial_correlation_does_not_pass_for_net_flow(memory, uncorrected, trend, most):
     series = wandering(1, (351, 3000), memory)
     batches = gather_evenly([series], *series.shape)
-    spread = uncertainty(batches)
-    assert np.mean(np.abs(batches.mean / spread.error) > t_quantile(spread.freedom, 0.0005)) < 0.006
+    spread = uncertainty(batches, trend)
+    assert np.mean(np.abs(batches.mean / spread.error) > t_quantile(spread.freedom, 0.0005)) < most
     assert np.mean(stats.ttest_1samp(series, 0).pvalue < 0.001) >= uncorrected
+
+
+def test_a_flow_that_builds_up_before_a_seizure_is_not_taken_for_drift():
+    values = 0.2 * wandering(5, (176, 2, 2), 0)
+    values[:, 0, 1] += np.linspace(0, 3, 176).clip(max=1)
+    assert area_flow(record_of(values), TWO, "pre-ictal").significant[0, 1]
+    assert not area_flow(record_of(values), TWO, "inter-ictal").significant[0, 1]
 
 
 def test_blocks_and_the_cache_change_nothing(monkeypatch):
