@@ -15,7 +15,7 @@ _CERTAIN: _Words = {
     "eog": r"\w?EOG\w*|EYES?|ЭОГ",
     "emg": r"\w?EMG\w*|CHIN|SUBMENT\w*|ЭМГ",
     "trigger": r"D?TRIG(?:GERS?)?|TRG|STATUS|STIM|EVENTS?|MARK(?:ERS?)?|MKR|PHOTI\w*|PHOTO|TTL|SYNC|ANNOTATIONS?",
-    "other": r"DC|S[AP]O|OSAT|PLETH\w*|PULSE?|PULSERATE|RESP\w*|THOR\w*|ABD\w*|CHEST|\w*FLOW|SNOR\w*|NASAL|THERM\w*"
+    "other": r"DC|BN|OSAT|PLETH\w*|PULSE?|PULSERATE|RESP\w*|THOR\w*|ABD\w*|CHEST|\w*FLOW|SNOR\w*|NASAL|THERM\w*"
     r"|ETCO|OXY\w*|BEAT|BURSTS|SUPPR|GSR|ERGO|MISC|AUX|EXG|ACCEL\w*|GYRO\w*|BATT\w*|POSITION|VNS|XYZ|DUMMY|EMPTY"
     r"|UNUSED|SPARE|NONE|GND|GROUND|TEMPERATURE|COUNTER|TIME|TIMESTAMPS?|SECONDS",
 }
@@ -24,7 +24,7 @@ _UNLESS_A_SHAFT: _Words = {
     "eog": r"LOC|ROC|LUC|RLC|LIO|RIO|LSO|RSO",
     "emg": r"[LR]?DEL[TDG]?\w?|[LR]?LEG[LR]?|[LR]?ARM[LR]?|[LR]?TIB\w*|LAT|RAT",
     "trigger": r"STI|MK|DIG|DI|IPS|SLI",
-    "other": r"HR|PR|IBI|RR|BP|CO|TEMP|SAT|REF|BODY|POS|MIC|ACC|EDA|BN|AV|SD|NC",
+    "other": r"HR|PR|S[AP]O|IBI|RR|BP|CO|TEMP|SAT|REF|BODY|POS|MIC|ACC|EDA|AV|SD|NC",
 }
 """Words that may also name a shaft: HR is the heart rate, but HR1 to HR8 lie in the right hippocampus."""
 _BESIDE_SCALP: _Words = {
@@ -43,8 +43,9 @@ def classify(labels: Sequence[str], units: Sequence[str]) -> list[ChannelKind]:
     """Each channel's kind, judged by its label, its unit and the labels around it."""
     names = [bare_label(label).upper() for label in labels]
     contacts = Counter(group_of(name, scalp=False) for name in set(names) if contact_of(name) is not None)
+    shortest = 3 if scalp_electrodes(names) else 2
     kinds = [
-        _kind(name, unit, on_shaft=contacts[group_of(name, scalp=False)] >= 3)
+        _kind(name, unit, on_shaft=contacts[group_of(name, scalp=False)] >= shortest)
         for name, unit in zip(names, units, strict=True)
     ]
     spare = [_match(_BESIDE_SCALP, [name]) for name in names]

@@ -5,7 +5,7 @@ Pass `scalp=is_scalp(all the names)` wherever the other names are known.
 """
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Literal
 
@@ -39,7 +39,7 @@ def bare_label(label: str) -> str:
 
 def tidy_names(labels: Sequence[str]) -> list[str]:
     """The names of one recording's brain channels. Scalp electrodes get today's spelling: FP1 is Fp1, T3 is T7."""
-    names = [bare_label(label) for label in labels]
+    names = _without_shared_reference([bare_label(label) for label in labels])
     on_scalp = scalp_electrodes(names)
 
     def respell(name: str) -> str:
@@ -49,6 +49,16 @@ def tidy_names(labels: Sequence[str]) -> list[str]:
         return "-".join(site.name for site in _sites(name))
 
     return [respell(name) for name in names]
+
+
+def _without_shared_reference(names: list[str]) -> list[str]:
+    """Some exports name the common reference after every electrode, as in Fp1-G2, Fp2-G2 and so on."""
+    pairs = [electrodes_of(name) for name in names]
+    references = Counter(pair[1] for pair in pairs if len(pair) == 2)
+    shared = {reference for reference, count in references.items() if count >= max(3, 0.8 * len(names))}
+    return [
+        pair[0] if shared.intersection(pair[1:]) else name for name, pair in zip(names, pairs, strict=True)
+    ]
 
 
 def electrodes_of(name: str) -> tuple[str, ...]:

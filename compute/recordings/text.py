@@ -12,9 +12,9 @@ _MARKS = (
 _WESTERN = "äöüßéèêëàâçîïôûùñáíóúãõåæøìòÄÖÜÉÅØµ°±×–—‘’“”„…€\xa0"
 _LATIN_PAGES = {
     "cp1252": _WESTERN,
-    "cp1250": "ąęłśżźćńóčřšžěůýáíéúőűöüăşţŁŚŻČŘŠŽ–°µ",
     "cp850": _WESTERN,
     "mac_roman": _WESTERN,
+    "cp1250": "ąęłśżźćńóčřšžěůýáíéúőűöüăşţŁŚŻČŘŠŽ–°µ",
 }
 """Code pages in order of preference, each with the characters that its users are likely to type."""
 _OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
@@ -57,13 +57,14 @@ def wide_encoding(data: bytes) -> str | None:
 
 def _code_page(data: bytes) -> str:
     high = bytes(byte for byte in data if byte > 127)
-    if sum(map(len, re.findall(rb"[\x80-\xff]{3,}", data))) > len(high) / 2:
-        return _other_script(data)
 
     def likely(page: str) -> int:
         return sum(character in _LATIN_PAGES[page] for character in high.decode(page, errors="replace"))
 
-    return max(_LATIN_PAGES, key=likely)
+    latin = max(_LATIN_PAGES, key=likely)
+    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", data))) > len(high) / 2
+    in_latin_words = likely(latin) == len(high) and re.search(rb"[a-z][\x80-\xff]", data)
+    return _other_script(data) if in_runs and not in_latin_words else latin
 
 
 def _other_script(data: bytes) -> str:

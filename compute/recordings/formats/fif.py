@@ -1,6 +1,9 @@
 """FIF, through MNE. Each part of a split recording is a recording of its own, at its own time."""
 
+import shutil
+import tempfile
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -23,6 +26,12 @@ from compute.recordings.model import GivenFile
 _VOLT = 107
 """The format's code for the unit."""
 _VOLTAGES = ("eeg", "seeg", "ecog", "dbs", "ecg", "eog", "emg", "bio")
+
+
+class _AsFif(type(Path())):  # type: ignore[misc]
+    """MNE looks at the suffix at every read, and fails on a name that has none."""
+
+    suffixes = (".fif",)
 
 
 def recognises(head: bytes) -> bool:
@@ -87,7 +96,21 @@ def _open(path: Path) -> Any:
                 self.continues = following is not None
                 return part, None, buffer_seconds
 
-        with library_faults("FIF"):
-            return OnePart(path, allow_maxshield="yes", verbose="error")
+        with tempfile.TemporaryDirectory() as folder:
+            alias = _alias(path.absolute(), Path(folder, "raw.fif"))
+            with library_faults("FIF"):
+                raw = OnePart(alias, allow_maxshield="yes", verbose="error")
+        raw.filenames = [path.absolute()]
+        raw._raw_extras[0]["filename"] = _AsFif(path.absolute())
+        return raw
 
     return kept(path, "fif", opener)
+
+
+def _alias(path: Path, alias: Path) -> Path:
+    """A second name, with a suffix, to open the file by. Windows may allow neither kind of link."""
+    for link in (alias.symlink_to, alias.hardlink_to):
+        with suppress(OSError):
+            link(path)
+            return alias
+    return shutil.copyfile(path, alias)

@@ -1,5 +1,6 @@
 """Plain matrices in text, MATLAB, NPY and NPZ files. They hold numbers and little else."""
 
+import io
 import math
 import re
 import zipfile
@@ -20,6 +21,7 @@ from compute.recordings.units import microvolts_in
 from compute.recordings.wording import counted, listed, seconds
 
 _TITLES = {"text": "Text matrix", "matlab": "MATLAB matrix", "npy": "NumPy matrix", "npz": "NumPy matrix"}
+_NPY_HEAD_BYTES = 2**14
 SOURCES = frozenset(_TITLES)
 
 
@@ -123,8 +125,9 @@ def _npy_header(file: IO[bytes]) -> tuple[tuple[int, int] | None, bool, np.dtype
 
 def _npy(path: Path) -> _Table:
     with path.open("rb") as file, library_faults("NumPy"):
-        shape, by_column, dtype = _npy_header(file)
-        offset = file.tell()
+        head = io.BytesIO(file.read(_NPY_HEAD_BYTES))
+        shape, by_column, dtype = _npy_header(head)
+        offset = head.tell()
     if not shape:
         raise InputError("it holds no two-dimensional array of numbers.")
     if path.stat().st_size < offset + math.prod(shape) * dtype.itemsize:
@@ -137,7 +140,7 @@ def _npz(path: Path) -> _Table:
     with library_faults("NumPy"), zipfile.ZipFile(path) as archive:
         for name in archive.namelist():
             with archive.open(name) as file:
-                if shape := _npy_header(file)[0]:
+                if shape := _npy_header(io.BytesIO(file.read(_NPY_HEAD_BYTES)))[0]:
                     shapes[name.removesuffix(".npy")] = shape
     return _largest(shapes)
 

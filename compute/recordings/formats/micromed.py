@@ -72,6 +72,13 @@ def _check_header(given: GivenFile) -> None:
     if head[175] != 4 or head[150:152] != b"\0\0":
         raise InputError("it is an old or compressed Micromed file. Export it as EDF+.")
     check_signal_count(int.from_bytes(head[142:144], "little"))
+    offset, width = int.from_bytes(head[138:142], "little"), int.from_bytes(head[148:150], "little")
+    if width and (given.path.stat().st_size - offset) % width:
+        raise InputError("it is cut short in the middle of a value. Copy or export it again.")
+    if not (1 <= head[128] <= 31 and 1 <= head[129] <= 12):
+        raise InputError(
+            "its header has no valid date, without which it cannot be opened. Export it as EDF+."
+        )
 
 
 def _signal(name: str, unit: str, rate: float) -> Signal:

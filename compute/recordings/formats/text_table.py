@@ -67,7 +67,7 @@ def sniff(path: Path) -> tuple[Dialect, list[str]] | None:
     if len(numeric) > 1 and _is_numbering(rows[numeric[0]], rows[numeric[1]]):
         numeric.pop(0)
     above = [rows[n] for n in filled if n < numeric[0]]
-    titles = _titles(above, columns + labelled, encoding)[labelled:]
+    titles = _titles(above, columns + labelled)[labelled:]
     return Dialect(encoding, separator, labelled, columns, numeric[0]), titles
 
 
@@ -101,7 +101,7 @@ def _cells(line: str, separator: str | None) -> list[str]:
 
 
 def _is_number(cell: str) -> bool:
-    return cell.lower() in _MISSING or _NUMBER.fullmatch(cell.replace("−", "-")) is not None
+    return cell.lower() in _MISSING or _NUMBER.fullmatch(cell) is not None
 
 
 def _holds_numbers(cells: Sequence[str], columns: int) -> bool:
@@ -119,7 +119,7 @@ def _is_numbering(first: Sequence[str], second: Sequence[str]) -> bool:
     )
 
 
-def _titles(rows: Sequence[list[str]], width: int, encoding: str) -> list[str]:
+def _titles(rows: Sequence[list[str]], width: int) -> list[str]:
     """The nearest row above the numbers that names every column and is no row of units."""
     for row in reversed(rows):
         if (
@@ -127,14 +127,8 @@ def _titles(rows: Sequence[list[str]], width: int, encoding: str) -> list[str]:
             and not all(map(_is_number, row))
             and len(set(row[1:])) > (width > 2) - (width == 1)
         ):
-            return _decoded(row, encoding)
+            return row
     return []
-
-
-def _decoded(cells: Sequence[str], encoding: str) -> list[str]:
-    return (
-        decode_text("\n".join(cells).encode(encoding)).split("\n") if encoding == "latin-1" else list(cells)
-    )
 
 
 def _blocks(path: Path, encoding: str, offset: int) -> Iterator[tuple[int, list[str]]]:
@@ -146,9 +140,13 @@ def _blocks(path: Path, encoding: str, offset: int) -> Iterator[tuple[int, list[
             text += (rest := file.readline(_LONGEST_LINE))
             if len(rest) == _LONGEST_LINE:
                 raise InputError("its lines are too long. Save it with one channel a column.")
-            plain = text if offset else text.removeprefix("\ufeff").removeprefix("ï»¿")
-            yield offset, io.StringIO(plain, newline=None).readlines()
-            offset += len(text.encode(encoding))
+            data = text.encode(encoding)
+            if not text.isascii():
+                text = (
+                    (decode_text(data) if encoding == "latin-1" else text).lstrip("\ufeff").replace("−", "-")
+                )
+            yield offset, io.StringIO(text, newline=None).readlines()
+            offset += len(data)
 
 
 def first_rows(path: Path, dialect: Dialect) -> Floats:
@@ -166,10 +164,9 @@ def build_index(path: Path, dialect: Dialect) -> Index:
             index.firsts.append(index.rows)
             index.offsets.append(offset)
         if dialect.labelled and index.rows < 2048:
-            labels = [
+            index.labels += [
                 _cells(line[:200], dialect.separator)[0] for line in lines[skipped:] if _is_filled(line)
             ]
-            index.labels += _decoded(labels, dialect.encoding) if labels else []
         if len(values) and not index.rows:
             index.skipped = skipped
         index.rows += len(values)
@@ -215,9 +212,8 @@ def _row(line: str, dialect: Dialect, number: int) -> Floats:
         )
     values = np.full(dialect.columns, np.nan)
     for column, cell in enumerate(cells):
-        cell = cell if cell.isascii() else _decoded([cell], dialect.encoding)[0].strip()
         if not _is_number(cell):
             raise InputError(f"line {number:,} has {cell[:20]!r} where a number should be.")
         if cell.lower() not in _MISSING:
-            values[column] = float(cell.replace(",", ".").replace("−", "-"))
+            values[column] = float(cell.replace(",", "."))
     return values

@@ -1,0 +1,133 @@
+import h5py
+import numpy as np
+import pytest
+from scipy.io import savemat
+
+from compute.errors import InputError
+from compute.recordings.formats import text_table
+from compute.recordings.model import MatrixOptions
+from compute.recordings.opening import RateNeeded, read_samples
+from tests.compute.recordings.builders import everything, matlab_hdf5, noise, stored, warned
+
+VALUES = noise(3, 400) / 8
+RATE = MatrixOptions(rate=100)
+
+SAVERS = {
+    "a.npy": np.save,
+    "fortran.npy": lambda path, values: np.save(path, np.asfortranarray(values.astype(">f4"))),
+    "a.npz": lambda path, values: np.savez_compressed(path, rate=100, eeg=values),
+    "a.mat": lambda path, values: savemat(path, {"fs": 100, "EEG": values, "note": "x"}, do_compression=True),
+    "struct.mat": lambda path, values: savemat(path, {"EEG": {"x": values, "fs": 100}}),
+    "v73.mat": lambda path, values: matlab_hdf5(path, {"fs": 100, "data": values}),
+    "a.txt": np.savetxt,
+    "a.csv": lambda path, values: np.savetxt(path, values, delimiter=","),
+}
+
+
+@pytest.fixture(autouse=True)
+def small_blocks(monkeypatch):
+    monkeypatch.setattr(text_table, "_BLOCK_CHARACTERS", 1000)
+
+
+@pytest.mark.parametrize("name", SAVERS)
+@pytest.mark.parametrize("saved", [VALUES, VALUES.T], ids=["rows", "columns"])
+def test_each_container_either_way_round(tmp_path, name, saved):
+    SAVERS[name](tmp_path / name, np.ascontiguousarray(saved))
+    with pytest.raises(RateNeeded, match="--file-rate") as question:
+        stored(tmp_path / name)
+    assert question.value.shape == saved.shape
+    recording, paths = stored(tmp_path / name, matrix=RATE)
+    assert (recording.duration, recording.start) == (4, None)
+    assert warned(recording, "are taken as channels: 3 channels, 4 s")
+    np.testing.assert_array_equal(
+        read_samples(recording, paths, 0, [2, 0], 101, 333), VALUES[[2, 0], 101:333]
+    )
+
+
+def test_the_user_decides_the_orientation(tmp_path):
+    np.save(tmp_path / "a.npy", VALUES)
+    recording, paths = stored(tmp_path / "a.npy", matrix=MatrixOptions(rate=1, channels_in="columns"))
+    np.testing.assert_array_equal(everything(recording, paths), VALUES.T)
+
+
+def _table(separator=",", decimal=".", head="", end="\n", cell="{}", values=VALUES):
+    rows = (separator.join(cell.format(value).replace(".", decimal) for value in row) for row in values.T)
+    return head + "".join(row + end for row in rows)
+
+
+TITLED = ["C3", "C4", "Réf1"]
+NUMBERED = ["Ch1", "Ch2", "Ch3"]
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding", "labels"),
+    [
+        (_table(head="C3,C4,Réf1\n"), "utf-8-sig", TITLED),
+        (_table(), "utf-8-sig", NUMBERED),
+        (_table(";", ",", "Patient 7\r\n\r\nC3;C4;Réf1\r\n", "\r\n"), "cp1252", TITLED),
+        (_table("\t", ",", "C3\tC4\tRéf1\nuV\tuV\tuV\n"), "utf-16", TITLED),
+        (_table(",", ",", '"C3","C4","Réf1"\n', cell='"{}"'), "utf-8", TITLED),
+        (_table("  ", ","), "utf-8", NUMBERED),
+        (_table(", ", end=",\r"), "utf-8", NUMBERED),
+        (_table(head="# exported\n0,1,2\n", end="\n,,\n\n"), "utf-8", NUMBERED),
+        (_table(head="C3,C4,Réf1\n", values=VALUES).replace("-", "−"), "utf-8", TITLED),
+    ],
+    ids=range(9),
+)
+def test_text_as_people_save_it(tmp_path, text, encoding, labels):
+    (tmp_path / "a.csv").write_bytes(text.encode(encoding))
+    recording, paths = stored(tmp_path / "a.csv", matrix=RATE)
+    assert [channel.label for channel in recording.channels] == labels
+    np.testing.assert_array_equal(everything(recording, paths), VALUES)
+
+
+def test_one_column_with_decimal_commas(tmp_path):
+    (tmp_path / "a.txt").write_text(_table(decimal=",", values=VALUES[:1] / 100, cell="{:.5f}"))
+    np.testing.assert_allclose(everything(*stored(tmp_path / "a.txt", matrix=RATE)), VALUES[:1] / 100)
+
+
+def test_labelled_rows(tmp_path):
+    rows = zip(TITLED, VALUES, strict=True)
+    (tmp_path / "a.csv").write_bytes(
+        "\n".join(",".join([name, *map(str, row)]) for name, row in rows).encode()
+    )
+    recording, paths = stored(tmp_path / "a.csv", matrix=RATE)
+    assert [channel.label for channel in recording.channels] == TITLED
+    np.testing.assert_array_equal(everything(recording, paths), VALUES)
+
+
+def test_a_time_column_a_unit_and_a_missing_value(tmp_path):
+    values = np.vstack([np.arange(400) / 250, VALUES[:2]])
+    values[2, 300] = np.nan
+    (tmp_path / "a.csv").write_text(_table(head="t,C3 (mV),C4\n", values=values).replace("nan", ""))
+    recording, paths = stored(tmp_path / "a.csv", matrix=RATE)
+    assert [(c.name, c.kind) for c in recording.channels] == [("t", "other"), ("C3", "eeg"), ("C4", "eeg")]
+    assert warned(recording, "the rate is 250 Hz, not 100 Hz")
+    np.testing.assert_array_equal(everything(recording, paths, [1, 2]), values[1:] * [[1000], [1]])
+
+
+@pytest.mark.parametrize("number", [2, 30, 350])
+@pytest.mark.parametrize(
+    ("line", "cause"), [("1,oops,3", "has 'oops'"), ("1,2", "has 2 values"), ("1,2,3,4", "has 4")]
+)
+def test_a_faulty_line_is_named(tmp_path, number, line, cause):
+    lines = _table().splitlines()
+    lines[number - 1] = line
+    (tmp_path / "a.csv").write_text("\n".join(lines))
+    with pytest.raises(InputError, match=f"line {number} {cause}"):
+        stored(tmp_path / "a.csv", matrix=RATE)
+
+
+@pytest.mark.parametrize("array", [np.zeros((3, 4, 5)), np.array([{}, {}]), np.zeros((2, 9), complex)])
+def test_other_arrays_are_refused_and_never_unpickled(tmp_path, array):
+    np.save(tmp_path / "a.npy", array)
+    with pytest.raises(InputError, match="no two-dimensional array of numbers"):
+        stored(tmp_path / "a.npy", matrix=RATE)
+
+
+def test_a_link_to_another_file_is_not_followed(tmp_path):
+    other = matlab_hdf5(tmp_path / "other.mat", {"data": VALUES})
+    with h5py.File(matlab_hdf5(tmp_path / "a.mat", {"fs": 100}), "r+") as file:
+        file["data"] = h5py.ExternalLink(str(other), "data")
+    with pytest.raises(InputError, match="in other files"):
+        stored(tmp_path / "a.mat", matrix=RATE)
