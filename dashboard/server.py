@@ -10,13 +10,17 @@ from dashboard.pages.shell import register_shell, show_error
 from dashboard.routes.errors import register_errors
 from dashboard.routes.exports import register_exports
 from dashboard.routes.guard import register_guard
+from dashboard.routes.marks import register_marks
 from dashboard.routes.plotly_script import register_plotly_script
 from dashboard.routes.status import register_status
+from dashboard.routes.traces import register_traces
 from dashboard.services.workspace import Workspace
 
 ROUTES = (
     register_status,
     register_exports,
+    register_traces,
+    register_marks,
     register_plotly_script,
 )
 

@@ -6,11 +6,13 @@ from compute.estimators.measure import measure
 from compute.estimators.registry import PRESETS
 from compute.findings.channel_flow import channel_flow, mean_matrix
 from compute.findings.record import FlowRecord
+from compute.recordings.display import extremes
 from compute.recordings.dropouts import bridge_dropouts
 from compute.recordings.preparation import filter_sections, zero_phase
 
 
 def warm_up() -> None:
+    extremes(np.zeros((1, 2)), np.arange(2, dtype=np.int64))
     estimator, preset = PRESETS["default"]
     samples = np.random.default_rng(0).normal(size=(2, 512))
     bridge_dropouts(samples, preset.rate)

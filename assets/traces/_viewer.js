@@ -1,0 +1,67 @@
+// The trace viewer's state, which the other scripts of this folder share as `ictaflow.viewer`. This one loads first.
+//
+// They tell each other of changes by these events:
+//   viewer-open, viewer-close   the screen has been built, or is being left
+//   viewer-stay                 `state.stay`, the patient's files and traces, has been loaded afresh
+//   viewer-view                 `state.view`, what the user asks to see, has changed
+//   viewer-frame                `state.frame`, what is on the canvas, has changed
+//   viewer-marks                a mark, or the choice of one, has changed
+//   viewer-outbox               a change has been queued, saved or refused
+(() => {
+  "use strict";
+
+  const { on, request } = window.ictaflow;
+  const state = { open: false };
+  const clamp = (value, low, high) => Math.max(low, Math.min(value, high));
+  const projecting = () => document.documentElement.hasAttribute("data-projector");
+
+  /** Like `ictaflow.on`, but silent while no viewer is open. */
+  const when = (names, handler) => names.split(" ").forEach((name) => on(name, (detail) => state.open && handler(detail)));
+
+  /** A request about the open patient. A failure throws words for the user. */
+  async function ask(path, options) {
+    let response;
+    try {
+      response = await request(`/api/patients/${state.patient}/${path}`, options);
+    } catch {
+      throw new Error("The server cannot be reached.");
+    }
+    if (response.ok) return response;
+    const answer = await response.json().catch(() => ({}));
+    throw new Error(answer.error ?? "The server cannot be reached.");
+  }
+
+  /** Makes a loader of JSON that gives undefined for an answer that a later one, or another screen, has overtaken. */
+  function newestOnly() {
+    let [asked, answered] = [0, 0];
+    return async (path) => {
+      const [turn, root] = [++asked, state.root];
+      const answer = await (await ask(path)).json();
+      if (turn < answered || root !== state.root) return undefined;
+      answered = turn;
+      return answer;
+    };
+  }
+
+  /** The stretch of recording at, or nearest to, a patient time. */
+  function stretchNear(time) {
+    const distance = ({ start, end }) => Math.max(start - time, time - end, 0);
+    return state.stay.stretches.reduce((best, stretch) => (distance(stretch) <= distance(best) ? stretch : best));
+  }
+
+  const fileNear = (time) => state.stay.files[stretchNear(time).file];
+  const isRecorded = (from, to = from) => state.stay.stretches.some(({ start, end }) => start <= to && end > from);
+
+  /** The ids of the recordings in which a recorded channel is marked bad. */
+  const badIn = (name) => (Object.hasOwn(state.stay.bad, name) ? state.stay.bad[name] : []);
+
+  /** A few words in the status line, on what a key has just done or why it did nothing. */
+  function say(text) {
+    const { said } = state.parts;
+    said.textContent = text;
+    clearTimeout(said.timer);
+    said.timer = setTimeout(() => (said.textContent = ""), 6000);
+  }
+
+  window.ictaflow.viewer = { ask, badIn, clamp, fileNear, isRecorded, newestOnly, projecting, say, state, stretchNear, when };
+})();

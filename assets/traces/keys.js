@@ -1,0 +1,115 @@
+// The keys, and the help that lists them.
+(() => {
+  "use strict";
+
+  const { element, viewer } = window.ictaflow;
+  const { state, when } = viewer;
+  const scroll = (screens) => viewer.show({ first: state.view.first + Math.round(screens * viewer.layout.rowsInSight(state.view)) });
+  const gain = (direction) => viewer.show({ sensitivity: viewer.moving.nextChoice("sensitivity", -direction) });
+  const lengthen = (direction) => viewer.moving.setLength(viewer.moving.nextChoice("length", direction));
+  const nudge = (pixels) => viewer.moving.moveCursor(pixels / viewer.layout.measure(state.view).perSecond);
+  const jump = (direction) => viewer.show({ start: direction > 0 ? Math.ceil(state.stay.end - state.view.length) : 0 });
+
+  function clear() {
+    [state.drag, state.spanFrom] = [null, null];
+    if (state.selected) viewer.marks.select(null);
+    else viewer.show({ span: null, channel: null });
+  }
+
+  // Each line is its keys, what they do, and the deed. Of two keys the first gives the deed -1 and the second 1.
+  const GROUPS = {
+    Moving: [
+      [["PageUp", "PageDown"], "A page back or on", (way) => viewer.moving.shift(way * state.view.length)],
+      [["ArrowLeft", "ArrowRight"], "A second back or on", (way) => viewer.moving.shift(way)],
+      [["Home", "End"], "First or last page", jump],
+      [["P", "N"], "Previous or next seizure", (way) => viewer.moving.seekSeizure(way)],
+      [["G"], "Go to a time", () => state.parts.goTo.select()],
+      [["ArrowUp", "ArrowDown"], "Scroll through channels", (way) => scroll(way / 2)],
+      [["Shift+ArrowLeft", "Shift+ArrowRight"], "Move the cursor", (way) => viewer.moving.moveCursor((way * state.view.length) / 100)],
+      [[",", "."], "Move the cursor by a pixel", nudge],
+      [["Shift+ArrowUp", "Shift+ArrowDown"], "Highlight a channel", (way) => viewer.moving.moveHighlight(way)],
+    ],
+    Showing: [
+      [["-", "+"], "Smaller or larger traces", gain],
+      [["[", "]"], "Shorter or longer page", lengthen],
+      [["M"], "Next montage", () => viewer.moving.nextMontage()],
+      [["I"], "Negative or positive up", () => viewer.show({ up: state.view.up === "negative" ? "positive" : "negative" })],
+      [["L"], "Show or hide the list of marks", () => viewer.list.toggle()],
+      [["S"], "Begin or finish selecting a span", () => viewer.moving.selectSpan()],
+      [["Escape"], "Leave a field, or clear a selection", clear],
+      [["?"], "This help", () => state.parts.help.showModal()],
+    ],
+    Marking: [
+      [["O"], "Seizure onset", () => viewer.marking.addAtAim("seizure")],
+      [["E"], "End of the seizure or artefact", () => viewer.marking.setEnd()],
+      [["A"], "Artefact, from here or over the span", () => viewer.marking.addArtefact()],
+      [["T"], "Note", () => viewer.marking.addAtAim("note") && viewer.editor.focus("note")],
+      [["Enter"], "Edit the selected mark", () => viewer.editor.focus("onset")],
+      [["C"], "Onset channel, on or off", () => viewer.marking.toggleChannel(viewer.moving.aimedTrace())],
+      [["B"], "Bad channel, on or off", () => viewer.chooseBad(viewer.moving.aimedTrace())],
+      [["Delete"], "Delete the selected mark", () => viewer.marking.setDeleted(true)],
+      [["Ctrl+Z", "Ctrl+Y"], "Undo or redo", (way) => (way < 0 ? viewer.marking.undo() : viewer.marking.redo())],
+    ],
+  };
+  const ALSO = { "=": "+", _: "-", Backspace: "Delete", "Ctrl+Shift+Z": "Ctrl+Y" };
+  const SIGNS = { ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown: "↓", PageUp: "Page Up", PageDown: "Page Down", Escape: "Esc" };
+  const deeds = new Map(
+    Object.entries(GROUPS).flatMap(([group, lines]) =>
+      lines.flatMap(([keys, , deed]) => keys.map((key, index) => [key, { run: () => deed(index ? 1 : -1), repeats: keys.length > 1 && group !== "Marking" }])),
+    ),
+  );
+
+  function nameOf(event) {
+    // On a keyboard with no Latin letters, a key goes by its place.
+    const foreign = /^[^\p{ASCII}]$/u.test(event.key) && event.code.startsWith("Key");
+    const key = foreign ? event.code.slice(3) : event.key.length === 1 ? event.key.toUpperCase() : event.key;
+    const typed = event.getModifierState("AltGraph");
+    const control = (event.ctrlKey || event.metaKey) && !typed;
+    const shift = event.shiftKey && (control || key.length > 1);
+    const name = `${control ? "Ctrl+" : ""}${event.altKey && !typed ? "Alt+" : ""}${shift ? "Shift+" : ""}${key}`;
+    return ALSO[name] ?? name;
+  }
+
+  function belongsTo(target, name) {
+    if (target.closest("dialog, [role=dialog], [role=menu]")) return true;
+    if (name === "Escape" || name.startsWith("Page")) return false;
+    if (target.closest("select")) return /^(Arrow|Home|End|Enter)/.test(name);
+    return Boolean(target.closest("input, textarea")) || (name === "Enter" && Boolean(target.closest("a, button, summary")));
+  }
+
+  document.addEventListener("keydown", (event) => {
+    if (!state.open || !event.key || event.isComposing) return;
+    const name = nameOf(event);
+    const deed = deeds.get(name);
+    if (!deed || belongsTo(event.target, name)) return;
+    event.preventDefault();
+    if (name === "Escape" && event.target !== state.parts.overlay && event.target !== document.body) state.parts.overlay.focus();
+    // A held key waits for each page: none is passed unseen, and paging stops when the key is let go.
+    else if (!event.repeat || (deed.repeats && !viewer.pages.isLoading())) deed.run();
+  });
+
+  function helpFor(title, lines) {
+    const cap = (key) => element("kbd", {}, key.replace(/[A-Za-z]+$/, (name) => SIGNS[name] ?? name));
+    const rows = lines.flatMap(([keys, words]) => [element("dt", {}, ...keys.map(cap)), element("dd", {}, words)]);
+    return element("section", {}, element("h3", {}, title), element("dl", {}, ...rows));
+  }
+
+  when("viewer-open", () => {
+    const { help } = state.parts;
+    const groups = Object.entries(GROUPS).filter(([title]) => state.mayMark || title !== "Marking");
+    help.append(
+      element("header", {}, element("h2", {}, "Keys"), element("button", { className: "button", onclick: () => help.close() }, "Close")),
+      element("div", {}, ...groups.map(([title, lines]) => helpFor(title, lines))),
+      element(
+        "p",
+        { className: "quiet" },
+        "A mark goes at the mouse pointer; without it, at the purple cursor; without that, at the ▾ in the middle of the page. ",
+        "Click to set the cursor, drag to select a span, drag a mark to move it, and click a label to mark its channel bad.",
+      ),
+    );
+    help.onkeydown = (event) => event.key === "?" && help.close();
+    help.onclose = () => state.open && state.parts.overlay.focus();
+  });
+
+  viewer.press = (name) => deeds.get(name).run();
+})();

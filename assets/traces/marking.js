@@ -1,0 +1,142 @@
+// What a clinician does to marks and channels. Each deed can be undone.
+(() => {
+  "use strict";
+
+  const { toast, viewer } = window.ictaflow;
+  const { badIn, say, state, when } = viewer;
+  const END_REACH = 300; // seconds within which E moves an end that a mark already has
+  let [done, undone] = [[], []];
+
+  const newId = () => [...crypto.getRandomValues(new Uint8Array(16))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
+  const selected = () => viewer.marks.find(state.selected);
+
+  function allowed() {
+    if (!state.mayMark) say("Your account can read the EEG but not change marks or channels.");
+    return state.mayMark;
+  }
+
+  function perform(deed) {
+    done.push(deed);
+    undone = [];
+    deed.redo();
+  }
+
+  function retrace(from, to, way) {
+    const deed = from.pop();
+    if (!deed) return say(`There is nothing to ${way}.`);
+    to.push(deed);
+    deed[way]();
+    return say(`${way === "undo" ? "Undone" : "Done again"}: ${deed.words}.`);
+  }
+
+  function change(mark, changes, words = "a change to a mark") {
+    const content = { ...mark.content, ...changes };
+    if (!allowed() || JSON.stringify(content) === JSON.stringify(mark.content)) return;
+    perform({ words, redo: () => viewer.marks.save(mark, content), undo: () => viewer.marks.save(mark, mark.content) });
+  }
+
+  /** Change `onset` or `end`, given in patient time. */
+  const move = (mark, times) => change(mark, viewer.marks.stored({ onset: mark.onset, end: mark.end, ...times }), "setting a mark's time");
+
+  /** A new mark is one that was deleted until now, so undoing it needs nothing of its own. */
+  function add(kind, onset, end = null) {
+    const content = { ...viewer.marks.stored({ onset, end }), kind, channels: [], type: "", note: "", author: state.user, deleted: true };
+    const mark = { id: newId(), version: 0, content };
+    change(mark, { deleted: false }, `a new ${kind === "dismissed" ? "dismissal" : kind}`);
+    viewer.marks.select(mark.id);
+  }
+
+  /** Gives whether there is now such a mark at the aim. */
+  function addAtAim(kind) {
+    if (!allowed()) return false;
+    const time = viewer.moving.aim();
+    if (!viewer.isRecorded(time) || state.frame?.page.error) {
+      say("There is no EEG here to mark.");
+      return false;
+    }
+    const pixel = 1 / (state.frame?.box.perSecond ?? 1000);
+    const twin = viewer.marks.shown().find((mark) => mark.content.kind === kind && Math.abs(mark.onset - time) < pixel / 2);
+    if (twin) viewer.marks.select(twin.id);
+    else add(kind, time);
+    say(twin ? `${twin.title} is marked here already.` : `${selected().title} at ${viewer.times.clock(time, 3)}.${kind === "note" ? "" : " E sets its end; Enter adds details."}`);
+    return true;
+  }
+
+  /** Over the selected span if that is in sight or holds the aim; otherwise it begins at the aim. */
+  function addArtefact() {
+    const [{ span }, time] = [state.view, viewer.moving.aim()];
+    const [from, to] = span ?? [];
+    const within = span && (Math.abs(time - viewer.clamp(time, from, to)) < 0.01 || (viewer.moving.onPage(from) && viewer.moving.onPage(to)));
+    if (!within) return addAtAim("artefact");
+    if (!allowed()) return false;
+    add("artefact", from, to);
+    viewer.show({ span: null });
+    return say(`Artefact over the selected ${viewer.times.duration(to - from)}. Analyses leave it out.`);
+  }
+
+  /**
+   * The mark that an end at this time belongs to: one still open before one that has an end, and the selected one
+   * before the latest. None from before the last seizure's onset, and no note.
+   */
+  function markToEnd(time) {
+    const earlier = viewer.marks.shown().filter((mark) => mark.onset < time && ["seizure", "artefact"].includes(mark.content.kind));
+    const recent = earlier.slice(Math.max(0, earlier.findLastIndex((mark) => mark.content.kind === "seizure")));
+    const open = recent.filter((mark) => mark.end === null && (mark.content.kind === "seizure" || mark.id === state.selected));
+    const near = recent.filter((mark) => Math.abs((mark.end ?? mark.onset) - time) < END_REACH || mark.end > time);
+    const likeliest = (marks) => marks.find((mark) => mark.id === state.selected) ?? marks.at(-1);
+    return likeliest(open) ?? likeliest(near);
+  }
+
+  function setEnd() {
+    if (!allowed()) return undefined;
+    const time = Math.min(viewer.moving.aim(), state.stay.end);
+    const mark = markToEnd(time);
+    if (!mark) return say("There is no onset to end here. Mark one with O first.");
+    move(mark, { end: time });
+    viewer.marks.select(mark.id);
+    return say(`${mark.title} ends at ${viewer.times.clock(time, 3)}, after ${viewer.times.duration(time - mark.onset)}.`);
+  }
+
+  function setDeleted(deleted) {
+    const mark = selected();
+    if (!mark) return say("Select a mark first: click it, or press N or P.");
+    if (!allowed() || mark.content.deleted === deleted) return undefined;
+    change(mark, { deleted }, deleted ? "deleting a mark" : "restoring a mark");
+    return say(deleted ? `${mark.title} deleted. Ctrl+Z brings it back.` : "The mark is restored.");
+  }
+
+  function toggleChannel(trace) {
+    const mark = selected();
+    if (!mark) say("Select a mark first: click it, or press N or P.");
+    if (!mark || !trace) return;
+    const others = mark.content.channels.filter((name) => name !== trace.name);
+    change(mark, { channels: others.length < mark.content.channels.length ? others : [...others, trace.name] });
+  }
+
+  /** Whether a recorded channel is bad in the file in sight. */
+  const isBad = (name) => badIn(name).includes(viewer.fileNear(state.view.start + state.view.length / 2).id);
+
+  let channelChanges = Promise.resolve();
+  function toggleBad(name) {
+    if (!allowed()) return;
+    const bad = !isBad(name);
+    const recordings = state.stay.files.map((file) => file.id).filter((id) => badIn(name).includes(id) !== bad);
+    const { root } = state;
+    const set = (value) => () => {
+      channelChanges = channelChanges
+        .then(() => root === state.root && viewer.ask("traces/bad", { json: { name, bad: value, recordings } }))
+        .then(() => root === state.root && viewer.pages.refreshStay())
+        .catch((error) => toast(`${name} was not changed. ${error.message}`, "error"));
+    };
+    perform({ words: `marking ${name} ${bad ? "bad" : "good"}`, redo: set(bad), undo: set(!bad) });
+    say(bad ? `${name} is marked bad, and analyses leave it out. Ctrl+Z undoes that.` : `${name} is marked good.`);
+  }
+
+  when("viewer-open", () => ([done, undone] = [[], []]));
+
+  viewer.marking = {
+    ...{ add, addArtefact, addAtAim, change, isBad, move, selected, setDeleted, setEnd, toggleBad, toggleChannel },
+    undo: () => retrace(done, undone, "undo"),
+    redo: () => retrace(undone, done, "redo"),
+  };
+})();

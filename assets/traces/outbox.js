@@ -1,0 +1,106 @@
+// Changes to marks wait here, in the browser's own storage, until the server says that they are on its disk.
+// They are sent in order, and again after any failure; the server takes a repeat for the same change.
+(() => {
+  "use strict";
+
+  const { emit, request, viewer } = window.ictaflow;
+  const PREFIX = "unsent-mark:";
+  const RETRY = 1500; // milliseconds
+  const unstored = new Map(); // what the browser's storage had no room for
+  const ownVersions = new Map(); // "mark:version" to the version that a change from this page made of it
+  let [user, sending, trouble, timer, lastStamp] = [null, false, null, null, 0];
+
+  /** This user's changes, oldest first, whichever tab made them. */
+  function changes() {
+    const keys = Object.keys(localStorage).filter((key) => key.startsWith(PREFIX) && !unstored.has(key));
+    const all = [...keys.map((key) => JSON.parse(localStorage.getItem(key))), ...unstored.values()];
+    return all.filter((change) => change?.user === user).sort((a, b) => a.stamp - b.stamp);
+  }
+
+  function keep(change) {
+    try {
+      localStorage.setItem(change.key, JSON.stringify(change));
+      unstored.delete(change.key);
+    } catch {
+      unstored.set(change.key, change);
+    }
+  }
+
+  function drop({ key }) {
+    localStorage.removeItem(key);
+    unstored.delete(key);
+  }
+
+  /** One's own changes are no conflict, so a version is followed through them. */
+  function followed(id, version) {
+    const next = ownVersions.get(`${id}:${version}`);
+    return next > version ? followed(id, next) : version;
+  }
+
+  /** Queue `{patient, id, seen, digest, content}`. */
+  function add({ patient, id, seen, digest, content }) {
+    const waiting = changes();
+    waiting.filter((change) => change.id === id && change.refusal && !change.theirs).forEach(drop);
+    lastStamp = Math.max(Date.now(), lastStamp + 1, ...waiting.map((change) => change.stamp + 1));
+    keep({ key: `${PREFIX}${lastStamp}:${id}`, stamp: lastStamp, user, patient, id, seen: followed(id, seen), digest, content });
+    emit("viewer-outbox", {});
+    send();
+  }
+
+  /** Gives the server's answer if it is final. Throws, in words for the user, if the change should be sent again. */
+  async function post({ patient, id, seen, digest, content }) {
+    const options = { json: { id, seen, digest, content }, signal: AbortSignal.timeout(15000) };
+    const response = await request(`/api/patients/${patient}/marks`, options).catch(() => null);
+    const answer = await response?.json().catch(() => null);
+    if (response?.status === 401) throw new Error("Your login has expired: log in again.");
+    if (!answer || response.status >= 500) throw new Error(answer?.error ?? "The server cannot be reached.");
+    return response.ok ? { mark: answer.mark } : { mark: answer.mark, refusal: answer.error };
+  }
+
+  function settle(change, { mark, refusal }) {
+    const alike = changes().filter((other) => other.id === change.id && other.seen === change.seen && !other.refusal);
+    if (!alike.some((other) => other.key === change.key)) return; // another tab has dealt with it
+    if (refusal) {
+      alike.slice(0, -1).forEach(drop);
+      keep({ ...alike.at(-1), refusal, theirs: mark ?? null });
+      return;
+    }
+    ownVersions.set(`${change.id}:${change.seen}`, mark.version);
+    alike.filter((other) => other.key !== change.key).forEach((other) => keep({ ...other, seen: mark.version }));
+    drop(change);
+  }
+
+  async function send() {
+    clearTimeout(timer);
+    const change = changes().find((each) => !each.refusal);
+    if (sending || !change) return;
+    sending = true;
+    const answer = await post(change).catch((error) => ({ trouble: error.message }));
+    [sending, trouble] = [false, answer.trouble ?? null];
+    if (!trouble) settle(change, answer);
+    emit("viewer-outbox", { patient: change.patient, ...answer });
+    if (trouble) timer = setTimeout(send, RETRY);
+    else send();
+  }
+
+  /** Settle a refused change: send it again, over a colleague's if there is one, or let it go. */
+  function resolve(change, again) {
+    drop(change);
+    if (again) add({ ...change, seen: change.theirs?.version ?? change.seen });
+    else emit("viewer-outbox", {});
+  }
+
+  /** Begin sending what this user left unsent. It goes on whichever screen they turn to. */
+  function start(name) {
+    user = name;
+    send();
+  }
+
+  addEventListener("storage", ({ key }) => {
+    if (!key?.startsWith(PREFIX)) return;
+    emit("viewer-outbox", {});
+    timer = setTimeout(send, 10 * RETRY); // in case the tab that made it is closed
+  });
+
+  viewer.outbox = { add, changes, resolve, start, trouble: () => trouble };
+})();

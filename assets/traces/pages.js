@@ -1,0 +1,102 @@
+// Fetches the page that the view asks for. Only the newest is ever painted.
+(() => {
+  "use strict";
+
+  const { emit, viewer } = window.ictaflow;
+  const { ask, state, when } = viewer;
+  const loadNewestStay = viewer.newestOnly();
+  let [loading, held, retry] = [null, null, null];
+
+  /** The patient's files and traces. False if the answer came too late to matter. */
+  async function loadStay(montage) {
+    const stay = await loadNewestStay(`traces/stay?${new URLSearchParams({ montage })}`);
+    if (!stay) return false;
+    state.stay = { ...stay, asked: montage };
+    return true;
+  }
+
+  async function refreshStay() {
+    const { montage } = state.view;
+    if (!(await loadStay(montage)) || !state.open) return;
+    emit("viewer-stay");
+    viewer.show(state.view.montage === montage ? { montage: state.stay.montage } : {});
+  }
+
+  function unpack(buffer) {
+    let offset = 4 + new DataView(buffer).getUint32(0, true);
+    const page = JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, offset - 4)));
+    for (const piece of page.pieces) {
+      const values = new Float32Array(buffer, offset, piece.rows.length * piece.points);
+      piece.lines = piece.rows.map((_, index) => values.subarray(index * piece.points, (index + 1) * piece.points));
+      offset += values.byteLength;
+    }
+    return page;
+  }
+
+  function pathOf({ start, length, montage, low, high, notch }, { left, right, first, count }) {
+    const columns = Math.max(1, right - left);
+    return `traces/page?${new URLSearchParams({ start, length, columns, montage, first, count, low, high, notch })}`;
+  }
+
+  function paint(page, box) {
+    state.frame = { view: state.view, stay: state.stay, box, page };
+    viewer.paint(state.frame);
+    state.parts.trouble.hidden = !page.error;
+    state.parts.trouble.textContent = page.error ? `This page cannot be shown. ${page.error} Trying again…` : "";
+    state.root.dataset.state = page.error ? "failed" : "drawn";
+    emit("viewer-frame");
+  }
+
+  /** The page that was on the screen is wiped, lest it be read as the one asked for. */
+  function fail(error) {
+    paint({ pieces: [], annotations: [], error: error.message }, viewer.layout.measure(state.view));
+    retry = setTimeout(update, 1500);
+  }
+
+  function stop() {
+    loading?.abort();
+    loading = null;
+    clearTimeout(retry);
+  }
+
+  async function load(name, work) {
+    if (loading?.name === name) return;
+    stop();
+    const mine = (loading = Object.assign(new AbortController(), { name }));
+    state.root.dataset.state = "loading";
+    const error = await work(mine.signal).then(() => null, (thrown) => thrown);
+    if (loading !== mine) return;
+    loading = null;
+    if (error) fail(error);
+    else update();
+  }
+
+  function update() {
+    if (![state.stay.asked, state.stay.montage].includes(state.view.montage)) {
+      load(`stay ${state.view.montage}`, refreshStay);
+      return;
+    }
+    const box = viewer.layout.measure(state.view);
+    const path = pathOf(state.view, box);
+    if (held?.path === path && held.key === state.stay.key) {
+      stop();
+      paint(held, box);
+      return;
+    }
+    load(path, async (signal) => {
+      const page = unpack(await (await ask(path, { signal })).arrayBuffer());
+      if (signal.aborted) return;
+      held = { ...page, path };
+      if (page.key !== state.stay.key) await refreshStay();
+    });
+  }
+
+  when("viewer-view theme projector", update);
+  when("revision", () => refreshStay().catch(() => {})); // the watch on the server says when it cannot be reached
+  when("viewer-close", () => {
+    stop();
+    held = null;
+  });
+
+  viewer.pages = { loadStay, refreshStay, isLoading: () => loading !== null };
+})();

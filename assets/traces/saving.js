@@ -1,0 +1,60 @@
+// Tells the user whether their marks are saved, and asks what to do with a change that the server refused.
+(() => {
+  "use strict";
+
+  const { element, viewer } = window.ictaflow;
+  const { state, when } = viewer;
+  let [changed, noticesShown] = [false, null];
+
+  /** A mark's content in a line. */
+  function describe(content) {
+    const { onset, end } = viewer.marks.timesOf(content);
+    const times = [onset, end].filter((time) => time !== null).map((time) => viewer.times.clock(time, 3));
+    const facts = [`${viewer.marks.TITLES[content.kind]} ${times.join(" to ")}`, content.type, content.channels.join(", "), content.note];
+    return (content.deleted ? "Deleted: " : "") + facts.filter(Boolean).join(" · ");
+  }
+
+  function refusalNotice(change) {
+    const choice = (text, again) => element("button", { className: "button", onclick: () => viewer.outbox.resolve(change, again) }, text);
+    const line = (whose, content) => element("p", { className: "identifier" }, element("b", {}, whose), describe(content));
+    return element(
+      "div",
+      { className: "notice error refusal", role: "alert" },
+      element("p", { className: "identifier" }, change.refusal),
+      change.theirs && line("Theirs: ", change.theirs.content),
+      line("Yours: ", change.content),
+      element("div", { className: "row" }, choice(change.theirs ? "Keep theirs" : "Discard", false), choice(change.theirs ? "Use mine" : "Try again", true)),
+    );
+  }
+
+  function showNotices(refused, waiting, trouble) {
+    const kept = waiting === 1 ? "Your change is kept in this browser and" : `Your ${waiting} changes are kept in this browser and`;
+    const text = trouble ? `Not saved yet. ${trouble} ${kept} will be sent again.` : "";
+    const shown = JSON.stringify([text, refused]);
+    if (shown === noticesShown) return;
+    noticesShown = shown;
+    const warning = text ? [element("div", { className: "notice warning", role: "alert" }, text)] : [];
+    state.parts.notices.replaceChildren(...warning, ...refused.map(refusalNotice));
+  }
+
+  function show() {
+    const unsent = viewer.marks.unsent();
+    const refused = unsent.filter((change) => change.refusal);
+    const waiting = unsent.length - refused.length;
+    const trouble = waiting ? viewer.outbox.trouble() : null;
+    changed ||= unsent.length > 0;
+    const [text, tone] =
+      (refused.length || trouble ? ["Not saved", "error"] : null) ??
+      (waiting ? ["Saving…", ""] : null) ??
+      (viewer.editor.isTyping() ? ["Enter saves", ""] : null) ??
+      (changed ? ["Saved", "good"] : [state.mayMark ? "" : "Read only", ""]);
+    if (refused.length) changed = false; // a change that is let go was never saved
+    Object.assign(state.parts.saved, { textContent: text, className: `saved ${tone}` });
+    showNotices(refused, waiting, trouble);
+  }
+
+  when("viewer-open", () => ([changed, noticesShown] = [false, null]));
+  when("viewer-marks", show);
+
+  viewer.saving = { describe, show };
+})();

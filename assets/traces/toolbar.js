@@ -1,0 +1,105 @@
+// The controls above the traces, and the line of status below them.
+(() => {
+  "use strict";
+
+  const { element, toast, viewer } = window.ictaflow;
+  const { state, when } = viewer;
+  const hertz = (value) => (value ? `${value} Hz` : "Off");
+  const SETTINGS = {
+    montage: ["Montage", null],
+    length: ["Page", (seconds) => viewer.times.duration(seconds)],
+    sensitivity: ["Sensitivity", (value) => `${value} µV/mm`],
+    low: ["Low filter", hertz],
+    high: ["High filter", hertz],
+    notch: ["Notch", hertz],
+    up: ["Polarity", (value) => (value === "negative" ? "Negative up" : "Positive up")],
+    rows: ["Channels", (value) => (value ? String(value) : "To fit")],
+  };
+  let [selects, byMouse] = [{}, false];
+
+  const labelled = (title, ...controls) => element("label", { className: "setting" }, element("span", {}, title), ...controls);
+
+  function settingControl(key) {
+    const select = element("select", { name: key });
+    select.onpointerdown = () => (byMouse = true);
+    select.onkeydown = () => (byMouse = false);
+    select.onchange = () => {
+      const value = typeof state.view[key] === "number" ? Number(select.value) : select.value;
+      if (key === "length") viewer.moving.setLength(value);
+      else viewer.show({ [key]: value });
+      if (byMouse) state.parts.overlay.focus(); // so that the arrows move the page again
+    };
+    selects[key] = select;
+    return labelled(SETTINGS[key][0], select);
+  }
+
+  function optionsOf(key) {
+    if (key === "montage") return state.stay.montages;
+    const values = key === "up" ? ["negative", "positive"] : viewer.CHOICES[key];
+    return [...new Set([...values, state.view[key]])].map((value) => [value, SETTINGS[key][1](value)]);
+  }
+
+  function showSettings() {
+    for (const [key, select] of Object.entries(selects)) {
+      const options = optionsOf(key);
+      if (select.options.length !== options.length) select.replaceChildren(...options.map(([value, text]) => element("option", { value }, text)));
+      if (select.value !== String(state.view[key])) select.value = state.view[key];
+    }
+  }
+
+  const keyButton = (text, key, title) => element("button", { className: "button", title, ariaLabel: title, onclick: () => viewer.press(key) }, text);
+
+  function goToControl() {
+    const input = element("input", { name: "go-to", placeholder: "hh:mm:ss", autocomplete: "off", className: "go-to" });
+    input.title = "A clock time (14:05:30, day 2 03:10), or the time from the start (+1:30:00, or seconds)";
+    input.onkeydown = (event) => {
+      if (event.key !== "Enter") return;
+      try {
+        viewer.moving.goTo(viewer.times.read(input.value, viewer.moving.aim()));
+        input.value = "";
+        state.parts.overlay.focus();
+      } catch (error) {
+        toast(error.message, "warning");
+      }
+    };
+    state.parts.goTo = input;
+    return labelled("Go to", input);
+  }
+
+  function showPlace() {
+    const { view, stay, box } = state.frame;
+    const { place, date, file, notes, selection, overlay } = state.parts;
+    const { times } = viewer;
+    const here = stay.stretches.filter(({ start, end }) => end > view.start && start < view.start + view.length);
+    const files = [...new Set(here.map((stretch) => stay.files[stretch.file]))];
+    const some = box.count < stay.traces.length ? `channels ${box.first + 1}–${box.first + box.count} of ${stay.traces.length}` : "";
+    date.textContent = times.day(view.start);
+    file.textContent = file.title = files.map(({ name, offset }) => `${name} at ${Math.floor(Math.max(0, view.start - offset))} s`).join(", ");
+    place.textContent = some;
+    notes.textContent = notes.title = stay.notes.join(" ");
+    selection.hidden = !view.span;
+    if (view.span) selection.firstChild.textContent = `${times.duration(view.span[1] - view.span[0])} selected from ${times.clock(view.span[0])}`;
+    overlay.ariaLabel = `EEG from ${times.clock(view.start)}, ${times.duration(view.length)}. Press ? for the keys.`;
+  }
+
+  when("viewer-open", () => {
+    const { parts } = state;
+    selects = {};
+    const moves = [["«", "PageUp", "A page back (Page Up)"], ["‹", "ArrowLeft", "A second back (←)"], ["›", "ArrowRight", "A second on (→)"], ["»", "PageDown", "A page on (Page Down)"]];
+    parts.toolbar.append(
+      element("div", { className: "joined" }, ...moves.map((move) => keyButton(...move))),
+      goToControl(),
+      ...Object.keys(SETTINGS).map(settingControl),
+      element("div", { className: "row push" }, keyButton("Marks", "L", "Show or hide the list of marks (L)"), keyButton("Keys", "?", "Keys and help (?)")),
+    );
+    const span = (className = "") => element("span", { className });
+    const clear = element("button", { className: "plain", title: "Clear the selection", ariaLabel: "Clear the selection", onclick: () => viewer.show({ span: null }) }, "×");
+    Object.assign(parts, { date: span("identifier"), file: span("identifier shrinks"), place: span(), notes: span("notes shrinks identifier") });
+    parts.selection = element("span", { className: "selection", hidden: true }, span(), clear);
+    parts.status.prepend(parts.date, parts.file, parts.place, parts.selection, parts.said, parts.notes);
+  });
+  when("viewer-view viewer-stay", showSettings);
+  when("viewer-frame", showPlace);
+
+  viewer.keyButton = keyButton;
+})();

@@ -1,0 +1,76 @@
+"""Reading and saving marks. Times are as stored: seconds from the first sample of the mark's recording."""
+
+from typing import Annotated, Any
+
+from flask import Flask, Response, jsonify, request
+from pydantic import Field
+
+from compute.errors import InputError
+from compute.frozen import Frozen
+from dashboard.catalog.database import NotFoundError
+from dashboard.catalog.marks import (
+    MarkConflictError,
+    MarkContent,
+    content_of,
+    list_marks,
+    mark_history,
+    save_mark,
+)
+from dashboard.catalog.tables import MarkRow
+from dashboard.services.patient import Patient, load_patient
+from dashboard.services.workspace import Workspace
+
+
+class MarkChange(Frozen):
+    id: Annotated[str, Field(pattern=r"^[0-9a-f]{32}$")]
+    seen: int = Field(ge=0)
+    """The version that was changed; 0 for a new mark."""
+    digest: str
+    """Of the recording. A change kept in a browser may meet another data folder, whose ids mean other things."""
+    content: MarkContent
+
+
+def register_marks(server: Flask, workspace: Workspace) -> None:
+    @server.get("/api/patients/<int:patient_id>/marks")
+    def marks(patient_id: int) -> Response:
+        load_patient(workspace, patient_id)
+        with workspace.catalog.read() as session:
+            rows = [*list_marks(session, patient_id), *list_marks(session, patient_id, deleted=True)]
+            return jsonify([_described(row) for row in rows])
+
+    @server.post("/api/patients/<int:patient_id>/marks")
+    def change_mark(patient_id: int) -> tuple[Response, int]:
+        """Answers only when the change is on the disk."""
+        change = MarkChange.model_validate_json(request.get_data())
+        _check_place(load_patient(workspace, patient_id), change)
+        content = change.content.model_copy(update={"author": ""})  # never the sender's to choose
+        try:
+            row = save_mark(workspace.catalog, patient_id, change.id, content, change.seen)
+        except MarkConflictError as conflict:
+            return jsonify(error=str(conflict), mark=_described(conflict.current)), 409
+        return jsonify(mark=_described(row)), 200
+
+    @server.get("/api/patients/<int:patient_id>/marks/<mark_id>/history")
+    def history(patient_id: int, mark_id: str) -> Response:
+        load_patient(workspace, patient_id)
+        return jsonify(
+            [
+                {"editor": row.editor, "saved": f"{row.saved:%Y-%m-%d %H:%M}", "content": row.content}
+                for row in mark_history(workspace.catalog, patient_id, mark_id)
+            ]
+        )
+
+
+def _described(row: MarkRow) -> dict[str, Any]:
+    return {"id": row.id, "version": row.version, "content": content_of(row).model_dump(mode="json")}
+
+
+def _check_place(patient: Patient, change: MarkChange) -> None:
+    timeline, content = patient.timeline, change.content
+    known = zip(patient.recording_ids, timeline.sources, timeline.offsets, strict=True)
+    offsets = {(number, source.digest): offset for number, source, offset in known}
+    if (offset := offsets.get((content.recording_id, change.digest))) is None:
+        raise NotFoundError("That recording is no longer one of this patient's.")
+    # A seizure list may have put a mark outside the recordings, and that one can still be edited.
+    if not change.seen and not -0.001 <= offset + content.onset <= timeline.end + 0.001:
+        raise InputError("A mark must begin within the recordings.")
