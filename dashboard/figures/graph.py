@@ -7,12 +7,17 @@ from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
+from numpy.typing import NDArray
 
-from compute.arrays import Floats
 from compute.recordings.labels import group_of, is_scalp, scalp_position
 from dashboard.figures.matrix import square_height
 from dashboard.figures.style import BLUE, INK, NEUTRAL, PAPER, SEIZURE, new_figure, plain, plain_all
 
+Points = NDArray[np.complex128]
+"""Places in the plane, as complex numbers."""
+
+_THICKNESSES = 6
+_BREAK = complex(math.nan, math.nan)
 _HIDDEN = {"visible": False, "constrain": "domain"}
 
 
@@ -31,12 +36,17 @@ def graph_figure(
     head = _head_places(channels)
     places = _ring_places(channels) if head is None else head
     largest = max((abs(link.value) for link in links), default=1.0) or 1.0
-    traces: list[Any] = []
+    # A trace for each thickness, and not for each link: Plotly slows down with their number.
+    by_weight: dict[float, list[Link]] = {}
     for link in reversed(links):
-        ends = [channels[link.source], channels[link.target]]
-        traces += _link_traces(
-            places, link, max(link.value, 0) / largest, arrows, head is None, plain_all(ends)
+        by_weight.setdefault(round(_THICKNESSES * max(link.value, 0) / largest) / _THICKNESSES, []).append(
+            link
         )
+    traces = [
+        trace
+        for weight, alike in by_weight.items()
+        for trace in _link_traces(channels, places, alike, weight, arrows, ring=head is None)
+    ]
     linked = {channel for link in links for channel in (link.source, link.target)}
     colours = [SEIZURE if c in highlighted else INK if c in linked else NEUTRAL for c in range(len(channels))]
     nodes = go.Scatter(
@@ -78,8 +88,8 @@ def head_outline() -> list[dict[str, Any]]:
     return [{"type": "circle", "x0": -1, "y0": -1, "x1": 1, "y1": 1, **style}, *nose]
 
 
-def _head_places(channels: Sequence[str]) -> Any:
-    """As complex numbers; None unless every channel has a place on the scalp."""
+def _head_places(channels: Sequence[str]) -> Points | None:
+    """None unless every channel has a place on the scalp."""
     positions = [scalp_position(name) for name in channels] if is_scalp(channels) else [None]
     if None in positions:
         return None
@@ -92,45 +102,52 @@ def _head_places(channels: Sequence[str]) -> Any:
     return np.array(places)
 
 
-def _ring_places(channels: Sequence[str]) -> Any:
+def _ring_places(channels: Sequence[str]) -> Points:
     """Clockwise from the top, with a space between one shaft or strip and the next."""
     groups = [group_of(name, scalp=False) for name in channels]
     spaced = len(set(groups)) <= len(groups) / 2
     steps = np.cumsum([1 + 0.8 * (spaced and groups[c] != groups[c - 1]) for c in range(len(groups))])
     start = math.pi if len(channels) == 2 else math.pi / 2
-    return np.exp(1j * (start - 2 * math.pi * (steps - steps[0]) / steps[-1]))
+    places: Points = np.exp(1j * (start - 2 * math.pi * (steps - steps[0]) / steps[-1]))
+    return places
 
 
 def _link_traces(
-    places: Any, link: Link, weight: float, arrows: bool, ring: bool, names: list[str]
-) -> list[Any]:
-    start, end = places[link.source], places[link.target]
-    # Each bends to its own right, which keeps a pair's two directions apart; on a ring, inwards as well.
+    channels: Sequence[str], places: Points, links: list[Link], weight: float, arrows: bool, ring: bool
+) -> list[go.Scatter]:
+    size = 0.055 + 0.04 * weight if arrows else 0.0
+    shafts, heads, hovers, names = [], [], [], []
+    for link in links:
+        end = places[link.target]
+        curve = _curve(places[link.source], end, arrows, ring)
+        shaft = curve[: max(2, int((np.abs(curve - end) > 0.03 + 0.7 * size).sum()))]
+        heading = (end - shaft[-1]) / abs(end - shaft[-1])
+        shafts += [*shaft, _BREAK]
+        heads += [*(end - heading * (0.03 + size * np.array([0, 1 + 0.42j, 1 - 0.42j, 0]))), _BREAK]
+        hovers += [plain(link.hover)] * (len(shaft) + 1)
+        names += [plain_all([channels[link.source], channels[link.target]])] * (len(shaft) + 1)
+
+    def trace(points: list[complex], **style: Any) -> go.Scatter:
+        x, y = np.real(points).astype("float32"), np.imag(points).astype("float32")
+        return go.Scatter(x=x, y=y, mode="lines", opacity=0.45 + 0.5 * weight, **style)
+
+    lines = trace(
+        shafts, line={"color": BLUE, "width": 1 + 3 * weight}, text=hovers, customdata=names, hoverinfo="text"
+    )
+    tips = trace(heads, line={"color": BLUE, "width": 0}, fill="toself", fillcolor=BLUE, hoverinfo="skip")
+    return [lines, tips] if arrows else [lines]
+
+
+def _curve(start: complex, end: complex, arrows: bool, ring: bool) -> Points:
+    """An arrow bends to its own right, which keeps a pair's two directions apart. On a ring, links bend inwards."""
     middle = (start + end) / 2
     if ring and abs(middle) > 0.01:
         middle -= middle / abs(middle) * min(abs(middle), 0.2 + 0.45 * abs(end - start))
     control = middle - (0.14j * (end - start) if arrows else 0)
     along = np.linspace(0, 1, 41)
-    curve = (1 - along) ** 2 * start + 2 * along * (1 - along) * control + along**2 * end
-    size = 0.055 + 0.04 * weight
-    style = {"opacity": 0.45 + 0.5 * weight, "mode": "lines"}
-    shaft = curve[np.abs(curve - end) > 0.03 + 0.7 * size] if arrows else curve
-    shaft = shaft if len(shaft) > 1 else curve[:2]
-    line = go.Scatter(
-        x=shaft.real.round(3),
-        y=shaft.imag.round(3),
-        line={"color": BLUE, "width": 1 + 3 * weight},
-        text=plain(link.hover),
-        customdata=[names] * len(shaft),
-        hoverinfo="text",
-        **style,
+    return np.asarray(
+        (1 - along) ** 2 * start + 2 * along * (1 - along) * control + along**2 * end, dtype=complex
     )
-    if not arrows:
-        return [line]
-    heading = (end - shaft[-1]) / abs(end - shaft[-1])
-    head: Floats = end - heading * (0.03 + size * np.array([0, 1 + 0.42j, 1 - 0.42j, 0]))
-    tip = {"fill": "toself", "fillcolor": BLUE, "line": {"width": 0, "color": BLUE}, "hoverinfo": "skip"}
-    return [line, go.Scatter(x=head.real.round(3), y=head.imag.round(3), **tip, **style)]
 
 
 def _label(name: str, place: complex, colour: str, ring: bool, count: int) -> dict[str, Any]:

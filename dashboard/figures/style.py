@@ -74,7 +74,7 @@ def channel_axis(names: Sequence[str], title: str = "", **extra: Any) -> dict[st
     size = 12 if len(names) <= 20 else 11 if len(names) <= 40 else 10
     return {
         "type": "category",
-        "title": {"text": title},
+        "title": {"text": title} if title else None,
         "showgrid": False,
         "tickfont": {"size": size},
         **extra,

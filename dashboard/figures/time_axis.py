@@ -73,9 +73,7 @@ class TimeAxis:
             "ticks": "outside",
             "tickcolor": NEUTRAL,
             "showgrid": False,
-            "title": {
-                "text": "" if timeline.dated else "Clock time" if known_clock else "Time from the start"
-            },
+            "title": None if known_clock else {"text": "Time from the start"},
         }
 
     def _decorations(self) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
@@ -95,7 +93,7 @@ class TimeAxis:
             if mark.onset > last or (mark.end or mark.onset) < first:
                 continue
             colour, seizure = _MARK_COLOURS[mark.kind], mark.kind == "seizure"
-            line = {"color": colour, "width": 2 if seizure else 1}
+            line = {"color": colour, "width": 1.5 if seizure else 1}
             shapes.append(self._band(mark.onset, mark.onset, type="line", line=line))
             if mark.end is not None:
                 bar = {"y0": 1, "y1": 4, "ysizemode": "pixel", "yanchor": 1}

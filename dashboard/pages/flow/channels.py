@@ -91,9 +91,11 @@ def draw_ranking(visit: Visit) -> Drawing:
     rows: list[list[Cell]] = [
         [rank, channels[c], float(values[c])] for rank, c in enumerate(ranked(values), 1)
     ]
-    reading = f"Longer is more: {measure_meaning(visit.output, measure)}."
+    reading = f"Further right is more: {measure_meaning(visit.output, measure)}."
     if len(rows) > (shown := bars_shown(len(channels))):
         reading += f" The first {shown} of {len(rows)}."
+    if measure != "net" and visit.output.kind is Kind.DIRECTED and np.nanmin(values) < 0:
+        reading += " An estimate can fall below zero, so go by the order."
     reading += " Red marks the seizures' onset channels." if onsets else ""
     figure = ranking_figure(values, channels, title, onsets)
     return Drawing(figure, Table(["rank", "channel", title], rows), reading=reading)
