@@ -1,0 +1,112 @@
+from datetime import timedelta
+
+import numpy as np
+import pytest
+
+import compute
+from compute.errors import explain
+from compute.jobs.planning import WindowTooLongError, make_plan
+from compute.jobs.settings import Settings
+from compute.recordings.timeline import place
+from tests.patients import START, driven_noise, source_of, write_recording
+
+
+def timeline_of(tmp_path, *files):
+    return place([source_of(write_recording(tmp_path / f"{n}.edf", **file)) for n, file in enumerate(files)])
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"estimator": "magic"}, "te_kernel"),
+        ({"parameters": {"radius": -1}}, "radius cannot be -1"),
+        ({"parameters": {"colour": 1}}, "no parameter called 'colour'"),
+        ({"band": (70, 1)}, "must be above its bottom"),
+        ({"band": (95, 99)}, "reaches only 90 Hz"),
+        ({"window": 100}, "16,384"),
+        ({"window": 0.05}, "too short"),
+        ({"window": float("nan")}, "window cannot be nan"),
+        ({"step": 0.001}, "step is shorter than one sample"),
+        ({"channels": ["LT1", "Cz"]}, "no brain channel called 'Cz'"),
+        ({"channels": ["LT1"]}, "at least two"),
+        ({"montage": "banana"}, "banana"),
+        ({"span": (500, 600)}, "time span"),
+    ],
+)
+def test_impossible_settings_are_refused_by_name(tmp_path, changes, words):
+    with pytest.raises(ValueError) as refusal:  # noqa: PT011
+        make_plan(timeline_of(tmp_path, {}), Settings(**changes))
+    assert words in explain(refusal.value)
+
+
+def test_a_short_recording_is_offered_a_window_that_fits(tmp_path):
+    timeline = timeline_of(tmp_path, {"samples": driven_noise(seconds=3)})
+    with pytest.raises(WindowTooLongError) as refusal:
+        make_plan(timeline, Settings())
+    assert refusal.value.fits == 3
+    assert make_plan(timeline, Settings(window=3)).windows == 1
+
+
+def test_a_slow_file_sets_the_rate_and_the_user_is_told(tmp_path):
+    plan = make_plan(
+        timeline_of(tmp_path, {}, {"rate": 100, "start": START + timedelta(hours=1)}), Settings()
+    )
+    assert (plan.settings.rate, plan.settings.band, plan.window_samples) == (100, (0.5, 45), 1024)
+    assert [("100 Hz" in note) for note in plan.notes] == [True, True]
+
+
+def test_windows_hold_what_the_estimator_gives_for_their_samples(tmp_path, run):
+    timeline = timeline_of(tmp_path, {"samples": driven_noise(seconds=20)})
+    raw = timeline.sources[0].read(tmp_path, 0, range(4), 0, 4000)
+    montages = {"recorded": raw, "average": raw - raw.mean(axis=0), "bipolar": raw[:-1] - raw[1:]}
+    for montage, samples in montages.items():
+        plan = make_plan(timeline, Settings(band=None, window=5, step=3, montage=montage))
+        expected = [
+            compute.estimate("te_kernel", samples[:, at : at + 1000])["te"] for at in range(0, 3001, 600)
+        ]
+        np.testing.assert_allclose(run(plan, timeline), expected, atol=1e-7)
+        assert plan.place(timeline).starts.tolist() == [0, 3, 6, 9, 12, 15]
+
+
+def test_values_do_not_depend_on_the_split_or_the_span(tmp_path, run):
+    timeline = timeline_of(tmp_path, {"rate": 256})
+    settings = Settings(window=4, test={"count": 3, "surrogates": "shuffle"})
+    plan = make_plan(timeline, settings)
+    split = make_plan(timeline, settings.changed(span=(41, 91)))
+    split = split.model_copy(update={"windows_a_chunk": 4, "targets_a_chunk": 3})
+    for name in ("te", "te.z", "line_length"):
+        np.testing.assert_array_equal(run(split, timeline, name), run(plan, timeline, name)[10:23])
+
+
+def test_files_are_matched_by_channel_name_and_no_window_crosses_a_gap(tmp_path, run):
+    samples = driven_noise(seconds=25)
+    later = {
+        "samples": samples[[2, 1, 0]],
+        "labels": ["LT3", "LT2", "LT1"],
+        "start": START + timedelta(seconds=100),
+    }
+    timeline = timeline_of(tmp_path, {"samples": samples}, later)
+    plan = make_plan(timeline, Settings())
+    te = run(plan, timeline)
+    np.testing.assert_allclose(plan.place(timeline).starts, [0, 10.24, 100, 110.24])
+    np.testing.assert_array_equal(te[2:, :3, :3], te[:2, :3, :3])
+    assert np.isnan(te[2:, 3]).all()
+    assert np.isnan(te[2:, :, 3]).all()
+
+
+def test_overlapping_files_count_each_moment_once(tmp_path):
+    later = {"samples": driven_noise(seed=1), "start": START + timedelta(seconds=95)}
+    timeline = timeline_of(tmp_path, {}, later)
+    starts = make_plan(timeline, Settings(window=10)).place(timeline).starts
+    assert starts.tolist() == [*range(0, 120, 10), *range(125, 215, 10)]
+
+
+def test_a_dead_electrode_leaves_the_common_average_of_its_windows(tmp_path, run):
+    samples = driven_noise(seconds=30)
+    samples[3, 2500:2900] = 900
+    timeline = timeline_of(tmp_path, {"samples": samples})
+    te = run(make_plan(timeline, Settings(window=10, band=None, montage="average")), timeline)
+    sound = timeline.sources[0].read(tmp_path, 0, range(3), 2000, 4000)
+    expected = compute.estimate("te_kernel", sound - sound.mean(axis=0))["te"]
+    np.testing.assert_allclose(te[1, :3, :3], expected, atol=1e-7)
+    assert np.isnan(te[:, 3, 0]).tolist() == [False, True, False]

@@ -1,0 +1,95 @@
+import csv
+import io
+
+import numpy as np
+import pytest
+
+from compute.estimators.description import Kind
+from compute.estimators.registry import ESTIMATORS
+from dashboard.pages.flow.screen import FLOW
+from dashboard.pages.screens import PANELS
+from dashboard.pages.visit import NothingToShowError, Visit
+from dashboard.server import create_app
+from tests.patients import add_files, analyse, driven_noise, write_recording
+
+
+@pytest.fixture
+def patient(workspace, tmp_path):
+    return add_files(workspace, write_recording(tmp_path / "a.edf", driven_noise(seconds=240)))
+
+
+def draw(workspace, patient, panel, **query):
+    return PANELS[panel].draw(Visit(workspace, patient, query))
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS.values(), ids=ESTIMATORS)
+def test_every_output_has_the_views_that_suit_its_kind(workspace, patient, estimator):
+    analyse(workspace, patient, estimator=estimator.name, span=(0, 45))
+    for output in estimator.outputs:
+        for section in ("results", "compare", "new"):
+            FLOW.layout(Visit(workspace, patient, {"output": output.name, "section": section}))
+        heatmap = draw(workspace, patient, "heatmap", output=output.name).figure.data[0]
+        assert np.isfinite(heatmap.z).all()
+        assert output.unit in heatmap.colorbar.title.text
+        assert (heatmap.zmin == -heatmap.zmax) == (output.kind is Kind.ANTISYMMETRIC)
+        if output.kind is Kind.CHANNEL:
+            with pytest.raises(NothingToShowError, match="no pairs"):
+                draw(workspace, patient, "matrix", output=output.name)
+            continue
+        matrix = draw(workspace, patient, "matrix", output=output.name).figure
+        words = [axis.title.text.lower() for axis in (matrix.layout.yaxis, matrix.layout.xaxis)]
+        assert words == (["active", "passive"] if output.name in "sh" else list(output.roles))
+        arrowheads = [t for t in draw(workspace, patient, "graph", output=output.name).figure.data if t.fill]
+        assert bool(arrowheads) == (output.kind is not Kind.SYMMETRIC)
+
+
+def test_the_pair_view_of_information_rates_is_paluss_figure(workspace, patient):
+    analyse(workspace, patient, estimator="information_rates", span=(0, 45))
+    figure = draw(workspace, patient, "pair", source="LT1", target="LT2").figure
+    assert [(trace.yaxis, trace.name.split(" (")[-1]) for trace in figure.data] == [
+        ("y4", "LT1"),
+        ("y3", "LT2"),
+        ("y2", "MCIR): LT1 with LT2"),
+        ("y2", "CIR): LT1"),
+        ("y2", "CIR): LT2"),
+        ("y", "LT1 → LT2"),
+        ("y", "LT2 → LT1"),
+    ]
+
+
+def test_only_the_planted_link_survives_correction(workspace, patient):
+    analyse(workspace, patient, test={}, window=5)
+    assert len(draw(workspace, patient, "graph").table.rows) == 12
+    assert [row[:2] for row in draw(workspace, patient, "graph", surviving="1").table.rows] == [
+        ("LT1", "LT2")
+    ]
+    assert np.argwhere(
+        np.isfinite(draw(workspace, patient, "matrix", surviving="1").figure.data[0].z)
+    ).tolist() == [[0, 1]]
+
+
+def test_a_mangled_link_still_opens(workspace, patient):
+    analyse(workspace, patient)
+    query = dict.fromkeys(
+        ["analysis", "output", "span", "zoom", "measure", "smooth", "links", "source"], "nan_x"
+    )
+    for panel in ("heatmap", "matrix", "graph", "ranking", "pair"):
+        assert draw(workspace, patient, panel, **query).figure == draw(workspace, patient, panel).figure
+
+
+def test_exports_hold_what_the_screen_shows_and_no_formula(workspace, tmp_path):
+    file = write_recording(tmp_path / "a.edf", labels=["=SUM(A1)", "<b>B</b>1", "C1", "C2"])
+    patient = add_files(workspace, file)
+    analysis = analyse(workspace, patient, window=10, channels=["=SUM(A1)", "<b>B</b>1", "C1"])
+    client = create_app(workspace).server.test_client()
+    text = client.get(f"/api/patients/{patient}/tables/matrix.csv?span=20_40").get_data().decode("utf-8-sig")
+    header, first, *_ = csv.reader(io.StringIO(text))
+    assert header == ["from / to", "'=SUM(A1)", "<b>B</b>1", "C1"]
+    with np.load(
+        io.BytesIO(client.get(f"/api/patients/{patient}/analyses/{analysis}.npz").get_data())
+    ) as result:
+        assert float(first[2]) == pytest.approx(result["te"][2:4, 0, 1].mean())
+        assert result["usable"].all()
+    assert draw(workspace, patient, "heatmap").figure.data[0].y[1] == "&lt;b&gt;B&lt;/b&gt;1"
+    assert client.get("/api/nothing").status_code == 404
+    assert client.get("/api/patients/99/tables/matrix.csv").status_code == 404
