@@ -11,10 +11,11 @@ from compute.estimators.description import Kind
 from compute.findings.channel_flow import _sum_windows
 from compute.findings.record import FlowRecord
 
-MARGIN = 0.02
+MARGIN = 0.03
 """How far below chance a pair's mean p may lie without counting as a link.
 
-Surrogates are never a perfect null, and enough windows would turn any slight bias into a link.
+A rotated source has a seam that the real one lacks, which lowers the mean p of unrelated rhythms by up to
+about 0.025 in short windows. Enough windows would turn any such bias into a link.
 """
 _EXACT_RANKS = 4000
 """Past this many possible sums of ranks, their distribution is taken as normal."""

@@ -1,10 +1,12 @@
 """The pictures of docs/models.md."""
 
+import io
 from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
+from PIL import Image
 
 from dashboard.figures.style import BLUE, GREEN, NEUTRAL, ORANGE
 
@@ -18,7 +20,9 @@ def panels(name, rows, columns, **options):
     for axes in figure.axes:
         axes.spines[["top", "right"]].set_visible(False)
     IMAGES.mkdir(parents=True, exist_ok=True)
-    figure.savefig(IMAGES / f"{name}.png", dpi=90, metadata={"Software": None})
+    drawn = io.BytesIO()
+    figure.savefig(drawn, dpi=90)
+    Image.open(drawn).quantize(128).save(IMAGES / f"{name}.png", optimize=True)
 
 
 def palus(couplings, rates):

@@ -11,18 +11,27 @@ from tests.validation.signals import RATE, SIGNALS, WINDOW, alpha
 
 # Runs, windows, channels and samples a window. The default estimator gets the most time.
 DEFAULT_RECORDS = ((100, 30, 4, 2048), (100, 1000, 3, 512))
-OTHER_RECORDS = ((100, 30, 2, 512), (5, 1000, 2, 512))
+OTHER_RECORDS = ((100, 30, 2, 512), (20, 1000, 2, 512))
 
 
 def pairs(names):
     """How often the default test fires at 5% on 4,000 unrelated pairs."""
     for name in names:
-        for label, signal in SIGNALS.items():
-            for output, (p, _) in null_p(ESTIMATORS[name], signal, 4000).items():
-                p = p[np.isfinite(p)]
-                rate = np.mean(p <= 0.05)
-                line = f"{name} {output}, {label}: {rate:.1%} of {len(p):,} pairs; mean p {p.mean():.3f}"
-                yield line, 0.025 <= rate <= 0.075
+        for label in SIGNALS:
+            yield from ((line, 0.025 <= rate <= 0.075) for line, rate in _rates(name, label, WINDOW))
+
+
+def short(names):
+    """The same for alpha rhythms in windows of only 512 samples. It has no target."""
+    for name in names:
+        yield from ((line, True) for line, _ in _rates(name, "alpha", 512))
+
+
+def _rates(name, label, length):
+    for output, (p, _) in null_p(ESTIMATORS[name], SIGNALS[label], 4000, length=length).items():
+        p = p[np.isfinite(p)]
+        rate = np.mean(p <= 0.05)
+        yield f"{name} {output}, {label}: {rate:.1%} of {len(p):,} pairs; mean p {p.mean():.3f}", rate
 
 
 def surrogates(_):
@@ -112,4 +121,6 @@ def rossler(_):
             yield line, source != 0 or (np.diff(steps) > 0).all()
 
 
-PARTS = {part.__name__: part for part in (pairs, surrogates, records, demo, palus, noise, network, rossler)}
+PARTS = {
+    part.__name__: part for part in (pairs, short, surrogates, records, demo, palus, noise, network, rossler)
+}

@@ -14,7 +14,8 @@ both_estimators = pytest.mark.parametrize("name", papers.TRANSFER_ENTROPIES)
 
 @pytest.mark.parametrize("name", ESTIMATORS)
 def test_unrelated_pairs_fire_at_about_the_nominal_rate(name):
-    found = [null_p(ESTIMATORS[name], signal, 270, length=512) for signal in SIGNALS.values()]
+    length = 512 if name in papers.TRANSFER_ENTROPIES else 2048  # their cost grows as the square
+    found = [null_p(ESTIMATORS[name], signal, 220, length=length) for signal in SIGNALS.values()]
     for output in found[0]:
         p = np.concatenate([results[output][0] for results in found])
         assert 0.02 <= np.mean(p[np.isfinite(p)] <= 0.05) <= 0.08, output
