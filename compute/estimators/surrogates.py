@@ -36,7 +36,7 @@ def _restore_spectrum(shuffled: Floats, channel: Floats) -> Floats:
 
 def surrogate_seconds(test: SurrogateTest, samples: int) -> float:
     """Nominal seconds to make one copy."""
-    return 4e-5 + samples * (IAAFT_ROUNDS * 3.5e-8 if test.surrogates == "iaaft" else 2e-8)
+    return 4e-5 + samples * (IAAFT_ROUNDS * 8e-8 if test.surrogates == "iaaft" else 2e-8)
 
 
 def compare(values: Floats, surrogates: Floats, two_sided: bool) -> dict[str, Floats]:

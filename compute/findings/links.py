@@ -17,6 +17,8 @@ MARGIN = 0.03
 A rotated source has a seam that the real one lacks, which lowers the mean p of unrelated rhythms by up to
 about 0.025 in short windows. Enough windows would turn any such bias into a link.
 """
+FREE_WINDOWS = 10
+"""The margin applies to the windows past these. In so few it would cost much power and prevent little."""
 _EXACT_RANKS = 4000
 """Past this many possible sums of ranks, their distribution is taken as normal."""
 _OVERLAP = 1e-3
@@ -74,7 +76,7 @@ def pooled_p(sums: Floats, windows: Ints, surrogates: int) -> Floats:
 
     ranks = surrogates + 1
     # In ranks counted from 0. The small term undoes the rounding of p-values stored as float32.
-    totals = np.floor((sums + MARGIN * windows) * ranks - windows + 1e-3)
+    totals = np.floor((sums + MARGIN * (windows - FREE_WINDOWS).clip(0)) * ranks - windows + 1e-3)
     with np.errstate(divide="ignore", invalid="ignore"):
         p: Floats = ndtr((totals + 0.5 - windows * surrogates / 2) / np.sqrt(windows * (ranks**2 - 1) / 12))
     chances = np.ones(1)

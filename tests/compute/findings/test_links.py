@@ -6,7 +6,7 @@ import pytest
 
 from compute.errors import InputError
 from compute.estimators.description import Kind, Output, SurrogateTest
-from compute.findings.links import MARGIN, pooled_p, surviving_links
+from compute.findings.links import FREE_WINDOWS, MARGIN, pooled_p, surviving_links
 from compute.findings.record import FlowRecord
 
 
@@ -29,7 +29,7 @@ def test_few_windows_are_pooled_exactly():
 
 def test_many_windows_follow_the_sampled_distribution():
     sums = np.random.default_rng(0).integers(1, 21, (20_000, 300)).sum(axis=1) / 20
-    p = pooled_p(sums - MARGIN * 300, np.full(len(sums), 300), 19)
+    p = pooled_p(sums - MARGIN * (300 - FREE_WINDOWS), np.full(len(sums), 300), 19)
     assert (p <= 0.05).mean() == pytest.approx(0.05, abs=0.005)
 
 
