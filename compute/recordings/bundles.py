@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from compute.arrays import Floats
 from compute.errors import InputError
 from compute.limits import SEIZURE_LIST_BYTES
 from compute.recordings.channel_table import is_channel_table
@@ -23,7 +24,8 @@ _LIST_TITLE = re.compile(
 )
 _FEWEST_SAMPLES = 200
 _NOT_LISTS = re.compile(
-    r"\.(json|xml|html?|md|ini|m|py|bib|cff)$|^(readme|changes|licen[sc]e|\.)|(participants|scans|sessions|electrodes)\.tsv$",
+    r"\.(json|xml|html?|md|ini|m|py|bib|cff)$|^(readme|changes|licen[sc]e|\.)"
+    r"|(participants|scans|sessions|electrodes)\.tsv$",
     re.IGNORECASE,
 )
 """The text files that data sets carry beside their recordings."""
@@ -61,13 +63,8 @@ def sort_drop(files: Sequence[GivenFile], scratch: Path) -> Drop:
 
 
 def _refuse(given: GivenFile, error: InputError, drop: Drop) -> None:
-    reason = str(error)
-    drop.refused.append(
-        (
-            given.name,
-            reason[0].upper() + reason[1:] if reason.startswith(("it", "there", "several")) else reason,
-        )
-    )
+    reason = re.sub(r"^(it|its|there|several)\b(?= )", lambda word: word[0].capitalize(), str(error))
+    drop.refused.append((given.name, reason))
 
 
 def _unpacked(
@@ -156,16 +153,16 @@ def _is_matrix(given: GivenFile) -> bool:
         return True
     if max(values.shape) < _FEWEST_SAMPLES and dialect.columns < 16:
         return False
-    steps = np.diff(values[:, 0])
-    spans = (
-        dialect.columns == 2
-        and (values[:, 0] <= values[:, 1]).all()
-        and np.ptp(values[:, 0]) > 10 * np.median(values[:, 1] - values[:, 0])
-    )
-    in_order = (
-        dialect.columns <= 4 and len(steps) > 0 and steps.min() >= 0 and steps.max() > 2.1 * steps.min()
-    )
-    return not (spans or in_order)
+    return dialect.columns > 4 or not (dialect.labelled or _are_seconds(values))
+
+
+def _are_seconds(values: Floats) -> bool:
+    """Onsets come in order at uneven steps, or each lies just before its end."""
+    onsets, steps = values[:, 0], np.diff(values[:, 0])
+    if len(steps) and steps.min() >= 0 and steps.max() > 2.1 * steps.min():
+        return True
+    lengths = values[:, -1] - onsets
+    return bool(values.shape[1] == 2 and lengths.min() >= 0 and np.ptp(onsets) > 10 * np.median(lengths))
 
 
 def _shorten_names(drop: Drop, files: Sequence[GivenFile]) -> Drop:

@@ -15,6 +15,10 @@ from compute.recordings.wording import listed
 
 _Row = dict[str, str]
 
+_BAD = "marks as bad"
+_RETYPED = "says that these are not brain signals"
+_ABSENT = "marks as bad channels that the recording does not have"
+
 
 def is_channel_table(given: GivenFile) -> bool:
     """Whether a text file has the columns of a channels.tsv."""
@@ -22,8 +26,9 @@ def is_channel_table(given: GivenFile) -> bool:
         titles = _titles(_lines(given))[1]
     except InputError:
         return False
-    described = "status" in titles or {"type", "units"} <= set(titles)
-    return (described or given.name.lower().endswith("channels.tsv")) and "onset" not in titles
+    described = titles[0] == "name" and ("status" in titles or {"type", "units"} <= set(titles))
+    timed = any(re.search("onset|start|date|time", title) for title in titles)
+    return given.name.lower().endswith("channels.tsv") or (described and not timed)
 
 
 def belongs_to(table_name: str, recording_name: str) -> bool:
@@ -66,11 +71,6 @@ def apply_table(table: GivenFile, recording: Recording) -> Recording:
     return recording.model_copy(
         update={"channels": tuple(channels), "warnings": (*recording.warnings, *notes)}
     )
-
-
-_BAD = "marks as bad"
-_RETYPED = "says that these are not brain signals"
-_ABSENT = "marks as bad channels that the recording does not have"
 
 
 def _is_bad(row: _Row) -> bool:

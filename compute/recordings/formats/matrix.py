@@ -92,11 +92,17 @@ def _signals(labels: dict[int, str], opening: Floats, rate: float) -> tuple[list
 def _text(path: Path) -> _Table:
     sniffed = text_table.sniff(path)
     if not sniffed:
-        raise InputError("it is text, but neither a table of numbers nor a recording's header.")
+        raise InputError(
+            "it is text, but neither a recording's header nor a table of plain numbers (no columns of words, "
+            "no thousands separators)."
+        )
     dialect, titles = sniffed
     index = text_table.build_index(path, dialect)
     layout = {"dialect": asdict(dialect), "index": asdict(index) | {"labels": []}}
-    return _Table((index.rows, dialect.columns), layout, index.labels, titles)
+    empty = f"Skipped as empty: {counted(index.empty_rows, 'row')}. If samples are missing there, write NaN."
+    return _Table(
+        (index.rows, dialect.columns), layout, index.labels, titles, [empty] if index.empty_rows else []
+    )
 
 
 def _largest(shapes: dict[str, tuple[int, int]]) -> _Table:

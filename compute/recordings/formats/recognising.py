@@ -16,6 +16,9 @@ Content = Literal[
     "matlab", "npy", "npz", "text", "workbook", "zip", "gzip", "empty", "unknown",
 ]  # fmt: skip
 
+ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError, OverflowError)
+"""What damaged archives raise."""
+
 _HEAD_BYTES = 2**16
 _UNREADABLE = {
     "Natus (XLTEK)": ".erd .etc .ent .snc .stc .vtc .epo .vt2",
@@ -83,18 +86,6 @@ def _archive(given: GivenFile) -> Content:
         )
     arrays = names and all(name.endswith(".npy") and "/" not in name for name in names)
     return "npz" if arrays and not given.name.lower().endswith(".zip") else "zip"
-
-
-ZIP_FAULTS = (
-    zipfile.BadZipFile,
-    zlib.error,
-    EOFError,
-    NotImplementedError,
-    RuntimeError,
-    ValueError,
-    OSError,
-    OverflowError,
-)
 
 
 def _maker(given: GivenFile, head: bytes) -> str | None:

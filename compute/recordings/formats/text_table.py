@@ -14,11 +14,15 @@ from compute.arrays import Floats
 from compute.errors import InputError
 from compute.recordings.formats.scan import SHRUNK, pieces_of
 from compute.recordings.text import decode_text, wide_encoding
+from compute.recordings.units import microvolts_in
 
 _BLOCK_CHARACTERS = 2**18
 _LONGEST_LINE = 2**26
 _FIRST_LINES = 200
 _MISSING = ("", "na", "n/a", "#n/a", "nan", "null")
+_COMMENT = re.compile(r"\s*(%|#(?!N/A|[A-Z/0]+[!?]))")
+"""A spreadsheet's error, such as #DIV/0!, begins no comment."""
+_EMPTY_ROW = re.compile(r'[,;|\t"]+\n?')
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?|inf(?:inity)?)", re.IGNORECASE)
 
 
@@ -43,6 +47,8 @@ class Index:
     firsts: list[int] = field(default_factory=list)
     offsets: list[int] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
+    empty_rows: int = 0
+    """Rows of separators alone, which may be padding or may be missing samples."""
     skipped: int = 0
     """The lines above the numbers in the first block."""
 
@@ -66,24 +72,24 @@ def sniff(path: Path) -> tuple[Dialect, list[str]] | None:
         return None
     if len(numeric) > 1 and _is_numbering(rows[numeric[0]], rows[numeric[1]]):
         numeric.pop(0)
-    above = [rows[n] for n in filled if n < numeric[0]]
-    titles = _titles(above, columns + labelled)[labelled:]
+    above = [_cells(line.lstrip("#% "), separator) for line in lines[: numeric[0]]]
+    titles = _titles(above, columns + labelled, separator is not None)[labelled:]
     return Dialect(encoding, separator, labelled, columns, numeric[0]), titles
 
 
 def _is_filled(line: str) -> bool:
-    return bool(line.strip(' \t\r\n,;|"\x1a\0')) and not line.lstrip().startswith(("#", "%"))
+    return bool(line.strip(' \t\r\n,;|"\x1a\0')) and not _COMMENT.match(line)
 
 
 def _separator(lines: Sequence[str]) -> str | None:
+    """A comma separates, unless spaces do or a fraction such as 3,05 shows it to be the decimal mark."""
     for separator in "\t;|":
         if all(separator in line for line in lines):
             return separator
     text = "".join(lines)
-    one_decimal_each = all(
-        re.fullmatch(r"(\s*-?\d+(,\d+)?(?!\S))+\s*", line[:200].rpartition(" ")[0] or line) for line in lines
-    )
-    if "," not in text or (one_decimal_each and re.search(r"\d [ \d-]*\d|,0\d|-0,", text)):
+    words = [word for line in lines for word in line.split()[:20]]
+    may_be_decimal = all(re.fullmatch(r"-?\d+(,\d+(e[+-]?\d+)?)?", word, re.IGNORECASE) for word in words)
+    if "," not in text or (may_be_decimal and re.search(r"\d +-?\d|,0\d|-0,", text)):
         return None
     return ","
 
@@ -105,29 +111,31 @@ def _is_number(cell: str) -> bool:
 
 
 def _holds_numbers(cells: Sequence[str], columns: int) -> bool:
-    return 2 * len(cells) >= columns and all(map(_is_number, cells[:1000]))
+    """A row of samples with one faulty cell counts too, so that it is reported and not taken for the titles."""
+    numbers = [cell for cell in cells[:1000] if _is_number(cell)]
+    faulty = len(cells[:1000]) - len(numbers)
+    measured = len(cells) == columns and any(not cell.isalnum() for cell in numbers if cell)
+    return 2 * len(cells) >= columns and (not faulty or (faulty == 1 and measured))
 
 
 def _is_numbering(first: Sequence[str], second: Sequence[str]) -> bool:
     """Whether a row only numbers the columns, as pandas writes it."""
     cells = [cell for cell in first if cell]
-    counting = cells in ([str(n + start) for n in range(len(cells))] for start in (0, 1))
-    return (
-        counting
-        and (len(cells) > 3 or not all(cell.lstrip("-").isdecimal() for cell in second))
-        and len(cells) > 1
-    )
+    if len(cells) < 2 or cells not in ([str(n + start) for n in range(len(cells))] for start in (0, 1)):
+        return False
+    return len(cells) > 3 or not all(cell.lstrip("-").isdecimal() for cell in second)
 
 
-def _titles(rows: Sequence[list[str]], width: int) -> list[str]:
-    """The nearest row above the numbers that names every column and is no row of units."""
+def _titles(rows: Sequence[list[str]], width: int, separated: bool) -> list[str]:
+    """The nearest row above the numbers that names every column and is no row of units.
+
+    With a separator other than spaces, the last titles may stand over empty columns.
+    """
     for row in reversed(rows):
-        if (
-            len(row) == width
-            and not all(map(_is_number, row))
-            and len(set(row[1:])) > (width > 2) - (width == 1)
-        ):
-            return row
+        units = all(microvolts_in(cell) or not cell.strip("-") for cell in row[1:] or row)
+        fits = len(row) == width or (len(row) > width and separated)
+        if fits and not units and not all(map(_is_number, row)):
+            return row[:width]
     return []
 
 
@@ -169,6 +177,8 @@ def build_index(path: Path, dialect: Dialect) -> Index:
             ]
         if len(values) and not index.rows:
             index.skipped = skipped
+        if len(values) < len(lines) - skipped:
+            index.empty_rows += sum(bool(_EMPTY_ROW.fullmatch(line)) for line in lines[skipped:])
         index.rows += len(values)
         seen += len(lines)
     return index

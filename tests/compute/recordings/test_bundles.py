@@ -158,3 +158,13 @@ def test_a_gzip_holds_one_recording(tmp_path, scratch):
         shutil.copyfileobj(plain, packed)
     (group,) = sort_drop([GivenFile("a.edf.gz", tmp_path / "upload")], scratch).recordings
     assert open_recording(group).files == ("a.edf",)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Name;Status;Start\nA;confirmed;120\n", "a.edf,500,520\nb.edf,20,900\n" * 200],
+    ids=["titles", "files"],
+)
+def test_sheets_that_resemble_other_tables_are_lists(tmp_path, scratch, text):
+    (tmp_path / "a.csv").write_text(text)
+    assert _names(sort_drop(given(tmp_path / "a.csv"), scratch).lists) == ["a.csv"]

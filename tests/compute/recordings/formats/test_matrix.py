@@ -68,16 +68,18 @@ NUMBERED = ["Ch1", "Ch2", "Ch3"]
         (_table("\t", ",", "C3\tC4\tRéf1\nuV\tuV\tuV\n"), "utf-16", TITLED),
         (_table(",", ",", '"C3","C4","Réf1"\n', cell='"{}"'), "utf-8", TITLED),
         (_table("  ", ","), "utf-8", NUMBERED),
+        (_table(" ", head="# C3 C4 Réf1\n"), "utf-8", TITLED),
         (_table(", ", end=",\r"), "utf-8", NUMBERED),
         (_table(head="# exported\n0,1,2\n", end="\n,,\n\n"), "utf-8", NUMBERED),
         (_table(head="C3,C4,Réf1\n", values=VALUES).replace("-", "−"), "utf-8", TITLED),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_text_as_people_save_it(tmp_path, text, encoding, labels):
     (tmp_path / "a.csv").write_bytes(text.encode(encoding))
     recording, paths = stored(tmp_path / "a.csv", matrix=RATE)
     assert [channel.label for channel in recording.channels] == labels
+    assert warned(recording, "Skipped as empty: 400 rows") == (",,\n" in text)
     np.testing.assert_array_equal(everything(recording, paths), VALUES)
 
 
@@ -106,9 +108,15 @@ def test_a_time_column_a_unit_and_a_missing_value(tmp_path):
     np.testing.assert_array_equal(everything(recording, paths, [1, 2]), values[1:] * [[1000], [1]])
 
 
-@pytest.mark.parametrize("number", [2, 30, 350])
 @pytest.mark.parametrize(
-    ("line", "cause"), [("1,oops,3", "has 'oops'"), ("1,2", "has 2 values"), ("1,2,3,4", "has 4")]
+    ("number", "line", "cause"),
+    [
+        (1, "1.5,oops,3", "has 'oops'"),
+        (1, "#DIV/0!,-2,3", "has '#DIV/0!'"),
+        (350, "#DIV/0!,2,3", "has '#DIV/0!'"),
+        (2, "1,2", "has 2 values"),
+        (350, "1,2,3,4", "has 4 values"),
+    ],
 )
 def test_a_faulty_line_is_named(tmp_path, number, line, cause):
     lines = _table().splitlines()
