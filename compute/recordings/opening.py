@@ -24,6 +24,7 @@ from compute.recordings.wording import listed, seconds
 
 __all__ = ["RateNeeded", "open_path", "open_recording", "read_samples"]
 
+_LONGEST_LABEL = 256
 _PROBE_SAMPLES = 1024
 _PROBE_PLACES = (0.1, 0.5, 0.9)
 
@@ -132,6 +133,8 @@ def _scan_as_companion(files: Sequence[GivenFile]) -> Scan | None:
 def _check(scan: Scan) -> None:
     for given in scan.files:
         registry.check_size(given)
+    if any(len(signal.label + signal.unit) > _LONGEST_LABEL for signal in scan.signals):
+        raise InputError(f"its header is damaged: a channel's label is over {_LONGEST_LABEL} characters long.")
     if len(scan.annotations) > MARKS_A_FILE:
         raise InputError(f"it holds more marks than the limit of {MARKS_A_FILE:,} a file.")
     if scan.segments and not 0 < scan.segments[-1].end < LATEST_STAMP:
