@@ -8,7 +8,9 @@ from compute.errors import explain
 from dashboard.commands.analyze import analyze
 from dashboard.commands.demo import demo
 from dashboard.commands.estimators import estimators
+from dashboard.commands.imports import import_files
 from dashboard.commands.info import info
+from dashboard.commands.seizures import seizures
 from dashboard.commands.serve import serve
 from dashboard.commands.worker import worker
 
@@ -20,6 +22,8 @@ cli = typer.Typer(
 )
 cli.command()(serve)
 cli.command()(info)
+cli.command()(seizures)
+cli.command("import")(import_files)
 cli.command()(analyze)
 cli.command()(estimators)
 cli.command()(demo)

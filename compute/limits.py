@@ -1,6 +1,7 @@
 """The sizes past which input is refused."""
 
 FILE_BYTES = 64 * 10**9
+FILES_AT_ONCE = 10_000
 SIGNALS_A_FILE = 1024
 SEGMENTS_A_FILE = 100_000
 MARKS_A_FILE = 500_000

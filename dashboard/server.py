@@ -12,8 +12,10 @@ from dashboard.routes.exports import register_exports
 from dashboard.routes.guard import register_guard
 from dashboard.routes.marks import register_marks
 from dashboard.routes.plotly_script import register_plotly_script
+from dashboard.routes.seizures import register_seizures
 from dashboard.routes.status import register_status
 from dashboard.routes.traces import register_traces
+from dashboard.routes.upload import register_upload
 from dashboard.services.workspace import Workspace
 
 ROUTES = (
@@ -22,6 +24,8 @@ ROUTES = (
     register_traces,
     register_marks,
     register_plotly_script,
+    register_upload,
+    register_seizures,
 )
 
 _INDEX = """<!DOCTYPE html>

@@ -7,11 +7,8 @@ from typing import Annotated
 import typer
 
 from compute.errors import InputError
-from compute.recordings.model import GivenFile
-from compute.recordings.opening import open_path
 from compute.recordings.seizure_lists.model import AmbiguousListError, Question, Seizure
-from compute.recordings.seizure_lists.placing import RENAMED
-from compute.recordings.seizure_lists.reading import read_seizures
+from dashboard.commands.terminal import AsJson, warn
 
 
 def seizures(
@@ -25,9 +22,14 @@ def seizures(
         list[str] | None,
         typer.Option(metavar="NAME=VALUE", help="Answers a question about an ambiguous list."),
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Show the seizures in a list, in seconds from the start of each one's file. Nothing is saved."""
+    from compute.recordings.model import GivenFile
+    from compute.recordings.opening import open_path
+    from compute.recordings.seizure_lists.placing import RENAMED
+    from compute.recordings.seizure_lists.reading import read_seizures
+
     if malformed := [text for text in answer or [] if "=" not in text]:
         raise InputError(f"--answer takes NAME=VALUE, such as dates=day-first, not {malformed[0]!r}.")
     answers = {RENAMED: "1", **dict(text.split("=", 1) for text in answer or [])}
@@ -36,8 +38,7 @@ def seizures(
         placement = read_seizures(GivenFile(seizure_list.name, seizure_list), recordings, answers)
     except AmbiguousListError as error:
         raise InputError(_with_options(error.question)) from error
-    for warning in placement.warnings:
-        typer.echo(f"Warning: {warning}", err=True)
+    warn(placement.warnings)
     if as_json:
         typer.echo(json.dumps([{"onset": s.onset, "end": s.end, "file": s.file} for s in placement.seizures]))
     elif placement.seizures:

@@ -1,10 +1,17 @@
 """Every screen, in the order of the tabs."""
 
 from dashboard.pages.flow.screen import FLOW
+from dashboard.pages.home.screen import HOME
 from dashboard.pages.panels import Panel
 from dashboard.pages.screen import Screen
+from dashboard.pages.summary.screen import SUMMARY
 from dashboard.pages.traces import TRACES
 
-SCREENS: tuple[Screen, ...] = (TRACES, FLOW)
+SCREENS: tuple[Screen, ...] = (
+    HOME,
+    SUMMARY,
+    TRACES,
+    FLOW,
+)
 
 PANELS: dict[str, Panel] = {panel.name: panel for screen in SCREENS for panel in screen.panels}

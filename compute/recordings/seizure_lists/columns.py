@@ -26,10 +26,9 @@ _LENGTH = (
     r"(?:duration|dur|length|\w*dauer|duree|duracion|durata|duracao|duur|длительность|持续时间|持続時間)"
 )
 _TIME = r"(?:time|timestamp|datetime|clock|zeit|uhrzeit|zeitpunkt|heure|hora|ora|tijd|время|时间|時刻|時間)"
-_ONSET = (
-    rf"(?:(?:sz|seizure|anfalls)?(?:{ONSET_WORDS})(?:time|zeit|tijd|date|datum|sec|时间|時刻|時間)?|from|von)"
-)
-_END = rf"(?:(?:sz|seizure|anfalls)?(?:{END_WORDS})(?:time|zeit|tijd|date|datum|sec|时间|時刻|時間)?|to|bis|until)"
+_ENDING = r"(?:time|zeit|tijd|date|datum|sec|时间|時刻|時間)?"
+_ONSET = rf"(?:(?:sz|seizure|anfalls)?(?:{ONSET_WORDS}){_ENDING}|from|von)"
+_END = rf"(?:(?:sz|seizure|anfalls)?(?:{END_WORDS}){_ENDING}|to|bis|until)"
 _ROLES: Sequence[tuple[Role, Sequence[str]]] = (
     ("ignored", [r"(?:birth|dob|geburtsdatum|naissance|confidence|age|admission|latency|since last)"]),
     (

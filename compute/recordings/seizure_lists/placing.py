@@ -203,7 +203,7 @@ class _Placer:
         if len(among) == 1:
             return among[0], seconds
         choices = self._choices(among)
-        key = f"recording-{_stem(entry.file)}" if entry.file else WHICH_RECORDING
+        key = f"{WHICH_RECORDING}-{entry.line}" if entry.file else WHICH_RECORDING
         question = Question(
             key, "From the start of which recording does the list count its seconds?", choices
         )

@@ -54,9 +54,11 @@ def read_excel(data: bytes, answers: Answers) -> SeizureList:
     sheets = [grid for grid in titled or sheets if columns.timed_rows(grid)] or titled or sheets[:1]
     if len(sheets) > 1:
         question = Question(
-            "sheet", "Which sheet lists this patient's seizures?", {s.name: s.name for s in sheets}
+            "sheet",
+            "Which sheet lists this patient's seizures?",
+            {str(n): sheet.name for n, sheet in enumerate(sheets, 1)},
         )
-        sheets = [grid for grid in sheets if grid.name == ask(question, answers)]
+        sheets = [sheets[int(ask(question, answers)) - 1]]
     return read_grid(sheets[0], answers)
 
 
@@ -64,10 +66,7 @@ def read_grid(grid: Grid, answers: Answers) -> SeizureList:
     if grid.rows and {"name", "type", "units"} <= {columns.plain(cell) for cell in grid.rows[0].cells}:
         return SeizureList("BIDS channels", (), ("This table lists channels, not seizures.",))
     position = columns.find_header(grid)
-    if position is None:
-        table = columns.untitled_table(grid, answers)
-    else:
-        table = columns.titled_table(grid, position, answers)
+    table = columns.untitled_table(grid, answers) if position is None else columns.titled_table(grid, position, answers)
     reader, form = RowReader(table, answers), _form(table)
     entries = reader.entries()
     if table.rows and not entries:

@@ -106,7 +106,7 @@ def test_excel_cells_of_every_type(times, recording):
         ),
         ("onset\n00:05:00\n", "times", {"clock": [(900, None)], "elapsed": [(300, None)]}),
         ("Onset A,Onset B\n10,20\n", "onset-column", {"1": [(10, None)], "2": [(20, None)]}),
-        (workbook(A=[["onset"], [1]], B=[["onset"], [2]]), "sheet", {"A": [(1, None)], "B": [(2, None)]}),
+        (workbook(A=[["onset"], [1]], B=[["onset"], [2]]), "sheet", {"1": [(1, None)], "2": [(2, None)]}),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

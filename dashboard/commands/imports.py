@@ -1,0 +1,67 @@
+"""`ictaflow import`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from compute.errors import InputError
+from dashboard.commands.terminal import AsJson, FileRate, warn
+
+
+def import_files(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Recordings, folders or zip files.")],
+    patient: Annotated[str, typer.Option(metavar="CODE", help="A new code makes a new patient.")],
+    file_rate: FileRate = None,
+    as_json: AsJson = False,
+) -> None:
+    """Add recordings to a patient. If one cannot be read, none is added."""
+    from rich.console import Console
+    from rich.progress import Progress, TextColumn
+
+    from compute.recordings.model import GivenFile, MatrixOptions
+    from compute.recordings.wording import counted
+    from dashboard.catalog.patients import checked_code
+    from dashboard.services import intake
+    from dashboard.services.import_folder import gather
+    from dashboard.services.storage import scratch_folder
+    from dashboard.services.workspace import Workspace
+
+    code, matrix = checked_code(patient), None if file_rate is None else MatrixOptions(rate=file_rate)
+    paths = gather([path.absolute() for path in files])
+    base = _common_folder(paths)
+    given = [GivenFile((path.relative_to(base) if base else path).as_posix(), path) for path in paths]
+    columns = (TextColumn("{task.description}", markup=False), *Progress.get_default_columns()[1:])
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
+    task = bar.add_task("", total=1)
+
+    def report(text: str, share: float) -> None:
+        bar.update(task, description=text, completed=share)
+
+    with Workspace() as workspace, scratch_folder(workspace) as scratch, bar:
+        opened = intake.open_files(given, scratch, lambda _: matrix, report)
+        named = {path.name for path in files}
+        refused = [reason for name, reason in opened.unused.items() if Path(name).name in named]
+        if faults := [*map(str, opened.matrices), *opened.unreadable, *refused]:
+            raise InputError(faults[0])
+        if not opened.recordings and opened.lists:
+            raise InputError(f"{opened.lists[0].name} is not a recording. {_LISTS}")
+        patient_id, outcome = intake.store(workspace, code, opened, report)
+    warn(f"{recording.files[0]}: {text}" for recording, _ in opened.recordings for text in recording.warnings)
+    warn(
+        [*outcome.problems, *outcome.notes, *(f"{name} was not imported. {_LISTS}" for name in outcome.lists)]
+    )
+    warn(f"The patient has {name} already." for name in outcome.repeated)
+    plain = f"Added {counted(len(outcome.added), 'recording')} to {code}, patient number {patient_id}."
+    print(json.dumps({"patient": patient_id}) if as_json else plain)
+
+
+_LISTS = "If it is a seizure list, drop it on the patient's screen, which shows it before saving."
+
+
+def _common_folder(paths: list[Path]) -> Path | None:
+    """None for files on different drives."""
+    parents = paths[0].parents if paths else ()
+    return next((folder for folder in parents if all(path.is_relative_to(folder) for path in paths)), None)

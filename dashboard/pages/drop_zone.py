@@ -1,0 +1,24 @@
+"""Where files are dropped. `assets/drop-zone.js` adds the buttons, and `assets/upload.js` the progress."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard.catalog.actor import current_actor
+from dashboard.pages.widgets import attributes
+from dashboard.services.import_folder import import_folder
+
+
+def may_change() -> bool:
+    """Whether to offer controls that change anything. The catalog has the last word."""
+    return current_actor.get().may("clinician")
+
+
+def drop_zone(title: str, hint: str) -> Component | None:
+    if not may_change():
+        return None
+    controls = html.Div(**attributes(drop_controls="server" if import_folder() else "local"))
+    return html.Section(
+        [html.H2(title), html.P(hint, className="quiet"), controls],
+        className="card drop-zone",
+        **attributes(drop_zone=1),
+    )

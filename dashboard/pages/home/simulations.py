@@ -1,0 +1,85 @@
+"""The demo patient and the model systems, for a start with no data at hand."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Dash, Input, Output, State, html
+from dash.development.base_component import Component
+
+from compute.simulate.models import MODELS
+from dashboard.pages.controls import options
+from dashboard.pages.drop_zone import may_change
+from dashboard.pages.widgets import card, fold, navigate
+from dashboard.services.simulated import open_simulation
+from dashboard.services.workspace import Workspace
+
+_DEMO = "A simulated patient with a known focus and several seizures, analysed like any upload."
+_MODELS = "Coupled chaotic systems whose wiring is known, to see what each estimator can and cannot find."
+
+
+def simulations() -> Component | None:
+    if not may_change():
+        return None
+    first = next(iter(MODELS))
+    titles = {name: model.title for name, model in MODELS.items()}
+    form = [
+        html.P(_MODELS, className="quiet"),
+        html.Div(dmc.SegmentedControl(id="model", data=options(titles), value=first, size="xs")),
+        html.Div(_fields(first), id="model-fields", className="fields"),
+        html.Div(dmc.Button("Simulate and analyse", id="open-model", size="xs", variant="default")),
+    ]
+    return card(
+        "No recording at hand?",
+        html.Div(
+            [dmc.Button("Open the demo patient", id="open-demo", variant="light"), _DEMO], className="row"
+        ),
+        fold("Model systems", html.Div(form, className="stack model-form")),
+    )
+
+
+def _fields(model: str) -> list[Component]:
+    fields = []
+    for name, field in MODELS[model].options.model_json_schema()["properties"].items():
+        common = {
+            "id": {"model-option": name},
+            "label": field["title"],
+            "description": field["description"],
+            "value": field["default"],
+            "inputWrapperOrder": ["label", "input", "description"],
+            "size": "xs",
+        }
+        if "enum" in field:
+            fields.append(dmc.Select(data=field["enum"], allowDeselect=False, **common))
+        else:
+            whole = field["type"] == "integer"
+            step = 0.05 if field.get("maximum") == 1 else 1
+            limits = {"min": field.get("minimum"), "max": field.get("maximum")}
+            known = {key: value for key, value in limits.items() if value is not None}
+            fields.append(
+                dmc.NumberInput(allowDecimal=not whole, step=step, clampBehavior="none", **known, **common)
+            )
+    return fields
+
+
+def register_simulations(app: Dash, workspace: Workspace) -> None:
+    @app.callback(Input("open-demo", "n_clicks"), running=[(Output("open-demo", "loading"), True, False)])
+    def open_demo(clicks: int | None) -> None:
+        if clicks:
+            navigate(f"/patients/{open_simulation(workspace)}/flow")
+
+    @app.callback(Output("model-fields", "children"), Input("model", "value"), prevent_initial_call=True)
+    def show_fields(model: str) -> list[Component]:
+        return _fields(model)
+
+    @app.callback(
+        Input("open-model", "n_clicks"),
+        State("model", "value"),
+        State({"model-option": ALL}, "id"),
+        State({"model-option": ALL}, "value"),
+        running=[(Output("open-model", "loading"), True, False)],
+    )
+    def open_model(clicks: int | None, name: str, fields: list[dict[str, str]], values: list[Any]) -> None:
+        if clicks:
+            model = MODELS[name]
+            chosen = {field["model-option"]: value for field, value in zip(fields, values, strict=True)}
+            navigate(f"/patients/{open_simulation(workspace, model.build(model.options(**chosen)))}/flow")

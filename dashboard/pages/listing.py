@@ -1,0 +1,18 @@
+"""A table whose cells may hold links and buttons."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+
+def listing(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Component:
+    head = html.Thead(html.Tr([html.Th(title) for title in header]))
+    body = html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows])
+    return html.Div(html.Table([head, body]), className="table")
+
+
+def identifying(text: str) -> Component:
+    """Text that may give a patient away, such as a file's name."""
+    return html.Span(text, className="identifier")

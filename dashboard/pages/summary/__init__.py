@@ -1,0 +1,1 @@
+"""A patient's own screen: what was imported, and putting it right."""

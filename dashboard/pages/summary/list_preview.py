@@ -1,0 +1,160 @@
+"""A dropped seizure list: its questions, then what it would add. Nothing is saved until the user says so."""
+
+from collections.abc import Sequence
+from typing import Any
+from urllib.parse import urlencode
+
+from dash import Dash, Input, State, dcc, html
+from dash.development.base_component import Component
+
+from compute.errors import InputError
+from compute.recordings.seizure_lists.model import AmbiguousListError, Placement, Question, Seizure
+from compute.recordings.seizure_lists.reading import read_seizures
+from compute.recordings.wording import counted
+from dashboard.catalog.actor import require
+from dashboard.pages.drop_zone import may_change
+from dashboard.pages.listing import identifying, listing
+from dashboard.pages.summary.seizures import description, length_text, onset_link
+from dashboard.pages.visit import Visit
+from dashboard.pages.widgets import attributes, navigate, notice
+from dashboard.services.seizure_lists import (
+    WaitingList,
+    new_seizures,
+    recordings_of,
+    save_seizures,
+    waiting_lists,
+)
+from dashboard.services.workspace import Workspace
+
+MOST_SHOWN = 100
+LISTS_AT_ONCE = 200
+
+
+def _prefix(visit: Visit, waiting: WaitingList) -> str:
+    """Answers count recordings, so they hold only for this list and for the recordings as they now are."""
+    return f"{waiting.key}{visit.patient.recordings_key[:4]}."
+
+
+def _answers(visit: Visit, waiting: WaitingList) -> dict[str, str]:
+    prefix = _prefix(visit, waiting)
+    return {key.removeprefix(prefix): value for key, value in visit.query.items() if key.startswith(prefix)}
+
+
+def _read(visit: Visit, waiting: WaitingList) -> Placement:
+    return read_seizures(waiting.given, recordings_of(visit.patient), _answers(visit, waiting))
+
+
+def _answer_button(visit: Visit, waiting: WaitingList, text: str, answers: dict[str, str]) -> Component:
+    changes = urlencode({_prefix(visit, waiting) + key: value for key, value in answers.items()})
+    return html.Button(identifying(text), className="button", **attributes(set_view=changes))
+
+
+def list_preview(visit: Visit) -> Component | None:
+    """The lists that can be read are previewed together; the first that cannot comes before them, alone."""
+    waiting = waiting_lists(visit.workspace, visit.patient.id)[:LISTS_AT_ONCE] if may_change() else []
+    if not waiting:
+        return None
+    placements = []
+    for each in waiting:
+        try:
+            placements.append(_read(visit, each))
+        except AmbiguousListError as error:
+            return _card(visit, [each], _question(visit, each, error.question))
+        except InputError as error:
+            return _card(visit, [each], [notice(identifying(str(error)), "error")])
+    seizures = [seizure for placement in placements for seizure in placement.seizures]
+    fresh = new_seizures(visit.patient, seizures)
+    parts: list[Component] = []
+    for each, placement in zip(waiting, placements, strict=True):
+        where = f"{each.given.name}: " if len(waiting) > 1 else ""
+        parts += [notice(identifying(where + text)) for text in placement.warnings]
+        if placement.other_rows and len(waiting) == 1:
+            parts.append(
+                html.Div(_answer_button(visit, each, "Count those rows as seizures too", {"rows": "all"}))
+            )
+    forms = ", ".join(dict.fromkeys(placement.form for placement in placements))
+    found = html.P(f"Read as: {forms}. {counted(len(seizures), 'seizure')} found. Nothing is saved yet.")
+    table = [_table(visit, seizures, set(fresh))] if seizures else []
+    return _card(visit, waiting, [found, *table, *parts[:MOST_SHOWN]], len(fresh))
+
+
+def _question(visit: Visit, waiting: WaitingList, question: Question) -> list[Component]:
+    buttons = [
+        _answer_button(visit, waiting, text, {question.key: value})
+        for value, text in question.choices.items()
+    ]
+    return [html.H3(identifying(question.text)), html.Div(buttons, className="row")]
+
+
+def _table(visit: Visit, seizures: Sequence[Seizure], fresh: set[Seizure]) -> Component:
+    rows = [
+        [
+            onset_link(visit, seizure) if seizure.inside else "–",
+            length_text(seizure),
+            identifying(seizure.file or ""),
+            f"{seizure.onset:,.3f}",
+            description(seizure),
+            "new"
+            if seizure in fresh
+            else "saved already"
+            if seizure.inside
+            else "outside the recording: left out",
+        ]
+        for seizure in seizures[:MOST_SHOWN]
+    ]
+    more = html.P(f"And {len(seizures) - MOST_SHOWN:,} more.", className="quiet")
+    table = listing(["Onset", "Length", "File", "Seconds into it", "Note", "Status"], rows)
+    return html.Div([table, more if len(seizures) > MOST_SHOWN else None])
+
+
+def _card(
+    visit: Visit, lists: Sequence[WaitingList], content: Sequence[Component], count: int = 0
+) -> Component:
+    title = f"Seizure list: {lists[0].given.name}" if len(lists) == 1 else f"{len(lists)} seizure lists"
+    buttons = [
+        html.Button(
+            f"Save {counted(count, 'seizure')}", id="save-list", className="button primary", hidden=not count
+        ),
+        html.Button(
+            "Discard the list" if len(lists) == 1 else "Discard the lists",
+            id="discard-list",
+            className="button",
+        ),
+    ]
+    if given := {_prefix(visit, each) + key: "" for each in lists for key in _answers(visit, each)}:
+        buttons.append(
+            html.Button("Change my answers", className="button", **attributes(set_view=urlencode(given)))
+        )
+    shown = {"lists": [each.key for each in lists], "recordings": visit.patient.recordings_key}
+    parts = [html.Header(html.H2(identifying(title))), *content, html.Div(buttons, className="row")]
+    return html.Section([*parts, dcc.Store("previewed", data=shown)], className="card attention list-preview")
+
+
+def register_list_preview(app: Dash, workspace: Workspace) -> None:
+    shown = [State("previewed", "data"), State("view", "data")]
+
+    def previewed_lists(visit: Visit, previewed: dict[str, Any]) -> list[WaitingList]:
+        require("clinician")
+        return [each for each in waiting_lists(workspace, visit.patient.id) if each.key in previewed["lists"]]
+
+    @app.callback(Input("save-list", "n_clicks"), *shown)
+    def save(clicks: int | None, previewed: dict[str, Any], view: dict[str, Any]) -> None:
+        if not clicks:
+            return
+        visit = Visit.from_view(workspace, view)
+        if previewed["recordings"] != visit.patient.recordings_key:
+            navigate(message="The recordings have changed, so nothing was saved. Check the list again.")
+            return
+        lists = previewed_lists(visit, previewed)
+        seizures = [seizure for each in lists for seizure in _read(visit, each).seizures]
+        count = save_seizures(workspace, visit.patient, new_seizures(visit.patient, seizures))
+        for each in lists:
+            each.given.path.unlink(missing_ok=True)
+        navigate(visit.link(""), f"Saved {counted(count, 'seizure')}.")
+
+    @app.callback(Input("discard-list", "n_clicks"), *shown)
+    def discard(clicks: int | None, previewed: dict[str, Any], view: dict[str, Any]) -> None:
+        if clicks:
+            for each in previewed_lists(Visit.from_view(workspace, view), previewed):
+                each.given.path.unlink(missing_ok=True)
+            navigate()

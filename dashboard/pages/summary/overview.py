@@ -1,0 +1,121 @@
+"""The patient at a glance, what the last import did, and every warning."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from compute.recordings.timeline import Timeline
+from compute.recordings.wording import counted
+from compute.words import in_words, name_some
+from dashboard.pages.listing import identifying
+from dashboard.pages.panels import Drawing, Panel
+from dashboard.pages.summary.channels import KINDS
+from dashboard.pages.visit import Visit
+from dashboard.pages.widgets import fold, notice
+from dashboard.services.channel_groups import channel_groups
+from dashboard.services.uploads import uploads_for
+
+_IN_SIGHT = 4
+_MOST_MESSAGES = 150
+_STRIP_CELLS = 600
+
+
+def draw_overview(visit: Visit) -> Drawing:
+    patient, timeline = visit.patient, visit.patient.timeline
+    if not timeline.sources:
+        return Drawing(content=html.P("This patient has no recordings. Drop some here."))
+    groups = [
+        group for group in channel_groups(visit.workspace, patient).values() if not group.channel.duplicate
+    ]
+    kinds = Counter(group.channel.kind for group in groups)
+    others = [f"{kinds[kind]} {title}" for kind, title in KINDS.items() if kinds[kind] and kind != "eeg"]
+    if bad := sum(group.bad_in > 0 for group in groups):
+        others.append(f"{bad} bad")
+    marks = sum(len(source.recording.annotations) for source in timeline.sources)
+    lost = sum(end - start for start, end in timeline.gaps)
+    clocked = timeline.dated or timeline.sources[0].recording.time_of_day is not None
+    facts = [
+        _fact(
+            "Start", timeline.clock_text(0) if clocked else "Not given", "" if timeline.dated else "no date"
+        ),
+        _fact("Recorded", in_words(timeline.recorded), counted(len(timeline.sources), "file")),
+        _fact("Gaps", str(len(timeline.gaps) or "None"), f"{in_words(lost)} in all" if lost else ""),
+        _fact("Channels", f"{kinds['eeg']} EEG", ", ".join(others)),
+        _fact("Seizures", str(len(patient.seizures) or "None yet"), f"{counted(marks, 'mark')} in the files"),
+    ]
+    return Drawing(
+        content=html.Div([html.Dl(facts, className="facts"), _coverage(timeline) if timeline.gaps else None])
+    )
+
+
+def _fact(title: str, value: str, detail: str) -> Component:
+    return html.Div(
+        [html.Dt(title), html.Dd(value, className="identifier" if title == "Start" else ""), html.Dd(detail)]
+    )
+
+
+def _coverage(timeline: Timeline) -> Component:
+    """A strip of the whole stay, coloured wherever something was recorded."""
+    recorded = np.zeros(_STRIP_CELLS, dtype=bool)
+    for stretch in timeline.stretches:
+        first, last = (
+            round(seconds / timeline.end * _STRIP_CELLS) for seconds in (stretch.start, stretch.end)
+        )
+        first = min(first, _STRIP_CELLS - 1)
+        recorded[first : max(last, first + 1)] = True
+    stops, edge = [], 0.0
+    for filled, cells in groupby(recorded):
+        start, edge = edge, edge + 100 * len(list(cells)) / _STRIP_CELLS
+        stops.append(f"{'var(--accent)' if filled else 'transparent'} {start:.2f}% {edge:.2f}%")
+    style = {"backgroundImage": f"linear-gradient(90deg, {', '.join(stops)})"}
+    legend = (
+        f"Blue is recorded and grey is a gap, over the {in_words(timeline.end)} from first sample to last."
+    )
+    return html.Div([html.Span(className="coverage", style=style), html.P(legend, className="quiet")])
+
+
+def draw_warnings(visit: Visit) -> Drawing:
+    timeline = visit.patient.timeline
+    files: dict[str, list[str]] = defaultdict(list)
+    for source in timeline.sources:
+        for text in source.recording.warnings:
+            files[text].append(source.name)
+    messages = [notice(identifying(note), "info") for note in timeline.notes]
+    for text, names in files.items():
+        where = "Every file" if len(names) == len(timeline.sources) else name_some(names, 2)
+        messages.append(notice([identifying(f"{where}: ") if len(timeline.sources) > 1 else None, text]))
+    return Drawing(content=_messages(messages, "warnings and notes"))
+
+
+def import_report(visit: Visit) -> Component | None:
+    """What became of the files of the upload that led here."""
+    uploads = uploads_for(visit.workspace, visit.patient.id)
+    outcome = next((u.manifest.outcome for u in uploads if u.id == visit.query.get("upload")), None)
+    if outcome is None:
+        return None
+    messages = []
+    if outcome.added:
+        messages.append(notice(identifying(f"Imported {name_some(outcome.added, 4)}."), "good"))
+    if outcome.repeated:
+        text = f"This patient already has {name_some(outcome.repeated, 4)}, so nothing was stored twice."
+        messages.append(notice(identifying(text), "info"))
+    messages += [notice(identifying(text), "info") for text in outcome.notes]
+    messages += [notice(identifying(text)) for text in outcome.problems]
+    return _messages(messages, "messages about this import")
+
+
+def _messages(messages: Sequence[Component], what: str) -> Component | None:
+    shown, rest = list(messages[:_IN_SIGHT]), list(messages[_IN_SIGHT:_MOST_MESSAGES])
+    if len(messages) > _MOST_MESSAGES:
+        rest.append(html.P(f"And {len(messages) - _MOST_MESSAGES:,} more.", className="quiet"))
+    if rest:
+        shown.append(fold(f"{len(messages) - _IN_SIGHT:,} more {what}", html.Div(rest, className="messages")))
+    return html.Div(shown, className="messages") if shown else None
+
+
+OVERVIEW = Panel("summary-overview", "", draw_overview)
+WARNINGS = Panel("summary-warnings", "", draw_warnings)

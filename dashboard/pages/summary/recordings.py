@@ -1,0 +1,215 @@
+"""The patient's recordings in order of time; for each its details, its start time, and removing it."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, State, dcc, html
+from dash.development.base_component import Component
+
+from compute.errors import InputError
+from compute.recordings.model import Recording
+from compute.recordings.seizure_lists.clocks import date_part, days_come_first, parse_clock
+from compute.recordings.seizure_lists.model import AmbiguousListError
+from compute.recordings.wording import counted, listed
+from compute.words import in_words
+from dashboard.catalog.corrections import correct_start
+from dashboard.pages.controls import select
+from dashboard.pages.drop_zone import may_change
+from dashboard.pages.listing import identifying, listing
+from dashboard.pages.panels import Drawing, Panel
+from dashboard.pages.visit import Visit
+from dashboard.pages.widgets import Table, attributes, fold, navigate, notice, show_table
+from dashboard.services.storage import remove_recording
+from dashboard.services.workspace import Workspace
+
+ROWS_A_PAGE = 12
+_MOST_MARKS = 100
+
+
+def _pages(visit: Visit) -> dict[str, str]:
+    count = len(visit.patient.recording_ids)
+    return {
+        str(n): f"{n + 1}–{min(n + ROWS_A_PAGE, count)} of {count}"
+        for n in range(0, max(count, 1), ROWS_A_PAGE)
+    }
+
+
+def _rates(recording: Recording) -> str:
+    brain = [channel for channel in recording.channels if channel.kind == "eeg"] or recording.channels
+    return ", ".join(f"{rate:g}" for rate in sorted({channel.rate for channel in brain})) + " Hz"
+
+
+def draw_recordings(visit: Visit) -> Drawing:
+    patient, timeline = visit.patient, visit.patient.timeline
+    order = sorted(range(len(timeline.sources)), key=timeline.offsets.__getitem__)
+    first = int(visit.choice("first", list(_pages(visit))))
+    rows = []
+    for n in order[first : first + ROWS_A_PAGE]:
+        recording, offset = timeline.sources[n].recording, timeline.offsets[n]
+        start = timeline.clock_text(offset) if recording.start or recording.time_of_day else "not given"
+        details = html.Button(
+            "Details", className="button", **attributes(set_view=f"recording={patient.recording_ids[n]}")
+        )
+        link = html.A(start, href=visit.link("traces", t=f"{offset:.3f}"), className="identifier")
+        channels = f"{len(recording.channels)} at {_rates(recording)}"
+        rows.append(
+            [
+                identifying(recording.files[0]),
+                link,
+                in_words(recording.duration),
+                channels,
+                html.Div(details, className="row"),
+            ]
+        )
+    exported = (
+        [
+            r.files[0],
+            r.format,
+            r.start.isoformat() if r.start else None,
+            timeline.offsets[n],
+            r.duration,
+            len(r.channels),
+            " ".join(r.warnings),
+        ]
+        for n in order
+        for r in [timeline.sources[n].recording]
+    )
+    table = Table(
+        ["file", "format", "start", "patient time (s)", "recorded (s)", "channels", "warnings"], exported
+    )
+    return Drawing(content=listing(["File", "Start", "Length", "Channels", ""], rows), table=table)
+
+
+RECORDINGS = Panel("summary-recordings", "Recordings", draw_recordings, keys=("first",))
+
+
+def recordings_card(visit: Visit) -> list[Component | None]:
+    pages = _pages(visit)
+    return [
+        RECORDINGS.place(visit, select(visit, "first", "Show", pages) if len(pages) > 1 else None),
+        _details(visit),
+    ]
+
+
+def _details(visit: Visit) -> Component | None:
+    patient = visit.patient
+    chosen = visit.choice("recording", ["", *map(str, patient.recording_ids)])
+    if not chosen:
+        return None
+    recording = patient.timeline.sources[patient.recording_ids.index(int(chosen))].recording
+    channels = counted(len(recording.channels), "channel")
+    facts = f"{recording.format}, {channels}, {_rates(recording)}, {in_words(recording.duration)}."
+    if len(recording.files) > 1:
+        facts += f" Stored with {listed(recording.files[1:])}."
+    parts = [
+        dcc.Store("shown-recording", data=int(chosen)),
+        html.P(identifying(facts)),
+        *(notice(text) for text in recording.warnings),
+        *_times(recording),
+        *(_changes(visit, int(chosen), recording) if may_change() else []),
+        html.Div(
+            html.Button("Close", className="button push", **attributes(set_view="recording=")),
+            className="row",
+        ),
+    ]
+    modal: Component = dmc.Modal(
+        html.Div(parts, className="stack"),
+        title=html.H2(identifying(recording.files[0])),
+        opened=True,
+        size="lg",
+        withCloseButton=False,
+        closeOnClickOutside=False,
+        closeOnEscape=False,
+    )
+    return modal
+
+
+def _times(recording: Recording) -> list[Component]:
+    """Its pauses and its own marks."""
+    tables = {
+        "pause": Table(
+            ["From (s)", "Length"], [[f"{start:,.3f}", in_words(length)] for start, length in recording.gaps]
+        ),
+        "mark": Table(
+            ["At (s)", "Length", "Text"],
+            [
+                [f"{a.onset:,.3f}", in_words(a.duration) if a.duration else "", a.text]
+                for a in recording.annotations
+            ],
+        ),
+    }
+    folds = []
+    for noun, table in tables.items():
+        if rows := list(table.rows):
+            title = f"{counted(len(rows), noun)} in the file" + (
+                f" (the first {_MOST_MARKS})" if len(rows) > _MOST_MARKS else ""
+            )
+            folds.append(
+                fold(
+                    title,
+                    html.Div(show_table(Table(table.header, rows[:_MOST_MARKS])), className="identifier"),
+                )
+            )
+    return folds
+
+
+def _changes(visit: Visit, recording_id: int, recording: Recording) -> list[Component]:
+    start = dmc.TextInput(
+        id="start-time",
+        label="Start time",
+        value=recording.start.isoformat(" ") if recording.start else "",
+        placeholder="2024-02-01 14:30:05",
+        size="xs",
+        w=220,
+        className="identifier",
+    )
+    save = html.Button("Correct the start", id="correct-start", className="button primary")
+    marks = sum(mark.row.recording_id == recording_id for mark in visit.patient.marks)
+    loss = f"Its {counted(marks, 'saved mark')} and the analyses that cover it go with it. This cannot be undone."
+    remove = html.Button("Remove it for good", id="remove-recording", className="button danger")
+    return [
+        html.Div([start, save], className="row", style={"alignItems": "end"}),
+        html.P(
+            "Marks stay on their EEG. Leave it empty to go back to what the file says.", className="quiet"
+        ),
+        fold("Remove this recording", html.Div([html.P(loss), remove], className="row")),
+    ]
+
+
+def parse_start(text: str) -> datetime | None:
+    if not (text := " ".join(text.lower().split())):
+        return None
+    advice = "Write the start as year-month-day and time, such as 2024-02-01 14:30:05."
+    try:
+        clock = parse_clock(text[:60], days_come_first([date_part(text[:60])], {}))
+    except AmbiguousListError as error:
+        raise InputError(f"{error} {advice}") from error
+    if clock is None or clock.day is None or not 1900 <= clock.day.year <= 2200:
+        raise InputError(advice)
+    return datetime.combine(clock.day, datetime.min.time()) + timedelta(seconds=clock.seconds)
+
+
+def register_recordings(app: Dash, workspace: Workspace) -> None:
+    shown = [State("shown-recording", "data"), State("view", "data")]
+
+    @app.callback(
+        Input("correct-start", "n_clicks"),
+        Input("start-time", "n_submit"),
+        State("start-time", "value"),
+        *shown,
+    )
+    def save_start(
+        clicks: int | None, enters: int | None, text: str, recording_id: int, view: dict[str, Any]
+    ) -> None:
+        if clicks or enters:
+            visit = Visit.from_view(workspace, view)
+            correct_start(workspace.catalog, visit.patient.id, recording_id, parse_start(text))
+            navigate(visit.link("", first=visit.query.get("first")), "The start time is saved.")
+
+    @app.callback(Input("remove-recording", "n_clicks"), *shown)
+    def remove(clicks: int | None, recording_id: int, view: dict[str, Any]) -> None:
+        if clicks:
+            visit = Visit.from_view(workspace, view)
+            remove_recording(workspace, visit.patient.id, recording_id)
+            navigate(f"/patients/{visit.patient_id}", "The recording is removed.")

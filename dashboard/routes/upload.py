@@ -1,0 +1,106 @@
+"""The upload protocol, after tus: announce the files, append to each at its offset, then have them imported."""
+
+from typing import Any
+
+from flask import Flask, Response, abort, jsonify, request
+
+from compute.frozen import Frozen
+from compute.recordings.model import MatrixOptions
+from dashboard.services.import_folder import chosen_files, list_folder
+from dashboard.services.importing import Importer, Run
+from dashboard.services.uploads import (
+    Announced,
+    Upload,
+    WrongOffsetError,
+    begin_upload,
+    find_upload,
+    remove_abandoned,
+)
+from dashboard.services.workspace import Workspace
+
+_UPLOAD = "/api/uploads/<upload_id>"
+_FILE = f"{_UPLOAD}/files/<int:number>"
+
+
+class Announcement(Frozen):
+    patient: int | str | None = None
+    files: tuple[Announced, ...] = ()
+    on_server: tuple[str, ...] = ()
+    """Files and folders in the import folder, instead of `files`."""
+
+
+class ImportOrder(Frozen):
+    matrices: dict[str, MatrixOptions]
+
+
+def register_upload(server: Flask, workspace: Workspace) -> None:
+    importer = Importer(workspace)
+    remove_abandoned(workspace)
+
+    @server.post("/api/uploads")
+    def announce() -> tuple[Response, int]:
+        wanted = Announcement.model_validate(request.get_json())
+        files = wanted.files
+        if wanted.on_server:
+            files = tuple(
+                Announced(name=f.name, size=f.path.stat().st_size) for f in chosen_files(wanted.on_server)
+            )
+        return jsonify(id=begin_upload(workspace, wanted.patient, files, bool(wanted.on_server)).id), 201
+
+    @server.route(_FILE, methods=["HEAD", "PATCH"])
+    def file_offset(upload_id: str, number: int) -> Response:
+        upload = find_upload(workspace, upload_id)
+        offset = _append(upload, number) if request.method == "PATCH" else upload.offset(number)
+        return Response(status=204, headers={"Upload-Offset": str(offset)})
+
+    @server.post(f"{_UPLOAD}/import")
+    def start_import(upload_id: str) -> Response:
+        importer.start(
+            find_upload(workspace, upload_id), ImportOrder.model_validate(request.get_json()).matrices
+        )
+        return status(upload_id)
+
+    @server.get(_UPLOAD)
+    def status(upload_id: str) -> Response:
+        # The run is looked up first: it ends only after the outcome is on the disk.
+        run = importer.run_of(upload_id)
+        return jsonify(_status(find_upload(workspace, upload_id), run))
+
+    @server.delete(_UPLOAD)
+    def cancel(upload_id: str) -> Response:
+        importer.cancel(find_upload(workspace, upload_id))
+        return Response(status=204)
+
+    @server.get("/api/import-folder")
+    def folder_entries() -> Response:
+        return jsonify(
+            [{"name": name, "size": size} for name, size in list_folder(request.args.get("path", ""))]
+        )
+
+
+def _append(upload: Upload, number: int) -> int:
+    offset = request.headers.get("Upload-Offset", type=int)
+    if offset is None or request.content_length is None:
+        abort(400, "A part of a file needs the headers Upload-Offset and Content-Length.")
+    try:
+        return upload.append(number, offset, request.content_length, request.stream)
+    except WrongOffsetError as error:
+        abort(409, str(error))
+
+
+def _status(upload: Upload, run: Run | None) -> dict[str, Any]:
+    manifest = upload.manifest
+    if run:
+        matrices = [{"name": m.name, "rows": m.shape[0], "columns": m.shape[1]} for m in run.matrices]
+        return {"state": run.state, "text": run.text, "share": run.share, "matrices": matrices}
+    if manifest.outcome:
+        return {"state": "done", "patient": manifest.patient}
+    sizes = [file.size for file in manifest.files]
+    offsets = sizes if manifest.on_server else [upload.offset(number) for number in range(len(sizes))]
+    state = "arrived" if offsets == sizes else "uploading"
+    return {
+        "state": state,
+        "names": [file.name for file in manifest.files],
+        "sizes": sizes,
+        "offsets": offsets,
+    }
