@@ -2,12 +2,13 @@
 
 import os
 import shutil
+import time
 from contextlib import contextmanager
 
 from playwright.sync_api import sync_playwright
 
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-_SETTLED = """() => document.querySelector("[data-screen]:not([data-leaving])")
+SETTLED = """() => document.querySelector("[data-screen]:not([data-leaving])")
     && !document.querySelector("[data-panel]:not([data-state=drawn])")"""
 
 
@@ -36,19 +37,20 @@ def open_page(browser, url, width=1366, height=768, **options):
     return page
 
 
-def wait_in(page, script, seconds=90):
+def wait_in(page, script, seconds=90, pause=10):
     """Poll a function in the page until it is true. Playwright's own wait needs `eval`, which the page forbids."""
-    for _ in range(seconds * 50):
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
         if value := page.evaluate(script):
             return value
-        page.wait_for_timeout(20)
+        page.wait_for_timeout(pause)
     raise AssertionError(f"never true: {script}")
 
 
 def settle(page):
     """Wait until the screen is laid out and every panel is drawn."""
     page.wait_for_timeout(100)
-    wait_in(page, _SETTLED)
+    wait_in(page, SETTLED)
 
 
 def figure_of(page, panel):

@@ -1,0 +1,149 @@
+"""Days of EEG through the real commands and pages: `python -m tests.benchmarks.scale [PART...]`.
+
+`week` needs 18 GB of disk, in the system's temporary folder.
+"""
+
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+from unittest.mock import patch
+
+from compute.jobs import chunks
+from compute.jobs.planning import make_plan
+from compute.jobs.settings import Settings
+from compute.recordings.timeline import place
+from dashboard.services.workspace import Workspace
+from tests.benchmarks.stays import DAY, HOUR, add_stored_week, timed_command, watching, write_stay
+from tests.browser.driving import SETTLED, chromium, open_page, wait_in
+from tests.patients import source_of
+from tests.processes import Server
+
+HAS_COLUMNS = (
+    """() => document.querySelector('[data-panel="heatmap"] .plot')?._fullData?.[0].z[0].some(isFinite)"""
+)
+FINISHED = f"""() => !document.querySelector('[data-panel="status"] progress') && ({SETTLED})()"""
+
+
+def report(what, figure):
+    print(f"{what:<66}{figure}", flush=True)
+
+
+def analyze(folder, file, **settings):
+    """`ictaflow analyze` with nothing stored."""
+    with tempfile.TemporaryDirectory(dir=folder) as data:
+        return timed_command(data, "analyze", file, "--out", Path(data) / "x.npz", **settings)
+
+
+def day(folder):
+    file = write_stay(folder / "day.edf", 28, 256, DAY)
+    with Server(folder / "data"):
+        pass
+    began = time.perf_counter()
+    with Server(folder / "data") as server:
+        report("Server ready, after its first start", f"{time.perf_counter() - began:.1f} s")
+        with chromium() as browser:
+            page = open_page(browser, server.url)
+            page.goto("/")
+            with watching(server.process.pid) as usage:
+                page.locator("input[type=file]").first.set_input_files(file)
+                page.get_by_role("link", name="Flow", exact=True).click()
+                promised = page.inner_text("#estimate p")
+                pressed = time.perf_counter()
+                page.click("#run")
+                wait_in(page, HAS_COLUMNS)
+                report("First columns after pressing Run", f"{time.perf_counter() - pressed:.1f} s")
+                wait_in(page, FINISHED, 1800, pause=250)
+                report("Run to finished heatmap", f"{time.perf_counter() - pressed:.0f} s ({promised})")
+    report(
+        "24 h x 28 at 256 Hz, upload to finished heatmap", f"{usage.seconds:.0f} s, {usage.megabytes:.0f} MB"
+    )
+
+
+def cores(folder):
+    long = write_stay(folder / "day.edf", 28, 256, DAY)
+    short = analyze(folder, write_stay(folder / "tenth.edf", 28, 256, DAY // 10))
+    two, one = (analyze(folder, long, ICTAFLOW_THREADS=threads) for threads in "21")
+    report("24 h x 28 at 256 Hz, `ictaflow analyze`", f"{two.seconds:.0f} s, {two.megabytes:.0f} MB")
+    report("Two cores against one", f"{one.seconds / two.seconds:.2f} times")
+    growth = (
+        f"{two.seconds / short.seconds:.1f} times the time, {two.megabytes / short.megabytes:.2f} the memory"
+    )
+    report("24 h against 2.4 h", growth)
+
+
+def shares(folder):
+    """All of a chunk's time that is not spent in the estimator."""
+    measure, estimating = chunks.measure, []
+
+    def timed_measure(*arguments):
+        began = time.thread_time()
+        values = measure(*arguments)
+        estimating.append(time.thread_time() - began)
+        return values
+
+    for rate in (200, 256, 512):
+        plan = make_plan(
+            place([source_of(write_stay(folder / f"{rate}.edf", 28, rate, 2 * HOUR))]), Settings()
+        )
+        first, *rest = (chunk for batch in range(len(plan.batches)) for chunk in plan.chunks(batch))
+        chunks.compute_chunk(folder, plan, first)  # loads the compiled code
+        estimating.clear()
+        began = time.thread_time()
+        with patch.object(chunks, "measure", timed_measure):
+            for chunk in rest:
+                chunks.compute_chunk(folder, plan, chunk)
+        share = 1 - sum(estimating) / (time.thread_time() - began)
+        report(f"Reading, filtering and storing, 28 channels at {rate} Hz", f"{share:.0%} of the work")
+
+
+def wide(folder):
+    for channels, seconds in ((128, 1200), (256, 300)):
+        usage = analyze(folder, write_stay(folder / f"{channels}.edf", channels, 1024, seconds))
+        report(
+            f"{channels} channels at 1,024 Hz",
+            f"{seconds / usage.seconds:.0f} times real time, {usage.megabytes:.0f} MB",
+        )
+
+
+def timed_in(page, script):
+    """Seconds from running a script in the page until every panel is drawn again."""
+    began = time.perf_counter()
+    page.evaluate(script)
+    wait_in(page, SETTLED)
+    return time.perf_counter() - began
+
+
+def week(folder):
+    with Workspace(folder / "data") as workspace:
+        patient = add_stored_week(workspace)
+    with Server(folder / "data") as server, chromium() as browser:
+        week_screens(open_page(browser, server.url), patient)
+
+
+def week_screens(page, patient):
+    time.sleep(8)  # the server's warm-up
+    page.goto("/")
+    wait_in(page, SETTLED)
+    for screen in ("", "traces", "flow", "areas", "focus", "seizures"):
+        first, again = (timed_in(page, f"ictaflow.go('/patients/{patient}/{screen}')") for _ in range(2))
+        report(f"7 d x 64: opening {screen or 'the patient'}", f"{first:.2f} s, then {again:.2f} s")
+    timed_in(page, f"ictaflow.go('/patients/{patient}/flow')")
+    for key, doing in (("span", "selecting"), ("zoom", "zooming to")):
+        for hours in (120, 2):
+            spans = [f"{start}_{start + hours * HOUR}" for start in range(1000, 36_000, 5000)]
+            times = [timed_in(page, f"ictaflow.setView({{{key}: '{span}'}})") for span in spans]
+            report(
+                f"7 d x 64: {doing} {hours} h",
+                f"median {statistics.median(times):.2f} s, at most {max(times):.2f} s",
+            )
+
+
+PARTS = {part.__name__: part for part in (shares, cores, day, wide, week)}
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or PARTS:
+        with tempfile.TemporaryDirectory() as scratch:
+            analyze(scratch, write_stay(Path(scratch) / "warm.edf", 4, 256, 60))  # compiles, the first time
+            PARTS[name](Path(scratch))
