@@ -11,7 +11,7 @@
 
   function sizeText(bytes) {
     const [unit, name] = bytes >= 1e9 ? [1e9, "GB"] : bytes >= 1e6 ? [1e6, "MB"] : [1e3, "kB"];
-    return `${(bytes / unit).toFixed(bytes < 10 * unit ? 1 : 0)} ${name}`;
+    return `${Number((bytes / unit).toFixed(bytes < 10 * unit ? 1 : 0))} ${name}`;
   }
 
   const namesText = (names) => names[0] + (names.length > 1 ? ` and ${names.length - 1} more` : "");
@@ -106,14 +106,18 @@
         while (offsets[number] < file.size) {
           const [offset, sent] = [offsets[number], sum(offsets)];
           this.progress(`Uploading ${name}: ${sizeText(sent)} of ${sizeText(total)}`, sent / total);
-          const body = await file.slice(offset, offset + this.part).arrayBuffer().catch(() => {
-            throw new Error(`${name} can no longer be read. Was it changed, or its drive removed?`);
-          });
+          const body = file.slice(offset, offset + this.part);
           const headers = { "Upload-Offset": offset, "Content-Type": "application/offset+octet-stream" };
           let response = await this.ask(path, { method: "PATCH", headers, body, accept: 409, once: true });
           // Smaller parts get through a slow or unsteady line.
           this.part = response ? Math.min(2 * this.part, LARGEST_PART) : Math.max(this.part / 4, 2 ** 17);
-          if (!response?.ok) response = await this.ask(path, { method: "HEAD" });
+          if (!response?.ok) {
+            // A file that cannot be read fails in the same way as a lost connection.
+            await body.arrayBuffer().catch(() => {
+              throw new Error(`${name} can no longer be read. Was it changed, or its drive removed?`);
+            });
+            response = await this.ask(path, { method: "HEAD" });
+          }
           offsets[number] = Number(response.headers.get("Upload-Offset"));
         }
       }

@@ -2,21 +2,17 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from compute import limits
 from compute.errors import InputError
+from compute.recordings.channel_table import belongs_to
+from compute.recordings.formats.recognising import content_of
+from compute.recordings.formats.registry import companion_scanner
 from compute.recordings.labels import natural_key
 from compute.recordings.model import GivenFile
 from dashboard.catalog.actor import require
-
-_COMPANION_ENDINGS = (
-    {".vhdr", ".vmrk", ".eeg", ".dat"},
-    {".lay", ".dat"},
-    {".set", ".fdt"},
-    {".data", ".head"},
-    {".eeg", ".21e", ".log", ".pnt"},
-)
 
 
 def import_folder() -> Path | None:
@@ -69,6 +65,8 @@ def gather(chosen: Sequence[Path]) -> list[Path]:
     """Files with the companions beside them, and everything in folders."""
     found: dict[Path, None] = {}
     for path in chosen:
+        if not path.exists():
+            raise InputError(f"There is no file or folder {path}.")
         for file in _walk(path) if path.is_dir() else _with_companions(path):
             found[file] = None
             if len(found) > limits.FILES_AT_ONCE:
@@ -86,10 +84,12 @@ def _walk(folder: Path) -> Iterator[Path]:
 
 
 def _with_companions(path: Path) -> list[Path]:
-    endings = {ending for family in _COMPANION_ENDINGS if path.suffix.lower() in family for ending in family}
-    beside = sorted(path.parent.iterdir()) if endings else []
-    stem = path.stem.casefold()
-    return [
-        path,
-        *(p for p in beside if p.stem.casefold() == stem and p.suffix.lower() in endings and p.is_file()),
-    ]
+    """As if the file had been dropped with its companions and its BIDS channels.tsv."""
+    main = GivenFile(path.name, path)
+    beside = [GivenFile(other.name, other) for other in sorted(path.parent.iterdir()) if other != path]
+    group = [main]
+    with suppress(InputError):  # the import itself will say what is wrong
+        if path.is_file() and (scanner := companion_scanner(main, content_of(main))):
+            group = scanner([main, *(given for given in beside if given.path.is_file())]).files
+    tables = [t for t in beside if t.name.lower().endswith("channels.tsv") and belongs_to(t.name, path.name)]
+    return [given.path for given in (*group, *tables)]

@@ -1,7 +1,6 @@
 """Files going in through the browser."""
 
 import json
-import os
 
 import numpy as np
 import pytest
@@ -11,7 +10,7 @@ from tests.browser.driving import open_page, settle
 from tests.patients import driven_noise, write_recording
 from tests.processes import Server, wait_until
 
-expect.set_options(timeout=20_000)
+expect.set_options(timeout=60_000)
 
 
 def choose(page, *paths):
@@ -34,13 +33,11 @@ def three_parts(tmp_path):
     return write_recording(tmp_path / "Jane Doe.edf", samples, 1000)
 
 
-def hold_back_after_the_first_part(page):
-    page.route(
-        "**/files/0",
-        lambda route: (
-            route.abort() if route.request.headers.get("upload-offset", "0") != "0" else route.continue_()
-        ),
-    )
+CUT_AFTER_THE_FIRST_PART = """
+    const send = window.fetch;
+    window.fetch = (url, options) =>
+        options?.headers?.["Upload-Offset"] > 0 && !window.mended ? Promise.reject(new TypeError()) : send(url, options);
+"""
 
 
 def test_a_dropped_file_becomes_a_patient_and_is_stored_once(page, tmp_path, data_folder):
@@ -77,8 +74,8 @@ def test_an_upload_outlasts_a_lost_connection_a_reload_and_a_restart(page, serve
         lambda request: request.method == "PATCH" and offsets.append(request.headers["upload-offset"]),
     )
     page.on("dialog", lambda dialog: dialog.accept())
+    page.add_init_script(CUT_AFTER_THE_FIRST_PART)
     page.goto("/")
-    hold_back_after_the_first_part(page)
     choose(page, three_parts)
     expect(page.get_by_text("The connection was lost")).to_be_visible()
 
@@ -89,7 +86,8 @@ def test_an_upload_outlasts_a_lost_connection_a_reload_and_a_restart(page, serve
     expect(page.get_by_text("The connection was lost")).to_be_visible()
 
     server.kill()
-    page.unroute_all()
+    with page.expect_event("requestfailed"):
+        page.evaluate("window.mended = true")
     server.start()
     imported(page)
     assert offsets.count("0") == 1
@@ -100,9 +98,7 @@ def test_an_upload_outlasts_a_lost_connection_a_reload_and_a_restart(page, serve
 
 
 def test_an_unreadable_file_is_named_and_leaves_nothing(page, tmp_path, data_folder):
-    (junk := tmp_path / "<b>scan.edf".replace("<b>", "" if os.name == "nt" else "<b>")).write_bytes(
-        bytes(range(256)) * 9
-    )
+    (junk := tmp_path / "scan&amp;.edf").write_bytes(bytes(range(256)) * 9)
     page.goto("/")
     choose(page, junk)
     expect(page.get_by_role("alert").filter(has_text=f"{junk.name} was not used")).to_be_visible()

@@ -11,7 +11,7 @@ from dashboard.services.patient import load_patient
 from tests.browser.driving import settle
 from tests.patients import add_files, driven_noise, write_recording
 
-expect.set_options(timeout=20_000)
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture

@@ -40,7 +40,7 @@ def parse_date(text: str, day_first: bool = True) -> date | None:
         first, second, year = map(int, match.groups())
         return _date(year, second, first) if day_first else _date(year, first, second)
     if _SPREADSHEET_DAY.fullmatch(text):
-        return date(1899, 12, 30) + timedelta(int(text))
+        return spreadsheet_clock(int(text)).day
     return _named_date(text)
 
 
@@ -87,6 +87,11 @@ def parse_clock(text: str, day_first: bool = True) -> Clock | None:
     return Clock(
         hour * 3600 + int(match["minute"]) * 60 + float((match["second"] or "0").replace(",", ".")), day
     )
+
+
+def spreadsheet_clock(days: float) -> Clock:
+    """What a spreadsheet means by a number in a cell of dates or times."""
+    return Clock(round(days % 1 * DAY, 3), date(1899, 12, 30) + timedelta(int(days)) if days >= 1 else None)
 
 
 def time_of_day(clock: Clock) -> Clock:

@@ -128,7 +128,7 @@ def find_header(grid: Grid) -> int | None:
     for position, row in enumerate(grid.rows[:HEADER_WITHIN]):
         roles = {_role(cell) for cell in row.cells} - {None}
         timed = any(is_time(plain(cell)) for cell in row.cells)
-        if timed and best is not None:
+        if timed and most > 1:
             break
         if roles & {"onset", "time", "date"} and len(roles) >= most and not timed:
             best, most = position, len(roles)
@@ -208,7 +208,6 @@ def untitled_table(grid: Grid, answers: Answers) -> Table:
         str(n + 1) for n in range(len(timed))
     ]:
         times = times[1:] if len(times) > 2 or len(timed) > 1 else times
-    unknown_titles = [row for row in grid.rows if rows and row.line < rows[0].line and len(row.cells) > 1]
     if not 1 <= len(times) <= 2:
         raise InputError(
             "No seizure list was recognised. A table needs a header row that names its columns, "
@@ -217,7 +216,9 @@ def untitled_table(grid: Grid, answers: Answers) -> Table:
     columns["onset"] = times[0]
     warning = f"No column is headed “onset”, so column {times[0] + 1} was read as the onset"
     if len(times) == 2:
-        second = _second_role(timed, times, bool(unknown_titles), answers)
+        above = [row for row in grid.rows if row.line == rows[0].line - 1]
+        titled = any(all(row.cell(column).strip() for column in times) for row in above)
+        second = _second_role(timed, times, titled, answers)
         columns[second] = times[1]
         warning += f" and column {times[1] + 1} as the {second}"
     return Table(rows, columns, grid.separator, warnings=(f"{warning}.",))

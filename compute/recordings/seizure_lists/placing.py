@@ -242,7 +242,7 @@ def _doubt(onset: float, end: float | None, length: float | None, gaps: Sequence
     if end is not None and end - onset > LONGEST_USUAL_SEIZURE:
         return f"lasts {(end - onset) / 60:,.0f} minutes. Check the end for a typing error."
     if end is not None and end - onset < 0.1:
-        return "lasts under a tenth of a second. If the times are spreadsheet dates, format them as dates."
+        return "lasts under a tenth of a second. Check the unit of its times."
     if any(start <= onset < start + pause for start, pause in gaps):
         return "starts while the recording was paused."
     return ""

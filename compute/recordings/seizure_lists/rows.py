@@ -11,6 +11,7 @@ from compute.recordings.seizure_lists.clocks import (
     names_zone,
     parse_clock,
     parse_date,
+    spreadsheet_clock,
 )
 from compute.recordings.seizure_lists.columns import Role, Table, plain
 from compute.recordings.seizure_lists.grids import Row
@@ -27,6 +28,7 @@ from compute.recordings.spreadsheet import MISSING, restore_text
 _SUMMARY = re.compile(r"(?:total|sum|mean|average|summe|gesamt)\b")
 _CLOCK_TITLE = re.compile(r"\b(?:clock|uhrzeit|heure|hora|ora|of day)\b")
 _ELAPSED_TITLE = re.compile(r"\b(?:elapsed|relative|(?:from|since|after) (?:\w+ )?start)\b|(?<!hh )\bmm ss\b")
+_SPREADSHEET_TIME = re.compile(r"(?:0|[34]\d{4})(?:[.,]\d+)?")
 _CHANNEL = re.compile(r'\s*"((?:[^"]|"")*)"|([^,;]+)')
 
 
@@ -43,6 +45,7 @@ class RowReader:
         self._decimal = decimal_mark(table.values("onset", "end", "duration"), table.separator, answers)
         dated = table.values("date", "end_date", "onset", "end")
         self._day_first = days_come_first(map(date_part, dated), answers)
+        self._in_days = self._counts_days(answers)
         self._clock = self._reads_clock(answers)
         self._units = {
             role: table.unit(role) for role in ("onset", "end", "duration") if role in table.columns
@@ -64,6 +67,18 @@ class RowReader:
             else:
                 entries.append(self._entry(self._fitted(row)))
         return entries
+
+    def _counts_days(self, answers: Answers) -> bool:
+        """Whether 45335.99444 is a date and time that lost its format in a spreadsheet."""
+        onsets = self.table.values("onset")
+        if self.table.unit("onset") or not onsets or not all(map(_SPREADSHEET_TIME.fullmatch, onsets)):
+            return False
+        if not any(re.search(r"[.,]\d{4}0*[1-9]", text) for text in onsets):
+            return False
+        clock = spreadsheet_clock(float(onsets[0].replace(",", ".")))
+        choices = {"seconds": "A number of seconds", "days": f"A spreadsheet's number for {clock}"}
+        question = Question("numbers", f"What is {quoted(onsets[0])}?", choices, recordings_can_tell=True)
+        return ask(question, answers) == "days"
 
     def _reads_clock(self, answers: Answers) -> bool:
         """Whether 01:30:00 is a time of day rather than the time since the recording began."""
@@ -162,6 +177,8 @@ class RowReader:
 
     def _when(self, cell: str, role: Role) -> When | None:
         text = plain(cell)
+        if self._in_days and _SPREADSHEET_TIME.fullmatch(text):
+            return spreadsheet_clock(float(text.replace(",", ".")))
         if self._clock and (clock := parse_clock(text, self._day_first)):
             return clock
         unit = self._units[role] or self._units["onset"] or 1.0
