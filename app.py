@@ -6,12 +6,14 @@ import typer
 
 from compute.errors import explain
 from dashboard.commands.analyze import analyze
+from dashboard.commands.backup import backup, restore
 from dashboard.commands.demo import demo
 from dashboard.commands.estimators import estimators
 from dashboard.commands.imports import import_files
 from dashboard.commands.info import info
 from dashboard.commands.seizures import seizures
 from dashboard.commands.serve import serve
+from dashboard.commands.user import user
 from dashboard.commands.worker import worker
 
 cli = typer.Typer(
@@ -28,6 +30,9 @@ cli.command()(analyze)
 cli.command()(estimators)
 cli.command()(demo)
 cli.command()(worker)
+cli.add_typer(user, name="user")
+cli.command()(backup)
+cli.command()(restore)
 
 
 def main() -> None:

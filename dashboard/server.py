@@ -7,10 +7,15 @@ from dash import Dash
 from dashboard.pages.panels import register_panels
 from dashboard.pages.screens import PANELS, SCREENS
 from dashboard.pages.shell import register_shell, show_error
+from dashboard.routes.accounts import register_accounts
+from dashboard.routes.auditing import register_auditing
 from dashboard.routes.errors import register_errors
 from dashboard.routes.exports import register_exports
 from dashboard.routes.guard import register_guard
+from dashboard.routes.jobs import register_jobs
+from dashboard.routes.login import register_login
 from dashboard.routes.marks import register_marks
+from dashboard.routes.meetings import register_agenda, register_presenting
 from dashboard.routes.plotly_script import register_plotly_script
 from dashboard.routes.seizures import register_seizures
 from dashboard.routes.status import register_status
@@ -19,6 +24,12 @@ from dashboard.routes.upload import register_upload
 from dashboard.services.workspace import Workspace
 
 ROUTES = (
+    register_login,
+    register_accounts,
+    register_auditing,
+    register_jobs,
+    register_agenda,
+    register_presenting,
     register_status,
     register_exports,
     register_traces,
@@ -59,8 +70,8 @@ def create_app(workspace: Workspace) -> Dash:
     for screen in SCREENS:
         if screen.register:
             screen.register(app, workspace)
+    register_guard(app, workspace)
     for register in ROUTES:
         register(app.server, workspace)
     register_errors(app.server)
-    register_guard(app)
     return app

@@ -10,6 +10,7 @@ from compute.errors import InputError
 Role = Literal["viewer", "clinician", "admin"]
 ROLES: tuple[Role, ...] = get_args(Role)
 """Each may do all that the ones before it may."""
+ROLE_TITLES: dict[Role, str] = {"viewer": "Viewer", "clinician": "Clinician", "admin": "Administrator"}
 
 
 class NotAllowedError(InputError):
@@ -20,6 +21,8 @@ class NotAllowedError(InputError):
 class Actor:
     name: str
     role: Role
+    account_id: int | None = None
+    """None where there is no login."""
 
     def may(self, role: Role) -> bool:
         return ROLES.index(self.role) >= ROLES.index(role)

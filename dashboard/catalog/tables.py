@@ -6,6 +6,8 @@ from typing import Any, ClassVar, Literal
 from sqlalchemy import JSON, ForeignKey, String, Text, UniqueConstraint
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
+from dashboard.catalog.actor import Role
+
 MarkKind = Literal["seizure", "artefact", "note", "dismissed"]
 AnalysisState = Literal["running", "done", "cancelled", "failed"]
 
@@ -110,3 +112,42 @@ class AuditRow(Table):
     action: Mapped[str]
     patient_id: Mapped[int | None] = mapped_column(index=True)
     detail: Mapped[str] = mapped_column(default="")
+
+
+class AccountRow(Table):
+    __tablename__ = "accounts"
+    __table_args__ = _IDS_NEVER_RETURN
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    folded_name: Mapped[str] = mapped_column(unique=True)
+    """Without case, so that no two names look alike."""
+    role: Mapped[Role] = mapped_column(String)
+    password_hash: Mapped[str]
+    disabled: Mapped[bool] = mapped_column(default=False)
+    last_login: Mapped[datetime | None]
+
+
+class LoginRow(Table):
+    """A browser that is logged in. Only a hash of its cookie is kept, so a copy of the catalog lets nobody in."""
+
+    __tablename__ = "logins"
+
+    token_hash: Mapped[str] = mapped_column(primary_key=True)
+    account_id: Mapped[int] = _belongs_to("accounts")
+    last_active: Mapped[float]
+    """Unix time."""
+
+
+class SavedViewRow(Table):
+    """An item of the agenda."""
+
+    __tablename__ = "saved_views"
+    __table_args__ = _IDS_NEVER_RETURN
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    patient_id: Mapped[int] = _belongs_to("patients")
+    title: Mapped[str]
+    address: Mapped[str]
+    author: Mapped[str]
+    position: Mapped[int]

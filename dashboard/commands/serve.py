@@ -1,17 +1,25 @@
 """`ictaflow serve`."""
 
 import logging
+import os
 import signal
 import sys
 import threading
+import time
 import webbrowser
-from typing import Annotated
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
 from compute.errors import InputError
+from dashboard.commands.broker import BrokerUrl, choose_runner
 
 THREADS = 24
+CONNECTIONS = 400
+"""A browser keeps up to six open. Windows can watch 512."""
+_ADD_ONE = "ictaflow user add NAME --role admin"
 
 
 def serve(
@@ -24,35 +32,33 @@ def serve(
     no_browser: Annotated[
         bool, typer.Option("--no-browser", envvar="ICTAFLOW_NO_BROWSER", help="Do not open the page.")
     ] = False,
+    broker: BrokerUrl = None,
+    wait_for_account: Annotated[
+        bool, typer.Option("--wait-for-account", help="Do not start until an account has been added.")
+    ] = False,
 ) -> None:
     """Start the dashboard. This is also what `ictaflow` alone does."""
     from waitress.server import create_server
 
-    from dashboard.routes.guard import LOOPBACK_NAMES
+    from dashboard import environment
     from dashboard.server import create_app
     from dashboard.services.running import resume_analyses
     from dashboard.services.warm_up import warm_up
     from dashboard.services.workspace import Workspace
 
-    if host not in LOOPBACK_NAMES:
-        raise InputError(f"Listening on {host} would show patients' data to the network without a login.")
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with Workspace() as workspace:
+    folder = environment.data_folder()
+    _insist_on_login(folder, host, wait_for_account)
+    with Workspace(folder, choose_runner(folder, broker, background=True)) as workspace:
         app = create_app(workspace)
         try:
-            server = create_server(
-                app.server,
-                host=host,
-                port=port,
-                threads=THREADS,
-                max_request_body_size=2**26,
-                ident="IctaFlow",
-            )
-        except OSError as error:
+            server = create_server(app.server, host=host, port=port, **_server_options())
+        except (OSError, ValueError) as error:
+            reason = getattr(error, "strerror", None) or str(error).rstrip(".")
             raise InputError(
-                f"Cannot listen on {host}:{port}: {error.strerror}. Try another --port."
+                f"Cannot listen on {host}:{port}: {reason}. Try another --port or --host."
             ) from error
         resume_analyses(workspace)
         threading.Thread(target=warm_up, name="warm-up", daemon=True).start()
@@ -63,3 +69,37 @@ def serve(
         if not no_browser:
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
         server.run()
+
+
+def _insist_on_login(folder: Path, host: str, wait: bool) -> None:
+    from dashboard.catalog.accounts import has_accounts
+    from dashboard.catalog.database import Catalog
+    from dashboard.routes.guard import LOOPBACK_NAMES
+
+    if host in LOOPBACK_NAMES and not wait:
+        return
+    with closing(Catalog(folder)) as catalog:
+        if has_accounts(catalog):
+            return
+        if not wait:
+            raise InputError(
+                f"Listening on {host} would show patients' data to the network without a login. "
+                f"Add an account first: {_ADD_ONE}"
+            )
+        print(f"Waiting for the first account. Add it with: {_ADD_ONE}", flush=True)
+        while not has_accounts(catalog):
+            time.sleep(0.5)
+
+
+def _server_options() -> dict[str, Any]:
+    options: dict[str, Any] = {
+        "threads": THREADS,
+        "connection_limit": CONNECTIONS,
+        "asyncore_use_poll": os.name == "posix",
+        "max_request_body_size": 2**26,
+        "ident": "IctaFlow",
+        "clear_untrusted_proxy_headers": False,  # never believed, but the guard must see that there is a proxy
+    }
+    if proxy := os.environ.get("ICTAFLOW_PROXY", "").strip():
+        options |= {"trusted_proxy": proxy, "trusted_proxy_headers": {"x-forwarded-for", "x-forwarded-proto"}}
+    return options

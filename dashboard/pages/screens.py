@@ -2,6 +2,10 @@
 
 from dashboard.pages.flow.screen import FLOW
 from dashboard.pages.home.screen import HOME
+from dashboard.pages.lab.accounts import ACCOUNTS, PASSWORD
+from dashboard.pages.lab.agenda import AGENDA
+from dashboard.pages.lab.audit import AUDIT
+from dashboard.pages.lab.jobs import JOBS
 from dashboard.pages.panels import Panel
 from dashboard.pages.screen import Screen
 from dashboard.pages.summary.screen import SUMMARY
@@ -12,6 +16,11 @@ SCREENS: tuple[Screen, ...] = (
     SUMMARY,
     TRACES,
     FLOW,
+    JOBS,
+    AGENDA,
+    ACCOUNTS,
+    AUDIT,
+    PASSWORD,
 )
 
 PANELS: dict[str, Panel] = {panel.name: panel for screen in SCREENS for panel in screen.panels}

@@ -12,6 +12,7 @@ from dash.development.base_component import Component
 
 from compute.errors import explain
 from dashboard.catalog.database import NotFoundError
+from dashboard.pages.lab.menu import menu
 from dashboard.pages.screen import Screen
 from dashboard.pages.visit import NothingToShowError, Visit
 from dashboard.pages.widgets import attributes, empty_screen, link_button, toast
@@ -54,9 +55,14 @@ def show_error(error: Exception) -> None:
     )
 
 
+def read_address(path: str) -> tuple[int | None, str | None]:
+    """The patient, if there is one, and the screen's slug. None for a path that is no screen's."""
+    address = _ADDRESS.fullmatch(path)
+    return (int(address[1]) if address[1] else None, address[2]) if address else (None, None)
+
+
 def _page(workspace: Workspace, screens: Sequence[Screen], route: dict[str, Any]) -> Component:
-    address = _ADDRESS.fullmatch(str(route["path"]))
-    patient_id, slug = (int(address[1]) if address[1] else None, address[2]) if address else (None, None)
+    patient_id, slug = read_address(str(route["path"]))
     visit = Visit.from_view(workspace, {**route, "patient": patient_id})
     screen = next((s for s in screens if s.slug == slug and s.of_patient == (patient_id is not None)), None)
     facts: dict[str, object] = {}
@@ -76,7 +82,11 @@ def _page(workspace: Workspace, screens: Sequence[Screen], route: dict[str, Any]
     title = screen.title if screen else "Not found"
     main = html.Main([html.H1(title, className="unseen"), content], className=f"screen-{slug or 'home'}")
     # A new key gives the screen fresh controls, even if it is the same screen again.
-    return html.Div([_header(tabs), main], key=str(time.time()), **attributes(screen=title, **facts))
+    return html.Div(
+        [_header(tabs, slug == "" and not tabs), main],
+        key=str(time.time()),
+        **attributes(screen=title, **facts),
+    )
 
 
 def _patient_facts(visit: Visit) -> dict[str, object]:
@@ -111,10 +121,13 @@ def _patient_tabs(visit: Visit, screens: Sequence[Screen], current: Screen) -> l
     return [code, *badge, html.Nav(links, className="tabs")]
 
 
-def _header(tabs: list[Component]) -> Component:
+def _header(tabs: list[Component], at_home: bool) -> Component:
     brand = html.A([html.Img(src="/assets/logo.svg", alt=""), "IctaFlow"], href="/", className="brand")
-    patients = html.Nav(html.A("Patients", href="/", className="" if tabs else "current"), className="tabs")
+    patients = html.Nav(
+        html.A("Patients", href="/", className="current" if at_home else ""), className="tabs"
+    )
     theme = html.Button(
         className="theme-switch", title="Switch between light and dark", **attributes(theme=1)
     )
-    return html.Header([brand, patients, *tabs, html.Div(theme, className="tools")], className="top")
+    tools = html.Div([*menu(bool(tabs)), theme], className="tools")
+    return html.Header([brand, patients, *tabs, tools], className="top")

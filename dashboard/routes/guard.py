@@ -1,14 +1,57 @@
-"""What every request passes through: other sites are kept out, and pages may talk to this host only."""
+"""What every request passes through. Strangers and other sites are kept out, and pages may talk to this host only.
 
-from urllib.parse import urlsplit
+Unless its route says otherwise, a request that reads needs a viewer, and any other a clinician. Callbacks all share
+one route, so theirs is checked where they change something, in `Catalog.change`.
+"""
+
+import hashlib
+import hmac
+from collections.abc import Callable
+from typing import Any, TypeVar
+from urllib.parse import quote, urlencode, urlsplit
 
 from dash import Dash
-from flask import Flask, Response, abort, request
+from flask import Flask, Response, abort, current_app, g, redirect, request
+from werkzeug.wrappers import Response as AnyResponse
+
+from dashboard.catalog.accounts import has_accounts
+from dashboard.catalog.actor import LOCAL_USER, Actor, Role, current_actor, require
+from dashboard.catalog.logins import Login
+from dashboard.services.workspace import Workspace
+
+Route = TypeVar("Route", bound=Callable[..., Any])
 
 LOOPBACK_NAMES = ("localhost", "127.0.0.1", "::1")
+LOGIN_COOKIE = "ictaflow_login"
+CSRF_COOKIE = "_csrf_token"
+CALLBACKS = "/_dash-update-component"
+PUBLIC_PATHS = ("/healthz", "/login", "/assets/base.css", "/assets/lab.css", "/assets/logo.svg")
+_READING = ("GET", "HEAD", "OPTIONS")
+_NOT_PAGES = ("/api/", "/_", "/assets/", "/plotly.js", "/favicon.ico")
+_PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP")
+_STRANGER = Actor("", "viewer")
 
 
-def register_guard(app: Dash) -> None:
+def needs(role: Role) -> Callable[[Route], Route]:
+    """Put under a route's decorator, for a role other than its method implies."""
+
+    def mark(route: Route) -> Route:
+        vars(route)["role"] = role
+        return route
+
+    return mark
+
+
+def current_login() -> Login | None:
+    login: Login | None = g.get("login")
+    return login
+
+
+def csrf_token(login_token: str) -> str:
+    return hashlib.sha256(f"csrf {login_token}".encode()).hexdigest()
+
+
+def register_guard(app: Dash, workspace: Workspace) -> None:
     server: Flask = app.server
     scripts = " ".join(app.csp_hashes())
     policy = (
@@ -17,18 +60,80 @@ def register_guard(app: Dash) -> None:
     )
 
     @server.before_request
-    def keep_other_sites_out() -> None:
-        # Another site's name can be made to point at this machine; its pages would then count as our own.
-        if urlsplit(f"//{request.host}").hostname not in LOOPBACK_NAMES:
-            abort(403, "IctaFlow answers only to localhost.")
-        origin = request.headers.get("Origin")
-        if origin is not None and urlsplit(origin).netloc != request.host:
-            abort(403, "Requests from other sites are refused.")
+    def admit() -> AnyResponse | None:
+        g.actor_before = current_actor.set(_STRANGER)
+        token = request.cookies.get(LOGIN_COOKIE)
+        g.login = login = workspace.logins.find(token) if token else None
+        locked = login is not None or has_accounts(workspace.catalog)
+        _keep_other_sites_out(locked)
+        if request.path in PUBLIC_PATHS:
+            return None
+        if locked and login is None:
+            return _ask_for_login()
+        current_actor.set(login.actor if login else LOCAL_USER)
+        if login:
+            _check_token(login)
+        require(_role_needed())
+        if login and _is_a_persons_doing():
+            workspace.logins.keep_alive(login)
+        return None
+
+    @server.teardown_request
+    def forget_actor(_: BaseException | None) -> None:
+        if before := g.pop("actor_before", None):
+            current_actor.reset(before)
 
     @server.after_request
     def add_headers(response: Response) -> Response:
         response.headers["Content-Security-Policy"] = policy
         response.headers["X-Content-Type-Options"] = "nosniff"
         response.headers["Referrer-Policy"] = "same-origin"
+        response.headers["Cross-Origin-Resource-Policy"] = "same-origin"
         response.headers.setdefault("Cache-Control", "no-store")
+        if request.path.startswith("/api/") and not response.cache_control.no_store:
+            response.cache_control.public, response.cache_control.private = False, True
         return response
+
+
+def _keep_other_sites_out(locked: bool) -> None:
+    if not locked:
+        # Another site's name can be made to point at this machine; its pages would then count as our own.
+        if urlsplit(f"//{request.host}").hostname not in LOOPBACK_NAMES:
+            abort(403, "Until it has an account, IctaFlow answers only to localhost.")
+        if any(header in request.headers for header in _PROXY_HEADERS):
+            abort(403, "Until it has an account, IctaFlow does not answer through a proxy.")
+    site, origin = request.headers.get("Sec-Fetch-Site"), request.headers.get("Origin")
+    follows_a_link = request.method in _READING and request.headers.get("Sec-Fetch-Mode") == "navigate"
+    # A proxy may pass on another host than the browser's, which then vouches for the request itself.
+    foreign = origin and urlsplit(origin).netloc != request.host and not (locked and site == "same-origin")
+    if foreign or (site in ("cross-site", "same-site") and not follows_a_link):
+        abort(403, "Requests from other sites are refused.")
+    if "Content-Encoding" in request.headers:
+        abort(415, "Compressed requests are not taken.")
+
+
+def _ask_for_login() -> AnyResponse:
+    if not _asks_for_a_page():
+        abort(401, "Log in first.")
+    address = quote(request.path) + (f"?{request.query_string.decode('latin-1')}" if request.args else "")
+    return redirect("/login" if address == "/" else f"/login?{urlencode({'next': address})}")
+
+
+def _check_token(login: Login) -> None:
+    given = request.headers.get("X-CSRFToken", "").encode()
+    if request.method not in _READING and not hmac.compare_digest(given, csrf_token(login.token).encode()):
+        abort(403, "The request did not come from one of IctaFlow's pages. Reload the page and try again.")
+
+
+def _role_needed() -> Role:
+    usual: Role = "viewer" if request.method in _READING or request.path == CALLBACKS else "clinician"
+    return getattr(current_app.view_functions.get(request.endpoint or ""), "role", usual)
+
+
+def _asks_for_a_page() -> bool:
+    return request.method in _READING and not request.path.startswith(_NOT_PAGES)
+
+
+def _is_a_persons_doing() -> bool:
+    """Polls and redrawn panels are not. For clicks and keys, the page posts to `/api/session`."""
+    return _asks_for_a_page() or (request.method not in _READING and request.path != CALLBACKS)

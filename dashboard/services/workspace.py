@@ -9,8 +9,12 @@ from compute.jobs.runner import Runner, ThreadRunner
 from compute.jobs.scheduler import Scheduler
 from dashboard import environment
 from dashboard.catalog.database import Catalog
+from dashboard.catalog.logins import Logins
 from dashboard.services.cache import ViewCache
 from dashboard.services.memo import Memo
+from dashboard.services.presentations import Presentations
+
+IDLE_MINUTES = 30
 
 
 class Workspace:
@@ -18,6 +22,8 @@ class Workspace:
         self.folder = folder or environment.data_folder()
         self.folder.mkdir(parents=True, exist_ok=True)
         self.catalog = Catalog(self.folder)
+        self.logins = Logins(self.catalog, 60 * (environment.whole_number("IDLE_MINUTES") or IDLE_MINUTES))
+        self.presentations = Presentations()
         self.cache = ViewCache(self.folder / "cache")
         self.memo = Memo(48)
         self.files_lock = threading.Lock()

@@ -1,0 +1,175 @@
+// Presenting and following. The address is the whole view, so a follower mirrors it, and how far the page is scrolled.
+(() => {
+  "use strict";
+
+  const { ask, element, go, on, post, query, request, screen, setProps, setView } = window.ictaflow;
+  const bar = element("div", { className: "meeting-bar", role: "status", hidden: true });
+  document.body.append(bar);
+  const address = () => location.pathname + location.search;
+  const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+  const button = (text, onclick, classes = "") => element("button", { className: `button ${classes}`, onclick }, text);
+
+  /** `{id, role}`, where the role is "presenting", "following" or "apart". It outlasts a reload of this tab. */
+  let meeting = null;
+  let presenter = null;
+  let applied = null;
+
+  function take(role, id = meeting?.id) {
+    const isNew = role && (id !== meeting?.id || (role === "presenting") !== (meeting.role === "presenting"));
+    meeting = role && (isNew ? { id, role } : Object.assign(meeting, { role }));
+    applied = null;
+    sessionStorage.setItem("meeting", JSON.stringify(meeting));
+    document.documentElement.dataset.meeting = role ?? "";
+    showBar();
+    if (isNew) (role === "presenting" ? present : follow)(meeting);
+  }
+
+  function showBar() {
+    bar.hidden = !meeting;
+    const leave = button("Leave", () => take(null));
+    const parts = {
+      presenting: ["You are presenting.", button("Show the link", showLink), button("Stop", stopPresenting)],
+      following: [presenter ? `Following ${presenter}.` : "Waiting for the presenter…", button("Break away", () => take("apart")), leave],
+      apart: ["You are on your own.", button("Rejoin", () => take("following"), "primary"), leave],
+    };
+    bar.replaceChildren(...(parts[meeting?.role] ?? []));
+  }
+
+  /** The server's answer, or null while it cannot be had. */
+  async function exchange({ id }, options = {}) {
+    try {
+      const response = await request(`/api/presentations/${id}`, { ...options, signal: AbortSignal.timeout(5000) });
+      return response.ok ? await response.json() : response.status === 403 ? { state: "ended" } : null;
+    } catch {
+      return null;
+    }
+  }
+
+  function ended() {
+    take(null);
+    window.ictaflow.toast("The presentation has ended.", "info");
+  }
+
+  // Presenting
+
+  let screensSeen = Date.now();
+  on("screen", () => (screensSeen += 1));
+  const slide = () => ({
+    address: address(),
+    layout: screensSeen + (!screen() || screen().dataset.leaving ? 1 : 0), // the same before and after a screen arrives
+    scroll: Number(Math.min(Math.max(scrollY / document.documentElement.scrollHeight, 0), 1).toFixed(4)),
+    projector: "projector" in document.documentElement.dataset,
+  });
+
+  async function present(own) {
+    let sent = { text: "", at: 0 };
+    while (meeting === own) {
+      const json = slide();
+      if (JSON.stringify(json) !== sent.text || performance.now() - sent.at > 2000) {
+        const answer = await exchange(own, { method: "PUT", json });
+        if (answer?.state === "ended" && meeting === own) ended();
+        if (answer) sent = { text: JSON.stringify(json), at: performance.now() };
+        else await pause(1000);
+      }
+      await pause(100);
+    }
+  }
+
+  async function showLink() {
+    const input = element("input", { readOnly: true, value: `${location.origin}/follow/${meeting.id}` });
+    input.addEventListener("focus", () => input.select());
+    const question = "Colleagues follow your screen with this link, or with Follow on the Agenda.";
+    const canCopy = Boolean(navigator.clipboard); // only on localhost and over TLS
+    if ((await ask(question, { input, yes: canCopy ? "Copy" : "Close", no: canCopy && "Close" })) !== null) {
+      navigator.clipboard?.writeText(input.value).catch(() => window.ictaflow.toast("The browser would not copy it.", "warning"));
+    }
+  }
+
+  function startPresenting() {
+    const id = [...crypto.getRandomValues(new Uint8Array(8))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
+    if (meeting?.role !== "presenting") take("presenting", id);
+    showLink();
+  }
+
+  function stopPresenting() {
+    exchange(meeting, { method: "DELETE" });
+    take(null);
+  }
+
+  // Following
+
+  let lastInput = -Infinity;
+  let scrolledAway = false;
+  for (const kind of ["pointerdown", "pointerup", "keydown", "wheel", "popstate"]) {
+    const note = (event) => {
+      if (event.target instanceof Node && bar.contains(event.target)) return;
+      lastInput = performance.now();
+      scrolledAway = true;
+    };
+    addEventListener(kind, note, { capture: true, passive: true });
+  }
+
+  async function follow(own) {
+    while (meeting === own) {
+      const answer = await exchange(own);
+      if (meeting !== own) return;
+      if (answer?.state === "ended") return ended();
+      if (presenter !== (presenter = answer?.presenter ?? null)) showBar();
+      // A screen may also tidy its own address, which is no wish to leave.
+      if (applied && address() !== applied.here && performance.now() - lastInput < 1500) take("apart");
+      if (own.role === "following" && answer?.slide && screen()) mirror(answer.slide);
+      await pause(own.role === "following" && answer?.slide ? 300 : 600);
+    }
+  }
+
+  let projectorSeen = false;
+  function mirror(next) {
+    if (!applied || next.address !== applied.address || next.layout !== applied.layout) {
+      const target = new URL(next.address, location.origin);
+      const laidOutAfresh = applied ? next.layout !== applied.layout : next.address !== address();
+      if (laidOutAfresh || target.pathname !== location.pathname) go(next.address, { replace: true });
+      else changeView(Object.fromEntries(target.searchParams));
+    }
+    // Only when the presenter switches it, so that the machine at the projector can have it on alone.
+    if (next.projector !== projectorSeen) window.ictaflow.setProjector((projectorSeen = next.projector));
+    if (!applied || next.scroll !== applied.scroll || next.address !== applied.address) scrolledAway = false;
+    if (!scrolledAway) scrollTo(scrollX, next.scroll * document.documentElement.scrollHeight); // again as panels fill in
+    applied = { ...next, here: address() };
+  }
+
+  function changeView(wanted) {
+    const before = query();
+    setView({ ...Object.fromEntries(Object.keys(before).map((key) => [key, null])), ...wanted });
+    for (const box of document.querySelectorAll("[id*='view-checked']")) {
+      const id = JSON.parse(box.id);
+      const key = id["view-checked"];
+      if (before[key] !== wanted[key]) setProps(id, { checked: wanted[key] === "1" });
+    }
+  }
+
+  async function saveView(maxLength) {
+    const title = await ask("A title for this view on the agenda", { input: element("input", { required: true, maxLength }), yes: "Save" });
+    if (title !== null) post("/api/agenda", { title, address: address() });
+  }
+
+  document.addEventListener("click", (event) => {
+    const { present: presents, follow: id, saveView: longest } = event.target.dataset ?? {};
+    if (presents) startPresenting();
+    if (id && !(id === meeting?.id && meeting.role === "presenting")) take("following", id);
+    if (longest) saveView(Number(longest));
+  });
+
+  function acceptInvitation() {
+    const id = location.hash.match(/^#follow=(\w+)$/)?.[1];
+    if (!id) return false;
+    history.replaceState(null, "", address());
+    take("following", id);
+    return true;
+  }
+
+  addEventListener("hashchange", acceptInvitation);
+  on("start", () => {
+    const earlier = JSON.parse(sessionStorage.getItem("meeting"));
+    if (!acceptInvitation() && earlier) take(earlier.role, earlier.id);
+  });
+})();

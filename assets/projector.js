@@ -1,0 +1,74 @@
+// Projector mode: larger type, and nothing that identifies a patient. Calendar dates become days of the stay.
+(() => {
+  "use strict";
+
+  const { emit, go, on, screen } = window.ictaflow;
+  const SCALE = 1.25;
+  const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
+  const MONTH = `(?:${MONTHS.join("|")})[a-z]*`;
+  const DATE = new RegExp(`\\b\\d{4}-\\d\\d-\\d\\d(?!\\d)|\\b\\d\\d? ${MONTH} \\d{4}\\b|\\b${MONTH} \\d\\d?, \\d{4}\\b`, "g");
+  const root = document.documentElement;
+  const isOn = () => "projector" in root.dataset;
+
+  function dayOfStay(date) {
+    const [year] = date.match(/\d{4}/);
+    const month = MONTHS.findIndex((name) => date.includes(name));
+    const moment = month < 0 ? Date.parse(date) : Date.UTC(year, month, date.match(/\b\d\d?\b/)[0]);
+    const { origin, end } = document.querySelector("[data-screen]")?.dataset ?? {};
+    const day = (moment - Date.parse(origin?.slice(0, 10))) / 86_400_000 + 1;
+    return day >= 1 && day <= end / 86_400 + 2 ? `day ${day}` : "(date hidden)";
+  }
+
+  /** Text as projector mode would show it, for scripts that draw on a canvas. */
+  const withoutDates = (text) => (isOn() ? text.replace(DATE, dayOfStay) : text);
+
+  function hideDates(node) {
+    const texts = document.createTreeWalker(node, NodeFilter.SHOW_TEXT);
+    for (let text = node.nodeType === Node.TEXT_NODE ? node : texts.nextNode(); text; text = texts.nextNode()) {
+      if (text.parentElement?.closest("script, style, textarea")) continue;
+      const shown = withoutDates(text.data);
+      if (shown !== text.data) text.data = shown;
+    }
+  }
+
+  // An observer is told before the browser paints, so no date is ever seen. What is typed can only be covered.
+  const observer = new MutationObserver((changes) => {
+    for (const change of changes) (change.type === "childList" ? change.addedNodes : [change.target]).forEach(hideDates);
+    for (const box of document.querySelectorAll("input, textarea")) box.toggleAttribute("data-dated", box.value.search(DATE) >= 0);
+  });
+
+  function apply(wanted) {
+    root.toggleAttribute("data-projector", wanted);
+    sessionStorage.setItem("projector", wanted ? "1" : "");
+    if (!wanted) return observer.disconnect();
+    observer.observe(document.body, { childList: true, characterData: true, subtree: true, attributeFilter: ["value"] });
+    hideDates(document.body);
+  }
+
+  function setProjector(wanted) {
+    if (wanted === isOn()) return;
+    apply(wanted);
+    emit("projector", wanted);
+    if (screen()) go();
+  }
+
+  function enlarge(part) {
+    for (const [key, value] of Object.entries(part)) {
+      if (!value || typeof value !== "object" || key === "meta") continue;
+      if (key.endsWith("font") && value.size) value.size *= SCALE;
+      else enlarge(value);
+    }
+  }
+
+  on("figure", ({ plot, layout }) => {
+    if (!isOn()) return;
+    enlarge(layout);
+    for (const side of ["l", "r", "t", "b"]) if (layout.margin?.[side]) layout.margin[side] *= SCALE;
+    layout.height = Math.round(layout.height * SCALE);
+    plot.style.height = `${layout.height}px`;
+  });
+
+  document.addEventListener("click", (event) => event.target.closest("[data-projector-switch]") && setProjector(!isOn()));
+  apply(sessionStorage.getItem("projector") === "1");
+  Object.assign(window.ictaflow, { setProjector, withoutDates });
+})();

@@ -1,0 +1,46 @@
+"""The audit log. `Catalog.change` enters changes; this enters what changes nothing, and reads the log."""
+
+from dataclasses import dataclass
+
+from sqlalchemy import select
+
+from dashboard.catalog.actor import current_actor, require
+from dashboard.catalog.database import Catalog
+from dashboard.catalog.tables import AuditRow
+
+
+@dataclass(frozen=True)
+class AuditFilter:
+    """None lets everything through."""
+
+    actor: str | None = None
+    action: str | None = None
+    patient_id: int | None = None
+    before: int | None = None
+    """An entry's id."""
+
+
+def enter(
+    catalog: Catalog, action: str, patient_id: int | None = None, detail: str = "", actor: str | None = None
+) -> None:
+    name = current_actor.get().name if actor is None else actor
+    with catalog.write() as session:
+        session.add(AuditRow(actor=name, action=action, patient_id=patient_id, detail=detail[:200]))
+
+
+def read_entries(catalog: Catalog, wanted: AuditFilter, most: int) -> list[AuditRow]:
+    """The latest first."""
+    require("admin")
+    equal = {"actor": wanted.actor, "action": wanted.action, "patient_id": wanted.patient_id}
+    query = select(AuditRow).filter_by(**{name: value for name, value in equal.items() if value is not None})
+    if wanted.before is not None:
+        query = query.where(AuditRow.id < wanted.before)
+    with catalog.read() as session:
+        return list(session.scalars(query.order_by(AuditRow.id.desc()).limit(most)))
+
+
+def actors_and_actions(catalog: Catalog) -> tuple[list[str], list[str]]:
+    require("admin")
+    with catalog.read() as session:
+        pairs = session.execute(select(AuditRow.actor, AuditRow.action).distinct()).all()
+    return sorted({pair.actor for pair in pairs}), sorted({pair.action for pair in pairs})

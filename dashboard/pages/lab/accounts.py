@@ -1,0 +1,97 @@
+"""The Accounts screen, for administrators, and the screen on which anyone changes their own password."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard.catalog.accounts import SHORTEST_PASSWORD, list_accounts
+from dashboard.catalog.actor import ROLE_TITLES, Role, current_actor
+from dashboard.catalog.database import NotFoundError
+from dashboard.catalog.tables import AccountRow
+from dashboard.pages.lab.parts import listing, post_button, post_form
+from dashboard.pages.screen import Screen
+from dashboard.pages.visit import Visit
+from dashboard.pages.widgets import card, notice
+
+_ROLES = (
+    "Viewers look and export. Clinicians also upload, mark, analyse and delete. "
+    "Administrators also manage accounts and read the audit log."
+)
+_FIRST = "There are no accounts, so this computer needs no login. Once you add one, everybody must log in."
+_LENGTH = f"At least {SHORTEST_PASSWORD} characters."
+
+
+def accounts_layout(visit: Visit) -> Component:
+    accounts = list_accounts(visit.workspace.catalog)
+    table = (
+        listing(("Name", "Role", "Last login", ""), map(_line, accounts))
+        if accounts
+        else notice(_FIRST, "info")
+    )
+    form = post_form(
+        "/api/accounts",
+        dmc.TextInput(id="account-name", name="name", label="Name", required=True, autoComplete="off"),
+        _password("password", "Password", _LENGTH),
+        html.Label(["Role", _role_box("clinician" if accounts else "admin")], className="field"),
+        html.Button("Add the account", type="submit", className="button primary"),
+        classes="stack",
+    )
+    cards = [card("Accounts", table, html.P(_ROLES, className="reading")), card("A new account", form)]
+    return html.Div(cards, className="with-side")
+
+
+def _line(account: AccountRow) -> list[Any]:
+    url, name = f"/api/accounts/{account.id}", account.name
+    buttons = [
+        post_button("Set password", f"{url}/password", ask=f"A new password for {name}", field="password"),
+        post_button("Enable", f"{url}/enable")
+        if account.disabled
+        else post_button("Disable", f"{url}/disable"),
+        post_button(
+            "Delete", f"{url}/delete", "danger", ask=f"Delete {name}'s account? Their marks are kept."
+        ),
+    ]
+    return [
+        [name, " ", html.Span("Disabled", className="badge") if account.disabled else None],
+        post_form(f"{url}/role", _role_box(account.role), classes="posts-on-change"),
+        f"{account.last_login:%Y-%m-%d %H:%M}" if account.last_login else "never",
+        html.Div(buttons, className="row"),
+    ]
+
+
+def _role_box(chosen: Role) -> Component:
+    options = [html.Option(title, value=role, selected=role == chosen) for role, title in ROLE_TITLES.items()]
+    return html.Select(options, name="role", title="Role")
+
+
+def _password(name: str, label: str, description: str | None = None) -> Component:
+    purpose = "current-password" if name == "current" else "new-password"
+    box: Component = dmc.PasswordInput(
+        id=f"account-{name}",
+        name=name,
+        label=label,
+        description=description,
+        required=True,
+        autoComplete=purpose,
+    )
+    return box
+
+
+def password_layout(_: Visit) -> Component:
+    if current_actor.get().account_id is None:
+        raise NotFoundError("There are no accounts here, so you have no password.")
+    form = post_form(
+        "/api/session/password",
+        _password("current", "Current password"),
+        _password("password", "New password", _LENGTH),
+        _password("again", "New password again"),
+        html.Button("Change it", type="submit", className="button primary"),
+        classes="stack",
+    )
+    return card("Change your password", form, classes="login")
+
+
+ACCOUNTS = Screen("accounts", "Accounts", accounts_layout, of_patient=False)
+PASSWORD = Screen("password", "Password", password_layout, of_patient=False)

@@ -1,0 +1,61 @@
+"""The Agenda screen: who is presenting now, and the saved views."""
+
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard.catalog.actor import current_actor
+from dashboard.catalog.agenda import list_agenda
+from dashboard.catalog.tables import SavedViewRow
+from dashboard.pages.lab.parts import listing, post_button
+from dashboard.pages.panels import Drawing, Panel
+from dashboard.pages.screen import Screen
+from dashboard.pages.visit import Visit
+from dashboard.pages.widgets import attributes, notice
+
+
+def draw_agenda(visit: Visit) -> Drawing:
+    views = list_agenda(visit.workspace.catalog)
+    live = [
+        notice(
+            html.Div([f"{shown.presenter} is presenting.", _follow_button(shown.id)], className="row"), "info"
+        )
+        for shown in visit.workspace.presentations.live()
+    ]
+    rows = [_line(number, view, code) for number, (view, code) in enumerate(views, 1)]
+    empty = "Nothing is on the agenda. On any screen of a patient, choose “Save this view” from the menu."
+    table = (
+        listing(("", "View", "Patient", "Saved by", ""), rows) if rows else html.P(empty, className="empty")
+    )
+    return Drawing(content=html.Div([*live, table], className="stack"))
+
+
+def _follow_button(presentation_id: str) -> Component:
+    return html.Button("Follow", className="button primary", **attributes(follow=presentation_id))
+
+
+def _line(number: int, view: SavedViewRow, code: str) -> list[Any]:
+    url = f"/api/agenda/{view.id}"
+    buttons = [
+        post_button("↑", f"{url}/earlier", title="Take it earlier"),
+        post_button("↓", f"{url}/later", title="Take it later"),
+        post_button("Remove", f"{url}/delete", ask=f"Take “{view.title}” off the agenda?"),
+    ]
+    return [
+        number,
+        html.A(view.title, href=view.address),
+        html.Span(code, className="identifier"),
+        view.author,
+        html.Div(buttons, className="row") if current_actor.get().may("clinician") else None,
+    ]
+
+
+VIEWS = Panel("agenda", "Agenda", draw_agenda)
+
+
+def layout(visit: Visit) -> Component:
+    return html.Div(VIEWS.place(visit), className="narrow", **attributes(refresh=1))
+
+
+AGENDA = Screen("agenda", "Agenda", layout, (VIEWS,), of_patient=False)

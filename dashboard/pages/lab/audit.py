@@ -1,0 +1,72 @@
+"""The Audit log screen, for administrators."""
+
+from urllib.parse import urlencode
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard.catalog.audit import AuditFilter, actors_and_actions, read_entries
+from dashboard.catalog.patients import list_patients
+from dashboard.catalog.tables import AuditRow
+from dashboard.pages.controls import number, select
+from dashboard.pages.lab.parts import listing
+from dashboard.pages.panels import Drawing, Panel
+from dashboard.pages.screen import Screen
+from dashboard.pages.visit import Visit
+from dashboard.pages.widgets import link_button
+
+HEADER = ("Time", "Who", "Did what", "Patient number", "Detail")
+PAGE = 100
+_ALL = "*"
+_FILTERS = ("who", "did", "patient")
+
+
+def audit_filter(visit: Visit) -> AuditFilter:
+    who, did = (None if (text := visit.query.get(key, _ALL)) == _ALL else text for key in ("who", "did"))
+    patient, before = (int(visit.number(key, 0, 0)) or None for key in ("patient", "before"))
+    return AuditFilter(who, did, patient, before)
+
+
+def audit_line(row: AuditRow) -> tuple[str, str, str, int | str, str]:
+    return f"{row.time:%Y-%m-%d %H:%M:%S}", row.actor, row.action, row.patient_id or "", row.detail
+
+
+def draw_log(visit: Visit) -> Drawing:
+    entries = read_entries(visit.workspace.catalog, audit_filter(visit), PAGE + 1)
+    codes: dict[int | str, str] = {row.id: row.code for row in list_patients(visit.workspace.catalog)}
+
+    def with_code(patient: int | str) -> list[object]:
+        return [patient, html.Span(f" {codes.get(patient, '(deleted)')}", className="identifier quiet")]
+
+    rows = [
+        (time, who, did, patient and with_code(patient), detail)
+        for time, who, did, patient, detail in map(audit_line, entries[:PAGE])
+    ]
+    filters = {key: visit.query[key] for key in _FILTERS if key in visit.query}
+    links = [link_button("Save as CSV", f"/api/audit.csv?{urlencode(filters)}")]
+    if "before" in visit.query:
+        links.append(link_button("Latest", f"/audit?{urlencode(filters)}"))
+    if len(entries) > PAGE:
+        links.append(link_button("Older", f"/audit?{urlencode({**filters, 'before': entries[PAGE - 1].id})}"))
+    table = listing(HEADER, rows) if rows else html.P("No entry fits.", className="empty")
+    return Drawing(
+        content=html.Div([table, html.Div(links, className="row")], className="stack"),
+        reading="The latest first, in the server's time. Repeated looks at one screen are entered once in ten minutes.",
+    )
+
+
+LOG = Panel("audit", "Audit log", draw_log, keys=_FILTERS)
+
+
+def layout(visit: Visit) -> Component:
+    actors, actions = actors_and_actions(visit.workspace.catalog)
+    return LOG.place(
+        visit,
+        select(visit, "who", "Who", {_ALL: "Anyone", **{actor: actor for actor in actors}}),
+        select(visit, "did", "Did", {_ALL: "Anything", **{action: action for action in actions}}, width=220),
+        number(visit, "patient", "Patient number (0 for any)", 0, 0, 1e9),
+        classes="narrow",
+    )
+
+
+AUDIT = Screen("audit", "Audit log", layout, (LOG,), of_patient=False)

@@ -1,0 +1,92 @@
+"""The Jobs screen: every analysis, the workers, and the disk."""
+
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from compute.words import size_in_words
+from dashboard.catalog.actor import current_actor
+from dashboard.pages.flow.status import roughly
+from dashboard.pages.lab.parts import listing, post_button
+from dashboard.pages.panels import Drawing, Panel
+from dashboard.pages.screen import Screen
+from dashboard.pages.visit import Visit
+from dashboard.pages.widgets import attributes, notice
+from dashboard.services.jobs import Job, disk_use, list_jobs
+
+_NEARLY_FULL = 0.05
+
+
+def draw_analyses(visit: Visit) -> Drawing:
+    jobs, trouble = list_jobs(visit.workspace), visit.workspace.scheduler.runner.trouble
+    header = ("Patient", "Analysis", "Owner", "Started", "Progress", "")
+    empty = html.P("Nothing has been analysed yet. Open a patient and go to Flow.", className="empty")
+    table = listing(header, (_line(job, bool(trouble)) for job in jobs)) if jobs else empty
+    return Drawing(
+        content=html.Div([notice(trouble, "error") if trouble else None, table], className="stack"),
+        reading="Running analyses take turns, so a short one does not wait for a long one." if jobs else "",
+    )
+
+
+def _line(job: Job, held_up: bool) -> list[Any]:
+    row = job.row
+    return [
+        html.Span(job.patient_code, className="identifier"),
+        html.A(row.title, href=f"/patients/{row.patient_id}/flow?analysis={row.id}"),
+        row.owner,
+        f"{row.requested:%Y-%m-%d %H:%M}",
+        _standing(job, held_up),
+        _button(job),
+    ]
+
+
+def _standing(job: Job, held_up: bool) -> Component:
+    if job.row.state == "failed":
+        return html.Span(f"Failed. {job.row.error}", className="failure")
+    if job.row.state != "running" or job.progress is None:
+        return html.Span({"done": "Done", "cancelled": "Cancelled"}.get(job.row.state, "Not running here"))
+    share = job.progress.done / job.progress.total
+    left = "waiting" if held_up else f"{roughly(job.progress.seconds_left)} left"
+    bar = html.Progress(value=str(share), max="1", title="Progress")
+    return html.Div([bar, f"{share:.0%}, {left}"], className="row")
+
+
+def _button(job: Job) -> Component | None:
+    url = f"/api/patients/{job.row.patient_id}/analyses/{job.row.id}"
+    if job.row.state == "done" or not current_actor.get().may("clinician"):
+        return None
+    if job.row.state == "running" and job.progress:
+        return post_button("Cancel", f"{url}/cancel")
+    return post_button("Retry", f"{url}/retry", title="Go on from where it stopped")
+
+
+def draw_workers(visit: Visit) -> Drawing:
+    workers = visit.workspace.scheduler.runner.workers
+    if not workers:
+        return Drawing(content=html.P("No worker is in reach.", className="empty"))
+    rows = [(worker.name, f"{worker.busy} of {worker.slots}") for worker in workers]
+    return Drawing(content=listing(("Worker", "Cores at work"), rows))
+
+
+def draw_disk(visit: Visit) -> Drawing:
+    use = disk_use(visit.workspace)
+    rows = [(title, size_in_words(size)) for title, size in use.parts.items()]
+    rows.append(("Free", f"{size_in_words(use.free)} of {size_in_words(use.total)}"))
+    full = ["The disk is nearly full. Delete patients or analyses that are no longer needed."]
+    return Drawing(
+        content=listing(("Use", "Size"), rows), notes=full if use.free < _NEARLY_FULL * use.total else ()
+    )
+
+
+ANALYSES = Panel("jobs", "Analyses", draw_analyses)
+WORKERS = Panel("workers", "Workers", draw_workers)
+DISK = Panel("disk", "Disk", draw_disk)
+
+
+def layout(visit: Visit) -> Component:
+    side = html.Div([WORKERS.place(visit), DISK.place(visit)], className="stack")
+    return html.Div([ANALYSES.place(visit), side], className="with-side", **attributes(refresh=1))
+
+
+JOBS = Screen("jobs", "Jobs", layout, (ANALYSES, WORKERS, DISK), of_patient=False)

@@ -1,0 +1,108 @@
+"""Enters who viewed and exported what, from the answers that go out. A new route or screen needs nothing for it."""
+
+import io
+import logging
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from flask import Flask, Response, jsonify, request, send_file
+
+from compute.recordings.spreadsheet import write_csv
+from dashboard.catalog import audit
+from dashboard.catalog.actor import current_actor
+from dashboard.pages.lab.audit import HEADER, audit_filter, audit_line
+from dashboard.pages.shell import read_address
+from dashboard.pages.visit import Visit
+from dashboard.routes.forms import text_field
+from dashboard.routes.guard import CALLBACKS, needs
+from dashboard.services.patient import patient_revision
+from dashboard.services.workspace import Workspace
+
+logger = logging.getLogger(__name__)
+
+VIEW_SECONDS = 600
+"""One person's looks at one screen of one patient make one entry in this time."""
+MOST_EXPORTED = 500_000
+
+
+class _Views:
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._entered: dict[tuple[str, int, str], float] = {}
+        self._lock = threading.Lock()
+
+    def note(self, patient_id: int, what: str) -> None:
+        key, now = (current_actor.get().name, patient_id, what), time.monotonic()
+        with self._lock:
+            if key in self._entered and now - self._entered[key] < VIEW_SECONDS:
+                return
+            self._entered = {k: at for k, at in self._entered.items() if now - at < VIEW_SECONDS} | {key: now}
+        audit.enter(self._workspace.catalog, "viewed", patient_id, what)
+
+    def note_unless_known(self, patient_id: int, what: str) -> None:
+        """For the parts of a screen, which say nothing new of someone who is known to be looking at the patient."""
+        looking, now = (current_actor.get().name, patient_id), time.monotonic()
+        with self._lock:
+            known = any(key[:2] == looking and now - at < VIEW_SECONDS for key, at in self._entered.items())
+        if not known:
+            self.note(patient_id, what)
+
+
+def register_auditing(server: Flask, workspace: Workspace) -> None:
+    views = _Views(workspace)
+
+    @server.after_request
+    def enter_in_log(response: Response) -> Response:
+        if response.status_code in (200, 206, 304):
+            try:
+                _enter(workspace, views, response)
+            except OSError as error:  # a full disk must not keep results from being read
+                logger.error("The audit log could not be written: %s", error)
+        return response
+
+    @server.post("/api/patients/<int:patient_id>/saved-figures")
+    @needs("viewer")
+    def note_saved_figure(patient_id: int) -> Response:
+        """Figures are made into files by the browser, which reports it here."""
+        patient_revision(workspace, patient_id)
+        audit.enter(workspace.catalog, "exported", patient_id, f"figure {text_field('name')}")
+        return jsonify()
+
+    @server.get("/api/audit.csv")
+    @needs("admin")
+    def export_audit_log() -> Response:
+        wanted = audit_filter(Visit(workspace, None, request.args))
+        lines = map(audit_line, audit.read_entries(workspace.catalog, wanted, MOST_EXPORTED))
+        content = io.BytesIO(write_csv(HEADER, lines))
+        return send_file(content, "text/csv", as_attachment=True, download_name="audit-log.csv")
+
+
+def _enter(workspace: Workspace, views: _Views, response: Response) -> None:
+    patient_id = (request.view_args or {}).get("patient_id")
+    what = request.path.removeprefix("/api/").removeprefix(f"patients/{patient_id}/")
+    if response.headers.get("Content-Disposition", "").startswith("attachment"):
+        audit.enter(workspace.catalog, "exported", patient_id, what)
+    elif request.path == CALLBACKS:
+        body = request.get_json()
+        for patient_id, screen in _patients_named([body.get("inputs"), body.get("state")]):
+            is_screen = body.get("output") == "page.children"
+            (views.note if is_screen else views.note_unless_known)(patient_id, screen)
+    elif patient_id is not None and request.method == "GET" and what != "pulse":
+        views.note_unless_known(patient_id, what)
+
+
+def _patients_named(value: Any) -> Iterator[tuple[int, str]]:
+    """The patient and screen of every view among a callback's arguments."""
+    if isinstance(value, dict):
+        in_path, screen = read_address(str(value.get("path", "")))
+        for named in (in_path, value.get("patient")):
+            with suppress(TypeError, ValueError, OverflowError):
+                if 0 < (patient_id := int(named)) < 2**63:  # type: ignore[arg-type]
+                    yield patient_id, screen or "files"
+        value = list(value.values())
+    if isinstance(value, list):
+        for item in value:
+            yield from _patients_named(item)

@@ -1,0 +1,135 @@
+"""Logging in and out, changing one's own password, and telling the server that somebody is still there."""
+
+import re
+
+from flask import Flask, Response, abort, jsonify, make_response, redirect, render_template_string, request
+from werkzeug.wrappers import Response as AnyResponse
+
+from compute.errors import InputError
+from dashboard.catalog import audit
+from dashboard.catalog.accounts import (
+    find_account,
+    fold_name,
+    get_account,
+    has_accounts,
+    password_fits,
+    set_password,
+)
+from dashboard.catalog.actor import current_actor
+from dashboard.pages.shell import DISCLAIMER
+from dashboard.routes.forms import text_field
+from dashboard.routes.guard import CSRF_COOKIE, LOGIN_COOKIE, csrf_token, current_login, needs
+from dashboard.services.guessing import Guesses, TooManyGuessesError
+from dashboard.services.workspace import Workspace
+
+_OWN_ADDRESS = re.compile(r"/(?![/\\]|login)[!-~]*")
+_PAGE = """<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Log in · IctaFlow</title><link rel="icon" href="/assets/logo.svg">
+<link rel="stylesheet" href="/assets/base.css"><link rel="stylesheet" href="/assets/lab.css">
+</head>
+<body>
+<main><form class="card login" method="post">
+<h1 class="brand"><img src="/assets/logo.svg" alt="">IctaFlow</h1>
+{% if problem %}<p class="notice error" role="alert">{{ problem }}</p>{% endif %}
+<label>Name <input name="name" value="{{ name }}" autocomplete="username" autocapitalize="none" required
+  {{ "" if name else "autofocus" }}></label>
+<label>Password <input name="password" type="password" autocomplete="current-password" required
+  {{ "autofocus" if name else "" }}></label>
+<button class="button primary large" type="submit">Log in</button>
+<p class="quiet">An administrator can give you an account, or a new password.</p>
+</form></main>
+<footer class="disclaimer">{{ disclaimer }}</footer>
+</body>
+</html>"""
+
+
+def register_login(server: Flask, workspace: Workspace) -> None:
+    guesses = Guesses()
+
+    @server.route("/login", methods=["GET", "POST"])
+    def log_in() -> AnyResponse:
+        if request.method == "POST":
+            return _log_in(workspace, guesses)
+        return _onward() if current_login() or not has_accounts(workspace.catalog) else _page()
+
+    @server.route("/api/session", methods=["GET", "POST"])
+    @needs("viewer")
+    def session() -> Response:
+        """The guard does the work: it answers 401 once the login has ended, and takes a POST for activity."""
+        return jsonify(name=current_actor.get().name, role=current_actor.get().role)
+
+    @server.post("/api/session/end")
+    @needs("viewer")
+    def log_out() -> Response:
+        if login := current_login():
+            workspace.logins.end(login.token)
+            audit.enter(workspace.catalog, "logged out")
+        response = jsonify(leave="/login")
+        response.delete_cookie(LOGIN_COOKIE)
+        response.delete_cookie(CSRF_COOKIE)
+        return response
+
+    @server.post("/api/session/password")
+    @needs("viewer")
+    def change_password() -> AnyResponse:
+        account = get_account(workspace.catalog, current_actor.get().account_id or 0)
+        if text_field("password") != text_field("again"):
+            raise InputError("The two new passwords differ.")
+        guesses.admit(account.folded_name, _address())
+        if not password_fits(account, text_field("current")):
+            raise InputError("The current password is wrong.")
+        guesses.was_right(account.folded_name, _address())
+        set_password(workspace.catalog, account.id, text_field("password"))
+        token = workspace.logins.begin(get_account(workspace.catalog, account.id)) or abort(401)
+        return _with_login(
+            jsonify(message="Your password is changed, and your other browsers are logged out."), token
+        )
+
+
+def _log_in(workspace: Workspace, guesses: Guesses) -> AnyResponse:
+    name, password = request.form.get("name", "")[:200], request.form.get("password", "")
+    try:
+        guesses.admit(fold_name(name), _address())
+    except TooManyGuessesError as error:
+        response = _page(str(error), name, 429)
+        response.retry_after = error.seconds
+        return response
+    account = find_account(workspace.catalog, name)
+    token = workspace.logins.begin(account) if password_fits(account, password) and account else None
+    # A name that nobody has may be a password typed into the wrong box.
+    actor = account.name if account else "(unknown name)"
+    audit.enter(
+        workspace.catalog, "logged in" if token else "failed to log in", None, f"from {_address()}", actor
+    )
+    if token is None:
+        return _page("The name or the password is wrong, or the account is disabled.", name, 401)
+    guesses.was_right(fold_name(name), _address())
+    if earlier := current_login():
+        workspace.logins.end(earlier.token)
+    return _with_login(_onward(), token)
+
+
+def _address() -> str:
+    return request.remote_addr or "an unknown address"
+
+
+def _onward() -> AnyResponse:
+    address = request.args.get("next", "")
+    return redirect(address if _OWN_ADDRESS.fullmatch(address) else "/", 303)
+
+
+def _page(problem: str = "", name: str = "", status: int = 200) -> Response:
+    return make_response(
+        render_template_string(_PAGE, problem=problem, name=name, disclaimer=DISCLAIMER), status
+    )
+
+
+def _with_login(response: AnyResponse, token: str) -> AnyResponse:
+    # Behind a proxy that the server was not told of, only the browser says that it uses TLS.
+    secure = request.is_secure or request.headers.get("Origin", "").startswith("https://")
+    response.set_cookie(LOGIN_COOKIE, token, secure=secure, httponly=True, samesite="Lax")
+    response.set_cookie(CSRF_COOKIE, csrf_token(token), secure=secure, samesite="Lax")
+    return response

@@ -1,0 +1,172 @@
+"""A backup is one ZIP archive of all that cannot be made again, and of the chunks, which took hours to make.
+
+Recordings and chunks never change once written, and SQLite can copy itself while in use, so the server need not stop.
+"""
+
+import errno
+import json
+import os
+import re
+import shutil
+import sqlite3
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from sqlalchemy import select
+
+from compute.atomic import check_room, sync_folder, writing
+from compute.errors import InputError
+from compute.jobs.chunks import chunks_folder
+from compute.jobs.plan import Plan
+from compute.jobs.result import Result
+from dashboard.catalog import audit
+from dashboard.catalog.database import CATALOG_FILE, Catalog
+from dashboard.catalog.tables import AnalysisRow
+
+_MANIFEST = "ictaflow-backup.json"
+_FORMAT = 1
+_MEMBER = re.compile(r"catalog\.sqlite|recordings/[0-9a-f]+/\d+|chunks/[0-9a-f]+/[0-9a-f]+/[\d-]+\.npz")
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, RuntimeError)
+
+
+@dataclass(frozen=True)
+class Contents:
+    patients: int
+    size: int
+
+
+def back_up(folder: Path, out: Path) -> Contents:
+    if not (folder / CATALOG_FILE).exists():
+        raise InputError(f"There is nothing to back up in {folder}. Is ICTAFLOW_DATA right?")
+    if out.exists() or not out.absolute().parent.is_dir():
+        raise InputError(f"Cannot write {out}: name a new file in a folder that exists.")
+    with tempfile.TemporaryDirectory(dir=folder) as scratch:
+        patients, digests = _copy_catalog(folder, snapshot := Path(scratch, CATALOG_FILE))
+        files = {CATALOG_FILE: snapshot}
+        for path in (path for digest in digests for path in _stored_files(folder, digest)):
+            files[path.relative_to(folder).as_posix()] = path
+        check_room(out.absolute().parent, sum(map(_size, files.values())), "the backup")
+        with writing(out) as file, zipfile.ZipFile(file, "w", strict_timestamps=False) as archive:
+            if os.name == "posix":
+                os.fchmod(file.fileno(), 0o600)
+            for name, path in files.items():
+                _add(archive, name, path)
+            sizes = {member.filename: member.file_size for member in archive.infolist()}
+            archive.writestr(_MANIFEST, json.dumps({"format": _FORMAT, "patients": patients, "sizes": sizes}))
+    sync_folder(out.absolute().parent)
+    with closing(Catalog(folder)) as catalog:
+        audit.enter(catalog, "exported", detail="a backup of everything")
+    return Contents(patients, out.stat().st_size)
+
+
+def _copy_catalog(folder: Path, snapshot: Path) -> tuple[int, list[str]]:
+    """Gives the number of patients and the recordings, as of one moment."""
+    try:
+        with (
+            closing(sqlite3.connect(folder / CATALOG_FILE, timeout=30)) as live,
+            closing(sqlite3.connect(snapshot, isolation_level=None)) as copy,
+        ):
+            live.backup(copy)
+            copy.execute("PRAGMA journal_mode=DELETE")
+            if copy.execute("PRAGMA quick_check").fetchone() != ("ok",):
+                raise sqlite3.DatabaseError("it is damaged")
+            with suppress(sqlite3.OperationalError):  # a catalog from before accounts
+                copy.execute("DELETE FROM logins")
+            digests = [digest for (digest,) in copy.execute("SELECT DISTINCT digest FROM recordings")]
+            return copy.execute("SELECT count(*) FROM patients").fetchone()[0], digests
+    except sqlite3.DatabaseError as error:
+        raise InputError(f"The catalog in {folder} cannot be copied: {error}.") from error
+
+
+def _stored_files(folder: Path, digest: str) -> list[Path]:
+    recording = sorted((folder / "recordings" / digest).glob("[0-9]*"))
+    if not recording:
+        raise _vanished(f"recordings/{digest}")
+    return [*recording, *sorted(chunks_folder(folder, digest).glob("*/*.npz"))]
+
+
+def _size(path: Path) -> int:
+    with suppress(FileNotFoundError):
+        return path.stat().st_size
+    return 0
+
+
+def _add(archive: zipfile.ZipFile, name: str, path: Path) -> None:
+    try:
+        if _MEMBER.fullmatch(name):  # and not what a file manager has left there
+            archive.write(path, name)
+    except FileNotFoundError:
+        if not name.startswith("chunks/"):
+            raise _vanished(name) from None
+
+
+def _vanished(name: str) -> InputError:
+    return InputError(
+        f"{name} is missing, so no backup was written. If it was just being deleted, try again."
+    )
+
+
+def restore(backup: Path, folder: Path) -> Contents:
+    """All of it, or nothing."""
+    if any(path.name != "lost+found" for path in folder.iterdir()):
+        raise InputError(f"{folder} is not empty. Restore into an empty folder, named by ICTAFLOW_DATA.")
+    with tempfile.TemporaryDirectory(dir=folder) as scratch:
+        contents = _unpack(backup, unpacked := Path(scratch))
+        with closing(Catalog(unpacked)) as catalog:
+            _gather_results(catalog, unpacked)
+            audit.enter(catalog, "restored a backup")
+        for path in sorted(unpacked.iterdir(), key=lambda path: path.name == CATALOG_FILE):
+            path.rename(folder / path.name)
+    sync_folder(folder)
+    return contents
+
+
+def _unpack(backup: Path, folder: Path) -> Contents:
+    with backup.open("rb") as file, _refusing_damage(backup), zipfile.ZipFile(file) as archive:
+        manifest = json.loads(archive.read(_MANIFEST))
+        if manifest["format"] != _FORMAT:
+            raise InputError(
+                f"{backup.name} was written by a newer IctaFlow. Upgrade this one to restore it."
+            )
+        sizes = dict(manifest["sizes"])
+        if CATALOG_FILE not in sizes or not all(map(_MEMBER.fullmatch, sizes)):
+            raise ValueError("unexpected members")
+        check_room(folder, sum(sizes.values()), "the restored data")
+        for name, size in sizes.items():
+            if archive.getinfo(name).file_size != size:
+                raise ValueError("a member has another size")
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            with archive.open(name) as member, writing(folder / name) as copy:
+                shutil.copyfileobj(member, copy, 2**20)  # checks the CRC at the end
+        return Contents(int(manifest["patients"]), sum(sizes.values()))
+
+
+@contextmanager
+def _refusing_damage(backup: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (*_DAMAGE, OSError) as error:
+        if isinstance(error, OSError) and error.errno not in (
+            None,
+            errno.EINVAL,
+        ):  # the disk, not the archive
+            raise
+        raise InputError(
+            f"{backup.name} is damaged, or is no backup of IctaFlow. Nothing was restored."
+        ) from error
+
+
+def _gather_results(catalog: Catalog, folder: Path) -> None:
+    """So that every analysis opens as it was, a cancelled one too."""
+    with catalog.read() as session:
+        plans = list(session.scalars(select(AnalysisRow.plan)))
+    for plan in map(Plan.model_validate_json, plans):
+        for batch in range(len(plan.batches)):
+            Result(folder, plan).gather(batch)

@@ -1,0 +1,78 @@
+"""Who is presenting what. Kept in memory only: after a restart, presenters' pages tell the server again."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from pydantic import Field
+
+from compute.frozen import Frozen
+from dashboard.catalog.actor import NotAllowedError, current_actor
+
+ADDRESS = r"^/(?:patients/\d{1,18}/?)?[a-z-]*(?:\?[!-~]*)?$"
+LONGEST_ADDRESS = 8000
+AWAY_SECONDS = 90.0
+"""Of silence from the presenter's page. A browser wakes a hidden tab once a minute."""
+STILL_SECONDS = 2 * 3600.0
+"""After which an unchanged presentation ends, since it keeps everyone who follows it logged in."""
+_MOST = 200
+
+
+class Slide(Frozen):
+    """All that the presenter's page shows."""
+
+    address: str = Field(pattern=ADDRESS, max_length=LONGEST_ADDRESS)
+    layout: int = 0
+    """Changes when the presenter's screen is laid out afresh."""
+    scroll: float = Field(0.0, ge=0, le=1)
+    projector: bool = False
+
+
+@dataclass
+class Presentation:
+    id: str
+    presenter: str
+    slide: Slide
+    heard: float
+    moved: float
+    ended: bool = False
+
+
+class Presentations:
+    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+        self._clock = clock
+        self._all: dict[str, Presentation] = {}
+        self._lock = threading.Lock()
+
+    def show(self, presentation_id: str, slide: Slide) -> Presentation:
+        """Begin a presentation, or move on in one's own."""
+        now = self._clock()
+        with self._lock:
+            fresh = Presentation(presentation_id, current_actor.get().name, slide, now, now)
+            presentation = _own(self._all.setdefault(presentation_id, fresh))
+            presentation.ended |= now - presentation.moved > STILL_SECONDS
+            if slide != presentation.slide:
+                presentation.slide, presentation.moved = slide, now
+            presentation.heard = now
+            if len(self._all) > _MOST:
+                del self._all[min(self._all.values(), key=lambda other: other.heard).id]
+        return presentation
+
+    def end(self, presentation_id: str) -> None:
+        if presentation := self._all.get(presentation_id):
+            _own(presentation).ended = True
+
+    def find(self, presentation_id: str) -> Presentation | None:
+        """None while its presenter is away."""
+        found = self._all.get(presentation_id)
+        return found if found and (found.ended or self._clock() - found.heard < AWAY_SECONDS) else None
+
+    def live(self) -> list[Presentation]:
+        return [found for key in list(self._all) if (found := self.find(key)) and not found.ended]
+
+
+def _own(presentation: Presentation) -> Presentation:
+    if presentation.presenter != current_actor.get().name:
+        raise NotAllowedError(f"This is {presentation.presenter}'s presentation.")
+    return presentation
