@@ -19,14 +19,11 @@
     return day >= 1 && day <= end / 86_400 + 2 ? `day ${day}` : "(date hidden)";
   }
 
-  /** Text as projector mode would show it, for scripts that draw on a canvas. */
-  const withoutDates = (text) => (isOn() ? text.replace(DATE, dayOfStay) : text);
-
   function hideDates(node) {
     const texts = document.createTreeWalker(node, NodeFilter.SHOW_TEXT);
     for (let text = node.nodeType === Node.TEXT_NODE ? node : texts.nextNode(); text; text = texts.nextNode()) {
       if (text.parentElement?.closest("script, style, textarea")) continue;
-      const shown = withoutDates(text.data);
+      const shown = text.data.replace(DATE, dayOfStay);
       if (shown !== text.data) text.data = shown;
     }
   }
@@ -70,5 +67,5 @@
 
   document.addEventListener("click", (event) => event.target.closest("[data-projector-switch]") && setProjector(!isOn()));
   apply(sessionStorage.getItem("projector") === "1");
-  Object.assign(window.ictaflow, { setProjector, withoutDates });
+  window.ictaflow.setProjector = setProjector;
 })();

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from dash import Dash
+from dash.exceptions import DependencyException
 
 from dashboard.pages.panels import register_panels
 from dashboard.pages.screens import PANELS, SCREENS
@@ -74,4 +75,7 @@ def create_app(workspace: Workspace) -> Dash:
     for register in ROUTES:
         register(app.server, workspace)
     register_errors(app.server)
+    app.server.register_error_handler(
+        DependencyException, lambda _: ({"error": "There is no such script."}, 404)
+    )
     return app

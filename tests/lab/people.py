@@ -48,12 +48,12 @@ def screen_call(path, **query):
 
 def panel_call(name, patient=None, **query):
     """What the page posts to have a panel drawn."""
-    identity = {"panel-view": name}
+    identity = {"panel": name, "part": "view"}
     return {
-        "output": '..{"panel-body":["MATCH"]}.children...{"panel-figure":["MATCH"]}.data..',
+        "output": '..{"panel":["MATCH"],"part":"body"}.children...{"panel":["MATCH"],"part":"figure"}.data..',
         "outputs": [
-            {"id": {"panel-body": name}, "property": "children"},
-            {"id": {"panel-figure": name}, "property": "data"},
+            {"id": {"panel": name, "part": "body"}, "property": "children"},
+            {"id": {"panel": name, "part": "figure"}, "property": "data"},
         ],
         "inputs": [{"id": identity, "property": "data", "value": {"patient": patient, "query": query}}],
         "state": [{"id": identity, "property": "id", "value": identity}],

@@ -1,0 +1,179 @@
+"""Several people at one server, each in a browser profile of their own."""
+
+import re
+from urllib.parse import parse_qsl, urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+from dashboard.catalog.audit import AuditFilter, read_entries
+from dashboard.services.workspace import Workspace
+from tests.browser.driving import figure_of, open_page, settle, wait_in
+from tests.lab.people import add_people, password_of
+from tests.patients import add_files, analyse, write_recording
+from tests.processes import Server, free_port, wait_until
+
+CODE = "Roe-17"
+PATIENT = {"timeout": 60_000}
+
+
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory):
+    """A server whose Redis is not there, so nothing new can be computed."""
+    root = tmp_path_factory.mktemp("lab")
+    with Workspace(root / "data") as workspace:
+        analyse(workspace, add_files(workspace, write_recording(root / "Jane Roe.edf"), code=CODE), window=4)
+        add_people(workspace.catalog)
+        with Server(workspace.folder, "--broker", f"redis://127.0.0.1:{free_port()}") as server:
+            server.catalog = workspace.catalog
+            yield server
+    assert "Traceback" not in server.log.read_text(), server.log.read_text()
+
+
+@pytest.fixture
+def arrive(browser, lab):
+    """Opens a link in a fresh profile, and logs in on the way."""
+    pages = []
+
+    def arrive_as(name, link):
+        pages.append(page := open_page(browser, lab.url))
+        page.goto(link)
+        page.get_by_label("Name").fill(name)
+        page.get_by_label("Password").fill(password_of(name))
+        page.get_by_role("button", name="Log in").click()
+        page.wait_for_selector("[data-screen]")
+        settle(page)
+        return page
+
+    yield arrive_as
+    faults = [fault for page in pages for fault in page.faults]
+    for page in pages:
+        page.context.close()
+    assert not faults
+
+
+def choose(page, item):
+    page.locator(".menu > summary").click()
+    page.locator(".menu").get_by_text(item).click()
+
+
+def view_of(page):
+    address = urlsplit(page.evaluate("location.href"))
+    return address.path, dict(parse_qsl(address.query))
+
+
+def drag_across_the_heatmap(page):
+    box = page.locator("[data-panel=heatmap] .nsewdrag").bounding_box()
+    middle = box["y"] + box["height"] / 2
+    page.mouse.move(box["x"] + 0.3 * box["width"], middle)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 0.6 * box["width"], middle, steps=3)
+    page.mouse.up()
+    wait_in(page, "() => location.search.includes('span=')")
+
+
+def test_a_colleague_follows_breaks_away_rejoins_and_sees_a_new_mark(arrive):
+    cleo = arrive("cleo", "/patients/1/flow")
+    cleo.get_by_role("button", name="Present").click()
+    link = cleo.locator("dialog input").input_value()
+    cleo.get_by_role("button", name="Close").click()
+    vic = arrive("vic", link)
+    expect(vic.locator(".meeting-bar")).to_contain_text("Following cleo", **PATIENT)
+
+    def in_step():
+        wait_until(lambda: view_of(vic) == view_of(cleo), what="the follower")
+
+    vic.evaluate("() => (ictaflow.screen().kept = true)")
+    drag_across_the_heatmap(cleo)
+    in_step()
+    settle(cleo), settle(vic)
+    assert figure_of(vic, "matrix")["data"] == figure_of(cleo, "matrix")["data"]
+    assert vic.evaluate("() => ictaflow.screen().kept")
+    cleo.evaluate("scrollTo(0, 200)")
+    wait_in(vic, "() => Math.abs(scrollY - 200) < 10")
+
+    cleo.get_by_role("link", name="Traces").click()
+    cleo.wait_for_selector(".viewer canvas.overlay:focus")
+    cleo.keyboard.press("PageDown")
+    start = wait_in(cleo, "() => ictaflow.query().start && ictaflow.viewer.state.view.start")
+    wait_in(vic, f"() => ictaflow.viewer.state.open && ictaflow.viewer.state.view.start === {start}")
+    cleo.keyboard.press("o")
+    expect(vic.locator(".viewer .side")).to_contain_text("Seizure 1", **PATIENT)
+
+    vic.get_by_role("link", name="Flow").click()
+    expect(vic.locator(".meeting-bar")).to_contain_text("on your own", **PATIENT)
+    cleo.keyboard.press("PageDown")
+    settle(vic)
+    vic.wait_for_timeout(1500)
+    assert view_of(vic)[0].endswith("flow")
+    vic.get_by_role("button", name="Rejoin").click()
+    in_step()
+    vic.reload()
+    choose(cleo, "Projector mode")
+    wait_in(vic, "() => document.documentElement.hasAttribute('data-projector')")
+    cleo.get_by_role("button", name="Stop").click()
+    expect(vic.get_by_text("The presentation has ended")).to_be_visible(**PATIENT)
+
+
+def test_projector_mode_enlarges_the_type_and_hides_the_code_files_and_dates(arrive):
+    page = arrive("cleo", "/patients/1/flow")
+    sizes = "() => ['body', '.xtick text'].map((part) => parseFloat(getComputedStyle(document.querySelector(part)).fontSize))"
+    shown = "() => document.body.innerText + [...document.querySelectorAll('.plot text')].map((text) => text.textContent)"
+    small = page.evaluate(sizes)
+    assert {"Roe", "2024"} <= set(re.findall("Roe|2024", page.evaluate(shown)))
+    choose(page, "Projector mode")
+    settle(page)
+    assert all(large > 1.2 * size for large, size in zip(page.evaluate(sizes), small, strict=True))
+    tabs = page.locator(".top .tabs a").evaluate_all("(links) => links.map((link) => link.pathname)")
+    for path in (*tabs, "/jobs"):
+        page.evaluate("(path) => ictaflow.go(path)", path)
+        settle(page)
+        assert not re.findall(".{0,30}(?:Roe|2024).{0,30}", page.evaluate(shown)), path
+
+
+def test_a_saved_view_opens_from_the_agenda_and_a_saved_figure_is_audited(arrive, lab):
+    page = arrive("cleo", "/patients/1/flow?span=20_50")
+    with page.expect_download():
+        page.locator("[data-panel=matrix] [data-export=png]").click()
+    exported = wait_until(lambda: read_entries(lab.catalog, AuditFilter("cleo", "exported"), 1))
+    assert exported[0].detail == "figure matrix.png"
+    choose(page, "Save this view")
+    page.locator("dialog input").fill("<b>Onset</b>")
+    page.keyboard.press("Enter")
+    page.get_by_text("The view is on the agenda").wait_for()
+    choose(page, "Agenda")
+    page.get_by_role("link", name="<b>Onset</b>").click()
+    assert view_of(page) == ("/patients/1/flow", {"span": "20_50", "analysis": "1"})
+
+
+def test_the_jobs_screen_says_that_redis_is_gone_and_cancels_and_retries(arrive):
+    page = arrive("cleo", "/patients/1/flow?section=new")
+    page.get_by_role("button", name="Run", exact=False).first.click()
+    wait_in(page, "() => !location.search.includes('section=new')")
+    choose(page, "Jobs")
+    jobs = page.locator("[data-panel=jobs]")
+    expect(jobs).to_contain_text("cannot be reached", **PATIENT)
+    expect(jobs.locator("tbody tr").first).to_contain_text(re.compile("cleo.*0%, waiting"), **PATIENT)
+    expect(page.locator("[data-panel=disk]")).to_contain_text("Free", **PATIENT)
+    for button, then in (("Cancel", "Cancelled"), ("Retry", "waiting")):
+        jobs.get_by_role("button", name=button).click()
+        expect(jobs.locator("tbody tr").first).to_contain_text(then, **PATIENT)
+
+
+def test_an_administrator_adds_and_disables_an_account_and_reads_the_log(arrive):
+    ada = arrive("ada", "/accounts")
+    ada.locator("#account-name").fill("Nia")
+    ada.locator("#account-password").fill(password_of("Nia"))
+    ada.get_by_role("button", name="Add the account").click()
+    row = ada.get_by_role("row", name="Nia")
+    row.get_by_role("combobox").select_option("viewer")
+    ada.get_by_text("The role is changed").wait_for()
+    nia = arrive("Nia", "/patients/1/flow")
+    assert nia.locator(".menu").get_by_text("Viewer").count() == 1
+    row.get_by_role("button", name="Disable").click()
+    nia.wait_for_url("**/login?next=*")
+    nia.faults[:] = [fault for fault in nia.faults if "401" not in fault]
+    choose(ada, "Audit log")
+    expect(ada.get_by_role("row", name=re.compile("Nia viewed 1 .*flow"))).to_be_visible(**PATIENT)
+    choose(ada, "Log out")
+    ada.wait_for_url("**/login")
