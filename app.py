@@ -11,6 +11,7 @@ from dashboard.commands.demo import demo
 from dashboard.commands.estimators import estimators
 from dashboard.commands.imports import import_files
 from dashboard.commands.info import info
+from dashboard.commands.report import report
 from dashboard.commands.seizures import seizures
 from dashboard.commands.serve import serve
 from dashboard.commands.user import user
@@ -29,6 +30,7 @@ cli.command("import")(import_files)
 cli.command()(analyze)
 cli.command()(estimators)
 cli.command()(demo)
+cli.command()(report)
 cli.command()(worker)
 cli.add_typer(user, name="user")
 cli.command()(backup)

@@ -18,6 +18,7 @@ from dashboard.routes.login import register_login
 from dashboard.routes.marks import register_marks
 from dashboard.routes.meetings import register_agenda, register_presenting
 from dashboard.routes.plotly_script import register_plotly_script
+from dashboard.routes.report import register_report
 from dashboard.routes.seizures import register_seizures
 from dashboard.routes.status import register_status
 from dashboard.routes.traces import register_traces
@@ -33,6 +34,7 @@ ROUTES = (
     register_presenting,
     register_status,
     register_exports,
+    register_report,
     register_traces,
     register_marks,
     register_plotly_script,

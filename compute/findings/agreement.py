@@ -1,7 +1,7 @@
 """How far rankings of channels agree: with each other, from seizure to seizure, and with the clinician."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -11,7 +11,6 @@ from compute.arrays import Bools, Floats
 from compute.findings.channel_flow import Measure, Reduction, channel_flow, valid_mean
 from compute.findings.periods import Period, PeriodMap
 from compute.findings.record import FlowRecord
-from compute.recordings.labels import electrodes_of
 
 Scores = Mapping[str, float]
 """A finite value for each channel that has one, by name, so that different analyses can be compared."""
@@ -77,10 +76,3 @@ def onset_area(values: Floats, onset: Bools) -> float:
     if not inside or not outside:
         return math.nan
     return float(ranks[marked].sum() - inside * (inside + 1) / 2) / (inside * outside)
-
-
-def onset_traces(channels: Sequence[str], named: Iterable[str]) -> Bools:
-    """The traces that the clinician named, or that are derived from an electrode that was named."""
-    wanted = set(named)
-    electrodes = wanted.union(*(electrodes_of(name) for name in wanted - set(channels)))
-    return np.array([bool(electrodes & {name, *electrodes_of(name)}) for name in channels], dtype=bool)

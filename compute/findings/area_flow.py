@@ -123,11 +123,11 @@ def sate_blocks(record: FlowRecord, areas: Sequence[Area], counted: Counted = "a
 def sate_over_time(
     record: FlowRecord, areas: Sequence[Area], counted: Counted = "all", most: int = 600
 ) -> tuple[Floats, Floats]:
-    """The centres of at most about `most` bins of time, and `[bin, from area, to area]` SATE in them."""
+    """The edges of at most about `most` bins of time, and `[bin, from area, to area]` SATE in them."""
     start, end = record.centres[0] - record.step / 2, record.centres[-1] + record.step / 2
     edges = time_edges(record, start, end, most, origin=start)
     binned = gather_by_time(sate_blocks(record, areas, counted), record.centres, edges, len(areas) ** 2)
-    return (edges[:-1] + edges[1:]) / 2, binned.means.reshape(-1, len(areas), len(areas))
+    return edges, binned.means.reshape(-1, len(areas), len(areas))
 
 
 def area_flow(

@@ -42,6 +42,11 @@ def arrows(flow: AreaFlow) -> list[Arrow]:
     return found
 
 
+def tested(flow: AreaFlow) -> bool:
+    """Whether any two areas have enough windows for an index."""
+    return bool(np.isfinite(flow.index).any())
+
+
 def configuration(flow: AreaFlow, areas: Sequence[Area]) -> str | None:
     """The name of the pattern among the three areas with roles; None unless all three roles are given."""
     cast = {area.role: index for index, area in enumerate(areas)}

@@ -15,8 +15,8 @@ from compute.findings.record import FlowRecord
 
 @dataclass(frozen=True)
 class Aligned:
-    offsets: Floats
-    """The centre of each bin, in seconds after onset."""
+    edges: Floats
+    """Of the bins, in seconds after onset."""
     flow: Floats
     """`[seizure, bin, channel]`; NaN where nothing was analysed, and during any other seizure."""
 
@@ -64,7 +64,7 @@ def align(
         )
         flow = channel_flow(near, measure, reduction)
         rows.append(gather_by_time([flow], near.centres - onset, edges, len(record.channels)).means)
-    return Aligned((edges[:-1] + edges[1:]) / 2, np.array(rows))
+    return Aligned(edges, np.array(rows))
 
 
 def filmstrip(record: FlowRecord, onset: float, span: tuple[float, float], most: int = 24) -> Filmstrip:

@@ -12,6 +12,7 @@ from compute.arrays import Bools, Floats, Ints
 from compute.errors import InputError
 from compute.findings.record import FlowRecord
 from compute.frozen import Frozen
+from compute.words import in_words
 
 Period = Literal["inter-ictal", "pre-ictal", "ictal", "post-ictal"]
 PERIODS: tuple[Period, ...] = ("inter-ictal", "pre-ictal", "ictal", "post-ictal")
@@ -81,18 +82,12 @@ class PeriodMap:
         """What to bear in mind about one seizure's periods."""
         flags = []
         if self.seizures[seizure].end is None:
-            flags.append(f"end not marked, taken as {duration_text(self.periods.assumed)} after onset")
+            flags.append(f"end not marked, taken as {in_words(self.periods.assumed)} after onset")
         if seizure and self._interval(seizure) < CLOSE:
             flags.append(f"under 1 h after seizure {seizure}")
         if seizure + 1 < len(self.seizures) and self._interval(seizure + 1) < CLOSE:
             flags.append(f"under 1 h before seizure {seizure + 2}")
         return flags
-
-
-def duration_text(seconds: float) -> str:
-    if seconds >= 7200:
-        return f"{seconds / 3600:.3g} h"
-    return f"{seconds / 60:.3g} min" if seconds >= 120 else f"{seconds:.3g} s"
 
 
 def ends(seizures: Sequence[Seizure], assumed: float) -> Floats:

@@ -1,7 +1,6 @@
 """Whether any pair of channels tells pre-ictal from inter-ictal time better than chance does."""
 
 import hashlib
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -125,7 +124,7 @@ def _labellings(before: Bools) -> tuple[Ints, Ints]:
     return np.searchsorted(cuts, np.arange(size), side="right") - 1, np.searchsorted(cuts, runs)
 
 
-def _all_separations(record: FlowRecord, before: Bools, progress: Callable[[float], None]) -> Floats:
+def _all_separations(record: FlowRecord, before: Bools) -> Floats:
     """The flattened ROC matrix, then each surrogate's best. One pass serves the pairs that fit a buffer."""
     channels, kind = len(record.channels), record.output.kind
     wanted = ~np.eye(channels, dtype=bool)
@@ -143,27 +142,24 @@ def _all_separations(record: FlowRecord, before: Bools, progress: Callable[[floa
             _sort(values, pieces, spare, keys)
             separations = _separations(keys, runs, int(pieces[-1]) + 1)
             roc[source, target], null = separations[0], np.fmax(null, np.abs(separations[1:]))
-        progress(min(1.0, (first + at_once) / len(sources)))
     if kind is not Kind.DIRECTED:
         roc[targets, sources] = roc[sources, targets] * (1 if kind is Kind.SYMMETRIC else -1)
     return np.concatenate([roc.ravel(), null])
 
 
-def _remembered(record: FlowRecord, before: Bools, progress: Callable[[float], None]) -> Floats:
+def _remembered(record: FlowRecord, before: Bools) -> Floats:
     """Ranks span the whole record, so the result is cached whole and not block by block."""
     if record.cache is None:
-        return _all_separations(record, before, progress)
+        return _all_separations(record, before)
     depends_on = record.rows.tobytes() + np.packbits(record.usable).tobytes() + np.packbits(before).tobytes()
     key = f"{record.key}/precursors/{hashlib.sha256(depends_on).hexdigest()}"
     if (stored := record.cache.get(key)) is None:
-        stored = _all_separations(record, before, progress).tobytes()
+        stored = _all_separations(record, before).tobytes()
         record.cache.set(key, stored)
     return np.frombuffer(stored)
 
 
-def find_precursors(
-    record: FlowRecord, periods: PeriodMap, progress: Callable[[float], None] = lambda done: None
-) -> Precursors:
+def find_precursors(record: FlowRecord, periods: PeriodMap) -> Precursors:
     """Surrogates move all the pre-ictal periods together round the pre-ictal and inter-ictal windows."""
     require_pairs(record)
     if not periods.seizures:
@@ -177,7 +173,7 @@ def find_precursors(
     if min(before.sum(), between.sum()) < FEWEST_WINDOWS:
         raise too_few
     channels = len(record.channels)
-    roc, null = np.split(_remembered(pool, labels, progress), [channels**2])
+    roc, null = np.split(_remembered(pool, labels), [channels**2])
     if not np.isfinite(roc).any():
         raise too_few
     return Precursors(roc.reshape(channels, channels), null, len(np.unique(periods.owner[before])))

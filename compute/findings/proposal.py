@@ -27,13 +27,11 @@ def propose_layout(channels: Sequence[str]) -> Layout:
     names = sorted(set(channels), key=natural_key)
     on_scalp = scalp_electrodes(names)
     lobes: dict[tuple[str, Hemisphere | None], list[str]] = defaultdict(list)
-    groups: dict[str, list[str]] = defaultdict(list)
     for name in names:
         if on_scalp.issuperset(electrodes_of(name)):
             side = side_of(name)
             lobes[f"{side.capitalize()} {group_of(name).lower()}" if side else "Midline", side].append(name)
-        elif contact_of(name) is not None and (group := group_of(name, scalp=False)[:LONGEST_NAME].strip()):
-            groups[group].append(name)
+    groups = contact_groups(names)
     primed = any(group.endswith("'") for group in groups)
     areas = {
         name: Area(name=name, channels=tuple(lobes[name, side]), hemisphere=side)
@@ -45,6 +43,22 @@ def propose_layout(channels: Sequence[str]) -> Layout:
     return Layout(areas=tuple(areas.values()), grids=tuple(grid for grid in grids if grid))
 
 
+def contact_groups(channels: Sequence[str]) -> dict[str, list[str]]:
+    """The numbered contacts of each shaft, strip and grid, in order."""
+    on_scalp, groups = scalp_electrodes(channels), defaultdict(list)
+    for name in sorted(channels, key=natural_key):
+        group = group_of(name, scalp=False)[:LONGEST_NAME].strip()
+        if group and contact_of(name) is not None and not on_scalp.issuperset(electrodes_of(name)):
+            groups[group].append(name)
+    return dict(groups)
+
+
+def grid_contacts(members: Sequence[str]) -> tuple[str, ...]:
+    """One group's contacts by their numbers, with an empty name for each number that is missing."""
+    by_contact = {contact_of(name) or 0: name for name in reversed(members)}
+    return tuple(by_contact.get(number, "") for number in range(min(1, *by_contact), max(by_contact) + 1))
+
+
 def _side(group: str, member: str, primed: bool) -> Hemisphere | None:
     """Where primes mark the left, their absence marks the right."""
     if primed:
@@ -54,12 +68,13 @@ def _side(group: str, member: str, primed: bool) -> Hemisphere | None:
 
 def _grid(group: str, members: Sequence[str]) -> Grid | None:
     """A group is a grid if it has more contacts than any shaft, or is called one."""
-    by_contact = {contact_of(name) or 0: name for name in reversed(members)}
-    first = min(1, *by_contact)
-    contacts = max(by_contact) + 1 - first
+    contacts = grid_contacts(members)
     called_grid = group.upper() in ("G", "LG", "RG") or "GR" in group.upper()
-    shape = next((shape for shape in _SHAPES if math.prod(shape) >= contacts), None)
-    if shape is None or 2 * len(by_contact) < contacts or contacts <= (12 if called_grid else _LONGEST_SHAFT):
+    shape = next((shape for shape in _SHAPES if math.prod(shape) >= len(contacts)), None)
+    if (
+        shape is None
+        or 2 * len(members) < len(contacts)
+        or len(contacts) <= (12 if called_grid else _LONGEST_SHAFT)
+    ):
         return None
-    places = tuple(by_contact.get(first + place, "") for place in range(contacts))
-    return Grid(name=group, rows=shape[0], columns=shape[1], channels=places)
+    return Grid(name=group, rows=shape[0], columns=shape[1], channels=contacts)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compute.arrays import Bools, Floats, Ints
+from compute.arrays import Bools, Floats
 from compute.findings.batches import (
     FEWEST_FOR_AN_ERROR,
     Batches,
@@ -32,15 +32,6 @@ class Ranking:
     high: Floats
     stands_out: Bools
     """Above the mean of all channels by more than chance allows."""
-
-    @property
-    def order(self) -> Ints:
-        return descending(self.mean)
-
-
-def descending(values: Floats) -> Ints:
-    """The indices of the finite values, largest first."""
-    return np.argsort(-values, kind="stable")[: np.isfinite(values).sum()]
 
 
 def _block_length(batches: Batches) -> int:

@@ -1,6 +1,8 @@
 """Every screen, in the order of the tabs."""
 
+from dashboard.pages.areas.screen import AREAS
 from dashboard.pages.flow.screen import FLOW
+from dashboard.pages.focus.screen import FOCUS
 from dashboard.pages.home.screen import HOME
 from dashboard.pages.lab.accounts import ACCOUNTS, PASSWORD
 from dashboard.pages.lab.agenda import AGENDA
@@ -8,6 +10,7 @@ from dashboard.pages.lab.audit import AUDIT
 from dashboard.pages.lab.jobs import JOBS
 from dashboard.pages.panels import Panel
 from dashboard.pages.screen import Screen
+from dashboard.pages.seizures.screen import SEIZURES
 from dashboard.pages.summary.screen import SUMMARY
 from dashboard.pages.traces import TRACES
 
@@ -16,11 +19,15 @@ SCREENS: tuple[Screen, ...] = (
     SUMMARY,
     TRACES,
     FLOW,
+    AREAS,
+    FOCUS,
+    SEIZURES,
     JOBS,
     AGENDA,
     ACCOUNTS,
     AUDIT,
     PASSWORD,
 )
+
 
 PANELS: dict[str, Panel] = {panel.name: panel for screen in SCREENS for panel in screen.panels}

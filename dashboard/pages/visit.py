@@ -17,7 +17,7 @@ from dashboard.services.workspace import Workspace
 
 Choice = TypeVar("Choice", bound=str)
 
-SHARED_KEYS = ("analysis", "output", "corrected", "t", "span", "zoom")
+SHARED_KEYS = ("analysis", "output", "corrected", "t", "span", "zoom", "preictal", "postictal", "assumed")
 """The part of a view that goes along from screen to screen."""
 
 

@@ -41,8 +41,8 @@ def test_values_that_are_not_significant_count_as_zero():
 
 def test_the_course_of_sate_is_binned_by_time_and_empty_in_a_gap():
     record = record_of([np.multiply(MATRIX, k) for k in (1, 3, 5, 7)], starts=[0, 10, 40, 50])
-    times, sate = sate_over_time(record, TWO, most=3)
-    assert times.tolist() == [10, 30, 50]
+    edges, sate = sate_over_time(record, TWO, most=3)
+    assert edges.tolist() == [0, 20, 40, 60]
     np.testing.assert_array_equal(sate[:, 0, 1], [4, np.nan, 12])
 
 

@@ -8,7 +8,6 @@ from compute.findings.agreement import (
     correlation,
     leaders,
     onset_area,
-    onset_traces,
     period_scores,
     seizure_agreement,
 )
@@ -24,7 +23,6 @@ NAN = np.nan
 def test_a_ranking_of_few_windows_has_means_but_no_intervals():
     ranking = rank_channels(np.array([[1, 5, NAN, 2], [3, NAN, NAN, 4]]))
     np.testing.assert_array_equal(ranking.mean, [2, 5, NAN, 3])
-    assert ranking.order.tolist() == [1, 3, 0]
     assert np.isnan(ranking.low).all()
     assert not ranking.stands_out.any()
 
@@ -72,12 +70,6 @@ def test_the_roc_area_counts_pairs_won_and_half_of_those_tied():
     onset = np.array([True, True, False, False, False])
     assert onset_area(np.array([5, 2, 2, 3, NAN]), onset) == (1 + 1 + 0.5 + 0) / 4
     assert np.isnan(onset_area(np.arange(5.0), np.zeros(5, bool)))
-
-
-def test_onset_channels_carry_across_montages():
-    assert onset_traces(["G1-G2", "G2-G3", "G3-G4", "G20-G21"], ["G2"]).tolist() == [True, True, False, False]
-    assert onset_traces(["G1", "G2", "G3"], ["G1-G2"]).tolist() == [True, True, False]
-    assert onset_traces(["G1-G2", "G2-G3"], ["G1-G2"]).tolist() == [True, False]
 
 
 def test_hemisphere_indices_and_quadrants():

@@ -76,7 +76,7 @@ def patient(request):
 def test_the_focus_leads_the_ranking(patient):
     ranking = rank_channels(channel_flow(patient.during("inter-ictal"), "outflow"))
     if patient.truth.planted:
-        assert ranking.order[0] == patient.focus
+        assert ranking.mean.argmax() == patient.focus
         assert ranking.stands_out[patient.focus]
         assert activity(mean_matrix(patient.during("inter-ictal"))).activity.argmax() == patient.focus
     else:
@@ -112,7 +112,7 @@ def test_the_focus_loses_its_outflow_across_each_seizure(patient):
     assert (max(p) < 0.1) == patient.truth.planted
     aligned = align(patient.record, patient.periods, "outflow", "mean", (300, 380))
     before, after = (
-        aligned.average[side, patient.focus] for side in (aligned.offsets < -10, aligned.offsets > 90)
+        aligned.average[side, patient.focus] for side in (aligned.edges[1:] < -5, aligned.edges[:-1] > 85)
     )
     assert (before.mean() - after.mean() > 2 * before.std()) == patient.truth.planted
 

@@ -24,7 +24,7 @@ def aligned(record, seizures, span, **settings):
 
 def test_seizures_are_aligned_on_onset_and_leave_each_other_out():
     result = aligned(counting(8), [Seizure(10, 20), Seizure(30, 40), Seizure(900)], (20, 30))
-    assert result.offsets.tolist() == [-15, -5, 5, 15, 25]
+    assert result.edges.tolist() == [-20, -10, 0, 10, 20, 30]
     np.testing.assert_array_equal(result.flow[:, :, 0], [[NAN, 0, 1, 2, NAN], [NAN, 2, 3, 4, 5], [NAN] * 5])
     np.testing.assert_array_equal(result.average[:, 0], [NAN, 1, 2, 3, 5])
 

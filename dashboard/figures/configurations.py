@@ -1,0 +1,179 @@
+"""Small graphs of the net flow among areas, side by side, with the nodes in the same places in each."""
+
+import math
+import textwrap
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from compute.findings.areas import Area
+from compute.findings.configurations import Arrow
+from compute.recordings.labels import is_scalp, scalp_position
+from dashboard.figures.graph import head_outline
+from dashboard.figures.style import BLUE, INK, NEUTRAL, PAPER, SEIZURE, new_figure, plain
+
+_CELL = 3.3 - 3.2j
+"""From one graph to the next, across and down. Places are complex numbers, and a graph's radius is 1."""
+_ROW_PIXELS = 250
+_BREAK = complex(math.nan, math.nan)
+
+
+@dataclass(frozen=True)
+class Graph:
+    title: str
+    verdict: str
+    arrows: Sequence[Arrow]
+    """The strongest first."""
+    time: float | None
+    """Where its EEG starts; None if it has none."""
+
+
+def short_names(areas: Sequence[Area]) -> list[str]:
+    """What each node is called: its name if there is room, else its initials or its number."""
+    names = [area.name for area in areas]
+    if len(areas) <= 3 or max(map(len, names)) <= 8:
+        return names
+    initials = [
+        name if len(name) <= 4 else "".join(word[0] for word in name.split()).upper() for name in names
+    ]
+    return initials if len(set(initials)) == len(areas) else [str(n) for n in range(1, len(areas) + 1)]
+
+
+def configurations_figure(areas: Sequence[Area], rows: Sequence[Sequence[Graph]]) -> go.Figure:
+    on_head = _head_places(areas)
+    places = _ring_places(len(areas)) if on_head is None else on_head
+    cells = [
+        (column * _CELL.real + 1j * row * _CELL.imag, graph)
+        for row, graphs in enumerate(rows)
+        for column, graph in enumerate(graphs)
+    ]
+    filled = [(centre, graph) for centre, graph in cells if graph.time is not None]
+    hidden = {"visible": False, "constrain": "domain"}
+    return new_figure(
+        [*_arrow_traces(areas, places, filled), _nodes(areas, places, filled, on_head is not None)],
+        _ROW_PIXELS * len(rows),
+        xaxis={**hidden, "range": [-_CELL.real / 2, _CELL.real * (max(map(len, rows)) - 0.5)]},
+        yaxis={**hidden, "range": [_CELL.imag * len(rows) + 1.8, 1.8], "scaleanchor": "x"},
+        annotations=[_heading(centre, graph) for centre, graph in cells],
+        shapes=[]
+        if on_head is None
+        else [_moved(part, centre) for centre, _ in filled for part in head_outline()],
+        showlegend=False,
+        margin={"l": 0, "r": 0, "t": 0, "b": 0},
+        meta={"click": {"t": "customdata"}},
+    )
+
+
+def _ring_places(count: int) -> Any:
+    if count == 3:
+        return np.array([0.85j, -0.85 - 0.6j, 0.85 - 0.6j])
+    if count == 2:
+        return np.array([-0.85 + 0j, 0.85])
+    return np.exp(1j * math.pi * (0.5 + (1 + 2 * np.arange(count)) / count))
+
+
+def _head_places(areas: Sequence[Area]) -> Any:
+    """Each area at the middle of its electrodes; None unless all are on the scalp."""
+    if not is_scalp(name for area in areas for name in area.channels):
+        return None
+    places: list[complex] = []
+    for area in areas:
+        known = [complex(*position) for name in area.channels if (position := scalp_position(name))]
+        if not known:
+            return None
+        place = sum(known) / len(known)
+        while any(abs(place - other) < 0.15 for other in places):
+            place -= 0.2j
+        places.append(place)
+    return np.array(places)
+
+
+def _moved(shape: dict[str, Any], centre: complex) -> dict[str, Any]:
+    shifts = {"x0": centre.real, "x1": centre.real, "y0": centre.imag, "y1": centre.imag}
+    return shape | {key: shape[key] + shift for key, shift in shifts.items()}
+
+
+def _heading(centre: complex, graph: Graph) -> dict[str, Any]:
+    verdict = "<br>".join(map(plain, textwrap.wrap(graph.verdict, 32)))
+    return {
+        "x": centre.real,
+        "y": centre.imag + 1.78,
+        "yanchor": "top",
+        "text": f"<b>{plain(graph.title)}</b><br>{verdict}",
+        "showarrow": False,
+    }
+
+
+def _nodes(
+    areas: Sequence[Area], places: Any, cells: Sequence[tuple[complex, Graph]], head: bool
+) -> go.Scatter:
+    labels = ["<br>".join(map(plain, textwrap.wrap(name, 16))) for name in short_names(areas)]
+    sides = [
+        "top center" if head or place.imag > 0.8 else "bottom center" if place.imag < -0.5 or len(areas) <= 3
+        else "middle left" if place.real < 0 else "middle right"
+        for place in places
+    ]  # fmt: skip
+    if len(areas) == 3 and not head:
+        sides[0] = "middle right"
+    spots = np.array([centre + place for centre, _ in cells for place in places], dtype=complex)
+    colours = [SEIZURE if area.role == "focus" else INK for area in areas]
+    return go.Scatter(
+        x=spots.real,
+        y=spots.imag,
+        mode="markers+text",
+        text=labels * len(cells),
+        textposition=sides * len(cells),
+        textfont={"size": 11 if len(areas) <= 12 else 8},
+        marker={
+            "size": 11 if len(areas) <= 12 else 6,
+            "color": colours * len(cells),
+            "line": {"color": PAPER, "width": 1},
+        },
+        hovertext=[plain(area.name) for area in areas] * len(cells),
+        hoverinfo="text",
+        customdata=[graph.time for _, graph in cells for _ in areas],
+        cliponaxis=False,
+    )
+
+
+def _arrow_traces(
+    areas: Sequence[Area], places: Any, cells: Sequence[tuple[complex, Graph]]
+) -> list[go.Scatter]:
+    """Arrows that look alike share a trace. Widths are on one scale in all the graphs."""
+    largest = max((arrow.sanf for _, graph in cells for arrow in graph.arrows), default=1.0)
+    alike = defaultdict(list)
+    for centre, graph in cells:
+        for arrow in graph.arrows:
+            width = 1 + round(4 * math.sqrt(arrow.sanf / largest)) * (0.8 if arrow.significant else 0.3)
+            hover = plain(f"{areas[arrow.source].name} → {areas[arrow.target].name}: {arrow.sanf:.3g}")
+            ends = centre + places[arrow.source], centre + places[arrow.target]
+            alike[arrow.significant, width].append((*_arrow(*ends, 0.1 + 0.025 * width), hover, graph.time))
+    traces = []
+    for (solid, width), drawn in sorted(alike.items()):
+        shafts, tips, hovers, times = zip(*drawn, strict=True)
+        shaft, tip, colour = np.concatenate(shafts), np.concatenate(tips), BLUE if solid else NEUTRAL
+        each = len(shafts[0])
+        line = {"color": colour, "width": width, "dash": "solid" if solid else "dash"}
+        pointing = {
+            "hovertext": np.repeat(hovers, each),
+            "customdata": np.repeat(times, each),
+            "hoverinfo": "text",
+        }
+        filling = {"fill": "toself", "fillcolor": colour, "line": {"width": 0}, "hoverinfo": "skip"}
+        traces.append(go.Scatter(x=shaft.real, y=shaft.imag, mode="lines", line=line, **pointing))
+        traces.append(go.Scatter(x=tip.real, y=tip.imag, mode="lines", **filling))
+    return traces
+
+
+def _arrow(start: complex, end: complex, size: float) -> tuple[Any, Any]:
+    """The points of the shaft and of the tip, each ending in a break."""
+    length = abs(end - start)
+    heading, clearance, size = (end - start) / length, min(0.1, length / 6), min(size, length / 2.5)
+    point = end - heading * clearance
+    shaft = np.linspace(start + heading * clearance, point - heading * size * 0.9, 7)
+    tip = point - heading * size * np.array([0, 1 + 0.4j, 1 - 0.4j, 0])
+    return np.append(shaft, _BREAK), np.append(tip, _BREAK)

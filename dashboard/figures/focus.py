@@ -1,0 +1,71 @@
+"""Where flow is strongest: rankings with intervals, the matrix by hemisphere, and maps of grids."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from compute.arrays import Floats, Ints
+from compute.estimators.description import Output
+from compute.findings.hemispheres import Sides
+from compute.findings.ranking import Ranking
+from dashboard.figures.matrix import matrix_figure
+from dashboard.figures.ranking import bars_shown, ranked, ranking_figure
+from dashboard.figures.style import INK, MISSING, SEIZURE, colour_range, new_figure, plain_all
+
+
+def interval_figure(
+    ranking: Ranking, channels: Sequence[str], title: str, highlighted: Collection[int], time: float
+) -> go.Figure:
+    figure = ranking_figure(ranking.mean, channels, title, highlighted)
+    shown = ranked(ranking.mean)[: bars_shown(len(channels))]
+    if np.isfinite(ranking.low).any():
+        above, below = (ranking.high - ranking.mean)[shown], (ranking.mean - ranking.low)[shown]
+        figure.update_traces(
+            error_x={"array": above, "arrayminus": below, "color": INK, "thickness": 1, "width": 0}
+        )
+    height = max(160, min(figure.layout.height + 60, 70 + 26 * len(shown)))
+    return figure.update_layout(height=height, meta={**figure.layout.meta, "time": time})
+
+
+def quadrant_figure(matrix: Floats, channels: Sequence[str], output: Output, sides: Sides) -> go.Figure:
+    """The left channels first, then the right ones; those on neither side are left out."""
+    order = np.concatenate([sides.left, sides.right])
+    figure = matrix_figure(matrix[np.ix_(order, order)], [channels[index] for index in order], output)
+    split, end, line = len(sides.left) - 0.5, len(order) - 0.5, {"color": INK, "width": 2}
+    figure.add_shape(type="line", x0=split, x1=split, y0=-0.5, y1=end, line=line)
+    figure.add_shape(type="line", x0=-0.5, x1=end, y0=split, y1=split, line=line)
+    for text, middle in (("Left", (split - 0.5) / 2), ("Right", (split + end) / 2)):
+        figure.add_annotation(x=middle, y=1, yref="paper", yanchor="bottom", text=text, showarrow=False)
+    return figure.update_layout(margin={"t": 22})
+
+
+def grid_figure(
+    values: Floats, places: Ints, channels: Sequence[str], title: str, signed: bool, outlined: Collection[int]
+) -> go.Figure:
+    """`places[row, column]` holds each contact's index in `values` and `channels`, or -1."""
+    shown = np.append(values, np.nan)[places]
+    names = np.array([*plain_all(channels), ""])[places].tolist()
+    heatmap = go.Heatmap(
+        z=shown,
+        text=names,
+        customdata=names,
+        texttemplate="%{text}",
+        textfont={"size": 10 if places.shape[1] <= 8 else 8},
+        hovertemplate="%{text}: %{z:.3g}<extra></extra>",
+        **colour_range(shown, signed, title),
+    )
+    outline = {"type": "rect", "line": {"color": SEIZURE, "width": 2}}
+    shapes = [
+        {**outline, "x0": column - 0.47, "x1": column + 0.47, "y0": row - 0.47, "y1": row + 0.47}
+        for row, column in np.argwhere(np.isin(places, list(outlined))).tolist()
+    ]
+    return new_figure(
+        [heatmap],
+        min(max(40 * len(places), 170), 640),
+        xaxis={"visible": False, "range": [-0.5, places.shape[1] - 0.5]},
+        yaxis={"visible": False, "range": [len(places) - 0.5, -0.5]},
+        shapes=shapes,
+        plot_bgcolor=MISSING,
+        meta={"click": {"channel": "customdata"}},
+    )

@@ -1,0 +1,1 @@
+"""The Areas screen: flow between brain areas, and the editor that defines them."""

@@ -1,0 +1,168 @@
+"""The net flow among areas in each period of each seizure, as graphs and as a table."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+from dash.development.base_component import Component
+
+from compute.findings.area_flow import LEVEL, AreaFlow
+from compute.findings.areas import Area
+from compute.findings.configurations import UNTESTED, arrows, configuration, tested
+from compute.findings.periods import NO_SEIZURE, PERIODS, Period, PeriodMap
+from dashboard.figures.configurations import Graph, configurations_figure, short_names
+from dashboard.figures.style import with_unit
+from dashboard.pages.areas.choices import AREA_KEYS, flow_in, nodes_control, rule_notes, shown_areas
+from dashboard.pages.controls import select
+from dashboard.pages.findings import proposal_notes
+from dashboard.pages.panels import Drawing, Panel
+from dashboard.pages.periods import period_map
+from dashboard.pages.visit import Visit
+from dashboard.pages.widgets import Cell, Table
+
+_SEIZURES_A_PAGE = 3
+_MOST_ARROWS = 15
+_WHEN: dict[Period, str] = {"pre-ictal": "Before", "ictal": "During", "post-ictal": "After"}
+_TYPES = (
+    " Type 1: the focus (red) sends to its neighbour and the cortex. Type 2: the neighbour sends to the cortex too."
+    " Type 3: the neighbour sends to the focus, and both send to the cortex."
+)
+
+
+def seizure_pages(visit: Visit) -> dict[str, range]:
+    """The seizures that are drawn together, by the number of the first."""
+    everything = range(len(visit.patient.seizures))
+    pages = {
+        str(first + 1): everything[first : first + _SEIZURES_A_PAGE]
+        for first in everything[::_SEIZURES_A_PAGE]
+    }
+    return pages or {"1": everything}
+
+
+def _verdict(flow: AreaFlow, areas: Sequence[Area]) -> str:
+    if name := configuration(flow, areas):
+        return name
+    solid = int(flow.significant.sum())
+    return f"{solid or 'no'} significant flow{'s' * (solid > 1)}" if tested(flow) else UNTESTED
+
+
+def _graph(
+    visit: Visit, areas: tuple[Area, ...], periods: PeriodMap, period: Period, seizure: int | None
+) -> Graph:
+    title = "Inter-ictal" if seizure is None else f"{_WHEN[period]} seizure {seizure + 1}"
+    flow = flow_in(visit, areas, periods, period, seizure)
+    if not flow.windows:
+        return Graph(title, periods.why_empty(period, seizure), [], None)
+    found = sorted(arrows(flow), key=lambda arrow: (not arrow.significant, -arrow.sanf))
+    solid = sum(arrow.significant for arrow in found)
+    start = float(visit.record.starts[periods.windows(period, seizure)][0])
+    return Graph(title, _verdict(flow, areas), found[: min(max(solid, len(areas) + 2), _MOST_ARROWS)], start)
+
+
+def _flag_notes(periods: PeriodMap, seizures: range) -> list[str]:
+    flagged = [
+        f"Seizure {index + 1}: {'; '.join(flags)}." for index in seizures if (flags := periods.flags(index))
+    ]
+    return [" ".join(flagged)] if flagged else []
+
+
+def draw_configurations(visit: Visit) -> Drawing:
+    areas, periods, pages = shown_areas(visit), period_map(visit), seizure_pages(visit)
+    seizures = pages[visit.choice("first", list(pages))]
+    between = _graph(visit, areas, periods, "inter-ictal", None)
+    rows = [
+        [between, *(_graph(visit, areas, periods, period, index) for period in _WHEN)] for index in seizures
+    ]
+    reading = (
+        f"Arrows point along the net flow: solid where it is significant (p < {LEVEL}), dashed where it is not, and "
+        "thicker where it is larger."
+    )
+    if len(areas) > 4:
+        reading += f" Only the strongest are drawn, {_MOST_ARROWS} at most."
+    named = sum(area.role is not None for area in areas) == 3
+    reading += _TYPES if named else " Give three areas their roles to have each pattern named."
+    key = [
+        f"{short}: {area.name}"
+        for short, area in zip(short_names(areas), areas, strict=True)
+        if short != area.name
+    ]
+    reading += f" {'; '.join(key)}." if key else ""
+    notes = [*proposal_notes(visit), *rule_notes(visit), *_flag_notes(periods, seizures)]
+    return Drawing(
+        configurations_figure(areas, rows or [[between]]),
+        Table(
+            ["period", "configuration", "from", "to", "flow", "flow back", "net flow", "index", "threshold"],
+            _every_pair(visit, areas, periods),
+        ),
+        reading=reading,
+        notes=notes if rows else [NO_SEIZURE, *notes],
+    )
+
+
+def _numbers(flow: AreaFlow, pair: tuple[int, int]) -> list[Cell]:
+    return [
+        float(value) for value in (flow.sate[pair], flow.sate[pair[::-1]], flow.sanf[pair], flow.index[pair])
+    ]
+
+
+def _every_pair(visit: Visit, areas: tuple[Area, ...], periods: PeriodMap) -> Iterator[list[Cell]]:
+    around = [(period, index) for index in range(len(periods.seizures)) for period in PERIODS[1:]]
+    for period, index in (PERIODS[0], None), *around:
+        flow = flow_in(visit, areas, periods, period, index)
+        title = period if index is None else f"{period}, seizure {index + 1}"
+        for pair in combinations(range(len(areas)), 2) if flow.windows else ():
+            names = [areas[pair[0]].name, areas[pair[1]].name]
+            yield [title, _verdict(flow, areas), *names, *_numbers(flow, pair), float(flow.threshold[pair])]
+
+
+def _judgement(flow: AreaFlow, pair: tuple[int, int]) -> str:
+    if math.isnan(flow.index[pair]):
+        return "too short" if flow.windows else "no EEG"
+    return "A → B" if flow.significant[pair] else "B → A" if flow.significant[pair[::-1]] else "no"
+
+
+def draw_values(visit: Visit) -> Drawing:
+    areas, periods = shown_areas(visit), period_map(visit)
+    seizures = range(len(periods.seizures))
+    compared: dict[Period, str] = (
+        {"pre-ictal": "Before", "post-ictal": "After"} if seizures else {"inter-ictal": "Inter-ictal"}
+    )
+    rows: list[list[Cell]] = []
+    highlighted = set()
+    for index in seizures or [None]:
+        flows = [flow_in(visit, areas, periods, period, index) for period in compared]
+        for pair in combinations(range(len(areas)), 2):
+            if any("→" in _judgement(flow, pair) for flow in flows):
+                highlighted.add(len(rows))
+            cells = [cell for flow in flows for cell in (*_numbers(flow, pair), _judgement(flow, pair))]
+            rows.append(
+                [None if index is None else index + 1, areas[pair[0]].name, areas[pair[1]].name, *cells]
+            )
+    columns = ("A → B", "B → A", "net", "index", "significant")
+    header = [
+        "Seizure",
+        "Area A",
+        "Area B",
+        *(f"{when}: {column}" for when in compared.values() for column in columns),
+    ]
+    reading = (
+        f"Mean {with_unit(visit.output.label, visit.output)} each way (SATE), their difference (SANF), and that over "
+        f"its standard error (the index). Shaded rows have a significant net flow (p < {LEVEL})."
+    )
+    notes = [*rule_notes(visit), *(_flag_notes(periods, seizures) if seizures else [NO_SEIZURE])]
+    return Drawing(table=Table(header, rows, highlighted), reading=reading, notes=notes)
+
+
+CONFIGURATIONS = Panel("configurations", "Net flow between areas", draw_configurations, ("first", *AREA_KEYS))
+VALUES = Panel("area-values", "Before and after each seizure", draw_values, AREA_KEYS)
+
+
+def configurations_layout(visit: Visit) -> list[Component]:
+    pages = seizure_pages(visit)
+    labels = {first: f"{first} to {page.stop}" if len(page) > 1 else first for first, page in pages.items()}
+    pager = select(visit, "first", "Seizures", labels, width=110) if len(pages) > 1 else None
+    return [CONFIGURATIONS.place(visit, nodes_control(visit), pager)]
+
+
+def values_layout(visit: Visit) -> list[Component]:
+    return [VALUES.place(visit, nodes_control(visit))]

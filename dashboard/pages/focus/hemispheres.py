@@ -1,0 +1,116 @@
+"""Left against right."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from compute.arrays import Floats
+from compute.findings.area_flow import (
+    LEVEL,
+    area_flow,
+    has_direction,
+    net_flow,
+    require_direction,
+    require_pairs,
+)
+from compute.findings.channel_flow import mean_matrix
+from compute.findings.configurations import UNTESTED, tested
+from compute.findings.hemispheres import Sides, find_sides, hemisphere_indices, quadrant_means
+from dashboard.figures.focus import quadrant_figure
+from dashboard.figures.ranking import ranked, ranking_figure
+from dashboard.figures.style import with_unit
+from dashboard.figures.wording import link_name
+from dashboard.pages.findings import areas_of, proposal_notes
+from dashboard.pages.flow.channels import onset_channels
+from dashboard.pages.panels import Drawing, Panel
+from dashboard.pages.periods import PERIOD_KEYS, chosen_period, in_chosen_period, period_control
+from dashboard.pages.visit import Visit
+from dashboard.pages.widgets import Cell, Table
+
+_KEYS = ("period", *PERIOD_KEYS)
+
+
+def _sides_and_matrix(visit: Visit) -> tuple[Sides, Floats]:
+    require_pairs(visit.record)
+    return find_sides(areas_of(visit), visit.record.channels), mean_matrix(in_chosen_period(visit))
+
+
+def _direction(visit: Visit, sides: Sides) -> str:
+    flow = area_flow(in_chosen_period(visit), sides.as_areas(visit.record.channels), chosen_period(visit))
+    if not tested(flow):
+        return UNTESTED
+    if not flow.significant.any():
+        return f"no significant direction (index {flow.index[0, 1]:.1f})"
+    ends = ("left", "right") if flow.significant[0, 1] else ("right", "left")
+    return f"{link_name(visit.output, *ends)}, p < {LEVEL} (index {abs(flow.index[0, 1]):.1f})"
+
+
+def draw_indices(visit: Visit) -> Drawing:
+    (sides, matrix), output = _sides_and_matrix(visit), visit.output
+    means = quadrant_means(matrix, sides).tolist()
+    rows: list[list[Cell]] = [
+        ["Channels", len(sides.left), len(sides.right)],
+        [with_unit("Mean within the side", output), means[0][0], means[1][1]],
+        [with_unit("Mean towards the other side", output), means[0][1], means[1][0]],
+    ]
+    reading, notes = f"{chosen_period(visit).capitalize()} time.", proposal_notes(visit)
+    if has_direction(visit.record):
+        indices = hemisphere_indices(net_flow(output.kind, matrix), sides)
+        rows.append(
+            [
+                with_unit("Summed net flow towards the other side", output),
+                indices.left_to_right,
+                -indices.left_to_right,
+            ]
+        )
+        rows.append(
+            [with_unit("Asymmetry within the side", output), indices.within_left, indices.within_right]
+        )
+        reading += (
+            f" Net flow between the sides: {_direction(visit, sides)}. Asymmetry is the root sum of squares of the "
+            "net flows, and is large where some channels drive others."
+        )
+        notes.append("The side of the focus has been found driving in some patients and driven in others.")
+        if len(sides.left) != len(sides.right):
+            notes.append("The side with more channels has the larger asymmetry for that reason alone.")
+    return Drawing(table=Table(["", "Left", "Right"], rows), reading=reading, notes=notes)
+
+
+def draw_quadrants(visit: Visit) -> Drawing:
+    (sides, matrix), output, channels = _sides_and_matrix(visit), visit.output, visit.record.channels
+    order = [*sides.left, *sides.right]
+
+    def rows() -> Iterator[list[Cell]]:
+        yield from ([channels[source], *matrix[source, order].tolist()] for source in order)
+
+    reading = (
+        "The top left and bottom right quarters lie within one hemisphere; the other two cross between them."
+    )
+    if (neither := len(channels) - len(order)) > 0:
+        reading += f" Channels on neither side, of which there are {neither}, are left out."
+    table = Table([" / ".join(output.roles), *(channels[target] for target in order)], rows())
+    return Drawing(quadrant_figure(matrix, channels, output, sides), table, reading=reading)
+
+
+def draw_row_sums(visit: Visit) -> Drawing:
+    require_direction(visit.record)
+    (sides, matrix), channels = _sides_and_matrix(visit), visit.record.channels
+    sums = hemisphere_indices(net_flow(visit.output.kind, matrix), sides).by_channel
+    title = with_unit("Summed net flow", visit.output)
+    side = np.full(len(channels), "", dtype=object)
+    side[sides.left], side[sides.right] = "left", "right"
+    table = Table(["channel", "side", title], [[channels[c], side[c], float(sums[c])] for c in ranked(sums)])
+    reading = "Each channel's net flow to all the others, Wagner's C(i): bars to the right send more than they receive."
+    return Drawing(ranking_figure(sums, channels, title, onset_channels(visit)), table, reading=reading)
+
+
+INDICES = Panel("hemispheres", "Left against right", draw_indices, _KEYS)
+QUADRANTS = Panel("quadrants", "Every pair, by hemisphere", draw_quadrants, _KEYS)
+ROW_SUMS = Panel("row-sums", "Net flow by channel", draw_row_sums, _KEYS)
+
+
+def hemispheres_layout(visit: Visit) -> list[Component]:
+    figures = html.Div([QUADRANTS.place(visit), ROW_SUMS.place(visit)], className="abreast")
+    return [INDICES.place(visit, period_control(visit)), figures]

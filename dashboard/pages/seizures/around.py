@@ -1,0 +1,149 @@
+"""The list of seizures, and flow aligned on their onsets."""
+
+from collections.abc import Iterator, Sequence
+
+from dash import html
+from dash.development.base_component import Component
+
+from compute.arrays import Floats
+from compute.findings.channel_flow import valid_mean
+from compute.findings.peri_ictal import Aligned, align
+from compute.findings.periods import NO_SEIZURE
+from compute.words import in_words, name_some
+from dashboard.figures.peri_ictal import aligned_figure, courses_figure
+from dashboard.figures.wording import measure_meaning
+from dashboard.pages.controls import select
+from dashboard.pages.findings import MEASURE_KEYS, chosen_flow, measure_control
+from dashboard.pages.flow.channels import onset_channels
+from dashboard.pages.panels import Drawing, Panel
+from dashboard.pages.periods import PERIOD_KEYS, period_map, seizure_labels
+from dashboard.pages.visit import NothingToShowError, Visit
+from dashboard.pages.widgets import Cell, Table, cell_text, link_button
+
+_REACHES = (600, 30, 120, 1800, 3600, 14_400)
+"""Seconds on each side of the onset, the default first."""
+_KEYS = ("reach", *MEASURE_KEYS, *PERIOD_KEYS)
+
+
+def with_buttons(table: Table, buttons: Sequence[Sequence[Component | None]]) -> Component:
+    """A table whose rows end in buttons."""
+    head = html.Thead(html.Tr([html.Th(title) for title in (*table.header, "")]))
+    body = [
+        html.Tr(
+            [*(html.Td(cell_text(cell)) for cell in row), html.Td(html.Div(list(ending), className="row"))]
+        )
+        for row, ending in zip(table.rows, buttons, strict=True)
+    ]
+    return html.Div(html.Table([head, html.Tbody(body)]), className="table", tabIndex=0)
+
+
+def draw_list(visit: Visit) -> Drawing:
+    marks, periods, timeline = visit.patient.seizures, period_map(visit), visit.patient.timeline
+    if not marks:
+        raise NothingToShowError(NO_SEIZURE)
+    rows: list[list[Cell]] = [
+        [
+            index + 1,
+            timeline.clock_text(mark.onset),
+            None if mark.end is None else in_words(mark.end - mark.onset),
+            name_some(mark.row.channels, 12) or None,
+            "; ".join(
+                [
+                    *periods.flags(index),
+                    *["not in the analysed EEG"] * (not periods.windows("ictal", index).any()),
+                ]
+            )
+            or None,
+        ]
+        for index, mark in enumerate(marks)
+    ]
+    table = Table(["Seizure", "Onset", "Lasts", "Onset channels", "Bear in mind"], rows)
+    links = [[link_button("Open the EEG", visit.link("traces", t=round(mark.onset, 3)))] for mark in marks]
+    return Drawing(table=table, content=with_buttons(table, links))
+
+
+def _aligned(visit: Visit) -> Aligned:
+    flow, reach = chosen_flow(visit), int(visit.choice("reach", [str(seconds) for seconds in _REACHES]))
+    return align(visit.record, period_map(visit), flow.measure, flow.reduction, (reach, reach))
+
+
+def _by_offset(edges: Floats, names: Sequence[str], values: Floats) -> Table:
+    def rows() -> Iterator[list[Cell]]:
+        yield from (
+            [round(start, 3), *row] for start, row in zip(edges.tolist(), values.tolist(), strict=False)
+        )
+
+    return Table(["start (s after onset)", *names], rows())
+
+
+def _aligned_options(visit: Visit) -> dict[str, str]:
+    labels = seizure_labels(visit)
+    return {"all": f"Average of {len(labels)}", **labels} if len(labels) != 1 else labels
+
+
+def draw_aligned(visit: Visit) -> Drawing:
+    aligned, flow, marks = _aligned(visit), chosen_flow(visit), visit.patient.seizures
+    chosen, signed = visit.choice("seizure", list(_aligned_options(visit))), flow.measure == "net"
+    seizure: tuple[float, float | None]
+    if chosen == "all":
+        values, seizure = aligned.average, (marks[0].onset, None)
+        lines = f"The mean over {len(marks)} seizures, whose onsets are at the red line"
+    else:
+        mark = marks[int(chosen) - 1]
+        values = aligned.flow[int(chosen) - 1]
+        seizure = (mark.onset, None if mark.end is None else mark.end - mark.onset)
+        lines = f"The red line is the onset of seizure {chosen}{'' if mark.end is None else ', the dashed one its end'}"
+    reading = (
+        f"{'Red' if signed else 'Darker'} is more: {measure_meaning(visit.output, flow.measure)}. "
+        f"{lines}. Grey is not analysed, or lies in another seizure."
+    )
+    channels = visit.record.channels
+    figure = aligned_figure(aligned.edges, values, channels, flow.title, signed, seizure)
+    return Drawing(figure, _by_offset(aligned.edges, channels, values), reading=reading)
+
+
+def _followed(visit: Visit) -> tuple[str, list[int]]:
+    """The channel that was clicked, or else the onset channels, or else all."""
+    channels = visit.record.channels
+    if (name := visit.query.get("channel", "")) in channels:
+        return name, [channels.index(name)]
+    onsets = sorted(onset_channels(visit))
+    return ("the onset channels", onsets) if onsets else ("all channels", list(range(len(channels))))
+
+
+def draw_courses(visit: Visit) -> Drawing:
+    aligned, flow, (name, followed) = _aligned(visit), chosen_flow(visit), _followed(visit)
+    courses = valid_mean(aligned.flow[:, :, followed], axis=2)
+    figure = courses_figure(
+        aligned.edges, courses, [mark.onset for mark in visit.patient.seizures], flow.title
+    )
+    reading = f"{flow.label} of {name}, one line a seizure. Lines that rise and fall together show what seizures share."
+    return Drawing(
+        figure, _by_offset(aligned.edges, list(seizure_labels(visit).values()), courses.T), reading=reading
+    )
+
+
+LIST = Panel("seizure-list", "Marked seizures", draw_list, PERIOD_KEYS)
+ALIGNED = Panel("aligned", "Around the onset", draw_aligned, ("seizure", *_KEYS))
+COURSES = Panel("courses", "Seizure by seizure", draw_courses, ("channel", *_KEYS))
+
+
+def channel_control(visit: Visit, usual: str) -> Component:
+    return select(visit, "channel", "Channel", {"*": usual} | {name: name for name in visit.record.channels})
+
+
+def around_layout(visit: Visit) -> list[Component]:
+    if not visit.patient.seizures:
+        return [LIST.place(visit)]
+    reaches = {seconds: f"± {in_words(seconds)}" for seconds in sorted(_REACHES)}
+    controls = [
+        select(visit, "seizure", "Show", _aligned_options(visit), width=140),
+        select(visit, "reach", "Span", reaches, width=110, default=_REACHES[0]),
+        measure_control(visit),
+    ]
+    usual = "Onset channels" if onset_channels(visit) else "All channels"
+    return [
+        ALIGNED.place(visit, *controls),
+        COURSES.place(visit, channel_control(visit, usual)),
+        LIST.place(visit),
+    ]

@@ -1,0 +1,191 @@
+"""Whether the flow in some pair of channels changes before seizures."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from compute.estimators.description import Kind
+from compute.findings.area_flow import area_flow, has_direction
+from compute.findings.areas import Area, area_of_channels
+from compute.findings.configurations import UNTESTED, tested
+from compute.findings.hemispheres import side_of_channels
+from compute.findings.periods import PeriodMap, Periods, fit_periods, map_periods
+from compute.findings.precursors import BEFORE, FEWEST_SEIZURES, Precursors, find_precursors
+from compute.words import in_words
+from dashboard.figures.matrix import matrix_figure
+from dashboard.figures.null import null_figure, null_histogram
+from dashboard.figures.style import colour_range
+from dashboard.figures.wording import link_name
+from dashboard.pages.findings import areas_of
+from dashboard.pages.flow.channels import onset_channels
+from dashboard.pages.panels import Drawing, Panel
+from dashboard.pages.periods import (
+    PERIOD_KEYS,
+    minutes_control,
+    period_controls,
+    period_lengths,
+    seconds_set,
+    seizures_of,
+)
+from dashboard.pages.visit import NothingToShowError, Visit
+from dashboard.pages.widgets import Cell, Table
+
+_LEVEL = 0.05
+_SEPARATION = "Separation (2 AUC − 1)"
+
+
+def _periods(visit: Visit) -> PeriodMap:
+    """The usual ones, but with Wagner's longer pre-ictal period."""
+    usual, seizures = period_lengths(visit), seizures_of(visit)
+    fitted = fit_periods(visit.record, seizures, usual.model_copy(update={"before": BEFORE}))
+    lengths = Periods(
+        before=seconds_set(visit, "horizon", fitted.before), after=usual.after, assumed=usual.assumed
+    )
+    return map_periods(visit.record, seizures, lengths)
+
+
+def _found(visit: Visit) -> Precursors:
+    """Worked out once for the panels that ask together."""
+    record, periods = visit.record, _periods(visit)
+    key = (
+        "precursors",
+        record.key,
+        visit.patient.id,
+        visit.patient.revision,
+        int(visit.analysis.computed.sum()),
+        periods.periods,
+    )
+    return visit.workspace.memo.get(key, lambda: find_precursors(record, periods))
+
+
+def _too_few(found: Precursors) -> str:
+    return (
+        f"Too few seizures to test: {FEWEST_SEIZURES} with pre-ictal EEG are needed, and this analysis has "
+        f"{found.seizures}. The best of many pairs always looks good, so this one may well be chance."
+    )
+
+
+def _place(visit: Visit, channel: int) -> str:
+    areas, channels, onsets = areas_of(visit), visit.record.channels, onset_channels(visit)
+    owners, sides = area_of_channels(areas, channels), side_of_channels(areas, channels)
+    words = [f"in {areas[owners[channel]].name}" if owners[channel] >= 0 else "in no area"]
+    onset_sides = {sides[each] for each in onsets}
+    if channel in onsets:
+        words.append("an onset channel")
+    elif owners[channel] >= 0 and owners[channel] in owners[list(onsets)]:
+        words.append("the area of onset")
+    elif sides[channel] and onsets and None not in onset_sides:
+        words.append(
+            "on the side of onset but outside its area"
+            if sides[channel] in onset_sides
+            else "opposite the side of onset"
+        )
+    return ", ".join(words)
+
+
+def _symmetry(visit: Visit, names: list[str]) -> str:
+    """Inter-ictal, by this output or by a directed one of the same analysis."""
+    records = [visit.record, *(visit.analysis.record(output) for output in visit.analysis.outputs)]
+    record = next(filter(has_direction, records)).only(_periods(visit).windows("inter-ictal"))
+    flow = area_flow(record, [Area(name=str(place), channels=(name,)) for place, name in enumerate(names)])
+    if not tested(flow):
+        return UNTESTED
+    ahead = names if flow.sanf[0, 1] > 0 else names[::-1]
+    size = f"{abs(flow.sanf[0, 1]):.2g} {record.output.unit}".strip()
+    verdict = (
+        f"one-sided, {link_name(record.output, *ahead)}"
+        if flow.significant.any()
+        else "symmetric, with no significant direction"
+    )
+    return f"{verdict} (net {size}, index {abs(flow.index[0, 1]):.1f})"
+
+
+def draw_best(visit: Visit) -> Drawing:
+    found, before = _found(visit), _periods(visit).periods.before
+    names, value = [visit.record.channels[channel] for channel in found.best], float(found.roc[found.best])
+    verdict = "not tested"
+    if found.p is not None:
+        verdict = (
+            f"p = {found.p:.2g}: {'better than' if found.p <= _LEVEL else 'no better than'} with surrogate seizure "
+            "times"
+        )
+    rows = [
+        ["Against chance", verdict],
+        ["Best pair", link_name(visit.output, *names)],
+        [
+            _SEPARATION,
+            f"{value:.2f}: {'lower' if value > 0 else 'higher'} in the {in_words(before)} before seizures",
+        ],
+        *(
+            [f"Place of {name}", _place(visit, channel)]
+            for name, channel in zip(names, found.best, strict=True)
+        ),
+        ["Driving between seizures", _symmetry(visit, names)],
+    ]
+    notes = [_too_few(found)] if found.p is None else []
+    if before < BEFORE and "horizon" not in visit.query:
+        notes.append(
+            f"Pre-ictal is shortened here from {in_words(BEFORE)} to {in_words(before)} to fit this record."
+        )
+    reading = (
+        "The pair that best tells pre-ictal from inter-ictal time. It is chosen and tested on the same EEG, so it is "
+        "no forecast, and anything that tends to precede seizures, such as sleep, counts too."
+    )
+    return Drawing(table=Table(["Question", "Answer"], rows), reading=reading, notes=notes)
+
+
+def draw_roc(visit: Visit) -> Drawing:
+    found, channels = _found(visit), visit.record.channels
+
+    def rows() -> Iterator[list[Cell]]:
+        yield from ([name, *row] for name, row in zip(channels, found.roc.tolist(), strict=True))
+
+    figure = matrix_figure(found.roc, channels, visit.output, found.best)
+    figure.update_traces(**colour_range(np.array([-1.0, 1.0]), True, _SEPARATION))
+    figure.update_layout(meta={**figure.layout.meta, "time": visit.patient.seizures[0].onset})
+    what = "direction" if visit.output.kind is Kind.ANTISYMMETRIC else "value"
+    reading = (
+        f"Red pairs have a lower {what} before seizures and blue ones a higher; at ±1 the two periods never overlap. "
+        "The best is outlined."
+    )
+    return Drawing(figure, Table([" / ".join(visit.output.roles), *channels], rows()), reading=reading)
+
+
+def draw_surrogates(visit: Visit) -> Drawing:
+    found = _found(visit)
+    if found.p is None:
+        raise NothingToShowError(_too_few(found))
+    best = abs(float(found.roc[found.best]))
+    titles = "Best separation of any pair", "Surrogate sets of seizure times"
+    figure = null_figure(
+        null_histogram(found.null, best),
+        best,
+        f"Real seizures: p = {found.p:.2g}",
+        titles,
+        visit.patient.seizures[0].onset,
+    )
+    reading = (
+        f"The seizures were moved to {len(found.null)} other sets of times, and the best pair was chosen anew in each. "
+        "A real precursor puts the red line to the right of nearly all of them."
+    )
+    table = Table(
+        ["surrogate", "best separation"], [[n, value] for n, value in enumerate(found.null.tolist(), 1)]
+    )
+    return Drawing(figure, table, reading=reading)
+
+
+BEST_PAIR = Panel("precursor", "Does any pair change before seizures?", draw_best, PERIOD_KEYS)
+ROC = Panel("roc", "Every pair", draw_roc, PERIOD_KEYS)
+SURROGATES = Panel("precursor-null", "Against surrogate seizure times", draw_surrogates, PERIOD_KEYS)
+
+
+def precursor_settings(visit: Visit) -> list[Component]:
+    horizon = minutes_control(visit, "horizon", "Pre-ictal, for precursors", _periods(visit).periods.before)
+    return [horizon, *period_controls(visit)[1:]]
+
+
+def precursors_layout(visit: Visit) -> list[Component | None]:
+    figures = html.Div([ROC.place(visit), SURROGATES.place(visit)], className="abreast")
+    return [BEST_PAIR.place(visit, classes="slow"), figures if visit.patient.seizures else None]

@@ -1,0 +1,42 @@
+"""The Seizures screen, put together."""
+
+from functools import partial
+
+from dashboard.pages.findings import Section, findings_layout, flow_settings
+from dashboard.pages.screen import Screen
+from dashboard.pages.seizures.around import ALIGNED, COURSES, LIST, around_layout
+from dashboard.pages.seizures.candidates import QUEUE, SCORES, candidates_layout, register_candidates
+from dashboard.pages.seizures.drop import DROP_NULL, DROPS, drop_layout, drop_settings
+from dashboard.pages.seizures.film import FILMSTRIP, PLAYER, film_layout
+from dashboard.pages.seizures.precursors import (
+    BEST_PAIR,
+    ROC,
+    SURROGATES,
+    precursor_settings,
+    precursors_layout,
+)
+
+_SECTIONS = {
+    "around": Section("Around onset", around_layout, flow_settings, uses_periods=False),
+    "film": Section("Filmstrip", film_layout, uses_periods=False),
+    "drop": Section("Before and after", drop_layout, drop_settings, uses_periods=False),
+    "precursors": Section("Precursors", precursors_layout, precursor_settings, uses_periods=False),
+    "candidates": Section("Candidates", candidates_layout, drop_settings, uses_periods=False),
+}
+_PANELS = (
+    LIST,
+    ALIGNED,
+    COURSES,
+    FILMSTRIP,
+    PLAYER,
+    DROPS,
+    DROP_NULL,
+    BEST_PAIR,
+    ROC,
+    SURROGATES,
+    QUEUE,
+    SCORES,
+)
+SEIZURES = Screen(
+    "seizures", "Seizures", partial(findings_layout, parts=_SECTIONS), _PANELS, register_candidates
+)

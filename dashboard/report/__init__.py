@@ -1,0 +1,1 @@
+"""The PDF report, drawn with matplotlib from the panels of the screens."""

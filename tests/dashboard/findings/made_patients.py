@@ -1,0 +1,37 @@
+"""A small patient whose flow stops for a while after each of three events."""
+
+import numpy as np
+
+from dashboard.catalog.marks import MarkContent, add_marks, content_of, save_mark
+from dashboard.services.patient import load_patient
+from tests.patients import add_files, analyse, driven_noise, write_recording
+
+LABELS = ["LT1", "LT2", "LF1", "LF2", "RT1", "RT2"]
+EVENTS = ((150, 160), (330, 340), (560, 570))
+SECONDS = 700
+
+
+def add_patient(workspace, folder, labels=LABELS, name="night.edf", code="P-1", **settings):
+    """The first channel drives the second, third and fifth, except for a minute after each event."""
+    samples = driven_noise(len(labels) + 2, SECONDS)[2:]
+    times = np.arange(samples.shape[1]) / 200
+    coupled = ~np.any([(times > end) & (times < end + 60) for _, end in EVENTS], axis=0)
+    samples[[1, 2, 4], 1:] += 1.5 * samples[0, :-1] * coupled[1:]
+    samples /= np.where(coupled & np.isin(range(len(labels)), [1, 2, 4])[:, None], np.hypot(1, 1.5), 1)
+    patient_id = add_files(workspace, write_recording(folder / name, samples, labels=labels), code=code)
+    analyse(workspace, patient_id, window=1.28, **settings)
+    return patient_id
+
+
+def set_marks(workspace, patient_id, spans, **fields):
+    """In place of all the patient's marks."""
+    for mark in load_patient(workspace, patient_id).marks:
+        deleted = content_of(mark.row).model_copy(update={"deleted": True})
+        save_mark(workspace.catalog, patient_id, mark.row.id, deleted, mark.row.version)
+    add_more_marks(workspace, patient_id, spans, **fields)
+
+
+def add_more_marks(workspace, patient_id, spans, **fields):
+    recording = load_patient(workspace, patient_id).recording_ids[0]
+    marks = [MarkContent(recording_id=recording, onset=onset, end=end, **fields) for onset, end in spans]
+    add_marks(workspace.catalog, patient_id, marks)

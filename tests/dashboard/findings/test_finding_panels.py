@@ -1,0 +1,171 @@
+import numpy as np
+import pytest
+
+from compute.errors import InputError
+from compute.recordings.spreadsheet import write_csv
+from compute.simulate.scenario import DEMO
+from dashboard.pages.areas.screen import AREAS
+from dashboard.pages.focus.screen import FOCUS
+from dashboard.pages.screens import PANELS
+from dashboard.pages.seizures.screen import SEIZURES
+from dashboard.pages.visit import Visit
+from dashboard.services.simulated import add_demo
+from tests.dashboard.findings.made_patients import EVENTS, SECONDS, add_more_marks, add_patient, set_marks
+from tests.patients import add_files, analyse
+
+FINDINGS = [panel for screen in (AREAS, FOCUS, SEIZURES) for panel in screen.panels]
+AROUND_SEIZURES = {"seizure-list", "aligned", "courses", "filmstrip", "player", "drops", "drop-null"}
+PRECURSORS = {"precursor", "roc", "precursor-null"}
+
+
+def drawn(workspace, patient_id, name, **query):
+    return PANELS[name].draw(Visit(workspace, patient_id, query))
+
+
+def rows_of(drawing):
+    return [dict(zip(drawing.table.header, row, strict=True)) for row in drawing.table.rows]
+
+
+def reasons(workspace, patient_id, **query):
+    """Draws and exports every panel, and gives the reason of each that has nothing to show."""
+    found = {}
+    for panel in FINDINGS:
+        try:
+            drawing = panel.draw(Visit(workspace, patient_id, query))
+        except InputError as reason:
+            found[panel.name] = str(reason)
+            continue
+        assert drawing.figure is None or (drawing.reading and drawing.figure.to_json())
+        assert panel.name == "periods" or write_csv(drawing.table.header, drawing.table.rows)
+    return found
+
+
+def test_with_three_seizures_every_panel_shows_what_was_planted(workspace, patient_id):
+    set_marks(workspace, patient_id, EVENTS, channels=["LT1"])
+    assert reasons(workspace, patient_id) == {}
+    first = rows_of(drawn(workspace, patient_id, "ranking-pre-ictal"))[0]
+    assert (first["channel"], first["above average beyond chance"], first["onset channel"]) == (
+        "LT1",
+        "yes",
+        "yes",
+    )
+    assert next(iter(drawn(workspace, patient_id, "drops").table.rows))[0] == "LT1"
+    assert "left → right, p <" in drawn(workspace, patient_id, "hemispheres", period="pre-ictal").reading
+    flow, baseline = rows_of(drawn(workspace, patient_id, "agreement", period="pre-ictal"))
+    assert (flow["Onset AUC"], flow["Same leader in seizures"], baseline["Ranked by"]) == (
+        1,
+        "3 of 3",
+        "Line length",
+    )
+    values = rows_of(drawn(workspace, patient_id, "area-values"))
+    verdicts = {(row["Area A"], row["Area B"], row["Before: significant"]) for row in values}
+    assert {("LF", "LT", "B → A"), ("LT", "RT", "A → B")} == {each for each in verdicts if "LT" in each}
+    assert "shortened from 1 h and 30 min to fit" in drawn(workspace, patient_id, "periods").reading
+    assert drawn(workspace, patient_id, "periods", preictal="0.5", postictal="1").reading == (
+        "Pre-ictal is the 30 s before an onset, post-ictal the 1 min after an end."
+    )
+
+
+def test_without_a_seizure_the_inter_ictal_views_remain(workspace, patient_id):
+    set_marks(workspace, patient_id, [])
+    found = reasons(workspace, patient_id)
+    assert set(found) == AROUND_SEIZURES | PRECURSORS | {
+        "ranking-pre-ictal",
+        "ranking-ictal",
+        "ranking-post-ictal",
+    }
+    assert all(reason.startswith("No seizure is marked") for reason in found.values())
+    times = sorted(row["Seconds"] for row in rows_of(drawn(workspace, patient_id, "candidates")))
+    assert times == [pytest.approx(onset, abs=20) for onset, _ in EVENTS]
+
+
+def test_one_seizure_with_an_unknown_end(workspace, patient_id):
+    set_marks(workspace, patient_id, [(330, None)])
+    found = reasons(workspace, patient_id)
+    assert set(found) == {"precursor-null"}
+    assert "Too few seizures" in found["precursor-null"]
+    assert "12 windows are skipped" in drawn(workspace, patient_id, "drops").notes[0]
+    assert "end not marked" in " ".join(drawn(workspace, patient_id, "configurations").notes)
+
+
+def test_close_seizures_are_flagged_and_not_tested_against_each_other(workspace, patient_id):
+    set_marks(workspace, patient_id, [(150, 160), (170, 180), (560, 570), (9000, None)])
+    assert set(reasons(workspace, patient_id)) == {"precursor-null"}
+    assert (
+        "Seizure 1 cannot be tested: seizure 2 falls inside" in drawn(workspace, patient_id, "drops").notes[0]
+    )
+    listed = [row["Bear in mind"] for row in rows_of(drawn(workspace, patient_id, "seizure-list"))]
+    assert listed[0] == "under 1 h before seizure 2"
+    assert listed[3].endswith("not in the analysed EEG")
+    headings = " ".join(
+        note.text for note in drawn(workspace, patient_id, "configurations").figure.layout.annotations
+    )
+    assert "still post-ictal to seizure 1" in headings.replace("<br>", " ")
+
+
+def test_a_record_that_is_all_artefact_shows_no_value(workspace, patient_id):
+    set_marks(workspace, patient_id, EVENTS)
+    add_more_marks(workspace, patient_id, [(0, SECONDS)], kind="artefact")
+    assert {"ranking-ictal", "drops", "precursor", "map-activity"} <= set(reasons(workspace, patient_id))
+    assert not rows_of(drawn(workspace, patient_id, "candidates"))
+
+
+def test_a_mangled_address_counts_as_none(workspace, patient_id):
+    set_marks(workspace, patient_id, EVENTS)
+    keys = {key for panel in FINDINGS for key in panel.keys}
+    assert reasons(workspace, patient_id, **dict.fromkeys(keys, "<b>nan")) == {}
+
+
+def test_every_kind_of_output_gives_what_it_can(workspace, tmp_path):
+    scalp = ["T7", "F7", "C3", "Cz", "T8", "F8"]
+    patient_id = add_patient(workspace, tmp_path, scalp, code="P-2", estimator="phase", parameters={})
+    set_marks(workspace, patient_id, EVENTS)
+    assert reasons(workspace, patient_id, output="direction") == {}
+    assert set(reasons(workspace, patient_id, output="coherence")) == {
+        "configurations",
+        "area-values",
+        "row-sums",
+    }
+    on_heads = drawn(workspace, patient_id, "configurations", output="direction", nodes="channels").figure
+    assert sum(shape.type == "circle" for shape in on_heads.layout.shapes) == 12
+    analyse(workspace, patient_id, estimator="information_rates", parameters={}, window=5.12)
+    assert {"aligned", "drops", "ranking-ictal", "agreement"}.isdisjoint(
+        reasons(workspace, patient_id, output="cir")
+    )
+    assert len(rows_of(drawn(workspace, patient_id, "agreement"))) == 2 + 3 + 1
+
+
+def test_the_demo_shows_all_three_types(workspace):
+    patient_id = add_demo(workspace)
+    analyse(
+        workspace, patient_id, channels=[name for area in DEMO.areas if area.role for name in area.channels]
+    )
+    named = {
+        row["period"]: row["configuration"] for row in rows_of(drawn(workspace, patient_id, "configurations"))
+    }
+    assert [named[f"pre-ictal, seizure {number}"] for number in (1, 2, 3)] == ["type 1", "type 2", "type 3"]
+
+
+def test_pt01_is_ranked_with_its_onset_channels_highlighted(workspace, shared):
+    onset = ["ATT1", "ATT2", *(f"{strip}{contact}" for strip in ("AD", "PD") for contact in range(1, 5))]
+    patient_id = add_files(workspace, shared / "recordings" / "pt01_onset_84ch.edf", code="pt01")
+    set_marks(workspace, patient_id, [(1, None)], channels=onset)
+    analyse(workspace, patient_id, window=3)
+    bars = drawn(workspace, patient_id, "ranking-ictal", measure="average").figure.data[0]
+    assert {
+        name for name, colour in zip(bars.y, bars.marker.color, strict=True) if colour == "#e03140"
+    } == set(onset)
+    assert rows_of(drawn(workspace, patient_id, "agreement", measure="average"))[0]["Onset AUC"] > 0.85
+    assert "this analysis has 1" in reasons(workspace, patient_id)["drops"]
+
+
+def test_the_kramer_grid_gives_its_maps(workspace, shared):
+    patient_id = add_files(workspace, shared / "recordings" / "kramer_sz3_ictal.edf", code="Kramer")
+    analyse(workspace, patient_id, estimator="interdependence", parameters={}, window=10)
+    maps = [
+        drawn(workspace, patient_id, f"map-{part}").figure.data[0]
+        for part in ("activity", "passivity", "both")
+    ]
+    assert [np.shape(each.z) for each in maps] == [(8, 8)] * 3
+    assert maps[0].text[1][0] == "G9"
+    np.testing.assert_allclose(maps[2].z, (maps[0].z + maps[1].z) / np.max(maps[0].z + maps[1].z))
