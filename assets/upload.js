@@ -41,7 +41,7 @@
       this.bar = element("progress", { max: 1, ariaLabel: "Progress" });
       this.cancelButton = button("Cancel", () => this.cancel());
       this.card = element("div");
-      jobs.get(key)?.close();
+      [...jobs.values()].filter((job) => job.refused || job.key === key).forEach((job) => job.close());
       jobs.set(key, this);
       tray.append(this.card);
     }
@@ -51,6 +51,7 @@
       this.card.className = `upload notice ${tone}`;
       this.card.role = tone === "error" ? "alert" : null;
       this.card.replaceChildren(this.text, ...rest);
+      if (this.announcement || tone === "error") this.card.scrollIntoView({ block: "nearest" });
     }
 
     progress(text, share) {
@@ -65,9 +66,13 @@
       jobs.delete(this.key);
     }
 
-    cancel() {
+    forget() {
       if (this.id) request(`/api/uploads/${this.id}`, { method: "DELETE" }).catch(() => {});
       remember(this.key, undefined);
+    }
+
+    cancel() {
+      this.forget();
       this.close();
     }
 
@@ -153,6 +158,11 @@
 
     conclude(status, matrices) {
       if (status.state === "failed") return this.fail(status.text, {});
+      if (status.state === "refused") {
+        this.forget();
+        this.refused = true;
+        return this.show("error", status.text, button("Close", () => this.close()));
+      }
       if (status.state === "question") return this.askAboutMatrices(status.matrices, matrices);
       if (status.state === "uploading") {
         const percent = Math.floor((100 * sum(status.offsets)) / sum(status.sizes));
@@ -161,9 +171,12 @@
       }
       remember(this.key, undefined);
       this.close();
-      if (status.state === "gone") return this.files && toast("The upload was cancelled, or its patient deleted.", "error");
+      if (status.state === "gone") return this.files && toast("The upload was cancelled or has expired.", "error");
       const href = `/patients/${status.patient}?upload=${this.id}`;
-      if (view().path === this.startedOn && tray.closest("[data-drop-zone]")) return go(href);
+      if (view().path === this.startedOn && tray.closest("[data-drop-zone]")) {
+        scrollTo(0, 0);
+        return go(href);
+      }
       const done = element("div", { className: "upload notice good" }, element("span", {}, "The import has finished."));
       const onclick = () => done.remove();
       done.append(element("a", { href, className: "button primary", onclick }, "Open"), button("Close", onclick));

@@ -24,7 +24,7 @@ logger = logging.getLogger(__name__)
 class Run:
     """How an import is going. It is lost in a restart, after which the import is simply started again."""
 
-    state: Literal["importing", "question", "failed"] = "importing"
+    state: Literal["importing", "question", "failed", "refused"] = "importing"
     text: str = "Looking through the files"
     share: float = 0.0
     matrices: list[RateNeeded] = field(default_factory=list)
@@ -70,10 +70,12 @@ class Importer:
     def _work(
         self, upload: Upload, files: list[GivenFile], matrices: Mapping[str, MatrixOptions], run: Run
     ) -> None:
-        failure = None
+        failure, hopeless = None, False
         try:
             self._import(upload, files, matrices, run)
         except Exception as error:
+            # A matrix may yet be read with other answers.
+            hopeless = isinstance(error, intake.NothingToImportError) and not matrices
             if (failure := explain(error)) is None:
                 logger.exception("An import failed")
                 failure = (
@@ -83,7 +85,7 @@ class Importer:
             if run.cancelled:
                 upload.discard()
             elif failure:
-                run.text, run.state = failure, "failed"
+                run.text, run.state = failure, "refused" if hopeless else "failed"
             elif run.matrices:
                 run.state = "question"
             else:

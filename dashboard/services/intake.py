@@ -29,6 +29,10 @@ Report = Callable[[str, float], None]
 _COPY_BYTES = 8 * 2**20
 
 
+class NothingToImportError(InputError):
+    """Trying the same files again would not help."""
+
+
 class Outcome(Frozen):
     added: tuple[str, ...] = ()
     repeated: tuple[str, ...] = ()
@@ -179,7 +183,7 @@ def _patient_id(workspace: Workspace, patient: int | str | None, opened: Opened)
             if len(problems) > 3
             else ""
         )
-        raise InputError(" ".join(problems[:3]) + more or "There is no recording among these files.")
+        raise NothingToImportError(" ".join(problems[:3]) + more or "There is no recording among these files.")
     if isinstance(patient, int):
         return patient
     with workspace.catalog.read() as session:
@@ -187,7 +191,7 @@ def _patient_id(workspace: Workspace, patient: int | str | None, opened: Opened)
             return row.id
     name = (opened.lists or opened.channel_tables)[0].name
     advice = f"{name} is not a recording. Add the recordings first, then any seizure list or channel table."
-    raise InputError(" ".join([*problems[:3], advice]))
+    raise NothingToImportError(" ".join([*problems[:3], advice]))
 
 
 def _mark_bad(workspace: Workspace, patient_id: int, table: GivenFile, fresh: set[int]) -> list[str]:

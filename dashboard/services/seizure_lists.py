@@ -80,15 +80,15 @@ def proposals(workspace: Workspace, patient: Patient) -> list[Seizure]:
         ).all()
     settled = {(c["recording_id"], c["onset"]) for c in contents if c["kind"] in ("seizure", "dismissed")}
     marked = [(mark.onset - 1, (mark.end or mark.onset + 1)) for mark in patient.seizures]
-    return sorted(
-        (
-            seizure
-            for seizure in proposed
-            if (patient.recording_ids[seizure.recording or 0], seizure.onset) not in settled
-            and not any(start <= patient_time(patient, seizure) < end for start, end in marked)
-        ),
-        key=lambda seizure: patient_time(patient, seizure),
-    )
+    open_ones: list[Seizure] = []
+    for seizure in sorted(proposed, key=lambda seizure: patient_time(patient, seizure)):
+        seconds = patient_time(patient, seizure)
+        dealt_with = (patient.recording_ids[seizure.recording or 0], seizure.onset) in settled
+        # Files that overlap carry the same mark.
+        repeated = open_ones and seconds - patient_time(patient, open_ones[-1]) < 1
+        if not (dealt_with or repeated or any(start <= seconds < end for start, end in marked)):
+            open_ones.append(seizure)
+    return open_ones
 
 
 def save_seizures(

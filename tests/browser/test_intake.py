@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driving import open_page, settle
+from tests.browser.driving import figure_of, open_page, settle
 from tests.patients import driven_noise, write_recording
 from tests.processes import Server, wait_until
 
@@ -36,7 +36,8 @@ def three_parts(tmp_path):
 CUT_AFTER_THE_FIRST_PART = """
     const send = window.fetch;
     window.fetch = (url, options) =>
-        options?.headers?.["Upload-Offset"] > 0 && !window.mended ? Promise.reject(new TypeError()) : send(url, options);
+        options?.headers?.["Upload-Offset"] > 0 && !window.mended
+            ? Promise.reject(new TypeError()) : send(url, options);
 """
 
 
@@ -102,7 +103,6 @@ def test_an_unreadable_file_is_named_and_leaves_nothing(page, tmp_path, data_fol
     page.goto("/")
     choose(page, junk)
     expect(page.get_by_role("alert").filter(has_text=f"{junk.name} was not used")).to_be_visible()
-    page.get_by_role("button", name="Discard").click()
     wait_until(lambda: page.wait_for_timeout(20) or not list(data_folder.glob("uploads/*")))
     assert not stored_files(data_folder)
 
@@ -149,3 +149,23 @@ def test_a_model_system_with_its_options(page, server):
     page.goto("/")
     expect(page.locator("#patient-list")).to_contain_text("Henon pair 0.3Simulated")
     assert json.loads(server.get("/api/patients/1/seizures")) == []
+
+
+def test_the_two_chb_files_lie_2995_s_apart_in_one_heatmap(page, shared):
+    page.goto("/")
+    choose(page, *shared.glob("recordings/chb01_03_*.edf"))
+    imported(page)
+    page.get_by_role("button", name="Analyse and see the flow").click()
+    page.wait_for_url("**/flow")
+
+    def starts_of_filled_stretches():
+        settle(page)
+        if not page.locator("[data-panel=heatmap].has-figure").count():
+            return []
+        heatmap = next(trace for trace in figure_of(page, "heatmap")["data"] if trace["type"] == "heatmap")
+        filled = np.isfinite(np.array(heatmap["z"], dtype=float)).any(axis=0)
+        return np.array(heatmap["x"], dtype="datetime64[ms]")[np.flatnonzero(np.diff(filled, prepend=False) & filled)]
+
+    wait_until(lambda: len(starts_of_filled_stretches()) == 2, 240, "both files in the heatmap")
+    first, second = starts_of_filled_stretches()
+    assert second - first == np.timedelta64(2995, "s")

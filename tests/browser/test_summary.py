@@ -96,6 +96,10 @@ def test_corrections_and_deleting(summary, workspace, data_folder):
         ]
 
     press(page, "Details")
+    press(page, "Close")
+    page.wait_for_url("**/patients/1")
+    settle(page)
+    press(page, "Details")
     page.get_by_label("Start time").fill("1/2/2024 9:00")
     press(page, "Correct the start")
     expect(page.locator(".toasts")).to_contain_text("Which day is")

@@ -17,7 +17,7 @@ from dashboard.services.workspace import Workspace
 
 MOST_SHOWN = 40
 _FORMATS = (
-    "EDF, BDF, BrainVision, EEGLAB, FIF, Persyst, Nihon Kohden, Nicolet, Micromed or a plain matrix. "
+    "EDF, BDF, BrainVision, EEGLAB, FIF, Persyst, Nihon Kohden, Nicolet .data, Micromed or a plain matrix. "
     "One patient's files at a time; folders and zip files will do."
 )
 

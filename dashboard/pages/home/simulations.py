@@ -25,7 +25,7 @@ def simulations() -> Component | None:
     form = [
         html.P(_MODELS, className="quiet"),
         html.Div(dmc.SegmentedControl(id="model", data=options(titles), value=first, size="xs")),
-        html.Div(_fields(first), id="model-fields", className="fields"),
+        html.Div(_fields(first), id="model-fields", className="model-fields"),
         html.Div(dmc.Button("Simulate and analyse", id="open-model", size="xs", variant="default")),
     ]
     return card(

@@ -18,6 +18,7 @@ from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.visit import Visit
 from dashboard.pages.widgets import Table, attributes, navigate
 from dashboard.services.channel_groups import ChannelGroup, channel_groups, correct_groups
+from dashboard.services.running import reading_order
 from dashboard.services.workspace import Workspace
 
 KINDS: dict[ChannelKind, str] = {
@@ -37,6 +38,9 @@ def _groups(visit: Visit) -> dict[str, ChannelGroup]:
 
 def draw_channels(visit: Visit) -> Drawing:
     groups = _groups(visit)
+    names = reading_order(list(dict.fromkeys(group.channel.name for group in groups.values())))
+    places = {name: place for place, name in enumerate(names)}
+    groups = dict(sorted(groups.items(), key=lambda item: places[item[1].channel.name]))
     blocks = []
     for kind, title in KINDS.items():
         if chips := [_chip(key, group) for key, group in groups.items() if group.channel.kind == kind]:

@@ -19,7 +19,7 @@ from dashboard.pages.widgets import fold, notice
 from dashboard.services.channel_groups import channel_groups
 from dashboard.services.uploads import uploads_for
 
-_IN_SIGHT = 4
+_IN_SIGHT = 6
 _MOST_MESSAGES = 150
 _STRIP_CELLS = 600
 
@@ -84,10 +84,11 @@ def draw_warnings(visit: Visit) -> Drawing:
     for source in timeline.sources:
         for text in source.recording.warnings:
             files[text].append(source.name)
-    messages = [notice(identifying(note), "info") for note in timeline.notes]
+    messages = []
     for text, names in files.items():
         where = "Every file" if len(names) == len(timeline.sources) else name_some(names, 2)
-        messages.append(notice([identifying(f"{where}: ") if len(timeline.sources) > 1 else None, text]))
+        messages.append(notice(identifying(f"{where}: {text}" if len(timeline.sources) > 1 else text)))
+    messages += [notice(identifying(note), "info") for note in timeline.notes]
     return Drawing(content=_messages(messages, "warnings and notes"))
 
 

@@ -105,7 +105,7 @@ def _details(visit: Visit) -> Component | None:
     parts = [
         dcc.Store("shown-recording", data=int(chosen)),
         html.P(identifying(facts)),
-        *(notice(text) for text in recording.warnings),
+        *(notice(identifying(text)) for text in recording.warnings),
         *_times(recording),
         *(_changes(visit, int(chosen), recording) if may_change() else []),
         html.Div(
@@ -118,9 +118,8 @@ def _details(visit: Visit) -> Component | None:
         title=html.H2(identifying(recording.files[0])),
         opened=True,
         size="lg",
-        withCloseButton=False,
-        closeOnClickOutside=False,
-        closeOnEscape=False,
+        id="recording-details",
+        closeButtonProps={"aria-label": "Close"},
     )
     return modal
 
@@ -159,7 +158,7 @@ def _changes(visit: Visit, recording_id: int, recording: Recording) -> list[Comp
         id="start-time",
         label="Start time",
         value=recording.start.isoformat(" ") if recording.start else "",
-        placeholder="2024-02-01 14:30:05",
+        placeholder="YYYY-MM-DD hh:mm:ss",
         size="xs",
         w=220,
         className="identifier",
@@ -206,6 +205,12 @@ def register_recordings(app: Dash, workspace: Workspace) -> None:
             visit = Visit.from_view(workspace, view)
             correct_start(workspace.catalog, visit.patient.id, recording_id, parse_start(text))
             navigate(visit.link("", first=visit.query.get("first")), "The start time is saved.")
+
+    @app.callback(Input("recording-details", "opened"), State("view", "data"))
+    def close(opened: bool, view: dict[str, Any]) -> None:
+        if not opened:
+            visit = Visit.from_view(workspace, view)
+            navigate(visit.link("", **{**visit.query, "recording": None}))
 
     @app.callback(Input("remove-recording", "n_clicks"), *shown)
     def remove(clicks: int | None, recording_id: int, view: dict[str, Any]) -> None:

@@ -50,7 +50,7 @@ def _next_steps(visit: Visit) -> Component:
     if visit.patient.analyses or not may_change():
         return html.Div(
             [html.A("See the flow", href=visit.link("flow"), className="button primary large"), traces],
-            className="row",
+            className="next-steps",
         )
     start = html.Button(
         "Analyse and see the flow",
@@ -58,9 +58,8 @@ def _next_steps(visit: Visit) -> Component:
         className="button primary large",
         title="With the usual settings",
     )
-    return html.Div(
-        [start, traces, html.A("Choose settings first", href=visit.link("flow"))], className="row"
-    )
+    settings = html.A("or choose the settings first", href=visit.link("flow"), className="quiet")
+    return html.Div([start, traces, settings], className="next-steps")
 
 
 def _patient(visit: Visit) -> Component | None:
