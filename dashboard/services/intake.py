@@ -183,7 +183,9 @@ def _patient_id(workspace: Workspace, patient: int | str | None, opened: Opened)
             if len(problems) > 3
             else ""
         )
-        raise NothingToImportError(" ".join(problems[:3]) + more or "There is no recording among these files.")
+        raise NothingToImportError(
+            " ".join(problems[:3]) + more or "There is no recording among these files."
+        )
     if isinstance(patient, int):
         return patient
     with workspace.catalog.read() as session:

@@ -29,9 +29,14 @@ def draw(workspace):
 def main():
     with tempfile.TemporaryDirectory() as folder:
         os.environ["ICTAFLOW_DATA"] = str(Path(folder, "data"))
-        samples, labels = driven_noise(CHANNELS, 2), [f"{chr(65 + n // 16)}X{n % 16 + 1}" for n in range(CHANNELS)]
+        samples, labels = (
+            driven_noise(CHANNELS, 2),
+            [f"{chr(65 + n // 16)}X{n % 16 + 1}" for n in range(CHANNELS)],
+        )
         paths = [
-            write_recording(Path(folder, f"{n}.edf"), samples, labels=labels, start=START + timedelta(hours=n))
+            write_recording(
+                Path(folder, f"{n}.edf"), samples, labels=labels, start=START + timedelta(hours=n)
+            )
             for n in range(FILES)
         ]
         timed("import", lambda: import_files(paths, "P-1"))

@@ -96,7 +96,7 @@ def test_corrections_and_deleting(summary, workspace, data_folder):
         ]
 
     press(page, "Details")
-    press(page, "Close")
+    page.get_by_role("dialog").get_by_role("button", name="Close").click()
     page.wait_for_url("**/patients/1")
     settle(page)
     press(page, "Details")

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import Literal
 
 from compute.errors import InputError
@@ -15,7 +16,7 @@ from compute.recordings.seizure_lists.wording import END_WORDS, ONSET_WORDS, mea
 
 Role = Literal[
     "onset", "end", "duration", "time", "date", "end_date", "file", "file_start", "file_length",
-    "label", "type", "channels", "note", "author", "ignored",
+    "label", "type", "channels", "note", "author", "patient", "flag", "day", "ignored",
 ]  # fmt: skip
 HEADER_WITHIN = 60
 """Rows of title and comments that may stand above the header."""
@@ -27,14 +28,15 @@ _LENGTH = (
 )
 _TIME = r"(?:time|timestamp|datetime|clock|zeit|uhrzeit|zeitpunkt|heure|hora|ora|tijd|время|时间|時刻|時間)"
 _ENDING = r"(?:time|zeit|tijd|date|datum|sec|时间|時刻|時間)?"
-_ONSET = rf"(?:(?:sz|seizure|anfalls)?(?:{ONSET_WORDS}){_ENDING}|from|von)"
-_END = rf"(?:(?:sz|seizure|anfalls)?(?:{END_WORDS}){_ENDING}|to|bis|until)"
+_ONSET = rf"(?:(?:sz|seizure|anfalls)?(?:{ONSET_WORDS}){_ENDING}|from|von|tmin)"
+_END = rf"(?:(?:sz|seizure|anfalls)?(?:{END_WORDS}){_ENDING}|to|bis|until|tmax)"
 _ROLES: Sequence[tuple[Role, Sequence[str]]] = (
     ("ignored", [r"(?:birth|dob|geburtsdatum|naissance|confidence|age|admission|latency|since last)"]),
     (
-        "channels",
-        [r"(?:channels?|electrodes?|contacts?|kanale?|elektroden?|canal(?:es|i)?|canaux)"],
+        "ignored",
+        [r"(?:(?:pre|post|inter) ?i[ck]tal|aura|recovery)", rf"(?:{_LENGTH}|{_ONSET}|{_END}|{_TIME})"],
     ),
+    ("channels", [r"(?:channels?|electrodes?|contacts?|kanale?|elektroden?|canal(?:es|i)?|canaux)"]),
     ("note", [r"(?:notes?|comments?|remarks?|\w*merkung\w*|kommentar|notiz|commentaires?|notas?|semiology)"]),
     ("author", [r"(?:author|reviewer|reader|annotator|marked by|scorer|autor|auteur|befunder)"]),
     ("label", [r"(?:trial ?type|event ?type)"]),
@@ -50,15 +52,18 @@ _ROLES: Sequence[tuple[Role, Sequence[str]]] = (
     ("onset", [_ONSET]),
     ("time", [rf"(?:{_TIME}|seconds|elapsed)"]),
     ("file", [_FILE]),
+    ("patient", [r"^(?:patient|subject|participant|paciente|paziente)(?: (?:id|code|no|nr|number|name))?$"]),
+    ("flag", [r"^(?:is )?(?:seizure|sz|ictal|anfall|crise|class)$"]),
+    ("day", [r"^(?:day|tag|jour|dia|giorno)$"]),
     (
         "label",
         [r"(?:label|event|description|annotation|text|marker|value|ereignis|beschreibung|evenement|evento)"],
     ),
 )
 _PATTERNS = [(role, [re.compile(rf"\b{part}\b") for part in parts]) for role, parts in _ROLES]
+YES, NO = {"1", "yes", "y", "true", "x", "ja", "oui"}, {"0", "no", "n", "false", "nein", "non"}
 _TIMED: tuple[Role, ...] = ("onset", "end", "duration", "time")
 _BLANK = {
-    "",
     "n/a",
     "na",
     "n.a.",
@@ -159,13 +164,45 @@ def titled_table(grid: Grid, position: int, answers: Answers) -> Table:
     if "onset" not in found:
         raise InputError(f"No column under the header in line {header.line} holds the times of onset.")
     columns = {role: _choose(role, among, header, answers) for role, among in found.items()}
-    return Table(rows, columns, grid.separator, header)
+    warnings = []
+    if "day" in columns and "date" not in columns:
+        warnings.append(f"The column {quoted(header.cell(columns['day']))} holds no dates, and was not used.")
+    return Table(
+        _one_patient(rows, columns.get("patient"), answers), columns, grid.separator, header, tuple(warnings)
+    )
+
+
+def _one_patient(rows: tuple[Row, ...], column: int | None, answers: Answers) -> tuple[Row, ...]:
+    """A blank cell stands for the patient above it, as under a merged cell."""
+    names = [plain(row.cell(column)) for row in rows]
+    owners: list[str] = list(accumulate(names, lambda above, own: own or above))
+    timed = (row.cell(column).strip() for row in rows if any(is_time(plain(cell)) for cell in row.cells))
+    patients = {} if column is None else {plain(name): name for name in timed if plain(name)}
+    if len(patients) < 2:
+        return rows
+    choices = {str(number): name for number, name in enumerate(patients.values(), 1)}
+    chosen = choices[
+        ask(Question("patient", "The sheet lists several patients. Which is this one?", choices), answers)
+    ]
+    return tuple(row for row, owner in zip(rows, owners, strict=True) if owner == plain(chosen))
 
 
 def _by_content(role: Role, column: int, rows: Sequence[Row]) -> Role:
     """Corrects a title such as "Onset" above electrodes, or "Start date" above dates with times."""
     texts = [text for row in rows[:200] if (text := plain(row.cell(column)))]
     if role in _TIMED and texts and not any(re.match(r"\W*\d", text) or is_time(text) for text in texts):
+        return "ignored"
+    if role == "day" and any(parse_date(date_part(text)) or parse_date(text, False) for text in texts):
+        role = "date"
+    # In just two rows, 0 and 1 may number the seizures.
+    if (
+        role in ("flag", "label")
+        and texts
+        and set(texts) <= YES | NO
+        and (role == "label" or texts != ["0", "1"])
+    ):
+        return "flag"
+    if role == "flag":
         return "ignored"
     if role in ("date", "end_date") and any(
         date_part(text) != text and (clock := parse_clock(text)) and clock.seconds for text in texts
@@ -178,9 +215,9 @@ def _choose(role: Role, among: list[int], header: Row, answers: Answers) -> int:
     """Of several columns of one kind: the EEG's rather than the clinical, and seconds rather than a clock."""
     if role == "label":
         return next((column for column in among if "type" in words(header.cell(column))), among[0])
-    if role not in ("onset", "end"):
+    if role not in ("onset", "end", "duration"):
         return among[0]
-    for wanted in (r"\b(?:eeg|ele[ck]tr\w+)\b", r"\b(?:s|sec|seconds)\b", r"^(?:onset|end)$"):
+    for wanted in (r"\b(?:eeg|ele[ck]tr\w+)\b", r"\b(?:s|sec|seconds)\b", r"^(?:onset|end|duration)$"):
         among = [column for column in among if re.search(wanted, words(header.cell(column)))] or among
     if len(among) == 1:
         return among[0]

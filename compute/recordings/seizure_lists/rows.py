@@ -13,7 +13,7 @@ from compute.recordings.seizure_lists.clocks import (
     parse_date,
     spreadsheet_clock,
 )
-from compute.recordings.seizure_lists.columns import Role, Table, plain
+from compute.recordings.seizure_lists.columns import NO, Role, Table, plain
 from compute.recordings.seizure_lists.grids import Row
 from compute.recordings.seizure_lists.marks import seconds_between
 from compute.recordings.seizure_lists.model import Answers, Clock, Details, Entry, Question, When, ask, quoted
@@ -29,7 +29,13 @@ _SUMMARY = re.compile(r"(?:total|sum|mean|average|summe|gesamt)\b")
 _CLOCK_TITLE = re.compile(r"\b(?:clock|uhrzeit|heure|hora|ora|of day)\b")
 _ELAPSED_TITLE = re.compile(r"\b(?:elapsed|relative|(?:from|since|after) (?:\w+ )?start)\b|(?<!hh )\bmm ss\b")
 _SPREADSHEET_TIME = re.compile(r"(?:0|[34]\d{4})(?:[.,]\d+)?")
+_BARE_CLOCK = re.compile(r"([01]?\d|2[0-3])\.?([0-5]\d)([0-5]\d)?")
 _CHANNEL = re.compile(r'\s*"((?:[^"]|"")*)"|([^,;]+)')
+
+
+def _with_colons(text: str) -> str:
+    """14:30 for 14.30 or 1430."""
+    return ":".join(filter(None, match.groups())) if (match := _BARE_CLOCK.fullmatch(text)) else text
 
 
 def _only_a_clock(text: str) -> bool:
@@ -86,15 +92,15 @@ class RowReader:
         dated = bool(table.values("date"))
         if table.unit("onset") == 1 or _ELAPSED_TITLE.search(table.title("onset")):
             return False
-        if dated and onsets and all(re.fullmatch(r"[012]?\d\.[0-5]\d", text) for text in onsets):
-            doubtful = onsets  # 14.30 beside a date
+        if dated and onsets and all(map(_BARE_CLOCK.fullmatch, onsets)) and not table.unit("onset"):
+            doubtful = onsets
         elif dated or _CLOCK_TITLE.search(table.title("onset")):
             return any(parse_number(text) is None for text in onsets)
         else:
             doubtful = [text for text in onsets if parse_stopwatch(text) is not None]
         if any(map(_only_a_clock, onsets)):
             return True
-        if not doubtful or any(parse_clock(text) is None for text in doubtful):
+        if not doubtful or any(parse_clock(_with_colons(text)) is None for text in doubtful):
             return False
         choices = {"clock": "A time of day", "elapsed": "The time since the recording began"}
         question = Question("times", f"What is {quoted(doubtful[0])}?", choices, recordings_can_tell=True)
@@ -137,7 +143,7 @@ class RowReader:
             row.line,
             onset,
             self._duration(row, onset),
-            self._text(row, "label"),
+            "no seizure" if self._plain(row, "flag") in NO else self._text(row, "label"),
             details,
             self._text(row, "file") or None,
             parse_clock(self._plain(row, "file_start"), self._day_first),
@@ -166,7 +172,7 @@ class RowReader:
         if not re.search(r"\d", text := self._plain(row, "duration")):
             return None
         seconds = parse_seconds(text.lstrip("~≈ "), self._decimal, self._units["duration"] or 1.0)
-        if seconds is None and (seconds := parse_stopwatch(text)) is None:
+        if seconds is None and (seconds := self._stopwatch(text, "duration")) is None:
             raise self._unreadable(row, "duration", "90, 1:30 or 1 min 30 s")
         return seconds
 
@@ -179,13 +185,17 @@ class RowReader:
         text = plain(cell)
         if self._in_days and _SPREADSHEET_TIME.fullmatch(text):
             return spreadsheet_clock(float(text.replace(",", ".")))
-        if self._clock and (clock := parse_clock(text, self._day_first)):
+        if self._clock and (clock := parse_clock(_with_colons(text), self._day_first)):
             return clock
         unit = self._units[role] or self._units["onset"] or 1.0
-        for seconds in (parse_seconds(text, self._decimal, unit), parse_stopwatch(text)):
+        for seconds in (parse_seconds(text, self._decimal, unit), self._stopwatch(text, "onset")):
             if seconds is not None:
                 return None if self._clock else seconds
         return parse_clock(text, self._day_first)
+
+    def _stopwatch(self, text: str, role: Role) -> float | None:
+        in_hours = text.count(":") == 1 and re.search(r"\bhh? mm?\b(?! s)", self.table.title(role))
+        return parse_stopwatch(f"{text}:00" if in_hours else text)
 
     def _date(self, row: Row, role: Role) -> date | None:
         if not (text := self._plain(row, role)):

@@ -13,7 +13,7 @@ from compute.recordings.seizure_lists.grids import Grid
 from compute.recordings.seizure_lists.marks import pair_ends, seconds_between
 from compute.recordings.seizure_lists.model import Answers, Clock, Entry, Question, SeizureList, ask, quoted
 from compute.recordings.seizure_lists.rows import RowReader
-from compute.recordings.seizure_lists.wording import meaning, names_seizure, says_more
+from compute.recordings.seizure_lists.wording import describes_seizure, meaning, names_seizure, says_more
 
 OWN, BIDS, TUH, SHEET = "IctaFlow export", "BIDS events", "TUH annotations", "Table"
 EVERY_ROW = {"rows": "all"}
@@ -33,10 +33,12 @@ def read_text_table(text: str, answers: Answers) -> SeizureList:
     return read_grid(grids.split_text(text, " " if _parted_by_spaces(best) else best.separator), answers)
 
 
-def _merit(grid: Grid) -> tuple[int, int, int]:
+def _merit(grid: Grid) -> tuple[int, int, bool, int]:
     """How well a separator cuts the text into a header and rows that hold times."""
     timed = columns.timed_rows(grid)
-    return columns.header_width(grid), len(timed), sum(len(row.cells) > 1 for row in timed)
+    header = columns.find_header(grid)
+    fits = header is None or all(len(row.cells) <= len(grid.rows[header].cells) for row in timed)
+    return columns.header_width(grid), len(timed), fits, sum(len(row.cells) > 1 for row in timed)
 
 
 def _parted_by_spaces(grid: Grid) -> bool:
@@ -66,7 +68,11 @@ def read_grid(grid: Grid, answers: Answers) -> SeizureList:
     if grid.rows and {"name", "type", "units"} <= {columns.plain(cell) for cell in grid.rows[0].cells}:
         return SeizureList("BIDS channels", (), ("This table lists channels, not seizures.",))
     position = columns.find_header(grid)
-    table = columns.untitled_table(grid, answers) if position is None else columns.titled_table(grid, position, answers)
+    table = (
+        columns.untitled_table(grid, answers)
+        if position is None
+        else columns.titled_table(grid, position, answers)
+    )
     reader, form = RowReader(table, answers), _form(table)
     entries = reader.entries()
     if table.rows and not entries:
@@ -105,19 +111,28 @@ def _sort_out(
     """
     if EVERY_ROW.items() <= answers.items():
         return list(entries), []
-    if "label" not in table.columns and any(meaning(entry.details.type) == "other" for entry in entries):
-        entries = [
-            replace(e, label=e.details.type) if meaning(e.details.type) == "other" else e for e in entries
-        ]
+    if "label" not in table.columns:
+        entries = _labelled_by_details(entries)
     of_events = form != SHEET or any(meaning(entry.label) == "onset" for entry in entries)
     only_seizures = not of_events or (form == SHEET and names_seizure(table.title("onset")))
     kept: list[Entry] = []
     others: list[Entry] = []
     for entry in entries:
         said = meaning(entry.label)
-        described = said == "unknown" and (only_seizures or (form == SHEET and not entry.label))
+        untold = form == SHEET and (not entry.label or describes_seizure(entry.label))
+        described = said == "unknown" and (only_seizures or untold)
         (kept if said in ("onset", "end") or described else others).append(entry)
     return kept, others
+
+
+def _labelled_by_details(entries: Sequence[Entry]) -> list[Entry]:
+    """Finds "artefact" under "type", or under "note" where other notes say just "seizure"."""
+    notes_are_labels = any(names_seizure(e.details.note) and not says_more(e.details.note) for e in entries)
+    labelled = []
+    for entry in entries:
+        texts = [entry.label, entry.details.type, entry.details.note if notes_are_labels else ""]
+        labelled.append(replace(entry, label=next((text for text in texts if meaning(text) == "other"), "")))
+    return labelled
 
 
 def _in_order(entries: list[Entry]) -> list[Entry]:

@@ -28,10 +28,14 @@ _DENIED = re.compile(
     r"\bnon ?epileptic\b|\b(?:pnes|nesz)\b|发作间期|発作間欠"
 )
 _ANOTHER_EVENT = re.compile(
-    r"(?:bckg|background|baseline|arti?e?fa[ck]t\w*|artf|eyes?|eyem|blink\w*|spikes?|spsw|sleep stage|photic|"
+    r"(?:bckg|background|baseline|arti?e?fa[ck]t\w*|artf|eyes? (?:open|clos)\w*|eyem|blink\w*|spikes?|"
+    r"spsw|sleep stage|photic|"
     r"hyperventilation|hv|impedance|calibration|(?:inter|pre|post)i[ck]tal\w*|normal|medication)\b"
 )
 _ANOTHER_SUBJECT = re.compile(r"\b(?:sleep|rem|stim\w*|photic|hv|task|trial|rec|recording|movement|video)\b")
+_KIND = re.compile(
+    r"\b(?:fo[ck]al|generali[sz]\w+|a?tonic|(?:myo)?clonic|aura|subclinical|hypermotor|partial)\b"
+)
 _BARE_ONSET = re.compile(r"\b(?:onset|ueo|eec)\b")
 _BARE_END = re.compile(rf"(?:(?:eeg|electrographic|clinical|definite) )?(?:{END_WORDS})(?: \d+)?")
 _END = re.compile(rf"\b(?:{END_WORDS}|off|over|anfallsende)\b|结束|結束|終了|종료")
@@ -70,6 +74,11 @@ def meaning(text: str) -> Meaning:
 def looks_like_seizure(text: str) -> bool:
     """Whether a mark with this text may stand for a seizure or its onset. The user has the last word."""
     return meaning(text) == "onset"
+
+
+def describes_seizure(text: str) -> bool:
+    """Whether the text is a kind of seizure, which in a clinician's sheet needs no word "seizure" beside it."""
+    return bool(_KIND.search(words(text))) and not re.search(r"slow|spik|sharp|discharg", words(text))
 
 
 def says_more(label: str) -> bool:

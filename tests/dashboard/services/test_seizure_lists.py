@@ -54,6 +54,11 @@ def test_an_export_gives_another_patient_the_same_seizures(workspace, files, tmp
 
 def test_a_mark_in_two_overlapping_files_is_proposed_once(workspace, files, tmp_path):
     marks = [Annotation(onset=3, duration=2, text="Seizure")]
-    clip = write_recording(tmp_path / "clip.edf", driven_noise(seconds=9), start=START + timedelta(seconds=5), annotations=marks)
+    clip = write_recording(
+        tmp_path / "clip.edf", driven_noise(seconds=9), start=START + timedelta(seconds=5), annotations=marks
+    )
     patient = load_patient(workspace, add_files(workspace, *files, clip))
-    assert [(seizure.file, seizure.onset) for seizure in proposals(workspace, patient)] == [("a.edf", 3), ("a.edf", 8)]
+    assert [(seizure.file, seizure.onset) for seizure in proposals(workspace, patient)] == [
+        ("a.edf", 3),
+        ("a.edf", 8),
+    ]

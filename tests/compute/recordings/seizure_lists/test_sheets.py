@@ -25,6 +25,12 @@ T3-T5,130.0000,150.0000,fnsz,1.0000
         "onset,duration\n120.5,29.5\n1200,45\n",
         "120.5,150,seizure\n1200,1245,seizure",
         "120.5 29.5\n1200 45\n",
+        "Post-ictal duration,Onset,Seizure duration\n600,120.5,29.5\n700,1200,45\n",
+        "tmin,tmax,is_seizure\n120.5,150,yes\n300,310,no\n1200,1245,yes\n",
+        "onset,end,label\n120.5,150,1\n300,310,0\n1200,1245,1\n",
+        "Seizure,onset,end\n0,120.5,150\n1,1200,1245\n",
+        "onset,end,note\n120.5,150,seizure\n300,310,artifact\n1200,1245,eyes deviate\n",
+        "start;end;description\n120.5;150;Focal aware\n300;310;focal slowing\n1200;1245;generalised seizure\n",
         "sep=,\nWard 3,,\n120.5,150,sz\n1200,1245,sz\n",
         "Onset list\nRecorded at,10:00:00\nonset,end\n120.5,150\n1200,1245\n",
         "onset  end\n120.5 150\n1200  1245\n",
@@ -108,6 +114,8 @@ def test_excel_cells_of_every_type(times, recording):
             {"end": [(10, 30), (50, None)], "duration": [(10, 40), (50, 70)]},
         ),
         ("onset\n00:05:00\n", "times", {"clock": [(900, None)], "elapsed": [(300, None)]}),
+        ("date,time\n2024-02-02,0030\n", "times", {"clock": [(2400, None)], "elapsed": [(30, None)]}),
+        ("Patient,onset\nA,1\n,2\nB,3\n", "patient", {"1": [(1, None), (2, None)], "2": [(3, None)]}),
         ("Onset A,Onset B\n10,20\n", "onset-column", {"1": [(10, None)], "2": [(20, None)]}),
         (workbook(A=[["onset"], [1]], B=[["onset"], [2]]), "sheet", {"1": [(1, None)], "2": [(2, None)]}),
     ],
@@ -129,6 +137,15 @@ def test_a_date_that_fits_both_ways_is_asked_about(read, recording):
     assert read(text, stays, dates="month-first").seizures[0].file == "january.edf"
     assert read(text + "13/02/2024,10:05:00\n", stays).seizures[0].file == "february.edf"
     assert "1 February 2024" in read(text, stays[1:]).warnings[0]
+
+
+def test_one_column_with_decimal_commas(times):
+    assert times("onset\n120,5\n900,25\n") == [(120.5, None), (900.25, None)]
+
+
+def test_a_title_says_whether_two_parts_are_hours_or_minutes(times):
+    assert times("Elapsed (hh:mm),Duration (hh:mm)\n01:30,00:02\n") == [(5400, 5520)]
+    assert times("Start (mm:ss),Duration\n01:30,00:02\n") == [(90, 92)]
 
 
 def test_channel_rows_give_onset_channels_and_type(read):
