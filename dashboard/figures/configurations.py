@@ -18,7 +18,6 @@ from dashboard.figures.style import BLUE, INK, NEUTRAL, PAPER, SEIZURE, new_figu
 
 _CELL = 3.3 - 3.2j
 """From one graph to the next, across and down. Places are complex numbers, and a graph's radius is 1."""
-_ROW_PIXELS = 250
 _BREAK = complex(math.nan, math.nan)
 
 
@@ -54,8 +53,11 @@ def configurations_figure(areas: Sequence[Area], rows: Sequence[Sequence[Graph]]
     filled = [(centre, graph) for centre, graph in cells if graph.time is not None]
     hidden = {"visible": False, "constrain": "domain"}
     return new_figure(
-        [*_arrow_traces(areas, places, filled), _nodes(areas, places, filled, on_head is not None)],
-        _ROW_PIXELS * len(rows),
+        [
+            *_arrow_traces(areas, places, filled, 0 if on_head is None else 0.22),
+            _nodes(areas, places, filled, on_head is not None),
+        ],
+        (250 if len(areas) <= 3 and on_head is None else 310) * len(rows),
         xaxis={**hidden, "range": [-_CELL.real / 2, _CELL.real * (max(map(len, rows)) - 0.5)]},
         yaxis={**hidden, "range": [_CELL.imag * len(rows) + 1.8, 1.8], "scaleanchor": "x"},
         annotations=[_heading(centre, graph) for centre, graph in cells],
@@ -141,7 +143,7 @@ def _nodes(
 
 
 def _arrow_traces(
-    areas: Sequence[Area], places: Any, cells: Sequence[tuple[complex, Graph]]
+    areas: Sequence[Area], places: Any, cells: Sequence[tuple[complex, Graph]], bend: float
 ) -> list[go.Scatter]:
     """Arrows that look alike share a trace. Widths are on one scale in all the graphs."""
     largest = max((arrow.sanf for _, graph in cells for arrow in graph.arrows), default=1.0)
@@ -151,7 +153,9 @@ def _arrow_traces(
             width = 1 + round(4 * math.sqrt(arrow.sanf / largest)) * (0.8 if arrow.significant else 0.3)
             hover = plain(f"{areas[arrow.source].name} → {areas[arrow.target].name}: {arrow.sanf:.3g}")
             ends = centre + places[arrow.source], centre + places[arrow.target]
-            alike[arrow.significant, width].append((*_arrow(*ends, 0.1 + 0.025 * width), hover, graph.time))
+            alike[arrow.significant, width].append(
+                (*_arrow(*ends, (0.06 if bend else 0.1) + 0.02 * width, bend), hover, graph.time)
+            )
     traces = []
     for (solid, width), drawn in sorted(alike.items()):
         shafts, tips, hovers, times = zip(*drawn, strict=True)
@@ -169,11 +173,12 @@ def _arrow_traces(
     return traces
 
 
-def _arrow(start: complex, end: complex, size: float) -> tuple[Any, Any]:
-    """The points of the shaft and of the tip, each ending in a break."""
+def _arrow(start: complex, end: complex, size: float, bend: float) -> tuple[Any, Any]:
+    """The points of the shaft and of the tip, each ending in a break. A bend takes it round nodes in line."""
     length = abs(end - start)
-    heading, clearance, size = (end - start) / length, min(0.1, length / 6), min(size, length / 2.5)
-    point = end - heading * clearance
-    shaft = np.linspace(start + heading * clearance, point - heading * size * 0.9, 7)
-    tip = point - heading * size * np.array([0, 1 + 0.4j, 1 - 0.4j, 0])
+    clearance, size = min(0.08, length / 6), min(size, length / 2.5)
+    along = np.linspace(clearance / length, 1 - (clearance + 0.9 * size) / length, 9)
+    shaft = start + (end - start) * (along - 2j * bend * along * (1 - along))
+    heading = (end - shaft[-1]) / abs(end - shaft[-1])
+    tip = end - heading * (clearance + size * np.array([0, 1 + 0.4j, 1 - 0.4j, 0]))
     return np.append(shaft, _BREAK), np.append(tip, _BREAK)

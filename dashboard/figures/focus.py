@@ -10,22 +10,48 @@ from compute.estimators.description import Output
 from compute.findings.hemispheres import Sides
 from compute.findings.ranking import Ranking
 from dashboard.figures.matrix import matrix_figure
-from dashboard.figures.ranking import bars_shown, ranked, ranking_figure
-from dashboard.figures.style import INK, MISSING, SEIZURE, colour_range, new_figure, plain_all
+from dashboard.figures.ranking import bars_shown, ranked
+from dashboard.figures.style import (
+    BLUE,
+    INK,
+    MISSING,
+    NEUTRAL,
+    SEIZURE,
+    channel_axis,
+    colour_range,
+    new_figure,
+    plain_all,
+)
 
 
 def interval_figure(
     ranking: Ranking, channels: Sequence[str], title: str, highlighted: Collection[int], time: float
 ) -> go.Figure:
-    figure = ranking_figure(ranking.mean, channels, title, highlighted)
+    """Points and not bars, since an estimator's bias moves zero."""
     shown = ranked(ranking.mean)[: bars_shown(len(channels))]
-    if np.isfinite(ranking.low).any():
-        above, below = (ranking.high - ranking.mean)[shown], (ranking.mean - ranking.low)[shown]
-        figure.update_traces(
-            error_x={"array": above, "arrayminus": below, "color": INK, "thickness": 1, "width": 0}
-        )
-    height = max(160, min(figure.layout.height + 60, 70 + 26 * len(shown)))
-    return figure.update_layout(height=height, meta={**figure.layout.meta, "time": time})
+    names, means = plain_all(channels[channel] for channel in shown), ranking.mean[shown]
+    above, below = np.nan_to_num([ranking.high[shown] - means, means - ranking.low[shown]])
+    marked = np.isin(shown, list(highlighted))
+    points = go.Scatter(
+        x=means,
+        y=names,
+        mode="markers",
+        marker={
+            "color": np.where(marked, SEIZURE, BLUE).tolist(),
+            "size": 8,
+            "symbol": np.where(marked, "diamond", "circle").tolist(),
+        },
+        error_x={"array": above, "arrayminus": below, "color": NEUTRAL, "thickness": 1.5, "width": 0},
+        hovertemplate="%{y}: %{x:.3g}<extra></extra>",
+        cliponaxis=False,
+    )
+    return new_figure(
+        [points],
+        70 + len(shown) * (24 if len(shown) <= 12 else 14),
+        xaxis={"title": {"text": title}, "showgrid": False, "nticks": 4},
+        yaxis=channel_axis(names, range=[len(shown) - 0.4, -0.6], dtick=1, showgrid=True),
+        meta={"click": {"channel": "y"}, "time": time},
+    )
 
 
 def quadrant_figure(matrix: Floats, channels: Sequence[str], output: Output, sides: Sides) -> go.Figure:

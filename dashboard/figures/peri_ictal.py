@@ -124,12 +124,16 @@ def _colours(film: Filmstrip, output: Output) -> dict[str, Any]:
 
 
 def filmstrip_figure(film: Filmstrip, output: Output, onset: float, duration: float) -> go.Figure:
-    """All the frames in rows, on one colour scale. Those that start during the seizure are outlined."""
+    """All the frames in rows, on one colour scale. Those that lie mostly in the seizure are outlined."""
     frames, size = film.matrices.shape[:2]
-    columns = min(frames, _FRAMES_A_ROW)
+    columns, half = min(frames, _FRAMES_A_ROW), (film.edges[1] - film.edges[0]) / 2
     colours, traces, shapes, annotations = _colours(film, output), [], [], []
     for index, (label, start) in enumerate(zip(frame_labels(film), film.edges.tolist(), strict=False)):
-        left, top, during = index % columns * 1.08, index // columns * 1.24, 0 <= start < duration
+        left, top, during = (
+            index % columns * 1.08,
+            index // columns * 1.24,
+            0 <= start <= max(0, duration - half),
+        )
         cells = {"x": left + np.linspace(0, 1, size + 1), "y": top + np.linspace(0, 1, size + 1)}
         hover = f"{label}: %{{z:.3g}}<extra></extra>"
         times = np.full((size, size), onset + start)
@@ -141,7 +145,7 @@ def filmstrip_figure(film: Filmstrip, output: Output, onset: float, duration: fl
         )
         box = {"type": "rect", "x0": left, "x1": left + 1, "y0": top, "y1": top + 1}
         shapes.append({**box, "fillcolor": MISSING, "layer": "below", "line": {"width": 0}})
-        shapes += [{**box, "line": {"color": SEIZURE, "width": 2}}] * during
+        shapes += [{**box, "line": {"color": SEIZURE, "width": 2}}] if during else []
         font = {"size": 11, "color": SEIZURE if during else INK}
         annotations.append(
             {"x": left + 0.5, "y": top, "yanchor": "bottom", "text": label, "font": font, "showarrow": False}

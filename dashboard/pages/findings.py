@@ -56,12 +56,14 @@ def measure_control(visit: Visit) -> Component | None:
     return segments(visit, "measure", "", labels) if len(labels) > 1 else None
 
 
+def reduction_control(visit: Visit) -> Component | None:
+    return (
+        None if visit.output.kind is Kind.CHANNEL else segments(visit, "reduce", "Over partners", _REDUCTIONS)
+    )
+
+
 def flow_settings(visit: Visit) -> list[Component | None]:
-    paired = visit.output.kind is not Kind.CHANNEL
-    return [
-        segments(visit, "reduce", "Over partners", _REDUCTIONS) if paired else None,
-        *period_controls(visit),
-    ]
+    return [reduction_control(visit), *period_controls(visit)]
 
 
 def electrodes_recorded(visit: Visit) -> list[str]:

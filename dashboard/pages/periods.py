@@ -48,23 +48,24 @@ def period_map(visit: Visit) -> PeriodMap:
     return map_periods(visit.record, seizures_of(visit), period_lengths(visit))
 
 
-def _filled(periods: PeriodMap) -> list[Period]:
+def filled_periods(periods: PeriodMap) -> list[Period]:
     return [period for period in PERIODS if periods.windows(period).any()] or list(PERIODS)
 
 
-def chosen_period(visit: Visit) -> Period:
+def chosen_period(visit: Visit, usual: Period = "inter-ictal") -> Period:
     """Among those that have windows."""
-    return visit.choice("period", _filled(period_map(visit)))
+    return visit.choice(
+        "period", sorted(filled_periods(period_map(visit)), key=lambda period: period != usual)
+    )
 
 
 def in_chosen_period(visit: Visit) -> FlowRecord:
     return period_map(visit).select(visit.record, chosen_period(visit))
 
 
-def period_control(visit: Visit) -> Component:
-    return select(
-        visit, "period", "Period", {p: p.capitalize() for p in _filled(period_map(visit))}, width=120
-    )
+def period_control(visit: Visit, usual: Period = "inter-ictal") -> Component:
+    labels = {period: period.capitalize() for period in filled_periods(period_map(visit))}
+    return select(visit, "period", "Period", labels, width=120, default=usual)
 
 
 def seizure_labels(visit: Visit) -> dict[str, str]:
@@ -102,12 +103,18 @@ def minutes_control(visit: Visit, key: str, label: str, seconds: float) -> Compo
     return number(visit, key, label, round(seconds / 60, 3), *MINUTES, unit="min")
 
 
+def assumed_control(visit: Visit) -> Component:
+    return minutes_control(
+        visit, "assumed", "A seizure with no marked end lasts", period_lengths(visit).assumed
+    )
+
+
 def period_controls(visit: Visit) -> list[Component]:
     lengths = period_lengths(visit)
     reset = attributes(set_view="&".join(f"{key}=" for key in PERIOD_KEYS))
     return [
         minutes_control(visit, "preictal", "Pre-ictal", lengths.before),
         minutes_control(visit, "postictal", "Post-ictal", lengths.after),
-        minutes_control(visit, "assumed", "A seizure with no marked end lasts", lengths.assumed),
+        assumed_control(visit),
         html.Button("Reset the periods", className="button", **reset),
     ]

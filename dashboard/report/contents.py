@@ -1,5 +1,6 @@
 """Which panels a report holds, in which order."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -35,6 +36,7 @@ from dashboard.services.workspace import Workspace
 _SETTINGS = (*ANALYSIS_KEYS, *PERIOD_KEYS, *MEASURE_KEYS, "nodes", "rule", "counted", "sample", "strongest")
 """What a report takes over from the open view. It always covers the whole analysis."""
 _MOST_FILMSTRIPS = 6
+_CLICKING = re.compile(r" Click [^.]*\.")
 
 Row = tuple[Sequence[Panel], Mapping[str, str], str]
 """Panels that stand side by side, what is added to the query for them, and to their titles."""
@@ -49,7 +51,7 @@ class _PrintedVisit(Visit):
 
 
 def _row(*panels: Panel, about: str = "", **query: str) -> Row:
-    return panels, query, about and f", {about}"
+    return panels, query, about and f" ({about})"
 
 
 def _focus(visit: Visit) -> Iterator[Row]:
@@ -67,7 +69,7 @@ def _focus(visit: Visit) -> Iterator[Row]:
         if periods.windows(period).any()
     ]
     for period in compared:
-        yield _row(AGREEMENT, period=period)
+        yield _row(AGREEMENT, period=period, about=period)
     yield _row(INDICES)
     yield _row(QUADRANTS, ROW_SUMS)
     for grid in patient_grids(visit):
@@ -105,7 +107,12 @@ def _chapter(sheets: Sheets, visit: Visit, heading: str, rows: Sequence[Row]) ->
             notes = [note for note in drawing.notes if note not in said]
             said.update(notes)
             if drawing.figure or drawing.table or drawing.reading or notes:
-                drawn.append((panel.title + about, replace(drawing, notes=notes)))
+                drawn.append(
+                    (
+                        panel.title + about,
+                        replace(drawing, reading=_CLICKING.sub("", drawing.reading), notes=notes),
+                    )
+                )
         if drawn:
             sheets.panels(drawn, heading)
             heading = ""

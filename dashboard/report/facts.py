@@ -150,16 +150,16 @@ def _without_file_names(visit: Visit, note: str) -> str:
 def methods_text(visit: Visit) -> str:
     estimator = visit.analysis.plan.estimator
     return (
-        f"{estimator.method} ({estimator.citation}.) A channel's outflow, inflow, net and average flow combine its "
-        f"values with all the other channels (Prasanna 2011); their 95% intervals come from {RESAMPLES:,} circular "
-        "block-bootstrap resamples. Flow between two areas is the mean over their channel pairs, and net flow one "
-        f"way less the other (Sabesan et al.); it is significant at p < {LEVEL} by Student's t, with a standard "
-        "error corrected for serial correlation unless a note says otherwise, and with no correction for the number "
-        "of area pairs. The fall across a seizure is a two-sample t, ranked among the same statistic slid over the "
-        "whole record (Prasanna 2011). Hemisphere indices and the ROC areas of pre-ictal against inter-ictal values "
-        f"follow Wagner et al.; the best pair is tested against up to {SURROGATES} circular shifts of the seizure "
-        "times, choosing the pair anew in each. Activity and passivity are row and column sums over the strongest "
-        "links (Arnhold et al. 1999)."
+        f"{estimator.method.rstrip('.')} ({estimator.citation}). A channel's outflow, inflow, net and average flow "
+        "combine its values with all the other channels (Prasanna 2011); their 95% intervals come from "
+        f"{RESAMPLES:,} circular block-bootstrap resamples. Flow between two areas is the mean over their channel "
+        f"pairs, and net flow one way less the other (Sabesan et al.); it is significant at p < {LEVEL} by Student's "
+        "t, with a standard error corrected for serial correlation unless a note says otherwise, and with no "
+        "correction for the number of area pairs. The fall across a seizure is a two-sample t, ranked among the "
+        "same statistic slid over the whole record (Prasanna 2011). Hemisphere indices and the ROC areas of "
+        "pre-ictal against inter-ictal values follow Wagner et al.; the best pair is tested against up to "
+        f"{SURROGATES} circular shifts of the seizure times, choosing the pair anew in each. Activity and passivity "
+        "are row and column sums over the strongest links (Arnhold et al. 1999)."
     )
 
 

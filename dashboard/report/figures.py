@@ -17,7 +17,17 @@ from matplotlib.transforms import Bbox, ScaledTranslation, Transform
 from dashboard.figures.style import INK
 from dashboard.report.traces import DASHES, DRAWERS, points, positions, printed
 
+_TALLEST = 560.0
 _ANCHORS = {None: "center", "middle": "center"}
+
+
+def printed_height(figure: go.Figure, width: float) -> float:
+    """In points, at a width in points. A figure with fixed proportions takes no more than they need."""
+    layout = figure.layout
+    height = min(_TALLEST, points(layout.height, 450))
+    if layout.yaxis.scaleanchor:
+        return min(height, float(width * np.ptp(layout.yaxis.range) / np.ptp(layout.xaxis.range)))
+    return height
 
 
 def draw_figure(page: Figure, box: Bbox, figure: go.Figure) -> None:
@@ -25,6 +35,7 @@ def draw_figure(page: Figure, box: Bbox, figure: go.Figure) -> None:
     layout = figure.layout
     names = sorted({"y", *(trace.yaxis or "y" for trace in figure.data)})
     yaxes = [layout[name.replace("y", "yaxis")] for name in names]
+    domains = [yaxis.domain or (0, 1) for yaxis in yaxes]
     stack: list[Axes] = []
     for name, yaxis in zip(names, yaxes, strict=True):
         axes = page.add_axes(
@@ -47,8 +58,8 @@ def draw_figure(page: Figure, box: Bbox, figure: go.Figure) -> None:
             )
         stack.append(axes)
     for annotation in layout.annotations:
-        _draw_annotation(stack[-1], annotation, layout.xaxis)
-    _fit(page, stack, [yaxis.domain or (0, 1) for yaxis in yaxes], box)
+        _draw_annotation(stack[-1], annotation, layout.xaxis, domains[-1])
+    _fit(page, stack, domains, box)
 
 
 def _dress(axes: Axes, xaxis: Any, yaxis: Any, traces: list[Any], lowest: bool) -> None:
@@ -61,14 +72,15 @@ def _dress(axes: Axes, xaxis: Any, yaxis: Any, traces: list[Any], lowest: bool) 
     if yaxis.scaleanchor:
         axes.set_aspect("equal", anchor="N")
     for axis, plotly, key in ((axes.xaxis, xaxis, "x"), (axes.yaxis, yaxis, "y")):
-        _label(axis, plotly, traces[0][key] if traces else ())
+        length = axes.bbox.width if key == "x" else 1.6 * axes.bbox.height
+        _label(axis, plotly, traces[0][key] if traces else (), length)
         if plotly.showgrid is not False and all(trace.type != "heatmap" for trace in traces):
             axis.grid(True, color="#e3e5e8", linewidth=0.4)
     if not lowest:
         axes.xaxis.set_visible(False)
 
 
-def _label(axis: Axis, plotly: Any, names: Any) -> None:
+def _label(axis: Axis, plotly: Any, names: Any, length: float) -> None:
     axis.set_visible(plotly.visible is not False)
     axis.set_label_text(printed(plotly.title.text))
     if plotly.type == "category":
@@ -81,7 +93,7 @@ def _label(axis: Axis, plotly: Any, names: Any) -> None:
     elif plotly.type == "date":
         _clock(axis, plotly)
     else:
-        axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
+        axis.set_major_locator(MaxNLocator(max(2, int(length / 52)), steps=[1, 2, 5, 10]))
 
 
 def _clock(axis: Axis, plotly: Any) -> None:
@@ -125,11 +137,11 @@ def _draw_shape(axes: Axes, shape: Any, xaxis: Any) -> None:
         axes.add_artist(Rectangle((x0, y0), x1 - x0, y1 - y0, **style))
 
 
-def _draw_annotation(axes: Axes, note: Any, xaxis: Any) -> None:
+def _draw_annotation(axes: Axes, note: Any, xaxis: Any, domain: tuple[float, float]) -> None:
     shift = ScaledTranslation(0, points(note.yshift, 0) / 72, axes.figure.dpi_scale_trans)
     axes.text(
         positions([note.x], xaxis)[0],
-        note.y,
+        (note.y - domain[0]) / (domain[1] - domain[0]) if note.yref == "paper" else note.y,
         printed(note.text),
         transform=_frame(axes, note) + shift,
         ha=_ANCHORS.get(note.xanchor, note.xanchor),

@@ -17,7 +17,7 @@ from matplotlib.transforms import Bbox
 from dashboard.figures.style import INK, NEUTRAL
 from dashboard.pages.panels import Drawing
 from dashboard.pages.widgets import Table, cell_text
-from dashboard.report.figures import draw_figure
+from dashboard.report.figures import draw_figure, printed_height
 from dashboard.report.traces import POINTS_A_PIXEL
 from dashboard.report.typesetting import CELL_PADDING, Columns, fit_columns, wrap
 
@@ -26,7 +26,6 @@ MOST_ROWS = 130
 _PAGE_WIDTH, _PAGE_HEIGHT, _MARGIN = 595.0, 842.0, 36.0
 _WIDTH, _BOTTOM = _PAGE_WIDTH - 2 * _MARGIN, _PAGE_HEIGHT - 48
 _BODY, _SMALL, _TITLE, _LEADING, _GUTTER = 8.5, 7.0, 9.5, 1.35, 12.0
-_TALLEST_FIGURE = 560.0
 _QUIET, _CAUTION, _SHADE = "#57626f", "#8a5300", "#fff1cc"
 _WIDER_ALPHABETS = ("Noto Sans CJK SC", "Microsoft YaHei", "Malgun Gothic", "PingFang SC", "Arial Unicode MS")
 _STYLE: dict[Any, Any] = {
@@ -84,10 +83,7 @@ class Sheets:
         """Figures side by side, each under its title, or one table. A heading stays on their page."""
         width = (_WIDTH + _GUTTER) / len(panels) - _GUTTER
         captions = [self._caption(drawing, width) for _, drawing in panels]
-        heights = [
-            min(_TALLEST_FIGURE, d.figure.layout.height * POINTS_A_PIXEL) if d.figure else 0
-            for _, d in panels
-        ]
+        heights = [printed_height(drawing.figure, width) if drawing.figure else 0 for _, drawing in panels]
         table = panels[0][1].table if not any(heights) else None
         below = max(
             height + len(lines) * _SMALL * _LEADING for height, lines in zip(heights, captions, strict=True)
@@ -152,17 +148,17 @@ class Sheets:
     def _cells(self, columns: Columns, row: Sequence[str], bold: bool) -> tuple[list[list[str]], float]:
         """Each cell's lines, and the row's height."""
         cells = [
-            wrap(row[n], width - CELL_PADDING, _SMALL, bold)
+            wrap(row[n], width - CELL_PADDING, columns.size, bold)
             for n, width in zip(columns.numbers, columns.widths, strict=True)
         ]
-        return cells, max(map(len, cells)) * _SMALL * _LEADING + 3
+        return cells, max(map(len, cells)) * columns.size * _LEADING + 3
 
     def _row(self, columns: Columns, row: Sequence[str], heading: bool = False, shaded: bool = False) -> None:
         cells, height = self._cells(columns, row, heading)
         if shaded:
             self._fill(self._top, height, _SHADE)
         for left, lines in zip(accumulate(columns.widths, initial=_MARGIN + 2), cells, strict=False):
-            self._write(lines, left, self._top + 1.5, _SMALL, weight="bold" if heading else "normal")
+            self._write(lines, left, self._top + 1.5, columns.size, weight="bold" if heading else "normal")
         self._top += height
         self._fill(self._top - 0.4, 0.4, NEUTRAL if heading else "#d8dde4")
 

@@ -15,6 +15,7 @@ from dashboard.figures.style import BLUE, INK
 
 POINTS_A_PIXEL = 0.56
 DASHES: dict[str | None, Any] = {None: "-", "solid": "-", "dash": "--", "dot": ":"}
+_MARKERS = {"circle": "o", "diamond": "D"}
 _ALIGNMENTS = {
     "top": "bottom",
     "bottom": "top",
@@ -57,16 +58,25 @@ def draw_scatter(axes: Axes, trace: Any, xaxis: Any, yaxis: Any) -> None:
             "linewidth": points(trace.line.width, 2),
         }
         axes.plot(x, y, color=colour, alpha=trace.opacity, label=label, **style)
-    if "markers" in mode:
-        axes.scatter(
-            x,
-            y,
-            points(trace.marker.size, 6) ** 2,
-            trace.marker.color or colour,
-            linewidths=0,
-            zorder=3,
-            clip_on=False,
+    if (error := trace.error_x).array is not None:
+        axes.hlines(
+            y, x - error.arrayminus, x + error.array, error.color, linewidth=points(error.thickness, 1)
         )
+    if "markers" in mode:
+        colours = np.broadcast_to(trace.marker.color or colour, len(x))
+        symbols = np.broadcast_to(trace.marker.symbol or "circle", len(x))
+        for symbol in np.unique(symbols):
+            some, size = symbols == symbol, points(trace.marker.size, 6) ** 2
+            axes.scatter(
+                x[some],
+                y[some],
+                size,
+                colours[some],
+                marker=_MARKERS[symbol],
+                linewidths=0,
+                zorder=3,
+                clip_on=False,
+            )
     if "text" in mode:
         for spot, text, side in zip(zip(x, y, strict=True), trace.text, trace.textposition, strict=True):
             upright, across = side.split()
@@ -92,10 +102,6 @@ def draw_bar(axes: Axes, trace: Any, xaxis: Any, yaxis: Any) -> None:
         return
     axes.barh(y, x, 0.75, color=colour)
     axes.set_ylim(-0.6, len(y) - 0.4)
-    if (error := trace.error_x).array is not None:
-        axes.hlines(
-            y, x - error.arrayminus, x + error.array, error.color, linewidth=points(error.thickness, 1)
-        )
 
 
 def _edges(values: Any, axis: Any, cells: int) -> Floats:

@@ -8,6 +8,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
 CELL_PADDING = 7.0
+_SMALLEST = 5.5
 _BOLDER = 1.14
 
 
@@ -45,18 +46,22 @@ class Columns:
 
     numbers: Sequence[int]
     widths: Sequence[float]
+    size: float
 
 
 def fit_columns(
     header: Sequence[str], rows: Sequence[Sequence[str]], width: float, size: float
 ) -> Iterator[Columns]:
-    """A table that is too wide even when wrapped goes on below itself, with its first column repeated."""
+    """A table that is too wide when wrapped is set smaller, and then goes on below, its first column repeated."""
     least, most = [], []
     for title, *cells in zip(header, *rows, strict=True):
         words = [text_width(word, size) for cell in cells for word in cell.split()]
         words += [text_width(word, size, bold=True) for word in title.split()]
         least.append(min(max(words, default=0), width / 3) + CELL_PADDING)
         most.append(max([least[-1], *(text_width(cell, size) + CELL_PADDING for cell in cells)]))
+    if sum(least) > width and size > _SMALLEST:
+        yield from fit_columns(header, rows, width, size - 0.5)
+        return
     groups = [[0]]
     for number in range(1, len(header)):
         if sum(least[each] for each in (*groups[-1], number)) > width:
@@ -65,4 +70,4 @@ def fit_columns(
     for numbers in groups:
         spare, wanted = width - sum(least[n] for n in numbers), sum(most[n] - least[n] for n in numbers)
         share, rest = min(1.0, spare / wanted) if wanted else 0.0, max(0.0, spare - wanted) / len(numbers)
-        yield Columns(numbers, [least[n] + share * (most[n] - least[n]) + rest for n in numbers])
+        yield Columns(numbers, [least[n] + share * (most[n] - least[n]) + rest for n in numbers], size)

@@ -6,6 +6,7 @@ from compute.estimators.measure import measure
 from compute.estimators.registry import PRESETS
 from compute.findings.channel_flow import channel_flow, mean_matrix
 from compute.findings.record import FlowRecord
+from compute.findings.warm_up import warm_up_findings
 from compute.recordings.display import extremes
 from compute.recordings.dropouts import bridge_dropouts
 from compute.recordings.preparation import filter_sections, zero_phase
@@ -23,3 +24,4 @@ def warm_up() -> None:
     record = FlowRecord.from_array(output, ("a", "b"), values, np.zeros(1), preset.window)
     channel_flow(record, "outflow")
     mean_matrix(record)
+    warm_up_findings(output)

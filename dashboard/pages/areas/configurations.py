@@ -7,7 +7,7 @@ from itertools import combinations
 from dash.development.base_component import Component
 
 from compute.findings.area_flow import LEVEL, AreaFlow
-from compute.findings.areas import Area
+from compute.findings.areas import ROLES, Area
 from compute.findings.configurations import UNTESTED, arrows, configuration, tested
 from compute.findings.periods import NO_SEIZURE, PERIODS, Period, PeriodMap
 from dashboard.figures.configurations import Graph, configurations_figure, short_names
@@ -21,7 +21,7 @@ from dashboard.pages.visit import Visit
 from dashboard.pages.widgets import Cell, Table
 
 _SEIZURES_A_PAGE = 3
-_MOST_ARROWS = 15
+_FEWEST_ARROWS, _MOST_ARROWS = 6, 15
 _WHEN: dict[Period, str] = {"pre-ictal": "Before", "ictal": "During", "post-ictal": "After"}
 _TYPES = (
     " Type 1: the focus (red) sends to its neighbour and the cortex. Type 2: the neighbour sends to the cortex too."
@@ -41,7 +41,7 @@ def seizure_pages(visit: Visit) -> dict[str, range]:
 
 def _verdict(flow: AreaFlow, areas: Sequence[Area]) -> str:
     if name := configuration(flow, areas):
-        return name
+        return name if len(areas) == len(ROLES) else f"three roles: {name}"
     solid = int(flow.significant.sum())
     return f"{solid or 'no'} significant flow{'s' * (solid > 1)}" if tested(flow) else UNTESTED
 
@@ -56,7 +56,7 @@ def _graph(
     found = sorted(arrows(flow), key=lambda arrow: (not arrow.significant, -arrow.sanf))
     solid = sum(arrow.significant for arrow in found)
     start = float(visit.record.starts[periods.windows(period, seizure)][0])
-    return Graph(title, _verdict(flow, areas), found[: min(max(solid, len(areas) + 2), _MOST_ARROWS)], start)
+    return Graph(title, _verdict(flow, areas), found[: min(max(solid, _FEWEST_ARROWS), _MOST_ARROWS)], start)
 
 
 def _flag_notes(periods: PeriodMap, seizures: range) -> list[str]:
@@ -79,7 +79,7 @@ def draw_configurations(visit: Visit) -> Drawing:
     )
     if len(areas) > 4:
         reading += f" Only the strongest are drawn, {_MOST_ARROWS} at most."
-    named = sum(area.role is not None for area in areas) == 3
+    named = sum(area.role is not None for area in areas) == len(ROLES)
     reading += _TYPES if named else " Give three areas their roles to have each pattern named."
     key = [
         f"{short}: {area.name}"
@@ -138,7 +138,7 @@ def draw_values(visit: Visit) -> Drawing:
             rows.append(
                 [None if index is None else index + 1, areas[pair[0]].name, areas[pair[1]].name, *cells]
             )
-    columns = ("A → B", "B → A", "net", "index", "significant")
+    columns = ("A→B", "B→A", "net", "index", "significant")
     header = [
         "Seizure",
         "Area A",
@@ -146,7 +146,7 @@ def draw_values(visit: Visit) -> Drawing:
         *(f"{when}: {column}" for when in compared.values() for column in columns),
     ]
     reading = (
-        f"Mean {with_unit(visit.output.label, visit.output)} each way (SATE), their difference (SANF), and that over "
+        f"{with_unit(visit.output.label, visit.output)} each way (SATE), the difference (SANF), and that over "
         f"its standard error (the index). Shaded rows have a significant net flow (p < {LEVEL})."
     )
     notes = [*rule_notes(visit), *(_flag_notes(periods, seizures) if seizures else [NO_SEIZURE])]

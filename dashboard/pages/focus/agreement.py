@@ -15,7 +15,7 @@ from compute.findings.agreement import (
     seizure_agreement,
 )
 from compute.findings.channel_flow import MEASURES
-from compute.findings.periods import map_periods
+from compute.findings.periods import Period, map_periods
 from compute.findings.record import FlowRecord
 from compute.jobs.plan import LINE_LENGTH
 from dashboard.figures.wording import measure_labels
@@ -27,6 +27,7 @@ from dashboard.pages.visit import Visit
 from dashboard.pages.widgets import Cell, Table
 from dashboard.services.analysis import Analysis, load_analysis
 
+_USUAL: Period = "ictal"
 _MOST_ANALYSES = 12
 _DISAGREEMENT = 0.3
 
@@ -44,7 +45,7 @@ def _ranked(visit: Visit, analysis: Analysis, record: FlowRecord) -> _Ranked:
     flow, output = chosen_flow(visit), record.output
     measure = flow.measure if flow.measure in MEASURES[output.kind] else MEASURES[output.kind][0]
     periods = map_periods(record, seizures_of(visit), period_lengths(visit))
-    scores = period_scores(record, periods, chosen_period(visit), measure, flow.reduction)
+    scores = period_scores(record, periods, chosen_period(visit, _USUAL), measure, flow.reduction)
     onset = analysis.channels_among([name for mark in visit.patient.seizures for name in mark.row.channels])
     area = onset_area(np.array([scores.pooled.get(name, np.nan) for name in record.channels]), onset)
     label = measure_labels(output)[measure]
@@ -68,7 +69,7 @@ def _cells(row: _Ranked, others: list[_Ranked], baseline: _Ranked) -> list[Cell]
 
 
 def _notes(visit: Visit, rows: list[_Ranked]) -> list[str]:
-    notes = [NOT_A_DIAGNOSIS]
+    notes = []
     pairs = [(a.scores.pooled, b.scores.pooled) for a in rows for b in rows if a.analysis < b.analysis]
     if not pairs:
         notes.append(
@@ -80,7 +81,7 @@ def _notes(visit: Visit, rows: list[_Ranked]) -> list[str]:
         notes.append("Seizures can be compared only in a period that two or more of them have.")
     if len(visit.patient.analyses) > _MOST_ANALYSES:
         notes.append(f"Only the latest {_MOST_ANALYSES} analyses are compared.")
-    return notes
+    return [" ".join(notes), NOT_A_DIAGNOSIS] if notes else [NOT_A_DIAGNOSIS]
 
 
 def draw_agreement(visit: Visit) -> Drawing:
@@ -108,7 +109,7 @@ def draw_agreement(visit: Visit) -> Drawing:
     ]
     header += [*(f"With row {number}" for number in range(1, len(ranked) + 1)), "With line length"]
     reading = (
-        f"{chosen_period(visit).capitalize()} time. Onset AUC is {ONSET_AREA}. The columns after it are rank "
+        f"{chosen_period(visit, _USUAL).capitalize()} time. Onset AUC is {ONSET_AREA}. The columns after it are rank "
         "correlations: 1 is the same order, 0 unrelated, −1 reversed. Line length needs no flow analysis at all."
     )
     return Drawing(table=Table(header, rows, {len(ranked)}), reading=reading, notes=_notes(visit, ranked))
@@ -120,4 +121,4 @@ AGREEMENT = Panel(
 
 
 def agreement_layout(visit: Visit) -> list[Component]:
-    return [AGREEMENT.place(visit, period_control(visit), measure_control(visit))]
+    return [AGREEMENT.place(visit, period_control(visit, _USUAL), measure_control(visit))]

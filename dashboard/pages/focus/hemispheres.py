@@ -21,7 +21,6 @@ from compute.findings.hemispheres import Sides, find_sides, hemisphere_indices, 
 from dashboard.figures.focus import quadrant_figure
 from dashboard.figures.ranking import ranked, ranking_figure
 from dashboard.figures.style import with_unit
-from dashboard.figures.wording import link_name
 from dashboard.pages.findings import areas_of, proposal_notes
 from dashboard.pages.flow.channels import onset_channels
 from dashboard.pages.panels import Drawing, Panel
@@ -37,14 +36,17 @@ def _sides_and_matrix(visit: Visit) -> tuple[Sides, Floats]:
     return find_sides(areas_of(visit), visit.record.channels), mean_matrix(in_chosen_period(visit))
 
 
-def _direction(visit: Visit, sides: Sides) -> str:
+def _direction(visit: Visit, sides: Sides) -> list[Cell]:
     flow = area_flow(in_chosen_period(visit), sides.as_areas(visit.record.channels), chosen_period(visit))
-    if not tested(flow):
-        return UNTESTED
-    if not flow.significant.any():
-        return f"no significant direction (index {flow.index[0, 1]:.1f})"
-    ends = ("left", "right") if flow.significant[0, 1] else ("right", "left")
-    return f"{link_name(visit.output, *ends)}, p < {LEVEL} (index {abs(flow.index[0, 1]):.1f})"
+    verdicts = [
+        f"yes (index {flow.index[pair]:.1f})" if flow.significant[pair] else "no" for pair in ((0, 1), (1, 0))
+    ]
+    question = (
+        "More active than the other side"
+        if visit.output.roles[0] == "active"
+        else "Sends more than it receives"
+    )
+    return [f"{question}, at p < {LEVEL}", *(verdicts if tested(flow) else [UNTESTED] * 2)]
 
 
 def draw_indices(visit: Visit) -> Drawing:
@@ -68,9 +70,9 @@ def draw_indices(visit: Visit) -> Drawing:
         rows.append(
             [with_unit("Asymmetry within the side", output), indices.within_left, indices.within_right]
         )
+        rows.insert(0, _direction(visit, sides))
         reading += (
-            f" Net flow between the sides: {_direction(visit, sides)}. Asymmetry is the root sum of squares of the "
-            "net flows, and is large where some channels drive others."
+            " Asymmetry is the root sum of squares of the net flows: large where some channels drive others."
         )
         notes.append("The side of the focus has been found driving in some patients and driven in others.")
         if len(sides.left) != len(sides.right):

@@ -83,20 +83,22 @@ def draw_flow_map(visit: Visit) -> Drawing:
     flow = chosen_flow(visit)
     values = valid_mean(channel_flow(in_chosen_period(visit), flow.measure, flow.reduction))
     signed = flow.measure == "net"
-    reading = f"{'Red' if signed else 'Darker'} is more, over all links: {measure_meaning(visit.output, flow.measure)}."
+    reading = f"{'Red' if signed else 'Darker'} is more: {measure_meaning(visit.output, flow.measure)}."
     return _map(visit, values, flow.title, reading, signed)
 
 
 MAPS = (
     *(Panel(f"map-{part}", title, partial(draw_activity, part), _KEYS) for part, (title, _) in _MAPS.items()),
-    Panel("map-flow", "Flow", draw_flow_map, (*MEASURE_KEYS, *_KEYS)),
+    Panel("map-flow", "Over all links", draw_flow_map, (*MEASURE_KEYS, *_KEYS)),
 )
 
 
 def maps_layout(visit: Visit) -> list[Component | None]:
     grids = {name: f"Grid {name}" for name in patient_grids(visit)}
     controls = [
-        select(visit, "grid", "Show", {**grids, "*": "All channels, by area"}, width=190) if grids else None,
+        select(visit, "grid", "Contacts", {**grids, "*": "All channels, by area"}, width=190)
+        if grids
+        else None,
         period_control(visit),
         select(visit, "strongest", "Strongest links", {text: f"{text}%" for text in _PERCENTAGES}, width=80),
     ]

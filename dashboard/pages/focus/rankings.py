@@ -18,7 +18,7 @@ from dashboard.figures.wording import measure_labels, measure_meaning
 from dashboard.pages.findings import MEASURE_KEYS, chosen_flow, measure_control
 from dashboard.pages.flow.channels import onset_channels
 from dashboard.pages.panels import Drawing, Panel
-from dashboard.pages.periods import PERIOD_KEYS, period_map
+from dashboard.pages.periods import PERIOD_KEYS, filled_periods, period_map
 from dashboard.pages.visit import NothingToShowError, Visit
 from dashboard.pages.widgets import Cell, Table
 
@@ -35,7 +35,7 @@ def _windows(count: int) -> str:
 
 def _reading(visit: Visit, ranking: Ranking, onsets: set[int]) -> str:
     channels, order = visit.record.channels, ranked(ranking.mean).tolist()
-    reading = f"Longer is more: {measure_meaning(visit.output, chosen_flow(visit).measure)}. "
+    reading = f"Further right is more: {measure_meaning(visit.output, chosen_flow(visit).measure)}. "
     if np.isfinite(ranking.low).any():
         above = name_some([channels[c] for c in order if ranking.stands_out[c]], 6) or "none"
         reading += (
@@ -43,7 +43,7 @@ def _reading(visit: Visit, ranking: Ranking, onsets: set[int]) -> str:
         )
     else:
         reading += f"From {_windows(ranking.windows)}; intervals need {FEWEST_FOR_AN_ERROR}."
-    reading += " Red marks the onset channels." if onsets else ""
+    reading += " Red diamonds are onset channels." if onsets else ""
     if unseen := order[bars_shown(len(channels)) :]:
         hidden = [channels[c] for c in unseen if c in onsets]
         reading += f" {len(unseen)} lower channels are not drawn{', among them ' if hidden else ''}{name_some(hidden)}."
@@ -85,7 +85,7 @@ def draw_leaders(visit: Visit) -> Drawing:
     periods, labels, channels = period_map(visit), measure_labels(visit.output), visit.record.channels
     onset = np.isin(np.arange(len(channels)), list(onset_channels(visit)))
     rows: list[list[Cell]] = []
-    for period in PERIODS:
+    for period in filled_periods(periods):
         record = visit.record.only(periods.windows(period))
         cells: list[Cell] = []
         for measure in labels:

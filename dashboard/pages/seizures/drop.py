@@ -14,7 +14,7 @@ from compute.findings.periods import NO_SEIZURE
 from compute.words import in_words
 from dashboard.figures.null import null_figure, null_histogram
 from dashboard.pages.controls import number
-from dashboard.pages.findings import MEASURE_KEYS, chosen_flow, flow_settings, measure_control
+from dashboard.pages.findings import MEASURE_KEYS, chosen_flow, measure_control, reduction_control
 from dashboard.pages.flow.channels import onset_channels
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.periods import chosen_seizure, seizure_control, seizures_of
@@ -111,13 +111,13 @@ def draw_drops(visit: Visit) -> Drawing:
     ]
     header = [
         "Channel",
-        f"p ≤ {_LEVEL} in",
-        *(f"{name}, seizure {index + 1}" for index in tests.drops for name in "tp"),
+        "Falls in",
+        *(f"{name}{index + 1}" for index in tests.drops for name in "tp"),
     ]
     reading = (
-        f"{chosen_flow(visit).label} in the {in_words(tests.sliding.span)} before against the same time after; a "
-        "positive t is a fall. p is the share of the whole record with as large a fall, so one in twenty reaches "
-        "0.05 by chance."
+        f"{chosen_flow(visit).label} in the {in_words(tests.sliding.span)} before each seizure against as long after "
+        "it. t1 is positive for a fall across seizure 1, and p1 is the share of the whole record with as large a "
+        f"fall. Falls are counted at p ≤ {_LEVEL}, which one in twenty reaches by chance."
     )
     table = Table(header, rows, {row for row, series in enumerate(order) if series in onsets})
     return Drawing(
@@ -137,7 +137,7 @@ def draw_null(visit: Visit) -> Drawing:
     if np.isnan(t := float(drop.t[series])):
         raise NothingToShowError(f"{names[series]} has too few usable windows around seizure {index + 1}.")
     histogram = null_histogram(tests.sliding.slide(drop.lag)[1][:, series], t)
-    titles = f"Fall in {chosen_flow(visit).label.lower()} of {names[series]} (t)", "Positions in the record"
+    titles = f"{names[series]}: fall in {chosen_flow(visit).label.lower()} (t)", "Positions in the record"
     label = f"Seizure {index + 1}: t = {t:.1f}, p = {drop.p[series]:.2g}"
     figure = null_figure(histogram, t, label, titles, visit.patient.seizures[index].onset)
     reading = (
@@ -152,7 +152,10 @@ DROP_NULL = Panel("drop-null", "Against chance", draw_null, ("seizure", "channel
 
 
 def drop_settings(visit: Visit) -> list[Component | None]:
-    return [number(visit, "sample", "Windows on each side", SAMPLE, *_SAMPLES), flow_settings(visit)[0]]
+    return [
+        number(visit, "sample", "Windows compared", SAMPLE, *_SAMPLES, unit="a side"),
+        reduction_control(visit),
+    ]
 
 
 def drop_layout(visit: Visit) -> list[Component]:

@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from dashboard.pages.findings import Section, findings_layout, flow_settings
+from dashboard.pages.findings import Section, findings_layout, reduction_control
+from dashboard.pages.periods import assumed_control
 from dashboard.pages.screen import Screen
 from dashboard.pages.seizures.around import ALIGNED, COURSES, LIST, around_layout
 from dashboard.pages.seizures.candidates import QUEUE, SCORES, candidates_layout, register_candidates
@@ -17,8 +18,13 @@ from dashboard.pages.seizures.precursors import (
 )
 
 _SECTIONS = {
-    "around": Section("Around onset", around_layout, flow_settings, uses_periods=False),
-    "film": Section("Filmstrip", film_layout, uses_periods=False),
+    "around": Section(
+        "Around onset",
+        around_layout,
+        lambda visit: [reduction_control(visit), assumed_control(visit)],
+        uses_periods=False,
+    ),
+    "film": Section("Filmstrip", film_layout, lambda visit: [assumed_control(visit)], uses_periods=False),
     "drop": Section("Before and after", drop_layout, drop_settings, uses_periods=False),
     "precursors": Section("Precursors", precursors_layout, precursor_settings, uses_periods=False),
     "candidates": Section("Candidates", candidates_layout, drop_settings, uses_periods=False),

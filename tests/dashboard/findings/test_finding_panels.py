@@ -50,7 +50,8 @@ def test_with_three_seizures_every_panel_shows_what_was_planted(workspace, patie
         "yes",
     )
     assert next(iter(drawn(workspace, patient_id, "drops").table.rows))[0] == "LT1"
-    assert "left → right, p <" in drawn(workspace, patient_id, "hemispheres", period="pre-ictal").reading
+    sides = rows_of(drawn(workspace, patient_id, "hemispheres", period="pre-ictal"))[0]
+    assert (sides["Left"][:3], sides["Right"]) == ("yes", "no")
     flow, baseline = rows_of(drawn(workspace, patient_id, "agreement", period="pre-ictal"))
     assert (flow["Onset AUC"], flow["Same leader in seizures"], baseline["Ranked by"]) == (
         1,
@@ -151,9 +152,9 @@ def test_pt01_is_ranked_with_its_onset_channels_highlighted(workspace, shared):
     patient_id = add_files(workspace, shared / "recordings" / "pt01_onset_84ch.edf", code="pt01")
     set_marks(workspace, patient_id, [(1, None)], channels=onset)
     analyse(workspace, patient_id, window=3)
-    bars = drawn(workspace, patient_id, "ranking-ictal", measure="average").figure.data[0]
+    points = drawn(workspace, patient_id, "ranking-ictal", measure="average").figure.data[0]
     assert {
-        name for name, colour in zip(bars.y, bars.marker.color, strict=True) if colour == "#e03140"
+        name for name, colour in zip(points.y, points.marker.color, strict=True) if colour == "#e03140"
     } == set(onset)
     assert rows_of(drawn(workspace, patient_id, "agreement", measure="average"))[0]["Onset AUC"] > 0.85
     assert "this analysis has 1" in reasons(workspace, patient_id)["drops"]

@@ -53,7 +53,7 @@ def test_a_report_holds_the_findings_and_the_code_but_no_name(workspace, tmp_pat
         "Pre-ictal is the 1 min before",
         "2024-03-01 10:05:30",
         "Before seizure 3",
-        "Filmstrip, seizure 3 of 3",
+        "Filmstrip (seizure 3 of 3)",
         "Against surrogate seizure times",
         "Schreiber (2000)",
         "NumPy " + np.__version__,
@@ -111,9 +111,9 @@ def test_printed_bars_keep_their_order_and_lengths():
 
 
 def test_a_wide_and_long_table_loses_no_cell():
-    rows = [[f"r{row}c{column}x" for column in range(16)] for row in range(70)]
+    rows = [[f"r{row}c{column}x" for column in range(20)] for row in range(80)]
     with open_sheets(file := io.BytesIO(), "Title", "Footer.") as sheets:
-        sheets.panels([("Wide", Drawing(table=Table([f"column{n}" for n in range(16)], rows)))])
+        sheets.panels([("Wide", Drawing(table=Table([f"column{n}" for n in range(20)], rows)))])
     pages = pages_of(file)
     assert all("column0" in page for page in pages)
     assert all(cell in " ".join(pages) for row in rows for cell in row)
