@@ -54,9 +54,12 @@
       span: span.length === 2 && span[0] !== null && span[0] < span[1] ? span : null,
       channel: given.channel ?? null,
       candidate: number(given.candidate, 0, end),
-      start: moved.includes("t") && !moved.includes("start") ? null : number(given.start, 0, end),
-      first: moved.includes("channel") && !moved.includes("first") ? null : number(given.first, 0, 1e4),
+      start: number(given.start, 0, end),
+      first: number(given.first, 0, 1e4),
     };
+    const leftSight = (key, value, anchor, size) => moved.includes(key) && !moved.includes(anchor) && value !== clamp(value, view[anchor], view[anchor] + size);
+    if (view.t !== null && leftSight("t", view.t, "start", view.length)) view.start = null;
+    if (view.channel && leftSight("channel", viewer.layout.rowOf(view.channel), "first", viewer.layout.rowsInSight(view) - 1)) view.first = null;
     const target = view.t ?? view.candidate ?? view.span?.[0] ?? null;
     view.start ??= target === null ? (remembered().start ?? 0) : viewer.moving.startAround(target, view.length);
     view.first ??= viewer.layout.firstAround(view);

@@ -55,8 +55,10 @@
   let [colours, coloursTheme] = [null, null];
 
   /** A cleared canvas of this size, with the theme's colours and a way to write. `unit` scales the type. */
-  function pen(canvas, { width, height, unit }) {
+  function pen(canvas, { width, height, unit, ratio }) {
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    // Stretched by even a fraction of a pixel, every line would blur.
+    Object.assign(canvas.style, { width: `${width / ratio}px`, height: `${height / ratio}px` });
     if (!colours || coloursTheme !== document.documentElement.dataset.theme) {
       const style = getComputedStyle(state.root);
       colours = Object.fromEntries(COLOURS.split(" ").map((name) => [name, style.getPropertyValue(`--${name}`)]));

@@ -5,12 +5,13 @@
   const { query, viewer } = window.ictaflow;
   const { clamp, state, when } = viewer;
   const WHILE_RUNNING = 5000; // milliseconds between looks at an analysis that is still being computed
+  const HEIGHT = 52;
   const loadNewest = viewer.newestOnly();
   let [flow, flowBasis, flowAsked] = [null, null, 0];
 
   function measure() {
     const { left, right, unit, ratio, width } = state.frame.box;
-    const height = Math.round(state.parts.overview.clientHeight * ratio);
+    const height = Math.round(HEIGHT * unit);
     const perSecond = (right - left) / state.stay.end;
     const x = (time) => left + clamp(time, 0, state.stay.end) * perSecond;
     return { left, right, unit, ratio, width, height, top: 7 * unit, bottom: height - 16 * unit, perSecond, x };

@@ -106,7 +106,7 @@ def _piece(
     for first in range(0, len(edges) - 1, at_once):
         block = edges[first : first + at_once + 1]
         for rows, samples in reader.read(list(wires.values()), int(block[0]), int(block[-1])):
-            drawn = extremes(np.ascontiguousarray(samples), block - block[0]) if thinned else samples
+            drawn = extremes(samples, block - block[0]) if thinned else samples
             values[rows, points * first : points * first + drawn.shape[1]] = drawn
     return Piece(stretch.source, list(wires), float(start), step, values)
 

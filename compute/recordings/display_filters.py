@@ -4,15 +4,19 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
 from compute.arrays import Bools, Floats
 from compute.frozen import Frozen
-from compute.recordings.preparation import filter_sections, zero_phase
+from compute.jit import compiled
+from compute.recordings.preparation import filter_sections
 
 _TIME_CONSTANTS = 9
 """Of padding, after which about 1e-4 of an edge's effect is left."""
 _MAINS_FIT_SECONDS = 0.5
+_ROWS_TOGETHER = 16
+_LOWEST = {"low": 0.05, "high": 1, "notch": 10}
+"""In Hz. Lower ones would need minutes of padding."""
 
 
 class DisplayFilters(Frozen):
@@ -22,6 +26,13 @@ class DisplayFilters(Frozen):
     high: float = Field(0, ge=0, le=100_000)
     notch: float = Field(0, ge=0, le=1000)
 
+    @field_validator("low", "high", "notch")
+    @classmethod
+    def _check_lowest(cls, hertz: float, field: ValidationInfo) -> float:
+        if 0 < hertz < (lowest := _LOWEST[str(field.field_name)]):
+            raise ValueError(f"It must be 0, for off, or at least {lowest:g} Hz")
+        return hertz
+
     def padding(self, rate: float) -> int:
         """How many samples are needed on each side of those shown."""
         return _design(self, rate)[1]
@@ -29,7 +40,8 @@ class DisplayFilters(Frozen):
     def apply(self, samples: Floats, rate: float, before: int, after: int) -> Floats:
         """Filter `[row, time]` and drop the padding, of which `before` and `after` samples are there.
 
-        Padding that the recording cannot give is made up. What is not finite stays so, and spoils nothing else.
+        `samples` may be overwritten. Padding that the recording cannot give is made up. What is not finite
+        stays so, and spoils nothing else.
         """
         sections, padding = _design(self, rate)
         if not len(sections):
@@ -41,7 +53,9 @@ class DisplayFilters(Frozen):
         if min(before, after) < padding:
             lead = self._continued(samples[:, ::-1], rate, padding - before)[:, ::-1]
             samples = np.hstack([lead, samples, self._continued(samples, rate, padding - after)])
-        shown = zero_phase(samples, sections)[:, padding : padding + count]
+        samples = np.ascontiguousarray(samples)
+        filter_in_place(samples, sections)
+        shown = samples[:, padding : padding + count]
         if missing is not None:
             shown[missing[:, before : before + count]] = np.nan
         return shown
@@ -58,6 +72,39 @@ class DisplayFilters(Frozen):
             mains = weights[:, :2] @ waves[:2]
         mirrored = np.pad(tail - mains[:, :known], ((0, 0), (0, count)), mode="reflect")
         return (mirrored + mains)[:, known:]
+
+
+@compiled
+def filter_in_place(samples: Floats, sections: Floats) -> None:
+    """Forwards and then backwards, from rest. SciPy's way copies the samples four times and takes a row at a time."""
+    length = samples.shape[1]
+    rows = np.zeros((length, _ROWS_TOGETHER))
+    for first in range(0, len(samples), _ROWS_TOGETHER):
+        count = min(_ROWS_TOGETHER, len(samples) - first)
+        for time in range(length):
+            for row in range(count):
+                rows[time, row] = samples[first + row, time]
+        for start, step in ((0, 1), (length - 1, -1)):
+            for section in sections:
+                _run_section(rows, section, start, step)
+        for time in range(length):
+            for row in range(count):
+                samples[first + row, time] = rows[time, row]
+
+
+@compiled
+def _run_section(rows: Floats, section: Floats, start: int, step: int) -> None:
+    """Over `[time, row]`, as if each row had always had its first value."""
+    b0, b1, b2, _, a1, a2 = section
+    gain = (b0 + b1 + b2) / (1 + a1 + a2)
+    near, far = rows[start] * (gain - b0), rows[start] * (b2 - a2 * gain)
+    for count in range(len(rows)):
+        values = rows[start + count * step]
+        for row in range(len(values)):
+            given = values[row]
+            values[row] = result = b0 * given + near[row]
+            near[row] = b1 * given - a1 * result + far[row]
+            far[row] = b2 * given - a2 * result
 
 
 def _bridge(samples: Floats, missing: Bools) -> None:

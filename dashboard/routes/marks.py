@@ -27,7 +27,8 @@ class MarkChange(Frozen):
     """The version that was changed; 0 for a new mark."""
     digest: str
     """Of the recording. A change kept in a browser may meet another data folder, whose ids mean other things."""
-    content: MarkContent
+    content: dict[str, Any]
+    """The fields of a `MarkContent`. The author is never the sender's to choose."""
 
 
 def register_marks(server: Flask, workspace: Workspace) -> None:
@@ -42,8 +43,8 @@ def register_marks(server: Flask, workspace: Workspace) -> None:
     def change_mark(patient_id: int) -> tuple[Response, int]:
         """Answers only when the change is on the disk."""
         change = MarkChange.model_validate_json(request.get_data())
-        _check_place(load_patient(workspace, patient_id), change)
-        content = change.content.model_copy(update={"author": ""})  # never the sender's to choose
+        content = MarkContent.model_validate({**change.content, "author": ""})
+        _check_place(load_patient(workspace, patient_id), change, content)
         try:
             row = save_mark(workspace.catalog, patient_id, change.id, content, change.seen)
         except MarkConflictError as conflict:
@@ -65,8 +66,8 @@ def _described(row: MarkRow) -> dict[str, Any]:
     return {"id": row.id, "version": row.version, "content": content_of(row).model_dump(mode="json")}
 
 
-def _check_place(patient: Patient, change: MarkChange) -> None:
-    timeline, content = patient.timeline, change.content
+def _check_place(patient: Patient, change: MarkChange, content: MarkContent) -> None:
+    timeline = patient.timeline
     known = zip(patient.recording_ids, timeline.sources, timeline.offsets, strict=True)
     offsets = {(number, source.digest): offset for number, source, offset in known}
     if (offset := offsets.get((content.recording_id, change.digest))) is None:

@@ -31,9 +31,9 @@ class PageRequest(Frozen):
     montage: str = "recorded"
     first: int = Field(0, ge=0)
     count: int = Field(2048, ge=1, le=2048)
-    low: float = Field(1, multiple_of=0.01)
-    high: int = 70
-    notch: int = Field(0, multiple_of=10)
+    low: float = 1
+    high: float = 70
+    notch: float = 0
 
 
 class BadChannel(Frozen):

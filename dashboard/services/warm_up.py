@@ -8,12 +8,13 @@ from compute.findings.channel_flow import channel_flow, mean_matrix
 from compute.findings.record import FlowRecord
 from compute.findings.warm_up import warm_up_findings
 from compute.recordings.display import extremes
+from compute.recordings.display_filters import DisplayFilters
 from compute.recordings.dropouts import bridge_dropouts
 from compute.recordings.preparation import filter_sections, zero_phase
 
 
 def warm_up() -> None:
-    extremes(np.zeros((1, 2)), np.arange(2, dtype=np.int64))
+    extremes(DisplayFilters(low=1).apply(np.zeros((2, 2)), 256, 0, 0), np.arange(2, dtype=np.int64))
     estimator, preset = PRESETS["default"]
     samples = np.random.default_rng(0).normal(size=(2, 512))
     bridge_dropouts(samples, preset.rate)

@@ -1,0 +1,110 @@
+"""Driving the trace viewer, and reading its canvas."""
+
+import json
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+import numpy as np
+
+from tests.browser.driving import wait_in
+
+_DRAWN = (
+    '() => Boolean(document.querySelector("[data-screen]:not([data-leaving]) .viewer[data-state=drawn]"))'
+)
+_INK = """(row) => {
+    const { parts, frame: { box } } = ictaflow.viewer.state;
+    const [top, height] = [box.top + 2, box.bottom - box.top - 4];
+    const { data } = parts.page.getContext("2d").getImageData(0, top, box.width, height);
+    const points = [];
+    for (let y = 0; y < height; y += 1) {
+        for (let x = box.left; x < box.right; x += 1) {
+            const at = 4 * (y * box.width + x);
+            const drawn = Math.max(...data.subarray(at, at + 3)) - Math.min(...data.subarray(at, at + 3)) > 40;
+            if (drawn && box.row(top + y) === row) points.push([x + 0.5, (box.y(row) - top - y) / box.millimetre]);
+        }
+    }
+    return points;
+}"""
+_HOLD = """async ([key, repeats]) => {
+    const frames = [];
+    ictaflow.on("viewer-frame", () => {
+        const { view, frame } = ictaflow.viewer.state;
+        frames.push({ asked: view.start, fetched: Math.round(frame.page.pieces[0].start) });
+    });
+    for (let count = 0; count < repeats; count += 1) {
+        document.activeElement.dispatchEvent(new KeyboardEvent("keydown", { key, repeat: count > 0, bubbles: true }));
+        await new Promise((resolve) => setTimeout(resolve, 33));
+    }
+    while (ictaflow.viewer.pages.isLoading()) await new Promise((resolve) => setTimeout(resolve, 10));
+    return frames;
+}"""
+
+
+def drawn(page):
+    wait_in(page, _DRAWN)
+
+
+def open_traces(page, patient_id, **query):
+    page.goto(f"/patients/{patient_id}/traces?{urlencode(query)}")
+    drawn(page)
+
+
+def press(page, *keys):
+    for key in keys:
+        page.keyboard.press(key)
+    drawn(page)
+
+
+def type_line(page, text):
+    page.keyboard.insert_text(text)
+    press(page, "Enter")
+
+
+def hold_key(page, key, repeats):
+    """At a keyboard's rate. Gives, for each paint, the start that was asked for and that of the samples drawn."""
+    return page.evaluate(_HOLD, [key, repeats])
+
+
+def view_of(page):
+    return page.evaluate("ictaflow.viewer.state.view")
+
+
+def address_of(page):
+    return dict(parse_qsl(urlsplit(page.url).query))
+
+
+def box_of(page, expression):
+    """An expression in `box`, the painted page's geometry in device pixels."""
+    return page.evaluate(f"(({{ box }}) => {expression})(ictaflow.viewer.state.frame)")
+
+
+def point_at(page, seconds, row=0):
+    """Where a time and a trace are in the window."""
+    canvas = page.locator(".overlay").bounding_box()
+    x, y = box_of(page, f"[box.x({seconds}) / box.ratio, box.y({row}) / box.ratio]")
+    return canvas["x"] + x, canvas["y"] + y
+
+
+def peak_of(page, row=0):
+    """From the canvas's coloured pixels: the x of a trace's furthest point, and its millimetres above the line."""
+    points = page.evaluate(_INK, row)
+    furthest = max(abs(height) for _, height in points)
+    tip = [point for point in points if abs(point[1]) > furthest - 0.3]
+    return sum(x for x, _ in tip) / len(tip), max((height for _, height in tip), key=abs)
+
+
+def saved(page):
+    wait_in(page, '() => document.querySelector(".saved").textContent === "Saved"')
+
+
+def stored_marks(server, patient_id, deleted=False):
+    """In order of recording and onset."""
+    marks = [mark["content"] for mark in json.loads(server.get(f"/api/patients/{patient_id}/marks"))]
+    return sorted(
+        (m for m in marks if m["deleted"] == deleted), key=lambda m: (m["recording_id"], m["onset"])
+    )
+
+
+def burst(samples, rate, seconds, row=0):
+    """Add a sharp wave of -300 µV with its peak at a time."""
+    samples[row] -= 300 * np.exp(-0.5 * ((np.arange(samples.shape[1]) / rate - seconds) / 0.015) ** 2)
+    return samples
