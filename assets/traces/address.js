@@ -2,7 +2,7 @@
 (() => {
   "use strict";
 
-  const { emit, query, setView, viewer } = window.ictaflow;
+  const { emit, query, screen, setView, viewer } = window.ictaflow;
   const { clamp, state, when } = viewer;
   const PAUSE = 350; // milliseconds between writes: browsers refuse to change the address much faster
   const CHOICES = {
@@ -72,7 +72,7 @@
   function write() {
     clearTimeout(timer);
     timer = null;
-    if (!state.open || location.pathname !== state.path) return;
+    if (!state.open || screen().dataset.leaving) return;
     const { start, t, span } = state.view;
     const view = { ...state.view, start: rounded(start), t: t === null ? null : rounded(t), span: span?.map(rounded).join("_") };
     [written, writing] = [performance.now(), true];

@@ -2,7 +2,7 @@
 (() => {
   "use strict";
 
-  const { element, viewer } = window.ictaflow;
+  const { element, toast, viewer } = window.ictaflow;
   const { state, when } = viewer;
   const TYPES = ["Electrographic", "Focal aware", "Focal impaired awareness", "Focal to bilateral tonic-clonic", "Generalised tonic-clonic", "Absence", "Myoclonic", "Tonic", "Atonic"];
   const loadNewestHistory = viewer.newestOnly();
@@ -27,7 +27,7 @@
     const typed = parts.flatMap((part) => (known.has(part.toLowerCase()) ? [part] : part.split(/\s+/)));
     const unknown = typed.find((name) => !known.has(name.toLowerCase()));
     if (unknown) throw new Error(`There is no channel called ${unknown} in this montage.`);
-    viewer.marking.change(mark, { channels: [...new Set(typed.map((name) => known.get(name.toLowerCase())))] });
+    viewer.marking.change(mark, { channels: [...new Set(typed.flatMap((name) => viewer.marking.namesFor(mark, known.get(name.toLowerCase()))))] });
   }
 
   const plain = (name) => ({ read: (mark) => mark.content[name], write: (mark, text) => viewer.marking.change(mark, { [name]: text.trim() }) });
@@ -39,18 +39,22 @@
     note: { title: "Note", ...plain("note") },
   };
 
-  /** The change is made to the mark as it was when typing began, so a colleague's since then is noticed. */
-  function commit() {
+  /**
+   * The change is made to the mark as it was when typing began, so a colleague's since then is noticed.
+   * What cannot be saved stays to be put right if the user is `staying` in the field.
+   */
+  function commit({ staying = false } = {}) {
     if (!draft) return true;
     const { mark, name } = draft;
     draft = null;
     try {
       FIELDS[name].write(mark, form.inputs[name].value);
-      show();
     } catch (error) {
-      draft = { mark, name };
-      form.error.textContent = `Not saved. ${error.message}`;
+      draft = staying ? { mark, name } : null;
+      if (staying) form.error.textContent = `Not saved. ${error.message}`;
+      else toast(`That was not saved. ${error.message}`, "warning");
     }
+    show();
     viewer.saving.show();
     return !draft;
   }
@@ -68,7 +72,7 @@
       if (event.key !== "Enter" || event.shiftKey || event.isComposing) return;
       event.preventDefault();
       event.stopPropagation();
-      if (commit()) state.parts.overlay.focus();
+      if (commit({ staying: true })) state.parts.overlay.focus();
     };
     return input;
   }
@@ -89,7 +93,7 @@
 
   function show() {
     const mark = viewer.marking.selected();
-    if (draft && draft.mark.id !== mark?.id && !commit()) draft = null;
+    if (draft && draft.mark.id !== mark?.id) commit();
     form.root.hidden = !mark;
     if (!draft) form.error.textContent = "";
     if (!mark) return;
@@ -139,7 +143,7 @@
     state.parts.side.append(form.root);
   });
   when("viewer-marks", show);
-  when("viewer-close", commit);
+  when("viewer-close", () => commit());
   addEventListener("pagehide", () => state.open && commit());
 
   viewer.editor = { focus, isTyping: () => draft !== null };

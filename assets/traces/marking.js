@@ -105,12 +105,19 @@
     return say(deleted ? `${mark.title} deleted. Ctrl+Z brings it back.` : "The mark is restored.");
   }
 
+  /** An artefact is kept by electrode, so that an analysis in any montage leaves it out. */
+  function namesFor(mark, name) {
+    const trace = mark.content.kind === "artefact" && state.stay.traces.find((each) => each.name === name);
+    return trace ? trace.electrodes : [name];
+  }
+
   function toggleChannel(trace) {
     const mark = selected();
     if (!mark) say("Select a mark first: click it, or press N or P.");
     if (!mark || !trace) return;
-    const others = mark.content.channels.filter((name) => name !== trace.name);
-    change(mark, { channels: others.length < mark.content.channels.length ? others : [...others, trace.name] });
+    const [names, { channels }] = [namesFor(mark, trace.name), mark.content];
+    const others = channels.filter((name) => !names.includes(name));
+    change(mark, { channels: names.every((name) => channels.includes(name)) ? others : [...others, ...names] });
   }
 
   /** Whether a recorded channel is bad in the file in sight. */
@@ -135,7 +142,7 @@
   when("viewer-open", () => ([done, undone] = [[], []]));
 
   viewer.marking = {
-    ...{ add, addArtefact, addAtAim, change, isBad, move, selected, setDeleted, setEnd, toggleBad, toggleChannel },
+    ...{ add, addArtefact, addAtAim, change, isBad, move, namesFor, selected, setDeleted, setEnd, toggleBad, toggleChannel },
     undo: () => retrace(done, undone, "undo"),
     redo: () => retrace(undone, done, "redo"),
   };

@@ -4,6 +4,9 @@
 
   const { emit, viewer } = window.ictaflow;
   const { ask, state, when } = viewer;
+  const MOST_UNDER_WAY = 2;
+  const PATIENCE = 60000; // milliseconds
+  const underWay = new Set();
   const loadNewestStay = viewer.newestOnly();
   let [loading, held, retry] = [null, null, null];
 
@@ -54,18 +57,23 @@
   }
 
   function stop() {
-    loading?.abort();
     loading = null;
     clearTimeout(retry);
   }
 
+  /** `work` is told whether it is still wanted. The server cannot be called off, so quick presses wait their turn here. */
   async function load(name, work) {
     if (loading?.name === name) return;
     stop();
-    const mine = (loading = Object.assign(new AbortController(), { name }));
+    const mine = (loading = { name });
+    const wanted = () => loading === mine;
     state.root.dataset.state = "loading";
-    const error = await work(mine.signal).then(() => null, (thrown) => thrown);
-    if (loading !== mine) return;
+    while (wanted() && underWay.size >= MOST_UNDER_WAY) await Promise.race(underWay);
+    if (!wanted()) return;
+    const outcome = work(wanted).then(() => null, (thrown) => thrown).finally(() => underWay.delete(outcome));
+    underWay.add(outcome);
+    const error = await outcome;
+    if (!wanted()) return;
     loading = null;
     if (error) fail(error);
     else update();
@@ -83,9 +91,9 @@
       paint(held, box);
       return;
     }
-    load(path, async (signal) => {
-      const page = unpack(await (await ask(path, { signal })).arrayBuffer());
-      if (signal.aborted) return;
+    load(path, async (wanted) => {
+      const page = unpack(await (await ask(path, { signal: AbortSignal.timeout(PATIENCE) })).arrayBuffer());
+      if (!wanted()) return;
       held = { ...page, path };
       if (page.key !== state.stay.key) await refreshStay();
     });

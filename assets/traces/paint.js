@@ -59,7 +59,8 @@
     for (const { values } of lines) {
       for (const value of values) {
         if (!Number.isFinite(value)) continue;
-        [low, high] = [Math.min(low, value), Math.max(high, value)];
+        low = Math.min(low, value);
+        high = Math.max(high, value);
         sum += value;
         count += 1;
       }

@@ -21,6 +21,7 @@
       side: part("aside", "side", { hidden: localStorage.getItem("viewer-list") === "hidden" }),
       help: part("dialog", "help", { ariaLabel: "Keys" }),
     };
+    parts.page.getContext("2d", { alpha: false }); // quicker to put on the screen
     parts.plot = element("div", { className: "sheet" }, parts.page, parts.overlay, parts.trouble, parts.notices);
     parts.status = element("div", { className: "status" }, parts.saved);
     const reading = element("div", { className: "eeg" }, parts.plot, parts.overview, parts.status);
@@ -35,7 +36,7 @@
 
   async function open(root) {
     const { viewer: patient, user, mayMark } = root.dataset;
-    Object.assign(state, { root, user, patient: Number(patient), mayMark: mayMark === "1", path: location.pathname });
+    Object.assign(state, { root, user, patient: Number(patient), mayMark: mayMark === "1" });
     Object.assign(state, { frame: null, pointer: null, drag: null, selected: null, spanFrom: null, parts: build(root) });
     try {
       if (!(await viewer.pages.loadStay(viewer.address.montage()))) return;

@@ -158,12 +158,13 @@ def test_marks_are_pointed_dragged_typed_deleted_and_undone(page, server, patien
 
 
 def test_an_end_goes_to_the_open_seizure_past_an_artefact_within_it(page, server, patient):
-    open_traces(page, patient, t=5)
+    open_traces(page, patient, t=5, montage="bipolar")
     step = ["Shift+ArrowRight"] * 10
-    press(page, "o", *step, "s", *step, "s", "a", *step, "e")
+    press(page, "o", *step, "s", *step, "s", "a", "Shift+ArrowDown", "c", *step, "e")
     saved(page)
     marks = [(mark["kind"], mark["onset"], mark["end"]) for mark in stored_marks(server, patient)]
     assert marks == [("seizure", 5, 8), ("artefact", 6, 7)]
+    assert stored_marks(server, patient)[1]["channels"] == ["LT1", "LT2"]
 
 
 @pytest.mark.parametrize(("choice", "kept"), [("Keep theirs", "theirs"), ("Use mine", "mine")])

@@ -113,7 +113,11 @@ def test_a_late_answer_is_never_painted_and_a_held_key_skips_no_page(page, patie
     page.keyboard.press("PageDown")
     page.wait_for_timeout(100)
     press(page, "PageDown")
-    late[0].continue_()
+    page.evaluate("ictaflow.on('viewer-frame', () => (window.repainted = true))")
+    with page.expect_request_finished(lambda request: "start=10&" in request.url):
+        late[0].continue_()
+    page.wait_for_timeout(100)
+    assert page.evaluate("[window.repainted, ictaflow.viewer.state.frame.view.start]") == [None, 20]
     frames = hold_key(page, "PageDown", 20)
     assert [frame["fetched"] for frame in frames] == [frame["asked"] for frame in frames]
     assert [frame["asked"] for frame in frames] == list(range(30, view_of(page)["start"] + 1, 10))
