@@ -16,7 +16,8 @@
   const projecting = () => document.documentElement.hasAttribute("data-projector");
 
   /** Like `ictaflow.on`, but silent while no viewer is open. */
-  const when = (names, handler) => names.split(" ").forEach((name) => on(name, (detail) => state.open && handler(detail)));
+  const when = (names, handler) =>
+    names.split(" ").forEach((name) => on(name, (detail) => state.open && handler(detail)));
 
   /** A request about the open patient. A failure throws words for the user. */
   async function ask(path, options) {
@@ -63,5 +64,17 @@
     said.timer = setTimeout(() => (said.textContent = ""), 6000);
   }
 
-  window.ictaflow.viewer = { ask, badIn, clamp, fileNear, isRecorded, newestOnly, projecting, say, state, stretchNear, when };
+  window.ictaflow.viewer = {
+    ask,
+    badIn,
+    clamp,
+    fileNear,
+    isRecorded,
+    newestOnly,
+    projecting,
+    say,
+    state,
+    stretchNear,
+    when,
+  };
 })();

@@ -57,9 +57,14 @@
       start: number(given.start, 0, end),
       first: number(given.first, 0, 1e4),
     };
-    const leftSight = (key, value, anchor, size) => moved.includes(key) && !moved.includes(anchor) && value !== clamp(value, view[anchor], view[anchor] + size);
+    const leftSight = (key, value, anchor, size) =>
+      moved.includes(key) && !moved.includes(anchor) && value !== clamp(value, view[anchor], view[anchor] + size);
     if (view.t !== null && leftSight("t", view.t, "start", view.length)) view.start = null;
-    if (view.channel && leftSight("channel", viewer.layout.rowOf(view.channel), "first", viewer.layout.rowsInSight(view) - 1)) view.first = null;
+    if (
+      view.channel &&
+      leftSight("channel", viewer.layout.rowOf(view.channel), "first", viewer.layout.rowsInSight(view) - 1)
+    )
+      view.first = null;
     const target = view.t ?? view.candidate ?? view.span?.[0] ?? null;
     view.start ??= target === null ? (remembered().start ?? 0) : viewer.moving.startAround(target, view.length);
     view.first ??= viewer.layout.firstAround(view);
@@ -74,7 +79,12 @@
     timer = null;
     if (!state.open || screen().dataset.leaving) return;
     const { start, t, span } = state.view;
-    const view = { ...state.view, start: rounded(start), t: t === null ? null : rounded(t), span: span?.map(rounded).join("_") };
+    const view = {
+      ...state.view,
+      start: rounded(start),
+      t: t === null ? null : rounded(t),
+      span: span?.map(rounded).join("_"),
+    };
     [written, writing] = [performance.now(), true];
     try {
       setView(Object.fromEntries(OWN_KEYS.map((key) => [key, view[key]])));

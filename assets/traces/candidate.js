@@ -9,14 +9,18 @@
 
   function verdictOn(time) {
     const covers = (mark, reach) => time >= mark.onset - reach && time <= Math.max(mark.onset + reach, mark.end ?? 0);
-    const marked = (kind, reach) => viewer.marks.shown().find((mark) => mark.content.kind === kind && covers(mark, reach));
+    const marked = (kind, reach) =>
+      viewer.marks.shown().find((mark) => mark.content.kind === kind && covers(mark, reach));
     return marked("seizure", SAME_EVENT) ?? marked("dismissed", 0.01);
   }
 
   function show() {
     if (!bar) return;
     const verdict = verdictOn(state.view.candidate);
-    const outcome = verdict?.content.kind === "seizure" ? `It is marked as ${verdict.title}; drag the onset to where it begins.` : "It is dismissed.";
+    const outcome =
+      verdict?.content.kind === "seizure"
+        ? `It is marked as ${verdict.title}; drag the onset to where it begins.`
+        : "It is dismissed.";
     bar.text.textContent = verdict ? outcome : "Is it a seizure?";
     bar.choices.forEach((button) => (button.hidden = Boolean(verdict) || !state.mayMark));
   }
@@ -25,12 +29,22 @@
     const { candidate } = state.view;
     bar = null;
     if (candidate === null) return;
-    const choice = (text, kind, className) => element("button", { className, onclick: () => viewer.marking.add(kind, candidate) }, text);
-    const place = element("button", { className: "plain", title: "Go back to it", onclick: () => viewer.moving.goTo(candidate) }, `Candidate at ${viewer.times.clock(candidate)}`);
+    const choice = (text, kind, className) =>
+      element("button", { className, onclick: () => viewer.marking.add(kind, candidate) }, text);
+    const place = element(
+      "button",
+      { className: "plain", title: "Go back to it", onclick: () => viewer.moving.goTo(candidate) },
+      `Candidate at ${viewer.times.clock(candidate)}`,
+    );
     const back = element("a", { href: link("seizures"), className: "button push" }, "Back to the candidates");
     back.dataset.carry = "1";
-    bar = { text: element("span"), choices: [choice("Accept", "seizure", "button primary"), choice("Dismiss", "dismissed", "button")] };
-    state.parts.toolbar.after(element("div", { className: "notice warning candidate row" }, place, bar.text, ...bar.choices, back));
+    bar = {
+      text: element("span"),
+      choices: [choice("Accept", "seizure", "button primary"), choice("Dismiss", "dismissed", "button")],
+    };
+    state.parts.toolbar.after(
+      element("div", { className: "notice warning candidate row" }, place, bar.text, ...bar.choices, back),
+    );
     show();
   });
   when("viewer-marks", show);

@@ -11,44 +11,62 @@
   const two = (number) => String(number).padStart(2, "0");
 
   /** Seconds from the midnight before patient time zero. */
-  const sinceMidnight = (time) => time + (((origin() / 1000) % DAY) + DAY) % DAY;
+  const sinceMidnight = (time) => time + ((((origin() / 1000) % DAY) + DAY) % DAY);
 
-  const clock = (time, decimals = 0) => moment(time).toISOString().slice(11, decimals ? 20 + decimals : 19);
+  const clock = (time, decimals = 0) =>
+    moment(time)
+      .toISOString()
+      .slice(11, decimals ? 20 + decimals : 19);
 
   function elapsed(time, decimals = 0) {
     const milliseconds = Math.round(Math.max(time, 0) * 1000);
     const whole = Math.floor(milliseconds / 1000);
-    const fraction = decimals ? `.${String(milliseconds % 1000).padStart(3, "0").slice(0, decimals)}` : "";
+    const fraction = decimals
+      ? `.${String(milliseconds % 1000)
+          .padStart(3, "0")
+          .slice(0, decimals)}`
+      : "";
     return `+${Math.floor(whole / 3600)}:${two(Math.floor(whole / 60) % 60)}:${two(whole % 60)}${fraction}`;
   }
 
   /** "day 2", or nothing in a stay that passes no midnight. */
-  const dayNumber = (time) => (sinceMidnight(state.stay.end) > DAY ? `day ${Math.floor(sinceMidnight(time) / DAY) + 1}` : "");
+  const dayNumber = (time) =>
+    sinceMidnight(state.stay.end) > DAY ? `day ${Math.floor(sinceMidnight(time) / DAY) + 1}` : "";
 
   function day(time) {
     if (!state.stay.dated || viewer.projecting()) return dayNumber(time);
-    return moment(time).toLocaleDateString("en-GB", { day: "numeric", month: "short", year: "numeric", timeZone: "UTC" });
+    return moment(time).toLocaleDateString("en-GB", {
+      day: "numeric",
+      month: "short",
+      year: "numeric",
+      timeZone: "UTC",
+    });
   }
 
   function duration(seconds) {
     if (seconds < 59.95) return `${Number(seconds.toFixed(1))} s`;
-    const [count, large, small] = seconds < 3599.5 ? [Math.round(seconds), "min", "s"] : [Math.round(seconds / 60), "h", "min"];
+    const [count, large, small] =
+      seconds < 3599.5 ? [Math.round(seconds), "min", "s"] : [Math.round(seconds / 60), "h", "min"];
     return `${Math.floor(count / 60)} ${large}${count % 60 ? ` ${count % 60} ${small}` : ""}`;
   }
 
   function readElapsed(text) {
     if (!/^(\+ ?(\d+:){0,2})?\d+(\.\d*)? ?s?$/.test(text)) return null;
-    return text.replace(/[+s ]/g, "").split(":").reduce((total, part) => total * 60 + Number(part), 0);
+    return text
+      .replace(/[+s ]/g, "")
+      .split(":")
+      .reduce((total, part) => total * 60 + Number(part), 0);
   }
 
-  /** Without a day, it is the day of the stay that puts the time nearest to `near`, on recorded EEG if any does. */
-  function readClock(text, near) {
+  /** Without a day, it is the one that puts the time nearest to `near`; or, with `seekEeg`, a day on which it was recorded. */
+  function readClock(text, near, seekEeg) {
     const [, date, number, hours, minutes, seconds = 0] = text.match(TYPED) ?? [];
     if (!(hours < 24 && minutes < 60 && seconds < 60)) return null;
     const ofDay = hours * 3600 + minutes * 60 + Number(seconds);
     if (date) return (Date.parse(`${date}T00:00Z`) - origin()) / 1000 + ofDay;
     const first = ofDay - sinceMidnight(0);
     if (number) return first + (number - 1) * DAY;
+    if (!seekEeg) return first + Math.round((near - first) / DAY) * DAY;
     const lastDay = Math.floor((state.stay.end - first) / DAY);
     const nearest = viewer.clamp(Math.round((near - first) / DAY), first < 0 ? 1 : 0, lastDay);
     const times = [0, -1, 1].map((shift) => first + (nearest + shift) * DAY);
@@ -56,11 +74,16 @@
   }
 
   /** A clock time, or the time from the start as seconds or after a plus sign. Throws words for the user. */
-  function read(typed, near) {
-    const text = typed.trim().toLowerCase().replace(/(\d),(\d+)$/, "$1.$2");
-    const time = readElapsed(text) ?? readClock(text, near);
+  function read(typed, near, { seekEeg = false } = {}) {
+    const text = typed
+      .trim()
+      .toLowerCase()
+      .replace(/(\d),(\d+)$/, "$1.$2");
+    const time = readElapsed(text) ?? readClock(text, near, seekEeg);
     if (time === null || Number.isNaN(time)) {
-      throw new Error(`Type a clock time such as ${clock(near, 3)}, or the time from the start: ${elapsed(near)} or ${Math.round(near)}.`);
+      throw new Error(
+        `Type a clock time such as ${clock(near, 3)}, or the time from the start: ${elapsed(near)} or ${Math.round(near)}.`,
+      );
     }
     if (time < -0.001 || time > state.stay.end + 0.001) {
       const ends = [0, state.stay.end].map((end) => `${dayNumber(end)} ${clock(end)}`.trim());

@@ -4,7 +4,17 @@
 
   const { element, toast, viewer } = window.ictaflow;
   const { state, when } = viewer;
-  const TYPES = ["Electrographic", "Focal aware", "Focal impaired awareness", "Focal to bilateral tonic-clonic", "Generalised tonic-clonic", "Absence", "Myoclonic", "Tonic", "Atonic"];
+  const TYPES = [
+    "Electrographic",
+    "Focal aware",
+    "Focal impaired awareness",
+    "Focal to bilateral tonic-clonic",
+    "Generalised tonic-clonic",
+    "Absence",
+    "Myoclonic",
+    "Tonic",
+    "Atonic",
+  ];
   const loadNewestHistory = viewer.newestOnly();
   let [form, draft, historyShown] = [null, null, null];
 
@@ -15,25 +25,48 @@
   }
 
   function setTimes(mark, edge, text) {
-    const times = { onset: mark.onset, end: mark.end, [edge]: edge === "end" && !text.trim() ? null : viewer.times.read(text, mark.onset) };
+    const times = {
+      onset: mark.onset,
+      end: mark.end,
+      [edge]: edge === "end" && !text.trim() ? null : viewer.times.read(text, mark.onset),
+    };
     if (times.end !== null && times.end < times.onset) throw new Error("A mark cannot end before its onset.");
     viewer.marking.move(mark, times);
   }
 
   function setChannels(mark, text) {
-    const names = [...mark.content.channels, ...state.stay.traces.flatMap((trace) => [trace.name, ...trace.electrodes])];
+    const names = [
+      ...mark.content.channels,
+      ...state.stay.traces.flatMap((trace) => [trace.name, ...trace.electrodes]),
+    ];
     const known = new Map(names.map((name) => [name.toLowerCase(), name]));
-    const parts = text.split(/[,;]/).map((part) => part.trim()).filter(Boolean);
+    const parts = text
+      .split(/[,;]/)
+      .map((part) => part.trim())
+      .filter(Boolean);
     const typed = parts.flatMap((part) => (known.has(part.toLowerCase()) ? [part] : part.split(/\s+/)));
     const unknown = typed.find((name) => !known.has(name.toLowerCase()));
     if (unknown) throw new Error(`There is no channel called ${unknown} in this montage.`);
-    viewer.marking.change(mark, { channels: [...new Set(typed.flatMap((name) => viewer.marking.namesFor(mark, known.get(name.toLowerCase()))))] });
+    viewer.marking.change(mark, {
+      channels: [...new Set(typed.flatMap((name) => viewer.marking.namesFor(mark, known.get(name.toLowerCase()))))],
+    });
   }
 
-  const plain = (name) => ({ read: (mark) => mark.content[name], write: (mark, text) => viewer.marking.change(mark, { [name]: text.trim() }) });
+  const plain = (name) => ({
+    read: (mark) => mark.content[name],
+    write: (mark, text) => viewer.marking.change(mark, { [name]: text.trim() }),
+  });
   const FIELDS = {
-    onset: { title: "Onset", read: (mark) => timeText(mark.onset, mark.onset), write: (mark, text) => setTimes(mark, "onset", text) },
-    end: { title: "End", read: (mark) => timeText(mark.end, mark.onset), write: (mark, text) => setTimes(mark, "end", text) },
+    onset: {
+      title: "Onset",
+      read: (mark) => timeText(mark.onset, mark.onset),
+      write: (mark, text) => setTimes(mark, "onset", text),
+    },
+    end: {
+      title: "End",
+      read: (mark) => timeText(mark.end, mark.onset),
+      write: (mark, text) => setTimes(mark, "end", text),
+    },
     channels: { title: "Channels", read: (mark) => mark.content.channels.join(", "), write: setChannels },
     type: { title: "Type", ...plain("type") },
     note: { title: "Note", ...plain("note") },
@@ -60,7 +93,11 @@
   }
 
   function field(name) {
-    const input = element(name === "note" ? "textarea" : "input", { name, autocomplete: "off", maxLength: name === "type" ? 200 : 10000 });
+    const input = element(name === "note" ? "textarea" : "input", {
+      name,
+      autocomplete: "off",
+      maxLength: name === "type" ? 200 : 10000,
+    });
     input.classList.toggle("identifier", name === "note" || name === "type");
     if (name === "type") input.setAttribute("list", "seizure-types");
     input.oninput = () => {
@@ -81,7 +118,8 @@
     const key = `${mark.id}:${mark.version}`;
     if (!form.history.open || historyShown === key) return;
     historyShown = key;
-    const line = ({ editor, saved, content }) => element("li", {}, element("b", {}, `${editor}, ${saved}`), viewer.saving.describe(content));
+    const line = ({ editor, saved, content }) =>
+      element("li", {}, element("b", {}, `${editor}, ${saved}`), viewer.saving.describe(content));
     try {
       const versions = await loadNewestHistory(`marks/${mark.id}/history`);
       if (versions) form.versions.replaceChildren(...versions.reverse().map(line));
@@ -129,12 +167,19 @@
       error: element("p", { className: "problem", role: "alert" }),
       versions: element("ol", { className: "identifier" }),
     };
-    form.history = element("details", { className: "fold history", ontoggle: () => state.open && show() }, element("summary", {}, "History"), form.versions);
+    form.history = element(
+      "details",
+      { className: "fold history", ontoggle: () => state.open && show() },
+      element("summary", {}, "History"),
+      form.versions,
+    );
     form.root = element(
       "section",
       { className: "editor", hidden: true },
       element("header", {}, form.title, form.remove),
-      ...Object.entries(form.inputs).map(([name, input]) => element("label", {}, element("span", {}, FIELDS[name].title), input)),
+      ...Object.entries(form.inputs).map(([name, input]) =>
+        element("label", {}, element("span", {}, FIELDS[name].title), input),
+      ),
       element("datalist", { id: "seizure-types" }, ...TYPES.map((value) => element("option", { value }))),
       form.error,
       form.author,

@@ -4,7 +4,8 @@
 
   const { element, viewer } = window.ictaflow;
   const { state, when } = viewer;
-  const scroll = (screens) => viewer.show({ first: state.view.first + Math.round(screens * viewer.layout.rowsInSight(state.view)) });
+  const scroll = (screens) =>
+    viewer.show({ first: state.view.first + Math.round(screens * viewer.layout.rowsInSight(state.view)) });
   const gain = (direction) => viewer.show({ sensitivity: viewer.moving.nextChoice("sensitivity", -direction) });
   const lengthen = (direction) => viewer.moving.setLength(viewer.moving.nextChoice("length", direction));
   const nudge = (pixels) => viewer.moving.moveCursor(pixels / viewer.layout.measure(state.view).perSecond);
@@ -25,7 +26,11 @@
       [["P", "N"], "Previous or next seizure", (way) => viewer.moving.seekSeizure(way)],
       [["G"], "Go to a time", () => state.parts.goTo.select()],
       [["ArrowUp", "ArrowDown"], "Scroll through channels", (way) => scroll(way / 2)],
-      [["Shift+ArrowLeft", "Shift+ArrowRight"], "Move the cursor", (way) => viewer.moving.moveCursor((way * state.view.length) / 100)],
+      [
+        ["Shift+ArrowLeft", "Shift+ArrowRight"],
+        "Move the cursor",
+        (way) => viewer.moving.moveCursor((way * state.view.length) / 100),
+      ],
       [[",", "."], "Move the cursor by a pixel", nudge],
       [["Shift+ArrowUp", "Shift+ArrowDown"], "Highlight a channel", (way) => viewer.moving.moveHighlight(way)],
     ],
@@ -33,7 +38,11 @@
       [["-", "+"], "Smaller or larger traces", gain],
       [["[", "]"], "Shorter or longer page", lengthen],
       [["M"], "Next montage", () => viewer.moving.nextMontage()],
-      [["I"], "Negative or positive up", () => viewer.show({ up: state.view.up === "negative" ? "positive" : "negative" })],
+      [
+        ["I"],
+        "Negative or positive up",
+        () => viewer.show({ up: state.view.up === "negative" ? "positive" : "negative" }),
+      ],
       [["L"], "Show or hide the list of marks", () => viewer.list.toggle()],
       [["S"], "Begin or finish selecting a span", () => viewer.moving.selectSpan()],
       [["Escape"], "Leave a field, or clear a selection", clear],
@@ -52,10 +61,23 @@
     ],
   };
   const ALSO = { "=": "+", _: "-", Backspace: "Delete", "Ctrl+Shift+Z": "Ctrl+Y" };
-  const SIGNS = { ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown: "↓", PageUp: "Page Up", PageDown: "Page Down", Escape: "Esc" };
+  const SIGNS = {
+    ArrowLeft: "←",
+    ArrowRight: "→",
+    ArrowUp: "↑",
+    ArrowDown: "↓",
+    PageUp: "Page Up",
+    PageDown: "Page Down",
+    Escape: "Esc",
+  };
   const deeds = new Map(
     Object.entries(GROUPS).flatMap(([group, lines]) =>
-      lines.flatMap(([keys, , deed]) => keys.map((key, index) => [key, { run: () => deed(index ? 1 : -1), repeats: keys.length > 1 && group !== "Marking" }])),
+      lines.flatMap(([keys, , deed]) =>
+        keys.map((key, index) => [
+          key,
+          { run: () => deed(index ? 1 : -1), repeats: keys.length > 1 && group !== "Marking" },
+        ]),
+      ),
     ),
   );
 
@@ -74,7 +96,9 @@
     if (target.closest("dialog, [role=dialog], [role=menu]")) return true;
     if (name === "Escape" || name.startsWith("Page")) return false;
     if (target.closest("select")) return /^(Arrow|Home|End|Enter)/.test(name);
-    return Boolean(target.closest("input, textarea")) || (name === "Enter" && Boolean(target.closest("a, button, summary")));
+    return (
+      Boolean(target.closest("input, textarea")) || (name === "Enter" && Boolean(target.closest("a, button, summary")))
+    );
   }
 
   document.addEventListener("keydown", (event) => {
@@ -83,13 +107,19 @@
     const deed = deeds.get(name);
     if (!deed || belongsTo(event.target, name)) return;
     event.preventDefault();
-    if (name === "Escape" && event.target !== state.parts.overlay && event.target !== document.body) state.parts.overlay.focus();
+    if (name === "Escape" && event.target !== state.parts.overlay && event.target !== document.body)
+      state.parts.overlay.focus();
     // A held key waits for each page: none is passed unseen, and paging stops when the key is let go.
     else if (!event.repeat || (deed.repeats && !viewer.pages.isLoading())) deed.run();
   });
 
   function helpFor(title, lines) {
-    const cap = (key) => element("kbd", {}, key.replace(/[A-Za-z]+$/, (name) => SIGNS[name] ?? name));
+    const cap = (key) =>
+      element(
+        "kbd",
+        {},
+        key.replace(/[A-Za-z]+$/, (name) => SIGNS[name] ?? name),
+      );
     const rows = lines.flatMap(([keys, words]) => [element("dt", {}, ...keys.map(cap)), element("dd", {}, words)]);
     return element("section", {}, element("h3", {}, title), element("dl", {}, ...rows));
   }
@@ -98,7 +128,12 @@
     const { help } = state.parts;
     const groups = Object.entries(GROUPS).filter(([title]) => state.mayMark || title !== "Marking");
     help.append(
-      element("header", {}, element("h2", {}, "Keys"), element("button", { className: "button", onclick: () => help.close() }, "Close")),
+      element(
+        "header",
+        {},
+        element("h2", {}, "Keys"),
+        element("button", { className: "button", onclick: () => help.close() }, "Close"),
+      ),
       element("div", {}, ...groups.map(([title, lines]) => helpFor(title, lines))),
       element(
         "p",

@@ -6,7 +6,8 @@
   const { clamp, state } = viewer;
   const MILLIMETRE = 96 / 25.4; // in CSS pixels
   const [TOP, BOTTOM, RIGHT, TIGHTEST_ROW] = [38, 20, 38, 15];
-  const COLOURS = "card raised line text quiet accent accent-wash grid left right even odd other bad seizure artefact note dismissed cursor span flow";
+  const COLOURS =
+    "card raised line text quiet accent accent-wash grid left right even odd other bad seizure artefact note dismissed cursor span flow";
   const typeScale = () => (viewer.projecting() ? 1.35 : 1);
   const plotHeight = () => Math.max(state.parts.plot.clientHeight - (TOP + BOTTOM) * typeScale(), 1);
 
@@ -19,7 +20,9 @@
   function rowOf(channel) {
     const { traces } = state.stay;
     const exact = traces.findIndex((trace) => trace.name === channel);
-    return exact >= 0 || !channel ? exact : traces.findIndex((trace) => trace.electrodes.includes(channel.split("-")[0]));
+    return exact >= 0 || !channel
+      ? exact
+      : traces.findIndex((trace) => trace.electrodes.includes(channel.split("-")[0]));
   }
 
   const firstAround = (view) => Math.max(0, rowOf(view.channel) - Math.floor(rowsInSight(view) / 2));
@@ -35,7 +38,9 @@
   function measure(view) {
     const ratio = devicePixelRatio;
     const unit = ratio * typeScale();
-    const [width, height] = [state.parts.plot.clientWidth, state.parts.plot.clientHeight].map((size) => Math.round(size * ratio));
+    const [width, height] = [state.parts.plot.clientWidth, state.parts.plot.clientHeight].map((size) =>
+      Math.round(size * ratio),
+    );
     const longest = Math.max(...state.stay.traces.map((trace) => trace.name.length));
     const [left, right] = [Math.round(clamp(22 + 7.2 * longest, 76, 170) * unit), width - Math.round(RIGHT * unit)];
     const [top, bottom] = [Math.round(TOP * unit), height - Math.round(BOTTOM * unit)];
@@ -43,7 +48,18 @@
     const first = Math.min(view.first, state.stay.traces.length - count);
     const [pitch, perSecond] = [(bottom - top) / (count + 0.6), Math.max(right - left, 1) / view.length];
     return {
-      ...{ ratio, unit, width, height, left, right, top, bottom, first, count, pitch, perSecond },
+      ratio,
+      unit,
+      width,
+      height,
+      left,
+      right,
+      top,
+      bottom,
+      first,
+      count,
+      pitch,
+      perSecond,
       millimetre: MILLIMETRE * ratio,
       x: (time) => left + (time - view.start) * perSecond,
       time: (x) => view.start + (x - left) / perSecond,

@@ -15,7 +15,8 @@
   /** A mark keeps its row from one change to the next, so that a click or the focus on it is not lost. */
   function rowOf(mark) {
     const { times } = viewer;
-    const row = rows.get(mark.id) ?? element("button", { onclick: () => viewer.moving.goToMark(viewer.marks.find(mark.id)) });
+    const row =
+      rows.get(mark.id) ?? element("button", { onclick: () => viewer.moving.goToMark(viewer.marks.find(mark.id)) });
     const length = mark.end === null ? "" : times.duration(mark.end - mark.onset);
     const details = [mark.content.type, mark.content.note].filter(Boolean).join(" · ").slice(0, 120);
     rows.set(mark.id, row);
@@ -32,7 +33,8 @@
 
   function fill(list, marks) {
     const wanted = marks.map(rowOf);
-    if (wanted.length !== list.children.length || wanted.some((row, index) => row !== list.children[index])) list.replaceChildren(...wanted);
+    if (wanted.length !== list.children.length || wanted.some((row, index) => row !== list.children[index]))
+      list.replaceChildren(...wanted);
   }
 
   function show() {
@@ -54,12 +56,25 @@
   when("viewer-open", () => {
     const advice = state.mayMark ? " Point at a seizure's onset and press O, then at its end and press E." : "";
     rows = new Map();
-    lists = { shown: element("div"), deleted: element("div"), none: element("p", { className: "quiet" }, `No marks yet.${advice}`) };
+    lists = {
+      shown: element("div"),
+      deleted: element("div"),
+      none: element("p", { className: "quiet" }, `No marks yet.${advice}`),
+    };
     lists.bin = element("details", { className: "fold", hidden: true }, element("summary"), lists.deleted);
-    const seek = [["‹", "P", "Previous seizure (P)"], ["›", "N", "Next seizure (N)"]];
+    const seek = [
+      ["‹", "P", "Previous seizure (P)"],
+      ["›", "N", "Next seizure (N)"],
+    ];
     const buttons = (tools) => tools.map((tool) => viewer.keyButton(...tool));
     state.parts.side.prepend(
-      element("header", {}, element("h2", {}, "Marks"), element("span", { className: "quiet push" }, "Seizures"), element("div", { className: "joined" }, ...buttons(seek))),
+      element(
+        "header",
+        {},
+        element("h2", {}, "Marks"),
+        element("span", { className: "quiet push" }, "Seizures"),
+        element("div", { className: "joined" }, ...buttons(seek)),
+      ),
       element("div", { className: "joined mark-tools", hidden: !state.mayMark }, ...buttons(TOOLS)),
       element("div", { className: "marks" }, lists.none, lists.shown, lists.bin),
     );

@@ -7,7 +7,8 @@
   const END_REACH = 300; // seconds within which E moves an end that a mark already has
   let [done, undone] = [[], []];
 
-  const newId = () => [...crypto.getRandomValues(new Uint8Array(16))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
+  const newId = () =>
+    [...crypto.getRandomValues(new Uint8Array(16))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
   const selected = () => viewer.marks.find(state.selected);
 
   function allowed() {
@@ -35,12 +36,23 @@
     perform({ words, redo: () => viewer.marks.save(mark, content), undo: () => viewer.marks.save(mark, mark.content) });
   }
 
-  /** Change `onset` or `end`, given in patient time. */
-  const move = (mark, times) => change(mark, viewer.marks.stored({ onset: mark.onset, end: mark.end, ...times }), "setting a mark's time");
+  /** Change `onset` or `end`, given in patient time. An onset that stays keeps its recording, even one that another overlaps. */
+  function move(mark, { onset = mark.onset, end = mark.end }) {
+    const file = onset === mark.onset ? viewer.marks.fileOf(mark.content) : viewer.fileNear(onset);
+    change(mark, viewer.marks.stored({ onset, end }, file), "setting a mark's time");
+  }
 
   /** A new mark is one that was deleted until now, so undoing it needs nothing of its own. */
   function add(kind, onset, end = null) {
-    const content = { ...viewer.marks.stored({ onset, end }), kind, channels: [], type: "", note: "", author: state.user, deleted: true };
+    const content = {
+      ...viewer.marks.stored({ onset, end }),
+      kind,
+      channels: [],
+      type: "",
+      note: "",
+      author: state.user,
+      deleted: true,
+    };
     const mark = { id: newId(), version: 0, content };
     change(mark, { deleted: false }, `a new ${kind === "dismissed" ? "dismissal" : kind}`);
     viewer.marks.select(mark.id);
@@ -55,10 +67,16 @@
       return false;
     }
     const pixel = 1 / (state.frame?.box.perSecond ?? 1000);
-    const twin = viewer.marks.shown().find((mark) => mark.content.kind === kind && Math.abs(mark.onset - time) < pixel / 2);
+    const twin = viewer.marks
+      .shown()
+      .find((mark) => mark.content.kind === kind && Math.abs(mark.onset - time) < pixel / 2);
     if (twin) viewer.marks.select(twin.id);
     else add(kind, time);
-    say(twin ? `${twin.title} is marked here already.` : `${selected().title} at ${viewer.times.clock(time, 3)}.${kind === "note" ? "" : " E sets its end; Enter adds details."}`);
+    say(
+      twin
+        ? `${twin.title} is marked here already.`
+        : `${selected().title} at ${viewer.times.clock(time, 3)}.${kind === "note" ? "" : " E sets its end; Enter adds details."}`,
+    );
     return true;
   }
 
@@ -66,7 +84,10 @@
   function addArtefact() {
     const [{ span }, time] = [state.view, viewer.moving.aim()];
     const [from, to] = span ?? [];
-    const within = span && (Math.abs(time - viewer.clamp(time, from, to)) < 0.01 || (viewer.moving.onPage(from) && viewer.moving.onPage(to)));
+    const within =
+      span &&
+      (Math.abs(time - viewer.clamp(time, from, to)) < 0.01 ||
+        (viewer.moving.onPage(from) && viewer.moving.onPage(to)));
     if (!within) return addAtAim("artefact");
     if (!allowed()) return false;
     add("artefact", from, to);
@@ -79,9 +100,18 @@
    * before the latest. None from before the last seizure's onset, and no note.
    */
   function markToEnd(time) {
-    const earlier = viewer.marks.shown().filter((mark) => mark.onset < time && ["seizure", "artefact"].includes(mark.content.kind));
-    const recent = earlier.slice(Math.max(0, earlier.findLastIndex((mark) => mark.content.kind === "seizure")));
-    const open = recent.filter((mark) => mark.end === null && (mark.content.kind === "seizure" || mark.id === state.selected));
+    const earlier = viewer.marks
+      .shown()
+      .filter((mark) => mark.onset < time && ["seizure", "artefact"].includes(mark.content.kind));
+    const recent = earlier.slice(
+      Math.max(
+        0,
+        earlier.findLastIndex((mark) => mark.content.kind === "seizure"),
+      ),
+    );
+    const open = recent.filter(
+      (mark) => mark.end === null && (mark.content.kind === "seizure" || mark.id === state.selected),
+    );
     const near = recent.filter((mark) => Math.abs((mark.end ?? mark.onset) - time) < END_REACH || mark.end > time);
     const likeliest = (marks) => marks.find((mark) => mark.id === state.selected) ?? marks.at(-1);
     return likeliest(open) ?? likeliest(near);
@@ -94,7 +124,9 @@
     if (!mark) return say("There is no onset to end here. Mark one with O first.");
     move(mark, { end: time });
     viewer.marks.select(mark.id);
-    return say(`${mark.title} ends at ${viewer.times.clock(time, 3)}, after ${viewer.times.duration(time - mark.onset)}.`);
+    return say(
+      `${mark.title} ends at ${viewer.times.clock(time, 3)}, after ${viewer.times.duration(time - mark.onset)}.`,
+    );
   }
 
   function setDeleted(deleted) {
@@ -142,7 +174,18 @@
   when("viewer-open", () => ([done, undone] = [[], []]));
 
   viewer.marking = {
-    ...{ add, addArtefact, addAtAim, change, isBad, move, namesFor, selected, setDeleted, setEnd, toggleBad, toggleChannel },
+    add,
+    addArtefact,
+    addAtAim,
+    change,
+    isBad,
+    move,
+    namesFor,
+    selected,
+    setDeleted,
+    setEnd,
+    toggleBad,
+    toggleChannel,
     undo: () => retrace(done, undone, "undo"),
     redo: () => retrace(undone, done, "redo"),
   };

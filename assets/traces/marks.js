@@ -18,8 +18,7 @@
   }
 
   /** The reverse. Both times count from the start of the onset's recording, even if the end lies in a later one. */
-  function stored({ onset, end }) {
-    const file = viewer.fileNear(onset);
+  function stored({ onset, end }, file = viewer.fileNear(onset)) {
     const within = (time) => Number((time - file.offset).toFixed(4));
     return { recording_id: file.id, onset: within(onset), end: end === null ? null : within(end) };
   }
@@ -29,7 +28,9 @@
     for (const { id, seen, content, digest, theirs } of unsent()) {
       if (!theirs && fileOf(content)?.digest === digest) marks.set(id, { id, version: seen, content, unsent: true });
     }
-    all = [...marks.values()].filter((mark) => fileOf(mark.content)).map((mark) => ({ ...mark, ...timesOf(mark.content) }));
+    all = [...marks.values()]
+      .filter((mark) => fileOf(mark.content))
+      .map((mark) => ({ ...mark, ...timesOf(mark.content) }));
     all.sort((a, b) => a.onset - b.onset || (a.id < b.id ? -1 : 1));
     let seizures = 0;
     for (const mark of all) {
@@ -74,7 +75,13 @@
   });
 
   viewer.marks = {
-    ...{ TITLES, save, select, stored, timesOf, unsent },
+    TITLES,
+    fileOf,
+    save,
+    select,
+    stored,
+    timesOf,
+    unsent,
     all: () => all,
     shown: () => all.filter((mark) => !mark.content.deleted),
     find: (id) => all.find((mark) => mark.id === id),

@@ -6,7 +6,10 @@
   const { clamp, say, state } = viewer;
   const show = (changes) => viewer.show(changes);
   const onPage = (time) => time !== null && time >= state.view.start && time <= state.view.start + state.view.length;
-  const isOverTraces = () => Boolean(state.pointer && state.frame) && state.pointer.x >= state.frame.box.left && state.pointer.x <= state.frame.box.right;
+  const isOverTraces = () =>
+    Boolean(state.pointer && state.frame) &&
+    state.pointer.x >= state.frame.box.left &&
+    state.pointer.x <= state.frame.box.right;
 
   /** A page on whole seconds, if it is long enough for that, with this time near its middle. */
   const startAround = (time, length) => Math.max(0, length < 5 ? time - length / 2 : Math.round(time - length / 2));
@@ -19,7 +22,8 @@
 
   /** The trace under the pointer, or else the highlighted one. */
   function aimedTrace() {
-    const row = state.pointer && state.frame ? state.frame.box.row(state.pointer.y) : viewer.layout.rowOf(state.view.channel);
+    const row =
+      state.pointer && state.frame ? state.frame.box.row(state.pointer.y) : viewer.layout.rowOf(state.view.channel);
     if (row < 0) say("Point at a trace, or highlight one with Shift+↑ and Shift+↓.");
     return state.stay.traces[row];
   }
@@ -45,7 +49,8 @@
     let start = state.view.start + seconds;
     if (!viewer.isRecorded(start + 0.001, start + length - 0.001)) {
       const { stretches } = state.stay;
-      const stretch = seconds > 0 ? stretches.find((each) => each.start > start) : stretches.findLast((each) => each.start < start);
+      const stretch =
+        seconds > 0 ? stretches.find((each) => each.start > start) : stretches.findLast((each) => each.start < start);
       if (!stretch) return seconds > 0 ? say("This is the end of the recordings.") : show({ start: 0 });
       start = seconds > 0 ? Math.floor(stretch.start) : Math.ceil(stretch.end - length);
       say("Passed over a gap in the recordings.");
@@ -65,23 +70,37 @@
     const now = viewer.layout.rowOf(channel);
     const row = now < 0 ? first : clamp(now + rows, 0, state.stay.traces.length - 1);
     state.pointer = null;
-    show({ channel: state.stay.traces[row].name, first: clamp(first, row - viewer.layout.rowsInSight(state.view) + 1, row) });
+    show({
+      channel: state.stay.traces[row].name,
+      first: clamp(first, row - viewer.layout.rowsInSight(state.view) + 1, row),
+    });
   }
 
   function seekSeizure(direction) {
     const { start, length, t } = state.view;
     const from = onPage(t) ? t : direction > 0 ? start - 0.01 : start + length / 2;
     const seizures = viewer.marks.shown().filter((mark) => mark.content.kind === "seizure");
-    const found = direction > 0 ? seizures.find((mark) => mark.onset > from + 0.001) : seizures.findLast((mark) => mark.onset < from - 0.001);
+    const found =
+      direction > 0
+        ? seizures.find((mark) => mark.onset > from + 0.001)
+        : seizures.findLast((mark) => mark.onset < from - 0.001);
     if (found) goToMark(found);
-    else say(seizures.length ? `There is no ${direction > 0 ? "later" : "earlier"} seizure.` : "No seizure has been marked yet.");
+    else
+      say(
+        seizures.length
+          ? `There is no ${direction > 0 ? "later" : "earlier"} seizure.`
+          : "No seizure has been marked yet.",
+      );
   }
 
   /** The cursor, if it is in sight, keeps its place on the screen. */
   function setLength(length) {
     const { start, t } = state.view;
     const kept = onPage(t) ? t - ((t - start) * length) / state.view.length : start;
-    show({ length, start: length < 5 ? kept : onPage(t) ? clamp(Math.round(kept), Math.ceil(t - length), Math.floor(t)) : kept });
+    show({
+      length,
+      start: length < 5 ? kept : onPage(t) ? clamp(Math.round(kept), Math.ceil(t - length), Math.floor(t)) : kept,
+    });
   }
 
   /** The next larger or smaller of a setting's usual values. */
@@ -104,7 +123,21 @@
   }
 
   viewer.moving = {
-    ...{ aim, aimedTrace, goTo, goToMark, isOverTraces, moveCursor, moveHighlight, nextChoice, nextMontage },
-    ...{ onPage, onRecording, seekSeizure, selectSpan, setLength, shift, startAround },
+    aim,
+    aimedTrace,
+    goTo,
+    goToMark,
+    isOverTraces,
+    moveCursor,
+    moveHighlight,
+    nextChoice,
+    nextMontage,
+    onPage,
+    onRecording,
+    seekSeizure,
+    selectSpan,
+    setLength,
+    shift,
+    startAround,
   };
 })();

@@ -42,7 +42,16 @@
     const waiting = changes();
     waiting.filter((change) => change.id === id && change.refusal && !change.theirs).forEach(drop);
     lastStamp = Math.max(Date.now(), lastStamp + 1, ...waiting.map((change) => change.stamp + 1));
-    keep({ key: `${PREFIX}${lastStamp}:${id}`, stamp: lastStamp, user, patient, id, seen: followed(id, seen), digest, content });
+    keep({
+      key: `${PREFIX}${lastStamp}:${id}`,
+      stamp: lastStamp,
+      user,
+      patient,
+      id,
+      seen: followed(id, seen),
+      digest,
+      content,
+    });
     emit("viewer-outbox", {});
     send();
   }

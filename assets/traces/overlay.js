@@ -19,7 +19,8 @@
     const x = box.x(time);
     if (!inSight(box, x)) return;
     const [width, dash] = [across * box.ratio, dashed ? 5 * box.ratio : box.bottom];
-    for (let y = top; y < box.bottom; y += 1.8 * dash) pen.fill(colour, x - width / 2, y, width, Math.min(dash, box.bottom - y));
+    for (let y = top; y < box.bottom; y += 1.8 * dash)
+      pen.fill(colour, x - width / 2, y, width, Math.min(dash, box.bottom - y));
   }
 
   function flagText(mark) {
@@ -43,10 +44,13 @@
       if (inSight(box, box.x(mark.end))) flag("End", mark.end, "end", 0);
     }
     upright(pen, box, kind, mark.onset, line);
-    const crowded = mark.end !== null && box.x(mark.end) - box.x(mark.onset) < pen.widthOf(flagText(mark), { weight: 600 }) + 10 * box.unit;
+    const crowded =
+      mark.end !== null &&
+      box.x(mark.end) - box.x(mark.onset) < pen.widthOf(flagText(mark), { weight: 600 }) + 10 * box.unit;
     flag(flagText(mark), mark.onset, "onset", crowded && box.x(mark.onset) > box.left + 60 * box.unit ? 1 : 0);
     for (const row of mark.content.channels.map(viewer.layout.rowOf)) {
-      if (row >= box.first && row < box.first + box.count) pen.fill(kind, 4 * box.unit, box.y(row) - 3 * box.unit, 6 * box.unit, 6 * box.unit);
+      if (row >= box.first && row < box.first + box.count)
+        pen.fill(kind, 4 * box.unit, box.y(row) - 3 * box.unit, 6 * box.unit, 6 * box.unit);
     }
   }
 
@@ -54,7 +58,11 @@
     let free = 0;
     for (const [time, text] of viewer.projecting() ? [] : page.annotations) {
       upright(pen, box, "quiet", time, { dashed: true });
-      if (box.x(time) > free) [, free] = pen.write(shortened(text, 40), box.x(time), box.top + 9 * box.unit, { colour: "text", on: "raised" });
+      if (box.x(time) > free)
+        [, free] = pen.write(shortened(text, 40), box.x(time), box.top + 9 * box.unit, {
+          colour: "text",
+          on: "raised",
+        });
     }
   }
 
@@ -66,7 +74,11 @@
     const isCursor = time === state.view.t;
     if (viewer.moving.isOverTraces() || isCursor) {
       upright(pen, box, isCursor ? "cursor" : "quiet", time);
-      pen.write(viewer.times.clock(time, 3), x, box.bottom + 10 * box.unit, { align: 0.5, colour: "card", on: isCursor ? "cursor" : "quiet" });
+      pen.write(viewer.times.clock(time, 3), x, box.bottom + 10 * box.unit, {
+        align: 0.5,
+        colour: "card",
+        on: isCursor ? "cursor" : "quiet",
+      });
     } else if (state.mayMark) {
       pen.write("▾", x, box.top - 4 * box.unit, { align: 0.5, colour: "cursor", size: 14 });
     }
@@ -90,8 +102,12 @@
     }
     if (t !== null) upright(pen, box, "cursor", t);
     const marks = viewer.marks.shown().map((mark) => (mark.id === state.drag?.mark?.id ? state.drag.mark : mark));
-    const here = marks.filter((mark) => mark.onset <= view.start + view.length && (mark.end ?? mark.onset) >= view.start);
-    here.sort((a, b) => (a.id === state.selected) - (b.id === state.selected)).forEach((mark) => paintMark(pen, box, mark));
+    const here = marks.filter(
+      (mark) => mark.onset <= view.start + view.length && (mark.end ?? mark.onset) >= view.start,
+    );
+    here
+      .sort((a, b) => (a.id === state.selected) - (b.id === state.selected))
+      .forEach((mark) => paintMark(pen, box, mark));
     paintAim(pen, state.frame);
   }
 
@@ -99,7 +115,9 @@
   function handleAt({ x, y }) {
     const { box } = state.frame;
     const onFlag = (handle) => y < flagLevel(box) + 9 * box.unit && x === clamp(x, handle.left, handle.right);
-    return handles.findLast(onFlag) ?? handles.findLast((handle) => handle.edge && Math.abs(x - handle.x) <= 4 * box.ratio);
+    return (
+      handles.findLast(onFlag) ?? handles.findLast((handle) => handle.edge && Math.abs(x - handle.x) <= 4 * box.ratio)
+    );
   }
 
   when("viewer-frame viewer-marks", draw);

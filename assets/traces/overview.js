@@ -33,16 +33,27 @@
     const { stretches, end } = state.stay;
     const { times } = viewer;
     pen.fill("line", box.left, (box.top + box.bottom) / 2, box.right - box.left, 1);
-    for (const stretch of stretches) pen.fill("accent-wash", box.x(stretch.start), box.top, box.x(stretch.end) - box.x(stretch.start), box.bottom - box.top);
+    for (const stretch of stretches)
+      pen.fill(
+        "accent-wash",
+        box.x(stretch.start),
+        box.top,
+        box.x(stretch.end) - box.x(stretch.start),
+        box.bottom - box.top,
+      );
     paintFlow(pen, box);
     stretches.forEach(({ start, file }, index) => {
-      if (index && file !== stretches[index - 1].file) pen.fill("quiet", box.x(start), box.top, 1, box.bottom - box.top, 0.6);
+      if (index && file !== stretches[index - 1].file)
+        pen.fill("quiet", box.x(start), box.top, 1, box.bottom - box.top, 0.6);
     });
     const step = times.roundStep(((times.dayNumber(0) ? 100 : 70) * box.unit) / box.perSecond);
     for (const time of times.ticks(0, end, step)) {
-      const clock = times.clock(time).slice(0, step < 60 ? 8 : 5);
+      const clock = times.clock(time).slice(0, step < 600 ? 8 : 5);
       pen.fill("quiet", box.x(time), box.bottom, 1, 3 * box.unit);
-      pen.write(`${times.dayNumber(time)} ${clock}`.trim(), box.x(time), box.bottom + 9 * box.unit, { align: 0.5, size: 10 });
+      pen.write(`${times.dayNumber(time)} ${clock}`.trim(), box.x(time), box.bottom + 9 * box.unit, {
+        align: 0.5,
+        size: 10,
+      });
     }
     const caption = { align: 1, size: 10, most: box.left - 10 * box.unit };
     const middle = (box.top + box.bottom) / 2;
@@ -73,7 +84,11 @@
   /** The flow is costly, so it is asked for only when something that it depends on has changed. */
   async function loadFlow(running = false) {
     const artefacts = viewer.marks.shown().filter((mark) => mark.content.kind === "artefact");
-    const basis = JSON.stringify([state.stay.key, state.stay.analyses, artefacts.map((mark) => [mark.id, mark.version])]);
+    const basis = JSON.stringify([
+      state.stay.key,
+      state.stay.analyses,
+      artefacts.map((mark) => [mark.id, mark.version]),
+    ]);
     if (running ? performance.now() - flowAsked < WHILE_RUNNING : basis === flowBasis) return;
     [flowBasis, flowAsked] = [basis, performance.now()];
     try {
@@ -87,14 +102,20 @@
 
   function timeAt(event) {
     const box = measure();
-    return { time: clamp((event.offsetX * box.ratio - box.left) / box.perSecond, 0, state.stay.end), reach: (4 * box.ratio) / box.perSecond };
+    return {
+      time: clamp((event.offsetX * box.ratio - box.left) / box.perSecond, 0, state.stay.end),
+      reach: (4 * box.ratio) / box.perSecond,
+    };
   }
 
   /** In days of EEG a pixel is minutes, so a click beside a mark goes to the mark. */
   function goWherePressed(event) {
     const { time, reach } = timeAt(event);
     const distance = (mark) => Math.abs(mark.onset - time);
-    const [mark] = viewer.marks.shown().filter((each) => distance(each) < reach).sort((a, b) => distance(a) - distance(b));
+    const [mark] = viewer.marks
+      .shown()
+      .filter((each) => distance(each) < reach)
+      .sort((a, b) => distance(a) - distance(b));
     if (mark) viewer.moving.goToMark(mark);
     else viewer.moving.goTo(viewer.moving.onRecording(time));
   }
@@ -102,7 +123,11 @@
   function follow(event) {
     const { time } = timeAt(event);
     const file = viewer.isRecorded(time) ? viewer.fileNear(time).name : "no recording";
-    const lines = [`${viewer.times.dayNumber(time)} ${viewer.times.clock(time)}`.trim(), viewer.projecting() ? "" : file, flow?.title];
+    const lines = [
+      `${viewer.times.dayNumber(time)} ${viewer.times.clock(time)}`.trim(),
+      viewer.projecting() ? "" : file,
+      flow?.title,
+    ];
     event.target.title = lines.filter(Boolean).join("\n");
     if (event.target.hasPointerCapture(event.pointerId) && !viewer.pages.isLoading()) goWherePressed(event);
   }

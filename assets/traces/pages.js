@@ -70,7 +70,12 @@
     state.root.dataset.state = "loading";
     while (wanted() && underWay.size >= MOST_UNDER_WAY) await Promise.race(underWay);
     if (!wanted()) return;
-    const outcome = work(wanted).then(() => null, (thrown) => thrown).finally(() => underWay.delete(outcome));
+    const outcome = work(wanted)
+      .then(
+        () => null,
+        (thrown) => thrown,
+      )
+      .finally(() => underWay.delete(outcome));
     underWay.add(outcome);
     const error = await outcome;
     if (!wanted()) return;

@@ -19,14 +19,18 @@
     const { unit, top, bottom } = box;
     const ticks = (step) => times.ticks(view.start, view.start + view.length, step);
     const second = box.perSecond / box.ratio;
-    for (const time of second > 50 ? ticks(second > 300 ? 0.1 : 0.2) : []) pen.fill("grid", box.x(time), top, 1, bottom - top, 0.28);
+    for (const time of second > 50 ? ticks(second > 300 ? 0.1 : 0.2) : [])
+      pen.fill("grid", box.x(time), top, 1, bottom - top, 0.28);
     for (const time of ticks(1)) pen.fill("grid", box.x(time), top, 1, bottom - top, second > 12 ? 1 : 0.3);
     for (const time of ticks(times.roundStep((76 * unit) / box.perSecond))) {
       const x = box.x(time);
       pen.fill("grid", x, top - 19 * unit, 1, bottom - top + 23 * unit);
       const align = x < box.left + 24 * unit ? 0 : 0.5;
       pen.write(times.clock(time), x, top - 27 * unit, { align, colour: "text" });
-      if (stay.clocked) pen.write(times.elapsed(time, Math.abs(time - Math.round(time)) > 0.005 ? 2 : 0), x, bottom + 11 * unit, { align });
+      if (stay.clocked)
+        pen.write(times.elapsed(time, Math.abs(time - Math.round(time)) > 0.005 ? 2 : 0), x, bottom + 11 * unit, {
+          align,
+        });
     }
     pen.write(stay.clocked ? "Clock" : "Elapsed", box.left - 8 * unit, top - 27 * unit, { align: 1 });
     if (stay.clocked) pen.write("Elapsed", box.left - 8 * unit, bottom + 11 * unit, { align: 1 });
@@ -41,7 +45,8 @@
       pen.fill("raised", from, box.top + 1, to - from, box.bottom - box.top - 1);
       if (next && next.file !== file && to < box.right) pen.fill("quiet", to, box.top, 1, box.bottom - box.top);
       const text = next ? `No recording for ${viewer.times.duration(next.start - end)}` : "End of the recording";
-      if (to - from > pen.widthOf(text, { size: 13 }) + 8) pen.write(text, (from + to) / 2, (box.top + box.bottom) / 2, { align: 0.5, size: 13 });
+      if (to - from > pen.widthOf(text, { size: 13 }) + 8)
+        pen.write(text, (from + to) / 2, (box.top + box.bottom) / 2, { align: 0.5, size: 13 });
     });
   }
 
@@ -75,8 +80,13 @@
       return { middle: view.low ? 0 : rangeOf(lines).mean, gain };
     }
     const { low, high } = rangeOf(lines);
-    if (!(high - low > 1e-9)) return { middle: low, gain: 0, caption: low <= high ? `at ${amount(Number(low.toPrecision(3)), trace.unit)}` : "" };
-    const size = roundUp((high - low) / 1.5);
+    if (!(high - low > 1e-9))
+      return {
+        middle: low,
+        gain: 0,
+        caption: low <= high ? `at ${amount(Number(low.toPrecision(3)), trace.unit)}` : "",
+      };
+    const size = roundUp(high - low);
     return { middle: (low + high) / 2, gain: -box.pitch / size, caption: `${amount(size, trace.unit)} a row` };
   }
 
@@ -118,12 +128,12 @@
     return rows.map((row) => ({ ...row, scale: scaleOf(row.trace, row.lines, frame) }));
   }
 
-  function paintTraces(pen, rows, { box }) {
+  function paintTraces(pen, rows, { view, box }) {
     pen.context.save();
     pen.context.beginPath();
     pen.context.rect(box.left, box.top + 1, box.right - box.left, box.bottom - box.top - 1);
     pen.context.clip();
-    const heavy = box.unit > 1.3 && box.pitch > 10 * box.ratio;
+    const heavy = box.unit > 1.3 && box.pitch > 10 * box.ratio && view.length <= 30;
     for (const bad of [true, false]) {
       for (const { lines, scale, number, colour } of rows) {
         for (const line of lines.filter((each) => each.bad === bad)) {
@@ -143,10 +153,20 @@
       const y = box.y(number);
       if (number % each && number !== highlighted) continue;
       const bad = lines.length > 0 && lines.every((line) => line.bad);
-      const style = { size, weight: 600, align: 1, most: box.left - 18 * unit, on: number === highlighted && each > 1 ? "accent-wash" : null };
-      const [from, to] = pen.write(trace.name, box.left - 7 * unit, y, { ...style, colour: bad || !lines.length ? "quiet" : colour });
+      const style = {
+        size,
+        weight: 600,
+        align: 1,
+        most: box.left - 18 * unit,
+        on: number === highlighted && each > 1 ? "accent-wash" : null,
+      };
+      const [from, to] = pen.write(trace.name, box.left - 7 * unit, y, {
+        ...style,
+        colour: bad || !lines.length ? "quiet" : colour,
+      });
       if (bad) pen.fill("quiet", from - 2, y, to - from + 4, box.ratio);
-      if (scale.caption && each === 1) pen.write(scale.caption, box.left + 4 * unit, y - Math.min(box.pitch / 3, 12 * unit), { size: 9.5 });
+      if (scale.caption && each === 1)
+        pen.write(scale.caption, box.left + 4 * unit, y - Math.min(box.pitch / 3, 12 * unit), { size: 9.5 });
       if (!lines.length && page.pieces.length && each === 1) pen.write("not in this file", box.left + 8 * unit, y);
     }
   }
@@ -167,7 +187,14 @@
     if (box.count >= stay.traces.length) return;
     const [x, across, down] = [box.width - 11 * box.unit, 8 * box.unit, box.bottom - box.top];
     pen.fill("raised", x, box.top, across, down);
-    pen.fill("quiet", x, box.top + (down * box.first) / stay.traces.length, across, (down * box.count) / stay.traces.length, 0.7);
+    pen.fill(
+      "quiet",
+      x,
+      box.top + (down * box.first) / stay.traces.length,
+      across,
+      (down * box.count) / stay.traces.length,
+      0.7,
+    );
   }
 
   viewer.paint = (frame) => {

@@ -9,7 +9,10 @@
 
   function pointAt(event) {
     const [edges, { box }] = [state.parts.overlay.getBoundingClientRect(), state.frame];
-    return { x: ((event.clientX - edges.left) * box.width) / edges.width, y: ((event.clientY - edges.top) * box.height) / edges.height };
+    return {
+      x: ((event.clientX - edges.left) * box.width) / edges.width,
+      y: ((event.clientY - edges.top) * box.height) / edges.height,
+    };
   }
 
   function zoneOf({ x, y }) {
@@ -36,7 +39,11 @@
         viewer.marking.toggleBad(name);
         leave();
       };
-      return element("button", { className: "button", onclick }, `Mark ${name} ${viewer.marking.isBad(name) ? "good" : "bad"}`);
+      return element(
+        "button",
+        { className: "button", onclick },
+        `Mark ${name} ${viewer.marking.isBad(name) ? "good" : "bad"}`,
+      );
     });
     const { box } = state.frame;
     closeMenu();
@@ -86,7 +93,14 @@
     const zone = zoneOf(point);
     const handle = zone === "traces" && viewer.overlay.handleAt(point);
     const marking = zone === "labels" && state.mayMark;
-    const cursor = handle?.edge && state.mayMark ? "ew-resize" : handle || marking ? "pointer" : zone === "traces" ? "crosshair" : "default";
+    const cursor =
+      handle?.edge && state.mayMark
+        ? "ew-resize"
+        : handle || marking
+          ? "pointer"
+          : zone === "traces"
+            ? "crosshair"
+            : "default";
     state.parts.overlay.style.cursor = cursor;
     state.parts.overlay.title = marking ? "Click: bad or good. Shift+click: a channel of the selected mark." : "";
   }
@@ -107,7 +121,8 @@
     else if (mark) viewer.marking.move(held, { onset: mark.onset, end: mark.end });
     else if (span) viewer.show({ span: span[0] < span[1] ? span : null });
     else if (zone === "traces" && !held) viewer.show({ t: Math.min(time, state.stay.end) });
-    else if (zone === "labels" && !moved) (event.shiftKey ? viewer.marking.toggleChannel : chooseBad)(state.stay.traces[box.row(from.y)]);
+    else if (zone === "labels" && !moved)
+      (event.shiftKey ? viewer.marking.toggleChannel : chooseBad)(state.stay.traces[box.row(from.y)]);
     viewer.overlay.draw();
   }
 
@@ -123,7 +138,10 @@
     const steps = Math.trunc(wheeled / perStep);
     if (!steps || viewer.pages.isLoading()) return;
     wheeled -= steps * perStep;
-    if (inTime) viewer.moving.shift(steps * (state.view.length < 5 ? state.view.length / 10 : Math.round(state.view.length / 10)));
+    if (inTime)
+      viewer.moving.shift(
+        steps * (state.view.length < 5 ? state.view.length / 10 : Math.round(state.view.length / 10)),
+      );
     else viewer.show({ first: state.view.first + steps });
   }
 
@@ -133,9 +151,18 @@
   }
 
   when("viewer-open", () => {
-    const handlers = { pointerdown: press, pointermove: move, pointerup: release, pointerleave: leave, pointercancel: leave, wheel };
+    const handlers = {
+      pointerdown: press,
+      pointermove: move,
+      pointerup: release,
+      pointerleave: leave,
+      pointercancel: leave,
+      wheel,
+    };
     for (const [name, handler] of Object.entries(handlers)) {
-      state.parts.overlay.addEventListener(name, (event) => state.open && state.frame && handler(event), { passive: false });
+      state.parts.overlay.addEventListener(name, (event) => state.open && state.frame && handler(event), {
+        passive: false,
+      });
     }
   });
 

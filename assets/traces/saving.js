@@ -10,25 +10,40 @@
   function describe(content) {
     const { onset, end } = viewer.marks.timesOf(content);
     const times = [onset, end].filter((time) => time !== null).map((time) => viewer.times.clock(time, 3));
-    const facts = [`${viewer.marks.TITLES[content.kind]} ${times.join(" to ")}`, content.type, content.channels.join(", "), content.note];
+    const facts = [
+      `${viewer.marks.TITLES[content.kind]} ${times.join(" to ")}`,
+      content.type,
+      content.channels.join(", "),
+      content.note,
+    ];
     return (content.deleted ? "Deleted: " : "") + facts.filter(Boolean).join(" · ");
   }
 
   function refusalNotice(change) {
-    const choice = (text, again) => element("button", { className: "button", onclick: () => viewer.outbox.resolve(change, again) }, text);
-    const line = (whose, content) => element("p", { className: "identifier" }, element("b", {}, whose), describe(content));
+    const choice = (text, again) =>
+      element("button", { className: "button", onclick: () => viewer.outbox.resolve(change, again) }, text);
+    const line = (whose, content) =>
+      element("p", { className: "identifier" }, element("b", {}, whose), describe(content));
     return element(
       "div",
       { className: "notice error refusal", role: "alert" },
       element("p", { className: "identifier" }, change.refusal),
       change.theirs && line("Theirs: ", change.theirs.content),
       line("Yours: ", change.content),
-      element("div", { className: "row" }, choice(change.theirs ? "Keep theirs" : "Discard", false), choice(change.theirs ? "Use mine" : "Try again", true)),
+      element(
+        "div",
+        { className: "row" },
+        choice(change.theirs ? "Keep theirs" : "Discard", false),
+        choice(change.theirs ? "Use mine" : "Try again", true),
+      ),
     );
   }
 
   function showNotices(refused, waiting, trouble) {
-    const kept = waiting === 1 ? "Your change is kept in this browser and" : `Your ${waiting} changes are kept in this browser and`;
+    const kept =
+      waiting === 1
+        ? "Your change is kept in this browser and"
+        : `Your ${waiting} changes are kept in this browser and`;
     const text = trouble ? `Not saved yet. ${trouble} ${kept} will be sent again.` : "";
     const shown = JSON.stringify([text, refused]);
     if (shown === noticesShown) return;

@@ -15,7 +15,7 @@
       overlay: part("canvas", "overlay", { tabIndex: 0, role: "application" }),
       trouble: part("p", "notice error trouble", { hidden: true, role: "alert" }),
       notices: part("div", "notices"),
-      overview: part("canvas", "overview", { role: "img", ariaLabel: "The whole stay. Click to go there." }),
+      overview: part("canvas", "stay-strip", { role: "img", ariaLabel: "The whole stay. Click to go there." }),
       said: part("span", "said shrinks", { role: "status" }),
       saved: part("span", "saved", { role: "status" }),
       side: part("aside", "side", { hidden: localStorage.getItem("viewer-list") === "hidden" }),
@@ -23,13 +23,14 @@
     };
     parts.page.getContext("2d", { alpha: false }); // quicker to put on the screen
     parts.plot = element("div", { className: "sheet" }, parts.page, parts.overlay, parts.trouble, parts.notices);
-    parts.status = element("div", { className: "status" }, parts.saved);
+    parts.status = element("div", { className: "status-line" }, parts.saved);
     const reading = element("div", { className: "eeg" }, parts.plot, parts.overview, parts.status);
     root.replaceChildren(parts.toolbar, element("div", { className: "body" }, reading, parts.side), parts.help);
     // After a click on a button the keys should move the page, not press the button again.
     root.onclick = (event) => {
       const pressed = event.detail > 0 && event.target.closest("button");
-      if (pressed && [pressed, document.body].includes(document.activeElement) && !parts.help.open) parts.overlay.focus();
+      if (pressed && [pressed, document.body].includes(document.activeElement) && !parts.help.open)
+        parts.overlay.focus();
     };
     return parts;
   }
@@ -37,12 +38,22 @@
   async function open(root) {
     const { viewer: patient, user, mayMark } = root.dataset;
     Object.assign(state, { root, user, patient: Number(patient), mayMark: mayMark === "1" });
-    Object.assign(state, { frame: null, pointer: null, drag: null, selected: null, spanFrom: null, parts: build(root) });
+    Object.assign(state, {
+      frame: null,
+      pointer: null,
+      drag: null,
+      selected: null,
+      spanFrom: null,
+      parts: build(root),
+    });
     try {
       if (!(await viewer.pages.loadStay(viewer.address.montage()))) return;
     } catch (error) {
       if (root !== state.root) return;
-      Object.assign(state.parts.trouble, { hidden: false, textContent: `The EEG cannot be shown. ${error.message} Trying again…` });
+      Object.assign(state.parts.trouble, {
+        hidden: false,
+        textContent: `The EEG cannot be shown. ${error.message} Trying again…`,
+      });
       setTimeout(() => root === state.root && open(root), 2000);
       return;
     }

@@ -17,7 +17,8 @@
   };
   let [selects, byMouse] = [{}, false];
 
-  const labelled = (title, ...controls) => element("label", { className: "setting" }, element("span", {}, title), ...controls);
+  const labelled = (title, ...controls) =>
+    element("label", { className: "setting" }, element("span", {}, title), ...controls);
 
   function settingControl(key) {
     const select = element("select", { name: key });
@@ -42,12 +43,14 @@
   function showSettings() {
     for (const [key, select] of Object.entries(selects)) {
       const options = optionsOf(key);
-      if (select.options.length !== options.length) select.replaceChildren(...options.map(([value, text]) => element("option", { value }, text)));
+      if (select.options.length !== options.length)
+        select.replaceChildren(...options.map(([value, text]) => element("option", { value }, text)));
       if (select.value !== String(state.view[key])) select.value = state.view[key];
     }
   }
 
-  const keyButton = (text, key, title) => element("button", { className: "button", title, ariaLabel: title, onclick: () => viewer.press(key) }, text);
+  const keyButton = (text, key, title) =>
+    element("button", { className: "button", title, ariaLabel: title, onclick: () => viewer.press(key) }, text);
 
   function goToControl() {
     const input = element("input", { name: "go-to", placeholder: "hh:mm:ss", autocomplete: "off", className: "go-to" });
@@ -55,7 +58,7 @@
     input.onkeydown = (event) => {
       if (event.key !== "Enter") return;
       try {
-        viewer.moving.goTo(viewer.times.read(input.value, viewer.moving.aim()));
+        viewer.moving.goTo(viewer.times.read(input.value, viewer.moving.aim(), { seekEeg: true }));
         input.value = "";
         state.parts.overlay.focus();
       } catch (error) {
@@ -72,29 +75,59 @@
     const { times } = viewer;
     const here = stay.stretches.filter(({ start, end }) => end > view.start && start < view.start + view.length);
     const files = [...new Set(here.map((stretch) => stay.files[stretch.file]))];
-    const some = box.count < stay.traces.length ? `channels ${box.first + 1}–${box.first + box.count} of ${stay.traces.length}` : "";
+    const some =
+      box.count < stay.traces.length
+        ? `channels ${box.first + 1}–${box.first + box.count} of ${stay.traces.length}`
+        : "";
     date.textContent = times.day(view.start);
-    file.textContent = file.title = files.map(({ name, offset }) => `${name} at ${Math.floor(Math.max(0, view.start - offset))} s`).join(", ");
+    file.textContent = file.title = files
+      .map(({ name, offset }) => `${name} at ${Math.floor(Math.max(0, view.start - offset))} s`)
+      .join(", ");
     place.textContent = some;
     notes.textContent = notes.title = stay.notes.join(" ");
     selection.hidden = !view.span;
-    if (view.span) selection.firstChild.textContent = `${times.duration(view.span[1] - view.span[0])} selected from ${times.clock(view.span[0])}`;
+    if (view.span)
+      selection.firstChild.textContent = `${times.duration(view.span[1] - view.span[0])} selected from ${times.clock(view.span[0])}`;
     overlay.ariaLabel = `EEG from ${times.clock(view.start)}, ${times.duration(view.length)}. Press ? for the keys.`;
   }
 
   when("viewer-open", () => {
     const { parts } = state;
     selects = {};
-    const moves = [["«", "PageUp", "A page back (Page Up)"], ["‹", "ArrowLeft", "A second back (←)"], ["›", "ArrowRight", "A second on (→)"], ["»", "PageDown", "A page on (Page Down)"]];
+    const moves = [
+      ["«", "PageUp", "A page back (Page Up)"],
+      ["‹", "ArrowLeft", "A second back (←)"],
+      ["›", "ArrowRight", "A second on (→)"],
+      ["»", "PageDown", "A page on (Page Down)"],
+    ];
     parts.toolbar.append(
       element("div", { className: "joined" }, ...moves.map((move) => keyButton(...move))),
       goToControl(),
       ...Object.keys(SETTINGS).map(settingControl),
-      element("div", { className: "row push" }, keyButton("Marks", "L", "Show or hide the list of marks (L)"), keyButton("Keys", "?", "Keys and help (?)")),
+      element(
+        "div",
+        { className: "row push" },
+        keyButton("Marks", "L", "Show or hide the list of marks (L)"),
+        keyButton("Keys", "?", "Keys and help (?)"),
+      ),
     );
     const span = (className = "") => element("span", { className });
-    const clear = element("button", { className: "plain", title: "Clear the selection", ariaLabel: "Clear the selection", onclick: () => viewer.show({ span: null }) }, "×");
-    Object.assign(parts, { date: span("identifier"), file: span("identifier shrinks"), place: span(), notes: span("notes shrinks identifier") });
+    const clear = element(
+      "button",
+      {
+        className: "plain",
+        title: "Clear the selection",
+        ariaLabel: "Clear the selection",
+        onclick: () => viewer.show({ span: null }),
+      },
+      "×",
+    );
+    Object.assign(parts, {
+      date: span("identifier"),
+      file: span("identifier shrinks"),
+      place: span(),
+      notes: span("notes shrinks identifier"),
+    });
     parts.selection = element("span", { className: "selection", hidden: true }, span(), clear);
     parts.status.prepend(parts.date, parts.file, parts.place, parts.selection, parts.said, parts.notes);
   });

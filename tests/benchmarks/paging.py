@@ -79,7 +79,8 @@ def _page_through(browser, server, patient_id, channels, start, size):
     median, slow = statistics.median(times), statistics.quantiles(times, n=10)[-1]
     return (
         median,
-        f"median {median:4.0f} ms, 9 in 10 under {slow:4.0f} ms, {cpu:4.0f} ms of CPU a page; key held: {stale} stale of {len(frames)}",
+        f"median {median:4.0f} ms, 9 in 10 under {slow:4.0f} ms, {cpu:4.0f} ms of CPU a page; "
+        f"key held: {stale} stale of {len(frames)}",
     )
 
 

@@ -157,6 +157,17 @@ def test_marks_are_pointed_dragged_typed_deleted_and_undone(page, server, patien
     expect(page.locator(".history li")).to_have_count(15)
 
 
+def test_a_typed_time_never_carries_a_mark_to_another_day(page, server, admit, tmp_path):
+    next_day = START + timedelta(days=1, seconds=60)
+    second = write_recording(tmp_path / "b.edf", driven_noise(seed=1), start=next_day)
+    patient = admit(write_recording(tmp_path / "a.edf"), second)
+    open_traces(page, patient, t=115)
+    press(page, "o", "Enter")
+    type_line(page, "10:02:05")  # recorded on the second day only
+    saved(page)
+    assert times_of(server, patient) == [(125, None)]
+
+
 def test_an_end_goes_to_the_open_seizure_past_an_artefact_within_it(page, server, patient):
     open_traces(page, patient, t=5, montage="bipolar")
     step = ["Shift+ArrowRight"] * 10

@@ -153,7 +153,8 @@ def test_a_typed_time_or_a_click_on_the_strip_goes_there(page, admit, tmp_path):
         type_line(page, text)
         expect(page.locator(".toasts .notice").last).to_contain_text(words)
         assert view_of(page)["t"] == 42.5
-    strip = page.locator(".overview")
+    strip = page.locator(".stay-strip")
+    assert strip.evaluate("(canvas) => getComputedStyle(canvas).padding") == "0px"  # or clicks would miss
     strip.click(position={"x": box_of(page, "box.right") - 30, "y": 20})
     assert view_of(page)["t"] == 90_000  # the nearest EEG
 
