@@ -24,16 +24,25 @@ _IMPORT = re.compile(rb"^from (compute[\w.]*) import ", re.MULTILINE)
 
 def compiled(function: Function) -> Function:
     """Compile `function` on its first call. The runners supply the parallelism."""
-    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    return _compile(function, allocates=True)
+
+
+def in_place(function: Function) -> Function:
+    """`compiled` for a function that creates and returns no array. It is spared all reference counting."""
+    return _compile(function, allocates=False)
+
+
+def inlined(function: Function) -> Function:
+    """Let compiled functions use `function` as if its body stood in theirs. It may create no array."""
+    return cast(Function, register_jitable(forceinline=True, error_model="numpy", _nrt=False)(function))
+
+
+def _compile(function: Function, allocates: bool) -> Function:
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=allocates)(function)
     if not numba.config.DISABLE_JIT:
         with suppress(RuntimeError, OSError):  # no writable cache folder, or no source file
             dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)
-
-
-def inlined(function: Function) -> Function:
-    """Let compiled functions use `function` as if its body stood in theirs."""
-    return cast(Function, register_jitable(forceinline=True, error_model="numpy")(function))
 
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]

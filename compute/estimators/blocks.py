@@ -42,7 +42,10 @@ def opposites(pairs: Pairs) -> Ints:
     places = np.full((2, max(pairs.sources.max(), pairs.targets.max()) + 1), -1)
     places[0, pairs.sources] = np.arange(len(pairs.sources))
     places[1, pairs.targets] = np.arange(len(pairs.targets))
-    rows, columns = places[0, pairs.targets], places[1, pairs.sources, None]
+    rows, columns = places[0, pairs.targets], places[1, pairs.sources]
+    # Of a row that is named twice, only one place has opposites, so that they always point at each other.
+    rows = np.where(places[1, pairs.targets] == np.arange(len(pairs.targets)), rows, -1)
+    columns = np.where(places[0, pairs.sources] == np.arange(len(pairs.sources)), columns, -1)[:, None]
     return np.where((rows >= 0) & (columns >= 0), rows * len(pairs.targets) + columns, -1)
 
 

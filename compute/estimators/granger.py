@@ -13,10 +13,10 @@ from compute.arrays import Floats, Ints
 from compute.estimators.blocks import in_blocks, opposites
 from compute.estimators.description import Estimator, Kind, Output, Pairs, Preset
 from compute.estimators.embedding import rotation, standardize
-from compute.estimators.lanes import add_product, aligned_zeros, filled, load, store
+from compute.estimators.lanes import add_product, aligned_zeros, filled, load, store, total
 from compute.estimators.least_squares import DEPENDENT, WIDTH, cross_products, eliminate
 from compute.frozen import Frozen
-from compute.jit import compiled, inlined
+from compute.jit import in_place, inlined
 
 LANES = 16
 ROUNDING = 1e-22
@@ -42,15 +42,15 @@ def _granger(samples: Floats, pairs: Pairs, parameters: GrangerParameters) -> di
     points = samples.shape[1] - order
     bases = aligned_zeros((len(samples), points, columns))
     work = aligned_zeros((order + 2, -(-points // LANES) * LANES))
-    _orthonormalize(standardize(samples), work, np.empty(LANES), bases)
+    _orthonormalize(standardize(samples), work, bases)
     values = np.empty((pairs.shifts + 1, len(pairs.sources), len(pairs.targets)))
     scratch = aligned_zeros((columns, columns)), np.empty((order + 1, order + 1))
     _compare(bases, pairs.sources, pairs.targets, opposites(pairs), scratch, values)
     return {"granger": values}
 
 
-@compiled
-def _orthonormalize(samples: Floats, work: Floats, partial: Floats, bases: Floats) -> None:
+@in_place
+def _orthonormalize(samples: Floats, work: Floats, bases: Floats) -> None:
     """Fill `bases[channel, point]` with its centred lags and then its own residual, all orthonormal.
 
     This is modified Gram-Schmidt. A lag that adds nothing new, or a residual of nothing, becomes zeros.
@@ -63,13 +63,13 @@ def _orthonormalize(samples: Floats, work: Floats, partial: Floats, bases: Float
             for point in range(points):
                 work[row, point] = samples[channel, np.uint64(point + row - 1)]
             for earlier in range(row):
-                share = -_dot(work, row, earlier, partial)
+                share = -_dot(work, row, earlier)
                 for point in range(0, work.shape[1], LANES):
                     rest = add_product(
                         load(work, (row, point), LANES), load(work, (earlier, point), LANES), share
                     )
                     store(work, (row, point), rest)
-            squares = _dot(work, row, row, partial)
+            squares = _dot(work, row, row)
             scale = 1 / math.sqrt(squares) if squares > ROUNDING * points else 0.0
             for point in range(points):
                 work[row, point] *= scale
@@ -79,18 +79,14 @@ def _orthonormalize(samples: Floats, work: Floats, partial: Floats, bases: Float
 
 
 @inlined
-def _dot(work: Floats, first: int, second: int, partial: Floats) -> float:
+def _dot(work: Floats, first: int, second: int) -> float:
     sums = filled(0.0, LANES)
     for point in range(0, work.shape[1], LANES):
         sums = add_product(sums, load(work, (first, point), LANES), load(work, (second, point), LANES))
-    store(partial, 0, sums)
-    total = 0.0
-    for lane in range(LANES):
-        total += partial[lane]
-    return total
+    return total(sums)
 
 
-@compiled
+@in_place
 def _compare(
     bases: Floats,
     sources: Ints,

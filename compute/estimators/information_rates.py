@@ -10,14 +10,15 @@ import numpy as np
 from pydantic import Field
 
 from compute.arrays import Floats, Ints
-from compute.estimators.blocks import in_blocks
+from compute.estimators.blocks import in_blocks, opposites
 from compute.estimators.description import Estimator, Kind, Output, Pairs, Preset
 from compute.estimators.embedding import rotation
-from compute.estimators.lanes import aligned_zeros, filled, load, store
+from compute.estimators.lanes import aligned_zeros, filled, item, load, store
 from compute.frozen import Frozen
-from compute.jit import compiled, inlined
+from compute.jit import in_place, inlined
 
-LANES = 16
+LANES = 32
+FULL = 255
 
 
 class RateParameters(Frozen):
@@ -45,6 +46,9 @@ class _Histograms(NamedTuple):
     """Each point's cell."""
     joint: Ints
     margin: Ints
+    recent: Ints
+    """Counts in single bytes, which are quicker to add. A row is moved on before it can overflow."""
+    fills: Ints
     weighted: Floats
     """n log2 n for every count n."""
     bins: int
@@ -55,24 +59,30 @@ def _information_rates(samples: Floats, pairs: Pairs, parameters: RateParameters
     bins, lags = parameters.bins, parameters.max_lag
     channels, length = samples.shape
     levels = np.empty(samples.shape, np.uint8)
-    flags = np.zeros((channels, length * bins + LANES), np.uint16)
+    flags = np.zeros((channels, length * bins + LANES), np.uint8)
     _sort_into_bins(samples, np.argsort(samples, axis=1), bins, levels, flags)
     counts, columns = np.arange(length + 1), -(-lags * bins // LANES) * LANES
     histograms = _Histograms(
         np.empty(length - lags, np.uint8),
         aligned_zeros((bins * bins, columns), np.uint16),
         aligned_zeros((bins, columns), np.uint16),
+        aligned_zeros((bins * bins, columns), np.uint8),
+        np.zeros(bins * bins, np.int64),
         counts * np.log2(counts.clip(1)),
         bins,
         lags,
     )
-    ctir, mcir = np.empty((2, pairs.shifts + 1, len(pairs.sources), len(pairs.targets)))
-    cir = np.empty(len(pairs.targets))
-    _rates(levels, flags, pairs.sources, pairs.targets, histograms, (ctir, mcir, cir))
-    return {"ctir": ctir, "mcir": mcir, "cir": cir}
+    terms = np.zeros((3, pairs.shifts + 1, len(pairs.sources), len(pairs.targets)))
+    cir, opposite = np.empty(len(pairs.targets)), opposites(pairs)
+    _informations(levels, flags, (pairs.sources, pairs.targets, opposite), histograms, cir, terms)
+    together, forward, backward = terms
+    backward[0] = np.where(opposite >= 0, forward[0].flat[opposite], backward[0])
+    mcir = (forward + backward) / 2
+    # By the chain rule, I(s; t+ | t) = I(s, t; t+) - I(t; t+).
+    return {"ctir": together - cir - mcir, "mcir": mcir, "cir": cir}
 
 
-@compiled
+@in_place
 def _sort_into_bins(samples: Floats, orders: Ints, bins: int, levels: Ints, flags: Ints) -> None:
     for channel in range(len(samples)):
         previous, level = -np.inf, 0
@@ -83,48 +93,71 @@ def _sort_into_bins(samples: Floats, orders: Ints, bins: int, levels: Ints, flag
             flags[channel, time * bins + level] = 1
 
 
-@compiled
-def _rates(
+@in_place
+def _informations(
     levels: Ints,
     flags: Ints,
-    sources: Ints,
-    targets: Ints,
+    asked: tuple[Ints, Ints, Ints],
     histograms: _Histograms,
-    rates: tuple[Floats, Floats, Floats],
+    cir: Floats,
+    terms: Floats,
 ) -> None:
-    ctir, mcir, cir = rates
-    cells, joint, margin, _, bins, _ = histograms
-    points = len(cells)
+    """Fill `cir` with I(t; t+), and `terms` with I(s, t; t+), I(s; t+) and, unless mirrored, I(t; s+)."""
+    sources, targets, opposite = asked
+    cells, joint, margin, bins = histograms.cells, histograms.joint, histograms.margin, histograms.bins
+    points, shifts = len(cells), terms.shape[1] - 1
     for column, target in enumerate(targets):
-        _count(levels[target, :points], flags[target], bins, margin)
+        own = levels[target, :points]
+        _count(own, flags[target], histograms, margin)
         cir[column] = _information(margin, histograms)
         for row, source in enumerate(sources):
-            present = levels[source, :points]
-            for shift in range(len(ctir)):
-                offset = rotation(shift, len(ctir) - 1, points)
+            for shift in range(shifts + 1):
+                offset = rotation(shift, shifts, points)
+                _rotate(levels[source, :points], offset, cells)
                 for point in range(points):
-                    cells[point] = present[point - offset] * bins + levels[target, point]
-                _count(cells, flags[target], bins, joint)
-                # The chain rule: I(s; t+ | t) = I(s, t; t+) - I(t; t+).
-                conditional = _information(joint, histograms) - cir[column]
+                    cells[point] = cells[point] * bins + own[point]
+                _count(cells, flags[target], histograms, joint)
+                terms[0, shift, row, column] = _information(joint, histograms)
                 _merge_rows(joint, margin)
-                forward = _information(margin, histograms)
-                for point in range(points):
-                    cells[point] = levels[target, :points][point + offset - points]
-                _count(cells, flags[source], bins, margin)
-                mcir[shift, row, column] = (forward + _information(margin, histograms)) / 2
-                ctir[shift, row, column] = conditional - mcir[shift, row, column]
+                terms[1, shift, row, column] = _information(margin, histograms)
+                if shift or opposite[row, column] < 0:
+                    _rotate(own, points - offset, cells)
+                    _count(cells, flags[source], histograms, margin)
+                    terms[2, shift, row, column] = _information(margin, histograms)
 
 
-@compiled
-def _count(cells: Ints, flags: Ints, bins: int, histogram: Ints) -> None:
+@inlined
+def _rotate(levels: Ints, offset: int, rotated: Ints) -> None:
+    for point in range(offset):
+        rotated[point] = item(levels, len(levels) - offset + point)
+    later = rotated[offset:]
+    for point in range(len(later)):
+        later[point] = levels[point]
+
+
+@in_place
+def _count(cells: Ints, flags: Ints, histograms: _Histograms, histogram: Ints) -> None:
+    recent, fills, bins = histograms.recent, histograms.fills, histograms.bins
     for row in range(len(histogram)):
-        for column in range(0, histogram.shape[1], LANES):
-            store(histogram, (row, column), filled(np.uint16(0), LANES))
+        for column in range(histogram.shape[1]):
+            histogram[row, column] = 0
     for point, cell in enumerate(cells):
-        for column in range(0, histogram.shape[1], LANES):
+        for column in range(0, recent.shape[1], LANES):
             future = load(flags, (point + 1) * bins + column, LANES)
-            store(histogram, (cell, column), load(histogram, (cell, column), LANES) + future)
+            store(recent, (cell, column), load(recent, (cell, column), LANES) + future)
+        fills[cell] += 1
+        if fills[cell] == FULL:
+            _move_on(np.uint64(cell), recent, fills, histogram)
+    for row in range(len(histogram)):
+        _move_on(np.uint64(row), recent, fills, histogram)
+
+
+@inlined
+def _move_on(row: np.uint64, recent: Ints, fills: Ints, histogram: Ints) -> None:
+    for column in range(recent.shape[1]):
+        histogram[row, column] += recent[row, column]
+        recent[row, column] = 0
+    fills[row] = 0
 
 
 @inlined
@@ -139,7 +172,7 @@ def _merge_rows(joint: Ints, margin: Ints) -> None:
             store(margin, (row, column), total)
 
 
-@compiled
+@in_place
 def _information(histogram: Ints, histograms: _Histograms) -> float:
     """The mutual information between the present cell and the future bin, in bits, averaged over the lags."""
     weighted, bins, lags, points = (
@@ -217,5 +250,5 @@ INFORMATION_RATES = Estimator(
     # On average, one point for each cell of the largest histogram.
     shortest=lambda parameters: parameters.max_lag + max(16, parameters.bins**3),
     cost=_cost,
-    kernel=in_blocks(_information_rates, lambda parameters: 2 * parameters.bins + 24),
+    kernel=in_blocks(_information_rates, lambda parameters: parameters.bins + 24),
 )

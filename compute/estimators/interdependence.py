@@ -10,9 +10,10 @@ from compute.arrays import Floats, Ints
 from compute.estimators.blocks import in_blocks
 from compute.estimators.description import Estimator, Kind, Output, Pairs, Preset
 from compute.estimators.embedding import rotated_sources
-from compute.estimators.lanes import aligned_zeros, bits_above, filled, load, lowest_bit, store
+from compute.estimators.lanes import aligned_zeros, filled, item, load, store, total
+from compute.estimators.selection import Selection, choose_smallest, empty_selection
 from compute.frozen import Frozen
-from compute.jit import ZERO, compiled, inlined
+from compute.jit import ZERO, in_place, inlined
 
 LANES = 16
 LIST_BYTES = 32 * 2**20
@@ -73,7 +74,7 @@ class _Space(NamedTuple):
     theiler: int
     distances: Floats
     """From one point to all, padded to whole lanes."""
-    nearest: Floats
+    selection: Selection
 
 
 def _interdependence(
@@ -84,9 +85,8 @@ def _interdependence(
     points, count = kept.shape[1] - parameters.unused, parameters.neighbors
     series, sources, targets = _aligned(kept, pairs, parameters.shift)
     distances = aligned_zeros((-(-points // LANES) * LANES,))
-    space = _Space(
-        parameters.dimension, parameters.delay, points, parameters.theiler, distances, np.empty(count)
-    )
+    selection = empty_selection(len(distances), count)
+    space = _Space(parameters.dimension, parameters.delay, points, parameters.theiler, distances, selection)
     lists = np.empty((len(series), points, count), np.uint16)
     _list_neighbors(series, space, lists)
     parts = []
@@ -112,14 +112,14 @@ def _aligned(kept: Floats, pairs: Pairs, shift: int) -> tuple[Floats, Ints, Ints
     return np.ascontiguousarray(np.pad(kept, ((0, 0), (0, LANES)))), sources, targets
 
 
-@compiled
+@in_place
 def _list_neighbors(series: Floats, space: _Space, lists: Ints) -> None:
     for row in range(len(series)):
         for point in range(space.points):
             _search(series[row], point, ZERO, space, lists[row, point])
 
 
-@compiled
+@in_place
 def _rotate_lists(
     series: Floats, lists: Ints, rows: Ints, offsets: Ints, space: _Space, rotated: Ints
 ) -> None:
@@ -145,54 +145,45 @@ def _measure(series: Floats, point: int, space: _Space) -> None:
         squares = filled(0.0, LANES)
         for coordinate in range(space.dimension):
             lag = coordinate * space.delay
-            gap = load(series, other + lag, LANES) - series[np.uint64(point + lag)]
+            gap = load(series, other + lag, LANES) - item(series, point + lag)
             squares = squares + gap * gap
         store(space.distances, other, squares)
 
 
-@compiled
+@in_place
 def _search(series: Floats, point: int, offset: int, space: _Space, found: Ints) -> None:
     """The neighbours of `point` outside its Theiler window as rotated. The earlier wins a tie."""
-    distances, nearest, points, last = space.distances, space.nearest, space.points, len(found) - 1
+    distances, points = space.distances, space.points
     _measure(series, point, space)
     moved = (point + offset) % points
     for other in range(max(0, moved - space.theiler), min(points, moved + space.theiler + 1)):
         distances[other - offset + (points if other < offset else 0)] = np.inf
     for other in range(points, len(distances)):
         distances[other] = np.inf
-    for rank in range(len(found)):
-        nearest[rank] = np.inf
-    for first in range(0, len(distances), LANES):
-        closer = bits_above(filled(nearest[last], LANES), load(distances, first, LANES))
-        while closer:
-            other, rank = first + lowest_bit(closer), last
-            closer = closer & (closer - np.uint64(1))
-            if distances[other] < nearest[last]:
-                while rank and nearest[rank - 1] > distances[other]:
-                    nearest[rank], found[rank] = nearest[rank - 1], found[rank - 1]
-                    rank -= 1
-                nearest[rank], found[rank] = distances[other], other
+    choose_smallest(distances, space.selection, found)
 
 
-@compiled
+@in_place
 def _compare(series: Floats, lists: Ints, rotated: Ints, targets: Ints, space: _Space, sums: Floats) -> None:
     """Add up the terms of S and H in `sums[2, target, source]`."""
     distances, points, count = space.distances, space.points, lists.shape[2]
     for column, target in enumerate(targets):
         for point in range(points):
             _measure(series[target], point, space)
-            own = everywhere = 0.0
+            for other in range(points, len(distances)):
+                distances[other] = 0
+            own, everywhere = 0.0, filled(0.0, LANES)
             for rank in range(count):
                 own += distances[lists[target, point, rank]]
-            for other in range(points):
-                everywhere += distances[other]
-            everywhere *= count / (points - 1)
+            for other in range(0, len(distances), LANES):
+                everywhere = everywhere + load(distances, other, LANES)
+            by_chance = total(everywhere) * count / (points - 1)
             for source in range(rotated.shape[1]):
                 conditional = 0.0
                 for rank in range(count):
                     conditional += distances[rotated[point, source, rank]]
                 sums[0, column, source] += own / conditional
-                sums[1, column, source] += math.log(everywhere / conditional)
+                sums[1, column, source] += math.log(by_chance / conditional)
 
 
 def _shortest(parameters: InterdependenceParameters) -> int:

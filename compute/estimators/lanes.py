@@ -7,6 +7,7 @@ has. The second operand may be a scalar. Arrays must be C-contiguous, and indice
 
 import operator
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -35,8 +36,18 @@ def load(array: NDArray[Any], index: Index, count: int) -> Lanes:
     return _run(array, index, count).copy()
 
 
+def item(array: NDArray[Any], index: Index) -> Any:
+    """`array[index]`, without the instructions that would allow for a negative index."""
+    return _run(array, index, 1)[0]
+
+
 def store(array: NDArray[Any], index: Index, lanes: Lanes) -> None:
     _run(array, index, len(lanes))[:] = lanes
+
+
+def gather(array: NDArray[Any], start: int, indices: Lanes) -> Lanes:
+    """The elements of a one-dimensional array at unsigned `indices`, counted from `start`."""
+    return np.asarray(array[start:][indices])
 
 
 def filled(value: Any, count: int) -> Lanes:
@@ -67,9 +78,18 @@ def add_product(total: Lanes, first: Lanes, second: Any) -> Lanes:
     return np.asarray(total + first * second)
 
 
+def total(lanes: Lanes) -> float:
+    """The sum of float lanes, from the first to the last."""
+    return float(np.cumsum(lanes)[-1])
+
+
 def lowest_bit(word: np.uint64) -> int:
     """The place of a word's lowest set bit, or 64 if it has none."""
     return (int(word) & -int(word)).bit_length() - 1 if word else 64
+
+
+def without_lowest_bit(word: np.uint64) -> np.uint64:
+    return np.uint64(int(word) & (int(word) - 1))
 
 
 def count_bits(word: np.uint64) -> int:
@@ -116,8 +136,8 @@ def _spread(context: Any, builder: Any, value: Any, given: Any, kind: _LanesType
     return builder.shuffle_vector(first, blank, ir.Constant(ir.VectorType(cgutils.int32_t, kind.count), None))
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any, kind: _LanesType) -> Any:
-    array_type, index_type = signature.args[:2]
+def _address(context: Any, builder: Any, argument_types: Any, arguments: Any, kind: _LanesType) -> Any:
+    array_type, index_type = argument_types[:2]
     array = context.make_array(array_type)(context, builder, arguments[0])
     if isinstance(index_type, types.BaseTuple):
         given = list(zip(cgutils.unpack_tuple(builder, arguments[1]), index_type, strict=True))
@@ -137,7 +157,13 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any, kind: _
 
 @_declare(load, lambda array, index, count: _counted(array.dtype, count), types.Array, types.Any, types.Any)
 def _load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.load(_address(context, builder, signature, arguments, signature.return_type), align=1)
+    return builder.load(_address(context, builder, signature.args, arguments, signature.return_type), align=1)
+
+
+@_declare(item, lambda array, index: array.dtype, types.Array, types.Any)
+def _item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    address = _address(context, builder, signature.args, arguments, _LanesType(signature.return_type, 1))
+    return builder.load(builder.bitcast(address, context.get_value_type(signature.return_type).as_pointer()))
 
 
 @_declare(
@@ -146,8 +172,29 @@ def _load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     *(types.Array, types.Any, _LanesType),
 )
 def _store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    builder.store(arguments[2], _address(context, builder, signature, arguments, signature.args[2]), align=1)
+    builder.store(
+        arguments[2], _address(context, builder, signature.args, arguments, signature.args[2]), align=1
+    )
     return context.get_dummy_value()
+
+
+@_declare(
+    gather,
+    lambda array, start, indices: _LanesType(array.dtype, indices.count),
+    types.Array,
+    types.intp,
+    _LanesType,
+)
+def _gather(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    # Lane by lane, since the gather instructions are slower than that on many processors.
+    single = signature.return_type.dtype(signature.args[0], types.intp)
+    lanes = ir.Constant(context.get_value_type(signature.return_type), ir.Undefined)
+    for lane in map(cgutils.int32_t, range(signature.return_type.count)):
+        index = builder.add(
+            arguments[1], builder.zext(builder.extract_element(arguments[2], lane), cgutils.intp_t)
+        )
+        lanes = builder.insert_element(lanes, _item(context, builder, single, (arguments[0], index)), lane)
+    return lanes
 
 
 @_declare(filled, lambda value, count: _counted(types.unliteral(value), count), types.Number, types.Any)
@@ -211,6 +258,11 @@ def _bits_above(builder: Any, dtype: Any, first: Any, second: Any) -> Any:
     return builder.zext(bits, ir.IntType(64))
 
 
+def _total(builder: Any, _dtype: Any, lanes: Any) -> Any:
+    each = (builder.extract_element(lanes, cgutils.int32_t(lane)) for lane in range(lanes.type.count))
+    return reduce(builder.fadd, each)
+
+
 _lanewise(operator.add, 2, _instruction("add", "fadd"))
 _lanewise(operator.sub, 2, _instruction("sub", "fsub"))
 _lanewise(operator.mul, 2, _instruction("mul", "fmul"))
@@ -224,12 +276,18 @@ _lanewise(smaller, 2, lambda builder, dtype, a, b: builder.select(_above(builder
 _lanewise(larger, 2, lambda builder, dtype, a, b: builder.select(_above(builder, dtype, a, b), a, b))
 _lanewise(ones_above, 2, _ones_above, lambda kind: _LanesType(types.int64, kind.count))
 _lanewise(bits_above, 2, _bits_above, lambda _kind: types.uint64)
+_lanewise(total, 1, _total, lambda kind: kind.dtype)
 _lanewise(add_product, 3, lambda builder, dtype, c, a, b: _intrinsic(builder, "fmuladd", dtype, a, b, c))
 
 
 @_declare(lowest_bit, lambda word: types.int64, types.uint64)
 def _lowest_bit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
     return builder.cttz(arguments[0], cgutils.false_bit)
+
+
+@_declare(without_lowest_bit, lambda word: types.uint64, types.uint64)
+def _without_lowest_bit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+    return builder.and_(arguments[0], builder.sub(arguments[0], arguments[0].type(1)))
 
 
 @_declare(count_bits, lambda word: types.int64, types.uint64)

@@ -7,8 +7,8 @@ other pairs were computed with it.
 import numpy as np
 
 from compute.arrays import Floats
-from compute.estimators.lanes import add_product, load, store
-from compute.jit import compiled, inlined
+from compute.estimators.lanes import Lanes, add_product, load, store
+from compute.jit import in_place, inlined
 
 WIDTH = 12
 """A table has a multiple of this many columns."""
@@ -17,8 +17,11 @@ STRETCH = 64
 DEPENDENT = 1e-11
 """A regressor of which less than this share is new, by sum of squares, is taken to add nothing."""
 
+Row = tuple[Lanes, Lanes]
+"""Twelve columns as eight and four: LLVM keeps only vectors of a power of two in registers."""
 
-@compiled
+
+@in_place
 def cross_products(left: Floats, right: Floats, offset: int, products: Floats) -> None:
     """Set `products[i, j]` to the sum over n of `left[n - offset, i] * right[n, j]`, rotating `left`."""
     for row in range(products.shape[0]):
@@ -37,20 +40,30 @@ def cross_products(left: Floats, right: Floats, offset: int, products: Floats) -
 def _add_products(
     left: Floats, right: Floats, start: int, end: int, back: int, corner: tuple[int, int], products: Floats
 ) -> None:
+    """Four rows by twelve columns of sums, which fill the registers of AVX2."""
     row, column = corner
-    first, second = load(products, (row, column), WIDTH), load(products, (row + 1, column), WIDTH)
-    third, fourth = load(products, (row + 2, column), WIDTH), load(products, (row + 3, column), WIDTH)
+    first, second = _load_row(products, row, column), _load_row(products, row + 1, column)
+    third, fourth = _load_row(products, row + 2, column), _load_row(products, row + 3, column)
     for time in range(start, end):
-        values, partner = load(right, (time, column), WIDTH), np.uint64(time - back)
-        first = add_product(first, values, left[partner, row])
-        second = add_product(second, values, left[partner, row + 1])
-        third = add_product(third, values, left[partner, row + 2])
-        fourth = add_product(fourth, values, left[partner, row + 3])
+        values, factors = _load_row(right, time, column), left[np.uint64(time - back), row:]
+        first, second = _add_row(first, values, factors[0]), _add_row(second, values, factors[1])
+        third, fourth = _add_row(third, values, factors[2]), _add_row(fourth, values, factors[3])
     for step, sums in enumerate((first, second, third, fourth)):
-        store(products, (row + step, column), sums)
+        store(products, (row + step, column), sums[0])
+        store(products, (row + step, column + 8), sums[1])
 
 
-@compiled
+@inlined
+def _load_row(table: Floats, row: int, column: int) -> Row:
+    return load(table, (row, column), 8), load(table, (row, column + 8), 4)
+
+
+@inlined
+def _add_row(sums: Row, values: Row, factor: float) -> Row:
+    return add_product(sums[0], values[0], factor), add_product(sums[1], values[1], factor)
+
+
+@in_place
 def eliminate(gram: Floats, size: float) -> int:
     """Gaussian elimination on the upper triangle of the products of some regressors and, last, a response.
 

@@ -1,9 +1,7 @@
 """Kraskov's neighbour counts, with the work on a target shared by all of its sources.
 
-No point can be nearer in the joint space than it is in the target's past. So the other points are listed in
-shells of growing distance in that past, each only when it is needed, and a group of sources, one to a lane,
-stops at the first shell that holds its whole reach. Shells are cut on samples rounded to 16 bits, with a
-margin for the rounding. Every distance that is counted is computed in double precision.
+No point can be nearer in the joint space than in the target's past. So a group of sources, one to a lane,
+goes through the candidates in the order of that distance, and stops as soon as the rest lie beyond its reach.
 """
 
 from typing import NamedTuple
@@ -11,66 +9,46 @@ from typing import NamedTuple
 import numpy as np
 
 from compute.arrays import Floats, Ints
+from compute.estimators.candidates import (
+    CHUNK,
+    Candidates,
+    Target,
+    coarse_targets,
+    empty_candidates,
+    extend,
+    survey,
+)
 from compute.estimators.lanes import (
     Lanes,
     aligned_zeros,
     bits_above,
-    count_bits,
     filled,
+    item,
     larger,
     load,
-    lowest_bit,
     ones_above,
     smaller,
     store,
 )
 from compute.estimators.transfer import Layout
-from compute.jit import compiled, inlined
+from compute.jit import ZERO, in_place, inlined
 
 LANES = 4
-WORD = 64
+LINE = 8
+"""How many sources share a cache line."""
 HELD = 4
 """How many of the nearest distances one pass keeps in registers."""
-COARSE_RANGE = 16_000
-UNREACHABLE = 2**15 - 1
-"""More than any coarse distance."""
-FIRST_SHELL = 48
-"""About how many points the innermost shell should hold."""
 GROWTH = 1.4
-MOST_SHELLS = 64
+"""By how much the search widens when its candidates run out."""
 
-
-class _Target(NamedTuple):
-    samples: Floats
-    coarse: Ints
-    step: float
-    """What one coarse unit is worth."""
-
-
-class _Shells(NamedTuple):
-    """The points around one point of the target, shell by shell."""
-
-    coarse: Ints
-    """Every point's coarse distance in the past, in time order."""
-    listed: Ints
-    """A bit for each point that is in a shell already."""
-    points: Ints
-    past: Floats
-    future: Floats
-    """Distances in past and future together."""
-    ends: Ints
-    """Shell s is `ends[s]` to `ends[s + 1]` of `points`, `past` and `future`."""
-    radii: Floats
-    """All points outside a shell are farther than this."""
+Held = tuple[Lanes, Lanes, Lanes, Lanes]
 
 
 class _Group(NamedTuple):
     """Working space for the sources in the lanes."""
 
     gaps: Floats
-    """The listed points' distances in the source."""
-    passed: Floats
-    """Joint distances that are left for the next pass."""
+    """The candidates' distances in the source."""
     nearest: Floats
     counts: Ints
 
@@ -83,180 +61,143 @@ def kraskov_sums(
     `asked` is the sources, their offsets and the targets. NaN where ties leave a point with no reach at all.
     """
     sources, offsets, targets = asked
-    words, groups = -(-layout.points // WORD), -(-len(sources) // LANES)
-    lanes = aligned_zeros((groups, len(layout.source), layout.points * LANES))
+    groups = -(-len(sources) // LANES)
+    lanes = aligned_zeros((-(-len(sources) // LINE), len(layout.source), layout.points * LINE))
     _interleave(samples, layout, sources, offsets, lanes)
-    room = layout.points + WORD
-    shells = _Shells(
-        aligned_zeros((words * WORD,), np.int16),
-        np.empty(words, np.uint64),
-        np.empty(room, np.uint32),
-        np.empty(room),
-        np.empty(room),
-        np.zeros(MOST_SHELLS + 1, np.int64),
-        np.empty(MOST_SHELLS),
-    )
+    candidates = empty_candidates(layout.points)
     group = _Group(
-        aligned_zeros((room * LANES,)),
-        aligned_zeros((room * LANES,)),
+        aligned_zeros((len(candidates.points) * LANES,)),
         aligned_zeros((-(-neighbors // HELD) * HELD * LANES,)),
-        aligned_zeros((3, LANES), np.int64),
+        aligned_zeros((3 * LANES,), np.int64),
     )
     # psi(n + 1) is the n-th harmonic number less a constant, which cancels.
     harmonics = np.concatenate([[0], np.cumsum(1 / np.arange(1, layout.points))])
-    steps = np.abs(samples[targets]).max(axis=1) / COARSE_RANGE
-    coarse = np.pad(np.rint(samples[targets] / steps[:, None]).astype(np.int16), ((0, 0), (0, WORD)))
     sums = np.zeros((len(targets), groups * LANES))
-    for column, row in enumerate(targets):
-        target = _Target(samples[row], coarse[column], steps[column])
-        _sum_target(target, lanes, layout, (theiler, neighbors), shells, group, harmonics, sums[column])
+    for target, totals in zip(coarse_targets(samples[targets]), sums, strict=True):
+        _sum_target(target, lanes, layout, (theiler, neighbors), candidates, group, harmonics, totals)
     return sums.T[: len(sources)]
 
 
-@compiled
+@in_place
 def _interleave(samples: Floats, layout: Layout, sources: Ints, offsets: Ints, lanes: Floats) -> None:
-    """Fill `lanes[group, coordinate, point and lane]`. Spare lanes repeat the last source."""
-    for slot in range(len(lanes) * LANES):
+    """Fill `lanes[line, coordinate, point and lane]`. Spare lanes repeat the last source."""
+    for slot in range(len(lanes) * LINE):
         source = min(slot, len(sources) - 1)
         for coordinate, start in enumerate(layout.source):
             series = samples[sources[source], start : start + layout.points]
             for point in range(layout.points):
-                lanes[slot // LANES, coordinate, point * LANES + slot % LANES] = series[
-                    point - offsets[source]
-                ]
+                lanes[slot // LINE, coordinate, point * LINE + slot % LINE] = series[point - offsets[source]]
 
 
-@compiled
+@in_place
 def _sum_target(
-    target: _Target,
+    target: Target,
     lanes: Floats,
     layout: Layout,
     settings: tuple[int, int],
-    shells: _Shells,
+    candidates: Candidates,
     group: _Group,
     harmonics: Floats,
     sums: Floats,
 ) -> None:
     theiler, neighbors = settings
-    first_edge = COARSE_RANGE / 16
+    kth, usual = (neighbors - 1) * LANES, 0.5
+    plain = len(layout.source) == 1 and neighbors <= HELD
     for point in range(layout.points):
-        _survey(target.coarse, layout, point, theiler, shells.coarse, shells.listed)
-        edge, ready = first_edge, 0
-        for number in range(len(lanes)):
+        survey(target, layout, point, theiler, candidates)
+        radius, listed, widest = usual, ZERO, 0.0
+        for slot in range(0, len(sums), LANES):
             for place in range(0, len(group.nearest), LANES):
                 store(group.nearest, place, filled(np.inf, LANES))
-            for shell in range(MOST_SHELLS):
-                if shell == ready:
-                    _list_shell(target, layout, point, min(int(edge), UNREACHABLE), shell, shells)
-                    edge, ready = edge * GROWTH, ready + 1
-                start, end = shells.ends[shell], shells.ends[shell + 1]
-                _measure_gaps(lanes, number, point, shells.points, start, end, group.gaps)
-                _keep_nearest(shells.future, start, end, group.gaps, group.passed, group.nearest)
-                reach = load(group.nearest, (neighbors - 1) * LANES, LANES)
-                if not bits_above(reach, shells.radii[shell]):
-                    break
-            _count_inside(reach, shells.past, shells.future, group.gaps, end, group.counts)
+            done = ZERO
+            while bits_above(load(group.nearest, kth, LANES), item(candidates.floors, done)):
+                if done == listed:
+                    listed = extend(target, layout, point, radius, listed, candidates)
+                    radius = radius * GROWTH + target.step
+                elif plain:  # a copy from which the compiler drops the other cases
+                    done = _advance(lanes, slot, point, (done, listed), kth, candidates, group, True)
+                else:
+                    done = _advance(lanes, slot, point, (done, listed), kth, candidates, group, False)
+            _count_inside(load(group.nearest, kth, LANES), candidates, done, group)
             for lane in range(LANES):
-                past, future, sourced = group.counts[0, lane], group.counts[1, lane], group.counts[2, lane]
-                term = harmonics[neighbors - 1] + harmonics[past] - harmonics[future] - harmonics[sourced]
-                reached = group.nearest[(neighbors - 1) * LANES + lane] > 0
-                sums[number * LANES + lane] += term if reached else np.nan
-        first_edge = max(4.0, first_edge * ((FIRST_SHELL + 8) / (shells.ends[1] + 8)) ** 0.1)
-        first_edge = min(first_edge, UNREACHABLE)
+                reach = item(group.nearest, kth + lane)
+                past = item(harmonics, item(group.counts, lane))
+                future = item(harmonics, item(group.counts, LANES + lane))
+                sourced = item(harmonics, item(group.counts, 2 * LANES + lane))
+                sums[slot + lane] += harmonics[neighbors - 1] + past - future - sourced if reach else np.nan
+                widest = max(widest, reach)
+        usual = (usual + widest) / 2
 
 
 @inlined
-def _survey(coarse: Ints, layout: Layout, point: int, theiler: int, distances: Ints, listed: Ints) -> None:
-    """Find every point's coarse distance from `point`, and empty the shells."""
-    for word in range(len(listed)):
-        distance = filled(np.int16(0), WORD)
-        for start in layout.past:
-            distance = larger(distance, abs(load(coarse, start + word * WORD, WORD) - coarse[start + point]))
-        store(distances, word * WORD, distance)
-        listed[word] = 0
-    for other in range(max(0, point - theiler), min(layout.points, point + theiler + 1)):
-        distances[other] = UNREACHABLE
-    for other in range(layout.points, len(distances)):
-        distances[other] = UNREACHABLE
+def _advance(
+    lanes: Floats,
+    slot: int,
+    point: int,
+    span: tuple[int, int],
+    kth: int,
+    candidates: Candidates,
+    group: _Group,
+    plain: bool,
+) -> int:
+    """Take chunks from a span of candidates until the rest cannot matter, and give the place reached."""
+    done, listed = span
+    nearest = _load_held(group.nearest, ZERO)
+    own = _coordinate(lanes, slot, ZERO, point)
+    while True:
+        for step in range(CHUNK):
+            place = done + step
+            other = item(candidates.points, place)
+            gap = abs(own - _coordinate(lanes, slot, ZERO, other))
+            for coordinate in range(1, 1 if plain else lanes.shape[1]):
+                earlier = _coordinate(lanes, slot, coordinate, point)
+                gap = larger(gap, abs(earlier - _coordinate(lanes, slot, coordinate, other)))
+            store(group.gaps, place * LANES, gap)
+            nearest, passed = _insert(nearest, larger(gap, item(candidates.future, place)))
+            for held in range(HELD * LANES, 0 if plain else len(group.nearest), HELD * LANES):
+                farther, passed = _insert(_load_held(group.nearest, held), passed)
+                _store_held(group.nearest, held, farther)
+        _store_held(group.nearest, ZERO, nearest)
+        done += CHUNK
+        if done == listed or not bits_above(load(group.nearest, kth, LANES), item(candidates.floors, done)):
+            return done
 
 
 @inlined
-def _list_shell(target: _Target, layout: Layout, point: int, edge: int, shell: int, shells: _Shells) -> None:
-    """List the points whose coarse distance is under `edge` and that no earlier shell holds."""
-    start = end = shells.ends[shell]
-    for word in range(len(shells.listed)):
-        inside = bits_above(filled(np.int16(edge), WORD), load(shells.coarse, word * WORD, WORD))
-        fresh = inside ^ shells.listed[word]
-        shells.listed[word] = inside
-        place, end = end, end + count_bits(fresh)
-        # Writing four at a time, needed or not, spares most of the branches that cannot be predicted.
-        while True:
-            for spare in range(4):
-                shells.points[np.uint64(place + spare)] = word * WORD + lowest_bit(fresh)
-                fresh = fresh & (fresh - np.uint64(bool(fresh)))
-            place += 4
-            if not fresh:
-                break
-    shells.ends[shell + 1] = end
-    shells.radii[shell] = (edge - 2) * target.step if edge < UNREACHABLE else np.inf
-    samples = target.samples
-    for place in range(start, end):
-        shells.past[np.uint64(place)] = 0
-    for lag in layout.past:
-        own = samples[lag + point]
-        for place in range(start, end):
-            at = np.uint64(place)
-            shells.past[at] = max(shells.past[at], abs(samples[np.uint64(lag + shells.points[at])] - own))
-    own = samples[layout.future + point]
-    for place in range(start, end):
-        at = np.uint64(place)
-        shells.future[at] = max(
-            shells.past[at], abs(samples[np.uint64(layout.future + shells.points[at])] - own)
-        )
+def _coordinate(lanes: Floats, slot: int, coordinate: int, point: int) -> Lanes:
+    return load(lanes, (slot // LINE, coordinate, int(point) * LINE + slot % LINE), LANES)
 
 
 @inlined
-def _measure_gaps(
-    lanes: Floats, number: int, point: int, points: Ints, start: int, end: int, gaps: Floats
-) -> None:
-    for coordinate in range(lanes.shape[1]):
-        own = load(lanes, (number, coordinate, point * LANES), LANES)
-        for place in range(start, end):
-            gap = abs(load(lanes, (number, coordinate, points[np.uint64(place)] * LANES), LANES) - own)
-            store(gaps, place * LANES, larger(gap, load(gaps, place * LANES, LANES)) if coordinate else gap)
+def _insert(held: Held, distance: Lanes) -> tuple[Held, Lanes]:
+    """Sort `distance` into `held` without a branch, and give also what falls off the end."""
+    first, distance = smaller(held[0], distance), larger(held[0], distance)
+    second, distance = smaller(held[1], distance), larger(held[1], distance)
+    third, distance = smaller(held[2], distance), larger(held[2], distance)
+    return (first, second, third, smaller(held[3], distance)), larger(held[3], distance)
 
 
 @inlined
-def _keep_nearest(
-    future: Floats, start: int, end: int, gaps: Floats, passed: Floats, nearest: Floats
-) -> None:
-    """Merge a shell's joint distances into the sorted `nearest`, with no branch that depends on them."""
-    for held in range(0, len(nearest), HELD * LANES):
-        first, second = load(nearest, held, LANES), load(nearest, held + LANES, LANES)
-        third, fourth = load(nearest, held + 2 * LANES, LANES), load(nearest, held + 3 * LANES, LANES)
-        for place in range(start, end):
-            if held:
-                distance = load(passed, place * LANES, LANES)
-            else:
-                distance = larger(load(gaps, place * LANES, LANES), future[np.uint64(place)])
-            first, distance = smaller(first, distance), larger(first, distance)
-            second, distance = smaller(second, distance), larger(second, distance)
-            third, distance = smaller(third, distance), larger(third, distance)
-            if held + HELD * LANES < len(nearest):
-                store(passed, place * LANES, larger(fourth, distance))
-            fourth = smaller(fourth, distance)
-        for place, distance in enumerate((first, second, third, fourth)):
-            store(nearest, held + place * LANES, distance)
+def _load_held(nearest: Floats, start: int) -> Held:
+    first, second = load(nearest, start, LANES), load(nearest, start + LANES, LANES)
+    return first, second, load(nearest, start + 2 * LANES, LANES), load(nearest, start + 3 * LANES, LANES)
 
 
 @inlined
-def _count_inside(reach: Lanes, past: Floats, future: Floats, gaps: Floats, end: int, counts: Ints) -> None:
+def _store_held(nearest: Floats, start: int, held: Held) -> None:
+    for place, distances in enumerate(held):
+        store(nearest, start + place * LANES, distances)
+
+
+@inlined
+def _count_inside(reach: Lanes, candidates: Candidates, end: int, group: _Group) -> None:
     in_past = in_future = in_source = filled(np.int64(0), LANES)
-    for place in range(end):
-        inside = ones_above(reach, past[place])
-        in_past = in_past + inside
-        in_future = in_future + ones_above(reach, future[place])
-        in_source = in_source + (inside & ones_above(reach, load(gaps, place * LANES, LANES)))
-    store(counts, (0, 0), in_past)
-    store(counts, (1, 0), in_future)
-    store(counts, (2, 0), in_source)
+    for start in range(0, end, CHUNK):
+        for step in range(CHUNK):
+            past, future = item(candidates.past, start + step), item(candidates.future, start + step)
+            sourced = larger(filled(past, LANES), load(group.gaps, (start + step) * LANES, LANES))
+            in_past = in_past + ones_above(reach, past)
+            in_future = in_future + ones_above(reach, future)
+            in_source = in_source + ones_above(reach, sourced)
+    for place, counts in enumerate((in_past, in_future, in_source)):
+        store(group.counts, place * LANES, counts)

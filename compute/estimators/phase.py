@@ -9,9 +9,13 @@ from compute.arrays import Floats, Ints
 from compute.estimators.blocks import in_blocks, opposites
 from compute.estimators.description import Estimator, Kind, Output, Pairs, Preset
 from compute.estimators.embedding import rotation
-from compute.estimators.phase_model import FEWEST_POINTS, Phases, directions
+from compute.estimators.lanes import add_product, filled, load, total
+from compute.estimators.phase_model import FEWEST_POINTS, directions
+from compute.estimators.phase_sums import Phases
 from compute.frozen import Frozen
-from compute.jit import compiled
+from compute.jit import ZERO, in_place, inlined
+
+LANES = 8
 
 
 class PhaseParameters(Frozen):
@@ -37,7 +41,7 @@ def _phase(samples: Floats, pairs: Pairs, parameters: PhaseParameters) -> dict[s
     opposite = opposites(pairs)
     coherence = np.empty((pairs.shifts + 1, len(pairs.sources), len(pairs.targets)))
     _coherences(phases, pairs.sources, pairs.targets, opposite, coherence)
-    wanted = (coherence <= parameters.max_coherence).view(np.uint8)
+    wanted = coherence <= parameters.max_coherence
     return {
         "coherence": coherence,
         "direction": directions(phases, pairs.sources, pairs.targets, opposite, wanted),
@@ -56,7 +60,7 @@ def _hilbert_phases(samples: Floats, trim: float) -> Phases:
     return phases
 
 
-@compiled
+@in_place
 def _unwrap(phases: Phases) -> None:
     """Unwrap the angles in place, and scale the analytic signal to their cosines and sines."""
     angles, cosines, sines = phases
@@ -71,10 +75,9 @@ def _unwrap(phases: Phases) -> None:
             sines[channel, time] = sines[channel, time] / size if size else math.sin(angle)
 
 
-@compiled
+@in_place
 def _coherences(phases: Phases, sources: Ints, targets: Ints, opposite: Ints, values: Floats) -> None:
-    _, cosines, sines = phases
-    length = cosines.shape[1]
+    length = phases.cosines.shape[1]
     for row, source in enumerate(sources):
         for column, target in enumerate(targets):
             other = opposite[row, column]
@@ -82,12 +85,29 @@ def _coherences(phases: Phases, sources: Ints, targets: Ints, opposite: Ints, va
                 if shift == 0 and 0 <= other < row * len(targets) + column:
                     values[0, row, column] = values[0, other // len(targets), other % len(targets)]
                     continue
-                offset, real, imaginary = rotation(shift, len(values) - 1, length), 0.0, 0.0
-                for time in range(length):
-                    cosine, sine = cosines[source, time - offset], sines[source, time - offset]
-                    real += cosine * cosines[target, time] + sine * sines[target, time]
-                    imaginary += sine * cosines[target, time] - cosine * sines[target, time]
-                values[shift, row, column] = min(1.0, math.hypot(real, imaginary) / length)
+                offset = rotation(shift, len(values) - 1, length)
+                wrapped = _sum_differences(phases, (source, length - offset), (target, ZERO), offset)
+                straight = _sum_differences(phases, (source, ZERO), (target, offset), length - offset)
+                values[shift, row, column] = min(1.0, abs(wrapped + straight) / length)
+
+
+@inlined
+def _sum_differences(phases: Phases, a: tuple[int, int], b: tuple[int, int], count: int) -> complex:
+    """The sum of exp(i (a - b)) over `count` times, where a and b are each a channel and its first time."""
+    _, cosines, sines = phases
+    # Ahead and behind are summed apart, so that swapping a and b changes nothing but a sign.
+    real = ahead = behind = filled(0.0, LANES)
+    for step in range(0, count - LANES + 1, LANES):
+        first, second = (a[0], a[1] + step), (b[0], b[1] + step)
+        cosine, sine = load(cosines, first, LANES), load(sines, first, LANES)
+        other_cosine, other_sine = load(cosines, second, LANES), load(sines, second, LANES)
+        real = add_product(add_product(real, cosine, other_cosine), sine, other_sine)
+        ahead, behind = add_product(ahead, sine, other_cosine), add_product(behind, cosine, other_sine)
+    result = complex(total(real), total(ahead) - total(behind))
+    for step in range(count - count % LANES, count):
+        first, second = (a[0], a[1] + step), (b[0], b[1] + step)
+        result += complex(cosines[first], sines[first]) * complex(cosines[second], -sines[second])
+    return result
 
 
 PHASE = Estimator(
@@ -126,5 +146,5 @@ PHASE = Estimator(
     ),
     shortest=lambda parameters: math.ceil(2 * FEWEST_POINTS / (1 - 2 * parameters.trim)),
     cost=lambda parameters, length: (6e-8 * length, 5e-9 * length),
-    kernel=in_blocks(_phase, lambda _: 144),
+    kernel=in_blocks(_phase, lambda _: 128),
 )

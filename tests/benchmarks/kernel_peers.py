@@ -1,6 +1,6 @@
 """What the kernels are timed against: JIDT, statsmodels and vectorised NumPy, at the default parameters.
 
-Each peer takes standardized samples and a list of (source, target), and gives a list of values for each output.
+Each peer takes standardized samples and a list of (source, target), and gives each output's values.
 The NumPy versions do their per-channel work once, as the kernels do.
 """
 
@@ -44,7 +44,13 @@ def jidt_kernel(samples, pairs):
 
 
 def jidt_kraskov(samples, pairs):
-    properties = {"NORMALISE": "false", "DYN_CORR_EXCL": "10", "NOISE_LEVEL_TO_ADD": "0", "NUM_THREADS": "1", "k": "4"}
+    properties = {
+        "NORMALISE": "false",
+        "DYN_CORR_EXCL": "10",
+        "NOISE_LEVEL_TO_ADD": "0",
+        "NUM_THREADS": "1",
+        "k": "4",
+    }
     calculator = _jidt()[0].kraskov.TransferEntropyCalculatorKraskov()
     return {"te": _run_jidt(calculator, properties, (3, 1, 1, 1, 1), samples, pairs) / np.log(2)}
 
@@ -77,7 +83,10 @@ def numpy_information_rates(samples, pairs, bins=4, lags=50):
         return entropy(counts.sum(axis=(1, 2))) + entropy(counts.sum(axis=0)) - entropy(counts)
 
     forward, conditional = {}, {}
-    own = [information(np.bincount((p + f).ravel(), minlength=bins**2 * lags)) for p, f in zip(present, futures, strict=True)]
+    own = [
+        information(np.bincount((p + f).ravel(), minlength=bins**2 * lags))
+        for p, f in zip(present, futures, strict=True)
+    ]
     for source, target in pairs:
         cells = present[source] * bins + present[target] + futures[target]
         counts = np.bincount(cells.ravel(), minlength=bins**3 * lags).reshape(bins, bins, -1)
@@ -99,7 +108,9 @@ def numpy_phase(samples, pairs):
     for a, b in pairs:
         if a < b and coherence[a, b] <= 0.9:
             lag = min(periods[a], periods[b])
-            waves = np.vstack([powers[a], powers[b], first[a] * first[b], first[a] * first[b].conj()])[:, :-lag]
+            waves = np.vstack([powers[a], powers[b], first[a] * first[b], first[a] * first[b].conj()])[
+                :, :-lag
+            ]
             model = np.vstack([waves.real, waves.imag, np.ones(waves.shape[1])])
             steps = phases[[a, b], lag:] - phases[[a, b], :-lag]
             fit = np.linalg.solve(model @ model.T, model @ steps.T)

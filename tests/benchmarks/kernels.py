@@ -1,8 +1,8 @@
 """Time each estimator beside its peer on one core: `python -m tests.benchmarks.kernels [ESTIMATOR...]`.
 
-Ours is one call of `compute.estimate` on all pairs of 28 channels. JIDT and statsmodels work pair by pair, and are
-given a ring of 28 pairs. The two sides take turns, and each is credited with its best round of CPU time. Both
-must give the same values.
+Ours is one call of `compute.estimate` on all pairs of 28 channels. JIDT and statsmodels work pair by pair,
+and are given a ring of 28 pairs. The two sides take turns, and each is credited with its quickest call in CPU
+time. Both must give the same values.
 """
 
 import sys
@@ -72,7 +72,9 @@ def window(samples, rate, estimator):
     """One standardized window at the rate, band and length of the estimator's first preset."""
     preset = ESTIMATORS[estimator].presets[0]
     filtered = signal.sosfiltfilt(signal.butter(4, preset.band, "bandpass", fs=rate, output="sos"), samples)
-    kept = signal.resample_poly(filtered, round(preset.rate), rate, axis=1)[:, : round(preset.window * preset.rate)]
+    kept = signal.resample_poly(filtered, round(preset.rate), rate, axis=1)[
+        :, : round(preset.window * preset.rate)
+    ]
     return (kept - kept.mean(axis=1, keepdims=True)) / kept.std(axis=1, keepdims=True)
 
 
@@ -89,12 +91,17 @@ def best_seconds(work, least=0.3):
 def run(race, samples):
     """The cells of the race's row in the table."""
     parameters = {"jitter": 0} if race.estimator == "te_knn" else {}
-    sides = (lambda: compute.estimate(race.estimator, samples, **parameters), lambda: race.peer(samples, race.pairs))
+    sides = (
+        lambda: compute.estimate(race.estimator, samples, **parameters),
+        lambda: race.peer(samples, race.pairs),
+    )
     ours, theirs = (side() for side in sides)
     difference = 0
     for output, expected in theirs.items():
         found = ours[output][tuple(np.transpose(race.pairs))]
-        np.testing.assert_allclose(found, expected, rtol=0, atol=1e-7, err_msg=f"{output} against {race.peer_name}")
+        np.testing.assert_allclose(
+            found, expected, rtol=0, atol=1e-7, err_msg=f"{output} against {race.peer_name}"
+        )
         difference = max(difference, np.nanmax(np.abs(found - expected)))
     whole, peer = np.min([[best_seconds(side) for side in sides] for _ in range(ROUNDS)], axis=0)
     pair, peer_pair = whole / len(ALL_PAIRS), peer / len(race.pairs)
@@ -102,15 +109,34 @@ def run(race, samples):
     goal = f"{race.times}×" + (f" or {race.milliseconds} ms" if race.milliseconds else "")
     return (
         *(race.estimator, f"{samples.shape[1]:,}", f"{1e3 * whole:.1f}", f"{1e6 * pair:.1f}", race.peer_name),
-        *(f"{1e6 * peer_pair:,.0f}", f"{peer_pair / pair:,.0f}×", f"{difference:.0e}", goal, "met" if met else "MISSED"),
+        *(
+            f"{1e6 * peer_pair:,.0f}",
+            f"{peer_pair / pair:,.0f}×",
+            f"{difference:.0e}",
+            goal,
+            "met" if met else "MISSED",
+        ),
     )
 
 
 def main(names):
     name, samples, rate = recording()
-    headings = ("estimator", "samples", "ms/window", "µs/pair", "peer", "µs/pair", "ratio", "differ", "goal", "")
+    headings = (
+        "estimator",
+        "samples",
+        "ms/window",
+        "µs/pair",
+        "peer",
+        "µs/pair",
+        "ratio",
+        "differ",
+        "goal",
+        "",
+    )
     processor = numba.config.CPU_NAME or get_host_cpu_name()
-    table = Table(*headings, title=f"{CHANNELS} channels of {name}, one core, compiled for {processor}", box=None)
+    table = Table(
+        *headings, title=f"{CHANNELS} channels of {name}, one core, compiled for {processor}", box=None
+    )
     with threadpool_limits(1):
         for race in RACES:
             if not names or race.estimator in names:

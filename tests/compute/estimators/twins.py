@@ -1,4 +1,4 @@
-"""Each measure written straight from its definition, for one pair at a time. They share no code with the kernels.
+"""Each measure straight from its definition, one pair at a time, sharing no code with the kernels.
 
 Each takes the source, the target, the parameters, and `rotate`, which it applies to the source's points.
 """
@@ -62,7 +62,9 @@ def te_knn(source, target, p, rotate):
     *spaces, joint = four_spaces(source, target, p, rotate)
     reach = np.sort(joint, axis=1)[:, p.neighbors - 1, None]
     past, future, sourced = (digamma((space < reach).sum(axis=1) + 1) for space in spaces)
-    return {"te": np.mean(digamma(p.neighbors) + past - future - sourced) / np.log(2) if reach.all() else np.nan}
+    return {
+        "te": np.mean(digamma(p.neighbors) + past - future - sourced) / np.log(2) if reach.all() else np.nan
+    }
 
 
 def granger(source, target, p, rotate):
@@ -91,7 +93,11 @@ def information_rates(source, target, p, rotate):
     t, *t_later = with_futures(target).T
     mcir = np.mean([mutual(s, later) for later in t_later] + [mutual(t, later) for later in s_later])
     conditional = [entropy(s, t) + entropy(later, t) - entropy(s, later, t) - entropy(t) for later in t_later]
-    return {"cir": np.mean([mutual(t, later) for later in t_later]), "mcir": mcir, "ctir": np.mean(conditional) - mcir}
+    return {
+        "cir": np.mean([mutual(t, later) for later in t_later]),
+        "mcir": mcir,
+        "ctir": np.mean(conditional) - mcir,
+    }
 
 
 def phase(source, target, p, rotate):
@@ -125,7 +131,9 @@ def interdependence(source, target, p, rotate):
 
     distances, own = neighbors(target, times)
     _, borrowed = neighbors(source, rotate(times + p.shift))
-    nearest, conditional = (np.take_along_axis(distances, chosen, 1).mean(axis=1) for chosen in (own, borrowed))
+    nearest, conditional = (
+        np.take_along_axis(distances, chosen, 1).mean(axis=1) for chosen in (own, borrowed)
+    )
     if not conditional.all():
         return {"s": np.nan, "h": np.nan}
     everywhere = distances.sum(axis=1) / (len(times) - 1)
