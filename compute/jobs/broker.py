@@ -115,9 +115,12 @@ class Broker:
             task_default_queue=queue,
             task_ignore_result=True,
             task_publish_retry=False,
-            # With these a worker takes a chunk only when it can begin it. What is lost, the runner sends again.
             task_acks_late=True,
-            worker_prefetch_multiplier=1,
+            # A worker takes a chunk only when it can begin it. A prefetch limit would do that too, but each
+            # acknowledgement that fails in an outage uses up one of its places for good.
+            worker_disable_prefetch=True,
+            worker_prefetch_multiplier=0,
+            worker_enable_prefetch_count_reduction=False,
             worker_cancel_long_running_tasks_on_connection_loss=False,
             worker_enable_remote_control=False,
             worker_lost_wait=1,

@@ -102,8 +102,9 @@ def test_an_outage_is_no_attempt_even_if_redis_forgets_everything(lab, monkeypat
     runner = lab.workspace.scheduler.runner
     wait_until(lambda: "cannot be reached" in (runner.trouble or ""), 10, "the trouble")
     assert PASSWORD not in runner.trouble
-    lab.redis.start()
     lab.trouble.set("")
+    wait_until(lambda: "Couldn't ack" in lab.worker.log.read_text(), what="the chunk to end in the outage")
+    lab.redis.start()
     assert lab.ended().state == "done"
 
 
