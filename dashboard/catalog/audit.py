@@ -1,8 +1,10 @@
 """The audit log. `Catalog.change` enters changes; this enters what changes nothing, and reads the log."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from sqlalchemy import select
+from sqlalchemy.orm import InstrumentedAttribute
 
 from dashboard.catalog.actor import current_actor, require
 from dashboard.catalog.database import Catalog
@@ -39,8 +41,10 @@ def read_entries(catalog: Catalog, wanted: AuditFilter, most: int) -> list[Audit
         return list(session.scalars(query.order_by(AuditRow.id.desc()).limit(most)))
 
 
-def actors_and_actions(catalog: Catalog) -> tuple[list[str], list[str]]:
+def values_in_log(catalog: Catalog, column: InstrumentedAttribute[Any]) -> list[str]:
     require("admin")
     with catalog.read() as session:
-        pairs = session.execute(select(AuditRow.actor, AuditRow.action).distinct()).all()
-    return sorted({pair.actor for pair in pairs}), sorted({pair.action for pair in pairs})
+        return [
+            str(v)
+            for v in session.scalars(select(column).where(column.is_not(None)).distinct().order_by(column))
+        ]

@@ -69,7 +69,7 @@ def register_auditing(server: Flask, workspace: Workspace) -> None:
         """Figures are made into files by the browser, which reports it here."""
         patient_revision(workspace, patient_id)
         audit.enter(workspace.catalog, "exported", patient_id, f"figure {text_field('name')}")
-        return jsonify()
+        return jsonify({})
 
     @server.get("/api/audit.csv")
     @needs("admin")

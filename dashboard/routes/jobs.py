@@ -10,4 +10,4 @@ def register_jobs(server: Flask, workspace: Workspace) -> None:
     @server.post("/api/patients/<int:patient_id>/analyses/<int:analysis_id>/<any(cancel,retry):action>")
     def act_on_job(patient_id: int, analysis_id: int, action: str) -> Response:
         (cancel_analysis if action == "cancel" else retry_analysis)(workspace, patient_id, analysis_id)
-        return jsonify()
+        return jsonify({})

@@ -33,7 +33,7 @@ def register_presenting(server: Flask, workspace: Workspace) -> None:
     @needs("viewer")
     def stop_presenting(presentation_id: str) -> Response:
         presentations.end(presentation_id)
-        return jsonify()
+        return jsonify({})
 
     @server.get(f"/api/presentations/{_ID}")
     def watch_presentation(presentation_id: str) -> Response:
@@ -71,7 +71,7 @@ def register_agenda(server: Flask, workspace: Workspace) -> None:
             delete_view(workspace.catalog, view_id)
         else:
             move_view(workspace.catalog, view_id, action == "earlier")
-        return jsonify()
+        return jsonify({})
 
 
 def _describe(presentation: Presentation) -> Response:

@@ -14,7 +14,7 @@ from tests.patients import add_files, analyse, write_recording
 from tests.processes import Server, free_port, wait_until
 
 CODE = "Roe-17"
-PATIENT = {"timeout": 60_000}
+SOON = {"timeout": 60_000}
 
 
 @pytest.fixture(scope="module")
@@ -53,6 +53,7 @@ def arrive(browser, lab):
 
 
 def choose(page, item):
+    page.wait_for_selector("[data-screen]:not([data-leaving])")
     page.locator(".menu > summary").click()
     page.locator(".menu").get_by_text(item).click()
 
@@ -78,7 +79,7 @@ def test_a_colleague_follows_breaks_away_rejoins_and_sees_a_new_mark(arrive):
     link = cleo.locator("dialog input").input_value()
     cleo.get_by_role("button", name="Close").click()
     vic = arrive("vic", link)
-    expect(vic.locator(".meeting-bar")).to_contain_text("Following cleo", **PATIENT)
+    expect(vic.locator(".meeting-bar")).to_contain_text("Following cleo", **SOON)
 
     def in_step():
         wait_until(lambda: view_of(vic) == view_of(cleo), what="the follower")
@@ -98,10 +99,10 @@ def test_a_colleague_follows_breaks_away_rejoins_and_sees_a_new_mark(arrive):
     start = wait_in(cleo, "() => ictaflow.query().start && ictaflow.viewer.state.view.start")
     wait_in(vic, f"() => ictaflow.viewer.state.open && ictaflow.viewer.state.view.start === {start}")
     cleo.keyboard.press("o")
-    expect(vic.locator(".viewer .side")).to_contain_text("Seizure 1", **PATIENT)
+    expect(vic.locator(".viewer .side")).to_contain_text("Seizure 1", **SOON)
 
-    vic.get_by_role("link", name="Flow").click()
-    expect(vic.locator(".meeting-bar")).to_contain_text("on your own", **PATIENT)
+    vic.get_by_role("link", name="Flow", exact=True).click()
+    expect(vic.locator(".meeting-bar")).to_contain_text("on your own", **SOON)
     cleo.keyboard.press("PageDown")
     settle(vic)
     vic.wait_for_timeout(1500)
@@ -112,13 +113,14 @@ def test_a_colleague_follows_breaks_away_rejoins_and_sees_a_new_mark(arrive):
     choose(cleo, "Projector mode")
     wait_in(vic, "() => document.documentElement.hasAttribute('data-projector')")
     cleo.get_by_role("button", name="Stop").click()
-    expect(vic.get_by_text("The presentation has ended")).to_be_visible(**PATIENT)
+    expect(vic.get_by_text("The presentation has ended")).to_be_visible(**SOON)
 
 
 def test_projector_mode_enlarges_the_type_and_hides_the_code_files_and_dates(arrive):
     page = arrive("cleo", "/patients/1/flow")
-    sizes = "() => ['body', '.xtick text'].map((part) => parseFloat(getComputedStyle(document.querySelector(part)).fontSize))"
-    shown = "() => document.body.innerText + [...document.querySelectorAll('.plot text')].map((text) => text.textContent)"
+    sizes = """() => ["body", ".xtick text"]
+        .map((part) => parseFloat(getComputedStyle(document.querySelector(part)).fontSize))"""
+    shown = "() => document.body.innerText + [...document.querySelectorAll('.plot text')].map((t) => t.textContent)"
     small = page.evaluate(sizes)
     assert {"Roe", "2024"} <= set(re.findall("Roe|2024", page.evaluate(shown)))
     choose(page, "Projector mode")
@@ -152,12 +154,12 @@ def test_the_jobs_screen_says_that_redis_is_gone_and_cancels_and_retries(arrive)
     wait_in(page, "() => !location.search.includes('section=new')")
     choose(page, "Jobs")
     jobs = page.locator("[data-panel=jobs]")
-    expect(jobs).to_contain_text("cannot be reached", **PATIENT)
-    expect(jobs.locator("tbody tr").first).to_contain_text(re.compile("cleo.*0%, waiting"), **PATIENT)
-    expect(page.locator("[data-panel=disk]")).to_contain_text("Free", **PATIENT)
+    expect(jobs).to_contain_text("cannot be reached", **SOON)
+    expect(jobs.locator("tbody tr").first).to_contain_text(re.compile("cleo.*0%, waiting"), **SOON)
+    expect(page.locator("[data-panel=disk]")).to_contain_text("Free", **SOON)
     for button, then in (("Cancel", "Cancelled"), ("Retry", "waiting")):
         jobs.get_by_role("button", name=button).click()
-        expect(jobs.locator("tbody tr").first).to_contain_text(then, **PATIENT)
+        expect(jobs.locator("tbody tr").first).to_contain_text(then, **SOON)
 
 
 def test_an_administrator_adds_and_disables_an_account_and_reads_the_log(arrive):
@@ -174,6 +176,6 @@ def test_an_administrator_adds_and_disables_an_account_and_reads_the_log(arrive)
     nia.wait_for_url("**/login?next=*")
     nia.faults[:] = [fault for fault in nia.faults if "401" not in fault]
     choose(ada, "Audit log")
-    expect(ada.get_by_role("row", name=re.compile("Nia viewed 1 .*flow"))).to_be_visible(**PATIENT)
+    expect(ada.get_by_role("row", name=re.compile("Nia viewed 1 .*flow"))).to_be_visible(**SOON)
     choose(ada, "Log out")
     ada.wait_for_url("**/login")

@@ -10,7 +10,8 @@ from compute.jobs.runner import run_chunk
 from dashboard.services.patient import load_patient
 from dashboard.services.running import default_plan
 from tests.lab.services import worker
-from tests.processes import wait_until
+
+TROUBLED = [sys.executable, Path(__file__).with_name("troubled_worker.py")]
 
 
 def small_chunks(workspace, patient_id, windows=2):
@@ -38,21 +39,17 @@ def values_in_this_process(folder, plan, elsewhere):
 
 class Trouble:
     def __init__(self, folder):
-        self._file = folder / "trouble"
-        self._file.with_suffix(".log").touch()
+        self.file = folder / "trouble"
+        self.file.with_suffix(".log").touch()
         self.set("")
 
     def set(self, order):
-        (draft := self._file.with_suffix(".draft")).write_text(order)
-        draft.replace(self._file)
+        (draft := self.file.with_suffix(".draft")).write_text(order)
+        draft.replace(self.file)
 
     def worker(self, folder, redis, concurrency=1):
-        command = [sys.executable, Path(__file__).with_name("troubled_worker.py")]
-        return worker(folder, redis, concurrency, command, TROUBLE=str(self._file))
+        return worker(folder, redis, concurrency, TROUBLED, TROUBLE=str(self.file))
 
     @property
     def begun(self):
-        return [int(line) for line in self._file.with_suffix(".log").read_text().split()]
-
-    def wait_for(self, batch):
-        wait_until(lambda: batch in self.begun, 120, f"chunk {batch} to be begun")
+        return [int(line) for line in self.file.with_suffix(".log").read_text().split()]

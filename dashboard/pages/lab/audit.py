@@ -5,10 +5,10 @@ from urllib.parse import urlencode
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.catalog.audit import AuditFilter, actors_and_actions, read_entries
+from dashboard.catalog.audit import AuditFilter, read_entries, values_in_log
 from dashboard.catalog.patients import list_patients
 from dashboard.catalog.tables import AuditRow
-from dashboard.pages.controls import number, select
+from dashboard.pages.controls import select
 from dashboard.pages.lab.parts import listing
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.screen import Screen
@@ -18,7 +18,11 @@ from dashboard.pages.widgets import link_button
 HEADER = ("Time", "Who", "Did what", "Patient number", "Detail")
 PAGE = 100
 _ALL = "*"
-_FILTERS = ("who", "did", "patient")
+_FILTERS = {
+    "who": ("Who", AuditRow.actor),
+    "did": ("Did", AuditRow.action),
+    "patient": ("Patient number", AuditRow.patient_id),
+}
 
 
 def audit_filter(visit: Visit) -> AuditFilter:
@@ -55,18 +59,17 @@ def draw_log(visit: Visit) -> Drawing:
     )
 
 
-LOG = Panel("audit", "Audit log", draw_log, keys=_FILTERS)
+LOG = Panel("audit", "Audit log", draw_log, keys=tuple(_FILTERS))
 
 
 def layout(visit: Visit) -> Component:
-    actors, actions = actors_and_actions(visit.workspace.catalog)
-    return LOG.place(
-        visit,
-        select(visit, "who", "Who", {_ALL: "Anyone", **{actor: actor for actor in actors}}),
-        select(visit, "did", "Did", {_ALL: "Anything", **{action: action for action in actions}}, width=220),
-        number(visit, "patient", "Patient number (0 for any)", 0, 0, 1e9),
-        classes="narrow",
-    )
+    boxes = [
+        select(
+            visit, key, label, {_ALL: "Any", **{v: v for v in values_in_log(visit.workspace.catalog, column)}}
+        )
+        for key, (label, column) in _FILTERS.items()
+    ]
+    return LOG.place(visit, *boxes, classes="narrow")
 
 
 AUDIT = Screen("audit", "Audit log", layout, (LOG,), of_patient=False)

@@ -1,0 +1,69 @@
+# The lab server; see docs/lab-server.md.
+#   docker compose up -d
+#   docker compose exec web ictaflow user add NAME --role admin
+name: ictaflow
+
+x-ictaflow: &ictaflow
+  build: .
+  init: true
+  restart: unless-stopped
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  depends_on: [redis]
+
+x-settings: &settings
+  ICTAFLOW_BROKER: redis://redis:6379/0
+  ICTAFLOW_BROKER_PASSWORD_FILE: /secrets/password
+  TZ: ${TZ:-UTC}
+
+services:
+  web:
+    <<: *ictaflow
+    command: [ictaflow, serve, --wait-for-account]
+    environment:
+      <<: *settings
+      ICTAFLOW_PROXY: ${ICTAFLOW_PROXY:-}
+      ICTAFLOW_IDLE_MINUTES: ${ICTAFLOW_IDLE_MINUTES:-}
+    ports: ["${ICTAFLOW_PUBLISH:-8050}:8050"]
+    volumes: ["data:/data", "cache:/cache", "secrets:/secrets:ro", "backups:/backups"]
+
+  worker:
+    <<: *ictaflow
+    command: [ictaflow, worker]
+    environment:
+      <<: *settings
+      ICTAFLOW_CONCURRENCY: ${ICTAFLOW_CONCURRENCY:-}
+    volumes: ["data:/data", "cache:/cache", "secrets:/secrets:ro"]
+    cpu_shares: 128 # pages come first
+    healthcheck:
+      disable: true # the image's asks the web server; the Jobs screen shows the workers
+
+  redis:
+    image: redis:7.4-alpine
+    restart: unless-stopped
+    command: [redis-server, /secrets/redis.conf, --appendonly, "yes", --dir, /data]
+    volumes: ["redis:/data", "secrets:/secrets:ro"]
+    depends_on:
+      password:
+        condition: service_completed_successfully
+
+  # Makes up Redis's password at the first start, and ends.
+  password:
+    build: .
+    network_mode: none
+    command:
+      - sh
+      - -ec
+      - |
+        test -s /secrets/password || od -An -N24 -tx1 -w24 /dev/urandom | tr -d ' ' > /secrets/password
+        echo "requirepass $$(cat /secrets/password)" > /secrets/redis.conf
+    volumes: ["secrets:/secrets"]
+    healthcheck:
+      disable: true
+
+volumes:
+  data:
+  backups:
+  cache:
+  redis:
+  secrets:
