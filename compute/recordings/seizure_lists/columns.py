@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate
 from typing import Literal
 
 from compute.errors import InputError
@@ -174,17 +173,18 @@ def titled_table(grid: Grid, position: int, answers: Answers) -> Table:
 
 def _one_patient(rows: tuple[Row, ...], column: int | None, answers: Answers) -> tuple[Row, ...]:
     """A blank cell stands for the patient above it, as under a merged cell."""
-    names = [plain(row.cell(column)) for row in rows]
-    owners: list[str] = list(accumulate(names, lambda above, own: own or above))
+    if column is None:
+        return rows
     timed = (row.cell(column).strip() for row in rows if any(is_time(plain(cell)) for cell in row.cells))
-    patients = {} if column is None else {plain(name): name for name in timed if plain(name)}
+    patients = {plain(name): name for name in timed if plain(name)}
     if len(patients) < 2:
         return rows
     choices = {str(number): name for number, name in enumerate(patients.values(), 1)}
     chosen = choices[
         ask(Question("patient", "The sheet lists several patients. Which is this one?", choices), answers)
     ]
-    return tuple(row for row, owner in zip(rows, owners, strict=True) if owner == plain(chosen))
+    owner = ""
+    return tuple(row for row in rows if (owner := plain(row.cell(column)) or owner) == plain(chosen))
 
 
 def _by_content(role: Role, column: int, rows: Sequence[Row]) -> Role:

@@ -108,10 +108,6 @@ def _details(visit: Visit) -> Component | None:
         *(notice(identifying(text)) for text in recording.warnings),
         *_times(recording),
         *(_changes(visit, int(chosen), recording) if may_change() else []),
-        html.Div(
-            html.Button("Close", className="button push", **attributes(set_view="recording=")),
-            className="row",
-        ),
     ]
     modal: Component = dmc.Modal(
         html.Div(parts, className="stack"),
