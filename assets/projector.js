@@ -4,6 +4,7 @@
 
   const { emit, go, on, screen } = window.ictaflow;
   const SCALE = 1.25;
+  const NOTE_COLOUR = "#a58a1c"; // by which a time axis (figures/time_axis.py) labels what someone has typed
   const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
   const MONTH = `(?:${MONTHS.join("|")})[a-z]*`;
   const DATE = new RegExp(`\\b\\d{4}-\\d\\d-\\d\\d(?!\\d)|\\b\\d\\d? ${MONTH} \\d{4}\\b|\\b${MONTH} \\d\\d?, \\d{4}\\b`, "g");
@@ -31,7 +32,7 @@
   // An observer is told before the browser paints, so no date is ever seen. What is typed can only be covered.
   const observer = new MutationObserver((changes) => {
     for (const change of changes) (change.type === "childList" ? change.addedNodes : [change.target]).forEach(hideDates);
-    for (const box of document.querySelectorAll("input, textarea")) box.toggleAttribute("data-dated", box.value.search(DATE) >= 0);
+    for (const box of document.querySelectorAll("input, textarea")) box.toggleAttribute("data-covered", box.value.search(DATE) >= 0);
   });
 
   function apply(wanted) {
@@ -59,6 +60,7 @@
 
   on("figure", ({ plot, layout }) => {
     if (!isOn()) return;
+    for (const label of layout.annotations ?? []) if (layout.meta?.origin && label.font?.color === NOTE_COLOUR) label.text = "Note";
     enlarge(layout);
     for (const side of ["l", "r", "t", "b"]) if (layout.margin?.[side]) layout.margin[side] *= SCALE;
     layout.height = Math.round(layout.height * SCALE);

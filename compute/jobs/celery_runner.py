@@ -167,7 +167,7 @@ class CeleryRunner:
             return f"The workers run another version of IctaFlow. Upgrade them all alike. {_WAITING}"
         if others:
             return f"No worker shares this data folder. Check the workers' ICTAFLOW_DATA. {_WAITING}"
-        return f"No worker is running. Start one with `ictaflow worker`. {_WAITING}"
+        return f"No worker is running. Start one with “ictaflow worker”. {_WAITING}"
 
     def _review(self, request: _Request, ticket: Ticket | None) -> None:
         state = ticket.state if ticket else None

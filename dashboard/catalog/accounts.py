@@ -139,6 +139,10 @@ def _hash(password: str, name: str) -> str:
         raise InputError(
             f"A password needs at least {SHORTEST_PASSWORD} characters, and at most {_LONGEST_PASSWORD}."
         )
+    if not _normal(password).isprintable():
+        raise InputError(
+            "The password holds a character that cannot be typed. If it was piped in, use UTF-8."
+        )
     if fold_name(password) == fold_name(name) or len(set(password)) < 3:
         raise InputError("That password is too easy to guess. A few unrelated words make a good one.")
     with _hashing:

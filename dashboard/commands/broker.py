@@ -28,10 +28,11 @@ BrokerUrl = Annotated[
 
 def find_broker(url: str) -> "Broker":
     from compute.jobs.broker import Broker
+    from compute.recordings.text import decode_text
 
     password = None
     if file := os.environ.get("ICTAFLOW_BROKER_PASSWORD_FILE"):
-        password = Path(file).read_text("utf-8-sig", errors="replace").strip()
+        password = decode_text(Path(file).read_bytes()).strip()
         if not password:
             raise InputError(f"{file} should hold the broker's password, but is empty.")
     return Broker.at(url, password)

@@ -14,6 +14,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
+import psutil
 
 from compute.jobs.broker import Broker
 from compute.jobs.celery_runner import CeleryRunner
@@ -101,9 +102,12 @@ def _measure_users(server, patient, analysis, long_analysis, seconds):
         return first.client.get(f"/api/patients/{patient}/pulse").json()["progress"][0]
 
     before, until = wait_until(chunks_done, 120, "the analysis"), time.monotonic() + seconds
+    web = psutil.Process(server.process.pid)
+    web.cpu_percent()
     with ThreadPoolExecutor(USERS) as pool:
         list(pool.map(lambda user: user.work(until), users))
     print(f"{USERS} users for {seconds} s, in which the workers computed {chunks_done() - before} chunks:")
+    print(f"  the web server used {web.cpu_percent():.0f}% of a core")
     kinds = {
         kind: [t for user in users for t in user.times[kind]]
         for kind in ("trace page", "screen", "panel", "poll")

@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from dashboard.catalog.audit import AuditFilter, read_entries
+from dashboard.catalog.marks import MarkContent, add_marks
 from dashboard.services.workspace import Workspace
 from tests.browser.driving import figure_of, open_page, settle, wait_in
 from tests.lab.people import add_people, password_of
@@ -23,6 +24,9 @@ def lab(tmp_path_factory):
     root = tmp_path_factory.mktemp("lab")
     with Workspace(root / "data") as workspace:
         analyse(workspace, add_files(workspace, write_recording(root / "Jane Roe.edf"), code=CODE), window=4)
+        add_marks(
+            workspace.catalog, 1, [MarkContent(recording_id=1, kind="note", onset=90, note="Roe coughs")]
+        )
         add_people(workspace.catalog)
         with Server(workspace.folder, "--broker", f"redis://127.0.0.1:{free_port()}") as server:
             server.catalog = workspace.catalog
@@ -126,6 +130,10 @@ def test_projector_mode_enlarges_the_type_and_hides_the_code_files_and_dates(arr
     choose(page, "Projector mode")
     settle(page)
     assert all(large > 1.2 * size for large, size in zip(page.evaluate(sizes), small, strict=True))
+    assert (
+        page.locator(".plot text").first.evaluate("(text) => getComputedStyle(text).webkitTextSecurity")
+        == "none"
+    )
     tabs = page.locator(".top .tabs a").evaluate_all("(links) => links.map((link) => link.pathname)")
     for path in (*tabs, "/jobs"):
         page.evaluate("(path) => ictaflow.go(path)", path)

@@ -58,6 +58,7 @@ def test_a_running_server_asks_for_a_login_as_soon_as_the_command_adds_an_accoun
         ("ADA", "long enough", "already an account"),
         ("<b>", "long enough", "A name is"),
         ("", "long enough", "A name is"),
+        ("bo", "w\0i\0d\0e\0", "cannot be typed"),
         ("bo", "short", "at least 8"),
         ("Bartholomew", "bartholomew", "too easy"),
     ],

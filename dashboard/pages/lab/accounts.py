@@ -10,7 +10,8 @@ from dashboard.catalog.accounts import SHORTEST_PASSWORD, list_accounts
 from dashboard.catalog.actor import ROLE_TITLES, Role, current_actor
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.tables import AccountRow
-from dashboard.pages.lab.parts import listing, post_button, post_form
+from dashboard.pages.lab.posting import post_button, post_form
+from dashboard.pages.listing import listing
 from dashboard.pages.screen import Screen
 from dashboard.pages.visit import Visit
 from dashboard.pages.widgets import card, notice

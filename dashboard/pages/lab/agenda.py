@@ -8,7 +8,8 @@ from dash.development.base_component import Component
 from dashboard.catalog.actor import current_actor
 from dashboard.catalog.agenda import list_agenda
 from dashboard.catalog.tables import SavedViewRow
-from dashboard.pages.lab.parts import listing, post_button
+from dashboard.pages.lab.posting import post_button
+from dashboard.pages.listing import identifying, listing
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.screen import Screen
 from dashboard.pages.visit import Visit
@@ -45,7 +46,7 @@ def _line(number: int, view: SavedViewRow, code: str) -> list[Any]:
     return [
         number,
         html.A(view.title, href=view.address),
-        html.Span(code, className="identifier"),
+        identifying(code),
         view.author,
         html.Div(buttons, className="row") if current_actor.get().may("clinician") else None,
     ]

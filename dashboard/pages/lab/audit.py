@@ -9,7 +9,7 @@ from dashboard.catalog.audit import AuditFilter, read_entries, values_in_log
 from dashboard.catalog.patients import list_patients
 from dashboard.catalog.tables import AuditRow
 from dashboard.pages.controls import select
-from dashboard.pages.lab.parts import listing
+from dashboard.pages.listing import listing
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.screen import Screen
 from dashboard.pages.visit import Visit

@@ -8,7 +8,8 @@ from dash.development.base_component import Component
 from compute.words import size_in_words
 from dashboard.catalog.actor import current_actor
 from dashboard.pages.flow.status import roughly
-from dashboard.pages.lab.parts import listing, post_button
+from dashboard.pages.lab.posting import post_button
+from dashboard.pages.listing import identifying, listing
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.screen import Screen
 from dashboard.pages.visit import Visit
@@ -32,7 +33,7 @@ def draw_analyses(visit: Visit) -> Drawing:
 def _line(job: Job, held_up: bool) -> list[Any]:
     row = job.row
     return [
-        html.Span(job.patient_code, className="identifier"),
+        identifying(job.patient_code),
         html.A(row.title, href=f"/patients/{row.patient_id}/flow?analysis={row.id}"),
         row.owner,
         f"{row.requested:%Y-%m-%d %H:%M}",

@@ -1,0 +1,92 @@
+"""How jobs end, with a runner whose chunks finish only when the test says so."""
+
+import threading
+from concurrent.futures import Future
+from contextlib import closing
+
+import pytest
+
+from compute.errors import InputError
+from compute.jobs.chunks import compute_chunk
+from compute.jobs.planning import make_plan
+from compute.jobs.scheduler import Scheduler
+from compute.jobs.settings import Settings
+from compute.recordings.timeline import place
+from tests.patients import source_of, write_recording
+from tests.processes import wait_until
+
+
+class ByHand:
+    capacity, trouble, workers = 3, None, ()
+
+    def __init__(self):
+        self.started = []
+
+    def start(self, plan, chunk):
+        self.started.append((future := Future(), plan, chunk))
+        return future
+
+    def close(self):
+        pass
+
+    def wait_for(self, count):
+        wait_until(lambda: len(self.started) >= count, 10, f"{count} chunks")
+        return [future for future, _, _ in self.started]
+
+
+@pytest.fixture
+def scheduler(tmp_path):
+    with closing(Scheduler(tmp_path, ByHand())) as running:
+        yield running
+
+
+@pytest.fixture
+def plans(tmp_path):
+    timeline = place([source_of(write_recording(tmp_path / "a.edf"))])
+    made = [make_plan(timeline, Settings(window=window)) for window in (2, 3)]
+    return [type(plan)(**{**dict(plan), "windows_a_chunk": 4}) for plan in made]
+
+
+def test_a_failure_withdraws_the_jobs_other_chunks_and_a_retry_at_that_moment_runs(scheduler, plans):
+    endings, retried = [], threading.Event()
+
+    def retry_at_once(error):
+        endings.append(error)
+        scheduler.submit(1, plans[0], endings.append)
+        retried.set()
+
+    scheduler.submit(1, plans[0], retry_at_once)
+    first, *others = scheduler.runner.wait_for(3)
+    first.set_exception(InputError("It broke."))
+    assert retried.wait(10)
+    scheduler.runner.wait_for(6)
+    assert endings == ["It broke."]
+    assert all(future.cancelled() for future in others)
+    assert scheduler.progress(1).done == 0
+
+
+def test_a_job_of_quick_chunks_keeps_its_share_beside_one_of_slow_chunks(scheduler, plans, tmp_path):
+    runner = scheduler.runner
+    runner.capacity = 0
+    for number, plan in enumerate(plans):
+        scheduler.submit(number, plan, print)
+    runner.capacity = 2
+    runner.wait_for(2)
+    for turn in range(3):
+        future, plan, chunk = runner.started[-1]
+        compute_chunk(tmp_path, plan, chunk)
+        future.set_result(None)
+        runner.wait_for(3 + turn)
+        assert runner.started[-1][1] is plan
+
+
+def test_chunks_that_never_reach_the_disk_end_the_job(scheduler, plans):
+    endings = []
+    scheduler.submit(1, plans[0], endings.append)
+
+    def pretend():
+        for future, _, _ in list(scheduler.runner.started):
+            future.done() or future.set_result(None)
+        return endings
+
+    assert "cannot be read back" in wait_until(pretend, 20, "the job's end")[0]
