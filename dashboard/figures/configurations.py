@@ -18,6 +18,7 @@ from dashboard.figures.style import BLUE, INK, NEUTRAL, PAPER, SEIZURE, new_figu
 
 _CELL = 3.3 - 3.2j
 """From one graph to the next, across and down. Places are complex numbers, and a graph's radius is 1."""
+_HEAD = 1.16
 _BREAK = complex(math.nan, math.nan)
 
 
@@ -27,6 +28,7 @@ class Graph:
     verdict: str
     arrows: Sequence[Arrow]
     """The strongest first."""
+    windows: int
     time: float | None
     """Where its EEG starts; None if it has none."""
 
@@ -91,12 +93,12 @@ def _head_places(areas: Sequence[Area]) -> Any:
         while any(abs(place - other) < 0.15 for other in places):
             place -= 0.2j
         places.append(place)
-    return np.array(places)
+    return _HEAD * np.array(places)
 
 
 def _moved(shape: dict[str, Any], centre: complex) -> dict[str, Any]:
     shifts = {"x0": centre.real, "x1": centre.real, "y0": centre.imag, "y1": centre.imag}
-    return shape | {key: shape[key] + shift for key, shift in shifts.items()}
+    return shape | {key: _HEAD * shape[key] + shift for key, shift in shifts.items()}
 
 
 def _heading(centre: complex, graph: Graph) -> dict[str, Any]:
@@ -110,17 +112,22 @@ def _heading(centre: complex, graph: Graph) -> dict[str, Any]:
     }
 
 
+def _label_side(place: complex, count: int, head: bool) -> str:
+    """Away from the arrows, and clear of the heading."""
+    if head:
+        return "top center" if place.imag > -0.1 else "bottom center"
+    if count <= 3:
+        return "middle right" if place.imag > 0 else "bottom center"
+    if place.imag > 0.8 or place.imag < -0.5:
+        return "top center" if place.imag > 0 else "bottom center"
+    return "middle left" if place.real < 0 else "middle right"
+
+
 def _nodes(
     areas: Sequence[Area], places: Any, cells: Sequence[tuple[complex, Graph]], head: bool
 ) -> go.Scatter:
     labels = ["<br>".join(map(plain, textwrap.wrap(name, 16))) for name in short_names(areas)]
-    sides = [
-        "top center" if head or place.imag > 0.8 else "bottom center" if place.imag < -0.5 or len(areas) <= 3
-        else "middle left" if place.real < 0 else "middle right"
-        for place in places
-    ]  # fmt: skip
-    if len(areas) == 3 and not head:
-        sides[0] = "middle right"
+    sides = [_label_side(place, len(areas), head) for place in places]
     spots = np.array([centre + place for centre, _ in cells for place in places], dtype=complex)
     colours = [SEIZURE if area.role == "focus" else INK for area in areas]
     return go.Scatter(
@@ -131,7 +138,7 @@ def _nodes(
         textposition=sides * len(cells),
         textfont={"size": 11 if len(areas) <= 12 else 8},
         marker={
-            "size": 11 if len(areas) <= 12 else 6,
+            "size": 6 if len(areas) > 12 else 8 if head else 11,
             "color": colours * len(cells),
             "line": {"color": PAPER, "width": 1},
         },

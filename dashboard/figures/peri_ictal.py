@@ -136,7 +136,7 @@ def filmstrip_figure(film: Filmstrip, output: Output, onset: float, duration: fl
         )
         cells = {"x": left + np.linspace(0, 1, size + 1), "y": top + np.linspace(0, 1, size + 1)}
         hover = f"{label}: %{{z:.3g}}<extra></extra>"
-        times = np.full((size, size), onset + start)
+        times = np.full((size, size), onset + start, dtype=np.float32)
         matrix = film.matrices[index].astype("float32")
         traces.append(
             go.Heatmap(

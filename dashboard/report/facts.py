@@ -9,7 +9,7 @@ from compute.findings.area_flow import LEVEL
 from compute.findings.precursors import SURROGATES
 from compute.findings.ranking import RESAMPLES
 from compute.words import in_words, name_some
-from dashboard.pages.findings import patient_layout
+from dashboard.pages.findings import chosen_flow, patient_layout
 from dashboard.pages.flow.status import describe
 from dashboard.pages.periods import describe_periods
 from dashboard.pages.visit import Visit
@@ -99,6 +99,7 @@ def areas_table(visit: Visit) -> Table:
 
 def settings_text(visit: Visit) -> str:
     corrected = ", less the mean of its surrogates" if visit.flag("corrected") and visit.record.test else ""
+    corrected += "; a channel's flow is its maximum over partners" * (chosen_flow(visit).reduction == "max")
     settings = "; ".join(describe(visit.analysis.plan))
     return f"{settings}. Shown: {visit.output.label}{corrected}. {describe_periods(visit)}"
 

@@ -118,13 +118,15 @@ def _frame(axes: Axes, item: Any) -> Transform:
 
 def _draw_shape(axes: Axes, shape: Any, xaxis: Any) -> None:
     (x0, x1), (y0, y1) = positions([shape.x0, shape.x1], xaxis), (shape.y0, shape.y1)
-    if shape.ysizemode == "pixel":  # a thin bar along an edge
-        y0, y1 = shape.yanchor - 0.015, shape.yanchor
+    on_top = shape.ysizemode == "pixel"  # a thin bar along the top edge
+    if on_top:
+        y0, y1 = shape.yanchor, shape.yanchor + points(shape.y1, 0) / axes.bbox.height
     style: dict[str, Any] = {
         "transform": _frame(axes, shape),
         "linewidth": points(shape.line.width, 2),
         "zorder": 0.5 if shape.layer == "below" else 4,
     }
+    style["clip_on"] = not on_top
     if shape.type == "line":
         axes.add_line(
             Line2D([x0, x1], [y0, y1], color=shape.line.color, linestyle=DASHES[shape.line.dash], **style)

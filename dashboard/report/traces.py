@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from matplotlib import dates
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patches import Polygon
 
 from compute.arrays import Floats
-from dashboard.figures.style import BLUE, INK
+from dashboard.figures.style import BLUE, INK, MISSING
 
 POINTS_A_PIXEL = 0.56
 DASHES: dict[str | None, Any] = {None: "-", "solid": "-", "dash": "--", "dot": ":"}
@@ -113,9 +114,15 @@ def _edges(values: Any, axis: Any, cells: int) -> Floats:
 
 def draw_heatmap(axes: Axes, trace: Any, xaxis: Any, yaxis: Any) -> None:
     z = np.asarray(trace.z, dtype=float)
-    colours = LinearSegmentedColormap.from_list("scale", list(trace.colorscale))
+    colours = LinearSegmentedColormap.from_list("scale", list(trace.colorscale)).with_extremes(bad=MISSING)
     x, y = _edges(trace.x, xaxis, z.shape[1]), _edges(trace.y, yaxis, z.shape[0])
-    mesh = axes.pcolormesh(x, y, z, cmap=colours, vmin=trace.zmin, vmax=trace.zmax, rasterized=True)
+    scale: dict[str, Any] = {"cmap": colours, "vmin": trace.zmin, "vmax": trace.zmax, "zorder": 1}
+    mesh: ScalarMappable
+    if np.ptp(np.diff(x)) < 1e-3 * (x[1] - x[0]):  # an image costs a fraction of a mesh's time and memory
+        extent = (x[0], x[-1], y[0], y[-1])
+        mesh = axes.imshow(z, extent=extent, origin="lower", aspect="auto", interpolation="nearest", **scale)
+    else:
+        mesh = axes.pcolormesh(x, y, z, rasterized=True, **scale)
     if trace.showscale is not False:
         width = 7 / (axes.get_position().width * axes.figure.bbox.width * 72 / axes.figure.dpi)
         bar = axes.figure.colorbar(mesh, cax=axes.inset_axes((1 + width, 0, width, 1)))
@@ -123,8 +130,8 @@ def draw_heatmap(axes: Axes, trace: Any, xaxis: Any, yaxis: Any) -> None:
         bar.ax.spines["outline"].set_visible(False)
     if trace.texttemplate:
         for (row, column), text in np.ndenumerate(np.array(trace.text)):
-            red, green, blue, alpha = colours(mesh.norm(z[row, column]))
-            ink = "white" if alpha and 0.3 * red + 0.59 * green + 0.11 * blue < 0.5 else INK
+            red, green, blue, _ = colours(mesh.norm(z[row, column]))
+            ink = "white" if 0.3 * red + 0.59 * green + 0.11 * blue < 0.5 else INK
             axes.text(
                 column,
                 row,

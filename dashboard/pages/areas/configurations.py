@@ -22,6 +22,11 @@ from dashboard.pages.widgets import Cell, Table
 
 _SEIZURES_A_PAGE = 3
 _FEWEST_ARROWS, _MOST_ARROWS = 6, 15
+_FEW_WINDOWS = 30
+_SHORT = (
+    f"A solid arrow here rests on fewer than {_FEW_WINDOWS} windows, too few to allow fully for serial correlation. "
+    "Take it as a hint."
+)
 _WHEN: dict[Period, str] = {"pre-ictal": "Before", "ictal": "During", "post-ictal": "After"}
 _TYPES = (
     " Type 1: the focus (red) sends to its neighbour and the cortex. Type 2: the neighbour sends to the cortex too."
@@ -52,11 +57,17 @@ def _graph(
     title = "Inter-ictal" if seizure is None else f"{_WHEN[period]} seizure {seizure + 1}"
     flow = flow_in(visit, areas, periods, period, seizure)
     if not flow.windows:
-        return Graph(title, periods.why_empty(period, seizure), [], None)
+        return Graph(title, periods.why_empty(period, seizure), [], 0, None)
     found = sorted(arrows(flow), key=lambda arrow: (not arrow.significant, -arrow.sanf))
     solid = sum(arrow.significant for arrow in found)
     start = float(visit.record.starts[periods.windows(period, seizure)][0])
-    return Graph(title, _verdict(flow, areas), found[: min(max(solid, _FEWEST_ARROWS), _MOST_ARROWS)], start)
+    return Graph(
+        title,
+        _verdict(flow, areas),
+        found[: min(max(solid, _FEWEST_ARROWS), _MOST_ARROWS)],
+        flow.windows,
+        start,
+    )
 
 
 def _flag_notes(periods: PeriodMap, seizures: range) -> list[str]:
@@ -88,6 +99,10 @@ def draw_configurations(visit: Visit) -> Drawing:
     ]
     reading += f" {'; '.join(key)}." if key else ""
     notes = [*proposal_notes(visit), *rule_notes(visit), *_flag_notes(periods, seizures)]
+    drawn = [between, *(graph for row in rows for graph in row)]
+    notes += [_SHORT] * any(
+        graph.windows < _FEW_WINDOWS and arrow.significant for graph in drawn for arrow in graph.arrows
+    )
     return Drawing(
         configurations_figure(areas, rows or [[between]]),
         Table(

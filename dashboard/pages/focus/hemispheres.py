@@ -18,6 +18,7 @@ from compute.findings.area_flow import (
 from compute.findings.channel_flow import mean_matrix
 from compute.findings.configurations import UNTESTED, tested
 from compute.findings.hemispheres import Sides, find_sides, hemisphere_indices, quadrant_means
+from compute.words import name_some
 from dashboard.figures.focus import quadrant_figure
 from dashboard.figures.ranking import ranked, ranking_figure
 from dashboard.figures.style import with_unit
@@ -76,7 +77,7 @@ def draw_indices(visit: Visit) -> Drawing:
         )
         notes.append("The side of the focus has been found driving in some patients and driven in others.")
         if len(sides.left) != len(sides.right):
-            notes.append("The side with more channels has the larger asymmetry for that reason alone.")
+            notes.append("The side with more channels tends to the larger asymmetry for that reason alone.")
     return Drawing(table=Table(["", "Left", "Right"], rows), reading=reading, notes=notes)
 
 
@@ -90,8 +91,8 @@ def draw_quadrants(visit: Visit) -> Drawing:
     reading = (
         "The top left and bottom right quarters lie within one hemisphere; the other two cross between them."
     )
-    if (neither := len(channels) - len(order)) > 0:
-        reading += f" Channels on neither side, of which there are {neither}, are left out."
+    if neither := [name for index, name in enumerate(channels) if index not in order]:
+        reading += f" On neither side, and left out: {name_some(neither)}."
     table = Table([" / ".join(output.roles), *(channels[target] for target in order)], rows())
     return Drawing(quadrant_figure(matrix, channels, output, sides), table, reading=reading)
 

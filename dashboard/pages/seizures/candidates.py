@@ -1,5 +1,6 @@
 """Unmarked falls in flow, as a queue to accept or dismiss."""
 
+import threading
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,8 @@ from dashboard.pages.seizures.drop import DROP_KEYS, sample_notes, series_names,
 from dashboard.pages.visit import Visit
 from dashboard.pages.widgets import Cell, Table, fold, link_button, toast
 from dashboard.services.workspace import Workspace
+
+_DECIDING = threading.Lock()
 
 
 def _search(visit: Visit, sliding: SlidingDrop) -> Search:
@@ -82,7 +85,11 @@ def draw_queue(visit: Visit) -> Drawing:
 
 def draw_scores(visit: Visit) -> Drawing:
     search, axis, step = _search(visit, sliding_drop(visit)), visit.time_axis, visit.record.step
-    columns = to_columns(search.times, step, step, search.scores[:, None], axis.span)
+    # Where a column averages many windows, widen each peak so that it keeps its height.
+    merged = to_columns(search.times, step, step, search.scores[:, None], axis.span).merged
+    padded = np.pad(search.scores, merged - 1, constant_values=np.nan)
+    peaks = np.fmax.reduce([padded[shift : shift + len(search.scores)] for shift in range(2 * merged - 1)])
+    columns = to_columns(search.times, step, step, peaks[:, None], axis.span)
     lines = [
         Line("Score", BLUE, columns.centres, columns.values[:, 0]),
         Line("Threshold", ORANGE, np.array(axis.span), np.full(2, search.threshold)),
@@ -132,7 +139,8 @@ def register_candidates(app: Dash, workspace: Workspace) -> None:
         if not ctx.triggered_id or not ctx.triggered[0]["value"]:
             return
         visit, action = Visit.from_view(workspace, view), ctx.triggered_id["candidate-action"]
-        if action == "restore":
-            _restore(visit, ctx.triggered_id["subject"])
-        else:
-            _decide(visit, action, float(ctx.triggered_id["subject"]))
+        with _DECIDING:
+            if action == "restore":
+                _restore(visit, ctx.triggered_id["subject"])
+            else:
+                _decide(visit, action, float(ctx.triggered_id["subject"]))

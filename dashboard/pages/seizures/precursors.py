@@ -97,7 +97,7 @@ def _symmetry(visit: Visit, names: list[str]) -> str:
     verdict = (
         f"one-sided, {link_name(record.output, *ahead)}"
         if flow.significant.any()
-        else "symmetric, with no significant direction"
+        else "symmetric as far as can be told"
     )
     return f"{verdict} (net {size}, index {abs(flow.index[0, 1]):.1f})"
 

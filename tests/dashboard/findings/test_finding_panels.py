@@ -136,6 +136,21 @@ def test_every_kind_of_output_gives_what_it_can(workspace, tmp_path):
     assert len(rows_of(drawn(workspace, patient_id, "agreement"))) == 2 + 3 + 1
 
 
+def test_counting_only_significant_values_keeps_the_link_and_clears_the_bias(workspace, tmp_path):
+    patient_id = add_patient(workspace, tmp_path, code="P-3", span=(0, 100), test={"count": 19})
+    every, significant = (
+        {
+            (row["Area A"], row["Area B"]): row
+            for row in rows_of(drawn(workspace, patient_id, "area-values", counted=rule))
+        }
+        for rule in ("all", "p")
+    )
+    flow = "Inter-ictal: A→B"
+    assert abs(significant["LF", "LT"][flow]) < abs(every["LF", "LT"][flow]) / 2
+    assert significant["LT", "RT"]["Inter-ictal: significant"] == "A → B"
+    assert "treated as independent" in drawn(workspace, patient_id, "area-values", rule="paper").notes[0]
+
+
 def test_the_demo_shows_all_three_types(workspace):
     patient_id = add_demo(workspace)
     analyse(

@@ -3,13 +3,18 @@ import json
 
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from pypdf import PdfReader
 
 from compute.estimators.transfer import TRANSFER_ENTROPY
+from compute.findings.peri_ictal import Filmstrip
 from dashboard.figures.matrix import matrix_figure
+from dashboard.figures.peri_ictal import filmstrip_figure
 from dashboard.figures.ranking import ranking_figure
+from dashboard.figures.style import AMOUNTS, MISSING
 from dashboard.pages.panels import Drawing
 from dashboard.pages.widgets import Table
 from dashboard.report.contents import write_report
@@ -93,12 +98,23 @@ def test_the_scalp_seizure_gives_a_report(workspace, shared):
 def test_a_printed_matrix_keeps_its_sources_down_the_side():
     values = np.array([[np.nan, 1, 2], [3, np.nan, 4], [5, 6, np.nan]])
     page, axes = translated(matrix_figure(values, ["A", "B&<i>", "C"], TRANSFER_ENTROPY))
-    np.testing.assert_array_equal(axes.collections[0].get_array().filled(np.nan), values)
+    np.testing.assert_array_equal(axes.images[0].get_array().filled(np.nan), values)
+    assert (axes.images[0].origin, axes.images[0].get_extent()) == ("lower", [-0.5, 2.5, -0.5, 2.5])
     assert (axes.get_ylabel(), axes.get_xlabel(), axes.get_ylim()) == ("From", "To", (2.5, -0.5))
     assert [label.get_text() for label in axes.get_yticklabels()] == ["A", "B&<i>", "C"]
     assert axes.get_tightbbox().transformed(page.transFigure.inverted()).extents == pytest.approx(
         [0.1, 0.1, 0.9, 0.9], abs=0.01
     )
+
+
+def test_printed_frames_show_their_values_and_grey_where_there_are_none():
+    matrices = np.array([np.full((2, 2), value) for value in (0.0, 1.0, np.nan)])
+    page, axes = translated(filmstrip_figure(Filmstrip(np.arange(4.0), matrices), TRANSFER_ENTROPY, 0, 1))
+    canvas = FigureCanvasAgg(page)
+    canvas.draw()
+    spots = axes.transData.transform([(0.5, 0.5), (1.6, 0.5), (2.7, 0.5)]).astype(int)
+    colours = [to_hex(np.asarray(canvas.buffer_rgba())[-y, x] / 255) for x, y in spots]
+    assert colours == [AMOUNTS[0], AMOUNTS[-1], MISSING]
 
 
 def test_printed_bars_keep_their_order_and_lengths():
