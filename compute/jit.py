@@ -19,7 +19,7 @@ ZERO = cast(int, np.int64(0))
 """For passing to a compiled function, which numba would compile once more for a literal 0."""
 
 _ROOT = Path(__file__).parents[1]
-_IMPORT = re.compile(rb"^from (compute[\w.]*) import ", re.MULTILINE)
+_IMPORT = re.compile(r"^(?:from|import) (compute[\w.]*)(?: import (\([^)]*|.*))?", re.MULTILINE)
 
 
 def compiled(function: Function) -> Function:
@@ -65,10 +65,21 @@ def _fingerprint(file: Path) -> str:
     digest = hashlib.sha256(repr((numba.config.BOUNDSCHECK, numba.config.CPU_NAME)).encode())
     files = [file]
     for path in files:
-        source = path.read_bytes()
-        digest.update(source)
-        for module in _IMPORT.findall(source):
-            imported = _ROOT.joinpath(*module.decode().split(".")).with_suffix(".py")
-            if imported not in files and imported.is_file():
-                files.append(imported)
+        source, imported = _read(path)
+        digest.update(source.encode())
+        files.extend(other for other in imported if other not in files)
     return digest.hexdigest()[:12]
+
+
+@cache
+def _read(file: Path) -> tuple[str, list[Path]]:
+    """A module's text, and the files of the modules of `compute` that it imports."""
+    source, candidates = file.read_text(encoding="utf-8"), []
+    for module, names in _IMPORT.findall(source):
+        path = _ROOT.joinpath(*module.split("."))
+        candidates += (
+            [path / f"{name}.py" for name in re.findall(r"\w+", names)]
+            if path.is_dir()
+            else [path.with_suffix(".py")]
+        )
+    return source, [path for path in candidates if path.is_file()]

@@ -128,7 +128,7 @@ def _log_ratio(products: Floats, gram: Floats) -> float:
 
 
 def _cost(parameters: GrangerParameters, length: int) -> tuple[float, float]:
-    return 5e-10 * length * _columns(parameters) ** 2, 4e-11 * length * _columns(parameters) ** 2
+    return 3e-10 * length * _columns(parameters) ** 2, 3.5e-11 * length * _columns(parameters) ** 2
 
 
 GRANGER = Estimator(

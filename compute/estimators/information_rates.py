@@ -198,7 +198,7 @@ def _information(histogram: Ints, histograms: _Histograms) -> float:
 
 def _cost(parameters: RateParameters, length: int) -> tuple[float, float]:
     columns = parameters.bins * parameters.max_lag
-    return 3e-8 * length, 5e-11 * length * (columns + 32) + 1e-9 * columns * parameters.bins**2
+    return 3e-8 * length, 2.5e-11 * length * (columns + 100) + 6e-10 * columns * parameters.bins**2
 
 
 INFORMATION_RATES = Estimator(

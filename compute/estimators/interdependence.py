@@ -193,7 +193,8 @@ def _shortest(parameters: InterdependenceParameters) -> int:
 
 def _cost(parameters: InterdependenceParameters, length: int) -> tuple[float, float]:
     points = length / parameters.stride
-    return 3e-10 * points**2 * parameters.dimension, 1e-9 * points * (parameters.neighbors + 8)
+    search = 1.2e-10 * points**2 * (parameters.dimension + parameters.neighbors / 2 + 5)
+    return search, 1e-9 * points * (parameters.neighbors + 8)
 
 
 INTERDEPENDENCE = Estimator(

@@ -1,7 +1,7 @@
 """Short vectors that compiled code keeps in SIMD registers.
 
 The functions here are plain NumPy, which is what runs with the compiler off. Compiled, they and the operators
-`+ - * & | ^ << >> abs` become operations on LLVM vectors, which LLVM fits to whatever registers the processor
+`+ - * & | ^ >> abs` become operations on LLVM vectors, which LLVM fits to whatever registers the processor
 has. The second operand may be a scalar. Arrays must be C-contiguous, and indices never count from the end.
 """
 
@@ -269,7 +269,6 @@ _lanewise(operator.mul, 2, _instruction("mul", "fmul"))
 _lanewise(operator.and_, 2, _instruction("and_"))
 _lanewise(operator.or_, 2, _instruction("or_"))
 _lanewise(operator.xor, 2, _instruction("xor"))
-_lanewise(operator.lshift, 2, _instruction("shl"))
 _lanewise(operator.rshift, 2, _instruction("lshr"))
 _lanewise(abs, 1, _absolute)
 _lanewise(smaller, 2, lambda builder, dtype, a, b: builder.select(_above(builder, dtype, b, a), a, b))

@@ -145,6 +145,6 @@ PHASE = Estimator(
         ),
     ),
     shortest=lambda parameters: math.ceil(2 * FEWEST_POINTS / (1 - 2 * parameters.trim)),
-    cost=lambda parameters, length: (6e-8 * length, 5e-9 * length),
+    cost=lambda parameters, length: (4e-8 * length, 3e-6 + 3.5e-9 * length),
     kernel=in_blocks(_phase, lambda _: 128),
 )

@@ -45,6 +45,11 @@ def _transfer_entropy(samples: Floats, pairs: Pairs, parameters: KernelParameter
     return {"te": transfer_matrices(samples, pairs, parameters, evaluate)}
 
 
+def _cost(parameters: KernelParameters, length: int) -> tuple[float, float]:
+    coordinates = parameters.longest_history + parameters.source_history + 1
+    return 3e-8 * length + 7e-12 * coordinates * length**2, 1e-9 * length + 8e-12 * length**2
+
+
 TE_KERNEL = Estimator(
     name="te_kernel",
     title="Transfer entropy (fixed radius)",
@@ -75,6 +80,6 @@ TE_KERNEL = Estimator(
         ),
     ),
     shortest=KernelParameters.shortest,
-    cost=lambda parameters, length: (3e-10 * length**2, 1.5e-11 * length**2),
+    cost=_cost,
     kernel=in_blocks(_transfer_entropy, lambda _: 32),
 )

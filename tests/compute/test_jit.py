@@ -18,12 +18,12 @@ def run():
 print(run(), sum(run.stats.cache_hits.values()))
 """
 MIDDLE = """
-from compute.far import SIZE
+from compute import far
 from compute.jit import inlined
 
 @inlined
 def step():
-    return SIZE
+    return far.SIZE
 """
 
 

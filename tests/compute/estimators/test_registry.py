@@ -23,7 +23,7 @@ def test_a_preset_can_be_run(name):
     parameters, samples = estimator.parameters(**preset.parameters), preset.rate * preset.window
     assert samples == pytest.approx(round(samples))
     assert estimator.shortest(parameters) <= samples <= SAMPLES_A_WINDOW
-    assert 0 < preset.band[0] < preset.band[1] <= 0.45 * preset.rate
+    assert preset.band is None or 0 < preset.band[0] < preset.band[1] <= 0.45 * preset.rate
     assert preset.montage in ("recorded", "average", "bipolar")
     assert min(estimator.cost(parameters, round(samples))) > 0
 
