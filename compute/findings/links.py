@@ -112,9 +112,9 @@ def _notes(record: FlowRecord, apart: Bools, windows: int, lone_level: float) ->
         )
     if not apart.all():
         notes.append(f"The windows overlap, so only {apart.sum():,} of the {len(apart):,} were pooled.")
-    if record.test.surrogates != "shift":
+    if record.test.surrogates == "shuffle":
         notes.append(
-            "Shuffled and IAAFT surrogates can make unrelated rhythmic signals look linked, the more so the "
+            "Shuffled surrogates can make unrelated rhythmic signals look linked, the more so the "
             "more windows are pooled. Shift surrogates are safer."
         )
     return tuple(notes)

@@ -93,6 +93,11 @@ def test_the_note_on_too_few_windows_asks_for_just_enough():
     assert enough.notes == ()
 
 
+def test_shuffles_come_with_a_warning():
+    shuffled = replace(record_of(chance(20)), test=SurrogateTest(surrogates="shuffle"))
+    assert "Shift surrogates are safer" in surviving_links(shuffled).notes[0]
+
+
 def test_an_empty_span_says_so():
     links = surviving_links(record_of(chance(5)).only(np.zeros(5, dtype=bool)))
     assert not links.survives.any()
