@@ -1,6 +1,6 @@
-"""Durations, sizes and lists as people read them."""
+"""Durations, sizes, counts and lists as people read them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 
 def in_words(seconds: float) -> str:
@@ -27,6 +27,13 @@ def size_in_words(size: float) -> str:
     return f"{size / 1e3:.0f} kB"
 
 
-def name_some(names: Sequence[str], most: int = 8) -> str:
-    """`A, B, C and 12 more`."""
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+def listed(names: Iterable[str], most: int = 8) -> str:
+    """`A, B and C`, cut short after `most` names."""
+    parts = list(dict.fromkeys(names))
+    if len(parts) > most:
+        parts[most:] = [f"{len(parts) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

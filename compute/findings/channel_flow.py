@@ -57,7 +57,7 @@ def _reduce_channels(values: Floats, usable: Bools, out: float, into: float, max
 
 
 @compiled
-def _sum_windows(values: Floats, usable: Bools) -> Floats:
+def sum_windows(values: Floats, usable: Bools) -> Floats:
     """`[0]` holds each pair's sum and `[1]` its count of valid values."""
     windows, channels = usable.shape
     sums = np.zeros((2, channels, channels))
@@ -90,7 +90,7 @@ def channel_flow(record: FlowRecord, measure: Measure, reduction: Reduction = "m
 def mean_matrix(record: FlowRecord) -> Floats:
     """`[source, target]` mean over the record's windows; NaN for a pair with no valid value."""
     sums = np.zeros((2, len(record.channels), len(record.channels)))
-    for part in record.summaries("sums", lambda block: _sum_windows(block.values, block.usable)):
+    for part in record.summaries("sums", lambda block: sum_windows(block.values, block.usable)):
         sums += part
     mean: Floats = sums[0] / np.where(sums[1] > 0, sums[1], np.nan)
     return mean

@@ -8,7 +8,7 @@ import numpy as np
 from compute.arrays import Bools, Floats, Ints
 from compute.errors import InputError
 from compute.estimators.description import Kind
-from compute.findings.channel_flow import _sum_windows
+from compute.findings.channel_flow import sum_windows
 from compute.findings.record import FlowRecord
 
 MARGIN = 0.03
@@ -52,7 +52,7 @@ def surviving_links(record: FlowRecord, level: float = 0.05) -> Links:
     apart = _without_overlap(record.starts, record.window)
     ranks = replace(record, values=record.p, usable=record.usable & apart[:, None])
     sums = np.zeros((2, len(record.channels), len(record.channels)))
-    for part in ranks.summaries("ranks", lambda block: _sum_windows(block.values, block.usable)):
+    for part in ranks.summaries("ranks", lambda block: sum_windows(block.values, block.usable)):
         sums += part
     counts = sums[1].astype(int)
     p = pooled_p(sums[0], counts, record.test.count)

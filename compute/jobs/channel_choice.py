@@ -9,7 +9,7 @@ from compute.jobs.plan import Wiring
 from compute.recordings.model import Derivation
 from compute.recordings.montages import build_montage
 from compute.recordings.source import Source
-from compute.words import name_some
+from compute.words import listed
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Offer:
         if found is None:
             raise InputError(
                 f"There is no brain channel called {name!r} in this montage. "
-                f"It has {name_some(list(self.derivations), 30)}."
+                f"It has {listed(list(self.derivations), 30)}."
             )
         return found
 

@@ -14,7 +14,7 @@ import numpy as np
 from compute.arrays import Bools, Floats
 from compute.jobs.chunks import chunk_path
 from compute.jobs.plan import LINE_LENGTH, Plan
-from compute.words import name_some
+from compute.words import listed
 
 
 def result_folder(data_folder: Path, key: str) -> Path:
@@ -72,7 +72,7 @@ class Result:
             return []
         names = [self.plan.channels[channel] for channel in np.flatnonzero(lost.any(axis=0))]
         return [
-            f"{lost.mean():.1%} of the data is flat, saturated or missing, and gives NaN: see {name_some(names)}."
+            f"{lost.mean():.1%} of the data is flat, saturated or missing, and gives NaN: see {listed(names)}."
         ]
 
     def gather(self, batch: int) -> bool:

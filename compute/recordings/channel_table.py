@@ -11,7 +11,7 @@ from compute.recordings.kinds import stated_kind
 from compute.recordings.labels import bare_label, tidy_names
 from compute.recordings.model import GivenFile, Recording
 from compute.recordings.text import decode_text
-from compute.recordings.wording import listed
+from compute.words import listed
 
 _Row = dict[str, str]
 

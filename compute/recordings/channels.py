@@ -12,7 +12,7 @@ from compute.recordings.kinds import classify
 from compute.recordings.labels import bare_label, electrodes_of, scalp_electrodes, tidy_names
 from compute.recordings.model import Channel
 from compute.recordings.units import microvolts_in, scale_of
-from compute.recordings.wording import listed
+from compute.words import listed
 
 _PLAUSIBLE_MICROVOLTS = (0.2, 5000.0)
 """Bounds on the median distance of a brain signal from its median. A wrong unit is out by 1,000 or more."""

@@ -11,7 +11,7 @@ from compute.frozen import Frozen
 from compute.recordings.labels import contact_of, electrodes_of, group_of, natural_key, scalp_electrodes
 from compute.recordings.model import Channel, Derivation
 from compute.recordings.scalp import site_of
-from compute.recordings.wording import listed
+from compute.words import listed
 
 MONTAGES = {
     "recorded": "As recorded",

@@ -20,7 +20,8 @@ from compute.recordings.formats.recognising import content_of, is_companion, ref
 from compute.recordings.formats.scan import Request, Scan
 from compute.recordings.model import Annotation, GivenFile, MatrixOptions, RateNeeded, Recording, Segment
 from compute.recordings.units import scale_of
-from compute.recordings.wording import listed, seconds
+from compute.recordings.wording import seconds, undated_warning
+from compute.words import listed
 
 __all__ = ["RateNeeded", "open_path", "open_recording", "read_samples"]
 
@@ -93,7 +94,7 @@ def _open(files: Sequence[GivenFile], matrix: MatrixOptions | None) -> tuple[Rec
         annotations=tuple(annotations),
         warnings=(
             *scan.warnings,
-            *_date_warnings(scan),
+            *([undated_warning(scan.time_of_day)] if scan.signals and not scan.start else []),
             *_mark_warnings(annotations, scan.segments),
             *doubts,
         ),
@@ -134,7 +135,9 @@ def _check(scan: Scan) -> None:
     for given in scan.files:
         registry.check_size(given)
     if any(len(signal.label + signal.unit) > _LONGEST_LABEL for signal in scan.signals):
-        raise InputError(f"its header is damaged: a channel's label is over {_LONGEST_LABEL} characters long.")
+        raise InputError(
+            f"its header is damaged: a channel's label is over {_LONGEST_LABEL} characters long."
+        )
     if len(scan.annotations) > MARKS_A_FILE:
         raise InputError(f"it holds more marks than the limit of {MARKS_A_FILE:,} a file.")
     if scan.segments and not 0 < scan.segments[-1].end < LATEST_STAMP:
@@ -155,15 +158,6 @@ def _probes(scan: Scan) -> list[Floats]:
         stretches = np.stack([registry.read(scan.reader, request) for request in requests], axis=1)
         probes |= zip(channels, stretches, strict=True)
     return [probes[index] for index in range(len(scan.signals))]
-
-
-def _date_warnings(scan: Scan) -> list[str]:
-    if scan.start or not scan.signals:
-        return []
-    known = (
-        f"the time of day, {scan.time_of_day}, but no date" if scan.time_of_day else "no start date or time"
-    )
-    return [f"The file gives {known}. Set its start if clock times matter."]
 
 
 def _mark_warnings(annotations: Sequence[Annotation], segments: Sequence[Segment]) -> list[str]:

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from compute.errors import InputError
 from compute.recordings.source import Source
-from compute.words import in_words, name_some
+from compute.words import in_words
 
 UNDATED_PAUSE = 10.0
 """Seconds left before a recording with no clock time, so that it never looks continuous with the last."""
@@ -177,7 +177,7 @@ def _difference_notes(sources: Sequence[Source]) -> list[str]:
         )
     files_with = Counter(channel.name for channels in brain for channel in channels)
     if partial := [name for name, count in files_with.items() if count < len(sources)]:
-        notes.append(f"Not every file has {name_some(partial)}. A channel is grey where it was not recorded.")
+        notes.append(f"Not every file has {listed(partial)}. A channel is grey where it was not recorded.")
     elif len({tuple(channel.name for channel in channels) for channels in brain}) > 1:
         notes.append("The files list their channels in different orders. They are matched by name.")
     return notes

@@ -1,18 +1,8 @@
 """Phrases that the readers' warnings share."""
 
-from collections.abc import Iterable
+from datetime import time
 
-
-def listed(names: Iterable[str], most: int = 8) -> str:
-    """`A, B and C`, cut short after `most` names."""
-    parts = list(dict.fromkeys(names))
-    if len(parts) > most:
-        parts[most:] = [f"{len(parts) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+from compute.words import counted
 
 
 def seconds(value: float) -> str:
@@ -31,3 +21,8 @@ def cut_short(promised: float, found: float) -> list[str]:
 
 def unplaced_marks(count: int) -> list[str]:
     return [f"Left out, as the time cannot be read: {counted(count, 'mark')}."] if count else []
+
+
+def undated_warning(time_of_day: time | None) -> str:
+    known = f"the time of day, {time_of_day}, but no date" if time_of_day else "no start date or time"
+    return f"The file gives {known}. Set its start if clock times matter."

@@ -11,6 +11,7 @@ from compute.errors import InputError
 from compute.frozen import Frozen
 from compute.recordings.model import Channel, ChannelKind, Recording
 from compute.recordings.units import gain_for
+from compute.recordings.wording import undated_warning
 from dashboard.catalog.database import Catalog, NotFoundError
 from dashboard.catalog.tables import RecordingRow
 
@@ -42,7 +43,10 @@ class Corrections(Frozen):
             self.channels[number].applied_to(channel) if number in self.channels else channel
             for number, channel in enumerate(recording.channels)
         )
-        return recording.model_copy(update={"start": self.start or recording.start, "channels": channels})
+        answered = undated_warning(recording.time_of_day) if self.start else None
+        warnings = tuple(warning for warning in recording.warnings if warning != answered)
+        changes = {"start": self.start or recording.start, "channels": channels, "warnings": warnings}
+        return recording.model_copy(update=changes)
 
 
 def get_recording(session: Session, patient_id: int, recording_id: int) -> RecordingRow:

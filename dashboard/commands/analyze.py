@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from compute.errors import InputError
+from compute.words import counted
 from dashboard.commands.broker import BrokerUrl, choose_runner, within_reach
 from dashboard.commands.terminal import FileRate, show_progress, warn
 
@@ -87,7 +88,7 @@ def analyze(
     warn(result.spoiled_notes())
     with writing(out) as file:
         write_npz(file, result, timeline)
-    print(f"{out}: {len(plan.place(timeline).rows)} window(s) of {len(plan.channels)} channels")
+    print(f"{out}: {counted(len(plan.place(timeline).rows), 'window')} of {len(plan.channels)} channels")
 
 
 def _settings(

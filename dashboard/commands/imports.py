@@ -22,7 +22,7 @@ def import_files(
     from rich.progress import Progress, TextColumn
 
     from compute.recordings.model import GivenFile, MatrixOptions
-    from compute.recordings.wording import counted
+    from compute.words import counted
     from dashboard.catalog.patients import checked_code
     from dashboard.services import intake
     from dashboard.services.import_folder import gather

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from compute.recordings.wording import listed, seconds
+from compute.recordings.wording import seconds
+from compute.words import listed
 from dashboard.commands.terminal import AsJson, FileRate, warn
 
 if TYPE_CHECKING:

@@ -74,7 +74,7 @@ def number(
         value=value,
         min=low,
         max=high,
-        suffix=f" {unit}" if unit else None,
+        suffix=f" {unit}" if unit else "",
         debounce=400,
         size="xs",
         w=100,

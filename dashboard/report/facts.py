@@ -8,7 +8,7 @@ import numpy as np
 from compute.findings.area_flow import LEVEL
 from compute.findings.precursors import SURROGATES
 from compute.findings.ranking import RESAMPLES
-from compute.words import in_words, name_some
+from compute.words import in_words, listed
 from dashboard.pages.findings import chosen_flow, patient_layout
 from dashboard.pages.flow.status import describe
 from dashboard.pages.periods import describe_periods
@@ -43,7 +43,7 @@ def recordings_table(visit: Visit) -> Table:
         start = timeline.clock_text(timeline.offsets[number]) + (
             "" if recording.start else " (no date in the file)"
         )
-        bad = name_some([channel.name for channel in brain if channel.bad], 20) or "none"
+        bad = listed([channel.name for channel in brain if channel.bad], 20) or "none"
         rows.append(
             [
                 len(rows) + 1,
@@ -79,7 +79,7 @@ def artefacts_table(visit: Visit) -> Table:
         [
             clock(mark.onset),
             None if mark.end is None else in_words(mark.end - mark.onset),
-            name_some(mark.row.channels) or "all",
+            listed(mark.row.channels) or "all",
         ]
         for mark in visit.patient.marks_of("artefact")
     ]
@@ -89,7 +89,7 @@ def artefacts_table(visit: Visit) -> Table:
 def areas_table(visit: Visit) -> Table:
     layout = patient_layout(visit)
     rows: list[list[Cell]] = [
-        [area.name, area.hemisphere, area.role, name_some(area.channels, 16)] for area in layout.areas
+        [area.name, area.hemisphere, area.role, listed(area.channels, 16)] for area in layout.areas
     ]
     rows += [
         [f"Grid {grid.name}", None, None, f"{grid.rows} rows of {grid.columns}"] for grid in layout.grids
@@ -121,7 +121,7 @@ def left_out(visit: Visit) -> list[str]:
         share = max(analysis.share_left_out, 0.001)
         sentences.append(
             f"{share:.1%} of its data is left out, being flat, saturated, missing, or marked as bad or as artefact: "
-            f"{name_some(names, 20)}."
+            f"{listed(names, 20)}."
         )
     else:
         sentences.append("No window of an analysed channel is left out.")
@@ -133,7 +133,7 @@ def left_out(visit: Visit) -> list[str]:
         if not channel.duplicate
     )
     if unused := [name for name in recorded if name not in used]:
-        sentences.append(f"Recorded but not analysed: {name_some(unused, 20)}.")
+        sentences.append(f"Recorded but not analysed: {listed(unused, 20)}.")
     return [
         " ".join(sentences),
         *(_without_file_names(visit, note) for note in (*analysis.plan.notes, *timeline.notes)),

@@ -16,12 +16,12 @@ from compute.recordings.bundles import sort_drop
 from compute.recordings.channel_table import apply_table, bad_channels, belongs_to
 from compute.recordings.model import GivenFile, MatrixOptions, RateNeeded, Recording
 from compute.recordings.opening import open_recording
-from compute.recordings.wording import counted
+from compute.words import counted
 from dashboard.catalog.corrections import ChannelCorrection, correct_channels
 from dashboard.catalog.patients import find_patient, get_patient
 from dashboard.catalog.tables import RecordingRow
 from dashboard.services.patient import load_patient
-from dashboard.services.storage import Added, add_recording, scratch_folder
+from dashboard.services.storage import Added, add_recording, is_ours, scratch_folder
 from dashboard.services.workspace import Workspace
 
 Report = Callable[[str, float], None]
@@ -137,7 +137,7 @@ class _Tally:
 
     def bring(self, workspace: Workspace, path: Path, copy: Path, name: str) -> Path:
         size = path.stat().st_size
-        if path.is_relative_to(workspace.folder):
+        if is_ours(workspace, path):
             self.done += size / 2
             copy = path
         else:

@@ -22,6 +22,7 @@ from dashboard.catalog.corrections import get_recording
 from dashboard.catalog.database import revise
 from dashboard.catalog.patients import checked_code, find_patient, get_patient
 from dashboard.catalog.tables import AnalysisRow, AuditRow, PatientRow, RecordingRow
+from dashboard.services.uploads import uploads_for
 from dashboard.services.workspace import Workspace
 
 
@@ -84,9 +85,14 @@ def add_recording(
     return added
 
 
+def is_ours(workspace: Workspace, path: Path) -> bool:
+    """Whether IctaFlow wrote a file itself, so that nobody will change it."""
+    return any(path.is_relative_to(workspace.folder / name) for name in ("scratch", "uploads"))
+
+
 def _stage(workspace: Workspace, path: Path, copy: Path) -> Path:
     try:
-        if not path.is_relative_to(workspace.folder):
+        if not is_ours(workspace, path):
             raise OSError("a file of someone else's may change later, so it is copied")
         copy.hardlink_to(path)
     except OSError:
@@ -129,6 +135,8 @@ def delete_patient(workspace: Workspace, patient_id: int) -> None:
         digests = list(session.scalars(select(RecordingRow.digest).filter_by(patient_id=patient_id)))
         analyses = list(session.scalars(select(AnalysisRow).filter_by(patient_id=patient_id)))
         session.execute(delete(PatientRow).filter_by(id=patient_id))
+    for upload in uploads_for(workspace, patient_id):
+        upload.discard()
     discard_unused(workspace, digests, analyses)
 
 

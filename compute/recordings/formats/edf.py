@@ -11,7 +11,8 @@ from compute.recordings.formats.edf_header import EdfHeader, EdfSignal, read_hea
 from compute.recordings.formats.pauses import Pauses
 from compute.recordings.formats.scan import Scan, Signal
 from compute.recordings.model import Annotation, GivenFile
-from compute.recordings.wording import counted, cut_short, listed, seconds, unplaced_marks
+from compute.recordings.wording import cut_short, seconds, unplaced_marks
+from compute.words import counted, listed
 
 _STAMP_JITTER = 0.01
 """Seconds by which a writer's rounding may move a record's stamp."""

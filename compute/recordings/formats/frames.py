@@ -13,7 +13,7 @@ from compute.arrays import Floats
 from compute.errors import InputError
 from compute.recordings.formats.scan import SHRUNK, Request, pieces_of
 from compute.recordings.model import GivenFile
-from compute.recordings.wording import counted
+from compute.words import counted
 
 _BLOCK_BYTES = 2**21
 

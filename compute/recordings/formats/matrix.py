@@ -18,7 +18,8 @@ from compute.recordings.formats.kept import kept
 from compute.recordings.formats.scan import Request, Scan, Signal, checked_rate, library_faults
 from compute.recordings.model import GivenFile, MatrixOptions, RateNeeded, Segment
 from compute.recordings.units import microvolts_in
-from compute.recordings.wording import counted, listed, seconds
+from compute.recordings.wording import seconds
+from compute.words import counted, listed
 
 _TITLES = {"text": "Text matrix", "matlab": "MATLAB matrix", "npy": "NumPy matrix", "npz": "NumPy matrix"}
 _NPY_HEAD_BYTES = 2**14

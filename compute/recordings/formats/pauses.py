@@ -5,7 +5,8 @@ from bisect import bisect_right
 from compute.errors import InputError
 from compute.limits import SEGMENTS_A_FILE
 from compute.recordings.model import Annotation, Segment
-from compute.recordings.wording import counted, seconds
+from compute.recordings.wording import seconds
+from compute.words import counted
 
 LATEST_STAMP = 1e9
 """Seconds. A stamp further from the start than this, about 30 years, is damage."""

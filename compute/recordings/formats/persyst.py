@@ -12,7 +12,8 @@ from compute.recordings.formats.pauses import LATEST_STAMP, Pauses
 from compute.recordings.formats.scan import Scan, Signal, check_signal_count, checked_rate
 from compute.recordings.formats.sections import number, read_sections, settings, whole
 from compute.recordings.model import Annotation, GivenFile
-from compute.recordings.wording import counted, unplaced_marks
+from compute.recordings.wording import unplaced_marks
+from compute.words import counted
 
 _SAMPLE_BYTES = {"0": 2, "7": 4}
 _DAY = 86_400

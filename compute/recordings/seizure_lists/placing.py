@@ -20,7 +20,7 @@ from compute.recordings.seizure_lists.model import (
     ask,
     quoted,
 )
-from compute.recordings.wording import counted, listed
+from compute.words import counted, listed
 
 Spot = tuple[int, float]
 """A recording's position, and seconds from its first sample."""

@@ -11,7 +11,7 @@ from compute.errors import InputError, explain
 from compute.jobs.plan import Plan
 from compute.jobs.settings import Settings
 from compute.recordings.labels import group_of, is_scalp
-from compute.words import size_in_words
+from compute.words import counted, size_in_words
 from dashboard.catalog.actor import require
 from dashboard.pages.fields import typed_values
 from dashboard.pages.flow.form import read_form
@@ -85,7 +85,7 @@ def register_form(app: Dash, workspace: Workspace) -> None:
 
 def _cost(visit: Visit, plan: Plan) -> str:
     scheduler = visit.workspace.scheduler
-    size = f"{plan.windows:,} window{'s' * (plan.windows != 1)} of {len(plan.channels)} channels"
+    size = f"{counted(plan.windows, 'window')} of {len(plan.channels)} channels"
     if not (seconds := scheduler.expected_seconds(plan)):
         return f"{size}. This is computed already, and opens at once."
     cost = f"{size}. It will take {roughly(seconds)} and {size_in_words(2 * plan.result_bytes)} of disk."

@@ -2,16 +2,17 @@
 
 from typing import Any
 
+import numpy as np
 from dash import ALL, Dash, Input, State, ctx, html
 from dash.development.base_component import Component
 
 from compute.jobs.plan import Plan
 from compute.recordings.montages import MONTAGES
-from compute.words import in_words, name_some
+from compute.words import counted, in_words, listed
 from dashboard.catalog.actor import current_actor
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.visit import Visit
-from dashboard.pages.widgets import fold, link_button, navigate, notice
+from dashboard.pages.widgets import Tone, fold, link_button, navigate, notice
 from dashboard.services.running import cancel_analysis, delete_analysis, retry_analysis
 from dashboard.services.workspace import Workspace
 
@@ -54,23 +55,19 @@ def draw_status(visit: Visit) -> Drawing:
         again = link_button("Run it again", visit.link("flow", section="new", like=row.id))
         lines.append(_line("warning", f"Out of date. {reason}", again))
     if left_out := analysis.share_left_out:
-        lost = ~analysis.usable[analysis.computed]
-        names = [
-            name
-            for name, any_lost in zip(analysis.plan.channels, lost.any(axis=0).tolist(), strict=True)
-            if any_lost
-        ]
+        lost = np.flatnonzero(~analysis.usable[analysis.computed].all(axis=0))
+        names = [analysis.plan.channels[channel] for channel in lost]
         lines.append(
             notice(
                 f"{max(left_out, 0.001):.1%} of the data is left out and drawn grey, being flat, saturated, missing, "
-                f"marked bad or marked as artefact: {name_some(names)}.",
+                f"marked bad or marked as artefact: {listed(names)}.",
                 "info",
             )
         )
     return Drawing(content=html.Div(lines, className="stack status") if lines else None)
 
 
-def _line(tone: Any, *content: Any) -> Component:
+def _line(tone: Tone, *content: Any) -> Component:
     return notice(html.Div(content, className="row"), tone)
 
 
@@ -84,7 +81,7 @@ def describe(plan: Plan) -> list[str]:
         f"{settings.rate:g} Hz, "
         + (f"{settings.band[0]:g}–{settings.band[1]:g} Hz" if settings.band else "unfiltered"),
         *([f"notch at {settings.notch:g} Hz"] if settings.notch else []),
-        f"{plan.windows:,} windows of {settings.window:.4g} s, one every {plan.step:.4g} s",
+        f"{counted(plan.windows, 'window')} of {settings.window:.4g} s, one every {plan.step:.4g} s",
         f"tested against {test.count} {test.surrogates} surrogates, seed {test.seed}"
         if test
         else "not tested against chance",

@@ -18,7 +18,7 @@ from compute.findings.area_flow import (
 from compute.findings.channel_flow import mean_matrix
 from compute.findings.configurations import UNTESTED, tested
 from compute.findings.hemispheres import Sides, find_sides, hemisphere_indices, quadrant_means
-from compute.words import name_some
+from compute.words import listed
 from dashboard.figures.focus import quadrant_figure
 from dashboard.figures.ranking import ranked, ranking_figure
 from dashboard.figures.style import with_unit
@@ -92,7 +92,7 @@ def draw_quadrants(visit: Visit) -> Drawing:
         "The top left and bottom right quarters lie within one hemisphere; the other two cross between them."
     )
     if neither := [name for index, name in enumerate(channels) if index not in order]:
-        reading += f" On neither side, and left out: {name_some(neither)}."
+        reading += f" On neither side, and left out: {listed(neither)}."
     table = Table([" / ".join(output.roles), *(channels[target] for target in order)], rows())
     return Drawing(quadrant_figure(matrix, channels, output, sides), table, reading=reading)
 

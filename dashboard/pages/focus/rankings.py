@@ -11,7 +11,7 @@ from compute.findings.batches import FEWEST_FOR_AN_ERROR
 from compute.findings.channel_flow import channel_flow, valid_mean
 from compute.findings.periods import PERIODS, Period
 from compute.findings.ranking import Ranking, rank_channels
-from compute.words import name_some
+from compute.words import listed
 from dashboard.figures.focus import interval_figure
 from dashboard.figures.ranking import bars_shown, ranked
 from dashboard.figures.wording import measure_labels, measure_meaning
@@ -37,7 +37,7 @@ def _reading(visit: Visit, ranking: Ranking, onsets: set[int]) -> str:
     channels, order = visit.record.channels, ranked(ranking.mean).tolist()
     reading = f"Further right is more: {measure_meaning(visit.output, chosen_flow(visit).measure)}. "
     if np.isfinite(ranking.low).any():
-        above = name_some([channels[c] for c in order if ranking.stands_out[c]], 6) or "none"
+        above = listed([channels[c] for c in order if ranking.stands_out[c]], 6) or "none"
         reading += (
             f"Lines are 95% intervals over {_windows(ranking.windows)}. Above average beyond chance: {above}."
         )
@@ -46,7 +46,9 @@ def _reading(visit: Visit, ranking: Ranking, onsets: set[int]) -> str:
     reading += " Red diamonds are onset channels." if onsets else ""
     if unseen := order[bars_shown(len(channels)) :]:
         hidden = [channels[c] for c in unseen if c in onsets]
-        reading += f" {len(unseen)} lower channels are not drawn{', among them ' if hidden else ''}{name_some(hidden)}."
+        reading += (
+            f" {len(unseen)} lower channels are not drawn{', among them ' if hidden else ''}{listed(hidden)}."
+        )
     return reading
 
 

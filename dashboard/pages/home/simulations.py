@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 from compute.simulate.models import MODELS
 from dashboard.pages.controls import options
 from dashboard.pages.drop_zone import may_change
+from dashboard.pages.fields import model_fields
 from dashboard.pages.widgets import card, fold, navigate
 from dashboard.services.simulated import open_simulation
 from dashboard.services.workspace import Workspace
@@ -38,27 +39,7 @@ def simulations() -> Component | None:
 
 
 def _fields(model: str) -> list[Component]:
-    fields = []
-    for name, field in MODELS[model].options.model_json_schema()["properties"].items():
-        common = {
-            "id": {"model-option": name},
-            "label": field["title"],
-            "description": field["description"],
-            "value": field["default"],
-            "inputWrapperOrder": ["label", "input", "description"],
-            "size": "xs",
-        }
-        if "enum" in field:
-            fields.append(dmc.Select(data=field["enum"], allowDeselect=False, **common))
-        else:
-            whole = field["type"] == "integer"
-            step = 0.05 if field.get("maximum") == 1 else 1
-            limits = {"min": field.get("minimum"), "max": field.get("maximum")}
-            known = {key: value for key, value in limits.items() if value is not None}
-            fields.append(
-                dmc.NumberInput(allowDecimal=not whole, step=step, clampBehavior="none", **known, **common)
-            )
-    return fields
+    return model_fields(MODELS[model].options, "model-option", {})
 
 
 def register_simulations(app: Dash, workspace: Workspace) -> None:

@@ -9,7 +9,7 @@ from compute.arrays import Floats
 from compute.findings.channel_flow import valid_mean
 from compute.findings.peri_ictal import Aligned, align
 from compute.findings.periods import NO_SEIZURE
-from compute.words import in_words, name_some
+from compute.words import in_words, listed
 from dashboard.figures.peri_ictal import aligned_figure, courses_figure
 from dashboard.figures.wording import measure_meaning
 from dashboard.pages.controls import select
@@ -46,7 +46,7 @@ def draw_list(visit: Visit) -> Drawing:
             index + 1,
             timeline.clock_text(mark.onset),
             None if mark.end is None else in_words(mark.end - mark.onset),
-            name_some(mark.row.channels, 12) or None,
+            listed(mark.row.channels, 12) or None,
             "; ".join(
                 [
                     *periods.flags(index),

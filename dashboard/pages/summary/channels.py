@@ -9,8 +9,7 @@ from dash.development.base_component import Component
 from compute.errors import InputError
 from compute.recordings.model import ChannelKind
 from compute.recordings.units import UNITS
-from compute.recordings.wording import counted
-from compute.words import name_some
+from compute.words import counted, listed
 from dashboard.catalog.corrections import ChannelCorrection
 from dashboard.pages.controls import options, select
 from dashboard.pages.drop_zone import may_change
@@ -129,7 +128,7 @@ def register_channels(app: Dash, workspace: Workspace) -> None:
         chosen = [groups[key] for key in keys or () if key in groups]
         if len(chosen) == 1:
             return _describe(chosen[0])
-        return f"{counted(len(chosen), 'channel')}: {name_some([group.channel.name for group in chosen])}"
+        return f"{counted(len(chosen), 'channel')}: {listed([group.channel.name for group in chosen])}"
 
     @app.callback(
         Input("correct-channels", "n_clicks"),

@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 from compute.errors import InputError
 from compute.recordings.seizure_lists.model import AmbiguousListError, Placement, Question, Seizure
 from compute.recordings.seizure_lists.reading import read_seizures
-from compute.recordings.wording import counted
+from compute.words import counted
 from dashboard.catalog.actor import require
 from dashboard.pages.drop_zone import may_change
 from dashboard.pages.listing import identifying, listing

@@ -9,8 +9,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from compute.recordings.timeline import Timeline
-from compute.recordings.wording import counted
-from compute.words import in_words, name_some
+from compute.words import counted, in_words, listed
 from dashboard.pages.listing import identifying
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.summary.channels import KINDS
@@ -86,7 +85,7 @@ def draw_warnings(visit: Visit) -> Drawing:
             files[text].append(source.name)
     messages = []
     for text, names in files.items():
-        where = "Every file" if len(names) == len(timeline.sources) else name_some(names, 2)
+        where = "Every file" if len(names) == len(timeline.sources) else listed(names, 2)
         messages.append(notice(identifying(f"{where}: {text}" if len(timeline.sources) > 1 else text)))
     messages += [notice(identifying(note), "info") for note in timeline.notes]
     return Drawing(content=_messages(messages, "warnings and notes"))
@@ -100,9 +99,9 @@ def import_report(visit: Visit) -> Component | None:
         return None
     messages = []
     if outcome.added:
-        messages.append(notice(identifying(f"Imported {name_some(outcome.added, 4)}."), "good"))
+        messages.append(notice(identifying(f"Imported {listed(outcome.added, 4)}."), "good"))
     if outcome.repeated:
-        text = f"This patient already has {name_some(outcome.repeated, 4)}, so nothing was stored twice."
+        text = f"This patient already has {listed(outcome.repeated, 4)}, so nothing was stored twice."
         messages.append(notice(identifying(text), "info"))
     messages += [notice(identifying(text), "info") for text in outcome.notes]
     messages += [notice(identifying(text)) for text in outcome.problems]

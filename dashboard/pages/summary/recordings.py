@@ -11,8 +11,7 @@ from compute.errors import InputError
 from compute.recordings.model import Recording
 from compute.recordings.seizure_lists.clocks import date_part, days_come_first, parse_clock
 from compute.recordings.seizure_lists.model import AmbiguousListError
-from compute.recordings.wording import counted, listed
-from compute.words import in_words
+from compute.words import counted, in_words, listed
 from dashboard.catalog.corrections import correct_start
 from dashboard.pages.controls import select
 from dashboard.pages.drop_zone import may_change

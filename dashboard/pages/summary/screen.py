@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, html
 from dash.development.base_component import Component
 
-from compute.recordings.wording import counted
+from compute.words import counted
 from dashboard.catalog.patients import rename_patient
 from dashboard.pages.drop_zone import drop_zone, may_change
 from dashboard.pages.screen import Screen
@@ -19,7 +19,6 @@ from dashboard.pages.visit import Visit
 from dashboard.pages.widgets import card, fold, navigate, notice
 from dashboard.services.running import default_plan, start_analysis
 from dashboard.services.storage import delete_patient
-from dashboard.services.uploads import uploads_for
 from dashboard.services.workspace import Workspace
 
 
@@ -112,10 +111,7 @@ def register(app: Dash, workspace: Workspace) -> None:
     @app.callback(Input("delete-patient", "n_clicks"), view_state)
     def delete(clicks: int | None, view: dict[str, Any]) -> None:
         if clicks:
-            patient_id = Visit.from_view(workspace, view).patient.id
-            delete_patient(workspace, patient_id)
-            for upload in uploads_for(workspace, patient_id):
-                upload.discard()
+            delete_patient(workspace, Visit.from_view(workspace, view).patient.id)
             navigate("/", "The patient is deleted.")
 
 

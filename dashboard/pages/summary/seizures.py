@@ -8,8 +8,7 @@ from dash import Dash, Input, State, dcc, html
 from dash.development.base_component import Component
 
 from compute.recordings.seizure_lists.model import Seizure
-from compute.recordings.wording import counted
-from compute.words import in_words
+from compute.words import counted, in_words
 from dashboard.pages.drop_zone import may_change
 from dashboard.pages.listing import identifying, listing
 from dashboard.pages.panels import Drawing, Panel

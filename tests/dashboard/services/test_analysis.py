@@ -126,3 +126,19 @@ def test_the_cache_unpickles_nothing(workspace):
     with closing(sqlite3.connect(workspace.folder / "cache" / "cache.db")) as cache, cache:
         cache.execute("UPDATE Cache SET mode = 4, value = ?", [pickle.dumps(b"unpickled")])
     assert workspace.cache.get("a/b") is None
+
+
+def test_a_stored_recording_does_not_change_with_its_original(workspace):
+    original = write_recording(workspace.folder / "mine.edf")
+    content = original.read_bytes()
+    add_files(workspace, original)
+    original.write_bytes(b"overwritten in place")
+    assert [path.read_bytes() for path in stored(workspace, "recordings")] == [content]
+
+
+def test_giving_a_start_answers_the_warning_that_there_is_none(workspace, tmp_path):
+    patient = add_files(workspace, write_recording(tmp_path / "a.edf", start=None))
+    (warning,) = load_patient(workspace, patient).timeline.sources[0].recording.warnings
+    assert "Set its start" in warning
+    correct_start(workspace.catalog, patient, 1, START)
+    assert load_patient(workspace, patient).timeline.sources[0].recording.warnings == ()
