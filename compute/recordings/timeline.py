@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from compute.errors import InputError
 from compute.recordings.source import Source
-from compute.words import in_words
+from compute.words import in_words, listed
 
 UNDATED_PAUSE = 10.0
 """Seconds left before a recording with no clock time, so that it never looks continuous with the last."""
@@ -171,9 +171,9 @@ def _difference_notes(sources: Sequence[Source]) -> list[str]:
     notes = []
     rates = sorted({channel.rate for channels in brain for channel in channels})
     if len(rates) > 1:
-        listed = ", ".join(f"{rate:g}" for rate in rates)
+        spelled = listed(f"{rate:g}" for rate in rates)
         notes.append(
-            f"The EEG is sampled at {listed} Hz. An analysis brings it to one rate, at most the lowest."
+            f"The EEG is sampled at {spelled} Hz. An analysis brings it to one rate, at most the lowest."
         )
     files_with = Counter(channel.name for channels in brain for channel in channels)
     if partial := [name for name, count in files_with.items() if count < len(sources)]:

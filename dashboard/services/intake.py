@@ -11,7 +11,6 @@ from sqlalchemy.orm import Session
 
 from compute.atomic import check_room
 from compute.errors import InputError
-from compute.frozen import Frozen
 from compute.recordings.bundles import sort_drop
 from compute.recordings.channel_table import apply_table, bad_channels, belongs_to
 from compute.recordings.model import GivenFile, MatrixOptions, RateNeeded, Recording
@@ -22,6 +21,7 @@ from dashboard.catalog.patients import find_patient, get_patient
 from dashboard.catalog.tables import RecordingRow
 from dashboard.services.patient import load_patient
 from dashboard.services.storage import Added, add_recording, is_ours, scratch_folder
+from dashboard.services.uploads import Outcome
 from dashboard.services.workspace import Workspace
 
 Report = Callable[[str, float], None]
@@ -31,17 +31,6 @@ _COPY_BYTES = 8 * 2**20
 
 class NothingToImportError(InputError):
     """Trying the same files again would not help."""
-
-
-class Outcome(Frozen):
-    added: tuple[str, ...] = ()
-    repeated: tuple[str, ...] = ()
-    """Recordings that the patient had already."""
-    problems: tuple[str, ...] = ()
-    """A sentence for each file that was not used."""
-    notes: tuple[str, ...] = ()
-    lists: tuple[str, ...] = ()
-    """The names of what may be seizure lists, which wait for the user to confirm them."""
 
 
 @dataclass

@@ -24,7 +24,6 @@ from compute.words import size_in_words
 from dashboard.catalog.actor import require
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.patients import checked_code, get_patient
-from dashboard.services.intake import Outcome
 from dashboard.services.workspace import Workspace
 
 KEPT_SECONDS = 3 * 86_400
@@ -38,6 +37,17 @@ class Announced(Frozen):
     name: str = Field(min_length=1, max_length=1000)
     """With its folders, if a folder was dropped. It is never used as a path."""
     size: int = Field(ge=0)
+
+
+class Outcome(Frozen):
+    added: tuple[str, ...] = ()
+    repeated: tuple[str, ...] = ()
+    """Recordings that the patient had already."""
+    problems: tuple[str, ...] = ()
+    """A sentence for each file that was not used."""
+    notes: tuple[str, ...] = ()
+    lists: tuple[str, ...] = ()
+    """The names of what may be seizure lists, which wait for the user to confirm them."""
 
 
 class Manifest(Frozen):

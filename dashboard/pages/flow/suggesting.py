@@ -61,7 +61,7 @@ def register_suggesting(app: Dash, workspace: Workspace) -> None:
         values = _suggestions(visit, settings)[0].parameters_for(estimator)
         fields = estimator.parameters.model_fields
         listed = ", ".join(f"{str(fields[name].title).lower()} {value:g}" for name, value in values.items())
-        offer = [
+        offer: list[str | Component] = [
             f"Suggested: {listed}.",
             html.Button("Apply these", id="apply-suggestions", className="button primary"),
         ]

@@ -58,7 +58,7 @@ def test_a_shared_anonymous_midnight_hides_no_file():
 @pytest.mark.parametrize(
     ("other", "words"),
     [
-        ({"rate": 256}, "200, 256 Hz"),
+        ({"rate": 256}, "200 and 256 Hz"),
         ({"names": ("A2", "A1")}, "matched by name"),
         ({"names": ("A1",)}, "has A2"),
     ],
