@@ -1,6 +1,7 @@
 """The one kind of error whose message is written for users."""
 
 import errno
+import reprlib
 
 from pydantic import ValidationError
 
@@ -28,15 +29,23 @@ def explain(error: BaseException) -> str | None:
 def _explain_validation(error: ValidationError) -> str:
     sentences: dict[str, str] = {}
     for problem in error.errors():
-        field = str(problem["loc"][0]) if problem["loc"] else ""
+        field = _field(problem["loc"])
         reason = problem["msg"].removeprefix("Value error, ").rstrip(".")
         if problem["type"] == "extra_forbidden":
             sentence = f"There is no parameter called {field!r}."
         elif problem["type"] == "missing":
             sentence = f"A value for {field} is needed."
         elif field:
-            sentence = f"{field} cannot be {problem['input']!r}: {reason[0].lower()}{reason[1:]}."
+            sentence = f"{field} cannot be {reprlib.repr(problem['input'])}: {reason[0].lower()}{reason[1:]}."
         else:
             sentence = f"{reason}."
         sentences.setdefault(field, sentence)
     return " ".join(sentences.values())
+
+
+def _field(location: tuple[int | str, ...]) -> str:
+    """The innermost field's name. A location also holds list positions and the types that a union tried."""
+    names = [
+        part for part in map(str, location) if part.isidentifier() and part not in ("int", "float", "str")
+    ]
+    return names[-1] if names else "".join(map(str, location[:1]))

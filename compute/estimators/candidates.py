@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from compute.arrays import Floats, Ints
-from compute.estimators.lanes import (
+from compute.estimators.transfer import Layout
+from compute.jit import in_place, inlined
+from compute.lanes import (
     aligned_zeros,
     bits_above,
     count_bits,
@@ -22,8 +24,6 @@ from compute.estimators.lanes import (
     store,
     without_lowest_bit,
 )
-from compute.estimators.transfer import Layout
-from compute.jit import in_place, inlined
 
 CHUNK = 8
 """Candidates come in multiples of this, filled up with ones that are infinitely far."""

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from compute.arrays import Ints
-from compute.estimators.lanes import Lanes, aligned_zeros, filled, load, store
 from compute.jit import ZERO, in_place, inlined
+from compute.lanes import Lanes, aligned_zeros, filled, load, store
 
 WORDS = 16
 """A row is this many 16-bit words. Column j is bit j // WORDS of word j % WORDS."""

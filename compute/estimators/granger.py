@@ -13,10 +13,10 @@ from compute.arrays import Floats, Ints
 from compute.estimators.blocks import in_blocks, opposites
 from compute.estimators.description import Estimator, Kind, Output, Pairs, Preset
 from compute.estimators.embedding import rotation, standardize
-from compute.estimators.lanes import add_product, aligned_zeros, filled, load, store, total
 from compute.estimators.least_squares import DEPENDENT, WIDTH, cross_products, eliminate
 from compute.frozen import Frozen
 from compute.jit import in_place, inlined
+from compute.lanes import add_product, aligned_zeros, filled, load, store, total
 
 LANES = 16
 ROUNDING = 1e-22

@@ -13,9 +13,9 @@ from compute.arrays import Floats, Ints
 from compute.estimators.blocks import in_blocks, opposites
 from compute.estimators.description import Estimator, Kind, Output, Pairs, Preset
 from compute.estimators.embedding import rotation
-from compute.estimators.lanes import aligned_zeros, filled, item, load, store
 from compute.frozen import Frozen
 from compute.jit import in_place, inlined
+from compute.lanes import aligned_zeros, filled, item, load, store
 
 LANES = 32
 FULL = 255

@@ -10,10 +10,10 @@ from compute.arrays import Floats, Ints
 from compute.estimators.blocks import in_blocks
 from compute.estimators.description import Estimator, Kind, Output, Pairs, Preset
 from compute.estimators.embedding import rotated_sources
-from compute.estimators.lanes import aligned_zeros, filled, item, load, store, total
 from compute.estimators.selection import Selection, choose_smallest, empty_selection
 from compute.frozen import Frozen
 from compute.jit import ZERO, in_place, inlined
+from compute.lanes import aligned_zeros, filled, item, load, store, total
 
 LANES = 16
 LIST_BYTES = 32 * 2**20

@@ -7,8 +7,8 @@ other pairs were computed with it.
 import numpy as np
 
 from compute.arrays import Floats
-from compute.estimators.lanes import Lanes, add_product, load, store
 from compute.jit import in_place, inlined
+from compute.lanes import Lanes, add_product, load, store
 
 WIDTH = 12
 """A table has a multiple of this many columns."""

@@ -18,7 +18,9 @@ from compute.estimators.candidates import (
     extend,
     survey,
 )
-from compute.estimators.lanes import (
+from compute.estimators.transfer import Layout
+from compute.jit import ZERO, in_place, inlined
+from compute.lanes import (
     Lanes,
     aligned_zeros,
     bits_above,
@@ -30,8 +32,6 @@ from compute.estimators.lanes import (
     smaller,
     store,
 )
-from compute.estimators.transfer import Layout
-from compute.jit import ZERO, in_place, inlined
 
 LANES = 4
 LINE = 8

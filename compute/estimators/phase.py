@@ -9,11 +9,11 @@ from compute.arrays import Floats, Ints
 from compute.estimators.blocks import in_blocks, opposites
 from compute.estimators.description import Estimator, Kind, Output, Pairs, Preset
 from compute.estimators.embedding import rotation
-from compute.estimators.lanes import add_product, filled, load, total
 from compute.estimators.phase_model import FEWEST_POINTS, directions
 from compute.estimators.phase_sums import Phases
 from compute.frozen import Frozen
 from compute.jit import ZERO, in_place, inlined
+from compute.lanes import add_product, filled, load, total
 
 LANES = 8
 

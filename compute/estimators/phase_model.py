@@ -11,7 +11,6 @@ import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
 from compute.estimators.embedding import rotation
-from compute.estimators.lanes import aligned_zeros
 from compute.estimators.least_squares import eliminate, substitute
 from compute.estimators.phase_sums import (
     HARMONICS,
@@ -25,6 +24,7 @@ from compute.estimators.phase_sums import (
     sum_pair,
 )
 from compute.jit import ZERO, in_place, inlined
+from compute.lanes import aligned_zeros
 
 WAVES = ((0, 0), (1, 0), (2, 0), (3, 0), (0, 1), (0, 2), (0, 3), (1, 1), (1, -1))
 """The multiples of a and b in the series. Each has a cosine and a sine, except the first."""

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from compute.arrays import Floats
-from compute.estimators.lanes import add_product, aligned_zeros, item, load, store
 from compute.estimators.least_squares import STRETCH
 from compute.jit import ZERO, in_place, inlined
+from compute.lanes import add_product, aligned_zeros, item, load, store
 
 HARMONICS = 4
 LANES = 2 * HARMONICS

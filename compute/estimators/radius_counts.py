@@ -11,9 +11,9 @@ import numpy as np
 
 from compute.arrays import Floats, Ints
 from compute.estimators.column_sums import ALL, COLUMNS, FOLD, WORDS, Sums, empty_sums, sum_columns
-from compute.estimators.lanes import aligned_zeros, filled, item, load, store
 from compute.estimators.transfer import Layout
 from compute.jit import ZERO, in_place, inlined
+from compute.lanes import aligned_zeros, filled, item, load, store
 
 
 class Ranks(NamedTuple):

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from compute.arrays import Floats, Ints
-from compute.estimators.lanes import (
+from compute.jit import inlined
+from compute.lanes import (
     aligned_zeros,
     bits_above,
     count_bits,
@@ -21,7 +22,6 @@ from compute.estimators.lanes import (
     store,
     without_lowest_bit,
 )
-from compute.jit import inlined
 
 LANES = 16
 

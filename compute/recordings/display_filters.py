@@ -8,13 +8,11 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from compute.arrays import Bools, Floats
 from compute.frozen import Frozen
-from compute.jit import compiled
-from compute.recordings.preparation import filter_sections
+from compute.recordings.filters import filter_in_place, filter_sections
 
 _TIME_CONSTANTS = 9
 """Of padding, after which about 1e-4 of an edge's effect is left."""
 _MAINS_FIT_SECONDS = 0.5
-_ROWS_TOGETHER = 16
 _LOWEST = {"low": 0.05, "high": 1, "notch": 10}
 """In Hz. Lower ones would need minutes of padding."""
 
@@ -72,39 +70,6 @@ class DisplayFilters(Frozen):
             mains = weights[:, :2] @ waves[:2]
         mirrored = np.pad(tail - mains[:, :known], ((0, 0), (0, count)), mode="reflect")
         return (mirrored + mains)[:, known:]
-
-
-@compiled
-def filter_in_place(samples: Floats, sections: Floats) -> None:
-    """Forwards and then backwards, from rest. SciPy's way copies the samples four times and takes a row at a time."""
-    length = samples.shape[1]
-    rows = np.zeros((length, _ROWS_TOGETHER))
-    for first in range(0, len(samples), _ROWS_TOGETHER):
-        count = min(_ROWS_TOGETHER, len(samples) - first)
-        for time in range(length):
-            for row in range(count):
-                rows[time, row] = samples[first + row, time]
-        for start, step in ((0, 1), (length - 1, -1)):
-            for section in sections:
-                _run_section(rows, section, start, step)
-        for time in range(length):
-            for row in range(count):
-                samples[first + row, time] = rows[time, row]
-
-
-@compiled
-def _run_section(rows: Floats, section: Floats, start: int, step: int) -> None:
-    """Over `[time, row]`, as if each row had always had its first value."""
-    b0, b1, b2, _, a1, a2 = section
-    gain = (b0 + b1 + b2) / (1 + a1 + a2)
-    near, far = rows[start] * (gain - b0), rows[start] * (b2 - a2 * gain)
-    for count in range(len(rows)):
-        values = rows[start + count * step]
-        for row in range(len(values)):
-            given = values[row]
-            values[row] = result = b0 * given + near[row]
-            near[row] = b1 * given - a1 * result + far[row]
-            far[row] = b2 * given - a2 * result
 
 
 def _bridge(samples: Floats, missing: Bools) -> None:

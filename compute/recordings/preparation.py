@@ -9,7 +9,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -17,10 +16,10 @@ import numpy as np
 from compute.arrays import Bools, Floats
 from compute.frozen import Frozen
 from compute.recordings.dropouts import bridge_dropouts
+from compute.recordings.filters import filter_sections, resample, zero_phase
 from compute.recordings.model import Segment
 from compute.recordings.source import Source
 
-NOTCH_QUALITY = 30.0
 _SAMPLES_AT_ONCE = 2**22
 
 
@@ -92,9 +91,7 @@ class SegmentReader:
         stop = math.ceil((block + preparation.block + preparation.padding) * rate / preparation.rate)
         raw = self.source.read(self.data_folder, self.segment, channels, start, min(stop, recorded))
         dropped = bridge_dropouts(raw, rate)
-        samples = _resample(
-            zero_phase(raw, filter_sections(rate, preparation.band, preparation.notch)), ratio
-        )
+        samples = resample(zero_phase(raw, filter_sections(rate, preparation.band, preparation.notch)), ratio)
         if (
             short := last - padded - samples.shape[1]
         ) > 0:  # an inexact ratio can fall short at a segment's end
@@ -104,36 +101,3 @@ class SegmentReader:
             begin, end = (math.floor(begin * ratio), math.ceil(end * ratio))
             spoiled[row, max(0, padded + begin - first) : max(0, padded + end - first)] = True
         return Prepared(samples[:, first - padded : last - padded], spoiled)
-
-
-@lru_cache(maxsize=64)
-def filter_sections(rate: float, band: tuple[float, float] | None, notch: float | None) -> Floats:
-    """A fourth-order Butterworth band-pass and a notch, as second-order sections."""
-    from scipy import signal
-
-    sections = [np.empty((0, 6))]
-    if band is not None:
-        sections.append(signal.butter(4, band, btype="bandpass", fs=rate, output="sos"))
-    if notch is not None and notch < rate / 2:
-        sections.append(signal.tf2sos(*signal.iirnotch(notch, NOTCH_QUALITY, fs=rate)))
-    return np.concatenate(sections)
-
-
-def zero_phase(samples: Floats, sections: Floats) -> Floats:
-    """Filter each row forwards and then backwards."""
-    from scipy import signal
-
-    if not len(sections):
-        return samples
-    padding = min(3 * (2 * len(sections) + 1), samples.shape[1] - 1)
-    filtered: Floats = signal.sosfiltfilt(sections, samples, padlen=padding)
-    return filtered
-
-
-def _resample(samples: Floats, ratio: Fraction) -> Floats:
-    from scipy import signal
-
-    if ratio == 1:
-        return samples
-    resampled: Floats = signal.resample_poly(samples, ratio.numerator, ratio.denominator, axis=1)
-    return resampled

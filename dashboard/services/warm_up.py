@@ -1,5 +1,7 @@
 """Compiles, or loads from numba's cache, what a first analysis needs while the user is still choosing a file."""
 
+from fractions import Fraction
+
 import numpy as np
 
 from compute.estimators.measure import measure
@@ -10,7 +12,7 @@ from compute.findings.warm_up import warm_up_findings
 from compute.recordings.display import extremes
 from compute.recordings.display_filters import DisplayFilters
 from compute.recordings.dropouts import bridge_dropouts
-from compute.recordings.preparation import filter_sections, zero_phase
+from compute.recordings.filters import filter_sections, resample, zero_phase
 
 
 def warm_up() -> None:
@@ -18,7 +20,7 @@ def warm_up() -> None:
     estimator, preset = PRESETS["default"]
     samples = np.random.default_rng(0).normal(size=(2, 512))
     bridge_dropouts(samples, preset.rate)
-    filtered = zero_phase(samples, filter_sections(preset.rate, preset.band, None))
+    filtered = resample(zero_phase(samples, filter_sections(preset.rate, preset.band, None)), Fraction(1, 2))
     output = estimator.outputs[0]
     values = measure(estimator, filtered, estimator.parameters())[output.name][None].astype(np.float32)
     values.flags.writeable = False  # as stored results are
