@@ -1,7 +1,7 @@
 """The lab server under load: `python -m tests.benchmarks.load [SECONDS]`. Times are wall-clock, so use a quiet machine.
 
-First, one analysis on one single-core worker and on two. Then 20 logged-in users who page through the traces and
-open the Flow screen, with their pages' polling, while two workers run another analysis.
+First, a long analysis on one single-core worker and on two. Then 20 logged-in users who page through the traces and
+open the Flow screen, with their pages' polling, while the two workers go on with it.
 """
 
 import random
@@ -20,7 +20,7 @@ from compute.jobs.broker import Broker
 from compute.jobs.celery_runner import CeleryRunner
 from compute.jobs.runner import usable_cores
 from dashboard.services.patient import load_patient
-from dashboard.services.running import cancel_analysis, default_settings, plan_for, start_analysis
+from dashboard.services.running import default_settings, plan_for, start_analysis
 from dashboard.services.workspace import Workspace
 from tests.lab.people import CALLBACKS, Remote, add_people, panel_call, parts_of, screen_call
 from tests.lab.services import RedisServer, worker
@@ -32,27 +32,30 @@ CHANNELS, SECONDS = 32, 3600
 FAULTS = ("could not be drawn", "fault in IctaFlow")
 
 
-def _timed_analysis(workspace, patient, step):
-    """Each `step` makes other chunks of nearly the same cost."""
-    began = time.monotonic()
-    analysis = analyse(workspace, patient, step=step)
-    plan = plan_for(
-        workspace, loaded := load_patient(workspace, patient), default_settings(loaded).changed(step=step)
-    )
-    return analysis, plan.windows / (time.monotonic() - began)
+def _pace(scheduler, analysis, seconds):
+    """Chunks a second, from one chunk's end to the first that ends `seconds` later or more."""
+
+    def next_end():
+        done = scheduler.progress(analysis).done
+        wait_until(lambda: scheduler.progress(analysis).done > done, 300, "a chunk")
+        return scheduler.progress(analysis).done, time.monotonic()
+
+    first, began = next_end()
+    time.sleep(seconds)
+    last, ended = next_end()
+    return (last - first) / (ended - began)
 
 
-def _measure_workers(workspace, patient, add_worker):
-    rates = []
+def _measure_workers(scheduler, analysis, add_worker, seconds):
+    paces = []
     for count in (1, 2):
         add_worker()
-        wait_until(lambda count=count: len(workspace.scheduler.runner.workers) == count, 120, "the worker")
-        analyse(workspace, patient, step=3 + count / 100, span=(0, 900))  # loads the kernels
-        analysis, rate = _timed_analysis(workspace, patient, 1.5 + count / 200)
-        print(f"{count} worker(s): {rate:.1f} windows a second")
-        rates.append(rate)
-    print(f"Two workers are {rates[1] / rates[0]:.2f} times one (wanted: 1.7)")
-    return analysis, rates[1] / rates[0] >= 1.7
+        wait_until(lambda count=count: len(scheduler.runner.workers) == count, 120, "the worker")
+        _pace(scheduler, analysis, 5)  # while it loads the kernels
+        paces.append(_pace(scheduler, analysis, seconds))
+        print(f"{count} worker(s): {paces[-1]:.2f} chunks a second", flush=True)
+    print(f"Two workers are {paces[1] / paces[0]:.2f} times one (wanted: 1.7)", flush=True)
+    return paces[1] / paces[0] >= 1.7
 
 
 class User:
@@ -92,10 +95,9 @@ class User:
             time.sleep(max(0, began + self.random.uniform(0.5, 1.5) - time.monotonic()))
 
 
-def _measure_users(server, patient, analysis, long_analysis, seconds):
+def _measure_users(server, patient, analysis, seconds):
     users = [User(server.url, number, patient, analysis) for number in range(USERS)]
     first = users[0]
-    first.client.post(f"/api/patients/{patient}/analyses/{long_analysis}/retry").raise_for_status()
     first.open_flow(), first.turn_page(), first.times.clear()  # loads the kernels
 
     def chunks_done():
@@ -121,25 +123,25 @@ def _measure_users(server, patient, analysis, long_analysis, seconds):
     return not errors and high < 1000
 
 
-def main(seconds=40):
+def main(seconds=30):
     print(f"{CHANNELS} channels, {SECONDS // 60} minutes, on {usable_cores()} cores")
     with tempfile.TemporaryDirectory() as scratch, ExitStack() as running:
-        (folder := Path(scratch, "data")).mkdir()
+        with Workspace(folder := Path(scratch, "data")) as workspace:
+            samples = driven_noise(CHANNELS, SECONDS, 256)
+            patient = load_patient(
+                workspace, add_files(workspace, write_recording(folder.with_name("stay.edf"), samples, 256))
+            )
+            stored = analyse(workspace, patient.id)
+            add_people(workspace.catalog, {f"user{number}": "clinician" for number in range(USERS)})
         redis = running.enter_context(RedisServer(Path(scratch, "redis")))
         with Workspace(folder, CeleryRunner(folder, Broker.at(redis.url))) as workspace:
-            samples = driven_noise(CHANNELS, SECONDS, 256)
-            patient = add_files(workspace, write_recording(Path(scratch, "stay.edf"), samples, 256))
-            analysis, scales = _measure_workers(
-                workspace, patient, lambda: running.enter_context(worker(folder, redis))
+            plan = plan_for(workspace, patient, default_settings(patient).changed(step=0.02))
+            long = start_analysis(workspace, patient.id, plan)
+            scales = _measure_workers(
+                workspace.scheduler, long, lambda: running.enter_context(worker(folder, redis)), seconds
             )
-            loaded = load_patient(workspace, patient)
-            long_plan = plan_for(workspace, loaded, default_settings(loaded).changed(step=0.1))
-            cancel_analysis(
-                workspace, patient, long_analysis := start_analysis(workspace, patient, long_plan)
-            )
-            add_people(workspace.catalog, {f"user{number}": "clinician" for number in range(USERS)})
-        server = running.enter_context(Server(folder, "--broker", redis.url))
-        copes = _measure_users(server, patient, analysis, long_analysis, seconds)
+        server = running.enter_context(Server(folder, "--broker", redis.url))  # takes the analysis up
+        copes = _measure_users(server, patient.id, stored, seconds)
     return 0 if scales and copes else 1
 
 
