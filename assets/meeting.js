@@ -140,7 +140,7 @@
   function changeView(wanted) {
     const before = query();
     setView({ ...Object.fromEntries(Object.keys(before).map((key) => [key, null])), ...wanted });
-    for (const box of document.querySelectorAll("[id*='view-checked']")) {
+    for (const box of document.querySelectorAll("input[id*='view-checked']")) {
       const id = JSON.parse(box.id);
       const key = id["view-checked"];
       if (before[key] !== wanted[key]) setProps(id, { checked: wanted[key] === "1" });

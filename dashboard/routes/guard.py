@@ -105,7 +105,7 @@ def _keep_other_sites_out(locked: bool) -> None:
     site, origin = request.headers.get("Sec-Fetch-Site"), request.headers.get("Origin")
     follows_a_link = request.method in _READING and request.headers.get("Sec-Fetch-Mode") == "navigate"
     # A proxy may pass on another host than the browser's, which then vouches for the request itself.
-    foreign = origin and urlsplit(origin).netloc != request.host and not (locked and site == "same-origin")
+    foreign = origin and origin.partition("://")[2] != request.host and not (locked and site == "same-origin")
     if foreign or (site in ("cross-site", "same-site") and not follows_a_link):
         abort(403, "Requests from other sites are refused.")
     if "Content-Encoding" in request.headers:

@@ -45,7 +45,7 @@ def back_up(folder: Path, out: Path) -> Contents:
         raise InputError(f"There is nothing to back up in {folder}. Is ICTAFLOW_DATA right?")
     if out.exists() or not out.absolute().parent.is_dir():
         raise InputError(f"Cannot write {out}: name a new file in a folder that exists.")
-    with tempfile.TemporaryDirectory(dir=folder) as scratch:
+    with tempfile.TemporaryDirectory(dir=out.absolute().parent) as scratch:  # the data's own disk may be full
         patients, digests = _copy_catalog(folder, snapshot := Path(scratch, CATALOG_FILE))
         files = {CATALOG_FILE: snapshot}
         for path in (path for digest in digests for path in _stored_files(folder, digest)):
@@ -59,7 +59,7 @@ def back_up(folder: Path, out: Path) -> Contents:
             sizes = {member.filename: member.file_size for member in archive.infolist()}
             archive.writestr(_MANIFEST, json.dumps({"format": _FORMAT, "patients": patients, "sizes": sizes}))
     sync_folder(out.absolute().parent)
-    with closing(Catalog(folder)) as catalog:
+    with suppress(OSError), closing(Catalog(folder)) as catalog:
         audit.enter(catalog, "exported", detail="a backup of everything")
     return Contents(patients, out.stat().st_size)
 

@@ -23,7 +23,8 @@ def lab(tmp_path_factory):
     """A server whose Redis is not there, so nothing new can be computed."""
     root = tmp_path_factory.mktemp("lab")
     with Workspace(root / "data") as workspace:
-        analyse(workspace, add_files(workspace, write_recording(root / "Jane Roe.edf"), code=CODE), window=4)
+        patient = add_files(workspace, write_recording(root / "Jane Roe.edf"), code=CODE)
+        analyse(workspace, patient, window=4, test={"surrogates": "shift"})
         add_marks(
             workspace.catalog, 1, [MarkContent(recording_id=1, kind="note", onset=90, note="Roe coughs")]
         )
@@ -93,7 +94,11 @@ def test_a_colleague_follows_breaks_away_rejoins_and_sees_a_new_mark(arrive):
     in_step()
     settle(cleo), settle(vic)
     assert figure_of(vic, "matrix")["data"] == figure_of(cleo, "matrix")["data"]
+    for wanted in (True, False):
+        cleo.get_by_label("Subtract what chance gives").click()
+        expect(vic.get_by_label("Subtract what chance gives")).to_be_checked(checked=wanted, **SOON)
     assert vic.evaluate("() => ictaflow.screen().kept")
+    settle(cleo), settle(vic)
     cleo.evaluate("scrollTo(0, 200)")
     wait_in(vic, "() => Math.abs(scrollY - 200) < 10")
 
@@ -187,3 +192,20 @@ def test_an_administrator_adds_and_disables_an_account_and_reads_the_log(arrive)
     expect(ada.get_by_role("row", name=re.compile("Nia viewed 1 .*flow"))).to_be_visible(**SOON)
     choose(ada, "Log out")
     ada.wait_for_url("**/login")
+
+
+def test_a_page_reports_activity_only_when_somebody_is_at_it(arrive):
+    page = arrive("vic", "/password")
+    page.clock.install()
+    page.reload()
+    settle(page)
+
+    def next_report():
+        with page.expect_request("**/api/session") as asked:
+            page.clock.fast_forward(21_000)
+        return asked.value.response().status, asked.value.method
+
+    assert next_report() == (200, "GET")
+    page.keyboard.press("Shift")
+    assert next_report() == (200, "POST")
+    assert next_report() == (200, "GET")

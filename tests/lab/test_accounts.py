@@ -1,16 +1,20 @@
 import socket
 
 import pytest
+import requests
 from sqlalchemy import update
 
 from compute.errors import InputError
 from dashboard.catalog import accounts
 from dashboard.catalog.actor import LOCAL_USER, current_actor
+from dashboard.catalog.audit import AuditFilter, read_entries
 from dashboard.catalog.tables import LoginRow
+from dashboard.routes import login
+from dashboard.server import create_app
 from dashboard.services.guessing import LONGEST_WAIT, Guesses, TooManyGuessesError
 from tests.lab.people import CALLBACKS, add_people, log_in, panel_call, password_of
 from tests.patients import add_files, write_recording
-from tests.processes import ictaflow
+from tests.processes import Server, ictaflow
 
 SLIDE = {"address": "/jobs"}
 TALK = "/api/presentations/0123456789abcdef"
@@ -109,7 +113,21 @@ def test_behind_a_tls_proxy_cookies_are_secure_whatever_host_it_passes_on(app, w
     assert "frame-ancestors 'none'" in response.headers["Content-Security-Policy"]
 
 
-def test_after_five_wrong_passwords_even_the_right_one_must_wait(app, workspace):
+def test_a_named_proxy_gives_the_address_but_is_refused_without_an_account(workspace):
+    proxied = {"X-Forwarded-For": "192.0.2.1", "X-Forwarded-Proto": "https"}
+    with Server(workspace.folder, ICTAFLOW_PROXY="127.0.0.1") as server, requests.Session() as proxy:
+        proxy.trust_env = False
+        assert proxy.get(server.url, headers=proxied).status_code == 403
+        add_people(workspace.catalog, {"vic": "viewer"})
+        form = {"name": "vic", "password": password_of("vic")}
+        answer = proxy.post(f"{server.url}/login", form, headers=proxied, allow_redirects=False)
+    assert [cookie.secure for cookie in answer.cookies] == [True, True]
+    assert read_entries(workspace.catalog, AuditFilter("vic"), 1)[0].detail == "from 192.0.2.1"
+
+
+def test_after_five_wrong_passwords_even_the_right_one_must_wait(workspace, monkeypatch):
+    monkeypatch.setattr(login, "Guesses", lambda: Guesses(lambda: 0.0))
+    app = create_app(workspace)
     add_people(workspace.catalog, {"vic": "viewer"})
     client = app.server.test_client()
     tries = [client.post("/login", data={"name": "vic", "password": "<guess>"}) for _ in range(5)]
