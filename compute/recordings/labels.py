@@ -15,7 +15,8 @@ Side = Literal["left", "right"]
 
 _TYPE_PREFIX = re.compile(r"^(?:(?:EEG|POL|SEEG|ECOG|IEEG)[ _:-]+)+(?=.*[^\W\d_])", re.IGNORECASE)
 _REFERENCE = re.compile(
-    r"(?<=.)[ _:-]+(?:REF\w?|RF|LE|AR|AV|AVG|AVE|CAR|ORG|GND|A1\+?A2|M1\+?M2)$", re.IGNORECASE
+    r"(?<=.)[ _:(-]+(?:[CV]?REF\w?|RF|LE|AR|A?AV|AVG|AVE|AVERAGE|AA|CAR|COM|ORG|GND|0V|A1\+?A2|M1\+?M2)\)?$",
+    re.IGNORECASE,
 )
 _PRIMES = str.maketrans(dict.fromkeys("’′´`‘", "'") | dict.fromkeys("–−", "-"))
 _CONTACT = re.compile(r"(.*?[^\d\s_-])[ _-]?(\d{1,4})('?)")
@@ -34,6 +35,9 @@ def bare_label(label: str) -> str:
     text = re.sub(r"^(\S+) \1$", r"\1", _TYPE_PREFIX.sub("", unreferenced))
     text = re.sub(r"^EEG(?=[A-Z])", "", text) if site_of(text[3:].partition("-")[0]) else text
     text = re.sub(r"(?<=\w) ?- ?(?:EEG |POL )?(?=\w)", "-", text)
+    pair = re.fullmatch(r"([^\W_]+)[ _:/-]([^\W_]+)(?:-\d)?", text)  # MNE numbers namesakes: T8-P8-0
+    if pair and all(map(site_of, pair.groups())):
+        return "-".join(pair.groups())
     return re.sub(r"(^|-)((?!EEG)[A-Za-z]{1,5}'?) (\d+)(?=$|-)", r"\1\2\3", text)
 
 
@@ -83,6 +87,8 @@ def scalp_electrodes(names: Iterable[str]) -> set[str]:
         if contact := _split(electrode):
             contacts[contact[0].upper()].add(contact[1])
     shafts = {letters for letters, numbers in contacts.items() if _is_shaft(letters, numbers, landmarks)}
+    if shafts and contacts.get("T", set()) >= {1, 2, 3} and contacts.keys() - shafts <= {"T", "A", "M"}:
+        shafts.add("T")  # an implant often has Fz and Cz beside it, but no cap
     found = {e for e in electrodes if site_of(e) and e.upper().rstrip("0123456789") not in shafts}
     outnumbered = len(found - EARS) < min(3, len(electrodes - found))
     return set() if not found - EARS or (outnumbered and not landmarks) else found

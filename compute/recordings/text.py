@@ -29,8 +29,11 @@ def decode_text(data: bytes) -> str:
     try:
         return data.decode("utf-8").lstrip("\ufeff")
     except UnicodeDecodeError as error:
-        if error.reason == "unexpected end of data" and not data[: error.start].isascii():
-            return data.decode("utf-8", errors="replace")
+        text = data.decode("utf-8", errors="replace")
+        cut_short = error.reason == "unexpected end of data" and not data[: error.start].isascii()
+        beyond_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
+        if cut_short or beyond_ascii > 4 * text.count("\ufffd"):  # UTF-8 with a stray byte
+            return text
         first = max(0, error.start - 200)
     return data.decode(_code_page(data[first : first + _EVIDENCE_BYTES]), errors="replace")
 

@@ -26,6 +26,9 @@ def shaft(letters, last=8):
         ("FP1-F7|F7-T3|EEG FZ - CZ|C3-A2", "Fp1-F7|F7-T7|Fz-Cz|C3-A2"),
         ("POL A1|A'1|POL A’2|EEG LH 3-Ref|SEEG B'12", "A1|A'1|A'2|LH3|B'12"),
         ("T3|T4", "T7|T8"),
+        ("FP1_F7|F7:T3|EEG FZ CZ|T8-P8-0", "Fp1-F7|F7-T7|Fz-Cz|T8-P8"),
+        ("FP1-Aav|T3 (Ref)|CZ-0V", "Fp1|T7|Cz"),
+        ("T1|T2|T3|T4|B1|B2|B3|Cz", "T1|T2|T3|T4|B1|B2|B3|Cz"),
         ("EEG FP1-G2|EEG T3-G2|EEG CZ-G2", "Fp1|T7|Cz"),
         ("T1|T2|T3|T4|T5|T6|Cz", "T1|T2|T7|T8|P7|P8|Cz"),
         ("T1|T2|T3|T4|T5|T6", "T1|T2|T3|T4|T5|T6"),
@@ -98,12 +101,25 @@ def test_places_on_the_head():
         ("emg", "EMG1|Chin1-Chin2|LEMG"),
         ("trigger", "PHOTIC-REF|TRIG|Status|STI 014|MKR+|Event marker"),
         ("other", "POL DC01|SpO2|HR|Pulse Rate|-|.|--0|POL $A1|POL E|POL X1|EEG 31-REF|Resp|VNS|TECH"),
+        ("other", "POL BP1|POL BP2|POL BP3|POL BP4|DIF1|DIF2|DIF3|PNG1+|el031"),
+        ("other", "|".join(f"Sensor {letter}" for letter in "ABCDEFGHIJKLMNOPQRSTU")),
         ("eeg", "EEG A1-REF|EEG SP1-REF|T1|FT9|Oz|LH1"),
     ],
 )
 def test_kinds_beside_a_scalp_cap(kind, written):
     names = written.split("|")
     assert classify(CAP + names, ["uV"] * (len(CAP) + len(names))) == ["eeg"] * len(CAP) + [kind] * len(names)
+
+
+def test_leads_beside_an_implant_are_no_brain_channels():
+    contacts = [*shaft("PR"), *shaft("E"), *shaft("DC'"), *shaft("Bp"), "Fz", "Cz"]
+    leads = ["PR", "POL E", "POL BP", "DELT1", "DELT2", "aVF", "Atmung", "ainp1"]
+    kinds = classify(contacts + leads, ["uV"] * len(contacts + leads))
+    assert [name for name, kind in zip(contacts + leads, kinds, strict=True) if kind == "eeg"] == contacts
+
+
+def test_utf8_with_a_stray_byte():
+    assert decode_text("früh, größer, spät ".encode() + b"\x92") == "früh, größer, spät \ufffd"
 
 
 def test_shafts_named_like_sensors_are_brain_channels():
