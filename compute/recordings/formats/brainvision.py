@@ -53,6 +53,8 @@ def scan(files: Sequence[GivenFile]) -> Scan:
         warnings.append(f"{missing} did not come with it, so its start time, pauses and marks are unknown.")
     pauses = Pauses(1 / rate, _STAMP_JITTER)
     lines = read_sections(markers)["markerinfos"] if markers else []
+    if markers and not markers.path.stat().st_size:
+        warnings.append(f"{markers.name} is empty, so the start time, pauses and marks are unknown.")
     start, annotations = _marks(lines, pauses, rate, total, warnings)
     return Scan(
         format="BrainVision",
@@ -135,7 +137,7 @@ def _marks(
     lines: Sequence[str], pauses: Pauses, rate: float, total: int, warnings: list[str]
 ) -> tuple[datetime | None, list[Annotation]]:
     """Marks count samples from 1. Each New Segment gives the clock time of its sample."""
-    rows = [[*line.partition("=")[2].split(","), "", "", "", "", ""][:6] for line in lines]
+    rows = [_fields(line.partition("=")[2]) for line in lines]
     placed = sorted((max(at - 1, 0), n) for n, row in enumerate(rows) if (at := whole(row[2])) is not None)
     warnings += unplaced_marks(len(rows) - len(placed))
     start, annotations = None, []
@@ -153,6 +155,17 @@ def _marks(
             words = filter(None, ["" if kind == "Comment" and text else kind.strip(), text.strip()])
             annotations += pauses.mark(position, length * (length > 1), "/".join(words).replace(r"\1", ","))
     return start, annotations
+
+
+def _fields(mark: str) -> list[str]:
+    """Type, text, position, size, channel and stamp. Some writers do not escape the commas in the text."""
+    fields = mark.split(",")
+    stamped = (
+        len(fields) == 6 and fields[2].isdecimal() and (len(fields[5]) >= 14 or fields[4:] == ["0", "0"])
+    )
+    if fields[0] == "Comment" and len(fields) > 5 and not stamped and all(map(str.isdecimal, fields[-3:])):
+        fields[1:-3] = [",".join(fields[1:-3])]
+    return [*fields, "", "", "", "", ""][:6]
 
 
 def _clock(stamp: str) -> datetime | None:

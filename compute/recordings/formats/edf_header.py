@@ -150,6 +150,8 @@ def _three_numbers(field: bytes) -> list[int] | None:
 
 def _clock(field: bytes, warnings: list[str]) -> timedelta | None:
     hour, minute, second = _three_numbers(field) or _three_numbers(field + b".0") or (99, 0, 0)
+    if (half := re.search(rb"([AP])M?\s*$", field.upper())) and hour <= 12:
+        hour = hour % 12 + 12 * (half[1] == b"P")
     clock = timedelta(hours=hour, minutes=minute, seconds=second)
     if clock > timedelta(days=1) or minute > 59 or second > 60:
         return None

@@ -107,6 +107,8 @@ def _signals(locations: Any, count: int, rate: float) -> list[Signal]:
 def _events(table: Any, warnings: list[str]) -> list[tuple[float, float, str]]:
     """Each one's first sample, length and text. A boundary's length is what was removed, so it is dropped."""
     texts = dict(enumerate(map(_text, _column(table, "type"))))
+    if all(not isinstance(kind, str) for kind in _column(table, "type")):  # numbered events have -99 for it
+        texts = {n: "boundary" if text == "-99" else text for n, text in texts.items()}
     lengths = dict(enumerate(np.nan_to_num([_scalar(value) for value in _column(table, "duration")])))
     events = [
         (_scalar(latency) - 1, float(lengths.get(n, 0)) * (texts.get(n) != "boundary"), texts.get(n, ""))

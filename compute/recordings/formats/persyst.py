@@ -1,6 +1,7 @@
 """Persyst: a .lay header beside .dat samples."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
@@ -11,7 +12,7 @@ from compute.recordings.formats.frames import count_frames, frame_layout
 from compute.recordings.formats.pauses import LATEST_STAMP, Pauses
 from compute.recordings.formats.scan import Scan, Signal, check_signal_count, checked_rate
 from compute.recordings.formats.sections import number, read_sections, settings, whole
-from compute.recordings.model import Annotation, GivenFile
+from compute.recordings.model import Annotation, GivenFile, Segment
 from compute.recordings.wording import unplaced_marks
 from compute.words import counted
 
@@ -21,7 +22,7 @@ _STAMP_JITTER = 0.1
 _DATES = {
     ".": ("%Y.%m.%d", "%d.%m.%Y", "%d.%m.%y"),
     "/": ("%m/%d/%y", "%m/%d/%Y", "%Y/%m/%d", "%d/%m/%y", "%d/%m/%Y"),
-    "-": ("%d-%m-%Y", "%Y-%m-%d", "%d-%b-%Y", "%d-%m-%y", "%d-%b-%y"),
+    "-": ("%d-%m-%Y", "%Y-%m-%d", "%d-%b-%Y", "%d-%m-%y", "%d-%b-%y", "%m-%d-%Y"),
 }
 """By separator, Persyst's own spelling first."""
 _TIMES = ("%H:%M:%S", "%H:%M:%S.%f", "%H.%M.%S", "%I:%M:%S %p", "%H:%M")
@@ -64,7 +65,11 @@ def scan(files: Sequence[GivenFile]) -> Scan:
 
 def _labels(lines: Sequence[str], count: int, warnings: list[str]) -> list[str]:
     """Each line gives a label and its column, in any order."""
-    labels = {whole(column): label.strip() for label, _, column in (line.rpartition("=") for line in lines)}
+    pairs = [(whole(column), label.strip()) for label, _, column in (line.rpartition("=") for line in lines)]
+    labels = dict(pairs)
+    if len(pairs) == count and set(labels) not in (set(range(count)), set(range(1, count + 1))):
+        warnings.append("The header does not number its channels in turn, so they are named in its order.")
+        return [label for _, label in pairs]
     if max(filter(None, labels), default=0) > count:
         raise InputError(f"its header names more channels than the {count} that it says it holds.")
     first = 0 if 0 in labels and count not in labels else 1
@@ -99,21 +104,29 @@ def _parse(text: str, forms: Sequence[str]) -> datetime | None:
 def _start(
     patient: Mapping[str, str], stamp: float | None, warnings: list[str]
 ) -> tuple[datetime | None, time | None]:
-    """The test's date and time, unless the first sample's own stamp says otherwise, as it does in a clip."""
+    """The test's date and time, unless the first sample's own stamp is later, as it is in a clip."""
     text = patient["testdate"]
     day = _parse(text, [form for separator, forms in _DATES.items() if separator in text for form in forms])
     stated = _parse(patient["testtime"], _TIMES)
     clock = (stated - datetime.combine(stated, time())).total_seconds() if stated else None
     if stamp and 0 < stamp < LATEST_STAMP and (clock is None or abs(stamp - clock) >= 1):
         if clock is not None:
+            first, test = (timedelta(seconds=int(seconds)) for seconds in (stamp, clock))
             warnings.append(
-                "The first sample's time differs from the test's start time, and is used instead."
+                f"The test starts at {test} but its first sample is stamped {first}. The later is used; "
+                "correct the start if it is wrong."
             )
-        clock = stamp
+        clock = max(stamp, clock or 0.0)
     if clock is None:
         return None, None
     start = datetime.combine(day or date(2000, 1, 1), time()) + timedelta(seconds=clock)
     return (start, None) if day else (None, start.time())
+
+
+def _all_recorded(onsets: Sequence[float], segments: Sequence[Segment]) -> bool:
+    """Whether none of these times on the clock lies over a second into a pause or past the end."""
+    starts = [segment.start for segment in segments]
+    return all(onset <= segments[max(0, bisect_right(starts, onset) - 1)].end + 1 for onset in onsets)
 
 
 def _comments(
@@ -128,7 +141,7 @@ def _comments(
     ]
     warnings += unplaced_marks(len(rows) - len(comments))
     latest = max((onset for onset, *_ in comments), default=0.0)
-    if total / rate + 1 < latest <= pauses.time_at(total):
+    if total / rate + 1 < latest and _all_recorded([onset for onset, *_ in comments], pauses.segments(total)):
         warnings.append(
             "Some comments lie past the recorded seconds, so all are taken to count the pauses too."
         )

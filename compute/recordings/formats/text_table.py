@@ -74,6 +74,10 @@ def sniff(path: Path) -> tuple[Dialect, list[str]] | None:
         numeric.pop(0)
     above = [_cells(line.lstrip("#% "), separator) for line in lines[: numeric[0]]]
     titles = _titles(above, columns + labelled, separator is not None)[labelled:]
+    if not titles and _is_numbering([rows[n][0] for n in numeric if rows[n]], []):
+        titles = _titles(
+            [["", *row] for row in above[-1:]], columns, False
+        )  # R leaves its row numbers untitled
     return Dialect(encoding, separator, labelled, columns, numeric[0]), titles
 
 

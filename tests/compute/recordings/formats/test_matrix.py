@@ -6,7 +6,7 @@ from scipy.io import savemat
 from compute.errors import InputError
 from compute.recordings.formats import text_table
 from compute.recordings.model import MatrixOptions
-from compute.recordings.opening import RateNeeded, read_samples
+from compute.recordings.opening import RateNeeded, open_path, read_samples
 from tests.compute.recordings.builders import everything, matlab_hdf5, noise, stored, warned
 
 VALUES = noise(3, 400) / 8
@@ -139,3 +139,14 @@ def test_a_link_to_another_file_is_not_followed(tmp_path):
         file["data"] = h5py.ExternalLink(str(other), "data")
     with pytest.raises(InputError, match="in other files"):
         stored(tmp_path / "a.mat", matrix=RATE)
+
+
+def test_titles_above_untitled_row_numbers(tmp_path):
+    path = tmp_path / "a.txt"
+    path.write_text("C3 ECG\n" + "".join(f"{n} {n % 3}.5 -{n % 5}.5\n" for n in range(1, 30)))
+    channels = open_path(path, MatrixOptions(rate=10))[0].channels
+    assert [(channel.name, channel.kind) for channel in channels] == [
+        ("Ch1", "other"),
+        ("C3", "eeg"),
+        ("ECG", "ecg"),
+    ]

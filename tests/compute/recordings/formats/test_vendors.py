@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 import mne
 import numpy as np
 import pytest
+from scipy.io import savemat
 
 from compute.errors import InputError
 from compute.recordings.opening import open_path, read_samples
@@ -138,6 +139,51 @@ def test_persyst_dates_wide_samples_and_a_header_in_the_data(tmp_path, day):
     recording, paths = stored(*builders.persyst(tmp_path, VALUES * 1000, kind=7, skipped=13, day=day))
     assert recording.start == START
     np.testing.assert_allclose(everything(recording, paths), VALUES * 500)
+
+
+def test_a_stray_persyst_comment_does_not_move_the_others(tmp_path):
+    files = builders.persyst(tmp_path, VALUES, ["7,2,0,0,Seizure", "12,0,0,0,End"], ["0=37230", "500=37295"])
+    assert marks(stored(*files)[0])[0] == (67, 2, "Seizure")
+
+
+@pytest.mark.parametrize(("stamp", "hour"), [("0=0.004", 10), ("0=40830", 11)])
+def test_a_persyst_stamp_moves_the_start_only_forwards(tmp_path, stamp, hour):
+    recording, _ = stored(*builders.persyst(tmp_path, VALUES, times=[stamp]))
+    assert recording.start == START.replace(hour=hour)
+    assert warned(recording, "The later is used")
+
+
+def test_persyst_names_with_the_amplifiers_numbers(tmp_path):
+    header, data = builders.persyst(tmp_path, VALUES)
+    header.write_text(header.read_text().replace("G2-Ref=2", "G2-Ref=9"))
+    assert [channel.name for channel in stored(header, data)[0].channels] == ["G1", "G2"]
+
+
+def test_brainvision_marks_with_bare_commas(tmp_path):
+    files = builders.brainvision(tmp_path, VALUES)
+    next(path for path in files if path.suffix == ".vmrk").write_text(
+        "[Marker Infos]\nMk1=Comment,Seizure, 2, left,701,200,0\nMk2=Comment,G1,2,801,1,0\n"
+        "Mk3=Comment,a,b,901,0,0"
+    )
+    assert marks(stored(*files)[0]) == [(7, 2, "Seizure, 2, left"), (8, 0, "G1,2"), (9, 0, "a,b")]
+
+
+def test_a_numbered_eeglab_boundary(tmp_path):
+    events = np.array(
+        [(-99.0, 500.5, 300.0), (1.0, 701.0, 0.0)], [("type", "O"), ("latency", "O"), ("duration", "O")]
+    )
+    savemat(
+        path := tmp_path / "rec.set",
+        {"nbchan": 2, "srate": 100, "data": VALUES, "event": events},
+        appendmat=False,
+    )
+    assert [segment.duration for segment in stored(path)[0].segments] == [5, 5]
+
+
+def test_an_edf_start_in_the_afternoon(tmp_path):
+    data = (path := builders.edf(tmp_path / "a.edf")).read_bytes()
+    path.write_bytes(data[:176] + b"5:06 PM " + data[184:])
+    assert f"{stored(path)[0].start:%H:%M}" == "17:06"
 
 
 def test_persyst_names_follow_their_columns(tmp_path):
