@@ -31,6 +31,8 @@ _CLOCK = re.compile(rf"(?:(?P<date>.{{6,}}?)(?:t|,? (?:at |um |- )?))??{_TIME}")
 _YEAR_FIRST = re.compile(r"(\d{4}) ?[-/.年]? ?(\d\d?) ?[-/.月] ?(\d\d?)[日.]?|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(?:[^\W\d]+\.?,? )?(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)")
 _SPREADSHEET_DAY = re.compile(r"[2-6]\d{4}")
+DAY_NUMBER = re.compile(r"(?:(?:day|tag|jour|dia|día|giorno|pod|[dtj])\.? ?#?)(\d{1,3})(?:[,:]? |$)")
+"""As in "Day 2", and in the "d2 01:10:00" that Natus writes."""
 
 
 def parse_date(text: str, day_first: bool = True) -> date | None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from compute.errors import InputError
-from compute.recordings.seizure_lists.clocks import date_part, parse_clock, parse_date
+from compute.recordings.seizure_lists.clocks import DAY_NUMBER, date_part, parse_clock, parse_date
 from compute.recordings.seizure_lists.grids import Grid, Row
 from compute.recordings.seizure_lists.model import Answers, Question, ask, quoted
 from compute.recordings.seizure_lists.numbers import UNITS, parse_number, parse_seconds, parse_stopwatch
@@ -15,7 +15,7 @@ from compute.recordings.seizure_lists.wording import END_WORDS, ONSET_WORDS, mea
 
 Role = Literal[
     "onset", "end", "duration", "time", "date", "end_date", "file", "file_start", "file_length",
-    "label", "type", "channels", "note", "author", "patient", "flag", "day", "ignored",
+    "label", "type", "channels", "note", "author", "patient", "flag", "day", "half", "ignored",
 ]  # fmt: skip
 HEADER_WITHIN = 60
 """Rows of title and comments that may stand above the header."""
@@ -27,7 +27,7 @@ _LENGTH = (
 )
 _TIME = r"(?:time|timestamp|datetime|clock|zeit|uhrzeit|zeitpunkt|heure|hora|ora|tijd|время|时间|時刻|時間)"
 _ENDING = r"(?:time|zeit|tijd|date|datum|sec|时间|時刻|時間)?"
-_ONSET = rf"(?:(?:sz|seizure|anfalls)?(?:{ONSET_WORDS}){_ENDING}|from|von|tmin)"
+_ONSET = rf"(?:(?:sz|seizure|anfalls)?(?:{ONSET_WORDS}){_ENDING}|from|von|tmin|ueo|eec)"
 _END = rf"(?:(?:sz|seizure|anfalls)?(?:{END_WORDS}){_ENDING}|to|bis|until|tmax)"
 _ROLES: Sequence[tuple[Role, Sequence[str]]] = (
     ("ignored", [r"(?:birth|dob|geburtsdatum|naissance|confidence|age|admission|latency|since last)"]),
@@ -50,10 +50,16 @@ _ROLES: Sequence[tuple[Role, Sequence[str]]] = (
     ("end", [_END, r"^(?!.*\b(?:onset|start) (?:relative )?to\b)\w+"]),
     ("onset", [_ONSET]),
     ("time", [rf"(?:{_TIME}|seconds|elapsed)"]),
-    ("file", [_FILE]),
-    ("patient", [r"^(?:patient|subject|participant|paciente|paziente)(?: (?:id|code|no|nr|number|name))?$"]),
+    ("file", [_FILE, r"^(?!\w+ day$)\w+"]),
+    (
+        "patient",
+        [
+            r"^(?:patient|pat|pt|subject|subj|participant|case|mrn|pa[cz]iente)(?: ?(?:id|code|no|nr|number|name))?$"
+        ],
+    ),
     ("flag", [r"^(?:is )?(?:seizure|sz|ictal|anfall|crise|class)$"]),
-    ("day", [r"^(?:day|tag|jour|dia|giorno)$"]),
+    ("day", [r"^(?:\w+ )?(?:day|tag|jour|dia|giorno)(?: (?:no|nr|number|of \w+))?$"]),
+    ("half", [r"^am pm$"]),
     (
         "label",
         [r"(?:label|event|description|annotation|text|marker|value|ereignis|beschreibung|evenement|evento)"],
@@ -62,6 +68,8 @@ _ROLES: Sequence[tuple[Role, Sequence[str]]] = (
 _PATTERNS = [(role, [re.compile(rf"\b{part}\b") for part in parts]) for role, parts in _ROLES]
 YES, NO = {"1", "yes", "y", "true", "x", "ja", "oui"}, {"0", "no", "n", "false", "nein", "non"}
 _TIMED: tuple[Role, ...] = ("onset", "end", "duration", "time")
+_COUNTED = re.compile(r"\b(?:samples?|index|idx|points|pts|epochs?|frames?|pages?)\b")
+_SEIZURE_ROW = re.compile(r"(?:\w+ )?(?:seizure|sz|anfall|crise|crisis?)(?: \w+){0,2}")
 _BLANK = {
     "n/a",
     "na",
@@ -88,6 +96,7 @@ def plain(cell: str) -> str:
 
 
 def is_time(text: str) -> bool:
+    text = text[day.end() :] if (day := DAY_NUMBER.match(text)) else text
     readings = (parse_seconds(text), parse_stopwatch(text), parse_clock(text), parse_clock(text, False))
     return any(reading is not None for reading in readings)
 
@@ -99,9 +108,14 @@ class Table:
     separator: str = ""
     header: Row = field(default_factory=lambda: Row(0, ()))
     warnings: tuple[str, ...] = ()
+    spare: Mapping[Role, Sequence[int]] = field(default_factory=dict)
+    """The further columns of each kind."""
 
     def title(self, role: Role) -> str:
         return words(self.header.cell(self.columns.get(role)))
+
+    def cell(self, row: Row, role: Role) -> str:
+        return plain(row.cell(self.columns.get(role)))
 
     def values(self, *roles: Role) -> list[str]:
         """The filled cells of some columns."""
@@ -110,13 +124,18 @@ class Table:
 
     def unit(self, role: Role) -> float | None:
         """The seconds in one unit of a column, if its title names one."""
-        title = self.title(role).split()
-        if {"sample", "samples"} & set(title):
+        title = self.title(role)
+        counted = _COUNTED.search(title) and not unit_in(title)
+        if counted and all(parse_number(text) is not None for text in self.values(role)):
             raise InputError(
-                f"The column {quoted(self.title(role))} counts samples. Give the times in seconds."
+                f"The column {quoted(title)} counts samples or pages. Give the times in seconds."
             )
-        named = {UNITS[word] for word in title if word in UNITS}
-        return named.pop() if len(named) == 1 else None
+        return unit_in(title)
+
+
+def unit_in(title: str) -> float | None:
+    named = {UNITS[word] for word in words(title).split() if word in UNITS}
+    return named.pop() if len(named) == 1 else None
 
 
 def _role(title: str) -> Role | None:
@@ -131,7 +150,9 @@ def find_header(grid: Grid) -> int | None:
     best, most = None, 0
     for position, row in enumerate(grid.rows[:HEADER_WITHIN]):
         roles = {_role(cell) for cell in row.cells} - {None}
-        timed = any(is_time(plain(cell)) for cell in row.cells)
+        timed = any(
+            is_time(plain(cell)) or (re.search(r"\d:\d\d", cell) and not _role(cell)) for cell in row.cells
+        )
         if timed and most > 1:
             break
         if roles & {"onset", "time", "date"} and len(roles) >= most and not timed:
@@ -156,6 +177,8 @@ def titled_table(grid: Grid, position: int, answers: Answers) -> Table:
     for column, title in enumerate(header.cells):
         if role := _role(title):
             found.setdefault(_by_content(role, column, rows), []).append(column)
+        elif not {"label", "flag"} & set(map(_role, header.cells)) and _names_seizures(column, rows):
+            found.setdefault("label", []).append(column)
     if "file_length" in found and "onset" in found and "time" in found:
         found.setdefault("file_start", found["time"])  # SzCORE's dateTime
     elif "onset" not in found and "time" in found:
@@ -163,12 +186,14 @@ def titled_table(grid: Grid, position: int, answers: Answers) -> Table:
     if "onset" not in found:
         raise InputError(f"No column under the header in line {header.line} holds the times of onset.")
     columns = {role: _choose(role, among, header, answers) for role, among in found.items()}
-    warnings = []
-    if "day" in columns and "date" not in columns:
-        warnings.append(f"The column {quoted(header.cell(columns['day']))} holds no dates, and was not used.")
-    return Table(
-        _one_patient(rows, columns.get("patient"), answers), columns, grid.separator, header, tuple(warnings)
-    )
+    spare = {role: [column for column in among if column != columns[role]] for role, among in found.items()}
+    rows = _one_patient(rows, columns.get("patient"), answers)
+    return Table(rows, columns, grid.separator, header, spare=spare)
+
+
+def _names_seizures(column: int, rows: Sequence[Row]) -> bool:
+    """Whether a column with a title such as "Name" says which rows are seizures."""
+    return any(_SEIZURE_ROW.fullmatch(words(row.cell(column))) for row in rows)
 
 
 def _one_patient(rows: tuple[Row, ...], column: int | None, answers: Answers) -> tuple[Row, ...]:
@@ -192,6 +217,8 @@ def _by_content(role: Role, column: int, rows: Sequence[Row]) -> Role:
     texts = [text for row in rows[:200] if (text := plain(row.cell(column)))]
     if role in _TIMED and texts and not any(re.match(r"\W*\d", text) or is_time(text) for text in texts):
         return "ignored"
+    if role == "date" and texts and all(map(DAY_NUMBER.fullmatch, texts)):
+        return "day"
     if role == "day" and any(parse_date(date_part(text)) or parse_date(text, False) for text in texts):
         role = "date"
     # In just two rows, 0 and 1 may number the seizures.
@@ -217,12 +244,25 @@ def _choose(role: Role, among: list[int], header: Row, answers: Answers) -> int:
         return next((column for column in among if "type" in words(header.cell(column))), among[0])
     if role not in ("onset", "end", "duration"):
         return among[0]
-    for wanted in (r"\b(?:eeg|ele[ck]tr\w+)\b", r"\b(?:s|sec|seconds)\b", r"^(?:onset|end|duration)$"):
+    among = [column for column in among if not _COUNTED.search(words(header.cell(column)))] or among
+    for wanted in (
+        r"\b(?:eeg|ele[ck]tr\w+|ueo|eec)\b",
+        r"\b(?:s|sec|seconds)\b",
+        r"^(?:onset|end|duration)$",
+    ):
         among = [column for column in among if re.search(wanted, words(header.cell(column)))] or among
-    if len(among) == 1:
+    if len(among) == 1 or side_by_side(among, header):
         return among[0]
     choices = {str(column + 1): f"Column {column + 1}, {quoted(header.cell(column))}" for column in among}
     return int(ask(Question(f"{role}-column", f"Which column holds the {role}?", choices), answers)) - 1
+
+
+def side_by_side(columns: Sequence[int], header: Row) -> bool:
+    """Whether titles differ in their number alone, as "Seizure 1 start" and "Seizure 2 start" do."""
+    titles = {words(header.cell(column)) for column in columns}
+    if any(re.search("rater|expert|observer", title) for title in titles):
+        return False
+    return len(titles) == len(columns) > 1 and len({re.sub(r" ?\d+ ?", "", title) for title in titles}) == 1
 
 
 def timed_rows(grid: Grid) -> list[Row]:

@@ -1,21 +1,16 @@
-"""Delimited text and Excel workbooks as rows of text."""
+"""Delimited text as rows of text."""
 
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date, time, timedelta
 from itertools import islice
 
-from compute import limits
 from compute.errors import InputError
 
 MOST_ROWS = 100_000
 MOST_COLUMNS = 100
-MOST_SHEETS = 50
 _SEPARATORS = ("\t", ";", ",", "|")
 
 
@@ -46,7 +41,7 @@ def separators(text: str) -> list[str]:
 
 def split_text(text: str, separator: str, first: int | None = None) -> Grid:
     """All the text's rows, or only the `first` so many."""
-    return Grid(_filled(islice(_records(text, separator), first)), separator)
+    return Grid(filled_rows(islice(_records(text, separator), first)), separator)
 
 
 def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
@@ -65,48 +60,15 @@ def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
         raise InputError(f"Line {line} is too long for a table. Is a quotation mark left open?") from None
 
 
-def _filled(records: Iterable[tuple[int, list[str]]]) -> tuple[Row, ...]:
+def filled_rows(records: Iterable[tuple[int, list[str]]]) -> tuple[Row, ...]:
     rows = []
     for line, cells in records:
         if any(cell.strip() for cell in cells):
             rows.append(Row(line, tuple(cells[:MOST_COLUMNS])))
-        if len(rows) > MOST_ROWS:
-            raise InputError(f"The list has more than {MOST_ROWS:,} rows, which is the limit.")
+        check_row_count(len(rows))
     return tuple(rows)
 
 
-def read_workbook(data: bytes) -> list[Grid]:
-    """The visible sheets of an .xlsx file."""
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > 3 * limits.SEIZURE_LIST_BYTES:
-                raise InputError(
-                    "The workbook is too large for a seizure list. Save that sheet alone, as CSV."
-                )
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            grids = []
-            for sheet in [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"][:MOST_SHEETS]:
-                rows = sheet.iter_rows(max_row=MOST_ROWS * 2, max_col=MOST_COLUMNS, values_only=True)
-                texts = (
-                    (n, [_text(value) for value in row])
-                    for n, row in enumerate(rows, 1)
-                    if row.count(None) < len(row)
-                )
-                grids.append(Grid(_filled(texts), name=sheet.title))
-            return grids
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
-        raise InputError("This is not a readable Excel workbook. Save the list as .xlsx or CSV.") from error
-
-
-def _text(value: object) -> str:
-    if isinstance(value, timedelta):
-        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
-        return f"{int(minutes // 60)}:{int(minutes % 60):02}:{seconds:06.3f}"
-    if isinstance(value, date | time):
-        return value.isoformat()
-    return "" if value is None else str(value)
+def check_row_count(count: int) -> None:
+    if count > MOST_ROWS:
+        raise InputError(f"The list has more than {MOST_ROWS:,} rows, which is the limit.")

@@ -1,5 +1,6 @@
 """Seizures from marks in free text: onsets paired with their ends, and one seizure's many marks joined."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -25,7 +26,8 @@ def pair_ends(entries: Iterable[Entry]) -> tuple[list[Entry], list[Entry]]:
     kept: list[Entry] = []
     unpaired: list[Entry] = []
     for entry in entries:
-        if meaning(entry.label) != "end":
+        # "Seizure, stopped by midazolam" with a duration of its own describes a whole seizure.
+        if meaning(entry.label) != "end" or ((entry.duration or 0) > 1 and len(entry.label.split()) > 3):
             kept.append(entry)
             continue
         last = kept[-1] if kept and kept[-1].file == entry.file else None
@@ -39,32 +41,48 @@ def pair_ends(entries: Iterable[Entry]) -> tuple[list[Entry], list[Entry]]:
 
 def seizure_marks(annotations: Sequence[Annotation]) -> list[Entry]:
     """The seizures that a file's marks suggest, in order. Each one's note holds the text of its marks."""
-    entries: list[Entry] = []
-    for number, mark in sorted(enumerate(annotations, 1), key=lambda pair: pair[1].onset):
-        said = meaning(mark.text)
-        if said not in ("onset", "end"):
-            continue
+    entries = [
         # Review stations give a point mark the length of a sample or so.
-        duration = mark.duration if mark.duration >= 0.1 else None
-        entry = Entry(number, mark.onset, duration, mark.text, Details(note=mark.text))
-        if said == "onset" and entries and (joined := _joined(entries[-1], entry)):
-            entries[-1] = joined
+        Entry(
+            n, mark.onset, mark.duration if mark.duration >= 0.1 else None, mark.text, Details(note=mark.text)
+        )
+        for n, mark in sorted(enumerate(annotations, 1), key=lambda pair: pair[1].onset)
+        if meaning(mark.text) in ("onset", "end")
+    ]
+    return pair_ends(join_onsets(entries))[0]
+
+
+def join_onsets(entries: Iterable[Entry]) -> list[Entry]:
+    """The rows, with the later onsets of one seizure moved into the note of its first."""
+    kept: list[Entry] = []
+    for entry in entries:
+        if kept and (joined := _joined(kept[-1], entry)):
+            kept[-1] = joined
         else:
-            entries.append(entry)
-    return pair_ends(entries)[0]
+            kept.append(entry)
+    return kept
+
+
+def _unnumbered(label: str) -> str:
+    return re.sub(r"[\d\W]+", "", label.casefold())
 
 
 def _joined(first: Entry, second: Entry) -> Entry | None:
-    delay = seconds_between(first.onset, second.onset) or 0.0
-    if meaning(first.label) == "end" or delay >= (first.duration or SAME_ONSET):
+    if (first.file, first.day_number) != (second.file, second.day_number):
         return None
-    if first.duration is None and first.label == second.label and delay > 1:
+    delay, both_onsets = (
+        seconds_between(first.onset, second.onset),
+        meaning(first.label) == meaning(second.label) == "onset",
+    )
+    if not both_onsets or delay is None or not 0 <= delay < (first.duration or SAME_ONSET):
+        return None
+    if first.duration is None and _unnumbered(first.label) == _unnumbered(second.label) and delay > 1:
         return None
     length = max(first.duration or 0.0, delay + second.duration if second.duration else 0.0)
     note = first.details.note
     if second.label not in note and len(note) < 200:
-        note = f"{note}; {second.label}"
-    return replace(first, duration=length or None, details=Details(note=note))
+        note = f"{note}; {second.label}".removeprefix("; ")
+    return replace(first, duration=length or None, details=replace(first.details, note=note))
 
 
 def propose_seizures(recording: Recording) -> list[Seizure]:

@@ -63,6 +63,8 @@ class Entry:
     file: str | None = None
     file_start: Clock | None = None
     file_length: float | None = None
+    day_number: int | None = None
+    """The 2 of "Day 2", in a list that numbers the days of a stay and gives no dates."""
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from compute.recordings.seizure_lists.model import Answers, Question, ask, quote
 LARGEST = 1e8
 """Seconds, about three years. A larger number is a date in disguise or a fault."""
 UNITS = {
+    **dict.fromkeys(["us", "μs", "usec", "microseconds"], 1e-6),
     **dict.fromkeys(["ms", "msec", "millisecond", "milliseconds"], 0.001),
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds", "sek", "sekunden", "secondes", "seg"], 1.0),
     **dict.fromkeys(["segundos", "secondi", "с", "сек", "秒"], 1.0),

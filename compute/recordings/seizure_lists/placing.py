@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from datetime import timedelta
+from dataclasses import replace
+from datetime import date, timedelta
 
 from compute.errors import InputError
 from compute.recordings.model import Recording
@@ -39,7 +40,7 @@ def place(found: SeizureList, list_name: str, recordings: Sequence[Recording], a
     placer = _Placer(list_name, recordings, answers)
     placer.find_files(found.entries)
     seizures: dict[Seizure, None] = {}
-    for entry in found.entries:
+    for entry in placer.with_dates(found.entries):
         seizure = placer.place(entry)
         if seizure in seizures:
             placer.warn(f"Line {entry.line} repeats an earlier seizure and was counted once.")
@@ -107,6 +108,46 @@ class _Placer:
                 self.warn(
                     f"The list is for {name}, but was applied to {quoted(self.names[int(answer) - 1])}."
                 )
+
+    def with_dates(self, entries: Sequence[Entry]) -> Sequence[Entry]:
+        """Turns "Day 2" into a date. Unless the first recorded day is day 1 and nothing else fits, it asks."""
+        numbered = [
+            (e.day_number, e.onset)
+            for e in entries
+            if e.day_number is not None and isinstance(e.onset, Clock)
+        ]
+        starts = [recording.start for recording in self.recordings if recording.start]
+        if numbered and not starts:
+            self.warn("The numbers of the days were not used, as no recording has a date.")
+        if not numbered or not starts:
+            return entries
+        lowest = min(number for number, _ in numbered)
+        fits = Counter(
+            day - timedelta(number - lowest)
+            for number, clock in numbered
+            for day in self._days_showing(clock)
+        )
+        chosen = min(starts).date() + timedelta(lowest - 1)
+        if [day for day, count in fits.items() if count == len(numbered)] != [chosen]:
+            likeliest = sorted({chosen, *(day for day, _ in fits.most_common(30))})
+            choices = {str(day): f"{day.day} {day:%B %Y}" for day in likeliest}
+            chosen = date.fromisoformat(
+                ask(Question("day", f"Which date is day {lowest}?", choices), self.answers)
+            )
+        self.warn(f"Day {lowest} was taken to be {chosen}.")
+        return [
+            replace(e, onset=Clock(e.onset.seconds, e.onset.day or chosen + timedelta(e.day_number - lowest)))
+            if e.day_number is not None and isinstance(e.onset, Clock)
+            else e
+            for e in entries
+        ]
+
+    def _days_showing(self, clock: Clock) -> set[date]:
+        return {
+            (start + timedelta(seconds=offset - clock.seconds + CLOCK_SLACK)).date()
+            for n, offset in self._spots(clock, self.everyone)
+            if (start := self.recordings[n].start)
+        }
 
     def _choices(self, among: Sequence[int]) -> dict[str, str]:
         return {str(n + 1): f"{self.names[n]} ({self.starts[n] or 'no date'})" for n in among}

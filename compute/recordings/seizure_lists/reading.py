@@ -13,6 +13,7 @@ from compute.recordings.seizure_lists import sheets, summaries
 from compute.recordings.seizure_lists.marks import seizure_marks
 from compute.recordings.seizure_lists.model import AmbiguousListError, Answers, Clock, Placement, SeizureList
 from compute.recordings.seizure_lists.placing import WHICH_RECORDING, place
+from compute.recordings.seizure_lists.workbooks import is_workbook
 from compute.recordings.text import decode_text, is_text
 
 
@@ -71,14 +72,10 @@ def _parse(given: GivenFile, answers: Answers) -> SeizureList:
         raise InputError(
             f"{given.name} is over {limits.SEIZURE_LIST_BYTES // 10**6} MB, the limit for a seizure list."
         )
-    if data.startswith(b"PK\x03\x04"):
-        return sheets.read_excel(data, answers)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{given.name} is an old or password-protected Office file. Save it as .xlsx or CSV."
-        )
+    if is_workbook(data):
+        return sheets.read_sheets(data, answers)
     if data and not is_text(data[:4096]):
-        raise InputError(f"{given.name} is not a seizure list. Give a text file, a CSV or an Excel workbook.")
+        raise InputError(f"{given.name} is not a seizure list. Give a text file, a CSV or a workbook.")
     text = re.sub("[\0\x1a\ufeff]", "", decode_text(data))
     if not text.strip():
         raise InputError(f"{given.name} is empty.")

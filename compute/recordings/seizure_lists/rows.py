@@ -6,6 +6,7 @@ from datetime import date
 
 from compute.errors import InputError
 from compute.recordings.seizure_lists.clocks import (
+    DAY_NUMBER,
     date_part,
     days_come_first,
     names_zone,
@@ -16,7 +17,17 @@ from compute.recordings.seizure_lists.clocks import (
 from compute.recordings.seizure_lists.columns import NO, Role, Table, plain
 from compute.recordings.seizure_lists.grids import Row
 from compute.recordings.seizure_lists.marks import seconds_between
-from compute.recordings.seizure_lists.model import Answers, Clock, Details, Entry, Question, When, ask, quoted
+from compute.recordings.seizure_lists.model import (
+    DAY,
+    Answers,
+    Clock,
+    Details,
+    Entry,
+    Question,
+    When,
+    ask,
+    quoted,
+)
 from compute.recordings.seizure_lists.numbers import (
     decimal_mark,
     parse_number,
@@ -27,7 +38,10 @@ from compute.recordings.spreadsheet import MISSING, restore_text
 
 _SUMMARY = re.compile(r"(?:total|sum|mean|average|summe|gesamt)\b")
 _CLOCK_TITLE = re.compile(r"\b(?:clock|uhrzeit|heure|hora|ora|of day)\b")
-_ELAPSED_TITLE = re.compile(r"\b(?:elapsed|relative|(?:from|since|after) (?:\w+ )?start)\b|(?<!hh )\bmm ss\b")
+_ELAPSED_TITLE = re.compile(
+    r"\b(?:elapsed|relative|(?:from|since|after) (?:\w+ )?start)\b|(?<!hh )(?<!h )\b(?:mm ss|min sec)\b"
+)
+_HOURS_AND_MINUTES = re.compile(r"\b(?:hh?|hrs?|hours?) (?:mm?|mins?|minutes?)\b(?! s)")
 _SPREADSHEET_TIME = re.compile(r"(?:0|[34]\d{4})(?:[.,]\d+)?")
 _BARE_CLOCK = re.compile(r"([01]?\d|2[0-3])\.?([0-5]\d)([0-5]\d)?")
 _CHANNEL = re.compile(r'\s*"((?:[^"]|"")*)"|([^,;]+)')
@@ -44,6 +58,11 @@ def _only_a_clock(text: str) -> bool:
     return bool(readable) and parse_stopwatch(text) is None and parse_seconds(text) is None
 
 
+def _lacks_half(end: str, onset: str) -> bool:
+    """As in 11:10 pm to 11:12."""
+    return onset.rstrip(".").endswith("m") and re.fullmatch(r"(?:0?\d|1[0-2]):[\d:.]+", end) is not None
+
+
 class RowReader:
     def __init__(self, table: Table, answers: Answers) -> None:
         self.table = table
@@ -57,6 +76,13 @@ class RowReader:
             role: table.unit(role) for role in ("onset", "end", "duration") if role in table.columns
         }
         self._day: date | None = None
+        self._day_number: int | None = None
+        self._numbered_days = self._numbers_days()
+        if table.values("day") and not self._numbered_days and not table.values("date"):
+            title = quoted(table.header.cell(table.columns["day"]))
+            self.warnings.append(
+                f"The column {title} was not used: it needs numbers or dates, beside times of day."
+            )
         if any(map(names_zone, dated)):
             self.warnings.append(
                 "Time zones were ignored: each time is read as the recording's clock showed it."
@@ -65,14 +91,29 @@ class RowReader:
     def entries(self) -> list[Entry]:
         entries = []
         for row in self.table.rows:
-            onset = self._plain(row, "onset")
+            onset = self.table.cell(row, "onset")
             if _SUMMARY.match(plain(row.cells[0])) or not re.search(r"\d", onset) or self._is_remark(row):
                 self.warnings.append(
                     f"Line {row.line} has no onset and was left out: {quoted(' '.join(row.cells))}."
                 )
+            elif self._is_filler(row):
+                self.warnings.append(
+                    f"Line {row.line} starts and ends at {onset}, which was taken as no seizure."
+                )
             else:
                 entries.append(self._entry(self._fitted(row)))
         return entries
+
+    def _is_filler(self, row: Row) -> bool:
+        """A table of files gives those without a seizure 0 to 0, or -1 to -1."""
+        return {parse_number(self.table.cell(row, role)) for role in ("onset", "end")} in ({0}, {-1})
+
+    def _numbers_days(self) -> bool:
+        days = self.table.values("day")
+        numbered = bool(days) and all(
+            DAY_NUMBER.fullmatch(day) or re.fullmatch(r"\d{1,3}", day) for day in days
+        )
+        return numbered and self._clock and not self.table.values("date")
 
     def _counts_days(self, answers: Answers) -> bool:
         """Whether 45335.99444 is a date and time that lost its format in a spreadsheet."""
@@ -89,7 +130,7 @@ class RowReader:
     def _reads_clock(self, answers: Answers) -> bool:
         """Whether 01:30:00 is a time of day rather than the time since the recording began."""
         table, onsets = self.table, self.table.values("onset")
-        dated = bool(table.values("date"))
+        dated = bool(table.values("date", "day"))
         if table.unit("onset") == 1 or _ELAPSED_TITLE.search(table.title("onset")):
             return False
         if dated and onsets and all(map(_BARE_CLOCK.fullmatch, onsets)) and not table.unit("onset"):
@@ -109,7 +150,7 @@ class RowReader:
     def _is_remark(self, row: Row) -> bool:
         """A line of prose under the table, such as "Exported on 3 May"."""
         filled = [cell for cell in row.cells if cell.strip()]
-        starts_in_words = re.match(r"[^\W\d]{3}", self._plain(row, "onset"))
+        starts_in_words = re.match(r"[^\W\d]{3}", self.table.cell(row, "onset"))
         return len(filled) == 1 and bool(starts_in_words) and self._when(filled[0], "onset") is None
 
     def _fitted(self, row: Row) -> Row:
@@ -134,6 +175,8 @@ class RowReader:
                 )
             self._day = day or self._day
             onset = replace(onset, day=self._day)
+        if self._numbered_days and (number := re.search(r"\d+", self.table.cell(row, "day"))):
+            self._day_number = int(number[0])
         listed = _CHANNEL.findall(self._text(row, "channels"))
         channels = tuple(name for inner, bare in listed if (name := inner.replace('""', '"') or bare.strip()))
         details = Details(
@@ -143,16 +186,17 @@ class RowReader:
             row.line,
             onset,
             self._duration(row, onset),
-            "no seizure" if self._plain(row, "flag") in NO else self._text(row, "label"),
+            "no seizure" if self.table.cell(row, "flag") in NO else self._text(row, "label"),
             details,
             self._text(row, "file") or None,
-            parse_clock(self._plain(row, "file_start"), self._day_first),
-            parse_seconds(self._plain(row, "file_length"), self._decimal),
+            parse_clock(self.table.cell(row, "file_start"), self._day_first),
+            parse_seconds(self.table.cell(row, "file_length"), self._decimal),
+            self._day_number,
         )
 
     def _duration(self, row: Row, onset: When) -> float | None:
         stated = self._stated_duration(row)
-        if not re.search(r"\d", self._plain(row, "end")):
+        if not re.search(r"\d", self.table.cell(row, "end")):
             return stated or None
         end = self._required(row, "end")
         if isinstance(end, Clock) and (day := self._date(row, "end_date")):
@@ -161,6 +205,8 @@ class RowReader:
             raise InputError(
                 f"Line {row.line} mixes a clock time with seconds. Give its onset and end alike."
             )
+        if isinstance(end, Clock) and _lacks_half(self.table.cell(row, "end"), self.table.cell(row, "onset")):
+            length %= DAY / 2
         if stated and abs(stated - length) > max(1.0, (self._units["duration"] or 0) / 2):
             self.warnings.append(
                 f"Line {row.line} ends {length:g} s after its onset but gives a duration of {stated:g} s. "
@@ -169,7 +215,7 @@ class RowReader:
         return length or None
 
     def _stated_duration(self, row: Row) -> float | None:
-        if not re.search(r"\d", text := self._plain(row, "duration")):
+        if not re.search(r"\d", text := self.table.cell(row, "duration")):
             return None
         seconds = parse_seconds(text.lstrip("~≈ "), self._decimal, self._units["duration"] or 1.0)
         if seconds is None and (seconds := self._stopwatch(text, "duration")) is None:
@@ -194,11 +240,11 @@ class RowReader:
         return parse_clock(text, self._day_first)
 
     def _stopwatch(self, text: str, role: Role) -> float | None:
-        in_hours = text.count(":") == 1 and re.search(r"\bhh? mm?\b(?! s)", self.table.title(role))
+        in_hours = text.count(":") == 1 and _HOURS_AND_MINUTES.search(self.table.title(role))
         return parse_stopwatch(f"{text}:00" if in_hours else text)
 
     def _date(self, row: Row, role: Role) -> date | None:
-        if not (text := self._plain(row, role)):
+        if not (text := self.table.cell(row, role)):
             return None
         if (day := parse_date(date_part(text), self._day_first)) is None:
             raise self._unreadable(row, role, "2024-02-01, with all dates in one order")
@@ -209,9 +255,6 @@ class RowReader:
         return InputError(
             f"Line {row.line}: cannot read the {role.replace('_', ' ')} {value}. Write it as {examples}."
         )
-
-    def _plain(self, row: Row, role: Role) -> str:
-        return plain(row.cell(self.table.columns.get(role)))
 
     def _text(self, row: Row, role: Role) -> str:
         text = row.cell(self.table.columns.get(role)).strip()

@@ -10,16 +10,19 @@ from compute.recordings.seizure_lists import columns, grids
 from compute.recordings.seizure_lists.columns import Table
 from compute.recordings.seizure_lists.export import BIDS_HEADER, CSV_HEADER
 from compute.recordings.seizure_lists.grids import Grid
-from compute.recordings.seizure_lists.marks import pair_ends, seconds_between
+from compute.recordings.seizure_lists.marks import join_onsets, pair_ends, seconds_between
 from compute.recordings.seizure_lists.model import Answers, Clock, Entry, Question, SeizureList, ask, quoted
+from compute.recordings.seizure_lists.reshaping import reshape
 from compute.recordings.seizure_lists.rows import RowReader
 from compute.recordings.seizure_lists.wording import describes_seizure, meaning, names_seizure, says_more
+from compute.recordings.seizure_lists.workbooks import read_workbook
 
 OWN, BIDS, TUH, SHEET = "IctaFlow export", "BIDS events", "TUH annotations", "Table"
 EVERY_ROW = {"rows": "all"}
 """The answer that counts every row as a seizure, whatever its label."""
 _SAMPLE_ROWS = 300
-_TSE = re.compile(r"\s*version\s*=\s*tse.*", re.IGNORECASE)
+_ONE_OF_TWO_ONSETS = re.compile(r"[ck]lini|eeg|ele[ck]tr|ueo|eec", re.IGNORECASE)
+_TSE = re.compile(r"\s*version\s*=\s*tse[^\r\n]*", re.IGNORECASE)
 
 
 def read_text_table(text: str, answers: Answers) -> SeizureList:
@@ -48,8 +51,8 @@ def _parted_by_spaces(grid: Grid) -> bool:
     return side_by_side and columns.header_width(grid) < 2 and any(" " in row.cells[0] for row in grid.rows)
 
 
-def read_excel(data: bytes, answers: Answers) -> SeizureList:
-    sheets = [grid for grid in grids.read_workbook(data) if grid.rows]
+def read_sheets(data: bytes, answers: Answers) -> SeizureList:
+    sheets = [grid for grid in read_workbook(data) if grid.rows]
     if not sheets:
         raise InputError("The workbook is empty.")
     titled = [grid for grid in sheets if columns.find_header(grid) is not None]
@@ -73,9 +76,11 @@ def read_grid(grid: Grid, answers: Answers) -> SeizureList:
         if position is None
         else columns.titled_table(grid, position, answers)
     )
-    reader, form = RowReader(table, answers), _form(table)
+    form = _form(table)
+    table = table if form == OWN else reshape(table)
+    reader = RowReader(table, answers)
     entries = reader.entries()
-    if table.rows and not entries:
+    if table.rows and not entries and not any(map(columns.is_time, table.values("onset"))):
         raise InputError(f"No row has a time of onset, from line {table.rows[0].line} on.")
     warnings = [*table.warnings, *reader.warnings]
     if form == OWN:
@@ -84,7 +89,11 @@ def read_grid(grid: Grid, answers: Answers) -> SeizureList:
     if named := Counter(entry.label for entry in others if entry.label.casefold() != "bckg"):
         labels = ", ".join(f"{quoted(label)} ({count})" for label, count in named.most_common(8))
         warnings.append(f"Rows not labelled as seizures were left out: {labels}.")
-    kept, unpaired = pair_ends(_in_order(kept))
+    kept = _in_order(kept)
+    points = not any(entry.duration or entry.details.channels for entry in kept)
+    if points and any(_ONE_OF_TWO_ONSETS.search(entry.label) for entry in kept):
+        kept = join_onsets(kept)
+    kept, unpaired = pair_ends(kept)
     warnings += [
         f"Line {entry.line} marks an end that follows no onset, and was left out." for entry in unpaired
     ]
@@ -112,7 +121,7 @@ def _sort_out(
     if EVERY_ROW.items() <= answers.items():
         return list(entries), []
     if "label" not in table.columns:
-        entries = _labelled_by_details(entries)
+        entries = _labelled_by_details(entries, table)
     of_events = form != SHEET or any(meaning(entry.label) == "onset" for entry in entries)
     only_seizures = not of_events or (form == SHEET and names_seizure(table.title("onset")))
     kept: list[Entry] = []
@@ -125,9 +134,18 @@ def _sort_out(
     return kept, others
 
 
-def _labelled_by_details(entries: Sequence[Entry]) -> list[Entry]:
-    """Finds "artefact" under "type", or under "note" where other notes say just "seizure"."""
-    notes_are_labels = any(names_seizure(e.details.note) and not says_more(e.details.note) for e in entries)
+def _just_seizure(text: str) -> bool:
+    return names_seizure(text) and not says_more(text)
+
+
+def _labelled_by_details(entries: Sequence[Entry], table: Table) -> list[Entry]:
+    """A log of all events may call them types or comments. Otherwise only "artefact" and the like are looked for."""
+    if "flag" not in table.columns and any(_just_seizure(e.details.type) for e in entries):
+        return [replace(e, label=e.details.type, details=replace(e.details, type="")) for e in entries]
+    is_log = not {"end", "duration", "flag"} & table.columns.keys()
+    if is_log and {"onset", "other"} <= {meaning(e.details.note) for e in entries}:
+        return [replace(e, label=e.details.note, details=replace(e.details, note="")) for e in entries]
+    notes_are_labels = any(_just_seizure(e.details.note) for e in entries)
     labelled = []
     for entry in entries:
         texts = [entry.label, entry.details.type, entry.details.note if notes_are_labels else ""]

@@ -7,17 +7,22 @@ from dataclasses import dataclass, field, replace
 from compute.errors import InputError
 from compute.recordings.seizure_lists.clocks import parse_clock, time_of_day
 from compute.recordings.seizure_lists.columns import plain
-from compute.recordings.seizure_lists.grids import MOST_ROWS
+from compute.recordings.seizure_lists.grids import check_row_count
 from compute.recordings.seizure_lists.marks import seconds_between
 from compute.recordings.seizure_lists.model import Clock, Details, Entry, SeizureList, When, quoted
 from compute.recordings.seizure_lists.numbers import parse_seconds
 
 _LINE = re.compile(
-    r"(?:(?P<file>file ?name)|(?P<count>number of seizures(?: in file)?)"
+    r"(?:(?P<file>file(?: ?name)?)|(?P<count>number of seizures(?: in file)?)"
     r"|(?:file|registration) (?:(?P<file_start>start)|(?P<file_end>end)) time"
-    r"|(?:seizure (?:\d+ )?)?(?:(?P<onset>start)|(?P<end>end)) time) ?:",
+    r"|(?:(?:seizure|sz) ?#?(?:\d+ )?|(?=\w+ time))(?:(?P<onset>start|onset)|(?P<end>end|offset|stop))(?: time)?"
+    r") ?:",
     re.IGNORECASE,
 )
+_NAMED_ONSET = re.compile(
+    r"^\W*(?:seizure|sz)[ #\d]*(?:start|onset)[^,;\t\n]*:", re.IGNORECASE | re.MULTILINE
+)
+"""A bare "Start time:" may be a line of the title above a table."""
 _CLOCK = re.compile(r"(?<![\d.:])\d{1,2} ?[.:] ?\d\d ?[.:] ?\d\d(?:[.,]\d+)?(?: ?[ap]m)?(?![\d:])")
 
 
@@ -25,6 +30,8 @@ def is_summary(text: str) -> bool:
     if re.match(r"onset(?:_s)?[,\t]", text):
         return False  # a table, whose notes may quote anything
     found = {match.lastgroup for line in text[:200_000].splitlines() if (match := _LINE.match(_tidy(line)))}
+    if found >= {"onset", "end"} and _NAMED_ONSET.search(text[:200_000]):
+        return True
     return "count" in found or {"file", "onset"} <= found or {"file_start", "onset"} <= found
 
 
@@ -76,10 +83,12 @@ class _Summary:
         """The time on a line, and the line's text if it offers more than one."""
         clocks = _clocks(value)
         if len(clocks) > 1:
-            remarks = _CLOCK.split(plain(value))[1:]
-            chosen = next(
-                (c for c, remark in zip(clocks, remarks, strict=False) if "electr" in remark), clocks[0]
+            remarks = _CLOCK.split(plain(value))
+            remarks = remarks if remarks[0].strip() else remarks[1:]  # each stands before its time, or after
+            electrical = (
+                c for c, remark in zip(clocks, remarks, strict=False) if re.search("ele[ck]tr|eeg", remark)
             )
+            chosen = next(electrical, clocks[0])
             self.warnings.append(f"Line {line} gives more than one time; {chosen} was used: {quoted(value)}.")
             return chosen, value
         if clocks:
@@ -104,8 +113,7 @@ def read_summary(text: str) -> SeizureList:
             summary.take(match.lastgroup, tidy[match.end() :].strip(" ,;"), number)
         elif re.match(r"seizure.*:.*\d", tidy, re.IGNORECASE):
             summary.warnings.append(f"Line {number} was not understood: {quoted(tidy)}.")
-        if len(summary.entries) > MOST_ROWS:
-            raise InputError(f"The list has more than {MOST_ROWS:,} seizures, which is the limit.")
+        check_row_count(len(summary.entries))
     listed = Counter(entry.file for entry in summary.entries)
     summary.warnings += [
         f"The list announces {count} seizures in {file} but gives {listed[file]}."

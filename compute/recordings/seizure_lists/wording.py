@@ -23,8 +23,10 @@ _SEIZURE = re.compile(
 )
 _DENIED = re.compile(
     r"\b(?:no|not|non|without|kein\w*|ohne|pas|sans|sin|sem|nessuna|geen|нет|без)"
-    r" (?:(?:a|an|de|eeg|epileptic|electrographic) )*(?:sei|sz|ictal|anfall|cris|aanval|приступ)|"
-    r"\b(?:pre|post|inter|peri) (?:ictal|iktal|seizure|sz)|\b(?:seizure|sz) free\b|anfallsfrei|"
+    r" (?:(?:a|an|de|eeg|epileptic|electrographic|further|more) )*(?:sei|sz|ictal|anfall|cris|aanval|приступ)|"
+    r"\b(?:pre|post|inter|peri|anti) (?:ictal|iktal|seizure|sz)|\b(?:seizure|sz) (?:free|precautions?)\b|"
+    r"anfallsfrei|^(?:after|before|false|hx of|history of) (?:seizure|sz)|"
+    r"^(?:seizure|sz) (?:spreads?|continues|ongoing|evolves)$|"
     r"\bnon ?epileptic\b|\b(?:pnes|nesz)\b|发作间期|発作間欠"
 )
 _ANOTHER_EVENT = re.compile(
@@ -38,7 +40,10 @@ _KIND = re.compile(
 )
 _BARE_ONSET = re.compile(r"\b(?:onset|ueo|eec)\b")
 _BARE_END = re.compile(rf"(?:(?:eeg|electrographic|clinical|definite) )?(?:{END_WORDS})(?: \d+)?")
-_END = re.compile(rf"\b(?:{END_WORDS}|off|over|anfallsende)\b|结束|結束|終了|종료")
+_END = re.compile(
+    rf"\b(?:{END_WORDS}|anfallsende)\b|结束|結束|終了|종료|"
+    r"^\w+(?: \d+| is)? (?:off|over|done|ending|cease[sd]|resolve[sd]|terminate[sd])$"
+)
 _ONSET = re.compile(rf"\b(?:{ONSET_WORDS})\b")
 _PLAIN = re.compile(rf"(?:(?:seizure|seiz|sz|{ONSET_WORDS}|\d+) ?)*")
 
@@ -47,6 +52,7 @@ _PLAIN = re.compile(rf"(?:(?:seizure|seiz|sz|{ONSET_WORDS}|\d+) ?)*")
 def words(text: str) -> str:
     """The start of `text` as lower-case words without accents: `SzOnset_2` is `sz onset 2`."""
     parted = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text[:200])
+    parted = re.sub(r"(?i)\b(sz|seizure)(?=(?:onset|start|end|offset|stop)\b)", r"\1 ", parted)
     bare = "".join(c for c in unicodedata.normalize("NFKD", parted) if not unicodedata.combining(c))
     return " ".join(re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFC", bare).casefold()))
 
@@ -69,11 +75,6 @@ def meaning(text: str) -> Meaning:
     if _ANOTHER_EVENT.match(said):
         return "other"
     return "onset" if _BARE_ONSET.search(said) and not _ANOTHER_SUBJECT.search(said) else "unknown"
-
-
-def looks_like_seizure(text: str) -> bool:
-    """Whether a mark with this text may stand for a seizure or its onset. The user has the last word."""
-    return meaning(text) == "onset"
 
 
 def describes_seizure(text: str) -> bool:

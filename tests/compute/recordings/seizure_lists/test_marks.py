@@ -2,7 +2,7 @@ import pytest
 
 from compute.recordings.model import Annotation
 from compute.recordings.seizure_lists.marks import propose_seizures
-from compute.recordings.seizure_lists.wording import looks_like_seizure
+from compute.recordings.seizure_lists.wording import meaning
 
 
 @pytest.mark.parametrize(
@@ -11,7 +11,7 @@ from compute.recordings.seizure_lists.wording import looks_like_seizure
      "crisis", "aanval", "sz_foc_ia", "приступ", "発作", "seizure during sleep", "sz, no response"],
 )  # fmt: skip
 def test_seizure_words(text):
-    assert looks_like_seizure(text)
+    assert meaning(text) == "onset"
 
 
 @pytest.mark.parametrize(
@@ -21,7 +21,7 @@ def test_seizure_words(text):
      "seizure end", "start", "RECORD START", "Segment: REC START", "non-epileptic seizure", "stim onset"],
 )  # fmt: skip
 def test_other_words(text):
-    assert not looks_like_seizure(text)
+    assert meaning(text) != "onset"
 
 
 @pytest.mark.parametrize(

@@ -186,8 +186,8 @@ def test_a_mistyped_end_does_not_swallow_the_next_seizure(read):
         ("Uhrzeit\n10:00:00\n", "needs the recording"),
         ("Dear colleague,\nthank you.\n", "No seizure list was recognised"),
         ("", "is empty"),
-        (b"\xd0\xcf\x11\xe0rest", "Save it as .xlsx"),
-        (b"PK\x03\x04rest", "not a readable Excel workbook"),
+        (b"\xd0\xcf\x11\xe0rest", "has a password"),
+        (b"PK\x03\x04rest", "not a readable workbook"),
         (bytes(range(256)), "not a seizure list"),
     ],
 )

@@ -1,0 +1,121 @@
+"""Sheets laid out as clinicians and review stations lay them out, and workbooks of every kind."""
+
+import io
+import zipfile
+from datetime import date, time
+
+import pytest
+import xlwt
+
+from compute.errors import InputError
+from compute.recordings.seizure_lists.model import AmbiguousListError
+from compute.recordings.seizure_lists.wording import meaning
+
+BOTH = [(120, 150), (1200, 1245)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Seizure,Time (s)\n1,120-150\n2,1200 – 1245\n",
+        "Date,Time\n2024-02-01,23:52:00-23:52:30\n2024-02-02,00:10:00 to 00:10:45\n",
+        "Start,End,AM/PM\n11:52:00,11:52:30,PM\n12:10:00,12:10:45,AM\n",
+        "Start,End\n11:52:00 PM,11:52:30\n12:10:00,12:10:45 AM\n",
+        "Onset (min.sec),Duration (min.sec)\n2,0.3\n20.00,0.45\n",
+        "Elapsed (hours:minutes),Duration\n0:02,30\n0:20,45\n",
+        "onset (µs),end (µs)\n120000000,150000000\n1200000000,1245000000\n",
+        "Sz 1 start,Sz 1 end,Sz 2 start,Sz 2 end,Sz 3 start,Sz 3 end\n120,150,1200,1245,,\n",
+        "EEG onset,Clinical onset,EEG end,Clinical end\n120,125,150,160\n,1200,,1245\n",
+        "File,Start,End\nother.edf,5,9\n,20,30\nnight.edf,120,150\n,1200,1245\n",
+        "Start,End\n0,0\n120,150\n-1,-1\n1200,1245\n",
+        "Name,Onset,Duration\nSeizure,120,30\nImpedance,300,5\nSeizure 2,1200,45\n",
+        "Type,Onset,Duration\nSeizure,120,30\nChewing,300,5\nfocal,1200,45\n",
+        "Time,Comment\n120,Seizure onset left\n150,sz ceases\n300,eyes closed\n400,nurse\n1200,sz\n1245,Szend\n",
+        "Onset,Duration,Event\n120,30,seizure and rolled over\n1200,45,seizure stopped by midazolam\n",
+        "onset,offset,sample_start,sample_end\n120,150,1,2\n1200,1245,3,4\n",
+        "onset,trial_type\n120,eeg onset\n128,clinical onset\n150,offset\n1200,eeg onset\n1245,offset\n",
+        "Day,Onset,End\nDay 1,23:52:00,23:52:30\n2,00:10:00,00:10:45\n",
+        "Time\tTitle\nd1 23:52:00\tSeizure\nd1 23:52:30\tsz end\nd2 00:10:00\tsz onset\nd2 00:10:45\tsz end\n",
+        "version = tse_v1.0.0\r\r120 150 fnsz 1\r1200 1245 cpsz 1\r",
+        "Seizure 1 onset: clinical 23.51.50, EEG 23.52.00\nSeizure 1 offset: 23.52.30\n"
+        "Seizure 2 onset: 00.10.00\nSeizure 2 offset: 00.10.45\n",
+    ],
+)
+def test_layouts(times, recording, text):
+    assert times(text, [recording()]) == BOTH
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Start min,Start sec\n10,5\n", "split over"),
+        ("start_idx,end_idx\n25600,26400\n", "counts samples"),
+        ("MRN,Onset\n123,100\n124,200\n", "several patients"),
+        ("Onset rater 1,Onset rater 2\n100,102\n", "Which column"),
+        ("Time,Title\nnight 01:10:00,sz onset\n", "holds the times of onset"),
+    ],
+)
+def test_layouts_that_would_be_misread_are_stopped(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+def test_one_time_in_two_units_is_not_a_split_one(times):
+    assert times("Onset (min),Onset (s)\n0.5,30\n") == [(30, None)]
+
+
+def test_numbered_days_that_fit_in_two_ways_are_asked_about(times, recording):
+    stay, text = (
+        [recording(start="2024-02-01T08:00", length=3 * 86_400)],
+        "EMU day,Onset\n1,09:00\n2,09:00\n,10:00\n",
+    )
+    with pytest.raises(AmbiguousListError, match="Which date is day 1"):
+        times(text, stay)
+    assert [onset / 3600 for onset, _ in times(text, stay, day="2024-02-01")] == [1, 25, 26]
+    assert [onset / 3600 for onset, _ in times(text, stay, day="2024-02-02")] == [25, 49, 50]
+
+
+@pytest.mark.parametrize(
+    "text", ["sz spreads", "seizure precautions", "no further seizures", "after seizure"]
+)
+def test_marks_that_only_mention_a_seizure(text):
+    assert meaning(text) == "other"
+
+
+def test_an_old_excel_workbook(times, recording):
+    book, buffer = xlwt.Workbook(), io.BytesIO()
+    diary, hidden = book.add_sheet("Diary"), book.add_sheet("Old")
+    hidden.visibility = 1
+    rows = [
+        ["Date", "Start", "Duration"],
+        [date(2024, 2, 1), time(23, 52), 30],
+        [date(2024, 2, 2), time(0, 10), 45],
+    ]
+    for line, row in enumerate(rows):
+        for column, (value, form) in enumerate(zip(row, ("m/d/yy", "h:mm", "General"), strict=True)):
+            for sheet in (diary, hidden):
+                sheet.write(line, column, value, xlwt.easyxf(num_format_str=form))
+    book.save(buffer)
+    assert times(buffer.getvalue(), [recording()]) == BOTH
+
+
+def test_an_open_document_workbook(times, recording):
+    def cell(text="", attribute=""):
+        return f"<table:table-cell {attribute}><text:p>{text}</text:p></table:table-cell>"
+
+    rows = [cell("", 'table:number-columns-repeated="2"') + cell("Date") + cell("Start") + cell("Duration")]
+    for day, clock, length in (("2024-02-01", "PT23H52M00S", 30), ("2024-02-02", "PT00H10M00S", 45)):
+        values = [f'office:date-value="{day}"', f'office:time-value="{clock}"', f'office:value="{length}"']
+        rows.append(cell() * 2 + "".join(cell("as shown", value) for value in values))
+    body = "".join(f"<table:table-row>{row}</table:table-row>" for row in rows)
+    edge = cell("", 'table:number-columns-repeated="16384"')
+    body += f'<table:table-row table:number-rows-repeated="1048573">{edge}</table:table-row>'
+    spaces = " ".join(
+        f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text")
+    )
+    sheet = f"<office:spreadsheet><table:table>{body}</table:table></office:spreadsheet>"
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        archive.writestr(
+            "content.xml", f"<office:document-content {spaces}>{sheet}</office:document-content>"
+        )
+    assert times(buffer.getvalue(), [recording()]) == BOTH
