@@ -111,7 +111,9 @@
     }
     const anchor = event.target.closest("a[href^='/']");
     if (!anchor) return;
-    if (anchor.dataset.carry) anchor.href = link(anchor.pathname);
+    if (anchor.dataset.carry) {
+      anchor.href = link(anchor.pathname, { section: new URLSearchParams(anchor.search).get("section") });
+    }
     const leavesThePage = anchor.pathname.startsWith("/api/") || anchor.target || anchor.hasAttribute("download");
     if (leavesThePage || event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();

@@ -51,13 +51,17 @@
   }
 
   let timer;
+  let timedOut = false;
   async function watch() {
     const root = screen();
     let running = false;
     try {
       if (root?.dataset.patient && !root.dataset.leaving && !document.hidden) running = await feelPulse(root);
-    } catch {
-      offline.hidden = false;
+      timedOut = false;
+    } catch (error) {
+      // One slow answer is a busy computer, not a lost server.
+      if (error.name !== "TimeoutError" || timedOut) offline.hidden = false;
+      timedOut = true;
     }
     clearTimeout(timer);
     timer = setTimeout(watch, running ? 400 : 900);

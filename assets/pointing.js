@@ -11,9 +11,11 @@
   const clock = (seconds) => toAxis(seconds).slice(11, 19);
   const unescaped = (text) => String(text).replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
 
+  /** Kept within the recordings, as `Visit.interval` keeps it. */
   function interval(key) {
     const ends = (query()[key] ?? "").split("_").map(Number);
-    return ends.length === 2 && ends[0] < ends[1] && ends.every((end) => Math.abs(end) < 1e11) ? ends : null;
+    const [start, end] = [Math.max(ends[0], 0), Math.min(ends[1], Number(screen()?.dataset.end))];
+    return ends.length === 2 && start < end ? [start, end] : null;
   }
 
   const cursor = () => (Math.abs(Number(query().t || NaN)) < 1e11 ? Number(query().t) : null);
@@ -107,8 +109,9 @@
     out: () => zoom(2, 0),
     all: () => setView({ zoom: null }),
     span: () => setView({ zoom: query().span ?? null }),
+    part: ({ part }) => setView({ zoom: part }),
     take: () => setView({ span: (interval("zoom") ?? []).join("_") }),
     clear: () => setView({ span: null }),
   };
-  document.addEventListener("click", (event) => ACTIONS[event.target.dataset?.zoom]?.());
+  document.addEventListener("click", (event) => ACTIONS[event.target.dataset?.zoom]?.(event.target.dataset));
 })();

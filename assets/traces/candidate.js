@@ -36,7 +36,8 @@
       { className: "plain", title: "Go back to it", onclick: () => viewer.moving.goTo(candidate) },
       `Candidate at ${viewer.times.clock(candidate)}`,
     );
-    const back = element("a", { href: link("seizures"), className: "button push" }, "Back to the candidates");
+    const href = link("seizures", { section: "candidates" });
+    const back = element("a", { href, className: "button push" }, "Back to the candidates");
     back.dataset.carry = "1";
     bar = {
       text: element("span"),

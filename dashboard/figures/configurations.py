@@ -117,7 +117,7 @@ def _label_side(place: complex, count: int, head: bool) -> str:
     if head:
         return "top center" if place.imag > -0.1 else "bottom center"
     if count <= 3:
-        return "middle right" if place.imag > 0 else "bottom center"
+        return "top right" if place.imag > 0 else "bottom center"
     if place.imag > 0.8 or place.imag < -0.5:
         return "top center" if place.imag > 0 else "bottom center"
     return "middle left" if place.real < 0 else "middle right"

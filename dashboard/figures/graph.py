@@ -17,8 +17,10 @@ Points = NDArray[np.complex128]
 """Places in the plane, as complex numbers."""
 
 _THICKNESSES = 6
+_HEAD_REACH = 1.2
 _BREAK = complex(math.nan, math.nan)
 _HIDDEN = {"visible": False, "constrain": "domain"}
+_SIDES = [{"text": side, "x": x, "y": 1, "showarrow": False} for side, x in (("Left", -0.9), ("Right", 0.9))]
 
 
 @dataclass(frozen=True)
@@ -35,13 +37,13 @@ def graph_figure(
     """Thicker is stronger. The places of the nodes depend on the channels alone."""
     head = _head_places(channels)
     places = _ring_places(channels) if head is None else head
-    largest = max((abs(link.value) for link in links), default=1.0) or 1.0
+    floor = min([0.0, *(link.value for link in links)])  # a biased estimate can be negative throughout
+    spread = max((link.value - floor for link in links), default=1.0) or 1.0
     # A trace for each thickness, and not for each link: Plotly slows down with their number.
     by_weight: dict[float, list[Link]] = {}
     for link in reversed(links):
-        by_weight.setdefault(round(_THICKNESSES * max(link.value, 0) / largest) / _THICKNESSES, []).append(
-            link
-        )
+        weight = round(_THICKNESSES * (link.value - floor) / spread) / _THICKNESSES
+        by_weight.setdefault(weight, []).append(link)
     traces = [
         trace
         for weight, alike in by_weight.items()
@@ -63,15 +65,15 @@ def graph_figure(
         hovertemplate="%{text}<extra></extra>",
     )
     labelled = range(len(channels)) if len(channels) <= 128 else sorted(linked)
-    reach = 1.2 if head is not None else 1.12 + min(max(map(len, channels)), 12) * 0.043
+    reach = _HEAD_REACH if head is not None else 1.12 + min(max(map(len, channels)), 12) * 0.043
+    spots = _ring_spots(channels, places) if head is None else _head_spots(channels, head)
     return new_figure(
         [*traces, nodes],
         square_height(len(channels)),
         xaxis={**_HIDDEN, "range": [-reach, reach]},
         yaxis={**_HIDDEN, "range": [-reach, reach], "scaleanchor": "x"},
-        annotations=[
-            _label(channels[c], places[c], colours[c], head is None, len(channels)) for c in labelled
-        ],
+        annotations=[_label(channels[c], colours[c], len(channels)) | spots[c] for c in labelled]
+        + ([] if head is None else _SIDES),
         shapes=[] if head is None else head_outline(),
         showlegend=False,
         margin={"l": 0, "r": 0, "t": 0, "b": 0},
@@ -150,12 +152,32 @@ def _curve(start: complex, end: complex, arrows: bool, ring: bool) -> Points:
     )
 
 
-def _label(name: str, place: complex, colour: str, ring: bool, count: int) -> dict[str, Any]:
+def _label(name: str, colour: str, count: int) -> dict[str, Any]:
     font = {"color": INK if colour == NEUTRAL else colour, "size": 12 if count <= 16 else 10}
-    label = {"text": plain(name), "showarrow": False, "font": font}
-    if not ring:
-        return {**label, "x": place.real, "y": place.imag, "yshift": 11}
-    # Turned along the radius, and never upside down.
-    turn = (math.degrees(math.atan2(place.imag, place.real)) + 90) % 180 - 90
-    centre = place * (1.06 + len(name) * (0.024 if count <= 32 else 0.014))
-    return {**label, "x": centre.real, "y": centre.imag, "textangle": -turn if count > 12 else 0}
+    return {"text": plain(name), "showarrow": False, "font": font}
+
+
+def _ring_spots(channels: Sequence[str], places: Points) -> list[dict[str, float]]:
+    """Labels outside the ring, turned along the radius and never upside down."""
+    spots = []
+    for name, place in zip(channels, places, strict=True):
+        turn = (math.degrees(math.atan2(place.imag, place.real)) + 90) % 180 - 90
+        centre = place * (1.06 + len(name) * (0.024 if len(channels) <= 32 else 0.014))
+        spots.append({"x": centre.real, "y": centre.imag, "textangle": -turn if len(channels) > 12 else 0})
+    return spots
+
+
+def _head_spots(channels: Sequence[str], places: Points) -> list[dict[str, float]]:
+    """Each label goes on the side of its node where it covers the least of the nodes and the labels before it."""
+    letter = 0.023 + 0.048j if len(channels) <= 16 else 0.019 + 0.04j  # half its width and height
+    centres, halves = list(places), [0.03 + 0.03j] * len(places)
+    for name, place in zip(channels, places, strict=True):
+        half = complex(letter.real * len(name), letter.imag)
+        across, up = math.copysign(half.real + 0.04, place.real), (half.imag + 0.035) * 1j
+        sides = place + np.array([up, -up, across, -across, up + across / 2, -up + across / 2])
+        apart, reach = sides[:, None] - np.array(centres), half + np.array(halves)
+        covered = (reach.real - abs(apart.real)).clip(0) * (reach.imag - abs(apart.imag)).clip(0)
+        beyond = (abs(sides.real) + half.real - _HEAD_REACH).clip(0)
+        centres.append(sides[np.argmin(covered.sum(axis=1) + beyond)])
+        halves.append(half)
+    return [{"x": centre.real, "y": centre.imag} for centre in centres[len(places) :]]

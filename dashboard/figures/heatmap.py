@@ -23,6 +23,12 @@ def heatmap_figure(
         [heatmap],
         height=round(min(max(len(channels) * row, 150), 1160)) + 70,
         meta={"click": {"channel": "y"}},
-        yaxis=channel_axis(channels, autorange="reversed", dtick=-(-len(channels) // 100)),
+        # Named in full, so that the channels show before any has a value.
+        yaxis=channel_axis(
+            channels,
+            categoryarray=plain_all(channels),
+            range=[len(channels) - 0.5, -0.5],
+            dtick=-(-len(channels) // 100),
+        ),
         plot_bgcolor=MISSING,
     )

@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from compute.arrays import Floats
-from dashboard.figures.style import NEUTRAL, plain
+from dashboard.figures.style import NEUTRAL, PAPER, plain
 from dashboard.figures.time_axis import TimeAxis
 
 _PIXELS = 1200
@@ -45,6 +45,13 @@ def envelope(pieces: Sequence[tuple[float, Floats]], rate: float, seconds: float
     return np.concatenate(times), np.concatenate(values)
 
 
+def _eeg_scale(values: Floats) -> dict[str, Any]:
+    """Negative up, with ticks far enough in not to meet those of the next row."""
+    reach = float(np.abs(values[np.isfinite(values)]).max(initial=0)) or 1.0
+    tick = float(f"{0.55 * reach:.1g}")
+    return {"range": [reach, -reach], "tickvals": [-tick, tick], "tickfont": {"size": 10}}
+
+
 def pair_figure(axis: TimeAxis, rows: Sequence[Row]) -> go.Figure:
     heights = [75 if row.eeg else 170 for row in rows]
     tops = 1 - np.cumsum([0, *heights]) / sum(heights)
@@ -56,8 +63,7 @@ def pair_figure(axis: TimeAxis, rows: Sequence[Row]) -> go.Figure:
         layout[f"yaxis{suffix}"] = {
             "domain": [max(0.0, tops[number + 1]), top],
             "title": {"text": plain(row.title).replace("\n", "<br>"), "font": {"size": 11}},
-            "nticks": 3 if row.eeg else 5,
-            "autorange": "reversed" if row.eeg else True,
+            **(_eeg_scale(row.lines[0].values) if row.eeg else {"nticks": 5}),
             "zeroline": not row.eeg,
             "zerolinecolor": NEUTRAL,
             "showgrid": not row.eeg,
@@ -67,7 +73,7 @@ def pair_figure(axis: TimeAxis, rows: Sequence[Row]) -> go.Figure:
             "x": 0,
             "y": top,
             "yanchor": "bottom",
-            "bgcolor": "rgba(0,0,0,0)",
+            "bgcolor": PAPER,
         }
         traces += [
             go.Scatter(

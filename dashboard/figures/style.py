@@ -66,7 +66,9 @@ def plain_all(texts: Iterable[str]) -> list[str]:
 
 
 def with_unit(label: str, output: Output) -> str:
-    return f"{label} ({output.unit})" if output.unit else label
+    if not output.unit:
+        return label
+    return f"{label[:-1]}, {output.unit})" if label.endswith(")") else f"{label} ({output.unit})"
 
 
 def channel_axis(names: Sequence[str], title: str = "", **extra: Any) -> dict[str, Any]:

@@ -98,7 +98,7 @@ def sections(visit: Visit, titles: Mapping[str, str]) -> Component:
         )
         for name, title in titles.items()
     ]
-    return html.Nav(tabs, className="sections")
+    return html.Nav(tabs, className="sections", **_named("Sections"))
 
 
 def zoom_bar(*extra: Component) -> Component:
@@ -131,7 +131,7 @@ def analysis_titles(visit: Visit) -> dict[int, str]:
 def analysis_controls(visit: Visit) -> list[Component]:
     """The choice of analysis, output and bias correction, which every screen of findings starts with."""
     analysis = visit.analysis
-    controls = [select(visit, "analysis", "Analysis", analysis_titles(visit), redraw=True, width=440)]
+    controls = [select(visit, "analysis", "Analysis", analysis_titles(visit), redraw=True, width=480)]
     if len(analysis.outputs) > 1:
         labels = {output.name: output.label for output in analysis.outputs}
         controls.append(select(visit, "output", "Show", labels, redraw=True, width=260))

@@ -182,3 +182,45 @@ def test_two_analyses_stand_side_by_side(workspace, page, two_halves):
     settle(page)
     titles = [page.text_content(f'[data-panel="{panel}"] .cbtitle') for panel in ("matrix", "other-matrix")]
     assert titles == ["Phase direction", "Transfer entropy (bits)"]
+
+
+def test_one_chosen_channel_gets_its_strongest_partner(workspace, page, two_halves):
+    patient = add_files(workspace, two_halves)
+    analyse(workspace, patient)
+    page.goto(f"/patients/{patient}/flow")
+    page.get_by_text("LT1 and LT2 are the strongest").wait_for()
+    choose(page, "To", "LT3")
+    page.get_by_text("LT4 and LT3 are the strongest").wait_for()
+    page.goto(f"/patients/{patient}/flow?source=LT4")
+    page.get_by_text("LT4 and LT3 are the strongest").wait_for()
+
+
+def test_a_span_outside_the_analysis_says_the_way_out(workspace, page, two_halves):
+    patient = add_files(workspace, two_halves)
+    analyse(workspace, patient, span=(0, 100))
+    page.goto(f"/patients/{patient}/flow?span=150_190&t=170")
+    page.locator('[data-panel="matrix"]').get_by_text("does not cover the selected span").wait_for()
+    page.get_by_role("button", name="Clear").click()
+    page.wait_for_selector('[data-panel="matrix"].has-figure')
+
+    page.goto(f"/patients/{patient}/flow?span=900_950&zoom=900_950&t=920")
+    settle(page)
+    assert strongest_cell(page) == (0, 1)
+    assert page.inner_text("[data-selection]") == "the whole analysis"
+
+
+def test_a_model_system_opens_analysed_beside_its_true_wiring(page):
+    page.goto("/")
+    page.get_by_text("Model systems").click()
+    page.get_by_role("button", name="Simulate and analyse").click()
+    for panel in ("graph", "wiring"):
+        page.wait_for_selector(f'[data-panel="{panel}"].has-figure')
+    assert page.inner_text(".top .badge") == "Simulated"
+
+
+def test_the_demo_button_opens_the_demo_patient_with_an_analysis_under_way(page):
+    page.goto("/")
+    page.get_by_role("button", name="Open the demo patient").click()
+    page.locator('[data-panel="heatmap"]').get_by_text("Seizure 3").wait_for()
+    page.locator('[data-panel="heatmap"]').get_by_text("RTD5").wait_for()
+    assert page.inner_text(".patient-code") == "Demo"

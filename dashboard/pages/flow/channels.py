@@ -46,6 +46,19 @@ def _chosen(visit: Visit) -> tuple[Measure, Reduction, str]:
     return measure, visit.choice("reduce", list(_REDUCTIONS)), title
 
 
+def _meaning(visit: Visit) -> str:
+    measure, reduction, _ = _chosen(visit)
+    meaning = measure_meaning(visit.output, measure)
+    if visit.output.kind is Kind.CHANNEL:
+        return f"{meaning}. {visit.output.reading.rstrip('.')}"
+    return f"{meaning} ({_REDUCTIONS[reduction].lower()} of its links)"
+
+
+def _below_zero(visit: Visit, values: Floats) -> str:
+    amounts = visit.output.kind is Kind.DIRECTED and _chosen(visit)[0] != "net"
+    return " Estimates can be negative: go by the order." if amounts and (values < 0).any() else ""
+
+
 def onset_channels(visit: Visit) -> set[int]:
     """The analysis's channels that a clinician has named as the onset of any seizure."""
     names = [name for seizure in visit.patient.seizures for name in seizure.row.channels]
@@ -75,9 +88,9 @@ def draw_heatmap(visit: Visit) -> Drawing:
     column = f"the mean of up to {columns.merged} windows" if columns.merged > 1 else "a window"
     signed = measure == "net"
     reading = (
-        f"{'Red is more and blue is less' if signed else 'Darker is more'}: {measure_meaning(visit.output, measure)}. "
+        f"{'Red is more and blue is less' if signed else 'Darker is more'}: {_meaning(visit)}. "
         f"Each column is {column} of {in_words(record.window)}; grey is not computed or left out."
-    )
+    ) + _below_zero(visit, columns.values)
     figure = heatmap_figure(axis, columns, record.channels, title, signed)
     return Drawing(figure, by_window(visit, list(record.channels), flow), reading=reading)
 
@@ -91,23 +104,28 @@ def draw_ranking(visit: Visit) -> Drawing:
     rows: list[list[Cell]] = [
         [rank, channels[c], float(values[c])] for rank, c in enumerate(ranked(values), 1)
     ]
-    reading = f"Further right is more: {measure_meaning(visit.output, measure)}."
+    reading = f"Further right is more: {_meaning(visit)}."
     if len(rows) > (shown := bars_shown(len(channels))):
         reading += f" The first {shown} of {len(rows)}."
-    if measure != "net" and visit.output.kind is Kind.DIRECTED and np.nanmin(values) < 0:
-        reading += " An estimate can fall below zero, so go by the order."
+    reading += _below_zero(visit, values)
     reading += " Red marks the seizures' onset channels." if onsets else ""
     figure = ranking_figure(values, channels, title, onsets)
     return Drawing(figure, Table(["rank", "channel", title], rows), reading=reading)
 
 
-def require_values(visit: Visit, values: Floats) -> None:
-    if not np.isfinite(values).any():
-        waiting = visit.analysis.row.state == "running"
-        where = "in the selected span" if visit.span else "in this analysis"
-        raise NothingToShowError(
-            "Waiting for the first windows…" if waiting else f"No window {where} has a value."
-        )
+def require_values(visit: Visit, values: Floats, spanned: bool = True) -> None:
+    """`spanned` says whether the values are those of the selected span."""
+    if np.isfinite(values).any():
+        return
+    if spanned and visit.span and not len(visit.selected.starts):
+        message = "This analysis does not cover the selected span. Press Clear, or drag across another span."
+    elif visit.analysis.row.state == "running":
+        message = "Waiting for the first windows…"
+    elif spanned and visit.span:
+        message = "No window in the selected span has a value. Press Clear, or drag across another span."
+    else:
+        message = "No window has a value to show here."
+    raise NothingToShowError(message)
 
 
 HEATMAP = Panel(

@@ -27,6 +27,11 @@ _TESTS = {
     "shuffle": "Shuffles",
 }
 _OWN = "own"
+_TERMS = (
+    "Each window of EEG gives one value for each pair of channels, and the step is how far the next window starts "
+    "after it. A test repeats the work on surrogates: copies of the EEG with the timing between channels destroyed, "
+    "which show what chance alone gives."
+)
 
 
 def form_layout(visit: Visit) -> list[Component]:
@@ -156,7 +161,11 @@ def _signal_card(visit: Visit, settings: Settings) -> Component:
             ),
         ],
     ]
-    return card("Time and signal", *(html.Div(row, className="fields") for row in rows))
+    return card(
+        "Time and signal",
+        *(html.Div(row, className="fields") for row in rows),
+        html.P(_TERMS, className="quiet"),
+    )
 
 
 def _advanced_fields(settings: Settings) -> list[Component]:

@@ -51,9 +51,9 @@ def draw_matrix(visit: Visit) -> Drawing:
 
     figure = matrix_figure(matrix, channels, output, named_pair(visit))
     table = Table([" / ".join(output.roles), *channels], rows())
-    return Drawing(
-        figure, table, reading=f"{output.reading}{rule} Click a cell to see its pair below.", notes=notes
-    )
+    grey = " The others are grey." if rule else ""
+    click = "" if visit.query.get("section") == "compare" else " Click a cell to see its pair below."
+    return Drawing(figure, table, reading=f"{output.reading}{rule}{grey}{click}", notes=notes)
 
 
 def draw_graph(visit: Visit) -> Drawing:
@@ -67,13 +67,13 @@ def draw_graph(visit: Visit) -> Drawing:
         rows.append((channels[source], channels[target], value))
     arrows = output.kind is not Kind.SYMMETRIC
     if not links:
-        reading = "No link beats chance in this span."
+        reading = "No link beats chance in this span." if rule else "No pair has a direction in this span."
     else:
         ends = "from active to passive" if output.roles[0] == "active" else "from source to target"
         reading = (
             f"The {len(links)} strongest, {links[-1].value:.2g} to {links[0].value:.2g} {output.unit}".rstrip()
             + f"; thicker is stronger, {f'and arrows point {ends}' if arrows else 'with no direction'}."
-            + (rule or (" The strongest may still be chance." if not visit.flag("surviving") else ""))
+            + (rule or " The strongest may still be chance.")
         )
     figure = graph_figure(channels, links, arrows, onset_channels(visit))
     table = Table([*output.roles, with_unit(output.label, output)], rows)

@@ -26,7 +26,10 @@ def draw_pair(visit: Visit) -> Drawing:
     undirected = [o for o in visit.analysis.outputs if o.kind in (Kind.SYMMETRIC, Kind.CHANNEL)]
     groups = [undirected] * bool(undirected) + [[o] for o in visit.analysis.outputs if o not in undirected]
     rows, exported = _eeg_rows(visit, pair), {}
-    reading = groups[-1][0].reading + ("" if rows else " Zoom in to see the EEG of the two channels as well.")
+    reading = visit.output.reading + ("" if rows else " Zoom in to see the EEG of the two channels as well.")
+    if not named_pair(visit):
+        first, second = (record.channels[channel] for channel in pair)
+        reading = f"{first} and {second} are the strongest such pair over the whole analysis. {reading}"
     for outputs in groups:
         lines = []
         for output in outputs:
@@ -42,9 +45,13 @@ def draw_pair(visit: Visit) -> Drawing:
 
 
 def _strongest_pair(visit: Visit) -> tuple[int, int]:
+    """Over the whole analysis, among the pairs that have the source or the target that is chosen."""
     output = visit.analysis.outputs[0] if visit.output.kind is Kind.CHANNEL else visit.output
-    matrix = mean_matrix(visit.analysis.record(output, visit.flag("corrected")))
-    require_values(visit, matrix)
+    record = visit.analysis.record(output, visit.flag("corrected"))
+    source, target = (np.array(record.channels) == visit.query.get(key) for key in ("source", "target"))
+    allowed = source[:, None] if source.any() else target[None, :] if target.any() else True
+    matrix = np.where(allowed, mean_matrix(record), np.nan)
+    require_values(visit, matrix, spanned=False)
     return strongest_links(matrix, Kind.DIRECTED, 1)[0]
 
 

@@ -13,7 +13,9 @@ from dashboard.pages.flow.pair import PAIR
 from dashboard.pages.flow.status import STATUS, details
 from dashboard.pages.panels import Panel
 from dashboard.pages.visit import Visit
-from dashboard.pages.widgets import link_button, notice
+from dashboard.pages.widgets import attributes, link_button, notice
+
+_MOST_PARTS = 8
 
 
 def results_layout(visit: Visit) -> list[Component]:
@@ -23,24 +25,39 @@ def results_layout(visit: Visit) -> list[Component]:
     if visit.output.kind is not Kind.CHANNEL:
         graph = GRAPH.place(visit, select(visit, "links", "Show", counts, width=66, default=USUAL_LINKS))
         wiring = [WIRING.place(visit)] if visit.patient.planted else []
-        span_panels = (
-            [MATRIX.place(visit), *span_panels, graph, *wiring]
-            if wiring
-            else [MATRIX.place(visit), graph, *span_panels]
-        )
-    names = {"": "The strongest"} | {name: name for name in channels}
+        span_panels = [MATRIX.place(visit), graph, *wiring, *span_panels]
+    names = {"": "Any channel"} | {name: name for name in channels}
+    first, second = visit.output.roles
     pickers = [
-        select(visit, key, label, names, width=130) for key, label in (("source", "Pair"), ("target", "and"))
+        select(visit, "source", first.capitalize(), names, width=130),
+        select(visit, "target", "With" if first == second else second.capitalize(), names, width=130),
     ]
     size = f"spans-{len(span_panels)} {'many' if len(channels) > 32 else 'few'}"
     return [
         STATUS.place(visit),
-        HEATMAP.place(visit, *measure_controls(visit)),
+        HEATMAP.place(visit, *measure_controls(visit), _recorded_parts(visit)),
         zoom_bar(*_chance_control(visit)),
         html.Div(span_panels, className=f"span-panels {size}"),
         PAIR.place(visit, *pickers),
         details(visit),
     ]
+
+
+def _recorded_parts(visit: Visit) -> Component | None:
+    """Where long gaps squeeze a few recordings into slivers, a button zooms to each."""
+    timeline = visit.patient.timeline
+    if timeline.recorded > timeline.end / 2 or len(timeline.gaps) >= _MOST_PARTS:
+        return None
+    ends = [0.0, *(seconds for gap in timeline.gaps for seconds in gap), timeline.end]
+    buttons = [
+        html.Button(
+            f"{timeline.clock(start):%H:%M}",
+            className="button",
+            **attributes(zoom="part", part=f"{start:.3f}_{end:.3f}"),
+        )
+        for start, end in zip(ends[::2], ends[1::2], strict=True)
+    ]
+    return html.Div([html.Span("Zoom to the EEG at"), *buttons], className="control")
 
 
 def _chance_control(visit: Visit) -> list[Component]:
@@ -71,7 +88,7 @@ OTHER_PANELS = tuple(_of_other(panel) for panel in _COMPARED)
 def comparison_layout(visit: Visit) -> list[Component]:
     other = _other(visit)
     shown = visit.changed(other=other.analysis.row.id, other_output=other.output.name)
-    pickers = [select(shown, "other", "Compared with", analysis_titles(visit), redraw=True, width=420)]
+    pickers = [select(shown, "other", "Compared with", analysis_titles(visit), redraw=True, width=480)]
     if len(other.analysis.outputs) > 1:
         labels = {output.name: output.label for output in other.analysis.outputs}
         pickers.append(select(shown, "other_output", "Show", labels, redraw=True, width=260))
@@ -88,6 +105,6 @@ def comparison_layout(visit: Visit) -> list[Component]:
         ),
         html.Div([*pickers, *measure_controls(visit)], className="controls"),
         html.Div([*headings, *pairs[0]], className="halves"),
-        zoom_bar(),
+        zoom_bar(*(_chance_control(visit) if visit.record.test else [])),
         html.Div([panel for pair in pairs[1:] for panel in pair], className="halves"),
     ]

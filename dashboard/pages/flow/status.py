@@ -46,7 +46,8 @@ def draw_status(visit: Visit) -> Drawing:
             _line("info", bar, f"Analysing: {done:.0%}, {left}", action_button(visit, "cancel", "Cancel"))
         )
     elif row.state == "cancelled":
-        lines.append(_line("info", f"Cancelled at {share:.0%}.", action_button(visit, "retry", "Continue")))
+        text = f"Cancelled at {share:.0%}. What is shown rests on that part alone."
+        lines.append(_line("info", text, action_button(visit, "retry", "Continue")))
     elif row.state == "failed":
         lines.append(
             _line("error", f"Stopped at {share:.0%}. {row.error}", action_button(visit, "retry", "Try again"))
@@ -64,7 +65,7 @@ def draw_status(visit: Visit) -> Drawing:
                 "info",
             )
         )
-    return Drawing(content=html.Div(lines, className="stack status") if lines else None)
+    return Drawing(content=html.Div(lines, className="stack analysis-status") if lines else None)
 
 
 def _line(tone: Tone, *content: Any) -> Component:
@@ -74,9 +75,13 @@ def _line(tone: Tone, *content: Any) -> Component:
 def describe(plan: Plan) -> list[str]:
     """The settings, a phrase each."""
     settings = plan.settings
-    test = settings.test
+    test, fields = settings.test, plan.estimator.parameters.model_fields
+    parameters = (
+        f"{fields[name].title if name in fields else name} {value}"
+        for name, value in settings.parameters.items()
+    )
     return [
-        f"{plan.estimator.title}: {', '.join(f'{name} {value}' for name, value in settings.parameters.items())}",
+        f"{plan.estimator.title}: {', '.join(parameters).lower()}",
         f"{len(plan.channels)} channels, {MONTAGES[settings.montage].lower()}",
         f"{settings.rate:g} Hz, "
         + (f"{settings.band[0]:g}–{settings.band[1]:g} Hz" if settings.band else "unfiltered"),
@@ -94,7 +99,7 @@ def details(visit: Visit) -> Component:
     delete = action_button(visit, "delete", "Yes, delete it", "button danger")
     actions = [
         link_button("Change these settings", visit.link("flow", section="new", like=row.id)),
-        link_button("Save the results as NPZ", npz),
+        link_button("Save the numbers for Python (NPZ)", npz),
         fold("Delete this analysis", delete) if delete else None,
     ]
     body = [

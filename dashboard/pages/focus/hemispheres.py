@@ -78,7 +78,7 @@ def draw_indices(visit: Visit) -> Drawing:
         notes.append("The side of the focus has been found driving in some patients and driven in others.")
         if len(sides.left) != len(sides.right):
             notes.append("The side with more channels tends to the larger asymmetry for that reason alone.")
-    return Drawing(table=Table(["", "Left", "Right"], rows), reading=reading, notes=notes)
+    return Drawing(table=Table(["Measure", "Left", "Right"], rows), reading=reading, notes=notes)
 
 
 def draw_quadrants(visit: Visit) -> Drawing:

@@ -31,9 +31,7 @@ def simulations() -> Component | None:
     ]
     return card(
         "No recording at hand?",
-        html.Div(
-            [dmc.Button("Open the demo patient", id="open-demo", variant="light"), _DEMO], className="row"
-        ),
+        html.Div([dmc.Button("Open the demo patient", id="open-demo"), _DEMO], className="row"),
         fold("Model systems", html.Div(form, className="stack model-form")),
     )
 

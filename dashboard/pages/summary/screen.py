@@ -34,7 +34,7 @@ def layout(visit: Visit) -> Component:
     left = html.Div([*recordings_card(visit), *channels_card(visit)], className="stack")
     right = html.Div([*seizures_card(visit), zone, _patient(visit)], className="stack")
     parts = [
-        html.Section([OVERVIEW.place(visit), _next_steps(visit)], className="card overview"),
+        html.Section([OVERVIEW.place(visit), _next_steps(visit)], className="card patient-overview"),
         notice(patient.planted.description, "info") if patient.planted else None,
         import_report(visit),
         list_preview(visit),

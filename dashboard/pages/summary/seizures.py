@@ -34,7 +34,8 @@ def length_text(seizure: Seizure) -> str:
 
 def description(seizure: Seizure) -> Component:
     details = seizure.details
-    text = "; ".join(filter(None, [details.type, ", ".join(details.channels), details.note]))
+    channels = f"begins at {', '.join(details.channels)}" if details.channels else ""
+    text = "; ".join(filter(None, [details.type, channels, details.note]))
     return identifying(text if len(text) <= 120 else f"{text[:120]}…")
 
 
@@ -43,7 +44,7 @@ def draw_seizures(visit: Visit) -> Drawing:
     parts: list[Component | None] = [*_proposals(visit, proposed)] if proposed else []
     if saved:
         rows = [[onset_link(visit, s), length_text(s), description(s)] for s in saved[:MOST_SHOWN]]
-        parts += [html.H3(f"{len(saved)} saved"), listing(["Onset", "Length", "Note"], rows)]
+        parts += [html.H3(f"{len(saved)} saved"), listing(["Onset", "Length", "Details"], rows)]
         if len(saved) > MOST_SHOWN:
             parts.append(html.A(f"All {len(saved)} on the Seizures screen", href=visit.link("seizures")))
     elif not proposed:
