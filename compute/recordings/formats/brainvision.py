@@ -33,7 +33,11 @@ _STAMP_JITTER = 0.01
 
 
 def recognises(head: str) -> bool:
-    return re.match(r"\s*Brain ?Vision[^\n]*Header File", head, re.IGNORECASE) is not None
+    """Other makers word the first line in their own way."""
+    named = re.match(r"\s*Brain ?Vision[^\n]*Header File", head, re.IGNORECASE)
+    return bool(named) or all(
+        re.search(f"(?im)^{key}", head) for key in (r"\[Common Infos]", "NumberOfChannels")
+    )
 
 
 def scan(files: Sequence[GivenFile]) -> Scan:

@@ -73,7 +73,7 @@ def _xlsx(data: bytes) -> _Sheets:
 
 
 def _xls(data: bytes) -> _Sheets:
-    import xlrd
+    import xlrd.compdoc
 
     def value(cell: Any) -> object:
         if cell.ctype == xlrd.XL_CELL_ERROR:
@@ -85,10 +85,23 @@ def _xls(data: bytes) -> _Sheets:
             timedelta(cell.value) if cell.value < 366 else xlrd.xldate_as_datetime(cell.value, book.datemode)
         )
 
+    _check_chains(xlrd.compdoc.CompDoc(data, logfile=io.StringIO()))
     book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True, on_demand=True)
     for sheet in book:
         if not sheet.visibility:
             yield sheet.name, ((n, list(map(value, row[:MOST_COLUMNS]))) for n, row in enumerate(sheet, 1))
+
+
+def _check_chains(container: Any) -> None:
+    """xlrd would follow a small workbook's damaged chain of sectors round and round until memory ran out."""
+    for stream in container.dirlist:
+        if stream.name.lower() in ("workbook", "book") and stream.tot_size < container.min_size_std_stream:
+            sector, seen = stream.first_SID, set()
+            while sector >= 0:
+                if sector in seen:
+                    raise InputError("The workbook is damaged. Save the list again, as .xlsx or CSV.")
+                seen.add(sector)
+                sector = container.SSAT[sector]
 
 
 def _ods(content: bytes) -> _Sheets:

@@ -168,6 +168,12 @@ def test_brainvision_marks_with_bare_commas(tmp_path):
     assert marks(stored(*files)[0]) == [(7, 2, "Seizure, 2, left"), (8, 0, "G1,2"), (9, 0, "a,b")]
 
 
+def test_brainvision_with_another_first_line(tmp_path):
+    header, *others = builders.brainvision(tmp_path, VALUES)
+    header.write_bytes(b"; Exported for ward 3\n" + header.read_bytes().partition(b"\n")[2])
+    assert stored(header, *others)[0].duration == 10
+
+
 def test_a_numbered_eeglab_boundary(tmp_path):
     events = np.array(
         [(-99.0, 500.5, 300.0), (1.0, 701.0, 0.0)], [("type", "O"), ("latency", "O"), ("duration", "O")]

@@ -1,6 +1,7 @@
 """Sheets laid out as clinicians and review stations lay them out, and workbooks of every kind."""
 
 import io
+import struct
 import zipfile
 from datetime import date, time
 
@@ -97,6 +98,29 @@ def test_an_old_excel_workbook(times, recording):
                 sheet.write(line, column, value, xlwt.easyxf(num_format_str=form))
     book.save(buffer)
     assert times(buffer.getvalue(), [recording()]) == BOTH
+
+
+def test_an_old_workbook_whose_sectors_run_in_a_circle(read):
+    def entry(name, kind, child, sector, size):
+        fields = (name.encode("utf-16-le"), 2 * len(name) + 2, kind, 1, -1, -1, child, sector, size)
+        return struct.pack("<64sHBBiii36xii4x", *fields)
+
+    def table(*sectors):
+        return struct.pack("<128i", *sectors, *[-1] * (128 - len(sectors)))
+
+    header = bytes.fromhex("d0cf11e0a1b11ae1") + struct.pack(
+        "<16x5H10x9i", 62, 3, 0xFFFE, 9, 6, 1, 1, 0, 4096, 2, 1, -2, 0, 0
+    )
+    directory = entry("Root Entry", 5, 1, 3, 512) + entry("Workbook", 2, -1, 0, 128)
+    sectors = [
+        header.ljust(512, b"\xff"),
+        table(-3, -2, -2, -2),
+        directory + bytes(256),
+        table(1, 0),
+        bytes(512),
+    ]
+    with pytest.raises(InputError, match="is damaged"):
+        read(b"".join(sectors))
 
 
 def test_an_open_document_workbook(times, recording):
