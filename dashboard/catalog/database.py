@@ -82,10 +82,14 @@ class Catalog:
         from alembic import command
         from alembic.config import Config
 
-        with self.write() as session:
-            config = Config(attributes={"connection": session.connection()})
+        with self.engine.begin() as connection:
+            # SQLite alters a table by copying and dropping it, and with keys enforced the drop would cascade.
+            connection.execute(text("PRAGMA foreign_keys=OFF"))
+            connection.execute(text("BEGIN IMMEDIATE"))
+            config = Config(attributes={"connection": connection})
             config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
             command.upgrade(config, "head")
+        self.engine.dispose()  # so that no connection goes on without its keys
 
 
 def revise(session: Session, patient_id: int) -> None:

@@ -1,5 +1,6 @@
+import shutil
 import sqlite3
-from contextlib import closing
+from contextlib import closing, nullcontext
 
 import pytest
 from alembic.autogenerate import compare_metadata
@@ -8,7 +9,7 @@ from sqlalchemy import select, text
 
 from compute.errors import InputError, explain
 from dashboard.catalog.actor import Actor, NotAllowedError, current_actor
-from dashboard.catalog.database import Catalog
+from dashboard.catalog.database import MIGRATIONS, Catalog
 from dashboard.catalog.patients import list_patients, rename_patient
 from dashboard.catalog.tables import AuditRow, PatientRow, Table
 from tests.patients import add_files, write_recording
@@ -61,3 +62,22 @@ def test_a_full_catalog_is_named_as_a_full_disk(workspace):
         overfill()
     assert "disk is full" in explain(failure.value)
     assert list_patients(workspace.catalog) == []
+
+
+@pytest.mark.parametrize("fails", [False, True])
+def test_a_migration_that_rebuilds_a_table_loses_nothing(workspace, tmp_path, monkeypatch, fails):
+    add_files(workspace, write_recording(tmp_path / "a.edf"))
+    later = shutil.copytree(MIGRATIONS, tmp_path / "migrations")
+    head = max(path.name[:4] for path in (later / "versions").glob("[0-9]*.py"))
+    (later / "versions" / "9000_rebuild.py").write_text(
+        f"from alembic import op\nrevision, down_revision = '9000', '{head}'\n"
+        "def upgrade():\n"
+        "    with op.batch_alter_table('patients', recreate='always'):\n        pass\n"
+        f"    op.execute('{'nonsense' if fails else 'SELECT 1'}')\n"
+    )
+    monkeypatch.setattr("dashboard.catalog.database.MIGRATIONS", later)
+    with pytest.raises(InputError, match="cannot be opened") if fails else nullcontext():
+        Catalog(workspace.folder).close()
+    with workspace.catalog.read() as session:
+        assert session.scalar(text("SELECT version_num FROM alembic_version")) == (head if fails else "9000")
+        assert session.scalar(text("SELECT count(*) FROM recordings")) == 1
