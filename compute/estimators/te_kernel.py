@@ -73,7 +73,7 @@ TE_KERNEL = Estimator(
             "sabesan",
             "Sabesan: flow between areas",
             "The paper's settings, with its test against 12 shuffles (z above 3.11, meant as 1%). Shuffling "
-            "destroys a signal's own rhythm, so that rule passes about one in ten pairs of unrelated "
+            "destroys a signal's own rhythm, so that rule passes too many pairs of unrelated "
             "rhythmic signals. Shift surrogates are the safer test.",
             {"radius": 0.74, "history": "auto"},
             test=SurrogateTest(surrogates="shuffle", count=12),

@@ -1,0 +1,59 @@
+"""Store what this version writes, for later ones to open: `python -m tests.compatibility.write_release NAME`.
+
+Run it when a release changes a stored format. What is in `releases/` already is never changed.
+"""
+
+import json
+import shutil
+import sys
+from pathlib import Path
+
+from compute.findings.areas import Grid, Layout
+from compute.simulate.patient import PlannedSeizure, Scenario, simulate_patient
+from dashboard.catalog.accounts import add_account
+from dashboard.catalog.actor import Actor, current_actor
+from dashboard.catalog.agenda import save_view
+from dashboard.catalog.corrections import ChannelCorrection, correct_channels, correct_start
+from dashboard.catalog.layouts import save_layout, set_layout
+from dashboard.catalog.marks import MarkContent, save_mark
+from dashboard.services.backup import back_up
+from dashboard.services.patient import load_patient
+from dashboard.services.simulated import add_simulation
+from dashboard.services.workspace import Workspace
+from tests.compatibility.contents import ACCOUNT, PASSWORD, RELEASES, contents_of
+from tests.patients import START, analyse
+
+
+def fill(workspace):
+    catalog = workspace.catalog
+    scenario = Scenario(seconds=60, contacts_an_area=1, seizures=[PlannedSeizure(onset=35, duration=10)])
+    patient = add_simulation(workspace, simulate_patient(scenario))
+    add_account(catalog, ACCOUNT, "admin", PASSWORD)
+    analyse(workspace, patient, window=5, test={"count": 4})
+    note = MarkContent(recording_id=1, kind="note", onset=3.25, note="Eyes closed")
+    save_mark(catalog, patient, "a" * 32, note, 0)
+    save_mark(catalog, patient, "a" * 32, note.model_copy(update={"note": "Augen geöffnet"}), 1)
+    save_mark(catalog, patient, "b" * 32, MarkContent(recording_id=1, kind="artefact", onset=11, end=12), 0)
+    save_mark(catalog, patient, "c" * 32, MarkContent(recording_id=1, onset=55, deleted=True), 0)
+    correct_start(catalog, patient, 1, START)
+    correct_channels(catalog, patient, {1: {0: ChannelCorrection(bad=True)}})
+    grid = Grid(name="G", rows=2, columns=2, channels=scenario.channels[:4])
+    layout = Layout(areas=load_patient(workspace, patient).layout.areas, grids=[grid])
+    set_layout(catalog, patient, layout)
+    save_layout(catalog, "Depth and strips", layout)
+    save_view(catalog, patient, "Onset", f"/patients/{patient}/flow?span=30_50")
+
+
+def write_release(folder: Path):
+    folder.mkdir(parents=True)
+    current_actor.set(Actor(ACCOUNT, "admin"))
+    with Workspace(folder / "data") as workspace:
+        fill(workspace)
+        (folder / "contents.json").write_text(json.dumps(contents_of(workspace), indent=1) + "\n")
+    for disposable in ("cache", "scratch"):
+        shutil.rmtree(folder / "data" / disposable)
+    back_up(folder / "data", folder / "backup.zip")
+
+
+if __name__ == "__main__":
+    write_release(RELEASES / sys.argv[1])
