@@ -64,8 +64,8 @@ def larger(first: Lanes, second: Any) -> Lanes:
 
 
 def ones_above(first: Lanes, second: Any) -> Lanes:
-    """1 where `first` is above `second` and 0 elsewhere, as 64-bit integers."""
-    return np.asarray(first > second, np.int64)
+    """1 where `first` is above `second` and 0 elsewhere, as integers of the same width."""
+    return np.asarray(first > second, f"int{8 * first.itemsize}")
 
 
 def bits_above(first: Lanes, second: Any) -> np.uint64:
@@ -249,7 +249,7 @@ def _absolute(builder: Any, dtype: Any, lanes: Any) -> Any:
 
 def _ones_above(builder: Any, dtype: Any, first: Any, second: Any) -> Any:
     return builder.zext(
-        _above(builder, dtype, first, second), ir.VectorType(ir.IntType(64), first.type.count)
+        _above(builder, dtype, first, second), ir.VectorType(ir.IntType(dtype.bitwidth), first.type.count)
     )
 
 
@@ -273,7 +273,12 @@ _lanewise(operator.rshift, 2, _instruction("lshr"))
 _lanewise(abs, 1, _absolute)
 _lanewise(smaller, 2, lambda builder, dtype, a, b: builder.select(_above(builder, dtype, b, a), a, b))
 _lanewise(larger, 2, lambda builder, dtype, a, b: builder.select(_above(builder, dtype, a, b), a, b))
-_lanewise(ones_above, 2, _ones_above, lambda kind: _LanesType(types.int64, kind.count))
+_lanewise(
+    ones_above,
+    2,
+    _ones_above,
+    lambda kind: _LanesType(types.Integer.from_bitwidth(kind.dtype.bitwidth), kind.count),
+)
 _lanewise(bits_above, 2, _bits_above, lambda _kind: types.uint64)
 _lanewise(total, 1, _total, lambda kind: kind.dtype)
 _lanewise(add_product, 3, lambda builder, dtype, c, a, b: _intrinsic(builder, "fmuladd", dtype, a, b, c))

@@ -4,10 +4,11 @@ from typing import Literal
 
 import numpy as np
 
-from compute.arrays import Bools, Floats
+from compute.arrays import Bools, Floats, Ints
 from compute.estimators.description import Kind
 from compute.findings.record import Block, FlowRecord
-from compute.jit import compiled
+from compute.jit import compiled, inlined
+from compute.lanes import Lanes, filled, larger, load, ones_above, smaller, store
 
 Measure = Literal["outflow", "inflow", "net", "average"]
 Reduction = Literal["mean", "max"]
@@ -20,40 +21,59 @@ MEASURES: dict[Kind, tuple[Measure, ...]] = {
 }
 """The measures that mean something for each kind of output."""
 
-# A measure of channel c is the mean or maximum, over the others o, of a * value[c, o] + b * value[o, c].
-_WEIGHTS: dict[Measure, tuple[float, float]] = {
-    "outflow": (1.0, 0.0),
-    "inflow": (0.0, 1.0),
-    "net": (1.0, -1.0),
-    "average": (0.5, 0.5),
-}
+_LANES = 8
+
+Tally = tuple[Lanes, Lanes]
+"""The sum or maximum so far, and the count of values in it."""
 
 
 @compiled
-def _reduce_channels(values: Floats, usable: Bools, out: float, into: float, maximum: bool) -> Floats:
+def _reduce_channels(values: Floats, usable: Bools, maximum: bool) -> Floats:
+    """`[measure, window, channel]`. Reading the matrices is most of the cost, so all four are worked out."""
     windows, channels = usable.shape
-    flow = np.full((windows, channels), np.nan, dtype=np.float32)
-    total, best = np.empty(channels, np.float32), np.empty(channels, np.float32)
-    count = np.empty(channels, np.int32)
-    a, b, zero = np.float32(out), np.float32(into), np.float32(0)
+    width = -(-channels // _LANES) * _LANES
+    flow = np.full((4, windows, channels), np.nan, dtype=np.float32)
+    sent, received = np.zeros((channels, width), np.float32), np.zeros((channels, width), np.float32)
+    totals, counts = np.empty((4, width), np.float32), np.empty((4, width), np.int32)
     for window in range(windows):
         matrix = values[window]
-        total[:], best[:], count[:] = 0, -np.inf, 0
-        for other in range(channels):
-            if not usable[window, other]:
-                continue
+        for source in range(channels):
+            for target in range(channels):
+                received[source, target] = matrix[source, target]
+            for target in range(channels):
+                sent[target, source] = matrix[source, target]
+        for first in range(0, width, _LANES):
+            _tally_lanes(sent, received, usable[window], maximum, first, totals, counts)
+        for measure in range(4):
             for channel in range(channels):
-                value = (a * matrix[channel, other] if a else zero) + (
-                    b * matrix[other, channel] if b else zero
-                )
-                valid = value == value
-                total[channel] += value if valid else zero
-                best[channel] = value if value > best[channel] else best[channel]
-                count[channel] += valid
-        for channel in range(channels):
-            if usable[window, channel] and count[channel]:
-                flow[window, channel] = best[channel] if maximum else total[channel] / count[channel]
+                count = counts[measure, channel]
+                if usable[window, channel] and count > 0:
+                    total = totals[measure, channel]
+                    flow[measure, window, channel] = total if maximum else total / np.float32(count)
     return flow
+
+
+@inlined
+def _tally_lanes(
+    sent: Floats, received: Floats, usable: Bools, maximum: bool, first: int, totals: Floats, counts: Ints
+) -> None:
+    start = filled(np.float32(-np.inf if maximum else 0), _LANES), filled(np.int32(0), _LANES)
+    outflow = inflow = net = average = start
+    for other in range(len(usable)):
+        if usable[other]:
+            out, into = load(sent, (other, first), _LANES), load(received, (other, first), _LANES)
+            outflow, inflow = _add(outflow, out, maximum), _add(inflow, into, maximum)
+            net, average = _add(net, out - into, maximum), _add(average, (out + into) * 0.5, maximum)
+    for measure, (total, count) in enumerate((outflow, inflow, net, average)):
+        store(totals, (measure, first), total)
+        store(counts, (measure, first), count)
+
+
+@inlined
+def _add(tally: Tally, value: Lanes, maximum: bool) -> Tally:
+    """NaN fails every comparison, and so adds nothing."""
+    total = larger(value, tally[0]) if maximum else tally[0] + (larger(value, 0) + smaller(value, 0))
+    return total, tally[1] + ones_above(value, -np.inf)
 
 
 @compiled
@@ -75,15 +95,16 @@ def sum_windows(values: Floats, usable: Bools) -> Floats:
 
 def channel_flow(record: FlowRecord, measure: Measure, reduction: Reduction = "mean") -> Floats:
     """`[window, channel]` flow between each channel and the others; NaN where it is left out."""
-    kind = record.output.kind
-    out, into = _WEIGHTS[measure if kind is Kind.DIRECTED else "outflow"]
-
-    def summarise(block: Block) -> Floats:
-        if kind is Kind.CHANNEL:
-            return np.where(block.usable, block.values, np.nan)
-        return _reduce_channels(block.values, block.usable, out, into, reduction == "max")
-
-    parts = list(record.summaries(f"flow/{measure}/{reduction}", summarise))
+    if record.output.kind is Kind.CHANNEL:
+        parts = [np.where(block.usable, block.values, np.nan) for block in record.blocks()]
+    else:
+        # A row's mean is already the net flow of an antisymmetric matrix, and the average of a symmetric one.
+        place = MEASURES[Kind.DIRECTED].index(measure) if record.output.kind is Kind.DIRECTED else 0
+        reduced = record.summaries(
+            f"flows/{reduction}",
+            lambda block: _reduce_channels(block.values, block.usable, reduction == "max"),
+        )
+        parts = [measures[place].copy() for measures in reduced]
     return np.concatenate(parts) if parts else np.empty((0, len(record.channels)))
 
 
@@ -98,11 +119,12 @@ def mean_matrix(record: FlowRecord) -> Floats:
 
 def pair_flow(record: FlowRecord, source: int, target: int) -> Floats:
     """One entry of the matrix in each window."""
-    flow = np.full(len(record.starts), np.nan)
-    for block in record.blocks():
+
+    def entry(block: Block) -> Floats:
         both = block.usable[:, source] & block.usable[:, target]
-        flow[block.windows] = np.where(both, block.values[:, source, target], np.nan)
-    return flow
+        return np.where(both, block.values[:, source, target], np.nan)
+
+    return np.concatenate([np.empty(0), *record.summaries(f"pair/{source}/{target}", entry)])
 
 
 def valid_mean(values: Floats, axis: int = 0) -> Floats:

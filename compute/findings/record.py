@@ -34,8 +34,12 @@ class Block:
 
     windows: slice
     rows: slice
-    values: Floats
     usable: Bools
+    stored: Rows
+
+    @cached_property
+    def values(self) -> Floats:
+        return self.stored[self.rows]
 
 
 @dataclass(frozen=True)
@@ -91,7 +95,7 @@ class FlowRecord:
     def blocks(self) -> Iterator[Block]:
         for first, last in pairwise(self._edges):
             rows = slice(int(self.rows[first]), int(self.rows[last - 1]) + 1)
-            yield Block(slice(first, last), rows, self.values[rows], self.usable[first:last])
+            yield Block(slice(first, last), rows, self.usable[first:last], self.values)
 
     def summaries(self, name: str, summarise: Callable[[Block], Floats]) -> Iterator[Floats]:
         """`summarise` of each block, remembered until the block's exclusions change.

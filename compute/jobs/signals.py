@@ -11,8 +11,8 @@ from compute.jobs.windows import derive
 from compute.recordings.preparation import SegmentReader
 from compute.recordings.timeline import Stretch, Timeline
 
-MOST_SAMPLES = 8_000_000
-"""Of all the electrodes needed, as recorded: about half a second's work."""
+MOST_SAMPLES = 1_500_000
+"""Of all the electrodes needed, as recorded: about a tenth of a second's work."""
 
 
 def read_signals(

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
+from numpy.typing import NDArray
 
 from compute.arrays import Floats
 from compute.recordings.timeline import Timeline
@@ -31,18 +32,20 @@ class TimeAxis:
     """What is shown, in patient time."""
     marks: Sequence[TimeMark] = ()
 
-    def at(self, seconds: Floats | Sequence[float]) -> list[str]:
-        """Patient times as x values. As text, they pass through no time zone."""
+    def at(self, seconds: Floats | Sequence[float]) -> NDArray[np.datetime64]:
+        """Patient times as x values. They are sent as text, and so pass through no time zone."""
         offsets = np.round(np.asarray(seconds) * 1000).astype("timedelta64[ms]")
-        texts: list[str] = np.datetime_as_string(np.datetime64(self.timeline.origin, "ms") + offsets).tolist()
-        return texts
+        return np.asarray(np.datetime64(self.timeline.origin, "ms") + offsets)
+
+    def _text(self, seconds: float) -> str:
+        return str(self.at([seconds])[0])
 
     def figure(
         self, traces: Sequence[Any], height: int, meta: dict[str, Any] | None = None, **layout: Any
     ) -> go.Figure:
         """A figure on which a click sets the time cursor and a drag selects a span."""
         shapes, annotations = self._decorations()
-        origin = self.at([0.0])[0]
+        origin = self._text(0.0)
         return new_figure(
             traces,
             height,
@@ -65,7 +68,7 @@ class TimeAxis:
         stops = [(None, 999, "%H:%M:%S.%L"), (1000, 59_999, "%H:%M:%S"), (60_000, None, "%H:%M")]
         return {
             "type": "date",
-            "range": self.at(self.span),
+            "range": [self._text(end) for end in self.span],
             "tickformatstops": [
                 {"dtickrange": [low, high], "value": f"{form}{day}"} for low, high, form in stops
             ],
@@ -108,13 +111,13 @@ class TimeAxis:
         return shapes, annotations
 
     def _band(self, start: float, end: float, **style: Any) -> dict[str, Any]:
-        x0, x1 = self.at([start, end])
+        x0, x1 = self._text(start), self._text(end)
         return {"type": "rect", "xref": "x", "yref": "paper", "x0": x0, "x1": x1, "y0": 0, "y1": 1, **style}
 
     def _label(self, seconds: float, text: str, colour: str, **place: Any) -> dict[str, Any]:
         font = {"color": colour, "size": 11}
         return {
-            "x": self.at([seconds])[0],
+            "x": self._text(seconds),
             "yref": "paper",
             "text": text,
             "showarrow": False,
