@@ -88,12 +88,12 @@ class Result:
             except (zipfile.BadZipFile, EOFError, KeyError, ValueError):
                 path.unlink(missing_ok=True)
                 return False
-        self.write(
+        self._write(
             batch, {name: np.concatenate([p[name] for p in pieces], axis=-1) for name in self.plan.shapes}
         )
         return True
 
-    def write(self, batch: int, arrays: dict[str, Floats]) -> None:
+    def _write(self, batch: int, arrays: dict[str, Floats]) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
         for name, values in arrays.items():
             offset = 4 * values[0].size * self.plan.batches[batch].row

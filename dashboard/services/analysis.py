@@ -12,10 +12,10 @@ from compute.findings.record import FlowRecord
 from compute.jobs.plan import Placement, Plan
 from compute.jobs.planning import make_plan
 from compute.jobs.result import Result
+from dashboard.catalog.analyses import get_analysis
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.tables import AnalysisRow
 from dashboard.services.patient import Patient
-from dashboard.services.running import get_analysis
 from dashboard.services.workspace import Workspace
 
 

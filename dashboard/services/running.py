@@ -1,11 +1,12 @@
 """Starting, cancelling and resuming analyses."""
 
+from contextlib import suppress
 from datetime import datetime
 
 from sqlalchemy import select
-from sqlalchemy.orm import Session
 
 from compute.estimators.registry import PRESETS
+from compute.findings.channel_flow import channel_flow, mean_matrix
 from compute.jobs.channel_choice import Offer, offer_channels
 from compute.jobs.plan import Plan
 from compute.jobs.planning import WindowTooLongError, make_plan
@@ -15,11 +16,15 @@ from compute.recordings.labels import is_scalp, natural_key
 from compute.recordings.montages import MONTAGES
 from compute.words import in_words
 from dashboard.catalog.actor import require
-from dashboard.catalog.database import NotFoundError, revise
-from dashboard.catalog.tables import AnalysisRow, AnalysisState
-from dashboard.services.patient import Patient
+from dashboard.catalog.analyses import get_analysis, set_state
+from dashboard.catalog.database import NotFoundError
+from dashboard.catalog.tables import AnalysisRow
+from dashboard.services.analysis import load_analysis
+from dashboard.services.patient import Patient, load_patient
 from dashboard.services.storage import discard_unused
 from dashboard.services.workspace import Workspace
+
+_SLOW_TO_READ_BYTES = 10**8
 
 
 def channel_offer(workspace: Workspace, patient: Patient, montage: str) -> Offer:
@@ -98,29 +103,25 @@ def resume_analyses(workspace: Workspace) -> None:
     for analysis_id, state, stored in rows:
         plan = Plan.model_validate_json(stored)
         if state == "running" or not Result(workspace.folder, plan).gathered().all():
-            _set_state(workspace, analysis_id, "running", None)
+            set_state(workspace.catalog, analysis_id, "running")
             _submit(workspace, analysis_id, plan)
-
-
-def get_analysis(session: Session, patient_id: int, analysis_id: int) -> AnalysisRow:
-    row = session.get(AnalysisRow, analysis_id) if 0 < analysis_id < 2**63 else None
-    if row is None or row.patient_id != patient_id:
-        raise NotFoundError("That analysis no longer exists.")
-    return row
 
 
 def _submit(workspace: Workspace, analysis_id: int, plan: Plan) -> None:
     def ending(error: str | None) -> None:
-        _set_state(workspace, analysis_id, "failed" if error else "done", error)
+        patient_id = set_state(workspace.catalog, analysis_id, "failed" if error else "done", error)
+        if patient_id and not error and plan.result_bytes > _SLOW_TO_READ_BYTES:
+            _prepare_overviews(workspace, patient_id, analysis_id)
 
     workspace.scheduler.submit(analysis_id, plan, ending)
 
 
-def _set_state(workspace: Workspace, analysis_id: int, state: AnalysisState, error: str | None) -> None:
-    with workspace.catalog.write() as session:
-        if row := session.get(AnalysisRow, analysis_id):
-            row.state, row.error = state, error
-            revise(session, row.patient_id)
+def _prepare_overviews(workspace: Workspace, patient_id: int, analysis_id: int) -> None:
+    """Put what every screen starts from in the cache, so that the first look at a week is as quick as the next."""
+    with suppress(NotFoundError):
+        record = load_analysis(workspace, load_patient(workspace, patient_id), analysis_id).record()
+        channel_flow(record, "average")
+        mean_matrix(record)
 
 
 def _title(plan: Plan) -> str:

@@ -1,5 +1,6 @@
 """Compiles, or loads from numba's cache, what a first analysis needs while the user is still choosing a file."""
 
+import gc
 from fractions import Fraction
 
 import numpy as np
@@ -28,3 +29,4 @@ def warm_up() -> None:
     channel_flow(record, "outflow")
     mean_matrix(record)
     warm_up_findings(output)
+    gc.freeze()  # each full collection would walk the libraries' objects, and hold up a page meanwhile

@@ -12,14 +12,14 @@ from datetime import timedelta
 import numpy as np
 import psutil
 
-from compute.jobs.result import Result
+from compute.jobs.chunks import chunk_path
 from compute.recordings.edf_writer import write_edf
 from compute.recordings.opening import open_path
 from compute.simulate.background import background
 from dashboard.catalog.marks import MarkContent, add_marks
 from dashboard.services.analysis import load_analysis
 from dashboard.services.patient import load_patient
-from dashboard.services.running import default_plan, start_analysis
+from dashboard.services.running import default_plan
 from dashboard.services.storage import add_recording, scratch_folder
 from tests.patients import START, analyse
 from tests.processes import COMMAND
@@ -42,7 +42,7 @@ def write_stay(path, channels, rate, seconds, day=0):
 def add_stored_week(workspace):
     """Seven daily files of 64 channels with twelve seizures, and a finished default analysis.
 
-    Its first twenty minutes are computed; the other rows are drawn from those, which costs the screens the same.
+    Twenty minutes are computed, and the week's chunks are filled with windows drawn from those.
     """
     for day in range(7):
         with scratch_folder(workspace) as scratch:
@@ -62,8 +62,10 @@ def add_stored_week(workspace):
     pool = {name: computed.array(name)[0 : computed.plan.rows] for name in plan.shapes}
     for number, batch in enumerate(plan.batches):
         rows = rng.integers(computed.plan.rows, size=batch.count)
-        Result(workspace.folder, plan).write(number, {name: values[rows] for name, values in pool.items()})
-    start_analysis(workspace, patient_id, plan)
+        (chunk,) = plan.chunks(number)
+        (path := chunk_path(workspace.folder, plan, chunk)).parent.mkdir(parents=True, exist_ok=True)
+        np.savez(path, **{name: values[rows] for name, values in pool.items()})
+    analyse(workspace, patient_id)
     return patient_id
 
 

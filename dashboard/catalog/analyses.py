@@ -1,0 +1,25 @@
+"""Analyses' rows."""
+
+from sqlalchemy.orm import Session
+
+from dashboard.catalog.database import Catalog, NotFoundError, revise
+from dashboard.catalog.tables import AnalysisRow, AnalysisState
+
+
+def get_analysis(session: Session, patient_id: int, analysis_id: int) -> AnalysisRow:
+    row = session.get(AnalysisRow, analysis_id) if 0 < analysis_id < 2**63 else None
+    if row is None or row.patient_id != patient_id:
+        raise NotFoundError("That analysis no longer exists.")
+    return row
+
+
+def set_state(
+    catalog: Catalog, analysis_id: int, state: AnalysisState, error: str | None = None
+) -> int | None:
+    """Give the analysis's patient, or None if it has been deleted."""
+    with catalog.write() as session:
+        if (row := session.get(AnalysisRow, analysis_id)) is None:
+            return None
+        row.state, row.error = state, error
+        revise(session, row.patient_id)
+        return row.patient_id
