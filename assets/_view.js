@@ -83,7 +83,10 @@
 
   callbacks.obey = (order) => {
     if (order.toast) window.ictaflow.toast(order.toast, order.tone);
-    if (order.go !== undefined) go(order.go);
+    if (order.go === undefined) return;
+    const before = location.pathname;
+    go(order.go);
+    if (location.pathname !== before) scrollTo(0, 0);
   };
 
   /** `fetch` to this server, with the token against cross-site requests. `json` is sent as the body. */

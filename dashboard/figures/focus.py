@@ -13,7 +13,6 @@ from dashboard.figures.matrix import matrix_figure
 from dashboard.figures.ranking import bars_shown, ranked
 from dashboard.figures.style import (
     BLUE,
-    INK,
     MISSING,
     NEUTRAL,
     SEIZURE,
@@ -22,6 +21,9 @@ from dashboard.figures.style import (
     new_figure,
     plain_all,
 )
+
+_DIVIDER = "#4b5765"
+"""It lies on pale cells in both themes, so it must not turn light as INK does."""
 
 
 def interval_figure(
@@ -58,7 +60,7 @@ def quadrant_figure(matrix: Floats, channels: Sequence[str], output: Output, sid
     """The left channels first, then the right ones; those on neither side are left out."""
     order = np.concatenate([sides.left, sides.right])
     figure = matrix_figure(matrix[np.ix_(order, order)], [channels[index] for index in order], output)
-    split, end, line = len(sides.left) - 0.5, len(order) - 0.5, {"color": INK, "width": 2}
+    split, end, line = len(sides.left) - 0.5, len(order) - 0.5, {"color": _DIVIDER, "width": 2}
     figure.add_shape(type="line", x0=split, x1=split, y0=-0.5, y1=end, line=line)
     figure.add_shape(type="line", x0=-0.5, x1=end, y0=split, y1=split, line=line)
     for text, middle in (("Left", (split - 0.5) / 2), ("Right", (split + end) / 2)):

@@ -1,3 +1,4 @@
+from datetime import datetime
 from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
@@ -210,12 +211,13 @@ def test_a_span_outside_the_analysis_says_the_way_out(workspace, page, two_halve
 
 
 def test_a_model_system_opens_analysed_beside_its_true_wiring(page):
+    page.set_viewport_size({"width": 1366, "height": 400})  # so that the button must be scrolled to
     page.goto("/")
     page.get_by_text("Model systems").click()
     page.get_by_role("button", name="Simulate and analyse").click()
     for panel in ("graph", "wiring"):
         page.wait_for_selector(f'[data-panel="{panel}"].has-figure')
-    assert page.inner_text(".top .badge") == "Simulated"
+    assert (page.inner_text(".top .badge"), page.evaluate("scrollY")) == ("Simulated", 0)
 
 
 def test_the_demo_button_opens_the_demo_patient_with_an_analysis_under_way(page):
@@ -224,3 +226,19 @@ def test_the_demo_button_opens_the_demo_patient_with_an_analysis_under_way(page)
     page.locator('[data-panel="heatmap"]').get_by_text("Seizure 3").wait_for()
     page.locator('[data-panel="heatmap"]').get_by_text("RTD5").wait_for()
     assert page.inner_text(".patient-code") == "Demo"
+
+
+def test_recordings_squeezed_by_a_gap_can_be_zoomed_to(workspace, page, tmp_path):
+    paths = [
+        write_recording(
+            tmp_path / f"{hour}.edf", driven_noise(seconds=21, seed=hour), start=datetime(2024, 3, 1, hour)
+        )
+        for hour in (10, 11)
+    ]
+    patient = add_files(workspace, *paths)
+    analyse(workspace, patient)
+    page.goto(f"/patients/{patient}/flow")
+    page.get_by_text("has only 4 windows").wait_for()
+    page.get_by_role("button", name="11:00").click()
+    settle(page)
+    assert figure_of(page, "heatmap")["layout"]["meta"]["shown"] == [3600, 3621]

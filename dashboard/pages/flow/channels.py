@@ -107,9 +107,9 @@ def draw_ranking(visit: Visit) -> Drawing:
     reading = f"Further right is more: {_meaning(visit)}."
     if len(rows) > (shown := bars_shown(len(channels))):
         reading += f" The first {shown} of {len(rows)}."
-    reading += _below_zero(visit, values)
+    reading += (negative := _below_zero(visit, values))
     reading += " Red marks the seizures' onset channels." if onsets else ""
-    figure = ranking_figure(values, channels, title, onsets)
+    figure = ranking_figure(values, channels, title, onsets, points=bool(negative))
     return Drawing(figure, Table(["rank", "channel", title], rows), reading=reading)
 
 

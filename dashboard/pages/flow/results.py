@@ -6,6 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from compute.estimators.description import Kind
+from compute.words import counted
 from dashboard.pages.controls import analysis_titles, select, switch, zoom_bar
 from dashboard.pages.flow.channels import HEATMAP, RANKING, measure_controls
 from dashboard.pages.flow.links import GRAPH, LINK_COUNTS, MATRIX, USUAL_LINKS, WIRING
@@ -16,6 +17,7 @@ from dashboard.pages.visit import Visit
 from dashboard.pages.widgets import attributes, link_button, notice
 
 _MOST_PARTS = 8
+_FEW_WINDOWS = 4
 
 
 def results_layout(visit: Visit) -> list[Component]:
@@ -35,12 +37,21 @@ def results_layout(visit: Visit) -> list[Component]:
     size = f"spans-{len(span_panels)} {'many' if len(channels) > 32 else 'few'}"
     return [
         STATUS.place(visit),
+        *_few_windows(visit),
         HEATMAP.place(visit, *measure_controls(visit), _recorded_parts(visit)),
         zoom_bar(*_chance_control(visit)),
         html.Div(span_panels, className=f"span-panels {size}"),
         PAIR.place(visit, *pickers),
         details(visit),
     ]
+
+
+def _few_windows(visit: Visit) -> list[Component]:
+    if (windows := visit.analysis.plan.windows) > _FEW_WINDOWS:
+        return []
+    text = f"This analysis has only {counted(windows, 'window')}. Shorter ones show more, but are noisier."
+    change = link_button("Change the window", visit.link("flow", section="new", like=visit.analysis.row.id))
+    return [notice(html.Div([text, change], className="row"), "info")]
 
 
 def _recorded_parts(visit: Visit) -> Component | None:

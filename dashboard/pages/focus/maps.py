@@ -11,6 +11,7 @@ from compute.findings.activity import activity
 from compute.findings.area_flow import require_pairs
 from compute.findings.areas import area_of_channels, grid_places
 from compute.findings.channel_flow import channel_flow, mean_matrix, valid_mean
+from compute.recordings.labels import is_scalp
 from dashboard.figures.focus import grid_figure
 from dashboard.figures.style import with_unit
 from dashboard.figures.wording import measure_meaning
@@ -102,7 +103,9 @@ def maps_layout(visit: Visit) -> list[Component | None]:
         period_control(visit),
         select(visit, "strongest", "Strongest links", {text: f"{text}%" for text in _PERCENTAGES}, width=80),
     ]
-    no_grid = "This patient has no grid, so each row is an area. Define grids under Areas, Edit areas."
+    no_grid = "This patient has no grid, so each row is an area."
+    if not is_scalp(visit.record.channels):
+        no_grid += " Define grids under Areas, Edit areas."
     panels = [*(panel.place(visit) for panel in MAPS[:-1]), MAPS[-1].place(visit, measure_control(visit))]
     return [
         html.Div(controls, className="controls"),

@@ -15,6 +15,7 @@ from dashboard.figures.wording import measure_meaning
 from dashboard.pages.controls import select
 from dashboard.pages.findings import MEASURE_KEYS, chosen_flow, measure_control
 from dashboard.pages.flow.channels import onset_channels
+from dashboard.pages.listing import listing
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.periods import PERIOD_KEYS, period_map, seizure_labels
 from dashboard.pages.visit import NothingToShowError, Visit
@@ -27,14 +28,11 @@ _KEYS = ("reach", *MEASURE_KEYS, *PERIOD_KEYS)
 
 def with_buttons(table: Table, buttons: Sequence[Sequence[Component | None]]) -> Component:
     """A table whose rows end in buttons."""
-    head = html.Thead(html.Tr([html.Th(title) for title in (*table.header, "")]))
-    body = [
-        html.Tr(
-            [*(html.Td(cell_text(cell)) for cell in row), html.Td(html.Div(list(ending), className="row"))]
-        )
+    rows = [
+        [*map(cell_text, row), html.Div(list(ending), className="row")]
         for row, ending in zip(table.rows, buttons, strict=True)
     ]
-    return html.Div(html.Table([head, html.Tbody(body)]), className="table", tabIndex=0)
+    return listing([*table.header, ""], rows)
 
 
 def draw_list(visit: Visit) -> Drawing:
