@@ -1,8 +1,9 @@
 """What a channel's flow is called, for each kind of output."""
 
 from compute.estimators.description import Kind, Output
-from compute.findings.channel_flow import MEASURES, Measure
+from compute.findings.channel_flow import MEASURES, Measure, Reduction
 
+REDUCTIONS: dict[Reduction, str] = {"mean": "Mean", "max": "Maximum"}
 _FLOW: dict[Measure, tuple[str, str]] = {
     "outflow": ("Outflow", "what a channel sends to the others"),
     "inflow": ("Inflow", "what a channel receives from the others"),

@@ -11,7 +11,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.pages.visit import Visit
-from dashboard.pages.widgets import attributes
+from dashboard.pages.widgets import attributes, labelled_as
 
 
 def options(labels: Mapping[Any, str]) -> list[dict[str, str]]:
@@ -24,12 +24,11 @@ def _identity(key: str, initial: object, redraw: bool, prop: str = "value") -> d
 
 def _labelled(label: str, control: Component) -> Component:
     return html.Div(
-        [html.Span(label) if label else None, control], className="control", role="group", **_named(label)
+        [html.Span(label) if label else None, control],
+        className="control",
+        role="group",
+        **labelled_as(label),
     )
-
-
-def _named(label: str) -> dict[str, Any]:
-    return {"aria-label": label}
 
 
 def select(
@@ -51,7 +50,7 @@ def select(
         searchable=len(labels) > 12,
         size="xs",
         w=width,
-        **_named(label),
+        **labelled_as(label),
     )
     return _labelled(label, box)
 
@@ -78,7 +77,7 @@ def number(
         debounce=400,
         size="xs",
         w=100,
-        **_named(label),
+        **labelled_as(label),
     )
     return _labelled(label, box)
 
@@ -98,7 +97,7 @@ def sections(visit: Visit, titles: Mapping[str, str]) -> Component:
         )
         for name, title in titles.items()
     ]
-    return html.Nav(tabs, className="sections", **_named("Sections"))
+    return html.Nav(tabs, className="sections", **labelled_as("Sections"))
 
 
 def zoom_bar(*extra: Component) -> Component:

@@ -12,7 +12,7 @@ from compute.findings.channel_flow import MEASURES, Measure, Reduction
 from compute.findings.proposal import propose_layout
 from compute.recordings.labels import is_scalp, natural_key
 from dashboard.figures.style import with_unit
-from dashboard.figures.wording import measure_labels
+from dashboard.figures.wording import REDUCTIONS, measure_labels
 from dashboard.pages.controls import analysis_controls, sections, segments
 from dashboard.pages.flow.status import STATUS
 from dashboard.pages.panels import Drawing, Panel
@@ -21,7 +21,6 @@ from dashboard.pages.visit import Visit
 from dashboard.pages.widgets import attributes, empty_screen, fold, link_button, notice
 
 MEASURE_KEYS = ("measure", "reduce")
-_REDUCTIONS: dict[Reduction, str] = {"mean": "Mean", "max": "Maximum"}
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ def chosen_flow(visit: Visit) -> ChosenFlow:
     measure = visit.choice("measure", MEASURES[visit.output.kind])
     label = measure_labels(visit.output)[measure]
     return ChosenFlow(
-        measure, visit.choice("reduce", list(_REDUCTIONS)), label, with_unit(label, visit.output)
+        measure, visit.choice("reduce", list(REDUCTIONS)), label, with_unit(label, visit.output)
     )
 
 
@@ -58,7 +57,7 @@ def measure_control(visit: Visit) -> Component | None:
 
 def reduction_control(visit: Visit) -> Component | None:
     return (
-        None if visit.output.kind is Kind.CHANNEL else segments(visit, "reduce", "Over partners", _REDUCTIONS)
+        None if visit.output.kind is Kind.CHANNEL else segments(visit, "reduce", "Over partners", REDUCTIONS)
     )
 
 

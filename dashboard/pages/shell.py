@@ -15,7 +15,7 @@ from dashboard.catalog.database import NotFoundError
 from dashboard.pages.lab.menu import menu
 from dashboard.pages.screen import Screen
 from dashboard.pages.visit import NothingToShowError, Visit
-from dashboard.pages.widgets import attributes, empty_screen, link_button, toast
+from dashboard.pages.widgets import attributes, empty_screen, labelled_as, link_button, toast
 from dashboard.services.workspace import Workspace
 
 logger = logging.getLogger(__name__)
@@ -118,13 +118,15 @@ def _patient_tabs(visit: Visit, screens: Sequence[Screen], current: Screen) -> l
         if patient.planted
         else []
     )
-    return [code, *badge, html.Nav(links, className="tabs")]
+    return [code, *badge, html.Nav(links, className="tabs", **labelled_as("This patient"))]
 
 
 def _header(tabs: list[Component], at_home: bool) -> Component:
     brand = html.A([html.Img(src="/assets/logo.svg", alt=""), "IctaFlow"], href="/", className="brand")
     patients = html.Nav(
-        html.A("Patients", href="/", className="current" if at_home else ""), className="tabs"
+        html.A("Patients", href="/", className="current" if at_home else ""),
+        className="tabs",
+        **labelled_as("Home"),
     )
     theme = html.Button(
         className="theme-switch", title="Switch between light and dark", **attributes(theme=1)

@@ -27,6 +27,11 @@ def attributes(**values: object) -> dict[str, Any]:
     return {f"data-{name.replace('_', '-')}": str(value) for name, value in values.items()}
 
 
+def labelled_as(label: str) -> dict[str, Any]:
+    """What a screen reader calls an element that shows no label."""
+    return {"aria-label": label}
+
+
 def cell_text(cell: Cell) -> str:
     if cell is None or (isinstance(cell, float) and math.isnan(cell)):
         return "–"

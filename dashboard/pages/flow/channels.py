@@ -13,13 +13,12 @@ from dashboard.figures.heatmap import heatmap_figure
 from dashboard.figures.ranking import bars_shown, ranked, ranking_figure
 from dashboard.figures.style import with_unit
 from dashboard.figures.time_axis import to_columns
-from dashboard.figures.wording import measure_labels, measure_meaning
+from dashboard.figures.wording import REDUCTIONS, measure_labels, measure_meaning
 from dashboard.pages.controls import segments, select
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.visit import NothingToShowError, Visit
 from dashboard.pages.widgets import Cell, Table
 
-_REDUCTIONS: dict[Reduction, str] = {"mean": "Mean", "max": "Maximum"}
 _SMOOTHING = (0, 5, 30, 60, 300, 900, 3600)
 
 
@@ -28,7 +27,7 @@ def measure_controls(visit: Visit) -> list[Component]:
     if len(labels) > 1:
         controls.append(segments(visit, "measure", "", labels))
     if visit.output.kind is not Kind.CHANNEL:
-        controls.append(segments(visit, "reduce", "Over partners", _REDUCTIONS))
+        controls.append(segments(visit, "reduce", "Over partners", REDUCTIONS))
     lengths = {seconds: in_words(seconds) if seconds else "None" for seconds in _smoothings(visit)}
     if len(lengths) > 1:
         controls.append(select(visit, "smooth", "Smoothing", lengths, width=90))
@@ -43,7 +42,7 @@ def _smoothings(visit: Visit) -> list[int]:
 def _chosen(visit: Visit) -> tuple[Measure, Reduction, str]:
     measure = visit.choice("measure", MEASURES[visit.output.kind])
     title = with_unit(measure_labels(visit.output)[measure], visit.output)
-    return measure, visit.choice("reduce", list(_REDUCTIONS)), title
+    return measure, visit.choice("reduce", list(REDUCTIONS)), title
 
 
 def _meaning(visit: Visit) -> str:
@@ -51,7 +50,7 @@ def _meaning(visit: Visit) -> str:
     meaning = measure_meaning(visit.output, measure)
     if visit.output.kind is Kind.CHANNEL:
         return f"{meaning}. {visit.output.reading.rstrip('.')}"
-    return f"{meaning} ({_REDUCTIONS[reduction].lower()} of its links)"
+    return f"{meaning} ({REDUCTIONS[reduction].lower()} of its links)"
 
 
 def _below_zero(visit: Visit, values: Floats) -> str:

@@ -14,7 +14,7 @@ from dashboard.pages.lab.posting import post_button, post_form
 from dashboard.pages.listing import listing
 from dashboard.pages.screen import Screen
 from dashboard.pages.visit import Visit
-from dashboard.pages.widgets import card, notice
+from dashboard.pages.widgets import card, labelled_as, notice
 
 _ROLES = (
     "Viewers look and export. Clinicians also upload, mark, analyse and delete. "
@@ -64,7 +64,7 @@ def _line(account: AccountRow) -> list[Any]:
 
 def _role_box(chosen: Role) -> Component:
     options = [html.Option(title, value=role, selected=role == chosen) for role, title in ROLE_TITLES.items()]
-    return html.Select(options, name="role", title="Role")
+    return html.Select(options, name="role", **labelled_as("Role"))
 
 
 def _password(name: str, label: str, description: str | None = None) -> Component:
