@@ -70,6 +70,8 @@ YES, NO = {"1", "yes", "y", "true", "x", "ja", "oui"}, {"0", "no", "n", "false",
 _TIMED: tuple[Role, ...] = ("onset", "end", "duration", "time")
 _COUNTED = re.compile(r"\b(?:samples?|index|idx|points|pts|epochs?|frames?|pages?)\b")
 _SEIZURE_ROW = re.compile(r"(?:\w+ )?(?:seizure|sz|anfall|crise|crisis?)(?: \w+){0,2}")
+_PART = re.compile(r"(?:run|session|ses|tape|segment|block|part|clip)(?: (?:id|no|nr|number))?")
+_VERDICT = re.compile(r"\b(?:confirm|verif|valid|includ|accept|bestatig)")
 _BLANK = {
     "n/a",
     "na",
@@ -188,7 +190,23 @@ def titled_table(grid: Grid, position: int, answers: Answers) -> Table:
     columns = {role: _choose(role, among, header, answers) for role, among in found.items()}
     spare = {role: [column for column in among if column != columns[role]] for role, among in found.items()}
     rows = _one_patient(rows, columns.get("patient"), answers)
-    return Table(rows, columns, grid.separator, header, spare=spare)
+    unused = [column for column, title in enumerate(header.cells) if not _role(title)]
+    warnings = tuple(filter(None, (_check_unused(header, rows, column, columns) for column in unused)))
+    return Table(rows, columns, grid.separator, header, warnings, spare)
+
+
+def _check_unused(header: Row, rows: Sequence[Row], column: int, used: Mapping[Role, int]) -> str | None:
+    """A column that is not read may still say where a row's times count from, or that the row is no seizure."""
+    title, values = header.cell(column), {plain(row.cell(column)) for row in rows} - {""}
+    if _PART.fullmatch(words(title)) and len(values) > 1 and not {"file", "date", "day"} & set(used):
+        if all(parse_seconds(text) is not None for row in rows if (text := plain(row.cell(used["onset"])))):
+            raise InputError(
+                f"The column {quoted(title)} divides the list between recordings without naming them. "
+                "Add a column “file” with each recording's file name."
+            )
+    elif _VERDICT.search(words(title)) and values & NO:
+        return f"The column {quoted(title)} was not used: rows that say no there are listed too."
+    return None
 
 
 def _names_seizures(column: int, rows: Sequence[Row]) -> bool:

@@ -143,3 +143,14 @@ def test_an_open_document_workbook(times, recording):
             "content.xml", f"<office:document-content {spaces}>{sheet}</office:document-content>"
         )
     assert times(buffer.getvalue(), [recording()]) == BOTH
+
+
+def test_seconds_divided_between_runs_are_not_put_on_one_recording(times):
+    assert times("run,onset,end\n1,120,150\n1,1200,1245\n") == BOTH
+    with pytest.raises(InputError, match="divides the list between recordings"):
+        times("run,onset,end\n1,120,150\n2,1200,1245\n")
+
+
+def test_an_unused_column_of_verdicts_is_named(read):
+    (warning,) = read("onset,end,Confirmed\n120,150,yes\n1200,1245,no\n").warnings
+    assert "Confirmed" in warning
