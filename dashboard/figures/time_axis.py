@@ -65,7 +65,7 @@ class TimeAxis:
         timeline = self.timeline
         known_clock = timeline.dated or bool(timeline.sources[0].recording.time_of_day)
         day = "\n%e %b %Y" if timeline.dated else "\nday %j" if timeline.end > 43_200 else ""
-        stops = [(None, 999, "%H:%M:%S.%L"), (1000, 59_999, "%H:%M:%S"), (60_000, None, "%H:%M")]
+        stops = [(None, 999, "%H:%M:%S.%L"), (1000, 59_999, "%H:%M:%S"), (60_000, None, "%H:%M" if known_clock else "%H:%M:%S")]
         return {
             "type": "date",
             "range": [self._text(end) for end in self.span],

@@ -130,7 +130,7 @@ def analysis_titles(visit: Visit) -> dict[int, str]:
 def analysis_controls(visit: Visit) -> list[Component]:
     """The choice of analysis, output and bias correction, which every screen of findings starts with."""
     analysis = visit.analysis
-    controls = [select(visit, "analysis", "Analysis", analysis_titles(visit), redraw=True, width=480)]
+    controls = [select(visit, "analysis", "Analysis", analysis_titles(visit), default=analysis.row.id, redraw=True, width=480)]
     if len(analysis.outputs) > 1:
         labels = {output.name: output.label for output in analysis.outputs}
         controls.append(select(visit, "output", "Show", labels, redraw=True, width=260))

@@ -80,10 +80,11 @@ class Visit:
 
     @cached_property
     def analysis(self) -> Analysis:
-        """The one that the query names, or else the latest."""
+        """The one that the query names, or else the latest that was not cut short."""
         if not self.patient.analyses:
             raise NothingToShowError("Nothing has been analysed yet. Run an analysis on the Flow screen.")
-        chosen = self.choice("analysis", [str(row.id) for row in self.patient.analyses])
+        rows = sorted(self.patient.analyses, key=lambda row: row.state in ("failed", "cancelled"))
+        chosen = self.choice("analysis", [str(row.id) for row in rows])
         return load_analysis(self.workspace, self.patient, int(chosen))
 
     @cached_property
