@@ -45,7 +45,5 @@ def _explain_validation(error: ValidationError) -> str:
 
 def _field(location: tuple[int | str, ...]) -> str:
     """The innermost field's name. A location also holds list positions and the types that a union tried."""
-    names = [
-        part for part in map(str, location) if part.isidentifier() and part not in ("int", "float", "str")
-    ]
+    names = [part for part in map(str, location) if part.isidentifier() and part not in ("int", "float", "str")]
     return names[-1] if names else "".join(map(str, location[:1]))

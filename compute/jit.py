@@ -78,8 +78,6 @@ def _read(file: Path) -> tuple[str, list[Path]]:
     for module, names in _IMPORT.findall(source):
         path = _ROOT.joinpath(*module.split("."))
         candidates += (
-            [path / f"{name}.py" for name in re.findall(r"\w+", names)]
-            if path.is_dir()
-            else [path.with_suffix(".py")]
+            [path / f"{name}.py" for name in re.findall(r"\w+", names)] if path.is_dir() else [path.with_suffix(".py")]
         )
     return source, [path for path in candidates if path.is_file()]

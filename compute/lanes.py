@@ -112,9 +112,7 @@ class _LanesType(types.Type):  # type: ignore[misc]
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: _LanesType) -> None:
-        super().__init__(
-            manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), kind.count)
-        )
+        super().__init__(manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), kind.count))
 
 
 def _declare(function: Any, typer: Callable[..., Any], *accepted: Any) -> Callable[[Any], Any]:
@@ -149,9 +147,7 @@ def _address(context: Any, builder: Any, argument_types: Any, arguments: Any, ki
     if config.BOUNDSCHECK:
         last = builder.add(index[-1], cgutils.intp_t(kind.count - 1))
         cgutils.do_boundscheck(context, builder, last, builder.extract_value(array.shape, len(index) - 1))
-    element = cgutils.get_item_pointer(
-        context, builder, array_type, array, index, boundscheck=bool(config.BOUNDSCHECK)
-    )
+    element = cgutils.get_item_pointer(context, builder, array_type, array, index, boundscheck=bool(config.BOUNDSCHECK))
     return builder.bitcast(element, context.get_value_type(kind).as_pointer())
 
 
@@ -172,9 +168,7 @@ def _item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     *(types.Array, types.Any, _LanesType),
 )
 def _store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    builder.store(
-        arguments[2], _address(context, builder, signature.args, arguments, signature.args[2]), align=1
-    )
+    builder.store(arguments[2], _address(context, builder, signature.args, arguments, signature.args[2]), align=1)
     return context.get_dummy_value()
 
 
@@ -190,9 +184,7 @@ def _gather(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     single = signature.return_type.dtype(signature.args[0], types.intp)
     lanes = ir.Constant(context.get_value_type(signature.return_type), ir.Undefined)
     for lane in map(cgutils.int32_t, range(signature.return_type.count)):
-        index = builder.add(
-            arguments[1], builder.zext(builder.extract_element(arguments[2], lane), cgutils.intp_t)
-        )
+        index = builder.add(arguments[1], builder.zext(builder.extract_element(arguments[2], lane), cgutils.intp_t))
         lanes = builder.insert_element(lanes, _item(context, builder, single, (arguments[0], index)), lane)
     return lanes
 

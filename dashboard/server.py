@@ -77,7 +77,5 @@ def create_app(workspace: Workspace) -> Dash:
     for register in ROUTES:
         register(app.server, workspace)
     register_errors(app.server)
-    app.server.register_error_handler(
-        DependencyException, lambda _: ({"error": "There is no such script."}, 404)
-    )
+    app.server.register_error_handler(DependencyException, lambda _: ({"error": "There is no such script."}, 404))
     return app

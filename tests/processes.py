@@ -13,9 +13,7 @@ COMMAND = [sys.executable, str(ROOT / "app.py")]
 
 
 def ictaflow(*arguments, check=True, **options):
-    done = subprocess.run(
-        [*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options
-    )
+    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options)
     assert not check or done.returncode == 0, done.stderr
     return done
 

@@ -58,13 +58,9 @@ def test_an_installed_copy_serves_its_page_and_analyses_a_file(tmp_path, source,
         "--ignore-installed",
         package,
     )
-    assets = [
-        path.relative_to(source).as_posix() for path in (source / "assets").rglob("*") if path.is_file()
-    ]
+    assets = [path.relative_to(source).as_posix() for path in (source / "assets").rglob("*") if path.is_file()]
     shutil.rmtree(source)
-    assert call(python, "-c", "import dashboard; print(dashboard.__file__)", cwd=tmp_path).startswith(
-        str(packages)
-    )
+    assert call(python, "-c", "import dashboard; print(dashboard.__file__)", cwd=tmp_path).startswith(str(packages))
 
     with Server(data_folder, command=[str(command)]) as server:
         linked = re.findall(r'(?:src|href)="(/[^"]*)"', server.get("/").decode())

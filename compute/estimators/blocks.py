@@ -53,9 +53,7 @@ def _slices(items: Ints, size: int) -> list[slice]:
     return [slice(first, first + size) for first in range(0, len(items), size)]
 
 
-def _block(
-    kernel: Kernel[Parameters], samples: Floats, pairs: Pairs, parameters: Parameters
-) -> dict[str, Floats]:
+def _block(kernel: Kernel[Parameters], samples: Floats, pairs: Pairs, parameters: Parameters) -> dict[str, Floats]:
     rows, places = np.unique(np.concatenate([pairs.sources, pairs.targets]), return_inverse=True)
     sources, targets = np.split(places.astype(np.int64), [len(pairs.sources)])
     return kernel(np.ascontiguousarray(samples[rows]), Pairs(sources, targets, pairs.shifts), parameters)

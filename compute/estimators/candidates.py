@@ -98,15 +98,11 @@ def survey(target: Target, layout: Layout, point: int, theiler: int, candidates:
 
 
 @in_place
-def extend(
-    target: Target, layout: Layout, point: int, radius: float, start: int, candidates: Candidates
-) -> int:
+def extend(target: Target, layout: Layout, point: int, radius: float, start: int, candidates: Candidates) -> int:
     """Add the points within about `radius` to the `start` candidates so far, and give the new number."""
     edge = int(min(radius / target.step + 3, UNREACHABLE))
     count = _find_fresh(edge, candidates)
-    _order_roughly(
-        candidates.fresh[:count], candidates.coarse, edge, candidates.buckets, candidates.points[start:]
-    )
+    _order_roughly(candidates.fresh[:count], candidates.coarse, edge, candidates.buckets, candidates.points[start:])
     end = start + -(-count // CHUNK) * CHUNK
     for first in range(start, end, CHUNK):
         _measure(target.samples, layout, point, first, candidates)

@@ -72,9 +72,7 @@ def sum_columns(first: Ints, second: Ints, masks: Ints, sums: Sums) -> None:
 
 
 @in_place
-def _fold(
-    tiles: tuple[Ints, Ints, Ints], start: int, end: int, digit: int, digits: Ints, carries: Ints
-) -> None:
+def _fold(tiles: tuple[Ints, Ints, Ints], start: int, end: int, digit: int, digits: Ints, carries: Ints) -> None:
     first, second, mask = tiles
     of_first, of_second = _load_planes(digits[0], digit), _load_planes(digits[1], digit)
     for row in range(start, end):

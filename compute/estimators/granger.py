@@ -65,9 +65,7 @@ def _orthonormalize(samples: Floats, work: Floats, bases: Floats) -> None:
             for earlier in range(row):
                 share = -_dot(work, row, earlier)
                 for point in range(0, work.shape[1], LANES):
-                    rest = add_product(
-                        load(work, (row, point), LANES), load(work, (earlier, point), LANES), share
-                    )
+                    rest = add_product(load(work, (row, point), LANES), load(work, (earlier, point), LANES), share)
                     store(work, (row, point), rest)
             squares = _dot(work, row, row)
             scale = 1 / math.sqrt(squares) if squares > ROUNDING * points else 0.0

@@ -207,8 +207,7 @@ INFORMATION_RATES = Estimator(
     version=1,
     method="Coarse-grained information rates were computed from equally filled bins, as means over lags of "
     "mutual and conditional mutual information.",
-    citation="Paluš, Komárek, Hrnčíř and Štěrbová, Synchronization and information flow in EEG of epileptic "
-    "patients",
+    citation="Paluš, Komárek, Hrnčíř and Štěrbová, Synchronization and information flow in EEG of epileptic patients",
     parameters=RateParameters,
     outputs=(
         Output(

@@ -77,9 +77,7 @@ class _Space(NamedTuple):
     selection: Selection
 
 
-def _interdependence(
-    samples: Floats, pairs: Pairs, parameters: InterdependenceParameters
-) -> dict[str, Floats]:
+def _interdependence(samples: Floats, pairs: Pairs, parameters: InterdependenceParameters) -> dict[str, Floats]:
     # The samples keep their scale, which cancels: rounding them would decide between equal distances.
     kept = samples[:, :: parameters.stride]
     points, count = kept.shape[1] - parameters.unused, parameters.neighbors
@@ -90,9 +88,7 @@ def _interdependence(
     lists = np.empty((len(series), points, count), np.uint16)
     _list_neighbors(series, space, lists)
     parts = []
-    for rows, offsets in rotated_sources(
-        sources, pairs.shifts, points, max(1, LIST_BYTES // lists[0].nbytes)
-    ):
+    for rows, offsets in rotated_sources(sources, pairs.shifts, points, max(1, LIST_BYTES // lists[0].nbytes)):
         rotated = np.empty((points, len(rows), count), np.uint16)
         _rotate_lists(series, lists, rows, offsets, space, rotated)
         parts.append(np.zeros((2, len(targets), len(rows))))
@@ -120,9 +116,7 @@ def _list_neighbors(series: Floats, space: _Space, lists: Ints) -> None:
 
 
 @in_place
-def _rotate_lists(
-    series: Floats, lists: Ints, rows: Ints, offsets: Ints, space: _Space, rotated: Ints
-) -> None:
+def _rotate_lists(series: Floats, lists: Ints, rows: Ints, offsets: Ints, space: _Space, rotated: Ints) -> None:
     """Fill `rotated[point, source]`. Rotation changes Theiler windows only beside the old and new ends."""
     points = space.points
     for source, row in enumerate(rows):
@@ -237,7 +231,5 @@ INTERDEPENDENCE = Estimator(
     ),
     shortest=_shortest,
     cost=_cost,
-    kernel=in_blocks(
-        _interdependence, lambda parameters: 8 + (4 * parameters.neighbors + 48) // parameters.stride
-    ),
+    kernel=in_blocks(_interdependence, lambda parameters: 8 + (4 * parameters.neighbors + 48) // parameters.stride),
 )

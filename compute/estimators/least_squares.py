@@ -31,9 +31,7 @@ def cross_products(left: Floats, right: Floats, offset: int, products: Floats) -
         for start in range(first, end, STRETCH):
             for row in range(0, products.shape[0], 4):
                 for column in range(0, products.shape[1], WIDTH):
-                    _add_products(
-                        left, right, start, min(start + STRETCH, end), back, (row, column), products
-                    )
+                    _add_products(left, right, start, min(start + STRETCH, end), back, (row, column), products)
 
 
 @inlined

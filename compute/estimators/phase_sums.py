@@ -117,9 +117,7 @@ def _add_harmonics(waves: Floats, own: Place, other: Place, count: int, row: int
 
 
 @inlined
-def _add_increments(
-    harmonics: Harmonics, own: Place, other: Place, count: int, lag: int, side: Floats
-) -> None:
+def _add_increments(harmonics: Harmonics, own: Place, other: Place, count: int, lag: int, side: Floats) -> None:
     waves, _, wander = harmonics
     plain, by_cosine = load(side, (INCREMENT, 1), LANES), load(side, (INCREMENT + 1, 1), LANES)
     by_sine, others = load(side, (INCREMENT + 2, 1), LANES), load(side, (OWN_INCREMENT, 1), LANES)

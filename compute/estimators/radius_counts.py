@@ -48,9 +48,7 @@ def rank(samples: Floats, radius: float) -> Ranks:
     return ranks
 
 
-def count_neighbors(
-    ranks: Ranks, layout: Layout, theiler: int, sources: Ints, offsets: Ints, targets: Ints
-) -> Floats:
+def count_neighbors(ranks: Ranks, layout: Layout, theiler: int, sources: Ints, offsets: Ints, targets: Ints) -> Floats:
     """Sums over the points as `[3, 1 + source, target]`: of log2(J P / (S F)) where J > 0, of S, and of J.
 
     The first source is one to which all points are alike, so its S and J are the target's own P and F.

@@ -36,9 +36,7 @@ class Selection(NamedTuple):
 
 def empty_selection(size: int, count: int) -> Selection:
     piles = -(-3 * count // (2 * LANES)) * LANES
-    return Selection(
-        aligned_zeros((piles,)), np.zeros(size + LANES, np.uint16), aligned_zeros((size + LANES,))
-    )
+    return Selection(aligned_zeros((piles,)), np.zeros(size + LANES, np.uint16), aligned_zeros((size + LANES,)))
 
 
 @inlined

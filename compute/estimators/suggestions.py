@@ -85,12 +85,8 @@ def suggest(windows: Floats) -> Suggestions:
 def _sample(windows: Floats) -> Floats:
     count, channels, length = windows.shape
     if length < FEWEST_SAMPLES:
-        raise InputError(
-            f"Suggestions need windows of at least {FEWEST_SAMPLES} samples, and these have {length}."
-        )
-    _, signals = usable_signals(
-        windows[..., :_MOST_SAMPLES].reshape(count * channels, min(length, _MOST_SAMPLES))
-    )
+        raise InputError(f"Suggestions need windows of at least {FEWEST_SAMPLES} samples, and these have {length}.")
+    _, signals = usable_signals(windows[..., :_MOST_SAMPLES].reshape(count * channels, min(length, _MOST_SAMPLES)))
     if not len(signals):
         raise InputError("The selection holds no signal that varies. Choose other channels or another span.")
     return standardize(signals[np.random.default_rng(0).permutation(len(signals))[:_MOST_SIGNALS]])
@@ -150,9 +146,7 @@ def _false_shares(signal: Floats, delay: int) -> Floats:
 def _dimension(shares: Floats) -> Curve:
     """The first with under 1% false neighbours; in noisy signals, the first within 2% of the fewest."""
     dimensions = np.arange(1, _DIMENSIONS + 1)
-    return _first(
-        dimensions, shares, np.flatnonzero(shares < 0.01), int(np.argmax(shares < shares.min() + 0.02))
-    )
+    return _first(dimensions, shares, np.flatnonzero(shares < 0.01), int(np.argmax(shares < shares.min() + 0.02)))
 
 
 def _correlation_sum(signal: Floats, delay: int, dimension: int) -> Floats:

@@ -34,9 +34,7 @@ def _transfer_entropy(samples: Floats, pairs: Pairs, parameters: KernelParameter
     ranks = rank(samples, parameters.radius)
 
     def evaluate(layout: Layout, sources: Ints, offsets: Ints, targets: Ints) -> Floats:
-        information, sourced, joint = count_neighbors(
-            ranks, layout, parameters.theiler, sources, offsets, targets
-        )
+        information, sourced, joint = count_neighbors(ranks, layout, parameters.theiler, sources, offsets, targets)
         if parameters.average == "points":
             return np.asarray(information[1:] / layout.points)
         ratios = np.divide(joint, sourced, out=np.full_like(joint, np.nan), where=joint > 0)

@@ -22,8 +22,7 @@ TRANSFER_ENTROPY = Output(
     label="Transfer entropy",
     unit="bits",
     kind=Kind.DIRECTED,
-    reading="A large value means that the source's past helps to predict the target, "
-    "beyond the target's own past.",
+    reading="A large value means that the source's past helps to predict the target, beyond the target's own past.",
 )
 
 
@@ -41,9 +40,7 @@ class TransferParameters(Frozen):
         title="Source history",
         description="How many of the source's past values may help the prediction.",
     )
-    delay: int = Field(
-        1, ge=1, le=256, title="Delay", description="Samples between one past value and the next."
-    )
+    delay: int = Field(1, ge=1, le=256, title="Delay", description="Samples between one past value and the next.")
     horizon: int = Field(
         1, ge=1, le=1024, title="Horizon", description="How many samples ahead the target is predicted."
     )

@@ -33,9 +33,7 @@ def period_scores(
         pairs = zip(record.channels, valid_mean(windows).tolist(), strict=True)
         return {name: value for name, value in pairs if math.isfinite(value)}
 
-    return PeriodScores(
-        scores(flow), tuple(scores(flow[owner == each]) for each in np.unique(owner[owner >= 0]))
-    )
+    return PeriodScores(scores(flow), tuple(scores(flow[owner == each]) for each in np.unique(owner[owner >= 0])))
 
 
 def midranks(values: Floats) -> Floats:
@@ -47,10 +45,7 @@ def midranks(values: Floats) -> Floats:
 def correlation(one: Scores, other: Scores) -> float:
     """Spearman's coefficient over the channels that both have; NaN for fewer than three, or all alike."""
     shared = [name for name in one if name in other]
-    a, b = (
-        midranks(np.array([scores[name] for name in shared])) - (len(shared) + 1) / 2
-        for scores in (one, other)
-    )
+    a, b = (midranks(np.array([scores[name] for name in shared])) - (len(shared) + 1) / 2 for scores in (one, other))
     scale = math.sqrt((a @ a) * (b @ b))
     return float(a @ b) / scale if len(shared) >= 3 and scale else math.nan
 

@@ -149,9 +149,7 @@ def _uncertainties(sums: Floats, counts: Floats, trend: bool) -> Floats:
         total, count = sums[:, series][filled], counts[:, series][filled]
         if len(count) >= FEWEST_FOR_AN_ERROR:
             residuals = (total - count * total.sum() / count.sum()) / count.mean()
-            found = (
-                _about_a_parabola(residuals) if trend and len(count) >= 2 * _RUNS else _two_scales(residuals)
-            )
+            found = _about_a_parabola(residuals) if trend and len(count) >= 2 * _RUNS else _two_scales(residuals)
             result[0, series], result[1, series], result[2, series] = found
     return result
 

@@ -57,15 +57,11 @@ def _unmarked(drop: SlidingDrop, times: Floats, seizures: Sequence[Seizure]) -> 
     """The positions whose samples, and the windows between them, touch no marked seizure."""
     clear = np.ones(len(times), dtype=bool)
     for seizure in seizures:
-        clear &= (times + drop.usual_lag + drop.span < seizure.onset) | (
-            times - drop.span > drop.end_of(seizure)
-        )
+        clear &= (times + drop.usual_lag + drop.span < seizure.onset) | (times - drop.span > drop.end_of(seizure))
     return clear
 
 
-def find_candidates(
-    drop: SlidingDrop, seizures: Sequence[Seizure], dismissed: Sequence[float] = ()
-) -> Search:
+def find_candidates(drop: SlidingDrop, seizures: Sequence[Seizure], dismissed: Sequence[float] = ()) -> Search:
     """Peaks of the drop statistic that chance does not explain, away from seizures and dismissed times."""
     times, t = drop.slide(drop.usual_lag)
     clear = _unmarked(drop, times, seizures)
@@ -82,7 +78,5 @@ def find_candidates(
         remaining[np.abs(times - times[peak]) <= reach] = -np.inf
         if all(abs(times[peak] - time) > reach / 2 for time in dismissed):
             found = int(series[peak])
-            candidates.append(
-                Candidate(float(times[peak]), found, float(t[peak, found]), float(scores[peak]))
-            )
+            candidates.append(Candidate(float(times[peak]), found, float(t[peak, found]), float(scores[peak])))
     return Search(times, np.where(np.isfinite(scores), scores, np.nan), threshold, candidates)

@@ -36,9 +36,7 @@ def arrows(flow: AreaFlow) -> list[Arrow]:
     for one, other in combinations(range(len(flow.sanf)), 2):
         pair = (one, other) if flow.sanf[one, other] > 0 else (other, one)
         if flow.sanf[pair] > 0:
-            found.append(
-                Arrow(*pair, float(flow.sanf[pair]), float(flow.index[pair]), bool(significant[pair]))
-            )
+            found.append(Arrow(*pair, float(flow.sanf[pair]), float(flow.index[pair]), bool(significant[pair])))
     return found
 
 
@@ -56,6 +54,4 @@ def configuration(flow: AreaFlow, areas: Sequence[Area]) -> str | None:
     if not np.isfinite(flow.index[three]).any():
         return UNTESTED
     solid = {(int(source), int(target)) for source, target in np.argwhere(flow.significant[three])}
-    return next(
-        (name for name, needed in _TYPES.items() if needed <= solid), "other" if solid else NO_DOMINANT_FLOW
-    )
+    return next((name for name, needed in _TYPES.items() if needed <= solid), "other" if solid else NO_DOMINANT_FLOW)

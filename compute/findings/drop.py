@@ -114,9 +114,7 @@ class SlidingDrop:
         afters = np.searchsorted(self.starts, self.starts + lag - _SLACK)
         befores = np.flatnonzero(afters < len(self.starts))
         befores = befores[self.starts[afters[befores]] - self.starts[befores] - lag <= self.span / 3]
-        return self.starts[befores] + self.window, _statistic(
-            self._behind, self._ahead, befores, afters[befores]
-        )
+        return self.starts[befores] + self.window, _statistic(self._behind, self._ahead, befores, afters[befores])
 
     def test(self, seizures: Sequence[Seizure], index: int) -> Drop:
         """An `InputError` says why a seizure cannot be tested."""
@@ -131,9 +129,7 @@ class SlidingDrop:
             raise InputError("too few usable windows lie on one side of it")
         null = self.slide(lag)[1]
         positions = np.isfinite(null).sum(axis=0)
-        return Drop(
-            t, np.where(np.isfinite(t), ratio((null >= t).sum(axis=0), positions), np.nan), positions, lag
-        )
+        return Drop(t, np.where(np.isfinite(t), ratio((null >= t).sum(axis=0), positions), np.nan), positions, lag)
 
     def end_of(self, seizure: Seizure) -> float:
         return seizure.onset + SKIPPED * self.pitch if seizure.end is None else seizure.end

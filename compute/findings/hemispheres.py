@@ -65,6 +65,4 @@ def hemisphere_indices(net: Floats, sides: Sides) -> HemisphereIndices:
 def quadrant_means(matrix: Floats, sides: Sides) -> Floats:
     """`[from side, to side]`, left first."""
     both = (sides.left, sides.right)
-    return np.array(
-        [[valid_mean(matrix[np.ix_(source, target)].ravel()) for target in both] for source in both]
-    )
+    return np.array([[valid_mean(matrix[np.ix_(source, target)].ravel()) for target in both] for source in both])

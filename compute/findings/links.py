@@ -44,9 +44,7 @@ def surviving_links(record: FlowRecord, level: float = 0.05) -> Links:
     if record.output.kind is Kind.CHANNEL:
         raise InputError(f"{record.output.label} has one value a channel, so it has no links to test.")
     if record.test is None or record.p is None:
-        raise InputError(
-            "This analysis has no surrogate test. Run it again with one to see which links hold."
-        )
+        raise InputError("This analysis has no surrogate test. Run it again with one to see which links hold.")
     if not 0 < level < 1:
         raise InputError(f"The false-discovery rate must lie between 0 and 1, not at {level:g}.")
     apart = _without_overlap(record.starts, record.window)

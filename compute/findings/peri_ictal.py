@@ -59,9 +59,7 @@ def align(
     edges, ictal = _edges(record, onsets, *span, most), periods.windows("ictal")
     rows = []
     for seizure, onset in enumerate(onsets):
-        near = record.only(
-            record.between(onset - span[0], onset + span[1]) & (~ictal | (periods.owner == seizure))
-        )
+        near = record.only(record.between(onset - span[0], onset + span[1]) & (~ictal | (periods.owner == seizure)))
         flow = channel_flow(near, measure, reduction)
         rows.append(gather_by_time([flow], near.centres - onset, edges, len(record.channels)).means)
     return Aligned(edges, np.array(rows))

@@ -71,10 +71,6 @@ def _grid(group: str, members: Sequence[str]) -> Grid | None:
     contacts = grid_contacts(members)
     called_grid = group.upper() in ("G", "LG", "RG") or "GR" in group.upper()
     shape = next((shape for shape in _SHAPES if math.prod(shape) >= len(contacts)), None)
-    if (
-        shape is None
-        or 2 * len(members) < len(contacts)
-        or len(contacts) <= (12 if called_grid else _LONGEST_SHAFT)
-    ):
+    if shape is None or 2 * len(members) < len(contacts) or len(contacts) <= (12 if called_grid else _LONGEST_SHAFT):
         return None
     return Grid(name=group, rows=shape[0], columns=shape[1], channels=contacts)

@@ -81,9 +81,7 @@ class FlowRecord:
         return (self.centres >= start) & (self.centres < end)
 
     def only(self, windows: Bools) -> "FlowRecord":
-        return replace(
-            self, starts=self.starts[windows], rows=self.rows[windows], usable=self.usable[windows]
-        )
+        return replace(self, starts=self.starts[windows], rows=self.rows[windows], usable=self.usable[windows])
 
     @cached_property
     def _edges(self) -> list[int]:

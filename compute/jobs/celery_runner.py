@@ -181,9 +181,7 @@ class CeleryRunner:
             self._try_again(request, f"{self._read_failure(request.order, ticket)} (worker {ticket.worker})")
         elif ticket and state == "done":
             if unheld > _UNSEEN_SECONDS:
-                self._try_again(
-                    request, f"What worker {ticket.worker} stores does not reach the data folder."
-                )
+                self._try_again(request, f"What worker {ticket.worker} stores does not reach the data folder.")
         elif ticket and state == "begun" and unheld > LOST_SECONDS and not request.saw_outage:
             self._try_again(request, f"Worker {ticket.worker} died computing it, perhaps for lack of memory.")
         elif ticket is None or unheld > LOST_SECONDS:

@@ -70,9 +70,7 @@ def offer_channels(sources: Sequence[Source], montage: str, grids: Mapping[str, 
             continue
         notes += built.notes
         number = {channel.name: index for index, channel in enumerate(channels) if not channel.duplicate}
-        wired = {
-            minus: tuple(number[name] for name in minus) for minus in {d.minus for d in built.derivations}
-        }
+        wired = {minus: tuple(number[name] for name in minus) for minus in {d.minus for d in built.derivations}}
         for derivation in built.derivations:
             derivations.setdefault(derivation.name, derivation)
             plus = number[derivation.plus]
@@ -80,12 +78,8 @@ def offer_channels(sources: Sequence[Source], montage: str, grids: Mapping[str, 
             if not any(channels[number[name]].bad for name in derivation.electrodes):
                 good.add(derivation.name)
             if len(derivation.electrodes) == 1:
-                labels[channels[plus].label.strip().lower()] = labels[derivation.plus.lower()] = (
-                    derivation.name
-                )
+                labels[channels[plus].label.strip().lower()] = labels[derivation.plus.lower()] = derivation.name
     if not derivations:
         raise refusals[0] if refusals else InputError("There is no recording to analyse.")
     spellings = {**labels, **{name.lower(): name for name in derivations}}
-    return Offer(
-        derivations, numbered, [n for n in derivations if n in good], spellings, list(dict.fromkeys(notes))
-    )
+    return Offer(derivations, numbered, [n for n in derivations if n in good], spellings, list(dict.fromkeys(notes)))

@@ -30,9 +30,7 @@ def compute_chunk(data_folder: Path, plan: Plan, chunk: Chunk) -> None:
         return
     estimator, batch = plan.estimator, plan.batches[chunk.batch]
     if estimator.version != plan.estimator_version:
-        raise InputError(
-            f"{estimator.title} has changed since this analysis was begun. Run it as a new analysis."
-        )
+        raise InputError(f"{estimator.title} has changed since this analysis was begun. Run it as a new analysis.")
     parameters = estimator.parameters(**plan.settings.parameters)
     targets = slice(chunk.first_target, chunk.first_target + plan.targets_a_chunk)
     numbers = range(batch.first, batch.first + batch.count)

@@ -138,9 +138,7 @@ class Plan(Frozen):
     @cached_property
     def key(self) -> str:
         """Names the gathered result."""
-        parts = [
-            (part.recipe, [(run.segment, run.first, run.stop) for run in part.runs]) for part in self.parts
-        ]
+        parts = [(part.recipe, [(run.segment, run.first, run.stop) for run in part.runs]) for part in self.parts]
         return fingerprint(parts, self.windows_a_chunk)
 
     @cached_property
@@ -192,9 +190,7 @@ class Plan(Frozen):
             starts = origin + numbers * self.step_samples / self.settings.rate
             # Up to a second of overlap is the rounding of start times in headers.
             kept = starts >= stretch.start - min(1.0, self.settings.window / 4)
-            pieces.append(
-                (batch.row - batch.first + numbers[kept], starts[kept], np.full(kept.sum(), batch.part))
-            )
+            pieces.append((batch.row - batch.first + numbers[kept], starts[kept], np.full(kept.sum(), batch.part)))
         rows, starts, parts = (np.concatenate(column) for column in zip(*pieces, strict=True))
         order = np.argsort(starts, kind="stable")
         return Placement(rows[order], starts[order], parts[order])

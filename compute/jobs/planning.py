@@ -51,9 +51,7 @@ def make_plan(timeline: Timeline, asked: Settings, grids: Mapping[str, int] | No
     seconds = nominal_seconds(estimator, parameters, len(derivations), samples, settings.test)
     seconds += _SECONDS_A_PREPARED_SAMPLE * step_samples * len(derivations)
     width = max(len(electrodes(wiring)) for wiring in wired.values())
-    most = min(
-        CHUNK_SECONDS / seconds, _VALUES_A_CHUNK / max(width * step_samples, 4 * len(derivations) ** 2)
-    )
+    most = min(CHUNK_SECONDS / seconds, _VALUES_A_CHUNK / max(width * step_samples, 4 * len(derivations) ** 2))
     return Plan(
         settings=settings,
         estimator_version=estimator.version,
@@ -75,17 +73,11 @@ def _fit_rate(asked: Settings, lowest: float) -> tuple[Settings, list[str]]:
     notes = []
     rate, band = min(asked.rate, lowest), asked.band
     if rate < asked.rate:
-        notes.append(
-            f"The EEG was recorded at {rate:g} Hz, so it is analysed at that rate, not {asked.rate:g} Hz."
-        )
+        notes.append(f"The EEG was recorded at {rate:g} Hz, so it is analysed at that rate, not {asked.rate:g} Hz.")
     if band and band[1] > (top := round(0.45 * rate, 6)):
         if top < band[0] + 0.1:
-            raise InputError(
-                f"The band starts at {band[0]:g} Hz, but a rate of {rate:g} Hz reaches only {top:g} Hz."
-            )
-        notes.append(
-            f"The band's top is lowered from {band[1]:g} to {top:g} Hz, the most that {rate:g} Hz allows."
-        )
+            raise InputError(f"The band starts at {band[0]:g} Hz, but a rate of {rate:g} Hz reaches only {top:g} Hz.")
+        notes.append(f"The band's top is lowered from {band[1]:g} to {top:g} Hz, the most that {rate:g} Hz allows.")
         band = (band[0], top)
     window, step = (round(seconds * rate) / rate for seconds in (asked.window, asked.step or asked.window))
     if not window or not step:
@@ -93,9 +85,7 @@ def _fit_rate(asked: Settings, lowest: float) -> tuple[Settings, list[str]]:
     return asked.changed(rate=rate, band=band, window=window, step=None if step == window else step), notes
 
 
-def _part(
-    timeline: Timeline, index: int, wiring: tuple[Wiring, ...], settings: Settings, version: int
-) -> Part:
+def _part(timeline: Timeline, index: int, wiring: tuple[Wiring, ...], settings: Settings, version: int) -> Part:
     source = timeline.sources[index]
     recording = source.recording
     read = [(c, recording.channels[c].rate, recording.channels[c].gain) for c in electrodes(wiring)]
@@ -107,12 +97,8 @@ def _part(
         settings.model_dump(mode="json", exclude={"montage", "channels", "span"}),
     )
     # Workers need the samples only; what people typed into the file stays behind.
-    bare = source.model_copy(
-        update={"recording": recording.model_copy(update={"annotations": (), "warnings": ()})}
-    )
-    return Part(
-        source=bare, wiring=wiring, runs=_runs(source, timeline.offsets[index], settings), recipe=recipe
-    )
+    bare = source.model_copy(update={"recording": recording.model_copy(update={"annotations": (), "warnings": ()})})
+    return Part(source=bare, wiring=wiring, runs=_runs(source, timeline.offsets[index], settings), recipe=recipe)
 
 
 def _runs(source: Source, offset: float, settings: Settings) -> tuple[Run, ...]:
@@ -139,9 +125,7 @@ def _check_windows(parts: Sequence[Part], settings: Settings) -> list[str]:
         raise WindowTooLongError(settings.window, math.floor(whole_samples * 100 + 1e-6) / 100)
     windows = sum(run.stop - run.first for part in parts for run in part.runs)
     if not windows:
-        raise InputError(
-            "No window of EEG lies in the chosen time span. Widen the span or shorten the window."
-        )
+        raise InputError("No window of EEG lies in the chosen time span. Widen the span or shorten the window.")
     if windows > _MOST_WINDOWS:
         raise InputError(f"That makes {windows:,} windows; the most is {_MOST_WINDOWS:,}. Lengthen the step.")
     if short:

@@ -71,9 +71,7 @@ class Result:
         if not lost.any():
             return []
         names = [self.plan.channels[channel] for channel in np.flatnonzero(lost.any(axis=0))]
-        return [
-            f"{lost.mean():.1%} of the data is flat, saturated or missing, and gives NaN: see {listed(names)}."
-        ]
+        return [f"{lost.mean():.1%} of the data is flat, saturated or missing, and gives NaN: see {listed(names)}."]
 
     def gather(self, batch: int) -> bool:
         """Copy a batch's chunks into place. False if one is missing; a damaged one is removed."""
@@ -88,9 +86,7 @@ class Result:
             except (zipfile.BadZipFile, EOFError, KeyError, ValueError):
                 path.unlink(missing_ok=True)
                 return False
-        self._write(
-            batch, {name: np.concatenate([p[name] for p in pieces], axis=-1) for name in self.plan.shapes}
-        )
+        self._write(batch, {name: np.concatenate([p[name] for p in pieces], axis=-1) for name in self.plan.shapes})
         return True
 
     def _write(self, batch: int, arrays: dict[str, Floats]) -> None:

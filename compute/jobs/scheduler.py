@@ -128,9 +128,7 @@ class Scheduler:
         chunks = [chunk for batch in range(len(plan.batches)) for chunk in plan.chunks(batch)]
         gathered = Result(self._data_folder, plan).gathered()
         probed = chunks[:: max(1, len(chunks) // 200)]
-        missing = [
-            c for c in probed if not (gathered[c.batch] or chunk_path(self._data_folder, plan, c).exists())
-        ]
+        missing = [c for c in probed if not (gathered[c.batch] or chunk_path(self._data_folder, plan, c).exists())]
         return self._seconds(plan, len(chunks) * len(missing) / len(probed), len(chunks))
 
     def close(self) -> None:
@@ -141,9 +139,7 @@ class Scheduler:
 
     def _seconds(self, plan: Plan, left: float, total: int) -> float:
         pace = statistics.median_low(list(self._paces[plan.settings.estimator]))
-        return (
-            pace * plan.seconds_a_window * plan.rows * left / total / max(1, min(self.runner.capacity, left))
-        )
+        return pace * plan.seconds_a_window * plan.rows * left / total / max(1, min(self.runner.capacity, left))
 
     def _work(self) -> None:
         while not self._closed:
@@ -219,9 +215,7 @@ class Scheduler:
 
     def _compute_again(self, job: _Job, batch: int) -> None:
         if batch in job.failed_to_gather:
-            raise InputError(
-                "A result that was just stored cannot be read back. Check the data folder's disk."
-            )
+            raise InputError("A result that was just stored cannot be read back. Check the data folder's disk.")
         job.failed_to_gather.add(batch)
         with self._lock:
             for chunk in set(job.result.plan.chunks(batch)).difference(job.waiting):

@@ -31,18 +31,14 @@ class Settings(Frozen):
         if self.band and self.band[0] < LOWEST_BAND_EDGE:
             raise ValueError(f"The band cannot start below {LOWEST_BAND_EDGE} Hz")
         if self.band and self.band[1] < self.band[0] + 0.1:
-            raise ValueError(
-                f"The band's top ({self.band[1]:g} Hz) must be above its bottom ({self.band[0]:g} Hz)"
-            )
+            raise ValueError(f"The band's top ({self.band[1]:g} Hz) must be above its bottom ({self.band[0]:g} Hz)")
         if self.span and self.span[1] <= self.span[0]:
             raise ValueError("The time span must end after it starts")
         return self
 
     @classmethod
     def from_preset(cls, estimator: Estimator[Any], preset: Preset) -> "Settings":
-        shared = {
-            name: getattr(preset, name) for name in ("montage", "rate", "band", "window", "step", "test")
-        }
+        shared = {name: getattr(preset, name) for name in ("montage", "rate", "band", "window", "step", "test")}
         return cls(estimator=estimator.name, parameters=dict(preset.parameters), **shared)
 
     def changed(self, **changes: Any) -> "Settings":

@@ -19,9 +19,7 @@ from compute.recordings.model import GivenFile
 from compute.recordings.unpacking import Unpacker, is_clutter
 
 _DEEPEST_ARCHIVE = 3
-_LIST_TITLE = re.compile(
-    r"onset|start|begin|\bend|stop|offset|durat|seiz|anfall|crise|d[ée]but", re.IGNORECASE
-)
+_LIST_TITLE = re.compile(r"onset|start|begin|\bend|stop|offset|durat|seiz|anfall|crise|d[ée]but", re.IGNORECASE)
 _FEWEST_SAMPLES = 200
 _NOT_LISTS = re.compile(
     r"\.(json|xml|html?|md|ini|m|py|bib|cff)$|^(readme|changes|licen[sc]e|\.)"
@@ -67,9 +65,7 @@ def _refuse(given: GivenFile, error: InputError, drop: Drop) -> None:
     drop.refused.append((given.name, reason))
 
 
-def _unpacked(
-    files: Sequence[GivenFile], unpacker: Unpacker, drop: Drop, depth: int
-) -> dict[GivenFile, Content]:
+def _unpacked(files: Sequence[GivenFile], unpacker: Unpacker, drop: Drop, depth: int) -> dict[GivenFile, Content]:
     contents: dict[GivenFile, Content] = {}
     for given in files:
         if is_clutter(given.name):
@@ -90,9 +86,7 @@ def _unpacked(
     return contents
 
 
-def _take_companions(
-    folder: list[GivenFile], contents: dict[GivenFile, Content], drop: Drop
-) -> set[GivenFile]:
+def _take_companions(folder: list[GivenFile], contents: dict[GivenFile, Content], drop: Drop) -> set[GivenFile]:
     """Place the recordings of one folder that may have several files. Returns the files dealt with."""
     used: set[GivenFile] = set()
     for main in folder:
@@ -130,9 +124,7 @@ def _place_text(given: GivenFile, drop: Drop) -> None:
         drop.recordings.append((given,))
     elif given.path.stat().st_size > SEIZURE_LIST_BYTES:
         limit = SEIZURE_LIST_BYTES // 10**6
-        raise InputError(
-            f"it is no table of samples, and is past the limit of {limit} MB for a seizure list."
-        )
+        raise InputError(f"it is no table of samples, and is past the limit of {limit} MB for a seizure list.")
     else:
         drop.lists.append(given)
 
@@ -175,9 +167,7 @@ def _shorten_names(drop: Drop, files: Sequence[GivenFile]) -> Drop:
         return given if repeats else GivenFile(plain_path(given.name).name or given.name, given.path)
 
     return Drop(
-        recordings=[
-            tuple(map(short, group)) for group in sorted(drop.recordings, key=lambda group: order[group[0]])
-        ],
+        recordings=[tuple(map(short, group)) for group in sorted(drop.recordings, key=lambda group: order[group[0]])],
         channel_tables=list(map(short, drop.channel_tables)),
         lists=list(map(short, drop.lists)),
         refused=drop.refused,

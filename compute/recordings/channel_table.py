@@ -68,9 +68,7 @@ def apply_table(table: GivenFile, recording: Recording) -> Recording:
                 channels[index] = channels[index].model_copy(update={"kind": kind})
                 changes[_RETYPED].append(channels[index].name)
     notes = [f"{table.name} {change}: {listed(names)}." for change, names in changes.items() if names]
-    return recording.model_copy(
-        update={"channels": tuple(channels), "warnings": (*recording.warnings, *notes)}
-    )
+    return recording.model_copy(update={"channels": tuple(channels), "warnings": (*recording.warnings, *notes)})
 
 
 def _is_bad(row: _Row) -> bool:
@@ -112,14 +110,8 @@ def _rows(table: GivenFile) -> list[_Row]:
     lines = _lines(table)
     try:
         number, titles, separator = _titles(lines)
-        cells = [
-            next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-            for line in lines[number + 1 :]
-        ]
+        cells = [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines[number + 1 :]]
     except (InputError, csv.Error) as error:
         raise InputError(f"{table.name} is not used, as it is no table with a column called name.") from error
-    rows = [
-        dict(zip(titles, (re.sub(r"\s+", " ", cell).strip()[:100] for cell in row), strict=False))
-        for row in cells
-    ]
+    rows = [dict(zip(titles, (re.sub(r"\s+", " ", cell).strip()[:100] for cell in row), strict=False)) for row in cells]
     return [row for row in rows if row.get("name")]

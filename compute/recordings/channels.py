@@ -29,9 +29,7 @@ def describe_channels(signals: Sequence[Signal], probes: Sequence[Floats]) -> tu
         signal.kind if signal.kind and (kind == "eeg" or signal.kind != "other") else kind
         for signal, kind in zip(signals, guessed, strict=True)
     ]
-    brain = iter(
-        tidy_names([signal.label for signal, kind in zip(signals, kinds, strict=True) if kind == "eeg"])
-    )
+    brain = iter(tidy_names([signal.label for signal, kind in zip(signals, kinds, strict=True) if kind == "eeg"]))
     channels = [
         Channel(
             label=signal.label,
@@ -44,9 +42,7 @@ def describe_channels(signals: Sequence[Signal], probes: Sequence[Floats]) -> tu
         for number, (signal, kind) in enumerate(zip(signals, kinds, strict=True), start=1)
     ]
     channels, warnings = _settle_repeats(channels, probes)
-    used = [
-        (c, probe) for c, probe in zip(channels, probes, strict=True) if c.kind == "eeg" and not c.duplicate
-    ]
+    used = [(c, probe) for c, probe in zip(channels, probes, strict=True) if c.kind == "eeg" and not c.duplicate]
     return channels, warnings + _mirror_warnings([channel.name for channel, _ in used]) + _unit_warnings(used)
 
 
@@ -93,9 +89,7 @@ def _unit_warnings(used: Sequence[tuple[Channel, Floats]]) -> list[str]:
         f"Too small for EEG, at under {low:g} µV": [name for name, size in sizes.items() if 0 < size < low],
         f"Too large for EEG, at over {high:,g} µV": [name for name, size in sizes.items() if size > high],
     }
-    return [
-        f"{doubt}: {listed(names)}. Set the unit if it is wrong." for doubt, names in doubts.items() if names
-    ]
+    return [f"{doubt}: {listed(names)}. Set the unit if it is wrong." for doubt, names in doubts.items() if names]
 
 
 def _amplitude(probe: Floats) -> float:

@@ -50,9 +50,7 @@ class Piece:
     """`[row, point]`: the samples, or where a pixel holds over two, its lowest and highest as they came."""
 
 
-def read_page(
-    folder: Path, timeline: Timeline, traces: Sequence[Sequence[Wire | None]], page: Page
-) -> Iterator[Piece]:
+def read_page(folder: Path, timeline: Timeline, traces: Sequence[Sequence[Wire | None]], page: Page) -> Iterator[Piece]:
     """`traces[row][source]` is None where a recording lacks the trace. A gap has no piece."""
     for stretch in timeline.stretches:
         if stretch.end <= page.start or stretch.start >= page.start + page.length:
@@ -75,15 +73,11 @@ def read_page(
                 yield piece
 
 
-def _piece(
-    reader: "_Reader", wires: dict[int, Wire], stretch: Stretch, zero: float, page: Page
-) -> Piece | None:
+def _piece(reader: "_Reader", wires: dict[int, Wire], stretch: Stretch, zero: float, page: Page) -> Piece | None:
     """`zero` is the patient time of the segment's first sample."""
     rate, pixel = reader.rate, page.length / page.columns
     low = max(0, math.ceil((stretch.start - zero) * rate - _SLACK))
-    edges = np.ceil((page.start + pixel * np.arange(page.columns + 1) - zero) * rate - _SLACK).astype(
-        np.int64
-    )
+    edges = np.ceil((page.start + pixel * np.arange(page.columns + 1) - zero) * rate - _SLACK).astype(np.int64)
     thinned = rate * pixel > 2
     if thinned:
         edges = np.clip(edges, low, reader.samples)
@@ -155,25 +149,19 @@ class _Reader:
         first, last = max(0, start - self.padding), min(self.samples, stop + self.padding)
         most = max(1, SAMPLES_AT_ONCE // (stop - start + 2 * self.padding))
         averages = {
-            minus: self._average(minus, first, last, most)
-            for minus in {w.minus for w in wires}
-            if len(minus) > 1
+            minus: self._average(minus, first, last, most) for minus in {w.minus for w in wires} if len(minus) > 1
         }
         for row in range(0, len(wires), most):
             samples = self._derive(wires[row : row + most], averages, first, last)
             yield slice(row, row + most), self.filters.apply(samples, self.rate, start - first, last - stop)
 
-    def _derive(
-        self, wires: Sequence[Wire], averages: dict[tuple[int, ...], Floats], start: int, stop: int
-    ) -> Floats:
+    def _derive(self, wires: Sequence[Wire], averages: dict[tuple[int, ...], Floats], start: int, stop: int) -> Floats:
         plus = [wire.plus for wire in wires]
         if not any(wire.minus for wire in wires):
             return self._channels(plus, start, stop)
         numbers = sorted({*plus, *(wire.minus[0] for wire in wires if len(wire.minus) == 1)})
         recorded = dict(zip(numbers, self._channels(numbers, start, stop), strict=True))
-        references = [
-            recorded[w.minus[0]] if len(w.minus) == 1 else averages.get(w.minus, 0.0) for w in wires
-        ]
+        references = [recorded[w.minus[0]] if len(w.minus) == 1 else averages.get(w.minus, 0.0) for w in wires]
         return np.array([recorded[number] - minus for number, minus in zip(plus, references, strict=True)])
 
     def _average(self, numbers: Sequence[int], start: int, stop: int, most: int) -> Floats:

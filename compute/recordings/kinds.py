@@ -37,9 +37,7 @@ _FULL_CAP = 8
 _BIPOLAR_INPUTS = 4
 """Nihon Kohden's amplifiers have BP1 to BP4. A shaft called BP is longer."""
 _PLACEHOLDER = re.compile(r"[\W_]*(?:-\d+)?|\$.*|E|0V|POL|N/A")
-_NO_VOLTAGE = re.compile(
-    r"%|bpm|.*deg.*|°.*|bool.*|mmhg|cmh2o|m?bar|k?ohms?|[µμu]?s|c|l/\w+|g|hz|aru", re.IGNORECASE
-)
+_NO_VOLTAGE = re.compile(r"%|bpm|.*deg.*|°.*|bool.*|mmhg|cmh2o|m?bar|k?ohms?|[µμu]?s|c|l/\w+|g|hz|aru", re.IGNORECASE)
 
 
 def classify(labels: Sequence[str], units: Sequence[str]) -> list[ChannelKind]:
@@ -48,18 +46,14 @@ def classify(labels: Sequence[str], units: Sequence[str]) -> list[ChannelKind]:
     contacts = Counter(group_of(name, scalp=False) for name in set(names) if contact_of(name) is not None)
     shortest = 3 if scalp_electrodes(names) else 2
     shafts = {
-        group
-        for group, count in contacts.items()
-        if count >= (_BIPOLAR_INPUTS + 1 if group == "BP" else shortest)
+        group for group, count in contacts.items() if count >= (_BIPOLAR_INPUTS + 1 if group == "BP" else shortest)
     }
     kinds = [
         _kind(name, unit, on_shaft=contact_of(name) is not None and group_of(name, scalp=False) in shafts)
         for name, unit in zip(names, units, strict=True)
     ]
     sensors = _sensors_among([name for name, kind in zip(names, kinds, strict=True) if kind == "eeg"])
-    return [
-        sensors.get(name, kind) if kind == "eeg" else kind for name, kind in zip(names, kinds, strict=True)
-    ]
+    return [sensors.get(name, kind) if kind == "eeg" else kind for name, kind in zip(names, kinds, strict=True)]
 
 
 def _sensors_among(names: Sequence[str]) -> dict[str, ChannelKind]:
@@ -77,8 +71,7 @@ def _sensors_among(names: Sequence[str]) -> dict[str, ChannelKind]:
 def _has_place(name: str) -> bool:
     """Whether it has a number, or the Z of the midline."""
     return any(
-        word.isdecimal() or re.fullmatch(r"[AFCPOTIN]{1,3}Z", word)
-        for word in re.findall(r"[^\W\d_]+|\d+", name)
+        word.isdecimal() or re.fullmatch(r"[AFCPOTIN]{1,3}Z", word) for word in re.findall(r"[^\W\d_]+|\d+", name)
     )
 
 

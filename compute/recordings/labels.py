@@ -60,9 +60,7 @@ def _without_shared_reference(names: list[str]) -> list[str]:
     pairs = [electrodes_of(name) for name in names]
     references = Counter(pair[1] for pair in pairs if len(pair) == 2)
     shared = {reference for reference, count in references.items() if count >= max(3, 0.8 * len(names))}
-    return [
-        pair[0] if shared.intersection(pair[1:]) else name for name, pair in zip(names, pairs, strict=True)
-    ]
+    return [pair[0] if shared.intersection(pair[1:]) else name for name, pair in zip(names, pairs, strict=True)]
 
 
 def electrodes_of(name: str) -> tuple[str, ...]:

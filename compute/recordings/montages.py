@@ -35,9 +35,7 @@ class Montage(Frozen):
     """What is missing or was assumed, in plain words."""
 
 
-def build_montage(
-    name: str, channels: Sequence[Channel], grids: Mapping[str, int] = MappingProxyType({})
-) -> Montage:
+def build_montage(name: str, channels: Sequence[Channel], grids: Mapping[str, int] = MappingProxyType({})) -> Montage:
     """The montage `name` over the brain channels. `grids` gives the contacts in a row, by group."""
     if name not in MONTAGES:
         raise InputError(f"There is no montage called {name!r}. Choose one of {', '.join(MONTAGES)}.")
@@ -49,9 +47,7 @@ def build_montage(
     if name == "recorded":
         return Montage(derivations=recorded)
     if _already_bipolar(names):
-        return Montage(
-            derivations=recorded, notes=("The recording is already bipolar, so it is left as it is.",)
-        )
+        return Montage(derivations=recorded, notes=("The recording is already bipolar, so it is left as it is.",))
     if name == "average":
         return _average(brain)
     montage = _bipolar(names, grids) if name == "bipolar" else _chains(name, names)
@@ -118,9 +114,7 @@ def _bipolar(names: Sequence[str], grids: Mapping[str, int]) -> Montage:
             groups[group_of(name, scalp=False)].setdefault(contact, name)
     parts = [_chains("longitudinal", names)] if on_scalp else []
     in_file_order = dict.fromkeys(group_of(name, scalp=False) for name in names)
-    parts += [
-        _neighbours(group, groups[group], grids.get(group)) for group in in_file_order if group in groups
-    ]
+    parts += [_neighbours(group, groups[group], grids.get(group)) for group in in_file_order if group in groups]
     derivations = tuple(derivation for part in parts for derivation in part.derivations)
     notes = [note for part in parts for note in part.notes]
     used = {electrode for derivation in derivations for electrode in derivation.electrodes}

@@ -44,9 +44,7 @@ def open_path(path: Path, matrix: MatrixOptions | None = None) -> tuple[Recordin
         raise InputError(f"{path} is a folder, not a file." if path.is_dir() else f"There is no file {path}.")
     beside = []
     with suppress(PermissionError):
-        beside = [
-            GivenFile(p.name, p) for p in sorted(path.parent.iterdir()) if p.name != path.name and p.is_file()
-        ]
+        beside = [GivenFile(p.name, p) for p in sorted(path.parent.iterdir()) if p.name != path.name and p.is_file()]
     recording, used = _open([GivenFile(path.name, path), *beside], matrix)
     for table in beside:
         if table.name.lower().endswith("channels.tsv") and belongs_to(table.name, path.name):
@@ -135,9 +133,7 @@ def _check(scan: Scan) -> None:
     for given in scan.files:
         registry.check_size(given)
     if any(len(signal.label + signal.unit) > _LONGEST_LABEL for signal in scan.signals):
-        raise InputError(
-            f"its header is damaged: a channel's label is over {_LONGEST_LABEL} characters long."
-        )
+        raise InputError(f"its header is damaged: a channel's label is over {_LONGEST_LABEL} characters long.")
     if len(scan.annotations) > MARKS_A_FILE:
         raise InputError(f"it holds more marks than the limit of {MARKS_A_FILE:,} a file.")
     if scan.segments and not 0 < scan.segments[-1].end < LATEST_STAMP:

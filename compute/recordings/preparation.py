@@ -92,9 +92,7 @@ class SegmentReader:
         raw = self.source.read(self.data_folder, self.segment, channels, start, min(stop, recorded))
         dropped = bridge_dropouts(raw, rate)
         samples = resample(zero_phase(raw, filter_sections(rate, preparation.band, preparation.notch)), ratio)
-        if (
-            short := last - padded - samples.shape[1]
-        ) > 0:  # an inexact ratio can fall short at a segment's end
+        if (short := last - padded - samples.shape[1]) > 0:  # an inexact ratio can fall short at a segment's end
             samples = np.pad(samples, ((0, 0), (0, short)), mode="edge")
         spoiled = np.zeros((len(channels), last - first), dtype=bool)
         for row, begin, end in dropped:

@@ -28,9 +28,7 @@ def restore_text(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _NEEDS_GUARD.match(cell) else cell
 
 
-def _write(
-    header: Sequence[str], rows: Iterable[Sequence[object]], separator: str, line_end: str, missing: str
-) -> str:
+def _write(header: Sequence[str], rows: Iterable[Sequence[object]], separator: str, line_end: str, missing: str) -> str:
     lines = []
     for row in (header, *rows):
         line = io.StringIO()

@@ -115,9 +115,7 @@ def _trusted_starts(sources: Sequence[Source]) -> tuple[list[datetime | None], l
     for source in sources:
         start = source.recording.start
         if start is not None and start.time() == time() and start in starts:
-            notes.append(
-                f"{source.name} starts at the same midnight as another file, so its date is not trusted."
-            )
+            notes.append(f"{source.name} starts at the same midnight as another file, so its date is not trusted.")
             start = None
         starts.append(start)
     return starts, notes
@@ -146,9 +144,7 @@ def _stretches(sources: Sequence[Source], offsets: Sequence[float]) -> tuple[Str
     for stretch in sorted(whole, key=lambda s: (s.start, -s.end, s.source)):
         covered = stretches[-1].end if stretches else stretch.start
         if stretch.end > covered + _SLACK:
-            stretches.append(
-                Stretch(stretch.source, stretch.segment, max(stretch.start, covered), stretch.end)
-            )
+            stretches.append(Stretch(stretch.source, stretch.segment, max(stretch.start, covered), stretch.end))
     return tuple(stretches)
 
 
@@ -165,16 +161,12 @@ def _overlap_notes(sources: Sequence[Source], stretches: Sequence[Stretch]) -> l
 
 
 def _difference_notes(sources: Sequence[Source]) -> list[str]:
-    brain = [
-        [c for c in source.recording.channels if c.kind == "eeg" and not c.duplicate] for source in sources
-    ]
+    brain = [[c for c in source.recording.channels if c.kind == "eeg" and not c.duplicate] for source in sources]
     notes = []
     rates = sorted({channel.rate for channels in brain for channel in channels})
     if len(rates) > 1:
         spelled = listed(f"{rate:g}" for rate in rates)
-        notes.append(
-            f"The EEG is sampled at {spelled} Hz. An analysis brings it to one rate, at most the lowest."
-        )
+        notes.append(f"The EEG is sampled at {spelled} Hz. An analysis brings it to one rate, at most the lowest.")
     files_with = Counter(channel.name for channels in brain for channel in channels)
     if partial := [name for name, count in files_with.items() if count < len(sources)]:
         notes.append(f"Not every file has {listed(partial)}. A channel is grey where it was not recorded.")

@@ -15,9 +15,7 @@ _PREFIXES = {
     "m": "mV",
     "milli": "mV",
     # Micro as Greek mu, as UTF-8 read as Latin-1, in Shift JIS, in DOS code pages, lost, and transliterated.
-    **dict.fromkeys(
-        ("u", "μ", "âμ", "î¼", "ƒê", "\x83ê", "æ", "?", "\ufffd", "micro", "mikro", "mc", "mk"), "µV"
-    ),
+    **dict.fromkeys(("u", "μ", "âμ", "î¼", "ƒê", "\x83ê", "æ", "?", "\ufffd", "micro", "mikro", "mc", "mk"), "µV"),
 }
 
 

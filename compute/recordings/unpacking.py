@@ -42,19 +42,13 @@ class Unpacker:
             shutil.rmtree(folder, ignore_errors=True)
             disk_fault = isinstance(error, OSError) and error.errno not in (None, errno.EINVAL)
             if isinstance(error, ZIP_FAULTS) and not disk_fault and not isinstance(error, InputError):
-                raise InputError(
-                    "it is damaged or packed in an unusual way. Unpack it and add its files."
-                ) from error
+                raise InputError("it is damaged or packed in an unusual way. Unpack it and add its files.") from error
             raise
 
     def _gzip(self, archive: GivenFile, folder: Path) -> list[GivenFile]:
         with gzip.open(archive.path) as source:
             self._copy(source, folder / "0")
-        return [
-            GivenFile(
-                archive.name[:-3] if archive.name.lower().endswith(".gz") else archive.name, folder / "0"
-            )
-        ]
+        return [GivenFile(archive.name[:-3] if archive.name.lower().endswith(".gz") else archive.name, folder / "0")]
 
     def _zip(self, archive: GivenFile, folder: Path) -> list[GivenFile]:
         with zipfile.ZipFile(archive.path) as opened:

@@ -52,9 +52,7 @@ class Background:
         # Random bytes cost a thirtieth of normal deviates, and the resonators make either Gaussian.
         count = samples * self._wander.size
         noise = self._random.bit_generator.random_raw(-(-count // 8)).view(np.int8)[:count]
-        return _resonate(
-            noise.reshape(samples, *self._wander.shape), gains, second, self._feedback, self._state
-        )
+        return _resonate(noise.reshape(samples, *self._wander.shape), gains, second, self._feedback, self._state)
 
 
 @compiled

@@ -50,9 +50,7 @@ def add_spikes(block: Floats, spread: Spread, random: np.random.Generator) -> No
     room = block.shape[1] - len(_SPIKE)
     for _ in range(random.poisson(_SPIKES_A_SECOND * max(0, room) / RATE)):
         first = random.integers(room)
-        block[:, first : first + len(_SPIKE)] += np.outer(
-            spread.spike_field, _SPIKE * random.uniform(0.7, 1.3)
-        )
+        block[:, first : first + len(_SPIKE)] += np.outer(spread.spike_field, _SPIKE * random.uniform(0.7, 1.3))
 
 
 def seizure_waves(seizure: PlannedSeizure, spread: Spread, random: np.random.Generator) -> Floats:

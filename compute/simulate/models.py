@@ -45,9 +45,7 @@ class ModelOptions(Frozen):
         description="White measurement noise, as a percentage of each signal's standard deviation.",
     )
     windows: int = Field(100, ge=4, le=1000, title="Windows", description="The length, in 2,048 points.")
-    seed: int = Field(
-        0, ge=0, lt=2**63, title="Seed", description="Chooses the starting point and the noise."
-    )
+    seed: int = Field(0, ge=0, lt=2**63, title="Seed", description="Chooses the starting point and the noise.")
 
 
 class HenonOptions(ModelOptions):
@@ -92,18 +90,14 @@ def henon_network(options: ModelOptions) -> Simulation:
 def rossler_steps(options: RosslerOptions) -> Simulation:
     weights = np.zeros((len(ROSSLER_STEPS), 3, 3))
     weights[:, 0, 1:] = options.coupling * np.array(ROSSLER_STEPS)
-    samples = rossler_oscillators(
-        weights, np.array(ROSSLER_FREQUENCIES), options.windows * WINDOW, options.seed
-    )
+    samples = rossler_oscillators(weights, np.array(ROSSLER_FREQUENCIES), options.windows * WINDOW, options.seed)
     second, third = (", ".join(f"{value:g}" for value in weights[:, 0, target]) for target in (1, 2))
     story = (
         "Three Rössler oscillators. In the four quarters of the record, "
         f"R1 drives R2 with couplings of {second}, and R3 with {third}."
     )
     channels = ("R1", "R2", "R3")
-    return _as_patient(
-        "Rossler steps", story, channels, samples, weights.mean(0), ROSSLER_PARAMETERS, options
-    )
+    return _as_patient("Rossler steps", story, channels, samples, weights.mean(0), ROSSLER_PARAMETERS, options)
 
 
 def _as_patient(

@@ -82,9 +82,7 @@ class Scenario(Frozen):
         kept = sorted(contacts, key=lambda contact: contact != self.focus[1:])[: self.contacts_an_area]
         role: Role | None = None
         if letter == self.focus[0] and site != "orbitofrontal":
-            role = (
-                "focus" if self.focus[1:] in contacts else "cortex" if site == "subtemporal" else "neighbour"
-            )
+            role = "focus" if self.focus[1:] in contacts else "cortex" if site == "subtemporal" else "neighbour"
         channels = tuple(letter + contact for contact in sorted(kept))
         return Area(name=f"{side.capitalize()} {site}", channels=channels, hemisphere=side, role=role)
 

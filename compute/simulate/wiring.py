@@ -37,14 +37,11 @@ class Wiring:
         local = self._matrix(pair for area in scenario.areas for pair in permutations(area.channels, 2))
         own_area = self._matrix((focus, name) for name in scenario.contacts("focus") if name != focus)
         distant = [name for name in self._index if name[:3] == frontal[:3] or name == scenario.mirror]
-        outflow = _FOCUS_TO_OWN_AREA * own_area + _FOCUS_TO_DISTANT * self._matrix(
-            (focus, n) for n in distant
-        )
+        outflow = _FOCUS_TO_OWN_AREA * own_area + _FOCUS_TO_DISTANT * self._matrix((focus, n) for n in distant)
         self._standing = _WITHIN_AREA * local / np.sqrt(local.sum(axis=0).clip(1)) + outflow
         precursor = _PREICTAL_RISE * outflow + _PRECURSOR * self._matrix([scenario.precursor_pair])
         self._before = [
-            scenario.precursor * precursor + self._configuration(seizure.configuration)
-            for seizure in scenario.seizures
+            scenario.precursor * precursor + self._configuration(seizure.configuration) for seizure in scenario.seizures
         ]
 
     def at(self, time: float) -> Floats:

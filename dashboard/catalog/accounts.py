@@ -67,9 +67,7 @@ def checked_role(role: str) -> Role:
 
 def check_name_is_free(catalog: Catalog, name: str) -> None:
     if not _NAME.fullmatch(_tidy(name)):
-        raise InputError(
-            "A name is 1 to 60 letters, digits, spaces and . @ ' - _, and starts with a letter or digit."
-        )
+        raise InputError("A name is 1 to 60 letters, digits, spaces and . @ ' - _, and starts with a letter or digit.")
     if taken := find_account(catalog, name):
         raise InputError(f"There is already an account called {taken.name}.")
 
@@ -136,13 +134,9 @@ def _get(session: Session, account_id: int) -> AccountRow:
 
 def _hash(password: str, name: str) -> str:
     if not SHORTEST_PASSWORD <= len(password) <= _LONGEST_PASSWORD:
-        raise InputError(
-            f"A password needs at least {SHORTEST_PASSWORD} characters, and at most {_LONGEST_PASSWORD}."
-        )
+        raise InputError(f"A password needs at least {SHORTEST_PASSWORD} characters, and at most {_LONGEST_PASSWORD}.")
     if not _normal(password).isprintable():
-        raise InputError(
-            "The password holds a character that cannot be typed. If it was piped in, use UTF-8."
-        )
+        raise InputError("The password holds a character that cannot be typed. If it was piped in, use UTF-8.")
     if fold_name(password) == fold_name(name) or len(set(password)) < 3:
         raise InputError("That password is too easy to guess. A few unrelated words make a good one.")
     with _hashing:

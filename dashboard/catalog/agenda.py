@@ -25,11 +25,7 @@ def save_view(catalog: Catalog, patient_id: int, title: str, address: str) -> No
     with catalog.change("saved a view", patient_id) as session:
         position = (session.scalar(select(func.max(SavedViewRow.position))) or 0) + 1
         author = current_actor.get().name
-        session.add(
-            SavedViewRow(
-                patient_id=patient_id, title=title, address=address, author=author, position=position
-            )
-        )
+        session.add(SavedViewRow(patient_id=patient_id, title=title, address=address, author=author, position=position))
 
 
 def move_view(catalog: Catalog, view_id: int, earlier: bool) -> None:

@@ -13,9 +13,7 @@ def get_analysis(session: Session, patient_id: int, analysis_id: int) -> Analysi
     return row
 
 
-def set_state(
-    catalog: Catalog, analysis_id: int, state: AnalysisState, error: str | None = None
-) -> int | None:
+def set_state(catalog: Catalog, analysis_id: int, state: AnalysisState, error: str | None = None) -> int | None:
     """Give the analysis's patient, or None if it has been deleted."""
     with catalog.write() as session:
         if (row := session.get(AnalysisRow, analysis_id)) is None:

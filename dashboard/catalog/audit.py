@@ -44,7 +44,4 @@ def read_entries(catalog: Catalog, wanted: AuditFilter, most: int) -> list[Audit
 def values_in_log(catalog: Catalog, column: InstrumentedAttribute[Any]) -> list[str]:
     require("admin")
     with catalog.read() as session:
-        return [
-            str(v)
-            for v in session.scalars(select(column).where(column.is_not(None)).distinct().order_by(column))
-        ]
+        return [str(v) for v in session.scalars(select(column).where(column.is_not(None)).distinct().order_by(column))]

@@ -64,9 +64,7 @@ def correct_start(catalog: Catalog, patient_id: int, recording_id: int, start: d
         row.corrections = Corrections(start=start, channels=channels).model_dump_json(exclude_none=True)
 
 
-def correct_channels(
-    catalog: Catalog, patient_id: int, changes: Mapping[int, Mapping[int, ChannelCorrection]]
-) -> None:
+def correct_channels(catalog: Catalog, patient_id: int, changes: Mapping[int, Mapping[int, ChannelCorrection]]) -> None:
     """Add corrections, given by recording id and then channel number. All are stored, or none."""
     with catalog.change("corrected channels", patient_id) as session:
         for recording_id, channels in changes.items():

@@ -76,9 +76,7 @@ class Catalog:
         if stored == known[-1]:
             return
         if stored is not None and stored not in known:
-            raise InputError(
-                f"{self.path.parent} was written by a newer IctaFlow. Upgrade this one to open it."
-            )
+            raise InputError(f"{self.path.parent} was written by a newer IctaFlow. Upgrade this one to open it.")
         from alembic import command
         from alembic.config import Config
 

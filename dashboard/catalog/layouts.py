@@ -25,9 +25,7 @@ def save_layout(catalog: Catalog, name: str, layout: Layout) -> None:
         raise InputError("Give the saved areas a name of up to 80 characters.")
     with catalog.change("saved areas for reuse") as session:
         if session.get(SavedLayoutRow, name):
-            raise InputError(
-                f"Areas are already saved as {name}. Choose another name, or delete those first."
-            )
+            raise InputError(f"Areas are already saved as {name}. Choose another name, or delete those first.")
         session.add(SavedLayoutRow(name=name, layout=layout.model_dump(mode="json")))
 
 

@@ -50,9 +50,7 @@ class Logins:
 
     def keep_alive(self, login: Login) -> None:
         if time.time() - login.last_active > _NOTED_EVERY_SECONDS:
-            touch = (
-                update(LoginRow).filter_by(token_hash=_hashed(login.token)).values(last_active=time.time())
-            )
+            touch = update(LoginRow).filter_by(token_hash=_hashed(login.token)).values(last_active=time.time())
             with suppress(OSError), self.catalog.write() as session:  # a full disk must not stop viewing
                 session.execute(touch)
 

@@ -40,9 +40,7 @@ class MarkContent(Frozen):
 
 class MarkConflictError(InputError):
     def __init__(self, current: MarkRow, editor: str) -> None:
-        super().__init__(
-            f"{editor} changed this mark while you were working on it. Your change was not saved."
-        )
+        super().__init__(f"{editor} changed this mark while you were working on it. Your change was not saved.")
         self.current = current
         self.editor = editor
 
@@ -60,9 +58,7 @@ def mark_history(catalog: Catalog, patient_id: int, mark_id: str) -> list[MarkVe
     """The oldest first."""
     query = select(MarkVersionRow).join(MarkRow).join(RecordingRow).order_by(MarkVersionRow.version)
     with catalog.read() as session:
-        return list(
-            session.scalars(query.where(MarkRow.id == mark_id, RecordingRow.patient_id == patient_id))
-        )
+        return list(session.scalars(query.where(MarkRow.id == mark_id, RecordingRow.patient_id == patient_id)))
 
 
 def add_marks(catalog: Catalog, patient_id: int, contents: Sequence[MarkContent]) -> list[MarkRow]:

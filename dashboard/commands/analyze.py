@@ -20,35 +20,23 @@ if TYPE_CHECKING:
 def analyze(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="One patient's recordings.")],
     out: Annotated[Path, typer.Option(metavar="X.npz", help="Where to write the result.")],
-    estimator: Annotated[
-        str | None, typer.Option(help="te_kernel unless given; see `ictaflow estimators`.")
-    ] = None,
-    preset: Annotated[
-        str | None, typer.Option(help="Start from a paper's settings, not the defaults.")
-    ] = None,
+    estimator: Annotated[str | None, typer.Option(help="te_kernel unless given; see `ictaflow estimators`.")] = None,
+    preset: Annotated[str | None, typer.Option(help="Start from a paper's settings, not the defaults.")] = None,
     assignments: Annotated[
         list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A parameter of the estimator.")
     ] = None,
     window: Annotated[float | None, typer.Option(metavar="S", help="10.24 unless given.")] = None,
     step: Annotated[float | None, typer.Option(metavar="S", help="The window's length unless given.")] = None,
-    rate: Annotated[
-        float | None, typer.Option(metavar="HZ", help="Analyse at this rate; 200 unless given.")
-    ] = None,
-    band: Annotated[
-        tuple[float, float] | None, typer.Option(metavar="LOW HIGH", help="0.5 70 unless given.")
-    ] = None,
-    notch: Annotated[
-        float | None, typer.Option(metavar="HZ", help="Remove mains hum at 50 or 60 Hz.")
-    ] = None,
+    rate: Annotated[float | None, typer.Option(metavar="HZ", help="Analyse at this rate; 200 unless given.")] = None,
+    band: Annotated[tuple[float, float] | None, typer.Option(metavar="LOW HIGH", help="0.5 70 unless given.")] = None,
+    notch: Annotated[float | None, typer.Option(metavar="HZ", help="Remove mains hum at 50 or 60 Hz.")] = None,
     montage: Annotated[
         str | None, typer.Option(help="recorded (the default), average, bipolar, longitudinal or transverse.")
     ] = None,
     channels: Annotated[
         str | None, typer.Option(metavar="A,B,...", help="All good brain channels unless given.")
     ] = None,
-    surrogates: Annotated[
-        str | None, typer.Option(help="Test against chance: shift, iaaft or shuffle.")
-    ] = None,
+    surrogates: Annotated[str | None, typer.Option(help="Test against chance: shift, iaaft or shuffle.")] = None,
     count: Annotated[int, typer.Option(help="How many surrogates.")] = 19,
     seed: Annotated[int, typer.Option(help="For the surrogates.")] = 0,
     file_rate: FileRate = None,
@@ -91,9 +79,7 @@ def analyze(
     print(f"{out}: {counted(len(plan.place(timeline).rows), 'window')} of {len(plan.channels)} channels")
 
 
-def _settings(
-    estimator: str | None, preset: str | None, assignments: list[str], given: dict[str, Any]
-) -> "Settings":
+def _settings(estimator: str | None, preset: str | None, assignments: list[str], given: dict[str, Any]) -> "Settings":
     from compute.estimators.registry import PRESETS
     from compute.jobs.settings import Settings
 

@@ -73,10 +73,6 @@ def within_reach(folder: Path, plan: "Plan") -> Iterator["Plan"]:
         parts = []
         for part in plan.parts:
             source = part.source
-            paths = [
-                bring(Path(path).resolve(), f"{source.digest}-{n}") for n, path in enumerate(source.paths)
-            ]
-            parts.append(
-                part.model_copy(update={"source": source.model_copy(update={"paths": tuple(paths)})})
-            )
+            paths = [bring(Path(path).resolve(), f"{source.digest}-{n}") for n, path in enumerate(source.paths)]
+            parts.append(part.model_copy(update={"source": source.model_copy(update={"paths": tuple(paths)})}))
         yield plan.model_copy(update={"parts": tuple(parts)})

@@ -50,9 +50,7 @@ def import_files(
             raise InputError(f"{opened.lists[0].name} is not a recording. {_LISTS}")
         patient_id, outcome = intake.store(workspace, code, opened, report)
     warn(f"{recording.files[0]}: {text}" for recording, _ in opened.recordings for text in recording.warnings)
-    warn(
-        [*outcome.problems, *outcome.notes, *(f"{name} was not imported. {_LISTS}" for name in outcome.lists)]
-    )
+    warn([*outcome.problems, *outcome.notes, *(f"{name} was not imported. {_LISTS}" for name in outcome.lists)])
     warn(f"The patient has {name} already." for name in outcome.repeated)
     plain = f"Added {counted(len(outcome.added), 'recording')} to {code}, patient number {patient_id}."
     print(json.dumps({"patient": patient_id}) if as_json else plain)

@@ -56,8 +56,7 @@ def _lines(recording: "Recording") -> list[str]:
         f"Gaps      {gaps or 'none'}",
         f"Channels  {len(recording.channels):,}",
         *map(_channel_line, recording.channels),
-        f"Marks     {len(marks):,}"
-        + f" (the first {_MOST_MARKS}; --json gives all)" * (len(marks) > _MOST_MARKS),
+        f"Marks     {len(marks):,}" + f" (the first {_MOST_MARKS}; --json gives all)" * (len(marks) > _MOST_MARKS),
         *(f"  {seconds(m.onset):>14} {seconds(m.duration):>10}  {m.text}" for m in marks[:_MOST_MARKS]),
     ]
 
@@ -69,9 +68,7 @@ def _channel_line(channel: "Channel") -> str:
         f"written {channel.label}": channel.label != channel.name,
     }
     remark = ", ".join(text for text, applies in remarks.items() if applies)
-    return (
-        f"  {channel.name:<16} {channel.kind:<8} {channel.rate:>7g} Hz  {channel.unit:<6} {remark}".rstrip()
-    )
+    return f"  {channel.name:<16} {channel.kind:<8} {channel.rate:>7g} Hz  {channel.unit:<6} {remark}".rstrip()
 
 
 def _printable(line: str) -> str:

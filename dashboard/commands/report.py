@@ -24,13 +24,9 @@ def report(
     from dashboard.services.workspace import Workspace
 
     if out.is_dir() or not out.parent.is_dir():
-        raise InputError(
-            f"Cannot write {out}: {'it is a folder' if out.is_dir() else 'its folder does not exist'}."
-        )
+        raise InputError(f"Cannot write {out}: {'it is a folder' if out.is_dir() else 'its folder does not exist'}.")
     with Workspace() as workspace, writing(out) as file:
-        write_report(
-            file, workspace, patient_id, {"analysis": str(_finished_analysis(workspace, patient_id))}
-        )
+        write_report(file, workspace, patient_id, {"analysis": str(_finished_analysis(workspace, patient_id))})
     print(f"The report is in {out}.")
 
 

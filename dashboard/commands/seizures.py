@@ -12,9 +12,7 @@ from dashboard.commands.terminal import AsJson, warn
 
 
 def seizures(
-    seizure_list: Annotated[
-        Path, typer.Argument(metavar="LIST", help="A text file, CSV, TSV, workbook or EDF+.")
-    ],
+    seizure_list: Annotated[Path, typer.Argument(metavar="LIST", help="A text file, CSV, TSV, workbook or EDF+.")],
     recording: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The recording that the list's times refer to.")
     ] = None,

@@ -23,12 +23,8 @@ _ADD_ONE = "ictaflow user add NAME --role admin"
 
 
 def serve(
-    host: Annotated[
-        str, typer.Option(envvar="ICTAFLOW_HOST", help="The address to listen on.")
-    ] = "127.0.0.1",
-    port: Annotated[
-        int, typer.Option(envvar="ICTAFLOW_PORT", min=0, max=65535, help="0 takes a free one.")
-    ] = 8050,
+    host: Annotated[str, typer.Option(envvar="ICTAFLOW_HOST", help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(envvar="ICTAFLOW_PORT", min=0, max=65535, help="0 takes a free one.")] = 8050,
     no_browser: Annotated[
         bool, typer.Option("--no-browser", envvar="ICTAFLOW_NO_BROWSER", help="Do not open the page.")
     ] = False,
@@ -57,15 +53,11 @@ def serve(
             server = create_server(app.server, host=host, port=port, **_server_options())
         except (OSError, ValueError) as error:
             reason = getattr(error, "strerror", None) or str(error).rstrip(".")
-            raise InputError(
-                f"Cannot listen on {host}:{port}: {reason}. Try another --port or --host."
-            ) from error
+            raise InputError(f"Cannot listen on {host}:{port}: {reason}. Try another --port or --host.") from error
         resume_analyses(workspace)
         threading.Thread(target=warm_up, name="warm-up", daemon=True).start()
         url = f"http://{f'[{host}]' if ':' in host else host}:{getattr(server, 'effective_port', port)}/"
-        print(
-            f"IctaFlow is running at {url} with its data in {workspace.folder}. Ctrl+C stops it.", flush=True
-        )
+        print(f"IctaFlow is running at {url} with its data in {workspace.folder}. Ctrl+C stops it.", flush=True)
         if not no_browser:
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
         server.run()

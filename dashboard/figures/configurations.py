@@ -38,9 +38,7 @@ def short_names(areas: Sequence[Area]) -> list[str]:
     names = [area.name for area in areas]
     if len(areas) <= 3 or max(map(len, names)) <= 8:
         return names
-    initials = [
-        name if len(name) <= 4 else "".join(word[0] for word in name.split()).upper() for name in names
-    ]
+    initials = [name if len(name) <= 4 else "".join(word[0] for word in name.split()).upper() for name in names]
     return initials if len(set(initials)) == len(areas) else [str(n) for n in range(1, len(areas) + 1)]
 
 
@@ -63,9 +61,7 @@ def configurations_figure(areas: Sequence[Area], rows: Sequence[Sequence[Graph]]
         xaxis={**hidden, "range": [-_CELL.real / 2, _CELL.real * (max(map(len, rows)) - 0.5)]},
         yaxis={**hidden, "range": [_CELL.imag * len(rows) + 1.8, 1.8], "scaleanchor": "x"},
         annotations=[_heading(centre, graph) for centre, graph in cells],
-        shapes=[]
-        if on_head is None
-        else [_moved(part, centre) for centre, _ in filled for part in head_outline()],
+        shapes=[] if on_head is None else [_moved(part, centre) for centre, _ in filled for part in head_outline()],
         showlegend=False,
         margin={"l": 0, "r": 0, "t": 0, "b": 0},
         meta={"click": {"t": "customdata"}},
@@ -123,9 +119,7 @@ def _label_side(place: complex, count: int, head: bool) -> str:
     return "middle left" if place.real < 0 else "middle right"
 
 
-def _nodes(
-    areas: Sequence[Area], places: Any, cells: Sequence[tuple[complex, Graph]], head: bool
-) -> go.Scatter:
+def _nodes(areas: Sequence[Area], places: Any, cells: Sequence[tuple[complex, Graph]], head: bool) -> go.Scatter:
     labels = ["<br>".join(map(plain, textwrap.wrap(name, 16))) for name in short_names(areas)]
     sides = [_label_side(place, len(areas), head) for place in places]
     spots = np.array([centre + place for centre, _ in cells for place in places], dtype=complex)

@@ -84,9 +84,7 @@ def graph_figure(
 def head_outline() -> list[dict[str, Any]]:
     """A head of radius 1 seen from above, nose up."""
     style = {"line": {"color": NEUTRAL, "width": 1.5}, "layer": "below"}
-    nose = [
-        {"type": "line", "x0": side * 0.12, "y0": 0.993, "x1": 0, "y1": 1.13, **style} for side in (-1, 1)
-    ]
+    nose = [{"type": "line", "x0": side * 0.12, "y0": 0.993, "x1": 0, "y1": 1.13, **style} for side in (-1, 1)]
     return [{"type": "circle", "x0": -1, "y0": -1, "x1": 1, "y1": 1, **style}, *nose]
 
 
@@ -147,9 +145,7 @@ def _curve(start: complex, end: complex, arrows: bool, ring: bool) -> Points:
         middle -= middle / abs(middle) * min(abs(middle), 0.2 + 0.45 * abs(end - start))
     control = middle - (0.14j * (end - start) if arrows else 0)
     along = np.linspace(0, 1, 41)
-    return np.asarray(
-        (1 - along) ** 2 * start + 2 * along * (1 - along) * control + along**2 * end, dtype=complex
-    )
+    return np.asarray((1 - along) ** 2 * start + 2 * along * (1 - along) * control + along**2 * end, dtype=complex)
 
 
 def _label(name: str, colour: str, count: int) -> dict[str, Any]:

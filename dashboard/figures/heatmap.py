@@ -8,9 +8,7 @@ from dashboard.figures.style import MISSING, channel_axis, colour_range, plain_a
 from dashboard.figures.time_axis import Columns, TimeAxis
 
 
-def heatmap_figure(
-    axis: TimeAxis, columns: Columns, channels: Sequence[str], title: str, signed: bool
-) -> go.Figure:
+def heatmap_figure(axis: TimeAxis, columns: Columns, channels: Sequence[str], title: str, signed: bool) -> go.Figure:
     heatmap = go.Heatmap(
         x=axis.at(columns.edges),
         y=plain_all(channels),

@@ -19,9 +19,7 @@ def null_figure(
 ) -> go.Figure:
     """`titles` are the axes', and `time` is where a click leads."""
     centres, counts = histogram
-    bars = go.Bar(
-        x=centres, y=counts, marker={"color": NEUTRAL}, hovertemplate="%{x:.3g}: %{y}<extra></extra>"
-    )
+    bars = go.Bar(x=centres, y=counts, marker={"color": NEUTRAL}, hovertemplate="%{x:.3g}: %{y}<extra></extra>")
     at_the_top = {"x": observed, "y": 1, "yref": "paper", "yanchor": "bottom", "showarrow": False}
     side = "right" if observed > centres.mean() else "left"
     line = {"color": SEIZURE, "width": 2}
@@ -30,9 +28,7 @@ def null_figure(
         340,
         xaxis={"title": {"text": plain(titles[0])}},
         yaxis={"title": {"text": titles[1]}},
-        shapes=[
-            {"type": "line", "x0": observed, "x1": observed, "yref": "paper", "y0": 0, "y1": 1, "line": line}
-        ],
+        shapes=[{"type": "line", "x0": observed, "x1": observed, "yref": "paper", "y0": 0, "y1": 1, "line": line}],
         annotations=[{**at_the_top, "xanchor": side, "text": plain(label), "font": {"color": SEIZURE}}],
         bargap=0.05,
         margin={"t": 24},

@@ -36,9 +36,7 @@ def envelope(pieces: Sequence[tuple[float, Floats]], rate: float, seconds: float
     for start, samples in pieces:
         firsts = np.arange(0, len(samples), each)
         if each > 1:
-            samples = np.stack(
-                [np.minimum.reduceat(samples, firsts), np.maximum.reduceat(samples, firsts)], 1
-            ).ravel()
+            samples = np.stack([np.minimum.reduceat(samples, firsts), np.maximum.reduceat(samples, firsts)], 1).ravel()
             firsts = np.repeat(firsts, 2)
         times.append(start + np.append(firsts, firsts[-1]) / rate)
         values.append(np.append(samples, np.nan))

@@ -100,9 +100,7 @@ def courses_figure(edges: Floats, courses: Floats, onsets: Sequence[float], titl
     if len(courses) > 1:
         line = {"color": INK, "width": 2.5}
         traces.append(
-            go.Scatter(
-                y=valid_mean(courses), name="Average", line=line, customdata=traces[0].customdata, **shared
-            )
+            go.Scatter(y=valid_mean(courses), name="Average", line=line, customdata=traces[0].customdata, **shared)
         )
     yaxis = {"title": {"text": plain(title)}}
     return new_figure(traces, 280, yaxis=yaxis, showlegend=True, meta={"click": {"t": "customdata"}}, **clock)
@@ -118,9 +116,7 @@ def frame_labels(film: Filmstrip) -> list[str]:
 
 
 def _colours(film: Filmstrip, output: Output) -> dict[str, Any]:
-    return colour_range(
-        film.matrices, output.kind is Kind.ANTISYMMETRIC, with_unit(output.label, output), trim=0.2
-    )
+    return colour_range(film.matrices, output.kind is Kind.ANTISYMMETRIC, with_unit(output.label, output), trim=0.2)
 
 
 def filmstrip_figure(film: Filmstrip, output: Output, onset: float, duration: float) -> go.Figure:
@@ -139,9 +135,7 @@ def filmstrip_figure(film: Filmstrip, output: Output, onset: float, duration: fl
         times = np.full((size, size), onset + start, dtype=np.float32)
         matrix = film.matrices[index].astype("float32")
         traces.append(
-            go.Heatmap(
-                z=matrix, **cells, **colours, showscale=not index, hovertemplate=hover, customdata=times
-            )
+            go.Heatmap(z=matrix, **cells, **colours, showscale=not index, hovertemplate=hover, customdata=times)
         )
         box = {"type": "rect", "x0": left, "x1": left + 1, "y0": top, "y1": top + 1}
         shapes.append({**box, "fillcolor": MISSING, "layer": "below", "line": {"width": 0}})
@@ -180,9 +174,7 @@ def player_figure(film: Filmstrip, channels: Sequence[str], output: Output, onse
 
     above = {"y": 1, "yanchor": "bottom", "xanchor": "left", "pad": {"b": 12}}
     slider = {
-        "steps": [
-            {"label": label, **show([str(index)], 0)} for index, label in enumerate(frame_labels(film))
-        ],
+        "steps": [{"label": label, **show([str(index)], 0)} for index, label in enumerate(frame_labels(film))],
         "currentvalue": {"prefix": "Frame at ", "xanchor": "right"},
         "tickcolor": NEUTRAL,
         "bgcolor": PAPER,

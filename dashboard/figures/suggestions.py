@@ -33,25 +33,19 @@ def _autocorrelation(suggestions: Suggestions, rate: float) -> Titled:
 
 def _information(suggestions: Suggestions, rate: float) -> Titled:
     curve = suggestions.information
-    figure = _marked(
-        replace(curve, x=curve.x[1:], y=curve.y[1:]), "Lag (samples)", "Mutual information (bits)"
-    )
+    figure = _marked(replace(curve, x=curve.x[1:], y=curve.y[1:]), "Lag (samples)", "Mutual information (bits)")
     finding = "has its first minimum at" if curve.clear else "is still falling at"
     reading = f"What the signal shares with its own past {finding} {_lag(curve, suggestions, rate)}."
     return "Delay from mutual information", figure, reading
 
 
 def _lag(curve: Curve, suggestions: Suggestions, rate: float) -> str:
-    verdict = (
-        "which is suggested" if curve.chosen == suggestions.delay else "but the shorter delay is suggested"
-    )
+    verdict = "which is suggested" if curve.chosen == suggestions.delay else "but the shorter delay is suggested"
     return f"lag {curve.chosen:g} ({1000 * curve.chosen / rate:.3g} ms), {verdict}"
 
 
 def _false_neighbors(curve: Curve) -> Titled:
-    figure = _marked(
-        replace(curve, y=100 * curve.y), "Dimension", "False neighbours (%)", mode="lines+markers"
-    )
+    figure = _marked(replace(curve, y=100 * curve.y), "Dimension", "False neighbours (%)", mode="lines+markers")
     figure.update_layout(xaxis_dtick=1, yaxis_rangemode="tozero")
     reading = (
         f"With {curve.chosen:g} dimensions, under 1% of the moments that look alike do so by accident."
@@ -68,11 +62,7 @@ def _correlation_sum(curve: Curve, straight: tuple[float, float]) -> Titled:
     figure.add_vrect(*straight, fillcolor=ORANGE, opacity=0.15, line_width=0)
     figure.update_xaxes(type="log", tickvals=[0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 4])
     figure.update_yaxes(type="log", dtick=1, exponentformat="power")
-    part = (
-        "the curve's straight part"
-        if curve.clear
-        else "the least bent part of a curve that is never straight"
-    )
+    part = "the curve's straight part" if curve.clear else "the least bent part of a curve that is never straight"
     return (
         "Radius from the correlation sum",
         figure,
@@ -81,9 +71,7 @@ def _correlation_sum(curve: Curve, straight: tuple[float, float]) -> Titled:
 
 
 def _marked(curve: Curve, x_title: str, y_title: str, mode: str = "lines") -> go.Figure:
-    hover: dict[str, Any] = {
-        "hovertemplate": f"{x_title}: %{{x:.3~g}}<br>{y_title}: %{{y:.3~g}}<extra></extra>"
-    }
+    hover: dict[str, Any] = {"hovertemplate": f"{x_title}: %{{x:.3~g}}<br>{y_title}: %{{y:.3~g}}<extra></extra>"}
     chosen = go.Scatter(
         x=[curve.chosen],
         y=[np.interp(curve.chosen, curve.x, curve.y)],

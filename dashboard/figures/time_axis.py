@@ -65,13 +65,15 @@ class TimeAxis:
         timeline = self.timeline
         known_clock = timeline.dated or bool(timeline.sources[0].recording.time_of_day)
         day = "\n%e %b %Y" if timeline.dated else "\nday %j" if timeline.end > 43_200 else ""
-        stops = [(None, 999, "%H:%M:%S.%L"), (1000, 59_999, "%H:%M:%S"), (60_000, None, "%H:%M" if known_clock else "%H:%M:%S")]
+        stops = [
+            (None, 999, "%H:%M:%S.%L"),
+            (1000, 59_999, "%H:%M:%S"),
+            (60_000, None, "%H:%M" if known_clock else "%H:%M:%S"),
+        ]
         return {
             "type": "date",
             "range": [self._text(end) for end in self.span],
-            "tickformatstops": [
-                {"dtickrange": [low, high], "value": f"{form}{day}"} for low, high, form in stops
-            ],
+            "tickformatstops": [{"dtickrange": [low, high], "value": f"{form}{day}"} for low, high, form in stops],
             "hoverformat": "%H:%M:%S",
             "ticks": "outside",
             "tickcolor": NEUTRAL,
@@ -88,9 +90,7 @@ class TimeAxis:
                 shapes.append(self._band(start, end, fillcolor=PAPER, line={"width": 0}))
             if shown > width / 8:
                 middle = max(start, first) + shown / 2
-                annotations.append(
-                    self._label(middle, f"no recording for {in_words(end - start)}", INK, y=0.5)
-                )
+                annotations.append(self._label(middle, f"no recording for {in_words(end - start)}", INK, y=0.5))
         labelled = -np.inf
         for mark in self.marks:
             if mark.onset > last or (mark.end or mark.onset) < first:
@@ -105,9 +105,7 @@ class TimeAxis:
                 labelled = at
                 edge = "left" if at < first + width / 30 else "right" if at > last - width / 30 else "center"
                 text = plain(mark.label[:24])
-                annotations.append(
-                    self._label(at, text, colour, y=1, yanchor="bottom", yshift=3, xanchor=edge)
-                )
+                annotations.append(self._label(at, text, colour, y=1, yanchor="bottom", yshift=3, xanchor=edge))
         return shapes, annotations
 
     def _band(self, start: float, end: float, **style: Any) -> dict[str, Any]:

@@ -55,18 +55,14 @@ def select(
     return _labelled(label, box)
 
 
-def segments(
-    visit: Visit, key: str, label: str, labels: Mapping[Any, str], redraw: bool = False
-) -> Component:
+def segments(visit: Visit, key: str, label: str, labels: Mapping[Any, str], redraw: bool = False) -> Component:
     """A few options, all in sight. The first is the default."""
     value = visit.choice(key, [str(value) for value in labels])
     identity = _identity(key, value, redraw)
     return _labelled(label, dmc.SegmentedControl(id=identity, data=options(labels), value=value, size="xs"))
 
 
-def number(
-    visit: Visit, key: str, label: str, default: float, low: float, high: float, unit: str = ""
-) -> Component:
+def number(visit: Visit, key: str, label: str, default: float, low: float, high: float, unit: str = "") -> Component:
     value = visit.number(key, default, low, high)
     box = dmc.NumberInput(
         id=_identity(key, f"{value:g}", False),
@@ -92,9 +88,7 @@ def sections(visit: Visit, titles: Mapping[str, str]) -> Component:
     """Tabs within a screen. Read the open one with `visit.choice("section", list(titles))`."""
     current = visit.choice("section", list(titles))
     tabs = [
-        html.Button(
-            title, className="current" if name == current else "", **attributes(set_view=f"section={name}")
-        )
+        html.Button(title, className="current" if name == current else "", **attributes(set_view=f"section={name}"))
         for name, title in titles.items()
     ]
     return html.Nav(tabs, className="sections", **labelled_as("Sections"))
@@ -130,7 +124,9 @@ def analysis_titles(visit: Visit) -> dict[int, str]:
 def analysis_controls(visit: Visit) -> list[Component]:
     """The choice of analysis, output and bias correction, which every screen of findings starts with."""
     analysis = visit.analysis
-    controls = [select(visit, "analysis", "Analysis", analysis_titles(visit), default=analysis.row.id, redraw=True, width=480)]
+    controls = [
+        select(visit, "analysis", "Analysis", analysis_titles(visit), default=analysis.row.id, redraw=True, width=480)
+    ]
     if len(analysis.outputs) > 1:
         labels = {output.name: output.label for output in analysis.outputs}
         controls.append(select(visit, "output", "Show", labels, redraw=True, width=260))

@@ -45,9 +45,7 @@ class ChosenFlow:
 def chosen_flow(visit: Visit) -> ChosenFlow:
     measure = visit.choice("measure", MEASURES[visit.output.kind])
     label = measure_labels(visit.output)[measure]
-    return ChosenFlow(
-        measure, visit.choice("reduce", list(REDUCTIONS)), label, with_unit(label, visit.output)
-    )
+    return ChosenFlow(measure, visit.choice("reduce", list(REDUCTIONS)), label, with_unit(label, visit.output))
 
 
 def measure_control(visit: Visit) -> Component | None:
@@ -56,9 +54,7 @@ def measure_control(visit: Visit) -> Component | None:
 
 
 def reduction_control(visit: Visit) -> Component | None:
-    return (
-        None if visit.output.kind is Kind.CHANNEL else segments(visit, "reduce", "Over partners", REDUCTIONS)
-    )
+    return None if visit.output.kind is Kind.CHANNEL else segments(visit, "reduce", "Over partners", REDUCTIONS)
 
 
 def flow_settings(visit: Visit) -> list[Component | None]:
@@ -81,9 +77,7 @@ def areas_of(visit: Visit) -> tuple[Area, ...]:
 
 
 def proposal_notes(visit: Visit) -> list[str]:
-    unchecked = (
-        "Areas, sides and grids are guessed from the channels' labels. Check them under Areas, Edit areas."
-    )
+    unchecked = "Areas, sides and grids are guessed from the channels' labels. Check them under Areas, Edit areas."
     return [] if visit.patient.layout else [unchecked]
 
 
@@ -108,9 +102,7 @@ PERIODS_IN_FORCE = Panel("periods", "", lambda visit: Drawing(reading=describe_p
 def findings_layout(visit: Visit, parts: Mapping[str, Section]) -> Component:
     """Tabs, the choice of analysis and the report; then the open section, with its settings folded above it."""
     if not visit.patient.recording_ids:
-        return empty_screen(
-            "This patient has no recording yet.", link_button("Add one", visit.link(""), True)
-        )
+        return empty_screen("This patient has no recording yet.", link_button("Add one", visit.link(""), True))
     section = parts[visit.choice("section", list(parts))]
     tabs = sections(visit, {name: part.title for name, part in parts.items()})
     if not section.needs_analysis:

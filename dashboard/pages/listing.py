@@ -8,9 +8,7 @@ from dash.development.base_component import Component
 
 
 def listing(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Component:
-    head = html.Thead(
-        html.Tr([html.Th(title or html.Span("Actions", className="unseen")) for title in header])
-    )
+    head = html.Thead(html.Tr([html.Th(title or html.Span("Actions", className="unseen")) for title in header]))
     body = html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows])
     return html.Div(html.Table([head, body]), className="table")
 

@@ -98,9 +98,7 @@ def register_panels(app: Dash, workspace: Workspace, panels: Mapping[str, Panel]
             if (message := explain(error)) is None:
                 logger.exception("A panel failed")
             drawing = Drawing(
-                content=html.P(
-                    message or "This could not be drawn. The server's log says why.", className="empty"
-                )
+                content=html.P(message or "This could not be drawn. The server's log says why.", className="empty")
             )
         drawn = {"figure": drawing.figure, "table": drawing.table is not None, "at": time.time()}
         return _body(drawing), drawn

@@ -54,9 +54,7 @@ def filled_periods(periods: PeriodMap) -> list[Period]:
 
 def chosen_period(visit: Visit, usual: Period = "inter-ictal") -> Period:
     """Among those that have windows."""
-    return visit.choice(
-        "period", sorted(filled_periods(period_map(visit)), key=lambda period: period != usual)
-    )
+    return visit.choice("period", sorted(filled_periods(period_map(visit)), key=lambda period: period != usual))
 
 
 def in_chosen_period(visit: Visit) -> FlowRecord:
@@ -104,9 +102,7 @@ def minutes_control(visit: Visit, key: str, label: str, seconds: float) -> Compo
 
 
 def assumed_control(visit: Visit) -> Component:
-    return minutes_control(
-        visit, "assumed", "A seizure with no marked end lasts", period_lengths(visit).assumed
-    )
+    return minutes_control(visit, "assumed", "A seizure with no marked end lasts", period_lengths(visit).assumed)
 
 
 def period_controls(visit: Visit) -> list[Component]:

@@ -39,9 +39,7 @@ def register_shell(app: Dash, workspace: Workspace, screens: Sequence[Screen]) -
 
     in_browser("start", Output("route", "clear_data"), Input("page", "id"))
     in_browser("obey", Input("order", "data"), prevent_initial_call=True)
-    bound = [
-        Input({f"view-{prop}": ALL, "initial": ALL, "redraw": ALL}, prop) for prop in ("value", "checked")
-    ]
+    bound = [Input({f"view-{prop}": ALL, "initial": ALL, "redraw": ALL}, prop) for prop in ("value", "checked")]
     in_browser("controlsChanged", *bound)
 
 
@@ -113,11 +111,7 @@ def _patient_tabs(visit: Visit, screens: Sequence[Screen], current: Screen) -> l
         if screen.of_patient
     ]
     code = html.Span(patient.code, className="patient-code identifier", title=patient.code)
-    badge = (
-        [html.Span("Simulated", className="badge", title=patient.planted.description)]
-        if patient.planted
-        else []
-    )
+    badge = [html.Span("Simulated", className="badge", title=patient.planted.description)] if patient.planted else []
     return [code, *badge, html.Nav(links, className="tabs", **labelled_as("This patient"))]
 
 
@@ -128,8 +122,6 @@ def _header(tabs: list[Component], at_home: bool) -> Component:
         className="tabs",
         **labelled_as("Home"),
     )
-    theme = html.Button(
-        className="theme-switch", title="Switch between light and dark", **attributes(theme=1)
-    )
+    theme = html.Button(className="theme-switch", title="Switch between light and dark", **attributes(theme=1))
     tools = html.Div([*menu(bool(tabs)), theme], className="tools")
     return html.Header([brand, patients, *tabs, tools], className="top")

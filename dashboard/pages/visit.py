@@ -70,9 +70,7 @@ class Visit:
         return f"/patients/{self.patient_id}/{screen}".rstrip("/") + (f"?{text}" if text else "")
 
     def changed(self, **changes: object) -> "Visit":
-        return Visit(
-            self.workspace, self.patient_id, {**self.query, **{k: str(v) for k, v in changes.items()}}
-        )
+        return Visit(self.workspace, self.patient_id, {**self.query, **{k: str(v) for k, v in changes.items()}})
 
     @cached_property
     def patient(self) -> Patient:
@@ -121,17 +119,11 @@ class Visit:
             self.analysis.plan.settings,
             self.analysis.placement.starts,
         )
-        analysed = (
-            (starts[0], starts[-1] + settings.window)
-            if settings.span and len(starts)
-            else (0.0, timeline.end)
-        )
+        analysed = (starts[0], starts[-1] + settings.window) if settings.span and len(starts) else (0.0, timeline.end)
         marks, seizures = [], 0
         for mark in self.patient.marks:
             seizures += mark.row.kind == "seizure"
-            label = {"seizure": f"Seizure {seizures}", "artefact": "", "note": mark.row.note}.get(
-                mark.row.kind
-            )
+            label = {"seizure": f"Seizure {seizures}", "artefact": "", "note": mark.row.note}.get(mark.row.kind)
             if label is not None:
                 marks.append(TimeMark(mark.row.kind, mark.onset, mark.end, label))
         return TimeAxis(timeline, self.interval("zoom") or (float(analysed[0]), float(analysed[1])), marks)

@@ -63,11 +63,7 @@ def _focus(visit: Visit) -> Iterator[Row]:
     for measure in dict.fromkeys(measures):
         yield _row(*RANKINGS, measure=measure)
     periods = period_map(visit)
-    compared = [
-        period
-        for period in dict.fromkeys((chosen_period(visit), PERIODS[2]))
-        if periods.windows(period).any()
-    ]
+    compared = [period for period in dict.fromkeys((chosen_period(visit), PERIODS[2])) if periods.windows(period).any()]
     for period in compared:
         yield _row(AGREEMENT, period=period, about=period)
     yield _row(INDICES)
@@ -146,9 +142,7 @@ def write_report(file: BinaryIO, workspace: Workspace, patient_id: int, query: M
         "Areas": list(_areas(visit)),
         "Seizures": list(_seizures(visit)),
     }
-    with open_sheets(
-        file, f"IctaFlow report: {visit.patient.code}", f"{visit.patient.code}. {DISCLAIMER}"
-    ) as sheets:
+    with open_sheets(file, f"IctaFlow report: {visit.patient.code}", f"{visit.patient.code}. {DISCLAIMER}") as sheets:
         _opening(sheets, visit)
         for heading, rows in chapters.items():
             _chapter(sheets, visit, heading, rows)

@@ -40,9 +40,7 @@ def recordings_table(visit: Visit) -> Table:
         recording = source.recording
         brain = [channel for channel in recording.channels if channel.kind == "eeg" and not channel.duplicate]
         rates = ", ".join(f"{rate:g}" for rate in sorted({channel.rate for channel in brain}))
-        start = timeline.clock_text(timeline.offsets[number]) + (
-            "" if recording.start else " (no date in the file)"
-        )
+        start = timeline.clock_text(timeline.offsets[number]) + ("" if recording.start else " (no date in the file)")
         bad = listed([channel.name for channel in brain if channel.bad], 20) or "none"
         rows.append(
             [
@@ -91,9 +89,7 @@ def areas_table(visit: Visit) -> Table:
     rows: list[list[Cell]] = [
         [area.name, area.hemisphere, area.role, listed(area.channels, 16)] for area in layout.areas
     ]
-    rows += [
-        [f"Grid {grid.name}", None, None, f"{grid.rows} rows of {grid.columns}"] for grid in layout.grids
-    ]
+    rows += [[f"Grid {grid.name}", None, None, f"{grid.rows} rows of {grid.columns}"] for grid in layout.grids]
     return Table(["Area", "Hemisphere", "Role", "Channels"], rows)
 
 
@@ -111,9 +107,7 @@ def left_out(visit: Visit) -> list[str]:
     if timeline.gaps:
         sentences.append(f"Nothing was recorded for {in_words(timeline.end - timeline.recorded)} in between.")
     if not analysis.computed.all():
-        sentences.append(
-            f"It is unfinished: only {analysis.computed.mean():.0%} of its windows are computed."
-        )
+        sentences.append(f"It is unfinished: only {analysis.computed.mean():.0%} of its windows are computed.")
     if reason := analysis.out_of_date:
         sentences.append(f"It is out of date. {reason}")
     lost = np.flatnonzero((~analysis.usable[analysis.computed]).any(axis=0))
@@ -127,10 +121,7 @@ def left_out(visit: Visit) -> list[str]:
         sentences.append("No window of an analysed channel is left out.")
     used = {name for derivation in analysis.plan.derivations for name in derivation.electrodes}
     recorded = dict.fromkeys(
-        channel.name
-        for source in timeline.sources
-        for channel in source.recording.channels
-        if not channel.duplicate
+        channel.name for source in timeline.sources for channel in source.recording.channels if not channel.duplicate
     )
     if unused := [name for name in recorded if name not in used]:
         sentences.append(f"Recorded but not analysed: {listed(unused, 20)}.")

@@ -38,9 +38,7 @@ def draw_figure(page: Figure, box: Bbox, figure: go.Figure) -> None:
     domains = [yaxis.domain or (0, 1) for yaxis in yaxes]
     stack: list[Axes] = []
     for name, yaxis in zip(names, yaxes, strict=True):
-        axes = page.add_axes(
-            box.bounds, facecolor=layout.plot_bgcolor or "none", sharex=stack[0] if stack else None
-        )
+        axes = page.add_axes(box.bounds, facecolor=layout.plot_bgcolor or "none", sharex=stack[0] if stack else None)
         traces = [trace for trace in figure.data if (trace.yaxis or "y") == name]
         for trace in traces:
             DRAWERS[trace.type](axes, trace, layout.xaxis, yaxis)
@@ -104,9 +102,7 @@ def _clock(axis: Axis, plotly: Any) -> None:
 
     def text(value: float, _: int | None) -> str:
         moment = dates.num2date(value)  # type: ignore[no-untyped-call]
-        return str(
-            moment.strftime(form.replace("%L", f"{moment.microsecond // 1000:03}").replace("%e", "%d"))
-        )
+        return str(moment.strftime(form.replace("%L", f"{moment.microsecond // 1000:03}").replace("%e", "%d")))
 
     axis.set_major_locator(dates.AutoDateLocator(minticks=3, maxticks=9))  # type: ignore[no-untyped-call]
     axis.set_major_formatter(FuncFormatter(text))
@@ -128,9 +124,7 @@ def _draw_shape(axes: Axes, shape: Any, xaxis: Any) -> None:
     }
     style["clip_on"] = not on_top
     if shape.type == "line":
-        axes.add_line(
-            Line2D([x0, x1], [y0, y1], color=shape.line.color, linestyle=DASHES[shape.line.dash], **style)
-        )
+        axes.add_line(Line2D([x0, x1], [y0, y1], color=shape.line.color, linestyle=DASHES[shape.line.dash], **style))
         return
     style |= {"facecolor": shape.fillcolor or "none", "edgecolor": shape.line.color or "none"}
     if shape.type == "circle":
@@ -160,9 +154,7 @@ def _fit(page: Figure, stack: list[Axes], domains: list[tuple[float, float]], bo
     inner = box
     for settled in (False, False, True):
         for axes, (low, high) in zip(stack, domains, strict=True):
-            axes.set_position(
-                (inner.x0, inner.y0 + low * inner.height, inner.width, (high - low) * inner.height)
-            )
+            axes.set_position((inner.x0, inner.y0 + low * inner.height, inner.width, (high - low) * inner.height))
         if settled:
             return
         taken = Bbox.union([found for axes in stack if (found := axes.get_tightbbox())]).transformed(

@@ -54,9 +54,7 @@ class Sheets:
     def heading(self, text: str, size: float = 13.0, followed_by: float = 90.0) -> None:
         self._make_room(2 * size + followed_by)
         self._top += size * (self._top > _MARGIN)
-        self._top += (
-            self._write(wrap(text, _WIDTH, size, True), _MARGIN, self._top, size, weight="bold") + size / 3
-        )
+        self._top += self._write(wrap(text, _WIDTH, size, True), _MARGIN, self._top, size, weight="bold") + size / 3
 
     def paragraph(self, text: str, caution: bool = False) -> None:
         for line in wrap(text, _WIDTH, _BODY):
@@ -75,9 +73,7 @@ class Sheets:
                 self._row(columns, row, shaded=number in table.highlighted)
             self._top += 6
         if len(rows) > MOST_ROWS:
-            self.paragraph(
-                f"Only the first {MOST_ROWS} rows are printed. The screen's CSV export has them all.", True
-            )
+            self.paragraph(f"Only the first {MOST_ROWS} rows are printed. The screen's CSV export has them all.", True)
 
     def panels(self, panels: Sequence[tuple[str, Drawing]], heading: str = "") -> None:
         """Figures side by side, each under its title, or one table. A heading stays on their page."""
@@ -85,9 +81,7 @@ class Sheets:
         captions = [self._caption(drawing, width) for _, drawing in panels]
         heights = [printed_height(drawing.figure, width) if drawing.figure else 0 for _, drawing in panels]
         table = panels[0][1].table if not any(heights) else None
-        below = max(
-            height + len(lines) * _SMALL * _LEADING for height, lines in zip(heights, captions, strict=True)
-        )
+        below = max(height + len(lines) * _SMALL * _LEADING for height, lines in zip(heights, captions, strict=True))
         needed = 2 * _TITLE + below + (70 if table else 0)
         if heading:
             self.heading(heading, followed_by=needed)
@@ -103,9 +97,7 @@ class Sheets:
             if drawing.figure:
                 draw_figure(self._page, self._box(left, self._top, width, height - 4), drawing.figure)
             for number, (line, colour) in enumerate(lines):
-                self._write(
-                    [line], left, self._top + height + number * _SMALL * _LEADING, _SMALL, color=colour
-                )
+                self._write([line], left, self._top + height + number * _SMALL * _LEADING, _SMALL, color=colour)
         self._top += below + 12
 
     def end_page(self) -> None:

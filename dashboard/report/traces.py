@@ -60,9 +60,7 @@ def draw_scatter(axes: Axes, trace: Any, xaxis: Any, yaxis: Any) -> None:
         }
         axes.plot(x, y, color=colour, alpha=trace.opacity, label=label, **style)
     if (error := trace.error_x).array is not None:
-        axes.hlines(
-            y, x - error.arrayminus, x + error.array, error.color, linewidth=points(error.thickness, 1)
-        )
+        axes.hlines(y, x - error.arrayminus, x + error.array, error.color, linewidth=points(error.thickness, 1))
     if "markers" in mode:
         colours = np.broadcast_to(trace.marker.color or colour, len(x))
         symbols = np.broadcast_to(trace.marker.symbol or "circle", len(x))

@@ -49,9 +49,7 @@ class Columns:
     size: float
 
 
-def fit_columns(
-    header: Sequence[str], rows: Sequence[Sequence[str]], width: float, size: float
-) -> Iterator[Columns]:
+def fit_columns(header: Sequence[str], rows: Sequence[Sequence[str]], width: float, size: float) -> Iterator[Columns]:
     """A table that is too wide when wrapped is set smaller, and then goes on below, its first column repeated."""
     least, most = [], []
     for title, *cells in zip(header, *rows, strict=True):

@@ -23,9 +23,7 @@ def register_errors(server: Flask) -> None:
         if (message := explain(error)) is None:
             logger.error("A request failed", exc_info=error)
             return jsonify(error="That did not work because of a fault in IctaFlow."), 500
-        return jsonify(error=message), next(
-            (status for kind, status in _STATUSES if isinstance(error, kind)), 500
-        )
+        return jsonify(error=message), next((status for kind, status in _STATUSES if isinstance(error, kind)), 500)
 
     @server.get("/api/<path:_>")
     def unknown(_: str) -> NoReturn:

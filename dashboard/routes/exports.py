@@ -18,15 +18,11 @@ from dashboard.services.workspace import Workspace
 def register_exports(server: Flask, workspace: Workspace) -> None:
     @server.get("/api/patients/<int:patient_id>/tables/<name>.csv")
     def export_table(patient_id: int, name: str) -> Response:
-        table = (
-            PANELS[name].draw(Visit(workspace, patient_id, request.args)).table if name in PANELS else None
-        )
+        table = PANELS[name].draw(Visit(workspace, patient_id, request.args)).table if name in PANELS else None
         if table is None:
             abort(404, "There is no such table.")
         content = io.BytesIO(write_csv(table.header, table.rows))
-        return send_file(
-            content, "text/csv", as_attachment=True, download_name=f"patient-{patient_id}-{name}.csv"
-        )
+        return send_file(content, "text/csv", as_attachment=True, download_name=f"patient-{patient_id}-{name}.csv")
 
     @server.get("/api/patients/<int:patient_id>/analyses/<int:analysis_id>.npz")
     def export_result(patient_id: int, analysis_id: int) -> Response:

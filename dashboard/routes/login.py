@@ -84,9 +84,7 @@ def register_login(server: Flask, workspace: Workspace) -> None:
         guesses.was_right(account.folded_name, _address())
         set_password(workspace.catalog, account.id, text_field("password"))
         token = workspace.logins.begin(get_account(workspace.catalog, account.id)) or abort(401)
-        return _with_login(
-            jsonify(message="Your password is changed, and your other browsers are logged out."), token
-        )
+        return _with_login(jsonify(message="Your password is changed, and your other browsers are logged out."), token)
 
 
 def _log_in(workspace: Workspace, guesses: Guesses) -> AnyResponse:
@@ -101,9 +99,7 @@ def _log_in(workspace: Workspace, guesses: Guesses) -> AnyResponse:
     token = workspace.logins.begin(account) if password_fits(account, password) and account else None
     # A name that nobody has may be a password typed into the wrong box.
     actor = account.name if account else "(unknown name)"
-    audit.enter(
-        workspace.catalog, "logged in" if token else "failed to log in", None, f"from {_address()}", actor
-    )
+    audit.enter(workspace.catalog, "logged in" if token else "failed to log in", None, f"from {_address()}", actor)
     if token is None:
         return _page("The name or the password is wrong, or the account is disabled.", name, 401)
     guesses.was_right(fold_name(name), _address())
@@ -122,9 +118,7 @@ def _onward() -> AnyResponse:
 
 
 def _page(problem: str = "", name: str = "", status: int = 200) -> Response:
-    return make_response(
-        render_template_string(_PAGE, problem=problem, name=name, disclaimer=DISCLAIMER), status
-    )
+    return make_response(render_template_string(_PAGE, problem=problem, name=name, disclaimer=DISCLAIMER), status)
 
 
 def _with_login(response: AnyResponse, token: str) -> AnyResponse:

@@ -15,6 +15,4 @@ def register_report(server: Flask, workspace: Workspace) -> None:
         file = io.BytesIO()
         write_report(file, workspace, patient_id, request.args)
         file.seek(0)
-        return send_file(
-            file, "application/pdf", as_attachment=True, download_name=f"patient-{patient_id}-report.pdf"
-        )
+        return send_file(file, "application/pdf", as_attachment=True, download_name=f"patient-{patient_id}-report.pdf")

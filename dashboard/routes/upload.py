@@ -42,9 +42,7 @@ def register_upload(server: Flask, workspace: Workspace) -> None:
         wanted = Announcement.model_validate(request.get_json())
         files = wanted.files
         if wanted.on_server:
-            files = tuple(
-                Announced(name=f.name, size=f.path.stat().st_size) for f in chosen_files(wanted.on_server)
-            )
+            files = tuple(Announced(name=f.name, size=f.path.stat().st_size) for f in chosen_files(wanted.on_server))
         return jsonify(id=begin_upload(workspace, wanted.patient, files, bool(wanted.on_server)).id), 201
 
     @server.route(_FILE, methods=["HEAD", "PATCH"])
@@ -55,9 +53,7 @@ def register_upload(server: Flask, workspace: Workspace) -> None:
 
     @server.post(f"{_UPLOAD}/import")
     def start_import(upload_id: str) -> Response:
-        importer.start(
-            find_upload(workspace, upload_id), ImportOrder.model_validate(request.get_json()).matrices
-        )
+        importer.start(find_upload(workspace, upload_id), ImportOrder.model_validate(request.get_json()).matrices)
         return status(upload_id)
 
     @server.get(_UPLOAD)
@@ -73,9 +69,7 @@ def register_upload(server: Flask, workspace: Workspace) -> None:
 
     @server.get("/api/import-folder")
     def folder_entries() -> Response:
-        return jsonify(
-            [{"name": name, "size": size} for name, size in list_folder(request.args.get("path", ""))]
-        )
+        return jsonify([{"name": name, "size": size} for name, size in list_folder(request.args.get("path", ""))])
 
 
 def _append(upload: Upload, number: int) -> int:

@@ -54,9 +54,7 @@ class Analysis:
             end = mark.onset if mark.end is None else mark.end
             first = np.searchsorted(starts, mark.onset - self.plan.settings.window, side="right")
             stop = np.searchsorted(starts, end, side="left" if end > mark.onset else "right")
-            usable[
-                first:stop, self.channels_among(mark.row.channels) if mark.row.channels else slice(None)
-            ] = False
+            usable[first:stop, self.channels_among(mark.row.channels) if mark.row.channels else slice(None)] = False
         return usable
 
     @property
@@ -123,9 +121,7 @@ class Analysis:
         today = {source.digest: source.recording.channels for source in self.patient.timeline.sources}
         bad = np.zeros((len(self.plan.parts), len(self.plan.channels)), dtype=bool)
         for number, part in enumerate(self.plan.parts):
-            excluded = np.array(
-                [channel.bad or channel.kind != "eeg" for channel in today[part.source.digest]]
-            )
+            excluded = np.array([channel.bad or channel.kind != "eeg" for channel in today[part.source.digest]])
             for wire in part.wiring if excluded.any() else ():
                 bipolar_partner = len(wire.minus) == 1 and excluded[wire.minus[0]]
                 bad[number, list(wire.channels)] = excluded[list(wire.plus)] | bipolar_partner

@@ -106,9 +106,7 @@ def _add(archive: zipfile.ZipFile, name: str, path: Path) -> None:
 
 
 def _vanished(name: str) -> InputError:
-    return InputError(
-        f"{name} is missing, so no backup was written. If it was just being deleted, try again."
-    )
+    return InputError(f"{name} is missing, so no backup was written. If it was just being deleted, try again.")
 
 
 def restore(backup: Path, folder: Path) -> Contents:
@@ -130,9 +128,7 @@ def _unpack(backup: Path, folder: Path) -> Contents:
     with backup.open("rb") as file, _refusing_damage(backup), zipfile.ZipFile(file) as archive:
         manifest = json.loads(archive.read(_MANIFEST))
         if manifest["format"] != _FORMAT:
-            raise InputError(
-                f"{backup.name} was written by a newer IctaFlow. Upgrade this one to restore it."
-            )
+            raise InputError(f"{backup.name} was written by a newer IctaFlow. Upgrade this one to restore it.")
         sizes = dict(manifest["sizes"])
         if CATALOG_FILE not in sizes or not all(map(_MEMBER.fullmatch, sizes)):
             raise ValueError("unexpected members")
@@ -158,9 +154,7 @@ def _refusing_damage(backup: Path) -> Iterator[None]:
             errno.EINVAL,
         ):  # the disk, not the archive
             raise
-        raise InputError(
-            f"{backup.name} is damaged, or is no backup of IctaFlow. Nothing was restored."
-        ) from error
+        raise InputError(f"{backup.name} is damaged, or is no backup of IctaFlow. Nothing was restored.") from error
 
 
 def _gather_results(catalog: Catalog, folder: Path) -> None:

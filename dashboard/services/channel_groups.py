@@ -21,9 +21,7 @@ class ChannelGroup:
     bad_in: int = 0
 
 
-def channel_groups(
-    workspace: Workspace, patient: Patient, recording_id: int | None = None
-) -> dict[str, ChannelGroup]:
+def channel_groups(workspace: Workspace, patient: Patient, recording_id: int | None = None) -> dict[str, ChannelGroup]:
     """Of one recording or of all, under keys that stay the same while other channels are corrected."""
     key = ("channel groups", patient.recordings_key, recording_id)
     return workspace.memo.get(key, lambda: _group(patient, recording_id))

@@ -33,8 +33,7 @@ class Guesses:
         with self._lock:
             now = self._clock()
             while self._wrong and (
-                len(self._wrong) > _MOST_REMEMBERED
-                or now - next(iter(self._wrong.values()))[1] > _FORGOTTEN_AFTER
+                len(self._wrong) > _MOST_REMEMBERED or now - next(iter(self._wrong.values()))[1] > _FORGOTTEN_AFTER
             ):
                 self._wrong.popitem(last=False)
             allowances = _allowances(name, address)

@@ -24,9 +24,7 @@ def resolve(name: str) -> Path:
     """What a name in the import folder stands for, with links followed."""
     require("clinician")
     if (root := import_folder()) is None:
-        raise InputError(
-            "No import folder is set on the server. Set ICTAFLOW_IMPORT_FOLDER and start it again."
-        )
+        raise InputError("No import folder is set on the server. Set ICTAFLOW_IMPORT_FOLDER and start it again.")
     if not root.is_dir():
         raise InputError("The server's import folder cannot be found. Check ICTAFLOW_IMPORT_FOLDER.")
     # Judged by its spelling first, as on Windows merely resolving a network path contacts that host.
@@ -54,11 +52,7 @@ def chosen_files(names: Sequence[str]) -> list[GivenFile]:
     """The files that were chosen in the import folder, under their names within it."""
     root = resolve("")
     paths = gather([resolve(name) for name in names])
-    return [
-        GivenFile(PurePosixPath(path.relative_to(root)).as_posix(), path)
-        for path in paths
-        if _lies_in(path, root)
-    ]
+    return [GivenFile(PurePosixPath(path.relative_to(root)).as_posix(), path) for path in paths if _lies_in(path, root)]
 
 
 def gather(chosen: Sequence[Path]) -> list[Path]:
@@ -70,9 +64,7 @@ def gather(chosen: Sequence[Path]) -> list[Path]:
         for file in _walk(path) if path.is_dir() else _with_companions(path):
             found[file] = None
             if len(found) > limits.FILES_AT_ONCE:
-                raise InputError(
-                    f"That is more than {limits.FILES_AT_ONCE:,} files, the limit for one import."
-                )
+                raise InputError(f"That is more than {limits.FILES_AT_ONCE:,} files, the limit for one import.")
     return list(found)
 
 

@@ -54,9 +54,7 @@ class Importer:
             files = _files_of(upload)
             run = self._runs[upload.id] = Run()
         as_actor = contextvars.copy_context().run
-        threading.Thread(
-            target=as_actor, args=(self._work, upload, files, matrices, run), daemon=True
-        ).start()
+        threading.Thread(target=as_actor, args=(self._work, upload, files, matrices, run), daemon=True).start()
 
     def cancel(self, upload: Upload) -> None:
         """Recordings that are stored by now stay."""
@@ -67,9 +65,7 @@ class Importer:
             else:
                 upload.discard()
 
-    def _work(
-        self, upload: Upload, files: list[GivenFile], matrices: Mapping[str, MatrixOptions], run: Run
-    ) -> None:
+    def _work(self, upload: Upload, files: list[GivenFile], matrices: Mapping[str, MatrixOptions], run: Run) -> None:
         failure, hopeless = None, False
         try:
             self._import(upload, files, matrices, run)
@@ -78,9 +74,7 @@ class Importer:
             hopeless = isinstance(error, intake.NothingToImportError) and not matrices
             if (failure := explain(error)) is None:
                 logger.exception("An import failed")
-                failure = (
-                    "The import failed because of a fault in IctaFlow. The server's log has the details."
-                )
+                failure = "The import failed because of a fault in IctaFlow. The server's log has the details."
         with self._lock:
             if run.cancelled:
                 upload.discard()
@@ -91,9 +85,7 @@ class Importer:
             else:
                 del self._runs[upload.id]
 
-    def _import(
-        self, upload: Upload, files: list[GivenFile], matrices: Mapping[str, MatrixOptions], run: Run
-    ) -> None:
+    def _import(self, upload: Upload, files: list[GivenFile], matrices: Mapping[str, MatrixOptions], run: Run) -> None:
         def remember(patient_id: int) -> None:
             upload.changed(patient=patient_id)
 
@@ -103,9 +95,7 @@ class Importer:
             if opened.matrices:
                 run.matrices = opened.matrices
                 return
-            patient_id, outcome = intake.store(
-                self._workspace, upload.manifest.patient, opened, run.report, remember
-            )
+            patient_id, outcome = intake.store(self._workspace, upload.manifest.patient, opened, run.report, remember)
             for number, given in enumerate(opened.lists):
                 with given.path.open("rb") as source:
                     # One byte past the limit is enough for the reader to refuse it.

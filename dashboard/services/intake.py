@@ -91,10 +91,7 @@ def store(
     tally = _Tally(sum(path.stat().st_size for _, paths in opened.recordings for path in paths), report)
     for recording, paths in opened.recordings:
         with scratch_folder(workspace) as scratch:
-            local = [
-                tally.bring(workspace, path, scratch / str(n), recording.files[0])
-                for n, path in enumerate(paths)
-            ]
+            local = [tally.bring(workspace, path, scratch / str(n), recording.files[0]) for n, path in enumerate(paths)]
             if patient is None:
                 added = _add_to_new_patient(workspace, recording, local)
             else:
@@ -109,9 +106,7 @@ def store(
         added=tuple(name for name, added in results if added.new),
         repeated=tuple(name for name, added in results if not added.new),
         problems=opened.problems,
-        notes=tuple(
-            note for table in opened.channel_tables for note in _mark_bad(workspace, patient_id, table, fresh)
-        ),
+        notes=tuple(note for table in opened.channel_tables for note in _mark_bad(workspace, patient_id, table, fresh)),
         lists=tuple(given.name for given in opened.lists),
     )
 
@@ -149,9 +144,7 @@ def _add_to_new_patient(workspace: Workspace, recording: Recording, paths: Seque
 
     def give_code(session: Session, added: Added) -> None:
         digest = session.get_one(RecordingRow, added.recording_id).digest
-        earlier = select(RecordingRow).where(
-            RecordingRow.digest == digest, RecordingRow.id != added.recording_id
-        )
+        earlier = select(RecordingRow).where(RecordingRow.digest == digest, RecordingRow.id != added.recording_id)
         if known := session.scalar(earlier.order_by(RecordingRow.id)):
             raise _KnownError(Added(known.patient_id, known.id, new=False))
         codes = (f"P-{number:03}" for number in count(added.patient_id))
@@ -167,14 +160,8 @@ def _patient_id(workspace: Workspace, patient: int | str | None, opened: Opened)
     """Whose the files are. Refuses if there is nothing to use, or nobody to use it for."""
     problems = opened.problems
     if not (opened.recordings or opened.lists or opened.channel_tables):
-        more = (
-            f" {counted(len(problems) - 3, 'more file')} could not be used either."
-            if len(problems) > 3
-            else ""
-        )
-        raise NothingToImportError(
-            " ".join(problems[:3]) + more or "There is no recording among these files."
-        )
+        more = f" {counted(len(problems) - 3, 'more file')} could not be used either." if len(problems) > 3 else ""
+        raise NothingToImportError(" ".join(problems[:3]) + more or "There is no recording among these files.")
     if isinstance(patient, int):
         return patient
     with workspace.catalog.read() as session:
@@ -189,13 +176,9 @@ def _mark_bad(workspace: Workspace, patient_id: int, table: GivenFile, fresh: se
     """Apply a channel table to the recordings stored before it came, and say what it did."""
     patient = load_patient(workspace, patient_id)
     sources = dict(zip(patient.recording_ids, patient.timeline.sources, strict=True))
-    own = {
-        number: source.recording for number, source in sources.items() if belongs_to(table.name, source.name)
-    }
+    own = {number: source.recording for number, source in sources.items() if belongs_to(table.name, source.name)}
     if not own:
-        return [
-            f"{table.name} fits no recording's name and was not used. Call it channels.tsv to apply it to all."
-        ]
+        return [f"{table.name} fits no recording's name and was not used. Call it channels.tsv to apply it to all."]
     try:
         changes: Mapping[int, Mapping[int, ChannelCorrection]] = {
             number: dict.fromkeys(bad_channels(table, recording), ChannelCorrection(bad=True))

@@ -123,9 +123,7 @@ def _timeline(rows: list[RecordingRow]) -> tuple[tuple[int, ...], Timeline]:
     for row in rows:
         corrections = Corrections.model_validate_json(row.corrections)
         recording = corrections.applied_to(Recording.model_validate_json(row.header))
-        sources[row.id] = Source(
-            digest=row.digest, paths=stored_paths(row.digest, recording), recording=recording
-        )
+        sources[row.id] = Source(digest=row.digest, paths=stored_paths(row.digest, recording), recording=recording)
     # Undated files fall back on this order, and names usually count up.
     ids = tuple(sorted(sources, key=lambda number: (natural_key(sources[number].name), number)))
     return ids, place([sources[number] for number in ids])

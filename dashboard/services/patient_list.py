@@ -25,17 +25,12 @@ def patient_lines(workspace: Workspace) -> list[PatientLine]:
     owner = RecordingRow.patient_id
     queries = (
         select(owner, func.count()).group_by(owner),
-        select(owner, func.count())
-        .join(MarkRow)
-        .where(MarkRow.kind == "seizure", ~MarkRow.deleted)
-        .group_by(owner),
+        select(owner, func.count()).join(MarkRow).where(MarkRow.kind == "seizure", ~MarkRow.deleted).group_by(owner),
         select(AnalysisRow.patient_id, func.count()).group_by(AnalysisRow.patient_id),
     )
     with workspace.catalog.read() as session:
         counts = [{row[0]: row[1] for row in session.execute(query)} for query in queries]
         return [
-            PatientLine(
-                row.id, row.code, row.created, bool(row.simulation), *(c.get(row.id, 0) for c in counts)
-            )
+            PatientLine(row.id, row.code, row.created, bool(row.simulation), *(c.get(row.id, 0) for c in counts))
             for row in session.scalars(select(PatientRow).order_by(PatientRow.id.desc()))
         ]

@@ -39,9 +39,7 @@ def reading_order(names: list[str]) -> list[str]:
 
 def plan_for(workspace: Workspace, patient: Patient, settings: Settings) -> Plan:
     if settings.channels is None:
-        settings = settings.changed(
-            channels=reading_order(channel_offer(workspace, patient, settings.montage).good)
-        )
+        settings = settings.changed(channels=reading_order(channel_offer(workspace, patient, settings.montage).good))
     return make_plan(patient.timeline, settings, patient.grids)
 
 

@@ -58,9 +58,7 @@ def stored_seizures(patient: Patient) -> list[Seizure]:
 def new_seizures(patient: Patient, seizures: Sequence[Seizure]) -> list[Seizure]:
     """Those that saving would add: inside a recording, and with an onset that is not marked yet."""
     marked = {(seizure.recording, seizure.onset) for seizure in stored_seizures(patient)}
-    return [
-        seizure for seizure in seizures if seizure.inside and (seizure.recording, seizure.onset) not in marked
-    ]
+    return [seizure for seizure in seizures if seizure.inside and (seizure.recording, seizure.onset) not in marked]
 
 
 def proposals(workspace: Workspace, patient: Patient) -> list[Seizure]:

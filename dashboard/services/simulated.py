@@ -42,9 +42,7 @@ def add_simulation(workspace: Workspace, simulation: Simulation) -> int:
         row.layout = Layout(areas=simulation.areas).model_dump(mode="json") if simulation.areas else None
         for seizure in simulation.seizures:
             times = {"onset": seizure.onset, "end": seizure.end, "channels": seizure.channels}
-            store_new_mark(
-                session, row.id, MarkContent(recording_id=added.recording_id, author="simulation", **times)
-            )
+            store_new_mark(session, row.id, MarkContent(recording_id=added.recording_id, author="simulation", **times))
 
     with scratch_folder(workspace) as scratch:
         simulation.write(path := scratch / "simulated.edf")
@@ -59,9 +57,7 @@ def add_demo(workspace: Workspace) -> int:
 
 def open_simulation(workspace: Workspace, simulation: Simulation | None = None) -> int:
     """Add a simulated patient, by default the demo, and set their analysis going if they have none."""
-    patient = load_patient(
-        workspace, add_simulation(workspace, simulation) if simulation else add_demo(workspace)
-    )
+    patient = load_patient(workspace, add_simulation(workspace, simulation) if simulation else add_demo(workspace))
     if not patient.analyses:
         start_analysis(workspace, patient.id, default_plan(workspace, patient))
     return patient.id

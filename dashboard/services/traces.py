@@ -125,9 +125,7 @@ def bad_channels(patient: Patient) -> dict[str, list[int]]:
     return bad
 
 
-def set_bad(
-    workspace: Workspace, patient: Patient, name: str, bad: bool, recording_ids: Sequence[int]
-) -> None:
+def set_bad(workspace: Workspace, patient: Patient, name: str, bad: bool, recording_ids: Sequence[int]) -> None:
     changes = {
         recording_id: {number: ChannelCorrection(bad=bad)}
         for recording_id, source in zip(patient.recording_ids, patient.timeline.sources, strict=True)

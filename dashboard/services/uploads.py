@@ -170,9 +170,7 @@ def _read(folder: Path) -> Upload | None:
 def find_upload(workspace: Workspace, upload_id: str) -> Upload:
     """One of the actor's own."""
     actor = require("clinician")
-    upload = (
-        _read(workspace.folder / "uploads" / upload_id) if re.fullmatch("[0-9a-f]{32}", upload_id) else None
-    )
+    upload = _read(workspace.folder / "uploads" / upload_id) if re.fullmatch("[0-9a-f]{32}", upload_id) else None
     if upload is None or upload.manifest.owner != actor.name:
         raise NotFoundError("This upload is no longer on the server. Drop the files again.")
     return upload

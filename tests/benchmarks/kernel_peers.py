@@ -108,9 +108,7 @@ def numpy_phase(samples, pairs):
     for a, b in pairs:
         if a < b and coherence[a, b] <= 0.9:
             lag = min(periods[a], periods[b])
-            waves = np.vstack([powers[a], powers[b], first[a] * first[b], first[a] * first[b].conj()])[
-                :, :-lag
-            ]
+            waves = np.vstack([powers[a], powers[b], first[a] * first[b], first[a] * first[b].conj()])[:, :-lag]
             model = np.vstack([waves.real, waves.imag, np.ones(waves.shape[1])])
             steps = phases[[a, b], lag:] - phases[[a, b], :-lag]
             fit = np.linalg.solve(model @ model.T, model @ steps.T)

@@ -72,9 +72,7 @@ def window(samples, rate, estimator):
     """One standardized window at the rate, band and length of the estimator's first preset."""
     preset = ESTIMATORS[estimator].presets[0]
     filtered = signal.sosfiltfilt(signal.butter(4, preset.band, "bandpass", fs=rate, output="sos"), samples)
-    kept = signal.resample_poly(filtered, round(preset.rate), rate, axis=1)[
-        :, : round(preset.window * preset.rate)
-    ]
+    kept = signal.resample_poly(filtered, round(preset.rate), rate, axis=1)[:, : round(preset.window * preset.rate)]
     return (kept - kept.mean(axis=1, keepdims=True)) / kept.std(axis=1, keepdims=True)
 
 
@@ -99,9 +97,7 @@ def run(race, samples):
     difference = 0
     for output, expected in theirs.items():
         found = ours[output][tuple(np.transpose(race.pairs))]
-        np.testing.assert_allclose(
-            found, expected, rtol=0, atol=1e-7, err_msg=f"{output} against {race.peer_name}"
-        )
+        np.testing.assert_allclose(found, expected, rtol=0, atol=1e-7, err_msg=f"{output} against {race.peer_name}")
         difference = max(difference, np.nanmax(np.abs(found - expected)))
     whole, peer = np.min([[best_seconds(side) for side in sides] for _ in range(ROUNDS)], axis=0)
     pair, peer_pair = whole / len(ALL_PAIRS), peer / len(race.pairs)
@@ -134,9 +130,7 @@ def main(names):
         "",
     )
     processor = numba.config.CPU_NAME or get_host_cpu_name()
-    table = Table(
-        *headings, title=f"{CHANNELS} channels of {name}, one core, compiled for {processor}", box=None
-    )
+    table = Table(*headings, title=f"{CHANNELS} channels of {name}, one core, compiled for {processor}", box=None)
     with threadpool_limits(1):
         for race in RACES:
             if not names or race.estimator in names:

@@ -111,8 +111,7 @@ def _measure_users(server, patient, analysis, seconds):
     print(f"{USERS} users for {seconds} s, in which the workers computed {chunks_done() - before} chunks:")
     print(f"  the web server used {web.cpu_percent():.0f}% of a core")
     kinds = {
-        kind: [t for user in users for t in user.times[kind]]
-        for kind in ("trace page", "screen", "panel", "poll")
+        kind: [t for user in users for t in user.times[kind]] for kind in ("trace page", "screen", "panel", "poll")
     }
     kinds["all but polls"] = [t for kind, times in kinds.items() if kind != "poll" for t in times]
     for kind, times in kinds.items():

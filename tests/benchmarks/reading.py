@@ -32,16 +32,12 @@ def _compare(title, ours, theirs, repeats):
     ours()
     peak = tracemalloc.get_traced_memory()[1] / 1e6
     tracemalloc.stop()
-    print(
-        f"{title:<44} {mine * 1e3:9.1f} ms  MNE {peer * 1e3:9.1f} ms  {peer / mine:5.1f} x  peak {peak:5.1f} MB"
-    )
+    print(f"{title:<44} {mine * 1e3:9.1f} ms  MNE {peer * 1e3:9.1f} ms  {peer / mine:5.1f} x  peak {peak:5.1f} MB")
 
 
 def _measure(path, channels, rate, minutes, window):
     minute = np.random.default_rng(0).normal(0, 30, (channels, 60 * rate))
-    write_edf(
-        path, [f"G{n + 1}" for n in range(channels)], rate, [minute] * minutes, datetime(2020, 1, 1), 500
-    )
+    write_edf(path, [f"G{n + 1}" for n in range(channels)], rate, [minute] * minutes, datetime(2020, 1, 1), 500)
     title = f"{minutes} min, {channels} channels, {rate} Hz"
     _compare(f"{title}: open", lambda: open_path(path), lambda: mne.io.read_raw_edf(path), 2)
     (recording, paths), raw = open_path(path), mne.io.read_raw_edf(path)

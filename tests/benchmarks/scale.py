@@ -20,9 +20,7 @@ from tests.browser.driving import SETTLED, chromium, open_page, wait_in
 from tests.patients import source_of
 from tests.processes import Server
 
-HAS_COLUMNS = (
-    """() => document.querySelector('[data-panel="heatmap"] .plot')?._fullData?.[0].z[0].some(isFinite)"""
-)
+HAS_COLUMNS = """() => document.querySelector('[data-panel="heatmap"] .plot')?._fullData?.[0].z[0].some(isFinite)"""
 FINISHED = f"""() => !document.querySelector('[data-panel="status"] progress') && ({SETTLED})()"""
 
 
@@ -56,9 +54,7 @@ def day(folder):
                 report("First columns after pressing Run", f"{time.perf_counter() - pressed:.1f} s")
                 wait_in(page, FINISHED, 1800, pause=250)
                 report("Run to finished heatmap", f"{time.perf_counter() - pressed:.0f} s ({promised})")
-    report(
-        "24 h x 28 at 256 Hz, upload to finished heatmap", f"{usage.seconds:.0f} s, {usage.megabytes:.0f} MB"
-    )
+    report("24 h x 28 at 256 Hz, upload to finished heatmap", f"{usage.seconds:.0f} s, {usage.megabytes:.0f} MB")
 
 
 def cores(folder):
@@ -67,9 +63,7 @@ def cores(folder):
     two, one = (analyze(folder, long, ICTAFLOW_THREADS=threads) for threads in "21")
     report("24 h x 28 at 256 Hz, `ictaflow analyze`", f"{two.seconds:.0f} s, {two.megabytes:.0f} MB")
     report("Two cores against one", f"{one.seconds / two.seconds:.2f} times")
-    growth = (
-        f"{two.seconds / short.seconds:.1f} times the time, {two.megabytes / short.megabytes:.2f} the memory"
-    )
+    growth = f"{two.seconds / short.seconds:.1f} times the time, {two.megabytes / short.megabytes:.2f} the memory"
     report("24 h against 2.4 h", growth)
 
 
@@ -84,9 +78,7 @@ def shares(folder):
         return values
 
     for rate in (200, 256, 512):
-        plan = make_plan(
-            place([source_of(write_stay(folder / f"{rate}.edf", 28, rate, 2 * HOUR))]), Settings()
-        )
+        plan = make_plan(place([source_of(write_stay(folder / f"{rate}.edf", 28, rate, 2 * HOUR))]), Settings())
         first, *rest = (chunk for batch in range(len(plan.batches)) for chunk in plan.chunks(batch))
         chunks.compute_chunk(folder, plan, first)  # loads the compiled code
         estimating.clear()

@@ -49,12 +49,8 @@ def add_stored_week(workspace):
             path = write_stay(scratch / f"day{day}.edf", 64, 200, DAY, day)
             patient_id = add_recording(workspace, "Week", *open_path(path)).patient_id
     patient, rng = load_patient(workspace, patient_id), np.random.default_rng(0)
-    places = [
-        patient.locate(onset) for onset in np.linspace(0.5 * DAY, 6.5 * DAY, 12) + rng.uniform(0, HOUR, 12)
-    ]
-    marks = [
-        MarkContent(recording_id=number, onset=at, end=at + 90, channels=["LA1"]) for number, at in places
-    ]
+    places = [patient.locate(onset) for onset in np.linspace(0.5 * DAY, 6.5 * DAY, 12) + rng.uniform(0, HOUR, 12)]
+    marks = [MarkContent(recording_id=number, onset=at, end=at + 90, channels=["LA1"]) for number, at in places]
     add_marks(workspace.catalog, patient_id, marks)
     first = analyse(workspace, patient_id, span=(0, 1200))
     computed = load_analysis(workspace, load_patient(workspace, patient_id), first).result

@@ -34,9 +34,7 @@ def main():
             [f"{chr(65 + n // 16)}X{n % 16 + 1}" for n in range(CHANNELS)],
         )
         paths = [
-            write_recording(
-                Path(folder, f"{n}.edf"), samples, labels=labels, start=START + timedelta(hours=n)
-            )
+            write_recording(Path(folder, f"{n}.edf"), samples, labels=labels, start=START + timedelta(hours=n))
             for n in range(FILES)
         ]
         timed("import", lambda: import_files(paths, "P-1"))

@@ -19,9 +19,7 @@ def server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("findings")
     with Workspace(folder / "data") as workspace:
         set_marks(workspace, add_patient(workspace, folder), EVENTS[:2], channels=["LT1"])
-        add_files(
-            workspace, write_recording(folder / "b.edf", driven_noise(4, 20), labels=LABELS[:4]), code="P-2"
-        )
+        add_files(workspace, write_recording(folder / "b.edf", driven_noise(4, 20), labels=LABELS[:4]), code="P-2")
     with Server(folder / "data") as running:
         yield running
     assert "Traceback" not in running.log.read_text(), running.log.read_text()
@@ -114,9 +112,7 @@ def test_the_filmstrip_plays_and_a_plot_leads_to_its_eeg(page):
     show(page, "1/seizures?section=film&margin=10")
     first = figure_of(page, "player")["data"][0]["z"][0][1]
     panel(page, "player").get_by_text("Play", exact=True).click(force=True)
-    wait_in(
-        page, """() => document.querySelector('[data-panel="player"] .plot').layout.sliders[0].active >= 2"""
-    )
+    wait_in(page, """() => document.querySelector('[data-panel="player"] .plot').layout.sliders[0].active >= 2""")
     assert figure_of(page, "player")["data"][0]["z"][0][1] != first
     show(page, "1/seizures?seizure=2&reach=30")
     area = panel(page, "aligned").locator(".nsewdrag")

@@ -85,9 +85,7 @@ def test_the_views_are_linked_and_the_address_restores_them(workspace, page, two
     assert [trace["name"] for trace in figure_of(page, "pair")["data"]][2:] == ["LT3 → LT1", "LT1 → LT3"]
     click_on(page, "heatmap", 0.25, 0.3)
     assert float(query(page)["t"]) == pytest.approx(50, abs=0.5)
-    assert "channel=LT2" in page.get_by_role("link", name="Open the EEG of LT2 at 10:00:").get_attribute(
-        "href"
-    )
+    assert "channel=LT2" in page.get_by_role("link", name="Open the EEG of LT2 at 10:00:").get_attribute("href")
     page.get_by_role("button", name="Zoom to it").click()
     settle(page)
 
@@ -98,9 +96,7 @@ def test_the_views_are_linked_and_the_address_restores_them(workspace, page, two
     np.testing.assert_equal([figure_of(page, panel)["data"] for panel in panels], before)
     assert (page.url, len(before[0][0]["z"][0])) == (address, 4)
 
-    add_marks(
-        workspace.catalog, patient, [MarkContent(recording_id=1, kind="note", onset=170, note="<b>hi</b>")]
-    )
+    add_marks(workspace.catalog, patient, [MarkContent(recording_id=1, kind="note", onset=170, note="<b>hi</b>")])
     page.locator('[data-panel="heatmap"]').get_by_text("<b>hi</b>").wait_for()
     with page.expect_download() as download:
         page.locator('[data-panel="matrix"]').get_by_role("button", name="SVG").click()
@@ -230,9 +226,7 @@ def test_the_demo_button_opens_the_demo_patient_with_an_analysis_under_way(page)
 
 def test_recordings_squeezed_by_a_gap_can_be_zoomed_to(workspace, page, tmp_path):
     paths = [
-        write_recording(
-            tmp_path / f"{hour}.edf", driven_noise(seconds=21, seed=hour), start=datetime(2024, 3, 1, hour)
-        )
+        write_recording(tmp_path / f"{hour}.edf", driven_noise(seconds=21, seed=hour), start=datetime(2024, 3, 1, hour))
         for hour in (10, 11)
     ]
     patient = add_files(workspace, *paths)

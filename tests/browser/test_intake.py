@@ -164,9 +164,7 @@ def test_the_two_chb_files_lie_2995_s_apart_in_one_heatmap(page, shared):
             return []
         heatmap = next(trace for trace in figure_of(page, "heatmap")["data"] if trace["type"] == "heatmap")
         filled = np.isfinite(np.array(heatmap["z"], dtype=float)).any(axis=0)
-        return np.array(heatmap["x"], dtype="datetime64[ms]")[
-            np.flatnonzero(np.diff(filled, prepend=False) & filled)
-        ]
+        return np.array(heatmap["x"], dtype="datetime64[ms]")[np.flatnonzero(np.diff(filled, prepend=False) & filled)]
 
     wait_until(lambda: len(starts_of_filled_stretches()) == 2, 240, "both files in the heatmap")
     first, second = starts_of_filled_stretches()

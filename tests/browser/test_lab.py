@@ -25,9 +25,7 @@ def lab(tmp_path_factory):
     with Workspace(root / "data") as workspace:
         patient = add_files(workspace, write_recording(root / "Jane Roe.edf"), code=CODE)
         analyse(workspace, patient, window=4, test={"surrogates": "shift"})
-        add_marks(
-            workspace.catalog, 1, [MarkContent(recording_id=1, kind="note", onset=90, note="Roe coughs")]
-        )
+        add_marks(workspace.catalog, 1, [MarkContent(recording_id=1, kind="note", onset=90, note="Roe coughs")])
         add_people(workspace.catalog)
         with Server(workspace.folder, "--broker", f"redis://127.0.0.1:{free_port()}") as server:
             server.catalog = workspace.catalog
@@ -135,10 +133,7 @@ def test_projector_mode_enlarges_the_type_and_hides_the_code_files_and_dates(arr
     choose(page, "Projector mode")
     settle(page)
     assert all(large > 1.2 * size for large, size in zip(page.evaluate(sizes), small, strict=True))
-    assert (
-        page.locator(".plot text").first.evaluate("(text) => getComputedStyle(text).webkitTextSecurity")
-        == "none"
-    )
+    assert page.locator(".plot text").first.evaluate("(text) => getComputedStyle(text).webkitTextSecurity") == "none"
     tabs = page.locator(".top .tabs a").evaluate_all("(links) => links.map((link) => link.pathname)")
     for path in (*tabs, "/jobs"):
         page.evaluate("(path) => ictaflow.go(path)", path)

@@ -27,10 +27,7 @@ def summary(page, workspace, tmp_path):
 
 
 def seizures(server):
-    return [
-        (s["file"], s["onset"], s["end"], s["note"])
-        for s in json.loads(server.get("/api/patients/1/seizures"))
-    ]
+    return [(s["file"], s["onset"], s["end"], s["note"]) for s in json.loads(server.get("/api/patients/1/seizures"))]
 
 
 def press(page, name):
@@ -52,9 +49,7 @@ def test_proposals_and_a_list_are_saved_only_when_confirmed(summary, server, tmp
     confirmed = [("january.edf", 10, 25.5, "<b>sz</b> onset")]
     expect(page.get_by_text("<b>sz</b> onset")).to_be_visible()
 
-    (sheet := tmp_path / "diary.csv").write_text(
-        "Date;Start;End;Note\n01/02/2024;10:00:40;10:09:00;=stares\n"
-    )
+    (sheet := tmp_path / "diary.csv").write_text("Date;Start;End;Note\n01/02/2024;10:00:40;10:09:00;=stares\n")
     page.locator("input[type=file]").set_input_files(sheet)
     expect(page.get_by_text("Which day is “01/02/2024”?")).to_be_visible()
     press(page, "1 February 2024")

@@ -24,9 +24,7 @@ def contents_of(workspace):
     contents = {
         "patients": [_patient(workspace, load_patient(workspace, row.id)) for row in list_patients(catalog)],
         "accounts": [(row.name, row.role) for row in list_accounts(catalog)],
-        "templates": {
-            name: [area.name for area in saved.areas] for name, saved in saved_layouts(catalog).items()
-        },
+        "templates": {name: [area.name for area in saved.areas] for name, saved in saved_layouts(catalog).items()},
         "agenda": [(row.title, row.address) for row, _ in list_agenda(catalog)],
     }
     return json.loads(json.dumps(contents))
@@ -43,9 +41,7 @@ def _patient(workspace, patient):
         "layout": patient.layout.model_dump(mode="json"),
         "marks": {row.id: content_of(row).model_dump(mode="json") for row in marks},
         "history": {
-            row.id: [
-                (v.editor, v.content["note"]) for v in mark_history(workspace.catalog, patient.id, row.id)
-            ]
+            row.id: [(v.editor, v.content["note"]) for v in mark_history(workspace.catalog, patient.id, row.id)]
             for row in marks
         },
         "analyses": [_analysis(load_analysis(workspace, patient, row.id)) for row in patient.analyses],

@@ -53,9 +53,7 @@ def test_commands_keep_their_options(name):
     command = get_command(cli)
     for word in name.split():
         command = command.commands[word]
-    assert set(COMMANDS[name].split()) <= {
-        option for parameter in command.params for option in parameter.opts
-    }
+    assert set(COMMANDS[name].split()) <= {option for parameter in command.params for option in parameter.opts}
 
 
 def test_the_python_functions_keep_their_arguments():
@@ -127,9 +125,7 @@ def test_json_and_archives_keep_their_fields(tmp_path, workspace):
 
 
 def test_the_manuals_python_example_runs():
-    (example,) = re.findall(
-        r"```python\n(.*?)```", (ROOT / "docs" / "command-line.md").read_text("utf-8"), re.DOTALL
-    )
+    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "command-line.md").read_text("utf-8"), re.DOTALL)
     names = {}
     exec(example, names)
     assert names["te"].shape == (4, 4)

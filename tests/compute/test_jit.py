@@ -39,9 +39,7 @@ def package(tmp_path):
 
 def value_and_hits(package, before="pass"):
     command = [sys.executable, "-B", "-c", f"{before}; import compute.kernel"]
-    return subprocess.run(
-        command, cwd=package.parent, capture_output=True, text=True, check=True
-    ).stdout.split()
+    return subprocess.run(command, cwd=package.parent, capture_output=True, text=True, check=True).stdout.split()
 
 
 def test_the_cache_follows_a_change_two_imports_away(package):

@@ -30,36 +30,26 @@ class Stack:
 
     def service(self, name, command=None, ictaflow=COMMAND, **more):
         described = SERVICES[name]
-        settings = (
-            dict(re.findall(r"^ENV (\w+)=(.*)", DOCKERFILE, re.MULTILINE)) if "build" in described else {}
-        )
+        settings = dict(re.findall(r"^ENV (\w+)=(.*)", DOCKERFILE, re.MULTILINE)) if "build" in described else {}
         settings |= described.get("environment", {})
         settings = {key: self._placed(name, _interpolated(value)) for key, value in settings.items()}
         settings.pop("NUMBA_CACHE_DIR", None)  # an empty one would have every kernel compiled again
-        program, *words = command or [
-            self._placed(name, _interpolated(word)) for word in described["command"]
-        ]
+        program, *words = command or [self._placed(name, _interpolated(word)) for word in described["command"]]
         programs = {"ictaflow": ictaflow, "python": [sys.executable], "redis-server": [redis_program()]}
         words += ["--bind", "127.0.0.1", "--port", self.redis_port] if name == "redis" else []
-        return Service(
-            [*programs.get(program, [program]), *words], self.root / f"{name}.log", settings | more
-        )
+        return Service([*programs.get(program, [program]), *words], self.root / f"{name}.log", settings | more)
 
     def run(self, name, command=None, **options):
         """To its end, like `docker compose run`."""
         service = self.service(name, command)
-        return subprocess.run(
-            service.command, env=service.environment, capture_output=True, text=True, **options
-        )
+        return subprocess.run(service.command, env=service.environment, capture_output=True, text=True, **options)
 
     def is_healthy(self):
         check = json.loads(re.search(r"^HEALTHCHECK .* CMD (\[.*)", DOCKERFILE, re.MULTILINE)[1])
         return self.run("web", check).returncode == 0
 
     def _placed(self, name, text):
-        mounts = {
-            target: volume for volume, target, *_ in (each.split(":") for each in SERVICES[name]["volumes"])
-        }
+        mounts = {target: volume for volume, target, *_ in (each.split(":") for each in SERVICES[name]["volumes"])}
         places = {target: self.root / volume for target, volume in mounts.items()}
         for folder in places.values():
             folder.mkdir(exist_ok=True)

@@ -210,9 +210,7 @@ def test_changing_ones_own_password_needs_the_old_one_and_ends_other_logins(app,
     fields = {"current": "not it", "password": "a new one", "again": "a new one"}
     assert "wrong" in here.post("/api/session/password", json=fields).json["error"]
     assert is_in(there)
-    assert (
-        here.post("/api/session/password", json={**fields, "current": password_of("vic")}).status_code == 200
-    )
+    assert here.post("/api/session/password", json={**fields, "current": password_of("vic")}).status_code == 200
     assert (is_in(here), is_in(there)) == (True, False)
 
 
@@ -221,10 +219,7 @@ def test_the_last_administrator_stays(app, workspace):
     ada = log_in(app, "ada")
     assert ada.post("/api/accounts/2/disable").status_code == 200
     for action in ("delete", "disable", "role"):
-        assert (
-            "last administrator"
-            in ada.post(f"/api/accounts/1/{action}", json={"role": "viewer"}).json["error"]
-        )
+        assert "last administrator" in ada.post(f"/api/accounts/1/{action}", json={"role": "viewer"}).json["error"]
 
 
 def test_the_last_account_stays_whatever_its_role(workspace):

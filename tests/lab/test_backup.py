@@ -29,16 +29,13 @@ def shown(workspace, patient_id):
     }
 
 
-def test_a_backup_of_a_busy_server_restores_the_same_patients_marks_and_findings(
-    workspace, tmp_path, monkeypatch
-):
+def test_a_backup_of_a_busy_server_restores_the_same_patients_marks_and_findings(workspace, tmp_path, monkeypatch):
     paths = [write_recording(tmp_path / f"{seed}.edf", driven_noise(seed=seed)) for seed in range(3)]
     *patients, busy = [add_files(workspace, path, code=path.stem) for path in paths]
     for patient in patients:
         analyse(workspace, patient)
         marks = [
-            MarkContent(recording_id=patient, onset=30, end=40, kind=kind, note="é")
-            for kind in ("seizure", "artefact")
+            MarkContent(recording_id=patient, onset=30, end=40, kind=kind, note="é") for kind in ("seizure", "artefact")
         ]
         add_marks(workspace.catalog, patient, marks)
     add_people(workspace.catalog, {"ada": "admin"})

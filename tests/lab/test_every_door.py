@@ -44,13 +44,9 @@ def stored(workspace):
     """All rows and files, less what only notes who came by, and cached views."""
     with closing(sqlite3.connect(workspace.catalog.path)) as catalog:
         rows = [
-            row
-            for row in catalog.iterdump()
-            if not row.startswith(('INSERT INTO "audit"', 'INSERT INTO "logins"'))
+            row for row in catalog.iterdump() if not row.startswith(('INSERT INTO "audit"', 'INSERT INTO "logins"'))
         ]
-    files = {
-        path.relative_to(workspace.folder): path for path in workspace.folder.rglob("*") if path.is_file()
-    }
+    files = {path.relative_to(workspace.folder): path for path in workspace.folder.rglob("*") if path.is_file()}
     kept = [name for name in files if not name.parts[0].startswith(("cache", "catalog"))]
     return rows, {name: files[name].read_bytes() for name in kept}
 
@@ -108,9 +104,7 @@ def test_a_clinician_gets_nothing_of_an_administrators(lab):
     for method, path, _ in lab.routes:
         if path.startswith(("/api/accounts", "/api/audit")) and method != "OPTIONS":
             assert client.open(path, method=method, json={}).status_code == 403, path
-    theirs = [
-        call for _, call in lab.calls if any(word in str(call["inputs"]) for word in ("/accounts", "audit"))
-    ]
+    theirs = [call for _, call in lab.calls if any(word in str(call["inputs"]) for word in ("/accounts", "audit"))]
     assert len(theirs) >= 3
     for call in theirs:
         assert "Only an administrator" in client.post(CALLBACKS, json=call).text

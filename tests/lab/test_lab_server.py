@@ -45,9 +45,7 @@ def lab(tmp_path_factory):
     stack.run("password", check=True)
     with ExitStack() as running:
         services = {name: running.enter_context(stack.service(name)) for name in ("redis", "web")}
-        worker = stack.service(
-            "worker", ictaflow=TROUBLED, TROUBLE=str(trouble.file), ICTAFLOW_CONCURRENCY="1"
-        )
+        worker = stack.service("worker", ictaflow=TROUBLED, TROUBLE=str(trouble.file), ICTAFLOW_CONCURRENCY="1")
         services["worker"] = running.enter_context(worker)
         wait_until(lambda: "Waiting for the first account" in services["web"].log.read_text(), 120)
         assert not stack.is_healthy()
@@ -110,17 +108,13 @@ def test_an_analysis_outlives_a_sigkill(lab, tmp_path, victim, says):
     plan = small_chunks(workspace, patient.id)
     with workspace.catalog.write() as session:
         facts = {"title": victim, "owner": "ada", "requested": patient.timeline.origin, "state": "cancelled"}
-        session.add(
-            row := AnalysisRow(patient_id=patient.id, key=plan.key, plan=plan.model_dump_json(), **facts)
-        )
+        session.add(row := AnalysisRow(patient_id=patient.id, key=plan.key, plan=plan.model_dump_json(), **facts))
     before = len(lab.trouble.begun)
     lab.trouble.set(f"hold {held}")
     lab.ada.post(f"/api/patients/{patient.id}/analyses/{row.id}/retry").raise_for_status()
     (marker := Marker(lab.stack.url, patient)).start()
     try:
-        wait_until(
-            lambda: held in lab.trouble.begun[before:] and len(marker.acknowledged) > 5, 180, "the middle"
-        )
+        wait_until(lambda: held in lab.trouble.begun[before:] and len(marker.acknowledged) > 5, 180, "the middle")
         lab.services[victim].kill()
     finally:
         marker.enough.set()
@@ -137,6 +131,4 @@ def test_an_analysis_outlives_a_sigkill(lab, tmp_path, victim, says):
     expected = values_in_this_process(workspace.folder, plan, tmp_path / "undisturbed")
     np.testing.assert_array_equal(values(workspace.folder, plan), expected)
     marker.join()
-    assert marker.acknowledged <= {
-        mark["id"] for mark in lab.ada.get(f"/api/patients/{patient.id}/marks").json()
-    }
+    assert marker.acknowledged <= {mark["id"] for mark in lab.ada.get(f"/api/patients/{patient.id}/marks").json()}

@@ -19,9 +19,7 @@ def test_only_the_presenter_moves_or_ends_a_presentation(app, workspace):
     assert cleo.put(TALK, json={"address": "/jobs"}).json == {"state": "ended"}
 
 
-@pytest.mark.parametrize(
-    "address", ["//elsewhere.test", "http://elsewhere.test", "/api/audit.csv", "/\\x", "", 7]
-)
+@pytest.mark.parametrize("address", ["//elsewhere.test", "http://elsewhere.test", "/api/audit.csv", "/\\x", "", 7])
 def test_an_address_is_one_of_the_screens(app, workspace, address):
     client = app.server.test_client()
     assert client.put(TALK, json={"address": address}).status_code == 400

@@ -81,11 +81,7 @@ def _pattern(identity):
 
 def _made_up(identity):
     pattern = _pattern(identity)
-    return (
-        pattern
-        if isinstance(pattern, str)
-        else {k: 1 if isinstance(v, list) else v for k, v in pattern.items()}
-    )
+    return pattern if isinstance(pattern, str) else {k: 1 if isinstance(v, list) else v for k, v in pattern.items()}
 
 
 def _matches(identity, parts):
@@ -94,17 +90,13 @@ def _matches(identity, parts):
     def fits(given):
         if isinstance(pattern, str) or isinstance(given, str):
             return given == pattern
-        return given.keys() == pattern.keys() and all(
-            isinstance(v, list) or given[k] == v for k, v in pattern.items()
-        )
+        return given.keys() == pattern.keys() and all(isinstance(v, list) or given[k] == v for k, v in pattern.items())
 
     return [part for part in parts if fits(part["id"])]
 
 
 def _call(output, entry, parts, trigger, changed):
-    matched = (
-        next((value for value in trigger["id"].values()), None) if isinstance(trigger["id"], dict) else None
-    )
+    matched = next((value for value in trigger["id"].values()), None) if isinstance(trigger["id"], dict) else None
 
     def one(part, name):
         clicked = part is trigger and name == changed and name.startswith("n_")
@@ -121,9 +113,7 @@ def _call(output, entry, parts, trigger, changed):
 
     outputs = [] if entry.get("no_output") else split_callback_id(output)
     key = (
-        trigger["id"]
-        if isinstance(trigger["id"], str)
-        else json.dumps(trigger["id"], sort_keys=True, separators=",:")
+        trigger["id"] if isinstance(trigger["id"], str) else json.dumps(trigger["id"], sort_keys=True, separators=",:")
     )
     return {
         "output": output,

@@ -16,9 +16,7 @@ def main():
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("parts", nargs="*", metavar="PART", help="all of those below unless given")
-    parser.add_argument(
-        "--estimator", action="append", choices=ESTIMATORS, help="for pairs, short and records"
-    )
+    parser.add_argument("--estimator", action="append", choices=ESTIMATORS, help="for pairs, short and records")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.parts if name not in PARTS]:
         parser.error(f"there is no part called {unknown[0]!r}; choose from {', '.join(PARTS)}")

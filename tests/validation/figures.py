@@ -42,9 +42,7 @@ def noise(decibels, flows):
     with panels("noise", 1, 2, sharey=True) as row:
         for axes, (name, flow) in zip(row, flows.items(), strict=True):
             for te, colour, label in ((flow[..., 0, 1], BLUE, "X to Y"), (flow[..., 1, 0], ORANGE, "Y to X")):
-                axes.errorbar(
-                    decibels, te.mean(axis=1), te.std(axis=1), color=colour, marker=".", label=label
-                )
+                axes.errorbar(decibels, te.mean(axis=1), te.std(axis=1), color=colour, marker=".", label=label)
             axes.set(title=name, xlabel="Signal-to-noise ratio (dB)")
         row[0].set_ylabel("Transfer entropy (bits)")
         row[0].legend(frameon=False)

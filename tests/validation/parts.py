@@ -121,6 +121,4 @@ def rossler(_):
             yield line, source != 0 or (np.diff(steps) > 0).all()
 
 
-PARTS = {
-    part.__name__: part for part in (pairs, short, surrogates, records, demo, palus, noise, network, rossler)
-}
+PARTS = {part.__name__: part for part in (pairs, short, surrogates, records, demo, palus, noise, network, rossler)}

@@ -35,9 +35,7 @@ _STAMP_JITTER = 0.01
 def recognises(head: str) -> bool:
     """Other makers word the first line in their own way."""
     named = re.match(r"\s*Brain ?Vision[^\n]*Header File", head, re.IGNORECASE)
-    return bool(named) or all(
-        re.search(f"(?im)^{key}", head) for key in (r"\[Common Infos]", "NumberOfChannels")
-    )
+    return bool(named) or all(re.search(f"(?im)^{key}", head) for key in (r"\[Common Infos]", "NumberOfChannels"))
 
 
 def scan(files: Sequence[GivenFile]) -> Scan:
@@ -125,12 +123,8 @@ def _count_samples(
         total = int(_open(data.path, coding, channels).n_times)
     else:
         total = count_frames(data, 0, channels * _SAMPLE_BYTES[coding["BinaryFormat"]], warnings)
-    if coding["DataOrientation"] == "VECTORIZED" and (
-        warnings or stated not in (None, total, total * channels)
-    ):
-        raise InputError(
-            f"{data.name} is not of the size that the header gives, so its channels would be mixed."
-        )
+    if coding["DataOrientation"] == "VECTORIZED" and (warnings or stated not in (None, total, total * channels)):
+        raise InputError(f"{data.name} is not of the size that the header gives, so its channels would be mixed.")
     if stated and stated != total * channels:  # Analyzer may count the values of all channels
         warnings += cut_short(stated / rate, total / rate)
         return min(total, stated)
@@ -164,9 +158,7 @@ def _marks(
 def _fields(mark: str) -> list[str]:
     """Type, text, position, size, channel and stamp. Some writers do not escape the commas in the text."""
     fields = mark.split(",")
-    stamped = (
-        len(fields) == 6 and fields[2].isdecimal() and (len(fields[5]) >= 14 or fields[4:] == ["0", "0"])
-    )
+    stamped = len(fields) == 6 and fields[2].isdecimal() and (len(fields[5]) >= 14 or fields[4:] == ["0", "0"])
     if fields[0] == "Comment" and len(fields) > 5 and not stamped and all(map(str.isdecimal, fields[-3:])):
         fields[1:-3] = [",".join(fields[1:-3])]
     return [*fields, "", "", "", "", ""][:6]

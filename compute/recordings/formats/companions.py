@@ -12,9 +12,7 @@ def plain_path(name: str) -> PurePosixPath:
     return PurePosixPath(name.replace("\\", "/"))
 
 
-def find_companion(
-    files: Sequence[GivenFile], suffixes: Sequence[str], written: str = ""
-) -> GivenFile | None:
+def find_companion(files: Sequence[GivenFile], suffixes: Sequence[str], written: str = "") -> GivenFile | None:
     """The companion of `files[0]` from its folder, in any letter case.
 
     Its own name with another suffix comes before the name `written` in its header, which renaming leaves stale.

@@ -47,8 +47,7 @@ def scan(files: Sequence[GivenFile]) -> Scan:
         reader="edf",
         files=[main],
         signals=[
-            Signal(s.label, s.unit, float(s.samples / Fraction(str(step))), bad=s.calibration is None)
-            for s in signals
+            Signal(s.label, s.unit, float(s.samples / Fraction(str(step))), bad=s.calibration is None) for s in signals
         ],
         segments=pauses.segments(records) if signals else [],
         layout={
@@ -83,9 +82,7 @@ def _data_start(header: EdfHeader, size: int, warnings: list[str]) -> int:
         return needed
     padded = size - (header.stated_records or 0) * header.record_bytes
     start = padded if header.stated_bytes == padded > needed and header.stated_records else needed
-    warnings.append(
-        f"The header's stated size does not fit its signals. Samples are read from byte {start:,}."
-    )
+    warnings.append(f"The header's stated size does not fit its signals. Samples are read from byte {start:,}.")
     return start
 
 
@@ -127,18 +124,12 @@ def _size_warnings(header: EdfHeader, records: int, data_bytes: int) -> list[str
         return cut_short(stated * step, records * step)
     warnings = []
     if not stated:
-        warnings.append(
-            f"The header does not give the length, as if recording never ended. {length} were found."
-        )
+        warnings.append(f"The header does not give the length, as if recording never ended. {length} were found.")
     elif records > stated:
-        warnings.append(
-            f"The header promises {seconds(stated * step)}, but {length} were found and are used."
-        )
+        warnings.append(f"The header promises {seconds(stated * step)}, but {length} were found and are used.")
     if extra := data_bytes - records * header.record_bytes:
         worth = seconds(extra / header.record_bytes * step)
-        warnings.append(
-            f"{counted(extra, 'byte')} after the last record, room for {worth}, are ignored as padding."
-        )
+        warnings.append(f"{counted(extra, 'byte')} after the last record, room for {worth}, are ignored as padding.")
     return warnings
 
 
@@ -147,14 +138,10 @@ def _signal_warnings(header: EdfHeader, notes: Notes) -> list[str]:
     if empty := [s.label for s in header.signals if not s.samples and not s.holds_annotations]:
         warnings.append(f"Left out, as they have no samples: {listed(empty)}.")
     if unscaled := [signal.label or "(no label)" for signal in _sampled(header) if not signal.calibration]:
-        warnings.append(
-            f"Marked bad, as the header gives no usable range to scale them by: {listed(unscaled)}."
-        )
+        warnings.append(f"Marked bad, as the header gives no usable range to scale them by: {listed(unscaled)}.")
     warnings += unplaced_marks(notes.unreadable)
     if header.variant.endswith("+D") and all(map(math.isnan, notes.stamps)):
-        warnings.append(
-            "The file says that it has pauses, but not where. It is read as one unbroken stretch."
-        )
+        warnings.append("The file says that it has pauses, but not where. It is read as one unbroken stretch.")
     return warnings
 
 

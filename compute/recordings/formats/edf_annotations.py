@@ -57,9 +57,7 @@ def read_notes(file: BinaryIO, header: EdfHeader, data_start: int, records: int)
 def _parse(data: bytes, record: int, keeps_time: bool, notes: Notes) -> None:
     for index, (timing, texts) in enumerate(_lists(data)):
         match = _TIMING.fullmatch(timing)
-        onset, duration = (
-            (float((n or b"0").replace(b",", b".")) for n in match.groups()) if match else (0, 0)
-        )
+        onset, duration = (float((n or b"0").replace(b",", b".")) for n in match.groups()) if match else (0, 0)
         if not match or max(abs(onset), abs(duration)) >= LATEST_STAMP:
             notes.unreadable += any(texts)
             notes.garbled += keeps_time and index == 0

@@ -125,9 +125,7 @@ def _whole(field: bytes) -> int | None:
     return whole(field.partition(b"\0")[0].decode("latin-1"))
 
 
-def read_start(
-    header: EdfHeader, fraction: float, warnings: list[str]
-) -> tuple[datetime | None, time | None]:
+def read_start(header: EdfHeader, fraction: float, warnings: list[str]) -> tuple[datetime | None, time | None]:
     """The first sample's date and time, or its time of day alone. It lies `fraction` seconds after the header's."""
     day = _day(header.fixed, warnings)
     clock = _clock(header.fixed[176:184], warnings)
@@ -157,9 +155,7 @@ def _clock(field: bytes, warnings: list[str]) -> timedelta | None:
         return None
     if second == 60 or hour == 24:
         taken = (datetime.min + clock).time()
-        warnings.append(
-            f"The header's start time, {_text(field)}, is not on the clock. It is taken as {taken}."
-        )
+        warnings.append(f"The header's start time, {_text(field)}, is not on the clock. It is taken as {taken}.")
     return clock
 
 
@@ -185,7 +181,5 @@ def _day(fixed: bytes, warnings: list[str]) -> date | None:
     if not short or (short.day, short.month, short.year % 100) == (long.day, long.month, long.year % 100):
         return long
     taken = short if long == _ANONYMOUS else long
-    warnings.append(
-        f"The header gives two dates, {short} and {long}. {taken} is used; correct it if it is wrong."
-    )
+    warnings.append(f"The header gives two dates, {short} and {long}. {taken} is used; correct it if it is wrong.")
     return taken

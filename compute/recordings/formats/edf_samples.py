@@ -24,38 +24,28 @@ def read(request: Request) -> Floats:
     return values
 
 
-def _fill_by_block(
-    file: RawIOBase, request: Request, positions: list[int], samples: int, values: Floats
-) -> None:
+def _fill_by_block(file: RawIOBase, request: Request, positions: list[int], samples: int, values: Floats) -> None:
     """Read several whole records at a time."""
     width, record_bytes = request.layout["width"], request.layout["record_bytes"]
     origin = request.layout["segments"][request.segment]
     end, stride = -(-request.stop // samples), _BLOCK_BYTES // record_bytes
     for first in range(request.start // samples, end, stride):
         count = min(stride, end - first)
-        block = _digital(_load(file, origin + first * record_bytes, count * record_bytes), width).reshape(
-            count, -1
-        )
+        block = _digital(_load(file, origin + first * record_bytes, count * record_bytes), width).reshape(count, -1)
         low, high = max(request.start, first * samples), min(request.stop, (first + count) * samples)
         wanted = slice(low - first * samples, high - first * samples)
-        for row, position in zip(
-            values[:, low - request.start : high - request.start], positions, strict=True
-        ):
+        for row, position in zip(values[:, low - request.start : high - request.start], positions, strict=True):
             row[:] = block[:, position // width : position // width + samples].reshape(-1)[wanted]
 
 
-def _fill_by_signal(
-    file: RawIOBase, request: Request, positions: list[int], samples: int, values: Floats
-) -> None:
+def _fill_by_signal(file: RawIOBase, request: Request, positions: list[int], samples: int, values: Floats) -> None:
     """Read only the samples asked for, as one record may be the whole file."""
     width, record_bytes = request.layout["width"], request.layout["record_bytes"]
     origin = request.layout["segments"][request.segment]
     for record in range(request.start // samples, -(-request.stop // samples)):
         low, high = max(request.start, record * samples), min(request.stop, (record + 1) * samples)
         skipped = origin + record * record_bytes + (low - record * samples) * width
-        for row, position in zip(
-            values[:, low - request.start : high - request.start], positions, strict=True
-        ):
+        for row, position in zip(values[:, low - request.start : high - request.start], positions, strict=True):
             row[:] = _digital(_load(file, skipped + position, (high - low) * width), width)
 
 

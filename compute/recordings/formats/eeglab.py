@@ -80,9 +80,7 @@ def _column(table: Any, name: str) -> list[Any]:
     if isinstance(table, list):
         return [row.get(name) for row in table]
     value = table.get(name, []) if isinstance(table, dict) else []
-    return (
-        list(value) if isinstance(value, list) or (isinstance(value, np.ndarray) and value.size) else [value]
-    )
+    return list(value) if isinstance(value, list) or (isinstance(value, np.ndarray) and value.size) else [value]
 
 
 def _text(value: Any) -> str:
@@ -99,9 +97,7 @@ def _scalar(value: Any) -> float:
 
 def _signals(locations: Any, count: int, rate: float) -> list[Signal]:
     labels, types = (dict(enumerate(map(_text, _column(locations, name)))) for name in ("labels", "type"))
-    return [
-        Signal(labels.get(n) or f"Ch{n + 1}", "µV", rate, stated_kind(types.get(n, ""))) for n in range(count)
-    ]
+    return [Signal(labels.get(n) or f"Ch{n + 1}", "µV", rate, stated_kind(types.get(n, ""))) for n in range(count)]
 
 
 def _events(table: Any, warnings: list[str]) -> list[tuple[float, float, str]]:

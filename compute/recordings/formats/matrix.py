@@ -47,17 +47,13 @@ def scan(given: GivenFile, source: str, options: MatrixOptions | None) -> Scan:
     count, total = (rows, columns) if in_rows else (columns, rows)
     side = "rows" if in_rows else "columns"
     if count > SIGNALS_A_FILE:
-        raise InputError(
-            f"its {count:,} {side} would be channels, and the limit is {SIGNALS_A_FILE:,} a file."
-        )
+        raise InputError(f"its {count:,} {side} would be channels, and the limit is {SIGNALS_A_FILE:,} a file.")
     layout = {"source": source, "in_rows": in_rows, "firsts": [0], "shape": [rows, columns], **table.layout}
     labels = dict(enumerate(table.row_labels if in_rows else table.column_labels))
     opening = read(Request(layout, [given.path], 0, range(count), 0, min(total, 1000)))
     signals, warnings = _signals(labels, opening, rate)
     if not options.channels_in:
-        warnings.append(
-            f"The {side} are taken as channels: {counted(count, 'channel')}, {seconds(total / rate)}."
-        )
+        warnings.append(f"The {side} are taken as channels: {counted(count, 'channel')}, {seconds(total / rate)}.")
     return Scan(
         format=_TITLES[source],
         reader="matrix",
@@ -80,13 +76,9 @@ def _signals(labels: dict[int, str], opening: Floats, rate: float) -> tuple[list
     steps = np.diff(opening[0])
     if len(signals) > 1 and len(steps) > 8 and 0 < steps.max() < 2.1 * steps.min():
         signals[0] = Signal(signals[0].label, "", rate, "other")
-        warnings.append(
-            f"{signals[0].label} rises evenly, so it is taken as the time and not as a brain signal."
-        )
+        warnings.append(f"{signals[0].label} rises evenly, so it is taken as the time and not as a brain signal.")
         if steps.max() < 0.5 and not math.isclose(steps.mean() * rate, 1, rel_tol=0.01):
-            warnings.append(
-                f"If that time is in seconds, the rate is {1 / steps.mean():.6g} Hz, not {rate:g} Hz."
-            )
+            warnings.append(f"If that time is in seconds, the rate is {1 / steps.mean():.6g} Hz, not {rate:g} Hz.")
     return signals, warnings
 
 
@@ -101,9 +93,7 @@ def _text(path: Path) -> _Table:
     index = text_table.build_index(path, dialect)
     layout = {"dialect": asdict(dialect), "index": asdict(index) | {"labels": []}}
     empty = f"Skipped as empty: {counted(index.empty_rows, 'row')}. If samples are missing there, write NaN."
-    return _Table(
-        (index.rows, dialect.columns), layout, index.labels, titles, [empty] if index.empty_rows else []
-    )
+    return _Table((index.rows, dialect.columns), layout, index.labels, titles, [empty] if index.empty_rows else [])
 
 
 def _largest(shapes: dict[str, tuple[int, int]]) -> _Table:
@@ -122,9 +112,9 @@ def _matlab(path: Path) -> _Table:
 def _npy_header(file: IO[bytes]) -> tuple[tuple[int, int] | None, bool, np.dtype[Any]]:
     """The rows and columns, if it is a matrix of real numbers; whether columns lie together; and the type."""
     old = np.lib.format.read_magic(file) == (1, 0)
-    shape, by_column, dtype = (
-        np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
-    )(file)
+    shape, by_column, dtype = (np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0)(
+        file
+    )
     sides = shape if len(shape) == 2 else (1, 1, *(side for side in shape if side != 1))
     usable = dtype.kind in "iuf" and len(sides) <= 4 and min(sides) > 0
     return (sides[-2], sides[-1]) if usable else None, by_column, dtype

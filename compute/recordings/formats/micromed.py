@@ -39,9 +39,7 @@ def scan(files: Sequence[GivenFile]) -> Scan:
     with library_faults("Micromed"):
         rate = checked_rate(reader.get_signal_sampling_rate(0))
         table = reader.header["signal_channels"]
-        buffers = [
-            reader.get_analogsignal_buffer_description(0, n, "0") for n in range(reader.segment_count(0))
-        ]
+        buffers = [reader.get_analogsignal_buffer_description(0, n, "0") for n in range(reader.segment_count(0))]
         frame_bytes = len(table) * np.dtype(buffers[0]["dtype"]).itemsize
         total = count_frames(files[0], int(buffers[0]["file_offset"]), frame_bytes, warnings)
         if any(buffer["shape"][0] < 0 for buffer in buffers[:-1]):
@@ -76,9 +74,7 @@ def _check_header(given: GivenFile) -> None:
     if width and (given.path.stat().st_size - offset) % width:
         raise InputError("it is cut short in the middle of a value. Copy or export it again.")
     if not (1 <= head[128] <= 31 and 1 <= head[129] <= 12):
-        raise InputError(
-            "its header has no valid date, without which it cannot be opened. Export it as EDF+."
-        )
+        raise InputError("its header has no valid date, without which it cannot be opened. Export it as EDF+.")
 
 
 def _signal(name: str, unit: str, rate: float) -> Signal:
@@ -95,9 +91,7 @@ def _marks(reader: Any, pauses: Pauses) -> list[Annotation]:
             for index, (position, label) in enumerate(zip(positions, labels, strict=True)):
                 text = str(label).partition("\0")[0].strip()
                 length = 0 if lengths is None or lengths[index] >= 2**31 else int(lengths[index])
-                annotations += pauses.mark(
-                    int(position) - origin, length, text if kind == "Note" else f"{kind} {text}"
-                )
+                annotations += pauses.mark(int(position) - origin, length, text if kind == "Note" else f"{kind} {text}")
     return annotations
 
 

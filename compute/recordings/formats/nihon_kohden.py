@@ -117,9 +117,7 @@ def _blocks(file: BinaryIO, size: int, warnings: list[str]) -> list[_Block]:
     """A table of control blocks leads to tables of waveform blocks."""
     controls = [_integer(file, 0x92 + 20 * n, 4) for n in range(_integer(file, 0x91, 1))]
     addresses = [
-        _integer(file, control + 18 + 20 * n, 4)
-        for control in controls
-        for n in range(_integer(file, control + 17, 1))
+        _integer(file, control + 18 + 20 * n, 4) for control in controls for n in range(_integer(file, control + 17, 1))
     ]
     if not 0 < len(addresses) <= _MOST_BLOCKS or addresses != sorted(set(addresses)):
         raise InputError("its table of blocks is damaged.")
@@ -130,12 +128,8 @@ def _blocks(file: BinaryIO, size: int, warnings: list[str]) -> list[_Block]:
     if not extension or _bytes(file, 0, 8) != b"EEG-1200":
         return blocks
     if len(addresses) > 1 or not blocks:
-        raise InputError(
-            "it is an EEG-1200 file of several blocks, which is not supported. Export it as EDF+."
-        )
-    warnings.append(
-        "Support for the EEG-1200 layout is untried on a device's file. Compare it with an EDF+ export."
-    )
+        raise InputError("it is an EEG-1200 file of several blocks, which is not supported. Export it as EDF+.")
+    warnings.append("Support for the EEG-1200 layout is untried on a device's file. Compare it with an EDF+ export.")
     return [_extended(file, blocks[0], extension, size)]
 
 

@@ -22,18 +22,14 @@ def read_clock(digits: bytes) -> datetime | None:
     return None
 
 
-def read_log(
-    log: bytes, pauses: Pauses, rate: float, start: datetime | None, warnings: list[str]
-) -> list[Annotation]:
+def read_log(log: bytes, pauses: Pauses, rate: float, start: datetime | None, warnings: list[str]) -> list[Annotation]:
     """An entry gives its recorded seconds and its clock time. After a pause the clock is the surer."""
     annotations, unreadable = [], 0
     blocks = int.from_bytes(log[0x91:0x92])
     for block in range(blocks):
         entries = _entries(log, block)
         details = _entries(log, block + _DETAILS_AFTER) if blocks < _DETAILS_AFTER else []
-        for entry, detail in zip(
-            entries, details if len(details) == len(entries) else [b""] * 256, strict=False
-        ):
+        for entry, detail in zip(entries, details if len(details) == len(entries) else [b""] * 256, strict=False):
             if not re.fullmatch(rb"\d{6}", entry[20:26]):
                 unreadable += 1
                 continue

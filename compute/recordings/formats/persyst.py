@@ -36,9 +36,7 @@ def scan(files: Sequence[GivenFile]) -> Scan:
     sections, warnings = read_sections(files[0]), list[str]()
     info = settings(sections["fileinfo"])
     if info["filetype"].lower() not in ("", "interleaved") or info["datatype"] not in _SAMPLE_BYTES:
-        raise InputError(
-            "it describes another maker's file, or samples of an unknown type. Export it as EDF+."
-        )
+        raise InputError("it describes another maker's file, or samples of an unknown type. Export it as EDF+.")
     check_signal_count(count := whole(info["waveformcount"]) or 0)
     rate, factor = checked_rate(number(info["samplingrate"])), number(info["calibration"])
     offset, width = whole(info["headerlength"] or "0"), _SAMPLE_BYTES[info["datatype"]]
@@ -101,9 +99,7 @@ def _parse(text: str, forms: Sequence[str]) -> datetime | None:
     return None
 
 
-def _start(
-    patient: Mapping[str, str], stamp: float | None, warnings: list[str]
-) -> tuple[datetime | None, time | None]:
+def _start(patient: Mapping[str, str], stamp: float | None, warnings: list[str]) -> tuple[datetime | None, time | None]:
     """The test's date and time, unless the first sample's own stamp is later, as it is in a clip."""
     text = patient["testdate"]
     day = _parse(text, [form for separator, forms in _DATES.items() if separator in text for form in forms])
@@ -129,9 +125,7 @@ def _all_recorded(onsets: Sequence[float], segments: Sequence[Segment]) -> bool:
     return all(onset <= segments[max(0, bisect_right(starts, onset) - 1)].end + 1 for onset in onsets)
 
 
-def _comments(
-    lines: Sequence[str], pauses: Pauses, rate: float, total: int, warnings: list[str]
-) -> list[Annotation]:
+def _comments(lines: Sequence[str], pauses: Pauses, rate: float, total: int, warnings: list[str]) -> list[Annotation]:
     """Persyst counts recorded seconds. Some converters count the pauses too, which shows if a comment is too late."""
     rows = [[*line.split(",", 4), "", "", "", ""] for line in lines]
     comments = [
@@ -142,12 +136,8 @@ def _comments(
     warnings += unplaced_marks(len(rows) - len(comments))
     latest = max((onset for onset, *_ in comments), default=0.0)
     if total / rate + 1 < latest and _all_recorded([onset for onset, *_ in comments], pauses.segments(total)):
-        warnings.append(
-            "Some comments lie past the recorded seconds, so all are taken to count the pauses too."
-        )
+        warnings.append("Some comments lie past the recorded seconds, so all are taken to count the pauses too.")
         return [Annotation(onset=onset, duration=length, text=text) for onset, length, text in comments]
     if len(pauses.firsts) > 1 and latest * rate >= pauses.firsts[1]:
         warnings.append("Comments after a pause are placed by recorded seconds. Check one against its EEG.")
-    return [
-        mark for onset, length, text in comments for mark in pauses.mark(onset * rate, length * rate, text)
-    ]
+    return [mark for onset, length, text in comments for mark in pauses.mark(onset * rate, length * rate, text)]

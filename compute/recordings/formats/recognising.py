@@ -79,11 +79,7 @@ def _archive(given: GivenFile) -> Content:
     except ZIP_FAULTS:
         return "zip"
     if "[Content_Types].xml" in names or "mimetype" in names:
-        return (
-            "workbook"
-            if any(name.startswith("xl/") or name == "content.xml" for name in names)
-            else "unknown"
-        )
+        return "workbook" if any(name.startswith("xl/") or name == "content.xml" for name in names) else "unknown"
     arrays = names and all(name.endswith(".npy") and "/" not in name for name in names)
     return "npz" if arrays and not given.name.lower().endswith(".zip") else "zip"
 
@@ -110,9 +106,7 @@ def refusal(given: GivenFile, content: Content) -> str:
     if content in ("zip", "gzip"):
         return "it is an archive. Import it as it is, or unpack it first."
     if maker := _maker(given, _head(given)):
-        return (
-            f"it is in the {maker} format, which IctaFlow does not read. In its own software, export as EDF+."
-        )
+        return f"it is in the {maker} format, which IctaFlow does not read. In its own software, export as EDF+."
     if main := _HEADERS.get(name.suffix.lower()):
         return (
             f"it seems to be one part of a recording, and {name.stem}{main} did not come with it or could not "

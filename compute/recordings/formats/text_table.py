@@ -75,9 +75,7 @@ def sniff(path: Path) -> tuple[Dialect, list[str]] | None:
     above = [_cells(line.lstrip("#% "), separator) for line in lines[: numeric[0]]]
     titles = _titles(above, columns + labelled, separator is not None)[labelled:]
     if not titles and _is_numbering([rows[n][0] for n in numeric if rows[n]], []):
-        titles = _titles(
-            [["", *row] for row in above[-1:]], columns, False
-        )  # R leaves its row numbers untitled
+        titles = _titles([["", *row] for row in above[-1:]], columns, False)  # R leaves its row numbers untitled
     return Dialect(encoding, separator, labelled, columns, numeric[0]), titles
 
 
@@ -102,9 +100,7 @@ def _cells(line: str, separator: str | None) -> list[str]:
     """A separator at the end of the line opens no further cell."""
     if separator == "," and '"' in line:
         line = re.sub(r'"(\s*[+-]?\d*),(\d[\deE+-]*\s*)"', r"\1.\2", line)
-    cells = [
-        cell.strip().strip("\"'").strip() if '"' in cell else cell.strip() for cell in line.split(separator)
-    ]
+    cells = [cell.strip().strip("\"'").strip() if '"' in cell else cell.strip() for cell in line.split(separator)]
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -154,9 +150,7 @@ def _blocks(path: Path, encoding: str, offset: int) -> Iterator[tuple[int, list[
                 raise InputError("its lines are too long. Save it with one channel a column.")
             data = text.encode(encoding)
             if not text.isascii():
-                text = (
-                    (decode_text(data) if encoding == "latin-1" else text).lstrip("\ufeff").replace("−", "-")
-                )
+                text = (decode_text(data) if encoding == "latin-1" else text).lstrip("\ufeff").replace("−", "-")
             yield offset, io.StringIO(text, newline=None).readlines()
             offset += len(data)
 
@@ -176,9 +170,7 @@ def build_index(path: Path, dialect: Dialect) -> Index:
             index.firsts.append(index.rows)
             index.offsets.append(offset)
         if dialect.labelled and index.rows < 2048:
-            index.labels += [
-                _cells(line[:200], dialect.separator)[0] for line in lines[skipped:] if _is_filled(line)
-            ]
+            index.labels += [_cells(line[:200], dialect.separator)[0] for line in lines[skipped:] if _is_filled(line)]
         if len(values) and not index.rows:
             index.skipped = skipped
         if len(values) < len(lines) - skipped:
@@ -202,9 +194,7 @@ def read_rows(path: Path, layout: dict[str, Any], start: int, stop: int) -> Floa
 
 def _parse(lines: Sequence[str], dialect: Dialect, before: int) -> Floats:
     """`before` counts the file's lines above these. NumPy reads clean lines; the rest go cell by cell."""
-    rows = [
-        line if dialect.separator == "," else line.replace(",", ".") for line in lines if _is_filled(line)
-    ]
+    rows = [line if dialect.separator == "," else line.replace(",", ".") for line in lines if _is_filled(line)]
     if rows and not dialect.labelled:
         try:
             values = np.loadtxt(rows, delimiter=dialect.separator, ndmin=2, comments=None)
@@ -221,9 +211,7 @@ def _row(line: str, dialect: Dialect, number: int) -> Floats:
     cells = _cells(line, dialect.separator)[dialect.labelled :]
     present = line.count(dialect.separator) + 1 - dialect.labelled if dialect.separator else len(cells)
     if not len(cells) <= dialect.columns <= present:
-        raise InputError(
-            f"line {number:,} has {len(cells):,} values, but the others have {dialect.columns:,}."
-        )
+        raise InputError(f"line {number:,} has {len(cells):,} values, but the others have {dialect.columns:,}.")
     values = np.full(dialect.columns, np.nan)
     for column, cell in enumerate(cells):
         if not _is_number(cell):

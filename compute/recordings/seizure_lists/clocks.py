@@ -86,9 +86,7 @@ def parse_clock(text: str, day_first: bool = True) -> Clock | None:
     day = parse_date(match["date"], day_first) if match["date"] else None
     if hour > 47 or (match["date"] and day is None):
         return None
-    return Clock(
-        hour * 3600 + int(match["minute"]) * 60 + float((match["second"] or "0").replace(",", ".")), day
-    )
+    return Clock(hour * 3600 + int(match["minute"]) * 60 + float((match["second"] or "0").replace(",", ".")), day)
 
 
 def spreadsheet_clock(days: float) -> Clock:

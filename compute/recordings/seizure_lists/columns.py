@@ -22,9 +22,7 @@ HEADER_WITHIN = 60
 
 _FILE = r"(?:file|filename|recording|registration|record|edf|datei|dateiname|aufnahme|fichier|archivo|файл)"
 _DATE = r"(?:date|datum|fecha|data|дата|日期|日付)"
-_LENGTH = (
-    r"(?:duration|dur|length|\w*dauer|duree|duracion|durata|duracao|duur|длительность|持续时间|持続時間)"
-)
+_LENGTH = r"(?:duration|dur|length|\w*dauer|duree|duracion|durata|duracao|duur|длительность|持续时间|持続時間)"
 _TIME = r"(?:time|timestamp|datetime|clock|zeit|uhrzeit|zeitpunkt|heure|hora|ora|tijd|время|时间|時刻|時間)"
 _ENDING = r"(?:time|zeit|tijd|date|datum|sec|时间|時刻|時間)?"
 _ONSET = rf"(?:(?:sz|seizure|anfalls)?(?:{ONSET_WORDS}){_ENDING}|from|von|tmin|ueo|eec)"
@@ -53,9 +51,7 @@ _ROLES: Sequence[tuple[Role, Sequence[str]]] = (
     ("file", [_FILE, r"^(?!\w+ day$)\w+"]),
     (
         "patient",
-        [
-            r"^(?:patient|pat|pt|subject|subj|participant|case|mrn|pa[cz]iente)(?: ?(?:id|code|no|nr|number|name))?$"
-        ],
+        [r"^(?:patient|pat|pt|subject|subj|participant|case|mrn|pa[cz]iente)(?: ?(?:id|code|no|nr|number|name))?$"],
     ),
     ("flag", [r"^(?:is )?(?:seizure|sz|ictal|anfall|crise|class)$"]),
     ("day", [r"^(?:\w+ )?(?:day|tag|jour|dia|giorno)(?: (?:no|nr|number|of \w+))?$"]),
@@ -129,9 +125,7 @@ class Table:
         title = self.title(role)
         counted = _COUNTED.search(title) and not unit_in(title)
         if counted and all(parse_number(text) is not None for text in self.values(role)):
-            raise InputError(
-                f"The column {quoted(title)} counts samples or pages. Give the times in seconds."
-            )
+            raise InputError(f"The column {quoted(title)} counts samples or pages. Give the times in seconds.")
         return unit_in(title)
 
 
@@ -152,9 +146,7 @@ def find_header(grid: Grid) -> int | None:
     best, most = None, 0
     for position, row in enumerate(grid.rows[:HEADER_WITHIN]):
         roles = {_role(cell) for cell in row.cells} - {None}
-        timed = any(
-            is_time(plain(cell)) or (re.search(r"\d:\d\d", cell) and not _role(cell)) for cell in row.cells
-        )
+        timed = any(is_time(plain(cell)) or (re.search(r"\d:\d\d", cell) and not _role(cell)) for cell in row.cells)
         if timed and most > 1:
             break
         if roles & {"onset", "time", "date"} and len(roles) >= most and not timed:
@@ -223,9 +215,7 @@ def _one_patient(rows: tuple[Row, ...], column: int | None, answers: Answers) ->
     if len(patients) < 2:
         return rows
     choices = {str(number): name for number, name in enumerate(patients.values(), 1)}
-    chosen = choices[
-        ask(Question("patient", "The sheet lists several patients. Which is this one?", choices), answers)
-    ]
+    chosen = choices[ask(Question("patient", "The sheet lists several patients. Which is this one?", choices), answers)]
     owner = ""
     return tuple(row for row in rows if (owner := plain(row.cell(column)) or owner) == plain(chosen))
 
@@ -240,12 +230,7 @@ def _by_content(role: Role, column: int, rows: Sequence[Row]) -> Role:
     if role == "day" and any(parse_date(date_part(text)) or parse_date(text, False) for text in texts):
         role = "date"
     # In just two rows, 0 and 1 may number the seizures.
-    if (
-        role in ("flag", "label")
-        and texts
-        and set(texts) <= YES | NO
-        and (role == "label" or texts != ["0", "1"])
-    ):
+    if role in ("flag", "label") and texts and set(texts) <= YES | NO and (role == "label" or texts != ["0", "1"]):
         return "flag"
     if role == "flag":
         return "ignored"
@@ -299,9 +284,7 @@ def untitled_table(grid: Grid, answers: Answers) -> Table:
             times.append(column)
         elif texts:
             columns.setdefault(role, column)
-    if len(times) > 1 and [plain(row.cell(times[0])) for row in timed] == [
-        str(n + 1) for n in range(len(timed))
-    ]:
+    if len(times) > 1 and [plain(row.cell(times[0])) for row in timed] == [str(n + 1) for n in range(len(timed))]:
         times = times[1:] if len(times) > 2 or len(timed) > 1 else times
     if not 1 <= len(times) <= 2:
         raise InputError(

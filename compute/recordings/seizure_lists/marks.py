@@ -43,9 +43,7 @@ def seizure_marks(annotations: Sequence[Annotation]) -> list[Entry]:
     """The seizures that a file's marks suggest, in order. Each one's note holds the text of its marks."""
     entries = [
         # Review stations give a point mark the length of a sample or so.
-        Entry(
-            n, mark.onset, mark.duration if mark.duration >= 0.1 else None, mark.text, Details(note=mark.text)
-        )
+        Entry(n, mark.onset, mark.duration if mark.duration >= 0.1 else None, mark.text, Details(note=mark.text))
         for n, mark in sorted(enumerate(annotations, 1), key=lambda pair: pair[1].onset)
         if meaning(mark.text) in ("onset", "end")
     ]

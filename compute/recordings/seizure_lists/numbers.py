@@ -61,9 +61,7 @@ def parse_stopwatch(text: str) -> float | None:
 
 def decimal_mark(cells: Sequence[str], separator: str, answers: Answers) -> str:
     """The decimal mark of a sheet's numbers, from those that allow only one reading."""
-    numbers = [
-        bare for cell in cells if parse_number(bare := re.sub(r" ?[^\W\d]+\.?$", "", cell)) is not None
-    ]
+    numbers = [bare for cell in cells if parse_number(bare := re.sub(r" ?[^\W\d]+\.?$", "", cell)) is not None]
     doubtful = [match for number in numbers if (match := _EITHER.fullmatch(number))]
     if not doubtful:
         return "."

@@ -105,17 +105,11 @@ class _Placer:
                 )
             ) != "none":
                 self._named[files[0]] = [int(answer) - 1]
-                self.warn(
-                    f"The list is for {name}, but was applied to {quoted(self.names[int(answer) - 1])}."
-                )
+                self.warn(f"The list is for {name}, but was applied to {quoted(self.names[int(answer) - 1])}.")
 
     def with_dates(self, entries: Sequence[Entry]) -> Sequence[Entry]:
         """Turns "Day 2" into a date. Unless the first recorded day is day 1 and nothing else fits, it asks."""
-        numbered = [
-            (e.day_number, e.onset)
-            for e in entries
-            if e.day_number is not None and isinstance(e.onset, Clock)
-        ]
+        numbered = [(e.day_number, e.onset) for e in entries if e.day_number is not None and isinstance(e.onset, Clock)]
         starts = [recording.start for recording in self.recordings if recording.start]
         if numbered and not starts:
             self.warn("The numbers of the days were not used, as no recording has a date.")
@@ -123,17 +117,13 @@ class _Placer:
             return entries
         lowest = min(number for number, _ in numbered)
         fits = Counter(
-            day - timedelta(number - lowest)
-            for number, clock in numbered
-            for day in self._days_showing(clock)
+            day - timedelta(number - lowest) for number, clock in numbered for day in self._days_showing(clock)
         )
         chosen = min(starts).date() + timedelta(lowest - 1)
         if [day for day, count in fits.items() if count == len(numbered)] != [chosen]:
             likeliest = sorted({chosen, *(day for day, _ in fits.most_common(30))})
             choices = {str(day): f"{day.day} {day:%B %Y}" for day in likeliest}
-            chosen = date.fromisoformat(
-                ask(Question("day", f"Which date is day {lowest}?", choices), self.answers)
-            )
+            chosen = date.fromisoformat(ask(Question("day", f"Which date is day {lowest}?", choices), self.answers))
         self.warn(f"Day {lowest} was taken to be {chosen}.")
         return [
             replace(e, onset=Clock(e.onset.seconds, e.onset.day or chosen + timedelta(e.day_number - lowest)))
@@ -167,18 +157,14 @@ class _Placer:
 
     def _find_file(self, name: str, start: Clock | None) -> list[int]:
         """By name; failing that, by the second at which it starts."""
-        started = [
-            n for n, own in enumerate(self.starts) if start and own and abs(own.lead(start)) < CLOCK_SLACK
-        ]
+        started = [n for n, own in enumerate(self.starts) if start and own and abs(own.lead(start)) < CLOCK_SLACK]
         for form, index in self._by_name.items():
             if named := index.get(form(name)):
                 return [n for n in named if n in started] or named
         # Anonymised files all start at midnight, which therefore identifies none.
         if len(started) != 1 or start is None or start.seconds == 0:
             return []
-        self.warn(
-            f"{quoted(name)} was taken to be {quoted(self.names[started[0]])}, which starts at the same time."
-        )
+        self.warn(f"{quoted(name)} was taken to be {quoted(self.names[started[0]])}, which starts at the same time.")
         return started
 
     def _spots(self, clock: Clock, among: Sequence[int]) -> list[Spot]:
@@ -234,28 +220,20 @@ class _Placer:
             among = self.namesakes or among
             origin = entry.file_start
             dated = [n for n in among if self.recordings[n].start]
-            spots = (
-                self._spots(Clock(origin.seconds + seconds, origin.day), dated)
-                if origin and origin.day
-                else []
-            )
+            spots = self._spots(Clock(origin.seconds + seconds, origin.day), dated) if origin and origin.day else []
             if spots and self._same_moment(spots):
                 return spots[0]
         if len(among) == 1:
             return among[0], seconds
         choices = self._choices(among)
         key = f"{WHICH_RECORDING}-{entry.line}" if entry.file else WHICH_RECORDING
-        question = Question(
-            key, "From the start of which recording does the list count its seconds?", choices
-        )
+        question = Question(key, "From the start of which recording does the list count its seconds?", choices)
         return int(ask(question, self.answers)) - 1, seconds
 
     def _seizure(self, entry: Entry, n: int | None, onset: float) -> Seizure:
         duration = entry.duration
         if duration is not None and duration < 0:
-            self.warn(
-                f"Line {entry.line}: the end lies {-duration:,g} s before the onset, so it was left unknown."
-            )
+            self.warn(f"Line {entry.line}: the end lies {-duration:,g} s before the onset, so it was left unknown.")
             duration = None
         onset, end = round(onset, 3), round(onset + duration, 3) if duration else None
         length = entry.file_length if n is None else self.recordings[n].span

@@ -17,9 +17,7 @@ from compute.recordings.seizure_lists.workbooks import is_workbook
 from compute.recordings.text import decode_text, is_text
 
 
-def read_seizures(
-    given: GivenFile, recordings: Sequence[Recording] = (), answers: Answers | None = None
-) -> Placement:
+def read_seizures(given: GivenFile, recordings: Sequence[Recording] = (), answers: Answers | None = None) -> Placement:
     """Read a list and place it on `recordings`, whose start times should be the corrected ones.
 
     Raises `AmbiguousListError` with a question, to be answered under its key in `answers`.
@@ -69,9 +67,7 @@ def _parse(given: GivenFile, answers: Answers) -> SeizureList:
     if is_edf(data[:256]):
         return _from_edf(given)
     if len(data) > limits.SEIZURE_LIST_BYTES:
-        raise InputError(
-            f"{given.name} is over {limits.SEIZURE_LIST_BYTES // 10**6} MB, the limit for a seizure list."
-        )
+        raise InputError(f"{given.name} is over {limits.SEIZURE_LIST_BYTES // 10**6} MB, the limit for a seizure list.")
     if is_workbook(data):
         return sheets.read_sheets(data, answers)
     if data and not is_text(data[:4096]):
@@ -79,9 +75,7 @@ def _parse(given: GivenFile, answers: Answers) -> SeizureList:
     text = re.sub("[\0\x1a\ufeff]", "", decode_text(data))
     if not text.strip():
         raise InputError(f"{given.name} is empty.")
-    return (
-        summaries.read_summary(text) if summaries.is_summary(text) else sheets.read_text_table(text, answers)
-    )
+    return summaries.read_summary(text) if summaries.is_summary(text) else sheets.read_text_table(text, answers)
 
 
 def _from_edf(given: GivenFile) -> SeizureList:

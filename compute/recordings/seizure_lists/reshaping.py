@@ -40,9 +40,7 @@ def _with_column(table: Table, role: Role) -> Table:
         return table
     column = max(len(row.cells) for row in (table.header, *table.rows))
     header = _put(table.header, column, "") if table.header.cells else table.header
-    return _rewrite(
-        replace(table, columns={**table.columns, role: column}, header=header), role, lambda _: ""
-    )
+    return _rewrite(replace(table, columns={**table.columns, role: column}, header=header), role, lambda _: "")
 
 
 def _refuse_split_times(table: Table) -> None:
@@ -52,14 +50,9 @@ def _refuse_split_times(table: Table) -> None:
             unit = unit_in(table.header.cell(column)) or 0
             if unit < 60 or unit_in(table.title(role)) != 1:
                 continue
-            pairs = [
-                (parse_number(table.cell(row, role)), parse_number(plain(row.cell(column))))
-                for row in table.rows
-            ]
+            pairs = [(parse_number(table.cell(row, role)), parse_number(plain(row.cell(column)))) for row in table.rows]
             known = [(small, large) for small, large in pairs if small is not None and large is not None]
-            if all(small < 60 for small, _ in known) and any(
-                large * unit > small + unit / 2 for small, large in known
-            ):
+            if all(small < 60 for small, _ in known) and any(large * unit > small + unit / 2 for small, large in known):
                 raise InputError(
                     f"The {role} is split over {quoted(table.header.cell(column))} and "
                     f"{quoted(table.header.cell(table.columns[role]))}. Write it in one column, as 1:10:05."
@@ -68,9 +61,7 @@ def _refuse_split_times(table: Table) -> None:
 
 def _unfold(table: Table) -> Table:
     """A row for each of the seizures that stand side by side."""
-    sets = {
-        role: [table.columns[role], *table.spare.get(role, ())] for role in _TIMES if role in table.columns
-    }
+    sets = {role: [table.columns[role], *table.spare.get(role, ())] for role in _TIMES if role in table.columns}
     if not side_by_side(sets["onset"], table.header):
         return table
     if len({len(columns) for columns in sets.values()}) > 1:
@@ -84,9 +75,7 @@ def _unfold(table: Table) -> Table:
                     rows[-1] = _put(rows[-1], table.columns[role], row.cell(column))
         check_row_count(len(rows))
     titles = listed(quoted(table.header.cell(column)) for column in sets["onset"])
-    return replace(
-        table, rows=tuple(rows), warnings=(*table.warnings, f"{titles} were read as separate seizures.")
-    )
+    return replace(table, rows=tuple(rows), warnings=(*table.warnings, f"{titles} were read as separate seizures."))
 
 
 def _clinical_times(table: Table) -> Table:
@@ -97,9 +86,7 @@ def _clinical_times(table: Table) -> Table:
 
 
 def _or_clinical(table: Table, role: Role) -> Table:
-    column = next(
-        (n for n in table.spare.get(role, ()) if re.search("[ck]lini", words(table.header.cell(n)))), None
-    )
+    column = next((n for n in table.spare.get(role, ()) if re.search("[ck]lini", words(table.header.cell(n)))), None)
     if column is None or unit_in(table.header.cell(column)) != unit_in(table.title(role)):
         return table
     lines = [row.line for row in table.rows if plain(row.cell(column)) and not table.cell(row, role)]

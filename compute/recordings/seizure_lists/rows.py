@@ -72,34 +72,24 @@ class RowReader:
         self._day_first = days_come_first(map(date_part, dated), answers)
         self._in_days = self._counts_days(answers)
         self._clock = self._reads_clock(answers)
-        self._units = {
-            role: table.unit(role) for role in ("onset", "end", "duration") if role in table.columns
-        }
+        self._units = {role: table.unit(role) for role in ("onset", "end", "duration") if role in table.columns}
         self._day: date | None = None
         self._day_number: int | None = None
         self._numbered_days = self._numbers_days()
         if table.values("day") and not self._numbered_days and not table.values("date"):
             title = quoted(table.header.cell(table.columns["day"]))
-            self.warnings.append(
-                f"The column {title} was not used: it needs numbers or dates, beside times of day."
-            )
+            self.warnings.append(f"The column {title} was not used: it needs numbers or dates, beside times of day.")
         if any(map(names_zone, dated)):
-            self.warnings.append(
-                "Time zones were ignored: each time is read as the recording's clock showed it."
-            )
+            self.warnings.append("Time zones were ignored: each time is read as the recording's clock showed it.")
 
     def entries(self) -> list[Entry]:
         entries = []
         for row in self.table.rows:
             onset = self.table.cell(row, "onset")
             if _SUMMARY.match(plain(row.cells[0])) or not re.search(r"\d", onset) or self._is_remark(row):
-                self.warnings.append(
-                    f"Line {row.line} has no onset and was left out: {quoted(' '.join(row.cells))}."
-                )
+                self.warnings.append(f"Line {row.line} has no onset and was left out: {quoted(' '.join(row.cells))}.")
             elif self._is_filler(row):
-                self.warnings.append(
-                    f"Line {row.line} starts and ends at {onset}, which was taken as no seizure."
-                )
+                self.warnings.append(f"Line {row.line} starts and ends at {onset}, which was taken as no seizure.")
             else:
                 entries.append(self._entry(self._fitted(row)))
         return entries
@@ -110,9 +100,7 @@ class RowReader:
 
     def _numbers_days(self) -> bool:
         days = self.table.values("day")
-        numbered = bool(days) and all(
-            DAY_NUMBER.fullmatch(day) or re.fullmatch(r"\d{1,3}", day) for day in days
-        )
+        numbered = bool(days) and all(DAY_NUMBER.fullmatch(day) or re.fullmatch(r"\d{1,3}", day) for day in days)
         return numbered and self._clock and not self.table.values("date")
 
     def _counts_days(self, answers: Answers) -> bool:
@@ -170,18 +158,14 @@ class RowReader:
         onset = self._required(row, "onset")
         if isinstance(onset, Clock) and onset.day is None and "date" in self.table.columns:
             if (day := self._date(row, "date")) is None and self._day:
-                self.warnings.append(
-                    f"Line {row.line} has no date, so the one above it was used: {self._day}."
-                )
+                self.warnings.append(f"Line {row.line} has no date, so the one above it was used: {self._day}.")
             self._day = day or self._day
             onset = replace(onset, day=self._day)
         if self._numbered_days and (number := re.search(r"\d+", self.table.cell(row, "day"))):
             self._day_number = int(number[0])
         listed = _CHANNEL.findall(self._text(row, "channels"))
         channels = tuple(name for inner, bare in listed if (name := inner.replace('""', '"') or bare.strip()))
-        details = Details(
-            channels, self._text(row, "type"), self._text(row, "note"), self._text(row, "author")
-        )
+        details = Details(channels, self._text(row, "type"), self._text(row, "note"), self._text(row, "author"))
         return Entry(
             row.line,
             onset,
@@ -202,9 +186,7 @@ class RowReader:
         if isinstance(end, Clock) and (day := self._date(row, "end_date")):
             end = replace(end, day=day)
         if (length := seconds_between(onset, end)) is None:
-            raise InputError(
-                f"Line {row.line} mixes a clock time with seconds. Give its onset and end alike."
-            )
+            raise InputError(f"Line {row.line} mixes a clock time with seconds. Give its onset and end alike.")
         if isinstance(end, Clock) and _lacks_half(self.table.cell(row, "end"), self.table.cell(row, "onset")):
             length %= DAY / 2
         if stated and abs(stated - length) > max(1.0, (self._units["duration"] or 0) / 2):
@@ -252,9 +234,7 @@ class RowReader:
 
     def _unreadable(self, row: Row, role: Role, examples: str) -> InputError:
         value = quoted(row.cell(self.table.columns[role]))
-        return InputError(
-            f"Line {row.line}: cannot read the {role.replace('_', ' ')} {value}. Write it as {examples}."
-        )
+        return InputError(f"Line {row.line}: cannot read the {role.replace('_', ' ')} {value}. Write it as {examples}.")
 
     def _text(self, row: Row, role: Role) -> str:
         text = row.cell(self.table.columns.get(role)).strip()

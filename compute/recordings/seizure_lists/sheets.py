@@ -27,11 +27,7 @@ _TSE = re.compile(r"\s*version\s*=\s*tse[^\r\n]*", re.IGNORECASE)
 
 def read_text_table(text: str, answers: Answers) -> SeizureList:
     if version := _TSE.match(text):
-        text = (
-            "\n" * version[0].count("\n")
-            + "start stop label confidence"
-            + text[version.end() :].replace("\t", " ")
-        )
+        text = "\n" * version[0].count("\n") + "start stop label confidence" + text[version.end() :].replace("\t", " ")
     best = max((grids.split_text(text, mark, _SAMPLE_ROWS) for mark in grids.separators(text)), key=_merit)
     return read_grid(grids.split_text(text, " " if _parted_by_spaces(best) else best.separator), answers)
 
@@ -71,11 +67,7 @@ def read_grid(grid: Grid, answers: Answers) -> SeizureList:
     if grid.rows and {"name", "type", "units"} <= {columns.plain(cell) for cell in grid.rows[0].cells}:
         return SeizureList("BIDS channels", (), ("This table lists channels, not seizures.",))
     position = columns.find_header(grid)
-    table = (
-        columns.untitled_table(grid, answers)
-        if position is None
-        else columns.titled_table(grid, position, answers)
-    )
+    table = columns.untitled_table(grid, answers) if position is None else columns.titled_table(grid, position, answers)
     form = _form(table)
     table = table if form == OWN else reshape(table)
     reader = RowReader(table, answers)
@@ -94,9 +86,7 @@ def read_grid(grid: Grid, answers: Answers) -> SeizureList:
     if points and any(_ONE_OF_TWO_ONSETS.search(entry.label) for entry in kept):
         kept = join_onsets(kept)
     kept, unpaired = pair_ends(kept)
-    warnings += [
-        f"Line {entry.line} marks an end that follows no onset, and was left out." for entry in unpaired
-    ]
+    warnings += [f"Line {entry.line} marks an end that follows no onset, and was left out." for entry in unpaired]
     seizures = _join_channels([_with_label(entry, form) for entry in kept], form)
     return SeizureList(form, tuple(seizures), tuple(warnings), named.total())
 
@@ -111,9 +101,7 @@ def _form(table: Table) -> str:
     return BIDS if typed and table.title("onset") == "onset" else SHEET
 
 
-def _sort_out(
-    entries: Sequence[Entry], table: Table, form: str, answers: Answers
-) -> tuple[list[Entry], list[Entry]]:
+def _sort_out(entries: Sequence[Entry], table: Table, form: str, answers: Answers) -> tuple[list[Entry], list[Entry]]:
     """The rows that are seizures or their ends, and the rest.
 
     A label that is not understood describes a seizure, unless the list is one of events in general.
@@ -163,9 +151,7 @@ def _in_order(entries: list[Entry]) -> list[Entry]:
 
 def _with_label(entry: Entry, form: str) -> Entry:
     """Keeps a label that says more than "seizure": a database's code as the type, free text in the note."""
-    details = replace(
-        entry.details, channels=tuple(name for name in entry.details.channels if name != "TERM")
-    )
+    details = replace(entry.details, channels=tuple(name for name in entry.details.channels if name != "TERM"))
     if says_more(entry.label) and form != SHEET and not details.type:
         details = replace(details, type=entry.label)
     elif says_more(entry.label):
@@ -185,9 +171,7 @@ def _join_channels(entries: Sequence[Entry], form: str) -> list[Entry]:
             early = entry.details.channels if delay <= 1 else ()
             channels = tuple(dict.fromkeys(last.details.channels + early))[:1024]
             length = max(last.duration or 0.0, delay + (entry.duration or 0.0))
-            joined[-1] = replace(
-                last, duration=length or None, details=replace(last.details, channels=channels)
-            )
+            joined[-1] = replace(last, duration=length or None, details=replace(last.details, channels=channels))
         else:
             joined.append(entry)
     return joined

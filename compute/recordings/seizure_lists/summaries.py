@@ -19,9 +19,7 @@ _LINE = re.compile(
     r") ?:",
     re.IGNORECASE,
 )
-_NAMED_ONSET = re.compile(
-    r"^\W*(?:seizure|sz)[ #\d]*(?:start|onset)[^,;\t\n]*:", re.IGNORECASE | re.MULTILINE
-)
+_NAMED_ONSET = re.compile(r"^\W*(?:seizure|sz)[ #\d]*(?:start|onset)[^,;\t\n]*:", re.IGNORECASE | re.MULTILINE)
 """A bare "Start time:" may be a line of the title above a table."""
 _CLOCK = re.compile(r"(?<![\d.:])\d{1,2} ?[.:] ?\d\d ?[.:] ?\d\d(?:[.,]\d+)?(?: ?[ap]m)?(?![\d:])")
 
@@ -64,9 +62,7 @@ class _Summary:
             self.length = ends[0].since(self.start)
         elif kind == "onset":
             onset, note = self._when(value, line)
-            self.entries.append(
-                Entry(line, onset, None, "", Details(note=note), self.file, self.start, self.length)
-            )
+            self.entries.append(Entry(line, onset, None, "", Details(note=note), self.file, self.start, self.length))
             self.awaits_end = True
         elif kind == "end" and re.search(r"\d", value):
             self._end(value, line)
@@ -85,18 +81,14 @@ class _Summary:
         if len(clocks) > 1:
             remarks = _CLOCK.split(plain(value))
             remarks = remarks if remarks[0].strip() else remarks[1:]  # each stands before its time, or after
-            electrical = (
-                c for c, remark in zip(clocks, remarks, strict=False) if re.search("ele[ck]tr|eeg", remark)
-            )
+            electrical = (c for c, remark in zip(clocks, remarks, strict=False) if re.search("ele[ck]tr|eeg", remark))
             chosen = next(electrical, clocks[0])
             self.warnings.append(f"Line {line} gives more than one time; {chosen} was used: {quoted(value)}.")
             return chosen, value
         if clocks:
             return clocks[0], ""
         if (seconds := parse_seconds(plain(value))) is None:
-            raise InputError(
-                f"Line {line}: cannot read the time {quoted(value)}. Write 417 seconds, or 19.58.36."
-            )
+            raise InputError(f"Line {line}: cannot read the time {quoted(value)}. Write 417 seconds, or 19.58.36.")
         return seconds, ""
 
 

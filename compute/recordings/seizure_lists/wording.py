@@ -35,9 +35,7 @@ _ANOTHER_EVENT = re.compile(
     r"hyperventilation|hv|impedance|calibration|(?:inter|pre|post)i[ck]tal\w*|normal|medication)\b"
 )
 _ANOTHER_SUBJECT = re.compile(r"\b(?:sleep|rem|stim\w*|photic|hv|task|trial|rec|recording|movement|video)\b")
-_KIND = re.compile(
-    r"\b(?:fo[ck]al|generali[sz]\w+|a?tonic|(?:myo)?clonic|aura|subclinical|hypermotor|partial)\b"
-)
+_KIND = re.compile(r"\b(?:fo[ck]al|generali[sz]\w+|a?tonic|(?:myo)?clonic|aura|subclinical|hypermotor|partial)\b")
 _BARE_ONSET = re.compile(r"\b(?:onset|ueo|eec)\b")
 _BARE_END = re.compile(rf"(?:(?:eeg|electrographic|clinical|definite) )?(?:{END_WORDS})(?: \d+)?")
 _END = re.compile(

@@ -81,9 +81,7 @@ def _xls(data: bytes) -> _Sheets:
         if cell.ctype != xlrd.XL_CELL_DATE:
             return cell.value
         # A few days with no date are a length of time, such as 25:10:00.
-        return (
-            timedelta(cell.value) if cell.value < 366 else xlrd.xldate_as_datetime(cell.value, book.datemode)
-        )
+        return timedelta(cell.value) if cell.value < 366 else xlrd.xldate_as_datetime(cell.value, book.datemode)
 
     _check_chains(xlrd.compdoc.CompDoc(data, logfile=io.StringIO()))
     book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True, on_demand=True)

@@ -55,9 +55,7 @@ def counted(visit: Visit) -> Counted:
     return visit.choice("counted", list(_COUNTED)) if visit.record.test else "all"
 
 
-def flow_in(
-    visit: Visit, areas: tuple[Area, ...], periods: PeriodMap, period: Period, seizure: int | None
-) -> AreaFlow:
+def flow_in(visit: Visit, areas: tuple[Area, ...], periods: PeriodMap, period: Period, seizure: int | None) -> AreaFlow:
     """NaN throughout for a period without windows."""
     record = visit.record.only(periods.windows(period, seizure))
     return area_flow(record, areas, period, counted(visit), visit.choice("rule", list(_RULES)))
@@ -66,9 +64,7 @@ def flow_in(
 def rule_notes(visit: Visit) -> list[str]:
     notes = []
     if visit.choice("rule", list(_RULES)) != "corrected":
-        notes.append(
-            "Windows are treated as independent, which they are not: too many flows count as significant."
-        )
+        notes.append("Windows are treated as independent, which they are not: too many flows count as significant.")
     if counted(visit) != "all":
         notes.append(f"Values counted: {_COUNTED[counted(visit)].lower()}. The others count as zero.")
     return notes

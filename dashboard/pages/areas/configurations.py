@@ -37,10 +37,7 @@ _TYPES = (
 def seizure_pages(visit: Visit) -> dict[str, range]:
     """The seizures that are drawn together, by the number of the first."""
     everything = range(len(visit.patient.seizures))
-    pages = {
-        str(first + 1): everything[first : first + _SEIZURES_A_PAGE]
-        for first in everything[::_SEIZURES_A_PAGE]
-    }
+    pages = {str(first + 1): everything[first : first + _SEIZURES_A_PAGE] for first in everything[::_SEIZURES_A_PAGE]}
     return pages or {"1": everything}
 
 
@@ -51,9 +48,7 @@ def _verdict(flow: AreaFlow, areas: Sequence[Area]) -> str:
     return f"{solid or 'no'} significant flow{'s' * (solid > 1)}" if tested(flow) else UNTESTED
 
 
-def _graph(
-    visit: Visit, areas: tuple[Area, ...], periods: PeriodMap, period: Period, seizure: int | None
-) -> Graph:
+def _graph(visit: Visit, areas: tuple[Area, ...], periods: PeriodMap, period: Period, seizure: int | None) -> Graph:
     title = "Inter-ictal" if seizure is None else f"{_WHEN[period]} seizure {seizure + 1}"
     flow = flow_in(visit, areas, periods, period, seizure)
     if not flow.windows:
@@ -71,9 +66,7 @@ def _graph(
 
 
 def _flag_notes(periods: PeriodMap, seizures: range) -> list[str]:
-    flagged = [
-        f"Seizure {index + 1}: {'; '.join(flags)}." for index in seizures if (flags := periods.flags(index))
-    ]
+    flagged = [f"Seizure {index + 1}: {'; '.join(flags)}." for index in seizures if (flags := periods.flags(index))]
     return [" ".join(flagged)] if flagged else []
 
 
@@ -81,9 +74,7 @@ def draw_configurations(visit: Visit) -> Drawing:
     areas, periods, pages = shown_areas(visit), period_map(visit), seizure_pages(visit)
     seizures = pages[visit.choice("first", list(pages))]
     between = _graph(visit, areas, periods, "inter-ictal", None)
-    rows = [
-        [between, *(_graph(visit, areas, periods, period, index) for period in _WHEN)] for index in seizures
-    ]
+    rows = [[between, *(_graph(visit, areas, periods, period, index) for period in _WHEN)] for index in seizures]
     reading = (
         f"Arrows point along the net flow: solid where it is significant (p < {LEVEL}), dashed where it is not, and "
         "thicker where it is larger."
@@ -92,11 +83,7 @@ def draw_configurations(visit: Visit) -> Drawing:
         reading += f" Only the strongest are drawn, {_MOST_ARROWS} at most."
     named = sum(area.role is not None for area in areas) == len(ROLES)
     reading += _TYPES if named else " Give three areas their roles to have each pattern named."
-    key = [
-        f"{short}: {area.name}"
-        for short, area in zip(short_names(areas), areas, strict=True)
-        if short != area.name
-    ]
+    key = [f"{short}: {area.name}" for short, area in zip(short_names(areas), areas, strict=True) if short != area.name]
     reading += f" {'; '.join(key)}." if key else ""
     notes = [*proposal_notes(visit), *rule_notes(visit), *_flag_notes(periods, seizures)]
     drawn = [between, *(graph for row in rows for graph in row)]
@@ -115,9 +102,7 @@ def draw_configurations(visit: Visit) -> Drawing:
 
 
 def _numbers(flow: AreaFlow, pair: tuple[int, int]) -> list[Cell]:
-    return [
-        float(value) for value in (flow.sate[pair], flow.sate[pair[::-1]], flow.sanf[pair], flow.index[pair])
-    ]
+    return [float(value) for value in (flow.sate[pair], flow.sate[pair[::-1]], flow.sanf[pair], flow.index[pair])]
 
 
 def _every_pair(visit: Visit, areas: tuple[Area, ...], periods: PeriodMap) -> Iterator[list[Cell]]:
@@ -150,9 +135,7 @@ def draw_values(visit: Visit) -> Drawing:
             if any("→" in _judgement(flow, pair) for flow in flows):
                 highlighted.add(len(rows))
             cells = [cell for flow in flows for cell in (*_numbers(flow, pair), _judgement(flow, pair))]
-            rows.append(
-                [None if index is None else index + 1, areas[pair[0]].name, areas[pair[1]].name, *cells]
-            )
+            rows.append([None if index is None else index + 1, areas[pair[0]].name, areas[pair[1]].name, *cells])
     columns = ("A→B", "B→A", "net", "index", "significant")
     header = [
         "Seizure",

@@ -49,10 +49,7 @@ def checked_layout(draft: Draft, electrodes: Sequence[str]) -> Layout:
 def fitted_template(template: Layout, electrodes: Sequence[str]) -> Draft:
     """A template less the channels, areas and grids that this patient lacks."""
     draft, present, groups = draft_of(template), set(electrodes), contact_groups(electrodes)
-    areas = [
-        {**area, "channels": [name for name in area["channels"] if name in present]}
-        for area in draft["areas"]
-    ]
+    areas = [{**area, "channels": [name for name in area["channels"] if name in present]} for area in draft["areas"]]
     draft = {
         "areas": [area for area in areas if area["channels"]],
         "grids": [grid for grid in draft["grids"] if grid["name"] in groups],
@@ -99,9 +96,7 @@ def register_editing(app: Dash, workspace: Workspace) -> None:
         if action == "save":
             layout = checked_layout(draft, electrodes)
             if stored_layout(visit) not in (seen, layout.model_dump_json()):
-                raise InputError(
-                    "Someone else has changed the areas meanwhile. Reload the page to see theirs."
-                )
+                raise InputError("Someone else has changed the areas meanwhile. Reload the page to see theirs.")
             set_layout(workspace.catalog, visit.patient.id, layout)
             navigate(message="The areas and grids are saved.")
         elif action == "take":

@@ -51,9 +51,7 @@ def _area_row(row: int, area: dict[str, Any], electrodes: Sequence[str]) -> list
             clearable=True,
             hidePickedOptions=True,
         ),
-        dmc.Select(
-            **field("hemisphere", "Hemisphere"), data=options(_SIDES), clearable=True, placeholder="Unknown"
-        ),
+        dmc.Select(**field("hemisphere", "Hemisphere"), data=options(_SIDES), clearable=True, placeholder="Unknown"),
         dmc.Select(**field("role", "Role"), data=options(_ROLES), clearable=True, placeholder="None"),
         _button("remove areas", "Remove", row),
     ]
@@ -69,9 +67,7 @@ def _grid_row(row: int, grid: dict[str, Any], groups: Sequence[str]) -> list[Com
         )
         for name in ("rows", "columns")
     ]
-    contacts = dmc.Select(
-        **_field("grids", row, "name", "Grid", grid), data=list(groups), allowDeselect=False
-    )
+    contacts = dmc.Select(**_field("grids", row, "name", "Grid", grid), data=list(groups), allowDeselect=False)
     return [contacts, *sizes, _button("remove grids", "Remove", row)]
 
 

@@ -52,11 +52,7 @@ def draw_all_pairs(visit: Visit) -> Drawing:
     shown = np.sort(np.argsort(-valid_mean(np.abs(values)))[:_MOST_PAIRS])
     title = with_unit("Net flow" if directed else output.label, output)
     columns = Columns(edges, values[:, shown].astype("float32"), 1)
-    reading = (
-        "Red is net flow (SANF) in the direction named, and blue against it."
-        if directed
-        else "Darker is more."
-    )
+    reading = "Red is net flow (SANF) in the direction named, and blue against it." if directed else "Darker is more."
     reading += f" Each column is {in_words(edges[1] - edges[0])}; grey is not analysed."
     reading += f" The strongest {len(shown)} of {len(pairs)} pairs." if len(shown) < len(pairs) else ""
     figure = heatmap_figure(visit.time_axis, columns, [names[pair] for pair in shown], title, directed)
@@ -85,9 +81,7 @@ def draw_one_pair(visit: Visit) -> Drawing:
         net = Line(f"Net, {there}", GREEN, times, net_flow(output.kind, sate)[:, one, other])
         rows = [Row(rows[0].title, both), Row(with_unit("Net flow", output), [net])]
     lines = [line for row in rows for line in row.lines]
-    table = _by_time(
-        visit, edges, [line.name for line in lines], np.column_stack([line.values for line in lines])
-    )
+    table = _by_time(visit, edges, [line.name for line in lines], np.column_stack([line.values for line in lines]))
     reading = f"{output.label} averaged over the channel pairs of the two areas (SATE)"
     reading += ", and below it one way less the other (SANF)." if len(rows) > 1 else "."
     return Drawing(pair_figure(visit.time_axis, rows), table, reading=reading)

@@ -100,9 +100,7 @@ def draw_ranking(visit: Visit) -> Drawing:
     values = valid_mean(channel_flow(visit.selected, measure, reduction))
     require_values(visit, values)
     onsets = onset_channels(visit)
-    rows: list[list[Cell]] = [
-        [rank, channels[c], float(values[c])] for rank, c in enumerate(ranked(values), 1)
-    ]
+    rows: list[list[Cell]] = [[rank, channels[c], float(values[c])] for rank, c in enumerate(ranked(values), 1)]
     reading = f"Further right is more: {_meaning(visit)}."
     if len(rows) > (shown := bars_shown(len(channels))):
         reading += f" The first {shown} of {len(rows)}."
@@ -127,9 +125,5 @@ def require_values(visit: Visit, values: Floats, spanned: bool = True) -> None:
     raise NothingToShowError(message)
 
 
-HEATMAP = Panel(
-    "heatmap", "Over time", draw_heatmap, ("measure", "reduce", "smooth", "zoom"), follows_progress=True
-)
-RANKING = Panel(
-    "ranking", "Channels ranked", draw_ranking, ("measure", "reduce", "span"), follows_progress=True
-)
+HEATMAP = Panel("heatmap", "Over time", draw_heatmap, ("measure", "reduce", "smooth", "zoom"), follows_progress=True)
+RANKING = Panel("ranking", "Channels ranked", draw_ranking, ("measure", "reduce", "span"), follows_progress=True)

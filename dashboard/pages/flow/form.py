@@ -39,9 +39,7 @@ def form_layout(visit: Visit) -> list[Component]:
     name = visit.choice("preset", list(presets))
     settings, remarks = _fitted(visit, _starting_settings(visit, name))
     about = html.P(PRESETS[name][1].note if name in PRESETS else "", className="quiet")
-    run = html.Button(
-        "Run the analysis", id="run", className="button primary large", **attributes(figures_next=1)
-    )
+    run = html.Button("Run the analysis", id="run", className="button primary large", **attributes(figures_next=1))
     start = [
         html.Div([select(visit, "preset", "Preset", presets, redraw=True, width=480)], className="controls"),
         about,
@@ -58,9 +56,7 @@ def form_layout(visit: Visit) -> list[Component]:
             [card("Channels", *_channel_fields(settings)), _signal_card(visit, settings)],
             className="form-columns",
         ),
-        html.Section(
-            fold("Advanced", html.Div(_advanced_fields(settings), className="stack")), className="card"
-        ),
+        html.Section(fold("Advanced", html.Div(_advanced_fields(settings), className="stack")), className="card"),
     ]
 
 
@@ -96,9 +92,7 @@ def _fitted(visit: Visit, settings: Settings) -> tuple[Settings, list[str]]:
     try:
         plan_for(visit.workspace, visit.patient, settings)
     except WindowTooLongError as error:
-        remark = (
-            f"The EEG is too short for {in_words(settings.window)} windows, so {error.fits:g} s is offered."
-        )
+        remark = f"The EEG is too short for {in_words(settings.window)} windows, so {error.fits:g} s is offered."
         return settings.changed(window=error.fits, step=None), [remark]
     except InputError:
         pass  # the estimate beside the button names it, and follows the form as it is put right
@@ -130,9 +124,7 @@ def _signal_card(visit: Visit, settings: Settings) -> Component:
     timeline = visit.patient.timeline
     low, high = settings.band or (None, None)
     notch = f"{settings.notch:g}" if settings.notch else "off"
-    notches = {"off": "Off", "50": "50 Hz", "60": "60 Hz"} | (
-        {notch: f"{notch} Hz"} if settings.notch else {}
-    )
+    notches = {"off": "Off", "50": "50 Hz", "60": "60 Hz"} | ({notch: f"{notch} Hz"} if settings.notch else {})
     ends = [
         dmc.TextInput(
             id={"setting": name},
@@ -156,9 +148,7 @@ def _signal_card(visit: Visit, settings: Settings) -> Component:
         [
             _number("window", "Window (s)", settings.window),
             _number("step", "Step (s)", settings.step, placeholder="Same as the window"),
-            _choice(
-                "test", "Test against chance", _TESTS, settings.test.surrogates if settings.test else "none"
-            ),
+            _choice("test", "Test against chance", _TESTS, settings.test.surrogates if settings.test else "none"),
         ],
     ]
     return card(
@@ -178,9 +168,7 @@ def _advanced_fields(settings: Settings) -> list[Component]:
     suggest = html.Button("Suggest parameters", id="suggest", className="button")
     return [
         html.P(estimator.method, className="quiet"),
-        html.Div(
-            model_fields(estimator.parameters, "parameter", settings.parameters), className="fields wide"
-        ),
+        html.Div(model_fields(estimator.parameters, "parameter", settings.parameters), className="fields wide"),
         html.Div(general, className="fields wide"),
         html.Div(
             [suggest, html.Span("Delay, dimension and radius from the chosen data.", className="quiet")],
@@ -217,7 +205,5 @@ def read_form(
         window=typed["window"],
         step=typed["step"],
         span=None if start is end is None else (start or 0.0, timeline.end if end is None else end),
-        test=SurrogateTest(surrogates=typed["test"], count=typed["count"], seed=typed["seed"])
-        if tested
-        else None,
+        test=SurrogateTest(surrogates=typed["test"], count=typed["count"], seed=typed["seed"]) if tested else None,
     )

@@ -68,9 +68,7 @@ def register_form(app: Dash, workspace: Workspace) -> None:
     def run_analysis(clicks: int | None, *_: Any) -> None:
         if clicks:
             visit, settings = submitted(workspace)
-            analysis_id = start_analysis(
-                workspace, visit.patient.id, plan_for(workspace, visit.patient, settings)
-            )
+            analysis_id = start_analysis(workspace, visit.patient.id, plan_for(workspace, visit.patient, settings))
             navigate(visit.link("flow", analysis=analysis_id, output=None, zoom=None, span=None))
 
     ends = [Output({"setting": name}, "value") for name in ("from", "to")]

@@ -59,9 +59,7 @@ def draw_matrix(visit: Visit) -> Drawing:
 def draw_graph(visit: Visit) -> Drawing:
     (matrix, rule, _), output, channels = _matrix(visit), visit.output, visit.record.channels
     links, rows = [], []
-    for source, target in strongest_links(
-        matrix, output.kind, int(visit.number("links", USUAL_LINKS, 1, 100))
-    ):
+    for source, target in strongest_links(matrix, output.kind, int(visit.number("links", USUAL_LINKS, 1, 100))):
         value, name = float(matrix[source, target]), link_name(output, channels[source], channels[target])
         links.append(Link(source, target, value, f"{name}: {value:.3g} {output.unit}"))
         rows.append((channels[source], channels[target], value))
@@ -92,22 +90,14 @@ def _mixing(visit: Visit) -> list[str]:
 
 def draw_wiring(visit: Visit) -> Drawing:
     channels, planted = visit.record.channels, visit.patient.planted
-    rows = [
-        link for link in (planted.links if planted else ()) if link[0] in channels and link[1] in channels
-    ]
+    rows = [link for link in (planted.links if planted else ()) if link[0] in channels and link[1] in channels]
     rows.sort(key=lambda link: -link[2])
-    links = [
-        Link(channels.index(s), channels.index(t), value, f"{s} → {t}: {value:.3g}") for s, t, value in rows
-    ]
-    reading = (
-        "The couplings that were put into the simulation, averaged over the recording; thicker is stronger."
-    )
+    links = [Link(channels.index(s), channels.index(t), value, f"{s} → {t}: {value:.3g}") for s, t, value in rows]
+    reading = "The couplings that were put into the simulation, averaged over the recording; thicker is stronger."
     figure = graph_figure(channels, links, True, onset_channels(visit))
     return Drawing(figure, Table(["from", "to", "coupling"], rows), reading=reading)
 
 
-MATRIX = Panel(
-    "matrix", "Every pair", draw_matrix, ("span", "surviving", "source", "target"), follows_progress=True
-)
+MATRIX = Panel("matrix", "Every pair", draw_matrix, ("span", "surviving", "source", "target"), follows_progress=True)
 GRAPH = Panel("graph", "Strongest links", draw_graph, ("span", "surviving", "links"), follows_progress=True)
 WIRING = Panel("wiring", "True wiring", draw_wiring)

@@ -105,15 +105,9 @@ def comparison_layout(visit: Visit) -> list[Component]:
         pickers.append(select(shown, "other_output", "Show", labels, redraw=True, width=260))
     alone = len(visit.patient.analyses) == 1 and len(visit.analysis.outputs) == 1
     headings = [html.H2(f"{each.output.label}: no. {each.analysis.row.id}") for each in (visit, other)]
-    pairs = [
-        [left.place(visit), right.place(visit)] for left, right in zip(_COMPARED, OTHER_PANELS, strict=True)
-    ]
+    pairs = [[left.place(visit), right.place(visit)] for left, right in zip(_COMPARED, OTHER_PANELS, strict=True)]
     return [
-        *(
-            [notice("There is only one analysis so far. Run another to compare it with.", "info")]
-            if alone
-            else []
-        ),
+        *([notice("There is only one analysis so far. Run another to compare it with.", "info")] if alone else []),
         html.Div([*pickers, *measure_controls(visit)], className="controls"),
         html.Div([*headings, *pairs[0]], className="halves"),
         zoom_bar(*(_chance_control(visit) if visit.record.test else [])),

@@ -23,9 +23,7 @@ _LAYOUTS = {"results": results_layout, "compare": comparison_layout, "new": form
 
 def _layout(visit: Visit) -> Component:
     if not visit.patient.recording_ids:
-        return empty_screen(
-            "This patient has no recording yet.", link_button("Add one", visit.link(""), primary=True)
-        )
+        return empty_screen("This patient has no recording yet.", link_button("Add one", visit.link(""), primary=True))
     if not visit.patient.analyses:
         return html.Div(form_layout(visit), className="stack")
     section = visit.choice("section", list(_SECTIONS))

@@ -28,9 +28,7 @@ def roughly(seconds: float) -> str:
 
 def action_button(visit: Visit, action: str, label: str, classes: str = "button") -> Component | None:
     identity = {"analysis-action": action, "analysis": visit.analysis.row.id}
-    return (
-        html.Button(label, id=identity, className=classes) if current_actor.get().may("clinician") else None
-    )
+    return html.Button(label, id=identity, className=classes) if current_actor.get().may("clinician") else None
 
 
 def draw_status(visit: Visit) -> Drawing:
@@ -42,16 +40,12 @@ def draw_status(visit: Visit) -> Drawing:
         done = progress.done / progress.total if progress else share
         left = scheduler.runner.trouble or (f"{roughly(progress.seconds_left)} left" if progress else "")
         bar = html.Progress(value=str(done), max="1", title="Progress")
-        lines.append(
-            _line("info", bar, f"Analysing: {done:.0%}, {left}", action_button(visit, "cancel", "Cancel"))
-        )
+        lines.append(_line("info", bar, f"Analysing: {done:.0%}, {left}", action_button(visit, "cancel", "Cancel")))
     elif row.state == "cancelled":
         text = f"Cancelled at {share:.0%}. What is shown rests on that part alone."
         lines.append(_line("info", text, action_button(visit, "retry", "Continue")))
     elif row.state == "failed":
-        lines.append(
-            _line("error", f"Stopped at {share:.0%}. {row.error}", action_button(visit, "retry", "Try again"))
-        )
+        lines.append(_line("error", f"Stopped at {share:.0%}. {row.error}", action_button(visit, "retry", "Try again")))
     if reason := analysis.out_of_date:
         again = link_button("Run it again", visit.link("flow", section="new", like=row.id))
         lines.append(_line("warning", f"Out of date. {reason}", again))
@@ -77,8 +71,7 @@ def describe(plan: Plan) -> list[str]:
     settings = plan.settings
     test, fields = settings.test, plan.estimator.parameters.model_fields
     parameters = (
-        f"{fields[name].title if name in fields else name} {value}"
-        for name, value in settings.parameters.items()
+        f"{fields[name].title if name in fields else name} {value}" for name, value in settings.parameters.items()
     )
     return [
         f"{plan.estimator.title}: {', '.join(parameters).lower()}",

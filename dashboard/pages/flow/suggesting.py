@@ -26,9 +26,7 @@ _TITLES = ("Delay by autocorrelation", "Delay by mutual information", "Dimension
 def _suggestions(visit: Visit, settings: Settings) -> tuple[Suggestions, float]:
     """With the rate that the lags refer to."""
     workspace, plan = visit.workspace, plan_for(visit.workspace, visit.patient, settings)
-    found = workspace.memo.get(
-        ("suggest", plan.key), lambda: suggest(sample_windows(workspace.folder, plan, _WINDOWS))
-    )
+    found = workspace.memo.get(("suggest", plan.key), lambda: suggest(sample_windows(workspace.folder, plan, _WINDOWS)))
     return found, plan.settings.rate
 
 
@@ -40,9 +38,7 @@ def _draw(number: int, visit: Visit) -> Drawing:
     return Drawing(figure, reading=reading)
 
 
-SUGGESTION_PANELS = tuple(
-    Panel(f"suggestion-{n}", title, partial(_draw, n)) for n, title in enumerate(_TITLES)
-)
+SUGGESTION_PANELS = tuple(Panel(f"suggestion-{n}", title, partial(_draw, n)) for n, title in enumerate(_TITLES))
 
 
 def register_suggesting(app: Dash, workspace: Workspace) -> None:
@@ -66,9 +62,7 @@ def register_suggesting(app: Dash, workspace: Workspace) -> None:
             html.Button("Apply these", id="apply-suggestions", className="button primary"),
         ]
         verdict = (
-            html.Div(offer, className="row")
-            if values
-            else "This measure has no delay, dimension or radius to set."
+            html.Div(offer, className="row") if values else "This measure has no delay, dimension or radius to set."
         )
         fixed = {"settings": settings.model_dump_json()}
         panels = [panel.place(visit, fixed=fixed) for panel in SUGGESTION_PANELS]
@@ -78,9 +72,7 @@ def register_suggesting(app: Dash, workspace: Workspace) -> None:
             html.Div(panels, className="halves"),
         ]
 
-    @app.callback(
-        Input("apply-suggestions", "n_clicks"), State("suggested", "data"), prevent_initial_call=True
-    )
+    @app.callback(Input("apply-suggestions", "n_clicks"), State("suggested", "data"), prevent_initial_call=True)
     def apply_suggestions(clicks: int | None, values: dict[str, float]) -> None:
         if clicks:
             for name, value in values.items():

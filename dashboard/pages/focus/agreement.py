@@ -58,10 +58,7 @@ def _cells(row: _Ranked, others: list[_Ranked], baseline: _Ranked) -> list[Cell]
     numbers = [
         row.onset_area,
         seizure_agreement(row.scores),
-        *(
-            np.nan if other is row else correlation(pooled, other.scores.pooled)
-            for other in (*others, baseline)
-        ),
+        *(np.nan if other is row else correlation(pooled, other.scores.pooled) for other in (*others, baseline)),
     ]
     each = [leaders(scores, 1) for scores in row.scores.by_seizure if scores]
     same = f"{each.count(leaders(pooled, 1))} of {len(each)}" if len(each) > 1 else None
@@ -72,9 +69,7 @@ def _notes(visit: Visit, rows: list[_Ranked]) -> list[str]:
     notes = []
     pairs = [(a.scores.pooled, b.scores.pooled) for a in rows for b in rows if a.analysis < b.analysis]
     if not pairs:
-        notes.append(
-            "There is one analysis. Run another estimator on the Flow screen to see whether they agree."
-        )
+        notes.append("There is one analysis. Run another estimator on the Flow screen to see whether they agree.")
     elif (mean := mean_correlation(pairs)) < _DISAGREEMENT:
         notes.append(f"The analyses disagree: their rankings have a mean correlation of {mean:.2f}.")
     if all(len(row.scores.by_seizure) < 2 for row in rows):
@@ -88,14 +83,11 @@ def draw_agreement(visit: Visit) -> Drawing:
     numbers = sorted(row.id for row in visit.patient.analyses[:_MOST_ANALYSES])
     analyses = [load_analysis(visit.workspace, visit.patient, number) for number in numbers]
     corrected = visit.flag("corrected")
-    ranked = [
-        _ranked(visit, each, each.record(output, corrected)) for each in analyses for output in each.outputs
-    ]
+    ranked = [_ranked(visit, each, each.record(output, corrected)) for each in analyses for output in each.outputs]
     baseline = _ranked(visit, visit.analysis, visit.analysis.record(LINE_LENGTH))
     titles = {each.row.id: f"{each.row.id}. {each.plan.estimator.title}" for each in analyses}
     rows: list[list[Cell]] = [
-        [number, titles[row.analysis], row.name, *_cells(row, ranked, baseline)]
-        for number, row in enumerate(ranked, 1)
+        [number, titles[row.analysis], row.name, *_cells(row, ranked, baseline)] for number, row in enumerate(ranked, 1)
     ]
     rows.append([None, "Baseline", "Line length", *_cells(baseline, ranked, baseline)])
     header = [

@@ -39,14 +39,8 @@ def _sides_and_matrix(visit: Visit) -> tuple[Sides, Floats]:
 
 def _direction(visit: Visit, sides: Sides) -> list[Cell]:
     flow = area_flow(in_chosen_period(visit), sides.as_areas(visit.record.channels), chosen_period(visit))
-    verdicts = [
-        f"yes (index {flow.index[pair]:.1f})" if flow.significant[pair] else "no" for pair in ((0, 1), (1, 0))
-    ]
-    question = (
-        "More active than the other side"
-        if visit.output.roles[0] == "active"
-        else "Sends more than it receives"
-    )
+    verdicts = [f"yes (index {flow.index[pair]:.1f})" if flow.significant[pair] else "no" for pair in ((0, 1), (1, 0))]
+    question = "More active than the other side" if visit.output.roles[0] == "active" else "Sends more than it receives"
     return [f"{question}, at p < {LEVEL}", *(verdicts if tested(flow) else [UNTESTED] * 2)]
 
 
@@ -68,13 +62,9 @@ def draw_indices(visit: Visit) -> Drawing:
                 -indices.left_to_right,
             ]
         )
-        rows.append(
-            [with_unit("Asymmetry within the side", output), indices.within_left, indices.within_right]
-        )
+        rows.append([with_unit("Asymmetry within the side", output), indices.within_left, indices.within_right])
         rows.insert(0, _direction(visit, sides))
-        reading += (
-            " Asymmetry is the root sum of squares of the net flows: large where some channels drive others."
-        )
+        reading += " Asymmetry is the root sum of squares of the net flows: large where some channels drive others."
         notes.append("The side of the focus has been found driving in some patients and driven in others.")
         if len(sides.left) != len(sides.right):
             notes.append("The side with more channels tends to the larger asymmetry for that reason alone.")
@@ -88,9 +78,7 @@ def draw_quadrants(visit: Visit) -> Drawing:
     def rows() -> Iterator[list[Cell]]:
         yield from ([channels[source], *matrix[source, order].tolist()] for source in order)
 
-    reading = (
-        "The top left and bottom right quarters lie within one hemisphere; the other two cross between them."
-    )
+    reading = "The top left and bottom right quarters lie within one hemisphere; the other two cross between them."
     if neither := [name for index, name in enumerate(channels) if index not in order]:
         reading += f" On neither side, and left out: {listed(neither)}."
     table = Table([" / ".join(output.roles), *(channels[target] for target in order)], rows())

@@ -97,9 +97,7 @@ MAPS = (
 def maps_layout(visit: Visit) -> list[Component | None]:
     grids = {name: f"Grid {name}" for name in patient_grids(visit)}
     controls = [
-        select(visit, "grid", "Contacts", {**grids, "*": "All channels, by area"}, width=190)
-        if grids
-        else None,
+        select(visit, "grid", "Contacts", {**grids, "*": "All channels, by area"}, width=190) if grids else None,
         period_control(visit),
         select(visit, "strongest", "Strongest links", {text: f"{text}%" for text in _PERCENTAGES}, width=80),
     ]

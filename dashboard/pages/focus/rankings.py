@@ -38,17 +38,13 @@ def _reading(visit: Visit, ranking: Ranking, onsets: set[int]) -> str:
     reading = f"Further right is more: {measure_meaning(visit.output, chosen_flow(visit).measure)}. "
     if np.isfinite(ranking.low).any():
         above = listed([channels[c] for c in order if ranking.stands_out[c]], 6) or "none"
-        reading += (
-            f"Lines are 95% intervals over {_windows(ranking.windows)}. Above average beyond chance: {above}."
-        )
+        reading += f"Lines are 95% intervals over {_windows(ranking.windows)}. Above average beyond chance: {above}."
     else:
         reading += f"From {_windows(ranking.windows)}; intervals need {FEWEST_FOR_AN_ERROR}."
     reading += " Red diamonds are onset channels." if onsets else ""
     if unseen := order[bars_shown(len(channels)) :]:
         hidden = [channels[c] for c in unseen if c in onsets]
-        reading += (
-            f" {len(unseen)} lower channels are not drawn{', among them ' if hidden else ''}{listed(hidden)}."
-        )
+        reading += f" {len(unseen)} lower channels are not drawn{', among them ' if hidden else ''}{listed(hidden)}."
     return reading
 
 
@@ -102,15 +98,11 @@ def draw_leaders(visit: Visit) -> Drawing:
         if onset.any()
         else ". Name a seizure's onset channels on the Traces screen to compare with them."
     )
-    return Drawing(
-        table=Table(["Period", "Windows", *header], rows), reading=reading, notes=[NOT_A_DIAGNOSIS]
-    )
+    return Drawing(table=Table(["Period", "Windows", *header], rows), reading=reading, notes=[NOT_A_DIAGNOSIS])
 
 
 RANKINGS = tuple(
-    Panel(
-        f"ranking-{period}", period.capitalize(), partial(draw_ranking, period), (*MEASURE_KEYS, *PERIOD_KEYS)
-    )
+    Panel(f"ranking-{period}", period.capitalize(), partial(draw_ranking, period), (*MEASURE_KEYS, *PERIOD_KEYS))
     for period in PERIODS
 )
 LEADERS = Panel("leaders", "The leaders by every measure", draw_leaders, ("reduce", *PERIOD_KEYS))

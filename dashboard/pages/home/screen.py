@@ -35,9 +35,7 @@ def _patients(lines: Sequence[PatientLine]) -> Component | None:
     search = dmc.TextInput(
         id="find-patient", placeholder="Find a code", debounce=150, size="xs", **{"aria-label": "Find a code"}
     )
-    heading = html.Header(
-        [html.H2("Patients"), html.Div(search, className="push") if len(lines) > 8 else None]
-    )
+    heading = html.Header([html.H2("Patients"), html.Div(search, className="push") if len(lines) > 8 else None])
     return html.Section([heading, html.Div(_table(lines), id="patient-list")], className="card")
 
 
@@ -55,18 +53,14 @@ def _table(lines: Sequence[PatientLine]) -> list[Component | None]:
         ]
         for line in lines[:MOST_SHOWN]
     ]
-    more = html.P(
-        f"The newest {MOST_SHOWN} of {len(lines)}. Find the others by their code.", className="quiet"
-    )
+    more = html.P(f"The newest {MOST_SHOWN} of {len(lines)}. Find the others by their code.", className="quiet")
     header = ["Code", "Recordings", "Seizures", "Analyses", "Added", "Go to"]
     return [listing(header, rows), more if len(lines) > MOST_SHOWN else None]
 
 
 def _name(line: PatientLine) -> Component:
     link = html.A(html.B(line.code), href=f"/patients/{line.id}", className="identifier")
-    return html.Div(
-        [link, html.Span("Simulated", className="badge") if line.simulated else None], className="row"
-    )
+    return html.Div([link, html.Span("Simulated", className="badge") if line.simulated else None], className="row")
 
 
 def _links(line: PatientLine) -> Component:
@@ -77,9 +71,7 @@ def _links(line: PatientLine) -> Component:
 def register(app: Dash, workspace: Workspace) -> None:
     register_simulations(app, workspace)
 
-    @app.callback(
-        Output("patient-list", "children"), Input("find-patient", "value"), prevent_initial_call=True
-    )
+    @app.callback(Output("patient-list", "children"), Input("find-patient", "value"), prevent_initial_call=True)
     def find(text: str | None) -> list[Component | None]:
         wanted = (text or "").strip().casefold()
         return _table([line for line in patient_lines(workspace) if wanted in line.code.casefold()])

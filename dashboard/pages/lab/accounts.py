@@ -26,11 +26,7 @@ _LENGTH = f"At least {SHORTEST_PASSWORD} characters."
 
 def accounts_layout(visit: Visit) -> Component:
     accounts = list_accounts(visit.workspace.catalog)
-    table = (
-        listing(("Name", "Role", "Last login", ""), map(_line, accounts))
-        if accounts
-        else notice(_FIRST, "info")
-    )
+    table = listing(("Name", "Role", "Last login", ""), map(_line, accounts)) if accounts else notice(_FIRST, "info")
     form = post_form(
         "/api/accounts",
         dmc.TextInput(id="account-name", name="name", label="Name", required=True, autoComplete="off"),
@@ -47,12 +43,8 @@ def _line(account: AccountRow) -> list[Any]:
     url, name = f"/api/accounts/{account.id}", account.name
     buttons = [
         post_button("Set password", f"{url}/password", ask=f"A new password for {name}", field="password"),
-        post_button("Enable", f"{url}/enable")
-        if account.disabled
-        else post_button("Disable", f"{url}/disable"),
-        post_button(
-            "Delete", f"{url}/delete", "danger", ask=f"Delete {name}'s account? Their marks are kept."
-        ),
+        post_button("Enable", f"{url}/enable") if account.disabled else post_button("Disable", f"{url}/disable"),
+        post_button("Delete", f"{url}/delete", "danger", ask=f"Delete {name}'s account? Their marks are kept."),
     ]
     return [
         [name, " ", html.Span("Disabled", className="badge") if account.disabled else None],

@@ -19,16 +19,12 @@ from dashboard.pages.widgets import attributes, notice
 def draw_agenda(visit: Visit) -> Drawing:
     views = list_agenda(visit.workspace.catalog)
     live = [
-        notice(
-            html.Div([f"{shown.presenter} is presenting.", _follow_button(shown.id)], className="row"), "info"
-        )
+        notice(html.Div([f"{shown.presenter} is presenting.", _follow_button(shown.id)], className="row"), "info")
         for shown in visit.workspace.presentations.live()
     ]
     rows = [_line(number, view, code) for number, (view, code) in enumerate(views, 1)]
     empty = "Nothing is on the agenda. On any screen of a patient, choose “Save this view” from the menu."
-    table = (
-        listing(("", "View", "Patient", "Saved by", ""), rows) if rows else html.P(empty, className="empty")
-    )
+    table = listing(("", "View", "Patient", "Saved by", ""), rows) if rows else html.P(empty, className="empty")
     return Drawing(content=html.Div([*live, table], className="stack"))
 
 

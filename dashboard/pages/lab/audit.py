@@ -64,9 +64,7 @@ LOG = Panel("audit", "Audit log", draw_log, keys=tuple(_FILTERS))
 
 def layout(visit: Visit) -> Component:
     boxes = [
-        select(
-            visit, key, label, {_ALL: "Any", **{v: v for v in values_in_log(visit.workspace.catalog, column)}}
-        )
+        select(visit, key, label, {_ALL: "Any", **{v: v for v in values_in_log(visit.workspace.catalog, column)}})
         for key, (label, column) in _FILTERS.items()
     ]
     return LOG.place(visit, *boxes, classes="narrow")

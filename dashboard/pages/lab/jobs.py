@@ -75,9 +75,7 @@ def draw_disk(visit: Visit) -> Drawing:
     rows = [(title, size_in_words(size)) for title, size in use.parts.items()]
     rows.append(("Free", f"{size_in_words(use.free)} of {size_in_words(use.total)}"))
     full = ["The disk is nearly full. Delete patients or analyses that are no longer needed."]
-    return Drawing(
-        content=listing(("Use", "Size"), rows), notes=full if use.free < _NEARLY_FULL * use.total else ()
-    )
+    return Drawing(content=listing(("Use", "Size"), rows), notes=full if use.free < _NEARLY_FULL * use.total else ())
 
 
 ANALYSES = Panel("jobs", "Analyses", draw_analyses)

@@ -67,9 +67,7 @@ def _aligned(visit: Visit) -> Aligned:
 
 def _by_offset(edges: Floats, names: Sequence[str], values: Floats) -> Table:
     def rows() -> Iterator[list[Cell]]:
-        yield from (
-            [round(start, 3), *row] for start, row in zip(edges.tolist(), values.tolist(), strict=False)
-        )
+        yield from ([round(start, 3), *row] for start, row in zip(edges.tolist(), values.tolist(), strict=False))
 
     return Table(["start (s after onset)", *names], rows())
 
@@ -112,13 +110,9 @@ def _followed(visit: Visit) -> tuple[str, list[int]]:
 def draw_courses(visit: Visit) -> Drawing:
     aligned, flow, (name, followed) = _aligned(visit), chosen_flow(visit), _followed(visit)
     courses = valid_mean(aligned.flow[:, :, followed], axis=2)
-    figure = courses_figure(
-        aligned.edges, courses, [mark.onset for mark in visit.patient.seizures], flow.title
-    )
+    figure = courses_figure(aligned.edges, courses, [mark.onset for mark in visit.patient.seizures], flow.title)
     reading = f"{flow.label} of {name}, one line a seizure. Lines that rise and fall together show what seizures share."
-    return Drawing(
-        figure, _by_offset(aligned.edges, list(seizure_labels(visit).values()), courses.T), reading=reading
-    )
+    return Drawing(figure, _by_offset(aligned.edges, list(seizure_labels(visit).values()), courses.T), reading=reading)
 
 
 LIST = Panel("seizure-list", "Marked seizures", draw_list, PERIOD_KEYS)

@@ -34,9 +34,7 @@ def _search(visit: Visit, sliding: SlidingDrop) -> Search:
 
 def _button(action: str, text: str, subject: str) -> Component | None:
     identity = {"candidate-action": action, "subject": subject}
-    return (
-        html.Button(text, id=identity, className="button") if current_actor.get().may("clinician") else None
-    )
+    return html.Button(text, id=identity, className="button") if current_actor.get().may("clinician") else None
 
 
 def _dismissed(visit: Visit) -> Component | None:
@@ -64,10 +62,7 @@ def draw_queue(visit: Visit) -> Drawing:
     buttons = [
         [
             link_button("Open the EEG", visit.link("traces", t=time, candidate=time), primary=True),
-            *(
-                _button(kind, text, str(time))
-                for kind, text in (("seizure", "Accept"), ("dismissed", "Dismiss"))
-            ),
+            *(_button(kind, text, str(time)) for kind, text in (("seizure", "Accept"), ("dismissed", "Dismiss"))),
         ]
         for time in (round(each.time, 3) for each in found)
     ]
@@ -99,9 +94,7 @@ def draw_scores(visit: Visit) -> Drawing:
         "A peak above the threshold is a candidate, unless it lies at a marked seizure or was dismissed."
     )
     rows = (row.tolist() for row in np.column_stack([search.times, search.scores]))
-    return Drawing(
-        pair_figure(axis, [Row("Score", lines)]), Table(["time (s)", "score"], rows), reading=reading
-    )
+    return Drawing(pair_figure(axis, [Row("Score", lines)]), Table(["time (s)", "score"], rows), reading=reading)
 
 
 QUEUE = Panel("candidates", "Candidates to review", draw_queue, DROP_KEYS)
@@ -121,9 +114,7 @@ def _decide(visit: Visit, kind: Any, time: float) -> None:
         content = MarkContent(recording_id=recording, kind=kind, onset=onset, note=note)
         add_marks(visit.workspace.catalog, patient.id, [content])
     toast(
-        "Marked as a seizure. Set its exact onset and end on the Traces screen."
-        if kind == "seizure"
-        else "Dismissed."
+        "Marked as a seizure. Set its exact onset and end on the Traces screen." if kind == "seizure" else "Dismissed."
     )
 
 

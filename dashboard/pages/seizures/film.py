@@ -43,9 +43,7 @@ def draw_filmstrip(visit: Visit) -> Drawing:
         f"Seizure {chosen_seizure(visit) + 1}, in frames of {in_words(film.edges[1] - film.edges[0])}. Each is the "
         f"matrix of all pairs, with “{first}” down the side and “{second}” across; red frames lie in the seizure."
     )
-    return Drawing(
-        filmstrip_figure(film, visit.output, onset, duration), _table(visit, film), reading=reading
-    )
+    return Drawing(filmstrip_figure(film, visit.output, onset, duration), _table(visit, film), reading=reading)
 
 
 def draw_player(visit: Visit) -> Drawing:

@@ -40,9 +40,7 @@ def _periods(visit: Visit) -> PeriodMap:
     """The usual ones, but with Wagner's longer pre-ictal period."""
     usual, seizures = period_lengths(visit), seizures_of(visit)
     fitted = fit_periods(visit.record, seizures, usual.model_copy(update={"before": BEFORE}))
-    lengths = Periods(
-        before=seconds_set(visit, "horizon", fitted.before), after=usual.after, assumed=usual.assumed
-    )
+    lengths = Periods(before=seconds_set(visit, "horizon", fitted.before), after=usual.after, assumed=usual.assumed)
     return map_periods(visit.record, seizures, lengths)
 
 
@@ -118,17 +116,12 @@ def draw_best(visit: Visit) -> Drawing:
             _SEPARATION,
             f"{value:.2f}: {'lower' if value > 0 else 'higher'} in the {in_words(before)} before seizures",
         ],
-        *(
-            [f"Place of {name}", _place(visit, channel)]
-            for name, channel in zip(names, found.best, strict=True)
-        ),
+        *([f"Place of {name}", _place(visit, channel)] for name, channel in zip(names, found.best, strict=True)),
         ["Driving between seizures", _symmetry(visit, names)],
     ]
     notes = [_too_few(found)] if found.p is None else []
     if before < BEFORE and "horizon" not in visit.query:
-        notes.append(
-            f"Pre-ictal is shortened here from {in_words(BEFORE)} to {in_words(before)} to fit this record."
-        )
+        notes.append(f"Pre-ictal is shortened here from {in_words(BEFORE)} to {in_words(before)} to fit this record.")
     reading = (
         "The pair that best tells pre-ictal from inter-ictal time. It is chosen and tested on the same EEG, so it is "
         "no forecast, and anything that tends to precede seizures, such as sleep, counts too."
@@ -170,9 +163,7 @@ def draw_surrogates(visit: Visit) -> Drawing:
         f"The seizures were moved to {len(found.null)} other sets of times, and the best pair was chosen anew in each. "
         "A real precursor puts the red line to the right of nearly all of them."
     )
-    table = Table(
-        ["surrogate", "best separation"], [[n, value] for n, value in enumerate(found.null.tolist(), 1)]
-    )
+    table = Table(["surrogate", "best separation"], [[n, value] for n, value in enumerate(found.null.tolist(), 1)])
     return Drawing(figure, table, reading=reading)
 
 

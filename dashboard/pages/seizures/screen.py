@@ -43,6 +43,4 @@ _PANELS = (
     QUEUE,
     SCORES,
 )
-SEIZURES = Screen(
-    "seizures", "Seizures", partial(findings_layout, parts=_SECTIONS), _PANELS, register_candidates
-)
+SEIZURES = Screen("seizures", "Seizures", partial(findings_layout, parts=_SECTIONS), _PANELS, register_candidates)

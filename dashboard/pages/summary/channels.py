@@ -75,9 +75,7 @@ def _describe(group: ChannelGroup) -> str:
     if channel.gain != 1:
         facts.append(f"corrected by a factor of {channel.gain:g}")
     if group.bad_in:
-        facts.append(
-            "bad" if group.bad_in == len(group.places) else f"bad in {counted(group.bad_in, 'file')}"
-        )
+        facts.append("bad" if group.bad_in == len(group.places) else f"bad in {counted(group.bad_in, 'file')}")
     return f"{channel.name}: {', '.join(facts)}"
 
 
@@ -87,8 +85,7 @@ CHANNELS = Panel("summary-channels", "Channels", draw_channels, keys=("file",))
 def channels_card(visit: Visit) -> list[Component | None]:
     patient = visit.patient
     names = {"all": "All files"} | {
-        str(number): source.name
-        for number, source in zip(patient.recording_ids, patient.timeline.sources, strict=True)
+        str(number): source.name for number, source in zip(patient.recording_ids, patient.timeline.sources, strict=True)
     }
     scope = html.Div(select(visit, "file", "In", names, redraw=True, width=220), className="identifier")
     return [CHANNELS.place(visit, scope if len(names) > 2 else None), _editor()]
@@ -140,9 +137,7 @@ def register_channels(app: Dash, workspace: Workspace) -> None:
     def correct(clicks: int | None, keys: list[str], view: dict[str, Any], *values: str | None) -> None:
         if not clicks:
             return
-        given = {
-            field: text.strip() for field, text in zip(_FIELDS, values, strict=True) if text and text.strip()
-        }
+        given = {field: text.strip() for field, text in zip(_FIELDS, values, strict=True) if text and text.strip()}
         if len(keys) > 1:
             given.pop("name", None)
         if not given:

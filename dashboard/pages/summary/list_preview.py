@@ -69,9 +69,7 @@ def list_preview(visit: Visit) -> Component | None:
         where = f"{each.given.name}: " if len(waiting) > 1 else ""
         parts += [notice(identifying(where + text)) for text in placement.warnings]
         if placement.other_rows and len(waiting) == 1:
-            parts.append(
-                html.Div(_answer_button(visit, each, "Count those rows as seizures too", {"rows": "all"}))
-            )
+            parts.append(html.Div(_answer_button(visit, each, "Count those rows as seizures too", {"rows": "all"})))
     forms = ", ".join(dict.fromkeys(placement.form for placement in placements))
     found = html.P(f"Read as: {forms}. {counted(len(seizures), 'seizure')} found. Nothing is saved yet.")
     table = [_table(visit, seizures, set(fresh))] if seizures else []
@@ -79,10 +77,7 @@ def list_preview(visit: Visit) -> Component | None:
 
 
 def _question(visit: Visit, waiting: WaitingList, question: Question) -> list[Component]:
-    buttons = [
-        _answer_button(visit, waiting, text, {question.key: value})
-        for value, text in question.choices.items()
-    ]
+    buttons = [_answer_button(visit, waiting, text, {question.key: value}) for value, text in question.choices.items()]
     return [html.H3(identifying(question.text)), html.Div(buttons, className="row")]
 
 
@@ -94,11 +89,7 @@ def _table(visit: Visit, seizures: Sequence[Seizure], fresh: set[Seizure]) -> Co
             identifying(seizure.file or ""),
             f"{seizure.onset:,.3f}",
             description(seizure),
-            "new"
-            if seizure in fresh
-            else "saved already"
-            if seizure.inside
-            else "outside the recording: left out",
+            "new" if seizure in fresh else "saved already" if seizure.inside else "outside the recording: left out",
         ]
         for seizure in seizures[:MOST_SHOWN]
     ]
@@ -107,14 +98,10 @@ def _table(visit: Visit, seizures: Sequence[Seizure], fresh: set[Seizure]) -> Co
     return html.Div([table, more if len(seizures) > MOST_SHOWN else None])
 
 
-def _card(
-    visit: Visit, lists: Sequence[WaitingList], content: Sequence[Component], count: int = 0
-) -> Component:
+def _card(visit: Visit, lists: Sequence[WaitingList], content: Sequence[Component], count: int = 0) -> Component:
     title = f"Seizure list: {lists[0].given.name}" if len(lists) == 1 else f"{len(lists)} seizure lists"
     buttons = [
-        html.Button(
-            f"Save {counted(count, 'seizure')}", id="save-list", className="button primary", hidden=not count
-        ),
+        html.Button(f"Save {counted(count, 'seizure')}", id="save-list", className="button primary", hidden=not count),
         html.Button(
             "Discard the list" if len(lists) == 1 else "Discard the lists",
             id="discard-list",
@@ -122,9 +109,7 @@ def _card(
         ),
     ]
     if given := {_prefix(visit, each) + key: "" for each in lists for key in _answers(visit, each)}:
-        buttons.append(
-            html.Button("Change my answers", className="button", **attributes(set_view=urlencode(given)))
-        )
+        buttons.append(html.Button("Change my answers", className="button", **attributes(set_view=urlencode(given))))
     shown = {"lists": [each.key for each in lists], "recordings": visit.patient.recordings_key}
     parts = [html.Header(html.H2(identifying(title))), *content, html.Div(buttons, className="row")]
     return html.Section([*parts, dcc.Store("previewed", data=shown)], className="card attention list-preview")

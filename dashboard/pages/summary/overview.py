@@ -27,9 +27,7 @@ def draw_overview(visit: Visit) -> Drawing:
     patient, timeline = visit.patient, visit.patient.timeline
     if not timeline.sources:
         return Drawing(content=html.P("This patient has no recordings. Drop some here."))
-    groups = [
-        group for group in channel_groups(visit.workspace, patient).values() if not group.channel.duplicate
-    ]
+    groups = [group for group in channel_groups(visit.workspace, patient).values() if not group.channel.duplicate]
     kinds = Counter(group.channel.kind for group in groups)
     others = [f"{kinds[kind]} {title}" for kind, title in KINDS.items() if kinds[kind] and kind != "eeg"]
     if bad := sum(group.bad_in > 0 for group in groups):
@@ -38,9 +36,7 @@ def draw_overview(visit: Visit) -> Drawing:
     lost = sum(end - start for start, end in timeline.gaps)
     clocked = timeline.dated or timeline.sources[0].recording.time_of_day is not None
     facts = [
-        _fact(
-            "Start", timeline.clock_text(0) if clocked else "Not given", "" if timeline.dated else "no date"
-        ),
+        _fact("Start", timeline.clock_text(0) if clocked else "Not given", "" if timeline.dated else "no date"),
         _fact("Recorded", in_words(timeline.recorded), counted(len(timeline.sources), "file")),
         _fact("Gaps", str(len(timeline.gaps) or "None"), f"{in_words(lost)} in all" if lost else ""),
         _fact("Channels", f"{kinds['eeg']} EEG", ", ".join(others)),
@@ -61,9 +57,7 @@ def _coverage(timeline: Timeline) -> Component:
     """A strip of the whole stay, coloured wherever something was recorded."""
     recorded = np.zeros(_STRIP_CELLS, dtype=bool)
     for stretch in timeline.stretches:
-        first, last = (
-            round(seconds / timeline.end * _STRIP_CELLS) for seconds in (stretch.start, stretch.end)
-        )
+        first, last = (round(seconds / timeline.end * _STRIP_CELLS) for seconds in (stretch.start, stretch.end))
         first = min(first, _STRIP_CELLS - 1)
         recorded[first : max(last, first + 1)] = True
     stops, edge = [], 0.0
@@ -71,9 +65,7 @@ def _coverage(timeline: Timeline) -> Component:
         start, edge = edge, edge + 100 * len(list(cells)) / _STRIP_CELLS
         stops.append(f"{'var(--accent)' if filled else 'transparent'} {start:.2f}% {edge:.2f}%")
     style = {"backgroundImage": f"linear-gradient(90deg, {', '.join(stops)})"}
-    legend = (
-        f"Blue is recorded and grey is a gap, over the {in_words(timeline.end)} from first sample to last."
-    )
+    legend = f"Blue is recorded and grey is a gap, over the {in_words(timeline.end)} from first sample to last."
     return html.Div([html.Span(className="coverage", style=style), html.P(legend, className="quiet")])
 
 

@@ -28,10 +28,7 @@ _MOST_MARKS = 100
 
 def _pages(visit: Visit) -> dict[str, str]:
     count = len(visit.patient.recording_ids)
-    return {
-        str(n): f"{n + 1}–{min(n + ROWS_A_PAGE, count)} of {count}"
-        for n in range(0, max(count, 1), ROWS_A_PAGE)
-    }
+    return {str(n): f"{n + 1}–{min(n + ROWS_A_PAGE, count)} of {count}" for n in range(0, max(count, 1), ROWS_A_PAGE)}
 
 
 def _rates(recording: Recording) -> str:
@@ -74,9 +71,7 @@ def draw_recordings(visit: Visit) -> Drawing:
         for n in order
         for r in [timeline.sources[n].recording]
     )
-    table = Table(
-        ["file", "format", "start", "patient time (s)", "recorded (s)", "channels", "warnings"], exported
-    )
+    table = Table(["file", "format", "start", "patient time (s)", "recorded (s)", "channels", "warnings"], exported)
     return Drawing(content=listing(["File", "Start", "Length", "Channels", ""], rows), table=table)
 
 
@@ -127,10 +122,7 @@ def _times(recording: Recording) -> list[Component]:
         ),
         "mark": Table(
             ["At (s)", "Length", "Text"],
-            [
-                [f"{a.onset:,.3f}", in_words(a.duration) if a.duration else "", a.text]
-                for a in recording.annotations
-            ],
+            [[f"{a.onset:,.3f}", in_words(a.duration) if a.duration else "", a.text] for a in recording.annotations],
         ),
     }
     folds = []
@@ -164,9 +156,7 @@ def _changes(visit: Visit, recording_id: int, recording: Recording) -> list[Comp
     remove = html.Button("Remove it for good", id="remove-recording", className="button danger")
     return [
         html.Div([start, save], className="row", style={"alignItems": "end"}),
-        html.P(
-            "Marks stay on their EEG. Leave it empty to go back to what the file says.", className="quiet"
-        ),
+        html.P("Marks stay on their EEG. Leave it empty to go back to what the file says.", className="quiet"),
         fold("Remove this recording", html.Div([html.P(loss), remove], className="row")),
     ]
 
@@ -193,9 +183,7 @@ def register_recordings(app: Dash, workspace: Workspace) -> None:
         State("start-time", "value"),
         *shown,
     )
-    def save_start(
-        clicks: int | None, enters: int | None, text: str, recording_id: int, view: dict[str, Any]
-    ) -> None:
+    def save_start(clicks: int | None, enters: int | None, text: str, recording_id: int, view: dict[str, Any]) -> None:
         if clicks or enters:
             visit = Visit.from_view(workspace, view)
             correct_start(workspace.catalog, visit.patient.id, recording_id, parse_start(text))

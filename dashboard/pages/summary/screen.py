@@ -24,9 +24,7 @@ from dashboard.services.workspace import Workspace
 
 def layout(visit: Visit) -> Component:
     patient = visit.patient
-    zone = drop_zone(
-        "Drop more files here", "This patient's recordings, seizure lists or a BIDS channels.tsv."
-    )
+    zone = drop_zone("Drop more files here", "This patient's recordings, seizure lists or a BIDS channels.tsv.")
     if not patient.recording_ids:
         return html.Div(
             [notice("This patient has no recordings.", "info"), zone, _patient(visit)], className="stack home"

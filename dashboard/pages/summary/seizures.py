@@ -23,9 +23,7 @@ MOST_SHOWN = 8
 def onset_link(visit: Visit, seizure: Seizure) -> Component:
     seconds = patient_time(visit.patient, seizure)
     href = visit.link("traces", t=f"{seconds:.3f}")
-    return html.A(
-        visit.patient.timeline.clock_text(seconds), href=href, title="See the EEG", className="identifier"
-    )
+    return html.A(visit.patient.timeline.clock_text(seconds), href=href, title="See the EEG", className="identifier")
 
 
 def length_text(seizure: Seizure) -> str:
@@ -63,20 +61,14 @@ def _key(visit: Visit, seizure: Seizure) -> str:
 def _proposals(visit: Visit, proposed: Sequence[Seizure]) -> list[Component | None]:
     def button(text: str, confirm: bool, seizures: Sequence[Seizure], classes: str = "") -> Component | None:
         decision = json.dumps({"confirm": confirm, "keys": [_key(visit, seizure) for seizure in seizures]})
-        return (
-            html.Button(text, className=f"button {classes}", **attributes(decide=decision))
-            if may_change()
-            else None
-        )
+        return html.Button(text, className=f"button {classes}", **attributes(decide=decision)) if may_change() else None
 
     rows = [
         [
             onset_link(visit, seizure),
             length_text(seizure),
             description(seizure),
-            html.Div(
-                [button("Confirm", True, [seizure]), button("Dismiss", False, [seizure])], className="row"
-            ),
+            html.Div([button("Confirm", True, [seizure]), button("Dismiss", False, [seizure])], className="row"),
         ]
         for seizure in proposed[:MOST_SHOWN]
     ]
@@ -99,7 +91,5 @@ def register_seizures(app: Dash, workspace: Workspace) -> None:
             return
         visit, keys = Visit.from_view(workspace, view), set(decision["keys"])
         chosen = [seizure for seizure in proposals(workspace, visit.patient) if _key(visit, seizure) in keys]
-        if count := save_seizures(
-            workspace, visit.patient, chosen, "seizure" if decision["confirm"] else "dismissed"
-        ):
+        if count := save_seizures(workspace, visit.patient, chosen, "seizure" if decision["confirm"] else "dismissed"):
             toast(f"Saved {counted(count, 'seizure')}." if decision["confirm"] else "Dismissed.")

@@ -31,9 +31,7 @@ def test_a_viewer_only_reads_and_a_clinicians_mark_outlasts_their_login(browser,
                 expect(vic.get_by_role("button", name=name)).to_have_count(0)
             assert not vic.faults
 
-            cleo.route(
-                "**/pulse", lambda route: route.abort()
-            )  # or it might ask for the login before the key
+            cleo.route("**/pulse", lambda route: route.abort())  # or it might ask for the login before the key
             cleo.context.clear_cookies()
             cleo.keyboard.press("o")
             expect(cleo.locator(".notices")).to_contain_text("login has expired")
@@ -42,6 +40,4 @@ def test_a_viewer_only_reads_and_a_clinicians_mark_outlasts_their_login(browser,
             expect(vic.locator(".mark.seizure")).to_have_count(1)
             for page in (vic, cleo):
                 page.context.close()
-        assert [(mark.onset, mark.row.author) for mark in load_patient(workspace, patient).marks] == [
-            (12.5, "cleo")
-        ]
+        assert [(mark.onset, mark.row.author) for mark in load_patient(workspace, patient).marks] == [(12.5, "cleo")]

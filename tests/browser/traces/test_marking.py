@@ -58,9 +58,7 @@ def test_marks_made_by_keyboard_survive_a_kill_within_a_pixel_of_their_bursts(pa
     signals = [("LT1", np.rint(samples[0] * 10)), ("LT2", samples[1])]
     first = edf(tmp_path / "a.edf", signals, 60, paused, flag="EDF+D")
     later = source_of(first).recording.start + timedelta(seconds=4000.25)
-    second = write_recording(
-        tmp_path / "b.edf", burst(np.zeros((2, 30_000)), 1000, 13.907), 1000, start=later
-    )
+    second = write_recording(tmp_path / "b.edf", burst(np.zeros((2, 30_000)), 1000, 13.907), 1000, start=later)
     patient = admit(first, second)
     open_traces(page, patient, sensitivity=20)
     for pages in (2, 2, 3):
@@ -100,9 +98,7 @@ def test_a_mark_made_while_the_server_is_down_is_kept_and_sent_later(page, serve
 def test_unsent_marks_outlast_an_expired_login_a_reload_and_a_lost_answer(page, server, patient):
     def when_posted(handle):
         page.unroute_all()
-        page.route(
-            "**/marks", lambda route: handle(route) if route.request.method == "POST" else route.fallback()
-        )
+        page.route("**/marks", lambda route: handle(route) if route.request.method == "POST" else route.fallback())
 
     open_traces(page, patient, t=12.5)
     when_posted(lambda route: route.fulfill(status=401, json={"error": "Log in."}))
@@ -179,9 +175,7 @@ def test_an_end_goes_to_the_open_seizure_past_an_artefact_within_it(page, server
 
 
 @pytest.mark.parametrize(("choice", "kept"), [("Keep theirs", "theirs"), ("Use mine", "mine")])
-def test_a_colleagues_mark_appears_and_a_clash_is_put_to_the_user(
-    page, server, workspace, patient, choice, kept
-):
+def test_a_colleagues_mark_appears_and_a_clash_is_put_to_the_user(page, server, workspace, patient, choice, kept):
     def colleague_saves(seen, **content):
         recording = load_patient(workspace, patient).recording_ids[0]
         save_mark(

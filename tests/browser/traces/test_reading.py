@@ -83,9 +83,7 @@ def test_a_link_restores_the_view_and_a_mangled_one_still_opens(page, patient):
     drawn(page)
     assert page.evaluate("ictaflow.viewer.state.parts.page.toDataURL()") == picture
     page.evaluate("sessionStorage.clear()")
-    open_traces(
-        page, patient, start="1e99", length="x", montage="<b>", low=-3, first=99, span="9_1", t="NaN", up=7
-    )
+    open_traces(page, patient, start="1e99", length="x", montage="<b>", low=-3, first=99, span="9_1", t="NaN", up=7)
     view = view_of(page)
     assert (view["start"], view["montage"], view["first"], view["span"], view["t"]) == (
         595,
@@ -127,9 +125,7 @@ def test_a_late_answer_is_never_painted_and_a_held_key_skips_no_page(page, patie
 
 def test_a_typed_time_or_a_click_on_the_strip_goes_there(page, admit, tmp_path):
     days = [START + timedelta(seconds=seconds) for seconds in (0, 86_400 + 3600)]
-    files = [
-        write_recording(tmp_path / f"{n}.edf", driven_noise(seed=n), start=day) for n, day in enumerate(days)
-    ]
+    files = [write_recording(tmp_path / f"{n}.edf", driven_noise(seed=n), start=day) for n, day in enumerate(days)]
     open_traces(page, admit(*files))
     typed = {
         "10:01:02.345": 62.345,
@@ -162,9 +158,7 @@ def test_a_typed_time_or_a_click_on_the_strip_goes_there(page, admit, tmp_path):
 def test_hundreds_of_channels_scroll_and_a_label_marks_one_bad(page, workspace, admit, tmp_path):
     def bad_when_saved(count):
         wait_in(page, f"() => Object.keys(ictaflow.viewer.state.frame.stay.bad).length === {count}")
-        return [
-            c.name for c in load_patient(workspace, patient).timeline.sources[0].recording.channels if c.bad
-        ]
+        return [c.name for c in load_patient(workspace, patient).timeline.sources[0].recording.channels if c.bad]
 
     labels = [f"{side}{shaft}{n + 1}" for side in "LR" for shaft in "ABCDEFGHIJ" for n in range(15)]
     patient = admit(write_recording(tmp_path / "a.edf", driven_noise(300, 20), labels=labels))
@@ -199,9 +193,7 @@ def test_the_projector_shows_no_date_or_note(page, workspace, admit, tmp_path):
     page.evaluate(_SPY_ON_TEXT)
     press(page, "+")
     assert {"Harry wakes", "Harry eats"} <= set(page.evaluate("written"))
-    page.evaluate(
-        "written = []; document.documentElement.dataset.projector = ''; ictaflow.emit('projector', true)"
-    )
+    page.evaluate("written = []; document.documentElement.dataset.projector = ''; ictaflow.emit('projector', true)")
     drawn(page)
     assert "Note" in page.evaluate("written")
     assert "Harry" not in str(page.evaluate("written"))

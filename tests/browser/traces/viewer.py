@@ -7,9 +7,7 @@ import numpy as np
 
 from tests.browser.driving import wait_in
 
-_DRAWN = (
-    '() => Boolean(document.querySelector("[data-screen]:not([data-leaving]) .viewer[data-state=drawn]"))'
-)
+_DRAWN = '() => Boolean(document.querySelector("[data-screen]:not([data-leaving]) .viewer[data-state=drawn]"))'
 _INK = """(row) => {
     const { parts, frame: { box } } = ictaflow.viewer.state;
     const [top, height] = [box.top + 2, box.bottom - box.top - 4];
@@ -99,9 +97,7 @@ def saved(page):
 def stored_marks(server, patient_id, deleted=False):
     """In order of recording and onset."""
     marks = [mark["content"] for mark in json.loads(server.get(f"/api/patients/{patient_id}/marks"))]
-    return sorted(
-        (m for m in marks if m["deleted"] == deleted), key=lambda m: (m["recording_id"], m["onset"])
-    )
+    return sorted((m for m in marks if m["deleted"] == deleted), key=lambda m: (m["recording_id"], m["onset"]))
 
 
 def burst(samples, rate, seconds, row=0):

@@ -39,9 +39,7 @@ def test_granger_finds_the_true_ratio_of_a_gaussian_link():
     assert 0 < granger[1, 0] < 0.003
 
 
-@pytest.mark.parametrize(
-    ("coupling", "onward", "back"), [(0.1, 0.05, 0), (0.2, 0.1, -0.01), (0.3, 0.06, -0.11)]
-)
+@pytest.mark.parametrize(("coupling", "onward", "back"), [(0.1, 0.05, 0), (0.2, 0.1, -0.01), (0.3, 0.06, -0.11)])
 def test_information_rates_on_unequal_henon_maps(coupling, onward, back):
     found = compute.estimate("information_rates", henon(coupling, 16_384, driver_b=0.1), bins=8, max_lag=15)
     nats = np.log(2) * np.array([found["cir"][0], found["ctir"][0, 1], found["ctir"][1, 0]])

@@ -31,9 +31,7 @@ def test_seed_number_and_samples_each_change_the_scrambling():
 
 
 def test_statistics_by_hand():
-    found = compare(
-        np.array([3.0, np.nan]), np.array([[1.0, 1], [3, 2], [5, 3], [-1, 4], [np.nan, 5]]), False
-    )
+    found = compare(np.array([3.0, np.nan]), np.array([[1.0, 1], [3, 2], [5, 3], [-1, 4], [np.nan, 5]]), False)
     np.testing.assert_allclose(found["p"], [3 / 5, np.nan])
     np.testing.assert_allclose(found["z"], [1 / np.sqrt(20 / 3), np.nan])
     np.testing.assert_allclose(found["corrected"], [1, np.nan])

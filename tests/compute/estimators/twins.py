@@ -62,9 +62,7 @@ def te_knn(source, target, p, rotate):
     *spaces, joint = four_spaces(source, target, p, rotate)
     reach = np.sort(joint, axis=1)[:, p.neighbors - 1, None]
     past, future, sourced = (digamma((space < reach).sum(axis=1) + 1) for space in spaces)
-    return {
-        "te": np.mean(digamma(p.neighbors) + past - future - sourced) / np.log(2) if reach.all() else np.nan
-    }
+    return {"te": np.mean(digamma(p.neighbors) + past - future - sourced) / np.log(2) if reach.all() else np.nan}
 
 
 def granger(source, target, p, rotate):
@@ -131,9 +129,7 @@ def interdependence(source, target, p, rotate):
 
     distances, own = neighbors(target, times)
     _, borrowed = neighbors(source, rotate(times + p.shift))
-    nearest, conditional = (
-        np.take_along_axis(distances, chosen, 1).mean(axis=1) for chosen in (own, borrowed)
-    )
+    nearest, conditional = (np.take_along_axis(distances, chosen, 1).mean(axis=1) for chosen in (own, borrowed))
     if not conditional.all():
         return {"s": np.nan, "h": np.nan}
     everywhere = distances.sum(axis=1) / (len(times) - 1)
@@ -141,6 +137,5 @@ def interdependence(source, target, p, rotate):
 
 
 TWINS = {
-    function.__name__: function
-    for function in (te_kernel, te_knn, granger, information_rates, phase, interdependence)
+    function.__name__: function for function in (te_kernel, te_knn, granger, information_rates, phase, interdependence)
 }

@@ -22,9 +22,7 @@ def record_of(values, kind=Kind.DIRECTED, starts=None, window=10.0, **changes):
         values[:, range(size), range(size)] = np.nan
     starts = window * np.arange(len(values)) if starts is None else np.array(starts, dtype=float)
     output = Output("x", "Some flow", "bits", kind, "More is more.")
-    return replace(
-        FlowRecord.from_array(output, tuple("ABCDEFGHIJKL"[:size]), values, starts, window), **changes
-    )
+    return replace(FlowRecord.from_array(output, tuple("ABCDEFGHIJKL"[:size]), values, starts, window), **changes)
 
 
 def blank(windows, **settings):

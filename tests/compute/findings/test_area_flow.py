@@ -55,9 +55,7 @@ def test_the_uncorrected_index_is_a_paired_t(windows, period, quantile, printed)
     record = record_of(values)
     flow = area_flow(record, TWO, rule="uncorrected")
     assert flow.sanf[0, 1] == pytest.approx(values[:, 0, 1].mean() - values[:, 1, 0].mean(), abs=1e-6)
-    assert flow.index[0, 1] == pytest.approx(
-        stats.ttest_rel(values[:, 0, 1], values[:, 1, 0]).statistic, rel=1e-4
-    )
+    assert flow.index[0, 1] == pytest.approx(stats.ttest_rel(values[:, 0, 1], values[:, 1, 0]).statistic, rel=1e-4)
     assert flow.threshold[0, 1] == pytest.approx(quantile, abs=0.006)
     assert area_flow(record, TWO, rule="paper", period=period).threshold[0, 1] == printed
 
@@ -68,9 +66,7 @@ def test_the_corrected_error_of_a_small_series():
     assert (spread.memory[0], spread.freedom[0]) == (2, 1)
     assert spread.error[0] == pytest.approx(np.sqrt(1 * 2 / 6 * 2))
     alternating = np.array([[0.0], [2]] * 4)
-    assert uncertainty(gather_evenly([alternating], 8, 1)).error[0] == pytest.approx(
-        stats.sem(alternating)[0]
-    )
+    assert uncertainty(gather_evenly([alternating], 8, 1)).error[0] == pytest.approx(stats.sem(alternating)[0])
 
 
 @pytest.mark.parametrize(("memory", "uncorrected"), [(0.0, 0.0), (0.5, 0.04), (0.9, 0.4)])
@@ -97,9 +93,7 @@ def test_blocks_and_the_cache_change_nothing(monkeypatch):
     cached = record_of(values, cache=MemoryCache())
     area_flow(cached, TWO[::-1])
     np.testing.assert_allclose(area_flow(cached, TWO).index, whole.index)
-    np.testing.assert_allclose(
-        area_flow(replace(cached, values=np.zeros_like(cached.values)), TWO).index, whole.index
-    )
+    np.testing.assert_allclose(area_flow(replace(cached, values=np.zeros_like(cached.values)), TWO).index, whole.index)
 
 
 def test_each_kind_of_output_gives_what_it_can():

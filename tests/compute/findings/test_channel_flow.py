@@ -14,9 +14,7 @@ MATRIX = np.array([[NAN, 1, 2], [4, NAN, 3], [8, 0, NAN]], dtype=np.float32)
 
 def record_of(*matrices, kind=Kind.DIRECTED):
     output = Output("x", "X", "", kind, "")
-    return FlowRecord.from_array(
-        output, ("a", "b", "c"), np.stack(matrices), 10.0 * np.arange(len(matrices)), 10
-    )
+    return FlowRecord.from_array(output, ("a", "b", "c"), np.stack(matrices), 10.0 * np.arange(len(matrices)), 10)
 
 
 @pytest.mark.parametrize(
@@ -34,9 +32,7 @@ def test_the_four_measures(measure, mean, maximum):
 
 
 def test_an_antisymmetric_row_mean_is_already_net_flow():
-    assert channel_flow(record_of(MATRIX - MATRIX.T, kind=Kind.ANTISYMMETRIC), "net").tolist() == [
-        [-4.5, 3, 1.5]
-    ]
+    assert channel_flow(record_of(MATRIX - MATRIX.T, kind=Kind.ANTISYMMETRIC), "net").tolist() == [[-4.5, 3, 1.5]]
 
 
 def test_an_unusable_channel_counts_nowhere():

@@ -48,9 +48,7 @@ def test_a_slight_bias_does_not_grow_into_links():
     assert not surviving_links(record_of(p)).survives.any()
 
 
-@pytest.mark.parametrize(
-    ("kind", "pairs"), [(Kind.DIRECTED, 20), (Kind.SYMMETRIC, 10), (Kind.ANTISYMMETRIC, 10)]
-)
+@pytest.mark.parametrize(("kind", "pairs"), [(Kind.DIRECTED, 20), (Kind.SYMMETRIC, 10), (Kind.ANTISYMMETRIC, 10)])
 def test_the_correction_counts_each_pair_once(kind, pairs):
     p = np.ones((2, 5, 5))
     p[:, 0, 1] = 0.05

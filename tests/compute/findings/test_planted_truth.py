@@ -63,9 +63,7 @@ def analyse(truth):
     record = FlowRecord.from_array(
         estimator.outputs[0], truth.channels, values.astype(np.float32), firsts / preset.rate, preset.window
     )
-    return Patient(
-        truth, record, map_periods(record, [Seizure(s.onset, s.end) for s in truth.seizures], PERIODS)
-    )
+    return Patient(truth, record, map_periods(record, [Seizure(s.onset, s.end) for s in truth.seizures], PERIODS))
 
 
 @pytest.fixture(scope="module", params=SCENARIOS)
@@ -100,9 +98,7 @@ def test_each_seizure_shows_its_configuration(patient):
     areas = patient.truth.areas
     for index, seizure in enumerate(patient.truth.seizures):
         planted = f"type {seizure.configuration}" if seizure.configuration else "no dominant flow"
-        assert (
-            configuration(area_flow(patient.during("pre-ictal", index), areas, "pre-ictal"), areas) == planted
-        )
+        assert configuration(area_flow(patient.during("pre-ictal", index), areas, "pre-ictal"), areas) == planted
     assert configuration(area_flow(patient.during("inter-ictal"), areas), areas) == "no dominant flow"
 
 
@@ -111,9 +107,7 @@ def test_the_focus_loses_its_outflow_across_each_seizure(patient):
     p = [sliding.test(patient.periods.seizures, index).p[patient.focus] for index in range(len(ONSETS))]
     assert (max(p) < 0.1) == patient.truth.planted
     aligned = align(patient.record, patient.periods, "outflow", "mean", (300, 380))
-    before, after = (
-        aligned.average[side, patient.focus] for side in (aligned.edges[1:] < -5, aligned.edges[:-1] > 85)
-    )
+    before, after = (aligned.average[side, patient.focus] for side in (aligned.edges[1:] < -5, aligned.edges[:-1] > 85))
     assert (before.mean() - after.mean() > 2 * before.std()) == patient.truth.planted
 
 

@@ -41,9 +41,7 @@ def test_alignment_stops_at_the_ends_of_the_record_and_has_no_holes():
     ]
 
 
-@pytest.mark.parametrize(
-    ("seizures", "reason"), [([], "No seizure is marked"), ([Seizure(9e4)], "near the seizure")]
-)
+@pytest.mark.parametrize(("seizures", "reason"), [([], "No seizure is marked"), ([Seizure(9e4)], "near the seizure")])
 def test_alignment_says_why_it_has_nothing(seizures, reason):
     with pytest.raises(InputError, match=reason):
         aligned(counting(8), seizures, (60, 60))
@@ -132,7 +130,6 @@ def test_candidates_are_the_falls_that_are_neither_marked_nor_dismissed():
 @pytest.mark.parametrize("memory", [0.0, 0.6])
 def test_noise_rarely_yields_a_candidate(memory):
     searches = (
-        find_candidates(SlidingDrop(blank(1500), wandering(seed, (1500, 8), memory), 30), [])
-        for seed in range(50)
+        find_candidates(SlidingDrop(blank(1500), wandering(seed, (1500, 8), memory), 30), []) for seed in range(50)
     )
     assert sum(bool(search.candidates) for search in searches) <= 2

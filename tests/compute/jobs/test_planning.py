@@ -48,9 +48,7 @@ def test_a_short_recording_is_offered_a_window_that_fits(tmp_path):
 
 
 def test_a_slow_file_sets_the_rate_and_the_user_is_told(tmp_path):
-    plan = make_plan(
-        timeline_of(tmp_path, {}, {"rate": 100, "start": START + timedelta(hours=1)}), Settings()
-    )
+    plan = make_plan(timeline_of(tmp_path, {}, {"rate": 100, "start": START + timedelta(hours=1)}), Settings())
     assert (plan.settings.rate, plan.settings.band, plan.window_samples) == (100, (0.5, 45), 1024)
     assert [("100 Hz" in note) for note in plan.notes] == [True, True]
 
@@ -61,9 +59,7 @@ def test_windows_hold_what_the_estimator_gives_for_their_samples(tmp_path, run):
     montages = {"recorded": raw, "average": raw - raw.mean(axis=0), "bipolar": raw[:-1] - raw[1:]}
     for montage, samples in montages.items():
         plan = make_plan(timeline, Settings(band=None, window=5, step=3, montage=montage))
-        expected = [
-            compute.estimate("te_kernel", samples[:, at : at + 1000])["te"] for at in range(0, 3001, 600)
-        ]
+        expected = [compute.estimate("te_kernel", samples[:, at : at + 1000])["te"] for at in range(0, 3001, 600)]
         np.testing.assert_allclose(run(plan, timeline), expected, atol=1e-7)
         assert plan.place(timeline).starts.tolist() == [0, 3, 6, 9, 12, 15]
 

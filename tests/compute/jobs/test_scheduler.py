@@ -23,9 +23,7 @@ def small_chunks(timeline, **changes):
     return make_plan(timeline, Settings(**{"window": 2, **changes})).model_copy(update={"windows_a_chunk": 2})
 
 
-def test_a_repeat_computes_nothing_and_only_what_is_lost_is_computed_again(
-    timeline, run, scheduler, data_folder
-):
+def test_a_repeat_computes_nothing_and_only_what_is_lost_is_computed_again(timeline, run, scheduler, data_folder):
     plan = small_chunks(timeline)
     first = run(plan, timeline)
     assert len(scheduler.runner.started) == 30
@@ -75,9 +73,7 @@ def test_a_full_disk_ends_the_job_in_plain_words_and_leaves_no_half_file(
         patch.setattr(np, "savez", fill_disk)
         scheduler.submit(1, plan, endings.append)
         wait_until(lambda: scheduler.progress(1) is None, 300)
-        scheduler.runner.start(
-            plan, plan.chunks(0)[0]
-        ).exception()  # the one thread has now finished all it had
+        scheduler.runner.start(plan, plan.chunks(0)[0]).exception()  # the one thread has now finished all it had
     assert "disk is full" in endings[0]
     assert [path for path in (data_folder / "chunks").rglob("*") if path.is_file()] == []
     assert np.isfinite(run(plan, timeline)[:, 0, 1]).all()

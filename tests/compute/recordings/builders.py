@@ -30,9 +30,7 @@ def everything(recording, paths, channels=None):
     channels = range(len(recording.channels)) if channels is None else channels
     rate = recording.channels[channels[0]].rate
     parts = enumerate(recording.segments)
-    return np.hstack(
-        [read_samples(recording, paths, n, channels, 0, part.samples(rate)) for n, part in parts]
-    )
+    return np.hstack([read_samples(recording, paths, n, channels, 0, part.samples(rate)) for n, part in parts])
 
 
 def marks(recording):
@@ -103,9 +101,7 @@ def stamps(times, extra=None):
     return [f"+{time}\x14\x14\0".encode() + (extra or {}).get(n, b"") for n, time in enumerate(times)]
 
 
-def brainvision(
-    folder, values, markers=(), stem="rec", written=None, form="INT_16", order="MULTIPLEXED", more=""
-):
+def brainvision(folder, values, markers=(), stem="rec", written=None, form="INT_16", order="MULTIPLEXED", more=""):
     """100 Hz, 0.5 µV a step."""
     header, marker, data = (folder / f"{stem}.{suffix}" for suffix in ("vhdr", "vmrk", "eeg"))
     written = written or stem
@@ -131,9 +127,7 @@ def brainvision(
     return header, marker, data
 
 
-def persyst(
-    folder, values, comments=(), times=("0=37230",), written="rec.dat", kind=0, skipped=0, day="2020.01.02"
-):
+def persyst(folder, values, comments=(), times=("0=37230",), written="rec.dat", kind=0, skipped=0, day="2020.01.02"):
     """100 Hz, 0.5 µV a step."""
     header, data = folder / "rec.lay", folder / "rec.dat"
     lines = [
@@ -190,27 +184,19 @@ def nihon_kohden(folder, blocks, inputs=(4, 5), log=(), names="", extended=None)
         _put(data, at, part)
     for number, (stamp, values) in enumerate(blocks):
         _put(data, 0x412 + 20 * number, struct.pack("<I", len(data)))
-        timing = bytes.fromhex(stamp) + struct.pack(
-            "<HI6xB", 0xC000 | 100, values.shape[1] // 10, len(inputs)
-        )
-        data += (
-            b"\1".ljust(0x14, b"\0") + timing + b"".join(bytes([code]).ljust(10, b"\0") for code in inputs)
-        )
+        timing = bytes.fromhex(stamp) + struct.pack("<HI6xB", 0xC000 | 100, values.shape[1] // 10, len(inputs))
+        data += b"\1".ljust(0x14, b"\0") + timing + b"".join(bytes([code]).ljust(10, b"\0") for code in inputs)
         data += _nihon_frames(values)
     if extended is not None:
         _put(data, 0x3EE, struct.pack("<I", len(data)))
         data += struct.pack("<18xI20xI68xH2x", len(data) + 22, len(data) + 46, len(extended))
         data += b"".join(struct.pack("<H8x", 300 + n) for n in range(len(extended))) + _nihon_frames(extended)
-    entries = [
-        text.encode().ljust(20, b"\0") + f"{at}({stamp})".encode().ljust(25, b"\0") for text, at, stamp in log
-    ]
+    entries = [text.encode().ljust(20, b"\0") + f"{at}({stamp})".encode().ljust(25, b"\0") for text, at, stamp in log]
     journal = bytearray(0x414)
     for at, part in ((0, device), (0x91, b"\1\0\4"), (0x401, device), (0x412, bytes([len(log)]))):
         _put(journal, at, part)
     paths = [folder / f"REC.{suffix}" for suffix in ("EEG", "LOG", "21E")]
-    for path, content in zip(
-        paths, (data, journal + b"".join(entries), f"[ELECTRODE]\n{names}".encode()), strict=True
-    ):
+    for path, content in zip(paths, (data, journal + b"".join(entries), f"[ELECTRODE]\n{names}".encode()), strict=True):
         path.write_bytes(content)
     return paths
 
@@ -218,8 +204,7 @@ def nihon_kohden(folder, blocks, inputs=(4, 5), log=(), names="", extended=None)
 def micromed(path, values, pieces=(), notes=()):
     """128 Hz, 3200/32768 µV a step. `pieces` pairs a time with a position, both in samples."""
     zones = (
-        "ORDER,LABCOD,NOTE,FLAGS,TRONCA,IMPED_B,IMPED_E,MONTAGE,"
-        "COMPRESS,AVERAGE,HISTORY,DVIDEO,EVENT A,EVENT B,TRIGGER"
+        "ORDER,LABCOD,NOTE,FLAGS,TRONCA,IMPED_B,IMPED_E,MONTAGE,COMPRESS,AVERAGE,HISTORY,DVIDEO,EVENT A,EVENT B,TRIGGER"
     )
     electrode = struct.Struct("<2x6s6s5ih8xH")
     content = {

@@ -123,9 +123,7 @@ def test_utf8_with_a_stray_byte():
 
 
 def test_shafts_named_like_sensors_are_brain_channels():
-    names = [
-        name for letters in ("HR", "LOC", "X", "E", "TEMP", "ECOG", "PR", "LAT") for name in shaft(letters)
-    ]
+    names = [name for letters in ("HR", "LOC", "X", "E", "TEMP", "ECOG", "PR", "LAT") for name in shaft(letters)]
     assert set(classify(names, ["uV"] * len(names))) == {"eeg"}
     assert classify(["LAT1", "LAT2", "SpO2", "HR"], ["uV"] * 4) == ["eeg", "eeg", "other", "other"]
     assert classify(["1", "2", "G1"], ["uV", "uV", "%"]) == ["eeg", "eeg", "other"]
@@ -138,9 +136,7 @@ def test_shafts_named_like_sensors_are_brain_channels():
 )  # fmt: skip
 def test_unit_spellings(tmp_path, unit, factor):
     recording, paths = stored(edf(tmp_path / "a.edf", each={("unit", 0): unit}))
-    np.testing.assert_allclose(
-        everything(recording, paths)[0], noise(2, 256)[0] / 10 * factor, atol=1e-9 * factor
-    )
+    np.testing.assert_allclose(everything(recording, paths)[0], noise(2, 256)[0] / 10 * factor, atol=1e-9 * factor)
     assert not warned(recording, "No voltage unit")
     assert warned(recording, "for EEG") == (factor != 1)
 
@@ -164,9 +160,7 @@ def test_namesakes(tmp_path):
     signals = [("T8-P8", a), ("T8-P8", a), ("P8-T8", -a), ("T4-T6", b), ("LH1", a), ("LH1", b), ("LH1", b)]
     recording, _ = stored(edf(tmp_path / "a.edf", signals))
     assert [c.name for c in recording.channels if not c.duplicate] == ["T8-P8", "P8-T8", "LH1", "LH1 (2)"]
-    assert all(
-        warned(recording, words) for words in ("counted once", "different samples", "numbered", "upside down")
-    )
+    assert all(warned(recording, words) for words in ("counted once", "different samples", "numbered", "upside down"))
 
 
 def test_a_channel_that_cannot_be_scaled_is_bad(tmp_path):

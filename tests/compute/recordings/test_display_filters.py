@@ -26,9 +26,7 @@ def test_the_kernel_agrees_with_scipy(rows):
 def test_a_corner_keeps_71_percent_and_nothing_shifts(rate, hertz, kept):
     samples = wave(hertz, rate)
     middle = slice(10 * rate, 30 * rate)
-    assert np.allclose(
-        USUAL.apply(samples.copy(), rate, 0, 0)[0, middle], kept * samples[0, middle], atol=0.006
-    )
+    assert np.allclose(USUAL.apply(samples.copy(), rate, 0, 0)[0, middle], kept * samples[0, middle], atol=0.006)
 
 
 @pytest.mark.parametrize("notch", [50, 60])

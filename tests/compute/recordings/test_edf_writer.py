@@ -16,9 +16,7 @@ START = datetime(2020, 1, 2, 10, 20, 30, 250_000)
 @pytest.mark.parametrize("count", [0, 3, 25])
 def test_both_readers_get_back_what_was_written(tmp_path, count):
     marks = tuple(Annotation(onset=n / 8, duration=0.5, text=f"Crise n° {n}") for n in range(count))
-    write_edf(
-        tmp_path / "a.edf", ["C3", "C4"], 250, np.split(VALUES, [10, 10, 777], axis=1), START, 100, marks
-    )
+    write_edf(tmp_path / "a.edf", ["C3", "C4"], 250, np.split(VALUES, [10, 10, 777], axis=1), START, 100, marks)
     recording, paths = stored(tmp_path / "a.edf")
     assert (recording.start, recording.annotations, recording.warnings) == (START, marks, ())
     np.testing.assert_allclose(everything(recording, paths), VALUES, atol=100 / 65534 + 1e-9)
@@ -37,9 +35,7 @@ def test_an_odd_rate_no_date_clipping_and_a_last_record_filled(tmp_path):
     write_edf(tmp_path / "a.edf", ["C3"], 2.5, [np.array([[0, 500, -500, 0, 0, 0, 50.0]])], None, 100)
     recording, paths = stored(tmp_path / "a.edf")
     assert (recording.start, recording.channels[0].rate) == (None, 2.5)
-    np.testing.assert_allclose(
-        everything(recording, paths), [[0, 100, -100, 0, 0, 0, 50, 50, 50, 50]], atol=0.01
-    )
+    np.testing.assert_allclose(everything(recording, paths), [[0, 100, -100, 0, 0, 0, 50, 50, 50, 50]], atol=0.01)
 
 
 def test_what_edf_cannot_hold_is_refused(tmp_path):

@@ -11,9 +11,7 @@ from compute.recordings.filters import filter_sections, resample, zero_phase
 def test_filtering_equals_scipys(rows, length):
     samples = 500 + np.random.default_rng(0).normal(size=(rows, length))
     sections = filter_sections(256, (0.5, 70), 50)
-    np.testing.assert_allclose(
-        zero_phase(samples, sections), signal.sosfiltfilt(sections, samples), atol=1e-7
-    )
+    np.testing.assert_allclose(zero_phase(samples, sections), signal.sosfiltfilt(sections, samples), atol=1e-7)
 
 
 @pytest.mark.parametrize("ratio", ["25/32", "1/5", "173/1024", "3999/4000", "25/256", "1/160"])

@@ -6,19 +6,16 @@ from compute.recordings.montages import MONTAGES, build_montage
 
 CAP = "Fp1 Fp2 F3 F4 C3 C4 P3 P4 O1 O2 F7 F8 T7 T8 P7 P8 Fz Cz Pz"
 LONGITUDINAL = (
-    "Fp1-F7 F7-T7 T7-P7 P7-O1 Fp2-F8 F8-T8 T8-P8 P8-O2 "
-    "Fp1-F3 F3-C3 C3-P3 P3-O1 Fp2-F4 F4-C4 C4-P4 P4-O2 Fz-Cz Cz-Pz"
+    "Fp1-F7 F7-T7 T7-P7 P7-O1 Fp2-F8 F8-T8 T8-P8 P8-O2 Fp1-F3 F3-C3 C3-P3 P3-O1 Fp2-F4 F4-C4 C4-P4 P4-O2 Fz-Cz Cz-Pz"
 )
 TRANSVERSE = (
-    "F7-Fp1 Fp1-Fp2 Fp2-F8 F7-F3 F3-Fz Fz-F4 F4-F8 "
-    "T7-C3 C3-Cz Cz-C4 C4-T8 P7-P3 P3-Pz Pz-P4 P4-P8 P7-O1 O1-O2 O2-P8"
+    "F7-Fp1 Fp1-Fp2 Fp2-F8 F7-F3 F3-Fz Fz-F4 F4-F8 T7-C3 C3-Cz Cz-C4 C4-T8 P7-P3 P3-Pz Pz-P4 P4-P8 P7-O1 O1-O2 O2-P8"
 )
 
 
 def channels(names, **fields):
     return [
-        Channel(**{"label": n, "name": n, "kind": "eeg", "rate": 256, "unit": "uV"} | fields)
-        for n in names.split()
+        Channel(**{"label": n, "name": n, "kind": "eeg", "rate": 256, "unit": "uV"} | fields) for n in names.split()
     ]
 
 
@@ -85,10 +82,7 @@ def test_pairs_do_not_cross_the_rows_of_a_grid():
 
 
 def test_scalp_and_depth_together():
-    assert (
-        names(build_montage("bipolar", channels(CAP) + contacts("LH", 3)))
-        == f"{LONGITUDINAL} LH1-LH2 LH2-LH3"
-    )
+    assert names(build_montage("bipolar", channels(CAP) + contacts("LH", 3))) == f"{LONGITUDINAL} LH1-LH2 LH2-LH3"
 
 
 @pytest.mark.parametrize(

@@ -58,15 +58,11 @@ def test_public_samples_equal_those_of_mne(shared):
             reader = mne.io.read_raw_nihon if file.suffix == ".EEG" else mne.io.read_raw
             brain = [n for n, c in enumerate(recording.channels) if c.kind == "eeg" and c.unit.endswith("V")]
             expected = reader(file, verbose="error", **options).get_data(brain) * 1e6
-            np.testing.assert_allclose(
-                everything(recording, paths, brain), expected, atol=1e-3, err_msg=file.name
-            )
+            np.testing.assert_allclose(everything(recording, paths, brain), expected, atol=1e-3, err_msg=file.name)
 
 
 def test_nihon_kohden_agrees_with_its_own_export(shared):
-    native, export = (
-        open_path(shared / "files/public/nihon_kohden" / f"MB0400FU.{end}") for end in ("EEG", "EDF")
-    )
+    native, export = (open_path(shared / "files/public/nihon_kohden" / f"MB0400FU.{end}") for end in ("EEG", "EDF"))
     assert [c.name for c in native[0].channels] == [c.name for c in export[0].channels]
     assert [mark.onset for mark in native[0].annotations] == [0, 1.14]
     np.testing.assert_allclose(everything(*native), everything(*export), rtol=1e-4, atol=0.1)
@@ -85,9 +81,7 @@ def test_the_bursts_lie_under_their_marks(synthetic):
     assert list(loud) == [mark.onset + second for mark in recording.annotations for second in (0, 1)]
 
 
-@pytest.mark.parametrize(
-    "name", ["units.edf", "comma_phys.edf", "phys_inverted.edf", "header_size_wrong.edf"]
-)
+@pytest.mark.parametrize("name", ["units.edf", "comma_phys.edf", "phys_inverted.edf", "header_size_wrong.edf"])
 def test_every_signal_peaks_at_100_microvolts(synthetic, name):
     samples = everything(*synthetic(name))
     np.testing.assert_allclose(samples.max(axis=1), 100, atol=0.11)
@@ -122,7 +116,5 @@ def test_all_the_samples_in_one_drop(shared, tmp_path):
     files = [path for path in (shared / "files").glob("*/**/*") if path.is_file()]
     drop = sort_drop(given(*files, shared / "recordings" / "bern_focal_3009.csv"), tmp_path)
     annotations = {path.name for path in files if path.parent.name == "annotations"}
-    assert {file.name for file in drop.lists + drop.channel_tables} == annotations | {
-        "SC4001EC-Hypnogram.edf"
-    }
+    assert {file.name for file in drop.lists + drop.channel_tables} == annotations | {"SC4001EC-Hypnogram.edf"}
     assert (len(drop.channel_tables), drop.refused) == (2, [])

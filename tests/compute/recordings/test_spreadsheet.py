@@ -30,7 +30,4 @@ def test_numbers_stay_numbers():
 
 
 def test_bids_tables_mark_what_is_missing():
-    assert (
-        write_tsv(["onset", "duration", "note"], [[1.5, None, ""]])
-        == b"onset\tduration\tnote\n1.5\tn/a\tn/a\n"
-    )
+    assert write_tsv(["onset", "duration", "note"], [[1.5, None, ""]]) == b"onset\tduration\tnote\n1.5\tn/a\tn/a\n"

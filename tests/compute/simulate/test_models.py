@@ -12,9 +12,7 @@ def test_the_henon_pair_obeys_its_equations(maps, memory):
     x, y = henon_pair(HenonOptions(coupling=0.4, maps=maps, windows=4)).samples()
     now, last = slice(1, -1), slice(-2)
     np.testing.assert_allclose(x[2:], 1.4 - x[now] ** 2 + memory * x[last], atol=1e-12)
-    np.testing.assert_allclose(
-        y[2:], 1.4 - (0.4 * x[now] * y[now] + 0.6 * y[now] ** 2) + 0.3 * y[last], atol=1e-12
-    )
+    np.testing.assert_allclose(y[2:], 1.4 - (0.4 * x[now] * y[now] + 0.6 * y[now] ** 2) + 0.3 * y[last], atol=1e-12)
 
 
 @pytest.mark.parametrize("maps", ["identical", "different"])

@@ -73,14 +73,10 @@ def test_a_killed_analysis_resumes_to_the_same_values(tmp_path, data_folder, mon
 
 
 def test_average_flow_ranks_the_clinical_onset_channels_of_pt01(shared, tmp_path):
-    ictaflow(
-        "analyze", shared / "recordings" / "pt01_onset_84ch.edf", "--window", 3, "--out", tmp_path / "x.npz"
-    )
+    ictaflow("analyze", shared / "recordings" / "pt01_onset_84ch.edf", "--window", 3, "--out", tmp_path / "x.npz")
     with np.load(tmp_path / "x.npz") as result:
         (te,), channels = result["te"], result["channels"]
     flow = np.nanmean(te + te.T, axis=1)
-    onset = np.isin(
-        channels, ["ATT1", "ATT2", *(f"{shaft}{n}" for shaft in ("AD", "PD") for n in range(1, 5))]
-    )
+    onset = np.isin(channels, ["ATT1", "ATT2", *(f"{shaft}{n}" for shaft in ("AD", "PD") for n in range(1, 5))])
     assert onset.sum() == 10
     assert (flow[onset][:, None] > flow[~onset]).mean() >= 0.85

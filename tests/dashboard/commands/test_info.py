@@ -35,6 +35,4 @@ def test_a_matrix_needs_its_rate(tmp_path):
     refused = ictaflow("info", tmp_path / "a.npy", check=False)
     assert (refused.returncode, refused.stdout, len(refused.stderr.splitlines())) == (1, "", 1)
     assert "--file-rate" in refused.stderr
-    assert (
-        json.loads(ictaflow("info", tmp_path / "a.npy", "--file-rate", 250, "--json").stdout)["duration"] == 2
-    )
+    assert json.loads(ictaflow("info", tmp_path / "a.npy", "--file-rate", 250, "--json").stdout)["duration"] == 2

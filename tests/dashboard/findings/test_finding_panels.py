@@ -92,15 +92,11 @@ def test_one_seizure_with_an_unknown_end(workspace, patient_id):
 def test_close_seizures_are_flagged_and_not_tested_against_each_other(workspace, patient_id):
     set_marks(workspace, patient_id, [(150, 160), (170, 180), (560, 570), (9000, None)])
     assert set(reasons(workspace, patient_id)) == {"precursor-null"}
-    assert (
-        "Seizure 1 cannot be tested: seizure 2 falls inside" in drawn(workspace, patient_id, "drops").notes[0]
-    )
+    assert "Seizure 1 cannot be tested: seizure 2 falls inside" in drawn(workspace, patient_id, "drops").notes[0]
     listed = [row["Bear in mind"] for row in rows_of(drawn(workspace, patient_id, "seizure-list"))]
     assert listed[0] == "under 1 h before seizure 2"
     assert listed[3].endswith("not in the analysed EEG")
-    headings = " ".join(
-        note.text for note in drawn(workspace, patient_id, "configurations").figure.layout.annotations
-    )
+    headings = " ".join(note.text for note in drawn(workspace, patient_id, "configurations").figure.layout.annotations)
     assert "still post-ictal to seizure 1" in headings.replace("<br>", " ")
 
 
@@ -130,9 +126,7 @@ def test_every_kind_of_output_gives_what_it_can(workspace, tmp_path):
     on_heads = drawn(workspace, patient_id, "configurations", output="direction", nodes="channels").figure
     assert sum(shape.type == "circle" for shape in on_heads.layout.shapes) == 12
     analyse(workspace, patient_id, estimator="information_rates", parameters={}, window=5.12)
-    assert {"aligned", "drops", "ranking-ictal", "agreement"}.isdisjoint(
-        reasons(workspace, patient_id, output="cir")
-    )
+    assert {"aligned", "drops", "ranking-ictal", "agreement"}.isdisjoint(reasons(workspace, patient_id, output="cir"))
     assert len(rows_of(drawn(workspace, patient_id, "agreement"))) == 2 + 3 + 1
 
 
@@ -153,12 +147,8 @@ def test_counting_only_significant_values_keeps_the_link_and_clears_the_bias(wor
 
 def test_the_demo_shows_all_three_types(workspace):
     patient_id = add_demo(workspace)
-    analyse(
-        workspace, patient_id, channels=[name for area in DEMO.areas if area.role for name in area.channels]
-    )
-    named = {
-        row["period"]: row["configuration"] for row in rows_of(drawn(workspace, patient_id, "configurations"))
-    }
+    analyse(workspace, patient_id, channels=[name for area in DEMO.areas if area.role for name in area.channels])
+    named = {row["period"]: row["configuration"] for row in rows_of(drawn(workspace, patient_id, "configurations"))}
     assert [named[f"pre-ictal, seizure {number}"] for number in (1, 2, 3)] == ["type 1", "type 2", "type 3"]
 
 
@@ -168,9 +158,9 @@ def test_pt01_is_ranked_with_its_onset_channels_highlighted(workspace, shared):
     set_marks(workspace, patient_id, [(1, None)], channels=onset)
     analyse(workspace, patient_id, window=3)
     points = drawn(workspace, patient_id, "ranking-ictal", measure="average").figure.data[0]
-    assert {
-        name for name, colour in zip(points.y, points.marker.color, strict=True) if colour == "#e03140"
-    } == set(onset)
+    assert {name for name, colour in zip(points.y, points.marker.color, strict=True) if colour == "#e03140"} == set(
+        onset
+    )
     assert rows_of(drawn(workspace, patient_id, "agreement", measure="average"))[0]["Onset AUC"] > 0.85
     assert "this analysis has 1" in reasons(workspace, patient_id)["drops"]
 
@@ -178,10 +168,7 @@ def test_pt01_is_ranked_with_its_onset_channels_highlighted(workspace, shared):
 def test_the_kramer_grid_gives_its_maps(workspace, shared):
     patient_id = add_files(workspace, shared / "recordings" / "kramer_sz3_ictal.edf", code="Kramer")
     analyse(workspace, patient_id, estimator="interdependence", parameters={}, window=10)
-    maps = [
-        drawn(workspace, patient_id, f"map-{part}").figure.data[0]
-        for part in ("activity", "passivity", "both")
-    ]
+    maps = [drawn(workspace, patient_id, f"map-{part}").figure.data[0] for part in ("activity", "passivity", "both")]
     assert [np.shape(each.z) for each in maps] == [(8, 8)] * 3
     assert maps[0].text[1][0] == "G9"
     np.testing.assert_allclose(maps[2].z, (maps[0].z + maps[1].z) / np.max(maps[0].z + maps[1].z))

@@ -90,8 +90,7 @@ def test_the_scalp_seizure_gives_a_report(workspace, shared):
     write_report(file := io.BytesIO(), workspace, patient_id, {})
     text = " ".join(pages_of(file))
     assert all(
-        part in text
-        for part in ("This is scalp EEG", "The red line is the onset of seizure 1", "Too few seizures")
+        part in text for part in ("This is scalp EEG", "The red line is the onset of seizure 1", "Too few seizures")
     )
 
 

@@ -60,19 +60,15 @@ def test_the_pair_view_of_information_rates_is_paluss_figure(workspace, patient)
 def test_only_the_planted_link_survives_correction(workspace, patient):
     analyse(workspace, patient, test={}, window=5)
     assert len(draw(workspace, patient, "graph").table.rows) == 12
-    assert [row[:2] for row in draw(workspace, patient, "graph", surviving="1").table.rows] == [
-        ("LT1", "LT2")
+    assert [row[:2] for row in draw(workspace, patient, "graph", surviving="1").table.rows] == [("LT1", "LT2")]
+    assert np.argwhere(np.isfinite(draw(workspace, patient, "matrix", surviving="1").figure.data[0].z)).tolist() == [
+        [0, 1]
     ]
-    assert np.argwhere(
-        np.isfinite(draw(workspace, patient, "matrix", surviving="1").figure.data[0].z)
-    ).tolist() == [[0, 1]]
 
 
 def test_a_mangled_link_still_opens(workspace, patient):
     analyse(workspace, patient)
-    query = dict.fromkeys(
-        ["analysis", "output", "span", "zoom", "measure", "smooth", "links", "source"], "nan_x"
-    )
+    query = dict.fromkeys(["analysis", "output", "span", "zoom", "measure", "smooth", "links", "source"], "nan_x")
     for panel in ("heatmap", "matrix", "graph", "ranking", "pair"):
         assert draw(workspace, patient, panel, **query).figure == draw(workspace, patient, panel).figure
 
@@ -85,9 +81,7 @@ def test_exports_hold_what_the_screen_shows_and_no_formula(workspace, tmp_path):
     text = client.get(f"/api/patients/{patient}/tables/matrix.csv?span=20_40").get_data().decode("utf-8-sig")
     header, first, *_ = csv.reader(io.StringIO(text))
     assert header == ["from / to", "'=SUM(A1)", "<b>B</b>1", "C1"]
-    with np.load(
-        io.BytesIO(client.get(f"/api/patients/{patient}/analyses/{analysis}.npz").get_data())
-    ) as result:
+    with np.load(io.BytesIO(client.get(f"/api/patients/{patient}/analyses/{analysis}.npz").get_data())) as result:
         assert float(first[2]) == pytest.approx(result["te"][2:4, 0, 1].mean())
         assert result["usable"].all()
     assert draw(workspace, patient, "heatmap").figure.data[0].y[1] == "&lt;b&gt;B&lt;/b&gt;1"

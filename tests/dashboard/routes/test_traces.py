@@ -21,9 +21,7 @@ def client(workspace, tmp_path):
     said = [Annotation(onset=3.5, duration=0, text="eyes <b>open</b>")]
     first = write_recording(tmp_path / "a.edf", driven_noise(7, 60), labels=SCALP, annotations=said)
     later = START + timedelta(seconds=65)
-    add_files(
-        workspace, first, write_recording(tmp_path / "b.edf", driven_noise(5, 60, 400), 400, SCALP[2:], later)
-    )
+    add_files(workspace, first, write_recording(tmp_path / "b.edf", driven_noise(5, 60, 400), 400, SCALP[2:], later))
     return create_app(workspace).server.test_client()
 
 

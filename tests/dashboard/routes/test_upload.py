@@ -67,9 +67,7 @@ def names(workspace, patient_id=1):
 
 
 def outcome(workspace):
-    return max(
-        uploads.uploads_for(workspace, 1), key=lambda upload: upload.folder.stat().st_mtime_ns
-    ).manifest.outcome
+    return max(uploads.uploads_for(workspace, 1), key=lambda upload: upload.folder.stat().st_mtime_ns).manifest.outcome
 
 
 def zipped(files):
@@ -107,10 +105,7 @@ def test_a_mixed_drop(client, workspace, edf):
 
 
 def test_a_known_file_leads_to_its_patient_unless_a_code_is_given(client, workspace, edf):
-    found = [
-        drop(client, {"a.edf": edf(seed)}, code)["patient"]
-        for seed, code in [(0, None), (0, None), (0, "P-003")]
-    ]
+    found = [drop(client, {"a.edf": edf(seed)}, code)["patient"] for seed, code in [(0, None), (0, None), (0, "P-003")]]
     assert [*found, drop(client, {"b.edf": edf(1)})["patient"]] == [1, 1, 2, 3]
     assert [row.code for row in list_patients(workspace.catalog)] == ["P-004", "P-003", "P-001"]
     assert len(list(workspace.folder.glob("recordings/*"))) == 2
@@ -184,9 +179,7 @@ def import_folder(tmp_path, monkeypatch, edf):
     return folder
 
 
-def test_the_import_folder_is_copied_from_and_links_out_of_it_are_not_followed(
-    client, workspace, import_folder
-):
+def test_the_import_folder_is_copied_from_and_links_out_of_it_are_not_followed(client, workspace, import_folder):
     assert [entry["name"] for entry in client.get("/api/import-folder?path=night").json] == ["a.edf"]
     finish(client, f"/api/uploads/{client.post('/api/uploads', json={'on_server': ['night']}).json['id']}")
     assert names(workspace) == ["a.edf"]
@@ -197,10 +190,7 @@ def test_the_import_folder_is_copied_from_and_links_out_of_it_are_not_followed(
 
 def test_nothing_outside_the_import_folder_can_be_named(client, import_folder, tmp_path, monkeypatch):
     for name in ["..", "../outside.edf", str(tmp_path), "night/link.edf", "night/up/outside.edf", "a\0"]:
-        assert (
-            "not in the import folder"
-            in client.post("/api/uploads", json={"on_server": [name]}).json["error"]
-        )
+        assert "not in the import folder" in client.post("/api/uploads", json={"on_server": [name]}).json["error"]
         assert client.get("/api/import-folder", query_string={"path": name}).status_code == 400
     monkeypatch.delenv("ICTAFLOW_IMPORT_FOLDER")
     assert "No import folder is set" in client.get("/api/import-folder").json["error"]

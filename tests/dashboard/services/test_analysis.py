@@ -38,9 +38,7 @@ def latest(workspace, patient):
 
 
 def stored(workspace, folder):
-    return {
-        path: path.stat().st_mtime_ns for path in (workspace.folder / folder).rglob("*") if path.is_file()
-    }
+    return {path: path.stat().st_mtime_ns for path in (workspace.folder / folder).rglob("*") if path.is_file()}
 
 
 def test_artefacts_and_bad_channels_are_left_out_with_no_recomputation(workspace, patient):
@@ -110,9 +108,7 @@ def test_deleting_removes_files_results_and_views_but_not_another_patients(works
         analyse(workspace, each)
         channel_flow(latest(workspace, each).record(), "net")
     delete_patient(workspace, patient)
-    assert [
-        len(list((workspace.folder / name).iterdir())) for name in ("recordings", "chunks", "results")
-    ] == [1] * 3
+    assert [len(list((workspace.folder / name).iterdir())) for name in ("recordings", "chunks", "results")] == [1] * 3
     assert np.isfinite(channel_flow(latest(workspace, other).record(), "inflow")).all()
     remove_recording(workspace, other, load_patient(workspace, other).recording_ids[0])
     assert not any(stored(workspace, name) for name in ("recordings", "chunks", "results"))

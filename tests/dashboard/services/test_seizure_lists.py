@@ -28,9 +28,7 @@ def test_a_proposal_that_was_moved_is_not_made_again(workspace, files):
     first = proposals(workspace, patient)[:1]
     assert [save_seizures(workspace, patient, first) for _ in range(2)] == [1, 0]
     row = load_patient(workspace, patient.id).seizures[0].row
-    save_mark(
-        workspace.catalog, patient.id, row.id, content_of(row).model_copy(update={"onset": 15, "end": 16}), 1
-    )
+    save_mark(workspace.catalog, patient.id, row.id, content_of(row).model_copy(update={"onset": 15, "end": 16}), 1)
     assert [seizure.onset for seizure in proposals(workspace, load_patient(workspace, patient.id))] == [8]
 
 

@@ -50,9 +50,7 @@ def upgrade() -> None:
         sa.Column("version", sa.Integer, primary_key=True),
         *_required(content=sa.JSON, editor=sa.String, saved=sa.DateTime),
     )
-    op.create_table(
-        "saved_layouts", sa.Column("name", sa.String, primary_key=True), *_required(layout=sa.JSON)
-    )
+    op.create_table("saved_layouts", sa.Column("name", sa.String, primary_key=True), *_required(layout=sa.JSON))
     op.create_table(
         "analyses",
         sa.Column("id", sa.Integer, primary_key=True),

@@ -50,16 +50,12 @@ BUILT = {
     "brainvision": lambda folder: builders.brainvision(
         folder, VALUES, ["New Segment,,101,1,0,20200102102130250000", "Comment,Seizure,121,20,0"]
     ),
-    "persyst": lambda folder: builders.persyst(
-        folder, VALUES, ["1.5,0.2,0,0,Seizure"], ["0=37230", "100=37290"]
-    ),
+    "persyst": lambda folder: builders.persyst(folder, VALUES, ["1.5,0.2,0,0,Seizure"], ["0=37230", "100=37290"]),
     "nicolet": lambda folder: builders.nicolet(folder, VALUES),
     "nihon_kohden": lambda folder: builders.nihon_kohden(
         folder, [("200102102030", VALUES), ("200102102130", VALUES)], log=[("Sz", "000003", "200102102131")]
     ),
-    "micromed": lambda folder: [
-        builders.micromed(folder / "a.trc", VALUES, [(9, 0), (900, 100)], [(50, "Sz")])
-    ],
+    "micromed": lambda folder: [builders.micromed(folder / "a.trc", VALUES, [(9, 0), (900, 100)], [(50, "Sz")])],
     "table": _table,
     "npy": _npy,
 }
@@ -97,9 +93,7 @@ def _use(files):
     for number, segment in enumerate(recording.segments):
         count = segment.samples(recording.channels[0].rate)
         assert read_samples(recording, paths, number, [0], 0, count).shape == (1, count)
-    assert all(
-        a.end <= b.start + 1e-6 for a, b in zip(recording.segments, recording.segments[1:], strict=False)
-    )
+    assert all(a.end <= b.start + 1e-6 for a, b in zip(recording.segments, recording.segments[1:], strict=False))
     return True
 
 

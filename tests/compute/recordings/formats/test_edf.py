@@ -19,9 +19,7 @@ def path(tmp_path):
     return tmp_path / "rec.edf"
 
 
-@pytest.mark.parametrize(
-    ("width", "name", "oracle"), [(2, "a.edf", "read_raw_edf"), (3, "a.bdf", "read_raw_bdf")]
-)
+@pytest.mark.parametrize(("width", "name", "oracle"), [(2, "a.edf", "read_raw_edf"), (3, "a.bdf", "read_raw_bdf")])
 def test_samples_equal_those_of_mne(tmp_path, width, name, oracle):
     top = 2 ** (8 * width - 1)
     values = np.random.default_rng(1).integers(-top, top, (3, 200))

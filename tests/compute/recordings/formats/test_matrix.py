@@ -39,9 +39,7 @@ def test_each_container_either_way_round(tmp_path, name, saved):
     recording, paths = stored(tmp_path / name, matrix=RATE)
     assert (recording.duration, recording.start) == (4, None)
     assert warned(recording, "are taken as channels: 3 channels, 4 s")
-    np.testing.assert_array_equal(
-        read_samples(recording, paths, 0, [2, 0], 101, 333), VALUES[[2, 0], 101:333]
-    )
+    np.testing.assert_array_equal(read_samples(recording, paths, 0, [2, 0], 101, 333), VALUES[[2, 0], 101:333])
 
 
 def test_the_user_decides_the_orientation(tmp_path):
@@ -90,9 +88,7 @@ def test_one_column_with_decimal_commas(tmp_path):
 
 def test_labelled_rows(tmp_path):
     rows = zip(TITLED, VALUES, strict=True)
-    (tmp_path / "a.csv").write_bytes(
-        "\n".join(",".join([name, *map(str, row)]) for name, row in rows).encode()
-    )
+    (tmp_path / "a.csv").write_bytes("\n".join(",".join([name, *map(str, row)]) for name, row in rows).encode())
     recording, paths = stored(tmp_path / "a.csv", matrix=RATE)
     assert [channel.label for channel in recording.channels] == TITLED
     np.testing.assert_array_equal(everything(recording, paths), VALUES)

@@ -50,9 +50,7 @@ def test_samples_equal_those_of_mne(tmp_path, name):
 
 @pytest.mark.parametrize("name", BUILT)
 def test_any_of_the_files_opens_the_recording_in_any_letter_case(tmp_path, name):
-    files = [
-        path.rename(path.with_suffix(path.suffix.swapcase())) for path in BUILT[name][0](tmp_path, VALUES)
-    ]
+    files = [path.rename(path.with_suffix(path.suffix.swapcase())) for path in BUILT[name][0](tmp_path, VALUES)]
     for file in files:
         recording, paths = open_path(file)
         assert (recording.duration, set(paths)) == (10, set(files))
@@ -162,8 +160,7 @@ def test_persyst_names_with_the_amplifiers_numbers(tmp_path):
 def test_brainvision_marks_with_bare_commas(tmp_path):
     files = builders.brainvision(tmp_path, VALUES)
     next(path for path in files if path.suffix == ".vmrk").write_text(
-        "[Marker Infos]\nMk1=Comment,Seizure, 2, left,701,200,0\nMk2=Comment,G1,2,801,1,0\n"
-        "Mk3=Comment,a,b,901,0,0"
+        "[Marker Infos]\nMk1=Comment,Seizure, 2, left,701,200,0\nMk2=Comment,G1,2,801,1,0\nMk3=Comment,a,b,901,0,0"
     )
     assert marks(stored(*files)[0]) == [(7, 2, "Seizure, 2, left"), (8, 0, "G1,2"), (9, 0, "a,b")]
 
@@ -175,9 +172,7 @@ def test_brainvision_with_another_first_line(tmp_path):
 
 
 def test_a_numbered_eeglab_boundary(tmp_path):
-    events = np.array(
-        [(-99.0, 500.5, 300.0), (1.0, 701.0, 0.0)], [("type", "O"), ("latency", "O"), ("duration", "O")]
-    )
+    events = np.array([(-99.0, 500.5, 300.0), (1.0, 701.0, 0.0)], [("type", "O"), ("latency", "O"), ("duration", "O")])
     savemat(
         path := tmp_path / "rec.set",
         {"nbchan": 2, "srate": 100, "data": VALUES, "event": events},
@@ -243,9 +238,7 @@ def test_nihon_kohden_1200_is_not_taken_for_its_stub(tmp_path):
     ("pieces", "delay", "gaps", "onset"), [((), 0, [], 5), ([(256, 0), (2048, 512)], 2, [(4, 10)], 15)]
 )
 def test_micromed(tmp_path, pieces, delay, gaps, onset):
-    recording, paths = stored(
-        builders.micromed(tmp_path / "EEG_1.TRC", VALUES, pieces, [(640, "Début crise")])
-    )
+    recording, paths = stored(builders.micromed(tmp_path / "EEG_1.TRC", VALUES, pieces, [(640, "Début crise")]))
     assert (recording.start, recording.gaps) == (START.replace(second=30 + delay), gaps)
     assert marks(recording) == [(onset, 0, "Début crise")]
     assert [channel.name for channel in recording.channels] == ["A'1", "A'2"]
@@ -296,9 +289,7 @@ def _raw(values):
 def test_a_cropped_fif_counts_from_its_first_sample(tmp_path, dated):
     raw = _raw(VALUES) if dated else _raw(VALUES).set_meas_date(None)
     raw.info["bads"] = ["A"]
-    raw.set_annotations(mne.Annotations([3], [2], ["Seizure"])).crop(2).save(
-        tmp_path / "a_raw.fif", verbose="error"
-    )
+    raw.set_annotations(mne.Annotations([3], [2], ["Seizure"])).crop(2).save(tmp_path / "a_raw.fif", verbose="error")
     recording, paths = stored(tmp_path / "a_raw.fif")
     assert (recording.start, marks(recording)) == (
         START.replace(second=32) if dated else None,

@@ -20,17 +20,13 @@ def small_workbook():
 
 
 LISTS = {
-    "bids": b"onset\tduration\teventType\tdateTime\trecordingDuration\n"
-    b"36.89\t20\tsz\t2024-02-01 23:50:00\t3600\n",
+    "bids": b"onset\tduration\teventType\tdateTime\trecordingDuration\n36.89\t20\tsz\t2024-02-01 23:50:00\t3600\n",
     "tuh": b"channel,start_time,stop_time,label,confidence\nC3,120.0,150.0,seiz,1\nC4,130,160,seiz,1\n",
     "tse": b"version = tse_v1.0.0\n\n0.0 120.0 bckg 1.0\n120.0 150.0 fnsz 1.0\n",
-    "diary": b'Diary\nDate;Start;End;Dauer;Note\n13.02.2024;23:55:00;23:56:10;1:10;"a;b"\n'
-    b"2 Feb 24;0:10 am;;45 s;\n",
+    "diary": b'Diary\nDate;Start;End;Dauer;Note\n13.02.2024;23:55:00;23:56:10;1:10;"a;b"\n2 Feb 24;0:10 am;;45 s;\n',
     "bare": b"120,150,seizure\n900,945,seizure\n",
-    "chb": b"File Name: night.edf\nNumber of Seizures in File: 1\n"
-    b"Seizure Start Time: 417 seconds\nEnd Time: 532\n",
-    "siena": b"File name: a.edf\nRegistration start time: 23.50.00\n"
-    b"Start time: 00.05.00\nEnd time: 00.06.00\n",
+    "chb": b"File Name: night.edf\nNumber of Seizures in File: 1\nSeizure Start Time: 417 seconds\nEnd Time: 532\n",
+    "siena": b"File name: a.edf\nRegistration start time: 23.50.00\nStart time: 00.05.00\nEnd time: 00.06.00\n",
     "excel": small_workbook(),
 }
 PIECES = [b'"', b"\n", b",", b";", b"\t", b"-", b":", b".", b"\0", b"\xff\xfe", b"1e999", b"nan", b"inf",
@@ -41,9 +37,7 @@ PIECES = [b'"', b"\n", b",", b";", b"\t", b"-", b":", b".", b"\0", b"\xff\xfe", 
 def damage(data, rng):
     for _ in range(rng.randint(1, 4)):
         start = rng.randrange(len(data) + 1)
-        piece = rng.choice(
-            [b"", rng.randbytes(1), rng.choice(PIECES), data[rng.randrange(len(data) + 1) :][:30]]
-        )
+        piece = rng.choice([b"", rng.randbytes(1), rng.choice(PIECES), data[rng.randrange(len(data) + 1) :][:30]])
         data = data[:start] + piece + data[start + rng.choice([0, 0, 1, 5, 40]) :]
     return data
 
@@ -58,9 +52,7 @@ def test_damaged_lists(read, recording, form):
             outcomes.add("refused" if len(str(error)) < 400 else "refused at length")
             continue
         outcomes.add("read")
-        assert all(
-            math.isfinite(s.onset) and (s.end is None or s.onset <= s.end < math.inf) for s in seizures
-        )
+        assert all(math.isfinite(s.onset) and (s.end is None or s.onset <= s.end < math.inf) for s in seizures)
     assert outcomes == {"read", "refused"}
 
 

@@ -76,9 +76,7 @@ def test_numbered_days_that_fit_in_two_ways_are_asked_about(times, recording):
     assert [onset / 3600 for onset, _ in times(text, stay, day="2024-02-02")] == [25, 49, 50]
 
 
-@pytest.mark.parametrize(
-    "text", ["sz spreads", "seizure precautions", "no further seizures", "after seizure"]
-)
+@pytest.mark.parametrize("text", ["sz spreads", "seizure precautions", "no further seizures", "after seizure"])
 def test_marks_that_only_mention_a_seizure(text):
     assert meaning(text) == "other"
 
@@ -134,14 +132,10 @@ def test_an_open_document_workbook(times, recording):
     body = "".join(f"<table:table-row>{row}</table:table-row>" for row in rows)
     edge = cell("", 'table:number-columns-repeated="16384"')
     body += f'<table:table-row table:number-rows-repeated="1048573">{edge}</table:table-row>'
-    spaces = " ".join(
-        f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text")
-    )
+    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
     sheet = f"<office:spreadsheet><table:table>{body}</table:table></office:spreadsheet>"
     with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
-        archive.writestr(
-            "content.xml", f"<office:document-content {spaces}>{sheet}</office:document-content>"
-        )
+        archive.writestr("content.xml", f"<office:document-content {spaces}>{sheet}</office:document-content>")
     assert times(buffer.getvalue(), [recording()]) == BOTH
 
 

@@ -21,9 +21,7 @@ def spots(placement):
 def test_by_file_name_whatever_its_case_folder_or_ending(read, stay):
     placement = read("file,onset\nD:\\eeg\\run2.edf,10\nRun2,20\nrun3.edf,30\n", stay)
     assert spots(placement) == [(1, 10), (1, 20)]
-    assert (
-        "Left out 1 seizure in files that are not among the recordings: “run3.edf”" in placement.warnings[0]
-    )
+    assert "Left out 1 seizure in files that are not among the recordings: “run3.edf”" in placement.warnings[0]
 
 
 def test_seconds_go_to_the_list_s_namesake_or_are_asked_about(read, stay):

@@ -44,9 +44,7 @@ def test_chb_mit(read):
 
 
 def test_a_missing_seizure_is_noticed(read):
-    assert (
-        "announces 3 seizures in p_01.edf but gives 2" in read(CHB.replace("File: 2", "File: 3")).warnings[0]
-    )
+    assert "announces 3 seizures in p_01.edf but gives 2" in read(CHB.replace("File: 2", "File: 3")).warnings[0]
     with pytest.raises(InputError, match="Line 9 gives the end"):
         read(CHB.replace("2 Start", "2 Strat"))
 
@@ -76,9 +74,7 @@ def test_the_sample_lists(shared):
             [s["file"], s["start_s"], s["end_s_as_written"]] for s in expected.get("seizures", [])
         ]
         rows += [[None, *pair] for pair in expected.get("seizures_start_end_s", [])]
-        rows += [
-            [None, onset, round(onset + length, 3)] for onset, length in expected.get("onset_duration_s", [])
-        ]
+        rows += [[None, onset, round(onset + length, 3)] for onset, length in expected.get("onset_duration_s", [])]
         if "end_s" in expected:
             rows.append(["EX01-1.edf", expected["start_s"]["electric"], expected["end_s"]])
         assert [[s.file, s.onset, s.end] for s in found] == rows, path.name
