@@ -8,7 +8,8 @@
   const toSeconds = (x) => (toMilliseconds(x) - origin()) / 1000;
   const toAxis = (seconds) => new Date(origin() + seconds * 1000).toISOString().slice(0, -1);
   const rounded = (seconds) => Number(seconds.toFixed(3));
-  const clock = (seconds) => toAxis(seconds).slice(11, 19);
+  const dayOf = (seconds) => Math.floor((origin() / 1000 + seconds) / 86_400) - Math.floor(origin() / 86_400_000) + 1;
+  const clock = (seconds) => (screen().dataset.end > 86_400 ? `day ${dayOf(seconds)}, ` : "") + toAxis(seconds).slice(11, 19);
   const unescaped = (text) => String(text).replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
 
   /** Kept within the recordings, as `Visit.interval` keeps it. */

@@ -95,17 +95,20 @@ def sum_windows(values: Floats, usable: Bools) -> Floats:
 
 def channel_flow(record: FlowRecord, measure: Measure, reduction: Reduction = "mean") -> Floats:
     """`[window, channel]` flow between each channel and the others; NaN where it is left out."""
-    if record.output.kind is Kind.CHANNEL:
-        parts = [np.where(block.usable, block.values, np.nan) for block in record.blocks()]
-    else:
-        # A row's mean is already the net flow of an antisymmetric matrix, and the average of a symmetric one.
-        place = MEASURES[Kind.DIRECTED].index(measure) if record.output.kind is Kind.DIRECTED else 0
-        reduced = record.summaries(
-            f"flows/{reduction}",
-            lambda block: _reduce_channels(block.values, block.usable, reduction == "max"),
-        )
-        parts = [measures[place].copy() for measures in reduced]
-    return np.concatenate(parts) if parts else np.empty((0, len(record.channels)))
+    # A row's mean is already the net flow of an antisymmetric matrix, and the average of a symmetric one.
+    kind = record.output.kind
+    place = MEASURES[kind].index(measure) if kind is Kind.DIRECTED else 0
+
+    def reduce(block: Block) -> Floats:
+        if kind is Kind.CHANNEL:
+            return np.where(block.usable, block.values, np.nan)[None]
+        return _reduce_channels(block.values, block.usable, reduction == "max")
+
+    flow, first = np.empty(record.usable.shape, np.float32), 0
+    for measures in record.summaries(f"flows/{reduction}", reduce):
+        flow[first : first + measures.shape[1]] = measures[place]
+        first += measures.shape[1]
+    return flow
 
 
 def mean_matrix(record: FlowRecord) -> Floats:
@@ -125,6 +128,20 @@ def pair_flow(record: FlowRecord, source: int, target: int) -> Floats:
         return np.where(both, block.values[:, source, target], np.nan)
 
     return np.concatenate([np.empty(0), *record.summaries(f"pair/{source}/{target}", entry)])
+
+
+@compiled
+def binned_means(values: Floats, bins: Ints) -> Floats:
+    """`values[window, series]` as the mean of the valid ones in each bin. `bins` count up from zero."""
+    sums = np.zeros((bins[-1] + 1, values.shape[1]))
+    counts = np.zeros_like(sums)
+    for window in range(len(values)):
+        given, total, count = values[window], sums[bins[window]], counts[bins[window]]
+        for series in range(len(given)):
+            valid = given[series] == given[series]
+            total[series] += given[series] if valid else 0.0
+            count[series] += valid
+    return (sums / counts).astype(np.float32)
 
 
 def valid_mean(values: Floats, axis: int = 0) -> Floats:

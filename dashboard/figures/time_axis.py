@@ -1,5 +1,6 @@
 """The patient's clock as an axis, with gaps and marks, and windows merged into the columns that a screen can show."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,11 +10,14 @@ import plotly.graph_objects as go
 from numpy.typing import NDArray
 
 from compute.arrays import Floats
+from compute.findings.channel_flow import binned_means
 from compute.recordings.timeline import Timeline
 from compute.words import in_words
 from dashboard.figures.style import INK, NEUTRAL, PAPER, SEIZURE, new_figure, plain
 
 MOST_COLUMNS = 1200
+_MARGIN = {"t": 22, "b": 56, "l": 84, "r": 116}
+"""The same on every time plot, so that they line up. A plot that must widen its margins is drawn over again."""
 _MARK_COLOURS = {"seizure": SEIZURE, "artefact": NEUTRAL, "note": "#a58a1c"}
 
 
@@ -53,7 +57,7 @@ class TimeAxis:
                 "xaxis": self._axis(),
                 "shapes": shapes,
                 "annotations": annotations,
-                "margin": {"t": 22},
+                "margin": _MARGIN,
                 "dragmode": "select",
                 "selectdirection": "h",
                 "meta": {"origin": origin, "shown": self.span, **(meta or {})},
@@ -152,12 +156,11 @@ def to_columns(
     lefts, values = lefts[shown], values[shown]
     if not len(lefts):
         return Columns(np.array(span), np.full((1, values.shape[1]), np.nan), 1)
-    each = -(-len(lefts) // most)
-    pauses = np.flatnonzero(np.diff(lefts) > max(1.5 * step, (span[1] - span[0]) / most)) + 1
-    firsts = np.union1d(np.arange(0, len(lefts), each), pauses)
-    finite = np.isfinite(values)
-    counts = np.add.reduceat(finite, firsts, dtype=np.float32)
-    means = np.add.reduceat(np.where(finite, values, 0), firsts) / np.where(counts > 0, counts, np.nan)
-    after_pause = np.searchsorted(firsts, pauses)
-    edges = np.insert(np.append(lefts[firsts], lefts[-1] + width), after_pause, lefts[pauses - 1] + width)
-    return Columns(edges, np.insert(means, after_pause, np.nan, axis=0).astype(np.float32), each)
+    each = math.ceil((lefts[-1] + width - lefts[0]) / step / most - 1e-9)
+    if each > 1:  # even columns, which Plotly paints as an image, several times quicker than cell by cell
+        bins = ((lefts - lefts[0] + width / 2) // (each * step)).astype(np.int64)
+        edges = lefts[0] + each * step * np.arange(bins[-1] + 2)
+        return Columns(edges, binned_means(np.ascontiguousarray(values, dtype=np.float32), bins), each)
+    pauses = np.flatnonzero(np.diff(lefts) > 1.5 * step) + 1
+    edges = np.insert(np.append(lefts, lefts[-1] + width), pauses, lefts[pauses - 1] + width)
+    return Columns(edges, np.insert(values.astype(np.float32), pauses, np.nan, axis=0), 1)

@@ -7,7 +7,7 @@ import numpy as np
 
 from compute.estimators.measure import measure
 from compute.estimators.registry import PRESETS
-from compute.findings.channel_flow import channel_flow, mean_matrix
+from compute.findings.channel_flow import binned_means, channel_flow, mean_matrix
 from compute.findings.record import FlowRecord
 from compute.findings.warm_up import warm_up_findings
 from compute.recordings.display import extremes
@@ -26,7 +26,7 @@ def warm_up() -> None:
     values = measure(estimator, filtered, estimator.parameters())[output.name][None].astype(np.float32)
     values.flags.writeable = False  # as stored results are
     record = FlowRecord.from_array(output, ("a", "b"), values, np.zeros(1), preset.window)
-    channel_flow(record, "outflow")
+    binned_means(channel_flow(record, "outflow"), np.zeros(1, np.int64))
     mean_matrix(record)
     warm_up_findings(output)
     gc.freeze()  # each full collection would walk the libraries' objects, and hold up a page meanwhile
