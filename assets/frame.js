@@ -51,6 +51,7 @@
   }
 
   let timer;
+  let opened = 0;
   let timedOut = false;
   async function watch() {
     const root = screen();
@@ -64,10 +65,11 @@
       timedOut = true;
     }
     clearTimeout(timer);
-    timer = setTimeout(watch, running ? 400 : 900);
+    timer = setTimeout(watch, running && performance.now() - opened < 5000 ? 250 : 900);
   }
   on("screen", () => {
     offline.hidden = true;
+    opened = performance.now();
     watch();
   });
 })();

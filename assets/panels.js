@@ -5,6 +5,7 @@
   const { callbacks, element, emit, on, screen, setProps, view } = window.ictaflow;
   // Every figure is drawn with this. Plotly's own tool bar would offer to send the data to its cloud.
   const CONFIG = { displayModeBar: false, showSendToCloud: false, responsive: true, doubleClick: false, showTips: false };
+  const LONGEST_PAUSE = 10_000;
   let plotly;
 
   function loadPlotly() {
@@ -33,12 +34,15 @@
   });
   on("revision", () => panels().forEach((panel) => refresh(panel, true)));
   on("progress", (progress) => {
+    const now = performance.now();
     // One that is still being drawn is left to finish, or a slow panel would never show.
-    for (const panel of panels()) {
-      if (panel.dataset.progress === "1" && panel.dataset.state === "drawn" && panel.progress !== progress) {
-        panel.progress = progress;
-        refresh(panel, true);
-      }
+    for (const panel of panels().filter(({ dataset }) => dataset.progress === "1" && dataset.state === "drawn")) {
+      if (panel.progress === progress || now < panel.due) continue;
+      // Drawing takes its time from the analysis, so figures are redrawn ever less often.
+      panel.followed ??= now;
+      panel.due = now + (panel.matches(".has-figure") ? Math.min((now - panel.followed) / 2, LONGEST_PAUSE) : 0);
+      panel.progress = progress;
+      refresh(panel, true);
     }
   });
 

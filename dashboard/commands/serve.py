@@ -1,5 +1,6 @@
 """`ictaflow serve`."""
 
+import ctypes
 import logging
 import os
 import signal
@@ -19,6 +20,7 @@ from dashboard.commands.broker import BrokerUrl, choose_runner
 THREADS = 24
 CONNECTIONS = 400
 """A browser keeps up to six open. Windows can watch 512."""
+_M_ARENA_MAX = -8
 _ADD_ONE = "ictaflow user add NAME --role admin"
 
 
@@ -45,6 +47,7 @@ def serve(
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    _share_memory_between_threads()
     folder = environment.data_folder()
     _insist_on_login(folder, host, wait_for_account)
     with Workspace(folder, choose_runner(folder, broker, background=True)) as workspace:
@@ -81,6 +84,12 @@ def _insist_on_login(folder: Path, host: str, wait: bool) -> None:
         print(f"Waiting for the first account. Add it with: {_ADD_ONE}", flush=True)
         while not has_accounts(catalog):
             time.sleep(0.5)
+
+
+def _share_memory_between_threads() -> None:
+    """glibc keeps freed memory in a pool for each thread, so every server thread would hold on to its own peak."""
+    if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
+        set_option(_M_ARENA_MAX, 2)
 
 
 def _server_options() -> dict[str, Any]:
