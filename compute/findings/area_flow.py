@@ -149,7 +149,7 @@ def area_flow(
 
     parts = map(series, sate_blocks(record, areas, counted))
     pairs, square = len(areas) ** 2, (len(areas), len(areas))
-    batches = gather_evenly(parts, len(record.starts), 3 * pairs)
+    batches = gather_evenly(parts, len(record.starts), 3 * pairs, record.overlap)
     sanf, squares, sate = batches.mean.reshape(3, pairs)
     if rule == "corrected":
         spread = uncertainty(batches.first(pairs), trend=period != "inter-ictal")

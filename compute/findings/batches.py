@@ -86,9 +86,9 @@ def time_edges(record: FlowRecord, start: float, end: float, most: int, origin: 
     return origin + width * np.arange(first, max(last, first + 1) + 1)
 
 
-def gather_evenly(parts: Iterable[Floats], windows: int, series: int) -> Batches:
-    """One batch a window, or for a long series `MOST_BATCHES` runs of consecutive windows."""
-    batches = min(windows, MOST_BATCHES)
+def gather_evenly(parts: Iterable[Floats], windows: int, series: int, overlap: int = 1) -> Batches:
+    """One batch for each `overlap` windows, or for a long series `MOST_BATCHES` runs of consecutive windows."""
+    batches = min(-(-windows // overlap), MOST_BATCHES)
     return gather(parts, np.arange(windows) * batches // max(windows, 1), batches, series)
 
 

@@ -51,10 +51,10 @@ def _resample(batches: Batches, length: int) -> Floats:
     return ratio(weights @ batches.sums, weights @ batches.counts)
 
 
-def rank_channels(flow: Floats) -> Ranking:
+def rank_channels(flow: Floats, overlap: int = 1) -> Ranking:
     """Rank the channels of `[window, channel]` flow."""
     windows, channels = flow.shape
-    batches = gather_evenly([flow], windows, channels)
+    batches = gather_evenly([flow], windows, channels, overlap)
     mean, (low, high) = batches.mean, np.full((2, channels), np.nan)
     stands_out = np.zeros(channels, dtype=bool)
     enough = (batches.counts > 0).sum(axis=0) >= FEWEST_FOR_AN_ERROR

@@ -76,6 +76,11 @@ class FlowRecord:
     def centres(self) -> Floats:
         return self.starts + self.window / 2
 
+    @property
+    def overlap(self) -> int:
+        """How many windows hold each sample."""
+        return max(1, round(self.window / self.step))
+
     def between(self, start: float, end: float) -> Bools:
         """The windows whose centres lie in a span."""
         return (self.centres >= start) & (self.centres < end)

@@ -40,7 +40,7 @@ def _reading(visit: Visit, ranking: Ranking, onsets: set[int]) -> str:
         above = listed([channels[c] for c in order if ranking.stands_out[c]], 6) or "none"
         reading += f"Lines are 95% intervals over {_windows(ranking.windows)}. Above average beyond chance: {above}."
     else:
-        reading += f"From {_windows(ranking.windows)}; intervals need {FEWEST_FOR_AN_ERROR}."
+        reading += f"From {_windows(ranking.windows)}; intervals need {FEWEST_FOR_AN_ERROR} that do not overlap."
     reading += " Red diamonds are onset channels." if onsets else ""
     if unseen := order[bars_shown(len(channels)) :]:
         hidden = [channels[c] for c in unseen if c in onsets]
@@ -54,7 +54,7 @@ def draw_ranking(period: Period, visit: Visit) -> Drawing:
         chosen_flow(visit),
         onset_channels(visit),
     )
-    ranking = rank_channels(channel_flow(record, flow.measure, flow.reduction))
+    ranking = rank_channels(channel_flow(record, flow.measure, flow.reduction), record.overlap)
     if not np.isfinite(ranking.mean).any():
         raise NothingToShowError(f"No {period} window has a value: each is left out or not computed.")
     rows: list[list[Cell]] = [
