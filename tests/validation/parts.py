@@ -11,7 +11,7 @@ from tests.validation.signals import RATE, SIGNALS, WINDOW, alpha
 
 # Runs, windows, channels and samples a window. The default estimator gets the most time.
 DEFAULT_RECORDS = ((100, 30, 4, 2048), (100, 1000, 3, 512))
-OTHER_RECORDS = ((100, 30, 2, 512), (20, 1000, 2, 512))
+OTHER_RECORDS = ((100, 30, 2, 512), (100, 1000, 2, 512))
 
 
 def pairs(names):
