@@ -46,12 +46,13 @@ def serve(
 
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    _stop_on_signals()
     _share_memory_between_threads()
     folder = environment.data_folder()
     _insist_on_login(folder, host, wait_for_account)
     with Workspace(folder, choose_runner(folder, broker, background=True)) as workspace:
         app = create_app(workspace)
+        _stop_on_signals()  # again: Dash has put in handlers that deadlock when two signals come together
         try:
             server = create_server(app.server, host=host, port=port, **_server_options())
         except (OSError, ValueError) as error:
@@ -84,6 +85,11 @@ def _insist_on_login(folder: Path, host: str, wait: bool) -> None:
         print(f"Waiting for the first account. Add it with: {_ADD_ONE}", flush=True)
         while not has_accounts(catalog):
             time.sleep(0.5)
+
+
+def _stop_on_signals() -> None:
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def _share_memory_between_threads() -> None:
