@@ -11,7 +11,7 @@ from compute.findings.batches import FEWEST_FOR_AN_ERROR
 from compute.findings.channel_flow import channel_flow, valid_mean
 from compute.findings.periods import PERIODS, Period
 from compute.findings.ranking import Ranking, rank_channels
-from compute.words import listed
+from compute.words import counted, listed
 from dashboard.figures.focus import interval_figure
 from dashboard.figures.ranking import bars_shown, ranked
 from dashboard.figures.wording import measure_labels, measure_meaning
@@ -29,18 +29,18 @@ NOT_A_DIAGNOSIS = (
 ONSET_AREA = "the chance that an onset channel outranks another (AUC: 1 is always, 0.5 is chance)"
 
 
-def _windows(count: int) -> str:
-    return f"{count:,} window{'s' * (count != 1)}"
-
-
 def _reading(visit: Visit, ranking: Ranking, onsets: set[int]) -> str:
     channels, order = visit.record.channels, ranked(ranking.mean).tolist()
     reading = f"Further right is more: {measure_meaning(visit.output, chosen_flow(visit).measure)}. "
     if np.isfinite(ranking.low).any():
         above = listed([channels[c] for c in order if ranking.stands_out[c]], 6) or "none"
-        reading += f"Lines are 95% intervals over {_windows(ranking.windows)}. Above average beyond chance: {above}."
+        reading += (
+            f"Lines are 95% intervals over {counted(ranking.windows, 'window')}. Above average beyond chance: {above}."
+        )
     else:
-        reading += f"From {_windows(ranking.windows)}; intervals need {FEWEST_FOR_AN_ERROR} that do not overlap."
+        reading += (
+            f"From {counted(ranking.windows, 'window')}; intervals need {FEWEST_FOR_AN_ERROR} that do not overlap."
+        )
     reading += " Red diamonds are onset channels." if onsets else ""
     if unseen := order[bars_shown(len(channels)) :]:
         hidden = [channels[c] for c in unseen if c in onsets]
