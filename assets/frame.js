@@ -2,11 +2,9 @@
 (() => {
   "use strict";
 
-  const { element, emit, on, request, screen, setProps } = window.ictaflow;
+  const { element, emit, logInAgain, on, request, screen, setProps, showOffline } = window.ictaflow;
   const toasts = element("div", { className: "toasts", role: "status" });
-  const offline = element("div", { className: "offline", role: "alert", hidden: true });
-  offline.textContent = "The server cannot be reached. Trying again…";
-  document.body.append(toasts, offline);
+  document.body.append(toasts);
 
   window.ictaflow.toast = (text, tone = "good") => {
     const close = element("button", { title: "Close", ariaLabel: "Close" }, "×");
@@ -29,19 +27,22 @@
     emit("theme", theme);
   });
 
+  let missed = false; // whatever happened while the server was out of reach
+
   // "revision" is announced when anything of the patient's has changed, and "progress" while an analysis runs.
   async function feelPulse(root) {
     const response = await request(`/api/patients/${root.dataset.patient}/pulse`, { signal: AbortSignal.timeout(8000) });
     if (response.status >= 500) throw new Error(response.statusText);
-    const wasOffline = !offline.hidden;
-    offline.hidden = true;
+    showOffline(false);
     if (root !== screen() || root.dataset.leaving) return false;
     if (!response.ok) {
-      location.reload();
+      if (response.status === 401) logInAgain();
+      else location.reload();
       return false;
     }
     const pulse = await response.json();
-    if (String(pulse.revision) !== root.dataset.revision || wasOffline) {
+    if (String(pulse.revision) !== root.dataset.revision || missed) {
+      missed = false;
       root.dataset.revision = pulse.revision;
       emit("revision", pulse.revision);
     } else if (pulse.progress.length) {
@@ -61,14 +62,13 @@
       timedOut = false;
     } catch (error) {
       // One slow answer is a busy computer, not a lost server.
-      if (error.name !== "TimeoutError" || timedOut) offline.hidden = false;
+      if (error.name !== "TimeoutError" || timedOut) showOffline((missed = true));
       timedOut = true;
     }
     clearTimeout(timer);
     timer = setTimeout(watch, running && performance.now() - opened < 5000 ? 250 : 900);
   }
   on("screen", () => {
-    offline.hidden = true;
     opened = performance.now();
     watch();
   });

@@ -2,7 +2,7 @@
 (() => {
   "use strict";
 
-  const { request, view } = window.ictaflow;
+  const { logInAgain, request, view } = window.ictaflow;
   const EVERY = 20_000;
   let touched = false;
   let lastAsked = performance.now();
@@ -11,8 +11,7 @@
     const method = touched ? "POST" : "GET";
     [touched, lastAsked] = [false, performance.now()];
     const response = await request("/api/session", { method }).catch(() => null);
-    if (response?.status !== 401) return;
-    location.assign(`/login?${new URLSearchParams({ next: location.pathname + location.search })}`);
+    if (response?.status === 401) logInAgain();
   }
 
   function noteActivity() {

@@ -19,7 +19,7 @@ def server(data_folder):
 
 @pytest.fixture
 def page(browser, server):
-    """Fails its test on any console error or foreign request. One that expects some clears `page.faults`."""
+    """Fails its test on any console error or foreign request."""
     opened = open_page(browser, server.url)
     yield opened
     faults = list(opened.faults)

@@ -37,6 +37,11 @@ def open_page(browser, url, width=1366, height=768, **options):
     return page
 
 
+def forgive_failed_requests(page):
+    """Chromium logs each request that is refused or lost, as some tests intend. A script's error still counts."""
+    page.faults[:] = [fault for fault in page.faults if not fault.startswith("Failed to load resource")]
+
+
 def wait_in(page, script, seconds=90, pause=10):
     """Poll a function in the page until it is true. Playwright's own wait needs `eval`, which the page forbids."""
     deadline = time.monotonic() + seconds

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from dashboard.catalog.marks import MarkContent, add_marks
-from tests.browser.driving import figure_of, settle, wait_in
+from tests.browser.driving import figure_of, forgive_failed_requests, settle, wait_in
 from tests.patients import add_files, analyse, driven_noise, write_recording
 from tests.processes import wait_until
 
@@ -164,7 +164,7 @@ def test_an_analysis_fills_in_can_be_cancelled_and_survives_a_kill(workspace, se
     server.start()
     wait_for_more_than(before + 10)
     assert filled() < 1000
-    page.faults.clear()  # the requests that failed while the server was down
+    forgive_failed_requests(page)
 
 
 def test_two_analyses_stand_side_by_side(workspace, page, two_halves):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driving import figure_of, open_page, settle
+from tests.browser.driving import figure_of, forgive_failed_requests, open_page, settle
 from tests.patients import driven_noise, write_recording
 from tests.processes import Server, wait_until
 
@@ -94,8 +94,7 @@ def test_an_upload_outlasts_a_lost_connection_a_reload_and_a_restart(page, serve
     assert offsets.count("0") == 1
     assert [file.read_bytes() for file in stored_files(data_folder)] == [three_parts.read_bytes()]
     assert not list(data_folder.glob("uploads/*/files"))
-    assert all("net::ERR" in fault for fault in page.faults)
-    page.faults.clear()
+    forgive_failed_requests(page)
 
 
 def test_an_unreadable_file_is_named_and_leaves_nothing(page, tmp_path, data_folder):

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from dashboard.catalog.audit import AuditFilter, read_entries
 from dashboard.catalog.marks import MarkContent, add_marks
 from dashboard.services.workspace import Workspace
-from tests.browser.driving import figure_of, open_page, settle, wait_in
+from tests.browser.driving import figure_of, forgive_failed_requests, open_page, settle, wait_in
 from tests.lab.people import add_people, password_of
 from tests.patients import add_files, analyse, write_recording
 from tests.processes import Server, free_port, wait_until
@@ -182,7 +182,7 @@ def test_an_administrator_adds_and_disables_an_account_and_reads_the_log(arrive)
     assert nia.locator(".menu").get_by_text("Viewer").count() == 1
     row.get_by_role("button", name="Disable").click()
     nia.wait_for_url("**/login?next=*")
-    nia.faults[:] = [fault for fault in nia.faults if "401" not in fault]
+    forgive_failed_requests(nia)
     choose(ada, "Audit log")
     expect(ada.get_by_role("row", name=re.compile("Nia viewed 1 .*flow"))).to_be_visible(**SOON)
     choose(ada, "Log out")

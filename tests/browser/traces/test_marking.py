@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from dashboard.catalog.marks import MarkContent, save_mark
 from dashboard.services.patient import load_patient
-from tests.browser.driving import settle, wait_in
+from tests.browser.driving import forgive_failed_requests, settle, wait_in
 from tests.browser.traces.viewer import (
     box_of,
     burst,
@@ -74,7 +74,7 @@ def test_marks_made_by_keyboard_survive_a_kill_within_a_pixel_of_their_bursts(pa
     for _ in marks:
         press(page, "n")
         assert abs(peak_of(page)[0] - box_of(page, f"box.x({view_of(page)['t']})")) < 1.5
-    page.faults.clear()  # requests to the dead server
+    forgive_failed_requests(page)
 
 
 def test_a_mark_made_while_the_server_is_down_is_kept_and_sent_later(page, server, patient):
@@ -92,7 +92,7 @@ def test_a_mark_made_while_the_server_is_down_is_kept_and_sent_later(page, serve
     saved(page)
     drawn(page)
     assert times_of(server, patient) == [(12.5, None)]
-    page.faults.clear()
+    forgive_failed_requests(page)
 
 
 def test_unsent_marks_outlast_an_expired_login_a_reload_and_a_lost_answer(page, server, patient):
@@ -113,7 +113,7 @@ def test_unsent_marks_outlast_an_expired_login_a_reload_and_a_lost_answer(page, 
     saved(page)
     (mark,) = json.loads(server.get(f"/api/patients/{patient}/marks"))
     assert (mark["version"], mark["content"]["end"]) == (2, 13.0)
-    page.faults.clear()
+    forgive_failed_requests(page)
 
 
 def test_marks_are_pointed_dragged_typed_deleted_and_undone(page, server, patient):
@@ -199,7 +199,7 @@ def test_a_colleagues_mark_appears_and_a_clash_is_put_to_the_user(page, server, 
     wait_in(page, "() => !ictaflow.viewer.outbox.changes().length")
     expect(page.get_by_label("Note", exact=True)).to_have_value(kept)
     assert stored_marks(server, patient)[0]["note"] == kept
-    page.faults.clear()  # the 409
+    forgive_failed_requests(page)
 
 
 def test_a_note_holding_markup_shows_as_text_everywhere(page, workspace, patient):

@@ -1,0 +1,73 @@
+"""What a page does when the server refuses it, or is not there, at the moment of a click."""
+
+import pytest
+from playwright.sync_api import expect
+
+from dashboard.services.patient import load_patient
+from tests.browser.driving import figure_of, forgive_failed_requests, settle
+from tests.lab.people import add_people
+from tests.patients import add_files, analyse, write_recording
+
+SOON = {"timeout": 30_000}
+CALLBACKS = "**/_dash-update-component*"
+
+
+@pytest.fixture
+def patient(workspace, tmp_path):
+    patient = add_files(workspace, write_recording(tmp_path / "a.edf"))
+    analyse(workspace, patient, window=4)
+    return patient
+
+
+def open_without_polls(page, address):
+    """So that only the click can notice what has become of the server."""
+    page.add_init_script("Object.defineProperty(document, 'hidden', { value: true })")
+    page.route("**/api/session", lambda route: route.fulfill(json={}))
+    page.goto(address)
+    settle(page)
+
+
+def test_a_click_without_a_login_leads_to_the_login_and_names_the_way_back(workspace, page, patient):
+    open_without_polls(page, f"/patients/{patient}/flow")
+    add_people(workspace.catalog)
+    page.get_by_role("link", name="Focus").click()
+    expect(page.get_by_role("button", name="Log in")).to_be_visible(**SOON)
+    assert f"next=%2Fpatients%2F{patient}%2Ffocus" in page.url
+    forgive_failed_requests(page)
+
+
+def test_a_screen_and_a_panel_asked_for_while_the_server_is_down_arrive_when_it_is_back(server, page, patient):
+    def while_down(act):
+        server.kill()
+        act()
+        expect(page.locator(".offline")).to_be_visible(**SOON)
+        server.start()
+        settle(page)
+        expect(page.locator(".offline")).to_be_hidden(**SOON)
+
+    open_without_polls(page, f"/patients/{patient}/flow")
+    whole = figure_of(page, "matrix")["data"]
+    while_down(lambda: page.evaluate("ictaflow.setView({span: '0_20'})"))
+    assert figure_of(page, "matrix")["data"] != whole
+    while_down(page.get_by_role("link", name="Focus").click)
+    assert page.title().startswith("Focus")
+    forgive_failed_requests(page)
+
+
+def test_a_change_that_fails_says_so_and_is_not_sent_again(workspace, page, patient):
+    open_without_polls(page, f"/patients/{patient}/")
+    page.locator("#patient-code").fill("P2")
+    for fail, words in (
+        (lambda route: route.abort(), "cannot be reached"),
+        (lambda route: route.fulfill(status=502, body="<h1>Bad Gateway</h1>"), "cannot be reached"),
+        (lambda route: route.fulfill(status=400, json={"error": "<b>Malformed</b>"}), "<b>Malformed</b>"),
+    ):
+        page.route(CALLBACKS, fail, times=1)
+        page.locator("#patient-code").press("Enter")
+        expect(page.locator(".toasts")).to_contain_text(words, **SOON)
+        page.locator(".toasts button").click()
+    page.wait_for_timeout(1500)
+    assert load_patient(workspace, patient).code != "P2"
+    page.locator("#patient-code").press("Enter")
+    expect(page.locator(".patient-code")).to_have_text("P2", **SOON)
+    forgive_failed_requests(page)
