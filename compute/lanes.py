@@ -45,11 +45,6 @@ def store(array: NDArray[Any], index: Index, lanes: Lanes) -> None:
     _run(array, index, len(lanes))[:] = lanes
 
 
-def gather(array: NDArray[Any], start: int, indices: Lanes) -> Lanes:
-    """The elements of a one-dimensional array at unsigned `indices`, counted from `start`."""
-    return np.asarray(array[start:][indices])
-
-
 def filled(value: Any, count: int) -> Lanes:
     """`count` copies of a scalar. `count` must be a constant."""
     return np.full(count, value)
@@ -170,23 +165,6 @@ def _item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 def _store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     builder.store(arguments[2], _address(context, builder, signature.args, arguments, signature.args[2]), align=1)
     return context.get_dummy_value()
-
-
-@_declare(
-    gather,
-    lambda array, start, indices: _LanesType(array.dtype, indices.count),
-    types.Array,
-    types.intp,
-    _LanesType,
-)
-def _gather(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    # Lane by lane, since the gather instructions are slower than that on many processors.
-    single = signature.return_type.dtype(signature.args[0], types.intp)
-    lanes = ir.Constant(context.get_value_type(signature.return_type), ir.Undefined)
-    for lane in map(cgutils.int32_t, range(signature.return_type.count)):
-        index = builder.add(arguments[1], builder.zext(builder.extract_element(arguments[2], lane), cgutils.intp_t))
-        lanes = builder.insert_element(lanes, _item(context, builder, single, (arguments[0], index)), lane)
-    return lanes
 
 
 @_declare(filled, lambda value, count: _counted(types.unliteral(value), count), types.Number, types.Any)

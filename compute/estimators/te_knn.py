@@ -47,8 +47,8 @@ def _transfer_entropy(samples: Floats, pairs: Pairs, parameters: NeighborParamet
 
 
 def _cost(parameters: NeighborParameters, length: int) -> tuple[float, float]:
-    pair = 2e-9 * length**1.6 * ((parameters.neighbors + 2) / 6) ** 1.2 * parameters.source_history**0.5
-    return 9 * pair, pair
+    pair = 1.2e-9 * length**1.6 * ((parameters.neighbors + 2) / 6) ** 0.9 * parameters.source_history**0.3
+    return 15 * pair, pair
 
 
 TE_KNN = Estimator(

@@ -102,6 +102,15 @@ def test_a_huge_artefact_costs_no_precision(name):
     assert_like_twin(name, samples, ONE_WAY, parameters)
 
 
+@pytest.mark.parametrize("blur", [1e-12, 1e-5, 1e-4, 1e-3])
+@pytest.mark.parametrize("neighbors", [1, 4, 9])
+def test_nearest_neighbours_that_differ_by_less_than_16_bits_can_tell(blur, neighbors):
+    """Forty sources fill one group of lanes and part of another."""
+    samples = np.rint(3 * noise(10, 300)) + blur * np.random.default_rng(0).standard_normal((10, 300))
+    parameters = ESTIMATORS["te_knn"].parameters(jitter=0, neighbors=neighbors)
+    assert_like_twin("te_knn", samples, Pairs(np.arange(10), np.array([3]), 3), parameters)
+
+
 def test_the_most_neighbours_among_many_ties():
     samples = (np.random.default_rng(0).random((2, 700)) < 0.3).astype(float)
     parameters = ESTIMATORS["interdependence"].parameters(neighbors=100, stride=1, dimension=6)
