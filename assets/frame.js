@@ -41,6 +41,9 @@
       return false;
     }
     const pulse = await response.json();
+    for (const bar of root.querySelectorAll(".labour progress")) {
+      bar.value = pulse.panels[bar.closest("[data-panel]").dataset.panel] ?? bar.value;
+    }
     if (String(pulse.revision) !== root.dataset.revision || missed) {
       missed = false;
       root.dataset.revision = pulse.revision;

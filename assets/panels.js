@@ -72,6 +72,7 @@
       window.Plotly.purge(plot);
     }
     panel.dataset.state = "drawn";
+    panel.querySelector(".labour progress")?.setAttribute("value", 0);
   }
 
   callbacks.drawPanel = (drawn, id) => {

@@ -1,6 +1,7 @@
 """Whether any pair of channels tells pre-ictal from inter-ictal time better than chance does."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,9 @@ SURROGATES = 199
 FEWEST_SEIZURES = 3
 FEWEST_WINDOWS = 5
 BUFFER_BYTES = 128 * 2**20
+
+Progress = Callable[[float], object]
+"""Is told the share of the work that is done."""
 
 _MISSING = 0xFFFFFFFF
 _DIGITS = 2**11
@@ -124,7 +128,7 @@ def _labellings(before: Bools) -> tuple[Ints, Ints]:
     return np.searchsorted(cuts, np.arange(size), side="right") - 1, np.searchsorted(cuts, runs)
 
 
-def _all_separations(record: FlowRecord, before: Bools) -> Floats:
+def _all_separations(record: FlowRecord, before: Bools, progress: Progress) -> Floats:
     """The flattened ROC matrix, then each surrogate's best. One pass serves the pairs that fit a buffer."""
     channels, kind = len(record.channels), record.output.kind
     wanted = ~np.eye(channels, dtype=bool)
@@ -138,28 +142,29 @@ def _all_separations(record: FlowRecord, before: Bools) -> Floats:
         some = sources[first : first + at_once], targets[first : first + at_once]
         for block in record.blocks():
             _collect(block.values, block.usable, *some, series[:, block.windows])
-        for values, source, target in zip(series, *some, strict=False):
+        for done, (values, source, target) in enumerate(zip(series, *some, strict=False), first + 1):
             _sort(values, pieces, spare, keys)
             separations = _separations(keys, runs, int(pieces[-1]) + 1)
             roc[source, target], null = separations[0], np.fmax(null, np.abs(separations[1:]))
+            progress(done / len(sources))
     if kind is not Kind.DIRECTED:
         roc[targets, sources] = roc[sources, targets] * (1 if kind is Kind.SYMMETRIC else -1)
     return np.concatenate([roc.ravel(), null])
 
 
-def _remembered(record: FlowRecord, before: Bools) -> Floats:
+def _remembered(record: FlowRecord, before: Bools, progress: Progress) -> Floats:
     """Ranks span the whole record, so the result is cached whole and not block by block."""
     if record.cache is None:
-        return _all_separations(record, before)
+        return _all_separations(record, before, progress)
     depends_on = record.rows.tobytes() + np.packbits(record.usable).tobytes() + np.packbits(before).tobytes()
     key = f"{record.key}/precursors/{hashlib.sha256(depends_on).hexdigest()}"
     if (stored := record.cache.get(key)) is None:
-        stored = _all_separations(record, before).tobytes()
+        stored = _all_separations(record, before, progress).tobytes()
         record.cache.set(key, stored)
     return np.frombuffer(stored)
 
 
-def find_precursors(record: FlowRecord, periods: PeriodMap) -> Precursors:
+def find_precursors(record: FlowRecord, periods: PeriodMap, progress: Progress = lambda _: None) -> Precursors:
     """Surrogates move all the pre-ictal periods together round the pre-ictal and inter-ictal windows."""
     require_pairs(record)
     if not periods.seizures:
@@ -173,7 +178,7 @@ def find_precursors(record: FlowRecord, periods: PeriodMap) -> Precursors:
     if min(before.sum(), between.sum()) < FEWEST_WINDOWS:
         raise too_few
     channels = len(record.channels)
-    roc, null = np.split(_remembered(pool, labels), [channels**2])
+    roc, null = np.split(_remembered(pool, labels, progress), [channels**2])
     if not np.isfinite(roc).any():
         raise too_few
     return Precursors(roc.reshape(channels, channels), null, len(np.unique(periods.owner[before])))

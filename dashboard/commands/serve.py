@@ -41,6 +41,7 @@ def serve(
     from dashboard import environment
     from dashboard.server import create_app
     from dashboard.services.running import resume_analyses
+    from dashboard.services.sole_server import sole_server
     from dashboard.services.warm_up import warm_up
     from dashboard.services.workspace import Workspace
 
@@ -57,14 +58,16 @@ def serve(
             server = create_server(app.server, host=host, port=port, **_server_options())
         except (OSError, ValueError) as error:
             reason = getattr(error, "strerror", None) or str(error).rstrip(".")
-            raise InputError(f"Cannot listen on {host}:{port}: {reason}. Try another --port or --host.") from error
-        resume_analyses(workspace)
-        threading.Thread(target=warm_up, name="warm-up", daemon=True).start()
-        url = f"http://{f'[{host}]' if ':' in host else host}:{getattr(server, 'effective_port', port)}/"
-        print(f"IctaFlow is running at {url} with its data in {workspace.folder}. Ctrl+C stops it.", flush=True)
-        if not no_browser:
-            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
-        server.run()
+            remedy = "If IctaFlow is not running there already, try another --port or --host."
+            raise InputError(f"Cannot listen on {host}:{port}: {reason}. {remedy}") from error
+        with sole_server(folder):
+            resume_analyses(workspace)
+            threading.Thread(target=warm_up, name="warm-up", daemon=True).start()
+            url = f"http://{f'[{host}]' if ':' in host else host}:{getattr(server, 'effective_port', port)}/"
+            print(f"IctaFlow is running at {url} with its data in {workspace.folder}. Ctrl+C stops it.", flush=True)
+            if not no_browser:
+                threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+            server.run()
 
 
 def _insist_on_login(folder: Path, host: str, wait: bool) -> None:

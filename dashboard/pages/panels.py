@@ -7,7 +7,8 @@ that a panel names has changed, or anything of the patient's. Exports and the re
 import json
 import logging
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,6 +48,17 @@ class Panel:
     """The query keys that it depends on, besides the choice of analysis."""
     follows_progress: bool = False
     """Drawn again as an analysis fills in, and not only when it ends."""
+    labour: str = ""
+    """What it is busy with, if that can take long. It then has a progress bar, which `working` moves."""
+
+    @contextmanager
+    def working(self, visit: Visit) -> Iterator[Callable[[float], None]]:
+        """Gives a function that takes the share done, for the pages of this patient to poll."""
+        shares = visit.workspace.panel_progress.setdefault(visit.patient.id, {})
+        try:
+            yield lambda share: shares.update({self.name: share})
+        finally:
+            shares.pop(self.name, None)
 
     def place(
         self,
@@ -69,6 +81,7 @@ class Panel:
         return html.Section(
             [
                 html.Header(heading) if self.title else None,
+                html.Label([self.labour, html.Progress(value="0")], className="labour") if self.labour else None,
                 html.Div(className="plot"),
                 html.Div(id=_part("body", self.name), className="panel-body"),
                 dcc.Store(_part("view", self.name), data={"patient": visit.patient_id, "query": query}),

@@ -18,5 +18,6 @@ def register_status(server: Flask, workspace: Workspace) -> None:
         return jsonify(
             revision=patient.revision,
             progress=[progress.done for progress in running if progress],
+            panels=dict(workspace.panel_progress.get(patient_id, {})),
             trouble=workspace.scheduler.runner.trouble if running else None,
         )

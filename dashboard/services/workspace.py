@@ -28,6 +28,8 @@ class Workspace:
         self.presentations = Presentations()
         self.cache = ViewCache(self.folder / "cache")
         self.memo = Memo(48)
+        self.panel_progress: dict[int, dict[str, float]] = {}
+        """By patient and panel, the share done of a heavy statistic that is being worked out."""
         self.files_lock = threading.Lock()
         """Held while stored files and the rows that name them change together."""
         runner = runner or ThreadRunner(self.folder, environment.whole_number("THREADS"), background=True)

@@ -8,7 +8,7 @@ from dashboard.services.workspace import Workspace
 from tests.browser.driving import figure_of, settle, wait_in
 from tests.dashboard.findings.made_patients import EVENTS, LABELS, add_patient, set_marks
 from tests.patients import add_files, driven_noise, write_recording
-from tests.processes import Server
+from tests.processes import Server, wait_until
 
 SLOW = 60_000
 
@@ -75,6 +75,25 @@ def test_the_ranking_follows_the_measure_and_periods_go_along_to_other_screens(p
     page.get_by_role("link", name="Areas").click()
     shows(panel(page, "configurations"), "Before seizure 2")
     shows(panel(page, "periods"), "the 30 s before")
+
+
+def test_a_heavy_statistic_shows_the_share_that_the_server_reports(page):
+    held = []
+
+    def hold_the_statistic(route):
+        return held.append(route) if '"precursor"' in route.request.post_data else route.fallback()
+
+    def report_a_share(route):
+        route.fulfill(json=route.fetch().json() | {"panels": {"precursor": 0.4}})
+
+    page.route("**/_dash-update-component*", hold_the_statistic)
+    page.route("**/pulse", report_a_share, times=1)
+    page.goto("/patients/1/seizures?section=precursors")
+    bar = page.get_by_role("progressbar", name="Comparing every pair")
+    expect(bar).to_have_js_property("value", 0.4, timeout=SLOW)
+    wait_until(lambda: page.wait_for_timeout(20) or held)[0].fallback()
+    shows(panel(page, "precursor"), "Best pair")
+    expect(bar).to_be_hidden(timeout=SLOW)
 
 
 def test_areas_are_edited_saved_and_reused(page):

@@ -55,7 +55,12 @@ def _found(visit: Visit) -> Precursors:
         int(visit.analysis.computed.sum()),
         periods.periods,
     )
-    return visit.workspace.memo.get(key, lambda: find_precursors(record, periods))
+
+    def find() -> Precursors:
+        with BEST_PAIR.working(visit) as progress:
+            return find_precursors(record, periods, progress)
+
+    return visit.workspace.memo.get(key, find)
 
 
 def _too_few(found: Precursors) -> str:
@@ -167,7 +172,9 @@ def draw_surrogates(visit: Visit) -> Drawing:
     return Drawing(figure, table, reading=reading)
 
 
-BEST_PAIR = Panel("precursor", "Does any pair change before seizures?", draw_best, PERIOD_KEYS)
+BEST_PAIR = Panel(
+    "precursor", "Does any pair change before seizures?", draw_best, PERIOD_KEYS, labour="Comparing every pair"
+)
 ROC = Panel("roc", "Every pair", draw_roc, PERIOD_KEYS)
 SURROGATES = Panel("precursor-null", "Against surrogate seizure times", draw_surrogates, PERIOD_KEYS)
 
@@ -179,4 +186,4 @@ def precursor_settings(visit: Visit) -> list[Component]:
 
 def precursors_layout(visit: Visit) -> list[Component | None]:
     figures = html.Div([ROC.place(visit), SURROGATES.place(visit)], className="abreast")
-    return [BEST_PAIR.place(visit, classes="slow"), figures if visit.patient.seizures else None]
+    return [BEST_PAIR.place(visit), figures if visit.patient.seizures else None]

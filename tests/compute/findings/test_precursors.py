@@ -44,6 +44,13 @@ def test_the_matrix_and_its_null_equal_mann_whitney_with_ties_and_missing_values
     assert result.p == np.mean(best >= best[0])
 
 
+def test_progress_rises_pair_by_pair_across_the_buffers(monkeypatch):
+    monkeypatch.setattr(precursors, "BUFFER_BYTES", 5000)
+    record, shares = record_of(wandering(0, (330, 3, 3), 0.5)), []
+    find_precursors(record, map_periods(record, SEIZURES, PERIODS), shares.append)
+    assert shares == [pairs / 6 for pairs in range(1, 7)]
+
+
 @pytest.mark.parametrize(("kind", "mirror"), [(Kind.SYMMETRIC, 1), (Kind.ANTISYMMETRIC, -1)])
 def test_a_fall_before_seizures_is_positive(kind, mirror):
     values = wandering(1, (330, 3, 3), 0)

@@ -7,8 +7,10 @@ from compute.simulate.scenario import DEMO
 from dashboard.pages.areas.screen import AREAS
 from dashboard.pages.focus.screen import FOCUS
 from dashboard.pages.screens import PANELS
+from dashboard.pages.seizures import precursors
 from dashboard.pages.seizures.screen import SEIZURES
 from dashboard.pages.visit import Visit
+from dashboard.server import create_app
 from dashboard.services.simulated import add_demo
 from tests.dashboard.findings.made_patients import EVENTS, SECONDS, add_more_marks, add_patient, set_marks
 from tests.patients import add_files, analyse
@@ -172,3 +174,19 @@ def test_the_kramer_grid_gives_its_maps(workspace, shared):
     assert [np.shape(each.z) for each in maps] == [(8, 8)] * 3
     assert maps[0].text[1][0] == "G9"
     np.testing.assert_allclose(maps[2].z, (maps[0].z + maps[1].z) / np.max(maps[0].z + maps[1].z))
+
+
+def test_pages_can_poll_how_far_the_precursors_are(workspace, patient_id, monkeypatch):
+    client, find, seen = create_app(workspace).server.test_client(), precursors.find_precursors, []
+
+    def poll():
+        return client.get(f"/api/patients/{patient_id}/pulse").json["panels"]
+
+    def find_and_poll(record, periods, progress):
+        return find(record, periods, lambda share: (progress(share), seen.append(poll())))
+
+    monkeypatch.setattr(precursors, "find_precursors", find_and_poll)
+    set_marks(workspace, patient_id, EVENTS)
+    drawn(workspace, patient_id, "roc", horizon="0.7")
+    assert 0 < seen[0]["precursor"] < seen[-1]["precursor"] == 1
+    assert poll() == {}
