@@ -1,7 +1,10 @@
 import pytest
+from playwright.sync_api import expect
 
 from tests.browser.driving import chromium, open_page
 from tests.processes import Server
+
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="session")

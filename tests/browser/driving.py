@@ -10,6 +10,15 @@ from playwright.sync_api import sync_playwright
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 SETTLED = """() => document.querySelector("[data-screen]:not([data-leaving])")
     && !document.querySelector("[data-panel]:not([data-state=drawn])")"""
+_COUNT_CALLBACKS = """{
+    const send = window.fetch;
+    window.callbacksUnderWay = 0;
+    window.fetch = (url, options) => {
+        if (!String(url).includes("_dash-update-component")) return send(url, options);
+        callbacksUnderWay += 1;
+        return send(url, options).finally(() => setTimeout(() => (callbacksUnderWay -= 1), 30));
+    };
+}"""
 
 
 def chromium_path():
@@ -29,6 +38,7 @@ def open_page(browser, url, width=1366, height=768, **options):
     context = browser.new_context(base_url=url, viewport={"width": width, "height": height}, **options)
     page = context.new_page()
     page.set_default_timeout(90_000)
+    page.add_init_script(_COUNT_CALLBACKS)
     page.faults = []
     page.on("console", lambda message: message.type == "error" and page.faults.append(message.text))
     page.on("pageerror", lambda error: page.faults.append(str(error)))
@@ -53,9 +63,9 @@ def wait_in(page, script, seconds=90, pause=10):
 
 
 def settle(page):
-    """Wait until the screen is laid out and every panel is drawn."""
+    """Wait until every callback is answered, the screen is laid out and every panel is drawn."""
     page.wait_for_timeout(100)
-    wait_in(page, SETTLED)
+    wait_in(page, f"() => !window.callbacksUnderWay && ({SETTLED})()")
 
 
 def figure_of(page, panel):

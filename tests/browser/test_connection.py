@@ -8,7 +8,6 @@ from tests.browser.driving import figure_of, forgive_failed_requests, settle
 from tests.lab.people import add_people
 from tests.patients import add_files, analyse, write_recording
 
-SOON = {"timeout": 30_000}
 CALLBACKS = "**/_dash-update-component*"
 
 
@@ -31,7 +30,7 @@ def test_a_click_without_a_login_leads_to_the_login_and_names_the_way_back(works
     open_without_polls(page, f"/patients/{patient}/flow")
     add_people(workspace.catalog)
     page.get_by_role("link", name="Focus").click()
-    expect(page.get_by_role("button", name="Log in")).to_be_visible(**SOON)
+    expect(page.get_by_role("button", name="Log in")).to_be_visible()
     assert f"next=%2Fpatients%2F{patient}%2Ffocus" in page.url
     forgive_failed_requests(page)
 
@@ -40,10 +39,10 @@ def test_a_screen_and_a_panel_asked_for_while_the_server_is_down_arrive_when_it_
     def while_down(act):
         server.kill()
         act()
-        expect(page.locator(".offline")).to_be_visible(**SOON)
+        expect(page.locator(".offline")).to_be_visible()
         server.start()
         settle(page)
-        expect(page.locator(".offline")).to_be_hidden(**SOON)
+        expect(page.locator(".offline")).to_be_hidden()
 
     open_without_polls(page, f"/patients/{patient}/flow")
     whole = figure_of(page, "matrix")["data"]
@@ -64,10 +63,10 @@ def test_a_change_that_fails_says_so_and_is_not_sent_again(workspace, page, pati
     ):
         page.route(CALLBACKS, fail, times=1)
         page.locator("#patient-code").press("Enter")
-        expect(page.locator(".toasts")).to_contain_text(words, **SOON)
+        expect(page.locator(".toasts")).to_contain_text(words)
         page.locator(".toasts button").click()
     page.wait_for_timeout(1500)
     assert load_patient(workspace, patient).code != "P2"
     page.locator("#patient-code").press("Enter")
-    expect(page.locator(".patient-code")).to_have_text("P2", **SOON)
+    expect(page.locator(".patient-code")).to_have_text("P2")
     forgive_failed_requests(page)

@@ -10,8 +10,6 @@ from tests.browser.driving import figure_of, forgive_failed_requests, open_page,
 from tests.patients import driven_noise, write_recording
 from tests.processes import Server, wait_until
 
-expect.set_options(timeout=60_000)
-
 
 def choose(page, *paths):
     page.locator("[data-drop-zone] input[type=file]").set_input_files(paths)

@@ -11,8 +11,6 @@ from dashboard.services.patient import load_patient
 from tests.browser.driving import settle
 from tests.patients import add_files, driven_noise, write_recording
 
-expect.set_options(timeout=60_000)
-
 
 @pytest.fixture
 def summary(page, workspace, tmp_path):

@@ -3,13 +3,10 @@
 import secrets
 
 import pytest
-from playwright.sync_api import expect
 
 from dashboard.services.workspace import Workspace
 from tests.patients import add_files
 from tests.processes import Server
-
-expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="package")
