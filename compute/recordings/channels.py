@@ -8,7 +8,7 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.recordings.formats.scan import Signal
-from compute.recordings.kinds import classify
+from compute.recordings.kinds import classify, unnamed_inputs
 from compute.recordings.labels import bare_label, electrodes_of, scalp_electrodes, tidy_names
 from compute.recordings.model import Channel
 from compute.recordings.units import microvolts_in, scale_of
@@ -42,6 +42,8 @@ def describe_channels(signals: Sequence[Signal], probes: Sequence[Floats]) -> tu
         for number, (signal, kind) in enumerate(zip(signals, kinds, strict=True), start=1)
     ]
     channels, warnings = _settle_repeats(channels, probes)
+    if spare := [channels[index].name for index in unnamed_inputs([signal.label for signal in signals])]:
+        warnings.append(f"Taken as unused amplifier inputs: {listed(spare)}. Correct the kind of any that is in use.")
     used = [(c, probe) for c, probe in zip(channels, probes, strict=True) if c.kind == "eeg" and not c.duplicate]
     return channels, warnings + _mirror_warnings([channel.name for channel, _ in used]) + _unit_warnings(used)
 

@@ -11,14 +11,14 @@ from compute.recordings.units import microvolts_in
 _Words = dict[ChannelKind, str]
 
 _CERTAIN: _Words = {
-    "ecg": r"E[CK]G\w*|\w{1,2}E[CK]G|CARDI\w*|HEART|ЭКГ",
+    "ecg": r"E[CK]G\w*|\w{1,2}E[CK]G|\w*CARDI\w*|HEART|AV[RLF]|ЭКГ",
     "eog": r"\w?EOG\w*|EYES?|ЭОГ",
     "emg": r"\w?EMG\w*|CHIN[LRZ]?|SUBMENT\w*|M[IY]LO|[LR]?DELT\w*|DEL[DG]|ЭМГ",
     "trigger": r"D?TRIG(?:GERS?)?|TRG|STATUS|STIM|EVENTS?|MARK(?:ERS?)?|MKR|PHOTI\w*|PHOTO|TTL|SYNC|ANNOTATIONS?",
     "other": r"DC|BN|OSAT|PLETH?|PLETHY\w*|PULSE?|PULSERATE|RESP\w*|THOR\w*|ABD\w*|CHEST|\w*FLOW|SNOR\w*|NASAL|THERM\w*"
     r"|ETCO|OXY\w*|BEAT|BURSTS|SUPPR|GSR|ERGO?|MISC|AUX|EXG|ACCEL\w*|GYRO\w*|BATT\w*|POSITION|VNS|XYZ|DUMMY|EMPTY"
     r"|UNUSED|SPARE|NONE|GND|GROUND|TEMPERATURE|COUNTER|TIME|TIMESTAMPS?|SECONDS"
-    r"|AINP|ANALOG|AUDIO|LABELS?|CLASS|SEIZURE|INDEX",
+    r"|AINP|ANALOG|AUDIO|LABELS?|CLASS|SEIZURE|INDEX|IMPEDANCE",
 }
 """Words that no electrode in or on the brain is called."""
 _UNLESS_A_SHAFT: _Words = {
@@ -36,7 +36,11 @@ _BESIDE_SCALP: _Words = {
 _FULL_CAP = 8
 _BIPOLAR_INPUTS = 4
 """Nihon Kohden's amplifiers have BP1 to BP4. A shaft called BP is longer."""
-_PLACEHOLDER = re.compile(r"[\W_]*(?:-\d+)?|\$.*|E|0V|POL|N/A")
+_INPUT = re.compile(r"(C|EL|CH|CHAN|INPUT|EEG|POL)[ _]?(\d{1,4})(?:-.+)?")
+"""What amplifiers call an input until someone names it: Natus C121, Micromed el101."""
+_LONGEST_SHAFT = 18
+_LARGEST_GRID = 64
+_PLACEHOLDER = re.compile(r"[\W_]*(?:-\d+)?|\$.*|E|0V|POL(?:-\d+)?|N/A")
 _NO_VOLTAGE = re.compile(r"%|bpm|.*deg.*|°.*|bool.*|mmhg|cmh2o|m?bar|k?ohms?|[µμu]?s|c|l/\w+|g|hz|aru", re.IGNORECASE)
 
 
@@ -52,8 +56,32 @@ def classify(labels: Sequence[str], units: Sequence[str]) -> list[ChannelKind]:
         _kind(name, unit, on_shaft=contact_of(name) is not None and group_of(name, scalp=False) in shafts)
         for name, unit in zip(names, units, strict=True)
     ]
+    for index in unnamed_inputs(labels):
+        kinds[index] = "other"
     sensors = _sensors_among([name for name, kind in zip(names, kinds, strict=True) if kind == "eeg"])
     return [sensors.get(name, kind) if kind == "eeg" else kind for name, kind in zip(names, kinds, strict=True)]
+
+
+def unnamed_inputs(labels: Sequence[str]) -> list[int]:
+    """The places of inputs that kept the amplifier's numbering while the electrodes beside them were named.
+
+    A shaft or grid of the same letters counts up from its first contacts, and these stand apart from it.
+    """
+    names = [bare_label(label).upper() for label in labels]
+    inputs = {index: (match[1], int(match[2])) for index, name in enumerate(names) if (match := _INPUT.fullmatch(name))}
+    named = [name for index, name in enumerate(names) if index not in inputs and contact_of(name) is not None]
+    if sum(_kind(name, "", on_shaft=True) == "eeg" for name in named) < _FULL_CAP:
+        return []
+    last_contact: Counter[str] = Counter()
+    for letters, number in sorted(inputs.values()):
+        if number <= last_contact[letters] + 4:  # a few contacts may have been left out
+            last_contact[letters] = number
+    return [
+        index
+        for index, (letters, number) in inputs.items()
+        if number > max(last_contact[letters], _FULL_CAP)
+        and (number == index + 1 or number > (_LARGEST_GRID if letters == "C" else _LONGEST_SHAFT))
+    ]
 
 
 def _sensors_among(names: Sequence[str]) -> dict[str, ChannelKind]:

@@ -23,7 +23,7 @@ from compute.recordings.units import scale_of
 from compute.recordings.wording import seconds, undated_warning
 from compute.words import listed
 
-__all__ = ["RateNeeded", "open_path", "open_recording", "read_samples"]
+__all__ = ["RateNeeded", "open_path", "open_recording", "read_samples", "scan_as_companion"]
 
 _LONGEST_LABEL = 256
 _PROBE_SAMPLES = 1024
@@ -107,7 +107,7 @@ def _scan(files: Sequence[GivenFile], matrix: MatrixOptions | None) -> Scan:
     content = content_of(main)
     if scanner := registry.scanner(main, content):
         return scanner(files)
-    if is_companion(main) and (scan := _scan_as_companion(files)):
+    if scan := scan_as_companion(files):
         return scan
     if content == "text" and is_channel_table(main):
         raise InputError("it is a table of channels. Give it together with its recording.")
@@ -116,10 +116,10 @@ def _scan(files: Sequence[GivenFile], matrix: MatrixOptions | None) -> Scan:
     raise InputError(refusal(main, content))
 
 
-def _scan_as_companion(files: Sequence[GivenFile]) -> Scan | None:
+def scan_as_companion(files: Sequence[GivenFile]) -> Scan | None:
     """Someone who picks a recording's samples or marks means the recording."""
     stem = plain_path(files[0].name).stem.casefold()
-    for other in files[1:]:
+    for other in files[1:] if is_companion(files[0]) else ():
         if plain_path(other.name).stem.casefold() == stem and (
             scanner := registry.companion_scanner(other, content_of(other))
         ):

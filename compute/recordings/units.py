@@ -14,14 +14,18 @@ _PREFIXES = {
     "nano": "nV",
     "m": "mV",
     "milli": "mV",
-    # Micro as Greek mu, as UTF-8 read as Latin-1, in Shift JIS, in DOS code pages, lost, and transliterated.
-    **dict.fromkeys(("u", "μ", "âμ", "î¼", "ƒê", "\x83ê", "æ", "?", "\ufffd", "micro", "mikro", "mc", "mk"), "µV"),
+    # Micro as Greek mu, as UTF-8 read as Latin-1, in Shift JIS, GBK and DOS code pages, lost, and transliterated.
+    **dict.fromkeys(("u", "μ", "âμ", "î¼", "ƒê", "\x83ê", "¦ì", "æ", "?", "\ufffd"), "µV"),
+    **dict.fromkeys(("micro", "mikro", "mu", "mc", "mk"), "µV"),
 }
+_RUSSIAN = {"мкв": "uv", "мв": "mv", "ìêâ": "uv", "ìâ": "mv"}
+"""Also as Windows-1251 read as Latin-1."""
 
 
 def microvolts_in(unit: str) -> float | None:
     """How many microvolts one `unit` is, or None if it is blank or no voltage."""
-    match = re.fullmatch(r"(.*?)\s*v(?:olts?)?", unit.strip("\0 []()").casefold())
+    text = unit.strip("\0 []()").casefold()
+    match = re.fullmatch(r"(.*?)\s*v(?:ol|olts?)?", _RUSSIAN.get(text, text))  # EDF cuts millivolt to 8 letters
     return UNITS[_PREFIXES[match[1]]] if match and match[1] in _PREFIXES else None
 
 

@@ -12,6 +12,7 @@ from compute.recordings.formats.recognising import content_of
 from compute.recordings.formats.registry import companion_scanner
 from compute.recordings.labels import natural_key
 from compute.recordings.model import GivenFile
+from compute.recordings.opening import scan_as_companion
 from dashboard.catalog.actor import require
 
 
@@ -81,7 +82,9 @@ def _with_companions(path: Path) -> list[Path]:
     beside = [GivenFile(other.name, other) for other in sorted(path.parent.iterdir()) if other != path]
     group = [main]
     with suppress(InputError):  # the import itself will say what is wrong
-        if path.is_file() and (scanner := companion_scanner(main, content_of(main))):
-            group = scanner([main, *(given for given in beside if given.path.is_file())]).files
+        if path.is_file():
+            files = [main, *(given for given in beside if given.path.is_file())]
+            scan = (companion_scanner(main, content_of(main)) or scan_as_companion)(files)
+            group = scan.files if scan else group
     tables = [t for t in beside if t.name.lower().endswith("channels.tsv") and belongs_to(t.name, path.name)]
     return [given.path for given in (*group, *tables)]

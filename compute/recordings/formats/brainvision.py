@@ -1,34 +1,19 @@
-"""BrainVision: a .vhdr header, .vmrk marks and .eeg samples. MNE decodes the samples."""
+"""BrainVision: a .vhdr header, .vmrk marks and .eeg samples."""
 
-import json
 import re
-import tempfile
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
-from pathlib import Path
-from typing import Any
 
-from compute.arrays import Floats
 from compute.errors import InputError
+from compute.recordings.formats.brainvision_samples import find_samples
 from compute.recordings.formats.companions import expected_name, find_companion, need_samples, plain_path
-from compute.recordings.formats.frames import count_frames
-from compute.recordings.formats.kept import kept
-from compute.recordings.formats.mne_raw import raw_samples
 from compute.recordings.formats.pauses import Pauses
-from compute.recordings.formats.scan import (
-    Request,
-    Scan,
-    Signal,
-    check_signal_count,
-    checked_rate,
-    library_faults,
-)
+from compute.recordings.formats.scan import Scan, Signal, check_signal_count, checked_rate
 from compute.recordings.formats.sections import number, read_sections, settings, whole
 from compute.recordings.model import Annotation, GivenFile
-from compute.recordings.wording import cut_short, unplaced_marks
+from compute.recordings.wording import unplaced_marks
 
-_SAMPLE_BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
 _STAMP_JITTER = 0.01
 
 
@@ -47,8 +32,7 @@ def scan(files: Sequence[GivenFile]) -> Scan:
     signals, factors = _channels(settings(sections["channelinfos"]), count, rate)
     stem = plain_path(files[0].name).stem
     data = need_samples(files, (".eeg", ".dat"), common["datafile"].replace("$b", stem))
-    coding = _coding(common, settings(sections["binaryinfos"]), settings(sections["asciiinfos"]))
-    total = _count_samples(data, coding, count, whole(common["datapoints"]), rate, warnings)
+    coding, total = find_samples(data, sections, count, rate, warnings)
     markers = find_companion(files, (".vmrk",), common["markerfile"].replace("$b", stem))
     if common["markerfile"] and not markers:
         missing = expected_name(files[0], ".vmrk", common["markerfile"])
@@ -64,7 +48,7 @@ def scan(files: Sequence[GivenFile]) -> Scan:
         files=[files[0], data, *filter(None, [markers])],
         signals=signals,
         segments=pauses.segments(total),
-        layout={"coding": coding, "factors": factors, "firsts": pauses.firsts},
+        layout={**coding, "factors": factors, "firsts": pauses.firsts},
         start=start,
         annotations=annotations,
         warnings=warnings + pauses.warnings(),
@@ -87,48 +71,6 @@ def _channels(infos: Mapping[str, str], count: int, rate: float) -> tuple[list[S
         signals.append(Signal(label.replace(r"\1", ",").strip(), unit.strip() or "µV", rate))
         factors.append(factor)
     return signals, factors
-
-
-def _coding(common: Mapping[str, str], binary: Mapping[str, str], text: Mapping[str, str]) -> dict[str, Any]:
-    """How the samples are stored, in the header's own words."""
-    order, form = common["dataorientation"].upper() or "MULTIPLEXED", binary["binaryformat"].upper()
-    if common["datatype"].upper() not in ("", "TIMEDOMAIN") or common["averaged"].upper() == "YES":
-        raise InputError("it holds spectra or averages, not a recording.")
-    if common["dataformat"].upper() == "ASCII":
-        if order == "MULTIPLEXED" and not whole(text["skipcolumns"]):
-            symbol = "," if text["decimalsymbol"] == "," else "."
-            skipped = min(whole(text["skiplines"]) or 0, 1000)
-            return {
-                "DataFormat": "ASCII",
-                "DataOrientation": order,
-                "DecimalSymbol": symbol,
-                "SkipLines": skipped,
-            }
-    elif form in _SAMPLE_BYTES and order in ("MULTIPLEXED", "VECTORIZED"):
-        unusual = ("dataoffset", "segmentheadersize", "trailersize", "channeloffset")
-        if binary["usebigendianorder"].upper() != "YES" and not any(whole(binary[key]) for key in unusual):
-            return {"DataFormat": "BINARY", "DataOrientation": order, "BinaryFormat": form}
-    raise InputError("its samples are stored in a way that is not supported. Export it as EDF+.")
-
-
-def _count_samples(
-    data: GivenFile,
-    coding: dict[str, Any],
-    channels: int,
-    stated: int | None,
-    rate: float,
-    warnings: list[str],
-) -> int:
-    if coding["DataFormat"] == "ASCII":
-        total = int(_open(data.path, coding, channels).n_times)
-    else:
-        total = count_frames(data, 0, channels * _SAMPLE_BYTES[coding["BinaryFormat"]], warnings)
-    if coding["DataOrientation"] == "VECTORIZED" and (warnings or stated not in (None, total, total * channels)):
-        raise InputError(f"{data.name} is not of the size that the header gives, so its channels would be mixed.")
-    if stated and stated != total * channels:  # Analyzer may count the values of all channels
-        warnings += cut_short(stated / rate, total / rate)
-        return min(total, stated)
-    return total
 
 
 def _marks(
@@ -169,37 +111,3 @@ def _clock(stamp: str) -> datetime | None:
         with suppress(ValueError):
             return datetime.strptime(stamp.ljust(20, "0"), "%Y%m%d%H%M%S%f")
     return None
-
-
-def read(request: Request) -> Floats:
-    factors = request.layout["factors"]
-    raw = _open(request.paths[1], request.layout["coding"], len(factors))
-    return raw_samples(raw, request, factors)
-
-
-def _open(data: Path, coding: dict[str, Any], channels: int) -> Any:
-    """MNE gets a header of our own making, which scales nothing and leads to no file but `data`."""
-
-    def opener() -> Any:
-        from mne.io import read_raw_brainvision
-
-        stated = [f"{key}={value}" for key, value in coding.items()]
-        lines = [
-            "Brain Vision Data Exchange Header File Version 1.0",
-            *[
-                "[Common Infos]",
-                "DataFile=",
-                f"NumberOfChannels={channels}",
-                "SamplingInterval=1000",
-                *stated,
-            ],
-            *["[Binary Infos]", *stated, "[ASCII Infos]", *stated],
-            *["[Channel Infos]", *(f"Ch{n}={n},,1,V" for n in range(1, channels + 1))],
-        ]
-        with tempfile.TemporaryDirectory() as folder, library_faults("BrainVision"):
-            header = Path(folder, "header.vhdr")
-            header.write_text("\n".join(lines), encoding="utf-8")
-            overrides = {"data_fname": str(data.absolute()), "marker_fname": False}
-            return read_raw_brainvision(header, overrides=overrides, verbose="error")
-
-    return kept(data, json.dumps([coding, channels]), opener)

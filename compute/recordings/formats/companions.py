@@ -16,10 +16,12 @@ def find_companion(files: Sequence[GivenFile], suffixes: Sequence[str], written:
     """The companion of `files[0]` from its folder, in any letter case.
 
     Its own name with another suffix comes before the name `written` in its header, which renaming leaves stale.
+    The header says which suffix, as raw samples and an export of them may lie side by side.
     """
     main = plain_path(files[0].name)
     beside = [(plain_path(given.name), given) for given in files[1:]]
-    for name in [*(main.stem + suffix for suffix in suffixes), plain_path(written).name]:
+    likeliest = sorted(suffixes, key=lambda suffix: suffix.casefold() != plain_path(written).suffix.casefold())
+    for name in [*(main.stem + suffix for suffix in likeliest), plain_path(written).name]:
         folded = [(path, given) for path, given in beside if path.name.casefold() == name.casefold()]
         found = [(path, given) for path, given in folded if name and path.parent == main.parent]
         found = [(path, given) for path, given in found if path.stem == plain_path(name).stem] or found

@@ -28,7 +28,7 @@ class EdfSignal:
 
     @property
     def holds_annotations(self) -> bool:
-        return self.label.upper() in ("EDF ANNOTATIONS", "BDF ANNOTATIONS")
+        return re.fullmatch(r"[EB]DF\+?[ _]?ANNOTATIONS?", self.label.upper()) is not None
 
 
 @dataclass(frozen=True)
@@ -166,15 +166,29 @@ def _date(year: int, month: int, day: int) -> date | None:
         return None
 
 
+def _written_date(text: str) -> date | None:
+    """A date whose order is beyond doubt, as it names its month or is eight digits that read only one way."""
+    if named := re.match(rf"([0-9]{{1,2}})[-./ ]?({'|'.join(MONTHS)})[-./ ]?([0-9]{{4}}|[0-9]{{2}})\b", text):
+        return _date(_year(int(named[3])), MONTHS.index(named[2]) + 1, int(named[1]))
+    if re.fullmatch("[0-9]{8}", text):
+        orders = ((text[:4], text[4:6], text[6:]), (text[4:], text[2:4], text[:2]))
+        days = {day for order in orders if (day := _date(*map(int, order))) and 1900 < day.year < 2200}
+        return days.pop() if len(days) == 1 else None
+    return None
+
+
+def _year(written: int) -> int:
+    return written + (0 if written > 99 else 1900 if written >= 85 else 2000)
+
+
 def _day(fixed: bytes, warnings: list[str]) -> date | None:
     """EDF+ gives the date twice: as dd.mm.yy, and with its century after the word Startdate."""
     recording = fixed[88:168].decode("latin-1").upper()
-    match = re.match(rf"STARTDATE +([0-9]{{1,2}})-({'|'.join(MONTHS)})-([0-9]{{4}})", recording)
-    long = _date(int(match[3]), MONTHS.index(match[2]) + 1, int(match[1])) if match else None
+    match = re.match(r"STARTDATE +(\S+)", recording)
+    long = _written_date(match[1]) if match else None
     day, month, year = _three_numbers(fixed[168:176]) or (0, 0, 0)
-    year += 0 if year > 99 else 1900 if year >= 85 else 2000
-    short = _date(year, month, day)
-    if not short and not long and (short := _date(year, day, month)):
+    short = _date(_year(year), month, day) or _written_date(fixed[168:176].decode("latin-1").upper())
+    if not short and not long and (short := _date(_year(year), day, month)):
         warnings.append(f"The header's date has the month first. It is taken as {short}.")
     if not long:
         return None if short == _ANONYMOUS and recording.startswith("STARTDATE X") else short

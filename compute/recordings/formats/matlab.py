@@ -1,6 +1,7 @@
 """MATLAB files. Version 7.3 is HDF5, whose arrays can be read in parts; older ones are loaded whole."""
 
 import math
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,10 @@ from compute.recordings.formats.kept import kept
 from compute.recordings.formats.scan import library_faults
 
 _NUMBERS = {"double", "single", *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64))}
+_NAMES = re.compile(
+    r"(?:ch|chan|channel|elec|electrode)?s?_?(?:labels?|names?)|chans|channels|electrodes", re.IGNORECASE
+)
+_RATE = re.compile(r"fs|sf|sfreq|srate|fsample|(?:sampl(?:e|ing)_?)?rate|sampling_?freq(?:uency)?", re.IGNORECASE)
 
 
 def recognises(head: bytes) -> bool:
@@ -63,6 +68,27 @@ def matrices(path: Path) -> dict[str, tuple[int, int]]:
     return {name: (shape[0], shape[1]) for name, shape in found.items() if len(shape) == 2}
 
 
+def description(path: Path) -> tuple[list[str], float | None]:
+    """The channels' names and the rate, where just one variable is called by a usual name for each."""
+    from pymatreader import read_mat
+
+    if is_hdf5(path):
+        wanted = [name for name, kind in variables(path).items() if _describes(name, kind)]
+        with library_faults("MATLAB"):
+            fields = dict(read_mat(path, variable_names=wanted)) if wanted else {}
+    else:
+        fields = load(path)
+    values = [(name.rpartition("/")[2], value) for name, value in _leaves(fields)]
+    lists = [list(v) for name, v in values if _NAMES.fullmatch(name) and isinstance(v, list | np.ndarray)]
+    names = [[text.strip() for text in texts] for texts in lists if all(isinstance(text, str) for text in texts)]
+    rates = [float(value) for name, value in values if _RATE.fullmatch(name) and isinstance(value, int | float)]
+    return names[0] if len(names) == 1 else [], rates[0] if len(rates) == 1 else None
+
+
+def _describes(name: str, kind: str) -> bool:
+    return bool(_RATE.fullmatch(name) or (_NAMES.fullmatch(name) and kind == "cell"))
+
+
 def read_part(path: Path, name: str, rows: slice, columns: slice) -> Floats:
     with library_faults("MATLAB"):
         if not is_hdf5(path):
@@ -74,12 +100,16 @@ def read_part(path: Path, name: str, rows: slice, columns: slice) -> Floats:
         return part
 
 
-def _arrays(structure: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Floats]]:
+def _leaves(structure: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for name, value in structure.items():
         if isinstance(value, dict):
-            yield from _arrays(value, f"{prefix}{name}/")
-        elif isinstance(value, np.ndarray) and value.dtype.kind in "iuf" and not name.startswith("__"):
+            yield from _leaves(value, f"{prefix}{name}/")
+        elif not name.startswith("__"):
             yield prefix + name, value
+
+
+def _arrays(structure: dict[str, Any]) -> Iterator[tuple[str, Floats]]:
+    return ((name, v) for name, v in _leaves(structure) if isinstance(v, np.ndarray) and v.dtype.kind in "iuf")
 
 
 def _datasets(path: Path) -> dict[str, tuple[tuple[int, ...], bool]]:

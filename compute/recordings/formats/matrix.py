@@ -4,7 +4,7 @@ import io
 import math
 import re
 import zipfile
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -13,10 +13,10 @@ import numpy as np
 from compute.arrays import Floats
 from compute.errors import InputError
 from compute.limits import SIGNALS_A_FILE
-from compute.recordings.formats import frames, matlab, text_table
+from compute.recordings.formats import frames, matlab, text_table, time_columns
 from compute.recordings.formats.kept import kept
 from compute.recordings.formats.scan import Request, Scan, Signal, checked_rate, library_faults
-from compute.recordings.model import GivenFile, MatrixOptions, RateNeeded, Segment
+from compute.recordings.model import GivenFile, MatrixOptions, RateNeeded
 from compute.recordings.units import microvolts_in
 from compute.recordings.wording import seconds
 from compute.words import counted, listed
@@ -33,6 +33,8 @@ class _Table:
     row_labels: list[str] = field(default_factory=list)
     column_labels: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    rate: float | None = None
+    """What a variable beside the matrix calls the rate."""
 
 
 def scan(given: GivenFile, source: str, options: MatrixOptions | None) -> Scan:
@@ -50,8 +52,18 @@ def scan(given: GivenFile, source: str, options: MatrixOptions | None) -> Scan:
         raise InputError(f"its {count:,} {side} would be channels, and the limit is {SIGNALS_A_FILE:,} a file.")
     layout = {"source": source, "in_rows": in_rows, "firsts": [0], "shape": [rows, columns], **table.layout}
     labels = dict(enumerate(table.row_labels if in_rows else table.column_labels))
-    opening = read(Request(layout, [given.path], 0, range(count), 0, min(total, 1000)))
-    signals, warnings = _signals(labels, opening, rate)
+    signals = [_signal(labels.get(index) or f"Ch{index + 1}", rate) for index in range(count)]
+    warnings = list(table.warnings)
+    pauses = time_columns.follow(
+        lambda channels, start, stop: read(Request(layout, [given.path], 0, channels, start, stop)),
+        signals,
+        total,
+        warnings,
+    )
+    if table.rate and not math.isclose(table.rate, rate, rel_tol=1e-3):
+        warnings.append(f"The file itself gives the rate as {table.rate:.6g} Hz, not {rate:g} Hz.")
+    if source == "text" and table.row_labels and not in_rows:
+        warnings.append("The first column is not used. If it holds clock times, any pause in them is closed up.")
     if not options.channels_in:
         warnings.append(f"The {side} are taken as channels: {counted(count, 'channel')}, {seconds(total / rate)}.")
     return Scan(
@@ -59,27 +71,17 @@ def scan(given: GivenFile, source: str, options: MatrixOptions | None) -> Scan:
         reader="matrix",
         files=[given],
         signals=signals,
-        segments=[Segment(start=0, duration=total / rate)],
-        layout=layout,
-        warnings=table.warnings + warnings,
+        segments=pauses.segments(total),
+        layout=layout | {"firsts": pauses.firsts},
+        warnings=warnings + pauses.warnings(),
     )
 
 
-def _signals(labels: dict[int, str], opening: Floats, rate: float) -> tuple[list[Signal], list[str]]:
-    """A title may end in its unit, as in `C3 (mV)`. A first channel that only counts upwards is the time."""
-    signals, warnings = [], []
-    for index in range(len(opening)):
-        title = labels.get(index) or f"Ch{index + 1}"
-        match = re.fullmatch(r"(.+?) ?[(\[](.{1,10})[)\]]", title[:100])
-        label, unit = match.groups() if match and microvolts_in(match[2]) else (title[:100], "")
-        signals.append(Signal(label, unit, rate))
-    steps = np.diff(opening[0])
-    if len(signals) > 1 and len(steps) > 8 and 0 < steps.max() < 2.1 * steps.min():
-        signals[0] = Signal(signals[0].label, "", rate, "other")
-        warnings.append(f"{signals[0].label} rises evenly, so it is taken as the time and not as a brain signal.")
-        if steps.max() < 0.5 and not math.isclose(steps.mean() * rate, 1, rel_tol=0.01):
-            warnings.append(f"If that time is in seconds, the rate is {1 / steps.mean():.6g} Hz, not {rate:g} Hz.")
-    return signals, warnings
+def _signal(title: str, rate: float) -> Signal:
+    """A title may end in its unit, as in `C3 (mV)`."""
+    match = re.fullmatch(r"(.+?) ?[(\[](.{1,10})[)\]]", title[:100])
+    label, unit = match.groups() if match and microvolts_in(match[2]) else (title[:100], "")
+    return Signal(label, unit, rate)
 
 
 def _text(path: Path) -> _Table:
@@ -91,7 +93,7 @@ def _text(path: Path) -> _Table:
         )
     dialect, titles = sniffed
     index = text_table.build_index(path, dialect)
-    layout = {"dialect": asdict(dialect), "index": asdict(index) | {"labels": []}}
+    layout = text_table.layout_of(dialect, index)
     empty = f"Skipped as empty: {counted(index.empty_rows, 'row')}. If samples are missing there, write NaN."
     return _Table((index.rows, dialect.columns), layout, index.labels, titles, [empty] if index.empty_rows else [])
 
@@ -106,7 +108,10 @@ def _largest(shapes: dict[str, tuple[int, int]]) -> _Table:
 
 
 def _matlab(path: Path) -> _Table:
-    return _largest(matlab.matrices(path))
+    table = _largest(matlab.matrices(path))
+    names, rate = matlab.description(path)
+    rows, columns = (names if len(names) == side else [] for side in table.shape)
+    return replace(table, row_labels=rows, column_labels=columns, rate=rate)
 
 
 def _npy_header(file: IO[bytes]) -> tuple[tuple[int, int] | None, bool, np.dtype[Any]]:
@@ -171,8 +176,8 @@ def _read_npy(request: Request) -> Floats:
     layout, dtype = request.layout, np.dtype(request.layout["dtype"])
     count, total = layout["shape"] if layout["in_rows"] else layout["shape"][::-1]
     if layout["in_rows"] == layout["by_column"]:
-        in_frames = frames.frame_layout(0, layout["dtype"], [1.0] * count, [0], layout["offset"])
+        in_frames = frames.frame_layout(0, layout["dtype"], [1.0] * count, layout["firsts"], layout["offset"])
         return frames.read(replace(request, layout=in_frames))
-    offsets = [layout["offset"] + (n * total + request.start) * dtype.itemsize for n in request.channels]
+    offsets = [layout["offset"] + (n * total + request.span[0]) * dtype.itemsize for n in request.channels]
     rows = [frames.load(request.paths[0], dtype, offset, request.stop - request.start) for offset in offsets]
     return np.array(rows, dtype=float)

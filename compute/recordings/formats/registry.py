@@ -10,6 +10,7 @@ from compute.errors import InputError
 from compute.limits import FILE_BYTES
 from compute.recordings.formats import (
     brainvision,
+    brainvision_samples,
     edf,
     edf_samples,
     eeglab,
@@ -37,7 +38,7 @@ _WITH_COMPANIONS: dict[Content, Scanner] = {
 _READERS: dict[str, Callable[[Request], Floats]] = {
     "edf": edf_samples.read,
     "frames": frames.read,
-    "brainvision": brainvision.read,
+    "brainvision": brainvision_samples.read,
     "fif": fif.read,
     "micromed": micromed.read,
     "matrix": matrix.read,

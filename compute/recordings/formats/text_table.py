@@ -3,7 +3,7 @@
 import io
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -53,12 +53,29 @@ class Index:
     """The lines above the numbers in the first block."""
 
 
-def sniff(path: Path) -> tuple[Dialect, list[str]] | None:
-    """How the table is written and its columns' titles, or None if the text is no table of numbers."""
+def layout_of(dialect: Dialect, index: Index) -> dict[str, Any]:
+    """What `read_rows` needs, fit to be stored."""
+    return {"dialect": asdict(dialect), "index": asdict(index) | {"labels": []}}
+
+
+def _first_lines(path: Path) -> tuple[str, list[str]]:
+    """The encoding too."""
     with path.open("rb") as file:
         encoding = wide_encoding(file.read(4096)) or "latin-1"
     blocks = islice(_blocks(path, encoding, 0), 16)
-    lines = list(islice((line for _, block in blocks for line in block), _FIRST_LINES))
+    return encoding, list(islice((line for _, block in blocks for line in block), _FIRST_LINES))
+
+
+def spaced(path: Path, skipped: int, labelled: bool) -> Dialect:
+    """The dialect of a table that is known to be parted by spaces."""
+    encoding, lines = _first_lines(path)
+    first = next(filter(_is_filled, lines[skipped:]), "")
+    return Dialect(encoding, None, labelled, max(1, len(first.split()) - labelled), skipped)
+
+
+def sniff(path: Path) -> tuple[Dialect, list[str]] | None:
+    """How the table is written and its columns' titles, or None if the text is no table of numbers."""
+    encoding, lines = _first_lines(path)
     filled = [n for n, line in enumerate(lines) if _is_filled(line)]
     if not filled:
         return None
@@ -71,7 +88,9 @@ def sniff(path: Path) -> tuple[Dialect, list[str]] | None:
     if 2 * len(numeric) < len(rows) - 1 or not numeric:
         return None
     if len(numeric) > 1 and _is_numbering(rows[numeric[0]], rows[numeric[1]]):
-        numeric.pop(0)
+        corner = rows[numeric.pop(0)][0]
+        if not corner and not labelled and columns > len(numeric):
+            labelled, columns = True, columns - 1  # pandas has numbered the rows too, which are the channels
     above = [_cells(line.lstrip("#% "), separator) for line in lines[: numeric[0]]]
     titles = _titles(above, columns + labelled, separator is not None)[labelled:]
     if not titles and _is_numbering([rows[n][0] for n in numeric if rows[n]], []):
@@ -100,7 +119,7 @@ def _cells(line: str, separator: str | None) -> list[str]:
     """A separator at the end of the line opens no further cell."""
     if separator == "," and '"' in line:
         line = re.sub(r'"(\s*[+-]?\d*),(\d[\deE+-]*\s*)"', r"\1.\2", line)
-    cells = [cell.strip().strip("\"'").strip() if '"' in cell else cell.strip() for cell in line.split(separator)]
+    cells = [cell.strip().strip("\"'").strip() for cell in line.split(separator)]
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -127,15 +146,19 @@ def _is_numbering(first: Sequence[str], second: Sequence[str]) -> bool:
 
 
 def _titles(rows: Sequence[list[str]], width: int, separated: bool) -> list[str]:
-    """The nearest row above the numbers that names every column and is no row of units.
+    """The nearest row above the numbers that names every column, with the units of a row under it: `C3 (mV)`.
 
     With a separator other than spaces, the last titles may stand over empty columns.
     """
+    units: dict[int, str] = {}
     for row in reversed(rows):
-        units = all(microvolts_in(cell) or not cell.strip("-") for cell in row[1:] or row)
-        fits = len(row) == width or (len(row) > width and separated)
-        if fits and not units and not all(map(_is_number, row)):
-            return row[:width]
+        voltages = {n: cell.strip("[]()") for n, cell in enumerate(row) if microvolts_in(cell)}
+        if 2 * len(voltages) >= len(row) > 0 and (separated or len(row) == width):
+            units = voltages
+        elif (len(row) == width or (len(row) > width and separated)) and not all(
+            _is_number(cell) or not cell.strip("-") for cell in row
+        ):
+            return [f"{title} ({units[n]})" if n in units else title for n, title in enumerate(row[:width])]
     return []
 
 

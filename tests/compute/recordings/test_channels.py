@@ -118,6 +118,26 @@ def test_leads_beside_an_implant_are_no_brain_channels():
     assert [name for name, kind in zip(contacts + leads, kinds, strict=True) if kind == "eeg"] == contacts
 
 
+@pytest.mark.parametrize(
+    ("contacts", "spare"),
+    [
+        (shaft("LA"), ["C9", "C10"]),
+        (shaft("C") + shaft("LA"), ["C17", "C121", "C122"]),
+        ([f"EEG {name}-G2" for name in shaft("B'") + shaft("EL")], ["EEG el101-G2", "EEG el102-G2"]),
+        (CAP, ["C20", "C21"]),
+        (shaft("C", 128), []),
+        (shaft("LA") + shaft("C", 64)[:20] + shaft("C", 64)[22:], []),
+        (shaft("A", 32) + shaft("C", 32)[12:], []),
+        (shaft("C", 128)[100:], []),
+    ],
+)
+def test_inputs_that_nobody_named(tmp_path, contacts, spare):
+    names = [*contacts, *spare]
+    recording, _ = stored(edf(tmp_path / "a.edf", zip(names, noise(len(names), 64), strict=True)))
+    assert [channel.label for channel in recording.channels if channel.kind != "eeg"] == spare
+    assert warned(recording, "unused amplifier inputs") == bool(spare)
+
+
 def test_utf8_with_a_stray_byte():
     assert decode_text("früh, größer, spät ".encode() + b"\x92") == "früh, größer, spät \ufffd"
 
@@ -132,7 +152,8 @@ def test_shafts_named_like_sensors_are_brain_channels():
 @pytest.mark.parametrize(
     ("unit", "factor"),
     [(b"uv", 1), (b"UV", 1), (b"\xb5V", 1), ("µV".encode(), 1), ("μV".encode(), 1), (b"\x83\xcaV", 1),
-     (b"microV", 1), (b"uV\0\0", 1), (b"nV", 1e-3), (b"mV", 1e3), (b"MV", 1e3), (b"V", 1e6), (b"Volts", 1e6)],
+     (b"microV", 1), (b"uV\0\0", 1), (b"nV", 1e-3), (b"mV", 1e3), (b"MV", 1e3), (b"V", 1e6), (b"Volts", 1e6),
+     (b"millivol", 1e3), (b"muV", 1), ("μV".encode("gbk"), 1), ("мкВ".encode("cp1251"), 1), ("мВ".encode(), 1e3)],
 )  # fmt: skip
 def test_unit_spellings(tmp_path, unit, factor):
     recording, paths = stored(edf(tmp_path / "a.edf", each={("unit", 0): unit}))

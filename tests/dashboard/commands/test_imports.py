@@ -7,6 +7,7 @@ from compute.errors import InputError
 from dashboard.catalog.patients import list_patients
 from dashboard.commands.imports import import_files
 from dashboard.services.patient import load_patient
+from tests.compute.recordings import builders
 from tests.patients import driven_noise, write_recording
 from tests.processes import ictaflow
 
@@ -45,3 +46,12 @@ def test_if_one_file_cannot_be_read_none_is_added(edf, tmp_path, workspace):
     assert not list_patients(workspace.catalog)
     import_files([matrix], "A", file_rate=200)
     assert load_patient(workspace, 1).timeline.end == 5
+
+
+@pytest.mark.parametrize("build", [builders.nicolet, builders.persyst, builders.brainvision])
+def test_any_file_of_a_recording_imports_it(tmp_path, workspace, build):
+    files = build(tmp_path, builders.noise(2, 300))
+    for file in files:
+        import_files([file], "A")
+    (source,) = load_patient(workspace, 1).timeline.sources
+    assert set(source.recording.files) == {file.name for file in files}

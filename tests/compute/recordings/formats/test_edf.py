@@ -200,3 +200,19 @@ def test_a_file_that_shrinks_later_is_not_read_as_zeros(path):
     paths[0].write_bytes(paths[0].read_bytes()[:-10])
     with pytest.raises(InputError, match="shorter"):
         everything(recording, paths)
+
+
+@pytest.mark.parametrize(
+    ("date", "recording"),
+    [("13032024", ""), ("20240313", ""), ("13Mar24", ""), ("", "Startdate 13.Mar.2024 X"), ("", "Startdate 13-MAR-24")],
+)
+def test_dates_whose_order_is_beyond_doubt(tmp_path, date, recording):
+    opened, _ = stored(edf(tmp_path / "a.edf", date=date, recording=recording))
+    assert opened.start == datetime(2024, 3, 13, 10, 20, 30)
+
+
+@pytest.mark.parametrize("label", ["EDF Annotation", "EDF+ Annotations", "EDF_Annotations"])
+def test_a_misspelled_annotation_signal_keeps_its_pauses_and_marks(tmp_path, label):
+    notes = stamps([0, 1, 12, 13], {2: b"+12.5\x14Seizure\x14\0"})
+    recording, _ = stored(edf(tmp_path / "a.edf", notes=notes, each={("label", 2): label}))
+    assert (recording.gaps, marks(recording)) == ([(2, 10)], [(12.5, 0, "Seizure")])

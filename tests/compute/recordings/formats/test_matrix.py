@@ -146,3 +146,42 @@ def test_titles_above_untitled_row_numbers(tmp_path):
         ("C3", "eeg"),
         ("ECG", "ecg"),
     ]
+
+
+@pytest.mark.parametrize("unit", [1, 1000, 100], ids=["seconds", "milliseconds", "samples"])
+def test_a_jump_in_the_time_column_is_a_pause(tmp_path, unit):
+    values, rows = noise(2, 1500) / 8, np.arange(1500)
+    times = (rows / 100 + 60 * (rows >= 200) + 5 * (rows >= 1200)) * unit
+    (tmp_path / "a.csv").write_text(_table(head=",t,C3,C4\n", values=np.vstack([rows, times, values])))
+    recording, paths = stored(tmp_path / "a.csv", matrix=RATE)
+    assert recording.gaps == [(2, 60), (72, 5)]
+    assert [channel.name for channel in recording.channels if channel.kind == "eeg"] == ["C3", "C4"]
+    np.testing.assert_array_equal(read_samples(recording, paths, 2, [2, 3], 0, 300), values[:, 1200:])
+
+
+def test_a_coarsely_rounded_time_is_no_brain_signal(tmp_path):
+    (tmp_path / "a.csv").write_text(_table(values=np.vstack([np.round(np.arange(400) / 100, 1), VALUES])))
+    recording, _ = stored(tmp_path / "a.csv", matrix=RATE)
+    assert ([channel.kind for channel in recording.channels], recording.gaps) == (["other", "eeg", "eeg", "eeg"], [])
+
+
+@pytest.mark.parametrize("head", ["C3,C4,ECG\nmV,[uV],mV\n", "'C3','C4','ECG'\n'mV','uV','mV'\n"])
+def test_a_row_of_units_under_the_titles(tmp_path, head):
+    (tmp_path / "a.csv").write_text(_table(head=head))
+    recording, paths = stored(tmp_path / "a.csv", matrix=RATE)
+    assert [channel.label for channel in recording.channels] == ["C3", "C4", "ECG"]
+    np.testing.assert_array_equal(everything(recording, paths), VALUES * [[1000], [1], [1000]])
+
+
+def test_the_numbers_of_rows_are_no_samples(tmp_path):
+    head = "," + ",".join(map(str, range(400))) + "\n"
+    (tmp_path / "a.csv").write_text(_table(head=head, values=np.vstack([[0, 1, 2], VALUES.T])))
+    np.testing.assert_array_equal(everything(*stored(tmp_path / "a.csv", matrix=RATE)), VALUES)
+
+
+@pytest.mark.parametrize("labels", [np.array(["C3", "C4", "ECG"], object), np.array(["C3", "C4", "ECG"])])
+def test_names_and_a_rate_beside_a_matlab_matrix(tmp_path, labels):
+    savemat(tmp_path / "a.mat", {"rec": {"data": VALUES.T, "labels": labels, "Fs": 250}})
+    recording, _ = stored(tmp_path / "a.mat", matrix=RATE)
+    assert [(c.name, c.kind) for c in recording.channels] == [("C3", "eeg"), ("C4", "eeg"), ("ECG", "ecg")]
+    assert warned(recording, "the rate as 250 Hz, not 100 Hz")

@@ -85,6 +85,41 @@ def test_brainvision_codings(tmp_path, form, order):
     np.testing.assert_allclose(read_samples(recording, paths, 0, [1], 300, 400), VALUES[1:, 300:400] / 2)
 
 
+def _lines(rows, names):
+    return "".join(
+        f"{name} {' '.join(f'{value},0' for value in row)}\r\n" for name, row in zip(names, rows, strict=False)
+    )
+
+
+@pytest.mark.parametrize(
+    ("form", "order", "more", "content", "zero"),
+    [
+        ("INT_16", "MULTIPLEXED", "UseBigEndianOrder=YES", VALUES.T.astype(">i2").tobytes(), 0),
+        ("INT_32", "VECTORIZED", "UseBigEndianOrder=YES", VALUES.astype(">i4").tobytes(), 0),
+        ("INT_16", "MULTIPLEXED", "DataOffset=6", b"header" + VALUES.T.astype("<i2").tobytes(), 0),
+        ("INT_16", "MULTIPLEXED", "BinaryFormat=UINT_16", (VALUES.T + 32768).astype("<u2").tobytes(), 32768),
+        ("ASCII", "VECTORIZED", "SkipColumns=1", _lines(VALUES, ["G1", "G2"]).encode(), 0),
+        ("ASCII", "MULTIPLEXED", "SkipColumns=1\nSkipLines=1", f"n G1 G2\n{_lines(VALUES.T, range(1000))}".encode(), 0),
+    ],
+    ids=range(6),
+)
+def test_brainvision_codings_that_mne_lacks(tmp_path, form, order, more, content, zero):
+    header, _, data = files = builders.brainvision(tmp_path, VALUES, ["New Segment,,401,1,0"], form=form, order=order)
+    section = "[ASCII Infos]" if form == "ASCII" else "[Binary Infos]"
+    header.write_bytes(header.read_bytes() + f"{section}\n{more}\n".encode())
+    data.write_bytes(content)
+    recording, paths = stored(*files)
+    np.testing.assert_allclose(everything(recording, paths), (VALUES + zero) / 2)
+    np.testing.assert_allclose(read_samples(recording, paths, 1, [1], 5, 50), (VALUES[1:, 405:450] + zero) / 2)
+
+
+def test_brainvision_takes_the_export_that_its_header_names(tmp_path):
+    header, _, raw = builders.brainvision(tmp_path, VALUES)
+    header.write_bytes(header.read_bytes().replace(b"rec.eeg", b"rec.dat"))
+    raw.with_suffix(".dat").write_bytes((-VALUES.T).astype("<i2").tobytes())
+    np.testing.assert_allclose(everything(*open_path(header)), -VALUES / 2)
+
+
 def test_brainvision_pauses(tmp_path):
     markers = [
         "Comment,Across,301,200,0",
