@@ -143,7 +143,7 @@ def _is_matrix(given: GivenFile) -> bool:
         return given.path.stat().st_size > 10_000
     if (values < 0).mean() > 0.05 and max(values.shape) >= 32:
         return True
-    if max(values.shape) < _FEWEST_SAMPLES and dialect.columns < 16:
+    if (dialect.wordy or max(values.shape) < _FEWEST_SAMPLES) and dialect.columns < 16:
         return False
     return dialect.columns > 4 or not (dialect.labelled or _are_seconds(values))
 

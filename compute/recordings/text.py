@@ -64,7 +64,12 @@ def _code_page(data: bytes) -> str:
     def likely(page: str) -> int:
         return sum(character in _LATIN_PAGES[page] for character in high.decode(page, errors="replace"))
 
-    latin = max(_LATIN_PAGES, key=likely)
+    def odd_capitals(page: str) -> int:
+        return sum(
+            letter.isupper() for letter in re.findall(r"(?<=[A-Za-z])[^\0-\x7f](?=[a-z])", data.decode(page, "replace"))
+        )
+
+    latin = max(_LATIN_PAGES, key=lambda page: (likely(page), -odd_capitals(page)))
     in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", data))) > len(high) / 2
     in_latin_words = likely(latin) == len(high) and re.search(rb"[a-z][\x80-\xff]", data)
     return _other_script(data) if in_runs and not in_latin_words else latin

@@ -95,7 +95,9 @@ def _text(path: Path) -> _Table:
     index = text_table.build_index(path, dialect)
     layout = text_table.layout_of(dialect, index)
     empty = f"Skipped as empty: {counted(index.empty_rows, 'row')}. If samples are missing there, write NaN."
-    return _Table((index.rows, dialect.columns), layout, index.labels, titles, [empty] if index.empty_rows else [])
+    wordy = f"Not read, as they hold words: {listed(f'column {column + 1}' for column in dialect.wordy)}."
+    warnings = [empty] * bool(index.empty_rows) + [wordy] * bool(dialect.wordy)
+    return _Table((index.rows, dialect.columns), layout, index.labels, titles, warnings)
 
 
 def _largest(shapes: dict[str, tuple[int, int]]) -> _Table:

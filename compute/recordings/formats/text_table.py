@@ -12,6 +12,7 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.errors import InputError
+from compute.limits import SIGNALS_A_FILE
 from compute.recordings.formats.scan import SHRUNK, pieces_of
 from compute.recordings.text import decode_text, wide_encoding
 from compute.recordings.units import microvolts_in
@@ -23,6 +24,8 @@ _MISSING = ("", "na", "n/a", "#n/a", "nan", "null")
 _COMMENT = re.compile(r"\s*(%|#(?!N/A|[A-Z/0]+[!?]))")
 """A spreadsheet's error, such as #DIV/0!, begins no comment."""
 _EMPTY_ROW = re.compile(r'[,;|\t"]+\n?')
+_NOTES = re.compile(r"(?:event|label|note|comment|annotation|marker|remark)s?", re.IGNORECASE)
+_WORDS = re.compile(r"[^\W\d]")
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?|inf(?:inity)?)", re.IGNORECASE)
 
 
@@ -37,6 +40,8 @@ class Dialect:
     """How many numbers a row holds."""
     skipped: int
     """The lines above the numbers."""
+    wordy: tuple[int, ...] = ()
+    """The columns of words, such as notes, which are not read."""
 
 
 @dataclass
@@ -80,6 +85,9 @@ def sniff(path: Path) -> tuple[Dialect, list[str]] | None:
     if not filled:
         return None
     separator = _separator([lines[n][:2000] for n in filled[len(filled) // 2 :]])
+    cut = [_cells(lines[n], separator) for n in filled]
+    wordy = _wordy(cut) if separator else ()
+    lines = [_without(line, separator, wordy) for line in lines]
     rows = {n: _cells(lines[n], separator) for n in filled}
     body = [rows[n] for n in filled[len(filled) // 2 :]]
     labelled = all(len(row) > 1 and not _is_number(row[0]) for row in body)
@@ -95,7 +103,26 @@ def sniff(path: Path) -> tuple[Dialect, list[str]] | None:
     titles = _titles(above, columns + labelled, separator is not None)[labelled:]
     if not titles and _is_numbering([rows[n][0] for n in numeric if rows[n]], []):
         titles = _titles([["", *row] for row in above[-1:]], columns, False)  # R leaves its row numbers untitled
-    return Dialect(encoding, separator, labelled, columns, numeric[0]), titles
+    return Dialect(encoding, separator, labelled, columns, numeric[0], wordy), titles
+
+
+def _wordy(rows: Sequence[list[str]]) -> tuple[int, ...]:
+    """The columns past the first that are full of words, or are titled as notes and hold no number."""
+    above, body, found = rows[: len(rows) // 2], rows[len(rows) // 2 :], []
+    widest = max(map(len, rows))
+    for column in range(1, widest if widest <= SIGNALS_A_FILE and len(body) > 4 else 0):
+        cells = [row[column] for row in body if column < len(row) and row[column].lower() not in _MISSING]
+        titled = any(column < len(row) and _NOTES.fullmatch(row[column]) for row in above)
+        if (titled or len(cells) == len(body)) and all(_WORDS.match(cell) and not _is_number(cell) for cell in cells):
+            found.append(column)
+    return tuple(found) if 2 * len(found) < widest else ()
+
+
+def _without(line: str, separator: str | None, columns: Sequence[int]) -> str:
+    if not (columns and separator):
+        return line
+    cells = re.sub(r'"[^"]*"', lambda text: text[0].replace(separator, "."), line).split(separator)
+    return separator.join(cell for column, cell in enumerate(cells) if column not in columns)
 
 
 def _is_filled(line: str) -> bool:
@@ -217,6 +244,7 @@ def read_rows(path: Path, layout: dict[str, Any], start: int, stop: int) -> Floa
 
 def _parse(lines: Sequence[str], dialect: Dialect, before: int) -> Floats:
     """`before` counts the file's lines above these. NumPy reads clean lines; the rest go cell by cell."""
+    lines = [_without(line, dialect.separator, dialect.wordy) for line in lines] if dialect.wordy else lines
     rows = [line if dialect.separator == "," else line.replace(",", ".") for line in lines if _is_filled(line)]
     if rows and not dialect.labelled:
         try:

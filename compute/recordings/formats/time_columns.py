@@ -19,7 +19,7 @@ _UNEVEN = 2.1
 
 
 def follow(read: Reader, signals: list[Signal], total: int, warnings: list[str]) -> Pauses:
-    """Changes the kind of the `signals` that count time. The finest is the clock; of equals the last, past row numbers."""
+    """Changes the kind of the `signals` that count time. The finest is the clock, and of equals the last."""
     rate = signals[0].rate
     opening = read(range(len(signals)), 0, min(total, _OPENING))
     rising = [index for index, values in enumerate(opening) if len(signals) > 1 and _rises_evenly(values)]

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from compute.recordings.seizure_lists.model import DAY, Answers, Clock, Question, ask, quoted
 from compute.recordings.seizure_lists.wording import words
 
-_MONTHS = (
+MONTHS = (
     "jan|ene|gen|янв",
     "feb|fev|фев",
     "mar|mrz|maa|mrt|мар",
@@ -23,16 +23,40 @@ _MONTHS = (
 )
 _TIME = (
     r"(?P<hour>\d{1,2})(?: ?[:.h] ?)(?P<minute>[0-5]\d)"
-    r"(?:(?: ?[:.m] ?)(?P<second>[0-5]\d(?:[.,]\d{1,9})?)s?)?"
+    r"(?:(?: ?(?:[:.m]|min) ?)(?P<second>[0-5]\d(?:[.,]\d{1,9})?)s?)?"
     r"(?: ?(?P<half>[ap])\.? ?m\.?)?(?: ?(?:h|hrs?|uhr))?"
-    r"(?P<zone> ?(?:z|utc|gmt|[+-](?:0\d|1[0-4]):?(?:00|30|45)))?"
+    r"(?P<zone> ?(?:z|(?:utc|gmt)(?:[+-]\d\d?(?::?\d\d)?)?"
+    r"|[cewm]es?[tz]|[ecmp][sd]t|[bijk]st|msk|[+-](?:0\d|1[0-4]):?(?:00|30|45)))?"
 )
-_CLOCK = re.compile(rf"(?:(?P<date>.{{6,}}?)(?:t|,? (?:at |um |- )?))??{_TIME}")
+_CLOCK = re.compile(rf"(?:(?P<date>.{{6,}}?)(?:t|[_@]|,? (?:at |um |[-@] )?))??{_TIME}")
 _YEAR_FIRST = re.compile(r"(\d{4}) ?[-/.年]? ?(\d\d?) ?[-/.月] ?(\d\d?)[日.]?|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(?:[^\W\d]+\.?,? )?(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)")
 _SPREADSHEET_DAY = re.compile(r"[2-6]\d{4}")
 DAY_NUMBER = re.compile(r"(?:(?:day|tag|jour|dia|día|giorno|pod|[dtj])\.? ?#?)(\d{1,3})(?:[,:]? |$)")
 """As in "Day 2", and in the "d2 01:10:00" that Natus writes."""
+_RESPELLINGS = [
+    (re.compile(pattern), usual)
+    for pattern, usual in (
+        (r"^(?:[~≈]|ca\.?|approx\.?) ?(?=\d)|(?<=\d) ?\?$|^0 days? (?=\d+:)", ""),
+        (r"(?<=\d)[時时시] ?(\d\d)[分분]$", r":\1"),
+        (r"(?<=\d)[時时시] ?(\d\d)[分분] ?(\d\d)[秒초]$", r":\1:\2"),
+        (r"(?:上午|午前|오전) ?([\d:]+)$", r"\1 am"),
+        (r"(?:下午|午後|오후) ?([\d:]+)$", r"\1 pm"),
+        (r"(\d:\d\d:\d\d):(\d{3})$", r"\1.\2"),
+        (r"^((?:19|20)\d{6})[t_ -]?(\d\d)(\d\d)(\d\d)(z?)$", r"\1 \2:\3:\4\5"),
+        (r"^(\d{4}-\d\d-\d\d)[t_ ](\d\d)-(\d\d)-(\d\d)$", r"\1 \2:\3:\4"),
+        (r"^(\d\d[a-z]{3}\d{4}):", r"\1 "),
+        (r"^([a-z]{3} [a-z]{3} \d\d?) (\d\d:\d\d:\d\d(?: [a-z]{3,4})?) (\d{4})$", r"\3 \1 \2"),
+        (r"^(\d\d?:[\d:.]+(?: ?[ap]m)?),? (?:on )?(\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}|[\w ,]{5,20} \d{4})$", r"\2 \1"),
+    )
+]
+
+
+def respell(text: str) -> str:
+    """The usual spelling of a time that is marked as rough, stands before its date, or lacks its colons."""
+    for pattern, usual in _RESPELLINGS if re.search(r"[^\d.,]|\d{14}", text) else ():
+        text = pattern.sub(usual, text)
+    return text
 
 
 def parse_date(text: str, day_first: bool = True) -> date | None:
@@ -49,7 +73,7 @@ def parse_date(text: str, day_first: bool = True) -> date | None:
 def _named_date(text: str) -> date | None:
     parts = words(text).split()
     numbers = [part for part in parts if part.isdecimal()]
-    months = [n for part in parts for n, names in enumerate(_MONTHS, 1) if re.match(names, part)]
+    months = [n for part in parts for n, names in enumerate(MONTHS, 1) if re.match(names, part)]
     if len(numbers) != 2 or not months or max(map(len, numbers)) > 4:
         return None
     day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers

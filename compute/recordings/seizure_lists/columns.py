@@ -4,10 +4,11 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Literal
 
 from compute.errors import InputError
-from compute.recordings.seizure_lists.clocks import DAY_NUMBER, date_part, parse_clock, parse_date
+from compute.recordings.seizure_lists.clocks import DAY_NUMBER, date_part, parse_clock, parse_date, respell
 from compute.recordings.seizure_lists.grids import Grid, Row
 from compute.recordings.seizure_lists.model import Answers, Question, ask, quoted
 from compute.recordings.seizure_lists.numbers import UNITS, parse_number, parse_seconds, parse_stopwatch
@@ -22,11 +23,15 @@ HEADER_WITHIN = 60
 
 _FILE = r"(?:file|filename|recording|registration|record|edf|datei|dateiname|aufnahme|fichier|archivo|файл)"
 _DATE = r"(?:date|datum|fecha|data|дата|日期|日付)"
-_LENGTH = r"(?:duration|dur|length|\w*dauer|duree|duracion|durata|duracao|duur|длительность|持续时间|持続時間)"
+_LENGTH = (
+    r"(?:durations?|dur|length|len|\w*dauer|duree|duracion|durata|duracao|duur|varighe[dt]|varaktighet|kesto|"
+    r"trwania|trvani|(?:дли|продолжи)тельность|\w*持续时间|\w*持続時間)"
+)
 _TIME = r"(?:time|timestamp|datetime|clock|zeit|uhrzeit|zeitpunkt|heure|hora|ora|tijd|время|时间|時刻|時間)"
-_ENDING = r"(?:time|zeit|tijd|date|datum|sec|时间|時刻|時間)?"
-_ONSET = rf"(?:(?:sz|seizure|anfalls)?(?:{ONSET_WORDS}){_ENDING}|from|von|tmin|ueo|eec)"
-_END = rf"(?:(?:sz|seizure|anfalls)?(?:{END_WORDS}){_ENDING}|to|bis|until|tmax)"
+_PREFIX = r"(?:sz|seizure|anfalls|発作|发作)?"
+_ENDING = r"(?:s|time|zeit|tijd|date|datum|sec|时间|時刻|時間)?"
+_ONSET = rf"(?:{_PREFIX}(?:{ONSET_WORDS}){_ENDING}|sz on|from|von|tmin|ueo|eec)"
+_END = rf"(?:{_PREFIX}(?:{END_WORDS}){_ENDING}|sz off|to|bis|until|tmax)"
 _ROLES: Sequence[tuple[Role, Sequence[str]]] = (
     ("ignored", [r"(?:birth|dob|geburtsdatum|naissance|confidence|age|admission|latency|since last)"]),
     (
@@ -67,6 +72,7 @@ _TIMED: tuple[Role, ...] = ("onset", "end", "duration", "time")
 _COUNTED = re.compile(r"\b(?:samples?|index|idx|points|pts|epochs?|frames?|pages?)\b")
 _SEIZURE_ROW = re.compile(r"(?:\w+ )?(?:seizure|sz|anfall|crise|crisis?)(?: \w+){0,2}")
 _PART = re.compile(r"(?:run|session|ses|tape|segment|block|part|clip)(?: (?:id|no|nr|number))?")
+_NUMBERING = re.compile(r"^$|\b(?:no?|nr|num|number|id|samples?|index)\b|^(?:seizure|sz)$")
 _VERDICT = re.compile(r"\b(?:confirm|verif|valid|includ|accept|bestatig)")
 _BLANK = {
     "n/a",
@@ -86,11 +92,12 @@ _BLANK = {
 }
 
 
+@lru_cache(maxsize=4096)
 def plain(cell: str) -> str:
     """A cell as the parsers of numbers and times take it; empty if it stands for "no value"."""
     text = re.sub("[\u200b-\u200f\ufeff]", "", unicodedata.normalize("NFKC", cell[:120])).replace("−", "-")
     text = " ".join(text.casefold().split()).removeprefix("'")
-    return "" if text in _BLANK else text
+    return "" if text in _BLANK else respell(re.sub(r'^="(.*)"$', r"\1", text))
 
 
 def is_time(text: str) -> bool:
@@ -106,6 +113,8 @@ class Table:
     separator: str = ""
     header: Row = field(default_factory=lambda: Row(0, ()))
     warnings: tuple[str, ...] = ()
+    above: tuple[Row, ...] = ()
+    """The lines of its title."""
     spare: Mapping[Role, Sequence[int]] = field(default_factory=dict)
     """The further columns of each kind."""
 
@@ -134,7 +143,7 @@ def unit_in(title: str) -> float | None:
     return named.pop() if len(named) == 1 else None
 
 
-def _role(title: str) -> Role | None:
+def role_of(title: str) -> Role | None:
     said = words(title)
     if len(said.split()) > 8 or is_time(plain(title)):
         return None
@@ -145,8 +154,8 @@ def find_header(grid: Grid) -> int | None:
     """The row above the first row of times that names the most columns, an onset among them."""
     best, most = None, 0
     for position, row in enumerate(grid.rows[:HEADER_WITHIN]):
-        roles = {_role(cell) for cell in row.cells} - {None}
-        timed = any(is_time(plain(cell)) or (re.search(r"\d:\d\d", cell) and not _role(cell)) for cell in row.cells)
+        roles = {role_of(cell) for cell in row.cells} - {None}
+        timed = any(is_time(plain(cell)) or (re.search(r"\d:\d\d", cell) and not role_of(cell)) for cell in row.cells)
         if timed and most > 1:
             break
         if roles & {"onset", "time", "date"} and len(roles) >= most and not timed:
@@ -157,7 +166,7 @@ def find_header(grid: Grid) -> int | None:
 def header_width(grid: Grid) -> int:
     """How many kinds of column the grid's header names."""
     position = find_header(grid)
-    return 0 if position is None else len({_role(cell) for cell in grid.rows[position].cells} - {None})
+    return 0 if position is None else len({role_of(cell) for cell in grid.rows[position].cells} - {None})
 
 
 def titled_table(grid: Grid, position: int, answers: Answers) -> Table:
@@ -169,9 +178,9 @@ def titled_table(grid: Grid, position: int, answers: Answers) -> Table:
     )
     found: dict[Role, list[int]] = {}
     for column, title in enumerate(header.cells):
-        if role := _role(title):
+        if role := role_of(title):
             found.setdefault(_by_content(role, column, rows), []).append(column)
-        elif not {"label", "flag"} & set(map(_role, header.cells)) and _names_seizures(column, rows):
+        elif not {"label", "flag"} & set(map(role_of, header.cells)) and _names_seizures(column, rows):
             found.setdefault("label", []).append(column)
     if "file_length" in found and "onset" in found and "time" in found:
         found.setdefault("file_start", found["time"])  # SzCORE's dateTime
@@ -182,9 +191,10 @@ def titled_table(grid: Grid, position: int, answers: Answers) -> Table:
     columns = {role: _choose(role, among, header, answers) for role, among in found.items()}
     spare = {role: [column for column in among if column != columns[role]] for role, among in found.items()}
     rows = _one_patient(rows, columns.get("patient"), answers)
-    unused = [column for column, title in enumerate(header.cells) if not _role(title)]
+    unused = [column for column, title in enumerate(header.cells) if role_of(title) in (None, "time")]
+    unused = [column for column in unused if column not in (columns["onset"], columns.get("file_start"))]
     warnings = tuple(filter(None, (_check_unused(header, rows, column, columns) for column in unused)))
-    return Table(rows, columns, grid.separator, header, warnings, spare)
+    return Table(rows, columns, grid.separator, header, warnings, grid.rows[:position], spare)
 
 
 def _check_unused(header: Row, rows: Sequence[Row], column: int, used: Mapping[Role, int]) -> str | None:
@@ -198,6 +208,12 @@ def _check_unused(header: Row, rows: Sequence[Row], column: int, used: Mapping[R
             )
     elif _VERDICT.search(words(title)) and values & NO:
         return f"The column {quoted(title)} was not used: rows that say no there are listed too."
+    elif (
+        values
+        and all(map(is_time, values))
+        and not ({"end", "duration"} & set(used) or _NUMBERING.search(words(title)))
+    ):
+        return f"The column {quoted(title)} was not used. If it holds ends or durations, title it so."
     return None
 
 

@@ -12,6 +12,7 @@ from compute.errors import InputError
 MOST_ROWS = 100_000
 MOST_COLUMNS = 100
 _SEPARATORS = ("\t", ";", ",", "|")
+_WRAPPED = re.compile(r'"((?:[^"]++|"")*+)"[;\t]*')
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,21 @@ class Grid:
     rows: tuple[Row, ...]
     separator: str = ""
     name: str = ""
+    warnings: tuple[str, ...] = ()
+
+
+def unwrapped(text: str) -> str:
+    """A spreadsheet that took each line of a CSV for one cell saves the lines in quotation marks."""
+    lines = re.split(r"\r\n?|\n", text)
+    cells = [_WRAPPED.fullmatch(line) for line in lines if line.strip()]
+    if not cells or not all(cells) or not re.search(r"[,;\t]", text.lstrip().partition("\n")[0].rstrip(";\t\r")):
+        return text
+    return "\n".join(match[1].replace('""', '"') if (match := _WRAPPED.fullmatch(line)) else line for line in lines)
+
+
+def aligned(text: str) -> str:
+    """With tabs between columns that were lined up with spaces. A single space may lie within a cell."""
+    return re.sub(r"(?<=\S) {2,}(?=\S)", "\t", text)
 
 
 def separators(text: str) -> list[str]:

@@ -23,6 +23,7 @@ _PLAIN = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d{1,3})?")
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _WITH_UNIT = re.compile(r"([\d.,]+(?: \d{3}[\d.,]*)?) ?([^\W\d]+)\.? ?")
 _STOPWATCH = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
+_TICKS = re.compile(r"(?:(\d{1,4})['’′] ?)?(?:([0-5]?\d)(?:\"|”|''|′′))?")
 
 
 def parse_number(text: str, decimal: str = ".") -> float | None:
@@ -38,9 +39,11 @@ def parse_number(text: str, decimal: str = ".") -> float | None:
 
 
 def parse_seconds(text: str, decimal: str = ".", unit: float = 1.0) -> float | None:
-    """Seconds from `90`, `90 s` or `1 min 30 s`. A bare number counts `unit` seconds."""
+    """Seconds from `90`, `90 s`, `1 min 30 s` or `1'30"`. A bare number counts `unit` seconds."""
     if (number := parse_number(text, decimal)) is not None:
         total = number * unit
+    elif text and (ticks := _TICKS.fullmatch(text)):
+        total = 60.0 * int(ticks[1] or 0) + int(ticks[2] or 0)
     elif text and not _WITH_UNIT.sub("", text):
         total = 0.0
         for digits, name in _WITH_UNIT.findall(text):

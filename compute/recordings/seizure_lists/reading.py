@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import timedelta
 
 from compute import limits
 from compute.errors import InputError
@@ -23,7 +24,7 @@ def read_seizures(given: GivenFile, recordings: Sequence[Recording] = (), answer
     Raises `AmbiguousListError` with a question, to be answered under its key in `answers`.
     If only one answer fits the recordings, the question is not asked, and a warning tells.
     """
-    answers = answers or {}
+    answers = {**_known(recordings), **(answers or {})}
     try:
         return place(_parse(given, answers), given.name, recordings, answers)
     except AmbiguousListError as error:
@@ -36,6 +37,12 @@ def read_seizures(given: GivenFile, recordings: Sequence[Recording] = (), answer
     placement = read_seizures(given, recordings, {**answers, question.key: choice})
     told = f"{question.text} {question.choices[choice]}, to judge by the recordings."
     return replace(placement, warnings=(*placement.warnings, told))
+
+
+def _known(recordings: Sequence[Recording]) -> Answers:
+    """The year, if all the recordings lie in one."""
+    years = {(r.start + timedelta(seconds=end)).year for r in recordings if r.start for end in (0, r.span)}
+    return {sheets.YEAR: str(years.pop())} if len(years) == 1 else {}
 
 
 def _only_fit(readings: Mapping[str, Placement | None]) -> str | None:

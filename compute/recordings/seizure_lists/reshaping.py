@@ -3,24 +3,43 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import product
 
 from compute.errors import InputError
-from compute.recordings.seizure_lists.clocks import DAY_NUMBER
+from compute.recordings.seizure_lists.clocks import DAY_NUMBER, MONTHS
 from compute.recordings.seizure_lists.columns import Role, Table, plain, side_by_side, unit_in
 from compute.recordings.seizure_lists.grids import Row, check_row_count
 from compute.recordings.seizure_lists.model import quoted
-from compute.recordings.seizure_lists.numbers import parse_number
+from compute.recordings.seizure_lists.numbers import UNITS, parse_number
 from compute.recordings.seizure_lists.wording import words
 from compute.words import listed
 
 _TIMES: tuple[Role, ...] = ("onset", "end", "duration")
 _RANGE = re.compile(r"(\d[\d:.,]*(?: ?[ap]m)?) ?(?:[-–—]|to|bis) ?(\d[\d:.,]*(?: ?[ap]m| ?s)?)")
+_DATED: tuple[Role, ...] = ("date", "end_date", "onset", "end")
+_SHORT_DATE = re.compile(r"^(\d\d)[-/](?:0\d|1[0-2])[-/](\d\d)(?![\d:])")
+_MONTH = rf"(?:{'|'.join(MONTHS)})[^\W\d]*"
+_YEARLESS = ((r"\d\d?/\d\d?", "/"), (r"\d\d?\.\d\d?\.", ""), (rf"\d\d?[-. ]+{_MONTH}|{_MONTH}[-. ]+\d\d?", " "))
+"""Each with what stands before its year."""
+_UNIT_TITLES = ("unit", "units", "time unit", "einheit", "unite", "unidad")
+_TIMES_IN = re.compile(r"\b(?:times?|onsets?|values|zeiten|temps|tiempos) (?:\w+ ){0,2}?(?:in|en) (\w+)")
 _MINUTES_DOT_SECONDS = re.compile(r"\b(?:mm|min)\.(?:ss|sec)\b", re.IGNORECASE)
 
 
-def reshape(table: Table) -> Table:
+def reshape(table: Table, year: str) -> Table:
+    """`year` is that of the recordings, or empty."""
     _refuse_split_times(table)
-    for step in (_unfold, _clinical_times, _day_numbers, _ranges, _halves, _dotted_minutes, _files_above):
+    table = _full_years(table, year) if re.fullmatch(r"\d{4}", year) else table
+    for step in (
+        _stated_units,
+        _unfold,
+        _clinical_times,
+        _day_numbers,
+        _ranges,
+        _halves,
+        _dotted_minutes,
+        _files_above,
+    ):
         table = step(table)
     return table
 
@@ -57,6 +76,48 @@ def _refuse_split_times(table: Table) -> None:
                     f"The {role} is split over {quoted(table.header.cell(column))} and "
                     f"{quoted(table.header.cell(table.columns[role]))}. Write it in one column, as 1:10:05."
                 )
+
+
+def _full_years(table: Table, year: str) -> Table:
+    """Dates such as 13-Mar leave out the recordings' year, and 24/03/13 may begin with its last digits."""
+    roles = [role for role in _DATED if role in table.columns]
+    short = [match for text in table.values(*roles) if (match := _SHORT_DATE.match(text))]
+    year_first = {match[1] for match in short} == {year[2:]} and {match[2] for match in short} != {year[2:]}
+    changes = [(_SHORT_DATE.pattern, rf"{year[:2]}\g<0>")] if year_first else []
+    changes += [(rf"^(?:{day})(?=,? \d\d?[:.h]\d\d|$)", rf"\g<0>{mark}{year}") for day, mark in _YEARLESS]
+    before = table.values(*roles)
+    for role, change in product(roles, changes):
+        if any(re.match(change[0], text) for text in table.values(role)):
+            table = _substitute(table, role, *change)
+    if table.values(*roles) == before:
+        return table
+    return replace(table, warnings=(*table.warnings, f"The dates were taken to be in {year}, as the recordings are."))
+
+
+def _stated_units(table: Table) -> Table:
+    """Bare numbers take the unit that a column gives for each row, or that the title gives for all the times."""
+    column = next((n for n, title in enumerate(table.header.cells) if words(title) in _UNIT_TITLES), None)
+    said = (_TIMES_IN.search(words(" ".join(row.cells))) for row in table.above)
+    titled = next((match[1] for match in said if match and match[1] in UNITS), "")
+    bare = [role for role in _TIMES if role in table.columns and not unit_in(table.title(role))]
+    bare = [role for role in bare if any(parse_number(text) is not None for text in table.values(role))]
+    shared = "duration" in bare and len(bare) > 1
+    if shared and any(UNITS.get(plain(row.cell(column)), 1) != 1 for row in table.rows):
+        raise InputError(
+            f"The column {quoted(table.header.cell(column))} may be for the duration alone or for every time. "
+            "Put the units in the titles, as in “Onset (s)”."
+        )
+    for role in bare if column is not None or UNITS.get(titled, 1) != 1 else ():
+        table = _with_unit(table, role, lambda row: plain(row.cell(column)) or titled)
+    return table
+
+
+def _with_unit(table: Table, role: Role, unit: Callable[[Row], str]) -> Table:
+    def text(row: Row) -> str:
+        cell = table.cell(row, role)
+        return f"{cell} {unit(row)}" if parse_number(cell) is not None and unit(row) in UNITS else cell
+
+    return _rewrite(table, role, text)
 
 
 def _unfold(table: Table) -> Table:

@@ -44,6 +44,8 @@ _ELAPSED_TITLE = re.compile(
 _HOURS_AND_MINUTES = re.compile(r"\b(?:hh?|hrs?|hours?) (?:mm?|mins?|minutes?)\b(?! s)")
 _SPREADSHEET_TIME = re.compile(r"(?:0|[34]\d{4})(?:[.,]\d+)?")
 _BARE_CLOCK = re.compile(r"([01]?\d|2[0-3])\.?([0-5]\d)([0-5]\d)?")
+_WITH_H = re.compile(r"\d\d? ?h ?\d\d ?m")
+"""22h10m00s is a time of day as well as a length."""
 _CHANNEL = re.compile(r'\s*"((?:[^"]|"")*)"|([^,;]+)')
 
 
@@ -126,7 +128,7 @@ class RowReader:
         elif dated or _CLOCK_TITLE.search(table.title("onset")):
             return any(parse_number(text) is None for text in onsets)
         else:
-            doubtful = [text for text in onsets if parse_stopwatch(text) is not None]
+            doubtful = [text for text in onsets if parse_stopwatch(text) is not None or _WITH_H.match(text)]
         if any(map(_only_a_clock, onsets)):
             return True
         if not doubtful or any(parse_clock(_with_colons(text)) is None for text in doubtful):
@@ -138,7 +140,7 @@ class RowReader:
     def _is_remark(self, row: Row) -> bool:
         """A line of prose under the table, such as "Exported on 3 May"."""
         filled = [cell for cell in row.cells if cell.strip()]
-        starts_in_words = re.match(r"[^\W\d]{3}", self.table.cell(row, "onset"))
+        starts_in_words = re.match(r"[^\W\d]{3}|n ?=", self.table.cell(row, "onset"))
         return len(filled) == 1 and bool(starts_in_words) and self._when(filled[0], "onset") is None
 
     def _fitted(self, row: Row) -> Row:
@@ -199,7 +201,7 @@ class RowReader:
     def _stated_duration(self, row: Row) -> float | None:
         if not re.search(r"\d", text := self.table.cell(row, "duration")):
             return None
-        seconds = parse_seconds(text.lstrip("~≈ "), self._decimal, self._units["duration"] or 1.0)
+        seconds = parse_seconds(text, self._decimal, self._units["duration"] or 1.0)
         if seconds is None and (seconds := self._stopwatch(text, "duration")) is None:
             raise self._unreadable(row, "duration", "90, 1:30 or 1 min 30 s")
         return seconds

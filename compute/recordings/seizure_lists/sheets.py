@@ -10,6 +10,7 @@ from compute.recordings.seizure_lists import columns, grids
 from compute.recordings.seizure_lists.columns import Table
 from compute.recordings.seizure_lists.export import BIDS_HEADER, CSV_HEADER
 from compute.recordings.seizure_lists.grids import Grid
+from compute.recordings.seizure_lists.headers import one_header
 from compute.recordings.seizure_lists.marks import join_onsets, pair_ends, seconds_between
 from compute.recordings.seizure_lists.model import Answers, Clock, Entry, Question, SeizureList, ask, quoted
 from compute.recordings.seizure_lists.reshaping import reshape
@@ -20,6 +21,8 @@ from compute.recordings.seizure_lists.workbooks import read_workbook
 OWN, BIDS, TUH, SHEET = "IctaFlow export", "BIDS events", "TUH annotations", "Table"
 EVERY_ROW = {"rows": "all"}
 """The answer that counts every row as a seizure, whatever its label."""
+YEAR = "year"
+"""The key of the answer that completes dates with no year."""
 _SAMPLE_ROWS = 300
 _ONE_OF_TWO_ONSETS = re.compile(r"[ck]lini|eeg|ele[ck]tr|ueo|eec", re.IGNORECASE)
 _TSE = re.compile(r"\s*version\s*=\s*tse[^\r\n]*", re.IGNORECASE)
@@ -28,13 +31,32 @@ _TSE = re.compile(r"\s*version\s*=\s*tse[^\r\n]*", re.IGNORECASE)
 def read_text_table(text: str, answers: Answers) -> SeizureList:
     if version := _TSE.match(text):
         text = "\n" * version[0].count("\n") + "start stop label confidence" + text[version.end() :].replace("\t", " ")
+    if re.match(r'\s*(?:\[\s*)?\{\s*"', text):
+        raise InputError("This is JSON, which is not read. Save the list as a table, with a column “onset”.")
+    text = grids.unwrapped(text)
     best = max((grids.split_text(text, mark, _SAMPLE_ROWS) for mark in grids.separators(text)), key=_merit)
+    if all(len(row.cells) == 1 for row in columns.timed_rows(best)) and _lined_up(text):
+        return read_grid(grids.split_text(grids.aligned(text), "\t"), answers)
     return read_grid(grids.split_text(text, " " if _parted_by_spaces(best) else best.separator), answers)
+
+
+def _lined_up(text: str) -> bool:
+    """Whether runs of spaces cut a header and every row of times into the same columns."""
+    grid = grids.split_text(grids.aligned(text), "\t", _SAMPLE_ROWS)
+    timed = columns.timed_rows(grid)
+    if (position := columns.find_header(grid)) is None or not timed:
+        return False
+    widths = {len(row.cells) for row in (grid.rows[position], *timed)}
+    return (
+        len(widths) == 1
+        and widths != {1}
+        and not any(re.fullmatch(r"[\d.]+ [\d.]+", row.cells[0]) for row in grid.rows)
+    )
 
 
 def _merit(grid: Grid) -> tuple[int, int, bool, int]:
     """How well a separator cuts the text into a header and rows that hold times."""
-    timed = columns.timed_rows(grid)
+    timed = columns.timed_rows(grid := one_header(grid))
     header = columns.find_header(grid)
     fits = header is None or all(len(row.cells) <= len(grid.rows[header].cells) for row in timed)
     return columns.header_width(grid), len(timed), fits, sum(len(row.cells) > 1 for row in timed)
@@ -66,15 +88,16 @@ def read_sheets(data: bytes, answers: Answers) -> SeizureList:
 def read_grid(grid: Grid, answers: Answers) -> SeizureList:
     if grid.rows and {"name", "type", "units"} <= {columns.plain(cell) for cell in grid.rows[0].cells}:
         return SeizureList("BIDS channels", (), ("This table lists channels, not seizures.",))
+    grid = one_header(grid)
     position = columns.find_header(grid)
     table = columns.untitled_table(grid, answers) if position is None else columns.titled_table(grid, position, answers)
     form = _form(table)
-    table = table if form == OWN else reshape(table)
+    table = table if form == OWN else reshape(table, answers.get(YEAR, ""))
     reader = RowReader(table, answers)
     entries = reader.entries()
     if table.rows and not entries and not any(map(columns.is_time, table.values("onset"))):
         raise InputError(f"No row has a time of onset, from line {table.rows[0].line} on.")
-    warnings = [*table.warnings, *reader.warnings]
+    warnings = [*grid.warnings, *table.warnings, *reader.warnings]
     if form == OWN:
         return SeizureList(form, tuple(entries), tuple(warnings))
     kept, others = _sort_out(entries, table, form, answers)

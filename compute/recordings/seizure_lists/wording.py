@@ -9,11 +9,11 @@ Meaning = Literal["onset", "end", "other", "unknown"]
 
 ONSET_WORDS = (
     "onset|start|starts|started|begin|begins|beginning|beginn|anfang|debut|inicio|comienzo|inizio|esordio|"
-    "poczatek|zacatek|baslangic|начало|开始|開始|起始|시작"
+    "poczatek|zacatek|baslangic|baslangıc|alku|kezdet|начало|开始|開始|起始|시작"
 )
 END_WORDS = (
     "end|ends|ended|offset|stop|stops|stopped|finish|termination|ende|fin|fine|fim|einde|eind|slut|slutt|"
-    "koniec|konec|bitis|termino|конец|окончание|结束|結束|終了|종료"
+    "koniec|konec|bitis|loppu|vege|termino|конец|окончание|结束|結束|終了|종료"
 )
 _SEIZURE = re.compile(
     r"\b(?:sei[zs]ures?|siezures?|seiz|szr?s?|(?:fn|gn|sp|cp|ab|tn|cn|tc|at|my)sz|ictal|ictus|iktal\w*|"

@@ -5,7 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from itertools import islice
 from typing import Any
 from xml.etree import ElementTree
@@ -13,6 +13,8 @@ from xml.etree import ElementTree
 from compute import limits
 from compute.errors import InputError
 from compute.recordings.seizure_lists.grids import MOST_COLUMNS, MOST_ROWS, Grid, filled_rows
+from compute.recordings.seizure_lists.numbers import UNITS
+from compute.words import listed
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_SHEETS = 50
@@ -24,6 +26,10 @@ _Rows = Iterable[tuple[int, Sequence[object]]]
 _Sheets = Iterator[tuple[str, _Rows]]
 
 
+class _Struck(str):
+    """The text of a cell that is struck out."""
+
+
 def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_OFFICE))
 
@@ -32,13 +38,20 @@ def read_workbook(data: bytes) -> list[Grid]:
     try:
         with warnings.catch_warnings(action="ignore"):
             sheets = islice(_xls(data) if data.startswith(_OLD_OFFICE) else _zipped(data), _MOST_SHEETS)
-            return [Grid(filled_rows(_texts(rows)), name=name) for name, rows in sheets]
+            return [_grid(name, rows) for name, rows in sheets]
     except InputError:
         raise
     except Exception as error:  # the libraries let through whatever their parsers raise
         raise InputError(
             "This is not a readable workbook, or it has a password. Save the list as .xlsx or CSV."
         ) from error
+
+
+def _grid(name: str, cells: _Rows) -> Grid:
+    rows = filled_rows(_texts(cells))
+    struck = [f"line {row.line}" for row in rows if any(isinstance(cell, _Struck) for cell in row.cells)]
+    told = f"Struck out, but read like the rest: {listed(struck)}. Delete what is not meant."
+    return Grid(rows, name=name, warnings=(told,) if struck else ())
 
 
 def _texts(rows: _Rows) -> Iterator[tuple[int, list[str]]]:
@@ -53,7 +66,7 @@ def _text(value: object) -> str:
         return value.isoformat()
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
-    return "" if value is None else str(value)
+    return value if isinstance(value, str) else "" if value is None else str(value)
 
 
 def _zipped(data: bytes) -> _Sheets:
@@ -68,8 +81,23 @@ def _xlsx(data: bytes) -> _Sheets:
 
     for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
         if sheet.sheet_state == "visible":
-            rows = sheet.iter_rows(max_row=MOST_ROWS * 2, max_col=MOST_COLUMNS, values_only=True)
-            yield sheet.title, enumerate(rows, 1)
+            rows = enumerate(sheet.iter_rows(max_row=MOST_ROWS * 2, max_col=MOST_COLUMNS), 1)
+            yield (
+                sheet.title,
+                ((n, [None if cell.value is None else _as_shown(cell) for cell in row]) for n, row in rows),
+            )
+
+
+def _as_shown(cell: Any) -> object:
+    """A cell's format may say what its value does not: that 1:30 was typed, a unit, or that it was struck out."""
+    value, form = cell.value, cell.number_format.casefold()
+    if isinstance(value, time) and re.fullmatch("h?h:mm", form) and not value.second + value.microsecond:
+        value = f"{value.hour}:{value.minute:02}"
+    elif isinstance(value, datetime) and value.year == 1900 and value.month == 1:  # 24:30:00, shown as a time
+        value -= datetime(1899, 12, 31)
+    elif isinstance(value, int | float) and (unit := re.sub(r'^[#0.,]+|["\\ ]', "", form)) in UNITS:
+        value = f"{_text(value)} {unit}"
+    return _Struck(_text(value)) if cell.font and cell.font.strike else value
 
 
 def _xls(data: bytes) -> _Sheets:

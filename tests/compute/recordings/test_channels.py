@@ -232,6 +232,7 @@ def test_whose_table_it_is(table, recording, belongs):
             "Début;Durée\nCrise généralisée, 5 µV",
             "utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 cp1252 cp850 mac_roman",
         ),
+        ("Début;Durée", "cp1252 cp850 mac_roman"),
         ("Anfall früh, größer", "cp1252 cp850 mac_roman"),
         ("Początek napadu, część", "cp1250"),
         ("Начало;Конец приступа", "cp1251"),

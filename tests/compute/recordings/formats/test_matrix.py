@@ -185,3 +185,15 @@ def test_names_and_a_rate_beside_a_matlab_matrix(tmp_path, labels):
     recording, _ = stored(tmp_path / "a.mat", matrix=RATE)
     assert [(c.name, c.kind) for c in recording.channels] == [("C3", "eeg"), ("C4", "eeg"), ("ECG", "ecg")]
     assert warned(recording, "the rate as 250 Hz, not 100 Hz")
+
+
+@pytest.mark.parametrize(("title", "usual", "place"), [("State", "awake", 1), ("Event", "", 3), ("Notes", "", 2)])
+def test_a_column_of_words_is_left_out_and_named(tmp_path, title, usual, place):
+    rows = [["C3", "C4", "Cz"], *(list(map(str, row)) for row in VALUES.T)]
+    for number, row in enumerate(rows):
+        row.insert(place, {0: title, 350: '"sz 1, left"'}.get(number, usual))
+    (tmp_path / "a.csv").write_text("\n".join(map(",".join, rows)))
+    recording, paths = stored(tmp_path / "a.csv", matrix=RATE)
+    assert [channel.label for channel in recording.channels] == ["C3", "C4", "Cz"]
+    assert warned(recording, f"hold words: column {place + 1}")
+    np.testing.assert_array_equal(everything(recording, paths), VALUES)

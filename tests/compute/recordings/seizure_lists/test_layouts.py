@@ -3,8 +3,9 @@
 import io
 import struct
 import zipfile
-from datetime import date, time
+from datetime import date, datetime, time
 
+import openpyxl
 import pytest
 import xlwt
 
@@ -37,6 +38,20 @@ BOTH = [(120, 150), (1200, 1245)]
         "onset,trial_type\n120,eeg onset\n128,clinical onset\n150,offset\n1200,eeg onset\n1245,offset\n",
         "Day,Onset,End\nDay 1,23:52:00,23:52:30\n2,00:10:00,00:10:45\n",
         "Time\tTitle\nd1 23:52:00\tSeizure\nd1 23:52:30\tsz end\nd2 00:10:00\tsz onset\nd2 00:10:45\tsz end\n",
+        "Date,Start,End\n1-Feb,23:52:00,23:52:30\n2-Feb,00:10:00,00:10:45\n",
+        "# start end\n1.2e+02 1.5e+02\n1.2e+03 1.245e+03\n",
+        "Start time End time\n120 150\n1200 1245\n",
+        "onset (min) duration (s)\n2 30\n20 45\n",
+        "Sz number   Start time   End time\n1   11:52:00 pm   11:52:30 pm\n2   12:10:00 am   12:10:45 am\n",
+        '"onset" "duration"\n"1" 120 30\n"2" 1200 45\n',
+        '"Start,End"\r\n"120,150"\r\n"1200,1245"\r\n',
+        "Onset;Duration\n(min);(s)\n2;30\n20;45\n",
+        "Seizure times in minutes\nOnset;End\n2;2,5\n20;20,75\n",
+        "Onset,End,Unit\n2,2.5,min\n1200,1245,s\n",
+        "Seizure,1,2\nStart,120,1200\nEnd,150,1245\n",
+        ";Onset;;End;\nNo;Date;Time;Date;Time\n1;1.2.24;23:52:00;1.2.24;23:52:30\n2;2.2.24;0:10:00;2.2.24;0:10:45\n",
+        "Début;Fin\n23h52m00s;23h52m30s\n00h10m00s;00h10min45s\n",
+        "Onset;Len\n2';30\"\n20';0'45''\nn = 2\n",
         "version = tse_v1.0.0\r\r120 150 fnsz 1\r1200 1245 cpsz 1\r",
         "Seizure 1 onset: clinical 23.51.50, EEG 23.52.00\nSeizure 1 offset: 23.52.30\n"
         "Seizure 2 onset: 00.10.00\nSeizure 2 offset: 00.10.45\n",
@@ -51,6 +66,9 @@ def test_layouts(times, recording, text):
     [
         ("Start min,Start sec\n10,5\n", "split over"),
         ("start_idx,end_idx\n25600,26400\n", "counts samples"),
+        ("Onset,Duration,Unit\n120,1,min\n", "duration alone or for every time"),
+        ("Event count Start End\n1 120 150\n", "do not fit the columns"),
+        ('[{"onset": 120, "end": 150}]', "JSON"),
         ("MRN,Onset\n123,100\n124,200\n", "several patients"),
         ("Onset rater 1,Onset rater 2\n100,102\n", "Which column"),
         ("Time,Title\nnight 01:10:00,sz onset\n", "holds the times of onset"),
@@ -148,3 +166,61 @@ def test_seconds_divided_between_runs_are_not_put_on_one_recording(times):
 def test_an_unused_column_of_verdicts_is_named(read):
     (warning,) = read("onset,end,Confirmed\n120,150,yes\n1200,1245,no\n").warnings
     assert "Confirmed" in warning
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "%H:%M:%S %d.%m.%Y",
+        "%I:%M:%S %p %b %d, %Y",
+        "%a %b %d %H:%M:%S %Y",
+        "%d-%b %H:%M:%S",
+        "%d.%m. %H:%M:%S",
+        "%m/%d %H:%M:%S",
+        "%y/%m/%d %H:%M:%S",
+        "%Y%m%dT%H%M%S",
+        "%Y%m%d%H%M%S",
+        "%Y-%m-%d_%H-%M-%S",
+        "%d%b%Y:%H:%M:%S",
+        "%Y-%m-%d %H:%M:%S CET",
+        "%H:%M:%S:000",
+        "~%H:%M:%S",
+        '="%H:%M:%S"',
+    ],
+)
+def test_spellings_of_a_time(times, recording, form):
+    assert times(f"Onset;Duration\n{datetime(2024, 2, 1, 23, 52, 7).strftime(form)};30\n", [recording()]) == [
+        (127, 157)
+    ]
+
+
+@pytest.mark.parametrize("text", ["2024年2月1日 23時52分07秒", "2024/2/1 下午11:52:07"])
+def test_east_asian_times(times, recording, text):
+    assert times(f"発作開始,持続時間\n{text},30\n", [recording()]) == [(127, 157)]
+
+
+def test_times_in_a_column_that_was_not_used_are_named(read):
+    (warning,) = read("No,onset,Total\n1,120,30\n").warnings
+    assert "“Total” was not used" in warning
+
+
+@pytest.mark.parametrize(
+    ("value", "form", "length"), [(time(0, 20), "h:mm", 20), (time(0, 20), "mm:ss", 1200), (1.5, '0.0 "min"', 90)]
+)
+def test_what_only_the_format_of_a_cell_says(read, recording, value, form, length):
+    sheet = (book := openpyxl.Workbook()).active
+    sheet.append(["Clock time", "Duration"])
+    sheet.append([1 + 10 / 1440, value])
+    sheet["A2"].number_format, sheet["B2"].number_format = "hh:mm:ss", form
+    sheet["A2"].font = openpyxl.styles.Font(strike=True)
+    book.save(buffer := io.BytesIO())
+    placement = read(buffer.getvalue(), [recording()])
+    assert [(seizure.onset, seizure.end) for seizure in placement.seizures] == [(1200, 1200 + length)]
+    assert "Struck out, but read like the rest: line 2" in placement.warnings[0]
+
+
+def test_dates_with_no_year_are_not_guessed_across_a_new_year(read, recording):
+    stay, text = [recording(start="2024-12-31T23:50:00")], "Date,Onset\n1-Jan,00:10:00\n"
+    with pytest.raises(InputError, match="cannot read the date"):
+        read(text, stay)
+    assert read(text, stay, year="2025").seizures[0].onset == 1200
