@@ -30,8 +30,8 @@ _LENGTH = (
 _TIME = r"(?:time|timestamp|datetime|clock|zeit|uhrzeit|zeitpunkt|heure|hora|ora|tijd|время|时间|時刻|時間)"
 _PREFIX = r"(?:sz|seizure|anfalls|発作|发作)?"
 _ENDING = r"(?:s|time|zeit|tijd|date|datum|sec|时间|時刻|時間)?"
-_ONSET = rf"(?:{_PREFIX}(?:{ONSET_WORDS}){_ENDING}|sz on|from|von|tmin|ueo|eec)"
-_END = rf"(?:{_PREFIX}(?:{END_WORDS}){_ENDING}|sz off|to|bis|until|tmax)"
+_ONSET = rf"(?:{_PREFIX}(?:{ONSET_WORDS}){_ENDING}|sz on|^from|from$|^von|von$|tmin|ueo|eec)"
+_END = rf"(?:{_PREFIX}(?:{END_WORDS}){_ENDING}|sz off|^to|to$|^bis|bis$|until|tmax)"
 _ROLES: Sequence[tuple[Role, Sequence[str]]] = (
     ("ignored", [r"(?:birth|dob|geburtsdatum|naissance|confidence|age|admission|latency|since last)"]),
     (

@@ -12,6 +12,7 @@ from compute.errors import InputError
 MOST_ROWS = 100_000
 MOST_COLUMNS = 100
 _SEPARATORS = ("\t", ";", ",", "|")
+_TITLES = re.compile(r"[^\W\d][^,;\t]{0,10}[,;\t]")
 _WRAPPED = re.compile(r'"((?:[^"]++|"")*+)"[;\t]*')
 
 
@@ -38,7 +39,7 @@ def unwrapped(text: str) -> str:
     """A spreadsheet that took each line of a CSV for one cell saves the lines in quotation marks."""
     lines = re.split(r"\r\n?|\n", text)
     cells = [_WRAPPED.fullmatch(line) for line in lines if line.strip()]
-    if not cells or not all(cells) or not re.search(r"[,;\t]", text.lstrip().partition("\n")[0].rstrip(";\t\r")):
+    if not cells or not all(cells) or not (cells[0] and _TITLES.search(cells[0][1][:1000])):
         return text
     return "\n".join(match[1].replace('""', '"') if (match := _WRAPPED.fullmatch(line)) else line for line in lines)
 

@@ -21,6 +21,10 @@ _SHORT_DATE = re.compile(r"^(\d\d)[-/](?:0\d|1[0-2])[-/](\d\d)(?![\d:])")
 _MONTH = rf"(?:{'|'.join(MONTHS)})[^\W\d]*"
 _YEARLESS = ((r"\d\d?/\d\d?", "/"), (r"\d\d?\.\d\d?\.", ""), (rf"\d\d?[-. ]+{_MONTH}|{_MONTH}[-. ]+\d\d?", " "))
 """Each with what stands before its year."""
+_RECORDING = r"\.(?:edf|bdf|eeg|vhdr|trc|lay|set|fif|rec|data|mat)"
+_FILE_HEADING = re.compile(
+    rf"(?:file(?: ?name)?|recording|datei|fichier) ?[:= ] ?(.+{_RECORDING})|([^\s:]+{_RECORDING}):?", re.IGNORECASE
+)
 _UNIT_TITLES = ("unit", "units", "time unit", "einheit", "unite", "unidad")
 _TIMES_IN = re.compile(r"\b(?:times?|onsets?|values|zeiten|temps|tiempos) (?:\w+ ){0,2}?(?:in|en) (\w+)")
 _MINUTES_DOT_SECONDS = re.compile(r"\b(?:mm|min)\.(?:ss|sec)\b", re.IGNORECASE)
@@ -31,6 +35,7 @@ def reshape(table: Table, year: str) -> Table:
     _refuse_split_times(table)
     table = _full_years(table, year) if re.fullmatch(r"\d{4}", year) else table
     for step in (
+        _file_headings,
         _stated_units,
         _unfold,
         _clinical_times,
@@ -92,6 +97,23 @@ def _full_years(table: Table, year: str) -> Table:
     if table.values(*roles) == before:
         return table
     return replace(table, warnings=(*table.warnings, f"The dates were taken to be in {year}, as the recordings are."))
+
+
+def _file_headings(table: Table) -> Table:
+    """A line that only names a recording stands for the rows under it."""
+    if "file" in table.columns or not any(map(_heading, (*table.above, *table.rows))):
+        return table
+    filed, name, rows = _with_column(table, "file"), "", []
+    for row in (*table.above, *filed.rows):
+        name = (heading := _heading(row)) or name
+        if not heading and row not in table.above:
+            rows.append(_put(row, filed.columns["file"], name))
+    return replace(filed, rows=tuple(rows))
+
+
+def _heading(row: Row) -> str:
+    match = _FILE_HEADING.fullmatch(" ".join(cell.strip() for cell in row.cells if cell.strip())[:300])
+    return (match[1] or match[2]) if match else ""
 
 
 def _stated_units(table: Table) -> Table:

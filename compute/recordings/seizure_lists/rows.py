@@ -123,7 +123,8 @@ class RowReader:
         dated = bool(table.values("date", "day"))
         if table.unit("onset") == 1 or _ELAPSED_TITLE.search(table.title("onset")):
             return False
-        if dated and onsets and all(map(_BARE_CLOCK.fullmatch, onsets)) and not table.unit("onset"):
+        padded = any(re.match(r"0\d{3}", text) for text in onsets)
+        if (dated or padded) and onsets and all(map(_BARE_CLOCK.fullmatch, onsets)) and not table.unit("onset"):
             doubtful = onsets
         elif dated or _CLOCK_TITLE.search(table.title("onset")):
             return any(parse_number(text) is None for text in onsets)

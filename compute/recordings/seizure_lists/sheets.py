@@ -15,7 +15,13 @@ from compute.recordings.seizure_lists.marks import join_onsets, pair_ends, secon
 from compute.recordings.seizure_lists.model import Answers, Clock, Entry, Question, SeizureList, ask, quoted
 from compute.recordings.seizure_lists.reshaping import reshape
 from compute.recordings.seizure_lists.rows import RowReader
-from compute.recordings.seizure_lists.wording import describes_seizure, meaning, names_seizure, says_more
+from compute.recordings.seizure_lists.wording import (
+    describes_seizure,
+    meaning,
+    names_seizure,
+    rules_out_seizure,
+    says_more,
+)
 from compute.recordings.seizure_lists.workbooks import read_workbook
 
 OWN, BIDS, TUH, SHEET = "IctaFlow export", "BIDS events", "TUH annotations", "Table"
@@ -134,13 +140,15 @@ def _sort_out(entries: Sequence[Entry], table: Table, form: str, answers: Answer
     if "label" not in table.columns:
         entries = _labelled_by_details(entries, table)
     of_events = form != SHEET or any(meaning(entry.label) == "onset" for entry in entries)
-    only_seizures = not of_events or (form == SHEET and names_seizure(table.title("onset")))
+    titled_so = form == SHEET and names_seizure(table.title("onset"))
+    only_seizures = not of_events or titled_so
     kept: list[Entry] = []
     others: list[Entry] = []
     for entry in entries:
         said = meaning(entry.label)
         untold = form == SHEET and (not entry.label or describes_seizure(entry.label))
         described = said == "unknown" and (only_seizures or untold)
+        described |= titled_so and not rules_out_seizure(entry.label)
         (kept if said in ("onset", "end") or described else others).append(entry)
     return kept, others
 

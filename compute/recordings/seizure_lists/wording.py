@@ -29,6 +29,9 @@ _DENIED = re.compile(
     r"^(?:seizure|sz) (?:spreads?|continues|ongoing|evolves)$|"
     r"\bnon ?epileptic\b|\b(?:pnes|nesz)\b|发作间期|発作間欠"
 )
+_AFTERMATH = re.compile(r"\b(with|then|and|by|ends?|offset) (?:\w+ )?post i[ck]tal\b")
+"""In "seizure with post-ictal slowing", post-ictal denies nothing."""
+_NO_SEIZURE = re.compile(r"(?:bckg|background|baseline|arti?e?fa[ck]t\w*|artf|(?:inter|pre)i[ck]tal\w*)\b")
 _ANOTHER_EVENT = re.compile(
     r"(?:bckg|background|baseline|arti?e?fa[ck]t\w*|artf|eyes? (?:open|clos)\w*|eyem|blink\w*|spikes?|"
     r"spsw|sleep stage|photic|"
@@ -63,7 +66,7 @@ def names_seizure(text: str) -> bool:
 @lru_cache(maxsize=4096)
 def meaning(text: str) -> Meaning:
     """`other` is known not to be a seizure; `unknown` may be a description of one."""
-    said = words(text)
+    said = _AFTERMATH.sub(r"\1", words(text))
     if _DENIED.search(said):
         return "other"
     if _SEIZURE.search(said):
@@ -73,6 +76,11 @@ def meaning(text: str) -> Meaning:
     if _ANOTHER_EVENT.match(said):
         return "other"
     return "onset" if _BARE_ONSET.search(said) and not _ANOTHER_SUBJECT.search(said) else "unknown"
+
+
+def rules_out_seizure(text: str) -> bool:
+    """Stricter than `other`, for a list of seizures alone, where "eyes open" is what the patient did."""
+    return meaning(text) == "other" and bool(_DENIED.search(words(text)) or _NO_SEIZURE.match(words(text)))
 
 
 def describes_seizure(text: str) -> bool:

@@ -139,7 +139,7 @@ def test_a_date_that_fits_both_ways_is_asked_about(read, recording):
 
 
 def test_one_column_with_decimal_commas(times):
-    assert times("onset\n120,5\n900,25\n") == [(120.5, None), (900.25, None)]
+    assert times('"120,5"\n"900,25"\n') == times("onset\n120,5\n900,25\n") == [(120.5, None), (900.25, None)]
 
 
 def test_a_title_says_whether_two_parts_are_hours_or_minutes(times):
