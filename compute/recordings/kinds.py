@@ -11,7 +11,7 @@ from compute.recordings.units import microvolts_in
 _Words = dict[ChannelKind, str]
 
 _CERTAIN: _Words = {
-    "ecg": r"E[CK]G\w*|\w{1,2}E[CK]G|\w*CARDI\w*|HEART|AV[RLF]|ЭКГ",
+    "ecg": r"E[CK]G\w*|\w{1,2}E[CK]G|\w*CARDI\w*|HEART|ЭКГ",
     "eog": r"\w?EOG\w*|EYES?|ЭОГ",
     "emg": r"\w?EMG\w*|CHIN[LRZ]?|SUBMENT\w*|M[IY]LO|[LR]?DELT\w*|DEL[DG]|ЭМГ",
     "trigger": r"D?TRIG(?:GERS?)?|TRG|STATUS|STIM|EVENTS?|MARK(?:ERS?)?|MKR|PHOTI\w*|PHOTO|TTL|SYNC|ANNOTATIONS?",
@@ -22,6 +22,7 @@ _CERTAIN: _Words = {
 }
 """Words that no electrode in or on the brain is called."""
 _UNLESS_A_SHAFT: _Words = {
+    "ecg": r"AV[RLF]",
     "eog": r"LOC|ROC|LUC|RLC|LIO|RIO|LSO|RSO",
     "emg": r"[LR]?DEL[TDG]?\w?|[LR]?LEG[LR]?|[LR]?ARM[LR]?|[LR]?TIB\w*|LAT|RAT",
     "trigger": r"STI|MK|DIG|DI|IPS|SLI",

@@ -34,6 +34,7 @@ _YEAR_LAST = re.compile(r"(?:[^\W\d]+\.?,? )?(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|
 _SPREADSHEET_DAY = re.compile(r"[2-6]\d{4}")
 DAY_NUMBER = re.compile(r"(?:(?:day|tag|jour|dia|día|giorno|pod|[dtj])\.? ?#?)(\d{1,3})(?:[,:]? |$)")
 """As in "Day 2", and in the "d2 01:10:00" that Natus writes."""
+_USUAL = re.compile(r"[\d.,]{0,13}|(?:\d{4}-\d\d-\d\d[ t]?)?(?:\d\d?:\d\d:[\d.,]+)?")
 _RESPELLINGS = [
     (re.compile(pattern), usual)
     for pattern, usual in (
@@ -54,7 +55,7 @@ _RESPELLINGS = [
 
 def respell(text: str) -> str:
     """The usual spelling of a time that is marked as rough, stands before its date, or lacks its colons."""
-    for pattern, usual in _RESPELLINGS if re.search(r"[^\d.,]|\d{14}", text) else ():
+    for pattern, usual in _RESPELLINGS if not _USUAL.fullmatch(text) else ():
         text = pattern.sub(usual, text)
     return text
 

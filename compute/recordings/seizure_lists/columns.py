@@ -97,7 +97,7 @@ def plain(cell: str) -> str:
     """A cell as the parsers of numbers and times take it; empty if it stands for "no value"."""
     text = re.sub("[\u200b-\u200f\ufeff]", "", unicodedata.normalize("NFKC", cell[:120])).replace("−", "-")
     text = " ".join(text.casefold().split()).removeprefix("'")
-    return "" if text in _BLANK else respell(re.sub(r'^="(.*)"$', r"\1", text))
+    return "" if text in _BLANK else respell(text[2:-1] if text[:2] == '="' and text[-1] == '"' else text)
 
 
 def is_time(text: str) -> bool:

@@ -30,10 +30,9 @@ def one_header(grid: Grid) -> Grid:
 
 def _upright(grid: Grid) -> Grid:
     """A sheet with a column for each seizure has its titles down the side."""
-    timed = timed_rows(grid)
-    roles = [role_of(row.cells[0]) for row in timed]
+    roles = [role_of(row.cells[0]) for row in timed_rows(grid)] if len(grid.rows) <= MOST_COLUMNS else []
     sideways = roles.count("onset") == 1 and (roles.count("end") == 1 or roles.count("duration") == 1)
-    if not sideways or find_header(grid) is not None or len(grid.rows) > MOST_COLUMNS:
+    if not sideways or find_header(grid) is not None:
         return grid
     turned = zip_longest(*(row.cells for row in grid.rows if len(row.cells) > 1), fillvalue="")
     rows = tuple(Row(line, cells) for line, cells in enumerate(turned, 1) if any(map(str.strip, cells)))

@@ -86,16 +86,15 @@ def _refuse_split_times(table: Table) -> None:
 def _full_years(table: Table, year: str) -> Table:
     """Dates such as 13-Mar leave out the recordings' year, and 24/03/13 may begin with its last digits."""
     roles = [role for role in _DATED if role in table.columns]
-    short = [match for text in table.values(*roles) if (match := _SHORT_DATE.match(text))]
+    before = table.values(*roles)
+    short = [match for text in before if (match := _SHORT_DATE.match(text))]
     year_first = {match[1] for match in short} == {year[2:]} and {match[2] for match in short} != {year[2:]}
     changes = [(_SHORT_DATE.pattern, rf"{year[:2]}\g<0>")] if year_first else []
     changes += [(rf"^(?:{day})(?=,? \d\d?[:.h]\d\d|$)", rf"\g<0>{mark}{year}") for day, mark in _YEARLESS]
-    before = table.values(*roles)
-    for role, change in product(roles, changes):
-        if any(re.match(change[0], text) for text in table.values(role)):
-            table = _substitute(table, role, *change)
-    if table.values(*roles) == before:
+    if not (changes := [change for change in changes if any(map(re.compile(change[0]).match, before))]):
         return table
+    for role, change in product(roles, changes):
+        table = _substitute(table, role, *change)
     return replace(table, warnings=(*table.warnings, f"The dates were taken to be in {year}, as the recordings are."))
 
 
@@ -121,6 +120,8 @@ def _stated_units(table: Table) -> Table:
     column = next((n for n, title in enumerate(table.header.cells) if words(title) in _UNIT_TITLES), None)
     said = (_TIMES_IN.search(words(" ".join(row.cells))) for row in table.above)
     titled = next((match[1] for match in said if match and match[1] in UNITS), "")
+    if column is None and UNITS.get(titled, 1) == 1:
+        return table
     bare = [role for role in _TIMES if role in table.columns and not unit_in(table.title(role))]
     bare = [role for role in bare if any(parse_number(text) is not None for text in table.values(role))]
     shared = "duration" in bare and len(bare) > 1
@@ -129,7 +130,7 @@ def _stated_units(table: Table) -> Table:
             f"The column {quoted(table.header.cell(column))} may be for the duration alone or for every time. "
             "Put the units in the titles, as in “Onset (s)”."
         )
-    for role in bare if column is not None or UNITS.get(titled, 1) != 1 else ():
+    for role in bare:
         table = _with_unit(table, role, lambda row: plain(row.cell(column)) or titled)
     return table
 

@@ -143,7 +143,7 @@ def test_utf8_with_a_stray_byte():
 
 
 def test_shafts_named_like_sensors_are_brain_channels():
-    names = [name for letters in ("HR", "LOC", "X", "E", "TEMP", "ECOG", "PR", "LAT") for name in shaft(letters)]
+    names = [name for letters in ("HR", "LOC", "X", "E", "TEMP", "ECOG", "PR", "LAT", "AVL") for name in shaft(letters)]
     assert set(classify(names, ["uV"] * len(names))) == {"eeg"}
     assert classify(["LAT1", "LAT2", "SpO2", "HR"], ["uV"] * 4) == ["eeg", "eeg", "other", "other"]
     assert classify(["1", "2", "G1"], ["uV", "uV", "%"]) == ["eeg", "eeg", "other"]
