@@ -8,7 +8,7 @@ from compute.arrays import Floats
 from compute.atomic import writing
 from compute.errors import InputError
 from compute.estimators.measure import measure
-from compute.jobs.plan import LINE_LENGTH, Chunk, Plan
+from compute.jobs.plan import LINE_LENGTH, Chunk, Part, Plan
 from compute.jobs.windows import read_windows
 
 
@@ -17,11 +17,15 @@ def chunks_folder(data_folder: Path, digest: str) -> Path:
     return data_folder / "chunks" / digest
 
 
+def recipe_folder(data_folder: Path, part: Part) -> Path:
+    """Holds what was computed from one recording in one way, for whatever span."""
+    return chunks_folder(data_folder, part.source.digest) / part.recipe
+
+
 def chunk_path(data_folder: Path, plan: Plan, chunk: Chunk) -> Path:
     batch = plan.batches[chunk.batch]
-    part = plan.parts[batch.part]
     place = f"{batch.run.segment}-{batch.first}-{batch.count}-{chunk.first_target}-{plan.targets_a_chunk}"
-    return chunks_folder(data_folder, part.source.digest) / part.recipe / f"{place}.npz"
+    return recipe_folder(data_folder, plan.parts[batch.part]) / f"{place}.npz"
 
 
 def compute_chunk(data_folder: Path, plan: Plan, chunk: Chunk) -> None:

@@ -151,3 +151,12 @@ class SavedViewRow(Table):
     address: Mapped[str]
     author: Mapped[str]
     position: Mapped[int]
+
+
+class LeftoverRow(Table):
+    """A folder of something that was deleted. It is listed until it is gone, so that no crash can leave it behind."""
+
+    __tablename__ = "leftovers"
+
+    folder: Mapped[str] = mapped_column(primary_key=True)
+    """Within the data folder."""

@@ -15,6 +15,7 @@ from compute.jobs.result import Result
 from dashboard.catalog.analyses import get_analysis
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.tables import AnalysisRow
+from dashboard.services.cache import ResultViews
 from dashboard.services.patient import Patient
 from dashboard.services.workspace import Workspace
 
@@ -85,8 +86,9 @@ class Analysis:
             test=self.plan.settings.test if tested else None,
             p=self.result.array(f"{output.name}.p") if tested else None,
             z=self.result.array(f"{output.name}.z") if tested else None,
-            key=f"{self.plan.key}/{name}",
-            cache=self.workspace.cache,
+            # With the id, so that what is read while an analysis is being deleted cannot pass for a later run's.
+            key=f"{self.plan.key}/{self.row.id}/{name}",
+            cache=ResultViews(self.workspace.cache, self.result),
         )
 
     @property

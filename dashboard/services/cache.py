@@ -1,11 +1,17 @@
 """Derived views, bounded and disposable. Losing any of it costs time and nothing else."""
 
+import shutil
 import sqlite3
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import diskcache
+
+from compute.atomic import check_room
+from compute.errors import InputError
+from compute.jobs.result import Result
 
 SIZE_LIMIT = 2**31
 _UNAVAILABLE = (OSError, sqlite3.Error, diskcache.Timeout)
@@ -27,9 +33,11 @@ class ViewCache:
     """A key begins with its result's key and a slash, by which a result's views are removed together."""
 
     def __init__(self, folder: Path) -> None:
-        self._cache = diskcache.Cache(
-            str(folder), timeout=2, disk=_BytesOnlyDisk, size_limit=SIZE_LIMIT, sqlite_secure_delete=1
-        )
+        try:
+            self._cache = _open(folder)
+        except InputError:  # it is damaged, or the disk is full: either way it had better go
+            shutil.rmtree(folder, ignore_errors=True)
+            self._cache = _open(folder)
 
     def get(self, key: str) -> bytes | None:
         with suppress(*_UNAVAILABLE):
@@ -38,11 +46,42 @@ class ViewCache:
         return None
 
     def set(self, key: str, value: bytes) -> None:
-        with suppress(*_UNAVAILABLE):
+        with suppress(InputError, *_UNAVAILABLE):
+            check_room(Path(self._cache.directory), len(value), "a view")
             self._cache.set(key, value, tag=key.partition("/")[0])
 
-    def forget(self, result_key: str) -> None:
-        self._cache.evict(result_key, retry=True)
+    def forget(self, result_key: str) -> bool:
+        """Whether it could be done."""
+        with suppress(*_UNAVAILABLE):
+            self._cache.evict(result_key, retry=True)
+            return True
+        return False
 
     def close(self) -> None:
         self._cache.close()
+
+
+@dataclass(frozen=True)
+class ResultViews:
+    """One result's share of the cache. A view that is finished only after its result was deleted is not kept."""
+
+    cache: ViewCache
+    result: Result
+
+    def get(self, key: str) -> bytes | None:
+        return self.cache.get(key)
+
+    def set(self, key: str, value: bytes) -> None:
+        if self.result.folder.exists():
+            self.cache.set(key, value)
+            if not self.result.folder.exists():
+                self.cache.forget(self.result.plan.key)
+
+
+def _open(folder: Path) -> diskcache.Cache:
+    try:
+        return diskcache.Cache(
+            str(folder), timeout=2, disk=_BytesOnlyDisk, size_limit=SIZE_LIMIT, sqlite_secure_delete=1
+        )
+    except sqlite3.DatabaseError as error:
+        raise InputError(f"The cache {folder} cannot be opened: {error}.") from error

@@ -18,10 +18,10 @@ from compute.words import in_words
 from dashboard.catalog.actor import require
 from dashboard.catalog.analyses import get_analysis, set_state
 from dashboard.catalog.database import NotFoundError
-from dashboard.catalog.tables import AnalysisRow
+from dashboard.catalog.tables import AnalysisRow, RecordingRow
 from dashboard.services.analysis import load_analysis
+from dashboard.services.deleting import deleting, remove_leftovers
 from dashboard.services.patient import Patient, load_patient
-from dashboard.services.storage import discard_unused
 from dashboard.services.workspace import Workspace
 
 _SLOW_TO_READ_BYTES = 10**8
@@ -58,51 +58,64 @@ def default_plan(workspace: Workspace, patient: Patient) -> Plan:
 
 def start_analysis(workspace: Workspace, patient_id: int, plan: Plan) -> int:
     """Run a plan in the background and give its analysis's id. One that the patient has already is taken up again."""
-    actor = require("clinician")
-    workspace.scheduler.check_room(plan)
-    with workspace.catalog.change("ran an analysis", patient_id, plan.settings.estimator) as session:
-        row = session.scalar(select(AnalysisRow).filter_by(patient_id=patient_id, key=plan.key))
-        row = row or AnalysisRow(patient_id=patient_id, key=plan.key)
-        row.plan, row.title = plan.model_dump_json(), _title(plan)
-        row.owner, row.requested, row.error = actor.name, datetime.now(), None
-        row.state = "done" if Result(workspace.folder, plan).gathered().all() else "running"
-        session.add(row)
-    if row.state == "running":
-        _submit(workspace, row.id, plan)
-    return row.id
+    with workspace.files_lock:
+        return _start(workspace, patient_id, plan)
 
 
 def retry_analysis(workspace: Workspace, patient_id: int, analysis_id: int) -> None:
     """Go on from where a cancelled or failed analysis stopped."""
-    with workspace.catalog.read() as session:
-        plan = Plan.model_validate_json(get_analysis(session, patient_id, analysis_id).plan)
-    start_analysis(workspace, patient_id, plan)
+    with workspace.files_lock:
+        with workspace.catalog.read() as session:
+            plan = Plan.model_validate_json(get_analysis(session, patient_id, analysis_id).plan)
+        _start(workspace, patient_id, plan)
 
 
 def cancel_analysis(workspace: Workspace, patient_id: int, analysis_id: int) -> None:
-    with workspace.catalog.change("cancelled an analysis", patient_id, f"analysis {analysis_id}") as session:
-        row = get_analysis(session, patient_id, analysis_id)
-        if row.state == "running":
-            row.state = "cancelled"
-    workspace.scheduler.cancel(analysis_id)
+    with workspace.files_lock:
+        with workspace.catalog.change("cancelled an analysis", patient_id, f"analysis {analysis_id}") as session:
+            row = get_analysis(session, patient_id, analysis_id)
+            if row.state == "running":
+                row.state = "cancelled"
+        workspace.scheduler.cancel(analysis_id)
 
 
 def delete_analysis(workspace: Workspace, patient_id: int, analysis_id: int) -> None:
-    with workspace.catalog.change("deleted an analysis", patient_id, f"analysis {analysis_id}") as session:
-        session.delete(row := get_analysis(session, patient_id, analysis_id))
-    discard_unused(workspace, [], [row])
+    """With its result, its cached views, and the chunks that no other analysis needs."""
+    with deleting(workspace, "deleted an analysis", patient_id, f"analysis {analysis_id}") as deletion:
+        deletion.take_analysis(get_analysis(deletion.session, patient_id, analysis_id))
 
 
 def resume_analyses(workspace: Workspace) -> None:
-    """Take up what was running when the server stopped, and gather again any result whose files are gone."""
+    """Take up what was under way when the server stopped, and gather again any result whose files are gone."""
+    remove_leftovers(workspace)
     with workspace.catalog.read() as session:
         query = select(AnalysisRow.id, AnalysisRow.state, AnalysisRow.plan)
         rows = session.execute(query.where(AnalysisRow.state.in_(["running", "done"]))).all()
     for analysis_id, state, stored in rows:
         plan = Plan.model_validate_json(stored)
         if state == "running" or not Result(workspace.folder, plan).gathered().all():
-            set_state(workspace.catalog, analysis_id, "running")
+            with suppress(OSError):  # a full disk must not keep the server from starting
+                set_state(workspace.catalog, analysis_id, "running")
             _submit(workspace, analysis_id, plan)
+
+
+def _start(workspace: Workspace, patient_id: int, plan: Plan) -> int:
+    """Needs the `files_lock`, or a colleague's Cancel or Delete could come between the row and its job."""
+    actor = require("clinician")
+    workspace.scheduler.check_room(plan)
+    with workspace.catalog.change("ran an analysis", patient_id, plan.settings.estimator) as session:
+        recorded = set(session.scalars(select(RecordingRow.digest).filter_by(patient_id=patient_id)))
+        if any(part.source.digest not in recorded for part in plan.parts):
+            raise NotFoundError("One of the recordings has just been deleted. Run the analysis again.")
+        row = session.scalar(select(AnalysisRow).filter_by(patient_id=patient_id, key=plan.key))
+        row = row or AnalysisRow(patient_id=patient_id, key=plan.key, owner=actor.name)
+        row.plan, row.title = plan.model_dump_json(), _title(plan)
+        row.requested, row.error = datetime.now(), None
+        row.state = "done" if Result(workspace.folder, plan).gathered().all() else "running"
+        session.add(row)
+    if row.state == "running":
+        _submit(workspace, row.id, plan)
+    return row.id
 
 
 def _submit(workspace: Workspace, analysis_id: int, plan: Plan) -> None:

@@ -12,9 +12,7 @@ from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from compute.atomic import check_room, sync_folder
-from compute.jobs.chunks import chunks_folder
 from compute.jobs.plan import Plan
-from compute.jobs.result import result_folder
 from compute.recordings.model import Recording
 from compute.recordings.source import digest_files
 from dashboard.catalog.actor import require
@@ -22,6 +20,7 @@ from dashboard.catalog.corrections import get_recording
 from dashboard.catalog.database import revise
 from dashboard.catalog.patients import checked_code, find_patient, get_patient
 from dashboard.catalog.tables import AnalysisRow, AuditRow, PatientRow, RecordingRow
+from dashboard.services.deleting import deleting, recording_folder
 from dashboard.services.uploads import uploads_for
 from dashboard.services.workspace import Workspace
 
@@ -61,7 +60,6 @@ def add_recording(
         (staged := scratch / "files").mkdir()
         copies = [_stage(workspace, path, staged / str(number)) for number, path in enumerate(paths)]
         digest = digest_files(copies)
-        folder = workspace.folder / "recordings" / digest
         with workspace.files_lock, workspace.catalog.write() as session:
             added = _enter(session, patient, digest, recording)
             if added.new:
@@ -77,12 +75,20 @@ def add_recording(
                 )
                 if also:
                     also(session, added)
-            if not folder.exists():  # before the commit, so that no row ever lacks its files
-                folder.parent.mkdir(exist_ok=True)
-                sync_folder(staged)
-                staged.rename(folder)
-                sync_folder(folder.parent)
+            _put_in_place(staged, recording_folder(workspace.folder, digest))  # first, so that no row lacks its files
     return added
+
+
+def _put_in_place(staged: Path, folder: Path) -> None:
+    if folder.exists():  # a deletion that was cut short may have left only part of it
+        for file in sorted(staged.iterdir()):
+            if not (folder / file.name).exists():
+                file.rename(folder / file.name)
+    else:
+        folder.parent.mkdir(exist_ok=True)
+        staged.rename(folder)
+    sync_folder(folder)
+    sync_folder(folder.parent)
 
 
 def is_ours(workspace: Workspace, path: Path) -> bool:
@@ -117,41 +123,22 @@ def _enter(session: Session, patient: int | str, digest: str, recording: Recordi
 
 def remove_recording(workspace: Workspace, patient_id: int, recording_id: int) -> None:
     """With its marks and the analyses that span it. What they computed from other recordings is kept."""
-    with workspace.catalog.change("deleted a recording", patient_id, f"recording {recording_id}") as session:
-        row = get_recording(session, patient_id, recording_id)
-        analyses = [
-            analysis
-            for analysis in session.scalars(select(AnalysisRow).filter_by(patient_id=patient_id))
-            if any(part.source.digest == row.digest for part in Plan.model_validate_json(analysis.plan).parts)
-        ]
-        for gone in (row, *analyses):
-            session.delete(gone)
-    discard_unused(workspace, [row.digest], analyses)
+    with deleting(workspace, "deleted a recording", patient_id, f"recording {recording_id}") as deletion:
+        row = get_recording(deletion.session, patient_id, recording_id)
+        for analysis in deletion.session.scalars(select(AnalysisRow).filter_by(patient_id=patient_id)).all():
+            if any(part.source.digest == row.digest for part in Plan.model_validate_json(analysis.plan).parts):
+                deletion.take_analysis(analysis, keep_chunks=True)
+        deletion.take_recording(row)
 
 
 def delete_patient(workspace: Workspace, patient_id: int) -> None:
     """With their files, marks, results and cached views."""
-    with workspace.catalog.change("deleted the patient", patient_id) as session:
-        digests = list(session.scalars(select(RecordingRow.digest).filter_by(patient_id=patient_id)))
-        analyses = list(session.scalars(select(AnalysisRow).filter_by(patient_id=patient_id)))
+    with deleting(workspace, "deleted the patient", patient_id) as deletion:
+        session = deletion.session
+        for analysis in session.scalars(select(AnalysisRow).filter_by(patient_id=patient_id)).all():
+            deletion.take_analysis(analysis)
+        for recording in session.scalars(select(RecordingRow).filter_by(patient_id=patient_id)).all():
+            deletion.take_recording(recording)
         session.execute(delete(PatientRow).filter_by(id=patient_id))
     for upload in uploads_for(workspace, patient_id):
         upload.discard()
-    discard_unused(workspace, digests, analyses)
-
-
-def discard_unused(workspace: Workspace, digests: Sequence[str], analyses: Sequence[AnalysisRow]) -> None:
-    """Remove the files of deleted rows, unless another patient has the same ones."""
-    for analysis in analyses:
-        workspace.scheduler.cancel(analysis.id, wait=True)
-    workspace.memo.clear()
-    with workspace.files_lock:
-        with workspace.catalog.read() as session:
-            unused = set(digests) - set(session.scalars(select(RecordingRow.digest)))
-            keys = {analysis.key for analysis in analyses} - set(session.scalars(select(AnalysisRow.key)))
-        for digest in unused:
-            shutil.rmtree(workspace.folder / "recordings" / digest, ignore_errors=True)
-            shutil.rmtree(chunks_folder(workspace.folder, digest), ignore_errors=True)
-        for key in keys:
-            shutil.rmtree(result_folder(workspace.folder, key), ignore_errors=True)
-            workspace.cache.forget(key)

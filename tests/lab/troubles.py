@@ -8,15 +8,16 @@ import numpy as np
 from compute.jobs.result import Result
 from compute.jobs.runner import run_chunk
 from dashboard.services.patient import load_patient
-from dashboard.services.running import default_plan
+from dashboard.services.running import default_settings, plan_for
 from tests.lab.services import worker
 
 TROUBLED = [sys.executable, Path(__file__).with_name("troubled_worker.py")]
 
 
-def small_chunks(workspace, patient_id, windows=2):
+def small_chunks(workspace, patient_id, windows=2, **changes):
     """The default plan, cut finer."""
-    plan = default_plan(workspace, load_patient(workspace, patient_id))
+    patient = load_patient(workspace, patient_id)
+    plan = plan_for(workspace, patient, default_settings(patient).changed(**changes))
     return type(plan)(**{**dict(plan), "windows_a_chunk": windows})
 
 

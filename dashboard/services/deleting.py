@@ -1,0 +1,108 @@
+"""Deleting rows together with their files. What another patient or analysis shares is kept.
+
+The folders are listed in the transaction that deletes the rows. If a crash, or a program that holds a file open, keeps
+one from being removed, the next deletion or the next start of the server does it.
+"""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from compute.jobs.chunks import chunk_path, chunks_folder, recipe_folder
+from compute.jobs.plan import Plan
+from compute.jobs.result import result_folder
+from dashboard.catalog.tables import AnalysisRow, LeftoverRow, RecordingRow
+from dashboard.services.workspace import Workspace
+
+_WITHIN = Path()
+"""Stands for the data folder, which may be moved or restored elsewhere."""
+
+
+def recording_folder(data_folder: Path, digest: str) -> Path:
+    return data_folder / "recordings" / digest
+
+
+@dataclass(frozen=True)
+class Deletion:
+    session: Session
+    analysis_ids: list[int] = field(default_factory=list)
+
+    def take_recording(self, row: RecordingRow) -> None:
+        self._list(recording_folder(_WITHIN, row.digest), chunks_folder(_WITHIN, row.digest))
+        self.session.delete(row)
+
+    def take_analysis(self, row: AnalysisRow, keep_chunks: bool = False) -> None:
+        parts = () if keep_chunks else Plan.model_validate_json(row.plan).parts
+        self._list(result_folder(_WITHIN, row.key), *(recipe_folder(_WITHIN, part) for part in parts))
+        self.analysis_ids.append(row.id)
+        self.session.delete(row)
+
+    def _list(self, *folders: Path) -> None:
+        for folder in folders:
+            self.session.merge(LeftoverRow(folder=folder.as_posix()))
+
+
+@contextmanager
+def deleting(workspace: Workspace, action: str, patient_id: int, detail: str = "") -> Iterator[Deletion]:
+    """A change to the catalog, after which the files of what it took are removed."""
+    with workspace.files_lock:
+        with workspace.catalog.change(action, patient_id, detail) as session:
+            yield (deletion := Deletion(session))
+        for analysis_id in deletion.analysis_ids:
+            workspace.scheduler.cancel(analysis_id, wait=True)
+        workspace.memo.clear()
+    remove_leftovers(workspace)
+
+
+def remove_leftovers(workspace: Workspace) -> None:
+    with workspace.files_lock:
+        with workspace.catalog.read() as session:
+            listed = {Path(row.folder): row for row in session.scalars(select(LeftoverRow))}
+            used, shared = _used_folders(session), _shared_chunks(session, set(listed))
+        settled = [
+            row
+            for folder, row in listed.items()
+            if folder in used or _remove(workspace, folder, shared.get(folder, set()))
+        ]
+        if settled:
+            with suppress(OSError), workspace.catalog.write() as session:  # on a full disk they stay listed
+                for row in settled:
+                    session.delete(row)
+
+
+def _used_folders(session: Session) -> set[Path]:
+    digests, keys = list(session.scalars(select(RecordingRow.digest))), session.scalars(select(AnalysisRow.key))
+    of_recordings = {place(_WITHIN, digest) for digest in digests for place in (recording_folder, chunks_folder)}
+    return of_recordings | {result_folder(_WITHIN, key) for key in keys}
+
+
+def _shared_chunks(session: Session, folders: set[Path]) -> dict[Path, set[str]]:
+    """By folder, the chunks that analyses still need. Those that differ only in their span share one."""
+    patients = select(RecordingRow.patient_id).where(RecordingRow.digest.in_({f.parent.name for f in folders}))
+    shared: dict[Path, set[str]] = {}
+    for stored in session.scalars(select(AnalysisRow.plan).where(AnalysisRow.patient_id.in_(patients))):
+        plan = Plan.model_validate_json(stored)
+        if any(recipe_folder(_WITHIN, part) in folders for part in plan.parts):
+            for batch in range(len(plan.batches)):
+                for path in (chunk_path(_WITHIN, plan, chunk) for chunk in plan.chunks(batch)):
+                    shared.setdefault(path.parent, set()).add(path.name)
+    return shared
+
+
+def _remove(workspace: Workspace, folder: Path, kept_chunks: set[str]) -> bool:
+    """Whether all that should go has gone."""
+    path = workspace.folder / folder
+    if kept_chunks:
+        unneeded = [chunk for chunk in path.glob("*.npz") if chunk.name not in kept_chunks]
+        for chunk in unneeded:
+            with suppress(OSError):
+                chunk.unlink()
+        return not any(chunk.exists() for chunk in unneeded)
+    shutil.rmtree(path, ignore_errors=True)
+    is_result = folder == result_folder(_WITHIN, folder.name)
+    return (not is_result or workspace.cache.forget(folder.name)) and not path.exists()
