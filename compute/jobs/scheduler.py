@@ -178,6 +178,8 @@ class Scheduler:
             self._gather(job, chunk.batch)
             job.under_way -= 1
             return
+        # The plan fitted when it was begun, but so did others. The catalog needs the room that is left.
+        check_room(self._data_folder, 2 * job.result.plan.result_bytes // job.total, "the next part of this result")
         future = self.runner.start(job.result.plan, chunk)
         self._under_way[future] = (job, chunk, time.monotonic())
         future.add_done_callback(lambda _: self._wake.set())

@@ -1,6 +1,7 @@
 """Opening the catalog, bringing it up to date, and the two ways into it: `read` and `change`."""
 
 import errno
+import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ from dashboard.catalog.tables import AuditRow, PatientRow
 
 MIGRATIONS = Path(__file__).parent / "migrations"
 CATALOG_FILE = "catalog.sqlite"
+_ROOM_TO_OPEN = 2**16
 
 
 class NotFoundError(InputError):
@@ -32,7 +34,9 @@ class Catalog:
         try:
             self._migrate()
         except DatabaseError as error:
-            raise InputError(f"The catalog {self.path} cannot be opened: {error.orig}.") from error
+            raise InputError(
+                f"The catalog {self.path} cannot be opened: {cause_of(error.orig, data_folder)}."
+            ) from error
 
     @contextmanager
     def read(self) -> Iterator[Session]:
@@ -99,6 +103,11 @@ def revise(session: Session, patient_id: int) -> None:
 
 def no_such_patient(patient_id: int) -> NotFoundError:
     return NotFoundError(f"There is no patient number {patient_id}. They may have been deleted.")
+
+
+def cause_of(error: BaseException | None, folder: Path) -> str:
+    """SQLite says "disk I/O error" when there is no room for the files that it keeps beside a database."""
+    return "its disk is full" if shutil.disk_usage(folder).free < _ROOM_TO_OPEN else str(error)
 
 
 def _configure(connection: sqlite3.Connection, _: Any) -> None:

@@ -1,11 +1,12 @@
 """Logging in and out, changing one's own password, and telling the server that somebody is still there."""
 
 import re
+from contextlib import suppress
 
 from flask import Flask, Response, abort, jsonify, make_response, redirect, render_template_string, request
 from werkzeug.wrappers import Response as AnyResponse
 
-from compute.errors import InputError
+from compute.errors import InputError, explain
 from dashboard.catalog import audit
 from dashboard.catalog.accounts import (
     find_account,
@@ -52,7 +53,10 @@ def register_login(server: Flask, workspace: Workspace) -> None:
     @server.route("/login", methods=["GET", "POST"])
     def log_in() -> AnyResponse:
         if request.method == "POST":
-            return _log_in(workspace, guesses)
+            try:
+                return _log_in(workspace, guesses)
+            except OSError as error:
+                return _page(f"The server cannot store your login. {explain(error) or ''}", status=507)
         return _onward() if current_login() or not has_accounts(workspace.catalog) else _page()
 
     @server.route("/api/session", methods=["GET", "POST"])
@@ -65,8 +69,9 @@ def register_login(server: Flask, workspace: Workspace) -> None:
     @needs("viewer")
     def log_out() -> Response:
         if login := current_login():
-            workspace.logins.end(login.token)
-            audit.enter(workspace.catalog, "logged out")
+            with suppress(OSError):  # on a full disk the browser still forgets it, and it runs out by itself
+                workspace.logins.end(login.token)
+                audit.enter(workspace.catalog, "logged out")
         response = jsonify(leave="/login")
         response.delete_cookie(LOGIN_COOKIE)
         response.delete_cookie(CSRF_COOKIE)

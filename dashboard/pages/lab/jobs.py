@@ -44,7 +44,7 @@ def _line(job: Job, held_up: bool) -> list[Any]:
 
 def _standing(job: Job, held_up: bool) -> Component:
     if job.row.state == "failed":
-        return html.Span(f"Failed. {job.row.error}", className="failure")
+        return html.Span(["Failed. ", identifying(job.row.error or "")], className="failure")  # it may name a file
     if job.row.state != "running" or job.progress is None:
         return html.Span({"done": "Done", "cancelled": "Cancelled"}.get(job.row.state, "Not running here"))
     share = job.progress.done / job.progress.total
