@@ -25,8 +25,9 @@ from compute.jobs.chunks import chunks_folder
 from compute.jobs.plan import Plan
 from compute.jobs.result import Result
 from dashboard.catalog import audit
-from dashboard.catalog.database import CATALOG_FILE, Catalog
+from dashboard.catalog.database import CATALOG_FILE, Catalog, cause_of
 from dashboard.catalog.tables import AnalysisRow
+from dashboard.services.deleting import recording_folder
 
 _MANIFEST = "ictaflow-backup.json"
 _FORMAT = 1
@@ -46,9 +47,9 @@ def back_up(folder: Path, out: Path) -> Contents:
     if out.exists() or not out.absolute().parent.is_dir():
         raise InputError(f"Cannot write {out}: name a new file in a folder that exists.")
     with tempfile.TemporaryDirectory(dir=out.absolute().parent) as scratch:  # the data's own disk may be full
-        patients, digests = _copy_catalog(folder, snapshot := Path(scratch, CATALOG_FILE))
+        patients, recordings = _copy_catalog(folder, snapshot := Path(scratch, CATALOG_FILE))
         files = {CATALOG_FILE: snapshot}
-        for path in (path for digest in digests for path in _stored_files(folder, digest)):
+        for path in (path for digest, count in recordings for path in _stored_files(folder, digest, count)):
             files[path.relative_to(folder).as_posix()] = path
         check_room(out.absolute().parent, sum(map(_size, files.values())), "the backup")
         with writing(out) as file, zipfile.ZipFile(file, "w", strict_timestamps=False) as archive:
@@ -64,8 +65,8 @@ def back_up(folder: Path, out: Path) -> Contents:
     return Contents(patients, out.stat().st_size)
 
 
-def _copy_catalog(folder: Path, snapshot: Path) -> tuple[int, list[str]]:
-    """Gives the number of patients and the recordings, as of one moment."""
+def _copy_catalog(folder: Path, snapshot: Path) -> tuple[int, list[tuple[str, int]]]:
+    """Gives the number of patients, and each recording's digest and number of files, as of one moment."""
     try:
         with (
             closing(sqlite3.connect(folder / CATALOG_FILE, timeout=30)) as live,
@@ -77,16 +78,16 @@ def _copy_catalog(folder: Path, snapshot: Path) -> tuple[int, list[str]]:
                 raise sqlite3.DatabaseError("it is damaged")
             with suppress(sqlite3.OperationalError):  # a catalog from before accounts
                 copy.execute("DELETE FROM logins")
-            digests = [digest for (digest,) in copy.execute("SELECT DISTINCT digest FROM recordings")]
-            return copy.execute("SELECT count(*) FROM patients").fetchone()[0], digests
+            recordings = copy.execute(
+                "SELECT DISTINCT digest, json_array_length(header, '$.files') FROM recordings"
+            ).fetchall()
+            return copy.execute("SELECT count(*) FROM patients").fetchone()[0], recordings
     except sqlite3.DatabaseError as error:
-        raise InputError(f"The catalog in {folder} cannot be copied: {error}.") from error
+        raise InputError(f"The catalog in {folder} cannot be copied: {cause_of(error, folder)}.") from error
 
 
-def _stored_files(folder: Path, digest: str) -> list[Path]:
-    recording = sorted((folder / "recordings" / digest).glob("[0-9]*"))
-    if not recording:
-        raise _vanished(f"recordings/{digest}")
+def _stored_files(folder: Path, digest: str, count: int) -> list[Path]:
+    recording = [recording_folder(folder, digest) / str(number) for number in range(count)]
     return [*recording, *sorted(chunks_folder(folder, digest).glob("*/*.npz"))]
 
 
@@ -102,11 +103,10 @@ def _add(archive: zipfile.ZipFile, name: str, path: Path) -> None:
             archive.write(path, name)
     except FileNotFoundError:
         if not name.startswith("chunks/"):
-            raise _vanished(name) from None
-
-
-def _vanished(name: str) -> InputError:
-    return InputError(f"{name} is missing, so no backup was written. If it was just being deleted, try again.")
+            raise InputError(
+                f"{name} is missing, so no backup was written. If it was just being deleted, try again. "
+                "Otherwise add that recording to its patient again."
+            ) from None
 
 
 def restore(backup: Path, folder: Path) -> Contents:

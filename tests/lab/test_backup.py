@@ -7,15 +7,17 @@ import pytest
 
 from compute.errors import InputError
 from compute.findings.channel_flow import channel_flow
+from compute.recordings.opening import open_path
 from dashboard.catalog.marks import MarkContent, add_marks, content_of
 from dashboard.server import create_app
 from dashboard.services.analysis import load_analysis
 from dashboard.services.backup import back_up, restore
 from dashboard.services.patient import load_patient
+from dashboard.services.storage import add_recording
 from dashboard.services.workspace import Workspace
 from tests.lab.people import add_people, log_in
 from tests.patients import add_files, analyse, driven_noise, write_recording
-from tests.processes import Server, ictaflow
+from tests.processes import Server, ictaflow, wait_until
 
 
 def shown(workspace, patient_id):
@@ -49,6 +51,7 @@ def test_a_backup_of_a_busy_server_restores_the_same_patients_marks_and_findings
     with Server(workspace.folder):
         (marker := threading.Thread(target=keep_marking)).start()
         try:
+            wait_until(lambda: load_patient(workspace, busy).marks)
             ictaflow("backup", tmp_path / "backup.zip")
         finally:
             finished.set()
@@ -92,6 +95,18 @@ def test_a_backup_is_not_written_without_a_recording_that_it_names(workspace, ba
     with pytest.raises(InputError, match="is missing"):
         back_up(workspace.folder, backup.with_name("second.zip"))
     assert not backup.with_name("second.zip").exists()
+
+
+def test_nor_without_one_of_a_recordings_files_until_it_is_added_again(workspace, tmp_path):
+    recording, paths = open_path(write_recording(tmp_path / "a.edf"))
+    (notes := tmp_path / "a.log").write_text("A companion file.")
+    two_files = recording.model_copy(update={"files": ("a.edf", "a.log")}), [*paths, notes]
+    add_recording(workspace, "P-1", *two_files)
+    next((workspace.folder / "recordings").glob("*/1")).unlink()
+    with pytest.raises(InputError, match="/1 is missing"):
+        back_up(workspace.folder, tmp_path / "backup.zip")
+    add_recording(workspace, "P-1", *two_files)
+    assert back_up(workspace.folder, tmp_path / "backup.zip").patients == 1
 
 
 def test_a_damaged_backup_is_refused_whole(backup):
