@@ -69,7 +69,9 @@ class Presentations:
         return found if found and (found.ended or self._clock() - found.heard < AWAY_SECONDS) else None
 
     def live(self) -> list[Presentation]:
-        return [found for key in list(self._all) if (found := self.find(key)) and not found.ended]
+        """Each presenter's latest: one who closes the tab and begins again leaves another behind for a while."""
+        going = [found for key in list(self._all) if (found := self.find(key)) and not found.ended]
+        return list({found.presenter: found for found in going}.values())
 
 
 def _own(presentation: Presentation) -> Presentation:

@@ -2,7 +2,9 @@ import pytest
 
 from dashboard.catalog.agenda import list_agenda
 from dashboard.services.presentations import AWAY_SECONDS, STILL_SECONDS, Presentations, Slide
+from dashboard.services.running import cancel_analysis, start_analysis
 from tests.lab.people import add_people, log_in
+from tests.lab.troubles import small_chunks
 from tests.patients import add_files, analyse, write_recording
 
 ID = "0123456789abcdef"
@@ -38,9 +40,18 @@ def test_a_presentation_that_is_left_or_forgotten_ends():
     assert presentations.live() == []
 
 
+def test_a_presenter_who_begins_again_is_offered_once():
+    presentations = Presentations()
+    for presentation_id in (ID, ID[::-1]):
+        presentations.show(presentation_id, Slide(address="/jobs"))
+    assert [shown.id for shown in presentations.live()] == [ID[::-1]]
+
+
 def test_the_agenda_keeps_its_order_and_the_analysis_that_was_shown(app, workspace, tmp_path):
     patient = add_files(workspace, write_recording(tmp_path / "a.edf"))
     analysis, client = analyse(workspace, patient), app.server.test_client()
+    workspace.scheduler.runner.capacity = 0
+    cancel_analysis(workspace, patient, start_analysis(workspace, patient, small_chunks(workspace, patient)))
     for title in "ABC":
         client.post("/api/agenda", json={"title": title, "address": f"/patients/{patient}/flow?t=5"})
     for change in ("3/earlier", "1/earlier", "2/later", "1/delete"):
