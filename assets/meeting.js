@@ -110,13 +110,15 @@
   }
 
   async function follow(own) {
+    let lastLook = performance.now();
     while (meeting === own) {
       const answer = await exchange(own);
       if (meeting !== own) return;
       if (answer?.state === "ended") return ended();
       if (presenter !== (presenter = answer?.presenter ?? null)) showBar();
-      // A screen may also tidy its own address, which is no wish to leave.
-      if (applied && address() !== applied.here && performance.now() - lastInput < 1500) take("apart");
+      // A screen may also tidy its own address, which is no wish to leave. The last look may be long ago on a slow network.
+      if (applied && address() !== applied.here && lastLook - lastInput < 1200) take("apart");
+      lastLook = performance.now();
       if (own.role === "following" && answer?.slide && screen()) mirror(answer.slide);
       await pause(own.role === "following" && answer?.slide ? 300 : 600);
     }

@@ -80,7 +80,7 @@ def test_a_colleague_follows_breaks_away_rejoins_and_sees_a_new_mark(arrive):
     cleo = arrive("cleo", "/patients/1/flow")
     cleo.get_by_role("button", name="Present").click()
     link = cleo.locator("dialog input").input_value()
-    cleo.get_by_role("button", name="Close").click()
+    cleo.locator("dialog").get_by_role("button", name="Close").click()
     vic = arrive("vic", link)
     expect(vic.locator(".meeting-bar")).to_contain_text("Following cleo", **SOON)
 
@@ -108,7 +108,11 @@ def test_a_colleague_follows_breaks_away_rejoins_and_sees_a_new_mark(arrive):
     cleo.keyboard.press("o")
     expect(vic.locator(".viewer .side")).to_contain_text("Seizure 1", **SOON)
 
+    with vic.expect_request("**/api/presentations/*"):
+        vic.route("**/api/presentations/*", lambda _: None)  # held up, as on a slow network
     vic.get_by_role("link", name="Flow", exact=True).click()
+    vic.wait_for_timeout(1600)
+    vic.unroute("**/api/presentations/*")
     expect(vic.locator(".meeting-bar")).to_contain_text("on your own", **SOON)
     cleo.keyboard.press("PageDown")
     settle(vic)
@@ -181,6 +185,7 @@ def test_an_administrator_adds_and_disables_an_account_and_reads_the_log(arrive)
     nia = arrive("Nia", "/patients/1/flow")
     assert nia.locator(".menu").get_by_text("Viewer").count() == 1
     row.get_by_role("button", name="Disable").click()
+    row.get_by_role("button", name="Enable").wait_for()  # the new screen would close an open menu
     nia.wait_for_url("**/login?next=*")
     forgive_failed_requests(nia)
     choose(ada, "Audit log")
