@@ -1,7 +1,6 @@
 import json
 import signal
 import threading
-import time
 
 import numpy as np
 import pytest
@@ -184,8 +183,8 @@ def test_a_worker_says_that_its_password_is_wrong_and_stops_when_told(redis, dat
     assert refused.returncode
     assert refused.stderr.strip() == f"Redis at 127.0.0.1:{redis.port} refuses the password."
     with worker(data_folder, redis) as running, redis.client() as client:
-        wait_until(lambda: client.hlen("ictaflow:workers"), 120)
-        time.sleep(0.5)
+        first_beat = wait_until(lambda: client.hvals("ictaflow:workers"), 120)
+        wait_until(lambda: client.hvals("ictaflow:workers") != first_beat)  # only a started worker beats again
         running.process.terminate()
         assert running.process.wait(30) == 0
         assert not client.hlen("ictaflow:workers")
