@@ -103,12 +103,11 @@ def _head_places(channels: Sequence[str]) -> Points | None:
 
 
 def _ring_places(channels: Sequence[str]) -> Points:
-    """Clockwise from the top, with a space between one shaft or strip and the next."""
+    """Anticlockwise from the top, which puts L before R on the left, with a space between shafts or strips."""
     groups = [group_of(name, scalp=False) for name in channels]
     spaced = len(set(groups)) <= len(groups) / 2
     steps = np.cumsum([1 + 0.8 * (spaced and groups[c] != groups[c - 1]) for c in range(len(groups))])
-    start = math.pi if len(channels) == 2 else math.pi / 2
-    places: Points = np.exp(1j * (start - 2 * math.pi * (steps - steps[0]) / steps[-1]))
+    places: Points = np.exp(1j * math.pi * (0.5 + (2 * steps - steps[0]) / steps[-1]))
     return places
 
 
@@ -139,11 +138,14 @@ def _link_traces(
 
 
 def _curve(start: complex, end: complex, arrows: bool, ring: bool) -> Points:
-    """An arrow bends to its own right, which keeps a pair's two directions apart. On a ring, links bend inwards."""
+    """A link bends to its own right, which keeps a pair's two directions apart, and clears the electrodes between.
+
+    On a ring, links bend inwards.
+    """
     middle = (start + end) / 2
     if ring and abs(middle) > 0.01:
         middle -= middle / abs(middle) * min(abs(middle), 0.2 + 0.45 * abs(end - start))
-    control = middle - (0.14j * (end - start) if arrows else 0)
+    control = middle - (0.14j * (end - start) if arrows or not ring else 0)
     along = np.linspace(0, 1, 41)
     return np.asarray((1 - along) ** 2 * start + 2 * along * (1 - along) * control + along**2 * end, dtype=complex)
 
