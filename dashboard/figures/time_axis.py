@@ -27,6 +27,7 @@ class TimeMark:
     onset: float
     end: float | None
     label: str
+    """A seizure's number, or a note's text."""
 
 
 @dataclass(frozen=True)
@@ -95,22 +96,32 @@ class TimeAxis:
             if shown > width / 8:
                 middle = max(start, first) + shown / 2
                 annotations.append(self._label(middle, f"no recording for {in_words(end - start)}", INK, y=0.5))
-        labelled = -np.inf
-        for mark in self.marks:
-            if mark.onset > last or (mark.end or mark.onset) < first:
-                continue
+        marks = [mark for mark in self.marks if mark.onset <= last and (mark.end or mark.onset) >= first]
+        for mark in marks:
             colour, seizure = _MARK_COLOURS[mark.kind], mark.kind == "seizure"
             line = {"color": colour, "width": 1.5 if seizure else 1}
             shapes.append(self._band(mark.onset, mark.onset, type="line", line=line))
             if mark.end is not None:
                 bar = {"y0": 1, "y1": 4, "ysizemode": "pixel", "yanchor": 1}
                 shapes.append(self._band(mark.onset, mark.end, fillcolor=colour, line={"width": 0}, **bar))
-            if mark.label and (at := max(mark.onset, first)) - labelled > width / 16:
-                labelled = at
-                edge = "left" if at < first + width / 30 else "right" if at > last - width / 30 else "center"
-                text = plain(mark.label[:24])
-                annotations.append(self._label(at, text, colour, y=1, yanchor="bottom", yshift=3, xanchor=edge))
-        return shapes, annotations
+        return shapes, annotations + self._mark_labels(marks)
+
+    def _mark_labels(self, marks: Sequence[TimeMark]) -> list[dict[str, Any]]:
+        """Seizures too close for a label each share one, and notes get what room is left."""
+        (first, last), labels = self.span, []
+        width = last - first
+        groups: dict[float, list[TimeMark]] = {}
+        for mark in sorted((mark for mark in marks if mark.label), key=lambda mark: mark.kind != "seizure"):
+            at = max(mark.onset, first)
+            groups.setdefault(next((taken for taken in groups if abs(at - taken) < width / 12), at), []).append(mark)
+        for at, group in groups.items():
+            seizures = [mark.label for mark in group if mark.kind == "seizure"]
+            text = f"Seizures {seizures[0]}–{seizures[-1]}" if len(seizures) > 1 else group[0].label[:24]
+            text = f"Seizure {text}" if len(seizures) == 1 else text
+            edge = "left" if at < first + width / 30 else "right" if at > last - width / 30 else "center"
+            place = {"y": 1, "yanchor": "bottom", "yshift": 3, "xanchor": edge}
+            labels.append(self._label(at, plain(text), _MARK_COLOURS[group[0].kind], **place))
+        return labels
 
     def _band(self, start: float, end: float, **style: Any) -> dict[str, Any]:
         x0, x1 = self._text(start), self._text(end)

@@ -123,7 +123,7 @@ class Visit:
         marks, seizures = [], 0
         for mark in self.patient.marks:
             seizures += mark.row.kind == "seizure"
-            label = {"seizure": f"Seizure {seizures}", "artefact": "", "note": mark.row.note}.get(mark.row.kind)
+            label = {"seizure": str(seizures), "artefact": "", "note": mark.row.note}.get(mark.row.kind)
             if label is not None:
                 marks.append(TimeMark(mark.row.kind, mark.onset, mark.end, label))
         return TimeAxis(timeline, self.interval("zoom") or (float(analysed[0]), float(analysed[1])), marks)

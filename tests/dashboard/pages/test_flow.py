@@ -10,6 +10,7 @@ from dashboard.pages.flow.screen import FLOW
 from dashboard.pages.screens import PANELS
 from dashboard.pages.visit import NothingToShowError, Visit
 from dashboard.server import create_app
+from tests.dashboard.findings.made_patients import add_more_marks
 from tests.patients import add_files, analyse, driven_noise, write_recording
 
 
@@ -87,3 +88,15 @@ def test_exports_hold_what_the_screen_shows_and_no_formula(workspace, tmp_path):
     assert draw(workspace, patient, "heatmap").figure.data[0].y[1] == "&lt;b&gt;B&lt;/b&gt;1"
     assert client.get("/api/nothing").status_code == 404
     assert client.get("/api/patients/99/tables/matrix.csv").status_code == 404
+
+
+def test_no_seizure_goes_unnamed_on_a_time_plot(workspace, patient):
+    analyse(workspace, patient)
+    add_more_marks(workspace, patient, [(50, None), (55, 90), (150, 160)])
+    add_more_marks(workspace, patient, [(148, None), (200, None)], kind="note", note="button")
+
+    def labels(**query):
+        return [label.text for label in draw(workspace, patient, "heatmap", **query).figure.layout.annotations]
+
+    assert labels() == ["Seizures 1–2", "Seizure 3", "button"]
+    assert labels(zoom="45_65") == ["Seizure 1", "Seizure 2"]
