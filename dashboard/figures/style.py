@@ -56,6 +56,11 @@ def new_figure(traces: Sequence[Any] = (), height: int = 360, **layout: Any) -> 
     return go.Figure(list(traces), {"template": _TEMPLATE, "height": height, **layout})
 
 
+def leading_to(figure: go.Figure, seconds: float) -> go.Figure:
+    """For a figure with no time axis: the patient time at which a click opens the EEG."""
+    return figure.update_layout(meta={**figure.layout.meta, "time": float(seconds)})
+
+
 def plain(text: str) -> str:
     """Users' text, safe from Plotly's markup. It must still stay out of hover templates."""
     return html.escape(text, quote=False)

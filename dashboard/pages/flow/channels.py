@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import plotly.graph_objects as go
 from dash.development.base_component import Component
 
 from compute.arrays import Floats
@@ -11,7 +12,7 @@ from compute.findings.channel_flow import MEASURES, Measure, Reduction, channel_
 from compute.words import in_words
 from dashboard.figures.heatmap import heatmap_figure
 from dashboard.figures.ranking import bars_shown, ranked, ranking_figure
-from dashboard.figures.style import with_unit
+from dashboard.figures.style import leading_to, with_unit
 from dashboard.figures.time_axis import to_columns
 from dashboard.figures.wording import REDUCTIONS, measure_labels, measure_meaning
 from dashboard.pages.controls import segments, select
@@ -107,7 +108,12 @@ def draw_ranking(visit: Visit) -> Drawing:
     reading += (negative := _below_zero(visit, values))
     reading += " Red marks the seizures' onset channels." if onsets else ""
     figure = ranking_figure(values, channels, title, onsets, points=bool(negative))
-    return Drawing(figure, Table(["rank", "channel", title], rows), reading=reading)
+    return Drawing(of_selection(visit, figure), Table(["rank", "channel", title], rows), reading=reading)
+
+
+def of_selection(visit: Visit, figure: go.Figure) -> go.Figure:
+    """In an analysis of part of the stay, a click must not lead to EEG outside it."""
+    return leading_to(figure, visit.selected.starts[0]) if visit.analysis.plan.settings.span else figure
 
 
 def require_values(visit: Visit, values: Floats, spanned: bool = True) -> None:

@@ -14,7 +14,7 @@ from dashboard.figures.graph import Link, graph_figure
 from dashboard.figures.matrix import matrix_figure
 from dashboard.figures.style import with_unit
 from dashboard.figures.wording import link_name
-from dashboard.pages.flow.channels import onset_channels, require_values
+from dashboard.pages.flow.channels import of_selection, onset_channels, require_values
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.visit import NothingToShowError, Visit
 from dashboard.pages.widgets import Cell, Table
@@ -49,7 +49,7 @@ def draw_matrix(visit: Visit) -> Drawing:
     def rows() -> Iterator[list[Cell]]:
         yield from ([name, *row] for name, row in zip(channels, matrix.tolist(), strict=True))
 
-    figure = matrix_figure(matrix, channels, output, named_pair(visit))
+    figure = of_selection(visit, matrix_figure(matrix, channels, output, named_pair(visit)))
     table = Table([" / ".join(output.roles), *channels], rows())
     grey = " The others are grey." if rule else ""
     click = "" if visit.query.get("section") == "compare" else " Click a cell to see its pair below."
@@ -73,7 +73,7 @@ def draw_graph(visit: Visit) -> Drawing:
             + f"; thicker is stronger, {f'and arrows point {ends}' if arrows else 'with no direction'}."
             + (rule or " The strongest may still be chance.")
         )
-    figure = graph_figure(channels, links, arrows, onset_channels(visit))
+    figure = of_selection(visit, graph_figure(channels, links, arrows, onset_channels(visit)))
     table = Table([*output.roles, with_unit(output.label, output)], rows)
     return Drawing(figure, table, reading=reading, notes=_mixing(visit) if rule else ())
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import plotly.graph_objects as go
 from dash import html
 from dash.development.base_component import Component
 
@@ -21,7 +22,7 @@ from compute.findings.hemispheres import Sides, find_sides, hemisphere_indices, 
 from compute.words import listed
 from dashboard.figures.focus import quadrant_figure
 from dashboard.figures.ranking import ranked, ranking_figure
-from dashboard.figures.style import with_unit
+from dashboard.figures.style import leading_to, with_unit
 from dashboard.pages.findings import areas_of, proposal_notes
 from dashboard.pages.flow.channels import onset_channels
 from dashboard.pages.panels import Drawing, Panel
@@ -71,6 +72,11 @@ def draw_indices(visit: Visit) -> Drawing:
     return Drawing(table=Table(["Measure", "Left", "Right"], rows), reading=reading, notes=notes)
 
 
+def _of_period(visit: Visit, figure: go.Figure, table: Table, reading: str) -> Drawing:
+    figure = leading_to(figure, in_chosen_period(visit).starts[0])
+    return Drawing(figure, table, reading=f"{chosen_period(visit).capitalize()} time. {reading}")
+
+
 def draw_quadrants(visit: Visit) -> Drawing:
     (sides, matrix), output, channels = _sides_and_matrix(visit), visit.output, visit.record.channels
     order = [*sides.left, *sides.right]
@@ -82,7 +88,7 @@ def draw_quadrants(visit: Visit) -> Drawing:
     if neither := [name for index, name in enumerate(channels) if index not in order]:
         reading += f" On neither side, and left out: {listed(neither)}."
     table = Table([" / ".join(output.roles), *(channels[target] for target in order)], rows())
-    return Drawing(quadrant_figure(matrix, channels, output, sides), table, reading=reading)
+    return _of_period(visit, quadrant_figure(matrix, channels, output, sides), table, reading)
 
 
 def draw_row_sums(visit: Visit) -> Drawing:
@@ -94,7 +100,7 @@ def draw_row_sums(visit: Visit) -> Drawing:
     side[sides.left], side[sides.right] = "left", "right"
     table = Table(["channel", "side", title], [[channels[c], side[c], float(sums[c])] for c in ranked(sums)])
     reading = "Each channel's net flow to all the others, Wagner's C(i): bars to the right send more than they receive."
-    return Drawing(ranking_figure(sums, channels, title, onset_channels(visit)), table, reading=reading)
+    return _of_period(visit, ranking_figure(sums, channels, title, onset_channels(visit)), table, reading)
 
 
 INDICES = Panel("hemispheres", "Left against right", draw_indices, _KEYS)

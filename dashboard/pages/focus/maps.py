@@ -13,7 +13,7 @@ from compute.findings.areas import area_of_channels, grid_places
 from compute.findings.channel_flow import channel_flow, mean_matrix, valid_mean
 from compute.recordings.labels import is_scalp
 from dashboard.figures.focus import grid_figure
-from dashboard.figures.style import with_unit
+from dashboard.figures.style import leading_to, with_unit
 from dashboard.figures.wording import measure_meaning
 from dashboard.pages.controls import select
 from dashboard.pages.findings import (
@@ -65,8 +65,7 @@ def _map(visit: Visit, values: Floats, title: str, reading: str, signed: bool = 
         [channels[places[row, column]], row + 1, column + 1, float(values[places[row, column]])]
         for row, column in np.argwhere(places >= 0).tolist()
     ]
-    figure = grid_figure(values, places, channels, title, signed, onsets)
-    figure.update_layout(meta={**figure.layout.meta, "time": float(in_chosen_period(visit).starts[0])})
+    figure = leading_to(grid_figure(values, places, channels, title, signed, onsets), in_chosen_period(visit).starts[0])
     reading += " Onset channels are outlined." if onsets else ""
     return Drawing(figure, Table(["channel", "row", "column", title], rows), reading=reading)
 

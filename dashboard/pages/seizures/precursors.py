@@ -16,7 +16,7 @@ from compute.findings.precursors import BEFORE, FEWEST_SEIZURES, Precursors, fin
 from compute.words import in_words
 from dashboard.figures.matrix import matrix_figure
 from dashboard.figures.null import null_figure, null_histogram
-from dashboard.figures.style import colour_range
+from dashboard.figures.style import colour_range, leading_to
 from dashboard.figures.wording import link_name
 from dashboard.pages.findings import areas_of
 from dashboard.pages.flow.channels import onset_channels
@@ -140,9 +140,8 @@ def draw_roc(visit: Visit) -> Drawing:
     def rows() -> Iterator[list[Cell]]:
         yield from ([name, *row] for name, row in zip(channels, found.roc.tolist(), strict=True))
 
-    figure = matrix_figure(found.roc, channels, visit.output, found.best)
+    figure = leading_to(matrix_figure(found.roc, channels, visit.output, found.best), visit.patient.seizures[0].onset)
     figure.update_traces(**colour_range(np.array([-1.0, 1.0]), True, _SEPARATION))
-    figure.update_layout(meta={**figure.layout.meta, "time": visit.patient.seizures[0].onset})
     what = "direction" if visit.output.kind is Kind.ANTISYMMETRIC else "value"
     reading = (
         f"Red pairs have a lower {what} before seizures and blue ones a higher; at ±1 the two periods never overlap. "

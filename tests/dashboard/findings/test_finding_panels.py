@@ -190,3 +190,10 @@ def test_pages_can_poll_how_far_the_precursors_are(workspace, patient_id, monkey
     drawn(workspace, patient_id, "roc", horizon="0.7")
     assert 0 < seen[0]["precursor"] < seen[-1]["precursor"] == 1
     assert poll() == {}
+
+
+def test_a_figure_of_one_period_leads_to_eeg_of_that_period(workspace, patient_id):
+    set_marks(workspace, patient_id, EVENTS)
+    for name in ("quadrants", "row-sums", "map-flow", "ranking-ictal"):
+        time = drawn(workspace, patient_id, name, period="ictal").figure.layout.meta["time"]
+        assert time == pytest.approx(EVENTS[0][0], abs=1.28), name

@@ -100,3 +100,9 @@ def test_no_seizure_goes_unnamed_on_a_time_plot(workspace, patient):
 
     assert labels() == ["Seizures 1–2", "Seizure 3", "button"]
     assert labels(zoom="45_65") == ["Seizure 1", "Seizure 2"]
+
+
+def test_a_click_leads_into_the_part_that_was_analysed(workspace, patient):
+    analyse(workspace, patient, window=10, span=(100, 150))
+    for panel in ("matrix", "graph", "ranking"):
+        assert draw(workspace, patient, panel).figure.layout.meta["time"] == 100
