@@ -1,5 +1,6 @@
 """What a channel's flow is called, for each kind of output."""
 
+from compute.arrays import Floats
 from compute.estimators.description import Kind, Output
 from compute.findings.channel_flow import MEASURES, Measure, Reduction
 
@@ -36,6 +37,21 @@ def measure_labels(output: Output) -> dict[Measure, str]:
 
 def measure_meaning(output: Output, measure: Measure) -> str:
     return _words(output, measure)[1]
+
+
+def colour_key(output: Output, measure: Measure) -> str:
+    colours = "Red is above zero and blue below" if measure == "net" else "Darker is more"
+    return f"{colours}: {measure_meaning(output, measure)}"
+
+
+def below_zero(output: Output, measure: Measure, values: Floats) -> str:
+    """A sentence to add where bias has made an amount negative."""
+    amounts = output.kind is Kind.DIRECTED and measure != "net"
+    return " Estimates can be negative: go by the order." if amounts and (values < 0).any() else ""
+
+
+def net_label(output: Output) -> str:
+    return _words(output, "net")[0]
 
 
 def link_name(output: Output, source: str, target: str) -> str:

@@ -91,7 +91,9 @@ def describe_periods(visit: Visit) -> str:
         "after an end"
     )
     if lengths.before < usual.before and "preictal" not in visit.query:
-        text += f", shortened from {in_words(usual.before)} and {in_words(usual.after)} to fit this record"
+        text += (
+            f", shortened to fit this record (usually {in_words(usual.before)} before, {in_words(usual.after)} after)"
+        )
     if any(seizure.end is None for seizure in visit.patient.seizures):
         text += f". A seizure with no marked end is taken to last {in_words(lengths.assumed)}"
     return f"{text}."

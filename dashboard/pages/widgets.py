@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
 from dash import html, set_props
 from dash.development.base_component import Component
 
@@ -36,7 +37,8 @@ def cell_text(cell: Cell) -> str:
     if cell is None or (isinstance(cell, float) and math.isnan(cell)):
         return "–"
     if isinstance(cell, float):
-        return f"{cell:.3g}" if abs(cell) < 1000 else f"{cell:.0f}"
+        digits = np.format_float_positional(round(cell, 9) + 0.0, 3, fractional=False, trim="-")  # never 6e-05 or -0
+        return digits if abs(cell) < 1000 else f"{cell:.0f}"
     return str(cell)
 
 

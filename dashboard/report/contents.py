@@ -99,7 +99,7 @@ def _chapter(sheets: Sheets, visit: Visit, heading: str, rows: Sequence[Row]) ->
             except InputError as reason:
                 drawing = Drawing(notes=[str(reason)])
             if drawing.figure is None and drawing.table is not None and not drawing.table.rows:
-                drawing = Drawing(notes=drawing.notes, reading="None.")
+                drawing = Drawing(notes=drawing.notes, reading=f"None. {drawing.reading}")
             notes = [note for note in drawing.notes if note not in said]
             said.update(notes)
             if drawing.figure or drawing.table or drawing.reading or notes:

@@ -23,10 +23,6 @@ from dashboard.pages.widgets import Cell, Table
 _SEIZURES_A_PAGE = 3
 _FEWEST_ARROWS, _MOST_ARROWS = 6, 15
 _FEW_WINDOWS = 30
-_SHORT = (
-    f"A solid arrow here rests on fewer than {_FEW_WINDOWS} windows, too few to allow fully for serial correlation. "
-    "Take it as a hint."
-)
 _WHEN: dict[Period, str] = {"pre-ictal": "Before", "ictal": "During", "post-ictal": "After"}
 _TYPES = (
     " Type 1: the focus (red) sends to its neighbour and the cortex. Type 2: the neighbour sends to the cortex too."
@@ -70,26 +66,30 @@ def _flag_notes(periods: PeriodMap, seizures: range) -> list[str]:
     return [" ".join(flagged)] if flagged else []
 
 
+def _short_notes(graphs: Sequence[Graph]) -> list[str]:
+    short = [g.title for g in graphs if g.windows < _FEW_WINDOWS and any(arrow.significant for arrow in g.arrows)]
+    hint = f"the solid arrows rest on fewer than {_FEW_WINDOWS} windows, too few for a sure test. Take them as a hint."
+    return [f"{', '.join(short)}: {hint}"] if short else []
+
+
 def draw_configurations(visit: Visit) -> Drawing:
     areas, periods, pages = shown_areas(visit), period_map(visit), seizure_pages(visit)
     seizures = pages[visit.choice("first", list(pages))]
     between = _graph(visit, areas, periods, "inter-ictal", None)
     rows = [[between, *(_graph(visit, areas, periods, period, index) for period in _WHEN)] for index in seizures]
+    way = "from active to passive" if visit.output.roles[0] == "active" else "along the net flow"
     reading = (
-        f"Arrows point along the net flow: solid where it is significant (p < {LEVEL}), dashed where it is not, and "
+        f"Arrows point {way}: solid where it is significant (p < {LEVEL}), dashed where it is not, and "
         "thicker where it is larger."
     )
     if len(areas) > 4:
         reading += f" Only the strongest are drawn, {_MOST_ARROWS} at most."
     named = sum(area.role is not None for area in areas) == len(ROLES)
-    reading += _TYPES if named else " Give three areas their roles to have each pattern named."
+    reading += _TYPES if named else " To have each pattern named, give three areas their roles under Edit areas."
     key = [f"{short}: {area.name}" for short, area in zip(short_names(areas), areas, strict=True) if short != area.name]
     reading += f" {'; '.join(key)}." if key else ""
     notes = [*proposal_notes(visit), *rule_notes(visit), *_flag_notes(periods, seizures)]
-    drawn = [between, *(graph for row in rows for graph in row)]
-    notes += [_SHORT] * any(
-        graph.windows < _FEW_WINDOWS and arrow.significant for graph in drawn for arrow in graph.arrows
-    )
+    notes += _short_notes([between, *(graph for row in rows for graph in row[1:])])
     return Drawing(
         configurations_figure(areas, rows or [[between]]),
         Table(

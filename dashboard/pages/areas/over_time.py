@@ -16,7 +16,7 @@ from dashboard.figures.heatmap import heatmap_figure
 from dashboard.figures.pair import Line, Row, pair_figure
 from dashboard.figures.style import BLUE, GREEN, ORANGE, with_unit
 from dashboard.figures.time_axis import Columns
-from dashboard.figures.wording import link_name
+from dashboard.figures.wording import link_name, net_label
 from dashboard.pages.areas.choices import counted, nodes_control, shown_areas
 from dashboard.pages.controls import select, zoom_bar
 from dashboard.pages.panels import Drawing, Panel
@@ -50,9 +50,10 @@ def draw_all_pairs(visit: Visit) -> Drawing:
     values = (net_flow(output.kind, sate) if directed else sate)[:, pairs[:, 0], pairs[:, 1]]
     names = [link_name(output, areas[one].name, areas[other].name) for one, other in pairs]
     shown = np.sort(np.argsort(-valid_mean(np.abs(values)))[:_MOST_PAIRS])
-    title = with_unit("Net flow" if directed else output.label, output)
+    title = with_unit(net_label(output) if directed else output.label, output)
     columns = Columns(edges, values[:, shown].astype("float32"), 1)
-    reading = "Red is net flow (SANF) in the direction named, and blue against it." if directed else "Darker is more."
+    signed = f"Red is {net_label(output).lower()} in the direction named, and blue against it."
+    reading = signed if directed else "Darker is more."
     reading += f" Each column is {in_words(edges[1] - edges[0])}; grey is not analysed."
     reading += f" The strongest {len(shown)} of {len(pairs)} pairs." if len(shown) < len(pairs) else ""
     figure = heatmap_figure(visit.time_axis, columns, [names[pair] for pair in shown], title, directed)
@@ -75,11 +76,13 @@ def draw_one_pair(visit: Visit) -> Drawing:
     edges, sate = _in_sight(visit, areas)
     times = (edges[:-1] + edges[1:]) / 2
     there, back = (link_name(output, areas[a].name, areas[b].name) for a, b in ((one, other), (other, one)))
-    rows = [Row(with_unit("Flow", output), [Line(there, BLUE, times, sate[:, one, other])])]
+    rows = [
+        Row(with_unit(output.label, output).replace(" (", "\n(", 1), [Line(there, BLUE, times, sate[:, one, other])])
+    ]
     if has_direction(visit.record):
         both = [*rows[0].lines, Line(back, ORANGE, times, sate[:, other, one])]
         net = Line(f"Net, {there}", GREEN, times, net_flow(output.kind, sate)[:, one, other])
-        rows = [Row(rows[0].title, both), Row(with_unit("Net flow", output), [net])]
+        rows = [Row(rows[0].title, both), Row(with_unit(net_label(output), output), [net])]
     lines = [line for row in rows for line in row.lines]
     table = _by_time(visit, edges, [line.name for line in lines], np.column_stack([line.values for line in lines]))
     reading = f"{output.label} averaged over the channel pairs of the two areas (SATE)"

@@ -14,7 +14,7 @@ from dashboard.figures.heatmap import heatmap_figure
 from dashboard.figures.ranking import bars_shown, ranked, ranking_figure
 from dashboard.figures.style import leading_to, with_unit
 from dashboard.figures.time_axis import to_columns
-from dashboard.figures.wording import REDUCTIONS, measure_labels, measure_meaning
+from dashboard.figures.wording import REDUCTIONS, below_zero, colour_key, measure_labels, measure_meaning
 from dashboard.pages.controls import segments, select
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.visit import NothingToShowError, Visit
@@ -46,17 +46,11 @@ def _chosen(visit: Visit) -> tuple[Measure, Reduction, str]:
     return measure, visit.choice("reduce", list(REDUCTIONS)), title
 
 
-def _meaning(visit: Visit) -> str:
-    measure, reduction, _ = _chosen(visit)
-    meaning = measure_meaning(visit.output, measure)
+def _detail(visit: Visit) -> str:
+    """What follows the meaning of the chosen measure."""
     if visit.output.kind is Kind.CHANNEL:
-        return f"{meaning}. {visit.output.reading.rstrip('.')}"
-    return f"{meaning} ({REDUCTIONS[reduction].lower()} of its links)"
-
-
-def _below_zero(visit: Visit, values: Floats) -> str:
-    amounts = visit.output.kind is Kind.DIRECTED and _chosen(visit)[0] != "net"
-    return " Estimates can be negative: go by the order." if amounts and (values < 0).any() else ""
+        return f". {visit.output.reading}"
+    return f" ({REDUCTIONS[_chosen(visit)[1]].lower()} of its links)."
 
 
 def onset_channels(visit: Visit) -> set[int]:
@@ -86,12 +80,11 @@ def draw_heatmap(visit: Visit) -> Drawing:
         flow = smoothed(flow, record.starts, seconds)
     columns = to_columns(record.starts, record.window, record.step, flow, axis.span)
     column = f"the mean of up to {columns.merged} windows" if columns.merged > 1 else "a window"
-    signed = measure == "net"
     reading = (
-        f"{'Red is more and blue is less' if signed else 'Darker is more'}: {_meaning(visit)}. "
+        f"{colour_key(visit.output, measure)}{_detail(visit)} "
         f"Each column is {column} of {in_words(record.window)}; grey is not computed or left out."
-    ) + _below_zero(visit, columns.values)
-    figure = heatmap_figure(axis, columns, record.channels, title, signed)
+    ) + below_zero(visit.output, measure, columns.values)
+    figure = heatmap_figure(axis, columns, record.channels, title, signed=measure == "net")
     return Drawing(figure, by_window(visit, list(record.channels), flow), reading=reading)
 
 
@@ -102,10 +95,10 @@ def draw_ranking(visit: Visit) -> Drawing:
     require_values(visit, values)
     onsets = onset_channels(visit)
     rows: list[list[Cell]] = [[rank, channels[c], float(values[c])] for rank, c in enumerate(ranked(values), 1)]
-    reading = f"Further right is more: {_meaning(visit)}."
+    reading = f"Further right is more: {measure_meaning(visit.output, measure)}{_detail(visit)}"
     if len(rows) > (shown := bars_shown(len(channels))):
         reading += f" The first {shown} of {len(rows)}."
-    reading += (negative := _below_zero(visit, values))
+    reading += (negative := below_zero(visit.output, measure, values))
     reading += " Red marks the seizures' onset channels." if onsets else ""
     figure = ranking_figure(values, channels, title, onsets, points=bool(negative))
     return Drawing(of_selection(visit, figure), Table(["rank", "channel", title], rows), reading=reading)
@@ -123,7 +116,7 @@ def require_values(visit: Visit, values: Floats, spanned: bool = True) -> None:
     if spanned and visit.span and not len(visit.selected.starts):
         message = "This analysis does not cover the selected span. Press Clear, or drag across another span."
     elif visit.analysis.row.state == "running":
-        message = "Waiting for the first windows…"
+        message = "Waiting for the first windows…" if spanned else "Choose a pair, or wait for the analysis to end."
     elif spanned and visit.span:
         message = "No window in the selected span has a value. Press Clear, or drag across another span."
     else:

@@ -22,7 +22,7 @@ from dashboard.services.running import default_settings, plan_for
 
 _TESTS = {
     "none": "No test",
-    "shift": "Time shifts (recommended)",
+    "shift": "Time shifts (usual)",
     "iaaft": "IAAFT surrogates",
     "shuffle": "Shuffles",
 }
@@ -72,7 +72,8 @@ def _presets(visit: Visit) -> dict[str, str]:
 
 
 def _preset_title(estimator: str, preset: Preset) -> str:
-    return preset.title if estimator.lower() in preset.title.lower() else f"{estimator}: {preset.title}"
+    family = estimator.partition(" (")[0].lower()
+    return preset.title if family.split()[-1] in preset.title.lower() else f"{preset.title} ({family})"
 
 
 def _like(visit: Visit) -> Visit:

@@ -73,6 +73,7 @@ def draw_graph(visit: Visit) -> Drawing:
             + f"; thicker is stronger, {f'and arrows point {ends}' if arrows else 'with no direction'}."
             + (rule or " The strongest may still be chance.")
         )
+    reading += " Onset channels are red." if onset_channels(visit) else ""
     figure = of_selection(visit, graph_figure(channels, links, arrows, onset_channels(visit)))
     table = Table([*output.roles, with_unit(output.label, output)], rows)
     return Drawing(figure, table, reading=reading, notes=_mixing(visit) if rule else ())

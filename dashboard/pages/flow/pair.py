@@ -26,7 +26,7 @@ def draw_pair(visit: Visit) -> Drawing:
     undirected = [o for o in visit.analysis.outputs if o.kind in (Kind.SYMMETRIC, Kind.CHANNEL)]
     groups = [undirected] * bool(undirected) + [[o] for o in visit.analysis.outputs if o not in undirected]
     rows, exported = _eeg_rows(visit, pair), {}
-    reading = visit.output.reading + ("" if rows else " Zoom in to see the EEG of the two channels as well.")
+    reading = _readings(visit) + ("" if rows else " Zoom in to see the EEG of the two channels as well.")
     if not named_pair(visit):
         first, second = (record.channels[channel] for channel in pair)
         reading = f"{first} and {second} are the strongest such pair over the whole analysis. {reading}"
@@ -42,6 +42,11 @@ def draw_pair(visit: Visit) -> Drawing:
         rows.append(Row(title.replace(" (", "\n(", 1), lines))
     table = by_window(visit, list(exported), np.column_stack(list(exported.values())))
     return Drawing(pair_figure(axis, rows), table, reading=reading)
+
+
+def _readings(visit: Visit) -> str:
+    outputs = visit.analysis.outputs
+    return " ".join(f"{output.label}: {output.reading}" if len(outputs) > 1 else output.reading for output in outputs)
 
 
 def _strongest_pair(visit: Visit) -> tuple[int, int]:

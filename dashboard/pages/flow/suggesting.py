@@ -55,19 +55,18 @@ def register_suggesting(app: Dash, workspace: Workspace) -> None:
         visit, settings = submitted(workspace)
         estimator = find_estimator(settings.estimator)
         values = _suggestions(visit, settings)[0].parameters_for(estimator)
+        if not values:
+            return [notice("This measure has no delay, dimension or radius to set.", "info")]
         fields = estimator.parameters.model_fields
         listed = ", ".join(f"{str(fields[name].title).lower()} {value:g}" for name, value in values.items())
         offer: list[str | Component] = [
             f"Suggested: {listed}.",
             html.Button("Apply these", id="apply-suggestions", className="button primary"),
         ]
-        verdict = (
-            html.Div(offer, className="row") if values else "This measure has no delay, dimension or radius to set."
-        )
         fixed = {"settings": settings.model_dump_json()}
         panels = [panel.place(visit, fixed=fixed) for panel in SUGGESTION_PANELS]
         return [
-            notice(verdict, "info"),
+            notice(html.Div(offer, className="row"), "info"),
             dcc.Store("suggested", data=values),
             html.Div(panels, className="halves"),
         ]

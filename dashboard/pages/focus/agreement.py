@@ -74,6 +74,10 @@ def _notes(visit: Visit, rows: list[_Ranked]) -> list[str]:
         notes.append(f"The analyses disagree: their rankings have a mean correlation of {mean:.2f}.")
     if all(len(row.scores.by_seizure) < 2 for row in rows):
         notes.append("Seizures can be compared only in a period that two or more of them have.")
+    if any(not one.keys() & other.keys() for one, other in pairs if one and other):
+        notes.append("Analyses with no channel in common, as in different montages, cannot be compared.")
+    if not any(mark.row.channels for mark in visit.patient.seizures):
+        notes.append("Onset AUC needs a seizure's onset channels, which are named on the Traces screen.")
     if len(visit.patient.analyses) > _MOST_ANALYSES:
         notes.append(f"Only the latest {_MOST_ANALYSES} analyses are compared.")
     return [" ".join(notes), NOT_A_DIAGNOSIS] if notes else [NOT_A_DIAGNOSIS]
@@ -97,12 +101,14 @@ def draw_agreement(visit: Visit) -> Drawing:
         "Leaders",
         "Same leader in seizures",
         "Onset AUC",
-        "Between seizures",
+        "Across seizures",
     ]
     header += [*(f"With row {number}" for number in range(1, len(ranked) + 1)), "With line length"]
     reading = (
-        f"{chosen_period(visit, _USUAL).capitalize()} time. Onset AUC is {ONSET_AREA}. The columns after it are rank "
-        "correlations: 1 is the same order, 0 unrelated, −1 reversed. Line length needs no flow analysis at all."
+        f"{chosen_period(visit, _USUAL).capitalize()} time. “Same leader” counts the seizures in which the first "
+        f"leader also comes first. Onset AUC is {ONSET_AREA}. The columns after it correlate one seizure's ranking "
+        "with another's, and one row's with another's: 1 is the same order, 0 unrelated, −1 reversed. Line length is "
+        "how far the trace itself moves up and down, and needs no flow analysis."
     )
     return Drawing(table=Table(header, rows, {len(ranked)}), reading=reading, notes=_notes(visit, ranked))
 

@@ -23,6 +23,7 @@ from compute.words import listed
 from dashboard.figures.focus import quadrant_figure
 from dashboard.figures.ranking import ranked, ranking_figure
 from dashboard.figures.style import leading_to, with_unit
+from dashboard.figures.wording import measure_meaning, net_label
 from dashboard.pages.findings import areas_of, proposal_notes
 from dashboard.pages.flow.channels import onset_channels
 from dashboard.pages.panels import Drawing, Panel
@@ -55,17 +56,19 @@ def draw_indices(visit: Visit) -> Drawing:
     ]
     reading, notes = f"{chosen_period(visit).capitalize()} time.", proposal_notes(visit)
     if has_direction(visit.record):
-        indices = hemisphere_indices(net_flow(output.kind, matrix), sides)
+        indices, net = hemisphere_indices(net_flow(output.kind, matrix), sides), net_label(output).lower()
         rows.append(
             [
-                with_unit("Summed net flow towards the other side", output),
+                with_unit(f"Summed {net} towards the other side", output),
                 indices.left_to_right,
                 -indices.left_to_right,
             ]
         )
         rows.append([with_unit("Asymmetry within the side", output), indices.within_left, indices.within_right])
         rows.insert(0, _direction(visit, sides))
-        reading += " Asymmetry is the root sum of squares of the net flows: large where some channels drive others."
+        reading += (
+            f" Asymmetry is large where the links within a side run mostly one way (root sum of squares of {net})."
+        )
         notes.append("The side of the focus has been found driving in some patients and driven in others.")
         if len(sides.left) != len(sides.right):
             notes.append("The side with more channels tends to the larger asymmetry for that reason alone.")
@@ -95,11 +98,12 @@ def draw_row_sums(visit: Visit) -> Drawing:
     require_direction(visit.record)
     (sides, matrix), channels = _sides_and_matrix(visit), visit.record.channels
     sums = hemisphere_indices(net_flow(visit.output.kind, matrix), sides).by_channel
-    title = with_unit("Summed net flow", visit.output)
+    title = with_unit(f"Summed {net_label(visit.output).lower()}", visit.output)
     side = np.full(len(channels), "", dtype=object)
     side[sides.left], side[sides.right] = "left", "right"
     table = Table(["channel", "side", title], [[channels[c], side[c], float(sums[c])] for c in ranked(sums)])
-    reading = "Each channel's net flow to all the others, Wagner's C(i): bars to the right send more than they receive."
+    reading = f"Further right is more: {measure_meaning(visit.output, 'net')}, summed over its links (Wagner's C(i))."
+    reading += " Onset channels are red." if onset_channels(visit) else ""
     return _of_period(visit, ranking_figure(sums, channels, title, onset_channels(visit)), table, reading)
 
 

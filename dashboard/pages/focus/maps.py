@@ -14,7 +14,7 @@ from compute.findings.channel_flow import channel_flow, mean_matrix, valid_mean
 from compute.recordings.labels import is_scalp
 from dashboard.figures.focus import grid_figure
 from dashboard.figures.style import leading_to, with_unit
-from dashboard.figures.wording import measure_meaning
+from dashboard.figures.wording import below_zero, colour_key
 from dashboard.pages.controls import select
 from dashboard.pages.findings import (
     MEASURE_KEYS,
@@ -83,7 +83,7 @@ def draw_flow_map(visit: Visit) -> Drawing:
     flow = chosen_flow(visit)
     values = valid_mean(channel_flow(in_chosen_period(visit), flow.measure, flow.reduction))
     signed = flow.measure == "net"
-    reading = f"{'Red' if signed else 'Darker'} is more: {measure_meaning(visit.output, flow.measure)}."
+    reading = f"{colour_key(visit.output, flow.measure)}.{below_zero(visit.output, flow.measure, values)}"
     return _map(visit, values, flow.title, reading, signed)
 
 

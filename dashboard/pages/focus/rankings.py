@@ -14,7 +14,7 @@ from compute.findings.ranking import Ranking, rank_channels
 from compute.words import counted, listed
 from dashboard.figures.focus import interval_figure
 from dashboard.figures.ranking import bars_shown, ranked
-from dashboard.figures.wording import measure_labels, measure_meaning
+from dashboard.figures.wording import below_zero, measure_labels, measure_meaning
 from dashboard.pages.findings import MEASURE_KEYS, chosen_flow, measure_control
 from dashboard.pages.flow.channels import onset_channels
 from dashboard.pages.panels import Drawing, Panel
@@ -41,6 +41,7 @@ def _reading(visit: Visit, ranking: Ranking, onsets: set[int]) -> str:
         reading += (
             f"From {counted(ranking.windows, 'window')}; intervals need {FEWEST_FOR_AN_ERROR} that do not overlap."
         )
+    reading += below_zero(visit.output, chosen_flow(visit).measure, ranking.mean)
     reading += " Red diamonds are onset channels." if onsets else ""
     if unseen := order[bars_shown(len(channels)) :]:
         hidden = [channels[c] for c in unseen if c in onsets]

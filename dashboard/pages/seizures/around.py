@@ -11,7 +11,7 @@ from compute.findings.peri_ictal import Aligned, align
 from compute.findings.periods import NO_SEIZURE
 from compute.words import in_words, listed
 from dashboard.figures.peri_ictal import aligned_figure, courses_figure
-from dashboard.figures.wording import measure_meaning
+from dashboard.figures.wording import colour_key
 from dashboard.pages.controls import select
 from dashboard.pages.findings import MEASURE_KEYS, chosen_flow, measure_control
 from dashboard.pages.flow.channels import onset_channels
@@ -89,10 +89,7 @@ def draw_aligned(visit: Visit) -> Drawing:
         values = aligned.flow[int(chosen) - 1]
         seizure = (mark.onset, None if mark.end is None else mark.end - mark.onset)
         lines = f"The red line is the onset of seizure {chosen}{'' if mark.end is None else ', the dashed one its end'}"
-    reading = (
-        f"{'Red' if signed else 'Darker'} is more: {measure_meaning(visit.output, flow.measure)}. "
-        f"{lines}. Grey is not analysed, or lies in another seizure."
-    )
+    reading = f"{colour_key(visit.output, flow.measure)}. {lines}. Grey is not analysed, or lies in another seizure."
     channels = visit.record.channels
     figure = aligned_figure(aligned.edges, values, channels, flow.title, signed, seizure)
     return Drawing(figure, _by_offset(aligned.edges, channels, values), reading=reading)

@@ -66,8 +66,7 @@ def draw_queue(visit: Visit) -> Drawing:
         ]
         for time in (round(each.time, 3) for each in found)
     ]
-    nothing = "No unmarked fall stands out. A seizure that leaves the flow unchanged would not be found."
-    queue = with_buttons(table, buttons) if found else html.P(nothing, className="empty")
+    queue = with_buttons(table, buttons) if found else html.P("No unmarked fall stands out.", className="empty")
     reading = (
         f"Unmarked times at which {chosen_flow(visit).label.lower()} falls as it does across a seizure, the clearest "
         "first. Waking and artefacts do that too, and a time can be a minute or two off: look at the EEG before you "
@@ -75,7 +74,8 @@ def draw_queue(visit: Visit) -> Drawing:
     )
     notes = sample_notes(visit, sliding) + [f"Only the clearest {MOST} are listed."] * (len(found) == MOST)
     content = html.Div([queue, _dismissed(visit)], className="stack")
-    return Drawing(table=table, content=content, reading=reading if found else "", notes=notes)
+    missed = "A seizure that leaves the flow unchanged would not be found."
+    return Drawing(table=table, content=content, reading=reading if found else missed, notes=notes)
 
 
 def draw_scores(visit: Visit) -> Drawing:

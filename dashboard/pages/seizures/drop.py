@@ -112,11 +112,11 @@ def draw_drops(visit: Visit) -> Drawing:
     header = [
         "Channel",
         "Falls in",
-        *(f"{name}{index + 1}" for index in tests.drops for name in "tp"),
+        *(f"Seizure {index + 1}: {name}" for index in tests.drops for name in "tp"),
     ]
     reading = (
         f"{chosen_flow(visit).label} in the {in_words(tests.sliding.span)} before each seizure against as long after "
-        "it. t1 is positive for a fall across seizure 1, and p1 is the share of the whole record with as large a "
+        "it. The larger t, the clearer the fall; p is the share of the whole record with as large a "
         f"fall. Falls are counted at p ≤ {_LEVEL}, which one in twenty reaches by chance."
     )
     table = Table(header, rows, {row for row, series in enumerate(order) if series in onsets})

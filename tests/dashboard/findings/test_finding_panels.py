@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -63,7 +65,7 @@ def test_with_three_seizures_every_panel_shows_what_was_planted(workspace, patie
     values = rows_of(drawn(workspace, patient_id, "area-values"))
     verdicts = {(row["Area A"], row["Area B"], row["Before: significant"]) for row in values}
     assert {("LF", "LT", "B → A"), ("LT", "RT", "A → B")} == {each for each in verdicts if "LT" in each}
-    assert "shortened from 1 h and 30 min to fit" in drawn(workspace, patient_id, "periods").reading
+    assert "to fit this record (usually 1 h before, 30 min after)" in drawn(workspace, patient_id, "periods").reading
     assert drawn(workspace, patient_id, "periods", preictal="0.5", postictal="1").reading == (
         "Pre-ictal is the 30 s before an onset, post-ictal the 1 min after an end."
     )
@@ -197,3 +199,17 @@ def test_a_figure_of_one_period_leads_to_eeg_of_that_period(workspace, patient_i
     for name in ("quadrants", "row-sums", "map-flow", "ranking-ictal"):
         time = drawn(workspace, patient_id, name, period="ictal").figure.layout.meta["time"]
         assert time == pytest.approx(EVENTS[0][0], abs=1.28), name
+
+
+def test_interdependence_is_never_said_to_send_or_flow(workspace, tmp_path):
+    patient_id = add_patient(workspace, tmp_path, code="P-4", estimator="interdependence", parameters={}, span=(0, 30))
+    for name in ("hemispheres", "row-sums", "area-pairs", "area-pair", "configurations"):
+        drawing = drawn(workspace, patient_id, name)
+        shown = drawing.reading + (drawing.figure.to_json() if drawing.figure else str(drawing.table.rows))
+        assert not re.search("send|drive|net flow", shown, re.IGNORECASE), name
+
+
+def test_the_caution_about_few_windows_names_only_the_graphs_that_it_concerns(workspace, patient_id):
+    set_marks(workspace, patient_id, [(130, 160)])
+    notes = drawn(workspace, patient_id, "configurations", preictal="1", postictal="1").notes
+    assert notes[-1].startswith("During seizure 1: the solid arrows rest on fewer than 30 windows")
