@@ -213,3 +213,9 @@ def test_the_caution_about_few_windows_names_only_the_graphs_that_it_concerns(wo
     set_marks(workspace, patient_id, [(130, 160)])
     notes = drawn(workspace, patient_id, "configurations", preictal="1", postictal="1").notes
     assert notes[-1].startswith("During seizure 1: the solid arrows rest on fewer than 30 windows")
+
+
+def test_windows_that_are_left_out_are_not_counted_as_evidence(workspace, patient_id):
+    set_marks(workspace, patient_id, [(12.8, SECONDS)], kind="artefact")
+    assert rows_of(drawn(workspace, patient_id, "leaders"))[0]["Windows"] == 10
+    assert "over 10 windows" in drawn(workspace, patient_id, "ranking-inter-ictal").reading
