@@ -84,9 +84,10 @@
   callbacks.obey = (order) => {
     if (order.toast) window.ictaflow.toast(order.toast, order.tone);
     if (order.go === undefined) return;
-    const before = location.pathname;
+    const place = () => [location.pathname, query().section, query().analysis].join();
+    const before = place();
     go(order.go);
-    if (location.pathname !== before) scrollTo(0, 0);
+    if (place() !== before) scrollTo(0, 0);
   };
 
   /** `fetch` to this server, with the token against cross-site requests. `json` is sent as the body. */

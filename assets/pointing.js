@@ -22,17 +22,19 @@
   const cursor = () => (Math.abs(Number(query().t || NaN)) < 1e11 ? Number(query().t) : null);
   const timePlots = () => [...document.querySelectorAll(".plot")].filter((plot) => plot.layout?.meta?.origin);
 
-  function withCursorAndSpan(shapes = []) {
+  function withCursorAndSpan({ shapes = [], meta }) {
     const upright = (from, to) => ({ name: "view", xref: "x", yref: "paper", y0: 0, y1: 1, x0: toAxis(from), x1: toAxis(to) });
     const kept = shapes.filter((shape) => shape.name !== "view");
     const [span, at] = [interval("span"), cursor()];
-    if (span) kept.push({ ...upright(...span), type: "rect", fillcolor: "rgba(255,170,0,0.14)", line: { color: "#f08c00", width: 2 } });
+    // A tint would change what a heatmap's colours say.
+    const fillcolor = `rgba(255,170,0,${meta.coloured ? 0 : 0.14})`;
+    if (span) kept.push({ ...upright(...span), type: "rect", fillcolor, line: { color: "#f08c00", width: 2 } });
     if (at !== null) kept.push({ ...upright(at, at), type: "line", line: { color: "#c23bd6", width: 2, dash: "dot" } });
     return kept;
   }
 
   on("figure", ({ layout }) => {
-    if (layout.meta?.origin) layout.shapes = withCursorAndSpan(layout.shapes);
+    if (layout.meta?.origin) layout.shapes = withCursorAndSpan(layout);
   });
 
   function showSelection() {
@@ -49,7 +51,7 @@
     showSelection();
     if (!keys.includes("t") && !keys.includes("span")) return;
     for (const plot of timePlots()) {
-      window.Plotly.relayout(plot, { shapes: withCursorAndSpan(plot.layout.shapes), selections: [] });
+      window.Plotly.relayout(plot, { shapes: withCursorAndSpan(plot.layout), selections: [] });
     }
   });
 

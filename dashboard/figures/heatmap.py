@@ -20,7 +20,7 @@ def heatmap_figure(axis: TimeAxis, columns: Columns, channels: Sequence[str], ti
     return axis.figure(
         [heatmap],
         height=round(min(max(len(channels) * row, 150), 1160)) + 70,
-        meta={"click": {"channel": "y"}},
+        meta={"click": {"channel": "y"}, "coloured": True},
         # Named in full, so that the channels show before any has a value.
         yaxis=channel_axis(
             channels,

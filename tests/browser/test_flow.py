@@ -79,6 +79,8 @@ def test_the_views_are_linked_and_the_address_restores_them(workspace, page, two
     settle(page)
     assert [float(end) for end in query(page)["span"].split("_")] == pytest.approx([160, 190], abs=0.5)
     assert strongest_cell(page) == (3, 2)
+    tints = [figure_of(page, panel)["layout"]["shapes"][-1]["fillcolor"] for panel in ("heatmap", "pair")]
+    assert [tint.endswith(",0)") for tint in tints] == [True, False]
     assert figure_of(page, "ranking")["data"][0]["y"][0] == "LT3"
 
     click_on(page, "matrix", 0.1, 0.6)
@@ -130,9 +132,11 @@ def test_the_form_explains_suggests_and_runs_what_was_chosen(workspace, page, tm
     assert page.locator("#suggestions .has-figure").count() == 4
     radius = page.get_by_label("Radius").input_value()
     assert f"radius {radius}" in page.inner_text("#suggestions .notice")
+    page.evaluate("scrollTo(0, 80)")
     page.click("#run")
     page.wait_for_selector('[data-panel="heatmap"].has-figure')
     settle(page)
+    assert page.evaluate("scrollY") == 0
     assert figure_of(page, "heatmap")["data"][0]["y"] == ["LT1", "LT10", "RT1"]
     for words in (f"radius {radius}", "0.5–40 Hz", "19 shift surrogates"):
         assert words in page.inner_text("main")
