@@ -157,7 +157,7 @@ def filmstrip_figure(film: Filmstrip, output: Output, onset: float, duration: fl
 
 
 def player_figure(film: Filmstrip, channels: Sequence[str], output: Output, onset: float) -> go.Figure:
-    """One frame at a time, with a slider, and buttons to play and pause."""
+    """One frame at a time, with a slider. assets/player.js plays it."""
     figure = matrix_figure(film.matrices[0], channels, output).update_traces(**_colours(film, output))
     figure.frames = [
         go.Frame(
@@ -168,29 +168,20 @@ def player_figure(film: Filmstrip, channels: Sequence[str], output: Output, onse
         for index, (matrix, start) in enumerate(zip(film.matrices, film.edges.tolist(), strict=False))
     ]
 
-    def show(frames: list[str | None] | None, milliseconds: int) -> dict[str, Any]:
-        timing = {"frame": {"duration": milliseconds}, "transition": {"duration": 0}}
-        return {"method": "animate", "args": [frames, {"mode": "immediate", "fromcurrent": True, **timing}]}
-
-    above = {"y": 1, "yanchor": "bottom", "xanchor": "left", "pad": {"b": 12}}
+    at_once = {"mode": "immediate", "frame": {"duration": 0}, "transition": {"duration": 0}}
+    above = {"x": 0, "y": 1, "yanchor": "bottom", "xanchor": "left", "pad": {"b": 12}}
     slider = {
-        "steps": [{"label": label, **show([str(index)], 0)} for index, label in enumerate(frame_labels(film))],
+        "steps": [
+            {"label": label, "method": "animate", "args": [[str(index)], at_once]}
+            for index, label in enumerate(frame_labels(film))
+        ],
         "currentvalue": {"prefix": "Frame at ", "xanchor": "right"},
         "tickcolor": NEUTRAL,
         "bgcolor": PAPER,
     }
-    buttons = {
-        "type": "buttons",
-        "direction": "left",
-        "showactive": False,
-        "bgcolor": "#e7f1fb",
-        "font": {"color": "#1864ab"},
-        "buttons": [{"label": "Play", **show(None, 450)}, {"label": "Pause", **show([None], 0)}],
-    }
     return figure.update_layout(
-        height=figure.layout.height + 130,
-        sliders=[{**slider, **above, "x": 0}],
-        updatemenus=[{**buttons, **above, "x": 0, "pad": {"b": 72}}],
-        margin={"t": 110},
+        height=figure.layout.height + 110,
+        sliders=[{**slider, **above}],
+        margin={"t": 90},
         meta={"time": onset + float(film.edges[0])},
     )

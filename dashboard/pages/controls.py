@@ -22,9 +22,9 @@ def _identity(key: str, initial: object, redraw: bool, prop: str = "value") -> d
     return {f"view-{prop}": key, "initial": str(initial), "redraw": redraw}
 
 
-def _labelled(label: str, control: Component) -> Component:
+def _labelled(label: str, control: Component, shown: bool = True) -> Component:
     return html.Div(
-        [html.Span(label) if label else None, control],
+        [html.Span(label) if shown else None, control],
         className="control",
         role="group",
         **labelled_as(label),
@@ -55,11 +55,13 @@ def select(
     return _labelled(label, box)
 
 
-def segments(visit: Visit, key: str, label: str, labels: Mapping[Any, str], redraw: bool = False) -> Component:
-    """A few options, all in sight. The first is the default."""
+def segments(
+    visit: Visit, key: str, label: str, labels: Mapping[Any, str], redraw: bool = False, titled: bool = True
+) -> Component:
+    """A few options, all in sight. The first is the default. Unless `titled`, only screen readers get the label."""
     value = visit.choice(key, [str(value) for value in labels])
     identity = _identity(key, value, redraw)
-    return _labelled(label, dmc.SegmentedControl(id=identity, data=options(labels), value=value, size="xs"))
+    return _labelled(label, dmc.SegmentedControl(id=identity, data=options(labels), value=value, size="xs"), titled)
 
 
 def number(visit: Visit, key: str, label: str, default: float, low: float, high: float, unit: str = "") -> Component:

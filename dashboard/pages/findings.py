@@ -50,7 +50,7 @@ def chosen_flow(visit: Visit) -> ChosenFlow:
 
 def measure_control(visit: Visit) -> Component | None:
     labels = measure_labels(visit.output)
-    return segments(visit, "measure", "", labels) if len(labels) > 1 else None
+    return segments(visit, "measure", "Measure", labels, titled=False) if len(labels) > 1 else None
 
 
 def reduction_control(visit: Visit) -> Component | None:

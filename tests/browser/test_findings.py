@@ -130,8 +130,12 @@ def test_areas_are_edited_saved_and_reused(page):
 def test_the_filmstrip_plays_and_a_plot_leads_to_its_eeg(page):
     show(page, "1/seizures?section=film&margin=10")
     first = figure_of(page, "player")["data"][0]["z"][0][1]
-    panel(page, "player").get_by_text("Play", exact=True).click(force=True)
-    wait_in(page, """() => document.querySelector('[data-panel="player"] .plot').layout.sliders[0].active >= 2""")
+    for button, frame in (("Next", "=== 1"), ("Previous", "=== 0"), ("Play", ">= 2")):
+        panel(page, "player").get_by_role("button", name=button).press("Enter")
+        wait_in(
+            page, f"""() => document.querySelector('[data-panel="player"] .plot').layout.sliders[0].active {frame}"""
+        )
+    press(page, "Pause")
     assert figure_of(page, "player")["data"][0]["z"][0][1] != first
     show(page, "1/seizures?seizure=2&reach=30")
     area = panel(page, "aligned").locator(".nsewdrag")

@@ -48,7 +48,7 @@ def shown_areas(visit: Visit) -> tuple[Area, ...]:
 
 def nodes_control(visit: Visit) -> Component | None:
     labels = {name: label for name, (label, _) in _node_sets(visit).items()}
-    return segments(visit, "nodes", "", labels, redraw=True) if len(labels) > 1 else None
+    return segments(visit, "nodes", "Areas shown", labels, redraw=True, titled=False) if len(labels) > 1 else None
 
 
 def counted(visit: Visit) -> Counted:

@@ -26,7 +26,7 @@ _SMOOTHING = (0, 5, 30, 60, 300, 900, 3600)
 def measure_controls(visit: Visit) -> list[Component]:
     labels, controls = measure_labels(visit.output), []
     if len(labels) > 1:
-        controls.append(segments(visit, "measure", "", labels))
+        controls.append(segments(visit, "measure", "Measure", labels, titled=False))
     if visit.output.kind is not Kind.CHANNEL:
         controls.append(segments(visit, "reduce", "Over partners", REDUCTIONS))
     lengths = {seconds: in_words(seconds) if seconds else "None" for seconds in _smoothings(visit)}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from dash import html
 from dash.development.base_component import Component
 
 from compute.findings.peri_ictal import Filmstrip, filmstrip
@@ -12,10 +13,11 @@ from dashboard.pages.controls import select
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.periods import chosen_seizure, period_lengths, seizure_control, seizures_of
 from dashboard.pages.visit import Visit
-from dashboard.pages.widgets import Cell, Table
+from dashboard.pages.widgets import Cell, Table, attributes
 
 _MARGINS = (60, 10, 300, 1800, 3600)
 """Seconds shown before and after the seizure, the default first."""
+_BUTTONS = ("Play", "Pause", "Previous", "Next")
 _KEYS = ("seizure", "margin", "assumed")
 
 
@@ -55,11 +57,12 @@ def draw_player(visit: Visit) -> Drawing:
 
 
 FILMSTRIP = Panel("filmstrip", "Filmstrip", draw_filmstrip, _KEYS)
-PLAYER = Panel("player", "Played", draw_player, _KEYS)
+PLAYER = Panel("player", "Frame by frame", draw_player, _KEYS)
 
 
 def film_layout(visit: Visit) -> list[Component]:
     margins = {seconds: in_words(seconds) for seconds in sorted(_MARGINS)}
     margin = select(visit, "margin", "Before and after", margins, width=100, default=_MARGINS[0])
     strip = FILMSTRIP.place(visit, seizure_control(visit), margin)
-    return [strip, PLAYER.place(visit, classes="player")] if visit.patient.seizures else [strip]
+    buttons = [html.Button(text, className="button", **attributes(film=text.lower())) for text in _BUTTONS]
+    return [strip, PLAYER.place(visit, *buttons, classes="player")] if visit.patient.seizures else [strip]
