@@ -143,6 +143,15 @@ def test_the_filmstrip_plays_and_a_plot_leads_to_its_eeg(page):
     shows(page.locator(".offer"), "Open the EEG of LF1 at 10:05:4")
 
 
+def test_a_tab_opened_by_keyboard_keeps_the_focus(page):
+    show(page, "1/focus")
+    for role, name, shown in (("button", "Maps", "map-flow"), ("link", "Areas", "configurations")):
+        page.get_by_role(role, name=name, exact=True).press("Enter")
+        panel(page, shown).wait_for()
+        expect(page.get_by_role(role, name=name, exact=True)).to_be_focused()
+    settle(page)
+
+
 def test_the_report_is_saved_from_the_page(page):
     show(page, "1/focus?preictal=0.5")
     with page.expect_download(timeout=4 * SLOW) as download:
