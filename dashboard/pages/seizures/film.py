@@ -41,9 +41,11 @@ def _table(visit: Visit, film: Filmstrip) -> Table:
 
 def draw_filmstrip(visit: Visit) -> Drawing:
     (film, onset, duration), (first, second) = _film(visit), visit.output.roles
+    channels = visit.record.channels
     reading = (
         f"Seizure {chosen_seizure(visit) + 1}, in frames of {in_words(film.edges[1] - film.edges[0])}. Each is the "
-        f"matrix of all pairs, with “{first}” down the side and “{second}” across; red frames lie in the seizure."
+        f"matrix of all pairs, with “{first}” down the side and “{second}” across, from {channels[0]} to {channels[-1]}; "
+        "red frames lie in the seizure."
     )
     return Drawing(filmstrip_figure(film, visit.output, onset, duration), _table(visit, film), reading=reading)
 
