@@ -44,8 +44,8 @@ def draw_filmstrip(visit: Visit) -> Drawing:
     channels = visit.record.channels
     reading = (
         f"Seizure {chosen_seizure(visit) + 1}, in frames of {in_words(film.edges[1] - film.edges[0])}. Each is the "
-        f"matrix of all pairs, with “{first}” down the side and “{second}” across, from {channels[0]} to {channels[-1]}; "
-        "red frames lie in the seizure."
+        f"matrix of all pairs, with “{first}” down the side and “{second}” across, "
+        f"from {channels[0]} to {channels[-1]}; red frames lie in the seizure."
     )
     return Drawing(filmstrip_figure(film, visit.output, onset, duration), _table(visit, film), reading=reading)
 
