@@ -38,6 +38,7 @@
       this.part = LARGEST_PART;
       this.stop = new AbortController();
       this.text = element("span", { className: "identifier" });
+      this.destination = element("strong", { className: "identifier" }); // the card goes along to other patients' screens
       this.bar = element("progress", { max: 1, ariaLabel: "Progress" });
       this.cancelButton = button("Cancel", () => this.cancel());
       this.card = element("div");
@@ -50,7 +51,7 @@
       this.text.textContent = text;
       this.card.className = `upload notice ${tone}`;
       this.card.role = tone === "error" ? "alert" : null;
-      this.card.replaceChildren(this.text, ...rest);
+      this.card.replaceChildren(this.destination, this.text, ...rest);
       if (this.announcement || tone === "error") this.card.scrollIntoView({ block: "nearest" });
     }
 
@@ -96,7 +97,11 @@
     /** The upload's state on the server. It is announced first if the server does not know it. */
     async status() {
       const response = this.id && (await this.ask(`/${this.id}`, { accept: 404 }));
-      if (response?.ok) return response.json();
+      if (response?.ok) {
+        const status = await response.json();
+        this.destination.textContent = `For ${status.destination}`;
+        return status;
+      }
       if (!this.announcement) return { state: "gone" };
       this.id = (await (await this.ask("", { json: this.announcement })).json()).id;
       this.announcement = null;

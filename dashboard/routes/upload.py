@@ -6,6 +6,7 @@ from flask import Flask, Response, abort, jsonify, request
 
 from compute.frozen import Frozen
 from compute.recordings.model import MatrixOptions
+from dashboard.catalog.patients import get_patient
 from dashboard.services.import_folder import chosen_files, list_folder
 from dashboard.services.importing import Importer, Run
 from dashboard.services.uploads import (
@@ -60,7 +61,8 @@ def register_upload(server: Flask, workspace: Workspace) -> None:
     def status(upload_id: str) -> Response:
         # The run is looked up first: it ends only after the outcome is on the disk.
         run = importer.run_of(upload_id)
-        return jsonify(_status(find_upload(workspace, upload_id), run))
+        upload = find_upload(workspace, upload_id)
+        return jsonify(_status(upload, run) | {"destination": _destination(workspace, upload)})
 
     @server.delete(_UPLOAD)
     def cancel(upload_id: str) -> Response:
@@ -80,6 +82,14 @@ def _append(upload: Upload, number: int) -> int:
         return upload.append(number, offset, request.content_length, request.stream)
     except WrongOffsetError as error:
         abort(409, str(error))
+
+
+def _destination(workspace: Workspace, upload: Upload) -> str:
+    patient = upload.manifest.patient
+    if isinstance(patient, int):
+        with workspace.catalog.read() as session:
+            return get_patient(session, patient).code
+    return patient or "a new patient"
 
 
 def _status(upload: Upload, run: Run | None) -> dict[str, Any]:

@@ -110,6 +110,7 @@ def test_a_matrix_is_asked_for_its_rate_and_orientation(page, tmp_path):
     page.get_by_label("Patient code").fill("M-7")
     choose(page, matrix)
     expect(page.locator(".upload select")).to_have_value("columns")
+    expect(page.locator(".upload")).to_contain_text("For M-7")
     page.get_by_label("Sampling rate").fill("250")
     page.keyboard.press("Enter")
     imported(page)

@@ -87,7 +87,7 @@ def test_parts_are_appended_once_and_in_order_across_a_restart(client, workspace
     client = start_server(workspace)
     assert client.head(f"{url}/files/0").headers["Upload-Offset"] == "1000"
     patch(client, url, 1000, data[1000:])
-    assert finish(client, url) == finish(client, url) == {"state": "done", "patient": 1}
+    assert finish(client, url) == finish(client, url) == {"state": "done", "patient": 1, "destination": "P-001"}
     assert [row.code for row in list_patients(workspace.catalog)] == ["P-001"]
     assert [path.read_bytes() for path in workspace.folder.glob("recordings/*/*")] == [data]
     assert not list(workspace.folder.parent.rglob("*Jane*"))
