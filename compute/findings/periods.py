@@ -72,6 +72,8 @@ class PeriodMap:
             return f"No analysed EEG is {period}."
         if period == "pre-ictal" and seizure and self._interval(seizure) < self.periods.after + 1:
             return f"The time before seizure {seizure + 1} is still post-ictal to seizure {seizure}."
+        if period == "post-ictal" and seizure + 1 < len(self.seizures) and self._interval(seizure + 1) <= 0:
+            return f"Seizure {seizure + 1} runs into seizure {seizure + 2}, so it has no post-ictal time of its own."
         word = {"pre-ictal": "before", "ictal": "during", "post-ictal": "after"}[period]
         return f"No analysed EEG lies {word} seizure {seizure + 1}."
 
@@ -82,7 +84,8 @@ class PeriodMap:
         """What to bear in mind about one seizure's periods."""
         flags = []
         if self.seizures[seizure].end is None:
-            flags.append(f"end not marked, taken as {in_words(self.periods.assumed)} after onset")
+            lasts = float(ends(self.seizures, self.periods.assumed)[seizure]) - self.seizures[seizure].onset
+            flags.append(f"end not marked, taken as {in_words(round(lasts, 3))} after onset")
         if seizure and self._interval(seizure) < CLOSE:
             flags.append(f"under 1 h after seizure {seizure}")
         if seizure + 1 < len(self.seizures) and self._interval(seizure + 1) < CLOSE:

@@ -51,6 +51,11 @@ def _resample(batches: Batches, length: int) -> Floats:
     return ratio(weights @ batches.sums, weights @ batches.counts)
 
 
+def windows_used(flow: Floats) -> int:
+    """Of `[window, channel]` flow, without those that are left out or not yet computed."""
+    return int(np.isfinite(flow).any(axis=1).sum())
+
+
 def rank_channels(flow: Floats, overlap: int = 1) -> Ranking:
     """Rank the channels of `[window, channel]` flow."""
     windows, channels = flow.shape
@@ -70,4 +75,4 @@ def rank_channels(flow: Floats, overlap: int = 1) -> Ranking:
         error = (deviations - deviations.mean(axis=1, keepdims=True)).std(axis=0)
         excess = ratio(centre - valid_mean(centre), error)
         stands_out[enough] = excess > t_quantile(freedom, LEVEL / enough.sum())
-    return Ranking(windows, mean, low, high, stands_out)
+    return Ranking(windows_used(flow), mean, low, high, stands_out)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from compute.arrays import Floats
+from compute.errors import InputError
 from compute.frozen import Frozen
 from compute.recordings.model import Recording
 from compute.recordings.opening import read_samples
@@ -24,7 +25,12 @@ class Source(Frozen):
     def read(self, data_folder: Path, segment: int, channels: Sequence[int], start: int, stop: int) -> Floats:
         """Microvolts `[channel, time]` of channels that share a rate."""
         paths = [data_folder / path for path in self.paths]
-        return read_samples(self.recording, paths, segment, channels, start, stop)
+        try:
+            return read_samples(self.recording, paths, segment, channels, start, stop)
+        except FileNotFoundError as error:
+            raise InputError(
+                f"{self.name} is no longer at {error.filename or paths[0]}. Add it again, or restore a backup."
+            ) from error
 
 
 def digest_files(paths: Sequence[Path]) -> str:

@@ -137,11 +137,10 @@ def _prepare_overviews(workspace: Workspace, patient_id: int, analysis_id: int) 
 
 def _title(plan: Plan) -> str:
     settings = plan.settings
-    words = [plan.estimator.title, f"{len(plan.channels)} channels", f"{settings.window:.4g} s windows"]
+    words = [plan.estimator.title, *(["tested"] if settings.test else [])]  # early, as a narrow box cuts the end off
+    words += [f"{len(plan.channels)} channels", f"{settings.window:.4g} s windows"]
     if settings.montage != "recorded":
         words.append(MONTAGES[settings.montage].lower())
     if settings.span:
         words.append(in_words(plan.windows * plan.step))
-    if settings.test:
-        words.append("tested")
     return ", ".join(words)

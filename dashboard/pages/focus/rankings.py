@@ -1,18 +1,16 @@
 """Channels ranked in each period, and the leaders by every measure."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from compute.arrays import Floats
 from compute.findings.agreement import onset_area
 from compute.findings.batches import FEWEST_FOR_AN_ERROR
 from compute.findings.channel_flow import channel_flow, valid_mean
 from compute.findings.periods import PERIODS, Period
-from compute.findings.ranking import Ranking, rank_channels
+from compute.findings.ranking import Ranking, rank_channels, windows_used
 from compute.words import counted, listed
 from dashboard.figures.focus import interval_figure
 from dashboard.figures.ranking import bars_shown, ranked
@@ -29,11 +27,6 @@ NOT_A_DIAGNOSIS = (
     "it sends, and estimators can rank the same EEG in opposite ways."
 )
 ONSET_AREA = "the chance that an onset channel outranks another (AUC: 1 is always, 0.5 is chance)"
-
-
-def _windows_used(flow: Floats) -> int:
-    """Without those that are left out, or not yet computed."""
-    return int(np.isfinite(flow).any(axis=1).sum())
 
 
 def _reading(visit: Visit, ranking: Ranking, onsets: set[int]) -> str:
@@ -62,8 +55,7 @@ def draw_ranking(period: Period, visit: Visit) -> Drawing:
         chosen_flow(visit),
         onset_channels(visit),
     )
-    values = channel_flow(record, flow.measure, flow.reduction)
-    ranking = replace(rank_channels(values, record.overlap), windows=_windows_used(values))
+    ranking = rank_channels(channel_flow(record, flow.measure, flow.reduction), record.overlap)
     if not np.isfinite(ranking.mean).any():
         raise NothingToShowError(f"No {period} window has a value: each is left out or not computed.")
     rows: list[list[Cell]] = [
@@ -100,7 +92,7 @@ def draw_leaders(visit: Visit) -> Drawing:
             values = valid_mean(flow)
             cells.append(", ".join(channels[c] for c in ranked(values)[:3]) or None)
             cells += [round(onset_area(values, onset), 2)] * bool(onset.any())
-        rows.append([period.capitalize(), _windows_used(flow), *cells])
+        rows.append([period.capitalize(), windows_used(flow), *cells])
     header = [text for label in labels.values() for text in (label, "Onset AUC")[: 1 + bool(onset.any())]]
     reading = "The three highest channels by each measure"
     reading += (

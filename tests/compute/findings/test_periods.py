@@ -77,3 +77,11 @@ def test_periods_shrink_only_where_that_leaves_both_kinds_of_time(windows, seizu
 
 def test_a_record_without_windows_has_empty_periods():
     assert not np.size(map_periods(blank(0), [Seizure(5)], SHORT).period)
+
+
+def test_a_seizure_with_no_end_that_runs_into_the_next_says_so():
+    record = blank(60)
+    mapped = map_periods(record, [Seizure(163), Seizure(180, 200)], Periods(before=60, after=30))
+    assert mapped.flags(0)[0] == "end not marked, taken as 17 s after onset"
+    with pytest.raises(InputError, match="runs into seizure 2"):
+        mapped.select(record, "post-ictal", 0)

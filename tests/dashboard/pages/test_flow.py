@@ -4,6 +4,7 @@ import io
 import numpy as np
 import pytest
 
+from compute.errors import InputError
 from compute.estimators.description import Kind
 from compute.estimators.registry import ESTIMATORS
 from dashboard.pages.flow.screen import FLOW
@@ -106,3 +107,11 @@ def test_a_click_leads_into_the_part_that_was_analysed(workspace, patient):
     analyse(workspace, patient, window=10, span=(100, 150))
     for panel in ("matrix", "graph", "ranking"):
         assert draw(workspace, patient, panel).figure.layout.meta["time"] == 100
+
+
+def test_a_recording_whose_stored_file_is_gone_is_named(workspace, patient):
+    analyse(workspace, patient, estimator="information_rates", span=(0, 10))
+    (stored,) = workspace.folder.glob("recordings/*/0")
+    stored.unlink()
+    with pytest.raises(InputError, match=r"a\.edf is no longer at .* Add it again"):
+        draw(workspace, patient, "pair", source="LT1", target="LT2")
