@@ -4,9 +4,9 @@
 
   const { element, request, view } = window.ictaflow;
 
-  async function saveReport() {
-    const { patient } = view();
-    const response = await request(`/api/patients/${patient}/report.pdf${location.search}`);
+  async function saveReport(analysis) {
+    const { patient, query } = view();
+    const response = await request(`/api/patients/${patient}/report.pdf?${new URLSearchParams({ ...query, analysis })}`);
     if (!response.ok) {
       window.ictaflow.toast((await response.json()).error, "error");
       return;
@@ -21,7 +21,7 @@
     if (!button) return;
     const label = button.textContent;
     Object.assign(button, { disabled: true, textContent: "Drawing the report…" });
-    await saveReport().catch(() => window.ictaflow.toast("The report could not be fetched. Try again.", "error"));
+    await saveReport(button.dataset.report).catch(() => window.ictaflow.toast("The report could not be fetched. Try again.", "error"));
     Object.assign(button, { disabled: false, textContent: label });
   });
 })();

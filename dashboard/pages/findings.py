@@ -111,7 +111,7 @@ def findings_layout(visit: Visit, parts: Mapping[str, Section]) -> Component:
         start = link_button("Go to Flow", visit.link("flow"), primary=True)
         nothing = empty_screen("Nothing has been analysed yet. Run an analysis on the Flow screen.", start)
         return html.Div([html.Div(tabs, className="row"), nothing], className="stack findings")
-    report = html.Button("Report (PDF)", className="button", **attributes(report=1))
+    report = html.Button("Report (PDF)", className="button", **attributes(report=visit.analysis_id))
     periods = PERIODS_IN_FORCE.place(visit) if section.uses_periods else None
     settings = fold("Settings", html.Div(list(section.settings(visit)), className="controls"))
     return html.Div(

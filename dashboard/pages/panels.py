@@ -68,6 +68,8 @@ class Panel:
         fixed: Mapping[str, str] | None = None,
     ) -> Component:
         """The card, with any controls of its own beside its title. `fixed` is added to the query for it alone."""
+        if visit.patient_id and visit.patient.analyses:  # or one that a colleague starts would take its place
+            fixed = {"analysis": visit.query.get("analysis", str(visit.analysis_id)), **(fixed or {})}
         query = {**visit.query, **(fixed or {})}
         exports = [
             html.Button(kind.upper(), title=f"Save as {kind.upper()}", **attributes(export=kind))

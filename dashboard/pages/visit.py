@@ -76,14 +76,17 @@ class Visit:
     def patient(self) -> Patient:
         return load_patient(self.workspace, self.patient_id or 0)
 
-    @cached_property
-    def analysis(self) -> Analysis:
+    @property
+    def analysis_id(self) -> int:
         """The one that the query names, or else the latest that was not cut short."""
         if not self.patient.analyses:
             raise NothingToShowError("Nothing has been analysed yet. Run an analysis on the Flow screen.")
         rows = sorted(self.patient.analyses, key=lambda row: row.state in ("failed", "cancelled"))
-        chosen = self.choice("analysis", [str(row.id) for row in rows])
-        return load_analysis(self.workspace, self.patient, int(chosen))
+        return int(self.choice("analysis", [str(row.id) for row in rows]))
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        return load_analysis(self.workspace, self.patient, self.analysis_id)
 
     @cached_property
     def output(self) -> Output:

@@ -61,7 +61,7 @@ def register_agenda(server: Flask, workspace: Workspace) -> None:
             abort(400, "Only a view of a patient can be saved.")
         visit = Visit(workspace, patient_id, dict(parse_qsl(query)))
         if visit.patient.analyses and "analysis" not in visit.query:  # or it would come to show a later one
-            address = f"{path}?{query}{query and '&'}analysis={visit.analysis.row.id}"
+            address = f"{path}?{query}{query and '&'}analysis={visit.analysis_id}"
         save_view(workspace.catalog, patient_id, text_field("title"), address)
         return jsonify(message="The view is on the agenda.")
 

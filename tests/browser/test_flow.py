@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from dashboard.catalog.marks import MarkContent, add_marks
+from dashboard.services.patient import load_patient
+from dashboard.services.running import delete_analysis
 from tests.browser.driving import figure_of, forgive_failed_requests, settle, wait_in
 from tests.patients import add_files, analyse, driven_noise, write_recording
 from tests.processes import wait_until
@@ -169,6 +171,20 @@ def test_an_analysis_fills_in_can_be_cancelled_and_survives_a_kill(workspace, se
     wait_for_more_than(before + 10)
     assert filled() < 1000
     forgive_failed_requests(page)
+
+
+def test_an_open_screen_keeps_its_analysis_and_says_when_that_is_deleted(workspace, page, two_halves):
+    patient = add_files(workspace, two_halves)
+    first = analyse(workspace, patient)
+    page.goto(f"/patients/{patient}/flow")
+    settle(page)
+    shown = figure_of(page, "heatmap")["data"][0]["z"]
+    analyse(workspace, patient, window=4)
+    wait_in(page, f"() => ictaflow.screen().dataset.revision === '{load_patient(workspace, patient).revision}'")
+    settle(page)
+    assert figure_of(page, "heatmap")["data"][0]["z"] == shown
+    delete_analysis(workspace, patient, first)
+    page.get_by_text("The analysis that was asked for is no longer there. This is analysis 2").wait_for()
 
 
 def test_two_analyses_stand_side_by_side(workspace, page, two_halves):

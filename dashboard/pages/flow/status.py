@@ -10,6 +10,7 @@ from compute.jobs.plan import Plan
 from compute.recordings.montages import MONTAGES
 from compute.words import counted, in_words, listed
 from dashboard.catalog.actor import current_actor
+from dashboard.pages.listing import identifying
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.visit import Visit
 from dashboard.pages.widgets import Tone, fold, link_button, navigate, notice
@@ -35,6 +36,9 @@ def draw_status(visit: Visit) -> Drawing:
     analysis, scheduler = visit.analysis, visit.workspace.scheduler
     row, share = analysis.row, float(analysis.computed.mean()) if len(analysis.computed) else 0.0
     lines = []
+    if visit.query.get("analysis", str(row.id)) != str(row.id):
+        text = f"The analysis that was asked for is no longer there. This is analysis {row.id}: {row.title}."
+        lines.append(_line("warning", text))
     if row.state == "running":
         progress = scheduler.progress(row.id)
         done = progress.done / progress.total if progress else share
@@ -45,7 +49,8 @@ def draw_status(visit: Visit) -> Drawing:
         text = f"Cancelled at {share:.0%}. What is shown rests on that part alone."
         lines.append(_line("info", text, action_button(visit, "retry", "Continue")))
     elif row.state == "failed":
-        lines.append(_line("error", f"Stopped at {share:.0%}. {row.error}", action_button(visit, "retry", "Try again")))
+        cause = html.Span([f"Stopped at {share:.0%}. ", identifying(row.error or "")])  # it may name a file
+        lines.append(_line("error", cause, action_button(visit, "retry", "Try again")))
     if reason := analysis.out_of_date:
         again = link_button("Run it again", visit.link("flow", section="new", like=row.id))
         lines.append(_line("warning", f"Out of date. {reason}", again))
