@@ -65,7 +65,7 @@ def wait_in(page, script, seconds=90, pause=10):
 def settle(page):
     """Wait until every callback is answered, the screen is laid out and every panel is drawn."""
     page.wait_for_timeout(100)
-    wait_in(page, f"() => !window.callbacksUnderWay && ({SETTLED})()")
+    wait_in(page, f"() => !window.callbacksUnderWay && ({SETTLED})()", pause=50)
 
 
 def figure_of(page, panel):

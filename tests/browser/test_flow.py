@@ -152,10 +152,11 @@ def test_an_analysis_fills_in_can_be_cancelled_and_survives_a_kill(workspace, se
     page.click("#run")
 
     def filled():
-        return int(np.isfinite(np.array(figure_of(page, "heatmap")["data"][0]["z"][0], dtype=float)).sum())
+        heatmap = page.locator('[data-panel="heatmap"] .plot')
+        return heatmap.evaluate("(plot) => plot._fullData[0].z[0].filter(Number.isFinite).length")
 
     def wait_for_more_than(columns):
-        wait_until(lambda: filled() > columns, 240, "the heatmap to fill")
+        wait_until(lambda: page.wait_for_timeout(200) or filled() > columns, 240, "the heatmap to fill")
 
     page.wait_for_selector('[data-panel="heatmap"] .hm', state="attached")
     wait_for_more_than(0)

@@ -45,10 +45,10 @@ def test_agrees_with_its_twin(name, seed):
 
 
 @pytest.mark.parametrize(
-    "switch", ["NUMBA_CPU_NAME=generic", "NUMBA_BOUNDSCHECK=1", "NUMBA_DISABLE_JIT=1"], ids=str.lower
+    "switches", ["NUMBA_CPU_NAME=generic NUMBA_BOUNDSCHECK=1", "NUMBA_DISABLE_JIT=1"], ids=str.lower
 )
-def test_agrees_with_its_twin_however_it_is_compiled(switch):
-    cases, longest = (2, 280) if "DISABLE" in switch else (10, 600)
+def test_agrees_with_its_twin_however_it_is_compiled(switches):
+    cases, longest = (2, 280) if "DISABLE" in switches else (10, 600)
     environment = {key: value for key, value in os.environ.items() if not key.startswith("NUMBA_CPU")}
     run = subprocess.run(
         [
@@ -60,7 +60,7 @@ def test_agrees_with_its_twin_however_it_is_compiled(switch):
             str(cases),
             str(longest),
         ],
-        env=environment | dict([switch.split("=")]),
+        env=environment | dict(switch.split("=") for switch in switches.split()),
         cwd=Path(__file__).parents[3],
         capture_output=True,
         text=True,

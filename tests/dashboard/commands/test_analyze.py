@@ -57,7 +57,8 @@ def test_bad_input_gets_one_plain_line_and_no_file(tmp_path, arguments, words):
 
 
 def test_a_killed_analysis_resumes_to_the_same_values(tmp_path, data_folder, monkeypatch):
-    file = write_recording(tmp_path / "a.edf", driven_noise(16, 600))
+    file = write_recording(tmp_path / "a.edf", driven_noise(16, 300))
+    monkeypatch.setenv("ICTAFLOW_THREADS", "1")  # or many cores would finish all the chunks together
     arguments = ["analyze", file, "--step", "0.5", "--out"]
     chunks = lambda: {path: path.stat().st_mtime_ns for path in data_folder.glob("chunks/**/*.npz")}  # noqa: E731
     with subprocess.Popen([*COMMAND, *arguments, tmp_path / "resumed.npz"]) as process:
@@ -67,6 +68,7 @@ def test_a_killed_analysis_resumes_to_the_same_values(tmp_path, data_folder, mon
     ictaflow(*arguments, tmp_path / "resumed.npz")
     assert before.items() < chunks().items()
     monkeypatch.setenv("ICTAFLOW_DATA", str(tmp_path / "fresh"))
+    monkeypatch.delenv("ICTAFLOW_THREADS")
     ictaflow(*arguments, tmp_path / "whole.npz")
     with np.load(tmp_path / "resumed.npz") as resumed, np.load(tmp_path / "whole.npz") as whole:
         np.testing.assert_array_equal(resumed["te"], whole["te"])
