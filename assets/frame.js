@@ -49,7 +49,7 @@
       root.dataset.revision = pulse.revision;
       emit("revision", pulse.revision);
     } else if (pulse.progress.length) {
-      emit("progress", JSON.stringify([pulse.progress, pulse.trouble]));
+      emit("progress", { state: JSON.stringify([pulse.progress, pulse.trouble]), begun: pulse.progress.some(Boolean) });
     }
     return pulse.progress.length > 0;
   }

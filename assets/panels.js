@@ -33,15 +33,17 @@
     panels().filter(depends).forEach((panel) => refresh(panel));
   });
   on("revision", () => panels().forEach((panel) => refresh(panel, true)));
-  on("progress", (progress) => {
+  on("progress", ({ state, begun }) => {
     const now = performance.now();
     // One that is still being drawn is left to finish, or a slow panel would never show.
-    for (const panel of panels().filter(({ dataset }) => dataset.progress === "1" && dataset.state === "drawn")) {
-      if (panel.progress === progress || now < panel.due) continue;
-      // Drawing takes its time from the analysis, so figures are redrawn ever less often.
+    const following = panels().filter(({ dataset }) => dataset.progress === "1" && dataset.state === "drawn");
+    const stale = following.filter((panel) => panel.progress !== state && !(now < panel.due));
+    // Drawing takes its time from the analysis, so cards are redrawn one at a time, the top one first, and ever less often.
+    const card = begun && stale.find((panel) => panel.matches(".card"));
+    for (const panel of stale.filter((each) => each === card || !each.matches(".card"))) {
       panel.followed ??= now;
-      panel.due = now + (panel.matches(".has-figure") ? Math.min((now - panel.followed) / 2, LONGEST_PAUSE) : 0);
-      panel.progress = progress;
+      panel.due = now + (panel === card ? Math.min((now - panel.followed) / 2, LONGEST_PAUSE) : 0);
+      panel.progress = state;
       refresh(panel, true);
     }
   });
