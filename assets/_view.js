@@ -12,6 +12,7 @@
 
   const emit = (name, detail) => bus.dispatchEvent(new CustomEvent(name, { detail }));
   const on = (name, handler) => bus.addEventListener(name, (event) => handler(event.detail));
+  const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
   const setProps = (id, props) => window.dash_clientside.set_props(id, props);
   const query = () => Object.fromEntries(new URLSearchParams(location.search));
   const keyOf = (control) => control.id[`view-${control.property}`];
@@ -136,5 +137,5 @@
     emit("screen", root);
   }).observe(document.documentElement, { childList: true, subtree: true });
 
-  window.ictaflow = { callbacks, element, emit, go, link, on, query, request, screen: () => shown, setProps, setView, view };
+  window.ictaflow = { callbacks, element, emit, go, link, on, pause, query, request, screen: () => shown, setProps, setView, view };
 })();

@@ -3,14 +3,14 @@
 (() => {
   "use strict";
 
-  const { element } = window.ictaflow;
+  const { element, pause } = window.ictaflow;
   const CALLBACKS = "/_dash-update-component";
-  const FROM_A_PROXY = [502, 503, 504];
   const RETRY = 1000; // milliseconds
   const offline = element("div", { className: "offline", role: "alert", hidden: true });
   offline.textContent = "The server cannot be reached. Trying again…";
   document.body.append(offline);
 
+  const outOfReach = (response) => [502, 503, 504].includes(response.status); // a proxy answered in the server's place
   const showOffline = (shown) => (offline.hidden = !shown);
 
   // Several requests are refused at once, and each departure would cut short the one before.
@@ -33,7 +33,7 @@
   async function answerTo(url, options) {
     try {
       const response = await send(url, options);
-      if (FROM_A_PROXY.includes(response.status)) return null;
+      if (outOfReach(response)) return null;
       return response.status === 204 ? response : new Response(await response.arrayBuffer(), response);
     } catch {
       return null;
@@ -44,7 +44,7 @@
     let response;
     while (!(response = await answerTo(url, options)) && onlyDraws(options)) {
       showOffline(true);
-      await new Promise((resolve) => setTimeout(resolve, RETRY));
+      await pause(RETRY);
     }
     if (response) showOffline(false);
     if (response?.ok) return response;
@@ -57,5 +57,5 @@
   }
 
   window.fetch = (url, options) => (String(url).startsWith(CALLBACKS) ? callBack : send)(url, options);
-  Object.assign(window.ictaflow, { logInAgain, showOffline });
+  Object.assign(window.ictaflow, { logInAgain, outOfReach, showOffline });
 })();

@@ -2,11 +2,10 @@
 (() => {
   "use strict";
 
-  const { ask, element, go, on, post, query, request, screen, setProps, setView } = window.ictaflow;
+  const { ask, element, go, on, pause, post, query, request, screen, setProps, setView } = window.ictaflow;
   const bar = element("div", { className: "meeting-bar", role: "status", hidden: true });
   document.body.append(bar);
   const address = () => location.pathname + location.search;
-  const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
   const button = (text, onclick, classes = "") => element("button", { className: `button ${classes}`, onclick }, text);
 
   /** `{id, role}`, where the role is "presenting", "following" or "apart". It outlasts a reload of this tab. */

@@ -2,11 +2,10 @@
 (() => {
   "use strict";
 
-  const { element, go, on, request, toast, view } = window.ictaflow;
+  const { element, go, on, outOfReach, pause, request, toast, view } = window.ictaflow;
   const LARGEST_PART = 8 * 2 ** 20;
   const jobs = new Map();
   const tray = element("div", { className: "uploads" });
-  const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
   const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
   function sizeText(bytes) {
@@ -84,7 +83,7 @@
         const response = await request(`/api/uploads${path}`, { ...options, signal }).catch(() => null);
         this.stop.signal.throwIfAborted();
         if (response?.ok || (response && response.status === accept)) return response;
-        if (response && ![502, 503, 504].includes(response.status)) {
+        if (response && !outOfReach(response)) {
           const reason = await response.json().catch(() => ({}));
           throw new Error(reason.error ?? `The server refused the upload (${response.status} ${response.statusText}).`);
         }

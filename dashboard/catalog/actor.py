@@ -46,3 +46,8 @@ def require(role: Role) -> Actor:
         needed = "an administrator" if role == "admin" else f"a {role}"
         raise NotAllowedError(f"Only {needed} can do that, and your account is a {actor.role}'s.")
     return actor
+
+
+def may_change() -> bool:
+    """Whether to offer controls that change anything. The catalog has the last word."""
+    return current_actor.get().may("clinician")

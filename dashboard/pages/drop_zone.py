@@ -3,14 +3,9 @@
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.catalog.actor import current_actor
+from dashboard.catalog.actor import may_change
 from dashboard.pages.widgets import attributes
 from dashboard.services.import_folder import import_folder
-
-
-def may_change() -> bool:
-    """Whether to offer controls that change anything. The catalog has the last word."""
-    return current_actor.get().may("clinician")
 
 
 def drop_zone(title: str, hint: str) -> Component | None:

@@ -6,21 +6,16 @@ from dataclasses import dataclass
 from dash import html
 from dash.development.base_component import Component
 
-from compute.estimators.description import Kind
 from compute.findings.areas import Area, Layout, analysed_areas
-from compute.findings.channel_flow import MEASURES, Measure, Reduction
 from compute.findings.proposal import propose_layout
 from compute.recordings.labels import is_scalp, natural_key
-from dashboard.figures.style import with_unit
-from dashboard.figures.wording import REDUCTIONS, measure_labels
-from dashboard.pages.controls import analysis_controls, sections, segments
+from dashboard.pages.controls import analysis_controls, sections
 from dashboard.pages.flow.status import STATUS
+from dashboard.pages.measures import reduction_control
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.periods import PERIOD_KEYS, describe_periods, period_controls
 from dashboard.pages.visit import Visit
 from dashboard.pages.widgets import attributes, empty_screen, fold, link_button, notice
-
-MEASURE_KEYS = ("measure", "reduce")
 
 
 @dataclass(frozen=True)
@@ -31,30 +26,6 @@ class Section:
     """What goes under the fold."""
     needs_analysis: bool = True
     uses_periods: bool = True
-
-
-@dataclass(frozen=True)
-class ChosenFlow:
-    measure: Measure
-    reduction: Reduction
-    label: str
-    title: str
-    """The label with its unit."""
-
-
-def chosen_flow(visit: Visit) -> ChosenFlow:
-    measure = visit.choice("measure", MEASURES[visit.output.kind])
-    label = measure_labels(visit.output)[measure]
-    return ChosenFlow(measure, visit.choice("reduce", list(REDUCTIONS)), label, with_unit(label, visit.output))
-
-
-def measure_control(visit: Visit) -> Component | None:
-    labels = measure_labels(visit.output)
-    return segments(visit, "measure", "Measure", labels, titled=False) if len(labels) > 1 else None
-
-
-def reduction_control(visit: Visit) -> Component | None:
-    return None if visit.output.kind is Kind.CHANNEL else segments(visit, "reduce", "Over partners", REDUCTIONS)
 
 
 def flow_settings(visit: Visit) -> list[Component | None]:

@@ -13,13 +13,14 @@ from dashboard.figures.time_axis import TimeAxis
 from dashboard.figures.wording import measure_labels
 from dashboard.pages.areas.configurations import CONFIGURATIONS, VALUES, seizure_pages
 from dashboard.pages.areas.over_time import ALL_PAIRS, ONE_PAIR
-from dashboard.pages.findings import MEASURE_KEYS, cautions, chosen_flow
+from dashboard.pages.findings import cautions
 from dashboard.pages.flow.channels import HEATMAP
 from dashboard.pages.flow.links import GRAPH, MATRIX
 from dashboard.pages.focus.agreement import AGREEMENT
 from dashboard.pages.focus.hemispheres import INDICES, QUADRANTS, ROW_SUMS
 from dashboard.pages.focus.maps import MAPS, patient_grids
 from dashboard.pages.focus.rankings import LEADERS, RANKINGS
+from dashboard.pages.measures import MEASURE_KEYS, chosen_flow
 from dashboard.pages.panels import ANALYSIS_KEYS, Drawing, Panel
 from dashboard.pages.periods import PERIOD_KEYS, chosen_period, period_map, seizure_labels
 from dashboard.pages.seizures.around import ALIGNED, COURSES, LIST
@@ -135,7 +136,7 @@ def _opening(sheets: Sheets, visit: Visit) -> None:
 def write_report(file: BinaryIO, workspace: Workspace, patient_id: int, query: Mapping[str, str]) -> None:
     """A PDF of the analysis that `query` names, by default the latest."""
     visit = Visit(workspace, patient_id, {key: query[key] for key in _SETTINGS if key in query})
-    visit = visit.changed(analysis=visit.analysis.row.id)
+    visit = visit.changed(analysis=visit.analysis_id)
     chapters = {
         "Flow over the whole analysis": [_row(HEATMAP), _row(MATRIX, GRAPH)],
         "Focus": list(_focus(visit)),

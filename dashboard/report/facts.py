@@ -9,8 +9,9 @@ from compute.findings.area_flow import LEVEL
 from compute.findings.precursors import SURROGATES
 from compute.findings.ranking import RESAMPLES
 from compute.words import in_words, listed
-from dashboard.pages.findings import chosen_flow, patient_layout
+from dashboard.pages.findings import patient_layout
 from dashboard.pages.flow.status import describe
+from dashboard.pages.measures import chosen_flow
 from dashboard.pages.periods import describe_periods
 from dashboard.pages.visit import Visit
 from dashboard.pages.widgets import Cell, Table

@@ -10,12 +10,12 @@ from dash.development.base_component import Component
 from compute.findings.areas import LONGEST_NAME, Layout
 from compute.findings.proposal import contact_groups
 from compute.limits import SIGNALS_A_FILE
-from dashboard.catalog.actor import current_actor
+from dashboard.catalog.actor import may_change
 from dashboard.catalog.layouts import saved_layouts
 from dashboard.pages.controls import options
 from dashboard.pages.findings import electrodes_recorded, patient_layout
 from dashboard.pages.visit import Visit
-from dashboard.pages.widgets import card, notice
+from dashboard.pages.widgets import card, labelled_as, notice
 
 Draft = dict[str, list[dict[str, Any]]]
 """The form's areas and grids as they stand, whether or not they make a valid layout."""
@@ -109,8 +109,8 @@ def form(draft: Draft, electrodes: Sequence[str]) -> list[Component]:
 
 def _reuse(visit: Visit) -> Component:
     names = list(saved_layouts(visit.workspace.catalog))
-    named: dict[str, Any] = {"aria-label": "Name of the template"}
-    chosen: dict[str, Any] = {"aria-label": "Saved template"}
+    named = labelled_as("Name of the template")
+    chosen = labelled_as("Saved template")
     keep = [
         dmc.TextInput(id="template-name", placeholder="Name of the template", size="xs", w=260, **named),
         _button("keep", "Save as a template"),
@@ -133,7 +133,7 @@ def stored_layout(visit: Visit) -> str:
 
 
 def editor_layout(visit: Visit) -> list[Component | None]:
-    may_save = current_actor.get().may("clinician")
+    may_save = may_change()
     actions = [
         _button("save", "Save the areas and grids", classes="primary"),
         _button("propose", "Propose from the labels"),

@@ -8,14 +8,15 @@ from dash.development.base_component import Component
 
 from compute.arrays import Floats
 from compute.estimators.description import Kind
-from compute.findings.channel_flow import MEASURES, Measure, Reduction, channel_flow, smoothed, valid_mean
+from compute.findings.channel_flow import channel_flow, smoothed, valid_mean
 from compute.words import in_words
 from dashboard.figures.heatmap import heatmap_figure
 from dashboard.figures.ranking import bars_shown, ranked, ranking_figure
-from dashboard.figures.style import leading_to, with_unit
+from dashboard.figures.style import leading_to
 from dashboard.figures.time_axis import to_columns
-from dashboard.figures.wording import REDUCTIONS, below_zero, colour_key, measure_labels, measure_meaning
-from dashboard.pages.controls import segments, select
+from dashboard.figures.wording import REDUCTIONS, below_zero, colour_key, measure_meaning
+from dashboard.pages.controls import select
+from dashboard.pages.measures import MEASURE_KEYS, chosen_flow, measure_control, reduction_control
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.visit import NothingToShowError, Visit
 from dashboard.pages.widgets import Cell, Table
@@ -23,12 +24,8 @@ from dashboard.pages.widgets import Cell, Table
 _SMOOTHING = (0, 5, 30, 60, 300, 900, 3600)
 
 
-def measure_controls(visit: Visit) -> list[Component]:
-    labels, controls = measure_labels(visit.output), []
-    if len(labels) > 1:
-        controls.append(segments(visit, "measure", "Measure", labels, titled=False))
-    if visit.output.kind is not Kind.CHANNEL:
-        controls.append(segments(visit, "reduce", "Over partners", REDUCTIONS))
+def measure_controls(visit: Visit) -> list[Component | None]:
+    controls = [measure_control(visit), reduction_control(visit)]
     lengths = {seconds: in_words(seconds) if seconds else "None" for seconds in _smoothings(visit)}
     if len(lengths) > 1:
         controls.append(select(visit, "smooth", "Smoothing", lengths, width=90))
@@ -40,17 +37,11 @@ def _smoothings(visit: Visit) -> list[int]:
     return [seconds for seconds in _SMOOTHING if not seconds or 2 * step <= seconds <= recorded / 3]
 
 
-def _chosen(visit: Visit) -> tuple[Measure, Reduction, str]:
-    measure = visit.choice("measure", MEASURES[visit.output.kind])
-    title = with_unit(measure_labels(visit.output)[measure], visit.output)
-    return measure, visit.choice("reduce", list(REDUCTIONS)), title
-
-
 def _detail(visit: Visit) -> str:
     """What follows the meaning of the chosen measure."""
     if visit.output.kind is Kind.CHANNEL:
         return f". {visit.output.reading}"
-    return f" ({REDUCTIONS[_chosen(visit)[1]].lower()} of its links)."
+    return f" ({REDUCTIONS[chosen_flow(visit).reduction].lower()} of its links)."
 
 
 def onset_channels(visit: Visit) -> set[int]:
@@ -71,37 +62,37 @@ def by_window(visit: Visit, names: list[str], values: Floats) -> Table:
 
 def draw_heatmap(visit: Visit) -> Drawing:
     record, axis, analysis = visit.record, visit.time_axis, visit.analysis
-    measure, reduction, title = _chosen(visit)
+    chosen = chosen_flow(visit)
     if analysis.row.state == "running" and len(record.rows):
         in_sight = min(int(np.searchsorted(record.starts, axis.span[0])), len(record.rows) - 1)
         visit.workspace.scheduler.look_at(analysis.row.id, int(record.rows[in_sight]))
-    flow = channel_flow(record, measure, reduction)
+    flow = channel_flow(record, chosen.measure, chosen.reduction)
     if seconds := int(visit.choice("smooth", [str(seconds) for seconds in _smoothings(visit)])):
         flow = smoothed(flow, record.starts, seconds)
     columns = to_columns(record.starts, record.window, record.step, flow, axis.span)
     column = f"the mean of up to {columns.merged} windows" if columns.merged > 1 else "a window"
     reading = (
-        f"{colour_key(visit.output, measure)}{_detail(visit)} "
+        f"{colour_key(visit.output, chosen.measure)}{_detail(visit)} "
         f"Each column is {column} of {in_words(record.window)}; grey is not computed or left out."
-    ) + below_zero(visit.output, measure, columns.values)
-    figure = heatmap_figure(axis, columns, record.channels, title, signed=measure == "net")
+    ) + below_zero(visit.output, chosen.measure, columns.values)
+    figure = heatmap_figure(axis, columns, record.channels, chosen.title, signed=chosen.measure == "net")
     return Drawing(figure, by_window(visit, list(record.channels), flow), reading=reading)
 
 
 def draw_ranking(visit: Visit) -> Drawing:
     channels = visit.record.channels
-    measure, reduction, title = _chosen(visit)
-    values = valid_mean(channel_flow(visit.selected, measure, reduction))
+    chosen = chosen_flow(visit)
+    values = valid_mean(channel_flow(visit.selected, chosen.measure, chosen.reduction))
     require_values(visit, values)
     onsets = onset_channels(visit)
     rows: list[list[Cell]] = [[rank, channels[c], float(values[c])] for rank, c in enumerate(ranked(values), 1)]
-    reading = f"Further right is more: {measure_meaning(visit.output, measure)}{_detail(visit)}"
+    reading = f"Further right is more: {measure_meaning(visit.output, chosen.measure)}{_detail(visit)}"
     if len(rows) > (shown := bars_shown(len(channels))):
         reading += f" The first {shown} of {len(rows)}."
-    reading += (negative := below_zero(visit.output, measure, values))
+    reading += (negative := below_zero(visit.output, chosen.measure, values))
     reading += " Red marks the seizures' onset channels." if onsets else ""
-    figure = ranking_figure(values, channels, title, onsets, points=bool(negative))
-    return Drawing(of_selection(visit, figure), Table(["rank", "channel", title], rows), reading=reading)
+    figure = ranking_figure(values, channels, chosen.title, onsets, points=bool(negative))
+    return Drawing(of_selection(visit, figure), Table(["rank", "channel", chosen.title], rows), reading=reading)
 
 
 def of_selection(visit: Visit, figure: go.Figure) -> go.Figure:
@@ -124,5 +115,5 @@ def require_values(visit: Visit, values: Floats, spanned: bool = True) -> None:
     raise NothingToShowError(message)
 
 
-HEATMAP = Panel("heatmap", "Over time", draw_heatmap, ("measure", "reduce", "smooth", "zoom"), follows_progress=True)
-RANKING = Panel("ranking", "Channels ranked", draw_ranking, ("measure", "reduce", "span"), follows_progress=True)
+HEATMAP = Panel("heatmap", "Over time", draw_heatmap, (*MEASURE_KEYS, "smooth", "zoom"), follows_progress=True)
+RANKING = Panel("ranking", "Channels ranked", draw_ranking, (*MEASURE_KEYS, "span"), follows_progress=True)

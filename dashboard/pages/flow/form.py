@@ -67,7 +67,7 @@ def _presets(visit: Visit) -> dict[str, str]:
         for preset in estimator.presets
     }
     if "like" in visit.query and visit.patient.analyses:
-        return {_OWN: f"The settings of analysis no. {_like(visit).analysis.row.id}", **titles}
+        return {_OWN: f"The settings of analysis no. {_like(visit).analysis_id}", **titles}
     return {_OWN: "The settings that suit this simulation", **titles} if visit.patient.planted else titles
 
 

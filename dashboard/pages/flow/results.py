@@ -50,7 +50,7 @@ def _few_windows(visit: Visit) -> list[Component]:
     if (windows := visit.analysis.plan.windows) > _FEW_WINDOWS:
         return []
     text = f"This analysis has only {counted(windows, 'window')}. Shorter ones show more, but are noisier."
-    change = link_button("Change the window", visit.link("flow", section="new", like=visit.analysis.row.id))
+    change = link_button("Change the window", visit.link("flow", section="new", like=visit.analysis_id))
     return [notice(html.Div([text, change], className="row"), "info")]
 
 
@@ -76,13 +76,13 @@ def _chance_control(visit: Visit) -> list[Component]:
         return []
     if visit.record.test:
         return [switch(visit, "surviving", "Only links that beat chance")]
-    address = visit.link("flow", section="new", like=visit.analysis.row.id, test="shift")
+    address = visit.link("flow", section="new", like=visit.analysis_id, test="shift")
     return [link_button("Test the links against chance", address)]
 
 
 def _other(visit: Visit) -> Visit:
     """The visit as it would be with the second analysis chosen."""
-    first = visit.analysis.row.id
+    first = visit.analysis_id
     others = sorted(visit.patient.analyses, key=lambda row: row.id == first)
     analysis = visit.choice("other", [str(row.id) for row in others])
     return visit.changed(analysis=analysis, output=visit.query.get("other_output", ""))
@@ -98,13 +98,13 @@ OTHER_PANELS = tuple(_of_other(panel) for panel in _COMPARED)
 
 def comparison_layout(visit: Visit) -> list[Component]:
     other = _other(visit)
-    shown = visit.changed(other=other.analysis.row.id, other_output=other.output.name)
+    shown = visit.changed(other=other.analysis_id, other_output=other.output.name)
     pickers = [select(shown, "other", "Compared with", analysis_titles(visit), redraw=True, width=480)]
     if len(other.analysis.outputs) > 1:
         labels = {output.name: output.label for output in other.analysis.outputs}
         pickers.append(select(shown, "other_output", "Show", labels, redraw=True, width=260))
     alone = len(visit.patient.analyses) == 1 and len(visit.analysis.outputs) == 1
-    headings = [html.H2(f"{each.output.label}: no. {each.analysis.row.id}") for each in (visit, other)]
+    headings = [html.H2(f"{each.output.label}: no. {each.analysis_id}") for each in (visit, other)]
     pairs = [[left.place(visit), right.place(visit)] for left, right in zip(_COMPARED, OTHER_PANELS, strict=True)]
     return [
         *([notice("There is only one analysis so far. Run another to compare it with.", "info")] if alone else []),

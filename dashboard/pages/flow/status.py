@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from compute.jobs.plan import Plan
 from compute.recordings.montages import MONTAGES
 from compute.words import counted, in_words, listed
-from dashboard.catalog.actor import current_actor
+from dashboard.catalog.actor import may_change
 from dashboard.pages.listing import identifying
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.visit import Visit
@@ -28,8 +28,8 @@ def roughly(seconds: float) -> str:
 
 
 def action_button(visit: Visit, action: str, label: str, classes: str = "button") -> Component | None:
-    identity = {"analysis-action": action, "analysis": visit.analysis.row.id}
-    return html.Button(label, id=identity, className=classes) if current_actor.get().may("clinician") else None
+    identity = {"analysis-action": action, "analysis": visit.analysis_id}
+    return html.Button(label, id=identity, className=classes) if may_change() else None
 
 
 def draw_status(visit: Visit) -> Drawing:

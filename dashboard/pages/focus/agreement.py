@@ -19,8 +19,8 @@ from compute.findings.periods import Period, map_periods
 from compute.findings.record import FlowRecord
 from compute.jobs.plan import LINE_LENGTH
 from dashboard.figures.wording import measure_labels
-from dashboard.pages.findings import MEASURE_KEYS, chosen_flow, measure_control
 from dashboard.pages.focus.rankings import NOT_A_DIAGNOSIS, ONSET_AREA
+from dashboard.pages.measures import MEASURE_KEYS, chosen_flow, measure_control
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.periods import PERIOD_KEYS, chosen_period, period_control, period_lengths, seizures_of
 from dashboard.pages.visit import Visit

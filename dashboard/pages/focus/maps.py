@@ -16,15 +16,9 @@ from dashboard.figures.focus import grid_figure
 from dashboard.figures.style import leading_to, with_unit
 from dashboard.figures.wording import below_zero, colour_key
 from dashboard.pages.controls import select
-from dashboard.pages.findings import (
-    MEASURE_KEYS,
-    areas_of,
-    chosen_flow,
-    measure_control,
-    patient_layout,
-    proposal_notes,
-)
+from dashboard.pages.findings import areas_of, patient_layout, proposal_notes
 from dashboard.pages.flow.channels import onset_channels
+from dashboard.pages.measures import MEASURE_KEYS, chosen_flow, measure_control
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.periods import PERIOD_KEYS, in_chosen_period, period_control
 from dashboard.pages.visit import Visit

@@ -15,8 +15,8 @@ from compute.words import counted, listed
 from dashboard.figures.focus import interval_figure
 from dashboard.figures.ranking import bars_shown, ranked
 from dashboard.figures.wording import below_zero, measure_labels, measure_meaning
-from dashboard.pages.findings import MEASURE_KEYS, chosen_flow, measure_control
 from dashboard.pages.flow.channels import onset_channels
+from dashboard.pages.measures import MEASURE_KEYS, chosen_flow, measure_control
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.periods import PERIOD_KEYS, filled_periods, period_map
 from dashboard.pages.visit import NothingToShowError, Visit

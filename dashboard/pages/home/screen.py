@@ -11,6 +11,7 @@ from dashboard.pages.home.simulations import register_simulations, simulations
 from dashboard.pages.listing import listing
 from dashboard.pages.screen import Screen
 from dashboard.pages.visit import Visit
+from dashboard.pages.widgets import labelled_as
 from dashboard.services.patient_list import PatientLine, patient_lines
 from dashboard.services.uploads import remove_abandoned
 from dashboard.services.workspace import Workspace
@@ -33,7 +34,7 @@ def _patients(lines: Sequence[PatientLine]) -> Component | None:
     if not lines:
         return None
     search = dmc.TextInput(
-        id="find-patient", placeholder="Find a code", debounce=150, size="xs", **{"aria-label": "Find a code"}
+        id="find-patient", placeholder="Find a code", debounce=150, size="xs", **labelled_as("Find a code")
     )
     heading = html.Header([html.H2("Patients"), html.Div(search, className="push") if len(lines) > 8 else None])
     return html.Section([heading, html.Div(_table(lines), id="patient-list")], className="card")

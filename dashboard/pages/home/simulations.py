@@ -7,8 +7,8 @@ from dash import ALL, Dash, Input, Output, State, html
 from dash.development.base_component import Component
 
 from compute.simulate.models import MODELS
+from dashboard.catalog.actor import may_change
 from dashboard.pages.controls import options
-from dashboard.pages.drop_zone import may_change
 from dashboard.pages.fields import model_fields
 from dashboard.pages.widgets import card, fold, navigate
 from dashboard.services.simulated import open_simulation

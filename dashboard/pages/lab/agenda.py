@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.catalog.actor import current_actor
+from dashboard.catalog.actor import may_change
 from dashboard.catalog.agenda import list_agenda
 from dashboard.catalog.tables import SavedViewRow
 from dashboard.pages.lab.posting import post_button
@@ -44,7 +44,7 @@ def _line(number: int, view: SavedViewRow, code: str) -> list[Any]:
         html.A(view.title, href=view.address),
         identifying(code),
         view.author,
-        html.Div(buttons, className="row") if current_actor.get().may("clinician") else None,
+        html.Div(buttons, className="row") if may_change() else None,
     ]
 
 

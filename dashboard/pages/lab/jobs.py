@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from compute.words import size_in_words
-from dashboard.catalog.actor import current_actor
+from dashboard.catalog.actor import may_change
 from dashboard.pages.flow.status import roughly
 from dashboard.pages.lab.posting import post_button
 from dashboard.pages.listing import identifying, listing
@@ -55,7 +55,7 @@ def _standing(job: Job, held_up: bool) -> Component:
 
 def _button(job: Job) -> Component | None:
     url = f"/api/patients/{job.row.patient_id}/analyses/{job.row.id}"
-    if job.row.state == "done" or not current_actor.get().may("clinician"):
+    if job.row.state == "done" or not may_change():
         return None
     if job.row.state == "running" and job.progress:
         return post_button("Cancel", f"{url}/cancel")

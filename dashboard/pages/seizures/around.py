@@ -13,9 +13,9 @@ from compute.words import in_words, listed
 from dashboard.figures.peri_ictal import aligned_figure, courses_figure
 from dashboard.figures.wording import colour_key
 from dashboard.pages.controls import select
-from dashboard.pages.findings import MEASURE_KEYS, chosen_flow, measure_control
 from dashboard.pages.flow.channels import onset_channels
 from dashboard.pages.listing import listing
+from dashboard.pages.measures import MEASURE_KEYS, chosen_flow, measure_control
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.periods import PERIOD_KEYS, period_map, seizure_labels
 from dashboard.pages.visit import NothingToShowError, Visit

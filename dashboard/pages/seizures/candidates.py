@@ -9,13 +9,13 @@ from dash.development.base_component import Component
 
 from compute.findings.candidates import MOST, Search, find_candidates
 from compute.findings.drop import SlidingDrop
-from dashboard.catalog.actor import current_actor
+from dashboard.catalog.actor import may_change
 from dashboard.catalog.marks import MarkContent, add_marks, content_of, save_mark
 from dashboard.figures.pair import Line, Row, pair_figure
 from dashboard.figures.style import BLUE, ORANGE
 from dashboard.figures.time_axis import to_columns
 from dashboard.pages.controls import zoom_bar
-from dashboard.pages.findings import chosen_flow, measure_control
+from dashboard.pages.measures import chosen_flow, measure_control
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.periods import seizures_of
 from dashboard.pages.seizures.around import with_buttons
@@ -34,7 +34,7 @@ def _search(visit: Visit, sliding: SlidingDrop) -> Search:
 
 def _button(action: str, text: str, subject: str) -> Component | None:
     identity = {"candidate-action": action, "subject": subject}
-    return html.Button(text, id=identity, className="button") if current_actor.get().may("clinician") else None
+    return html.Button(text, id=identity, className="button") if may_change() else None
 
 
 def _dismissed(visit: Visit) -> Component | None:

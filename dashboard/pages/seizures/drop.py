@@ -14,8 +14,8 @@ from compute.findings.periods import NO_SEIZURE
 from compute.words import in_words
 from dashboard.figures.null import null_figure, null_histogram
 from dashboard.pages.controls import number
-from dashboard.pages.findings import MEASURE_KEYS, chosen_flow, measure_control, reduction_control
 from dashboard.pages.flow.channels import onset_channels
+from dashboard.pages.measures import MEASURE_KEYS, chosen_flow, measure_control, reduction_control
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.periods import chosen_seizure, seizure_control, seizures_of
 from dashboard.pages.seizures.around import channel_control

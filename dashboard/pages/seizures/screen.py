@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from dashboard.pages.findings import Section, findings_layout, reduction_control
+from dashboard.pages.findings import Section, findings_layout
+from dashboard.pages.measures import reduction_control
 from dashboard.pages.periods import assumed_control
 from dashboard.pages.screen import Screen
 from dashboard.pages.seizures.around import ALIGNED, COURSES, LIST, around_layout

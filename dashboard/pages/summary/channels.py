@@ -10,9 +10,9 @@ from compute.errors import InputError
 from compute.recordings.model import ChannelKind
 from compute.recordings.units import UNITS
 from compute.words import counted, listed
+from dashboard.catalog.actor import may_change
 from dashboard.catalog.corrections import ChannelCorrection
 from dashboard.pages.controls import options, select
-from dashboard.pages.drop_zone import may_change
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.visit import Visit
 from dashboard.pages.widgets import Table, attributes, navigate

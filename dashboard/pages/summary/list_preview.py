@@ -11,8 +11,7 @@ from compute.errors import InputError
 from compute.recordings.seizure_lists.model import AmbiguousListError, Placement, Question, Seizure
 from compute.recordings.seizure_lists.reading import read_seizures
 from compute.words import counted
-from dashboard.catalog.actor import require
-from dashboard.pages.drop_zone import may_change
+from dashboard.catalog.actor import may_change, require
 from dashboard.pages.listing import identifying, listing
 from dashboard.pages.summary.seizures import description, length_text, onset_link
 from dashboard.pages.visit import Visit

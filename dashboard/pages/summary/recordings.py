@@ -12,13 +12,13 @@ from compute.recordings.model import Recording
 from compute.recordings.seizure_lists.clocks import date_part, days_come_first, parse_clock
 from compute.recordings.seizure_lists.model import AmbiguousListError
 from compute.words import counted, in_words, listed
+from dashboard.catalog.actor import may_change
 from dashboard.catalog.corrections import correct_start
 from dashboard.pages.controls import select
-from dashboard.pages.drop_zone import may_change
 from dashboard.pages.listing import identifying, listing
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.visit import Visit
-from dashboard.pages.widgets import Table, attributes, fold, navigate, notice, show_table
+from dashboard.pages.widgets import Table, attributes, fold, labelled_as, navigate, notice, show_table
 from dashboard.services.storage import remove_recording
 from dashboard.services.workspace import Workspace
 
@@ -109,7 +109,7 @@ def _details(visit: Visit) -> Component | None:
         opened=True,
         size="lg",
         id="recording-details",
-        closeButtonProps={"aria-label": "Close"},
+        closeButtonProps=labelled_as("Close"),
     )
     return modal
 

@@ -7,8 +7,9 @@ from dash import Dash, Input, Output, State, html
 from dash.development.base_component import Component
 
 from compute.words import counted
+from dashboard.catalog.actor import may_change
 from dashboard.catalog.patients import rename_patient
-from dashboard.pages.drop_zone import drop_zone, may_change
+from dashboard.pages.drop_zone import drop_zone
 from dashboard.pages.screen import Screen
 from dashboard.pages.summary.channels import CHANNELS, channels_card, register_channels
 from dashboard.pages.summary.list_preview import list_preview, register_list_preview
@@ -16,7 +17,7 @@ from dashboard.pages.summary.overview import OVERVIEW, WARNINGS, import_report
 from dashboard.pages.summary.recordings import RECORDINGS, recordings_card, register_recordings
 from dashboard.pages.summary.seizures import SEIZURES, register_seizures, seizures_card
 from dashboard.pages.visit import Visit
-from dashboard.pages.widgets import card, fold, navigate, notice
+from dashboard.pages.widgets import card, fold, labelled_as, navigate, notice
 from dashboard.services.running import default_plan, start_analysis
 from dashboard.services.storage import delete_patient
 from dashboard.services.workspace import Workspace
@@ -64,7 +65,7 @@ def _patient(visit: Visit) -> Component | None:
         return None
     patient = visit.patient
     code = dmc.TextInput(
-        id="patient-code", value=patient.code, size="xs", className="identifier", **{"aria-label": "Code"}
+        id="patient-code", value=patient.code, size="xs", className="identifier", **labelled_as("Code")
     )
     rename = html.Button("Rename", id="rename-patient", className="button")
     loss = (

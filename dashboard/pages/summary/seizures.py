@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from compute.recordings.seizure_lists.model import Seizure
 from compute.words import counted, in_words
-from dashboard.pages.drop_zone import may_change
+from dashboard.catalog.actor import may_change
 from dashboard.pages.listing import identifying, listing
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.visit import Visit
