@@ -35,10 +35,10 @@ def _patient(workspace, patient):
         marks = list_marks(session, patient.id) + list_marks(session, patient.id, deleted=True)
     return {
         "code": patient.code,
-        "simulated": patient.planted.description,
+        "simulated": patient.planted and patient.planted.description,
         "start": patient.timeline.clock_text(0),
         "recordings": [_recording(workspace, source) for source in patient.timeline.sources],
-        "layout": patient.layout.model_dump(mode="json"),
+        "layout": patient.layout and patient.layout.model_dump(mode="json"),
         "marks": {row.id: content_of(row).model_dump(mode="json") for row in marks},
         "history": {
             row.id: [(v.editor, v.content["note"]) for v in mark_history(workspace.catalog, patient.id, row.id)]
@@ -63,5 +63,7 @@ def _analysis(analysis):
         "starts": record.starts.tolist(),
         "arrays": {name: hashlib.sha256(values.tobytes()).hexdigest() for name, values in stored.items()},
         "left out": analysis.share_left_out,
-        "outflow": float(np.nanmean(channel_flow(record, "outflow"))),
+        "outflow": float(
+            np.nanmean(channel_flow(record, "outflow" if record.output.kind == "directed" else "average"))
+        ),
     }

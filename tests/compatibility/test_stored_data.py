@@ -5,12 +5,20 @@ import shutil
 
 import pytest
 
+from compute.jobs.planning import make_plan
+from compute.jobs.result import Result
+from compute.jobs.runner import ThreadRunner
 from dashboard.catalog.accounts import find_account, password_fits
+from dashboard.catalog.patients import list_patients
 from dashboard.pages.screens import PANELS
 from dashboard.pages.visit import Visit
+from dashboard.services.analysis import load_analysis
 from dashboard.services.backup import restore
+from dashboard.services.patient import load_patient
+from dashboard.services.running import start_analysis
 from dashboard.services.workspace import Workspace
 from tests.compatibility.contents import ACCOUNT, PASSWORD, RELEASES, contents_of
+from tests.processes import wait_until
 
 
 def assert_holds(found, stored, place=""):
@@ -26,15 +34,37 @@ def assert_holds(found, stored, place=""):
         assert found == (pytest.approx(stored, rel=1e-5) if isinstance(stored, float) else stored), place
 
 
-@pytest.mark.parametrize("form", ["folder", "backup"])
-@pytest.mark.parametrize("release", sorted(path.name for path in RELEASES.iterdir()))
-def test_it_opens_whole(release, form, data_folder):
-    if form == "folder":
+@pytest.fixture(params=sorted(path.name for path in RELEASES.iterdir()))
+def release(request):
+    return request.param
+
+
+@pytest.fixture(params=["folder", "backup"])
+def stored(request, release, data_folder):
+    if request.param == "folder":
         shutil.copytree(RELEASES / release / "data", data_folder)
     else:
         data_folder.mkdir()
         restore(RELEASES / release / "backup.zip", data_folder)
-    with Workspace(data_folder) as workspace:
+    return data_folder
+
+
+def test_it_opens_whole(release, stored):
+    with Workspace(stored) as workspace:
         assert_holds(contents_of(workspace), json.loads((RELEASES / release / "contents.json").read_text()))
         assert password_fits(find_account(workspace.catalog, ACCOUNT), PASSWORD)
         assert PANELS["heatmap"].draw(Visit(workspace, 1, {})).figure.data[0].z.shape == (8, 12)
+
+
+def test_repeating_its_analyses_computes_nothing(stored, monkeypatch):
+    monkeypatch.setattr(ThreadRunner, "start", None)  # so that any attempt fails the analysis
+    shutil.rmtree(stored / "results")
+    with Workspace(stored) as workspace:
+        for patient in (load_patient(workspace, row.id) for row in list_patients(workspace.catalog)):
+            for row in patient.analyses:
+                analysis = load_analysis(workspace, patient, row.id)
+                assert analysis.out_of_date is None
+                again = make_plan(patient.timeline, analysis.plan.settings)
+                assert start_analysis(workspace, patient.id, again) == row.id
+                wait_until(lambda job=row.id: workspace.scheduler.progress(job) is None)
+                assert Result(stored, again).gathered().all()

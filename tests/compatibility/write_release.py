@@ -6,7 +6,11 @@ Run it when a release changes a stored format. What is in `releases/` already is
 import json
 import shutil
 import sys
+import tempfile
+from datetime import UTC
 from pathlib import Path
+
+import mne
 
 from compute.findings.areas import Grid, Layout
 from compute.simulate.patient import PlannedSeizure, Scenario, simulate_patient
@@ -21,7 +25,8 @@ from dashboard.services.patient import load_patient
 from dashboard.services.simulated import add_simulation
 from dashboard.services.workspace import Workspace
 from tests.compatibility.contents import ACCOUNT, PASSWORD, RELEASES, contents_of
-from tests.patients import START, analyse
+from tests.compute.recordings.builders import brainvision
+from tests.patients import START, add_files, analyse, driven_noise
 
 
 def fill(workspace):
@@ -42,6 +47,22 @@ def fill(workspace):
     set_layout(catalog, patient, layout)
     save_layout(catalog, "Depth and strips", layout)
     save_view(catalog, patient, "Onset", f"/patients/{patient}/flow?span=30_50")
+    with tempfile.TemporaryDirectory() as folder:
+        fill_with_other_formats(workspace, Path(folder))
+
+
+def fill_with_other_formats(workspace, folder):
+    brainvision(folder, driven_noise(3, 32, 100, seed=1).round().astype(int))
+    second = add_files(workspace, folder / "rec.vhdr", code="BrainVision")
+    analyse(workspace, second, estimator="granger", montage="average", notch=20, window=8)
+    test = {"count": 3, "surrogates": "iaaft"}
+    analyse(workspace, second, estimator="information_rates", montage="bipolar", window=8, step=4, test=test)
+    analyse(workspace, second, estimator="phase", window=8, span=(0, 20))
+    raw = mne.io.RawArray(driven_noise(3, 32, 100, seed=2) * 1e-6, mne.create_info(["A1", "A2", "A3"], 100, "seeg"))
+    raw.set_meas_date(START.replace(tzinfo=UTC)).save(folder / "a_raw.fif")
+    third = add_files(workspace, folder / "a_raw.fif", code="FIF")
+    analyse(workspace, third, estimator="te_knn", window=8)
+    analyse(workspace, third, estimator="interdependence", window=8)
 
 
 def write_release(folder: Path):
