@@ -44,7 +44,7 @@ def _measure(
 ) -> dict[str, Floats]:
     # Every command imports this package, and most need no compiler.
     from compute.estimators.arguments import checked_samples, checked_settings
-    from compute.estimators.description import SurrogateTest
+    from compute.estimators.contract import Controls, SurrogateTest
     from compute.estimators.measure import measure
     from compute.estimators.registry import find_estimator
 
@@ -53,5 +53,5 @@ def _measure(
         estimator,
         checked_samples(samples),
         checked_settings(estimator.parameters, parameters),
-        checked_settings(SurrogateTest, test) if test else None,
+        Controls(test=checked_settings(SurrogateTest, test) if test else None),
     )

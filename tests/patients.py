@@ -4,12 +4,12 @@ from datetime import datetime
 
 import numpy as np
 
-from compute.recordings.edf_writer import write_edf
-from compute.recordings.opening import open_path
-from compute.recordings.source import Source, digest_files
+from compute.files.edf_writer import write_edf
+from compute.files.opening import open_path
+from compute.signals.source import Source, digest_files
+from dashboard.services.analyses.running import default_settings, plan_for, start_analysis
+from dashboard.services.imports.storage import add_recording
 from dashboard.services.patient import load_patient
-from dashboard.services.running import default_settings, plan_for, start_analysis
-from dashboard.services.storage import add_recording
 from tests.processes import wait_until
 
 START = datetime(2024, 3, 1, 10, 0, 0)

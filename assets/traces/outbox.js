@@ -8,7 +8,7 @@
   const RETRY = 1500; // milliseconds
   const unstored = new Map(); // what the browser's storage had no room for
   const ownVersions = new Map(); // "mark:version" to the version that a change from this page made of it
-  let [user, sending, trouble, timer, lastStamp] = [null, false, null, null, 0];
+  let [user, sending, outage, timer, lastStamp] = [null, false, null, null, 0];
 
   /** This user's changes, oldest first, whichever tab made them. */
   function changes() {
@@ -84,11 +84,11 @@
     const change = changes().find((each) => !each.refusal);
     if (sending || !change) return;
     sending = true;
-    const answer = await post(change).catch((error) => ({ trouble: error.message }));
-    [sending, trouble] = [false, answer.trouble ?? null];
-    if (!trouble) settle(change, answer);
+    const answer = await post(change).catch((error) => ({ outage: error.message }));
+    [sending, outage] = [false, answer.outage ?? null];
+    if (!outage) settle(change, answer);
     emit("viewer-outbox", { patient: change.patient, ...answer });
-    if (trouble) timer = setTimeout(send, RETRY);
+    if (outage) timer = setTimeout(send, RETRY);
     else send();
   }
 
@@ -111,5 +111,5 @@
     timer = setTimeout(send, 10 * RETRY); // in case the tab that made it is closed
   });
 
-  viewer.outbox = { add, changes, resolve, start, trouble: () => trouble };
+  viewer.outbox = { add, changes, resolve, start, outage: () => outage };
 })();

@@ -44,8 +44,8 @@
   function paint(page, box) {
     state.frame = { view: state.view, stay: state.stay, box, page };
     viewer.paint(state.frame);
-    state.parts.trouble.hidden = !page.error;
-    state.parts.trouble.textContent = page.error ? `This page cannot be shown. ${page.error} Trying again…` : "";
+    state.parts.outage.hidden = !page.error;
+    state.parts.outage.textContent = page.error ? `This page cannot be shown. ${page.error} Trying again…` : "";
     state.root.dataset.state = page.error ? "failed" : "drawn";
     emit("viewer-frame");
   }

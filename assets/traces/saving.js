@@ -39,12 +39,12 @@
     );
   }
 
-  function showNotices(refused, waiting, trouble) {
+  function showNotices(refused, waiting, outage) {
     const kept =
       waiting === 1
         ? "Your change is kept in this browser and"
         : `Your ${waiting} changes are kept in this browser and`;
-    const text = trouble ? `Not saved yet. ${trouble} ${kept} will be sent again.` : "";
+    const text = outage ? `Not saved yet. ${outage} ${kept} will be sent again.` : "";
     const shown = JSON.stringify([text, refused]);
     if (shown === noticesShown) return;
     noticesShown = shown;
@@ -56,16 +56,16 @@
     const unsent = viewer.marks.unsent();
     const refused = unsent.filter((change) => change.refusal);
     const waiting = unsent.length - refused.length;
-    const trouble = waiting ? viewer.outbox.trouble() : null;
+    const outage = waiting ? viewer.outbox.outage() : null;
     changed ||= unsent.length > 0;
     const [text, tone] =
-      (refused.length || trouble ? ["Not saved", "error"] : null) ??
+      (refused.length || outage ? ["Not saved", "error"] : null) ??
       (waiting ? ["Saving…", ""] : null) ??
       (viewer.editor.isTyping() ? ["Enter saves", ""] : null) ??
       (changed ? ["Saved", "good"] : [state.mayMark ? "" : "Read only", ""]);
     if (refused.length) changed = false; // a change that is let go was never saved
     Object.assign(state.parts.saved, { textContent: text, className: `saved ${tone}` });
-    showNotices(refused, waiting, trouble);
+    showNotices(refused, waiting, outage);
   }
 
   when("viewer-open", () => ([changed, noticesShown] = [false, null]));

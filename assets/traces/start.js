@@ -13,7 +13,7 @@
       toolbar: part("div", "toolbar"),
       page: part("canvas", "page", { ariaHidden: "true" }),
       overlay: part("canvas", "overlay", { tabIndex: 0, role: "application" }),
-      trouble: part("p", "notice error trouble", { hidden: true, role: "alert" }),
+      outage: part("p", "notice error outage", { hidden: true, role: "alert" }),
       notices: part("div", "notices"),
       overview: part("canvas", "stay-strip", { role: "img", ariaLabel: "The whole stay. Click to go there." }),
       said: part("span", "said shrinks", { role: "status" }),
@@ -22,7 +22,7 @@
       help: part("dialog", "help", { ariaLabel: "Keys" }),
     };
     parts.page.getContext("2d", { alpha: false }); // quicker to put on the screen
-    parts.plot = element("div", { className: "sheet" }, parts.page, parts.overlay, parts.trouble, parts.notices);
+    parts.plot = element("div", { className: "sheet" }, parts.page, parts.overlay, parts.outage, parts.notices);
     parts.status = element("div", { className: "status-line" }, parts.saved);
     const reading = element("div", { className: "eeg" }, parts.plot, parts.overview, parts.status);
     root.replaceChildren(parts.toolbar, element("div", { className: "body" }, reading, parts.side), parts.help);
@@ -50,7 +50,7 @@
       if (!(await viewer.pages.loadStay(viewer.address.montage()))) return;
     } catch (error) {
       if (root !== state.root) return;
-      Object.assign(state.parts.trouble, {
+      Object.assign(state.parts.outage, {
         hidden: false,
         textContent: `The EEG cannot be shown. ${error.message} Trying again…`,
       });

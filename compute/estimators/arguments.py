@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from compute.arrays import Floats
 from compute.errors import InputError, explain
-from compute.estimators.description import Parameters
+from compute.estimators.contract import Parameters
 from compute.limits import CHANNELS_AN_ANALYSIS
 
 

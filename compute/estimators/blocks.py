@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from compute.arrays import Floats, Ints
-from compute.estimators.description import Pairs, Parameters
+from compute.estimators.contract import Pairs, Parameters
 
 BLOCK_BYTES = 128 * 2**20
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from compute.arrays import Floats, Ints
-from compute.jit import inlined
+from compute.kernels.jit import inlined
 
 
 def standardize(samples: Floats) -> Floats:

@@ -11,12 +11,12 @@ from pydantic import Field
 
 from compute.arrays import Floats, Ints
 from compute.estimators.blocks import in_blocks, opposites
-from compute.estimators.description import Estimator, Kind, Output, Pairs, Preset
+from compute.estimators.contract import Estimator, Kind, Output, Pairs, Preset
 from compute.estimators.embedding import rotation, standardize
-from compute.estimators.least_squares import DEPENDENT, WIDTH, cross_products, eliminate
 from compute.frozen import Frozen
-from compute.jit import in_place, inlined
-from compute.lanes import add_product, aligned_zeros, filled, load, store, total
+from compute.kernels.jit import in_place, inlined
+from compute.kernels.lanes import add_product, aligned_zeros, filled, load, store, total
+from compute.kernels.least_squares import DEPENDENT, WIDTH, cross_products, eliminate
 
 LANES = 16
 ROUNDING = 1e-22

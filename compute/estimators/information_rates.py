@@ -11,11 +11,11 @@ from pydantic import Field
 
 from compute.arrays import Floats, Ints
 from compute.estimators.blocks import in_blocks, opposites
-from compute.estimators.description import Estimator, Kind, Output, Pairs, Preset
+from compute.estimators.contract import Estimator, Kind, Output, Pairs, Preset
 from compute.estimators.embedding import rotation
 from compute.frozen import Frozen
-from compute.jit import in_place, inlined
-from compute.lanes import aligned_zeros, filled, item, load, store
+from compute.kernels.jit import in_place, inlined
+from compute.kernels.lanes import aligned_zeros, filled, item, load, store
 
 LANES = 32
 FULL = 255

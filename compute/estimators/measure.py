@@ -7,7 +7,7 @@ import numpy as np
 
 from compute.arrays import Floats, Ints
 from compute.errors import InputError
-from compute.estimators.description import Estimator, Kind, Output, Pairs, Parameters, SurrogateTest
+from compute.estimators.contract import Controls, Estimator, Kind, Output, Pairs, Parameters, SurrogateTest
 from compute.estimators.surrogates import compare, surrogate, surrogate_seconds
 from compute.limits import SAMPLES_A_WINDOW
 
@@ -16,11 +16,19 @@ BATCH_BYTES = 32 * 2**20
 """The most that is held of surrogate signals, and of one output's surrogate values."""
 
 
-def array_names(estimator: Estimator[Any], test: SurrogateTest | None) -> dict[str, Output]:
+NO_CONTROLS = Controls()
+
+
+def array_names(estimator: Estimator[Any], controls: Controls) -> dict[str, Output]:
     """Every key that `measure` returns, with the output that it belongs to."""
     names = {output.name: output for output in estimator.outputs}
-    if test is not None:
-        names |= {f"{output.name}.{part}": output for output in _pairwise(estimator) for part in STATISTICS}
+    for output in _pairwise(estimator):
+        if controls.test:
+            names |= {f"{output.name}.{part}": output for part in STATISTICS}
+        if controls.baseline:
+            names[f"{output.name}.baseline"] = output
+        if controls.reversal and output.is_directed:
+            names[f"{output.name}.reversed"] = output
     return names
 
 
@@ -43,12 +51,13 @@ def nominal_seconds(
     parameters: Parameters,
     channels: int,
     samples: int,
-    test: SurrogateTest | None,
+    controls: Controls,
 ) -> float:
     """Roughly how long one core takes over all pairs of one window."""
     set_up, pair = estimator.cost(parameters, samples)
-    count = test.count if test else 0
-    seconds = channels * set_up + (1 + count) * channels * (channels - 1) * pair
+    test = controls.test
+    count, passes = test.count if test else 0, 1 + controls.baseline + controls.reversal
+    seconds = passes * channels * set_up + (passes + count) * channels * (channels - 1) * pair
     if test and test.surrogates != "shift":
         seconds += channels * count * (set_up + surrogate_seconds(test, samples))
     return seconds
@@ -58,8 +67,9 @@ def measure(
     estimator: Estimator[Parameters],
     samples: Floats,
     parameters: Parameters,
-    test: SurrogateTest | None = None,
+    controls: Controls = NO_CONTROLS,
     targets: slice = slice(None),
+    rate: float | None = None,
 ) -> dict[str, Floats]:
     """`[source, target in the slice]` for each of `array_names`, or `[target]` for a per-channel output.
 
@@ -69,13 +79,14 @@ def measure(
     wanted = np.arange(len(samples))[targets]
     results: dict[str, Floats] = {
         name: np.full(len(wanted) if output.kind is Kind.CHANNEL else (len(samples), len(wanted)), np.nan)
-        for name, output in array_names(estimator, test).items()
+        for name, output in array_names(estimator, controls).items()
     }
     usable, signals = usable_signals(samples)
+    test = controls.test
     columns = np.flatnonzero(np.isin(wanted, usable))
     for block in _batches(columns, 8 * len(samples) * (1 + test.count if test else 1)):
         rows = np.searchsorted(usable, wanted[block])
-        for name, values in _measure_usable(estimator, signals, rows, parameters, test).items():
+        for name, values in _measure_usable(estimator, signals, rows, parameters, controls).items():
             if values.ndim == 1:
                 results[name][block] = values
             else:
@@ -97,7 +108,7 @@ def usable_signals(samples: Floats) -> tuple[Ints, Floats]:
 
 
 def _pairwise(estimator: Estimator[Any]) -> list[Output]:
-    return [output for output in estimator.outputs if output.kind is not Kind.CHANNEL]
+    return [output for output in estimator.outputs if output.is_flow]
 
 
 def _batches(items: Ints, bytes_each: int) -> Iterator[Ints]:
@@ -110,11 +121,19 @@ def _measure_usable(
     signals: Floats,
     targets: Ints,
     parameters: Parameters,
-    test: SurrogateTest | None,
+    controls: Controls,
 ) -> dict[str, Floats]:
+    test, everyone = controls.test, np.arange(len(signals))
     shifts = test.count if test and test.surrogates == "shift" else 0
     found = estimator.kernel(signals, Pairs(np.arange(len(signals)), targets, shifts), parameters)
     results = {name: values if values.ndim == 1 else values[0] for name, values in found.items()}
+    backwards = np.ascontiguousarray(signals[:, ::-1])
+    if controls.baseline:
+        both = estimator.kernel(np.vstack([backwards, signals]), Pairs(everyone, len(signals) + targets), parameters)
+        results |= {f"{output.name}.baseline": both[output.name][0] for output in _pairwise(estimator)}
+    if controls.reversal:
+        turned = estimator.kernel(backwards, Pairs(everyone, targets), parameters)
+        results |= {f"{o.name}.reversed": turned[o.name][0] for o in estimator.outputs if o.is_directed}
     if test is None:
         return results
     if shifts:

@@ -3,13 +3,13 @@
 from typing import Any
 
 from compute.errors import InputError
-from compute.estimators.description import Estimator, Preset
+from compute.estimators.contract import Estimator, Preset
 from compute.estimators.granger import GRANGER
 from compute.estimators.information_rates import INFORMATION_RATES
-from compute.estimators.interdependence import INTERDEPENDENCE
-from compute.estimators.phase import PHASE
-from compute.estimators.te_kernel import TE_KERNEL
-from compute.estimators.te_knn import TE_KNN
+from compute.estimators.interdependence.estimator import INTERDEPENDENCE
+from compute.estimators.phase.estimator import PHASE
+from compute.estimators.transfer_entropy.te_kernel import TE_KERNEL
+from compute.estimators.transfer_entropy.te_knn import TE_KNN
 
 _ALL: tuple[Estimator[Any], ...] = (TE_KERNEL, TE_KNN, GRANGER, INFORMATION_RATES, PHASE, INTERDEPENDENCE)
 

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from compute.arrays import Floats, Ints
 from compute.errors import InputError
-from compute.estimators.description import Estimator
+from compute.estimators.contract import Estimator
 from compute.estimators.embedding import standardize
 from compute.estimators.measure import usable_signals
 

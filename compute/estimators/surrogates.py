@@ -5,7 +5,7 @@ import hashlib
 import numpy as np
 
 from compute.arrays import Floats
-from compute.estimators.description import SurrogateTest
+from compute.estimators.contract import SurrogateTest
 
 IAAFT_ROUNDS = 40
 """The most that are run. By then the spectrum has all but stopped improving."""

@@ -9,8 +9,8 @@ import numpy as np
 
 from compute.arrays import Bools, Floats
 from compute.findings.channel_flow import Measure, Reduction, channel_flow, valid_mean
-from compute.findings.periods import Period, PeriodMap
 from compute.findings.record import FlowRecord
+from compute.findings.seizures.periods import Period, PeriodMap
 
 Scores = Mapping[str, float]
 """A finite value for each channel that has one, by name, so that different analyses can be compared."""

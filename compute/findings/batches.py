@@ -8,7 +8,7 @@ import numpy as np
 
 from compute.arrays import Floats, Ints
 from compute.findings.record import FlowRecord
-from compute.jit import compiled
+from compute.kernels.jit import compiled
 
 MOST_BATCHES = 512
 FEWEST_FOR_AN_ERROR = 5
@@ -40,8 +40,8 @@ class Uncertainty:
 
     error: Floats
     """The standard error of the mean."""
-    freedom: Floats
-    memory: Floats
+    degrees_of_freedom: Floats
+    autocorrelation_time: Floats
     """The integrated autocorrelation time, in batches: 1 for independent values."""
 
 
@@ -93,9 +93,9 @@ def gather_evenly(parts: Iterable[Floats], windows: int, series: int, overlap: i
 
 
 @compiled
-def _freedom(size: int, memory: float) -> float:
-    """A run of 2 * memory - 1 values would hold this much correlation, and counts as one value."""
-    return max(1.0, size / (2 * memory - 1) - 1)
+def _degrees_of_freedom(size: int, autocorrelation_time: float) -> float:
+    """A run of 2 * autocorrelation_time - 1 values would hold this much correlation, and counts as one value."""
+    return max(1.0, size / (2 * autocorrelation_time - 1) - 1)
 
 
 @compiled
@@ -112,22 +112,26 @@ def _long_run(residuals: Floats) -> tuple[float, float, float]:
         previous = min(previous, pair / size)
         total += 2 * previous
         lags += 2
-    memory = max(1.0, total / variance) if variance > 0 else 1.0
-    freedom = _freedom(size, memory)
-    return np.sqrt(variance * memory / size * (freedom + 1) / freedom), freedom, memory
+    autocorrelation_time = max(1.0, total / variance) if variance > 0 else 1.0
+    degrees_of_freedom = _degrees_of_freedom(size, autocorrelation_time)
+    return (
+        np.sqrt(variance * autocorrelation_time / size * (degrees_of_freedom + 1) / degrees_of_freedom),
+        degrees_of_freedom,
+        autocorrelation_time,
+    )
 
 
 @compiled
 def _two_scales(residuals: Floats) -> tuple[float, float, float]:
     """A slow drift under much noise hides from single lags but not from long runs: take the larger error."""
     size = len(residuals)
-    error, freedom, memory = _long_run(residuals)
+    error, degrees_of_freedom, autocorrelation_time = _long_run(residuals)
     if size >= 2 * _RUNS:
         runs = np.bincount(np.arange(size) * _RUNS // size, residuals) * _RUNS / size
-        slow_error, slow_freedom, _ = _long_run(runs)
+        slow_error, slow_degrees, _ = _long_run(runs)
         if slow_error > error:
-            return slow_error, min(freedom, slow_freedom), memory * (slow_error / error) ** 2
-    return error, freedom, memory
+            return slow_error, min(degrees_of_freedom, slow_degrees), autocorrelation_time * (slow_error / error) ** 2
+    return error, degrees_of_freedom, autocorrelation_time
 
 
 @compiled
@@ -137,8 +141,12 @@ def _about_a_parabola(residuals: Floats) -> tuple[float, float, float]:
     left = residuals.copy()
     for shape in (line, line**2 - (line**2).mean()):
         left -= shape * (shape * residuals).sum() / (shape * shape).sum()
-    error, _, memory = _two_scales(left)
-    return error * residuals.std() / left.std(), _freedom(len(left), memory), memory
+    error, _, autocorrelation_time = _two_scales(left)
+    return (
+        error * residuals.std() / left.std(),
+        _degrees_of_freedom(len(left), autocorrelation_time),
+        autocorrelation_time,
+    )
 
 
 @compiled
@@ -162,8 +170,8 @@ def uncertainty(batches: Batches, trend: bool = False) -> Uncertainty:
     return Uncertainty(*_uncertainties(batches.sums, batches.counts, trend))
 
 
-def t_quantile(freedom: Floats | float, tail: float) -> Floats:
+def t_quantile(degrees_of_freedom: Floats | float, tail: float) -> Floats:
     """The value that Student's t exceeds with probability `tail`."""
     from scipy.special import stdtrit
 
-    return np.asarray(-stdtrit(freedom, tail))
+    return np.asarray(-stdtrit(degrees_of_freedom, tail))

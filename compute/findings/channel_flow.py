@@ -5,10 +5,10 @@ from typing import Literal
 import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
-from compute.estimators.description import Kind
+from compute.estimators.contract import Kind
 from compute.findings.record import Block, FlowRecord
-from compute.jit import compiled, inlined
-from compute.lanes import Lanes, filled, larger, load, ones_above, smaller, store
+from compute.kernels.jit import compiled, inlined
+from compute.kernels.lanes import Lanes, filled, larger, load, ones_above, smaller, store
 
 Measure = Literal["outflow", "inflow", "net", "average"]
 Reduction = Literal["mean", "max"]

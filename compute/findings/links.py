@@ -7,7 +7,7 @@ import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
 from compute.errors import InputError
-from compute.estimators.description import Kind
+from compute.estimators.contract import Kind
 from compute.findings.channel_flow import sum_windows
 from compute.findings.record import FlowRecord
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.estimators.measure import usable_signals
-from compute.recordings.model import Derivation
+from compute.signals.model import Derivation
 
 NEARLY_IDENTICAL = 0.95
 """The size of correlation from which two traces count as one signal."""

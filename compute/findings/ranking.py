@@ -36,8 +36,8 @@ class Ranking:
 
 def _block_length(batches: Batches) -> int:
     """Long enough to hold the serial correlation, while at least five blocks remain."""
-    memory = uncertainty(batches).memory
-    typical = float(np.median(memory[np.isfinite(memory)]))
+    autocorrelation_time = uncertainty(batches).autocorrelation_time
+    typical = float(np.median(autocorrelation_time[np.isfinite(autocorrelation_time)]))
     return max(1, min(math.ceil(6 * (typical - 1)), len(batches.sums) // FEWEST_FOR_AN_ERROR))
 
 
@@ -68,11 +68,11 @@ def rank_channels(flow: Floats, overlap: int = 1) -> Ranking:
         centre = mean[enough]
         deviations = np.nan_to_num(_resample(batches, length)[:, enough] - centre)
         # A bootstrap of few blocks is too sure of itself: widen it as Student's t widens a normal interval.
-        freedom, tail = len(batches.sums) / length - 1, (1 - COVERAGE) / 2
-        deviations *= math.sqrt((freedom + 1) / freedom)
-        widening = t_quantile(freedom, tail) / t_quantile(math.inf, tail)
+        degrees_of_freedom, tail = len(batches.sums) / length - 1, (1 - COVERAGE) / 2
+        deviations *= math.sqrt((degrees_of_freedom + 1) / degrees_of_freedom)
+        widening = t_quantile(degrees_of_freedom, tail) / t_quantile(math.inf, tail)
         low[enough], high[enough] = centre + widening * np.quantile(deviations, (tail, 1 - tail), axis=0)
         error = (deviations - deviations.mean(axis=1, keepdims=True)).std(axis=0)
         excess = ratio(centre - valid_mean(centre), error)
-        stands_out[enough] = excess > t_quantile(freedom, LEVEL / enough.sum())
+        stands_out[enough] = excess > t_quantile(degrees_of_freedom, LEVEL / enough.sum())
     return Ranking(windows_used(flow), mean, low, high, stands_out)

@@ -11,7 +11,7 @@ from typing import Protocol
 import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
-from compute.estimators.description import Output, SurrogateTest
+from compute.estimators.contract import Output, SurrogateTest
 
 BLOCK_BYTES = 16 * 2**20
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from compute.estimators.description import Output
-from compute.findings.area_flow import area_flow
-from compute.findings.areas import Area
-from compute.findings.candidates import find_candidates
+from compute.estimators.contract import Output
+from compute.findings.areas.flow import area_flow
+from compute.findings.areas.layout import Area
 from compute.findings.channel_flow import channel_flow
-from compute.findings.drop import SMALLEST_SAMPLE, SlidingDrop
-from compute.findings.periods import Periods, Seizure, map_periods
-from compute.findings.precursors import find_precursors
 from compute.findings.record import FlowRecord
+from compute.findings.seizures.candidates import find_candidates
+from compute.findings.seizures.drop import SMALLEST_SAMPLE, SlidingDrop
+from compute.findings.seizures.periods import Periods, Seizure, map_periods
+from compute.findings.seizures.precursors import find_precursors
 
 
 def warm_up_findings(directed: Output) -> None:

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 from compute import limits
 from compute.errors import InputError
-from compute.jobs.plan import Wiring
-from compute.recordings.model import Derivation
-from compute.recordings.montages import build_montage
-from compute.recordings.source import Source
+from compute.jobs.plan import ReferenceGroup
+from compute.signals.model import Derivation
+from compute.signals.montages import build_montage
+from compute.signals.source import Source
 from compute.words import listed
 
 
 @dataclass(frozen=True)
-class Offer:
+class AvailableChannels:
     derivations: dict[str, Derivation]
     """By name, in the order of the first recording that has each."""
     numbered: list[dict[str, tuple[int, tuple[int, ...]]]]
@@ -35,13 +35,13 @@ class Offer:
             )
         return chosen
 
-    def wire(self, source: int, chosen: Sequence[Derivation]) -> tuple[Wiring, ...]:
+    def reference_groups(self, source: int, chosen: Sequence[Derivation]) -> tuple[ReferenceGroup, ...]:
         by_reference: dict[tuple[int, ...], dict[int, int]] = {}
         for place, derivation in enumerate(chosen):
             if numbers := self.numbered[source].get(derivation.name):
                 by_reference.setdefault(numbers[1], {})[place] = numbers[0]
         return tuple(
-            Wiring(channels=tuple(members), plus=tuple(members.values()), minus=minus)
+            ReferenceGroup(channels=tuple(members), plus=tuple(members.values()), minus=minus)
             for minus, members in by_reference.items()
         )
 
@@ -55,7 +55,7 @@ class Offer:
         return found
 
 
-def offer_channels(sources: Sequence[Source], montage: str, grids: Mapping[str, int]) -> Offer:
+def available_channels(sources: Sequence[Source], montage: str, grids: Mapping[str, int]) -> AvailableChannels:
     derivations: dict[str, Derivation] = {}
     numbered: list[dict[str, tuple[int, tuple[int, ...]]]] = []
     good, labels, notes, refusals = set(), {}, [], []
@@ -70,11 +70,11 @@ def offer_channels(sources: Sequence[Source], montage: str, grids: Mapping[str, 
             continue
         notes += built.notes
         number = {channel.name: index for index, channel in enumerate(channels) if not channel.duplicate}
-        wired = {minus: tuple(number[name] for name in minus) for minus in {d.minus for d in built.derivations}}
+        grouped = {minus: tuple(number[name] for name in minus) for minus in {d.minus for d in built.derivations}}
         for derivation in built.derivations:
             derivations.setdefault(derivation.name, derivation)
             plus = number[derivation.plus]
-            numbered[-1][derivation.name] = (plus, wired[derivation.minus])
+            numbered[-1][derivation.name] = (plus, grouped[derivation.minus])
             if not any(channels[number[name]].bad for name in derivation.electrodes):
                 good.add(derivation.name)
             if len(derivation.electrodes) == 1:
@@ -82,4 +82,6 @@ def offer_channels(sources: Sequence[Source], montage: str, grids: Mapping[str, 
     if not derivations:
         raise refusals[0] if refusals else InputError("There is no recording to analyse.")
     spellings = {**labels, **{name.lower(): name for name in derivations}}
-    return Offer(derivations, numbered, [n for n in derivations if n in good], spellings, list(dict.fromkeys(notes)))
+    return AvailableChannels(
+        derivations, numbered, [n for n in derivations if n in good], spellings, list(dict.fromkeys(notes))
+    )

@@ -40,7 +40,7 @@ def compute_chunk(data_folder: Path, plan: Plan, chunk: Chunk) -> None:
     numbers = range(batch.first, batch.first + batch.count)
     measured = [
         {
-            **measure(estimator, window, parameters, plan.settings.test, targets),
+            **measure(estimator, window, parameters, plan.settings.controls, targets, plan.settings.rate),
             LINE_LENGTH.name: _line_length(window[targets]),
         }
         for window in read_windows(data_folder, plan, plan.parts[batch.part], batch.run.segment, numbers)

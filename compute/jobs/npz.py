@@ -10,7 +10,7 @@ import numpy as np
 from compute.arrays import Bools, Floats
 from compute.jobs.plan import Placement
 from compute.jobs.result import Result
-from compute.recordings.timeline import Timeline
+from compute.signals.timeline import Timeline
 
 _BYTES_AT_ONCE = 2**23
 

@@ -13,15 +13,15 @@ from typing import Any
 import numpy as np
 
 from compute.arrays import Floats, Ints
-from compute.estimators.description import Estimator, Kind, Output
+from compute.estimators.contract import Estimator, Kind, Output
 from compute.estimators.measure import array_names
 from compute.estimators.registry import find_estimator
 from compute.frozen import Frozen
+from compute.jobs.preparation import Preparation
 from compute.jobs.settings import Settings
-from compute.recordings.model import Derivation
-from compute.recordings.preparation import Preparation
-from compute.recordings.source import Source
-from compute.recordings.timeline import Timeline
+from compute.signals.model import Derivation
+from compute.signals.source import Source
+from compute.signals.timeline import Timeline
 
 LINE_LENGTH = Output(
     "line_length",
@@ -37,7 +37,7 @@ def fingerprint(*values: object) -> str:
     return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()[:32]
 
 
-class Wiring(Frozen):
+class ReferenceGroup(Frozen):
     """Derivations that share a reference, as all of a common average do, by a recording's channel numbers."""
 
     channels: tuple[int, ...]
@@ -46,9 +46,9 @@ class Wiring(Frozen):
     minus: tuple[int, ...]
 
 
-def electrodes(wiring: Sequence[Wiring]) -> list[int]:
+def electrodes(groups: Sequence[ReferenceGroup]) -> list[int]:
     """The recorded channels that some derivations need."""
-    return sorted({channel for wire in wiring for channel in (*wire.plus, *wire.minus)})
+    return sorted({channel for group in groups for channel in (*group.plus, *group.minus)})
 
 
 class Run(Frozen):
@@ -64,7 +64,7 @@ class Part(Frozen):
     """One recording's share of an analysis."""
 
     source: Source
-    wiring: tuple[Wiring, ...]
+    wiring: tuple[ReferenceGroup, ...]
     """Lacks the channels that this recording cannot give."""
     runs: tuple[Run, ...]
     recipe: str
@@ -144,7 +144,7 @@ class Plan(Frozen):
     @cached_property
     def shapes(self) -> dict[str, tuple[int, ...]]:
         """The shape of one window's values in each stored array."""
-        outputs = {**array_names(self.estimator, self.settings.test), LINE_LENGTH.name: LINE_LENGTH}
+        outputs = {**array_names(self.estimator, self.settings.controls), LINE_LENGTH.name: LINE_LENGTH}
         size = len(self.derivations)
         return {name: (size,) if o.kind is Kind.CHANNEL else (size, size) for name, o in outputs.items()}
 

@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 from compute.errors import InputError
 from compute.estimators.measure import check_window, nominal_seconds
 from compute.estimators.registry import find_estimator
-from compute.jobs.channel_choice import offer_channels
-from compute.jobs.plan import Part, Plan, Run, Wiring, electrodes, fingerprint
+from compute.jobs.channel_choice import available_channels
+from compute.jobs.plan import Part, Plan, ReferenceGroup, Run, electrodes, fingerprint
+from compute.jobs.preparation import Preparation
 from compute.jobs.settings import Settings
-from compute.recordings.preparation import Preparation
-from compute.recordings.source import Source
-from compute.recordings.timeline import Timeline
+from compute.signals.source import Source
+from compute.signals.timeline import Timeline
 from compute.words import in_words
 
 PREPARATION_VERSION = 1
@@ -34,10 +34,12 @@ class WindowTooLongError(InputError):
 def make_plan(timeline: Timeline, asked: Settings, grids: Mapping[str, int] | None = None) -> Plan:
     estimator = find_estimator(asked.estimator)
     parameters = estimator.parameters(**asked.parameters)
-    offer = offer_channels(timeline.sources, asked.montage, grids or {})
-    derivations = offer.choose(asked.channels)
-    wired = {i: wiring for i in range(len(timeline.sources)) if (wiring := offer.wire(i, derivations))}
-    rates = [_channel_rate(timeline.sources[i], c) for i, wiring in wired.items() for c in electrodes(wiring)]
+    available = available_channels(timeline.sources, asked.montage, grids or {})
+    derivations = available.choose(asked.channels)
+    grouped = {
+        i: groups for i in range(len(timeline.sources)) if (groups := available.reference_groups(i, derivations))
+    }
+    rates = [_channel_rate(timeline.sources[i], c) for i, groups in grouped.items() for c in electrodes(groups)]
     settings, notes = _fit_rate(asked, min(rates))
     settings = settings.changed(
         parameters=parameters.model_dump(mode="json"),
@@ -45,12 +47,12 @@ def make_plan(timeline: Timeline, asked: Settings, grids: Mapping[str, int] | No
     )
     samples = round(settings.window * settings.rate)
     check_window(estimator, parameters, samples)
-    parts = [_part(timeline, index, wiring, settings, estimator.version) for index, wiring in wired.items()]
+    parts = [_part(timeline, index, groups, settings, estimator.version) for index, groups in grouped.items()]
     notes += _check_windows(parts, settings)
     step_samples = round((settings.step or settings.window) * settings.rate)
-    seconds = nominal_seconds(estimator, parameters, len(derivations), samples, settings.test)
+    seconds = nominal_seconds(estimator, parameters, len(derivations), samples, settings.controls)
     seconds += _SECONDS_A_PREPARED_SAMPLE * step_samples * len(derivations)
-    width = max(len(electrodes(wiring)) for wiring in wired.values())
+    width = max(len(electrodes(groups)) for groups in grouped.values())
     most = min(CHUNK_SECONDS / seconds, _VALUES_A_CHUNK / max(width * step_samples, 4 * len(derivations) ** 2))
     return Plan(
         settings=settings,
@@ -60,7 +62,7 @@ def make_plan(timeline: Timeline, asked: Settings, grids: Mapping[str, int] | No
         windows_a_chunk=2 ** max(0, math.floor(math.log2(most))),
         targets_a_chunk=max(1, min(len(derivations), int(len(derivations) * 2.5 * CHUNK_SECONDS / seconds))),
         seconds_a_window=seconds,
-        notes=(*offer.notes, *notes),
+        notes=(*available.notes, *notes),
     )
 
 
@@ -85,20 +87,20 @@ def _fit_rate(asked: Settings, lowest: float) -> tuple[Settings, list[str]]:
     return asked.changed(rate=rate, band=band, window=window, step=None if step == window else step), notes
 
 
-def _part(timeline: Timeline, index: int, wiring: tuple[Wiring, ...], settings: Settings, version: int) -> Part:
+def _part(timeline: Timeline, index: int, groups: tuple[ReferenceGroup, ...], settings: Settings, version: int) -> Part:
     source = timeline.sources[index]
     recording = source.recording
-    read = [(c, recording.channels[c].rate, recording.channels[c].gain) for c in electrodes(wiring)]
+    read = [(c, recording.channels[c].rate, recording.channels[c].gain) for c in electrodes(groups)]
     recipe = fingerprint(
         PREPARATION_VERSION,
         version,
         (source.digest, recording.format, recording.layout, read),
-        (len(settings.channels or ()), [wire.model_dump() for wire in wiring]),
+        (len(settings.channels or ()), [group.model_dump() for group in groups]),
         settings.model_dump(mode="json", exclude={"montage", "channels", "span"}),
     )
     # Workers need the samples only; what people typed into the file stays behind.
     bare = source.model_copy(update={"recording": recording.model_copy(update={"annotations": (), "warnings": ()})})
-    return Part(source=bare, wiring=wiring, runs=_runs(source, timeline.offsets[index], settings), recipe=recipe)
+    return Part(source=bare, wiring=groups, runs=_runs(source, timeline.offsets[index], settings), recipe=recipe)
 
 
 def _runs(source: Source, offset: float, settings: Settings) -> tuple[Run, ...]:

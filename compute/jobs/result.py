@@ -62,12 +62,12 @@ class Result:
     def gathered_rows(self) -> Bools:
         return np.repeat(self.gathered(), [batch.count for batch in self.plan.batches])
 
-    def sound(self) -> Bools:
+    def valid(self) -> Bools:
         """`[row, channel]`: recorded, and neither flat, saturated nor non-finite. Means nothing until gathered."""
         return np.isfinite(self.array(LINE_LENGTH.name)[0 : self.plan.rows])
 
-    def spoiled_notes(self) -> list[str]:
-        lost = ~self.sound()[self.gathered_rows()]
+    def dropout_notes(self) -> list[str]:
+        lost = ~self.valid()[self.gathered_rows()]
         if not lost.any():
             return []
         names = [self.plan.channels[channel] for channel in np.flatnonzero(lost.any(axis=0))]

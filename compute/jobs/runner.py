@@ -30,7 +30,7 @@ class Runner(Protocol):
         """How many chunks to have under way at once. It may change, and may be zero."""
 
     @property
-    def trouble(self) -> str | None:
+    def outage(self) -> str | None:
         """In plain words, why no work can be done just now."""
 
     @property
@@ -51,7 +51,7 @@ def usable_cores() -> int:
 
 
 class ThreadRunner:
-    trouble = None
+    outage = None
 
     def __init__(self, data_folder: Path, threads: int | None = None, background: bool = False) -> None:
         """`background` threads give way to whatever else the machine is doing, such as serving pages."""

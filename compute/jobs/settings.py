@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from compute.estimators.description import Estimator, Preset, SurrogateTest
+from compute.estimators.contract import Controls, Estimator, Preset, SurrogateTest
 from compute.frozen import Frozen
 
 LOWEST_BAND_EDGE = 0.05
@@ -35,6 +35,10 @@ class Settings(Frozen):
         if self.span and self.span[1] <= self.span[0]:
             raise ValueError("The time span must end after it starts")
         return self
+
+    @property
+    def controls(self) -> Controls:
+        return Controls(test=self.test)
 
     @classmethod
     def from_preset(cls, estimator: Estimator[Any], preset: Preset) -> "Settings":

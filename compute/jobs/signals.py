@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from compute.arrays import Floats
-from compute.jobs.plan import Part, Plan, Wiring, electrodes
+from compute.jobs.plan import Part, Plan, ReferenceGroup, electrodes
+from compute.jobs.preparation import SegmentReader
 from compute.jobs.windows import derive
-from compute.recordings.preparation import SegmentReader
-from compute.recordings.timeline import Stretch, Timeline
+from compute.signals.timeline import Stretch, Timeline
 
 MOST_SAMPLES = 1_500_000
 """Of all the electrodes needed, as recorded: about a tenth of a second's work."""
@@ -20,35 +20,35 @@ def read_signals(
 ) -> list[tuple[float, Floats]] | None:
     """Each unbroken piece's start in patient time and its `[channel, time]`. None if the span is too long."""
     parts = {part.source.digest: part for part in plan.parts}
-    pieces: list[tuple[Stretch, Part, list[Wiring]]] = []
+    pieces: list[tuple[Stretch, Part, list[ReferenceGroup]]] = []
     work = 0.0
     for stretch in timeline.stretches:
         part = parts.get(timeline.sources[stretch.source].digest)
         seconds = min(stretch.end, span[1]) - max(stretch.start, span[0])
-        if part and seconds > 0 and (wiring := _narrowed(part.wiring, channels)):
-            pieces.append((stretch, part, wiring))
-            work += seconds * sum(part.source.recording.channels[c].rate for c in electrodes(wiring))
+        if part and seconds > 0 and (groups := _narrowed(part.wiring, channels)):
+            pieces.append((stretch, part, groups))
+            work += seconds * sum(part.source.recording.channels[c].rate for c in electrodes(groups))
     if work > MOST_SAMPLES:
         return None
     signals, rate = [], plan.settings.rate
-    for stretch, part, wiring in pieces:
+    for stretch, part, groups in pieces:
         segment = part.source.recording.segments[stretch.segment]
         origin = timeline.offsets[stretch.source] + segment.start
         start = round((max(stretch.start, span[0]) - origin) * rate)
         stop = min(round((span[1] - origin) * rate), plan.preparation.samples(segment))
         if stop > start:
             reader = SegmentReader(data_folder, part.source, stretch.segment, plan.preparation)
-            prepared = reader.read(electrodes(wiring), start, stop)
-            sound = np.ones(len(prepared.samples), dtype=bool)
-            signals.append((origin + start / rate, derive(prepared.samples, sound, wiring, len(channels))))
+            prepared = reader.read(electrodes(groups), start, stop)
+            valid = np.ones(len(prepared.samples), dtype=bool)
+            signals.append((origin + start / rate, derive(prepared.samples, valid, groups, len(channels))))
     return signals
 
 
-def _narrowed(wiring: Sequence[Wiring], channels: Sequence[int]) -> list[Wiring]:
-    """The wiring of some of the analysis's channels, numbered as they are listed."""
+def _narrowed(groups: Sequence[ReferenceGroup], channels: Sequence[int]) -> list[ReferenceGroup]:
+    """The groups of some of the analysis's channels, numbered as they are listed."""
     return [
-        Wiring(channels=(place,), plus=(wire.plus[wire.channels.index(channel)],), minus=wire.minus)
+        ReferenceGroup(channels=(place,), plus=(group.plus[group.channels.index(channel)],), minus=group.minus)
         for place, channel in enumerate(channels)
-        for wire in wiring
-        if channel in wire.channels
+        for group in groups
+        if channel in group.channels
     ]

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from compute.arrays import Bools, Floats
-from compute.jobs.plan import Part, Plan, Wiring, electrodes
-from compute.recordings.preparation import SegmentReader
+from compute.jobs.plan import Part, Plan, ReferenceGroup, electrodes
+from compute.jobs.preparation import SegmentReader
 
 
 def read_windows(data_folder: Path, plan: Plan, part: Part, segment: int, numbers: range) -> Iterator[Floats]:
@@ -16,21 +16,21 @@ def read_windows(data_folder: Path, plan: Plan, part: Part, segment: int, number
     reader = SegmentReader(data_folder, part.source, segment, plan.preparation)
     prepared = reader.read(electrodes(part.wiring), numbers[0] * step, numbers[-1] * step + size)
     for start in range(0, len(numbers) * step, step):
-        sound = ~np.asarray(prepared.spoiled[:, start : start + size].any(axis=1))
-        yield derive(prepared.samples[:, start : start + size], sound, part.wiring, len(plan.derivations))
+        valid = ~np.asarray(prepared.dropout[:, start : start + size].any(axis=1))
+        yield derive(prepared.samples[:, start : start + size], valid, part.wiring, len(plan.derivations))
 
 
-def derive(samples: Floats, sound: Bools, wiring: Sequence[Wiring], channels: int) -> Floats:
-    """Apply a montage to the samples of `electrodes(wiring)`. A reference is the mean of its sound members."""
-    row = {channel: index for index, channel in enumerate(electrodes(wiring))}
+def derive(samples: Floats, valid: Bools, groups: Sequence[ReferenceGroup], channels: int) -> Floats:
+    """Apply a montage to the samples of `electrodes(groups)`. A reference is the mean of its valid members."""
+    row = {channel: index for index, channel in enumerate(electrodes(groups))}
     derived = np.full((channels, samples.shape[1]), np.nan)
-    for wire in wiring:
-        members = [row[channel] for channel in wire.minus if sound[row[channel]]]
-        if wire.minus and not members:
+    for group in groups:
+        members = [row[channel] for channel in group.minus if valid[row[channel]]]
+        if group.minus and not members:
             continue
         reference = samples[members].mean(axis=0) if members else 0.0
-        for place, plus in zip(wire.channels, wire.plus, strict=True):
-            if sound[row[plus]]:
+        for place, plus in zip(group.channels, group.plus, strict=True):
+            if valid[row[plus]]:
                 np.subtract(samples[row[plus]], reference, out=derived[place])
     return derived
 

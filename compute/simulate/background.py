@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from compute.arrays import Floats, Ints
-from compute.jit import compiled
+from compute.kernels.jit import compiled
 
 BLOCK_SECONDS = 10
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.errors import InputError
-from compute.jit import compiled
+from compute.kernels.jit import compiled
 
 _SETTLING = 2000
 """Samples dropped while an orbit finds its attractor."""

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from compute.arrays import Floats
-from compute.estimators.description import Preset
+from compute.estimators.contract import Preset
 from compute.estimators.registry import find_estimator
 from compute.frozen import Frozen
 from compute.simulate.chaos import henon_maps, rossler_oscillators

@@ -7,12 +7,12 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.estimators.registry import PRESETS
-from compute.jit import compiled
+from compute.kernels.jit import compiled
 from compute.simulate.background import BLOCK_SECONDS, CENTRES, Background, background, block_spans
+from compute.simulate.coupling import LAG, CouplingSchedule
 from compute.simulate.discharges import Spread, add_spikes, seizure_waves, suppression
 from compute.simulate.scenario import DEMO, RATE, PlannedSeizure, Scenario
-from compute.simulate.simulation import Seizure, Simulation, links_of
-from compute.simulate.wiring import LAG, Wiring
+from compute.simulate.simulation import SimulatedSeizure, Simulation, links_of
 
 __all__ = ["DEMO", "PlannedSeizure", "Scenario", "simulate_patient"]
 
@@ -22,8 +22,8 @@ _SUPPRESSIBLE = np.where(CENTRES < 1, 0.45, 0.85)[:, None]
 
 def simulate_patient(scenario: Scenario = DEMO) -> Simulation:
     """The patient that a scenario describes. The strength of a link is its mean over the recording."""
-    wiring, times = Wiring(scenario), range(0, scenario.seconds, BLOCK_SECONDS)
-    weights = reduce(np.add, map(wiring.at, times)) * scenario.planted / len(times)
+    coupling, times = CouplingSchedule(scenario), range(0, scenario.seconds, BLOCK_SECONDS)
+    weights = reduce(np.add, map(coupling.at, times)) * scenario.planted / len(times)
     estimator, preset = PRESETS["default"]
     onset_channels = (scenario.focus,) if scenario.planted else ()
     return Simulation(
@@ -36,7 +36,7 @@ def simulate_patient(scenario: Scenario = DEMO) -> Simulation:
         links=links_of(scenario.channels, weights),
         estimator=estimator,
         preset=preset,
-        seizures=tuple(Seizure(s.onset, s.end, onset_channels) for s in scenario.seizures),
+        seizures=tuple(SimulatedSeizure(s.onset, s.end, onset_channels) for s in scenario.seizures),
         areas=scenario.areas,
     )
 
@@ -60,7 +60,7 @@ def _unrelated(scenario: Scenario) -> Iterator[Floats]:
 
 
 def _planted(scenario: Scenario) -> Iterator[Floats]:
-    channels, wiring, spread = len(scenario.channels), Wiring(scenario), Spread.of(scenario)
+    channels, coupling, spread = len(scenario.channels), CouplingSchedule(scenario), Spread.of(scenario)
     stream, random = Background(channels, RATE, scenario.seed), np.random.default_rng([scenario.seed, 1])
     sizes = random.uniform(0.8, 1.25, (channels, 1)).astype(np.float32)
     own = stream.take(LAG)
@@ -68,7 +68,7 @@ def _planted(scenario: Scenario) -> Iterator[Floats]:
     for first, length in block_spans(RATE, scenario.seconds):
         quiet = suppression(scenario.seizures, spread, np.arange(first, first + length, RATE) / RATE)
         own = np.hstack([own[:, -LAG:], stream.take(length, 1 - _SUPPRESSIBLE * quiet[:, None])])
-        block = _couple(own, wiring.at((first + length / 2) / RATE))
+        block = _couple(own, coupling.at((first + length / 2) / RATE))
         if quiet.max() < 0.1:
             add_spikes(block, spread, random)
         waves = {

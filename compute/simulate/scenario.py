@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from compute.findings.areas import Area, Hemisphere, Role
+from compute.findings.areas.layout import Area, Hemisphere, Role
 from compute.frozen import Frozen
 
 RATE = 200.0

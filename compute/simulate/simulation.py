@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from compute.arrays import Floats
-from compute.estimators.description import Estimator, Preset
-from compute.findings.areas import Area
-from compute.recordings.edf_writer import write_edf
+from compute.estimators.contract import Estimator, Preset
+from compute.files.edf_writer import write_edf
+from compute.findings.areas.layout import Area
 
 START = datetime(2024, 1, 1, 9)
 
 
 @dataclass(frozen=True)
-class Seizure:
+class SimulatedSeizure:
     onset: float
     """Seconds from the first sample."""
     end: float
@@ -26,7 +26,7 @@ class Seizure:
 
 
 @dataclass(frozen=True)
-class Link:
+class TrueLink:
     source: str
     target: str
     strength: float
@@ -43,10 +43,10 @@ class Simulation:
     """Starts the stream of `[channel, time]` samples, which is the same every time."""
     peak: float
     """No sample is larger in size."""
-    links: tuple[Link, ...]
+    links: tuple[TrueLink, ...]
     estimator: Estimator[Any]
     preset: Preset
-    seizures: tuple[Seizure, ...] = ()
+    seizures: tuple[SimulatedSeizure, ...] = ()
     areas: tuple[Area, ...] = ()
 
     def write(self, path: Path) -> None:
@@ -58,6 +58,6 @@ class Simulation:
         return np.hstack(list(self.blocks()))
 
 
-def links_of(channels: Sequence[str], weights: Floats) -> tuple[Link, ...]:
+def links_of(channels: Sequence[str], weights: Floats) -> tuple[TrueLink, ...]:
     """The entries of `weights[source, target]` that are not zero."""
-    return tuple(Link(channels[s], channels[t], float(weights[s, t])) for s, t in np.argwhere(weights))
+    return tuple(TrueLink(channels[s], channels[t], float(weights[s, t])) for s, t in np.argwhere(weights))

@@ -8,10 +8,10 @@ from pydantic import Field, NaiveDatetime
 from sqlalchemy.orm import Session
 
 from compute.errors import InputError
+from compute.files.wording import undated_warning
 from compute.frozen import Frozen
-from compute.recordings.model import Channel, ChannelKind, Recording
-from compute.recordings.units import gain_for
-from compute.recordings.wording import undated_warning
+from compute.signals.model import Channel, ChannelKind, Recording
+from compute.signals.units import gain_for
 from dashboard.catalog.database import Catalog, NotFoundError
 from dashboard.catalog.tables import RecordingRow
 

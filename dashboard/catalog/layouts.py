@@ -3,7 +3,7 @@
 from sqlalchemy import delete, select
 
 from compute.errors import InputError
-from compute.findings.areas import Layout
+from compute.findings.areas.layout import Layout
 from dashboard.catalog.database import Catalog
 from dashboard.catalog.patients import get_patient
 from dashboard.catalog.tables import SavedLayoutRow

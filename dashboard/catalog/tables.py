@@ -15,7 +15,7 @@ _IDS_NEVER_RETURN = {"sqlite_autoincrement": True}
 """A link to something deleted must not come to show something else."""
 
 
-class Table(DeclarativeBase):
+class Base(DeclarativeBase):
     type_annotation_map: ClassVar[dict[Any, Any]] = {dict[str, Any]: JSON, list[str]: JSON}
 
 
@@ -23,7 +23,7 @@ def _belongs_to(table: str) -> Any:
     return mapped_column(ForeignKey(f"{table}.id", ondelete="CASCADE"), index=True)
 
 
-class PatientRow(Table):
+class PatientRow(Base):
     __tablename__ = "patients"
     __table_args__ = _IDS_NEVER_RETURN
 
@@ -38,7 +38,7 @@ class PatientRow(Table):
     created: Mapped[datetime] = mapped_column(default=datetime.now)
 
 
-class RecordingRow(Table):
+class RecordingRow(Base):
     __tablename__ = "recordings"
     __table_args__ = (UniqueConstraint("patient_id", "digest"), _IDS_NEVER_RETURN)
 
@@ -51,7 +51,7 @@ class RecordingRow(Table):
     created: Mapped[datetime] = mapped_column(default=datetime.now)
 
 
-class MarkRow(Table):
+class MarkRow(Base):
     """Times count from the recording's first sample, so correcting a start never moves a mark off its EEG."""
 
     __tablename__ = "marks"
@@ -69,7 +69,7 @@ class MarkRow(Table):
     version: Mapped[int]
 
 
-class MarkVersionRow(Table):
+class MarkVersionRow(Base):
     __tablename__ = "mark_versions"
 
     mark_id: Mapped[str] = mapped_column(ForeignKey("marks.id", ondelete="CASCADE"), primary_key=True)
@@ -79,14 +79,14 @@ class MarkVersionRow(Table):
     saved: Mapped[datetime] = mapped_column(default=datetime.now)
 
 
-class SavedLayoutRow(Table):
+class SavedLayoutRow(Base):
     __tablename__ = "saved_layouts"
 
     name: Mapped[str] = mapped_column(primary_key=True)
     layout: Mapped[dict[str, Any]]
 
 
-class AnalysisRow(Table):
+class AnalysisRow(Base):
     __tablename__ = "analyses"
     __table_args__ = (UniqueConstraint("patient_id", "key"), _IDS_NEVER_RETURN)
 
@@ -101,7 +101,7 @@ class AnalysisRow(Table):
     requested: Mapped[datetime]
 
 
-class AuditRow(Table):
+class AuditRow(Base):
     """Outlives what it speaks of, so it holds numbers and no patient's code."""
 
     __tablename__ = "audit"
@@ -114,7 +114,7 @@ class AuditRow(Table):
     detail: Mapped[str] = mapped_column(default="")
 
 
-class AccountRow(Table):
+class AccountRow(Base):
     __tablename__ = "accounts"
     __table_args__ = _IDS_NEVER_RETURN
 
@@ -128,7 +128,7 @@ class AccountRow(Table):
     last_login: Mapped[datetime | None]
 
 
-class LoginRow(Table):
+class LoginRow(Base):
     """A browser that is logged in. Only a hash of its cookie is kept, so a copy of the catalog lets nobody in."""
 
     __tablename__ = "logins"
@@ -139,7 +139,7 @@ class LoginRow(Table):
     """Unix time."""
 
 
-class SavedViewRow(Table):
+class SavedViewRow(Base):
     """An item of the agenda."""
 
     __tablename__ = "saved_views"
@@ -153,7 +153,7 @@ class SavedViewRow(Table):
     position: Mapped[int]
 
 
-class LeftoverRow(Table):
+class LeftoverRow(Base):
     """A folder of something that was deleted. It is listed until it is gone, so that no crash can leave it behind."""
 
     __tablename__ = "leftovers"

@@ -14,7 +14,7 @@ from dashboard.commands.terminal import FileRate, show_progress, warn
 
 if TYPE_CHECKING:
     from compute.jobs.settings import Settings
-    from compute.recordings.timeline import Timeline
+    from compute.signals.timeline import Timeline
 
 
 def analyze(
@@ -73,7 +73,7 @@ def analyze(
     if endings[0]:
         raise InputError(endings[0])
     result = Result(folder, plan)
-    warn(result.spoiled_notes())
+    warn(result.dropout_notes())
     with writing(out) as file:
         write_npz(file, result, timeline)
     print(f"{out}: {counted(len(plan.place(timeline).rows), 'window')} of {len(plan.channels)} channels")
@@ -104,10 +104,10 @@ def _settings(estimator: str | None, preset: str | None, assignments: list[str],
 
 
 def _open(files: list[Path], file_rate: float | None) -> "Timeline":
-    from compute.recordings.model import MatrixOptions
-    from compute.recordings.opening import open_path
-    from compute.recordings.source import Source, digest_files
-    from compute.recordings.timeline import place
+    from compute.files.opening import open_path
+    from compute.signals.model import MatrixOptions
+    from compute.signals.source import Source, digest_files
+    from compute.signals.timeline import place
 
     sources: dict[str, Source] = {}
     taken: set[Path] = set()

@@ -16,7 +16,7 @@ def backup(
 ) -> None:
     """Save patients, recordings, marks, accounts and computed values. The server may be running."""
     from dashboard import environment
-    from dashboard.services.backup import back_up
+    from dashboard.services.lab.backup import back_up
 
     if out.is_dir():
         out /= f"ictaflow-{datetime.now():%Y%m%d-%H%M%S}.zip"
@@ -29,7 +29,7 @@ def restore(
 ) -> None:
     """Bring a backup back, into a data folder that is empty."""
     from dashboard import environment
-    from dashboard.services import backup
+    from dashboard.services.lab import backup
 
     contents = backup.restore(file, folder := environment.data_folder())
     print(f"{folder}: {contents.patients} patient(s), {size_in_words(contents.size)}")

@@ -11,7 +11,7 @@ import typer
 from compute.errors import InputError
 
 if TYPE_CHECKING:
-    from compute.jobs.broker import Broker
+    from compute.jobs.celery.broker import Broker
     from compute.jobs.plan import Plan
     from compute.jobs.runner import Runner
 
@@ -27,8 +27,8 @@ BrokerUrl = Annotated[
 
 
 def find_broker(url: str) -> "Broker":
-    from compute.jobs.broker import Broker
-    from compute.recordings.text import decode_text
+    from compute.files.text import decode_text
+    from compute.jobs.celery.broker import Broker
 
     password = None
     if file := os.environ.get("ICTAFLOW_BROKER_PASSWORD_FILE"):
@@ -39,7 +39,7 @@ def find_broker(url: str) -> "Broker":
 
 
 def choose_runner(folder: Path, url: str | None, background: bool = False) -> "Runner":
-    from compute.jobs.celery_runner import CeleryRunner
+    from compute.jobs.celery.runner import CeleryRunner
     from compute.jobs.runner import ThreadRunner
     from dashboard import environment
 

@@ -21,12 +21,12 @@ def import_files(
     from rich.console import Console
     from rich.progress import Progress, TextColumn
 
-    from compute.recordings.model import GivenFile, MatrixOptions
+    from compute.signals.model import GivenFile, MatrixOptions
     from compute.words import counted
     from dashboard.catalog.patients import checked_code
-    from dashboard.services import intake
-    from dashboard.services.import_folder import gather
-    from dashboard.services.storage import scratch_folder
+    from dashboard.services.imports import batch as intake
+    from dashboard.services.imports.server_folder import gather
+    from dashboard.services.imports.storage import scratch_folder
     from dashboard.services.workspace import Workspace
 
     code, matrix = checked_code(patient), None if file_rate is None else MatrixOptions(rate=file_rate)

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from compute.recordings.wording import seconds
+from compute.files.wording import seconds
 from compute.words import listed
 from dashboard.commands.terminal import AsJson, FileRate, warn
 
 if TYPE_CHECKING:
-    from compute.recordings.model import Channel, Recording
+    from compute.signals.model import Channel, Recording
 
 _MOST_MARKS = 30
 
@@ -23,8 +23,8 @@ def info(
     file_rate: FileRate = None,
 ) -> None:
     """Show a recording's start, length, gaps, channels, marks and warnings. Nothing is saved."""
-    from compute.recordings.model import MatrixOptions
-    from compute.recordings.opening import open_path
+    from compute.files.opening import open_path
+    from compute.signals.model import MatrixOptions
 
     recording, _ = open_path(file, None if file_rate is None else MatrixOptions(rate=file_rate))
     if as_json:

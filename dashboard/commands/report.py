@@ -31,9 +31,9 @@ def report(
 
 
 def _finished_analysis(workspace: "Workspace", patient_id: int) -> int:
-    from dashboard.services.analysis import load_analysis
+    from dashboard.services.analyses.analysis import load_analysis
+    from dashboard.services.analyses.running import default_plan, start_analysis
     from dashboard.services.patient import load_patient
-    from dashboard.services.running import default_plan, start_analysis
 
     patient = load_patient(workspace, patient_id)
     if not patient.recording_ids:

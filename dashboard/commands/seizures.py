@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from compute.errors import InputError
-from compute.recordings.seizure_lists.model import AmbiguousListError, Question, Seizure
+from compute.files.seizure_lists.model import AmbiguousListError, ListedSeizure, Question
 from dashboard.commands.terminal import AsJson, warn
 
 
@@ -23,10 +23,10 @@ def seizures(
     as_json: AsJson = False,
 ) -> None:
     """Show the seizures in a list, in seconds from the start of each one's file. Nothing is saved."""
-    from compute.recordings.model import GivenFile
-    from compute.recordings.opening import open_path
-    from compute.recordings.seizure_lists.placing import RENAMED
-    from compute.recordings.seizure_lists.reading import read_seizures
+    from compute.files.opening import open_path
+    from compute.files.seizure_lists.placing import RENAMED
+    from compute.files.seizure_lists.reading import read_seizures
+    from compute.signals.model import GivenFile
 
     if malformed := [text for text in answer or [] if "=" not in text]:
         raise InputError(f"--answer takes NAME=VALUE, such as dates=day-first, not {malformed[0]!r}.")
@@ -50,7 +50,7 @@ def _with_options(question: Question) -> str:
     return f"The list is ambiguous. {question.text} Add {' or '.join(options)}."
 
 
-def _line(seizure: Seizure) -> str:
+def _line(seizure: ListedSeizure) -> str:
     end = "unknown" if seizure.end is None else f"{seizure.end:.3f}"
     file = "".join(character for character in seizure.file or "" if character.isprintable())
     return f"{seizure.onset:12.3f} {end:>12}  {file}".rstrip()

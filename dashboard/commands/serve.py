@@ -40,9 +40,9 @@ def serve(
 
     from dashboard import environment
     from dashboard.server import create_app
-    from dashboard.services.running import resume_analyses
-    from dashboard.services.sole_server import sole_server
-    from dashboard.services.warm_up import warm_up
+    from dashboard.services.analyses.running import resume_analyses
+    from dashboard.services.analyses.warm_up import warm_up
+    from dashboard.services.lab.server_lock import sole_server
     from dashboard.services.workspace import Workspace
 
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")

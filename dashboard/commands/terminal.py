@@ -26,11 +26,11 @@ def show_progress(scheduler: "Scheduler", job_id: int) -> None:
     from rich.console import Console
     from rich.progress import Progress
 
-    trouble = None
+    outage = None
     with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
         task = bar.add_task("Analysing")
         while progress := scheduler.progress(job_id):
             bar.update(task, completed=progress.done, total=progress.total)
-            if trouble != (trouble := scheduler.runner.trouble) and trouble:
-                warn([trouble])
+            if outage != (outage := scheduler.runner.outage) and outage:
+                warn([outage])
             time.sleep(0.05)

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from compute.findings.areas import Area
-from compute.findings.configurations import Arrow
-from compute.recordings.labels import is_scalp, scalp_position
+from compute.findings.areas.configurations import Arrow
+from compute.findings.areas.layout import Area
+from compute.signals.labels import is_scalp, scalp_position
 from dashboard.figures.graph import head_outline
 from dashboard.figures.style import BLUE, INK, NEUTRAL, PAPER, SEIZURE, new_figure, plain
 

@@ -6,8 +6,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from compute.arrays import Floats, Ints
-from compute.estimators.description import Output
-from compute.findings.hemispheres import Sides
+from compute.estimators.contract import Output
+from compute.findings.areas.hemispheres import Sides
 from compute.findings.ranking import Ranking
 from dashboard.figures.matrix import matrix_figure
 from dashboard.figures.ranking import bars_shown, ranked

@@ -9,7 +9,7 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import NDArray
 
-from compute.recordings.labels import group_of, is_scalp, scalp_position
+from compute.signals.labels import group_of, is_scalp, scalp_position
 from dashboard.figures.matrix import square_height
 from dashboard.figures.style import BLUE, INK, NEUTRAL, PAPER, SEIZURE, new_figure, plain, plain_all
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from compute.arrays import Floats
-from compute.estimators.description import Kind, Output
+from compute.estimators.contract import Kind, Output
 from dashboard.figures.style import (
     MISSING,
     ORANGE,

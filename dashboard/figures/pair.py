@@ -23,7 +23,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Row:
+class PlotRow:
     title: str
     lines: Sequence[Line]
     eeg: bool = False
@@ -50,7 +50,7 @@ def _eeg_scale(values: Floats) -> dict[str, Any]:
     return {"range": [reach, -reach], "tickvals": [-tick, tick], "tickfont": {"size": 10}}
 
 
-def pair_figure(axis: TimeAxis, rows: Sequence[Row]) -> go.Figure:
+def pair_figure(axis: TimeAxis, rows: Sequence[PlotRow]) -> go.Figure:
     heights = [75 if row.eeg else 170 for row in rows]
     tops = 1 - np.cumsum([0, *heights]) / sum(heights)
     traces: list[Any] = []

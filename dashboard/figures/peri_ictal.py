@@ -8,9 +8,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from compute.arrays import Floats
-from compute.estimators.description import Kind, Output
+from compute.estimators.contract import Kind, Output
 from compute.findings.channel_flow import valid_mean
-from compute.findings.peri_ictal import Filmstrip
+from compute.findings.seizures.peri_ictal import Filmstrip
 from dashboard.figures.matrix import matrix_figure
 from dashboard.figures.style import (
     INK,
@@ -157,7 +157,7 @@ def filmstrip_figure(film: Filmstrip, output: Output, onset: float, duration: fl
 
 
 def player_figure(film: Filmstrip, channels: Sequence[str], output: Output, onset: float) -> go.Figure:
-    """One frame at a time, with a slider. assets/player.js plays it."""
+    """One frame at a time, with a slider. assets/shell/player.js plays it."""
     figure = matrix_figure(film.matrices[0], channels, output).update_traces(**_colours(film, output))
     figure.frames = [
         go.Frame(

@@ -11,7 +11,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from compute.arrays import Floats
-from compute.estimators.description import Output
+from compute.estimators.contract import Output
 
 AMOUNTS = ["#fcfbe8", "#d3edb6", "#7fcdbb", "#2fa5c2", "#2360a8", "#14205e"]
 SIGNED = ["#1f5aa6", "#7fb1d8", "#f7f7f4", "#f0a07c", "#b5202c"]

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from compute.arrays import Floats
 from compute.findings.channel_flow import binned_means
-from compute.recordings.timeline import Timeline
+from compute.signals.timeline import Timeline
 from compute.words import in_words
 from dashboard.figures.style import INK, NEUTRAL, PAPER, SEIZURE, new_figure, plain
 

@@ -1,7 +1,7 @@
 """What a channel's flow is called, for each kind of output."""
 
 from compute.arrays import Floats
-from compute.estimators.description import Kind, Output
+from compute.estimators.contract import Kind, Output
 from compute.findings.channel_flow import MEASURES, Measure, Reduction
 
 REDUCTIONS: dict[Reduction, str] = {"mean": "Mean", "max": "Maximum"}

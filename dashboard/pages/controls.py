@@ -10,7 +10,7 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import attributes, labelled_as
 
 
@@ -32,7 +32,7 @@ def _labelled(label: str, control: Component, shown: bool = True) -> Component:
 
 
 def select(
-    visit: Visit,
+    view: ViewState,
     key: str,
     label: str,
     labels: Mapping[Any, str],
@@ -41,7 +41,7 @@ def select(
     default: object = None,
 ) -> Component:
     """The first option is the default, unless another is named."""
-    value = visit.choice(key, [str(value) for value in sorted(labels, key=lambda value: value != default)])
+    value = view.choice(key, [str(value) for value in sorted(labels, key=lambda value: value != default)])
     box = dmc.Select(
         id=_identity(key, value, redraw),
         data=options(labels),
@@ -56,16 +56,16 @@ def select(
 
 
 def segments(
-    visit: Visit, key: str, label: str, labels: Mapping[Any, str], redraw: bool = False, titled: bool = True
+    view: ViewState, key: str, label: str, labels: Mapping[Any, str], redraw: bool = False, titled: bool = True
 ) -> Component:
     """A few options, all in sight. The first is the default. Unless `titled`, only screen readers get the label."""
-    value = visit.choice(key, [str(value) for value in labels])
+    value = view.choice(key, [str(value) for value in labels])
     identity = _identity(key, value, redraw)
     return _labelled(label, dmc.SegmentedControl(id=identity, data=options(labels), value=value, size="xs"), titled)
 
 
-def number(visit: Visit, key: str, label: str, default: float, low: float, high: float, unit: str = "") -> Component:
-    value = visit.number(key, default, low, high)
+def number(view: ViewState, key: str, label: str, default: float, low: float, high: float, unit: str = "") -> Component:
+    value = view.number(key, default, low, high)
     box = dmc.NumberInput(
         id=_identity(key, f"{value:g}", False),
         value=value,
@@ -80,15 +80,15 @@ def number(visit: Visit, key: str, label: str, default: float, low: float, high:
     return _labelled(label, box)
 
 
-def switch(visit: Visit, key: str, label: str, redraw: bool = False) -> Component:
-    identity = _identity(key, "1" if visit.flag(key) else "", redraw, "checked")
-    box: Component = dmc.Switch(id=identity, label=label, checked=visit.flag(key), size="xs")
+def switch(view: ViewState, key: str, label: str, redraw: bool = False) -> Component:
+    identity = _identity(key, "1" if view.flag(key) else "", redraw, "checked")
+    box: Component = dmc.Switch(id=identity, label=label, checked=view.flag(key), size="xs")
     return box
 
 
-def sections(visit: Visit, titles: Mapping[str, str]) -> Component:
-    """Tabs within a screen. Read the open one with `visit.choice("section", list(titles))`."""
-    current = visit.choice("section", list(titles))
+def sections(view: ViewState, titles: Mapping[str, str]) -> Component:
+    """Tabs within a screen. Read the open one with `view.choice("section", list(titles))`."""
+    current = view.choice("section", list(titles))
     tabs = [
         html.Button(title, className="current" if name == current else "", **attributes(set_view=f"section={name}"))
         for name, title in titles.items()
@@ -119,19 +119,19 @@ def zoom_bar(*extra: Component) -> Component:
     return html.Div([*selection, *extra, html.Div(moves, className="row push")], className="row zoom-bar")
 
 
-def analysis_titles(visit: Visit) -> dict[int, str]:
-    return {row.id: f"{row.id}. {row.title}" for row in visit.patient.analyses}
+def analysis_titles(view: ViewState) -> dict[int, str]:
+    return {row.id: f"{row.id}. {row.title}" for row in view.patient.analyses}
 
 
-def analysis_controls(visit: Visit) -> list[Component]:
+def analysis_controls(view: ViewState) -> list[Component]:
     """The choice of analysis, output and bias correction, which every screen of findings starts with."""
-    analysis = visit.analysis
+    analysis = view.analysis
     controls = [
-        select(visit, "analysis", "Analysis", analysis_titles(visit), default=analysis.row.id, redraw=True, width=480)
+        select(view, "analysis", "Analysis", analysis_titles(view), default=analysis.row.id, redraw=True, width=480)
     ]
     if len(analysis.outputs) > 1:
         labels = {output.name: output.label for output in analysis.outputs}
-        controls.append(select(visit, "output", "Show", labels, redraw=True, width=260))
-    if visit.record.test:
-        controls.append(switch(visit, "corrected", "Subtract what chance gives"))
+        controls.append(select(view, "output", "Show", labels, redraw=True, width=260))
+    if view.record.test:
+        controls.append(switch(view, "corrected", "Subtract what chance gives"))
     return controls

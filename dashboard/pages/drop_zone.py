@@ -1,11 +1,11 @@
-"""Where files are dropped. `assets/drop-zone.js` adds the buttons, and `assets/upload.js` the progress."""
+"""Where files are dropped. The scripts in `assets/upload` add the buttons and the progress."""
 
 from dash import html
 from dash.development.base_component import Component
 
 from dashboard.catalog.actor import may_change
 from dashboard.pages.widgets import attributes
-from dashboard.services.import_folder import import_folder
+from dashboard.services.imports.server_folder import import_folder
 
 
 def drop_zone(title: str, hint: str) -> Component | None:

@@ -1,15 +1,15 @@
-"""Which flow of a channel a visit asks for, and the controls that choose it."""
+"""Which flow of a channel a view asks for, and the controls that choose it."""
 
 from dataclasses import dataclass
 
 from dash.development.base_component import Component
 
-from compute.estimators.description import Kind
+from compute.estimators.contract import Kind
 from compute.findings.channel_flow import MEASURES, Measure, Reduction
 from dashboard.figures.style import with_unit
 from dashboard.figures.wording import REDUCTIONS, measure_labels
 from dashboard.pages.controls import segments
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 
 MEASURE_KEYS = ("measure", "reduce")
 
@@ -23,16 +23,16 @@ class ChosenFlow:
     """The label with its unit."""
 
 
-def chosen_flow(visit: Visit) -> ChosenFlow:
-    measure = visit.choice("measure", MEASURES[visit.output.kind])
-    label = measure_labels(visit.output)[measure]
-    return ChosenFlow(measure, visit.choice("reduce", list(REDUCTIONS)), label, with_unit(label, visit.output))
+def chosen_flow(view: ViewState) -> ChosenFlow:
+    measure = view.choice("measure", MEASURES[view.output.kind])
+    label = measure_labels(view.output)[measure]
+    return ChosenFlow(measure, view.choice("reduce", list(REDUCTIONS)), label, with_unit(label, view.output))
 
 
-def measure_control(visit: Visit) -> Component | None:
-    labels = measure_labels(visit.output)
-    return segments(visit, "measure", "Measure", labels, titled=False) if len(labels) > 1 else None
+def measure_control(view: ViewState) -> Component | None:
+    labels = measure_labels(view.output)
+    return segments(view, "measure", "Measure", labels, titled=False) if len(labels) > 1 else None
 
 
-def reduction_control(visit: Visit) -> Component | None:
-    return None if visit.output.kind is Kind.CHANNEL else segments(visit, "reduce", "Over partners", REDUCTIONS)
+def reduction_control(view: ViewState) -> Component | None:
+    return None if view.output.kind is Kind.CHANNEL else segments(view, "reduce", "Over partners", REDUCTIONS)

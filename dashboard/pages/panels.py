@@ -1,6 +1,6 @@
 """Panels: the cards of which screens are made.
 
-A panel is a function from a visit to a drawing. One callback draws them all, again whenever a part of the view
+A panel is a function from a view to a drawing. One callback draws them all, again whenever a part of the view
 that a panel names has changed, or anything of the patient's. Exports and the report call the same function.
 """
 
@@ -17,7 +17,7 @@ from dash import MATCH, ClientsideFunction, Dash, Input, Output, State, dcc, htm
 from dash.development.base_component import Component
 
 from compute.errors import explain
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import Table, attributes, notice, show_table
 from dashboard.services.workspace import Workspace
 
@@ -43,18 +43,18 @@ class Drawing:
 class Panel:
     name: str
     title: str
-    draw: Callable[[Visit], Drawing]
+    draw: Callable[[ViewState], Drawing]
     keys: tuple[str, ...] = ()
     """The query keys that it depends on, besides the choice of analysis."""
     follows_progress: bool = False
     """Drawn again as an analysis fills in, and not only when it ends."""
-    labour: str = ""
+    progress_text: str = ""
     """What it is busy with, if that can take long. It then has a progress bar, which `working` moves."""
 
     @contextmanager
-    def working(self, visit: Visit) -> Iterator[Callable[[float], None]]:
+    def working(self, view: ViewState) -> Iterator[Callable[[float], None]]:
         """Gives a function that takes the share done, for the pages of this patient to poll."""
-        shares = visit.workspace.panel_progress.setdefault(visit.patient.id, {})
+        shares = view.workspace.panel_progress.setdefault(view.patient.id, {})
         try:
             yield lambda share: shares.update({self.name: share})
         finally:
@@ -62,15 +62,15 @@ class Panel:
 
     def place(
         self,
-        visit: Visit,
+        view: ViewState,
         *controls: Component | None,
         classes: str = "",
         fixed: Mapping[str, str] | None = None,
     ) -> Component:
         """The card, with any controls of its own beside its title. `fixed` is added to the query for it alone."""
-        if visit.patient_id and visit.patient.analyses:  # or one that a colleague starts would take its place
-            fixed = {"analysis": visit.query.get("analysis", str(visit.analysis_id)), **(fixed or {})}
-        query = {**visit.query, **(fixed or {})}
+        if view.patient_id and view.patient.analyses:  # or one that a colleague starts would take its place
+            fixed = {"analysis": view.query.get("analysis", str(view.analysis_id)), **(fixed or {})}
+        query = {**view.query, **(fixed or {})}
         exports = [
             html.Button(kind.upper(), title=f"Save as {kind.upper()}", **attributes(export=kind))
             for kind in ("png", "svg", "csv")
@@ -83,10 +83,12 @@ class Panel:
         return html.Section(
             [
                 html.Header(heading) if self.title else None,
-                html.Label([self.labour, html.Progress(value="0")], className="labour") if self.labour else None,
+                html.Label([self.progress_text, html.Progress(value="0")], className="panel-progress")
+                if self.progress_text
+                else None,
                 html.Div(className="plot"),
                 html.Div(id=_part("body", self.name), className="panel-body"),
-                dcc.Store(_part("view", self.name), data={"patient": visit.patient_id, "query": query}),
+                dcc.Store(_part("view", self.name), data={"patient": view.patient_id, "query": query}),
                 dcc.Store(_part("figure", self.name)),
             ],
             className=f"{'card' if self.title else ''} panel {classes}",
@@ -106,9 +108,9 @@ def register_panels(app: Dash, workspace: Workspace, panels: Mapping[str, Panel]
         Input(_part("view", MATCH), "data"),
         State(_part("view", MATCH), "id"),
     )
-    def draw_panel(view: dict[str, Any], identity: dict[str, str]) -> tuple[Any, dict[str, Any]]:
+    def draw_panel(store: dict[str, Any], identity: dict[str, str]) -> tuple[Any, dict[str, Any]]:
         try:
-            drawing = panels[identity["panel"]].draw(Visit.from_view(workspace, view))
+            drawing = panels[identity["panel"]].draw(ViewState.from_store(workspace, store))
         except Exception as error:
             if (message := explain(error)) is None:
                 logger.exception("A panel failed")

@@ -7,7 +7,7 @@ from dash import Dash
 from dash.development.base_component import Component
 
 from dashboard.pages.panels import Panel
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 
@@ -16,7 +16,7 @@ class Screen:
     slug: str
     """Its address is `/patients/ID/<slug>`, or `/<slug>` if it is about no one patient."""
     title: str
-    layout: Callable[[Visit], Component]
+    layout: Callable[[ViewState], Component]
     panels: tuple[Panel, ...] = ()
     register: Callable[[Dash, Workspace], None] | None = None
     """Adds its own callbacks, if it has any."""

@@ -14,7 +14,7 @@ from compute.errors import explain
 from dashboard.catalog.database import NotFoundError
 from dashboard.pages.lab.menu import menu
 from dashboard.pages.screen import Screen
-from dashboard.pages.visit import NothingToShowError, Visit
+from dashboard.pages.view_state import NothingToShowError, ViewState
 from dashboard.pages.widgets import attributes, empty_screen, labelled_as, link_button, toast
 from dashboard.services.workspace import Workspace
 
@@ -61,7 +61,7 @@ def read_address(path: str) -> tuple[int | None, str | None]:
 
 def _page(workspace: Workspace, screens: Sequence[Screen], route: dict[str, Any]) -> Component:
     patient_id, slug = read_address(str(route["path"]))
-    visit = Visit.from_view(workspace, {**route, "patient": patient_id})
+    view = ViewState.from_store(workspace, {**route, "patient": patient_id})
     screen = next((s for s in screens if s.slug == slug and s.of_patient == (patient_id is not None)), None)
     facts: dict[str, object] = {}
     tabs: list[Component] = []
@@ -69,10 +69,10 @@ def _page(workspace: Workspace, screens: Sequence[Screen], route: dict[str, Any]
         if screen is None:
             raise NotFoundError("There is no such page.")
         if screen.of_patient:
-            facts, tabs = _patient_facts(visit), _patient_tabs(visit, screens, screen)
-        content = screen.layout(visit)
+            facts, tabs = _patient_facts(view), _patient_tabs(view, screens, screen)
+        content = screen.layout(view)
     except NothingToShowError as error:
-        content = empty_screen(str(error), link_button("Go to Flow", visit.link("flow"), primary=True))
+        content = empty_screen(str(error), link_button("Go to Flow", view.link("flow"), primary=True))
     except Exception as error:
         if (message := explain(error)) is None:
             raise
@@ -87,8 +87,8 @@ def _page(workspace: Workspace, screens: Sequence[Screen], route: dict[str, Any]
     )
 
 
-def _patient_facts(visit: Visit) -> dict[str, object]:
-    patient = visit.patient
+def _patient_facts(view: ViewState) -> dict[str, object]:
+    patient = view.patient
     return {
         "patient": patient.id,
         "revision": patient.revision,
@@ -98,12 +98,12 @@ def _patient_facts(visit: Visit) -> dict[str, object]:
     }
 
 
-def _patient_tabs(visit: Visit, screens: Sequence[Screen], current: Screen) -> list[Component]:
-    patient = visit.patient
+def _patient_tabs(view: ViewState, screens: Sequence[Screen], current: Screen) -> list[Component]:
+    patient = view.patient
     links = [
         html.A(
             screen.title,
-            href=visit.link(screen.slug),
+            href=view.link(screen.slug),
             className="current" if screen is current else "",
             **attributes(carry=1),
         )
@@ -111,7 +111,11 @@ def _patient_tabs(visit: Visit, screens: Sequence[Screen], current: Screen) -> l
         if screen.of_patient
     ]
     code = html.Span(patient.code, className="patient-code identifier", title=patient.code)
-    badge = [html.Span("Simulated", className="badge", title=patient.planted.description)] if patient.planted else []
+    badge = (
+        [html.Span("Simulated", className="badge", title=patient.ground_truth.description)]
+        if patient.ground_truth
+        else []
+    )
     return [code, *badge, html.Nav(links, className="tabs", **labelled_as("This patient"))]
 
 

@@ -5,17 +5,17 @@ from dash.development.base_component import Component
 
 from dashboard.catalog.actor import current_actor
 from dashboard.pages.screen import Screen
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import attributes, empty_screen, link_button
 
 
-def layout(visit: Visit) -> Component:
-    if not visit.patient.timeline.stretches:
+def layout(view: ViewState) -> Component:
+    if not view.patient.timeline.stretches:
         return empty_screen(
-            "This patient has no recording yet.", link_button("Add a recording", visit.link(""), primary=True)
+            "This patient has no recording yet.", link_button("Add a recording", view.link(""), primary=True)
         )
     actor = current_actor.get()
-    facts = attributes(viewer=visit.patient.id, user=actor.name, may_mark=int(actor.may("clinician")))
+    facts = attributes(viewer=view.patient.id, user=actor.name, may_mark=int(actor.may("clinician")))
     return html.Div(className="viewer", **facts)
 
 

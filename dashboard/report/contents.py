@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import BinaryIO
 
 from compute.errors import InputError
-from compute.findings.periods import PERIODS
+from compute.findings.seizures.periods import PERIODS
 from dashboard.figures.time_axis import TimeAxis
 from dashboard.figures.wording import measure_labels
 from dashboard.pages.areas.configurations import CONFIGURATIONS, VALUES, seizure_pages
@@ -29,7 +29,7 @@ from dashboard.pages.seizures.drop import DROP_NULL, DROPS
 from dashboard.pages.seizures.film import FILMSTRIP
 from dashboard.pages.seizures.precursors import BEST_PAIR, ROC, SURROGATES
 from dashboard.pages.shell import DISCLAIMER
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.report import facts
 from dashboard.report.sheets import Sheets, open_sheets
 from dashboard.services.workspace import Workspace
@@ -43,7 +43,7 @@ Row = tuple[Sequence[Panel], Mapping[str, str], str]
 """Panels that stand side by side, what is added to the query for them, and to their titles."""
 
 
-class _PrintedVisit(Visit):
+class _PrintedView(ViewState):
     @cached_property
     def time_axis(self) -> TimeAxis:
         """Without the clinicians' notes, which may hold names."""
@@ -55,45 +55,45 @@ def _row(*panels: Panel, about: str = "", **query: str) -> Row:
     return panels, query, about and f" ({about})"
 
 
-def _focus(visit: Visit) -> Iterator[Row]:
+def _focus(view: ViewState) -> Iterator[Row]:
     yield _row(LEADERS)
     measures = [
-        chosen_flow(visit).measure,
-        *(m for m in ("outflow", "inflow") if m in measure_labels(visit.output)),
+        chosen_flow(view).measure,
+        *(m for m in ("outflow", "inflow") if m in measure_labels(view.output)),
     ]
     for measure in dict.fromkeys(measures):
         yield _row(*RANKINGS, measure=measure)
-    periods = period_map(visit)
-    compared = [period for period in dict.fromkeys((chosen_period(visit), PERIODS[2])) if periods.windows(period).any()]
+    periods = period_map(view)
+    compared = [period for period in dict.fromkeys((chosen_period(view), PERIODS[2])) if periods.windows(period).any()]
     for period in compared:
         yield _row(AGREEMENT, period=period, about=period)
     yield _row(INDICES)
     yield _row(QUADRANTS, ROW_SUMS)
-    for grid in patient_grids(visit):
+    for grid in patient_grids(view):
         for period in compared:
             yield _row(*MAPS[:2], grid=grid, period=period, about=f"grid {grid}, {period}")
             yield _row(*MAPS[2:], grid=grid, period=period, about=f"grid {grid}, {period}")
 
 
-def _areas(visit: Visit) -> Iterator[Row]:
-    yield from (_row(CONFIGURATIONS, first=first) for first in seizure_pages(visit))
+def _areas(view: ViewState) -> Iterator[Row]:
+    yield from (_row(CONFIGURATIONS, first=first) for first in seizure_pages(view))
     yield from map(_row, (VALUES, ALL_PAIRS, ONE_PAIR))
 
 
-def _seizures(visit: Visit) -> Iterator[Row]:
+def _seizures(view: ViewState) -> Iterator[Row]:
     yield from map(_row, (ALIGNED, COURSES))
-    for number, label in list(seizure_labels(visit).items())[:_MOST_FILMSTRIPS]:
-        yield _row(FILMSTRIP, seizure=number, about=f"{label.lower()} of {len(visit.patient.seizures)}")
+    for number, label in list(seizure_labels(view).items())[:_MOST_FILMSTRIPS]:
+        yield _row(FILMSTRIP, seizure=number, about=f"{label.lower()} of {len(view.patient.seizures)}")
     yield from map(_row, (DROPS, DROP_NULL, BEST_PAIR))
     yield _row(ROC, SURROGATES)
     yield _row(QUEUE)
 
 
-def _chapter(sheets: Sheets, visit: Visit, heading: str, rows: Sequence[Row]) -> None:
+def _chapter(sheets: Sheets, view: ViewState, heading: str, rows: Sequence[Row]) -> None:
     """A note, or a reason for showing nothing, is printed once a chapter."""
     said: set[str] = set()
     for panels, query, about in rows:
-        printed, drawn = _PrintedVisit(visit.workspace, visit.patient_id, {**visit.query, **query}), []
+        printed, drawn = _PrintedView(view.workspace, view.patient_id, {**view.query, **query}), []
         for panel in panels:
             try:
                 drawing = panel.draw(printed)
@@ -115,38 +115,38 @@ def _chapter(sheets: Sheets, visit: Visit, heading: str, rows: Sequence[Row]) ->
             heading = ""
 
 
-def _opening(sheets: Sheets, visit: Visit) -> None:
-    patient = visit.patient
+def _opening(sheets: Sheets, view: ViewState) -> None:
+    patient = view.patient
     sheets.heading(f"Information flow in the EEG of {patient.code}", size=17)
     sheets.paragraph(f"Made on {datetime.now():%Y-%m-%d at %H:%M}. {DISCLAIMER}")
-    for caution in (*([patient.planted.description] if patient.planted else []), *cautions(visit)):
+    for caution in (*([patient.ground_truth.description] if patient.ground_truth else []), *cautions(view)):
         sheets.paragraph(caution, caution=True)
     sheets.heading("Recordings and marks")
-    sheets.table(facts.recordings_table(visit))
-    _chapter(sheets, visit, "", [_row(LIST)])
-    sheets.table(facts.artefacts_table(visit))
-    sheets.table(facts.areas_table(visit))
+    sheets.table(facts.recordings_table(view))
+    _chapter(sheets, view, "", [_row(LIST)])
+    sheets.table(facts.artefacts_table(view))
+    sheets.table(facts.areas_table(view))
     sheets.heading("Settings")
-    sheets.paragraph(facts.settings_text(visit))
+    sheets.paragraph(facts.settings_text(view))
     sheets.heading("Data left out")
-    for text in facts.left_out(visit):
+    for text in facts.left_out(view):
         sheets.paragraph(text)
 
 
 def write_report(file: BinaryIO, workspace: Workspace, patient_id: int, query: Mapping[str, str]) -> None:
     """A PDF of the analysis that `query` names, by default the latest."""
-    visit = Visit(workspace, patient_id, {key: query[key] for key in _SETTINGS if key in query})
-    visit = visit.changed(analysis=visit.analysis_id)
+    view = ViewState(workspace, patient_id, {key: query[key] for key in _SETTINGS if key in query})
+    view = view.changed(analysis=view.analysis_id)
     chapters = {
         "Flow over the whole analysis": [_row(HEATMAP), _row(MATRIX, GRAPH)],
-        "Focus": list(_focus(visit)),
-        "Areas": list(_areas(visit)),
-        "Seizures": list(_seizures(visit)),
+        "Focus": list(_focus(view)),
+        "Areas": list(_areas(view)),
+        "Seizures": list(_seizures(view)),
     }
-    with open_sheets(file, f"IctaFlow report: {visit.patient.code}", f"{visit.patient.code}. {DISCLAIMER}") as sheets:
-        _opening(sheets, visit)
+    with open_sheets(file, f"IctaFlow report: {view.patient.code}", f"{view.patient.code}. {DISCLAIMER}") as sheets:
+        _opening(sheets, view)
         for heading, rows in chapters.items():
-            _chapter(sheets, visit, heading, rows)
+            _chapter(sheets, view, heading, rows)
         sheets.heading("Methods")
-        for text in (facts.methods_text(visit), *facts.REFERENCES, facts.versions_text(visit)):
+        for text in (facts.methods_text(view), *facts.REFERENCES, facts.versions_text(view)):
             sheets.paragraph(text)

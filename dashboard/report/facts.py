@@ -5,15 +5,15 @@ from importlib import metadata
 
 import numpy as np
 
-from compute.findings.area_flow import LEVEL
-from compute.findings.precursors import SURROGATES
+from compute.findings.areas.flow import LEVEL
 from compute.findings.ranking import RESAMPLES
+from compute.findings.seizures.precursors import SURROGATES
 from compute.words import in_words, listed
 from dashboard.pages.findings import patient_layout
 from dashboard.pages.flow.status import describe
 from dashboard.pages.measures import chosen_flow
 from dashboard.pages.periods import describe_periods
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import Cell, Table
 
 _LIBRARIES = {
@@ -34,8 +34,8 @@ REFERENCES = (
 )
 
 
-def recordings_table(visit: Visit) -> Table:
-    timeline = visit.patient.timeline
+def recordings_table(view: ViewState) -> Table:
+    timeline = view.patient.timeline
     rows: list[list[Cell]] = []
     for number, source in sorted(enumerate(timeline.sources), key=lambda each: timeline.offsets[each[0]]):
         recording = source.recording
@@ -72,21 +72,21 @@ def recordings_table(visit: Visit) -> Table:
     )
 
 
-def artefacts_table(visit: Visit) -> Table:
-    clock = visit.patient.timeline.clock_text
+def artefacts_table(view: ViewState) -> Table:
+    clock = view.patient.timeline.clock_text
     rows = [
         [
             clock(mark.onset),
             None if mark.end is None else in_words(mark.end - mark.onset),
             listed(mark.row.channels) or "all",
         ]
-        for mark in visit.patient.marks_of("artefact")
+        for mark in view.patient.marks_of("artefact")
     ]
     return Table(["Artefact marked at", "Lasts", "Channels"], rows)
 
 
-def areas_table(visit: Visit) -> Table:
-    layout = patient_layout(visit)
+def areas_table(view: ViewState) -> Table:
+    layout = patient_layout(view)
     rows: list[list[Cell]] = [
         [area.name, area.hemisphere, area.role, listed(area.channels, 16)] for area in layout.areas
     ]
@@ -94,15 +94,15 @@ def areas_table(visit: Visit) -> Table:
     return Table(["Area", "Hemisphere", "Role", "Channels"], rows)
 
 
-def settings_text(visit: Visit) -> str:
-    corrected = ", less the mean of its surrogates" if visit.flag("corrected") and visit.record.test else ""
-    corrected += "; a channel's flow is its maximum over partners" * (chosen_flow(visit).reduction == "max")
-    settings = "; ".join(describe(visit.analysis.plan))
-    return f"{settings}. Shown: {visit.output.label}{corrected}. {describe_periods(visit)}"
+def settings_text(view: ViewState) -> str:
+    corrected = ", less the mean of its surrogates" if view.flag("corrected") and view.record.test else ""
+    corrected += "; a channel's flow is its maximum over partners" * (chosen_flow(view).reduction == "max")
+    settings = "; ".join(describe(view.analysis.plan))
+    return f"{settings}. Shown: {view.output.label}{corrected}. {describe_periods(view)}"
 
 
-def left_out(visit: Visit) -> list[str]:
-    analysis, timeline, record = visit.analysis, visit.patient.timeline, visit.record
+def left_out(view: ViewState) -> list[str]:
+    analysis, timeline, record = view.analysis, view.patient.timeline, view.record
     covered = min(timeline.recorded, int(analysis.computed.sum()) * min(record.step, record.window))
     sentences = [f"The analysis covers {in_words(covered)} of the {in_words(timeline.recorded)} recorded."]
     if timeline.gaps:
@@ -128,20 +128,20 @@ def left_out(visit: Visit) -> list[str]:
         sentences.append(f"Recorded but not analysed: {listed(unused, 20)}.")
     return [
         " ".join(sentences),
-        *(_without_file_names(visit, note) for note in (*analysis.plan.notes, *timeline.notes)),
+        *(_without_file_names(view, note) for note in (*analysis.plan.notes, *timeline.notes)),
     ]
 
 
-def _without_file_names(visit: Visit, note: str) -> str:
-    sources = [*visit.patient.timeline.sources, *(part.source for part in visit.analysis.plan.parts)]
+def _without_file_names(view: ViewState, note: str) -> str:
+    sources = [*view.patient.timeline.sources, *(part.source for part in view.analysis.plan.parts)]
     names = {name for source in sources for name in (source.name, *source.recording.files)}
     for name in sorted(names, key=len, reverse=True):
         note = note.replace(name, "a recording")
     return note[:1].upper() + note[1:]
 
 
-def methods_text(visit: Visit) -> str:
-    estimator = visit.analysis.plan.estimator
+def methods_text(view: ViewState) -> str:
+    estimator = view.analysis.plan.estimator
     return (
         f"{estimator.method.rstrip('.')} ({estimator.citation}). A channel's outflow, inflow, net and average flow "
         "combine its values with all the other channels (Prasanna 2011); their 95% intervals come from "
@@ -156,14 +156,14 @@ def methods_text(visit: Visit) -> str:
     )
 
 
-def versions_text(visit: Visit) -> str:
+def versions_text(view: ViewState) -> str:
     def version(name: str) -> str:
         try:
             return metadata.version(name)
         except metadata.PackageNotFoundError:
             return "(from source)"
 
-    plan = visit.analysis.plan
+    plan = view.analysis.plan
     libraries = ", ".join(f"{title} {version(name)}" for name, title in _LIBRARIES.items())
     return (
         f"Versions: {libraries}, Python {platform.python_version()}; {plan.estimator.name} version "

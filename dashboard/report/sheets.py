@@ -19,7 +19,7 @@ from dashboard.pages.panels import Drawing
 from dashboard.pages.widgets import Table, cell_text
 from dashboard.report.figures import draw_figure, printed_height
 from dashboard.report.traces import POINTS_A_PIXEL
-from dashboard.report.typesetting import CELL_PADDING, Columns, fit_columns, wrap
+from dashboard.report.typesetting import CELL_PADDING, TableColumns, fit_columns, wrap
 
 MOST_ROWS = 130
 
@@ -137,7 +137,7 @@ class Sheets:
         texts = [(drawing.reading, _QUIET), *((note, _CAUTION) for note in drawing.notes)]
         return [(line, colour) for text, colour in texts if text for line in wrap(text, width, _SMALL)]
 
-    def _cells(self, columns: Columns, row: Sequence[str], bold: bool) -> tuple[list[list[str]], float]:
+    def _cells(self, columns: TableColumns, row: Sequence[str], bold: bool) -> tuple[list[list[str]], float]:
         """Each cell's lines, and the row's height."""
         cells = [
             wrap(row[n], width - CELL_PADDING, columns.size, bold)
@@ -145,7 +145,7 @@ class Sheets:
         ]
         return cells, max(map(len, cells)) * columns.size * _LEADING + 3
 
-    def _row(self, columns: Columns, row: Sequence[str], heading: bool = False, shaded: bool = False) -> None:
+    def _row(self, columns: TableColumns, row: Sequence[str], heading: bool = False, shaded: bool = False) -> None:
         cells, height = self._cells(columns, row, heading)
         if shaded:
             self._fill(self._top, height, _SHADE)

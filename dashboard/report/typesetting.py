@@ -41,7 +41,7 @@ def wrap(text: str, width: float, size: float, bold: bool = False) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Columns:
+class TableColumns:
     """Some of a table's columns, which fit the page side by side."""
 
     numbers: Sequence[int]
@@ -49,7 +49,9 @@ class Columns:
     size: float
 
 
-def fit_columns(header: Sequence[str], rows: Sequence[Sequence[str]], width: float, size: float) -> Iterator[Columns]:
+def fit_columns(
+    header: Sequence[str], rows: Sequence[Sequence[str]], width: float, size: float
+) -> Iterator[TableColumns]:
     """A table that is too wide when wrapped is set smaller, and then goes on below, its first column repeated."""
     least, most = [], []
     for title, *cells in zip(header, *rows, strict=True):
@@ -68,4 +70,4 @@ def fit_columns(header: Sequence[str], rows: Sequence[Sequence[str]], width: flo
     for numbers in groups:
         spare, wanted = width - sum(least[n] for n in numbers), sum(most[n] - least[n] for n in numbers)
         share, rest = min(1.0, spare / wanted) if wanted else 0.0, max(0.0, spare - wanted) / len(numbers)
-        yield Columns(numbers, [least[n] + share * (most[n] - least[n]) + rest for n in numbers], size)
+        yield TableColumns(numbers, [least[n] + share * (most[n] - least[n]) + rest for n in numbers], size)

@@ -10,12 +10,12 @@ from typing import Any
 
 from flask import Flask, Response, jsonify, request, send_file
 
-from compute.recordings.spreadsheet import write_csv
+from compute.files.spreadsheet import write_csv
 from dashboard.catalog import audit
 from dashboard.catalog.actor import current_actor
 from dashboard.pages.lab.audit import HEADER, audit_filter, audit_line
 from dashboard.pages.shell import read_address
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.routes.forms import text_field
 from dashboard.routes.guard import CALLBACKS, needs
 from dashboard.services.patient import patient_revision
@@ -74,7 +74,7 @@ def register_auditing(server: Flask, workspace: Workspace) -> None:
     @server.get("/api/audit.csv")
     @needs("admin")
     def export_audit_log() -> Response:
-        wanted = audit_filter(Visit(workspace, None, request.args))
+        wanted = audit_filter(ViewState(workspace, None, request.args))
         lines = map(audit_line, audit.read_entries(workspace.catalog, wanted, MOST_EXPORTED))
         content = io.BytesIO(write_csv(HEADER, lines))
         return send_file(content, "text/csv", as_attachment=True, download_name="audit-log.csv")

@@ -6,11 +6,11 @@ import tempfile
 from flask import Flask, Response, abort, request, send_file
 
 from compute.atomic import check_room
+from compute.files.spreadsheet import write_csv
 from compute.jobs.npz import write_npz
-from compute.recordings.spreadsheet import write_csv
 from dashboard.pages.screens import PANELS
-from dashboard.pages.visit import Visit
-from dashboard.services.analysis import load_analysis
+from dashboard.pages.view_state import ViewState
+from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
 
@@ -18,7 +18,7 @@ from dashboard.services.workspace import Workspace
 def register_exports(server: Flask, workspace: Workspace) -> None:
     @server.get("/api/patients/<int:patient_id>/tables/<name>.csv")
     def export_table(patient_id: int, name: str) -> Response:
-        table = PANELS[name].draw(Visit(workspace, patient_id, request.args)).table if name in PANELS else None
+        table = PANELS[name].draw(ViewState(workspace, patient_id, request.args)).table if name in PANELS else None
         if table is None:
             abort(404, "There is no such table.")
         content = io.BytesIO(write_csv(table.header, table.rows))

@@ -1,4 +1,4 @@
-"""What `assets/actions.js` posts: a form's fields, as one JSON object."""
+"""What `assets/shell/actions.js` posts: a form's fields, as one JSON object."""
 
 from flask import request
 

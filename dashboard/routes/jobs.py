@@ -2,8 +2,8 @@
 
 from flask import Flask, Response, jsonify
 
+from dashboard.services.analyses.running import cancel_analysis, retry_analysis
 from dashboard.services.patient import load_patient
-from dashboard.services.running import cancel_analysis, retry_analysis
 from dashboard.services.workspace import Workspace
 
 

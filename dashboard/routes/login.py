@@ -20,7 +20,7 @@ from dashboard.catalog.actor import current_actor
 from dashboard.pages.shell import DISCLAIMER
 from dashboard.routes.forms import text_field
 from dashboard.routes.guard import CSRF_COOKIE, LOGIN_COOKIE, csrf_token, current_login, needs
-from dashboard.services.guessing import Guesses, TooManyGuessesError
+from dashboard.services.lab.login_throttle import LoginThrottle, TooManyAttemptsError
 from dashboard.services.workspace import Workspace
 
 _OWN_ADDRESS = re.compile(r"/(?![/\\]|login)[!-~]*")
@@ -29,7 +29,7 @@ _PAGE = """<!DOCTYPE html>
 <head>
 <meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <title>Log in · IctaFlow</title><link rel="icon" href="/assets/logo.svg">
-<link rel="stylesheet" href="/assets/base.css"><link rel="stylesheet" href="/assets/lab.css">
+<link rel="stylesheet" href="/assets/css/base.css"><link rel="stylesheet" href="/assets/css/lab.css">
 </head>
 <body>
 <main><form class="card login" method="post">
@@ -48,13 +48,13 @@ _PAGE = """<!DOCTYPE html>
 
 
 def register_login(server: Flask, workspace: Workspace) -> None:
-    guesses = Guesses()
+    throttle = LoginThrottle()
 
     @server.route("/login", methods=["GET", "POST"])
     def log_in() -> AnyResponse:
         if request.method == "POST":
             try:
-                return _log_in(workspace, guesses)
+                return _log_in(workspace, throttle)
             except OSError as error:
                 return _page(f"The server cannot store your login. {explain(error) or ''}", status=507)
         return _onward() if current_login() or not has_accounts(workspace.catalog) else _page()
@@ -83,20 +83,20 @@ def register_login(server: Flask, workspace: Workspace) -> None:
         account = get_account(workspace.catalog, current_actor.get().account_id or 0)
         if text_field("password") != text_field("again"):
             raise InputError("The two new passwords differ.")
-        guesses.admit(account.folded_name, _address())
+        throttle.admit(account.folded_name, _address())
         if not password_fits(account, text_field("current")):
             raise InputError("The current password is wrong.")
-        guesses.was_right(account.folded_name, _address())
+        throttle.was_right(account.folded_name, _address())
         set_password(workspace.catalog, account.id, text_field("password"))
         token = workspace.logins.begin(get_account(workspace.catalog, account.id)) or abort(401)
         return _with_login(jsonify(message="Your password is changed, and your other browsers are logged out."), token)
 
 
-def _log_in(workspace: Workspace, guesses: Guesses) -> AnyResponse:
+def _log_in(workspace: Workspace, throttle: LoginThrottle) -> AnyResponse:
     name, password = request.form.get("name", "")[:200], request.form.get("password", "")
     try:
-        guesses.admit(fold_name(name), _address())
-    except TooManyGuessesError as error:
+        throttle.admit(fold_name(name), _address())
+    except TooManyAttemptsError as error:
         response = _page(str(error), name, 429)
         response.retry_after = error.seconds
         return response
@@ -107,7 +107,7 @@ def _log_in(workspace: Workspace, guesses: Guesses) -> AnyResponse:
     audit.enter(workspace.catalog, "logged in" if token else "failed to log in", None, f"from {_address()}", actor)
     if token is None:
         return _page("The name or the password is wrong, or the account is disabled.", name, 401)
-    guesses.was_right(fold_name(name), _address())
+    throttle.was_right(fold_name(name), _address())
     if earlier := current_login():
         workspace.logins.end(earlier.token)
     return _with_login(_onward(), token)

@@ -10,10 +10,10 @@ from compute.errors import InputError
 from dashboard.catalog.actor import current_actor
 from dashboard.catalog.agenda import delete_view, move_view, save_view
 from dashboard.pages.shell import read_address
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.routes.forms import text_field
 from dashboard.routes.guard import current_login, needs
-from dashboard.services.presentations import ADDRESS, LONGEST_ADDRESS, Presentation, Slide
+from dashboard.services.lab.presentations import ADDRESS, LONGEST_ADDRESS, Presentation, Slide
 from dashboard.services.workspace import Workspace
 
 _ID = "<string(length=16):presentation_id>"
@@ -59,9 +59,9 @@ def register_agenda(server: Flask, workspace: Workspace) -> None:
         patient_id = read_address(path)[0]
         if patient_id is None or len(address) > LONGEST_ADDRESS or not re.fullmatch(ADDRESS, address):
             abort(400, "Only a view of a patient can be saved.")
-        visit = Visit(workspace, patient_id, dict(parse_qsl(query)))
-        if visit.patient.analyses and "analysis" not in visit.query:  # or it would come to show a later one
-            address = f"{path}?{query}{query and '&'}analysis={visit.analysis_id}"
+        view = ViewState(workspace, patient_id, dict(parse_qsl(query)))
+        if view.patient.analyses and "analysis" not in view.query:  # or it would come to show a later one
+            address = f"{path}?{query}{query and '&'}analysis={view.analysis_id}"
         save_view(workspace.catalog, patient_id, text_field("title"), address)
         return jsonify(message="The view is on the agenda.")
 

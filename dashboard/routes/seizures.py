@@ -4,9 +4,9 @@ import io
 
 from flask import Flask, Response, jsonify, send_file
 
-from compute.recordings.seizure_lists.export import write_events_tsv, write_seizure_csv
+from compute.files.seizure_lists.export import write_events_tsv, write_seizure_csv
+from dashboard.services.imports.seizure_lists import recordings_of, stored_seizures
 from dashboard.services.patient import load_patient
-from dashboard.services.seizure_lists import recordings_of, stored_seizures
 from dashboard.services.workspace import Workspace
 
 _FORMS = {

@@ -19,5 +19,5 @@ def register_status(server: Flask, workspace: Workspace) -> None:
             revision=patient.revision,
             progress=[progress.done for progress in running if progress],
             panels=dict(workspace.panel_progress.get(patient_id, {})),
-            trouble=workspace.scheduler.runner.trouble if running else None,
+            outage=workspace.scheduler.runner.outage if running else None,
         )

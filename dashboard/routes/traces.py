@@ -10,11 +10,11 @@ from pydantic import Field
 
 from compute.findings.channel_flow import MEASURES, channel_flow
 from compute.frozen import Frozen
-from compute.recordings.display import Page, read_page
-from compute.recordings.display_filters import DisplayFilters
-from compute.recordings.montages import MONTAGES
+from compute.review.display import Page, read_page
+from compute.review.display_filters import DisplayFilters
+from compute.signals.montages import MONTAGES
 from dashboard.figures.time_axis import to_columns
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.services.patient import Patient, load_patient
 from dashboard.services.traces import bad_channels, display_of, set_bad, usual_height
 from dashboard.services.workspace import Workspace
@@ -55,8 +55,8 @@ def register_traces(server: Flask, workspace: Workspace) -> None:
 
     @server.get("/api/patients/<int:patient_id>/traces/flow")
     def trace_flow(patient_id: int) -> Response:
-        visit = Visit(workspace, patient_id, request.args)
-        return jsonify(_flow(visit) if visit.patient.analyses else None)
+        view = ViewState(workspace, patient_id, request.args)
+        return jsonify(_flow(view) if view.patient.analyses else None)
 
     @server.post("/api/patients/<int:patient_id>/traces/bad")
     def trace_bad(patient_id: int) -> Response:
@@ -101,7 +101,7 @@ def _page(workspace: Workspace, patient: Patient, asked: PageRequest) -> bytes:
     traces = display_of(workspace, patient, asked.montage).traces[asked.first : asked.first + asked.count]
     filters = DisplayFilters(low=asked.low, high=asked.high, notch=asked.notch)
     page = Page(asked.start, asked.length, min(asked.columns, MOST_PIXELS // max(1, len(traces))), filters)
-    pieces = list(read_page(workspace.folder, patient.timeline, [trace.wires for trace in traces], page))
+    pieces = list(read_page(workspace.folder, patient.timeline, [trace.leads for trace in traces], page))
     described = [
         {"file": p.source, "rows": p.rows, "start": p.start, "step": p.step, "points": p.values.shape[1]}
         for p in pieces
@@ -126,16 +126,16 @@ def _annotations(patient: Patient, page: Page) -> list[tuple[float, str]]:
     return sorted(found)[:MOST_ANNOTATIONS]
 
 
-def _flow(visit: Visit) -> dict[str, Any]:
+def _flow(view: ViewState) -> dict[str, Any]:
     """The strongest channel's flow over the whole stay."""
-    record = visit.record
+    record = view.record
     measure = MEASURES[record.output.kind][0]
-    span = (0.0, visit.patient.timeline.end)
+    span = (0.0, view.patient.timeline.end)
     columns = to_columns(record.starts, record.window, record.step, channel_flow(record, measure), span)
     highest = np.fmax.reduce(columns.values, axis=1).tolist()
     return {
         "label": {"outflow": "Top outflow", "net": "Top net flow"}.get(measure, "Top channel"),
-        "title": visit.analysis.row.title,
+        "title": view.analysis.row.title,
         "edges": columns.edges.tolist(),
         "values": [value if np.isfinite(value) else None for value in highest],
     }

@@ -5,11 +5,11 @@ from typing import Any
 from flask import Flask, Response, abort, jsonify, request
 
 from compute.frozen import Frozen
-from compute.recordings.model import MatrixOptions
+from compute.signals.model import MatrixOptions
 from dashboard.catalog.patients import get_patient
-from dashboard.services.import_folder import chosen_files, list_folder
-from dashboard.services.importing import Importer, Run
-from dashboard.services.uploads import (
+from dashboard.services.imports.background import Importer, ImportRun
+from dashboard.services.imports.server_folder import chosen_files, list_folder
+from dashboard.services.imports.uploads import (
     Announced,
     Upload,
     WrongOffsetError,
@@ -92,7 +92,7 @@ def _destination(workspace: Workspace, upload: Upload) -> str:
     return patient or "a new patient"
 
 
-def _status(upload: Upload, run: Run | None) -> dict[str, Any]:
+def _status(upload: Upload, run: ImportRun | None) -> dict[str, Any]:
     manifest = upload.manifest
     if run:
         matrices = [{"name": m.name, "rows": m.shape[0], "columns": m.shape[1]} for m in run.matrices]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from compute.errors import InputError
-from compute.recordings.model import Channel
+from compute.signals.model import Channel
 from dashboard.catalog.corrections import ChannelCorrection, correct_channels
 from dashboard.services.patient import Patient
 from dashboard.services.workspace import Workspace

@@ -6,14 +6,14 @@ from functools import cached_property
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from compute.findings.areas import Layout
+from compute.findings.areas.layout import Layout
 from compute.frozen import Frozen
 from compute.jobs.plan import fingerprint
 from compute.jobs.settings import Settings
-from compute.recordings.labels import natural_key
-from compute.recordings.model import Recording
-from compute.recordings.source import Source
-from compute.recordings.timeline import Timeline, place
+from compute.signals.labels import natural_key
+from compute.signals.model import Recording
+from compute.signals.source import Source
+from compute.signals.timeline import Timeline, place
 from dashboard.catalog.corrections import Corrections
 from dashboard.catalog.marks import list_marks
 from dashboard.catalog.patients import get_patient
@@ -21,7 +21,7 @@ from dashboard.catalog.tables import AnalysisRow, MarkKind, MarkRow, RecordingRo
 from dashboard.services.workspace import Workspace
 
 
-class Planted(Frozen):
+class GroundTruth(Frozen):
     """The truth about a simulated patient."""
 
     description: str
@@ -45,7 +45,7 @@ class Patient:
     id: int
     code: str
     revision: int
-    planted: Planted | None
+    ground_truth: GroundTruth | None
     layout: Layout | None
     """None until areas or grids have been saved."""
     timeline: Timeline
@@ -104,7 +104,7 @@ def _load(workspace: Workspace, session: Session, patient_id: int) -> Patient:
         id=row.id,
         code=row.code,
         revision=row.revision,
-        planted=Planted.model_validate(row.simulation) if row.simulation else None,
+        ground_truth=GroundTruth.model_validate(row.simulation) if row.simulation else None,
         layout=Layout.model_validate(row.layout) if row.layout else None,
         timeline=timeline,
         recording_ids=ids,

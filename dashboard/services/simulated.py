@@ -5,29 +5,29 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
-from compute.findings.areas import Layout
+from compute.files.opening import open_recording
+from compute.findings.areas.layout import Layout
 from compute.jobs.settings import Settings
-from compute.recordings.model import GivenFile
-from compute.recordings.opening import open_recording
+from compute.signals.model import GivenFile
 from compute.simulate.patient import DEMO, simulate_patient
 from compute.simulate.simulation import Simulation
 from dashboard.catalog.actor import require
 from dashboard.catalog.marks import MarkContent, store_new_mark
 from dashboard.catalog.patients import get_patient, list_patients
-from dashboard.services.patient import Planted, load_patient
-from dashboard.services.running import default_plan, start_analysis
-from dashboard.services.storage import Added, add_recording, scratch_folder
+from dashboard.services.analyses.running import default_plan, start_analysis
+from dashboard.services.imports.storage import Added, add_recording, scratch_folder
+from dashboard.services.patient import GroundTruth, load_patient
 from dashboard.services.workspace import Workspace
 
 
 def add_simulation(workspace: Workspace, simulation: Simulation) -> int:
     """Give the simulated patient's id. One that exists already is not made again."""
-    planted = Planted(
+    ground_truth = GroundTruth(
         description=simulation.description,
         links=tuple((link.source, link.target, link.strength) for link in simulation.links),
         settings=Settings.from_preset(simulation.estimator, simulation.preset),
     )
-    truth: Mapping[str, Any] = planted.model_dump(mode="json")
+    truth: Mapping[str, Any] = ground_truth.model_dump(mode="json")
     patients = list_patients(workspace.catalog)
     for row in patients:
         if row.simulation == truth and load_patient(workspace, row.id).recording_ids:

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from compute.errors import InputError
-from compute.recordings.display import Page, Wire, read_page
-from compute.recordings.display_filters import DisplayFilters
-from compute.recordings.labels import Side, group_of, is_scalp, scalp_electrodes, side_of
-from compute.recordings.model import ChannelKind
-from compute.recordings.montages import MONTAGES
-from compute.recordings.units import microvolts_in
+from compute.review.display import Lead, Page, read_page
+from compute.review.display_filters import DisplayFilters
+from compute.signals.labels import Side, group_of, is_scalp, scalp_electrodes, side_of
+from compute.signals.model import ChannelKind
+from compute.signals.montages import MONTAGES
+from compute.signals.units import microvolts_in
 from dashboard.catalog.corrections import ChannelCorrection, correct_channels
+from dashboard.services.analyses.running import channels_in_montage, reading_order
 from dashboard.services.patient import Patient
-from dashboard.services.running import channel_offer, reading_order
 from dashboard.services.workspace import Workspace
 
 _KINDS_BELOW: tuple[ChannelKind, ...] = ("eog", "emg", "ecg", "other", "trigger")
@@ -32,7 +32,7 @@ class Trace:
     """Its shaft, strip or grid; empty on the scalp."""
     electrodes: tuple[str, ...]
     """The recorded channels that it cannot do without."""
-    wires: tuple[Wire | None, ...]
+    leads: tuple[Lead | None, ...]
     """One for each of the timeline's sources."""
 
 
@@ -61,10 +61,10 @@ def _display(workspace: Workspace, patient: Patient, montage: str) -> Display:
         return Display("recorded", ("recorded",), _other_traces(patient), False, ())
     refusal = []
     try:
-        offer = channel_offer(workspace, patient, montage)
+        available = channels_in_montage(workspace, patient, montage)
     except InputError as error:
         montage, refusal = "recorded", [str(error)]
-        offer = channel_offer(workspace, patient, montage)
+        available = channels_in_montage(workspace, patient, montage)
     scalp = is_scalp(names)
     brain = [
         Trace(
@@ -73,26 +73,26 @@ def _display(workspace: Workspace, patient: Patient, montage: str) -> Display:
             "µV",
             side_of(name, scalp),
             "" if scalp else group_of(name, scalp),
-            offer.derivations[name].electrodes,
-            tuple(Wire(*numbered[name]) if name in numbered else None for numbered in offer.numbered),
+            available.derivations[name].electrodes,
+            tuple(Lead(*numbered[name]) if name in numbered else None for numbered in available.numbered),
         )
-        for name in reading_order(list(offer.derivations))
+        for name in reading_order(list(available.derivations))
     ]
     unsuited = () if scalp_electrodes(names) else _SCALP_MONTAGES
     montages = tuple(name for name in MONTAGES if name not in unsuited)
-    return Display(montage, montages, (*brain, *_other_traces(patient)), scalp, (*refusal, *offer.notes))
+    return Display(montage, montages, (*brain, *_other_traces(patient)), scalp, (*refusal, *available.notes))
 
 
 def _other_traces(patient: Patient) -> tuple[Trace, ...]:
     """A trigger or a reading such as SpO2 lives in its level, which a filter would take away."""
     sources = patient.timeline.sources
-    found: dict[tuple[str, ChannelKind, str], list[Wire | None]] = {}
+    found: dict[tuple[str, ChannelKind, str], list[Lead | None]] = {}
     for index, source in enumerate(sources):
         for number, channel in enumerate(source.recording.channels):
             if channel.kind != "eeg" and not channel.duplicate:
                 unit = "µV" if microvolts_in(channel.unit) else channel.unit
-                wires = found.setdefault((channel.name, channel.kind, unit), [None] * len(sources))
-                wires[index] = Wire(number, filtered=channel.kind in ("eog", "emg", "ecg"))
+                leads = found.setdefault((channel.name, channel.kind, unit), [None] * len(sources))
+                leads[index] = Lead(number, filtered=channel.kind in ("eog", "emg", "ecg"))
     traces = [Trace(name, kind, unit, None, "", (name,), tuple(w)) for (name, kind, unit), w in found.items()]
     return tuple(sorted(traces, key=lambda trace: _KINDS_BELOW.index(trace.kind)))
 
@@ -101,7 +101,7 @@ def usual_height(workspace: Workspace, patient: Patient, display: Display) -> fl
     """Microvolts from trough to peak of ordinary EEG, from which a first sensitivity is chosen. None if it is flat."""
 
     def measure() -> float | None:
-        brain = [trace.wires for trace in display.traces if trace.kind == "eeg"]
+        brain = [trace.leads for trace in display.traces if trace.kind == "eeg"]
         probed, timeline = brain[:: len(brain) // _PROBED_TRACES + 1], patient.timeline
         heights = []
         for share in (np.arange(_PROBES) + 0.5) / _PROBES:

@@ -11,9 +11,9 @@ from dashboard import environment
 from dashboard.catalog.database import Catalog
 from dashboard.catalog.erasing import erase_after_deletions
 from dashboard.catalog.logins import Logins
-from dashboard.services.cache import ViewCache
+from dashboard.services.analyses.cache import ViewCache
+from dashboard.services.lab.presentations import Presentations
 from dashboard.services.memo import Memo
-from dashboard.services.presentations import Presentations
 
 IDLE_MINUTES = 30
 

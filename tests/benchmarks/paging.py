@@ -15,9 +15,9 @@ from pathlib import Path
 
 import psutil
 
-from compute.recordings.edf_writer import write_edf
+from compute.files.edf_writer import write_edf
+from dashboard.services.analyses.running import default_plan, start_analysis
 from dashboard.services.patient import load_patient
-from dashboard.services.running import default_plan, start_analysis
 from dashboard.services.workspace import Workspace
 from tests.browser.driving import chromium, open_page
 from tests.browser.traces.viewer import drawn, hold_key, open_traces

@@ -13,8 +13,8 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from compute.recordings.edf_writer import write_edf
-from compute.recordings.opening import open_path, read_samples
+from compute.files.edf_writer import write_edf
+from compute.files.opening import open_path, read_samples
 
 
 def _best(work, repeats):

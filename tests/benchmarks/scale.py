@@ -13,7 +13,7 @@ from unittest.mock import patch
 from compute.jobs import chunks
 from compute.jobs.planning import make_plan
 from compute.jobs.settings import Settings
-from compute.recordings.timeline import place
+from compute.signals.timeline import place
 from dashboard.services.workspace import Workspace
 from tests.benchmarks.stays import DAY, HOUR, add_stored_week, timed_command, watching, write_stay
 from tests.browser.driving import SETTLED, chromium, open_page, wait_in

@@ -12,15 +12,15 @@ from datetime import timedelta
 import numpy as np
 import psutil
 
+from compute.files.edf_writer import write_edf
+from compute.files.opening import open_path
 from compute.jobs.chunks import chunk_path
-from compute.recordings.edf_writer import write_edf
-from compute.recordings.opening import open_path
 from compute.simulate.background import background
 from dashboard.catalog.marks import MarkContent, add_marks
-from dashboard.services.analysis import load_analysis
+from dashboard.services.analyses.analysis import load_analysis
+from dashboard.services.analyses.running import default_plan
+from dashboard.services.imports.storage import add_recording, scratch_folder
 from dashboard.services.patient import load_patient
-from dashboard.services.running import default_plan
-from dashboard.services.storage import add_recording, scratch_folder
 from tests.patients import START, analyse
 from tests.processes import COMMAND
 

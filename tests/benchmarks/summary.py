@@ -8,7 +8,7 @@ from pathlib import Path
 
 from dashboard.commands.imports import import_files
 from dashboard.pages.summary.screen import SUMMARY
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.services.workspace import Workspace
 from tests.patients import START, driven_noise, write_recording
 
@@ -22,8 +22,8 @@ def timed(what, work):
 
 
 def draw(workspace):
-    visit = Visit(workspace, 1, {})
-    return SUMMARY.layout(visit), [panel.draw(visit) for panel in SUMMARY.panels]
+    view = ViewState(workspace, 1, {})
+    return SUMMARY.layout(view), [panel.draw(view) for panel in SUMMARY.panels]
 
 
 def main():

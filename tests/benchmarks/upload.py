@@ -7,7 +7,7 @@ from pathlib import Path
 
 import psutil
 
-from compute.recordings.edf_writer import write_edf
+from compute.files.edf_writer import write_edf
 from tests.browser.driving import chromium, open_page, settle
 from tests.patients import START, driven_noise
 from tests.processes import Server

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from dashboard.catalog.marks import MarkContent, add_marks
+from dashboard.services.analyses.running import delete_analysis
 from dashboard.services.patient import load_patient
-from dashboard.services.running import delete_analysis
 from tests.browser.driving import figure_of, forgive_failed_requests, settle, wait_in
 from tests.patients import add_files, analyse, driven_noise, write_recording
 from tests.processes import wait_until

@@ -6,7 +6,7 @@ from datetime import datetime
 import pytest
 from playwright.sync_api import expect
 
-from compute.recordings.model import Annotation
+from compute.signals.model import Annotation
 from dashboard.services.patient import load_patient
 from tests.browser.driving import settle
 from tests.patients import add_files, driven_noise, write_recording

@@ -6,13 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
+from compute.files.opening import read_source
 from compute.findings.channel_flow import channel_flow
 from dashboard.catalog.accounts import list_accounts
 from dashboard.catalog.agenda import list_agenda
 from dashboard.catalog.layouts import saved_layouts
 from dashboard.catalog.marks import content_of, list_marks, mark_history
 from dashboard.catalog.patients import list_patients
-from dashboard.services.analysis import load_analysis
+from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.patient import load_patient
 
 RELEASES = Path(__file__).parent / "releases"
@@ -35,7 +36,7 @@ def _patient(workspace, patient):
         marks = list_marks(session, patient.id) + list_marks(session, patient.id, deleted=True)
     return {
         "code": patient.code,
-        "simulated": patient.planted and patient.planted.description,
+        "simulated": patient.ground_truth and patient.ground_truth.description,
         "start": patient.timeline.clock_text(0),
         "recordings": [_recording(workspace, source) for source in patient.timeline.sources],
         "layout": patient.layout and patient.layout.model_dump(mode="json"),
@@ -50,7 +51,7 @@ def _patient(workspace, patient):
 
 def _recording(workspace, source):
     channels = source.recording.channels
-    samples = source.read(workspace.folder, 0, range(len(channels)), 1000, 3000)
+    samples = read_source(workspace.folder, source, 0, range(len(channels)), 1000, 3000)
     return {"channels": [f"{c.name} {c.kind}{' bad' * c.bad}" for c in channels], "rms": float(samples.std())}
 
 

@@ -11,11 +11,11 @@ from compute.jobs.runner import ThreadRunner
 from dashboard.catalog.accounts import find_account, password_fits
 from dashboard.catalog.patients import list_patients
 from dashboard.pages.screens import PANELS
-from dashboard.pages.visit import Visit
-from dashboard.services.analysis import load_analysis
-from dashboard.services.backup import restore
+from dashboard.pages.view_state import ViewState
+from dashboard.services.analyses.analysis import load_analysis
+from dashboard.services.analyses.running import start_analysis
+from dashboard.services.lab.backup import restore
 from dashboard.services.patient import load_patient
-from dashboard.services.running import start_analysis
 from dashboard.services.workspace import Workspace
 from tests.compatibility.contents import ACCOUNT, PASSWORD, RELEASES, contents_of
 from tests.processes import wait_until
@@ -53,7 +53,7 @@ def test_it_opens_whole(release, stored):
     with Workspace(stored) as workspace:
         assert_holds(contents_of(workspace), json.loads((RELEASES / release / "contents.json").read_text()))
         assert password_fits(find_account(workspace.catalog, ACCOUNT), PASSWORD)
-        assert PANELS["heatmap"].draw(Visit(workspace, 1, {})).figure.data[0].z.shape == (8, 12)
+        assert PANELS["heatmap"].draw(ViewState(workspace, 1, {})).figure.data[0].z.shape == (8, 12)
 
 
 def test_repeating_its_analyses_computes_nothing(stored, monkeypatch):

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import mne
 
-from compute.findings.areas import Grid, Layout
+from compute.findings.areas.layout import Grid, Layout
 from compute.simulate.patient import PlannedSeizure, Scenario, simulate_patient
 from dashboard.catalog.accounts import add_account
 from dashboard.catalog.actor import Actor, current_actor
@@ -20,12 +20,12 @@ from dashboard.catalog.agenda import save_view
 from dashboard.catalog.corrections import ChannelCorrection, correct_channels, correct_start
 from dashboard.catalog.layouts import save_layout, set_layout
 from dashboard.catalog.marks import MarkContent, save_mark
-from dashboard.services.backup import back_up
+from dashboard.services.lab.backup import back_up
 from dashboard.services.patient import load_patient
 from dashboard.services.simulated import add_simulation
 from dashboard.services.workspace import Workspace
 from tests.compatibility.contents import ACCOUNT, PASSWORD, RELEASES, contents_of
-from tests.compute.recordings.builders import brainvision
+from tests.compute.files.builders import brainvision
 from tests.patients import START, add_files, analyse, driven_noise
 
 

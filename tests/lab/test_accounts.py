@@ -11,7 +11,7 @@ from dashboard.catalog.audit import AuditFilter, read_entries
 from dashboard.catalog.tables import LoginRow
 from dashboard.routes import login
 from dashboard.server import create_app
-from dashboard.services.guessing import LONGEST_WAIT, Guesses, TooManyGuessesError
+from dashboard.services.lab.login_throttle import LONGEST_WAIT, LoginThrottle, TooManyAttemptsError
 from tests.lab.people import CALLBACKS, add_people, log_in, panel_call, password_of
 from tests.patients import add_files, write_recording
 from tests.processes import Server, ictaflow
@@ -126,7 +126,7 @@ def test_a_named_proxy_gives_the_address_but_is_refused_without_an_account(works
 
 
 def test_after_five_wrong_passwords_even_the_right_one_must_wait(workspace, monkeypatch):
-    monkeypatch.setattr(login, "Guesses", lambda: Guesses(lambda: 0.0))
+    monkeypatch.setattr(login, "LoginThrottle", lambda: LoginThrottle(lambda: 0.0))
     app = create_app(workspace)
     add_people(workspace.catalog, {"vic": "viewer"})
     client = app.server.test_client()
@@ -144,26 +144,26 @@ def test_after_five_wrong_passwords_even_the_right_one_must_wait(workspace, monk
 )
 def test_a_day_of_guessing_gets_few_tries(guess):
     now, tries = 0.0, 0
-    guesses = Guesses(lambda: now)
+    throttle = LoginThrottle(lambda: now)
     while now < 86_400 and tries < 1000:
         try:
-            guesses.admit(*guess(tries))
+            throttle.admit(*guess(tries))
             tries += 1
-        except TooManyGuessesError as refusal:
+        except TooManyAttemptsError as refusal:
             now += refusal.seconds
     assert tries < 86_400 / LONGEST_WAIT + 40
-    guesses.admit("ada", "b")
+    throttle.admit("ada", "b")
 
 
 def test_right_passwords_from_one_address_are_never_slowed():
-    guesses = Guesses(lambda: 0.0)
+    throttle = LoginThrottle(lambda: 0.0)
     for _ in range(100):
-        guesses.admit("vic", "a")
-        guesses.was_right("vic", "a")
+        throttle.admit("vic", "a")
+        throttle.was_right("vic", "a")
     for _ in range(5):
-        guesses.admit("vic", "a")
-    with pytest.raises(TooManyGuessesError):
-        guesses.admit("vic", "a")
+        throttle.admit("vic", "a")
+    with pytest.raises(TooManyAttemptsError):
+        throttle.admit("vic", "a")
 
 
 def test_polling_keeps_nobody_in_but_a_person_or_a_presentation_does(app, workspace, tmp_path):

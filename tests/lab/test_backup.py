@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from compute.errors import InputError
+from compute.files.opening import open_path, read_source
 from compute.findings.channel_flow import channel_flow
-from compute.recordings.opening import open_path
 from dashboard.catalog.marks import MarkContent, add_marks, content_of
 from dashboard.server import create_app
-from dashboard.services.analysis import load_analysis
-from dashboard.services.backup import back_up, restore
+from dashboard.services.analyses.analysis import load_analysis
+from dashboard.services.imports.storage import add_recording
+from dashboard.services.lab.backup import back_up, restore
 from dashboard.services.patient import load_patient
-from dashboard.services.storage import add_recording
 from dashboard.services.workspace import Workspace
 from tests.lab.people import add_people, log_in
 from tests.patients import add_files, analyse, driven_noise, write_recording
@@ -26,7 +26,7 @@ def shown(workspace, patient_id):
     return {
         "code": patient.code,
         "marks": [content_of(mark.row) for mark in patient.marks],
-        "samples": patient.timeline.sources[0].read(workspace.folder, 0, [0, 1], 0, 24_000),
+        "samples": read_source(workspace.folder, patient.timeline.sources[0], 0, [0, 1], 0, 24_000),
         "findings": [channel_flow(analysis.record(), "outflow") for analysis in analyses],
     }
 

@@ -15,7 +15,7 @@ from tests.lab.walking import callback_requests, pages, route_requests, screen_p
 from tests.patients import add_files, analyse, write_recording
 
 CODE = "Secret-Code"
-PUBLIC = {"/healthz", "/login", "/assets/base.css", "/assets/lab.css", "/assets/logo.svg"}
+PUBLIC = {"/healthz", "/login", "/assets/css/base.css", "/assets/css/lab.css", "/assets/logo.svg"}
 READING = {"GET", "HEAD", "OPTIONS"}
 OPEN_TO_VIEWERS = {
     CALLBACKS,
@@ -53,7 +53,7 @@ def stored(workspace):
 
 def test_a_stranger_gets_nothing_but_the_login(lab):
     before, client = stored(lab.workspace), lab.app.server.test_client()
-    assets = [f"/assets/{path.name}" for path in assets_folder().iterdir()]
+    assets = [f"/assets/{path.relative_to(assets_folder()).as_posix()}" for path in assets_folder().rglob("*.*")]
     asked = [(method, path) for method, path, _ in lab.routes]
     asked += [("GET", path) for path in (*assets, *screen_paths(1), "/login/../api/session", "/healthz/x")]
     for cookie in ("", "made-up"):

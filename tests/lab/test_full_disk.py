@@ -4,11 +4,11 @@ import os
 import pytest
 
 from compute import limits
+from dashboard.services.analyses.running import delete_analysis, resume_analyses, start_analysis
 from dashboard.services.patient import load_patient
-from dashboard.services.running import delete_analysis, resume_analyses, start_analysis
 from dashboard.services.workspace import Workspace
+from tests.lab.faults import small_chunks
 from tests.lab.people import CALLBACKS, add_people, log_in, panel_call, parts_of, password_of
-from tests.lab.troubles import small_chunks
 from tests.patients import add_files, write_recording
 from tests.processes import wait_until
 

@@ -18,8 +18,8 @@ from dashboard.catalog.tables import AnalysisRow
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
 from tests.lab.compose import DOCKERFILE, SERVICES, Stack
+from tests.lab.faults import FAULTY_WORKER, Fault, small_chunks, values, values_in_this_process
 from tests.lab.people import CALLBACKS, Remote, panel_call, password_of
-from tests.lab.troubles import TROUBLED, Trouble, small_chunks, values, values_in_this_process
 from tests.patients import add_files, driven_noise, write_recording
 from tests.processes import ROOT, wait_until
 
@@ -41,11 +41,11 @@ def test_the_compose_file_fits_its_schema_and_exposes_only_the_web_server():
 def lab(tmp_path_factory):
     """Set up as docs/lab-server.md says."""
     stack = Stack(root := tmp_path_factory.mktemp("compose"))
-    trouble = Trouble(root)
+    fault = Fault(root)
     stack.run("password", check=True)
     with ExitStack() as running:
         services = {name: running.enter_context(stack.service(name)) for name in ("redis", "web")}
-        worker = stack.service("worker", ictaflow=TROUBLED, TROUBLE=str(trouble.file), ICTAFLOW_CONCURRENCY="1")
+        worker = stack.service("worker", ictaflow=FAULTY_WORKER, FAULT=str(fault.file), ICTAFLOW_CONCURRENCY="1")
         services["worker"] = running.enter_context(worker)
         wait_until(lambda: "Waiting for the first account" in services["web"].log.read_text(), 120)
         assert not stack.is_healthy()
@@ -54,7 +54,7 @@ def lab(tmp_path_factory):
         wait_until(stack.is_healthy, 120, "the web server")
         workspace = running.enter_context(Workspace(root / "data"))
         ada = running.enter_context(Remote(stack.url, "ada"))
-        yield SimpleNamespace(stack=stack, services=services, trouble=trouble, workspace=workspace, ada=ada)
+        yield SimpleNamespace(stack=stack, services=services, fault=fault, workspace=workspace, ada=ada)
     password = (root / "secrets" / "password").read_text().strip()
     assert not [log.name for log in root.glob("*.log") if password in log.read_text()]
     assert "Traceback" not in services["web"].log.read_text()
@@ -109,16 +109,16 @@ def test_an_analysis_outlives_a_sigkill(lab, tmp_path, victim, says):
     with workspace.catalog.write() as session:
         facts = {"title": victim, "owner": "ada", "requested": patient.timeline.origin, "state": "cancelled"}
         session.add(row := AnalysisRow(patient_id=patient.id, key=plan.key, plan=plan.model_dump_json(), **facts))
-    before = len(lab.trouble.begun)
-    lab.trouble.set(f"hold {held}")
+    before = len(lab.fault.begun)
+    lab.fault.set(f"hold {held}")
     lab.ada.post(f"/api/patients/{patient.id}/analyses/{row.id}/retry").raise_for_status()
     (marker := Marker(lab.stack.url, patient)).start()
     try:
-        wait_until(lambda: held in lab.trouble.begun[before:] and len(marker.acknowledged) > 5, 180, "the middle")
+        wait_until(lambda: held in lab.fault.begun[before:] and len(marker.acknowledged) > 5, 180, "the middle")
         lab.services[victim].kill()
     finally:
         marker.enough.set()
-    lab.trouble.set("")
+    lab.fault.set("")
     if says:
         wait_until(lambda: says in jobs_screen(lab), 15, "the Jobs screen to say so")
     lab.services[victim].start()

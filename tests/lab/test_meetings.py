@@ -1,10 +1,10 @@
 import pytest
 
 from dashboard.catalog.agenda import list_agenda
-from dashboard.services.presentations import AWAY_SECONDS, STILL_SECONDS, Presentations, Slide
-from dashboard.services.running import cancel_analysis, start_analysis
+from dashboard.services.analyses.running import cancel_analysis, start_analysis
+from dashboard.services.lab.presentations import AWAY_SECONDS, STILL_SECONDS, Presentations, Slide
+from tests.lab.faults import small_chunks
 from tests.lab.people import add_people, log_in
-from tests.lab.troubles import small_chunks
 from tests.patients import add_files, analyse, write_recording
 
 ID = "0123456789abcdef"

@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 from compute.errors import InputError
-from compute.jobs import celery_runner
-from compute.jobs.broker import Broker, queue_name
-from compute.jobs.celery_runner import ATTEMPTS, CeleryRunner
+from compute.jobs.celery import runner as celery_runner
+from compute.jobs.celery.broker import Broker, queue_name
+from compute.jobs.celery.runner import ATTEMPTS, CeleryRunner
+from dashboard.services.analyses.running import cancel_analysis, retry_analysis, start_analysis
+from dashboard.services.imports.storage import delete_patient
 from dashboard.services.patient import load_patient
-from dashboard.services.running import cancel_analysis, retry_analysis, start_analysis
-from dashboard.services.storage import delete_patient
 from dashboard.services.workspace import Workspace
+from tests.lab.faults import Fault, small_chunks, values, values_in_this_process
 from tests.lab.services import PASSWORD, RedisServer, worker
-from tests.lab.troubles import Trouble, small_chunks, values, values_in_this_process
 from tests.patients import add_files, driven_noise, write_recording
 from tests.processes import free_port, ictaflow, wait_until
 
@@ -25,25 +25,25 @@ def lab(tmp_path_factory):
     root = tmp_path_factory.mktemp("lab")
     (folder := root / "data").mkdir()
     (root / "mounted").symlink_to(folder)
-    trouble = Trouble(root)
+    fault = Fault(root)
     with (
         RedisServer(root / "redis", persistent=False) as redis,
-        trouble.worker(root / "mounted", redis) as process,
+        fault.worker(root / "mounted", redis) as process,
         Workspace(folder, CeleryRunner(folder, Broker.at(redis.url))) as workspace,
     ):
         wait_until(lambda: workspace.scheduler.runner.workers, 120, "the worker")
-        yield Lab(workspace, redis, trouble, process)
+        yield Lab(workspace, redis, fault, process)
     assert PASSWORD not in process.log.read_text()
 
 
 class Lab:
-    def __init__(self, workspace, redis, trouble, process):
-        self.workspace, self.redis, self.trouble, self.worker = workspace, redis, trouble, process
+    def __init__(self, workspace, redis, fault, process):
+        self.workspace, self.redis, self.fault, self.worker = workspace, redis, fault, process
         self.seeds = iter(range(100))
 
-    def begin(self, trouble=""):
-        self.trouble.set(trouble)
-        self.before = len(self.trouble.begun)
+    def begin(self, fault=""):
+        self.fault.set(fault)
+        self.before = len(self.fault.begun)
         seed = next(self.seeds)
         path = write_recording(self.workspace.folder.parent / "Jane Roe.edf", driven_noise(seed=seed))
         self.patient = add_files(self.workspace, path, code=f"Roe-{seed}")
@@ -52,7 +52,7 @@ class Lab:
 
     @property
     def begun(self):
-        return self.trouble.begun[self.before :]
+        return self.fault.begun[self.before :]
 
     def ended(self):
         wait_until(lambda: self.workspace.scheduler.progress(self.analysis) is None, 120, "the analysis")
@@ -78,7 +78,7 @@ def test_workers_give_the_same_values_and_redis_sees_no_names(lab, tmp_path):
     assert {message["content-type"] for message in messages} == {"application/json"}
     assert not [command for command in commands if "Roe" in command or ".edf" in command]
 
-    lab.trouble.set("")
+    lab.fault.set("")
     retry_analysis(lab.workspace, lab.patient, lab.analysis)
     assert lab.ended().state == "done"
     expected = values_in_this_process(lab.workspace.folder, lab.plan, tmp_path / "threads")
@@ -99,9 +99,9 @@ def test_an_outage_is_no_attempt_even_if_redis_forgets_everything(lab, monkeypat
     wait_until(lambda: 1 in lab.begun)
     lab.redis.kill()
     runner = lab.workspace.scheduler.runner
-    wait_until(lambda: "cannot be reached" in (runner.trouble or ""), 10, "the trouble")
-    assert PASSWORD not in runner.trouble
-    lab.trouble.set("")
+    wait_until(lambda: "cannot be reached" in (runner.outage or ""), 10, "the outage")
+    assert PASSWORD not in runner.outage
+    lab.fault.set("")
     wait_until(lambda: "Couldn't ack" in lab.worker.log.read_text(), what="the chunk to end in the outage")
     lab.redis.start()
     assert lab.ended().state == "done"
@@ -111,7 +111,7 @@ def test_a_frozen_redis_is_reported_and_waited_out(lab):
     lab.redis.process.send_signal(signal.SIGSTOP)
     try:
         lab.begin()
-        wait_until(lambda: lab.workspace.scheduler.runner.trouble, 10, "the trouble")
+        wait_until(lambda: lab.workspace.scheduler.runner.outage, 10, "the outage")
     finally:
         lab.redis.process.send_signal(signal.SIGCONT)
     assert lab.ended().state == "done"
@@ -124,7 +124,7 @@ def test_a_cancelled_analysis_gives_up_its_queued_chunks(lab):
         wait_until(lambda: client.llen(queue_name(lab.workspace.folder)))
         cancel_analysis(lab.workspace, lab.patient, lab.analysis)
         wait_until(lambda: not client.keys("ictaflow:ticket:*"), 10, "the tickets to go")
-        lab.trouble.set("")
+        lab.fault.set("")
         wait_until(lambda: not client.llen(queue_name(lab.workspace.folder)))
         wait_until(lambda: not client.hlen("unacked"))
     assert lab.begun == [0]
@@ -134,7 +134,7 @@ def test_deleting_a_patient_in_mid_analysis_leaves_nothing(lab):
     lab.begin("hold 2")
     wait_until(lambda: 2 in lab.begun)
     delete_patient(lab.workspace, lab.patient)
-    lab.trouble.set("")
+    lab.fault.set("")
     with lab.redis.client() as client:
         wait_until(lambda: not client.hlen("unacked") and not client.llen(queue_name(lab.workspace.folder)))
     names = (lab.plan.key, lab.plan.parts[0].source.digest)
@@ -142,13 +142,13 @@ def test_deleting_a_patient_in_mid_analysis_leaves_nothing(lab):
 
 
 def test_analyze_brings_outside_files_to_the_workers(lab, tmp_path, monkeypatch):
-    lab.trouble.set("")
+    lab.fault.set("")
     path = write_recording(tmp_path / "outside.edf", driven_noise(seed=500))
     ictaflow("analyze", path, "--out", tmp_path / "threads.npz")
     monkeypatch.setenv("ICTAFLOW_DATA", str(lab.workspace.folder))
-    before = len(lab.trouble.begun)
+    before = len(lab.fault.begun)
     ictaflow("analyze", path, "--out", tmp_path / "workers.npz", "--broker", lab.redis.url)
-    assert len(lab.trouble.begun) > before
+    assert len(lab.fault.begun) > before
     with np.load(tmp_path / "threads.npz") as threads, np.load(tmp_path / "workers.npz") as workers:
         assert threads.files == workers.files
         for name in threads.files:
@@ -159,7 +159,7 @@ def test_analyze_brings_outside_files_to_the_workers(lab, tmp_path, monkeypatch)
 def test_a_worker_of_another_data_folder_is_not_used(lab, tmp_path):
     runner = CeleryRunner(tmp_path, Broker.at(lab.redis.url))
     try:
-        wait_until(lambda: "No worker shares this data folder" in (runner.trouble or ""), 10)
+        wait_until(lambda: "No worker shares this data folder" in (runner.outage or ""), 10)
         assert runner.capacity == 0
     finally:
         runner.close()

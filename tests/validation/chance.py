@@ -6,12 +6,12 @@ from unittest.mock import patch
 
 import numpy as np
 
-from compute.estimators.description import Kind, SurrogateTest
+from compute.estimators.contract import Kind, SurrogateTest
 from compute.estimators.registry import ESTIMATORS
 from compute.findings import links
 from compute.findings.links import surviving_links
+from compute.simulate.coupling import CouplingSchedule
 from compute.simulate.patient import simulate_patient
-from compute.simulate.wiring import Wiring
 from tests.validation.signals import RATE, WINDOW, analyse, band_passed, eeg_like, in_windows, ranked_records
 
 GROUP = 8
@@ -50,4 +50,4 @@ def planted_links(scenario, start, windows):
     first = round(start * RATE)
     samples = band_passed(simulate_patient(scenario).samples()[:, first : first + windows * WINDOW])
     [record] = ranked_records(ESTIMATORS["te_kernel"], in_windows(samples))
-    return Wiring(scenario).at(start) > 0, surviving_links(record).survives
+    return CouplingSchedule(scenario).at(start) > 0, surviving_links(record).survives

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from compute.estimators.description import SurrogateTest
+from compute.estimators.contract import SurrogateTest
 from compute.estimators.registry import ESTIMATORS
 from compute.simulate.patient import DEMO
 from tests.validation import figures, papers

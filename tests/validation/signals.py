@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.signal import butter, lfilter, sosfiltfilt
 
-from compute.estimators.description import SurrogateTest
+from compute.estimators.contract import Controls, SurrogateTest
 from compute.estimators.measure import measure
 from compute.findings.record import FlowRecord
 from compute.simulate.background import background
@@ -46,7 +46,7 @@ def in_windows(samples, length=WINDOW):
 
 def analyse(estimator, windows, test=None, **parameters):
     """Each array of `measure`, with the window as its first axis."""
-    found = [measure(estimator, window, estimator.parameters(**parameters), test) for window in windows]
+    found = [measure(estimator, window, estimator.parameters(**parameters), Controls(test=test)) for window in windows]
     return {name: np.array([arrays[name] for arrays in found]) for name in found[0]}
 
 

@@ -2,14 +2,14 @@
 
 from dash.development.base_component import Component
 
-from compute.findings.area_flow import SABESAN_Z, AreaFlow, Counted, Rule, area_flow
-from compute.findings.areas import ROLES, Area
-from compute.findings.periods import Period, PeriodMap
-from compute.recordings.labels import is_scalp
+from compute.findings.areas.flow import SABESAN_Z, AreaFlow, Counted, Rule, area_flow
+from compute.findings.areas.layout import ROLES, Area
+from compute.findings.seizures.periods import Period, PeriodMap
+from compute.signals.labels import is_scalp
 from dashboard.pages.controls import segments, select
 from dashboard.pages.findings import areas_of
 from dashboard.pages.periods import PERIOD_KEYS, period_controls
-from dashboard.pages.visit import NothingToShowError, Visit
+from dashboard.pages.view_state import NothingToShowError, ViewState
 
 AREA_KEYS = ("nodes", "counted", "rule", *PERIOD_KEYS)
 
@@ -26,8 +26,8 @@ _RULES: dict[Rule, str] = {
 }
 
 
-def _node_sets(visit: Visit) -> dict[str, tuple[str, tuple[Area, ...]]]:
-    areas, channels, sets = areas_of(visit), visit.record.channels, {}
+def _node_sets(view: ViewState) -> dict[str, tuple[str, tuple[Area, ...]]]:
+    areas, channels, sets = areas_of(view), view.record.channels, {}
     cast = tuple(area for role in ROLES for area in areas if area.role == role)
     if len(cast) == len(ROLES):
         sets["roles"] = ("Three roles", cast)
@@ -38,41 +38,43 @@ def _node_sets(visit: Visit) -> dict[str, tuple[str, tuple[Area, ...]]]:
     return sets
 
 
-def shown_areas(visit: Visit) -> tuple[Area, ...]:
-    if not (sets := _node_sets(visit)):
+def shown_areas(view: ViewState) -> tuple[Area, ...]:
+    if not (sets := _node_sets(view)):
         raise NothingToShowError(
             "Flow between areas needs two areas with analysed channels. Define them under Edit areas."
         )
-    return sets[visit.choice("nodes", list(sets))][1]
+    return sets[view.choice("nodes", list(sets))][1]
 
 
-def nodes_control(visit: Visit) -> Component | None:
-    labels = {name: label for name, (label, _) in _node_sets(visit).items()}
-    return segments(visit, "nodes", "Areas shown", labels, redraw=True, titled=False) if len(labels) > 1 else None
+def nodes_control(view: ViewState) -> Component | None:
+    labels = {name: label for name, (label, _) in _node_sets(view).items()}
+    return segments(view, "nodes", "Areas shown", labels, redraw=True, titled=False) if len(labels) > 1 else None
 
 
-def counted(visit: Visit) -> Counted:
-    return visit.choice("counted", list(_COUNTED)) if visit.record.test else "all"
+def counted(view: ViewState) -> Counted:
+    return view.choice("counted", list(_COUNTED)) if view.record.test else "all"
 
 
-def flow_in(visit: Visit, areas: tuple[Area, ...], periods: PeriodMap, period: Period, seizure: int | None) -> AreaFlow:
+def flow_in(
+    view: ViewState, areas: tuple[Area, ...], periods: PeriodMap, period: Period, seizure: int | None
+) -> AreaFlow:
     """NaN throughout for a period without windows."""
-    record = visit.record.only(periods.windows(period, seizure))
-    return area_flow(record, areas, period, counted(visit), visit.choice("rule", list(_RULES)))
+    record = view.record.only(periods.windows(period, seizure))
+    return area_flow(record, areas, period, counted(view), view.choice("rule", list(_RULES)))
 
 
-def rule_notes(visit: Visit) -> list[str]:
+def rule_notes(view: ViewState) -> list[str]:
     notes = []
-    if visit.choice("rule", list(_RULES)) != "corrected":
+    if view.choice("rule", list(_RULES)) != "corrected":
         notes.append("Windows are treated as independent, which they are not: too many flows count as significant.")
-    if counted(visit) != "all":
-        notes.append(f"Values counted: {_COUNTED[counted(visit)].lower()}. The others count as zero.")
+    if counted(view) != "all":
+        notes.append(f"Values counted: {_COUNTED[counted(view)].lower()}. The others count as zero.")
     return notes
 
 
-def area_settings(visit: Visit) -> list[Component | None]:
+def area_settings(view: ViewState) -> list[Component | None]:
     return [
-        *period_controls(visit),
-        select(visit, "rule", "Significance", _RULES, width=250),
-        select(visit, "counted", "Values counted", _COUNTED, width=250) if visit.record.test else None,
+        *period_controls(view),
+        select(view, "rule", "Significance", _RULES, width=250),
+        select(view, "counted", "Values counted", _COUNTED, width=250) if view.record.test else None,
     ]

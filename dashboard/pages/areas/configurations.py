@@ -6,10 +6,10 @@ from itertools import combinations
 
 from dash.development.base_component import Component
 
-from compute.findings.area_flow import LEVEL, AreaFlow
-from compute.findings.areas import ROLES, Area
-from compute.findings.configurations import UNTESTED, arrows, configuration, tested
-from compute.findings.periods import NO_SEIZURE, PERIODS, Period, PeriodMap
+from compute.findings.areas.configurations import UNTESTED, arrows, configuration, tested
+from compute.findings.areas.flow import LEVEL, AreaFlow
+from compute.findings.areas.layout import ROLES, Area
+from compute.findings.seizures.periods import NO_SEIZURE, PERIODS, Period, PeriodMap
 from dashboard.figures.configurations import Graph, configurations_figure, short_names
 from dashboard.figures.style import with_unit
 from dashboard.pages.areas.choices import AREA_KEYS, flow_in, nodes_control, rule_notes, shown_areas
@@ -17,7 +17,7 @@ from dashboard.pages.controls import select
 from dashboard.pages.findings import proposal_notes
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.periods import period_map
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import Cell, Table
 
 _SEIZURES_A_PAGE = 3
@@ -30,9 +30,9 @@ _TYPES = (
 )
 
 
-def seizure_pages(visit: Visit) -> dict[str, range]:
+def seizure_pages(view: ViewState) -> dict[str, range]:
     """The seizures that are drawn together, by the number of the first."""
-    everything = range(len(visit.patient.seizures))
+    everything = range(len(view.patient.seizures))
     pages = {str(first + 1): everything[first : first + _SEIZURES_A_PAGE] for first in everything[::_SEIZURES_A_PAGE]}
     return pages or {"1": everything}
 
@@ -44,14 +44,14 @@ def _verdict(flow: AreaFlow, areas: Sequence[Area]) -> str:
     return f"{solid or 'no'} significant flow{'s' * (solid > 1)}" if tested(flow) else UNTESTED
 
 
-def _graph(visit: Visit, areas: tuple[Area, ...], periods: PeriodMap, period: Period, seizure: int | None) -> Graph:
+def _graph(view: ViewState, areas: tuple[Area, ...], periods: PeriodMap, period: Period, seizure: int | None) -> Graph:
     title = "Inter-ictal" if seizure is None else f"{_WHEN[period]} seizure {seizure + 1}"
-    flow = flow_in(visit, areas, periods, period, seizure)
+    flow = flow_in(view, areas, periods, period, seizure)
     if not flow.windows:
         return Graph(title, periods.why_empty(period, seizure), [], 0, None)
     found = sorted(arrows(flow), key=lambda arrow: (not arrow.significant, -arrow.sanf))
     solid = sum(arrow.significant for arrow in found)
-    start = float(visit.record.starts[periods.windows(period, seizure)][0])
+    start = float(view.record.starts[periods.windows(period, seizure)][0])
     return Graph(
         title,
         _verdict(flow, areas),
@@ -72,12 +72,12 @@ def _short_notes(graphs: Sequence[Graph]) -> list[str]:
     return [f"{', '.join(short)}: {hint}"] if short else []
 
 
-def draw_configurations(visit: Visit) -> Drawing:
-    areas, periods, pages = shown_areas(visit), period_map(visit), seizure_pages(visit)
-    seizures = pages[visit.choice("first", list(pages))]
-    between = _graph(visit, areas, periods, "inter-ictal", None)
-    rows = [[between, *(_graph(visit, areas, periods, period, index) for period in _WHEN)] for index in seizures]
-    way = "from active to passive" if visit.output.roles[0] == "active" else "along the net flow"
+def draw_configurations(view: ViewState) -> Drawing:
+    areas, periods, pages = shown_areas(view), period_map(view), seizure_pages(view)
+    seizures = pages[view.choice("first", list(pages))]
+    between = _graph(view, areas, periods, "inter-ictal", None)
+    rows = [[between, *(_graph(view, areas, periods, period, index) for period in _WHEN)] for index in seizures]
+    way = "from active to passive" if view.output.roles[0] == "active" else "along the net flow"
     reading = (
         f"Arrows point {way}: solid where it is significant (p < {LEVEL}), dashed where it is not, and "
         "thicker where it is larger."
@@ -88,13 +88,13 @@ def draw_configurations(visit: Visit) -> Drawing:
     reading += _TYPES if named else " To have each pattern named, give three areas their roles under Edit areas."
     key = [f"{short}: {area.name}" for short, area in zip(short_names(areas), areas, strict=True) if short != area.name]
     reading += f" {'; '.join(key)}." if key else ""
-    notes = [*proposal_notes(visit), *rule_notes(visit), *_flag_notes(periods, seizures)]
+    notes = [*proposal_notes(view), *rule_notes(view), *_flag_notes(periods, seizures)]
     notes += _short_notes([between, *(graph for row in rows for graph in row[1:])])
     return Drawing(
         configurations_figure(areas, rows or [[between]]),
         Table(
             ["period", "configuration", "from", "to", "flow", "flow back", "net flow", "index", "threshold"],
-            _every_pair(visit, areas, periods),
+            _every_pair(view, areas, periods),
         ),
         reading=reading,
         notes=notes if rows else [NO_SEIZURE, *notes],
@@ -105,10 +105,10 @@ def _numbers(flow: AreaFlow, pair: tuple[int, int]) -> list[Cell]:
     return [float(value) for value in (flow.sate[pair], flow.sate[pair[::-1]], flow.sanf[pair], flow.index[pair])]
 
 
-def _every_pair(visit: Visit, areas: tuple[Area, ...], periods: PeriodMap) -> Iterator[list[Cell]]:
+def _every_pair(view: ViewState, areas: tuple[Area, ...], periods: PeriodMap) -> Iterator[list[Cell]]:
     around = [(period, index) for index in range(len(periods.seizures)) for period in PERIODS[1:]]
     for period, index in (PERIODS[0], None), *around:
-        flow = flow_in(visit, areas, periods, period, index)
+        flow = flow_in(view, areas, periods, period, index)
         title = period if index is None else f"{period}, seizure {index + 1}"
         for pair in combinations(range(len(areas)), 2) if flow.windows else ():
             names = [areas[pair[0]].name, areas[pair[1]].name]
@@ -121,8 +121,8 @@ def _judgement(flow: AreaFlow, pair: tuple[int, int]) -> str:
     return "A → B" if flow.significant[pair] else "B → A" if flow.significant[pair[::-1]] else "no"
 
 
-def draw_values(visit: Visit) -> Drawing:
-    areas, periods = shown_areas(visit), period_map(visit)
+def draw_values(view: ViewState) -> Drawing:
+    areas, periods = shown_areas(view), period_map(view)
     seizures = range(len(periods.seizures))
     compared: dict[Period, str] = (
         {"pre-ictal": "Before", "post-ictal": "After"} if seizures else {"inter-ictal": "Inter-ictal"}
@@ -130,7 +130,7 @@ def draw_values(visit: Visit) -> Drawing:
     rows: list[list[Cell]] = []
     highlighted = set()
     for index in seizures or [None]:
-        flows = [flow_in(visit, areas, periods, period, index) for period in compared]
+        flows = [flow_in(view, areas, periods, period, index) for period in compared]
         for pair in combinations(range(len(areas)), 2):
             if any("→" in _judgement(flow, pair) for flow in flows):
                 highlighted.add(len(rows))
@@ -144,10 +144,10 @@ def draw_values(visit: Visit) -> Drawing:
         *(f"{when}: {column}" for when in compared.values() for column in columns),
     ]
     reading = (
-        f"{with_unit(visit.output.label, visit.output)} each way (SATE), the difference (SANF), and that over "
+        f"{with_unit(view.output.label, view.output)} each way (SATE), the difference (SANF), and that over "
         f"its standard error (the index). Shaded rows have a significant net flow (p < {LEVEL})."
     )
-    notes = [*rule_notes(visit), *(_flag_notes(periods, seizures) if seizures else [NO_SEIZURE])]
+    notes = [*rule_notes(view), *(_flag_notes(periods, seizures) if seizures else [NO_SEIZURE])]
     return Drawing(table=Table(header, rows, highlighted), reading=reading, notes=notes)
 
 
@@ -155,12 +155,12 @@ CONFIGURATIONS = Panel("configurations", "Net flow between areas", draw_configur
 VALUES = Panel("area-values", "Before and after each seizure", draw_values, AREA_KEYS)
 
 
-def configurations_layout(visit: Visit) -> list[Component]:
-    pages = seizure_pages(visit)
+def configurations_layout(view: ViewState) -> list[Component]:
+    pages = seizure_pages(view)
     labels = {first: f"{first} to {page.stop}" if len(page) > 1 else first for first, page in pages.items()}
-    pager = select(visit, "first", "Seizures", labels, width=110) if len(pages) > 1 else None
-    return [CONFIGURATIONS.place(visit, nodes_control(visit), pager)]
+    pager = select(view, "first", "Seizures", labels, width=110) if len(pages) > 1 else None
+    return [CONFIGURATIONS.place(view, nodes_control(view), pager)]
 
 
-def values_layout(visit: Visit) -> list[Component]:
-    return [VALUES.place(visit, nodes_control(visit))]
+def values_layout(view: ViewState) -> list[Component]:
+    return [VALUES.place(view, nodes_control(view))]

@@ -7,12 +7,12 @@ from dash import ALL, Dash, Input, State, ctx, set_props
 from pydantic import ValidationError
 
 from compute.errors import InputError
-from compute.findings.areas import Layout
-from compute.findings.proposal import contact_groups, grid_contacts, propose_layout
+from compute.findings.areas.layout import Layout
+from compute.findings.areas.proposal import contact_groups, grid_contacts, propose_layout
 from dashboard.catalog.layouts import delete_saved_layout, save_layout, saved_layouts, set_layout
 from dashboard.pages.areas.editor import Draft, draft_of, form, stored_layout
 from dashboard.pages.findings import electrodes_recorded
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import navigate, toast
 from dashboard.services.workspace import Workspace
 
@@ -69,8 +69,8 @@ def _changed(draft: Draft, action: str, row: int, electrodes: Sequence[str]) -> 
     return {**draft, part: [*draft[part], new]}
 
 
-def _template(visit: Visit, name: str | None) -> Layout:
-    if (template := saved_layouts(visit.workspace.catalog).get(name or "")) is None:
+def _template(view: ViewState, name: str | None) -> Layout:
+    if (template := saved_layouts(view.workspace.catalog).get(name or "")) is None:
         raise InputError("Choose one of the saved templates first.")
     return template
 
@@ -88,25 +88,25 @@ def register_editing(app: Dash, workspace: Workspace) -> None:
         State("layout-seen", "data", allow_optional=True),
         State("view", "data"),
     )
-    def edit(_: Any, __: Any, name: str | None, chosen: str | None, seen: str, view: dict[str, Any]) -> None:
+    def edit(_: Any, __: Any, name: str | None, chosen: str | None, seen: str, store: dict[str, Any]) -> None:
         if not ctx.triggered_id or not ctx.triggered[0]["value"]:
             return
-        visit, action = Visit.from_view(workspace, view), ctx.triggered_id["layout-action"]
-        draft, electrodes = read_draft(ctx.states_list[0]), electrodes_recorded(visit)
+        view, action = ViewState.from_store(workspace, store), ctx.triggered_id["layout-action"]
+        draft, electrodes = read_draft(ctx.states_list[0]), electrodes_recorded(view)
         if action == "save":
             layout = checked_layout(draft, electrodes)
-            if stored_layout(visit) not in (seen, layout.model_dump_json()):
+            if stored_layout(view) not in (seen, layout.model_dump_json()):
                 raise InputError("Someone else has changed the areas meanwhile. Reload the page to see theirs.")
-            set_layout(workspace.catalog, visit.patient.id, layout)
+            set_layout(workspace.catalog, view.patient.id, layout)
             navigate(message="The areas and grids are saved.")
         elif action == "take":
-            _show(fitted_template(_template(visit, chosen), electrodes), electrodes)
+            _show(fitted_template(_template(view, chosen), electrodes), electrodes)
             toast("Check the sides and roles for this patient, then save.", "info")
         elif action in ("keep", "forget"):
             if action == "keep":
                 save_layout(workspace.catalog, name or "", checked_layout(draft, electrodes))
             else:
-                _template(visit, chosen)
+                _template(view, chosen)
                 delete_saved_layout(workspace.catalog, chosen or "")
             set_props("template", {"data": list(saved_layouts(workspace.catalog)), "value": None})
             toast("The template is saved." if action == "keep" else "The template is deleted.")

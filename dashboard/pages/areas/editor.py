@@ -7,14 +7,14 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from compute.findings.areas import LONGEST_NAME, Layout
-from compute.findings.proposal import contact_groups
+from compute.findings.areas.layout import LONGEST_NAME, Layout
+from compute.findings.areas.proposal import contact_groups
 from compute.limits import SIGNALS_A_FILE
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.layouts import saved_layouts
 from dashboard.pages.controls import options
 from dashboard.pages.findings import electrodes_recorded, patient_layout
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import card, labelled_as, notice
 
 Draft = dict[str, list[dict[str, Any]]]
@@ -107,8 +107,8 @@ def form(draft: Draft, electrodes: Sequence[str]) -> list[Component]:
     ]
 
 
-def _reuse(visit: Visit) -> Component:
-    names = list(saved_layouts(visit.workspace.catalog))
+def _reuse(view: ViewState) -> Component:
+    names = list(saved_layouts(view.workspace.catalog))
     named = labelled_as("Name of the template")
     chosen = labelled_as("Saved template")
     keep = [
@@ -127,12 +127,12 @@ def _reuse(visit: Visit) -> Component:
     return card("Templates", about, html.Div(keep, className="row"), html.Div(take, className="row"))
 
 
-def stored_layout(visit: Visit) -> str:
+def stored_layout(view: ViewState) -> str:
     """By which a form tells that someone else has saved since it was opened."""
-    return visit.patient.layout.model_dump_json() if visit.patient.layout else ""
+    return view.patient.layout.model_dump_json() if view.patient.layout else ""
 
 
-def editor_layout(visit: Visit) -> list[Component | None]:
+def editor_layout(view: ViewState) -> list[Component | None]:
     may_save = may_change()
     actions = [
         _button("save", "Save the areas and grids", classes="primary"),
@@ -141,15 +141,15 @@ def editor_layout(visit: Visit) -> list[Component | None]:
     ]
     proposed = notice("These are proposed from the channels' labels. Check them, then save.", "info")
     return [
-        None if visit.patient.layout else proposed,
+        None if view.patient.layout else proposed,
         html.Div(actions, className="row layout-actions")
         if may_save
         else notice("Your account can look at areas but not change them.", "info"),
         html.Div(
-            form(draft_of(patient_layout(visit)), electrodes_recorded(visit)),
+            form(draft_of(patient_layout(view)), electrodes_recorded(view)),
             id="layout-form",
             className="stack",
         ),
-        _reuse(visit),
-        dcc.Store("layout-seen", data=stored_layout(visit)),
+        _reuse(view),
+        dcc.Store("layout-seen", data=stored_layout(view)),
     ]

@@ -8,44 +8,44 @@ from dash.development.base_component import Component
 
 from compute.arrays import Floats
 from compute.errors import InputError
-from compute.findings.area_flow import has_direction, net_flow, sate_over_time
-from compute.findings.areas import Area
+from compute.findings.areas.flow import has_direction, net_flow, sate_over_time
+from compute.findings.areas.layout import Area
 from compute.findings.channel_flow import valid_mean
 from compute.words import in_words
 from dashboard.figures.heatmap import heatmap_figure
-from dashboard.figures.pair import Line, Row, pair_figure
+from dashboard.figures.pair import Line, PlotRow, pair_figure
 from dashboard.figures.style import BLUE, GREEN, ORANGE, with_unit
 from dashboard.figures.time_axis import Columns
 from dashboard.figures.wording import link_name, net_label
 from dashboard.pages.areas.choices import counted, nodes_control, shown_areas
 from dashboard.pages.controls import select, zoom_bar
 from dashboard.pages.panels import Drawing, Panel
-from dashboard.pages.visit import NothingToShowError, Visit
+from dashboard.pages.view_state import NothingToShowError, ViewState
 from dashboard.pages.widgets import Cell, Table
 
 _MOST_PAIRS = 30
 _KEYS = ("nodes", "counted", "zoom")
 
 
-def _in_sight(visit: Visit, areas: tuple[Area, ...]) -> tuple[Floats, Floats]:
-    record, (start, end) = visit.record, visit.time_axis.span
+def _in_sight(view: ViewState, areas: tuple[Area, ...]) -> tuple[Floats, Floats]:
+    record, (start, end) = view.record, view.time_axis.span
     windows = record.between(start - record.window / 2, end + record.window / 2)
     if not windows.any():
         raise NothingToShowError("No analysed EEG lies in the span that is shown.")
-    return sate_over_time(record.only(windows), areas, counted(visit))
+    return sate_over_time(record.only(windows), areas, counted(view))
 
 
-def _by_time(visit: Visit, edges: Floats, names: list[str], values: Floats) -> Table:
+def _by_time(view: ViewState, edges: Floats, names: list[str], values: Floats) -> Table:
     def rows() -> Iterator[list[Cell]]:
         for start, row in zip(edges.tolist(), values.tolist(), strict=False):
-            yield [round(start, 3), visit.patient.timeline.clock_text(start), *row]
+            yield [round(start, 3), view.patient.timeline.clock_text(start), *row]
 
     return Table(["start (s)", "clock", *names], rows())
 
 
-def draw_all_pairs(visit: Visit) -> Drawing:
-    areas, output, directed = shown_areas(visit), visit.output, has_direction(visit.record)
-    edges, sate = _in_sight(visit, areas)
+def draw_all_pairs(view: ViewState) -> Drawing:
+    areas, output, directed = shown_areas(view), view.output, has_direction(view.record)
+    edges, sate = _in_sight(view, areas)
     pairs = np.array(list(combinations(range(len(areas)), 2)))
     values = (net_flow(output.kind, sate) if directed else sate)[:, pairs[:, 0], pairs[:, 1]]
     names = [link_name(output, areas[one].name, areas[other].name) for one, other in pairs]
@@ -56,53 +56,55 @@ def draw_all_pairs(visit: Visit) -> Drawing:
     reading = signed if directed else "Darker is more."
     reading += f" Each column is {in_words(edges[1] - edges[0])}; grey is not analysed."
     reading += f" The strongest {len(shown)} of {len(pairs)} pairs." if len(shown) < len(pairs) else ""
-    figure = heatmap_figure(visit.time_axis, columns, [names[pair] for pair in shown], title, directed)
+    figure = heatmap_figure(view.time_axis, columns, [names[pair] for pair in shown], title, directed)
     return Drawing(
         figure.update_layout(meta={**figure.layout.meta, "click": {}}),
-        _by_time(visit, edges, names, values),
+        _by_time(view, edges, names, values),
         reading=reading,
     )
 
 
-def _chosen_pair(visit: Visit, areas: tuple[Area, ...]) -> tuple[int, int]:
+def _chosen_pair(view: ViewState, areas: tuple[Area, ...]) -> tuple[int, int]:
     names = [area.name for area in areas]
-    one = visit.choice("area", names)
-    return names.index(one), names.index(visit.choice("partner", [name for name in names if name != one]))
+    one = view.choice("area", names)
+    return names.index(one), names.index(view.choice("partner", [name for name in names if name != one]))
 
 
-def draw_one_pair(visit: Visit) -> Drawing:
-    areas, output = shown_areas(visit), visit.output
-    one, other = _chosen_pair(visit, areas)
-    edges, sate = _in_sight(visit, areas)
+def draw_one_pair(view: ViewState) -> Drawing:
+    areas, output = shown_areas(view), view.output
+    one, other = _chosen_pair(view, areas)
+    edges, sate = _in_sight(view, areas)
     times = (edges[:-1] + edges[1:]) / 2
     there, back = (link_name(output, areas[a].name, areas[b].name) for a, b in ((one, other), (other, one)))
     rows = [
-        Row(with_unit(output.label, output).replace(" (", "\n(", 1), [Line(there, BLUE, times, sate[:, one, other])])
+        PlotRow(
+            with_unit(output.label, output).replace(" (", "\n(", 1), [Line(there, BLUE, times, sate[:, one, other])]
+        )
     ]
-    if has_direction(visit.record):
+    if has_direction(view.record):
         both = [*rows[0].lines, Line(back, ORANGE, times, sate[:, other, one])]
         net = Line(f"Net, {there}", GREEN, times, net_flow(output.kind, sate)[:, one, other])
-        rows = [Row(rows[0].title, both), Row(with_unit(net_label(output), output), [net])]
+        rows = [PlotRow(rows[0].title, both), PlotRow(with_unit(net_label(output), output), [net])]
     lines = [line for row in rows for line in row.lines]
-    table = _by_time(visit, edges, [line.name for line in lines], np.column_stack([line.values for line in lines]))
+    table = _by_time(view, edges, [line.name for line in lines], np.column_stack([line.values for line in lines]))
     reading = f"{output.label} averaged over the channel pairs of the two areas (SATE)"
     reading += ", and below it one way less the other (SANF)." if len(rows) > 1 else "."
-    return Drawing(pair_figure(visit.time_axis, rows), table, reading=reading)
+    return Drawing(pair_figure(view.time_axis, rows), table, reading=reading)
 
 
 ALL_PAIRS = Panel("area-pairs", "All pairs of areas", draw_all_pairs, _KEYS)
 ONE_PAIR = Panel("area-pair", "One pair of areas", draw_one_pair, ("area", "partner", *_KEYS))
 
 
-def over_time_layout(visit: Visit) -> list[Component]:
+def over_time_layout(view: ViewState) -> list[Component]:
     try:
-        areas = shown_areas(visit)
+        areas = shown_areas(view)
     except InputError:
-        return [ALL_PAIRS.place(visit)]
+        return [ALL_PAIRS.place(view)]
     names = [area.name for area in areas]
-    first = names[_chosen_pair(visit, areas)[0]]
+    first = names[_chosen_pair(view, areas)[0]]
     pickers = [
-        select(visit, "area", "Between", {name: name for name in names}, redraw=True, width=230),
-        select(visit, "partner", "and", {name: name for name in names if name != first}, width=230),
+        select(view, "area", "Between", {name: name for name in names}, redraw=True, width=230),
+        select(view, "partner", "and", {name: name for name in names if name != first}, width=230),
     ]
-    return [ALL_PAIRS.place(visit, nodes_control(visit)), zoom_bar(), ONE_PAIR.place(visit, *pickers)]
+    return [ALL_PAIRS.place(view, nodes_control(view)), zoom_bar(), ONE_PAIR.place(view, *pickers)]

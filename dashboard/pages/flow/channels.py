@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from dash.development.base_component import Component
 
 from compute.arrays import Floats
-from compute.estimators.description import Kind
+from compute.estimators.contract import Kind
 from compute.findings.channel_flow import channel_flow, smoothed, valid_mean
 from compute.words import in_words
 from dashboard.figures.heatmap import heatmap_figure
@@ -18,97 +18,97 @@ from dashboard.figures.wording import REDUCTIONS, below_zero, colour_key, measur
 from dashboard.pages.controls import select
 from dashboard.pages.measures import MEASURE_KEYS, chosen_flow, measure_control, reduction_control
 from dashboard.pages.panels import Drawing, Panel
-from dashboard.pages.visit import NothingToShowError, Visit
+from dashboard.pages.view_state import NothingToShowError, ViewState
 from dashboard.pages.widgets import Cell, Table
 
 _SMOOTHING = (0, 5, 30, 60, 300, 900, 3600)
 
 
-def measure_controls(visit: Visit) -> list[Component | None]:
-    controls = [measure_control(visit), reduction_control(visit)]
-    lengths = {seconds: in_words(seconds) if seconds else "None" for seconds in _smoothings(visit)}
+def measure_controls(view: ViewState) -> list[Component | None]:
+    controls = [measure_control(view), reduction_control(view)]
+    lengths = {seconds: in_words(seconds) if seconds else "None" for seconds in _smoothings(view)}
     if len(lengths) > 1:
-        controls.append(select(visit, "smooth", "Smoothing", lengths, width=90))
+        controls.append(select(view, "smooth", "Smoothing", lengths, width=90))
     return controls
 
 
-def _smoothings(visit: Visit) -> list[int]:
-    step, recorded = visit.analysis.plan.step, visit.patient.timeline.recorded
+def _smoothings(view: ViewState) -> list[int]:
+    step, recorded = view.analysis.plan.step, view.patient.timeline.recorded
     return [seconds for seconds in _SMOOTHING if not seconds or 2 * step <= seconds <= recorded / 3]
 
 
-def _detail(visit: Visit) -> str:
+def _detail(view: ViewState) -> str:
     """What follows the meaning of the chosen measure."""
-    if visit.output.kind is Kind.CHANNEL:
-        return f". {visit.output.reading}"
-    return f" ({REDUCTIONS[chosen_flow(visit).reduction].lower()} of its links)."
+    if view.output.kind is Kind.CHANNEL:
+        return f". {view.output.reading}"
+    return f" ({REDUCTIONS[chosen_flow(view).reduction].lower()} of its links)."
 
 
-def onset_channels(visit: Visit) -> set[int]:
+def onset_channels(view: ViewState) -> set[int]:
     """The analysis's channels that a clinician has named as the onset of any seizure."""
-    names = [name for seizure in visit.patient.seizures for name in seizure.row.channels]
-    return set(np.flatnonzero(visit.analysis.channels_among(names)).tolist())
+    names = [name for seizure in view.patient.seizures for name in seizure.row.channels]
+    return set(np.flatnonzero(view.analysis.channels_among(names)).tolist())
 
 
-def by_window(visit: Visit, names: list[str], values: Floats) -> Table:
+def by_window(view: ViewState, names: list[str], values: Floats) -> Table:
     """`values[window, series]` for export."""
 
     def rows() -> Iterator[list[Cell]]:
-        for start, row in zip(visit.record.starts.tolist(), values, strict=True):
-            yield [round(start, 6), visit.patient.timeline.clock_text(start), *row]
+        for start, row in zip(view.record.starts.tolist(), values, strict=True):
+            yield [round(start, 6), view.patient.timeline.clock_text(start), *row]
 
     return Table(["start (s)", "clock", *names], rows())
 
 
-def draw_heatmap(visit: Visit) -> Drawing:
-    record, axis, analysis = visit.record, visit.time_axis, visit.analysis
-    chosen = chosen_flow(visit)
+def draw_heatmap(view: ViewState) -> Drawing:
+    record, axis, analysis = view.record, view.time_axis, view.analysis
+    chosen = chosen_flow(view)
     if analysis.row.state == "running" and len(record.rows):
         in_sight = min(int(np.searchsorted(record.starts, axis.span[0])), len(record.rows) - 1)
-        visit.workspace.scheduler.look_at(analysis.row.id, int(record.rows[in_sight]))
+        view.workspace.scheduler.look_at(analysis.row.id, int(record.rows[in_sight]))
     flow = channel_flow(record, chosen.measure, chosen.reduction)
-    if seconds := int(visit.choice("smooth", [str(seconds) for seconds in _smoothings(visit)])):
+    if seconds := int(view.choice("smooth", [str(seconds) for seconds in _smoothings(view)])):
         flow = smoothed(flow, record.starts, seconds)
     columns = to_columns(record.starts, record.window, record.step, flow, axis.span)
     column = f"the mean of up to {columns.merged} windows" if columns.merged > 1 else "a window"
     reading = (
-        f"{colour_key(visit.output, chosen.measure)}{_detail(visit)} "
+        f"{colour_key(view.output, chosen.measure)}{_detail(view)} "
         f"Each column is {column} of {in_words(record.window)}; grey is not computed or left out."
-    ) + below_zero(visit.output, chosen.measure, columns.values)
+    ) + below_zero(view.output, chosen.measure, columns.values)
     figure = heatmap_figure(axis, columns, record.channels, chosen.title, signed=chosen.measure == "net")
-    return Drawing(figure, by_window(visit, list(record.channels), flow), reading=reading)
+    return Drawing(figure, by_window(view, list(record.channels), flow), reading=reading)
 
 
-def draw_ranking(visit: Visit) -> Drawing:
-    channels = visit.record.channels
-    chosen = chosen_flow(visit)
-    values = valid_mean(channel_flow(visit.selected, chosen.measure, chosen.reduction))
-    require_values(visit, values)
-    onsets = onset_channels(visit)
+def draw_ranking(view: ViewState) -> Drawing:
+    channels = view.record.channels
+    chosen = chosen_flow(view)
+    values = valid_mean(channel_flow(view.selected, chosen.measure, chosen.reduction))
+    require_values(view, values)
+    onsets = onset_channels(view)
     rows: list[list[Cell]] = [[rank, channels[c], float(values[c])] for rank, c in enumerate(ranked(values), 1)]
-    reading = f"Further right is more: {measure_meaning(visit.output, chosen.measure)}{_detail(visit)}"
+    reading = f"Further right is more: {measure_meaning(view.output, chosen.measure)}{_detail(view)}"
     if len(rows) > (shown := bars_shown(len(channels))):
         reading += f" The first {shown} of {len(rows)}."
-    reading += (negative := below_zero(visit.output, chosen.measure, values))
+    reading += (negative := below_zero(view.output, chosen.measure, values))
     reading += " Red marks the seizures' onset channels." if onsets else ""
     figure = ranking_figure(values, channels, chosen.title, onsets, points=bool(negative))
-    return Drawing(of_selection(visit, figure), Table(["rank", "channel", chosen.title], rows), reading=reading)
+    return Drawing(of_selection(view, figure), Table(["rank", "channel", chosen.title], rows), reading=reading)
 
 
-def of_selection(visit: Visit, figure: go.Figure) -> go.Figure:
+def of_selection(view: ViewState, figure: go.Figure) -> go.Figure:
     """In an analysis of part of the stay, a click must not lead to EEG outside it."""
-    return leading_to(figure, visit.selected.starts[0]) if visit.analysis.plan.settings.span else figure
+    return leading_to(figure, view.selected.starts[0]) if view.analysis.plan.settings.span else figure
 
 
-def require_values(visit: Visit, values: Floats, spanned: bool = True) -> None:
+def require_values(view: ViewState, values: Floats, spanned: bool = True) -> None:
     """`spanned` says whether the values are those of the selected span."""
     if np.isfinite(values).any():
         return
-    if spanned and visit.span and not len(visit.selected.starts):
+    if spanned and view.span and not len(view.selected.starts):
         message = "This analysis does not cover the selected span. Press Clear, or drag across another span."
-    elif visit.analysis.row.state == "running":
+    elif view.analysis.row.state == "running":
         message = "Waiting for the first windows…" if spanned else "Choose a pair, or wait for the analysis to end."
-    elif spanned and visit.span:
+    elif spanned and view.span:
         message = "No window in the selected span has a value. Press Clear, or drag across another span."
     else:
         message = "No window has a value to show here."

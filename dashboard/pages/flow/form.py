@@ -8,17 +8,17 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from compute.errors import InputError
-from compute.estimators.description import Preset, SurrogateTest
+from compute.estimators.contract import Preset, SurrogateTest
 from compute.estimators.registry import ESTIMATORS, PRESETS, find_estimator
 from compute.jobs.planning import WindowTooLongError
 from compute.jobs.settings import Settings
-from compute.recordings.montages import MONTAGES
+from compute.signals.montages import MONTAGES
 from compute.words import in_words
 from dashboard.pages.controls import options, select
 from dashboard.pages.fields import model_fields
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import attributes, card, fold, notice
-from dashboard.services.running import default_settings, plan_for
+from dashboard.services.analyses.running import default_settings, plan_for
 
 _TESTS = {
     "none": "No test",
@@ -34,14 +34,14 @@ _TERMS = (
 )
 
 
-def form_layout(visit: Visit) -> list[Component]:
-    presets = _presets(visit)
-    name = visit.choice("preset", list(presets))
-    settings, remarks = _fitted(visit, _starting_settings(visit, name))
+def form_layout(view: ViewState) -> list[Component]:
+    presets = _presets(view)
+    name = view.choice("preset", list(presets))
+    settings, remarks = _fitted(view, _starting_settings(view, name))
     about = html.P(PRESETS[name][1].note if name in PRESETS else "", className="quiet")
     run = html.Button("Run the analysis", id="run", className="button primary large", **attributes(figures_next=1))
     start = [
-        html.Div([select(visit, "preset", "Preset", presets, redraw=True, width=480)], className="controls"),
+        html.Div([select(view, "preset", "Preset", presets, redraw=True, width=480)], className="controls"),
         about,
         *(notice(remark, "info") for remark in remarks),
         html.Div([run, html.Div(id="estimate", className="stack", role="status")], className="row run"),
@@ -53,22 +53,22 @@ def form_layout(visit: Visit) -> list[Component]:
     return [
         card("Start from a preset", *start, *stores),
         html.Div(
-            [card("Channels", *_channel_fields(settings)), _signal_card(visit, settings)],
+            [card("Channels", *_channel_fields(settings)), _signal_card(view, settings)],
             className="form-columns",
         ),
         html.Section(fold("Advanced", html.Div(_advanced_fields(settings), className="stack")), className="card"),
     ]
 
 
-def _presets(visit: Visit) -> dict[str, str]:
+def _presets(view: ViewState) -> dict[str, str]:
     titles = {
         preset.name: _preset_title(estimator.title, preset)
         for estimator in ESTIMATORS.values()
         for preset in estimator.presets
     }
-    if "like" in visit.query and visit.patient.analyses:
-        return {_OWN: f"The settings of analysis no. {_like(visit).analysis_id}", **titles}
-    return {_OWN: "The settings that suit this simulation", **titles} if visit.patient.planted else titles
+    if "like" in view.query and view.patient.analyses:
+        return {_OWN: f"The settings of analysis no. {_like(view).analysis_id}", **titles}
+    return {_OWN: "The settings that suit this simulation", **titles} if view.patient.ground_truth else titles
 
 
 def _preset_title(estimator: str, preset: Preset) -> str:
@@ -76,22 +76,22 @@ def _preset_title(estimator: str, preset: Preset) -> str:
     return preset.title if family.split()[-1] in preset.title.lower() else f"{preset.title} ({family})"
 
 
-def _like(visit: Visit) -> Visit:
-    return visit.changed(analysis=visit.query["like"])
+def _like(view: ViewState) -> ViewState:
+    return view.changed(analysis=view.query["like"])
 
 
-def _starting_settings(visit: Visit, preset: str) -> Settings:
+def _starting_settings(view: ViewState, preset: str) -> Settings:
     if preset != _OWN:
         return Settings.from_preset(*PRESETS[preset])
-    if "like" not in visit.query or not visit.patient.analyses:
-        return default_settings(visit.patient)
-    settings = _like(visit).analysis.plan.settings
-    return settings.changed(test=SurrogateTest()) if "test" in visit.query else settings
+    if "like" not in view.query or not view.patient.analyses:
+        return default_settings(view.patient)
+    settings = _like(view).analysis.plan.settings
+    return settings.changed(test=SurrogateTest()) if "test" in view.query else settings
 
 
-def _fitted(visit: Visit, settings: Settings) -> tuple[Settings, list[str]]:
+def _fitted(view: ViewState, settings: Settings) -> tuple[Settings, list[str]]:
     try:
-        plan_for(visit.workspace, visit.patient, settings)
+        plan_for(view.workspace, view.patient, settings)
     except WindowTooLongError as error:
         remark = f"The EEG is too short for {in_words(settings.window)} windows, so {error.fits:g} s is offered."
         return settings.changed(window=error.fits, step=None), [remark]
@@ -121,8 +121,8 @@ def _channel_fields(settings: Settings) -> list[Component]:
     return [html.Div(montage, className="fields"), dcc.Store("form-offer"), html.Div(id="channel-picker")]
 
 
-def _signal_card(visit: Visit, settings: Settings) -> Component:
-    timeline = visit.patient.timeline
+def _signal_card(view: ViewState, settings: Settings) -> Component:
+    timeline = view.patient.timeline
     low, high = settings.band or (None, None)
     notch = f"{settings.notch:g}" if settings.notch else "off"
     notches = {"off": "Off", "50": "50 Hz", "60": "60 Hz"} | ({notch: f"{notch} Hz"} if settings.notch else {})
@@ -180,7 +180,7 @@ def _advanced_fields(settings: Settings) -> list[Component]:
 
 
 def read_form(
-    visit: Visit,
+    view: ViewState,
     estimator: str,
     channels: list[str] | None,
     typed: Mapping[str, Any],
@@ -192,7 +192,7 @@ def read_form(
     for name in ("window", "rate"):
         if typed[name] is None:
             raise InputError(f"Give the {name}.")
-    timeline = visit.patient.timeline
+    timeline = view.patient.timeline
     start, end = (timeline.read_clock(typed[name]) if typed[name] else None for name in ("from", "to"))
     tested = typed["test"] != "none"
     return Settings(

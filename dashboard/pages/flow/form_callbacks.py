@@ -10,15 +10,15 @@ from dash.exceptions import PreventUpdate
 from compute.errors import InputError, explain
 from compute.jobs.plan import Plan
 from compute.jobs.settings import Settings
-from compute.recordings.labels import group_of, is_scalp
+from compute.signals.labels import group_of, is_scalp
 from compute.words import counted, size_in_words
 from dashboard.catalog.actor import require
 from dashboard.pages.fields import typed_values
 from dashboard.pages.flow.form import read_form
 from dashboard.pages.flow.status import roughly
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import navigate, notice
-from dashboard.services.running import channel_offer, plan_for, reading_order, start_analysis
+from dashboard.services.analyses.running import channels_in_montage, plan_for, reading_order, start_analysis
 from dashboard.services.workspace import Workspace
 
 
@@ -27,22 +27,22 @@ def form_values(kind: Callable[..., Any]) -> list[Any]:
     return [*fields, kind("form-channels", "data"), State("form-estimator", "data"), State("view", "data")]
 
 
-def submitted(workspace: Workspace) -> tuple[Visit, Settings]:
+def submitted(workspace: Workspace) -> tuple[ViewState, Settings]:
     """From a callback whose last arguments are `form_values`."""
-    fields, parameters, channels, estimator, view = [*ctx.inputs_list, *ctx.states_list][-5:]
-    visit = Visit.from_view(workspace, view["value"])
+    fields, parameters, channels, estimator, store = [*ctx.inputs_list, *ctx.states_list][-5:]
+    view = ViewState.from_store(workspace, store["value"])
     typed = typed_values(fields, "setting"), typed_values(parameters, "parameter")
-    return visit, read_form(visit, estimator["value"], channels.get("value"), *typed)
+    return view, read_form(view, estimator["value"], channels.get("value"), *typed)
 
 
 def register_form(app: Dash, workspace: Workspace) -> None:
     @app.callback(Output("form-offer", "data"), Input({"setting": "montage"}, "value"), State("view", "data"))
-    def offer_channels(montage: str, view: dict[str, Any]) -> dict[str, Any]:
+    def available_channels(montage: str, store: dict[str, Any]) -> dict[str, Any]:
         try:
-            offer = channel_offer(workspace, Visit.from_view(workspace, view).patient, montage)
+            available = channels_in_montage(workspace, ViewState.from_store(workspace, store).patient, montage)
         except InputError:
             return {"channels": []}  # the estimate says why
-        names, good = reading_order(list(offer.derivations)), set(offer.good)
+        names, good = reading_order(list(available.derivations)), set(available.good)
         scalp = is_scalp(names)
         return {"channels": [{"name": n, "group": group_of(n, scalp), "bad": n not in good} for n in names]}
 
@@ -57,37 +57,37 @@ def register_form(app: Dash, workspace: Workspace) -> None:
     def estimate_cost(*_: Any) -> tuple[list[Component], bool]:
         try:
             require("clinician")
-            visit, settings = submitted(workspace)
-            plan = plan_for(workspace, visit.patient, settings)
+            view, settings = submitted(workspace)
+            plan = plan_for(workspace, view.patient, settings)
             workspace.scheduler.check_room(plan)
         except ValueError as error:
             return [notice(explain(error), "error")], True
-        return [html.P(_cost(visit, plan)), *(notice(note, "info") for note in plan.notes)], False
+        return [html.P(_cost(view, plan)), *(notice(note, "info") for note in plan.notes)], False
 
     @app.callback(Input("run", "n_clicks"), *form_values(State), prevent_initial_call=True)
     def run_analysis(clicks: int | None, *_: Any) -> None:
         if clicks:
-            visit, settings = submitted(workspace)
-            analysis_id = start_analysis(workspace, visit.patient.id, plan_for(workspace, visit.patient, settings))
-            navigate(visit.link("flow", analysis=analysis_id, output=None, zoom=None, span=None))
+            view, settings = submitted(workspace)
+            analysis_id = start_analysis(workspace, view.patient.id, plan_for(workspace, view.patient, settings))
+            navigate(view.link("flow", analysis=analysis_id, output=None, zoom=None, span=None))
 
     ends = [Output({"setting": name}, "value") for name in ("from", "to")]
 
     @app.callback(*ends, Input("take-span", "n_clicks"), State("view", "data"), prevent_initial_call=True)
-    def take_span(clicks: int | None, view: dict[str, Any]) -> list[str]:
-        visit = Visit.from_view(workspace, view)
-        if not clicks or not visit.span:
+    def take_span(clicks: int | None, store: dict[str, Any]) -> list[str]:
+        view = ViewState.from_store(workspace, store)
+        if not clicks or not view.span:
             raise PreventUpdate
-        return [visit.patient.timeline.clock_text(seconds) for seconds in visit.span]
+        return [view.patient.timeline.clock_text(seconds) for seconds in view.span]
 
 
-def _cost(visit: Visit, plan: Plan) -> str:
-    scheduler = visit.workspace.scheduler
+def _cost(view: ViewState, plan: Plan) -> str:
+    scheduler = view.workspace.scheduler
     size = f"{counted(plan.windows, 'window')} of {len(plan.channels)} channels"
     if not (seconds := scheduler.expected_seconds(plan)):
         return f"{size}. This is computed already, and opens at once."
     cost = f"{size}. It will take {roughly(seconds)} and {size_in_words(2 * plan.result_bytes)} of disk."
     if plan.settings.test:
-        untested = plan_for(visit.workspace, visit.patient, plan.settings.changed(test=None))
+        untested = plan_for(view.workspace, view.patient, plan.settings.changed(test=None))
         cost += f" The test makes it {plan.seconds_a_window / untested.seconds_a_window:.0f} times the work."
     return cost

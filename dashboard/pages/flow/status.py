@@ -7,14 +7,14 @@ from dash import ALL, Dash, Input, State, ctx, html
 from dash.development.base_component import Component
 
 from compute.jobs.plan import Plan
-from compute.recordings.montages import MONTAGES
+from compute.signals.montages import MONTAGES
 from compute.words import counted, in_words, listed
 from dashboard.catalog.actor import may_change
 from dashboard.pages.listing import identifying
 from dashboard.pages.panels import Drawing, Panel
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import Tone, fold, link_button, navigate, notice
-from dashboard.services.running import cancel_analysis, delete_analysis, retry_analysis
+from dashboard.services.analyses.running import cancel_analysis, delete_analysis, retry_analysis
 from dashboard.services.workspace import Workspace
 
 _ACTIONS = {"cancel": cancel_analysis, "retry": retry_analysis, "delete": delete_analysis}
@@ -27,32 +27,32 @@ def roughly(seconds: float) -> str:
     return f"about {in_words(round(seconds / unit) * unit)}"
 
 
-def action_button(visit: Visit, action: str, label: str, classes: str = "button") -> Component | None:
-    identity = {"analysis-action": action, "analysis": visit.analysis_id}
+def action_button(view: ViewState, action: str, label: str, classes: str = "button") -> Component | None:
+    identity = {"analysis-action": action, "analysis": view.analysis_id}
     return html.Button(label, id=identity, className=classes) if may_change() else None
 
 
-def draw_status(visit: Visit) -> Drawing:
-    analysis, scheduler = visit.analysis, visit.workspace.scheduler
+def draw_status(view: ViewState) -> Drawing:
+    analysis, scheduler = view.analysis, view.workspace.scheduler
     row, share = analysis.row, float(analysis.computed.mean()) if len(analysis.computed) else 0.0
     lines = []
-    if visit.query.get("analysis", str(row.id)) != str(row.id):
+    if view.query.get("analysis", str(row.id)) != str(row.id):
         text = f"The analysis that was asked for is no longer there. This is analysis {row.id}: {row.title}."
         lines.append(_line("warning", text))
     if row.state == "running":
         progress = scheduler.progress(row.id)
         done = progress.done / progress.total if progress else share
-        left = scheduler.runner.trouble or (f"{roughly(progress.seconds_left)} left" if progress else "")
+        left = scheduler.runner.outage or (f"{roughly(progress.seconds_left)} left" if progress else "")
         bar = html.Progress(value=str(done), max="1", title="Progress")
-        lines.append(_line("info", bar, f"Analysing: {done:.0%}, {left}", action_button(visit, "cancel", "Cancel")))
+        lines.append(_line("info", bar, f"Analysing: {done:.0%}, {left}", action_button(view, "cancel", "Cancel")))
     elif row.state == "cancelled":
         text = f"Cancelled at {share:.0%}. What is shown rests on that part alone."
-        lines.append(_line("info", text, action_button(visit, "retry", "Continue")))
+        lines.append(_line("info", text, action_button(view, "retry", "Continue")))
     elif row.state == "failed":
         cause = html.Span([f"Stopped at {share:.0%}. ", identifying(row.error or "")])  # it may name a file
-        lines.append(_line("error", cause, action_button(visit, "retry", "Try again")))
+        lines.append(_line("error", cause, action_button(view, "retry", "Try again")))
     if reason := analysis.out_of_date:
-        again = link_button("Run it again", visit.link("flow", section="new", like=row.id))
+        again = link_button("Run it again", view.link("flow", section="new", like=row.id))
         lines.append(_line("warning", f"Out of date. {reason}", again))
     if left_out := analysis.share_left_out:
         lost = np.flatnonzero(~analysis.usable[analysis.computed].all(axis=0))
@@ -91,19 +91,19 @@ def describe(plan: Plan) -> list[str]:
     ]
 
 
-def details(visit: Visit) -> Component:
-    row, plan = visit.analysis.row, visit.analysis.plan
-    npz = f"/api/patients/{visit.patient_id}/analyses/{row.id}.npz"
-    delete = action_button(visit, "delete", "Yes, delete it", "button danger")
+def details(view: ViewState) -> Component:
+    row, plan = view.analysis.row, view.analysis.plan
+    npz = f"/api/patients/{view.patient_id}/analyses/{row.id}.npz"
+    delete = action_button(view, "delete", "Yes, delete it", "button danger")
     actions = [
-        link_button("Change these settings", visit.link("flow", section="new", like=row.id)),
+        link_button("Change these settings", view.link("flow", section="new", like=row.id)),
         link_button("Save the numbers for Python (NPZ)", npz),
         fold("Delete this analysis", delete) if delete else None,
     ]
     body = [
         html.P("; ".join(describe(plan)) + "."),
         html.P(f"{plan.estimator.method} {plan.estimator.citation}", className="quiet"),
-        *(notice(note, "info") for note in (*plan.notes, *visit.patient.timeline.notes)),
+        *(notice(note, "info") for note in (*plan.notes, *view.patient.timeline.notes)),
         html.Div(actions, className="row"),
     ]
     return html.Section([html.Header(html.H2("About this analysis")), *body], className="card")
@@ -111,13 +111,13 @@ def details(visit: Visit) -> Component:
 
 def register_status(app: Dash, workspace: Workspace) -> None:
     @app.callback(Input({"analysis-action": ALL, "analysis": ALL}, "n_clicks"), State("view", "data"))
-    def act_on_analysis(_: list[int | None], view: dict[str, Any]) -> None:
+    def act_on_analysis(_: list[int | None], store: dict[str, Any]) -> None:
         if not ctx.triggered_id or not ctx.triggered[0]["value"]:
             return
-        visit, action = Visit.from_view(workspace, view), ctx.triggered_id["analysis-action"]
-        _ACTIONS[action](workspace, visit.patient.id, int(ctx.triggered_id["analysis"]))
+        view, action = ViewState.from_store(workspace, store), ctx.triggered_id["analysis-action"]
+        _ACTIONS[action](workspace, view.patient.id, int(ctx.triggered_id["analysis"]))
         if action == "delete":
-            navigate(visit.link("flow", analysis=None), "The analysis is deleted.")
+            navigate(view.link("flow", analysis=None), "The analysis is deleted.")
 
 
 STATUS = Panel("status", "", draw_status, follows_progress=True)

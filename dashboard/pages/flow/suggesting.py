@@ -14,27 +14,27 @@ from compute.jobs.windows import sample_windows
 from dashboard.figures.suggestions import suggestion_figures
 from dashboard.pages.flow.form_callbacks import form_values, submitted
 from dashboard.pages.panels import Drawing, Panel
-from dashboard.pages.visit import NothingToShowError, Visit
+from dashboard.pages.view_state import NothingToShowError, ViewState
 from dashboard.pages.widgets import notice, toast
-from dashboard.services.running import plan_for
+from dashboard.services.analyses.running import plan_for
 from dashboard.services.workspace import Workspace
 
 _WINDOWS = 6
 _TITLES = ("Delay by autocorrelation", "Delay by mutual information", "Dimension", "Radius")
 
 
-def _suggestions(visit: Visit, settings: Settings) -> tuple[Suggestions, float]:
+def _suggestions(view: ViewState, settings: Settings) -> tuple[Suggestions, float]:
     """With the rate that the lags refer to."""
-    workspace, plan = visit.workspace, plan_for(visit.workspace, visit.patient, settings)
+    workspace, plan = view.workspace, plan_for(view.workspace, view.patient, settings)
     found = workspace.memo.get(("suggest", plan.key), lambda: suggest(sample_windows(workspace.folder, plan, _WINDOWS)))
     return found, plan.settings.rate
 
 
-def _draw(number: int, visit: Visit) -> Drawing:
-    if "settings" not in visit.query:
+def _draw(number: int, view: ViewState) -> Drawing:
+    if "settings" not in view.query:
         raise NothingToShowError("Press Suggest parameters to see this.")
-    settings = Settings.model_validate_json(visit.query["settings"])
-    _, figure, reading = suggestion_figures(*_suggestions(visit, settings))[number]
+    settings = Settings.model_validate_json(view.query["settings"])
+    _, figure, reading = suggestion_figures(*_suggestions(view, settings))[number]
     return Drawing(figure, reading=reading)
 
 
@@ -52,21 +52,21 @@ def register_suggesting(app: Dash, workspace: Workspace) -> None:
     def suggest_parameters(clicks: int | None, *_: Any) -> list[Component]:
         if not clicks:
             raise PreventUpdate
-        visit, settings = submitted(workspace)
+        view, settings = submitted(workspace)
         estimator = find_estimator(settings.estimator)
-        values = _suggestions(visit, settings)[0].parameters_for(estimator)
+        values = _suggestions(view, settings)[0].parameters_for(estimator)
         if not values:
             return [notice("This measure has no delay, dimension or radius to set.", "info")]
         fields = estimator.parameters.model_fields
         listed = ", ".join(f"{str(fields[name].title).lower()} {value:g}" for name, value in values.items())
-        offer: list[str | Component] = [
+        suggestion: list[str | Component] = [
             f"Suggested: {listed}.",
             html.Button("Apply these", id="apply-suggestions", className="button primary"),
         ]
         fixed = {"settings": settings.model_dump_json()}
-        panels = [panel.place(visit, fixed=fixed) for panel in SUGGESTION_PANELS]
+        panels = [panel.place(view, fixed=fixed) for panel in SUGGESTION_PANELS]
         return [
-            notice(html.Div(offer, className="row"), "info"),
+            notice(html.Div(suggestion, className="row"), "info"),
             dcc.Store("suggested", data=values),
             html.Div(panels, className="halves"),
         ]

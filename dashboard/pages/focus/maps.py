@@ -8,10 +8,10 @@ from dash.development.base_component import Component
 
 from compute.arrays import Floats, Ints
 from compute.findings.activity import activity
-from compute.findings.area_flow import require_pairs
-from compute.findings.areas import area_of_channels, grid_places
+from compute.findings.areas.flow import require_pairs
+from compute.findings.areas.layout import area_of_channels, grid_places
 from compute.findings.channel_flow import channel_flow, mean_matrix, valid_mean
-from compute.recordings.labels import is_scalp
+from compute.signals.labels import is_scalp
 from dashboard.figures.focus import grid_figure
 from dashboard.figures.style import leading_to, with_unit
 from dashboard.figures.wording import below_zero, colour_key
@@ -21,7 +21,7 @@ from dashboard.pages.flow.channels import onset_channels
 from dashboard.pages.measures import MEASURE_KEYS, chosen_flow, measure_control
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.periods import PERIOD_KEYS, in_chosen_period, period_control
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import Cell, Table, notice
 
 _KEYS = ("grid", "period", "strongest", *PERIOD_KEYS)
@@ -37,48 +37,48 @@ _MAPS = {
 }
 
 
-def patient_grids(visit: Visit) -> dict[str, Ints]:
+def patient_grids(view: ViewState) -> dict[str, Ints]:
     """The places of each grid that has an analysed channel."""
-    places = {grid.name: grid_places(grid, visit.record.channels) for grid in patient_layout(visit).grids}
+    places = {grid.name: grid_places(grid, view.record.channels) for grid in patient_layout(view).grids}
     return {name: found for name, found in places.items() if (found >= 0).any()}
 
 
-def _area_rows(visit: Visit) -> Ints:
+def _area_rows(view: ViewState) -> Ints:
     """Every channel, with a new row for each area."""
-    owner = area_of_channels(areas_of(visit), visit.record.channels)
+    owner = area_of_channels(areas_of(view), view.record.channels)
     members = [np.flatnonzero(owner == area) for area in np.unique(owner)]
     rows = [row for each in members for row in np.split(each, range(_LONGEST_ROW, len(each), _LONGEST_ROW))]
     return np.array([np.pad(row, (0, max(map(len, rows)) - len(row)), constant_values=-1) for row in rows])
 
 
-def _map(visit: Visit, values: Floats, title: str, reading: str, signed: bool = False) -> Drawing:
-    grids, channels, onsets = patient_grids(visit), visit.record.channels, onset_channels(visit)
-    name = visit.choice("grid", [*grids, "*"])
-    places = grids[name] if name in grids else _area_rows(visit)
+def _map(view: ViewState, values: Floats, title: str, reading: str, signed: bool = False) -> Drawing:
+    grids, channels, onsets = patient_grids(view), view.record.channels, onset_channels(view)
+    name = view.choice("grid", [*grids, "*"])
+    places = grids[name] if name in grids else _area_rows(view)
     rows: list[list[Cell]] = [
         [channels[places[row, column]], row + 1, column + 1, float(values[places[row, column]])]
         for row, column in np.argwhere(places >= 0).tolist()
     ]
-    figure = leading_to(grid_figure(values, places, channels, title, signed, onsets), in_chosen_period(visit).starts[0])
+    figure = leading_to(grid_figure(values, places, channels, title, signed, onsets), in_chosen_period(view).starts[0])
     reading += " Onset channels are outlined." if onsets else ""
     return Drawing(figure, Table(["channel", "row", "column", title], rows), reading=reading)
 
 
-def draw_activity(part: str, visit: Visit) -> Drawing:
-    require_pairs(visit.record)
-    percentage = int(visit.choice("strongest", _PERCENTAGES))
-    found = activity(mean_matrix(in_chosen_period(visit)), percentage / 100)
-    title = "Share of the largest" if part == "both" else with_unit(_MAPS[part][0], visit.output)
+def draw_activity(part: str, view: ViewState) -> Drawing:
+    require_pairs(view.record)
+    percentage = int(view.choice("strongest", _PERCENTAGES))
+    found = activity(mean_matrix(in_chosen_period(view)), percentage / 100)
+    title = "Share of the largest" if part == "both" else with_unit(_MAPS[part][0], view.output)
     reading = f"{_MAPS[part][1]} (the top {percentage}% of all pairs: {found.links})."
-    return _map(visit, getattr(found, part), title, reading)
+    return _map(view, getattr(found, part), title, reading)
 
 
-def draw_flow_map(visit: Visit) -> Drawing:
-    flow = chosen_flow(visit)
-    values = valid_mean(channel_flow(in_chosen_period(visit), flow.measure, flow.reduction))
+def draw_flow_map(view: ViewState) -> Drawing:
+    flow = chosen_flow(view)
+    values = valid_mean(channel_flow(in_chosen_period(view), flow.measure, flow.reduction))
     signed = flow.measure == "net"
-    reading = f"{colour_key(visit.output, flow.measure)}.{below_zero(visit.output, flow.measure, values)}"
-    return _map(visit, values, flow.title, reading, signed)
+    reading = f"{colour_key(view.output, flow.measure)}.{below_zero(view.output, flow.measure, values)}"
+    return _map(view, values, flow.title, reading, signed)
 
 
 MAPS = (
@@ -87,19 +87,19 @@ MAPS = (
 )
 
 
-def maps_layout(visit: Visit) -> list[Component | None]:
-    grids = {name: f"Grid {name}" for name in patient_grids(visit)}
+def maps_layout(view: ViewState) -> list[Component | None]:
+    grids = {name: f"Grid {name}" for name in patient_grids(view)}
     controls = [
-        select(visit, "grid", "Contacts", {**grids, "*": "All channels, by area"}, width=190) if grids else None,
-        period_control(visit),
-        select(visit, "strongest", "Strongest links", {text: f"{text}%" for text in _PERCENTAGES}, width=80),
+        select(view, "grid", "Contacts", {**grids, "*": "All channels, by area"}, width=190) if grids else None,
+        period_control(view),
+        select(view, "strongest", "Strongest links", {text: f"{text}%" for text in _PERCENTAGES}, width=80),
     ]
     no_grid = "This patient has no grid, so each row is an area."
-    if not is_scalp(visit.record.channels):
+    if not is_scalp(view.record.channels):
         no_grid += " Define grids under Areas, Edit areas."
-    panels = [*(panel.place(visit) for panel in MAPS[:-1]), MAPS[-1].place(visit, measure_control(visit))]
+    panels = [*(panel.place(view) for panel in MAPS[:-1]), MAPS[-1].place(view, measure_control(view))]
     return [
         html.Div(controls, className="controls"),
         html.Div(panels, className="abreast"),
-        *(notice(note, "info") for note in (proposal_notes(visit) if grids else [no_grid])),
+        *(notice(note, "info") for note in (proposal_notes(view) if grids else [no_grid])),
     ]

@@ -9,8 +9,8 @@ from dash.development.base_component import Component
 from compute.findings.agreement import onset_area
 from compute.findings.batches import FEWEST_FOR_AN_ERROR
 from compute.findings.channel_flow import channel_flow, valid_mean
-from compute.findings.periods import PERIODS, Period
 from compute.findings.ranking import Ranking, rank_channels, windows_used
+from compute.findings.seizures.periods import PERIODS, Period
 from compute.words import counted, listed
 from dashboard.figures.focus import interval_figure
 from dashboard.figures.ranking import bars_shown, ranked
@@ -19,7 +19,7 @@ from dashboard.pages.flow.channels import onset_channels
 from dashboard.pages.measures import MEASURE_KEYS, chosen_flow, measure_control
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.periods import PERIOD_KEYS, filled_periods, period_map
-from dashboard.pages.visit import NothingToShowError, Visit
+from dashboard.pages.view_state import NothingToShowError, ViewState
 from dashboard.pages.widgets import Cell, Table
 
 NOT_A_DIAGNOSIS = (
@@ -29,9 +29,9 @@ NOT_A_DIAGNOSIS = (
 ONSET_AREA = "the chance that an onset channel outranks another (AUC: 1 is always, 0.5 is chance)"
 
 
-def _reading(visit: Visit, ranking: Ranking, onsets: set[int]) -> str:
-    channels, order = visit.record.channels, ranked(ranking.mean).tolist()
-    reading = f"Further right is more: {measure_meaning(visit.output, chosen_flow(visit).measure)}. "
+def _reading(view: ViewState, ranking: Ranking, onsets: set[int]) -> str:
+    channels, order = view.record.channels, ranked(ranking.mean).tolist()
+    reading = f"Further right is more: {measure_meaning(view.output, chosen_flow(view).measure)}. "
     if np.isfinite(ranking.low).any():
         above = listed([channels[c] for c in order if ranking.stands_out[c]], 6) or "none"
         reading += (
@@ -41,7 +41,7 @@ def _reading(visit: Visit, ranking: Ranking, onsets: set[int]) -> str:
         reading += (
             f"From {counted(ranking.windows, 'window')}; intervals need {FEWEST_FOR_AN_ERROR} that do not overlap."
         )
-    reading += below_zero(visit.output, chosen_flow(visit).measure, ranking.mean)
+    reading += below_zero(view.output, chosen_flow(view).measure, ranking.mean)
     reading += " Red diamonds are onset channels." if onsets else ""
     if unseen := order[bars_shown(len(channels)) :]:
         hidden = [channels[c] for c in unseen if c in onsets]
@@ -49,11 +49,11 @@ def _reading(visit: Visit, ranking: Ranking, onsets: set[int]) -> str:
     return reading
 
 
-def draw_ranking(period: Period, visit: Visit) -> Drawing:
+def draw_ranking(period: Period, view: ViewState) -> Drawing:
     record, flow, onsets = (
-        period_map(visit).select(visit.record, period),
-        chosen_flow(visit),
-        onset_channels(visit),
+        period_map(view).select(view.record, period),
+        chosen_flow(view),
+        onset_channels(view),
     )
     ranking = rank_channels(channel_flow(record, flow.measure, flow.reduction), record.overlap)
     if not np.isfinite(ranking.mean).any():
@@ -77,18 +77,18 @@ def draw_ranking(period: Period, visit: Visit) -> Drawing:
         "onset channel",
     ]
     figure = interval_figure(ranking, record.channels, flow.title, onsets, float(record.starts[0]))
-    return Drawing(figure, Table(header, rows), reading=_reading(visit, ranking, onsets))
+    return Drawing(figure, Table(header, rows), reading=_reading(view, ranking, onsets))
 
 
-def draw_leaders(visit: Visit) -> Drawing:
-    periods, labels, channels = period_map(visit), measure_labels(visit.output), visit.record.channels
-    onset = np.isin(np.arange(len(channels)), list(onset_channels(visit)))
+def draw_leaders(view: ViewState) -> Drawing:
+    periods, labels, channels = period_map(view), measure_labels(view.output), view.record.channels
+    onset = np.isin(np.arange(len(channels)), list(onset_channels(view)))
     rows: list[list[Cell]] = []
     for period in filled_periods(periods):
-        record = visit.record.only(periods.windows(period))
+        record = view.record.only(periods.windows(period))
         cells: list[Cell] = []
         for measure in labels:
-            flow = channel_flow(record, measure, chosen_flow(visit).reduction)
+            flow = channel_flow(record, measure, chosen_flow(view).reduction)
             values = valid_mean(flow)
             cells.append(", ".join(channels[c] for c in ranked(values)[:3]) or None)
             cells += [round(onset_area(values, onset), 2)] * bool(onset.any())
@@ -110,9 +110,9 @@ RANKINGS = tuple(
 LEADERS = Panel("leaders", "The leaders by every measure", draw_leaders, ("reduce", *PERIOD_KEYS))
 
 
-def rankings_layout(visit: Visit) -> list[Component]:
+def rankings_layout(view: ViewState) -> list[Component]:
     return [
-        html.Div([html.H2("Channels ranked in each period"), measure_control(visit)], className="controls"),
-        html.Div([panel.place(visit) for panel in RANKINGS], className="abreast four"),
-        LEADERS.place(visit),
+        html.Div([html.H2("Channels ranked in each period"), measure_control(view)], className="controls"),
+        html.Div([panel.place(view) for panel in RANKINGS], className="abreast four"),
+        LEADERS.place(view),
     ]

@@ -10,10 +10,10 @@ from dashboard.pages.drop_zone import drop_zone
 from dashboard.pages.home.simulations import register_simulations, simulations
 from dashboard.pages.listing import listing
 from dashboard.pages.screen import Screen
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import labelled_as
+from dashboard.services.imports.uploads import remove_abandoned
 from dashboard.services.patient_list import PatientLine, patient_lines
-from dashboard.services.uploads import remove_abandoned
 from dashboard.services.workspace import Workspace
 
 MOST_SHOWN = 40
@@ -23,9 +23,9 @@ _FORMATS = (
 )
 
 
-def layout(visit: Visit) -> Component:
-    remove_abandoned(visit.workspace)
-    lines = patient_lines(visit.workspace)
+def layout(view: ViewState) -> Component:
+    remove_abandoned(view.workspace)
+    lines = patient_lines(view.workspace)
     parts = [drop_zone("Drop a patient's EEG files here", _FORMATS), _patients(lines), simulations()]
     return html.Div(parts, className="stack home")
 

@@ -13,7 +13,7 @@ from dashboard.catalog.tables import AccountRow
 from dashboard.pages.lab.posting import post_button, post_form
 from dashboard.pages.listing import listing
 from dashboard.pages.screen import Screen
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import card, labelled_as, notice
 
 _ROLES = (
@@ -24,8 +24,8 @@ _FIRST = "There are no accounts, so this computer needs no login. Once you add o
 _LENGTH = f"At least {SHORTEST_PASSWORD} characters."
 
 
-def accounts_layout(visit: Visit) -> Component:
-    accounts = list_accounts(visit.workspace.catalog)
+def accounts_layout(view: ViewState) -> Component:
+    accounts = list_accounts(view.workspace.catalog)
     table = listing(("Name", "Role", "Last login", ""), map(_line, accounts)) if accounts else notice(_FIRST, "info")
     form = post_form(
         "/api/accounts",
@@ -72,7 +72,7 @@ def _password(name: str, label: str, description: str | None = None) -> Componen
     return box
 
 
-def password_layout(_: Visit) -> Component:
+def password_layout(_: ViewState) -> Component:
     if current_actor.get().account_id is None:
         raise NotFoundError("There are no accounts here, so you have no password.")
     form = post_form(

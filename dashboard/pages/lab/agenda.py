@@ -12,15 +12,15 @@ from dashboard.pages.lab.posting import post_button
 from dashboard.pages.listing import identifying, listing
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.screen import Screen
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import attributes, notice
 
 
-def draw_agenda(visit: Visit) -> Drawing:
-    views = list_agenda(visit.workspace.catalog)
+def draw_agenda(view: ViewState) -> Drawing:
+    views = list_agenda(view.workspace.catalog)
     live = [
         notice(html.Div([f"{shown.presenter} is presenting.", _follow_button(shown.id)], className="row"), "info")
-        for shown in visit.workspace.presentations.live()
+        for shown in view.workspace.presentations.live()
     ]
     rows = [_line(number, view, code) for number, (view, code) in enumerate(views, 1)]
     empty = "Nothing is on the agenda. On any screen of a patient, choose “Save this view” from the menu."
@@ -51,8 +51,8 @@ def _line(number: int, view: SavedViewRow, code: str) -> list[Any]:
 VIEWS = Panel("agenda", "Agenda", draw_agenda)
 
 
-def layout(visit: Visit) -> Component:
-    return html.Div(VIEWS.place(visit), className="narrow", **attributes(refresh=1))
+def layout(view: ViewState) -> Component:
+    return html.Div(VIEWS.place(view), className="narrow", **attributes(refresh=1))
 
 
 AGENDA = Screen("agenda", "Agenda", layout, (VIEWS,), of_patient=False)

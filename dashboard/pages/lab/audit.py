@@ -12,7 +12,7 @@ from dashboard.pages.controls import select
 from dashboard.pages.listing import listing
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.screen import Screen
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import link_button
 
 HEADER = ("Time", "Who", "Did what", "Patient number", "Detail")
@@ -25,9 +25,9 @@ _FILTERS = {
 }
 
 
-def audit_filter(visit: Visit) -> AuditFilter:
-    who, did = (None if (text := visit.query.get(key, _ALL)) == _ALL else text for key in ("who", "did"))
-    patient, before = (int(visit.number(key, 0, 0)) or None for key in ("patient", "before"))
+def audit_filter(view: ViewState) -> AuditFilter:
+    who, did = (None if (text := view.query.get(key, _ALL)) == _ALL else text for key in ("who", "did"))
+    patient, before = (int(view.number(key, 0, 0)) or None for key in ("patient", "before"))
     return AuditFilter(who, did, patient, before)
 
 
@@ -35,9 +35,9 @@ def audit_line(row: AuditRow) -> tuple[str, str, str, int | str, str]:
     return f"{row.time:%Y-%m-%d %H:%M:%S}", row.actor, row.action, row.patient_id or "", row.detail
 
 
-def draw_log(visit: Visit) -> Drawing:
-    entries = read_entries(visit.workspace.catalog, audit_filter(visit), PAGE + 1)
-    codes: dict[int | str, str] = {row.id: row.code for row in list_patients(visit.workspace.catalog)}
+def draw_log(view: ViewState) -> Drawing:
+    entries = read_entries(view.workspace.catalog, audit_filter(view), PAGE + 1)
+    codes: dict[int | str, str] = {row.id: row.code for row in list_patients(view.workspace.catalog)}
 
     def with_code(patient: int | str) -> list[object]:
         return [patient, html.Span(f" {codes.get(patient, '(deleted)')}", className="identifier quiet")]
@@ -46,9 +46,9 @@ def draw_log(visit: Visit) -> Drawing:
         (time, who, did, patient and with_code(patient), detail)
         for time, who, did, patient, detail in map(audit_line, entries[:PAGE])
     ]
-    filters = {key: visit.query[key] for key in _FILTERS if key in visit.query}
+    filters = {key: view.query[key] for key in _FILTERS if key in view.query}
     links = [link_button("Save as CSV", f"/api/audit.csv?{urlencode(filters)}")]
-    if "before" in visit.query:
+    if "before" in view.query:
         links.append(link_button("Latest", f"/audit?{urlencode(filters)}"))
     if len(entries) > PAGE:
         links.append(link_button("Older", f"/audit?{urlencode({**filters, 'before': entries[PAGE - 1].id})}"))
@@ -62,12 +62,12 @@ def draw_log(visit: Visit) -> Drawing:
 LOG = Panel("audit", "Audit log", draw_log, keys=tuple(_FILTERS))
 
 
-def layout(visit: Visit) -> Component:
+def layout(view: ViewState) -> Component:
     boxes = [
-        select(visit, key, label, {_ALL: "Any", **{v: v for v in values_in_log(visit.workspace.catalog, column)}})
+        select(view, key, label, {_ALL: "Any", **{v: v for v in values_in_log(view.workspace.catalog, column)}})
         for key, (label, column) in _FILTERS.items()
     ]
-    return LOG.place(visit, *boxes, classes="narrow")
+    return LOG.place(view, *boxes, classes="narrow")
 
 
 AUDIT = Screen("audit", "Audit log", layout, (LOG,), of_patient=False)

@@ -12,20 +12,20 @@ from dashboard.pages.lab.posting import post_button
 from dashboard.pages.listing import identifying, listing
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.screen import Screen
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import attributes, notice
-from dashboard.services.jobs import Job, disk_use, list_jobs
+from dashboard.services.analyses.jobs import Job, disk_use, list_jobs
 
 _NEARLY_FULL = 0.05
 
 
-def draw_analyses(visit: Visit) -> Drawing:
-    jobs, trouble = list_jobs(visit.workspace), visit.workspace.scheduler.runner.trouble
+def draw_analyses(view: ViewState) -> Drawing:
+    jobs, outage = list_jobs(view.workspace), view.workspace.scheduler.runner.outage
     header = ("Patient", "Analysis", "Owner", "Started", "Progress", "")
     empty = html.P("Nothing has been analysed yet. Open a patient and go to Flow.", className="empty")
-    table = listing(header, (_line(job, bool(trouble)) for job in jobs)) if jobs else empty
+    table = listing(header, (_line(job, bool(outage)) for job in jobs)) if jobs else empty
     return Drawing(
-        content=html.Div([notice(trouble, "error") if trouble else None, table], className="stack"),
+        content=html.Div([notice(outage, "error") if outage else None, table], className="stack"),
         reading="Running analyses take turns, so a short one does not wait for a long one." if jobs else "",
     )
 
@@ -62,16 +62,16 @@ def _button(job: Job) -> Component | None:
     return post_button("Retry", f"{url}/retry", title="Go on from where it stopped")
 
 
-def draw_workers(visit: Visit) -> Drawing:
-    workers = visit.workspace.scheduler.runner.workers
+def draw_workers(view: ViewState) -> Drawing:
+    workers = view.workspace.scheduler.runner.workers
     if not workers:
         return Drawing(content=html.P("No worker is in reach.", className="empty"))
     rows = [(worker.name, f"{worker.busy} of {worker.slots}") for worker in workers]
     return Drawing(content=listing(("Worker", "Cores at work"), rows))
 
 
-def draw_disk(visit: Visit) -> Drawing:
-    use = disk_use(visit.workspace)
+def draw_disk(view: ViewState) -> Drawing:
+    use = disk_use(view.workspace)
     rows = [(title, size_in_words(size)) for title, size in use.parts.items()]
     rows.append(("Free", f"{size_in_words(use.free)} of {size_in_words(use.total)}"))
     full = ["The disk is nearly full. Delete patients or analyses that are no longer needed."]
@@ -83,9 +83,9 @@ WORKERS = Panel("workers", "Workers", draw_workers)
 DISK = Panel("disk", "Disk", draw_disk)
 
 
-def layout(visit: Visit) -> Component:
-    side = html.Div([WORKERS.place(visit), DISK.place(visit)], className="stack")
-    return html.Div([ANALYSES.place(visit), side], className="with-side", **attributes(refresh=1))
+def layout(view: ViewState) -> Component:
+    side = html.Div([WORKERS.place(view), DISK.place(view)], className="stack")
+    return html.Div([ANALYSES.place(view), side], className="with-side", **attributes(refresh=1))
 
 
 JOBS = Screen("jobs", "Jobs", layout, (ANALYSES, WORKERS, DISK), of_patient=False)

@@ -1,4 +1,4 @@
-"""The buttons and forms that `assets/actions.js` posts."""
+"""The buttons and forms that `assets/shell/actions.js` posts."""
 
 from typing import Any
 

@@ -7,11 +7,11 @@ import numpy as np
 from dash import ALL, Dash, Input, State, ctx, html
 from dash.development.base_component import Component
 
-from compute.findings.candidates import MOST, Search, find_candidates
-from compute.findings.drop import SlidingDrop
+from compute.findings.seizures.candidates import MOST, Search, find_candidates
+from compute.findings.seizures.drop import SlidingDrop
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.marks import MarkContent, add_marks, content_of, save_mark
-from dashboard.figures.pair import Line, Row, pair_figure
+from dashboard.figures.pair import Line, PlotRow, pair_figure
 from dashboard.figures.style import BLUE, ORANGE
 from dashboard.figures.time_axis import to_columns
 from dashboard.pages.controls import zoom_bar
@@ -20,16 +20,16 @@ from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.periods import seizures_of
 from dashboard.pages.seizures.around import with_buttons
 from dashboard.pages.seizures.drop import DROP_KEYS, sample_notes, series_names, sliding_drop
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import Cell, Table, fold, link_button, toast
 from dashboard.services.workspace import Workspace
 
 _DECIDING = threading.Lock()
 
 
-def _search(visit: Visit, sliding: SlidingDrop) -> Search:
-    dismissed = [mark.onset for mark in visit.patient.marks_of("dismissed")]
-    return find_candidates(sliding, seizures_of(visit), dismissed)
+def _search(view: ViewState, sliding: SlidingDrop) -> Search:
+    dismissed = [mark.onset for mark in view.patient.marks_of("dismissed")]
+    return find_candidates(sliding, seizures_of(view), dismissed)
 
 
 def _button(action: str, text: str, subject: str) -> Component | None:
@@ -37,20 +37,20 @@ def _button(action: str, text: str, subject: str) -> Component | None:
     return html.Button(text, id=identity, className="button") if may_change() else None
 
 
-def _dismissed(visit: Visit) -> Component | None:
-    if not (marks := visit.patient.marks_of("dismissed")):
+def _dismissed(view: ViewState) -> Component | None:
+    if not (marks := view.patient.marks_of("dismissed")):
         return None
-    rows = [[visit.patient.timeline.clock_text(mark.onset), mark.row.author] for mark in marks]
+    rows = [[view.patient.timeline.clock_text(mark.onset), mark.row.author] for mark in marks]
     buttons = [[_button("restore", "Put back", mark.row.id)] for mark in marks]
     return fold(f"Dismissed ({len(marks)})", with_buttons(Table(["Time", "By"], rows), buttons))
 
 
-def draw_queue(visit: Visit) -> Drawing:
-    sliding, names = sliding_drop(visit), series_names(visit)
-    found = _search(visit, sliding).candidates
+def draw_queue(view: ViewState) -> Drawing:
+    sliding, names = sliding_drop(view), series_names(view)
+    found = _search(view, sliding).candidates
     rows: list[list[Cell]] = [
         [
-            visit.patient.timeline.clock_text(each.time),
+            view.patient.timeline.clock_text(each.time),
             round(each.time),
             names[each.series],
             round(each.t, 1),
@@ -61,25 +61,25 @@ def draw_queue(visit: Visit) -> Drawing:
     table = Table(["Time", "Seconds", "Clearest in", "Fall (t)", "Score"], rows)
     buttons = [
         [
-            link_button("Open the EEG", visit.link("traces", t=time, candidate=time), primary=True),
+            link_button("Open the EEG", view.link("traces", t=time, candidate=time), primary=True),
             *(_button(kind, text, str(time)) for kind, text in (("seizure", "Accept"), ("dismissed", "Dismiss"))),
         ]
         for time in (round(each.time, 3) for each in found)
     ]
     queue = with_buttons(table, buttons) if found else html.P("No unmarked fall stands out.", className="empty")
     reading = (
-        f"Unmarked times at which {chosen_flow(visit).label.lower()} falls as it does across a seizure, the clearest "
+        f"Unmarked times at which {chosen_flow(view).label.lower()} falls as it does across a seizure, the clearest "
         "first. Waking and artefacts do that too, and a time can be a minute or two off: look at the EEG before you "
         "accept one."
     )
-    notes = sample_notes(visit, sliding) + [f"Only the clearest {MOST} are listed."] * (len(found) == MOST)
-    content = html.Div([queue, _dismissed(visit)], className="stack")
+    notes = sample_notes(view, sliding) + [f"Only the clearest {MOST} are listed."] * (len(found) == MOST)
+    content = html.Div([queue, _dismissed(view)], className="stack")
     missed = "A seizure that leaves the flow unchanged would not be found."
     return Drawing(table=table, content=content, reading=reading if found else missed, notes=notes)
 
 
-def draw_scores(visit: Visit) -> Drawing:
-    search, axis, step = _search(visit, sliding_drop(visit)), visit.time_axis, visit.record.step
+def draw_scores(view: ViewState) -> Drawing:
+    search, axis, step = _search(view, sliding_drop(view)), view.time_axis, view.record.step
     # Where a column averages many windows, widen each peak so that it keeps its height.
     merged = to_columns(search.times, step, step, search.scores[:, None], axis.span).merged
     padded = np.pad(search.scores, merged - 1, constant_values=np.nan)
@@ -94,44 +94,44 @@ def draw_scores(visit: Visit) -> Drawing:
         "A peak above the threshold is a candidate, unless it lies at a marked seizure or was dismissed."
     )
     rows = (row.tolist() for row in np.column_stack([search.times, search.scores]))
-    return Drawing(pair_figure(axis, [Row("Score", lines)]), Table(["time (s)", "score"], rows), reading=reading)
+    return Drawing(pair_figure(axis, [PlotRow("Score", lines)]), Table(["time (s)", "score"], rows), reading=reading)
 
 
 QUEUE = Panel("candidates", "Candidates to review", draw_queue, DROP_KEYS)
 SCORES = Panel("candidate-scores", "The search", draw_scores, ("zoom", *DROP_KEYS))
 
 
-def candidates_layout(visit: Visit) -> list[Component]:
-    return [QUEUE.place(visit, measure_control(visit)), SCORES.place(visit), zoom_bar()]
+def candidates_layout(view: ViewState) -> list[Component]:
+    return [QUEUE.place(view, measure_control(view)), SCORES.place(view), zoom_bar()]
 
 
-def _decide(visit: Visit, kind: Any, time: float) -> None:
+def _decide(view: ViewState, kind: Any, time: float) -> None:
     """A second press, or a second reviewer's, adds nothing."""
-    patient = visit.patient
+    patient = view.patient
     if not any(abs(mark.onset - time) < 1 for mark in patient.marks_of(kind)):
         recording, onset = patient.locate(time)
         note = "Accepted from a candidate; the onset is approximate." if kind == "seizure" else ""
         content = MarkContent(recording_id=recording, kind=kind, onset=onset, note=note)
-        add_marks(visit.workspace.catalog, patient.id, [content])
+        add_marks(view.workspace.catalog, patient.id, [content])
     toast(
         "Marked as a seizure. Set its exact onset and end on the Traces screen." if kind == "seizure" else "Dismissed."
     )
 
 
-def _restore(visit: Visit, mark_id: str) -> None:
-    for row in (mark.row for mark in visit.patient.marks_of("dismissed") if mark.row.id == mark_id):
+def _restore(view: ViewState, mark_id: str) -> None:
+    for row in (mark.row for mark in view.patient.marks_of("dismissed") if mark.row.id == mark_id):
         deleted = content_of(row).model_copy(update={"deleted": True})
-        save_mark(visit.workspace.catalog, visit.patient.id, row.id, deleted, row.version)
+        save_mark(view.workspace.catalog, view.patient.id, row.id, deleted, row.version)
 
 
 def register_candidates(app: Dash, workspace: Workspace) -> None:
     @app.callback(Input({"candidate-action": ALL, "subject": ALL}, "n_clicks"), State("view", "data"))
-    def review(_: list[int | None], view: dict[str, Any]) -> None:
+    def review(_: list[int | None], store: dict[str, Any]) -> None:
         if not ctx.triggered_id or not ctx.triggered[0]["value"]:
             return
-        visit, action = Visit.from_view(workspace, view), ctx.triggered_id["candidate-action"]
+        view, action = ViewState.from_store(workspace, store), ctx.triggered_id["candidate-action"]
         with _DECIDING:
             if action == "restore":
-                _restore(visit, ctx.triggered_id["subject"])
+                _restore(view, ctx.triggered_id["subject"])
             else:
-                _decide(visit, action, float(ctx.triggered_id["subject"]))
+                _decide(view, action, float(ctx.triggered_id["subject"]))

@@ -6,13 +6,13 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from compute.estimators.description import Kind
-from compute.findings.area_flow import area_flow, has_direction
-from compute.findings.areas import Area, area_of_channels
-from compute.findings.configurations import UNTESTED, tested
-from compute.findings.hemispheres import side_of_channels
-from compute.findings.periods import PeriodMap, Periods, fit_periods, map_periods
-from compute.findings.precursors import BEFORE, FEWEST_SEIZURES, Precursors, find_precursors
+from compute.estimators.contract import Kind
+from compute.findings.areas.configurations import UNTESTED, tested
+from compute.findings.areas.flow import area_flow, has_direction
+from compute.findings.areas.hemispheres import side_of_channels
+from compute.findings.areas.layout import Area, area_of_channels
+from compute.findings.seizures.periods import PeriodMap, Periods, fit_periods, map_periods
+from compute.findings.seizures.precursors import BEFORE, FEWEST_SEIZURES, Precursors, find_precursors
 from compute.words import in_words
 from dashboard.figures.matrix import matrix_figure
 from dashboard.figures.null import null_figure, null_histogram
@@ -29,38 +29,38 @@ from dashboard.pages.periods import (
     seconds_set,
     seizures_of,
 )
-from dashboard.pages.visit import NothingToShowError, Visit
+from dashboard.pages.view_state import NothingToShowError, ViewState
 from dashboard.pages.widgets import Cell, Table
 
 _LEVEL = 0.05
 _SEPARATION = "Separation (2 AUC − 1)"
 
 
-def _periods(visit: Visit) -> PeriodMap:
+def _periods(view: ViewState) -> PeriodMap:
     """The usual ones, but with Wagner's longer pre-ictal period."""
-    usual, seizures = period_lengths(visit), seizures_of(visit)
-    fitted = fit_periods(visit.record, seizures, usual.model_copy(update={"before": BEFORE}))
-    lengths = Periods(before=seconds_set(visit, "horizon", fitted.before), after=usual.after, assumed=usual.assumed)
-    return map_periods(visit.record, seizures, lengths)
+    usual, seizures = period_lengths(view), seizures_of(view)
+    fitted = fit_periods(view.record, seizures, usual.model_copy(update={"before": BEFORE}))
+    lengths = Periods(before=seconds_set(view, "horizon", fitted.before), after=usual.after, assumed=usual.assumed)
+    return map_periods(view.record, seizures, lengths)
 
 
-def _found(visit: Visit) -> Precursors:
+def _found(view: ViewState) -> Precursors:
     """Worked out once for the panels that ask together."""
-    record, periods = visit.record, _periods(visit)
+    record, periods = view.record, _periods(view)
     key = (
         "precursors",
         record.key,
-        visit.patient.id,
-        visit.patient.revision,
-        int(visit.analysis.computed.sum()),
+        view.patient.id,
+        view.patient.revision,
+        int(view.analysis.computed.sum()),
         periods.periods,
     )
 
     def find() -> Precursors:
-        with BEST_PAIR.working(visit) as progress:
+        with BEST_PAIR.working(view) as progress:
             return find_precursors(record, periods, progress)
 
-    return visit.workspace.memo.get(key, find)
+    return view.workspace.memo.get(key, find)
 
 
 def _too_few(found: Precursors) -> str:
@@ -70,8 +70,8 @@ def _too_few(found: Precursors) -> str:
     )
 
 
-def _place(visit: Visit, channel: int) -> str:
-    areas, channels, onsets = areas_of(visit), visit.record.channels, onset_channels(visit)
+def _place(view: ViewState, channel: int) -> str:
+    areas, channels, onsets = areas_of(view), view.record.channels, onset_channels(view)
     owners, sides = area_of_channels(areas, channels), side_of_channels(areas, channels)
     words = [f"in {areas[owners[channel]].name}" if owners[channel] >= 0 else "in no area"]
     onset_sides = {sides[each] for each in onsets}
@@ -88,10 +88,10 @@ def _place(visit: Visit, channel: int) -> str:
     return ", ".join(words)
 
 
-def _symmetry(visit: Visit, names: list[str]) -> str:
+def _symmetry(view: ViewState, names: list[str]) -> str:
     """Inter-ictal, by this output or by a directed one of the same analysis."""
-    records = [visit.record, *(visit.analysis.record(output) for output in visit.analysis.outputs)]
-    record = next(filter(has_direction, records)).only(_periods(visit).windows("inter-ictal"))
+    records = [view.record, *(view.analysis.record(output) for output in view.analysis.outputs)]
+    record = next(filter(has_direction, records)).only(_periods(view).windows("inter-ictal"))
     flow = area_flow(record, [Area(name=str(place), channels=(name,)) for place, name in enumerate(names)])
     if not tested(flow):
         return UNTESTED
@@ -105,9 +105,9 @@ def _symmetry(visit: Visit, names: list[str]) -> str:
     return f"{verdict} (net {size}, index {abs(flow.index[0, 1]):.1f})"
 
 
-def draw_best(visit: Visit) -> Drawing:
-    found, before = _found(visit), _periods(visit).periods.before
-    names, value = [visit.record.channels[channel] for channel in found.best], float(found.roc[found.best])
+def draw_best(view: ViewState) -> Drawing:
+    found, before = _found(view), _periods(view).periods.before
+    names, value = [view.record.channels[channel] for channel in found.best], float(found.roc[found.best])
     verdict = "not tested"
     if found.p is not None:
         verdict = (
@@ -116,16 +116,16 @@ def draw_best(visit: Visit) -> Drawing:
         )
     rows = [
         ["Against chance", verdict],
-        ["Best pair", link_name(visit.output, *names)],
+        ["Best pair", link_name(view.output, *names)],
         [
             _SEPARATION,
             f"{value:.2f}: {'lower' if value > 0 else 'higher'} in the {in_words(before)} before seizures",
         ],
-        *([f"Place of {name}", _place(visit, channel)] for name, channel in zip(names, found.best, strict=True)),
-        ["Driving between seizures", _symmetry(visit, names)],
+        *([f"Place of {name}", _place(view, channel)] for name, channel in zip(names, found.best, strict=True)),
+        ["Driving between seizures", _symmetry(view, names)],
     ]
     notes = [_too_few(found)] if found.p is None else []
-    if before < BEFORE and "horizon" not in visit.query:
+    if before < BEFORE and "horizon" not in view.query:
         notes.append(f"Pre-ictal is shortened here from {in_words(BEFORE)} to {in_words(before)} to fit this record.")
     reading = (
         "The pair that best tells pre-ictal from inter-ictal time. It is chosen and tested on the same EEG, so it is "
@@ -134,24 +134,24 @@ def draw_best(visit: Visit) -> Drawing:
     return Drawing(table=Table(["Question", "Answer"], rows), reading=reading, notes=notes)
 
 
-def draw_roc(visit: Visit) -> Drawing:
-    found, channels = _found(visit), visit.record.channels
+def draw_roc(view: ViewState) -> Drawing:
+    found, channels = _found(view), view.record.channels
 
     def rows() -> Iterator[list[Cell]]:
         yield from ([name, *row] for name, row in zip(channels, found.roc.tolist(), strict=True))
 
-    figure = leading_to(matrix_figure(found.roc, channels, visit.output, found.best), visit.patient.seizures[0].onset)
+    figure = leading_to(matrix_figure(found.roc, channels, view.output, found.best), view.patient.seizures[0].onset)
     figure.update_traces(**colour_range(np.array([-1.0, 1.0]), True, _SEPARATION))
-    what = "direction" if visit.output.kind is Kind.ANTISYMMETRIC else "value"
+    what = "direction" if view.output.kind is Kind.ANTISYMMETRIC else "value"
     reading = (
         f"Red pairs have a lower {what} before seizures and blue ones a higher; at ±1 the two periods never overlap. "
         "The best is outlined."
     )
-    return Drawing(figure, Table([" / ".join(visit.output.roles), *channels], rows()), reading=reading)
+    return Drawing(figure, Table([" / ".join(view.output.roles), *channels], rows()), reading=reading)
 
 
-def draw_surrogates(visit: Visit) -> Drawing:
-    found = _found(visit)
+def draw_surrogates(view: ViewState) -> Drawing:
+    found = _found(view)
     if found.p is None:
         raise NothingToShowError(_too_few(found))
     best = abs(float(found.roc[found.best]))
@@ -161,7 +161,7 @@ def draw_surrogates(visit: Visit) -> Drawing:
         best,
         f"Real seizures: p = {found.p:.2g}",
         titles,
-        visit.patient.seizures[0].onset,
+        view.patient.seizures[0].onset,
     )
     reading = (
         f"The seizures were moved to {len(found.null)} other sets of times, and the best pair was chosen anew in each. "
@@ -172,17 +172,17 @@ def draw_surrogates(visit: Visit) -> Drawing:
 
 
 BEST_PAIR = Panel(
-    "precursor", "Does any pair change before seizures?", draw_best, PERIOD_KEYS, labour="Comparing every pair"
+    "precursor", "Does any pair change before seizures?", draw_best, PERIOD_KEYS, progress_text="Comparing every pair"
 )
 ROC = Panel("roc", "Every pair", draw_roc, PERIOD_KEYS)
 SURROGATES = Panel("precursor-null", "Against surrogate seizure times", draw_surrogates, PERIOD_KEYS)
 
 
-def precursor_settings(visit: Visit) -> list[Component]:
-    horizon = minutes_control(visit, "horizon", "Pre-ictal, for precursors", _periods(visit).periods.before)
-    return [horizon, *period_controls(visit)[1:]]
+def precursor_settings(view: ViewState) -> list[Component]:
+    horizon = minutes_control(view, "horizon", "Pre-ictal, for precursors", _periods(view).periods.before)
+    return [horizon, *period_controls(view)[1:]]
 
 
-def precursors_layout(visit: Visit) -> list[Component | None]:
-    figures = html.Div([ROC.place(visit), SURROGATES.place(visit)], className="abreast")
-    return [BEST_PAIR.place(visit), figures if visit.patient.seizures else None]
+def precursors_layout(view: ViewState) -> list[Component | None]:
+    figures = html.Div([ROC.place(view), SURROGATES.place(view)], className="abreast")
+    return [BEST_PAIR.place(view), figures if view.patient.seizures else None]

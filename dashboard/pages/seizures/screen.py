@@ -22,10 +22,10 @@ _SECTIONS = {
     "around": Section(
         "Around onset",
         around_layout,
-        lambda visit: [reduction_control(visit), assumed_control(visit)],
+        lambda view: [reduction_control(view), assumed_control(view)],
         uses_periods=False,
     ),
-    "film": Section("Filmstrip", film_layout, lambda visit: [assumed_control(visit)], uses_periods=False),
+    "film": Section("Filmstrip", film_layout, lambda view: [assumed_control(view)], uses_periods=False),
     "drop": Section("Before and after", drop_layout, drop_settings, uses_periods=False),
     "precursors": Section("Precursors", precursors_layout, precursor_settings, uses_periods=False),
     "candidates": Section("Candidates", candidates_layout, drop_settings, uses_periods=False),

@@ -7,17 +7,17 @@ from dash import Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
 from compute.errors import InputError
-from compute.recordings.model import ChannelKind
-from compute.recordings.units import UNITS
+from compute.signals.model import ChannelKind
+from compute.signals.units import UNITS
 from compute.words import counted, listed
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.corrections import ChannelCorrection
 from dashboard.pages.controls import options, select
 from dashboard.pages.panels import Drawing, Panel
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import Table, attributes, navigate
+from dashboard.services.analyses.running import reading_order
 from dashboard.services.channel_groups import ChannelGroup, channel_groups, correct_groups
-from dashboard.services.running import reading_order
 from dashboard.services.workspace import Workspace
 
 KINDS: dict[ChannelKind, str] = {
@@ -26,17 +26,17 @@ KINDS: dict[ChannelKind, str] = {
 _FIELDS = ("name", "kind", "unit", "bad")
 
 
-def _chosen_recording(visit: Visit) -> int | None:
-    choice = visit.choice("file", ["all", *map(str, visit.patient.recording_ids)])
+def _chosen_recording(view: ViewState) -> int | None:
+    choice = view.choice("file", ["all", *map(str, view.patient.recording_ids)])
     return None if choice == "all" else int(choice)
 
 
-def _groups(visit: Visit) -> dict[str, ChannelGroup]:
-    return channel_groups(visit.workspace, visit.patient, _chosen_recording(visit))
+def _groups(view: ViewState) -> dict[str, ChannelGroup]:
+    return channel_groups(view.workspace, view.patient, _chosen_recording(view))
 
 
-def draw_channels(visit: Visit) -> Drawing:
-    groups = _groups(visit)
+def draw_channels(view: ViewState) -> Drawing:
+    groups = _groups(view)
     names = reading_order(list(dict.fromkeys(group.channel.name for group in groups.values())))
     places = {name: place for place, name in enumerate(names)}
     groups = dict(sorted(groups.items(), key=lambda item: places[item[1].channel.name]))
@@ -58,7 +58,7 @@ def draw_channels(visit: Visit) -> Drawing:
     table = Table(["name", "label", "kind", "rate (Hz)", "unit", "files", "files in which it is bad"], rows)
     reading = "Only EEG channels are analysed, and none that is struck through as bad or dashed as a repeat."
     hint = " Click channels to correct them; Shift-click chooses a run." if may_change() else ""
-    content = html.Div(blocks, className="stack", key=visit.patient.recordings_key)
+    content = html.Div(blocks, className="stack", key=view.patient.recordings_key)
     return Drawing(content=content, table=table, reading=reading + hint)
 
 
@@ -82,13 +82,13 @@ def _describe(group: ChannelGroup) -> str:
 CHANNELS = Panel("summary-channels", "Channels", draw_channels, keys=("file",))
 
 
-def channels_card(visit: Visit) -> list[Component | None]:
-    patient = visit.patient
+def channels_card(view: ViewState) -> list[Component | None]:
+    patient = view.patient
     names = {"all": "All files"} | {
         str(number): source.name for number, source in zip(patient.recording_ids, patient.timeline.sources, strict=True)
     }
-    scope = html.Div(select(visit, "file", "In", names, redraw=True, width=220), className="identifier")
-    return [CHANNELS.place(visit, scope if len(names) > 2 else None), _editor()]
+    scope = html.Div(select(view, "file", "In", names, redraw=True, width=220), className="identifier")
+    return [CHANNELS.place(view, scope if len(names) > 2 else None), _editor()]
 
 
 def _editor() -> Component:
@@ -120,8 +120,8 @@ def register_channels(app: Dash, workspace: Workspace) -> None:
         State("view", "data"),
         prevent_initial_call=True,
     )
-    def describe_choice(keys: list[str] | None, view: dict[str, Any]) -> str:
-        groups = _groups(Visit.from_view(workspace, view))
+    def describe_choice(keys: list[str] | None, store: dict[str, Any]) -> str:
+        groups = _groups(ViewState.from_store(workspace, store))
         chosen = [groups[key] for key in keys or () if key in groups]
         if len(chosen) == 1:
             return _describe(chosen[0])
@@ -134,7 +134,7 @@ def register_channels(app: Dash, workspace: Workspace) -> None:
         [State(f"channel-{field}", "value") for field in _FIELDS],
         prevent_initial_call=True,
     )
-    def correct(clicks: int | None, keys: list[str], view: dict[str, Any], *values: str | None) -> None:
+    def correct(clicks: int | None, keys: list[str], store: dict[str, Any], *values: str | None) -> None:
         if not clicks:
             return
         given = {field: text.strip() for field, text in zip(_FIELDS, values, strict=True) if text and text.strip()}
@@ -142,8 +142,6 @@ def register_channels(app: Dash, workspace: Workspace) -> None:
             given.pop("name", None)
         if not given:
             raise InputError("Nothing was changed. Give a name, kind, unit or quality first.")
-        visit = Visit.from_view(workspace, view)
-        correct_groups(
-            workspace, visit.patient, _chosen_recording(visit), keys, ChannelCorrection.model_validate(given)
-        )
+        view = ViewState.from_store(workspace, store)
+        correct_groups(workspace, view.patient, _chosen_recording(view), keys, ChannelCorrection.model_validate(given))
         navigate(message=f"Corrected {counted(len(keys), 'channel')}.")

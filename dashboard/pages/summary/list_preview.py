@@ -8,15 +8,15 @@ from dash import Dash, Input, State, dcc, html
 from dash.development.base_component import Component
 
 from compute.errors import InputError
-from compute.recordings.seizure_lists.model import AmbiguousListError, Placement, Question, Seizure
-from compute.recordings.seizure_lists.reading import read_seizures
+from compute.files.seizure_lists.model import AmbiguousListError, ListedSeizure, PlacedList, Question
+from compute.files.seizure_lists.reading import read_seizures
 from compute.words import counted
 from dashboard.catalog.actor import may_change, require
 from dashboard.pages.listing import identifying, listing
 from dashboard.pages.summary.seizures import description, length_text, onset_link
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import attributes, navigate, notice
-from dashboard.services.seizure_lists import (
+from dashboard.services.imports.seizure_lists import (
     WaitingList,
     new_seizures,
     recordings_of,
@@ -29,61 +29,61 @@ MOST_SHOWN = 100
 LISTS_AT_ONCE = 200
 
 
-def _prefix(visit: Visit, waiting: WaitingList) -> str:
+def _prefix(view: ViewState, waiting: WaitingList) -> str:
     """Answers count recordings, so they hold only for this list and for the recordings as they now are."""
-    return f"{waiting.key}{visit.patient.recordings_key[:4]}."
+    return f"{waiting.key}{view.patient.recordings_key[:4]}."
 
 
-def _answers(visit: Visit, waiting: WaitingList) -> dict[str, str]:
-    prefix = _prefix(visit, waiting)
-    return {key.removeprefix(prefix): value for key, value in visit.query.items() if key.startswith(prefix)}
+def _answers(view: ViewState, waiting: WaitingList) -> dict[str, str]:
+    prefix = _prefix(view, waiting)
+    return {key.removeprefix(prefix): value for key, value in view.query.items() if key.startswith(prefix)}
 
 
-def _read(visit: Visit, waiting: WaitingList) -> Placement:
-    return read_seizures(waiting.given, recordings_of(visit.patient), _answers(visit, waiting))
+def _read(view: ViewState, waiting: WaitingList) -> PlacedList:
+    return read_seizures(waiting.given, recordings_of(view.patient), _answers(view, waiting))
 
 
-def _answer_button(visit: Visit, waiting: WaitingList, text: str, answers: dict[str, str]) -> Component:
-    changes = urlencode({_prefix(visit, waiting) + key: value for key, value in answers.items()})
+def _answer_button(view: ViewState, waiting: WaitingList, text: str, answers: dict[str, str]) -> Component:
+    changes = urlencode({_prefix(view, waiting) + key: value for key, value in answers.items()})
     return html.Button(identifying(text), className="button", **attributes(set_view=changes))
 
 
-def list_preview(visit: Visit) -> Component | None:
+def list_preview(view: ViewState) -> Component | None:
     """The lists that can be read are previewed together; the first that cannot comes before them, alone."""
-    waiting = waiting_lists(visit.workspace, visit.patient.id)[:LISTS_AT_ONCE] if may_change() else []
+    waiting = waiting_lists(view.workspace, view.patient.id)[:LISTS_AT_ONCE] if may_change() else []
     if not waiting:
         return None
     placements = []
     for each in waiting:
         try:
-            placements.append(_read(visit, each))
+            placements.append(_read(view, each))
         except AmbiguousListError as error:
-            return _card(visit, [each], _question(visit, each, error.question))
+            return _card(view, [each], _question(view, each, error.question))
         except InputError as error:
-            return _card(visit, [each], [notice(identifying(str(error)), "error")])
+            return _card(view, [each], [notice(identifying(str(error)), "error")])
     seizures = [seizure for placement in placements for seizure in placement.seizures]
-    fresh = new_seizures(visit.patient, seizures)
+    fresh = new_seizures(view.patient, seizures)
     parts: list[Component] = []
     for each, placement in zip(waiting, placements, strict=True):
         where = f"{each.given.name}: " if len(waiting) > 1 else ""
         parts += [notice(identifying(where + text)) for text in placement.warnings]
         if placement.other_rows and len(waiting) == 1:
-            parts.append(html.Div(_answer_button(visit, each, "Count those rows as seizures too", {"rows": "all"})))
+            parts.append(html.Div(_answer_button(view, each, "Count those rows as seizures too", {"rows": "all"})))
     forms = ", ".join(dict.fromkeys(placement.form for placement in placements))
     found = html.P(f"Read as: {forms}. {counted(len(seizures), 'seizure')} found. Nothing is saved yet.")
-    table = [_table(visit, seizures, set(fresh))] if seizures else []
-    return _card(visit, waiting, [found, *table, *parts[:MOST_SHOWN]], len(fresh))
+    table = [_table(view, seizures, set(fresh))] if seizures else []
+    return _card(view, waiting, [found, *table, *parts[:MOST_SHOWN]], len(fresh))
 
 
-def _question(visit: Visit, waiting: WaitingList, question: Question) -> list[Component]:
-    buttons = [_answer_button(visit, waiting, text, {question.key: value}) for value, text in question.choices.items()]
+def _question(view: ViewState, waiting: WaitingList, question: Question) -> list[Component]:
+    buttons = [_answer_button(view, waiting, text, {question.key: value}) for value, text in question.choices.items()]
     return [html.H3(identifying(question.text)), html.Div(buttons, className="row")]
 
 
-def _table(visit: Visit, seizures: Sequence[Seizure], fresh: set[Seizure]) -> Component:
+def _table(view: ViewState, seizures: Sequence[ListedSeizure], fresh: set[ListedSeizure]) -> Component:
     rows = [
         [
-            onset_link(visit, seizure) if seizure.inside else "–",
+            onset_link(view, seizure) if seizure.inside else "–",
             length_text(seizure),
             identifying(seizure.file or ""),
             f"{seizure.onset:,.3f}",
@@ -97,7 +97,7 @@ def _table(visit: Visit, seizures: Sequence[Seizure], fresh: set[Seizure]) -> Co
     return html.Div([table, more if len(seizures) > MOST_SHOWN else None])
 
 
-def _card(visit: Visit, lists: Sequence[WaitingList], content: Sequence[Component], count: int = 0) -> Component:
+def _card(view: ViewState, lists: Sequence[WaitingList], content: Sequence[Component], count: int = 0) -> Component:
     title = f"Seizure list: {lists[0].given.name}" if len(lists) == 1 else f"{len(lists)} seizure lists"
     buttons = [
         html.Button(f"Save {counted(count, 'seizure')}", id="save-list", className="button primary", hidden=not count),
@@ -107,9 +107,9 @@ def _card(visit: Visit, lists: Sequence[WaitingList], content: Sequence[Componen
             className="button",
         ),
     ]
-    if given := {_prefix(visit, each) + key: "" for each in lists for key in _answers(visit, each)}:
+    if given := {_prefix(view, each) + key: "" for each in lists for key in _answers(view, each)}:
         buttons.append(html.Button("Change my answers", className="button", **attributes(set_view=urlencode(given))))
-    shown = {"lists": [each.key for each in lists], "recordings": visit.patient.recordings_key}
+    shown = {"lists": [each.key for each in lists], "recordings": view.patient.recordings_key}
     parts = [html.Header(html.H2(identifying(title))), *content, html.Div(buttons, className="row")]
     return html.Section([*parts, dcc.Store("previewed", data=shown)], className="card attention list-preview")
 
@@ -117,28 +117,28 @@ def _card(visit: Visit, lists: Sequence[WaitingList], content: Sequence[Componen
 def register_list_preview(app: Dash, workspace: Workspace) -> None:
     shown = [State("previewed", "data"), State("view", "data")]
 
-    def previewed_lists(visit: Visit, previewed: dict[str, Any]) -> list[WaitingList]:
+    def previewed_lists(view: ViewState, previewed: dict[str, Any]) -> list[WaitingList]:
         require("clinician")
-        return [each for each in waiting_lists(workspace, visit.patient.id) if each.key in previewed["lists"]]
+        return [each for each in waiting_lists(workspace, view.patient.id) if each.key in previewed["lists"]]
 
     @app.callback(Input("save-list", "n_clicks"), *shown)
-    def save(clicks: int | None, previewed: dict[str, Any], view: dict[str, Any]) -> None:
+    def save(clicks: int | None, previewed: dict[str, Any], store: dict[str, Any]) -> None:
         if not clicks:
             return
-        visit = Visit.from_view(workspace, view)
-        if previewed["recordings"] != visit.patient.recordings_key:
+        view = ViewState.from_store(workspace, store)
+        if previewed["recordings"] != view.patient.recordings_key:
             navigate(message="The recordings have changed, so nothing was saved. Check the list again.")
             return
-        lists = previewed_lists(visit, previewed)
-        seizures = [seizure for each in lists for seizure in _read(visit, each).seizures]
-        count = save_seizures(workspace, visit.patient, new_seizures(visit.patient, seizures))
+        lists = previewed_lists(view, previewed)
+        seizures = [seizure for each in lists for seizure in _read(view, each).seizures]
+        count = save_seizures(workspace, view.patient, new_seizures(view.patient, seizures))
         for each in lists:
             each.given.path.unlink(missing_ok=True)
-        navigate(visit.link(""), f"Saved {counted(count, 'seizure')}.")
+        navigate(view.link(""), f"Saved {counted(count, 'seizure')}.")
 
     @app.callback(Input("discard-list", "n_clicks"), *shown)
-    def discard(clicks: int | None, previewed: dict[str, Any], view: dict[str, Any]) -> None:
+    def discard(clicks: int | None, previewed: dict[str, Any], store: dict[str, Any]) -> None:
         if clicks:
-            for each in previewed_lists(Visit.from_view(workspace, view), previewed):
+            for each in previewed_lists(ViewState.from_store(workspace, store), previewed):
                 each.given.path.unlink(missing_ok=True)
             navigate()

@@ -8,26 +8,26 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from compute.recordings.timeline import Timeline
+from compute.signals.timeline import Timeline
 from compute.words import counted, in_words, listed
 from dashboard.pages.listing import identifying
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.summary.channels import KINDS
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import fold, notice
 from dashboard.services.channel_groups import channel_groups
-from dashboard.services.uploads import uploads_for
+from dashboard.services.imports.uploads import uploads_for
 
 _IN_SIGHT = 6
 _MOST_MESSAGES = 150
 _STRIP_CELLS = 600
 
 
-def draw_overview(visit: Visit) -> Drawing:
-    patient, timeline = visit.patient, visit.patient.timeline
+def draw_overview(view: ViewState) -> Drawing:
+    patient, timeline = view.patient, view.patient.timeline
     if not timeline.sources:
         return Drawing(content=html.P("This patient has no recordings. Drop some here."))
-    groups = [group for group in channel_groups(visit.workspace, patient).values() if not group.channel.duplicate]
+    groups = [group for group in channel_groups(view.workspace, patient).values() if not group.channel.duplicate]
     kinds = Counter(group.channel.kind for group in groups)
     others = [f"{kinds[kind]} {title}" for kind, title in KINDS.items() if kinds[kind] and kind != "eeg"]
     if bad := sum(group.bad_in > 0 for group in groups):
@@ -69,8 +69,8 @@ def _coverage(timeline: Timeline) -> Component:
     return html.Div([html.Span(className="coverage", style=style), html.P(legend, className="quiet")])
 
 
-def draw_warnings(visit: Visit) -> Drawing:
-    timeline = visit.patient.timeline
+def draw_warnings(view: ViewState) -> Drawing:
+    timeline = view.patient.timeline
     files: dict[str, list[str]] = defaultdict(list)
     for source in timeline.sources:
         for text in source.recording.warnings:
@@ -83,10 +83,10 @@ def draw_warnings(visit: Visit) -> Drawing:
     return Drawing(content=_messages(messages, "warnings and notes"))
 
 
-def import_report(visit: Visit) -> Component | None:
+def import_report(view: ViewState) -> Component | None:
     """What became of the files of the upload that led here."""
-    uploads = uploads_for(visit.workspace, visit.patient.id)
-    outcome = next((u.manifest.outcome for u in uploads if u.id == visit.query.get("upload")), None)
+    uploads = uploads_for(view.workspace, view.patient.id)
+    outcome = next((u.manifest.outcome for u in uploads if u.id == view.query.get("upload")), None)
     if outcome is None:
         return None
     messages = []

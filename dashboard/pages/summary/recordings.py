@@ -8,26 +8,26 @@ from dash import Dash, Input, State, dcc, html
 from dash.development.base_component import Component
 
 from compute.errors import InputError
-from compute.recordings.model import Recording
-from compute.recordings.seizure_lists.clocks import date_part, days_come_first, parse_clock
-from compute.recordings.seizure_lists.model import AmbiguousListError
+from compute.files.seizure_lists.clocks import date_part, days_come_first, parse_clock
+from compute.files.seizure_lists.model import AmbiguousListError
+from compute.signals.model import Recording
 from compute.words import counted, in_words, listed
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.corrections import correct_start
 from dashboard.pages.controls import select
 from dashboard.pages.listing import identifying, listing
 from dashboard.pages.panels import Drawing, Panel
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import Table, attributes, fold, labelled_as, navigate, notice, show_table
-from dashboard.services.storage import remove_recording
+from dashboard.services.imports.storage import remove_recording
 from dashboard.services.workspace import Workspace
 
 ROWS_A_PAGE = 12
 _MOST_MARKS = 100
 
 
-def _pages(visit: Visit) -> dict[str, str]:
-    count = len(visit.patient.recording_ids)
+def _pages(view: ViewState) -> dict[str, str]:
+    count = len(view.patient.recording_ids)
     return {str(n): f"{n + 1}–{min(n + ROWS_A_PAGE, count)} of {count}" for n in range(0, max(count, 1), ROWS_A_PAGE)}
 
 
@@ -36,10 +36,10 @@ def _rates(recording: Recording) -> str:
     return ", ".join(f"{rate:g}" for rate in sorted({channel.rate for channel in brain})) + " Hz"
 
 
-def draw_recordings(visit: Visit) -> Drawing:
-    patient, timeline = visit.patient, visit.patient.timeline
+def draw_recordings(view: ViewState) -> Drawing:
+    patient, timeline = view.patient, view.patient.timeline
     order = sorted(range(len(timeline.sources)), key=timeline.offsets.__getitem__)
-    first = int(visit.choice("first", list(_pages(visit))))
+    first = int(view.choice("first", list(_pages(view))))
     rows = []
     for n in order[first : first + ROWS_A_PAGE]:
         recording, offset = timeline.sources[n].recording, timeline.offsets[n]
@@ -47,7 +47,7 @@ def draw_recordings(visit: Visit) -> Drawing:
         details = html.Button(
             "Details", className="button", **attributes(set_view=f"recording={patient.recording_ids[n]}")
         )
-        link = html.A(start, href=visit.link("traces", t=f"{offset:.3f}"), className="identifier")
+        link = html.A(start, href=view.link("traces", t=f"{offset:.3f}"), className="identifier")
         channels = f"{len(recording.channels)} at {_rates(recording)}"
         rows.append(
             [
@@ -78,17 +78,17 @@ def draw_recordings(visit: Visit) -> Drawing:
 RECORDINGS = Panel("summary-recordings", "Recordings", draw_recordings, keys=("first",))
 
 
-def recordings_card(visit: Visit) -> list[Component | None]:
-    pages = _pages(visit)
+def recordings_card(view: ViewState) -> list[Component | None]:
+    pages = _pages(view)
     return [
-        RECORDINGS.place(visit, select(visit, "first", "Show", pages) if len(pages) > 1 else None),
-        _details(visit),
+        RECORDINGS.place(view, select(view, "first", "Show", pages) if len(pages) > 1 else None),
+        _details(view),
     ]
 
 
-def _details(visit: Visit) -> Component | None:
-    patient = visit.patient
-    chosen = visit.choice("recording", ["", *map(str, patient.recording_ids)])
+def _details(view: ViewState) -> Component | None:
+    patient = view.patient
+    chosen = view.choice("recording", ["", *map(str, patient.recording_ids)])
     if not chosen:
         return None
     recording = patient.timeline.sources[patient.recording_ids.index(int(chosen))].recording
@@ -101,7 +101,7 @@ def _details(visit: Visit) -> Component | None:
         html.P(identifying(facts)),
         *(notice(identifying(text)) for text in recording.warnings),
         *_times(recording),
-        *(_changes(visit, int(chosen), recording) if may_change() else []),
+        *(_changes(view, int(chosen), recording) if may_change() else []),
     ]
     modal: Component = dmc.Modal(
         html.Div(parts, className="stack"),
@@ -140,7 +140,7 @@ def _times(recording: Recording) -> list[Component]:
     return folds
 
 
-def _changes(visit: Visit, recording_id: int, recording: Recording) -> list[Component]:
+def _changes(view: ViewState, recording_id: int, recording: Recording) -> list[Component]:
     start = dmc.TextInput(
         id="start-time",
         label="Start time",
@@ -151,7 +151,7 @@ def _changes(visit: Visit, recording_id: int, recording: Recording) -> list[Comp
         className="identifier",
     )
     save = html.Button("Correct the start", id="correct-start", className="button primary")
-    marks = sum(mark.row.recording_id == recording_id for mark in visit.patient.marks)
+    marks = sum(mark.row.recording_id == recording_id for mark in view.patient.marks)
     loss = f"Its {counted(marks, 'saved mark')} and the analyses that cover it go with it. This cannot be undone."
     remove = html.Button("Remove it for good", id="remove-recording", className="button danger")
     return [
@@ -183,21 +183,21 @@ def register_recordings(app: Dash, workspace: Workspace) -> None:
         State("start-time", "value"),
         *shown,
     )
-    def save_start(clicks: int | None, enters: int | None, text: str, recording_id: int, view: dict[str, Any]) -> None:
+    def save_start(clicks: int | None, enters: int | None, text: str, recording_id: int, store: dict[str, Any]) -> None:
         if clicks or enters:
-            visit = Visit.from_view(workspace, view)
-            correct_start(workspace.catalog, visit.patient.id, recording_id, parse_start(text))
-            navigate(visit.link("", first=visit.query.get("first")), "The start time is saved.")
+            view = ViewState.from_store(workspace, store)
+            correct_start(workspace.catalog, view.patient.id, recording_id, parse_start(text))
+            navigate(view.link("", first=view.query.get("first")), "The start time is saved.")
 
     @app.callback(Input("recording-details", "opened"), State("view", "data"))
-    def close(opened: bool, view: dict[str, Any]) -> None:
+    def close(opened: bool, store: dict[str, Any]) -> None:
         if not opened:
-            visit = Visit.from_view(workspace, view)
-            navigate(visit.link("", **{**visit.query, "recording": None}))
+            view = ViewState.from_store(workspace, store)
+            navigate(view.link("", **{**view.query, "recording": None}))
 
     @app.callback(Input("remove-recording", "n_clicks"), *shown)
-    def remove(clicks: int | None, recording_id: int, view: dict[str, Any]) -> None:
+    def remove(clicks: int | None, recording_id: int, store: dict[str, Any]) -> None:
         if clicks:
-            visit = Visit.from_view(workspace, view)
-            remove_recording(workspace, visit.patient.id, recording_id)
-            navigate(f"/patients/{visit.patient_id}", "The recording is removed.")
+            view = ViewState.from_store(workspace, store)
+            remove_recording(workspace, view.patient.id, recording_id)
+            navigate(f"/patients/{view.patient_id}", "The recording is removed.")

@@ -16,38 +16,38 @@ from dashboard.pages.summary.list_preview import list_preview, register_list_pre
 from dashboard.pages.summary.overview import OVERVIEW, WARNINGS, import_report
 from dashboard.pages.summary.recordings import RECORDINGS, recordings_card, register_recordings
 from dashboard.pages.summary.seizures import SEIZURES, register_seizures, seizures_card
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import card, fold, labelled_as, navigate, notice
-from dashboard.services.running import default_plan, start_analysis
-from dashboard.services.storage import delete_patient
+from dashboard.services.analyses.running import default_plan, start_analysis
+from dashboard.services.imports.storage import delete_patient
 from dashboard.services.workspace import Workspace
 
 
-def layout(visit: Visit) -> Component:
-    patient = visit.patient
+def layout(view: ViewState) -> Component:
+    patient = view.patient
     zone = drop_zone("Drop more files here", "This patient's recordings, seizure lists or a BIDS channels.tsv.")
     if not patient.recording_ids:
         return html.Div(
-            [notice("This patient has no recordings.", "info"), zone, _patient(visit)], className="stack home"
+            [notice("This patient has no recordings.", "info"), zone, _patient(view)], className="stack home"
         )
-    left = html.Div([*recordings_card(visit), *channels_card(visit)], className="stack")
-    right = html.Div([*seizures_card(visit), zone, _patient(visit)], className="stack")
+    left = html.Div([*recordings_card(view), *channels_card(view)], className="stack")
+    right = html.Div([*seizures_card(view), zone, _patient(view)], className="stack")
     parts = [
-        html.Section([OVERVIEW.place(visit), _next_steps(visit)], className="card patient-overview"),
-        notice(patient.planted.description, "info") if patient.planted else None,
-        import_report(visit),
-        list_preview(visit),
-        WARNINGS.place(visit),
+        html.Section([OVERVIEW.place(view), _next_steps(view)], className="card patient-overview"),
+        notice(patient.ground_truth.description, "info") if patient.ground_truth else None,
+        import_report(view),
+        list_preview(view),
+        WARNINGS.place(view),
         html.Div([left, right], className="summary"),
     ]
     return html.Div(parts, className="stack summary-page")
 
 
-def _next_steps(visit: Visit) -> Component:
-    traces = html.A("See the traces", href=visit.link("traces"), className="button large")
-    if visit.patient.analyses or not may_change():
+def _next_steps(view: ViewState) -> Component:
+    traces = html.A("See the traces", href=view.link("traces"), className="button large")
+    if view.patient.analyses or not may_change():
         return html.Div(
-            [html.A("See the flow", href=visit.link("flow"), className="button primary large"), traces],
+            [html.A("See the flow", href=view.link("flow"), className="button primary large"), traces],
             className="next-steps",
         )
     start = html.Button(
@@ -56,14 +56,14 @@ def _next_steps(visit: Visit) -> Component:
         className="button primary large",
         title="With the usual settings",
     )
-    settings = html.A("or choose the settings first", href=visit.link("flow"), className="quiet")
+    settings = html.A("or choose the settings first", href=view.link("flow"), className="quiet")
     return html.Div([start, traces, settings], className="next-steps")
 
 
-def _patient(visit: Visit) -> Component | None:
+def _patient(view: ViewState) -> Component | None:
     if not may_change():
         return None
-    patient = visit.patient
+    patient = view.patient
     code = dmc.TextInput(
         id="patient-code", value=patient.code, size="xs", className="identifier", **labelled_as("Code")
     )
@@ -90,11 +90,11 @@ def register(app: Dash, workspace: Workspace) -> None:
         view_state,
         running=[(Output("first-analysis", "disabled"), True, False)],
     )
-    def analyse(clicks: int | None, view: dict[str, Any]) -> None:
+    def analyse(clicks: int | None, store: dict[str, Any]) -> None:
         if clicks:
-            visit = Visit.from_view(workspace, view)
-            start_analysis(workspace, visit.patient.id, default_plan(workspace, visit.patient))
-            navigate(visit.link("flow"))
+            view = ViewState.from_store(workspace, store)
+            start_analysis(workspace, view.patient.id, default_plan(workspace, view.patient))
+            navigate(view.link("flow"))
 
     @app.callback(
         Input("rename-patient", "n_clicks"),
@@ -102,15 +102,15 @@ def register(app: Dash, workspace: Workspace) -> None:
         State("patient-code", "value"),
         view_state,
     )
-    def rename(clicks: int | None, enters: int | None, code: str, view: dict[str, Any]) -> None:
+    def rename(clicks: int | None, enters: int | None, code: str, store: dict[str, Any]) -> None:
         if clicks or enters:
-            rename_patient(workspace.catalog, Visit.from_view(workspace, view).patient.id, code)
+            rename_patient(workspace.catalog, ViewState.from_store(workspace, store).patient.id, code)
             navigate(message="The code is changed.")
 
     @app.callback(Input("delete-patient", "n_clicks"), view_state)
-    def delete(clicks: int | None, view: dict[str, Any]) -> None:
+    def delete(clicks: int | None, store: dict[str, Any]) -> None:
         if clicks:
-            delete_patient(workspace, Visit.from_view(workspace, view).patient.id)
+            delete_patient(workspace, ViewState.from_store(workspace, store).patient.id)
             navigate("/", "The patient is deleted.")
 
 

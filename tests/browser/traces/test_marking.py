@@ -21,7 +21,7 @@ from tests.browser.traces.viewer import (
     type_line,
     view_of,
 )
-from tests.compute.recordings.builders import edf, stamps
+from tests.compute.files.builders import edf, stamps
 from tests.patients import START, analyse, driven_noise, source_of, write_recording
 
 MARKUP = '<img src=x onerror="window.ran=1"> <b>bold</b>'
@@ -85,7 +85,7 @@ def test_a_mark_made_while_the_server_is_down_is_kept_and_sent_later(page, serve
         expect(page.locator(".notices")).to_contain_text("cannot be reached")
         expect(page.locator(".saved")).to_have_text("Not saved")
         page.keyboard.press("PageDown")
-        expect(page.locator(".trouble")).to_be_visible()
+        expect(page.locator(".outage")).to_be_visible()
         assert page.evaluate("ictaflow.viewer.state.frame.page.pieces") == []
     finally:
         server.start()

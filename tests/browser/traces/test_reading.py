@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from compute.recordings.model import Annotation
+from compute.signals.model import Annotation
 from dashboard.catalog.marks import MarkContent, add_marks
 from dashboard.services.patient import load_patient
 from tests.browser.driving import open_page, wait_in

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 from scipy.signal import lfilter
 
-from compute.estimators.description import Pairs
+from compute.estimators.contract import Pairs
 from compute.estimators.registry import ESTIMATORS
 from tests.compute.estimators.twins import twin
 

@@ -27,7 +27,7 @@ def test_fixed_radius_on_the_henon_pair():
     assert te[1, 0] == pytest.approx(-0.01, abs=0.03)
 
 
-def test_nearest_neighbours_find_the_true_entropy_of_a_gaussian_link():
+def test_nearest_neighbors_find_the_true_entropy_of_a_gaussian_link():
     te = compute.estimate("te_knn", linear(1, 8000), history=1)["te"]
     assert te[0, 1] == pytest.approx(0.5, abs=0.05)
     assert te[1, 0] == pytest.approx(0, abs=0.05)

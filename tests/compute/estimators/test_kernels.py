@@ -12,8 +12,9 @@ import pytest
 from scipy import signal
 
 import compute
-from compute.estimators import blocks, interdependence
-from compute.estimators.description import Pairs
+from compute.estimators import blocks
+from compute.estimators.contract import Pairs
+from compute.estimators.interdependence import estimator as interdependence
 from compute.estimators.registry import ESTIMATORS
 from tests.compute.estimators.cases import assert_like_twin, coloured_noise, random_case
 
@@ -104,14 +105,14 @@ def test_a_huge_artefact_costs_no_precision(name):
 
 @pytest.mark.parametrize("blur", [1e-12, 1e-5, 1e-4, 1e-3])
 @pytest.mark.parametrize("neighbors", [1, 4, 9])
-def test_nearest_neighbours_that_differ_by_less_than_16_bits_can_tell(blur, neighbors):
+def test_nearest_neighbors_that_differ_by_less_than_16_bits_can_tell(blur, neighbors):
     """Forty sources fill one group of lanes and part of another."""
     samples = np.rint(3 * noise(10, 300)) + blur * np.random.default_rng(0).standard_normal((10, 300))
     parameters = ESTIMATORS["te_knn"].parameters(jitter=0, neighbors=neighbors)
     assert_like_twin("te_knn", samples, Pairs(np.arange(10), np.array([3]), 3), parameters)
 
 
-def test_the_most_neighbours_among_many_ties():
+def test_the_most_neighbors_among_many_ties():
     samples = (np.random.default_rng(0).random((2, 700)) < 0.3).astype(float)
     parameters = ESTIMATORS["interdependence"].parameters(neighbors=100, stride=1, dimension=6)
     assert_like_twin("interdependence", samples, Pairs(np.array([0]), np.array([1]), 3), parameters)

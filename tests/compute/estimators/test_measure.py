@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from compute.estimators import measure as measuring
-from compute.estimators.description import SurrogateTest
+from compute.estimators.contract import Controls, SurrogateTest
 from compute.estimators.measure import array_names, measure, nominal_seconds
 from compute.estimators.registry import ESTIMATORS
 from compute.simulate.background import background
@@ -33,14 +33,14 @@ def picked(arrays, channels):
 @every_test
 def test_values_ignore_the_split_the_batches_and_the_order(estimator, test, samples, monkeypatch):
     parameters = estimator.parameters()
-    whole = measure(estimator, samples, parameters, test)
-    assert whole.keys() == array_names(estimator, test).keys()
-    parts = [measure(estimator, samples, parameters, test, part) for part in (slice(1), slice(1, 4))]
+    whole = measure(estimator, samples, parameters, Controls(test=test))
+    assert whole.keys() == array_names(estimator, Controls(test=test)).keys()
+    parts = [measure(estimator, samples, parameters, Controls(test=test), part) for part in (slice(1), slice(1, 4))]
     assert_same({name: np.concatenate([part[name] for part in parts], -1) for name in whole}, whole)
     order = [2, 0, 3, 1]
-    assert_same(measure(estimator, samples[order], parameters, test), picked(whole, order))
+    assert_same(measure(estimator, samples[order], parameters, Controls(test=test)), picked(whole, order))
     monkeypatch.setattr(measuring, "BATCH_BYTES", 300)
-    assert_same(measure(estimator, samples, parameters, test), whole)
+    assert_same(measure(estimator, samples, parameters, Controls(test=test)), whole)
 
 
 @every_estimator
@@ -49,8 +49,8 @@ def test_a_dead_channel_is_missing_and_changes_nothing_else(estimator, damage, s
     parameters, test = estimator.parameters(), TESTS[1]
     dead = np.zeros(samples.shape[1])
     dead[5] = damage
-    found = measure(estimator, np.insert(samples, 1, dead, axis=0), parameters, test)
-    assert_same(picked(found, [0, 2, 3, 4]), measure(estimator, samples, parameters, test))
+    found = measure(estimator, np.insert(samples, 1, dead, axis=0), parameters, Controls(test=test))
+    assert_same(picked(found, [0, 2, 3, 4]), measure(estimator, samples, parameters, Controls(test=test)))
     for values in found.values():
         assert np.isnan(values[1]).all()
         assert np.isnan(values[..., 1]).all()
@@ -61,7 +61,7 @@ def test_a_dead_channel_is_missing_and_changes_nothing_else(estimator, damage, s
 @every_test
 @pytest.mark.parametrize("alive", [0, 1])
 def test_no_pair_at_all(estimator, test, alive, samples):
-    found = measure(estimator, samples * (np.arange(4) < alive)[:, None], estimator.parameters(), test)
+    found = measure(estimator, samples * (np.arange(4) < alive)[:, None], estimator.parameters(), Controls(test=test))
     assert all(np.isnan(values).all() for values in found.values() if values.ndim == 2)
 
 
@@ -69,7 +69,7 @@ def test_no_pair_at_all(estimator, test, alive, samples):
 def test_a_planted_link_beats_every_surrogate(test, samples):
     estimator = ESTIMATORS["te_kernel"]
     pair = np.array([samples[0, 2:], samples[1, 2:] + 2 * samples[0, :-2]])
-    found = measure(estimator, pair, estimator.parameters(), test.model_copy(update={"count": 19}))
+    found = measure(estimator, pair, estimator.parameters(), Controls(test=test.model_copy(update={"count": 19})))
     assert found["te.p"][0, 1] == 1 / 20
     assert found["te.z"][0, 1] > 5
     assert found["te.corrected"][0, 1] == pytest.approx(found["te"][0, 1], rel=0.3)
@@ -80,7 +80,7 @@ def test_many_surrogates_take_bounded_memory(samples, monkeypatch):
     measure(estimator, samples, estimator.parameters())
     monkeypatch.setattr(measuring, "BATCH_BYTES", 50_000)
     tracemalloc.start()
-    measure(estimator, samples, estimator.parameters(), test)
+    measure(estimator, samples, estimator.parameters(), Controls(test=test))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < test.count * samples.nbytes / 3
@@ -88,5 +88,7 @@ def test_many_surrogates_take_bounded_memory(samples, monkeypatch):
 
 @every_estimator
 def test_dearer_tests_are_quoted_as_dearer(estimator):
-    costs = [nominal_seconds(estimator, estimator.parameters(), 28, 2048, test) for test in (None, *TESTS)]
+    costs = [
+        nominal_seconds(estimator, estimator.parameters(), 28, 2048, Controls(test=test)) for test in (None, *TESTS)
+    ]
     assert 0 < costs[0] < costs[1] < costs[2] < costs[3]

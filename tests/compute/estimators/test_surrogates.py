@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from compute.estimators.description import SurrogateTest
+from compute.estimators.contract import SurrogateTest
 from compute.estimators.surrogates import compare, surrogate
 from compute.simulate.background import background
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.signal import lfilter
 
-from compute.estimators.description import Kind, Output
+from compute.estimators.contract import Kind, Output
 from compute.findings.record import FlowRecord
 
 
@@ -29,7 +29,7 @@ def blank(windows, **settings):
     return record_of(np.zeros((windows, 2, 2)), **settings)
 
 
-def wandering(seed, shape, memory):
-    """Noise of unit variance in which each window keeps the share `memory` of the one before."""
+def wandering(seed, shape, persistence):
+    """Noise of unit variance in which each window keeps the share `persistence` of the one before."""
     noise = np.random.default_rng(seed).normal(size=(shape[0] + 200, *shape[1:]))
-    return lfilter([np.sqrt(1 - memory**2)], [1, -memory], noise, axis=0)[200:]
+    return lfilter([np.sqrt(1 - persistence**2)], [1, -persistence], noise, axis=0)[200:]

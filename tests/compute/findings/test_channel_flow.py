@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from compute.estimators.description import Kind, Output
+from compute.estimators.contract import Kind, Output
 from compute.findings import record as record_module
 from compute.findings.channel_flow import channel_flow, mean_matrix, pair_flow, smoothed, strongest_links
 from compute.findings.record import FlowRecord

@@ -11,10 +11,10 @@ from compute.findings.agreement import (
     period_scores,
     seizure_agreement,
 )
-from compute.findings.areas import Area
-from compute.findings.hemispheres import find_sides, hemisphere_indices, quadrant_means
-from compute.findings.periods import Periods, Seizure, map_periods
+from compute.findings.areas.hemispheres import find_sides, hemisphere_indices, quadrant_means
+from compute.findings.areas.layout import Area
 from compute.findings.ranking import rank_channels
+from compute.findings.seizures.periods import Periods, Seizure, map_periods
 from tests.compute.findings.made_records import record_of, wandering
 
 NAN = np.nan
@@ -34,9 +34,9 @@ def test_intervals_of_independent_windows_are_close_to_students():
     assert np.mean((ranking.high - ranking.low) / expected) == pytest.approx(1, abs=0.05)
 
 
-@pytest.mark.parametrize(("windows", "memory"), [(8, 0.0), (60, 0.5), (400, 0.8), (5000, 0.95)])
-def test_intervals_cover_the_true_mean(windows, memory):
-    ranking = rank_channels(wandering(1, (windows, 500), memory))
+@pytest.mark.parametrize(("windows", "persistence"), [(8, 0.0), (60, 0.5), (400, 0.8), (5000, 0.95)])
+def test_intervals_cover_the_true_mean(windows, persistence):
+    ranking = rank_channels(wandering(1, (windows, 500), persistence))
     assert 0.9 < np.mean((ranking.low < 0) & (ranking.high > 0)) < 0.985
 
 

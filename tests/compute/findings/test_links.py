@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from compute.errors import InputError
-from compute.estimators.description import Kind, Output, SurrogateTest
+from compute.estimators.contract import Kind, Output, SurrogateTest
 from compute.findings.links import FREE_WINDOWS, MARGIN, pooled_p, surviving_links
 from compute.findings.record import FlowRecord
 

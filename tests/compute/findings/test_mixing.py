@@ -1,7 +1,7 @@
 import numpy as np
 
 from compute.findings.mixing import mixing_warnings
-from compute.recordings.model import Derivation
+from compute.signals.model import Derivation
 
 SAMPLES = np.random.default_rng(0).standard_normal((6, 500))
 NAMES = tuple("ABCDEF")

@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from compute.estimators.transfer import TRANSFER_ENTROPY
-from compute.findings.area_flow import area_flow
-from compute.findings.areas import Area
+from compute.estimators.transfer_entropy.points import TRANSFER_ENTROPY
+from compute.findings.areas.flow import area_flow
+from compute.findings.areas.layout import Area
 from compute.findings.channel_flow import channel_flow
 from compute.findings.ranking import rank_channels
 from compute.findings.record import FlowRecord

@@ -8,17 +8,17 @@ import pytest
 import compute
 from compute.estimators.registry import PRESETS
 from compute.findings.activity import activity
-from compute.findings.area_flow import area_flow, net_flow
-from compute.findings.candidates import find_candidates
+from compute.findings.areas.configurations import configuration
+from compute.findings.areas.flow import area_flow, net_flow
+from compute.findings.areas.hemispheres import find_sides, hemisphere_indices
 from compute.findings.channel_flow import channel_flow, mean_matrix
-from compute.findings.configurations import configuration
-from compute.findings.drop import SAMPLE, SlidingDrop
-from compute.findings.hemispheres import find_sides, hemisphere_indices
-from compute.findings.peri_ictal import align
-from compute.findings.periods import PeriodMap, Periods, Seizure, map_periods
-from compute.findings.precursors import find_precursors
 from compute.findings.ranking import rank_channels
 from compute.findings.record import FlowRecord
+from compute.findings.seizures.candidates import find_candidates
+from compute.findings.seizures.drop import SAMPLE, SlidingDrop
+from compute.findings.seizures.peri_ictal import align
+from compute.findings.seizures.periods import PeriodMap, Periods, Seizure, map_periods
+from compute.findings.seizures.precursors import find_precursors
 from compute.simulate.patient import PlannedSeizure, Scenario, simulate_patient
 
 ONSETS = (1310, 3390, 4960)

@@ -11,13 +11,13 @@ from compute.jobs.chunks import compute_chunk
 from compute.jobs.planning import make_plan
 from compute.jobs.scheduler import Scheduler
 from compute.jobs.settings import Settings
-from compute.recordings.timeline import place
+from compute.signals.timeline import place
 from tests.patients import source_of, write_recording
 from tests.processes import wait_until
 
 
 class ByHand:
-    capacity, trouble, workers = 3, None, ()
+    capacity, outage, workers = 3, None, ()
 
     def __init__(self):
         self.started = []

@@ -5,9 +5,10 @@ import pytest
 
 import compute
 from compute.errors import explain
+from compute.files.opening import read_source
 from compute.jobs.planning import WindowTooLongError, make_plan
 from compute.jobs.settings import Settings
-from compute.recordings.timeline import place
+from compute.signals.timeline import place
 from tests.patients import START, driven_noise, source_of, write_recording
 
 
@@ -55,7 +56,7 @@ def test_a_slow_file_sets_the_rate_and_the_user_is_told(tmp_path):
 
 def test_windows_hold_what_the_estimator_gives_for_their_samples(tmp_path, run):
     timeline = timeline_of(tmp_path, {"samples": driven_noise(seconds=20)})
-    raw = timeline.sources[0].read(tmp_path, 0, range(4), 0, 4000)
+    raw = read_source(tmp_path, timeline.sources[0], 0, range(4), 0, 4000)
     montages = {"recorded": raw, "average": raw - raw.mean(axis=0), "bipolar": raw[:-1] - raw[1:]}
     for montage, samples in montages.items():
         plan = make_plan(timeline, Settings(band=None, window=5, step=3, montage=montage))
@@ -102,7 +103,7 @@ def test_a_dead_electrode_leaves_the_common_average_of_its_windows(tmp_path, run
     samples[3, 2500:2900] = 900
     timeline = timeline_of(tmp_path, {"samples": samples})
     te = run(make_plan(timeline, Settings(window=10, band=None, montage="average")), timeline)
-    sound = timeline.sources[0].read(tmp_path, 0, range(3), 2000, 4000)
-    expected = compute.estimate("te_kernel", sound - sound.mean(axis=0))["te"]
+    valid = read_source(tmp_path, timeline.sources[0], 0, range(3), 2000, 4000)
+    expected = compute.estimate("te_kernel", valid - valid.mean(axis=0))["te"]
     np.testing.assert_allclose(te[1, :3, :3], expected, atol=1e-7)
     assert np.isnan(te[:, 3, 0]).tolist() == [False, True, False]

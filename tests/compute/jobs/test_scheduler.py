@@ -9,7 +9,7 @@ from compute.jobs.chunks import chunk_path
 from compute.jobs.planning import make_plan
 from compute.jobs.result import Result
 from compute.jobs.settings import Settings
-from compute.recordings.timeline import place
+from compute.signals.timeline import place
 from tests.patients import source_of, write_recording
 from tests.processes import wait_until
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from compute.estimators.registry import ESTIMATORS
-from compute.findings.areas import ROLES, Layout
+from compute.findings.areas.layout import ROLES, Layout
 from compute.simulate.patient import DEMO, PlannedSeizure, Scenario, simulate_patient
 from tests.validation.signals import analyse, band_passed, in_windows
 

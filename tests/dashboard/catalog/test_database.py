@@ -11,13 +11,13 @@ from compute.errors import InputError, explain
 from dashboard.catalog.actor import Actor, NotAllowedError, current_actor
 from dashboard.catalog.database import MIGRATIONS, Catalog
 from dashboard.catalog.patients import list_patients, rename_patient
-from dashboard.catalog.tables import AuditRow, PatientRow, Table
+from dashboard.catalog.tables import AuditRow, Base, PatientRow
 from tests.patients import add_files, write_recording
 
 
 def test_the_migrations_build_the_very_tables_that_the_code_expects(workspace):
     with workspace.catalog.read() as session:
-        assert compare_metadata(MigrationContext.configure(session.connection()), Table.metadata) == []
+        assert compare_metadata(MigrationContext.configure(session.connection()), Base.metadata) == []
 
 
 def test_a_newer_or_damaged_catalog_is_refused_and_left_alone(tmp_path):

@@ -7,7 +7,7 @@ from compute.errors import InputError
 from dashboard.catalog.patients import list_patients
 from dashboard.commands.imports import import_files
 from dashboard.services.patient import load_patient
-from tests.compute.recordings import builders
+from tests.compute.files import builders
 from tests.patients import driven_noise, write_recording
 from tests.processes import ictaflow
 

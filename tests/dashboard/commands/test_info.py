@@ -2,7 +2,7 @@ import json
 
 import numpy as np
 
-from tests.compute.recordings.builders import edf, noise, stamps
+from tests.compute.files.builders import edf, noise, stamps
 from tests.processes import ictaflow
 
 

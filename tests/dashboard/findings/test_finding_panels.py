@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from compute.errors import InputError
-from compute.recordings.spreadsheet import write_csv
+from compute.files.spreadsheet import write_csv
 from compute.simulate.scenario import DEMO
 from dashboard.pages.areas.screen import AREAS
 from dashboard.pages.focus.screen import FOCUS
 from dashboard.pages.screens import PANELS
 from dashboard.pages.seizures import precursors
 from dashboard.pages.seizures.screen import SEIZURES
-from dashboard.pages.visit import Visit
+from dashboard.pages.view_state import ViewState
 from dashboard.server import create_app
 from dashboard.services.simulated import add_demo
 from tests.dashboard.findings.made_patients import EVENTS, SECONDS, add_more_marks, add_patient, set_marks
@@ -23,7 +23,7 @@ PRECURSORS = {"precursor", "roc", "precursor-null"}
 
 
 def drawn(workspace, patient_id, name, **query):
-    return PANELS[name].draw(Visit(workspace, patient_id, query))
+    return PANELS[name].draw(ViewState(workspace, patient_id, query))
 
 
 def rows_of(drawing):
@@ -35,7 +35,7 @@ def reasons(workspace, patient_id, **query):
     found = {}
     for panel in FINDINGS:
         try:
-            drawing = panel.draw(Visit(workspace, patient_id, query))
+            drawing = panel.draw(ViewState(workspace, patient_id, query))
         except InputError as reason:
             found[panel.name] = str(reason)
             continue

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from pypdf import PdfReader
 
-from compute.estimators.transfer import TRANSFER_ENTROPY
-from compute.findings.peri_ictal import Filmstrip
+from compute.estimators.transfer_entropy.points import TRANSFER_ENTROPY
+from compute.findings.seizures.peri_ictal import Filmstrip
 from dashboard.figures.matrix import matrix_figure
 from dashboard.figures.peri_ictal import filmstrip_figure
 from dashboard.figures.ranking import ranking_figure

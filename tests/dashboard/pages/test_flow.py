@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from compute.errors import InputError
-from compute.estimators.description import Kind
+from compute.estimators.contract import Kind
 from compute.estimators.registry import ESTIMATORS
 from dashboard.pages.flow.screen import FLOW
 from dashboard.pages.screens import PANELS
-from dashboard.pages.visit import NothingToShowError, Visit
+from dashboard.pages.view_state import NothingToShowError, ViewState
 from dashboard.server import create_app
 from tests.dashboard.findings.made_patients import add_more_marks
 from tests.patients import add_files, analyse, driven_noise, write_recording
@@ -21,7 +21,7 @@ def patient(workspace, tmp_path):
 
 
 def draw(workspace, patient, panel, **query):
-    return PANELS[panel].draw(Visit(workspace, patient, query))
+    return PANELS[panel].draw(ViewState(workspace, patient, query))
 
 
 @pytest.mark.parametrize("estimator", ESTIMATORS.values(), ids=ESTIMATORS)
@@ -29,7 +29,7 @@ def test_every_output_has_the_views_that_suit_its_kind(workspace, patient, estim
     analyse(workspace, patient, estimator=estimator.name, span=(0, 45))
     for output in estimator.outputs:
         for section in ("results", "compare", "new"):
-            FLOW.layout(Visit(workspace, patient, {"output": output.name, "section": section}))
+            FLOW.layout(ViewState(workspace, patient, {"output": output.name, "section": section}))
         heatmap = draw(workspace, patient, "heatmap", output=output.name).figure.data[0]
         assert np.isfinite(heatmap.z).all()
         assert output.unit in heatmap.colorbar.title.text

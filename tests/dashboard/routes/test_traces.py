@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from compute.findings.channel_flow import channel_flow
-from compute.recordings.model import Annotation
+from compute.signals.model import Annotation
 from dashboard.server import create_app
-from dashboard.services.analysis import load_analysis
+from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.patient import load_patient
 from tests.patients import START, add_files, analyse, driven_noise, write_recording
 

@@ -13,9 +13,9 @@ from dashboard.catalog.actor import Actor, current_actor
 from dashboard.catalog.patients import list_patients
 from dashboard.routes.errors import register_errors
 from dashboard.routes.upload import register_upload
-from dashboard.services import uploads
+from dashboard.services.imports import uploads
+from dashboard.services.imports.seizure_lists import waiting_lists
 from dashboard.services.patient import load_patient
-from dashboard.services.seizure_lists import waiting_lists
 from tests.patients import START, driven_noise, write_recording
 from tests.processes import wait_until
 

@@ -8,11 +8,11 @@ from compute.errors import InputError
 from compute.findings.channel_flow import channel_flow
 from compute.jobs.chunks import chunk_path
 from dashboard.catalog.tables import LeftoverRow
-from dashboard.services.analysis import load_analysis
+from dashboard.services.analyses.analysis import load_analysis
+from dashboard.services.analyses.running import delete_analysis, resume_analyses, start_analysis
+from dashboard.services.imports.storage import delete_patient, remove_recording
 from dashboard.services.patient import load_patient
-from dashboard.services.running import delete_analysis, resume_analyses, start_analysis
-from dashboard.services.storage import delete_patient, remove_recording
-from tests.lab.troubles import small_chunks
+from tests.lab.faults import small_chunks
 from tests.patients import add_files, analyse, write_recording
 from tests.processes import wait_until
 

@@ -1,0 +1,105 @@
+// Panels in the browser: asks for them again when their part of the view changes, draws figures and saves them.
+(() => {
+  "use strict";
+
+  const { callbacks, element, emit, on, screen, setProps, view } = window.ictaflow;
+  // Every figure is drawn with this. Plotly's own tool bar would offer to send the data to its cloud.
+  const CONFIG = { displayModeBar: false, showSendToCloud: false, responsive: true, doubleClick: false, showTips: false };
+  const LONGEST_PAUSE = 10_000;
+  let plotly;
+
+  function loadPlotly() {
+    plotly ??= new Promise((resolve, reject) => {
+      const onerror = (error) => {
+        plotly = undefined;
+        reject(error);
+      };
+      document.head.append(element("script", { src: "/plotly.js", onload: () => resolve(window.Plotly), onerror }));
+    });
+    return plotly;
+  }
+
+  const panels = () => [...document.querySelectorAll("[data-panel]")];
+  const queryOf = (panel) => ({ ...view().query, ...JSON.parse(panel.dataset.fixed) });
+
+  function refresh(panel, quietly = false) {
+    if (screen().dataset.leaving) return;
+    panel.dataset.state = quietly ? "updating" : "loading";
+    setProps({ panel: panel.dataset.panel, part: "view" }, { data: { ...view(), query: queryOf(panel) } });
+  }
+
+  on("view", (keys) => {
+    const depends = (panel) => panel.dataset.keys.split(" ").some((key) => keys.includes(key));
+    panels().filter(depends).forEach((panel) => refresh(panel));
+  });
+  on("revision", () => panels().forEach((panel) => refresh(panel, true)));
+  on("progress", ({ state, begun }) => {
+    const now = performance.now();
+    // One that is still being drawn is left to finish, or a slow panel would never show.
+    const following = panels().filter(({ dataset }) => dataset.progress === "1" && dataset.state === "drawn");
+    const stale = following.filter((panel) => panel.progress !== state && !(now < panel.due));
+    // Drawing takes its time from the analysis, so cards are redrawn one at a time, the top one first, and ever less often.
+    const card = begun && stale.find((panel) => panel.matches(".card"));
+    for (const panel of stale.filter((each) => each === card || !each.matches(".card"))) {
+      panel.followed ??= now;
+      panel.due = now + (panel === card ? Math.min((now - panel.followed) / 2, LONGEST_PAUSE) : 0);
+      panel.progress = state;
+      refresh(panel, true);
+    }
+  });
+
+  let plots = [];
+  on("screen", (root) => {
+    plots.filter((plot) => !plot.isConnected).forEach((plot) => window.Plotly.purge(plot));
+    plots = plots.filter((plot) => plot.isConnected);
+    // Fetched while the server draws, so that the first figure does not wait for it.
+    if (root.querySelector(".card[data-panel], [data-figures-next]")) loadPlotly().catch(() => {});
+  });
+
+  async function draw(panel, { figure, table }) {
+    const plot = panel.querySelector(".plot");
+    panel.classList.toggle("has-figure", Boolean(figure));
+    panel.classList.toggle("has-table", table);
+    if (figure) {
+      const Plotly = await loadPlotly();
+      const { data, layout, frames } = structuredClone(figure);
+      if (frames && plot.data) Plotly.purge(plot);
+      const isNew = !plot.data;
+      plot.style.height = `${layout.height}px`;
+      emit("figure", { plot, layout });
+      if (!plots.includes(plot)) plots.push(plot);
+      await Plotly.react(plot, { data, layout, frames, config: CONFIG });
+      if (isNew) emit("plot", plot);
+    } else if (plot.data) {
+      window.Plotly.purge(plot);
+    }
+    panel.dataset.state = "drawn";
+    panel.querySelector(".panel-progress progress")?.setAttribute("value", 0);
+  }
+
+  callbacks.drawPanel = (drawn, id) => {
+    const panel = panels().find((candidate) => candidate.dataset.panel === id.panel);
+    if (drawn && panel) draw(panel, drawn);
+    return window.dash_clientside.no_update;
+  };
+
+  async function saveFigure(plot, format, name) {
+    const layout = { ...plot.layout, paper_bgcolor: "white" };
+    const size = { width: plot.clientWidth, height: plot.clientHeight, scale: format === "png" ? 2 : 1 };
+    const href = await window.Plotly.toImage({ data: plot.data, layout, config: CONFIG }, { format, ...size });
+    element("a", { href, download: `${name}.${format}` }).click();
+  }
+
+  document.addEventListener("click", (event) => {
+    const format = event.target.dataset?.export;
+    if (!format) return;
+    const panel = event.target.closest("[data-panel]");
+    const { patient } = view();
+    if (format === "csv") {
+      const href = `/api/patients/${patient}/tables/${panel.dataset.panel}.csv?${new URLSearchParams(queryOf(panel))}`;
+      element("a", { href, download: "" }).click();
+    } else {
+      saveFigure(panel.querySelector(".plot"), format, `patient-${patient}-${panel.dataset.panel}`);
+    }
+  });
+})();

@@ -1,0 +1,1 @@
+"""Arnhold's nonlinear interdependence."""

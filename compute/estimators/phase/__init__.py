@@ -1,0 +1,1 @@
+"""Phase synchronisation and its direction."""

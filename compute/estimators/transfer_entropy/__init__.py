@@ -1,0 +1,1 @@
+"""Transfer entropy by a fixed radius (`te_kernel`) and by nearest neighbours (`te_knn`)."""

@@ -1,0 +1,88 @@
+"""Transfer entropy from the neighbours within a fixed radius."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from compute.arrays import Floats, Ints
+from compute.estimators.blocks import in_blocks
+from compute.estimators.contract import Estimator, Pairs, Preset, SurrogateTest
+from compute.estimators.embedding import standardize
+from compute.estimators.transfer_entropy.points import (
+    TRANSFER_ENTROPY,
+    Embedding,
+    TransferParameters,
+    transfer_matrices,
+)
+from compute.estimators.transfer_entropy.radius_counts import count_neighbors, rank
+
+
+class KernelParameters(TransferParameters):
+    radius: float = Field(
+        0.7,
+        gt=0,
+        le=10,
+        title="Radius",
+        description="Two values are alike when they differ by at most this many standard deviations.",
+    )
+    average: Literal["points", "sums"] = Field(
+        "points",
+        title="Averaging",
+        description="'points' averages the log ratio of each moment's neighbour counts, as Schreiber does. "
+        "'sums' takes one ratio of the summed counts, as Prasanna does.",
+    )
+
+
+def _transfer_entropy(samples: Floats, pairs: Pairs, parameters: KernelParameters) -> dict[str, Floats]:
+    samples = standardize(samples)
+    ranks = rank(samples, parameters.radius)
+
+    def evaluate(embedding: Embedding, sources: Ints, offsets: Ints, targets: Ints) -> Floats:
+        information, sourced, joint = count_neighbors(ranks, embedding, parameters.theiler, sources, offsets, targets)
+        if parameters.average == "points":
+            return np.asarray(information[1:] / embedding.points)
+        ratios = np.divide(joint, sourced, out=np.full_like(joint, np.nan), where=joint > 0)
+        return np.asarray(np.log2(ratios[1:] / ratios[0]))
+
+    return {"te": transfer_matrices(samples, pairs, parameters, evaluate)}
+
+
+def _cost(parameters: KernelParameters, length: int) -> tuple[float, float]:
+    coordinates = parameters.longest_history + parameters.source_history + 1
+    return 3e-8 * length + 7e-12 * coordinates * length**2, 1e-9 * length + 8e-12 * length**2
+
+
+TE_KERNEL = Estimator(
+    name="te_kernel",
+    title="Transfer entropy (fixed radius)",
+    version=1,
+    method="Transfer entropy was estimated from the numbers of neighbours within a fixed radius, in the "
+    "maximum norm, after scaling each channel to unit variance within each window.",
+    citation="Schreiber (2000), Physical Review Letters 85, 461",
+    parameters=KernelParameters,
+    outputs=(TRANSFER_ENTROPY,),
+    presets=(
+        Preset("default", "Standard", "Transfer entropy in windows of about ten seconds. A good first look."),
+        Preset(
+            "prasanna",
+            "Prasanna 2011: fixed radius",
+            "The thesis's settings: a common average, and one ratio of the summed neighbour counts.",
+            {"average": "sums"},
+            band=(0.1, 70.0),
+            montage="average",
+        ),
+        Preset(
+            "sabesan",
+            "Sabesan: flow between areas",
+            "The paper's settings, with its test against 12 shuffles (z above 3.11, meant as 1%). Shuffling "
+            "destroys a signal's own rhythm, so that rule passes too many pairs of unrelated "
+            "rhythmic signals. Shift surrogates are the safer test.",
+            {"radius": 0.74, "history": "auto"},
+            test=SurrogateTest(surrogates="shuffle", count=12),
+        ),
+    ),
+    shortest=KernelParameters.shortest,
+    cost=_cost,
+    kernel=in_blocks(_transfer_entropy, lambda _: 32),
+)

@@ -1,0 +1,1 @@
+"""Recordings and seizure lists read from files, and the sorting and unpacking of what was dropped."""

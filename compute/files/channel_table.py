@@ -1,0 +1,117 @@
+"""The BIDS channels.tsv, which says which channels are bad and which are no brain signals."""
+
+import csv
+import io
+import re
+
+from compute.errors import InputError
+from compute.files.formats.companions import plain_path
+from compute.files.text import decode_text
+from compute.limits import SEIZURE_LIST_BYTES
+from compute.signals.kinds import stated_kind
+from compute.signals.labels import bare_label, tidy_names
+from compute.signals.model import GivenFile, Recording
+from compute.words import listed
+
+_Row = dict[str, str]
+
+_BAD = "marks as bad"
+_RETYPED = "says that these are not brain signals"
+_ABSENT = "marks as bad channels that the recording does not have"
+
+
+def is_channel_table(given: GivenFile) -> bool:
+    """Whether a text file has the columns of a channels.tsv."""
+    try:
+        titles = _titles(_lines(given))[1]
+    except InputError:
+        return False
+    described = titles[0] == "name" and ("status" in titles or {"type", "units"} <= set(titles))
+    timed = any(re.search("onset|start|date|time", title) for title in titles)
+    return given.name.lower().endswith("channels.tsv") or (described and not timed)
+
+
+def belongs_to(table_name: str, recording_name: str) -> bool:
+    """Whether the recording's name has every part, such as sub-01 or run-2, that the table's name has.
+
+    So a table called just channels.tsv belongs to any recording.
+    """
+
+    def parts(name: str) -> list[str]:
+        return plain_path(name).stem.casefold().split("_")
+
+    table, recording = plain_path(table_name), plain_path(recording_name)
+    wanted = [part for part in parts(table_name) if part not in ("channels", "eeg", "ieeg", "seeg", "ecog")]
+    return set(wanted) <= set(parts(recording_name)) and recording.is_relative_to(table.parent)
+
+
+def bad_channels(table: GivenFile, recording: Recording) -> set[int]:
+    """The numbers of the recording's channels that the table calls bad."""
+    return {index for row, found in _matches(table, recording) if _is_bad(row) for index in found}
+
+
+def apply_table(table: GivenFile, recording: Recording) -> Recording:
+    """The recording with the table's bad channels and kinds, and a warning that says what changed."""
+    try:
+        matches = _matches(table, recording)
+    except InputError as error:
+        return recording.model_copy(update={"warnings": (*recording.warnings, str(error))})
+    channels, changes = list(recording.channels), {_BAD: list[str](), _RETYPED: [], _ABSENT: []}
+    for row, found in matches:
+        kind = stated_kind(row.get("type", ""))
+        changes[_ABSENT] += [row["name"]] * (_is_bad(row) and not found)
+        for index in found:
+            if _is_bad(row):
+                channels[index] = channels[index].model_copy(update={"bad": True})
+                changes[_BAD].append(channels[index].name)
+            if kind and channels[index].kind == "eeg":
+                channels[index] = channels[index].model_copy(update={"kind": kind})
+                changes[_RETYPED].append(channels[index].name)
+    notes = [f"{table.name} {change}: {listed(names)}." for change, names in changes.items() if names]
+    return recording.model_copy(update={"channels": tuple(channels), "warnings": (*recording.warnings, *notes)})
+
+
+def _is_bad(row: _Row) -> bool:
+    return row.get("status", "").lower() == "bad"
+
+
+def _matches(table: GivenFile, recording: Recording) -> list[tuple[_Row, list[int]]]:
+    """Each row with its channels: by the label as written, then by the tidy name, then in any letter case."""
+    rows = _rows(table)
+    lookups: list[dict[str, list[int]]] = [{}, {}, {}]
+    for index, channel in enumerate(recording.channels):
+        for lookup, key in zip(lookups, (channel.label, channel.name, channel.name.casefold()), strict=True):
+            lookup.setdefault(key, []).append(index)
+    written, tidy, folded = lookups
+    names = tidy_names([row["name"] for row in rows] + [channel.label for channel in recording.channels])
+    return [
+        (row, written.get(row["name"]) or tidy.get(name) or folded.get(bare_label(name).casefold(), []))
+        for row, name in zip(rows, names, strict=False)
+    ]
+
+
+def _lines(table: GivenFile) -> list[str]:
+    if table.path.stat().st_size > SEIZURE_LIST_BYTES:
+        raise InputError(f"{table.name} is too large to be a table of channels.")
+    return io.StringIO(decode_text(table.path.read_bytes()), newline=None).readlines()
+
+
+def _titles(lines: list[str]) -> tuple[int, list[str], str]:
+    """The number of the line of titles, the titles, and their separator."""
+    for number, line in enumerate(lines[:20]):
+        separator = max("\t;,|", key=line.count)
+        titles = [title.strip().strip('"').strip().lower() for title in line.split(separator)]
+        if "name" in titles:
+            return number, titles, separator
+    raise InputError("there is no column called name.")
+
+
+def _rows(table: GivenFile) -> list[_Row]:
+    lines = _lines(table)
+    try:
+        number, titles, separator = _titles(lines)
+        cells = [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines[number + 1 :]]
+    except (InputError, csv.Error) as error:
+        raise InputError(f"{table.name} is not used, as it is no table with a column called name.") from error
+    rows = [dict(zip(titles, (re.sub(r"\s+", " ", cell).strip()[:100] for cell in row), strict=False)) for row in cells]
+    return [row for row in rows if row.get("name")]

@@ -1,0 +1,143 @@
+"""Writes EDF+C, a block at a time. The same input always gives the same bytes."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+from compute.arrays import Floats, Ints
+from compute.errors import InputError
+from compute.files.formats.edf_header import MONTHS
+from compute.signals.model import Annotation
+
+_FULL_SCALE = 32767
+_STAMP_BYTES = 24
+_COUNT_AT = 236
+
+
+def write_edf(
+    path: Path,
+    labels: Sequence[str],
+    rate: float,
+    blocks: Iterable[Floats],
+    start: datetime | None,
+    peak: float,
+    annotations: Sequence[Annotation] = (),
+) -> None:
+    """Write `blocks`, each [channel, time] in microvolts and of any length, clipped at `peak` microvolts.
+
+    A record lasts 1 s, or the fewest whole seconds that hold whole samples. The last is filled with its last value.
+    """
+    ratio = Fraction(rate).limit_denominator(1000)
+    samples, seconds = ratio.numerator, ratio.denominator
+    limit = _limit_text(peak)
+    fraction = start.microsecond / 1e6 if start else 0.0
+    marks = [_mark(annotation, fraction) for annotation in annotations]
+    room = _STAMP_BYTES + 2 * math.ceil(max(map(len, marks), default=0) / 2)
+    signals = [(label, "uV", limit, samples) for label in labels]
+    count = 0
+    with path.open("w+b") as file:
+        file.write(_header([*signals, ("EDF Annotations", "", "1", room // 2)], start, seconds))
+        for digital in _records(blocks, len(labels), samples, _FULL_SCALE / float(limit)):
+            numbers = range(count, count + len(digital))
+            notes = b"".join(_notes(n * seconds + fraction, marks[n : n + 1], room) for n in numbers)
+            file.write(np.hstack([digital, np.frombuffer(notes, "<i2").reshape(len(digital), -1)]).data)
+            count += len(digital)
+        file.seek(_COUNT_AT)
+        file.write(_field(count, 8))
+    if len(marks) > count > 0:
+        _widen(path, signals, (start, seconds, fraction), marks, count)
+
+
+def _widen(
+    path: Path,
+    signals: list[tuple[str, str, str, int]],
+    timing: tuple[datetime | None, int, float],
+    marks: list[bytes],
+    count: int,
+) -> None:
+    """Write the file again with several marks a record, as it proved to have fewer records than marks."""
+    start, seconds, fraction = timing
+    share = math.ceil(len(marks) / count)
+    room = _STAMP_BYTES + 2 * math.ceil(share * max(map(len, marks)) / 2)
+    header = _header([*signals, ("EDF Annotations", "", "1", room // 2)], start, seconds, count)
+    records = np.fromfile(path, np.uint8, offset=len(header)).reshape(count, -1)
+    with path.open("wb") as file:
+        file.write(header)
+        for n, record in enumerate(records):
+            file.write(record[: 2 * sum(signal[3] for signal in signals)].data)
+            file.write(_notes(n * seconds + fraction, marks[n * share : (n + 1) * share], room))
+
+
+def _records(blocks: Iterable[Floats], channels: int, samples: int, scale: float) -> Iterator[Ints]:
+    """Digital values as [record, channel × sample]."""
+
+    def by_record(digital: Ints) -> Ints:
+        return np.ascontiguousarray(
+            digital.reshape(channels, -1, samples).transpose(1, 0, 2).reshape(-1, channels * samples)
+        )
+
+    rest = np.empty((channels, 0), "<i2")
+    for block in blocks:
+        if np.ndim(block) != 2 or len(block) != channels or not np.isfinite(block).all():
+            raise InputError(f"Each block must hold {channels} rows of finite samples, one for each label.")
+        scaled = np.multiply(block, scale)
+        np.clip(np.rint(scaled, out=scaled), -_FULL_SCALE, _FULL_SCALE, out=scaled)
+        digital = np.hstack([rest, scaled.astype("<i2")])
+        whole = digital.shape[1] // samples * samples
+        rest = digital[:, whole:]
+        if whole:
+            yield by_record(digital[:, :whole])
+    if rest.size:
+        yield by_record(np.pad(rest, ((0, 0), (0, samples - rest.shape[1])), mode="edge"))
+
+
+def _limit_text(peak: float) -> str:
+    """The peak as the header will hold it, with room for a minus sign."""
+    if not 1e-4 <= peak < 1e7:
+        raise InputError(f"EDF cannot hold a peak of {peak} µV.")
+    return _decimal(peak)[:7].rstrip(".")
+
+
+def _decimal(value: float) -> str:
+    return f"{value:.6f}".rstrip("0").rstrip(".")
+
+
+def _mark(annotation: Annotation, fraction: float) -> bytes:
+    onset = annotation.onset + fraction
+    length = f"\x15{_decimal(annotation.duration)}" if annotation.duration else ""
+    text = annotation.text.translate(dict.fromkeys((0, 0x14, 0x15), " "))
+    return f"{'-' if onset < 0 else '+'}{_decimal(abs(onset))}{length}\x14{text}\x14\0".encode()
+
+
+def _notes(stamp: float, marks: Sequence[bytes], room: int) -> bytes:
+    return b"".join([f"+{_decimal(stamp)}\x14\x14\0".encode(), *marks]).ljust(room, b"\0")
+
+
+def _field(value: object, width: int) -> bytes:
+    text = str(value).encode("latin-1", errors="replace")
+    if len(text) > width:
+        raise InputError(f"{value!r} is longer than the {width} characters that EDF allows.")
+    return text.ljust(width)
+
+
+def _header(
+    signals: Sequence[tuple[str, str, str, int]], start: datetime | None, seconds: int, count: int = -1
+) -> bytes:
+    """`signals` holds each one's label, unit, peak and samples a record."""
+    day = f"{start.day:02}-{MONTHS[start.month - 1]}-{start.year:04}" if start else "X"
+    clock = start.strftime("%d.%m.%y%H.%M.%S") if start else "01.01.8500.00.00"
+    fixed = [
+        (0, 8), ("X X X X", 80), (f"Startdate {day} X X X", 80), (clock, 16), (256 * (len(signals) + 1), 8),
+        ("EDF+C", 44), (count, 8), (seconds, 8), (len(signals), 4),
+    ]  # fmt: skip
+    rows = [
+        (label, "", unit, f"-{limit}", limit, -_FULL_SCALE - (not unit), _FULL_SCALE, "", samples, "")
+        for label, unit, limit, samples in signals
+    ]
+    widths = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
+    columns = [(row[column], width) for column, width in enumerate(widths) for row in rows]
+    return b"".join(_field(value, width) for value, width in [*fixed, *columns])

@@ -1,0 +1,113 @@
+"""BrainVision: a .vhdr header, .vmrk marks and .eeg samples."""
+
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+from compute.errors import InputError
+from compute.files.formats.brainvision_samples import find_samples
+from compute.files.formats.companions import expected_name, find_companion, need_samples, plain_path
+from compute.files.formats.pauses import Pauses
+from compute.files.formats.scan import Scan, Signal, check_signal_count, checked_rate
+from compute.files.formats.sections import number, read_sections, settings, whole
+from compute.files.wording import unplaced_marks
+from compute.signals.model import Annotation, GivenFile
+
+_STAMP_JITTER = 0.01
+
+
+def recognises(head: str) -> bool:
+    """Other makers word the first line in their own way."""
+    named = re.match(r"\s*Brain ?Vision[^\n]*Header File", head, re.IGNORECASE)
+    return bool(named) or all(re.search(f"(?im)^{key}", head) for key in (r"\[Common Infos]", "NumberOfChannels"))
+
+
+def scan(files: Sequence[GivenFile]) -> Scan:
+    sections, warnings = read_sections(files[0]), list[str]()
+    common = settings(sections["commoninfos"])
+    check_signal_count(count := whole(common["numberofchannels"]) or 0)
+    interval = number(common["samplinginterval"])
+    rate = checked_rate(_rate(interval) if interval else None)
+    signals, factors = _channels(settings(sections["channelinfos"]), count, rate)
+    stem = plain_path(files[0].name).stem
+    data = need_samples(files, (".eeg", ".dat"), common["datafile"].replace("$b", stem))
+    coding, total = find_samples(data, sections, count, rate, warnings)
+    markers = find_companion(files, (".vmrk",), common["markerfile"].replace("$b", stem))
+    if common["markerfile"] and not markers:
+        missing = expected_name(files[0], ".vmrk", common["markerfile"])
+        warnings.append(f"{missing} did not come with it, so its start time, pauses and marks are unknown.")
+    pauses = Pauses(1 / rate, _STAMP_JITTER)
+    lines = read_sections(markers)["markerinfos"] if markers else []
+    if markers and not markers.path.stat().st_size:
+        warnings.append(f"{markers.name} is empty, so the start time, pauses and marks are unknown.")
+    start, annotations = _marks(lines, pauses, rate, total, warnings)
+    return Scan(
+        format="BrainVision",
+        reader="brainvision",
+        files=[files[0], data, *filter(None, [markers])],
+        signals=signals,
+        segments=pauses.segments(total),
+        layout={**coding, "factors": factors, "firsts": pauses.firsts},
+        start=start,
+        annotations=annotations,
+        warnings=warnings + pauses.warnings(),
+    )
+
+
+def _rate(interval: float) -> float:
+    """The interval is in microseconds, and rounded: 976.562 stands for 1,024 Hz."""
+    rate = 1e6 / interval
+    return float(round(rate)) if abs(rate - round(rate)) < 1e-6 * rate else rate
+
+
+def _channels(infos: Mapping[str, str], count: int, rate: float) -> tuple[list[Signal], list[float]]:
+    signals, factors = [], []
+    for index in range(1, count + 1):
+        label, _, resolution, unit, *_ = [*infos[f"ch{index}"].split(","), "", "", ""]
+        factor = number(resolution.strip() or "1")
+        if not infos[f"ch{index}"] or not factor or unit.strip().isdecimal():
+            raise InputError(f"its header is damaged: channel {index} has no usable name and resolution.")
+        signals.append(Signal(label.replace(r"\1", ",").strip(), unit.strip() or "µV", rate))
+        factors.append(factor)
+    return signals, factors
+
+
+def _marks(
+    lines: Sequence[str], pauses: Pauses, rate: float, total: int, warnings: list[str]
+) -> tuple[datetime | None, list[Annotation]]:
+    """Marks count samples from 1. Each New Segment gives the clock time of its sample."""
+    rows = [_fields(line.partition("=")[2]) for line in lines]
+    placed = sorted((max(at - 1, 0), n) for n, row in enumerate(rows) if (at := whole(row[2])) is not None)
+    warnings += unplaced_marks(len(rows) - len(placed))
+    start, annotations = None, []
+    for position, (kind, *_, stamp) in ((position, rows[n]) for position, n in placed):
+        if kind.strip().lower() == "new segment" and position < total:
+            clock = _clock(stamp.strip())
+            if clock and start:
+                pauses.stamp(position, (clock - start).total_seconds())
+            else:
+                pauses.cut(position)
+                start = start or (clock and clock - timedelta(seconds=min(position / rate, 1e9)))
+    for position, (kind, text, _, size, *_) in ((position, rows[n]) for position, n in placed):
+        if position or kind.strip().lower() != "new segment":
+            length = whole(size) or 0
+            words = filter(None, ["" if kind == "Comment" and text else kind.strip(), text.strip()])
+            annotations += pauses.mark(position, length * (length > 1), "/".join(words).replace(r"\1", ","))
+    return start, annotations
+
+
+def _fields(mark: str) -> list[str]:
+    """Type, text, position, size, channel and stamp. Some writers do not escape the commas in the text."""
+    fields = mark.split(",")
+    stamped = len(fields) == 6 and fields[2].isdecimal() and (len(fields[5]) >= 14 or fields[4:] == ["0", "0"])
+    if fields[0] == "Comment" and len(fields) > 5 and not stamped and all(map(str.isdecimal, fields[-3:])):
+        fields[1:-3] = [",".join(fields[1:-3])]
+    return [*fields, "", "", "", "", ""][:6]
+
+
+def _clock(stamp: str) -> datetime | None:
+    if re.fullmatch(r"(19|2\d)\d{12,18}", stamp):
+        with suppress(ValueError):
+            return datetime.strptime(stamp.ljust(20, "0"), "%Y%m%d%H%M%S%f")
+    return None

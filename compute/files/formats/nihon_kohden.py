@@ -1,0 +1,171 @@
+"""Nihon Kohden: blocks of samples in .EEG, names in .21E, marks in .LOG and the date in .PNT."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from itertools import accumulate
+from typing import BinaryIO
+
+from compute.errors import InputError
+from compute.files.formats.companions import expected_name, find_companion
+from compute.files.formats.frames import frame_layout
+from compute.files.formats.nihon_kohden_log import read_clock, read_log
+from compute.files.formats.pauses import Pauses
+from compute.files.formats.scan import Scan, Signal, check_signal_count, checked_rate
+from compute.files.formats.sections import header_bytes, read_sections, settings, whole
+from compute.files.wording import cut_short
+from compute.signals.model import GivenFile
+
+_DEVICE = re.compile(rb"(EEG-\d{4}|QI-\d{3}|DAE-\d{4})[A-Z ]{1,4}V\d\d\.\d\d")
+_FIRST_BLOCK = 0x17FE
+_MOST_BLOCKS = 4096
+_JACKS = "FP1 FP2 F3 F4 C3 C4 P3 P4 O1 O2 F7 F8 T3 T4 T5 T6 FZ CZ PZ E PG1 PG2 A1 A2 T1 T2"
+_DEFAULT_LABELS = {
+    **dict(enumerate(_JACKS.split())),
+    **{25 + n: f"X{n}" for n in range(1, 12)},
+    **{41 + n: f"DC{n:02}" for n in range(1, 33)},
+    74: "BN1",
+    75: "BN2",
+    76: "Mark1",
+    77: "Mark2",
+    **{88 + n: f"X{n}" for n in range(12, 166)},
+}
+_DC_INPUTS = frozenset([*range(42, 74), 76, 77])
+_MICROVOLTS_A_STEP = 3200 / 32768
+_DC_MILLIVOLTS_A_STEP = 12002.9 / 32768
+
+
+@dataclass(frozen=True)
+class _Block:
+    inputs: tuple[int, ...]
+    rate: int
+    samples: int
+    offset: int
+    start: datetime | None
+
+    @property
+    def frame_bytes(self) -> int:
+        """Each frame ends in a word of event flags."""
+        return 2 * (len(self.inputs) + 1)
+
+
+def recognises(head: bytes) -> bool:
+    """The companions begin alike, but only the samples' file has a block of waveforms."""
+    signed = _DEVICE.match(head) and _DEVICE.match(head, 0x81)
+    return bool(signed) and head[_FIRST_BLOCK : _FIRST_BLOCK + 1] == b"\1"
+
+
+def scan(files: Sequence[GivenFile]) -> Scan:
+    size, warnings = files[0].path.stat().st_size, list[str]()
+    with files[0].path.open("rb") as file:
+        blocks = _whole_blocks(_blocks(file, size, warnings), size, warnings)
+        written = _bytes(file, 0x40, 14)
+    inputs, rate = blocks[0].inputs, float(blocks[0].rate)
+    names, log, patient = (find_companion(files, (suffix,)) for suffix in (".21E", ".LOG", ".PNT"))
+    for found, suffix, loss in (
+        (names, ".21E", "the channels have the amplifier's default names, which may be wrong"),
+        (log, ".LOG", "there are no marks"),
+    ):
+        if not found:
+            warnings.append(f"{expected_name(files[0], suffix)} did not come with it, so {loss}.")
+    start = blocks[0].start or read_clock(header_bytes(patient)[0x40:0x4E] if patient else written)
+    *pieces, total = accumulate((block.samples for block in blocks), initial=0)
+    pauses = Pauses(1 / rate, tolerance=1.0)  # the stamps are whole seconds
+    for first, block in zip(pieces, blocks, strict=True):
+        if block.start and start:
+            pauses.stamp(first, (block.start - start).total_seconds())
+        else:
+            pauses.cut(first)
+    labels = _DEFAULT_LABELS | (_labels(names) if names else {})
+    factors = [_DC_MILLIVOLTS_A_STEP if code in _DC_INPUTS else _MICROVOLTS_A_STEP for code in inputs]
+    return Scan(
+        format="Nihon Kohden",
+        reader="frames",
+        files=[files[0], *filter(None, (names, log, patient))],
+        signals=[_signal(labels.get(code, f"Input{code + 1}"), code, rate) for code in inputs],
+        segments=pauses.segments(total),
+        layout=frame_layout(0, "<u2", [*factors, 1.0], pauses.firsts)
+        | {"zero": 32768, "pieces": pieces, "offsets": [block.offset for block in blocks]},
+        start=start,
+        annotations=read_log(header_bytes(log), pauses, rate, start, warnings) if log else [],
+        warnings=warnings + pauses.warnings(),
+    )
+
+
+def _signal(label: str, code: int, rate: float) -> Signal:
+    """The input decides the scale, whatever it was named."""
+    return Signal(label, "mV", rate, "other") if code in _DC_INPUTS else Signal(label, "µV", rate)
+
+
+def _labels(given: GivenFile) -> dict[int, str]:
+    sections = read_sections(given)
+    named = [*settings(sections["reference"]).items(), *settings(sections["electrode"]).items()]
+    return {code: label for key, label in named if label and (code := whole(key)) is not None}
+
+
+def _bytes(file: BinaryIO, position: int, size: int) -> bytes:
+    file.seek(position)
+    return file.read(size)
+
+
+def _integer(file: BinaryIO, position: int, size: int) -> int:
+    return int.from_bytes(_bytes(file, position, size), "little")
+
+
+def _blocks(file: BinaryIO, size: int, warnings: list[str]) -> list[_Block]:
+    """A table of control blocks leads to tables of waveform blocks."""
+    controls = [_integer(file, 0x92 + 20 * n, 4) for n in range(_integer(file, 0x91, 1))]
+    addresses = [
+        _integer(file, control + 18 + 20 * n, 4) for control in controls for n in range(_integer(file, control + 17, 1))
+    ]
+    if not 0 < len(addresses) <= _MOST_BLOCKS or addresses != sorted(set(addresses)):
+        raise InputError("its table of blocks is damaged.")
+    blocks = [_block(file, address) for address in addresses if address + 0x27 < size]
+    if len(blocks) < len(addresses):
+        warnings.append("The file is cut short: it ends before the last block that its header lists.")
+    extension = _integer(file, 0x3EE, 4)
+    if not extension or _bytes(file, 0, 8) != b"EEG-1200":
+        return blocks
+    if len(addresses) > 1 or not blocks:
+        raise InputError("it is an EEG-1200 file of several blocks, which is not supported. Export it as EDF+.")
+    warnings.append("Support for the EEG-1200 layout is untried on a device's file. Compare it with an EDF+ export.")
+    return [_extended(file, blocks[0], extension, size)]
+
+
+def _block(file: BinaryIO, address: int) -> _Block:
+    count, rate = _integer(file, address + 0x26, 1), _integer(file, address + 0x1A, 2) & 0x3FFF
+    return _Block(
+        inputs=tuple(_bytes(file, address + 0x27, 10 * count)[::10]),
+        rate=rate,
+        samples=_integer(file, address + 0x1C, 4) * rate // 10,
+        offset=address + 0x27 + 10 * count,
+        start=read_clock(_bytes(file, address + 0x14, 6).hex().encode()),
+    )
+
+
+def _extended(file: BinaryIO, stub: _Block, extension: int, size: int) -> _Block:
+    """The EEG-1200 leaves a stub in the old place, and its samples run from a later table to the file's end."""
+    table = _integer(file, _integer(file, extension + 18, 4) + 20, 4)
+    check_signal_count(count := _integer(file, table + 68, 2))
+    inputs = tuple(_integer(file, table + 72 + 10 * n, 2) for n in range(count))
+    block = replace(stub, inputs=inputs, offset=table + 72 + 10 * count)
+    return replace(block, samples=max(0, size - block.offset) // block.frame_bytes)
+
+
+def _whole_blocks(blocks: list[_Block], size: int, warnings: list[str]) -> list[_Block]:
+    """The blocks, shortened to the samples that the file really holds."""
+    ends = [*(block.offset for block in blocks[1:]), size]
+    held = [
+        replace(block, samples=min(block.samples, (min(end, size) - block.offset) // block.frame_bytes))
+        for block, end in zip(blocks, ends, strict=False)
+    ]
+    held = [block for block in held if block.samples > 0]
+    if not held:
+        raise InputError("it holds no samples. Copy or export it again.")
+    if len({(block.inputs, block.rate) for block in held}) > 1:
+        raise InputError("its channels or its rate change part of the way through. Export it as EDF+.")
+    check_signal_count(len(held[0].inputs))
+    rate = checked_rate(held[0].rate)
+    warnings += cut_short(sum(b.samples for b in blocks) / rate, sum(b.samples for b in held) / rate)
+    return held

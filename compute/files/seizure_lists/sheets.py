@@ -1,0 +1,210 @@
+"""Seizure lists in tables: BIDS and SzCORE events, TUH files, our own exports and a clinician's sheets."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from compute.errors import InputError
+from compute.files.seizure_lists import columns, grids
+from compute.files.seizure_lists.columns import ListTable
+from compute.files.seizure_lists.export import BIDS_HEADER, CSV_HEADER
+from compute.files.seizure_lists.grids import CellGrid
+from compute.files.seizure_lists.headers import one_header
+from compute.files.seizure_lists.marks import join_onsets, pair_ends, seconds_between
+from compute.files.seizure_lists.model import Answers, Clock, Entry, Question, SeizureList, ask, quoted
+from compute.files.seizure_lists.reshaping import reshape
+from compute.files.seizure_lists.rows import RowReader
+from compute.files.seizure_lists.wording import (
+    describes_seizure,
+    meaning,
+    names_seizure,
+    rules_out_seizure,
+    says_more,
+)
+from compute.files.seizure_lists.workbooks import read_workbook
+
+OWN, BIDS, TUH, SHEET = "IctaFlow export", "BIDS events", "TUH annotations", "Table"
+EVERY_ROW = {"rows": "all"}
+"""The answer that counts every row as a seizure, whatever its label."""
+YEAR = "year"
+"""The key of the answer that completes dates with no year."""
+_SAMPLE_ROWS = 300
+_ONE_OF_TWO_ONSETS = re.compile(r"[ck]lini|eeg|ele[ck]tr|ueo|eec", re.IGNORECASE)
+_TSE = re.compile(r"\s*version\s*=\s*tse[^\r\n]*", re.IGNORECASE)
+
+
+def read_text_table(text: str, answers: Answers) -> SeizureList:
+    if version := _TSE.match(text):
+        text = "\n" * version[0].count("\n") + "start stop label confidence" + text[version.end() :].replace("\t", " ")
+    if re.match(r'\s*(?:\[\s*)?\{\s*"', text):
+        raise InputError("This is JSON, which is not read. Save the list as a table, with a column “onset”.")
+    text = grids.unwrapped(text)
+    best = max((grids.split_text(text, mark, _SAMPLE_ROWS) for mark in grids.separators(text)), key=_merit)
+    if all(len(row.cells) == 1 for row in columns.timed_rows(best)) and _lined_up(text):
+        return read_grid(grids.split_text(grids.aligned(text), "\t"), answers)
+    return read_grid(grids.split_text(text, " " if _parted_by_spaces(best) else best.separator), answers)
+
+
+def _lined_up(text: str) -> bool:
+    """Whether runs of spaces cut a header and every row of times into the same columns."""
+    grid = grids.split_text(grids.aligned(text), "\t", _SAMPLE_ROWS)
+    timed = columns.timed_rows(grid)
+    if (position := columns.find_header(grid)) is None or not timed:
+        return False
+    widths = {len(row.cells) for row in (grid.rows[position], *timed)}
+    return (
+        len(widths) == 1
+        and widths != {1}
+        and not any(re.fullmatch(r"[\d.]+ [\d.]+", row.cells[0]) for row in grid.rows)
+    )
+
+
+def _merit(grid: CellGrid) -> tuple[int, int, bool, int]:
+    """How well a separator cuts the text into a header and rows that hold times."""
+    timed = columns.timed_rows(grid := one_header(grid))
+    header = columns.find_header(grid)
+    fits = header is None or all(len(row.cells) <= len(grid.rows[header].cells) for row in timed)
+    return columns.header_width(grid), len(timed), fits, sum(len(row.cells) > 1 for row in timed)
+
+
+def _parted_by_spaces(grid: CellGrid) -> bool:
+    """Spaces are the last resort, as they also stand inside titles, dates and "90 s"."""
+    times = [row.cells for row in columns.timed_rows(grid)]
+    side_by_side = all(len(cells) == 1 and re.fullmatch(r"\d+ +[\d. ]+", cells[0].strip()) for cells in times)
+    return side_by_side and columns.header_width(grid) < 2 and any(" " in row.cells[0] for row in grid.rows)
+
+
+def read_sheets(data: bytes, answers: Answers) -> SeizureList:
+    sheets = [grid for grid in read_workbook(data) if grid.rows]
+    if not sheets:
+        raise InputError("The workbook is empty.")
+    titled = [grid for grid in sheets if columns.find_header(grid) is not None]
+    sheets = [grid for grid in titled or sheets if columns.timed_rows(grid)] or titled or sheets[:1]
+    if len(sheets) > 1:
+        question = Question(
+            "sheet",
+            "Which sheet lists this patient's seizures?",
+            {str(n): sheet.name for n, sheet in enumerate(sheets, 1)},
+        )
+        sheets = [sheets[int(ask(question, answers)) - 1]]
+    return read_grid(sheets[0], answers)
+
+
+def read_grid(grid: CellGrid, answers: Answers) -> SeizureList:
+    if grid.rows and {"name", "type", "units"} <= {columns.plain(cell) for cell in grid.rows[0].cells}:
+        return SeizureList("BIDS channels", (), ("This table lists channels, not seizures.",))
+    grid = one_header(grid)
+    position = columns.find_header(grid)
+    table = columns.untitled_table(grid, answers) if position is None else columns.titled_table(grid, position, answers)
+    form = _form(table)
+    table = table if form == OWN else reshape(table, answers.get(YEAR, ""))
+    reader = RowReader(table, answers)
+    entries = reader.entries()
+    if table.rows and not entries and not any(map(columns.is_time, table.values("onset"))):
+        raise InputError(f"No row has a time of onset, from line {table.rows[0].line} on.")
+    warnings = [*grid.warnings, *table.warnings, *reader.warnings]
+    if form == OWN:
+        return SeizureList(form, tuple(entries), tuple(warnings))
+    kept, others = _sort_out(entries, table, form, answers)
+    if named := Counter(entry.label for entry in others if entry.label.casefold() != "bckg"):
+        labels = ", ".join(f"{quoted(label)} ({count})" for label, count in named.most_common(8))
+        warnings.append(f"Rows not labelled as seizures were left out: {labels}.")
+    kept = _in_order(kept)
+    points = not any(entry.duration or entry.details.channels for entry in kept)
+    if points and any(_ONE_OF_TWO_ONSETS.search(entry.label) for entry in kept):
+        kept = join_onsets(kept)
+    kept, unpaired = pair_ends(kept)
+    warnings += [f"Line {entry.line} marks an end that follows no onset, and was left out." for entry in unpaired]
+    seizures = _join_channels([_with_label(entry, form) for entry in kept], form)
+    return SeizureList(form, tuple(seizures), tuple(warnings), named.total())
+
+
+def _form(table: ListTable) -> str:
+    titles = tuple(columns.plain(cell) for cell in table.header.cells)
+    if titles in (BIDS_HEADER, CSV_HEADER):
+        return OWN
+    if {"label", "confidence"} <= set(titles) and table.title("end") in ("stop", "stop time"):
+        return TUH
+    typed = table.title("label").replace(" ", "") in ("trialtype", "eventtype", "value")
+    return BIDS if typed and table.title("onset") == "onset" else SHEET
+
+
+def _sort_out(
+    entries: Sequence[Entry], table: ListTable, form: str, answers: Answers
+) -> tuple[list[Entry], list[Entry]]:
+    """The rows that are seizures or their ends, and the rest.
+
+    A label that is not understood describes a seizure, unless the list is one of events in general.
+    """
+    if EVERY_ROW.items() <= answers.items():
+        return list(entries), []
+    if "label" not in table.columns:
+        entries = _labelled_by_details(entries, table)
+    of_events = form != SHEET or any(meaning(entry.label) == "onset" for entry in entries)
+    titled_so = form == SHEET and names_seizure(table.title("onset"))
+    only_seizures = not of_events or titled_so
+    kept: list[Entry] = []
+    others: list[Entry] = []
+    for entry in entries:
+        said = meaning(entry.label)
+        untold = form == SHEET and (not entry.label or describes_seizure(entry.label))
+        described = said == "unknown" and (only_seizures or untold)
+        described |= titled_so and not rules_out_seizure(entry.label)
+        (kept if said in ("onset", "end") or described else others).append(entry)
+    return kept, others
+
+
+def _just_seizure(text: str) -> bool:
+    return names_seizure(text) and not says_more(text)
+
+
+def _labelled_by_details(entries: Sequence[Entry], table: ListTable) -> list[Entry]:
+    """A log of all events may call them types or comments. Otherwise only "artefact" and the like are looked for."""
+    if "flag" not in table.columns and any(_just_seizure(e.details.type) for e in entries):
+        return [replace(e, label=e.details.type, details=replace(e.details, type="")) for e in entries]
+    is_log = not {"end", "duration", "flag"} & table.columns.keys()
+    if is_log and {"onset", "other"} <= {meaning(e.details.note) for e in entries}:
+        return [replace(e, label=e.details.note, details=replace(e.details, note="")) for e in entries]
+    notes_are_labels = any(_just_seizure(e.details.note) for e in entries)
+    labelled = []
+    for entry in entries:
+        texts = [entry.label, entry.details.type, entry.details.note if notes_are_labels else ""]
+        labelled.append(replace(entry, label=next((text for text in texts if meaning(text) == "other"), "")))
+    return labelled
+
+
+def _in_order(entries: list[Entry]) -> list[Entry]:
+    """By time within each file. Times with no date keep the list's order, which tells their days apart."""
+    if any(isinstance(entry.onset, Clock) and entry.onset.day is None for entry in entries):
+        return entries
+    files = {file: rank for rank, file in enumerate(dict.fromkeys(entry.file for entry in entries))}
+    return sorted(entries, key=lambda e: (files[e.file], seconds_between(entries[0].onset, e.onset) or 0.0))
+
+
+def _with_label(entry: Entry, form: str) -> Entry:
+    """Keeps a label that says more than "seizure": a database's code as the type, free text in the note."""
+    details = replace(entry.details, channels=tuple(name for name in entry.details.channels if name != "TERM"))
+    if says_more(entry.label) and form != SHEET and not details.type:
+        details = replace(details, type=entry.label)
+    elif says_more(entry.label):
+        details = replace(details, note="; ".join(filter(None, [entry.label, details.note])))
+    return replace(entry, details=details)
+
+
+def _join_channels(entries: Sequence[Entry], form: str) -> list[Entry]:
+    """Overlapping rows of single channels are one seizure. Its onset channels are its first second's."""
+    joined: list[Entry] = []
+    for entry in entries:
+        last = joined[-1] if joined and joined[-1].file == entry.file else None
+        delay = seconds_between(last.onset, entry.onset) if last else None
+        if last is None or delay is None or not 0 <= delay <= (last.duration or 0.0) + 1e-6:
+            joined.append(entry)
+        elif form == TUH or (last.details.channels and len(entry.details.channels) == 1):
+            early = entry.details.channels if delay <= 1 else ()
+            channels = tuple(dict.fromkeys(last.details.channels + early))[:1024]
+            length = max(last.duration or 0.0, delay + (entry.duration or 0.0))
+            joined[-1] = replace(last, duration=length or None, details=replace(last.details, channels=channels))
+        else:
+            joined.append(entry)
+    return joined

@@ -1,0 +1,1 @@
+"""Brain areas and grids, and the flow between areas and hemispheres."""

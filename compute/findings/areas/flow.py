@@ -1,0 +1,164 @@
+"""Flow between areas: Sabesan's spatially averaged transfer entropy (SATE) and net flow (SANF)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from compute.arrays import Bools, Floats, Ints
+from compute.errors import InputError
+from compute.estimators.contract import Kind
+from compute.findings.areas.layout import Area, area_of_channels
+from compute.findings.batches import (
+    gather_by_time,
+    gather_evenly,
+    ratio,
+    t_quantile,
+    time_edges,
+    uncertainty,
+)
+from compute.findings.record import Block, FlowRecord
+from compute.findings.seizures.periods import Period
+from compute.kernels.jit import compiled
+
+Counted = Literal["all", "p", "z"]
+"""All values count, or only those significant by rank or by Sabesan's rule, the rest being zero."""
+Rule = Literal["corrected", "uncorrected", "paper"]
+"""How the index is judged: allowing for serial correlation, without that, or by the paper's thresholds."""
+
+LEVEL = 0.001
+RANK_LEVEL = 0.05
+SABESAN_Z = 3.11
+_PAPER_BEFORE, _PAPER_AFTER = 4.44, 4.04
+
+
+@dataclass(frozen=True)
+class AreaFlow:
+    """One period's `[from area, to area]` statistics, NaN where there are too few values."""
+
+    windows: int
+    sate: Floats
+    sanf: Floats
+    index: Floats
+    """Mean SANF over its standard error."""
+    threshold: Floats
+
+    @property
+    def significant(self) -> Bools:
+        """True only in the direction of the net flow."""
+        return self.index > self.threshold
+
+
+@compiled
+def _average_pairs(values: Floats, usable: Bools, members: Ints, bounds: Ints) -> Floats:
+    """Area `a` holds the channels `members[bounds[a]:bounds[a + 1]]`."""
+    areas, channels = len(bounds) - 1, usable.shape[1]
+    means = np.full((len(usable), areas, areas), np.nan, dtype=np.float32)
+    total, count = np.empty(channels), np.empty(channels, np.int32)
+    for window in range(len(usable)):
+        for sender in range(areas):
+            total[:], count[:] = 0, 0
+            for source in members[bounds[sender] : bounds[sender + 1]]:
+                if usable[window, source]:
+                    for target in range(channels):
+                        value = values[window, source, target]
+                        total[target] += value if value == value else 0.0
+                        count[target] += value == value
+            for receiver in range(areas):
+                flow, pairs = 0.0, 0
+                for member in range(bounds[receiver], bounds[receiver + 1]):
+                    if usable[window, members[member]]:
+                        flow += total[members[member]]
+                        pairs += count[members[member]]
+                if pairs:
+                    means[window, sender, receiver] = flow / pairs
+    return means
+
+
+def require_pairs(record: FlowRecord) -> None:
+    if record.output.kind is Kind.CHANNEL:
+        raise InputError(f"{record.output.label} has one value a channel. Choose a measure of pairs.")
+
+
+def has_direction(record: FlowRecord) -> bool:
+    return record.output.kind in (Kind.DIRECTED, Kind.ANTISYMMETRIC)
+
+
+def require_direction(record: FlowRecord) -> None:
+    if not has_direction(record):
+        raise InputError(f"{record.output.label} has no direction. Choose a directed measure.")
+
+
+def net_flow(kind: Kind, flow: Floats) -> Floats:
+    """`[..., from, to]` flow one way less the other; an antisymmetric output is that already."""
+    return flow if kind is Kind.ANTISYMMETRIC else flow - flow.swapaxes(-1, -2)
+
+
+def _counted_values(record: FlowRecord, block: Block, counted: Counted) -> Floats:
+    if counted == "all":
+        return block.values
+    if record.p is None or record.z is None or record.test is None:
+        raise InputError("This analysis was run without surrogates, so no value is known to be significant.")
+    if counted == "z":
+        return block.values * (record.z[block.rows] > SABESAN_Z)
+    if 1 / (record.test.count + 1) > RANK_LEVEL:
+        raise InputError(f"{record.test.count} surrogates cannot give p ≤ {RANK_LEVEL}. Use Sabesan's rule.")
+    return block.values * (record.p[block.rows] <= RANK_LEVEL + 1e-6)
+
+
+def sate_blocks(record: FlowRecord, areas: Sequence[Area], counted: Counted = "all") -> Iterator[Floats]:
+    """`[window, from area, to area]` means over channel pairs, a block of windows at a time."""
+    require_pairs(record)
+    owner = area_of_channels(areas, record.channels)
+    members = np.argsort(owner, kind="stable")
+    bounds = np.searchsorted(owner[members], np.arange(len(areas) + 1))
+
+    def summarise(block: Block) -> Floats:
+        return _average_pairs(_counted_values(record, block, counted), block.usable, members, bounds)
+
+    return record.summaries(f"sate/{counted}/{len(areas)}/{owner.tolist()}", summarise)
+
+
+def sate_over_time(
+    record: FlowRecord, areas: Sequence[Area], counted: Counted = "all", most: int = 600
+) -> tuple[Floats, Floats]:
+    """The edges of at most about `most` bins of time, and `[bin, from area, to area]` SATE in them."""
+    start, end = record.centres[0] - record.step / 2, record.centres[-1] + record.step / 2
+    edges = time_edges(record, start, end, most, origin=start)
+    binned = gather_by_time(sate_blocks(record, areas, counted), record.centres, edges, len(areas) ** 2)
+    return edges, binned.means.reshape(-1, len(areas), len(areas))
+
+
+def area_flow(
+    record: FlowRecord,
+    areas: Sequence[Area],
+    period: Period = "inter-ictal",
+    counted: Counted = "all",
+    rule: Rule = "corrected",
+) -> AreaFlow:
+    """The statistics over all of the record's windows, which make up one `period`.
+
+    Flow is expected to build up or fade around a seizure; between seizures, any drift counts as noise.
+    """
+    require_direction(record)
+
+    def series(sate: Floats) -> Floats:
+        sanf = net_flow(record.output.kind, sate)
+        return np.stack([sanf, sanf**2, sate], axis=1)
+
+    parts = map(series, sate_blocks(record, areas, counted))
+    pairs, square = len(areas) ** 2, (len(areas), len(areas))
+    batches = gather_evenly(parts, len(record.starts), 3 * pairs, record.overlap)
+    sanf, squares, sate = batches.mean.reshape(3, pairs)
+    if rule == "corrected":
+        spread = uncertainty(batches.first(pairs), trend=period != "inter-ictal")
+        error, degrees_of_freedom = spread.error, spread.degrees_of_freedom
+    else:
+        degrees_of_freedom = batches.counts[:, :pairs].sum(axis=0) - 1
+        error = np.sqrt(ratio(squares - sanf**2, degrees_of_freedom).clip(min=0))
+    threshold = t_quantile(degrees_of_freedom, LEVEL / 2)
+    if rule == "paper":
+        threshold = np.full(pairs, _PAPER_AFTER if period == "post-ictal" else _PAPER_BEFORE)
+    statistics = (sate, sanf, ratio(sanf, error), threshold)
+    return AreaFlow(len(record.starts), *(values.reshape(square) for values in statistics))

@@ -1,0 +1,68 @@
+"""Left against right: Wagner's indices and Arnhold's quadrants, from a mean matrix."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from compute.arrays import Floats, Ints
+from compute.errors import InputError
+from compute.findings.areas.layout import Area, area_of_channels
+from compute.findings.channel_flow import valid_mean
+
+
+@dataclass(frozen=True)
+class Sides:
+    """Indices of channels."""
+
+    left: Ints
+    right: Ints
+
+    def as_areas(self, channels: Sequence[str]) -> tuple[Area, Area]:
+        return (
+            Area(name="Left", channels=tuple(channels[index] for index in self.left)),
+            Area(name="Right", channels=tuple(channels[index] for index in self.right)),
+        )
+
+
+@dataclass(frozen=True)
+class HemisphereIndices:
+    left_to_right: float
+    """Positive where the left drives the right."""
+    within_left: float
+    within_right: float
+    by_channel: Floats
+    """C(i): each channel's summed net flow to all the others."""
+
+
+def side_of_channels(areas: Sequence[Area], channels: Sequence[str]) -> list[str | None]:
+    return [areas[owner].hemisphere if owner >= 0 else None for owner in area_of_channels(areas, channels)]
+
+
+def find_sides(areas: Sequence[Area], channels: Sequence[str]) -> Sides:
+    sides = np.array(side_of_channels(areas, channels))
+    for side in ("left", "right"):
+        if side not in sides:
+            raise InputError(
+                f"No analysed channel is known to lie on the {side}. If both sides were recorded, "
+                "give each area its hemisphere on the Areas screen."
+            )
+    return Sides(np.flatnonzero(sides == "left"), np.flatnonzero(sides == "right"))
+
+
+def valid_sum(values: Floats, axis: int | None = None) -> Floats:
+    """NaN, not zero, where nothing is finite."""
+    return np.where(np.isfinite(values).any(axis=axis), np.nansum(values, axis=axis), np.nan)
+
+
+def hemisphere_indices(net: Floats, sides: Sides) -> HemisphereIndices:
+    """From `[source, target]` mean net flow, which is antisymmetric."""
+    left, right = (np.sqrt(valid_sum(net[np.ix_(side, side)] ** 2)) for side in (sides.left, sides.right))
+    across = valid_sum(net[np.ix_(sides.left, sides.right)])
+    return HemisphereIndices(float(across), float(left), float(right), valid_sum(net, axis=1))
+
+
+def quadrant_means(matrix: Floats, sides: Sides) -> Floats:
+    """`[from side, to side]`, left first."""
+    both = (sides.left, sides.right)
+    return np.array([[valid_mean(matrix[np.ix_(source, target)].ravel()) for target in both] for source in both])

@@ -1,0 +1,1 @@
+"""The periods around seizures, and how flow changes across them."""

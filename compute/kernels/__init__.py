@@ -1,0 +1,1 @@
+"""Compiling, caching and SIMD: the only package that touches numba's internals."""

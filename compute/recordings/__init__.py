@@ -1,1 +1,0 @@
-"""Files to recordings: readers, channel labels, montages, filters, the patient timeline and seizure lists."""

@@ -1,0 +1,1 @@
+"""The EEG as it is read on screen."""

@@ -1,0 +1,191 @@
+"""A page of traces: derived, filtered, and thinned to what its pixels can show. Memory does not grow with the page."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from compute.arrays import Floats, Ints
+from compute.files.opening import read_source
+from compute.kernels.jit import compiled
+from compute.review.display_filters import DisplayFilters
+from compute.signals.source import Source
+from compute.signals.timeline import Stretch, Timeline
+
+SAMPLES_AT_ONCE = 2**20
+_BLOCK_SECONDS = 30
+_SLACK = 1e-6
+"""Of a sample: rounding must not move an edge past the sample that lies on it."""
+
+
+@dataclass(frozen=True)
+class Lead:
+    """A trace in one recording: channel number `plus` less the mean of the channels `minus`."""
+
+    plus: int
+    minus: tuple[int, ...] = ()
+    filtered: bool = True
+
+
+@dataclass(frozen=True)
+class Page:
+    start: float
+    length: float
+    columns: int
+    """Its width in pixels."""
+    filters: DisplayFilters
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Traces that share a stretch of recording and a rate. Value `i` is drawn at `start + i * step`."""
+
+    source: int
+    rows: list[int]
+    start: float
+    step: float
+    values: Floats
+    """`[row, point]`: the samples, or where a pixel holds over two, its lowest and highest as they came."""
+
+
+def read_page(folder: Path, timeline: Timeline, traces: Sequence[Sequence[Lead | None]], page: Page) -> Iterator[Piece]:
+    """`traces[row][source]` is None where a recording lacks the trace. A gap has no piece."""
+    for stretch in timeline.stretches:
+        if stretch.end <= page.start or stretch.start >= page.start + page.length:
+            continue
+        source = timeline.sources[stretch.source]
+        rates = [channel.rate for channel in source.recording.channels]
+        leads = {row: lead for row, trace in enumerate(traces) if (lead := trace[stretch.source])}
+        fastest = {
+            minus: max((rates[number] for number in minus), default=0)
+            for minus in {lead.minus for lead in leads.values()}
+        }
+        alike: dict[tuple[float, bool], dict[int, Lead]] = defaultdict(dict)
+        for row, lead in leads.items():
+            alike[max(rates[lead.plus], fastest[lead.minus]), lead.filtered][row] = lead
+        zero = timeline.offsets[stretch.source] + source.recording.segments[stretch.segment].start
+        for (rate, filtered), members in alike.items():
+            filters = page.filters if filtered else DisplayFilters()
+            reader = _Reader(folder, source, stretch.segment, rate, filters)
+            if piece := _piece(reader, members, stretch, zero, page):
+                yield piece
+
+
+def _piece(reader: "_Reader", leads: dict[int, Lead], stretch: Stretch, zero: float, page: Page) -> Piece | None:
+    """`zero` is the patient time of the segment's first sample."""
+    rate, pixel = reader.rate, page.length / page.columns
+    low = max(0, math.ceil((stretch.start - zero) * rate - _SLACK))
+    edges = np.ceil((page.start + pixel * np.arange(page.columns + 1) - zero) * rate - _SLACK).astype(np.int64)
+    thinned = rate * pixel > 2
+    if thinned:
+        edges = np.clip(edges, low, reader.samples)
+        filled = np.flatnonzero(np.diff(edges) > 0)
+        if not len(filled):
+            return None
+        edges, start, step = (
+            edges[filled[0] : filled[-1] + 2],
+            page.start + (filled[0] + 0.25) * pixel,
+            pixel / 2,
+        )
+    else:  # with a sample beyond each side, so that the line reaches the page's edges
+        edges = np.arange(max(low, edges[0] - 1), min(reader.samples, edges[-1] + 1) + 1)
+        if len(edges) < 2:
+            return None
+        start, step = zero + edges[0] / rate, 1 / rate
+    points = 2 if thinned else 1
+    values = np.empty((len(leads), points * (len(edges) - 1)), np.float32)
+    at_once = max(1, int(max(_BLOCK_SECONDS, 4 * reader.padding / rate) / (points * step)))
+    for first in range(0, len(edges) - 1, at_once):
+        block = edges[first : first + at_once + 1]
+        for rows, samples in reader.read(list(leads.values()), int(block[0]), int(block[-1])):
+            drawn = extremes(samples, block - block[0]) if thinned else samples
+            values[rows, points * first : points * first + drawn.shape[1]] = drawn
+    return Piece(stretch.source, list(leads), float(start), step, values)
+
+
+@compiled
+def extremes(samples: Floats, edges: Ints) -> Floats:
+    """Each row's lowest and highest value between neighbouring edges, the earlier first. NaN if there is none."""
+    found = np.empty((len(samples), 2 * (len(edges) - 1)), np.float32)
+    for row in range(len(samples)):
+        for column in range(len(edges) - 1):
+            lowest, highest, lowest_at, highest_at = np.inf, -np.inf, 0, 0
+            for index in range(edges[column], edges[column + 1]):
+                value = samples[row, index]
+                if value < lowest:
+                    lowest, lowest_at = value, index
+                if value > highest:
+                    highest, highest_at = value, index
+            if lowest > highest:
+                lowest = highest = np.nan
+            rising = lowest_at < highest_at
+            found[row, 2 * column] = lowest if rising else highest
+            found[row, 2 * column + 1] = highest if rising else lowest
+    return found
+
+
+@dataclass(frozen=True)
+class _Reader:
+    """One segment at one rate."""
+
+    folder: Path
+    source: Source
+    segment: int
+    rate: float
+    filters: DisplayFilters
+
+    @property
+    def samples(self) -> int:
+        return self.source.recording.segments[self.segment].samples(self.rate)
+
+    @property
+    def padding(self) -> int:
+        return self.filters.padding(self.rate)
+
+    def read(self, leads: Sequence[Lead], start: int, stop: int) -> Iterator[tuple[slice, Floats]]:
+        """Filtered samples, a few of the leads at a time."""
+        first, last = max(0, start - self.padding), min(self.samples, stop + self.padding)
+        most = max(1, SAMPLES_AT_ONCE // (stop - start + 2 * self.padding))
+        averages = {
+            minus: self._average(minus, first, last, most) for minus in {w.minus for w in leads} if len(minus) > 1
+        }
+        for row in range(0, len(leads), most):
+            samples = self._derive(leads[row : row + most], averages, first, last)
+            yield slice(row, row + most), self.filters.apply(samples, self.rate, start - first, last - stop)
+
+    def _derive(self, leads: Sequence[Lead], averages: dict[tuple[int, ...], Floats], start: int, stop: int) -> Floats:
+        plus = [lead.plus for lead in leads]
+        if not any(lead.minus for lead in leads):
+            return self._channels(plus, start, stop)
+        numbers = sorted({*plus, *(lead.minus[0] for lead in leads if len(lead.minus) == 1)})
+        recorded = dict(zip(numbers, self._channels(numbers, start, stop), strict=True))
+        references = [recorded[w.minus[0]] if len(w.minus) == 1 else averages.get(w.minus, 0.0) for w in leads]
+        return np.array([recorded[number] - minus for number, minus in zip(plus, references, strict=True)])
+
+    def _average(self, numbers: Sequence[int], start: int, stop: int, most: int) -> Floats:
+        """Of the channels that have a value at each moment."""
+        total, count = np.zeros(stop - start), np.zeros(stop - start)
+        for first in range(0, len(numbers), most):
+            samples = self._channels(numbers[first : first + most], start, stop)
+            finite = np.isfinite(samples)
+            total += samples.sum(axis=0, where=finite)
+            count += finite.sum(axis=0)
+        return total / np.maximum(count, 1)
+
+    def _channels(self, numbers: Sequence[int], start: int, stop: int) -> Floats:
+        """As recorded; a slower channel is interpolated."""
+        recording = self.source.recording
+        if all(recording.channels[number].rate == self.rate for number in numbers):
+            return read_source(self.folder, self.source, self.segment, numbers, start, stop)
+        samples = np.empty((len(numbers), stop - start))
+        for row, number in zip(samples, numbers, strict=True):
+            rate = recording.channels[number].rate
+            places = np.arange(start, stop) * (rate / self.rate)
+            last = min(int(places[-1]) + 2, recording.segments[self.segment].samples(rate))
+            first = min(int(places[0]), last - 1)
+            own = read_source(self.folder, self.source, self.segment, [number], first, last)[0]
+            row[:] = np.interp(places, np.arange(first, last), own)
+        return samples

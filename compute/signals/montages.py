@@ -1,0 +1,149 @@
+"""Montages: which differences between electrodes are viewed and analysed."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from types import MappingProxyType
+
+from compute.errors import InputError
+from compute.frozen import Frozen
+from compute.signals.labels import contact_of, electrodes_of, group_of, natural_key, scalp_electrodes
+from compute.signals.model import Channel, Derivation
+from compute.signals.scalp import site_of
+from compute.words import listed
+
+MONTAGES = {
+    "recorded": "As recorded",
+    "average": "Common average",
+    "bipolar": "Bipolar",
+    "longitudinal": "Longitudinal bipolar (double banana)",
+    "transverse": "Transverse bipolar",
+}
+_CHAINS = {
+    "longitudinal": ("Fp1 F7 T7 P7 O1", "Fp2 F8 T8 P8 O2", "Fp1 F3 C3 P3 O1", "Fp2 F4 C4 P4 O2", "Fz Cz Pz"),
+    "transverse": ("F7 Fp1 Fp2 F8", "F7 F3 Fz F4 F8", "T7 C3 Cz C4 T8", "P7 P3 Pz P4 P8", "P7 O1 O2 P8"),
+}
+_LONGEST_SHAFT = 18
+_USUAL_ROWS = {32: 8, 48: 8, 64: 8, 256: 16}
+"""The row length of grids with this many contacts."""
+
+
+class Montage(Frozen):
+    derivations: tuple[Derivation, ...]
+    notes: tuple[str, ...] = ()
+    """What is missing or was assumed, in plain words."""
+
+
+def build_montage(name: str, channels: Sequence[Channel], grids: Mapping[str, int] = MappingProxyType({})) -> Montage:
+    """The montage `name` over the brain channels. `grids` gives the contacts in a row, by group."""
+    if name not in MONTAGES:
+        raise InputError(f"There is no montage called {name!r}. Choose one of {', '.join(MONTAGES)}.")
+    brain = list({c.name: c for c in channels if c.kind == "eeg" and not c.duplicate}.values())
+    if not brain:
+        raise InputError("No channel is a brain signal. If one is, correct its kind in the list of channels.")
+    names = [channel.name for channel in brain]
+    recorded = tuple(Derivation(name=one, plus=one) for one in names)
+    if name == "recorded":
+        return Montage(derivations=recorded)
+    if _already_bipolar(names):
+        return Montage(derivations=recorded, notes=("The recording is already bipolar, so it is left as it is.",))
+    if name == "average":
+        return _average(brain)
+    montage = _bipolar(names, grids) if name == "bipolar" else _chains(name, names)
+    if not montage.derivations:
+        needs = "numbered contacts or 10-20 electrodes" if name == "bipolar" else "10-20 scalp electrodes"
+        raise InputError(
+            f"The {name} montage needs neighbouring {needs}, and there are none among {listed(names)}. "
+            "Choose another montage, or correct the channels' names."
+        )
+    return montage
+
+
+def _reference(name: str) -> tuple[str, ...]:
+    return electrodes_of(name)[1:]
+
+
+def _already_bipolar(names: Sequence[str]) -> bool:
+    """Pairs that share a reference or two, as in Fp1-A1, F7-A1 and F8-A2, are referential."""
+    references = [reference for name in names if (reference := _reference(name))]
+    distinct = len(set(references))
+    return 2 * len(references) > len(names) and (distinct > 2 or distinct == len(references))
+
+
+def _average(brain: Sequence[Channel]) -> Montage:
+    good = tuple(channel.name for channel in brain if not channel.bad)
+    if len(good) < 2:
+        raise InputError("A common average needs at least two good brain channels.")
+    bad = [channel.name for channel in brain if channel.bad]
+    return Montage(
+        derivations=tuple(Derivation(name=channel.name, plus=channel.name, minus=good) for channel in brain),
+        notes=(f"Left out of the average as bad: {listed(bad)}.",) if bad else (),
+    )
+
+
+def _difference(plus: str, minus: str) -> list[Derivation]:
+    """The pair, if its channels have one reference, which then cancels."""
+    if _reference(plus) != _reference(minus):
+        return []
+    return [Derivation(name=f"{electrodes_of(plus)[0]}-{electrodes_of(minus)[0]}", plus=plus, minus=(minus,))]
+
+
+def _chains(montage: str, names: Sequence[str]) -> Montage:
+    on_scalp = scalp_electrodes(electrodes_of(name)[0] for name in names)
+    found: dict[str, str] = {}
+    for name in names:
+        if (electrode := electrodes_of(name)[0]) in on_scalp and (site := site_of(electrode)):
+            found.setdefault(site.name, name)
+    pairs = [pair for chain in _CHAINS[montage] for pair in pairwise(chain.split())]
+    built = {(a, b): _difference(found[a], found[b]) for a, b in pairs if a in found and b in found}
+    notes = []
+    if missing := [electrode for pair in pairs for electrode in pair if electrode not in found]:
+        notes.append(f"Not recorded, so their pairs are missing: {listed(missing, most=19)}.")
+    if mixed := ["-".join(pair) for pair, derivation in built.items() if not derivation]:
+        notes.append(f"Missing, as their electrodes have different references: {listed(mixed)}.")
+    return Montage(derivations=tuple(one for pair in built.values() for one in pair), notes=tuple(notes))
+
+
+def _bipolar(names: Sequence[str], grids: Mapping[str, int]) -> Montage:
+    """The longitudinal chains for whatever lies on the scalp, and neighbouring contacts for the rest."""
+    on_scalp = scalp_electrodes(electrodes_of(name)[0] for name in names)
+    groups: dict[str, dict[int, str]] = defaultdict(dict)
+    for name in sorted(names, key=natural_key):
+        if electrodes_of(name)[0] not in on_scalp and (contact := contact_of(name)) is not None:
+            groups[group_of(name, scalp=False)].setdefault(contact, name)
+    parts = [_chains("longitudinal", names)] if on_scalp else []
+    in_file_order = dict.fromkeys(group_of(name, scalp=False) for name in names)
+    parts += [_neighbors(group, groups[group], grids.get(group)) for group in in_file_order if group in groups]
+    derivations = tuple(derivation for part in parts for derivation in part.derivations)
+    notes = [note for part in parts for note in part.notes]
+    used = {electrode for derivation in derivations for electrode in derivation.electrodes}
+    if alone := [name for name in names if name not in used]:
+        notes.append(f"Left out, with no neighbour to pair with: {listed(alone)}.")
+    return Montage(derivations=derivations, notes=tuple(notes))
+
+
+def _neighbors(group: str, contacts: Mapping[int, str], row: int | None) -> Montage:
+    first, last = min(1, *contacts), max(contacts)
+    notes = []
+    if not row and last > _LONGEST_SHAFT and len(contacts) > 1:
+        row = _usual_row(last - first + 1)
+        notes.append(
+            f"{group} is taken as a grid with {row} contacts a row; pairs do not cross rows."
+            if row
+            else f"{group} runs to contact {last} and is paired as one line. If it is a grid, give its row length."
+        )
+    if missing := [f"{group}{n}" for n in range(min(contacts), last) if n not in contacts]:
+        notes.append(f"Not recorded, so their pairs are missing: {listed(missing)}.")
+    starts = [n for n in sorted(contacts) if n + 1 in contacts and not (row and (n + 1 - first) % row == 0)]
+    derivations = tuple(pair for n in starts for pair in _difference(contacts[n], contacts[n + 1]))
+    return Montage(derivations=derivations, notes=tuple(notes))
+
+
+def _usual_row(contacts: int) -> int | None:
+    """A grid keeps its shape when its last contact or two were not recorded."""
+    for size, row in _USUAL_ROWS.items():
+        if size - 2 <= contacts <= size:
+            return row
+    side = math.isqrt(contacts)
+    return side if side * side == contacts else None

@@ -1,0 +1,175 @@
+"""A patient's recordings on one clock. Patient time is seconds from the earliest sample."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from itertools import pairwise
+
+from compute.errors import InputError
+from compute.signals.source import Source
+from compute.words import in_words, listed
+
+UNDATED_PAUSE = 10.0
+"""Seconds left before a recording with no clock time, so that it never looks continuous with the last."""
+_NO_DAY = date(2000, 1, 1)
+_SLACK = 1e-6
+_CLOCK = re.compile(
+    r"(?:(?P<date>\d{4}-\d\d-\d\d)[ T]+|day (?P<day>\d{1,4}),? +)?"
+    r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The part of one segment that no earlier recording covers, in patient time."""
+
+    source: int
+    segment: int
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class Timeline:
+    sources: tuple[Source, ...]
+    offsets: tuple[float, ...]
+    """The patient time of each source's first sample."""
+    origin: datetime
+    """The clock at patient time zero. Its date means nothing unless `dated`."""
+    dated: bool
+    stretches: tuple[Stretch, ...]
+    """In order of time, never overlapping."""
+    notes: tuple[str, ...]
+
+    @property
+    def end(self) -> float:
+        return self.stretches[-1].end if self.stretches else 0.0
+
+    @property
+    def recorded(self) -> float:
+        return sum(stretch.end - stretch.start for stretch in self.stretches)
+
+    @property
+    def gaps(self) -> list[tuple[float, float]]:
+        """The start and end of each time without a recording."""
+        return [(a.end, b.start) for a, b in pairwise(self.stretches) if b.start - a.end > _SLACK]
+
+    def clock(self, seconds: float) -> datetime:
+        return self.origin + timedelta(seconds=seconds)
+
+    def clock_text(self, seconds: float) -> str:
+        """`2020-01-02 10:20:30`, or `day 2, 10:20:30` where the date is unknown."""
+        moment = self.clock(seconds)
+        if self.dated:
+            return f"{moment:%Y-%m-%d %H:%M:%S}"
+        day = (moment.date() - self.origin.date()).days + 1
+        return f"day {day}, {moment:%H:%M:%S}" if day > 1 else f"{moment:%H:%M:%S}"
+
+    def read_clock(self, text: str) -> float:
+        """The patient time of what `clock_text` writes. A bare time of day means its first occurrence."""
+        match = _CLOCK.fullmatch(text.strip())
+        try:
+            if match is None:
+                raise ValueError(text)
+            second = timedelta(seconds=float((match["second"] or "0").replace(",", ".")))
+            day = date.fromisoformat(match["date"]) if match["date"] else self.origin.date()
+            moment = datetime.combine(day, time(int(match["hour"]), int(match["minute"]))) + second
+        except ValueError:
+            raise InputError(f"{text!r} is not a time. Write it like {self.clock_text(self.end)}.") from None
+        seconds = (moment - self.origin).total_seconds() + 86400 * (int(match["day"] or 1) - 1)
+        next_day = seconds < 0 and seconds + 86400 <= self.end + 1 and not (match["date"] or match["day"])
+        return seconds + 86400 if next_day else seconds
+
+    def locate(self, seconds: float) -> tuple[int, float]:
+        """The source at, or nearest to, a patient time, and that time counted from its first sample."""
+        nearest = min(self.stretches, key=lambda s: (max(s.start - seconds, seconds - s.end, 0), -s.start))
+        return nearest.source, seconds - self.offsets[nearest.source]
+
+
+def place(sources: Sequence[Source]) -> Timeline:
+    """Place dated recordings by their start, and the others after them in the order given."""
+    starts, notes = _trusted_starts(sources)
+    known = [start for start in starts if start is not None]
+    first_clock = sources[0].recording.time_of_day if sources else None
+    origin = min(known) if known else datetime.combine(_NO_DAY, first_clock or time())
+    offsets = {i: (start - origin).total_seconds() for i, start in enumerate(starts) if start is not None}
+    for index, source in enumerate(sources):
+        if index not in offsets:
+            end = max((offset + sources[i].recording.span for i, offset in offsets.items()), default=None)
+            offsets[index] = 0.0 if end is None else _after(origin, end, source.recording.time_of_day)
+            if end is not None:
+                notes.append(_undated_note(source))
+    ordered = tuple(offsets[index] for index in range(len(sources)))
+    stretches = _stretches(sources, ordered)
+    notes += _overlap_notes(sources, stretches) + _difference_notes(sources)
+    return Timeline(tuple(sources), ordered, origin, bool(known), stretches, tuple(notes))
+
+
+def _trusted_starts(sources: Sequence[Source]) -> tuple[list[datetime | None], list[str]]:
+    """Anonymisers stamp every file with one midnight: such a start can be true of the first file only."""
+    starts: list[datetime | None] = []
+    notes = []
+    for source in sources:
+        start = source.recording.start
+        if start is not None and start.time() == time() and start in starts:
+            notes.append(f"{source.name} starts at the same midnight as another file, so its date is not trusted.")
+            start = None
+        starts.append(start)
+    return starts, notes
+
+
+def _after(origin: datetime, end: float, clock: time | None) -> float:
+    if clock is None:
+        return end + UNDATED_PAUSE
+    same_day = (datetime.combine(origin.date(), clock) - origin).total_seconds()
+    # Headers round to the second, so a file may seem to begin just before the last one ends.
+    return end - 1 + (same_day - end + 1) % 86400
+
+
+def _undated_note(source: Source) -> str:
+    where = "at its time of day, next after" if source.recording.time_of_day else f"{UNDATED_PAUSE:g} s after"
+    return f"{source.name} has no date, so it is placed {where} the other files. Correct its start if you know it."
+
+
+def _stretches(sources: Sequence[Source], offsets: Sequence[float]) -> tuple[Stretch, ...]:
+    whole = [
+        Stretch(index, number, offset + segment.start, offset + segment.end)
+        for index, (source, offset) in enumerate(zip(sources, offsets, strict=True))
+        for number, segment in enumerate(source.recording.segments)
+    ]
+    stretches: list[Stretch] = []
+    for stretch in sorted(whole, key=lambda s: (s.start, -s.end, s.source)):
+        covered = stretches[-1].end if stretches else stretch.start
+        if stretch.end > covered + _SLACK:
+            stretches.append(Stretch(stretch.source, stretch.segment, max(stretch.start, covered), stretch.end))
+    return tuple(stretches)
+
+
+def _overlap_notes(sources: Sequence[Source], stretches: Sequence[Stretch]) -> list[str]:
+    hidden = [source.recording.duration for source in sources]
+    for stretch in stretches:
+        hidden[stretch.source] -= stretch.end - stretch.start
+    return [
+        f"{in_words(seconds)} of {source.name} overlaps another file; the one that starts first is used there. "
+        "If they were not recorded at the same time, correct a start."
+        for source, seconds in zip(sources, hidden, strict=True)
+        if seconds > 0.01
+    ]
+
+
+def _difference_notes(sources: Sequence[Source]) -> list[str]:
+    brain = [[c for c in source.recording.channels if c.kind == "eeg" and not c.duplicate] for source in sources]
+    notes = []
+    rates = sorted({channel.rate for channels in brain for channel in channels})
+    if len(rates) > 1:
+        spelled = listed(f"{rate:g}" for rate in rates)
+        notes.append(f"The EEG is sampled at {spelled} Hz. An analysis brings it to one rate, at most the lowest.")
+    files_with = Counter(channel.name for channels in brain for channel in channels)
+    if partial := [name for name, count in files_with.items() if count < len(sources)]:
+        notes.append(f"Not every file has {listed(partial)}. A channel is grey where it was not recorded.")
+    elif len({tuple(channel.name for channel in channels) for channels in brain}) > 1:
+        notes.append("The files list their channels in different orders. They are matched by name.")
+    return notes

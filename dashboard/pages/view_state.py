@@ -1,0 +1,132 @@
+"""One look at a screen: the patient and the query string, which together say everything that is shown."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+from urllib.parse import urlencode
+
+from compute.errors import InputError
+from compute.estimators.contract import Output
+from compute.findings.record import FlowRecord
+from dashboard.figures.time_axis import TimeAxis, TimeMark
+from dashboard.services.analyses.analysis import Analysis, load_analysis
+from dashboard.services.patient import Patient, load_patient
+from dashboard.services.workspace import Workspace
+
+Choice = TypeVar("Choice", bound=str)
+
+SHARED_KEYS = ("analysis", "output", "corrected", "t", "span", "zoom", "preictal", "postictal", "assumed")
+"""The part of a view that goes along from screen to screen."""
+
+
+class NothingToShowError(InputError):
+    """Not a fault: the message says why a panel is empty, and what to do next."""
+
+
+@dataclass(frozen=True)
+class ViewState:
+    """Anything in the query that makes no sense counts as absent, so an old or mangled link still opens."""
+
+    workspace: Workspace
+    patient_id: int | None
+    query: Mapping[str, str]
+
+    @classmethod
+    def from_store(cls, workspace: Workspace, store: Mapping[str, Any]) -> "ViewState":
+        """From the page's `view` store, which any callback can take as a `State`."""
+        patient = store.get("patient")
+        query = {str(key): str(value) for key, value in store.get("query", {}).items()}
+        return cls(workspace, None if patient is None else int(patient), query)
+
+    def choice(self, key: str, options: Sequence[Choice]) -> Choice:
+        """One of `options`; the first by default."""
+        return next((option for option in options if option == self.query.get(key)), options[0])
+
+    def flag(self, key: str) -> bool:
+        return self.query.get(key) == "1"
+
+    def number(self, key: str, default: float, low: float = -1e12, high: float = 1e12) -> float:
+        try:
+            value = float(self.query.get(key, ""))
+        except ValueError:
+            return default
+        return default if math.isnan(value) else min(max(value, low), high)
+
+    def interval(self, key: str) -> tuple[float, float] | None:
+        """`START_END` in patient time, kept within the recordings."""
+        try:
+            start, end = map(float, self.query.get(key, "").split("_"))
+        except ValueError:
+            return None
+        start, end = max(start, 0.0), min(end, self.patient.timeline.end)
+        return (start, end) if start < end else None
+
+    def link(self, screen: str, **changes: object) -> str:
+        """One of this patient's screens, with the shared part of the view. None drops a key."""
+        query = {key: self.query[key] for key in SHARED_KEYS if key in self.query} | changes
+        text = urlencode({key: value for key, value in query.items() if value is not None})
+        return f"/patients/{self.patient_id}/{screen}".rstrip("/") + (f"?{text}" if text else "")
+
+    def changed(self, **changes: object) -> "ViewState":
+        return ViewState(self.workspace, self.patient_id, {**self.query, **{k: str(v) for k, v in changes.items()}})
+
+    @cached_property
+    def patient(self) -> Patient:
+        return load_patient(self.workspace, self.patient_id or 0)
+
+    @property
+    def analysis_id(self) -> int:
+        """The one that the query names, or else the latest that was not cut short."""
+        if not self.patient.analyses:
+            raise NothingToShowError("Nothing has been analysed yet. Run an analysis on the Flow screen.")
+        rows = sorted(self.patient.analyses, key=lambda row: row.state in ("failed", "cancelled"))
+        return int(self.choice("analysis", [str(row.id) for row in rows]))
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        return load_analysis(self.workspace, self.patient, self.analysis_id)
+
+    @cached_property
+    def output(self) -> Output:
+        outputs = {output.name: output for output in self.analysis.outputs}
+        return outputs[self.choice("output", list(outputs))]
+
+    @cached_property
+    def record(self) -> FlowRecord:
+        """The chosen output over the whole analysis."""
+        return self.analysis.record(self.output, self.flag("corrected"))
+
+    @property
+    def span(self) -> tuple[float, float] | None:
+        """What the user has selected."""
+        return self.interval("span")
+
+    @cached_property
+    def selected(self) -> FlowRecord:
+        """The windows in the selected span: all without one, and those that it touches if it holds no centre."""
+        if self.span is None:
+            return self.record
+        record, (start, end) = self.record, self.span
+        windows = record.between(start, end)
+        return record.only(
+            windows if windows.any() else (record.starts < end) & (record.starts + record.window > start)
+        )
+
+    @cached_property
+    def time_axis(self) -> TimeAxis:
+        """For a plot of the analysis over time, as zoomed, with every mark."""
+        timeline, settings, starts = (
+            self.patient.timeline,
+            self.analysis.plan.settings,
+            self.analysis.placement.starts,
+        )
+        analysed = (starts[0], starts[-1] + settings.window) if settings.span and len(starts) else (0.0, timeline.end)
+        marks, seizures = [], 0
+        for mark in self.patient.marks:
+            seizures += mark.row.kind == "seizure"
+            label = {"seizure": str(seizures), "artefact": "", "note": mark.row.note}.get(mark.row.kind)
+            if label is not None:
+                marks.append(TimeMark(mark.row.kind, mark.onset, mark.end, label))
+        return TimeAxis(timeline, self.interval("zoom") or (float(analysed[0]), float(analysed[1])), marks)

@@ -1,0 +1,1 @@
+"""Running analyses, and reading stored ones."""

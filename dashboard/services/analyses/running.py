@@ -1,0 +1,148 @@
+"""Starting, cancelling and resuming analyses."""
+
+from contextlib import suppress
+from datetime import datetime
+
+from sqlalchemy import select
+
+from compute.estimators.registry import PRESETS
+from compute.findings.channel_flow import channel_flow, mean_matrix
+from compute.jobs.channel_choice import AvailableChannels, available_channels
+from compute.jobs.plan import Plan
+from compute.jobs.planning import WindowTooLongError, make_plan
+from compute.jobs.result import Result
+from compute.jobs.settings import Settings
+from compute.signals.labels import is_scalp, natural_key
+from compute.signals.montages import MONTAGES
+from compute.words import in_words
+from dashboard.catalog.actor import require
+from dashboard.catalog.analyses import get_analysis, set_state
+from dashboard.catalog.database import NotFoundError
+from dashboard.catalog.tables import AnalysisRow, RecordingRow
+from dashboard.services.analyses.analysis import load_analysis
+from dashboard.services.deleting import deleting, remove_leftovers
+from dashboard.services.patient import Patient, load_patient
+from dashboard.services.workspace import Workspace
+
+_SLOW_TO_READ_BYTES = 10**8
+
+
+def channels_in_montage(workspace: Workspace, patient: Patient, montage: str) -> AvailableChannels:
+    key = ("offer", patient.recordings_key, montage, tuple(patient.grids.items()))
+    return workspace.memo.get(key, lambda: available_channels(patient.timeline.sources, montage, patient.grids))
+
+
+def reading_order(names: list[str]) -> list[str]:
+    """Scalp channels keep the order of their chains; contacts sort naturally, G2 before G10."""
+    return names if is_scalp(names) else sorted(names, key=natural_key)
+
+
+def plan_for(workspace: Workspace, patient: Patient, settings: Settings) -> Plan:
+    if settings.channels is None:
+        settings = settings.changed(
+            channels=reading_order(channels_in_montage(workspace, patient, settings.montage).good)
+        )
+    return make_plan(patient.timeline, settings, patient.grids)
+
+
+def default_settings(patient: Patient) -> Settings:
+    return patient.ground_truth.settings if patient.ground_truth else Settings.from_preset(*PRESETS["default"])
+
+
+def default_plan(workspace: Workspace, patient: Patient) -> Plan:
+    """The default analysis, with a shorter window if the recordings need one."""
+    settings = default_settings(patient)
+    try:
+        return plan_for(workspace, patient, settings)
+    except WindowTooLongError as error:
+        return plan_for(workspace, patient, settings.changed(window=error.fits, step=None))
+
+
+def start_analysis(workspace: Workspace, patient_id: int, plan: Plan) -> int:
+    """Run a plan in the background and give its analysis's id. One that the patient has already is taken up again."""
+    with workspace.files_lock:
+        return _start(workspace, patient_id, plan)
+
+
+def retry_analysis(workspace: Workspace, patient_id: int, analysis_id: int) -> None:
+    """Go on from where a cancelled or failed analysis stopped."""
+    with workspace.files_lock:
+        with workspace.catalog.read() as session:
+            plan = Plan.model_validate_json(get_analysis(session, patient_id, analysis_id).plan)
+        _start(workspace, patient_id, plan)
+
+
+def cancel_analysis(workspace: Workspace, patient_id: int, analysis_id: int) -> None:
+    with workspace.files_lock:
+        with workspace.catalog.change("cancelled an analysis", patient_id, f"analysis {analysis_id}") as session:
+            row = get_analysis(session, patient_id, analysis_id)
+            if row.state == "running":
+                row.state = "cancelled"
+        workspace.scheduler.cancel(analysis_id)
+
+
+def delete_analysis(workspace: Workspace, patient_id: int, analysis_id: int) -> None:
+    """With its result, its cached views, and the chunks that no other analysis needs."""
+    with deleting(workspace, "deleted an analysis", patient_id, f"analysis {analysis_id}") as deletion:
+        deletion.take_analysis(get_analysis(deletion.session, patient_id, analysis_id))
+
+
+def resume_analyses(workspace: Workspace) -> None:
+    """Take up what was under way when the server stopped, and gather again any result whose files are gone."""
+    remove_leftovers(workspace)
+    with workspace.catalog.read() as session:
+        query = select(AnalysisRow.id, AnalysisRow.state, AnalysisRow.plan)
+        rows = session.execute(query.where(AnalysisRow.state.in_(["running", "done"]))).all()
+    for analysis_id, state, stored in rows:
+        plan = Plan.model_validate_json(stored)
+        if state == "running" or not Result(workspace.folder, plan).gathered().all():
+            with suppress(OSError):  # a full disk must not keep the server from starting
+                set_state(workspace.catalog, analysis_id, "running")
+            _submit(workspace, analysis_id, plan)
+
+
+def _start(workspace: Workspace, patient_id: int, plan: Plan) -> int:
+    """Needs the `files_lock`, or a colleague's Cancel or Delete could come between the row and its job."""
+    actor = require("clinician")
+    workspace.scheduler.check_room(plan)
+    with workspace.catalog.change("ran an analysis", patient_id, plan.settings.estimator) as session:
+        recorded = set(session.scalars(select(RecordingRow.digest).filter_by(patient_id=patient_id)))
+        if any(part.source.digest not in recorded for part in plan.parts):
+            raise NotFoundError("One of the recordings has just been deleted. Run the analysis again.")
+        row = session.scalar(select(AnalysisRow).filter_by(patient_id=patient_id, key=plan.key))
+        row = row or AnalysisRow(patient_id=patient_id, key=plan.key, owner=actor.name)
+        row.plan, row.title = plan.model_dump_json(), _title(plan)
+        row.requested, row.error = datetime.now(), None
+        row.state = "done" if Result(workspace.folder, plan).gathered().all() else "running"
+        session.add(row)
+    if row.state == "running":
+        _submit(workspace, row.id, plan)
+    return row.id
+
+
+def _submit(workspace: Workspace, analysis_id: int, plan: Plan) -> None:
+    def ending(error: str | None) -> None:
+        patient_id = set_state(workspace.catalog, analysis_id, "failed" if error else "done", error)
+        if patient_id and not error and plan.result_bytes > _SLOW_TO_READ_BYTES:
+            _prepare_overviews(workspace, patient_id, analysis_id)
+
+    workspace.scheduler.submit(analysis_id, plan, ending)
+
+
+def _prepare_overviews(workspace: Workspace, patient_id: int, analysis_id: int) -> None:
+    """Put what every screen starts from in the cache, so that the first look at a week is as quick as the next."""
+    with suppress(NotFoundError):
+        record = load_analysis(workspace, load_patient(workspace, patient_id), analysis_id).record()
+        channel_flow(record, "average")
+        mean_matrix(record)
+
+
+def _title(plan: Plan) -> str:
+    settings = plan.settings
+    words = [plan.estimator.title, *(["tested"] if settings.test else [])]  # early, as a narrow box cuts the end off
+    words += [f"{len(plan.channels)} channels", f"{settings.window:.4g} s windows"]
+    if settings.montage != "recorded":
+        words.append(MONTAGES[settings.montage].lower())
+    if settings.span:
+        words.append(in_words(plan.windows * plan.step))
+    return ", ".join(words)

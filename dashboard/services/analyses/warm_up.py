@@ -1,0 +1,32 @@
+"""Compiles, or loads from numba's cache, what a first analysis needs while the user is still choosing a file."""
+
+import gc
+from fractions import Fraction
+
+import numpy as np
+
+from compute.estimators.measure import measure
+from compute.estimators.registry import PRESETS
+from compute.findings.channel_flow import binned_means, channel_flow, mean_matrix
+from compute.findings.record import FlowRecord
+from compute.findings.warm_up import warm_up_findings
+from compute.review.display import extremes
+from compute.review.display_filters import DisplayFilters
+from compute.signals.dropouts import bridge_dropouts
+from compute.signals.filters import filter_sections, resample, zero_phase
+
+
+def warm_up() -> None:
+    extremes(DisplayFilters(low=1).apply(np.zeros((2, 2)), 256, 0, 0), np.arange(2, dtype=np.int64))
+    estimator, preset = PRESETS["default"]
+    samples = np.random.default_rng(0).normal(size=(2, 512))
+    bridge_dropouts(samples, preset.rate)
+    filtered = resample(zero_phase(samples, filter_sections(preset.rate, preset.band, None)), Fraction(1, 2))
+    output = estimator.outputs[0]
+    values = measure(estimator, filtered, estimator.parameters())[output.name][None].astype(np.float32)
+    values.flags.writeable = False  # as stored results are
+    record = FlowRecord.from_array(output, ("a", "b"), values, np.zeros(1), preset.window)
+    binned_means(channel_flow(record, "outflow"), np.zeros(1, np.int64))
+    mean_matrix(record)
+    warm_up_findings(output)
+    gc.freeze()  # each full collection would walk the libraries' objects, and hold up a page meanwhile

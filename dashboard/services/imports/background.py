@@ -1,0 +1,114 @@
+"""Turning finished uploads into recordings in the background, since days of data take minutes."""
+
+import contextvars
+import logging
+import shutil
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from compute import limits
+from compute.errors import InputError, explain
+from compute.signals.model import GivenFile, MatrixOptions, RateNeeded
+from dashboard.services.imports import batch as intake
+from dashboard.services.imports.server_folder import resolve
+from dashboard.services.imports.storage import scratch_folder
+from dashboard.services.imports.uploads import Upload
+from dashboard.services.workspace import Workspace
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass
+class ImportRun:
+    """How an import is going. It is lost in a restart, after which the import is simply started again."""
+
+    state: Literal["importing", "question", "failed", "refused"] = "importing"
+    text: str = "Looking through the files"
+    share: float = 0.0
+    matrices: list[RateNeeded] = field(default_factory=list)
+    cancelled: bool = False
+
+    def report(self, text: str, share: float) -> None:
+        if self.cancelled:
+            raise InputError("The import was cancelled.")
+        self.text, self.share = text, share
+
+
+class Importer:
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._runs: dict[str, ImportRun] = {}
+        self._lock = threading.Lock()
+
+    def run_of(self, upload_id: str) -> ImportRun | None:
+        return self._runs.get(upload_id)
+
+    def start(self, upload: Upload, matrices: Mapping[str, MatrixOptions]) -> None:
+        """Does nothing if it is under way or done, so a request whose answer was lost can be repeated."""
+        with self._lock:
+            earlier = self._runs.get(upload.id)
+            if upload.manifest.outcome or (earlier and earlier.state == "importing"):
+                return
+            files = _files_of(upload)
+            run = self._runs[upload.id] = ImportRun()
+        as_actor = contextvars.copy_context().run
+        threading.Thread(target=as_actor, args=(self._work, upload, files, matrices, run), daemon=True).start()
+
+    def cancel(self, upload: Upload) -> None:
+        """Recordings that are stored by now stay."""
+        with self._lock:
+            run = self._runs.pop(upload.id, None)
+            if run and run.state == "importing":
+                run.cancelled = True  # its thread has the files open, and removes them
+            else:
+                upload.discard()
+
+    def _work(
+        self, upload: Upload, files: list[GivenFile], matrices: Mapping[str, MatrixOptions], run: ImportRun
+    ) -> None:
+        failure, hopeless = None, False
+        try:
+            self._import(upload, files, matrices, run)
+        except Exception as error:
+            # A matrix may yet be read with other answers.
+            hopeless = isinstance(error, intake.NothingToImportError) and not matrices
+            if (failure := explain(error)) is None:
+                logger.exception("An import failed")
+                failure = "The import failed because of a fault in IctaFlow. The server's log has the details."
+        with self._lock:
+            if run.cancelled:
+                upload.discard()
+            elif failure:
+                run.text, run.state = failure, "refused" if hopeless else "failed"
+            elif run.matrices:
+                run.state = "question"
+            else:
+                del self._runs[upload.id]
+
+    def _import(
+        self, upload: Upload, files: list[GivenFile], matrices: Mapping[str, MatrixOptions], run: ImportRun
+    ) -> None:
+        def remember(patient_id: int) -> None:
+            upload.changed(patient=patient_id)
+
+        upload.touch()
+        with scratch_folder(self._workspace) as scratch:
+            opened = intake.open_files(files, scratch, matrices.get, run.report)
+            if opened.matrices:
+                run.matrices = opened.matrices
+                return
+            patient_id, outcome = intake.store(self._workspace, upload.manifest.patient, opened, run.report, remember)
+            for number, given in enumerate(opened.lists):
+                with given.path.open("rb") as source:
+                    # One byte past the limit is enough for the reader to refuse it.
+                    upload.list_path(number).write_bytes(source.read(limits.SEIZURE_LIST_BYTES + 1))
+        upload.changed(patient=patient_id, outcome=outcome, files=())
+        shutil.rmtree(upload.folder / "files", ignore_errors=True)
+
+
+def _files_of(upload: Upload) -> list[GivenFile]:
+    if upload.manifest.on_server:
+        return [GivenFile(file.name, resolve(file.name)) for file in upload.manifest.files]
+    return upload.complete_files()

@@ -1,0 +1,194 @@
+"""Files that were given together become a patient's recordings. Each recording is stored whole or not at all."""
+
+import secrets
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import count
+from pathlib import Path
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from compute.atomic import check_room
+from compute.errors import InputError
+from compute.files.channel_table import apply_table, bad_channels, belongs_to
+from compute.files.opening import open_recording
+from compute.files.sorting import sort_files
+from compute.signals.model import GivenFile, MatrixOptions, RateNeeded, Recording
+from compute.words import counted
+from dashboard.catalog.corrections import ChannelCorrection, correct_channels
+from dashboard.catalog.patients import find_patient, get_patient
+from dashboard.catalog.tables import RecordingRow
+from dashboard.services.imports.storage import Added, add_recording, is_ours, scratch_folder
+from dashboard.services.imports.uploads import Outcome
+from dashboard.services.patient import load_patient
+from dashboard.services.workspace import Workspace
+
+Report = Callable[[str, float], None]
+"""Is told what is being done, and what share of that step is behind. It may raise, to stop the import."""
+_COPY_BYTES = 8 * 2**20
+
+
+class NothingToImportError(InputError):
+    """Trying the same files again would not help."""
+
+
+@dataclass
+class Opened:
+    """What the files turned out to be. Nothing has been stored yet."""
+
+    recordings: list[tuple[Recording, list[Path]]] = field(default_factory=list)
+    matrices: list[RateNeeded] = field(default_factory=list)
+    """Plain matrices that cannot be opened until the user gives their rate."""
+    channel_tables: list[GivenFile] = field(default_factory=list)
+    lists: list[GivenFile] = field(default_factory=list)
+    unreadable: list[str] = field(default_factory=list)
+    unused: dict[str, str] = field(default_factory=dict)
+    """Why, by file name."""
+
+    @property
+    def problems(self) -> tuple[str, ...]:
+        return (*self.unreadable, *self.unused.values())
+
+
+def open_files(
+    files: Sequence[GivenFile],
+    scratch: Path,
+    matrix_options: Callable[[str], MatrixOptions | None],
+    report: Report,
+) -> Opened:
+    """Archives are unpacked into `scratch`, which must last until the recordings are stored."""
+    report("Looking through the files", 0.0)
+    drop = sort_files(files, scratch)
+    unused = {name: f"{name} was not used. {reason}" for name, reason in drop.refused}
+    opened = Opened(channel_tables=drop.channel_tables, lists=drop.lists, unused=unused)
+    for number, group in enumerate(drop.recordings):
+        report(f"Reading {group[0].name}", number / len(drop.recordings))
+        try:
+            recording = open_recording(group, matrix_options(group[0].name))
+        except RateNeeded as question:
+            opened.matrices.append(question)
+        except InputError as error:
+            opened.unreadable.append(str(error))
+        else:
+            for table in drop.channel_tables:
+                if belongs_to(table.name, group[0].name):
+                    recording = apply_table(table, recording)
+            paths = {given.name: given.path for given in group}
+            opened.recordings.append((recording, [paths[name] for name in recording.files]))
+    return opened
+
+
+def store(
+    workspace: Workspace,
+    patient: int | str | None,
+    opened: Opened,
+    report: Report,
+    remember: Callable[[int], None] = lambda _: None,
+) -> tuple[int, Outcome]:
+    """Store for a patient given by id or code, or for a new one. `remember` hears the id as soon as it is known."""
+    results: list[tuple[str, Added]] = []
+    tally = _Tally(sum(path.stat().st_size for _, paths in opened.recordings for path in paths), report)
+    for recording, paths in opened.recordings:
+        with scratch_folder(workspace) as scratch:
+            local = [tally.bring(workspace, path, scratch / str(n), recording.files[0]) for n, path in enumerate(paths)]
+            if patient is None:
+                added = _add_to_new_patient(workspace, recording, local)
+            else:
+                added = add_recording(workspace, patient, recording, local)
+        tally.done += sum(path.stat().st_size for path in paths) / 2
+        if patient != added.patient_id:
+            remember(patient := added.patient_id)
+        results.append((recording.files[0], added))
+    patient_id = _patient_id(workspace, patient, opened)
+    fresh = {added.recording_id for _, added in results if added.new}
+    return patient_id, Outcome(
+        added=tuple(name for name, added in results if added.new),
+        repeated=tuple(name for name, added in results if not added.new),
+        problems=opened.problems,
+        notes=tuple(note for table in opened.channel_tables for note in _mark_bad(workspace, patient_id, table, fresh)),
+        lists=tuple(given.name for given in opened.lists),
+    )
+
+
+@dataclass
+class _Tally:
+    """Progress in bytes: half for bringing a file to the data folder, half for naming it by its content."""
+
+    total: int
+    report: Report
+    done: float = 0.0
+
+    def bring(self, workspace: Workspace, path: Path, copy: Path, name: str) -> Path:
+        size = path.stat().st_size
+        if is_ours(workspace, path):
+            self.done += size / 2
+            copy = path
+        else:
+            check_room(workspace.folder, size, name)
+            with path.open("rb") as source, copy.open("wb") as target:
+                while block := source.read(_COPY_BYTES):
+                    self.done += target.write(block) / 2
+                    self.report(f"Copying {name}", self.done / max(self.total, 1))
+        self.report(f"Storing {name}", self.done / max(self.total, 1))
+        return copy
+
+
+class _KnownError(Exception):
+    def __init__(self, added: Added) -> None:
+        self.added = added
+
+
+def _add_to_new_patient(workspace: Workspace, recording: Recording, paths: Sequence[Path]) -> Added:
+    """A recording that some patient has already leads to that patient. File names may hold names, so codes count up."""
+
+    def give_code(session: Session, added: Added) -> None:
+        digest = session.get_one(RecordingRow, added.recording_id).digest
+        earlier = select(RecordingRow).where(RecordingRow.digest == digest, RecordingRow.id != added.recording_id)
+        if known := session.scalar(earlier.order_by(RecordingRow.id)):
+            raise _KnownError(Added(known.patient_id, known.id, new=False))
+        codes = (f"P-{number:03}" for number in count(added.patient_id))
+        get_patient(session, added.patient_id).code = next(c for c in codes if not find_patient(session, c))
+
+    try:
+        return add_recording(workspace, secrets.token_hex(16), recording, paths, give_code)
+    except _KnownError as known:
+        return known.added
+
+
+def _patient_id(workspace: Workspace, patient: int | str | None, opened: Opened) -> int:
+    """Whose the files are. Refuses if there is nothing to use, or nobody to use it for."""
+    problems = opened.problems
+    if not (opened.recordings or opened.lists or opened.channel_tables):
+        more = f" {counted(len(problems) - 3, 'more file')} could not be used either." if len(problems) > 3 else ""
+        raise NothingToImportError(" ".join(problems[:3]) + more or "There is no recording among these files.")
+    if isinstance(patient, int):
+        return patient
+    with workspace.catalog.read() as session:
+        if patient is not None and (row := find_patient(session, patient)):
+            return row.id
+    name = (opened.lists or opened.channel_tables)[0].name
+    advice = f"{name} is not a recording. Add the recordings first, then any seizure list or channel table."
+    raise NothingToImportError(" ".join([*problems[:3], advice]))
+
+
+def _mark_bad(workspace: Workspace, patient_id: int, table: GivenFile, fresh: set[int]) -> list[str]:
+    """Apply a channel table to the recordings stored before it came, and say what it did."""
+    patient = load_patient(workspace, patient_id)
+    sources = dict(zip(patient.recording_ids, patient.timeline.sources, strict=True))
+    own = {number: source.recording for number, source in sources.items() if belongs_to(table.name, source.name)}
+    if not own:
+        return [f"{table.name} fits no recording's name and was not used. Call it channels.tsv to apply it to all."]
+    try:
+        changes: Mapping[int, Mapping[int, ChannelCorrection]] = {
+            number: dict.fromkeys(bad_channels(table, recording), ChannelCorrection(bad=True))
+            for number, recording in own.items()
+            if number not in fresh
+        }
+    except InputError as error:
+        return [str(error)]
+    if not changes:
+        return []
+    correct_channels(workspace.catalog, patient_id, changes)
+    names = {own[number].channels[index].name for number, channels in changes.items() for index in channels}
+    return [f"{table.name} marks {counted(len(names), 'channel')} as bad."]

@@ -1,0 +1,90 @@
+"""Recordings that are on the server already: in the folder that ICTAFLOW_IMPORT_FOLDER names, and nowhere else."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
+
+from compute import limits
+from compute.errors import InputError
+from compute.files.channel_table import belongs_to
+from compute.files.formats.recognising import content_of
+from compute.files.formats.registry import companion_scanner
+from compute.files.opening import scan_as_companion
+from compute.signals.labels import natural_key
+from compute.signals.model import GivenFile
+from dashboard.catalog.actor import require
+
+
+def import_folder() -> Path | None:
+    configured = os.environ.get("ICTAFLOW_IMPORT_FOLDER", "").strip()
+    return Path(configured).expanduser().resolve() if configured else None
+
+
+def resolve(name: str) -> Path:
+    """What a name in the import folder stands for, with links followed."""
+    require("clinician")
+    if (root := import_folder()) is None:
+        raise InputError("No import folder is set on the server. Set ICTAFLOW_IMPORT_FOLDER and start it again.")
+    if not root.is_dir():
+        raise InputError("The server's import folder cannot be found. Check ICTAFLOW_IMPORT_FOLDER.")
+    # Judged by its spelling first, as on Windows merely resolving a network path contacts that host.
+    spelled = Path(os.path.normpath(root / name))
+    if "\0" in name or not spelled.is_relative_to(root) or not _lies_in(spelled, root):
+        raise InputError(f"{name} is not in the import folder.")
+    return spelled.resolve()
+
+
+def _lies_in(path: Path, root: Path) -> bool:
+    return (path.is_file() or path.is_dir()) and path.resolve().is_relative_to(root)
+
+
+def list_folder(name: str) -> list[tuple[str, int | None]]:
+    """Each entry's name and size, with None for folders, which come first."""
+    root = resolve("")
+    if not (folder := resolve(name)).is_dir():
+        raise InputError(f"{name} is not a folder.")
+    paths = [path for path in folder.iterdir() if not path.name.startswith(".") and _lies_in(path, root)]
+    entries = [(path.name, None if path.is_dir() else path.stat().st_size) for path in paths]
+    return sorted(entries, key=lambda entry: (entry[1] is not None, natural_key(entry[0])))
+
+
+def chosen_files(names: Sequence[str]) -> list[GivenFile]:
+    """The files that were chosen in the import folder, under their names within it."""
+    root = resolve("")
+    paths = gather([resolve(name) for name in names])
+    return [GivenFile(PurePosixPath(path.relative_to(root)).as_posix(), path) for path in paths if _lies_in(path, root)]
+
+
+def gather(chosen: Sequence[Path]) -> list[Path]:
+    """Files with the companions beside them, and everything in folders."""
+    found: dict[Path, None] = {}
+    for path in chosen:
+        if not path.exists():
+            raise InputError(f"There is no file or folder {path}.")
+        for file in _walk(path) if path.is_dir() else _with_companions(path):
+            found[file] = None
+            if len(found) > limits.FILES_AT_ONCE:
+                raise InputError(f"That is more than {limits.FILES_AT_ONCE:,} files, the limit for one import.")
+    return list(found)
+
+
+def _walk(folder: Path) -> Iterator[Path]:
+    for parent, folders, names in os.walk(folder):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        paths = (Path(parent, name) for name in sorted(names, key=natural_key))
+        yield from (path for path in paths if path.is_file())
+
+
+def _with_companions(path: Path) -> list[Path]:
+    """As if the file had been dropped with its companions and its BIDS channels.tsv."""
+    main = GivenFile(path.name, path)
+    beside = [GivenFile(other.name, other) for other in sorted(path.parent.iterdir()) if other != path]
+    group = [main]
+    with suppress(InputError):  # the import itself will say what is wrong
+        if path.is_file():
+            files = [main, *(given for given in beside if given.path.is_file())]
+            scan = (companion_scanner(main, content_of(main)) or scan_as_companion)(files)
+            group = scan.files if scan else group
+    tables = [t for t in beside if t.name.lower().endswith("channels.tsv") and belongs_to(t.name, path.name)]
+    return [given.path for given in (*group, *tables)]

@@ -1,0 +1,144 @@
+"""Recordings' files in the data folder: kept unchanged, once each, and removed with everything made from them."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
+
+from compute.atomic import check_room, sync_folder
+from compute.jobs.plan import Plan
+from compute.signals.model import Recording
+from compute.signals.source import digest_files
+from dashboard.catalog.actor import require
+from dashboard.catalog.corrections import get_recording
+from dashboard.catalog.database import revise
+from dashboard.catalog.patients import checked_code, find_patient, get_patient
+from dashboard.catalog.tables import AnalysisRow, AuditRow, PatientRow, RecordingRow
+from dashboard.services.deleting import deleting, recording_folder
+from dashboard.services.imports.uploads import uploads_for
+from dashboard.services.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Added:
+    patient_id: int
+    recording_id: int
+    new: bool
+    """False if the patient had this very file already."""
+
+
+@contextmanager
+def scratch_folder(workspace: Workspace) -> Iterator[Path]:
+    """A temporary folder on the data folder's disk, from which files can be linked into place."""
+    parent = workspace.folder / "scratch"
+    parent.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=parent, ignore_cleanup_errors=True) as folder:
+        yield Path(folder)
+
+
+def add_recording(
+    workspace: Workspace,
+    patient: int | str,
+    recording: Recording,
+    paths: Sequence[Path],
+    also: Callable[[Session, Added], None] | None = None,
+) -> Added:
+    """Store an opened recording for a patient, given by id or by code. An unknown code makes a new patient.
+
+    `paths` go with `recording.files` and are left as they are. `also` joins the transaction of a new recording.
+    """
+    actor = require("clinician")
+    if isinstance(patient, str):
+        checked_code(patient)
+    with scratch_folder(workspace) as scratch:
+        (staged := scratch / "files").mkdir()
+        copies = [_stage(workspace, path, staged / str(number)) for number, path in enumerate(paths)]
+        digest = digest_files(copies)
+        with workspace.files_lock, workspace.catalog.write() as session:
+            added = _enter(session, patient, digest, recording)
+            if added.new:
+                revise(session, added.patient_id)
+                detail = f"recording {added.recording_id}"
+                session.add(
+                    AuditRow(
+                        actor=actor.name,
+                        action="added a recording",
+                        patient_id=added.patient_id,
+                        detail=detail,
+                    )
+                )
+                if also:
+                    also(session, added)
+            _put_in_place(staged, recording_folder(workspace.folder, digest))  # first, so that no row lacks its files
+    return added
+
+
+def _put_in_place(staged: Path, folder: Path) -> None:
+    if folder.exists():  # a deletion that was cut short may have left only part of it
+        for file in sorted(staged.iterdir()):
+            if not (folder / file.name).exists():
+                file.rename(folder / file.name)
+    else:
+        folder.parent.mkdir(exist_ok=True)
+        staged.rename(folder)
+    sync_folder(folder)
+    sync_folder(folder.parent)
+
+
+def is_ours(workspace: Workspace, path: Path) -> bool:
+    """Whether IctaFlow wrote a file itself, so that nobody will change it."""
+    return any(path.is_relative_to(workspace.folder / name) for name in ("scratch", "uploads"))
+
+
+def _stage(workspace: Workspace, path: Path, copy: Path) -> Path:
+    try:
+        if not is_ours(workspace, path):
+            raise OSError("a file of someone else's may change later, so it is copied")
+        copy.hardlink_to(path)
+    except OSError:
+        check_room(workspace.folder, path.stat().st_size, "this recording")
+        shutil.copyfile(path, copy)
+    with copy.open("r+b") as file:
+        os.fsync(file.fileno())
+    return copy
+
+
+def _enter(session: Session, patient: int | str, digest: str, recording: Recording) -> Added:
+    owner = get_patient(session, patient) if isinstance(patient, int) else find_patient(session, patient)
+    if owner is None:
+        session.add(owner := PatientRow(code=checked_code(str(patient))))
+        session.flush()
+    if known := session.scalar(select(RecordingRow.id).filter_by(patient_id=owner.id, digest=digest)):
+        return Added(owner.id, known, new=False)
+    session.add(row := RecordingRow(patient_id=owner.id, digest=digest, header=recording.model_dump_json()))
+    session.flush()
+    return Added(owner.id, row.id, new=True)
+
+
+def remove_recording(workspace: Workspace, patient_id: int, recording_id: int) -> None:
+    """With its marks and the analyses that span it. What they computed from other recordings is kept."""
+    with deleting(workspace, "deleted a recording", patient_id, f"recording {recording_id}") as deletion:
+        row = get_recording(deletion.session, patient_id, recording_id)
+        for analysis in deletion.session.scalars(select(AnalysisRow).filter_by(patient_id=patient_id)).all():
+            if any(part.source.digest == row.digest for part in Plan.model_validate_json(analysis.plan).parts):
+                deletion.take_analysis(analysis, keep_chunks=True)
+        deletion.take_recording(row)
+
+
+def delete_patient(workspace: Workspace, patient_id: int) -> None:
+    """With their files, marks, results and cached views."""
+    with deleting(workspace, "deleted the patient", patient_id) as deletion:
+        session = deletion.session
+        for analysis in session.scalars(select(AnalysisRow).filter_by(patient_id=patient_id)).all():
+            deletion.take_analysis(analysis)
+        for recording in session.scalars(select(RecordingRow).filter_by(patient_id=patient_id)).all():
+            deletion.take_recording(recording)
+        session.execute(delete(PatientRow).filter_by(id=patient_id))
+    for upload in uploads_for(workspace, patient_id):
+        upload.discard()

@@ -1,0 +1,53 @@
+"""Colleagues acting on one analysis, with a runner that never gets to it."""
+
+import threading
+
+import pytest
+
+from dashboard.catalog.actor import Actor, current_actor
+from dashboard.services.analyses.running import cancel_analysis, delete_analysis, retry_analysis, start_analysis
+from dashboard.services.patient import load_patient
+from tests.lab.faults import small_chunks
+from tests.patients import add_files, write_recording
+
+
+@pytest.fixture
+def analysis(workspace, tmp_path):
+    workspace.scheduler.runner.capacity = 0
+    patient = add_files(workspace, write_recording(tmp_path / "a.edf"))
+    return patient, start_analysis(workspace, patient, small_chunks(workspace, patient))
+
+
+@pytest.mark.parametrize(
+    ("first", "step", "second", "states"),
+    [
+        (cancel_analysis, "cancel", retry_analysis, ["running"]),
+        (retry_analysis, "submit", cancel_analysis, ["cancelled"]),
+        (retry_analysis, "submit", delete_analysis, []),
+    ],
+)
+def test_the_row_and_the_job_agree_when_two_act_at_once(workspace, analysis, monkeypatch, first, step, second, states):
+    colleague = threading.Thread(target=second, args=(workspace, *analysis))
+    tell_the_scheduler = getattr(workspace.scheduler, step)
+
+    def after_the_colleague(*arguments):
+        colleague.start()
+        colleague.join(0.3)  # they get through only if nothing holds them back
+        tell_the_scheduler(*arguments)
+
+    monkeypatch.setattr(workspace.scheduler, step, after_the_colleague)
+    first(workspace, *analysis)
+    colleague.join()
+    assert [row.state for row in load_patient(workspace, analysis[0]).analyses] == states
+    assert bool(workspace.scheduler.progress(analysis[1])) == (states == ["running"])
+
+
+def test_a_retry_by_a_colleague_leaves_the_owner(workspace, analysis):
+    owner = load_patient(workspace, analysis[0]).analyses[0].owner
+    cancel_analysis(workspace, *analysis)
+    before = current_actor.set(Actor(f"not {owner}", "clinician"))
+    try:
+        retry_analysis(workspace, *analysis)
+    finally:
+        current_actor.reset(before)
+    assert load_patient(workspace, analysis[0]).analyses[0].owner == owner
