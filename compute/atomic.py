@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +12,19 @@ from typing import BinaryIO
 from compute import limits
 from compute.errors import InputError
 from compute.words import size_in_words
+
+_RETRY_PAUSES = (0.01, 0.05, 0.1, 0.3, 0.5, 1.0)
+
+
+def replace(draft: Path, path: Path) -> None:
+    """Rename `draft` to `path`. Windows refuses while a thread or a virus scanner has either open, so wait a little."""
+    for pause in _RETRY_PAUSES:
+        try:
+            draft.replace(path)
+            return
+        except PermissionError:
+            time.sleep(pause)
+    draft.replace(path)
 
 
 @contextmanager
@@ -22,7 +36,7 @@ def writing(path: Path) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        replace(draft, path)
     finally:
         draft.unlink(missing_ok=True)
 

@@ -8,9 +8,10 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+from pydantic import field_validator
 
 from compute.arrays import Floats, Ints
 from compute.estimators.contract import Estimator, Kind, Output
@@ -31,6 +32,32 @@ LINE_LENGTH = Output(
     "The mean step between samples: large where the EEG is fast or tall. It says nothing of direction.",
 )
 """Stored with every analysis. It is NaN exactly where a channel was left out of a window."""
+
+
+Arrays = dict[str, Literal["pair", "channel"]]
+"""The arrays of a result by name, and whether a window has a value for each pair or for each channel."""
+
+_FIRST_OUTPUTS = {
+    "te_kernel": ("te",),
+    "te_knn": ("te",),
+    "granger": ("granger",),
+    "information_rates": ("ctir", "mcir", "cir"),
+    "phase": ("coherence", "direction"),
+    "interdependence": ("s", "h"),
+}
+"""What each estimator gave before plans listed their own arrays. It never changes."""
+
+
+def arrays_for(settings: Settings) -> Arrays:
+    """What this release stores."""
+    outputs = {**array_names(find_estimator(settings.estimator), settings.controls), LINE_LENGTH.name: LINE_LENGTH}
+    return {name: "channel" if output.kind is Kind.CHANNEL else "pair" for name, output in outputs.items()}
+
+
+def unlisted_arrays(settings: Settings) -> Arrays:
+    """What a plan that lists no arrays has stored."""
+    outputs = (*_FIRST_OUTPUTS.get(settings.estimator, ()), LINE_LENGTH.name)
+    return {name: kind for name, kind in arrays_for(settings).items() if name.partition(".")[0] in outputs}
 
 
 def fingerprint(*values: object) -> str:
@@ -110,6 +137,14 @@ class Plan(Frozen):
     seconds_a_window: float
     """Nominal work."""
     notes: tuple[str, ...]
+    arrays: Arrays | None = None
+    """Listed, so that a release which adds an output still reads this result."""
+
+    @field_validator("settings")
+    @classmethod
+    def _without_unstated_baseline(cls, settings: Settings) -> Settings:
+        """A plan that does not mention a baseline has none."""
+        return settings if "baseline" in settings.model_fields_set else settings.changed(baseline=False)
 
     @property
     def channels(self) -> tuple[str, ...]:
@@ -121,7 +156,12 @@ class Plan(Frozen):
 
     @property
     def preparation(self) -> Preparation:
-        return Preparation(rate=self.settings.rate, band=self.settings.band, notch=self.settings.notch)
+        return self.settings.preparation
+
+    @property
+    def outputs(self) -> tuple[Output, ...]:
+        """Those of the estimator's that this result holds."""
+        return tuple(output for output in self.estimator.outputs if output.name in self.shapes)
 
     @property
     def step(self) -> float:
@@ -144,9 +184,8 @@ class Plan(Frozen):
     @cached_property
     def shapes(self) -> dict[str, tuple[int, ...]]:
         """The shape of one window's values in each stored array."""
-        outputs = {**array_names(self.estimator, self.settings.controls), LINE_LENGTH.name: LINE_LENGTH}
-        size = len(self.derivations)
-        return {name: (size,) if o.kind is Kind.CHANNEL else (size, size) for name, o in outputs.items()}
+        size, arrays = len(self.derivations), self.arrays or unlisted_arrays(self.settings)
+        return {name: (size,) if kind == "channel" else (size, size) for name, kind in arrays.items()}
 
     @cached_property
     def batches(self) -> list[Batch]:

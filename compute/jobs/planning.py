@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 from compute.errors import InputError
 from compute.estimators.measure import check_window, nominal_seconds
 from compute.estimators.registry import find_estimator
-from compute.jobs.channel_choice import available_channels
-from compute.jobs.plan import Part, Plan, ReferenceGroup, Run, electrodes, fingerprint
-from compute.jobs.preparation import Preparation
+from compute.jobs.channel_choice import AvailableChannels, available_channels
+from compute.jobs.mains import mains_of
+from compute.jobs.plan import Part, Plan, ReferenceGroup, Run, arrays_for, electrodes, fingerprint, unlisted_arrays
 from compute.jobs.settings import Settings
+from compute.signals.labels import is_scalp
+from compute.signals.model import Derivation
 from compute.signals.source import Source
 from compute.signals.timeline import Timeline
 from compute.words import in_words
@@ -17,6 +20,7 @@ from compute.words import in_words
 PREPARATION_VERSION = 1
 """Raised whenever prepared samples change, which retires stored chunks."""
 CHUNK_SECONDS = 1.6
+FEWEST_RELIABLE_SAMPLES = 200
 _SECONDS_A_PREPARED_SAMPLE = 4e-8
 _VALUES_A_CHUNK = 2**22
 _MOST_WINDOWS = 5_000_000
@@ -31,39 +35,76 @@ class WindowTooLongError(InputError):
         self.fits = fits
 
 
-def make_plan(timeline: Timeline, asked: Settings, grids: Mapping[str, int] | None = None) -> Plan:
+def make_plan(
+    timeline: Timeline, asked: Settings, grids: Mapping[str, int] | None = None, data_folder: Path = Path()
+) -> Plan:
+    """Reads a little EEG if the settings leave something to be found in it, such as the mains frequency."""
     estimator = find_estimator(asked.estimator)
     parameters = estimator.parameters(**asked.parameters)
     available = available_channels(timeline.sources, asked.montage, grids or {})
     derivations = available.choose(asked.channels)
-    grouped = {
-        i: groups for i in range(len(timeline.sources)) if (groups := available.reference_groups(i, derivations))
-    }
+    grouped = _reference_groups(timeline, available, derivations, only_good=estimator.multivariate)
     rates = [_channel_rate(timeline.sources[i], c) for i, groups in grouped.items() for c in electrodes(groups)]
     settings, notes = _fit_rate(asked, min(rates))
+    names = [derivation.name for derivation in derivations]
     settings = settings.changed(
         parameters=parameters.model_dump(mode="json"),
-        channels=[derivation.name for derivation in derivations],
+        channels=names,
+        baseline=asked.baseline and any(output.is_flow for output in estimator.outputs),
+        reversal=(is_scalp(names) if asked.reversal is None else asked.reversal)
+        and any(output.is_directed for output in estimator.outputs),
     )
+    if asked.notch == "auto":
+        mains = mains_of(data_folder, timeline.sources)
+        settings = settings.changed(notch=mains, harmonics=mains is not None)
+        if mains:
+            notes.append(f"Mains hum at {mains:g} Hz was found, and is notched out with its harmonics.")
     samples = round(settings.window * settings.rate)
     check_window(estimator, parameters, samples)
     parts = [_part(timeline, index, groups, settings, estimator.version) for index, groups in grouped.items()]
     notes += _check_windows(parts, settings)
     step_samples = round((settings.step or settings.window) * settings.rate)
-    seconds = nominal_seconds(estimator, parameters, len(derivations), samples, settings.controls)
-    seconds += _SECONDS_A_PREPARED_SAMPLE * step_samples * len(derivations)
+    seconds = nominal_seconds(estimator, parameters, len(names), samples, settings.controls)
+    seconds += _SECONDS_A_PREPARED_SAMPLE * step_samples * len(names)
     width = max(len(electrodes(groups)) for groups in grouped.values())
-    most = min(CHUNK_SECONDS / seconds, _VALUES_A_CHUNK / max(width * step_samples, 4 * len(derivations) ** 2))
+    most = min(CHUNK_SECONDS / seconds, _VALUES_A_CHUNK / max(width * step_samples, 4 * len(names) ** 2))
+    targets = max(1, min(len(names), int(len(names) * 2.5 * CHUNK_SECONDS / seconds)))
     return Plan(
         settings=settings,
         estimator_version=estimator.version,
         derivations=tuple(derivations),
         parts=tuple(part for part in parts if part.runs),
         windows_a_chunk=2 ** max(0, math.floor(math.log2(most))),
-        targets_a_chunk=max(1, min(len(derivations), int(len(derivations) * 2.5 * CHUNK_SECONDS / seconds))),
+        targets_a_chunk=len(names) if estimator.multivariate else targets,
         seconds_a_window=seconds,
         notes=(*available.notes, *notes),
+        arrays=arrays_for(settings),
     )
+
+
+def _reference_groups(
+    timeline: Timeline, available: AvailableChannels, derivations: Sequence[Derivation], only_good: bool
+) -> dict[int, tuple[ReferenceGroup, ...]]:
+    """For each recording that has any of the derivations, by its number."""
+    grouped = {}
+    for number, source in enumerate(timeline.sources):
+        groups = available.reference_groups(number, derivations)
+        if only_good:
+            groups = _without_bad(groups, [channel.bad for channel in source.recording.channels])
+        if groups:
+            grouped[number] = groups
+    if not grouped:
+        raise InputError("Every chosen channel is marked bad, and this measure leaves bad channels out.")
+    return grouped
+
+
+def _without_bad(groups: Sequence[ReferenceGroup], bad: Sequence[bool]) -> tuple[ReferenceGroup, ...]:
+    kept = []
+    for group in groups:
+        good = {place: plus for place, plus in zip(group.channels, group.plus, strict=True) if not bad[plus]}
+        if good and not any(bad[minus] for minus in group.minus):
+            kept.append(ReferenceGroup(channels=tuple(good), plus=tuple(good.values()), minus=group.minus))
+    return tuple(kept)
 
 
 def _channel_rate(source: Source, channel: int) -> float:
@@ -91,12 +132,14 @@ def _part(timeline: Timeline, index: int, groups: tuple[ReferenceGroup, ...], se
     source = timeline.sources[index]
     recording = source.recording
     read = [(c, recording.channels[c].rate, recording.channels[c].gain) for c in electrodes(groups)]
+    added = sorted(arrays_for(settings).keys() - unlisted_arrays(settings).keys())
     recipe = fingerprint(
         PREPARATION_VERSION,
         version,
         (source.digest, recording.format, recording.layout, read),
         (len(settings.channels or ()), [group.model_dump() for group in groups]),
-        settings.model_dump(mode="json", exclude={"montage", "channels", "span"}),
+        settings.deciding_values(),
+        *added,  # so that a chunk from before an output existed is not taken for one that has it
     )
     # Workers need the samples only; what people typed into the file stays behind.
     bare = source.model_copy(update={"recording": recording.model_copy(update={"annotations": (), "warnings": ()})})
@@ -104,8 +147,7 @@ def _part(timeline: Timeline, index: int, groups: tuple[ReferenceGroup, ...], se
 
 
 def _runs(source: Source, offset: float, settings: Settings) -> tuple[Run, ...]:
-    preparation = Preparation(rate=settings.rate, band=settings.band, notch=settings.notch)
-    step = settings.step or settings.window
+    preparation, step = settings.preparation, settings.step or settings.window
     window_samples, step_samples = round(settings.window * settings.rate), round(step * settings.rate)
     runs = []
     for number, segment in enumerate(source.recording.segments):
@@ -130,6 +172,12 @@ def _check_windows(parts: Sequence[Part], settings: Settings) -> list[str]:
         raise InputError("No window of EEG lies in the chosen time span. Widen the span or shorten the window.")
     if windows > _MOST_WINDOWS:
         raise InputError(f"That makes {windows:,} windows; the most is {_MOST_WINDOWS:,}. Lengthen the step.")
+    notes = []
     if short:
-        return [f"{in_words(sum(short))} of EEG is left out, being in stretches shorter than one window."]
-    return []
+        notes.append(f"{in_words(sum(short))} of EEG is left out, being in stretches shorter than one window.")
+    if (samples := round(settings.window * settings.rate)) < FEWEST_RELIABLE_SAMPLES:
+        notes.append(
+            f"A window of {samples} samples is too short to rely on: below {FEWEST_RELIABLE_SAMPLES}, the order of "
+            "the channels can reverse."
+        )
+    return notes

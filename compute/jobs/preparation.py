@@ -28,6 +28,13 @@ class Preparation(Frozen):
     rate: float
     band: tuple[float, float] | None
     notch: float | None
+    harmonics: bool = False
+    """Whether the multiples of `notch` are removed too."""
+
+    @property
+    def notch_lines(self) -> int:
+        """Higher multiples than these do not survive resampling."""
+        return max(1, int(0.6 * self.rate / self.notch)) if self.notch and self.harmonics else 1
 
     @property
     def padding(self) -> int:
@@ -92,7 +99,8 @@ class SegmentReader:
         stop = math.ceil((block + preparation.block + preparation.padding) * rate / preparation.rate)
         raw = read_source(self.data_folder, self.source, self.segment, channels, start, min(stop, recorded))
         dropped = bridge_dropouts(raw, rate)
-        samples = resample(zero_phase(raw, filter_sections(rate, preparation.band, preparation.notch)), ratio)
+        sections = filter_sections(rate, preparation.band, preparation.notch, preparation.notch_lines)
+        samples = resample(zero_phase(raw, sections), ratio)
         if (short := last - padded - samples.shape[1]) > 0:  # an inexact ratio can fall short at a segment's end
             samples = np.pad(samples, ((0, 0), (0, short)), mode="edge")
         dropout = np.zeros((len(channels), last - first), dtype=bool)

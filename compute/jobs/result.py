@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from compute.arrays import Bools, Floats
+from compute.errors import InputError
 from compute.jobs.chunks import chunk_path
 from compute.jobs.plan import LINE_LENGTH, Plan
 from compute.words import listed
@@ -74,18 +75,20 @@ class Result:
         return [f"{lost.mean():.1%} of the data is flat, saturated or missing, and gives NaN: see {listed(names)}."]
 
     def gather(self, batch: int) -> bool:
-        """Copy a batch's chunks into place. False if one is missing; a damaged one is removed."""
+        """Copy a batch's chunks into place. False if one is missing; one that cannot be read is removed."""
         pieces = []
         for chunk in self.plan.chunks(batch):
             path = chunk_path(self.data_folder, self.plan, chunk)
             try:
                 with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-                    pieces.append({name: arrays[name] for name in self.plan.shapes})
+                    pieces.append({name: arrays[name] for name in self.plan.shapes if name in arrays})
             except FileNotFoundError:
                 return False
             except (zipfile.BadZipFile, EOFError, KeyError, ValueError):
                 path.unlink(missing_ok=True)
                 return False
+            if missing := self.plan.shapes.keys() - pieces[-1].keys():
+                raise InputError(f"A stored part of this result lacks {listed(sorted(missing))}. Run a new analysis.")
         self._write(batch, {name: np.concatenate([p[name] for p in pieces], axis=-1) for name in self.plan.shapes})
         return True
 

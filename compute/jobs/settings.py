@@ -1,11 +1,12 @@
 """What a user asks of an analysis."""
 
-from typing import Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from compute.estimators.contract import Controls, Estimator, Preset, SurrogateTest
 from compute.frozen import Frozen
+from compute.jobs.preparation import Preparation
 
 LOWEST_BAND_EDGE = 0.05
 
@@ -18,13 +19,18 @@ class Settings(Frozen):
     """Names in the montage; None for every good brain channel."""
     rate: float = Field(200.0, ge=1, le=100_000)
     band: tuple[float, float] | None = (0.5, 70.0)
-    notch: float | None = Field(None, ge=10)
+    notch: Annotated[float, Field(ge=10)] | Literal["auto"] | None = None
+    """With "auto", the plan takes whatever mains hum is found, with its harmonics."""
+    harmonics: bool = False
     window: float = Field(10.24, gt=0, le=1e6)
     step: float | None = Field(None, gt=0, le=1e6)
     """None for windows that touch without overlapping."""
     span: tuple[float, float] | None = None
     """In patient time; None for everything recorded."""
     test: SurrogateTest | None = None
+    baseline: bool = True
+    reversal: bool | None = False
+    """Whether direction is tested by time reversal. With None, the plan does so for scalp EEG."""
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
@@ -38,7 +44,17 @@ class Settings(Frozen):
 
     @property
     def controls(self) -> Controls:
-        return Controls(test=self.test)
+        return Controls(self.baseline, bool(self.reversal), self.test)
+
+    @property
+    def preparation(self) -> Preparation:
+        notch = None if self.notch == "auto" else self.notch
+        return Preparation(rate=self.rate, band=self.band, notch=notch, harmonics=self.harmonics)
+
+    def deciding_values(self) -> dict[str, Any]:
+        """What decides a window's values. An option that is off is left out, so that older chunks keep their names."""
+        off = {name for name in ("harmonics", "baseline", "reversal") if not getattr(self, name)}
+        return self.model_dump(mode="json", exclude={"montage", "channels", "span", *off})
 
     @classmethod
     def from_preset(cls, estimator: Estimator[Any], preset: Preset) -> "Settings":

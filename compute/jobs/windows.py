@@ -11,7 +11,7 @@ from compute.jobs.preparation import SegmentReader
 
 
 def read_windows(data_folder: Path, plan: Plan, part: Part, segment: int, numbers: range) -> Iterator[Floats]:
-    """`[channel, time]` for consecutive windows. A channel that is missing or spoiled in one is NaN there."""
+    """`[channel, time]` for consecutive windows. A channel that is missing, flat or saturated in one is NaN there."""
     size, step = plan.window_samples, plan.step_samples
     reader = SegmentReader(data_folder, part.source, segment, plan.preparation)
     prepared = reader.read(electrodes(part.wiring), numbers[0] * step, numbers[-1] * step + size)

@@ -20,15 +20,16 @@ _TAPS = 4
 
 
 @lru_cache(maxsize=64)
-def filter_sections(rate: float, band: tuple[float, float] | None, notch: float | None) -> Floats:
-    """A fourth-order Butterworth band-pass and a notch, as second-order sections."""
+def filter_sections(rate: float, band: tuple[float, float] | None, notch: float | None, lines: int = 1) -> Floats:
+    """A fourth-order Butterworth band-pass, and equally wide notches at the first `lines` multiples of `notch`."""
     from scipy import signal
 
     sections = [np.empty((0, 6))]
     if band is not None:
         sections.append(signal.butter(4, band, btype="bandpass", fs=rate, output="sos"))
-    if notch is not None and notch < rate / 2:
-        sections.append(signal.tf2sos(*signal.iirnotch(notch, NOTCH_QUALITY, fs=rate)))
+    for multiple in range(1, lines + 1):
+        if notch is not None and multiple * notch < rate / 2:
+            sections.append(signal.tf2sos(*signal.iirnotch(multiple * notch, multiple * NOTCH_QUALITY, fs=rate)))
     return np.concatenate(sections)
 
 

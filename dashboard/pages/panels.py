@@ -37,6 +37,10 @@ class Drawing:
     """One sentence on how to read it."""
     notes: Sequence[str] = ()
     """Cautions, and what was left out."""
+    headline: str = ""
+    """The answer to the panel's question, shown first."""
+    hint: str = ""
+    """What can be done on the screen. A report leaves it out."""
 
 
 @dataclass(frozen=True)
@@ -130,10 +134,12 @@ def register_panels(app: Dash, workspace: Workspace, panels: Mapping[str, Panel]
 
 def _body(drawing: Drawing) -> list[Component | None]:
     table = drawing.table if drawing.figure is None and drawing.content is None else None
+    reading = f"{drawing.reading} {drawing.hint}".strip()
     return [
+        html.P(drawing.headline, className="headline") if drawing.headline else None,
         drawing.content,
         show_table(table) if table else None,
-        html.P(drawing.reading, className="reading") if drawing.reading else None,
+        html.P(reading, className="reading") if reading else None,
         *(notice(note) for note in drawing.notes),
     ]
 

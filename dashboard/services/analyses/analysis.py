@@ -34,7 +34,7 @@ class Analysis:
 
     @property
     def outputs(self) -> tuple[Output, ...]:
-        return self.plan.estimator.outputs
+        return self.plan.outputs
 
     @cached_property
     def placement(self) -> Placement:

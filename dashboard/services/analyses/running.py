@@ -42,7 +42,7 @@ def plan_for(workspace: Workspace, patient: Patient, settings: Settings) -> Plan
         settings = settings.changed(
             channels=reading_order(channels_in_montage(workspace, patient, settings.montage).good)
         )
-    return make_plan(patient.timeline, settings, patient.grids)
+    return make_plan(patient.timeline, settings, patient.grids, workspace.folder)
 
 
 def default_settings(patient: Patient) -> Settings:

@@ -1,0 +1,58 @@
+"""Which mains hum a patient's recordings carry, judged on a few pieces of each."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from compute.files.opening import read_source
+from compute.signals.hum import FRAME_SECONDS, find_hum
+from compute.signals.source import Source
+
+Item = TypeVar("Item")
+
+_RECORDINGS, _CHANNELS, _FRAMES = 4, 48, 16
+"""The most that are looked at."""
+
+
+def mains_of(data_folder: Path, sources: Sequence[Source]) -> float | None:
+    """50 or 60 Hz, or None if no hum is found."""
+    found = Counter(_mains_of_one(data_folder, _ByContent(source)) for source in _spread(sources, _RECORDINGS))
+    return next((mains for mains, _ in found.most_common() if mains), None)
+
+
+class _ByContent:
+    """A source as a key of the cache. A form asks at every keystroke."""
+
+    def __init__(self, source: Source) -> None:
+        channels = source.recording.channels
+        self.source = source
+        self.good = tuple(number for number, c in enumerate(channels) if c.kind == "eeg" and not c.bad)
+        self.rate = max((channels[number].rate for number in self.good), default=0.0)
+
+    def __hash__(self) -> int:
+        return hash((self.source.digest, self.good, self.rate))
+
+    def __eq__(self, other: object) -> bool:
+        return hash(self) == hash(other)
+
+
+@lru_cache(maxsize=16)
+def _mains_of_one(data_folder: Path, key: _ByContent) -> float | None:
+    source, rate, segments = key.source, key.rate, key.source.recording.segments
+    if not key.good or not segments:
+        return None
+    channels = _spread([number for number in key.good if source.recording.channels[number].rate == rate], _CHANNELS)
+    longest = max(range(len(segments)), key=lambda number: segments[number].duration)
+    length = segments[longest].samples(rate)
+    size = max(1, min(length, round(FRAME_SECONDS * rate)))
+    starts = _spread(range(0, length - size + 1, size), _FRAMES)
+    frames = [read_source(data_folder, source, longest, channels, start, start + size) for start in starts]
+    return find_hum(np.hstack(frames), rate) if frames else None
+
+
+def _spread(items: Sequence[Item], most: int) -> list[Item]:
+    return list(items[:: max(1, -(-len(items) // most))])
