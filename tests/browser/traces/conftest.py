@@ -1,4 +1,7 @@
-"""These tests share one server, and each has a patient of its own."""
+"""These tests share one server, and each has a patient of its own.
+
+The server lasts the session: other folders' tests run between these files when the suite is spread over processes.
+"""
 
 import secrets
 
@@ -9,13 +12,13 @@ from tests.patients import add_files
 from tests.processes import Server
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def workspace(tmp_path_factory):
     with Workspace(tmp_path_factory.mktemp("traces") / "data") as opened:
         yield opened
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def server(workspace):
     with Server(workspace.folder) as running:
         yield running
