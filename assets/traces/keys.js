@@ -17,7 +17,7 @@
     else viewer.show({ span: null, channel: null });
   }
 
-  // Each line is its keys, what they do, and the deed. Of two keys the first gives the deed -1 and the second 1.
+  // Each line is its keys, what they do, and the action. Of two keys the first gives the action -1 and the second 1.
   const GROUPS = {
     Moving: [
       [["PageUp", "PageDown"], "A page back or on", (way) => viewer.moving.shift(way * state.view.length)],
@@ -70,12 +70,12 @@
     PageDown: "Page Down",
     Escape: "Esc",
   };
-  const deeds = new Map(
+  const actions = new Map(
     Object.entries(GROUPS).flatMap(([group, lines]) =>
-      lines.flatMap(([keys, , deed]) =>
+      lines.flatMap(([keys, , action]) =>
         keys.map((key, index) => [
           key,
-          { run: () => deed(index ? 1 : -1), repeats: keys.length > 1 && group !== "Marking" },
+          { run: () => action(index ? 1 : -1), repeats: keys.length > 1 && group !== "Marking" },
         ]),
       ),
     ),
@@ -104,13 +104,13 @@
   document.addEventListener("keydown", (event) => {
     if (!state.open || !event.key || event.isComposing) return;
     const name = nameOf(event);
-    const deed = deeds.get(name);
-    if (!deed || belongsTo(event.target, name)) return;
+    const action = actions.get(name);
+    if (!action || belongsTo(event.target, name)) return;
     event.preventDefault();
     if (name === "Escape" && event.target !== state.parts.overlay && event.target !== document.body)
       state.parts.overlay.focus();
     // A held key waits for each page: none is passed unseen, and paging stops when the key is let go.
-    else if (!event.repeat || (deed.repeats && !viewer.pages.isLoading())) deed.run();
+    else if (!event.repeat || (action.repeats && !viewer.pages.isLoading())) action.run();
   });
 
   function helpFor(title, lines) {
@@ -146,5 +146,5 @@
     help.onclose = () => state.open && state.parts.overlay.focus();
   });
 
-  viewer.press = (name) => deeds.get(name).run();
+  viewer.press = (name) => actions.get(name).run();
 })();

@@ -1,4 +1,4 @@
-// What a clinician does to marks and channels. Each deed can be undone.
+// What a clinician does to marks and channels. Each action can be undone.
 (() => {
   "use strict";
 
@@ -16,18 +16,18 @@
     return state.mayMark;
   }
 
-  function perform(deed) {
-    done.push(deed);
+  function perform(action) {
+    done.push(action);
     undone = [];
-    deed.redo();
+    action.redo();
   }
 
   function retrace(from, to, way) {
-    const deed = from.pop();
-    if (!deed) return say(`There is nothing to ${way}.`);
-    to.push(deed);
-    deed[way]();
-    return say(`${way === "undo" ? "Undone" : "Done again"}: ${deed.words}.`);
+    const action = from.pop();
+    if (!action) return say(`There is nothing to ${way}.`);
+    to.push(action);
+    action[way]();
+    return say(`${way === "undo" ? "Undone" : "Done again"}: ${action.words}.`);
   }
 
   function change(mark, changes, words = "a change to a mark") {

@@ -135,7 +135,7 @@ def _header(
         ("EDF+C", 44), (count, 8), (seconds, 8), (len(signals), 4),
     ]  # fmt: skip
     rows = [
-        (label, "", unit, f"-{limit}", limit, -_FULL_SCALE - (not unit), _FULL_SCALE, "", samples, "")
+        (label, "", unit, f"-{limit}", limit, -_FULL_SCALE if unit else -_FULL_SCALE - 1, _FULL_SCALE, "", samples, "")
         for label, unit, limit, samples in signals
     ]
     widths = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)

@@ -18,7 +18,7 @@ from compute.signals.timeline import Stretch, Timeline
 SAMPLES_AT_ONCE = 2**20
 _BLOCK_SECONDS = 30
 _SLACK = 1e-6
-"""Of a sample: rounding must not move an edge past the sample that lies on it."""
+"""A fraction of a sample, allowed so that rounding never moves an edge past the sample that lies on it."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Piece:
 
 
 def read_page(folder: Path, timeline: Timeline, traces: Sequence[Sequence[Lead | None]], page: Page) -> Iterator[Piece]:
-    """`traces[row][source]` is None where a recording lacks the trace. A gap has no piece."""
+    """The pieces of a page; a gap has none. `traces[row][source]` is None where a recording lacks the trace."""
     for stretch in timeline.stretches:
         if stretch.end <= page.start or stretch.start >= page.start + page.length:
             continue
@@ -69,13 +69,13 @@ def read_page(folder: Path, timeline: Timeline, traces: Sequence[Sequence[Lead |
         zero = timeline.offsets[stretch.source] + source.recording.segments[stretch.segment].start
         for (rate, filtered), members in alike.items():
             filters = page.filters if filtered else DisplayFilters()
-            reader = _Reader(folder, source, stretch.segment, rate, filters)
+            reader = SegmentReader(folder, source, stretch.segment, rate, filters)
             if piece := _piece(reader, members, stretch, zero, page):
                 yield piece
 
 
-def _piece(reader: "_Reader", leads: dict[int, Lead], stretch: Stretch, zero: float, page: Page) -> Piece | None:
-    """`zero` is the patient time of the segment's first sample."""
+def _piece(reader: "SegmentReader", leads: dict[int, Lead], stretch: Stretch, zero: float, page: Page) -> Piece | None:
+    """What one stretch puts on the page. `zero` is the patient time of the segment's first sample."""
     rate, pixel = reader.rate, page.length / page.columns
     low = max(0, math.ceil((stretch.start - zero) * rate - _SLACK))
     edges = np.ceil((page.start + pixel * np.arange(page.columns + 1) - zero) * rate - _SLACK).astype(np.int64)
@@ -128,8 +128,8 @@ def extremes(samples: Floats, edges: Ints) -> Floats:
 
 
 @dataclass(frozen=True)
-class _Reader:
-    """One segment at one rate."""
+class SegmentReader:
+    """Reads derived and filtered traces from one segment of a recording, at one sampling rate."""
 
     folder: Path
     source: Source
@@ -150,7 +150,7 @@ class _Reader:
         first, last = max(0, start - self.padding), min(self.samples, stop + self.padding)
         most = max(1, SAMPLES_AT_ONCE // (stop - start + 2 * self.padding))
         averages = {
-            minus: self._average(minus, first, last, most) for minus in {w.minus for w in leads} if len(minus) > 1
+            minus: self._average(minus, first, last, most) for minus in {lead.minus for lead in leads} if len(minus) > 1
         }
         for row in range(0, len(leads), most):
             samples = self._derive(leads[row : row + most], averages, first, last)
@@ -162,11 +162,13 @@ class _Reader:
             return self._channels(plus, start, stop)
         numbers = sorted({*plus, *(lead.minus[0] for lead in leads if len(lead.minus) == 1)})
         recorded = dict(zip(numbers, self._channels(numbers, start, stop), strict=True))
-        references = [recorded[w.minus[0]] if len(w.minus) == 1 else averages.get(w.minus, 0.0) for w in leads]
+        references = [
+            recorded[lead.minus[0]] if len(lead.minus) == 1 else averages.get(lead.minus, 0.0) for lead in leads
+        ]
         return np.array([recorded[number] - minus for number, minus in zip(plus, references, strict=True)])
 
     def _average(self, numbers: Sequence[int], start: int, stop: int, most: int) -> Floats:
-        """Of the channels that have a value at each moment."""
+        """The mean, at each moment, of those channels that have a value then."""
         total, count = np.zeros(stop - start), np.zeros(stop - start)
         for first in range(0, len(numbers), most):
             samples = self._channels(numbers[first : first + most], start, stop)
@@ -176,7 +178,7 @@ class _Reader:
         return total / np.maximum(count, 1)
 
     def _channels(self, numbers: Sequence[int], start: int, stop: int) -> Floats:
-        """As recorded; a slower channel is interpolated."""
+        """The recorded samples. A channel with a lower rate is interpolated to the reader's."""
         recording = self.source.recording
         if all(recording.channels[number].rate == self.rate for number in numbers):
             return read_source(self.folder, self.source, self.segment, numbers, start, stop)

@@ -11,7 +11,7 @@ from compute.frozen import Frozen
 from compute.signals.filters import filter_in_place, filter_sections
 
 _TIME_CONSTANTS = 9
-"""Of padding, after which about 1e-4 of an edge's effect is left."""
+"""The padding, in time constants of the slowest filter. After it, about 1e-4 of an edge's effect is left."""
 _MAINS_FIT_SECONDS = 0.5
 _LOWEST = {"low": 0.05, "high": 1, "notch": 10}
 """In Hz. Lower ones would need minutes of padding."""
@@ -59,7 +59,7 @@ class DisplayFilters(Frozen):
         return shown
 
     def _continued(self, samples: Floats, rate: float, count: int) -> Floats:
-        """What might follow: the mirror image, but with the mains running on, lest the notch ring."""
+        """Padding after the end: a mirror image, with mains hum kept in phase so that the notch does not ring."""
         tail = samples[:, -max(count + 1, round(_MAINS_FIT_SECONDS * rate)) :]
         known = tail.shape[1]
         mains = np.zeros((len(tail), known + count))

@@ -31,7 +31,7 @@ class Trace:
     group: str
     """Its shaft, strip or grid; empty on the scalp."""
     electrodes: tuple[str, ...]
-    """The recorded channels that it cannot do without."""
+    """The recorded channel, or both channels of a pair."""
     leads: tuple[Lead | None, ...]
     """One for each of the timeline's sources."""
 
@@ -41,7 +41,7 @@ class Display:
     montage: str
     """The one asked for, or "recorded" if that cannot be built."""
     montages: tuple[str, ...]
-    """Those worth offering."""
+    """The montages that suit this patient's channels."""
     traces: tuple[Trace, ...]
     """The EEG, and below it everything else."""
     scalp: bool
@@ -84,7 +84,7 @@ def _display(workspace: Workspace, patient: Patient, montage: str) -> Display:
 
 
 def _other_traces(patient: Patient) -> tuple[Trace, ...]:
-    """A trigger or a reading such as SpO2 lives in its level, which a filter would take away."""
+    """The signals that are not EEG. Triggers and readings such as SpO2 are not filtered, as their level matters."""
     sources = patient.timeline.sources
     found: dict[tuple[str, ChannelKind, str], list[Lead | None]] = {}
     for index, source in enumerate(sources):
@@ -93,7 +93,7 @@ def _other_traces(patient: Patient) -> tuple[Trace, ...]:
                 unit = "µV" if microvolts_in(channel.unit) else channel.unit
                 leads = found.setdefault((channel.name, channel.kind, unit), [None] * len(sources))
                 leads[index] = Lead(number, filtered=channel.kind in ("eog", "emg", "ecg"))
-    traces = [Trace(name, kind, unit, None, "", (name,), tuple(w)) for (name, kind, unit), w in found.items()]
+    traces = [Trace(name, kind, unit, None, "", (name,), tuple(leads)) for (name, kind, unit), leads in found.items()]
     return tuple(sorted(traces, key=lambda trace: _KINDS_BELOW.index(trace.kind)))
 
 
