@@ -7,7 +7,7 @@ from compute import limits
 from compute.errors import InputError
 from compute.jobs.plan import ReferenceGroup
 from compute.signals.model import Derivation
-from compute.signals.montages import build_montage
+from compute.signals.montages import MontageChoice, build_montage
 from compute.signals.source import Source
 from compute.words import listed
 
@@ -55,7 +55,9 @@ class AvailableChannels:
         return found
 
 
-def available_channels(sources: Sequence[Source], montage: str, grids: Mapping[str, int]) -> AvailableChannels:
+def available_channels(
+    sources: Sequence[Source], montage: MontageChoice, grids: Mapping[str, int]
+) -> AvailableChannels:
     derivations: dict[str, Derivation] = {}
     numbered: list[dict[str, tuple[int, tuple[int, ...]]]] = []
     good, labels, notes, refusals = set(), {}, [], []

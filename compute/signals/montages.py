@@ -8,6 +8,7 @@ from types import MappingProxyType
 
 from compute.errors import InputError
 from compute.frozen import Frozen
+from compute.signals.custom_montage import AVERAGE, CustomMontage, CustomTrace
 from compute.signals.labels import contact_of, electrodes_of, group_of, natural_key, scalp_electrodes
 from compute.signals.model import Channel, Derivation
 from compute.signals.scalp import site_of
@@ -20,6 +21,8 @@ MONTAGES = {
     "longitudinal": "Longitudinal bipolar (double banana)",
     "transverse": "Transverse bipolar",
 }
+MontageChoice = str | CustomMontage
+"""A key of `MONTAGES`, or a custom montage itself."""
 _CHAINS = {
     "longitudinal": ("Fp1 F7 T7 P7 O1", "Fp2 F8 T8 P8 O2", "Fp1 F3 C3 P3 O1", "Fp2 F4 C4 P4 O2", "Fz Cz Pz"),
     "transverse": ("F7 Fp1 Fp2 F8", "F7 F3 Fz F4 F8", "T7 C3 Cz C4 T8", "P7 P3 Pz P4 P8", "P7 O1 O2 P8"),
@@ -35,13 +38,22 @@ class Montage(Frozen):
     """What is missing or was assumed, in plain words."""
 
 
-def build_montage(name: str, channels: Sequence[Channel], grids: Mapping[str, int] = MappingProxyType({})) -> Montage:
+def montage_title(montage: MontageChoice) -> str:
+    """For use within a sentence."""
+    return MONTAGES[montage].lower() if isinstance(montage, str) else f"montage {montage.name}"
+
+
+def build_montage(
+    name: MontageChoice, channels: Sequence[Channel], grids: Mapping[str, int] = MappingProxyType({})
+) -> Montage:
     """The montage `name` over the brain channels. `grids` gives the contacts in a row, by group."""
-    if name not in MONTAGES:
+    if isinstance(name, str) and name not in MONTAGES:
         raise InputError(f"There is no montage called {name!r}. Choose one of {', '.join(MONTAGES)}.")
     brain = list({c.name: c for c in channels if c.kind == "eeg" and not c.duplicate}.values())
     if not brain:
         raise InputError("No channel is a brain signal. If one is, correct its kind in the list of channels.")
+    if isinstance(name, CustomMontage):
+        return _custom(name, brain)
     names = [channel.name for channel in brain]
     recorded = tuple(Derivation(name=one, plus=one) for one in names)
     if name == "recorded":
@@ -87,6 +99,31 @@ def _difference(plus: str, minus: str) -> list[Derivation]:
     if _reference(plus) != _reference(minus):
         return []
     return [Derivation(name=f"{electrodes_of(plus)[0]}-{electrodes_of(minus)[0]}", plus=plus, minus=(minus,))]
+
+
+def _custom(montage: CustomMontage, brain: Sequence[Channel]) -> Montage:
+    """Those of its traces that these channels can give, in its order."""
+    by_name = {channel.name.casefold(): channel.name for channel in brain}
+    if not _already_bipolar(list(by_name.values())):  # Fp1 may have been recorded as Fp1-A1
+        by_name = {electrodes_of(name)[0].casefold(): name for name in by_name.values()} | by_name
+    averaged = _average(brain) if any(trace.reference == AVERAGE for trace in montage.traces) else None
+
+    def derive(trace: CustomTrace) -> list[Derivation]:
+        plus, minus = by_name.get(trace.electrode.casefold()), by_name.get(trace.reference.casefold())
+        if averaged and trace.reference == AVERAGE:
+            return [derivation for derivation in averaged.derivations if derivation.plus == plus]
+        if recorded := by_name.get(trace.label.casefold()):
+            return [Derivation(name=recorded, plus=recorded)]
+        return _difference(plus, minus) if plus and minus else []
+
+    built = {trace.label: derive(trace) for trace in montage.traces}
+    missing = [label for label, found in built.items() if not found]
+    if len(missing) == len(built):
+        raise InputError(f"The montage {montage.name} needs {listed(missing)}, and this recording can give none.")
+    notes = list(averaged.notes) if averaged else []
+    if missing:
+        notes.append(f"Left out, as an electrode was not recorded or has another reference: {listed(missing)}.")
+    return Montage(derivations=tuple(one for found in built.values() for one in found), notes=tuple(notes))
 
 
 def _chains(montage: str, names: Sequence[str]) -> Montage:

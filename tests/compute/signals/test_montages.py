@@ -1,6 +1,7 @@
 import pytest
 
 from compute.errors import InputError
+from compute.signals.custom_montage import CustomMontage
 from compute.signals.model import Channel
 from compute.signals.montages import MONTAGES, build_montage
 
@@ -98,3 +99,41 @@ def test_scalp_and_depth_together():
 def test_nothing_to_build(name, given, cause):
     with pytest.raises(InputError, match=cause):
         build_montage(name, given)
+
+
+def custom(*traces, name="Mine"):
+    return CustomMontage(name=name, traces=[{"electrode": plus, "reference": minus} for plus, minus in traces])
+
+
+def test_a_custom_montage_keeps_its_order_and_says_what_is_missing():
+    mine = custom(("g3", "G1"), ("G2", "average"), ("G9", "G1"), ("G1", ""))
+    montage = build_montage(mine, channels("G1 G2 G3") + channels("G4", bad=True))
+    assert [(one.name, one.plus, one.minus) for one in montage.derivations] == [
+        ("G3-G1", "G3", ("G1",)),
+        ("G2", "G2", ("G1", "G2", "G3")),
+        ("G1", "G1", ()),
+    ]
+    assert "G9-G1" in montage.notes[-1]
+    with pytest.raises(InputError, match="Mine needs g3-G1"):
+        build_montage(mine, channels("A1 A2"))
+
+
+def test_a_custom_pair_is_made_only_where_the_references_cancel():
+    mine = custom(("Fp1", "F7"), ("F7", "F8"))
+    assert names(build_montage(mine, channels("Fp1-A1 F7-A1 F8-A2 Fp2-A2"))) == "Fp1-F7"
+    (recorded,) = build_montage(mine, channels("Fp1-F7 F7-T7 F8-T8")).derivations
+    assert (recorded.plus, recorded.minus) == ("Fp1-F7", ())
+
+
+@pytest.mark.parametrize(
+    ("traces", "name", "words"),
+    [
+        ([], "a", "at least one"),
+        ([("G1", "")], " ", "a name"),
+        ([("G1", "g1")], "a", "own reference"),
+        ([("G1", ""), ("G1", "average")], "a", "G1 is in the montage twice"),
+    ],
+)
+def test_a_senseless_custom_montage_is_refused(traces, name, words):
+    with pytest.raises(ValueError, match=words):
+        custom(*traces, name=name)

@@ -1,0 +1,55 @@
+"""Montages saved under a name. They hold electrodes' names and nothing of a patient's, so the whole lab shares them."""
+
+from typing import Any
+
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Mapped, mapped_column
+
+from compute.errors import InputError
+from compute.signals.custom_montage import CustomMontage
+from compute.signals.montages import MONTAGES, MontageChoice
+from dashboard.catalog.database import Catalog, NotFoundError
+from dashboard.catalog.tables import Base
+
+
+class SavedMontageRow(Base):
+    __tablename__ = "saved_montages"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    montage: Mapped[dict[str, Any]]
+
+
+def saved_montages(catalog: Catalog) -> dict[str, CustomMontage]:
+    with catalog.read() as session:
+        rows = session.scalars(select(SavedMontageRow).order_by(SavedMontageRow.name))
+        return {row.name: CustomMontage.model_validate(row.montage) for row in rows}
+
+
+def find_montage(catalog: Catalog, name: str) -> MontageChoice:
+    """The built-in or saved montage of this name."""
+    if name in MONTAGES:
+        return name
+    with catalog.read() as session:
+        if row := session.get(SavedMontageRow, name):
+            return CustomMontage.model_validate(row.montage)
+    names = ", ".join([*MONTAGES, *saved_montages(catalog)])
+    raise NotFoundError(f"There is no montage called {name!r}. Choose one of {names}.")
+
+
+def save_montage(catalog: Catalog, montage: CustomMontage, replaces: CustomMontage | None = None) -> None:
+    """`replaces` is the saved montage as its editor saw it, so that a colleague's change since then is not lost."""
+    with catalog.change("saved a montage", detail=montage.name) as session:
+        if replaces and (row := session.get(SavedMontageRow, replaces.name)):
+            if CustomMontage.model_validate(row.montage) != replaces:
+                raise InputError(f"A colleague has changed {row.name} meanwhile. Save yours as a copy.")
+            session.delete(row)
+            session.flush()
+        taken = [*MONTAGES, *MONTAGES.values(), *session.scalars(select(SavedMontageRow.name))]
+        if montage.name.casefold() in map(str.casefold, taken):
+            raise InputError(f"There is already a montage called {montage.name}. Choose another name.")
+        session.add(SavedMontageRow(name=montage.name, montage=montage.model_dump(mode="json")))
+
+
+def delete_montage(catalog: Catalog, name: str) -> None:
+    with catalog.change("deleted a montage", detail=name) as session:
+        session.execute(delete(SavedMontageRow).where(SavedMontageRow.name == name))
