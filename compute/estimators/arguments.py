@@ -1,6 +1,8 @@
 """Checks on what a caller of the Python API hands over."""
 
+import math
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -24,6 +26,14 @@ def checked_settings(model: type[Parameters], given: Mapping[str, Any]) -> Param
         return model.model_validate(plain)
     except ValidationError as error:
         raise InputError(explain(error)) from None
+
+
+def checked_rate(rate: object) -> float | None:
+    if rate is None:
+        return None
+    if isinstance(rate, bool) or not isinstance(rate, Real) or not 0 < float(rate) < math.inf:
+        raise InputError(f"rate cannot be {rate!r}: it is the sampling rate in Hz, a number above 0.")
+    return float(rate)
 
 
 def checked_samples(samples: ArrayLike) -> Floats:

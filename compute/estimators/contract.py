@@ -1,6 +1,6 @@
 """What an estimator says about itself. Forms, limits, help text, labels and units all come from here."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Generic, Literal, TypeVar
@@ -33,6 +33,8 @@ class Output:
     """What the first and second index of the matrix are called."""
     is_strength: bool = True
     """False for a value that says nothing of how strong a link is, such as a delay."""
+    usual_measure: str | None = None
+    """The channel flow that its paper reads, such as "net", if that is not the first that a view offers."""
 
     @property
     def is_flow(self) -> bool:
@@ -78,6 +80,8 @@ class Preset:
     step: float | None = None
     """None for windows that touch without overlapping."""
     test: SurrogateTest | None = None
+    view: Mapping[str, str] = field(default_factory=dict)
+    """The query keys with which its results open, for those of a paper's settings that are applied afterwards."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +92,37 @@ class Pairs:
     targets: Ints
     shifts: int = 0
     """How many evenly spaced rotations of each source's derived points to evaluate as well."""
+    originals: Ints | None = None
+    """For each source, its own row or the row of which it is a reversed or scrambled copy. None if none is a copy."""
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """That of a kernel's result: `[1 + shifts, source, target]`, with the unrotated values first."""
+        return 1 + self.shifts, len(self.sources), len(self.targets)
+
+    @property
+    def places(self) -> Ints:
+        """For a multivariate measure, whose targets are its first rows: the channel that each source stands for."""
+        return self.sources if self.originals is None else self.originals
+
+
+Kernel = Callable[[Floats, Pairs, Parameters, float], dict[str, Floats]]
+"""Takes finite, non-flat `samples[row, time]`, the pairs, the parameters and the rate in Hz.
+
+Gives each output in `Pairs.shape`, or as `[target]` if it has one value a channel. Where a source is its own target,
+any value will do. `compute.estimators.plain` makes a kernel of a measure that is written in plain NumPy.
+"""
+
+
+@dataclass(frozen=True)
+class Windows:
+    """What an estimator may know of an analysis's windows when it settles its parameters."""
+
+    channels: int
+    samples: int
+    rate: float
+    read: Callable[[], Iterable[Floats]]
+    """Reads some or all of them as `[usable channel, time]`, in microvolts."""
 
 
 @dataclass(frozen=True)
@@ -95,7 +130,7 @@ class Estimator(Generic[Parameters]):
     name: str
     title: str
     version: int
-    """Raised whenever its values change, which retires stored chunks."""
+    """Raised whenever its values change, so that stored chunks are not used again."""
     method: str
     """A sentence for a report's methods paragraph."""
     citation: str
@@ -105,11 +140,19 @@ class Estimator(Generic[Parameters]):
     presets: tuple[Preset, ...]
     shortest: Callable[[Parameters], int]
     """The fewest samples that a window may have."""
-    cost: Callable[[Parameters, int], tuple[float, float]]
-    """Nominal seconds for one channel's set-up and for one pair, given a window's samples."""
-    kernel: Callable[[Floats, Pairs, Parameters], dict[str, Floats]]
-    """Takes finite, non-flat `samples[channel, time]` of moderate size, whose squares neither overflow nor
-    vanish. Gives `[1 + shifts, source, target]` for each output, the unrotated values first, or `[target]`
-    for a per-channel output. Where source is target, any value. No value depends on the other rows asked."""
+    cost: Callable[[Parameters, int, int], tuple[float, float]]
+    """Nominal seconds for one channel and for one pair, given a window's numbers of samples and of channels.
+
+    A multivariate measure spreads its whole fit over the channels. Its pairs cost only where the source is a copy.
+    """
+    kernel: Kernel[Parameters]
     multivariate: bool = False
-    """Every value depends on all channels, so they are given together and bad ones must be left out first."""
+    """Whether every value depends on all channels. Its kernel then gets all usable channels as the targets, and puts
+    each copy of a source in its original's place. Otherwise no value may depend on the other rows asked for."""
+    needs_amplitudes: bool = False
+    """Whether its kernel gets microvolts. Otherwise each channel is scaled on its own to lie within ±1."""
+    needs_rate: bool = False
+    """Whether it is refused without a rate. Otherwise an unknown rate is passed as NaN."""
+    settle: Callable[[Parameters, Windows], tuple[Parameters, list[str]]] | None = None
+    """Fits the parameters to the data once for a whole analysis, which stores them. Gives them with notes for the
+    user, or raises InputError."""

@@ -13,10 +13,10 @@ from compute.arrays import Floats, Ints
 from compute.estimators.blocks import in_blocks, opposites
 from compute.estimators.contract import Estimator, Kind, Output, Pairs, Preset
 from compute.estimators.embedding import rotation, standardize
+from compute.estimators.least_squares import DEPENDENT, WIDTH, cross_products, eliminate
 from compute.frozen import Frozen
 from compute.kernels.jit import in_place, inlined
-from compute.kernels.lanes import add_product, aligned_zeros, filled, load, store, total
-from compute.kernels.least_squares import DEPENDENT, WIDTH, cross_products, eliminate
+from compute.kernels.lanes import add_product, aligned_zeros, filled, load, padded, store, total
 
 LANES = 16
 ROUNDING = 1e-22
@@ -34,16 +34,16 @@ class GrangerParameters(Frozen):
 
 
 def _columns(parameters: GrangerParameters) -> int:
-    return -(-(parameters.order + 1) // WIDTH) * WIDTH
+    return padded(parameters.order + 1, WIDTH)
 
 
-def _granger(samples: Floats, pairs: Pairs, parameters: GrangerParameters) -> dict[str, Floats]:
+def _granger(samples: Floats, pairs: Pairs, parameters: GrangerParameters, _rate: float) -> dict[str, Floats]:
     order, columns = parameters.order, _columns(parameters)
     points = samples.shape[1] - order
     bases = aligned_zeros((len(samples), points, columns))
-    work = aligned_zeros((order + 2, -(-points // LANES) * LANES))
+    work = aligned_zeros((order + 2, padded(points, LANES)))
     _orthonormalize(standardize(samples), work, bases)
-    values = np.empty((pairs.shifts + 1, len(pairs.sources), len(pairs.targets)))
+    values = np.empty(pairs.shape)
     scratch = aligned_zeros((columns, columns)), np.empty((order + 1, order + 1))
     _compare(bases, pairs.sources, pairs.targets, opposites(pairs), scratch, values)
     return {"granger": values}
@@ -93,6 +93,7 @@ def _compare(
     scratch: tuple[Floats, Floats],
     values: Floats,
 ) -> None:
+    """Fill `values`. Unrotated, one product of two bases gives both directions of a pair."""
     products, gram = scratch
     for row, source in enumerate(sources):
         for column, target in enumerate(targets):
@@ -116,7 +117,7 @@ def _log_ratio(products: Floats, gram: Floats) -> float:
             shared = 0.0
             for lag in range(order):
                 shared += products[row, lag] * products[column, lag]
-            gram[row, column] = (row == column) - shared
+            gram[row, column] = (1.0 if row == column else 0.0) - shared
         gram[row, order] = products[row, order]
         overlap += abs(products[row, order])
     gram[order, order] = 1
@@ -125,7 +126,7 @@ def _log_ratio(products: Floats, gram: Floats) -> float:
     return np.nan
 
 
-def _cost(parameters: GrangerParameters, length: int) -> tuple[float, float]:
+def _cost(parameters: GrangerParameters, length: int, _channels: int) -> tuple[float, float]:
     return 3e-10 * length * _columns(parameters) ** 2, 3.5e-11 * length * _columns(parameters) ** 2
 
 
@@ -149,9 +150,9 @@ GRANGER = Estimator(
     presets=(
         Preset(
             "prasanna-granger",
-            "Prasanna 2011: Granger causality",
+            "Quick linear flow: Granger causality (Prasanna 2011)",
             "The linear counterpart of transfer entropy, on the thesis's common average. Quick, but blind to "
-            "coupling that is not linear.",
+            "coupling that is not linear. The order of 10 is our choice.",
             band=(0.1, 70.0),
             montage="average",
         ),

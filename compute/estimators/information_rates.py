@@ -15,10 +15,10 @@ from compute.estimators.contract import Estimator, Kind, Output, Pairs, Preset
 from compute.estimators.embedding import rotation
 from compute.frozen import Frozen
 from compute.kernels.jit import in_place, inlined
-from compute.kernels.lanes import aligned_zeros, filled, item, load, store
+from compute.kernels.lanes import aligned_zeros, filled, item, load, padded, store
 
 LANES = 32
-FULL = 255
+BYTE_FULL = 255
 
 
 class RateParameters(Frozen):
@@ -47,21 +47,22 @@ class _Histograms(NamedTuple):
     joint: Ints
     margin: Ints
     recent: Ints
-    """Counts in single bytes, which are quicker to add. A row is moved on before it can overflow."""
+    """Counts in single bytes, which are quicker to add. A row is flushed into its histogram before it overflows."""
     fills: Ints
-    weighted: Floats
+    """How many points each row of `recent` holds."""
+    n_log_n: Floats
     """n log2 n for every count n."""
     bins: int
     lags: int
 
 
-def _information_rates(samples: Floats, pairs: Pairs, parameters: RateParameters) -> dict[str, Floats]:
+def _information_rates(samples: Floats, pairs: Pairs, parameters: RateParameters, _rate: float) -> dict[str, Floats]:
     bins, lags = parameters.bins, parameters.max_lag
     channels, length = samples.shape
     levels = np.empty(samples.shape, np.uint8)
     flags = np.zeros((channels, length * bins + LANES), np.uint8)
     _sort_into_bins(samples, np.argsort(samples, axis=1), bins, levels, flags)
-    counts, columns = np.arange(length + 1), -(-lags * bins // LANES) * LANES
+    counts, columns = np.arange(length + 1), padded(lags * bins, LANES)
     histograms = _Histograms(
         np.empty(length - lags, np.uint8),
         aligned_zeros((bins * bins, columns), np.uint16),
@@ -72,7 +73,7 @@ def _information_rates(samples: Floats, pairs: Pairs, parameters: RateParameters
         bins,
         lags,
     )
-    terms = np.zeros((3, pairs.shifts + 1, len(pairs.sources), len(pairs.targets)))
+    terms = np.zeros((3, *pairs.shape))
     cir, opposite = np.empty(len(pairs.targets)), opposites(pairs)
     _informations(levels, flags, (pairs.sources, pairs.targets, opposite), histograms, cir, terms)
     together, forward, backward = terms
@@ -137,6 +138,7 @@ def _rotate(levels: Ints, offset: int, rotated: Ints) -> None:
 
 @in_place
 def _count(cells: Ints, flags: Ints, histograms: _Histograms, histogram: Ints) -> None:
+    """Set `histogram` to the counts of each present cell with each later bin of `flags`."""
     recent, fills, bins = histograms.recent, histograms.fills, histograms.bins
     for row in range(len(histogram)):
         for column in range(histogram.shape[1]):
@@ -146,14 +148,14 @@ def _count(cells: Ints, flags: Ints, histograms: _Histograms, histogram: Ints) -
             future = load(flags, (point + 1) * bins + column, LANES)
             store(recent, (cell, column), load(recent, (cell, column), LANES) + future)
         fills[cell] += 1
-        if fills[cell] == FULL:
-            _move_on(np.uint64(cell), recent, fills, histogram)
+        if fills[cell] == BYTE_FULL:
+            _flush(np.uint64(cell), recent, fills, histogram)
     for row in range(len(histogram)):
-        _move_on(np.uint64(row), recent, fills, histogram)
+        _flush(np.uint64(row), recent, fills, histogram)
 
 
 @inlined
-def _move_on(row: np.uint64, recent: Ints, fills: Ints, histogram: Ints) -> None:
+def _flush(row: np.uint64, recent: Ints, fills: Ints, histogram: Ints) -> None:
     for column in range(recent.shape[1]):
         histogram[row, column] += recent[row, column]
         recent[row, column] = 0
@@ -175,28 +177,28 @@ def _merge_rows(joint: Ints, margin: Ints) -> None:
 @in_place
 def _information(histogram: Ints, histograms: _Histograms) -> float:
     """The mutual information between the present cell and the future bin, in bits, averaged over the lags."""
-    weighted, bins, lags, points = (
-        histograms.weighted,
+    n_log_n, bins, lags, points = (
+        histograms.n_log_n,
         histograms.bins,
         histograms.lags,
         len(histograms.cells),
     )
-    total = lags * weighted[points]
+    total = lags * n_log_n[points]
     for row in range(len(histogram)):
         present = 0
         for column in range(bins):
             present += int(histogram[row, column])
-        total -= lags * weighted[present]
+        total -= lags * n_log_n[present]
     for column in range(lags * bins):
         future, share = 0, 0.0
         for row in range(len(histogram)):
             future += int(histogram[row, column])
-            share += weighted[histogram[row, column]]
-        total += share - weighted[future]
+            share += n_log_n[histogram[row, column]]
+        total += share - n_log_n[future]
     return float(total / (lags * points))
 
 
-def _cost(parameters: RateParameters, length: int) -> tuple[float, float]:
+def _cost(parameters: RateParameters, length: int, _channels: int) -> tuple[float, float]:
     columns = parameters.bins * parameters.max_lag
     return 3e-8 * length, 2.5e-11 * length * (columns + 100) + 6e-10 * columns * parameters.bins**2
 
@@ -217,6 +219,7 @@ INFORMATION_RATES = Estimator(
             kind=Kind.DIRECTED,
             reading="Compare the two directions of a pair: the larger points away from the driver. Both turn "
             "negative when the channels synchronise.",
+            usual_measure="net",
         ),
         Output(
             name="mcir",
@@ -238,12 +241,14 @@ INFORMATION_RATES = Estimator(
     presets=(
         Preset(
             "palus",
-            "Paluš: information rates",
-            "The paper's settings: a bipolar montage, and four-second windows that move by half a second.",
+            "Who drives whom as synchrony builds: information rates (Paluš)",
+            "The paper's settings: a bipolar montage, and four-second windows that move by half a second. Results "
+            "open on net flow, the difference of the two directions, as the paper reads them. The band is our choice.",
             rate=256.0,
             montage="bipolar",
             window=4.0,
             step=0.5,
+            view={"measure": "net"},
         ),
     ),
     # On average, one point for each cell of the largest histogram.

@@ -1,28 +1,28 @@
-"""One window through an estimator: the checks, missing values and surrogate tests that all kernels share."""
+"""One window through an estimator: the checks, missing values, baseline, reversal and surrogates that all share."""
 
-from collections.abc import Iterator
-from typing import Any
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Generic
 
 import numpy as np
 
 from compute.arrays import Floats, Ints
 from compute.errors import InputError
-from compute.estimators.contract import Controls, Estimator, Kind, Output, Pairs, Parameters, SurrogateTest
+from compute.estimators.contract import Controls, Estimator, Kind, Output, Pairs, Parameters, SurrogateTest, Windows
 from compute.estimators.surrogates import compare, surrogate, surrogate_seconds
 from compute.limits import SAMPLES_A_WINDOW
 
 STATISTICS = ("p", "z", "corrected")
 BATCH_BYTES = 32 * 2**20
-"""The most that is held of surrogate signals, and of one output's surrogate values."""
-
-
+"""The most memory that surrogate signals may take at once, and likewise one output's surrogate values."""
 NO_CONTROLS = Controls()
 
 
 def array_names(estimator: Estimator[Any], controls: Controls) -> dict[str, Output]:
     """Every key that `measure` returns, with the output that it belongs to."""
     names = {output.name: output for output in estimator.outputs}
-    for output in _pairwise(estimator):
+    for output in _flows(estimator):
         if controls.test:
             names |= {f"{output.name}.{part}": output for part in STATISTICS}
         if controls.baseline:
@@ -46,6 +46,37 @@ def check_window(estimator: Estimator[Parameters], parameters: Parameters, sampl
         )
 
 
+def settle(
+    estimator: Estimator[Parameters],
+    parameters: Parameters,
+    channels: int,
+    samples: int,
+    rate: float | None,
+    read: Callable[[], Iterable[Floats]],
+) -> tuple[Parameters, list[str]]:
+    """The parameters with which a whole analysis is run, and notes for the user. Unusable windows are refused.
+
+    `read` gives some or all of its windows as `[channel, time]` in microvolts, and is called only if needed.
+    """
+    check_window(estimator, parameters, samples)
+    if estimator.settle is None:
+        return parameters, []
+
+    def read_usable() -> Iterator[Floats]:
+        return (window[rows] for window in read() if len(rows := usable_signals(window)[0]))
+
+    return estimator.settle(parameters, Windows(channels, samples, _known_rate(estimator, rate), read_usable))
+
+
+def settle_on_window(
+    estimator: Estimator[Parameters], parameters: Parameters, samples: Floats, rate: float | None
+) -> tuple[Parameters, list[str]]:
+    """`settle` for an analysis of the one window `samples[channel, time]`, whose dead channels do not count."""
+    check_window(estimator, parameters, samples.shape[1])
+    channels = len(usable_signals(samples)[0]) if estimator.settle else len(samples)
+    return settle(estimator, parameters, channels, samples.shape[1], rate, lambda: [samples])
+
+
 def nominal_seconds(
     estimator: Estimator[Parameters],
     parameters: Parameters,
@@ -54,12 +85,18 @@ def nominal_seconds(
     controls: Controls,
 ) -> float:
     """Roughly how long one core takes over all pairs of one window."""
-    set_up, pair = estimator.cost(parameters, samples)
+    set_up, pair = estimator.cost(parameters, samples, channels)
+    controls = _applicable(estimator, controls)
     test = controls.test
-    count, passes = test.count if test else 0, 1 + controls.baseline + controls.reversal
-    seconds = passes * channels * set_up + (passes + count) * channels * (channels - 1) * pair
+    count = test.count if test else 0
+    if estimator.multivariate:
+        set_ups, pair_passes = 1 + controls.reversal, controls.baseline + count
+    else:
+        set_ups = 1 + controls.baseline + controls.reversal
+        pair_passes = set_ups + count
+    seconds = set_ups * channels * set_up + pair_passes * channels * (channels - 1) * pair
     if test and test.surrogates != "shift":
-        seconds += channels * count * (set_up + surrogate_seconds(test, samples))
+        seconds += channels * count * (surrogate_seconds(test, samples) + (0 if estimator.multivariate else set_up))
     return seconds
 
 
@@ -73,30 +110,43 @@ def measure(
 ) -> dict[str, Floats]:
     """`[source, target in the slice]` for each of `array_names`, or `[target]` for a per-channel output.
 
-    The diagonal, and the row and column of a flat or non-finite channel of `samples[channel, time]`, are NaN.
+    `samples[channel, time]` are in microvolts. A flat or non-finite channel is left out before the estimator sees
+    the window. Its row and column are NaN, as is the diagonal.
     """
     check_window(estimator, parameters, samples.shape[1])
+    controls = _applicable(estimator, controls)
+    usable, signals = usable_signals(samples)
+    if estimator.needs_amplitudes:
+        signals = np.ascontiguousarray(samples[usable], dtype=np.float64)
+    window = _Window(estimator, parameters, signals, _known_rate(estimator, rate))
     wanted = np.arange(len(samples))[targets]
+    # A multivariate measure is computed for all targets, and cut to the slice at the end.
+    computed = np.arange(len(samples)) if estimator.multivariate else wanted
     results: dict[str, Floats] = {
-        name: np.full(len(wanted) if output.kind is Kind.CHANNEL else (len(samples), len(wanted)), np.nan)
+        name: np.full(len(computed) if output.kind is Kind.CHANNEL else (len(samples), len(computed)), np.nan)
         for name, output in array_names(estimator, controls).items()
     }
-    usable, signals = usable_signals(samples)
-    test = controls.test
-    columns = np.flatnonzero(np.isin(wanted, usable))
-    for block in _batches(columns, 8 * len(samples) * (1 + test.count if test else 1)):
-        rows = np.searchsorted(usable, wanted[block])
-        for name, values in _measure_usable(estimator, signals, rows, parameters, controls).items():
+    columns = np.flatnonzero(np.isin(computed, usable))
+    for sources, block in _blocks(estimator, len(usable), columns, controls.test):
+        rows = np.searchsorted(usable, computed[block])
+        for name, values in window.measure(sources, rows, controls).items():
             if values.ndim == 1:
                 results[name][block] = values
             else:
-                results[name][usable[:, None], block] = values
-                results[name][wanted[block], block] = np.nan
-    return results
+                results[name][usable[sources, None], block] = values
+                results[name][computed[block], block] = np.nan
+    return {name: values[..., wanted] for name, values in results.items()} if estimator.multivariate else results
+
+
+def _known_rate(estimator: Estimator[Any], rate: float | None) -> float:
+    """The rate as an estimator is told it: NaN if there is none and it can do without."""
+    if rate is None and estimator.needs_rate:
+        raise InputError(f"{estimator.name} works with frequencies, so it needs the sampling rate: give rate= in Hz.")
+    return math.nan if rate is None else rate
 
 
 def usable_signals(samples: Floats) -> tuple[Ints, Floats]:
-    """The rows that are finite and not flat, and their samples, each brought within ±1.
+    """The rows that are finite and not flat, and their samples, each scaled to lie within ±1.
 
     The factor is a power of two, which rounds nothing and keeps squares in range whatever the unit.
     """
@@ -107,8 +157,15 @@ def usable_signals(samples: Floats) -> tuple[Ints, Floats]:
     return usable, np.ascontiguousarray(np.ldexp(samples[usable], -exponents[:, None]))
 
 
-def _pairwise(estimator: Estimator[Any]) -> list[Output]:
+def _flows(estimator: Estimator[Any]) -> list[Output]:
     return [output for output in estimator.outputs if output.is_flow]
+
+
+def _applicable(estimator: Estimator[Any], controls: Controls) -> Controls:
+    """`controls` without those that none of the estimator's outputs has."""
+    if not _flows(estimator):
+        return NO_CONTROLS
+    return controls if any(output.is_directed for output in estimator.outputs) else replace(controls, reversal=False)
 
 
 def _batches(items: Ints, bytes_each: int) -> Iterator[Ints]:
@@ -116,51 +173,69 @@ def _batches(items: Ints, bytes_each: int) -> Iterator[Ints]:
     return (items[first : first + size] for first in range(0, len(items), size))
 
 
-def _measure_usable(
-    estimator: Estimator[Parameters],
-    signals: Floats,
-    targets: Ints,
-    parameters: Parameters,
-    controls: Controls,
-) -> dict[str, Floats]:
-    test, everyone = controls.test, np.arange(len(signals))
-    shifts = test.count if test and test.surrogates == "shift" else 0
-    found = estimator.kernel(signals, Pairs(np.arange(len(signals)), targets, shifts), parameters)
-    results = {name: values if values.ndim == 1 else values[0] for name, values in found.items()}
-    backwards = np.ascontiguousarray(signals[:, ::-1])
-    if controls.baseline:
-        both = estimator.kernel(np.vstack([backwards, signals]), Pairs(everyone, len(signals) + targets), parameters)
-        results |= {f"{output.name}.baseline": both[output.name][0] for output in _pairwise(estimator)}
-    if controls.reversal:
-        turned = estimator.kernel(backwards, Pairs(everyone, targets), parameters)
-        results |= {f"{o.name}.reversed": turned[o.name][0] for o in estimator.outputs if o.is_directed}
-    if test is None:
+def _blocks(
+    estimator: Estimator[Any], channels: int, targets: Ints, test: SurrogateTest | None
+) -> list[tuple[Ints, Ints]]:
+    """Sources and targets in blocks whose surrogate values fit in memory. A multivariate fit keeps all targets."""
+    sources, bytes_each = np.arange(channels), 8 * channels * (1 + test.count if test else 1)
+    if not estimator.multivariate:
+        return [(sources, block) for block in _batches(targets, bytes_each)]
+    return [(block, targets) for block in _batches(sources, bytes_each)] if channels > 1 else []
+
+
+@dataclass(frozen=True)
+class _Window(Generic[Parameters]):
+    """The usable channels of one window. Sources and targets are rows of `signals`."""
+
+    estimator: Estimator[Parameters]
+    parameters: Parameters
+    signals: Floats
+    rate: float
+
+    def measure(self, sources: Ints, targets: Ints, controls: Controls) -> dict[str, Floats]:
+        test, flows = controls.test, _flows(self.estimator)
+        shifts = test.count if test and test.surrogates == "shift" else 0
+        found, baselines = self._estimate(Pairs(sources, targets, shifts), controls.baseline)
+        results = {name: values if values.ndim == 1 else values[0] for name, values in found.items()}
+        results |= {f"{name}.baseline": values for name, values in baselines.items()}
+        if controls.reversal:
+            backwards = self._run(np.ascontiguousarray(self.signals[:, ::-1]), Pairs(sources, targets))
+            results |= {f"{o.name}.reversed": backwards[o.name][0] for o in flows if o.is_directed}
+        if test:
+            null = {o.name: found[o.name][1:] for o in flows} if shifts else self._scrambled(sources, targets, test)
+            for output in flows:
+                parts = compare(results[output.name], null[output.name], output.kind is Kind.ANTISYMMETRIC)
+                results |= {f"{output.name}.{part}": values for part, values in parts.items()}
         return results
-    if shifts:
-        null = {output.name: found[output.name][1:] for output in _pairwise(estimator)}
-    else:
-        null = _with_scrambled_sources(estimator, signals, targets, parameters, test)
-    for output in _pairwise(estimator):
-        parts = compare(results[output.name], null[output.name], output.kind is Kind.ANTISYMMETRIC)
-        results |= {f"{output.name}.{part}": values for part, values in parts.items()}
-    return results
 
+    def _run(self, samples: Floats, pairs: Pairs) -> dict[str, Floats]:
+        return self.estimator.kernel(samples, pairs, self.parameters, self.rate)
 
-def _with_scrambled_sources(
-    estimator: Estimator[Parameters],
-    signals: Floats,
-    targets: Ints,
-    parameters: Parameters,
-    test: SurrogateTest,
-) -> dict[str, Floats]:
-    """`[surrogate, source, target]` for each pairwise output."""
-    copies = test.count * len(signals)
-    null = {output.name: np.empty((copies, len(targets))) for output in _pairwise(estimator)}
-    for batch in _batches(np.arange(copies), signals[0].nbytes):
-        numbers, sources = np.divmod(batch, len(signals))
-        scrambled = [surrogate(signals[s], test, int(n)) for n, s in zip(numbers, sources, strict=True)]
-        pairs = Pairs(len(targets) + np.arange(len(batch)), np.arange(len(targets)))
-        found = estimator.kernel(np.vstack([signals[targets], *scrambled]), pairs, parameters)
-        for name, values in null.items():
-            values[batch] = found[name][0]
-    return {name: values.reshape(test.count, len(signals), -1) for name, values in null.items()}
+    def _estimate(self, pairs: Pairs, baseline: bool) -> tuple[dict[str, Floats], dict[str, Floats]]:
+        """The kernel's values for `pairs` and, if asked for, each flow's baseline as `[source, target]`."""
+        if not baseline:
+            return self._run(self.signals, pairs), {}
+        sources, targets, count = pairs.sources, pairs.targets, len(pairs.sources)
+        samples = np.vstack([self.signals, self.signals[sources, ::-1]])
+        copies = len(self.signals) + np.arange(count)
+        if pairs.shifts:  # two calls, or the reversed sources would be rotated too
+            found = self._run(self.signals, pairs)
+            with_copies = self._run(samples, Pairs(copies, targets, originals=sources))
+        else:  # one call, so that the work on each target is done once
+            both = Pairs(np.concatenate([sources, copies]), targets, originals=np.tile(sources, 2))
+            with_copies = self._run(samples, both)
+            found = {name: values if values.ndim == 1 else values[:, :count] for name, values in with_copies.items()}
+        return found, {output.name: with_copies[output.name][0, -count:] for output in _flows(self.estimator)}
+
+    def _scrambled(self, sources: Ints, targets: Ints, test: SurrogateTest) -> dict[str, Floats]:
+        """Each flow as `[surrogate, source, target]`, with the sources shuffled or replaced by IAAFT copies."""
+        signals, total = self.signals, test.count * len(sources)
+        null = {output.name: np.empty((total, len(targets))) for output in _flows(self.estimator)}
+        for batch in _batches(np.arange(total), signals[0].nbytes):
+            numbers, originals = batch // len(sources), sources[batch % len(sources)]
+            copies = [surrogate(signals[row], test, int(n)) for n, row in zip(numbers, originals, strict=True)]
+            pairs = Pairs(len(signals) + np.arange(len(batch)), targets, originals=originals)
+            found = self._run(np.vstack([signals, *copies]), pairs)
+            for name, values in null.items():
+                values[batch] = found[name][0]
+        return {name: values.reshape(test.count, len(sources), -1) for name, values in null.items()}

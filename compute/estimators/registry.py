@@ -4,6 +4,7 @@ from typing import Any
 
 from compute.errors import InputError
 from compute.estimators.contract import Estimator, Preset
+from compute.estimators.fragility import FRAGILITY
 from compute.estimators.granger import GRANGER
 from compute.estimators.information_rates import INFORMATION_RATES
 from compute.estimators.interdependence.estimator import INTERDEPENDENCE
@@ -11,7 +12,7 @@ from compute.estimators.phase.estimator import PHASE
 from compute.estimators.transfer_entropy.te_kernel import TE_KERNEL
 from compute.estimators.transfer_entropy.te_knn import TE_KNN
 
-_ALL: tuple[Estimator[Any], ...] = (TE_KERNEL, TE_KNN, GRANGER, INFORMATION_RATES, PHASE, INTERDEPENDENCE)
+_ALL: tuple[Estimator[Any], ...] = (TE_KERNEL, TE_KNN, GRANGER, INFORMATION_RATES, PHASE, INTERDEPENDENCE, FRAGILITY)
 
 ESTIMATORS: dict[str, Estimator[Any]] = {estimator.name: estimator for estimator in _ALL}
 PRESETS: dict[str, tuple[Estimator[Any], Preset]] = {

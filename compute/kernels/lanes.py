@@ -31,6 +31,11 @@ def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> NDAr
     return memory[start : start + size].view(dtype).reshape(shape)
 
 
+def padded(size: int, multiple: int) -> int:
+    """`size` rounded up to a whole multiple. Not for compiled code."""
+    return (size + multiple - 1) // multiple * multiple
+
+
 def load(array: NDArray[Any], index: Index, count: int) -> Lanes:
     """`count` elements along the last axis from `index` on. `count` must be a constant."""
     return _run(array, index, count).copy()

@@ -13,26 +13,26 @@ _ROSSLER_SAMPLING = 0.1
 _ROSSLER_SUBSTEPS = 4
 
 
-def henon_maps(couplings: Floats, memories: Floats, samples: int, seed: int) -> Floats:
-    """`[map, time]` of y' = 1.4 - (e x y + (1 - e) y²) + b y_previous, with `memories` as each map's b."""
+def henon_maps(couplings: Floats, b: Floats, samples: int, seed: int) -> Floats:
+    """`[map, time]` of y' = 1.4 - (e x y + (1 - e) y²) + b y_previous, with each map's own `b`."""
     random = np.random.default_rng([seed, 0])
     for _ in range(_STARTS):
-        orbit = np.empty((len(memories), _SETTLING + samples))
-        orbit[:, :2] = random.uniform(0, 0.5, (len(memories), 2))
-        if _iterate_henon(orbit, couplings, memories):
+        orbit = np.empty((len(b), _SETTLING + samples))
+        orbit[:, :2] = random.uniform(0, 0.5, (len(b), 2))
+        if _iterate_henon(orbit, couplings, b):
             return orbit[:, _SETTLING:]
     raise InputError("At this coupling the maps run off to infinity. Choose a slightly different one.")
 
 
 @compiled
-def _iterate_henon(orbit: Floats, couplings: Floats, memories: Floats) -> bool:
+def _iterate_henon(orbit: Floats, couplings: Floats, b: Floats) -> bool:
     """Fill `orbit` from its first two columns; False if it escapes."""
     for time in range(2, orbit.shape[1]):
         for target in range(len(orbit)):
             own = mixed = orbit[target, time - 1]
             for source in range(len(orbit)):
                 mixed += couplings[source, target] * (orbit[source, time - 1] - own)
-            orbit[target, time] = 1.4 - mixed * own + memories[target] * orbit[target, time - 2]
+            orbit[target, time] = 1.4 - mixed * own + b[target] * orbit[target, time - 2]
             if abs(orbit[target, time]) > 10:
                 return False
     return True

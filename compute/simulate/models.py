@@ -1,4 +1,4 @@
-"""Coupled chaotic systems whose wiring is known, from the papers that the estimators come from."""
+"""Coupled chaotic systems whose links are known, from the papers that the estimators come from."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -67,8 +67,8 @@ class RosslerOptions(ModelOptions):
 
 def henon_pair(options: HenonOptions) -> Simulation:
     weights = np.array([[0, options.coupling], [0, 0]])
-    memories = np.array([0.3 if options.maps == "identical" else 0.1, 0.3])
-    samples = henon_maps(weights, memories, options.windows * WINDOW, options.seed)
+    b = np.array([0.3 if options.maps == "identical" else 0.1, 0.3])
+    samples = henon_maps(weights, b, options.windows * WINDOW, options.seed)
     story = f"Two {options.maps} Hénon maps, in which X drives Y with a coupling of {options.coupling:g}."
     code = f"Henon pair {options.coupling:g}"
     return _as_patient(code, story, ("X", "Y"), samples, weights, HENON_PARAMETERS, options)

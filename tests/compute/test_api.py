@@ -1,3 +1,4 @@
+import doctest
 import subprocess
 import sys
 from pathlib import Path
@@ -11,7 +12,20 @@ SAMPLES = np.random.default_rng(0).standard_normal((3, 400))
 
 
 def test_the_public_names():
-    assert compute.__all__ == ["estimate", "significance"]
+    assert {"baseline", "estimate", "significance"} <= set(compute.__all__)
+
+
+@pytest.mark.parametrize("name", ["estimate", "baseline", "significance"])
+def test_the_examples_in_the_docstrings_run(name):
+    (examples,) = doctest.DocTestFinder().find(getattr(compute, name), globs={})
+    failed, attempted = doctest.DocTestRunner().run(examples)
+    assert attempted
+    assert not failed
+
+
+def test_the_rate_is_given_by_keyword_only():
+    with pytest.raises(TypeError):
+        compute.estimate("granger", SAMPLES, 200)
 
 
 def test_importing_the_package_loads_no_compiler():
@@ -74,6 +88,9 @@ def test_masked_samples_count_as_missing():
         ({"history": 2.5}, "history"),
         ({"radios": 1}, "no parameter called 'radios'"),
         ({"surrogates": "fourier"}, "surrogates.*shift"),
+        ({"rate": 0}, "rate cannot be 0"),
+        ({"rate": "200"}, "rate cannot be '200'"),
+        ({"rate": np.nan}, "rate cannot be nan"),
         ({"count": 0}, "count"),
         ({"seed": -1}, "seed"),
     ],

@@ -1,4 +1,8 @@
-"""Arnhold's nonlinear interdependence: are the moments that are alike in one channel alike in another?"""
+"""Arnhold's nonlinear interdependence: are the moments that are alike in one channel alike in another?
+
+Each channel's nearest neighbours are listed once. For each point of a target, its distances to all other points are
+then computed once, and every source only looks up those at the times of its own neighbours.
+"""
 
 import math
 from typing import NamedTuple
@@ -13,7 +17,7 @@ from compute.estimators.embedding import rotated_sources
 from compute.estimators.interdependence.selection import Selection, choose_smallest, empty_selection
 from compute.frozen import Frozen
 from compute.kernels.jit import ZERO, in_place, inlined
-from compute.kernels.lanes import aligned_zeros, filled, item, load, store, total
+from compute.kernels.lanes import aligned_zeros, filled, item, load, padded, store, total
 
 LANES = 16
 LIST_BYTES = 32 * 2**20
@@ -77,12 +81,14 @@ class _Space(NamedTuple):
     selection: Selection
 
 
-def _interdependence(samples: Floats, pairs: Pairs, parameters: InterdependenceParameters) -> dict[str, Floats]:
+def _interdependence(
+    samples: Floats, pairs: Pairs, parameters: InterdependenceParameters, _rate: float
+) -> dict[str, Floats]:
     # The samples keep their scale, which cancels: rounding them would decide between equal distances.
     kept = samples[:, :: parameters.stride]
     points, count = kept.shape[1] - parameters.unused, parameters.neighbors
     series, sources, targets = _aligned(kept, pairs, parameters.shift)
-    distances = aligned_zeros((-(-points // LANES) * LANES,))
+    distances = aligned_zeros((padded(points, LANES),))
     selection = empty_selection(len(distances), count)
     space = _Space(parameters.dimension, parameters.delay, points, parameters.theiler, distances, selection)
     lists = np.empty((len(series), points, count), np.uint16)
@@ -185,7 +191,7 @@ def _shortest(parameters: InterdependenceParameters) -> int:
     return (points + parameters.unused - 1) * parameters.stride + 1
 
 
-def _cost(parameters: InterdependenceParameters, length: int) -> tuple[float, float]:
+def _cost(parameters: InterdependenceParameters, length: int, _channels: int) -> tuple[float, float]:
     points = length / parameters.stride
     search = 1.2e-10 * points**2 * (parameters.dimension + parameters.neighbors / 2 + 5)
     return search, 1e-9 * points * (parameters.neighbors + 8)
@@ -222,11 +228,13 @@ INTERDEPENDENCE = Estimator(
     presets=(
         Preset(
             "arnhold",
-            "Arnhold 1999: interdependence",
-            "The paper's settings. It tells active from passive channels, which is not driver from response.",
+            "Active and passive sites on a grid: interdependence (Arnhold 1999)",
+            "The paper's settings, with its maps of the strongest 1% of links. It tells active from passive channels, "
+            "which is not driver from response.",
             rate=173.0,
             band=(0.53, 40.0),
             window=10.0,
+            view={"strongest": "1"},
         ),
     ),
     shortest=_shortest,

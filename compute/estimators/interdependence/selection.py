@@ -18,6 +18,7 @@ from compute.kernels.lanes import (
     item,
     load,
     lowest_bit,
+    padded,
     smaller,
     store,
     without_lowest_bit,
@@ -35,7 +36,7 @@ class Selection(NamedTuple):
 
 
 def empty_selection(size: int, count: int) -> Selection:
-    piles = -(-3 * count // (2 * LANES)) * LANES
+    piles = padded(3 * count, 2 * LANES) // 2
     return Selection(aligned_zeros((piles,)), np.zeros(size + LANES, np.uint16), aligned_zeros((size + LANES,)))
 
 

@@ -1,4 +1,8 @@
-"""Phase synchronisation: its strength as mean phase coherence, and its direction by phase modelling."""
+"""Phase synchronisation: its strength as mean phase coherence, and its direction by phase modelling.
+
+Each channel's Hilbert phase is found once, with its cosine and sine. A pair's coherence is then a sum of their
+products, and its direction a small least-squares fit: see `sums.py` and `model.py`.
+"""
 
 import math
 
@@ -36,10 +40,10 @@ class PhaseParameters(Frozen):
     )
 
 
-def _phase(samples: Floats, pairs: Pairs, parameters: PhaseParameters) -> dict[str, Floats]:
+def _phase(samples: Floats, pairs: Pairs, parameters: PhaseParameters, _rate: float) -> dict[str, Floats]:
     phases = _hilbert_phases(samples, parameters.trim)
     opposite = opposites(pairs)
-    coherence = np.empty((pairs.shifts + 1, len(pairs.sources), len(pairs.targets)))
+    coherence = np.empty(pairs.shape)
     _coherences(phases, pairs.sources, pairs.targets, opposite, coherence)
     wanted = coherence <= parameters.max_coherence
     return {
@@ -139,12 +143,14 @@ PHASE = Estimator(
     presets=(
         Preset(
             "wagner",
-            "Wagner: phase synchronisation",
-            "The paper's settings: windows of about twenty seconds, and no direction for phase-locked pairs.",
+            "Changes before seizures: phase synchronisation (Wagner)",
+            "The paper's settings: windows of about twenty seconds, no direction for phase-locked pairs, and the four "
+            "hours before a seizure as pre-ictal. The band, and the lag and terms of the phase model, are our choice.",
             window=20.48,
+            view={"horizon": "240"},
         ),
     ),
     shortest=lambda parameters: math.ceil(2 * FEWEST_POINTS / (1 - 2 * parameters.trim)),
-    cost=lambda parameters, length: (4e-8 * length, 3e-6 + 3.5e-9 * length),
+    cost=lambda _parameters, length, _channels: (4e-8 * length, 3e-6 + 3.5e-9 * length),
     kernel=in_blocks(_phase, lambda _: 128),
 )

@@ -11,6 +11,7 @@ import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
 from compute.estimators.embedding import rotation
+from compute.estimators.least_squares import eliminate, substitute
 from compute.estimators.phase.sums import (
     HARMONICS,
     INCREMENT,
@@ -24,7 +25,6 @@ from compute.estimators.phase.sums import (
 )
 from compute.kernels.jit import ZERO, in_place, inlined
 from compute.kernels.lanes import aligned_zeros
-from compute.kernels.least_squares import eliminate, substitute
 
 WAVES = ((0, 0), (1, 0), (2, 0), (3, 0), (0, 1), (0, 2), (0, 3), (1, 1), (1, -1))
 """The multiples of a and b in the series. Each has a cosine and a sine, except the first."""

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from compute.arrays import Floats
+from compute.estimators.least_squares import STRETCH
 from compute.kernels.jit import ZERO, in_place, inlined
 from compute.kernels.lanes import add_product, aligned_zeros, item, load, store
-from compute.kernels.least_squares import STRETCH
 
 HARMONICS = 4
 LANES = 2 * HARMONICS

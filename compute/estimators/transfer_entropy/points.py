@@ -12,6 +12,11 @@ from compute.estimators.contract import Kind, Output, Pairs
 from compute.estimators.embedding import rotated_sources
 from compute.frozen import Frozen
 
+PRASANNA_EMBEDDING = (
+    "The thesis chooses the target's history by false nearest neighbours and states neither it nor the delay, so 3 "
+    "and 1 are our choice. Suggest parameters finds them for your EEG, with a false-neighbour ratio of 10 where the "
+    "thesis has 2."
+)
 LONGEST_HISTORY = 16
 FEWEST_NEIGHBORS = 16
 SOURCES_AT_ONCE = 64
@@ -86,7 +91,7 @@ def transfer_matrices(
         histories = decorrelation_lags(samples[pairs.targets])
     else:
         histories = np.full(len(pairs.targets), parameters.history)
-    values = np.empty((pairs.shifts + 1, len(pairs.sources), len(pairs.targets)))
+    values = np.empty(pairs.shape)
     for history in np.unique(histories):
         embedding, columns = _embedding(samples.shape[1], int(history), parameters), histories == history
         batches = rotated_sources(pairs.sources, pairs.shifts, embedding.points, SOURCES_AT_ONCE)

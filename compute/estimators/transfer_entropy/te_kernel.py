@@ -10,6 +10,7 @@ from compute.estimators.blocks import in_blocks
 from compute.estimators.contract import Estimator, Pairs, Preset, SurrogateTest
 from compute.estimators.embedding import standardize
 from compute.estimators.transfer_entropy.points import (
+    PRASANNA_EMBEDDING,
     TRANSFER_ENTROPY,
     Embedding,
     TransferParameters,
@@ -34,7 +35,7 @@ class KernelParameters(TransferParameters):
     )
 
 
-def _transfer_entropy(samples: Floats, pairs: Pairs, parameters: KernelParameters) -> dict[str, Floats]:
+def _transfer_entropy(samples: Floats, pairs: Pairs, parameters: KernelParameters, _rate: float) -> dict[str, Floats]:
     samples = standardize(samples)
     ranks = rank(samples, parameters.radius)
 
@@ -48,7 +49,7 @@ def _transfer_entropy(samples: Floats, pairs: Pairs, parameters: KernelParameter
     return {"te": transfer_matrices(samples, pairs, parameters, evaluate)}
 
 
-def _cost(parameters: KernelParameters, length: int) -> tuple[float, float]:
+def _cost(parameters: KernelParameters, length: int, _channels: int) -> tuple[float, float]:
     coordinates = parameters.longest_history + parameters.source_history + 1
     return 3e-8 * length + 7e-12 * coordinates * length**2, 1e-9 * length + 8e-12 * length**2
 
@@ -63,23 +64,29 @@ TE_KERNEL = Estimator(
     parameters=KernelParameters,
     outputs=(TRANSFER_ENTROPY,),
     presets=(
-        Preset("default", "Standard", "Transfer entropy in windows of about ten seconds. A good first look."),
+        Preset(
+            "default",
+            "A first look at the flow: transfer entropy",
+            "Transfer entropy in windows of about ten seconds. Start here if in doubt.",
+        ),
         Preset(
             "prasanna",
-            "Prasanna 2011: fixed radius",
-            "The thesis's settings: a common average, and one ratio of the summed neighbour counts.",
+            "Each channel's flow around seizures: transfer entropy (Prasanna 2011)",
+            "The thesis's settings: a common average, and one ratio of the summed neighbour counts. "
+            + PRASANNA_EMBEDDING,
             {"average": "sums"},
             band=(0.1, 70.0),
             montage="average",
         ),
         Preset(
             "sabesan",
-            "Sabesan: flow between areas",
-            "The paper's settings, with its test against 12 shuffles (z above 3.11, meant as 1%). Shuffling "
-            "destroys a signal's own rhythm, so that rule passes too many pairs of unrelated "
-            "rhythmic signals. Shift surrogates are the safer test.",
+            "Flow between areas: transfer entropy (Sabesan)",
+            "The paper's settings: values as estimated, counted only where z against 12 shuffles is above 3.11 (meant "
+            "as 1%), and its thresholds for areas. Bias alone can pass these rules, and shuffles pass too many pairs "
+            "of unrelated rhythmic signals. Limiting the history to 16 is our choice.",
             {"radius": 0.74, "history": "auto"},
             test=SurrogateTest(surrogates="shuffle", count=12),
+            view={"counted": "z", "rule": "paper", "values": "estimate"},
         ),
     ),
     shortest=KernelParameters.shortest,

@@ -12,6 +12,7 @@ from compute.estimators.contract import Estimator, Pairs, Preset
 from compute.estimators.embedding import standardize
 from compute.estimators.transfer_entropy.nearest_counts import kraskov_sums
 from compute.estimators.transfer_entropy.points import (
+    PRASANNA_EMBEDDING,
     TRANSFER_ENTROPY,
     Embedding,
     TransferParameters,
@@ -38,7 +39,7 @@ class NeighborParameters(TransferParameters):
     )
 
 
-def _transfer_entropy(samples: Floats, pairs: Pairs, parameters: NeighborParameters) -> dict[str, Floats]:
+def _transfer_entropy(samples: Floats, pairs: Pairs, parameters: NeighborParameters, _rate: float) -> dict[str, Floats]:
     samples = standardize(samples)
     for row in samples:
         row += parameters.jitter * np.random.default_rng(zlib.crc32(row.tobytes())).standard_normal(len(row))
@@ -51,7 +52,7 @@ def _transfer_entropy(samples: Floats, pairs: Pairs, parameters: NeighborParamet
     return {"te": transfer_matrices(samples, pairs, parameters, evaluate)}
 
 
-def _cost(parameters: NeighborParameters, length: int) -> tuple[float, float]:
+def _cost(parameters: NeighborParameters, length: int, _channels: int) -> tuple[float, float]:
     pair = 1.2e-9 * length**1.6 * ((parameters.neighbors + 2) / 6) ** 0.9 * parameters.source_history**0.3
     return 15 * pair, pair
 
@@ -68,9 +69,9 @@ TE_KNN = Estimator(
     presets=(
         Preset(
             "prasanna-knn",
-            "Prasanna 2011: nearest neighbours",
-            "Transfer entropy with no radius to choose, on the thesis's common average. Many times slower "
-            "than the standard analysis.",
+            "Flow with no radius to choose: transfer entropy by neighbours (Prasanna 2011)",
+            "Nearest neighbours on the thesis's common average. Many times slower than the first look. "
+            + PRASANNA_EMBEDDING,
             band=(0.1, 70.0),
             montage="average",
         ),

@@ -12,6 +12,8 @@ from compute.estimators.contract import Pairs
 from compute.estimators.registry import ESTIMATORS
 from tests.compute.estimators.twins import twin
 
+RATE = 200.0
+PAIRWISE = {name: estimator for name, estimator in ESTIMATORS.items() if not estimator.multivariate}
 CHOICES = {
     "te_kernel": {
         "history": [1, 2, 3, 5, "auto"],
@@ -72,7 +74,7 @@ def random_case(name, seed, longest=700):
 
 
 def assert_like_twin(name, samples, pairs, parameters, tolerance=1e-9):
-    found = ESTIMATORS[name].kernel(samples, pairs, parameters)
+    found = ESTIMATORS[name].kernel(samples, pairs, parameters, RATE)
     expected = twin(name, samples, parameters, pairs.sources, pairs.targets, pairs.shifts)
     assert found.keys() == expected.keys()
     distinct = pairs.sources[:, None] != pairs.targets
@@ -84,7 +86,7 @@ def assert_like_twin(name, samples, pairs, parameters, tolerance=1e-9):
 
 
 if __name__ == "__main__":
-    for name in ESTIMATORS:
+    for name in PAIRWISE:
         for seed in range(int(sys.argv[1])):
             assert_like_twin(name, *random_case(name, seed, longest=int(sys.argv[2])))
         print(name)

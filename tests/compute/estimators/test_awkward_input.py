@@ -6,9 +6,10 @@ import pytest
 import compute
 from compute.errors import InputError
 from compute.estimators.registry import ESTIMATORS
+from tests.compute.estimators.cases import PAIRWISE
 
 pytestmark = pytest.mark.filterwarnings("error")
-every_estimator = pytest.mark.parametrize("name", ESTIMATORS)
+every_estimator = pytest.mark.parametrize("name", PAIRWISE)
 
 TIMES = np.arange(1000)
 NOISE = np.random.default_rng(0).standard_normal((3, len(TIMES)))

@@ -1,4 +1,4 @@
-"""What must hold for every estimator: its values, and that they do not depend on how it is asked."""
+"""What must hold for every estimator of pairs: its values, and that they do not depend on how it is asked."""
 
 import json
 import os
@@ -16,9 +16,9 @@ from compute.estimators import blocks
 from compute.estimators.contract import Pairs
 from compute.estimators.interdependence import estimator as interdependence
 from compute.estimators.registry import ESTIMATORS
-from tests.compute.estimators.cases import assert_like_twin, coloured_noise, random_case
+from tests.compute.estimators.cases import PAIRWISE, RATE, assert_like_twin, coloured_noise, random_case
 
-every_estimator = pytest.mark.parametrize("name", ESTIMATORS)
+every_estimator = pytest.mark.parametrize("name", PAIRWISE)
 ONE_WAY = Pairs(np.array([0]), np.array([1]))
 
 
@@ -30,7 +30,7 @@ def noise(channels, length=600):
 def test_reference_values(name, shared):
     samples = np.load(shared / "reference" / "window.npy")
     cases = json.loads((shared / "reference" / "values.json").read_text())["cases"]
-    assert {case["estimator"] for case in cases} == set(ESTIMATORS)
+    assert {case["estimator"] for case in cases} == set(PAIRWISE)
     for case in (case for case in cases if case["estimator"] == name):
         found = compute.estimate(name, samples, **case["parameters"])
         assert found.keys() == case["outputs"].keys()
@@ -67,7 +67,7 @@ def test_agrees_with_its_twin_however_it_is_compiled(switches):
         text=True,
         check=False,
     )
-    assert run.stdout.split() == list(ESTIMATORS), run.stderr
+    assert run.stdout.split() == list(PAIRWISE), run.stderr
 
 
 @pytest.mark.parametrize("points", [17, 255, 256, 257, 512])
@@ -135,7 +135,7 @@ def test_values_follow_their_channels(name):
 
 @pytest.mark.parametrize(
     ("name", "settings"),
-    [(name, {}) for name in ESTIMATORS]
+    [(name, {}) for name in PAIRWISE]
     + [
         ("te_kernel", {"history": "auto"}),
         ("te_knn", {"history": "auto"}),
@@ -145,12 +145,12 @@ def test_values_follow_their_channels(name):
 def test_no_bit_depends_on_the_other_rows(name, settings, monkeypatch):
     estimator, samples, everyone = ESTIMATORS[name], noise(11), np.arange(11)
     parameters = estimator.parameters(**settings)
-    whole = estimator.kernel(samples, Pairs(everyone, everyone, 6), parameters)
+    whole = estimator.kernel(samples, Pairs(everyone, everyone, 6), parameters, RATE)
 
     def assert_same(sources, targets, shifts=6):
         sources, targets = np.array(sources), np.array(targets)
         distinct = sources[:, None] != targets
-        for output, values in estimator.kernel(samples, Pairs(sources, targets, shifts), parameters).items():
+        for output, values in estimator.kernel(samples, Pairs(sources, targets, shifts), parameters, RATE).items():
             if values.ndim == 1:
                 np.testing.assert_array_equal(values, whole[output][targets])
             else:
@@ -173,7 +173,7 @@ def test_memory_does_not_grow_with_the_channels(name, monkeypatch):
 
     def peak(sources):
         tracemalloc.start()
-        estimator.kernel(samples, Pairs(np.arange(sources), np.array([0])), estimator.parameters())
+        estimator.kernel(samples, Pairs(np.arange(sources), np.array([0])), estimator.parameters(), RATE)
         try:
             return tracemalloc.get_traced_memory()[1]
         finally:

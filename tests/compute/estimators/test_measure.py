@@ -8,9 +8,10 @@ from compute.estimators.contract import Controls, SurrogateTest
 from compute.estimators.measure import array_names, measure, nominal_seconds
 from compute.estimators.registry import ESTIMATORS
 from compute.simulate.background import background
+from tests.compute.estimators.cases import PAIRWISE
 
 TESTS = [SurrogateTest(surrogates=kind, count=3) for kind in ("shift", "shuffle", "iaaft")]
-every_estimator = pytest.mark.parametrize("estimator", ESTIMATORS.values(), ids=ESTIMATORS)
+every_estimator = pytest.mark.parametrize("estimator", PAIRWISE.values(), ids=PAIRWISE)
 every_test = pytest.mark.parametrize("test", TESTS, ids=lambda test: test.surrogates)
 
 

@@ -1,6 +1,8 @@
 import pytest
 
 from compute.errors import InputError
+from compute.estimators.contract import Controls
+from compute.estimators.measure import nominal_seconds
 from compute.estimators.registry import ESTIMATORS, PRESETS, find_estimator
 from compute.limits import SAMPLES_A_WINDOW
 
@@ -25,7 +27,7 @@ def test_a_preset_can_be_run(name):
     assert estimator.shortest(parameters) <= samples <= SAMPLES_A_WINDOW
     assert preset.band is None or 0 < preset.band[0] < preset.band[1] <= 0.45 * preset.rate
     assert preset.montage in ("recorded", "average", "bipolar")
-    assert min(estimator.cost(parameters, round(samples))) > 0
+    assert nominal_seconds(estimator, parameters, 28, round(samples), Controls()) > 0
 
 
 @pytest.mark.parametrize("name", ESTIMATORS)

@@ -15,7 +15,7 @@ WIDTH = 12
 STRETCH = 64
 """How many rows are used up before the next are fetched: few enough to stay in the fastest cache."""
 DEPENDENT = 1e-11
-"""A regressor of which less than this share is new, by sum of squares, is taken to add nothing."""
+"""A regressor counts as redundant if the earlier ones explain all but this share of its sum of squares."""
 
 Row = tuple[Lanes, Lanes]
 """Twelve columns as eight and four: LLVM keeps only vectors of a power of two in registers."""
