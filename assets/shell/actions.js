@@ -34,7 +34,7 @@
       return false;
     }
     if (answer.leave) location.assign(answer.leave);
-    else if (answer.error ?? answer.message) window.ictaflow.toast(answer.error ?? answer.message, response.ok ? "good" : "error");
+    else if (answer.error ?? answer.message) window.ictaflow.toast(answer.error ?? answer.message, answer.tone ?? (response.ok ? "good" : "error"));
     return response.ok && !answer.leave;
   }
 
@@ -55,7 +55,9 @@
     const form = event.target;
     if (!form.dataset.post) return;
     event.preventDefault();
-    const done = await post(form.dataset.post, Object.fromEntries(new FormData(form)));
+    const question = form.closest("[data-ask]")?.dataset.ask;
+    const agreed = !question || (await ask(question)) !== null;
+    const done = agreed && await post(form.dataset.post, Object.fromEntries(new FormData(form)));
     if (done || form.matches(".posts-on-change")) showChange();
   });
   document.addEventListener("change", (event) => event.target.closest("form.posts-on-change")?.requestSubmit());

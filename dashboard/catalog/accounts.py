@@ -6,14 +6,14 @@ import threading
 import unicodedata
 from functools import cache
 
-from sqlalchemy import delete, select
+from sqlalchemy import delete, func, select, update
 from sqlalchemy.orm import Session
 from werkzeug.security import check_password_hash, generate_password_hash
 
 from compute.errors import InputError
-from dashboard.catalog.actor import ROLES, Role, current_actor, require
-from dashboard.catalog.database import Catalog, NotFoundError
-from dashboard.catalog.tables import AccountRow, LoginRow
+from dashboard.catalog.actor import FIRST_PROJECT, ROLES, Role, current_actor, require
+from dashboard.catalog.database import Catalog, NotFoundError, is_id
+from dashboard.catalog.tables import AccountRow, LoginRow, MembershipRow, ProjectRow
 
 SHORTEST_PASSWORD = 8
 _LONGEST_PASSWORD = 1024
@@ -73,11 +73,19 @@ def check_name_is_free(catalog: Catalog, name: str) -> None:
 
 
 def add_account(catalog: Catalog, name: str, role: Role, password: str) -> None:
+    """While there is one project, the account joins it. Where there are several, it joins none by itself."""
     require("admin")
     hashed = _hash(password, name := _tidy(name))
     with catalog.change("added an account", detail=f"{name}, {role}", role="admin") as session:
         check_name_is_free(catalog, name)
-        session.add(AccountRow(name=name, folded_name=fold_name(name), role=role, password_hash=hashed))
+        session.add(account := AccountRow(name=name, folded_name=fold_name(name), role=role, password_hash=hashed))
+        session.flush()
+        _join_the_only_project(session, account)
+
+
+def _join_the_only_project(session: Session, account: AccountRow) -> None:
+    if session.scalar(select(func.count(ProjectRow.id))) == 1:
+        session.merge(MembershipRow(account_id=account.id, project_id=FIRST_PROJECT, role=account.role))
 
 
 def set_password(catalog: Catalog, account_id: int, password: str) -> None:
@@ -92,12 +100,15 @@ def set_password(catalog: Catalog, account_id: int, password: str) -> None:
 
 
 def set_role(catalog: Catalog, account_id: int, role: Role) -> None:
+    """In every project that the account is a member of."""
     detail = f"{get_account(catalog, account_id).name}, {role}"
     with catalog.change("changed a role", detail=detail, role="admin") as session:
         account = _get(session, account_id)
         if role != "admin":
             _keep_an_administrator(session, account)
         account.role = role
+        session.execute(update(MembershipRow).filter_by(account_id=account_id).values(role=role))
+        _join_the_only_project(session, account)
 
 
 def set_disabled(catalog: Catalog, account_id: int, disabled: bool) -> None:
@@ -127,7 +138,7 @@ def _keep_an_administrator(session: Session, leaving: AccountRow) -> None:
 
 
 def _get(session: Session, account_id: int) -> AccountRow:
-    if not 0 < account_id < 2**63 or (account := session.get(AccountRow, account_id)) is None:
+    if not is_id(account_id) or (account := session.get(AccountRow, account_id)) is None:
         raise NotFoundError("That account no longer exists.")
     return account
 

@@ -1,8 +1,10 @@
 """Who is acting. Every change to the catalog checks and records it."""
 
 import getpass
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 from compute.errors import InputError
@@ -11,6 +13,8 @@ Role = Literal["viewer", "clinician", "admin"]
 ROLES: tuple[Role, ...] = get_args(Role)
 """Each may do all that the ones before it may."""
 ROLE_TITLES: dict[Role, str] = {"viewer": "Viewer", "clinician": "Clinician", "admin": "Administrator"}
+FIRST_PROJECT = 1
+"""Every catalog has it. It is the only one until an administrator adds another."""
 
 
 class NotAllowedError(InputError):
@@ -21,11 +25,30 @@ class NotAllowedError(InputError):
 class Actor:
     name: str
     role: Role
+    """The highest that they have in any of `projects`. Only the server's administrators have "admin" here."""
     account_id: int | None = None
     """None where there is no login."""
+    projects: Mapping[int, Role] | None = None
+    """Their role by project. None means that `role` holds in every project."""
 
     def may(self, role: Role) -> bool:
         return ROLES.index(self.role) >= ROLES.index(role)
+
+    def may_in(self, project_id: int, role: Role) -> bool:
+        held = self.role if self.projects is None else self.projects.get(project_id)
+        return held is not None and ROLES.index(held) >= ROLES.index(role)
+
+    @property
+    def project_id(self) -> int:
+        """Where their new patients go: the first project that they may change, else their first, else 0."""
+        if self.projects is None:
+            return FIRST_PROJECT
+        return min(self.projects, key=lambda number: (not self.may_in(number, "clinician"), number), default=0)
+
+    def within(self, project_id: int) -> "Actor":
+        """The same person with one of their projects only, and with the role that they have there."""
+        held = self.role if self.projects is None else self.projects[project_id]
+        return replace(self, role="viewer" if held == "viewer" else self.role, projects={project_id: held})
 
 
 def _local_user() -> Actor:
@@ -40,11 +63,21 @@ LOCAL_USER = _local_user()
 current_actor: ContextVar[Actor] = ContextVar("actor", default=LOCAL_USER)
 
 
-def require(role: Role) -> Actor:
+@contextmanager
+def acting_as(actor: Actor) -> Iterator[None]:
+    before = current_actor.set(actor)
+    try:
+        yield
+    finally:
+        current_actor.reset(before)
+
+
+def require(role: Role, project_id: int | None = None) -> Actor:
+    """Refuse an actor who lacks the role: in the given project, or else everywhere."""
     actor = current_actor.get()
-    if not actor.may(role):
+    if not (actor.may(role) if project_id is None else actor.may_in(project_id, role)):
         needed = "an administrator" if role == "admin" else f"a {role}"
-        raise NotAllowedError(f"Only {needed} can do that, and your account is a {actor.role}'s.")
+        raise NotAllowedError(f"Only {needed} can do that, and you are not one here.")
     return actor
 
 

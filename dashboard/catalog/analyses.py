@@ -2,12 +2,12 @@
 
 from sqlalchemy.orm import Session
 
-from dashboard.catalog.database import Catalog, NotFoundError, revise
+from dashboard.catalog.database import Catalog, NotFoundError, is_id, revise
 from dashboard.catalog.tables import AnalysisRow, AnalysisState
 
 
 def get_analysis(session: Session, patient_id: int, analysis_id: int) -> AnalysisRow:
-    row = session.get(AnalysisRow, analysis_id) if 0 < analysis_id < 2**63 else None
+    row = session.get(AnalysisRow, analysis_id) if is_id(analysis_id) else None
     if row is None or row.patient_id != patient_id:
         raise NotFoundError("That analysis no longer exists.")
     return row

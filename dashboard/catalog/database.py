@@ -1,4 +1,4 @@
-"""Opening the catalog, bringing it up to date, and the two ways into it: `read` and `change`."""
+"""Opening the catalog, bringing it up to date, and its transactions: `read`, `write` and `change`."""
 
 import errno
 import shutil
@@ -13,8 +13,9 @@ from sqlalchemy.exc import DatabaseError
 from sqlalchemy.orm import Session
 
 from compute.errors import InputError
-from dashboard.catalog.actor import Role, require
+from dashboard.catalog.actor import Role, current_actor, require
 from dashboard.catalog.tables import AuditRow, PatientRow
+from dashboard.catalog.visibility import FilteredSession
 
 MIGRATIONS = Path(__file__).parent / "migrations"
 CATALOG_FILE = "catalog.sqlite"
@@ -40,7 +41,7 @@ class Catalog:
 
     @contextmanager
     def read(self) -> Iterator[Session]:
-        with Session(self.engine, expire_on_commit=False) as session:
+        with FilteredSession(self.engine, expire_on_commit=False) as session:
             session.execute(text("BEGIN"))
             yield session
 
@@ -48,7 +49,7 @@ class Catalog:
     def write(self) -> Iterator[Session]:
         """One transaction, on the disk when the block ends. For bookkeeping; users' changes go by `change`."""
         try:
-            with Session(self.engine, expire_on_commit=False) as session:
+            with FilteredSession(self.engine, expire_on_commit=False) as session:
                 session.execute(text("BEGIN IMMEDIATE"))
                 yield session
                 session.commit()
@@ -62,10 +63,10 @@ class Catalog:
         self, action: str, patient_id: int | None = None, detail: str = "", role: Role = "clinician"
     ) -> Iterator[Session]:
         """A write that checks the actor's role, enters the audit log and tells open pages to refresh."""
-        actor = require(role)
+        actor = current_actor.get() if patient_id is not None else require(role)
         with self.write() as session:
             if patient_id is not None:
-                revise(session, patient_id)
+                revise(session, patient_id, role)
             yield session
             session.add(AuditRow(actor=actor.name, action=action, patient_id=patient_id, detail=detail))
 
@@ -94,11 +95,17 @@ class Catalog:
         self.engine.dispose()  # so that no connection goes on without its keys
 
 
-def revise(session: Session, patient_id: int) -> None:
-    """Note that something of a patient's has changed."""
+def revise(session: Session, patient_id: int, role: Role = "clinician") -> None:
+    """Note that something of a patient's has changed. The actor needs `role` in the patient's project."""
     bump = update(PatientRow).where(PatientRow.id == patient_id).values(revision=PatientRow.revision + 1)
-    if session.scalar(bump.returning(PatientRow.id)) is None:
+    if not is_id(patient_id) or (project_id := session.scalar(bump.returning(PatientRow.project_id))) is None:
         raise no_such_patient(patient_id)
+    require(role, project_id)
+
+
+def is_id(number: int) -> bool:
+    """Whether a row could have this id. SQLite raises an error on numbers beyond 64 bits."""
+    return 0 < number < 2**63
 
 
 def no_such_patient(patient_id: int) -> NotFoundError:

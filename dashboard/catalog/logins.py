@@ -11,7 +11,7 @@ from sqlalchemy import delete, select, update
 
 from dashboard.catalog.actor import Actor
 from dashboard.catalog.database import Catalog
-from dashboard.catalog.tables import AccountRow, LoginRow
+from dashboard.catalog.tables import AccountRow, LoginRow, MembershipRow
 
 _NOTED_EVERY_SECONDS = 15
 
@@ -44,9 +44,11 @@ class Logins:
         query = select(AccountRow.name, AccountRow.role, AccountRow.id, LoginRow.last_active).join(LoginRow)
         with self.catalog.read() as session:
             row = session.execute(query.where(LoginRow.token_hash == _hashed(token))).first()
-        if row is None or time.time() - row.last_active > self.idle_seconds:
-            return None
-        return Login(token, Actor(row.name, row.role, row.id), row.last_active)
+            if row is None or time.time() - row.last_active > self.idle_seconds:
+                return None
+            memberships = session.scalars(select(MembershipRow).filter_by(account_id=row.id))
+            projects = None if row.role == "admin" else {each.project_id: each.role for each in memberships}
+        return Login(token, Actor(row.name, row.role, row.id, projects), row.last_active)
 
     def keep_alive(self, login: Login) -> None:
         if time.time() - login.last_active > _NOTED_EVERY_SECONDS:

@@ -4,7 +4,8 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from compute.errors import InputError
-from dashboard.catalog.database import Catalog, no_such_patient
+from dashboard.catalog.actor import Role, current_actor, require
+from dashboard.catalog.database import Catalog, is_id, no_such_patient
 from dashboard.catalog.tables import PatientRow
 
 LONGEST_CODE = 60
@@ -18,23 +19,38 @@ def checked_code(code: str) -> str:
 
 
 def list_patients(catalog: Catalog) -> list[PatientRow]:
-    """The newest first."""
+    """Those whom the actor may see, the newest first."""
     with catalog.read() as session:
         return list(session.scalars(select(PatientRow).order_by(PatientRow.id.desc())))
 
 
-def get_patient(session: Session, patient_id: int) -> PatientRow:
-    if not 0 < patient_id < 2**63 or (row := session.get(PatientRow, patient_id)) is None:
+def get_patient(session: Session, patient_id: int, role: Role = "viewer") -> PatientRow:
+    """Refuses an actor who lacks `role` in the patient's project."""
+    if not is_id(patient_id) or (row := session.get(PatientRow, patient_id)) is None:
         raise no_such_patient(patient_id)
+    require(role, row.project_id)
     return row
 
 
-def find_patient(session: Session, code: str) -> PatientRow | None:
-    return session.scalar(select(PatientRow).where(PatientRow.code == checked_code(code)))
+def find_patient(session: Session, code: str, project_id: int | None = None) -> PatientRow | None:
+    """A code is unique within a project, which by default is the one that the actor's new patients go to."""
+    project_id = project_id or current_actor.get().project_id
+    return session.scalar(select(PatientRow).filter_by(project_id=project_id, code=checked_code(code), binned=None))
+
+
+def create_patient(session: Session, code: str) -> PatientRow:
+    """In the project that `projects.working_in` has chosen, or else in the first that the actor may change."""
+    require("clinician", current_actor.get().project_id)
+    if other := find_patient(session, code):
+        raise InputError(f"Another patient already has the code {other.code}.")
+    session.add(row := PatientRow(code=checked_code(code)))
+    session.flush()
+    return row
 
 
 def rename_patient(catalog: Catalog, patient_id: int, code: str) -> None:
     with catalog.change("renamed the patient", patient_id) as session:
-        if (other := find_patient(session, code)) and other.id != patient_id:
+        row = get_patient(session, patient_id)
+        if (other := find_patient(session, code, row.project_id)) and other.id != patient_id:
             raise InputError(f"Another patient already has the code {other.code}.")
-        get_patient(session, patient_id).code = checked_code(code)
+        row.code = checked_code(code)

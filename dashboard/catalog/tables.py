@@ -3,10 +3,10 @@
 from datetime import datetime
 from typing import Any, ClassVar, Literal
 
-from sqlalchemy import JSON, ForeignKey, String, Text, UniqueConstraint
+from sqlalchemy import JSON, ForeignKey, Index, String, Text, UniqueConstraint, text
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
-from dashboard.catalog.actor import Role
+from dashboard.catalog.actor import Role, current_actor
 
 MarkKind = Literal["seizure", "artefact", "note", "dismissed"]
 AnalysisState = Literal["running", "done", "cancelled", "failed"]
@@ -23,12 +23,40 @@ def _belongs_to(table: str) -> Any:
     return mapped_column(ForeignKey(f"{table}.id", ondelete="CASCADE"), index=True)
 
 
-class PatientRow(Base):
-    __tablename__ = "patients"
+def _actors_project() -> int:
+    return current_actor.get().project_id
+
+
+def _unique_outside_the_bin(name: str, *columns: str) -> Index:
+    return Index(name, *columns, unique=True, sqlite_where=text("binned IS NULL"))
+
+
+class ProjectRow(Base):
+    __tablename__ = "projects"
     __table_args__ = _IDS_NEVER_RETURN
 
     id: Mapped[int] = mapped_column(primary_key=True)
-    code: Mapped[str] = mapped_column(unique=True)
+    name: Mapped[str]
+    folded_name: Mapped[str] = mapped_column(unique=True)
+
+
+class MembershipRow(Base):
+    __tablename__ = "memberships"
+
+    account_id: Mapped[int] = mapped_column(ForeignKey("accounts.id", ondelete="CASCADE"), primary_key=True)
+    project_id: Mapped[int] = mapped_column(ForeignKey("projects.id"), primary_key=True)
+    role: Mapped[Role] = mapped_column(String)
+
+
+class PatientRow(Base):
+    __tablename__ = "patients"
+    __table_args__ = (_unique_outside_the_bin("ix_patients_code", "project_id", "code"), _IDS_NEVER_RETURN)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    project_id: Mapped[int] = mapped_column(ForeignKey("projects.id"), default=_actors_project)
+    code: Mapped[str]
+    binned: Mapped[datetime | None]
+    """When the patient was moved to the bin."""
     layout: Mapped[dict[str, Any] | None]
     """Areas and grids; None until someone saves them."""
     simulation: Mapped[dict[str, Any] | None]
@@ -40,11 +68,13 @@ class PatientRow(Base):
 
 class RecordingRow(Base):
     __tablename__ = "recordings"
-    __table_args__ = (UniqueConstraint("patient_id", "digest"), _IDS_NEVER_RETURN)
+    __table_args__ = (_unique_outside_the_bin("ix_recordings_digest", "patient_id", "digest"), _IDS_NEVER_RETURN)
 
     id: Mapped[int] = mapped_column(primary_key=True)
     patient_id: Mapped[int] = _belongs_to("patients")
     digest: Mapped[str]
+    binned: Mapped[datetime | None]
+    """When the recording was moved to the bin without its patient."""
     header: Mapped[str] = mapped_column(Text, deferred=True)
     """The recording as it was read, in JSON. It never changes."""
     corrections: Mapped[str] = mapped_column(Text, default="{}")
@@ -80,8 +110,12 @@ class MarkVersionRow(Base):
 
 
 class SavedLayoutRow(Base):
-    __tablename__ = "saved_layouts"
+    """Queries reach those of the actor's present project only, so the name is enough to find one."""
 
+    __tablename__ = "saved_layouts"
+    __mapper_args__ = {"primary_key": ["name"]}  # noqa: RUF012 - SQLAlchemy's own attribute
+
+    project_id: Mapped[int] = mapped_column(ForeignKey("projects.id"), primary_key=True, default=_actors_project)
     name: Mapped[str] = mapped_column(primary_key=True)
     layout: Mapped[dict[str, Any]]
 
@@ -123,6 +157,7 @@ class AccountRow(Base):
     folded_name: Mapped[str] = mapped_column(unique=True)
     """Without case, so that no two names look alike."""
     role: Mapped[Role] = mapped_column(String)
+    """An administrator has every project. For the others, this follows their highest role in a project."""
     password_hash: Mapped[str]
     disabled: Mapped[bool] = mapped_column(default=False)
     last_login: Mapped[datetime | None]

@@ -13,6 +13,7 @@ from dashboard.commands.terminal import warn
 
 if TYPE_CHECKING:
     from dashboard.catalog.database import Catalog
+    from dashboard.catalog.tables import AccountRow
 
 user = typer.Typer(help="Add accounts, list them, and reset a forgotten password.", no_args_is_help=True)
 
@@ -31,24 +32,26 @@ def add(
 ) -> None:
     """Add an account. From the first one on, everybody must log in."""
     from dashboard.catalog.accounts import add_account, check_name_is_free, checked_role, list_accounts
+    from dashboard.catalog.projects import list_projects
 
-    with _catalog() as catalog:
+    with open_catalog() as catalog:
         known_role = checked_role(role)
         check_name_is_free(catalog, name)
         add_account(catalog, name, known_role, _read_password(password_stdin))
         if not any(account.role == "admin" for account in list_accounts(catalog)):
             warn(["There is no administrator yet. Add one with --role admin."])
+        if known_role != "admin" and len(list_projects(catalog)) > 1:
+            warn(["The account sees no patient until it has a role in a project: ictaflow project grant --help"])
     print(f"{name} can now log in.")
 
 
 @user.command()
 def password(name: Name, password_stdin: FromStdin = False) -> None:
     """Give an account a new password, and log it out everywhere."""
-    from dashboard.catalog.accounts import find_account, set_password
+    from dashboard.catalog.accounts import set_password
 
-    with _catalog() as catalog:
-        if (account := find_account(catalog, name)) is None:
-            raise InputError(f"There is no account called {name!r}. `ictaflow user list` shows them all.")
+    with open_catalog() as catalog:
+        account = account_called(catalog, name)
         set_password(catalog, account.id, _read_password(password_stdin))
     if account.disabled:
         warn(["The account is disabled. An administrator can enable it on the Accounts screen."])
@@ -60,13 +63,21 @@ def list_users() -> None:
     """List the accounts."""
     from dashboard.catalog.accounts import list_accounts
 
-    with _catalog() as catalog:
-        lines = [f"{a.role:<10} {a.name}{' (disabled)' * a.disabled}" for a in list_accounts(catalog)]
+    with open_catalog() as catalog:
+        lines = [f"{a.role:<10} {a.name}{' (disabled)' if a.disabled else ''}" for a in list_accounts(catalog)]
     print("\n".join(lines) or "There are no accounts, so no login is needed.")
 
 
+def account_called(catalog: "Catalog", name: str) -> "AccountRow":
+    from dashboard.catalog.accounts import find_account
+
+    if (account := find_account(catalog, name)) is None:
+        raise InputError(f"There is no account called {name!r}. `ictaflow user list` shows them all.")
+    return account
+
+
 @contextmanager
-def _catalog() -> Iterator["Catalog"]:
+def open_catalog() -> Iterator["Catalog"]:
     from dashboard import environment
     from dashboard.catalog.database import Catalog
 

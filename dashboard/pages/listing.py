@@ -6,6 +6,8 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
+from dashboard.pages.widgets import attributes
+
 
 def listing(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Component:
     head = html.Thead(html.Tr([html.Th(title or html.Span("Actions", className="unseen")) for title in header]))
@@ -16,3 +18,9 @@ def listing(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Component:
 def identifying(text: str) -> Component:
     """Text that may give a patient away, such as a file's name."""
     return html.Span(text, className="identifier")
+
+
+def patient_code(patient_id: int, code: str) -> Component:
+    """A patient's code. Projector mode shows "Patient 7" in its place."""
+    stand_in = html.Span(**attributes(stand_in=f"Patient {patient_id}"))
+    return html.Span([html.Span(code, className="identifier", title=code), stand_in])

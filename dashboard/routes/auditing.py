@@ -4,9 +4,6 @@ import io
 import logging
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import suppress
-from typing import Any
 
 from flask import Flask, Response, jsonify, request, send_file
 
@@ -14,11 +11,9 @@ from compute.files.spreadsheet import write_csv
 from dashboard.catalog import audit
 from dashboard.catalog.actor import current_actor
 from dashboard.pages.lab.audit import HEADER, audit_filter, audit_line
-from dashboard.pages.shell import read_address
 from dashboard.pages.view_state import ViewState
 from dashboard.routes.forms import text_field
-from dashboard.routes.guard import CALLBACKS, needs
-from dashboard.services.patient import patient_revision
+from dashboard.routes.guard import CALLBACKS, may_see, needs, patients_in_callback
 from dashboard.services.workspace import Workspace
 
 logger = logging.getLogger(__name__)
@@ -43,7 +38,7 @@ class _Views:
         audit.enter(self._workspace.catalog, "viewed", patient_id, what)
 
     def note_unless_known(self, patient_id: int, what: str) -> None:
-        """For the parts of a screen, which say nothing new of someone who is known to be looking at the patient."""
+        """Enter a look at part of a screen, unless the log already shows this person looking at the patient."""
         looking, now = (current_actor.get().name, patient_id), time.monotonic()
         with self._lock:
             known = any(key[:2] == looking and now - at < VIEW_SECONDS for key, at in self._entered.items())
@@ -67,7 +62,6 @@ def register_auditing(server: Flask, workspace: Workspace) -> None:
     @needs("viewer")
     def note_saved_figure(patient_id: int) -> Response:
         """Figures are made into files by the browser, which reports it here."""
-        patient_revision(workspace, patient_id)
         audit.enter(workspace.catalog, "exported", patient_id, f"figure {text_field('name')}")
         return jsonify({})
 
@@ -86,23 +80,9 @@ def _enter(workspace: Workspace, views: _Views, response: Response) -> None:
     if response.headers.get("Content-Disposition", "").startswith("attachment"):
         audit.enter(workspace.catalog, "exported", patient_id, what)
     elif request.path == CALLBACKS:
-        body = request.get_json()
-        for patient_id, screen in _patients_named([body.get("inputs"), body.get("state")]):
-            is_screen = body.get("output") == "page.children"
-            (views.note if is_screen else views.note_unless_known)(patient_id, screen)
+        note = views.note if request.get_json().get("output") == "page.children" else views.note_unless_known
+        for patient_id, screen in patients_in_callback().items():
+            if may_see(patient_id):
+                note(patient_id, screen)
     elif patient_id is not None and request.method == "GET" and what != "pulse":
         views.note_unless_known(patient_id, what)
-
-
-def _patients_named(value: Any) -> Iterator[tuple[int, str]]:
-    """The patient and screen of every view among a callback's arguments."""
-    if isinstance(value, dict):
-        in_path, screen = read_address(str(value.get("path", "")))
-        for named in (in_path, value.get("patient")):
-            with suppress(TypeError, ValueError, OverflowError):
-                if 0 < (patient_id := int(named)) < 2**63:  # type: ignore[arg-type]
-                    yield patient_id, screen or "files"
-        value = list(value.values())
-    if isinstance(value, list):
-        for item in value:
-            yield from _patients_named(item)

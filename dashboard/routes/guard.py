@@ -2,11 +2,15 @@
 
 Unless its route says otherwise, a request that reads needs a viewer, and any other a clinician. Callbacks all share
 one route, so theirs is checked where they change something, in `Catalog.change`.
+
+The catalog itself hides other projects' patients (`catalog/visibility.py`). A request about one patient is also
+confined here to that patient's project, so that pages offer what the person's role in that project allows.
 """
 
 import hashlib
 import hmac
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any, TypeVar
 from urllib.parse import quote, urlencode, urlsplit
 
@@ -16,7 +20,10 @@ from werkzeug.wrappers import Response as AnyResponse
 
 from dashboard.catalog.accounts import has_accounts
 from dashboard.catalog.actor import LOCAL_USER, Actor, Role, current_actor, require
+from dashboard.catalog.database import is_id, no_such_patient
 from dashboard.catalog.logins import Login
+from dashboard.catalog.projects import projects_of
+from dashboard.pages.shell import read_address
 from dashboard.services.workspace import Workspace
 
 Route = TypeVar("Route", bound=Callable[..., Any])
@@ -29,7 +36,7 @@ PUBLIC_PATHS = ("/healthz", "/login", "/assets/css/base.css", "/assets/css/lab.c
 _READING = ("GET", "HEAD", "OPTIONS")
 _NOT_PAGES = ("/api/", "/_", "/assets/", "/plotly.js", "/favicon.ico")
 _PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP")
-_STRANGER = Actor("", "viewer")
+_STRANGER = Actor("", "viewer", projects={})
 
 
 def needs(role: Role) -> Callable[[Route], Route]:
@@ -45,6 +52,25 @@ def needs(role: Role) -> Callable[[Route], Route]:
 def current_login() -> Login | None:
     login: Login | None = g.get("login")
     return login
+
+
+def across_projects(route: Route) -> Route:
+    """Put under the decorator of a route that concerns a patient in the bin, or more than the patient's project."""
+    vars(route)["across_projects"] = True
+    return route
+
+
+def patients_in_callback() -> dict[int, str]:
+    """The patients that a callback's arguments name, each with the screen that is asked for."""
+    body = request.get_json(silent=True)
+    if not isinstance(body, dict):
+        return {}
+    return dict(_patients_named([body.get("inputs"), body.get("state")]))
+
+
+def may_see(patient_id: int) -> bool:
+    """For a patient whom this request names: whether the actor could see them when it came in."""
+    return patient_id in g.get("visible_patients", ())
 
 
 def csrf_token(login_token: str) -> str:
@@ -73,8 +99,9 @@ def register_guard(app: Dash, workspace: Workspace) -> None:
         current_actor.set(login.actor if login else LOCAL_USER)
         if login:
             _check_token(login)
+        _confine_to_the_patients_project(workspace)
         require(_role_needed())
-        if login and _is_a_persons_doing():
+        if login and _is_user_activity():
             workspace.logins.keep_alive(login)
         return None
 
@@ -93,6 +120,33 @@ def register_guard(app: Dash, workspace: Workspace) -> None:
         if request.path.startswith("/api/") and not response.cache_control.no_store:
             response.cache_control.public, response.cache_control.private = False, True
         return response
+
+
+def _confine_to_the_patients_project(workspace: Workspace) -> None:
+    if getattr(_route(), "across_projects", False):
+        return
+    in_path = (request.view_args or {}).get("patient_id")
+    named = list(patients_in_callback()) if request.path == CALLBACKS else []
+    if in_path is not None:
+        named.append(in_path)
+    g.visible_patients = projects = projects_of(workspace.catalog, named) if named else {}
+    if in_path is not None and not projects:
+        raise no_such_patient(in_path)
+    if len(set(projects.values())) == 1:
+        current_actor.set(current_actor.get().within(min(projects.values())))
+
+
+def _patients_named(value: Any) -> Iterator[tuple[int, str]]:
+    if isinstance(value, dict):
+        in_path, screen = read_address(str(value.get("path", "")))
+        for named in (in_path, value.get("patient")):
+            with suppress(TypeError, ValueError, OverflowError):
+                if is_id(patient_id := int(named)):  # type: ignore[arg-type]
+                    yield patient_id, screen or "files"
+        value = list(value.values())
+    if isinstance(value, list):
+        for item in value:
+            yield from _patients_named(item)
 
 
 def _keep_other_sites_out(locked: bool) -> None:
@@ -127,13 +181,17 @@ def _check_token(login: Login) -> None:
 
 def _role_needed() -> Role:
     usual: Role = "viewer" if request.method in _READING or request.path == CALLBACKS else "clinician"
-    return getattr(current_app.view_functions.get(request.endpoint or ""), "role", usual)
+    return getattr(_route(), "role", usual)
+
+
+def _route() -> Callable[..., Any] | None:
+    return current_app.view_functions.get(request.endpoint or "")
 
 
 def _asks_for_a_page() -> bool:
     return request.method in _READING and not request.path.startswith(_NOT_PAGES)
 
 
-def _is_a_persons_doing() -> bool:
-    """Polls and redrawn panels are not. For clicks and keys, the page posts to `/api/session`."""
+def _is_user_activity() -> bool:
+    """Polls and redrawn panels do not count. The page reports clicks and keys by posting to `/api/session`."""
     return _asks_for_a_page() or (request.method not in _READING and request.path != CALLBACKS)

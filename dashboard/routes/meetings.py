@@ -9,6 +9,7 @@ from werkzeug.wrappers import Response as AnyResponse
 from compute.errors import InputError
 from dashboard.catalog.actor import current_actor
 from dashboard.catalog.agenda import delete_view, move_view, save_view
+from dashboard.catalog.projects import projects_of
 from dashboard.pages.shell import read_address
 from dashboard.pages.view_state import ViewState
 from dashboard.routes.forms import text_field
@@ -27,7 +28,10 @@ def register_presenting(server: Flask, workspace: Workspace) -> None:
     def present(presentation_id: str) -> Response:
         if not (presentation_id.isascii() and presentation_id.isalnum()):
             raise InputError("A presentation is named by 16 letters and digits.")
-        return _describe(presentations.show(presentation_id, Slide.model_validate_json(request.get_data())))
+        slide = Slide.model_validate_json(request.get_data())
+        patient_id = read_address(slide.address.partition("?")[0])[0] or 0
+        project_id = projects_of(workspace.catalog, [patient_id]).get(patient_id)
+        return _describe(presentations.show(presentation_id, slide, project_id))
 
     @server.delete(f"/api/presentations/{_ID}")
     @needs("viewer")
@@ -61,7 +65,8 @@ def register_agenda(server: Flask, workspace: Workspace) -> None:
             abort(400, "Only a view of a patient can be saved.")
         view = ViewState(workspace, patient_id, dict(parse_qsl(query)))
         if view.patient.analyses and "analysis" not in view.query:  # or it would come to show a later one
-            address = f"{path}?{query}{query and '&'}analysis={view.analysis_id}"
+            address = f"{address}&" if query else f"{path}?"
+            address += f"analysis={view.analysis_id}"
         save_view(workspace.catalog, patient_id, text_field("title"), address)
         return jsonify(message="The view is on the agenda.")
 

@@ -4,6 +4,7 @@ The folders are listed in the transaction that deletes the rows. If a crash, or 
 one from being removed, the next deletion or the next start of the server does it.
 """
 
+import logging
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -17,7 +18,10 @@ from compute.jobs.chunks import chunk_path, chunks_folder, recipe_folder
 from compute.jobs.plan import Plan
 from compute.jobs.result import result_folder
 from dashboard.catalog.tables import AnalysisRow, LeftoverRow, RecordingRow
+from dashboard.catalog.visibility import reaching
 from dashboard.services.workspace import Workspace
+
+logger = logging.getLogger(__name__)
 
 _WITHIN = Path()
 """Stands for the data folder, which may be moved or restored elsewhere."""
@@ -59,9 +63,15 @@ def deleting(workspace: Workspace, action: str, patient_id: int, detail: str = "
     remove_leftovers(workspace)
 
 
+def list_leftovers(workspace: Workspace) -> list[str]:
+    """The folders, within the data folder, that should have gone and could not be removed."""
+    with workspace.catalog.read() as session:
+        return list(session.scalars(select(LeftoverRow.folder).order_by(LeftoverRow.folder)))
+
+
 def remove_leftovers(workspace: Workspace) -> None:
     with workspace.files_lock:
-        with workspace.catalog.read() as session:
+        with reaching("everything"), workspace.catalog.read() as session:
             listed = {Path(row.folder): row for row in session.scalars(select(LeftoverRow))}
             used, shared = _used_folders(session), _shared_chunks(session, set(listed))
         settled = [
@@ -69,6 +79,8 @@ def remove_leftovers(workspace: Workspace) -> None:
             for folder, row in listed.items()
             if folder in used or _remove(workspace, folder, shared.get(folder, set()))
         ]
+        for folder in sorted(row.folder for row in listed.values() if row not in settled):
+            logger.error("%s was deleted, but cannot be removed from the data folder. Check who owns it.", folder)
         if settled:
             with suppress(OSError), workspace.catalog.write() as session:  # on a full disk they stay listed
                 for row in settled:
@@ -104,5 +116,5 @@ def _remove(workspace: Workspace, folder: Path, kept_chunks: set[str]) -> bool:
                 chunk.unlink()
         return not any(chunk.exists() for chunk in unneeded)
     shutil.rmtree(path, ignore_errors=True)
-    is_result = folder == result_folder(_WITHIN, folder.name)
-    return (not is_result or workspace.cache.forget(folder.name)) and not path.exists()
+    # Cached views are tagged with their result's key or their recording's digest, which also names the folder.
+    return workspace.cache.forget(folder.name) and not path.exists()

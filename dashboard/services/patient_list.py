@@ -1,4 +1,4 @@
-"""Every patient in a line, without opening any of their recordings."""
+"""A line for each patient whom the actor may see, made without opening any recording."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -13,6 +13,7 @@ from dashboard.services.workspace import Workspace
 class PatientLine:
     id: int
     code: str
+    project_id: int
     created: datetime
     simulated: bool
     recordings: int
@@ -29,8 +30,17 @@ def patient_lines(workspace: Workspace) -> list[PatientLine]:
         select(AnalysisRow.patient_id, func.count()).group_by(AnalysisRow.patient_id),
     )
     with workspace.catalog.read() as session:
-        counts = [{row[0]: row[1] for row in session.execute(query)} for query in queries]
+        recordings, seizures, analyses = ({row[0]: row[1] for row in session.execute(query)} for query in queries)
         return [
-            PatientLine(row.id, row.code, row.created, bool(row.simulation), *(c.get(row.id, 0) for c in counts))
+            PatientLine(
+                id=row.id,
+                code=row.code,
+                project_id=row.project_id,
+                created=row.created,
+                simulated=bool(row.simulation),
+                recordings=recordings.get(row.id, 0),
+                seizures=seizures.get(row.id, 0),
+                analyses=analyses.get(row.id, 0),
+            )
             for row in session.scalars(select(PatientRow).order_by(PatientRow.id.desc()))
         ]

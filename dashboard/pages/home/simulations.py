@@ -3,11 +3,12 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Dash, Input, Output, State, html
+from dash import ALL, Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
 from compute.simulate.models import MODELS
 from dashboard.catalog.actor import may_change
+from dashboard.catalog.projects import working_in
 from dashboard.pages.controls import options
 from dashboard.pages.fields import model_fields
 from dashboard.pages.widgets import card, fold, navigate
@@ -18,7 +19,8 @@ _DEMO = "A simulated patient with a known focus and several seizures, analysed l
 _MODELS = "Coupled chaotic systems whose wiring is known, to see what each estimator can and cannot find."
 
 
-def simulations() -> Component | None:
+def simulations(project: str | None) -> Component | None:
+    """`project` names where they go, if the person has a choice."""
     if not may_change():
         return None
     first = next(iter(MODELS))
@@ -31,6 +33,7 @@ def simulations() -> Component | None:
     ]
     return card(
         "No recording at hand?",
+        dcc.Store("simulation-project", data=project),
         html.Div([dmc.Button("Open the demo patient", id="open-demo"), _DEMO], className="row"),
         fold("Model systems", html.Div(form, className="stack model-form")),
     )
@@ -41,10 +44,13 @@ def _fields(model: str) -> list[Component]:
 
 
 def register_simulations(app: Dash, workspace: Workspace) -> None:
-    @app.callback(Input("open-demo", "n_clicks"), running=[(Output("open-demo", "loading"), True, False)])
-    def open_demo(clicks: int | None) -> None:
+    destination = State("simulation-project", "data")
+
+    @app.callback(Input("open-demo", "n_clicks"), destination, running=[(Output("open-demo", "loading"), True, False)])
+    def open_demo(clicks: int | None, project: str | None) -> None:
         if clicks:
-            navigate(f"/patients/{open_simulation(workspace)}/flow")
+            with working_in(workspace.catalog, project):
+                navigate(f"/patients/{open_simulation(workspace)}/flow")
 
     @app.callback(Output("model-fields", "children"), Input("model", "value"), prevent_initial_call=True)
     def show_fields(model: str) -> list[Component]:
@@ -55,10 +61,14 @@ def register_simulations(app: Dash, workspace: Workspace) -> None:
         State("model", "value"),
         State({"model-option": ALL}, "id"),
         State({"model-option": ALL}, "value"),
+        destination,
         running=[(Output("open-model", "loading"), True, False)],
     )
-    def open_model(clicks: int | None, name: str, fields: list[dict[str, str]], values: list[Any]) -> None:
+    def open_model(
+        clicks: int | None, name: str, fields: list[dict[str, str]], values: list[Any], project: str | None
+    ) -> None:
         if clicks:
             model = MODELS[name]
             chosen = {field["model-option"]: value for field, value in zip(fields, values, strict=True)}
-            navigate(f"/patients/{open_simulation(workspace, model.build(model.options(**chosen)))}/flow")
+            with working_in(workspace.catalog, project):
+                navigate(f"/patients/{open_simulation(workspace, model.build(model.options(**chosen)))}/flow")

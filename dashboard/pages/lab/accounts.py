@@ -9,16 +9,21 @@ from dash.development.base_component import Component
 from dashboard.catalog.accounts import SHORTEST_PASSWORD, list_accounts
 from dashboard.catalog.actor import ROLE_TITLES, Role, current_actor
 from dashboard.catalog.database import NotFoundError
+from dashboard.catalog.projects import list_projects
 from dashboard.catalog.tables import AccountRow
-from dashboard.pages.lab.posting import post_button, post_form
+from dashboard.pages.lab.posting import choice_box, post_button, post_form
 from dashboard.pages.listing import listing
 from dashboard.pages.screen import Screen
 from dashboard.pages.view_state import ViewState
-from dashboard.pages.widgets import card, labelled_as, notice
+from dashboard.pages.widgets import card, notice
 
 _ROLES = (
     "Viewers look and export. Clinicians also upload, mark, analyse and delete. "
-    "Administrators also manage accounts and read the audit log."
+    "Administrators also erase, manage accounts and read the audit log."
+)
+_IN_PROJECTS = (
+    "A role that is chosen here holds in all of the account's projects. A new account has none until you give it "
+    "one on the Projects screen."
 )
 _FIRST = "There are no accounts, so this computer needs no login. Once you add one, everybody must log in."
 _LENGTH = f"At least {SHORTEST_PASSWORD} characters."
@@ -35,7 +40,8 @@ def accounts_layout(view: ViewState) -> Component:
         html.Button("Add the account", type="submit", className="button primary"),
         classes="stack",
     )
-    cards = [card("Accounts", table, html.P(_ROLES, className="reading")), card("A new account", form)]
+    reading = f"{_ROLES} {_IN_PROJECTS}" if len(list_projects(view.workspace.catalog)) > 1 else _ROLES
+    cards = [card("Accounts", table, html.P(reading, className="reading")), card("A new account", form)]
     return html.Div(cards, className="with-side")
 
 
@@ -55,8 +61,7 @@ def _line(account: AccountRow) -> list[Any]:
 
 
 def _role_box(chosen: Role) -> Component:
-    options = [html.Option(title, value=role, selected=role == chosen) for role, title in ROLE_TITLES.items()]
-    return html.Select(options, name="role", **labelled_as("Role"))
+    return choice_box("role", "Role", ROLE_TITLES, chosen)
 
 
 def _password(name: str, label: str, description: str | None = None) -> Component:

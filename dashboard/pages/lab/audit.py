@@ -43,7 +43,7 @@ def draw_log(view: ViewState) -> Drawing:
         return [patient, html.Span(f" {codes.get(patient, '(deleted)')}", className="identifier quiet")]
 
     rows = [
-        (time, who, did, patient and with_code(patient), detail)
+        (time, who, did, with_code(patient) if patient else "", detail)
         for time, who, did, patient, detail in map(audit_line, entries[:PAGE])
     ]
     filters = {key: view.query[key] for key in _FILTERS if key in view.query}

@@ -6,10 +6,10 @@ from dash import html
 from dash.development.base_component import Component
 
 from compute.words import size_in_words
-from dashboard.catalog.actor import may_change
+from dashboard.catalog.actor import current_actor
 from dashboard.pages.flow.status import roughly
 from dashboard.pages.lab.posting import post_button
-from dashboard.pages.listing import identifying, listing
+from dashboard.pages.listing import identifying, listing, patient_code
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.screen import Screen
 from dashboard.pages.view_state import ViewState
@@ -33,16 +33,16 @@ def draw_analyses(view: ViewState) -> Drawing:
 def _line(job: Job, held_up: bool) -> list[Any]:
     row = job.row
     return [
-        identifying(job.patient_code),
+        patient_code(job.patient.id, job.patient.code),
         html.A(row.title, href=f"/patients/{row.patient_id}/flow?analysis={row.id}"),
         row.owner,
         f"{row.requested:%Y-%m-%d %H:%M}",
-        _standing(job, held_up),
+        _state(job, held_up),
         _button(job),
     ]
 
 
-def _standing(job: Job, held_up: bool) -> Component:
+def _state(job: Job, held_up: bool) -> Component:
     if job.row.state == "failed":
         return html.Span(["Failed. ", identifying(job.row.error or "")], className="failure")  # it may name a file
     if job.row.state != "running" or job.progress is None:
@@ -55,7 +55,7 @@ def _standing(job: Job, held_up: bool) -> Component:
 
 def _button(job: Job) -> Component | None:
     url = f"/api/patients/{job.row.patient_id}/analyses/{job.row.id}"
-    if job.row.state == "done" or not may_change():
+    if job.row.state == "done" or not current_actor.get().may_in(job.patient.project_id, "clinician"):
         return None
     if job.row.state == "running" and job.progress:
         return post_button("Cancel", f"{url}/cancel")

@@ -9,7 +9,7 @@ from dashboard.pages.widgets import attributes
 
 
 def menu(of_patient: bool) -> list[Component]:
-    """With accounts, Present stands beside it. On a laptop it is all behind one word."""
+    """With accounts, Present is a button beside the menu. Without, it is inside the menu, which is called More."""
     actor = current_actor.get()
     logged_in = actor.account_id is not None
     present = html.Button("Present", className="button" if logged_in else "", **attributes(present=1))
@@ -22,8 +22,11 @@ def menu(of_patient: bool) -> list[Component]:
         html.Hr(),
         html.A("Jobs", href="/jobs"),
     ]
+    if actor.may("clinician"):
+        items.append(html.A("Bin", href="/bin"))
     if actor.may("admin"):
-        items += [html.A("Accounts", href="/accounts"), html.A("Audit log", href="/audit")]
+        projects = html.A("Projects", href="/projects") if logged_in else None
+        items += [html.A("Accounts", href="/accounts"), projects, html.A("Audit log", href="/audit")]
     if logged_in:
         items += [
             html.Hr(),
@@ -32,4 +35,5 @@ def menu(of_patient: bool) -> list[Component]:
             html.Button("Log out", **attributes(post="/api/session/end")),
         ]
     summary = html.Summary(actor.name if logged_in else "More")
-    return [*([present] if logged_in else []), html.Details([summary, html.Nav(items)], className="menu")]
+    dropdown = html.Details([summary, html.Nav(items)], className="menu")
+    return [present, dropdown] if logged_in else [dropdown]

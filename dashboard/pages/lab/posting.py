@@ -1,11 +1,12 @@
 """The buttons and forms that `assets/shell/actions.js` posts."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.pages.widgets import attributes
+from dashboard.pages.widgets import attributes, labelled_as
 
 
 def post_button(text: str, url: str, classes: str = "", title: str | None = None, **asking: str) -> Component:
@@ -15,3 +16,9 @@ def post_button(text: str, url: str, classes: str = "", title: str | None = None
 
 def post_form(url: str, *content: Any, classes: str = "") -> Component:
     return html.Form(content, method="post", className=classes, **attributes(post=url))
+
+
+def choice_box(name: str, label: str, titles: Mapping[Any, str], chosen: object) -> Component:
+    """A drop-down list for a `post_form`."""
+    options = [html.Option(title, value=value, selected=value == chosen) for value, title in titles.items()]
+    return html.Select(options, name=name, **labelled_as(label))

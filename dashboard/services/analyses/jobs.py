@@ -1,4 +1,4 @@
-"""All patients' analyses at a glance, and what fills the disk."""
+"""The analyses of all the actor's patients, and what fills the disk."""
 
 import os
 import shutil
@@ -12,6 +12,7 @@ from sqlalchemy import select
 
 from compute.jobs.scheduler import Progress
 from dashboard.catalog.tables import AnalysisRow, PatientRow
+from dashboard.services.file_names import hide_failure, may_see_file_names
 from dashboard.services.workspace import Workspace
 
 MOST_ENDED = 50
@@ -22,7 +23,7 @@ _MEASURED_EVERY_SECONDS = 30
 @dataclass(frozen=True)
 class Job:
     row: AnalysisRow
-    patient_code: str
+    patient: PatientRow
     progress: Progress | None
 
 
@@ -35,11 +36,14 @@ class DiskUse:
 
 def list_jobs(workspace: Workspace) -> list[Job]:
     """All that run, and then the latest of the others."""
-    query = select(AnalysisRow, PatientRow.code).join(PatientRow).order_by(AnalysisRow.requested.desc())
+    query = select(AnalysisRow, PatientRow).join(PatientRow).order_by(AnalysisRow.requested.desc())
     with workspace.catalog.read() as session:
         running = session.execute(query.where(AnalysisRow.state == "running")).all()
         ended = session.execute(query.where(AnalysisRow.state != "running").limit(MOST_ENDED)).all()
-    return [Job(row, code, workspace.scheduler.progress(row.id)) for row, code in (*running, *ended)]
+        for row, patient in ended:
+            if not may_see_file_names(patient):
+                hide_failure(session, row)
+    return [Job(row, patient, workspace.scheduler.progress(row.id)) for row, patient in (*running, *ended)]
 
 
 def disk_use(workspace: Workspace) -> DiskUse:

@@ -27,6 +27,7 @@ from compute.jobs.result import Result
 from dashboard.catalog import audit
 from dashboard.catalog.database import CATALOG_FILE, Catalog, cause_of
 from dashboard.catalog.tables import AnalysisRow
+from dashboard.catalog.visibility import reaching
 from dashboard.services.deleting import recording_folder
 
 _MANIFEST = "ictaflow-backup.json"
@@ -159,7 +160,7 @@ def _refusing_damage(backup: Path) -> Iterator[None]:
 
 def _gather_results(catalog: Catalog, folder: Path) -> None:
     """So that every analysis opens as it was, a cancelled one too."""
-    with catalog.read() as session:
+    with reaching("everything"), catalog.read() as session:
         plans = list(session.scalars(select(AnalysisRow.plan)))
     for plan in map(Plan.model_validate_json, plans):
         for batch in range(len(plan.batches)):

@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pydantic import Field
 
@@ -37,6 +37,15 @@ class Presentation:
     heard: float
     moved: float
     ended: bool = False
+    projects: frozenset[int] | None = None
+    """Whose members may see the present slide. None means everybody."""
+
+    @property
+    def visible(self) -> bool:
+        actor = current_actor.get()
+        if self.projects is None or actor.name == self.presenter:
+            return True
+        return any(actor.may_in(project_id, "viewer") for project_id in self.projects)
 
 
 class Presentations:
@@ -45,28 +54,39 @@ class Presentations:
         self._all: dict[str, Presentation] = {}
         self._lock = threading.Lock()
 
-    def show(self, presentation_id: str, slide: Slide) -> Presentation:
-        """Begin a presentation, or move on in one's own."""
-        now = self._clock()
+    def show(self, presentation_id: str, slide: Slide, project_id: int | None = None) -> Presentation:
+        """Begin a presentation, or move on in one's own.
+
+        A patient's slide is for the members of `project_id`, and any other for those of the presenter's projects.
+        """
+        now, actor = self._clock(), current_actor.get()
+        audience = actor.projects if project_id is None else [project_id]
         with self._lock:
-            fresh = Presentation(presentation_id, current_actor.get().name, slide, now, now)
-            presentation = _own(self._all.setdefault(presentation_id, fresh))
-            presentation.ended |= now - presentation.moved > STILL_SECONDS
-            if slide != presentation.slide:
-                presentation.slide, presentation.moved = slide, now
-            presentation.heard = now
+            earlier = _own(self._all.get(presentation_id) or Presentation(presentation_id, actor.name, slide, now, now))
+            # Replaced whole, so that no reader finds one project's slide with another's audience.
+            presentation = self._all[presentation_id] = replace(
+                earlier,
+                slide=slide,
+                projects=None if audience is None else frozenset(audience),
+                heard=now,
+                moved=earlier.moved if slide == earlier.slide else now,
+                ended=earlier.ended or now - earlier.moved > STILL_SECONDS,
+            )
             if len(self._all) > _MOST:
                 del self._all[min(self._all.values(), key=lambda other: other.heard).id]
         return presentation
 
     def end(self, presentation_id: str) -> None:
-        if presentation := self._all.get(presentation_id):
-            _own(presentation).ended = True
+        with self._lock:
+            if presentation := self._all.get(presentation_id):
+                _own(presentation).ended = True
 
     def find(self, presentation_id: str) -> Presentation | None:
-        """None while its presenter is away."""
+        """None while its presenter is away, or shows what the actor may not see."""
         found = self._all.get(presentation_id)
-        return found if found and (found.ended or self._clock() - found.heard < AWAY_SECONDS) else None
+        if found is None or found.ended:
+            return found
+        return found if found.visible and self._clock() - found.heard < AWAY_SECONDS else None
 
     def live(self) -> list[Presentation]:
         """Each presenter's latest: one who closes the tab and begins again leaves another behind for a while."""

@@ -7,6 +7,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import select, text
 
+import dashboard.server  # noqa: F401 - imports every module that declares a table
 from compute.errors import InputError, explain
 from dashboard.catalog.actor import Actor, NotAllowedError, current_actor
 from dashboard.catalog.database import MIGRATIONS, Catalog

@@ -1,0 +1,109 @@
+"""Projects. A patient belongs to one, and an account has a role in each that it is a member of."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
+
+from compute.errors import InputError
+from dashboard.catalog.accounts import fold_name, get_account
+from dashboard.catalog.actor import Role, acting_as, current_actor, require
+from dashboard.catalog.database import Catalog, NotFoundError, is_id
+from dashboard.catalog.patients import find_patient, get_patient
+from dashboard.catalog.tables import AccountRow, MembershipRow, PatientRow, ProjectRow
+
+LONGEST_NAME = 60
+
+
+def list_projects(catalog: Catalog, role: Role = "viewer") -> list[ProjectRow]:
+    """Those in which the actor has at least this role, the oldest first."""
+    with catalog.read() as session:
+        rows = session.scalars(select(ProjectRow).order_by(ProjectRow.id))
+        return [row for row in rows if current_actor.get().may_in(row.id, role)]
+
+
+def find_project(catalog: Catalog, name: str) -> ProjectRow:
+    """One of the actor's. Somebody else's gets the same answer as one that does not exist."""
+    projects = list_projects(catalog)
+    for row in projects:
+        if row.folded_name == fold_name(name):
+            return row
+    choice = f" Choose from {', '.join(row.name for row in projects)}." if projects else ""
+    raise NotFoundError(f"There is no project called {name!r}.{choice}")
+
+
+@contextmanager
+def working_in(catalog: Catalog, name: str | None) -> Iterator[None]:
+    """Confine the actor to one project, to which new patients then go. None is the first that they may change."""
+    actor = current_actor.get()
+    project_id = actor.project_id if name is None else find_project(catalog, name).id
+    with acting_as(require("clinician", project_id).within(project_id)):
+        yield
+
+
+def projects_of(catalog: Catalog, patient_ids: Iterable[int]) -> dict[int, int]:
+    """The project of each of these patients whom the actor may see."""
+    query = select(PatientRow.id, PatientRow.project_id).where(PatientRow.id.in_(set(filter(is_id, patient_ids))))
+    with catalog.read() as session:
+        return {row.id: row.project_id for row in session.execute(query)}
+
+
+def add_project(catalog: Catalog, name: str) -> None:
+    with catalog.change("added a project", detail=name.strip(), role="admin") as session:
+        _name(session, row := ProjectRow(), name)
+        session.add(row)
+
+
+def rename_project(catalog: Catalog, project_id: int, name: str) -> None:
+    with catalog.change("renamed a project", detail=name.strip(), role="admin") as session:
+        _name(session, _get(session, project_id), name)
+
+
+def list_memberships(catalog: Catalog) -> dict[tuple[int, int], Role]:
+    """By account and project."""
+    require("admin")
+    with catalog.read() as session:
+        return {(row.account_id, row.project_id): row.role for row in session.scalars(select(MembershipRow))}
+
+
+def grant(catalog: Catalog, project_id: int, account_id: int, role: Role | None) -> None:
+    """Give an account a role in a project, or with None take it out of the project."""
+    require("admin")
+    name = get_account(catalog, account_id).name
+    with catalog.read() as session:
+        detail = f"{name}, {role or 'none'} in {_get(session, project_id).name}"
+    with catalog.change("changed a role", detail=detail, role="admin") as session:
+        session.execute(delete(MembershipRow).filter_by(account_id=account_id, project_id=project_id))
+        if role:
+            session.add(MembershipRow(account_id=account_id, project_id=project_id, role=role))
+        account = session.get_one(AccountRow, account_id)
+        if account.role != "admin":
+            roles = set(session.scalars(select(MembershipRow.role).filter_by(account_id=account_id)))
+            account.role = "viewer" if roles <= {"viewer"} else "clinician"
+
+
+def move_patient(catalog: Catalog, patient_id: int, project_id: int) -> None:
+    """Needs an administrator of the project that the patient leaves, who is at least a clinician of the other."""
+    with catalog.change("moved the patient", patient_id, f"to project {project_id}", "admin") as session:
+        project, row = _get(session, project_id), get_patient(session, patient_id)
+        require("clinician", project_id)
+        if (other := find_patient(session, row.code, project_id)) and other.id != patient_id:
+            raise InputError(f"{project.name} already has a patient with the code {row.code}. Rename one of them.")
+        row.project_id = project_id
+
+
+def _get(session: Session, project_id: int) -> ProjectRow:
+    visible = is_id(project_id) and current_actor.get().may_in(project_id, "viewer")
+    if not visible or (row := session.get(ProjectRow, project_id)) is None:
+        raise NotFoundError("There is no such project.")
+    return row
+
+
+def _name(session: Session, row: ProjectRow, name: str) -> None:
+    name = " ".join(name.split())
+    if not 0 < len(name) <= LONGEST_NAME or not name.isprintable():
+        raise InputError(f"A project's name is 1 to {LONGEST_NAME} printable characters.")
+    if (other := session.scalar(select(ProjectRow).filter_by(folded_name=fold_name(name)))) and other is not row:
+        raise InputError(f"There is already a project called {other.name}.")
+    row.name, row.folded_name = name, fold_name(name)

@@ -1,0 +1,60 @@
+"""The Projects screen, for administrators: who has which role in which project."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard.catalog.accounts import list_accounts
+from dashboard.catalog.actor import ROLE_TITLES, Role
+from dashboard.catalog.database import NotFoundError
+from dashboard.catalog.projects import list_memberships, list_projects
+from dashboard.catalog.tables import AccountRow, ProjectRow
+from dashboard.pages.lab.posting import choice_box, post_button, post_form
+from dashboard.pages.listing import listing
+from dashboard.pages.screen import Screen
+from dashboard.pages.view_state import ViewState
+from dashboard.pages.widgets import card
+
+_ROLES = {"none": "Not a member"} | {str(role): title for role, title in ROLE_TITLES.items()}
+_READING = (
+    "People see only the patients of their own projects. A project's administrator may also erase its patients at "
+    "once, and move them to another project on the Patients screen. The server's administrators have every project."
+)
+
+
+def layout(view: ViewState) -> Component:
+    catalog = view.workspace.catalog
+    if not (accounts := list_accounts(catalog)):
+        raise NotFoundError("There is no such page.")
+    projects, roles = list_projects(catalog), list_memberships(catalog)
+    rows = [[account.name, *(_role(account, project, roles) for project in projects)] for account in accounts]
+    table = listing(["Account", *(project.name for project in projects)], rows)
+    form = post_form(
+        "/api/projects",
+        dmc.TextInput(id="project-name", name="name", label="A new project", required=True, autoComplete="off"),
+        html.Button("Add the project", type="submit", className="button primary"),
+        classes="stack",
+    )
+    names = listing(["Name", ""], map(_line, projects))
+    cards = [card("Members", table, html.P(_READING, className="reading")), card("Projects", names, form)]
+    return html.Div(cards, className="with-side")
+
+
+def _role(account: AccountRow, project: ProjectRow, roles: Mapping[tuple[int, int], Role]) -> Component:
+    if account.role == "admin":
+        return html.Span("Server administrator", className="quiet")
+    box = choice_box("role", f"{account.name} in {project.name}", _ROLES, roles.get((account.id, project.id), "none"))
+    return post_form(f"/api/projects/{project.id}/members/{account.id}", box, classes="posts-on-change")
+
+
+def _line(project: ProjectRow) -> list[Any]:
+    rename = post_button(
+        "Rename", f"/api/projects/{project.id}/name", ask=f"A new name for {project.name}", field="name"
+    )
+    return [project.name, html.Div(rename, className="row")]
+
+
+PROJECTS = Screen("projects", "Projects", layout, of_patient=False)

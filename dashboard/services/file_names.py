@@ -1,0 +1,52 @@
+"""File names often hold a patient's name, so only clinicians see them. Viewers see a stand-in."""
+
+import re
+from collections.abc import Mapping
+from pathlib import PurePosixPath
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from compute.signals.model import Recording
+from dashboard.catalog.actor import current_actor
+from dashboard.catalog.tables import AnalysisRow, PatientRow
+
+_FAILED = "A clinician can see why."
+
+
+def may_see_file_names(patient: PatientRow) -> bool:
+    return current_actor.get().may_in(patient.project_id, "clinician")
+
+
+def without_file_names(recording: Recording, recording_id: int) -> Recording:
+    """The recording with its files called "recording 7", "recording 7, file 2" and so on, in its warnings too."""
+    stand_in = f"recording {recording_id}"
+    files = (stand_in, *(f"{stand_in}, file {number}" for number in range(2, len(recording.files) + 1)))
+    # A warning may name a file without its folders, or a missing companion, which differs only in its ending.
+    stand_ins = {PurePosixPath(name).stem: stand_in for name in recording.files}
+    stand_ins |= dict(zip(recording.files, files, strict=True))
+    warnings = tuple(_replaced(warning, stand_ins) for warning in recording.warnings)
+    return recording.model_copy(update={"files": files, "warnings": warnings})
+
+
+def _replaced(text: str, stand_ins: Mapping[str, str]) -> str:
+    names = "|".join(map(re.escape, sorted(stand_ins, key=len, reverse=True)))
+    # A bare word of one or two letters is more likely a word of the sentence than a file's name.
+    return re.sub(
+        rf"(?<!\w)({names})(?:\.\w+|(?!\w))", lambda match: stand_ins[match[1]] if len(match[0]) > 2 else match[0], text
+    )
+
+
+def hide_failure(session: Session, analysis: AnalysisRow) -> AnalysisRow:
+    """The row, cut loose from its session, without the reason for its failure, which may name a file."""
+    session.expunge(analysis)
+    if analysis.error:
+        analysis.error = _FAILED
+    return analysis
+
+
+def analyses_of(session: Session, patient: PatientRow) -> tuple[AnalysisRow, ...]:
+    """As the actor may see them, the latest first."""
+    query = select(AnalysisRow).filter_by(patient_id=patient.id).order_by(AnalysisRow.requested.desc())
+    rows = tuple(session.scalars(query))
+    return rows if may_see_file_names(patient) else tuple(hide_failure(session, row) for row in rows)
