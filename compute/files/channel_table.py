@@ -5,7 +5,7 @@ import io
 import re
 
 from compute.errors import InputError
-from compute.files.formats.companions import plain_path
+from compute.files.formats.common.companions import plain_path
 from compute.files.text import decode_text
 from compute.limits import SEIZURE_LIST_BYTES
 from compute.signals.kinds import stated_kind
@@ -59,7 +59,8 @@ def apply_table(table: GivenFile, recording: Recording) -> Recording:
     channels, changes = list(recording.channels), {_BAD: list[str](), _RETYPED: [], _ABSENT: []}
     for row, found in matches:
         kind = stated_kind(row.get("type", ""))
-        changes[_ABSENT] += [row["name"]] * (_is_bad(row) and not found)
+        if _is_bad(row) and not found:
+            changes[_ABSENT].append(row["name"])
         for index in found:
             if _is_bad(row):
                 channels[index] = channels[index].model_copy(update={"bad": True})

@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from compute.arrays import Floats
-from compute.files.formats.scan import Signal
+from compute.files.formats.common.scan import Signal
 from compute.signals.kinds import classify, unnamed_inputs
 from compute.signals.labels import bare_label, electrodes_of, scalp_electrodes, tidy_names
 from compute.signals.model import Channel

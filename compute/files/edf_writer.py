@@ -10,7 +10,7 @@ import numpy as np
 
 from compute.arrays import Floats, Ints
 from compute.errors import InputError
-from compute.files.formats.edf_header import MONTHS
+from compute.files.formats.edf.header import MONTHS
 from compute.signals.model import Annotation
 
 _FULL_SCALE = 32767

@@ -11,12 +11,13 @@ from compute.arrays import Floats
 from compute.errors import InputError
 from compute.files.channel_table import apply_table, belongs_to, is_channel_table
 from compute.files.channels import describe_channels
-from compute.files.formats import matrix as matrices
 from compute.files.formats import registry
-from compute.files.formats.companions import plain_path
-from compute.files.formats.pauses import LATEST_STAMP
-from compute.files.formats.recognising import content_of, is_companion, refusal
-from compute.files.formats.scan import Request, Scan
+from compute.files.formats.common.companions import plain_path
+from compute.files.formats.common.contract import Format
+from compute.files.formats.common.pauses import LATEST_STAMP
+from compute.files.formats.common.scan import Request, Scan
+from compute.files.formats.matrix import arrays as matrices
+from compute.files.formats.recognising import content_of, main_suffixes, refusal
 from compute.files.wording import seconds, undated_warning
 from compute.limits import MARKS_A_FILE
 from compute.signals.model import Annotation, GivenFile, MatrixOptions, RateNeeded, Recording, Segment
@@ -106,8 +107,8 @@ def _scan(files: Sequence[GivenFile], matrix: MatrixOptions | None) -> Scan:
     main = files[0]
     registry.check_size(main)
     content = content_of(main)
-    if scanner := registry.scanner(main, content):
-        return scanner(files)
+    if isinstance(content, Format):
+        return content.scan(files)
     if scan := scan_as_companion(files):
         return scan
     if content == "text" and is_channel_table(main):
@@ -118,13 +119,12 @@ def _scan(files: Sequence[GivenFile], matrix: MatrixOptions | None) -> Scan:
 
 
 def scan_as_companion(files: Sequence[GivenFile]) -> Scan | None:
-    """Someone who picks a recording's samples or marks means the recording."""
+    """The recording to which `files[0]` is a companion, if it is among the other files."""
     stem = plain_path(files[0].name).stem.casefold()
-    for other in files[1:] if is_companion(files[0]) else ():
-        if plain_path(other.name).stem.casefold() == stem and (
-            scanner := registry.companion_scanner(other, content_of(other))
-        ):
-            scan = scanner([other, *(given for given in files if given is not other)])
+    for other in files[1:] if main_suffixes(files[0]) else ():
+        content = content_of(other) if plain_path(other.name).stem.casefold() == stem else None
+        if isinstance(content, Format) and content.companions:
+            scan = content.scan([other, *(given for given in files if given is not other)])
             if files[0] in scan.files:
                 return scan
     return None

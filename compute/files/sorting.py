@@ -11,9 +11,11 @@ import numpy as np
 from compute.arrays import Floats
 from compute.errors import InputError
 from compute.files.channel_table import is_channel_table
-from compute.files.formats import edf, registry, text_table
-from compute.files.formats.companions import plain_path
-from compute.files.formats.recognising import Content, content_of, refusal
+from compute.files.formats import registry
+from compute.files.formats.common.companions import plain_path
+from compute.files.formats.common.contract import FileHead, Format
+from compute.files.formats.matrix import arrays, text_table
+from compute.files.formats.recognising import Content, content_of, main_suffixes, refusal
 from compute.files.unpacking import Unpacker, is_clutter
 from compute.limits import SEIZURE_LIST_BYTES
 from compute.signals.model import GivenFile
@@ -45,28 +47,28 @@ def sort_files(files: Sequence[GivenFile], scratch: Path) -> SortedFiles:
 
     A file from an archive goes by its own name, with its folders only where names would otherwise repeat.
     """
-    drop = SortedFiles()
-    contents = _unpacked(files, Unpacker(scratch), drop, _DEEPEST_ARCHIVE)
+    found = SortedFiles()
+    contents = _unpacked(files, Unpacker(scratch), found, _DEEPEST_ARCHIVE)
     folders: dict[object, list[GivenFile]] = defaultdict(list)
     for given in contents:
-        folders[plain_path(given.name).parent].append(given)
-    used = {given for folder in folders.values() for given in _take_companions(folder, contents, drop)}
+        folders[registry.folder_of(given.name)].append(given)
+    used = {given for folder in folders.values() for given in _take_companions(folder, contents, found)}
     for given, content in contents.items():
         if given not in used:
             try:
-                _place(given, content, drop)
+                _place(given, content, found)
             except InputError as error:
-                _refuse(given, error, drop)
-    return _shorten_names(drop, list(contents))
+                _refuse(given, error, found)
+    return _shorten_names(found, list(contents))
 
 
-def _refuse(given: GivenFile, error: InputError, drop: SortedFiles) -> None:
+def _refuse(given: GivenFile, error: InputError, found: SortedFiles) -> None:
     reason = re.sub(r"^(it|its|there|several)\b(?= )", lambda word: word[0].capitalize(), str(error))
-    drop.refused.append((given.name, reason))
+    found.refused.append((given.name, reason))
 
 
 def _unpacked(
-    files: Sequence[GivenFile], unpacker: Unpacker, drop: SortedFiles, depth: int
+    files: Sequence[GivenFile], unpacker: Unpacker, found: SortedFiles, depth: int
 ) -> dict[GivenFile, Content]:
     contents: dict[GivenFile, Content] = {}
     for given in files:
@@ -80,55 +82,55 @@ def _unpacked(
             elif not depth:
                 raise InputError("it lies too deep inside other archives. Unpack them first.")
             elif members := unpacker.unpack(given, content):
-                contents |= _unpacked(members, unpacker, drop, depth - 1)
+                contents |= _unpacked(members, unpacker, found, depth - 1)
             else:
                 raise InputError("it holds no files.")
         except InputError as error:
-            _refuse(given, error, drop)
+            _refuse(given, error, found)
     return contents
 
 
-def _take_companions(folder: list[GivenFile], contents: dict[GivenFile, Content], drop: SortedFiles) -> set[GivenFile]:
+def _take_companions(folder: list[GivenFile], contents: dict[GivenFile, Content], found: SortedFiles) -> set[GivenFile]:
     """Place the recordings of one folder that may have several files. Returns the files dealt with."""
     used: set[GivenFile] = set()
     for main in folder:
         try:
-            if scanner := registry.companion_scanner(main, contents[main]):
-                group = scanner([main, *(given for given in folder if given is not main)]).files
-                drop.recordings.append(tuple(group))
+            if main not in used and isinstance(known := contents[main], Format) and known.companions:
+                group = known.scan([main, *(given for given in folder if given is not main)]).files
+                found.recordings.append(tuple(group))
                 used.update(group)
         except InputError as error:
-            _refuse(main, error, drop)
+            _refuse(main, error, found)
             used.add(main)
     return used
 
 
-def _place(given: GivenFile, content: Content, drop: SortedFiles) -> None:
+def _place(given: GivenFile, content: Content, found: SortedFiles) -> None:
     if content == "text":
-        _place_text(given, drop)
-    elif content == "workbook" or (content == "edf" and not edf.holds_samples(given)):
-        drop.lists.append(given)
-    elif content in ("edf", "fif", "micromed", "matlab", "npy", "npz"):
-        drop.recordings.append((given,))
+        _place_text(given, found)
+    elif content == "workbook" or (isinstance(content, Format) and not content.holds_samples(given)):
+        found.lists.append(given)
+    elif isinstance(content, Format) or content in arrays.SOURCES:
+        found.recordings.append((given,))
     else:
         raise InputError(refusal(given, content))
 
 
-def _place_text(given: GivenFile, drop: SortedFiles) -> None:
+def _place_text(given: GivenFile, found: SortedFiles) -> None:
     name = plain_path(given.name)
     if is_channel_table(given):
-        drop.channel_tables.append(given)
+        found.channel_tables.append(given)
     elif _NOT_LISTS.search(name.name):
         raise InputError("it is neither a recording nor a seizure list.")
-    elif name.suffix.lower() in (".vmrk", ".21e"):
+    elif main_suffixes(given) and FileHead(given).text.lstrip().startswith(("[", "Brain")):
         raise InputError(refusal(given, "text"))
     elif _is_matrix(given):
-        drop.recordings.append((given,))
+        found.recordings.append((given,))
     elif given.path.stat().st_size > SEIZURE_LIST_BYTES:
         limit = SEIZURE_LIST_BYTES // 10**6
         raise InputError(f"it is no table of samples, and is past the limit of {limit} MB for a seizure list.")
     else:
-        drop.lists.append(given)
+        found.lists.append(given)
 
 
 def _is_matrix(given: GivenFile) -> bool:
@@ -159,9 +161,9 @@ def _are_seconds(values: Floats) -> bool:
     return bool(values.shape[1] == 2 and lengths.min() >= 0 and np.ptp(onsets) > 10 * np.median(lengths))
 
 
-def _shorten_names(drop: SortedFiles, files: Sequence[GivenFile]) -> SortedFiles:
-    """SortedFiles the folders from every name, unless two of the files that are used would then share one."""
-    used = {*(given for group in drop.recordings for given in group), *drop.channel_tables, *drop.lists}
+def _shorten_names(found: SortedFiles, files: Sequence[GivenFile]) -> SortedFiles:
+    """Drop the folders from every name, unless two of the files that are used would then share one."""
+    used = {*(given for group in found.recordings for given in group), *found.channel_tables, *found.lists}
     order = {given: number for number, given in enumerate(files)}
     repeats = max(Counter(plain_path(given.name).name for given in used).values(), default=0) > 1
 
@@ -169,8 +171,8 @@ def _shorten_names(drop: SortedFiles, files: Sequence[GivenFile]) -> SortedFiles
         return given if repeats else GivenFile(plain_path(given.name).name or given.name, given.path)
 
     return SortedFiles(
-        recordings=[tuple(map(short, group)) for group in sorted(drop.recordings, key=lambda group: order[group[0]])],
-        channel_tables=list(map(short, drop.channel_tables)),
-        lists=list(map(short, drop.lists)),
-        refused=drop.refused,
+        recordings=[tuple(map(short, group)) for group in sorted(found.recordings, key=lambda group: order[group[0]])],
+        channel_tables=list(map(short, found.channel_tables)),
+        lists=list(map(short, found.lists)),
+        refused=found.refused,
     )

@@ -11,7 +11,7 @@ from typing import IO
 
 from compute import limits
 from compute.errors import InputError
-from compute.files.formats.companions import plain_path
+from compute.files.formats.common.companions import plain_path
 from compute.files.formats.recognising import ZIP_FAULTS, Content
 from compute.signals.model import GivenFile
 

@@ -24,7 +24,7 @@ class MarkContent(Frozen):
     onset: float = Field(ge=-1e9, le=1e9)
     end: float | None = Field(None, le=1e9)
     channels: tuple[str, ...] = Field((), max_length=1024)
-    """A seizure's onset channels, or those that an artefact spoils (none means all)."""
+    """A seizure's onset channels, or those that an artefact affects (none means all)."""
     type: str = Field("", max_length=200)
     note: str = Field("", max_length=10_000)
     author: str = Field("", max_length=200)

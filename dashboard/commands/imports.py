@@ -24,7 +24,7 @@ def import_files(
     from compute.signals.model import GivenFile, MatrixOptions
     from compute.words import counted
     from dashboard.catalog.patients import checked_code
-    from dashboard.services.imports import batch as intake
+    from dashboard.services.imports import batch
     from dashboard.services.imports.server_folder import gather
     from dashboard.services.imports.storage import scratch_folder
     from dashboard.services.workspace import Workspace
@@ -41,14 +41,14 @@ def import_files(
         bar.update(task, description=text, completed=share)
 
     with Workspace() as workspace, scratch_folder(workspace) as scratch, bar:
-        opened = intake.open_files(given, scratch, lambda _: matrix, report)
+        opened = batch.open_files(given, scratch, lambda _: matrix, report)
         named = {path.name for path in files}
         refused = [reason for name, reason in opened.unused.items() if Path(name).name in named]
         if faults := [*map(str, opened.matrices), *opened.unreadable, *refused]:
             raise InputError(faults[0])
         if not opened.recordings and opened.lists:
             raise InputError(f"{opened.lists[0].name} is not a recording. {_LISTS}")
-        patient_id, outcome = intake.store(workspace, code, opened, report)
+        patient_id, outcome = batch.store(workspace, code, opened, report)
     warn(f"{recording.files[0]}: {text}" for recording, _ in opened.recordings for text in recording.warnings)
     warn([*outcome.problems, *outcome.notes, *(f"{name} was not imported. {_LISTS}" for name in outcome.lists)])
     warn(f"The patient has {name} already." for name in outcome.repeated)

@@ -49,6 +49,7 @@ def _lines(recording: "Recording") -> list[str]:
     undated = f"no date, {recording.time_of_day}" if recording.time_of_day else "unknown"
     gaps = listed(f"{seconds(length)} at {seconds(start)}" for start, length in recording.gaps)
     marks = recording.annotations
+    shortened = f" (the first {_MOST_MARKS}; --json gives all)" if len(marks) > _MOST_MARKS else ""
     return [
         f"Files     {', '.join(recording.files)} ({recording.format})",
         f"Start     {recording.start or undated}",
@@ -56,7 +57,7 @@ def _lines(recording: "Recording") -> list[str]:
         f"Gaps      {gaps or 'none'}",
         f"Channels  {len(recording.channels):,}",
         *map(_channel_line, recording.channels),
-        f"Marks     {len(marks):,}" + f" (the first {_MOST_MARKS}; --json gives all)" * (len(marks) > _MOST_MARKS),
+        f"Marks     {len(marks):,}{shortened}",
         *(f"  {seconds(m.onset):>14} {seconds(m.duration):>10}  {m.text}" for m in marks[:_MOST_MARKS]),
     ]
 

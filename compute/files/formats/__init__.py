@@ -1,1 +1,1 @@
-"""One file a format. Each scans files into a `Scan`, and reads samples in the unit that the file states."""
+"""One module or folder for each recording format. `registry` lists them, and `common` holds what they share."""

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from compute.errors import InputError
-from compute.files.formats import matlab
-from compute.files.formats.companions import need_samples
-from compute.files.formats.frames import count_frames, frame_layout
-from compute.files.formats.pauses import Pauses
-from compute.files.formats.scan import Scan, Signal, check_signal_count, checked_rate, library_faults
+from compute.files.formats.common.companions import need_samples
+from compute.files.formats.common.contract import FileHead, Format
+from compute.files.formats.common.frames import count_frames, frame_layout
+from compute.files.formats.common.pauses import Pauses
+from compute.files.formats.common.scan import Scan, Signal, check_signal_count, checked_rate, library_faults
+from compute.files.formats.matrix import matlab
 from compute.files.wording import cut_short, unplaced_marks
 from compute.signals.kinds import stated_kind
 from compute.signals.model import GivenFile
@@ -19,11 +20,13 @@ from compute.signals.model import GivenFile
 _FIELDS = {"nbchan", "srate", "data"}
 
 
-def recognises(given: GivenFile) -> bool:
-    """Whether this MATLAB file holds a data set, as a structure called EEG or as its fields."""
-    variables = matlab.variables(given.path)
+def recognises(head: FileHead) -> bool:
+    """Whether this is a MATLAB file that holds a data set, as a structure called EEG or as its fields."""
+    if not matlab.recognises(head.data):
+        return False
+    variables = matlab.variables(head.given.path)
     if variables.get("EEG") == "struct":
-        return _data_set(given)[0].keys() >= _FIELDS
+        return _data_set(head.given)[0].keys() >= _FIELDS
     return variables.keys() >= _FIELDS
 
 
@@ -107,9 +110,12 @@ def _events(table: Any, warnings: list[str]) -> list[tuple[float, float, str]]:
         texts = {n: "boundary" if text == "-99" else text for n, text in texts.items()}
     lengths = dict(enumerate(np.nan_to_num([_scalar(value) for value in _column(table, "duration")])))
     events = [
-        (_scalar(latency) - 1, float(lengths.get(n, 0)) * (texts.get(n) != "boundary"), texts.get(n, ""))
+        (_scalar(latency) - 1, 0.0 if texts.get(n) == "boundary" else float(lengths.get(n, 0)), texts.get(n, ""))
         for n, latency in enumerate(_column(table, "latency"))
     ]
     placed = [event for event in events if math.isfinite(event[0])]
     warnings += unplaced_marks(len(events) - len(placed))
     return sorted(placed)
+
+
+FORMAT = Format("eeglab", recognises, scan, main_suffix=".set", companions=(".fdt",))

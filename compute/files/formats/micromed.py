@@ -11,10 +11,11 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.errors import InputError
-from compute.files.formats.frames import count_frames
-from compute.files.formats.pauses import Pauses
-from compute.files.formats.read_cache import kept
-from compute.files.formats.scan import (
+from compute.files.formats.common.contract import FileHead, Format
+from compute.files.formats.common.frames import count_frames
+from compute.files.formats.common.pauses import Pauses
+from compute.files.formats.common.read_cache import cached
+from compute.files.formats.common.scan import (
     Request,
     Scan,
     Signal,
@@ -29,8 +30,8 @@ _UNITS = {"1": "V", "percent": "%", "dimensionless": ""}
 """Where neo's word for a unit is not the usual one."""
 
 
-def recognises(head: bytes) -> bool:
-    return b"MICROMED" in head[:32].upper() or head[176:181] == b"ORDER"
+def recognises(head: FileHead) -> bool:
+    return (b"MICROMED" in head.data[:32].upper() or head.data[176:181] == b"ORDER") and not head.text
 
 
 def scan(files: Sequence[GivenFile]) -> Scan:
@@ -119,4 +120,7 @@ def _open(path: Path) -> Any:
             reader.parse_header()
         return reader
 
-    return kept(path, "micromed", opener)
+    return cached(path, "micromed", opener)
+
+
+FORMAT = Format("micromed", recognises, scan, {"micromed": read})

@@ -6,16 +6,17 @@ from contextlib import suppress
 from datetime import datetime
 
 from compute.errors import InputError
-from compute.files.formats.companions import need_samples
-from compute.files.formats.frames import count_frames, frame_layout
-from compute.files.formats.scan import Scan, Signal, check_signal_count, checked_rate
-from compute.files.formats.sections import number, read_sections, settings, whole
+from compute.files.formats.common.companions import need_samples
+from compute.files.formats.common.contract import FileHead, Format
+from compute.files.formats.common.frames import count_frames, frame_layout
+from compute.files.formats.common.scan import Scan, Signal, check_signal_count, checked_rate
+from compute.files.formats.common.sections import number, read_sections, settings, whole
 from compute.files.wording import cut_short
 from compute.signals.model import GivenFile, Segment
 
 
-def recognises(head: str) -> bool:
-    return all(re.search(rf"^{key} *=", head, re.MULTILINE) for key in ("sample_freq", "elec_names"))
+def recognises(head: FileHead) -> bool:
+    return all(re.search(rf"^{key} *=", head.text, re.MULTILINE) for key in ("sample_freq", "elec_names"))
 
 
 def scan(files: Sequence[GivenFile]) -> Scan:
@@ -47,3 +48,6 @@ def _start(text: str) -> datetime | None:
         if 1800 < (start := datetime.fromisoformat(text)).year < 9000:
             return start.replace(tzinfo=None)
     return None
+
+
+FORMAT = Format("nicolet", recognises, scan, main_suffix=".head", companions=(".data",))

@@ -7,11 +7,12 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
 from compute.errors import InputError
-from compute.files.formats.companions import need_samples
-from compute.files.formats.frames import count_frames, frame_layout
-from compute.files.formats.pauses import LATEST_STAMP, Pauses
-from compute.files.formats.scan import Scan, Signal, check_signal_count, checked_rate
-from compute.files.formats.sections import number, read_sections, settings, whole
+from compute.files.formats.common.companions import need_samples
+from compute.files.formats.common.contract import FileHead, Format
+from compute.files.formats.common.frames import count_frames, frame_layout
+from compute.files.formats.common.pauses import LATEST_STAMP, Pauses
+from compute.files.formats.common.scan import Scan, Signal, check_signal_count, checked_rate
+from compute.files.formats.common.sections import number, read_sections, settings, whole
 from compute.files.wording import unplaced_marks
 from compute.signals.model import Annotation, GivenFile, Segment
 from compute.words import counted
@@ -28,8 +29,8 @@ _DATES = {
 _TIMES = ("%H:%M:%S", "%H:%M:%S.%f", "%H.%M.%S", "%I:%M:%S %p", "%H:%M")
 
 
-def recognises(head: str) -> bool:
-    return re.search(r"^\[(FileInfo|ChannelMap)\]", head, re.IGNORECASE | re.MULTILINE) is not None
+def recognises(head: FileHead) -> bool:
+    return re.search(r"^\[(FileInfo|ChannelMap)\]", head.text, re.IGNORECASE | re.MULTILINE) is not None
 
 
 def scan(files: Sequence[GivenFile]) -> Scan:
@@ -141,3 +142,6 @@ def _comments(lines: Sequence[str], pauses: Pauses, rate: float, total: int, war
     if len(pauses.firsts) > 1 and latest * rate >= pauses.firsts[1]:
         warnings.append("Comments after a pause are placed by recorded seconds. Check one against its EEG.")
     return [mark for onset, length, text in comments for mark in pauses.mark(onset * rate, length * rate, text)]
+
+
+FORMAT = Format("persyst", recognises, scan, main_suffix=".lay", companions=(".dat",))

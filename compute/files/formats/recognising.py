@@ -5,21 +5,18 @@ import zipfile
 import zlib
 from typing import Literal
 
-from compute.files.formats import brainvision, fif, matlab, micromed, nicolet, nihon_kohden, persyst
-from compute.files.formats.companions import plain_path
-from compute.files.formats.edf_header import is_edf
-from compute.files.text import decode_text, is_text
+from compute.files.formats.common.companions import plain_path
+from compute.files.formats.common.contract import FileHead, Format
+from compute.files.formats.matrix import matlab
+from compute.files.formats.registry import FORMATS
 from compute.signals.model import GivenFile
 
-Content = Literal[
-    "edf", "brainvision", "persyst", "nicolet", "nihon_kohden", "fif", "micromed",
-    "matlab", "npy", "npz", "text", "workbook", "zip", "gzip", "empty", "unknown",
-]  # fmt: skip
+Content = Format | Literal["matlab", "npy", "npz", "text", "workbook", "zip", "gzip", "empty", "unknown"]
+"""A recording format, or a general kind of file."""
 
 ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError, OverflowError)
 """What damaged archives raise."""
 
-_HEAD_BYTES = 2**16
 _UNREADABLE = {
     "Natus (XLTEK)": ".erd .etc .ent .snc .stc .vtc .epo .vt2",
     "Nicolet .e": ".e",
@@ -33,42 +30,26 @@ _UNREADABLE = {
     "EGI": ".mff",
     "Neurodata Without Borders": ".nwb",
 }
-_HEADERS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".dat": ".lay", ".fdt": ".set", ".data": ".head"}
-_HEADERS |= dict.fromkeys((".21e", ".pnt", ".log"), ".EEG")
-"""The suffix of the main file that each kind of companion needs."""
-
-
-def _head(given: GivenFile) -> bytes:
-    with given.path.open("rb") as file:
-        return file.read(_HEAD_BYTES)
+"""By maker, the suffixes of files to refuse by name if no format recognises them."""
 
 
 def content_of(given: GivenFile) -> Content:
-    head = _head(given)
-    if head.startswith((b"PK\3\4", b"PK\5\6")):
+    head = FileHead(given)
+    if head.data.startswith((b"PK\3\4", b"PK\5\6")):
         return _archive(given)
-    binary: dict[Content, bool] = {
-        "empty": not head,
-        "gzip": head.startswith(b"\x1f\x8b\x08"),
-        "npy": head.startswith(b"\x93NUMPY"),
-        "workbook": head.startswith(b"\xd0\xcf\x11\xe0"),
-        "matlab": matlab.recognises(head),
-        "fif": fif.recognises(head),
-        "nihon_kohden": nihon_kohden.recognises(head),
-        "edf": is_edf(head),
-        "micromed": micromed.recognises(head) and not is_text(head),
+    signatures: dict[Content, bool] = {
+        "empty": not head.data,
+        "gzip": head.data.startswith(b"\x1f\x8b\x08"),
+        "npy": head.data.startswith(b"\x93NUMPY"),
+        "workbook": head.data.startswith(b"\xd0\xcf\x11\xe0"),
     }
-    if found := next((content for content, matches in binary.items() if matches), None):
-        return found
-    if not is_text(head) or _maker(given, head):
-        return "unknown"
-    text = decode_text(head).replace("\r", "\n")
-    headers: dict[Content, bool] = {
-        "brainvision": brainvision.recognises(text),
-        "persyst": persyst.recognises(text),
-        "nicolet": nicolet.recognises(text),
-    }
-    return next((content for content, matches in headers.items() if matches), "text")
+    if signed := next((content for content, matches in signatures.items() if matches), None):
+        return signed
+    if known := next((known for known in FORMATS if known.recognises(head)), None):
+        return known
+    if matlab.recognises(head.data):
+        return "matlab"
+    return "text" if head.text and not _maker(given, head.data) else "unknown"
 
 
 def _archive(given: GivenFile) -> Content:
@@ -93,9 +74,10 @@ def _maker(given: GivenFile, head: bytes) -> str | None:
     return next((maker for maker, suffixes in _UNREADABLE.items() if suffix in suffixes.split()), None)
 
 
-def is_companion(given: GivenFile) -> bool:
-    """Whether its name says that it is a part of some recording."""
-    return plain_path(given.name).suffix.lower() in _HEADERS
+def main_suffixes(given: GivenFile) -> list[str]:
+    """The suffixes of the main files to which this file may be a companion, to judge by its name."""
+    suffix = plain_path(given.name).suffix.lower()
+    return [known.main_suffix for known in FORMATS if suffix in known.companions]
 
 
 def refusal(given: GivenFile, content: Content) -> str:
@@ -105,11 +87,11 @@ def refusal(given: GivenFile, content: Content) -> str:
         return "it is empty."
     if content in ("zip", "gzip"):
         return "it is an archive. Import it as it is, or unpack it first."
-    if maker := _maker(given, _head(given)):
+    if maker := _maker(given, FileHead(given).data):
         return f"it is in the {maker} format, which IctaFlow does not read. In its own software, export as EDF+."
-    if main := _HEADERS.get(name.suffix.lower()):
+    if mains := " or ".join(name.stem + suffix for suffix in main_suffixes(given)):
         return (
-            f"it seems to be one part of a recording, and {name.stem}{main} did not come with it or could not "
+            f"it seems to be one part of a recording, and {mains} did not come with it or could not "
             "be read. Add the files together, or export as EDF+."
         )
     return "it is not in a format that IctaFlow reads. If it is a recording, export as EDF+."

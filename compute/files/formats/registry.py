@@ -1,65 +1,51 @@
-"""Which code scans each kind of content, and which reads its samples."""
+"""The list of recording formats. A new one is added to `FORMATS`, and nowhere else."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import PurePosixPath
 
 import numpy as np
 
 from compute.arrays import Floats
 from compute.errors import InputError
-from compute.files.formats import (
-    brainvision,
-    brainvision_samples,
-    edf,
-    edf_samples,
-    eeglab,
-    fif,
-    frames,
-    matrix,
-    micromed,
-    nicolet,
-    nihon_kohden,
-    persyst,
-)
-from compute.files.formats.recognising import Content
-from compute.files.formats.scan import Request, Scan
+from compute.files.formats import eeglab, micromed, nicolet, persyst
+from compute.files.formats.brainvision import header as brainvision
+from compute.files.formats.common import frames
+from compute.files.formats.common.companions import plain_path
+from compute.files.formats.common.contract import Format
+from compute.files.formats.common.scan import Request
+from compute.files.formats.edf import records as edf
+from compute.files.formats.libraries import fif
+from compute.files.formats.matrix import arrays
+from compute.files.formats.nihon_kohden import blocks as nihon_kohden
 from compute.limits import FILE_BYTES
 from compute.signals.model import GivenFile, RateNeeded
 
-Scanner = Callable[[Sequence[GivenFile]], Scan]
+FORMATS: list[Format] = [
+    eeglab.FORMAT,
+    fif.FORMAT,
+    nihon_kohden.FORMAT,
+    edf.FORMAT,
+    micromed.FORMAT,
+    brainvision.FORMAT,
+    persyst.FORMAT,
+    nicolet.FORMAT,
+]
+"""The first that recognises a file reads it."""
 
-_ALONE: dict[Content, Scanner] = {"edf": edf.scan, "fif": fif.scan, "micromed": micromed.scan}
-_WITH_COMPANIONS: dict[Content, Scanner] = {
-    "brainvision": brainvision.scan,
-    "persyst": persyst.scan,
-    "nicolet": nicolet.scan,
-    "nihon_kohden": nihon_kohden.scan,
-}
-_READERS: dict[str, Callable[[Request], Floats]] = {
-    "edf": edf_samples.read,
-    "frames": frames.read,
-    "brainvision": brainvision_samples.read,
-    "fif": fif.read,
-    "micromed": micromed.read,
-    "matrix": matrix.read,
-}
-
-
-def companion_scanner(given: GivenFile, content: Content) -> Scanner | None:
-    """The scanner, if `given` is the main file of a format that may have several."""
-    if content == "matlab" and eeglab.recognises(given):
-        return eeglab.scan
-    return _WITH_COMPANIONS.get(content)
-
-
-def scanner(given: GivenFile, content: Content) -> Scanner | None:
-    """The scanner, if `given` is the main file of a recording that describes itself."""
-    return _ALONE.get(content) or companion_scanner(given, content)
+_SHARED_READERS = {"frames": frames.read, "matrix": arrays.read}
 
 
 def read(reader: str, request: Request) -> Floats:
+    readers = _SHARED_READERS | {name: function for known in FORMATS for name, function in known.readers.items()}
     with np.errstate(all="ignore"):  # a file may hold any bit pattern, infinity and NaN included
-        return _READERS[reader](request)
+        return readers[reader](request)
+
+
+def folder_of(name: str) -> PurePosixPath:
+    """The folder in which a file's companions lie: its own, or the top one of a recording that has subfolders."""
+    path, subfolders = plain_path(name), {known.subfolder for known in FORMATS if known.subfolder}
+    return next((folder.parent for folder in path.parents if folder.suffix.lower() in subfolders), path.parent)
 
 
 def check_size(given: GivenFile) -> None:

@@ -7,8 +7,8 @@ from datetime import timedelta
 
 from compute import limits
 from compute.errors import InputError
-from compute.files.formats import edf
-from compute.files.formats.edf_header import is_edf
+from compute.files.formats.edf import records as edf
+from compute.files.formats.edf.header import is_edf
 from compute.files.seizure_lists import sheets, summaries
 from compute.files.seizure_lists.marks import seizure_marks
 from compute.files.seizure_lists.model import AmbiguousListError, Answers, Clock, PlacedList, SeizureList

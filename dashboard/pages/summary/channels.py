@@ -63,7 +63,7 @@ def draw_channels(view: ViewState) -> Drawing:
 
 
 def _chip(key: str, group: ChannelGroup) -> Component:
-    classes = ["bad"] * bool(group.bad_in) + ["duplicate"] * group.channel.duplicate
+    classes = [name for name, applies in (("bad", group.bad_in), ("duplicate", group.channel.duplicate)) if applies]
     return html.Button(
         group.channel.name, title=_describe(group), className=" ".join(classes), **attributes(channel=key)
     )

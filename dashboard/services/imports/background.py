@@ -11,7 +11,7 @@ from typing import Literal
 from compute import limits
 from compute.errors import InputError, explain
 from compute.signals.model import GivenFile, MatrixOptions, RateNeeded
-from dashboard.services.imports import batch as intake
+from dashboard.services.imports import batch
 from dashboard.services.imports.server_folder import resolve
 from dashboard.services.imports.storage import scratch_folder
 from dashboard.services.imports.uploads import Upload
@@ -68,12 +68,12 @@ class Importer:
     def _work(
         self, upload: Upload, files: list[GivenFile], matrices: Mapping[str, MatrixOptions], run: ImportRun
     ) -> None:
-        failure, hopeless = None, False
+        failure, refused = None, False
         try:
             self._import(upload, files, matrices, run)
         except Exception as error:
             # A matrix may yet be read with other answers.
-            hopeless = isinstance(error, intake.NothingToImportError) and not matrices
+            refused = isinstance(error, batch.NothingToImportError) and not matrices
             if (failure := explain(error)) is None:
                 logger.exception("An import failed")
                 failure = "The import failed because of a fault in IctaFlow. The server's log has the details."
@@ -81,7 +81,7 @@ class Importer:
             if run.cancelled:
                 upload.discard()
             elif failure:
-                run.text, run.state = failure, "refused" if hopeless else "failed"
+                run.text, run.state = failure, "refused" if refused else "failed"
             elif run.matrices:
                 run.state = "question"
             else:
@@ -95,11 +95,11 @@ class Importer:
 
         upload.touch()
         with scratch_folder(self._workspace) as scratch:
-            opened = intake.open_files(files, scratch, matrices.get, run.report)
+            opened = batch.open_files(files, scratch, matrices.get, run.report)
             if opened.matrices:
                 run.matrices = opened.matrices
                 return
-            patient_id, outcome = intake.store(self._workspace, upload.manifest.patient, opened, run.report, remember)
+            patient_id, outcome = batch.store(self._workspace, upload.manifest.patient, opened, run.report, remember)
             for number, given in enumerate(opened.lists):
                 with given.path.open("rb") as source:
                     # One byte past the limit is enough for the reader to refuse it.

@@ -34,7 +34,7 @@ class NothingToImportError(InputError):
 
 
 @dataclass
-class Opened:
+class OpenedFiles:
     """What the files turned out to be. Nothing has been stored yet."""
 
     recordings: list[tuple[Recording, list[Path]]] = field(default_factory=list)
@@ -56,14 +56,14 @@ def open_files(
     scratch: Path,
     matrix_options: Callable[[str], MatrixOptions | None],
     report: Report,
-) -> Opened:
+) -> OpenedFiles:
     """Archives are unpacked into `scratch`, which must last until the recordings are stored."""
     report("Looking through the files", 0.0)
-    drop = sort_files(files, scratch)
-    unused = {name: f"{name} was not used. {reason}" for name, reason in drop.refused}
-    opened = Opened(channel_tables=drop.channel_tables, lists=drop.lists, unused=unused)
-    for number, group in enumerate(drop.recordings):
-        report(f"Reading {group[0].name}", number / len(drop.recordings))
+    found = sort_files(files, scratch)
+    unused = {name: f"{name} was not used. {reason}" for name, reason in found.refused}
+    opened = OpenedFiles(channel_tables=found.channel_tables, lists=found.lists, unused=unused)
+    for number, group in enumerate(found.recordings):
+        report(f"Reading {group[0].name}", number / len(found.recordings))
         try:
             recording = open_recording(group, matrix_options(group[0].name))
         except RateNeeded as question:
@@ -71,7 +71,7 @@ def open_files(
         except InputError as error:
             opened.unreadable.append(str(error))
         else:
-            for table in drop.channel_tables:
+            for table in found.channel_tables:
                 if belongs_to(table.name, group[0].name):
                     recording = apply_table(table, recording)
             paths = {given.name: given.path for given in group}
@@ -82,21 +82,23 @@ def open_files(
 def store(
     workspace: Workspace,
     patient: int | str | None,
-    opened: Opened,
+    opened: OpenedFiles,
     report: Report,
     remember: Callable[[int], None] = lambda _: None,
 ) -> tuple[int, Outcome]:
     """Store for a patient given by id or code, or for a new one. `remember` hears the id as soon as it is known."""
     results: list[tuple[str, Added]] = []
-    tally = _Tally(sum(path.stat().st_size for _, paths in opened.recordings for path in paths), report)
+    progress = _StoreProgress(sum(path.stat().st_size for _, paths in opened.recordings for path in paths), report)
     for recording, paths in opened.recordings:
         with scratch_folder(workspace) as scratch:
-            local = [tally.bring(workspace, path, scratch / str(n), recording.files[0]) for n, path in enumerate(paths)]
+            local = [
+                progress.bring(workspace, path, scratch / str(n), recording.files[0]) for n, path in enumerate(paths)
+            ]
             if patient is None:
                 added = _add_to_new_patient(workspace, recording, local)
             else:
                 added = add_recording(workspace, patient, recording, local)
-        tally.done += sum(path.stat().st_size for path in paths) / 2
+        progress.done += sum(path.stat().st_size for path in paths) / 2
         if patient != added.patient_id:
             remember(patient := added.patient_id)
         results.append((recording.files[0], added))
@@ -112,7 +114,7 @@ def store(
 
 
 @dataclass
-class _Tally:
+class _StoreProgress:
     """Progress in bytes: half for bringing a file to the data folder, half for naming it by its content."""
 
     total: int
@@ -134,7 +136,7 @@ class _Tally:
         return copy
 
 
-class _KnownError(Exception):
+class _AlreadyStoredError(Exception):
     def __init__(self, added: Added) -> None:
         self.added = added
 
@@ -146,18 +148,18 @@ def _add_to_new_patient(workspace: Workspace, recording: Recording, paths: Seque
         digest = session.get_one(RecordingRow, added.recording_id).digest
         earlier = select(RecordingRow).where(RecordingRow.digest == digest, RecordingRow.id != added.recording_id)
         if known := session.scalar(earlier.order_by(RecordingRow.id)):
-            raise _KnownError(Added(known.patient_id, known.id, new=False))
+            raise _AlreadyStoredError(Added(known.patient_id, known.id, new=False))
         codes = (f"P-{number:03}" for number in count(added.patient_id))
         get_patient(session, added.patient_id).code = next(c for c in codes if not find_patient(session, c))
 
     try:
         return add_recording(workspace, secrets.token_hex(16), recording, paths, give_code)
-    except _KnownError as known:
+    except _AlreadyStoredError as known:
         return known.added
 
 
-def _patient_id(workspace: Workspace, patient: int | str | None, opened: Opened) -> int:
-    """Whose the files are. Refuses if there is nothing to use, or nobody to use it for."""
+def _patient_id(workspace: Workspace, patient: int | str | None, opened: OpenedFiles) -> int:
+    """The id of the files' patient. Raises if no file is usable, or if the patient does not exist."""
     problems = opened.problems
     if not (opened.recordings or opened.lists or opened.channel_tables):
         more = f" {counted(len(problems) - 3, 'more file')} could not be used either." if len(problems) > 3 else ""

@@ -8,8 +8,8 @@ from pathlib import Path, PurePosixPath
 from compute import limits
 from compute.errors import InputError
 from compute.files.channel_table import belongs_to
+from compute.files.formats.common.contract import Format
 from compute.files.formats.recognising import content_of
-from compute.files.formats.registry import companion_scanner
 from compute.files.opening import scan_as_companion
 from compute.signals.labels import natural_key
 from compute.signals.model import GivenFile
@@ -84,7 +84,10 @@ def _with_companions(path: Path) -> list[Path]:
     with suppress(InputError):  # the import itself will say what is wrong
         if path.is_file():
             files = [main, *(given for given in beside if given.path.is_file())]
-            scan = (companion_scanner(main, content_of(main)) or scan_as_companion)(files)
+            content = content_of(main)
+            scan = (
+                content.scan(files) if isinstance(content, Format) and content.companions else scan_as_companion(files)
+            )
             group = scan.files if scan else group
     tables = [t for t in beside if t.name.lower().endswith("channels.tsv") and belongs_to(t.name, path.name)]
     return [given.path for given in (*group, *tables)]

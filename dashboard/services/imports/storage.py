@@ -11,7 +11,8 @@ from pathlib import Path
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
-from compute.atomic import check_room, sync_folder
+from compute.atomic import check_room, replace, sync_folder
+from compute.files.formats.common.read_cache import close_readers
 from compute.jobs.plan import Plan
 from compute.signals.model import Recording
 from compute.signals.source import digest_files
@@ -83,10 +84,10 @@ def _put_in_place(staged: Path, folder: Path) -> None:
     if folder.exists():  # a deletion that was cut short may have left only part of it
         for file in sorted(staged.iterdir()):
             if not (folder / file.name).exists():
-                file.rename(folder / file.name)
+                replace(file, folder / file.name)
     else:
         folder.parent.mkdir(exist_ok=True)
-        staged.rename(folder)
+        replace(staged, folder)
     sync_folder(folder)
     sync_folder(folder.parent)
 
@@ -123,6 +124,7 @@ def _enter(session: Session, patient: int | str, digest: str, recording: Recordi
 
 def remove_recording(workspace: Workspace, patient_id: int, recording_id: int) -> None:
     """With its marks and the analyses that span it. What they computed from other recordings is kept."""
+    close_readers()
     with deleting(workspace, "deleted a recording", patient_id, f"recording {recording_id}") as deletion:
         row = get_recording(deletion.session, patient_id, recording_id)
         for analysis in deletion.session.scalars(select(AnalysisRow).filter_by(patient_id=patient_id)).all():
@@ -133,6 +135,7 @@ def remove_recording(workspace: Workspace, patient_id: int, recording_id: int) -
 
 def delete_patient(workspace: Workspace, patient_id: int) -> None:
     """With their files, marks, results and cached views."""
+    close_readers()
     with deleting(workspace, "deleted the patient", patient_id) as deletion:
         session = deletion.session
         for analysis in session.scalars(select(AnalysisRow).filter_by(patient_id=patient_id)).all():

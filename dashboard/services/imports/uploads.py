@@ -97,7 +97,7 @@ class Upload:
             if offset != self.offset(number):
                 raise WrongOffsetError(f"{self.offset(number):,} bytes have arrived, not {offset:,}.")
             if offset + length > self.manifest.files[number].size:
-                raise InputError("More was sent than the file was said to hold. SortedFiles it again.")
+                raise InputError("More was sent than the file was said to hold. Drop it again.")
             check_room(self.folder, self.manifest.files[number].size - offset, "the rest of this file")
             with path.open("ab") as file:
                 shutil.copyfileobj(stream, file, 2**20)
@@ -109,7 +109,7 @@ class Upload:
     def complete_files(self) -> list[GivenFile]:
         for number, file in enumerate(self.manifest.files):
             if self.offset(number) < file.size:
-                raise InputError(f"{file.name} has not arrived in full. SortedFiles the same files again to go on.")
+                raise InputError(f"{file.name} has not arrived in full. Drop the same files again to go on.")
         return [self.given(number) for number in range(len(self.manifest.files))]
 
     def list_path(self, number: int) -> Path:
@@ -172,7 +172,7 @@ def find_upload(workspace: Workspace, upload_id: str) -> Upload:
     actor = require("clinician")
     upload = _read(workspace.folder / "uploads" / upload_id) if re.fullmatch("[0-9a-f]{32}", upload_id) else None
     if upload is None or upload.manifest.owner != actor.name:
-        raise NotFoundError("This upload is no longer on the server. SortedFiles the files again.")
+        raise NotFoundError("This upload is no longer on the server. Drop the files again.")
     return upload
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from compute.errors import InputError
-from compute.files.formats import edf_samples
+from compute.files.formats.edf import samples as edf_samples
 from compute.files.opening import open_path, read_samples
 from tests.compute.files.builders import edf, everything, marks, noise, stamps, stored, warned
 

@@ -4,7 +4,7 @@ import pytest
 from scipy.io import savemat
 
 from compute.errors import InputError
-from compute.files.formats import text_table
+from compute.files.formats.matrix import text_table
 from compute.files.opening import RateNeeded, open_path, read_samples
 from compute.signals.model import MatrixOptions
 from tests.compute.files.builders import everything, matlab_hdf5, noise, stored, warned

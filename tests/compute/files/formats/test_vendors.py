@@ -341,6 +341,16 @@ def test_the_parts_of_a_split_fif_lie_end_to_end(tmp_path):
     assert (second.start - first.start).total_seconds() == first.duration < 2000
 
 
+def test_a_fif_never_leads_to_another_file(tmp_path):
+    files = _raw(noise(2, 200_000)).save(tmp_path / "a_raw.fif", split_size="2MB", verbose="error")
+    alone, data = open_path(files[0])[0].duration, files[0].read_bytes()
+    at, path = data.rindex(files[1].name.encode()), str(files[1]).encode()
+    size = len(path).to_bytes(4)
+    files[0].write_bytes(data[: at - 8] + size + data[at - 4 : at] + path + data[at + len(files[1].name) :])
+    recording, paths = stored(files[0])
+    assert recording.duration == alone == everything(recording, paths).shape[1] / 100
+
+
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [

@@ -12,9 +12,10 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.errors import InputError
-from compute.files.formats import frames, matlab, text_table, time_columns
-from compute.files.formats.read_cache import kept
-from compute.files.formats.scan import Request, Scan, Signal, checked_rate, library_faults
+from compute.files.formats.common import frames
+from compute.files.formats.common.read_cache import cached
+from compute.files.formats.common.scan import Request, Scan, Signal, checked_rate, library_faults
+from compute.files.formats.matrix import matlab, text_table, time_columns
 from compute.files.wording import seconds
 from compute.limits import SIGNALS_A_FILE
 from compute.signals.model import GivenFile, MatrixOptions, RateNeeded
@@ -96,7 +97,9 @@ def _text(path: Path) -> _Table:
     layout = text_table.layout_of(dialect, index)
     empty = f"Skipped as empty: {counted(index.empty_rows, 'row')}. If samples are missing there, write NaN."
     wordy = f"Not read, as they hold words: {listed(f'column {column + 1}' for column in dialect.wordy)}."
-    warnings = [empty] * bool(index.empty_rows) + [wordy] * bool(dialect.wordy)
+    warnings = [empty] if index.empty_rows else []
+    if dialect.wordy:
+        warnings.append(wordy)
     return _Table((index.rows, dialect.columns), layout, index.labels, titles, warnings)
 
 
@@ -160,7 +163,7 @@ def read(request: Request) -> Floats:
     elif layout["source"] == "text" and not layout["in_rows"]:
         part = text_table.read_rows(path, layout, *request.span)
     else:
-        whole = kept(path, layout.get("name"), lambda: _load(path, layout))
+        whole = cached(path, layout.get("name"), lambda: _load(path, layout))
         part = whole[:, times] if layout["in_rows"] else whole[times]
     return np.array((part if layout["in_rows"] else part.T)[channels], dtype=float, order="C")
 

@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from datetime import datetime
 
-from compute.files.formats.pauses import Pauses
+from compute.files.formats.common.pauses import Pauses
 from compute.files.text import decode_text
 from compute.files.wording import unplaced_marks
 from compute.signals.model import Annotation

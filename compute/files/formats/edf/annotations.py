@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from typing import BinaryIO
 
 from compute.errors import InputError
-from compute.files.formats.edf_header import EdfHeader
-from compute.files.formats.pauses import LATEST_STAMP
+from compute.files.formats.common.pauses import LATEST_STAMP
+from compute.files.formats.edf.header import EdfHeader
 from compute.files.text import decode_text
 from compute.limits import MARKS_A_FILE
 
@@ -34,7 +34,7 @@ class Notes:
 
 
 def read_notes(file: BinaryIO, header: EdfHeader, data_start: int, records: int) -> Notes:
-    """ViewState the annotation bytes of every record, and none of the samples."""
+    """Read the annotation bytes of every record, and none of the samples."""
     places = [
         (data_start + signal.position, min(signal.samples * header.width, _LONGEST_LIST))
         for signal in header.signals

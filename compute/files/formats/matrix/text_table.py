@@ -12,7 +12,7 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.errors import InputError
-from compute.files.formats.scan import SHRUNK, pieces_of
+from compute.files.formats.common.scan import SHRUNK, pieces_of
 from compute.files.text import decode_text, wide_encoding
 from compute.limits import SIGNALS_A_FILE
 from compute.signals.units import microvolts_in
@@ -64,7 +64,7 @@ def layout_of(dialect: Dialect, index: Index) -> dict[str, Any]:
 
 
 def _first_lines(path: Path) -> tuple[str, list[str]]:
-    """The encoding too."""
+    """The file's encoding, and its first lines."""
     with path.open("rb") as file:
         encoding = wide_encoding(file.read(4096)) or "latin-1"
     blocks = islice(_blocks(path, encoding, 0), 16)

@@ -11,7 +11,7 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.errors import InputError
-from compute.files.formats.scan import SHRUNK, Request, pieces_of
+from compute.files.formats.common.scan import SHRUNK, Request, pieces_of
 from compute.signals.model import GivenFile
 from compute.words import counted
 

@@ -8,12 +8,13 @@ from itertools import accumulate
 from typing import BinaryIO
 
 from compute.errors import InputError
-from compute.files.formats.companions import expected_name, find_companion
-from compute.files.formats.frames import frame_layout
-from compute.files.formats.nihon_kohden_log import read_clock, read_log
-from compute.files.formats.pauses import Pauses
-from compute.files.formats.scan import Scan, Signal, check_signal_count, checked_rate
-from compute.files.formats.sections import header_bytes, read_sections, settings, whole
+from compute.files.formats.common.companions import expected_name, find_companion
+from compute.files.formats.common.contract import FileHead, Format
+from compute.files.formats.common.frames import frame_layout
+from compute.files.formats.common.pauses import Pauses
+from compute.files.formats.common.scan import Scan, Signal, check_signal_count, checked_rate
+from compute.files.formats.common.sections import header_bytes, read_sections, settings, whole
+from compute.files.formats.nihon_kohden.log import read_clock, read_log
 from compute.files.wording import cut_short
 from compute.signals.model import GivenFile
 
@@ -50,10 +51,10 @@ class _Block:
         return 2 * (len(self.inputs) + 1)
 
 
-def recognises(head: bytes) -> bool:
+def recognises(head: FileHead) -> bool:
     """The companions begin alike, but only the samples' file has a block of waveforms."""
-    signed = _DEVICE.match(head) and _DEVICE.match(head, 0x81)
-    return bool(signed) and head[_FIRST_BLOCK : _FIRST_BLOCK + 1] == b"\1"
+    signed = _DEVICE.match(head.data) and _DEVICE.match(head.data, 0x81)
+    return bool(signed) and head.data[_FIRST_BLOCK : _FIRST_BLOCK + 1] == b"\1"
 
 
 def scan(files: Sequence[GivenFile]) -> Scan:
@@ -169,3 +170,6 @@ def _whole_blocks(blocks: list[_Block], size: int, warnings: list[str]) -> list[
     rate = checked_rate(held[0].rate)
     warnings += cut_short(sum(b.samples for b in blocks) / rate, sum(b.samples for b in held) / rate)
     return held
+
+
+FORMAT = Format("nihon_kohden", recognises, scan, main_suffix=".EEG", companions=(".21e", ".pnt", ".log"))

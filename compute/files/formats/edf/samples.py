@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from compute.arrays import Floats, Ints
 from compute.errors import InputError
-from compute.files.formats.scan import SHRUNK, Request
+from compute.files.formats.common.scan import SHRUNK, Request
 
 _BLOCK_BYTES = 2**21
 

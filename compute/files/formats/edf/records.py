@@ -6,10 +6,12 @@ from fractions import Fraction
 from typing import BinaryIO
 
 from compute.errors import InputError
-from compute.files.formats.edf_annotations import Notes, read_notes
-from compute.files.formats.edf_header import EdfHeader, EdfSignal, read_header, read_start
-from compute.files.formats.pauses import Pauses
-from compute.files.formats.scan import Scan, Signal
+from compute.files.formats.common.contract import Format
+from compute.files.formats.common.pauses import Pauses
+from compute.files.formats.common.scan import Scan, Signal
+from compute.files.formats.edf import samples
+from compute.files.formats.edf.annotations import Notes, read_notes
+from compute.files.formats.edf.header import EdfHeader, EdfSignal, is_edf, read_header, read_start
 from compute.files.wording import cut_short, seconds, unplaced_marks
 from compute.signals.model import Annotation, GivenFile
 from compute.words import counted, listed
@@ -161,3 +163,6 @@ def _place(notes: Notes, first: float, step: float, records: int) -> tuple[Pause
         Annotation(onset=round(onset - first + shifts.get(record, 0.0), 9), duration=duration, text=text)
         for record, onset, duration, text in notes.marks
     ]
+
+
+FORMAT = Format("edf", lambda head: is_edf(head.data), scan, {"edf": samples.read}, holds_samples=holds_samples)

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from compute.arrays import Floats
-from compute.files.formats.pauses import Pauses
-from compute.files.formats.scan import Signal
+from compute.files.formats.common.pauses import Pauses
+from compute.files.formats.common.scan import Signal
 
 Reader = Callable[[Sequence[int], int, int], Floats]
 """Gives some channels from one sample to another."""

@@ -6,21 +6,22 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 
 from compute.errors import InputError
-from compute.files.formats.brainvision_samples import find_samples
-from compute.files.formats.companions import expected_name, find_companion, need_samples, plain_path
-from compute.files.formats.pauses import Pauses
-from compute.files.formats.scan import Scan, Signal, check_signal_count, checked_rate
-from compute.files.formats.sections import number, read_sections, settings, whole
+from compute.files.formats.brainvision.samples import find_samples, read
+from compute.files.formats.common.companions import expected_name, find_companion, need_samples, plain_path
+from compute.files.formats.common.contract import FileHead, Format
+from compute.files.formats.common.pauses import Pauses
+from compute.files.formats.common.scan import Scan, Signal, check_signal_count, checked_rate
+from compute.files.formats.common.sections import number, read_sections, settings, whole
 from compute.files.wording import unplaced_marks
 from compute.signals.model import Annotation, GivenFile
 
 _STAMP_JITTER = 0.01
 
 
-def recognises(head: str) -> bool:
+def recognises(head: FileHead) -> bool:
     """Other makers word the first line in their own way."""
-    named = re.match(r"\s*Brain ?Vision[^\n]*Header File", head, re.IGNORECASE)
-    return bool(named) or all(re.search(f"(?im)^{key}", head) for key in (r"\[Common Infos]", "NumberOfChannels"))
+    named = re.match(r"\s*Brain ?Vision[^\n]*Header File", head.text, re.IGNORECASE)
+    return bool(named) or all(re.search(f"(?im)^{key}", head.text) for key in (r"\[Common Infos]", "NumberOfChannels"))
 
 
 def scan(files: Sequence[GivenFile]) -> Scan:
@@ -93,7 +94,7 @@ def _marks(
         if position or kind.strip().lower() != "new segment":
             length = whole(size) or 0
             words = filter(None, ["" if kind == "Comment" and text else kind.strip(), text.strip()])
-            annotations += pauses.mark(position, length * (length > 1), "/".join(words).replace(r"\1", ","))
+            annotations += pauses.mark(position, length if length > 1 else 0, "/".join(words).replace(r"\1", ","))
     return start, annotations
 
 
@@ -111,3 +112,8 @@ def _clock(stamp: str) -> datetime | None:
         with suppress(ValueError):
             return datetime.strptime(stamp.ljust(20, "0"), "%Y%m%d%H%M%S%f")
     return None
+
+
+FORMAT = Format(
+    "brainvision", recognises, scan, {"brainvision": read}, main_suffix=".vhdr", companions=(".eeg", ".vmrk", ".dat")
+)

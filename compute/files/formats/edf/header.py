@@ -6,8 +6,8 @@ from datetime import date, datetime, time, timedelta
 from typing import BinaryIO
 
 from compute.errors import InputError
-from compute.files.formats.scan import check_signal_count
-from compute.files.formats.sections import number, whole
+from compute.files.formats.common.scan import check_signal_count
+from compute.files.formats.common.sections import number, whole
 from compute.files.text import decode_text
 
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
@@ -149,7 +149,7 @@ def _three_numbers(field: bytes) -> list[int] | None:
 def _clock(field: bytes, warnings: list[str]) -> timedelta | None:
     hour, minute, second = _three_numbers(field) or _three_numbers(field + b".0") or (99, 0, 0)
     if (half := re.search(rb"([AP])M?\s*$", field.upper())) and hour <= 12:
-        hour = hour % 12 + 12 * (half[1] == b"P")
+        hour = hour % 12 + (12 if half[1] == b"P" else 0)
     clock = timedelta(hours=hour, minutes=minute, seconds=second)
     if clock > timedelta(days=1) or minute > 59 or second > 60:
         return None

@@ -10,8 +10,8 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.errors import InputError
-from compute.files.formats.read_cache import kept
-from compute.files.formats.scan import library_faults
+from compute.files.formats.common.read_cache import cached
+from compute.files.formats.common.scan import library_faults
 from compute.limits import LOADED_WHOLE_BYTES
 
 _NUMBERS = {"double", "single", *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64))}
@@ -92,7 +92,7 @@ def _describes(name: str, kind: str) -> bool:
 def read_part(path: Path, name: str, rows: slice, columns: slice) -> Floats:
     with library_faults("MATLAB"):
         if not is_hdf5(path):
-            return kept(path, name, lambda: np.atleast_2d(dict(_arrays(load(path)))[name]))[rows, columns]
+            return cached(path, name, lambda: np.atleast_2d(dict(_arrays(load(path)))[name]))[rows, columns]
         import h5py
 
         with h5py.File(path, "r", locking=False) as file:

@@ -1,7 +1,5 @@
-"""BrainVision's samples. MNE decodes the usual codings; those that it would misread are read as plain matrices."""
+"""BrainVision's samples, which are a plain matrix in binary or in text."""
 
-import json
-import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,12 +9,11 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.errors import InputError
-from compute.files.formats import matrix, text_table
-from compute.files.formats.frames import count_frames
-from compute.files.formats.mne_raw import raw_samples
-from compute.files.formats.read_cache import kept
-from compute.files.formats.scan import Request, library_faults
-from compute.files.formats.sections import settings, whole
+from compute.files.formats.common.frames import count_frames
+from compute.files.formats.common.read_cache import cached
+from compute.files.formats.common.scan import Request
+from compute.files.formats.common.sections import settings, whole
+from compute.files.formats.matrix import arrays, text_table
 from compute.files.wording import cut_short
 from compute.signals.model import GivenFile
 
@@ -58,8 +55,7 @@ def _binary(data: GivenFile, infos: Mapping[str, str], order: str, channels: int
     total = count_frames(data, offset, channels * dtype.itemsize, warnings)
     if not (big_endian or offset or dtype.kind == "u"):
         return {"coding": {"DataFormat": "BINARY", "DataOrientation": order, "BinaryFormat": form}}, total
-    table = {"source": "npy", "dtype": dtype.str, "offset": offset, "by_column": order == "MULTIPLEXED"}
-    return table | {"in_rows": True, "shape": [channels, total]}, total
+    return _binary_matrix(dtype, offset, order, channels, total), total
 
 
 def _text(data: GivenFile, infos: Mapping[str, str], order: str, channels: int) -> _Found:
@@ -68,7 +64,7 @@ def _text(data: GivenFile, infos: Mapping[str, str], order: str, channels: int) 
     if not (in_rows or names):
         symbol = "," if infos["decimalsymbol"] == "," else "."
         coding = {"DataFormat": "ASCII", "DataOrientation": order, "DecimalSymbol": symbol, "SkipLines": skipped}
-        return {"coding": coding}, int(_open(data.path, coding, channels).n_times)
+        return {"coding": coding}, _as_matrix(data.path, coding, channels)["shape"][0]
     dialect = text_table.spaced(data.path, skipped, labelled=bool(names))
     index = text_table.build_index(data.path, dialect)
     found, total = (index.rows, dialect.columns) if in_rows else (dialect.columns, index.rows)
@@ -79,37 +75,36 @@ def _text(data: GivenFile, infos: Mapping[str, str], order: str, channels: int) 
 
 
 def read(request: Request) -> Floats:
-    factors = request.layout["factors"]
-    if "coding" in request.layout:
-        return raw_samples(_open(request.paths[1], request.layout["coding"], len(factors)), request, factors)
-    values = matrix.read(replace(request, paths=request.paths[1:]))
+    layout, factors = request.layout, request.layout["factors"]
+    if "coding" in layout:
+        layout = layout | _as_matrix(request.paths[1], layout["coding"], len(factors))
+    values = arrays.read(replace(request, layout=layout, paths=request.paths[1:]))
     values *= np.array(factors)[list(request.channels), None]
     return values
 
 
-def _open(data: Path, coding: dict[str, Any], channels: int) -> Any:
-    """MNE gets a header of our own making, which scales nothing and leads to no file but `data`."""
+def _as_matrix(data: Path, coding: dict[str, Any], channels: int) -> dict[str, Any]:
+    """The matrix layout for a usual coding. Those are stored in the header's words, which name their chunks."""
+    if coding["DataFormat"] == "ASCII":
+        return cached(data, (*coding.values(), channels), lambda: _text_frames(data, coding, channels))
+    dtype = np.dtype("<" + _TYPES[coding["BinaryFormat"]])
+    total = data.stat().st_size // (channels * dtype.itemsize)
+    return _binary_matrix(dtype, 0, coding["DataOrientation"], channels, total)
 
-    def opener() -> Any:
-        from mne.io import read_raw_brainvision
 
-        stated = [f"{key}={value}" for key, value in coding.items()]
-        lines = [
-            "Brain Vision Data Exchange Header File Version 1.0",
-            *[
-                "[Common Infos]",
-                "DataFile=",
-                f"NumberOfChannels={channels}",
-                "SamplingInterval=1000",
-                *stated,
-            ],
-            *["[Binary Infos]", *stated, "[ASCII Infos]", *stated],
-            *["[Channel Infos]", *(f"Ch{n}={n},,1,V" for n in range(1, channels + 1))],
-        ]
-        with tempfile.TemporaryDirectory() as folder, library_faults("BrainVision"):
-            header = Path(folder, "header.vhdr")
-            header.write_text("\n".join(lines), encoding="utf-8")
-            overrides = {"data_fname": str(data.absolute()), "marker_fname": False}
-            return read_raw_brainvision(header, overrides=overrides, verbose="error")
+def _binary_matrix(dtype: np.dtype[Any], offset: int, order: str, channels: int, total: int) -> dict[str, Any]:
+    table = {"source": "npy", "dtype": dtype.str, "offset": offset, "by_column": order == "MULTIPLEXED"}
+    return table | {"in_rows": True, "shape": [channels, total]}
 
-    return kept(data, json.dumps([coding, channels]), opener)
+
+def _text_frames(data: Path, coding: dict[str, Any], channels: int) -> dict[str, Any]:
+    """A line for each sample, with spaces or commas between the channels."""
+    dialect = text_table.spaced(data, coding["SkipLines"], labelled=False)
+    if dialect.columns != channels and coding["DecimalSymbol"] == ".":
+        dialect = replace(dialect, separator=",")
+    dialect = replace(dialect, columns=channels)
+    index = text_table.build_index(data, dialect)
+    if not index.rows:
+        raise InputError("its file of samples is empty. Copy or export it again.")
+    table = {"source": "text", "in_rows": False, "shape": [index.rows, channels]}
+    return table | text_table.layout_of(dialect, index)

@@ -1,0 +1,1 @@
+"""Formats that MNE, neo or pymef decode, all through their public readers."""

@@ -1,0 +1,106 @@
+"""FIF, through MNE. Each part of a split recording is a recording of its own, at its own time."""
+
+import re
+import secrets
+import shutil
+import struct
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+from compute.arrays import Floats
+from compute.errors import InputError
+from compute.files.formats.common.contract import FileHead, Format
+from compute.files.formats.common.pauses import Pauses
+from compute.files.formats.common.read_cache import cached
+from compute.files.formats.common.scan import Request, Scan, library_faults
+from compute.files.formats.libraries.links import LinkFolder
+from compute.files.formats.libraries.mne_raw import raw_factors, raw_marks, raw_samples, raw_signals
+from compute.signals.model import GivenFile
+
+_TAG = struct.Struct(">4i")
+"""Its kind, its type, the size of its data, and the next tag's position if that does not follow."""
+_ROLE_TAG, _NAME_TAG = 115, 118
+_NEXT_PART = (2).to_bytes(4)
+
+
+@dataclass(frozen=True)
+class _FifPart:
+    raw: Any
+    continues: bool
+    folder: LinkFolder
+
+
+def recognises(head: FileHead) -> bool:
+    """The first tag is the file's identifier: kind 100, type 31, 20 bytes."""
+    return head.data.startswith(b"\0\0\0\x64\0\0\0\x1f\0\0\0\x14")
+
+
+def scan(files: Sequence[GivenFile]) -> Scan:
+    with library_faults("FIF"):
+        part = _open(files[0].path)
+        signals, marks, total = raw_signals(part.raw), raw_marks(part.raw), int(part.raw.n_times)
+        measured = part.raw.info["meas_date"]
+        start = measured and measured.replace(tzinfo=None) + timedelta(seconds=part.raw.first_time)
+    pauses = Pauses(1 / signals[0].rate, 0.0)
+    for position, _, text in marks:
+        if text == "EDGE boundary" and 0 < position < total - 1:
+            pauses.cut(round(position))
+    warnings = pauses.warnings()
+    if part.continues:
+        warnings.append("This is one part of a split recording. Add the next part too, if you have not.")
+    return Scan(
+        format="FIF",
+        reader="fif",
+        files=[files[0]],
+        signals=signals,
+        segments=pauses.segments(total),
+        layout={"factors": raw_factors(signals), "firsts": pauses.firsts},
+        start=start,
+        annotations=[annotation for mark in marks for annotation in pauses.mark(*mark)],
+        warnings=warnings,
+    )
+
+
+def read(request: Request) -> Floats:
+    with library_faults("FIF"):
+        part = _open(request.paths[0])
+        return raw_samples(part.raw, request.layout["factors"], request.channels, *request.span)
+
+
+def _open(path: Path) -> _FifPart:
+    return cached(path, "fif", lambda: _open_alone(path))
+
+
+def _open_alone(path: Path) -> _FifPart:
+    """MNE opens the next part too. In a private folder a plain name leads nowhere, and a path is blanked in a copy."""
+    from mne.io import read_raw_fif
+
+    folder, name, references = LinkFolder(), f"{secrets.token_hex(8)}_raw.fif", list(_references(path))
+    paths = [(at, data) for kind, at, data in references if kind == _NAME_TAG and re.search(rb"[/\\:]", data)]
+    alias = shutil.copyfile(path, folder.path / name) if paths else folder.link(path, name)
+    for position, data in paths:
+        with alias.open("r+b") as copy:
+            copy.seek(position)
+            copy.write(b"_" * len(data))
+    raw = read_raw_fif(alias, allow_maxshield="yes", on_split_missing="ignore", verbose="error")
+    if len(raw.filenames) > 1:
+        raise InputError("it leads to another file. Save it again with MNE.")
+    continues = any(kind == _ROLE_TAG and data == _NEXT_PART for kind, _, data in references)
+    return _FifPart(raw, continues, folder)
+
+
+def _references(path: Path) -> Iterator[tuple[int, int, bytes]]:
+    """The kind, position and data of each tag that speaks of another file."""
+    with path.open("rb") as file:
+        while len(tag := file.read(_TAG.size)) == _TAG.size:
+            kind, _, size, following = _TAG.unpack(tag)
+            position = file.tell()
+            if kind in (_ROLE_TAG, _NAME_TAG):
+                yield kind, position, file.read(min(max(size, 0), 2**16))
+            file.seek(max(position + max(size, 0), following))
+
+
+FORMAT = Format("fif", recognises, scan, {"fif": read})

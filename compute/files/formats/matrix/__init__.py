@@ -1,0 +1,1 @@
+"""Plain matrices in text, MATLAB and NumPy files."""
