@@ -1,23 +1,28 @@
-"""The BIDS channels.tsv, which says which channels are bad and which are no brain signals."""
+"""The BIDS channels.tsv, which says which channels are bad and what type each is."""
 
 import csv
 import io
 import re
+from collections.abc import Sequence
 
 from compute.errors import InputError
+from compute.files.channels import LEFT_OUT, left_out_warning
 from compute.files.formats.common.companions import plain_path
 from compute.files.text import decode_text
 from compute.limits import SEIZURE_LIST_BYTES
-from compute.signals.kinds import stated_kind
+from compute.signals.kinds import INTRACRANIAL, is_certain, settled_kind, stated_kind
 from compute.signals.labels import bare_label, tidy_names
-from compute.signals.model import GivenFile, Recording
+from compute.signals.model import Channel, GivenFile, Recording
+from compute.signals.scalp import site_of
 from compute.words import listed
 
 _Row = dict[str, str]
 
 _BAD = "marks as bad"
-_RETYPED = "says that these are not brain signals"
+RETYPED = "says that these are not brain signals"
 _ABSENT = "marks as bad channels that the recording does not have"
+_BRAIN = "says that these are brain signals"
+TABLE_CHANGES = (_BAD, RETYPED, _BRAIN, _ABSENT)
 
 
 def is_channel_table(given: GivenFile) -> bool:
@@ -56,20 +61,41 @@ def apply_table(table: GivenFile, recording: Recording) -> Recording:
         matches = _matches(table, recording)
     except InputError as error:
         return recording.model_copy(update={"warnings": (*recording.warnings, str(error))})
-    channels, changes = list(recording.channels), {_BAD: list[str](), _RETYPED: [], _ABSENT: []}
+    channels, changes = list(recording.channels), {change: list[str]() for change in TABLE_CHANGES}
     for row, found in matches:
-        kind = stated_kind(row.get("type", ""))
         if _is_bad(row) and not found:
             changes[_ABSENT].append(row["name"])
         for index in found:
+            before, others = channels[index], {c.name for n, c in enumerate(channels) if n != index}
+            after = channels[index] = _as_stated(before, row, others)
             if _is_bad(row):
-                channels[index] = channels[index].model_copy(update={"bad": True})
-                changes[_BAD].append(channels[index].name)
-            if kind and channels[index].kind == "eeg":
-                channels[index] = channels[index].model_copy(update={"kind": kind})
-                changes[_RETYPED].append(channels[index].name)
+                changes[_BAD].append(after.name)
+            if (before.kind == "eeg") != (after.kind == "eeg"):
+                changes[_BRAIN if after.kind == "eeg" else RETYPED].append(after.name)
     notes = [f"{table.name} {change}: {listed(names)}." for change, names in changes.items() if names]
-    return recording.model_copy(update={"channels": tuple(channels), "warnings": (*recording.warnings, *notes)})
+    return with_channels(recording, channels, notes)
+
+
+def with_channels(recording: Recording, channels: Sequence[Channel], notes: Sequence[str]) -> Recording:
+    """The recording with channels that a table has described, and no more doubt about those."""
+    warnings = [warning for warning in recording.warnings if not warning.startswith(LEFT_OUT)]
+    if len(warnings) < len(recording.warnings):
+        warnings += left_out_warning([channel for channel in channels if not channel.typed_by_table])
+    return recording.model_copy(update={"channels": tuple(channels), "warnings": (*warnings, *notes)})
+
+
+def _as_stated(channel: Channel, row: _Row, other_names: set[str]) -> Channel:
+    word = row.get("type", "").upper()
+    stated = "eeg" if word == "EEG" and not is_certain(channel.label, channel.unit) else stated_kind(word, "other")
+    written = bare_label(channel.label)
+    respelled = word in INTRACRANIAL and site_of(written) and not channel.duplicate and written not in other_names
+    changes = {
+        "name": written if respelled else channel.name,  # the contact T3 is not the scalp's T7
+        "kind": settled_kind(channel.label, channel.kind, stated),
+        "bad": channel.bad or _is_bad(row),
+        "typed_by_table": channel.typed_by_table or stated is not None,
+    }
+    return channel.model_copy(update=changes)
 
 
 def _is_bad(row: _Row) -> bool:

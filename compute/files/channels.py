@@ -1,6 +1,6 @@
 """Turns a file's signals into channels: names, kinds, duplicates, and doubts about their units."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import count
 
@@ -8,15 +8,16 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.files.formats.common.scan import Signal
-from compute.signals.kinds import classify, unnamed_inputs
+from compute.signals.kinds import INTRACRANIAL, classify, is_certain, settled_kind, unnamed_inputs
 from compute.signals.labels import bare_label, electrodes_of, scalp_electrodes, tidy_names
-from compute.signals.model import Channel
+from compute.signals.model import Channel, ChannelKind
 from compute.signals.units import microvolts_in, scale_of
 from compute.words import listed
 
 _PLAUSIBLE_MICROVOLTS = (0.2, 5000.0)
 """Bounds on the median distance of a brain signal from its median. A wrong unit is out by 1,000 or more."""
 _FEWEST_TO_JUDGE = 32
+LEFT_OUT = "Left out of analyses, as their labels suggest sensors or spare inputs"
 _SAME = "Recorded twice, and counted once"
 _SAME_PLACE = "Named twice with different samples, of which only the first is used"
 _NUMBERED = "Different signals share a name, so the later ones are numbered"
@@ -25,11 +26,9 @@ _NUMBERED = "Different signals share a name, so the later ones are numbered"
 def describe_channels(signals: Sequence[Signal], probes: Sequence[Floats]) -> tuple[list[Channel], list[str]]:
     """The channels and the warnings about them. `probes` holds a few stretches of each signal, as [stretch, time]."""
     guessed = classify([signal.label for signal in signals], [signal.unit for signal in signals])
-    kinds = [
-        signal.kind if signal.kind and (kind == "eeg" or signal.kind != "other") else kind
-        for signal, kind in zip(signals, guessed, strict=True)
-    ]
-    brain = iter(tidy_names([signal.label for signal, kind in zip(signals, kinds, strict=True) if kind == "eeg"]))
+    stated = [signal.kind or _kind_in_label(signal.label) for signal in signals]
+    kinds = [settled_kind(s.label, guess, told) for s, guess, told in zip(signals, guessed, stated, strict=True)]
+    brain = iter(_brain_names([signal for signal, kind in zip(signals, kinds, strict=True) if kind == "eeg"]))
     channels = [
         Channel(
             label=signal.label,
@@ -42,10 +41,36 @@ def describe_channels(signals: Sequence[Signal], probes: Sequence[Floats]) -> tu
         for number, (signal, kind) in enumerate(zip(signals, kinds, strict=True), start=1)
     ]
     channels, warnings = _settle_repeats(channels, probes)
-    if spare := [channels[index].name for index in unnamed_inputs([signal.label for signal in signals])]:
+    unused = unnamed_inputs([signal.label for signal in signals])
+    if spare := [channels[index].name for index in unused if kinds[index] != "eeg"]:
         warnings.append(f"Taken as unused amplifier inputs: {listed(spare)}. Correct the kind of any that is in use.")
+    warnings += left_out_warning([c for n, c in enumerate(channels) if not stated[n] and n not in unused])
     used = [(c, probe) for c, probe in zip(channels, probes, strict=True) if c.kind == "eeg" and not c.duplicate]
     return channels, warnings + _mirror_warnings([channel.name for channel, _ in used]) + _unit_warnings(used)
+
+
+def left_out_warning(channels: Sequence[Channel]) -> list[str]:
+    """Names those of `channels` that are no brain signals by a guess alone."""
+    doubtful = [c.name for c in channels if c.kind != "eeg" and not is_certain(c.label, c.unit)]
+    return [f"{LEFT_OUT}: {listed(doubtful, 40)}. Correct the kind of any that is a brain signal."] if doubtful else []
+
+
+def _kind_in_label(label: str) -> ChannelKind | None:
+    """EDF+ puts the type in front, as in `SEEG HR1`."""
+    word, _, rest = label.upper().partition(" ")
+    return "eeg" if rest and word in INTRACRANIAL and not is_certain(label, "") else None
+
+
+def _brain_names(signals: Sequence[Signal]) -> list[str]:
+    """A channel with a reference of its own is named as a pair. The reference that most of them share is left off."""
+    references = Counter(signal.reference for signal in signals)
+    shared = {reference for reference, users in references.items() if users > max(1, len(signals) / 2)}
+    labels = []
+    for signal in signals:
+        pair = f"{bare_label(signal.label)}-{bare_label(signal.reference)}"
+        own = signal.reference and signal.reference not in shared and len(electrodes_of(pair)) == 2
+        labels.append(pair if own else signal.label)
+    return tidy_names(labels)
 
 
 def _settle_repeats(channels: list[Channel], probes: Sequence[Floats]) -> tuple[list[Channel], list[str]]:

@@ -34,6 +34,7 @@ _BESIDE_SCALP: _Words = {
     "other": r"(?:EEG ?)?\d+|X\d+(?:-X\d+)?|(?:DIF|EL)\d+(?:-\w+)?|(?:IC|V)[12]|.*\+",
 }
 """Whole names that scalp amplifiers give their spare inputs."""
+INTRACRANIAL = ("SEEG", "ECOG", "DBS", "IEEG")
 _FULL_CAP = 8
 _BIPOLAR_INPUTS = 4
 """Nihon Kohden's amplifiers have BP1 to BP4. A shaft called BP is longer."""
@@ -48,11 +49,7 @@ _NO_VOLTAGE = re.compile(r"%|bpm|.*deg.*|Â°.*|bool.*|mmhg|cmh2o|m?bar|k?ohms?|[Â
 def classify(labels: Sequence[str], units: Sequence[str]) -> list[ChannelKind]:
     """Each channel's kind, judged by its label, its unit and the labels around it."""
     names = [bare_label(label).upper() for label in labels]
-    contacts = Counter(group_of(name, scalp=False) for name in set(names) if contact_of(name) is not None)
-    shortest = 3 if scalp_electrodes(names) else 2
-    shafts = {
-        group for group, count in contacts.items() if count >= (_BIPOLAR_INPUTS + 1 if group == "BP" else shortest)
-    }
+    shafts = _shafts(labels)
     kinds = [
         _kind(name, unit, on_shaft=contact_of(name) is not None and group_of(name, scalp=False) in shafts)
         for name, unit in zip(names, units, strict=True)
@@ -61,6 +58,40 @@ def classify(labels: Sequence[str], units: Sequence[str]) -> list[ChannelKind]:
         kinds[index] = "other"
     sensors = _sensors_among([name for name, kind in zip(names, kinds, strict=True) if kind == "eeg"])
     return [sensors.get(name, kind) if kind == "eeg" else kind for name, kind in zip(names, kinds, strict=True)]
+
+
+def _shafts(labels: Sequence[str]) -> set[str]:
+    """The groups, in upper case, that have contacts enough in this company to be no sensor of the same letters."""
+    written = {name for name in map(bare_label, labels) if contact_of(name) is not None}
+    contacts = Counter(group_of(name, scalp=False) for name in {name.upper() for name in written})
+    on_scalp = scalp_electrodes(bare_label(label) for label in labels)
+    shortest = 3 if on_scalp else 2
+    shafts = {
+        group for group, count in contacts.items() if count >= (_BIPOLAR_INPUTS + 1 if group == "BP" else shortest)
+    }
+    if len(on_scalp) >= _FULL_CAP:
+        return shafts
+    # Where a prime cannot be typed, B'1 is written Bp1.
+    shafts |= {match[1].upper() for name in written if (match := re.match(r"([A-Z]p)\d", name))}
+    lone = [group for group, count in contacts.items() if count == 1 and _kind(group, "", on_shaft=False) == "eeg"]
+    if len(lone) >= 3 and not on_scalp:  # a selection of contacts, one or two from each shaft
+        shafts |= contacts.keys() - {"SPO", "SAO", "CO"}
+    return shafts
+
+
+def is_certain(label: str, unit: str) -> bool:
+    """Whether the label or the unit alone shows that this is no brain signal."""
+    name = bare_label(label).upper()
+    return _kind(name, unit, on_shaft=True) != "eeg" or re.match(r"S[AP]O2", name) is not None
+
+
+def settled_kind(label: str, guessed: ChannelKind, stated: ChannelKind | None) -> ChannelKind:
+    """A stated type wins over a guess. But converters give all channels one type, so EKG1 stays an ECG."""
+    if stated is None or (stated == "other" and guessed != "eeg"):
+        return guessed
+    name = bare_label(label).upper()
+    plainly_not_brain = _PLACEHOLDER.fullmatch(name) or _kind(name, "", on_shaft=True) not in ("eeg", "other")
+    return guessed if stated == "eeg" and plainly_not_brain else stated
 
 
 def unnamed_inputs(labels: Sequence[str]) -> list[int]:
@@ -86,7 +117,7 @@ def unnamed_inputs(labels: Sequence[str]) -> list[int]:
 
 
 def _sensors_among(names: Sequence[str]) -> dict[str, ChannelKind]:
-    """Those that only their company gives away: spare inputs beside a cap, and mere words beside electrodes."""
+    """Sensors known by the other labels: spare inputs beside a cap, and unnumbered names beside electrodes."""
     spare = {name: kind for name in names if (kind := _match(_BESIDE_SCALP, [name]))}
     words: dict[str, ChannelKind] = {name: "other" for name in names if not _has_place(name)}
     electrodes = [name for name in names if name not in spare and name not in words]
@@ -123,8 +154,11 @@ def _match(patterns: _Words, words: Sequence[str]) -> ChannelKind | None:
 
 
 def stated_kind(word: str, unknown: ChannelKind | None = None) -> ChannelKind | None:
-    """The kind that a file's own word for a channel's type stands for. None leaves it to the label."""
+    """The kind that a file's own word for a channel's type stands for. None leaves it to the label.
+
+    That goes for plain EEG too, which is what programs call a channel until they are told otherwise.
+    """
     word = word.strip().upper()
-    if word in ("EEG", "SEEG", "ECOG", "DBS", "IEEG"):
+    if word in ("EEG", "", "N/A"):
         return None
-    return _match(_CERTAIN, [word]) or unknown
+    return "eeg" if word in INTRACRANIAL else _match(_CERTAIN, [word]) or unknown

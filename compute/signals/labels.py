@@ -6,10 +6,10 @@ Pass `scalp=is_scalp(all the names)` wherever the other names are known.
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal
 
-from compute.signals.scalp import EARS, Site, site_of
+from compute.signals.scalp import EARS, Site, lobe_of, site_of
 
 Side = Literal["left", "right"]
 
@@ -20,6 +20,9 @@ _REFERENCE = re.compile(
 )
 _PRIMES = str.maketrans(dict.fromkeys("’′´`‘", "'") | dict.fromkeys("–−", "-"))
 _CONTACT = re.compile(r"(.*?[^\d\s_-])[ _-]?(\d{1,4})('?)")
+_NUMBERED_SHAFT = re.compile(r"(.*[^\W\d_]'?(\d{1,2}))([_-])(\d{1,3})")
+"""LA1_3 and LH1-03 are the third contacts of the shafts LA1 and LH1."""
+_MIDLINE_OF_TEN_TWENTY = 3
 
 
 def natural_key(name: str) -> tuple[tuple[str, int], ...]:
@@ -38,12 +41,12 @@ def bare_label(label: str) -> str:
     pair = re.fullmatch(r"([^\W_]+)[ _:/-]([^\W_]+)(?:-\d)?", text)  # MNE numbers namesakes: T8-P8-0
     if pair and all(map(site_of, pair.groups())):
         return "-".join(pair.groups())
-    return re.sub(r"(^|-)((?!EEG)[A-Za-z]{1,5}'?) (\d+)(?=$|-)", r"\1\2\3", text)
+    return re.sub(r"(^|-)((?!EEG)[A-Za-z]{1,5}'?) (\d+)(?=$|[-_])", r"\1\2\3", text)
 
 
 def tidy_names(labels: Sequence[str]) -> list[str]:
     """The names of one recording's brain channels. Scalp electrodes get today's spelling: FP1 is Fp1, T3 is T7."""
-    names = _without_shared_reference([bare_label(label) for label in labels])
+    names = _without_shared_reference(_hyphenated_contacts([bare_label(label) for label in labels]))
     on_scalp = scalp_electrodes(names)
 
     def respell(name: str) -> str:
@@ -53,6 +56,24 @@ def tidy_names(labels: Sequence[str]) -> list[str]:
         return "-".join(site.name for site in _sites(name))
 
     return [respell(name) for name in names]
+
+
+def _hyphenated_contacts(names: list[str]) -> list[str]:
+    """LH1-2 alone is a pair, but beside LH1-1 and LH1-3 it is a contact. Such a shaft is respelled LH1_2."""
+    matches = [_NUMBERED_SHAFT.fullmatch(name) for name in names]
+    contacts = Counter(match[1] for match in matches if match and match[3] == "-")
+    doubtful = {match[1] for match in matches if match and contacts[match[1]] >= 3 and not _split(match[0])}
+    return [
+        f"{match[1]}_{match[4]}" if match and match[1] in doubtful else name
+        for name, match in zip(names, matches, strict=True)
+    ]
+
+
+def renamed(name: str, renames: Mapping[str, str]) -> str:
+    """The new name of a channel, or of a montage's pair such as G1-G2."""
+    if name in renames or not renames.keys() & set(electrodes_of(name)):
+        return renames.get(name, name)
+    return "-".join(renames.get(electrode, electrode) for electrode in electrodes_of(name))
 
 
 def _without_shared_reference(names: list[str]) -> list[str]:
@@ -65,6 +86,8 @@ def _without_shared_reference(names: list[str]) -> list[str]:
 
 def electrodes_of(name: str) -> tuple[str, ...]:
     """Both electrodes of a pair (LA1-2 gives LA1 and LA2), or else the name alone."""
+    if _NUMBERED_SHAFT.fullmatch(name) and _split(name):
+        return (name,)
     first, _, second = name.partition("-")
     if second.isdecimal() and (contact := _split(first)):
         second = contact[0] + second
@@ -85,17 +108,29 @@ def scalp_electrodes(names: Iterable[str]) -> set[str]:
         if contact := _split(electrode):
             contacts[contact[0].upper()].add(contact[1])
     shafts = {letters for letters, numbers in contacts.items() if _is_shaft(letters, numbers, landmarks)}
+    runs = {letters for letters, numbers in contacts.items() if any({n, n + 1, n + 2} <= numbers for n in range(1, 6))}
+    if len(landmarks) <= _MIDLINE_OF_TEN_TWENTY and any(_leaves_the_scalp(name, contacts[name]) for name in runs):
+        shafts |= runs - {"T"}  # beside an implant, F1 to F8 is one more shaft, whatever Fz says
     if shafts and contacts.get("T", set()) >= {1, 2, 3} and contacts.keys() - shafts <= {"T", "A", "M"}:
         shafts.add("T")  # an implant often has Fz and Cz beside it, but no cap
     found = {e for e in electrodes if site_of(e) and e.upper().rstrip("0123456789") not in shafts}
-    outnumbered = len(found - EARS) < min(3, len(electrodes - found))
+    sites = [site for electrode in found - EARS if (site := site_of(electrode))]
+    mirrored = sum(any(other.x == -site.x and other.y == site.y for other in sites) for site in sites)
+    # A few scalp electrodes among many contacts are placed in pairs, left and right.
+    fewest = 3 if 2 * mirrored >= len(sites) else len(electrodes)
+    outnumbered = len(sites) < min(fewest, len(electrodes - found))
     return set() if not found - EARS or (outnumbered and not landmarks) else found
+
+
+def _leaves_the_scalp(letters: str, numbers: set[int]) -> bool:
+    """Whether a group has numbers that no scalp electrode of these letters has."""
+    return sum(not site_of(f"{letters}{number}") for number in numbers) > len(numbers) // 8
 
 
 def _is_shaft(letters: str, numbers: set[int], landmarks: set[str]) -> bool:
     if f"{letters}Z" in landmarks:
         return False
-    if sum(not site_of(f"{letters}{number}") for number in numbers) > len(numbers) // 8:
+    if _leaves_the_scalp(letters, numbers):
         return True
     if letters == "T":  # T1 to T6 is a usual scalp set
         return numbers >= {3, 4, 5, 6, 7} or (numbers >= {1, 2, 3} and not landmarks)
@@ -109,9 +144,9 @@ def is_scalp(names: Iterable[str]) -> bool:
 
 
 def group_of(name: str, scalp: bool = True) -> str:
-    """The shaft, strip or grid (G for G12), or the lobe of a scalp electrode. A pair goes by its first electrode."""
+    """The shaft, strip or grid (G for G12), or the lobe of a scalp electrode. A pair goes by its first contact."""
     if scalp and _looks_scalp(name):
-        return _sites(name)[0].lobe
+        return lobe_of(_sites(name))
     contact = _split(electrodes_of(name)[0])
     return contact[0] if contact else name
 
@@ -162,5 +197,10 @@ def _looks_scalp(name: str) -> bool:
 
 def _split(electrode: str) -> tuple[str, int] | None:
     """A contact's group and number. A1' is A'1."""
+    if numbered := _NUMBERED_SHAFT.fullmatch(electrode):
+        shaft, first, mark, second = numbered.groups()
+        # In a pair, such as LA01-02 or LA9-10, the second number is written like the first or follows on from it.
+        unlike = len(second) > len(first) and (second[0] == "0" or int(second) != int(first) + 1)
+        return (shaft, int(second)) if mark == "_" or unlike else None
     match = _CONTACT.fullmatch(electrode)
     return (match[1] + match[3], int(match[2])) if match else None

@@ -60,6 +60,8 @@ class Channel(Frozen):
     bad: bool = False
     duplicate: bool = False
     """Repeats an earlier channel, and so is left out of montages."""
+    typed_by_table: bool = False
+    """A channels.tsv gave its kind. The table is not stored, so the kind is kept when the file is read again."""
 
 
 class Segment(Frozen):
@@ -97,6 +99,8 @@ class Recording(Frozen):
     warnings: tuple[str, ...] = ()
     layout: dict[str, Any]
     """Whatever the format's reader needs to find the samples again."""
+    read_by: str = ""
+    """The reader and its version. When that rises, a stored file is scanned again."""
 
     @property
     def duration(self) -> float:

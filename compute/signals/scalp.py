@@ -1,6 +1,7 @@
 """The electrodes of the 10-20 and 10-10 systems: their spelling, lobe and place on the head."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 ALIASES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
@@ -73,3 +74,8 @@ _SITES = _all_sites()
 def site_of(electrode: str) -> Site | None:
     """The scalp electrode of this name, in any letter case. T3 gives T7."""
     return _SITES.get(electrode.upper())
+
+
+def lobe_of(sites: Sequence[Site]) -> str:
+    """A pair that reaches a temporal electrode, as F7-T7 does, is temporal. Others go by their first."""
+    return "Temporal" if any(site.lobe == "Temporal" for site in sites) else sites[0].lobe

@@ -61,8 +61,8 @@ class Timeline:
         return self.origin + timedelta(seconds=seconds)
 
     def clock_text(self, seconds: float) -> str:
-        """`2020-01-02 10:20:30`, or `day 2, 10:20:30` where the date is unknown."""
-        moment = self.clock(seconds)
+        """`2020-01-02 10:20:30`, or `day 2, 10:20:30` where the date is unknown. To the nearest second."""
+        moment = self.clock(seconds + 0.5)
         if self.dated:
             return f"{moment:%Y-%m-%d %H:%M:%S}"
         day = (moment.date() - self.origin.date()).days + 1

@@ -34,7 +34,7 @@ class Clock:
         return ahead - DAY if ahead > DAY / 2 and None in (self.day, other.day) else ahead
 
     def __str__(self) -> str:
-        whole = int(self.seconds)
+        whole = round(self.seconds)
         return f"{self.day or ''} {whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}".strip()
 
 

@@ -13,6 +13,7 @@ from compute.signals.labels import (
     scalp_electrodes,
     side_of,
 )
+from compute.signals.scalp import lobe_of, site_of
 
 _LONGEST_SHAFT = 18
 _SHAPES = ((4, 4), (4, 5), (4, 6), (4, 8), (5, 8), (6, 8), (8, 8), (8, 16), (16, 16))
@@ -29,8 +30,7 @@ def propose_layout(channels: Sequence[str]) -> Layout:
     lobes: dict[tuple[str, Hemisphere | None], list[str]] = defaultdict(list)
     for name in names:
         if on_scalp.issuperset(electrodes_of(name)):
-            side = side_of(name)
-            lobes[f"{side.capitalize()} {group_of(name).lower()}" if side else "Midline", side].append(name)
+            lobes[_lobe_name(name), side_of(name)].append(name)
     groups = contact_groups(names)
     primed = any(group.endswith("'") for group in groups)
     areas = {
@@ -41,6 +41,14 @@ def propose_layout(channels: Sequence[str]) -> Layout:
         areas[group] = Area(name=group, channels=tuple(members), hemisphere=_side(group, members[0], primed))
     grids = (_grid(group, members) for group, members in groups.items())
     return Layout(areas=tuple(areas.values()), grids=tuple(grid for grid in grids if grid))
+
+
+def _lobe_name(name: str) -> str:
+    """A pair with an electrode on each side, such as FT9-FT10, is bilateral."""
+    sites = [site for electrode in electrodes_of(name) if (site := site_of(electrode))]
+    if not any(site.x for site in sites):
+        return "Midline"
+    return f"{(side_of(name) or 'bilateral').capitalize()} {lobe_of(sites).lower()}"
 
 
 def contact_groups(channels: Sequence[str]) -> dict[str, list[str]]:

@@ -82,3 +82,7 @@ def test_clock_text_reads_back(dated):
     for text in ("soon", "25:00", "2024-13-01 10:00"):
         with pytest.raises(InputError, match="is not a time"):
             timeline.read_clock(text)
+
+
+def test_a_time_is_listed_to_the_nearest_second():
+    assert [place([]).clock_text(seconds) for seconds in (9.999, 9.2)] == ["00:00:10", "00:00:09"]

@@ -21,8 +21,10 @@ class Signal:
     unit: str
     rate: float
     kind: ChannelKind | None = None
-    """Given only where the file itself says that this is no brain signal."""
+    """Given only where the file itself says what the signal is."""
     bad: bool = False
+    reference: str = ""
+    """The electrode against which it was recorded, where the header has a field for that."""
 
 
 @dataclass
