@@ -213,16 +213,19 @@
     }
   }
 
+  const project = () => document.querySelector("[data-project]")?.dataset.project ?? null;
+
   /** `patient` is an id, a code, or null for a new one. `files` are `{name, file}`, with any folders in the name. */
   function uploadFiles(patient, files) {
     files.sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
-    const key = keyOf([patient, files.map(({ name, file }) => [name, file.size, file.lastModified])]);
+    const key = keyOf([patient, project(), files.map(({ name, file }) => [name, file.size, file.lastModified])]);
     if (jobs.get(key)?.bar.isConnected) return;
-    new Job(key, { patient, files: files.map(({ name, file }) => ({ name, size: file.size })) }, files).run({}, true);
+    const announced = files.map(({ name, file }) => ({ name, size: file.size }));
+    new Job(key, { patient, project: project(), files: announced }, files).run({}, true);
   }
 
   function importFromServer(patient, names) {
-    new Job(keyOf([patient, names]), { patient, on_server: names }).run({}, true);
+    new Job(keyOf([patient, project(), names]), { patient, project: project(), on_server: names }).run({}, true);
   }
 
   // What was under way before a reload is taken up on the first screen that has a drop zone.

@@ -20,7 +20,7 @@ _REFERENCE = re.compile(
 )
 _PRIMES = str.maketrans(dict.fromkeys("’′´`‘", "'") | dict.fromkeys("–−", "-"))
 _CONTACT = re.compile(r"(.*?[^\d\s_-])[ _-]?(\d{1,4})('?)")
-_NUMBERED_SHAFT = re.compile(r"(.*[^\W\d_]'?(\d{1,2}))([_-])(\d{1,3})")
+_NUMBERED_SHAFT = re.compile(r"(\D*[^\W\d_]'?(\d{1,2}))([_-])(\d{1,3})")
 """LA1_3 and LH1-03 are the third contacts of the shafts LA1 and LH1."""
 _MIDLINE_OF_TEN_TWENTY = 3
 

@@ -6,6 +6,7 @@ from sqlalchemy.orm import Session
 from compute.errors import InputError
 from dashboard.catalog.actor import current_actor
 from dashboard.catalog.database import Catalog, NotFoundError
+from dashboard.catalog.patients import get_patient
 from dashboard.catalog.tables import PatientRow, SavedViewRow
 
 LONGEST_TITLE = 120
@@ -44,4 +45,5 @@ def delete_view(catalog: Catalog, view_id: int) -> None:
 def _get(session: Session, view_id: int) -> SavedViewRow:
     if not 0 < view_id < 2**63 or (view := session.get(SavedViewRow, view_id)) is None:
         raise NotFoundError("That view is no longer on the agenda.")
+    get_patient(session, view.patient_id, "clinician")
     return view

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from compute.errors import InputError
+from dashboard.commands.project import ProjectName
 from dashboard.commands.terminal import AsJson, FileRate, warn
 
 
@@ -16,6 +17,7 @@ def import_files(
     patient: Annotated[str, typer.Option(metavar="CODE", help="A new code makes a new patient.")],
     file_rate: FileRate = None,
     as_json: AsJson = False,
+    project: ProjectName = None,
 ) -> None:
     """Add recordings to a patient. If one cannot be read, none is added."""
     from rich.console import Console
@@ -24,6 +26,7 @@ def import_files(
     from compute.signals.model import GivenFile, MatrixOptions
     from compute.words import counted
     from dashboard.catalog.patients import checked_code
+    from dashboard.catalog.projects import working_in
     from dashboard.services.imports import batch
     from dashboard.services.imports.server_folder import gather
     from dashboard.services.imports.storage import scratch_folder
@@ -40,7 +43,7 @@ def import_files(
     def report(text: str, share: float) -> None:
         bar.update(task, description=text, completed=share)
 
-    with Workspace() as workspace, scratch_folder(workspace) as scratch, bar:
+    with Workspace() as workspace, working_in(workspace.catalog, project), scratch_folder(workspace) as scratch, bar:
         opened = batch.open_files(given, scratch, lambda _: matrix, report)
         named = {path.name for path in files}
         refused = [reason for name, reason in opened.unused.items() if Path(name).name in named]

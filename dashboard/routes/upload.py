@@ -25,6 +25,7 @@ _FILE = f"{_UPLOAD}/files/<int:number>"
 
 class Announcement(Frozen):
     patient: int | str | None = None
+    project: str | None = None
     files: tuple[Announced, ...] = ()
     on_server: tuple[str, ...] = ()
     """Files and folders in the import folder, instead of `files`."""
@@ -44,7 +45,8 @@ def register_upload(server: Flask, workspace: Workspace) -> None:
         files = wanted.files
         if wanted.on_server:
             files = tuple(Announced(name=f.name, size=f.path.stat().st_size) for f in chosen_files(wanted.on_server))
-        return jsonify(id=begin_upload(workspace, wanted.patient, files, bool(wanted.on_server)).id), 201
+        upload = begin_upload(workspace, wanted.patient, files, bool(wanted.on_server), wanted.project)
+        return jsonify(id=upload.id), 201
 
     @server.route(_FILE, methods=["HEAD", "PATCH"])
     def file_offset(upload_id: str, number: int) -> Response:

@@ -18,6 +18,7 @@ from dashboard.catalog.corrections import Corrections
 from dashboard.catalog.marks import list_marks
 from dashboard.catalog.patients import get_patient
 from dashboard.catalog.tables import AnalysisRow, MarkKind, MarkRow, RecordingRow
+from dashboard.services.file_names import analyses_of, may_see_file_names, without_file_names
 from dashboard.services.workspace import Workspace
 
 
@@ -88,7 +89,8 @@ def patient_revision(workspace: Workspace, patient_id: int) -> int:
 def load_patient(workspace: Workspace, patient_id: int) -> Patient:
     """Cheap to call on every request."""
     with workspace.catalog.read() as session:
-        key = ("patient", patient_id, get_patient(session, patient_id).revision)
+        row = get_patient(session, patient_id)
+        key = ("patient", patient_id, row.revision, may_see_file_names(row))
         return workspace.memo.get(key, lambda: _load(workspace, session, patient_id))
 
 
@@ -96,10 +98,11 @@ def _load(workspace: Workspace, session: Session, patient_id: int) -> Patient:
     row = get_patient(session, patient_id)
     recordings = list(session.scalars(select(RecordingRow).where(RecordingRow.patient_id == patient_id)))
     key = fingerprint(sorted((recording.id, recording.corrections) for recording in recordings))
-    ids, timeline = workspace.memo.get(("timeline", key), lambda: _timeline(recordings))
+    named = may_see_file_names(row)
+    key += "" if named else "-unnamed"
+    ids, timeline = workspace.memo.get(("timeline", key), lambda: _timeline(recordings, named))
     offsets = dict(zip(ids, timeline.offsets, strict=True))
     marks = [place_mark(mark, offsets[mark.recording_id]) for mark in list_marks(session, patient_id)]
-    analyses = select(AnalysisRow).where(AnalysisRow.patient_id == patient_id)
     return Patient(
         id=row.id,
         code=row.code,
@@ -110,7 +113,7 @@ def _load(workspace: Workspace, session: Session, patient_id: int) -> Patient:
         recording_ids=ids,
         recordings_key=key,
         marks=tuple(sorted(marks, key=lambda mark: (mark.onset, mark.row.id))),
-        analyses=tuple(session.scalars(analyses.order_by(AnalysisRow.requested.desc()))),
+        analyses=analyses_of(session, row),
     )
 
 
@@ -118,7 +121,7 @@ def place_mark(row: MarkRow, offset: float) -> Mark:
     return Mark(row, offset + row.onset, None if row.end is None else offset + row.end)
 
 
-def _timeline(rows: list[RecordingRow]) -> tuple[tuple[int, ...], Timeline]:
+def _timeline(rows: list[RecordingRow], named: bool) -> tuple[tuple[int, ...], Timeline]:
     sources = {}
     for row in rows:
         corrections = Corrections.model_validate_json(row.corrections)
@@ -126,4 +129,7 @@ def _timeline(rows: list[RecordingRow]) -> tuple[tuple[int, ...], Timeline]:
         sources[row.id] = Source(digest=row.digest, paths=stored_paths(row.digest, recording), recording=recording)
     # Undated files fall back on this order, and names usually count up.
     ids = tuple(sorted(sources, key=lambda number: (natural_key(sources[number].name), number)))
+    if not named:
+        for number, source in sources.items():
+            sources[number] = source.model_copy(update={"recording": without_file_names(source.recording, number)})
     return ids, place([sources[number] for number in ids])

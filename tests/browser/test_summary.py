@@ -8,6 +8,8 @@ from playwright.sync_api import expect
 
 from compute.signals.model import Annotation
 from dashboard.services.patient import load_patient
+from dashboard.services.patient_bin import erase
+from dashboard.services.workspace import Workspace
 from tests.browser.driving import settle
 from tests.patients import add_files, driven_noise, write_recording
 
@@ -106,9 +108,11 @@ def test_corrections_and_deleting(summary, workspace, data_folder):
 
     press(page, "Details")
     page.get_by_text("Remove this recording").click()
-    press(page, "Remove it for good")
+    press(page, "Move it to the bin")
     expect(page.locator(".facts")).to_contain_text("1 file")
     page.get_by_text("Delete this patient").click()
-    press(page, "Delete for good")
+    press(page, "Move to the bin")
     expect(page.get_by_text("Drop a patient's EEG files here")).to_be_visible()
+    with Workspace(data_folder) as workspace:
+        erase(workspace, 1)
     assert not list(data_folder.glob("recordings/*"))

@@ -9,7 +9,7 @@ from dashboard.catalog.actor import may_change
 from dashboard.catalog.agenda import list_agenda
 from dashboard.catalog.tables import SavedViewRow
 from dashboard.pages.lab.posting import post_button
-from dashboard.pages.listing import identifying, listing
+from dashboard.pages.listing import listing, patient_code
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.screen import Screen
 from dashboard.pages.view_state import ViewState
@@ -42,7 +42,7 @@ def _line(number: int, view: SavedViewRow, code: str) -> list[Any]:
     return [
         number,
         html.A(view.title, href=view.address),
-        identifying(code),
+        patient_code(view.patient_id, code),
         view.author,
         html.Div(buttons, className="row") if may_change() else None,
     ]

@@ -10,6 +10,7 @@ from dash.development.base_component import Component
 
 from compute.signals.timeline import Timeline
 from compute.words import counted, in_words, listed
+from dashboard.catalog.actor import may_change
 from dashboard.pages.listing import identifying
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.summary.channels import KINDS
@@ -49,7 +50,7 @@ def draw_overview(view: ViewState) -> Drawing:
 
 def _fact(title: str, value: str, detail: str) -> Component:
     return html.Div(
-        [html.Dt(title), html.Dd(value, className="identifier" if title == "Start" else ""), html.Dd(detail)]
+        [html.Dt(title), html.Dd(value), html.Dd(detail)]
     )
 
 
@@ -85,6 +86,8 @@ def draw_warnings(view: ViewState) -> Drawing:
 
 def import_report(view: ViewState) -> Component | None:
     """What became of the files of the upload that led here."""
+    if not may_change():
+        return None
     uploads = uploads_for(view.workspace, view.patient.id)
     outcome = next((u.manifest.outcome for u in uploads if u.id == view.query.get("upload")), None)
     if outcome is None:

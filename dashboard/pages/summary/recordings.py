@@ -19,7 +19,7 @@ from dashboard.pages.listing import identifying, listing
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import Table, attributes, fold, labelled_as, navigate, notice, show_table
-from dashboard.services.imports.storage import remove_recording
+from dashboard.services.patient_bin import KEPT_DAYS, bin_recording
 from dashboard.services.workspace import Workspace
 
 ROWS_A_PAGE = 12
@@ -47,7 +47,7 @@ def draw_recordings(view: ViewState) -> Drawing:
         details = html.Button(
             "Details", className="button", **attributes(set_view=f"recording={patient.recording_ids[n]}")
         )
-        link = html.A(start, href=view.link("traces", t=f"{offset:.3f}"), className="identifier")
+        link = html.A(start, href=view.link("traces", t=f"{offset:.3f}"))
         channels = f"{len(recording.channels)} at {_rates(recording)}"
         rows.append(
             [
@@ -151,9 +151,8 @@ def _changes(view: ViewState, recording_id: int, recording: Recording) -> list[C
         className="identifier",
     )
     save = html.Button("Correct the start", id="correct-start", className="button primary")
-    marks = sum(mark.row.recording_id == recording_id for mark in view.patient.marks)
-    loss = f"Its {counted(marks, 'saved mark')} and the analyses that cover it go with it. This cannot be undone."
-    remove = html.Button("Remove it for good", id="remove-recording", className="button danger")
+    loss = f"It can be restored with its marks for {KEPT_DAYS} days. The analyses that cover it must be run again."
+    remove = html.Button("Move it to the bin", id="remove-recording", className="button danger")
     return [
         html.Div([start, save], className="row", style={"alignItems": "end"}),
         html.P("Marks stay on their EEG. Leave it empty to go back to what the file says.", className="quiet"),
@@ -199,5 +198,5 @@ def register_recordings(app: Dash, workspace: Workspace) -> None:
     def remove(clicks: int | None, recording_id: int, store: dict[str, Any]) -> None:
         if clicks:
             view = ViewState.from_store(workspace, store)
-            remove_recording(workspace, view.patient.id, recording_id)
-            navigate(f"/patients/{view.patient_id}", "The recording is removed.")
+            bin_recording(workspace, view.patient.id, recording_id)
+            navigate(f"/patients/{view.patient_id}", "The recording is in the bin.")

@@ -19,7 +19,8 @@ from dashboard.pages.summary.seizures import SEIZURES, register_seizures, seizur
 from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import card, fold, labelled_as, navigate, notice
 from dashboard.services.analyses.running import default_plan, start_analysis
-from dashboard.services.imports.storage import delete_patient
+from dashboard.services.imports.seizure_lists import proposals
+from dashboard.services.patient_bin import KEPT_DAYS, bin_patient
 from dashboard.services.workspace import Workspace
 
 
@@ -44,20 +45,24 @@ def layout(view: ViewState) -> Component:
 
 
 def _next_steps(view: ViewState) -> Component:
+    """The first question is where a seizure starts, as soon as there is one."""
+    has_seizure = bool(view.patient.seizures or proposals(view.workspace, view.patient))
+    flow_style = "button large" if has_seizure else "button primary large"
+    steps: list[Component] = []
+    if has_seizure:
+        steps.append(html.A("See where the seizure starts", href=view.link("onset"), className="button primary large"))
     traces = html.A("See the traces", href=view.link("traces"), className="button large")
     if view.patient.analyses or not may_change():
-        return html.Div(
-            [html.A("See the flow", href=view.link("flow"), className="button primary large"), traces],
-            className="next-steps",
-        )
-    start = html.Button(
-        "Analyse and see the flow",
-        id="first-analysis",
-        className="button primary large",
-        title="With the usual settings",
-    )
-    settings = html.A("or choose the settings first", href=view.link("flow"), className="quiet")
-    return html.Div([start, traces, settings], className="next-steps")
+        steps += [html.A("See the flow", href=view.link("flow"), className=flow_style), traces]
+    else:
+        steps += [
+            html.Button(
+                "Analyse and see the flow", id="first-analysis", className=flow_style, title="With the usual settings"
+            ),
+            traces,
+            html.A("or choose the settings first", href=view.link("flow"), className="quiet"),
+        ]
+    return html.Div(steps, className="next-steps")
 
 
 def _patient(view: ViewState) -> Component | None:
@@ -69,10 +74,10 @@ def _patient(view: ViewState) -> Component | None:
     )
     rename = html.Button("Rename", id="rename-patient", className="button")
     loss = (
-        f"This deletes {counted(len(patient.recording_ids), 'recording')} from IctaFlow, with every mark and analysis. "
-        "It cannot be undone."
+        "The patient goes to the bin with every recording, mark and analysis, "
+        f"and can be restored from there for {KEPT_DAYS} days."
     )
-    delete = html.Button("Delete for good", id="delete-patient", className="button danger")
+    delete = html.Button("Move to the bin", id="delete-patient", className="button danger")
     return card(
         "Patient",
         html.Div([code, rename, html.Span("Use a code, not a name.", className="quiet")], className="row"),
@@ -110,8 +115,8 @@ def register(app: Dash, workspace: Workspace) -> None:
     @app.callback(Input("delete-patient", "n_clicks"), view_state)
     def delete(clicks: int | None, store: dict[str, Any]) -> None:
         if clicks:
-            delete_patient(workspace, ViewState.from_store(workspace, store).patient.id)
-            navigate("/", "The patient is deleted.")
+            bin_patient(workspace, ViewState.from_store(workspace, store).patient.id)
+            navigate("/", "The patient is in the bin.")
 
 
 SUMMARY = Screen("", "Summary", layout, (OVERVIEW, WARNINGS, RECORDINGS, CHANNELS, SEIZURES), register)

@@ -23,7 +23,7 @@ MOST_SHOWN = 8
 def onset_link(view: ViewState, seizure: ListedSeizure) -> Component:
     seconds = patient_time(view.patient, seizure)
     href = view.link("traces", t=f"{seconds:.3f}")
-    return html.A(view.patient.timeline.clock_text(seconds), href=href, title="See the EEG", className="identifier")
+    return html.A(view.patient.timeline.clock_text(seconds), href=href, title="See the EEG")
 
 
 def length_text(seizure: ListedSeizure) -> str:

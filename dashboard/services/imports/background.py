@@ -5,6 +5,7 @@ import logging
 import shutil
 import threading
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -15,6 +16,7 @@ from dashboard.services.imports import batch
 from dashboard.services.imports.server_folder import resolve
 from dashboard.services.imports.storage import scratch_folder
 from dashboard.services.imports.uploads import Upload
+from dashboard.catalog.projects import working_in
 from dashboard.services.workspace import Workspace
 
 logger = logging.getLogger(__name__)
@@ -94,7 +96,9 @@ class Importer:
             upload.changed(patient=patient_id)
 
         upload.touch()
-        with scratch_folder(self._workspace) as scratch:
+        known = isinstance(upload.manifest.patient, int)
+        project = nullcontext() if known else working_in(self._workspace.catalog, upload.manifest.project)
+        with project, scratch_folder(self._workspace) as scratch:
             opened = batch.open_files(files, scratch, matrices.get, run.report)
             if opened.matrices:
                 run.matrices = opened.matrices

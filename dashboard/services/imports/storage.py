@@ -19,7 +19,7 @@ from compute.signals.source import digest_files
 from dashboard.catalog.actor import require
 from dashboard.catalog.corrections import get_recording
 from dashboard.catalog.database import revise
-from dashboard.catalog.patients import checked_code, find_patient, get_patient
+from dashboard.catalog.patients import checked_code, create_patient, find_patient, get_patient
 from dashboard.catalog.tables import AnalysisRow, AuditRow, PatientRow, RecordingRow
 from dashboard.services.deleting import deleting, recording_folder
 from dashboard.services.imports.uploads import uploads_for
@@ -113,8 +113,7 @@ def _stage(workspace: Workspace, path: Path, copy: Path) -> Path:
 def _enter(session: Session, patient: int | str, digest: str, recording: Recording) -> Added:
     owner = get_patient(session, patient) if isinstance(patient, int) else find_patient(session, patient)
     if owner is None:
-        session.add(owner := PatientRow(code=checked_code(str(patient))))
-        session.flush()
+        owner = create_patient(session, str(patient))
     if known := session.scalar(select(RecordingRow.id).filter_by(patient_id=owner.id, digest=digest)):
         return Added(owner.id, known, new=False)
     session.add(row := RecordingRow(patient_id=owner.id, digest=digest, header=recording.model_dump_json()))

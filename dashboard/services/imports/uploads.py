@@ -24,6 +24,7 @@ from compute.words import size_in_words
 from dashboard.catalog.actor import require
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.patients import checked_code, get_patient
+from dashboard.catalog.projects import working_in
 from dashboard.services.workspace import Workspace
 
 KEPT_SECONDS = 3 * 86_400
@@ -58,6 +59,8 @@ class Manifest(Frozen):
     on_server: bool = False
     """The names lie in the import folder, and nothing is sent."""
     outcome: Outcome | None = None
+    project: str | None = None
+    """Where a patient is looked up by code, or made."""
 
 
 class WrongOffsetError(InputError):
@@ -126,15 +129,16 @@ class Upload:
 
 
 def begin_upload(
-    workspace: Workspace, patient: int | str | None, files: Sequence[Announced], on_server: bool = False
+    workspace: Workspace, patient: int | str | None, files: Sequence[Announced], on_server: bool = False, project: str | None = None
 ) -> Upload:
     """Refuses at once, before a byte is sent, what could not be stored."""
     actor = require("clinician")
     if isinstance(patient, int):
         with workspace.catalog.read() as session:
-            get_patient(session, patient)
-    elif patient is not None:
-        patient = checked_code(patient)
+            get_patient(session, patient, "clinician")
+    else:
+        with working_in(workspace.catalog, project):  # refuses a project that is not the actor's
+            patient = None if patient is None else checked_code(patient)
     _check_limits(files)
     remove_abandoned(workspace)
     if not on_server:
@@ -143,7 +147,7 @@ def begin_upload(
     (folder / "files").mkdir(parents=True)
     for number in range(0 if on_server else len(files)):
         (folder / "files" / str(number)).touch()
-    manifest = Manifest(owner=actor.name, patient=patient, files=tuple(files), on_server=on_server)
+    manifest = Manifest(owner=actor.name, patient=patient, files=tuple(files), on_server=on_server, project=project)
     return Upload(folder, manifest).changed()
 
 
