@@ -49,9 +49,7 @@ def draw_overview(view: ViewState) -> Drawing:
 
 
 def _fact(title: str, value: str, detail: str) -> Component:
-    return html.Div(
-        [html.Dt(title), html.Dd(value), html.Dd(detail)]
-    )
+    return html.Div([html.Dt(title), html.Dd(value), html.Dd(detail)])
 
 
 def _coverage(timeline: Timeline) -> Component:

@@ -6,7 +6,6 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, html
 from dash.development.base_component import Component
 
-from compute.words import counted
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.patients import rename_patient
 from dashboard.pages.drop_zone import drop_zone

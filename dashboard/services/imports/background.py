@@ -12,11 +12,11 @@ from typing import Literal
 from compute import limits
 from compute.errors import InputError, explain
 from compute.signals.model import GivenFile, MatrixOptions, RateNeeded
+from dashboard.catalog.projects import working_in
 from dashboard.services.imports import batch
 from dashboard.services.imports.server_folder import resolve
 from dashboard.services.imports.storage import scratch_folder
 from dashboard.services.imports.uploads import Upload
-from dashboard.catalog.projects import working_in
 from dashboard.services.workspace import Workspace
 
 logger = logging.getLogger(__name__)

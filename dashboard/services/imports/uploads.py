@@ -129,7 +129,11 @@ class Upload:
 
 
 def begin_upload(
-    workspace: Workspace, patient: int | str | None, files: Sequence[Announced], on_server: bool = False, project: str | None = None
+    workspace: Workspace,
+    patient: int | str | None,
+    files: Sequence[Announced],
+    on_server: bool = False,
+    project: str | None = None,
 ) -> Upload:
     """Refuses at once, before a byte is sent, what could not be stored."""
     actor = require("clinician")
