@@ -3,6 +3,10 @@
 #   docker compose exec web ictaflow user add NAME --role admin
 name: ictaflow
 
+x-logging: &logging
+  driver: json-file
+  options: {max-size: 10m, max-file: "5"}
+
 x-ictaflow: &ictaflow
   build: .
   init: true
@@ -10,6 +14,7 @@ x-ictaflow: &ictaflow
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   depends_on: [redis]
+  logging: *logging
 
 x-settings: &settings
   ICTAFLOW_BROKER: redis://redis:6379/0
@@ -24,8 +29,14 @@ services:
       <<: *settings
       ICTAFLOW_PROXY: ${ICTAFLOW_PROXY:-}
       ICTAFLOW_IDLE_MINUTES: ${ICTAFLOW_IDLE_MINUTES:-}
+      ICTAFLOW_IMPORT_FOLDER: ${ICTAFLOW_IMPORT_FOLDER:+/import}
     ports: ["${ICTAFLOW_PUBLISH:-8050}:8050"]
-    volumes: ["data:/data", "cache:/cache", "secrets:/secrets:ro", "backups:/backups"]
+    volumes:
+      - data:/data
+      - cache:/cache
+      - secrets:/secrets:ro
+      - backups:/backups
+      - ${ICTAFLOW_IMPORT_FOLDER:-no-import}:/import:ro
 
   worker:
     <<: *ictaflow
@@ -41,8 +52,9 @@ services:
   redis:
     image: redis:7.4-alpine
     restart: unless-stopped
-    command: [redis-server, /secrets/redis.conf, --appendonly, "yes", --dir, /data]
-    volumes: ["redis:/data", "secrets:/secrets:ro"]
+    command: [redis-server, /secrets/redis.conf, --appendonly, "no", --save, ""] # nothing in it needs keeping
+    volumes: ["secrets:/secrets:ro"]
+    logging: *logging
     depends_on:
       password:
         condition: service_completed_successfully
@@ -51,6 +63,7 @@ services:
   password:
     build: .
     network_mode: none
+    logging: *logging
     command:
       - sh
       - -ec
@@ -65,5 +78,5 @@ volumes:
   data:
   backups:
   cache:
-  redis:
+  no-import:
   secrets:

@@ -7,6 +7,9 @@ from platformdirs import user_data_path
 
 from compute.errors import InputError
 
+CATALOG_FILE = "catalog.sqlite"
+"""In the data folder."""
+
 
 def data_folder() -> Path:
     """The folder that holds everything stored, created if need be and private to its owner."""

@@ -13,10 +13,16 @@
   let presenter = null;
   let applied = null;
 
+  const storedMeeting = () => JSON.parse(sessionStorage.getItem("meeting"));
+
   function take(role, id = meeting?.id) {
     const isNew = role && (id !== meeting?.id || (role === "presenting") !== (meeting.role === "presenting"));
-    meeting = role && (isNew ? { id, role } : Object.assign(meeting, { role }));
+    if (!role) meeting = null;
+    else if (isNew) meeting = { id, role };
+    else meeting.role = role;
     applied = null;
+    if (role === "following" && isNew) window.ictaflow.awaitPresenter(id === storedMeeting()?.id);
+    if (role !== "following") window.ictaflow.presenterChose();
     sessionStorage.setItem("meeting", JSON.stringify(meeting));
     document.documentElement.dataset.meeting = role ?? "";
     showBar();
@@ -114,16 +120,21 @@
       const answer = await exchange(own);
       if (meeting !== own) return;
       if (answer?.state === "ended") return ended();
-      if (presenter !== (presenter = answer?.presenter ?? null)) showBar();
+      if (presenter !== (answer?.presenter ?? null)) {
+        presenter = answer?.presenter ?? null;
+        showBar();
+      }
       // A screen may also tidy its own address, which is no wish to leave. The last look may be long ago on a slow network.
       if (applied && address() !== applied.here && lastLook - lastInput < 1200) take("apart");
       lastLook = performance.now();
-      if (own.role === "following" && answer?.slide && screen()) mirror(answer.slide);
+      if (own.role === "following" && answer?.slide) {
+        window.ictaflow.presenterChose(answer.slide.projector); // before the screen that it is to cover
+        if (screen()) mirror(answer.slide);
+      }
       await pause(own.role === "following" && answer?.slide ? 300 : 600);
     }
   }
 
-  let projectorSeen = false;
   function mirror(next) {
     if (!applied || next.address !== applied.address || next.layout !== applied.layout) {
       const target = new URL(next.address, location.origin);
@@ -131,8 +142,6 @@
       if (laidOutAfresh || target.pathname !== location.pathname) go(next.address, { replace: true });
       else changeView(Object.fromEntries(target.searchParams));
     }
-    // Only when the presenter switches it, so that the machine at the projector can have it on alone.
-    if (next.projector !== projectorSeen) window.ictaflow.setProjector((projectorSeen = next.projector));
     if (!applied || next.scroll !== applied.scroll || next.address !== applied.address) scrolledAway = false;
     if (!scrolledAway) scrollTo(scrollX, next.scroll * document.documentElement.scrollHeight); // again as panels fill in
     applied = { ...next, here: address() };
@@ -170,7 +179,7 @@
 
   addEventListener("hashchange", acceptInvitation);
   on("start", () => {
-    const earlier = JSON.parse(sessionStorage.getItem("meeting"));
+    const earlier = storedMeeting();
     if (!acceptInvitation() && earlier) take(earlier.role, earlier.id);
   });
 })();

@@ -35,19 +35,44 @@
     for (const box of document.querySelectorAll("input, textarea")) box.toggleAttribute("data-covered", box.value.search(DATE) >= 0);
   });
 
+  // Who wants it on. `own` is this tab's choice and comes first; without one it is null, and the presenter's holds.
+  const wishes = { own: null, presenter: false, ...JSON.parse(sessionStorage.getItem("projector-wishes")) };
+  let awaitingPresenter = false; // until the presenter's choice is known, nothing identifying may be painted
+  const isWanted = () => wishes.own ?? (wishes.presenter || awaitingPresenter);
+
   function apply(wanted) {
     root.toggleAttribute("data-projector", wanted);
-    sessionStorage.setItem("projector", wanted ? "1" : "");
     if (!wanted) return observer.disconnect();
     observer.observe(document.body, { childList: true, characterData: true, subtree: true, attributeFilter: ["value"] });
     hideDates(document.body);
   }
 
-  function setProjector(wanted) {
-    if (wanted === isOn()) return;
-    apply(wanted);
-    emit("projector", wanted);
+  function update() {
+    sessionStorage.setItem("projector-wishes", JSON.stringify(wishes));
+    if (isWanted() === isOn()) return;
+    apply(isWanted());
+    emit("projector", isOn());
     if (screen()) go();
+  }
+
+  function setProjector(wanted) {
+    if (!["following", "apart"].includes(root.dataset.meeting)) wishes.presenter = false;
+    // Switching it off is kept as a choice only where it overrules a presenter.
+    wishes.own = wanted || (wishes.presenter || awaitingPresenter ? false : null);
+    update();
+  }
+
+  /** `resumed` means that this tab followed the same presentation before it was reloaded. */
+  function awaitPresenter(resumed) {
+    if (!resumed && wishes.own === false) wishes.own = null;
+    awaitingPresenter = true;
+    update();
+  }
+
+  /** Without an argument, the presenter's last choice stays: the end of a meeting uncovers nothing. */
+  function presenterChose(wanted = wishes.presenter) {
+    [wishes.presenter, awaitingPresenter] = [wanted, false];
+    update();
   }
 
   function enlarge(part) {
@@ -68,6 +93,6 @@
   });
 
   document.addEventListener("click", (event) => event.target.closest("[data-projector-switch]") && setProjector(!isOn()));
-  apply(sessionStorage.getItem("projector") === "1");
-  window.ictaflow.setProjector = setProjector;
+  apply(isWanted());
+  Object.assign(window.ictaflow, { awaitPresenter, presenterChose, setProjector });
 })();

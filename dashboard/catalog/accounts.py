@@ -17,6 +17,8 @@ from dashboard.catalog.tables import AccountRow, LoginRow, MembershipRow, Projec
 
 SHORTEST_PASSWORD = 8
 _LONGEST_PASSWORD = 1024
+_FEWEST_GUESSES = 100_000
+"""Most of a year's guessing, at the pace that the login allows."""
 _NAME = re.compile(r"\w[\w.@' -]{0,59}")
 _hashing = threading.Semaphore(2)
 """scrypt takes 32 MB and a core, which a flood of logins must not multiply."""
@@ -148,10 +150,17 @@ def _hash(password: str, name: str) -> str:
         raise InputError(f"A password needs at least {SHORTEST_PASSWORD} characters, and at most {_LONGEST_PASSWORD}.")
     if not _normal(password).isprintable():
         raise InputError("The password holds a character that cannot be typed. If it was piped in, use UTF-8.")
-    if fold_name(password) == fold_name(name) or len(set(password)) < 3:
+    if fold_name(password) == fold_name(name) or len(set(password)) < 3 or _guesses(password, name) < _FEWEST_GUESSES:
         raise InputError("That password is too easy to guess. A few unrelated words make a good one.")
     with _hashing:
         return generate_password_hash(_normal(password), "scrypt")
+
+
+def _guesses(password: str, name: str) -> float:
+    """How many tries it would take somebody who knows the common passwords, names and keyboard patterns."""
+    from zxcvbn import zxcvbn  # type: ignore[import-untyped, unused-ignore]
+
+    return float(zxcvbn(password[:72], user_inputs=[name, "ictaflow"])["guesses"])
 
 
 def _normal(text: str) -> str:

@@ -1,6 +1,7 @@
 """Who is acting. Every change to the catalog checks and records it."""
 
 import getpass
+import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -8,6 +9,8 @@ from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 from compute.errors import InputError
+
+logger = logging.getLogger(__name__)
 
 Role = Literal["viewer", "clinician", "admin"]
 ROLES: tuple[Role, ...] = get_args(Role)
@@ -77,6 +80,7 @@ def require(role: Role, project_id: int | None = None) -> Actor:
     actor = current_actor.get()
     if not (actor.may(role) if project_id is None else actor.may_in(project_id, role)):
         needed = "an administrator" if role == "admin" else f"a {role}"
+        logger.warning("Refused %s something that only %s may do.", actor.name, needed)
         raise NotAllowedError(f"Only {needed} can do that, and you are not one here.")
     return actor
 

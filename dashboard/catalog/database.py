@@ -16,9 +16,9 @@ from compute.errors import InputError
 from dashboard.catalog.actor import Role, current_actor, require
 from dashboard.catalog.tables import AuditRow, PatientRow
 from dashboard.catalog.visibility import FilteredSession
+from dashboard.environment import CATALOG_FILE
 
 MIGRATIONS = Path(__file__).parent / "migrations"
-CATALOG_FILE = "catalog.sqlite"
 _ROOM_TO_OPEN = 2**16
 
 

@@ -15,6 +15,7 @@ from typing import Annotated, Any
 import typer
 
 from compute.errors import InputError
+from compute.logs import start_logging
 from dashboard.commands.broker import BrokerUrl, choose_runner
 
 THREADS = 24
@@ -22,6 +23,14 @@ CONNECTIONS = 400
 """A browser keeps up to six open. Windows can watch 512."""
 _M_ARENA_MAX = -8
 _ADD_ONE = "ictaflow user add NAME --role admin"
+_SERVER_OPTIONS: dict[str, Any] = {
+    "threads": THREADS,
+    "connection_limit": CONNECTIONS,
+    "asyncore_use_poll": os.name == "posix",
+    "max_request_body_size": 2**26,
+    "ident": "IctaFlow",
+    "clear_untrusted_proxy_headers": False,  # `BehindProxies` judges them, and the guard must see that they are there
+}
 
 
 def serve(
@@ -39,29 +48,32 @@ def serve(
     from waitress.server import create_server
 
     from dashboard import environment
+    from dashboard.routes.proxy import BehindProxies
     from dashboard.server import create_app
     from dashboard.services.analyses.running import resume_analyses
     from dashboard.services.analyses.warm_up import warm_up
+    from dashboard.services.lab.health import start_chores
     from dashboard.services.lab.server_lock import sole_server
     from dashboard.services.workspace import Workspace
 
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+    start_logging()
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     _stop_on_signals()
     _share_memory_between_threads()
     folder = environment.data_folder()
     _insist_on_login(folder, host, wait_for_account)
     with Workspace(folder, choose_runner(folder, broker, background=True)) as workspace:
-        app = create_app(workspace)
+        app = BehindProxies(create_app(workspace).server, os.environ.get("ICTAFLOW_PROXY", ""))
         _stop_on_signals()  # again: Dash has put in handlers that deadlock when two signals come together
         try:
-            server = create_server(app.server, host=host, port=port, **_server_options())
+            server = create_server(app, host=host, port=port, **_SERVER_OPTIONS)
         except (OSError, ValueError) as error:
             reason = getattr(error, "strerror", None) or str(error).rstrip(".")
             remedy = "If IctaFlow is not running there already, try another --port or --host."
             raise InputError(f"Cannot listen on {host}:{port}: {reason}. {remedy}") from error
         with sole_server(folder):
             resume_analyses(workspace)
+            start_chores(workspace)
             threading.Thread(target=warm_up, name="warm-up", daemon=True).start()
             url = f"http://{f'[{host}]' if ':' in host else host}:{getattr(server, 'effective_port', port)}/"
             print(f"IctaFlow is running at {url} with its data in {workspace.folder}. Ctrl+C stops it.", flush=True)
@@ -99,17 +111,3 @@ def _share_memory_between_threads() -> None:
     """glibc keeps freed memory in a pool for each thread, so every server thread would hold on to its own peak."""
     if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
         set_option(_M_ARENA_MAX, 2)
-
-
-def _server_options() -> dict[str, Any]:
-    options: dict[str, Any] = {
-        "threads": THREADS,
-        "connection_limit": CONNECTIONS,
-        "asyncore_use_poll": os.name == "posix",
-        "max_request_body_size": 2**26,
-        "ident": "IctaFlow",
-        "clear_untrusted_proxy_headers": False,  # never believed, but the guard must see that there is a proxy
-    }
-    if proxy := os.environ.get("ICTAFLOW_PROXY", "").strip():
-        options |= {"trusted_proxy": proxy, "trusted_proxy_headers": {"x-forwarded-for", "x-forwarded-proto"}}
-    return options

@@ -23,6 +23,7 @@ def worker(
     ] = None,
 ) -> None:
     """Compute chunks for a server that has the same data folder and the same --broker."""
+    from compute.jobs.celery.broker import library_versions
     from compute.jobs.celery.worker import ChunkWorker
     from compute.jobs.runner import usable_cores
     from dashboard import environment
@@ -30,12 +31,12 @@ def worker(
     if not broker:
         raise InputError("A worker needs --broker URL, or ICTAFLOW_BROKER, to say where Redis is.")
     redis, folder, slots = find_broker(broker), environment.data_folder(), concurrency or usable_cores()
-    chunk_worker = ChunkWorker(folder, redis, slots)
+    chunk_worker = ChunkWorker(folder, redis, slots, folder / environment.CATALOG_FILE)
     if outage := chunk_worker.check_broker():
         warn([f"{outage} Waiting for it."])
     print(
         f"Worker {chunk_worker.name} computes {slots} chunk(s) at once in {folder}, "
-        f"through Redis at {redis.place}. Ctrl+C stops it.",
+        f"through Redis at {redis.place}, with {library_versions()}. Ctrl+C stops it.",
         flush=True,
     )
     chunk_worker.run()

@@ -22,5 +22,13 @@ def identifying(text: str) -> Component:
 
 def patient_code(patient_id: int, code: str) -> Component:
     """A patient's code. Projector mode shows "Patient 7" in its place."""
-    stand_in = html.Span(**attributes(stand_in=f"Patient {patient_id}"))
-    return html.Span([html.Span(code, className="identifier", title=code), stand_in])
+    return _with_stand_in(code, f"Patient {patient_id}")
+
+
+def file_name(recording_id: int, name: str) -> Component:
+    """A recording's file name. Projector mode shows "Recording 7" in its place."""
+    return _with_stand_in(name, f"Recording {recording_id}")
+
+
+def _with_stand_in(text: str, stand_in: str) -> Component:
+    return html.Span([html.Span(text, className="identifier", title=text), html.Span(**attributes(stand_in=stand_in))])

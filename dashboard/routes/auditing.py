@@ -8,6 +8,7 @@ import time
 from flask import Flask, Response, jsonify, request, send_file
 
 from compute.files.spreadsheet import write_csv
+from compute.logs import nameless_reason
 from dashboard.catalog import audit
 from dashboard.catalog.actor import current_actor
 from dashboard.pages.lab.audit import HEADER, audit_filter, audit_line
@@ -55,7 +56,7 @@ def register_auditing(server: Flask, workspace: Workspace) -> None:
             try:
                 _enter(workspace, views, response)
             except OSError as error:  # a full disk must not keep results from being read
-                logger.error("The audit log could not be written: %s", error)
+                logger.error("The audit log could not be written: %s", nameless_reason(error))
         return response
 
     @server.post("/api/patients/<int:patient_id>/saved-figures")

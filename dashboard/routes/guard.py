@@ -24,6 +24,7 @@ from dashboard.catalog.database import is_id, no_such_patient
 from dashboard.catalog.logins import Login
 from dashboard.catalog.projects import projects_of
 from dashboard.pages.shell import read_address
+from dashboard.routes.errors import log_refusal
 from dashboard.services.workspace import Workspace
 
 Route = TypeVar("Route", bound=Callable[..., Any])
@@ -32,7 +33,7 @@ LOOPBACK_NAMES = ("localhost", "127.0.0.1", "::1")
 LOGIN_COOKIE = "ictaflow_login"
 CSRF_COOKIE = "_csrf_token"
 CALLBACKS = "/_dash-update-component"
-PUBLIC_PATHS = ("/healthz", "/login", "/assets/css/base.css", "/assets/css/lab.css", "/assets/logo.svg")
+PUBLIC_PATHS = ("/healthz", "/readyz", "/login", "/assets/css/base.css", "/assets/css/lab.css", "/assets/logo.svg")
 _READING = ("GET", "HEAD", "OPTIONS")
 _NOT_PAGES = ("/api/", "/_", "/assets/", "/plotly.js", "/favicon.ico")
 _PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP")
@@ -132,6 +133,8 @@ def _confine_to_the_patients_project(workspace: Workspace) -> None:
     g.visible_patients = projects = projects_of(workspace.catalog, named) if named else {}
     if in_path is not None and not projects:
         raise no_such_patient(in_path)
+    if hidden := set(named) - set(projects):
+        log_refusal(f"patient {min(hidden)} is not one of theirs")
     if len(set(projects.values())) == 1:
         current_actor.set(current_actor.get().within(min(projects.values())))
 

@@ -1,7 +1,10 @@
-"""Whether the server is alive, and whether an open page has anything new to show."""
+"""Whether the server is alive and able to work, and whether an open page has anything new to show."""
+
+from dataclasses import asdict
 
 from flask import Flask, Response, jsonify
 
+from dashboard.services.lab.health import readiness
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
 
@@ -10,6 +13,11 @@ def register_status(server: Flask, workspace: Workspace) -> None:
     @server.get("/healthz")
     def health() -> Response:
         return jsonify(status="ok")
+
+    @server.get("/readyz")
+    def ready() -> tuple[Response, int]:
+        state = readiness(workspace)
+        return jsonify(status="ready" if state.ready else "not ready", **asdict(state)), 200 if state.ready else 503
 
     @server.get("/api/patients/<int:patient_id>/pulse")
     def pulse(patient_id: int) -> Response:

@@ -20,6 +20,7 @@ SERVICES = YAML(typ="safe").load(ROOT / "docker-compose.yml")["services"]
 
 def _interpolated(text):
     """As Compose does when no variable is set."""
+    text = re.sub(r"\$\{\w+:\+[^}]*\}", "", text)
     return re.sub(r"\$\$|\$\{\w+:-([^}]*)\}", lambda match: "$" if match[0] == "$$" else match[1], text)
 
 
@@ -49,7 +50,8 @@ class Stack:
         return self.run("web", check).returncode == 0
 
     def _placed(self, name, text):
-        mounts = {target: volume for volume, target, *_ in (each.split(":") for each in SERVICES[name]["volumes"])}
+        volumes = (_interpolated(each).split(":") for each in SERVICES[name]["volumes"])
+        mounts = {target: volume for volume, target, *_ in volumes}
         places = {target: self.root / volume for target, volume in mounts.items()}
         for folder in places.values():
             folder.mkdir(exist_ok=True)

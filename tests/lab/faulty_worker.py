@@ -1,5 +1,6 @@
 """`ictaflow`, with chunks that misbehave as the file named by FAULT says. Each one begun is noted in FAULT.log."""
 
+import errno
 import os
 import signal
 import sys
@@ -21,6 +22,10 @@ def faulty_chunk(data_folder, plan, chunk):
         print(chunk.batch, file=log)
     while (fault := FAULT.read_text()) == f"hold {chunk.batch}":
         time.sleep(0.02)
+    if fault == "read-only":
+        raise PermissionError(errno.EACCES, "Permission denied", str(data_folder))
+    if fault == f"bug {chunk.batch}":
+        raise KeyError(plan.parts[0].source.name)
     if fault == f"fail {chunk.batch}":
         raise InputError(f"{plan.parts[0].source.name} is cut short.")
     if fault == f"die {chunk.batch}":

@@ -62,12 +62,11 @@ def _runs(process):
 
 
 class RedisServer(Service):
-    def __init__(self, folder, persistent=True):
+    def __init__(self, folder):
         folder.mkdir(parents=True, exist_ok=True)
         self.port = free_port()
         self.url = f"redis://:{PASSWORD}@127.0.0.1:{self.port}/0"
         options = {"bind": "127.0.0.1", "port": self.port, "requirepass": PASSWORD, "dir": folder, "save": ""}
-        options["appendonly"] = "yes" if persistent else "no"
         words = [word for name, value in options.items() for word in (f"--{name}", value)]
         super().__init__([redis_program(), *words], folder / "redis.log")
 

@@ -10,6 +10,7 @@ from dashboard.catalog.actor import LOCAL_USER, current_actor
 from dashboard.catalog.audit import AuditFilter, read_entries
 from dashboard.catalog.tables import LoginRow
 from dashboard.routes import login
+from dashboard.routes.proxy import BehindProxies
 from dashboard.server import create_app
 from dashboard.services.lab.login_throttle import LONGEST_WAIT, LoginThrottle, TooManyAttemptsError
 from tests.lab.people import CALLBACKS, add_people, log_in, panel_call, password_of
@@ -65,6 +66,7 @@ def test_a_running_server_asks_for_a_login_as_soon_as_the_command_adds_an_accoun
         ("bo", "w\0i\0d\0e\0", "cannot be typed"),
         ("bo", "short", "at least 8"),
         ("Bartholomew", "bartholomew", "too easy"),
+        *(("bo", common, "too easy") for common in ("password", "Password1!", "12345678", "qwertyuiop", "ictaflow1")),
     ],
 )
 def test_a_bad_account_is_refused(workspace, name, password, cause):
@@ -123,6 +125,32 @@ def test_a_named_proxy_gives_the_address_but_is_refused_without_an_account(works
         answer = proxy.post(f"{server.url}/login", form, headers=proxied, allow_redirects=False)
     assert [cookie.secure for cookie in answer.cookies] == [True, True]
     assert read_entries(workspace.catalog, AuditFilter("vic"), 1)[0].detail == "from 192.0.2.1"
+
+
+@pytest.mark.parametrize(
+    ("setting", "peer", "believed"),
+    [
+        ("", "127.0.0.1", False),
+        ("*", "2001:db8::1", True),
+        ("localhost", "127.0.0.1", True),
+        ("localhost", "192.0.2.9", False),
+        ("192.0.2.0/24", "::ffff:192.0.2.9", True),
+        ("192.0.2.0/24, 2001:db8::1", "2001:db8::1", True),
+        ("192.0.2.0/29", "192.0.2.9", False),
+    ],
+)
+def test_a_proxy_may_be_named_by_host_or_range(setting, peer, believed):
+    def application(environ, _):
+        return environ["REMOTE_ADDR"]
+
+    seen = BehindProxies(application, setting)({"REMOTE_ADDR": peer, "HTTP_X_FORWARDED_FOR": "198.51.100.7"}, None)
+    assert seen == ("198.51.100.7" if believed else peer)
+
+
+@pytest.mark.parametrize("setting", ["192.0.2.0/33", "http://localhost", "192.0.2", "192.0.2.*", "localhost:443"])
+def test_a_proxy_that_makes_no_sense_is_refused(setting):
+    with pytest.raises(InputError, match="ICTAFLOW_PROXY names"):
+        BehindProxies(None, setting)
 
 
 def test_after_five_wrong_passwords_even_the_right_one_must_wait(workspace, monkeypatch):

@@ -15,7 +15,7 @@ from tests.lab.walking import callback_requests, pages, route_requests, screen_p
 from tests.patients import add_files, analyse, write_recording
 
 CODE = "Secret-Code"
-PUBLIC = {"/healthz", "/login", "/assets/css/base.css", "/assets/css/lab.css", "/assets/logo.svg"}
+PUBLIC = {"/healthz", "/readyz", "/login", "/assets/css/base.css", "/assets/css/lab.css", "/assets/logo.svg"}
 READING = {"GET", "HEAD", "OPTIONS"}
 OPEN_TO_VIEWERS = {
     CALLBACKS,

@@ -27,6 +27,8 @@ def test_analyses_and_views_leave_the_spare_room_to_the_catalog(app, workspace, 
     error = load_patient(workspace, patient).analyses[0].error
     assert "disk is too full" in error
     assert not (workspace.folder / "chunks").exists()
+    ready = app.server.test_client().get("/readyz")
+    assert (ready.status_code, ready.json["disk"], ready.json["redis"]) == (503, "full", "not used")
     workspace.cache.set("a/b", b"a view")
     assert workspace.cache.get("a/b") is None
     jobs = app.server.test_client().post(CALLBACKS, json=panel_call("jobs")).json

@@ -31,6 +31,9 @@ def test_the_compose_file_fits_its_schema_and_exposes_only_the_web_server():
     checked = subprocess.run([sys.executable, *check], capture_output=True, text=True)
     assert checked.returncode == 0, checked.stdout
     assert [name for name, service in SERVICES.items() if "ports" in service] == ["web"]
+    assert all(service["logging"]["options"].keys() == {"max-size", "max-file"} for service in SERVICES.values())
+    assert SERVICES["web"]["environment"]["ICTAFLOW_IMPORT_FOLDER"] == "${ICTAFLOW_IMPORT_FOLDER:+/import}"
+    assert "${ICTAFLOW_IMPORT_FOLDER:-no-import}:/import:ro" in SERVICES["web"]["volumes"]
     assert "container_name" not in SERVICES["worker"]
     assert re.findall("^USER (.*)", DOCKERFILE, re.MULTILINE) == ["ictaflow"]
     kept = [line[1:] for line in (ROOT / ".dockerignore").read_text().splitlines() if line.startswith("!")]
@@ -64,7 +67,7 @@ def jobs_screen(lab, panel="jobs"):
     return lab.ada.post(CALLBACKS, json=panel_call(panel)).text
 
 
-def test_redis_has_a_password_of_its_own_that_lasts_and_keeps_its_data(lab, tmp_path):
+def test_redis_has_a_password_of_its_own_that_lasts_and_writes_nothing_to_disk(lab, tmp_path):
     password = (lab.stack.root / "secrets" / "password").read_text()
     lab.stack.run("password", check=True)
     Stack(tmp_path).run("password", check=True)
@@ -74,7 +77,7 @@ def test_redis_has_a_password_of_its_own_that_lasts_and_keeps_its_data(lab, tmp_
     with Redis("127.0.0.1", lab.stack.redis_port, retry=None) as stranger, pytest.raises(AuthenticationError):
         stranger.ping()
     with Redis("127.0.0.1", lab.stack.redis_port, password=password.strip()) as client:
-        assert client.config_get("appendonly") == {"appendonly": "yes"}
+        assert client.config_get("appendonly", "save") == {"appendonly": "no", "save": ""}
     wait_until(lambda: "0 of 1" in jobs_screen(lab, "workers"), what="the worker on the Jobs screen")
 
 
@@ -109,7 +112,7 @@ def test_an_analysis_outlives_a_sigkill(lab, tmp_path, victim, says):
     with workspace.catalog.write() as session:
         facts = {"title": victim, "owner": "ada", "requested": patient.timeline.origin, "state": "cancelled"}
         session.add(row := AnalysisRow(patient_id=patient.id, key=plan.key, plan=plan.model_dump_json(), **facts))
-    before = len(lab.fault.begun)
+    before, logged = len(lab.fault.begun), len(lab.services["web"].log.read_text())
     lab.fault.set(f"hold {held}")
     lab.ada.post(f"/api/patients/{patient.id}/analyses/{row.id}/retry").raise_for_status()
     (marker := Marker(lab.stack.url, patient)).start()
@@ -121,6 +124,11 @@ def test_an_analysis_outlives_a_sigkill(lab, tmp_path, victim, says):
     lab.fault.set("")
     if says:
         wait_until(lambda: says in jobs_screen(lab), 15, "the Jobs screen to say so")
+        ready = lab.ada.get("/readyz")
+        expected = {"status": "not ready", "redis": "down" if victim == "redis" else "ok", "workers": 0, "disk": "ok"}
+        assert (ready.status_code, ready.json()) == (503, expected)
+        assert lab.ada.get("/healthz").json() == {"status": "ok"}
+        assert re.search(f"ERROR .*{says}", lab.services["web"].log.read_text()[logged:])
     lab.services[victim].start()
 
     def state():
@@ -128,6 +136,8 @@ def test_an_analysis_outlives_a_sigkill(lab, tmp_path, victim, says):
 
     wait_until(lambda: state() != "running", 60, "the analysis to end within a minute")
     assert state() == "done"
+    wait_until(lambda: lab.ada.get("/readyz").ok, 15, "the server to be ready again")
+    assert not says or "The outage is over" in lab.services["web"].log.read_text()[logged:]
     expected = values_in_this_process(workspace.folder, plan, tmp_path / "undisturbed")
     np.testing.assert_array_equal(values(workspace.folder, plan), expected)
     marker.join()

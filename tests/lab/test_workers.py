@@ -1,21 +1,27 @@
 import json
+import os
+import shutil
 import signal
 import threading
+from contextlib import closing
 
 import numpy as np
 import pytest
 
 from compute.errors import InputError
+from compute.jobs.celery import broker
 from compute.jobs.celery import runner as celery_runner
 from compute.jobs.celery.broker import Broker, queue_name
 from compute.jobs.celery.runner import ATTEMPTS, CeleryRunner
 from dashboard.services.analyses.running import cancel_analysis, retry_analysis, start_analysis
 from dashboard.services.imports.storage import delete_patient
+from dashboard.services.lab.backup import back_up, restore
+from dashboard.services.lab.health import idle_workers, readiness
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
 from tests.lab.faults import Fault, small_chunks, values, values_in_this_process
 from tests.lab.services import PASSWORD, RedisServer, worker
-from tests.patients import add_files, driven_noise, write_recording
+from tests.patients import add_files, analyse, driven_noise, write_recording
 from tests.processes import free_port, ictaflow, wait_until
 
 
@@ -27,13 +33,14 @@ def lab(tmp_path_factory):
     (root / "mounted").symlink_to(folder)
     fault = Fault(root)
     with (
-        RedisServer(root / "redis", persistent=False) as redis,
+        RedisServer(root / "redis") as redis,
         fault.worker(root / "mounted", redis) as process,
         Workspace(folder, CeleryRunner(folder, Broker.at(redis.url))) as workspace,
     ):
         wait_until(lambda: workspace.scheduler.runner.workers, 120, "the worker")
         yield Lab(workspace, redis, fault, process)
     assert PASSWORD not in process.log.read_text()
+    assert "Roe" not in process.log.read_text()
 
 
 class Lab:
@@ -84,6 +91,74 @@ def test_workers_give_the_same_values_and_redis_sees_no_names(lab, tmp_path):
     expected = values_in_this_process(lab.workspace.folder, lab.plan, tmp_path / "threads")
     assert np.isfinite(expected).any()
     np.testing.assert_array_equal(values(lab.workspace.folder, lab.plan), expected)
+
+
+def test_a_failure_is_logged_on_both_sides_without_the_files_name(lab, caplog, monkeypatch):
+    monkeypatch.setattr(celery_runner, "ATTEMPTS", 1)
+    lab.begin("bug 0")
+    assert "Jane Roe.edf" in lab.ended().error
+    assert f"Analysis {lab.analysis} of patient {lab.patient} failed" in caplog.text
+    assert "A chunk failed on worker" in caplog.text
+    assert "in faulty_chunk" in lab.worker.log.read_text()
+    assert "Roe" not in caplog.text + lab.worker.log.read_text()
+
+
+def test_a_worker_that_keeps_failing_is_set_aside_but_not_for_a_chunk_that_fails_everywhere(lab, tmp_path):
+    second, runner = Fault(tmp_path), lab.workspace.scheduler.runner
+    second.set("read-only")
+    with second.worker(lab.workspace.folder, lab.redis) as process:
+        wait_until(lambda: len(runner.workers) == 2, 120, "the second worker")
+        lab.begin("hold 0")
+        (name,) = wait_until(lambda: idle_workers(lab.workspace), what="a worker to be set aside")
+        assert name.endswith(f":{process.process.pid}")
+        lab.fault.set("")
+        assert lab.ended().state == "done"
+        assert readiness(lab.workspace).workers == 1
+
+        runner.roster.take_all_back()
+        second.set("fail 1")
+        with lab.redis.client() as client:
+            wait_until(lambda: not client.exists(broker.set_aside_key(name)))
+        lab.begin("fail 1")
+        assert "cut short" in lab.ended().error
+        assert not idle_workers(lab.workspace)
+        process.process.terminate()
+        process.process.wait(30)
+    wait_until(lambda: len(runner.workers) == 1)
+
+
+@pytest.mark.skipif(not hasattr(os, "geteuid") or os.geteuid() != 0, reason="only root can give a file away")
+def test_a_worker_whose_chunks_the_server_could_not_delete_gets_no_work(lab, monkeypatch):
+    catalog, runner = lab.workspace.catalog.path, lab.workspace.scheduler.runner
+    monkeypatch.setenv("ICTAFLOW_DATA", str(lab.workspace.folder))
+    os.chown(catalog, 10001, 10001)
+    try:
+        wait_until(lambda: "as uid 0 and the web server as uid 10001" in (runner.outage or ""), 15)
+        lab.begin()
+        refused = ictaflow("worker", "--broker", lab.redis.url, check=False)
+        assert (refused.returncode, lab.begun) == (1, [])
+        assert "Run both as one user" in refused.stderr
+    finally:
+        os.chown(catalog, 0, 0)
+    assert lab.ended().state == "done"
+
+
+def test_a_worker_that_cannot_write_does_not_start(lab, data_folder):
+    data_folder.mkdir()
+    (data_folder / "chunks").touch()  # a file in the folder's place stops root too
+    refused = ictaflow("worker", "--broker", lab.redis.url, check=False)
+    assert refused.returncode == 1
+    assert f"This worker cannot write in {data_folder / 'chunks'}" in refused.stderr
+
+
+@pytest.mark.parametrize("library", ["numba", "NumPy", "SciPy"])
+def test_a_worker_with_other_libraries_gets_no_work(lab, monkeypatch, library):
+    installed = broker.version
+    monkeypatch.setattr(broker, "version", lambda name: "0.1" if name == library else installed(name))
+    monkeypatch.setattr(broker, "_software_fingerprint", broker._software_fingerprint.__wrapped__)
+    with closing(CeleryRunner(lab.workspace.folder, Broker.at(lab.redis.url))) as runner:
+        wait_until(lambda: f"{library} 0.1" in (runner.outage or ""), 10)
+        assert runner.capacity == 0
 
 
 def test_a_chunk_that_kills_its_process_ends_as_an_error(lab, monkeypatch):
@@ -178,13 +253,24 @@ def test_stored_chunks_are_gathered_with_no_redis_at_all(data_folder, tmp_path):
     np.testing.assert_array_equal(values(data_folder, plan), expected)
 
 
-def test_a_worker_says_that_its_password_is_wrong_and_stops_when_told(redis, data_folder):
-    refused = ictaflow("worker", "--broker", redis.url.replace(PASSWORD, "not-the-one"), check=False)
+def test_a_worker_says_that_its_password_is_wrong(lab):
+    refused = ictaflow("worker", "--broker", lab.redis.url.replace(PASSWORD, "not-the-one"), check=False)
     assert refused.returncode
-    assert refused.stderr.strip() == f"Redis at 127.0.0.1:{redis.port} refuses the password."
+    assert refused.stderr.strip() == f"Redis at 127.0.0.1:{lab.redis.port} refuses the password."
+
+
+def test_a_worker_may_run_before_and_through_a_restore_and_stops_when_told(redis, data_folder, tmp_path):
+    with Workspace(tmp_path / "earlier") as earlier:
+        patient = add_files(earlier, write_recording(tmp_path / "a.edf"))
+    back_up(earlier.folder, tmp_path / "backup.zip")
     with worker(data_folder, redis) as running, redis.client() as client:
-        first_beat = wait_until(lambda: client.hvals("ictaflow:workers"), 120)
-        wait_until(lambda: client.hvals("ictaflow:workers") != first_beat)  # only a started worker beats again
+        wait_until(lambda: client.hvals("ictaflow:workers"), 120)
+        for _ in range(2):
+            restore(tmp_path / "backup.zip", data_folder)
+            with Workspace(data_folder, CeleryRunner(data_folder, Broker.at(redis.url))) as workspace:
+                analyse(workspace, patient)
+            shutil.rmtree(data_folder)
+            data_folder.mkdir()
         running.process.terminate()
         assert running.process.wait(30) == 0
         assert not client.hlen("ictaflow:workers")

@@ -8,12 +8,14 @@ import secrets
 import shutil
 from dataclasses import dataclass, field
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 from urllib.parse import quote, urlsplit
 
 from pydantic import Field
 
+from compute.atomic import replace
 from compute.errors import InputError
 from compute.frozen import Frozen
 from compute.jobs.result import result_folder
@@ -24,8 +26,9 @@ if TYPE_CHECKING:
 TASK = "ictaflow.chunk"
 WORKERS = "ictaflow:workers"
 """A hash of each worker's latest `Heartbeat`."""
+IDENTITY = "identity"
 TICKET_SECONDS = 60
-"""For which a ticket outlives the runner that wanted it."""
+"""How long a ticket lasts once its runner has stopped renewing it."""
 _TIMEOUTS = {"socket_timeout": 3, "socket_connect_timeout": 3}
 _TOKEN = Field(pattern=r"^[0-9a-f]{16,64}$")
 
@@ -64,6 +67,8 @@ class Heartbeat(Frozen):
     tickets: tuple[str, ...]
     at: float
     """On Redis's clock, since those of the machines may differ."""
+    problem: str = ""
+    """Why it takes no chunks, if it has found a reason itself."""
 
 
 @dataclass(frozen=True)
@@ -90,7 +95,8 @@ class Broker:
         query = parts.query
         if parts.scheme == "rediss" and "ssl_cert_reqs" not in query:  # Celery would trust any certificate
             query = f"{query}&ssl_cert_reqs=required".lstrip("&")
-        return cls(f"{parts.scheme}://{login}{place}/{database}{query and '?'}{query}", place)
+        suffix = f"?{query}" if query else ""
+        return cls(f"{parts.scheme}://{login}{place}/{database}{suffix}", place)
 
     def client(self) -> "Redis":
         from redis import Redis
@@ -138,27 +144,39 @@ class Broker:
         return f"Redis at {self.place} cannot be reached."
 
 
+def set_aside_key(worker: str) -> str:
+    """While this key exists, the worker takes no chunks."""
+    return f"ictaflow:aside:{worker}"
+
+
 def queue_name(data_folder: Path) -> str:
-    """Only a worker with this very data folder and this very code may compute its chunks."""
-    return f"ictaflow:{_folder_identity(data_folder)}:{_edition()}"
+    """Only a worker with this very data folder, code and numerical libraries may compute its chunks."""
+    try:
+        identity = (data_folder / IDENTITY / "token").read_text()
+    except OSError:  # no server has opened the folder yet
+        identity = "none"
+    return f"ictaflow:{identity}:{_software_fingerprint()}"
 
 
-def _folder_identity(data_folder: Path) -> str:
-    """The same wherever the folder is mounted."""
-    identity = data_folder / "identity"
-    if not identity.exists():
+def give_identity(data_folder: Path) -> None:
+    """Put a random token in the folder, by which it is recognised wherever it is mounted."""
+    if not (identity := data_folder / IDENTITY).exists():
         token = secrets.token_hex(8)
         (draft := data_folder / f".{token}.draft").mkdir()
         (draft / "token").write_text(token)
         try:
-            draft.rename(identity)
+            replace(draft, identity)
         except OSError:  # another process was first
             shutil.rmtree(draft)
-    return (identity / "token").read_text()
+
+
+def library_versions() -> str:
+    """Of the libraries on which the last digits of a result depend."""
+    return ", ".join(f"{name} {version(name)}" for name in ("numba", "llvmlite", "NumPy", "SciPy"))
 
 
 @cache
-def _edition() -> str:
+def _software_fingerprint() -> str:
     package = Path(__file__).parents[2]
     sources = sorted(path.read_bytes().replace(b"\r\n", b"\n") for path in package.rglob("*.py"))
-    return hashlib.sha256(b"".join(sources)).hexdigest()[:12]
+    return hashlib.sha256(b"".join([*sources, library_versions().encode()])).hexdigest()[:12]

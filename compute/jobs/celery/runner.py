@@ -1,7 +1,7 @@
 """The runner that has `ictaflow worker` processes compute chunks, through Celery and Redis.
 
-Redis is trusted with nothing. A chunk that is neither in the queue nor in a live worker's hands is sent again, and it
-is done when its file exists. One thread does all the talking, so a frozen Redis holds up nobody else.
+Nothing depends on Redis keeping its data. A chunk that is neither in the queue nor with a live worker is sent again,
+and it is done when its file exists. One thread talks to Redis, so a frozen Redis holds up no other.
 """
 
 import logging
@@ -21,7 +21,20 @@ from pydantic import ValidationError
 
 from compute.atomic import writing
 from compute.errors import InputError
-from compute.jobs.celery.broker import TASK, TICKET_SECONDS, WORKERS, Broker, Heartbeat, Order, Ticket, queue_name
+from compute.jobs.celery.broker import (
+    TASK,
+    TICKET_SECONDS,
+    WORKERS,
+    Broker,
+    Heartbeat,
+    Order,
+    Ticket,
+    give_identity,
+    library_versions,
+    queue_name,
+    set_aside_key,
+)
+from compute.jobs.celery.roster import Roster
 from compute.jobs.chunks import chunk_path
 from compute.jobs.plan import Chunk, Plan
 from compute.jobs.runner import Worker
@@ -30,11 +43,11 @@ logger = logging.getLogger(__name__)
 
 ATTEMPTS = 4
 SILENCE_SECONDS = 5.0
-"""After which a worker counts as gone."""
+"""A worker that sends no heartbeat for this long counts as gone."""
 LOST_SECONDS = 4.0
-"""For which a chunk may be in nobody's hands. Heartbeats lag by up to a second."""
+"""A chunk that no queue or worker holds for this long is sent again. Heartbeats lag by up to a second."""
 _UNSEEN_SECONDS = 90.0
-"""For which a network file system may deny that another machine's new file exists."""
+"""How long a network file system may take to show another machine's new file."""
 _WAITING = "Analyses wait, and go on by themselves; stored results still open."
 
 
@@ -48,7 +61,8 @@ class _Request:
     due: float = 0.0
     last_held: float = 0.0
     saw_outage: bool = False
-    attempts: int = 0
+    failed_on: list[str] = field(default_factory=list)
+    """The worker of each failed attempt."""
 
 
 class CeleryRunner:
@@ -56,6 +70,9 @@ class CeleryRunner:
         self.capacity = 0
         self.outage: str | None = None
         self.workers: Sequence[Worker] = ()
+        self.redis_answers = False
+        self.roster = Roster()
+        give_identity(data_folder)
         self._data_folder, self._broker, self._queue = data_folder, broker, queue_name(data_folder)
         self._redis, self._celery = broker.client(), broker.celery(self._queue)
         self._connection: Any = None
@@ -112,15 +129,19 @@ class CeleryRunner:
             self._wake.wait(0.1 if self._requests and not self.outage else 0.5)
 
     def _note_outage(self, error: Exception) -> None:
-        outage = f"{self._broker.explain_error(error)} {_WAITING}"
-        if outage != self.outage:
-            logger.info("%s (%s)", outage, type(error).__name__)
-        self.capacity, self.workers, self.outage = 0, (), outage
+        self.capacity, self.workers, self.redis_answers = 0, (), False
+        self.roster.update(())
+        self._set_outage(f"{self._broker.explain_error(error)} {_WAITING}")
         self._hang_up()
         for request in list(self._requests):
             request.saw_outage, request.last_held = True, time.monotonic()
             if request.future.done():
                 self._requests.remove(request)
+
+    def _set_outage(self, outage: str | None) -> None:
+        if outage != self.outage:
+            logger.log(logging.ERROR if outage else logging.INFO, outage or "The outage is over, and analyses go on.")
+        self.outage = outage
 
     def _hang_up(self) -> None:
         connection, self._connection = self._connection, None
@@ -137,34 +158,41 @@ class CeleryRunner:
             for request in sent:
                 snapshot.getex(request.order.key, ex=TICKET_SECONDS)
             (seconds, microseconds), beats, messages, *tickets = snapshot.execute()
-        alive = self._count_workers(beats, seconds + microseconds / 1e6)
-        held = b" ".join([*messages, *(ticket.encode() for beat in alive for ticket in beat.tickets)])
+        self.redis_answers = True
+        self._count_workers(beats, seconds + microseconds / 1e6)
+        held = b" ".join([*messages, *(ticket.encode() for beat in self.roster.alive for ticket in beat.tickets)])
         for request, ticket in zip(sent, tickets, strict=True):
             if request.order.ticket.encode() in held:
                 request.last_held = time.monotonic()
-            self._review(request, ticket and Ticket.model_validate_json(ticket))
+            self._review(request, Ticket.model_validate_json(ticket) if ticket else None)
+        for name in self.roster.set_aside:
+            self._redis.set(set_aside_key(name), 1, ex=3)
         for request in list(self._requests):
             if request.future.done():
                 self._requests.remove(request)
                 self._redis.delete(request.order.key)
-            elif not request.sent and alive and time.monotonic() >= request.due:
+            elif not request.sent and self.workers and time.monotonic() >= request.due:
                 self._send(request)
-        self.outage = None if alive else self._why_no_worker(beats, seconds)
+        self._set_outage(None if self.workers else self._why_no_worker(beats, seconds))
 
-    def _count_workers(self, beats: dict[bytes, bytes], now: float) -> list[Heartbeat]:
-        alive = [beat for beat in _recent(beats, now, SILENCE_SECONDS).values() if beat.queue == self._queue]
+    def _count_workers(self, beats: dict[bytes, bytes], now: float) -> None:
+        self.roster.update(beat for beat in _recent(beats, now, SILENCE_SECONDS).values() if beat.queue == self._queue)
         if forgotten := beats.keys() - _recent(beats, now, 3600).keys():
             self._redis.hdel(WORKERS, *forgotten)
-        workers = [Worker(beat.name, beat.slots, min(beat.slots, len(beat.tickets))) for beat in alive]
-        self.workers = sorted(workers, key=lambda worker: worker.name)
-        self.capacity = 2 * sum(beat.slots for beat in alive)  # so that each finds its next chunk waiting
-        return alive
+        usable = self.roster.usable
+        self.workers = [Worker(beat.name, beat.slots, min(beat.slots, len(beat.tickets))) for beat in usable]
+        self.capacity = 2 * sum(beat.slots for beat in usable)  # so that each finds its next chunk waiting
 
     def _why_no_worker(self, beats: dict[bytes, bytes], now: float) -> str:
+        if refused := self.roster.alive:
+            return f"Worker {refused[0].name} takes no work. {refused[0].problem} {_WAITING}"
         folder = self._queue.rpartition(":")[0]
         others = [beat.queue for beat in _recent(beats, now, SILENCE_SECONDS).values()]
         if any(queue.startswith(folder) for queue in others):
-            return f"The workers run another version of IctaFlow. Upgrade them all alike. {_WAITING}"
+            return (
+                "The workers run another version of IctaFlow or of its libraries. "
+                f"Install on them what the web server has: {library_versions()}. {_WAITING}"
+            )
         if others:
             return f"No worker shares this data folder. Check the workers' ICTAFLOW_DATA. {_WAITING}"
         return f"No worker is running. Start one with “ictaflow worker”. {_WAITING}"
@@ -175,17 +203,23 @@ class CeleryRunner:
         if request.future.done():
             return
         if (state == "done" or unheld > LOST_SECONDS) and _is_stored(request.path):
+            if ticket:
+                self.roster.note_success(ticket.worker)
             with suppress(InvalidStateError):
                 request.future.set_result(None)
         elif ticket and state == "failed":
-            self._try_again(request, f"{self._read_failure(request.order, ticket)} (worker {ticket.worker})")
+            self._note_failure(request, ticket, f"{self._read_failure(request.order, ticket)} (worker {ticket.worker})")
         elif ticket and state == "done":
             if unheld > _UNSEEN_SECONDS:
-                self._try_again(request, f"What worker {ticket.worker} stores does not reach the data folder.")
+                self._note_failure(
+                    request, ticket, f"What worker {ticket.worker} stores does not reach the data folder."
+                )
         elif ticket and state == "begun" and unheld > LOST_SECONDS and not request.saw_outage:
-            self._try_again(request, f"Worker {ticket.worker} died computing it, perhaps for lack of memory.")
+            self._note_failure(
+                request, ticket, f"Worker {ticket.worker} died computing it, perhaps for lack of memory."
+            )
         elif ticket is None or unheld > LOST_SECONDS:
-            self._try_again(request, None)
+            self._try_again(request)
 
     def _read_failure(self, order: Order, ticket: Ticket) -> str:
         path = order.failure_path(self._data_folder)
@@ -196,14 +230,22 @@ class CeleryRunner:
             return ticket.reason
         return reason or ticket.reason
 
-    def _try_again(self, request: _Request, failure: str | None) -> None:
-        """Under a new ticket. Only a `failure` counts as an attempt."""
-        old, request.order = request.order, request.order.model_copy(update={"ticket": secrets.token_hex(16)})
-        request.attempts += failure is not None
-        request.sent, request.due = False, time.monotonic() + (0.5 * request.attempts if failure else 0)
-        if request.attempts >= ATTEMPTS:
+    def _note_failure(self, request: _Request, ticket: Ticket, failure: str) -> None:
+        """Try again or give up. The attempts of a worker that has been set aside do not count."""
+        logger.warning("A chunk failed on worker %s: %s", ticket.worker, ticket.reason or "it left no result.")
+        request.failed_on.append(ticket.worker)
+        self.roster.note_failure(ticket.worker, request.failed_on.count(ticket.worker))
+        attempts = sum(name not in self.roster.set_aside for name in request.failed_on)
+        if attempts >= ATTEMPTS:
+            self.roster.take_all_back()
             with suppress(InvalidStateError):
                 request.future.set_exception(InputError(f"One part failed {ATTEMPTS} times. {failure}"))
+        self._try_again(request, 0.5 * max(attempts, 1))
+
+    def _try_again(self, request: _Request, pause: float = 0.0) -> None:
+        """Send the chunk again, under a new ticket."""
+        old, request.order = request.order, request.order.model_copy(update={"ticket": secrets.token_hex(16)})
+        request.sent, request.due = False, time.monotonic() + pause
         self._redis.delete(old.key)
 
     def _send(self, request: _Request) -> None:

@@ -12,19 +12,37 @@ from pathlib import Path
 from typing import Any
 
 from compute.errors import InputError, explain
-from compute.jobs.celery.broker import TASK, TICKET_SECONDS, WORKERS, Broker, Heartbeat, Order, Ticket, queue_name
+from compute.jobs.celery.access import ownership_problem, probe_folder
+from compute.jobs.celery.broker import (
+    TASK,
+    TICKET_SECONDS,
+    WORKERS,
+    Broker,
+    Heartbeat,
+    Order,
+    Ticket,
+    queue_name,
+    set_aside_key,
+)
 from compute.jobs.plan import Chunk, Plan
 from compute.jobs.runner import prepare_thread, run_chunk
 from compute.jobs.scheduler import describe_failure
+from compute.logs import nameless_reason, start_logging
 
 logger = logging.getLogger(__name__)
 
+_NO_WORK = "ictaflow:idle"
+"""A queue to which nothing is ever sent."""
+
 
 class ChunkWorker:
-    def __init__(self, data_folder: Path, broker: Broker, slots: int) -> None:
+    def __init__(self, data_folder: Path, broker: Broker, slots: int, servers_file: Path) -> None:
+        """Refuses a folder that it cannot use. `servers_file` is one that the web server owns, once it has started."""
         self.name = f"{socket.gethostname()}:{os.getpid()}"
         self._data_folder, self._broker, self._slots = data_folder, broker, slots
-        self._queue = queue_name(data_folder)
+        self._probe, self._servers_file = probe_folder(data_folder), servers_file
+        if problem := ownership_problem(self._probe, servers_file):
+            raise InputError(f"This worker is refused. {problem}")
         self._identity = secrets.token_hex(8)
         self._redis = broker.client()
         self._thread = threading.local()
@@ -43,9 +61,10 @@ class ChunkWorker:
 
     def run(self) -> None:
         """Until the process is told to stop. Outages of Redis are waited out."""
-        from celery import bootsteps
+        from celery import bootsteps, signals
 
         beat = self._beat
+        signals.setup_logging.connect(lambda **_: start_logging(), weak=False)
 
         class Heart(bootsteps.StartStopStep):  # type: ignore[misc]
             """Beats in the consumer's own loop, and so only while the worker can take chunks."""
@@ -55,7 +74,7 @@ class ChunkWorker:
 
             def start(self, consumer: Any) -> None:
                 beat()
-                self.timer = consumer.timer.call_repeatedly(1.0, beat)
+                self.timer = consumer.timer.call_repeatedly(1.0, lambda: consumer.call_soon(_listen, consumer, beat()))
 
             def stop(self, consumer: Any) -> None:
                 if self.timer:
@@ -64,7 +83,7 @@ class ChunkWorker:
         def compute(**message: Any) -> None:
             self._carry_out(Order(**message))
 
-        app = self._broker.celery(self._queue)
+        app = self._broker.celery(queue_name(self._data_folder))
         app.task(name=TASK, shared=False)(compute)
         app.steps["consumer"].add(Heart)
         app.set_default()
@@ -77,15 +96,20 @@ class ChunkWorker:
             with suppress(Exception):  # it will be missed in a few seconds anyway
                 self._redis.hdel(WORKERS, self._identity)
 
-    def _beat(self) -> None:
+    def _beat(self) -> str:
+        """Tell the runners of this worker, and give the queue to listen to. A restore changes the folder's queue."""
         from celery.worker import state
 
+        queue, problem = queue_name(self._data_folder), ownership_problem(self._probe, self._servers_file)
         tickets = {request.id for request in (*state.reserved_requests, *state.active_requests)}
         with suppress(Exception):  # the consumer reports outages
             seconds, microseconds = self._redis.time()
             now = seconds + microseconds / 1e6
-            beat = Heartbeat(name=self.name, queue=self._queue, slots=self._slots, tickets=tickets, at=now)
+            beat = Heartbeat(name=self.name, queue=queue, slots=self._slots, tickets=tickets, at=now, problem=problem)
             self._redis.hset(WORKERS, self._identity, beat.model_dump_json())
+            if self._redis.exists(set_aside_key(self.name)):
+                return _NO_WORK
+        return _NO_WORK if problem else queue
 
     def _carry_out(self, order: Order) -> None:
         if not self._stamp(order, Ticket(state="begun", worker=self.name)):
@@ -102,12 +126,11 @@ class ChunkWorker:
             self._stamp(order, Ticket(state="done", worker=self.name))
 
     def _report(self, order: Order, error: Exception) -> None:
-        logger.error("A chunk failed: %s", describe_failure(error), exc_info=explain(error) is None)
+        logger.error("A chunk failed: %s", nameless_reason(error), exc_info=explain(error) is None)
         path = order.failure_path(self._data_folder)
         with suppress(OSError):
             path.write_text(describe_failure(error), "utf-8")
-        nameless = getattr(error, "strerror", None) or type(error).__name__
-        if not self._stamp(order, Ticket(state="failed", worker=self.name, reason=f"{nameless}.")):
+        if not self._stamp(order, Ticket(state="failed", worker=self.name, reason=f"{nameless_reason(error)}.")):
             with suppress(OSError):
                 path.unlink()
 
@@ -119,6 +142,15 @@ class ChunkWorker:
             with suppress(RedisError):
                 return bool(self._redis.set(order.key, ticket.model_dump_json(), xx=True, ex=TICKET_SECONDS))
         return False
+
+
+def _listen(consumer: Any, queue: str) -> None:
+    """Have Celery's consumer take messages from this queue and no other."""
+    if consumer.task_consumer and not consumer.task_consumer.consuming_from(queue):
+        earlier = [each.name for each in consumer.task_consumer.queues]
+        consumer.add_task_queue(queue)
+        for name in earlier:
+            consumer.cancel_task_queue(name)
 
 
 @lru_cache(maxsize=8)

@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from compute.words import size_in_words
+from compute.words import listed, size_in_words
 from dashboard.catalog.actor import current_actor
 from dashboard.pages.flow.status import roughly
 from dashboard.pages.lab.posting import post_button
@@ -15,6 +15,8 @@ from dashboard.pages.screen import Screen
 from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import attributes, notice
 from dashboard.services.analyses.jobs import Job, disk_use, list_jobs
+from dashboard.services.deleting import list_leftovers
+from dashboard.services.lab.health import idle_workers
 
 _NEARLY_FULL = 0.05
 
@@ -64,18 +66,23 @@ def _button(job: Job) -> Component | None:
 
 def draw_workers(view: ViewState) -> Drawing:
     workers = view.workspace.scheduler.runner.workers
+    notes = [f"{name} gets no work. {problem}" for name, problem in idle_workers(view.workspace).items()]
     if not workers:
-        return Drawing(content=html.P("No worker is in reach.", className="empty"))
+        return Drawing(content=html.P("No worker is in reach.", className="empty"), notes=notes)
     rows = [(worker.name, f"{worker.busy} of {worker.slots}") for worker in workers]
-    return Drawing(content=listing(("Worker", "Cores at work"), rows))
+    return Drawing(content=listing(("Worker", "Cores at work"), rows), notes=notes)
 
 
 def draw_disk(view: ViewState) -> Drawing:
     use = disk_use(view.workspace)
     rows = [(title, size_in_words(size)) for title, size in use.parts.items()]
     rows.append(("Free", f"{size_in_words(use.free)} of {size_in_words(use.total)}"))
-    full = ["The disk is nearly full. Delete patients or analyses that are no longer needed."]
-    return Drawing(content=listing(("Use", "Size"), rows), notes=full if use.free < _NEARLY_FULL * use.total else ())
+    notes = []
+    if use.free < _NEARLY_FULL * use.total:
+        notes.append("The disk is nearly full. Delete analyses that are no longer needed, or erase what is in the bin.")
+    if current_actor.get().may("admin") and (left := list_leftovers(view.workspace)):
+        notes.append(f"Deleted, but still in the data folder: {listed(left)}. Check who owns these folders.")
+    return Drawing(content=listing(("Use", "Size"), rows), notes=notes)
 
 
 ANALYSES = Panel("jobs", "Analyses", draw_analyses)

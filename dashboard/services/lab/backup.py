@@ -19,19 +19,23 @@ from pathlib import Path
 
 from sqlalchemy import select
 
-from compute.atomic import check_room, sync_folder, writing
+from compute.atomic import check_room, replace, sync_folder, writing
 from compute.errors import InputError
+from compute.jobs.celery.broker import IDENTITY
 from compute.jobs.chunks import chunks_folder
 from compute.jobs.plan import Plan
 from compute.jobs.result import Result
 from dashboard.catalog import audit
-from dashboard.catalog.database import CATALOG_FILE, Catalog, cause_of
+from dashboard.catalog.database import Catalog, cause_of
 from dashboard.catalog.tables import AnalysisRow
 from dashboard.catalog.visibility import reaching
+from dashboard.environment import CATALOG_FILE
 from dashboard.services.deleting import recording_folder
 
 _MANIFEST = "ictaflow-backup.json"
 _FORMAT = 1
+_NO_DATA = ("lost+found", IDENTITY)
+"""What the system or a worker may have put in a folder that is otherwise empty."""
 _MEMBER = re.compile(r"catalog\.sqlite|recordings/[0-9a-f]+/\d+|chunks/[0-9a-f]+/[0-9a-f]+/[\d-]+\.npz")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, RuntimeError)
 
@@ -111,8 +115,8 @@ def _add(archive: zipfile.ZipFile, name: str, path: Path) -> None:
 
 
 def restore(backup: Path, folder: Path) -> Contents:
-    """All of it, or nothing."""
-    if any(path.name != "lost+found" for path in folder.iterdir()):
+    """Restores everything, or leaves the folder as it was."""
+    if any(path.name not in _NO_DATA and path.suffix != ".draft" for path in folder.iterdir()):
         raise InputError(f"{folder} is not empty. Restore into an empty folder, named by ICTAFLOW_DATA.")
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
         contents = _unpack(backup, unpacked := Path(scratch))
@@ -120,7 +124,7 @@ def restore(backup: Path, folder: Path) -> Contents:
             _gather_results(catalog, unpacked)
             audit.enter(catalog, "restored a backup")
         for path in sorted(unpacked.iterdir(), key=lambda path: path.name == CATALOG_FILE):
-            path.rename(folder / path.name)
+            replace(path, folder / path.name)
     sync_folder(folder)
     return contents
 
@@ -150,16 +154,13 @@ def _refusing_damage(backup: Path) -> Iterator[None]:
     except InputError:
         raise
     except (*_DAMAGE, OSError) as error:
-        if isinstance(error, OSError) and error.errno not in (
-            None,
-            errno.EINVAL,
-        ):  # the disk, not the archive
-            raise
+        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
+            raise  # the disk is at fault, not the archive
         raise InputError(f"{backup.name} is damaged, or is no backup of IctaFlow. Nothing was restored.") from error
 
 
 def _gather_results(catalog: Catalog, folder: Path) -> None:
-    """So that every analysis opens as it was, a cancelled one too."""
+    """Build each analysis's result from its chunks, so that it opens as it was, even if it was cancelled."""
     with reaching("everything"), catalog.read() as session:
         plans = list(session.scalars(select(AnalysisRow.plan)))
     for plan in map(Plan.model_validate_json, plans):
