@@ -6,18 +6,16 @@ One eigendecomposition of A serves all z. The choices that the paper leaves open
 """
 
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
 from compute.arrays import Floats
 from compute.estimators.contract import Estimator, Kind, Output, Preset, Windows
+from compute.estimators.matrices import Complexes
 from compute.estimators.plain import all_at_once
 from compute.frozen import Frozen
-
-Complexes = NDArray[np.complexfloating[Any, Any]]
 
 _HEIGHTS = np.arange(1, 101) / 100
 EIGENVALUES_TRIED = np.sqrt(1 - _HEIGHTS**2) + 1j * _HEIGHTS

@@ -1,4 +1,4 @@
-"""Coupled chaotic systems whose links are known, from the papers that the estimators come from."""
+"""Coupled systems whose links are known, from the papers that the estimators come from."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ from compute.arrays import Floats
 from compute.estimators.contract import Preset
 from compute.estimators.registry import find_estimator
 from compute.frozen import Frozen
+from compute.simulate.autoregression import autoregression, baccala_weights
 from compute.simulate.chaos import henon_maps, rossler_oscillators
 from compute.simulate.simulation import Simulation, links_of
 
@@ -100,6 +101,20 @@ def rossler_steps(options: RosslerOptions) -> Simulation:
     return _as_patient("Rossler steps", story, channels, samples, weights.mean(0), ROSSLER_PARAMETERS, options)
 
 
+def baccala_network(options: ModelOptions) -> Simulation:
+    weights = baccala_weights()
+    samples = autoregression(weights, options.windows * WINDOW, options.seed)
+    couplings = np.abs(weights).sum(axis=1)
+    np.fill_diagonal(couplings, 0)
+    story = (
+        "Baccalá and Sameshima's linear network. X1 drives X2, X3 and X4, and X4 and X5 drive each other. X1 reaches "
+        "X5 only through X4: pairwise Granger causality and DTF show that link, and conditional Granger and PDC do not."
+    )
+    channels = tuple(f"X{number}" for number in range(1, 6))
+    whole_band = {"low": 0.0, "high": RATE / 2}
+    return _as_patient("Baccala network", story, channels, samples, couplings, whole_band, options, "var")
+
+
 def _as_patient(
     code: str,
     story: str,
@@ -108,12 +123,13 @@ def _as_patient(
     weights: Floats,
     parameters: Mapping[str, Any],
     options: ModelOptions,
+    estimator_name: str = "te_kernel",
 ) -> Simulation:
     if options.noise:
         noise = np.random.default_rng([options.seed, 1]).standard_normal(samples.shape)
         samples = samples + noise * samples.std(axis=1, keepdims=True) * options.noise / 100
         story += f" Measurement noise of {options.noise:g}% is added."
-    note = "Transfer entropy with no filter, which would smear the system's dynamics."
+    note = "No filter, which would smear the system's dynamics."
     return Simulation(
         code=code,
         description=f"Simulated. {story}",
@@ -122,7 +138,7 @@ def _as_patient(
         blocks=lambda: iter([samples]),
         peak=float(np.ceil(np.abs(samples).max())),
         links=links_of(channels, weights),
-        estimator=find_estimator("te_kernel"),
+        estimator=find_estimator(estimator_name),
         preset=Preset("model", "Model system", note, parameters, RATE, band=None, window=WINDOW / RATE),
     )
 
@@ -142,4 +158,5 @@ MODELS: dict[str, Model[Any]] = {
     "henon": Model("Hénon pair", HenonOptions, henon_pair),
     "network": Model("Ten Hénon maps", ModelOptions, henon_network),
     "rossler": Model("Three Rössler oscillators", RosslerOptions, rossler_steps),
+    "baccala": Model("Five-node linear network", ModelOptions, baccala_network),
 }

@@ -33,6 +33,7 @@ CHOICES = {
         "neighbors": [1, 3, 4, 5, 8, 21],
         "jitter": [0],
     },
+    "h2": {"max_lag": [0, 1, 7, 20, 90]},
     "granger": {"order": [1, 2, 5, 10, 11, 12, 25]},
     "information_rates": {"bins": [2, 3, 4, 5, 7], "max_lag": [1, 4, 15, 50, 67]},
     "phase": {"trim": [0, 0.03, 0.1, 0.25], "max_coherence": [0.15, 0.9, 1]},
@@ -46,6 +47,23 @@ CHOICES = {
     },
 }
 
+TIMES = np.arange(1000)
+NOISE = np.random.default_rng(0).standard_normal((3, len(TIMES)))
+AWKWARD = {
+    "two levels": np.sign(NOISE[0]),
+    "one spike": TIMES == 503,
+    "last sample": TIMES == 999,
+    "one step": TIMES > 500,
+    "alternating": TIMES % 2,
+    "ramp": TIMES,
+    "sine": np.sin(2 * np.pi * TIMES / 50),
+    "clipped": NOISE[1].clip(-0.1, 0.1),
+    "mostly flat": NOISE[2] * (TIMES > 950),
+    "last bit": 1 + (NOISE[0] > 0) * 2.0**-52,
+    "huge": NOISE[0] * 1e300,
+    "tiny": NOISE[1] * 1e-300,
+}
+
 
 def coloured_noise(random, channels, length):
     """Channels of different smoothness and size, each partly driven by the one before it."""
@@ -53,6 +71,23 @@ def coloured_noise(random, channels, length):
     noise[1:, 2:] += 0.6 * noise[:-1, :-2]
     rows = [lfilter([1], [1, -random.uniform(0, 1.2), 0.3], row)[50:] for row in noise]
     return np.array(rows) * random.uniform(0.5, 20, (channels, 1)) + random.uniform(-5, 5, (channels, 1))
+
+
+def noise(channels, length=600):
+    return coloured_noise(np.random.default_rng(length), channels, length)
+
+
+def assert_same(found, expected, tolerance=None):
+    """Every array, to within an absolute `tolerance` or else to six digits."""
+    assert found.keys() == expected.keys()
+    for name, values in found.items():
+        np.testing.assert_allclose(
+            values, expected[name], rtol=0 if tolerance else 1e-6, atol=tolerance or 1e-9, err_msg=name
+        )
+
+
+def picked(arrays, channels):
+    return {name: values[np.ix_(*[channels] * values.ndim)] for name, values in arrays.items()}
 
 
 def random_case(name, seed, longest=700):

@@ -6,27 +6,10 @@ import pytest
 import compute
 from compute.errors import InputError
 from compute.estimators.registry import ESTIMATORS
-from tests.compute.estimators.cases import PAIRWISE
+from tests.compute.estimators.cases import AWKWARD, NOISE, PAIRWISE, TIMES
 
 pytestmark = pytest.mark.filterwarnings("error")
 every_estimator = pytest.mark.parametrize("name", PAIRWISE)
-
-TIMES = np.arange(1000)
-NOISE = np.random.default_rng(0).standard_normal((3, len(TIMES)))
-AWKWARD = {
-    "two levels": np.sign(NOISE[0]),
-    "one spike": TIMES == 503,
-    "last sample": TIMES == 999,
-    "one step": TIMES > 500,
-    "alternating": TIMES % 2,
-    "ramp": TIMES,
-    "sine": np.sin(2 * np.pi * TIMES / 50),
-    "clipped": NOISE[1].clip(-0.1, 0.1),
-    "mostly flat": NOISE[2] * (TIMES > 950),
-    "last bit": 1 + (NOISE[0] > 0) * 2.0**-52,
-    "huge": NOISE[0] * 1e300,
-    "tiny": NOISE[1] * 1e-300,
-}
 
 
 @every_estimator
@@ -56,6 +39,7 @@ def test_a_flat_or_missing_channel_is_nan(name, value):
         ("phase", {}, {"coherence": 1, "direction": np.nan}),
         ("phase", {"max_coherence": 1}, {"direction": np.nan}),
         ("interdependence", {}, {"s": 1}),
+        ("h2", {}, {"lag": 0}),
     ],
 )
 def test_identical_channels(name, settings, expected):
@@ -77,6 +61,8 @@ def test_identical_channels_share_all_their_information():
         ("te_knn", {"jitter": 0}, "te", "two levels", "one step"),
         ("granger", {}, "granger", "tiny", "sine"),
         ("granger", {}, "granger", "tiny", "ramp"),
+        ("h2", {}, "h2", "two levels", "tiny"),
+        ("h2", {}, "lag", "two levels", "tiny"),
         ("phase", {}, "direction", "tiny", "sine"),
         ("interdependence", {}, "s", "tiny", "one spike"),
         ("interdependence", {}, "h", "tiny", "one spike"),

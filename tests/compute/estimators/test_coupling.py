@@ -71,3 +71,11 @@ def test_a_time_shift_lines_up_a_delayed_copy():
     s = compute.estimate("interdependence", [series[20:], series[:-20]], stride=1, shift=-20)["s"]
     assert s[0, 1] == 1
     assert s[1, 0] < 0.5
+
+
+def test_h2_finds_a_curved_link_and_its_delay():
+    source, noise = np.random.default_rng(4).uniform(-1, 1, (2, 2000))
+    found = compute.estimate("h2", [source, np.roll(source, 7) ** 2 + 0.05 * noise])
+    assert found["h2"][0, 1] > 0.9
+    assert found["h2"][1, 0] < 0.05
+    assert found["lag"][0, 1] == 7

@@ -16,21 +16,17 @@ from compute.estimators import blocks
 from compute.estimators.contract import Pairs
 from compute.estimators.interdependence import estimator as interdependence
 from compute.estimators.registry import ESTIMATORS
-from tests.compute.estimators.cases import PAIRWISE, RATE, assert_like_twin, coloured_noise, random_case
+from tests.compute.estimators.cases import PAIRWISE, RATE, assert_like_twin, noise, random_case
 
 every_estimator = pytest.mark.parametrize("name", PAIRWISE)
 ONE_WAY = Pairs(np.array([0]), np.array([1]))
 
 
-def noise(channels, length=600):
-    return coloured_noise(np.random.default_rng(length), channels, length)
-
-
-@every_estimator
+@pytest.mark.parametrize("name", [name for name in PAIRWISE if name != "h2"])
 def test_reference_values(name, shared):
     samples = np.load(shared / "reference" / "window.npy")
     cases = json.loads((shared / "reference" / "values.json").read_text())["cases"]
-    assert {case["estimator"] for case in cases} == set(PAIRWISE)
+    assert {case["estimator"] for case in cases} == set(PAIRWISE) - {"h2"}
     for case in (case for case in cases if case["estimator"] == name):
         found = compute.estimate(name, samples, **case["parameters"])
         assert found.keys() == case["outputs"].keys()

@@ -3,12 +3,13 @@ import tracemalloc
 import numpy as np
 import pytest
 
+from compute.estimators import blocks
 from compute.estimators import measure as measuring
 from compute.estimators.contract import Controls, SurrogateTest
 from compute.estimators.measure import array_names, measure, nominal_seconds
 from compute.estimators.registry import ESTIMATORS
 from compute.simulate.background import background
-from tests.compute.estimators.cases import PAIRWISE
+from tests.compute.estimators.cases import PAIRWISE, assert_same, picked
 
 TESTS = [SurrogateTest(surrogates=kind, count=3) for kind in ("shift", "shuffle", "iaaft")]
 every_estimator = pytest.mark.parametrize("estimator", PAIRWISE.values(), ids=PAIRWISE)
@@ -18,16 +19,6 @@ every_test = pytest.mark.parametrize("test", TESTS, ids=lambda test: test.surrog
 @pytest.fixture(scope="module")
 def samples():
     return np.hstack(list(background(4, 200, 3, seed=3))).astype(float)
-
-
-def assert_same(found, expected):
-    assert found.keys() == expected.keys()
-    for name, values in found.items():
-        np.testing.assert_allclose(values, expected[name], rtol=1e-6, atol=1e-9, err_msg=name)
-
-
-def picked(arrays, channels):
-    return {name: values[np.ix_(*[channels] * values.ndim)] for name, values in arrays.items()}
 
 
 @every_estimator
@@ -42,6 +33,27 @@ def test_values_ignore_the_split_the_batches_and_the_order(estimator, test, samp
     assert_same(measure(estimator, samples[order], parameters, Controls(test=test)), picked(whole, order))
     monkeypatch.setattr(measuring, "BATCH_BYTES", 300)
     assert_same(measure(estimator, samples, parameters, Controls(test=test)), whole)
+
+
+@every_estimator
+@pytest.mark.parametrize("test", [None, TESTS[0]], ids=["alone", "with shifts"])
+def test_the_baseline_reverses_the_source_and_the_reversal_everything(estimator, test, samples, monkeypatch):
+    parameters, controls = estimator.parameters(), Controls(baseline=True, reversal=True, test=test)
+    forward, backward = (measure(estimator, each, parameters) for each in (samples, samples[:, ::-1]))
+    mixed = measure(estimator, np.vstack([samples[:, ::-1], samples]), parameters)
+    found = measure(estimator, samples, parameters, controls)
+    assert found.keys() == array_names(estimator, controls).keys()
+    for output in estimator.outputs:
+        name = output.name
+        np.testing.assert_array_equal(found[name], forward[name])
+        assert (f"{name}.baseline" in found, f"{name}.reversed" in found) == (output.is_flow, output.is_directed)
+        if output.is_flow:
+            np.testing.assert_array_equal(found[f"{name}.baseline"], np.where(np.eye(4), np.nan, mixed[name][:4, 4:]))
+        if output.is_directed:
+            np.testing.assert_array_equal(found[f"{name}.reversed"], backward[name])
+    monkeypatch.setattr(blocks, "BLOCK_BYTES", 60_000)
+    part = measure(estimator, samples, parameters, controls, slice(1, 3))
+    assert_same(part, {name: values[..., 1:3] for name, values in found.items()})
 
 
 @every_estimator

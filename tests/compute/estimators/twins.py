@@ -136,6 +136,23 @@ def interdependence(source, target, p, rotate):
     return {"s": np.mean(nearest / conditional), "h": np.mean(np.log(everywhere / conditional))}
 
 
+def h2(source, target, p, rotate):
+    source, target, points = rotate(source), target - target.mean(), len(target) - p.max_lag
+    bins = 10 if points > 512 else 8 if points > 256 else 7 if points > 128 else 6
+    best = {"h2": -np.inf, "lag": np.nan}
+    for lag in [*range(0, -p.max_lag - 1, -1), *range(1, p.max_lag + 1)]:
+        x, y = source[max(-lag, 0) :][:points], target[max(lag, 0) :][:points]
+        x = (x - x.min()) * bins / np.ptp(x)
+        members = [(x >= low) & ((x < low + 1) | (low == bins - 1)) for low in range(bins)]
+        curve = np.interp(x, np.arange(bins) + 0.5, [y[inside].mean() if inside.any() else 0 for inside in members])
+        counted = (x >= 0.5) & (x < bins - 0.5)
+        value = 1 - np.sum((y - curve)[counted] ** 2) / np.sum((y - y.mean())[counted] ** 2)
+        if value > best["h2"]:
+            best = {"h2": value, "lag": lag}
+    return best
+
+
 TWINS = {
-    function.__name__: function for function in (te_kernel, te_knn, granger, information_rates, phase, interdependence)
+    function.__name__: function
+    for function in (te_kernel, te_knn, granger, information_rates, phase, interdependence, h2)
 }

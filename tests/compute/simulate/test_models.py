@@ -3,8 +3,9 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
+import compute
 from compute.simulate.chaos import _integrate_rossler
-from compute.simulate.models import MODELS, HenonOptions, henon_pair
+from compute.simulate.models import MODELS, HenonOptions, ModelOptions, baccala_network, henon_pair
 
 
 @pytest.mark.parametrize(("maps", "memory"), [("identical", 0.3), ("different", 0.1)])
@@ -38,6 +39,20 @@ def test_rossler_integration_matches_scipy():
     expected = solve_ivp(slope, (0, 20), start.ravel(), t_eval=times, rtol=1e-10, atol=1e-10).y[:2]
     found = _integrate_rossler(start, np.array([[0, 0.2], [0, 0]]), frequencies, 200)
     np.testing.assert_allclose(found, expected, atol=1e-3)
+
+
+def test_the_linear_network_has_an_indirect_link_that_the_joint_fit_discounts():
+    simulation = baccala_network(ModelOptions(windows=4))
+    samples, linked = simulation.samples(), np.zeros((5, 5), bool)
+    linked[[0, 0, 0, 3, 4], [1, 2, 3, 4, 3]] = True
+    assert [(link.source, link.target) for link in simulation.links] == [
+        (f"X{source + 1}", f"X{target + 1}") for source, target in np.argwhere(linked)
+    ]
+    joint = compute.estimate(simulation.estimator.name, samples, rate=simulation.rate, **simulation.preset.parameters)
+    for name in ("cgc", "pdc", "gpdc"):
+        assert joint[name][linked].min() > 10 * np.nanmax(joint[name][~linked])
+    assert compute.estimate("granger", samples)["granger"][0, 4] > 30 * joint["cgc"][0, 4]
+    assert joint["dtf"][0, 4] > 0.05
 
 
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
