@@ -1,4 +1,4 @@
-"""How a patient's channels group into brain areas and lie on grids."""
+"""How a patient's channels group into brain areas, and where they lie on grids and in the head."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -46,11 +46,22 @@ class Grid(Frozen):
         return self
 
 
+class Position(Frozen):
+    """Where a contact lies, in millimetres: x to the right, y forwards and z upwards."""
+
+    name: str
+    """The electrode's tidy name."""
+    x: float
+    y: float
+    z: float
+
+
 class Layout(Frozen):
     """It may name channels that an analysis lacks, so that one layout serves many montages and patients."""
 
     areas: tuple[Area, ...] = ()
     grids: tuple[Grid, ...] = ()
+    positions: tuple[Position, ...] = ()
 
     @model_validator(mode="after")
     def _unambiguous(self) -> Self:
@@ -58,6 +69,7 @@ class Layout(Frozen):
         _refuse_repeats((grid.name for grid in self.grids), "Two grids are called {}")
         _refuse_repeats((area.role for area in self.areas if area.role), "Two areas have the role {}")
         _refuse_repeats((name for area in self.areas for name in area.channels), "Channel {} is in two areas")
+        _refuse_repeats((position.name for position in self.positions), "Contact {} has two positions")
         return self
 
 

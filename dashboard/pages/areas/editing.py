@@ -94,7 +94,8 @@ def register_editing(app: Dash, workspace: Workspace) -> None:
         view, action = ViewState.from_store(workspace, store), ctx.triggered_id["layout-action"]
         draft, electrodes = read_draft(ctx.states_list[0]), electrodes_recorded(view)
         if action == "save":
-            layout = checked_layout(draft, electrodes)
+            positions = view.patient.layout.positions if view.patient.layout else ()
+            layout = checked_layout(draft, electrodes).model_copy(update={"positions": positions})
             if stored_layout(view) not in (seen, layout.model_dump_json()):
                 raise InputError("Someone else has changed the areas meanwhile. Reload the page to see theirs.")
             set_layout(workspace.catalog, view.patient.id, layout)

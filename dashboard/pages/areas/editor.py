@@ -25,7 +25,7 @@ _ROLES = {"focus": "Focus", "neighbour": "Neighbour", "cortex": "Cortex"}
 
 
 def draft_of(layout: Layout) -> Draft:
-    return {part: list(rows) for part, rows in layout.model_dump(mode="json").items()}
+    return {part: list(rows) for part, rows in layout.model_dump(mode="json", include={"areas", "grids"}).items()}
 
 
 def _button(action: str, text: str, row: int = -1, classes: str = "") -> Component:
