@@ -1,5 +1,6 @@
 """What computes chunks, and the runner that does so in this process's threads."""
 
+import json
 import os
 import sys
 import threading
@@ -8,12 +9,17 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 from threadpoolctl import threadpool_limits
 
 from compute.jobs.chunks import chunk_path, compute_chunk
+from compute.jobs.onset.plan import OnsetPlan
+from compute.jobs.onset.steps import compute_step
 from compute.jobs.plan import Chunk, Plan
+
+JobPlan = Plan | OnsetPlan
+"""The two kinds of job: an analysis, and one seizure's onset. Both are cut into chunks, each stored as one file."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +43,7 @@ class Runner(Protocol):
     def workers(self) -> Sequence[Worker]:
         """Those that are alive."""
 
-    def start(self, plan: Plan, chunk: Chunk) -> Future[None]:
+    def start(self, plan: Any, chunk: Chunk) -> Future[None]:
         """Return at once. The future ends when the chunk's file exists, or with the reason that it never will.
 
         Cancelling it withdraws a chunk that has not been begun.
@@ -57,14 +63,15 @@ class ThreadRunner:
         """`background` threads give way to whatever else the machine is doing, such as serving pages."""
         self.capacity = threads or usable_cores()
         self._data_folder = data_folder
-        self._pool = ThreadPoolExecutor(self.capacity, "chunk", prepare_thread, (background,))
+        # The scheduler may go one over the capacity, for a chunk that someone is waiting to see.
+        self._pool = ThreadPoolExecutor(self.capacity + 1, "chunk", prepare_thread, (background,))
         self._unfinished: set[Future[None]] = set()
 
     @property
     def workers(self) -> Sequence[Worker]:
         return [Worker("This computer", self.capacity, min(self.capacity, len(self._unfinished)))]
 
-    def start(self, plan: Plan, chunk: Chunk) -> Future[None]:
+    def start(self, plan: JobPlan, chunk: Chunk) -> Future[None]:
         future = self._pool.submit(run_chunk, self._data_folder, plan, chunk)
         self._unfinished.add(future)
         future.add_done_callback(self._unfinished.discard)
@@ -74,15 +81,30 @@ class ThreadRunner:
         self._pool.shutdown(cancel_futures=True)
 
 
-def run_chunk(data_folder: Path, plan: Plan, chunk: Chunk) -> None:
-    """`compute_chunk`, leaving nothing behind of a recording that was deleted meanwhile."""
-    source = plan.parts[plan.batches[chunk.batch].part].source
-    recording, path = data_folder / source.paths[0], chunk_path(data_folder, plan, chunk)
+def parse_plan(text: bytes) -> JobPlan:
+    """A plan of either kind from its JSON."""
+    is_onset = json.loads(text).get("kind") == "onset"
+    return OnsetPlan.model_validate_json(text) if is_onset else Plan.model_validate_json(text)
+
+
+def stored_path(data_folder: Path, plan: JobPlan, chunk: Chunk) -> Path:
+    if isinstance(plan, OnsetPlan):
+        return plan.path(data_folder, plan.batches[chunk.batch])
+    return chunk_path(data_folder, plan, chunk)
+
+
+def run_chunk(data_folder: Path, plan: JobPlan, chunk: Chunk) -> None:
+    """Compute and store a chunk, leaving nothing behind of a recording that was deleted meanwhile."""
+    source = plan.source if isinstance(plan, OnsetPlan) else plan.parts[plan.batches[chunk.batch].part].source
+    recording, path = data_folder / source.paths[0], stored_path(data_folder, plan, chunk)
     was_there = recording.exists()
-    compute_chunk(data_folder, plan, chunk)
+    if isinstance(plan, OnsetPlan):
+        compute_step(data_folder, plan, chunk)
+    else:
+        compute_chunk(data_folder, plan, chunk)
     if was_there and not recording.exists():
         path.unlink(missing_ok=True)
-        with suppress(OSError):  # another chunk's turn to do so is still to come
+        with suppress(OSError):  # other chunks are still there, and the last of them removes the folders
             path.parent.rmdir()
             path.parent.parent.rmdir()
 

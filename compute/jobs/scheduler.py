@@ -1,4 +1,7 @@
-"""Feeds the chunks of several analyses to a runner, a few at a time and in turn, and gathers what comes back."""
+"""Feeds the chunks of several jobs to a runner, a few at a time, and gathers what comes back.
+
+Analyses take turns. Seizures' onsets are short and someone is waiting for them, so they go first.
+"""
 
 import logging
 import statistics
@@ -16,18 +19,22 @@ from pathlib import Path
 from compute.atomic import check_room
 from compute.errors import InputError, explain
 from compute.jobs.chunks import chunk_path
+from compute.jobs.onset.plan import OnsetPlan
+from compute.jobs.onset.result import OnsetResult
 from compute.jobs.plan import Chunk, Plan
 from compute.jobs.result import Result
-from compute.jobs.runner import Runner
+from compute.jobs.runner import JobPlan, Runner, stored_path
 
 logger = logging.getLogger(__name__)
 
+JobId = int | str
+"""An analysis's id, or the key of an onset's plan."""
 Ending = Callable[[str | None], None]
 """Told once when a job ends by itself: None if it is complete, else what went wrong."""
 
 _BATCH = attrgetter("batch")
 _TURN_SECONDS = 0.05
-"""For which one job's stored chunks may hold up the others."""
+"""The longest that gathering one job's stored chunks may hold up the other jobs."""
 
 
 @dataclass(frozen=True)
@@ -39,17 +46,19 @@ class Progress:
 
 @dataclass(eq=False)
 class _Job:
-    id: int
-    result: Result
+    id: JobId
+    result: Result | OnsetResult
     ending: Ending
     waiting: list[Chunk]
     """In order of batch."""
     ungathered: set[int]
-    unsought: deque[int]
-    """Batches that may be on the disk already."""
+    unchecked: deque[int]
+    """Batches that may be on the disk already, and have not been looked for yet."""
     focus: int = 0
     under_way: int = 0
     last_served: float = 0.0
+    last_watched: float = 0.0
+    """When an onset was last opened on a screen."""
     failed_to_gather: set[int] = field(default_factory=set)
     over: bool = False
 
@@ -61,6 +70,15 @@ class _Job:
     def left(self) -> int:
         return len(self.waiting) + self.under_way
 
+    @property
+    def is_onset(self) -> bool:
+        return isinstance(self.result, OnsetResult)
+
+    @property
+    def is_urgent(self) -> bool:
+        """Whether a screen is blank until its next chunk is done."""
+        return bool(self.last_watched and self.waiting and self.waiting[0].batch == 0)
+
     def next_chunk(self) -> Chunk:
         return self.waiting.pop(bisect_left(self.waiting, self.focus, key=_BATCH) % len(self.waiting))
 
@@ -69,7 +87,8 @@ class Scheduler:
     def __init__(self, data_folder: Path, runner: Runner) -> None:
         self.runner = runner
         self._data_folder = data_folder
-        self._jobs: dict[int, _Job] = {}
+        self._jobs: dict[JobId, _Job] = {}
+        self._onset_failures: dict[str, str] = {}
         self._under_way: dict[Future[None], tuple[_Job, Chunk, float]] = {}
         self._paces: dict[str, deque[float]] = defaultdict(lambda: deque([1.0], maxlen=9))
         self._lock = threading.Lock()
@@ -82,20 +101,32 @@ class Scheduler:
 
     def submit(self, job_id: int, plan: Plan, ending: Ending) -> None:
         """Start or resume a job. Whatever is on the disk already is not computed again."""
-        result = Result(self._data_folder, plan)
-        batches = [batch for batch, done in enumerate(result.gathered()) if not done]
-        waiting = [chunk for batch in batches for chunk in plan.chunks(batch)]
+        self._add(job_id, Result(self._data_folder, plan), ending)
+
+    def submit_onset(self, plan: OnsetPlan, watched: bool = False) -> None:
+        """Start or resume an onset's job, whose id is the plan's key. One that is `watched` goes before the others."""
+
+        def ending(error: str | None) -> None:
+            if error:
+                self._onset_failures[plan.key] = error
+
+        self._onset_failures.pop(plan.key, None)
+        self._add(plan.key, OnsetResult(self._data_folder, plan), ending, time.monotonic() if watched else 0.0)
+
+    def onset_failure(self, plan: OnsetPlan) -> str | None:
+        """What went wrong, if its job failed and has not been submitted again."""
+        return self._onset_failures.get(plan.key)
+
+    def onsets_under_way(self) -> list[OnsetPlan]:
         with self._lock:
-            if job_id not in self._jobs or self._jobs[job_id].over:
-                self._jobs[job_id] = _Job(job_id, result, ending, waiting, set(batches), deque(batches))
-        self._wake.set()
+            return [job.result.plan for job in self._jobs.values() if isinstance(job.result, OnsetResult)]
 
     def check_room(self, plan: Plan) -> None:
         """Refuse a plan whose chunks and gathered result would not fit on the disk."""
         missing = 1 - Result(self._data_folder, plan).gathered_rows().mean()
         check_room(self._data_folder, int(2 * plan.result_bytes * missing), "this result")
 
-    def cancel(self, job_id: int, wait: bool = False) -> None:
+    def cancel(self, job_id: JobId, wait: bool = False) -> None:
         """Hand out no more of a job. With `wait`, give its chunks under way a few seconds to be written."""
         with self._lock:
             if job := self._jobs.pop(job_id, None):
@@ -109,10 +140,10 @@ class Scheduler:
     def look_at(self, job_id: int, row: int) -> None:
         """Compute from this row onwards next."""
         with self._lock:
-            if job := self._jobs.get(job_id):
+            if (job := self._jobs.get(job_id)) and isinstance(job.result, Result):
                 job.focus = bisect_left(job.result.plan.batches, row + 1, key=lambda b: b.row + b.count)
 
-    def progress(self, job_id: int) -> Progress | None:
+    def progress(self, job_id: JobId) -> Progress | None:
         """None for a job that is not running."""
         with self._lock:
             if (job := self._jobs.get(job_id)) is None:
@@ -137,9 +168,22 @@ class Scheduler:
         self._thread.join()
         self.runner.close()
 
-    def _seconds(self, plan: Plan, left: float, total: int) -> float:
-        pace = statistics.median_low(list(self._paces[plan.settings.estimator]))
-        return pace * plan.seconds_a_window * plan.rows * left / total / max(1, min(self.runner.capacity, left))
+    def _add(self, job_id: JobId, result: Result | OnsetResult, ending: Ending, watched: float = 0.0) -> None:
+        batches = [batch for batch, done in enumerate(result.gathered()) if not done]
+        waiting = [chunk for batch in batches for chunk in result.plan.chunks(batch)]
+        with self._lock:
+            if job_id not in self._jobs or self._jobs[job_id].over:
+                self._jobs[job_id] = _Job(job_id, result, ending, waiting, set(batches), deque(batches))
+            self._jobs[job_id].last_watched = max(self._jobs[job_id].last_watched, watched)
+        self._wake.set()
+
+    def _seconds(self, plan: JobPlan, left: float, total: int) -> float:
+        if isinstance(plan, OnsetPlan):
+            whole = sum(plan.nominal_seconds(Chunk(batch, 0)) for batch in range(total))
+        else:
+            pace = statistics.median_low(list(self._paces[plan.settings.estimator]))
+            whole = pace * plan.seconds_a_window * plan.rows
+        return whole * left / total / max(1, min(self.runner.capacity, left))
 
     def _work(self) -> None:
         while not self._closed:
@@ -159,13 +203,11 @@ class Scheduler:
 
     def _feed(self) -> None:
         deadline = time.monotonic() + 4 * _TURN_SECONDS
-        while len(self._under_way) < self.runner.capacity:
-            held = Counter(job for job, _, _ in self._under_way.values())
+        while capacity := self.runner.capacity:
             with self._lock:
-                ready = [(held[j], j.last_served, j.id) for j in self._jobs.values() if j.waiting]
-                if not ready:
+                job = self._next_job()
+                if job is None or len(self._under_way) >= (capacity + 1 if job.is_urgent else capacity):
                     return
-                job = self._jobs[min(ready)[-1]]
                 chunk, job.last_served = job.next_chunk(), time.monotonic()
                 job.under_way += 1
             self._attempt(job, self._start, job, chunk)
@@ -173,12 +215,20 @@ class Scheduler:
                 self._wake.set()
                 return
 
+    def _next_job(self) -> _Job | None:
+        """The onset last watched, then other onsets as they came, then the analysis with the least under way."""
+        ready = [job for job in self._jobs.values() if job.waiting]
+        if onsets := [job for job in ready if job.is_onset]:
+            return max(onsets, key=lambda job: (job.is_urgent, job.last_watched))
+        held = Counter(job for job, _, _ in self._under_way.values())
+        return min(ready, key=lambda job: (held[job], job.last_served), default=None)
+
     def _start(self, job: _Job, chunk: Chunk) -> None:
-        if chunk_path(self._data_folder, job.result.plan, chunk).exists():
+        if stored_path(self._data_folder, job.result.plan, chunk).exists():
             self._gather(job, chunk.batch)
             job.under_way -= 1
             return
-        # The plan fitted when it was begun, but so did others. The catalog needs the room that is left.
+        # Other jobs may have filled the disk since this one began, and the catalog needs the room that is left.
         check_room(self._data_folder, 2 * job.result.plan.result_bytes // job.total, "the next part of this result")
         future = self.runner.start(job.result.plan, chunk)
         self._under_way[future] = (job, chunk, time.monotonic())
@@ -186,17 +236,18 @@ class Scheduler:
 
     def _collect(self, future: Future[None], job: _Job, chunk: Chunk, started: float) -> None:
         future.result()
-        if (nominal := job.result.plan.nominal_seconds(chunk)) > 0.2:
-            self._paces[job.result.plan.settings.estimator].append((time.monotonic() - started) / nominal)
+        plan = job.result.plan
+        if isinstance(plan, Plan) and (nominal := plan.nominal_seconds(chunk)) > 0.2:
+            self._paces[plan.settings.estimator].append((time.monotonic() - started) / nominal)
         self._gather(job, chunk.batch)
         job.under_way -= 1
 
     def _gather_stored(self, job: _Job) -> None:
         """Needs no runner, so stored results open even when nothing can be computed."""
         deadline = time.monotonic() + _TURN_SECONDS
-        while job.unsought and time.monotonic() < deadline:
-            self._gather(job, job.unsought.popleft())
-        if job.unsought:
+        while job.unchecked and time.monotonic() < deadline:
+            self._gather(job, job.unchecked.popleft())
+        if job.unchecked:
             self._wake.set()
         elif not job.left:  # whatever is still ungathered has vanished from the disk
             for batch in sorted(job.ungathered):
@@ -204,7 +255,7 @@ class Scheduler:
 
     def _gather(self, job: _Job, batch: int) -> None:
         plan = job.result.plan
-        paths = (chunk_path(self._data_folder, plan, chunk) for chunk in reversed(plan.chunks(batch)))
+        paths = (stored_path(self._data_folder, plan, chunk) for chunk in reversed(plan.chunks(batch)))
         if batch not in job.ungathered or not all(path.exists() for path in paths):
             return
         if not job.result.gather(batch):

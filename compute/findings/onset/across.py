@@ -1,0 +1,77 @@
+"""Several seizures of one patient side by side: which channels lead in how many, and whether they start alike."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from compute.arrays import Bools, Floats, Ints
+from compute.findings.onset.markers import Onset, known_mean
+from compute.findings.onset.ranks import FEWEST_TO_COMPARE, leaders, same_on_top
+from compute.findings.onset.summary import nothing_changed
+from compute.words import listed
+
+_MOST_GROUPS_NAMED = 3
+
+
+@dataclass(frozen=True)
+class AcrossSeizures:
+    seizures: tuple[int, ...]
+    """The numbers of those compared."""
+    left_out: tuple[int, ...]
+    """Those in which nothing changed, or no marker ranks the channels."""
+    channels: tuple[str, ...]
+    agreement: Floats
+    """`[seizure, channel]`; NaN where a seizure's recording lacks the channel."""
+    leads: Bools
+
+    @property
+    def order(self) -> Ints:
+        """By how often they lead, and then by their mean agreement."""
+        return np.lexsort((-known_mean(self.agreement, axis=0), -self.leads.sum(axis=0)))
+
+    def sentences(self) -> list[str]:
+        count = len(self.seizures)
+        if count < 2:
+            return ["Fewer than two seizures can be compared."]
+        times = self.leads.sum(axis=0)
+        most = [self.channels[channel] for channel in self.order if times[channel] == times.max()]
+        if times.max() == 1:
+            return ["No channel leads in more than one seizure.", self._likeness()]
+        share = f"{times.max()} of the {count}" if times.max() < count else "both" if count == 2 else f"all {count}"
+        return [f"{listed(most, 5)} {'leads' if len(most) == 1 else 'lead'} in {share} seizures.", self._likeness()]
+
+    def _likeness(self) -> str:
+        pairs = combinations(range(len(self.seizures)), 2)
+        alike = {(a, b): same_on_top(self.agreement[a], self.agreement[b]) for a, b in pairs}
+        if None in alike.values():
+            return f"With under {FEWEST_TO_COMPARE} channels in common, they could start alike by chance."
+        # A seizure joins the first group with at least half of whose members it starts alike.
+        groups: list[list[int]] = []
+        for seizure in range(len(self.seizures)):
+            for group in groups:
+                if 2 * sum(bool(alike[member, seizure]) for member in group) >= len(group):
+                    group.append(seizure)
+                    break
+            else:
+                groups.append([seizure])
+        if len(groups) == 1:
+            return "The seizures start alike."
+        shared = sorted((group for group in groups if len(group) > 1), key=len, reverse=True)
+        if not shared:
+            return "Each seizure starts differently."
+        named = [listed(str(self.seizures[member]) for member in group) for group in shared[:_MOST_GROUPS_NAMED]]
+        return f"They do not all start alike: seizures {', and so do '.join([f'{named[0]} do', *named[1:]])}."
+
+
+def across_seizures(onsets: Mapping[int, Onset]) -> AcrossSeizures:
+    """From each seizure's onset, by its number. Channels are matched by name."""
+    ranked = {n: onset for n, onset in onsets.items() if onset.agreeing and not nothing_changed(onset)}
+    channels = tuple(dict.fromkeys(name for onset in ranked.values() for name in onset.channels))
+    agreement = np.full((len(ranked), len(channels)), np.nan)
+    leads = np.zeros(agreement.shape, dtype=bool)
+    for row, onset in enumerate(ranked.values()):
+        agreement[row, [channels.index(name) for name in onset.channels]] = onset.agreement
+        leads[row, leaders(agreement[row])] = True
+    return AcrossSeizures(tuple(ranked), tuple(n for n in onsets if n not in ranked), channels, agreement, leads)

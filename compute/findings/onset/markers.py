@@ -1,0 +1,219 @@
+"""One seizure's onset as far as it is computed: each channel's markers, their agreement, and its recruitment."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from compute.arrays import Bools, Floats, Ints
+from compute.findings.onset.epileptogenicity import Detector, Epileptogenicity, epileptogenicity
+from compute.findings.onset.ranks import ranks
+from compute.findings.onset.recruitment import REFERENCE_END, Change, change_from_reference, recruitment_times
+from compute.findings.rows import Finding
+from compute.jobs.onset.plan import AFTER, FIRST_SECONDS, OnsetPlan, Windows
+from compute.jobs.onset.result import OnsetResult
+
+Marker = Literal["fast_activity", "line_length", "ei", "outflow", "fragility"]
+MARKERS: dict[Marker, str] = {
+    "fast_activity": "fast activity",
+    "line_length": "line length",
+    "ei": "the Epileptogenicity Index",
+    "outflow": "outflow",
+    "fragility": "fragility",
+}
+"""With their names in a sentence."""
+IN_AGREEMENT: tuple[Marker, ...] = ("fast_activity", "ei", "outflow")
+
+
+@dataclass(frozen=True)
+class MarkedSpan:
+    """In seconds from the onset."""
+
+    start: float
+    end: float
+    channels: tuple[str, ...] = ()
+    """None named means all."""
+
+    def touches(self, windows: Windows) -> Bools:
+        centres, half = windows.centres, windows.length / 2
+        return (centres + half > self.start) & (centres - half < self.end)
+
+
+@dataclass(frozen=True)
+class Review:
+    """What a clinician has marked or set. It is applied when stored values are read, so it needs no new job."""
+
+    end: float | None = None
+    """The seizure's, in seconds from its onset."""
+    artefacts: tuple[MarkedSpan, ...] = ()
+    earlier_seizures: tuple[MarkedSpan, ...] = ()
+    """They are kept out of the reference."""
+    detector: Detector = field(default_factory=Detector)
+
+
+@dataclass(frozen=True)
+class Onset:
+    """Arrays over time are `[window, channel]`, and NaN stands for whatever is unknown."""
+
+    result: OnsetResult
+    review: Review
+    log_fast_power: Floats
+    log_line_length: Floats
+    energy_ratio: Floats
+    frame_amplitude: Floats
+    mains: float | None
+
+    @property
+    def plan(self) -> OnsetPlan:
+        return self.result.plan
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        return self.plan.channels
+
+    @property
+    def frames(self) -> Windows:
+        return self.plan.windows("frames")
+
+    @property
+    def end(self) -> float:
+        """Where the seizure or its EEG ends, whichever comes first."""
+        return min(self.plan.span[1], self.review.end or AFTER)
+
+    @cached_property
+    def fast_activity(self) -> Change:
+        return self._change(self.log_fast_power)
+
+    @cached_property
+    def line_length(self) -> Change:
+        return self._change(self.log_line_length)
+
+    @property
+    def has_reference(self) -> bool:
+        return bool(np.isfinite(self.line_length.log_ratio).any())
+
+    @cached_property
+    def recruited(self) -> Floats:
+        """Seconds from the mark. NaN for a channel that never joins, or has no reference."""
+        return recruitment_times(self.frames.centres, [self.fast_activity, self.line_length], self.end)
+
+    @cached_property
+    def epileptogenicity(self) -> Epileptogenicity:
+        ratio = self._without(self.review.earlier_seizures, self.energy_ratio, self.frames)
+        return epileptogenicity(self.frames.centres, ratio, self.review.detector)
+
+    @cached_property
+    def markers(self) -> dict[Marker, Floats]:
+        """Those that are computed so far. Higher is more suspect."""
+        found: dict[Marker, Floats | None] = {
+            "fast_activity": self.early_mean(self.fast_activity.log_ratio, self.frames),
+            "line_length": self.early_mean(self.line_length.log_ratio, self.frames),
+            "ei": self.epileptogenicity.index,
+            "outflow": self.outflow("te"),
+            "fragility": self._early_fragility(),
+        }
+        return {name: values for name, values in found.items() if values is not None}
+
+    @cached_property
+    def agreeing(self) -> dict[Marker, Floats]:
+        """The markers that the agreement is taken over: those of its three that exist for this seizure."""
+        computed = {name: self.markers[name] for name in IN_AGREEMENT if name in self.markers}
+        return {name: values for name, values in computed.items() if np.isfinite(values).any()}
+
+    @cached_property
+    def agreement(self) -> Floats:
+        """The mean rank by those markers, from 1 for a channel that is first by all down to nearly 0."""
+        shares = [1 - (ranks(values) - 1) / np.isfinite(values).sum() for values in self.agreeing.values()]
+        # Rounded, so that equal sums of ranks tie exactly.
+        return np.mean(shares, axis=0).round(12) if shares else np.full(len(self.channels), np.nan)
+
+    @cached_property
+    def amplitude(self) -> Floats:
+        """Root mean square microvolts over the first seconds."""
+        return self.early_mean(self.frame_amplitude, self.frames)
+
+    @cached_property
+    def order(self) -> Ints:
+        """By recruitment, and among equals by how much they have risen. With no reference, as recorded."""
+        rise = np.fmax(self.markers["fast_activity"], self.markers["line_length"])
+        return np.lexsort((-rise, self.recruited))
+
+    def outflow(self, array: Literal["te", "baseline"]) -> Floats | None:
+        """Each channel's mean transfer entropy to the others over the first seconds: as estimated, or its baseline."""
+        windows = self.plan.windows("outflow")
+        if not windows.numbers:
+            return np.full(len(self.channels), np.nan)
+        if (stored := self.result.read("outflow", array)) is None:
+            return None
+        return self.early_mean(known_mean(self.pairs_without_artefacts(stored[0], windows), axis=2), windows)
+
+    def fragility(self, windows: Windows) -> Floats | None:
+        if not windows.numbers:
+            return np.empty((0, len(self.channels)))
+        stored = self.result.read("fragility", "fragility", windows=windows)
+        return None if stored is None else self._without(self.review.artefacts, stored[0], windows)
+
+    def early_mean(self, values: Floats, windows: Windows) -> Floats:
+        """Over the windows centred in the seizure's first seconds."""
+        centres = windows.centres
+        return known_mean(values[(centres >= 0) & (centres <= min(FIRST_SECONDS, self.end))], axis=0)
+
+    def pairs_without_artefacts(self, matrices: Floats, windows: Windows) -> Floats:
+        marked = _marked(self.plan, self.review.artefacts, windows)
+        return np.where(marked[:, :, None] | marked[:, None, :], np.nan, matrices)
+
+    def rows(self, patient: int | None, seizure: int) -> list[Finding]:
+        """A row for each channel and marker, with the agreement and the time of recruitment."""
+        measures: list[tuple[str, Floats]] = [*self.markers.items()]
+        measures += [("agreement", self.agreement), ("recruited", self.recruited)]
+        return [
+            Finding(patient=patient, finding="onset", seizure=seizure, source=channel, measure=measure, value=value)
+            for measure, values in measures
+            for channel, value in zip(self.channels, or_none(values), strict=True)
+        ]
+
+    def _early_fragility(self) -> Floats | None:
+        windows = self.plan.windows("fragility").between(0, FIRST_SECONDS)
+        values = self.fragility(windows)
+        return None if values is None else self.early_mean(values, windows)
+
+    def _change(self, log_values: Floats) -> Change:
+        in_reference = self.frames.centres + self.frames.length / 2 <= REFERENCE_END
+        return change_from_reference(self._without(self.review.earlier_seizures, log_values, self.frames), in_reference)
+
+    def _without(self, spans: tuple[MarkedSpan, ...], values: Floats, windows: Windows) -> Floats:
+        return np.where(_marked(self.plan, spans, windows), np.nan, values)
+
+
+def read_onset(result: OnsetResult, review: Review) -> Onset | None:
+    """None until its frames are stored."""
+    stored = result.read("frames", "log_fast_power", "log_line_length", "energy_ratio", "amplitude", "mains")
+    if stored is None:
+        return None
+    marked = _marked(result.plan, review.artefacts, result.plan.windows("frames"))
+    fast, line_length, ratio, amplitude = (np.where(marked, np.nan, values.astype(float)) for values in stored[:4])
+    return Onset(result, review, fast, line_length, ratio, amplitude, or_none(stored[4])[0])
+
+
+def channels_among(plan: OnsetPlan, names: tuple[str, ...] | list[str]) -> Bools:
+    """The channels that are named, or that are derived from an electrode that is."""
+    return np.array([not {d.name, *d.electrodes}.isdisjoint(names) for d in plan.derivations])
+
+
+def known_mean(values: Floats, axis: int) -> Floats:
+    """The mean of what is not NaN; NaN where nothing is."""
+    counts = np.isfinite(values).sum(axis=axis)
+    return np.where(counts > 0, np.nansum(values, axis=axis, dtype=np.float64) / np.maximum(counts, 1), np.nan)
+
+
+def or_none(values: Floats) -> list[float | None]:
+    return [float(value) if np.isfinite(value) else None for value in values]
+
+
+def _marked(plan: OnsetPlan, spans: tuple[MarkedSpan, ...], windows: Windows) -> Bools:
+    """`[window, channel]`."""
+    marked = np.zeros((len(windows.numbers), len(plan.derivations)), dtype=bool)
+    for span in spans:
+        marked |= span.touches(windows)[:, None] & (channels_among(plan, span.channels) if span.channels else True)
+    return marked

@@ -1,0 +1,45 @@
+"""Ranks of channels, and whether two rankings put the same channels on top."""
+
+import math
+
+import numpy as np
+
+from compute.arrays import Bools, Floats, Ints
+
+FEWEST_TO_COMPARE = 8
+"""Among fewer channels, even a perfect match of the top quarter is common by chance."""
+
+
+def ranks(values: Floats) -> Floats:
+    """1 for the highest. Ties share their mean rank, and NaN stays NaN."""
+    from scipy import stats
+
+    result, known = np.full(len(values), np.nan), np.isfinite(values)
+    result[known] = stats.rankdata(-values[known])
+    return result
+
+
+def highest_first(values: Floats) -> Ints:
+    """The channels that have a value."""
+    return np.argsort(-values, kind="stable")[: np.isfinite(values).sum()]
+
+
+def leaders(values: Floats) -> Ints:
+    """The top tenth: from three to ten channels, but never more than half."""
+    order = highest_first(values)
+    return order[: max(1, min(len(order) // 2, 10, max(3, round(len(order) / 10))))]
+
+
+def same_on_top(first: Floats, second: Floats) -> bool | None:
+    """Whether two rankings share at least half of their top quarter, and more of it than chance would give.
+
+    None if they have too few channels in common to tell.
+    """
+    from scipy import stats
+
+    known: Bools = np.isfinite(first) & np.isfinite(second)
+    if (count := int(known.sum())) < FEWEST_TO_COMPARE:
+        return None
+    size = math.ceil(count / 4)
+    shared = len(np.intersect1d(highest_first(first[known])[:size], highest_first(second[known])[:size]))
+    return bool(2 * shared >= size and stats.hypergeom.sf(shared - 1, count, size, size) < 0.05)

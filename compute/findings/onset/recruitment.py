@@ -1,0 +1,65 @@
+"""When each channel joins a seizure: the start of its first large and lasting rise over its own earlier EEG."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from compute.arrays import Bools, Floats
+
+REFERENCE_END = -4.5
+"""Seconds from the mark. The EEG often changes a little before the mark."""
+SHORTEST_REFERENCE = 3.0
+FRAME, STEP = 1.0, 0.25
+DEVIATIONS = 4.0
+LEAST_DEVIATION = 0.1
+START_FRAMES, START_RAISED = 8, 7
+"""A rise starts at a frame from which 7 of 8 are raised."""
+LONGEST_PAUSE = 0.75
+LEAST_AREA = 6.0
+"""Seconds times ln(ratio): a doubling for 9 s, or tenfold for 3 s. Waxing rhythms and spikes stay below it."""
+FULL_SEARCH = 15.0
+"""With fewer seconds than these to search, a rise has less time to grow and the area asked of it shrinks in step."""
+
+
+@dataclass(frozen=True)
+class Change:
+    """A measure against each channel's reference, as `[frame, channel]`. NaN where either is unknown."""
+
+    log_ratio: Floats
+    raised: Bools
+
+
+def change_from_reference(log_values: Floats, in_reference: Bools) -> Change:
+    """`log_values[frame, channel]`, and for each frame whether it belongs to the reference."""
+    reference = log_values[in_reference]
+    known = np.isfinite(reference).sum(axis=0) >= (SHORTEST_REFERENCE - FRAME) / STEP + 1
+    centre, deviation = np.full((2, log_values.shape[1]), np.nan)
+    if known.any():
+        centre[known] = np.nanmedian(reference[:, known], axis=0)
+        deviation[known] = 1.4826 * np.nanmedian(np.abs(reference[:, known] - centre[known]), axis=0)
+        # A short reference can be steady by luck, so no channel counts as steadier than the typical one.
+        deviation = np.maximum(deviation, max(LEAST_DEVIATION, float(np.median(deviation[known]))))
+    log_ratio = log_values - centre
+    return Change(log_ratio, log_ratio > DEVIATIONS * deviation)
+
+
+def recruitment_times(times: Floats, changes: Sequence[Change], end: float) -> Floats:
+    """For each channel, when any of the measures first rises, up to `end`. NaN if none does."""
+    searched = (times >= REFERENCE_END) & (times <= end)
+    raised = np.logical_or.reduce([change.raised[searched] for change in changes])
+    heights = np.fmax.reduce([change.log_ratio[searched] for change in changes])
+    least_area = LEAST_AREA * min(1.0, searched.sum() * STEP / FULL_SEARCH)
+    firsts = [_first_rise(raised[:, channel], heights[:, channel], least_area) for channel in range(raised.shape[1])]
+    return np.array([np.nan if first is None else times[searched][first] for first in firsts])
+
+
+def _first_rise(raised: Bools, heights: Floats, least_area: float) -> int | None:
+    frames = np.flatnonzero(raised)
+    pauses = np.flatnonzero(np.diff(frames) > 1 + LONGEST_PAUSE / STEP)
+    for run in np.split(frames, pauses + 1):
+        if heights[run].sum() * STEP >= least_area:
+            for frame in run.tolist():
+                if raised[frame : frame + START_FRAMES].sum() >= START_RAISED:
+                    return int(frame)
+    return None

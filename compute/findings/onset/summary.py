@@ -1,0 +1,143 @@
+"""An onset in plain sentences: who changed first, when the others joined, and whether the markers agree."""
+
+from collections.abc import Iterable
+from itertools import combinations
+
+import numpy as np
+
+from compute.findings.onset.markers import MARKERS, Onset
+from compute.findings.onset.ranks import FEWEST_TO_COMPARE, leaders, same_on_top
+from compute.findings.onset.recruitment import REFERENCE_END, SHORTEST_REFERENCE
+from compute.jobs.onset.plan import FIRST_SECONDS
+from compute.jobs.onset.steps import FAST_BAND, RATIO_BANDS, lowest_rate
+from compute.signals.labels import is_scalp
+from compute.words import counted, in_words, listed
+
+TOGETHER = 1.0
+"""Frames last a second, so channels that join within less cannot be put in order."""
+NEARLY_ALL = 0.75
+_TOO_SOON = 3.0
+
+
+def sentences(onset: Onset) -> list[str]:
+    """Two or three. The last, on the markers, is left out while outflow is still being computed."""
+    if not onset.has_reference:
+        opening = [f"When each channel changed is unknown: {_why_no_reference(onset)}."]
+    elif nothing_changed(onset):
+        return [
+            f"Nothing changed: no channel shows a lasting rise in {_measures(onset)} "
+            f"from {-REFERENCE_END:g} s before the mark to {in_words(onset.end)} after it.",
+            "Check the mark against the EEG. Until then, the markers' ranks may mean nothing.",
+        ]
+    elif np.isnan(onset.recruited).all():
+        opening = [f"Only {in_words(onset.end)} of the seizure can be seen, too little to tell when channels joined."]
+    else:
+        opening = _recruitment(onset)
+    return [*opening, _agreement(onset)] if "outflow" in onset.markers else opening
+
+
+def nothing_changed(onset: Onset) -> bool:
+    """No channel is recruited, though there is EEG enough on both sides of the mark to tell."""
+    return onset.has_reference and onset.end >= _TOO_SOON and bool(np.isnan(onset.recruited).all())
+
+
+def caution(onset: Onset) -> str:
+    text = "A rise is not proof of a seizure: "
+    if is_scalp(onset.channels):
+        return text + "on the scalp, muscle and chewing are fast activity too. Check the order against the EEG."
+    return text + "artefacts rise too, and a seizure may start where there is no contact."
+
+
+def gaps(onset: Onset) -> list[str]:
+    """Why each marker that is missing is missing, and what rests on less EEG than usual."""
+    plan, notes = onset.plan, []
+    if not onset.has_reference:
+        notes.append(f"Fast activity, line length and recruitment are missing: {_why_no_reference(onset)}.")
+    elif (unknown := np.isnan(onset.line_length.log_ratio).all(axis=0)).any():
+        names = _names(onset, np.flatnonzero(unknown))
+        notes.append(f"Not timed, being flat, saturated or marked as artefact before the onset: {names}.")
+    if plan.rate < lowest_rate(FAST_BAND):
+        notes.append(f"Fast activity is missing: it lies above {FAST_BAND[0]:g} Hz, out of reach at {plan.rate:g} Hz.")
+    if plan.rate < lowest_rate(RATIO_BANDS[0]):
+        notes.append(f"The Epileptogenicity Index is missing: {plan.rate:g} Hz is too low a rate for it.")
+    elif np.isnan(onset.epileptogenicity.index).all():
+        notes.append("The Epileptogenicity Index is missing: at its settings, no channel turns to fast activity.")
+    for name in ("outflow", "fragility"):
+        if name in onset.markers and np.isnan(onset.markers[name]).all():
+            notes.append(f"{name.capitalize()} is missing: {_why_no_network(onset)}.")
+    if onset.end < FIRST_SECONDS:
+        notes.append(f"The markers cover {in_words(onset.end)} after the mark, not the usual {FIRST_SECONDS:g} s.")
+    return notes
+
+
+def latency_text(seconds: float) -> str:
+    """`+1.5 s`, with a true minus sign."""
+    return f"{seconds:+g} s".replace("-", "−") if seconds else "0 s"
+
+
+def _recruitment(onset: Onset) -> list[str]:
+    times, timed = onset.recruited, int(np.isfinite(onset.line_length.log_ratio).any(axis=0).sum())
+    joined = onset.order[: np.isfinite(times).sum()]
+    start = float(times[joined[0]])
+    first, later = joined[times[joined] < start + TOGETHER], joined[times[joined] >= start + TOGETHER]
+    when = _from_mark(start)
+    if len(first) > 1 and len(first) >= NEARLY_ALL * timed:
+        who = f"All {timed} channels" if len(first) == timed else f"{len(first)} of the {timed} channels"
+        return [f"{who} changed at once, {when}, so none can be said to lead."]
+    opening = f"{_names(onset, first, 6)} changed first, {when}"
+    if start > FIRST_SECONDS:
+        opening += f": later than the {FIRST_SECONDS:g} s that most markers cover, so check the mark"
+    quiet = timed - len(joined)
+    if not len(later):
+        return [f"{opening}.", f"No other channel had joined by {in_words(onset.end)} after the mark."]
+    soonest, last = times[later[0]] - start, times[later[-1]] - start
+    delays = f"{soonest:g} s" if soonest == last else f"{soonest:g} to {last:g} s"
+    who = _names(onset, later) if len(later) <= 3 else f"{_names(onset, later[:1])} and {len(later) - 1} more"
+    rest = f"; {counted(quiet, 'channel')} did not" if quiet else ""
+    return [f"{opening}.", f"{who} joined {delays} later{rest}."]
+
+
+def _agreement(onset: Onset) -> str:
+    markers = onset.agreeing
+    if not markers:
+        return "No marker can rank the channels."
+    top = _names(onset, leaders(onset.agreement), 5)
+    if len(markers) == 1:
+        return f"Only {MARKERS[next(iter(markers))]} can rank the channels, and it puts {top} on top."
+    verdicts = {pair: same_on_top(markers[pair[0]], markers[pair[1]]) for pair in combinations(markers, 2)}
+    if None in verdicts.values():
+        return f"The markers put {top} on top; with under {FEWEST_TO_COMPARE} channels, they could agree by chance."
+    if all(verdicts.values()):
+        return f"The markers agree: {listed(MARKERS[name] for name in markers)} together put {top} on top."
+    if alike := [pair for pair, same in verdicts.items() if same]:
+        pair = listed(MARKERS[name] for name in alike[0])
+        return f"The markers partly agree ({pair} do); together they put {top} on top."
+    firsts = (f"{onset.channels[np.nanargmax(values)]} by {MARKERS[name]}" for name, values in markers.items())
+    return f"The markers disagree: the top channel is {listed(firsts)}."
+
+
+def _from_mark(seconds: float) -> str:
+    if seconds <= REFERENCE_END:
+        return f"{-REFERENCE_END:g} s or more before the mark"
+    return f"{abs(seconds):g} s {'after' if seconds > 0 else 'before'} the mark" if seconds else "at the mark"
+
+
+def _measures(onset: Onset) -> str:
+    return "fast activity or line length" if np.isfinite(onset.fast_activity.log_ratio).any() else "line length"
+
+
+def _why_no_reference(onset: Onset) -> str:
+    needed, there = SHORTEST_REFERENCE - REFERENCE_END, -onset.plan.span[0]
+    if there < needed:
+        return f"that takes {needed:g} s of unbroken EEG before the mark, and this file has {in_words(abs(there))}"
+    return "the EEG before the mark is flat, saturated, or marked as artefact or seizure"
+
+
+def _why_no_network(onset: Onset) -> str:
+    if len(onset.channels) < 2:
+        return "it needs at least two channels"
+    return "there is too little usable EEG after the mark, or its rate is too low"
+
+
+def _names(onset: Onset, channels: Iterable[int], most: int = 8) -> str:
+    return listed((onset.channels[channel] for channel in channels), most)

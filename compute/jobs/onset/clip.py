@@ -1,0 +1,142 @@
+"""The EEG around a marked onset: in its montage, at one rate, and with the mains notched."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+from compute.arrays import Bools, Floats, Ints
+from compute.files.opening import read_source
+from compute.jobs.onset.plan import OnsetPlan, Windows
+from compute.jobs.plan import electrodes
+from compute.jobs.windows import derive
+from compute.signals.dropouts import bridge_dropouts
+from compute.signals.filters import filter_sections, resample, zero_phase
+from compute.signals.hum import find_hum
+
+BAND = (0.5, 70.0)
+_PADDING = 3.0
+"""Seconds read beyond each end, where there are any, in which the filters settle."""
+_CHANNELS_AT_ONCE = 16
+_SAMPLES_AT_ONCE = 4096
+
+
+@dataclass(frozen=True)
+class Clip:
+    samples: Floats
+    """`[channel, time]` microvolts."""
+    dropout: Bools
+    """Where a channel was flat, saturated or not finite. Its samples are a straight line there."""
+    rate: float
+    start: float
+    """The first sample's time, in seconds from the mark."""
+    mains: float | None = None
+    """The frequency of the hum that was found and notched."""
+
+    def index(self, seconds: float) -> int:
+        return min(max(round((seconds - self.start) * self.rate), 0), self.samples.shape[1])
+
+    def starts(self, windows: Windows) -> tuple[Ints, int]:
+        """Each window's first sample, and how many samples a window has."""
+        size = min(round(windows.length * self.rate), self.samples.shape[1])
+        starts = np.rint((windows.centres - windows.length / 2 - self.start) * self.rate).astype(int)
+        return starts.clip(0, self.samples.shape[1] - size), size
+
+    def cut(self, windows: Windows) -> Iterator[Floats]:
+        """`[channel, time]` for each window. A channel with a dropout in it is NaN."""
+        starts, size = self.starts(windows)
+        for start in starts:
+            window = self.samples[:, start : start + size].astype(np.float64)
+            window[self.dropout[:, start : start + size].any(axis=1)] = np.nan
+            yield window
+
+    def parts(self) -> Iterator["Clip"]:
+        """A few channels at a time, which bounds the memory that working on them takes."""
+        for first in range(0, len(self.samples), _CHANNELS_AT_ONCE):
+            rows = slice(first, first + _CHANNELS_AT_ONCE)
+            yield replace(self, samples=self.samples[rows], dropout=self.dropout[rows])
+
+    def band_passed(self) -> "Clip":
+        sections = filter_sections(self.rate, (BAND[0], min(BAND[1], 0.45 * self.rate)), None)
+        return replace(self, samples=zero_phase(self.samples.astype(np.float64), sections))
+
+    def resampled(self, rate: float) -> "Clip":
+        """It must hold nothing above half the new rate."""
+        ratio = Fraction(rate / self.rate).limit_denominator(4000)
+        samples = resample(self.samples, ratio)
+        edges = np.minimum(np.arange(samples.shape[1]) / float(ratio), self.samples.shape[1] - 1).astype(int)
+        if self.dropout.any():
+            dropout = np.logical_or.reduceat(self.dropout, edges, axis=1)
+        else:
+            dropout = np.zeros(samples.shape, dtype=bool)
+        return replace(self, samples=samples, dropout=dropout, rate=self.rate * float(ratio))
+
+
+def joined(parts: list[Clip]) -> Clip:
+    samples, dropout = np.vstack([part.samples for part in parts]), np.vstack([part.dropout for part in parts])
+    return replace(parts[0], samples=samples, dropout=dropout)
+
+
+def read_clip(data_folder: Path, plan: OnsetPlan) -> Clip:
+    clip = _in_montage(_read_electrodes(data_folder, plan), plan)
+    some = np.unique(np.linspace(0, len(clip.samples) - 1, _CHANNELS_AT_ONCE).astype(int))
+    mains = find_hum(clip.samples[some].astype(np.float64), clip.rate)
+    if mains:
+        sections = filter_sections(clip.rate, None, mains, int(clip.rate / 2 / mains))
+        for part in clip.parts():
+            part.samples[:] = zero_phase(part.samples.astype(np.float64), sections)
+    return replace(clip, mains=mains)
+
+
+def _read_electrodes(data_folder: Path, plan: OnsetPlan) -> Clip:
+    recording, wanted = plan.source.recording, electrodes(plan.groups)
+    segment = recording.segments[plan.segment]
+    # Channels of different rates all have a sample on a whole second.
+    begin = max(0, math.floor(plan.onset + plan.span[0] - _PADDING))
+    end = min(segment.duration, plan.onset + plan.span[1] + _PADDING)
+    first = round(begin * plan.rate)
+    shape = (len(wanted), round(end * plan.rate) - first)
+    clip = Clip(np.zeros(shape, np.float32), np.zeros(shape, bool), plan.rate, first / plan.rate - plan.onset)
+    rates = np.array([recording.channels[channel].rate for channel in wanted])
+    for rate in np.unique(rates).tolist():
+        alike, span = np.flatnonzero(rates == rate), (round(begin * rate), round(end * rate))
+        for rows in np.split(alike, range(_CHANNELS_AT_ONCE, len(alike), _CHANNELS_AT_ONCE)):
+            samples = read_source(data_folder, plan.source, plan.segment, [wanted[row] for row in rows], *span)
+            part = _at_rate(samples, rate, plan.rate)
+            length = min(shape[1], part.samples.shape[1])
+            clip.samples[rows, :length], clip.dropout[rows, :length] = (
+                part.samples[:, :length],
+                part.dropout[:, :length],
+            )
+            clip.samples[rows, length:] = part.samples[:, -1:]
+    return clip
+
+
+def _at_rate(samples: Floats, recorded: float, rate: float) -> Clip:
+    dropout = np.zeros(samples.shape, dtype=bool)
+    for row, start, stop in bridge_dropouts(samples, recorded):
+        dropout[row, start:stop] = True
+    if recorded == rate:
+        return Clip(samples, dropout, rate, 0.0)
+    # Resampling takes zeros to lie beyond the ends, so an offset would ring there.
+    return Clip(samples - samples.mean(axis=1, keepdims=True), dropout, recorded, 0.0).resampled(rate)
+
+
+def _in_montage(recorded: Clip, plan: OnsetPlan) -> Clip:
+    shape = (len(plan.derivations), recorded.samples.shape[1])
+    samples, dropout = np.empty(shape, np.float32), np.empty(shape, bool)
+    alive = ~np.asarray(recorded.dropout.all(axis=1))
+    for first in range(0, shape[1], _SAMPLES_AT_ONCE):
+        times = slice(first, first + _SAMPLES_AT_ONCE)
+        samples[:, times] = derive(recorded.samples[:, times], alive, plan.groups, shape[0])
+    row = {channel: index for index, channel in enumerate(electrodes(plan.groups))}
+    for group in plan.groups:
+        partner = recorded.dropout[row[group.minus[0]]] if len(group.minus) == 1 else False
+        for place, plus in zip(group.channels, group.plus, strict=True):
+            dropout[place] = recorded.dropout[row[plus]] | partner
+    lost = np.isnan(samples[:, 0])
+    samples[lost], dropout[lost] = 0, True
+    return replace(recorded, samples=samples, dropout=dropout)

@@ -1,0 +1,115 @@
+"""Computing one chunk of an onset and keeping it. Every stored array has its windows first."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from compute.arrays import Floats
+from compute.atomic import writing
+from compute.estimators.contract import Controls
+from compute.estimators.fragility import decade
+from compute.estimators.measure import measure
+from compute.estimators.registry import find_estimator
+from compute.jobs.onset.clip import Clip, joined, read_clip
+from compute.jobs.onset.plan import FLOW_ESTIMATOR, OnsetPlan, Series, Windows
+from compute.jobs.plan import Chunk
+
+FAST_BAND = (30.0, 97.0)
+RATIO_BANDS = ((12.4, 97.0), (3.5, 12.4))
+"""The Epileptogenicity Index's beta and gamma, and its theta and alpha."""
+_NARROWEST_BAND = 5.0
+
+Arrays = dict[str, Floats]
+
+
+def compute_step(data_folder: Path, plan: OnsetPlan, chunk: Chunk) -> None:
+    step = plan.batches[chunk.batch]
+    path = plan.path(data_folder, step)
+    if path.exists():
+        return
+    windows = replace(plan.windows(step.series), numbers=step.numbers)
+    arrays = _MEASURERS[step.series](read_clip(data_folder, plan), plan, windows)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with writing(path) as file:
+        np.savez(file, allow_pickle=False, **{name: values.astype(np.float32) for name, values in arrays.items()})
+
+
+def lowest_rate(band: tuple[float, float]) -> float:
+    """The sampling rate that reaches enough of a band to measure it."""
+    return (band[0] + _NARROWEST_BAND) / 0.45
+
+
+def band_powers(frames: Floats, rate: float) -> tuple[Floats, Floats]:
+    """The power of fast activity and the energy ratio of `frames[..., time]`. NaN where the rate is too low."""
+    from scipy import fft
+
+    size = frames.shape[-1]
+    tapered = frames - frames.mean(axis=-1, keepdims=True)
+    tapered *= np.hanning(size).astype(frames.dtype)
+    frequencies = np.arange(size // 2 + 1) * rate / size
+    frequencies = frequencies[frequencies < min(FAST_BAND[1], 0.45 * rate)]
+    power = np.abs(fft.rfft(tapered)[..., : len(frequencies)]).astype(np.float64) ** 2
+
+    def within(band: tuple[float, float]) -> Floats:
+        total = power[..., (frequencies >= band[0]) & (frequencies < band[1])].sum(axis=-1)
+        return np.where((total > 0) & (rate >= lowest_rate(band)), total, np.nan)
+
+    return within(FAST_BAND), within(RATIO_BANDS[0]) / within(RATIO_BANDS[1])
+
+
+def _frames(clip: Clip, plan: OnsetPlan, windows: Windows) -> Arrays:
+    """Each frame's measures, and the EEG to draw beside them as `eeg[time, channel]`."""
+    starts, size = clip.starts(windows)
+
+    def frame_means(values: Floats, length: int) -> Floats:
+        sums = np.zeros((len(values), values.shape[1] + 1))
+        np.cumsum(values, axis=1, out=sums[:, 1:])
+        return np.asarray((sums[:, starts + length] - sums[:, starts]) / length)
+
+    measured, drawn = [], []
+    for part in clip.parts():
+        fast, ratio = band_powers(sliding_window_view(part.samples, size, axis=1)[:, starts], clip.rate)
+        filtered = part.band_passed()
+        line_length = frame_means(np.abs(np.diff(filtered.samples)), size - 1)
+        amplitude = np.sqrt(frame_means(filtered.samples**2, size))
+        values = np.array([np.log(fast), ratio, np.log(np.where(line_length > 0, line_length, np.nan)), amplitude])
+        if part.dropout.any():
+            values[:, frame_means(part.dropout.astype(np.float32), size) > 0] = np.nan
+        measured.append(values)
+        drawn.append(filtered.resampled(plan.flow_rate))
+    names = ("log_fast_power", "energy_ratio", "log_line_length", "amplitude")
+    eeg = joined(drawn)
+    first, stop = map(eeg.index, plan.span)
+    return dict(zip(names, np.concatenate(measured, axis=1).swapaxes(1, 2), strict=True)) | {
+        "eeg": eeg.samples[:, first:stop].T,
+        "eeg_times": eeg.start + np.arange(first, stop) / eeg.rate,
+        "mains": np.array([clip.mains or np.nan]),
+    }
+
+
+def _transfer_entropy(clip: Clip, plan: OnsetPlan, windows: Windows) -> Arrays:
+    """`[window, source, target]` as estimated, and its baseline."""
+    estimator, controls = find_estimator(FLOW_ESTIMATOR), Controls(baseline=True)
+    prepared = joined([part.band_passed().resampled(plan.flow_rate) for part in clip.parts()])
+    found = [measure(estimator, window, estimator.parameters(), controls) for window in prepared.cut(windows)]
+    return {"te": np.array([one["te"] for one in found]), "baseline": np.array([one["te.baseline"] for one in found])}
+
+
+def _fragility(clip: Clip, plan: OnsetPlan, windows: Windows) -> Arrays:
+    estimator = find_estimator("fragility")
+    first, stop = map(clip.index, plan.span)
+    whole = clip.samples[:, first:stop]
+    parameters = estimator.parameters(scale=decade(whole) if whole.any() else 1.0)
+    found = [measure(estimator, window, parameters, rate=clip.rate)["fragility"] for window in clip.cut(windows)]
+    return {"fragility": np.array(found)}
+
+
+_MEASURERS: dict[Series, Callable[[Clip, OnsetPlan, Windows], Arrays]] = {
+    "frames": _frames,
+    "outflow": _transfer_entropy,
+    "fragility": _fragility,
+    "flow": _transfer_entropy,
+}
