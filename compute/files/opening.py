@@ -3,6 +3,8 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +21,7 @@ from compute.files.formats.common.scan import Request, Scan
 from compute.files.formats.matrix import arrays as matrices
 from compute.files.formats.recognising import content_of, main_suffixes, refusal
 from compute.files.wording import seconds, undated_warning
-from compute.limits import MARKS_A_FILE
+from compute.limits import FILES_AT_ONCE, MARKS_A_FILE
 from compute.signals.model import Annotation, GivenFile, MatrixOptions, RateNeeded, Recording, Segment
 from compute.signals.source import Source
 from compute.signals.units import scale_of
@@ -41,7 +43,13 @@ def open_recording(files: Sequence[GivenFile], matrix: MatrixOptions | None = No
 
 
 def open_path(path: Path, matrix: MatrixOptions | None = None) -> tuple[Recording, list[Path]]:
-    """Open the file at `path`, with the companions and the BIDS channels.tsv that lie beside it."""
+    """Open the file at `path`, with the companions and the BIDS channels.tsv that lie beside it.
+
+    It may be a folder that holds one recording of many files, as MEF3 and Neuralynx write them.
+    """
+    if path.is_dir() and (inside := _recording_in(path)):
+        recording, used = _open(inside, matrix)
+        return recording, [given.path for given in used]
     if not path.is_file():
         raise InputError(f"{path} is a folder, not a file." if path.is_dir() else f"There is no file {path}.")
     beside = []
@@ -52,6 +60,17 @@ def open_path(path: Path, matrix: MatrixOptions | None = None) -> tuple[Recordin
         if table.name.lower().endswith("channels.tsv") and belongs_to(table.name, path.name):
             recording = apply_table(table, recording)
     return recording, [given.path for given in used]
+
+
+def _recording_in(folder: Path) -> list[GivenFile]:
+    """The files of the one recording in a folder, or none if it holds several or none."""
+    paths = [path for path in islice(folder.rglob("*"), FILES_AT_ONCE) if path.is_file()]
+    files = [GivenFile(path.relative_to(folder).as_posix(), path) for path in sorted(paths)]
+    with registry.naming(folder.name):
+        mains = {given: known for given in files if isinstance(known := content_of(given), Format)}
+        main = next(iter(mains), None)
+        used = mains[main].scan([main, *(given for given in files if given is not main)]).files if main else []
+    return used if mains.keys() <= set(used) else []
 
 
 def read_samples(
@@ -99,6 +118,7 @@ def _open(files: Sequence[GivenFile], matrix: MatrixOptions | None) -> tuple[Rec
             *doubts,
         ),
         layout={"reader": scan.reader, **scan.layout},
+        read_by=scan.read_by,
     )
     return recording, scan.files
 
@@ -108,14 +128,18 @@ def _scan(files: Sequence[GivenFile], matrix: MatrixOptions | None) -> Scan:
     registry.check_size(main)
     content = content_of(main)
     if isinstance(content, Format):
-        return content.scan(files)
+        return _scan_as(content, files)
     if scan := scan_as_companion(files):
         return scan
     if content == "text" and is_channel_table(main):
         raise InputError("it is a table of channels. Give it together with its recording.")
     if content in matrices.SOURCES:
-        return matrices.scan(main, content, matrix)
+        return replace(matrices.scan(main, content, matrix), read_by=registry.reader_version(None))
     raise InputError(refusal(main, content))
+
+
+def _scan_as(known: Format, files: Sequence[GivenFile]) -> Scan:
+    return replace(known.scan(files), read_by=registry.reader_version(known))
 
 
 def scan_as_companion(files: Sequence[GivenFile]) -> Scan | None:
@@ -124,7 +148,7 @@ def scan_as_companion(files: Sequence[GivenFile]) -> Scan | None:
     for other in files[1:] if main_suffixes(files[0]) else ():
         content = content_of(other) if plain_path(other.name).stem.casefold() == stem else None
         if isinstance(content, Format) and content.companions:
-            scan = content.scan([other, *(given for given in files if given is not other)])
+            scan = _scan_as(content, [other, *(given for given in files if given is not other)])
             if files[0] in scan.files:
                 return scan
     return None

@@ -1,9 +1,10 @@
-"""Micromed TRC (System 98, header type 4), through neo."""
+"""Micromed TRC (System 98, header type 4). neo fails on any label or note in a script other than Western."""
 
-import copy
+import struct
 from collections.abc import Sequence
-from datetime import timedelta
-from itertools import accumulate
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -11,23 +12,34 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.errors import InputError
+from compute.files.formats.common import frames
 from compute.files.formats.common.contract import FileHead, Format
-from compute.files.formats.common.frames import count_frames
 from compute.files.formats.common.pauses import Pauses
 from compute.files.formats.common.read_cache import cached
-from compute.files.formats.common.scan import (
-    Request,
-    Scan,
-    Signal,
-    check_signal_count,
-    checked_rate,
-    library_faults,
-    pieces_of,
-)
+from compute.files.formats.common.scan import Request, Scan, Signal, check_signal_count, checked_rate, library_faults
+from compute.files.text import decode_texts
+from compute.limits import HEADER_FILE_BYTES
 from compute.signals.model import Annotation, GivenFile
 
-_UNITS = {"1": "V", "percent": "%", "dimensionless": ""}
-"""Where neo's word for a unit is not the usual one."""
+_UNITS = {-1: "nV", 0: "uV", 1: "mV", 2: "V", 100: "%", 101: "", 102: ""}
+_ZONES = ("ORDER", "LABCOD", "NOTE", "TRONCA", "EVENT A", "EVENT B", "TRIGGER")
+_ELECTRODE = struct.Struct("<xB6s6s5ih8xH")
+_ELECTRODE_BYTES = 128
+_MOST_PIECES = 100
+
+
+@dataclass(frozen=True)
+class _TrcHeader:
+    start: datetime
+    signals: list[Signal]
+    gains: Floats
+    offsets: Floats
+    width: int
+    """Bytes a sample."""
+    data_start: int
+    pieces: list[tuple[int, int]]
+    """For each stretch that was kept, its time in samples since `start`, and its first sample in the file."""
+    zones: dict[str, bytes]
 
 
 def recognises(head: FileHead) -> bool:
@@ -35,92 +47,114 @@ def recognises(head: FileHead) -> bool:
 
 
 def scan(files: Sequence[GivenFile]) -> Scan:
-    _check_header(files[0])
-    reader, warnings = _open(files[0].path), list[str]()
+    header, warnings = _header(files[0].path), list[str]()
+    rate, (delay, origin) = header.signals[0].rate, header.pieces[0]
+    total = frames.count_frames(files[0], header.data_start, len(header.signals) * header.width, warnings)
+    if [first for _, first in header.pieces] != sorted(first for _, first in header.pieces):
+        raise InputError("its table of pauses is damaged.")
+    pieces = [(time - delay, first - origin) for time, first in header.pieces if first - origin < total]
+    if len(pieces) < len(header.pieces):
+        warnings.append("The file is cut short: it ends before the last stretch that its header lists.")
+    pauses = Pauses(1 / rate, 0.5 / rate)
+    for time, first in pieces:
+        pauses.stamp(first, time / rate)
+    return Scan(
+        format="Micromed TRC",
+        reader="micromed",
+        files=[files[0]],
+        signals=header.signals,
+        segments=pauses.segments(total),
+        layout={"pieces": [first for _, first in pieces], "firsts": pauses.firsts},
+        start=header.start + timedelta(seconds=min(delay / rate, 1e9)),
+        annotations=_marks(header, pauses, total),
+        warnings=warnings + pauses.warnings(),
+    )
+
+
+def _header(path: Path) -> _TrcHeader:
     with library_faults("Micromed"):
-        rate = checked_rate(reader.get_signal_sampling_rate(0))
-        table = reader.header["signal_channels"]
-        buffers = [reader.get_analogsignal_buffer_description(0, n, "0") for n in range(reader.segment_count(0))]
-        frame_bytes = len(table) * np.dtype(buffers[0]["dtype"]).itemsize
-        total = count_frames(files[0], int(buffers[0]["file_offset"]), frame_bytes, warnings)
-        if any(buffer["shape"][0] < 0 for buffer in buffers[:-1]):
-            raise InputError("its table of pauses is damaged.")
-        firsts = accumulate((int(buffer["shape"][0]) for buffer in buffers[:-1]), initial=0)
-        pieces = [first for first in firsts if first < total]
-        if len(pieces) < len(buffers):
-            warnings.append("The file is cut short: it ends before the last stretch that its header lists.")
-        delay, pauses = reader.segment_t_start(0, 0), Pauses(1 / rate, 0.5 / rate)
-        for piece, first in enumerate(pieces):
-            pauses.stamp(first, reader.segment_t_start(0, piece) - delay)
-        return Scan(
-            format="Micromed TRC",
-            reader="micromed",
-            files=[files[0]],
-            signals=[_signal(str(row["name"]), str(row["units"]), rate) for row in table],
-            segments=pauses.segments(total),
-            layout={"pieces": pieces, "firsts": pauses.firsts},
-            start=reader.raw_annotations["blocks"][0]["rec_datetime"] + timedelta(seconds=delay),
-            annotations=_marks(reader, pauses),
-            warnings=warnings + pauses.warnings(),
+        return cached(path, "micromed", lambda: _read_header(path))
+
+
+def _read_header(path: Path) -> _TrcHeader:
+    with path.open("rb") as file:
+        head, zones = file.read(416).ljust(416, b"\0"), {}
+        _check_header(head, path.stat().st_size)
+        for name, position, size in struct.iter_unpack("<8sII", head[176:]):
+            if (title := name.decode("latin-1").strip()) in _ZONES:
+                file.seek(position)
+                zones[title] = file.read(min(size, HEADER_FILE_BYTES, path.stat().st_size))
+    day, month, year, *clock = head[128:134]
+    data_start, count, _, base_rate, width = struct.unpack_from("<I4H", head, 138)
+    codes = struct.unpack_from(f"<{count}H", zones["ORDER"])
+    rows = [_ELECTRODE.unpack_from(zones["LABCOD"], code * _ELECTRODE_BYTES) for code in codes]
+    kinds, positives, negatives, low, high, ground, true_low, true_high, units, multiples = zip(*rows, strict=True)
+    if len(set(multiples)) > 1:
+        raise InputError("its channels have different rates, which is not supported. Export it as EDF+.")
+    rate, inputs = checked_rate(base_rate * multiples[0]), _texts([*positives, *negatives])
+    signals = [
+        Signal(
+            inputs[n],
+            _UNITS.get(unit, "uV"),
+            rate,
+            "other" if unit in (101, 102) else None,
+            reference="" if inputs[count + n] == "G2" and not kinds[n] & 1 else inputs[count + n],  # G2 is the common
         )
+        for n, unit in enumerate(units)
+    ]
+    gains = np.array([(true_high[n] - true_low[n]) / (high[n] - low[n] + 1) for n in range(count)])
+    pieces = list(takewhile(any, _records("<II", zones["TRONCA"])))[:_MOST_PIECES] or [(0, 0)]
+    start = datetime(1900 + year, month, day, clock[0], clock[1], clock[2])
+    data_start += pieces[0][1] * count * width
+    return _TrcHeader(start, signals, gains, -np.array(ground) * gains, width, data_start, pieces, zones)
 
 
-def _check_header(given: GivenFile) -> None:
-    with given.path.open("rb") as file:
-        head = file.read(176).ljust(176, b"\0")
+def _check_header(head: bytes, size: int) -> None:
     if head[175] != 4 or head[150:152] != b"\0\0":
         raise InputError("it is an old or compressed Micromed file. Export it as EDF+.")
-    check_signal_count(int.from_bytes(head[142:144], "little"))
-    offset, width = int.from_bytes(head[138:142], "little"), int.from_bytes(head[148:150], "little")
-    if width and (given.path.stat().st_size - offset) % width:
+    offset, count, _, _, width = struct.unpack_from("<I4H", head, 138)
+    check_signal_count(count)
+    if width not in (1, 2, 4):
+        raise InputError("its header is damaged: the size of a sample cannot be read.")
+    if (size - offset) % width:
         raise InputError("it is cut short in the middle of a value. Copy or export it again.")
     if not (1 <= head[128] <= 31 and 1 <= head[129] <= 12):
         raise InputError("its header has no valid date, without which it cannot be opened. Export it as EDF+.")
 
 
-def _signal(name: str, unit: str, rate: float) -> Signal:
-    label = name.partition("\0")[0].strip()
-    return Signal(label, _UNITS.get(unit, unit), rate, "other" if unit == "dimensionless" else None)
+def _records(form: str, zone: bytes) -> list[Any]:
+    return list(struct.iter_unpack(form, zone[: len(zone) - len(zone) % struct.calcsize(form)]))
 
 
-def _marks(reader: Any, pauses: Pauses) -> list[Annotation]:
-    """The file places marks by its samples. neo adds the first stretch's delay to all of them, which is undone."""
-    origin, annotations = sum(reader.info_segments[0]), []
-    for piece in range(reader.segment_count(0)):
-        for source, kind in enumerate(reader.header["event_channels"]["name"]):
-            positions, lengths, labels = reader.get_event_timestamps(0, piece, source)
-            for index, (position, label) in enumerate(zip(positions, labels, strict=True)):
-                text = str(label).partition("\0")[0].strip()
-                length = 0 if lengths is None or lengths[index] >= 2**31 else int(lengths[index])
-                annotations += pauses.mark(int(position) - origin, length, text if kind == "Note" else f"{kind} {text}")
-    return annotations
+def _texts(fields: Sequence[bytes]) -> list[str]:
+    return [text.strip() for text in decode_texts([field.partition(b"\0")[0] for field in fields])]
+
+
+def _marks(header: _TrcHeader, pauses: Pauses, total: int) -> list[Annotation]:
+    """The file places marks by its samples. An entry at sample 0 is unused."""
+    origin, zones = header.pieces[0][1], header.zones
+    notes = [note for note in _records("<I40s", zones.get("NOTE", b"")) if note[0]]
+    marks = [(at, 0, f"Trigger {code}") for at, code in _records("<IH", zones.get("TRIGGER", b"")) if at]
+    marks += [(at, 0, text) for (at, _), text in zip(notes, _texts([note[1] for note in notes]), strict=True)]
+    for kind in "AB":
+        events = _records("<III", zones.get(f"EVENT {kind}", b""))
+        marks += [(at, max(0, end - at), f"Event {kind} {code}") for code, at, end in events if at]
+    return [
+        annotation
+        for at, length, text in marks
+        if 0 <= at - origin < total
+        for annotation in pauses.mark(at - origin, length if length < 2**31 else 0, text)
+    ]
 
 
 def read(request: Request) -> Floats:
-    reader = copy.copy(_open(request.paths[0]))  # the copy owns, and closes, the files that neo opens to read
-    table = reader.header["signal_channels"][list(request.channels)]
-    with library_faults("Micromed"):
-        parts = [
-            reader.get_analogsignal_chunk(0, piece, start, stop, 0)[:, list(request.channels)].T
-            for piece, start, stop in pieces_of(request.layout["pieces"], *request.span)
-            if stop > start
-        ]
-    values: Floats = np.ascontiguousarray(np.hstack(parts), dtype=float)
-    values *= table["gain"][:, None]
-    values += table["offset"][:, None]
+    header, channels = _header(request.paths[0]), list(request.channels)
+    layout = frames.frame_layout(
+        0, f"<u{header.width}", header.gains.tolist(), request.layout["firsts"], header.data_start
+    )
+    values = frames.read(replace(request, layout=layout))
+    values += header.offsets[channels, None]
     return values
-
-
-def _open(path: Path) -> Any:
-    def opener() -> Any:
-        from neo.rawio.micromedrawio import MicromedRawIO
-
-        with library_faults("Micromed"):
-            reader = MicromedRawIO(filename=str(path.absolute()))
-            reader.parse_header()
-        return reader
-
-    return cached(path, "micromed", opener)
 
 
 FORMAT = Format("micromed", recognises, scan, {"micromed": read})

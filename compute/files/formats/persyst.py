@@ -20,6 +20,8 @@ from compute.words import counted
 _SAMPLE_BYTES = {"0": 2, "7": 4}
 _DAY = 86_400
 _STAMP_JITTER = 0.1
+_MOST_DRIFT = 1e-4
+"""Stamps may lie hours apart, so only what a quartz clock would drift is no pause."""
 _DATES = {
     ".": ("%Y.%m.%d", "%d.%m.%Y", "%d.%m.%y"),
     "/": ("%m/%d/%y", "%m/%d/%Y", "%Y/%m/%d", "%d/%m/%y", "%d/%m/%Y"),
@@ -88,7 +90,8 @@ def _follow_stamps(lines: Sequence[str], pauses: Pauses, rate: float, total: int
         behind = pauses.expected(position) - (clock + days * _DAY - origin)
         if clock < _DAY and behind > 3700:  # past midnight; summer time sets a clock back by an hour at most
             days += -int((3700 - behind) // _DAY)
-        pauses.stamp(position, clock + days * _DAY - origin)
+        if not pauses.drift(position, stamp := clock + days * _DAY - origin, _MOST_DRIFT):
+            pauses.stamp(position, stamp)
     return origin
 
 

@@ -23,10 +23,11 @@ _UNREADABLE = {
     "Cadwell": ".ezdata .ezdataindex .flex .arc",
     "Compumedics": ".sdy .rda .cdt",
     "Neuroscan or ANT": ".cnt",
-    "GDF": ".gdf",
-    "MEF": ".mef .tdat .tmet .tidx",
-    "Neuralynx": ".ncs",
-    "Blackrock": ".nev .ns1 .ns2 .ns3 .ns4 .ns5 .ns6",
+    "MEF 2": ".mef",
+    "MEF3 marks": ".rdat .ridx",
+    "Blackrock or Neuralynx marks": ".nev",
+    "Nihon Kohden comments": ".cmt",
+    "Blackrock 2.1": ".ns1 .ns2 .ns3 .ns4 .ns5 .ns6",
     "EGI": ".mff",
     "Neurodata Without Borders": ".nwb",
 }
@@ -77,7 +78,7 @@ def _maker(given: GivenFile, head: bytes) -> str | None:
 def main_suffixes(given: GivenFile) -> list[str]:
     """The suffixes of the main files to which this file may be a companion, to judge by its name."""
     suffix = plain_path(given.name).suffix.lower()
-    return [known.main_suffix for known in FORMATS if suffix in known.companions]
+    return [known.main_suffix for known in FORMATS if suffix in known.companions and suffix != known.main_suffix]
 
 
 def refusal(given: GivenFile, content: Content) -> str:

@@ -8,14 +8,14 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.errors import InputError
-from compute.files.formats import eeglab, micromed, nicolet, persyst
+from compute.files.formats import anywave, eeglab, micromed, nicolet, persyst
 from compute.files.formats.brainvision import header as brainvision
 from compute.files.formats.common import frames
 from compute.files.formats.common.companions import plain_path
 from compute.files.formats.common.contract import Format
 from compute.files.formats.common.scan import Request
 from compute.files.formats.edf import records as edf
-from compute.files.formats.libraries import fif
+from compute.files.formats.libraries import blackrock, fif, gdf, mef, neuralynx
 from compute.files.formats.matrix import arrays
 from compute.files.formats.nihon_kohden import blocks as nihon_kohden
 from compute.limits import FILE_BYTES
@@ -24,14 +24,22 @@ from compute.signals.model import GivenFile, RateNeeded
 FORMATS: list[Format] = [
     eeglab.FORMAT,
     fif.FORMAT,
+    gdf.FORMAT,
+    blackrock.FORMAT,
+    neuralynx.FORMAT,
+    mef.FORMAT,
     nihon_kohden.FORMAT,
     edf.FORMAT,
     micromed.FORMAT,
     brainvision.FORMAT,
     persyst.FORMAT,
     nicolet.FORMAT,
+    anywave.FORMAT,
 ]
 """The first that recognises a file reads it."""
+
+SHARED_VERSION = 1
+"""Raise it when what all formats share, such as the names and kinds of channels, would come out differently."""
 
 _SHARED_READERS = {"frames": frames.read, "matrix": arrays.read}
 
@@ -40,6 +48,15 @@ def read(reader: str, request: Request) -> Floats:
     readers = _SHARED_READERS | {name: function for known in FORMATS for name, function in known.readers.items()}
     with np.errstate(all="ignore"):  # a file may hold any bit pattern, infinity and NaN included
         return readers[reader](request)
+
+
+def reader_version(known: Format | None) -> str:
+    """What `Recording.read_by` holds. None stands for a plain matrix."""
+    return f"{known.name} {known.version}.{SHARED_VERSION}" if known else f"matrix {SHARED_VERSION}"
+
+
+def current_versions() -> list[str]:
+    return [reader_version(known) for known in (*FORMATS, None)]
 
 
 def folder_of(name: str) -> PurePosixPath:

@@ -264,3 +264,58 @@ def matlab_hdf5(path, variables):
     with path.open("r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
     return path
+
+
+def anywave(folder, values):
+    """100 Hz, in µV, with a seizure at 1 s."""
+    paths = [folder / f"rec.{suffix}" for suffix in ("ades", "dat", "mrk")]
+    channels = "".join(f"G{n} = SEEG\n" for n in range(1, len(values) + 1))
+    paths[0].write_text(f"#ADES header file\nsamplingRate = 100\nnumberOfSamples = {values.shape[1]}\n{channels}")
+    paths[1].write_bytes(values.T.astype("<f4").tobytes())
+    paths[2].write_text("// AnyWave Marker File\nSeizure\t-1\t1\t0.5\n")
+    return paths
+
+
+def gdf(path, values):
+    """Version 2, 100 Hz, 0.5 µV a step."""
+    count, head = len(values), bytearray(b"GDF 2.10".ljust(256, b"\0"))
+    _put(head, 184, struct.pack("<H", count + 1))
+    _put(head, 236, struct.pack("<qIIH", values.shape[1] // 100, 1, 1, count))
+    head += b"".join(f"G{n}".encode().ljust(16, b"\0") for n in range(1, count + 1))
+    fields = [bytes(86), struct.pack("<H", 4275), *(struct.pack("<d", edge) for edge in (-500, 500, -1000, 1000))]
+    fields += [bytes(80), struct.pack("<I", 100), struct.pack("<I", 3), bytes(32)]
+    records = values.reshape(count, -1, 100).transpose(1, 0, 2).astype("<i2")
+    path.write_bytes(head + b"".join(field * count for field in fields) + records.tobytes())
+    return path
+
+
+def blackrock(path, pieces):
+    """Version 2.3, 1,000 Hz, 0.25 µV a step. `pieces` pairs a start in seconds with values."""
+    count = len(pieces[0][1])
+    data = struct.pack("<8s2BI272x2I", b"NEURALCD", 2, 3, 314 + 66 * count, 30, 30_000)
+    data += struct.pack("<8HI", 2020, 1, 4, 2, 10, 20, 30, 0, count)
+    for n in range(1, count + 1):
+        data += struct.pack("<2sH16s2x4h16s20x", b"CC", n, f"G{n}".encode(), -32764, 32764, -8191, 8191, b"uV")
+    for start, values in pieces:
+        data += struct.pack("<BII", 1, round(start * 30_000), values.shape[1]) + values.T.astype("<i2").tobytes()
+    path.write_bytes(data)
+    return path
+
+
+def neuralynx(folder, values, starts):
+    """1,000 Hz, 0.5 µV a step. `starts` gives the seconds of each record of 512 samples."""
+    paths = [folder / f"G{n}.ncs" for n in range(1, len(values) + 1)]
+    for number, (path, row) in enumerate(zip(paths, values, strict=True)):
+        header = (
+            "######## Neuralynx Data File Header\n-FileType NCS\n-FileVersion 3.4\n-TimeCreated 2020/01/02 10:20:00\n"
+            '-TimeClosed 2020/01/02 11:00:00\n-RecordSize 1044\n-ApplicationName Pegasus "2.1.3 "\n'
+            "-AcquisitionSystem AcqSystem1 ATLAS\n-SamplingFrequency 1000\n-ADMaxValue 32767\n-ADBitVolts 0.0000005\n"
+            f"-AcqEntName {path.stem}\n-NumADChannels 1\n-ADChannel {number}\n-InputRange {1000 + number}\n"
+            "-InputInverted False\n"
+        )
+        records = (
+            struct.pack("<QIII", round((1577960430 + start) * 1e6), number, 1000, 512) + part.astype("<i2").tobytes()
+            for start, part in zip(starts, row.reshape(-1, 512), strict=True)
+        )
+        path.write_bytes(header.replace("\n", "\r\n").encode().ljust(2**14, b"\0") + b"".join(records))
+    return paths

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
+from heapq import merge
 
 from compute.errors import InputError
 from compute.files.formats.brainvision.samples import find_samples, read
@@ -13,6 +14,7 @@ from compute.files.formats.common.pauses import Pauses
 from compute.files.formats.common.scan import Scan, Signal, check_signal_count, checked_rate
 from compute.files.formats.common.sections import number, read_sections, settings, whole
 from compute.files.wording import unplaced_marks
+from compute.limits import SEGMENTS_A_FILE
 from compute.signals.model import Annotation, GivenFile
 
 _STAMP_JITTER = 0.01
@@ -31,18 +33,22 @@ def scan(files: Sequence[GivenFile]) -> Scan:
     interval = number(common["samplinginterval"])
     rate = checked_rate(_rate(interval) if interval else None)
     signals, factors = _channels(settings(sections["channelinfos"]), count, rate)
-    stem = plain_path(files[0].name).stem
-    data = need_samples(files, (".eeg", ".dat"), common["datafile"].replace("$b", stem))
-    coding, total = find_samples(data, sections, count, rate, warnings)
-    markers = find_companion(files, (".vmrk",), common["markerfile"].replace("$b", stem))
-    if common["markerfile"] and not markers:
-        missing = expected_name(files[0], ".vmrk", common["markerfile"])
+    name = plain_path(files[0].name)
+    data_name, markers_name = (common[key].replace("$b", name.stem) for key in ("datafile", "markerfile"))
+    marker_suffix = ".vmrk"
+    if name.suffix.lower() == ".ahdr":  # V-Amp's recorder writes one more column than it lists
+        factors, marker_suffix = [*factors, 1.0], ".amrk"
+    data = need_samples(files, (".eeg", ".dat"), data_name)
+    coding, total = find_samples(data, sections, len(factors), rate, warnings)
+    markers = find_companion(files, (marker_suffix,), markers_name)
+    if markers_name and not markers:
+        missing = expected_name(files[0], marker_suffix, markers_name)
         warnings.append(f"{missing} did not come with it, so its start time, pauses and marks are unknown.")
     pauses = Pauses(1 / rate, _STAMP_JITTER)
     lines = read_sections(markers)["markerinfos"] if markers else []
     if markers and not markers.path.stat().st_size:
         warnings.append(f"{markers.name} is empty, so the start time, pauses and marks are unknown.")
-    start, annotations = _marks(lines, pauses, rate, total, warnings)
+    start, annotations = _marks(lines, _epoch_starts(common, total), pauses, rate, total, warnings)
     return Scan(
         format="BrainVision",
         reader="brainvision",
@@ -65,31 +71,40 @@ def _rate(interval: float) -> float:
 def _channels(infos: Mapping[str, str], count: int, rate: float) -> tuple[list[Signal], list[float]]:
     signals, factors = [], []
     for index in range(1, count + 1):
-        label, _, resolution, unit, *_ = [*infos[f"ch{index}"].split(","), "", "", ""]
+        label, reference, resolution, unit, *_ = [*infos[f"ch{index}"].split(","), "", "", ""]
         factor = number(resolution.strip() or "1")
         if not infos[f"ch{index}"] or not factor or unit.strip().isdecimal():
             raise InputError(f"its header is damaged: channel {index} has no usable name and resolution.")
-        signals.append(Signal(label.replace(r"\1", ",").strip(), unit.strip() or "µV", rate))
+        label, reference = (text.replace(r"\1", ",").strip() for text in (label, reference))
+        signals.append(Signal(label, unit.strip() or "µV", rate, reference=reference))
         factors.append(factor)
     return signals, factors
 
 
+def _epoch_starts(common: Mapping[str, str], total: int) -> range:
+    """Where each epoch after the first begins, in a file that was cut into epochs."""
+    size = whole(common["segmentdatapoints"])
+    if common["segmentationtype"].upper() in ("", "NOTSEGMENTED") or not size:
+        return range(0)
+    return range(size, min(total, size * (SEGMENTS_A_FILE + 1)), size)
+
+
 def _marks(
-    lines: Sequence[str], pauses: Pauses, rate: float, total: int, warnings: list[str]
+    lines: Sequence[str], epochs: range, pauses: Pauses, rate: float, total: int, warnings: list[str]
 ) -> tuple[datetime | None, list[Annotation]]:
     """Marks count samples from 1. Each New Segment gives the clock time of its sample."""
     rows = [_fields(line.partition("=")[2]) for line in lines]
     placed = sorted((max(at - 1, 0), n) for n, row in enumerate(rows) if (at := whole(row[2])) is not None)
     warnings += unplaced_marks(len(rows) - len(placed))
     start, annotations = None, []
-    for position, (kind, *_, stamp) in ((position, rows[n]) for position, n in placed):
-        if kind.strip().lower() == "new segment" and position < total:
-            clock = _clock(stamp.strip())
-            if clock and start:
-                pauses.stamp(position, (clock - start).total_seconds())
-            else:
-                pauses.cut(position)
-                start = start or (clock and clock - timedelta(seconds=min(position / rate, 1e9)))
+    stamps = [(at, rows[n][5]) for at, n in placed if rows[n][0].strip().lower() == "new segment" and at < total]
+    for position, stamp in merge(stamps, ((at, "") for at in epochs), key=lambda pair: pair[0]):
+        clock = _clock(stamp.strip())
+        if clock and start:
+            pauses.stamp(position, (clock - start).total_seconds())
+        else:
+            pauses.cut(position)
+            start = start or (clock and clock - timedelta(seconds=min(position / rate, 1e9)))
     for position, (kind, text, _, size, *_) in ((position, rows[n]) for position, n in placed):
         if position or kind.strip().lower() != "new segment":
             length = whole(size) or 0
@@ -115,5 +130,10 @@ def _clock(stamp: str) -> datetime | None:
 
 
 FORMAT = Format(
-    "brainvision", recognises, scan, {"brainvision": read}, main_suffix=".vhdr", companions=(".eeg", ".vmrk", ".dat")
+    "brainvision",
+    recognises,
+    scan,
+    {"brainvision": read},
+    main_suffix=".vhdr",
+    companions=(".eeg", ".vmrk", ".amrk", ".dat"),
 )

@@ -15,13 +15,18 @@ def plain_path(name: str) -> PurePosixPath:
 def find_companion(files: Sequence[GivenFile], suffixes: Sequence[str], written: str = "") -> GivenFile | None:
     """The companion of `files[0]` from its folder, in any letter case.
 
-    Its own name with another suffix comes before the name `written` in its header, which renaming leaves stale.
-    The header says which suffix, as raw samples and an export of them may lie side by side.
+    The name `written` in its header comes first. But renaming leaves that stale, so its own name with another suffix
+    is used if there is no such file, or if that file has a header of its own.
     """
     main = plain_path(files[0].name)
     beside = [(plain_path(given.name), given) for given in files[1:]]
-    likeliest = sorted(suffixes, key=lambda suffix: suffix.casefold() != plain_path(written).suffix.casefold())
-    for name in [*(main.stem + suffix for suffix in likeliest), plain_path(written).name]:
+    stated = plain_path(written)
+    # Raw samples and an export of them may lie side by side, and the header says which suffix is meant.
+    likeliest = sorted(suffixes, key=lambda suffix: suffix.casefold() != stated.suffix.casefold())
+    own = [main.stem + suffix for suffix in likeliest]
+    its_header = str(main.parent / (stated.stem + main.suffix)).casefold()
+    taken = any(str(path).casefold() == its_header for path, _ in beside)
+    for name in [*own, stated.name] if taken else [stated.name, *own]:
         folded = [(path, given) for path, given in beside if path.name.casefold() == name.casefold()]
         found = [(path, given) for path, given in folded if name and path.parent == main.parent]
         found = [(path, given) for path, given in found if path.stem == plain_path(name).stem] or found

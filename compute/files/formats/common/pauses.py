@@ -17,14 +17,16 @@ class Pauses:
 
     def __init__(self, step: float, tolerance: float) -> None:
         self._step = step
-        self._tolerance = tolerance
+        self.tolerance = tolerance
         self.firsts = [0]
         """The position at which each segment begins."""
         self._starts = [0.0]
         self.shift = 0.0
-        """What is added to the latest stamps, because the clock was set back."""
+        """What is added to the latest stamps, because the clock was set back or has drifted."""
         self._setbacks: list[float] = []
         self._cuts = 0
+        self._drift = 0.0
+        self._drifted_at = 0
 
     @property
     def follows_clock(self) -> bool:
@@ -36,7 +38,7 @@ class Pauses:
         return self._starts[-1] + (position - self.firsts[-1]) * self._step - self.shift
 
     def agrees(self, position: int, stamp: float) -> bool:
-        return abs(stamp - self.expected(position)) <= self._tolerance
+        return abs(stamp - self.expected(position)) <= self.tolerance
 
     def stamp(self, position: int, stamp: float) -> None:
         """Note that `position`, which is later than the last one noted, was recorded at `stamp`."""
@@ -47,7 +49,21 @@ class Pauses:
             self._setbacks.append(self.expected(position) + self.shift)
             self.shift -= late
             return
+        # After a pause the clock is right again, as far as the pause has room for that.
+        caught_up = max(self._drift, -late)
+        self.shift, self._drift = self.shift + caught_up, self._drift - caught_up
         self._begin(position, stamp + self.shift)
+
+    def drift(self, position: int, stamp: float, most: float) -> bool:
+        """Take a stamp's error for drift, if it is no more than the share `most` of the time that it took to grow."""
+        late = stamp - self.expected(position)
+        elapsed = (position - max(self.firsts[-1], self._drifted_at)) * self._step
+        if not self.tolerance < abs(late) <= most * elapsed:
+            return False
+        self.shift -= late
+        self._drift += late
+        self._drifted_at = position
+        return True
 
     def cut(self, position: int) -> None:
         """Note a break of unknown length before `position`."""
@@ -87,6 +103,11 @@ class Pauses:
             warnings.append(
                 f"The file has {counted(self._cuts, 'break')} of unknown length. Nothing is analysed across "
                 "a break, and clock times after one may be early."
+            )
+        if abs(self._drift) >= 1:
+            warnings.append(
+                f"The file's clock drifts from its samples by {seconds(abs(self._drift))} in all. Times follow the "
+                "samples, and marks stay on theirs."
             )
         if self._setbacks:
             warnings.append(

@@ -10,7 +10,7 @@ from typing import BinaryIO
 from compute.errors import InputError
 from compute.files.formats.common.pauses import LATEST_STAMP
 from compute.files.formats.edf.header import EdfHeader
-from compute.files.text import decode_text
+from compute.files.text import decode_texts
 from compute.limits import MARKS_A_FILE
 
 _NUMBER = rb"(?:\d{1,20}(?:[.,]\d{0,30})?|[.,]\d{1,30})(?:[eE][+-]?\d{1,2})?"
@@ -25,12 +25,16 @@ class Notes:
 
     stamps: "array[float]" = field(default_factory=lambda: array("d"))
     """One a record; NaN where it has none."""
-    marks: list[tuple[int, float, float, str]] = field(default_factory=list)
+    marks: list[tuple[int, float, float, bytes]] = field(default_factory=list)
     """The record that holds each, its onset, its duration and its text."""
     unreadable: int = 0
     """Marks whose time cannot be read."""
     garbled: int = 0
     """Records whose annotation bytes begin with something other than a time."""
+
+    def decoded_marks(self) -> list[tuple[int, float, float, str]]:
+        texts = map(str.strip, decode_texts([mark[3] for mark in self.marks]))
+        return [(*mark[:3], text) for mark, text in zip(self.marks, texts, strict=True) if text]
 
 
 def read_notes(file: BinaryIO, header: EdfHeader, data_start: int, records: int) -> Notes:
@@ -65,8 +69,8 @@ def _parse(data: bytes, record: int, keeps_time: bool, notes: Notes) -> None:
         if keeps_time and index == 0 and not any(texts[:1]):
             notes.stamps[record] = onset
         for text in texts:
-            if words := decode_text(text).strip():
-                notes.marks.append((record, onset, max(duration, 0.0), words))
+            if text.strip():
+                notes.marks.append((record, onset, max(duration, 0.0), text))
             if len(notes.marks) > MARKS_A_FILE:
                 raise InputError(f"it holds more marks than the limit of {MARKS_A_FILE:,} a file.")
 
@@ -81,6 +85,10 @@ def _lists(data: bytes) -> Iterator[tuple[bytes, list[bytes]]]:
 
 
 def _begins_list(parts: list[bytes], index: int) -> bool:
+    """A text may look like a time. A true one follows a bare stamp, has a duration, or is written like the first."""
     part = parts[index]
-    signed = part[:1] in (b"+", b"-") and _TIMING.fullmatch(part) is not None
-    return signed and (not parts[index - 1] or b"." in part or b"\x15" in part)
+    if part[:1] not in (b"+", b"-") or not _TIMING.fullmatch(part):
+        return False
+    decimals, first_decimals = (len(timing.partition(b"\x15")[0].partition(b".")[2]) for timing in (part, parts[0]))
+    runs_on = not parts[1] and decimals > 0
+    return not parts[index - 1] or b"\x15" in part or runs_on or decimals == first_decimals > 1

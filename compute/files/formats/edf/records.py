@@ -18,6 +18,8 @@ from compute.words import counted, listed
 
 _STAMP_JITTER = 0.01
 """Seconds by which a writer's rounding may move a record's stamp."""
+_MOST_DRIFT = 1e-3
+"""The share by which the stamps' clock may run faster or slower than the samples'."""
 
 
 def holds_samples(given: GivenFile) -> bool:
@@ -155,13 +157,14 @@ def _place(notes: Notes, first: float, step: float, records: int) -> tuple[Pause
     for record, stamp in enumerate(stamps):
         if not pauses.agrees(record, stamp - first):
             lone_slip = record + 1 < len(stamps) and pauses.agrees(record + 1, stamps[record + 1] - first)
-            if not lone_slip:
+            follows_on = record > 0 and abs(stamp - stamps[record - 1] - step) <= pauses.tolerance
+            if not lone_slip and not (follows_on and pauses.drift(record, stamp - first, _MOST_DRIFT)):
                 pauses.stamp(record, stamp - first)
         if pauses.shift and record in holders and stamp != stamps[record - 1]:
             shifts[record] = pauses.shift
     return pauses, [
         Annotation(onset=round(onset - first + shifts.get(record, 0.0), 9), duration=duration, text=text)
-        for record, onset, duration, text in notes.marks
+        for record, onset, duration, text in notes.decoded_marks()
     ]
 
 

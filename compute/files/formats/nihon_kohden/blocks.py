@@ -17,6 +17,7 @@ from compute.files.formats.common.sections import header_bytes, read_sections, s
 from compute.files.formats.nihon_kohden.log import read_clock, read_log
 from compute.files.wording import cut_short
 from compute.signals.model import GivenFile
+from compute.words import counted
 
 _DEVICE = re.compile(rb"(EEG-\d{4}|QI-\d{3}|DAE-\d{4})[A-Z ]{1,4}V\d\d\.\d\d")
 _FIRST_BLOCK = 0x17FE
@@ -80,6 +81,12 @@ def scan(files: Sequence[GivenFile]) -> Scan:
             pauses.cut(first)
     labels = _DEFAULT_LABELS | (_labels(names) if names else {})
     factors = [_DC_MILLIVOLTS_A_STEP if code in _DC_INPUTS else _MICROVOLTS_A_STEP for code in inputs]
+    marks = read_log(header_bytes(log), pauses, rate, start, warnings) if log else []
+    if comments := sum(mark.text == "P_COMMENT" for mark in marks):
+        warnings.append(
+            f"IctaFlow has only the time of long comments: the text of {counted(comments, 'comment')} is in "
+            f"{expected_name(files[0], '.CMT')}, which it cannot read. If they mark seizures, export as EDF+."
+        )
     return Scan(
         format="Nihon Kohden",
         reader="frames",
@@ -89,7 +96,7 @@ def scan(files: Sequence[GivenFile]) -> Scan:
         layout=frame_layout(0, "<u2", [*factors, 1.0], pauses.firsts)
         | {"zero": 32768, "pieces": pieces, "offsets": [block.offset for block in blocks]},
         start=start,
-        annotations=read_log(header_bytes(log), pauses, rate, start, warnings) if log else [],
+        annotations=marks,
         warnings=warnings + pauses.warnings(),
     )
 

@@ -56,6 +56,7 @@ BUILT = {
         folder, [("200102102030", VALUES), ("200102102130", VALUES)], log=[("Sz", "000003", "200102102131")]
     ),
     "micromed": lambda folder: [builders.micromed(folder / "a.trc", VALUES, [(9, 0), (900, 100)], [(50, "Sz")])],
+    "anywave": lambda folder: builders.anywave(folder, VALUES),
     "table": _table,
     "npy": _npy,
 }

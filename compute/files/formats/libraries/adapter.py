@@ -1,0 +1,108 @@
+"""Makes a `Format` of a library's reader. The library sees only a private folder of links to the recording's files."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from itertools import accumulate
+from pathlib import Path
+
+import numpy as np
+
+from compute.arrays import Floats
+from compute.errors import InputError
+from compute.files.formats.common.contract import FileHead, Format
+from compute.files.formats.common.pauses import Pauses
+from compute.files.formats.common.read_cache import cached
+from compute.files.formats.common.scan import (
+    SHRUNK,
+    Request,
+    Scan,
+    Signal,
+    check_signal_count,
+    library_faults,
+    pieces_of,
+)
+from compute.files.formats.libraries.links import LinkFolder
+from compute.signals.model import Annotation, GivenFile
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A stretch recorded without a pause."""
+
+    samples: int
+    start: float | None = 0.0
+    """Seconds from the recording's first sample; None after a break of unknown length."""
+
+
+@dataclass(frozen=True)
+class LibraryRecording:
+    """What a library found. All its signals have one rate."""
+
+    signals: list[Signal]
+    pieces: list[Piece]
+    read: Callable[[int, Sequence[int], int, int], Floats]
+    """Given a piece, channels and a span of the piece's samples, `[channel, time]` in each signal's unit."""
+    start: datetime | None = None
+    annotations: list[Annotation] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class LibraryReader:
+    title: str
+    recognises: Callable[[FileHead], bool]
+    link_names: Callable[[Sequence[GivenFile]], dict[GivenFile, str]]
+    """Picks the recording's files from those given, and names each as the library expects it."""
+    open_folder: Callable[[Path], LibraryRecording]
+
+    def as_format(self, main_suffix: str = "", companions: tuple[str, ...] = (), subfolder: str = "") -> Format:
+        name = self.title.lower()
+        return Format(name, self.recognises, self._scan, {name: self._read}, 1, main_suffix, companions, subfolder)
+
+    def _open(self, paths: Sequence[Path], names: Sequence[str]) -> tuple[LibraryRecording, LinkFolder]:
+        """Keep the folder for as long as the recording is read."""
+
+        def open_linked() -> tuple[LibraryRecording, LinkFolder]:
+            folder = LinkFolder()
+            for path, name in zip(paths, names, strict=True):
+                folder.link(path, name)
+            return self.open_folder(folder.path), folder
+
+        return cached(paths[0], (self.title, *paths, *names), open_linked)
+
+    def _scan(self, files: Sequence[GivenFile]) -> Scan:
+        with library_faults(self.title):
+            names = self.link_names(files)
+            found, _ = self._open([given.path for given in names], list(names.values()))
+        check_signal_count(len(found.signals))
+        *firsts, total = accumulate((piece.samples for piece in found.pieces), initial=0)
+        if not total or not all(piece.samples for piece in found.pieces):
+            raise InputError("it holds no samples, or an empty stretch. Copy or export it again.")
+        step = 1 / found.signals[0].rate
+        pauses = Pauses(step, tolerance=step / 2)
+        for first, piece in zip(firsts, found.pieces, strict=True):
+            if piece.start is None:
+                pauses.cut(first)
+            else:
+                pauses.stamp(first, piece.start)
+        return Scan(
+            format=self.title,
+            reader=self.title.lower(),
+            files=list(names),
+            signals=found.signals,
+            segments=pauses.segments(total),
+            layout={"names": list(names.values()), "pieces": firsts, "firsts": pauses.firsts},
+            start=found.start,
+            annotations=found.annotations,
+            warnings=found.warnings + pauses.warnings(),
+        )
+
+    def _read(self, request: Request) -> Floats:
+        with library_faults(self.title):
+            found, _folder = self._open(request.paths, request.layout["names"])
+            spans = pieces_of(request.layout["pieces"], *request.span)
+            values = np.hstack([found.read(piece, request.channels, start, stop) for piece, start, stop in spans])
+        if values.shape[1] != request.stop - request.start:
+            raise InputError(SHRUNK)
+        return np.ascontiguousarray(values, dtype=float)

@@ -1,0 +1,38 @@
+"""Blackrock NSx, from version 2.2 on, through neo."""
+
+import struct
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from compute.files.formats.libraries.adapter import LibraryReader, LibraryRecording
+from compute.files.formats.libraries.neo_raw import GAP_MILLISECONDS, neo_recording
+
+_NAME = "recording.ns5"
+"""The header gives the rate, whatever the number in the suffix."""
+_IN_UTC = "Blackrock systems keep their start time in UTC. Correct the start if clock times matter."
+
+
+def _open(folder: Path) -> LibraryRecording:
+    from neo.rawio import BlackrockRawIO
+
+    reader = BlackrockRawIO(str(folder / _NAME), load_nev=False, gap_tolerance_ms=GAP_MILLISECONDS)
+    reader.parse_header()
+    start = _start(folder / _NAME, float(reader.get_signal_t_start(0, 0, 0)))
+    return replace(neo_recording(reader), start=start, warnings=[_IN_UTC] if start else [])
+
+
+def _start(path: Path, first_stamp: float) -> datetime | None:
+    """Stamps count from the header's time, except on systems where they count from 1970."""
+    with path.open("rb") as file:
+        year, month, _, day, hour, minute, second, milliseconds = struct.unpack("<294x8H", file.read(310))
+    with suppress(ValueError, OverflowError):
+        origin = datetime(year, month, day, hour, minute, second, 1000 * milliseconds)
+        return origin + timedelta(seconds=first_stamp if first_stamp < 1e9 else 0)
+    return None
+
+
+FORMAT = LibraryReader(
+    "Blackrock", lambda head: head.data.startswith((b"NEURALCD", b"BRSMPGRP")), lambda files: {files[0]: _NAME}, _open
+).as_format()

@@ -1,0 +1,49 @@
+"""GDF 1 and 2, through MNE."""
+
+import re
+import struct
+from itertools import pairwise
+from pathlib import Path
+
+from compute.errors import InputError
+from compute.files.formats.common.scan import check_signal_count
+from compute.files.formats.libraries.adapter import LibraryReader, LibraryRecording, Piece
+from compute.files.formats.libraries.mne_raw import raw_factors, raw_marks, raw_samples, raw_signals
+from compute.signals.model import Annotation
+
+_NAME = "recording.gdf"
+_NEW_SEGMENT = str(0x7FFE)
+"""The code of the event that follows a break."""
+
+
+def _open(folder: Path) -> LibraryRecording:
+    from mne.io import read_raw_gdf
+
+    _check_one_rate(folder / _NAME)
+    raw = read_raw_gdf(folder / _NAME, stim_channel=None, verbose="error")
+    signals, marks, total, rate = raw_signals(raw), raw_marks(raw), int(raw.n_times), raw.info["sfreq"]
+    edges = sorted({0, total, *(round(at) for at, _, text in marks if text == _NEW_SEGMENT and 0 < at < total)})
+    factors = raw_factors(signals)
+    return LibraryRecording(
+        signals,
+        [Piece(end - first, None) for first, end in pairwise(edges)],
+        lambda piece, channels, start, stop: raw_samples(
+            raw, factors, channels, edges[piece] + start, edges[piece] + stop
+        ),
+        start=raw.info["meas_date"] and raw.info["meas_date"].replace(tzinfo=None),
+        annotations=[Annotation(onset=at / rate, duration=length / rate, text=text) for at, length, text in marks],
+    )
+
+
+def _check_one_rate(path: Path) -> None:
+    """MNE shifts the slower signals of a file that it reads in parts."""
+    with path.open("rb") as file:
+        check_signal_count(count := int.from_bytes(file.read(256)[252:254], "little"))
+        file.seek(256 + 216 * count)
+        if len(set(struct.unpack(f"<{count}I", file.read(4 * count)))) > 1:
+            raise InputError("its channels have different rates, which is not supported in GDF. Export it as EDF+.")
+
+
+FORMAT = LibraryReader(
+    "GDF", lambda head: re.match(rb"GDF [12]\.\d\d", head.data) is not None, lambda files: {files[0]: _NAME}, _open
+).as_format()

@@ -1,0 +1,110 @@
+"""MEF3: a folder for each channel, with a folder for each of its segments. Through pymef, which is an extra."""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from importlib import import_module
+from importlib.util import find_spec
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from compute.arrays import Floats
+from compute.errors import InputError
+from compute.files.formats.common.companions import plain_path
+from compute.files.formats.common.scan import Signal, checked_rate
+from compute.files.formats.libraries.adapter import LibraryReader, LibraryRecording, Piece
+from compute.signals.labels import natural_key
+from compute.signals.model import GivenFile
+
+_SESSION = "recording.mefd"
+_FILE = re.compile(r"([^<>:\"|?*\0]+)-(\d{6})\.(tmet|tidx|tdat)")
+_PARTS = ("tmet", "tidx", "tdat")
+"""A segment's description, its index of blocks, and the blocks."""
+_HEADER_BYTES, _DESCRIPTION_BYTES = 1024, 16384
+_INDEX = np.dtype({"names": ["offset", "bytes"], "formats": ["<i8", "<u4"], "offsets": [0, 28], "itemsize": 56})
+
+
+def _session_of(given: GivenFile) -> object:
+    path = plain_path(given.name)
+    return next((folder.parent for folder in path.parents if folder.suffix.lower() == ".timd"), path.parent)
+
+
+def _link_names(files: Sequence[GivenFile]) -> dict[GivenFile, str]:
+    if not find_spec("pymef"):
+        raise InputError(
+            "it is MEF3, which needs the library pymef. Install IctaFlow with its extra “mef”, or export as EDF+."
+        )
+    segments: dict[tuple[str, str], dict[str, GivenFile]] = {}
+    for given in sorted(files, key=lambda given: natural_key(given.name)):
+        if _session_of(given) == _session_of(files[0]) and (match := _FILE.fullmatch(plain_path(given.name).name)):
+            segments.setdefault((match[1], match[2]), {})[match[3]] = given
+    if not any(files[0] in parts.values() for parts in segments.values()):
+        raise InputError("it is a MEF3 file that has been renamed. Add the whole .mefd folder as it was written.")
+    names: dict[GivenFile, str] = {}
+    for (channel, number), parts in segments.items():
+        _check_segment(stem := f"{channel}-{number}", parts)
+        names |= {parts[part]: f"{_SESSION}/{channel}.timd/{stem}.segd/{stem}.{part}" for part in _PARTS}
+    return names
+
+
+def _check_segment(stem: str, parts: dict[str, GivenFile]) -> None:
+    """pymef is written in C and trusts its files, so one that is missing or cut short must not reach it."""
+    if missing := [part for part in _PARTS if part not in parts]:
+        raise InputError(f"{stem}.{missing[0]} did not come with it. Add the whole .mefd folder.")
+    description, index, data = (parts[part].path for part in _PARTS)
+    with index.open("rb") as file:
+        stated = int.from_bytes(file.read(40)[32:], "little")
+    blocks = np.fromfile(index, _INDEX, offset=min(_HEADER_BYTES, index.stat().st_size))
+    inside = (blocks["offset"] >= _HEADER_BYTES) & (
+        blocks["offset"] <= data.stat().st_size - blocks["bytes"].astype(int)
+    )
+    if description.stat().st_size != _DESCRIPTION_BYTES or not 0 < stated == len(blocks) or not inside.all():
+        raise InputError(f"the files of {stem} are cut short or damaged. Copy them again.")
+
+
+def _open(folder: Path) -> LibraryRecording:
+    try:
+        session = import_module("pymef.mef_session").MefSession(str(folder / _SESSION), "")
+    except RuntimeError as error:
+        raise InputError("it has a password, or is damaged. Export it without a password, or as EDF+.") from error
+    channels = sorted(session.read_ts_channel_basic_info(), key=lambda channel: natural_key(channel["name"]))
+    timings = {_timing(session, channel) for channel in channels}
+    if len(timings) > 1:
+        raise InputError("its channels differ in rate, length or pauses, which is not supported. Export it as EDF+.")
+    rate, edges, stamps = timings.pop()
+    factors = np.array([float(channel["ufact"][0]) or 1.0 for channel in channels])
+
+    def read(piece: int, wanted: Sequence[int], start: int, stop: int) -> Floats:
+        names, span = [channels[n]["name"] for n in wanted], [edges[piece] + start, edges[piece] + stop]
+        values: Floats = np.array(session.read_ts_channels_sample(names, span)) * factors[list(wanted), None]
+        return values
+
+    return LibraryRecording(
+        [Signal(channel["name"], channel["unit"][0].decode(errors="replace"), rate) for channel in channels],
+        [Piece(end - first, (stamps[n] - stamps[0]) / 1e6) for n, (first, end) in enumerate(pairwise(edges))],
+        read,
+        start=_start(session, channels[0]["name"], stamps[0]),
+    )
+
+
+def _timing(session: Any, channel: dict[str, Any]) -> tuple[float, tuple[int, ...], tuple[int, ...]]:
+    """The rate; the samples at which the pieces begin, and the last ends; and each piece's stamp in microseconds."""
+    after_pause, sizes, _, stamps = session.get_channel_toc(channel["name"])
+    blocks = [0, *(np.flatnonzero(after_pause[1:]) + 1).tolist()]
+    edges = np.concatenate([[0], np.cumsum(sizes)])[[*blocks, len(sizes)]]
+    return checked_rate(float(channel["fsamp"][0])), tuple(edges.tolist()), tuple(stamps[blocks].tolist())
+
+
+def _start(session: Any, channel: str, stamp: int) -> datetime | None:
+    """Stamps are UTC, and the file says how far the ward's clock was from that. Anonymised ones lie in 1970."""
+    ahead = int(session.session_md["time_series_channels"][channel]["section_3"]["GMT_offset"][0])
+    start = datetime(1970, 1, 1) + timedelta(microseconds=stamp, seconds=ahead if abs(ahead) < 86_400 else 0)
+    return start if start.year >= 1980 else None
+
+
+FORMAT = LibraryReader("MEF3", lambda head: head.data[8:13] == b"tmet\0", _link_names, _open).as_format(
+    ".tmet", (".tidx", ".tdat"), subfolder=".timd"
+)

@@ -1,0 +1,108 @@
+"""The formats that MNE, neo and pymef decode, and AnyWave's."""
+
+import shutil
+from datetime import datetime
+
+import mne
+import numpy as np
+import pytest
+
+from compute.errors import InputError
+from compute.files.formats.libraries import mef
+from compute.files.opening import open_path, open_recording, read_samples
+from compute.files.sorting import sort_files
+from compute.signals.model import GivenFile
+from tests.compute.files import builders
+from tests.compute.files.builders import everything, given, marks, noise, stored
+
+START = datetime(2020, 1, 2, 10, 20, 30)
+
+
+def test_anywave(tmp_path):
+    recording, paths = stored(*builders.anywave(tmp_path, values := noise(2, 200)))
+    np.testing.assert_array_equal(everything(recording, paths), values)
+    assert marks(recording) == [(1, 0.5, "Seizure")]
+
+
+def test_gdf(tmp_path):
+    recording, paths = stored(path := builders.gdf(tmp_path / "a.gdf", values := noise(2, 300)))
+    np.testing.assert_allclose(everything(recording, paths), values / 2, atol=1e-9)
+    path.write_bytes(path.read_bytes().replace(b"d\0\0\0d\0\0\0", b"d\0\0\0002\0\0\0", 1))
+    with pytest.raises(InputError, match="different rates"):
+        stored(path)
+
+
+def test_blackrock_pauses_are_gaps(tmp_path):
+    values = noise(3, 1000)
+    recording, paths = stored(builders.blackrock(tmp_path / "a.ns2", [(0, values[:, :400]), (2, values[:, 400:])]))
+    assert (recording.start, recording.gaps) == (START, [(0.4, 1.6)])
+    np.testing.assert_allclose(everything(recording, paths, [2, 0]), values[[2, 0]] / 4)
+
+
+def test_neuralynx_files_are_one_recording_with_gaps(tmp_path):
+    files = builders.neuralynx(tmp_path, values := noise(3, 2048), [0, 0.512, 5, 5.512])
+    assert sort_files(given(*files[::-1]), tmp_path).recordings == [tuple(given(*files))]
+    recording, paths = stored(*files)
+    assert (recording.start, recording.gaps) == (START, [(1.024, 3.976)])
+    np.testing.assert_allclose(everything(recording, paths), values / 2)
+    np.testing.assert_allclose(read_samples(recording, paths, 1, [2, 0], 500, 530), values[[2, 0], 1524:1554] / 2)
+
+
+@pytest.mark.parametrize("build", [builders.gdf, lambda path, values: builders.blackrock(path, [(0, values)])])
+@pytest.mark.parametrize("size", [9, 300, 500, 900])
+def test_a_file_cut_short_is_refused_or_gives_what_it_holds(tmp_path, build, size):
+    whole = everything(*stored(path := build(tmp_path / "a", noise(2, 300))))
+    path.write_bytes(path.read_bytes()[:size])
+    try:
+        held = everything(*stored(path))
+    except InputError:
+        return
+    np.testing.assert_array_equal(held, whole[:, : held.shape[1]])
+    assert held.shape[1] < 300
+
+
+def test_mef_without_its_library_is_explained(tmp_path, monkeypatch):
+    monkeypatch.setattr(mef, "find_spec", lambda _: None)
+    (path := tmp_path / "G1-000000.tmet").write_bytes(bytes(8) + b"tmet" + bytes(99))
+    with pytest.raises(InputError, match="needs the library pymef"):
+        open_path(path)
+
+
+def test_the_gdf_sample_equals_that_of_mne(shared):
+    path = shared / "other-formats" / "test_1ch.gdf"
+    np.testing.assert_allclose(
+        everything(*open_path(path)), mne.io.read_raw_gdf(path, verbose="error").get_data() * 1e6
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "gaps"),
+    [("test_BRSMPGRP_raw.ns3", 1), ("test_NEURALCD_raw.ns3", 0), ("neuralynx", 0), ("neuralynx_gaps", 3)],
+)
+def test_the_samples_equal_those_of_neo(shared, name, gaps):
+    from neo.rawio import BlackrockRawIO, NeuralynxRawIO
+
+    path = shared / "other-formats" / name
+    (reader := (NeuralynxRawIO if path.is_dir() else BlackrockRawIO)(str(path), gap_tolerance_ms=0.1)).parse_header()
+    raw = np.vstack([reader.get_analogsignal_chunk(0, n) for n in range(reader.segment_count(0))])
+    expected = reader.rescale_signal_raw_to_float(raw, "float64").T * (1 if path.is_dir() else 1000)
+    recording, paths = open_path(path)
+    np.testing.assert_allclose(everything(recording, paths), expected)
+    assert len(recording.gaps) == gaps
+
+
+def test_the_mef_sample_equals_that_of_mne(shared, tmp_path):
+    pytest.importorskip("pymef", reason="MEF3 needs the extra mef")
+    folder = shutil.copytree(next((shared / "other-formats").glob("*.mefd")), tmp_path / "a.mefd")
+    files = [
+        GivenFile(path.relative_to(tmp_path).as_posix(), path) for path in folder.rglob("*.t???") if path.is_file()
+    ]
+    found = sort_files(files, tmp_path)
+    ((group,), refused) = found.recordings, found.refused
+    samples = everything(open_recording(group), [file.path for file in group])
+    np.testing.assert_allclose(samples, mne.io.read_raw_mef(folder, verbose="error").get_data() * 1e6)
+    assert (refused, open_path(folder)[0].duration) == ([], 98_000 / 512)
+    group[2].path.chmod(0o600)
+    group[2].path.write_bytes(group[2].path.read_bytes()[:50_000])
+    with pytest.raises(InputError, match="cut short"):
+        open_path(folder)
