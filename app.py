@@ -1,6 +1,7 @@
 """The `ictaflow` command."""
 
 import sys
+from typing import Annotated
 
 import typer
 
@@ -9,13 +10,17 @@ from dashboard.commands.analyze import analyze
 from dashboard.commands.backup import backup, restore
 from dashboard.commands.demo import demo
 from dashboard.commands.estimators import estimators
+from dashboard.commands.findings import findings
 from dashboard.commands.imports import import_files
 from dashboard.commands.info import info
+from dashboard.commands.project import project
 from dashboard.commands.report import report
+from dashboard.commands.run import run
 from dashboard.commands.seizures import seizures
 from dashboard.commands.serve import serve
 from dashboard.commands.user import user
 from dashboard.commands.worker import worker
+from dashboard.version import VERSION
 
 cli = typer.Typer(
     help="See how information flows between brain sites. A research tool, not a medical device.",
@@ -28,18 +33,36 @@ cli.command()(info)
 cli.command()(seizures)
 cli.command("import")(import_files)
 cli.command()(analyze)
+cli.command()(run)
+cli.command()(findings)
 cli.command()(estimators)
 cli.command()(demo)
 cli.command()(report)
 cli.command()(worker)
 cli.add_typer(user, name="user")
+cli.add_typer(project, name="project")
 cli.command()(backup)
 cli.command()(restore)
 
 
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"ictaflow {VERSION}")
+        raise typer.Exit
+
+
+@cli.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", is_eager=True, callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
 def main() -> None:
     arguments = sys.argv[1:]
-    if not arguments or (arguments[0].startswith("-") and arguments[0] != "--help"):
+    if not arguments or (arguments[0].startswith("-") and arguments[0] not in ("--help", "--version")):
         arguments.insert(0, "serve")
     try:
         cli(arguments, prog_name="ictaflow")

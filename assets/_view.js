@@ -3,7 +3,7 @@
 (() => {
   "use strict";
 
-  const SHARED_KEYS = ["analysis", "output", "corrected", "t", "span", "zoom", "preictal", "postictal", "assumed"];
+  const SHARED_KEYS = ["analysis", "output", "values", "corrected", "t", "span", "zoom", "preictal", "postictal", "assumed"];
   const bus = new EventTarget();
   const callbacks = {};
   window.dash_clientside = { ...window.dash_clientside, ictaflow: callbacks };

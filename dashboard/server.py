@@ -10,6 +10,7 @@ from dashboard.pages.screens import PANELS, SCREENS
 from dashboard.pages.shell import register_shell, show_error
 from dashboard.routes.accounts import register_accounts
 from dashboard.routes.auditing import register_auditing
+from dashboard.routes.compression import register_compression
 from dashboard.routes.errors import register_errors
 from dashboard.routes.exports import register_exports
 from dashboard.routes.guard import register_guard
@@ -17,7 +18,9 @@ from dashboard.routes.jobs import register_jobs
 from dashboard.routes.login import register_login
 from dashboard.routes.marks import register_marks
 from dashboard.routes.meetings import register_agenda, register_presenting
+from dashboard.routes.patient_bin import register_bin
 from dashboard.routes.plotly_script import register_plotly_script
+from dashboard.routes.projects import register_projects
 from dashboard.routes.report import register_report
 from dashboard.routes.seizures import register_seizures
 from dashboard.routes.status import register_status
@@ -28,6 +31,8 @@ from dashboard.services.workspace import Workspace
 ROUTES = (
     register_login,
     register_accounts,
+    register_projects,
+    register_bin,
     register_auditing,
     register_jobs,
     register_agenda,
@@ -40,6 +45,7 @@ ROUTES = (
     register_plotly_script,
     register_upload,
     register_seizures,
+    register_compression,
 )
 
 _INDEX = """<!DOCTYPE html>

@@ -6,8 +6,9 @@ import numpy as np
 
 from compute.files.edf_writer import write_edf
 from compute.files.opening import open_path
+from compute.jobs.settings import Settings
 from compute.signals.source import Source, digest_files
-from dashboard.services.analyses.running import default_settings, plan_for, start_analysis
+from dashboard.services.analyses.running import plan_for, start_analysis
 from dashboard.services.imports.storage import add_recording
 from dashboard.services.patient import load_patient
 from tests.processes import wait_until
@@ -44,7 +45,7 @@ def add_files(workspace, *paths, code="P-1"):
 def analyse(workspace, patient_id, **changes):
     """Run an analysis to its end and give its id."""
     patient = load_patient(workspace, patient_id)
-    plan = plan_for(workspace, patient, default_settings(patient).changed(**changes))
+    plan = plan_for(workspace, patient, Settings(**changes))
     analysis_id = start_analysis(workspace, patient_id, plan)
     wait_until(lambda: workspace.scheduler.progress(analysis_id) is None, 600, "the analysis")
     row = load_patient(workspace, patient_id).analyses[0]

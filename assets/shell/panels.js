@@ -56,7 +56,8 @@
     if (root.querySelector(".card[data-panel], [data-figures-next]")) loadPlotly().catch(() => {});
   });
 
-  async function draw(panel, { figure, table }) {
+  async function draw(panel, { figure, headline, table }) {
+    panel.querySelector(".headline").textContent = headline;
     const plot = panel.querySelector(".plot");
     panel.classList.toggle("has-figure", Boolean(figure));
     panel.classList.toggle("has-table", table);
@@ -83,9 +84,23 @@
     return window.dash_clientside.no_update;
   };
 
-  async function saveFigure(plot, format, name) {
-    const layout = { ...plot.layout, paper_bgcolor: "white" };
-    const size = { width: plot.clientWidth, height: plot.clientHeight, scale: format === "png" ? 2 : 1 };
+  /** Lines of about `width` characters, safe from Plotly's markup. */
+  function wrapped(text, width) {
+    const lines = text.match(new RegExp(`\\S.{0,${width}}(?=\\s|$)|\\S+`, "g")) ?? [];
+    return lines.map((line) => line.replaceAll("&", "&amp;").replaceAll("<", "&lt;"));
+  }
+
+  /** The picture stands on its own: the panel's title and the sentence on how to read it go above the figure. */
+  async function saveFigure(panel, format, name) {
+    const plot = panel.querySelector(".plot");
+    const width = Math.max(plot.clientWidth, 640);
+    const [heading] = wrapped(panel.querySelector("h2")?.textContent ?? "", 200);
+    const key = wrapped(panel.querySelector(".reading > span")?.textContent ?? "", Math.floor(width / 6.6));
+    const room = 34 + 16 * key.length;
+    const title = { text: [`<b>${heading ?? ""}</b>`, ...key].join("<br>"), font: { size: 12 }, x: 0.01, y: 1, yanchor: "top", pad: { t: 18 } };
+    const margin = { ...plot.layout.margin, t: (plot.layout.margin?.t ?? 30) + room };
+    const layout = { ...plot.layout, paper_bgcolor: "white", title, margin };
+    const size = { width, height: plot.clientHeight + room, scale: format === "png" ? 2 : 1 };
     const href = await window.Plotly.toImage({ data: plot.data, layout, config: CONFIG }, { format, ...size });
     element("a", { href, download: `${name}.${format}` }).click();
   }
@@ -99,7 +114,7 @@
       const href = `/api/patients/${patient}/tables/${panel.dataset.panel}.csv?${new URLSearchParams(queryOf(panel))}`;
       element("a", { href, download: "" }).click();
     } else {
-      saveFigure(panel.querySelector(".plot"), format, `patient-${patient}-${panel.dataset.panel}`);
+      saveFigure(panel, format, `patient-${patient}-${panel.dataset.panel}`);
     }
   });
 })();

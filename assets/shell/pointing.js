@@ -12,7 +12,7 @@
   const clock = (seconds) => (screen().dataset.end > 86_400 ? `day ${dayOf(seconds)}, ` : "") + toAxis(seconds).slice(11, 19);
   const unescaped = (text) => String(text).replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
 
-  /** Kept within the recordings, as `Visit.interval` keeps it. */
+  /** Kept within the recordings, as `ViewState.interval` keeps it. */
   function interval(key) {
     const ends = (query()[key] ?? "").split("_").map(Number);
     const [start, end] = [Math.max(ends[0], 0), Math.min(ends[1], Number(screen()?.dataset.end))];
@@ -55,24 +55,36 @@
     }
   });
 
-  let offer;
-  const withdrawOffer = () => offer?.remove();
-  on("screen", withdrawOffer);
-  document.addEventListener("pointerdown", (event) => offer?.contains(event.target) || withdrawOffer(), true);
-  document.addEventListener("keydown", (event) => event.key === "Escape" && withdrawOffer());
+  let eegLink;
+  const removeEegLink = () => eegLink?.remove();
+  on("screen", removeEegLink);
+  document.addEventListener("pointerdown", (event) => eegLink?.contains(event.target) || removeEegLink(), true);
+  document.addEventListener("keydown", (event) => event.key === "Escape" && removeEegLink());
 
-  function offerTraces(pointer, seconds, channel) {
-    withdrawOffer();
+  function showEegLink(pointer, seconds, channel) {
+    removeEegLink();
     const href = link("traces", { t: rounded(seconds), channel: channel ?? null });
     const text = `Open the EEG${channel ? ` of ${channel}` : ""} at ${clock(seconds)}`;
-    offer = element("a", { href, className: "button primary offer" }, text);
-    document.body.append(offer);
-    offer.style.left = `${Math.min(pointer.pageX + 10, document.documentElement.clientWidth - offer.offsetWidth - 8)}px`;
-    offer.style.top = `${pointer.pageY + 16}px`;
+    eegLink = element("a", { href, className: "button primary offer" }, text);
+    document.body.append(eegLink);
+    eegLink.style.left = `${Math.min(pointer.pageX + 10, document.documentElement.clientWidth - eegLink.offsetWidth - 8)}px`;
+    eegLink.style.top = `${pointer.pageY + 16}px`;
+  }
+
+  /** The time at a share of a plot's width, passing over the gaps that are folded away. */
+  function timeAt({ shown: [first, last], folded = [] }, share) {
+    const hidden = folded.reduce((sum, [start, end]) => sum + end - start, 0);
+    return folded.reduce((time, [start, end]) => (time > start ? time + end - start : time), first + share * (last - first - hidden));
   }
 
   function clicked(plot, { points: [point], event }) {
     const meta = plot.layout.meta ?? {};
+    if (meta.zero !== undefined) {
+      // The x axis counts seconds from `meta.zero`, and each row is a channel.
+      const channel = point.data.meta?.channel ?? meta.rows[Math.round(point.y)];
+      window.ictaflow.go(link("traces", { t: rounded(meta.zero + point.x), channel: unescaped(channel), montage: meta.montage }));
+      return;
+    }
     const changes = {};
     for (const [key, field] of Object.entries(meta.click ?? {})) {
       const value = typeof field === "number" ? point.customdata?.[field] : point[field];
@@ -80,12 +92,12 @@
     }
     if (meta.origin) {
       const box = plot.querySelector(".nsewdrag").getBoundingClientRect();
-      changes.t = meta.shown[0] + ((event.clientX - box.left) / box.width) * (meta.shown[1] - meta.shown[0]);
+      changes.t = timeAt(meta, (event.clientX - box.left) / box.width);
     }
     if (changes.t !== undefined) changes.t = rounded(Number(changes.t));
     setView(changes);
     const seconds = changes.t ?? meta.time ?? interval("span")?.[0] ?? cursor() ?? 0;
-    if (screen().dataset.patient) offerTraces(event, seconds, changes.channel ?? changes.source);
+    if (screen().dataset.patient) showEegLink(event, seconds, changes.channel ?? changes.source);
   }
 
   on("plot", (plot) => {
@@ -112,7 +124,10 @@
     out: () => zoom(2, 0),
     all: () => setView({ zoom: null }),
     span: () => setView({ zoom: query().span ?? null }),
-    part: ({ part }) => setView({ zoom: part }),
+    keep: () => {
+      setView({ other_part: query().span ?? null });
+      window.ictaflow.go();
+    },
     take: () => setView({ span: (interval("zoom") ?? []).join("_") }),
     clear: () => setView({ span: null }),
   };

@@ -7,6 +7,8 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.errors import InputError
+from compute.findings.channel_flow import mean_matrix
+from compute.findings.record import FlowRecord
 
 STRONGEST = 0.01
 
@@ -32,5 +34,18 @@ def activity(matrix: Floats, share: float = STRONGEST) -> Activity:
     kept = np.where(strongest, matrix, 0.0)
     missing = np.where(finite.any(axis=0) | finite.any(axis=1), 0.0, np.nan)
     active, passive = kept.sum(axis=1) + missing, kept.sum(axis=0) + missing
+    return _with_sum(active, passive, int(strongest.sum()))
+
+
+def activity_of(record: FlowRecord, share: float = STRONGEST) -> Activity:
+    """Over all of a record's windows."""
+    found = activity(mean_matrix(record.showing("estimate") if record.shown == "flow" else record), share)
+    if record.shown != "flow":
+        return found
+    bias = activity(mean_matrix(record.showing("baseline")), share)
+    return _with_sum(found.activity - bias.activity, found.passivity - bias.passivity, found.links)
+
+
+def _with_sum(active: Floats, passive: Floats, links: int) -> Activity:
     largest = float(np.nanmax(np.abs(active + passive)))
-    return Activity(active, passive, (active + passive) / (largest or 1.0), int(strongest.sum()))
+    return Activity(active, passive, (active + passive) / (largest or 1.0), links)

@@ -10,7 +10,7 @@ import numpy as np
 from compute.arrays import Bools, Floats
 from compute.findings.channel_flow import Measure, Reduction, channel_flow, valid_mean
 from compute.findings.record import FlowRecord
-from compute.findings.seizures.periods import Period, PeriodMap
+from compute.findings.seizures.periods import PeriodMap
 
 Scores = Mapping[str, float]
 """A finite value for each channel that has one, by name, so that different analyses can be compared."""
@@ -24,9 +24,9 @@ class PeriodScores:
 
 
 def period_scores(
-    record: FlowRecord, periods: PeriodMap, period: Period, measure: Measure, reduction: Reduction = "mean"
+    record: FlowRecord, periods: PeriodMap, chosen: Bools, measure: Measure, reduction: Reduction = "mean"
 ) -> PeriodScores:
-    chosen = periods.windows(period)
+    """Over the `chosen` windows."""
     flow, owner = channel_flow(record.only(chosen), measure, reduction), periods.owner[chosen]
 
     def scores(windows: Floats) -> Scores:
@@ -36,18 +36,15 @@ def period_scores(
     return PeriodScores(scores(flow), tuple(scores(flow[owner == each]) for each in np.unique(owner[owner >= 0])))
 
 
-def midranks(values: Floats) -> Floats:
-    """Ranks from 1, ties sharing their mean."""
-    ordered = np.sort(values)
-    return (np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right") + 1) / 2
-
-
 def correlation(one: Scores, other: Scores) -> float:
     """Spearman's coefficient over the channels that both have; NaN for fewer than three, or all alike."""
+    from scipy.stats import spearmanr
+
     shared = [name for name in one if name in other]
-    a, b = (midranks(np.array([scores[name] for name in shared])) - (len(shared) + 1) / 2 for scores in (one, other))
-    scale = math.sqrt((a @ a) * (b @ b))
-    return float(a @ b) / scale if len(shared) >= 3 and scale else math.nan
+    first, second = ([scores[name] for name in shared] for scores in (one, other))
+    if len(shared) < 3 or len(set(first)) == 1 or len(set(second)) == 1:
+        return math.nan
+    return float(spearmanr(first, second).statistic)
 
 
 def mean_correlation(pairs: Iterable[tuple[Scores, Scores]]) -> float:
@@ -65,9 +62,10 @@ def leaders(scores: Scores, count: int) -> list[str]:
 
 def onset_area(values: Floats, onset: Bools) -> float:
     """The ROC area: the chance that an onset channel outranks another one. NaN without both kinds."""
+    from scipy.stats import mannwhitneyu
+
     finite = np.isfinite(values)
-    ranks, marked = midranks(values[finite]), onset[finite]
-    inside, outside = int(marked.sum()), int((~marked).sum())
-    if not inside or not outside:
+    inside, outside = values[finite & onset], values[finite & ~onset]
+    if not len(inside) or not len(outside):
         return math.nan
-    return float(ranks[marked].sum() - inside * (inside + 1) / 2) / (inside * outside)
+    return float(mannwhitneyu(inside, outside, method="asymptotic").statistic) / (len(inside) * len(outside))

@@ -13,6 +13,7 @@ from compute.kernels.jit import compiled
 MOST_BATCHES = 512
 FEWEST_FOR_AN_ERROR = 5
 _RUNS = 16
+_MOST_SUMS = 2**22
 
 
 @dataclass(frozen=True)
@@ -87,8 +88,8 @@ def time_edges(record: FlowRecord, start: float, end: float, most: int, origin: 
 
 
 def gather_evenly(parts: Iterable[Floats], windows: int, series: int, overlap: int = 1) -> Batches:
-    """One batch for each `overlap` windows, or for a long series `MOST_BATCHES` runs of consecutive windows."""
-    batches = min(-(-windows // overlap), MOST_BATCHES)
+    """One batch for each `overlap` windows, or fewer and longer ones for long or many series."""
+    batches = min(-(-windows // overlap), MOST_BATCHES, max(2 * _RUNS, _MOST_SUMS // max(series, 1)))
     return gather(parts, np.arange(windows) * batches // max(windows, 1), batches, series)
 
 
@@ -175,3 +176,10 @@ def t_quantile(degrees_of_freedom: Floats | float, tail: float) -> Floats:
     from scipy.special import stdtrit
 
     return np.asarray(-stdtrit(degrees_of_freedom, tail))
+
+
+def t_tail(t: Floats, degrees_of_freedom: Floats | float) -> Floats:
+    """The chance that Student's t exceeds `t`."""
+    from scipy.special import stdtr
+
+    return np.asarray(stdtr(degrees_of_freedom, -t))

@@ -1,11 +1,12 @@
 """Matrices reduced over channels (outflow, inflow, net and average flow) or over time."""
 
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
-from compute.estimators.contract import Kind
+from compute.estimators.contract import Kind, Output
 from compute.findings.record import Block, FlowRecord
 from compute.kernels.jit import compiled, inlined
 from compute.kernels.lanes import Lanes, filled, larger, load, ones_above, smaller, store
@@ -20,6 +21,13 @@ MEASURES: dict[Kind, tuple[Measure, ...]] = {
     Kind.CHANNEL: ("average",),
 }
 """The measures that mean something for each kind of output."""
+
+
+def usual_measure(output: Output) -> Measure:
+    """The one that its paper reads."""
+    measures = MEASURES[output.kind]
+    return next((measure for measure in measures if measure == output.usual_measure), measures[0])
+
 
 _LANES = 8
 
@@ -95,6 +103,28 @@ def sum_windows(values: Floats, usable: Bools) -> Floats:
 
 def channel_flow(record: FlowRecord, measure: Measure, reduction: Reduction = "mean") -> Floats:
     """`[window, channel]` flow between each channel and the others; NaN where it is left out."""
+    if reduction == "max":
+        return record.nonlinear(lambda part: _channel_flow(part, measure, reduction))
+    return _channel_flow(record, measure, reduction)
+
+
+def over_time(record: FlowRecord, series_of: Callable[[FlowRecord], Floats]) -> Floats:
+    """`series_of(record)`, which is `[window, series]`, for a time plot.
+
+    One baseline is as noisy as its estimate. So where windows overlap, each is averaged with those centred inside it.
+    """
+    if record.shown != "flow" or record.overlap < 2:
+        return series_of(record)
+    baseline = smoothed(series_of(record.showing("baseline")), record.starts, record.window)
+    return series_of(record.showing("estimate")) - baseline
+
+
+def flow_over_time(record: FlowRecord, measure: Measure, reduction: Reduction = "mean") -> Floats:
+    """`channel_flow` for a time plot."""
+    return over_time(record, lambda part: channel_flow(part, measure, reduction))
+
+
+def _channel_flow(record: FlowRecord, measure: Measure, reduction: Reduction) -> Floats:
     # A row's mean is already the net flow of an antisymmetric matrix, and the average of a symmetric one.
     kind = record.output.kind
     place = MEASURES[kind].index(measure) if kind is Kind.DIRECTED else 0

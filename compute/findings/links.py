@@ -8,9 +8,15 @@ import numpy as np
 from compute.arrays import Bools, Floats, Ints
 from compute.errors import InputError
 from compute.estimators.contract import Kind
+from compute.findings.areas.flow import net_flow, require_pairs
+from compute.findings.batches import gather_evenly, ratio, t_tail, uncertainty
 from compute.findings.channel_flow import sum_windows
-from compute.findings.record import FlowRecord
+from compute.findings.record import Block, FlowRecord
 
+LEVEL = 0.05
+"""The share of the surviving links that may be false."""
+FEWEST_WINDOWS = 12
+"""That do not overlap, for a test from the baseline."""
 MARGIN = 0.03
 """How far below chance a pair's mean p may lie without counting as a link.
 
@@ -35,37 +41,83 @@ class Links:
     windows: int
     """How many windows were pooled for the pair that has the most."""
     notes: tuple[str, ...]
+    by_surrogates: bool = False
+    direction_p: Floats | None = None
+    """The time-reversal test of whether the source drives, adjusted likewise; None if it was not computed."""
 
 
-def surviving_links(record: FlowRecord, level: float = 0.05) -> Links:
-    """Test each pair's mean rank among its surrogates, holding the false-discovery rate at `level`."""
-    from scipy.stats import false_discovery_control
-
+def surviving_links(record: FlowRecord, level: float = LEVEL) -> Links:
+    """Test each pair, holding the false-discovery rate at `level`. Surrogates serve where the baseline cannot."""
     if record.output.kind is Kind.CHANNEL:
         raise InputError(f"{record.output.label} has one value a channel, so it has no links to test.")
-    if record.test is None or record.p is None:
-        raise InputError("This analysis has no surrogate test. Run it again with one to see which links hold.")
+    require_pairs(record)
     if not 0 < level < 1:
         raise InputError(f"The false-discovery rate must lie between 0 and 1, not at {level:g}.")
-    apart = _without_overlap(record.starts, record.window)
-    ranks = replace(record, values=record.p, usable=record.usable & apart[:, None])
-    sums = np.zeros((2, len(record.channels), len(record.channels)))
-    for part in ranks.summaries("ranks", lambda block: sum_windows(block.values, block.usable)):
-        sums += part
-    counts = sums[1].astype(int)
-    p = pooled_p(sums[0], counts, record.test.count)
-    one_way = record.output.kind is Kind.DIRECTED
-    if not one_way:
+    steady = record.for_tests()
+    steady = steady.only(np.asarray(steady.usable.any(axis=1)))
+    apart = steady.only(_without_overlap(steady.starts, steady.window))
+    if record.baseline is not None and len(apart.starts) >= FEWEST_WINDOWS:
+        return _from_baseline(apart, level)
+    if record.test is not None:
+        return _from_surrogates(record, level)
+    if record.baseline is None:
+        raise InputError("This analysis has no baseline and no surrogate test. Add one to see which links hold.")
+    raise InputError(
+        f"Links are tested over {FEWEST_WINDOWS} windows or more that do not overlap and hold no onset or end, and "
+        f"this span has {len(apart.starts)}. Select a longer one, or run the analysis with surrogates."
+    )
+
+
+def _from_baseline(record: FlowRecord, level: float) -> Links:
+    """Without coupling, a steady window's flow is symmetric about zero."""
+    kind = record.output.kind
+    p = _adjusted(_mean_above_zero(record, net=False), both_ways=kind is not Kind.SYMMETRIC)
+    direction_p = None
+    if record.time_reversed is not None:
+        direction_p = _adjusted(_mean_above_zero(record.showing("reversal"), net=True), both_ways=True)
+    return Links(p <= level, p, len(record.starts), (), direction_p=direction_p)
+
+
+def _mean_above_zero(record: FlowRecord, net: bool) -> Floats:
+    """Each pair's one-sided p by Student's t, its error widened for the correlation between windows."""
+
+    def valid_values(block: Block) -> Floats:
+        values = net_flow(record.output.kind, block.values) if net else block.values
+        return np.where(block.usable[:, :, None] & block.usable[:, None, :], values, np.nan)
+
+    size = len(record.channels)
+    batches = gather_evenly(map(valid_values, record.blocks()), len(record.starts), size * size)
+    spread = uncertainty(batches)
+    p = t_tail(ratio(batches.mean, spread.error), spread.degrees_of_freedom)
+    return np.where(batches.counts.sum(axis=0) >= FEWEST_WINDOWS, p, np.nan).reshape(size, size)
+
+
+def _adjusted(p: Floats, both_ways: bool) -> Floats:
+    """By Benjamini and Hochberg. Unless the two ways of a pair are tested apart, it counts once."""
+    from scipy.stats import false_discovery_control
+
+    if not both_ways:
         p = np.maximum(p, p.T)
-    tested = np.isfinite(p) if one_way else np.triu(np.isfinite(p))
+    tested = np.isfinite(p) if both_ways else np.triu(np.isfinite(p))
     adjusted = np.full_like(p, np.nan)
     if tested.any():
         adjusted[tested] = false_discovery_control(p[tested])
-    if not one_way:
-        adjusted = np.fmin(adjusted, adjusted.T)
-    windows = int(counts.max(initial=0))
-    notes = _notes(record, apart, windows, level / max(1, int(tested.sum())))
-    return Links(adjusted <= level, adjusted, windows, notes)
+    return adjusted if both_ways else np.fmin(adjusted, adjusted.T)
+
+
+def _from_surrogates(record: FlowRecord, level: float) -> Links:
+    """Each pair's mean rank among its surrogates."""
+    assert record.test is not None
+    assert record.p is not None
+    apart = _without_overlap(record.starts, record.window)
+    ranks = replace(record, estimate=record.p, shown="estimate", usable=record.usable & apart[:, None])
+    sums = np.zeros((2, len(record.channels), len(record.channels)))
+    for part in ranks.summaries("ranks", lambda block: sum_windows(block.values, block.usable)):
+        sums += part
+    counts, both_ways = sums[1].astype(int), record.output.kind is Kind.DIRECTED
+    p = _adjusted(pooled_p(sums[0], counts, record.test.count), both_ways)
+    windows, tests = int(counts.max(initial=0)), int(np.isfinite(p).sum()) // (1 if both_ways else 2)
+    return Links(p <= level, p, windows, _notes(record, apart, windows, level / max(1, tests)), by_surrogates=True)
 
 
 def pooled_p(sums: Floats, windows: Ints, surrogates: int) -> Floats:

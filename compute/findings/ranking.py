@@ -1,7 +1,7 @@
 """Channels in order of their mean flow, with block-bootstrap intervals."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,9 +12,11 @@ from compute.findings.batches import (
     gather_evenly,
     ratio,
     t_quantile,
+    t_tail,
     uncertainty,
 )
-from compute.findings.channel_flow import valid_mean
+from compute.findings.channel_flow import Measure, Reduction, channel_flow, valid_mean
+from compute.findings.record import FlowRecord
 
 RESAMPLES = 1000
 COVERAGE = 0.95
@@ -30,8 +32,12 @@ class Ranking:
     mean: Floats
     low: Floats
     high: Floats
-    stands_out: Bools
-    """Above the mean of all channels by more than chance allows."""
+    p: Floats
+    """The chance of lying this far above the mean of all channels, corrected for their number."""
+
+    @property
+    def stands_out(self) -> Bools:
+        return self.p <= LEVEL
 
 
 def _block_length(batches: Batches) -> int:
@@ -61,7 +67,7 @@ def rank_channels(flow: Floats, overlap: int = 1) -> Ranking:
     windows, channels = flow.shape
     batches = gather_evenly([flow], windows, channels, overlap)
     mean, (low, high) = batches.mean, np.full((2, channels), np.nan)
-    stands_out = np.zeros(channels, dtype=bool)
+    p = np.full(channels, np.nan)
     enough = (batches.counts > 0).sum(axis=0) >= FEWEST_FOR_AN_ERROR
     if enough.any():
         length = _block_length(batches)
@@ -74,5 +80,16 @@ def rank_channels(flow: Floats, overlap: int = 1) -> Ranking:
         low[enough], high[enough] = centre + widening * np.quantile(deviations, (tail, 1 - tail), axis=0)
         error = (deviations - deviations.mean(axis=1, keepdims=True)).std(axis=0)
         excess = ratio(centre - valid_mean(centre), error)
-        stands_out[enough] = excess > t_quantile(degrees_of_freedom, LEVEL / enough.sum())
-    return Ranking(windows_used(flow), mean, low, high, stands_out)
+        p[enough] = np.minimum(1, t_tail(excess, degrees_of_freedom) * enough.sum())
+    return Ranking(windows_used(flow), mean, low, high, p)
+
+
+def rank_record(record: FlowRecord, measure: Measure, reduction: Reduction = "mean") -> Ranking:
+    """The channels by the values that the record shows. Whatever those are, `p` is about flow."""
+    ranking = rank_channels(channel_flow(record, measure, reduction), record.overlap)
+    if not record.output.is_flow:
+        return replace(ranking, p=np.full_like(ranking.p, np.nan))
+    tested = record.for_tests()
+    if tested.shown == record.shown and np.array_equal(tested.usable, record.usable):
+        return ranking
+    return replace(ranking, p=rank_channels(channel_flow(tested, measure, reduction), record.overlap).p)

@@ -6,14 +6,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Protocol
+from typing import Literal, Protocol
 
 import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
-from compute.estimators.contract import Output, SurrogateTest
+from compute.estimators.contract import Kind, Output, SurrogateTest
 
 BLOCK_BYTES = 16 * 2**20
+
+Shown = Literal["flow", "estimate", "baseline", "reversal"]
+"""Flow is the estimate less its baseline, and reversal the estimate less that of the window played backwards."""
 
 
 class Rows(Protocol):
@@ -26,6 +29,41 @@ class Cache(Protocol):
     def get(self, key: str, /) -> bytes | None: ...
 
     def set(self, key: str, value: bytes, /) -> object: ...
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """An array in another unit."""
+
+    stored: Rows
+    factor: float
+
+    def __getitem__(self, rows: slice, /) -> Floats:
+        return _as_stored(self.stored[rows] * self.factor)
+
+
+def _as_stored(values: Floats) -> Floats:
+    """Of the same type to a compiled kernel as a slice of a stored array."""
+    values = np.ascontiguousarray(values, dtype=np.float32)
+    values.flags.writeable = False
+    return values
+
+
+@dataclass(frozen=True)
+class _Difference:
+    """One array less another, given back the symmetry of its output, which a baseline need not keep."""
+
+    first: Rows
+    second: Rows
+    kind: Kind
+
+    def __getitem__(self, rows: slice, /) -> Floats:
+        values = self.first[rows] - self.second[rows]
+        if self.kind is Kind.SYMMETRIC:
+            values = (values + values.swapaxes(1, 2)) / 2
+        elif self.kind is Kind.ANTISYMMETRIC:
+            values = (values - values.swapaxes(1, 2)) / 2
+        return _as_stored(values)
 
 
 @dataclass(frozen=True)
@@ -52,16 +90,22 @@ class FlowRecord:
     """Each window's start, in seconds on the patient's clock."""
     window: float
     step: float
-    values: Rows
+    estimate: Rows
     rows: Ints
-    """Each window's row in `values`, `p` and `z`."""
+    """Each window's row in the stored arrays."""
     usable: Bools
     """`[window, channel]`: computed, and not excluded as a bad channel or an artefact."""
+    baseline: Rows | None = None
+    time_reversed: Rows | None = None
+    shown: Shown = "estimate"
+    """What `values` holds."""
+    changes: tuple[float, ...] = ()
+    """The times of marked onsets and ends, at which all channels may change together."""
     test: SurrogateTest | None = None
     p: Rows | None = None
     z: Rows | None = None
     key: str = ""
-    """Names `values` in `cache`."""
+    """Names `estimate` in `cache`."""
     cache: Cache | None = None
 
     @classmethod
@@ -71,6 +115,39 @@ class FlowRecord:
         """A record of windows that do not overlap, held in memory."""
         usable = np.ones((len(starts), len(channels)), dtype=bool)
         return cls(output, channels, starts, window, window, values, np.arange(len(starts)), usable)
+
+    @property
+    def values(self) -> Rows:
+        if self.shown == "baseline" and self.baseline is not None:
+            return self.baseline
+        subtracted = {"flow": self.baseline, "reversal": self.time_reversed}.get(self.shown)
+        return self.estimate if subtracted is None else _Difference(self.estimate, subtracted, self.output.kind)
+
+    def showing(self, shown: Shown) -> "FlowRecord":
+        """The same windows with other values; the estimate if this record lacks what they need."""
+        needed = self.time_reversed if shown == "reversal" else self.baseline
+        return replace(self, shown="estimate" if needed is None else shown)
+
+    def for_tests(self) -> "FlowRecord":
+        """What every verdict rests on: flow, without the windows that hold an onset or an end.
+
+        Where unrelated channels change together, reversing the source moves its change, and flow comes out positive.
+        """
+        if self.baseline is None:
+            return self
+        changes, slack = np.sort(self.changes), 1e-6
+        before = np.searchsorted(changes, self.starts + slack)
+        steady = before == np.searchsorted(changes, self.starts + self.window - slack)
+        return replace(self, shown="flow", usable=self.usable & steady[:, None])
+
+    def nonlinear(self, summarise: Callable[["FlowRecord"], Floats]) -> Floats:
+        """A summary that is no mean. For flow it is that of the estimate less that of the baseline.
+
+        The largest of many differences is positive by chance, and more so for a noisy channel.
+        """
+        if self.shown != "flow":
+            return summarise(self)
+        return summarise(self.showing("estimate")) - summarise(self.showing("baseline"))
 
     @property
     def centres(self) -> Floats:
@@ -110,7 +187,7 @@ class FlowRecord:
                 yield summarise(block)
                 continue
             digest = hashlib.sha256(name.encode() + np.packbits(block.usable).tobytes()).hexdigest()
-            key = f"{self.key}/{block.rows.start}-{block.rows.stop}/{digest}"
+            key = f"{self.key}/{self.shown}/{block.rows.start}-{block.rows.stop}/{digest}"
             if (stored := self.cache.get(key)) is not None:
                 yield np.load(io.BytesIO(stored), allow_pickle=False)
                 continue

@@ -9,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from compute.files.opening import read_source
+from compute.jobs.plan import Plan
 from compute.signals.hum import FRAME_SECONDS, find_hum
 from compute.signals.source import Source
 
@@ -22,6 +23,16 @@ def mains_of(data_folder: Path, sources: Sequence[Source]) -> float | None:
     """50 or 60 Hz, or None if no hum is found."""
     found = Counter(_mains_of_one(data_folder, _ByContent(source)) for source in _spread(sources, _RECORDINGS))
     return next((mains for mains, _ in found.most_common() if mains), None)
+
+
+def hum_warnings(data_folder: Path, plan: Plan) -> list[str]:
+    """A sentence if the recordings carry hum that the plan does not notch."""
+    mains = mains_of(data_folder, [part.source for part in plan.parts])
+    if mains is None or mains == plan.settings.notch:
+        return []
+    return [
+        f"There is mains hum at {mains:g} Hz, which can pass for flow between all channels. --notch auto removes it."
+    ]
 
 
 class _ByContent:

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 from compute.errors import InputError
-from compute.estimators.measure import check_window, nominal_seconds
+from compute.estimators.measure import nominal_seconds, settle
 from compute.estimators.registry import find_estimator
 from compute.jobs.channel_choice import AvailableChannels, available_channels
 from compute.jobs.mains import mains_of
 from compute.jobs.plan import Part, Plan, ReferenceGroup, Run, arrays_for, electrodes, fingerprint, unlisted_arrays
 from compute.jobs.settings import Settings
+from compute.jobs.windows import read_excerpts
 from compute.signals.labels import is_scalp
 from compute.signals.model import Derivation
 from compute.signals.source import Source
@@ -48,7 +50,6 @@ def make_plan(
     settings, notes = _fit_rate(asked, min(rates))
     names = [derivation.name for derivation in derivations]
     settings = settings.changed(
-        parameters=parameters.model_dump(mode="json"),
         channels=names,
         baseline=asked.baseline and any(output.is_flow for output in estimator.outputs),
         reversal=(is_scalp(names) if asked.reversal is None else asked.reversal)
@@ -60,7 +61,10 @@ def make_plan(
         if mains:
             notes.append(f"Mains hum at {mains:g} Hz was found, and is notched out with its harmonics.")
     samples = round(settings.window * settings.rate)
-    check_window(estimator, parameters, samples)
+    excerpts = partial(read_excerpts, data_folder, timeline.sources, grouped, settings.preparation, len(names))
+    parameters, settled = settle(estimator, parameters, len(names), samples, settings.rate, excerpts)
+    settings = settings.changed(parameters=parameters.model_dump(mode="json"))
+    notes += settled
     parts = [_part(timeline, index, groups, settings, estimator.version) for index, groups in grouped.items()]
     notes += _check_windows(parts, settings)
     step_samples = round((settings.step or settings.window) * settings.rate)
@@ -176,8 +180,12 @@ def _check_windows(parts: Sequence[Part], settings: Settings) -> list[str]:
     if short:
         notes.append(f"{in_words(sum(short))} of EEG is left out, being in stretches shorter than one window.")
     if (samples := round(settings.window * settings.rate)) < FEWEST_RELIABLE_SAMPLES:
-        notes.append(
-            f"A window of {samples} samples is too short to rely on: below {FEWEST_RELIABLE_SAMPLES}, the order of "
-            "the channels can reverse."
-        )
+        notes.append(too_few_samples(samples))
     return notes
+
+
+def too_few_samples(samples: int) -> str:
+    return (
+        f"A window of {samples} samples is too short to rely on: below {FEWEST_RELIABLE_SAMPLES}, the order of the "
+        "channels can reverse."
+    )

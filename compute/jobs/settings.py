@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from compute.estimators.contract import Controls, Estimator, Preset, SurrogateTest
 from compute.frozen import Frozen
 from compute.jobs.preparation import Preparation
+from compute.signals.montages import MontageChoice
 
 LOWEST_BAND_EDGE = 0.05
 
@@ -14,7 +15,7 @@ LOWEST_BAND_EDGE = 0.05
 class Settings(Frozen):
     estimator: str = "te_kernel"
     parameters: dict[str, Any] = Field(default_factory=dict)
-    montage: str = "recorded"
+    montage: MontageChoice = "recorded"
     channels: tuple[str, ...] | None = None
     """Names in the montage; None for every good brain channel."""
     rate: float = Field(200.0, ge=1, le=100_000)
@@ -31,6 +32,8 @@ class Settings(Frozen):
     baseline: bool = True
     reversal: bool | None = False
     """Whether direction is tested by time reversal. With None, the plan does so for scalp EEG."""
+    preset: str | None = None
+    """The one that these settings started from. It decides how the results open, and no value."""
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
@@ -54,12 +57,12 @@ class Settings(Frozen):
     def deciding_values(self) -> dict[str, Any]:
         """What decides a window's values. An option that is off is left out, so that older chunks keep their names."""
         off = {name for name in ("harmonics", "baseline", "reversal") if not getattr(self, name)}
-        return self.model_dump(mode="json", exclude={"montage", "channels", "span", *off})
+        return self.model_dump(mode="json", exclude={"montage", "channels", "span", "preset", *off})
 
     @classmethod
     def from_preset(cls, estimator: Estimator[Any], preset: Preset) -> "Settings":
         shared = {name: getattr(preset, name) for name in ("montage", "rate", "band", "window", "step", "test")}
-        return cls(estimator=estimator.name, parameters=dict(preset.parameters), **shared)
+        return cls(estimator=estimator.name, parameters=dict(preset.parameters), preset=preset.name, **shared)
 
     def changed(self, **changes: Any) -> "Settings":
         """A checked copy."""

@@ -1,13 +1,17 @@
 """The windows of a plan, as its estimator sees them."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from compute.arrays import Bools, Floats
 from compute.jobs.plan import Part, Plan, ReferenceGroup, electrodes
-from compute.jobs.preparation import SegmentReader
+from compute.jobs.preparation import Preparation, SegmentReader
+from compute.signals.source import Source
+
+_EXCERPT_SECONDS, _MOST_EXCERPTS = 20, 6
 
 
 def read_windows(data_folder: Path, plan: Plan, part: Part, segment: int, numbers: range) -> Iterator[Floats]:
@@ -35,6 +39,13 @@ def derive(samples: Floats, valid: Bools, groups: Sequence[ReferenceGroup], chan
     return derived
 
 
+def read_row(data_folder: Path, plan: Plan, row: int) -> Floats:
+    """`[channel, time]` of the window behind one row of the result."""
+    batch = next(batch for batch in plan.batches if row < batch.row + batch.count)
+    number = batch.first + row - batch.row
+    return next(read_windows(data_folder, plan, plan.parts[batch.part], batch.run.segment, range(number, number + 1)))
+
+
 def sample_windows(data_folder: Path, plan: Plan, count: int) -> Floats:
     """`[window, channel, time]` for up to `count` windows spread evenly over the plan."""
     runs = [(part, run) for part in plan.parts for run in part.runs]
@@ -46,3 +57,24 @@ def sample_windows(data_folder: Path, plan: Plan, count: int) -> Floats:
         number = int(run.stop - (ends[index] - place))
         windows += read_windows(data_folder, plan, part, run.segment, range(number, number + 1))
     return np.stack(windows)
+
+
+def read_excerpts(
+    data_folder: Path,
+    sources: Sequence[Source],
+    grouped: Mapping[int, Sequence[ReferenceGroup]],
+    preparation: Preparation,
+    channels: int,
+) -> Iterator[Floats]:
+    """`[channel, time]` of the whole of a clip, or of pieces spread evenly over a longer record."""
+    size = round(_EXCERPT_SECONDS * preparation.rate)
+    pieces = [
+        (number, segment, start, min(start + size, preparation.samples(stretch)))
+        for number in grouped
+        for segment, stretch in enumerate(sources[number].recording.segments)
+        for start in range(0, preparation.samples(stretch), size)
+    ]
+    for number, segment, start, stop in pieces[:: max(1, math.ceil(len(pieces) / _MOST_EXCERPTS))]:
+        reader = SegmentReader(data_folder, sources[number], segment, preparation)
+        prepared = reader.read(electrodes(grouped[number]), start, stop)
+        yield derive(prepared.samples, ~np.asarray(prepared.dropout.any(axis=1)), grouped[number], channels)

@@ -24,7 +24,8 @@ def hum_strengths(samples: Floats, rate: float) -> dict[float, float]:
     frequencies, power = signal.welch(samples, rate, nperseg=size, noverlap=0)
     # Channels may all carry one signal, so only the frames count as independent draws.
     frames = samples.shape[1] // size
-    threshold = max(_LEAST_RATIO, stats.gamma.isf(_FALSE_ALARMS, frames) / stats.gamma.median(frames))
+    floor_bins = 3.5 * size / rate / 2  # the taper makes each two neighbouring bins alike
+    threshold = max(_LEAST_RATIO, float(stats.f.isf(_FALSE_ALARMS, 2 * frames, 2 * frames * floor_bins)))
 
     def prominence(line: float) -> float:
         distance = np.abs(frequencies - line)

@@ -22,20 +22,20 @@ _BANDS = np.array(
     ]
 )
 CENTRES = _BANDS[:, 0]
-_WANDER_MEMORY = 0.7
+_WANDER_PERSISTENCE = 0.7
 """How much of a size's departure from the usual is left after one second."""
 _BYTE_DEVIATION = np.sqrt((256**2 - 1) / 12)
 
 
 class Background:
-    """A stream that continues where it left off. All channels have the same statistics."""
+    """A stream that continues where it left off. `spectra[band, channel]` scales each channel's bands for good."""
 
-    def __init__(self, channels: int, rate: float, seed: int) -> None:
+    def __init__(self, channels: int, rate: float, seed: int, spectra: Floats | float = 1.0) -> None:
         self._rate, self._random = rate, np.random.default_rng([seed, 0])
         radius = np.exp(-2 * np.pi * _BANDS[:, 1] / rate)
         first, second = 2 * radius * np.cos(2 * np.pi * CENTRES / rate), -(radius**2)
         unit = np.sqrt((1 + second) * ((1 - second) ** 2 - first**2) / (1 - second))
-        self._drive = (_BANDS[:, 2] * unit / _BYTE_DEVIATION)[:, None]
+        self._drive = (_BANDS[:, 2] * unit / _BYTE_DEVIATION)[:, None] * spectra
         self._feedback = np.array([first, second])
         self._state = np.zeros((2, len(_BANDS), channels))
         self._wander = self._random.standard_normal((len(_BANDS), channels))
@@ -46,7 +46,7 @@ class Background:
         second = max(1, round(self._rate))
         gains = np.empty((-(-samples // second), *self._wander.shape))
         for index, step in enumerate(self._random.standard_normal(gains.shape)):
-            self._wander = _WANDER_MEMORY * self._wander + np.sqrt(1 - _WANDER_MEMORY**2) * step
+            self._wander = _WANDER_PERSISTENCE * self._wander + np.sqrt(1 - _WANDER_PERSISTENCE**2) * step
             gains[index] = self._wander
         gains = np.exp(gains * _BANDS[:, 3:]) * self._drive * emphasis
         # Random bytes cost a thirtieth of normal deviates, and the resonators make either Gaussian.
@@ -74,6 +74,12 @@ def _resonate(noise: Ints, gains: Floats, second: int, feedback: Floats, state: 
         for channel in range(channels):
             signal[channel, time] = total[channel]
     return signal
+
+
+def at_usual_power(spectra: Floats) -> Floats:
+    """`spectra[band, channel]` scaled so that the channels differ in the shape of their spectra, and not in size."""
+    sizes = _BANDS[:, 2:3]
+    return np.asarray(spectra * np.linalg.norm(sizes) / np.linalg.norm(sizes * spectra, axis=0))
 
 
 def block_spans(rate: float, seconds: float) -> Iterator[tuple[int, int]]:

@@ -8,7 +8,7 @@ import numpy as np
 from compute.arrays import Floats
 from compute.estimators.registry import PRESETS
 from compute.kernels.jit import compiled
-from compute.simulate.background import BLOCK_SECONDS, CENTRES, Background, background, block_spans
+from compute.simulate.background import BLOCK_SECONDS, CENTRES, Background, at_usual_power, block_spans
 from compute.simulate.coupling import LAG, CouplingSchedule
 from compute.simulate.discharges import Spread, add_spikes, seizure_waves, suppression
 from compute.simulate.scenario import DEMO, RATE, PlannedSeizure, Scenario
@@ -16,6 +16,11 @@ from compute.simulate.simulation import SimulatedSeizure, Simulation, links_of
 
 __all__ = ["DEMO", "PlannedSeizure", "Scenario", "simulate_patient"]
 
+MAINS = 50.0
+_HUM_MICROVOLTS = (1.5, 5.0)
+_SPECTRAL_SPREAD = 0.3
+"""The deviation, from contact to contact, of the logarithm of each band's size."""
+_SLOWING = np.where(CENTRES < 7, 1.5, 0.8)[:, None]
 _SUPPRESSIBLE = np.where(CENTRES < 1, 0.45, 0.85)[:, None]
 """Suppression spares some of the slowest band, which leaves the EEG slow as well as low."""
 
@@ -31,7 +36,7 @@ def simulate_patient(scenario: Scenario = DEMO) -> Simulation:
         description=_describe(scenario),
         channels=scenario.channels,
         rate=RATE,
-        blocks=partial(_planted if scenario.planted else _unrelated, scenario),
+        blocks=partial(_with_hum, scenario),
         peak=3000.0,
         links=links_of(scenario.channels, weights),
         estimator=estimator,
@@ -43,6 +48,7 @@ def simulate_patient(scenario: Scenario = DEMO) -> Simulation:
 
 def _describe(scenario: Scenario) -> str:
     opening = f"Simulated intracranial EEG from {len(scenario.channels)} contacts; no real person's data."
+    opening += " As in life, the contacts differ in their spectra and pick up a little mains hum."
     if not scenario.planted:
         return f"{opening} The channels are unrelated, and any marks lie on ordinary EEG."
     sentences = [opening, f"The planted focus is {scenario.focus}."]
@@ -55,13 +61,31 @@ def _describe(scenario: Scenario) -> str:
     return " ".join(sentences)
 
 
+def _background(scenario: Scenario) -> Background:
+    """Each contact has a spectrum of its own, and those in the area of the focus are slowed."""
+    random = np.random.default_rng([scenario.seed, 2])
+    spectra = np.exp(_SPECTRAL_SPREAD * random.standard_normal((len(CENTRES), len(scenario.channels))))
+    spectra[:, np.isin(scenario.channels, scenario.contacts("focus"))] *= _SLOWING
+    return Background(len(scenario.channels), RATE, scenario.seed, at_usual_power(spectra))
+
+
+def _with_hum(scenario: Scenario) -> Iterator[Floats]:
+    """All contacts pick up the same mains, each a little more or less."""
+    pickup = np.random.default_rng([scenario.seed, 3]).uniform(*_HUM_MICROVOLTS, (len(scenario.channels), 1))
+    blocks = _planted(scenario) if scenario.planted else _unrelated(scenario)
+    for (first, length), block in zip(block_spans(RATE, scenario.seconds), blocks, strict=True):
+        hum = pickup * np.sin(2 * np.pi * MAINS / RATE * np.arange(first, first + length) + 1)
+        yield block + hum.astype(np.float32)
+
+
 def _unrelated(scenario: Scenario) -> Iterator[Floats]:
-    return background(len(scenario.channels), RATE, scenario.seconds, scenario.seed)
+    stream = _background(scenario)
+    return (stream.take(length) for _, length in block_spans(RATE, scenario.seconds))
 
 
 def _planted(scenario: Scenario) -> Iterator[Floats]:
     channels, coupling, spread = len(scenario.channels), CouplingSchedule(scenario), Spread.of(scenario)
-    stream, random = Background(channels, RATE, scenario.seed), np.random.default_rng([scenario.seed, 1])
+    stream, random = _background(scenario), np.random.default_rng([scenario.seed, 1])
     sizes = random.uniform(0.8, 1.25, (channels, 1)).astype(np.float32)
     own = stream.take(LAG)
     waves: dict[PlannedSeizure, Floats] = {}
@@ -83,7 +107,7 @@ def _planted(scenario: Scenario) -> Iterator[Floats]:
 
 @compiled
 def _couple(own: Floats, weights: Floats) -> Floats:
-    """Mix the channels without changing their power or spectrum, so that only the flow tells of a link."""
+    """Mix the channels, keeping their power about the same."""
     mixed = own[:, LAG:].copy()
     for target in range(len(own)):
         row, power = mixed[target], 1.0

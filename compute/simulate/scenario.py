@@ -40,7 +40,7 @@ class Scenario(Frozen):
     precursor: bool = True
     """Whether the focus's outflow rises before each seizure, and most of all in `precursor_pair`."""
     planted: bool = True
-    """False gives independent, alike channels throughout: the seizures are then marks on ordinary EEG."""
+    """False gives independent channels throughout: the seizures are then marks on ordinary EEG."""
     preictal: float = Field(1800.0, gt=0)
     """How long before an onset the flow starts to change. The change is complete a third of the way in."""
     postictal: float = Field(900.0, gt=0)

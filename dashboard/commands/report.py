@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from compute.errors import InputError
-from dashboard.commands.terminal import show_progress
+from dashboard.commands.stored_analyses import finished, latest_finished, with_recordings
 
 if TYPE_CHECKING:
     from dashboard.services.workspace import Workspace
@@ -31,23 +31,10 @@ def report(
 
 
 def _finished_analysis(workspace: "Workspace", patient_id: int) -> int:
-    from dashboard.services.analyses.analysis import load_analysis
     from dashboard.services.analyses.running import default_plan, start_analysis
-    from dashboard.services.patient import load_patient
 
-    patient = load_patient(workspace, patient_id)
-    if not patient.recording_ids:
-        raise InputError(f"Patient {patient_id} has no recording. Add one with `ictaflow import`.")
-    if done := next((row for row in patient.analyses if row.state == "done"), None):
-        analysis = load_analysis(workspace, patient, done.id)
-        if analysis.computed.all():
-            return done.id
-        plan = analysis.plan  # its gathered files are gone, and are made again from its chunks
-    else:
-        plan = default_plan(workspace, patient)
-    analysis_id = start_analysis(workspace, patient_id, plan)
-    show_progress(workspace.scheduler, analysis_id)
-    row = load_analysis(workspace, load_patient(workspace, patient_id), analysis_id).row
-    if row.state == "failed":
-        raise InputError(f"The analysis stopped. {row.error}")
-    return analysis_id
+    patient = with_recordings(workspace, patient_id)
+    if analysis := latest_finished(workspace, patient):
+        return analysis.row.id
+    started = start_analysis(workspace, patient_id, default_plan(workspace, patient))
+    return finished(workspace, patient_id, started).row.id

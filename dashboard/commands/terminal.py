@@ -21,7 +21,7 @@ def warn(notes: Iterable[str]) -> None:
         print(f"Warning: {note}", file=sys.stderr)
 
 
-def show_progress(scheduler: "Scheduler", job_id: int) -> None:
+def show_progress(scheduler: "Scheduler", job_id: int | str) -> None:
     """Wait until a job has ended, with a bar if stderr is a terminal."""
     from rich.console import Console
     from rich.progress import Progress

@@ -4,17 +4,19 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from dashboard.figures.style import MISSING, channel_axis, colour_range, plain_all
+from dashboard.figures.style import MISSING, TRIM, channel_axis, colour_range, plain_all
 from dashboard.figures.time_axis import Columns, TimeAxis
 
 
-def heatmap_figure(axis: TimeAxis, columns: Columns, channels: Sequence[str], title: str, signed: bool) -> go.Figure:
+def heatmap_figure(
+    axis: TimeAxis, columns: Columns, channels: Sequence[str], title: str, signed: bool, from_zero: bool = False
+) -> go.Figure:
     heatmap = go.Heatmap(
         x=axis.at(columns.edges),
         y=plain_all(channels),
         z=columns.values.T,
         hovertemplate="%{y} at %{x}: %{z:.3g}<extra></extra>",
-        **colour_range(columns.values, signed, title, trim=0.5),
+        **colour_range(columns.values, signed, title, TRIM, from_zero),
     )
     row = 24 if len(channels) <= 12 else 17 if len(channels) <= 20 else 13.5 if len(channels) <= 40 else 12
     return axis.figure(

@@ -24,7 +24,11 @@ def square_height(channels: int) -> int:
 
 
 def matrix_figure(
-    matrix: Floats, channels: Sequence[str], output: Output, chosen: tuple[int, int] | None = None
+    matrix: Floats,
+    channels: Sequence[str],
+    output: Output,
+    chosen: tuple[int, int] | None = None,
+    from_zero: bool = False,
 ) -> go.Figure:
     names = plain_all(channels)
     first, second = output.roles
@@ -34,7 +38,7 @@ def matrix_figure(
         y=names,
         z=matrix.astype("float32"),
         hovertemplate=hover + ": %{z:.3g}<extra></extra>",
-        **colour_range(matrix, output.kind is Kind.ANTISYMMETRIC, with_unit(output.label, output)),
+        **colour_range(matrix, output.kind is Kind.ANTISYMMETRIC, with_unit(output.label, output), 0, from_zero),
     )
     height = square_height(len(names))
     every = math.ceil(len(names) * 9.5 / (height - 100))

@@ -19,6 +19,7 @@ from dashboard.figures.style import (
     PAPER,
     SEIZURE,
     SERIES,
+    TRIM,
     channel_axis,
     colour_range,
     new_figure,
@@ -56,6 +57,7 @@ def aligned_figure(
     title: str,
     signed: bool,
     seizure: tuple[float, float | None],
+    from_zero: bool = False,
 ) -> go.Figure:
     """`flow[bin, channel]`. A click leads to the EEG of `seizure`, given by its onset and its duration."""
     unit, clock = _onset_clock(edges, seizure[1])
@@ -63,9 +65,9 @@ def aligned_figure(
         x=edges / unit,
         y=plain_all(channels),
         z=flow.T.astype("float32"),
-        customdata=np.tile(seizure[0] + edges[:-1], (len(channels), 1)),
+        customdata=np.tile((seizure[0] + edges[:-1]).round(2), (len(channels), 1)),
         hovertemplate="%{y} at %{x:.3g}: %{z:.3g}<extra></extra>",
-        **colour_range(flow, signed, title, trim=0.5),
+        **colour_range(flow, signed, title, TRIM, from_zero),
     )
     return new_figure(
         [heatmap],
@@ -83,7 +85,7 @@ def courses_figure(edges: Floats, courses: Floats, onsets: Sequence[float], titl
     centres, few = (edges[:-1] + edges[1:]) / 2, len(courses) <= len(SERIES)
     shared = {
         "x": centres / unit,
-        "mode": "lines+markers" if len(centres) <= 40 else "lines",
+        "mode": "lines",
         "hovertemplate": "%{x:.3g}: %{y:.3g}",
     }
     traces = [

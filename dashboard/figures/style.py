@@ -24,6 +24,8 @@ INK = "#222b36"
 """For type. The dark theme swaps this very colour for a light one, and leaves any other alone."""
 PAPER = "#fffffe"
 """The page's own background, swapped likewise."""
+TRIM = 0.5
+TRIMMED = "The colour scale is cut at the most extreme 1% of values."
 GRID = "rgba(138,143,152,0.25)"
 
 _AXIS = {
@@ -88,8 +90,12 @@ def channel_axis(names: Sequence[str], title: str = "", **extra: Any) -> dict[st
     }
 
 
-def colour_range(values: Floats, signed: bool, title: str, trim: float = 0.0) -> dict[str, Any]:
+def colour_range(
+    values: Floats, signed: bool, title: str, trim: float = 0.0, from_zero: bool = False
+) -> dict[str, Any]:
     """A heatmap's colours: sequential for amounts, diverging about zero for signed values.
+
+    With `from_zero`, as for flow, whatever is below zero is noise and gets the palest colour.
 
     `trim` is the percentage at each end that may fall off the scale, so that one artefact does not wash out the rest.
     """
@@ -98,6 +104,9 @@ def colour_range(values: Floats, signed: bool, title: str, trim: float = 0.0) ->
     if signed:
         high = max(-low, high) or 1.0
         low = -high
+    elif from_zero:
+        # A scale that ends below the noise would paint chance dark.
+        low, high = 0.0, max(high, -2 * low)
     return {
         "colorscale": SIGNED if signed else AMOUNTS,
         "zmin": low,

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from dashboard.figures.style import INK, NEUTRAL, PAPER, SEIZURE, new_figure, pl
 MOST_COLUMNS = 1200
 _MARGIN = {"t": 22, "b": 56, "l": 84, "r": 116}
 """The same on every time plot, so that they line up. A plot that must widen its margins is drawn over again."""
+_TICK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600, 43_200, 86_400)
 _MARK_COLOURS = {"seizure": SEIZURE, "artefact": NEUTRAL, "note": "#a58a1c"}
 
 
@@ -42,6 +44,18 @@ class TimeAxis:
         offsets = np.round(np.asarray(seconds) * 1000).astype("timedelta64[ms]")
         return np.asarray(np.datetime64(self.timeline.origin, "ms") + offsets)
 
+    @cached_property
+    def folded(self) -> list[tuple[float, float]]:
+        """The parts of long gaps that are left out of the axis. A narrow band stays in place of each."""
+        first, last = self.span
+        gaps = [
+            (max(start, first), min(end, last)) for start, end in self.timeline.gaps if start < last and end > first
+        ]
+        recorded = last - first - sum(end - start for start, end in gaps)
+        long = [(start, end) for start, end in gaps if end - start > recorded / 4 > 0]
+        half = recorded * min(0.06, 0.3 / max(1, len(long))) / 2
+        return [(start + half, end - half) for start, end in long]
+
     def _text(self, seconds: float) -> str:
         return str(self.at([seconds])[0])
 
@@ -61,7 +75,7 @@ class TimeAxis:
                 "margin": _MARGIN,
                 "dragmode": "select",
                 "selectdirection": "h",
-                "meta": {"origin": origin, "shown": self.span, **(meta or {})},
+                "meta": {"origin": origin, "shown": self.span, "folded": self.folded, **(meta or {})},
                 **layout,
             },
         )
@@ -69,7 +83,7 @@ class TimeAxis:
     def _axis(self) -> dict[str, Any]:
         timeline = self.timeline
         known_clock = timeline.dated or bool(timeline.sources[0].recording.time_of_day)
-        day = "\n%e %b %Y" if timeline.dated else "\nday %j" if timeline.end > 43_200 else ""
+        day = self._day_format
         stops = [
             (None, 999, "%H:%M:%S.%L"),
             (1000, 59_999, "%H:%M:%S"),
@@ -78,6 +92,8 @@ class TimeAxis:
         return {
             "type": "date",
             "range": [self._text(end) for end in self.span],
+            "rangebreaks": [{"bounds": [self._text(start), self._text(end)]} for start, end in self.folded],
+            **self._folded_ticks(),
             "tickformatstops": [{"dtickrange": [low, high], "value": f"{form}{day}"} for low, high, form in stops],
             "hoverformat": "%H:%M:%S",
             "ticks": "outside",
@@ -86,16 +102,42 @@ class TimeAxis:
             "title": None if known_clock else {"text": "Time from the start"},
         }
 
+    @property
+    def _width(self) -> float:
+        """The seconds that the axis shows."""
+        return self.span[1] - self.span[0] - sum(end - start for start, end in self.folded)
+
+    def _folded_ticks(self) -> dict[str, Any]:
+        """Round clock times in each recorded part, since Plotly would space its own over the gaps too."""
+        if not self.folded:
+            return {}
+        step = next((step for step in _TICK_STEPS if self._width / step <= 9), _TICK_STEPS[-1])
+        origin = self.timeline.origin
+        lead = (origin - origin.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds()
+        ends = [self.span[0], *(time for fold in self.folded for time in fold), self.span[1]]
+        ticks: list[float] = []
+        for start, end in zip(ends[::2], ends[1::2], strict=True):
+            margin = min(self._width / 30, (end - start) / 3)
+            ticks += np.arange(math.ceil((start + margin + lead) / step) * step - lead, end - margin, step).tolist()
+        form = "%H:%M:%S" if step < 60 else "%H:%M"
+        return {"tickvals": [self._text(tick) for tick in ticks], "tickformat": form + self._day_format}
+
+    @property
+    def _day_format(self) -> str:
+        return "\n%e %b %Y" if self.timeline.dated else "\nday %j" if self.timeline.end > 43_200 else ""
+
     def _decorations(self) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
         shapes, annotations = [], []
         first, last = self.span
-        width = last - first
+        width = self._width
         for start, end in self.timeline.gaps:
             if (shown := min(end, last) - max(start, first)) > width / 2000:
                 shapes.append(self._band(start, end, fillcolor=PAPER, line={"width": 0}))
-            if shown > width / 8:
-                middle = max(start, first) + shown / 2
-                annotations.append(self._label(middle, f"no recording for {in_words(end - start)}", INK, y=0.5))
+            text = f"no recording for {in_words(end - start)}"
+            if fold := next((fold for fold in self.folded if start <= fold[0] < end), None):
+                annotations.append(self._label(fold[0], text, INK, y=0.5, textangle=-90))
+            elif shown > width / 8:
+                annotations.append(self._label(max(start, first) + shown / 2, text, INK, y=0.5))
         marks = [mark for mark in self.marks if mark.onset <= last and (mark.end or mark.onset) >= first]
         for mark in marks:
             colour, seizure = _MARK_COLOURS[mark.kind], mark.kind == "seizure"
@@ -109,7 +151,7 @@ class TimeAxis:
     def _mark_labels(self, marks: Sequence[TimeMark]) -> list[dict[str, Any]]:
         """Seizures too close for a label each share one, and notes get what room is left."""
         (first, last), labels = self.span, []
-        width = last - first
+        width = self._width
         groups: dict[float, list[TimeMark]] = {}
         for mark in sorted((mark for mark in marks if mark.label), key=lambda mark: mark.kind != "seizure"):
             at = max(mark.onset, first)
@@ -167,11 +209,15 @@ def to_columns(
     lefts, values = lefts[shown], values[shown]
     if not len(lefts):
         return Columns(np.array(span), np.full((1, values.shape[1]), np.nan), 1)
-    each = math.ceil((lefts[-1] + width - lefts[0]) / step / most - 1e-9)
+    whole = lefts[-1] + width - lefts[0]
+    sparse = len(lefts) * step < whole / 2
+    each = math.ceil((len(lefts) if sparse else whole / step) / most - 1e-9)
     if each > 1:  # even columns, which Plotly paints as an image, several times quicker than cell by cell
         bins = ((lefts - lefts[0] + width / 2) // (each * step)).astype(np.int64)
-        edges = lefts[0] + each * step * np.arange(bins[-1] + 2)
-        return Columns(edges, binned_means(np.ascontiguousarray(values, dtype=np.float32), bins), each)
+        # In a record that is mostly gaps, each gap is a single column.
+        kept = np.union1d(bins, bins + 1) if sparse else np.arange(bins[-1] + 2)
+        means = binned_means(np.ascontiguousarray(values, dtype=np.float32), np.searchsorted(kept, bins))
+        return Columns(lefts[0] + each * step * kept, means, each)
     pauses = np.flatnonzero(np.diff(lefts) > 1.5 * step) + 1
     edges = np.insert(np.append(lefts, lefts[-1] + width), pauses, lefts[pauses - 1] + width)
     return Columns(edges, np.insert(values.astype(np.float32), pauses, np.nan, axis=0), 1)

@@ -3,8 +3,10 @@
 from compute.arrays import Floats
 from compute.estimators.contract import Kind, Output
 from compute.findings.channel_flow import MEASURES, Measure, Reduction
+from compute.findings.record import FlowRecord
+from dashboard.figures.style import with_unit
 
-REDUCTIONS: dict[Reduction, str] = {"mean": "Mean", "max": "Maximum"}
+REDUCTIONS: dict[Reduction, str] = {"mean": "Average link", "max": "Strongest link"}
 _FLOW: dict[Measure, tuple[str, str]] = {
     "outflow": ("Outflow", "what a channel sends to the others"),
     "inflow": ("Inflow", "what a channel receives from the others"),
@@ -16,8 +18,8 @@ _ACTIVITY: dict[Measure, tuple[str, str]] = {
         "Activity",
         "how active a channel is towards the others, which is not the same as driving them",
     ),
-    "inflow": ("Passivity", "how passive a channel is towards the others"),
-    "net": ("Net activity", "a channel's activity less its passivity"),
+    "inflow": ("Passivity", "how active the others are towards a channel"),
+    "net": ("Net activity", "how much more active than passive a channel is"),
     "average": ("Average", _FLOW["average"][1]),
 }
 
@@ -44,10 +46,19 @@ def colour_key(output: Output, measure: Measure) -> str:
     return f"{colours}: {measure_meaning(output, measure)}"
 
 
-def below_zero(output: Output, measure: Measure, values: Floats) -> str:
-    """A sentence to add where bias has made an amount negative."""
-    amounts = output.kind is Kind.DIRECTED and measure != "net"
-    return " Estimates can be negative: go by the order." if amounts and (values < 0).any() else ""
+def values_title(label: str, record: FlowRecord) -> str:
+    """A label with its unit, saying so if the values are not flow."""
+    if record.output.is_flow and record.shown != "flow":
+        label = f"{label}, {'baseline' if record.shown == 'baseline' else 'as estimated'}"
+    return with_unit(label, record.output)
+
+
+def about_zero(record: FlowRecord, values: Floats) -> str:
+    """A sentence to add on what zero, and values below it, mean."""
+    if record.shown == "flow":
+        return " Zero means no flow."
+    negative = record.output.kind is Kind.DIRECTED and (values < 0).any()
+    return " Bias moves these values, often below zero." if negative else ""
 
 
 def net_label(output: Output) -> str:
@@ -58,3 +69,7 @@ def link_name(output: Output, source: str, target: str) -> str:
     if output.kind is Kind.SYMMETRIC:
         return f"{source} with {target}"
     return f"{source} active, {target} passive" if output.roles[0] == "active" else f"{source} → {target}"
+
+
+def below_zero(output: Output, measure: Measure, values: Floats) -> str:
+    return ""

@@ -10,7 +10,7 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.pages.view_state import ViewState
+from dashboard.pages.view_state import VALUES, ViewState
 from dashboard.pages.widgets import attributes, labelled_as
 
 
@@ -31,6 +31,11 @@ def _labelled(label: str, control: Component, shown: bool = True) -> Component:
     )
 
 
+def _chosen(view: ViewState, key: str, labels: Mapping[Any, str], default: object) -> str:
+    """The first option is the default, unless another is named."""
+    return view.choice(key, [str(value) for value in sorted(labels, key=lambda value: value != default)])
+
+
 def select(
     view: ViewState,
     key: str,
@@ -40,8 +45,7 @@ def select(
     width: int = 160,
     default: object = None,
 ) -> Component:
-    """The first option is the default, unless another is named."""
-    value = view.choice(key, [str(value) for value in sorted(labels, key=lambda value: value != default)])
+    value = _chosen(view, key, labels, default)
     box = dmc.Select(
         id=_identity(key, value, redraw),
         data=options(labels),
@@ -56,10 +60,16 @@ def select(
 
 
 def segments(
-    view: ViewState, key: str, label: str, labels: Mapping[Any, str], redraw: bool = False, titled: bool = True
+    view: ViewState,
+    key: str,
+    label: str,
+    labels: Mapping[Any, str],
+    redraw: bool = False,
+    titled: bool = True,
+    default: object = None,
 ) -> Component:
-    """A few options, all in sight. The first is the default. Unless `titled`, only screen readers get the label."""
-    value = view.choice(key, [str(value) for value in labels])
+    """A few options, all in sight. Unless `titled`, only screen readers get the label."""
+    value = _chosen(view, key, labels, default)
     identity = _identity(key, value, redraw)
     return _labelled(label, dmc.SegmentedControl(id=identity, data=options(labels), value=value, size="xs"), titled)
 
@@ -120,18 +130,26 @@ def zoom_bar(*extra: Component) -> Component:
 
 
 def analysis_titles(view: ViewState) -> dict[int, str]:
-    return {row.id: f"{row.id}. {row.title}" for row in view.patient.analyses}
+    """Numbered for this patient, the latest first."""
+    numbers = sorted(row.id for row in view.patient.analyses)
+    return {row.id: f"{numbers.index(row.id) + 1}. {row.title}" for row in view.patient.analyses}
 
 
-def analysis_controls(view: ViewState) -> list[Component]:
-    """The choice of analysis, output and bias correction, which every screen of findings starts with."""
+def analysis_controls(view: ViewState, values: bool = True) -> list[Component]:
+    """The choice of analysis and output, and unless a screen is all verdicts, of the `values` shown."""
     analysis = view.analysis
     controls = [
-        select(view, "analysis", "Analysis", analysis_titles(view), default=analysis.row.id, redraw=True, width=480)
+        select(view, "analysis", "Analysis", analysis_titles(view), default=analysis.row.id, redraw=True, width=330)
     ]
     if len(analysis.outputs) > 1:
         labels = {output.name: output.label for output in analysis.outputs}
-        controls.append(select(view, "output", "Show", labels, redraw=True, width=260))
-    if view.record.test:
-        controls.append(switch(view, "corrected", "Subtract what chance gives"))
-    return controls
+        controls.append(select(view, "output", "Show", labels, redraw=True, width=200))
+    if values and view.record.baseline is not None:
+        controls.append(segments(view, "values", "Values shown", VALUES, titled=False))
+    return [*controls, report_button(view)]
+
+
+def report_button(view: ViewState) -> Component:
+    """assets/shell/report.js asks for the comment and fetches the PDF."""
+    analysis = view.analysis_id if view.patient.analyses else ""
+    return html.Button("Report (PDF)", className="button", **attributes(report=analysis))

@@ -18,12 +18,12 @@ from dash.development.base_component import Component
 
 from compute.errors import explain
 from dashboard.pages.view_state import ViewState
-from dashboard.pages.widgets import Table, attributes, notice, show_table
+from dashboard.pages.widgets import Table, attributes, show_table
 from dashboard.services.workspace import Workspace
 
 logger = logging.getLogger(__name__)
 
-ANALYSIS_KEYS = ("analysis", "output", "corrected")
+ANALYSIS_KEYS = ("analysis", "output", "values", "corrected")
 
 
 @dataclass(frozen=True)
@@ -90,6 +90,7 @@ class Panel:
                 html.Label([self.progress_text, html.Progress(value="0")], className="panel-progress")
                 if self.progress_text
                 else None,
+                html.P(className="headline"),
                 html.Div(className="plot"),
                 html.Div(id=_part("body", self.name), className="panel-body"),
                 dcc.Store(_part("view", self.name), data={"patient": view.patient_id, "query": query}),
@@ -121,7 +122,12 @@ def register_panels(app: Dash, workspace: Workspace, panels: Mapping[str, Panel]
             drawing = Drawing(
                 content=html.P(message or "This could not be drawn. The server's log says why.", className="empty")
             )
-        drawn = {"figure": drawing.figure, "table": drawing.table is not None, "at": time.time()}
+        drawn = {
+            "figure": drawing.figure,
+            "headline": drawing.headline,
+            "table": drawing.table is not None,
+            "at": time.time(),
+        }
         return _body(drawing), drawn
 
     app.clientside_callback(
@@ -134,13 +140,12 @@ def register_panels(app: Dash, workspace: Workspace, panels: Mapping[str, Panel]
 
 def _body(drawing: Drawing) -> list[Component | None]:
     table = drawing.table if drawing.figure is None and drawing.content is None else None
-    reading = f"{drawing.reading} {drawing.hint}".strip()
+    reading: list[Component | str] = [html.Span(drawing.reading), f" {drawing.hint}"]
     return [
-        html.P(drawing.headline, className="headline") if drawing.headline else None,
         drawing.content,
         show_table(table) if table else None,
-        html.P(reading, className="reading") if reading else None,
-        *(notice(note) for note in drawing.notes),
+        html.P(reading, className="reading") if drawing.reading or drawing.hint else None,
+        *(html.P(note, className="note", role="note") for note in drawing.notes),
     ]
 
 

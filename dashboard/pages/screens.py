@@ -8,6 +8,8 @@ from dashboard.pages.lab.accounts import ACCOUNTS, PASSWORD
 from dashboard.pages.lab.agenda import AGENDA
 from dashboard.pages.lab.audit import AUDIT
 from dashboard.pages.lab.jobs import JOBS
+from dashboard.pages.lab.patient_bin import BIN
+from dashboard.pages.lab.projects import PROJECTS
 from dashboard.pages.panels import Panel
 from dashboard.pages.screen import Screen
 from dashboard.pages.seizures.screen import SEIZURES
@@ -25,6 +27,8 @@ SCREENS: tuple[Screen, ...] = (
     JOBS,
     AGENDA,
     ACCOUNTS,
+    PROJECTS,
+    BIN,
     AUDIT,
     PASSWORD,
 )

@@ -13,6 +13,7 @@ from dash.development.base_component import Component
 from compute.errors import explain
 from dashboard.catalog.database import NotFoundError
 from dashboard.pages.lab.menu import menu
+from dashboard.pages.listing import patient_code
 from dashboard.pages.screen import Screen
 from dashboard.pages.view_state import NothingToShowError, ViewState
 from dashboard.pages.widgets import attributes, empty_screen, labelled_as, link_button, toast
@@ -110,7 +111,7 @@ def _patient_tabs(view: ViewState, screens: Sequence[Screen], current: Screen) -
         for screen in screens
         if screen.of_patient
     ]
-    code = html.Span(patient.code, className="patient-code identifier", title=patient.code)
+    code = html.Span(patient_code(patient.id, patient.code), className="patient-code")
     badge = (
         [html.Span("Simulated", className="badge", title=patient.ground_truth.description)]
         if patient.ground_truth

@@ -1,4 +1,4 @@
-"""One look at a screen: the patient and the query string, which together say everything that is shown."""
+"""The state of a screen: the patient and the query string, which together say everything that is shown."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,7 +9,8 @@ from urllib.parse import urlencode
 
 from compute.errors import InputError
 from compute.estimators.contract import Output
-from compute.findings.record import FlowRecord
+from compute.estimators.registry import PRESETS
+from compute.findings.record import FlowRecord, Shown
 from dashboard.figures.time_axis import TimeAxis, TimeMark
 from dashboard.services.analyses.analysis import Analysis, load_analysis
 from dashboard.services.patient import Patient, load_patient
@@ -17,8 +18,10 @@ from dashboard.services.workspace import Workspace
 
 Choice = TypeVar("Choice", bound=str)
 
-SHARED_KEYS = ("analysis", "output", "corrected", "t", "span", "zoom", "preictal", "postictal", "assumed")
+SHARED_KEYS = ("analysis", "output", "values", "corrected", "t", "span", "zoom", "preictal", "postictal", "assumed")
 """The part of a view that goes along from screen to screen."""
+VALUES: dict[Shown, str] = {"flow": "Flow", "estimate": "As estimated", "baseline": "Baseline"}
+_PRESET_KEYS = {key for _, preset in PRESETS.values() for key in preset.view}
 
 
 class NothingToShowError(InputError):
@@ -40,16 +43,23 @@ class ViewState:
         query = {str(key): str(value) for key, value in store.get("query", {}).items()}
         return cls(workspace, None if patient is None else int(patient), query)
 
+    def given(self, key: str) -> str:
+        """What the query says, or else what the analysis's preset opens with."""
+        if key in self.query or key not in _PRESET_KEYS or not (self.patient_id and self.patient.analyses):
+            return self.query.get(key, "")
+        return self.analysis.opening_view.get(key, "")
+
     def choice(self, key: str, options: Sequence[Choice]) -> Choice:
         """One of `options`; the first by default."""
-        return next((option for option in options if option == self.query.get(key)), options[0])
+        given = self.given(key)
+        return next((option for option in options if option == given), options[0])
 
     def flag(self, key: str) -> bool:
         return self.query.get(key) == "1"
 
     def number(self, key: str, default: float, low: float = -1e12, high: float = 1e12) -> float:
         try:
-            value = float(self.query.get(key, ""))
+            value = float(self.given(key))
         except ValueError:
             return default
         return default if math.isnan(value) else min(max(value, low), high)
@@ -96,7 +106,12 @@ class ViewState:
     @cached_property
     def record(self) -> FlowRecord:
         """The chosen output over the whole analysis."""
-        return self.analysis.record(self.output, self.flag("corrected"))
+        return self.record_of(self.output)
+
+    def record_of(self, output: Output, analysis: Analysis | None = None) -> FlowRecord:
+        """Flow, unless the view asks for the values as estimated or for the baseline."""
+        record = (analysis or self.analysis).record(output, self.flag("corrected"))
+        return record.showing(self.choice("values", list(VALUES)))
 
     @property
     def span(self) -> tuple[float, float] | None:

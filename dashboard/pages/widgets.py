@@ -42,6 +42,14 @@ def cell_text(cell: Cell) -> str:
     return str(cell)
 
 
+def without_empty_columns(table: Table) -> Table:
+    rows = list(table.rows)
+    kept = [place for place in range(len(table.header)) if any(cell_text(row[place]) != "–" for row in rows)]
+    return Table(
+        [table.header[place] for place in kept], [[row[place] for place in kept] for row in rows], table.highlighted
+    )
+
+
 def show_table(table: Table) -> Component:
     rows = list(table.rows)
     body = [

@@ -1,6 +1,5 @@
 """Which panels a report holds, in which order."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -13,7 +12,7 @@ from dashboard.figures.time_axis import TimeAxis
 from dashboard.figures.wording import measure_labels
 from dashboard.pages.areas.configurations import CONFIGURATIONS, VALUES, seizure_pages
 from dashboard.pages.areas.over_time import ALL_PAIRS, ONE_PAIR
-from dashboard.pages.findings import cautions
+from dashboard.pages.cautions import cautions
 from dashboard.pages.flow.channels import HEATMAP
 from dashboard.pages.flow.links import GRAPH, MATRIX
 from dashboard.pages.focus.agreement import AGREEMENT
@@ -22,7 +21,7 @@ from dashboard.pages.focus.maps import MAPS, patient_grids
 from dashboard.pages.focus.rankings import LEADERS, RANKINGS
 from dashboard.pages.measures import MEASURE_KEYS, chosen_flow
 from dashboard.pages.panels import ANALYSIS_KEYS, Drawing, Panel
-from dashboard.pages.periods import PERIOD_KEYS, chosen_period, period_map, seizure_labels
+from dashboard.pages.periods import PERIOD_KEYS, period_map, seizure_labels
 from dashboard.pages.seizures.around import ALIGNED, COURSES, LIST
 from dashboard.pages.seizures.candidates import QUEUE
 from dashboard.pages.seizures.drop import DROP_NULL, DROPS
@@ -37,7 +36,6 @@ from dashboard.services.workspace import Workspace
 _SETTINGS = (*ANALYSIS_KEYS, *PERIOD_KEYS, *MEASURE_KEYS, "nodes", "rule", "counted", "sample", "strongest")
 """What a report takes over from the open view. It always covers the whole analysis."""
 _MOST_FILMSTRIPS = 6
-_CLICKING = re.compile(r" Click [^.]*\.")
 
 Row = tuple[Sequence[Panel], Mapping[str, str], str]
 """Panels that stand side by side, what is added to the query for them, and to their titles."""
@@ -62,9 +60,9 @@ def _focus(view: ViewState) -> Iterator[Row]:
         *(m for m in ("outflow", "inflow") if m in measure_labels(view.output)),
     ]
     for measure in dict.fromkeys(measures):
-        yield _row(*RANKINGS, measure=measure)
+        yield _row(*(RANKINGS[period] for period in PERIODS), measure=measure)
     periods = period_map(view)
-    compared = [period for period in dict.fromkeys((chosen_period(view), PERIODS[2])) if periods.windows(period).any()]
+    compared = [period for period in PERIODS[::2] if periods.windows(period).any()]
     for period in compared:
         yield _row(AGREEMENT, period=period, about=period)
     yield _row(INDICES)
@@ -107,7 +105,7 @@ def _chapter(sheets: Sheets, view: ViewState, heading: str, rows: Sequence[Row])
                 drawn.append(
                     (
                         panel.title + about,
-                        replace(drawing, reading=_CLICKING.sub("", drawing.reading), notes=notes),
+                        replace(drawing, reading=f"{drawing.headline} {drawing.reading}".strip(), notes=notes),
                     )
                 )
         if drawn:

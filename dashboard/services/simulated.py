@@ -11,7 +11,7 @@ from compute.jobs.settings import Settings
 from compute.signals.model import GivenFile
 from compute.simulate.patient import DEMO, simulate_patient
 from compute.simulate.simulation import Simulation
-from dashboard.catalog.actor import require
+from dashboard.catalog.actor import current_actor, require
 from dashboard.catalog.marks import MarkContent, store_new_mark
 from dashboard.catalog.patients import get_patient, list_patients
 from dashboard.services.analyses.running import default_plan, start_analysis
@@ -28,7 +28,7 @@ def add_simulation(workspace: Workspace, simulation: Simulation) -> int:
         settings=Settings.from_preset(simulation.estimator, simulation.preset),
     )
     truth: Mapping[str, Any] = ground_truth.model_dump(mode="json")
-    patients = list_patients(workspace.catalog)
+    patients = [row for row in list_patients(workspace.catalog) if row.project_id == current_actor.get().project_id]
     for row in patients:
         if row.simulation == truth and load_patient(workspace, row.id).recording_ids:
             return row.id

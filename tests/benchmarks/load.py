@@ -19,7 +19,8 @@ import psutil
 from compute.jobs.celery.broker import Broker
 from compute.jobs.celery.runner import CeleryRunner
 from compute.jobs.runner import usable_cores
-from dashboard.services.analyses.running import default_settings, plan_for, start_analysis
+from dashboard.services.analyses.defaults import default_settings
+from dashboard.services.analyses.running import plan_for, start_analysis
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
 from tests.lab.people import CALLBACKS, Remote, add_people, panel_call, parts_of, screen_call

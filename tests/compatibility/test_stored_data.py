@@ -3,6 +3,7 @@
 import json
 import shutil
 
+import numpy as np
 import pytest
 
 from compute.jobs.planning import make_plan
@@ -13,7 +14,7 @@ from dashboard.catalog.patients import list_patients
 from dashboard.pages.screens import PANELS
 from dashboard.pages.view_state import ViewState
 from dashboard.services.analyses.analysis import load_analysis
-from dashboard.services.analyses.running import start_analysis
+from dashboard.services.analyses.running import add_baseline, start_analysis
 from dashboard.services.lab.backup import restore
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
@@ -68,3 +69,16 @@ def test_repeating_its_analyses_computes_nothing(stored, monkeypatch):
                 assert start_analysis(workspace, patient.id, again) == row.id
                 wait_until(lambda job=row.id: workspace.scheduler.progress(job) is None)
                 assert Result(stored, again).gathered().all()
+
+
+def test_an_analysis_without_a_baseline_says_so_and_can_get_one(release, data_folder):
+    shutil.copytree(RELEASES / release / "data", data_folder)
+    with Workspace(data_folder) as workspace:
+        old = ViewState(workspace, 1, {"analysis": "1", "corrected": "1"})
+        assert "untested against bias" in str(PANELS["status"].draw(old).content)
+        assert "Untested against bias" in PANELS["hemispheres"].draw(old.changed(period="pre-ictal")).headline
+        np.testing.assert_array_equal(old.record.values[0:12], old.analysis.result.array("te.corrected")[0:12])
+        added = add_baseline(workspace, 1, 1)
+        wait_until(lambda: workspace.scheduler.progress(added) is None)
+        new = old.changed(analysis=added)
+        assert (new.record.shown, "untested" in str(PANELS["status"].draw(new).content)) == ("flow", False)

@@ -7,7 +7,8 @@ import numpy as np
 
 from compute.jobs.result import Result
 from compute.jobs.runner import run_chunk
-from dashboard.services.analyses.running import default_settings, plan_for
+from dashboard.services.analyses.defaults import default_settings
+from dashboard.services.analyses.running import plan_for
 from dashboard.services.patient import load_patient
 from tests.lab.services import worker
 

@@ -4,8 +4,9 @@ import time
 
 from threadpoolctl import threadpool_limits
 
-from compute.estimators.registry import ESTIMATORS
 from tests.validation.parts import PARTS
+from tests.validation.signals import OF_PAIRS
+from tests.validation.unlike import BONN
 
 
 def main():
@@ -16,15 +17,17 @@ def main():
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("parts", nargs="*", metavar="PART", help="all of those below unless given")
-    parser.add_argument("--estimator", action="append", choices=ESTIMATORS, help="for pairs, short and records")
+    parser.add_argument("--estimator", action="append", choices=OF_PAIRS, help="for bias, pairs, short and records")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.parts if name not in PARTS]:
         parser.error(f"there is no part called {unknown[0]!r}; choose from {', '.join(PARTS)}")
+    if not BONN.exists():
+        print("Real recordings are not beside the checkout, so only simulated signals are used.")
     missed = 0
     for name in arguments.parts or PARTS:
         print(f"{name}: {PARTS[name].__doc__}", flush=True)
         start = time.process_time()
-        for line, met in PARTS[name](arguments.estimator or list(ESTIMATORS)):
+        for line, met in PARTS[name](arguments.estimator or OF_PAIRS):
             print(f"  {line}{'' if met else '  MISSED'}", flush=True)
             missed += not met
         print(f"  ({time.process_time() - start:.0f} s of processor time)")

@@ -20,7 +20,7 @@ GROUP = 8
 
 def null_p(estimator, signal, pairs, test=None, length=WINDOW, **parameters):
     """For each tested output, p and z of at least `pairs` pairs. A two-way measure counts a pair once."""
-    tested = [output for output in estimator.outputs if output.kind is not Kind.CHANNEL]
+    tested = [output for output in estimator.outputs if output.is_flow]
     every = ~np.eye(GROUP, dtype=bool)
     counted = {output.name: every if output.kind is Kind.DIRECTED else np.triu(every) for output in tested}
     groups = math.ceil(pairs / min(mask.sum() for mask in counted.values()))

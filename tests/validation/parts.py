@@ -1,21 +1,70 @@
 """The parts of the long run. Each yields its lines of text, with whether the line meets its target."""
 
+from itertools import product
+
 import numpy as np
 
 from compute.estimators.contract import SurrogateTest
 from compute.estimators.registry import ESTIMATORS
+from compute.findings.verdicts import SCORED
 from compute.simulate.patient import DEMO
 from tests.validation import figures, papers
+from tests.validation.bias import LEVELS, UNCORRECTED, false_alarms, links_under_hum, planted_link, within_level
 from tests.validation.chance import null_p, null_records, planted_links
+from tests.validation.scores import labelled_seizures, onset_scores
 from tests.validation.signals import RATE, SIGNALS, WINDOW, alpha
+from tests.validation.unlike import BONN, SOURCES
 
 # Runs, windows, channels and samples a window. The default estimator gets the most time.
 DEFAULT_RECORDS = ((100, 30, 4, 2048), (100, 1000, 3, 512))
 OTHER_RECORDS = ((100, 30, 2, 512), (100, 1000, 2, 512))
 
 
+# Records, windows, and samples a window.
+NULL_RECORDS = {"short": (100, 30, 512), "long": (100, 150, 512)}
+
+
+def bias(names):
+    """How often each kind of verdict fires on unrelated, unlike channels, steady or changing at seizures."""
+    sources = [source for source in SOURCES if source != "Bonn" or BONN.exists()]
+    for name, source, size, changing in product(names, sources, NULL_RECORDS, (False, True)):
+        found = false_alarms(ESTIMATORS[name], source, *NULL_RECORDS[size], changing)
+        for (output, kind), counts in found.items():
+            fired, tests = counts.sum(axis=0)
+            line = (
+                f"{name} {output}, {source}, {size}, {'changing' if changing else 'steady'}, {kind}: {fired} of {tests}"
+            )
+            if kind == UNCORRECTED:
+                yield line, True
+            else:
+                yield f"{line} (level {LEVELS[kind]:.1%})", within_level(counts, LEVELS[kind])
+
+
+def power(_):
+    """Whether a lagged coupling of 0.3 deviations is found in 20 minutes of Bonn EEG, and what a faint hum does."""
+    for name in ("te_kernel", "granger") if BONN.exists() else ():
+        found, others = np.sum([planted_link(ESTIMATORS[name], seed) for seed in range(10)], axis=0)
+        yield f"{name}: the link is found in {found} of 10 records, and {others} of 540 unrelated pairs", found >= 9
+        with_hum, notched = np.mean([links_under_hum(ESTIMATORS[name], seed) for seed in range(5)], axis=0)
+        yield (
+            f"{name}: {with_hum:.1%} of unrelated pairs survive under hum, {notched:.1%} once notched",
+            notched <= 0.05,
+        )
+
+
+def scores(_):
+    """Onset AUC in the first 10 s of real seizures, as flow / as estimated / baseline. It has no target."""
+    for file, onset, channels in labelled_seizures() if BONN.exists() else ():
+        found = onset_scores(file, onset, channels)
+        each = [
+            f"{measure} " + " / ".join(f"{found[f'te.{measure}.auc_{shown}']:.2f}" for shown in SCORED)
+            for measure in ("outflow", "inflow", "net")
+        ]
+        yield f"{file.name}: {'; '.join(each)}; line length {found['line_length.auc_estimate']:.2f}", True
+
+
 def pairs(names):
-    """How often the default test fires at 5% on 4,000 unrelated pairs."""
+    """How often the default surrogate test fires at 5% on 4,000 unrelated pairs."""
     for name in names:
         for label in SIGNALS:
             yield from ((line, 0.025 <= rate <= 0.075) for line, rate in _rates(name, label, WINDOW))
@@ -121,4 +170,7 @@ def rossler(_):
             yield line, source != 0 or (np.diff(steps) > 0).all()
 
 
-PARTS = {part.__name__: part for part in (pairs, short, surrogates, records, demo, palus, noise, network, rossler)}
+PARTS = {
+    part.__name__: part
+    for part in (bias, power, scores, pairs, short, surrogates, records, demo, palus, noise, network, rossler)
+}

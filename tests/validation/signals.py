@@ -7,10 +7,12 @@ from scipy.signal import butter, lfilter, sosfiltfilt
 
 from compute.estimators.contract import Controls, SurrogateTest
 from compute.estimators.measure import measure
+from compute.estimators.registry import ESTIMATORS
 from compute.findings.record import FlowRecord
 from compute.simulate.background import background
 
 RATE = 200
+OF_PAIRS = [name for name, each in ESTIMATORS.items() if any(output.is_flow for output in each.outputs)]
 WINDOW = 2048
 
 
@@ -46,7 +48,10 @@ def in_windows(samples, length=WINDOW):
 
 def analyse(estimator, windows, test=None, **parameters):
     """Each array of `measure`, with the window as its first axis."""
-    found = [measure(estimator, window, estimator.parameters(**parameters), Controls(test=test)) for window in windows]
+    found = [
+        measure(estimator, window, estimator.parameters(**parameters), Controls(test=test), rate=RATE)
+        for window in windows
+    ]
     return {name: np.array([arrays[name] for arrays in found]) for name in found[0]}
 
 

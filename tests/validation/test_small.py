@@ -6,13 +6,15 @@ import pytest
 from compute.estimators.registry import ESTIMATORS
 from compute.simulate.patient import Scenario
 from tests.validation import papers
+from tests.validation.bias import LEVELS, UNCORRECTED, false_alarms, planted_link, within_level
 from tests.validation.chance import null_p, null_records, planted_links
-from tests.validation.signals import SIGNALS
+from tests.validation.signals import OF_PAIRS, SIGNALS
+from tests.validation.unlike import SOURCES
 
 both_estimators = pytest.mark.parametrize("name", papers.TRANSFER_ENTROPIES)
 
 
-@pytest.mark.parametrize("name", ESTIMATORS)
+@pytest.mark.parametrize("name", OF_PAIRS)
 def test_unrelated_pairs_fire_at_about_the_nominal_rate(name):
     length = 512 if name in papers.TRANSFER_ENTROPIES else 2048  # their cost grows as the square
     found = [null_p(ESTIMATORS[name], signal, 220, length=length) for signal in SIGNALS.values()]
@@ -55,3 +57,23 @@ def test_flow_from_the_driving_oscillator_rises_with_its_coupling(name):
     steps = papers.rossler_flow(name, 4).mean(axis=1)
     assert (steps[-1, 0, 1:] > steps[0, 0, 1:] + 0.02).all()
     assert (steps[-1, 0, 1:] > steps[-1, 1:, 0]).all()
+
+
+@pytest.mark.parametrize("source", SOURCES)
+@pytest.mark.parametrize(("name", "runs", "windows"), [("te_kernel", 12, 30), ("granger", 6, 100)])
+def test_no_verdict_fires_beyond_its_level_on_unlike_channels(request, source, name, runs, windows):
+    if source == "Bonn":
+        request.getfixturevalue("shared")
+    found = false_alarms(ESTIMATORS[name], source, runs, windows, 384, changing=True)
+    assert [kind for (_, kind), counts in found.items() if not within_level(counts, LEVELS.get(kind, 1))] == []
+    assert {"links", "areas", "hemispheres", "ranking", "drop", "candidates"} <= {kind for _, kind in found}
+
+
+def test_the_check_fails_for_values_as_estimated():
+    found = false_alarms(ESTIMATORS["te_kernel"], "simulated", 10, 30, 2048, changing=False)
+    assert not within_level(found["te", UNCORRECTED], LEVELS["hemispheres"])
+
+
+@pytest.mark.parametrize("name", ["te_kernel", "granger"])
+def test_a_weak_link_between_real_channels_is_found(shared, name):
+    assert planted_link(ESTIMATORS[name], seed=0)[0]

@@ -11,6 +11,7 @@ from compute.findings.areas.layout import ROLES, Area
 
 NO_DOMINANT_FLOW = "no dominant flow"
 UNTESTED = "too short to test"
+TYPE_NUMBERS = {"type 1": 1, "type 2": 2, "type 3": 3}
 
 _FOCUS, _NEIGHBOR, _CORTEX = range(3)
 _TYPES = {

@@ -1,7 +1,7 @@
 """Flow between areas: Sabesan's spatially averaged transfer entropy (SATE) and net flow (SANF)."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -15,6 +15,7 @@ from compute.findings.batches import (
     gather_evenly,
     ratio,
     t_quantile,
+    t_tail,
     time_edges,
     uncertainty,
 )
@@ -29,6 +30,7 @@ Rule = Literal["corrected", "uncorrected", "paper"]
 
 LEVEL = 0.001
 RANK_LEVEL = 0.05
+REVERSAL_LEVEL = 0.05
 SABESAN_Z = 3.11
 _PAPER_BEFORE, _PAPER_AFTER = 4.44, 4.04
 
@@ -43,11 +45,16 @@ class AreaFlow:
     index: Floats
     """Mean SANF over its standard error."""
     threshold: Floats
+    p: Floats
+    """Two-sided."""
+    direction_holds: Bools | None = None
+    """Whether the net flow also passes the time-reversal test; None if that was not computed."""
 
     @property
     def significant(self) -> Bools:
         """True only in the direction of the net flow."""
-        return self.index > self.threshold
+        passes = self.index > self.threshold
+        return passes if self.direction_holds is None else passes & self.direction_holds
 
 
 @compiled
@@ -77,16 +84,14 @@ def _average_pairs(values: Floats, usable: Bools, members: Ints, bounds: Ints) -
 
 
 def require_pairs(record: FlowRecord) -> None:
+    if not record.output.is_strength:
+        raise InputError(f"{record.output.label} says nothing of how strong a link is. Choose another measure.")
     if record.output.kind is Kind.CHANNEL:
         raise InputError(f"{record.output.label} has one value a channel. Choose a measure of pairs.")
 
 
-def has_direction(record: FlowRecord) -> bool:
-    return record.output.kind in (Kind.DIRECTED, Kind.ANTISYMMETRIC)
-
-
 def require_direction(record: FlowRecord) -> None:
-    if not has_direction(record):
+    if not record.output.is_directed:
         raise InputError(f"{record.output.label} has no direction. Choose a directed measure.")
 
 
@@ -110,6 +115,8 @@ def _counted_values(record: FlowRecord, block: Block, counted: Counted) -> Float
 def sate_blocks(record: FlowRecord, areas: Sequence[Area], counted: Counted = "all") -> Iterator[Floats]:
     """`[window, from area, to area]` means over channel pairs, a block of windows at a time."""
     require_pairs(record)
+    if counted != "all":  # keeping the significant values is positive by selection, so it is no use on flow
+        record = record.showing("estimate")
     owner = area_of_channels(areas, record.channels)
     members = np.argsort(owner, kind="stable")
     bounds = np.searchsorted(owner[members], np.arange(len(areas) + 1))
@@ -139,9 +146,30 @@ def area_flow(
 ) -> AreaFlow:
     """The statistics over all of the record's windows, which make up one `period`.
 
-    Flow is expected to build up or fade around a seizure; between seizures, any drift counts as noise.
+    SATE and SANF are of the values that the record shows, and the verdict is about flow. Under Sabesan's own
+    rules, all are of the values as estimated.
     """
     require_direction(record)
+    if follows_the_paper(counted, rule):
+        return _statistics(record.showing("estimate"), areas, period, counted, rule)
+    tested = record.for_tests()
+    flow = _statistics(tested, areas, period, counted, rule)
+    if record.time_reversed is not None:
+        reversal = _statistics(tested.showing("reversal"), areas, period, counted, rule)
+        flow = replace(flow, direction_holds=(reversal.index > 0) & (reversal.p / 2 < REVERSAL_LEVEL))
+    if record.shown != tested.shown:
+        shown = _statistics(record, areas, period, counted, rule)
+        flow = replace(flow, sate=shown.sate, sanf=shown.sanf)
+    return flow
+
+
+def follows_the_paper(counted: Counted, rule: Rule) -> bool:
+    """Whether the verdict is on values as estimated, which bias alone can pass."""
+    return counted != "all" or rule == "paper"
+
+
+def _statistics(record: FlowRecord, areas: Sequence[Area], period: Period, counted: Counted, rule: Rule) -> AreaFlow:
+    """Flow is expected to build up or fade around a seizure; between seizures, any drift counts as noise."""
 
     def series(sate: Floats) -> Floats:
         sanf = net_flow(record.output.kind, sate)
@@ -160,5 +188,7 @@ def area_flow(
     threshold = t_quantile(degrees_of_freedom, LEVEL / 2)
     if rule == "paper":
         threshold = np.full(pairs, _PAPER_AFTER if period == "post-ictal" else _PAPER_BEFORE)
-    statistics = (sate, sanf, ratio(sanf, error), threshold)
-    return AreaFlow(len(record.starts), *(values.reshape(square) for values in statistics))
+    index = ratio(sanf, error)
+    statistics = (sate, sanf, index, threshold, 2 * t_tail(np.abs(index), degrees_of_freedom))
+    sate, sanf, index, threshold, p = (values.reshape(square) for values in statistics)
+    return AreaFlow(len(record.starts), sate, sanf, index, threshold, p)

@@ -1,4 +1,4 @@
-"""Left against right: Wagner's indices and Arnhold's quadrants, from a mean matrix."""
+"""Left against right: Wagner's indices and Arnhold's quadrants."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,8 +7,10 @@ import numpy as np
 
 from compute.arrays import Floats, Ints
 from compute.errors import InputError
+from compute.findings.areas.flow import net_flow
 from compute.findings.areas.layout import Area, area_of_channels
-from compute.findings.channel_flow import valid_mean
+from compute.findings.channel_flow import mean_matrix, valid_mean
+from compute.findings.record import FlowRecord
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,6 @@ class HemisphereIndices:
     """Positive where the left drives the right."""
     within_left: float
     within_right: float
-    by_channel: Floats
-    """C(i): each channel's summed net flow to all the others."""
 
 
 def side_of_channels(areas: Sequence[Area], channels: Sequence[str]) -> list[str | None]:
@@ -55,11 +55,24 @@ def valid_sum(values: Floats, axis: int | None = None) -> Floats:
     return np.where(np.isfinite(values).any(axis=axis), np.nansum(values, axis=axis), np.nan)
 
 
-def hemisphere_indices(net: Floats, sides: Sides) -> HemisphereIndices:
-    """From `[source, target]` mean net flow, which is antisymmetric."""
-    left, right = (np.sqrt(valid_sum(net[np.ix_(side, side)] ** 2)) for side in (sides.left, sides.right))
-    across = valid_sum(net[np.ix_(sides.left, sides.right)])
-    return HemisphereIndices(float(across), float(left), float(right), valid_sum(net, axis=1))
+def net_matrix(record: FlowRecord) -> Floats:
+    """`[source, target]` mean net flow, which is antisymmetric."""
+    return net_flow(record.output.kind, mean_matrix(record))
+
+
+def summed_net_flow(record: FlowRecord) -> Floats:
+    """Wagner's C(i): each channel's net flow to all the others. It needs no sides."""
+    return valid_sum(net_matrix(record), axis=1)
+
+
+def hemisphere_indices(record: FlowRecord, sides: Sides) -> HemisphereIndices:
+    def asymmetries(part: FlowRecord) -> Floats:
+        net = net_matrix(part)
+        return np.sqrt([valid_sum(net[np.ix_(side, side)] ** 2) for side in (sides.left, sides.right)])
+
+    left, right = record.nonlinear(asymmetries)
+    across = valid_sum(net_matrix(record)[np.ix_(sides.left, sides.right)])
+    return HemisphereIndices(float(across), float(left), float(right))
 
 
 def quadrant_means(matrix: Floats, sides: Sides) -> Floats:

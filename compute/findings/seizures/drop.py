@@ -8,7 +8,9 @@ import numpy as np
 
 from compute.arrays import Floats, Ints
 from compute.errors import InputError
+from compute.findings.areas.layout import Area, area_of_channels
 from compute.findings.batches import ratio
+from compute.findings.channel_flow import Measure, Reduction, channel_flow, valid_mean
 from compute.findings.record import FlowRecord
 from compute.findings.seizures.periods import Seizure
 from compute.kernels.jit import compiled
@@ -18,6 +20,8 @@ SAMPLE = 30
 SKIPPED = 12
 """Windows between the two samples where the seizure's end is unknown."""
 SMALLEST_SAMPLE = 3
+LEVEL = 0.05
+ALL_CHANNELS = "All channels"
 
 _SLACK = 1e-6
 
@@ -132,7 +136,7 @@ class SlidingDrop:
         return DropTest(t, np.where(np.isfinite(t), ratio((null >= t).sum(axis=0), positions), np.nan), positions, lag)
 
     def end_of(self, seizure: Seizure) -> float:
-        return seizure.onset + SKIPPED * self.pitch if seizure.end is None else seizure.end
+        return min(seizure.onset + SKIPPED * self.pitch, seizure.next_gap) if seizure.end is None else seizure.end
 
     def _flanks(self, seizure: Seizure) -> tuple[int, int]:
         """The last window that ends by the onset, and the first that starts after the seizure."""
@@ -145,3 +149,34 @@ class SlidingDrop:
         if after == len(self.starts) or self.starts[after] - end > reach:
             raise InputError("no analysed EEG lies just after it")
         return before, after
+
+
+def channel_drops(
+    record: FlowRecord, measure: Measure, reduction: Reduction = "mean", sample: int = SAMPLE
+) -> tuple[SlidingDrop, list[str]]:
+    """The drop in each channel's flow and in their mean, with the names of those series."""
+    flow = channel_flow(record.for_tests(), measure, reduction)
+    # The mean of all net flows is zero but for rounding.
+    mean = np.full(len(flow), np.nan) if measure == "net" else valid_mean(flow, axis=1)
+    series = np.column_stack([flow, mean])
+    return SlidingDrop(record, series, fit_sample(record, sample)), [*record.channels, ALL_CHANNELS]
+
+
+def area_drops(
+    record: FlowRecord, areas: Sequence[Area], measure: Measure, reduction: Reduction = "mean", sample: int = SAMPLE
+) -> tuple[SlidingDrop, list[str]]:
+    """The same for the mean flow of each area's channels."""
+    flow, owner = channel_flow(record.for_tests(), measure, reduction), area_of_channels(areas, record.channels)
+    series = np.column_stack([valid_mean(flow[:, owner == area], axis=1) for area in range(len(areas))])
+    return SlidingDrop(record, series, fit_sample(record, sample)), [area.name for area in areas]
+
+
+def drops_by_seizure(sliding: SlidingDrop, seizures: Sequence[Seizure]) -> tuple[dict[int, DropTest], dict[int, str]]:
+    """By each seizure's index, its test, or else why it has none."""
+    tests, refusals = {}, {}
+    for index in range(len(seizures)):
+        try:
+            tests[index] = sliding.test(seizures, index)
+        except InputError as reason:
+            refusals[index] = f"Seizure {index + 1} cannot be tested: {reason}."
+    return tests, refusals

@@ -7,8 +7,8 @@ import numpy as np
 from compute.arrays import Floats
 from compute.errors import InputError
 from compute.findings.areas.flow import require_pairs
-from compute.findings.batches import gather_by_time, time_edges
-from compute.findings.channel_flow import Measure, Reduction, channel_flow, mean_matrix, valid_mean
+from compute.findings.batches import ratio, time_edges
+from compute.findings.channel_flow import Measure, Reduction, flow_over_time, mean_matrix, valid_mean
 from compute.findings.record import FlowRecord
 from compute.findings.seizures.periods import NO_SEIZURE, PeriodMap
 
@@ -52,17 +52,38 @@ def align(
     measure: Measure,
     reduction: Reduction,
     span: tuple[float, float],
-    most: int = 300,
+    most: int = 400,
 ) -> Aligned:
-    """Channel flow from `span[0]` seconds before each onset to `span[1]` after it, in about `most` bins."""
+    """Channel flow from `span[0]` seconds before each onset to `span[1]` after it, in `most` bins."""
     onsets = np.array([seizure.onset for seizure in periods.seizures])
-    edges, ictal = _edges(record, onsets, *span, most), periods.windows("ictal")
-    rows = []
-    for seizure, onset in enumerate(onsets):
-        near = record.only(record.between(onset - span[0], onset + span[1]) & (~ictal | (periods.owner == seizure)))
-        flow = channel_flow(near, measure, reduction)
-        rows.append(gather_by_time([flow], near.centres - onset, edges, len(record.channels)).means)
-    return Aligned(edges, np.array(rows))
+    if not len(onsets):
+        raise InputError(NO_SEIZURE)
+    ictal, width = periods.windows("ictal"), min(record.step, record.window)
+    near = [
+        record.only(record.between(onset - span[0], onset + span[1]) & (~ictal | (periods.owner == seizure)))
+        for seizure, onset in enumerate(onsets)
+    ]
+    centres = [part.centres - onset for part, onset in zip(near, onsets, strict=True)]
+    if not len(everywhere := np.concatenate(centres)):
+        raise InputError("No analysed EEG lies near the seizure. Analyse the recording that holds it.")
+    edges = np.linspace(everywhere.min() - width / 2, everywhere.max() + width / 2, most + 1)
+    flows = (flow_over_time(part, measure, reduction) for part in near)
+    return Aligned(edges, np.array([_binned(*each, width, edges) for each in zip(flows, centres, strict=True)]))
+
+
+def _binned(flow: Floats, centres: Floats, width: float, edges: Floats) -> Floats:
+    """`[bin, channel]` means of `flow[window, channel]`, a window counting by how much of each bin it covers."""
+    if not len(centres):
+        return np.full((len(edges) - 1, flow.shape[1]), np.nan)
+    knots = np.maximum.accumulate(np.column_stack([centres - width / 2, centres + width / 2]).ravel())
+
+    def in_each_bin(values: Floats) -> Floats:
+        running = np.repeat(np.append(0, np.cumsum(values, dtype=float)), 2)[1:-1]
+        return np.asarray(np.diff(np.interp(edges, knots, running)))
+
+    sums = np.column_stack([in_each_bin(series) for series in np.nan_to_num(flow).T])
+    cover = np.column_stack([in_each_bin(series) for series in np.isfinite(flow).T.astype(float)])
+    return ratio(sums, np.where(cover > 1e-6, cover, 0))
 
 
 def filmstrip(record: FlowRecord, onset: float, span: tuple[float, float], most: int = 24) -> Filmstrip:

@@ -12,19 +12,25 @@ from compute.arrays import Bools, Floats, Ints
 from compute.errors import InputError
 from compute.findings.record import FlowRecord
 from compute.frozen import Frozen
+from compute.signals.timeline import Timeline
 from compute.words import in_words
 
 Period = Literal["inter-ictal", "pre-ictal", "ictal", "post-ictal"]
 PERIODS: tuple[Period, ...] = ("inter-ictal", "pre-ictal", "ictal", "post-ictal")
 
 NO_SEIZURE = "No seizure is marked. Mark one on the Traces screen, or import a seizure list."
+FIRST_SECONDS = 10.0
+FIRST_PERIOD = "early ictal"
+"""The first seconds of seizures, where a ranking says most about where they start."""
+WAGNER_BEFORE = 4 * 3600.0
 CLOSE = 3600.0
 """Seizures fewer seconds apart than this are flagged."""
 
 _WEEK = 7 * 86_400.0
 _STRAY = 0.1
 """The share of a window that may be seizure while it still counts for another period."""
-_LADDER = (7200.0, 3600.0, 1800.0, 1200.0, 600.0, 300.0, 120.0, 60.0, 30.0, 10.0, 4.0)
+_LADDER = (7200.0, 3600.0, 1800.0, 1200.0, 600.0, 300.0)
+"""The pre-ictal lengths that a short record may get. Any nearer to an onset is not between seizures."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,8 @@ class Seizure:
 
     onset: float
     end: float | None = None
+    next_gap: float = math.inf
+    """Where the recording that holds the onset stops. A seizure with no marked end stops there too."""
 
 
 class Periods(Frozen):
@@ -55,6 +63,12 @@ class PeriodMap:
     def windows(self, period: Period, seizure: int | None = None) -> Bools:
         chosen: Bools = self.period == PERIODS.index(period)
         return chosen if seizure is None else chosen & (self.owner == seizure)
+
+    def first_seconds(self, record: FlowRecord) -> Bools:
+        """The ictal windows that are centred in a seizure's first seconds."""
+        onsets = np.array([*(seizure.onset for seizure in self.seizures), math.inf])
+        early: Bools = record.centres - onsets[self.owner] < max(FIRST_SECONDS, record.step)
+        return early & self.windows("ictal")
 
     def select(self, record: FlowRecord, period: Period, seizure: int | None = None) -> FlowRecord:
         """The record's windows in a period; an `InputError` says why there are none."""
@@ -94,14 +108,18 @@ class PeriodMap:
 
 
 def ends(seizures: Sequence[Seizure], assumed: float) -> Floats:
-    """Each seizure's end; if unknown, `assumed` seconds on or the next onset, whichever is sooner."""
+    """Each seizure's end; if unknown, `assumed` seconds on, or the next onset or gap if that is sooner."""
     following = [*(seizure.onset for seizure in seizures[1:]), math.inf]
     return np.array(
         [
-            min(seizure.onset + assumed, limit) if seizure.end is None else seizure.end
+            min(seizure.onset + assumed, limit, seizure.next_gap) if seizure.end is None else seizure.end
             for seizure, limit in zip(seizures, following, strict=False)
         ]
     )
+
+
+def seizure_at(timeline: Timeline, onset: float, end: float | None) -> Seizure:
+    return Seizure(onset, end, min((start for start, _ in timeline.gaps if start > onset), default=math.inf))
 
 
 def map_periods(record: FlowRecord, seizures: Sequence[Seizure], periods: Periods) -> PeriodMap:
@@ -126,6 +144,12 @@ def map_periods(record: FlowRecord, seizures: Sequence[Seizure], periods: Period
         widening = max(0.0, min(record.step, record.window) - (end - onset)) / 2
         assign(onset - widening, end + widening, 2, seizure)
     return PeriodMap(tuple(seizures), periods, period, owner)
+
+
+def precursor_periods(record: FlowRecord, seizures: Sequence[Seizure], usual: Periods) -> Periods:
+    """The usual ones, but with as much of Wagner's longer pre-ictal period as the record allows."""
+    fitted = fit_periods(record, seizures, usual.model_copy(update={"before": WAGNER_BEFORE}))
+    return usual.model_copy(update={"before": fitted.before})
 
 
 def fit_periods(record: FlowRecord, seizures: Sequence[Seizure], wanted: Periods) -> Periods:

@@ -14,9 +14,8 @@ from compute.findings.record import FlowRecord
 from compute.findings.seizures.periods import NO_SEIZURE, PeriodMap
 from compute.kernels.jit import compiled
 
-BEFORE = 4 * 3600.0
-"""Wagner's pre-ictal period."""
 SURROGATES = 199
+LEVEL = 0.05
 FEWEST_SEIZURES = 3
 FEWEST_WINDOWS = 5
 BUFFER_BYTES = 128 * 2**20
@@ -157,28 +156,36 @@ def _remembered(record: FlowRecord, before: Bools, progress: Progress) -> Floats
     if record.cache is None:
         return _all_separations(record, before, progress)
     depends_on = record.rows.tobytes() + np.packbits(record.usable).tobytes() + np.packbits(before).tobytes()
-    key = f"{record.key}/precursors/{hashlib.sha256(depends_on).hexdigest()}"
+    key = f"{record.key}/{record.shown}/precursors/{hashlib.sha256(depends_on).hexdigest()}"
     if (stored := record.cache.get(key)) is None:
         stored = _all_separations(record, before, progress).tobytes()
         record.cache.set(key, stored)
     return np.frombuffer(stored)
 
 
-def find_precursors(record: FlowRecord, periods: PeriodMap, progress: Progress = lambda _: None) -> Precursors:
-    """Surrogates move all the pre-ictal periods together round the pre-ictal and inter-ictal windows."""
+def require_periods(record: FlowRecord, periods: PeriodMap) -> None:
+    """Say why precursors cannot be sought, if they cannot."""
     require_pairs(record)
     if not periods.seizures:
         raise InputError(NO_SEIZURE)
-    before, between = periods.windows("pre-ictal"), periods.windows("inter-ictal")
-    pool, labels = record.only(before | between), before[before | between]
-    too_few = InputError(
+    if min(periods.windows("pre-ictal").sum(), periods.windows("inter-ictal").sum()) < FEWEST_WINDOWS:
+        raise _too_few_windows(periods)
+
+
+def _too_few_windows(periods: PeriodMap) -> InputError:
+    return InputError(
         f"Precursors need at least {FEWEST_WINDOWS} usable windows each of pre-ictal and inter-ictal time; "
-        f"this analysis has {before.sum()} and {between.sum()} in all."
+        f"this analysis has {periods.windows('pre-ictal').sum()} and {periods.windows('inter-ictal').sum()} in all."
     )
-    if min(before.sum(), between.sum()) < FEWEST_WINDOWS:
-        raise too_few
+
+
+def find_precursors(record: FlowRecord, periods: PeriodMap, progress: Progress = lambda _: None) -> Precursors:
+    """Surrogates move all the pre-ictal periods together round the pre-ictal and inter-ictal windows."""
+    require_periods(record, periods)
+    before, between = periods.windows("pre-ictal"), periods.windows("inter-ictal")
+    pool, labels = record.for_tests().only(before | between), before[before | between]
     channels = len(record.channels)
     roc, null = np.split(_remembered(pool, labels, progress), [channels**2])
     if not np.isfinite(roc).any():
-        raise too_few
+        raise _too_few_windows(periods)
     return Precursors(roc.reshape(channels, channels), null, len(np.unique(periods.owner[before])))

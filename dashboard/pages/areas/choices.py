@@ -2,13 +2,17 @@
 
 from dash.development.base_component import Component
 
-from compute.findings.areas.flow import SABESAN_Z, AreaFlow, Counted, Rule, area_flow
+from compute.findings.areas.flow import SABESAN_Z, AreaFlow, Counted, Rule, area_flow, follows_the_paper
 from compute.findings.areas.layout import ROLES, Area
+from compute.findings.rows import Finding
 from compute.findings.seizures.periods import Period, PeriodMap
+from compute.findings.verdicts import area_rows
 from compute.signals.labels import is_scalp
 from dashboard.pages.controls import segments, select
 from dashboard.pages.findings import areas_of
-from dashboard.pages.periods import PERIOD_KEYS, period_controls
+from dashboard.pages.flow.links import TIME_REVERSAL
+from dashboard.pages.periods import PERIOD_KEYS, period_controls, period_map
+from dashboard.pages.verdicts import areas_verdict
 from dashboard.pages.view_state import NothingToShowError, ViewState
 
 AREA_KEYS = ("nodes", "counted", "rule", *PERIOD_KEYS)
@@ -55,20 +59,37 @@ def counted(view: ViewState) -> Counted:
     return view.choice("counted", list(_COUNTED)) if view.record.test else "all"
 
 
+def chosen_rule(view: ViewState) -> Rule:
+    return view.choice("rule", list(_RULES))
+
+
 def flow_in(
     view: ViewState, areas: tuple[Area, ...], periods: PeriodMap, period: Period, seizure: int | None
 ) -> AreaFlow:
     """NaN throughout for a period without windows."""
-    record = view.record.only(periods.windows(period, seizure))
-    return area_flow(record, areas, period, counted(view), view.choice("rule", list(_RULES)))
+    record = view.record.showing("flow").only(periods.windows(period, seizure))
+    return area_flow(record, areas, period, counted(view), chosen_rule(view))
+
+
+def area_findings(view: ViewState) -> list[Finding]:
+    return area_rows(view.record, shown_areas(view), period_map(view), counted(view), chosen_rule(view))
+
+
+def area_headline(view: ViewState) -> str:
+    verdict = areas_verdict(view, area_findings(view))
+    if follows_the_paper(counted(view), chosen_rule(view)):
+        return f"{verdict} This is Sabesan's own rule, on the values as estimated: bias alone can pass it."
+    return verdict
 
 
 def rule_notes(view: ViewState) -> list[str]:
     notes = []
-    if view.choice("rule", list(_RULES)) != "corrected":
+    if chosen_rule(view) != "corrected":
         notes.append("Windows are treated as independent, which they are not: too many flows count as significant.")
     if counted(view) != "all":
         notes.append(f"Values counted: {_COUNTED[counted(view)].lower()}. The others count as zero.")
+    if view.record.time_reversed is not None and not follows_the_paper(counted(view), chosen_rule(view)):
+        notes.append(TIME_REVERSAL)
     return notes
 
 

@@ -7,16 +7,15 @@ import numpy as np
 from dash.development.base_component import Component
 
 from compute.arrays import Floats
-from compute.errors import InputError
-from compute.findings.areas.flow import has_direction, net_flow, sate_over_time
+from compute.findings.areas.flow import net_flow, require_pairs, sate_over_time
 from compute.findings.areas.layout import Area
 from compute.findings.channel_flow import valid_mean
 from compute.words import in_words
 from dashboard.figures.heatmap import heatmap_figure
 from dashboard.figures.pair import Line, PlotRow, pair_figure
-from dashboard.figures.style import BLUE, GREEN, ORANGE, with_unit
+from dashboard.figures.style import BLUE, GREEN, ORANGE, TRIMMED, with_unit
 from dashboard.figures.time_axis import Columns
-from dashboard.figures.wording import link_name, net_label
+from dashboard.figures.wording import link_name, net_label, values_title
 from dashboard.pages.areas.choices import counted, nodes_control, shown_areas
 from dashboard.pages.controls import select, zoom_bar
 from dashboard.pages.panels import Drawing, Panel
@@ -44,19 +43,21 @@ def _by_time(view: ViewState, edges: Floats, names: list[str], values: Floats) -
 
 
 def draw_all_pairs(view: ViewState) -> Drawing:
-    areas, output, directed = shown_areas(view), view.output, has_direction(view.record)
+    areas, output, directed = shown_areas(view), view.output, view.output.is_directed
     edges, sate = _in_sight(view, areas)
     pairs = np.array(list(combinations(range(len(areas)), 2)))
     values = (net_flow(output.kind, sate) if directed else sate)[:, pairs[:, 0], pairs[:, 1]]
     names = [link_name(output, areas[one].name, areas[other].name) for one, other in pairs]
     shown = np.sort(np.argsort(-valid_mean(np.abs(values)))[:_MOST_PAIRS])
-    title = with_unit(net_label(output) if directed else output.label, output)
+    title = values_title(net_label(output) if directed else output.label, view.record)
     columns = Columns(edges, values[:, shown].astype("float32"), 1)
     signed = f"Red is {net_label(output).lower()} in the direction named, and blue against it."
     reading = signed if directed else "Darker is more."
-    reading += f" Each column is {in_words(edges[1] - edges[0])}; grey is not analysed."
+    reading += f" Each column is {in_words(edges[1] - edges[0])}; grey is not analysed. {TRIMMED}"
     reading += f" The strongest {len(shown)} of {len(pairs)} pairs." if len(shown) < len(pairs) else ""
-    figure = heatmap_figure(view.time_axis, columns, [names[pair] for pair in shown], title, directed)
+    figure = heatmap_figure(
+        view.time_axis, columns, [names[pair] for pair in shown], title, directed, view.record.shown == "flow"
+    )
     return Drawing(
         figure.update_layout(meta={**figure.layout.meta, "click": {}}),
         _by_time(view, edges, names, values),
@@ -78,16 +79,17 @@ def draw_one_pair(view: ViewState) -> Drawing:
     there, back = (link_name(output, areas[a].name, areas[b].name) for a, b in ((one, other), (other, one)))
     rows = [
         PlotRow(
-            with_unit(output.label, output).replace(" (", "\n(", 1), [Line(there, BLUE, times, sate[:, one, other])]
+            values_title(output.label, view.record).replace(" (", "\n(", 1),
+            [Line(there, BLUE, times, sate[:, one, other])],
         )
     ]
-    if has_direction(view.record):
+    if view.output.is_directed:
         both = [*rows[0].lines, Line(back, ORANGE, times, sate[:, other, one])]
         net = Line(f"Net, {there}", GREEN, times, net_flow(output.kind, sate)[:, one, other])
         rows = [PlotRow(rows[0].title, both), PlotRow(with_unit(net_label(output), output), [net])]
     lines = [line for row in rows for line in row.lines]
     table = _by_time(view, edges, [line.name for line in lines], np.column_stack([line.values for line in lines]))
-    reading = f"{output.label} averaged over the channel pairs of the two areas (SATE)"
+    reading = f"{output.label} averaged over the channel pairs of the two areas (Sabesan's SATE)"
     reading += ", and below it one way less the other (SANF)." if len(rows) > 1 else "."
     return Drawing(pair_figure(view.time_axis, rows), table, reading=reading)
 
@@ -97,10 +99,8 @@ ONE_PAIR = Panel("area-pair", "One pair of areas", draw_one_pair, ("area", "part
 
 
 def over_time_layout(view: ViewState) -> list[Component]:
-    try:
-        areas = shown_areas(view)
-    except InputError:
-        return [ALL_PAIRS.place(view)]
+    require_pairs(view.record)
+    areas = shown_areas(view)
     names = [area.name for area in areas]
     first = names[_chosen_pair(view, areas)[0]]
     pickers = [

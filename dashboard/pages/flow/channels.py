@@ -8,13 +8,13 @@ from dash.development.base_component import Component
 
 from compute.arrays import Floats
 from compute.estimators.contract import Kind
-from compute.findings.channel_flow import channel_flow, smoothed, valid_mean
+from compute.findings.channel_flow import channel_flow, flow_over_time, smoothed, valid_mean
 from compute.words import in_words
 from dashboard.figures.heatmap import heatmap_figure
 from dashboard.figures.ranking import bars_shown, ranked, ranking_figure
-from dashboard.figures.style import leading_to
+from dashboard.figures.style import TRIMMED, leading_to
 from dashboard.figures.time_axis import to_columns
-from dashboard.figures.wording import REDUCTIONS, below_zero, colour_key, measure_meaning
+from dashboard.figures.wording import REDUCTIONS, about_zero, colour_key, measure_meaning
 from dashboard.pages.controls import select
 from dashboard.pages.measures import MEASURE_KEYS, chosen_flow, measure_control, reduction_control
 from dashboard.pages.panels import Drawing, Panel
@@ -25,11 +25,7 @@ _SMOOTHING = (0, 5, 30, 60, 300, 900, 3600)
 
 
 def measure_controls(view: ViewState) -> list[Component | None]:
-    controls = [measure_control(view), reduction_control(view)]
-    lengths = {seconds: in_words(seconds) if seconds else "None" for seconds in _smoothings(view)}
-    if len(lengths) > 1:
-        controls.append(select(view, "smooth", "Smoothing", lengths, width=90))
-    return controls
+    return [measure_control(view), reduction_control(view), smoothing_control(view)]
 
 
 def _smoothings(view: ViewState) -> list[int]:
@@ -37,17 +33,31 @@ def _smoothings(view: ViewState) -> list[int]:
     return [seconds for seconds in _SMOOTHING if not seconds or 2 * step <= seconds <= recorded / 3]
 
 
+def smoothed_as_chosen(view: ViewState, flow: Floats, usual: int = 0) -> Floats:
+    lengths = sorted(_smoothings(view), key=lambda seconds: seconds != usual)
+    seconds = int(view.choice("smooth", [str(seconds) for seconds in lengths]))
+    return smoothed(flow, view.record.starts, seconds) if seconds else flow
+
+
+def smoothing_control(view: ViewState, usual: int = 0) -> Component | None:
+    lengths = {seconds: in_words(seconds) if seconds else "None" for seconds in _smoothings(view)}
+    return select(view, "smooth", "Smoothing", lengths, width=90, default=usual) if len(lengths) > 1 else None
+
+
+def smoothing_for_lines(view: ViewState) -> int:
+    """A line needs more than a heatmap does: about a fiftieth of the record."""
+    return max(seconds for seconds in _smoothings(view) if seconds <= view.patient.timeline.recorded / 40)
+
+
 def _detail(view: ViewState) -> str:
     """What follows the meaning of the chosen measure."""
     if view.output.kind is Kind.CHANNEL:
         return f". {view.output.reading}"
-    return f" ({REDUCTIONS[chosen_flow(view).reduction].lower()} of its links)."
+    return f" (by its {REDUCTIONS[chosen_flow(view).reduction].lower()})."
 
 
 def onset_channels(view: ViewState) -> set[int]:
-    """The analysis's channels that a clinician has named as the onset of any seizure."""
-    names = [name for seizure in view.patient.seizures for name in seizure.row.channels]
-    return set(np.flatnonzero(view.analysis.channels_among(names)).tolist())
+    return set(np.flatnonzero(view.analysis.onset_channels).tolist())
 
 
 def by_window(view: ViewState, names: list[str], values: Floats) -> Table:
@@ -66,16 +76,15 @@ def draw_heatmap(view: ViewState) -> Drawing:
     if analysis.row.state == "running" and len(record.rows):
         in_sight = min(int(np.searchsorted(record.starts, axis.span[0])), len(record.rows) - 1)
         view.workspace.scheduler.look_at(analysis.row.id, int(record.rows[in_sight]))
-    flow = channel_flow(record, chosen.measure, chosen.reduction)
-    if seconds := int(view.choice("smooth", [str(seconds) for seconds in _smoothings(view)])):
-        flow = smoothed(flow, record.starts, seconds)
+    flow = smoothed_as_chosen(view, flow_over_time(record, chosen.measure, chosen.reduction))
     columns = to_columns(record.starts, record.window, record.step, flow, axis.span)
     column = f"the mean of up to {columns.merged} windows" if columns.merged > 1 else "a window"
     reading = (
-        f"{colour_key(view.output, chosen.measure)}{_detail(view)} "
-        f"Each column is {column} of {in_words(record.window)}; grey is not computed or left out."
-    ) + below_zero(view.output, chosen.measure, columns.values)
-    figure = heatmap_figure(axis, columns, record.channels, chosen.title, signed=chosen.measure == "net")
+        f"{colour_key(view.output, chosen.measure)}{_detail(view)}{about_zero(record, columns.values)} "
+        f"Each column is {column} of {in_words(record.window)}; grey is not computed or left out. {TRIMMED}"
+    )
+    signed = chosen.measure == "net"
+    figure = heatmap_figure(axis, columns, record.channels, chosen.title, signed, record.shown == "flow")
     return Drawing(figure, by_window(view, list(record.channels), flow), reading=reading)
 
 
@@ -89,9 +98,10 @@ def draw_ranking(view: ViewState) -> Drawing:
     reading = f"Further right is more: {measure_meaning(view.output, chosen.measure)}{_detail(view)}"
     if len(rows) > (shown := bars_shown(len(channels))):
         reading += f" The first {shown} of {len(rows)}."
-    reading += (negative := below_zero(view.output, chosen.measure, values))
+    reading += about_zero(view.record, values)
     reading += " Red marks the seizures' onset channels." if onsets else ""
-    figure = ranking_figure(values, channels, chosen.title, onsets, points=bool(negative))
+    biased = view.record.shown != "flow" and chosen.measure != "net" and bool((values < 0).any())
+    figure = ranking_figure(values, channels, chosen.title, onsets, points=biased)
     return Drawing(of_selection(view, figure), Table(["rank", "channel", chosen.title], rows), reading=reading)
 
 

@@ -8,29 +8,31 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from compute.errors import InputError
-from compute.estimators.contract import Preset, SurrogateTest
+from compute.estimators.contract import SurrogateTest
 from compute.estimators.registry import ESTIMATORS, PRESETS, find_estimator
 from compute.jobs.planning import WindowTooLongError
 from compute.jobs.settings import Settings
-from compute.signals.montages import MONTAGES
 from compute.words import in_words
 from dashboard.pages.controls import options, select
 from dashboard.pages.fields import model_fields
+from dashboard.pages.montage_field import montage_options, montage_value, read_montage
 from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import attributes, card, fold, notice
-from dashboard.services.analyses.running import default_settings, plan_for
+from dashboard.services.analyses.defaults import default_settings, for_the_page, with_rate_for_band
+from dashboard.services.analyses.running import plan_for
 
 _TESTS = {
-    "none": "No test",
-    "shift": "Time shifts (usual)",
+    "none": "None",
+    "shift": "Time shifts",
     "iaaft": "IAAFT surrogates",
     "shuffle": "Shuffles",
 }
+_REVERSAL = {"scalp": "For scalp EEG only", "yes": "Always", "no": "Never"}
 _OWN = "own"
 _TERMS = (
     "Each window of EEG gives one value for each pair of channels, and the step is how far the next window starts "
-    "after it. A test repeats the work on surrogates: copies of the EEG with the timing between channels destroyed, "
-    "which show what chance alone gives."
+    "after it. Every analysis also computes a baseline, against which links are tested over 12 windows or more. "
+    "Surrogates test a shorter span, at many times the work."
 )
 
 
@@ -38,22 +40,24 @@ def form_layout(view: ViewState) -> list[Component]:
     presets = _presets(view)
     name = view.choice("preset", list(presets))
     settings, remarks = _fitted(view, _starting_settings(view, name))
-    about = html.P(PRESETS[name][1].note if name in PRESETS else "", className="quiet")
+    note = PRESETS[name][1].note if name in PRESETS else ""
+    about = html.P(f"{note} Choosing a preset replaces every setting below.".strip(), className="quiet")
     run = html.Button("Run the analysis", id="run", className="button primary large", **attributes(figures_next=1))
     start = [
-        html.Div([select(view, "preset", "Preset", presets, redraw=True, width=480)], className="controls"),
+        html.Div([select(view, "preset", "Preset", presets, redraw=True, width=600)], className="controls"),
         about,
         *(notice(remark, "info") for remark in remarks),
         html.Div([run, html.Div(id="estimate", className="stack", role="status")], className="row run"),
     ]
     stores = [
         dcc.Store("form-estimator", data=settings.estimator),
+        dcc.Input(id={"setting": "preset"}, type="hidden", value=settings.preset or ""),
         dcc.Store("form-channels", data=settings.channels),
     ]
     return [
         card("Start from a preset", *start, *stores),
         html.Div(
-            [card("Channels", *_channel_fields(settings)), _signal_card(view, settings)],
+            [card("Channels", *_channel_fields(view, settings)), _signal_card(view, settings)],
             className="form-columns",
         ),
         html.Section(fold("Advanced", html.Div(_advanced_fields(settings), className="stack")), className="card"),
@@ -61,19 +65,10 @@ def form_layout(view: ViewState) -> list[Component]:
 
 
 def _presets(view: ViewState) -> dict[str, str]:
-    titles = {
-        preset.name: _preset_title(estimator.title, preset)
-        for estimator in ESTIMATORS.values()
-        for preset in estimator.presets
-    }
+    titles = {name: preset.title for name, (_, preset) in PRESETS.items()}
     if "like" in view.query and view.patient.analyses:
-        return {_OWN: f"The settings of analysis no. {_like(view).analysis_id}", **titles}
+        return {_OWN: f"The settings of analysis no. {_like(view).analysis.number}", **titles}
     return {_OWN: "The settings that suit this simulation", **titles} if view.patient.ground_truth else titles
-
-
-def _preset_title(estimator: str, preset: Preset) -> str:
-    family = estimator.partition(" (")[0].lower()
-    return preset.title if family.split()[-1] in preset.title.lower() else f"{preset.title} ({family})"
 
 
 def _like(view: ViewState) -> ViewState:
@@ -81,11 +76,16 @@ def _like(view: ViewState) -> ViewState:
 
 
 def _starting_settings(view: ViewState, preset: str) -> Settings:
+    if preset == "default" and not view.patient.ground_truth:
+        return default_settings(view.patient)
     if preset != _OWN:
-        return Settings.from_preset(*PRESETS[preset])
+        return for_the_page(Settings.from_preset(*PRESETS[preset]))
     if "like" not in view.query or not view.patient.analyses:
         return default_settings(view.patient)
     settings = _like(view).analysis.plan.settings
+    settings = settings.changed(
+        notch="auto" if settings.harmonics else settings.notch, reversal=settings.reversal or None
+    )
     return settings.changed(test=SurrogateTest()) if "test" in view.query else settings
 
 
@@ -116,16 +116,18 @@ def _choice(name: str, label: str, labels: Mapping[Any, str], value: str) -> Com
     return field
 
 
-def _channel_fields(settings: Settings) -> list[Component]:
-    montage = _choice("montage", "Montage", MONTAGES, settings.montage)
-    return [html.Div(montage, className="fields"), dcc.Store("form-offer"), html.Div(id="channel-picker")]
+def _channel_fields(view: ViewState, settings: Settings) -> list[Component]:
+    montages = montage_options(view.workspace.catalog, settings.montage)
+    montage = _choice("montage", "Montage", montages, montage_value(settings.montage))
+    return [html.Div(montage, className="fields"), dcc.Store("form-available"), html.Div(id="channel-picker")]
 
 
 def _signal_card(view: ViewState, settings: Settings) -> Component:
     timeline = view.patient.timeline
     low, high = settings.band or (None, None)
-    notch = f"{settings.notch:g}" if settings.notch else "off"
-    notches = {"off": "Off", "50": "50 Hz", "60": "60 Hz"} | ({notch: f"{notch} Hz"} if settings.notch else {})
+    notch = f"{settings.notch:g}" if isinstance(settings.notch, float) else settings.notch or "off"
+    notches = {"auto": "If hum is found", "off": "Off", "50": "50 Hz", "60": "60 Hz"}
+    notches.setdefault(notch, f"{notch} Hz")
     ends = [
         dmc.TextInput(
             id={"setting": name},
@@ -139,7 +141,13 @@ def _signal_card(view: ViewState, settings: Settings) -> Component:
         for index, (name, label, whole) in enumerate((("from", "From", 0.0), ("to", "To", timeline.end)))
     ]
     take = html.Button("Use the selected span", id="take-span", className="button needs-span")
+    estimators = {name: estimator.title for name, estimator in ESTIMATORS.items()}
+    reversal = {None: "scalp", True: "yes", False: "no"}[settings.reversal]
     rows = [
+        [
+            html.Div(_choice("estimator", "Measure", estimators, settings.estimator), className="two-fields"),
+            _choice("reversal", "Test direction by time reversal", _REVERSAL, reversal),
+        ],
         [*ends, take],
         [
             _number("low", "Band from (Hz)", low, placeholder="No filter"),
@@ -149,27 +157,26 @@ def _signal_card(view: ViewState, settings: Settings) -> Component:
         [
             _number("window", "Window (s)", settings.window),
             _number("step", "Step (s)", settings.step, placeholder="Same as the window"),
-            _choice("test", "Test against chance", _TESTS, settings.test.surrogates if settings.test else "none"),
+            _choice("test", "Surrogates", _TESTS, settings.test.surrogates if settings.test else "none"),
         ],
     ]
     return card(
-        "Time and signal",
+        "Measure, time and signal",
         *(html.Div(row, className="fields") for row in rows),
         html.P(_TERMS, className="quiet"),
     )
 
 
 def _advanced_fields(settings: Settings) -> list[Component]:
-    estimator, test = find_estimator(settings.estimator), settings.test or SurrogateTest()
+    test = settings.test or SurrogateTest()
     general = [
-        _number("rate", "Analysis rate (Hz)", settings.rate),
+        _number("rate", "Analysis rate (Hz)", settings.rate, description="Raised if the band needs it."),
         _number("count", "Number of surrogates", test.count, allowDecimal=False),
         _number("seed", "Seed of the surrogates", test.seed, allowDecimal=False),
     ]
     suggest = html.Button("Suggest parameters", id="suggest", className="button")
     return [
-        html.P(estimator.method, className="quiet"),
-        html.Div(model_fields(estimator.parameters, "parameter", settings.parameters), className="fields wide"),
+        html.Div(parameter_fields(settings.estimator, settings.parameters), id="parameters", className="stack"),
         html.Div(general, className="fields wide"),
         html.Div(
             [suggest, html.Span("Delay, dimension and radius from the chosen data.", className="quiet")],
@@ -177,6 +184,12 @@ def _advanced_fields(settings: Settings) -> list[Component]:
         ),
         html.Div(id="suggestions", className="stack"),
     ]
+
+
+def parameter_fields(name: str, values: Mapping[str, Any]) -> list[Component]:
+    estimator = find_estimator(name)
+    fields = model_fields(estimator.parameters, "parameter", values)
+    return [html.P(estimator.method, className="quiet"), html.Div(fields, className="fields wide")]
 
 
 def read_form(
@@ -195,10 +208,13 @@ def read_form(
     timeline = view.patient.timeline
     start, end = (timeline.read_clock(typed[name]) if typed[name] else None for name in ("from", "to"))
     tested = typed["test"] != "none"
-    return Settings(
+    preset = typed["preset"] if typed["preset"] in PRESETS and PRESETS[typed["preset"]][0].name == estimator else None
+    settings = Settings(
+        preset=preset,
+        reversal={"yes": True, "no": False}.get(typed["reversal"]),
         estimator=estimator,
         parameters=dict(parameters),
-        montage=typed["montage"],
+        montage=read_montage(typed["montage"]),
         channels=None if channels is None else tuple(channels),
         rate=typed["rate"],
         band=None if typed["low"] is None else (typed["low"], typed["high"]),
@@ -208,3 +224,4 @@ def read_form(
         span=None if start is end is None else (start or 0.0, timeline.end if end is None else end),
         test=SurrogateTest(surrogates=typed["test"], count=typed["count"], seed=typed["seed"]) if tested else None,
     )
+    return with_rate_for_band(settings)

@@ -8,14 +8,17 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from compute.errors import InputError, explain
+from compute.estimators.registry import find_estimator
 from compute.jobs.plan import Plan
 from compute.jobs.settings import Settings
 from compute.signals.labels import group_of, is_scalp
 from compute.words import counted, size_in_words
 from dashboard.catalog.actor import require
 from dashboard.pages.fields import typed_values
-from dashboard.pages.flow.form import read_form
+from dashboard.pages.flow.form import parameter_fields, read_form
 from dashboard.pages.flow.status import roughly
+from dashboard.pages.listing import identifying
+from dashboard.pages.montage_field import read_montage
 from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import navigate, notice
 from dashboard.services.analyses.running import channels_in_montage, plan_for, reading_order, start_analysis
@@ -36,22 +39,42 @@ def submitted(workspace: Workspace) -> tuple[ViewState, Settings]:
 
 
 def register_form(app: Dash, workspace: Workspace) -> None:
-    @app.callback(Output("form-offer", "data"), Input({"setting": "montage"}, "value"), State("view", "data"))
+    @app.callback(Output("form-available", "data"), Input({"setting": "montage"}, "value"), State("view", "data"))
     def available_channels(montage: str, store: dict[str, Any]) -> dict[str, Any]:
         try:
-            available = channels_in_montage(workspace, ViewState.from_store(workspace, store).patient, montage)
+            available = channels_in_montage(
+                workspace, ViewState.from_store(workspace, store).patient, read_montage(montage)
+            )
         except InputError:
             return {"channels": []}  # the estimate says why
-        names, good = reading_order(list(available.derivations)), set(available.good)
+        names, good = reading_order(list(available.derivations), read_montage(montage)), set(available.good)
         scalp = is_scalp(names)
         return {"channels": [{"name": n, "group": group_of(n, scalp), "bad": n not in good} for n in names]}
 
     app.clientside_callback(
         ClientsideFunction("ictaflow", "showChannels"),
         Output("form-channels", "data"),
-        Input("form-offer", "data"),
+        Input("form-available", "data"),
         State("form-channels", "data"),
     )
+
+    @app.callback(
+        Output("parameters", "children"),
+        Output("form-estimator", "data"),
+        Input({"setting": "estimator"}, "value"),
+        State("form-estimator", "data"),
+        State({"parameter": ALL}, "value"),
+        prevent_initial_call=True,
+    )
+    def change_estimator(name: str, before: str, _: list[Any]) -> tuple[list[Component], str]:
+        """The rest of the form stays, and so do typed parameters that the new measure has too."""
+        if name == before:
+            raise PreventUpdate
+        usual = find_estimator(before).parameters().model_dump(mode="json")
+        typed = typed_values(ctx.states_list[-1], "parameter")
+        return parameter_fields(
+            name, {key: value for key, value in typed.items() if str(value) != str(usual.get(key))}
+        ), name
 
     @app.callback(Output("estimate", "children"), Output("run", "disabled"), *form_values(Input))
     def estimate_cost(*_: Any) -> tuple[list[Component], bool]:
@@ -62,7 +85,7 @@ def register_form(app: Dash, workspace: Workspace) -> None:
             workspace.scheduler.check_room(plan)
         except ValueError as error:
             return [notice(explain(error), "error")], True
-        return [html.P(_cost(view, plan)), *(notice(note, "info") for note in plan.notes)], False
+        return [html.P(_cost(view, plan)), *(html.P(identifying(note), className="note") for note in plan.notes)], False
 
     @app.callback(Input("run", "n_clicks"), *form_values(State), prevent_initial_call=True)
     def run_analysis(clicks: int | None, *_: Any) -> None:
@@ -83,11 +106,11 @@ def register_form(app: Dash, workspace: Workspace) -> None:
 
 def _cost(view: ViewState, plan: Plan) -> str:
     scheduler = view.workspace.scheduler
-    size = f"{counted(plan.windows, 'window')} of {len(plan.channels)} channels"
+    size = f"{counted(plan.windows, 'window')} of {len(plan.channels)} channels at {plan.settings.rate:g} Hz"
     if not (seconds := scheduler.expected_seconds(plan)):
         return f"{size}. This is computed already, and opens at once."
     cost = f"{size}. It will take {roughly(seconds)} and {size_in_words(2 * plan.result_bytes)} of disk."
     if plan.settings.test:
         untested = plan_for(view.workspace, view.patient, plan.settings.changed(test=None))
-        cost += f" The test makes it {plan.seconds_a_window / untested.seconds_a_window:.0f} times the work."
+        cost += f" Surrogates make it {plan.seconds_a_window / untested.seconds_a_window:.0f} times the work."
     return cost

@@ -1,39 +1,100 @@
-"""Flow by pair over the selected span: the matrix, the graph of the strongest links, and a model's true wiring."""
+"""Flow by pair over the selected span: the matrix, the graph of the strongest links, and a model's true links."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from compute.arrays import Floats
-from compute.estimators.contract import Kind
+from compute.arrays import Bools, Floats
+from compute.errors import InputError
+from compute.estimators.contract import Kind, Output
 from compute.findings.channel_flow import mean_matrix, strongest_links
-from compute.findings.links import surviving_links
+from compute.findings.links import LEVEL, surviving_links
 from compute.findings.mixing import mixing_warnings
+from compute.findings.verdicts import link_rows
 from compute.jobs.windows import sample_windows
 from dashboard.figures.graph import Link, graph_figure
 from dashboard.figures.matrix import matrix_figure
-from dashboard.figures.style import with_unit
-from dashboard.figures.wording import link_name
+from dashboard.figures.wording import about_zero, link_name, net_label, values_title
 from dashboard.pages.flow.channels import of_selection, onset_channels, require_values
 from dashboard.pages.panels import Drawing, Panel
+from dashboard.pages.verdicts import links_verdict
 from dashboard.pages.view_state import NothingToShowError, ViewState
 from dashboard.pages.widgets import Cell, Table
 
 LINK_COUNTS = (5, 10, 20, 50, 100)
 USUAL_LINKS = 20
+TIME_REVERSAL = (
+    "A direction counts only if it changes when the EEG is played backwards. That guards against one source being "
+    "seen at two electrodes, through the skull or a shared reference, and passing for flow."
+)
 
 
-def _matrix(view: ViewState) -> tuple[Floats, str, tuple[str, ...]]:
-    """The span's mean, what to add to its reading, and notes."""
-    if view.output.kind is Kind.CHANNEL:
-        raise NothingToShowError(f"{view.output.label} has one value a channel, so it has no pairs.")
-    matrix = mean_matrix(view.selected)
+@dataclass(frozen=True)
+class _Pairs:
+    """The selected span's mean for each pair, as the view asks for it."""
+
+    matrix: Floats
+    output: Output
+    rule: str = ""
+    """Which links are kept, if not all."""
+    notes: tuple[str, ...] = ()
+
+
+def pair_views(view: ViewState) -> dict[str, str]:
+    """A directed matrix can be read each way, as the difference of the two ways, or as their mean."""
+    both = {"each": "Each way", "net": "Net", "average": "Average"}
+    return both if view.output.kind is Kind.DIRECTED and view.output.is_flow else {"each": both["each"]}
+
+
+def usual_pair_view(view: ViewState) -> str:
+    return "net" if view.output.usual_measure == "net" and "net" in pair_views(view) else "each"
+
+
+def link_filters(view: ViewState) -> dict[str, str]:
+    filters = {"0": "All links", "1": "Only those beyond chance"}
+    if view.record.time_reversed is not None:
+        filters["direction"] = "Only those whose direction holds too"
+    return filters
+
+
+def _pairs(view: ViewState) -> _Pairs:
+    output, record = view.output, view.selected
+    if output.kind is Kind.CHANNEL:
+        raise NothingToShowError(f"{output.label} has one value a channel, so it has no pairs.")
+    matrix, label = mean_matrix(record), output.label
     require_values(view, matrix)
-    if not (view.flag("surviving") and view.record.test):
-        return matrix, "", ()
-    links = surviving_links(view.selected)
-    rule = f" Only links that beat chance over {links.windows} windows, with 5% false discoveries allowed."
-    return np.where(links.survives, matrix, np.nan), rule, links.notes
+    kept, rule, notes = _kept_links(view)
+    combined = view.choice("pairs", sorted(pair_views(view), key=lambda name: name != usual_pair_view(view)))
+    if combined == "net":
+        reading = "Red means that the channel at the side has more towards the one below than the other way round."
+        matrix, label = matrix - matrix.T, net_label(output)
+        output = replace(output, kind=Kind.ANTISYMMETRIC, reading=reading)
+    elif combined == "average":
+        reading = "A large value means that the two channels are closely linked, either way."
+        matrix, label = (matrix + matrix.T) / 2, f"{label}, both ways"
+        output = replace(output, kind=Kind.SYMMETRIC, reading=reading)
+    if combined != "each":
+        kept = kept | kept.T
+    output = replace(output, label=values_title(label, record), unit="")
+    return _Pairs(np.where(kept, matrix, np.nan), output, rule, notes)
+
+
+def _kept_links(view: ViewState) -> tuple[Bools, str, tuple[str, ...]]:
+    """With a sentence on the rule that keeps them, and notes."""
+    everything = np.ones((len(view.record.channels),) * 2, dtype=bool)
+    chosen = view.choice("surviving", list(link_filters(view)))
+    if chosen == "0" or not view.output.is_flow:
+        return everything, "", ()
+    try:
+        links = surviving_links(view.selected)
+    except InputError as reason:
+        return everything, "", (f"All links are shown. {reason}",)
+    against = "their surrogates" if links.by_surrogates else "their baseline"
+    rule = f" Only links that beat {against} over {links.windows} windows, with {LEVEL:.0%} false discoveries allowed."
+    if chosen == "direction" and links.direction_p is not None:
+        return links.survives & (links.direction_p <= LEVEL), f"{rule} {TIME_REVERSAL}", links.notes
+    return links.survives, rule, links.notes
 
 
 def named_pair(view: ViewState) -> tuple[int, int] | None:
@@ -44,43 +105,59 @@ def named_pair(view: ViewState) -> tuple[int, int] | None:
 
 
 def draw_matrix(view: ViewState) -> Drawing:
-    (matrix, rule, notes), output, channels = _matrix(view), view.output, view.record.channels
+    pairs, channels = _pairs(view), view.record.channels
 
     def rows() -> Iterator[list[Cell]]:
-        yield from ([name, *row] for name, row in zip(channels, matrix.tolist(), strict=True))
+        yield from ([name, *row] for name, row in zip(channels, pairs.matrix.tolist(), strict=True))
 
-    figure = of_selection(view, matrix_figure(matrix, channels, output, named_pair(view)))
-    table = Table([" / ".join(output.roles), *channels], rows())
-    grey = " The others are grey." if rule else ""
-    click = "" if view.query.get("section") == "compare" else " Click a cell to see its pair below."
-    return Drawing(figure, table, reading=f"{output.reading}{rule}{grey}{click}", notes=notes)
+    figure = matrix_figure(pairs.matrix, channels, pairs.output, named_pair(view), view.record.shown == "flow")
+    grey = " The others are grey." if pairs.rule else ""
+    return Drawing(
+        of_selection(view, figure),
+        Table([" / ".join(pairs.output.roles), *channels], rows()),
+        reading=f"{pairs.output.reading}{about_zero(view.record, pairs.matrix)}{pairs.rule}{grey}",
+        hint="" if view.query.get("section") == "compare" else "Click a cell to see its pair below.",
+        notes=pairs.notes,
+    )
 
 
 def draw_graph(view: ViewState) -> Drawing:
-    (matrix, rule, _), output, channels = _matrix(view), view.output, view.record.channels
-    links, rows = [], []
+    pairs, channels, unit = _pairs(view), view.record.channels, view.output.unit
+    output, links, rows = pairs.output, [], []
+    # Flow at or below zero is no link at all.
+    matrix = np.where(pairs.matrix > 0, pairs.matrix, np.nan) if view.record.shown == "flow" else pairs.matrix
     for source, target in strongest_links(matrix, output.kind, int(view.number("links", USUAL_LINKS, 1, 100))):
         value, name = float(matrix[source, target]), link_name(output, channels[source], channels[target])
-        links.append(Link(source, target, value, f"{name}: {value:.3g} {output.unit}"))
+        links.append(Link(source, target, value, f"{name}: {value:.3g} {unit}"))
         rows.append((channels[source], channels[target], value))
     arrows = output.kind is not Kind.SYMMETRIC
     if not links:
-        reading = "No link beats chance in this span." if rule else "No pair has a direction in this span."
+        reading = "No link beats chance in this span." if pairs.rule else "No pair is linked in this span."
     else:
         ends = "from active to passive" if output.roles[0] == "active" else "from source to target"
         reading = (
-            f"The {len(links)} strongest, {links[-1].value:.2g} to {links[0].value:.2g} {output.unit}".rstrip()
+            f"The {len(links)} strongest, {links[-1].value:.2g} to {links[0].value:.2g} {unit}".rstrip()
             + f"; thicker is stronger, {f'and arrows point {ends}' if arrows else 'with no direction'}."
-            + (rule or " The strongest may still be chance.")
+            + (pairs.rule or " The strongest may still be chance.")
         )
     reading += " Onset channels are red." if onset_channels(view) else ""
     figure = of_selection(view, graph_figure(channels, links, arrows, onset_channels(view)))
-    table = Table([*output.roles, with_unit(output.label, output)], rows)
-    return Drawing(figure, table, reading=reading, notes=_mixing(view) if rule else ())
+    table = Table([*output.roles, output.label], rows)
+    return Drawing(figure, table, reading=reading, notes=_mixing(view) if pairs.rule else ())
+
+
+def draw_verdict(view: ViewState) -> Drawing:
+    """Over the whole analysis, so that it is worked out once."""
+    analysis = view.analysis
+    if not view.output.is_flow or not analysis.computed.all():
+        return Drawing()
+    key = ("links", view.record.key, view.patient.id, view.patient.revision)
+    verdict = view.workspace.memo.get(key, lambda: links_verdict(view, link_rows(view.record)))
+    return Drawing(headline=verdict)
 
 
 def _mixing(view: ViewState) -> list[str]:
-    """Surrogates destroy zero-lag mixing too, so channels that share a signal pass the test."""
+    """The baseline and surrogates destroy zero-lag mixing too, so channels that share a signal pass."""
     plan, workspace = view.analysis.plan, view.workspace
 
     def find() -> list[str]:
@@ -101,6 +178,9 @@ def draw_true_links(view: ViewState) -> Drawing:
     return Drawing(figure, Table(["from", "to", "coupling"], rows), reading=reading)
 
 
-MATRIX = Panel("matrix", "Every pair", draw_matrix, ("span", "surviving", "source", "target"), follows_progress=True)
-GRAPH = Panel("graph", "Strongest links", draw_graph, ("span", "surviving", "links"), follows_progress=True)
-TRUE_LINKS = Panel("wiring", "True wiring", draw_true_links)
+MATRIX = Panel(
+    "matrix", "Every pair", draw_matrix, ("span", "surviving", "pairs", "source", "target"), follows_progress=True
+)
+GRAPH = Panel("graph", "Strongest links", draw_graph, ("span", "surviving", "pairs", "links"), follows_progress=True)
+TRUE_LINKS = Panel("wiring", "True links", draw_true_links)
+LINKS_VERDICT = Panel("links-verdict", "", draw_verdict)

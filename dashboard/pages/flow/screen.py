@@ -1,15 +1,20 @@
 """The Flow screen, put together."""
 
+from collections.abc import Callable, Sequence
+
 from dash import Dash, html
 from dash.development.base_component import Component
 
 from dashboard.pages.controls import analysis_controls, sections
 from dashboard.pages.flow.channels import HEATMAP, RANKING
+from dashboard.pages.flow.comparison import OTHER_PANELS, comparison_layout
+from dashboard.pages.flow.curves import CHANNEL_CURVES, PAIR_CURVES
 from dashboard.pages.flow.form import form_layout
 from dashboard.pages.flow.form_callbacks import register_form
-from dashboard.pages.flow.links import GRAPH, MATRIX, TRUE_LINKS
+from dashboard.pages.flow.links import GRAPH, LINKS_VERDICT, MATRIX, TRUE_LINKS
+from dashboard.pages.flow.one_window import PAIR_TEST, STATE_SPACE
 from dashboard.pages.flow.pair import PAIR
-from dashboard.pages.flow.results import OTHER_PANELS, comparison_layout, results_layout
+from dashboard.pages.flow.results import closer_layout, results_layout
 from dashboard.pages.flow.status import STATUS, register_status
 from dashboard.pages.flow.suggesting import SUGGESTION_PANELS, register_suggesting
 from dashboard.pages.screen import Screen
@@ -17,8 +22,13 @@ from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import empty_screen, link_button
 from dashboard.services.workspace import Workspace
 
-_SECTIONS = {"results": "Results", "compare": "Compare two", "new": "New analysis"}
-_LAYOUTS = {"results": results_layout, "compare": comparison_layout, "new": form_layout}
+_SECTIONS = {"results": "Results", "closer": "Closer look", "compare": "Compare two", "new": "New analysis"}
+_LAYOUTS: dict[str, Callable[[ViewState], Sequence[Component | None]]] = {
+    "results": results_layout,
+    "closer": closer_layout,
+    "compare": comparison_layout,
+    "new": form_layout,
+}
 
 
 def _layout(view: ViewState) -> Component:
@@ -39,5 +49,20 @@ def _register(app: Dash, workspace: Workspace) -> None:
         register(app, workspace)
 
 
-_PANELS = (STATUS, HEATMAP, MATRIX, GRAPH, RANKING, TRUE_LINKS, PAIR, *OTHER_PANELS, *SUGGESTION_PANELS)
+_PANELS = (
+    STATUS,
+    HEATMAP,
+    MATRIX,
+    GRAPH,
+    RANKING,
+    TRUE_LINKS,
+    PAIR,
+    LINKS_VERDICT,
+    CHANNEL_CURVES,
+    PAIR_CURVES,
+    PAIR_TEST,
+    STATE_SPACE,
+    *OTHER_PANELS,
+    *SUGGESTION_PANELS,
+)
 FLOW = Screen("flow", "Flow", _layout, _PANELS, _register)

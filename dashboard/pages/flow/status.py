@@ -2,19 +2,20 @@
 
 from typing import Any
 
-import numpy as np
 from dash import ALL, Dash, Input, State, ctx, html
 from dash.development.base_component import Component
 
 from compute.jobs.plan import Plan
-from compute.signals.montages import MONTAGES
-from compute.words import counted, in_words, listed
+from compute.signals.montages import montage_title
+from compute.words import counted, in_words
 from dashboard.catalog.actor import may_change
+from dashboard.pages.cautions import UNTESTED_AGAINST_BIAS, cautions, left_out
 from dashboard.pages.listing import identifying
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import Tone, fold, link_button, navigate, notice
-from dashboard.services.analyses.running import cancel_analysis, delete_analysis, retry_analysis
+from dashboard.services.analyses.running import add_baseline, cancel_analysis, delete_analysis, retry_analysis
+from dashboard.services.file_names import notes_without_file_names
 from dashboard.services.workspace import Workspace
 
 _ACTIONS = {"cancel": cancel_analysis, "retry": retry_analysis, "delete": delete_analysis}
@@ -33,38 +34,52 @@ def action_button(view: ViewState, action: str, label: str, classes: str = "butt
 
 
 def draw_status(view: ViewState) -> Drawing:
+    lines = [*_progress(view), *_cautions(view)]
+    remarks = [left_out(view), _notch_remark(view.analysis.plan)]
+    if remark := " ".join(filter(None, remarks)):
+        lines.append(html.P(remark, className="quiet"))
+    return Drawing(content=html.Div(lines, className="stack analysis-status") if lines else None)
+
+
+def _progress(view: ViewState) -> list[Component]:
     analysis, scheduler = view.analysis, view.workspace.scheduler
     row, share = analysis.row, float(analysis.computed.mean()) if len(analysis.computed) else 0.0
-    lines = []
-    if view.query.get("analysis", str(row.id)) != str(row.id):
-        text = f"The analysis that was asked for is no longer there. This is analysis {row.id}: {row.title}."
-        lines.append(_line("warning", text))
     if row.state == "running":
         progress = scheduler.progress(row.id)
         done = progress.done / progress.total if progress else share
         left = scheduler.runner.outage or (f"{roughly(progress.seconds_left)} left" if progress else "")
         bar = html.Progress(value=str(done), max="1", title="Progress")
-        lines.append(_line("info", bar, f"Analysing: {done:.0%}, {left}", action_button(view, "cancel", "Cancel")))
-    elif row.state == "cancelled":
+        return [_line("info", bar, f"Analysing: {done:.0%}, {left}", action_button(view, "cancel", "Cancel"))]
+    if row.state == "cancelled":
         text = f"Cancelled at {share:.0%}. What is shown rests on that part alone."
-        lines.append(_line("info", text, action_button(view, "retry", "Continue")))
-    elif row.state == "failed":
+        return [_line("info", text, action_button(view, "retry", "Continue"))]
+    if row.state == "failed":
         cause = html.Span([f"Stopped at {share:.0%}. ", identifying(row.error or "")])  # it may name a file
-        lines.append(_line("error", cause, action_button(view, "retry", "Try again")))
+        return [_line("error", cause, action_button(view, "retry", "Try again"))]
+    return []
+
+
+def _cautions(view: ViewState) -> list[Component]:
+    """The gravest in sight, and the rest folded away in the same banner."""
+    analysis = view.analysis
+    found: list[list[Any]] = []
+    if view.query.get("analysis", str(analysis.row.id)) != str(analysis.row.id):
+        found.append([f"The analysis that was asked for is no longer there. This is {analysis.row.title}."])
     if reason := analysis.out_of_date:
-        again = link_button("Run it again", view.link("flow", section="new", like=row.id))
-        lines.append(_line("warning", f"Out of date. {reason}", again))
-    if left_out := analysis.share_left_out:
-        lost = np.flatnonzero(~analysis.usable[analysis.computed].all(axis=0))
-        names = [analysis.plan.channels[channel] for channel in lost]
-        lines.append(
-            notice(
-                f"{max(left_out, 0.001):.1%} of the data is left out and drawn grey, being flat, saturated, missing, "
-                f"marked bad or marked as artefact: {listed(names)}.",
-                "info",
-            )
-        )
-    return Drawing(content=html.Div(lines, className="stack analysis-status") if lines else None)
+        again = link_button("Run it again", view.link("flow", section="new", like=analysis.row.id))
+        found.append([f"Out of date. {reason}", again])
+    for text in cautions(view):
+        remedy = action_button(view, "baseline", "Add a baseline") if text == UNTESTED_AGAINST_BIAS else None
+        found.append([text, remedy])
+    if not found:
+        return []
+    first, *others = (html.Div(content, className="row") for content in found)
+    return [notice([first, fold(f"{len(others)} more to bear in mind", *others) if others else None])]
+
+
+def _notch_remark(plan: Plan) -> str | None:
+    settings = plan.settings
+    return f"Mains hum at {settings.notch:g} Hz is notched out, with its harmonics." if settings.harmonics else None
 
 
 def _line(tone: Tone, *content: Any) -> Component:
@@ -80,14 +95,16 @@ def describe(plan: Plan) -> list[str]:
     )
     return [
         f"{plan.estimator.title}: {', '.join(parameters).lower()}",
-        f"{len(plan.channels)} channels, {MONTAGES[settings.montage].lower()}",
+        f"{len(plan.channels)} channels, {montage_title(settings.montage)}",
         f"{settings.rate:g} Hz, "
         + (f"{settings.band[0]:g}–{settings.band[1]:g} Hz" if settings.band else "unfiltered"),
-        *([f"notch at {settings.notch:g} Hz"] if settings.notch else []),
+        f"notch at {settings.notch:g} Hz{' and its harmonics' if settings.harmonics else ''}"
+        if settings.notch
+        else "no notch",
         f"{counted(plan.windows, 'window')} of {settings.window:.4g} s, one every {plan.step:.4g} s",
-        f"tested against {test.count} {test.surrogates} surrogates, seed {test.seed}"
-        if test
-        else "not tested against chance",
+        "with a baseline" if settings.baseline else "no baseline",
+        *(["direction tested by time reversal"] if settings.reversal else []),
+        *([f"tested against {test.count} {test.surrogates} surrogates, seed {test.seed}"] if test else []),
     ]
 
 
@@ -100,10 +117,11 @@ def details(view: ViewState) -> Component:
         link_button("Save the numbers for Python (NPZ)", npz),
         fold("Delete this analysis", delete) if delete else None,
     ]
+    notes = plan.notes if may_change() else notes_without_file_names(plan)
     body = [
         html.P("; ".join(describe(plan)) + "."),
         html.P(f"{plan.estimator.method} {plan.estimator.citation}", className="quiet"),
-        *(notice(note, "info") for note in (*plan.notes, *view.patient.timeline.notes)),
+        *(html.P(identifying(note), className="quiet") for note in (*notes, *view.patient.timeline.notes)),
         html.Div(actions, className="row"),
     ]
     return html.Section([html.Header(html.H2("About this analysis")), *body], className="card")
@@ -115,7 +133,11 @@ def register_status(app: Dash, workspace: Workspace) -> None:
         if not ctx.triggered_id or not ctx.triggered[0]["value"]:
             return
         view, action = ViewState.from_store(workspace, store), ctx.triggered_id["analysis-action"]
-        _ACTIONS[action](workspace, view.patient.id, int(ctx.triggered_id["analysis"]))
+        analysis_id = int(ctx.triggered_id["analysis"])
+        if action == "baseline":
+            navigate(view.link("flow", analysis=add_baseline(workspace, view.patient.id, analysis_id), corrected=None))
+            return
+        _ACTIONS[action](workspace, view.patient.id, analysis_id)
         if action == "delete":
             navigate(view.link("flow", analysis=None), "The analysis is deleted.")
 

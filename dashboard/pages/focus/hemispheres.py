@@ -1,33 +1,49 @@
 """Left against right."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-import numpy as np
 import plotly.graph_objects as go
 from dash import html
 from dash.development.base_component import Component
 
 from compute.arrays import Floats
-from compute.findings.areas.configurations import UNTESTED, tested
+from compute.errors import InputError
+from compute.findings.areas.configurations import UNTESTED
 from compute.findings.areas.flow import (
     LEVEL,
-    area_flow,
-    has_direction,
-    net_flow,
     require_direction,
     require_pairs,
 )
-from compute.findings.areas.hemispheres import Sides, find_sides, hemisphere_indices, quadrant_means
+from compute.findings.areas.hemispheres import (
+    Sides,
+    find_sides,
+    hemisphere_indices,
+    quadrant_means,
+    side_of_channels,
+    summed_net_flow,
+)
 from compute.findings.channel_flow import mean_matrix
+from compute.findings.rows import Finding
+from compute.findings.verdicts import hemisphere_rows
 from compute.words import listed
 from dashboard.figures.focus import quadrant_figure
 from dashboard.figures.ranking import ranked, ranking_figure
 from dashboard.figures.style import leading_to, with_unit
-from dashboard.figures.wording import measure_meaning, net_label
+from dashboard.figures.wording import measure_meaning, net_label, values_title
 from dashboard.pages.findings import areas_of, proposal_notes
 from dashboard.pages.flow.channels import onset_channels
+from dashboard.pages.flow.links import TIME_REVERSAL
 from dashboard.pages.panels import Drawing, Panel
-from dashboard.pages.periods import PERIOD_KEYS, chosen_period, in_chosen_period, period_control
+from dashboard.pages.periods import (
+    PERIOD_KEYS,
+    PERIOD_TITLES,
+    as_period,
+    chosen_period,
+    in_chosen_period,
+    period_control,
+)
+from dashboard.pages.verdicts import hemispheres_verdict
 from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import Cell, Table
 
@@ -39,11 +55,10 @@ def _sides_and_matrix(view: ViewState) -> tuple[Sides, Floats]:
     return find_sides(areas_of(view), view.record.channels), mean_matrix(in_chosen_period(view))
 
 
-def _direction(view: ViewState, sides: Sides) -> list[Cell]:
-    flow = area_flow(in_chosen_period(view), sides.as_areas(view.record.channels), chosen_period(view))
-    verdicts = [f"yes (index {flow.index[pair]:.1f})" if flow.significant[pair] else "no" for pair in ((0, 1), (1, 0))]
+def _direction(view: ViewState, rows: Sequence[Finding]) -> list[Cell]:
+    answers = {True: "yes", False: "no", None: UNTESTED}
     question = "More active than the other side" if view.output.roles[0] == "active" else "Sends more than it receives"
-    return [f"{question}, at p < {LEVEL}", *(verdicts if tested(flow) else [UNTESTED] * 2)]
+    return [f"{question}, at p < {LEVEL}", *(answers[row.significant] for row in rows)]
 
 
 def draw_indices(view: ViewState) -> Drawing:
@@ -51,12 +66,16 @@ def draw_indices(view: ViewState) -> Drawing:
     means = quadrant_means(matrix, sides).tolist()
     rows: list[list[Cell]] = [
         ["Channels", len(sides.left), len(sides.right)],
-        [with_unit("Mean within the side", output), means[0][0], means[1][1]],
-        [with_unit("Mean towards the other side", output), means[0][1], means[1][0]],
+        [values_title("Mean within the side", view.record), means[0][0], means[1][1]],
+        [values_title("Mean towards the other side", view.record), means[0][1], means[1][0]],
     ]
-    reading, notes = f"{chosen_period(view).capitalize()} time.", proposal_notes(view)
-    if has_direction(view.record):
-        indices, net = hemisphere_indices(net_flow(output.kind, matrix), sides), net_label(output).lower()
+    reading, notes = f"{PERIOD_TITLES[chosen_period(view)]}.", proposal_notes(view)
+    headline = ""
+    if output.is_directed:
+        record, period = in_chosen_period(view), chosen_period(view)
+        found = [replace(row, period=period) for row in hemisphere_rows(record, sides, as_period(period))]
+        headline = hemispheres_verdict(view, found)
+        indices, net = hemisphere_indices(record, sides), net_label(output).lower()
         rows.append(
             [
                 with_unit(f"Summed {net} towards the other side", output),
@@ -65,19 +84,21 @@ def draw_indices(view: ViewState) -> Drawing:
             ]
         )
         rows.append([with_unit("Asymmetry within the side", output), indices.within_left, indices.within_right])
-        rows.insert(0, _direction(view, sides))
+        rows.insert(0, _direction(view, found))
         reading += (
             f" Asymmetry is large where the links within a side run mostly one way (root sum of squares of {net})."
         )
         notes.append("The side of the focus has been found driving in some patients and driven in others.")
+        if record.time_reversed is not None:
+            notes.append(TIME_REVERSAL)
         if len(sides.left) != len(sides.right):
             notes.append("The side with more channels tends to the larger asymmetry for that reason alone.")
-    return Drawing(table=Table(["Measure", "Left", "Right"], rows), reading=reading, notes=notes)
+    return Drawing(table=Table(["Measure", "Left", "Right"], rows), reading=reading, notes=notes, headline=headline)
 
 
 def _of_period(view: ViewState, figure: go.Figure, table: Table, reading: str) -> Drawing:
     figure = leading_to(figure, in_chosen_period(view).starts[0])
-    return Drawing(figure, table, reading=f"{chosen_period(view).capitalize()} time. {reading}")
+    return Drawing(figure, table, reading=f"{PERIOD_TITLES[chosen_period(view)]}. {reading}")
 
 
 def draw_quadrants(view: ViewState) -> Drawing:
@@ -96,11 +117,9 @@ def draw_quadrants(view: ViewState) -> Drawing:
 
 def draw_row_sums(view: ViewState) -> Drawing:
     require_direction(view.record)
-    (sides, matrix), channels = _sides_and_matrix(view), view.record.channels
-    sums = hemisphere_indices(net_flow(view.output.kind, matrix), sides).by_channel
-    title = with_unit(f"Summed {net_label(view.output).lower()}", view.output)
-    side = np.full(len(channels), "", dtype=object)
-    side[sides.left], side[sides.right] = "left", "right"
+    sums, channels = summed_net_flow(in_chosen_period(view)), view.record.channels
+    title = values_title(f"Summed {net_label(view.output).lower()}", view.record)
+    side = side_of_channels(areas_of(view), channels)
     table = Table(["channel", "side", title], [[channels[c], side[c], float(sums[c])] for c in ranked(sums)])
     reading = f"Further right is more: {measure_meaning(view.output, 'net')}, summed over its links (Wagner's C(i))."
     reading += " Onset channels are red." if onset_channels(view) else ""
@@ -112,6 +131,12 @@ QUADRANTS = Panel("quadrants", "Every pair, by hemisphere", draw_quadrants, _KEY
 ROW_SUMS = Panel("row-sums", "Net flow by channel", draw_row_sums, _KEYS)
 
 
-def hemispheres_layout(view: ViewState) -> list[Component]:
-    figures = html.Div([QUADRANTS.place(view), ROW_SUMS.place(view)], className="abreast")
-    return [INDICES.place(view, period_control(view)), figures]
+def hemispheres_layout(view: ViewState) -> list[Component | None]:
+    require_pairs(view.record)
+    try:
+        find_sides(areas_of(view), view.record.channels)
+    except InputError as reason:  # an implant on one side still has each channel's net flow
+        alone = ROW_SUMS.place(view, period_control(view)) if view.output.is_directed else None
+        return [html.P(str(reason), className="card empty"), alone]
+    row_sums = ROW_SUMS.place(view) if view.output.is_directed else None
+    return [INDICES.place(view, period_control(view)), html.Div([QUADRANTS.place(view), row_sums], className="abreast")]

@@ -6,42 +6,47 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from compute.findings.agreement import onset_area
 from compute.findings.batches import FEWEST_FOR_AN_ERROR
 from compute.findings.channel_flow import channel_flow, valid_mean
-from compute.findings.ranking import Ranking, rank_channels, windows_used
-from compute.findings.seizures.periods import PERIODS, Period
+from compute.findings.ranking import Ranking, rank_record, windows_used
+from compute.findings.record import FlowRecord, Shown
+from compute.findings.verdicts import onset_scores, ranking_rows
 from compute.words import counted, listed
 from dashboard.figures.focus import interval_figure
 from dashboard.figures.ranking import bars_shown, ranked
-from dashboard.figures.wording import below_zero, measure_labels, measure_meaning
+from dashboard.figures.wording import about_zero, measure_labels, measure_meaning
 from dashboard.pages.flow.channels import onset_channels
 from dashboard.pages.measures import MEASURE_KEYS, chosen_flow, measure_control
 from dashboard.pages.panels import Drawing, Panel
-from dashboard.pages.periods import PERIOD_KEYS, filled_periods, period_map
-from dashboard.pages.view_state import NothingToShowError, ViewState
+from dashboard.pages.periods import PERIOD_KEYS, PERIOD_TITLES, in_period, period_windows, periods_on_offer
+from dashboard.pages.verdicts import ranking_verdict
+from dashboard.pages.view_state import VALUES, NothingToShowError, ViewState
 from dashboard.pages.widgets import Cell, Table
 
 NOT_A_DIAGNOSIS = (
     "A high rank does not make a channel the focus. Between seizures the onset zone often receives more flow than "
     "it sends, and estimators can rank the same EEG in opposite ways."
 )
-ONSET_AREA = "the chance that an onset channel outranks another (AUC: 1 is always, 0.5 is chance)"
+_ANSWERS = {True: "yes", False: "no"}
+SCORES = (
+    "Onset AUC is the chance that an onset channel outranks another: 1 is always, 0.5 is chance. As far as the "
+    "baseline scores as well as the estimate, the score comes from the waveform and not from flow."
+)
 
 
 def _reading(view: ViewState, ranking: Ranking, onsets: set[int]) -> str:
     channels, order = view.record.channels, ranked(ranking.mean).tolist()
     reading = f"Further right is more: {measure_meaning(view.output, chosen_flow(view).measure)}. "
     if np.isfinite(ranking.low).any():
-        above = listed([channels[c] for c in order if ranking.stands_out[c]], 6) or "none"
-        reading += (
-            f"Lines are 95% intervals over {counted(ranking.windows, 'window')}. Above average beyond chance: {above}."
-        )
+        reading += f"Lines are 95% intervals over {counted(ranking.windows, 'window')}."
     else:
         reading += (
             f"From {counted(ranking.windows, 'window')}; intervals need {FEWEST_FOR_AN_ERROR} that do not overlap."
         )
-    reading += below_zero(view.output, chosen_flow(view).measure, ranking.mean)
+    if np.isfinite(ranking.p).any():
+        above = listed([channels[c] for c in order if ranking.stands_out[c]], 6) or "none"
+        reading += f" Above average beyond chance: {above}."
+    reading += about_zero(view.record, ranking.mean)
     reading += " Red diamonds are onset channels." if onsets else ""
     if unseen := order[bars_shown(len(channels)) :]:
         hidden = [channels[c] for c in unseen if c in onsets]
@@ -49,13 +54,13 @@ def _reading(view: ViewState, ranking: Ranking, onsets: set[int]) -> str:
     return reading
 
 
-def draw_ranking(period: Period, view: ViewState) -> Drawing:
+def draw_ranking(period: str, view: ViewState) -> Drawing:
     record, flow, onsets = (
-        period_map(view).select(view.record, period),
+        in_period(view, period),
         chosen_flow(view),
         onset_channels(view),
     )
-    ranking = rank_channels(channel_flow(record, flow.measure, flow.reduction), record.overlap)
+    ranking = rank_record(record, flow.measure, flow.reduction)
     if not np.isfinite(ranking.mean).any():
         raise NothingToShowError(f"No {period} window has a value: each is left out or not computed.")
     rows: list[list[Cell]] = [
@@ -63,7 +68,8 @@ def draw_ranking(period: Period, view: ViewState) -> Drawing:
             rank,
             record.channels[c],
             *(float(each[c]) for each in (ranking.mean, ranking.low, ranking.high)),
-            *("yes" if true else "no" for true in (ranking.stands_out[c], c in onsets)),
+            _ANSWERS[bool(ranking.stands_out[c])] if np.isfinite(ranking.p[c]) else None,
+            _ANSWERS[c in onsets],
         ]
         for rank, c in enumerate(ranked(ranking.mean).tolist(), 1)
     ]
@@ -80,39 +86,59 @@ def draw_ranking(period: Period, view: ViewState) -> Drawing:
     return Drawing(figure, Table(header, rows), reading=_reading(view, ranking, onsets))
 
 
+def ranking_headline(view: ViewState) -> str:
+    flow = chosen_flow(view)
+    if not view.output.is_flow:
+        return ""
+    rows = [
+        row
+        for period, windows in period_windows(view, view.record).items()
+        if windows.any()
+        for row in ranking_rows(view.record.only(windows), period, flow.measure, flow.reduction)
+    ]
+    return ranking_verdict(view, flow.label, rows)
+
+
 def draw_leaders(view: ViewState) -> Drawing:
-    periods, labels, channels = period_map(view), measure_labels(view.output), view.record.channels
-    onset = np.isin(np.arange(len(channels)), list(onset_channels(view)))
+    labels, channels, reduction = measure_labels(view.output), view.record.channels, chosen_flow(view).reduction
+    onset, windows = view.analysis.onset_channels, period_windows(view, view.record)
     rows: list[list[Cell]] = []
-    for period in filled_periods(periods):
-        record = view.record.only(periods.windows(period))
-        cells: list[Cell] = []
-        for measure in labels:
-            flow = channel_flow(record, measure, chosen_flow(view).reduction)
-            values = valid_mean(flow)
-            cells.append(", ".join(channels[c] for c in ranked(values)[:3]) or None)
-            cells += [round(onset_area(values, onset), 2)] * bool(onset.any())
-        rows.append([period.capitalize(), windows_used(flow), *cells])
-    header = [text for label in labels.values() for text in (label, "Onset AUC")[: 1 + bool(onset.any())]]
-    reading = "The three highest channels by each measure"
-    reading += (
-        f", and {ONSET_AREA}."
-        if onset.any()
-        else ". Name a seizure's onset channels on the Traces screen to compare with them."
+    scored: dict[Shown, float] = {}
+    for period in periods_on_offer(view):
+        record = view.record.only(windows[period])
+        for measure, label in labels.items():
+            flow = channel_flow(record, measure, reduction)
+            scored = onset_scores(record, onset, measure, reduction) if onset.any() else {}
+            first = ", ".join(channels[c] for c in ranked(valid_mean(flow))[:3]) or None
+            rows.append(
+                [PERIOD_TITLES[period], windows_used(flow), label, first, *(round(s, 2) for s in scored.values())]
+            )
+    header = ["Period", "Windows", "Measure", "Leaders", *(score_title(view.record, shown) for shown in scored)]
+    reading = "The three highest channels by each measure." + (f" {SCORES}" if scored else "")
+    hint = "" if scored else "Name a seizure's onset channels on the Onset or Traces screen to compare with them."
+    return Drawing(table=Table(header, rows), reading=reading, hint=hint, notes=[NOT_A_DIAGNOSIS])
+
+
+def score_title(record: FlowRecord, shown: Shown) -> str:
+    return f"Onset AUC, {VALUES[shown].lower()}" if record.output.is_flow else "Onset AUC"
+
+
+RANKINGS = {
+    period: Panel(
+        f"ranking-{period.replace(' ', '-')}", title, partial(draw_ranking, period), (*MEASURE_KEYS, *PERIOD_KEYS)
     )
-    return Drawing(table=Table(["Period", "Windows", *header], rows), reading=reading, notes=[NOT_A_DIAGNOSIS])
-
-
-RANKINGS = tuple(
-    Panel(f"ranking-{period}", period.capitalize(), partial(draw_ranking, period), (*MEASURE_KEYS, *PERIOD_KEYS))
-    for period in PERIODS
+    for period, title in PERIOD_TITLES.items()
+}
+RANKING_VERDICT = Panel(
+    "ranking-verdict", "", lambda view: Drawing(headline=ranking_headline(view)), (*MEASURE_KEYS, *PERIOD_KEYS)
 )
 LEADERS = Panel("leaders", "The leaders by every measure", draw_leaders, ("reduce", *PERIOD_KEYS))
 
 
 def rankings_layout(view: ViewState) -> list[Component]:
     return [
+        RANKING_VERDICT.place(view),
         html.Div([html.H2("Channels ranked in each period"), measure_control(view)], className="controls"),
-        html.Div([panel.place(view) for panel in RANKINGS], className="abreast four"),
+        html.Div([RANKINGS[period].place(view) for period in periods_on_offer(view)], className="abreast many"),
         LEADERS.place(view),
     ]

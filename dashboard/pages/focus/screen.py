@@ -6,7 +6,7 @@ from dashboard.pages.findings import Section, findings_layout, flow_settings
 from dashboard.pages.focus.agreement import AGREEMENT, agreement_layout
 from dashboard.pages.focus.hemispheres import INDICES, QUADRANTS, ROW_SUMS, hemispheres_layout
 from dashboard.pages.focus.maps import MAPS, maps_layout
-from dashboard.pages.focus.rankings import LEADERS, RANKINGS, rankings_layout
+from dashboard.pages.focus.rankings import LEADERS, RANKING_VERDICT, RANKINGS, rankings_layout
 from dashboard.pages.screen import Screen
 
 _SECTIONS = {
@@ -15,5 +15,5 @@ _SECTIONS = {
     "hemispheres": Section("Hemispheres", hemispheres_layout),
     "maps": Section("Maps", maps_layout, flow_settings),
 }
-_PANELS = (*RANKINGS, LEADERS, AGREEMENT, INDICES, QUADRANTS, ROW_SUMS, *MAPS)
+_PANELS = (RANKING_VERDICT, *RANKINGS.values(), LEADERS, AGREEMENT, INDICES, QUADRANTS, ROW_SUMS, *MAPS)
 FOCUS = Screen("focus", "Focus", partial(findings_layout, parts=_SECTIONS), _PANELS)

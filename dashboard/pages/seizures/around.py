@@ -8,9 +8,10 @@ from dash.development.base_component import Component
 from compute.arrays import Floats
 from compute.findings.channel_flow import valid_mean
 from compute.findings.seizures.peri_ictal import Aligned, align
-from compute.findings.seizures.periods import NO_SEIZURE
+from compute.findings.seizures.periods import NO_SEIZURE, PeriodMap
 from compute.words import in_words, listed
 from dashboard.figures.peri_ictal import aligned_figure, courses_figure
+from dashboard.figures.style import TRIMMED
 from dashboard.figures.wording import colour_key
 from dashboard.pages.controls import select
 from dashboard.pages.flow.channels import onset_channels
@@ -35,6 +36,11 @@ def with_buttons(table: Table, buttons: Sequence[Sequence[Component | None]]) ->
     return listing([*table.header, ""], rows)
 
 
+def _flags(periods: PeriodMap, index: int) -> list[str]:
+    analysed = periods.windows("ictal", index).any()
+    return periods.flags(index) if analysed else [*periods.flags(index), "not in the analysed EEG"]
+
+
 def draw_list(view: ViewState) -> Drawing:
     marks, periods, timeline = view.patient.seizures, period_map(view), view.patient.timeline
     if not marks:
@@ -45,13 +51,7 @@ def draw_list(view: ViewState) -> Drawing:
             timeline.clock_text(mark.onset),
             None if mark.end is None else in_words(mark.end - mark.onset),
             listed(mark.row.channels, 12) or None,
-            "; ".join(
-                [
-                    *periods.flags(index),
-                    *["not in the analysed EEG"] * (not periods.windows("ictal", index).any()),
-                ]
-            )
-            or None,
+            "; ".join(_flags(periods, index)) or None,
         ]
         for index, mark in enumerate(marks)
     ]
@@ -90,8 +90,9 @@ def draw_aligned(view: ViewState) -> Drawing:
         seizure = (mark.onset, None if mark.end is None else mark.end - mark.onset)
         lines = f"The red line is the onset of seizure {chosen}{'' if mark.end is None else ', the dashed one its end'}"
     reading = f"{colour_key(view.output, flow.measure)}. {lines}. Grey is not analysed, or lies in another seizure."
+    reading += f" {TRIMMED}"
     channels = view.record.channels
-    figure = aligned_figure(aligned.edges, values, channels, flow.title, signed, seizure)
+    figure = aligned_figure(aligned.edges, values, channels, flow.title, signed, seizure, view.record.shown == "flow")
     return Drawing(figure, _by_offset(aligned.edges, channels, values), reading=reading)
 
 
@@ -123,7 +124,7 @@ def channel_control(view: ViewState, usual: str) -> Component:
 
 def around_layout(view: ViewState) -> list[Component]:
     if not view.patient.seizures:
-        return [LIST.place(view)]
+        raise NothingToShowError(NO_SEIZURE)
     reaches = {seconds: f"± {in_words(seconds)}" for seconds in sorted(_REACHES)}
     controls = [
         select(view, "seizure", "Show", _aligned_options(view), width=140),

@@ -17,9 +17,8 @@ from dashboard.figures.time_axis import to_columns
 from dashboard.pages.controls import zoom_bar
 from dashboard.pages.measures import chosen_flow, measure_control
 from dashboard.pages.panels import Drawing, Panel
-from dashboard.pages.periods import seizures_of
 from dashboard.pages.seizures.around import with_buttons
-from dashboard.pages.seizures.drop import DROP_KEYS, sample_notes, series_names, sliding_drop
+from dashboard.pages.seizures.drop import DROP_KEYS, sample_notes, sliding_drop
 from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import Cell, Table, fold, link_button, toast
 from dashboard.services.workspace import Workspace
@@ -29,7 +28,7 @@ _DECIDING = threading.Lock()
 
 def _search(view: ViewState, sliding: SlidingDrop) -> Search:
     dismissed = [mark.onset for mark in view.patient.marks_of("dismissed")]
-    return find_candidates(sliding, seizures_of(view), dismissed)
+    return find_candidates(sliding, view.analysis.seizures, dismissed)
 
 
 def _button(action: str, text: str, subject: str) -> Component | None:
@@ -46,7 +45,7 @@ def _dismissed(view: ViewState) -> Component | None:
 
 
 def draw_queue(view: ViewState) -> Drawing:
-    sliding, names = sliding_drop(view), series_names(view)
+    sliding, names = sliding_drop(view)
     found = _search(view, sliding).candidates
     rows: list[list[Cell]] = [
         [
@@ -72,14 +71,16 @@ def draw_queue(view: ViewState) -> Drawing:
         "first. Waking and artefacts do that too, and a time can be a minute or two off: look at the EEG before you "
         "accept one."
     )
-    notes = sample_notes(view, sliding) + [f"Only the clearest {MOST} are listed."] * (len(found) == MOST)
+    notes = sample_notes(view, sliding)
+    if len(found) == MOST:
+        notes.append(f"Only the clearest {MOST} are listed.")
     content = html.Div([queue, _dismissed(view)], className="stack")
     missed = "A seizure that leaves the flow unchanged would not be found."
     return Drawing(table=table, content=content, reading=reading if found else missed, notes=notes)
 
 
 def draw_scores(view: ViewState) -> Drawing:
-    search, axis, step = _search(view, sliding_drop(view)), view.time_axis, view.record.step
+    search, axis, step = _search(view, sliding_drop(view)[0]), view.time_axis, view.record.step
     # Where a column averages many windows, widen each peak so that it keeps its height.
     merged = to_columns(search.times, step, step, search.scores[:, None], axis.span).merged
     padded = np.pad(search.scores, merged - 1, constant_values=np.nan)
@@ -91,17 +92,18 @@ def draw_scores(view: ViewState) -> Drawing:
     ]
     reading = (
         "The largest fall in any channel, over its usual spread in this record. "
-        "A peak above the threshold is a candidate, unless it lies at a marked seizure or was dismissed."
+        "A peak above the threshold is listed, unless it lies at a marked seizure or was dismissed."
     )
     rows = (row.tolist() for row in np.column_stack([search.times, search.scores]))
     return Drawing(pair_figure(axis, [PlotRow("Score", lines)]), Table(["time (s)", "score"], rows), reading=reading)
 
 
-QUEUE = Panel("candidates", "Candidates to review", draw_queue, DROP_KEYS)
+QUEUE = Panel("candidates", "Possible unmarked seizures", draw_queue, DROP_KEYS)
 SCORES = Panel("candidate-scores", "The search", draw_scores, ("zoom", *DROP_KEYS))
 
 
 def candidates_layout(view: ViewState) -> list[Component]:
+    sliding_drop(view)  # says why, if the record is too short
     return [QUEUE.place(view, measure_control(view)), SCORES.place(view), zoom_bar()]
 
 

@@ -7,41 +7,51 @@ from dash import html
 from dash.development.base_component import Component
 
 from compute.arrays import Ints
-from compute.errors import InputError
-from compute.findings.channel_flow import channel_flow, valid_mean
-from compute.findings.seizures.drop import SAMPLE, SKIPPED, SMALLEST_SAMPLE, DropTest, SlidingDrop, fit_sample
+from compute.findings.channel_flow import valid_mean
+from compute.findings.seizures.drop import (
+    ALL_CHANNELS,
+    LEVEL,
+    SAMPLE,
+    SKIPPED,
+    SMALLEST_SAMPLE,
+    DropTest,
+    SlidingDrop,
+    area_drops,
+    channel_drops,
+    drops_by_seizure,
+)
 from compute.findings.seizures.periods import NO_SEIZURE
+from compute.findings.verdicts import drop_rows, measure_name
 from compute.words import in_words
 from dashboard.figures.null import null_figure, null_histogram
-from dashboard.pages.controls import number
+from dashboard.pages.controls import number, segments, select
+from dashboard.pages.findings import areas_of
 from dashboard.pages.flow.channels import onset_channels
 from dashboard.pages.measures import MEASURE_KEYS, chosen_flow, measure_control, reduction_control
 from dashboard.pages.panels import Drawing, Panel
-from dashboard.pages.periods import chosen_seizure, seizure_control, seizures_of
-from dashboard.pages.seizures.around import channel_control
+from dashboard.pages.periods import chosen_seizure, seizure_control
+from dashboard.pages.verdicts import drop_verdict
 from dashboard.pages.view_state import NothingToShowError, ViewState
 from dashboard.pages.widgets import Cell, Table
 
-DROP_KEYS = ("sample", *MEASURE_KEYS)
-_LEVEL = 0.05
+DROP_KEYS = ("sample", "by", *MEASURE_KEYS)
 _SAMPLES = (SMALLEST_SAMPLE, 1000)
-
-
-def series_names(view: ViewState) -> list[str]:
-    return [*view.record.channels, "All channels"]
 
 
 def _wanted_sample(view: ViewState) -> int:
     return round(view.number("sample", SAMPLE, *_SAMPLES))
 
 
-def sliding_drop(view: ViewState) -> SlidingDrop:
-    """Of each channel's flow, and last of their mean."""
-    chosen, sample = chosen_flow(view), fit_sample(view.record, _wanted_sample(view))
-    flow = channel_flow(view.record, chosen.measure, chosen.reduction)
-    # The mean of all net flows is zero but for rounding.
-    mean = np.full(len(flow), np.nan) if chosen.measure == "net" else valid_mean(flow, axis=1)
-    return SlidingDrop(view.record, np.column_stack([flow, mean.astype(flow.dtype)]), sample)
+def sliding_drop(view: ViewState) -> tuple[SlidingDrop, list[str]]:
+    """Of each channel's flow and of their mean, or of each area's; with the names of those series."""
+    chosen, sample = chosen_flow(view), _wanted_sample(view)
+    if view.choice("by", list(_series_kinds(view))) == "areas":
+        return area_drops(view.record, areas_of(view), chosen.measure, chosen.reduction, sample)
+    return channel_drops(view.record, chosen.measure, chosen.reduction, sample)
+
+
+def _series_kinds(view: ViewState) -> dict[str, str]:
+    return {"channels": "Channels", "areas": "Areas"} if len(areas_of(view)) > 1 else {"channels": "Channels"}
 
 
 def sample_notes(view: ViewState, sliding: SlidingDrop) -> list[str]:
@@ -52,6 +62,7 @@ def sample_notes(view: ViewState, sliding: SlidingDrop) -> list[str]:
 @dataclass(frozen=True)
 class _Tests:
     sliding: SlidingDrop
+    names: list[str]
     drops: dict[int, DropTest]
     """By seizure, without those that cannot be tested."""
     refusals: dict[int, str]
@@ -59,7 +70,7 @@ class _Tests:
     @property
     def falls(self) -> Ints:
         """In how many seizures each series falls significantly."""
-        return np.asarray(np.sum([drop.p <= _LEVEL for drop in self.drops.values()], axis=0))
+        return np.asarray(np.sum([drop.p <= LEVEL for drop in self.drops.values()], axis=0))
 
     @property
     def order(self) -> list[int]:
@@ -69,14 +80,10 @@ class _Tests:
 
 
 def _tests(view: ViewState) -> _Tests:
-    if not (seizures := seizures_of(view)):
+    if not (seizures := view.analysis.seizures):
         raise NothingToShowError(NO_SEIZURE)
-    tests = _Tests(sliding_drop(view), {}, {})
-    for index in range(len(seizures)):
-        try:
-            tests.drops[index] = tests.sliding.test(seizures, index)
-        except InputError as reason:
-            tests.refusals[index] = f"Seizure {index + 1} cannot be tested: {reason}."
+    sliding, names = sliding_drop(view)
+    tests = _Tests(sliding, names, *drops_by_seizure(sliding, seizures))
     if not tests.drops:
         raise NothingToShowError(" ".join(tests.refusals.values()))
     return tests
@@ -89,13 +96,15 @@ def _notes(view: ViewState, tests: _Tests) -> list[str]:
     ]
     if unknown := [str(index + 1) for index in tests.drops if view.patient.seizures[index].end is None]:
         notes.append(f"No end is marked for seizure {', '.join(unknown)}, so {SKIPPED} windows are skipped.")
-    if (positions := max(int(drop.positions.max()) for drop in tests.drops.values())) < 1 / _LEVEL:
-        notes.append(f"There are only {positions} positions to compare with, so no p can reach {_LEVEL}.")
+    if (positions := max(int(drop.positions.max()) for drop in tests.drops.values())) < 1 / LEVEL:
+        notes.append(f"There are only {positions} positions to compare with, so no p can reach {LEVEL}.")
     return notes
 
 
 def draw_drops(view: ViewState) -> Drawing:
-    tests, names, onsets = _tests(view), series_names(view), onset_channels(view)
+    tests, chosen = _tests(view), chosen_flow(view)
+    names, by_channel = tests.names, ALL_CHANNELS in tests.names
+    onsets = onset_channels(view) if by_channel else set()
     order, falls = tests.order, tests.falls
     rows: list[list[Cell]] = [
         [
@@ -110,25 +119,29 @@ def draw_drops(view: ViewState) -> Drawing:
         for series in order
     ]
     header = [
-        "Channel",
+        "Channel" if by_channel else "Area",
         "Falls in",
         *(f"Seizure {index + 1}: {name}" for index in tests.drops for name in "tp"),
     ]
     reading = (
         f"{chosen_flow(view).label} in the {in_words(tests.sliding.span)} before each seizure against as long after "
         "it. The larger t, the clearer the fall; p is the share of the whole record with as large a "
-        f"fall. Falls are counted at p ≤ {_LEVEL}, which one in twenty reaches by chance."
+        f"fall. Falls are counted at p ≤ {LEVEL}, which one in twenty reaches by chance."
     )
     table = Table(header, rows, {row for row, series in enumerate(order) if series in onsets})
     return Drawing(
         table=table,
-        reading=reading + " Onset channels are shaded." * bool(onsets),
+        headline=drop_verdict(
+            view, chosen.label, drop_rows(measure_name(view.record, chosen.measure), names, tests.drops)
+        ),
+        reading=f"{reading} Onset channels are shaded." if onsets else reading,
         notes=_notes(view, tests),
     )
 
 
 def draw_null(view: ViewState) -> Drawing:
-    tests, names = _tests(view), series_names(view)
+    tests = _tests(view)
+    names = tests.names
     index = chosen_seizure(view) if "seizure" in view.query else min(tests.drops)
     if index in tests.refusals:
         raise NothingToShowError(tests.refusals[index])
@@ -159,6 +172,8 @@ def drop_settings(view: ViewState) -> list[Component | None]:
 
 
 def drop_layout(view: ViewState) -> list[Component]:
-    table = DROPS.place(view, measure_control(view))
-    null = DROP_NULL.place(view, seizure_control(view), channel_control(view, "The clearest"))
-    return [html.Div([table, null], className="abreast") if view.patient.seizures else table]
+    tests, kinds = _tests(view), _series_kinds(view)
+    by = segments(view, "by", "By", kinds, redraw=True, titled=False) if len(kinds) > 1 else None
+    series = select(view, "channel", "Of", {"*": "The clearest"} | {name: name for name in tests.names})
+    panels = [DROPS.place(view, measure_control(view), by), DROP_NULL.place(view, seizure_control(view), series)]
+    return [html.Div(panels, className="abreast")]

@@ -8,11 +8,12 @@ from dash.development.base_component import Component
 
 from compute.estimators.contract import Kind
 from compute.findings.areas.configurations import UNTESTED, tested
-from compute.findings.areas.flow import area_flow, has_direction
+from compute.findings.areas.flow import area_flow
 from compute.findings.areas.hemispheres import side_of_channels
 from compute.findings.areas.layout import Area, area_of_channels
-from compute.findings.seizures.periods import PeriodMap, Periods, fit_periods, map_periods
-from compute.findings.seizures.precursors import BEFORE, FEWEST_SEIZURES, Precursors, find_precursors
+from compute.findings.seizures.periods import WAGNER_BEFORE, PeriodMap, map_periods, precursor_periods
+from compute.findings.seizures.precursors import FEWEST_SEIZURES, Precursors, find_precursors, require_periods
+from compute.findings.verdicts import precursor_rows
 from compute.words import in_words
 from dashboard.figures.matrix import matrix_figure
 from dashboard.figures.null import null_figure, null_histogram
@@ -27,20 +28,19 @@ from dashboard.pages.periods import (
     period_controls,
     period_lengths,
     seconds_set,
-    seizures_of,
 )
+from dashboard.pages.verdicts import precursor_verdict
 from dashboard.pages.view_state import NothingToShowError, ViewState
 from dashboard.pages.widgets import Cell, Table
 
-_LEVEL = 0.05
-_SEPARATION = "Separation (2 AUC − 1)"
+_SEPARATION = "Separation"
 
 
 def _periods(view: ViewState) -> PeriodMap:
     """The usual ones, but with Wagner's longer pre-ictal period."""
-    usual, seizures = period_lengths(view), seizures_of(view)
-    fitted = fit_periods(view.record, seizures, usual.model_copy(update={"before": BEFORE}))
-    lengths = Periods(before=seconds_set(view, "horizon", fitted.before), after=usual.after, assumed=usual.assumed)
+    seizures = view.analysis.seizures
+    lengths = precursor_periods(view.record, seizures, period_lengths(view))
+    lengths = lengths.model_copy(update={"before": seconds_set(view, "horizon", lengths.before)})
     return map_periods(view.record, seizures, lengths)
 
 
@@ -91,7 +91,10 @@ def _place(view: ViewState, channel: int) -> str:
 def _symmetry(view: ViewState, names: list[str]) -> str:
     """Inter-ictal, by this output or by a directed one of the same analysis."""
     records = [view.record, *(view.analysis.record(output) for output in view.analysis.outputs)]
-    record = next(filter(has_direction, records)).only(_periods(view).windows("inter-ictal"))
+    record = next((each for each in records if each.output.is_directed), None)
+    if record is None:
+        return "this measure has no direction"
+    record = record.showing("flow").only(_periods(view).windows("inter-ictal"))
     flow = area_flow(record, [Area(name=str(place), channels=(name,)) for place, name in enumerate(names)])
     if not tested(flow):
         return UNTESTED
@@ -108,14 +111,7 @@ def _symmetry(view: ViewState, names: list[str]) -> str:
 def draw_best(view: ViewState) -> Drawing:
     found, before = _found(view), _periods(view).periods.before
     names, value = [view.record.channels[channel] for channel in found.best], float(found.roc[found.best])
-    verdict = "not tested"
-    if found.p is not None:
-        verdict = (
-            f"p = {found.p:.2g}: {'better than' if found.p <= _LEVEL else 'no better than'} with surrogate seizure "
-            "times"
-        )
     rows = [
-        ["Against chance", verdict],
         ["Best pair", link_name(view.output, *names)],
         [
             _SEPARATION,
@@ -125,13 +121,17 @@ def draw_best(view: ViewState) -> Drawing:
         ["Driving between seizures", _symmetry(view, names)],
     ]
     notes = [_too_few(found)] if found.p is None else []
-    if before < BEFORE and "horizon" not in view.query:
-        notes.append(f"Pre-ictal is shortened here from {in_words(BEFORE)} to {in_words(before)} to fit this record.")
+    if before < WAGNER_BEFORE and not view.given("horizon"):
+        notes.append(
+            f"Pre-ictal is shortened here from {in_words(WAGNER_BEFORE)} to {in_words(before)} to fit this record."
+        )
     reading = (
-        "The pair that best tells pre-ictal from inter-ictal time. It is chosen and tested on the same EEG, so it is "
+        "The pair that best tells pre-ictal from inter-ictal time: a separation of 0 is not at all, and ±1 always. "
+        "It is chosen and tested on the same EEG, so it is "
         "no forecast, and anything that tends to precede seizures, such as sleep, counts too."
     )
-    return Drawing(table=Table(["Question", "Answer"], rows), reading=reading, notes=notes)
+    headline = precursor_verdict(view, precursor_rows(view.record, found))
+    return Drawing(table=Table(["Question", "Answer"], rows), reading=reading, notes=notes, headline=headline)
 
 
 def draw_roc(view: ViewState) -> Drawing:
@@ -184,5 +184,6 @@ def precursor_settings(view: ViewState) -> list[Component]:
 
 
 def precursors_layout(view: ViewState) -> list[Component | None]:
-    figures = html.Div([ROC.place(view), SURROGATES.place(view)], className="abreast")
-    return [BEST_PAIR.place(view), figures if view.patient.seizures else None]
+    require_periods(view.record, _periods(view))
+    surrogates = SURROGATES.place(view) if len(view.patient.seizures) >= FEWEST_SEIZURES else None
+    return [BEST_PAIR.place(view), html.Div([ROC.place(view), surrogates], className="abreast")]

@@ -26,9 +26,13 @@ _SECTIONS = {
         uses_periods=False,
     ),
     "film": Section("Filmstrip", film_layout, lambda view: [assumed_control(view)], uses_periods=False),
-    "drop": Section("Before and after", drop_layout, drop_settings, uses_periods=False),
-    "precursors": Section("Precursors", precursors_layout, precursor_settings, uses_periods=False),
-    "candidates": Section("Candidates", candidates_layout, drop_settings, uses_periods=False),
+    "drop": Section("Before and after", drop_layout, drop_settings, uses_periods=False, shows_values=False),
+    "precursors": Section(
+        "Changes before seizures", precursors_layout, precursor_settings, uses_periods=False, shows_values=False
+    ),
+    "candidates": Section(
+        "Unmarked seizures?", candidates_layout, drop_settings, uses_periods=False, shows_values=False
+    ),
 }
 _PANELS = (
     LIST,

@@ -5,7 +5,6 @@ from datetime import datetime
 
 from sqlalchemy import select
 
-from compute.estimators.registry import PRESETS
 from compute.findings.channel_flow import channel_flow, mean_matrix
 from compute.jobs.channel_choice import AvailableChannels, available_channels
 from compute.jobs.plan import Plan
@@ -13,13 +12,14 @@ from compute.jobs.planning import WindowTooLongError, make_plan
 from compute.jobs.result import Result
 from compute.jobs.settings import Settings
 from compute.signals.labels import is_scalp, natural_key
-from compute.signals.montages import MONTAGES
+from compute.signals.montages import MontageChoice, montage_title
 from compute.words import in_words
 from dashboard.catalog.actor import require
 from dashboard.catalog.analyses import get_analysis, set_state
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.tables import AnalysisRow, RecordingRow
 from dashboard.services.analyses.analysis import load_analysis
+from dashboard.services.analyses.defaults import default_settings
 from dashboard.services.deleting import deleting, remove_leftovers
 from dashboard.services.patient import Patient, load_patient
 from dashboard.services.workspace import Workspace
@@ -27,26 +27,21 @@ from dashboard.services.workspace import Workspace
 _SLOW_TO_READ_BYTES = 10**8
 
 
-def channels_in_montage(workspace: Workspace, patient: Patient, montage: str) -> AvailableChannels:
-    key = ("offer", patient.recordings_key, montage, tuple(patient.grids.items()))
+def channels_in_montage(workspace: Workspace, patient: Patient, montage: MontageChoice) -> AvailableChannels:
+    key = ("channels", patient.recordings_key, montage, tuple(patient.grids.items()))
     return workspace.memo.get(key, lambda: available_channels(patient.timeline.sources, montage, patient.grids))
 
 
-def reading_order(names: list[str]) -> list[str]:
-    """Scalp channels keep the order of their chains; contacts sort naturally, G2 before G10."""
-    return names if is_scalp(names) else sorted(names, key=natural_key)
+def reading_order(names: list[str], montage: MontageChoice = "recorded") -> list[str]:
+    """Scalp chains and custom montages keep their own order; contacts sort naturally, G2 before G10."""
+    return names if is_scalp(names) or not isinstance(montage, str) else sorted(names, key=natural_key)
 
 
 def plan_for(workspace: Workspace, patient: Patient, settings: Settings) -> Plan:
     if settings.channels is None:
-        settings = settings.changed(
-            channels=reading_order(channels_in_montage(workspace, patient, settings.montage).good)
-        )
+        good = channels_in_montage(workspace, patient, settings.montage).good
+        settings = settings.changed(channels=reading_order(good, settings.montage))
     return make_plan(patient.timeline, settings, patient.grids, workspace.folder)
-
-
-def default_settings(patient: Patient) -> Settings:
-    return patient.ground_truth.settings if patient.ground_truth else Settings.from_preset(*PRESETS["default"])
 
 
 def default_plan(workspace: Workspace, patient: Patient) -> Plan:
@@ -70,6 +65,13 @@ def retry_analysis(workspace: Workspace, patient_id: int, analysis_id: int) -> N
         with workspace.catalog.read() as session:
             plan = Plan.model_validate_json(get_analysis(session, patient_id, analysis_id).plan)
         _start(workspace, patient_id, plan)
+
+
+def add_baseline(workspace: Workspace, patient_id: int, analysis_id: int) -> int:
+    """Run an analysis again with a baseline. The one without stays."""
+    patient = load_patient(workspace, patient_id)
+    settings = load_analysis(workspace, patient, analysis_id).plan.settings.changed(baseline=True, reversal=None)
+    return start_analysis(workspace, patient_id, plan_for(workspace, patient, settings))
 
 
 def cancel_analysis(workspace: Workspace, patient_id: int, analysis_id: int) -> None:
@@ -138,11 +140,19 @@ def _prepare_overviews(workspace: Workspace, patient_id: int, analysis_id: int) 
 
 
 def _title(plan: Plan) -> str:
-    settings = plan.settings
-    words = [plan.estimator.title, *(["tested"] if settings.test else [])]  # early, as a narrow box cuts the end off
+    """Whatever differs from the usual is named, so that two analyses seldom read alike."""
+    settings, usual = plan.settings, plan.estimator.parameters().model_dump(mode="json")
+    words = [plan.estimator.title]
+    if settings.test:
+        words.append("with surrogates")  # early, as a narrow box cuts the end off
+    words += [f"{name} {value}" for name, value in settings.parameters.items() if value != usual.get(name)]
+    if settings.band != Settings().band:
+        words.append(f"{settings.band[0]:g}–{settings.band[1]:g} Hz" if settings.band else "unfiltered")
     words += [f"{len(plan.channels)} channels", f"{settings.window:.4g} s windows"]
     if settings.montage != "recorded":
-        words.append(MONTAGES[settings.montage].lower())
+        words.append(montage_title(settings.montage))
     if settings.span:
         words.append(in_words(plan.windows * plan.step))
+    if settings.notch:
+        words.append(f"{settings.notch:g} Hz notched")
     return ", ".join(words)

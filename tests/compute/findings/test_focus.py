@@ -11,7 +11,7 @@ from compute.findings.agreement import (
     period_scores,
     seizure_agreement,
 )
-from compute.findings.areas.hemispheres import find_sides, hemisphere_indices, quadrant_means
+from compute.findings.areas.hemispheres import find_sides, hemisphere_indices, quadrant_means, summed_net_flow
 from compute.findings.areas.layout import Area
 from compute.findings.ranking import rank_channels
 from compute.findings.seizures.periods import Periods, Seizure, map_periods
@@ -59,10 +59,11 @@ def test_seizures_agree_as_their_rankings_do():
     rising = np.repeat([[1.0], [2], [3]], 3, axis=1)
     record = record_of([rising, rising, rising[::-1]])
     seizures = [Seizure(0, 10), Seizure(10, 20), Seizure(20, 30), Seizure(900)]
-    scores = period_scores(record, map_periods(record, seizures, Periods()), "ictal", "outflow")
+    periods = map_periods(record, seizures, Periods())
+    scores = period_scores(record, periods, periods.windows("ictal"), "outflow")
     assert scores.pooled == pytest.approx({"A": 5 / 3, "B": 2, "C": 7 / 3})
     assert seizure_agreement(scores) == pytest.approx((1 - 1 - 1) / 3)
-    alone = period_scores(record, map_periods(record, seizures[:1], Periods()), "ictal", "outflow")
+    alone = period_scores(record, periods, periods.windows("ictal", 0), "outflow")
     assert np.isnan(seizure_agreement(alone))
 
 
@@ -80,10 +81,10 @@ def test_hemisphere_indices_and_quadrants():
     sides = find_sides(areas, "ABCDE")
     upper = np.array([[0, 1, 3, 2, 9], [0, 0, 5, 4, 0], [0, 0, 0, 7, 0], [0] * 5, [0] * 5], dtype=float)
     np.fill_diagonal(upper, NAN)
-    indices = hemisphere_indices(upper - upper.T, sides)
+    indices = hemisphere_indices(record_of([upper]), sides)
     assert indices.left_to_right == 1 + 2 - 5 + 7
     assert (indices.within_left, indices.within_right) == pytest.approx((18**0.5, 32**0.5))
-    assert indices.by_channel.tolist() == [15, 8, -1, -13, -9]
+    assert summed_net_flow(record_of([upper])).tolist() == [15, 8, -1, -13, -9]
     assert quadrant_means(upper, sides).tolist() == [[1.5, 2.5], [1.25, 2]]
     with pytest.raises(InputError, match="on the left"):
         find_sides(areas, "BD")

@@ -2,24 +2,25 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pytest
 
-import compute
 from compute.estimators.registry import PRESETS
-from compute.findings.activity import activity
+from compute.findings.activity import activity_of
 from compute.findings.areas.configurations import configuration
-from compute.findings.areas.flow import area_flow, net_flow
-from compute.findings.areas.hemispheres import find_sides, hemisphere_indices
-from compute.findings.channel_flow import channel_flow, mean_matrix
-from compute.findings.ranking import rank_channels
+from compute.findings.areas.flow import area_flow
+from compute.findings.areas.hemispheres import find_sides, hemisphere_indices, summed_net_flow
+from compute.findings.channel_flow import channel_flow
+from compute.findings.ranking import rank_record
 from compute.findings.record import FlowRecord
 from compute.findings.seizures.candidates import find_candidates
 from compute.findings.seizures.drop import SAMPLE, SlidingDrop
 from compute.findings.seizures.peri_ictal import align
 from compute.findings.seizures.periods import PeriodMap, Periods, Seizure, map_periods
 from compute.findings.seizures.precursors import find_precursors
-from compute.simulate.patient import PlannedSeizure, Scenario, simulate_patient
+from compute.signals.filters import filter_sections, zero_phase
+from compute.simulate.patient import MAINS, PlannedSeizure, Scenario, simulate_patient
+from tests.validation.signals import in_windows
+from tests.validation.unlike import Windows, flow_records
 
 ONSETS = (1310, 3390, 4960)
 PERIODS = Periods(before=600, after=400)
@@ -57,13 +58,13 @@ class Patient:
 
 def analyse(truth):
     estimator, preset = PRESETS["default"]
-    samples, length = simulate_patient(truth).samples(), round(preset.window * preset.rate)
-    firsts = np.arange(0, samples.shape[1] - length + 1, length)
-    values = np.array([compute.estimate(estimator.name, samples[:, at : at + length])["te"] for at in firsts])
-    record = FlowRecord.from_array(
-        estimator.outputs[0], truth.channels, values.astype(np.float32), firsts / preset.rate, preset.window
+    samples = zero_phase(
+        simulate_patient(truth).samples().astype(float), filter_sections(preset.rate, preset.band, MAINS)
     )
-    return Patient(truth, record, map_periods(record, [Seizure(s.onset, s.end) for s in truth.seizures], PERIODS))
+    seizures = tuple(Seizure(s.onset, s.end) for s in truth.seizures)
+    windows = in_windows(samples, round(preset.window * preset.rate))
+    [record] = flow_records(estimator, Windows(windows, preset.rate, seizures), truth.channels)
+    return Patient(truth, record, map_periods(record, seizures, PERIODS))
 
 
 @pytest.fixture(scope="module", params=SCENARIOS)
@@ -72,11 +73,11 @@ def patient(request):
 
 
 def test_the_focus_leads_the_ranking(patient):
-    ranking = rank_channels(channel_flow(patient.during("inter-ictal"), "outflow"))
+    ranking = rank_record(patient.during("inter-ictal"), "outflow")
     if patient.truth.planted:
         assert ranking.mean.argmax() == patient.focus
         assert ranking.stands_out[patient.focus]
-        assert activity(mean_matrix(patient.during("inter-ictal"))).activity.argmax() == patient.focus
+        assert activity_of(patient.during("inter-ictal")).activity.argmax() == patient.focus
     else:
         assert not ranking.stands_out.any()
 
@@ -89,9 +90,9 @@ def test_the_side_of_the_focus_drives_the_other(patient):
     significant = area_flow(record, sides.as_areas(truth.channels)).significant
     assert (significant[0, 1], significant[1, 0]) == (on_the_left, on_the_right)
     if truth.planted:
-        indices = hemisphere_indices(net_flow(record.output.kind, mean_matrix(record)), sides)
+        indices = hemisphere_indices(record, sides)
         assert (indices.left_to_right > 0) == (indices.within_left > indices.within_right) == on_the_left
-        assert indices.by_channel.argmax() == patient.focus
+        assert summed_net_flow(record).argmax() == patient.focus
 
 
 def test_each_seizure_shows_its_configuration(patient):
@@ -103,7 +104,7 @@ def test_each_seizure_shows_its_configuration(patient):
 
 
 def test_the_focus_loses_its_outflow_across_each_seizure(patient):
-    sliding = SlidingDrop(patient.record, channel_flow(patient.record, "outflow"), SAMPLE)
+    sliding = SlidingDrop(patient.record, channel_flow(patient.record.for_tests(), "outflow"), SAMPLE)
     p = [sliding.test(patient.periods.seizures, index).p[patient.focus] for index in range(len(ONSETS))]
     assert (max(p) < 0.1) == patient.truth.planted
     aligned = align(patient.record, patient.periods, "outflow", "mean", (300, 380))
@@ -113,7 +114,7 @@ def test_the_focus_loses_its_outflow_across_each_seizure(patient):
 
 @pytest.mark.parametrize("unmarked", range(len(ONSETS)))
 def test_a_seizure_left_unmarked_is_the_only_candidate(patient, unmarked):
-    sliding = SlidingDrop(patient.record, channel_flow(patient.record, "outflow"), SAMPLE)
+    sliding = SlidingDrop(patient.record, channel_flow(patient.record.for_tests(), "outflow"), SAMPLE)
     marked = [seizure for index, seizure in enumerate(patient.periods.seizures) if index != unmarked]
     times = [candidate.time for candidate in find_candidates(sliding, marked).candidates]
     assert times == ([pytest.approx(ONSETS[unmarked], abs=130)] if patient.truth.planted else [])

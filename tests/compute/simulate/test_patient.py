@@ -6,6 +6,7 @@ import pytest
 
 from compute.estimators.registry import ESTIMATORS
 from compute.findings.areas.layout import ROLES, Layout
+from compute.simulate.discharges import Spread
 from compute.simulate.patient import DEMO, PlannedSeizure, Scenario, simulate_patient
 from tests.validation.signals import analyse, band_passed, in_windows
 
@@ -68,7 +69,9 @@ def test_a_seizure_starts_fast_at_the_focus_grows_and_leaves_it_quiet(focus):
     growth = span(ONSET + 30, ONSET + 45).std(axis=1) / usual
     own_side = np.array([name[0] == focus[0] for name in scenario.channels])
     assert growth[row] > 3
-    assert growth[own_side].min() > growth[~own_side].max()
+    reached_early = Spread.of(scenario).arrival < 0.3
+    assert growth[reached_early].min() > growth[~own_side].max()
+    assert growth[own_side].min() > growth[~own_side].mean()
     assert span(END + 1, END + 11)[row].std() < 0.5 * usual[row]
 
 

@@ -16,8 +16,8 @@ def add_patient(workspace, folder, labels=LABELS, name="night.edf", code="P-1", 
     samples = driven_noise(len(labels) + 2, SECONDS)[2:]
     times = np.arange(samples.shape[1]) / 200
     coupled = ~np.any([(times > end) & (times < end + 60) for _, end in EVENTS], axis=0)
-    samples[[1, 2, 4], 1:] += 1.5 * samples[0, :-1] * coupled[1:]
-    samples /= np.where(coupled & np.isin(range(len(labels)), [1, 2, 4])[:, None], np.hypot(1, 1.5), 1)
+    samples[[1, 2, 4], 1:] += 2.5 * samples[0, :-1] * coupled[1:]
+    samples /= np.where(coupled & np.isin(range(len(labels)), [1, 2, 4])[:, None], np.hypot(1, 2.5), 1)
     patient_id = add_files(workspace, write_recording(folder / name, samples, labels=labels), code=code)
     analyse(workspace, patient_id, window=1.28, **settings)
     return patient_id

@@ -19,11 +19,12 @@ from tests.patients import add_files, analyse
 
 FINDINGS = [panel for screen in (AREAS, FOCUS, SEIZURES) for panel in screen.panels]
 AROUND_SEIZURES = {"seizure-list", "aligned", "courses", "filmstrip", "player", "drops", "drop-null"}
+SHORT_PERIODS = {"preictal": "1", "postictal": "0.5", "horizon": "1", "span": "0_100"}
 PRECURSORS = {"precursor", "roc", "precursor-null"}
 
 
 def drawn(workspace, patient_id, name, **query):
-    return PANELS[name].draw(ViewState(workspace, patient_id, query))
+    return PANELS[name].draw(ViewState(workspace, patient_id, {**SHORT_PERIODS, **query}))
 
 
 def rows_of(drawing):
@@ -34,13 +35,15 @@ def reasons(workspace, patient_id, **query):
     """Draws and exports every panel, and gives the reason of each that has nothing to show."""
     found = {}
     for panel in FINDINGS:
+        if panel.name == "configuration-tally":  # it needs areas with roles, as the demo has
+            continue
         try:
-            drawing = panel.draw(ViewState(workspace, patient_id, query))
+            drawing = drawn(workspace, patient_id, panel.name, **query)
         except InputError as reason:
             found[panel.name] = str(reason)
             continue
         assert drawing.figure is None or (drawing.reading and drawing.figure.to_json())
-        assert panel.name == "periods" or write_csv(drawing.table.header, drawing.table.rows)
+        assert not panel.title or write_csv(drawing.table.header, drawing.table.rows)
     return found
 
 
@@ -55,9 +58,9 @@ def test_with_three_seizures_every_panel_shows_what_was_planted(workspace, patie
     )
     assert next(iter(drawn(workspace, patient_id, "drops").table.rows))[0] == "LT1"
     sides = rows_of(drawn(workspace, patient_id, "hemispheres", period="pre-ictal"))[0]
-    assert (sides["Left"][:3], sides["Right"]) == ("yes", "no")
+    assert (sides["Left"], sides["Right"]) == ("yes", "no")
     flow, baseline = rows_of(drawn(workspace, patient_id, "agreement", period="pre-ictal"))
-    assert (flow["Onset AUC"], flow["Same leader in seizures"], baseline["Ranked by"]) == (
+    assert (flow["Onset AUC, flow"], flow["Same leader in seizures"], baseline["Ranked by"]) == (
         1,
         "3 of 3",
         "Line length",
@@ -65,7 +68,9 @@ def test_with_three_seizures_every_panel_shows_what_was_planted(workspace, patie
     values = rows_of(drawn(workspace, patient_id, "area-values"))
     verdicts = {(row["Area A"], row["Area B"], row["Before: significant"]) for row in values}
     assert {("LF", "LT", "B → A"), ("LT", "RT", "A → B")} == {each for each in verdicts if "LT" in each}
-    assert "to fit this record (usually 1 h before, 30 min after)" in drawn(workspace, patient_id, "periods").reading
+    assert "left side sends more than it receives" in drawn(workspace, patient_id, "hemispheres").headline
+    assert "beyond chance in LT1" in drawn(workspace, patient_id, "ranking-verdict").headline
+    assert rows_of(drawn(workspace, patient_id, "drops", by="areas"))[0]["Area"] == "LT"
     assert drawn(workspace, patient_id, "periods", preictal="0.5", postictal="1").reading == (
         "Pre-ictal is the 30 s before an onset, post-ictal the 1 min after an end."
     )
@@ -76,6 +81,7 @@ def test_without_a_seizure_the_inter_ictal_views_remain(workspace, patient_id):
     found = reasons(workspace, patient_id)
     assert set(found) == AROUND_SEIZURES | PRECURSORS | {
         "ranking-pre-ictal",
+        "ranking-early-ictal",
         "ranking-ictal",
         "ranking-post-ictal",
     }
@@ -114,7 +120,9 @@ def test_a_record_that_is_all_artefact_shows_no_value(workspace, patient_id):
 def test_a_mangled_address_counts_as_none(workspace, patient_id):
     set_marks(workspace, patient_id, EVENTS)
     keys = {key for panel in FINDINGS for key in panel.keys}
-    assert reasons(workspace, patient_id, **dict.fromkeys(keys, "<b>nan")) == {}
+    mangled = reasons(workspace, patient_id, **dict.fromkeys(keys, "<b>nan"))
+    assert mangled == reasons(workspace, patient_id, **dict.fromkeys(keys, ""))
+    assert {"drops", "leaders", "agreement", "configurations"}.isdisjoint(mangled)
 
 
 def test_every_kind_of_output_gives_what_it_can(workspace, tmp_path):
@@ -139,7 +147,7 @@ def test_counting_only_significant_values_keeps_the_link_and_clears_the_bias(wor
     every, significant = (
         {
             (row["Area A"], row["Area B"]): row
-            for row in rows_of(drawn(workspace, patient_id, "area-values", counted=rule))
+            for row in rows_of(drawn(workspace, patient_id, "area-values", counted=rule, values="estimate"))
         }
         for rule in ("all", "p")
     )
@@ -147,13 +155,19 @@ def test_counting_only_significant_values_keeps_the_link_and_clears_the_bias(wor
     assert abs(significant["LF", "LT"][flow]) < abs(every["LF", "LT"][flow]) / 2
     assert significant["LT", "RT"]["Inter-ictal: significant"] == "A → B"
     assert "treated as independent" in drawn(workspace, patient_id, "area-values", rule="paper").notes[0]
+    assert "bias alone can pass" in drawn(workspace, patient_id, "area-values", rule="paper").headline
 
 
 def test_the_demo_shows_all_three_types(workspace):
     patient_id = add_demo(workspace)
-    analyse(workspace, patient_id, channels=[name for area in DEMO.areas if area.role for name in area.channels])
-    named = {row["period"]: row["configuration"] for row in rows_of(drawn(workspace, patient_id, "configurations"))}
+    channels = [name for area in DEMO.areas if area.role for name in area.channels]
+    analyse(workspace, patient_id, channels=channels, notch="auto")
+    view = ViewState(workspace, patient_id, {})
+    named = {row["period"]: row["configuration"] for row in rows_of(PANELS["configurations"].draw(view))}
     assert [named[f"pre-ictal, seizure {number}"] for number in (1, 2, 3)] == ["type 1", "type 2", "type 3"]
+    tally = PANELS["configuration-tally"].draw(view)
+    assert [row["Before"] for row in rows_of(tally)] == [1, 1, 1, 0, 0]
+    assert "to fit this record (usually 1 h before, 30 min after)" in PANELS["periods"].draw(view).reading
 
 
 def test_pt01_is_ranked_with_its_onset_channels_highlighted(workspace, shared):
@@ -161,17 +175,17 @@ def test_pt01_is_ranked_with_its_onset_channels_highlighted(workspace, shared):
     patient_id = add_files(workspace, shared / "recordings" / "pt01_onset_84ch.edf", code="pt01")
     set_marks(workspace, patient_id, [(1, None)], channels=onset)
     analyse(workspace, patient_id, window=3)
-    points = drawn(workspace, patient_id, "ranking-ictal", measure="average").figure.data[0]
+    points = drawn(workspace, patient_id, "ranking-ictal", measure="average", values="estimate").figure.data[0]
     assert {name for name, colour in zip(points.y, points.marker.color, strict=True) if colour == "#e03140"} == set(
         onset
     )
-    assert rows_of(drawn(workspace, patient_id, "agreement", measure="average"))[0]["Onset AUC"] > 0.85
+    assert rows_of(drawn(workspace, patient_id, "agreement", measure="average"))[0]["Onset AUC, as estimated"] > 0.85
     assert "this analysis has 1" in reasons(workspace, patient_id)["drops"]
 
 
 def test_the_kramer_grid_gives_its_maps(workspace, shared):
     patient_id = add_files(workspace, shared / "recordings" / "kramer_sz3_ictal.edf", code="Kramer")
-    analyse(workspace, patient_id, estimator="interdependence", parameters={}, window=10)
+    analyse(workspace, patient_id, estimator="interdependence", parameters={}, window=10, baseline=False)
     maps = [drawn(workspace, patient_id, f"map-{part}").figure.data[0] for part in ("activity", "passivity", "both")]
     assert [np.shape(each.z) for each in maps] == [(8, 8)] * 3
     assert maps[0].text[1][0] == "G9"

@@ -7,6 +7,7 @@ import pytest
 from compute.errors import InputError
 from compute.estimators.contract import Kind
 from compute.estimators.registry import ESTIMATORS
+from compute.findings.channel_flow import usual_measure
 from dashboard.pages.flow.screen import FLOW
 from dashboard.pages.screens import PANELS
 from dashboard.pages.view_state import NothingToShowError, ViewState
@@ -28,12 +29,12 @@ def draw(workspace, patient, panel, **query):
 def test_every_output_has_the_views_that_suit_its_kind(workspace, patient, estimator):
     analyse(workspace, patient, estimator=estimator.name, span=(0, 45))
     for output in estimator.outputs:
-        for section in ("results", "compare", "new"):
+        for section in ("results", "closer", "compare", "new"):
             FLOW.layout(ViewState(workspace, patient, {"output": output.name, "section": section}))
         heatmap = draw(workspace, patient, "heatmap", output=output.name).figure.data[0]
         assert np.isfinite(heatmap.z).all()
-        assert output.unit in heatmap.colorbar.title.text
-        assert (heatmap.zmin == -heatmap.zmax) == (output.kind is Kind.ANTISYMMETRIC)
+        assert output.unit.replace("samples", "ms") in heatmap.colorbar.title.text
+        assert (heatmap.zmin == -heatmap.zmax) == (usual_measure(output) == "net")
         if output.kind is Kind.CHANNEL:
             with pytest.raises(NothingToShowError, match="no pairs"):
                 draw(workspace, patient, "matrix", output=output.name)
@@ -41,7 +42,9 @@ def test_every_output_has_the_views_that_suit_its_kind(workspace, patient, estim
         matrix = draw(workspace, patient, "matrix", output=output.name).figure
         words = [axis.title.text.lower() for axis in (matrix.layout.yaxis, matrix.layout.xaxis)]
         assert words == (["active", "passive"] if output.name in "sh" else list(output.roles))
-        arrowheads = [t for t in draw(workspace, patient, "graph", output=output.name).figure.data if t.fill]
+        arrowheads = [
+            t for t in draw(workspace, patient, "graph", output=output.name, values="estimate").figure.data if t.fill
+        ]
         assert bool(arrowheads) == (output.kind is not Kind.SYMMETRIC)
 
 
@@ -49,23 +52,27 @@ def test_the_pair_view_of_information_rates_is_paluss_figure(workspace, patient)
     analyse(workspace, patient, estimator="information_rates", span=(0, 45))
     figure = draw(workspace, patient, "pair", source="LT1", target="LT2").figure
     assert [(trace.yaxis, trace.name.split(" (")[-1]) for trace in figure.data] == [
-        ("y4", "LT1"),
-        ("y3", "LT2"),
-        ("y2", "MCIR): LT1 with LT2"),
-        ("y2", "CIR): LT1"),
-        ("y2", "CIR): LT2"),
-        ("y", "LT1 → LT2"),
-        ("y", "LT2 → LT1"),
+        ("y5", "LT1"),
+        ("y4", "LT2"),
+        ("y3", "MCIR): LT1 with LT2"),
+        ("y3", "CIR): LT1"),
+        ("y3", "CIR): LT2"),
+        ("y2", "LT1 → LT2"),
+        ("y2", "LT2 → LT1"),
+        ("y", "Above zero: more LT1 → LT2"),
     ]
+    np.testing.assert_allclose(figure.data[-1].y, figure.data[-3].y - figure.data[-2].y, atol=1e-6)
 
 
-def test_only_the_planted_link_survives_correction(workspace, patient):
-    analyse(workspace, patient, test={}, window=5)
-    assert len(draw(workspace, patient, "graph").table.rows) == 12
-    assert [row[:2] for row in draw(workspace, patient, "graph", surviving="1").table.rows] == [("LT1", "LT2")]
-    assert np.argwhere(np.isfinite(draw(workspace, patient, "matrix", surviving="1").figure.data[0].z)).tolist() == [
-        [0, 1]
-    ]
+@pytest.mark.parametrize("settings", [{}, {"test": {}, "baseline": False}, {"test": {}, "span": (0, 40)}], ids=str)
+def test_only_the_planted_link_survives_correction(workspace, patient, settings):
+    analyse(workspace, patient, window=5, **settings)
+    assert len(draw(workspace, patient, "graph", values="estimate").table.rows) == 12
+    planted, *false_discoveries = draw(workspace, patient, "graph", surviving="1").table.rows
+    assert planted[:2] == ("LT1", "LT2")
+    assert len(false_discoveries) <= ("test" not in settings)  # unlike the surrogates' test, this one has no margin
+    kept = np.isfinite(draw(workspace, patient, "matrix", surviving="1").figure.data[0].z)
+    assert (kept[0, 1], kept.sum()) == (True, 1 + len(false_discoveries))
 
 
 def test_a_mangled_link_still_opens(workspace, patient):
@@ -84,7 +91,7 @@ def test_exports_hold_what_the_screen_shows_and_no_formula(workspace, tmp_path):
     header, first, *_ = csv.reader(io.StringIO(text))
     assert header == ["from / to", "'=SUM(A1)", "<b>B</b>1", "C1"]
     with np.load(io.BytesIO(client.get(f"/api/patients/{patient}/analyses/{analysis}.npz").get_data())) as result:
-        assert float(first[2]) == pytest.approx(result["te"][2:4, 0, 1].mean())
+        assert float(first[2]) == pytest.approx((result["te"] - result["te_baseline"])[2:4, 0, 1].mean())
         assert result["usable"].all()
     assert draw(workspace, patient, "heatmap").figure.data[0].y[1] == "&lt;b&gt;B&lt;/b&gt;1"
     assert client.get("/api/nothing").status_code == 404

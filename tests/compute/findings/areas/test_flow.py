@@ -93,7 +93,9 @@ def test_blocks_and_the_cache_change_nothing(monkeypatch):
     cached = record_of(values, cache=MemoryCache())
     area_flow(cached, TWO[::-1])
     np.testing.assert_allclose(area_flow(cached, TWO).index, whole.index)
-    np.testing.assert_allclose(area_flow(replace(cached, values=np.zeros_like(cached.values)), TWO).index, whole.index)
+    np.testing.assert_allclose(
+        area_flow(replace(cached, estimate=np.zeros_like(cached.values)), TWO).index, whole.index
+    )
 
 
 def test_each_kind_of_output_gives_what_it_can():

@@ -23,16 +23,22 @@ def aligned(record, seizures, span, **settings):
 
 
 def test_seizures_are_aligned_on_onset_and_leave_each_other_out():
-    result = aligned(counting(8), [Seizure(10, 20), Seizure(30, 40), Seizure(900)], (20, 30))
-    assert result.edges.tolist() == [-20, -10, 0, 10, 20, 30]
-    np.testing.assert_array_equal(result.flow[:, :, 0], [[NAN, 0, 1, 2, NAN], [NAN, 2, 3, 4, 5], [NAN] * 5])
-    np.testing.assert_array_equal(result.average[:, 0], [NAN, 1, 2, 3, 5])
+    result = aligned(counting(8), [Seizure(10, 20), Seizure(30, 40), Seizure(900)], (20, 30), most=4)
+    assert result.edges.tolist() == [-10, 0, 10, 20, 30]
+    np.testing.assert_allclose(result.flow[:, :, 0], [[0, 1, 2, NAN], [2, 3, 4, 5], [NAN] * 4])
+    np.testing.assert_allclose(result.average[:, 0], [1, 2, 3, 5])
+
+
+def test_a_window_is_drawn_where_it_lies():
+    result = aligned(counting(8), [Seizure(34, 50)], (40, 50), most=80)
+    centres = (result.edges[1:] + result.edges[:-1]) / 2
+    np.testing.assert_allclose(centres[np.isclose(result.flow[0, :, 0], 3)], np.arange(-3.5, 6))
 
 
 def test_alignment_stops_at_the_ends_of_the_record_and_has_no_holes():
     record = counting(40, window=10.24)
-    result = aligned(record, [Seizure(10.24 * 7.5, 200)], (3600, 1800))
-    assert result.flow[0, :, 0].tolist() == list(range(40))
+    result = aligned(record, [Seizure(10.24 * 7.5, 200)], (3600, 1800), most=40)
+    np.testing.assert_allclose(result.flow[0, :, 0], range(40), atol=1e-9)
     assert aligned(counting(8), [Seizure(40, 50)], (40, 40), most=4).flow[0, :, 0].tolist() == [
         0.5,
         2.5,

@@ -65,8 +65,8 @@ def test_an_empty_period_says_why(seizures, period, seizure, reason):
     [
         (8640, [Seizure(40_000, 40_100)], 3600, 1800),
         (360, [Seizure(2400, 2500)], 1200, 600),
-        (32, [Seizure(160)], 60, 30),
-        (36, [Seizure(180)], 120, 60),
+        (90, [Seizure(450)], 300, 150),
+        (32, [Seizure(160)], 3600, 1800),
         (32, [], 3600, 1800),
         (2, [Seizure(10, 20)], 3600, 1800),
     ],
@@ -85,3 +85,16 @@ def test_a_seizure_with_no_end_that_runs_into_the_next_says_so():
     assert mapped.flags(0)[0] == "end not marked, taken as 17 s after onset"
     with pytest.raises(InputError, match="runs into seizure 2"):
         mapped.select(record, "post-ictal", 0)
+
+
+def test_the_seconds_before_an_onset_are_never_inter_ictal():
+    record, seizures = blank(30, window=1.0), [Seizure(10)]
+    mapped = map_periods(record, seizures, fit_periods(record, seizures, Periods()))
+    assert [int(mapped.windows(period).sum()) for period in ("inter-ictal", "pre-ictal", "ictal")] == [0, 10, 20]
+    assert np.flatnonzero(mapped.first_seconds(record)).tolist() == list(range(10, 20))
+
+
+def test_a_seizure_with_no_end_stops_at_a_gap():
+    record = blank(6, starts=[0, 10, 20, 40, 50, 60])
+    mapped = map_periods(record, [Seizure(10, next_gap=30)], Periods())
+    assert mapped.windows("ictal").tolist() == [False, True, True, False, False, False]

@@ -79,7 +79,7 @@ def test_too_few_seizures_or_windows():
 def test_the_cached_result_follows_marks_and_exclusions():
     record = record_of(wandering(3, (330, 2, 2), 0), cache=MemoryCache())
     first = found_in(record).roc[0, 1]
-    assert found_in(replace(record, values=np.zeros_like(record.values))).roc[0, 1] == first
+    assert found_in(replace(record, estimate=np.zeros_like(record.values))).roc[0, 1] == first
     assert found_in(record, [Seizure(800, 850), *SEIZURES[1:]]).roc[0, 1] != first
     record.usable[:20] = False
     assert found_in(record).roc[0, 1] != first

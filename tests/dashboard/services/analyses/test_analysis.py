@@ -12,8 +12,9 @@ from dashboard.catalog.corrections import ChannelCorrection, correct_channels, c
 from dashboard.catalog.marks import MarkContent, add_marks
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.analyses.running import resume_analyses
-from dashboard.services.imports.storage import delete_patient, remove_recording
+from dashboard.services.imports.storage import delete_patient
 from dashboard.services.patient import load_patient
+from dashboard.services.patient_bin import bin_recording, erase
 from tests.patients import START, add_files, analyse, driven_noise, write_recording
 from tests.processes import wait_until
 
@@ -110,7 +111,9 @@ def test_deleting_removes_files_results_and_views_but_not_another_patients(works
     delete_patient(workspace, patient)
     assert [len(list((workspace.folder / name).iterdir())) for name in ("recordings", "chunks", "results")] == [1] * 3
     assert np.isfinite(channel_flow(latest(workspace, other).record(), "inflow")).all()
-    remove_recording(workspace, other, load_patient(workspace, other).recording_ids[0])
+    (recording,) = load_patient(workspace, other).recording_ids
+    bin_recording(workspace, other, recording)
+    erase(workspace, other, recording)
     assert not any(stored(workspace, name) for name in ("recordings", "chunks", "results"))
     with closing(sqlite3.connect(workspace.folder / "cache" / "cache.db")) as cache:
         assert cache.execute("SELECT count(*) FROM Cache").fetchone() == (0,)

@@ -1,0 +1,81 @@
+"""`ictaflow run`."""
+
+from typing import TYPE_CHECKING
+
+from compute.errors import InputError
+from dashboard.commands import analysis_options as options
+from dashboard.commands.broker import BrokerUrl, choose_runner
+from dashboard.commands.stored_analyses import PatientIds, finished, with_recordings
+from dashboard.commands.terminal import warn
+
+if TYPE_CHECKING:
+    from compute.jobs.settings import Settings
+    from dashboard.services.workspace import Workspace
+
+
+def run(
+    patient_ids: PatientIds,
+    estimator: options.EstimatorName = None,
+    preset: options.PresetName = None,
+    assignments: options.Assignments = None,
+    window: options.Window = None,
+    step: options.Step = None,
+    rate: options.Rate = None,
+    band: options.Band = None,
+    notch: options.Notch = None,
+    montage: options.MontageName = None,
+    channels: options.Channels = None,
+    surrogates: options.Surrogates = None,
+    count: options.Count = 19,
+    seed: options.Seed = 0,
+    no_baseline: options.NoBaseline = False,
+    broker: BrokerUrl = None,
+) -> None:
+    """Run a stored analysis for each patient, and wait for it. With no option, it is the one that the page offers."""
+    from compute.jobs.settings import Settings
+    from dashboard import environment
+    from dashboard.catalog.montages import find_montage
+    from dashboard.services.workspace import Workspace
+
+    given = {"estimator": estimator, "preset": preset, "window": window, "step": step, "rate": rate, "band": band}
+    asked = options.read_options(assignments, notch, channels, surrogates, count, seed, no_baseline, **given)
+    folder = environment.data_folder()
+    folder.mkdir(parents=True, exist_ok=True)
+    with Workspace(folder, choose_runner(folder, broker)) as workspace:
+        if montage is not None:
+            asked = asked.changed(montage=find_montage(workspace.catalog, montage))
+        no_option = asked == Settings() and montage is None and all(value is None for value in given.values())
+        failures = _run_all(workspace, list(dict.fromkeys(patient_ids)), None if no_option else asked)
+    if failures:
+        raise InputError("\n".join(failures))
+
+
+def _run_all(workspace: "Workspace", patient_ids: list[int], settings: "Settings | None") -> list[str]:
+    """A patient whom the settings do not fit is passed over. Gives a line for each such."""
+    started, failures = {}, []
+    for patient_id in patient_ids:
+        try:
+            started[patient_id] = _start(workspace, patient_id, settings)
+        except InputError as reason:
+            failures.append(f"Patient {patient_id} is skipped. {reason}")
+    for patient_id, analysis_id in started.items():
+        try:
+            analysis = finished(workspace, patient_id, analysis_id)
+        except InputError as reason:
+            failures.append(f"Patient {patient_id}: {reason}")
+        else:
+            print(f"Patient {patient_id}: {analysis.row.title}")
+    return failures
+
+
+def _start(workspace: "Workspace", patient_id: int, settings: "Settings | None") -> int:
+    from compute.jobs.mains import hum_warnings
+    from dashboard.services.analyses.running import default_plan, plan_for, start_analysis
+
+    patient = with_recordings(workspace, patient_id)
+    if settings is None:
+        plan = default_plan(workspace, patient)
+    else:
+        plan = plan_for(workspace, patient, settings.changed(reversal=None))
+    warn(f"Patient {patient_id}: {note}" for note in (*plan.notes, *hum_warnings(workspace.folder, plan)))
+    return start_analysis(workspace, patient_id, plan)

@@ -1,0 +1,86 @@
+"""Flow is the estimate less its baseline, and every verdict is about flow."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from compute.errors import InputError
+from compute.estimators.contract import Kind
+from compute.findings.activity import activity_of
+from compute.findings.areas.flow import area_flow
+from compute.findings.areas.layout import Area
+from compute.findings.channel_flow import channel_flow, flow_over_time, mean_matrix
+from compute.findings.links import surviving_links
+from compute.findings.ranking import rank_record
+from compute.findings.verdicts import onset_scores
+from tests.compute.findings.made_records import MemoryCache, record_of, wandering
+
+AREAS = [Area(name="first", channels=("A",)), Area(name="rest", channels=("B", "C"))]
+BIAS = np.array([[0, 3, 3], [0, 0, 0], [0, 0, 0]])
+
+
+def noise(seed, windows=60):
+    return np.random.default_rng(seed).normal(size=(windows, 3, 3))
+
+
+def with_baseline(estimate, baseline, kind=Kind.DIRECTED, **changes):
+    return record_of(estimate, kind, baseline=record_of(baseline, kind).estimate, **changes).showing("flow")
+
+
+@pytest.mark.parametrize(
+    ("kind", "expected"), [(Kind.DIRECTED, [4, 2]), (Kind.SYMMETRIC, [3, 3]), (Kind.ANTISYMMETRIC, [1, -1])]
+)
+def test_flow_keeps_the_symmetry_of_its_output(kind, expected):
+    record = with_baseline([[[0, 5], [5, 0]]], [[[0, 1], [3, 0]]], kind, cache=MemoryCache())
+    assert mean_matrix(record)[[0, 1], [1, 0]].tolist() == expected
+    assert [mean_matrix(record.showing(shown))[0, 1] for shown in ("estimate", "baseline")] == [5, 1]
+
+
+def test_a_summary_that_is_no_mean_is_taken_of_both_and_then_subtracted():
+    record = with_baseline([[[0, 5, 1], [0] * 3, [0] * 3]], [[[0, 1, 4], [0] * 3, [0] * 3]])
+    assert channel_flow(record, "outflow", "max")[0, 0] == 5 - 4
+    assert activity_of(record).activity[0] == 5 - 4
+
+
+@pytest.mark.parametrize("shown", ["flow", "estimate", "baseline"])
+def test_bias_gives_no_verdict_whatever_values_are_shown(shown):
+    record = with_baseline(BIAS + noise(1), BIAS + noise(2)).showing(shown)
+    assert not area_flow(record, AREAS).significant.any()
+    assert not rank_record(record, "outflow").stands_out.any()
+    assert not surviving_links(record).survives.any()
+    assert area_flow(record, AREAS, rule="paper").significant[0, 1]
+    scores = onset_scores(record, np.array([True, False, False]), "outflow")
+    assert (scores["estimate"], scores["baseline"]) == (1, 1)
+
+
+def test_a_link_is_tested_from_its_baseline_over_twelve_separate_windows():
+    record = with_baseline(BIAS + noise(1, 12), noise(2, 12))
+    assert surviving_links(record, level=0.005).survives.tolist() == (BIAS > 0).tolist()
+    for too_few in (replace(record, changes=(35.0,)), replace(record, window=20.0)):
+        with pytest.raises(InputError, match="12 windows or more"):
+            surviving_links(too_few)
+
+
+def test_tests_leave_out_the_windows_that_hold_an_onset_or_an_end():
+    record = with_baseline(noise(1, 6), noise(2, 6), changes=(15.0, 40.0))
+    assert record.for_tests().usable[:, 0].tolist() == [True, False, True, True, True, True]
+
+
+def test_windows_that_are_alike_do_not_count_as_more_evidence():
+    records = (with_baseline(wandering(seed, (400, 3, 3), 0.5), np.zeros((400, 3, 3))) for seed in range(200))
+    assert sum(surviving_links(record).survives.any() for record in records) <= 16
+
+
+def test_a_direction_that_time_reversal_does_not_change_is_not_counted():
+    record = with_baseline(BIAS + noise(1), noise(2))
+    mixed, driven = (replace(record, time_reversed=record_of(bias + noise(3)).estimate) for bias in (BIAS, BIAS.T))
+    assert [area_flow(each, AREAS).significant[0, 1] for each in (mixed, driven)] == [False, True]
+    assert [surviving_links(each).direction_p[0, 1] < 0.05 for each in (mixed, driven)] == [False, True]
+
+
+def test_pictures_average_the_baselines_of_overlapping_windows():
+    record = with_baseline(np.ones((200, 3, 3)), noise(1, 200), starts=np.arange(200) / 4, window=4.0, step=0.25)
+    picture, values = (f(record, "outflow") for f in (flow_over_time, channel_flow))
+    assert picture.std() < values.std() / 3
+    assert picture.mean() == pytest.approx(values.mean(), abs=0.02)

@@ -1,0 +1,27 @@
+import pytest
+
+from compute.jobs.settings import Settings
+from dashboard.services.analyses.defaults import with_rate_for_band
+from dashboard.services.analyses.running import default_plan
+from dashboard.services.patient import load_patient
+from tests.patients import add_files, driven_noise, write_recording
+
+
+@pytest.mark.parametrize(
+    ("seconds", "window", "step"), [(3, 1, 0.25), (10, 2, 0.25), (90, 4, 0.25), (400, 4, 1), (700, 10.24, 10.24)]
+)
+def test_the_default_analysis_suits_the_record(workspace, tmp_path, seconds, window, step):
+    patient = add_files(workspace, write_recording(tmp_path / "a.edf", driven_noise(seconds=seconds)))
+    plan = default_plan(workspace, load_patient(workspace, patient))
+    assert (plan.settings.window, plan.step) == (window, step)
+    assert (plan.settings.baseline, plan.settings.reversal, plan.settings.notch) == (True, False, None)
+
+
+def test_direction_is_tested_by_time_reversal_on_the_scalp(workspace, tmp_path):
+    patient = add_files(workspace, write_recording(tmp_path / "a.edf", labels=["F7", "T7", "F8", "T8"]))
+    assert "te.reversed" in default_plan(workspace, load_patient(workspace, patient)).shapes
+
+
+@pytest.mark.parametrize(("band", "rate"), [((0.5, 70), 200), ((80, 250), 600), (None, 200)])
+def test_the_rate_follows_the_band(band, rate):
+    assert with_rate_for_band(Settings(band=band)).rate == rate
