@@ -15,7 +15,6 @@ from dashboard.pages.measures import chosen_flow
 from dashboard.pages.periods import describe_periods
 from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import Cell, Table
-from dashboard.services.file_names import notes_without_file_names
 
 _LIBRARIES = {
     "ictaflow": "IctaFlow",
@@ -129,7 +128,7 @@ def left_out(view: ViewState) -> list[str]:
         sentences.append(f"Recorded but not analysed: {listed(unused, 20)}.")
     return [
         " ".join(sentences),
-        *(_without_file_names(view, note) for note in (*notes_without_file_names(analysis.plan), *timeline.notes)),
+        *(_without_file_names(view, note) for note in (*analysis.plan.notes, *timeline.notes)),
     ]
 
 
