@@ -6,11 +6,12 @@
 //   viewer-view                 `state.view`, what the user asks to see, has changed
 //   viewer-frame                `state.frame`, what is on the canvas, has changed
 //   viewer-marks                a mark, or the choice of one, has changed
+//   viewer-strips               something that the strip of the whole stay shows has been loaded
 //   viewer-outbox               a change has been queued, saved or refused
 (() => {
   "use strict";
 
-  const { on, request } = window.ictaflow;
+  const { element, on, request } = window.ictaflow;
   const state = { open: false };
   const clamp = (value, low, high) => Math.max(low, Math.min(value, high));
   const projecting = () => document.documentElement.hasAttribute("data-projector");
@@ -19,17 +20,26 @@
   const when = (names, handler) =>
     names.split(" ").forEach((name) => on(name, (detail) => state.open && handler(detail)));
 
-  /** A request about the open patient. A failure throws words for the user. */
-  async function ask(path, options) {
+  /** A failure throws words for the user. */
+  async function askServer(url, options) {
     let response;
     try {
-      response = await request(`/api/patients/${state.patient}/${path}`, options);
+      response = await request(url, options);
     } catch {
       throw new Error("The server cannot be reached.");
     }
     if (response.ok) return response;
     const answer = await response.json().catch(() => ({}));
     throw new Error(answer.error ?? "The server cannot be reached.");
+  }
+
+  /** A request about the open patient. */
+  const ask = (path, options) => askServer(`/api/patients/${state.patient}/${path}`, options);
+
+  function download(blob, name) {
+    const href = URL.createObjectURL(blob);
+    element("a", { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60000);
   }
 
   /** Makes a loader of JSON that gives undefined for an answer that a later one, or another screen, has overtaken. */
@@ -66,8 +76,10 @@
 
   window.ictaflow.viewer = {
     ask,
+    askServer,
     badIn,
     clamp,
+    download,
     fileNear,
     isRecorded,
     newestOnly,

@@ -12,12 +12,16 @@
     high: [15, 30, 35, 50, 70, 100, 150, 250, 500, 0],
     notch: [0, 50, 60],
     rows: [0, 8, 16, 24, 32, 48, 64, 128, 256],
+    limit: [0, 1], // whether each trace is clipped to its row
+    flow: [0, 1],
   };
-  const SETTINGS = ["montage", "up", ...Object.keys(CHOICES)];
-  const OWN_KEYS = [...SETTINGS, "start", "first", "t", "span", "channel"];
+  const SETTINGS = ["montage", "up", "gains", "strip", ...Object.keys(CHOICES)];
+  const OWN_KEYS = [...SETTINGS, "start", "first", "t", "span", "channel", "pick", "spectrum"];
   const rounded = (seconds) => Number(seconds.toFixed(4));
   const memoryKey = () => `viewer:${state.patient}`;
   const remembered = () => JSON.parse(sessionStorage.getItem(memoryKey()) ?? "{}");
+
+  let picks = new Map(); // each montage keeps its own choice of channels
 
   /** The query, over the settings last used for this patient: a link from another screen brings none. */
   function asked() {
@@ -39,6 +43,10 @@
       high: chosen("high", 70),
       notch: chosen("notch", 0),
       rows: chosen("rows", 0),
+      limit: chosen("limit", 0),
+      flow: chosen("flow", 1),
+      gains: given.gains ?? "none",
+      strip: given.strip === "flow" ? "flow" : "trend",
       up: given.up === "positive" ? "positive" : "negative",
       sensitivity: number(given.sensitivity, 0.1, 5000),
     };
@@ -53,10 +61,18 @@
       t: number(given.t, 0, end),
       span: span.length === 2 && span[0] !== null && span[0] < span[1] ? span : null,
       channel: given.channel ?? null,
+      spectrum: given.spectrum ?? null,
       candidate: number(given.candidate, 0, end),
       start: number(given.start, 0, end),
       first: number(given.first, 0, 1e4),
     };
+    view.pick = given.pick ?? picks.get(view.montage) ?? "all";
+    viewer.channels.arrange(view.pick);
+    // A link from another screen must show the channel that it names.
+    if (!given.pick && view.channel && viewer.layout.rowOf(view.channel) < 0) {
+      view.pick = "all";
+      viewer.channels.arrange(view.pick);
+    }
     const leftSight = (key, value, anchor, size) =>
       moved.includes(key) && !moved.includes(anchor) && value !== clamp(value, view[anchor], view[anchor] + size);
     if (view.t !== null && leftSight("t", view.t, "start", view.length)) view.start = null;
@@ -88,7 +104,7 @@
     [written, writing] = [performance.now(), true];
     try {
       setView(Object.fromEntries(OWN_KEYS.map((key) => [key, view[key]])));
-      sessionStorage.setItem(memoryKey(), JSON.stringify(view));
+      sessionStorage.setItem(memoryKey(), JSON.stringify({ ...view, picks: [...picks] }));
     } finally {
       writing = false;
     }
@@ -96,6 +112,9 @@
 
   function show(changes) {
     const view = { ...state.view, ...changes };
+    if (view.montage !== state.view.montage) view.pick = changes.pick ?? picks.get(view.montage) ?? "all";
+    picks.set(view.montage, view.pick);
+    viewer.channels.arrange(view.pick);
     const lastStart = Math.ceil(state.stay.end - view.length / 2);
     view.start = clamp(rounded(view.start), 0, Math.min(lastStart, state.stay.end - 0.5));
     view.first = clamp(Math.round(view.first), 0, state.stay.traces.length - viewer.layout.rowsInSight(view));
@@ -103,6 +122,7 @@
     emit("viewer-view");
   }
 
+  when("viewer-open", () => (picks = new Map(remembered().picks)));
   // Writing the address makes Dash work, so it waits until the page is on the screen.
   when("viewer-frame", () => {
     timer ??= setTimeout(write, Math.max(30, written + PAUSE - performance.now()));

@@ -35,21 +35,8 @@
   }
 
   function setChannels(mark, text) {
-    const names = [
-      ...mark.content.channels,
-      ...state.stay.traces.flatMap((trace) => [trace.name, ...trace.electrodes]),
-    ];
-    const known = new Map(names.map((name) => [name.toLowerCase(), name]));
-    const parts = text
-      .split(/[,;]/)
-      .map((part) => part.trim())
-      .filter(Boolean);
-    const typed = parts.flatMap((part) => (known.has(part.toLowerCase()) ? [part] : part.split(/\s+/)));
-    const unknown = typed.find((name) => !known.has(name.toLowerCase()));
-    if (unknown) throw new Error(`There is no channel called ${unknown} in this montage.`);
-    viewer.marking.change(mark, {
-      channels: [...new Set(typed.flatMap((name) => viewer.marking.namesFor(mark, known.get(name.toLowerCase()))))],
-    });
+    const typed = viewer.ranges.readGroups(text, [...mark.content.channels, ...viewer.ranges.namesInMontage()]).flat();
+    viewer.marking.change(mark, { channels: [...new Set(typed.flatMap((name) => viewer.marking.namesFor(mark, name)))] });
   }
 
   const plain = (name) => ({
@@ -142,7 +129,7 @@
       input.readOnly = !state.mayMark || deleted;
     }
     form.inputs.type.parentElement.hidden = kind !== "seizure";
-    form.inputs.channels.placeholder = { seizure: "where it begins", artefact: "all" }[kind] ?? "";
+    form.inputs.channels.placeholder = { seizure: "where it begins: AD1-4", artefact: "all" }[kind] ?? "";
     form.title.textContent = mark.title;
     form.author.textContent = `Marked by ${author}`;
     form.remove.textContent = deleted ? "Restore" : "Delete";

@@ -3,13 +3,15 @@
   "use strict";
 
   const { element, viewer } = window.ictaflow;
-  const { state, when } = viewer;
+  const { state } = viewer;
   const scroll = (screens) =>
     viewer.show({ first: state.view.first + Math.round(screens * viewer.layout.rowsInSight(state.view)) });
   const gain = (direction) => viewer.show({ sensitivity: viewer.moving.nextChoice("sensitivity", -direction) });
   const lengthen = (direction) => viewer.moving.setLength(viewer.moving.nextChoice("length", direction));
   const nudge = (pixels) => viewer.moving.moveCursor(pixels / viewer.layout.measure(state.view).perSecond);
   const jump = (direction) => viewer.show({ start: direction > 0 ? Math.ceil(state.stay.end - state.view.length) : 0 });
+
+  const chosen = () => viewer.moving.chosenTrace();
 
   function clear() {
     [state.drag, state.spanFrom] = [null, null];
@@ -24,6 +26,7 @@
       [["ArrowLeft", "ArrowRight"], "A second back or on", (way) => viewer.moving.shift(way)],
       [["Home", "End"], "First or last page", jump],
       [["P", "N"], "Previous or next seizure", (way) => viewer.moving.seekSeizure(way)],
+      [["J", "K"], "Previous or next annotation", (way) => viewer.annotations.seek(way)],
       [["G"], "Go to a time", () => state.parts.goTo.select()],
       [["ArrowUp", "ArrowDown"], "Scroll through channels", (way) => scroll(way / 2)],
       [
@@ -32,12 +35,28 @@
         (way) => viewer.moving.moveCursor((way * state.view.length) / 100),
       ],
       [[",", "."], "Move the cursor by a pixel", nudge],
-      [["Shift+ArrowUp", "Shift+ArrowDown"], "Highlight a channel", (way) => viewer.moving.moveHighlight(way)],
+    ],
+    Channels: [
+      [["Shift+ArrowUp", "Shift+ArrowDown"], "Select a channel", (way) => viewer.moving.moveHighlight(way)],
+      [["Space"], "What can be done with it", () => viewer.labelMenu.offer(chosen())],
+      [["<", ">"], "Make it smaller or larger", (way) => viewer.channels.changeGain(chosen(), way)],
+      [["Alt+ArrowUp", "Alt+ArrowDown"], "Move it", (way) => viewer.channels.move(chosen(), way)],
+      [["H"], "Hide it", () => viewer.channels.hide(chosen())],
+      [["F"], "Its spectrogram, on or off", () => viewer.spectrogram.toggle(chosen())],
+      [["V"], "Show, hide and reorder channels", () => viewer.chooseChannels()],
+      [["M"], "Next montage", () => viewer.moving.nextMontage()],
+      [["D"], "Make or edit a montage", () => viewer.editMontage()],
     ],
     Showing: [
       [["-", "+"], "Smaller or larger traces", gain],
       [["[", "]"], "Shorter or longer page", lengthen],
-      [["M"], "Next montage", () => viewer.moving.nextMontage()],
+      [["X"], "Clip each trace to its row", () => viewer.show({ limit: 1 - state.view.limit })],
+      [["W"], "Flow along the traces", () => viewer.flow.showIfAnalysed({ flow: 1 - state.view.flow })],
+      [
+        ["R"],
+        "Line length or flow in the strip",
+        () => viewer.flow.showIfAnalysed({ strip: state.view.strip === "flow" ? "trend" : "flow" }),
+      ],
       [
         ["I"],
         "Negative or positive up",
@@ -46,7 +65,11 @@
       [["L"], "Show or hide the list of marks", () => viewer.list.toggle()],
       [["S"], "Begin or finish selecting a span", () => viewer.moving.selectSpan()],
       [["Escape"], "Leave a field, or clear a selection", clear],
-      [["?"], "This help", () => state.parts.help.showModal()],
+      [["?"], "This help", showHelp],
+    ],
+    Saving: [
+      [["Ctrl+S"], "This page as a picture", () => viewer.savePicture()],
+      [["Ctrl+E"], "A span as an EDF+ clip", () => viewer.saveClip()],
     ],
     Marking: [
       [["O"], "Seizure onset", () => viewer.marking.addAtAim("seizure")],
@@ -54,13 +77,13 @@
       [["A"], "Artefact, from here or over the span", () => viewer.marking.addArtefact()],
       [["T"], "Note", () => viewer.marking.addAtAim("note") && viewer.editor.focus("note")],
       [["Enter"], "Edit the selected mark", () => viewer.editor.focus("onset")],
-      [["C"], "Onset channel, on or off", () => viewer.marking.toggleChannel(viewer.moving.aimedTrace())],
-      [["B"], "Bad channel, on or off", () => viewer.chooseBad(viewer.moving.aimedTrace())],
+      [["C"], "Onset channel, on or off", () => viewer.marking.toggleChannel(chosen())],
+      [["B"], "Bad channel, on or off", () => viewer.labelMenu.chooseBad(chosen())],
       [["Delete"], "Delete the selected mark", () => viewer.marking.setDeleted(true)],
       [["Ctrl+Z", "Ctrl+Y"], "Undo or redo", (way) => (way < 0 ? viewer.marking.undo() : viewer.marking.redo())],
     ],
   };
-  const ALSO = { "=": "+", _: "-", Backspace: "Delete", "Ctrl+Shift+Z": "Ctrl+Y" };
+  const ALSO = { " ": "Space", "=": "+", _: "-", Backspace: "Delete", "Ctrl+Shift+Z": "Ctrl+Y" };
   const SIGNS = {
     ArrowLeft: "←",
     ArrowRight: "→",
@@ -95,22 +118,27 @@
   function belongsTo(target, name) {
     if (target.closest("dialog, [role=dialog], [role=menu]")) return true;
     if (name === "Escape" || name.startsWith("Page")) return false;
-    if (target.closest("select")) return /^(Arrow|Home|End|Enter)/.test(name);
+    if (target.closest("select")) return /^(Arrow|Alt|Home|End|Enter|Space)/.test(name);
     return (
-      Boolean(target.closest("input, textarea")) || (name === "Enter" && Boolean(target.closest("a, button, summary")))
+      Boolean(target.closest("input, textarea")) || (["Enter", "Space"].includes(name) && Boolean(target.closest("a, button, summary")))
     );
   }
 
-  document.addEventListener("keydown", (event) => {
-    if (!state.open || !event.key || event.isComposing) return;
-    const name = nameOf(event);
-    const action = actions.get(name);
-    if (!action || belongsTo(event.target, name)) return;
+  function pressFor(event) {
+    const action = actions.get(nameOf(event));
+    if (!action) return;
     event.preventDefault();
-    if (name === "Escape" && event.target !== state.parts.overlay && event.target !== document.body)
-      state.parts.overlay.focus();
     // A held key waits for each page: none is passed unseen, and paging stops when the key is let go.
-    else if (!event.repeat || (action.repeats && !viewer.pages.isLoading())) action.run();
+    if (!event.repeat || (action.repeats && !viewer.pages.isLoading())) action.run();
+  }
+
+  document.addEventListener("keydown", (event) => {
+    if (!state.open || !event.key || event.isComposing || belongsTo(event.target, nameOf(event))) return;
+    if (document.querySelector("dialog[open]")) return; // the focus leaves it with a button that is removed
+    if (event.key === "Escape" && event.target !== state.parts.overlay && event.target !== document.body) {
+      event.preventDefault();
+      state.parts.overlay.focus();
+    } else pressFor(event);
   });
 
   function helpFor(title, lines) {
@@ -124,27 +152,21 @@
     return element("section", {}, element("h3", {}, title), element("dl", {}, ...rows));
   }
 
-  when("viewer-open", () => {
-    const { help } = state.parts;
+  function showHelp() {
     const groups = Object.entries(GROUPS).filter(([title]) => state.mayMark || title !== "Marking");
-    help.append(
-      element(
-        "header",
-        {},
-        element("h2", {}, "Keys"),
-        element("button", { className: "button", onclick: () => help.close() }, "Close"),
-      ),
+    const { root, close } = viewer.widgets.dialog(
+      "Keys",
+      "help",
       element("div", {}, ...groups.map(([title, lines]) => helpFor(title, lines))),
       element(
         "p",
         { className: "quiet" },
         "A mark goes at the mouse pointer; without it, at the purple cursor; without that, at the ▾ in the middle of the page. ",
-        "Click to set the cursor, drag to select a span, drag a mark to move it, and click a label to mark its channel bad.",
+        "Click to set the cursor, drag to select a span, drag a mark to move it, and click a label to select its channel.",
       ),
     );
-    help.onkeydown = (event) => event.key === "?" && help.close();
-    help.onclose = () => state.open && state.parts.overlay.focus();
-  });
+    root.addEventListener("keydown", (event) => event.key === "?" && close());
+  }
 
-  viewer.press = (name) => actions.get(name).run();
+  Object.assign(viewer, { press: (name) => actions.get(name).run(), pressFor });
 })();

@@ -7,7 +7,7 @@
   const MILLIMETRE = 96 / 25.4; // in CSS pixels
   const [TOP, BOTTOM, RIGHT, TIGHTEST_ROW] = [38, 20, 38, 15];
   const COLOURS =
-    "card raised line text quiet accent accent-wash grid left right even odd other bad seizure artefact note dismissed cursor span flow";
+    "card raised line text quiet accent accent-wash grid left right even odd other bad seizure artefact note dismissed cursor span flow flow-out flow-in";
   const typeScale = () => (viewer.projecting() ? 1.35 : 1);
   const plotHeight = () => Math.max(state.parts.plot.clientHeight - (TOP + BOTTOM) * typeScale(), 1);
 
@@ -16,13 +16,12 @@
     return Math.min(view.rows || fitting, state.stay.traces.length);
   }
 
-  /** The row of a channel that another screen named, perhaps in another montage; -1 if there is none. */
+  /** The row of a channel that another screen named, perhaps in another montage; -1 if it is not shown. */
   function rowOf(channel) {
-    const { traces } = state.stay;
-    const exact = traces.findIndex((trace) => trace.name === channel);
-    return exact >= 0 || !channel
-      ? exact
-      : traces.findIndex((trace) => trace.electrodes.includes(channel.split("-")[0]));
+    if (!channel) return -1;
+    const { all, traces } = state.stay;
+    const exact = all.find((trace) => trace.name === channel);
+    return exact ? traces.indexOf(exact) : traces.findIndex((trace) => trace.electrodes.includes(channel.split("-")[0]));
   }
 
   const firstAround = (view) => Math.max(0, rowOf(view.channel) - Math.floor(rowsInSight(view) / 2));
@@ -111,5 +110,21 @@
     return { context, colours, fill, widthOf, write };
   }
 
-  viewer.layout = { firstAround, firstSensitivity, measure, pen, rowOf, rowsInSight };
+  /** The least of 1, 2, 5, 10, 20… that is at least this. */
+  function roundUp(value) {
+    const decade = 10 ** Math.floor(Math.log10(value));
+    return Number((([1, 2, 5].find((step) => step * decade >= value * 0.999) ?? 10) * decade).toPrecision(1));
+  }
+
+  /** A colour scale in the right margin, its words beside it. `paint` is given a share from 0 to 1 and a place to fill. */
+  function colourKey({ context, colours, widthOf }, { right, unit }, top, shortest, words, paint) {
+    const [x, down] = [right + 4 * unit, Math.round(Math.max(shortest, widthOf(words, { size: 10 })))];
+    for (let step = 0; step < down; step += 1) paint(1 - step / down, x, top + step, 6 * unit, 1);
+    context.setTransform(0, -1, 1, 0, x + 14 * unit, top + down);
+    context.fillStyle = colours.text;
+    context.fillText(words, (down - widthOf(words, { size: 10 })) / 2, 0);
+    context.resetTransform();
+  }
+
+  viewer.layout = { colourKey, firstAround, firstSensitivity, measure, pen, roundUp, rowOf, rowsInSight };
 })();

@@ -139,14 +139,26 @@
 
   /** An artefact is kept by electrode, so that an analysis in any montage leaves it out. */
   function namesFor(mark, name) {
-    const trace = mark.content.kind === "artefact" && state.stay.traces.find((each) => each.name === name);
+    const trace = mark.content.kind === "artefact" && state.stay.all.find((each) => each.name === name);
     return trace ? trace.electrodes : [name];
   }
 
+  /** The selected mark, or else the seizure that begins nearest to the page's middle, if it is in sight. */
+  function markForChannels() {
+    const { start, length } = state.view;
+    const distance = (mark) => Math.abs(mark.onset - start - length / 2);
+    const inSight = (mark) => mark.onset <= start + length && (mark.end ?? mark.onset) >= start;
+    const seizures = viewer.marks.shown().filter((mark) => mark.content.kind === "seizure" && inSight(mark));
+    const [nearest] = seizures.sort((a, b) => distance(a) - distance(b));
+    const chosen = selected()?.content.deleted ? undefined : selected();
+    return chosen && (inSight(chosen) || !nearest) ? chosen : nearest;
+  }
+
   function toggleChannel(trace) {
-    const mark = selected();
+    const mark = markForChannels();
     if (!mark) say("Select a mark first: click it, or press N or P.");
     if (!mark || !trace) return;
+    viewer.marks.select(mark.id);
     const [names, { channels }] = [namesFor(mark, trace.name), mark.content];
     const others = channels.filter((name) => !names.includes(name));
     change(mark, { channels: names.every((name) => channels.includes(name)) ? others : [...others, ...names] });
@@ -179,6 +191,7 @@
     addAtAim,
     change,
     isBad,
+    markForChannels,
     move,
     namesFor,
     selected,

@@ -20,11 +20,11 @@
     return onPage(state.view.t) ? state.view.t : state.view.start + state.view.length / 2;
   }
 
-  /** The trace under the pointer, or else the highlighted one. */
-  function aimedTrace() {
-    const row =
-      state.pointer && state.frame ? state.frame.box.row(state.pointer.y) : viewer.layout.rowOf(state.view.channel);
-    if (row < 0) say("Point at a trace, or highlight one with Shift+↑ and Shift+↓.");
+  /** The selected trace, or else the one under the pointer. */
+  function chosenTrace() {
+    let row = viewer.layout.rowOf(state.view.channel);
+    if (row < 0 && state.pointer && state.frame) row = state.frame.box.row(state.pointer.y);
+    if (row < 0) say("Select a channel first: click its label, or press Shift+↓.");
     return state.stay.traces[row];
   }
 
@@ -76,14 +76,17 @@
     });
   }
 
-  function seekSeizure(direction) {
+  /** The first of these sorted times after the cursor or the page's start, or the last before the cursor or its middle. */
+  function nextTime(times, direction) {
     const { start, length, t } = state.view;
     const from = onPage(t) ? t : direction > 0 ? start - 0.01 : start + length / 2;
+    return direction > 0 ? times.find((time) => time > from + 0.001) : times.findLast((time) => time < from - 0.001);
+  }
+
+  function seekSeizure(direction) {
     const seizures = viewer.marks.shown().filter((mark) => mark.content.kind === "seizure");
-    const found =
-      direction > 0
-        ? seizures.find((mark) => mark.onset > from + 0.001)
-        : seizures.findLast((mark) => mark.onset < from - 0.001);
+    const onset = nextTime(seizures.map((mark) => mark.onset), direction);
+    const found = seizures.find((mark) => mark.onset === onset);
     if (found) goToMark(found);
     else
       say(
@@ -110,8 +113,11 @@
   }
 
   function nextMontage() {
-    const names = state.stay.montages.map(([name]) => name);
-    show({ montage: names[(names.indexOf(state.view.montage) + 1) % names.length] });
+    const { asked, montage, montages } = state.stay;
+    const names = montages.map(([name]) => name);
+    // After one that could not be built, go on past it.
+    const last = state.view.montage === montage && names.includes(asked) ? asked : state.view.montage;
+    show({ montage: names[(names.indexOf(last) + 1) % names.length] });
   }
 
   /** The first use fixes one end of the selected span, and the second the other. */
@@ -124,7 +130,7 @@
 
   viewer.moving = {
     aim,
-    aimedTrace,
+    chosenTrace,
     goTo,
     goToMark,
     isOverTraces,
@@ -132,6 +138,7 @@
     moveHighlight,
     nextChoice,
     nextMontage,
+    nextTime,
     onPage,
     onRecording,
     seekSeizure,

@@ -23,12 +23,12 @@
       pen.fill(colour, x - width / 2, y, width, Math.min(dash, box.bottom - y));
   }
 
-  function flagText(mark) {
-    const note = viewer.projecting() ? "" : shortened(mark.content.note, 48);
+  function flagText(mark, anonymous) {
+    const note = anonymous ? "" : shortened(mark.content.note, 48);
     return (mark.content.kind === "note" && note ? note : mark.title) + (mark.unsent ? " (not saved)" : "");
   }
 
-  function paintMark(pen, box, mark) {
+  function paintMark(pen, box, mark, anonymous) {
     const { kind } = mark.content;
     const chosen = mark.id === state.selected;
     const line = { across: chosen ? 2 : 1, dashed: mark.unsent || kind === "dismissed", top: flagLevel(box) };
@@ -46,8 +46,8 @@
     upright(pen, box, kind, mark.onset, line);
     const crowded =
       mark.end !== null &&
-      box.x(mark.end) - box.x(mark.onset) < pen.widthOf(flagText(mark), { weight: 600 }) + 10 * box.unit;
-    flag(flagText(mark), mark.onset, "onset", crowded && box.x(mark.onset) > box.left + 60 * box.unit ? 1 : 0);
+      box.x(mark.end) - box.x(mark.onset) < pen.widthOf(flagText(mark, anonymous), { weight: 600 }) + 10 * box.unit;
+    flag(flagText(mark, anonymous), mark.onset, "onset", crowded && box.x(mark.onset) > box.left + 60 * box.unit ? 1 : 0);
     for (const row of mark.content.channels.map(viewer.layout.rowOf)) {
       if (row >= box.first && row < box.first + box.count)
         pen.fill(kind, 4 * box.unit, box.y(row) - 3 * box.unit, 6 * box.unit, 6 * box.unit);
@@ -56,7 +56,7 @@
 
   function paintAnnotations(pen, { box, page }) {
     let free = 0;
-    for (const [time, text] of viewer.projecting() ? [] : page.annotations) {
+    for (const [time, text] of page.annotations) {
       upright(pen, box, "quiet", time, { dashed: true });
       if (box.x(time) > free)
         [, free] = pen.write(shortened(text, 40), box.x(time), box.top + 9 * box.unit, {
@@ -84,17 +84,16 @@
     }
   }
 
-  function draw() {
-    if (!state.frame) return;
+  /** `anonymous` leaves out all that someone has typed. */
+  function paintLayer(pen, anonymous) {
     const { box, view } = state.frame;
-    const pen = viewer.layout.pen(state.parts.overlay, box);
     const span = state.drag?.span ?? state.view.span;
     handles = [];
     if (span) {
       band(pen, box, "span", span, 0.12);
       span.forEach((time) => upright(pen, box, "span", time));
     }
-    paintAnnotations(pen, state.frame);
+    if (!anonymous) paintAnnotations(pen, state.frame);
     const { candidate, t } = state.view;
     if (candidate !== null && inSight(box, box.x(candidate))) {
       upright(pen, box, "span", candidate, { across: 2, dashed: true, top: flagLevel(box) });
@@ -107,8 +106,19 @@
     );
     here
       .sort((a, b) => (a.id === state.selected) - (b.id === state.selected))
-      .forEach((mark) => paintMark(pen, box, mark));
+      .forEach((mark) => paintMark(pen, box, mark, anonymous));
+  }
+
+  function draw() {
+    if (!state.frame) return;
+    const pen = viewer.layout.pen(state.parts.overlay, state.frame.box);
+    paintLayer(pen, viewer.projecting());
     paintAim(pen, state.frame);
+  }
+
+  function paintAnonymously(canvas) {
+    paintLayer(viewer.layout.pen(canvas, state.frame.box), true);
+    draw(); // the flags that can be dragged are those on the screen
   }
 
   /** The mark under a point, and which of its edges; null for the flag of one that began on an earlier page. */
@@ -121,5 +131,5 @@
   }
 
   when("viewer-frame viewer-marks", draw);
-  viewer.overlay = { draw, handleAt };
+  viewer.overlay = { draw, handleAt, paintAnonymously };
 })();

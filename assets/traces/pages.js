@@ -14,15 +14,18 @@
   async function loadStay(montage) {
     const stay = await loadNewestStay(`traces/stay?${new URLSearchParams({ montage })}`);
     if (!stay) return false;
-    state.stay = { ...stay, asked: montage };
+    const all = stay.traces.map((trace, number) => ({ ...trace, number }));
+    state.stay = { ...stay, asked: montage, all, traces: all, pick: "all" };
+    if (state.open) viewer.channels.arrange(state.view.pick);
     return true;
   }
 
-  async function refreshStay() {
-    const { montage } = state.view;
+  async function refreshStay(montage = state.view.montage) {
+    const before = state.view.montage;
     if (!(await loadStay(montage)) || !state.open) return;
     emit("viewer-stay");
-    viewer.show(state.view.montage === montage ? { montage: state.stay.montage } : {});
+    viewer.show(state.view.montage === before ? { montage: state.stay.montage } : {});
+    if (state.stay.montage !== montage) viewer.say(state.stay.refusal || "That montage is no longer saved.");
   }
 
   function unpack(buffer) {
@@ -38,7 +41,10 @@
 
   function pathOf({ start, length, montage, low, high, notch }, { left, right, first, count }) {
     const columns = Math.max(1, right - left);
-    return `traces/page?${new URLSearchParams({ start, length, columns, montage, first, count, low, high, notch })}`;
+    const { all, traces } = state.stay;
+    const numbers = traces.slice(first, first + count).map(({ number }) => number);
+    const rows = traces === all ? { first, count } : { rows: numbers };
+    return `traces/page?${new URLSearchParams({ start, length, columns, montage, ...rows, low, high, notch })}`;
   }
 
   function paint(page, box) {
@@ -86,7 +92,7 @@
 
   function update() {
     if (![state.stay.asked, state.stay.montage].includes(state.view.montage)) {
-      load(`stay ${state.view.montage}`, refreshStay);
+      load(`stay ${state.view.montage}`, () => refreshStay());
       return;
     }
     const box = viewer.layout.measure(state.view);

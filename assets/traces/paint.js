@@ -4,13 +4,8 @@
 
   const { viewer } = window.ictaflow;
   const { state } = viewer;
+  const { roundUp } = viewer.layout;
   const LIMIT = 1e5; // pixels: a wild sample must not make the line slow or lose it
-
-  /** The least of 1, 2, 5, 10, 20… that is at least this. */
-  function roundUp(value) {
-    const decade = 10 ** Math.floor(Math.log10(value));
-    return Number(([1, 2, 5, 10].find((step) => step * decade >= value * 0.999) * decade).toPrecision(1));
-  }
 
   const amount = (size, unit) => (unit === "µV" && size >= 1000 ? `${size / 1000} mV` : `${size} ${unit}`.trim());
 
@@ -75,9 +70,11 @@
 
   /** The value on the row's line, and pixels down for each unit. EEG and EOG follow the sensitivity; the rest fit their row. */
   function scaleOf(trace, lines, { view, box }) {
+    const factor = viewer.channels.gainOf(trace, view);
     if (trace.kind === "eeg" || (trace.kind === "eog" && trace.unit === "µV")) {
-      const gain = ((view.up === "negative" ? 1 : -1) * box.millimetre) / view.sensitivity;
-      return { middle: view.low ? 0 : rangeOf(lines).mean, gain };
+      const gain = ((view.up === "negative" ? 1 : -1) * box.millimetre * factor) / view.sensitivity;
+      const caption = factor === 1 ? "" : `${Number((view.sensitivity / factor).toPrecision(3))} µV/mm`;
+      return { middle: view.low ? 0 : rangeOf(lines).mean, gain, caption, own: factor !== 1 };
     }
     const { low, high } = rangeOf(lines);
     if (!(high - low > 1e-9))
@@ -86,16 +83,17 @@
         gain: 0,
         caption: low <= high ? `at ${amount(Number(low.toPrecision(3)), trace.unit)}` : "",
       };
-    const size = roundUp(high - low);
+    const size = Number((roundUp(high - low) / factor).toPrecision(3));
     return { middle: (low + high) / 2, gain: -box.pitch / size, caption: `${amount(size, trace.unit)} a row` };
   }
 
-  function pathOf({ piece, values }, { middle, gain }, level, box) {
+  /** `reach` is how many pixels the line may stray from its `level`. */
+  function pathOf({ piece, values }, { middle, gain }, level, reach, box) {
     const path = new Path2D();
     const [from, step] = [box.x(piece.start), piece.step * box.perSecond];
     let drawing = false;
     for (let index = 0; index < values.length; index += 1) {
-      const y = Math.max(-LIMIT, Math.min(level + (values[index] - middle) * gain, LIMIT));
+      const y = level + Math.max(-reach, Math.min((values[index] - middle) * gain, reach));
       if (drawing && !Number.isNaN(y)) path.lineTo(from + index * step, y);
       else if (!Number.isNaN(y)) path.moveTo(from + index * step, y);
       drawing = !Number.isNaN(y);
@@ -134,10 +132,11 @@
     pen.context.rect(box.left, box.top + 1, box.right - box.left, box.bottom - box.top - 1);
     pen.context.clip();
     const heavy = box.unit > 1.3 && box.pitch > 10 * box.ratio && view.length <= 30;
+    const reach = view.limit ? Math.max(1, box.pitch / 2 - box.ratio) : LIMIT;
     for (const bad of [true, false]) {
       for (const { lines, scale, number, colour } of rows) {
         for (const line of lines.filter((each) => each.bad === bad)) {
-          stroke(pen, pathOf(line, scale, box.y(number) + 0.5, box), bad ? "bad" : colour, heavy && !bad);
+          stroke(pen, pathOf(line, scale, box.y(number) + 0.5, reach, box), bad ? "bad" : colour, heavy && !bad);
         }
       }
     }
@@ -151,7 +150,7 @@
     const highlighted = viewer.layout.rowOf(view.channel);
     for (const { trace, number, colour, lines, scale } of rows) {
       const y = box.y(number);
-      if (number % each && number !== highlighted) continue;
+      if (number % each && number !== highlighted && !scale.own) continue;
       const bad = lines.length > 0 && lines.every((line) => line.bad);
       const style = {
         size,
@@ -165,8 +164,11 @@
         colour: bad || !lines.length ? "quiet" : colour,
       });
       if (bad) pen.fill("quiet", from - 2, y, to - from + 4, box.ratio);
-      if (scale.caption && each === 1)
-        pen.write(scale.caption, box.left + 4 * unit, y - Math.min(box.pitch / 3, 12 * unit), { size: 9.5 });
+      if (scale.caption && (each === 1 || scale.own))
+        pen.write(scale.caption, box.left + 4 * unit, y - Math.min(box.pitch / 3, 12 * unit), {
+          size: 9.5,
+          on: scale.own ? "raised" : null,
+        });
       if (!lines.length && page.pieces.length && each === 1) pen.write("not in this file", box.left + 8 * unit, y);
     }
   }
@@ -202,9 +204,10 @@
     const pen = viewer.layout.pen(state.parts.page, box);
     const rows = rowsOf(frame);
     pen.fill("card", 0, 0, box.width, box.height);
-    const highlighted = rows.find((row) => row.number === viewer.layout.rowOf(view.channel));
+    const highlighted = rows[viewer.layout.rowOf(view.channel) - box.first];
     if (highlighted) pen.fill("accent-wash", 0, box.y(highlighted.number) - box.pitch / 2, box.right, box.pitch);
     paintGrid(pen, frame);
+    viewer.flow.paintStrips(pen, rows, frame);
     paintGaps(pen, frame);
     paintTraces(pen, rows, frame);
     paintLabels(pen, rows, frame);

@@ -2,10 +2,10 @@
 (() => {
   "use strict";
 
-  const { element, viewer } = window.ictaflow;
+  const { viewer } = window.ictaflow;
   const { clamp, state, when } = viewer;
   const STEADY = 3; // CSS pixels that a hand may slip in a click
-  let [menu, wheeled] = [null, 0];
+  let wheeled = 0;
 
   function pointAt(event) {
     const [edges, { box }] = [state.parts.overlay.getBoundingClientRect(), state.frame];
@@ -19,41 +19,6 @@
     const { box } = state.frame;
     if (x > box.right) return "scroll";
     return x >= box.left ? "traces" : y > box.top && y < box.bottom ? "labels" : "corner";
-  }
-
-  function closeMenu() {
-    menu?.remove();
-    menu = null;
-  }
-
-  /** A pair has two electrodes, and only the user knows which is the bad one. */
-  function chooseBad(trace) {
-    if (!trace) return;
-    if (trace.electrodes.length === 1 || !state.mayMark) {
-      viewer.marking.toggleBad(trace.electrodes[0]);
-      return;
-    }
-    const leave = () => state.parts.overlay.focus();
-    const buttons = trace.electrodes.map((name) => {
-      const onclick = () => {
-        viewer.marking.toggleBad(name);
-        leave();
-      };
-      return element(
-        "button",
-        { className: "button", onclick },
-        `Mark ${name} ${viewer.marking.isBad(name) ? "good" : "bad"}`,
-      );
-    });
-    const { box } = state.frame;
-    closeMenu();
-    menu = element("div", { className: "electrode-menu" }, ...buttons);
-    menu.onmousedown = (event) => event.preventDefault();
-    menu.addEventListener("focusout", (event) => menu.contains(event.relatedTarget) || setTimeout(closeMenu));
-    const y = clamp(box.y(state.stay.traces.indexOf(trace)), box.top, box.bottom);
-    Object.assign(menu.style, { left: `${box.left / box.ratio}px`, top: `${y / box.ratio}px` });
-    state.parts.plot.append(menu);
-    buttons[0].focus();
   }
 
   function scrollTo({ y }) {
@@ -92,17 +57,17 @@
   function hint(point) {
     const zone = zoneOf(point);
     const handle = zone === "traces" && viewer.overlay.handleAt(point);
-    const marking = zone === "labels" && state.mayMark;
+    const onLabel = zone === "labels";
     const cursor =
       handle?.edge && state.mayMark
         ? "ew-resize"
-        : handle || marking
+        : handle || onLabel
           ? "pointer"
           : zone === "traces"
             ? "crosshair"
             : "default";
     state.parts.overlay.style.cursor = cursor;
-    state.parts.overlay.title = marking ? "Click: bad or good. Shift+click: a channel of the selected mark." : "";
+    state.parts.overlay.title = onLabel ? "Click to select this channel and see what can be done." : "";
   }
 
   function move(event) {
@@ -122,7 +87,7 @@
     else if (span) viewer.show({ span: span[0] < span[1] ? span : null });
     else if (zone === "traces" && !held) viewer.show({ t: Math.min(time, state.stay.end) });
     else if (zone === "labels" && !moved)
-      (event.shiftKey ? viewer.marking.toggleChannel : chooseBad)(state.stay.traces[box.row(from.y)]);
+      (event.shiftKey ? viewer.marking.toggleChannel : viewer.labelMenu.offer)(state.stay.traces[box.row(from.y)]);
     viewer.overlay.draw();
   }
 
@@ -165,6 +130,4 @@
       });
     }
   });
-
-  viewer.chooseBad = chooseBad;
 })();

@@ -19,17 +19,16 @@
       said: part("span", "said shrinks", { role: "status" }),
       saved: part("span", "saved", { role: "status" }),
       side: part("aside", "side", { hidden: localStorage.getItem("viewer-list") === "hidden" }),
-      help: part("dialog", "help", { ariaLabel: "Keys" }),
     };
     parts.page.getContext("2d", { alpha: false }); // quicker to put on the screen
     parts.plot = element("div", { className: "sheet" }, parts.page, parts.overlay, parts.outage, parts.notices);
     parts.status = element("div", { className: "status-line" }, parts.saved);
     const reading = element("div", { className: "eeg" }, parts.plot, parts.overview, parts.status);
-    root.replaceChildren(parts.toolbar, element("div", { className: "body" }, reading, parts.side), parts.help);
+    root.replaceChildren(parts.toolbar, element("div", { className: "body" }, reading, parts.side));
     // After a click on a button the keys should move the page, not press the button again.
     root.onclick = (event) => {
       const pressed = event.detail > 0 && event.target.closest("button");
-      if (pressed && [pressed, document.body].includes(document.activeElement) && !parts.help.open)
+      if (pressed && [pressed, document.body].includes(document.activeElement) && !root.querySelector("dialog[open]"))
         parts.overlay.focus();
     };
     return parts;

@@ -12,13 +12,11 @@
     low: ["Low filter", hertz],
     high: ["High filter", hertz],
     notch: ["Notch", hertz],
-    up: ["Polarity", (value) => (value === "negative" ? "Negative up" : "Positive up")],
-    rows: ["Channels", (value) => (value ? String(value) : "To fit")],
+    rows: ["On screen", (value) => (value ? String(value) : "As many as fit")],
   };
   let [selects, byMouse] = [{}, false];
 
-  const labelled = (title, ...controls) =>
-    element("label", { className: "setting" }, element("span", {}, title), ...controls);
+  const labelled = (...parts) => viewer.widgets.labelled(...parts);
 
   function settingControl(key) {
     const select = element("select", { name: key });
@@ -31,22 +29,51 @@
       if (byMouse) state.parts.overlay.focus(); // so that the arrows move the page again
     };
     selects[key] = select;
+    showSetting(key);
     return labelled(SETTINGS[key][0], select);
   }
 
   function optionsOf(key) {
     if (key === "montage") return state.stay.montages;
-    const values = key === "up" ? ["negative", "positive"] : viewer.CHOICES[key];
-    return [...new Set([...values, state.view[key]])].map((value) => [value, SETTINGS[key][1](value)]);
+    return [...new Set([...viewer.CHOICES[key], state.view[key]])].map((value) => [value, SETTINGS[key][1](value)]);
   }
 
-  function showSettings() {
-    for (const [key, select] of Object.entries(selects)) {
-      const options = optionsOf(key);
-      if (select.options.length !== options.length)
-        select.replaceChildren(...options.map(([value, text]) => element("option", { value }, text)));
-      if (select.value !== String(state.view[key])) select.value = state.view[key];
-    }
+  function showSetting(key) {
+    const [select, options] = [selects[key], optionsOf(key)];
+    if ([...select.options].map(({ value }) => value).join() !== options.map(([value]) => value).join())
+      select.replaceChildren(...options.map(([value, text]) => element("option", { value }, text)));
+    if (select.value !== String(state.view[key])) select.value = state.view[key];
+  }
+
+  const keyItem = (text, key, checked) => ({ text, key, checked, run: () => viewer.press(key) });
+  const MENUS = {
+    View: ({ view }) => {
+      const analysed = Boolean(viewer.flow.overStay());
+      const flowItem = (text, key, on) => ({ ...keyItem(text, key, analysed && on), disabled: !analysed });
+      return [
+        keyItem("Negative up", "I", view.up === "negative"),
+        keyItem("Clip each trace to its row", "X", Boolean(view.limit)),
+        { text: "Spectrogram of a channel", key: "F", checked: !state.parts.spectrogram.hidden, run: toggleSpectrogram },
+        null,
+        flowItem("Flow along the traces", "W", Boolean(view.flow)),
+        flowItem("Flow in the strip of the whole stay", "R", view.strip === "flow"),
+      ];
+    },
+    Save: () => [keyItem("This page as a picture", "Ctrl+S"), keyItem("A span as an EDF+ clip…", "Ctrl+E")],
+  };
+
+  function toggleSpectrogram() {
+    const { name } = state.stay.traces[viewer.layout.rowOf(state.view.channel)] ?? state.stay.traces[state.view.first];
+    viewer.show({ spectrum: state.parts.spectrogram.hidden ? name : null });
+  }
+
+  function menuButton(title) {
+    const onclick = () => {
+      const { left, bottom } = button.getBoundingClientRect();
+      viewer.widgets.menu(title, MENUS[title](state), { x: left, y: bottom + 2 });
+    };
+    const button = viewer.widgets.button(`${title} ▾`, onclick);
+    return Object.assign(button, { ariaHasPopup: "menu", ariaLabel: title });
   }
 
   const keyButton = (text, key, title) =>
@@ -83,7 +110,8 @@
     file.textContent = file.title = files
       .map(({ name, offset }) => `${name} at ${Math.floor(Math.max(0, view.start - offset))} s`)
       .join(", ");
-    place.textContent = some;
+    const hidden = stay.all.length - stay.traces.length;
+    place.textContent = [some, hidden ? `${hidden} hidden` : ""].filter(Boolean).join(", ");
     notes.textContent = notes.title = stay.notes.join(" ");
     selection.hidden = !view.span;
     if (view.span)
@@ -103,10 +131,18 @@
     parts.toolbar.append(
       element("div", { className: "joined" }, ...moves.map((move) => keyButton(...move))),
       goToControl(),
-      ...Object.keys(SETTINGS).map(settingControl),
+      element(
+        "div",
+        { className: "montage" },
+        settingControl("montage"),
+        state.mayMark && keyButton("Edit", "D", "Make or edit a montage (D)"),
+      ),
+      ...["length", "sensitivity", "low", "high", "notch"].map(settingControl),
       element(
         "div",
         { className: "row push" },
+        keyButton("Channels", "V", "Show, hide and reorder channels (V)"),
+        ...Object.keys(MENUS).map(menuButton),
         keyButton("Marks", "L", "Show or hide the list of marks (L)"),
         keyButton("Keys", "?", "Keys and help (?)"),
       ),
@@ -123,7 +159,7 @@
       "×",
     );
     Object.assign(parts, {
-      date: span("identifier"),
+      date: span(),
       file: span("identifier shrinks"),
       place: span(),
       notes: span("notes shrinks identifier"),
@@ -131,8 +167,8 @@
     parts.selection = element("span", { className: "selection", hidden: true }, span(), clear);
     parts.status.prepend(parts.date, parts.file, parts.place, parts.selection, parts.said, parts.notes);
   });
-  when("viewer-view viewer-stay", showSettings);
+  when("viewer-view viewer-stay", () => Object.keys(selects).forEach(showSetting));
   when("viewer-frame", showPlace);
 
-  viewer.keyButton = keyButton;
+  Object.assign(viewer, { keyButton, settingControl });
 })();

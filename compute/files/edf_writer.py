@@ -1,7 +1,8 @@
 """Writes EDF+C, a block at a time. The same input always gives the same bytes."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from fractions import Fraction
 from pathlib import Path
@@ -16,6 +17,18 @@ from compute.signals.model import Annotation
 _FULL_SCALE = 32767
 _STAMP_BYTES = 24
 _COUNT_AT = 236
+
+
+@dataclass(frozen=True)
+class EdfSignal:
+    label: str
+    unit: str
+    lowest: str
+    highest: str
+    """The values of the digital extremes, as the header holds them."""
+    samples: int
+    """In one record."""
+    digital_lowest: int = -_FULL_SCALE
 
 
 def write_edf(
@@ -36,11 +49,11 @@ def write_edf(
     limit = _limit_text(peak)
     fraction = start.microsecond / 1e6 if start else 0.0
     marks = [_mark(annotation, fraction) for annotation in annotations]
-    room = _STAMP_BYTES + 2 * math.ceil(max(map(len, marks), default=0) / 2)
-    signals = [(label, "uV", limit, samples) for label in labels]
+    room = _room(marks, 1)
+    signals = [EdfSignal(label, "uV", f"-{limit}", limit, samples) for label in labels]
     count = 0
     with path.open("w+b") as file:
-        file.write(_header([*signals, ("EDF Annotations", "", "1", room // 2)], start, seconds))
+        file.write(_header(signals, room, start, seconds))
         for digital in _records(blocks, len(labels), samples, _FULL_SCALE / float(limit)):
             numbers = range(count, count + len(digital))
             notes = b"".join(_notes(n * seconds + fraction, marks[n : n + 1], room) for n in numbers)
@@ -52,9 +65,74 @@ def write_edf(
         _widen(path, signals, (start, seconds, fraction), marks, count)
 
 
+def fitted_signal(label: str, unit: str, lowest: float, highest: float, samples: int) -> EdfSignal:
+    """A signal whose 16 bits are spread over just this range, which is NaN if it has no sample."""
+    if math.isnan(lowest):
+        lowest = highest = 0.0
+    if lowest == highest:
+        highest += 1
+    return EdfSignal(label, unit, _number(lowest, math.floor), _number(highest, math.ceil), samples)
+
+
+def anonymous_edf(
+    signals: Sequence[EdfSignal],
+    seconds: float,
+    count: int,
+    blocks: Iterable[Sequence[Floats]],
+    annotations: Sequence[Annotation],
+) -> Iterator[bytes]:
+    """A file of `count` records of `seconds` each, with no start time, for signals of any rates and ranges.
+
+    A block holds whole records of each signal. NaN is written as the value nearest to zero.
+    """
+    marks = [_mark(annotation, 0.0) for annotation in annotations]
+    share = math.ceil(len(marks) / count)
+    room = _room(marks, share)
+    seconds = float(_number(seconds, round))
+    yield _header(_plainly_labelled(signals), room, None, seconds, count)
+    number = 0
+    for block in blocks:
+        digital = [_digital(signal, samples) for signal, samples in zip(signals, block, strict=True)]
+        for record in np.hstack(digital):
+            yield record.tobytes() + _notes(number * seconds, marks[number * share : (number + 1) * share], room)
+            number += 1
+
+
+def _digital(signal: EdfSignal, samples: Floats) -> Ints:
+    """As [record, sample]."""
+    lowest, highest = float(signal.lowest), float(signal.highest)
+    share = np.clip((np.nan_to_num(samples) - lowest) / (highest - lowest), 0, 1)
+    digital: Ints = np.rint((2 * share - 1) * _FULL_SCALE).astype("<i2")
+    return digital.reshape(-1, signal.samples)
+
+
+def _number(value: float, rounding: Callable[[float], int]) -> str:
+    """As exact as the header's 8 characters allow."""
+    for decimals in range(6, -1, -1):
+        if len(text := f"{rounding(value * 10**decimals) / 10**decimals:.{decimals}f}") <= 8:
+            return text.rstrip("0").rstrip(".") if decimals else text
+    raise InputError(f"EDF cannot hold a value of {value:g}. Hide that channel, or correct its unit.")
+
+
+def _plainly_labelled(signals: Sequence[EdfSignal]) -> list[EdfSignal]:
+    """EDF allows only short ASCII text. A label that does not fit is cut and numbered, so that no two are alike."""
+    plain = []
+    for number, signal in enumerate(signals, 1):
+        label, unit = (text.encode("ascii", errors="replace").decode() for text in (signal.label, signal.unit))
+        if label != signal.label or len(label) > 16:
+            label = f"{label[:11]}#{number}"
+        plain.append(replace(signal, label=label, unit=unit[:8]))
+    return plain
+
+
+def _room(marks: Sequence[bytes], share: int) -> int:
+    """The bytes that a record needs for its time stamp and its share of the marks."""
+    return _STAMP_BYTES + 2 * math.ceil(share * max(map(len, marks), default=0) / 2)
+
+
 def _widen(
     path: Path,
-    signals: list[tuple[str, str, str, int]],
+    signals: list[EdfSignal],
     timing: tuple[datetime | None, int, float],
     marks: list[bytes],
     count: int,
@@ -62,13 +140,13 @@ def _widen(
     """Write the file again with several marks a record, as it proved to have fewer records than marks."""
     start, seconds, fraction = timing
     share = math.ceil(len(marks) / count)
-    room = _STAMP_BYTES + 2 * math.ceil(share * max(map(len, marks)) / 2)
-    header = _header([*signals, ("EDF Annotations", "", "1", room // 2)], start, seconds, count)
+    room = _room(marks, share)
+    header = _header(signals, room, start, seconds, count)
     records = np.fromfile(path, np.uint8, offset=len(header)).reshape(count, -1)
     with path.open("wb") as file:
         file.write(header)
         for n, record in enumerate(records):
-            file.write(record[: 2 * sum(signal[3] for signal in signals)].data)
+            file.write(record[: 2 * sum(signal.samples for signal in signals)].data)
             file.write(_notes(n * seconds + fraction, marks[n * share : (n + 1) * share], room))
 
 
@@ -124,19 +202,17 @@ def _field(value: object, width: int) -> bytes:
     return text.ljust(width)
 
 
-def _header(
-    signals: Sequence[tuple[str, str, str, int]], start: datetime | None, seconds: int, count: int = -1
-) -> bytes:
-    """`signals` holds each one's label, unit, peak and samples a record."""
+def _header(signals: Sequence[EdfSignal], room: int, start: datetime | None, seconds: float, count: int = -1) -> bytes:
+    """`room` is the bytes of annotations in a record."""
+    signals = [*signals, EdfSignal("EDF Annotations", "", "-1", "1", room // 2, -_FULL_SCALE - 1)]
     day = f"{start.day:02}-{MONTHS[start.month - 1]}-{start.year:04}" if start else "X"
     clock = start.strftime("%d.%m.%y%H.%M.%S") if start else "01.01.8500.00.00"
     fixed = [
         (0, 8), ("X X X X", 80), (f"Startdate {day} X X X", 80), (clock, 16), (256 * (len(signals) + 1), 8),
-        ("EDF+C", 44), (count, 8), (seconds, 8), (len(signals), 4),
+        ("EDF+C", 44), (count, 8), (_decimal(seconds), 8), (len(signals), 4),
     ]  # fmt: skip
     rows = [
-        (label, "", unit, f"-{limit}", limit, -_FULL_SCALE if unit else -_FULL_SCALE - 1, _FULL_SCALE, "", samples, "")
-        for label, unit, limit, samples in signals
+        (s.label, "", s.unit, s.lowest, s.highest, s.digital_lowest, _FULL_SCALE, "", s.samples, "") for s in signals
     ]
     widths = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
     columns = [(row[column], width) for column, width in enumerate(widths) for row in rows]

@@ -51,6 +51,11 @@ class Piece:
     """`[row, point]`: the samples, or where a pixel holds over two, its lowest and highest as they came."""
 
 
+def lead_rate(source: Source, lead: Lead) -> float:
+    """The highest rate among its channels, to which the others are interpolated."""
+    return max(source.recording.channels[number].rate for number in (lead.plus, *lead.minus))
+
+
 def read_page(folder: Path, timeline: Timeline, traces: Sequence[Sequence[Lead | None]], page: Page) -> Iterator[Piece]:
     """The pieces of a page; a gap has none. `traces[row][source]` is None where a recording lacks the trace."""
     for stretch in timeline.stretches:

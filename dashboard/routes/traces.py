@@ -1,22 +1,25 @@
-"""What the trace viewer draws: the stay's outline as JSON, and each page of samples in binary."""
+"""What the trace viewer draws: the stay's outline as JSON, and each page of samples in binary. Also its clips."""
 
 import json
 import struct
 from typing import Any
 
-import numpy as np
 from flask import Flask, Response, jsonify, request
 from pydantic import Field
 
-from compute.findings.channel_flow import MEASURES, channel_flow
 from compute.frozen import Frozen
+from compute.jobs.plan import fingerprint
+from compute.review.clip import plan_clip
 from compute.review.display import Page, read_page
 from compute.review.display_filters import DisplayFilters
 from compute.signals.montages import MONTAGES
-from dashboard.figures.time_axis import to_columns
-from dashboard.pages.view_state import ViewState
+from dashboard.catalog.montages import saved_montages
+from dashboard.routes.montages import register_montages
+from dashboard.routes.trace_strips import register_trace_strips
+from dashboard.services.clips import clip_marks
 from dashboard.services.patient import Patient, load_patient
-from dashboard.services.traces import bad_channels, display_of, set_bad, usual_height
+from dashboard.services.traces import Display, bad_channels, display_of, file_annotations, set_bad, usual_height
+from dashboard.services.trend import TrendMaker
 from dashboard.services.workspace import Workspace
 
 MOST_ANNOTATIONS = 200
@@ -31,9 +34,16 @@ class PageRequest(Frozen):
     montage: str = "recorded"
     first: int = Field(0, ge=0)
     count: int = Field(2048, ge=1, le=2048)
+    rows: str = Field("", max_length=12_288, pattern=r"^(\d{1,5}(,\d{1,5})*)?$")
+    """The traces' numbers, in the order wanted. Without it, `count` traces from `first`."""
     low: float = 1
     high: float = 70
     notch: float = 0
+
+
+class ClipRequest(Frozen):
+    start: float = Field(ge=0, le=1e11)
+    end: float = Field(ge=0, le=1e11)
 
 
 class BadChannel(Frozen):
@@ -43,6 +53,10 @@ class BadChannel(Frozen):
 
 
 def register_traces(server: Flask, workspace: Workspace) -> None:
+    trends = TrendMaker(workspace)
+    register_trace_strips(server, workspace, trends)
+    register_montages(server, workspace)
+
     @server.get("/api/patients/<int:patient_id>/traces/stay")
     def trace_stay(patient_id: int) -> Response:
         return jsonify(_stay(workspace, load_patient(workspace, patient_id), request.args.get("montage", "")))
@@ -50,13 +64,18 @@ def register_traces(server: Flask, workspace: Workspace) -> None:
     @server.get("/api/patients/<int:patient_id>/traces/page")
     def trace_page(patient_id: int) -> Response:
         asked = PageRequest.model_validate(request.args.to_dict())
+        trends.note_paging()
         body = _page(workspace, load_patient(workspace, patient_id), asked)
         return Response(body, mimetype="application/octet-stream")
 
-    @server.get("/api/patients/<int:patient_id>/traces/flow")
-    def trace_flow(patient_id: int) -> Response:
-        view = ViewState(workspace, patient_id, request.args)
-        return jsonify(_flow(view) if view.patient.analyses else None)
+    @server.get("/api/patients/<int:patient_id>/traces/clip.edf")
+    def trace_clip(patient_id: int) -> Response:
+        """`channel`, given once for each, picks recorded channels. `X-Clip-Span` says what the file holds."""
+        patient, names = load_patient(workspace, patient_id), request.args.getlist("channel")
+        asked = ClipRequest.model_validate({key: value for key, value in request.args.items() if key != "channel"})
+        clip = plan_clip(workspace.folder, patient.timeline, (asked.start, asked.end), names or None)
+        headers = {"Content-Disposition": "attachment; filename=clip.edf", "X-Clip-Span": f"{clip.start}_{clip.end}"}
+        return Response(clip.edf(clip_marks(patient, clip)), mimetype="application/octet-stream", headers=headers)
 
     @server.post("/api/patients/<int:patient_id>/traces/bad")
     def trace_bad(patient_id: int) -> Response:
@@ -65,17 +84,20 @@ def register_traces(server: Flask, workspace: Workspace) -> None:
         return jsonify(bad_channels(load_patient(workspace, patient_id)))
 
 
-def _key(patient: Patient) -> str:
+def _key(patient: Patient, display: Display) -> str:
     """Changes with the traces or their place in time, so that no page is drawn under another's labels or clock."""
-    return f"{patient.recordings_key}{sorted(patient.grids.items())}"
+    custom = None if isinstance(display.montage, str) else display.montage.model_dump()
+    return fingerprint(patient.recordings_key, patient.grids, custom)
 
 
 def _stay(workspace: Workspace, patient: Patient, montage: str) -> dict[str, Any]:
     timeline, display = patient.timeline, display_of(workspace, patient, montage)
     files = zip(patient.recording_ids, timeline.sources, timeline.offsets, strict=True)
-    described = ("name", "kind", "unit", "side", "group", "electrodes")
+    described = ("name", "kind", "unit", "side", "group", "electrodes", "averaged")
+    saved = saved_montages(workspace.catalog)
+    built_in = [[name, MONTAGES[name].partition(" (")[0]] for name in display.montages]
     return {
-        "key": _key(patient),
+        "key": _key(patient, display),
         "origin": timeline.origin.isoformat(timespec="milliseconds"),
         "dated": timeline.dated,
         "clocked": timeline.dated or any(s.recording.time_of_day is not None for s in timeline.sources[:1]),
@@ -85,9 +107,14 @@ def _stay(workspace: Workspace, patient: Patient, montage: str) -> dict[str, Any
             for number, source, offset in files
         ],
         "stretches": [{"file": s.source, "start": s.start, "end": s.end} for s in timeline.stretches],
-        "montage": display.montage,
-        "montages": [[name, MONTAGES[name].partition(" (")[0]] for name in display.montages],
-        "notes": display.notes,
+        "montage": display.montage if isinstance(display.montage, str) else display.montage.name,
+        "montages": [*built_in, *([name, name] for name in saved)],
+        "saved": [montage.model_dump() for montage in saved.values()],
+        "electrodes": [
+            trace.name for trace in display_of(workspace, patient, "recorded").traces if trace.kind == "eeg"
+        ],
+        "notes": [display.refusal, *display.notes] if display.refusal else display.notes,
+        "refusal": display.refusal,
         "scalp": display.scalp,
         "height": usual_height(workspace, patient, display) if timeline.stretches else None,
         "traces": [{name: getattr(trace, name) for name in described} for trace in display.traces],
@@ -98,7 +125,9 @@ def _stay(workspace: Workspace, patient: Patient, montage: str) -> dict[str, Any
 
 def _page(workspace: Workspace, patient: Patient, asked: PageRequest) -> bytes:
     """The length of a JSON header as uint32, the header, then each piece's `[row, point]` float32; little-endian."""
-    traces = display_of(workspace, patient, asked.montage).traces[asked.first : asked.first + asked.count]
+    display = display_of(workspace, patient, asked.montage)
+    rows = map(int, asked.rows.split(",")) if asked.rows else range(asked.first, asked.first + asked.count)
+    traces = [display.traces[row] for row in rows if row < len(display.traces)]
     filters = DisplayFilters(low=asked.low, high=asked.high, notch=asked.notch)
     page = Page(asked.start, asked.length, min(asked.columns, MOST_PIXELS // max(1, len(traces))), filters)
     pieces = list(read_page(workspace.folder, patient.timeline, [trace.leads for trace in traces], page))
@@ -106,36 +135,9 @@ def _page(workspace: Workspace, patient: Patient, asked: PageRequest) -> bytes:
         {"file": p.source, "rows": p.rows, "start": p.start, "step": p.step, "points": p.values.shape[1]}
         for p in pieces
     ]
-    facts = {"key": _key(patient), "pieces": described, "annotations": _annotations(patient, page)}
+    annotations = file_annotations(patient.timeline, page.start, page.start + page.length)[:MOST_ANNOTATIONS]
+    facts = {"key": _key(patient, display), "pieces": described, "annotations": annotations}
     header = json.dumps(facts).encode()
     header += b" " * (-len(header) % 4)
     values = (piece.values.astype("<f4", copy=False).data for piece in pieces)
     return b"".join([struct.pack("<I", len(header)), header, *values])
-
-
-def _annotations(patient: Patient, page: Page) -> list[tuple[float, str]]:
-    """What the files themselves say on this page."""
-    timeline = patient.timeline
-    found = [
-        (offset + note.onset, note.text[:200])
-        for source, offset in zip(timeline.sources, timeline.offsets, strict=True)
-        if offset < page.start + page.length and offset + source.recording.span >= page.start
-        for note in source.recording.annotations
-        if 0 <= offset + note.onset - page.start < page.length
-    ]
-    return sorted(found)[:MOST_ANNOTATIONS]
-
-
-def _flow(view: ViewState) -> dict[str, Any]:
-    """The strongest channel's flow over the whole stay."""
-    record = view.record
-    measure = MEASURES[record.output.kind][0]
-    span = (0.0, view.patient.timeline.end)
-    columns = to_columns(record.starts, record.window, record.step, channel_flow(record, measure), span)
-    highest = np.fmax.reduce(columns.values, axis=1).tolist()
-    return {
-        "label": {"outflow": "Top outflow", "net": "Top net flow"}.get(measure, "Top channel"),
-        "title": view.analysis.row.title,
-        "edges": columns.edges.tolist(),
-        "values": [value if np.isfinite(value) else None for value in highest],
-    }

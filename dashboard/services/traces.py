@@ -6,14 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from compute.errors import InputError
+from compute.jobs.channel_choice import available_channels
 from compute.review.display import Lead, Page, read_page
 from compute.review.display_filters import DisplayFilters
 from compute.signals.labels import Side, group_of, is_scalp, scalp_electrodes, side_of
 from compute.signals.model import ChannelKind
-from compute.signals.montages import MONTAGES
+from compute.signals.montages import MONTAGES, MontageChoice
+from compute.signals.timeline import Timeline
 from compute.signals.units import microvolts_in
 from dashboard.catalog.corrections import ChannelCorrection, correct_channels
-from dashboard.services.analyses.running import channels_in_montage, reading_order
+from dashboard.catalog.database import NotFoundError
+from dashboard.catalog.montages import find_montage
 from dashboard.services.patient import Patient
 from dashboard.services.workspace import Workspace
 
@@ -32,39 +35,47 @@ class Trace:
     """Its shaft, strip or grid; empty on the scalp."""
     electrodes: tuple[str, ...]
     """The recorded channel, or both channels of a pair."""
+    averaged: bool
+    """Whether its reference is the common average."""
     leads: tuple[Lead | None, ...]
     """One for each of the timeline's sources."""
 
 
 @dataclass(frozen=True)
 class Display:
-    montage: str
+    montage: MontageChoice
     """The one asked for, or "recorded" if that cannot be built."""
     montages: tuple[str, ...]
-    """The montages that suit this patient's channels."""
+    """The built-in montages that suit this patient's channels."""
     traces: tuple[Trace, ...]
     """The EEG, and below it everything else."""
     scalp: bool
     notes: tuple[str, ...]
+    refusal: str = ""
+    """Why the montage that was asked for cannot be built."""
 
 
-def display_of(workspace: Workspace, patient: Patient, montage: str) -> Display:
-    montage = montage if montage in MONTAGES else "recorded"
+def display_of(workspace: Workspace, patient: Patient, name: str) -> Display:
+    """In the built-in or saved montage of this name; as recorded if there is none."""
+    try:
+        montage = find_montage(workspace.catalog, name)
+    except NotFoundError:
+        montage = "recorded"
     key = ("display", patient.recordings_key, montage, tuple(patient.grids.items()))
-    return workspace.memo.get(key, lambda: _display(workspace, patient, montage))
+    return workspace.memo.get(key, lambda: _display(patient, montage))
 
 
-def _display(workspace: Workspace, patient: Patient, montage: str) -> Display:
+def _display(patient: Patient, montage: MontageChoice) -> Display:
     channels = [channel for source in patient.timeline.sources for channel in source.recording.channels]
     names = {channel.name for channel in channels if channel.kind == "eeg"}
     if not names:
         return Display("recorded", ("recorded",), _other_traces(patient), False, ())
-    refusal = []
+    refusal = ""
     try:
-        available = channels_in_montage(workspace, patient, montage)
+        available = available_channels(patient.timeline.sources, montage, patient.grids)
     except InputError as error:
-        montage, refusal = "recorded", [str(error)]
-        available = channels_in_montage(workspace, patient, montage)
+        montage, refusal = "recorded", str(error)
+        available = available_channels(patient.timeline.sources, montage, patient.grids)
     scalp = is_scalp(names)
     brain = [
         Trace(
@@ -74,13 +85,14 @@ def _display(workspace: Workspace, patient: Patient, montage: str) -> Display:
             side_of(name, scalp),
             "" if scalp else group_of(name, scalp),
             available.derivations[name].electrodes,
+            len(available.derivations[name].minus) > 1,
             tuple(Lead(*numbered[name]) if name in numbered else None for numbered in available.numbered),
         )
-        for name in reading_order(list(available.derivations))
+        for name in available.derivations
     ]
     unsuited = () if scalp_electrodes(names) else _SCALP_MONTAGES
     montages = tuple(name for name in MONTAGES if name not in unsuited)
-    return Display(montage, montages, (*brain, *_other_traces(patient)), scalp, (*refusal, *available.notes))
+    return Display(montage, montages, (*brain, *_other_traces(patient)), scalp, tuple(available.notes), refusal)
 
 
 def _other_traces(patient: Patient) -> tuple[Trace, ...]:
@@ -93,26 +105,41 @@ def _other_traces(patient: Patient) -> tuple[Trace, ...]:
                 unit = "µV" if microvolts_in(channel.unit) else channel.unit
                 leads = found.setdefault((channel.name, channel.kind, unit), [None] * len(sources))
                 leads[index] = Lead(number, filtered=channel.kind in ("eog", "emg", "ecg"))
-    traces = [Trace(name, kind, unit, None, "", (name,), tuple(leads)) for (name, kind, unit), leads in found.items()]
+    traces = [
+        Trace(name, kind, unit, None, "", (name,), False, tuple(leads)) for (name, kind, unit), leads in found.items()
+    ]
     return tuple(sorted(traces, key=lambda trace: _KINDS_BELOW.index(trace.kind)))
 
 
 def usual_height(workspace: Workspace, patient: Patient, display: Display) -> float | None:
     """Microvolts from trough to peak of ordinary EEG, from which a first sensitivity is chosen. None if it is flat."""
+    brain = [trace for trace in display.traces if trace.kind == "eeg"]
+    probed = brain[:: len(brain) // _PROBED_TRACES + 1]
+    key = ("usual height", patient.recordings_key, display.montage)
+    return workspace.memo.get(key, lambda: median_height(workspace, patient.timeline, probed))
 
-    def measure() -> float | None:
-        brain = [trace.leads for trace in display.traces if trace.kind == "eeg"]
-        probed, timeline = brain[:: len(brain) // _PROBED_TRACES + 1], patient.timeline
-        heights = []
-        for share in (np.arange(_PROBES) + 0.5) / _PROBES:
-            stretch = timeline.stretches[int(share * len(timeline.stretches))]
-            start = stretch.start + share * max(0.0, stretch.end - stretch.start - _PROBE_SECONDS)
-            page = Page(start, _PROBE_SECONDS, 100, DisplayFilters(low=1, high=70))
-            for piece in read_page(workspace.folder, timeline, probed, page):
-                heights += [height for height in np.ptp(piece.values, axis=1).tolist() if height > 1e-6]
-        return float(np.median(heights)) if heights else None
 
-    return workspace.memo.get(("usual height", patient.recordings_key, display.montage), measure)
+def median_height(workspace: Workspace, timeline: Timeline, traces: Sequence[Trace]) -> float | None:
+    """From trough to peak, in a few seconds taken from all over the stay. None if they are flat."""
+    heights = []
+    for share in (np.arange(_PROBES) + 0.5) / _PROBES:
+        stretch = timeline.stretches[int(share * len(timeline.stretches))]
+        start = stretch.start + share * max(0.0, stretch.end - stretch.start - _PROBE_SECONDS)
+        page = Page(start, _PROBE_SECONDS, 100, DisplayFilters(low=1, high=70))
+        for piece in read_page(workspace.folder, timeline, [trace.leads for trace in traces], page):
+            heights += [height for height in np.ptp(piece.values, axis=1).tolist() if height > 1e-6]
+    return float(np.median(heights)) if heights else None
+
+
+def file_annotations(timeline: Timeline, start: float, end: float) -> list[tuple[float, str]]:
+    """What the files themselves say between two patient times, in order."""
+    return sorted(
+        (offset + note.onset, note.text[:200])
+        for source, offset in zip(timeline.sources, timeline.offsets, strict=True)
+        if offset < end and offset + source.recording.span >= start
+        for note in source.recording.annotations
+        if start <= offset + note.onset < end
+    )
 
 
 def bad_channels(patient: Patient) -> dict[str, list[int]]:

@@ -9,6 +9,7 @@ from dashboard.catalog.marks import MarkContent, add_marks
 from dashboard.services.patient import load_patient
 from tests.browser.driving import open_page, wait_in
 from tests.browser.traces.viewer import (
+    SPY_ON_TEXT,
     address_of,
     box_of,
     burst,
@@ -22,15 +23,6 @@ from tests.browser.traces.viewer import (
     view_of,
 )
 from tests.patients import START, driven_noise, write_recording
-
-_SPY_ON_TEXT = """() => {
-    const write = CanvasRenderingContext2D.prototype.fillText;
-    window.written = [];
-    CanvasRenderingContext2D.prototype.fillText = function (text, ...place) {
-        window.written.push(text);
-        write.call(this, text, ...place);
-    };
-}"""
 
 
 @pytest.fixture
@@ -155,7 +147,7 @@ def test_a_typed_time_or_a_click_on_the_strip_goes_there(page, admit, tmp_path):
     assert view_of(page)["t"] == 90_000  # the nearest EEG
 
 
-def test_hundreds_of_channels_scroll_and_a_label_marks_one_bad(page, workspace, admit, tmp_path):
+def test_hundreds_of_channels_scroll_and_a_label_offers_to_mark_one_bad(page, workspace, admit, tmp_path):
     def bad_when_saved(count):
         wait_in(page, f"() => Object.keys(ictaflow.viewer.state.frame.stay.bad).length === {count}")
         return [c.name for c in load_patient(workspace, patient).timeline.sources[0].recording.channels if c.bad]
@@ -170,12 +162,15 @@ def test_hundreds_of_channels_scroll_and_a_label_marks_one_bad(page, workspace, 
     assert view_of(page)["first"] > first
     row = view_of(page)["first"] + 3
     page.mouse.click(50, point_at(page, 0, row)[1])
+    assert view_of(page)["channel"] == labels[row]
+    assert bad_when_saved(0) == []
+    page.get_by_role("menuitem", name=f"Mark {labels[row]} bad").click()
     assert bad_when_saved(1) == [labels[row]]
     press(page, "Control+z")
     assert bad_when_saved(0) == []
     press(page, "m", "m")
     page.mouse.click(50, point_at(page, 0, row)[1])
-    page.locator(".electrode-menu button").last.click()
+    page.get_by_role("menuitem").last.click()
     assert bad_when_saved(1) == [page.evaluate(f"ictaflow.viewer.state.stay.traces[{row}].electrodes[1]")]
 
 
@@ -190,12 +185,16 @@ def test_the_projector_shows_no_date_or_note(page, workspace, admit, tmp_path):
     )
     open_traces(page, patient)
     expect(page.locator(".mark.note .identifier")).to_have_text("Harry eats")
-    page.evaluate(_SPY_ON_TEXT)
+    page.evaluate(SPY_ON_TEXT)
     press(page, "+")
     assert {"Harry wakes", "Harry eats"} <= set(page.evaluate("written"))
     page.evaluate("written = []; document.documentElement.dataset.projector = ''; ictaflow.emit('projector', true)")
     drawn(page)
     assert "Note" in page.evaluate("written")
     assert "Harry" not in str(page.evaluate("written"))
+    assert "Harry" not in page.locator(".viewer").inner_text()
+    page.locator(".stay-strip").hover(position={"x": box_of(page, "box.left + (box.right - box.left) / 60"), "y": 20})
+    assert "seizures" in (tip := page.locator(".stay-strip").get_attribute("title"))
+    assert "Harry" not in tip
     assert "2024" not in page.locator(".viewer").inner_text()
     assert box_of(page, "box.unit") > 1.2

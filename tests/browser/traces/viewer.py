@@ -14,13 +14,15 @@ _INK = """(row) => {
     const { data } = parts.page.getContext("2d").getImageData(0, top, box.width, height);
     const points = [];
     for (let y = 0; y < height; y += 1) {
+        if (box.row(top + y) !== row) continue;
         for (let x = box.left; x < box.right; x += 1) {
             const at = 4 * (y * box.width + x);
-            const drawn = Math.max(...data.subarray(at, at + 3)) - Math.min(...data.subarray(at, at + 3)) > 40;
-            if (drawn && box.row(top + y) === row) points.push([x + 0.5, (box.y(row) - top - y) / box.millimetre]);
+            const [red, green, blue] = [data[at], data[at + 1], data[at + 2]];
+            const drawn = Math.max(red, green, blue) - Math.min(red, green, blue) > 40;
+            if (drawn) points.push([x + 0.5, (box.y(row) - top - y) / box.millimetre]);
         }
     }
-    return points;
+    return JSON.stringify(points); // far quicker to pass than an array
 }"""
 _HOLD = """async ([key, repeats]) => {
     const frames = [];
@@ -34,6 +36,14 @@ _HOLD = """async ([key, repeats]) => {
     }
     while (ictaflow.viewer.pages.isLoading()) await new Promise((resolve) => setTimeout(resolve, 10));
     return frames;
+}"""
+SPY_ON_TEXT = """() => {
+    const write = CanvasRenderingContext2D.prototype.fillText;
+    window.written = [];
+    CanvasRenderingContext2D.prototype.fillText = function (text, ...place) {
+        window.written.push(text);
+        write.call(this, text, ...place);
+    };
 }"""
 
 
@@ -66,6 +76,17 @@ def view_of(page):
     return page.evaluate("ictaflow.viewer.state.view")
 
 
+def shown(page):
+    """The names of the painted traces, in order."""
+    return page.evaluate("ictaflow.viewer.state.frame.stay.traces.map((trace) => trace.name)")
+
+
+def pixel_of(page, canvas, x, y):
+    """Red, green and blue at a device pixel."""
+    script = "(canvas, [x, y]) => [...canvas.getContext('2d').getImageData(x, y, 1, 1).data]"
+    return page.locator(canvas).evaluate(script, [x, y])[:3]
+
+
 def address_of(page):
     return dict(parse_qsl(urlsplit(page.url).query))
 
@@ -84,7 +105,7 @@ def point_at(page, seconds, row=0):
 
 def peak_of(page, row=0):
     """From the canvas's coloured pixels: the x of a trace's furthest point, and its millimetres above the line."""
-    points = page.evaluate(_INK, row)
+    points = json.loads(page.evaluate(_INK, row))
     furthest = max(abs(height) for _, height in points)
     tip = [point for point in points if abs(point[1]) > furthest - 0.3]
     return sum(x for x, _ in tip) / len(tip), max((height for _, height in tip), key=abs)

@@ -7,10 +7,11 @@ import pytest
 
 from compute.findings.channel_flow import channel_flow
 from compute.signals.model import Annotation
+from dashboard.catalog.marks import MarkContent, add_marks
 from dashboard.server import create_app
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.patient import load_patient
-from tests.patients import START, add_files, analyse, driven_noise, write_recording
+from tests.patients import START, add_files, analyse, driven_noise, source_of, write_recording
 
 SCALP = ["ECG", "Fp1", "F7", "T3", "Fp2", "F8", "Cz"]
 
@@ -115,3 +116,25 @@ def test_the_flow_comes_once_analysed_and_is_empty_in_the_gap(client, workspace)
     flow = client.get("/api/patients/1/traces/flow").json
     assert flow["values"][0] == pytest.approx(np.nanmax(channel_flow(record, "outflow")[0]))
     assert flow["values"][np.searchsorted(flow["edges"], 62) - 1] is None
+
+
+def test_each_channels_flow_comes_for_the_windows_near_a_page(client, workspace):
+    analysis_id = analyse(workspace, 1)
+    record = load_analysis(workspace, load_patient(workspace, 1), analysis_id).record()
+    flow = client.get("/api/patients/1/traces/channel-flow?from=12&to=25").json
+    assert flow["edges"] == pytest.approx([10.24, 20.48, 30.72])
+    assert flow["channels"] == list(record.channels)
+    np.testing.assert_allclose(flow["values"], channel_flow(record, "outflow")[1:3], atol=1e-9)
+    assert client.get("/api/patients/1/traces/channel-flow?from=900&to=950").json["values"] == [[None] * 6]
+
+
+def test_picked_rows_come_in_the_order_asked_for(client):
+    _, values = page_of(client, start=0, rows="3,0", low=0, high=0, columns=2000)
+    assert np.allclose(values.reshape(2, -1), driven_noise(7, 60)[[4, 1], :2001], atol=0.02)
+
+
+def test_a_clip_says_by_how_much_it_cuts_a_mark(client, workspace, tmp_path):
+    add_marks(workspace.catalog, 1, [MarkContent(recording_id=1, onset=8, end=25.5, channels=("Fp1-F7",))])
+    (tmp_path / "clip.edf").write_bytes(client.get("/api/patients/1/traces/clip.edf?start=10&end=20").data)
+    text = "Seizure (Fp1-F7, from 2 s before the clip, to 5.5 s after the clip)"
+    assert source_of(tmp_path / "clip.edf").recording.annotations == (Annotation(onset=0, duration=10, text=text),)

@@ -1,13 +1,11 @@
-// The strip that shows the whole stay: files, gaps, marks, the flow and the page in sight. A click goes there.
+// The strip that shows the whole stay: files, gaps, the trend or the flow, marks and the page in sight. A click goes there.
 (() => {
   "use strict";
 
-  const { query, viewer } = window.ictaflow;
+  const { viewer } = window.ictaflow;
   const { clamp, state, when } = viewer;
-  const WHILE_RUNNING = 5000; // milliseconds between looks at an analysis that is still being computed
-  const HEIGHT = 52;
-  const loadNewest = viewer.newestOnly();
-  let [flow, flowBasis, flowAsked] = [null, null, 0];
+  const HEIGHT = 60;
+  const shownFlow = () => (state.view.strip === "flow" ? viewer.flow.overStay() : null);
 
   function measure() {
     const { left, right, unit, ratio, width } = state.frame.box;
@@ -15,18 +13,6 @@
     const perSecond = (right - left) / state.stay.end;
     const x = (time) => left + clamp(time, 0, state.stay.end) * perSecond;
     return { left, right, unit, ratio, width, height, top: 7 * unit, bottom: height - 16 * unit, perSecond, x };
-  }
-
-  function paintFlow(pen, box) {
-    const values = flow?.values.filter((value) => value !== null) ?? [];
-    if (!values.length) return;
-    const [low, high] = [Math.min(...values), Math.max(...values)];
-    flow.values.forEach((value, index) => {
-      if (value === null) return;
-      const down = (box.bottom - box.top - 2) * (0.08 + (0.92 * (value - low)) / (high - low || 1));
-      const [from, to] = [Math.round(box.x(flow.edges[index])), Math.round(box.x(flow.edges[index + 1]))];
-      pen.fill("flow", from, Math.round(box.bottom) - Math.round(down), to - from, down);
-    });
   }
 
   function paintStay(pen, box) {
@@ -41,7 +27,11 @@
         box.x(stretch.end) - box.x(stretch.start),
         box.bottom - box.top,
       );
-    paintFlow(pen, box);
+    const flow = shownFlow();
+    if (flow) viewer.flow.paintStay(pen, box);
+    else pen.write(viewer.trend.paint(pen, box), box.right + 4 * box.unit, box.top + 4 * box.unit, { size: 10 });
+    for (const x of new Set(viewer.annotations.found().map(([time]) => Math.round(box.x(time)))))
+      pen.fill("text", x, 1, box.ratio, box.top + 4 * box.unit);
     stretches.forEach(({ start, file }, index) => {
       if (index && file !== stretches[index - 1].file)
         pen.fill("quiet", box.x(start), box.top, 1, box.bottom - box.top, 0.6);
@@ -57,8 +47,8 @@
     }
     const caption = { align: 1, size: 10, most: box.left - 10 * box.unit };
     const middle = (box.top + box.bottom) / 2;
-    pen.write("Whole stay", box.left - 7 * box.unit, middle - (flow ? 7 * box.unit : 0), caption);
-    if (flow) pen.write(flow.label, box.left - 7 * box.unit, middle + 6 * box.unit, { ...caption, colour: "accent" });
+    pen.write("Whole stay", box.left - 7 * box.unit, middle - 7 * box.unit, caption);
+    pen.write(flow?.label ?? "Line length", box.left - 7 * box.unit, middle + 6 * box.unit, { ...caption, colour: "accent" });
   }
 
   function draw() {
@@ -81,25 +71,6 @@
     pen.context.strokeRect(Math.round(left), Math.round(top), Math.round(across), Math.round(down));
   }
 
-  /** The flow is costly, so it is asked for only when something that it depends on has changed. */
-  async function loadFlow(running = false) {
-    const artefacts = viewer.marks.shown().filter((mark) => mark.content.kind === "artefact");
-    const basis = JSON.stringify([
-      state.stay.key,
-      state.stay.analyses,
-      artefacts.map((mark) => [mark.id, mark.version]),
-    ]);
-    if (running ? performance.now() - flowAsked < WHILE_RUNNING : basis === flowBasis) return;
-    [flowBasis, flowAsked] = [basis, performance.now()];
-    try {
-      const answer = await loadNewest(`traces/flow?${new URLSearchParams(query())}`);
-      if (answer !== undefined) flow = answer;
-    } catch {
-      flowBasis = null;
-    }
-    if (state.open) draw();
-  }
-
   function timeAt(event) {
     const box = measure();
     return {
@@ -108,32 +79,34 @@
     };
   }
 
-  /** In days of EEG a pixel is minutes, so a click beside a mark goes to the mark. */
+  const nearest = (things, timeOf, { time, reach }) =>
+    things
+      .filter((thing) => Math.abs(timeOf(thing) - time) < reach)
+      .sort((a, b) => Math.abs(timeOf(a) - time) - Math.abs(timeOf(b) - time))[0];
+  const annotationAt = (place) => nearest(viewer.annotations.found(), ([time]) => time, place);
+
+  /** In days of EEG a pixel is minutes, so a click beside a mark or an annotation goes to it. */
   function goWherePressed(event) {
-    const { time, reach } = timeAt(event);
-    const distance = (mark) => Math.abs(mark.onset - time);
-    const [mark] = viewer.marks
-      .shown()
-      .filter((each) => distance(each) < reach)
-      .sort((a, b) => distance(a) - distance(b));
+    const place = timeAt(event);
+    const mark = nearest(viewer.marks.shown(), ({ onset }) => onset, place);
     if (mark) viewer.moving.goToMark(mark);
-    else viewer.moving.goTo(viewer.moving.onRecording(time));
+    else viewer.moving.goTo(annotationAt(place)?.[0] ?? viewer.moving.onRecording(place.time));
   }
 
   function follow(event) {
-    const { time } = timeAt(event);
+    const place = timeAt(event);
+    const { time } = place;
     const file = viewer.isRecorded(time) ? viewer.fileNear(time).name : "no recording";
     const lines = [
       `${viewer.times.dayNumber(time)} ${viewer.times.clock(time)}`.trim(),
-      viewer.projecting() ? "" : file,
-      flow?.title,
+      ...(viewer.projecting() ? [] : [file, annotationAt(place)?.[1]]),
+      shownFlow()?.title ?? viewer.trend.describe(time),
     ];
     event.target.title = lines.filter(Boolean).join("\n");
     if (event.target.hasPointerCapture(event.pointerId) && !viewer.pages.isLoading()) goWherePressed(event);
   }
 
   when("viewer-open", () => {
-    [flow, flowBasis] = [null, null];
     const { overview } = state.parts;
     overview.onpointerdown = (event) => {
       if (!state.frame || event.button) return;
@@ -143,7 +116,5 @@
     overview.onpointermove = (event) => state.frame && follow(event);
     overview.onpointerup = (event) => overview.hasPointerCapture(event.pointerId) && goWherePressed(event);
   });
-  when("viewer-frame viewer-marks", draw);
-  when("viewer-stay viewer-marks", () => loadFlow());
-  when("progress", () => loadFlow(true));
+  when("viewer-frame viewer-marks viewer-strips", draw);
 })();

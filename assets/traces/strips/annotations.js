@@ -1,0 +1,65 @@
+// The files' own annotations: listed below the marks, and ticked in the strip of the whole stay.
+(() => {
+  "use strict";
+
+  const { element, emit, viewer } = window.ictaflow;
+  const { state, when } = viewer;
+  const MOST_ROWS = 200;
+  const loadNewest = viewer.newestOnly();
+  let [all, found, count, parts, loadedFor] = [[], [], 0, null, null];
+
+  function rowOf([time, text]) {
+    const { times } = viewer;
+    return element(
+      "button",
+      { className: "annotation", onclick: () => viewer.moving.goTo(time) },
+      element("span", {}, `${times.dayNumber(time)} ${times.clock(time)}`.trim()),
+      element("span", { className: "identifier", title: text }, text),
+    );
+  }
+
+  function show() {
+    const wanted = parts.search.value.trim().toLowerCase();
+    found = all.filter(([, text]) => text.toLowerCase().includes(wanted));
+    parts.fold.hidden = !count;
+    parts.search.hidden = count < 10;
+    parts.title.textContent = `Annotations in the files (${count})`;
+    parts.rows.replaceChildren(...found.slice(0, MOST_ROWS).map(rowOf));
+    parts.more.textContent = [
+      found.length > MOST_ROWS ? `And ${found.length - MOST_ROWS} more: search, or step through them with J and K.` : "",
+      count > all.length ? `Only the first ${all.length} can be searched.` : "",
+    ].join(" ").trim();
+    emit("viewer-strips");
+  }
+
+  async function load() {
+    if (loadedFor === state.stay.key) return;
+    loadedFor = state.stay.key;
+    const answer = await loadNewest("traces/annotations").catch(() => (loadedFor = null));
+    if (!answer || !state.open) return;
+    ({ annotations: all, count } = answer);
+    show();
+  }
+
+  function seek(direction) {
+    const time = viewer.moving.nextTime(found.map(([each]) => each), direction);
+    if (time === undefined) viewer.say(`There is no ${direction > 0 ? "later" : "earlier"} annotation in the files.`);
+    else viewer.moving.goTo(time);
+  }
+
+  when("viewer-open", () => {
+    [all, found, count, loadedFor] = [[], [], 0, null];
+    const search = { type: "search", className: "identifier", placeholder: "Search", ariaLabel: "Search the annotations" };
+    parts = {
+      title: element("summary"),
+      search: element("input", { ...search, oninput: show }),
+      rows: element("div"),
+      more: element("p", { className: "quiet" }),
+    };
+    parts.fold = element("details", { className: "fold annotations", open: true, hidden: true }, ...Object.values(parts));
+    state.parts.side.querySelector(".marks").append(parts.fold);
+  });
+  when("viewer-stay", load);
+
+  viewer.annotations = { found: () => found, seek };
+})();

@@ -1,0 +1,116 @@
+// The shown analysis: its strongest channel over the stay, and each channel's flow as a strip of colour along its trace.
+(() => {
+  "use strict";
+
+  const { element, emit, query, viewer } = window.ictaflow;
+  const { clamp, state, when } = viewer;
+  const WHILE_RUNNING = 5000; // milliseconds between looks at an analysis that is still being computed
+  const PAGES_AROUND = 4; // fetched on each side, so that paging seldom waits for the colours
+  const STRONGEST = 0.7; // opacity
+  const [loadNewestStay, loadNewestPart] = [viewer.newestOnly(), viewer.newestOnly()];
+  let [stayFlow, basisLoaded, askedAt, part, partAsked, offer] = [null, null, 0, null, null, null];
+
+  const covers = (span, { start, length }) => span?.length === length && span.from <= start && span.to >= start + length;
+
+  /** The traces must be the very signals that were analysed: G1 against the average is not G1 as recorded. */
+  const fitsMontage = ({ montage }) => montage === stayFlow.montage;
+  const isShown = ({ view, stay }) => Boolean(view.flow && stayFlow && fitsMontage(stay));
+
+  function repaint() {
+    if (!state.open || !state.frame) return;
+    viewer.paint(state.frame);
+    emit("viewer-strips");
+  }
+
+  /** The flow is costly, so it is asked for only when something that it depends on has changed. */
+  async function loadStay(running = false) {
+    const artefacts = viewer.marks.shown().filter((mark) => mark.content.kind === "artefact");
+    const { analysis, output, corrected } = query();
+    const versions = artefacts.map((mark) => [mark.id, mark.version]);
+    const basis = JSON.stringify([state.stay.key, state.stay.analyses, versions, analysis, output, corrected]);
+    if (running ? performance.now() - askedAt < WHILE_RUNNING : basis === basisLoaded) return;
+    [basisLoaded, askedAt] = [basis, performance.now()];
+    const answer = await loadNewestStay(`traces/flow?${new URLSearchParams(query())}`).catch(() => {
+      basisLoaded = null;
+    });
+    if (answer === undefined || !state.open || !(answer || stayFlow)) return;
+    [stayFlow, partAsked] = [answer, null];
+    if (!running) part = null;
+    repaint();
+    followPage();
+  }
+
+  async function followPage() {
+    if (!state.frame) return;
+    const { view, stay } = state.frame;
+    const offered = stay.montages.some(([name]) => name === stayFlow?.montage);
+    offer.hidden = !view.flow || !offered || fitsMontage(stay);
+    if (!offer.hidden) offer.textContent = `Show the flow (${stayFlow.montageTitle})`;
+    if (!isShown(state.frame) || covers(partAsked, view)) return;
+    const { start, length } = view;
+    const span = (partAsked = { from: start - PAGES_AROUND * length, to: start + (PAGES_AROUND + 1) * length, length });
+    const path = `traces/channel-flow?${new URLSearchParams({ ...query(), from: span.from, to: span.to })}`;
+    const answer = await loadNewestPart(path).catch(() => (partAsked = null));
+    if (!answer) return;
+    part = { ...answer, places: new Map(answer.channels.map((name, place) => [name, place])) };
+    repaint();
+  }
+
+  /** `share` is of the scale's end. Flow below its baseline is none, unless it is a net flow, which has a direction. */
+  function tint(pen, share, ...place) {
+    if (share > 0.02) pen.fill("flow-out", ...place, STRONGEST * Math.min(share, 1));
+    else if (share < -0.02 && stayFlow.signed) pen.fill("flow-in", ...place, STRONGEST * Math.min(-share, 1));
+  }
+
+  /** Under the traces. A window that is left out, or not computed yet, is a thin grey line. */
+  function paintStrips(pen, rows, frame) {
+    if (!isShown(frame) || !part || frame.page.error) return;
+    const { box } = frame;
+    const down = clamp(0.62 * box.pitch, 2, 26 * box.unit);
+    const xs = part.edges.map((edge) => Math.round(clamp(box.x(edge), box.left, box.right)));
+    part.values.forEach((values, column) => {
+      const [x, across] = [xs[column], xs[column + 1] - xs[column]];
+      for (const { trace, number } of across > 0 ? rows : []) {
+        const value = values[part.places.get(trace.name)];
+        if (value === null) pen.fill("bad", x, box.y(number) - down / 4, across, down / 2, 0.3);
+        else if (value !== undefined) tint(pen, value / stayFlow.full, x, box.y(number) - down / 2, across, down);
+      }
+    });
+    const { name, unit, full, signed } = stayFlow;
+    const words = `${name}: ${signed ? `≤ −${full}` : "0"} to ≥ ${full} ${unit}`.trim();
+    viewer.layout.colourKey(pen, box, box.top, 60 * box.unit, words, (share, ...place) =>
+      tint(pen, signed ? 2 * share - 1 : share, ...place),
+    );
+  }
+
+  /** In the strip of the whole stay. */
+  function paintStay(pen, box) {
+    const values = stayFlow.values.filter((value) => value !== null);
+    const [low, high] = [Math.min(...values), Math.max(...values)];
+    stayFlow.values.forEach((value, index) => {
+      if (value === null) return;
+      const down = (box.bottom - box.top - 2) * (0.08 + (0.92 * (value - low)) / (high - low || 1));
+      const [from, to] = [Math.round(box.x(stayFlow.edges[index])), Math.round(box.x(stayFlow.edges[index + 1]))];
+      pen.fill("flow", from, Math.round(box.bottom) - Math.round(down), to - from, down);
+    });
+  }
+
+  /** `changes` are to a view that needs an analysis. */
+  function showIfAnalysed(changes) {
+    if (stayFlow) viewer.show(changes);
+    else viewer.say("Nothing has been analysed yet. Run an analysis on the Flow screen.");
+  }
+
+  when("viewer-open", () => {
+    [stayFlow, basisLoaded, part, partAsked] = [null, null, null, null];
+    const onclick = () => viewer.show({ montage: stayFlow.montage });
+    const title = "The analysis is of another montage";
+    offer = element("button", { className: "plain link", hidden: true, title, onclick });
+    state.parts.saved.before(offer);
+  });
+  when("viewer-stay viewer-marks view", () => loadStay());
+  when("progress", () => loadStay(true));
+  when("viewer-frame", followPage);
+
+  viewer.flow = { overStay: () => stayFlow, paintStay, paintStrips, showIfAnalysed };
+})();

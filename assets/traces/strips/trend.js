@@ -1,0 +1,72 @@
+// The line-length trend in the strip of the whole stay. The server makes it in the background, and it fills in as it comes.
+(() => {
+  "use strict";
+
+  const { element, emit, viewer } = window.ictaflow;
+  const { clamp, state, when } = viewer;
+  const loadNewest = viewer.newestOnly();
+  let [columns, pixels, loadedFor, timer, status] = [[], null, null, null, null];
+
+  function showProgress({ progress, error }) {
+    status.hidden = progress >= 1;
+    if (error) status.replaceChildren(element("span", { className: "identifier" }, `No trend. ${error}`));
+    else status.replaceChildren("Making the trend ", element("progress", { value: progress }));
+  }
+
+  async function load(pause = 150) {
+    clearTimeout(timer);
+    const { root } = state;
+    const trend = await loadNewest("traces/trend").catch(() => null);
+    if (trend === undefined || !state.open || root !== state.root) return;
+    if (trend) {
+      [columns, pixels] = [trend.columns, null];
+      showProgress(trend);
+      emit("viewer-strips");
+    }
+    clearTimeout(timer);
+    if (!trend || trend.progress < 1) timer = setTimeout(load, trend?.error ? 30000 : pause, Math.min(2 * pause, 2500));
+  }
+
+  /** The highest value in each pixel's time, so that no seizure is lost in a long stay. */
+  function byPixel(box) {
+    const highest = new Float32Array(box.width);
+    for (const [start, end, value] of columns) {
+      const from = Math.round(box.x(start));
+      for (let x = from; x < Math.max(from + 1, Math.round(box.x(end))); x += 1) highest[x] = Math.max(highest[x], value);
+    }
+    return { highest, left: box.left, top: clamp(Math.ceil(Math.max(...highest)), 3, 10) };
+  }
+
+  /** The scale stops at 10, so that an artefact does not dwarf the seizures. Gives the words for the strip's top. */
+  function paint(pen, box) {
+    if (pixels?.highest.length !== box.width || pixels.left !== box.left) pixels = byPixel(box);
+    pixels.highest.forEach((value, x) => {
+      if (!value) return;
+      const share = clamp(value / pixels.top, 0.04, 1);
+      const down = Math.round(share * (box.bottom - box.top));
+      pen.fill("flow", x, Math.round(box.bottom) - down, 1, down);
+    });
+    return columns.length ? `${Math.max(...pixels.highest) > pixels.top ? "≥" : ""}${pixels.top}×` : "";
+  }
+
+  function describe(time) {
+    const [, , value] = columns.find(([start, end]) => time >= start && time < end) ?? [];
+    const here = value ? `Line length is ${value.toFixed(1)} times the usual in the busiest channels. ` : "";
+    return `${here}It rises when the EEG grows larger or faster: in seizures, and in artefacts too.`;
+  }
+
+  when("viewer-open", () => {
+    [columns, pixels, loadedFor] = [[], null, null];
+    status = element("span", { className: "trend-progress shrinks", hidden: true });
+    state.parts.saved.before(status);
+  });
+  // After the first page, which must not wait for it.
+  when("viewer-frame", () => {
+    if (loadedFor === state.stay.key) return;
+    loadedFor = state.stay.key;
+    load();
+  });
+  when("viewer-close", () => clearTimeout(timer));
+
+  viewer.trend = { describe, paint };
+})();
