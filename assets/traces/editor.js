@@ -35,8 +35,9 @@
   }
 
   function setChannels(mark, text) {
-    const typed = viewer.ranges.readGroups(text, [...mark.content.channels, ...viewer.ranges.namesInMontage()]).flat();
-    viewer.marking.change(mark, { channels: [...new Set(typed.flatMap((name) => viewer.marking.namesFor(mark, name)))] });
+    const typed = viewer.ranges.readGroups(text, [...mark.content.channels, ...viewer.ranges.namesInMontage()]);
+    const names = typed.flat().flatMap((name) => viewer.marking.namesFor(mark, name));
+    viewer.marking.change(mark, { channels: [...new Set(names)] });
   }
 
   const plain = (name) => ({

@@ -119,9 +119,8 @@
     if (target.closest("dialog, [role=dialog], [role=menu]")) return true;
     if (name === "Escape" || name.startsWith("Page")) return false;
     if (target.closest("select")) return /^(Arrow|Alt|Home|End|Enter|Space)/.test(name);
-    return (
-      Boolean(target.closest("input, textarea")) || (["Enter", "Space"].includes(name) && Boolean(target.closest("a, button, summary")))
-    );
+    const presses = ["Enter", "Space"].includes(name);
+    return Boolean(target.closest(presses ? "input, textarea, a, button, summary" : "input, textarea"));
   }
 
   function pressFor(event) {

@@ -21,7 +21,8 @@
     if (!channel) return -1;
     const { all, traces } = state.stay;
     const exact = all.find((trace) => trace.name === channel);
-    return exact ? traces.indexOf(exact) : traces.findIndex((trace) => trace.electrodes.includes(channel.split("-")[0]));
+    if (exact) return traces.indexOf(exact);
+    return traces.findIndex((trace) => trace.electrodes.includes(channel.split("-")[0]));
   }
 
   const firstAround = (view) => Math.max(0, rowOf(view.channel) - Math.floor(rowsInSight(view) / 2));
@@ -116,7 +117,7 @@
     return Number((([1, 2, 5].find((step) => step * decade >= value * 0.999) ?? 10) * decade).toPrecision(1));
   }
 
-  /** A colour scale in the right margin, its words beside it. `paint` is given a share from 0 to 1 and a place to fill. */
+  /** A labelled colour scale in the right margin. `paint` is given a share from 0 to 1 and a place to fill. */
   function colourKey({ context, colours, widthOf }, { right, unit }, top, shortest, words, paint) {
     const [x, down] = [right + 4 * unit, Math.round(Math.max(shortest, widthOf(words, { size: 10 })))];
     for (let step = 0; step < down; step += 1) paint(1 - step / down, x, top + step, 6 * unit, 1);

@@ -76,7 +76,7 @@
     });
   }
 
-  /** The first of these sorted times after the cursor or the page's start, or the last before the cursor or its middle. */
+  /** The next or previous of these sorted times, counted from the cursor if it is in sight. */
   function nextTime(times, direction) {
     const { start, length, t } = state.view;
     const from = onPage(t) ? t : direction > 0 ? start - 0.01 : start + length / 2;

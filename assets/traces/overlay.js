@@ -44,10 +44,11 @@
       if (inSight(box, box.x(mark.end))) flag("End", mark.end, "end", 0);
     }
     upright(pen, box, kind, mark.onset, line);
+    const text = flagText(mark, anonymous);
     const crowded =
       mark.end !== null &&
-      box.x(mark.end) - box.x(mark.onset) < pen.widthOf(flagText(mark, anonymous), { weight: 600 }) + 10 * box.unit;
-    flag(flagText(mark, anonymous), mark.onset, "onset", crowded && box.x(mark.onset) > box.left + 60 * box.unit ? 1 : 0);
+      box.x(mark.end) - box.x(mark.onset) < pen.widthOf(text, { weight: 600 }) + 10 * box.unit;
+    flag(text, mark.onset, "onset", crowded && box.x(mark.onset) > box.left + 60 * box.unit ? 1 : 0);
     for (const row of mark.content.channels.map(viewer.layout.rowOf)) {
       if (row >= box.first && row < box.first + box.count)
         pen.fill(kind, 4 * box.unit, box.y(row) - 3 * box.unit, 6 * box.unit, 6 * box.unit);

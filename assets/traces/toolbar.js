@@ -53,7 +53,7 @@
       return [
         keyItem("Negative up", "I", view.up === "negative"),
         keyItem("Clip each trace to its row", "X", Boolean(view.limit)),
-        { text: "Spectrogram of a channel", key: "F", checked: !state.parts.spectrogram.hidden, run: toggleSpectrogram },
+        { text: "Spectrogram", key: "F", checked: !state.parts.spectrogram.hidden, run: toggleSpectrogram },
         null,
         flowItem("Flow along the traces", "W", Boolean(view.flow)),
         flowItem("Flow in the strip of the whole stay", "R", view.strip === "flow"),

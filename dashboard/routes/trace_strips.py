@@ -9,13 +9,14 @@ from pydantic import Field
 
 from compute.arrays import Floats
 from compute.errors import InputError
-from compute.findings.channel_flow import channel_flow
+from compute.findings.channel_flow import flow_over_time
 from compute.frozen import Frozen
 from compute.review.display import Page
 from compute.review.display_filters import DisplayFilters
 from compute.review.spectrogram import read_spectrograms
 from compute.signals.montages import montage_title
 from dashboard.figures.time_axis import to_columns
+from dashboard.figures.wording import measure_meaning
 from dashboard.pages.measures import chosen_flow
 from dashboard.pages.view_state import ViewState
 from dashboard.services.patient import load_patient
@@ -85,7 +86,7 @@ def _rounded(values: Floats, decimals: int) -> Any:
 def _flow_over_stay(view: ViewState) -> dict[str, Any]:
     """The strongest channel's flow over the whole stay, and what the strips along the traces need for their key."""
     record, chosen, montage = view.record, chosen_flow(view), view.analysis.plan.settings.montage
-    flow = channel_flow(record, chosen.measure)
+    flow = flow_over_time(record, chosen.measure)
     columns = to_columns(record.starts, record.window, record.step, flow, (0.0, view.patient.timeline.end))
     sizes = np.abs(flow[np.isfinite(flow)])
     return {
@@ -94,10 +95,11 @@ def _flow_over_stay(view: ViewState) -> dict[str, Any]:
         "edges": columns.edges.tolist(),
         "values": _rounded(np.fmax.reduce(columns.values, axis=1), 12),
         "name": chosen.label,
-        "unit": record.output.unit,
+        "key": chosen.title,
+        "meaning": measure_meaning(record.output, chosen.measure),
         "signed": chosen.measure == "net",
         "full": float(f"{np.quantile(sizes, _FULL_COLOUR_QUANTILE):.2g}") if len(sizes) else 0,
-        "channels": record.channels,
+        "definition": None if isinstance(montage, str) else montage.model_dump(),
         "montage": montage if isinstance(montage, str) else montage.name,
         "montageTitle": montage_title(montage),
     }
@@ -106,7 +108,8 @@ def _flow_over_stay(view: ViewState) -> dict[str, Any]:
 def _flow_of_channels(view: ViewState) -> dict[str, Any]:
     """`values[column][channel]` between the times `from` and `to`."""
     record, span = view.record, (view.number("from", 0), view.number("to", 0))
-    near = record.only((record.starts < span[1]) & (record.starts + record.window > span[0]))
-    flow = channel_flow(replace(near, cache=None), chosen_flow(view).measure)  # too brief to be worth caching
+    margin = 2 * record.window  # a window's baseline is averaged with those of the windows that overlap it
+    near = record.only((record.starts < span[1] + margin) & (record.starts + record.window > span[0] - margin))
+    flow = flow_over_time(replace(near, cache=None), chosen_flow(view).measure)  # too brief to be worth caching
     columns = to_columns(near.starts, near.window, near.step, flow, span)
     return {"channels": record.channels, "edges": columns.edges.tolist(), "values": _rounded(columns.values, 12)}

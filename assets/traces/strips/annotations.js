@@ -26,7 +26,7 @@
     parts.title.textContent = `Annotations in the files (${count})`;
     parts.rows.replaceChildren(...found.slice(0, MOST_ROWS).map(rowOf));
     parts.more.textContent = [
-      found.length > MOST_ROWS ? `And ${found.length - MOST_ROWS} more: search, or step through them with J and K.` : "",
+      found.length > MOST_ROWS ? `And ${found.length - MOST_ROWS} more: search, or step with J and K.` : "",
       count > all.length ? `Only the first ${all.length} can be searched.` : "",
     ].join(" ").trim();
     emit("viewer-strips");
@@ -49,14 +49,15 @@
 
   when("viewer-open", () => {
     [all, found, count, loadedFor] = [[], [], 0, null];
-    const search = { type: "search", className: "identifier", placeholder: "Search", ariaLabel: "Search the annotations" };
+    const search = { type: "search", className: "identifier", placeholder: "Search", ariaLabel: "Search annotations" };
     parts = {
       title: element("summary"),
       search: element("input", { ...search, oninput: show }),
       rows: element("div"),
       more: element("p", { className: "quiet" }),
     };
-    parts.fold = element("details", { className: "fold annotations", open: true, hidden: true }, ...Object.values(parts));
+    parts.fold = element("details", { className: "fold annotations", open: true, hidden: true });
+    parts.fold.append(parts.title, parts.search, parts.rows, parts.more);
     state.parts.side.querySelector(".marks").append(parts.fold);
   });
   when("viewer-stay", load);

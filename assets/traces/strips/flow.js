@@ -1,4 +1,4 @@
-// The shown analysis: its strongest channel over the stay, and each channel's flow as a strip of colour along its trace.
+// The shown analysis: its strongest channel over the stay, and each channel's flow as colour along its trace.
 (() => {
   "use strict";
 
@@ -8,12 +8,21 @@
   const PAGES_AROUND = 4; // fetched on each side, so that paging seldom waits for the colours
   const STRONGEST = 0.7; // opacity
   const [loadNewestStay, loadNewestPart] = [viewer.newestOnly(), viewer.newestOnly()];
-  let [stayFlow, basisLoaded, askedAt, part, partAsked, offer] = [null, null, 0, null, null, null];
+  let [stayFlow, basisLoaded, askedAt, part, partAsked] = [null, null, 0, null, null];
+  let [reading, offer] = [null, null];
 
-  const covers = (span, { start, length }) => span?.length === length && span.from <= start && span.to >= start + length;
+  const covers = (span, view) =>
+    span?.length === view.length && span.from <= view.start && span.to >= view.start + view.length;
+
+  /** Whether the analysis's montage can still be chosen, and has not been edited since. */
+  function isOffered({ montages, saved }) {
+    const { montage, definition } = stayFlow;
+    if (definition) return saved.some((each) => JSON.stringify(each) === JSON.stringify(definition));
+    return montages.some(([name]) => name === montage);
+  }
 
   /** The traces must be the very signals that were analysed: G1 against the average is not G1 as recorded. */
-  const fitsMontage = ({ montage }) => montage === stayFlow.montage;
+  const fitsMontage = (stay) => stay.montage === stayFlow.montage && isOffered(stay);
   const isShown = ({ view, stay }) => Boolean(view.flow && stayFlow && fitsMontage(stay));
 
   function repaint() {
@@ -25,9 +34,9 @@
   /** The flow is costly, so it is asked for only when something that it depends on has changed. */
   async function loadStay(running = false) {
     const artefacts = viewer.marks.shown().filter((mark) => mark.content.kind === "artefact");
-    const { analysis, output, corrected } = query();
+    const { analysis, output, values, corrected } = query();
     const versions = artefacts.map((mark) => [mark.id, mark.version]);
-    const basis = JSON.stringify([state.stay.key, state.stay.analyses, versions, analysis, output, corrected]);
+    const basis = JSON.stringify([state.stay.key, state.stay.analyses, versions, analysis, output, values, corrected]);
     if (running ? performance.now() - askedAt < WHILE_RUNNING : basis === basisLoaded) return;
     [basisLoaded, askedAt] = [basis, performance.now()];
     const answer = await loadNewestStay(`traces/flow?${new URLSearchParams(query())}`).catch(() => {
@@ -40,12 +49,23 @@
     followPage();
   }
 
+  /** In the status line: how to read the colours, or how to get them. */
+  function explain(frame) {
+    const { view, stay } = frame;
+    reading.hidden = !isShown(frame);
+    offer.hidden = !view.flow || !stayFlow || !isOffered(stay) || fitsMontage(stay);
+    if (!stayFlow) return;
+    const colours = stayFlow.signed ? "Orange above zero, teal below" : "Orange";
+    const caution = stay.scalp ? ". On the scalp, muscle and shared sources can mimic it" : "";
+    reading.textContent = `${colours}: ${stayFlow.name}${caution}`;
+    reading.title = `${stayFlow.name}: ${stayFlow.meaning}\n${stayFlow.title}`;
+    offer.textContent = `Show the flow (${stayFlow.montageTitle})`;
+  }
+
   async function followPage() {
     if (!state.frame) return;
-    const { view, stay } = state.frame;
-    const offered = stay.montages.some(([name]) => name === stayFlow?.montage);
-    offer.hidden = !view.flow || !offered || fitsMontage(stay);
-    if (!offer.hidden) offer.textContent = `Show the flow (${stayFlow.montageTitle})`;
+    const { view } = state.frame;
+    explain(state.frame);
     if (!isShown(state.frame) || covers(partAsked, view)) return;
     const { start, length } = view;
     const span = (partAsked = { from: start - PAGES_AROUND * length, to: start + (PAGES_AROUND + 1) * length, length });
@@ -62,7 +82,7 @@
     else if (share < -0.02 && stayFlow.signed) pen.fill("flow-in", ...place, STRONGEST * Math.min(-share, 1));
   }
 
-  /** Under the traces. A window that is left out, or not computed yet, is a thin grey line. */
+  /** Under the traces. A window that is left out, or not computed yet, is a pale grey band. */
   function paintStrips(pen, rows, frame) {
     if (!isShown(frame) || !part || frame.page.error) return;
     const { box } = frame;
@@ -76,8 +96,8 @@
         else if (value !== undefined) tint(pen, value / stayFlow.full, x, box.y(number) - down / 2, across, down);
       }
     });
-    const { name, unit, full, signed } = stayFlow;
-    const words = `${name}: ${signed ? `≤ −${full}` : "0"} to ≥ ${full} ${unit}`.trim();
+    const { key, full, signed } = stayFlow;
+    const words = `${key}: ${signed ? `≤ −${full}` : "0"} to ≥ ${full}`;
     viewer.layout.colourKey(pen, box, box.top, 60 * box.unit, words, (share, ...place) =>
       tint(pen, signed ? 2 * share - 1 : share, ...place),
     );
@@ -106,7 +126,8 @@
     const onclick = () => viewer.show({ montage: stayFlow.montage });
     const title = "The analysis is of another montage";
     offer = element("button", { className: "plain link", hidden: true, title, onclick });
-    state.parts.saved.before(offer);
+    reading = element("span", { className: "shrinks", hidden: true });
+    state.parts.saved.before(reading, offer);
   });
   when("viewer-stay viewer-marks view", () => loadStay());
   when("progress", () => loadStay(true));

@@ -1,4 +1,4 @@
-// The strip that shows the whole stay: files, gaps, the trend or the flow, marks and the page in sight. A click goes there.
+// The strip of the whole stay: files, gaps, the trend or the flow, marks and the page in sight. A click goes there.
 (() => {
   "use strict";
 
@@ -48,7 +48,8 @@
     const caption = { align: 1, size: 10, most: box.left - 10 * box.unit };
     const middle = (box.top + box.bottom) / 2;
     pen.write("Whole stay", box.left - 7 * box.unit, middle - 7 * box.unit, caption);
-    pen.write(flow?.label ?? "Line length", box.left - 7 * box.unit, middle + 6 * box.unit, { ...caption, colour: "accent" });
+    const label = flow?.label ?? "Line length";
+    pen.write(label, box.left - 7 * box.unit, middle + 6 * box.unit, { ...caption, colour: "accent" });
   }
 
   function draw() {

@@ -1,4 +1,4 @@
-// The line-length trend in the strip of the whole stay. The server makes it in the background, and it fills in as it comes.
+// The line-length trend in the strip of the whole stay. It fills in as the server makes it.
 (() => {
   "use strict";
 
@@ -32,7 +32,8 @@
     const highest = new Float32Array(box.width);
     for (const [start, end, value] of columns) {
       const from = Math.round(box.x(start));
-      for (let x = from; x < Math.max(from + 1, Math.round(box.x(end))); x += 1) highest[x] = Math.max(highest[x], value);
+      for (let x = from; x < Math.max(from + 1, Math.round(box.x(end))); x += 1)
+        highest[x] = Math.max(highest[x], value);
     }
     return { highest, left: box.left, top: clamp(Math.ceil(Math.max(...highest)), 3, 10) };
   }

@@ -135,7 +135,10 @@ def test_a_montage_is_made_edited_used_for_another_patient_and_deleted(page, wor
         page.get_by_role("button", name="Remove").last.click()
         page.get_by_label("Name").press("Enter")
         shows("LD1-LD2", "RD2-LD4")
-        assert wave_time(page, 1) not in (3, 4)
+        drawn_pair = page.evaluate("[...ictaflow.viewer.state.frame.page.pieces[0].lines[1]]")
+        assert np.array([np.argmin(drawn_pair), np.argmax(drawn_pair)]) * 10 / len(drawn_pair) == pytest.approx(
+            [2, 7], abs=0.02
+        )
         assert [trace.label for trace in saved_montages(workspace.catalog)[name].traces] == ["LD1-LD2", "RD2-LD4"]
         open_traces(page, admit(write_recording(tmp_path / "b.edf", labels=["LD1", "LD2", "LD3", "LD4"])))
         page.locator("select[name=montage]").select_option(label=name)

@@ -59,7 +59,7 @@ def test_the_analysis_colours_the_trace_that_drives(page, workspace, admit, tmp_
     analyse(workspace, patient)
     open_traces(page, patient, sensitivity=5000)
     page.evaluate(SPY_ON_TEXT)
-    wait_in(page, "() => (ictaflow.viewer.show({}), written.some((text) => text.startsWith('Outflow: 0 to')))")
+    wait_in(page, "() => (ictaflow.viewer.show({}), written.some((text) => /^Outflow.*: 0 to/.test(text)))")
     assert orange(0) > 100 > 50 > orange(3)
     press(page, "Shift+ArrowDown", "Alt+ArrowDown", "Escape")
     assert orange(1) > 100 > 50 > orange(0)

@@ -5,7 +5,7 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from compute.findings.channel_flow import channel_flow
+from compute.findings.channel_flow import channel_flow, flow_over_time
 from compute.signals.model import Annotation
 from dashboard.catalog.marks import MarkContent, add_marks
 from dashboard.server import create_app
@@ -119,12 +119,12 @@ def test_the_flow_comes_once_analysed_and_is_empty_in_the_gap(client, workspace)
 
 
 def test_each_channels_flow_comes_for_the_windows_near_a_page(client, workspace):
-    analysis_id = analyse(workspace, 1)
+    analysis_id = analyse(workspace, 1, window=4, step=1)
     record = load_analysis(workspace, load_patient(workspace, 1), analysis_id).record()
-    flow = client.get("/api/patients/1/traces/channel-flow?from=12&to=25").json
-    assert flow["edges"] == pytest.approx([10.24, 20.48, 30.72])
+    flow = client.get("/api/patients/1/traces/channel-flow?from=22&to=24").json
+    assert flow["edges"] == pytest.approx([21.5, 22.5, 23.5, 24.5])
     assert flow["channels"] == list(record.channels)
-    np.testing.assert_allclose(flow["values"], channel_flow(record, "outflow")[1:3], atol=1e-9)
+    np.testing.assert_allclose(flow["values"], flow_over_time(record, "outflow")[20:23], atol=1e-6)
     assert client.get("/api/patients/1/traces/channel-flow?from=900&to=950").json["values"] == [[None] * 6]
 
 
