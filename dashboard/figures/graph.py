@@ -35,7 +35,7 @@ def graph_figure(
     channels: Sequence[str], links: Sequence[Link], arrows: bool, highlighted: Collection[int] = ()
 ) -> go.Figure:
     """Thicker is stronger. The places of the nodes depend on the channels alone."""
-    head = _head_places(channels)
+    head = head_places(channels) if is_scalp(channels) and all(map(scalp_position, channels)) else None
     places = _ring_places(channels) if head is None else head
     floor = min([0.0, *(link.value for link in links)])  # a biased estimate can be negative throughout
     spread = max((link.value - floor for link in links), default=1.0) or 1.0
@@ -88,16 +88,13 @@ def head_outline() -> list[dict[str, Any]]:
     return [{"type": "circle", "x0": -1, "y0": -1, "x1": 1, "y1": 1, **style}, *nose]
 
 
-def _head_places(channels: Sequence[str]) -> Points | None:
-    """None unless every channel has a place on the scalp."""
-    positions = [scalp_position(name) for name in channels] if is_scalp(channels) else [None]
-    if None in positions:
-        return None
+def head_places(channels: Sequence[str], apart: float = 0.13) -> Points:
+    """Of scalp channels, on a head of radius 1. Two pairs can share a midpoint; the second then lies `apart` behind."""
     places: list[complex] = []
-    for position in filter(None, positions):
+    for position in filter(None, map(scalp_position, channels)):
         place = complex(*position)
-        while any(abs(place - other) < 0.09 for other in places):  # two pairs can share a midpoint
-            place -= 0.13j
+        while any(abs(place - other) < 0.09 for other in places):
+            place -= apart * 1j
         places.append(place)
     return np.array(places)
 
@@ -118,7 +115,7 @@ def _link_traces(
     shafts, heads, hovers, names = [], [], [], []
     for link in links:
         end = places[link.target]
-        curve = _curve(places[link.source], end, arrows, ring)
+        curve = link_curve(places[link.source], end, _bend(places[link.source], end, arrows, ring))
         shaft = curve[: max(2, int((np.abs(curve - end) > 0.03 + 0.7 * size).sum()))]
         heading = (end - shaft[-1]) / abs(end - shaft[-1])
         shafts += [*shaft, _BREAK]
@@ -137,15 +134,20 @@ def _link_traces(
     return [lines, tips] if arrows else [lines]
 
 
-def _curve(start: complex, end: complex, arrows: bool, ring: bool) -> Points:
+def _bend(start: complex, end: complex, arrows: bool, ring: bool) -> complex:
     """A link bends to its own right, which keeps a pair's two directions apart, and clears the electrodes between.
 
     On a ring, links bend inwards.
     """
-    middle = (start + end) / 2
+    middle, bend = (start + end) / 2, -0.14j * (end - start) if arrows or not ring else 0j
     if ring and abs(middle) > 0.01:
-        middle -= middle / abs(middle) * min(abs(middle), 0.2 + 0.45 * abs(end - start))
-    control = middle - (0.14j * (end - start) if arrows or not ring else 0)
+        bend -= middle / abs(middle) * min(abs(middle), 0.2 + 0.45 * abs(end - start))
+    return bend
+
+
+def link_curve(start: complex, end: complex, bend: complex) -> Points:
+    """A parabola whose middle is pulled off the straight line by half of `bend`."""
+    control = (start + end) / 2 + bend
     along = np.linspace(0, 1, 41)
     return np.asarray((1 - along) ** 2 * start + 2 * along * (1 - along) * control + along**2 * end, dtype=complex)
 

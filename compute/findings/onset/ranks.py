@@ -24,10 +24,14 @@ def highest_first(values: Floats) -> Ints:
     return np.argsort(-values, kind="stable")[: np.isfinite(values).sum()]
 
 
-def leaders(values: Floats) -> Ints:
+def leader_count(channels: int) -> int:
     """The top tenth: from three to ten channels, but never more than half."""
+    return max(1, min(channels // 2, 10, max(3, round(channels / 10))))
+
+
+def leaders(values: Floats) -> Ints:
     order = highest_first(values)
-    return order[: max(1, min(len(order) // 2, 10, max(3, round(len(order) / 10))))]
+    return order[: leader_count(len(order))]
 
 
 def same_on_top(first: Floats, second: Floats) -> bool | None:

@@ -24,41 +24,48 @@ FULL_SEARCH = 15.0
 
 @dataclass(frozen=True)
 class Change:
-    """A measure against each channel's reference, as `[frame, channel]`. NaN where either is unknown."""
+    """A measure against each channel's reference, as `[frame, channel]`."""
 
     log_ratio: Floats
+    """NaN where the frame or the reference is unknown."""
     raised: Bools
+    """Beyond what the typical channel's reference varies by."""
+    beyond_own: Bools
+    """Raised, and beyond what its own reference varies by as well. Spikes there make that much more."""
 
 
 def change_from_reference(log_values: Floats, in_reference: Bools) -> Change:
     """`log_values[frame, channel]`, and for each frame whether it belongs to the reference."""
     reference = log_values[in_reference]
     known = np.isfinite(reference).sum(axis=0) >= (SHORTEST_REFERENCE - FRAME) / STEP + 1
-    centre, deviation = np.full((2, log_values.shape[1]), np.nan)
+    centre, own = np.full((2, log_values.shape[1]), np.nan)
+    typical = LEAST_DEVIATION
     if known.any():
         centre[known] = np.nanmedian(reference[:, known], axis=0)
-        deviation[known] = 1.4826 * np.nanmedian(np.abs(reference[:, known] - centre[known]), axis=0)
-        # A short reference can be steady by luck, so no channel counts as steadier than the typical one.
-        deviation = np.maximum(deviation, max(LEAST_DEVIATION, float(np.median(deviation[known]))))
+        own[known] = 1.4826 * np.nanmedian(np.abs(reference[:, known] - centre[known]), axis=0)
+        typical = max(typical, float(np.median(own[known])))
     log_ratio = log_values - centre
-    return Change(log_ratio, log_ratio > DEVIATIONS * deviation)
+    return Change(log_ratio, log_ratio > DEVIATIONS * typical, log_ratio > DEVIATIONS * np.maximum(own, typical))
 
 
 def recruitment_times(times: Floats, changes: Sequence[Change], end: float) -> Floats:
-    """For each channel, when any of the measures first rises, up to `end`. NaN if none does."""
+    """For each channel, when any of the measures first rises, up to `end`. NaN if none does.
+
+    A run of raised frames counts if enough of it lies beyond the channel's own variation, and is timed at its start.
+    """
     searched = (times >= REFERENCE_END) & (times <= end)
     raised = np.logical_or.reduce([change.raised[searched] for change in changes])
-    heights = np.fmax.reduce([change.log_ratio[searched] for change in changes])
+    areas = STEP * np.maximum.reduce([np.where(c.beyond_own, c.log_ratio, 0)[searched] for c in changes])
     least_area = LEAST_AREA * min(1.0, searched.sum() * STEP / FULL_SEARCH)
-    firsts = [_first_rise(raised[:, channel], heights[:, channel], least_area) for channel in range(raised.shape[1])]
+    firsts = [_first_rise(raised[:, channel], areas[:, channel], least_area) for channel in range(raised.shape[1])]
     return np.array([np.nan if first is None else times[searched][first] for first in firsts])
 
 
-def _first_rise(raised: Bools, heights: Floats, least_area: float) -> int | None:
+def _first_rise(raised: Bools, areas: Floats, least_area: float) -> int | None:
     frames = np.flatnonzero(raised)
     pauses = np.flatnonzero(np.diff(frames) > 1 + LONGEST_PAUSE / STEP)
     for run in np.split(frames, pauses + 1):
-        if heights[run].sum() * STEP >= least_area:
+        if areas[run].sum() >= least_area:
             for frame in run.tolist():
                 if raised[frame : frame + START_FRAMES].sum() >= START_RAISED:
                     return int(frame)

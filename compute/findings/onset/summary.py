@@ -90,11 +90,11 @@ def _recruitment(onset: Onset) -> list[str]:
     quiet = timed - len(joined)
     if not len(later):
         return [f"{opening}.", f"No other channel had joined by {in_words(onset.end)} after the mark."]
-    soonest, last = times[later[0]] - start, times[later[-1]] - start
-    delays = f"{soonest:g} s" if soonest == last else f"{soonest:g} to {last:g} s"
-    who = _names(onset, later) if len(later) <= 3 else f"{_names(onset, later[:1])} and {len(later) - 1} more"
+    soonest, last = round(times[later[0]] - start), round(times[later[-1]] - start)
+    delays = f"{soonest} s" if soonest == last else f"{soonest} to {last} s"
+    who = _names(onset, later, 4 if len(later) == 4 else 3)
     rest = f"; {counted(quiet, 'channel')} did not" if quiet else ""
-    return [f"{opening}.", f"{who} joined {delays} later{rest}."]
+    return [f"{opening}.", f"{who} joined about {delays} later{rest}."]
 
 
 def _agreement(onset: Onset) -> str:
@@ -108,10 +108,9 @@ def _agreement(onset: Onset) -> str:
     if None in verdicts.values():
         return f"The markers put {top} on top; with under {FEWEST_TO_COMPARE} channels, they could agree by chance."
     if all(verdicts.values()):
-        return f"The markers agree: {listed(MARKERS[name] for name in markers)} together put {top} on top."
-    if alike := [pair for pair, same in verdicts.items() if same]:
-        pair = listed(MARKERS[name] for name in alike[0])
-        return f"The markers partly agree ({pair} do); together they put {top} on top."
+        return f"The markers agree, and put {top} on top."
+    if any(verdicts.values()):
+        return f"The markers partly agree, and together put {top} on top."
     firsts = (f"{onset.channels[np.nanargmax(values)]} by {MARKERS[name]}" for name, values in markers.items())
     return f"The markers disagree: the top channel is {listed(firsts)}."
 

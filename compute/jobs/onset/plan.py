@@ -110,6 +110,11 @@ class OnsetPlan(Frozen):
         """Names the job."""
         return fingerprint(self.recipe, self.pictures)
 
+    def markers_only(self) -> "OnsetPlan":
+        """The same onset without `pictures`. The two share their stored chunks."""
+        fields = {name: getattr(self, name) for name in OnsetPlan.model_fields}
+        return OnsetPlan(**{**fields, "pictures": False})
+
     def windows(self, series: Series) -> Windows:
         """All that fit in the clip."""
         start, end = self.span

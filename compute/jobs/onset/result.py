@@ -23,6 +23,10 @@ class OnsetResult:
         """Whether a step's chunk can be read."""
         return self._read(self.plan.batches[batch]) is not None
 
+    def is_stored(self, series: Series) -> bool:
+        steps = [step for step in self.plan.batches if step.series == series]
+        return all(self.plan.path(self.data_folder, step).exists() for step in steps)
+
     def read(self, series: Series, *names: str, windows: Windows | None = None) -> list[Floats] | None:
         """Arrays of a series, over all its windows or over a run of whole steps. None until they are stored."""
         wanted = (windows or self.plan.windows(series)).numbers

@@ -1,0 +1,79 @@
+"""`ictaflow onset`."""
+
+import json
+import math
+from contextlib import closing
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from compute.errors import InputError
+from dashboard.commands.terminal import AsJson, FileRate, show_progress, warn
+
+if TYPE_CHECKING:
+    from compute.findings.onset.markers import Onset
+
+
+def onset(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A recording with a seizure in it.")],
+    at: Annotated[float, typer.Option(metavar="SECONDS", help="The onset, from the recording's first sample.")],
+    montage: Annotated[str, typer.Option(help="recorded, average, bipolar, longitudinal or transverse.")] = "recorded",
+    file_rate: FileRate = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show where one seizure starts: when each channel joins it, and the channels' onset markers."""
+    from compute.files.opening import open_path
+    from compute.findings.onset.markers import Review, read_onset
+    from compute.findings.onset.summary import gaps
+    from compute.jobs.onset.plan import plan_onset
+    from compute.jobs.onset.result import OnsetResult
+    from compute.jobs.runner import ThreadRunner
+    from compute.jobs.scheduler import Scheduler
+    from compute.signals.model import MatrixOptions
+    from compute.signals.source import Source
+    from dashboard import environment
+
+    recording, paths = open_path(file, None if file_rate is None else MatrixOptions(rate=file_rate))
+    warn(f"{file.name}: {warning}" for warning in recording.warnings)
+    # The file belongs to no stored patient. Nothing of it is kept, so its content needs no digest.
+    source = Source(digest="unstored", paths=tuple(str(path.absolute()) for path in paths), recording=recording)
+    plan = plan_onset(source, at, montage).markers_only()
+    warn(plan.notes)
+    with TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        with closing(Scheduler(folder, ThreadRunner(folder, environment.whole_number("THREADS")))) as scheduler:
+            scheduler.submit_onset(plan)
+            show_progress(scheduler, plan.key)
+        found = read_onset(OnsetResult(folder, plan), Review())
+        if (failure := scheduler.onset_failure(plan)) or found is None:
+            raise InputError(failure)
+        warn(gaps(found))
+        print(_as_json(found) if as_json else _as_text(found))
+
+
+def _as_json(found: "Onset") -> str:
+    from compute.findings.onset.markers import or_none
+
+    return json.dumps(
+        {
+            "channels": found.channels,
+            "markers": {name: or_none(values) for name, values in found.markers.items()},
+            "agreement": or_none(found.agreement),
+            "recruited": or_none(found.recruited),
+        }
+    )
+
+
+def _as_text(found: "Onset") -> str:
+    from compute.findings.onset.summary import caution, sentences
+
+    columns = {"recruited (s)": found.recruited, "agreement": found.agreement}
+    columns |= {str(name): values for name, values in found.markers.items()}
+    width = max(len(name) for name in ("channel", *found.channels))
+    lines = ["channel".ljust(width) + "".join(title.rjust(15) for title in columns)]
+    for channel in found.order:
+        cells = ("-" if math.isnan(values[channel]) else f"{values[channel]:.3f}" for values in columns.values())
+        lines.append(found.channels[channel].ljust(width) + "".join(cell.rjust(15) for cell in cells))
+    return "\n".join([*sentences(found), "", *lines, "", f"Higher markers are more suspect. {caution(found)}"])

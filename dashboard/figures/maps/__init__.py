@@ -1,0 +1,1 @@
+"""Values and links drawn where a patient's contacts lie."""

@@ -1,0 +1,1 @@
+"""The Onset screen: where each seizure starts, and how it spreads."""

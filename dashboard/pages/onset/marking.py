@@ -1,0 +1,124 @@
+"""Marks made from the Onset screen: the files' own seizures confirmed, and the leaders taken as onset channels."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, State, dcc, html, set_props
+from dash.development.base_component import Component
+
+from compute.errors import InputError
+from compute.findings.onset.ranks import leaders
+from compute.findings.onset.summary import nothing_changed
+from compute.words import counted, listed
+from dashboard.catalog.actor import may_change
+from dashboard.catalog.database import NotFoundError
+from dashboard.catalog.marks import content_of, save_mark
+from dashboard.pages.listing import listing
+from dashboard.pages.onset.state import OnsetView
+from dashboard.pages.summary.seizures import MOST_SHOWN, description, length_text, onset_link
+from dashboard.pages.view_state import ViewState
+from dashboard.pages.widgets import card, link_button, navigate, toast
+from dashboard.services.imports.seizure_lists import proposals, save_seizures
+from dashboard.services.workspace import Workspace
+
+
+def proposals_card(view: ViewState) -> Component | None:
+    """The seizures that the files' own marks suggest and nobody has dealt with yet."""
+    proposed = proposals(view.workspace, view.patient)
+    if not proposed:
+        return None
+    rows = [
+        [onset_link(view, seizure), length_text(seizure), description(seizure)] for seizure in proposed[:MOST_SHOWN]
+    ]
+    text = "Confirm and show the onset" if len(proposed) == 1 else f"Confirm all {len(proposed)} and show their onsets"
+    noun = "more seizure" if view.patient.seizures else "seizure"
+    actions = [
+        html.Button(text, id="confirm-proposed", className="button primary"),
+        link_button("Decide one by one" if len(proposed) > 1 else "Dismiss it on the Summary", view.link("")),
+    ]
+    return card(
+        f"The files' own marks suggest {counted(len(proposed), noun)}",
+        listing(["Onset", "Length", "Mark"], rows),
+        html.Div(actions, className="row") if may_change() else None,
+        dcc.Store("proposed-seen", data=view.patient.recordings_key),
+    )
+
+
+def leaders_button() -> Component | None:
+    return html.Button("Propose onset channels…", id="propose-leaders", className="button") if may_change() else None
+
+
+def leaders_dialog() -> Component:
+    content = [
+        html.P(id="leaders-about"),
+        dmc.MultiSelect(id="leaders", label="Onset channels", searchable=True, data=[]),
+        html.Div(html.Button("Save as onset channels", id="save-leaders", className="button primary"), className="row"),
+        dcc.Store("leaders-mark"),
+    ]
+    dialog: Component = dmc.Modal(
+        html.Div(content, className="stack"),
+        id="leaders-dialog",
+        title="Onset channels",
+        keepMounted=True,
+        closeButtonProps={"aria-label": "Close"},
+    )
+    return dialog
+
+
+def register_marking(app: Dash, workspace: Workspace) -> None:
+    @app.callback(
+        Input("confirm-proposed", "n_clicks"),
+        State("proposed-seen", "data"),
+        State("view", "data"),
+        prevent_initial_call=True,
+    )
+    def confirm(clicks: int | None, seen: str, store: dict[str, Any]) -> None:
+        if not clicks:
+            return
+        patient = ViewState.from_store(workspace, store).patient
+        if patient.recordings_key != seen:
+            navigate(message="The recordings have changed meanwhile. Look at the list again.")
+        else:
+            save_seizures(workspace, patient, proposals(workspace, patient))
+            navigate()
+
+    @app.callback(Input("propose-leaders", "n_clicks"), State("view", "data"), prevent_initial_call=True)
+    def propose(clicks: int | None, store: dict[str, Any]) -> None:
+        if clicks:
+            _open_dialog(OnsetView(ViewState.from_store(workspace, store)))
+
+    @app.callback(
+        Input("save-leaders", "n_clicks"),
+        State("leaders", "value"),
+        State("leaders-mark", "data"),
+        State("view", "data"),
+        prevent_initial_call=True,
+    )
+    def save(clicks: int | None, names: list[str] | None, seen: dict[str, Any], store: dict[str, Any]) -> None:
+        if not clicks:
+            return
+        patient = ViewState.from_store(workspace, store).patient
+        row = next((mark.row for mark in patient.seizures if mark.row.id == seen["id"]), None)
+        if row is None:
+            raise NotFoundError("That seizure has just been deleted.")
+        content = content_of(row)
+        content = content.model_validate({**content.model_dump(), "channels": names or ()})
+        save_mark(workspace.catalog, patient.id, row.id, content, seen["version"])
+        set_props("leaders-dialog", {"opened": False})
+        toast("The onset channels are saved.")
+
+
+def _open_dialog(state: OnsetView) -> None:
+    onset, row = state.onset, state.seizure.row
+    if onset is None or "outflow" not in onset.markers:
+        raise InputError("The markers are still being measured. Try again in a moment.")
+    if not onset.agreeing or nothing_changed(onset):
+        raise InputError("No channel leads in this seizure, so there is none to propose.")
+    about = "These lead by the markers' agreement. Check them against the EEG, and add or remove any."
+    if row.channels:
+        about += f" They would replace {listed(row.channels, 20)}."
+    proposed = [onset.channels[channel] for channel in leaders(onset.agreement)]
+    set_props("leaders", {"data": list(dict.fromkeys([*onset.channels, *row.channels])), "value": proposed})
+    set_props("leaders-about", {"children": about})
+    set_props("leaders-mark", {"data": {"id": row.id, "version": row.version}})
+    set_props("leaders-dialog", {"opened": True, "title": f"Onset channels of seizure {state.number}"})

@@ -1,0 +1,116 @@
+"""The Onset screen, put together."""
+
+from typing import Any
+
+from dash import ALL, Dash, Input, State, html
+from dash.development.base_component import Component
+
+from compute.signals.labels import is_scalp
+from compute.signals.montages import MONTAGES
+from dashboard.catalog.actor import may_change
+from dashboard.catalog.montages import saved_montages
+from dashboard.catalog.onset_montages import onset_montage, set_onset_montage
+from dashboard.pages.controls import select
+from dashboard.pages.findings import electrodes_recorded
+from dashboard.pages.onset.markers import ACROSS, INDEX, RANKS, index_card
+from dashboard.pages.onset.marking import leaders_button, leaders_dialog, proposals_card, register_marking
+from dashboard.pages.onset.spread import SPREAD, register_positions, spread_card
+from dashboard.pages.onset.start import EEG, HEATMAP, SUMMARY, start_cards
+from dashboard.pages.onset.state import MONTAGE_KEY, SEIZURE_KEYS, OnsetView
+from dashboard.pages.panels import Drawing, Panel
+from dashboard.pages.screen import Screen
+from dashboard.pages.view_state import ViewState
+from dashboard.pages.widgets import attributes, empty_screen, link_button, notice
+from dashboard.services.workspace import Workspace
+
+
+def draw_status(view: ViewState) -> Drawing:
+    """How far the patient's onsets are. assets/onset.js asks for it again for as long as any is under way."""
+    state, scheduler = OnsetView(view), view.workspace.scheduler
+    content: list[Component] = []
+    if view.patient.seizures and state.number in state.onsets.measurable:
+        state.onsets.request(state.number)
+        if progress := scheduler.progress(state.onsets.result(state.number).plan.key):
+            bar = html.Progress(value=str(progress.done), max=str(progress.total))
+            outage = scheduler.runner.outage
+            content.append(notice(outage) if outage else html.Label(["Measuring ", bar], className="quiet"))
+        elif state.failure:
+            retry = html.Button("Try again", className="button", **attributes(set_view=""))
+            content.append(notice([state.failure, " ", retry], "error"))
+    running = any(plan.owner == view.patient.id for plan in scheduler.onsets_under_way())
+    facts = attributes(onset_running=int(running), onset_stored=state.stored, onset_seizures=len(view.patient.seizures))
+    return Drawing(content=html.Div(content, **facts))
+
+
+STATUS = Panel("onset-status", "", draw_status, SEIZURE_KEYS)
+
+
+def layout(view: ViewState) -> Component:
+    patient = view.patient
+    if not patient.recording_ids:
+        return empty_screen("This patient has no recording yet.", link_button("Add one", view.link(""), True))
+    proposed, laid_out = proposals_card(view), attributes(onset_laid_out=len(patient.seizures))
+    if not patient.seizures:
+        marking = link_button("Mark one on the traces", view.link("traces"), primary=True)
+        nothing = empty_screen("No seizure is marked yet. Once one is, this screen shows where it starts.", marking)
+        return html.Div([proposed or nothing, STATUS.place(view)], className="stack onset", **laid_out)
+    state = OnsetView(view)
+    top = html.Div([SUMMARY.place(view), _choices(state)], className="card onset-top")
+    if state.number not in state.onsets.measurable:
+        return html.Div([top, proposed], className="stack onset", **laid_out)
+    state.onsets.request(state.number, watched=True, retry=True)
+    several = len(patient.seizures) > 1
+    cards = [
+        *start_cards(view, len(state.onsets.result(state.number).plan.channels)),
+        RANKS.place(view, leaders_button()),
+        spread_card(view),
+        index_card(view),
+        ACROSS.place(view) if several else None,
+    ]
+    alone = None if several else html.P("With a second seizure marked, the two are compared here.", className="quiet")
+    return html.Div(
+        [top, html.Div(cards, className="onset-cards"), alone, proposed, leaders_dialog()],
+        className="stack onset",
+        **laid_out,
+    )
+
+
+def _choices(state: OnsetView) -> Component:
+    view = state.view
+    clock = view.patient.timeline.clock
+    count = len(view.patient.seizures)
+    seizures = {
+        n: f"{n} of {count}, at {clock(mark.onset):%H:%M:%S}" for n, mark in enumerate(view.patient.seizures, 1)
+    }
+    unsuited = () if is_scalp(electrodes_recorded(view)) else ("longitudinal", "transverse")
+    montages = {name: title for name, title in MONTAGES.items() if name not in unsuited or name == state.montage_name}
+    montages |= {name: name for name in saved_montages(view.workspace.catalog)}
+    controls = [
+        select(view, "seizure", "Seizure", seizures, redraw=True, width=170) if count > 1 else None,
+        select(view, MONTAGE_KEY, "Montage", montages, redraw=True, width=170, default=state.montage_name),
+        STATUS.place(view),
+    ]
+    return html.Div(controls, className="onset-choices")
+
+
+def register(app: Dash, workspace: Workspace) -> None:
+    register_marking(app, workspace)
+    register_positions(app, workspace)
+
+    @app.callback(
+        Input({"view-value": MONTAGE_KEY, "initial": ALL, "redraw": ALL}, "value"),
+        State({"view-value": MONTAGE_KEY, "initial": ALL, "redraw": ALL}, "id"),
+        State("view", "data"),
+        prevent_initial_call=True,
+    )
+    def keep_montage(values: list[str], identities: list[dict[str, Any]], store: dict[str, Any]) -> None:
+        """A clinician's choice holds for the patient's report and findings too. A viewer's is only their own view."""
+        if not values or values[0] == identities[0]["initial"] or not may_change():
+            return
+        state = OnsetView(ViewState.from_store(workspace, store).changed(**{MONTAGE_KEY: values[0]}))
+        patient_id = state.view.patient.id
+        if state.onsets.measurable and state.montage_name != onset_montage(workspace.catalog, patient_id):
+            set_onset_montage(workspace.catalog, patient_id, state.montage_name)
+
+
+ONSET = Screen("onset", "Onset", layout, (STATUS, SUMMARY, EEG, HEATMAP, RANKS, SPREAD, INDEX, ACROSS), register)

@@ -1,0 +1,143 @@
+"""How a seizure spreads: recruited contacts and the strongest links, second by second, on the patient's layout."""
+
+import base64
+import math
+from typing import Any
+
+import numpy as np
+from dash import Dash, Input, State, dcc, html, set_props
+from dash.development.base_component import Component
+
+from compute.files.positions import read_positions
+from compute.findings.areas.layout import Position
+from compute.findings.onset.flow import OnsetFlow
+from compute.findings.onset.markers import Onset
+from compute.findings.onset.recruitment import REFERENCE_END
+from compute.findings.onset.summary import latency_text
+from compute.jobs.onset.plan import FIRST_SECONDS
+from compute.signals.labels import electrodes_of, is_scalp
+from compute.words import counted
+from dashboard.catalog.actor import may_change
+from dashboard.catalog.layouts import set_layout
+from dashboard.figures.maps.anatomy import contact_map, fits_standard_head
+from dashboard.figures.maps.drawing import MapFrame, MapStyle, map_figure
+from dashboard.figures.style import AMOUNTS, colour_range, leading_to
+from dashboard.pages.findings import electrodes_recorded, patient_layout
+from dashboard.pages.onset.state import SEIZURE_KEYS, OnsetView
+from dashboard.pages.panels import Drawing, Panel
+from dashboard.pages.view_state import ViewState
+from dashboard.pages.widgets import Cell, Table, attributes, navigate
+from dashboard.services.workspace import Workspace
+
+_EARLY_DARK = AMOUNTS[:0:-1]
+"""Without the palest colour, which could be taken for a contact that never joins."""
+
+
+def draw_spread(view: ViewState) -> Drawing:
+    state = OnsetView(view)
+    if (onset := state.onset) is None:
+        return state.waiting()
+    flow, times, marked = state.flow(onset), onset.recruited, state.marked_channels(onset)
+    pending = flow is None and bool(onset.plan.windows("flow").numbers)
+    frames = _frames(onset, flow)
+    scale = colour_range(times, False, "Joins at (s from the mark)")
+    scale |= {"colorscale": _EARLY_DARK, "showscale": bool(np.isfinite(times).any())}
+    early = flow.early_links if flow else []
+    whole = MapFrame(times, early, max((link.bits for link in early), default=1.0))
+    hovers = [
+        f"{name}: {latency_text(time) if math.isfinite(time) else 'not recruited'}"
+        for name, time in zip(onset.channels, times.tolist(), strict=True)
+    ]
+    contacts = contact_map(onset.channels, patient_layout(view))
+    figure = map_figure(contacts, onset.channels, whole, MapStyle(scale), hovers, marked, frames)
+    return Drawing(
+        leading_to(figure, state.seizure.onset),
+        _links_table(onset, flow),
+        state.incomplete() if pending else None,
+        _reading(view, onset, bool(marked), pending),
+        hint="Playing shows each second's own links. Space plays and pauses, and the arrow keys step.",
+    )
+
+
+def _frames(onset: Onset, flow: OnsetFlow | None) -> dict[str, MapFrame]:
+    frames, links = {}, flow.links if flow else {}
+    strongest = max((link.bits for each in links.values() for link in each), default=1.0)
+    for second in range(math.ceil(max(onset.plan.span[0], REFERENCE_END - 0.5)), math.floor(onset.end) + 1):
+        joined = onset.recruited <= second
+        caption = latency_text(second) + (f": {joined.sum()} joined" if onset.has_reference else "")
+        frames[caption] = MapFrame(np.where(joined, onset.recruited, np.nan), links.get(second, []), strongest)
+    return frames
+
+
+def _links_table(onset: Onset, flow: OnsetFlow | None) -> Table:
+    rows: list[list[Cell]] = [
+        [second, onset.channels[link.source], onset.channels[link.target], link.bits]
+        for second, links in (flow.links.items() if flow else ())
+        for link in links
+    ]
+    return Table(["s from the mark", "from", "to", "flow (bits)"], rows)
+
+
+def _reading(view: ViewState, onset: Onset, marked: bool, pending: bool) -> str:
+    parts = ["Darker contacts join earlier, and empty ones never." if onset.has_reference else "No contact is timed."]
+    if marked:
+        parts.append("Red rings are the marked onset channels.")
+    if pending:
+        parts.append("Flow is still being measured.")
+    else:
+        parts.append(
+            f"Arrows are the strongest links of flow in the first {min(FIRST_SECONDS, onset.end):.3g} s, "
+            "thicker for stronger; they are not tested against chance."
+        )
+    layout = patient_layout(view)
+    if layout.positions and not is_scalp(onset.channels):
+        if fits_standard_head(np.array([(position.x, position.y, position.z) for position in layout.positions])):
+            parts.append("The outline is a standard skull (fsaverage), not this patient's.")
+        else:
+            parts.append("The positions are not in a standard space, so there is no outline, and sides are assumed.")
+    elif not view.patient.layout and not is_scalp(onset.channels):
+        parts.append("Grids and shafts are guessed from the labels.")
+    return " ".join(parts)
+
+
+SPREAD = Panel("onset-spread", "Spread", draw_spread, SEIZURE_KEYS)
+
+
+def spread_card(view: ViewState) -> Component:
+    panel = SPREAD.place(view, html.Div(className="onset-player", **attributes(player=1)))
+    return html.Div([panel, html.Div(_position_controls(view), className="row")], className="onset-spread")
+
+
+def _position_controls(view: ViewState) -> list[Component]:
+    if not may_change() or is_scalp(electrodes_recorded(view)):
+        return []
+    known = bool(patient_layout(view).positions)
+    about = "A BIDS electrodes.tsv, or any table of name, x, y and z"
+    choose = html.Button(
+        "Replace positions…" if known else "Add the contacts' positions…", className="button", title=about
+    )
+    remove = html.Button("Remove positions", id="remove-positions", className="button", hidden=not known)
+    return [dcc.Upload(choose, id="positions-file"), remove]
+
+
+def register_positions(app: Dash, workspace: Workspace) -> None:
+    def save(view: ViewState, positions: list[Position]) -> None:
+        layout = patient_layout(view).model_copy(update={"positions": tuple(positions)})
+        set_layout(workspace.catalog, view.patient.id, layout)
+
+    @app.callback(Input("positions-file", "contents"), State("view", "data"), prevent_initial_call=True)
+    def add_positions(contents: str | None, store: dict[str, Any]) -> None:
+        if not contents:
+            return
+        set_props("positions-file", {"contents": None})  # so that the same file can be chosen again once mended
+        view = ViewState.from_store(workspace, store)
+        electrodes = dict.fromkeys(part for name in electrodes_recorded(view) for part in electrodes_of(name))
+        found = read_positions(base64.b64decode(contents.partition(",")[2]), list(electrodes))
+        save(view, [Position(name=name, x=x, y=y, z=z) for name, (x, y, z) in found.points.items()])
+        navigate(message=" ".join([f"Placed {counted(len(found.points), 'contact')}.", *found.notes]))
+
+    @app.callback(Input("remove-positions", "n_clicks"), State("view", "data"), prevent_initial_call=True)
+    def remove_positions(clicks: int | None, store: dict[str, Any]) -> None:
+        if clicks:
+            save(ViewState.from_store(workspace, store), [])
+            navigate(message="The positions are removed.")

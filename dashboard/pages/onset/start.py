@@ -1,0 +1,162 @@
+"""How a seizure starts: the summary in sentences, and the EEG beside a heatmap in order of recruitment."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from compute.arrays import Floats, Ints
+from compute.findings.onset.markers import Onset
+from compute.findings.onset.summary import caution, latency_text, sentences
+from compute.jobs.onset.clip import BAND
+from compute.jobs.onset.plan import FIRST_SECONDS, Windows
+from compute.jobs.onset.steps import FAST_BAND
+from dashboard.figures.onset import ONSET_SIGN, Rows, eeg_figure, heatmap_figure
+from dashboard.figures.style import colour_range
+from dashboard.pages.controls import segments
+from dashboard.pages.onset.state import MARKER_KEYS, SEIZURE_KEYS, OnsetView
+from dashboard.pages.panels import Drawing, Panel
+from dashboard.pages.view_state import NothingToShowError, ViewState
+from dashboard.pages.widgets import Cell, Table
+
+_USUAL_ROWS = 24
+_LENGTHS = {"20": "20 s", "8": "8 s", "all": "Whole clip"}
+_MEASURES = {"fast": "Fast activity", "line": "Line length", "fragility": "Fragility", "flow": "Flow"}
+_ROW_KEYS = (*SEIZURE_KEYS, "seconds", "listed")
+_CLICK = "Click to open the traces there."
+
+
+@dataclass(frozen=True)
+class _Picture:
+    windows: Windows
+    values: Floats
+    """`[window, channel]`"""
+    title: str
+    reading: str
+    limits: tuple[float, float] | None = None
+    """None for values that are drawn about zero."""
+
+
+def draw_summary(view: ViewState) -> Drawing:
+    state = OnsetView(view)
+    if (onset := state.onset) is None:
+        return state.waiting()
+    first, *others = sentences(onset)
+    pending = None if "outflow" in onset.markers else state.incomplete()
+    text = html.P([html.Strong(first), " ", " ".join(others), pending], className="onset-sentences")
+    return Drawing(content=text, reading=caution(onset))
+
+
+def draw_eeg(view: ViewState) -> Drawing:
+    state = OnsetView(view)
+    if (onset := state.onset) is None or (stored := onset.result.read("frames", "eeg_times", "eeg")) is None:
+        return state.waiting()
+    shown, rows = _rows(state, onset)
+    figure, spacing = eeg_figure(stored[0], stored[1][:, shown], rows)
+    notch = f", {onset.mains:g} Hz notched" if onset.mains else ""
+    band = f"{BAND[0]:g}–{min(BAND[1], 0.45 * onset.plan.rate):.3g} Hz{notch}"
+    order = "in the order in which they join (red dot)" if np.isfinite(onset.recruited).any() else "with none timed"
+    which = f"{len(shown)} of {len(onset.channels)} channels" if len(shown) < len(onset.channels) else "Channels"
+    reading = f"{which} {order}. {spacing:g} µV a row (÷ marks a lower gain), negative up, {band}."
+    if state.marked_channels(onset):
+        reading += f" {ONSET_SIGN} is a marked onset channel."
+    times: list[list[Cell]] = [[onset.channels[channel], float(onset.recruited[channel])] for channel in onset.order]
+    return Drawing(figure, Table(["channel", "recruited (s from the mark)"], times), reading=reading, hint=_CLICK)
+
+
+def draw_heatmap(view: ViewState) -> Drawing:
+    state = OnsetView(view)
+    if (onset := state.onset) is None:
+        return state.waiting()
+    measure = view.choice("heat", list(_MEASURES))
+    if (picture := _picture(state, onset, measure)) is None:
+        return state.waiting(_MEASURES[measure])
+    shown, rows = _rows(state, onset)
+    scale: dict[str, Any] = colour_range(picture.values[:, shown], picture.limits is None, picture.title, trim=1)
+    if picture.limits:
+        scale |= {"zmin": picture.limits[0], "zmax": picture.limits[1]}
+    figure = heatmap_figure(picture.windows, picture.values[:, shown], rows, scale)
+    values = ([time, *row] for time, row in zip(picture.windows.centres.tolist(), picture.values.tolist(), strict=True))
+    return Drawing(figure, Table(["s from the mark", *onset.channels], values), reading=picture.reading)
+
+
+def _picture(state: OnsetView, onset: Onset, measure: str) -> _Picture | None:
+    """None while it is being computed."""
+    if measure in ("fast", "line"):
+        return _rise(onset, measure == "fast" and bool(np.isfinite(onset.log_fast_power).any()))
+    windows = onset.plan.windows("flow" if measure == "flow" else "fragility")
+    if not windows.numbers:
+        raise NothingToShowError(f"This clip is too short, or has too few channels or too low a rate, for {measure}.")
+    if measure == "fragility":
+        values = onset.fragility(windows)
+        reading = (
+            "Darker is more fragile: a smaller change there would make the network unstable. It follows amplitude."
+        )
+        return None if values is None else _Picture(windows, values, "Fragility", reading, (0, 1))
+    flow = state.flow(onset)
+    reading = (
+        f"Red channels send more to the others than chance would give: transfer entropy less its baseline, in "
+        f"{windows.length:g} s windows. The outer 1% lies off the scale."
+    )
+    return None if flow is None else _Picture(windows, flow.outflow, "Outflow (bits)", reading)
+
+
+def _rise(onset: Onset, fast: bool) -> _Picture:
+    log_ratio = (onset.fast_activity if fast else onset.line_length).log_ratio
+    against = "before the seizure"
+    if not onset.has_reference:
+        log_values = onset.log_fast_power if fast else onset.log_line_length
+        log_ratio = log_values - np.fmin.reduce(log_values, axis=0)
+        against = "in its quietest second, for want of EEG before the seizure"
+    if fast:
+        values, title, floor, least = 10 * log_ratio / math.log(10), "Rise in power (dB)", 0.0, 10.0
+        top = min(FAST_BAND[1], 0.45 * onset.plan.rate)
+        reading = (
+            f"Darker is more power at {FAST_BAND[0]:g}–{top:.3g} Hz than the channel had {against}; 10 dB is tenfold."
+        )
+    else:
+        values, title, floor, least = np.exp(log_ratio), "Line length (times)", 1.0, 3.0
+        reading = f"Darker is a longer line, from faster or taller waves, than the channel had {against}."
+    # A scale that never shrinks below a real rise keeps a quiet clip pale.
+    highest = max(least, float(np.percentile(np.nan_to_num(values), 99)))
+    return _Picture(onset.frames, values, title, f"{reading} The scale is trimmed.", (floor, highest))
+
+
+def _rows(state: OnsetView, onset: Onset) -> tuple[Ints, Rows]:
+    shown = onset.order if state.view.query.get("listed") == "all" else onset.order[:_USUAL_ROWS]
+    names, times = state.names(onset), onset.recruited[shown]
+    labels = [
+        f"{names[channel]}  {latency_text(time)}" if math.isfinite(time) else names[channel]
+        for channel, time in zip(shown, times.tolist(), strict=True)
+    ]
+    channels = [onset.channels[channel] for channel in shown]
+    span = _span(state.view, onset)
+    return shown, Rows(channels, labels, times, span, state.seizure.onset, state.montage_name, onset.review.end)
+
+
+def _span(view: ViewState, onset: Onset) -> tuple[float, float]:
+    """A quarter of it lies before the mark, or before the first change if that is far from the mark."""
+    (start, end), choice = onset.plan.span, view.choice("seconds", list(_LENGTHS))
+    if choice == "all":
+        return start, end
+    length, first = float(choice), float(onset.recruited[onset.order[0]])
+    anchor = first if first > min(FIRST_SECONDS, length / 2) or first < 1 - length / 4 else 0.0
+    left = max(start, min(anchor - length / 4, end - length))
+    return left, min(end, left + length)
+
+
+SUMMARY = Panel("onset-summary", "", draw_summary, MARKER_KEYS)
+EEG = Panel("onset-eeg", "EEG at onset", draw_eeg, _ROW_KEYS)
+HEATMAP = Panel("onset-heatmap", "Recruitment", draw_heatmap, (*_ROW_KEYS, "heat"))
+
+
+def start_cards(view: ViewState, channels: int) -> list[Component]:
+    listed = {"first": f"First {_USUAL_ROWS}", "all": "All channels"}
+    controls = [
+        segments(view, "seconds", "Time in sight", _LENGTHS, titled=False),
+        segments(view, "listed", "Channels", listed, titled=False) if channels > _USUAL_ROWS else None,
+    ]
+    return [EEG.place(view, *controls), HEATMAP.place(view, segments(view, "heat", "Measure", _MEASURES, titled=False))]

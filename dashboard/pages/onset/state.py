@@ -1,0 +1,104 @@
+"""What the Onset screen's panels share: the seizure in view, and waiting for its job."""
+
+import time
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from compute.findings.onset.epileptogenicity import Detector
+from compute.findings.onset.flow import OnsetFlow, onset_flow
+from compute.findings.onset.markers import Onset, channels_among
+from dashboard.catalog.actor import may_change
+from dashboard.figures.onset import ONSET_SIGN
+from dashboard.pages.panels import Drawing
+from dashboard.pages.periods import chosen_seizure
+from dashboard.pages.view_state import NothingToShowError, ViewState
+from dashboard.pages.widgets import attributes
+from dashboard.services.onsets import PatientOnsets, patient_onsets
+from dashboard.services.patient import Mark
+
+MONTAGE_KEY = "onset-montage"
+SEIZURE_KEYS = ("seizure", MONTAGE_KEY)
+MARKER_KEYS = (*SEIZURE_KEYS, "bias", "threshold")
+BIAS_LIMITS, THRESHOLD_LIMITS = (0.0, 100.0), (0.01, 10_000.0)
+_PATIENCE = 3.0
+"""Seconds for which a panel waits for the first results, rather than be drawn empty and then again."""
+
+
+@dataclass(frozen=True)
+class OnsetView:
+    view: ViewState
+
+    @cached_property
+    def onsets(self) -> PatientOnsets:
+        return patient_onsets(self.view.workspace, self.view.patient, self.view.query.get(MONTAGE_KEY))
+
+    @property
+    def montage_name(self) -> str:
+        montage = self.onsets.montage
+        return montage if isinstance(montage, str) else montage.name
+
+    @cached_property
+    def number(self) -> int:
+        return chosen_seizure(self.view) + 1
+
+    @property
+    def seizure(self) -> Mark:
+        return self.view.patient.seizures[self.number - 1]
+
+    @property
+    def detector(self) -> Detector:
+        bias = self.view.number("bias", Detector.bias, *BIAS_LIMITS)
+        return Detector(bias, self.view.number("threshold", Detector.threshold, *THRESHOLD_LIMITS))
+
+    @cached_property
+    def stored(self) -> int:
+        """How many chunks of the patient's onsets are there. Counted before any is read, so it never runs ahead."""
+        return sum(int(self.onsets.result(number).gathered().sum()) for number in self.onsets.measurable)
+
+    @property
+    def failure(self) -> str | None:
+        failure = self.onsets.failure(self.number)
+        if failure and self.number in self.onsets.measurable and not may_change():
+            return "This seizure could not be measured."  # the reason may name a file, which a viewer is not shown
+        return failure
+
+    @cached_property
+    def onset(self) -> Onset | None:
+        """The seizure in view, whose job is set going if need be. None while nothing of it is stored."""
+        number, deadline = self.number, time.monotonic() + _PATIENCE
+        result = self.onsets.result(number)
+        self.onsets.request(number, watched=True)
+        while not result.gather(0) and not self.failure and time.monotonic() < deadline:
+            time.sleep(0.03)
+        _ = self.stored
+        onset = self.onsets.read(number, self.detector)
+        if onset is None and self.failure:
+            raise NothingToShowError(self.failure)
+        return onset
+
+    def flow(self, onset: Onset) -> OnsetFlow | None:
+        if not onset.result.is_stored("flow"):
+            return None
+        key = ("onset flow", onset.plan.recipe, onset.review.end, onset.review.artefacts)
+        return self.view.workspace.memo.get(key, lambda: onset_flow(onset))
+
+    def marked_channels(self, onset: Onset) -> set[int]:
+        """Those that a clinician has named as this seizure's onset."""
+        return set(np.flatnonzero(channels_among(onset.plan, self.seizure.row.channels)).tolist())
+
+    def names(self, onset: Onset) -> list[str]:
+        """The channels, with a sign before the marked ones."""
+        marked = self.marked_channels(onset)
+        return [f"{ONSET_SIGN} {name}" if index in marked else name for index, name in enumerate(onset.channels)]
+
+    def incomplete(self) -> Component:
+        """Put in a panel, it has assets/onset.js draw that panel again once more chunks are stored."""
+        return html.Span(hidden=True, **attributes(onset_drawn_with=self.stored))
+
+    def waiting(self, what: str = "The EEG around the mark") -> Drawing:
+        text = self.failure or f"{what} is being measured…"
+        return Drawing(content=html.Div([html.P(text, className="empty"), self.incomplete()]))

@@ -1,0 +1,142 @@
+"""A patient's onsets: planned from today's marks and channels, and computed when they are first asked for.
+
+A plan's name follows from the mark, the montage and the good channels, so a change to any of them makes a new job.
+"""
+
+import shutil
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from compute.errors import InputError
+from compute.findings.onset.epileptogenicity import Detector
+from compute.findings.onset.markers import MarkedSpan, Onset, Review, read_onset
+from compute.findings.rows import Finding
+from compute.jobs.chunks import chunks_folder
+from compute.jobs.onset.plan import OnsetPlan, owner_prefix, plan_onset
+from compute.jobs.onset.result import OnsetResult
+from compute.signals.montages import MONTAGES, MontageChoice
+from dashboard.catalog.montages import saved_montages
+from dashboard.catalog.onset_montages import onset_montage
+from dashboard.services.patient import Mark, Patient
+from dashboard.services.workspace import Workspace
+
+_USUAL_DETECTOR = Detector()
+
+
+@dataclass(frozen=True)
+class PatientOnsets:
+    """Seizures are numbered from 1, in order of time."""
+
+    workspace: Workspace
+    patient: Patient
+    montage: MontageChoice
+
+    @cached_property
+    def plans(self) -> dict[int, OnsetPlan | str]:
+        """Each seizure's plan, or the reason why it cannot be measured."""
+        patient = self.patient
+        key = ("onset plans", patient.id, patient.revision, patient.recordings_key, self.montage)
+        return self.workspace.memo.get(key, lambda: dict(enumerate(map(self._plan, patient.seizures), 1)))
+
+    @property
+    def measurable(self) -> list[int]:
+        return [number for number, plan in self.plans.items() if isinstance(plan, OnsetPlan)]
+
+    def result(self, number: int, pictures: bool = True) -> OnsetResult:
+        plan = self.plans[number]
+        if isinstance(plan, str):
+            raise InputError(plan)
+        if not pictures:
+            plan = plan.markers_only()
+        return OnsetResult(self.workspace.folder, plan)
+
+    def request(self, number: int, pictures: bool = True, watched: bool = False, retry: bool = False) -> None:
+        """Set going whatever of a seizure's job is missing. One that has failed stays so unless `retry`."""
+        result, scheduler = self.result(number, pictures), self.workspace.scheduler
+        if result.gathered().all() or (scheduler.onset_failure(result.plan) and not retry):
+            return
+        if not result.plan.folder(self.workspace.folder).exists() and not scheduler.progress(result.plan.key):
+            self._clear_outdated(result.plan.source.digest)
+        scheduler.submit_onset(result.plan, watched)
+
+    def failure(self, number: int, pictures: bool = True) -> str | None:
+        plan = self.plans[number]
+        if isinstance(plan, str):
+            return plan
+        return self.workspace.scheduler.onset_failure(self.result(number, pictures).plan)
+
+    def read(self, number: int, detector: Detector = _USUAL_DETECTOR) -> Onset | None:
+        """As much as is stored; None if nothing is yet."""
+        return read_onset(self.result(number), _review(self.patient, self.patient.seizures[number - 1], detector))
+
+    def _plan(self, seizure: Mark) -> OnsetPlan | str:
+        patient = self.patient
+        source = patient.timeline.sources[patient.recording_ids.index(seizure.row.recording_id)]
+        try:
+            return plan_onset(source, seizure.row.onset, self.montage, patient.grids, patient.id)
+        except InputError as error:
+            return str(error)
+
+    def _clear_outdated(self, digest: str) -> None:
+        """Stop and remove this patient's onsets in one recording that no mark leads to any longer."""
+        chosen, scheduler = patient_onsets(self.workspace, self.patient), self.workspace.scheduler
+        plans = [*self.plans.values(), *chosen.plans.values()]
+        current = {plan.recipe for plan in plans if isinstance(plan, OnsetPlan)}
+        for plan in scheduler.onsets_under_way():
+            if (plan.owner, plan.source.digest) == (self.patient.id, digest) and plan.recipe not in current:
+                scheduler.cancel(plan.key)
+        for folder in chunks_folder(self.workspace.folder, digest).glob(f"{owner_prefix(self.patient.id)}*"):
+            if folder.name not in current:
+                shutil.rmtree(folder, ignore_errors=True)
+
+
+def patient_onsets(workspace: Workspace, patient: Patient, montage: str | None = None) -> PatientOnsets:
+    """In the montage of this name, or else in the one chosen for the patient, or else as recorded."""
+    montages: dict[str, MontageChoice] = {name: name for name in MONTAGES}
+    montages |= saved_montages(workspace.catalog)
+    name = montage if montage in montages else onset_montage(workspace.catalog, patient.id)
+    return PatientOnsets(workspace, patient, montages.get(name or "", "recorded"))
+
+
+def complete_onsets(workspace: Workspace, patients: Iterable[Patient], pictures: bool = False) -> list[str]:
+    """Compute the patients' missing onsets and wait for them. Gives a sentence on each that could not be had.
+
+    Markers and findings need no `pictures`; the map's links and the heatmaps of flow and fragility do.
+    """
+    everyone = [patient_onsets(workspace, patient) for patient in patients]
+    wanted = [(onsets, number) for onsets in everyone for number in onsets.measurable]
+    for onsets, number in wanted:
+        onsets.request(number, pictures, retry=True)
+    for onsets, number in wanted:
+        while workspace.scheduler.progress(onsets.result(number, pictures).plan.key):
+            time.sleep(0.05)
+    return [
+        f"Seizure {number} of patient {onsets.patient.id} has no onset markers. {failure}"
+        for onsets in everyone
+        for number in onsets.plans
+        if (failure := onsets.failure(number, pictures))
+    ]
+
+
+def onset_findings(workspace: Workspace, patient: Patient) -> list[Finding]:
+    """The rows of each seizure whose markers are all stored. It computes nothing."""
+    onsets = patient_onsets(workspace, patient)
+    complete = [number for number in onsets.measurable if onsets.result(number, pictures=False).gathered().all()]
+    return [row for number in complete if (onset := onsets.read(number)) for row in onset.rows(patient.id, number)]
+
+
+def _review(patient: Patient, seizure: Mark, detector: Detector) -> Review:
+    zero = seizure.onset
+    artefacts = [
+        MarkedSpan(mark.onset - zero, (mark.end or mark.onset) - zero, tuple(mark.row.channels))
+        for mark in patient.marks_of("artefact")
+    ]
+    # Without an end, nothing says that an earlier seizure nearby is over; one a minute back is taken to be.
+    earlier = [
+        MarkedSpan(mark.onset - zero, min(0.0, (mark.end or mark.onset + 60) - zero))
+        for mark in patient.seizures
+        if mark.onset < zero
+    ]
+    return Review(None if seizure.end is None else seizure.end - zero, tuple(artefacts), tuple(earlier), detector)
