@@ -2,20 +2,43 @@
 
 import pytest
 from playwright.sync_api import expect
+from sqlalchemy import delete
 
+from dashboard.catalog.tables import AccountRow
 from dashboard.services.patient import load_patient
+from dashboard.services.workspace import Workspace
 from tests.browser.driving import figure_of, forgive_failed_requests, settle
 from tests.lab.people import add_people
 from tests.patients import add_files, analyse, write_recording
+from tests.processes import Server
 
 CALLBACKS = "**/_dash-update-component*"
 
 
-@pytest.fixture
-def patient(workspace, tmp_path):
-    patient = add_files(workspace, write_recording(tmp_path / "a.edf"))
+@pytest.fixture(scope="module")
+def workspace(tmp_path_factory):
+    with Workspace(tmp_path_factory.mktemp("connection") / "data") as opened:
+        yield opened
+
+
+@pytest.fixture(scope="module")
+def server(workspace):
+    with Server(workspace.folder) as running:
+        yield running
+    assert "Traceback" not in running.log.read_text(), running.log.read_text()
+
+
+@pytest.fixture(scope="module")
+def patient(workspace):
+    patient = add_files(workspace, write_recording(workspace.folder.with_name("a.edf")))
     analyse(workspace, patient, window=4)
     return patient
+
+
+@pytest.fixture(autouse=True)
+def no_accounts(workspace):
+    with workspace.catalog.write() as session:
+        session.execute(delete(AccountRow))
 
 
 def open_without_polls(page, address):

@@ -6,8 +6,11 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 from playwright.sync_api import expect
 
+from dashboard.catalog.accounts import find_account
 from dashboard.catalog.audit import AuditFilter, read_entries
 from dashboard.catalog.marks import MarkContent, add_marks
+from dashboard.catalog.patients import list_patients
+from dashboard.catalog.projects import grant
 from dashboard.services.workspace import Workspace
 from tests.browser.driving import figure_of, forgive_failed_requests, open_page, settle, wait_in
 from tests.lab.people import add_people, password_of
@@ -16,6 +19,8 @@ from tests.processes import Server, free_port, wait_until
 
 CODE = "Roe-17"
 SOON = {"timeout": 60_000}
+COVERED = "document.documentElement.hasAttribute('data-projector')"
+STAND_IN = "(span) => getComputedStyle(span, '::before').content"
 
 
 @pytest.fixture(scope="module")
@@ -145,6 +150,84 @@ def test_projector_mode_enlarges_the_type_and_hides_the_code_files_and_dates(arr
         assert not re.findall(".{0,30}(?:Roe|2024).{0,30}", page.evaluate(shown)), path
 
 
+WATCH_EVERY_FRAME = """{
+    window.uncovered = [];
+    const look = () => {
+        uncovered.push(...(document.body?.innerText.match(/Roe|2024/g) ?? []));
+        requestAnimationFrame(look);
+    };
+    requestAnimationFrame(look);
+}"""
+
+
+def test_a_follower_is_never_shown_a_code_and_keeps_their_own_choice(arrive):
+    cleo, vic = arrive("cleo", "/patients/1"), arrive("vic", "/password")
+    choose(cleo, "Projector mode")
+    settle(cleo)
+    expect(cleo.locator("[data-panel=summary-overview]")).to_contain_text("day 1 10:00:00", use_inner_text=True)
+    assert cleo.locator(".top [data-stand-in]").evaluate(STAND_IN) == '"Patient 1"'
+    cleo.get_by_role("button", name="Present").click()
+    link = cleo.locator("dialog input").input_value()
+    cleo.locator("dialog").get_by_role("button", name="Close").click()
+    wait_until(lambda: vic.request.get(link.replace("/follow/", "/api/presentations/")).json()["state"] == "live")
+
+    held = []
+    vic.add_init_script(WATCH_EVERY_FRAME)
+    vic.route("**/api/presentations/*", lambda route: held.append(route))  # the screen arrives before the answer
+    vic.goto(link)
+    settle(vic)
+    assert held
+    vic.unroute("**/api/presentations/*")
+    expect(vic.locator(".meeting-bar")).to_contain_text("Following cleo", **SOON)
+    settle(vic)
+    assert vic.evaluate("uncovered") == []
+
+    def switch(page):
+        choose(page, "Projector mode")
+        settle(page)
+
+    def covered_once_the_presenter_has_switched():
+        switch(cleo)
+        wanted = cleo.evaluate(COVERED)
+        wait_in(vic, f"() => JSON.parse(sessionStorage['projector-wishes']).presenter === {str(wanted).lower()}")
+        settle(vic)
+        return vic.evaluate(COVERED)
+
+    assert not covered_once_the_presenter_has_switched()
+    assert wait_in(vic, "() => uncovered.length")
+    switch(vic)
+    assert [covered_once_the_presenter_has_switched() for _ in ("on", "off", "on")] == [True] * 3
+    switch(vic)
+    assert [covered_once_the_presenter_has_switched() for _ in ("off", "on")] == [False] * 2
+    cleo.get_by_role("button", name="Stop").click()
+
+
+def test_a_project_is_added_and_its_patient_goes_to_the_bin_and_back(arrive, lab, tmp_path):
+    add_people(lab.catalog, {"otto": "clinician"})
+    ada = arrive("ada", "/projects")
+    ada.locator("#project-name").fill("<i>Children</i>")
+    ada.get_by_role("button", name="Add the project").click()
+    ada.get_by_label("otto in <i>Children</i>").select_option("clinician")
+    ada.get_by_text("The role is changed").wait_for()
+
+    otto = arrive("otto", "/?project=2")
+    otto.locator("input[name=code]").fill("Child-1")
+    otto.locator("input[type=file]").set_input_files(write_recording(tmp_path / "b.edf"))
+    otto.get_by_text("Delete this patient").click()
+    assert [row.project_id for row in list_patients(lab.catalog)] == [2, 1]
+    otto.get_by_role("button", name="Move to the bin").click()
+    otto.get_by_text("The patient is in the bin").wait_for()
+    choose(otto, "Bin")
+    expect(otto.get_by_role("row", name="Child-1").get_by_role("button")).to_have_text(["Restore"])
+    otto.get_by_role("button", name="Restore").click()
+    otto.get_by_text("The bin is empty").wait_for()
+
+    ada.goto("/")
+    ada.get_by_role("row", name="Child-1").get_by_label("Project").select_option("Main")
+    ada.locator("dialog").get_by_role("button", name="Yes").click()
+    ada.get_by_text("The patient is now in Main").wait_for()
+
+
 def test_a_saved_view_opens_from_the_agenda_and_a_saved_figure_is_audited(arrive, lab):
     page = arrive("cleo", "/patients/1/flow?span=20_50")
     with page.expect_download():
@@ -174,7 +257,7 @@ def test_the_jobs_screen_says_that_redis_is_gone_and_cancels_and_retries(arrive)
         expect(jobs.locator("tbody tr").first).to_contain_text(then, **SOON)
 
 
-def test_an_administrator_adds_and_disables_an_account_and_reads_the_log(arrive):
+def test_an_administrator_adds_and_disables_an_account_and_reads_the_log(arrive, lab):
     ada = arrive("ada", "/accounts")
     ada.locator("#account-name").fill("Nia")
     ada.locator("#account-password").fill(password_of("Nia"))
@@ -182,6 +265,7 @@ def test_an_administrator_adds_and_disables_an_account_and_reads_the_log(arrive)
     row = ada.get_by_role("row", name="Nia")
     row.get_by_role("combobox").select_option("viewer")
     ada.get_by_text("The role is changed").wait_for()
+    grant(lab.catalog, 1, find_account(lab.catalog, "Nia").id, "viewer")  # needed once a test has added a project
     nia = arrive("Nia", "/patients/1/flow")
     assert nia.locator(".menu").get_by_text("Viewer").count() == 1
     row.get_by_role("button", name="Disable").click()

@@ -2,7 +2,8 @@
 
 import requests
 
-from dashboard.catalog.accounts import add_account
+from dashboard.catalog.accounts import add_account, find_account
+from dashboard.catalog.projects import add_project, grant, list_projects
 
 PEOPLE = {"ada": "admin", "cleo": "clinician", "vic": "viewer"}
 CALLBACKS = "/_dash-update-component"
@@ -70,3 +71,12 @@ def parts_of(tree):
     if isinstance(tree, list):
         for branch in tree:
             yield from parts_of(branch)
+
+
+def add_member(catalog, name, **roles):
+    """An account with a role in each project named, and in no other. Projects are added as needed."""
+    add_people(catalog, {name: "viewer"})
+    for project in roles.keys() - {row.name for row in list_projects(catalog)}:
+        add_project(catalog, project)
+    for row in list_projects(catalog):
+        grant(catalog, row.id, find_account(catalog, name).id, roles.get(row.name))

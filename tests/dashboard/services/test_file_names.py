@@ -1,0 +1,33 @@
+from compute.files.opening import open_path
+from dashboard.catalog.actor import Actor, acting_as
+from dashboard.catalog.analyses import set_state
+from dashboard.services.analyses.analysis import load_analysis
+from dashboard.services.analyses.jobs import list_jobs
+from dashboard.services.file_names import without_file_names
+from dashboard.services.patient import load_patient
+from tests.patients import add_files, analyse, driven_noise, write_recording
+
+
+def test_warnings_lose_the_names_of_files_and_of_missing_companions(tmp_path):
+    warnings = ("Roe/Jane (1).vhdr is short.", "Jane (1).vmrk is missing.", "A b is a channel of b.eeg.")
+    recording = open_path(write_recording(tmp_path / "a.edf"))[0]
+    named = recording.model_copy(update={"files": ("Roe/Jane (1).vhdr", "b.eeg"), "warnings": warnings})
+    assert without_file_names(named, 7).warnings == (
+        "recording 7 is short.",
+        "recording 7 is missing.",
+        "A b is a channel of recording 7, file 2.",
+    )
+
+
+def test_a_viewer_gets_the_same_timeline_and_results_without_names_in_notes_or_failures(workspace, tmp_path):
+    files = [write_recording(tmp_path / f"Roe {n}.edf", driven_noise(seed=n, seconds=30 * n)) for n in (2, 1)]
+    analysis = analyse(workspace, patient := add_files(workspace, *files))
+    set_state(workspace.catalog, analysis, "failed", "Roe 1.edf is cut short.")
+    named = load_analysis(workspace, load_patient(workspace, patient), analysis).patient
+    assert "Roe" in " ".join(named.timeline.notes)
+    with acting_as(Actor("vic", "viewer")):
+        seen = load_analysis(workspace, load_patient(workspace, patient), analysis)
+        assert "Roe" not in f"{seen.patient.timeline!r} {seen.row.error} {list_jobs(workspace)[0].row.error}"
+        assert seen.patient.timeline.stretches == named.timeline.stretches
+        assert seen.out_of_date is None
+    assert "Roe" in list_jobs(workspace)[0].row.error
