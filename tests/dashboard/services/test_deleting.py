@@ -10,8 +10,9 @@ from compute.jobs.chunks import chunk_path
 from dashboard.catalog.tables import LeftoverRow
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.analyses.running import delete_analysis, resume_analyses, start_analysis
-from dashboard.services.imports.storage import delete_patient, remove_recording
+from dashboard.services.imports.storage import delete_patient
 from dashboard.services.patient import load_patient
+from dashboard.services.patient_bin import bin_recording
 from tests.lab.faults import small_chunks
 from tests.patients import add_files, analyse, write_recording
 from tests.processes import wait_until
@@ -105,7 +106,7 @@ def test_a_view_drawn_during_a_deletion_is_not_kept_nor_shown_for_the_next_run(w
 
 def test_a_plan_of_a_recording_that_has_just_been_deleted_is_refused(workspace, patient):
     plan = small_chunks(workspace, patient)
-    remove_recording(workspace, patient, 1)
+    bin_recording(workspace, patient, 1)
     with pytest.raises(InputError, match="just been deleted"):
         start_analysis(workspace, patient, plan)
     assert not load_patient(workspace, patient).analyses
