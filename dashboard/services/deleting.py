@@ -1,12 +1,12 @@
 """Deleting rows together with their files. What another patient or analysis shares is kept.
 
 The folders are listed in the transaction that deletes the rows. If a crash, or a program that holds a file open, keeps
-one from being removed, the next deletion or the next start of the server does it.
+one from being removed, the next deletion or the server's hourly tidying does it.
 """
 
 import logging
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -35,9 +35,12 @@ def recording_folder(data_folder: Path, digest: str) -> Path:
 class Deletion:
     session: Session
     analysis_ids: list[int] = field(default_factory=list)
+    digests: list[str] = field(default_factory=list)
+    """Of the recordings that go."""
 
     def take_recording(self, row: RecordingRow) -> None:
         self._list(recording_folder(_WITHIN, row.digest), chunks_folder(_WITHIN, row.digest))
+        self.digests.append(row.digest)
         self.session.delete(row)
 
     def take_analysis(self, row: AnalysisRow, keep_chunks: bool = False) -> None:
@@ -59,8 +62,15 @@ def deleting(workspace: Workspace, action: str, patient_id: int, detail: str = "
             yield (deletion := Deletion(session))
         for analysis_id in deletion.analysis_ids:
             workspace.scheduler.cancel(analysis_id, wait=True)
+        cancel_onsets(workspace, patient_id, deletion.digests)
         workspace.memo.clear()
     remove_leftovers(workspace)
+
+
+def cancel_onsets(workspace: Workspace, patient_id: int, digests: Collection[str]) -> None:
+    for plan in workspace.scheduler.onsets_under_way():
+        if plan.owner == patient_id and plan.source.digest in digests:
+            workspace.scheduler.cancel(plan.key, wait=True)
 
 
 def list_leftovers(workspace: Workspace) -> list[str]:
@@ -94,7 +104,7 @@ def _used_folders(session: Session) -> set[Path]:
 
 
 def _shared_chunks(session: Session, folders: set[Path]) -> dict[Path, set[str]]:
-    """By folder, the chunks that analyses still need. Those that differ only in their span share one."""
+    """By folder, the chunks that analyses still need. Analyses that differ only in their span share a folder."""
     patients = select(RecordingRow.patient_id).where(RecordingRow.digest.in_({f.parent.name for f in folders}))
     shared: dict[Path, set[str]] = {}
     for stored in session.scalars(select(AnalysisRow.plan).where(AnalysisRow.patient_id.in_(patients))):

@@ -15,7 +15,7 @@ from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.patients import LONGEST_CODE, find_patient, get_patient
 from dashboard.catalog.tables import AnalysisRow, PatientRow, RecordingRow
 from dashboard.catalog.visibility import reaching
-from dashboard.services.deleting import deleting
+from dashboard.services.deleting import cancel_onsets, deleting
 from dashboard.services.imports.storage import delete_patient
 from dashboard.services.workspace import Workspace
 
@@ -56,9 +56,11 @@ def bin_patient(workspace: Workspace, patient_id: int) -> None:
             running = session.scalars(select(AnalysisRow).filter_by(patient_id=patient_id, state="running")).all()
             for analysis in running:
                 analysis.state = "cancelled"
+            digests = session.scalars(select(RecordingRow.digest).filter_by(patient_id=patient_id)).all()
             get_patient(session, patient_id).binned = datetime.now()
         for analysis in running:
             workspace.scheduler.cancel(analysis.id)
+        cancel_onsets(workspace, patient_id, digests)
 
 
 def bin_recording(workspace: Workspace, patient_id: int, recording_id: int) -> None:
@@ -68,6 +70,7 @@ def bin_recording(workspace: Workspace, patient_id: int, recording_id: int) -> N
         for analysis in deletion.session.scalars(select(AnalysisRow).filter_by(patient_id=patient_id)).all():
             if any(part.source.digest == row.digest for part in Plan.model_validate_json(analysis.plan).parts):
                 deletion.take_analysis(analysis, keep_chunks=True)
+        deletion.digests.append(row.digest)
         row.binned = datetime.now()
 
 

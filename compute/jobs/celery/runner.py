@@ -35,9 +35,8 @@ from compute.jobs.celery.broker import (
     set_aside_key,
 )
 from compute.jobs.celery.roster import Roster
-from compute.jobs.chunks import chunk_path
-from compute.jobs.plan import Chunk, Plan
-from compute.jobs.runner import Worker
+from compute.jobs.plan import Chunk
+from compute.jobs.runner import JobPlan, Worker, stored_path
 
 logger = logging.getLogger(__name__)
 
@@ -83,7 +82,7 @@ class CeleryRunner:
         self._thread = threading.Thread(target=self._work, name="broker", daemon=True)
         self._thread.start()
 
-    def start(self, plan: Plan, chunk: Chunk) -> Future[None]:
+    def start(self, plan: JobPlan, chunk: Chunk) -> Future[None]:
         order = Order(
             ticket=secrets.token_hex(16),
             result=plan.key,
@@ -93,7 +92,7 @@ class CeleryRunner:
         )
         self._store_plan(plan, order)
         time_limit = 900 + 200 * plan.nominal_seconds(chunk)
-        request = _Request(order, chunk_path(self._data_folder, plan, chunk), time_limit)
+        request = _Request(order, stored_path(self._data_folder, plan, chunk), time_limit)
         self._requests.append(request)
         self._wake.set()
         return request.future
@@ -108,7 +107,7 @@ class CeleryRunner:
         self._hang_up()
         self._redis.close()
 
-    def _store_plan(self, plan: Plan, order: Order) -> None:
+    def _store_plan(self, plan: JobPlan, order: Order) -> None:
         """For as long as the plan is in use. Plans of one result may differ in where their recordings are."""
         path = order.plan_path(self._data_folder)
         if not path.exists():
@@ -286,3 +285,4 @@ def _forget_plan(names: dict[int, str], identity: int, path: Path) -> None:
     del names[identity]
     with suppress(OSError):
         path.unlink()
+        path.parent.rmdir()  # an onset keeps nothing else there

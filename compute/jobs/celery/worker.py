@@ -24,8 +24,8 @@ from compute.jobs.celery.broker import (
     queue_name,
     set_aside_key,
 )
-from compute.jobs.plan import Chunk, Plan
-from compute.jobs.runner import prepare_thread, run_chunk
+from compute.jobs.plan import Chunk
+from compute.jobs.runner import JobPlan, parse_plan, prepare_thread, run_chunk
 from compute.jobs.scheduler import describe_failure
 from compute.logs import nameless_reason, start_logging
 
@@ -154,5 +154,5 @@ def _listen(consumer: Any, queue: str) -> None:
 
 
 @lru_cache(maxsize=8)
-def _read_plan(path: Path) -> Plan:
-    return Plan.model_validate_json(path.read_bytes())
+def _read_plan(path: Path) -> JobPlan:
+    return parse_plan(path.read_bytes())
