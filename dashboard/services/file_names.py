@@ -7,6 +7,7 @@ from pathlib import PurePosixPath
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from compute.jobs.plan import Plan
 from compute.signals.model import Recording
 from dashboard.catalog.actor import current_actor
 from dashboard.catalog.tables import AnalysisRow, PatientRow
@@ -27,6 +28,11 @@ def without_file_names(recording: Recording, recording_id: int) -> Recording:
     stand_ins |= dict(zip(recording.files, files, strict=True))
     warnings = tuple(_replaced(warning, stand_ins) for warning in recording.warnings)
     return recording.model_copy(update={"files": files, "warnings": warnings})
+
+
+def notes_without_file_names(plan: Plan) -> list[str]:
+    """A stored plan's notes name only the files that its montage left out, which may since have been deleted."""
+    return [re.sub(r"(?s)^.*(?= is left out\. )", "A recording", note) for note in plan.notes]
 
 
 def _replaced(text: str, stand_ins: Mapping[str, str]) -> str:
