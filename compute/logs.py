@@ -13,6 +13,10 @@ def nameless_reason(error: BaseException) -> str:
 class NamelessFormatter(logging.Formatter):
     """Writes a traceback with its lines of code and the kind of each error, but no error's message."""
 
+    def format(self, record: logging.LogRecord) -> str:
+        record.exc_text = None  # another handler may have left its own wording there
+        return super().format(record)
+
     def formatException(self, ei: Any) -> str:  # noqa: N802 - the standard library's name
         chain: list[BaseException] = []
         error = ei[1]

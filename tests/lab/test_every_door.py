@@ -1,13 +1,11 @@
 """Walks every route and callback that the application has, whoever added it."""
 
-import io
 import json
 import sqlite3
 from contextlib import closing
 from types import SimpleNamespace
 
 import pytest
-from pypdf import PdfReader
 
 from compute.findings.areas.layout import Layout
 from dashboard.catalog.agenda import save_view
@@ -130,11 +128,11 @@ def without_secrets(call):
     return json.loads(json.dumps(call).replace("Secret", "Guessed"))
 
 
-def walk(lab, client):
+def walk(lab, client, skipped=()):
     """Every callback's and route's answer, by what was asked. It ends with logging out."""
     answers = [(output, client.post(CALLBACKS, json=without_secrets(call))) for output, call in lab.calls]
     for method, path, _ in sorted(lab.routes, key=lambda route: route[2] == "log_out"):
-        if not path.startswith(("/plotly.js", "/_dash-component")):
+        if method != "HEAD" and not path.endswith(("/plotly.js", CALLBACKS, *skipped)):
             answers.append((f"{method} {path}", client.open(path, method=method, json={})))
     return answers
 
@@ -175,12 +173,11 @@ def test_a_clinician_elsewhere_is_only_a_viewer_here_and_a_viewer_sees_no_files_
     for path in ("traces/stay", "seizures", "seizures.csv", "tables/summary-recordings.csv"):
         assert FILE in cleo.get(f"/api/patients/1/{path}").text  # first, so that whatever is kept in memory has it
         assert "recording 1" in client.get(f"/api/patients/1/{path}").text
-    answers = [(name, client.get(f"/api/patients/1/tables/{name}.csv")) for name in PANELS] + walk(lab, client)
+    answers = [(name, client.get(f"/api/patients/1/tables/{name}.csv")) for name in PANELS]
+    answers += walk(lab, client, skipped=["report.pdf"])  # test_file_names.py reads that
     assert any(CODE.encode() in answer.data for _, answer in answers)
     for asked, answer in answers:
         assert FILE.encode() not in answer.data, asked
-        if answer.mimetype == "application/pdf" and answer.data:
-            assert FILE not in "".join(page.extract_text() for page in PdfReader(io.BytesIO(answer.data)).pages)
     assert stored(lab.workspace) == before
 
 

@@ -10,6 +10,7 @@ import pytest
 import requests
 
 from compute.logs import NamelessFormatter
+from dashboard.routes import errors
 from dashboard.services.lab.presentations import LONGEST_ADDRESS
 from tests.lab.people import CALLBACKS, add_member, add_people, log_in, password_of, screen_call
 from tests.lab.services import Service
@@ -33,6 +34,7 @@ def test_refusals_and_faults_are_logged_without_what_users_typed(app, workspace,
     patient = add_files(workspace, write_recording(tmp_path / "a.edf"), code=name)
     add_member(workspace.catalog, "otto", Other="viewer")
     caplog.handler.setFormatter(NamelessFormatter())
+    errors._log_once.cache_clear()
     caplog.set_level(logging.INFO)
     otto = log_in(app, "otto")
     for _ in range(5):
