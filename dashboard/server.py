@@ -1,5 +1,6 @@
 """The web application, put together."""
 
+import mimetypes
 from pathlib import Path
 
 from dash import Dash
@@ -16,6 +17,7 @@ from dashboard.routes.exports import register_exports
 from dashboard.routes.guard import register_guard
 from dashboard.routes.jobs import register_jobs
 from dashboard.routes.login import register_login
+from dashboard.routes.manual import register_manual
 from dashboard.routes.marks import register_marks
 from dashboard.routes.meetings import register_agenda, register_presenting
 from dashboard.routes.patient_bin import register_bin
@@ -45,9 +47,11 @@ ROUTES = (
     register_plotly_script,
     register_upload,
     register_seizures,
+    register_manual,
     register_compression,
 )
 
+_FILE_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml", ".png": "image/png"}
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/logo.svg">{%css%}</head>
@@ -62,6 +66,9 @@ def assets_folder() -> Path:
 
 
 def create_app(workspace: Workspace) -> Dash:
+    # On Windows these come from the registry, where a script is often text/plain, which browsers refuse to run.
+    for suffix, kind in _FILE_TYPES.items():
+        mimetypes.add_type(kind, suffix)
     app = Dash(
         __name__,
         title="IctaFlow",

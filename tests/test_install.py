@@ -25,9 +25,9 @@ def source(tmp_path):
     """A repository of the checkout's files as they are now."""
     folder = tmp_path / "source"
     folder.mkdir()
-    for name in ("app.py", "pyproject.toml", "README.md", ".gitignore"):
+    for name in ("app.py", "pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, folder)
-    for name in ("assets", "compute", "dashboard"):
+    for name in ("assets", "compute", "dashboard", "docs"):
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
     identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
     for command in (["init"], ["add", "."], [*identity, "commit", "-m", "test"]):
@@ -68,6 +68,7 @@ def test_an_installed_copy_serves_its_page_and_analyses_a_file(tmp_path, source,
             assert not server.get(address).startswith(b"<!DOCTYPE")
         for asset in assets:
             assert server.get(f"/{asset}") == (ROOT / asset).read_bytes()
+        assert b"<h1" in server.get("/help/docs/guide.md")
         assert any("_view.js" in address for address in linked)
     call(command, "analyze", write_recording(tmp_path / "a.edf"), "--out", "x.npz", cwd=tmp_path)
     with np.load(tmp_path / "x.npz") as result:

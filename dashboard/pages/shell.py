@@ -128,5 +128,6 @@ def _header(tabs: list[Component], at_home: bool) -> Component:
         **labelled_as("Home"),
     )
     theme = html.Button(className="theme-switch", title="Switch between light and dark", **attributes(theme=1))
-    tools = html.Div([*menu(bool(tabs)), theme], className="tools")
+    manual = html.A("Help", href="/help/docs/guide.md", target="_blank", className="help")
+    tools = html.Div([manual, *menu(bool(tabs)), theme], className="tools")
     return html.Header([brand, patients, *tabs, tools], className="top")

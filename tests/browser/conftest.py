@@ -1,7 +1,11 @@
+import secrets
+
 import pytest
 from playwright.sync_api import expect
 
+from dashboard.services.workspace import Workspace
 from tests.browser.driving import chromium, open_page
+from tests.patients import add_files
 from tests.processes import Server
 
 expect.set_options(timeout=60_000)
@@ -28,3 +32,23 @@ def page(browser, server):
     faults = list(opened.faults)
     opened.context.close()
     assert not faults
+
+
+@pytest.fixture(scope="session")
+def shared_workspace(tmp_path_factory):
+    with Workspace(tmp_path_factory.mktemp("shared") / "data") as opened:
+        yield opened
+
+
+@pytest.fixture(scope="session")
+def shared_server(shared_workspace):
+    """For tests that need nothing but a patient of their own. A file opts in by overriding `server` and `workspace`."""
+    with Server(shared_workspace.folder) as running:
+        yield running
+    assert "Traceback" not in running.log.read_text(), running.log.read_text()
+
+
+@pytest.fixture
+def admit(workspace):
+    """Makes a patient of some files, and gives their id."""
+    return lambda *paths: add_files(workspace, *paths, code=secrets.token_hex(4))

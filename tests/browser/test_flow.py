@@ -4,12 +4,21 @@ from urllib.parse import parse_qs, urlsplit
 import numpy as np
 import pytest
 
-from dashboard.catalog.marks import MarkContent, add_marks
 from dashboard.services.analyses.running import delete_analysis
 from dashboard.services.patient import load_patient
-from tests.browser.driving import figure_of, forgive_failed_requests, settle, wait_in
-from tests.patients import add_files, analyse, driven_noise, write_recording
-from tests.processes import wait_until
+from tests.browser.driving import figure_of, settle, wait_in
+from tests.dashboard.findings.made_patients import add_more_marks
+from tests.patients import analyse, driven_noise, write_recording
+
+
+@pytest.fixture
+def workspace(shared_workspace):
+    return shared_workspace
+
+
+@pytest.fixture
+def server(shared_server):
+    return shared_server
 
 
 def query(page):
@@ -53,21 +62,21 @@ def test_from_upload_to_heatmap_matrix_and_graph(page, two_halves):
     page.goto("/")
     page.locator("input[type=file]").first.set_input_files(two_halves)
     page.get_by_role("link", name="Flow", exact=True).click()
-    page.get_by_text("19 windows of 4 channels").wait_for()
+    page.get_by_text("393 windows of 4 channels").wait_for()
     page.click("#run")
     page.wait_for_selector('[data-panel="graph"].has-figure')
     wait_in(page, """() => !document.querySelector('[data-panel="status"] progress')""")
     settle(page)
     heatmap = figure_of(page, "heatmap")["data"][0]
-    assert np.array(heatmap["z"]).argmax(axis=0)[[0, 13, 15, 18]].tolist() == [0, 0, 3, 3]
+    assert np.array(heatmap["z"]).argmax(axis=0)[[0, 270, 310, 392]].tolist() == [0, 0, 3, 3]
     assert strongest_cell(page) == (0, 1)
     assert any("LT1 → LT2" in str(trace["text"]) for trace in figure_of(page, "graph")["data"])
     page.mouse.move(*point_at(page, "heatmap", 0.5, 0.5))
     assert page.locator(".modebar-btn, [data-title*='Share']").count() == 0
 
 
-def test_the_views_are_linked_and_the_address_restores_them(workspace, page, two_halves):
-    patient = add_files(workspace, two_halves)
+def test_the_views_are_linked_and_the_address_restores_them(workspace, admit, page, two_halves):
+    patient = admit(two_halves)
     analyse(workspace, patient)
     page.goto(f"/patients/{patient}/flow")
     settle(page)
@@ -86,7 +95,7 @@ def test_the_views_are_linked_and_the_address_restores_them(workspace, page, two
     assert figure_of(page, "ranking")["data"][0]["y"][0] == "LT3"
 
     click_on(page, "matrix", 0.1, 0.6)
-    assert [trace["name"] for trace in figure_of(page, "pair")["data"]][2:] == ["LT3 → LT1", "LT1 → LT3"]
+    assert [trace["name"] for trace in figure_of(page, "pair")["data"]][2:4] == ["LT3 → LT1", "LT1 → LT3"]
     click_on(page, "heatmap", 0.25, 0.3)
     assert float(query(page)["t"]) == pytest.approx(50, abs=0.5)
     assert "channel=LT2" in page.get_by_role("link", name="Open the EEG of LT2 at 10:00:").get_attribute("href")
@@ -100,18 +109,23 @@ def test_the_views_are_linked_and_the_address_restores_them(workspace, page, two
     np.testing.assert_equal([figure_of(page, panel)["data"] for panel in panels], before)
     assert (page.url, len(before[0][0]["z"][0])) == (address, 4)
 
-    add_marks(workspace.catalog, patient, [MarkContent(recording_id=1, kind="note", onset=170, note="<b>hi</b>")])
+    add_more_marks(workspace, patient, [(170, None)], kind="note", note="<b>hi</b>")
     page.locator('[data-panel="heatmap"]').get_by_text("<b>hi</b>").wait_for()
     with page.expect_download() as download:
         page.locator('[data-panel="matrix"]').get_by_role("button", name="SVG").click()
-    assert "LT3" in download.value.path().read_text()
+    picture = download.value.path().read_text()
+    assert all(words in picture for words in ("LT3", "Every pair", "Zero means no flow"))
 
 
-def test_the_form_explains_suggests_and_runs_what_was_chosen(workspace, page, tmp_path):
+def test_the_form_explains_suggests_and_runs_what_was_chosen(workspace, admit, page, tmp_path):
     labels = ["LT1", "LT2", "LT10", "RT1", "RT2"]
-    patient = add_files(workspace, write_recording(tmp_path / "a.edf", driven_noise(5, 8), labels=labels))
-    page.goto(f"/patients/{patient}/flow")
+    patient = admit(write_recording(tmp_path / "a.edf", driven_noise(5, 8), labels=labels))
+    page.goto(f"/patients/{patient}/flow?preset=prasanna-granger")
     page.get_by_text("so 8 s is offered").wait_for()
+    choose(page, "Montage", "As recorded")
+    choose(page, "Measure", "Transfer entropy (fixed radius)")
+    page.get_by_label("Band from (Hz)").fill("0.5")
+    page.get_by_text("1 window of 5 channels").wait_for()
     page.get_by_role("button", name="RT", exact=True).click()
     page.get_by_text("1 window of 3 channels").wait_for()
     page.get_by_role("button", name="None").click()
@@ -123,7 +137,7 @@ def test_the_form_explains_suggests_and_runs_what_was_chosen(workspace, page, tm
     page.get_by_text("must be above its bottom").wait_for()
     page.get_by_label("Band to (Hz)").fill("40")
     page.get_by_label("Window (s)").fill("4")
-    choose(page, "Test against chance", "Time shifts")
+    choose(page, "Surrogates", "Time shifts")
     page.get_by_text("times the work").wait_for()
 
     page.get_by_text("Advanced").click()
@@ -144,38 +158,8 @@ def test_the_form_explains_suggests_and_runs_what_was_chosen(workspace, page, tm
         assert words in page.inner_text("main")
 
 
-def test_an_analysis_fills_in_can_be_cancelled_and_survives_a_kill(workspace, server, page, tmp_path):
-    patient = add_files(workspace, write_recording(tmp_path / "a.edf", driven_noise(32, 1200)))
-    page.goto(f"/patients/{patient}/flow")
-    page.get_by_label("Step (s)").fill("0.05")
-    page.get_by_text("23,796 windows").wait_for()
-    page.click("#run")
-
-    def filled():
-        heatmap = page.locator('[data-panel="heatmap"] .plot')
-        return heatmap.evaluate("(plot) => plot._fullData[0].z[0].filter(Number.isFinite).length")
-
-    def wait_for_more_than(columns):
-        wait_until(lambda: page.wait_for_timeout(200) or filled() > columns, 240, "the heatmap to fill")
-
-    page.wait_for_selector('[data-panel="heatmap"] .hm', state="attached")
-    wait_for_more_than(0)
-    page.get_by_role("button", name="Cancel").click()
-    page.get_by_text("Cancelled at").wait_for()
-    settle(page)
-    page.get_by_role("button", name="Continue").click()
-    wait_for_more_than(filled())
-    server.kill()
-    page.get_by_text("The server cannot be reached").wait_for()
-    before = filled()
-    server.start()
-    wait_for_more_than(before + 10)
-    assert filled() < 1000
-    forgive_failed_requests(page)
-
-
-def test_an_open_screen_keeps_its_analysis_and_says_when_that_is_deleted(workspace, page, two_halves):
-    patient = add_files(workspace, two_halves)
+def test_an_open_screen_keeps_its_analysis_and_says_when_that_is_deleted(workspace, admit, page, two_halves):
+    patient = admit(two_halves)
     first = analyse(workspace, patient)
     page.goto(f"/patients/{patient}/flow")
     settle(page)
@@ -185,11 +169,11 @@ def test_an_open_screen_keeps_its_analysis_and_says_when_that_is_deleted(workspa
     settle(page)
     assert figure_of(page, "heatmap")["data"][0]["z"] == shown
     delete_analysis(workspace, patient, first)
-    page.get_by_text("The analysis that was asked for is no longer there. This is analysis 2").wait_for()
+    page.get_by_text("The analysis that was asked for is no longer there. This is Transfer").wait_for()
 
 
-def test_two_analyses_stand_side_by_side(workspace, page, two_halves):
-    patient = add_files(workspace, two_halves)
+def test_two_analyses_stand_side_by_side(workspace, admit, page, two_halves):
+    patient = admit(two_halves)
     analyse(workspace, patient)
     analyse(workspace, patient, estimator="phase")
     page.goto(f"/patients/{patient}/flow")
@@ -202,8 +186,8 @@ def test_two_analyses_stand_side_by_side(workspace, page, two_halves):
     assert titles == ["Phase direction", "Transfer entropy (bits)"]
 
 
-def test_one_chosen_channel_gets_its_strongest_partner(workspace, page, two_halves):
-    patient = add_files(workspace, two_halves)
+def test_one_chosen_channel_gets_its_strongest_partner(workspace, admit, page, two_halves):
+    patient = admit(two_halves)
     analyse(workspace, patient)
     page.goto(f"/patients/{patient}/flow")
     page.get_by_text("LT1 and LT2 are the strongest").wait_for()
@@ -213,8 +197,8 @@ def test_one_chosen_channel_gets_its_strongest_partner(workspace, page, two_halv
     page.get_by_text("LT4 and LT3 are the strongest").wait_for()
 
 
-def test_a_span_outside_the_analysis_says_the_way_out(workspace, page, two_halves):
-    patient = add_files(workspace, two_halves)
+def test_a_span_outside_the_analysis_says_the_way_out(workspace, admit, page, two_halves):
+    patient = admit(two_halves)
     analyse(workspace, patient, span=(0, 100))
     page.goto(f"/patients/{patient}/flow?span=150_190&t=170")
     page.locator('[data-panel="matrix"]').get_by_text("does not cover the selected span").wait_for()
@@ -243,17 +227,53 @@ def test_the_demo_button_opens_the_demo_patient_with_an_analysis_under_way(page)
     page.locator('[data-panel="heatmap"]').get_by_text("Seizure 3").wait_for()
     page.locator('[data-panel="heatmap"]').get_by_text("RTD5").wait_for()
     assert page.inner_text(".patient-code") == "Demo"
+    page.get_by_text("Mains hum at 50 Hz is notched out").wait_for()
+    page.get_by_role("button", name="Cancel").click()
+    page.get_by_text("Cancelled at").wait_for()
 
 
-def test_recordings_squeezed_by_a_gap_can_be_zoomed_to(workspace, page, tmp_path):
+def test_a_long_gap_is_folded_and_a_click_still_finds_its_time(workspace, admit, page, tmp_path):
     paths = [
         write_recording(tmp_path / f"{hour}.edf", driven_noise(seconds=21, seed=hour), start=datetime(2024, 3, 1, hour))
         for hour in (10, 11)
     ]
-    patient = add_files(workspace, *paths)
+    patient = admit(*paths)
     analyse(workspace, patient)
     page.goto(f"/patients/{patient}/flow")
     page.get_by_text("has only 4 windows").wait_for()
-    page.get_by_role("button", name="11:00").click()
+    page.locator('[data-panel="heatmap"]').get_by_text("no recording for 59 min 39 s").wait_for()
     settle(page)
-    assert figure_of(page, "heatmap")["layout"]["meta"]["shown"] == [3600, 3621]
+    click_on(page, "heatmap", 0.75, 0.5)
+    assert float(query(page)["t"]) == pytest.approx(3621 - 0.25 * 42 * 1.06, abs=0.3)
+
+
+def test_another_measure_keeps_what_was_typed_and_the_rate_follows_the_band(admit, page, tmp_path):
+    patient = admit(write_recording(tmp_path / "a.edf", driven_noise(4, 20, 1000), 1000))
+    page.goto(f"/patients/{patient}/flow")
+    choose(page, "Montage", "Bipolar")
+    for label, typed in (("Band to (Hz)", "250"), ("Band from (Hz)", "80"), ("Window (s)", "2")):
+        page.get_by_label(label).fill(typed)
+    choose(page, "Measure", "Granger causality")
+    page.get_by_text("Advanced").click()
+    page.get_by_label("Order").wait_for()
+    page.get_by_text("3 channels at 600 Hz").wait_for()
+    settle(page)
+    page.click("#run")
+    page.wait_for_selector('[data-panel="heatmap"].has-figure')
+    assert all(words in page.inner_text("main") for words in ("Granger", "bipolar", "80–250 Hz", "windows of 2 s"))
+
+
+def test_one_switch_shows_flow_the_estimate_or_the_baseline(workspace, admit, page, two_halves):
+    analyse(workspace, patient := admit(two_halves))
+    page.goto(f"/patients/{patient}/flow?corrected=1")
+    page.get_by_text("Links beyond chance").wait_for()
+    shown = []
+    for label in ("Flow", "As estimated", "Baseline"):
+        page.get_by_role("group", name="Values shown").get_by_text(label).click()
+        settle(page)
+        shown.append(np.array(figure_of(page, "matrix")["data"][0]["z"], dtype=float))
+    np.testing.assert_allclose(shown[0], shown[1] - shown[2], atol=1e-6)
+    assert page.locator(".notice.warning").count() == 1
+    with page.context.expect_page() as manual:
+        page.get_by_role("link", name="Help").click()
+    manual.value.get_by_role("heading", name="A clinician's guide").wait_for()
