@@ -13,6 +13,7 @@ from dashboard.commands.estimators import estimators
 from dashboard.commands.findings import findings
 from dashboard.commands.imports import import_files
 from dashboard.commands.info import info
+from dashboard.commands.onset import onset
 from dashboard.commands.project import project
 from dashboard.commands.report import report
 from dashboard.commands.run import run
@@ -33,6 +34,7 @@ cli.command()(info)
 cli.command()(seizures)
 cli.command("import")(import_files)
 cli.command()(analyze)
+cli.command()(onset)
 cli.command()(run)
 cli.command()(findings)
 cli.command()(estimators)

@@ -1,6 +1,6 @@
 """All the findings about one output of an analysis, under the default settings."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from compute.findings.areas.hemispheres import find_sides
 from compute.findings.areas.layout import Area
 from compute.findings.channel_flow import MEASURES, usual_measure
 from compute.findings.record import FlowRecord
-from compute.findings.rows import Finding
+from compute.findings.rows import Finding, FindingName
 from compute.findings.seizures.drop import channel_drops, drops_by_seizure
 from compute.findings.seizures.periods import FIRST_PERIOD, PERIODS, PeriodMap, map_periods, precursor_periods
 from compute.findings.seizures.precursors import find_precursors
@@ -28,15 +28,14 @@ class Subject:
     """The channels that a clinician has named as the onset of any seizure."""
 
 
-def all_findings(subject: Subject) -> list[Finding]:
+def all_findings(subject: Subject, without: Collection[FindingName] = ()) -> list[Finding]:
     """A kind of finding that the data do not allow, such as hemispheres with one side recorded, has no rows."""
-    kinds: list[Callable[[Subject], Iterator[Finding]]] = [rankings]
-    if subject.record.output.is_flow:
-        kinds = [_links, _areas, _hemispheres, rankings, _drops, _precursors]
+    kinds = KINDS if subject.record.output.is_flow else {"ranking": rankings}
     rows: list[Finding] = []
-    for kind in kinds:
-        with suppress(InputError):
-            rows += kind(subject)
+    for name, kind in kinds.items():
+        if name not in without:
+            with suppress(InputError):
+                rows += kind(subject)
     return rows
 
 
@@ -78,3 +77,13 @@ def _precursors(subject: Subject) -> Iterator[Finding]:
     record, seizures = subject.record, subject.periods.seizures
     periods = map_periods(record, seizures, precursor_periods(record, seizures, subject.periods.periods))
     yield from verdicts.precursor_rows(record, find_precursors(record, periods))
+
+
+KINDS: dict[str, Callable[[Subject], Iterator[Finding]]] = {
+    "links": _links,
+    "areas": _areas,
+    "hemispheres": _hemispheres,
+    "ranking": rankings,
+    "drop": _drops,
+    "precursors": _precursors,
+}

@@ -67,7 +67,6 @@ def rank_channels(flow: Floats, overlap: int = 1) -> Ranking:
     windows, channels = flow.shape
     batches = gather_evenly([flow], windows, channels, overlap)
     mean, (low, high) = batches.mean, np.full((2, channels), np.nan)
-    p = np.full(channels, np.nan)
     enough = (batches.counts > 0).sum(axis=0) >= FEWEST_FOR_AN_ERROR
     if enough.any():
         length = _block_length(batches)
@@ -78,18 +77,26 @@ def rank_channels(flow: Floats, overlap: int = 1) -> Ranking:
         deviations *= math.sqrt((degrees_of_freedom + 1) / degrees_of_freedom)
         widening = t_quantile(degrees_of_freedom, tail) / t_quantile(math.inf, tail)
         low[enough], high[enough] = centre + widening * np.quantile(deviations, (tail, 1 - tail), axis=0)
-        error = (deviations - deviations.mean(axis=1, keepdims=True)).std(axis=0)
-        excess = ratio(centre - valid_mean(centre), error)
-        p[enough] = np.minimum(1, t_tail(excess, degrees_of_freedom) * enough.sum())
-    return Ranking(windows_used(flow), mean, low, high, p)
+    return Ranking(windows_used(flow), mean, low, high, _above_average(flow, overlap))
+
+
+def _above_average(flow: Floats, overlap: int) -> Floats:
+    """Student's t of each channel's excess over its window's mean, widened for the correlation between windows."""
+    windows, channels = flow.shape
+    batches = gather_evenly([flow - valid_mean(flow, axis=1)[:, None]], windows, channels, overlap)
+    spread = uncertainty(batches)
+    p = t_tail(ratio(batches.mean, spread.error), spread.degrees_of_freedom)
+    return np.asarray(np.minimum(1, p * np.isfinite(p).sum()))
+
+
+def ranking_p(record: FlowRecord, measure: Measure, reduction: Reduction = "mean") -> Floats:
+    """`Ranking.p` for flow, whatever values the record shows. An output that is no flow is not tested."""
+    if not record.output.is_flow:
+        return np.full(len(record.channels), np.nan)
+    return _above_average(channel_flow(record.for_tests(), measure, reduction), record.overlap)
 
 
 def rank_record(record: FlowRecord, measure: Measure, reduction: Reduction = "mean") -> Ranking:
-    """The channels by the values that the record shows. Whatever those are, `p` is about flow."""
+    """The channels by the values that the record shows."""
     ranking = rank_channels(channel_flow(record, measure, reduction), record.overlap)
-    if not record.output.is_flow:
-        return replace(ranking, p=np.full_like(ranking.p, np.nan))
-    tested = record.for_tests()
-    if tested.shown == record.shown and np.array_equal(tested.usable, record.usable):
-        return ranking
-    return replace(ranking, p=rank_channels(channel_flow(tested, measure, reduction), record.overlap).p)
+    return replace(ranking, p=ranking_p(record, measure, reduction))

@@ -17,7 +17,7 @@ from compute.findings.channel_flow import Measure, Reduction, channel_flow, mean
 from compute.findings.links import LEVEL as LINK_LEVEL
 from compute.findings.links import surviving_links
 from compute.findings.ranking import LEVEL as RANKING_LEVEL
-from compute.findings.ranking import rank_record
+from compute.findings.ranking import ranking_p
 from compute.findings.record import FlowRecord, Shown
 from compute.findings.rows import Finding, FindingName
 from compute.findings.seizures.drop import ALL_CHANNELS, DropTest
@@ -125,7 +125,7 @@ def measure_name(record: FlowRecord, measure: Measure) -> str:
 
 def ranking_rows(record: FlowRecord, period: str, measure: Measure, reduction: Reduction = "mean") -> list[Finding]:
     """Each channel's flow in a record that holds one period's windows."""
-    ranking = rank_record(record.showing("flow"), measure, reduction)
+    means = valid_mean(channel_flow(record.showing("flow"), measure, reduction))
     return [
         Finding(
             finding="ranking",
@@ -136,7 +136,7 @@ def ranking_rows(record: FlowRecord, period: str, measure: Measure, reduction: R
             p=float(p),
             significant=_verdict(p, RANKING_LEVEL),
         )
-        for channel, mean, p in zip(record.channels, ranking.mean, ranking.p, strict=True)
+        for channel, mean, p in zip(record.channels, means, ranking_p(record, measure, reduction), strict=True)
     ]
 
 

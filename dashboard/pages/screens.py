@@ -10,6 +10,7 @@ from dashboard.pages.lab.audit import AUDIT
 from dashboard.pages.lab.jobs import JOBS
 from dashboard.pages.lab.patient_bin import BIN
 from dashboard.pages.lab.projects import PROJECTS
+from dashboard.pages.onset.screen import ONSET
 from dashboard.pages.panels import Panel
 from dashboard.pages.screen import Screen
 from dashboard.pages.seizures.screen import SEIZURES
@@ -19,6 +20,7 @@ from dashboard.pages.traces import TRACES
 SCREENS: tuple[Screen, ...] = (
     HOME,
     SUMMARY,
+    ONSET,
     TRACES,
     FLOW,
     AREAS,

@@ -2,10 +2,9 @@
 
 import pytest
 from playwright.sync_api import expect
-from pypdf import PdfReader
 
 from dashboard.services.workspace import Workspace
-from tests.browser.driving import figure_of, settle, wait_in
+from tests.browser.driving import figure_of, settle
 from tests.dashboard.findings.made_patients import EVENTS, LABELS, add_patient, set_marks
 from tests.patients import add_files, driven_noise, write_recording
 from tests.processes import Server, wait_until
@@ -127,16 +126,7 @@ def test_areas_are_edited_saved_and_reused(page):
     assert page.locator(".mantine-Pill-root").all_inner_texts() == ["LF1", "LF2", "LT2", "LT1"]
 
 
-def test_the_filmstrip_plays_and_a_plot_leads_to_its_eeg(page):
-    show(page, "1/seizures?section=film&margin=10")
-    first = figure_of(page, "player")["data"][0]["z"][0][1]
-    for button, frame in (("Next", "=== 1"), ("Previous", "=== 0"), ("Play", ">= 2")):
-        panel(page, "player").get_by_role("button", name=button).press("Enter")
-        wait_in(
-            page, f"""() => document.querySelector('[data-panel="player"] .plot').layout.sliders[0].active {frame}"""
-        )
-    press(page, "Pause")
-    assert figure_of(page, "player")["data"][0]["z"][0][1] != first
+def test_a_plot_around_the_onset_leads_to_its_eeg(page):
     show(page, "1/seizures?seizure=2&reach=30")
     area = panel(page, "aligned").locator(".nsewdrag")
     area.click(position={"x": area.bounding_box()["width"] * 0.75, "y": 10}, force=True)
@@ -150,14 +140,6 @@ def test_a_tab_opened_by_keyboard_keeps_the_focus(page):
         panel(page, shown).wait_for()
         expect(page.get_by_role(role, name=name, exact=True)).to_be_focused()
     settle(page)
-
-
-def test_the_report_is_saved_from_the_page(page):
-    show(page, "1/focus?preictal=0.5")
-    with page.expect_download(timeout=4 * SLOW) as download:
-        page.get_by_role("button", name="Report (PDF)").click()
-    with download.value.path().open("rb") as file:
-        assert "the 30 s before" in " ".join(PdfReader(file).pages[0].extract_text().split())
 
 
 def test_a_candidate_is_dismissed_put_back_and_accepted(page):

@@ -15,6 +15,7 @@ from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import Tone, fold, link_button, navigate, notice
 from dashboard.services.analyses.running import add_baseline, cancel_analysis, delete_analysis, retry_analysis
+from dashboard.services.file_names import notes_without_file_names
 from dashboard.services.workspace import Workspace
 
 _ACTIONS = {"cancel": cancel_analysis, "retry": retry_analysis, "delete": delete_analysis}
@@ -116,7 +117,7 @@ def details(view: ViewState) -> Component:
         link_button("Save the numbers for Python (NPZ)", npz),
         fold("Delete this analysis", delete) if delete else None,
     ]
-    notes = plan.notes if may_change() else ()
+    notes = plan.notes if may_change() else notes_without_file_names(plan)
     body = [
         html.P("; ".join(describe(plan)) + "."),
         html.P(f"{plan.estimator.method} {plan.estimator.citation}", className="quiet"),

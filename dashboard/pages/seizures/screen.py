@@ -9,7 +9,6 @@ from dashboard.pages.screen import Screen
 from dashboard.pages.seizures.around import ALIGNED, COURSES, LIST, around_layout
 from dashboard.pages.seizures.candidates import QUEUE, SCORES, candidates_layout, register_candidates
 from dashboard.pages.seizures.drop import DROP_NULL, DROPS, drop_layout, drop_settings
-from dashboard.pages.seizures.film import FILMSTRIP, PLAYER, film_layout
 from dashboard.pages.seizures.precursors import (
     BEST_PAIR,
     ROC,
@@ -25,7 +24,6 @@ _SECTIONS = {
         lambda view: [reduction_control(view), assumed_control(view)],
         uses_periods=False,
     ),
-    "film": Section("Filmstrip", film_layout, lambda view: [assumed_control(view)], uses_periods=False),
     "drop": Section("Before and after", drop_layout, drop_settings, uses_periods=False, shows_values=False),
     "precursors": Section(
         "Changes before seizures", precursors_layout, precursor_settings, uses_periods=False, shows_values=False
@@ -38,8 +36,6 @@ _PANELS = (
     LIST,
     ALIGNED,
     COURSES,
-    FILMSTRIP,
-    PLAYER,
     DROPS,
     DROP_NULL,
     BEST_PAIR,

@@ -18,7 +18,7 @@ from tests.dashboard.findings.made_patients import EVENTS, SECONDS, add_more_mar
 from tests.patients import add_files, analyse
 
 FINDINGS = [panel for screen in (AREAS, FOCUS, SEIZURES) for panel in screen.panels]
-AROUND_SEIZURES = {"seizure-list", "aligned", "courses", "filmstrip", "player", "drops", "drop-null"}
+AROUND_SEIZURES = {"seizure-list", "aligned", "courses", "drops", "drop-null"}
 SHORT_PERIODS = {"preictal": "1", "postictal": "0.5", "horizon": "1", "span": "0_100"}
 PRECURSORS = {"precursor", "roc", "precursor-null"}
 
