@@ -59,6 +59,8 @@ class _Job:
     last_served: float = 0.0
     last_watched: float = 0.0
     """When an onset was last opened on a screen."""
+    goes_first: bool = False
+    """True of onsets, except those of a batch that nobody is watching."""
     failed_to_gather: set[int] = field(default_factory=set)
     over: bool = False
 
@@ -69,10 +71,6 @@ class _Job:
     @property
     def left(self) -> int:
         return len(self.waiting) + self.under_way
-
-    @property
-    def is_onset(self) -> bool:
-        return isinstance(self.result, OnsetResult)
 
     @property
     def is_urgent(self) -> bool:
@@ -102,16 +100,24 @@ class Scheduler:
     def submit(self, job_id: int, plan: Plan, ending: Ending) -> None:
         """Start or resume a job. Whatever is on the disk already is not computed again."""
         self._add(job_id, Result(self._data_folder, plan), ending)
+        self._wake.set()
 
-    def submit_onset(self, plan: OnsetPlan, watched: bool = False) -> None:
-        """Start or resume an onset's job, whose id is the plan's key. One that is `watched` goes before the others."""
+    def submit_onset(self, plan: OnsetPlan, watched: bool = False, takes_turns: bool = False) -> None:
+        """Start or resume an onset's job, whose id is the plan's key.
+
+        One that is `watched` goes before the other onsets. One that `takes_turns` does not go before analyses.
+        """
 
         def ending(error: str | None) -> None:
             if error:
                 self._onset_failures[plan.key] = error
 
         self._onset_failures.pop(plan.key, None)
-        self._add(plan.key, OnsetResult(self._data_folder, plan), ending, time.monotonic() if watched else 0.0)
+        job = self._add(plan.key, OnsetResult(self._data_folder, plan), ending)
+        job.goes_first = job.goes_first or not takes_turns
+        if watched:
+            job.last_watched = time.monotonic()
+        self._wake.set()
 
     def onset_failure(self, plan: OnsetPlan) -> str | None:
         """What went wrong, if its job failed and has not been submitted again."""
@@ -168,14 +174,14 @@ class Scheduler:
         self._thread.join()
         self.runner.close()
 
-    def _add(self, job_id: JobId, result: Result | OnsetResult, ending: Ending, watched: float = 0.0) -> None:
+    def _add(self, job_id: JobId, result: Result | OnsetResult, ending: Ending) -> _Job:
+        """Gives the job of this id, which may be running already."""
         batches = [batch for batch, done in enumerate(result.gathered()) if not done]
         waiting = [chunk for batch in batches for chunk in result.plan.chunks(batch)]
         with self._lock:
             if job_id not in self._jobs or self._jobs[job_id].over:
                 self._jobs[job_id] = _Job(job_id, result, ending, waiting, set(batches), deque(batches))
-            self._jobs[job_id].last_watched = max(self._jobs[job_id].last_watched, watched)
-        self._wake.set()
+            return self._jobs[job_id]
 
     def _seconds(self, plan: JobPlan, left: float, total: int) -> float:
         if isinstance(plan, OnsetPlan):
@@ -218,8 +224,11 @@ class Scheduler:
     def _next_job(self) -> _Job | None:
         """The onset last watched, then other onsets as they came, then the analysis with the least under way."""
         ready = [job for job in self._jobs.values() if job.waiting]
-        if onsets := [job for job in ready if job.is_onset]:
+        if onsets := [job for job in ready if job.goes_first]:
             return max(onsets, key=lambda job: (job.is_urgent, job.last_watched))
+        # Onsets that take turns share one, or a cohort's would outnumber a colleague's analysis.
+        onsets = [job for job in ready if isinstance(job.result, OnsetResult)]
+        ready = [job for job in ready if isinstance(job.result, Result)] + onsets[:1]
         held = Counter(job for job, _, _ in self._under_way.values())
         return min(ready, key=lambda job: (held[job], job.last_served), default=None)
 

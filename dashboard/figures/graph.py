@@ -88,15 +88,16 @@ def head_outline() -> list[dict[str, Any]]:
     return [{"type": "circle", "x0": -1, "y0": -1, "x1": 1, "y1": 1, **style}, *nose]
 
 
-def head_places(channels: Sequence[str], apart: float = 0.13) -> Points:
-    """Of scalp channels, on a head of radius 1. Two pairs can share a midpoint; the second then lies `apart` behind."""
-    places: list[complex] = []
-    for position in filter(None, map(scalp_position, channels)):
-        place = complex(*position)
-        while any(abs(place - other) < 0.09 for other in places):
-            place -= apart * 1j
-        places.append(place)
-    return np.array(places)
+def head_places(channels: Sequence[str]) -> Points:
+    """Of scalp channels, on a head of radius 1. Those that would touch, as pairs' midpoints can, are moved apart."""
+    places = np.array([complex(*position) for position in filter(None, map(scalp_position, channels))])
+    places -= 1e-4j * np.arange(len(places))  # two pairs can share a midpoint exactly
+    least = 0.2 if len(places) <= 32 else 0.1
+    for _ in range(30):
+        apart = places[:, None] - places
+        distance = np.abs(apart) + np.eye(len(places))
+        places += (apart / distance * (least - distance).clip(0)).sum(axis=1) / 4
+    return places
 
 
 def _ring_places(channels: Sequence[str]) -> Points:
@@ -152,8 +153,12 @@ def link_curve(start: complex, end: complex, bend: complex) -> Points:
     return np.asarray((1 - along) ** 2 * start + 2 * along * (1 - along) * control + along**2 * end, dtype=complex)
 
 
+def _label_size(count: int) -> int:
+    return 12 if count <= 16 else 10
+
+
 def _label(name: str, colour: str, count: int) -> dict[str, Any]:
-    font = {"color": INK if colour == NEUTRAL else colour, "size": 12 if count <= 16 else 10}
+    font = {"color": INK if colour == NEUTRAL else colour, "size": _label_size(count)}
     return {"text": plain(name), "showarrow": False, "font": font}
 
 
@@ -168,16 +173,27 @@ def _ring_spots(channels: Sequence[str], places: Points) -> list[dict[str, float
 
 
 def _head_spots(channels: Sequence[str], places: Points) -> list[dict[str, float]]:
-    """Each label goes on the side of its node where it covers the least of the nodes and the labels before it."""
-    letter = 0.023 + 0.048j if len(channels) <= 16 else 0.019 + 0.04j  # half its width and height
-    centres, halves = list(places), [0.03 + 0.03j] * len(places)
-    for name, place in zip(channels, places, strict=True):
-        half = complex(letter.real * len(name), letter.imag)
-        across, up = math.copysign(half.real + 0.04, place.real), (half.imag + 0.035) * 1j
-        sides = place + np.array([up, -up, across, -across, up + across / 2, -up + across / 2])
-        apart, reach = sides[:, None] - np.array(centres), half + np.array(halves)
-        covered = (reach.real - abs(apart.real)).clip(0) * (reach.imag - abs(apart.imag)).clip(0)
-        beyond = (abs(sides.real) + half.real - _HEAD_REACH).clip(0)
-        centres.append(sides[np.argmin(covered.sum(axis=1) + beyond)])
-        halves.append(half)
-    return [{"x": centre.real, "y": centre.imag} for centre in centres[len(places) :]]
+    pixel = 2 * _HEAD_REACH / square_height(len(channels))
+    centres = label_places(channels, places, _label_size(len(channels)) * pixel, 5 * pixel, _HEAD_REACH)
+    return [{"x": centre.real, "y": centre.imag} for centre in centres]
+
+
+def label_places(names: Sequence[str], nodes: Points, type_size: float, radius: float, reach: float) -> Points:
+    """The centre of each node's label: on the side where it covers the least of the nodes and the other labels.
+
+    `radius` is a node's, and labels keep within `reach` to the left and right of zero.
+    """
+    halves = type_size * (0.33 * np.array([len(name) for name in names]) + 0.6j)
+    centres = np.full(len(names), complex(1e9))
+    for _ in range(3):  # the first labels are placed before their neighbours are, so they get further turns
+        for index, (node, half) in enumerate(zip(nodes, halves, strict=True)):
+            across, down = half.real + 1.3 * radius, -1j * (half.imag + radius)
+            sides = node + np.array([down, -down, across, -across])
+            sides = np.concatenate([sides, *(sides[:2] + share * across for share in (0.4, -0.4, 0.8, -0.8))])
+            others = np.concatenate([nodes, np.delete(centres, index)])
+            sizes = half + np.concatenate([np.full(len(nodes), radius * (1 + 1j)), np.delete(halves, index)])
+            apart = sides[:, None] - others
+            covered = (sizes.real - abs(apart.real)).clip(0) * (sizes.imag - abs(apart.imag)).clip(0)
+            beyond = (abs(sides.real) + half.real - reach).clip(0) * type_size
+            centres[index] = sides[np.argmin((covered.sum(axis=1) + beyond).round(9))]
+    return centres

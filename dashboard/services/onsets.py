@@ -52,14 +52,14 @@ class PatientOnsets:
             plan = plan.markers_only()
         return OnsetResult(self.workspace.folder, plan)
 
-    def request(self, number: int, pictures: bool = True, watched: bool = False, retry: bool = False) -> None:
+    def request(self, number: int, pictures: bool = True, *, watched: bool = False, takes_turns: bool = False, retry: bool = False) -> None:
         """Set going whatever of a seizure's job is missing. One that has failed stays so unless `retry`."""
         result, scheduler = self.result(number, pictures), self.workspace.scheduler
         if result.gathered().all() or (scheduler.onset_failure(result.plan) and not retry):
             return
         if not result.plan.folder(self.workspace.folder).exists() and not scheduler.progress(result.plan.key):
             self._clear_outdated(result.plan.source.digest)
-        scheduler.submit_onset(result.plan, watched)
+        scheduler.submit_onset(result.plan, watched, takes_turns)
 
     def failure(self, number: int, pictures: bool = True) -> str | None:
         plan = self.plans[number]
@@ -104,11 +104,12 @@ def complete_onsets(workspace: Workspace, patients: Iterable[Patient], pictures:
     """Compute the patients' missing onsets and wait for them. Gives a sentence on each that could not be had.
 
     Markers and findings need no `pictures`; the map's links and the heatmaps of flow and fragility do.
+    Without them this is batch work, which takes turns with the analyses.
     """
     everyone = [patient_onsets(workspace, patient) for patient in patients]
     wanted = [(onsets, number) for onsets in everyone for number in onsets.measurable]
     for onsets, number in wanted:
-        onsets.request(number, pictures, retry=True)
+        onsets.request(number, pictures, takes_turns=not pictures, retry=True)
     for onsets, number in wanted:
         while workspace.scheduler.progress(onsets.result(number, pictures).plan.key):
             time.sleep(0.05)

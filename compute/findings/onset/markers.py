@@ -13,6 +13,7 @@ from compute.findings.onset.recruitment import REFERENCE_END, Change, change_fro
 from compute.findings.rows import Finding
 from compute.jobs.onset.plan import AFTER, FIRST_SECONDS, OnsetPlan, Windows
 from compute.jobs.onset.result import OnsetResult
+from compute.jobs.onset.steps import FRAME_ARRAYS
 
 Marker = Literal["fast_activity", "line_length", "ei", "outflow", "fragility"]
 MARKERS: dict[Marker, str] = {
@@ -59,6 +60,7 @@ class Onset:
     result: OnsetResult
     review: Review
     log_fast_power: Floats
+    log_beta_power: Floats
     log_line_length: Floats
     energy_ratio: Floats
     frame_amplitude: Floats
@@ -89,6 +91,14 @@ class Onset:
     def line_length(self) -> Change:
         return self._change(self.log_line_length)
 
+    @cached_property
+    def changes(self) -> list[Change]:
+        """What recruitment is timed by. Low-voltage beta, a common onset, escapes both markers, so it is a third.
+
+        It counts by its amplitude and not its power, since beta rhythms wax and wane far more than gamma does.
+        """
+        return [self.fast_activity, self._change(self.log_beta_power / 2), self.line_length]
+
     @property
     def has_reference(self) -> bool:
         return bool(np.isfinite(self.line_length.log_ratio).any())
@@ -96,7 +106,7 @@ class Onset:
     @cached_property
     def recruited(self) -> Floats:
         """Seconds from the mark. NaN for a channel that never joins, or has no reference."""
-        return recruitment_times(self.frames.centres, [self.fast_activity, self.line_length], self.end)
+        return recruitment_times(self.frames.centres, self.changes, self.end)
 
     @cached_property
     def epileptogenicity(self) -> Epileptogenicity:
@@ -188,12 +198,12 @@ class Onset:
 
 def read_onset(result: OnsetResult, review: Review) -> Onset | None:
     """None until its frames are stored."""
-    stored = result.read("frames", "log_fast_power", "log_line_length", "energy_ratio", "amplitude", "mains")
+    stored = result.read("frames", *FRAME_ARRAYS, "mains")
     if stored is None:
         return None
     marked = _marked(result.plan, review.artefacts, result.plan.windows("frames"))
-    fast, line_length, ratio, amplitude = (np.where(marked, np.nan, values.astype(float)) for values in stored[:4])
-    return Onset(result, review, fast, line_length, ratio, amplitude, or_none(stored[4])[0])
+    fast, beta, line_length, ratio, amplitude = (np.where(marked, np.nan, each.astype(float)) for each in stored[:-1])
+    return Onset(result, review, fast, beta, line_length, ratio, amplitude, mains=or_none(stored[-1])[0])
 
 
 def channels_among(plan: OnsetPlan, names: tuple[str, ...] | list[str]) -> Bools:

@@ -35,7 +35,7 @@ def leaders(values: Floats) -> Ints:
 
 
 def same_on_top(first: Floats, second: Floats) -> bool | None:
-    """Whether two rankings share at least half of their top quarter, and more of it than chance would give.
+    """Whether two rankings share half of their leaders or of their top quarter, and more than chance would give.
 
     None if they have too few channels in common to tell.
     """
@@ -44,6 +44,10 @@ def same_on_top(first: Floats, second: Floats) -> bool | None:
     known: Bools = np.isfinite(first) & np.isfinite(second)
     if (count := int(known.sum())) < FEWEST_TO_COMPARE:
         return None
-    size = math.ceil(count / 4)
-    shared = len(np.intersect1d(highest_first(first[known])[:size], highest_first(second[known])[:size]))
-    return bool(2 * shared >= size and stats.hypergeom.sf(shared - 1, count, size, size) < 0.05)
+
+    def overlap(size: int) -> bool:
+        shared = len(np.intersect1d(highest_first(first[known])[:size], highest_first(second[known])[:size]))
+        return bool(2 * shared >= size and stats.hypergeom.sf(shared - 1, count, size, size) < 0.05)
+
+    # Below a small focus the ranks are noise, and within a large one so is their order.
+    return overlap(leader_count(count)) or overlap(math.ceil(count / 4))

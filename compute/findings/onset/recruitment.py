@@ -28,10 +28,19 @@ class Change:
 
     log_ratio: Floats
     """NaN where the frame or the reference is unknown."""
-    raised: Bools
-    """Beyond what the typical channel's reference varies by."""
-    beyond_own: Bools
-    """Raised, and beyond what its own reference varies by as well. Spikes there make that much more."""
+    typical: float
+    """How much the typical channel's reference varies: a robust deviation of the log."""
+    own: Floats
+    """The same for each channel. Spikes in its reference make it much larger."""
+
+    @property
+    def deviations(self) -> Floats:
+        return self.log_ratio / self.typical
+
+    @property
+    def beyond_own(self) -> Bools:
+        """A short reference can be steady by luck, so no channel counts as steadier than the typical one."""
+        return np.asarray(self.log_ratio > DEVIATIONS * np.maximum(self.own, self.typical))
 
 
 def change_from_reference(log_values: Floats, in_reference: Bools) -> Change:
@@ -44,8 +53,12 @@ def change_from_reference(log_values: Floats, in_reference: Bools) -> Change:
         centre[known] = np.nanmedian(reference[:, known], axis=0)
         own[known] = 1.4826 * np.nanmedian(np.abs(reference[:, known] - centre[known]), axis=0)
         typical = max(typical, float(np.median(own[known])))
-    log_ratio = log_values - centre
-    return Change(log_ratio, log_ratio > DEVIATIONS * typical, log_ratio > DEVIATIONS * np.maximum(own, typical))
+    return Change(log_values - centre, typical, own)
+
+
+def largest_rise(changes: Sequence[Change]) -> Floats:
+    """`[frame, channel]`: by whichever measure has risen most, in typical deviations."""
+    return np.asarray(np.fmax.reduce([change.deviations for change in changes]))
 
 
 def recruitment_times(times: Floats, changes: Sequence[Change], end: float) -> Floats:
@@ -54,7 +67,7 @@ def recruitment_times(times: Floats, changes: Sequence[Change], end: float) -> F
     A run of raised frames counts if enough of it lies beyond the channel's own variation, and is timed at its start.
     """
     searched = (times >= REFERENCE_END) & (times <= end)
-    raised = np.logical_or.reduce([change.raised[searched] for change in changes])
+    raised = largest_rise(changes)[searched] > DEVIATIONS
     areas = STEP * np.maximum.reduce([np.where(c.beyond_own, c.log_ratio, 0)[searched] for c in changes])
     least_area = LEAST_AREA * min(1.0, searched.sum() * STEP / FULL_SEARCH)
     firsts = [_first_rise(raised[:, channel], areas[:, channel], least_area) for channel in range(raised.shape[1])]

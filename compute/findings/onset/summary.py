@@ -22,7 +22,7 @@ _TOO_SOON = 3.0
 def sentences(onset: Onset) -> list[str]:
     """Two or three. The last, on the markers, is left out while outflow is still being computed."""
     if not onset.has_reference:
-        opening = [f"When each channel changed is unknown: {_why_no_reference(onset)}."]
+        opening = ["The channels cannot be timed.", f"{_why_no_reference(onset)}."]
     elif nothing_changed(onset):
         return [
             f"Nothing changed: no channel shows a lasting rise in {_measures(onset)} "
@@ -49,13 +49,15 @@ def caution(onset: Onset) -> str:
 
 
 def gaps(onset: Onset) -> list[str]:
-    """Why each marker that is missing is missing, and what rests on less EEG than usual."""
+    """Why each marker that is missing is missing, and what makes any of the others doubtful."""
     plan, notes = onset.plan, []
     if not onset.has_reference:
-        notes.append(f"Fast activity, line length and recruitment are missing: {_why_no_reference(onset)}.")
+        notes.append(f"Fast activity, line length and recruitment are missing. {_why_no_reference(onset)}.")
     elif (unknown := np.isnan(onset.line_length.log_ratio).all(axis=0)).any():
         names = _names(onset, np.flatnonzero(unknown))
         notes.append(f"Not timed, being flat, saturated or marked as artefact before the onset: {names}.")
+    if (earliest := float(np.fmin.reduce(onset.epileptogenicity.detections))) < REFERENCE_END:
+        notes.append(f"The Epileptogenicity Index's first detection is {-earliest:g} s before the mark: check it.")
     if plan.rate < lowest_rate(FAST_BAND):
         notes.append(f"Fast activity is missing: it lies above {FAST_BAND[0]:g} Hz, out of reach at {plan.rate:g} Hz.")
     if plan.rate < lowest_rate(RATIO_BANDS[0]):
@@ -84,7 +86,7 @@ def _recruitment(onset: Onset) -> list[str]:
     if len(first) > 1 and len(first) >= NEARLY_ALL * timed:
         who = f"All {timed} channels" if len(first) == timed else f"{len(first)} of the {timed} channels"
         return [f"{who} changed at once, {when}, so none can be said to lead."]
-    opening = f"{_names(onset, first, 6)} changed first, {when}"
+    opening = f"{_names(onset, first, 5)} changed first, {when}"
     if start > FIRST_SECONDS:
         opening += f": later than the {FIRST_SECONDS:g} s that most markers cover, so check the mark"
     quiet = timed - len(joined)
@@ -92,7 +94,7 @@ def _recruitment(onset: Onset) -> list[str]:
         return [f"{opening}.", f"No other channel had joined by {in_words(onset.end)} after the mark."]
     soonest, last = round(times[later[0]] - start), round(times[later[-1]] - start)
     delays = f"{soonest} s" if soonest == last else f"{soonest} to {last} s"
-    who = _names(onset, later, 4 if len(later) == 4 else 3)
+    who = _names(onset, later, 3)
     rest = f"; {counted(quiet, 'channel')} did not" if quiet else ""
     return [f"{opening}.", f"{who} joined about {delays} later{rest}."]
 
@@ -101,7 +103,7 @@ def _agreement(onset: Onset) -> str:
     markers = onset.agreeing
     if not markers:
         return "No marker can rank the channels."
-    top = _names(onset, leaders(onset.agreement), 5)
+    top = _names(onset, leaders(onset.agreement), 4)
     if len(markers) == 1:
         return f"Only {MARKERS[next(iter(markers))]} can rank the channels, and it puts {top} on top."
     verdicts = {pair: same_on_top(markers[pair[0]], markers[pair[1]]) for pair in combinations(markers, 2)}
@@ -128,8 +130,8 @@ def _measures(onset: Onset) -> str:
 def _why_no_reference(onset: Onset) -> str:
     needed, there = SHORTEST_REFERENCE - REFERENCE_END, -onset.plan.span[0]
     if there < needed:
-        return f"that takes {needed:g} s of unbroken EEG before the mark, and this file has {in_words(abs(there))}"
-    return "the EEG before the mark is flat, saturated, or marked as artefact or seizure"
+        return f"That takes {needed:g} s of unbroken EEG before the mark, and this file has {in_words(abs(there))}"
+    return "The EEG before the mark is flat, saturated, or marked as artefact or seizure"
 
 
 def _why_no_network(onset: Onset) -> str:
@@ -139,4 +141,5 @@ def _why_no_network(onset: Onset) -> str:
 
 
 def _names(onset: Onset, channels: Iterable[int], most: int = 8) -> str:
-    return listed((onset.channels[channel] for channel in channels), most)
+    names = [onset.channels[channel] for channel in channels]
+    return listed(names, most + 1 if len(names) == most + 1 else most)  # a name is no longer than "1 more"

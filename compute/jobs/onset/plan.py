@@ -26,7 +26,7 @@ from compute.signals.montages import MontageChoice
 from compute.signals.source import Source
 from compute.words import in_words, listed
 
-VERSION = 1
+VERSION = 2
 """Raised whenever stored values change, which retires the stored chunks."""
 BEFORE, AFTER = 30.0, 60.0
 FIRST_SECONDS = 10.0

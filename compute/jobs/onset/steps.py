@@ -18,8 +18,10 @@ from compute.jobs.onset.plan import FLOW_ESTIMATOR, OnsetPlan, Series, Windows
 from compute.jobs.plan import Chunk
 
 FAST_BAND = (30.0, 97.0)
+BETA_BAND = (12.4, 30.0)
 RATIO_BANDS = ((12.4, 97.0), (3.5, 12.4))
 """The Epileptogenicity Index's beta and gamma, and its theta and alpha."""
+FRAME_ARRAYS = ("log_fast_power", "log_beta_power", "log_line_length", "energy_ratio", "amplitude")
 _NARROWEST_BAND = 5.0
 
 Arrays = dict[str, Floats]
@@ -42,8 +44,8 @@ def lowest_rate(band: tuple[float, float]) -> float:
     return (band[0] + _NARROWEST_BAND) / 0.45
 
 
-def band_powers(frames: Floats, rate: float) -> tuple[Floats, Floats]:
-    """The power of fast activity and the energy ratio of `frames[..., time]`. NaN where the rate is too low."""
+def band_powers(frames: Floats, rate: float) -> tuple[Floats, Floats, Floats]:
+    """The power of fast and of beta activity, and the energy ratio, of `frames[..., time]`. NaN at too low a rate."""
     from scipy import fft
 
     size = frames.shape[-1]
@@ -57,7 +59,7 @@ def band_powers(frames: Floats, rate: float) -> tuple[Floats, Floats]:
         total = power[..., (frequencies >= band[0]) & (frequencies < band[1])].sum(axis=-1)
         return np.where((total > 0) & (rate >= lowest_rate(band)), total, np.nan)
 
-    return within(FAST_BAND), within(RATIO_BANDS[0]) / within(RATIO_BANDS[1])
+    return within(FAST_BAND), within(BETA_BAND), within(RATIO_BANDS[0]) / within(RATIO_BANDS[1])
 
 
 def _frames(clip: Clip, plan: OnsetPlan, windows: Windows) -> Arrays:
@@ -71,19 +73,18 @@ def _frames(clip: Clip, plan: OnsetPlan, windows: Windows) -> Arrays:
 
     measured, drawn = [], []
     for part in clip.parts():
-        fast, ratio = band_powers(sliding_window_view(part.samples, size, axis=1)[:, starts], clip.rate)
+        fast, beta, ratio = band_powers(sliding_window_view(part.samples, size, axis=1)[:, starts], clip.rate)
         filtered = part.band_passed()
         line_length = frame_means(np.abs(np.diff(filtered.samples)), size - 1)
         amplitude = np.sqrt(frame_means(filtered.samples**2, size))
-        values = np.array([np.log(fast), ratio, np.log(np.where(line_length > 0, line_length, np.nan)), amplitude])
+        values = np.array([*np.log([fast, beta, np.where(line_length > 0, line_length, np.nan)]), ratio, amplitude])
         if part.dropout.any():
             values[:, frame_means(part.dropout.astype(np.float32), size) > 0] = np.nan
         measured.append(values)
         drawn.append(filtered.resampled(plan.flow_rate))
-    names = ("log_fast_power", "energy_ratio", "log_line_length", "amplitude")
     eeg = joined(drawn)
     first, stop = map(eeg.index, plan.span)
-    return dict(zip(names, np.concatenate(measured, axis=1).swapaxes(1, 2), strict=True)) | {
+    return dict(zip(FRAME_ARRAYS, np.concatenate(measured, axis=1).swapaxes(1, 2), strict=True)) | {
         "eeg": eeg.samples[:, first:stop].T,
         "eeg_times": eeg.start + np.arange(first, stop) / eeg.rate,
         "mains": np.array([clip.mains or np.nan]),

@@ -9,12 +9,13 @@ import numpy as np
 from compute.arrays import Floats
 from compute.findings.areas.layout import Layout
 from compute.signals.labels import electrodes_of, group_of, is_scalp, scalp_position
-from dashboard.figures.graph import Points, head_places
+from dashboard.figures.graph import Points, head_places, label_places
 from dashboard.figures.maps.model import WIDTH, Caption, ContactMap, Disc
 from dashboard.figures.maps.schematic import schematic
 
 HEIGHT = 430.0
 _VIEW = WIDTH / 2
+_SIDES = (("Left", -0.9), ("Right", 0.9))
 _VIEWS = (
     ("From above", [0, 1], ("Left", "Right")),
     ("From behind", [0, 2], ("Left", "Right")),
@@ -124,17 +125,13 @@ def _group_names(channels: Sequence[str], places: Mapping[int, complex]) -> list
 
 def _scalp(channels: Sequence[str], wanted: list[int]) -> ContactMap:
     radius, centre = 0.46 * HEIGHT, complex(WIDTH / 2, -0.53 * HEIGHT)
-    places = centre + radius * head_places([channels[channel] for channel in wanted], apart=0.19)
-    size = 20 if len(wanted) <= 32 else 13
+    names = [channels[channel] for channel in wanted]
+    size, type_size = (20, 10) if len(wanted) <= 32 else (13, 9)
+    places = centre + radius * head_places(names)
+    spots = centre + label_places(names, places - centre, type_size, size / 2, WIDTH / 2)
     circle = np.exp(1j * np.linspace(0, 2 * np.pi, 73))
     nose = np.array([-0.12 + 0.993j, 1.12j, 0.12 + 0.993j])
-    captions = [
-        Caption(channels[channel], place - 1j * (size / 2 + 8), size=10 if len(wanted) <= 32 else 9)
-        for channel, place in zip(wanted, places.tolist(), strict=True)
-    ]
+    captions = [Caption(name, spot, size=type_size) for name, spot in zip(names, spots.tolist(), strict=True)]
     captions += [Caption(side, centre + radius * complex(x, 0.95), quiet=True) for side, x in _SIDES]
     discs = [Disc(channel, place, size, view=0) for channel, place in zip(wanted, places.tolist(), strict=True)]
     return ContactMap(discs, captions, [centre + radius * circle, centre + radius * nose], HEIGHT + 10)
-
-
-_SIDES = (("Left", -0.9), ("Right", 0.9))

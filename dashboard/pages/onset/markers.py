@@ -10,6 +10,7 @@ from compute.findings.onset.across import across_seizures
 from compute.findings.onset.epileptogenicity import Detector
 from compute.findings.onset.markers import MARKERS, Onset
 from compute.findings.onset.ranks import highest_first, ranks
+from compute.findings.onset.recruitment import REFERENCE_END
 from compute.findings.onset.summary import gaps
 from compute.jobs.onset.plan import FIRST_SECONDS
 from compute.words import listed
@@ -67,7 +68,8 @@ def draw_markers(view: ViewState) -> Drawing:
         leading_to(figure, state.seizure.onset),
         Table(header, rows),
         None if len(onset.markers) == len(MARKERS) else state.incomplete(),
-        " ".join([reading, *gaps(onset), *onset.plan.notes]),
+        reading,
+        [*gaps(onset), *onset.plan.notes],
         headline=_against_marked(onset, marked),
     )
 
@@ -133,7 +135,10 @@ def _index_headline(onset: Onset) -> str:
     if np.isnan(index).all():
         return "At these settings, no channel turns to fast activity."
     high = [onset.channels[channel] for channel in highest_first(index) if index[channel] > 0.3]
-    return f"Above the customary 0.3: {listed(high)}."
+    text = f"Above the customary 0.3: {listed(high)}."
+    if np.nanmin(onset.epileptogenicity.detections) < REFERENCE_END:
+        text += " The first detection lies well before the mark, and may be background."
+    return text
 
 
 def draw_across(view: ViewState) -> Drawing:
@@ -168,7 +173,8 @@ def draw_across(view: ViewState) -> Drawing:
         leading_to(figure, state.seizure.onset),
         Table(header, rows),
         content,
-        " ".join([reading, *notes]),
+        reading,
+        notes,
         headline=" ".join(across.sentences()),
     )
 

@@ -10,7 +10,7 @@ from compute.signals.montages import MONTAGES
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.montages import saved_montages
 from dashboard.catalog.onset_montages import onset_montage, set_onset_montage
-from dashboard.pages.controls import select
+from dashboard.pages.controls import report_button, select
 from dashboard.pages.findings import electrodes_recorded
 from dashboard.pages.onset.markers import ACROSS, INDEX, RANKS, index_card
 from dashboard.pages.onset.marking import leaders_button, leaders_dialog, proposals_card, register_marking
@@ -88,7 +88,7 @@ def _choices(state: OnsetView) -> Component:
     controls = [
         select(view, "seizure", "Seizure", seizures, redraw=True, width=170) if count > 1 else None,
         select(view, MONTAGE_KEY, "Montage", montages, redraw=True, width=170, default=state.montage_name),
-        STATUS.place(view),
+        html.Div([STATUS.place(view), report_button(view)], className="row"),
     ]
     return html.Div(controls, className="onset-choices")
 

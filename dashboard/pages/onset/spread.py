@@ -29,8 +29,8 @@ from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import Cell, Table, attributes, navigate
 from dashboard.services.workspace import Workspace
 
-_EARLY_DARK = AMOUNTS[:0:-1]
-"""Without the palest colour, which could be taken for a contact that never joins."""
+_EARLY_DARK = AMOUNTS[-2:0:-1]
+"""Without the palest and the darkest colour, which look like an empty contact in the light and the dark theme."""
 
 
 def draw_spread(view: ViewState) -> Drawing:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from dash import html
@@ -10,6 +9,7 @@ from dash.development.base_component import Component
 
 from compute.arrays import Floats, Ints
 from compute.findings.onset.markers import Onset
+from compute.findings.onset.recruitment import DEVIATIONS, largest_rise
 from compute.findings.onset.summary import caution, latency_text, sentences
 from compute.jobs.onset.clip import BAND
 from compute.jobs.onset.plan import FIRST_SECONDS, Windows
@@ -24,7 +24,7 @@ from dashboard.pages.widgets import Cell, Table
 
 _USUAL_ROWS = 24
 _LENGTHS = {"20": "20 s", "8": "8 s", "all": "Whole clip"}
-_MEASURES = {"fast": "Fast activity", "line": "Line length", "fragility": "Fragility", "flow": "Flow"}
+_MEASURES = {"any": "Any rise", "fast": "Fast activity", "line": "Line length", "fragility": "Fragility", "flow": "Flow"}
 _ROW_KEYS = (*SEIZURE_KEYS, "seconds", "listed")
 _CLICK = "Click to open the traces there."
 
@@ -37,7 +37,7 @@ class _Picture:
     title: str
     reading: str
     limits: tuple[float, float] | None = None
-    """None for values that are drawn about zero."""
+    """Of the colour scale. None runs it from zero to nearly the largest value."""
 
 
 def draw_summary(view: ViewState) -> Drawing:
@@ -58,7 +58,10 @@ def draw_eeg(view: ViewState) -> Drawing:
     figure, spacing = eeg_figure(stored[0], stored[1][:, shown], rows)
     notch = f", {onset.mains:g} Hz notched" if onset.mains else ""
     band = f"{BAND[0]:g}–{min(BAND[1], 0.45 * onset.plan.rate):.3g} Hz{notch}"
-    order = "in the order in which they join (red dot)" if np.isfinite(onset.recruited).any() else "with none timed"
+    if np.isfinite(onset.recruited).any():
+        order = "in the order in which they join (red dot)"
+    else:
+        order = "in order of their rise after the mark" if onset.has_reference else "in their usual order"
     which = f"{len(shown)} of {len(onset.channels)} channels" if len(shown) < len(onset.channels) else "Channels"
     reading = f"{which} {order}. {spacing:g} µV a row (÷ marks a lower gain), negative up, {band}."
     if state.marked_channels(onset):
@@ -75,7 +78,7 @@ def draw_heatmap(view: ViewState) -> Drawing:
     if (picture := _picture(state, onset, measure)) is None:
         return state.waiting(_MEASURES[measure])
     shown, rows = _rows(state, onset)
-    scale: dict[str, Any] = colour_range(picture.values[:, shown], picture.limits is None, picture.title, trim=1)
+    scale = colour_range(picture.values[:, shown], False, picture.title, trim=1, from_zero=True)
     if picture.limits:
         scale |= {"zmin": picture.limits[0], "zmax": picture.limits[1]}
     figure = heatmap_figure(picture.windows, picture.values[:, shown], rows, scale)
@@ -85,8 +88,18 @@ def draw_heatmap(view: ViewState) -> Drawing:
 
 def _picture(state: OnsetView, onset: Onset, measure: str) -> _Picture | None:
     """None while it is being computed."""
-    if measure in ("fast", "line"):
-        return _rise(onset, measure == "fast" and bool(np.isfinite(onset.log_fast_power).any()))
+    if measure == "any" and onset.has_reference:
+        values = largest_rise(onset.changes)
+        reading = (
+            "Darker is a larger rise in fast activity, beta or line length, against how much the EEG varied "
+            f"before the seizure. A lasting rise above {DEVIATIONS:g} recruits. The scale is trimmed."
+        )
+        return _Picture(onset.frames, values, "Rise (deviations)", reading, (1, _highest(values, 2 * DEVIATIONS)))
+    has_fast = bool(np.isfinite(onset.log_fast_power).any())
+    if measure == "fast" and not has_fast:
+        raise NothingToShowError(f"Fast activity cannot be measured at {onset.plan.rate:g} Hz, or in flat EEG.")
+    if measure in ("any", "fast", "line"):
+        return _rise(onset, measure != "line" and has_fast)
     windows = onset.plan.windows("flow" if measure == "flow" else "fragility")
     if not windows.numbers:
         raise NothingToShowError(f"This clip is too short, or has too few channels or too low a rate, for {measure}.")
@@ -98,8 +111,8 @@ def _picture(state: OnsetView, onset: Onset, measure: str) -> _Picture | None:
         return None if values is None else _Picture(windows, values, "Fragility", reading, (0, 1))
     flow = state.flow(onset)
     reading = (
-        f"Red channels send more to the others than chance would give: transfer entropy less its baseline, in "
-        f"{windows.length:g} s windows. The outer 1% lies off the scale."
+        f"Darker sends more to the other channels: transfer entropy less its baseline, in "
+        f"{windows.length:g} s windows. The scale is trimmed."
     )
     return None if flow is None else _Picture(windows, flow.outflow, "Outflow (bits)", reading)
 
@@ -120,9 +133,12 @@ def _rise(onset: Onset, fast: bool) -> _Picture:
     else:
         values, title, floor, least = np.exp(log_ratio), "Line length (times)", 1.0, 3.0
         reading = f"Darker is a longer line, from faster or taller waves, than the channel had {against}."
-    # A scale that never shrinks below a real rise keeps a quiet clip pale.
-    highest = max(least, float(np.percentile(np.nan_to_num(values), 99)))
-    return _Picture(onset.frames, values, title, f"{reading} The scale is trimmed.", (floor, highest))
+    return _Picture(onset.frames, values, title, f"{reading} The scale is trimmed.", (floor, _highest(values, least)))
+
+
+def _highest(values: Floats, least: float) -> float:
+    """The top of a colour scale. It never shrinks below a real rise, which keeps a quiet clip pale."""
+    return max(least, float(np.percentile(np.nan_to_num(values), 99)))
 
 
 def _rows(state: OnsetView, onset: Onset) -> tuple[Ints, Rows]:
