@@ -9,7 +9,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Protocol
 
 from threadpoolctl import threadpool_limits
 
@@ -43,7 +43,7 @@ class Runner(Protocol):
     def workers(self) -> Sequence[Worker]:
         """Those that are alive."""
 
-    def start(self, plan: Any, chunk: Chunk) -> Future[None]:
+    def start(self, plan: JobPlan, chunk: Chunk) -> Future[None]:
         """Return at once. The future ends when the chunk's file exists, or with the reason that it never will.
 
         Cancelling it withdraws a chunk that has not been begun.

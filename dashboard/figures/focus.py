@@ -1,11 +1,11 @@
-"""Where flow is strongest: rankings with intervals, the matrix by hemisphere, and maps of grids."""
+"""Where flow is strongest: rankings with intervals, and the matrix by hemisphere."""
 
 from collections.abc import Collection, Sequence
 
 import numpy as np
 import plotly.graph_objects as go
 
-from compute.arrays import Floats, Ints
+from compute.arrays import Floats
 from compute.estimators.contract import Output
 from compute.findings.areas.hemispheres import Sides
 from compute.findings.ranking import Ranking
@@ -13,17 +13,15 @@ from dashboard.figures.matrix import matrix_figure
 from dashboard.figures.ranking import bars_shown, ranked
 from dashboard.figures.style import (
     BLUE,
-    MISSING,
     NEUTRAL,
     SEIZURE,
     channel_axis,
-    colour_range,
     new_figure,
     plain_all,
 )
 
 _DIVIDER = "#4b5765"
-"""It lies on pale cells in both themes, so it must not turn light as INK does."""
+"""The line between hemispheres. It crosses pale cells in both themes, so it stays dark where INK would turn light."""
 
 
 def interval_figure(
@@ -66,34 +64,3 @@ def quadrant_figure(matrix: Floats, channels: Sequence[str], output: Output, sid
     for text, middle in (("Left", (split - 0.5) / 2), ("Right", (split + end) / 2)):
         figure.add_annotation(x=middle, y=1, yref="paper", yanchor="bottom", text=text, showarrow=False)
     return figure.update_layout(margin={"t": 22})
-
-
-def grid_figure(
-    values: Floats, places: Ints, channels: Sequence[str], title: str, signed: bool, outlined: Collection[int]
-) -> go.Figure:
-    """`places[row, column]` holds each contact's index in `values` and `channels`, or -1."""
-    shown = np.append(values, np.nan)[places]
-    names = np.array([*plain_all(channels), ""])[places].tolist()
-    heatmap = go.Heatmap(
-        z=shown,
-        text=names,
-        customdata=names,
-        texttemplate="%{text}",
-        textfont={"size": 10 if places.shape[1] <= 8 else 8},
-        hovertemplate="%{text}: %{z:.3g}<extra></extra>",
-        **colour_range(shown, signed, title),
-    )
-    outline = {"type": "rect", "line": {"color": SEIZURE, "width": 2}}
-    shapes = [
-        {**outline, "x0": column - 0.47, "x1": column + 0.47, "y0": row - 0.47, "y1": row + 0.47}
-        for row, column in np.argwhere(np.isin(places, list(outlined))).tolist()
-    ]
-    return new_figure(
-        [heatmap],
-        min(max(40 * len(places), 170), 640),
-        xaxis={"visible": False, "range": [-0.5, places.shape[1] - 0.5]},
-        yaxis={"visible": False, "range": [len(places) - 0.5, -0.5]},
-        shapes=shapes,
-        plot_bgcolor=MISSING,
-        meta={"click": {"channel": "customdata"}},
-    )

@@ -17,7 +17,7 @@ ONSET_SIGN = "◆"
 """Stands before the name of a channel that a clinician has marked as the onset."""
 _POINTS_A_TRACE = 1600
 _ROWS_HEIGHT = 410
-_MOST_REACH = 0.8
+_MOST_REACH = 0.7
 """How far from its line, in rows, all but a trace's peaks may stray."""
 
 
@@ -45,7 +45,7 @@ def eeg_figure(times: Floats, eeg: Floats, rows: Rows) -> tuple[go.Figure, float
     All rows have one gain, except that a row which would cover its neighbours is divided by a number shown beside it.
     """
     shown = (times >= rows.span[0]) & (times <= rows.span[1])
-    reach = np.percentile(np.abs(eeg[shown]), 98, axis=0)
+    reach = np.percentile(np.abs(eeg[shown]), 99, axis=0)
     spacing = _round_up(2 * float(np.median(reach)))
     divisors = 2 ** np.ceil(np.log2(np.maximum(1, reach / spacing / _MOST_REACH)))
     times, eeg = _thinned(times[shown], eeg[shown] / divisors)

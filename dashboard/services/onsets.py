@@ -52,7 +52,15 @@ class PatientOnsets:
             plan = plan.markers_only()
         return OnsetResult(self.workspace.folder, plan)
 
-    def request(self, number: int, pictures: bool = True, *, watched: bool = False, takes_turns: bool = False, retry: bool = False) -> None:
+    def request(
+        self,
+        number: int,
+        pictures: bool = True,
+        *,
+        watched: bool = False,
+        takes_turns: bool = False,
+        retry: bool = False,
+    ) -> None:
         """Set going whatever of a seizure's job is missing. One that has failed stays so unless `retry`."""
         result, scheduler = self.result(number, pictures), self.workspace.scheduler
         if result.gathered().all() or (scheduler.onset_failure(result.plan) and not retry):

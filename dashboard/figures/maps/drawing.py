@@ -54,7 +54,12 @@ def map_figure(
     discs = sorted(contacts.discs, key=lambda disc: float(darkness[disc.channel]))
     lines = [point for line in contacts.lines for point in (*line, _BREAK)]
     rings = [disc for disc in discs if disc.channel in ringed]
-    ring_marker = {"size": [disc.size + 7 for disc in rings], "color": SEIZURE, "opacity": 1, "line": {"width": 0}}
+    ring_marker = {
+        "size": _sizes([disc.size + 7 for disc in rings]),
+        "color": SEIZURE,
+        "opacity": 1,
+        "line": {"width": 0},
+    }
     still = [
         # A heatmap of one cell out of sight, for its colour bar.
         {"type": "heatmap", "x": [-99, -98], "y": [0, 1], "z": [[0]], "hoverinfo": "skip", **style.scale},
@@ -99,6 +104,11 @@ def _scatter(points: Sequence[complex], mode: str, **style: Any) -> Trace:
     return {"type": "scatter", "x": x, "y": y, "mode": mode, "hoverinfo": "skip", **style}
 
 
+def _sizes(sizes: list[float]) -> list[float] | float:
+    """One number where all are alike, as they mostly are, which keeps a player's frames small."""
+    return sizes if len(set(sizes)) > 1 else max(sizes, default=1.0)
+
+
 def _colours(values: Floats, style: MapStyle) -> Floats:
     """`[channel, red green blue]`; NaN where the value is."""
     stops = np.array([hex_to_rgb(colour) for colour in style.scale["colorscale"]])
@@ -119,7 +129,7 @@ def _frame_traces(discs: Sequence[Disc], frame: MapFrame, style: MapStyle) -> li
         blank_type if np.isnan(share) else _DARK_TYPE if share > 0.5 else _LIGHT_TYPE for share in _lightness(colours)
     ]
     places, sizes = [disc.place for disc in discs], [round(disc.size, 1) for disc in discs]
-    marker = {"size": sizes, "color": fills, "opacity": 1, "line": {"color": NEUTRAL, "width": 1}}
+    marker = {"size": _sizes(sizes), "color": fills, "opacity": 1, "line": {"color": NEUTRAL, "width": 1}}
     numbered = [index for index, disc in enumerate(discs) if disc.text]
     size = min(12, max(7, 0.55 * min((sizes[index] for index in numbered), default=20)))
     numbers = [

@@ -24,7 +24,13 @@ from dashboard.pages.widgets import Cell, Table
 
 _USUAL_ROWS = 24
 _LENGTHS = {"20": "20 s", "8": "8 s", "all": "Whole clip"}
-_MEASURES = {"any": "Any rise", "fast": "Fast activity", "line": "Line length", "fragility": "Fragility", "flow": "Flow"}
+_MEASURES = {
+    "any": "Any rise",
+    "fast": "Fast activity",
+    "line": "Line length",
+    "fragility": "Fragility",
+    "flow": "Flow",
+}
 _ROW_KEYS = (*SEIZURE_KEYS, "seconds", "listed")
 _CLICK = "Click to open the traces there."
 
@@ -89,12 +95,12 @@ def draw_heatmap(view: ViewState) -> Drawing:
 def _picture(state: OnsetView, onset: Onset, measure: str) -> _Picture | None:
     """None while it is being computed."""
     if measure == "any" and onset.has_reference:
-        values = largest_rise(onset.changes)
+        rise = largest_rise(onset.changes)
         reading = (
             "Darker is a larger rise in fast activity, beta or line length, against how much the EEG varied "
             f"before the seizure. A lasting rise above {DEVIATIONS:g} recruits. The scale is trimmed."
         )
-        return _Picture(onset.frames, values, "Rise (deviations)", reading, (1, _highest(values, 2 * DEVIATIONS)))
+        return _Picture(onset.frames, rise, "Rise (deviations)", reading, (1, _highest(rise, 2 * DEVIATIONS)))
     has_fast = bool(np.isfinite(onset.log_fast_power).any())
     if measure == "fast" and not has_fast:
         raise NothingToShowError(f"Fast activity cannot be measured at {onset.plan.rate:g} Hz, or in flat EEG.")
