@@ -143,7 +143,8 @@
             continue;
           }
           if (status.state === "arrived" || (again && ["failed", "question"].includes(status.state))) {
-            status = await (await this.ask(`/${this.id}/import`, { json: { matrices } })).json();
+            const json = { matrices, one_patient: Boolean(this.onePatient) };
+            status = await (await this.ask(`/${this.id}/import`, { json })).json();
           }
           again = false;
           if (status.state !== "importing") return this.conclude(status, matrices);
@@ -167,6 +168,7 @@
         this.refused = true;
         return this.show("error", status.text, button("Close", () => this.close()));
       }
+      if (status.doubt) return this.askAboutPeople(status.doubt, matrices);
       if (status.state === "question") return this.askAboutMatrices(status.matrices, matrices);
       if (status.state === "uploading") {
         const percent = Math.floor((100 * sum(status.offsets)) / sum(status.sizes));
@@ -185,6 +187,15 @@
       const onclick = () => done.remove();
       done.append(element("a", { href, className: "button primary", onclick }, "Open"), button("Close", onclick));
       return tray.append(done);
+    }
+
+    askAboutPeople(doubt, matrices) {
+      const goOn = () => {
+        this.onePatient = true;
+        this.run(matrices, true);
+      };
+      const text = `${doubt} Nothing is stored yet. For different people, cancel and drop each one's files separately.`;
+      this.show("warning", text, button("They are one patient's", goOn), button("Cancel", () => this.cancel()));
     }
 
     askAboutMatrices(asked, answered) {

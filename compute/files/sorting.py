@@ -22,6 +22,7 @@ from compute.signals.model import GivenFile
 
 _DEEPEST_ARCHIVE = 3
 _LIST_TITLE = re.compile(r"onset|start|begin|\bend|stop|offset|durat|seiz|anfall|crise|d[ée]but", re.IGNORECASE)
+_SUBJECT = re.compile(r"(?<![^/\\])sub-[A-Za-z0-9]+(?=[_/\\.])")
 _FEWEST_SAMPLES = 200
 _NOT_LISTS = re.compile(
     r"\.(json|xml|html?|md|ini|m|py|bib|cff)$|^(readme|changes|licen[sc]e|\.)"
@@ -40,6 +41,8 @@ class SortedFiles:
     """Whatever may be a seizure list."""
     refused: list[tuple[str, str]] = field(default_factory=list)
     """A file's name, and a sentence that says why it is not used."""
+    subjects: list[str] = field(default_factory=list)
+    """The BIDS subjects, such as sub-01, that the recordings' names and folders speak of."""
 
 
 def sort_files(files: Sequence[GivenFile], scratch: Path) -> SortedFiles:
@@ -175,4 +178,5 @@ def _shorten_names(found: SortedFiles, files: Sequence[GivenFile]) -> SortedFile
         channel_tables=list(map(short, found.channel_tables)),
         lists=list(map(short, found.lists)),
         refused=found.refused,
+        subjects=sorted({named[-1] for group in found.recordings if (named := _SUBJECT.findall(group[0].name))}),
     )

@@ -1,80 +1,105 @@
-"""What users have put right about a recording. The file and its header as read are never changed."""
+"""Putting a recording right. Whatever refers to its channels or its times goes along with the change."""
 
 from collections import Counter
 from collections.abc import Mapping
 from datetime import datetime
 
-from pydantic import Field, NaiveDatetime
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from compute.errors import InputError
-from compute.files.wording import undated_warning
-from compute.frozen import Frozen
-from compute.signals.model import Channel, ChannelKind, Recording
-from compute.signals.units import gain_for
-from dashboard.catalog.database import Catalog, NotFoundError
-from dashboard.catalog.tables import RecordingRow
+from compute.findings.areas.layout import Layout
+from compute.signals.labels import renamed
+from compute.signals.model import Recording
+from dashboard.catalog.agenda import views_kept_on_their_eeg
+from dashboard.catalog.database import Catalog
+from dashboard.catalog.marks import amend_mark
+from dashboard.catalog.patients import get_patient
+from dashboard.catalog.recordings import ChannelCorrection, Corrections, corrected, get_recording
+from dashboard.catalog.tables import MarkRow, RecordingRow
 
+__all__ = [
+    "ChannelCorrection",
+    "correct_channels",
+    "correct_start",
+    "follow_renames",
+    "get_recording",
+    "renames_between",
+]
 
-class ChannelCorrection(Frozen):
-    """None leaves a property as it is."""
-
-    name: str | None = Field(None, min_length=1, max_length=40)
-    kind: ChannelKind | None = None
-    unit: str | None = None
-    bad: bool | None = None
-
-    def applied_to(self, channel: Channel) -> Channel:
-        changes = self.model_dump(exclude_none=True)
-        if self.unit is not None:
-            changes["gain"] = gain_for(channel, self.unit)
-        if self.name not in (None, channel.name):
-            changes["duplicate"] = False
-        return channel.model_copy(update=changes)
-
-
-class Corrections(Frozen):
-    start: NaiveDatetime | None = None
-    channels: dict[int, ChannelCorrection] = Field(default_factory=dict)
-    """By channel number."""
-
-    def applied_to(self, recording: Recording) -> Recording:
-        channels = tuple(
-            self.channels[number].applied_to(channel) if number in self.channels else channel
-            for number, channel in enumerate(recording.channels)
-        )
-        answered = undated_warning(recording.time_of_day) if self.start else None
-        warnings = tuple(warning for warning in recording.warnings if warning != answered)
-        changes = {"start": self.start or recording.start, "channels": channels, "warnings": warnings}
-        return recording.model_copy(update=changes)
-
-
-def get_recording(session: Session, patient_id: int, recording_id: int) -> RecordingRow:
-    row = session.get(RecordingRow, recording_id) if 0 < recording_id < 2**63 else None
-    if row is None or row.patient_id != patient_id:
-        raise NotFoundError("That recording is no longer one of this patient's.")
-    return row
+Renames = Mapping[str, str]
+"""New names by old."""
 
 
 def correct_start(catalog: Catalog, patient_id: int, recording_id: int, start: datetime | None) -> None:
     """None goes back to what the file says."""
     with catalog.change("corrected a start time", patient_id, f"recording {recording_id}") as session:
         row = get_recording(session, patient_id, recording_id)
-        channels = Corrections.model_validate_json(row.corrections).channels
-        row.corrections = Corrections(start=start, channels=channels).model_dump_json(exclude_none=True)
+        earlier = Corrections.model_validate_json(row.corrections)
+        with views_kept_on_their_eeg(session, patient_id):
+            row.corrections = Corrections(**{**dict(earlier), "start": start}).model_dump_json(exclude_none=True)
 
 
 def correct_channels(catalog: Catalog, patient_id: int, changes: Mapping[int, Mapping[int, ChannelCorrection]]) -> None:
     """Add corrections, given by recording id and then channel number. All are stored, or none."""
     with catalog.change("corrected channels", patient_id) as session:
+        renames = {}
         for recording_id, channels in changes.items():
             row = get_recording(session, patient_id, recording_id)
-            corrections = Corrections.model_validate_json(row.corrections)
+            before, corrections = corrected(row), Corrections.model_validate_json(row.corrections)
             for number, change in channels.items():
                 earlier = corrections.channels.get(number, change)
                 corrections.channels[number] = earlier.model_copy(update=change.model_dump(exclude_none=True))
-            corrected = corrections.applied_to(Recording.model_validate_json(row.header))
-            names = Counter(channel.name for channel in corrected.channels if not channel.duplicate)
-            if repeated := [name for name, count in names.items() if count > 1]:
-                raise InputError(f"Two channels of {corrected.files[0]} would be called {repeated[0]}.")
             row.corrections = corrections.model_dump_json(exclude_none=True)
+            renames[recording_id] = renames_between(before, corrected(row))
+        follow_renames(session, patient_id, renames)
+
+
+def renames_between(before: Recording, after: Recording) -> Renames:
+    """Raises if two channels would have one name."""
+    names = Counter(channel.name for channel in after.channels if not channel.duplicate)
+    if repeated := [name for name, count in names.items() if count > 1]:
+        raise InputError(f"Two channels of {after.files[0]} would be called {repeated[0]}.")
+    pairs = zip(before.channels, after.channels, strict=True)
+    return {old.name: new.name for old, new in pairs if old.name != new.name and not old.duplicate}
+
+
+def follow_renames(session: Session, patient_id: int, by_recording: Mapping[int, Renames]) -> None:
+    """Rename channels in each recording's marks, and in the patient's areas, grids and positions."""
+    by_recording = {number: renames for number, renames in by_recording.items() if renames}
+    for mark in session.scalars(select(MarkRow).where(MarkRow.recording_id.in_(by_recording))).all():
+        channels = tuple(dict.fromkeys(renamed(name, by_recording[mark.recording_id]) for name in mark.channels))
+        amend_mark(session, patient_id, mark, channels=channels)
+    patient = get_patient(session, patient_id)
+    if by_recording and patient.layout:
+        rows = session.scalars(select(RecordingRow).filter_by(patient_id=patient_id)).all()
+        # A name that another file still uses keeps its place.
+        in_use = {c.name for row in rows for c in corrected(row).channels}
+        every = {old: new for renames in by_recording.values() for old, new in renames.items()}
+        layout = _renamed_layout(Layout.model_validate(patient.layout), every, in_use - set(every.values()))
+        patient.layout = layout.model_dump(mode="json")
+
+
+def _renamed_layout(layout: Layout, renames: Renames, in_use: set[str]) -> Layout:
+    """If the layout has the new name already, that place stands and the old name is given up."""
+    moved = {old: new for old, new in renames.items() if old not in in_use}
+
+    def new_names(names: list[str]) -> dict[str, str]:
+        staying = {name for name in names if renamed(name, moved) == name}
+        found: dict[str, str] = {}
+        for name in names:
+            new = renamed(name, moved)
+            found[name] = new if name in staying or new not in {*staying, *found.values()} else ""
+        return found
+
+    fields = layout.model_dump()
+    in_areas = new_names([name for area in layout.areas for name in area.channels])
+    for area in fields["areas"]:
+        also = [renames[name] for name in area["channels"] if name in in_use and name in renames]
+        area["channels"] = [*filter(None, map(in_areas.get, area["channels"]))]
+        area["channels"] += [name for name in also if name not in in_areas.values()]
+    for grid in fields["grids"]:
+        grid["channels"] = list(map(new_names(grid["channels"]).get, grid["channels"]))
+    placed = new_names([position.name for position in layout.positions])
+    fields["positions"] = [p | {"name": placed[p["name"]]} for p in fields["positions"] if placed[p["name"]]]
+    return Layout.model_validate(fields)

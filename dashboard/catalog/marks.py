@@ -11,8 +11,8 @@ from sqlalchemy.orm import Session
 from compute.errors import InputError
 from compute.frozen import Frozen
 from dashboard.catalog.actor import current_actor
-from dashboard.catalog.corrections import get_recording
 from dashboard.catalog.database import Catalog
+from dashboard.catalog.recordings import get_recording
 from dashboard.catalog.tables import MarkKind, MarkRow, MarkVersionRow, RecordingRow
 
 
@@ -70,6 +70,13 @@ def add_marks(catalog: Catalog, patient_id: int, contents: Sequence[MarkContent]
 def store_new_mark(session: Session, patient_id: int, content: MarkContent) -> MarkRow:
     """For use inside a larger change."""
     return _store(session, patient_id, MarkRow(id=secrets.token_hex(16), version=0), content)
+
+
+def amend_mark(session: Session, patient_id: int, row: MarkRow, **changes: object) -> None:
+    """Store a new version inside a larger change, if it differs."""
+    content = content_of(row)
+    if (amended := content.model_copy(update=changes)) != content:
+        _store(session, patient_id, row, amended)
 
 
 def save_mark(catalog: Catalog, patient_id: int, mark_id: str, content: MarkContent, seen: int) -> MarkRow:

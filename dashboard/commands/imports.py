@@ -27,7 +27,7 @@ def import_files(
     from compute.words import counted
     from dashboard.catalog.patients import checked_code
     from dashboard.catalog.projects import working_in
-    from dashboard.services.imports import batch
+    from dashboard.services.imports import batch, people
     from dashboard.services.imports.server_folder import gather
     from dashboard.services.imports.storage import scratch_folder
     from dashboard.services.workspace import Workspace
@@ -51,8 +51,12 @@ def import_files(
             raise InputError(faults[0])
         if not opened.recordings and opened.lists:
             raise InputError(f"{opened.lists[0].name} is not a recording. {_LISTS}")
+        if subjects := people.several_subjects(opened):
+            raise InputError(f"{subjects} Import each subject's folder alone, or use ictaflow import-bids.")
+        unrelated = people.no_shared_channel(workspace, code, opened)
         patient_id, outcome = batch.store(workspace, code, opened, report)
     warn(f"{recording.files[0]}: {text}" for recording, _ in opened.recordings for text in recording.warnings)
+    warn([unrelated] if unrelated else [])
     warn([*outcome.problems, *outcome.notes, *(f"{name} was not imported. {_LISTS}" for name in outcome.lists)])
     warn(f"The patient has {name} already." for name in outcome.repeated)
     plain = f"Added {counted(len(outcome.added), 'recording')} to {code}, patient number {patient_id}."

@@ -8,6 +8,7 @@ from compute.frozen import Frozen
 from compute.signals.model import MatrixOptions
 from dashboard.catalog.patients import get_patient
 from dashboard.services.imports.background import Importer, ImportRun
+from dashboard.services.imports.rereading import start_reading_outdated
 from dashboard.services.imports.server_folder import chosen_files, list_folder
 from dashboard.services.imports.uploads import (
     Announced,
@@ -33,11 +34,13 @@ class Announcement(Frozen):
 
 class ImportOrder(Frozen):
     matrices: dict[str, MatrixOptions]
+    one_patient: bool = False
 
 
 def register_upload(server: Flask, workspace: Workspace) -> None:
     importer = Importer(workspace)
     remove_abandoned(workspace)
+    start_reading_outdated(workspace)
 
     @server.post("/api/uploads")
     def announce() -> tuple[Response, int]:
@@ -56,7 +59,8 @@ def register_upload(server: Flask, workspace: Workspace) -> None:
 
     @server.post(f"{_UPLOAD}/import")
     def start_import(upload_id: str) -> Response:
-        importer.start(find_upload(workspace, upload_id), ImportOrder.model_validate(request.get_json()).matrices)
+        upload, order = find_upload(workspace, upload_id), ImportOrder.model_validate(request.get_json())
+        importer.start(upload, order.matrices, order.one_patient)
         return status(upload_id)
 
     @server.get(_UPLOAD)
@@ -98,7 +102,7 @@ def _status(upload: Upload, run: ImportRun | None) -> dict[str, Any]:
     manifest = upload.manifest
     if run:
         matrices = [{"name": m.name, "rows": m.shape[0], "columns": m.shape[1]} for m in run.matrices]
-        return {"state": run.state, "text": run.text, "share": run.share, "matrices": matrices}
+        return {"state": run.state, "text": run.text, "share": run.share, "matrices": matrices, "doubt": run.doubt}
     if manifest.outcome:
         return {"state": "done", "patient": manifest.patient}
     sizes = [file.size for file in manifest.files]

@@ -10,13 +10,11 @@ from compute.findings.areas.layout import Layout
 from compute.frozen import Frozen
 from compute.jobs.plan import fingerprint
 from compute.jobs.settings import Settings
-from compute.signals.labels import natural_key
-from compute.signals.model import Recording
-from compute.signals.source import Source
+from compute.signals.labels import electrodes_of
 from compute.signals.timeline import Timeline, place
-from dashboard.catalog.corrections import Corrections
 from dashboard.catalog.marks import list_marks
 from dashboard.catalog.patients import get_patient
+from dashboard.catalog.recordings import sources_in_order
 from dashboard.catalog.tables import AnalysisRow, MarkKind, MarkRow, RecordingRow
 from dashboard.services.file_names import analyses_of, may_see_file_names, without_file_names
 from dashboard.services.workspace import Workspace
@@ -71,14 +69,26 @@ class Patient:
         """Each grid's row length, for the bipolar montage."""
         return {grid.name: grid.columns for grid in self.layout.grids} if self.layout else {}
 
+    @cached_property
+    def unmatched_names(self) -> dict[str, list[str]]:
+        """The channels that marks or areas name and no recording has, under "marks" and "areas"."""
+        recorded = {channel.name for source in self.timeline.sources for channel in source.recording.channels}
+        known = recorded | {electrode for name in recorded for electrode in electrodes_of(name)}
+        named = {
+            "marks": [name for mark in self.marks for name in mark.row.channels],
+            "areas": [name for area in self.layout.areas for name in area.channels] if self.layout else [],
+        }
+        return {
+            where: [
+                name for name in dict.fromkeys(names) if name not in known and not known.issuperset(electrodes_of(name))
+            ]
+            for where, names in named.items()
+        }
+
     def locate(self, seconds: float) -> tuple[int, float]:
         """A patient time as a mark stores it: a recording's id, and seconds from its first sample."""
         source, offset = self.timeline.locate(seconds)
         return self.recording_ids[source], offset
-
-
-def stored_paths(digest: str, recording: Recording) -> tuple[str, ...]:
-    return tuple(f"recordings/{digest}/{number}" for number in range(len(recording.files)))
 
 
 def patient_revision(workspace: Workspace, patient_id: int) -> int:
@@ -122,14 +132,8 @@ def place_mark(row: MarkRow, offset: float) -> Mark:
 
 
 def _timeline(rows: list[RecordingRow], named: bool) -> tuple[tuple[int, ...], Timeline]:
-    sources = {}
-    for row in rows:
-        corrections = Corrections.model_validate_json(row.corrections)
-        recording = corrections.applied_to(Recording.model_validate_json(row.header))
-        sources[row.id] = Source(digest=row.digest, paths=stored_paths(row.digest, recording), recording=recording)
-    # Undated files fall back on this order, and names usually count up.
-    ids = tuple(sorted(sources, key=lambda number: (natural_key(sources[number].name), number)))
+    sources = sources_in_order(rows)
     if not named:
         for number, source in sources.items():
             sources[number] = source.model_copy(update={"recording": without_file_names(source.recording, number)})
-    return ids, place([sources[number] for number in ids])
+    return tuple(sources), place(list(sources.values()))

@@ -13,6 +13,7 @@ from compute.files.seizure_lists.reading import read_seizures
 from compute.words import counted
 from dashboard.catalog.actor import may_change, require
 from dashboard.pages.listing import identifying, listing
+from dashboard.pages.summary.overview import cautions
 from dashboard.pages.summary.seizures import description, length_text, onset_link
 from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import attributes, navigate, notice
@@ -63,16 +64,17 @@ def list_preview(view: ViewState) -> Component | None:
             return _card(view, [each], [notice(identifying(str(error)), "error")])
     seizures = [seizure for placement in placements for seizure in placement.seizures]
     fresh = new_seizures(view.patient, seizures)
-    parts: list[Component] = []
+    warnings: list[Component] = []
+    buttons: list[Component] = []
     for each, placement in zip(waiting, placements, strict=True):
         where = f"{each.given.name}: " if len(waiting) > 1 else ""
-        parts += [notice(identifying(where + text)) for text in placement.warnings]
+        warnings += [notice(identifying(where + text)) for text in placement.warnings]
         if placement.other_rows and len(waiting) == 1:
-            parts.append(html.Div(_answer_button(view, each, "Count those rows as seizures too", {"rows": "all"})))
+            buttons.append(html.Div(_answer_button(view, each, "Count those rows as seizures too", {"rows": "all"})))
     forms = ", ".join(dict.fromkeys(placement.form for placement in placements))
     found = html.P(f"Read as: {forms}. {counted(len(seizures), 'seizure')} found. Nothing is saved yet.")
     table = [_table(view, seizures, set(fresh))] if seizures else []
-    return _card(view, waiting, [found, *table, *parts[:MOST_SHOWN]], len(fresh))
+    return _card(view, waiting, [found, *table, cautions(warnings, "warnings about the list"), *buttons], len(fresh))
 
 
 def _question(view: ViewState, waiting: WaitingList, question: Question) -> list[Component]:
@@ -97,7 +99,9 @@ def _table(view: ViewState, seizures: Sequence[ListedSeizure], fresh: set[Listed
     return html.Div([table, more if len(seizures) > MOST_SHOWN else None])
 
 
-def _card(view: ViewState, lists: Sequence[WaitingList], content: Sequence[Component], count: int = 0) -> Component:
+def _card(
+    view: ViewState, lists: Sequence[WaitingList], content: Sequence[Component | None], count: int = 0
+) -> Component:
     title = f"Seizure list: {lists[0].given.name}" if len(lists) == 1 else f"{len(lists)} seizure lists"
     buttons = [
         html.Button(f"Save {counted(count, 'seizure')}", id="save-list", className="button primary", hidden=not count),

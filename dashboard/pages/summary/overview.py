@@ -8,6 +8,7 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
+from compute.files.wording import undated_warning
 from compute.signals.timeline import Timeline
 from compute.words import counted, in_words, listed
 from dashboard.catalog.actor import may_change
@@ -16,10 +17,12 @@ from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.summary.channels import KINDS
 from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import fold, notice
+from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.channel_groups import channel_groups
-from dashboard.services.imports.uploads import uploads_for
+from dashboard.services.imports.rereading import READ_AGAIN
+from dashboard.services.imports.seizure_lists import waiting_lists
+from dashboard.services.imports.uploads import Outcome, uploads_for
 
-_IN_SIGHT = 6
 _MOST_MESSAGES = 150
 _STRIP_CELLS = 600
 
@@ -69,46 +72,69 @@ def _coverage(timeline: Timeline) -> Component:
 
 
 def draw_warnings(view: ViewState) -> Drawing:
+    """The gravest first. It is folded away too while an import or a list has a caution of its own in sight."""
     timeline = view.patient.timeline
     files: dict[str, list[str]] = defaultdict(list)
     for source in timeline.sources:
         for text in source.recording.warnings:
             files[text].append(source.name)
-    messages = []
-    for text, names in files.items():
-        where = "Every file" if len(names) == len(timeline.sources) else listed(names, 2)
-        messages.append(notice(identifying(f"{where}: {text}" if len(timeline.sources) > 1 else text)))
+    texts = [
+        f"No recording has {listed(names)}, named in the {where}. Correct the name there, or the channel's."
+        for where, names in view.patient.unmatched_names.items()
+        if names
+    ]
+    undated = {undated_warning(source.recording.time_of_day) for source in timeline.sources}
+    outdated = _outdated_analyses(view) if any(text.startswith(READ_AGAIN) for text in files) else ""
+    for text in sorted(files, key=lambda text: text in undated):
+        where = "Every file" if len(files[text]) == len(timeline.sources) else listed(files[text], 2)
+        told = text + outdated if text.startswith(READ_AGAIN) else text
+        texts.append(f"{where}: {told}" if len(timeline.sources) > 1 else told)
+    messages = [notice(identifying(text)) for text in texts]
     messages += [notice(identifying(note), "info") for note in timeline.notes]
-    return Drawing(content=_messages(messages, "warnings and notes"))
+    outcome = _outcome(view)
+    busy = (outcome and outcome.problems) or (may_change() and waiting_lists(view.workspace, view.patient.id))
+    return Drawing(content=cautions(messages, "warnings and notes", in_sight=0 if busy else 1))
+
+
+def _outdated_analyses(view: ViewState) -> str:
+    patient = view.patient
+    titles = [
+        f"“{row.title}”" for row in patient.analyses if load_analysis(view.workspace, patient, row.id).out_of_date
+    ]
+    return f" Out of date, and to be run again: {listed(titles)}." if titles else ""
+
+
+def _outcome(view: ViewState) -> Outcome | None:
+    uploads = uploads_for(view.workspace, view.patient.id) if may_change() else ()
+    return next((upload.manifest.outcome for upload in uploads if upload.id == view.query.get("upload")), None)
 
 
 def import_report(view: ViewState) -> Component | None:
     """What became of the files of the upload that led here."""
-    if not may_change():
+    if (outcome := _outcome(view)) is None:
         return None
-    uploads = uploads_for(view.workspace, view.patient.id)
-    outcome = next((u.manifest.outcome for u in uploads if u.id == view.query.get("upload")), None)
-    if outcome is None:
-        return None
-    messages = []
+    messages: list[Component | None] = []
     if outcome.added:
         messages.append(notice(identifying(f"Imported {listed(outcome.added, 4)}."), "good"))
     if outcome.repeated:
         text = f"This patient already has {listed(outcome.repeated, 4)}, so nothing was stored twice."
         messages.append(notice(identifying(text), "info"))
-    messages += [notice(identifying(text), "info") for text in outcome.notes]
-    messages += [notice(identifying(text)) for text in outcome.problems]
-    return _messages(messages, "messages about this import")
+    rest = [notice(identifying(text)) for text in outcome.problems]
+    rest += [notice(identifying(text), "info") for text in outcome.notes]
+    messages.append(cautions(rest, "messages about this import"))
+    return html.Div(messages, className="messages")
 
 
-def _messages(messages: Sequence[Component], what: str) -> Component | None:
-    shown, rest = list(messages[:_IN_SIGHT]), list(messages[_IN_SIGHT:_MOST_MESSAGES])
+def cautions(messages: Sequence[Component], what: str, in_sight: int = 1) -> Component | None:
+    """The first in sight, and the others folded under their number."""
+    shown, rest = list(messages[:in_sight]), list(messages[in_sight:_MOST_MESSAGES])
     if len(messages) > _MOST_MESSAGES:
         rest.append(html.P(f"And {len(messages) - _MOST_MESSAGES:,} more.", className="quiet"))
     if rest:
-        shown.append(fold(f"{len(messages) - _IN_SIGHT:,} more {what}", html.Div(rest, className="messages")))
+        title = f"More {what}" if shown else what.capitalize()
+        shown.append(fold(f"{title} ({len(messages) - in_sight:,})", html.Div(rest, className="messages")))
     return html.Div(shown, className="messages") if shown else None
 
 
 OVERVIEW = Panel("summary-overview", "", draw_overview)
-WARNINGS = Panel("summary-warnings", "", draw_warnings)
+WARNINGS = Panel("summary-warnings", "", draw_warnings, keys=("upload",))

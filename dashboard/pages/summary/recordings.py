@@ -1,5 +1,6 @@
 """The patient's recordings in order of time; for each its details, its start time, and removing it."""
 
+import re
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -8,6 +9,7 @@ from dash import Dash, Input, State, dcc, html
 from dash.development.base_component import Component
 
 from compute.errors import InputError
+from compute.files.formats.common.sections import number
 from compute.files.seizure_lists.clocks import date_part, days_come_first, parse_clock
 from compute.files.seizure_lists.model import AmbiguousListError
 from compute.signals.model import Recording
@@ -15,10 +17,11 @@ from compute.words import counted, in_words, listed
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.corrections import correct_start
 from dashboard.pages.controls import select
-from dashboard.pages.listing import identifying, listing
+from dashboard.pages.listing import file_name, identifying, listing
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import Table, attributes, fold, labelled_as, navigate, notice, show_table
+from dashboard.services.imports.rereading import is_plain_matrix, read_again
 from dashboard.services.patient_bin import KEPT_DAYS, bin_recording
 from dashboard.services.workspace import Workspace
 
@@ -51,7 +54,7 @@ def draw_recordings(view: ViewState) -> Drawing:
         channels = f"{len(recording.channels)} at {_rates(recording)}"
         rows.append(
             [
-                identifying(recording.files[0]),
+                file_name(patient.recording_ids[n], recording.files[0]),
                 link,
                 in_words(recording.duration),
                 channels,
@@ -105,7 +108,7 @@ def _details(view: ViewState) -> Component | None:
     ]
     modal: Component = dmc.Modal(
         html.Div(parts, className="stack"),
-        title=html.H2(identifying(recording.files[0])),
+        title=html.H2(file_name(int(chosen), recording.files[0])),
         opened=True,
         size="lg",
         id="recording-details",
@@ -156,8 +159,33 @@ def _changes(view: ViewState, recording_id: int, recording: Recording) -> list[C
     return [
         html.Div([start, save], className="row", style={"alignItems": "end"}),
         html.P("Marks stay on their EEG. Leave it empty to go back to what the file says.", className="quiet"),
+        _reading(recording),
         fold("Remove this recording", html.Div([html.P(loss), remove], className="row")),
     ]
+
+
+def _reading(recording: Recording) -> Component:
+    plain = is_plain_matrix(recording)
+    rate = dmc.TextInput(
+        id="file-rate",
+        label="Sampling rate (Hz)",
+        value=f"{recording.channels[0].rate:.10g}" if plain else "",
+        size="xs",
+    )
+    button = html.Button("Correct the rate" if plain else "Read it again", id="read-again", className="button")
+    return fold(
+        "Correct the sampling rate" if plain else "Read this file again",
+        html.Div([html.Div(rate, hidden=not plain), button], className="row", style={"alignItems": "end"}),
+        html.P("Corrections are kept, and saved marks stay on their samples.", className="quiet"),
+    )
+
+
+def parse_rate(text: str) -> float:
+    """A comma before three digits may be either mark, so it is refused."""
+    rate = number(text.lower().removesuffix("hz"))
+    if rate is None or not 1 <= rate <= 1e6 or re.search(r",\d{3}\b", text):
+        raise InputError("Write the rate as a number of Hz from 1 to 1000000, such as 512 or 173.61.")
+    return rate
 
 
 def parse_start(text: str) -> datetime | None:
@@ -187,6 +215,13 @@ def register_recordings(app: Dash, workspace: Workspace) -> None:
             view = ViewState.from_store(workspace, store)
             correct_start(workspace.catalog, view.patient.id, recording_id, parse_start(text))
             navigate(view.link("", first=view.query.get("first")), "The start time is saved.")
+
+    @app.callback(Input("read-again", "n_clicks"), State("file-rate", "value"), *shown)
+    def scan_again(clicks: int | None, rate: str, recording_id: int, store: dict[str, Any]) -> None:
+        if clicks:
+            view = ViewState.from_store(workspace, store)
+            changed = read_again(workspace, view.patient.id, recording_id, parse_rate(rate) if rate else None)
+            navigate(view.link(""), f"This changed {listed(changed)}." if changed else "It reads as it did before.")
 
     @app.callback(Input("recording-details", "opened"), State("view", "data"))
     def close(opened: bool, store: dict[str, Any]) -> None:

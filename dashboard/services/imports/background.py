@@ -13,7 +13,7 @@ from compute import limits
 from compute.errors import InputError, explain
 from compute.signals.model import GivenFile, MatrixOptions, RateNeeded
 from dashboard.catalog.projects import working_in
-from dashboard.services.imports import batch
+from dashboard.services.imports import batch, people
 from dashboard.services.imports.server_folder import resolve
 from dashboard.services.imports.storage import scratch_folder
 from dashboard.services.imports.uploads import Upload
@@ -30,6 +30,10 @@ class ImportRun:
     text: str = "Looking through the files"
     share: float = 0.0
     matrices: list[RateNeeded] = field(default_factory=list)
+    one_patient: bool = False
+    """The user has said that the files are one person's."""
+    doubt: str | None = None
+    """Why they may not be. The user is asked before anything is stored."""
     cancelled: bool = False
 
     def report(self, text: str, share: float) -> None:
@@ -47,14 +51,14 @@ class Importer:
     def run_of(self, upload_id: str) -> ImportRun | None:
         return self._runs.get(upload_id)
 
-    def start(self, upload: Upload, matrices: Mapping[str, MatrixOptions]) -> None:
+    def start(self, upload: Upload, matrices: Mapping[str, MatrixOptions], one_patient: bool = False) -> None:
         """Does nothing if it is under way or done, so a request whose answer was lost can be repeated."""
         with self._lock:
             earlier = self._runs.get(upload.id)
             if upload.manifest.outcome or (earlier and earlier.state == "importing"):
                 return
             files = _files_of(upload)
-            run = self._runs[upload.id] = ImportRun()
+            run = self._runs[upload.id] = ImportRun(one_patient=one_patient)
         as_actor = contextvars.copy_context().run
         threading.Thread(target=as_actor, args=(self._work, upload, files, matrices, run), daemon=True).start()
 
@@ -84,7 +88,7 @@ class Importer:
                 upload.discard()
             elif failure:
                 run.text, run.state = failure, "refused" if refused else "failed"
-            elif run.matrices:
+            elif run.matrices or run.doubt:
                 run.state = "question"
             else:
                 del self._runs[upload.id]
@@ -102,6 +106,13 @@ class Importer:
             opened = batch.open_files(files, scratch, matrices.get, run.report)
             if opened.matrices:
                 run.matrices = opened.matrices
+                return
+            if not run.one_patient:
+                patient = upload.manifest.patient
+                run.doubt = people.several_subjects(opened) or people.no_shared_channel(
+                    self._workspace, patient, opened
+                )
+            if run.doubt:
                 return
             patient_id, outcome = batch.store(self._workspace, upload.manifest.patient, opened, run.report, remember)
             for number, given in enumerate(opened.lists):

@@ -15,7 +15,7 @@ from compute.files.channel_table import apply_table, bad_channels, belongs_to
 from compute.files.opening import open_recording
 from compute.files.sorting import sort_files
 from compute.signals.model import GivenFile, MatrixOptions, RateNeeded, Recording
-from compute.words import counted
+from compute.words import counted, listed
 from dashboard.catalog.corrections import ChannelCorrection, correct_channels
 from dashboard.catalog.patients import find_patient, get_patient
 from dashboard.catalog.tables import RecordingRow
@@ -45,6 +45,8 @@ class OpenedFiles:
     unreadable: list[str] = field(default_factory=list)
     unused: dict[str, str] = field(default_factory=dict)
     """Why, by file name."""
+    subjects: list[str] = field(default_factory=list)
+    """The BIDS subjects that the recordings' names speak of."""
 
     @property
     def problems(self) -> tuple[str, ...]:
@@ -61,7 +63,7 @@ def open_files(
     report("Looking through the files", 0.0)
     found = sort_files(files, scratch)
     unused = {name: f"{name} was not used. {reason}" for name, reason in found.refused}
-    opened = OpenedFiles(channel_tables=found.channel_tables, lists=found.lists, unused=unused)
+    opened = OpenedFiles(channel_tables=found.channel_tables, lists=found.lists, unused=unused, subjects=found.subjects)
     for number, group in enumerate(found.recordings):
         report(f"Reading {group[0].name}", number / len(found.recordings))
         try:
@@ -108,7 +110,9 @@ def store(
         added=tuple(name for name, added in results if added.new),
         repeated=tuple(name for name, added in results if not added.new),
         problems=opened.problems,
-        notes=tuple(note for table in opened.channel_tables for note in _mark_bad(workspace, patient_id, table, fresh)),
+        notes=tuple(
+            note for table in opened.channel_tables for note in _apply_later(workspace, patient_id, table, fresh)
+        ),
         lists=tuple(given.name for given in opened.lists),
     )
 
@@ -174,7 +178,7 @@ def _patient_id(workspace: Workspace, patient: int | str | None, opened: OpenedF
     raise NothingToImportError(" ".join([*problems[:3], advice]))
 
 
-def _mark_bad(workspace: Workspace, patient_id: int, table: GivenFile, fresh: set[int]) -> list[str]:
+def _apply_later(workspace: Workspace, patient_id: int, table: GivenFile, fresh: set[int]) -> list[str]:
     """Apply a channel table to the recordings stored before it came, and say what it did."""
     patient = load_patient(workspace, patient_id)
     sources = dict(zip(patient.recording_ids, patient.timeline.sources, strict=True))
@@ -183,14 +187,24 @@ def _mark_bad(workspace: Workspace, patient_id: int, table: GivenFile, fresh: se
         return [f"{table.name} fits no recording's name and was not used. Call it channels.tsv to apply it to all."]
     try:
         changes: Mapping[int, Mapping[int, ChannelCorrection]] = {
-            number: dict.fromkeys(bad_channels(table, recording), ChannelCorrection(bad=True))
-            for number, recording in own.items()
-            if number not in fresh
+            number: _stated_in(table, recording) for number, recording in own.items() if number not in fresh
         }
     except InputError as error:
         return [str(error)]
     if not changes:
         return []
     correct_channels(workspace.catalog, patient_id, changes)
-    names = {own[number].channels[index].name for number, channels in changes.items() for index in channels}
-    return [f"{table.name} marks {counted(len(names), 'channel')} as bad."]
+    names = {
+        own[number].channels[index].name for number, found in changes.items() for index in found if found[index].bad
+    }
+    retyped = [
+        own[number].channels[index].name for number, found in changes.items() for index in found if found[index].kind
+    ]
+    kinds = [f"{table.name} corrects the kind of {listed(retyped)}."] if retyped else []
+    return [f"{table.name} marks {counted(len(names), 'channel')} as bad.", *kinds]
+
+
+def _stated_in(table: GivenFile, recording: Recording) -> dict[int, ChannelCorrection]:
+    bad, stated = bad_channels(table, recording), apply_table(table, recording).channels
+    kinds = {n: channel.kind for n, channel in enumerate(stated) if channel.kind != recording.channels[n].kind}
+    return {n: ChannelCorrection(bad=n in bad or None, kind=kinds.get(n)) for n in bad | kinds.keys()}

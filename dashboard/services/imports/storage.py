@@ -17,9 +17,10 @@ from compute.jobs.plan import Plan
 from compute.signals.model import Recording
 from compute.signals.source import digest_files
 from dashboard.catalog.actor import require
-from dashboard.catalog.corrections import get_recording
+from dashboard.catalog.agenda import views_kept_on_their_eeg
 from dashboard.catalog.database import revise
 from dashboard.catalog.patients import checked_code, create_patient, find_patient, get_patient
+from dashboard.catalog.recordings import get_recording
 from dashboard.catalog.tables import AnalysisRow, AuditRow, PatientRow, RecordingRow
 from dashboard.services.deleting import deleting, recording_folder
 from dashboard.services.imports.uploads import uploads_for
@@ -116,7 +117,8 @@ def _enter(session: Session, patient: int | str, digest: str, recording: Recordi
         owner = create_patient(session, str(patient))
     if known := session.scalar(select(RecordingRow.id).filter_by(patient_id=owner.id, digest=digest)):
         return Added(owner.id, known, new=False)
-    session.add(row := RecordingRow(patient_id=owner.id, digest=digest, header=recording.model_dump_json()))
+    with views_kept_on_their_eeg(session, owner.id):
+        session.add(row := RecordingRow(patient_id=owner.id, digest=digest, header=recording.model_dump_json()))
     session.flush()
     return Added(owner.id, row.id, new=True)
 

@@ -1,0 +1,158 @@
+"""Reading a stored file again, when its reader has a new version or a user asks. Marks and corrections are kept."""
+
+import logging
+import threading
+from bisect import bisect_right
+from itertools import accumulate
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from compute.errors import InputError
+from compute.files.channel_table import RETYPED, TABLE_CHANGES, with_channels
+from compute.files.formats.registry import current_versions
+from compute.files.opening import open_recording
+from compute.signals.model import Channel, GivenFile, MatrixOptions, Recording
+from compute.words import listed
+from dashboard.catalog.actor import Actor, acting_as, require
+from dashboard.catalog.agenda import views_kept_on_their_eeg
+from dashboard.catalog.corrections import follow_renames, renames_between
+from dashboard.catalog.marks import amend_mark
+from dashboard.catalog.recordings import Corrections, corrected, get_recording, stored_paths
+from dashboard.catalog.tables import MarkRow, RecordingRow
+from dashboard.services.workspace import Workspace
+
+logger = logging.getLogger(__name__)
+
+READ_AGAIN = "The file was read again"
+
+
+def is_plain_matrix(recording: Recording) -> bool:
+    """Whether its rate came from the user."""
+    return recording.format.endswith(" matrix")
+
+
+def read_again(workspace: Workspace, patient_id: int, recording_id: int, rate: float | None = None) -> list[str]:
+    """Scan a stored recording, and say what came out differently. `rate` corrects that of a plain matrix."""
+    require("clinician")
+    with workspace.catalog.read() as session:
+        row = get_recording(session, patient_id, recording_id)
+        stored, digest = row.header, row.digest
+    old = Recording.model_validate_json(stored)
+    new = _scan(workspace, digest, old, rate)
+    differences = _differences(old, new)
+    with workspace.catalog.change("read a recording again", patient_id, f"recording {recording_id}") as session:
+        row = get_recording(session, patient_id, recording_id)
+        if row.header != stored:
+            raise InputError("A colleague has just had this file read again. Look at it first.")
+        _replace_header(session, row, new, differences)
+    return differences
+
+
+def read_outdated_again(workspace: Workspace) -> None:
+    """Every recording that an earlier reader scanned. One that today's refuses stays as it is, with the reason."""
+    with acting_as(Actor("(the server)", "admin")):
+        for patient_id, recording_id in _outdated(workspace):
+            try:
+                _read_again_or_note(workspace, patient_id, recording_id)
+            except Exception:  # one file must not keep the others from being read
+                logger.exception("Recording %d could not be read again", recording_id)
+
+
+def start_reading_outdated(workspace: Workspace) -> None:
+    """In the background, since a lab's files may take minutes."""
+    if _outdated(workspace):
+        threading.Thread(target=read_outdated_again, args=(workspace,), daemon=True).start()
+
+
+def _outdated(workspace: Workspace) -> list[tuple[int, int]]:
+    version = func.coalesce(func.json_extract(RecordingRow.header, "$.read_by"), "")
+    query = select(RecordingRow.patient_id, RecordingRow.id).where(version.not_in(current_versions()))
+    with workspace.catalog.read() as session:
+        return [(patient_id, recording_id) for patient_id, recording_id in session.execute(query)]
+
+
+def _read_again_or_note(workspace: Workspace, patient_id: int, recording_id: int) -> None:
+    try:
+        read_again(workspace, patient_id, recording_id)
+    except InputError as error:
+        with workspace.catalog.change("could not read a recording again", patient_id) as session:
+            row = get_recording(session, patient_id, recording_id)
+            note = f"This is shown as an earlier version of IctaFlow read it, which may be wrong. {error}"
+            corrections = Corrections.model_validate_json(row.corrections).model_copy(update={"note": note})
+            row.corrections = corrections.model_dump_json(exclude_none=True)
+
+
+def _scan(workspace: Workspace, digest: str, old: Recording, rate: float | None) -> Recording:
+    paths = [workspace.folder / path for path in stored_paths(digest, old)]
+    if not all(path.is_file() for path in paths):
+        raise InputError(f"{old.files[0]} is missing from the data folder. Add it again, or restore a backup.")
+    options = None
+    if is_plain_matrix(old):
+        options = MatrixOptions(
+            rate=old.channels[0].rate if rate is None else rate,
+            channels_in="rows" if old.layout["in_rows"] else "columns",
+        )
+    new = open_recording([GivenFile(name, path) for name, path in zip(old.files, paths, strict=True)], options)
+    if new.files != old.files or len(new.channels) != len(old.channels):
+        raise InputError(f"{old.files[0]} now gives other channels or needs other files. Import it again.")
+    from_tables = [text for text in old.warnings if any(f" {change}: " in text for change in TABLE_CHANGES)]
+    retyped = " ".join(text for text in from_tables if RETYPED in text)
+    channels = [_with_table(*pair, retyped) for pair in zip(old.channels, new.channels, strict=True)]
+    return with_channels(new, channels, from_tables)
+
+
+def _with_table(old: Channel, new: Channel, retyped: str) -> Channel:
+    """Keep what a channels.tsv said. In headers from before `typed_by_table`, only its warning `retyped` tells."""
+    named = bool(retyped) and old.kind != "eeg" and (old.kind != "other" or old.name in retyped)
+    stated = old.model_dump(include={"name", "kind", "duplicate"}) if old.typed_by_table or named else {}
+    return new.model_copy(update=stated | {"bad": old.bad or new.bad, "typed_by_table": bool(stated)})
+
+
+def _differences(old: Recording, new: Recording) -> list[str]:
+    pairs = list(zip(old.channels, new.channels, strict=True))
+    renamed = [f"{a.name} to {b.name}" for a, b in pairs if a.name != b.name]
+    retyped = [b.name for a, b in pairs if a.kind != b.kind]
+    changed = {
+        "the rate": any(a.rate != b.rate for a, b in pairs),
+        "the samples or pauses": (old.layout, old.segments) != (new.layout, new.segments)
+        or any(a.unit != b.unit for a, b in pairs),
+        "the start": (old.start, old.time_of_day) != (new.start, new.time_of_day),
+        "the file's own marks": old.annotations != new.annotations,
+        f"names ({listed(renamed)})": renamed,
+        f"kinds ({listed(retyped)})": retyped,
+    }
+    return [what for what, differs in changed.items() if differs]
+
+
+def _replace_header(session: Session, row: RecordingRow, new: Recording, differences: list[str]) -> None:
+    before, corrections = corrected(row), Corrections.model_validate_json(row.corrections)
+    note = corrections.note if corrections.note.startswith(READ_AGAIN) else ""
+    if differences:
+        note = f"{READ_AGAIN}, which changed {listed(differences)}. Saved marks stay on their samples."
+    corrections = corrections.model_copy(update={"readings": corrections.readings + 1, "note": note})
+
+    def moved(recording_id: int, seconds: float) -> float:
+        return _same_sample(before, new, seconds) if recording_id == row.id else seconds
+
+    with views_kept_on_their_eeg(session, row.patient_id, moved):
+        row.header, row.corrections = new.model_dump_json(), corrections.model_dump_json(exclude_none=True)
+    follow_renames(session, row.patient_id, {row.id: renames_between(before, corrected(row))})
+    for mark in session.scalars(select(MarkRow).filter_by(recording_id=row.id)).all():
+        end = None if mark.end is None else moved(row.id, mark.end)
+        amend_mark(session, row.patient_id, mark, onset=moved(row.id, mark.onset), end=end)
+
+
+def _same_sample(old: Recording, new: Recording, seconds: float) -> float:
+    """The time in the new reading of the sample that lay at `seconds` in the old."""
+    stretch = old.channels[0].rate / new.channels[0].rate
+    if stretch == 1 and old.segments == new.segments:
+        return seconds
+    old_firsts, new_firsts = (list(accumulate((s.duration for s in r.segments[:-1]), initial=0.0)) for r in (old, new))
+    number = max(0, bisect_right([segment.start for segment in old.segments], seconds) - 1)
+    within = seconds - old.segments[number].start
+    if number + 1 < len(old.segments):  # a time in a pause goes to the pause's edge
+        within = min(within, old.segments[number].duration)
+    recorded = (old_firsts[number] + within) * stretch
+    number = max(0, bisect_right(new_firsts, recorded) - 1)
+    return round(new.segments[number].start + recorded - new_firsts[number], 6)

@@ -1,0 +1,130 @@
+"""Marks, areas, saved views and analyses when channels are renamed, files are added, or a file is read again."""
+
+import shutil
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+import pytest
+
+from compute.files.formats import registry
+from compute.files.opening import open_path
+from compute.findings.areas.layout import Area, Grid, Layout, Position
+from compute.signals.model import MatrixOptions
+from dashboard.catalog.agenda import list_agenda, save_view
+from dashboard.catalog.corrections import ChannelCorrection, correct_channels, correct_start
+from dashboard.catalog.layouts import set_layout
+from dashboard.catalog.marks import MarkContent, add_marks
+from dashboard.catalog.patients import list_patients
+from dashboard.pages.summary.overview import draw_warnings
+from dashboard.pages.view_state import ViewState
+from dashboard.services.analyses.analysis import load_analysis
+from dashboard.services.analyses.running import default_plan, start_analysis
+from dashboard.services.imports.rereading import read_again, read_outdated_again
+from dashboard.services.imports.storage import add_recording
+from dashboard.services.patient import load_patient
+from dashboard.services.workspace import Workspace
+from tests.compatibility.contents import RELEASES
+from tests.compute.files.builders import edf, noise
+from tests.processes import ictaflow, wait_until
+
+NAMES = ["G1", "G2", "G3"]
+
+
+def written(path, names=NAMES, **header):
+    path.parent.mkdir(exist_ok=True)
+    return edf(path, zip(names, noise(len(names), 2560, seed=len(str(path))), strict=True), records=20, **header)
+
+
+def add(workspace, path, matrix=None):
+    return add_recording(workspace, "A", *open_path(path, matrix))
+
+
+def test_marks_areas_grids_and_positions_follow_a_rename(workspace, tmp_path):
+    add(workspace, written(tmp_path / "a.edf"))
+    add_marks(workspace.catalog, 1, [MarkContent(recording_id=1, onset=1, channels=("G1", "G1-G2", "Q9"))])
+    layout = Layout(
+        areas=(Area(name="G", channels=("G1", "G2")),),
+        grids=(Grid(name="G", rows=2, columns=2, channels=("G1", "", "", "G2")),),
+        positions=(Position(name="G1", x=1, y=2, z=3),),
+    )
+    set_layout(workspace.catalog, 1, layout)
+    correct_channels(workspace.catalog, 1, {1: {0: ChannelCorrection(name="H1")}})
+    patient = load_patient(workspace, 1)
+    assert patient.marks[0].row.channels == ["H1", "H1-G2", "Q9"]
+    assert patient.layout.model_dump_json() == layout.model_dump_json().replace("G1", "H1")
+    assert "No recording has Q9, named in the marks" in str(draw_warnings(ViewState(workspace, 1, {})).content)
+
+
+def test_saved_views_keep_to_their_eeg(workspace, tmp_path):
+    add(workspace, written(tmp_path / "a.edf"))
+    save_view(workspace.catalog, 1, "Onset", "/patients/1/traces?t=5&span=4_20&first=2")
+    add(workspace, written(tmp_path / "earlier.edf", time="10.18.50"))
+    assert list_agenda(workspace.catalog)[0][0].address == "/patients/1/traces?t=105.000&span=104.000_120.000&first=2"
+    correct_start(workspace.catalog, 1, 2, datetime(2020, 1, 2, 10, 20, 50))
+    assert list_agenda(workspace.catalog)[0][0].address == "/patients/1/traces?t=5.000&span=4.000_20.000&first=2"
+
+
+def test_a_wrong_rate_is_corrected_and_the_analysis_named(workspace, tmp_path):
+    np.save(tmp_path / "a.npy", noise(3, 8000))
+    add(workspace, tmp_path / "a.npy", MatrixOptions(rate=200))
+    add_marks(workspace.catalog, 1, [MarkContent(recording_id=1, onset=10, end=20)])
+    correct_channels(workspace.catalog, 1, {1: {0: ChannelCorrection(name="H1")}})
+    job = start_analysis(workspace, 1, default_plan(workspace, load_patient(workspace, 1)))
+    wait_until(lambda: workspace.scheduler.progress(job) is None)
+    assert read_again(workspace, 1, 1) == []
+    assert load_analysis(workspace, load_patient(workspace, 1), job).out_of_date is None
+    assert "the rate" in read_again(workspace, 1, 1, rate=400)
+    patient = load_patient(workspace, 1)
+    assert (patient.timeline.end, patient.marks[0].onset, patient.marks[0].end) == (20, 5, 10)
+    assert patient.timeline.sources[0].recording.channels[0].name == "H1"
+    assert f"run again: “{patient.analyses[0].title}”" in str(draw_warnings(ViewState(workspace, 1, {})).content)
+
+
+def test_a_new_version_of_a_reader_reaches_stored_files(workspace, tmp_path, monkeypatch):
+    (tmp_path / "channels.tsv").write_text("name\ttype\tstatus\nG2\tSEEG\tbad\nG3\tMISC\tgood\n")
+    add(workspace, written(tmp_path / "a.edf"))
+    add_marks(workspace.catalog, 1, [MarkContent(recording_id=1, onset=1, channels=("G1",))])
+    place, old = next((n, known) for n, known in enumerate(registry.FORMATS) if known.name == "edf")
+
+    def scan(files):
+        found = old.scan(files)
+        return replace(found, signals=[replace(found.signals[0], label="K1"), *found.signals[1:]])
+
+    def read_with(known):
+        formats = [*registry.FORMATS[:place], known, *registry.FORMATS[place + 1 :]]
+        monkeypatch.setattr(registry, "FORMATS", formats)
+        monkeypatch.setattr("compute.files.formats.recognising.FORMATS", formats)
+        read_outdated_again(workspace)
+        return load_patient(workspace, 1)
+
+    assert read_with(replace(old, scan=scan)).marks[0].row.channels == ["G1"]
+    patient = read_with(replace(old, scan=scan, version=old.version + 1))
+    assert patient.marks[0].row.channels == ["K1"]
+    channels = [(c.name, c.kind, c.bad) for c in patient.timeline.sources[0].recording.channels]
+    assert channels == [("K1", "eeg", False), ("G2", "eeg", True), ("G3", "other", False)]
+
+
+@pytest.mark.parametrize("release", sorted(path.name for path in RELEASES.iterdir()))
+def test_released_recordings_read_the_same_and_keep_their_analyses(tmp_path, release):
+    with Workspace(shutil.copytree(RELEASES / release / "data", tmp_path / "released")) as workspace:
+        read_outdated_again(workspace)
+        for patient in (load_patient(workspace, row.id) for row in list_patients(workspace.catalog)):
+            for recording in (source.recording for source in patient.timeline.sources):
+                assert recording.read_by in registry.current_versions()
+                assert not any("read again" in warning for warning in recording.warnings)
+            assert not any(load_analysis(workspace, patient, row.id).out_of_date for row in patient.analyses)
+
+
+def test_several_people_do_not_become_one_patient_unseen(workspace, tmp_path):
+    (folder := tmp_path / "bids").mkdir()
+    first = written(folder / "sub-01" / "night.edf")
+    written(folder / "sub-02" / "day.edf")
+    refused = ictaflow("import", folder, "--patient", "A", check=False)
+    assert refused.returncode
+    assert "sub-01 and sub-02" in refused.stderr
+    assert not list_patients(workspace.catalog)
+    add(workspace, first)
+    other = written(tmp_path / "other.edf", ["LA1", "LA2"])
+    assert "shares no channel" in " ".join(ictaflow("import", other, "--patient", "A").stderr.split())
+    assert len(load_patient(workspace, 1).recording_ids) == 2
