@@ -11,6 +11,7 @@ from dashboard.services.patient import load_patient
 from dashboard.services.patient_bin import erase
 from dashboard.services.workspace import Workspace
 from tests.browser.driving import settle
+from tests.compute.files.builders import edf, noise
 from tests.patients import add_files, driven_noise, write_recording
 
 
@@ -116,3 +117,20 @@ def test_corrections_and_deleting(summary, workspace, data_folder):
     with Workspace(data_folder) as workspace:
         erase(workspace, 1)
     assert not list(data_folder.glob("recordings/*"))
+
+
+def test_other_people_s_files_need_a_yes_and_one_caution_is_in_sight(summary, tmp_path):
+    page = summary
+    expect(page.get_by_role("link", name="See where the seizure starts")).to_be_in_viewport()
+    other = edf(tmp_path / "other.edf", zip(["Q1", "Q2", "HR"], noise(3, 256), strict=True), date="xx", recording="")
+    page.locator("[data-drop-zone] input[type=file]").set_input_files([other])
+    expect(page.locator(".upload")).to_contain_text("other.edf shares no channel with")
+    expect(page.locator(".facts")).to_contain_text("2 files")
+    press(page, "They are one patient's")
+    expect(page.locator(".facts")).to_contain_text("3 files")
+    expect(page.get_by_text("More warnings and notes")).to_be_visible()
+    expect(page.locator(".notice.warning:visible")).to_have_count(1)
+    press(page, "Details")
+    page.get_by_text("Read this file again").click()
+    press(page, "Read it again")
+    expect(page.locator(".toasts")).to_contain_text("It reads as it did before.")

@@ -69,11 +69,11 @@ _ROLES: Sequence[tuple[Role, Sequence[str]]] = (
 _PATTERNS = [(role, [re.compile(rf"\b{part}\b") for part in parts]) for role, parts in _ROLES]
 YES, NO = {"1", "yes", "y", "true", "x", "ja", "oui"}, {"0", "no", "n", "false", "nein", "non"}
 _TIMED: tuple[Role, ...] = ("onset", "end", "duration", "time")
-_COUNTED = re.compile(r"\b(?:samples?|index|idx|points|pts|epochs?|frames?|pages?)\b")
+_COUNTED = re.compile(r"\b(?:samples?|index|indices|ind|idx|smp|samp|points|pts|epochs?|frames?|pages?)\b")
 _SEIZURE_ROW = re.compile(r"(?:\w+ )?(?:seizure|sz|anfall|crise|crisis?)(?: \w+){0,2}")
 _PART = re.compile(r"(?:run|session|ses|tape|segment|block|part|clip)(?: (?:id|no|nr|number))?")
 _NUMBERING = re.compile(r"^$|\b(?:no?|nr|num|number|id|samples?|index)\b|^(?:seizure|sz)$")
-_VERDICT = re.compile(r"\b(?:confirm|verif|valid|includ|accept|bestatig)")
+VERDICT = re.compile(r"\b(?:confirm|verif|valid|includ|accept|bestatig)")
 _BLANK = {
     "n/a",
     "na",
@@ -117,6 +117,8 @@ class ListTable:
     """The lines of its title."""
     spare: Mapping[Role, Sequence[int]] = field(default_factory=dict)
     """The further columns of each kind."""
+    bids: bool = False
+    """Whether it is a BIDS table of events, whose onsets and durations are seconds by definition."""
 
     def title(self, role: Role) -> str:
         return words(self.header.cell(self.columns.get(role)))
@@ -131,6 +133,8 @@ class ListTable:
 
     def unit(self, role: Role) -> float | None:
         """The seconds in one unit of a column, if its title names one."""
+        if self.bids:
+            return 1.0
         title = self.title(role)
         counted = _COUNTED.search(title) and not unit_in(title)
         if counted and all(parse_number(text) is not None for text in self.values(role)):
@@ -169,18 +173,22 @@ def header_width(grid: CellGrid) -> int:
     return 0 if position is None else len({role_of(cell) for cell in grid.rows[position].cells} - {None})
 
 
-def titled_table(grid: CellGrid, position: int, answers: Answers) -> ListTable:
-    header = grid.rows[position]
-    rows = tuple(
+def rows_under(grid: CellGrid, position: int) -> tuple[Row, ...]:
+    """Those below the header, less its repeats and comments."""
+    return tuple(
         row
         for row in grid.rows[position + 1 :]
-        if row.cells != header.cells and not re.match(r"#(?!\d+$|$)", row.cells[0].strip())
+        if row.cells != grid.rows[position].cells and not re.match(r"#(?!\d+$|$)", row.cells[0].strip())
     )
+
+
+def titled_table(grid: CellGrid, position: int, answers: Answers) -> ListTable:
+    header, rows = grid.rows[position], rows_under(grid, position)
     found: dict[Role, list[int]] = {}
     for column, title in enumerate(header.cells):
         if role := role_of(title):
-            found.setdefault(_by_content(role, column, rows), []).append(column)
-        elif not {"label", "flag"} & set(map(role_of, header.cells)) and _names_seizures(column, rows):
+            found.setdefault(role_by_content(role, column, rows), []).append(column)
+        elif not {"label", "flag"} & set(map(role_of, header.cells)) and names_seizures(column, rows):
             found.setdefault("label", []).append(column)
     if "file_length" in found and "onset" in found and "time" in found:
         found.setdefault("file_start", found["time"])  # SzCORE's dateTime
@@ -190,14 +198,14 @@ def titled_table(grid: CellGrid, position: int, answers: Answers) -> ListTable:
         raise InputError(f"No column under the header in line {header.line} holds the times of onset.")
     columns = {role: _choose(role, among, header, answers) for role, among in found.items()}
     spare = {role: [column for column in among if column != columns[role]] for role, among in found.items()}
-    rows = _one_patient(rows, columns.get("patient"), answers)
+    rows = one_patient(rows, columns.get("patient"), answers)
     unused = [column for column, title in enumerate(header.cells) if role_of(title) in (None, "time")]
     unused = [column for column in unused if column not in (columns["onset"], columns.get("file_start"))]
-    warnings = tuple(filter(None, (_check_unused(header, rows, column, columns) for column in unused)))
+    warnings = tuple(filter(None, (check_unused(header, rows, column, columns) for column in unused)))
     return ListTable(rows, columns, grid.separator, header, warnings, grid.rows[:position], spare)
 
 
-def _check_unused(header: Row, rows: Sequence[Row], column: int, used: Mapping[Role, int]) -> str | None:
+def check_unused(header: Row, rows: Sequence[Row], column: int, used: Mapping[Role, int]) -> str | None:
     """A column that is not read may still say where a row's times count from, or that the row is no seizure."""
     title, values = header.cell(column), {plain(row.cell(column)) for row in rows} - {""}
     if _PART.fullmatch(words(title)) and len(values) > 1 and not {"file", "date", "day"} & set(used):
@@ -206,7 +214,7 @@ def _check_unused(header: Row, rows: Sequence[Row], column: int, used: Mapping[R
                 f"The column {quoted(title)} divides the list between recordings without naming them. "
                 "Add a column “file” with each recording's file name."
             )
-    elif _VERDICT.search(words(title)) and values & NO:
+    elif VERDICT.search(words(title)) and values & NO:
         return f"The column {quoted(title)} was not used: rows that say no there are listed too."
     elif (
         values
@@ -217,12 +225,12 @@ def _check_unused(header: Row, rows: Sequence[Row], column: int, used: Mapping[R
     return None
 
 
-def _names_seizures(column: int, rows: Sequence[Row]) -> bool:
+def names_seizures(column: int, rows: Sequence[Row]) -> bool:
     """Whether a column with a title such as "Name" says which rows are seizures."""
     return any(_SEIZURE_ROW.fullmatch(words(row.cell(column))) for row in rows)
 
 
-def _one_patient(rows: tuple[Row, ...], column: int | None, answers: Answers) -> tuple[Row, ...]:
+def one_patient(rows: tuple[Row, ...], column: int | None, answers: Answers) -> tuple[Row, ...]:
     """A blank cell stands for the patient above it, as under a merged cell."""
     if column is None:
         return rows
@@ -236,7 +244,7 @@ def _one_patient(rows: tuple[Row, ...], column: int | None, answers: Answers) ->
     return tuple(row for row in rows if (owner := plain(row.cell(column)) or owner) == plain(chosen))
 
 
-def _by_content(role: Role, column: int, rows: Sequence[Row]) -> Role:
+def role_by_content(role: Role, column: int, rows: Sequence[Row]) -> Role:
     """Corrects a title such as "Onset" above electrodes, or "Start date" above dates with times."""
     texts = [text for row in rows[:200] if (text := plain(row.cell(column)))]
     if role in _TIMED and texts and not any(re.match(r"\W*\d", text) or is_time(text) for text in texts):

@@ -5,10 +5,11 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from compute.errors import InputError
-from compute.files.seizure_lists.columns import find_header, is_time, plain, role_of, timed_rows
+from compute.files.seizure_lists.columns import Role, find_header, is_time, plain, role_of, timed_rows
 from compute.files.seizure_lists.grids import MOST_COLUMNS, CellGrid, Row
+from compute.files.seizure_lists.model import Answers, Question, ask, quoted
 from compute.files.seizure_lists.numbers import UNITS
-from compute.files.seizure_lists.wording import words
+from compute.files.seizure_lists.wording import meaning, names_seizure, words
 
 
 def one_header(grid: CellGrid) -> CellGrid:
@@ -26,6 +27,52 @@ def one_header(grid: CellGrid) -> CellGrid:
         header = _joined(header, rows.pop(position + 1))
     rows[position] = _above_row_numbers(header, rows[position + 1 :])
     return replace(grid, rows=tuple(rows))
+
+
+def seizure_tables(grid: CellGrid, answers: Answers) -> CellGrid:
+    """A sheet may hold several tables, each under a title. Those of other events, such as artefacts, are left out."""
+    rows, first = grid.rows, find_header(grid)
+    if first is None:
+        return grid
+    headers = [n for n in range(first + 2, len(rows)) if _title(rows[n - 1]) and _is_header(rows[n])]
+    if not headers:
+        return grid
+    titles = {n: _title(rows[n - 1]) if n else "" for n in (first, *headers)}
+    kept: list[Row] = []
+    warnings = list(grid.warnings)
+    for (header, title), end in zip(titles.items(), [*(n - 1 for n in headers), len(rows)], strict=True):
+        if not _lists_seizures(title, rows[header].line, any(map(names_seizure, titles.values())), answers):
+            warnings.append(f"The table under {quoted(title)} was left out, as it is not one of seizures.")
+        elif not kept:
+            kept, columns = [*rows[:first], *rows[header:end]], _roles(rows[header])
+        elif _roles(rows[header]) == columns:
+            kept += [rows[header - 1], *rows[header + 1 : end]]
+        else:
+            raise InputError(f"The table in line {rows[header].line} has other columns than the first. Join the two.")
+    return replace(grid, rows=tuple(kept or rows[: first + 1]), warnings=tuple(warnings))
+
+
+def _title(row: Row) -> str:
+    filled = [cell.strip() for cell in row.cells if cell.strip()]
+    return filled[0] if len(filled) == 1 and not is_time(plain(filled[0])) else ""
+
+
+def _roles(header: Row) -> dict[int, Role]:
+    return {column: role for column, cell in enumerate(header.cells) if (role := role_of(cell))}
+
+
+def _is_header(row: Row) -> bool:
+    return not any(is_time(plain(cell)) for cell in row.cells) and bool({"onset", "time"} & set(_roles(row).values()))
+
+
+def _lists_seizures(title: str, line: int, some_title_says_so: bool, answers: Answers) -> bool:
+    """A title with a number or a file's name in it only divides the list, as "Night 2" does."""
+    if meaning(title) == "other":
+        return False
+    if not title or names_seizure(title) or not some_title_says_so or re.search(r"\d|\w\.\w", title):
+        return True
+    text = f"Does the table under {quoted(title)} list seizures?"
+    return ask(Question(f"table-{line}", text, {"yes": "They are seizures", "no": "Leave it out"}), answers) == "yes"
 
 
 def _upright(grid: CellGrid) -> CellGrid:

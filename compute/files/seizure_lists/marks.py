@@ -1,17 +1,23 @@
 """Seizures from marks in free text: onsets paired with their ends, and one seizure's many marks joined."""
 
+import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from compute.files.seizure_lists.model import Clock, Details, Entry, ListedSeizure, When
-from compute.files.seizure_lists.wording import meaning, names_seizure
+from compute.files.seizure_lists.wording import is_clinical, is_of_eeg, meaning, names_seizure, says_onset
 from compute.signals.model import Annotation, Recording
 
 LONGEST_USUAL_SEIZURE = 1800.0
 """Seconds. A bare "end" that comes later is something else's, and a longer seizure is worth a warning."""
 SAME_ONSET = 30.0
 """Seconds within which two onset marks, such as the EEG's and the clinical one, are one seizure's."""
+RUNNING_NOTE = 300.0
+"""Seconds after a seizure's latest mark within which another may be a note on its course."""
+_MOST_NOTES = 50
+_NEXT_LABEL = 1.0
+"""Seconds. Marks this close are a series of labels, or one mark made twice."""
 
 
 def seconds_between(earlier: When, later: When) -> float | None:
@@ -21,22 +27,117 @@ def seconds_between(earlier: When, later: When) -> float | None:
     return None if isinstance(later, Clock) else later - earlier
 
 
-def pair_ends(entries: Iterable[Entry]) -> tuple[list[Entry], list[Entry]]:
-    """The rows that are not end marks, each ended by the end mark that follows it; and the ends left over."""
-    kept: list[Entry] = []
+def join_marks(entries: Sequence[Entry]) -> tuple[list[Entry], list[Entry]]:
+    """One row for each seizure, from rows in order of time; and the end marks that follow no onset."""
+    seizures: list[Entry] = []
     unpaired: list[Entry] = []
-    for entry in entries:
-        # "Seizure, stopped by midazolam" with a duration of its own describes a whole seizure.
-        if meaning(entry.label) != "end" or ((entry.duration or 0) > 1 and len(entry.label.split()) > 3):
-            kept.append(entry)
-            continue
-        last = kept[-1] if kept and kept[-1].file == entry.file else None
-        length = seconds_between(last.onset, entry.onset) if last and last.duration is None else None
-        if length and length > 0 and (length <= LONGEST_USUAL_SEIZURE or names_seizure(entry.label)):
-            kept[-1] = replace(kept[-1], duration=length)
+    position = 0
+    while position < len(entries):
+        if _is_end(entries[position]):
+            unpaired.append(entries[position])
+            position += 1
         else:
-            unpaired.append(entry)
-    return kept, unpaired
+            marks = _marks_of_one_seizure(entries, position)
+            seizures.append(_as_one(marks))
+            position += len(marks)
+    return seizures, unpaired
+
+
+def _is_end(entry: Entry) -> bool:
+    """A row such as "Seizure, stopped by midazolam" with a duration of its own describes a whole seizure."""
+    return meaning(entry.label) == "end" and not ((entry.duration or 0) > 1 and len(entry.label.split()) > 3)
+
+
+def _delay(earlier: Entry, later: Entry) -> float:
+    """Infinite if the two cannot belong together."""
+    same_place = earlier.file == later.file and (earlier.day_number == later.day_number or _is_end(later))
+    delay = seconds_between(earlier.onset, later.onset) if same_place else None
+    return math.inf if delay is None or delay < 0 else delay
+
+
+def _marks_of_one_seizure(entries: Sequence[Entry], position: int) -> list[Entry]:
+    """The mark at `position`, the notes that follow it, and its ends."""
+    marks, certain = [first := entries[position]], 1
+    length, end = first.duration or 0.0, None
+    for entry in (entries[number] for number in range(position + 1, len(entries))):
+        if length:
+            belongs = "yes" if _extends(first, length, entry) else "no"
+        elif _is_end(entry):
+            belongs = "yes" if _ends(first, entry) and not (end and _delay(end, entry) > RUNNING_NOTE) else "no"
+        else:
+            belongs = _as_note(first, marks[-1], end, entry)
+        if belongs == "no" or (belongs == "if an end follows" and len(marks) - certain > _MOST_NOTES):
+            break
+        marks.append(entry)
+        certain = len(marks) if belongs == "yes" else certain
+        if _is_end(entry):
+            end = entry
+        elif entry.duration:
+            length = max(length, _delay(first, entry) + entry.duration)
+    return marks[:certain]
+
+
+def _are_onsets(first: Entry, later: Entry) -> bool:
+    """Rows that name channels are joined by their channels, elsewhere."""
+    return meaning(first.label) == meaning(later.label) == "onset" and not later.details.channels
+
+
+def _extends(first: Entry, length: float, later: Entry) -> bool:
+    """Whether it lies within a seizure of known length, or goes on from it under the same label."""
+    delay = _delay(first, later)
+    return _are_onsets(first, later) and (delay < length or (delay <= length + 1e-6 and later.label == first.label))
+
+
+def _ends(first: Entry, end: Entry) -> bool:
+    delay = _delay(first, end)
+    return 0 < delay < math.inf and (delay <= LONGEST_USUAL_SEIZURE or names_seizure(end.label))
+
+
+def _as_note(first: Entry, latest: Entry, end: Entry | None, later: Entry) -> str:
+    """Whether a mark is a note on the seizure that `first` began: "yes", "no", or "if an end follows"."""
+    step = _delay(latest, later)
+    if not _are_onsets(first, later) or step > RUNNING_NOTE:
+        return "no"
+    if end:  # the EEG may go on after the clinical end
+        goes_on = is_clinical(end.label) and not (says_onset(later.label) or later.duration)
+        return "if an end follows" if goes_on else "no"
+    if step <= _NEXT_LABEL:
+        return "yes"
+    if _starts_another(first, later):
+        return "no"
+    if _delay(first, later) < SAME_ONSET:
+        return "yes"
+    if later.duration:
+        return "no"
+    follows_onset = says_onset(first.label) and (is_clinical(later.label) or not says_onset(later.label))
+    return "yes" if follows_onset else "if an end follows"
+
+
+def _starts_another(first: Entry, later: Entry) -> bool:
+    """Whether it is worded like the first onset, or bears another seizure's number."""
+    numbers = [re.findall(r"(?:seizure|sz|anfall|crise)\W*(\d+)", entry.label.casefold()) for entry in (first, later)]
+    return _unnumbered(first.label) == _unnumbered(later.label) or (all(numbers) and numbers[0] != numbers[1])
+
+
+def _unnumbered(label: str) -> str:
+    return re.sub(r"[\d\W]+", "", label.casefold())
+
+
+def _as_one(marks: Sequence[Entry]) -> Entry:
+    """The EEG's times win over the clinical ones, and an onset over a mere mention. The other texts go in the note."""
+    onsets, ends = [mark for mark in marks if not _is_end(mark)], [mark for mark in marks if _is_end(mark)]
+    end = max(ends, key=lambda mark: (not is_clinical(mark.label), is_of_eeg(mark.label)), default=None)
+    before_end = [mark for mark in onsets if end is None or 0 < _delay(mark, end) < math.inf]
+    onset = marks[0]
+    if not onset.duration:
+        onset = max(before_end or [onset], key=lambda mark: (not is_clinical(mark.label), says_onset(mark.label)))
+    lengths = [(seconds_between(onset.onset, mark.onset) or 0.0) + mark.duration for mark in onsets if mark.duration]
+    note = onset.details.note
+    for label in dict.fromkeys(mark.label for mark in onsets if mark.label != onset.label):
+        if label not in note and len(note) < 200:
+            note = f"{note}; {label}".removeprefix("; ")
+    length = _delay(onset, end) if end else max(lengths, default=None)
+    return replace(onset, duration=length, details=replace(onset.details, note=note))
 
 
 def seizure_marks(annotations: Sequence[Annotation]) -> list[Entry]:
@@ -47,40 +148,7 @@ def seizure_marks(annotations: Sequence[Annotation]) -> list[Entry]:
         for n, mark in sorted(enumerate(annotations, 1), key=lambda pair: pair[1].onset)
         if meaning(mark.text) in ("onset", "end")
     ]
-    return pair_ends(join_onsets(entries))[0]
-
-
-def join_onsets(entries: Iterable[Entry]) -> list[Entry]:
-    """The rows, with the later onsets of one seizure moved into the note of its first."""
-    kept: list[Entry] = []
-    for entry in entries:
-        if kept and (joined := _joined(kept[-1], entry)):
-            kept[-1] = joined
-        else:
-            kept.append(entry)
-    return kept
-
-
-def _unnumbered(label: str) -> str:
-    return re.sub(r"[\d\W]+", "", label.casefold())
-
-
-def _joined(first: Entry, second: Entry) -> Entry | None:
-    if (first.file, first.day_number) != (second.file, second.day_number):
-        return None
-    delay, both_onsets = (
-        seconds_between(first.onset, second.onset),
-        meaning(first.label) == meaning(second.label) == "onset",
-    )
-    if not both_onsets or delay is None or not 0 <= delay < (first.duration or SAME_ONSET):
-        return None
-    if first.duration is None and _unnumbered(first.label) == _unnumbered(second.label) and delay > 1:
-        return None
-    length = max(first.duration or 0.0, delay + second.duration if second.duration else 0.0)
-    note = first.details.note
-    if second.label not in note and len(note) < 200:
-        note = f"{note}; {second.label}".removeprefix("; ")
-    return replace(first, duration=length or None, details=replace(first.details, note=note))
+    return join_marks(entries)[0]
 
 
 def propose_seizures(recording: Recording) -> list[ListedSeizure]:

@@ -223,6 +223,10 @@ class _Placer:
             spots = self._spots(Clock(origin.seconds + seconds, origin.day), dated) if origin and origin.day else []
             if spots and self._same_moment(spots):
                 return spots[0]
+            if origin and origin.day and dated and not spots:
+                self.warn(
+                    f"The list counts from {origin}, which fits no recording. Its seconds were taken as they are."
+                )
         if len(among) == 1:
             return among[0], seconds
         choices = self._choices(among)

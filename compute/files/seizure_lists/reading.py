@@ -7,6 +7,7 @@ from datetime import timedelta
 
 from compute import limits
 from compute.errors import InputError
+from compute.files.formats import anywave
 from compute.files.formats.edf import records as edf
 from compute.files.formats.edf.header import is_edf
 from compute.files.seizure_lists import sheets, summaries
@@ -24,7 +25,7 @@ def read_seizures(given: GivenFile, recordings: Sequence[Recording] = (), answer
     Raises `AmbiguousListError` with a question, to be answered under its key in `answers`.
     If only one answer fits the recordings, the question is not asked, and a warning tells.
     """
-    answers = {**_known(recordings), **(answers or {})}
+    answers = {**_implied_answers(recordings), **(answers or {})}
     try:
         return place(_parse(given, answers), given.name, recordings, answers)
     except AmbiguousListError as error:
@@ -39,7 +40,7 @@ def read_seizures(given: GivenFile, recordings: Sequence[Recording] = (), answer
     return replace(placement, warnings=(*placement.warnings, told))
 
 
-def _known(recordings: Sequence[Recording]) -> Answers:
+def _implied_answers(recordings: Sequence[Recording]) -> Answers:
     """The year, if all the recordings lie in one."""
     years = {(r.start + timedelta(seconds=end)).year for r in recordings if r.start for end in (0, r.span)}
     return {sheets.YEAR: str(years.pop())} if len(years) == 1 else {}
@@ -82,6 +83,11 @@ def _parse(given: GivenFile, answers: Answers) -> SeizureList:
     text = re.sub("[\0\x1a\ufeff]", "", decode_text(data))
     if not text.strip():
         raise InputError(f"{given.name} is empty.")
+    if anywave.is_marker_file(text):
+        warnings: list[str] = []
+        return SeizureList(
+            "AnyWave markers", tuple(seizure_marks(anywave.read_markers(text, warnings))), tuple(warnings)
+        )
     return summaries.read_summary(text) if summaries.is_summary(text) else sheets.read_text_table(text, answers)
 
 

@@ -124,7 +124,12 @@ class RowReader:
         if table.unit("onset") == 1 or _ELAPSED_TITLE.search(table.title("onset")):
             return False
         padded = any(re.match(r"0\d{3}", text) for text in onsets)
-        if (dated or padded) and onsets and all(map(_BARE_CLOCK.fullmatch, onsets)) and not table.unit("onset"):
+        if (
+            (dated or padded or self._looks_dotted())
+            and onsets
+            and all(map(_BARE_CLOCK.fullmatch, onsets))
+            and not table.unit("onset")
+        ):
             doubtful = onsets
         elif dated or _CLOCK_TITLE.search(table.title("onset")):
             return any(parse_number(text) is None for text in onsets)
@@ -137,6 +142,13 @@ class RowReader:
         choices = {"clock": "A time of day", "elapsed": "The time since the recording began"}
         question = Question("times", f"What is {quoted(doubtful[0])}?", choices, recordings_can_tell=True)
         return ask(question, answers) == "clock"
+
+    def _looks_dotted(self) -> bool:
+        """As 22.10 does, unless the ends show that it is seconds."""
+        onsets, ends = self.table.values("onset"), self.table.values("end")
+        if not all(re.fullmatch(r"\d\d?\.\d\d", text) for text in onsets + ends):
+            return False
+        return all(abs(float(end) - float(onset)) < 1 for onset, end in zip(onsets, ends, strict=False))
 
     def _is_remark(self, row: Row) -> bool:
         """A line of prose under the table, such as "Exported on 3 May"."""

@@ -4,14 +4,17 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
+from itertools import pairwise
 
 from compute.errors import InputError
-from compute.files.seizure_lists import columns, grids
+from compute.files.seizure_lists import bids, columns, grids
+from compute.files.seizure_lists.clocks import parse_clock
 from compute.files.seizure_lists.columns import ListTable
 from compute.files.seizure_lists.export import BIDS_HEADER, CSV_HEADER
 from compute.files.seizure_lists.grids import CellGrid
-from compute.files.seizure_lists.headers import one_header
-from compute.files.seizure_lists.marks import join_onsets, pair_ends, seconds_between
+from compute.files.seizure_lists.headers import one_header, seizure_tables
+from compute.files.seizure_lists.marks import join_marks, seconds_between
 from compute.files.seizure_lists.model import Answers, Clock, Entry, Question, SeizureList, ask, quoted
 from compute.files.seizure_lists.reshaping import reshape
 from compute.files.seizure_lists.rows import RowReader
@@ -30,7 +33,9 @@ EVERY_ROW = {"rows": "all"}
 YEAR = "year"
 """The key of the answer that completes dates with no year."""
 _SAMPLE_ROWS = 300
-_ONE_OF_TWO_ONSETS = re.compile(r"[ck]lini|eeg|ele[ck]tr|ueo|eec", re.IGNORECASE)
+_LONGEST_LABELLED_STEP = 30.0
+_ORIGIN = re.compile(r"# ?orig_time ?: ?(.+)")
+_MNE_ZERO = Clock(0, date(1970, 1, 1))
 _TSE = re.compile(r"\s*version\s*=\s*tse[^\r\n]*", re.IGNORECASE)
 
 
@@ -39,6 +44,10 @@ def read_text_table(text: str, answers: Answers) -> SeizureList:
         text = "\n" * version[0].count("\n") + "start stop label confidence" + text[version.end() :].replace("\t", " ")
     if re.match(r'\s*(?:\[\s*)?\{\s*"', text):
         raise InputError("This is JSON, which is not read. Save the list as a table, with a column “onset”.")
+    if all(line.lstrip().startswith("#") for line in text.splitlines() if line.strip()) and not re.search(
+        r"(?m)^#\s*\d", text
+    ):
+        return SeizureList(SHEET, (), ("The file holds comments and no rows.",))
     text = grids.unwrapped(text)
     best = max((grids.split_text(text, mark, _SAMPLE_ROWS) for mark in grids.separators(text)), key=_merit)
     if all(len(row.cells) == 1 for row in columns.timed_rows(best)) and _lined_up(text):
@@ -94,13 +103,15 @@ def read_sheets(data: bytes, answers: Answers) -> SeizureList:
 def read_grid(grid: CellGrid, answers: Answers) -> SeizureList:
     if grid.rows and {"name", "type", "units"} <= {columns.plain(cell) for cell in grid.rows[0].cells}:
         return SeizureList("BIDS channels", (), ("This table lists channels, not seizures.",))
-    grid = one_header(grid)
-    position = columns.find_header(grid)
-    table = columns.untitled_table(grid, answers) if position is None else columns.titled_table(grid, position, answers)
+    grid = one_header(seizure_tables(grid, answers))
+    if (position := columns.find_header(grid)) is None:
+        table = columns.untitled_table(grid, answers)
+    else:
+        table = (bids.bids_table if bids.is_bids(grid, position) else columns.titled_table)(grid, position, answers)
     form = _form(table)
     table = table if form == OWN else reshape(table, answers.get(YEAR, ""))
     reader = RowReader(table, answers)
-    entries = reader.entries()
+    entries = _as_mne_counts(reader.entries(), table)
     if table.rows and not entries and not any(map(columns.is_time, table.values("onset"))):
         raise InputError(f"No row has a time of onset, from line {table.rows[0].line} on.")
     warnings = [*grid.warnings, *table.warnings, *reader.warnings]
@@ -110,14 +121,45 @@ def read_grid(grid: CellGrid, answers: Answers) -> SeizureList:
     if named := Counter(entry.label for entry in others if entry.label.casefold() != "bckg"):
         labels = ", ".join(f"{quoted(label)} ({count})" for label, count in named.most_common(8))
         warnings.append(f"Rows not labelled as seizures were left out: {labels}.")
-    kept = _in_order(kept)
-    points = not any(entry.duration or entry.details.channels for entry in kept)
-    if points and any(_ONE_OF_TWO_ONSETS.search(entry.label) for entry in kept):
-        kept = join_onsets(kept)
-    kept, unpaired = pair_ends(kept)
+    kept, unpaired = _in_order(_with_label_lengths(kept, entries)), list[Entry]()
+    if any(entry.duration or says_more(entry.label) for entry in kept):  # a list of bare onsets has a seizure a row
+        kept, unpaired = join_marks(kept)
     warnings += [f"Line {entry.line} marks an end that follows no onset, and was left out." for entry in unpaired]
     seizures = _join_channels([_with_label(entry, form) for entry in kept], form)
     return SeizureList(form, tuple(seizures), tuple(warnings), named.total())
+
+
+def _as_mne_counts(entries: list[Entry], table: ListTable) -> list[Entry]:
+    """MNE's text counts from the `orig_time` above it. Its CSV for an undated recording counts from 1970."""
+    for row in table.above:
+        if (match := _ORIGIN.match(row.cells[0])) and (origin := parse_clock(columns.plain(match[1]))):
+            return [replace(entry, file_start=origin) for entry in entries]
+    if [columns.plain(cell) for cell in table.header.cells[:3]] != ["onset", "duration", "description"]:
+        return entries
+    return [
+        replace(e, onset=e.onset.since(_MNE_ZERO))
+        if isinstance(e.onset, Clock) and e.onset.day and (e.onset.day.year, e.onset.day.month) == (1970, 1)
+        else e
+        for e in entries
+    ]
+
+
+def _with_label_lengths(kept: list[Entry], rows: Sequence[Entry]) -> list[Entry]:
+    """Rows at even steps, such as a label a second, each last for a step. A run of them is then one seizure."""
+    steps = {round(seconds_between(a.onset, b.onset) or 0.0, 2) for a, b in pairwise(rows) if a.file == b.file}
+    if len(rows) < 5 or len(steps) != 1 or any(row.duration or meaning(row.label) == "end" for row in kept):
+        return [replace(e, label=e.label or "seizure") if _fills_a_step(e, steps) else e for e in kept]
+    step = steps.pop()
+    if not 0 < step <= (_LONGEST_LABELLED_STEP if len(kept) < len(rows) else 1):
+        return kept
+    following = {
+        row.line: seconds_between(row.onset, after.onset) for row, after in pairwise(rows) if row.file == after.file
+    }
+    return [replace(e, duration=following.get(e.line, step), label=e.label or "seizure") for e in kept]
+
+
+def _fills_a_step(entry: Entry, steps: set[float]) -> bool:
+    return bool(entry.duration) and steps == {round(entry.duration or 0.0, 2)}
 
 
 def _form(table: ListTable) -> str:

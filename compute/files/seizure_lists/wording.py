@@ -21,26 +21,41 @@ _SEIZURE = re.compile(
     r"\w*anfall\w*|crises?|crisis?|aanval\w*|insult|napad\w*|zachvat\w*|nobet\w*|kohtaus|roham|"
     r"приступ\w*|припад\w+|судорог\w*)\b|発作|发作|發作|발작"
 )
+_SEIZURE_STEM = "(?:sei|sz|ictal|anfall|cris|aanval|приступ)"
+_NEGATED = re.compile(
+    r"\b(?:no|not|non|without|den(?:y|ies|ied)|negative for|r o|rule out|kein\w*|nicht|ohne|pas|aucune?|sans|sin|sem|"
+    r"nessuna|geen|нет|без) "
+    # In "no response during seizure", what is denied is the response.
+    rf"(?:(?!(?:during|with|after|before|in|at|since|to|then|and|but|bei|im|pendant)\b)\w+ ){{0,3}}{_SEIZURE_STEM}|"
+    rf"\b{_SEIZURE_STEM}\w* (?:\w+ )?(?:ruled out|excluded|unlikely|denied|not (?:seen|confirmed)|ausgeschlossen)\b|"
+    r"(?:[无無]|未[见見])\w{0,2}[发發]作|発作(?:なし|無し)|발작 없"
+)
+"""It holds within one clause."""
 _DENIED = re.compile(
-    r"\b(?:no|not|non|without|kein\w*|ohne|pas|sans|sin|sem|nessuna|geen|нет|без)"
-    r" (?:(?:a|an|de|eeg|epileptic|electrographic|further|more) )*(?:sei|sz|ictal|anfall|cris|aanval|приступ)|"
     r"\b(?:pre|post|inter|peri|anti) (?:ictal|iktal|seizure|sz)|\b(?:seizure|sz) (?:free|precautions?)\b|"
     r"anfallsfrei|^(?:after|before|false|hx of|history of) (?:seizure|sz)|"
-    r"^(?:seizure|sz) (?:spreads?|continues|ongoing|evolves)$|"
-    r"\bnon ?epileptic\b|\b(?:pnes|nesz)\b|发作间期|発作間欠"
+    r"^(?:seizure|sz) (?:spreads?|continues|ongoing|evolves|no|none)$|"
+    r"\bnon ?epileptic\b|\b(?:pnes|nesz)\b|发作间期|発作間欠|"
+    # A detector's or a ward's bookkeeping.
+    r"^(?:\w+ )?(?:seizures?|sz) (?:process\w+|probability|monitoring|threshold|medications?|meds|burden|button test|"
+    r"detect(?:or|ion) (?:on|off|start\w*|stop\w*|enabled|disabled|settings))\b"
 )
 _AFTERMATH = re.compile(r"\b(with|then|and|by|ends?|offset) (?:\w+ )?post i[ck]tal\b")
 """In "seizure with post-ictal slowing", post-ictal denies nothing."""
 _NO_SEIZURE = re.compile(r"(?:bckg|background|baseline|arti?e?fa[ck]t\w*|artf|(?:inter|pre)i[ck]tal\w*)\b")
 _ANOTHER_EVENT = re.compile(
     r"(?:bckg|background|baseline|arti?e?fa[ck]t\w*|artf|eyes? (?:open|clos)\w*|eyem|blink\w*|spikes?|"
-    r"spsw|sleep stage|photic|"
+    r"musc|chew|shiv|elpp|elec|gped|pled|(?:\w+ ){1,2}arti?e?fa[ck]t\w*|spsw|sleep stage|photic|"
     r"hyperventilation|hv|impedance|calibration|(?:inter|pre|post)i[ck]tal\w*|normal|medication)\b"
 )
-_ANOTHER_SUBJECT = re.compile(r"\b(?:sleep|rem|stim\w*|photic|hv|task|trial|rec|recording|movement|video)\b")
+_ANOTHER_SUBJECT = re.compile(r"\b(?:sleep|rem|stim\w*|photic|hv|task|trial|dc|rec|recording|movement|video)\b")
 _KIND = re.compile(r"\b(?:fo[ck]al|generali[sz]\w+|a?tonic|(?:myo)?clonic|aura|subclinical|hypermotor|partial)\b")
 _BARE_ONSET = re.compile(r"\b(?:onset|ueo|eec)\b")
 _BARE_END = re.compile(rf"(?:(?:eeg|electrographic|clinical|definite) )?(?:{END_WORDS})(?: \d+)?")
+_WORDY_END = re.compile(rf"\b(?:offset|(?:eeg|electrographic|clinical|definite) (?:{END_WORDS}|off))\b")
+_EEG = re.compile(r"\b(?:eeg|ele[ck]tr\w+|ueo|eec)\b")
+_CLINICAL = re.compile(r"\b(?:[ck]lini\w+|semiolog\w+)")
+_CLAUSE_END = re.compile(r"[,;.:!?()]| [-–—] ")
 _END = re.compile(
     rf"\b(?:{END_WORDS}|anfallsende)\b|结束|結束|終了|종료|"
     r"^\w+(?: \d+| is)? (?:off|over|done|ending|cease[sd]|resolve[sd]|terminate[sd])$"
@@ -58,20 +73,31 @@ def words(text: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFC", bare).casefold()))
 
 
+def _clauses(text: str) -> list[str]:
+    return [words(clause) for clause in _CLAUSE_END.split(text[:200])]
+
+
+def _is_denied(text: str) -> bool:
+    return bool(_DENIED.search(_AFTERMATH.sub(r"\1", words(text)))) or any(map(_NEGATED.search, _clauses(text)))
+
+
 def names_seizure(text: str) -> bool:
     """Whether the text holds a word for a seizure, and does not deny it."""
-    return bool(_SEIZURE.search(words(text))) and not _DENIED.search(words(text))
+    return bool(_SEIZURE.search(words(text))) and not _is_denied(text)
 
 
 @lru_cache(maxsize=4096)
 def meaning(text: str) -> Meaning:
     """`other` is known not to be a seizure; `unknown` may be a description of one."""
     said = _AFTERMATH.sub(r"\1", words(text))
-    if _DENIED.search(said):
+    if _is_denied(text):
         return "other"
     if _SEIZURE.search(said):
         return "end" if _END.search(said) and not _ONSET.search(said) else "onset"
     if _BARE_END.fullmatch(said):
+        return "end"
+    further_words = _BARE_END.fullmatch(_clauses(text)[0]) or _WORDY_END.search(said)
+    if further_words and not any(other.search(said) for other in (_ANOTHER_SUBJECT, _ANOTHER_EVENT, _ONSET)):
         return "end"
     if _ANOTHER_EVENT.match(said):
         return "other"
@@ -80,7 +106,21 @@ def meaning(text: str) -> Meaning:
 
 def rules_out_seizure(text: str) -> bool:
     """Stricter than `other`, for a list of seizures alone, where "eyes open" is what the patient did."""
-    return meaning(text) == "other" and bool(_DENIED.search(words(text)) or _NO_SEIZURE.match(words(text)))
+    return meaning(text) == "other" and bool(_is_denied(text) or _NO_SEIZURE.match(words(text)))
+
+
+def says_onset(text: str) -> bool:
+    """Whether it speaks of a beginning, as "sz onset" does and "patient reports a sz" does not."""
+    return bool(_ONSET.search(words(text)) or _BARE_ONSET.search(words(text)))
+
+
+def is_clinical(text: str) -> bool:
+    """Whether it times what the patient did, and not the EEG."""
+    return bool(_CLINICAL.search(words(text))) and not is_of_eeg(text)
+
+
+def is_of_eeg(text: str) -> bool:
+    return bool(_EEG.search(words(text)))
 
 
 def describes_seizure(text: str) -> bool:

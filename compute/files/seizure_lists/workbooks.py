@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from itertools import islice
 from typing import Any
@@ -23,7 +23,8 @@ _TABLE, _OFFICE, _STYLE, _TEXT = (
 )
 
 _Rows = Iterable[tuple[int, Sequence[object]]]
-_Sheets = Iterator[tuple[str, _Rows]]
+_Sheets = Iterator[tuple[str, _Rows, Container[int]]]
+"""Each one's name, its rows, and the numbers of those that are hidden."""
 
 
 class _Struck(str):
@@ -38,7 +39,7 @@ def read_workbook(data: bytes) -> list[CellGrid]:
     try:
         with warnings.catch_warnings(action="ignore"):
             sheets = islice(_xls(data) if data.startswith(_OLD_OFFICE) else _zipped(data), _MOST_SHEETS)
-            return [_grid(name, rows) for name, rows in sheets]
+            return [_grid(*sheet) for sheet in sheets]
     except InputError:
         raise
     except Exception as error:  # the libraries let through whatever their parsers raise
@@ -47,11 +48,18 @@ def read_workbook(data: bytes) -> list[CellGrid]:
         ) from error
 
 
-def _grid(name: str, cells: _Rows) -> CellGrid:
+def _grid(name: str, cells: _Rows, hidden: Container[int]) -> CellGrid:
     rows = filled_rows(_texts(cells))
-    struck = [f"line {row.line}" for row in rows if any(isinstance(cell, _Struck) for cell in row.cells)]
-    told = f"Struck out, but read like the rest: {listed(struck)}. Delete what is not meant."
-    return CellGrid(rows, name=name, warnings=(told,) if struck else ())
+    doubts = {
+        "Struck out": [f"line {row.line}" for row in rows if any(isinstance(cell, _Struck) for cell in row.cells)],
+        "Hidden": [f"line {row.line}" for row in rows if row.line in hidden],
+    }
+    told = (
+        f"{how}, but read like the rest: {listed(lines)}. Delete what is not meant."
+        for how, lines in doubts.items()
+        if lines
+    )
+    return CellGrid(rows, name=name, warnings=tuple(told))
 
 
 def _texts(rows: _Rows) -> Iterator[tuple[int, list[str]]]:
@@ -73,18 +81,26 @@ def _zipped(data: bytes) -> _Sheets:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > 3 * limits.SEIZURE_LIST_BYTES:
             raise InputError("The workbook is too large for a seizure list. Save that sheet alone, as CSV.")
-        return _ods(archive.read("content.xml")) if "content.xml" in archive.namelist() else _xlsx(data)
+        if "content.xml" in archive.namelist():
+            return _ods(archive.read("content.xml"))
+        parts = (archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/"))
+        return _xlsx(data, any(re.search(rb'row [^<>]*hidden="[1t]', part) for part in parts))
 
 
-def _xlsx(data: bytes) -> _Sheets:
+def _xlsx(data: bytes, hides_rows: bool) -> _Sheets:
     import openpyxl
 
+    hidden = {}
+    if hides_rows:  # which ones is known only to the slower way of loading
+        for whole in openpyxl.load_workbook(io.BytesIO(data)).worksheets:
+            hidden[whole.title] = {line for line, row in whole.row_dimensions.items() if row.hidden}
     for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
         if sheet.sheet_state == "visible":
             rows = enumerate(sheet.iter_rows(max_row=MOST_ROWS * 2, max_col=MOST_COLUMNS), 1)
             yield (
                 sheet.title,
                 ((n, [None if cell.value is None else _as_shown(cell) for cell in row]) for n, row in rows),
+                hidden.get(sheet.title, ()),
             )
 
 
@@ -112,10 +128,13 @@ def _xls(data: bytes) -> _Sheets:
         return timedelta(cell.value) if cell.value < 366 else xlrd.xldate_as_datetime(cell.value, book.datemode)
 
     _check_chains(xlrd.compdoc.CompDoc(data, logfile=io.StringIO()))
-    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True, on_demand=True)
+    book = xlrd.open_workbook(
+        file_contents=data, logfile=io.StringIO(), ragged_rows=True, formatting_info=True, on_demand=True
+    )
     for sheet in book:
         if not sheet.visibility:
-            yield sheet.name, ((n, list(map(value, row[:MOST_COLUMNS]))) for n, row in enumerate(sheet, 1))
+            hidden = {index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden}
+            yield sheet.name, ((n, list(map(value, row[:MOST_COLUMNS]))) for n, row in enumerate(sheet, 1)), hidden
 
 
 def _check_chains(container: Any) -> None:
@@ -139,11 +158,15 @@ def _ods(content: bytes) -> _Sheets:
     }
     for table in root.iterfind(f".//{_OFFICE}spreadsheet/{_TABLE}table"):
         if table.get(f"{_TABLE}style-name") not in hidden:
-            yield table.get(f"{_TABLE}name", ""), _ods_rows(table)
+            hidden_rows: set[int] = set()
+            yield table.get(f"{_TABLE}name", ""), _ods_rows(table, hidden_rows), hidden_rows
 
 
-def _ods_rows(table: ElementTree.Element) -> _Rows:
-    """Equal cells and rows are stored once with a count, which for the empty ones runs to the sheet's edge."""
+def _ods_rows(table: ElementTree.Element, hidden: set[int]) -> _Rows:
+    """Equal cells and rows are stored once with a count, which for the empty ones runs to the sheet's edge.
+
+    The numbers of hidden rows are added to `hidden` on the way.
+    """
     line = 1
     for row in table.iter(f"{_TABLE}table-row"):
         values: list[object] = []
@@ -153,6 +176,8 @@ def _ods_rows(table: ElementTree.Element) -> _Rows:
         count = int(row.get(f"{_TABLE}number-rows-repeated", 1))
         if any(_text(value).strip() for value in values):
             yield from ((line + n, values) for n in range(min(count, 2)))  # repeats count once anyway
+            if row.get(f"{_TABLE}visibility", "visible") != "visible":
+                hidden.add(line)
         line += count
 
 

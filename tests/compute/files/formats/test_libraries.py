@@ -68,6 +68,20 @@ def test_mef_without_its_library_is_explained(tmp_path, monkeypatch):
         open_path(path)
 
 
+def test_mef_pauses_are_gaps(tmp_path):
+    sessions = pytest.importorskip("pymef.mef_session", reason="MEF3 needs the extra mef")
+    values, first = noise(1, 2000), 1_577_960_430_000_000
+    session = sessions.MefSession(str(tmp_path / "a.mefd"), "", False, True)
+    described = {"sampling_frequency": 100.0, "units_conversion_factor": 0.5, "units_description": "uV"}
+    for number, start in enumerate((first, first + 60 * 10**6)):
+        part = described | {"start_sample": 1000 * number}
+        session.write_mef_ts_segment_metadata("G1", number, "", "", start, start + 10**7, part, {"GMT_offset": 3600})
+        session.write_mef_ts_segment_data("G1", number, "", "", 100, values[0, 1000 * number :][:1000].astype("i4"))
+    recording, paths = open_path(tmp_path / "a.mefd")
+    assert (recording.start, recording.gaps) == (START.replace(hour=11), [(10, 50)])
+    np.testing.assert_array_equal(everything(recording, paths), values / 2)
+
+
 def test_the_gdf_sample_equals_that_of_mne(shared):
     path = shared / "other-formats" / "test_1ch.gdf"
     np.testing.assert_allclose(
@@ -91,7 +105,7 @@ def test_the_samples_equal_those_of_neo(shared, name, gaps):
     assert len(recording.gaps) == gaps
 
 
-def test_the_mef_sample_equals_that_of_mne(shared, tmp_path):
+def test_the_mef_sample_is_that_of_mne_times_its_factor(shared, tmp_path):
     pytest.importorskip("pymef", reason="MEF3 needs the extra mef")
     folder = shutil.copytree(next((shared / "other-formats").glob("*.mefd")), tmp_path / "a.mefd")
     files = [
@@ -100,7 +114,9 @@ def test_the_mef_sample_equals_that_of_mne(shared, tmp_path):
     found = sort_files(files, tmp_path)
     ((group,), refused) = found.recordings, found.refused
     samples = everything(open_recording(group), [file.path for file in group])
-    np.testing.assert_allclose(samples, mne.io.read_raw_mef(folder, verbose="error").get_data() * 1e6)
+    # The files' factor is negative. MNE takes that for none, and so gives steps of the converter as microvolts.
+    steps = mne.io.read_raw_mef(folder, verbose="error").get_data() * 1e6
+    np.testing.assert_allclose(samples, steps * -0.26583869, rtol=1e-7)
     assert (refused, open_path(folder)[0].duration) == ([], 98_000 / 512)
     group[2].path.chmod(0o600)
     group[2].path.write_bytes(group[2].path.read_bytes()[:50_000])

@@ -27,6 +27,10 @@ LISTS = {
     "bare": b"120,150,seizure\n900,945,seizure\n",
     "chb": b"File Name: night.edf\nNumber of Seizures in File: 1\nSeizure Start Time: 417 seconds\nEnd Time: 532\n",
     "siena": b"File name: a.edf\nRegistration start time: 23.50.00\nStart time: 00.05.00\nEnd time: 00.06.00\n",
+    "marks": b"onset\tduration\tvalue\n10\t0\tclinical onset\n15\t0\tEEG onset\n60\t0\tsz\n90\t0\toffset, flat\n",
+    "tables": b"Seizures\nonset,end\n100,130\n\nArtefacts\nonset,end\n500,510\n",
+    "labels": b"time,seizure\n0,0\n1,1\n2,1\n3,1\n4,0\n5,0\n",
+    "anywave": b"// AnyWave Marker File\nSeizure\t-1\t125.5\t40\n",
     "excel": small_workbook(),
 }
 PIECES = [b'"', b"\n", b",", b";", b"\t", b"-", b":", b".", b"\0", b"\xff\xfe", b"1e999", b"nan", b"inf",

@@ -1,0 +1,66 @@
+"""The columns of a BIDS events.tsv, in which `onset` and `duration` are seconds by definition."""
+
+import re
+
+from compute.files.seizure_lists.columns import (
+    VERDICT,
+    ListTable,
+    Role,
+    check_unused,
+    names_seizures,
+    one_patient,
+    plain,
+    role_by_content,
+    role_of,
+    rows_under,
+)
+from compute.files.seizure_lists.grids import CellGrid
+from compute.files.seizure_lists.model import Answers
+from compute.files.seizure_lists.wording import meaning, words
+
+_BESIDE_BIDS_TIMES: tuple[Role, ...] = (
+    "file",
+    "file_start",
+    "file_length",
+    "type",
+    "channels",
+    "note",
+    "author",
+    "patient",
+)
+
+
+def is_bids(grid: CellGrid, position: int) -> bool:
+    titles, rows = [cell.strip() for cell in grid.rows[position].cells], rows_under(grid, position)
+    if grid.separator != "\t" or not {"onset", "duration"} <= set(titles):
+        return False
+    times = (plain(row.cell(titles.index(title))) for row in rows for title in ("onset", "duration"))
+    typed = titles[:2] == ["onset", "duration"] or not {"trial_type", "value"}.isdisjoint(titles)
+    return typed and all(re.fullmatch(r"(?:-?\d*\.?\d+(?:e[+-]?\d+)?)?", text) for text in times)
+
+
+def bids_table(grid: CellGrid, position: int, answers: Answers) -> ListTable:
+    """No other column changes its times. The label is in whichever column names seizures."""
+    header, rows = grid.rows[position], rows_under(grid, position)
+    titles = [cell.strip() for cell in header.cells]
+    columns: dict[Role, int] = {"onset": titles.index("onset"), "duration": titles.index("duration")}
+    described: dict[Role | None, list[int]] = {}
+    for column, title in enumerate(titles):
+        role = role_of(title) if title != "stim_file" else None
+        described.setdefault(role_by_content(role, column, rows) if role in ("label", "flag") else role, []).append(
+            column
+        )
+    if "file_length" in described and "time" in described:
+        described.setdefault("file_start", described["time"])  # SzCORE's dateTime
+    columns |= {role: described[role][0] for role in _BESIDE_BIDS_TIMES if role in described}
+    labels = sorted(described.get("label", []), key=lambda column: "type" not in words(titles[column]))
+    naming = [column for column in labels if any(meaning(row.cell(column)) == "onset" for row in rows)]
+    naming += [column for column in described.get(None, []) if not labels and names_seizures(column, rows)]
+    if naming or labels:
+        columns["label"] = (naming or labels)[0]
+    if "flag" in described and not (naming and titles[described["flag"][0]] == "value"):  # there it is a trigger code
+        columns["flag"] = described["flag"][0]
+    rows = one_patient(rows, columns.get("patient"), answers)
+    verdicts = [column for column, title in enumerate(titles) if VERDICT.search(words(title))]
+    warnings = tuple(filter(None, (check_unused(header, rows, column, columns) for column in verdicts)))
+    return ListTable(rows, columns, "\t", header, warnings, grid.rows[:position], bids=True)
