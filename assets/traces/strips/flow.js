@@ -56,9 +56,9 @@
     offer.hidden = !view.flow || !stayFlow || !isOffered(stay) || fitsMontage(stay);
     if (!stayFlow) return;
     const colours = stayFlow.signed ? "Orange above zero, teal below" : "Orange";
-    const caution = stay.scalp ? ". On the scalp, muscle and shared sources can mimic it" : "";
-    reading.textContent = `${colours}: ${stayFlow.name}${caution}`;
-    reading.title = `${stayFlow.name}: ${stayFlow.meaning}\n${stayFlow.title}`;
+    const caution = stay.scalp ? ". Scalp muscle and shared sources can mimic it" : "";
+    reading.textContent = `${colours}: ${stayFlow.name}, not tested against chance${caution}`;
+    reading.title = `${reading.textContent}.\n${stayFlow.name}: ${stayFlow.meaning}\n${stayFlow.title}`;
     offer.textContent = `Show the flow (${stayFlow.montageTitle})`;
   }
 

@@ -198,3 +198,4 @@ def test_the_projector_shows_no_date_or_note(page, workspace, admit, tmp_path):
     assert "Harry" not in tip
     assert "2024" not in page.locator(".viewer").inner_text()
     assert box_of(page, "box.unit") > 1.2
+    assert page.locator(".toolbar").bounding_box()["height"] < 65  # still one row
