@@ -1,6 +1,6 @@
 """Matrices reduced over channels (outflow, inflow, net and average flow) or over time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Literal
 
 import numpy as np
@@ -141,10 +141,15 @@ def _channel_flow(record: FlowRecord, measure: Measure, reduction: Reduction) ->
     return flow
 
 
+def block_sums(record: FlowRecord) -> Iterator[Floats]:
+    """`sum_windows` of each block."""
+    return record.summaries("sums", lambda block: sum_windows(block.values, block.usable))
+
+
 def mean_matrix(record: FlowRecord) -> Floats:
     """`[source, target]` mean over the record's windows; NaN for a pair with no valid value."""
     sums = np.zeros((2, len(record.channels), len(record.channels)))
-    for part in record.summaries("sums", lambda block: sum_windows(block.values, block.usable)):
+    for part in block_sums(record):
         sums += part
     mean: Floats = sums[0] / np.where(sums[1] > 0, sums[1], np.nan)
     return mean

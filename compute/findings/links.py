@@ -9,8 +9,8 @@ from compute.arrays import Bools, Floats, Ints
 from compute.errors import InputError
 from compute.estimators.contract import Kind
 from compute.findings.areas.flow import net_flow, require_pairs
-from compute.findings.batches import gather_evenly, ratio, t_tail, uncertainty
-from compute.findings.channel_flow import sum_windows
+from compute.findings.batches import Batches, gather_evenly, ratio, t_tail, uncertainty
+from compute.findings.channel_flow import block_sums, sum_windows
 from compute.findings.record import Block, FlowRecord
 
 LEVEL = 0.05
@@ -25,6 +25,8 @@ about 0.025 in short windows. Enough windows would turn any such bias into a lin
 """
 FREE_WINDOWS = 10
 """The margin applies to the windows past these. In so few it would cost much power and prevent little."""
+_BLOCKS_AS_BATCHES = 32
+"""A record of more blocks than this is tested on their sums, which are cached."""
 _EXACT_RANKS = 4000
 """Past this many possible sums of ranks, their distribution is taken as normal."""
 _OVERLAP = 1e-3
@@ -54,28 +56,30 @@ def surviving_links(record: FlowRecord, level: float = LEVEL) -> Links:
     if not 0 < level < 1:
         raise InputError(f"The false-discovery rate must lie between 0 and 1, not at {level:g}.")
     steady = record.for_tests()
-    steady = steady.only(np.asarray(steady.usable.any(axis=1)))
-    apart = steady.only(_without_overlap(steady.starts, steady.window))
-    if record.baseline is not None and len(apart.starts) >= FEWEST_WINDOWS:
-        return _from_baseline(apart, level)
+    apart = np.asarray(steady.usable.any(axis=1))
+    apart[apart] = _without_overlap(steady.starts[apart], steady.window)
+    windows = int(apart.sum())
+    if record.baseline is not None and windows >= FEWEST_WINDOWS:
+        # Leaving unused windows in keeps a long record's blocks whole, and so its cached sums.
+        return _from_baseline(steady if record.step >= record.window else steady.only(apart), windows, level)
     if record.test is not None:
         return _from_surrogates(record, level)
     if record.baseline is None:
         raise InputError("This analysis has no baseline and no surrogate test. Add one to see which links hold.")
     raise InputError(
         f"Links are tested over {FEWEST_WINDOWS} windows or more that do not overlap and hold no onset or end, and "
-        f"this span has {len(apart.starts)}. Select a longer one, or run the analysis with surrogates."
+        f"this span has {windows}. Select a longer one, or run the analysis with surrogates."
     )
 
 
-def _from_baseline(record: FlowRecord, level: float) -> Links:
+def _from_baseline(record: FlowRecord, windows: int, level: float) -> Links:
     """Without coupling, a steady window's flow is symmetric about zero."""
     kind = record.output.kind
     p = _adjusted(_mean_above_zero(record, net=False), both_ways=kind is not Kind.SYMMETRIC)
     direction_p = None
     if record.time_reversed is not None:
         direction_p = _adjusted(_mean_above_zero(record.showing("reversal"), net=True), both_ways=True)
-    return Links(p <= level, p, len(record.starts), (), direction_p=direction_p)
+    return Links(p <= level, p, windows, (), direction_p=direction_p)
 
 
 def _mean_above_zero(record: FlowRecord, net: bool) -> Floats:
@@ -86,7 +90,12 @@ def _mean_above_zero(record: FlowRecord, net: bool) -> Floats:
         return np.where(block.usable[:, :, None] & block.usable[:, None, :], values, np.nan)
 
     size = len(record.channels)
-    batches = gather_evenly(map(valid_values, record.blocks()), len(record.starts), size * size)
+    if record.step >= record.window and len(record.starts) > _BLOCKS_AS_BATCHES * record.block_size:
+        blocks = np.array(list(block_sums(record)))
+        sums = net_flow(record.output.kind, blocks[:, 0]) if net else blocks[:, 0]
+        batches = Batches(*(np.ascontiguousarray(each).reshape(len(blocks), -1) for each in (sums, blocks[:, 1])))
+    else:
+        batches = gather_evenly(map(valid_values, record.blocks()), len(record.starts), size * size)
     spread = uncertainty(batches)
     p = t_tail(ratio(batches.mean, spread.error), spread.degrees_of_freedom)
     return np.where(batches.counts.sum(axis=0) >= FEWEST_WINDOWS, p, np.nan).reshape(size, size)

@@ -165,11 +165,15 @@ class FlowRecord:
     def only(self, windows: Bools) -> "FlowRecord":
         return replace(self, starts=self.starts[windows], rows=self.rows[windows], usable=self.usable[windows])
 
+    @property
+    def block_size(self) -> int:
+        """The most windows in a block."""
+        return max(1, BLOCK_BYTES // (4 * len(self.channels) ** 2))
+
     @cached_property
     def _edges(self) -> list[int]:
         # Blocks break on a fixed grid of rows, so that different selections share cached summaries.
-        size = max(1, BLOCK_BYTES // (4 * len(self.channels) ** 2))
-        breaks = np.flatnonzero((np.diff(self.rows) != 1) | (self.rows[1:] % size == 0)) + 1
+        breaks = np.flatnonzero((np.diff(self.rows) != 1) | (self.rows[1:] % self.block_size == 0)) + 1
         return [0, *breaks.tolist(), len(self.rows)] if len(self.rows) else []
 
     def blocks(self) -> Iterator[Block]:

@@ -103,7 +103,7 @@ class TimeAxis:
         }
 
     @property
-    def _width(self) -> float:
+    def width(self) -> float:
         """The seconds that the axis shows."""
         return self.span[1] - self.span[0] - sum(end - start for start, end in self.folded)
 
@@ -111,13 +111,13 @@ class TimeAxis:
         """Round clock times in each recorded part, since Plotly would space its own over the gaps too."""
         if not self.folded:
             return {}
-        step = next((step for step in _TICK_STEPS if self._width / step <= 9), _TICK_STEPS[-1])
+        step = next((step for step in _TICK_STEPS if self.width / step <= 9), _TICK_STEPS[-1])
         origin = self.timeline.origin
         lead = (origin - origin.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds()
         ends = [self.span[0], *(time for fold in self.folded for time in fold), self.span[1]]
         ticks: list[float] = []
         for start, end in zip(ends[::2], ends[1::2], strict=True):
-            margin = min(self._width / 30, (end - start) / 3)
+            margin = min(self.width / 30, (end - start) / 3)
             ticks += np.arange(math.ceil((start + margin + lead) / step) * step - lead, end - margin, step).tolist()
         form = "%H:%M:%S" if step < 60 else "%H:%M"
         return {"tickvals": [self._text(tick) for tick in ticks], "tickformat": form + self._day_format}
@@ -129,7 +129,7 @@ class TimeAxis:
     def _decorations(self) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
         shapes, annotations = [], []
         first, last = self.span
-        width = self._width
+        width = self.width
         for start, end in self.timeline.gaps:
             if (shown := min(end, last) - max(start, first)) > width / 2000:
                 shapes.append(self._band(start, end, fillcolor=PAPER, line={"width": 0}))
@@ -151,7 +151,7 @@ class TimeAxis:
     def _mark_labels(self, marks: Sequence[TimeMark]) -> list[dict[str, Any]]:
         """Seizures too close for a label each share one, and notes get what room is left."""
         (first, last), labels = self.span, []
-        width = self._width
+        width = self.width
         groups: dict[float, list[TimeMark]] = {}
         for mark in sorted((mark for mark in marks if mark.label), key=lambda mark: mark.kind != "seizure"):
             at = max(mark.onset, first)

@@ -69,7 +69,3 @@ def link_name(output: Output, source: str, target: str) -> str:
     if output.kind is Kind.SYMMETRIC:
         return f"{source} with {target}"
     return f"{source} active, {target} passive" if output.roles[0] == "active" else f"{source} → {target}"
-
-
-def below_zero(output: Output, measure: Measure, values: Floats) -> str:
-    return ""

@@ -35,9 +35,8 @@ def links_verdict(view: ViewState, rows: Sequence[Finding]) -> str:
     if view.output.kind is Kind.SYMMETRIC:
         links = [row for row in links if (row.source or "") < (row.target or "")]
     if not links:
-        return (
-            f"The links cannot be tested against chance: that needs a baseline and {FEWEST_WINDOWS} separate windows."
-        )
+        lacking = "a baseline" if view.analysis.lacks_baseline else f"{FEWEST_WINDOWS} windows that do not overlap"
+        return f"No link can be told from chance here, since the test needs {lacking}."
     if not (passing := _passing(links)):
         return f"None of the {len(links):,} possible links is beyond chance."
     strongest = "; ".join(_pair(view, row) for row in passing[:3])

@@ -25,7 +25,7 @@ def server(tmp_path_factory):
 
 
 def show(page, address):
-    page.goto(f"/patients/{address}")
+    page.goto(f"/patients/{address}{'&' if '?' in address else '?'}preictal=1&postictal=0.5&horizon=1")
     settle(page)
 
 
@@ -87,7 +87,7 @@ def test_a_heavy_statistic_shows_the_share_that_the_server_reports(page):
 
     page.route("**/_dash-update-component*", hold_the_statistic)
     page.route("**/pulse", report_a_share, times=1)
-    page.goto("/patients/1/seizures?section=precursors")
+    page.goto("/patients/1/seizures?section=precursors&horizon=1&postictal=0.5")
     bar = page.get_by_role("progressbar", name="Comparing every pair")
     expect(bar).to_have_js_property("value", 0.4, timeout=SLOW)
     wait_until(lambda: page.wait_for_timeout(20) or held)[0].fallback()
@@ -117,7 +117,7 @@ def test_areas_are_edited_saved_and_reused(page):
     shows(panel(page, "configurations").locator(".plot"), "type 1")
     shows(panel(page, "configurations").locator(".plot"), "<b>Tip")
     show(page, "1/focus?section=maps")
-    assert figure_of(page, "map-flow")["data"][0]["text"][0][:3] == ["RT1", "RT2", ""]
+    assert "RT" in [note["text"] for note in figure_of(page, "map-flow")["layout"]["annotations"]]
 
     show(page, "2/areas?section=edit")
     choose(page, "Saved template", "Usual")

@@ -83,6 +83,8 @@ def draw_heatmap(view: ViewState) -> Drawing:
         f"{colour_key(view.output, chosen.measure)}{_detail(view)}{about_zero(record, columns.values)} "
         f"Each column is {column} of {in_words(record.window)}; grey is not computed or left out. {TRIMMED}"
     )
+    if view.output.unit == "bits":
+        reading += " A bit is the unit of information; EEG carries small fractions of one."
     signed = chosen.measure == "net"
     figure = heatmap_figure(axis, columns, record.channels, chosen.title, signed, record.shown == "flow")
     return Drawing(figure, by_window(view, list(record.channels), flow), reading=reading)

@@ -32,7 +32,7 @@ _OWN = "own"
 _TERMS = (
     "Each window of EEG gives one value for each pair of channels, and the step is how far the next window starts "
     "after it. Every analysis also computes a baseline, against which links are tested over 12 windows or more. "
-    "Surrogates test a shorter span, at many times the work."
+    "Surrogates test a shorter span, at many times the work. Time reversal tests direction."
 )
 
 
@@ -41,6 +41,8 @@ def form_layout(view: ViewState) -> list[Component]:
     name = view.choice("preset", list(presets))
     settings, remarks = _fitted(view, _starting_settings(view, name))
     note = PRESETS[name][1].note if name in PRESETS else ""
+    if name == "default":
+        note = "Transfer entropy, in windows that suit this record. Start here if in doubt."
     about = html.P(f"{note} Choosing a preset replaces every setting below.".strip(), className="quiet")
     run = html.Button("Run the analysis", id="run", className="button primary large", **attributes(figures_next=1))
     start = [
@@ -146,7 +148,7 @@ def _signal_card(view: ViewState, settings: Settings) -> Component:
     rows = [
         [
             html.Div(_choice("estimator", "Measure", estimators, settings.estimator), className="two-fields"),
-            _choice("reversal", "Test direction by time reversal", _REVERSAL, reversal),
+            _choice("reversal", "Time-reversal test", _REVERSAL, reversal),
         ],
         [*ends, take],
         [

@@ -101,7 +101,7 @@ def _eeg_rows(view: ViewState, pair: tuple[int, int]) -> list[PlotRow]:
     for place, colour in enumerate((BLUE, ORANGE) if pieces else ()):
         own = [(start, samples[place]) for start, samples in pieces or ()]
         name = plan.channels[pair[place]]
-        line = Line(name, colour, *envelope(own, plan.settings.rate, span[1] - span[0]))
+        line = Line(name, colour, *envelope(own, plan.settings.rate, view.time_axis.width))
         rows.append(PlotRow(f"{name}\n(µV)", [line], eeg=True))
     return rows
 

@@ -125,7 +125,10 @@ def score_title(record: FlowRecord, shown: Shown) -> str:
 
 RANKINGS = {
     period: Panel(
-        f"ranking-{period.replace(' ', '-')}", title, partial(draw_ranking, period), (*MEASURE_KEYS, *PERIOD_KEYS)
+        f"ranking-{period.replace(' ', '-')}",
+        title.removesuffix(" of seizures"),
+        partial(draw_ranking, period),
+        (*MEASURE_KEYS, *PERIOD_KEYS),
     )
     for period, title in PERIOD_TITLES.items()
 }

@@ -84,3 +84,14 @@ def test_pictures_average_the_baselines_of_overlapping_windows():
     picture, values = (f(record, "outflow") for f in (flow_over_time, channel_flow))
     assert picture.std() < values.std() / 3
     assert picture.mean() == pytest.approx(values.mean(), abs=0.02)
+
+
+def test_a_long_record_is_tested_on_its_blocks_sums(monkeypatch):
+    record = with_baseline(BIAS / 10 + noise(1, 2000), noise(2, 2000))
+    record = replace(record, time_reversed=record_of(noise(3, 2000)).estimate, changes=(15.0,))
+    by_windows = surviving_links(record, level=0.001)
+    monkeypatch.setattr("compute.findings.record.BLOCK_BYTES", 4 * 9 * 20)
+    by_blocks = surviving_links(replace(record, cache=(cache := MemoryCache())), level=0.001)
+    assert len(cache) == 2 * 100
+    for links in (by_windows, by_blocks):
+        assert links.survives.tolist() == (links.direction_p < 0.001).tolist() == (BIAS > 0).tolist()

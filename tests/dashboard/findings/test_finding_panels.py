@@ -186,10 +186,11 @@ def test_pt01_is_ranked_with_its_onset_channels_highlighted(workspace, shared):
 def test_the_kramer_grid_gives_its_maps(workspace, shared):
     patient_id = add_files(workspace, shared / "recordings" / "kramer_sz3_ictal.edf", code="Kramer")
     analyse(workspace, patient_id, estimator="interdependence", parameters={}, window=10, baseline=False)
-    maps = [drawn(workspace, patient_id, f"map-{part}").figure.data[0] for part in ("activity", "passivity", "both")]
-    assert [np.shape(each.z) for each in maps] == [(8, 8)] * 3
-    assert maps[0].text[1][0] == "G9"
-    np.testing.assert_allclose(maps[2].z, (maps[0].z + maps[1].z) / np.max(maps[0].z + maps[1].z))
+    maps = [rows_of(drawn(workspace, patient_id, f"map-{part}")) for part in ("activity", "passivity", "both")]
+    assert [len(rows) for rows in maps] == [76] * 3
+    assert [(row["row"], row["column"]) for row in maps[0] if row["channel"] == "G9"] == [(2, 1)]
+    sent, received, both = (np.array([list(row.values())[-1] for row in rows]) for rows in maps)
+    np.testing.assert_allclose(both, (sent + received) / np.max(sent + received))
 
 
 def test_pages_can_poll_how_far_the_precursors_are(workspace, patient_id, monkeypatch):
