@@ -2,7 +2,7 @@
 (() => {
   "use strict";
 
-  const { ask, element, go, on, pause, post, query, request, screen, setProps, setView } = window.ictaflow;
+  const { element, go, on, pause, query, request, screen, setProps, setView } = window.ictaflow;
   const bar = element("div", { className: "meeting-bar", role: "status", hidden: true });
   document.body.append(bar);
   const address = () => location.pathname + location.search;
@@ -85,7 +85,7 @@
     input.addEventListener("focus", () => input.select());
     const question = "Colleagues follow your screen with this link, or with Follow on the Agenda.";
     const canCopy = Boolean(navigator.clipboard); // only on localhost and over TLS
-    if ((await ask(question, { input, yes: canCopy ? "Copy" : "Close", no: canCopy && "Close" })) !== null) {
+    if ((await window.ictaflow.ask(question, { input, yes: canCopy ? "Copy" : "Close", no: canCopy && "Close" })) !== null) {
       navigator.clipboard?.writeText(input.value).catch(() => window.ictaflow.toast("The browser would not copy it.", "warning"));
     }
   }
@@ -158,8 +158,8 @@
   }
 
   async function saveView(maxLength) {
-    const title = await ask("A title for this view on the agenda", { input: element("input", { required: true, maxLength }), yes: "Save" });
-    if (title !== null) post("/api/agenda", { title, address: address() });
+    const title = await window.ictaflow.ask("A title for this view on the agenda", { input: element("input", { required: true, maxLength }), yes: "Save" });
+    if (title !== null) window.ictaflow.post("/api/agenda", { title, address: address() });
   }
 
   document.addEventListener("click", (event) => {

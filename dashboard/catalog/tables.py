@@ -76,7 +76,7 @@ class RecordingRow(Base):
     binned: Mapped[datetime | None]
     """When the recording was moved to the bin without its patient."""
     header: Mapped[str] = mapped_column(Text, deferred=True)
-    """The recording as it was read, in JSON. It never changes."""
+    """The recording as it was last read, in JSON."""
     corrections: Mapped[str] = mapped_column(Text, default="{}")
     created: Mapped[datetime] = mapped_column(default=datetime.now)
 

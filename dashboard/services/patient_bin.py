@@ -10,6 +10,7 @@ from sqlalchemy import select
 from compute.errors import InputError
 from compute.jobs.plan import Plan
 from dashboard.catalog.actor import Actor, acting_as, current_actor
+from dashboard.catalog.agenda import views_kept_on_their_eeg
 from dashboard.catalog.corrections import get_recording
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.patients import LONGEST_CODE, find_patient, get_patient
@@ -71,7 +72,8 @@ def bin_recording(workspace: Workspace, patient_id: int, recording_id: int) -> N
             if any(part.source.digest == row.digest for part in Plan.model_validate_json(analysis.plan).parts):
                 deletion.take_analysis(analysis, keep_chunks=True)
         deletion.digests.append(row.digest)
-        row.binned = datetime.now()
+        with views_kept_on_their_eeg(deletion.session, patient_id):
+            row.binned = datetime.now()
 
 
 def restore_patient(workspace: Workspace, patient_id: int) -> None:
@@ -91,7 +93,8 @@ def restore_recording(workspace: Workspace, patient_id: int, recording_id: int) 
         same_file = select(RecordingRow.id).filter_by(patient_id=patient_id, digest=row.digest, binned=None)
         if row.binned and session.scalar(same_file):
             raise InputError("The same file has been added to the patient again. Move that one to the bin first.")
-        row.binned = None
+        with reaching("usual"), views_kept_on_their_eeg(session, patient_id):
+            row.binned = None
 
 
 def erase(workspace: Workspace, patient_id: int, recording_id: int | None = None) -> None:

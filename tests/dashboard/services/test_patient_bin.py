@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from compute.errors import InputError
+from dashboard.catalog.agenda import list_agenda, save_view
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.marks import MarkContent, add_marks
 from dashboard.catalog.patients import list_patients
@@ -18,7 +19,7 @@ from dashboard.services.workspace import Workspace
 from tests.compatibility.contents import contents_of
 from tests.lab.faults import small_chunks
 from tests.lab.people import CALLBACKS, add_people, log_in, panel_call
-from tests.patients import add_files, analyse, write_recording
+from tests.patients import START, add_files, analyse, write_recording
 
 
 @pytest.fixture
@@ -105,3 +106,12 @@ def test_only_an_administrator_erases_and_is_told_what_stays_behind(workspace, p
     assert "could not be removed: chunks/" in ada.post(f"{url}/erase").json["message"]
     assert "still in the data folder" in ada.post(CALLBACKS, json=panel_call("disk")).text
     assert "cannot be removed" in caplog.text
+
+
+def test_a_saved_view_keeps_to_its_eeg_while_an_earlier_recording_is_in_the_bin(workspace, file, tmp_path):
+    later = write_recording(tmp_path / "b.edf", start=START + timedelta(seconds=200))
+    patient = add_files(workspace, file, later)
+    save_view(workspace.catalog, patient, "Onset", f"/patients/{patient}/traces?t=210")
+    for change, seconds in ((patient_bin.bin_recording, 10), (patient_bin.restore_recording, 210)):
+        change(workspace, patient, 1)
+        assert float(list_agenda(workspace.catalog)[0][0].address.partition("t=")[2]) == seconds
