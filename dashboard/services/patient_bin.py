@@ -8,6 +8,7 @@ from itertools import chain, count
 from sqlalchemy import select
 
 from compute.errors import InputError
+from compute.files.formats.common.read_cache import close_readers
 from compute.jobs.plan import Plan
 from dashboard.catalog.actor import Actor, acting_as, current_actor
 from dashboard.catalog.agenda import views_kept_on_their_eeg
@@ -105,6 +106,7 @@ def erase(workspace: Workspace, patient_id: int, recording_id: int | None = None
         if recording_id is None:
             delete_patient(workspace, patient_id)
             return
+        close_readers()
         with deleting(workspace, "deleted a recording", patient_id, f"recording {recording_id}") as deletion:
             if not (row := get_recording(deletion.session, patient_id, recording_id)).binned:
                 raise InputError("That recording is not in the bin.")

@@ -13,14 +13,12 @@ from sqlalchemy.orm import Session
 
 from compute.atomic import check_room, replace, sync_folder
 from compute.files.formats.common.read_cache import close_readers
-from compute.jobs.plan import Plan
 from compute.signals.model import Recording
 from compute.signals.source import digest_files
 from dashboard.catalog.actor import require
 from dashboard.catalog.agenda import views_kept_on_their_eeg
 from dashboard.catalog.database import revise
 from dashboard.catalog.patients import checked_code, create_patient, find_patient, get_patient
-from dashboard.catalog.recordings import get_recording
 from dashboard.catalog.tables import AnalysisRow, AuditRow, PatientRow, RecordingRow
 from dashboard.services.deleting import deleting, recording_folder
 from dashboard.services.imports.uploads import uploads_for
@@ -121,17 +119,6 @@ def _enter(session: Session, patient: int | str, digest: str, recording: Recordi
         session.add(row := RecordingRow(patient_id=owner.id, digest=digest, header=recording.model_dump_json()))
     session.flush()
     return Added(owner.id, row.id, new=True)
-
-
-def remove_recording(workspace: Workspace, patient_id: int, recording_id: int) -> None:
-    """With its marks and the analyses that span it. What they computed from other recordings is kept."""
-    close_readers()
-    with deleting(workspace, "deleted a recording", patient_id, f"recording {recording_id}") as deletion:
-        row = get_recording(deletion.session, patient_id, recording_id)
-        for analysis in deletion.session.scalars(select(AnalysisRow).filter_by(patient_id=patient_id)).all():
-            if any(part.source.digest == row.digest for part in Plan.model_validate_json(analysis.plan).parts):
-                deletion.take_analysis(analysis, keep_chunks=True)
-        deletion.take_recording(row)
 
 
 def delete_patient(workspace: Workspace, patient_id: int) -> None:
