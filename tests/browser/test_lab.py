@@ -97,9 +97,10 @@ def test_a_colleague_follows_breaks_away_rejoins_and_sees_a_new_mark(arrive):
     in_step()
     settle(cleo), settle(vic)
     assert figure_of(vic, "matrix")["data"] == figure_of(cleo, "matrix")["data"]
-    for wanted in (True, False):
-        cleo.get_by_label("Subtract what chance gives").click()
-        expect(vic.get_by_label("Subtract what chance gives")).to_be_checked(checked=wanted, **SOON)
+    chosen, mirrored = (page.get_by_role("group", name="Values shown") for page in (cleo, vic))
+    for option in (1, 0):
+        chosen.locator("label").nth(option).click()
+        expect(mirrored.locator("input").nth(option)).to_be_checked(**SOON)
     assert vic.evaluate("() => ictaflow.screen().kept")
     settle(cleo), settle(vic)
     cleo.evaluate("scrollTo(0, 200)")

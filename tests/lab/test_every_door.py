@@ -19,6 +19,7 @@ from dashboard.services.workspace import Workspace
 from tests.lab.people import CALLBACKS, add_member, add_people, log_in, screen_call
 from tests.lab.walking import callback_requests, pages, route_requests, screen_paths, server_callbacks
 from tests.patients import add_files, analyse, driven_noise, write_recording
+from tests.processes import wait_until
 
 CODE, FILE, PROJECT = "Secret-Code", "Secret Filename", "SecretProject"
 TALK = f"/api/presentations/{'a' * 16}"
@@ -27,7 +28,7 @@ READING = {"GET", "HEAD", "OPTIONS"}
 OPEN_TO_VIEWERS = {
     CALLBACKS,
     *("log_in", "log_out", "session", "change_password"),
-    *("present", "stop_presenting", "note_saved_figure"),
+    *("present", "stop_presenting", "note_saved_figure", "export_report"),
 }
 """The endpoints that take a viewer's POST. None changes anything of the lab's."""
 
@@ -50,6 +51,7 @@ def lab(tmp_path_factory):
         app = create_app(workspace)
         calls = list(callback_requests(app, list(pages(log_in(app, "ada"), patient))))
         assert {output for output, _ in calls} == set(server_callbacks(app))
+        wait_until(lambda: not workspace.scheduler.onsets_under_way(), 300, "the onset that its screen began")
         yield SimpleNamespace(workspace=workspace, app=app, calls=calls, routes=list(route_requests(app)))
 
 
