@@ -60,7 +60,7 @@ class AcrossSeizures:
             return "The seizures start alike."
         shared = sorted((group for group in groups if len(group) > 1), key=len, reverse=True)
         if not shared:
-            return "Each seizure starts differently."
+            return "No two start more alike than they could by chance."
         named = [listed(str(self.seizures[member]) for member in group) for group in shared[:_MOST_GROUPS_NAMED]]
         return f"They do not all start alike: seizures {', and so do '.join([f'{named[0]} do', *named[1:]])}."
 

@@ -14,6 +14,7 @@ from compute.findings.rows import Finding
 from compute.jobs.onset.plan import AFTER, FIRST_SECONDS, OnsetPlan, Windows
 from compute.jobs.onset.result import OnsetResult
 from compute.jobs.onset.steps import FRAME_ARRAYS
+from compute.signals.labels import is_scalp
 
 Marker = Literal["fast_activity", "line_length", "ei", "outflow", "fragility"]
 MARKERS: dict[Marker, str] = {
@@ -145,7 +146,9 @@ class Onset:
 
     @cached_property
     def order(self) -> Ints:
-        """By recruitment, and among equals by how much they have risen. With no reference, as recorded."""
+        """By recruitment, and among equals by how much they have risen. With no reference, by the index."""
+        if not self.has_reference and not is_scalp(self.channels):  # the scalp's chains are best read in their order
+            return np.argsort(-self.epileptogenicity.index, kind="stable")
         rise = np.fmax(self.markers["fast_activity"], self.markers["line_length"])
         return np.lexsort((-rise, self.recruited))
 

@@ -15,6 +15,8 @@ DEVIATIONS = 4.0
 LEAST_DEVIATION = 0.1
 START_FRAMES, START_RAISED = 8, 7
 """A rise starts at a frame from which 7 of 8 are raised."""
+AHEAD, LEAST_SHARE = 3.0, 0.5
+"""It must be half as high as the next 3 s get, or a burst of background just before a seizure would start it."""
 LONGEST_PAUSE = 0.75
 LEAST_AREA = 6.0
 """Seconds times ln(ratio): a doubling for 9 s, or tenfold for 3 s. Waxing rhythms and spikes stay below it."""
@@ -67,19 +69,21 @@ def recruitment_times(times: Floats, changes: Sequence[Change], end: float) -> F
     A run of raised frames counts if enough of it lies beyond the channel's own variation, and is timed at its start.
     """
     searched = (times >= REFERENCE_END) & (times <= end)
-    raised = largest_rise(changes)[searched] > DEVIATIONS
+    rise = np.nan_to_num(largest_rise(changes)[searched])
     areas = STEP * np.maximum.reduce([np.where(c.beyond_own, c.log_ratio, 0)[searched] for c in changes])
     least_area = LEAST_AREA * min(1.0, searched.sum() * STEP / FULL_SEARCH)
-    firsts = [_first_rise(raised[:, channel], areas[:, channel], least_area) for channel in range(raised.shape[1])]
+    firsts = [_first_rise(rise[:, channel], areas[:, channel], least_area) for channel in range(rise.shape[1])]
     return np.array([np.nan if first is None else times[searched][first] for first in firsts])
 
 
-def _first_rise(raised: Bools, areas: Floats, least_area: float) -> int | None:
+def _first_rise(rise: Floats, areas: Floats, least_area: float) -> int | None:
+    raised = rise > DEVIATIONS
     frames = np.flatnonzero(raised)
     pauses = np.flatnonzero(np.diff(frames) > 1 + LONGEST_PAUSE / STEP)
     for run in np.split(frames, pauses + 1):
         if areas[run].sum() >= least_area:
             for frame in run.tolist():
-                if raised[frame : frame + START_FRAMES].sum() >= START_RAISED:
+                lasts = raised[frame : frame + START_FRAMES].sum() >= START_RAISED
+                if lasts and rise[frame] >= LEAST_SHARE * rise[frame : frame + round(AHEAD / STEP)].max():
                     return int(frame)
     return None

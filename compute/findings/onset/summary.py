@@ -111,10 +111,11 @@ def _agreement(onset: Onset) -> str:
         return f"The markers put {top} on top; with under {FEWEST_TO_COMPARE} channels, they could agree by chance."
     if all(verdicts.values()):
         return f"The markers agree, and put {top} on top."
-    if any(verdicts.values()):
+    firsts = {name: onset.channels[np.nanargmax(values)] for name, values in markers.items()}
+    if any(verdicts.values()) or len(set(firsts.values())) < len(firsts):
         return f"The markers partly agree, and together put {top} on top."
-    firsts = (f"{onset.channels[np.nanargmax(values)]} by {MARKERS[name]}" for name, values in markers.items())
-    return f"The markers disagree: the top channel is {listed(firsts)}."
+    each = listed(f"{channel} by {MARKERS[name]}" for name, channel in firsts.items())
+    return f"The markers disagree: the top channel is {each}."
 
 
 def _from_mark(seconds: float) -> str:

@@ -67,7 +67,7 @@ def draw_eeg(view: ViewState) -> Drawing:
     if np.isfinite(onset.recruited).any():
         order = "in the order in which they join (red dot)"
     else:
-        order = "in order of their rise after the mark" if onset.has_reference else "in their usual order"
+        order = "in order of their rise after the mark" if onset.has_reference else "that cannot be timed"
     which = f"{len(shown)} of {len(onset.channels)} channels" if len(shown) < len(onset.channels) else "Channels"
     reading = f"{which} {order}. {spacing:g} µV a row (÷ marks a lower gain), negative up, {band}."
     if state.marked_channels(onset):
@@ -148,7 +148,7 @@ def _highest(values: Floats, least: float) -> float:
 
 
 def _rows(state: OnsetView, onset: Onset) -> tuple[Ints, Rows]:
-    shown = onset.order if state.view.query.get("listed") == "all" else onset.order[:_USUAL_ROWS]
+    shown = onset.order if state.view.query.get("listed") == "all" else _first_rows(state, onset)
     names, times = state.names(onset), onset.recruited[shown]
     labels = [
         f"{names[channel]}  {latency_text(time)}" if math.isfinite(time) else names[channel]
@@ -157,6 +157,13 @@ def _rows(state: OnsetView, onset: Onset) -> tuple[Ints, Rows]:
     channels = [onset.channels[channel] for channel in shown]
     span = _span(state.view, onset)
     return shown, Rows(channels, labels, times, span, state.seizure.onset, state.montage_name, onset.review.end)
+
+
+def _first_rows(state: OnsetView, onset: Onset) -> Ints:
+    """The first in order. The marked onset channels are always among them, and take up to half of the usual rows."""
+    marked = np.isin(onset.order, list(state.marked_channels(onset)))
+    others = max(_USUAL_ROWS - int(marked.sum()), _USUAL_ROWS // 2)
+    return onset.order[marked | (np.cumsum(~marked) <= others)]
 
 
 def _span(view: ViewState, onset: Onset) -> tuple[float, float]:

@@ -1,0 +1,92 @@
+from contextlib import closing
+
+import numpy as np
+import pytest
+
+from compute.errors import InputError
+from compute.findings.onset.markers import Review, read_onset
+from compute.jobs.onset.plan import OnsetPlan, plan_onset
+from compute.jobs.planning import make_plan
+from compute.jobs.runner import parse_plan
+from compute.jobs.scheduler import Scheduler
+from compute.jobs.settings import Settings
+from compute.signals.timeline import place
+from tests.compute.jobs.test_endings import ByHand
+from tests.onsets import LATENCIES, planted, stored
+from tests.patients import source_of, write_recording
+
+
+@pytest.fixture
+def source(tmp_path):
+    return source_of(write_recording(tmp_path / "a.edf"))
+
+
+@pytest.fixture
+def analysis(source):
+    plan = make_plan(place([source]), Settings(window=2))
+    return type(plan)(**{**dict(plan), "windows_a_chunk": 1})
+
+
+@pytest.fixture
+def by_hand(tmp_path):
+    with closing(Scheduler(tmp_path, ByHand())) as running:
+        yield running
+
+
+def kinds(runner):
+    return ["onset" if isinstance(plan, OnsetPlan) else "analysis" for _, plan, _ in runner.started]
+
+
+def test_a_watched_onset_starts_at_once_and_goes_before_an_analysis(by_hand, source, analysis):
+    by_hand.submit(1, analysis, print)
+    by_hand.runner.wait_for(3)
+    by_hand.submit_onset(plan_onset(source, 40), watched=True)
+    by_hand.runner.wait_for(4)  # though the runner is full
+    by_hand.runner.capacity = 7
+    by_hand.runner.wait_for(7)
+    assert kinds(by_hand.runner) == 3 * ["analysis"] + 4 * ["onset"]
+
+
+def test_a_batch_of_onsets_shares_the_runner_equally_with_an_analysis(by_hand, source, analysis):
+    by_hand.runner.capacity = 0
+    for seconds in range(40, 50):
+        by_hand.submit_onset(plan_onset(source, seconds), takes_turns=True)
+    by_hand.submit(1, analysis, print)
+    by_hand.runner.capacity = 6
+    by_hand.runner.wait_for(6)
+    assert kinds(by_hand.runner).count("analysis") == 3
+
+
+def test_either_kind_of_plan_comes_back_from_its_json(source, analysis):
+    for plan in (plan_onset(source, 40), analysis):
+        again = parse_plan(plan.model_dump_json().encode())
+        assert (type(again), again.key) == (type(plan), plan.key)
+
+
+@pytest.mark.parametrize("seconds", [-1, 120.5, float("nan"), float("inf")])
+def test_a_mark_outside_the_recording_is_refused(source, seconds):
+    with pytest.raises(InputError, match="runs from 0 to 120 s"):
+        plan_onset(source, seconds)
+
+
+@pytest.mark.parametrize("seconds", [0, 0.1, 119.9, 120])
+def test_a_mark_at_either_end_gives_what_it_can(source, tmp_path, seconds):
+    onset = read_onset(stored(tmp_path, plan_onset(source, seconds).markers_only()), Review())
+    assert len(onset.markers) == 5
+    assert np.isfinite(onset.markers["outflow"]).all() == (seconds < 1)
+
+
+def test_a_very_high_rate_is_brought_down_and_times_the_same(tmp_path):
+    path = write_recording(tmp_path / "a.edf", planted(channels=8, rate=5000, before=12, after=16) + 500, 5000)
+    plan = plan_onset(source_of(path), 12)
+    assert plan.notes == ("Channels recorded at up to 5000 Hz are measured at 1666.67 Hz.",)
+    recruited = read_onset(stored(tmp_path, plan, everything=False), Review()).recruited
+    np.testing.assert_allclose(recruited[list(LATENCIES)], list(LATENCIES.values()), atol=1)
+
+
+def test_a_damaged_chunk_is_removed_so_that_it_is_computed_again(source, tmp_path):
+    result = stored(tmp_path, plan_onset(source, 40), everything=False)
+    path = result.plan.path(tmp_path, result.plan.batches[0])
+    path.write_bytes(path.read_bytes()[:1000])
+    assert read_onset(result, Review()) is None
+    assert not result.gathered().any()

@@ -1,0 +1,68 @@
+from collections import Counter
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from compute.findings.areas.layout import Layout, Position
+from compute.findings.areas.proposal import propose_layout
+from compute.findings.onset.flow import FlowLink
+from dashboard.figures.maps.anatomy import contact_map
+from dashboard.figures.maps.drawing import MapFrame, MapStyle, map_figure
+from dashboard.figures.maps.model import WIDTH
+from dashboard.figures.style import AMOUNTS, PAPER, colour_range
+
+PAIRS = "Fp1-F7 F7-T7 T7-P7 P7-O1 Fp1-F3 F3-C3 C3-P3 P3-O1 Fp2-F4 F4-C4 C4-P4 P4-O2 Fp2-F8 F8-T8 T8-P8 P8-O2"
+BANANA = f"{PAIRS} Fz-Cz Cz-Pz P7-T7 T7-FT9 FT9-FT10 FT10-T8".split()
+
+
+def contacts(**groups):
+    return [f"{group}{number}" for group, count in groups.items() for number in range(1, count + 1)]
+
+
+@pytest.mark.parametrize(
+    "channels",
+    [
+        [*contacts(G=64, AD=4, PD=4), "DC"],
+        contacts(**{f"{side}{shaft}": 16 for side in "LR" for shaft in "ABCDEFGH"}),
+        [f"G{n}-G{n + 1}" for n in range(1, 32) if n % 8],
+        [*BANANA, "X1"],
+        ["x", "y"],
+    ],
+)
+def test_every_channel_is_in_sight_once_and_covers_no_other(channels):
+    drawn = contact_map(channels, propose_layout(channels))
+    assert sorted(disc.channel for disc in drawn.discs) == list(range(len(channels)))
+    assert all(0 < disc.place.real < WIDTH and -drawn.height < disc.place.imag < 0 for disc in drawn.discs)
+    assert all(abs(a.place - b.place) >= (a.size + b.size) / 2 for a, b in combinations(drawn.discs, 2))
+
+
+def test_the_labels_on_a_crowded_head_do_not_cover_each_other():
+    for a, b in combinations(contact_map(BANANA, Layout()).captions, 2):
+        apart = a.place - b.place
+        assert abs(apart.real) >= 0.3 * a.size * len(a.text + b.text) or abs(apart.imag) >= a.size, (a.text, b.text)
+
+
+def test_positions_give_three_views_with_left_on_the_left():
+    points = {"LA1": (-40, 30, -10), "LA2": (-50, 30, -10), "RB1": (40, -60, 40)}
+    layout = Layout(positions=[Position(name=name, x=x, y=y, z=z) for name, (x, y, z) in points.items()])
+    drawn = contact_map(["LA1-LA2", "RB1", "X1"], layout)
+    assert Counter(disc.channel for disc in drawn.discs) == {0: 3, 1: 3, 2: 1}
+    left, right = ([disc.place for disc in drawn.discs if disc.channel == channel] for channel in (0, 1))
+    steps = np.subtract(right, left)
+    np.testing.assert_allclose(steps / steps[0].real * 85, [85 - 90j, 85 + 50j, -90 + 50j])
+    assert sum(len(line) > 20 for line in drawn.lines) == 3
+
+
+def test_a_players_frames_colour_the_contacts_and_point_from_source_to_target():
+    channels, times = ["A1", "A2", "<b>3"], np.array([0.0, 2.0, np.nan])
+    drawn, style = contact_map(channels, Layout()), MapStyle(colour_range(times, False, "s"))
+    frames = {"0 s": MapFrame(np.array([0.0, np.nan, np.nan]), [FlowLink(0, 1, 1.0)])}
+    figure = map_figure(drawn, channels, MapFrame(times), style, channels, frames=frames)
+    player = figure.layout.meta["player"]
+    names, (first, whole) = figure.data[player["firstTrace"]].customdata, player["frames"]
+    colours = [dict(zip(names, frame[0]["marker"]["color"], strict=True)) for frame in (first, whole)]
+    assert colours[0] == {"A1": AMOUNTS[0], "A2": PAPER, "&lt;b&gt;3": PAPER}
+    assert colours[1]["A2"] == AMOUNTS[-1]
+    tip, places = complex(first[4]["x"][0], first[4]["y"][0]), {disc.channel: disc.place for disc in drawn.discs}
+    assert abs(tip - places[1]) < abs(tip - places[0])

@@ -1,0 +1,20 @@
+from compute.jobs.celery.broker import Broker
+from compute.jobs.celery.runner import CeleryRunner
+from dashboard.services.onsets import complete_onsets, patient_onsets
+from dashboard.services.patient import load_patient
+from dashboard.services.workspace import Workspace
+from tests.lab.services import worker
+from tests.onsets import LATENCIES, add_clip, planted
+
+
+def test_a_worker_measures_an_onset(redis, data_folder, tmp_path):
+    data_folder.mkdir()
+    with (
+        worker(data_folder, redis),
+        Workspace(data_folder, CeleryRunner(data_folder, Broker.at(redis.url))) as workspace,
+    ):
+        patient = load_patient(workspace, add_clip(workspace, tmp_path / "a.edf", planted()))
+        assert complete_onsets(workspace, [patient]) == []
+        onset = patient_onsets(workspace, patient).read(1)
+        assert onset.order[:4].tolist() == list(LATENCIES)
+        assert len(onset.markers) == 5
