@@ -5,7 +5,6 @@
   const { callbacks, element, emit, on, screen, setProps, view } = window.ictaflow;
   // Every figure is drawn with this. Plotly's own tool bar would offer to send the data to its cloud.
   const CONFIG = { displayModeBar: false, showSendToCloud: false, responsive: true, doubleClick: false, showTips: false };
-  const LONGEST_PAUSE = 10_000;
   let plotly;
 
   function loadPlotly() {
@@ -33,6 +32,13 @@
     panels().filter(depends).forEach((panel) => refresh(panel));
   });
   on("revision", () => panels().forEach((panel) => refresh(panel, true)));
+
+  /** Milliseconds until a panel is drawn again, given for how long it has followed the analysis. */
+  function pauseAfter(panel, followed) {
+    if (!panel.matches(".card")) return Math.min(followed / 10, 3000);
+    return panel === document.querySelector(".card.panel") ? Math.min(followed / 2, 30_000) : Math.min(2 * followed + 10_000, 120_000);
+  }
+
   on("progress", ({ state, begun }) => {
     const now = performance.now();
     // One that is still being drawn is left to finish, or a slow panel would never show.
@@ -42,7 +48,7 @@
     const card = begun && stale.find((panel) => panel.matches(".card"));
     for (const panel of stale.filter((each) => each === card || !each.matches(".card"))) {
       panel.followed ??= now;
-      panel.due = now + (panel === card ? Math.min((now - panel.followed) / 2, LONGEST_PAUSE) : 0);
+      panel.due = now + pauseAfter(panel, now - panel.followed);
       panel.progress = state;
       refresh(panel, true);
     }

@@ -52,16 +52,18 @@ def day(folder):
                 page.click("#run")
                 wait_in(page, HAS_COLUMNS)
                 report("First columns after pressing Run", f"{time.perf_counter() - pressed:.1f} s")
-                wait_in(page, FINISHED, 1800, pause=250)
+                wait_in(page, FINISHED, 1800, pause=1000)
                 report("Run to finished heatmap", f"{time.perf_counter() - pressed:.0f} s ({promised})")
     report("24 h x 28 at 256 Hz, upload to finished heatmap", f"{usage.seconds:.0f} s, {usage.megabytes:.0f} MB")
+    command = analyze(folder, file)
+    report("The same through `ictaflow analyze`", f"{command.seconds:.0f} s, {command.megabytes:.0f} MB")
+    report("The browser against the command line", f"{usage.seconds / command.seconds:.2f} times")
 
 
 def cores(folder):
     long = write_stay(folder / "day.edf", 28, 256, DAY)
     short = analyze(folder, write_stay(folder / "tenth.edf", 28, 256, DAY // 10))
     two, one = (analyze(folder, long, ICTAFLOW_THREADS=threads) for threads in "21")
-    report("24 h x 28 at 256 Hz, `ictaflow analyze`", f"{two.seconds:.0f} s, {two.megabytes:.0f} MB")
     report("Two cores against one", f"{one.seconds / two.seconds:.2f} times")
     growth = f"{two.seconds / short.seconds:.1f} times the time, {two.megabytes / short.megabytes:.2f} the memory"
     report("24 h against 2.4 h", growth)

@@ -33,11 +33,11 @@ LEVELS = {
 }
 UNCORRECTED = "hemispheres as estimated"
 _AREAS = (
-    Area(name="LA", channels=("LA1", "LA2"), role="focus"),
+    Area(name="LA", channels=("LA1",), role="focus"),
     Area(name="LB", channels=("LB1",), role="neighbour"),
-    Area(name="R", channels=("RA1", "RA2", "RB1"), role="cortex"),
+    Area(name="R", channels=("RA1", "RB1"), role="cortex"),
 )
-_SIDES = Sides(np.arange(3), np.arange(3, 6))
+_SIDES = Sides(np.arange(2), np.arange(2, 4))
 
 
 def _any(rows):

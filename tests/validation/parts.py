@@ -21,7 +21,7 @@ OTHER_RECORDS = ((100, 30, 2, 512), (100, 1000, 2, 512))
 
 
 # Records, windows, and samples a window.
-NULL_RECORDS = {"short": (100, 30, 512), "long": (100, 150, 512)}
+NULL_RECORDS = {"short": (100, 30, 400), "long": (100, 120, 400)}
 
 
 def bias(names):

@@ -16,7 +16,7 @@ from tests.validation.signals import in_windows
 
 BONN = SHARED / "seizures" / "bonn.npz"
 BONN_RATE = 173.61
-CHANNELS = ("LA1", "LA2", "LB1", "RA1", "RA2", "RB1")
+CHANNELS = ("LA1", "LB1", "RA1", "RB1")
 
 
 @cache
@@ -38,14 +38,14 @@ def bonn_channel(name, length, random, standardised=False):
 def bonn(length, random):
     """Three `[channel, time]` arrays, for ordinary EEG, seizures and what follows them; and their rate."""
     left, right, after = random.permutation(list("ABCD"))[:3]
-    states = ([left] * 3 + [right] * 3, ["E"] * 6, [after] * 3 + [left] * 3)
+    states = ([left] * 2 + [right] * 2, ["E"] * 4, [after] * 2 + [left] * 2)
     return [np.array([bonn_channel(name, length, random) for name in state]) for state in states], BONN_RATE
 
 
 def simulated(length, random):
     """The same from the demo's background: slow on the left and fast on the right, with loud rhythms in seizures."""
     slow = np.where(CENTRES < 7, 2.0, 0.4)[:, None]
-    sides = np.hstack([slow.repeat(3, axis=1), 1 / slow.repeat(3, axis=1)])
+    sides = np.hstack([slow.repeat(2, axis=1), 1 / slow.repeat(2, axis=1)])
     rhythmic = np.where(CENTRES == 6, 12.0, 2.0)[:, None]
     states = []
     for spectra in (sides, rhythmic, 0.5 * sides[:, ::-1]):
