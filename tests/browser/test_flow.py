@@ -48,7 +48,7 @@ def strongest_cell(page):
 
 def choose(page, label, option):
     page.get_by_role("textbox", name=label, exact=True).click()
-    page.get_by_role("option", name=option).click()
+    page.get_by_role("option", name=option).first.click()
 
 
 @pytest.fixture
@@ -266,7 +266,7 @@ def test_another_measure_keeps_what_was_typed_and_the_rate_follows_the_band(admi
 def test_one_switch_shows_flow_the_estimate_or_the_baseline(workspace, admit, page, two_halves):
     analyse(workspace, patient := admit(two_halves))
     page.goto(f"/patients/{patient}/flow?corrected=1")
-    page.get_by_text("Links beyond chance").wait_for()
+    page.locator('[data-panel="links-verdict"]').get_by_text("beyond chance").wait_for()
     shown = []
     for label in ("Flow", "As estimated", "Baseline"):
         page.get_by_role("group", name="Values shown").get_by_text(label).click()

@@ -1,11 +1,11 @@
 """Compiles, or loads from numba's cache, what a first analysis needs while the user is still choosing a file."""
 
-from compute.estimators.contract import Controls
 import gc
 from fractions import Fraction
 
 import numpy as np
 
+from compute.estimators.contract import Controls
 from compute.estimators.measure import measure
 from compute.estimators.registry import PRESETS
 from compute.findings.channel_flow import binned_means, channel_flow, mean_matrix
@@ -24,7 +24,9 @@ def warm_up() -> None:
     bridge_dropouts(samples, preset.rate)
     filtered = resample(zero_phase(samples, filter_sections(preset.rate, preset.band, None)), Fraction(1, 2))
     output = estimator.outputs[0]
-    values = measure(estimator, filtered, estimator.parameters(), Controls(baseline=True))[output.name][None].astype(np.float32)
+    values = measure(estimator, filtered, estimator.parameters(), Controls(baseline=True))[output.name][None].astype(
+        np.float32
+    )
     values.flags.writeable = False  # as stored results are
     record = FlowRecord.from_array(output, ("a", "b"), values, np.zeros(1), preset.window)
     binned_means(channel_flow(record, "outflow"), np.zeros(1, np.int64))

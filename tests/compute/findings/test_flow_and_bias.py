@@ -87,7 +87,7 @@ def test_pictures_average_the_baselines_of_overlapping_windows():
 
 
 def test_a_long_record_is_tested_on_its_blocks_sums(monkeypatch):
-    record = with_baseline(BIAS / 10 + noise(1, 2000), noise(2, 2000))
+    record = with_baseline(BIAS / 5 + noise(1, 2000), noise(2, 2000))
     record = replace(record, time_reversed=record_of(noise(3, 2000)).estimate, changes=(15.0,))
     by_windows = surviving_links(record, level=0.001)
     monkeypatch.setattr("compute.findings.record.BLOCK_BYTES", 4 * 9 * 20)
