@@ -13,4 +13,5 @@ def estimators() -> None:
             print(f"  --set {name}={field.default}: {field.description}")
         for preset in estimator.presets:
             print(f"  --preset {preset.name}: {preset.title}")
+            print(f"      {preset.note}")
         print()
