@@ -130,3 +130,45 @@ def numpy_interdependence(samples, pairs, count=10):
     h = np.log(distances.sum(axis=2) / (len(times) - 1) / conditional).mean(axis=2)
     chosen = tuple(np.transpose(pairs))
     return {"s": s[chosen], "h": h[chosen]}
+
+
+def numpy_h2(samples, pairs, longest=20, bins=10):
+    """For each source and lag, the bin means and the curve of all targets are two matrix products."""
+    points, samples = samples.shape[1] - longest, samples - samples.mean(axis=1, keepdims=True)
+    h2, lags = np.full((2, len(samples), len(samples)), -np.inf)
+    for lag in [*range(0, -longest - 1, -1), *range(1, longest + 1)]:
+        targets = samples[:, max(lag, 0) :][:, :points]
+        spread = np.square(targets - targets.mean(axis=1, keepdims=True))
+        for source, x in enumerate(samples[:, max(-lag, 0) :][:, :points]):
+            x = (x - x.min()) * bins / np.ptp(x)
+            members = (np.minimum(x.astype(int), bins - 1) == np.arange(bins)[:, None]).astype(float)
+            means = targets @ members.T / np.maximum(1, members.sum(axis=1))
+            errors = targets - means @ np.maximum(0, 1 - np.abs(x - 0.5 - np.arange(bins)[:, None]))
+            counted = ((x >= 0.5) & (x < bins - 0.5)).astype(float)
+            values = 1 - (np.square(errors) @ counted) / (spread @ counted)
+            lags[source, values > h2[source]] = lag
+            h2[source] = np.maximum(h2[source], values)
+    chosen = tuple(np.transpose(pairs))
+    return {"h2": h2[chosen], "lag": lags[chosen]}
+
+
+def statsmodels_conditional_granger(samples, pairs):
+    """One fit of all channels, and one more without each source."""
+    from statsmodels.tsa.api import VAR
+
+    def residuals(channels):
+        return np.square(VAR(channels.T).fit(5).resid).sum(axis=0)
+
+    full = residuals(samples)
+    without = [np.insert(residuals(np.delete(samples, s, axis=0)), s, np.nan) for s in range(len(samples))]
+    return {"cgc": np.log(without / full)[tuple(np.transpose(pairs))]}
+
+
+def inverse_for_each_z(model):
+    """Fragility's perturbation sizes."""
+    sizes = []
+    for height in np.arange(1, 101) / 100:
+        rows = np.linalg.inv(model - (np.sqrt(1 - height**2) + 1j * height) * np.eye(len(model)))
+        u, v = rows.real, rows.imag
+        sizes.append(1 / np.linalg.norm(u - v * ((u * v).sum(axis=1) / (v * v).sum(axis=1))[:, None], axis=1))
+    return np.min(sizes, axis=0)

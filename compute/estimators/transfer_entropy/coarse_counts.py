@@ -5,13 +5,13 @@ candidates, and stops as soon as the rest lie beyond its reach. Rounding may hav
 by a unit each: a candidate that lies within `DOUBT` of the reach is not counted, but noted as doubtful.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from compute.arrays import Ints
 from compute.estimators.transfer_entropy.points import Embedding
-from compute.estimators.transfer_entropy.rings import GROWTH, UNREACHABLE, Candidates, add_ring
+from compute.estimators.transfer_entropy.rings import GROWTH, Candidates, add_ring, unreachable
 from compute.kernels.jit import ZERO, in_place, inlined
 from compute.kernels.lanes import (
     Lanes,
@@ -23,6 +23,7 @@ from compute.kernels.lanes import (
     load,
     lowest_bit,
     ones_above,
+    padded,
     smaller,
     store,
     without_lowest_bit,
@@ -32,7 +33,6 @@ LANES = 32
 HELD = 4
 """How many of the nearest distances one pass keeps in registers."""
 DOUBT = 2
-LOWEST = -(2**15)
 PAST, FUTURE, SOURCED, JOINT = range(4)
 """The spaces: the target's past, that with its future, that with the source, and all three."""
 
@@ -52,11 +52,11 @@ class Group(NamedTuple):
     """Each holds a point in its upper half. The lowest bit of its lower half is a lane where that is doubtful."""
 
 
-def empty_group(points: int, neighbors: int) -> Group:
+def empty_group(points: int, neighbors: int, dtype: type[np.signedinteger[Any]]) -> Group:
     return Group(
-        aligned_zeros((points, LANES), np.int16),
-        aligned_zeros((-(-neighbors // HELD) * HELD, LANES), np.int16),
-        aligned_zeros((JOINT + 1, LANES), np.int16),
+        aligned_zeros((points, LANES), dtype),
+        aligned_zeros((padded(neighbors, HELD), LANES), dtype),
+        aligned_zeros((JOINT + 1, LANES), dtype),
         np.empty(points * LANES + 1, np.uint64),
     )
 
@@ -78,8 +78,8 @@ def search(
 ) -> tuple[int, int]:
     """Find the group's nearest distances, given so many rings. Gives the last ring and the edge that it needed."""
     for rank in range(len(group.nearest)):
-        store(group.nearest, (rank, ZERO), filled(np.int16(UNREACHABLE), LANES))
-    ring, needed, edge = ZERO, UNREACHABLE, guess
+        store(group.nearest, (rank, ZERO), filled(lanes.dtype.type(unreachable(lanes)), LANES))
+    ring, needed, edge = ZERO, unreachable(lanes), guess
     while candidates.edges[ring] < needed:
         ring += 1
         if ring > rings:
@@ -88,10 +88,10 @@ def search(
             _take_ring(lanes, point, ring, candidates, group, True)
         else:
             _take_ring(lanes, point, ring, candidates, group, False)
-        widest = np.int16(0)
+        widest = lanes.dtype.type(0)
         for lane in range(LANES):
             widest = max(widest, item(group.nearest, (neighbors - 1, lane)))
-        needed, edge = min(int(widest) + DOUBT + 1, UNREACHABLE), int(candidates.edges[ring] * GROWTH) + 1
+        needed, edge = min(int(widest) + DOUBT + 1, unreachable(lanes)), int(candidates.edges[ring] * GROWTH) + 1
     return ring, needed
 
 
@@ -136,10 +136,11 @@ def _store_held(nearest: Ints, rank: int, held: Held) -> None:
 @in_place
 def count_sure(neighbors: int, end: int, used: int, candidates: Candidates, group: Group) -> int:
     """Fill the group's `counts` and `doubts` from the first `end` candidates, and give the number of doubts."""
+    integer, lowest = group.gaps.dtype.type, -unreachable(group.gaps) - 1
     sure = load(group.nearest, (neighbors - 1, ZERO), LANES) - DOUBT
     # Subtracting this wraps round so that `sure` becomes the lowest number, and what is below it a high one.
-    turned, band = sure + LOWEST, filled(np.int16(LOWEST + 2 * DOUBT + 1), LANES)
-    in_past = in_future = in_sourced = in_joint = filled(np.int16(0), LANES)
+    turned, band = sure + lowest, filled(integer(lowest + 2 * DOUBT + 1), LANES)
+    in_past = in_future = in_sourced = in_joint = filled(integer(0), LANES)
     wanted, count = np.uint64((1 << used) - 1), ZERO
     for place in range(end):
         other = item(candidates.points, place)
@@ -148,7 +149,7 @@ def count_sure(neighbors: int, end: int, used: int, candidates: Candidates, grou
         over = smaller(smaller(past - turned, future - turned), sourced - turned)
         lanes = bits_above(band, over) & wanted
         group.doubts[np.uint64(count)] = np.uint64(other) << np.uint64(LANES) | lanes
-        count += lanes != 0
+        count += lanes != 0  # the entry is kept only then; a branch here could not be predicted
         limit = sure * (ones_above(band, over) ^ 1)
         in_past = in_past + ones_above(limit, past)
         in_future = in_future + ones_above(limit, future)

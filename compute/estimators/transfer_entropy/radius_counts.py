@@ -1,8 +1,7 @@
 """Counting the neighbours within a radius, 256 points at a time, on bits.
 
-A *tile* has one row of 256 bits for every point of the window. Bit j of row m says that point m is near the
-tile's point j. Nearness in several coordinates is the AND of their tiles, and a point's number of neighbours
-is the sum down its column.
+A point's number of neighbours is the sum down its column of a tile (`tiles.py`). For each 256 points the targets'
+tiles are made first. The sources' follow in small groups, and each group meets every target (`column_sums.py`).
 """
 
 from typing import NamedTuple
@@ -10,182 +9,248 @@ from typing import NamedTuple
 import numpy as np
 
 from compute.arrays import Floats, Ints
-from compute.estimators.transfer_entropy.column_sums import ALL, COLUMNS, FOLD, WORDS, Sums, empty_sums, sum_columns
+from compute.estimators.transfer_entropy.column_sums import (
+    ALL,
+    COLUMNS,
+    FOLD,
+    GROUP,
+    STRETCH,
+    WORDS,
+    MergedRows,
+    Sums,
+    empty_sums,
+    sum_columns,
+)
 from compute.estimators.transfer_entropy.points import Embedding
+from compute.estimators.transfer_entropy.tiles import (
+    WIDE,
+    LowestSets,
+    Ranks,
+    empty_sets,
+    mark_distant,
+    mark_near,
+    mark_wide,
+)
 from compute.kernels.jit import ZERO, in_place, inlined
-from compute.kernels.lanes import aligned_zeros, filled, item, load, store
+from compute.kernels.lanes import Lanes, aligned_zeros, filled, item, load, padded, store
+
+TARGETS_AT_ONCE = 32
+"""Enough to spread the cost of a source's tile, and few enough to stay in the processor's last cache."""
+ROW_WORDS = GROUP * WORDS
 
 
-class Ranks(NamedTuple):
-    """For `[channel, time]`: a sample is near those whose `own` rank is in its range(low, high)."""
+class _Targets(NamedTuple):
+    """Each is indexed by target first."""
 
-    own: Ints
-    low: Ints
-    high: Ints
-
-
-class _Tiles(NamedTuple):
-    distant: Ints
-    """Set outside each point's Theiler window."""
-    past: Ints
-    future: Ints
-    sources: Ints
-    """The first is all ones."""
-
-
-class _Scratch(NamedTuple):
-    below: Ints
-    """For each rank, where the row of `lowest` starts that holds the tile's points under it."""
-    lowest: Ints
-    """Row k holds the k lowest of the tile's points."""
-    columns: Sums
+    channels: Ints
+    folds: Ints
+    starts: Ints
+    masks: Ints
     gains: Floats
+    """log2(P / F) for each of the tile's points."""
 
 
-def rank(samples: Floats, radius: float) -> Ranks:
-    ranks = Ranks(*np.empty((3, *samples.shape), np.uint16))
-    _sweep(samples, np.argsort(samples, axis=1), radius, ranks)
-    return ranks
+class _WideTiles(NamedTuple):
+    """Those that one target's coordinates need."""
+
+    starts: Ints
+    """The first coordinate of each."""
+    tiles: Ints
+    """One after another, in one dimension."""
+    past: Ints
+    """For each coordinate of the past, the word at which its row 0 starts."""
+    future: int
+
+
+class _Buffers(NamedTuple):
+    distant: Ints
+    wide: _WideTiles
+    sources: Ints
+    """`[row, source of the group and word]`."""
+    flat_sources: Ints
+    """The same memory in one dimension."""
+    sets: LowestSets
+    columns: Sums
+    logs: Floats
+    by_point: bool
 
 
 def count_neighbors(
-    ranks: Ranks, embedding: Embedding, theiler: int, sources: Ints, offsets: Ints, targets: Ints
+    ranks: Ranks, embedding: Embedding, theiler: int, sources: Ints, offsets: Ints, targets: Ints, by_point: bool
 ) -> Floats:
-    """Sums over the points as `[3, 1 + source, target]`: of log2(J P / (S F)) where J > 0, of S, and of J.
+    """Sums over the points as `[sum, 1 + source, target]`.
 
+    With `by_point` there is one, of log2(J P / (S F)) where J > 0. Otherwise there are two, of S and of J.
     The first source is one to which all points are alike, so its S and J are the target's own P and F.
     """
-    rows = -(-embedding.points // FOLD) * FOLD
-    memory = aligned_zeros((4 + len(sources), rows * WORDS), np.uint16)
-    memory[3] = ALL
-    tiles = _Tiles(memory[0], memory[1], memory[2], memory[3:])
-    scratch = _Scratch(
-        np.empty(ranks.own.shape[1] + 1, np.uint16),
-        aligned_zeros(((COLUMNS + 1) * WORDS,), np.uint16),
-        empty_sums(1 + len(sources), rows),
-        np.empty(COLUMNS),
+    points = embedding.points
+    tiles = aligned_zeros((points + 1, ROW_WORDS), np.uint16)
+    buffers = _Buffers(
+        aligned_zeros((points + 1, WORDS), np.uint16),
+        _empty_wide_tiles(embedding),
+        tiles,
+        tiles.ravel(),
+        empty_sets(ranks.own.shape[1]),
+        empty_sums(padded(points, FOLD)),
+        np.log2(np.arange(points + 1).clip(1)),
+        by_point,
     )
-    logs = np.log2(np.arange(embedding.points + 1).clip(1))
-    sums = np.zeros((3, 1 + len(sources), len(targets)))
-    _count(ranks, embedding, theiler, (sources, offsets, targets), tiles, scratch, logs, sums)
-    return sums
+    parts = []
+    for some in np.array_split(targets, padded(len(targets), TARGETS_AT_ONCE) // TARGETS_AT_ONCE):
+        parts.append(np.zeros((1 if by_point else 2, 1 + len(sources), len(some))))
+        _count(ranks, embedding.source, theiler, (sources, offsets), _merge(ranks, embedding, some), buffers, parts[-1])
+    return np.concatenate(parts, axis=2)
+
+
+def _empty_wide_tiles(embedding: Embedding) -> _WideTiles:
+    size = (embedding.points + 1 + WORDS) * WIDE
+    starts: list[int] = []
+    places = []
+    for start in [*embedding.past[::-1], embedding.future]:
+        if not starts or start > starts[-1] + WORDS:
+            starts.append(start)
+        places.append((len(starts) - 1) * size + int(start - starts[-1]) * (WIDE + 1))
+    tiles = aligned_zeros((len(starts) * size,), np.uint16)
+    return _WideTiles(np.array(starts, np.int64), tiles, np.array(places[:-1], np.int64), places[-1])
+
+
+def _merge(ranks: Ranks, embedding: Embedding, channels: Ints) -> _Targets:
+    """Choose which rows of each target are merged, and make room for their masks."""
+    most = padded(embedding.points, FOLD) + STRETCH * FOLD
+    starts = np.full((len(channels), 2 * most), embedding.points * ROW_WORDS, np.uint32)
+    folds, work = np.empty(len(channels), np.int64), np.empty((2, ranks.own.shape[1]), np.int64)
+    for target, channel in enumerate(channels):
+        folds[target] = padded(_choose_partners(ranks, channel, embedding, work, starts[target]), FOLD) // FOLD
+    masks = aligned_zeros((len(channels), 3 * WORDS * FOLD * folds.max()), np.uint16)
+    return _Targets(channels, folds, starts, masks, np.empty((len(channels), COLUMNS)))
 
 
 @in_place
-def _sweep(samples: Floats, orders: Ints, radius: float, ranks: Ranks) -> None:
-    for channel in range(len(samples)):
-        series, order = samples[channel], orders[channel]
-        low = high = 0
-        for place, time in enumerate(order):
-            while high < len(order) and item(series, item(order, high)) - series[time] <= radius:
-                high += 1
-            while series[time] - item(series, item(order, low)) > radius:
-                low += 1
-            ranks.own[channel, time] = place
-            ranks.low[channel, time] = low
-            ranks.high[channel, time] = high
+def _choose_partners(ranks: Ranks, channel: int, embedding: Embedding, work: Ints, starts: Ints) -> int:
+    """Fill `starts` with pairs of points that share no neighbour, and give the number of merged rows.
+
+    The points of the lower half, by their latest sample, each take the lowest free one of the upper half that will do.
+    """
+    points, ordered, partners = embedding.points, work[0], work[1]
+    count = 0
+    for time in range(len(ordered)):
+        ordered[ranks.own[channel, time]] = time - embedding.past[0]
+    for point in ordered:
+        if 0 <= point < points:
+            ordered[count], partners[point] = point, points
+            count += 1
+    lower = 0
+    for upper in range((points + 1) // 2, points):
+        if _are_apart(ranks, channel, embedding.past, ordered[lower], ordered[upper]):
+            partners[ordered[lower]], partners[ordered[upper]] = ordered[upper], -1
+            lower += 1
+    rows = 0
+    for point in range(points):
+        if partners[point] >= 0:
+            starts[2 * rows], starts[2 * rows + 1] = point * ROW_WORDS, partners[point] * ROW_WORDS
+            rows += 1
+    return rows
+
+
+@inlined
+def _are_apart(ranks: Ranks, channel: int, coordinates: Ints, lower: int, upper: int) -> bool:
+    """Whether, in some coordinate, all samples near the point `lower` rank below all those near `upper`."""
+    apart = False
+    for start in coordinates:
+        apart |= item(ranks.high, (channel, start + lower)) <= item(ranks.low, (channel, start + upper))
+    return apart
 
 
 @in_place
 def _count(
     ranks: Ranks,
-    embedding: Embedding,
+    source_past: Ints,
     theiler: int,
-    asked: tuple[Ints, Ints, Ints],
-    tiles: _Tiles,
-    scratch: _Scratch,
-    logs: Floats,
+    rotated_sources: tuple[Ints, Ints],
+    targets: _Targets,
+    buffers: _Buffers,
     sums: Floats,
 ) -> None:
-    sources, offsets, targets = asked
-    points = embedding.points
+    (sources, offsets), tiles, wide = rotated_sources, buffers.sources, buffers.wide
+    points, wide_size = len(tiles) - 1, len(wide.tiles) // len(wide.starts)
     for first in range(0, points, COLUMNS):
-        _mark_distant(tiles.distant, first, points, theiler)
-        for row, source in enumerate(sources):
-            within, tile = tiles.sources[0], tiles.sources[1 + row]
-            for start in embedding.source:
-                _mark_near(tile, within, ranks, (source, start, offsets[row]), first, points, scratch)
-                within = tile
-        for column, target in enumerate(targets):
-            within = tiles.distant
-            for start in embedding.past:
-                _mark_near(tiles.past, within, ranks, (target, start, ZERO), first, points, scratch)
-                within = tiles.past
-            _mark_near(tiles.future, within, ranks, (target, embedding.future, ZERO), first, points, scratch)
-            sum_columns(tiles.past, tiles.future, tiles.sources, scratch.columns)
-            for row, counts in enumerate(scratch.columns.counts):
-                for part, total in enumerate(_sum_points(counts, scratch.gains, logs, row == 0)):
-                    sums[part, row, column] += total
+        mark_distant(buffers.distant, first, points, theiler)
+        for target, channel in enumerate(targets.channels):
+            for number, start in enumerate(wide.starts):
+                tile = wide.tiles[number * wide_size : (number + 1) * wide_size]
+                mark_wide(tile, ranks, channel, start, first, buffers.sets)
+            _fill_masks(targets.starts[target], targets.folds[target] * FOLD, buffers, targets.masks[target])
+        for row in range(points):
+            store(tiles, (row, ZERO), filled(np.uint16(ALL), WORDS))
+        for group in range(0, 1 + len(sources), GROUP):
+            size = min(GROUP, 1 + len(sources) - group)
+            for source in range(max(group, 1), group + size):
+                series = sources[source - 1], offsets[source - 1]
+                mark_near(tiles, (source - group) * WORDS, ranks, series, source_past, first, buffers.sets)
+            for target in range(len(targets.channels)):
+                _count_group(targets, target, group, size, buffers, sums)
 
 
 @inlined
-def _mark_distant(tile: Ints, first: int, points: int, theiler: int) -> None:
-    for word in range(points * WORDS):
-        tile[word] = ALL
-    for column in range(COLUMNS):
-        for row in range(max(0, first + column - theiler), min(points, first + column + theiler + 1)):
-            tile[row * WORDS + column % WORDS] &= ALL ^ (1 << column // WORDS)
+def _fill_masks(starts: Ints, rows: int, buffers: _Buffers, masks: Ints) -> None:
+    wide = buffers.wide
+    for row in range(rows):
+        first = int(np.int64(item(starts, 2 * row))) // ROW_WORDS
+        second = int(np.int64(item(starts, 2 * row + 1))) // ROW_WORDS
+        of_first, of_second = load(buffers.distant, (first, ZERO), WORDS), load(buffers.distant, (second, ZERO), WORDS)
+        for place in wide.past:
+            of_first, of_second = of_first & _near(wide, place, first), of_second & _near(wide, place, second)
+        ahead = (of_first & _near(wide, wide.future, first)) | (of_second & _near(wide, wide.future, second))
+        for part, mask in enumerate((of_first, of_second, ahead)):
+            store(masks, (3 * row + part) * WORDS, mask)
+
+
+@inlined
+def _near(wide: _WideTiles, place: int, row: int) -> Lanes:
+    return load(wide.tiles, place + row * WIDE, WORDS)
 
 
 @in_place
-def _mark_near(
-    tile: Ints,
-    within: Ints,
-    ranks: Ranks,
-    coordinate: tuple[int, int, int],
-    first: int,
-    points: int,
-    scratch: _Scratch,
-) -> None:
-    """Keep the bits of `within` that are near in a coordinate: a channel, a first sample and an offset."""
-    channel, start, offset = coordinate
-    below, lowest = scratch.below, scratch.lowest
-    _order_columns(
-        ranks.own[channel, start : start + points],
-        first - offset,
-        min(COLUMNS, points - first),
-        below,
-        lowest,
-    )
-    for first_row, end, time in ((ZERO, offset, start + points - offset), (offset, points, start - offset)):
-        for row in range(first_row, end):
-            low, high = item(ranks.low, (channel, time + row)), item(ranks.high, (channel, time + row))
-            near = load(lowest, below[high], WORDS) ^ load(lowest, below[low], WORDS)
-            store(tile, row * WORDS, near & load(within, row * WORDS, WORDS))
+def _count_group(targets: _Targets, target: int, group: int, size: int, buffers: _Buffers, sums: Floats) -> None:
+    """Add one tile's share to the sums of one target with the sources from `group` on."""
+    rows, counts = MergedRows(targets.starts[target], targets.masks[target]), buffers.columns.counts
+    sum_columns(rows, targets.folds[target], buffers.flat_sources, size, buffers.columns)
+    if buffers.by_point:
+        informations = _sum_logs(counts, buffers.logs, targets.gains[target], group == 0)
+        for source in range(size):
+            sums[0, group + source, target] += informations[source]
+    else:
+        for source in range(size):
+            sourced = joint = 0
+            for column in range(COLUMNS):
+                sourced += int(item(counts, (source, _place(column))))
+                joint += int(item(counts, (source, _place(column) + WORDS)))
+            sums[0, group + source, target] += sourced
+            sums[1, group + source, target] += joint
 
 
 @inlined
-def _order_columns(own: Ints, first: int, columns: int, below: Ints, lowest: Ints) -> None:
-    """Fill `below` and `lowest`. A negative `first` counts from the end, which is the rotation."""
-    for place in range(len(below)):
-        below[place] = 0
-    for word in range(len(lowest)):
-        lowest[word] = 0
-    for column in range(columns):
-        below[own[first + column] + 1] = WORDS
-    total = 0
-    for place in range(len(below)):
-        total += below[place]
-        below[place] = total
-    for column in range(columns):
-        lowest[below[own[first + column]] + WORDS + column % WORDS] = 1 << column // WORDS
-    members = filled(np.uint16(0), WORDS)
-    for row in range(columns + 1):
-        members = members | load(lowest, row * WORDS, WORDS)
-        store(lowest, row * WORDS, members)
-
-
-@inlined
-def _sum_points(counts: Ints, gains: Floats, logs: Floats, own: bool) -> tuple[float, float, float]:
-    """A tile's share of the sums. The target's `own` counts come first and leave log2(P / F) in `gains`."""
-    if own:
+def _sum_logs(counts: Ints, logs: Floats, gains: Floats, has_own: bool) -> tuple[float, float, float, float]:
+    """For each source of a group. The first group starts with the target's own counts, which set `gains`."""
+    if has_own:
         for column in range(COLUMNS):
-            gains[column] = logs[counts[0, column]] - logs[counts[1, column]]
-    information, all_sourced, all_joint = 0.0, 0, 0
+            gains[column] = logs[counts[0, _place(column)]] - logs[counts[0, _place(column) + WORDS]]
+    # Each sum keeps the order of the points, which decides its last bits. Four at a time, none waits for another.
+    first = second = third = fourth = 0.0
     for column in range(COLUMNS):
-        if counts[1, column]:
-            information += logs[counts[1, column]] - logs[counts[0, column]] + gains[column]
-    for column in range(COLUMNS):
-        all_sourced += int(counts[0, column])
-        all_joint += int(counts[1, column])
-    return information, float(all_sourced), float(all_joint)
+        place, gain = _place(column), gains[column]
+        first, second = _add_term(first, counts[0], place, logs, gain), _add_term(second, counts[1], place, logs, gain)
+        third, fourth = _add_term(third, counts[2], place, logs, gain), _add_term(fourth, counts[3], place, logs, gain)
+    return first, second, third, fourth
+
+
+@inlined
+def _place(column: int) -> int:
+    """Where a column's S lies among the counts. Its J lies WORDS later."""
+    return column + column // WORDS * WORDS
+
+
+@inlined
+def _add_term(total: float, counts: Ints, place: int, logs: Floats, gain: float) -> float:
+    sourced, joint = item(counts, place), item(counts, place + WORDS)
+    return float(total + (item(logs, joint) - item(logs, sourced) + gain)) if joint else total

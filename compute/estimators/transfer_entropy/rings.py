@@ -1,15 +1,15 @@
 """Listing the points around one point of a target, in widening rings and only as far as needed.
 
-All of it works on coarse samples: rounded to 16 bits, on one scale for all channels.
+All of it works on coarse samples: rounded to 16-bit or 32-bit integers, on one scale for all channels.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from compute.arrays import Floats, Ints
 from compute.estimators.transfer_entropy.points import Embedding
-from compute.kernels.jit import in_place
+from compute.kernels.jit import in_place, inlined
 from compute.kernels.lanes import (
     aligned_zeros,
     bits_above,
@@ -19,6 +19,7 @@ from compute.kernels.lanes import (
     larger,
     load,
     lowest_bit,
+    padded,
     store,
     without_lowest_bit,
 )
@@ -26,9 +27,8 @@ from compute.kernels.lanes import (
 WORD = 64
 CHUNK = 8
 """How many candidates are written at a time."""
-COARSE_RANGE = 32_000
-UNREACHABLE = 2**15 - 1
-"""More than any coarse distance."""
+COARSE_SHARE = 0.97
+"""How much of their type's positive range the coarse samples use."""
 GROWTH = 1.5
 """By how much a ring is at most wider than the one before."""
 FULL_RINGS = 64
@@ -49,16 +49,24 @@ class Candidates(NamedTuple):
     ends: Ints
 
 
-def coarsen(samples: Floats) -> Ints:
+@inlined
+def unreachable(coarse: Ints) -> int:
+    """More than any distance between coarse samples of this type."""
+    return int(np.iinfo(coarse.dtype).max)
+
+
+def coarsen(samples: Floats, dtype: type[np.signedinteger[Any]]) -> Ints:
     """A distance between coarse samples is within one unit of the true one. Rows are padded by a word."""
     raised = samples - samples.min(axis=1, keepdims=True)
-    return np.pad(np.rint(raised * (COARSE_RANGE / raised.max())).astype(np.int16), ((0, 0), (0, WORD)))
+    return np.pad(
+        np.rint(raised * (COARSE_SHARE * np.iinfo(dtype).max / raised.max())).astype(dtype), ((0, 0), (0, WORD))
+    )
 
 
-def empty_candidates(points: int, searches: int) -> Candidates:
+def empty_candidates(points: int, searches: int, dtype: type[np.signedinteger[Any]]) -> Candidates:
     """Room for so many searches around a point, each of which may end on a narrow ring."""
-    words = -(-points // WORD)
-    past, future = aligned_zeros((2, words * WORD), np.int16)
+    words = padded(points, WORD) // WORD
+    past, future = aligned_zeros((2, words * WORD), dtype)
     edges, ends = np.zeros((2, FULL_RINGS + searches), np.int64)
     return Candidates(past, future, np.empty(words, np.uint64), np.empty(points + CHUNK, np.uint32), edges, ends)
 
@@ -67,7 +75,7 @@ def empty_candidates(points: int, searches: int) -> Candidates:
 def survey(coarse: Ints, embedding: Embedding, point: int, theiler: int, candidates: Candidates) -> None:
     """Turn to `point`: find all coarse distances from it, and empty the list."""
     for word in range(len(candidates.listed)):
-        first, distance = word * WORD, filled(np.int16(0), WORD)
+        first, distance = word * WORD, filled(coarse.dtype.type(0), WORD)
         for start in embedding.past:
             distance = larger(distance, abs(load(coarse, start + first, WORD) - item(coarse, start + point)))
         store(candidates.past, first, distance)
@@ -75,9 +83,9 @@ def survey(coarse: Ints, embedding: Embedding, point: int, theiler: int, candida
         store(candidates.future, first, larger(distance, abs(ahead)))
         candidates.listed[word] = 0
     for other in range(max(0, point - theiler), min(embedding.points, point + theiler + 1)):
-        candidates.past[other] = UNREACHABLE
+        candidates.past[other] = unreachable(coarse)
     for other in range(embedding.points, len(candidates.past)):
-        candidates.past[other] = UNREACHABLE
+        candidates.past[other] = unreachable(coarse)
 
 
 @in_place
@@ -85,7 +93,7 @@ def add_ring(ring: int, edge: int, candidates: Candidates) -> None:
     """List the points nearer than `edge` that are not in the rings before."""
     count = candidates.ends[ring - 1]
     for word in range(len(candidates.listed)):
-        inside = bits_above(filled(np.int16(edge), WORD), load(candidates.past, word * WORD, WORD))
+        inside = bits_above(filled(candidates.past.dtype.type(edge), WORD), load(candidates.past, word * WORD, WORD))
         bits = inside ^ candidates.listed[word]
         candidates.listed[word] = inside
         place, count = count, count + count_bits(bits)

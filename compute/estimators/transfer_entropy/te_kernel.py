@@ -1,4 +1,4 @@
-"""Transfer entropy from the neighbours within a fixed radius."""
+"""Transfer entropy from the neighbours within a fixed radius. `radius_counts.py` has the idea of its kernel."""
 
 from typing import Literal
 
@@ -16,7 +16,8 @@ from compute.estimators.transfer_entropy.points import (
     TransferParameters,
     transfer_matrices,
 )
-from compute.estimators.transfer_entropy.radius_counts import count_neighbors, rank
+from compute.estimators.transfer_entropy.radius_counts import count_neighbors
+from compute.estimators.transfer_entropy.tiles import Ranks, rank
 
 
 class KernelParameters(TransferParameters):
@@ -36,17 +37,37 @@ class KernelParameters(TransferParameters):
 
 
 def _transfer_entropy(samples: Floats, pairs: Pairs, parameters: KernelParameters, _rate: float) -> dict[str, Floats]:
-    samples = standardize(samples)
-    ranks = rank(samples, parameters.radius)
+    standardized = standardize(samples)
+    ranks = _ranks(standardized, _reversed_copies(samples, pairs), parameters.radius)
 
     def evaluate(embedding: Embedding, sources: Ints, offsets: Ints, targets: Ints) -> Floats:
-        information, sourced, joint = count_neighbors(ranks, embedding, parameters.theiler, sources, offsets, targets)
-        if parameters.average == "points":
-            return np.asarray(information[1:] / embedding.points)
+        by_point = parameters.average == "points"
+        sums = count_neighbors(ranks, embedding, parameters.theiler, sources, offsets, targets, by_point)
+        if by_point:
+            return np.asarray(sums[0, 1:] / embedding.points)
+        sourced, joint = sums
         ratios = np.divide(joint, sourced, out=np.full_like(joint, np.nan), where=joint > 0)
         return np.asarray(np.log2(ratios[1:] / ratios[0]))
 
-    return {"te": transfer_matrices(samples, pairs, parameters, evaluate)}
+    return {"te": transfer_matrices(standardized, pairs, parameters, evaluate)}
+
+
+def _reversed_copies(samples: Floats, pairs: Pairs) -> dict[int, int]:
+    """The rows that are another row in reverse order, each with that row."""
+    return {
+        copy: original
+        for copy, original in zip(pairs.sources, pairs.places, strict=True)
+        if copy != original and np.array_equal(samples[copy], samples[original, ::-1])
+    }
+
+
+def _ranks(standardized: Floats, reversed_copies: dict[int, int], radius: float) -> Ranks:
+    """A reversed copy needs no sorting: it takes its original's ranks in reverse order."""
+    others = [row for row in range(len(standardized)) if row not in reversed_copies]
+    ranks = np.empty((3, *standardized.shape), np.uint16)
+    ranks[:, others] = rank(standardized[others], radius)
+    ranks[:, list(reversed_copies)] = ranks[:, list(reversed_copies.values()), ::-1]
+    return Ranks(*ranks)
 
 
 def _cost(parameters: KernelParameters, length: int, _channels: int) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""Transfer entropy from each point's nearest neighbours, by Kraskov's first algorithm."""
+"""Transfer entropy from each point's nearest neighbours, by Kraskov's first algorithm. See `nearest_counts.py`."""
 
 import math
 import zlib

@@ -4,6 +4,7 @@ Run as a module with a number of cases, it compares every kernel under that proc
 """
 
 import sys
+from functools import cache
 
 import numpy as np
 from scipy.signal import lfilter
@@ -74,6 +75,11 @@ def coloured_noise(random, channels, length):
 
 
 def noise(channels, length=600):
+    return _noise(channels, length).copy()
+
+
+@cache
+def _noise(channels, length):
     return coloured_noise(np.random.default_rng(length), channels, length)
 
 

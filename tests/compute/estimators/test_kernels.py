@@ -16,6 +16,7 @@ from compute.estimators import blocks
 from compute.estimators.contract import Pairs
 from compute.estimators.interdependence import estimator as interdependence
 from compute.estimators.registry import ESTIMATORS
+from compute.estimators.transfer_entropy import nearest_counts
 from tests.compute.estimators.cases import PAIRWISE, RATE, assert_like_twin, noise, random_case
 
 every_estimator = pytest.mark.parametrize("name", PAIRWISE)
@@ -84,6 +85,20 @@ def test_bit_counts_in_the_longest_window():
     assert found == pytest.approx(np.log2(joint * past / (sourced * future)).mean(), abs=1e-12)
 
 
+@pytest.mark.parametrize("average", ["points", "sums"])
+def test_bit_counts_for_more_targets_and_sources_than_are_taken_at_once(average):
+    parameters = ESTIMATORS["te_kernel"].parameters(average=average, history=2, theiler=1)
+    samples = noise(35, 40)
+    assert_like_twin("te_kernel", samples, Pairs(np.arange(2), np.arange(35)), parameters)
+    assert_like_twin("te_kernel", samples, Pairs(np.arange(35), np.arange(2), 1), parameters)
+
+
+@pytest.mark.parametrize(("delay", "horizon"), [(1, 14), (1, 15), (8, 1), (16, 16), (17, 17)])
+def test_bit_counts_where_coordinates_just_share_a_wide_tile_or_just_do_not(delay, horizon):
+    parameters = ESTIMATORS["te_kernel"].parameters(delay=delay, horizon=horizon)
+    assert_like_twin("te_kernel", noise(2, 320), ONE_WAY, parameters)
+
+
 def test_a_difference_of_exactly_the_radius_counts():
     samples = np.random.default_rng(0).permuted(np.tile([-1.0, 1.0], (2, 100)), axis=1)
     samples[1] = np.roll(samples[0], 1)
@@ -99,13 +114,23 @@ def test_a_huge_artefact_costs_no_precision(name):
     assert_like_twin(name, samples, ONE_WAY, parameters)
 
 
-@pytest.mark.parametrize("blur", [1e-12, 1e-5, 1e-4, 1e-3])
+@pytest.mark.parametrize("blur", [1e-12, 1e-8, 1e-5, 1e-4, 1e-3])
 @pytest.mark.parametrize("neighbors", [1, 4, 9])
-def test_nearest_neighbors_that_differ_by_less_than_16_bits_can_tell(blur, neighbors):
+def test_nearest_neighbors_that_differ_by_less_than_16_or_32_bits_can_tell(blur, neighbors):
     """Forty sources fill one group of lanes and part of another."""
     samples = np.rint(3 * noise(10, 300)) + blur * np.random.default_rng(0).standard_normal((10, 300))
     parameters = ESTIMATORS["te_knn"].parameters(jitter=0, neighbors=neighbors)
     assert_like_twin("te_knn", samples, Pairs(np.arange(10), np.array([3]), 3), parameters)
+
+
+def test_tied_samples_go_on_with_32_bits_and_others_do_not(monkeypatch):
+    widths, coarsen = [], nearest_counts.coarsen
+    monkeypatch.setattr(nearest_counts, "coarsen", lambda rows, dtype: widths.append(dtype) or coarsen(rows, dtype))
+    compute.estimate("te_knn", noise(3))
+    assert widths == [np.int16]
+    tied = np.rint(noise(3) / noise(3).std(axis=1, keepdims=True)) + 1e-4 * noise(3, 601)[:, 1:]
+    assert_like_twin("te_knn", tied, ONE_WAY, ESTIMATORS["te_knn"].parameters(jitter=0))
+    assert widths == [np.int16, np.int16, np.int32]
 
 
 def test_the_most_neighbors_among_many_ties():

@@ -5,6 +5,7 @@ Each takes the source, the target, the parameters, and `rotate`, which it applie
 
 import numpy as np
 from scipy.signal import hilbert
+from scipy.spatial.distance import cdist
 from scipy.special import digamma
 
 
@@ -43,10 +44,10 @@ def four_spaces(source, target, p, rotate):
     times = np.arange((max(history, p.source_history) - 1) * p.delay, len(target) - p.horizon)
     past, future = lagged(target, times, history, p.delay), target[times + p.horizon, None]
     driver = rotate(lagged(source, times, p.source_history, p.delay))
-    for parts in ([past], [past, future], [past, driver], [past, future, driver]):
-        points = np.hstack(parts)
-        distances = np.abs(points[:, None] - points[None]).max(axis=2)
-        yield np.where(too_close(len(times), p.theiler), np.inf, distances)
+    in_past, in_future, in_source = (cdist(part, part, "chebyshev") for part in (past, future, driver))
+    in_past[too_close(len(times), p.theiler)] = np.inf
+    ahead = np.maximum(in_past, in_future)
+    return in_past, ahead, np.maximum(in_past, in_source), np.maximum(ahead, in_source)
 
 
 def te_kernel(source, target, p, rotate):
@@ -60,7 +61,7 @@ def te_kernel(source, target, p, rotate):
 
 def te_knn(source, target, p, rotate):
     *spaces, joint = four_spaces(source, target, p, rotate)
-    reach = np.sort(joint, axis=1)[:, p.neighbors - 1, None]
+    reach = np.partition(joint, p.neighbors - 1, axis=1)[:, p.neighbors - 1, None]
     past, future, sourced = (digamma((space < reach).sum(axis=1) + 1) for space in spaces)
     return {"te": np.mean(digamma(p.neighbors) + past - future - sourced) / np.log(2) if reach.all() else np.nan}
 
@@ -74,8 +75,9 @@ def granger(source, target, p, rotate):
 
 
 def entropy(*variables):
-    counts = np.unique(np.ravel_multi_index(variables, [16] * len(variables)), return_counts=True)[1]
-    return -np.sum(counts / counts.sum() * np.log2(counts / counts.sum()))
+    counts = np.bincount(np.ravel_multi_index(variables, [16] * len(variables)))
+    shares = counts[counts > 0] / counts.sum()
+    return -np.sum(shares * np.log2(shares))
 
 
 def mutual(first, second):
