@@ -136,7 +136,7 @@ def _settle(parameters: FragilityParameters, windows: Windows) -> tuple[Fragilit
 
 
 def _cost(_parameters: FragilityParameters, length: int, channels: int) -> tuple[float, float]:
-    seconds = 4e-4 + 1.5e-6 * channels**2 + 1e-9 * length * channels**2 + 6e-9 * channels**3
+    seconds = 7e-4 + 1.5e-6 * channels**2 + 1e-9 * length * channels**2 + 6e-9 * channels**3
     if length <= channels:  # repeated eigenvalues: a product for each z
         seconds += 3e-8 * channels**3
     return seconds / channels, 0.0

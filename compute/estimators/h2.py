@@ -92,9 +92,10 @@ def _search_lags(source: Floats, targets: Floats, halves: _Halves, work: tuple[F
             _sum_errors(halves, sums, errors)
             for lane in range(LANES):
                 about_curve, about_mean, squares = errors[0, lane], errors[1, lane], errors[2, lane]
-                h2, so_far = 1 - about_curve / about_mean, best[0, first + lane]
-                if about_mean > FLAT * squares and (h2 > so_far or np.isnan(so_far)):
-                    best[0, first + lane], best[1, first + lane] = h2, lag
+                if about_mean > FLAT * squares:
+                    h2, so_far = 1 - about_curve / about_mean, best[0, first + lane]
+                    if h2 > so_far or np.isnan(so_far):
+                        best[0, first + lane], best[1, first + lane] = h2, lag
 
 
 @in_place

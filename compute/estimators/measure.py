@@ -17,6 +17,8 @@ STATISTICS = ("p", "z", "corrected")
 BATCH_BYTES = 32 * 2**20
 """The most memory that surrogate signals may take at once, and likewise one output's surrogate values."""
 NO_CONTROLS = Controls()
+BASELINE_PASSES = 1.6
+"""A pair's baseline costs more than its estimate, for which most kernels share work between the two directions."""
 
 
 def array_names(estimator: Estimator[Any], controls: Controls) -> dict[str, Output]:
@@ -90,10 +92,10 @@ def nominal_seconds(
     test = controls.test
     count = test.count if test else 0
     if estimator.multivariate:
-        set_ups, pair_passes = 1 + controls.reversal, controls.baseline + count
+        set_ups, pair_passes = 1 + controls.reversal, float(controls.baseline + count)
     else:
         set_ups = 1 + controls.baseline + controls.reversal
-        pair_passes = set_ups + count
+        pair_passes = 1 + BASELINE_PASSES * controls.baseline + controls.reversal + count
     seconds = set_ups * channels * set_up + pair_passes * channels * (channels - 1) * pair
     if test and test.surrogates != "shift":
         seconds += channels * count * (surrogate_seconds(test, samples) + (0 if estimator.multivariate else set_up))

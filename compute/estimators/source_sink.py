@@ -67,7 +67,7 @@ def _settle(parameters: SourceSinkParameters, windows: Windows) -> tuple[SourceS
 
 
 def _cost(_parameters: SourceSinkParameters, length: int, channels: int) -> tuple[float, float]:
-    return 1.5e-4 / channels + length * (5e-9 + 1e-10 * channels) + 2e-10 * channels**2, 0.0
+    return 2.5e-4 / channels + length * (1.2e-8 + 2e-10 * channels) + 4e-10 * channels**2, 0.0
 
 
 _OUTPUTS = tuple(

@@ -135,8 +135,8 @@ def _dependence_notes(parameters: VarParameters, windows: Windows) -> list[str]:
 
 def _cost(parameters: VarParameters, length: int, channels: int) -> tuple[float, float]:
     weights = channels * parameters.order
-    fit = 4e-4 + length * weights * (4e-9 + 3e-11 * weights) + 5e-11 * weights**3 + 1.5e-6 * channels**2
-    copy = 4e-4 + 1.2e-9 * length * weights + 1e-7 * (parameters.order + 2) * channels**2
+    fit = 8e-4 + length * weights * (5e-9 + 4e-11 * weights) + 6e-11 * weights**3 + 2e-6 * channels**2
+    copy = 8e-4 + 1.5e-9 * length * weights + 1e-7 * (parameters.order + 2) * channels**2
     return fit / channels, copy / max(1, channels - 1)
 
 
