@@ -20,7 +20,7 @@ _COUNT_AT = 236
 
 
 @dataclass(frozen=True)
-class EdfSignal:
+class WrittenSignal:
     label: str
     unit: str
     lowest: str
@@ -50,7 +50,7 @@ def write_edf(
     fraction = start.microsecond / 1e6 if start else 0.0
     marks = [_mark(annotation, fraction) for annotation in annotations]
     room = _room(marks, 1)
-    signals = [EdfSignal(label, "uV", f"-{limit}", limit, samples) for label in labels]
+    signals = [WrittenSignal(label, "uV", f"-{limit}", limit, samples) for label in labels]
     count = 0
     with path.open("w+b") as file:
         file.write(_header(signals, room, start, seconds))
@@ -65,17 +65,17 @@ def write_edf(
         _widen(path, signals, (start, seconds, fraction), marks, count)
 
 
-def fitted_signal(label: str, unit: str, lowest: float, highest: float, samples: int) -> EdfSignal:
+def fitted_signal(label: str, unit: str, lowest: float, highest: float, samples: int) -> WrittenSignal:
     """A signal whose 16 bits are spread over just this range, which is NaN if it has no sample."""
     if math.isnan(lowest):
         lowest = highest = 0.0
     if lowest == highest:
         highest += 1
-    return EdfSignal(label, unit, _number(lowest, math.floor), _number(highest, math.ceil), samples)
+    return WrittenSignal(label, unit, _number(lowest, math.floor), _number(highest, math.ceil), samples)
 
 
 def anonymous_edf(
-    signals: Sequence[EdfSignal],
+    signals: Sequence[WrittenSignal],
     seconds: float,
     count: int,
     blocks: Iterable[Sequence[Floats]],
@@ -98,7 +98,7 @@ def anonymous_edf(
             number += 1
 
 
-def _digital(signal: EdfSignal, samples: Floats) -> Ints:
+def _digital(signal: WrittenSignal, samples: Floats) -> Ints:
     """As [record, sample]."""
     lowest, highest = float(signal.lowest), float(signal.highest)
     share = np.clip((np.nan_to_num(samples) - lowest) / (highest - lowest), 0, 1)
@@ -114,7 +114,7 @@ def _number(value: float, rounding: Callable[[float], int]) -> str:
     raise InputError(f"EDF cannot hold a value of {value:g}. Hide that channel, or correct its unit.")
 
 
-def _plainly_labelled(signals: Sequence[EdfSignal]) -> list[EdfSignal]:
+def _plainly_labelled(signals: Sequence[WrittenSignal]) -> list[WrittenSignal]:
     """EDF allows only short ASCII text. A label that does not fit is cut and numbered, so that no two are alike."""
     plain = []
     for number, signal in enumerate(signals, 1):
@@ -132,7 +132,7 @@ def _room(marks: Sequence[bytes], share: int) -> int:
 
 def _widen(
     path: Path,
-    signals: list[EdfSignal],
+    signals: list[WrittenSignal],
     timing: tuple[datetime | None, int, float],
     marks: list[bytes],
     count: int,
@@ -202,9 +202,11 @@ def _field(value: object, width: int) -> bytes:
     return text.ljust(width)
 
 
-def _header(signals: Sequence[EdfSignal], room: int, start: datetime | None, seconds: float, count: int = -1) -> bytes:
+def _header(
+    signals: Sequence[WrittenSignal], room: int, start: datetime | None, seconds: float, count: int = -1
+) -> bytes:
     """`room` is the bytes of annotations in a record."""
-    signals = [*signals, EdfSignal("EDF Annotations", "", "-1", "1", room // 2, -_FULL_SCALE - 1)]
+    signals = [*signals, WrittenSignal("EDF Annotations", "", "-1", "1", room // 2, -_FULL_SCALE - 1)]
     day = f"{start.day:02}-{MONTHS[start.month - 1]}-{start.year:04}" if start else "X"
     clock = start.strftime("%d.%m.%y%H.%M.%S") if start else "01.01.8500.00.00"
     fixed = [

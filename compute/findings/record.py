@@ -19,7 +19,7 @@ Shown = Literal["flow", "estimate", "baseline", "reversal"]
 """Flow is the estimate less its baseline, and reversal the estimate less that of the window played backwards."""
 
 
-class Rows(Protocol):
+class StoredRows(Protocol):
     """`[row, source, target]` values, or `[row, channel]`: an array, or a file mapped a slice at a time."""
 
     def __getitem__(self, rows: slice, /) -> Floats: ...
@@ -35,7 +35,7 @@ class Cache(Protocol):
 class Scaled:
     """An array in another unit."""
 
-    stored: Rows
+    stored: StoredRows
     factor: float
 
     def __getitem__(self, rows: slice, /) -> Floats:
@@ -53,8 +53,8 @@ def _as_stored(values: Floats) -> Floats:
 class _Difference:
     """One array less another, given back the symmetry of its output, which a baseline need not keep."""
 
-    first: Rows
-    second: Rows
+    first: StoredRows
+    second: StoredRows
     kind: Kind
 
     def __getitem__(self, rows: slice, /) -> Floats:
@@ -73,7 +73,7 @@ class Block:
     windows: slice
     rows: slice
     usable: Bools
-    stored: Rows
+    stored: StoredRows
 
     @cached_property
     def values(self) -> Floats:
@@ -90,20 +90,20 @@ class FlowRecord:
     """Each window's start, in seconds on the patient's clock."""
     window: float
     step: float
-    estimate: Rows
+    estimate: StoredRows
     rows: Ints
     """Each window's row in the stored arrays."""
     usable: Bools
     """`[window, channel]`: computed, and not excluded as a bad channel or an artefact."""
-    baseline: Rows | None = None
-    time_reversed: Rows | None = None
+    baseline: StoredRows | None = None
+    time_reversed: StoredRows | None = None
     shown: Shown = "estimate"
     """What `values` holds."""
     changes: tuple[float, ...] = ()
     """The times of marked onsets and ends, at which all channels may change together."""
     test: SurrogateTest | None = None
-    p: Rows | None = None
-    z: Rows | None = None
+    p: StoredRows | None = None
+    z: StoredRows | None = None
     key: str = ""
     """Names `estimate` in `cache`."""
     cache: Cache | None = None
@@ -117,7 +117,7 @@ class FlowRecord:
         return cls(output, channels, starts, window, window, values, np.arange(len(starts)), usable)
 
     @property
-    def values(self) -> Rows:
+    def values(self) -> StoredRows:
         if self.shown == "baseline" and self.baseline is not None:
             return self.baseline
         subtracted = {"flow": self.baseline, "reversal": self.time_reversed}.get(self.shown)

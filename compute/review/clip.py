@@ -10,7 +10,7 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.errors import InputError
-from compute.files.edf_writer import EdfSignal, anonymous_edf, fitted_signal
+from compute.files.edf_writer import WrittenSignal, anonymous_edf, fitted_signal
 from compute.files.opening import read_source
 from compute.signals.model import Annotation, Channel
 from compute.signals.source import Source
@@ -25,7 +25,7 @@ _SLACK = 1e-6
 
 
 @dataclass(frozen=True)
-class Clip:
+class ExportedClip:
     """A whole number of EDF records, from one stretch or from several that follow without a gap."""
 
     folder: Path
@@ -55,7 +55,7 @@ class Clip:
         blocks = (block for _, block in self._blocks())
         return anonymous_edf(signals, self.record, self.records, blocks, [*marks, *missing])
 
-    def _signal(self, channel: Channel, lowest: float, highest: float) -> EdfSignal:
+    def _signal(self, channel: Channel, lowest: float, highest: float) -> WrittenSignal:
         unit = "uV" if channel.kind == "eeg" or microvolts_in(channel.unit) else channel.unit
         return fitted_signal(channel.name, unit, lowest, highest, round(channel.rate * self.record))
 
@@ -88,7 +88,7 @@ class Clip:
 
 def plan_clip(
     folder: Path, timeline: Timeline, span: tuple[float, float], names: Collection[str] | None = None
-) -> Clip:
+) -> ExportedClip:
     """The span, lengthened to whole records where the EEG allows and shortened where not. None is every channel."""
     start, end = span
     stretches = [each for each in timeline.stretches if each.start < end - _SLACK and each.end > start + _SLACK]
@@ -119,7 +119,7 @@ def plan_clip(
             f"That clip would take {size_in_words(size)}; the most is {size_in_words(MOST_BYTES)}. "
             "Choose a shorter span or fewer channels."
         )
-    return Clip(folder, timeline, stretches, channels, start, record, records)
+    return ExportedClip(folder, timeline, stretches, channels, start, record, records)
 
 
 def _segment_start(timeline: Timeline, stretch: Stretch) -> float:

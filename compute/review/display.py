@@ -40,7 +40,7 @@ class Page:
 
 
 @dataclass(frozen=True)
-class Piece:
+class TracePiece:
     """Traces that share a stretch of recording and a rate. Value `i` is drawn at `start + i * step`."""
 
     source: int
@@ -56,7 +56,9 @@ def lead_rate(source: Source, lead: Lead) -> float:
     return max(source.recording.channels[number].rate for number in (lead.plus, *lead.minus))
 
 
-def read_page(folder: Path, timeline: Timeline, traces: Sequence[Sequence[Lead | None]], page: Page) -> Iterator[Piece]:
+def read_page(
+    folder: Path, timeline: Timeline, traces: Sequence[Sequence[Lead | None]], page: Page
+) -> Iterator[TracePiece]:
     """The pieces of a page; a gap has none. `traces[row][source]` is None where a recording lacks the trace."""
     for stretch in timeline.stretches:
         if stretch.end <= page.start or stretch.start >= page.start + page.length:
@@ -74,12 +76,14 @@ def read_page(folder: Path, timeline: Timeline, traces: Sequence[Sequence[Lead |
         zero = timeline.offsets[stretch.source] + source.recording.segments[stretch.segment].start
         for (rate, filtered), members in alike.items():
             filters = page.filters if filtered else DisplayFilters()
-            reader = SegmentReader(folder, source, stretch.segment, rate, filters)
+            reader = DisplayReader(folder, source, stretch.segment, rate, filters)
             if piece := _piece(reader, members, stretch, zero, page):
                 yield piece
 
 
-def _piece(reader: "SegmentReader", leads: dict[int, Lead], stretch: Stretch, zero: float, page: Page) -> Piece | None:
+def _piece(
+    reader: "DisplayReader", leads: dict[int, Lead], stretch: Stretch, zero: float, page: Page
+) -> TracePiece | None:
     """What one stretch puts on the page. `zero` is the patient time of the segment's first sample."""
     rate, pixel = reader.rate, page.length / page.columns
     low = max(0, math.ceil((stretch.start - zero) * rate - _SLACK))
@@ -108,7 +112,7 @@ def _piece(reader: "SegmentReader", leads: dict[int, Lead], stretch: Stretch, ze
         for rows, samples in reader.read(list(leads.values()), int(block[0]), int(block[-1])):
             drawn = extremes(samples, block - block[0]) if thinned else samples
             values[rows, points * first : points * first + drawn.shape[1]] = drawn
-    return Piece(stretch.source, list(leads), float(start), step, values)
+    return TracePiece(stretch.source, list(leads), float(start), step, values)
 
 
 @compiled
@@ -133,7 +137,7 @@ def extremes(samples: Floats, edges: Ints) -> Floats:
 
 
 @dataclass(frozen=True)
-class SegmentReader:
+class DisplayReader:
     """Reads derived and filtered traces from one segment of a recording, at one sampling rate."""
 
     folder: Path

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from compute.arrays import Floats
-from compute.review.display import Lead, Page, SegmentReader, lead_rate
+from compute.review.display import DisplayReader, Lead, Page, lead_rate
 from compute.review.display_filters import DisplayFilters
 from compute.signals.timeline import Timeline
 
@@ -41,7 +41,7 @@ def read_spectrograms(
             continue
         source = timeline.sources[stretch.source]
         rate = lead_rate(source, lead)
-        reader = SegmentReader(folder, source, stretch.segment, rate, DisplayFilters(notch=page.filters.notch))
+        reader = DisplayReader(folder, source, stretch.segment, rate, DisplayFilters(notch=page.filters.notch))
         if (size := int(seconds * rate)) < 4:
             continue
         zero = timeline.offsets[stretch.source] + source.recording.segments[stretch.segment].start

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from compute.arrays import Floats
-from compute.review.display import Lead, SegmentReader
+from compute.review.display import DisplayReader, Lead
 from compute.review.display_filters import DisplayFilters
 from compute.signals.source import Source
 from compute.signals.timeline import Stretch, Timeline
@@ -63,7 +63,7 @@ def line_lengths(folder: Path, source: Source, block: TrendBlock, between_reads:
     lengths = np.full((columns * round(block.column / epoch), len(numbers)), np.nan, np.float32)
     for rate in np.unique(rates).tolist():
         places = np.flatnonzero(rates == rate)
-        reader = SegmentReader(folder, source, block.segment, rate, _FILTERS)
+        reader = DisplayReader(folder, source, block.segment, rate, _FILTERS)
         for start in np.arange(block.start, block.end, _READ_AT_ONCE):
             between_reads()
             found = _epochs(reader, [Lead(numbers[place]) for place in places], float(start), epoch)
@@ -73,7 +73,7 @@ def line_lengths(folder: Path, source: Source, block: TrendBlock, between_reads:
     return busiest
 
 
-def _epochs(reader: SegmentReader, leads: Sequence[Lead], start: float, epoch: float) -> Floats:
+def _epochs(reader: DisplayReader, leads: Sequence[Lead], start: float, epoch: float) -> Floats:
     """`[epoch, lead]` line lengths for one read. A scrap of an epoch at the segment's end is left out."""
     edges = np.rint((start + np.arange(0, _READ_AT_ONCE + epoch, epoch)) * reader.rate).astype(np.int64)
     edges = np.minimum(edges, reader.samples)

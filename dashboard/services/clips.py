@@ -1,6 +1,6 @@
 """A patient's marks as the annotations of a clip. Whatever was typed freely is left out, as it may name someone."""
 
-from compute.review.clip import Clip
+from compute.review.clip import ExportedClip
 from compute.signals.labels import electrodes_of
 from compute.signals.model import Annotation
 from dashboard.services.patient import Patient
@@ -8,7 +8,7 @@ from dashboard.services.patient import Patient
 _TITLES = {"seizure": "Seizure", "artefact": "Artefact", "note": "Note"}
 
 
-def clip_marks(patient: Patient, clip: Clip) -> list[Annotation]:
+def clip_marks(patient: Patient, clip: ExportedClip) -> list[Annotation]:
     """Those that touch the clip, cut to it. One that is cut says by how much."""
     recorded = {channel.name for source in patient.timeline.sources for channel in source.recording.channels}
     recorded |= {electrode for name in recorded for electrode in electrodes_of(name)}
