@@ -135,7 +135,7 @@ def walk(lab, client, skipped=()):
     answers = [(output, client.post(CALLBACKS, json=without_secrets(call))) for output, call in lab.calls]
     for method, path, _ in sorted(lab.routes, key=lambda route: route[2] == "log_out"):
         if method != "HEAD" and not path.endswith(("/plotly.js", CALLBACKS, *skipped)):
-            answers.append((f"{method} {path}", client.open(path, method=method, json={})))
+            answers.append((f"{method} {path}", client.open(path, method=method, json={"project": "Other"})))
     return answers
 
 
@@ -152,8 +152,8 @@ def test_a_member_of_another_project_sees_and_changes_nothing(lab):
         assert answer.status_code < 500, asked
         assert b"Secret" not in answer.data, asked
         assert b"cleo" not in answer.data or TALK in asked, asked
-        if "/patients/1/" in asked:
-            assert answer.status_code == 404 or asked.startswith("OPTIONS /api/bin"), asked
+        if "/patients/1/" in asked and answer.data:  # Flask answers OPTIONS itself, with nothing
+            assert answer.status_code == 404, asked
     assert stored(lab.workspace) == before
 
 
