@@ -6,11 +6,128 @@ import warnings
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable, Mapping, Sequence
+    from os import PathLike
+
+    import xarray
+    from mne.io import BaseRaw
     from numpy.typing import ArrayLike
 
     from compute.arrays import Floats
 
-__all__ = ["baseline", "estimate", "significance"]
+__all__ = ["analyze", "baseline", "estimate", "significance"]
+
+
+def analyze(
+    source: str | PathLike[str] | Iterable[str | PathLike[str]] | BaseRaw,
+    *,
+    estimator: str | None = None,
+    preset: str | None = None,
+    window: float | None = None,
+    step: float | None = None,
+    rate: float | None = None,
+    band: tuple[float, float] | None = None,
+    notch: float | str | None = None,
+    montage: str | None = None,
+    channels: Sequence[str] | str | None = None,
+    surrogates: str | None = None,
+    count: int = 19,
+    seed: int = 0,
+    no_baseline: bool = False,
+    file_rate: float | None = None,
+    progress: bool = True,
+    set: Mapping[str, Any] | None = None,  # noqa: A002 - the command's --set
+    **parameters: Any,
+) -> xarray.Dataset:
+    """Measure the flow between channels in each window of a recording, as `ictaflow analyze` does.
+
+    It starts no server, uses all cores, and works in a temporary folder that it removes.
+
+    Parameters
+    ----------
+    source : path, list of paths, or mne.io.Raw
+        One patient's EEG. Of a Raw, which is not changed, bad channels and those that are no brain signals are left
+        out, and a window that touches a `BAD_` span is NaN for that span's channels.
+    estimator : str, default "te_kernel"
+        `ictaflow estimators` lists them with their outputs, parameters and presets.
+    preset : str, optional
+        Start from a preset's settings, not from the defaults given here.
+    window, step : float
+        In seconds. By default 10.24, and the window's length.
+    rate : float, default 200
+        The rate in Hz at which the EEG is analysed. It is never raised above the recording's.
+    band : (float, float), default (0.5, 70)
+        The pass band in Hz.
+    notch : float or "auto", optional
+        Remove one frequency, or any mains hum that is found, with its harmonics.
+    montage : {"recorded", "average", "bipolar", "longitudinal", "transverse"}
+        By default as recorded.
+    channels : list of str, optional
+        Names in the montage. By default all good brain channels.
+    surrogates : {"shift", "iaaft", "shuffle"}, optional
+        Test each window against `count` surrogates, drawn with `seed`.
+    no_baseline : bool
+        Skip each pair's baseline, which tells flow from bias.
+    file_rate : float, optional
+        The sampling rate in Hz of a plain matrix (CSV, TXT, MAT, NPY).
+    progress : bool
+        Whether to show a progress bar on standard error.
+    set, **parameters
+        The estimator's parameters, as a mapping or as keywords.
+
+    Returns
+    -------
+    xarray.Dataset
+        The command's arrays under the same names, in float32. Those of pairs, such as `te` and `te_baseline`, have
+        the dimensions (window, source, target); those of single channels, such as `line_length`, have
+        (window, source). Flow is an estimate less its baseline. The coordinate `start` gives each window's start in
+        seconds from the first sample, and the attribute `settings` is JSON text.
+
+    Raises
+    ------
+    ValueError
+        If an argument or a file cannot be used. The message names the cause.
+
+    Warns
+    -----
+    UserWarning
+        Of whatever the command warns, such as mains hum, flat channels or a doubtful unit.
+
+    Examples
+    --------
+    LA2 follows LA1 by one sample. LA3 is marked bad, and so are the first 4 s.
+
+    >>> import mne
+    >>> import numpy as np
+    >>> import compute
+    >>> volts = 20e-6 * np.random.default_rng(0).standard_normal((3, 4000))
+    >>> volts[1, 1:] += volts[0, :-1]
+    >>> raw = mne.io.RawArray(volts, mne.create_info(["LA1", "LA2", "LA3"], 200, "seeg"), verbose=False)
+    >>> raw.info["bads"] = ["LA3"]
+    >>> raw.annotations.append(0, 4, "BAD_movement")  # doctest: +ELLIPSIS
+    <Annotations...>
+    >>> result = compute.analyze(raw, estimator="granger", window=4, progress=False)
+    >>> dict(result.sizes)
+    {'window': 5, 'source': 2, 'target': 2}
+    >>> flow = result.granger - result.granger_baseline
+    >>> print((flow.sel(source="LA1", target="LA2") > 0.2).values)
+    [False  True  True  True  True]
+    """
+    from pydantic import ValidationError
+
+    from compute.errors import InputError, explain
+    from compute.jobs.dataset import analyze_to_dataset, in_python_words
+    from compute.jobs.options import settings_from_keywords
+
+    test = None if surrogates is None else {"surrogates": surrogates, "count": count, "seed": seed}
+    signal = {"window": window, "step": step, "rate": rate, "band": band, "notch": notch, "montage": montage}
+    try:
+        settings = settings_from_keywords(
+            estimator, preset, set, parameters, channels, test, baseline=not no_baseline, **signal
+        )
+        return analyze_to_dataset(source, settings, file_rate, progress)
+    except (InputError, ValidationError, PermissionError) as error:
+        raise InputError(in_python_words(explain(error) or str(error))) from None
 
 
 def estimate(name: str, samples: ArrayLike, *, rate: float | None = None, **parameters: Any) -> dict[str, Floats]:

@@ -8,7 +8,7 @@ from typing import IO
 import numpy as np
 
 from compute.arrays import Bools, Floats
-from compute.jobs.plan import Placement
+from compute.jobs.plan import Placement, Plan
 from compute.jobs.result import Result
 from compute.signals.timeline import Timeline
 
@@ -22,16 +22,10 @@ def write_npz(file: IO[bytes], result: Result, timeline: Timeline, usable: Bools
     """
     plan = result.plan
     placement = plan.place(timeline)
-    settings = {
-        **plan.settings.model_dump(mode="json"),
-        "step": plan.step,
-        "estimator_version": plan.estimator_version,
-        "origin": timeline.origin.isoformat() if timeline.dated else None,
-    }
     small: dict[str, object] = {
         "channels": plan.channels,
         "start": placement.starts,
-        "settings": json.dumps(settings),
+        "settings": settings_text(plan, timeline),
     }
     if usable is not None:
         small["usable"] = usable
@@ -41,10 +35,26 @@ def write_npz(file: IO[bytes], result: Result, timeline: Timeline, usable: Bools
                 np.save(member, np.asarray(value), allow_pickle=False)
         for name, shape in plan.shapes.items():
             header = {"descr": "<f4", "fortran_order": False, "shape": (len(placement.rows), *shape)}
-            with archive.open(f"{name.replace('.', '_')}.npy", "w", force_zip64=True) as member:
+            with archive.open(f"{archive_name(name)}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array_header_1_0(member, header)
                 for block in _blocks(result, name, placement):
                     member.write(block.tobytes())
+
+
+def archive_name(name: str) -> str:
+    """A stored array's name, such as `te.baseline`, as users see it: `te_baseline`."""
+    return name.replace(".", "_")
+
+
+def settings_text(plan: Plan, timeline: Timeline) -> str:
+    """The settings as they were carried out, in JSON."""
+    settings = {
+        **plan.settings.model_dump(mode="json"),
+        "step": plan.step,
+        "estimator_version": plan.estimator_version,
+        "origin": timeline.origin.isoformat() if timeline.dated else None,
+    }
+    return json.dumps(settings)
 
 
 def _blocks(result: Result, name: str, placement: Placement) -> Iterator[Floats]:

@@ -1,10 +1,12 @@
-"""From the options of the command line to an analysis's settings."""
+"""From the options of the command line, or the keywords of `compute.analyze`, to an analysis's settings."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from compute.errors import InputError
-from compute.estimators.registry import PRESETS
+from compute.estimators.arguments import checked_settings
+from compute.estimators.contract import SurrogateTest
+from compute.estimators.registry import PRESETS, find_estimator
 from compute.jobs.settings import Settings
 
 
@@ -22,3 +24,29 @@ def settings_from_options(
         raise InputError(f"The preset {preset} is for {settings.estimator}, not {estimator}.")
     changes = {name: value for name, value in given.items() if value is not None}
     return settings.changed(parameters={**settings.parameters, **(parameters or {})}, **changes)
+
+
+def settings_from_keywords(
+    estimator: str | None,
+    preset: str | None,
+    assigned: Mapping[str, Any] | None,
+    keywords: Mapping[str, Any],
+    channels: Sequence[str] | str | None,
+    test: Mapping[str, Any] | None,
+    **given: Any,
+) -> Settings:
+    """`settings_from_options` for values of any type, which no command line has checked."""
+    if not isinstance(assigned, Mapping | None):
+        raise InputError(f"set must map the estimator's parameters to values, and cannot be {assigned!r}.")
+    if not isinstance(preset, str | None):
+        raise InputError(f"preset must be a name, and cannot be {preset!r}.")
+    for name, value in given.items():
+        if isinstance(value, bool) and name != "baseline":
+            raise InputError(f"{name} cannot be {value}: it is not a yes-or-no setting.")
+    if isinstance(channels, str):
+        channels = [name.strip() for name in channels.split(",") if name.strip()]
+    surrogates = None if test is None else checked_settings(SurrogateTest, test)
+    parameters = {**(assigned or {}), **keywords}
+    settings = settings_from_options(estimator, preset, parameters, channels=channels, test=surrogates, **given)
+    checked = checked_settings(find_estimator(settings.estimator).parameters, settings.parameters)
+    return settings.changed(parameters=checked.model_dump(exclude_unset=True))

@@ -1,8 +1,8 @@
 """`ictaflow analyze`."""
 
-from contextlib import closing, nullcontext
+from contextlib import nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -11,9 +11,6 @@ from compute.words import counted
 from dashboard.commands import analysis_options as options
 from dashboard.commands.broker import BrokerUrl, choose_runner, within_reach
 from dashboard.commands.terminal import FileRate, show_progress, warn
-
-if TYPE_CHECKING:
-    from compute.signals.timeline import Timeline
 
 
 def analyze(
@@ -41,8 +38,8 @@ def analyze(
     from compute.jobs.mains import hum_warnings
     from compute.jobs.npz import write_npz
     from compute.jobs.planning import make_plan
-    from compute.jobs.result import Result
-    from compute.jobs.scheduler import Scheduler
+    from compute.jobs.unstored import compute_result, open_sources
+    from compute.signals.timeline import place
     from dashboard import environment
 
     if out.is_dir() or not out.absolute().parent.is_dir():
@@ -53,45 +50,14 @@ def analyze(
     settings = options.read_options(
         assignments, notch, channels, surrogates, count, seed, no_baseline, montage=montage, **given
     )
-    timeline, folder = _open(files, file_rate), environment.data_folder()
+    sources, warnings = open_sources(files, file_rate)
+    warn(warnings)
+    timeline, folder = place(sources), environment.data_folder()
     plan = make_plan(timeline, settings, data_folder=folder)
     warn([*timeline.notes, *plan.notes, *hum_warnings(folder, plan)])
-    endings: list[str | None] = []
-    with (
-        within_reach(folder, plan) if broker else nullcontext(plan) as reachable,
-        closing(Scheduler(folder, choose_runner(folder, broker))) as scheduler,
-    ):
-        scheduler.check_room(plan)
-        scheduler.submit(0, reachable, endings.append)
-        show_progress(scheduler, 0)
-    if endings[0]:
-        raise InputError(endings[0])
-    result = Result(folder, plan)
+    with within_reach(folder, plan) if broker else nullcontext(plan) as reachable:
+        result = compute_result(folder, reachable, choose_runner(folder, broker), show_progress)
     warn(result.dropout_notes())
     with writing(out) as file:
         write_npz(file, result, timeline)
     print(f"{out}: {counted(len(plan.place(timeline).rows), 'window')} of {len(plan.channels)} channels")
-
-
-def _open(files: list[Path], file_rate: float | None) -> "Timeline":
-    from compute.files.opening import open_path
-    from compute.signals.model import MatrixOptions
-    from compute.signals.source import Source, digest_files
-    from compute.signals.timeline import place
-
-    sources: dict[str, Source] = {}
-    taken: set[Path] = set()
-    for file in files:
-        if file.absolute() in taken:  # a companion of a file already opened
-            continue
-        recording, paths = open_path(file, None if file_rate is None else MatrixOptions(rate=file_rate))
-        if not recording.segments:
-            raise InputError(f"{file.name} holds no signals, so there is nothing to analyse.")
-        paths = [path.absolute() for path in paths]
-        taken.update(paths)
-        if (digest := digest_files(paths)) in sources:
-            warn([f"{file.name} is the same as {sources[digest].name}, and is used once."])
-            continue
-        sources[digest] = Source(digest=digest, paths=tuple(map(str, paths)), recording=recording)
-        warn(f"{file.name}: {warning}" for warning in recording.warnings)
-    return place(list(sources.values()))
