@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from compute.errors import InputError
+from compute.words import counted
 from dashboard.commands.stored_analyses import PatientIds, latest_finished
 from dashboard.commands.terminal import AsJson, warn
 
 if TYPE_CHECKING:
-    from compute.findings.rows import Finding
     from dashboard.services.workspace import Workspace
 
 
@@ -21,39 +21,47 @@ def findings(
     as_json: AsJson = False,
     out: Annotated[Path | None, typer.Option(metavar="X.csv", help="Write the rows to a file.")] = None,
 ) -> None:
-    """Give the findings of each patient's latest finished analysis, one to a row; by default as CSV."""
+    """Give the findings of each patient's latest finished analysis and onsets, one to a row; by default as CSV."""
     from compute.atomic import writing
-    from dashboard.services.analyses.findings import findings_csv
+    from dashboard.services.analyses.findings import findings_csv, patient_findings
+    from dashboard.services.patient import load_patient
     from dashboard.services.workspace import Workspace
 
     if as_json and out:
         raise InputError("Give --json or --out, not both.")
     if out and (out.is_dir() or not out.absolute().parent.is_dir()):
         raise InputError(f"Cannot write {out}: --out must name a file in a folder that exists.")
+    patient_ids = list(dict.fromkeys(patient_ids))
     with Workspace() as workspace:
-        rows = [row for patient_id in dict.fromkeys(patient_ids) for row in _of_patient(workspace, patient_id)]
-        if not rows:
+        with_findings = [patient_id for patient_id in patient_ids if _has_findings(workspace, patient_id)]
+        if not with_findings:
             raise InputError("There are no findings yet. `ictaflow run` runs an analysis.")
         if as_json:
-            print(json.dumps([row.as_dict() for row in rows]))
+            patients = (load_patient(workspace, patient_id) for patient_id in with_findings)
+            print(json.dumps([row.as_dict() for patient in patients for row in patient_findings(workspace, patient)]))
         elif out:
             with writing(out) as file:
-                file.write(findings_csv(workspace, rows))
-            print(f"{out}: {len(rows):,} rows")
+                file.writelines(findings_csv(workspace, patient_ids))
+            print(f"{out}: the findings of {counted(len(with_findings), 'patient')}")
         else:
-            sys.stdout.buffer.write(findings_csv(workspace, rows))
+            sys.stdout.buffer.writelines(findings_csv(workspace, patient_ids))
 
 
-def _of_patient(workspace: "Workspace", patient_id: int) -> "list[Finding]":
-    from dashboard.services.analyses.findings import analysis_findings
+def _has_findings(workspace: "Workspace", patient_id: int) -> bool:
+    """Also warns of whatever a reader of them should know."""
+    from dashboard.services.onsets import onset_findings
     from dashboard.services.patient import load_patient
 
-    analysis = latest_finished(workspace, load_patient(workspace, patient_id))
+    patient = load_patient(workspace, patient_id)
+    with_onset = {row.seizure for row in onset_findings(workspace, patient)}
+    if missing := len(patient.seizures) - len(with_onset):
+        warn([f"Patient {patient_id} has no onset markers for {counted(missing, 'seizure')}. See `ictaflow run`."])
+    analysis = latest_finished(workspace, patient)
     if analysis is None:
         warn([f"Patient {patient_id} has no finished analysis."])
-        return []
+        return bool(with_onset)
     if analysis.lacks_baseline:
         warn([f"Patient {patient_id}'s analysis has no baseline, so its values are untested against bias."])
     if reason := analysis.out_of_date:
         warn([f"Patient {patient_id}'s analysis is out of date. {reason}"])
-    return analysis_findings(analysis)
+    return True

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from compute.errors import InputError
 from dashboard.commands import analysis_options as options
 from dashboard.commands.broker import BrokerUrl, choose_runner
-from dashboard.commands.stored_analyses import PatientIds, finished, with_recordings
+from dashboard.commands.stored_analyses import PatientIds, finished
 from dashboard.commands.terminal import warn
 
 if TYPE_CHECKING:
@@ -31,7 +31,10 @@ def run(
     no_baseline: options.NoBaseline = False,
     broker: BrokerUrl = None,
 ) -> None:
-    """Run a stored analysis for each patient, and wait for it. With no option, it is the one that the page offers."""
+    """Run a stored analysis for each patient, with their seizures' onsets, and wait.
+
+    With no option, it is the analysis that the page offers.
+    """
     from compute.jobs.settings import Settings
     from dashboard import environment
     from dashboard.catalog.montages import find_montage
@@ -52,6 +55,9 @@ def run(
 
 def _run_all(workspace: "Workspace", patient_ids: list[int], settings: "Settings | None") -> list[str]:
     """A patient whom the settings do not fit is passed over. Gives a line for each such."""
+    from dashboard.services.cohort.summaries import summarise
+    from dashboard.services.onsets import complete_onsets
+
     started, failures = {}, []
     for patient_id in patient_ids:
         try:
@@ -64,18 +70,18 @@ def _run_all(workspace: "Workspace", patient_ids: list[int], settings: "Settings
         except InputError as reason:
             failures.append(f"Patient {patient_id}: {reason}")
         else:
-            print(f"Patient {patient_id}: {analysis.row.title}")
+            warn(complete_onsets(workspace, [analysis.patient]))
+            summarise(workspace, patient_id)
+            print(f"Patient {patient_id}: {analysis.row.title}", flush=True)
     return failures
 
 
 def _start(workspace: "Workspace", patient_id: int, settings: "Settings | None") -> int:
     from compute.jobs.mains import hum_warnings
-    from dashboard.services.analyses.running import default_plan, plan_for, start_analysis
+    from dashboard.services.analyses.running import start_analysis
+    from dashboard.services.cohort.runs import plan_with
+    from dashboard.services.patient import load_patient
 
-    patient = with_recordings(workspace, patient_id)
-    if settings is None:
-        plan = default_plan(workspace, patient)
-    else:
-        plan = plan_for(workspace, patient, settings.changed(reversal=None))
+    plan = plan_with(workspace, load_patient(workspace, patient_id), settings and settings.changed(reversal=None))
     warn(f"Patient {patient_id}: {note}" for note in (*plan.notes, *hum_warnings(workspace.folder, plan)))
     return start_analysis(workspace, patient_id, plan)

@@ -39,13 +39,11 @@ def finished(workspace: "Workspace", patient_id: int, analysis_id: int) -> "Anal
 
 
 def latest_finished(workspace: "Workspace", patient: "Patient") -> "Analysis | None":
-    from dashboard.services.analyses.analysis import load_analysis
+    from dashboard.services.analyses.findings import latest_analysis
     from dashboard.services.analyses.running import start_analysis
 
-    if (done := next((row for row in patient.analyses if row.state == "done"), None)) is None:
-        return None
-    analysis = load_analysis(workspace, patient, done.id)
-    if analysis.computed.all():
+    analysis = latest_analysis(workspace, patient)
+    if analysis is None or analysis.computed.all():
         return analysis
     # Its gathered files are gone, as after a restore, and are made again from its chunks.
     return finished(workspace, patient.id, start_analysis(workspace, patient.id, analysis.plan))

@@ -1,0 +1,93 @@
+"""Which files make up a data set, and which side files apply to a run, by BIDS's rule of inheritance."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import PurePosixPath
+
+from compute.errors import InputError
+from compute.files.formats.common.companions import plain_path
+from compute.files.unpacking import is_clutter
+from compute.signals.labels import natural_key
+from compute.signals.model import GivenFile
+from compute.words import listed
+
+DESCRIPTION = "dataset_description.json"
+_IN_A_RUN = re.compile(
+    r"(?P<root>(?:[^/]+/)*?)(?P<run>(?P<subject>sub-[^/_]+)/(?:ses-[^/_]+/)?i?eeg/sub-[^/.]+_i?eeg)\.(?P<ending>.+)"
+)
+"""A recording, a companion, a sidecar, or a file inside a recording that is a folder."""
+
+
+def entities(path: PurePosixPath) -> dict[str, str]:
+    """Such as `{"sub": "01", "task": "ictal"}`."""
+    parts = path.name.partition(".")[0].split("_")
+    return {key: value for key, dash, value in (part.partition("-") for part in parts) if dash}
+
+
+def _roots(names: Iterable[str]) -> dict[str, set[str]]:
+    """Each data set's subjects, by its folder. One inside another, such as its derivatives, does not count."""
+    roots = defaultdict(set)
+    for name in names:
+        if (match := _IN_A_RUN.fullmatch(plain_path(name).as_posix())) and not is_clutter(name):
+            roots[match["root"]].add(match["subject"])
+    return {root: own for root, own in roots.items() if not any(root != o and root.startswith(o) for o in roots)}
+
+
+def subjects_among(names: Iterable[str]) -> int:
+    """How many subjects' runs there are among some files."""
+    return sum(map(len, _roots(names).values()))
+
+
+@dataclass(frozen=True)
+class DataSet:
+    folder_name: str
+    files: dict[PurePosixPath, GivenFile]
+    """By their place in the data set, which is also their name."""
+
+    @cached_property
+    def runs(self) -> dict[str, dict[PurePosixPath, list[GivenFile]]]:
+        """By subject and the run's path without its ending, its files. There are none if only its sidecar is here."""
+        runs: dict[str, dict[PurePosixPath, list[GivenFile]]] = defaultdict(dict)
+        for path in sorted(self.files, key=lambda path: natural_key(str(path))):
+            if (match := _IN_A_RUN.fullmatch(str(path))) and not match["root"]:
+                own = runs[match["subject"]].setdefault(PurePosixPath(match["run"]), [])
+                if match["ending"] != "json":
+                    own.append(self.files[path])
+        return dict(runs)
+
+    @cached_property
+    def _by_folder(self) -> dict[PurePosixPath, list[PurePosixPath]]:
+        folders = defaultdict(list)
+        for path in sorted(self.files):
+            folders[path.parent].append(path)
+        return folders
+
+    def side_files(self, run: PurePosixPath, suffix: str) -> list[GivenFile]:
+        """Those that end in `suffix`, such as `events.tsv`, and apply to a run: the most specific first.
+
+        One applies if it lies in the run's folder or above, and names no entity that the run lacks.
+        """
+        own, found = entities(run).items(), []
+        for folder in run.parents:
+            paths = [path for path in self._by_folder.get(folder, ()) if path.name.rpartition("_")[2] == suffix]
+            for path in sorted(paths, key=lambda path: -len(entities(path))):
+                if all(key == "space" or (key, value) in own for key, value in entities(path).items()):
+                    found.append(self.files[path])
+        return found
+
+
+def find_data_set(files: Sequence[GivenFile]) -> DataSet:
+    """Among files that are named with their folders."""
+    roots = _roots(given.name for given in files)
+    if not roots:
+        raise InputError("This is no BIDS data set of EEG: it has no file such as sub-01/ieeg/sub-01_task-x_ieeg.edf.")
+    if len(roots) > 1:
+        raise InputError(f"There are {len(roots)} data sets here: {listed(sorted(roots))}. Import one at a time.")
+    root, inside = PurePosixPath(next(iter(roots))), {}
+    for given in files:
+        if (path := plain_path(given.name)).is_relative_to(root) and not is_clutter(given.name):
+            inside[path.relative_to(root)] = GivenFile(str(path.relative_to(root)), given.path)
+    return DataSet(root.name, inside)

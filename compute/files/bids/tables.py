@@ -1,0 +1,134 @@
+"""The side files of a data set: participants, scans, events, and what a table of channels says of each contact."""
+
+import json
+import math
+import re
+from collections.abc import Mapping
+from datetime import datetime
+from pathlib import PurePosixPath
+from typing import Any
+
+from compute.errors import InputError
+from compute.files.formats.common.companions import plain_path
+from compute.files.seizure_lists.grids import split_text, unwrapped
+from compute.files.text import decode_text, is_text
+from compute.limits import SEIZURE_LIST_BYTES
+from compute.signals.model import Annotation, GivenFile
+
+_MISSING = {"", "n/a", "na", "nan", "#n/a"}
+_YES = {"yes", "y", "true", "1", "1.0", "x"}
+_NO = {"no", "n", "false", "0", "0.0", "-", *_MISSING}
+_IDENTIFYING = re.compile(r"name|birth|dob|date|address|initial|mrn|phone|mail|(?:^|_)id$")
+"""Columns of participants.tsv that stay out of the catalog."""
+_EVENT_TEXTS = ("trial_type", "eventtype", "event_type", "value", "description")
+_LONGEST_LABEL = 60
+ONSET_ZONE = r"soz|(?:seizure |ictal )?onset(?: zone)?"
+RESECTION = r"rz|resect(?:ed|ion)?(?: zone)?|ablat(?:ed|ion|e)?(?: zone)?"
+
+
+def _text(given: GivenFile) -> str:
+    if given.path.stat().st_size > SEIZURE_LIST_BYTES:
+        raise InputError(f"it is over the limit of {SEIZURE_LIST_BYTES // 10**6} MB for a side file.")
+    data = given.path.read_bytes()
+    if not is_text(data[:4096]):
+        raise InputError("it is empty, or is not text.")
+    return re.sub("[\0\x1a\ufeff]", "", decode_text(data))
+
+
+def read_object(given: GivenFile) -> dict[str, Any]:
+    """A JSON sidecar."""
+    text = _text(given)
+    try:
+        content = json.loads(text)
+    except (ValueError, RecursionError):
+        content = None
+    if not isinstance(content, dict):
+        raise InputError("it is not valid JSON.")
+    return content
+
+
+def read_table(given: GivenFile, needed: str) -> dict[int, dict[str, str]]:
+    """By line, the cells that are not missing, under their titles in lower case. It must have the `needed` column."""
+    text = unwrapped(_text(given))
+    for separator in "\t;,|":  # BIDS says tabs, but a spreadsheet may have saved it otherwise
+        rows = [row for row in split_text(text, separator).rows if not row.cell(0).startswith("#")]
+        for index, header in enumerate(rows[:20]):
+            titles = [cell.strip().lower() for cell in header.cells]
+            if needed not in titles:
+                continue
+            table = {}
+            for row in rows[index + 1 :]:
+                cells = [" ".join(cell.split()) for cell in row.cells]
+                if any(cells[len(titles) :]):
+                    raise InputError(f"line {row.line} has more cells than there are titles.")
+                if [cell.lower() for cell in cells] != titles:
+                    named = zip(titles, cells, strict=False)
+                    table[row.line] = {title: cell for title, cell in named if title and cell.lower() not in _MISSING}
+            return table
+    raise InputError(f"it has no column called {needed}.")
+
+
+def read_participants(given: GivenFile) -> dict[str, dict[str, str]]:
+    """Each subject's group, outcome and the like."""
+    participants: dict[str, dict[str, str]] = {}
+    for line, row in read_table(given, "participant_id").items():
+        if subject := row.get("participant_id"):
+            labels = {
+                t[:_LONGEST_LABEL]: cell[:_LONGEST_LABEL] for t, cell in row.items() if not _IDENTIFYING.search(t)
+            }
+            if participants.setdefault(f"sub-{subject.removeprefix('sub-')}", labels) != labels:
+                raise InputError(f"line {line} lists {subject[:_LONGEST_LABEL]} again, with other values.")
+    return participants
+
+
+def read_scans(given: GivenFile) -> dict[PurePosixPath, datetime | None]:
+    """Each listed file's start, by its path in the data set without its ending. Times stay as written, in any zone."""
+    starts = {}
+    for line, row in read_table(given, "filename").items():
+        try:
+            start = datetime.fromisoformat(row["acq_time"]).replace(tzinfo=None) if "acq_time" in row else None
+        except ValueError:
+            raise InputError(f"line {line} gives a time that is not like 2020-01-31T10:20:30.") from None
+        if start and not 1000 < start.year < 9000:
+            raise InputError(f"line {line} gives the year {start.year}.")
+        if "filename" in row:
+            path = plain_path(given.name).parent / plain_path(row["filename"])
+            starts[path.parent / path.name.partition(".")[0]] = start
+    return starts
+
+
+def read_events(given: GivenFile) -> list[Annotation]:
+    events = []
+    for line, row in read_table(given, "onset").items():
+        text = next((row[title] for title in _EVENT_TEXTS if title in row), "")
+        if "onset" in row or text:
+            onset, duration = _seconds(row.get("onset", "n/a"), line), _seconds(row.get("duration", "0"), line)
+            events.append(Annotation(onset=onset, duration=max(0.0, duration), text=text[:200]))
+    return events
+
+
+def _seconds(cell: str, line: int) -> float:
+    # A comma before three digits may part thousands as well as decimals, so it is not guessed at.
+    text = cell if re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell) else cell.replace(",", ".")
+    try:
+        if abs(seconds := float(text)) < math.inf:
+            return seconds
+    except ValueError:
+        pass
+    raise InputError(f"line {line} gives {cell[:40]!r} where a number of seconds, such as 12.5, should be.")
+
+
+def is_in_zone(row: Mapping[str, str], zone: str) -> bool:
+    """Whether a contact's row puts it in the `ONSET_ZONE` or the `RESECTION`: in a column of that name, or in words."""
+    for title, cell in row.items():
+        if re.fullmatch(rf"(?:is |in )?(?:{zone})", _words(title)) and cell.lower() not in _NO:
+            if cell.lower() not in _YES and not re.fullmatch(zone, _words(cell)):
+                raise InputError(f"its column {title} holds {cell[:40]!r}, where yes or no should be.")
+            return True
+    remarks = map(_words, re.split(r"[,;/|+&]| and ", row.get("status_description", "")))
+    denied = r"\b(?:no|non|not|outside|near|without)\b"
+    return any(re.search(rf"\b(?:{zone})\b", remark) and not re.search(denied, remark) for remark in remarks)
+
+
+def _words(text: str) -> str:
+    return " ".join(re.findall(r"[a-z]+", text.lower()))

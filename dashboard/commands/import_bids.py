@@ -1,0 +1,49 @@
+"""`ictaflow import-bids`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from compute.errors import InputError
+from compute.words import counted
+from dashboard.commands.project import ProjectName
+from dashboard.commands.terminal import AsJson, warn
+
+
+def import_bids(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="The one that holds the sub-* folders.")],
+    project: ProjectName = None,
+    as_json: AsJson = False,
+) -> None:
+    """Add a BIDS data set, one patient a subject. What cannot be read is listed, and the rest goes on."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from compute.files.bids.layout import find_data_set
+    from compute.signals.model import GivenFile
+    from dashboard.catalog.projects import working_in
+    from dashboard.services.imports.bids import import_data_set
+    from dashboard.services.workspace import Workspace
+
+    if not folder.is_dir():
+        raise InputError(f"There is no folder {folder}.")
+    folder = folder.resolve()
+    # Derivatives are not walked. Links are not resolved: DataLad keeps every large file behind one.
+    patterns = ("*", "sub-*/*", "sub-*/*/*", "sub-*/*/*eeg/**/*", "sub-*/*eeg/**/*")
+    paths = {path for pattern in patterns for path in folder.glob(pattern) if path.is_file()}
+    data_set = find_data_set([GivenFile(path.relative_to(folder.parent).as_posix(), path) for path in sorted(paths)])
+    bar = Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
+    task = bar.add_task("Importing", total=1)
+    with Workspace() as workspace, working_in(workspace.catalog, project), bar:
+        outcome = import_data_set(workspace, data_set, lambda _, share: bar.update(task, completed=share))
+    warn([*outcome.problems, *outcome.notes])
+    if as_json:
+        print(json.dumps({"patients": {line.subject: line.patient_id for line in outcome.subjects}}))
+        return
+    for line in outcome.subjects:
+        runs = f"{counted(line.runs, 'run')} ({line.new_runs} new)"
+        facts = [runs, counted(line.seizures, "seizure"), counted(line.onset_contacts, "onset contact")]
+        print(f"{line.code} is patient number {line.patient_id}: {', '.join(facts)}.")

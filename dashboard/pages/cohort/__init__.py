@@ -1,0 +1,1 @@
+"""The Cohort screen: patients by results."""

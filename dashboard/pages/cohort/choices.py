@@ -1,0 +1,151 @@
+"""What a view of a cohort asks for: the patients and their groups, and the scores to show of them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+from urllib.parse import urlencode
+
+from dash import html
+from dash.development.base_component import Component
+
+from compute.estimators.contract import Estimator, Output
+from compute.estimators.registry import ESTIMATORS
+from compute.findings.channel_flow import MEASURES, Measure, usual_measure
+from compute.findings.cohort import Reference, score_name
+from compute.findings.seizures.periods import FIRST_PERIOD
+from compute.jobs.plan import LINE_LENGTH
+from compute.signals.labels import natural_key
+from dashboard.pages.view_state import VALUES, ViewState
+from dashboard.pages.widgets import attributes
+from dashboard.services.cohort.members import CohortMember, cohort_members
+
+COHORT_KEYS = ("patients", "project", "by", "period", "against", "measure")
+PERIODS = {FIRST_PERIOD: "First 10 s of seizures", "ictal": "Whole seizures", "inter-ictal": "Between seizures"}
+REFERENCES: dict[Reference, str] = {"onset": "Onset contacts", "resected": "Resected contacts"}
+FLOWS = {"usual": "Each measure's usual", "outflow": "Outflow", "inflow": "Inflow", "net": "Net", "average": "Average"}
+EVERYONE = "All patients"
+_MOST_GROUPS = 8
+_MARKERS = {
+    "fast_activity": "Fast activity",
+    "ei": "Epileptogenicity Index",
+    "outflow": "Outflow",
+    "fragility": "Fragility",
+    "agreement": "Markers together",
+    "line_length": "Rise in line length",
+}
+
+
+@dataclass(frozen=True)
+class ScoreColumn:
+    """One way of ranking a patient's contacts."""
+
+    family: str
+    title: str
+    scores: Mapping[int, float]
+    """Each patient's AUC, by id."""
+    links: Mapping[int, str]
+    is_yardstick: bool
+    """Line length or a baseline: what a measure has to beat."""
+
+    @property
+    def full_title(self) -> str:
+        return f"{self.family}: {self.title}"
+
+
+def groupings(labels: Sequence[Mapping[str, str]]) -> list[str]:
+    """The titles of the labels that split these patients into a few groups."""
+    titles = dict.fromkeys(title for each in labels for title in each)
+    return [title for title in titles if len({each[title] for each in labels if title in each}) <= _MOST_GROUPS]
+
+
+@dataclass(frozen=True)
+class CohortView:
+    view: ViewState
+
+    @cached_property
+    def members(self) -> list[CohortMember]:
+        return cohort_members(self.view.workspace, self.view.query)
+
+    @property
+    def period(self) -> str:
+        return self.view.choice("period", list(PERIODS))
+
+    @property
+    def reference(self) -> Reference:
+        return self.view.choice("against", list(REFERENCES))
+
+    @cached_property
+    def groups(self) -> dict[str, list[CohortMember]]:
+        """By title. Unless the view splits them, there is one."""
+        by = self.view.query.get("by")
+        if by not in groupings([member.labels for member in self.members]):
+            return {EVERYONE: self.members}
+        values = sorted({member.labels[by] for member in self.members if by in member.labels}, key=natural_key)
+        groups = {f"{by}: {value}": [m for m in self.members if m.labels.get(by) == value] for value in values}
+        if rest := [member for member in self.members if by not in member.labels]:
+            groups[f"No {by} given"] = rest
+        return groups
+
+    @cached_property
+    def estimators(self) -> list[Estimator[Any]]:
+        """Those that have been run on any of the patients."""
+        used = {analysis.estimator for member in self.members for analysis in member.analyses}
+        return [estimator for name, estimator in ESTIMATORS.items() if name in used]
+
+    def measure_of(self, output: Output) -> Measure:
+        return self.view.choice("measure", [usual_measure(output), *MEASURES[output.kind]])
+
+    @cached_property
+    def columns(self) -> list[ScoreColumn]:
+        """Those in which any patient has a score."""
+        return [column for column in self._all_columns() if column.scores]
+
+    def still_changing(self) -> Component | None:
+        """Keeps the screen asking again while a patient's summary is missing."""
+        return html.Span(**attributes(refresh=1)) if any(m.summary is None for m in self.members) else None
+
+    def _all_columns(self) -> Iterator[ScoreColumn]:
+        for marker, title in _MARKERS.items() if self.period == FIRST_PERIOD else ():
+            yield self._marker_column(marker, title)
+        for estimator in self.estimators:
+            outputs = [output for output in estimator.outputs if output.is_strength]
+            for output in outputs:
+                family = estimator.title if len(outputs) == 1 else f"{estimator.title}, {output.label}"
+                if output.is_flow:
+                    measure = self.measure_of(output)
+                    for shown, title in VALUES.items():
+                        name = score_name(f"{output.name}.{measure}", shown, self.reference)
+                        query = {"output": output.name, "measure": measure, "values": shown}
+                        scores, links = self._scores(estimator.name, name, query)
+                        yield ScoreColumn(f"{family}, {measure}", title, scores, links, shown == "baseline")
+                else:
+                    name = score_name(output.name, "estimate", self.reference)
+                    scores, links = self._scores(estimator.name, name, {"output": output.name})
+                    yield ScoreColumn(estimator.title, output.label, scores, links, False)
+        scores, links = self._scores(None, score_name(LINE_LENGTH.name, "estimate", self.reference), {})
+        yield ScoreColumn("Yardstick", LINE_LENGTH.label, scores, links, True)
+
+    def _marker_column(self, marker: str, title: str) -> ScoreColumn:
+        name = score_name(marker, "marker", self.reference)
+        scores = {
+            member.id: row.value
+            for member in self.members
+            for row in (member.summary.markers if member.summary else ())
+            if row.measure == name and row.value is not None
+        }
+        links = {patient_id: f"/patients/{patient_id}/onset" for patient_id in scores}
+        return ScoreColumn("Onset markers", title, scores, links, marker == "line_length")
+
+    def _scores(
+        self, estimator: str | None, name: str, query: Mapping[str, str]
+    ) -> tuple[dict[int, float], dict[int, str]]:
+        """From each patient's analysis by this estimator, or with None from their latest."""
+        scores, links, period = {}, {}, self.period
+        for member in self.members:
+            if analysis := member.analysis(estimator) if estimator else next(iter(member.analyses), None):
+                for row in analysis.rows:
+                    if row.measure == name and row.period == period and row.value is not None:
+                        address = urlencode({"analysis": analysis.id, "period": period, **query})
+                        scores[member.id], links[member.id] = row.value, f"/patients/{member.id}/focus?{address}"
+        return scores, links

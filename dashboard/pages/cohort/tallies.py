@@ -1,0 +1,115 @@
+"""The papers' tallies: in how many patients the focus is found, flow falls after seizures, and so on."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlencode
+
+from dash import html
+
+from compute.estimators.contract import Output
+from compute.findings.channel_flow import usual_measure
+from compute.findings.cohort import AnalysisSummary
+from compute.findings.seizures.periods import FIRST_PERIOD
+from dashboard.pages.cohort.choices import COHORT_KEYS, CohortView
+from dashboard.pages.cohort.scores import patient_table
+from dashboard.pages.panels import Drawing, Panel
+from dashboard.pages.view_state import ViewState
+
+_TITLES = ["Focus found", "Fall after seizures", "Configuration", "Driving side"]
+_SCREENS = ["focus", "seizures", "areas", "focus"]
+
+
+@dataclass(frozen=True)
+class _Verdicts:
+    """One patient's. None where the data allow none."""
+
+    focus_found: bool | None
+    chance: float
+    """That a channel picked at random is an onset channel."""
+    falls: tuple[int, int] | None
+    configuration: str | None
+    driving_side: str | None
+
+    @property
+    def texts(self) -> list[str | None]:
+        focus = None if self.focus_found is None else "yes" if self.focus_found else "no"
+        falls = self.falls and f"{self.falls[0]} of {self.falls[1]}"
+        return [focus, falls, self.configuration, self.driving_side]
+
+
+def _verdicts(cohort: CohortView, analysis: AnalysisSummary, output: Output) -> _Verdicts:
+    period = "ictal" if cohort.period == FIRST_PERIOD else cohort.period  # areas and sides are tested on whole seizures
+    side = analysis.driving_side(output.name, period)
+    if side in ("left", "right") and analysis.onset_side:
+        side = "the onset's side" if side == analysis.onset_side else "the other side"
+    return _Verdicts(
+        analysis.focus_found(f"{output.name}.{cohort.measure_of(output)}", cohort.period),
+        len(analysis.onset_channels) / analysis.channels,
+        analysis.falls(f"{output.name}.{usual_measure(output)}"),
+        analysis.configuration(output.name, period),
+        side,
+    )
+
+
+def _tally(verdicts: Sequence[_Verdicts]) -> list[dict[str, str]]:
+    ranked = [each for each in verdicts if each.focus_found is not None]
+    found, by_chance = sum(bool(each.focus_found) for each in ranked), sum(each.chance for each in ranked)
+    falls = [each.falls for each in verdicts if each.falls]
+    mostly = sum(2 * fell > tested for fell, tested in falls)
+    return [
+        {"text": f"{found} of {len(ranked)}", "below": f"{by_chance:.1f} by chance"} if ranked else {"text": "–"},
+        {"text": f"{mostly} of {len(falls)}", "below": "after most seizures"} if falls else {"text": "–"},
+        _counts([each.configuration for each in verdicts]),
+        _counts([each.driving_side for each in verdicts]),
+    ]
+
+
+def _counts(answers: Sequence[str | None]) -> dict[str, str]:
+    counts = Counter(filter(None, answers)).most_common()
+    return {"text": ", ".join(f"{answer}: {count}" for answer, count in counts) or "–"}
+
+
+def draw_tallies(view: ViewState) -> Drawing:
+    cohort = CohortView(view)
+    # Each estimator is read by its first output, as its paper does.
+    estimators = [estimator for estimator in cohort.estimators if estimator.outputs[0].is_flow]
+    if not estimators:
+        empty = html.P("No flow has been measured in these patients yet.", className="quiet")
+        return Drawing(content=html.Div([empty, cohort.still_changing()]))
+    rows: list[dict[str, Any]] = []
+    for name, members in cohort.groups.items():
+        tallies: list[dict[str, str]] = []
+        cells: dict[int, list[dict[str, str]]] = {member.id: [] for member in members}
+        for estimator in estimators:
+            everyone = []
+            for member in members:
+                if (analysis := member.analysis(estimator.name)) is None:
+                    cells[member.id] += [{"text": "–"} for _ in _TITLES]
+                    continue
+                everyone.append(verdicts := _verdicts(cohort, analysis, estimator.outputs[0]))
+                query = urlencode({"analysis": analysis.id, "period": cohort.period})
+                cells[member.id] += [
+                    {"text": text or "–", "href": f"/patients/{member.id}/{screen}?{query}"}
+                    for text, screen in zip(verdicts.texts, _SCREENS, strict=True)
+                ]
+            tallies += _tally(everyone)
+        rows.append({"group": name, "cells": tallies})
+        rows += [{"id": member.id, "code": member.code, "cells": cells[member.id]} for member in members]
+    families = [[estimator.title, len(_TITLES)] for estimator in estimators]
+    return Drawing(
+        content=patient_table(cohort, families, _TITLES * len(estimators), rows),
+        reading=(
+            "The focus is found if the channel with the most flow is an onset contact. A fall is that of the mean of "
+            "all channels, beyond chance. The configuration is Sabesan's type in most seizures, and the driving side "
+            "the one that sends more, beyond chance."
+        ),
+        notes=[
+            "A dash means that it could not be tested: a fall needs EEG on both sides of a seizure, a configuration "
+            "needs the roles given on the Areas screen, and a driving side needs contacts on both sides."
+        ],
+    )
+
+
+TALLIES = Panel("cohort-tallies", "The papers' findings, patient by patient", draw_tallies, COHORT_KEYS)

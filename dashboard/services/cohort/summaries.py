@@ -1,0 +1,145 @@
+"""Each patient's few findings that a cohort shows, kept in the cache so that the screen opens no result.
+
+An entry is filed under one of the patient's recordings, and so is removed with them.
+"""
+
+import logging
+import os
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+from pydantic import ValidationError
+from sqlalchemy import select
+
+from compute.errors import explain
+from compute.findings.areas.hemispheres import side_of_channels
+from compute.findings.cohort import AnalysisSummary, rows_to_keep
+from compute.findings.rows import Finding
+from compute.frozen import Frozen
+from compute.jobs.chunks import chunks_folder
+from compute.jobs.onset.plan import owner_prefix
+from compute.jobs.plan import fingerprint
+from dashboard.catalog.tables import PatientRow, RecordingRow
+from dashboard.services.analyses.analysis import Analysis, load_analysis
+from dashboard.services.analyses.findings import analysis_findings, layout_of, marker_findings
+from dashboard.services.cohort.contacts import known_contacts
+from dashboard.services.patient import Patient, load_patient
+from dashboard.services.workspace import Workspace
+from dashboard.version import VERSION
+
+logger = logging.getLogger(__name__)
+
+_COMPARED_SETTINGS = {"parameters", "montage", "rate", "band", "window", "baseline"}
+"""Patients whose analyses differ in one of these are not measured alike. The step and the notch suit each one."""
+_catching_up = threading.Lock()
+
+
+class PatientSummary(Frozen):
+    stamp: str
+    """Changes with anything that the rows follow from."""
+    markers: tuple[Finding, ...] = ()
+    analyses: tuple[AnalysisSummary, ...] = ()
+    """The latest finished one of each estimator, the latest first."""
+    failed: bool = False
+
+
+@dataclass(frozen=True)
+class _Entry:
+    key: str
+    stamp: str
+
+
+def stored_summaries(workspace: Workspace, patient_ids: Collection[int]) -> dict[int, PatientSummary | None]:
+    """None for a patient whose summary is missing or out of date. One who is hidden or has no recording is left out."""
+    return {patient_id: _stored(workspace, entry) for patient_id, entry in _entries(workspace, patient_ids).items()}
+
+
+def summarise(workspace: Workspace, patient_id: int) -> None:
+    """Bring a patient's summary up to date."""
+    entry = _entries(workspace, [patient_id]).get(patient_id)
+    if entry is None or _stored(workspace, entry):
+        return
+    try:
+        patient = load_patient(workspace, patient_id)
+        markers = tuple(row for row in marker_findings(workspace, patient) if row.finding == "ranking")
+        analyses = tuple(map(_summary_of, _latest_of_each_estimator(workspace, patient)))
+        summary = PatientSummary(stamp=entry.stamp, markers=markers, analyses=analyses)
+    except Exception as error:  # one patient must not take the whole table away
+        if explain(error) is None:
+            logger.exception("Patient %d could not be summarised", patient_id)
+        summary = PatientSummary(stamp=entry.stamp, failed=True)
+    if _entries(workspace, [patient_id]).get(patient_id) == entry:
+        workspace.cache.set(entry.key, summary.model_dump_json().encode())
+
+
+def catch_up(workspace: Workspace, patient_ids: Collection[int], seconds: float) -> None:
+    """Summarise the patients in turn for about so long, unless another request is doing that."""
+    if not _catching_up.acquire(blocking=False):
+        return
+    try:
+        deadline = time.monotonic() + seconds
+        for patient_id in patient_ids:
+            if time.monotonic() < deadline:
+                summarise(workspace, patient_id)
+    finally:
+        _catching_up.release()
+
+
+def _entries(workspace: Workspace, patient_ids: Collection[int]) -> dict[int, _Entry]:
+    query = select(PatientRow.id, PatientRow.revision, RecordingRow.digest).join(RecordingRow)
+    revisions, digests = {}, defaultdict(list)
+    with workspace.catalog.read() as session:
+        for row in session.execute(query.where(PatientRow.id.in_(patient_ids)).order_by(RecordingRow.id)):
+            revisions[row.id] = row.revision
+            digests[row.id].append(row.digest)
+    return {
+        patient_id: _Entry(
+            f"{own[0]}/cohort/{patient_id}",
+            fingerprint(VERSION, revisions[patient_id], [_onset_files(workspace, patient_id, each) for each in own]),
+        )
+        for patient_id, own in digests.items()
+    }
+
+
+def _onset_files(workspace: Workspace, patient_id: int, digest: str) -> list[str]:
+    """An onset that finishes does not raise the patient's revision, but shows here."""
+    folders = chunks_folder(workspace.folder, digest).glob(f"{owner_prefix(patient_id)}*")
+    return sorted(name for folder in folders for _, _, names in os.walk(folder) for name in names)
+
+
+def _stored(workspace: Workspace, entry: _Entry) -> PatientSummary | None:
+    with suppress(ValidationError):
+        summary = PatientSummary.model_validate_json(workspace.cache.get(entry.key) or b"")
+        return summary if summary.stamp == entry.stamp else None
+    return None
+
+
+def _latest_of_each_estimator(workspace: Workspace, patient: Patient) -> Iterator[Analysis]:
+    seen = set()
+    for row in patient.analyses:
+        if row.state == "done":
+            analysis = load_analysis(workspace, patient, row.id)
+            if analysis.plan.settings.estimator not in seen and analysis.computed.all():
+                seen.add(analysis.plan.settings.estimator)
+                yield analysis
+
+
+def _summary_of(analysis: Analysis) -> AnalysisSummary:
+    plan = analysis.plan
+    onset = analysis.channels_among(known_contacts(analysis.workspace, analysis.patient).onset)
+    onset_channels = [channel for channel, is_onset in zip(plan.channels, onset, strict=True) if is_onset]
+    sides = set(side_of_channels(layout_of(analysis.patient).areas, onset_channels))
+    return AnalysisSummary(
+        id=analysis.row.id,
+        estimator=plan.settings.estimator,
+        settings=plan.settings.model_dump(mode="json", include=_COMPARED_SETTINGS),
+        out_of_date=analysis.out_of_date is not None,
+        channels=len(plan.channels),
+        onset_channels=tuple(onset_channels),
+        onset_side=sides.pop() if len(sides) == 1 else None,
+        rows=tuple(rows_to_keep(analysis_findings(analysis, without=("links", "precursors")))),
+    )

@@ -1,0 +1,166 @@
+"""Storing one subject of a BIDS data set. What users have changed since an earlier import is left as it is."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from compute.files.bids.starts import are_believable, choose_starts
+from compute.files.bids.subject import BidsRun, BidsSubject
+from compute.findings.areas.layout import Position
+from compute.signals.model import Recording
+from dashboard.catalog.cohort.participants import ImportedRunRow, ParticipantRow, find_participant
+from dashboard.catalog.corrections import correct_channels
+from dashboard.catalog.layouts import set_layout
+from dashboard.catalog.marks import MarkContent, store_new_mark
+from dashboard.catalog.recordings import ChannelCorrection, Corrections
+from dashboard.catalog.tables import RecordingRow
+from dashboard.services.analyses.findings import layout_of
+from dashboard.services.imports.storage import Added, add_recording
+from dashboard.services.patient import load_patient
+from dashboard.services.workspace import Workspace
+
+_MOVED = (
+    "The data set's start for this run is missing or cannot be true, so it is moved clear of the others. "
+    "The time between runs means nothing, unless you correct their starts."
+)
+
+
+@dataclass(frozen=True)
+class Destination:
+    """Where a subject goes."""
+
+    data_set: str
+    labels: dict[str, str]
+    code: str
+    patient_id: int | None
+    """None for a new patient."""
+    starts: dict[str, datetime | None]
+    """Those of the runs that are new, by name."""
+
+    def moves_a_run(self, subject: BidsSubject) -> bool:
+        return any(self.starts.get(run.name, run.start) != run.start for run in subject.runs)
+
+
+def starts_of_new_runs(
+    workspace: Workspace, subject: BidsSubject, patient_id: int | None, imported: Sequence[ImportedRunRow]
+) -> dict[str, datetime | None]:
+    """A run that has changed since it was imported is not new: it is listed among the subject's problems."""
+    fingerprints, names, new = {row.fingerprint for row in imported}, {row.name for row in imported}, []
+    for run in subject.runs:
+        if run.fingerprint in fingerprints:
+            continue
+        if run.name in names:
+            subject.problems.append(f"{run.name} has changed since it was imported. Delete the old one to replace it.")
+        else:
+            new.append(run)
+    taken = []
+    if patient_id is not None:
+        timeline = load_patient(workspace, patient_id).timeline
+        spans = zip(timeline.offsets, timeline.sources, strict=True)
+        taken = [(timeline.clock(offset), timeline.clock(offset + each.recording.span)) for offset, each in spans]
+    return choose_starts(new, taken, are_believable(subject.runs))
+
+
+def store_subject(
+    workspace: Workspace, subject: BidsSubject, destination: Destination, tell: Callable[[str], None]
+) -> int:
+    """Gives the patient's id. Each run is stored whole or not at all, so a broken-off import can be repeated."""
+    patient: int | str = destination.patient_id or destination.code
+    for run in subject.runs:
+        if run.name in destination.starts:
+            tell(f"Storing {run.name}")
+            recording = run.recording
+            if destination.starts[run.name] != run.start:
+                recording = recording.model_copy(update={"warnings": (*recording.warnings, _MOVED)})
+            added = add_recording(workspace, patient, recording, run.paths, partial(_enter, subject, destination, run))
+            if not added.new:
+                subject.problems.append(f"{run.name} is the same as another of the patient's runs, and is used once.")
+            patient = added.patient_id
+    patient_id = int(patient)
+    _add_facts(workspace, patient_id, subject, destination)
+    with workspace.catalog.read() as session:
+        query = select(ImportedRunRow).filter_by(patient_id=patient_id).join(RecordingRow)
+        imported = {row.fingerprint: row for row in session.scalars(query)}
+    for run in subject.runs:
+        if row := imported.pop(run.fingerprint, None):
+            _add_marks(workspace, row, run, subject.onset_labels)
+            _add_bad_channels(workspace, row, run)
+    stored = layout_of(load_patient(workspace, patient_id))
+    if subject.positions and not stored.positions:
+        positions = tuple(Position(name=name, x=x, y=y, z=z) for name, (x, y, z) in subject.positions.items())
+        set_layout(workspace.catalog, patient_id, stored.model_copy(update={"positions": positions}))
+    return patient_id
+
+
+def _enter(subject: BidsSubject, destination: Destination, run: BidsRun, session: Session, added: Added) -> None:
+    """Within the transaction that stores the run."""
+    if (start := destination.starts[run.name]) != run.recording.start:
+        corrections = Corrections(start=start).model_dump_json(exclude_none=True)
+        session.get_one(RecordingRow, added.recording_id).corrections = corrections
+    ids = {"patient_id": added.patient_id, "recording_id": added.recording_id}
+    session.add(ImportedRunRow(**ids, name=run.name, fingerprint=run.fingerprint))
+    if session.get(ParticipantRow, added.patient_id) is None:
+        session.add(ParticipantRow(patient_id=added.patient_id, data_set=destination.data_set, subject=subject.label))
+
+
+def _add_facts(workspace: Workspace, patient_id: int, subject: BidsSubject, destination: Destination) -> None:
+    known = find_participant(workspace.catalog, patient_id) or ParticipantRow(
+        patient_id=patient_id, labels={}, onset_contacts=[], resected_contacts=[]
+    )
+    facts = {
+        "labels": destination.labels | known.labels,
+        "onset_contacts": sorted({*known.onset_contacts, *subject.onset_labels}),
+        "resected_contacts": sorted({*known.resected_contacts, *subject.resected_labels}),
+    }
+    if any(getattr(known, name) != value for name, value in facts.items()):
+        with workspace.catalog.change("imported a participant's facts", patient_id) as session:
+            session.merge(ParticipantRow(patient_id=patient_id, **facts))
+
+
+def _add_marks(workspace: Workspace, row: ImportedRunRow, run: BidsRun, onset_labels: Sequence[str]) -> None:
+    """A seizure's onset channels are its run's, or else those of the subject's other runs."""
+    channels = run.recording.channels
+    numbers = sorted(run.onset_contacts) or [n for n, channel in enumerate(channels) if channel.label in onset_labels]
+    patient = load_patient(workspace, row.patient_id)
+    today = patient.timeline.sources[patient.recording_ids.index(row.recording_id)].recording.channels
+    names = tuple(dict.fromkeys(today[number].name for number in numbers))
+    mark = partial(MarkContent, recording_id=row.recording_id, author="events.tsv")
+    contents = [
+        *(mark(onset=each.onset, end=each.end, channels=names, note=each.details.note) for each in run.seizures),
+        *(
+            mark(
+                kind="artefact",
+                onset=each.onset,
+                end=min(each.onset + each.duration, run.recording.span),
+                note=each.text,
+            )
+            for each in run.bad_spans
+        ),
+    ]
+    if all([content.kind, content.onset] in row.marks for content in contents):
+        return
+    with workspace.catalog.change("added marks", row.patient_id, f"recording {row.recording_id}") as session:
+        stored = session.get_one(ImportedRunRow, row.recording_id)
+        fresh = [content for content in contents if [content.kind, content.onset] not in stored.marks]
+        stored.marks = [*stored.marks, *([content.kind, content.onset] for content in fresh)]
+        for content in fresh:
+            store_new_mark(session, row.patient_id, content)
+
+
+def _add_bad_channels(workspace: Workspace, row: ImportedRunRow, run: BidsRun) -> None:
+    """From a channels.tsv that was missing or broken when the run was stored."""
+    with workspace.catalog.read() as session:
+        stored = session.get_one(RecordingRow, row.recording_id)
+        before = Recording.model_validate_json(stored.header).channels
+        corrected = Corrections.model_validate_json(stored.corrections).channels
+    changes = {
+        number: ChannelCorrection(bad=new.bad or old.bad, kind=new.kind)
+        for number, (old, new) in enumerate(zip(before, run.recording.channels, strict=False))
+        if number not in corrected and (new.bad > old.bad or (new.typed_by_table and new.kind != old.kind))
+    }
+    if changes:
+        correct_channels(workspace.catalog, row.patient_id, {row.recording_id: changes})
