@@ -11,6 +11,7 @@ from dashboard.commands.backup import backup, restore
 from dashboard.commands.demo import demo
 from dashboard.commands.estimators import estimators
 from dashboard.commands.findings import findings
+from dashboard.commands.import_bids import import_bids
 from dashboard.commands.imports import import_files
 from dashboard.commands.info import info
 from dashboard.commands.onset import onset
@@ -33,6 +34,7 @@ cli.command()(serve)
 cli.command()(info)
 cli.command()(seizures)
 cli.command("import")(import_files)
+cli.command("import-bids")(import_bids)
 cli.command()(analyze)
 cli.command()(onset)
 cli.command()(run)

@@ -11,6 +11,7 @@ from dashboard.pages.screens import PANELS, SCREENS
 from dashboard.pages.shell import register_shell, show_error
 from dashboard.routes.accounts import register_accounts
 from dashboard.routes.auditing import register_auditing
+from dashboard.routes.cohort import register_cohort
 from dashboard.routes.compression import register_compression
 from dashboard.routes.errors import register_errors
 from dashboard.routes.exports import register_exports
@@ -37,6 +38,7 @@ ROUTES = (
     register_bin,
     register_auditing,
     register_jobs,
+    register_cohort,
     register_agenda,
     register_presenting,
     register_status,

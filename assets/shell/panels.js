@@ -120,7 +120,7 @@
       const href = `/api/patients/${patient}/tables/${panel.dataset.panel}.csv?${new URLSearchParams(queryOf(panel))}`;
       element("a", { href, download: "" }).click();
     } else {
-      saveFigure(panel, format, `patient-${patient}-${panel.dataset.panel}`);
+      saveFigure(panel, format, (patient ? `patient-${patient}-` : "") + panel.dataset.panel);
     }
   });
 })();

@@ -1,6 +1,7 @@
 """Every screen, in the order of the tabs."""
 
 from dashboard.pages.areas.screen import AREAS
+from dashboard.pages.cohort.screen import COHORT
 from dashboard.pages.flow.screen import FLOW
 from dashboard.pages.focus.screen import FOCUS
 from dashboard.pages.home.screen import HOME
@@ -26,6 +27,7 @@ SCREENS: tuple[Screen, ...] = (
     AREAS,
     FOCUS,
     SEIZURES,
+    COHORT,
     JOBS,
     AGENDA,
     ACCOUNTS,

@@ -82,7 +82,7 @@ def _page(workspace: Workspace, screens: Sequence[Screen], route: dict[str, Any]
     main = html.Main([html.H1(title, className="unseen"), content], className=f"screen-{slug or 'home'}")
     # A new key gives the screen fresh controls, even if it is the same screen again.
     return html.Div(
-        [_header(tabs, slug == "" and not tabs), main],
+        [_header(tabs, slug), main],
         key=str(time.time()),
         **attributes(screen=title, **facts),
     )
@@ -120,10 +120,12 @@ def _patient_tabs(view: ViewState, screens: Sequence[Screen], current: Screen) -
     return [code, *badge, html.Nav(links, className="tabs", **labelled_as("This patient"))]
 
 
-def _header(tabs: list[Component], at_home: bool) -> Component:
+def _header(tabs: list[Component], slug: str | None) -> Component:
     brand = html.A([html.Img(src="/assets/logo.svg", alt=""), "IctaFlow"], href="/", className="brand")
+    places = {"": "Patients"} if tabs else {"": "Patients", "cohort": "Cohort"}
+    here = None if tabs else slug
     patients = html.Nav(
-        html.A("Patients", href="/", className="current" if at_home else ""),
+        [html.A(title, href=f"/{own}", className="current" if own == here else "") for own, title in places.items()],
         className="tabs",
         **labelled_as("Home"),
     )

@@ -13,6 +13,7 @@ from compute.estimators.registry import ESTIMATORS, PRESETS, find_estimator
 from compute.jobs.planning import WindowTooLongError
 from compute.jobs.settings import Settings
 from compute.words import in_words
+from dashboard.pages.cohort.save_control import save_settings_control
 from dashboard.pages.controls import options, select
 from dashboard.pages.fields import model_fields
 from dashboard.pages.montage_field import montage_options, montage_value, read_montage
@@ -63,6 +64,7 @@ def form_layout(view: ViewState) -> list[Component]:
             className="form-columns",
         ),
         html.Section(fold("Advanced", html.Div(_advanced_fields(settings), className="stack")), className="card"),
+        *save_settings_control(),
     ]
 
 
