@@ -10,7 +10,7 @@ from compute.signals.model import Recording
 
 class Source(Frozen):
     digest: str
-    """Names the files' content."""
+    """Names the files' content as it was given, before any name in it was blanked."""
     paths: tuple[str, ...]
     """One for each of `recording.files`: relative to the data folder, or absolute."""
     recording: Recording
@@ -22,8 +22,13 @@ class Source(Frozen):
 
 def digest_files(paths: Sequence[Path]) -> str:
     """A name for the content of a recording's files, whatever they are called."""
-    digests = []
-    for path in paths:
-        with path.open("rb") as file:
-            digests.append(hashlib.file_digest(file, "sha256").digest())
-    return hashlib.sha256(b"".join(digests)).hexdigest()[:32]
+    return digest_of([file_hash(path) for path in paths])
+
+
+def file_hash(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()
+
+
+def digest_of(file_hashes: Sequence[bytes]) -> str:
+    return hashlib.sha256(b"".join(file_hashes)).hexdigest()[:32]

@@ -1,6 +1,7 @@
 """Stored recordings: each a header as it was read, with the users' corrections laid over it."""
 
 from collections.abc import Iterable
+from typing import Literal
 
 from pydantic import Field, NaiveDatetime
 from sqlalchemy.orm import Session
@@ -13,6 +14,8 @@ from compute.signals.source import Source
 from compute.signals.units import gain_for
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.tables import RecordingRow
+
+IdentityState = Literal["blanked", "kept"]
 
 
 class ChannelCorrection(Frozen):
@@ -40,6 +43,8 @@ class Corrections(Frozen):
     """How often the file has been read again. Caches go by the corrections, and so notice a new header."""
     note: str = ""
     """What reading it again has changed."""
+    identity: IdentityState | None = None
+    """What became of the name and the like in the stored files. None if they were stored before that was done."""
 
     def applied_to(self, recording: Recording) -> Recording:
         channels = tuple(
@@ -59,6 +64,13 @@ def get_recording(session: Session, patient_id: int, recording_id: int) -> Recor
     if row is None or row.patient_id != patient_id:
         raise NotFoundError("That recording is no longer one of this patient's.")
     return row
+
+
+def note_identity(row: RecordingRow, state: IdentityState) -> bool:
+    """Whether that is news."""
+    before = Corrections.model_validate_json(row.corrections)
+    row.corrections = before.model_copy(update={"identity": state}).model_dump_json(exclude_none=True)
+    return before.identity != state
 
 
 def stored_paths(digest: str, recording: Recording) -> tuple[str, ...]:

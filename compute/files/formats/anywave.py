@@ -1,11 +1,12 @@
 """AnyWave: an .ades header, .dat samples and .mrk marks."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from compute.errors import InputError
 from compute.files.formats.common.companions import find_companion, need_samples
 from compute.files.formats.common.contract import Format
+from compute.files.formats.common.edits import Edit, keep_lines
 from compute.files.formats.common.frames import count_frames, frame_layout
 from compute.files.formats.common.pauses import LATEST_STAMP
 from compute.files.formats.common.scan import Scan, Signal, check_signal_count, checked_rate
@@ -66,10 +67,18 @@ def scan(files: Sequence[GivenFile]) -> Scan:
     )
 
 
+def identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
+    """There is no field for the patient, but a comment may name them."""
+    yield from keep_lines(files[0], files, lambda _, key: not key.startswith("#") or key.startswith("#ades"))
+    for markers in files[2:]:
+        yield from keep_lines(markers, files, lambda _, key: not key.startswith("//") or is_marker_file(key))
+
+
 FORMAT = Format(
     "anywave",
     lambda head: head.text.lstrip().upper().startswith("#ADES"),
     scan,
     main_suffix=".ades",
     companions=(".dat", ".mrk"),
+    identity=identity,
 )

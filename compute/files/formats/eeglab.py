@@ -1,23 +1,27 @@
 """EEGLAB: a MATLAB file, .set, that holds its samples or has them beside it in .fdt."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import dropwhile
 from typing import Any
 
 import numpy as np
 
 from compute.errors import InputError
-from compute.files.formats.common.companions import need_samples
+from compute.files.formats.common.companions import need_samples, plain_path
 from compute.files.formats.common.contract import FileHead, Format
+from compute.files.formats.common.edits import Edit, names_a_file
 from compute.files.formats.common.frames import count_frames, frame_layout
 from compute.files.formats.common.pauses import Pauses
 from compute.files.formats.common.scan import Scan, Signal, check_signal_count, checked_rate, library_faults
 from compute.files.formats.matrix import matlab
+from compute.files.formats.matrix.matlab_fields import Place, field_edits
 from compute.files.wording import cut_short, unplaced_marks
 from compute.signals.kinds import stated_kind
 from compute.signals.model import GivenFile
 
 _FIELDS = {"nbchan", "srate", "data"}
+_USED_TEXTS = (("chanlocs", "labels"), ("chanlocs", "type"), ("event", "type"))
 
 
 def recognises(head: FileHead) -> bool:
@@ -118,4 +122,24 @@ def _events(table: Any, warnings: list[str]) -> list[tuple[float, float, str]]:
     return sorted(placed)
 
 
-FORMAT = Format("eeglab", recognises, scan, main_suffix=".set", companions=(".fdt",))
+def identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
+    """Subject, comments, history and whatever a plug-in added: all that is not read here is blanked."""
+
+    def within(place: Place) -> Place:
+        return tuple(dropwhile(lambda name: name == "EEG", place))
+
+    def new_text(place: Place, text: str) -> str:
+        if within(place) in _USED_TEXTS:
+            return text
+        if within(place) == ("data",) and names_a_file(text, files):
+            name = plain_path(text).name
+            return text if name == text else f"/{name}".rjust(len(text), "_")
+        return "_" * len(text)
+
+    def keeps_numbers(place: Place) -> bool:
+        return any(name in (*_FIELDS, "pnts", "trials", "event", "chanlocs") for name in within(place)[:1])
+
+    return field_edits(files[0], new_text, keeps_numbers)
+
+
+FORMAT = Format("eeglab", recognises, scan, main_suffix=".set", companions=(".fdt",), identity=identity)

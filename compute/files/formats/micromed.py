@@ -1,7 +1,7 @@
 """Micromed TRC (System 98, header type 4). neo fails on any label or note in a script other than Western."""
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import takewhile
@@ -14,6 +14,7 @@ from compute.arrays import Floats
 from compute.errors import InputError
 from compute.files.formats.common import frames
 from compute.files.formats.common.contract import FileHead, Format
+from compute.files.formats.common.edits import Edit, overwrite
 from compute.files.formats.common.pauses import Pauses
 from compute.files.formats.common.read_cache import cached
 from compute.files.formats.common.scan import Request, Scan, Signal, check_signal_count, checked_rate, library_faults
@@ -157,4 +158,9 @@ def read(request: Request) -> Floats:
     return values
 
 
-FORMAT = Format("micromed", recognises, scan, {"micromed": read})
+def identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
+    """The laboratory, surname and first name, and then the birth date."""
+    yield overwrite(files[0], 32, 128)
+
+
+FORMAT = Format("micromed", recognises, scan, {"micromed": read}, identity=identity)

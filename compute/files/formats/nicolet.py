@@ -1,18 +1,29 @@
 """Nicolet's research export: .data samples beside a .head header."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
 
 from compute.errors import InputError
 from compute.files.formats.common.companions import need_samples
 from compute.files.formats.common.contract import FileHead, Format
+from compute.files.formats.common.edits import Edit, keep_lines
 from compute.files.formats.common.frames import count_frames, frame_layout
 from compute.files.formats.common.scan import Scan, Signal, check_signal_count, checked_rate
 from compute.files.formats.common.sections import number, read_sections, settings, whole
 from compute.files.wording import cut_short
 from compute.signals.model import GivenFile, Segment
+
+_USED_KEYS = (
+    "start_ts",
+    "num_samples",
+    "sample_freq",
+    "conversion_factor",
+    "num_channels",
+    "elec_names",
+    "sample_bytes",
+)
 
 
 def recognises(head: FileHead) -> bool:
@@ -50,4 +61,8 @@ def _start(text: str) -> datetime | None:
     return None
 
 
-FORMAT = Format("nicolet", recognises, scan, main_suffix=".head", companions=(".data",))
+def identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
+    return keep_lines(files[1], files, lambda _, key: key in _USED_KEYS)
+
+
+FORMAT = Format("nicolet", recognises, scan, main_suffix=".head", companions=(".data",), identity=identity)

@@ -2,18 +2,20 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
 from compute.errors import InputError
 from compute.files.formats.common.companions import need_samples
 from compute.files.formats.common.contract import FileHead, Format
+from compute.files.formats.common.edits import Edit, keep_lines, overwrite
 from compute.files.formats.common.frames import count_frames, frame_layout
 from compute.files.formats.common.pauses import LATEST_STAMP, Pauses
 from compute.files.formats.common.scan import Scan, Signal, check_signal_count, checked_rate
 from compute.files.formats.common.sections import number, read_sections, settings, whole
 from compute.files.wording import unplaced_marks
+from compute.limits import HEADER_FILE_BYTES
 from compute.signals.model import Annotation, GivenFile, Segment
 from compute.words import counted
 
@@ -147,4 +149,21 @@ def _comments(lines: Sequence[str], pauses: Pauses, rate: float, total: int, war
     return [mark for onset, length, text in comments for mark in pauses.mark(onset * rate, length * rate, text)]
 
 
-FORMAT = Format("persyst", recognises, scan, main_suffix=".lay", companions=(".dat",))
+def _is_used(section: str, key: str) -> bool:
+    if section == "patient":
+        return key in ("testdate", "testtime")
+    if section == "fileinfo":
+        return key in ("file", "filetype", "samplingrate", "headerlength", "calibration", "waveformcount", "datatype")
+    return section in ("channelmap", "sampletimes", "comments") and not key.startswith(";")
+
+
+def identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
+    """What comes before the samples is another system's header."""
+    yield from keep_lines(files[0], files, _is_used)
+    skipped = whole(settings(read_sections(files[0])["fileinfo"])["headerlength"]) or 0
+    if skipped > HEADER_FILE_BYTES:
+        raise InputError("what comes before its samples is too long to be a header.")
+    yield overwrite(files[1], 0, skipped)
+
+
+FORMAT = Format("persyst", recognises, scan, main_suffix=".lay", companions=(".dat",), identity=identity)

@@ -21,6 +21,7 @@ from dashboard.pages.listing import file_name, identifying, listing
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import Table, attributes, fold, labelled_as, navigate, notice, show_table
+from dashboard.services.imports.blanking import identity_states
 from dashboard.services.imports.rereading import is_plain_matrix, read_again
 from dashboard.services.patient_bin import KEPT_DAYS, bin_recording
 from dashboard.services.workspace import Workspace
@@ -85,8 +86,28 @@ def recordings_card(view: ViewState) -> list[Component | None]:
     pages = _pages(view)
     return [
         RECORDINGS.place(view, select(view, "first", "Show", pages) if len(pages) > 1 else None),
+        *_names_left(view),
         _details(view),
     ]
+
+
+def _names_left(view: ViewState) -> list[Component]:
+    """Says which stored files may still hold a name."""
+    states, patient = identity_states(view.workspace, view.patient.id), view.patient
+    sources = zip(patient.recording_ids, patient.timeline.sources, strict=True)
+    kept = [source.recording.format for number, source in sources if states.get(number) == "kept"]
+    texts = []
+    if kept:
+        texts.append(
+            f"Names could not be blanked in {counted(len(kept), 'recording')} ({listed(sorted(set(kept)))}). "
+            "Any name in such a file is also in the stored copy and in backups. From EDF+ it would be removed."
+        )
+    if earlier := list(states.values()).count(None):
+        texts.append(
+            f"An earlier version stored {counted(earlier, 'recording')} with any name and birth date in the header. "
+            "An administrator can blank them with “ictaflow blank-names”."
+        )
+    return [notice(text) for text in texts]
 
 
 def _details(view: ViewState) -> Component | None:

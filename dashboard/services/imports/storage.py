@@ -1,4 +1,4 @@
-"""Recordings' files in the data folder: kept unchanged, once each, and removed with everything made from them."""
+"""Recordings' files in the data folder: kept once each, with their identity fields blanked."""
 
 import os
 import shutil
@@ -11,14 +11,16 @@ from pathlib import Path
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
-from compute.atomic import check_room, replace, sync_folder
+from compute.atomic import check_room, replace, sync_folder, writing
 from compute.files.formats.common.read_cache import close_readers
+from compute.files.identity import blank_identity
 from compute.signals.model import Recording
-from compute.signals.source import digest_files
+from compute.signals.source import digest_of, file_hash
 from dashboard.catalog.actor import require
 from dashboard.catalog.agenda import views_kept_on_their_eeg
 from dashboard.catalog.database import revise
 from dashboard.catalog.patients import checked_code, create_patient, find_patient, get_patient
+from dashboard.catalog.recordings import note_identity
 from dashboard.catalog.tables import AnalysisRow, AuditRow, PatientRow, RecordingRow
 from dashboard.services.deleting import deleting, recording_folder
 from dashboard.services.imports.uploads import uploads_for
@@ -51,7 +53,8 @@ def add_recording(
 ) -> Added:
     """Store an opened recording for a patient, given by id or by code. An unknown code makes a new patient.
 
-    `paths` go with `recording.files` and are left as they are. `also` joins the transaction of a new recording.
+    `paths` go with `recording.files`. A user's are left as they are, while an upload or a scratch file may be blanked.
+    `also` joins the transaction of a new recording.
     """
     actor = require("clinician")
     if isinstance(patient, str):
@@ -59,11 +62,13 @@ def add_recording(
     with scratch_folder(workspace) as scratch:
         (staged := scratch / "files").mkdir()
         copies = [_stage(workspace, path, staged / str(number)) for number, path in enumerate(paths)]
-        digest = digest_files(copies)
+        digest = digest_of([_hash_as_given(workspace, *pair) for pair in zip(paths, copies, strict=True)])
+        clean = blank_identity(recording, copies)
         with workspace.files_lock, workspace.catalog.write() as session:
             added = _enter(session, patient, digest, recording)
-            if added.new:
+            if note_identity(session.get_one(RecordingRow, added.recording_id), "blanked" if clean else "kept"):
                 revise(session, added.patient_id)
+            if added.new:
                 detail = f"recording {added.recording_id}"
                 session.add(
                     AuditRow(
@@ -80,10 +85,9 @@ def add_recording(
 
 
 def _put_in_place(staged: Path, folder: Path) -> None:
-    if folder.exists():  # a deletion that was cut short may have left only part of it
+    if folder.exists():  # it may be from before names were blanked, or a deletion may have left only part of it
         for file in sorted(staged.iterdir()):
-            if not (folder / file.name).exists():
-                replace(file, folder / file.name)
+            replace(file, folder / file.name)
     else:
         folder.parent.mkdir(exist_ok=True)
         replace(staged, folder)
@@ -93,13 +97,25 @@ def _put_in_place(staged: Path, folder: Path) -> None:
 
 def is_ours(workspace: Workspace, path: Path) -> bool:
     """Whether IctaFlow wrote a file itself, so that nobody will change it."""
-    return any(path.is_relative_to(workspace.folder / name) for name in ("scratch", "uploads"))
+    return any(path.resolve().is_relative_to((workspace.folder / name).resolve()) for name in ("scratch", "uploads"))
+
+
+def _hash_as_given(workspace: Workspace, path: Path, copy: Path) -> bytes:
+    """An upload is blanked through its link. Its hash is kept beside it, in case the import is repeated."""
+    if not is_ours(workspace, path):
+        return file_hash(copy)
+    note = path.with_name(f".{path.name}.sha256")
+    if not note.exists():
+        with writing(note) as file:
+            file.write(file_hash(copy))
+        sync_folder(note.parent)
+    return note.read_bytes()
 
 
 def _stage(workspace: Workspace, path: Path, copy: Path) -> Path:
     try:
-        if not is_ours(workspace, path):
-            raise OSError("a file of someone else's may change later, so it is copied")
+        if not is_ours(workspace, path) or path.is_symlink() or path.stat().st_nlink > 1:
+            raise OSError("a file that may be someone else's must not be blanked, so it is copied")
         copy.hardlink_to(path)
     except OSError:
         check_room(workspace.folder, path.stat().st_size, "this recording")

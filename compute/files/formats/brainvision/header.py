@@ -1,7 +1,7 @@
 """BrainVision: a .vhdr header, .vmrk marks and .eeg samples."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
 from heapq import merge
@@ -10,6 +10,7 @@ from compute.errors import InputError
 from compute.files.formats.brainvision.samples import find_samples, read
 from compute.files.formats.common.companions import expected_name, find_companion, need_samples, plain_path
 from compute.files.formats.common.contract import FileHead, Format
+from compute.files.formats.common.edits import Edit, keep_lines
 from compute.files.formats.common.pauses import Pauses
 from compute.files.formats.common.scan import Scan, Signal, check_signal_count, checked_rate
 from compute.files.formats.common.sections import number, read_sections, settings, whole
@@ -18,6 +19,7 @@ from compute.limits import SEGMENTS_A_FILE
 from compute.signals.model import Annotation, GivenFile
 
 _STAMP_JITTER = 0.01
+_USED_SECTIONS = ("commoninfos", "binaryinfos", "asciiinfos", "channelinfos", "markerinfos")
 
 
 def recognises(head: FileHead) -> bool:
@@ -42,7 +44,7 @@ def scan(files: Sequence[GivenFile]) -> Scan:
     coding, total = find_samples(data, sections, len(factors), rate, warnings)
     markers = find_companion(files, (marker_suffix,), markers_name)
     if markers_name and not markers:
-        missing = expected_name(files[0], marker_suffix, markers_name)
+        missing = expected_name(files[0], marker_suffix)  # the header may still give a former name, the patient's
         warnings.append(f"{missing} did not come with it, so its start time, pauses and marks are unknown.")
     pauses = Pauses(1 / rate, _STAMP_JITTER)
     lines = read_sections(markers)["markerinfos"] if markers else []
@@ -129,11 +131,25 @@ def _clock(stamp: str) -> datetime | None:
     return None
 
 
+def _is_used(section: str, key: str) -> bool:
+    if not section:
+        return re.match("brain ?vision", key) is not None
+    return section in _USED_SECTIONS and not key.startswith(";")
+
+
+def identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
+    """There is no field for the patient, but comments, users' properties and former file names may name them."""
+    for header in (files[0], *files[2:]):
+        yield from keep_lines(header, files, _is_used)
+
+
 FORMAT = Format(
     "brainvision",
     recognises,
     scan,
     {"brainvision": read},
+    version=2,
     main_suffix=".vhdr",
     companions=(".eeg", ".vmrk", ".amrk", ".dat"),
+    identity=identity,
 )

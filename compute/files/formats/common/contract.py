@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from compute.arrays import Floats
+from compute.files.formats.common.edits import Identity
 from compute.files.formats.common.scan import Request, Scan
 from compute.files.text import decode_text, is_text
 from compute.signals.model import GivenFile
@@ -44,3 +45,5 @@ class Format:
     """The suffix of the folders over which one recording's files are spread, if they are."""
     holds_samples: Callable[[GivenFile], bool] = lambda _: True
     """False for a file of marks alone, which is offered as a seizure list."""
+    identity: Identity | None = None
+    """The edits that blank a name, record number, birth date and the like. Without it, Summary says that they stay."""

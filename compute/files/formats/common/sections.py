@@ -21,11 +21,15 @@ def read_sections(given: GivenFile) -> defaultdict[str, list[str]]:
     """Each section's lines, under its title in lower case with no spaces. Those before any title are under ''."""
     sections, title = defaultdict(list), ""
     for line in map(str.strip, re.split(r"[\r\n]+", decode_text(header_bytes(given)))):
-        if line.startswith("[") and line.endswith("]"):
-            title = line[1:-1].replace(" ", "").lower()
+        if (new_title := section_title(line)) is not None:
+            title = new_title
         elif line and not line.startswith(";"):
             sections[title].append(line)
     return sections
+
+
+def section_title(line: str) -> str | None:
+    return line[1:-1].replace(" ", "").lower() if line.startswith("[") and line.endswith("]") else None
 
 
 def settings(lines: Iterable[str]) -> defaultdict[str, str]:

@@ -181,11 +181,23 @@ def _year(written: int) -> int:
     return written + (0 if written > 99 else 1900 if written >= 85 else 2000)
 
 
+def anonymous_recording_field(fixed: bytes) -> bytes:
+    """The field that names the examination and the technician, with only what it says of the date."""
+    recording = fixed[88:168].decode("latin-1").upper()
+    if day := _start_date(recording):
+        return f"Startdate {day.day:02}-{MONTHS[day.month - 1]}-{day.year} X X X".encode()
+    return b"Startdate X X X X" if recording.startswith("STARTDATE X") else b"X"
+
+
+def _start_date(recording: str) -> date | None:
+    match = re.match(r"STARTDATE +(\S+)", recording)
+    return _written_date(match[1]) if match else None
+
+
 def _day(fixed: bytes, warnings: list[str]) -> date | None:
     """EDF+ gives the date twice: as dd.mm.yy, and with its century after the word Startdate."""
     recording = fixed[88:168].decode("latin-1").upper()
-    match = re.match(r"STARTDATE +(\S+)", recording)
-    long = _written_date(match[1]) if match else None
+    long = _start_date(recording)
     day, month, year = _three_numbers(fixed[168:176]) or (0, 0, 0)
     short = _date(_year(year), month, day) or _written_date(fixed[168:176].decode("latin-1").upper())
     if not short and not long and (short := _date(_year(year), day, month)):

@@ -1,17 +1,25 @@
 """EDF, EDF+, BDF and BDF+: where the records lie in the file and on the clock."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import BinaryIO
 
 from compute.errors import InputError
 from compute.files.formats.common.contract import Format
+from compute.files.formats.common.edits import Edit, overwrite
 from compute.files.formats.common.pauses import Pauses
 from compute.files.formats.common.scan import Scan, Signal
 from compute.files.formats.edf import samples
 from compute.files.formats.edf.annotations import Notes, read_notes
-from compute.files.formats.edf.header import EdfHeader, EdfSignal, is_edf, read_header, read_start
+from compute.files.formats.edf.header import (
+    EdfHeader,
+    EdfSignal,
+    anonymous_recording_field,
+    is_edf,
+    read_header,
+    read_start,
+)
 from compute.files.wording import cut_short, seconds, unplaced_marks
 from compute.signals.model import Annotation, GivenFile
 from compute.words import counted, listed
@@ -168,4 +176,13 @@ def _place(notes: Notes, first: float, step: float, records: int) -> tuple[Pause
     ]
 
 
-FORMAT = Format("edf", lambda head: is_edf(head.data), scan, {"edf": samples.read}, holds_samples=holds_samples)
+def identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
+    with files[0].path.open("rb") as file:
+        fixed = file.read(256)
+    yield overwrite(files[0], 8, 88, b"X X X X", b" ")
+    yield overwrite(files[0], 88, 168, anonymous_recording_field(fixed), b" ")
+
+
+FORMAT = Format(
+    "edf", lambda head: is_edf(head.data), scan, {"edf": samples.read}, holds_samples=holds_samples, identity=identity
+)

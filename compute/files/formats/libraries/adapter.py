@@ -11,6 +11,7 @@ import numpy as np
 from compute.arrays import Floats
 from compute.errors import InputError
 from compute.files.formats.common.contract import FileHead, Format
+from compute.files.formats.common.edits import Identity
 from compute.files.formats.common.pauses import Pauses
 from compute.files.formats.common.read_cache import cached
 from compute.files.formats.common.scan import (
@@ -55,10 +56,21 @@ class LibraryReader:
     link_names: Callable[[Sequence[GivenFile]], dict[GivenFile, str]]
     """Picks the recording's files from those given, and names each as the library expects it."""
     open_folder: Callable[[Path], LibraryRecording]
+    identity: Identity | None = None
 
     def as_format(self, main_suffix: str = "", companions: tuple[str, ...] = (), subfolder: str = "") -> Format:
         name = self.title.lower()
-        return Format(name, self.recognises, self._scan, {name: self._read}, 1, main_suffix, companions, subfolder)
+        return Format(
+            name,
+            self.recognises,
+            self._scan,
+            {name: self._read},
+            1,
+            main_suffix,
+            companions,
+            subfolder,
+            identity=self.identity,
+        )
 
     def _open(self, paths: Sequence[Path], names: Sequence[str]) -> tuple[LibraryRecording, LinkFolder]:
         """Keep the folder for as long as the recording is read."""

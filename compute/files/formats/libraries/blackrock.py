@@ -1,13 +1,16 @@
 """Blackrock NSx, from version 2.2 on, through neo."""
 
 import struct
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from compute.files.formats.common.edits import Edit, overwrite
 from compute.files.formats.libraries.adapter import LibraryReader, LibraryRecording
 from compute.files.formats.libraries.neo_raw import GAP_MILLISECONDS, neo_recording
+from compute.signals.model import GivenFile
 
 _NAME = "recording.ns5"
 """The header gives the rate, whatever the number in the suffix."""
@@ -33,6 +36,15 @@ def _start(path: Path, first_stamp: float) -> datetime | None:
     return None
 
 
+def _identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
+    """The header's comment."""
+    yield overwrite(files[0], 30, 286)
+
+
 FORMAT = LibraryReader(
-    "Blackrock", lambda head: head.data.startswith((b"NEURALCD", b"BRSMPGRP")), lambda files: {files[0]: _NAME}, _open
+    "Blackrock",
+    lambda head: head.data.startswith((b"NEURALCD", b"BRSMPGRP")),
+    lambda files: {files[0]: _NAME},
+    _open,
+    _identity,
 ).as_format()

@@ -8,11 +8,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from compute.arrays import Floats
 from compute.errors import InputError
 from compute.files.formats.common.contract import FileHead, Format
+from compute.files.formats.common.edits import Edit, overwrite
 from compute.files.formats.common.pauses import Pauses
 from compute.files.formats.common.read_cache import cached
 from compute.files.formats.common.scan import Request, Scan, library_faults
@@ -24,6 +25,15 @@ _TAG = struct.Struct(">4i")
 """Its kind, its type, the size of its data, and the next tag's position if that does not follow."""
 _ROLE_TAG, _NAME_TAG = 115, 118
 _NEXT_PART = (2).to_bytes(4)
+_BLOCK_START, _BLOCK_END, _COMMENT_TAG, _BIRTHDAY_TAG = 104, 105, 206, 404
+_NO_BIRTHDAY = (2_415_021).to_bytes(4)
+"""1 January 1900, as a Julian day."""
+_PERSONAL_NUMBERS = (400, 405, 406, 407, 408)
+"""The subject's number, sex, hand, weight and height."""
+_PERSONAL_TEXTS = (401, 402, 403, 409, 410, 212, 501, 502, 503, 504, _NAME_TAG, 3508, 3550, 3551)
+"""The subject's names, comment and record number; the experimenter; the project; paths and command lines."""
+_DESCRIBED_BLOCKS = frozenset({999, 100, 101, 106, 111})
+"""The file, the measurement, its information, the subject and the project. Elsewhere a comment may be a mark."""
 
 
 @dataclass(frozen=True)
@@ -95,12 +105,34 @@ def _open_alone(path: Path) -> _FifPart:
 def _references(path: Path) -> Iterator[tuple[int, int, bytes]]:
     """The kind, position and data of each tag that speaks of another file."""
     with path.open("rb") as file:
-        while len(tag := file.read(_TAG.size)) == _TAG.size:
-            kind, _, size, following = _TAG.unpack(tag)
-            position = file.tell()
+        for kind, position, size in _tags(file):
             if kind in (_ROLE_TAG, _NAME_TAG):
-                yield kind, position, file.read(min(max(size, 0), 2**16))
-            file.seek(max(position + max(size, 0), following))
+                yield kind, position, file.read(min(size, 2**16))
 
 
-FORMAT = Format("fif", recognises, scan, {"fif": read})
+def _tags(file: BinaryIO) -> Iterator[tuple[int, int, int]]:
+    """Each tag's kind, and the position and size of its data, at which the file then stands."""
+    while len(tag := file.read(_TAG.size)) == _TAG.size:
+        kind, _, size, following = _TAG.unpack(tag)
+        position, size = file.tell(), max(size, 0)
+        yield kind, position, size
+        file.seek(max(position + size, following))
+
+
+def identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
+    blocks: list[int] = []
+    with files[0].path.open("rb") as file:
+        for kind, position, size in _tags(file):
+            if kind == _BLOCK_START:
+                blocks.append(int.from_bytes(file.read(4)))
+            elif kind == _BLOCK_END:
+                del blocks[-1:]
+            elif kind == _BIRTHDAY_TAG:
+                yield overwrite(files[0], position, position + size, _NO_BIRTHDAY)
+            elif kind in _PERSONAL_NUMBERS:
+                yield overwrite(files[0], position, position + size)
+            elif kind in _PERSONAL_TEXTS or (kind == _COMMENT_TAG and _DESCRIBED_BLOCKS.issuperset(blocks)):
+                yield overwrite(files[0], position, position + size, filler=b"_")
+
+
+FORMAT = Format("fif", recognises, scan, {"fif": read}, identity=identity)

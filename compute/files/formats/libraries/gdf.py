@@ -2,14 +2,16 @@
 
 import re
 import struct
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 
 from compute.errors import InputError
+from compute.files.formats.common.edits import Edit, overwrite
 from compute.files.formats.common.scan import check_signal_count
 from compute.files.formats.libraries.adapter import LibraryReader, LibraryRecording, Piece
 from compute.files.formats.libraries.mne_raw import raw_factors, raw_marks, raw_samples, raw_signals
-from compute.signals.model import Annotation
+from compute.signals.model import Annotation, GivenFile
 
 _NAME = "recording.gdf"
 _NEW_SEGMENT = str(0x7FFE)
@@ -44,6 +46,24 @@ def _check_one_rate(path: Path) -> None:
             raise InputError("its channels have different rates, which is not supported in GDF. Export it as EDF+.")
 
 
+def _identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
+    with files[0].path.open("rb") as file:
+        fixed = file.read(256)
+    if float(fixed[4:8]) < 1.9:
+        yield overwrite(files[0], 8, 88, b"X X", b" ")
+        yield overwrite(files[0], 88, 168, filler=b" ")
+        return
+    yield overwrite(files[0], 8, 168, b"X X")  # the patient, their habits and build, the examination and its place
+    yield overwrite(files[0], 176, 184)  # the birthday
+    yield overwrite(files[0], 186, 192)  # the diagnosis
+    blocks, signals = struct.unpack("<184xH66xH2x", fixed)
+    yield overwrite(files[0], 256 * (signals + 1), 256 * blocks)  # free fields, such as the hospital
+
+
 FORMAT = LibraryReader(
-    "GDF", lambda head: re.match(rb"GDF [12]\.\d\d", head.data) is not None, lambda files: {files[0]: _NAME}, _open
+    "GDF",
+    lambda head: re.match(rb"GDF [12]\.\d\d", head.data) is not None,
+    lambda files: {files[0]: _NAME},
+    _open,
+    _identity,
 ).as_format()

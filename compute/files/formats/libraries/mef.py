@@ -1,8 +1,9 @@
 """MEF3: a folder for each channel, with a folder for each of its segments. Through pymef, which is an extra."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
+from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
 from itertools import pairwise
@@ -14,6 +15,7 @@ import numpy as np
 from compute.arrays import Floats
 from compute.errors import InputError
 from compute.files.formats.common.companions import plain_path
+from compute.files.formats.common.edits import Edit
 from compute.files.formats.common.scan import Signal, checked_rate
 from compute.files.formats.libraries.adapter import LibraryReader, LibraryRecording, Piece
 from compute.signals.labels import natural_key
@@ -24,6 +26,10 @@ _FILE = re.compile(r"([^<>:\"|?*\0]+)-(\d{6})\.(tmet|tidx|tdat)")
 _PARTS = ("tmet", "tidx", "tdat")
 """A segment's description, its index of blocks, and the blocks."""
 _HEADER_BYTES, _DESCRIPTION_BYTES = 1024, 16384
+_NAMES = (308, 820)
+"""The bytes of the session's name and the subject's alias."""
+_DESCRIPTIONS = ((2560, 6656), (13340, 14236))
+"""Those of the notes on channel and session; and of the subject's names, number and place."""
 _INDEX = np.dtype({"names": ["offset", "bytes"], "formats": ["<i8", "<u4"], "offsets": [0, 28], "itemsize": 56})
 
 
@@ -105,6 +111,36 @@ def _start(session: Any, channel: str, stamp: int) -> datetime | None:
     return start if start.year >= 1980 else None
 
 
-FORMAT = LibraryReader("MEF3", lambda head: head.data[8:13] == b"tmet\0", _link_names, _open).as_format(
+def _identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
+    """Every file begins with the checksums of the rest of its header and of its body."""
+    for given in files:
+        is_description = given.name.endswith(".tmet")
+        with given.path.open("rb") as file:
+            old = file.read(_DESCRIPTION_BYTES if is_description else _HEADER_BYTES)
+        new = bytearray(old)
+        for start, stop in (_NAMES, *_DESCRIPTIONS) if is_description else (_NAMES,):
+            new[start:stop] = bytes(stop - start)
+        if is_description:
+            new[4:8] = _checksum(new[_HEADER_BYTES:])
+        new[:4] = _checksum(new[4:_HEADER_BYTES])
+        yield Edit(given, 0, len(old), bytes(new))
+
+
+@cache
+def _remainder(byte: int) -> int:
+    for _ in range(8):
+        byte = byte >> 1 ^ (0xEB31D82E if byte & 1 else 0)
+    return byte
+
+
+def _checksum(data: bytearray) -> bytes:
+    """A CRC with Koopman's polynomial."""
+    value = 0xFFFFFFFF
+    for byte in data:
+        value = value >> 8 ^ _remainder((value ^ byte) & 0xFF)
+    return value.to_bytes(4, "little")
+
+
+FORMAT = LibraryReader("MEF3", lambda head: head.data[8:13] == b"tmet\0", _link_names, _open, _identity).as_format(
     ".tmet", (".tidx", ".tdat"), subfolder=".timd"
 )

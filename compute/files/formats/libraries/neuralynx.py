@@ -2,7 +2,7 @@
 
 import re
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -10,6 +10,7 @@ from pathlib import Path
 
 from compute.errors import InputError
 from compute.files.formats.common.companions import plain_path
+from compute.files.formats.common.edits import Edit, overwrite
 from compute.files.formats.libraries.adapter import LibraryReader, LibraryRecording
 from compute.files.formats.libraries.neo_raw import GAP_MILLISECONDS, neo_recording
 from compute.signals.labels import natural_key
@@ -65,4 +66,15 @@ def _open(folder: Path) -> LibraryRecording:
     return replace(recording, start=opened, warnings=[doubt] if opened else [])
 
 
-FORMAT = LibraryReader("Neuralynx", lambda head: _is_signal(head.data), _link_names, _open).as_format(".ncs", (".ncs",))
+def _identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
+    """There is no field for the patient, but the path to which the file was first written often names them."""
+    for given in files:
+        with given.path.open("rb") as file:
+            header = file.read(_HEADER_BYTES)
+        for path in re.finditer(rb'(?:-OriginalFileName|## File Name:?)[ \t]+"?([^"\r\n\0]+)', header):
+            yield overwrite(given, *path.span(1), filler=b"_")
+
+
+FORMAT = LibraryReader("Neuralynx", lambda head: _is_signal(head.data), _link_names, _open, _identity).as_format(
+    ".ncs", (".ncs",)
+)

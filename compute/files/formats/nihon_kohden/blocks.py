@@ -1,15 +1,16 @@
 """Nihon Kohden: blocks of samples in .EEG, names in .21E, marks in .LOG and the date in .PNT."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import accumulate
 from typing import BinaryIO
 
 from compute.errors import InputError
-from compute.files.formats.common.companions import expected_name, find_companion
+from compute.files.formats.common.companions import expected_name, find_companion, plain_path
 from compute.files.formats.common.contract import FileHead, Format
+from compute.files.formats.common.edits import Edit, keep_lines, overwrite
 from compute.files.formats.common.frames import frame_layout
 from compute.files.formats.common.pauses import Pauses
 from compute.files.formats.common.scan import Scan, Signal, check_signal_count, checked_rate
@@ -179,4 +180,21 @@ def _whole_blocks(blocks: list[_Block], size: int, warnings: list[str]) -> list[
     return held
 
 
-FORMAT = Format("nihon_kohden", recognises, scan, main_suffix=".EEG", companions=(".21e", ".pnt", ".log"))
+def identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
+    """The binary files begin alike: device, file names, patient's number, date, patient's name."""
+    for given in files:
+        suffix = "" if given is files[0] else plain_path(given.name).suffix.lower()
+        if suffix == ".21e":
+            yield from keep_lines(
+                given, files, lambda section, key: section in ("electrode", "reference") and whole(key) is not None
+            )
+            continue
+        yield overwrite(given, 0x10, 0x40)
+        yield overwrite(given, 0x4F, 0x6F)
+        if suffix == ".pnt":  # the patient's form, of which only the date above is used
+            yield overwrite(given, 0x91, len(header_bytes(given)))
+
+
+FORMAT = Format(
+    "nihon_kohden", recognises, scan, main_suffix=".EEG", companions=(".21e", ".pnt", ".log"), identity=identity
+)
