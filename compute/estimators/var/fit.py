@@ -6,6 +6,7 @@ place needs no new inverse either: its lags are taken out of the fit, and the co
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -21,6 +22,26 @@ def regression_rows(samples: Floats, order: int) -> tuple[Floats, Floats]:
     shifted = sliding_window_view(standardize(samples), samples.shape[1] - order, axis=1)[:, ::-1]
     present, lags = shifted[:, 0], shifted[:, 1:]
     return present - present.mean(axis=1, keepdims=True), lags - lags.mean(axis=2, keepdims=True)
+
+
+def _lagged_products(samples: Floats, order: int) -> Floats:
+    """The products of all `regression_rows` as `[channel, lag, channel, lag]`, where lag 0 is the present.
+
+    Going one lag further back in both rows adds one term at the start of their sum and drops one at its end.
+    So only the products with the present need a pass over the samples.
+    """
+    series, points = standardize(samples), samples.shape[1] - order
+    shifted = [series[:, order - lag :][:, :points] for lag in range(order + 1)]
+    added, dropped = series[:, :order][:, ::-1], series[:, points:][:, ::-1]
+    products = np.empty((len(series), order + 1, len(series), order + 1))
+    for lag, rows in enumerate(shifted):
+        products[:, 0, :, lag] = shifted[0] @ rows.T
+        products[:, lag, :, 0] = products[:, 0, :, lag].T
+    for lag in range(order):
+        change = np.multiply.outer(added[:, lag], added) - np.multiply.outer(dropped[:, lag], dropped)
+        products[:, lag + 1, :, 1:] = products[:, lag, :, :-1] + change
+    sums = np.column_stack([rows.sum(axis=1) for rows in shifted])
+    return np.asarray(products - np.multiply.outer(sums, sums / points))
 
 
 @dataclass(frozen=True)
@@ -39,16 +60,18 @@ class Autoregression:
     """Raises LinAlgError if the lags are linearly dependent, which takes a ridge of nearly 0."""
 
     def __init__(self, samples: Floats, order: int, ridge: float) -> None:
-        self.order = order
-        self.present, lags = regression_rows(samples, order)
-        self.channels, self.points = self.present.shape
-        self.lags = lags.reshape(-1, self.points)
-        self.penalty = ridge * self.points
-        self.inverse = positive_inverse(self.lags @ self.lags.T + self.penalty * np.eye(len(self.lags)))
-        products = self.lags @ self.present.T
+        self.samples, self.order = samples, order
+        self.channels, self.points = len(samples), samples.shape[1] - order
+        self.penalty, size = ridge * self.points, self.channels * order
+        lagged = _lagged_products(samples, order)
+        gram = lagged[:, 1:, :, 1:].reshape(size, size) + self.penalty * np.eye(size)
+        if np.diag(gram).min() <= DEPENDENT * self.points:
+            raise np.linalg.LinAlgError("A lag is flat.")
+        self.inverse = positive_inverse(gram)
+        products = lagged[:, 1:, :, 0].reshape(size, self.channels)
         self.weights: Floats = self.inverse @ products
         """`[source and lag, target]`."""
-        self.residuals = self._known(np.square(self.present).sum(axis=1) - (products * self.weights).sum(axis=0))
+        self.residuals = self._known(np.diag(lagged[:, 0, :, 0]) - (products * self.weights).sum(axis=0))
         """Each target's residual sum of squares, with the penalty."""
         self.noise = self._noise(self.residuals, self.weights)
         """The same without the penalty."""
@@ -56,6 +79,11 @@ class Autoregression:
         self._block_inverses = np.linalg.inv(own_blocks)
         by_source = self.weights.reshape(self.channels, order, self.channels)
         self._rises = (by_source * (self._block_inverses @ by_source)).sum(axis=1)
+
+    @cached_property
+    def _rows(self) -> tuple[Floats, Floats]:
+        """Every channel's present values and lags, which only a refit needs."""
+        return regression_rows(self.samples, self.order)
 
     def granger(self) -> Floats:
         """Conditional Granger causality, `[source, target]`."""
@@ -67,12 +95,13 @@ class Autoregression:
         # Without the source's lags. The rows `own` of `reduced` and `explained` come out as 0.
         removal = self.inverse[:, own] @ self._block_inverses[source]
         reduced, residuals = self.weights - removal @ self.weights[own], self.residuals + self._rises[source]
-        overlap = self.lags @ np.vstack([present, lags]).T
+        all_present, all_lags = self._rows
+        overlap = all_lags.reshape(-1, self.points) @ np.vstack([present, lags]).T
         explained = self.inverse @ overlap - removal @ (self.inverse[own] @ overlap)
         # The copy is a new target too.
         new_target = explained[:, 0] - reduced[:, source]
         reduced[:, source], residuals[source] = explained[:, 0], present @ present - overlap[:, 0] @ explained[:, 0]
-        products = lags @ self.present.T
+        products = lags @ all_present.T
         products[:, source] = lags @ present
         # With the copy's lags, of which only the part that the other channels do not explain can help.
         overlap, explained = overlap[:, 1:], explained[:, 1:]
