@@ -14,18 +14,19 @@ CONVERTED = datetime(2022, 8, 28, 22, 0, 0)
 
 
 def seizure_signals(channels, seconds, rate, planted=(), onset=0.0, end=0.0, seed=0):
-    """Microvolts. In the seizure the `planted` channels turn fast and large, and drive the others a little."""
+    """Microvolts. In the seizure the `planted` channels share a large, fast discharge, which leaks to the rest."""
     random = np.random.default_rng(seed)
     samples = 12 * lfilter([1], [1, -0.9], random.standard_normal((channels, round(seconds * rate))))
     during = slice(round(onset * rate), round(end * rate))
     if planted and end:
         pole = 0.9 * np.exp(2j * np.pi * 40 / rate)
-        noise = random.standard_normal((len(planted), during.stop - during.start))
+        length = during.stop - during.start
+        noise = random.standard_normal(length) + 0.3 * random.standard_normal((len(planted), length))
         fast = lfilter([1], np.poly([pole, pole.conjugate()]).real, noise)
         samples[list(planted), during] += 100 * fast / fast.std()
         others = [channel for channel in range(channels) if channel not in planted]
         driver = np.roll(samples[list(planted), during].mean(axis=0), round(0.01 * rate))
-        samples[others, during] += 0.12 * np.sqrt(len(planted)) * driver
+        samples[others, during] += 0.15 * driver
     return samples
 
 

@@ -143,7 +143,7 @@
             continue;
           }
           if (status.state === "arrived" || (again && ["failed", "question"].includes(status.state))) {
-            const json = { matrices, one_patient: Boolean(this.onePatient) };
+            const json = { matrices, one_patient: Boolean(this.onePatient), previewed: Boolean(this.previewed) };
             status = await (await this.ask(`/${this.id}/import`, { json })).json();
           }
           again = false;
@@ -168,6 +168,8 @@
         this.refused = true;
         return this.show("error", status.text, button("Close", () => this.close()));
       }
+      if (status.preview) return window.ictaflow.dataSet.showPreview(this, status.preview);
+      if (status.cohort) return window.ictaflow.dataSet.showOutcome(this, status.cohort);
       if (status.doubt) return this.askAboutPeople(status.doubt, matrices);
       if (status.state === "question") return this.askAboutMatrices(status.matrices, matrices);
       if (status.state === "uploading") {
@@ -194,7 +196,7 @@
         this.onePatient = true;
         this.run(matrices, true);
       };
-      const text = `${doubt} Nothing is stored yet. For different people, cancel and drop each one's files separately.`;
+      const text = `${doubt} Nothing is stored yet. For different people, cancel and drop each one's files separately, or a whole BIDS folder on the Patients screen with no code.`;
       this.show("warning", text, button("They are one patient's", goOn), button("Cancel", () => this.cancel()));
     }
 

@@ -1,5 +1,6 @@
 """The upload protocol, after tus: announce the files, append to each at its offset, then have them imported."""
 
+from dataclasses import asdict
 from typing import Any
 
 from flask import Flask, Response, abort, jsonify, request
@@ -7,6 +8,7 @@ from flask import Flask, Response, abort, jsonify, request
 from compute.frozen import Frozen
 from compute.signals.model import MatrixOptions
 from dashboard.catalog.patients import get_patient
+from dashboard.services.cohort.members import as_ranges
 from dashboard.services.imports.background import Importer, ImportRun
 from dashboard.services.imports.rereading import start_reading_outdated
 from dashboard.services.imports.server_folder import chosen_files, list_folder
@@ -35,6 +37,7 @@ class Announcement(Frozen):
 class ImportOrder(Frozen):
     matrices: dict[str, MatrixOptions]
     one_patient: bool = False
+    previewed: bool = False
 
 
 def register_upload(server: Flask, workspace: Workspace) -> None:
@@ -60,7 +63,7 @@ def register_upload(server: Flask, workspace: Workspace) -> None:
     @server.post(f"{_UPLOAD}/import")
     def start_import(upload_id: str) -> Response:
         upload, order = find_upload(workspace, upload_id), ImportOrder.model_validate(request.get_json())
-        importer.start(upload, order.matrices, order.one_patient)
+        importer.start(upload, order.matrices, order.one_patient, order.previewed)
         return status(upload_id)
 
     @server.get(_UPLOAD)
@@ -100,9 +103,14 @@ def _destination(workspace: Workspace, upload: Upload) -> str:
 
 def _status(upload: Upload, run: ImportRun | None) -> dict[str, Any]:
     manifest = upload.manifest
+    if run and run.preview and run.state == "question":
+        return {"state": run.state, "preview": asdict(run.preview) | {"notes": run.preview.notes}}
     if run:
         matrices = [{"name": m.name, "rows": m.shape[0], "columns": m.shape[1]} for m in run.matrices]
         return {"state": run.state, "text": run.text, "share": run.share, "matrices": matrices, "doubt": run.doubt}
+    if (outcome := manifest.outcome) and outcome.patients:
+        cohort = {"count": len(outcome.patients), "patients": as_ranges(outcome.patients)}
+        return {"state": "done", "cohort": cohort | {"problems": outcome.problems}}
     if manifest.outcome:
         return {"state": "done", "patient": manifest.patient}
     sizes = [file.size for file in manifest.files]

@@ -1,15 +1,19 @@
 """Which files make up a data set, and which side files apply to a run, by BIDS's rule of inheritance."""
 
 import re
+import zipfile
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
 from compute.errors import InputError
 from compute.files.formats.common.companions import plain_path
-from compute.files.unpacking import is_clutter
+from compute.files.formats.recognising import ZIP_FAULTS
+from compute.files.formats.registry import naming
+from compute.files.unpacking import Unpacker, is_clutter
 from compute.signals.labels import natural_key
 from compute.signals.model import GivenFile
 from compute.words import listed
@@ -34,11 +38,6 @@ def _roots(names: Iterable[str]) -> dict[str, set[str]]:
         if (match := _IN_A_RUN.fullmatch(plain_path(name).as_posix())) and not is_clutter(name):
             roots[match["root"]].add(match["subject"])
     return {root: own for root, own in roots.items() if not any(root != o and root.startswith(o) for o in roots)}
-
-
-def subjects_among(names: Iterable[str]) -> int:
-    """How many subjects' runs there are among some files."""
-    return sum(map(len, _roots(names).values()))
 
 
 @dataclass(frozen=True)
@@ -91,3 +90,21 @@ def find_data_set(files: Sequence[GivenFile]) -> DataSet:
         if (path := plain_path(given.name)).is_relative_to(root) and not is_clutter(given.name):
             inside[path.relative_to(root)] = GivenFile(str(path.relative_to(root)), given.path)
     return DataSet(root.name, inside)
+
+
+def dropped_data_set(files: Sequence[GivenFile], scratch: Path) -> DataSet | None:
+    """None unless the files are of several subjects, or come with a description. One zip file is unpacked for this."""
+    if len(files) != 1:
+        return find_data_set(files) if _is_data_set([given.name for given in files]) else None
+    names = []
+    with suppress(*ZIP_FAULTS), zipfile.ZipFile(files[0].path) as archive:
+        names = archive.namelist()
+    if not _is_data_set(names):
+        return None
+    with naming(files[0].name):
+        return find_data_set(Unpacker(scratch).unpack(files[0], "zip"))
+
+
+def _is_data_set(names: Sequence[str]) -> bool:
+    subjects = sum(map(len, _roots(names).values()))
+    return subjects > 1 or (subjects == 1 and any(plain_path(name).name == DESCRIPTION for name in names))

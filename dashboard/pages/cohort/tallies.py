@@ -18,7 +18,8 @@ from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.view_state import ViewState
 
 _TITLES = ["Focus found", "Fall after seizures", "Configuration", "Driving side"]
-_SCREENS = ["focus", "seizures", "areas", "focus"]
+_PLACES = [("focus", "ranking"), ("seizures", "drop"), ("areas", "configurations"), ("focus", "hemispheres")]
+"""The screen and section behind each title."""
 
 
 @dataclass(frozen=True)
@@ -91,8 +92,8 @@ def draw_tallies(view: ViewState) -> Drawing:
                 everyone.append(verdicts := _verdicts(cohort, analysis, estimator.outputs[0]))
                 query = urlencode({"analysis": analysis.id, "period": cohort.period})
                 cells[member.id] += [
-                    {"text": text or "–", "href": f"/patients/{member.id}/{screen}?{query}"}
-                    for text, screen in zip(verdicts.texts, _SCREENS, strict=True)
+                    {"text": text or "–", "href": f"/patients/{member.id}/{screen}?section={section}&{query}"}
+                    for text, (screen, section) in zip(verdicts.texts, _PLACES, strict=True)
                 ]
             tallies += _tally(everyone)
         rows.append({"group": name, "cells": tallies})

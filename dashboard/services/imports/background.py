@@ -11,12 +11,14 @@ from typing import Literal
 
 from compute import limits
 from compute.errors import InputError, explain
+from compute.files.bids.layout import DataSet, dropped_data_set
 from compute.signals.model import GivenFile, MatrixOptions, RateNeeded
 from dashboard.catalog.projects import working_in
 from dashboard.services.imports import batch, people
+from dashboard.services.imports.bids import BidsOutcome, import_data_set
 from dashboard.services.imports.server_folder import resolve
 from dashboard.services.imports.storage import scratch_folder
-from dashboard.services.imports.uploads import Upload
+from dashboard.services.imports.uploads import Outcome, Upload
 from dashboard.services.workspace import Workspace
 
 logger = logging.getLogger(__name__)
@@ -34,6 +36,9 @@ class ImportRun:
     """The user has said that the files are one person's."""
     doubt: str | None = None
     """Why they may not be. The user is asked before anything is stored."""
+    preview: BidsOutcome | None = None
+    """What a BIDS data set would bring. The user sees it before anything is stored."""
+    previewed: bool = False
     cancelled: bool = False
 
     def report(self, text: str, share: float) -> None:
@@ -51,14 +56,14 @@ class Importer:
     def run_of(self, upload_id: str) -> ImportRun | None:
         return self._runs.get(upload_id)
 
-    def start(self, upload: Upload, matrices: Mapping[str, MatrixOptions], one_patient: bool = False) -> None:
+    def start(self, upload: Upload, matrices: Mapping[str, MatrixOptions], one_patient: bool = False, previewed: bool = False) -> None:
         """Does nothing if it is under way or done, so a request whose answer was lost can be repeated."""
         with self._lock:
             earlier = self._runs.get(upload.id)
             if upload.manifest.outcome or (earlier and earlier.state == "importing"):
                 return
             files = _files_of(upload)
-            run = self._runs[upload.id] = ImportRun(one_patient=one_patient)
+            run = self._runs[upload.id] = ImportRun(one_patient=one_patient, previewed=previewed)
         as_actor = contextvars.copy_context().run
         threading.Thread(target=as_actor, args=(self._work, upload, files, matrices, run), daemon=True).start()
 
@@ -88,7 +93,7 @@ class Importer:
                 upload.discard()
             elif failure:
                 run.text, run.state = failure, "refused" if refused else "failed"
-            elif run.matrices or run.doubt:
+            elif run.matrices or run.doubt or run.preview:
                 run.state = "question"
             else:
                 del self._runs[upload.id]
@@ -103,6 +108,9 @@ class Importer:
         known = isinstance(upload.manifest.patient, int)
         project = nullcontext() if known else working_in(self._workspace.catalog, upload.manifest.project)
         with project, scratch_folder(self._workspace) as scratch:
+            if upload.manifest.patient is None and (data_set := dropped_data_set(files, scratch)):
+                self._import_data_set(upload, data_set, run)
+                return
             opened = batch.open_files(files, scratch, matrices.get, run.report)
             if opened.matrices:
                 run.matrices = opened.matrices
@@ -120,6 +128,15 @@ class Importer:
                     # One byte past the limit is enough for the reader to refuse it.
                     upload.list_path(number).write_bytes(source.read(limits.SEIZURE_LIST_BYTES + 1))
         upload.changed(patient=patient_id, outcome=outcome, files=())
+        shutil.rmtree(upload.folder / "files", ignore_errors=True)
+
+    def _import_data_set(self, upload: Upload, data_set: DataSet, run: ImportRun) -> None:
+        found = import_data_set(self._workspace, data_set, run.report, preview=not run.previewed)
+        if not run.previewed:
+            run.preview = found
+            return
+        patients = tuple(line.patient_id for line in found.subjects if line.patient_id)
+        upload.changed(outcome=Outcome(patients=patients, problems=tuple(found.problems)), files=())
         shutil.rmtree(upload.folder / "files", ignore_errors=True)
 
 

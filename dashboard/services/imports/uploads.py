@@ -49,6 +49,8 @@ class Outcome(Frozen):
     notes: tuple[str, ...] = ()
     lists: tuple[str, ...] = ()
     """The names of what may be seizure lists, which wait for the user to confirm them."""
+    patients: tuple[int, ...] = ()
+    """Those of a BIDS data set."""
 
 
 class Manifest(Frozen):
