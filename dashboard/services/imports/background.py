@@ -56,7 +56,9 @@ class Importer:
     def run_of(self, upload_id: str) -> ImportRun | None:
         return self._runs.get(upload_id)
 
-    def start(self, upload: Upload, matrices: Mapping[str, MatrixOptions], one_patient: bool = False, previewed: bool = False) -> None:
+    def start(
+        self, upload: Upload, matrices: Mapping[str, MatrixOptions], one_patient: bool = False, previewed: bool = False
+    ) -> None:
         """Does nothing if it is under way or done, so a request whose answer was lost can be repeated."""
         with self._lock:
             earlier = self._runs.get(upload.id)
