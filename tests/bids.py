@@ -8,7 +8,10 @@ from datetime import datetime, timedelta
 import numpy as np
 from scipy.signal import lfilter
 
+from compute.files.bids.layout import find_data_set
 from compute.files.edf_writer import write_edf
+from compute.signals.model import GivenFile
+from dashboard.services.imports.bids import import_data_set
 
 CONVERTED = datetime(2022, 8, 28, 22, 0, 0)
 
@@ -100,3 +103,8 @@ def with_signals(side_files, root, rate=128):
             sidecar.with_suffix(".edf"), [row["name"] for row in channels], rate, [samples], CONVERTED, 1000.0, ()
         )
     return root
+
+
+def take_in(workspace, root, preview=False):
+    files = [GivenFile(path.relative_to(root.parent).as_posix(), path) for path in root.rglob("*") if path.is_file()]
+    return import_data_set(workspace, find_data_set(files), lambda *_: None, preview)

@@ -13,16 +13,10 @@ from dashboard.catalog.cohort.participants import labels_by_patient
 from dashboard.catalog.marks import content_of, save_mark
 from dashboard.catalog.patients import list_patients, rename_patient
 from dashboard.services.cohort.contacts import known_contacts
-from dashboard.services.imports.bids import import_data_set
 from dashboard.services.patient import load_patient
-from tests.bids import CONVERTED, write_data_set, write_run, write_table
+from tests.bids import CONVERTED, take_in, write_data_set, write_run, write_table
 
 SHORT = {"seconds": 20, "rate": 100}
-
-
-def take_in(workspace, root, preview=False):
-    files = [GivenFile(path.relative_to(root.parent).as_posix(), path) for path in root.rglob("*") if path.is_file()]
-    return import_data_set(workspace, find_data_set(files), lambda *_: None, preview)
 
 
 def patients_of(workspace, outcome):
