@@ -4,6 +4,7 @@ import csv
 
 from playwright.sync_api import expect
 
+from dashboard.catalog.patients import create_patient
 from tests.bids import write_data_set, write_run
 from tests.browser.driving import figure_of, settle
 from tests.processes import ictaflow
@@ -66,3 +67,28 @@ def test_a_data_set_is_previewed_run_and_compared(page, tmp_path, data_folder):
     flows.first.click()
     page.wait_for_url("**/patients/1/focus?*")
     settle(page)
+
+
+def test_patients_are_found_sorted_and_selected_across_pages(page, workspace):
+    with workspace.catalog.write() as session:
+        for number in range(60, 0, -1):
+            create_patient(session, f"P-{number}")
+    page.goto("/")
+    codes, selection = page.locator("#patient-list .identifier"), page.locator("#patient-selection")
+    expect(codes.first).to_have_text("P-1")
+    choose(page, "Order", "Oldest first")
+    expect(codes.first).to_have_text("P-60")
+    page.get_by_label("Select patient 1", exact=True).check()
+    page.get_by_role("button", name="3", exact=True).click()
+    expect(codes).to_have_count(10)
+    page.get_by_label("Find a code").fill("p-5")
+    expect(codes).to_have_count(11)
+    page.get_by_role("button", name="Select all").click()
+    expect(selection.get_by_role("link")).to_have_attribute("href", "/cohort?patients=1-11,56")
+    selection.get_by_role("button", name="Set group").click()
+    page.locator("dialog input").fill("Temporal")
+    page.keyboard.press("Enter")
+    expect(page.locator(".toasts")).to_contain_text("The group of 12 patients is set.")
+    settle(page)
+    page.get_by_label("Find a code").fill("temp")
+    expect(codes).to_have_count(12)
