@@ -29,7 +29,7 @@ class MeanScore:
     patients: int
     mean: float
     low: float
-    """NaN for too few patients."""
+    """NaN for too few patients, or if all score the same, which would pass for certainty."""
     high: float
 
 
@@ -38,7 +38,7 @@ def mean_score(scores: Iterable[float | None]) -> MeanScore:
     known = np.array([score for score in scores if score is not None])
     count = len(known)
     mean = float(known.mean()) if count else math.nan
-    if count < FEWEST_FOR_AN_INTERVAL:
+    if count < FEWEST_FOR_AN_INTERVAL or np.ptp(known) == 0:
         return MeanScore(count, mean, math.nan, math.nan)
     margin = float(t_quantile(count - 1, (1 - _COVERAGE) / 2) * known.std(ddof=1)) / math.sqrt(count)
     return MeanScore(count, mean, max(0.0, mean - margin), min(1.0, mean + margin))

@@ -24,6 +24,7 @@ COHORT_KEYS = ("patients", "project", "by", "period", "against", "measure")
 PERIODS = {FIRST_PERIOD: "First 10 s of seizures", "ictal": "Whole seizures", "inter-ictal": "Between seizures"}
 REFERENCES: dict[Reference, str] = {"onset": "Onset contacts", "resected": "Resected contacts"}
 FLOWS = {"usual": "Each measure's usual", "outflow": "Outflow", "inflow": "Inflow", "net": "Net", "average": "Average"}
+MARKER_FAMILY = "Onset markers"
 EVERYONE = "All patients"
 _MOST_GROUPS = 8
 _MARKERS = {
@@ -135,7 +136,7 @@ class CohortView:
             if row.measure == name and row.value is not None
         }
         links = {patient_id: f"/patients/{patient_id}/onset" for patient_id in scores}
-        return ScoreColumn("Onset markers", title, scores, links, marker == "line_length")
+        return ScoreColumn(MARKER_FAMILY, title, scores, links, marker == "line_length")
 
     def _scores(
         self, estimator: str | None, name: str, query: Mapping[str, str]

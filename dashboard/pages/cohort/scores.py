@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 from compute.findings.cohort import FEWEST_FOR_AN_INTERVAL, MeanScore, mean_score
 from compute.words import counted, listed
 from dashboard.figures.cohort import scores_figure
-from dashboard.pages.cohort.choices import COHORT_KEYS, REFERENCES, CohortView, ScoreColumn
+from dashboard.pages.cohort.choices import COHORT_KEYS, MARKER_FAMILY, REFERENCES, CohortView, ScoreColumn
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import attributes, notice
@@ -57,12 +57,14 @@ def _headline(cohort: CohortView) -> str:
     measures = [column for column in cohort.columns if not column.is_yardstick and 2 * len(column.scores) > most]
     if not measures:
         return ""
-    best = max(measures, key=lambda column: round(mean_score(column.scores.values()).mean, 9))
+    means = [round(mean_score(column.scores.values()).mean, 9) for column in measures]
+    best, tied = measures[means.index(max(means))], means.count(max(means)) - 1
     mean = mean_score(best.scores.values())
     interval = "" if math.isnan(mean.low) else f" ({_interval(mean)})"
-    text = (
-        f"{best.full_title} has the highest mean AUC, {mean.mean:.2f}{interval} in {counted(mean.patients, 'patient')}."
-    )
+    who = f"{best.title} and {tied} more share" if tied else f"{best.title} has"
+    if best.family != MARKER_FAMILY:
+        who = f"{best.family}: {who}"
+    text = f"{who} the highest mean AUC, {mean.mean:.2f}{interval} in {counted(mean.patients, 'patient')}."
     if mean.low <= 0.5:
         text += " Its interval includes chance."
     for column in reversed(cohort.columns):
@@ -95,7 +97,7 @@ def _notes(cohort: CohortView) -> list[str]:
     if unscored := sum(member.id not in scored and member.summary is not None for member in cohort.members):
         notes.append(f"No score for {counted(unscored, 'patient')}; the table below says why.")
     if any(len(scored.intersection(m.id for m in group)) < FEWEST_FOR_AN_INTERVAL for group in cohort.groups.values()):
-        notes.append(f"An interval needs at least {FEWEST_FOR_AN_INTERVAL} patients.")
+        notes.append(f"An interval needs at least {FEWEST_FOR_AN_INTERVAL} patients, who do not all score the same.")
     return notes
 
 

@@ -12,9 +12,11 @@ from compute.signals.model import GivenFile
 from dashboard.catalog.cohort.participants import labels_by_patient
 from dashboard.catalog.marks import content_of, save_mark
 from dashboard.catalog.patients import list_patients, rename_patient
+from dashboard.server import create_app
 from dashboard.services.cohort.contacts import known_contacts
 from dashboard.services.patient import load_patient
 from tests.bids import CONVERTED, take_in, write_data_set, write_run, write_table
+from tests.processes import wait_until
 
 SHORT = {"seconds": 20, "rate": 100}
 
@@ -127,6 +129,26 @@ def test_another_data_sets_namesake_is_another_patient_and_a_changed_run_is_not_
     assert "has changed since it was imported" in outcome.problems[0]
     with pytest.raises(InputError, match="3 data sets here"):
         find_data_set([GivenFile(f"{name}/sub-01/eeg/sub-01_task-x_eeg.edf", root) for name in "abc"])
+
+
+@pytest.mark.parametrize("chosen", ["set", "set.zip"])
+def test_a_folder_or_a_zip_on_the_server_waits_for_its_preview_to_be_confirmed(
+    workspace, tmp_path, monkeypatch, chosen
+):
+    root = write_data_set(tmp_path / "incoming" / "set", 2, **SHORT)
+    shutil.make_archive(root, "zip", root)
+    monkeypatch.setenv("ICTAFLOW_IMPORT_FOLDER", str(root.parent))
+    client = create_app(workspace).server.test_client()
+    upload = "/api/uploads/" + client.post("/api/uploads", json={"on_server": [chosen]}).json["id"]
+
+    def after(**order):
+        client.post(f"{upload}/import", json={"matrices": {}, **order})
+        wait_until(lambda: client.get(upload).json["state"] != "importing")
+        return client.get(upload).json
+
+    assert [line["onset_contacts"] for line in after()["preview"]["subjects"]] == [2, 2]
+    assert not list_patients(workspace.catalog)
+    assert after(previewed=True)["cohort"] == {"count": 2, "patients": "1-2", "problems": []}
 
 
 @pytest.mark.parametrize(

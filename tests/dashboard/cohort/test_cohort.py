@@ -45,6 +45,7 @@ def test_the_interval_is_students_over_patients():
     assert (mean.patients, mean.mean) == (4, pytest.approx(0.675))
     assert (mean.low, mean.high) == pytest.approx(stats.ttest_1samp(scores, 0).confidence_interval())
     assert math.isnan(mean_score([0.9, 1.0]).low)
+    assert math.isnan(mean_score([1.0, 1.0, 1.0]).low)
     assert mean_score([1.0, 1.0, 0.7]).high == 1
 
 
