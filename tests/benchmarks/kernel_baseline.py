@@ -17,7 +17,7 @@ from tests.benchmarks.stays import write_stay
 from tests.processes import ROOT
 
 RELEASE = "f3977d4"
-MINUTES = 16
+MINUTES = 41
 ROUNDS = 3
 GOAL = 1.5
 
