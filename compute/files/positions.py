@@ -34,7 +34,7 @@ class Positions:
 
 
 @dataclass(frozen=True)
-class _Table:
+class _PositionTable:
     rows: Sequence[Row]
     columns: Sequence[int]
     """Those of the name, x, y and z."""
@@ -65,20 +65,20 @@ def read_positions(data: bytes, electrodes: Sequence[str]) -> Positions:
     return Positions(points, tuple(notes))
 
 
-def _find_table(data: bytes) -> _Table:
+def _find_table(data: bytes) -> _PositionTable:
     if len(data) > LARGEST_FILE:
         raise InputError("That file is too large for a table of positions.")
     grids = _cell_grids(data)
     for grid in grids:
         for index, row in enumerate(grid.rows[:50]):
             if columns := _titled_columns(row.cells):
-                return _Table(grid.rows[index + 1 :], columns)
+                return _PositionTable(grid.rows[index + 1 :], columns)
     for grid in grids:
         rows = [row for row in grid.rows if not row.cell(0).startswith("#")]
         # With no titles, only a table of exactly these four columns is unambiguous.
         wider = any(cell.strip() for row in rows for cell in row.cells[4:])
         if rows and not wider and all(_number(rows[0].cell(column)) is not None for column in (1, 2, 3)):
-            return _Table(rows, range(4))
+            return _PositionTable(rows, range(4))
     raise InputError("No table of positions was found. It needs four columns, titled name, x, y and z.")
 
 
@@ -118,7 +118,7 @@ def _number(cell: str) -> float | None:
     return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
 
 
-def _listed_points(table: _Table) -> dict[str, tuple[float, ...]]:
+def _listed_points(table: _PositionTable) -> dict[str, tuple[float, ...]]:
     points: dict[str, tuple[float, ...]] = {}
     for row in table.rows:
         name, *cells = (row.cell(column).strip() for column in table.columns)

@@ -33,6 +33,8 @@ Ending = Callable[[str | None], None]
 """Told once when a job ends by itself: None if it is complete, else what went wrong."""
 
 _BATCH = attrgetter("batch")
+_LONGEST_PAUSE = 2.5
+"""Seconds for which no other chunk is started, so that an urgent one and the page that shows it have the cores."""
 _TURN_SECONDS = 0.05
 """The longest that gathering one job's stored chunks may hold up the other jobs."""
 
@@ -94,6 +96,7 @@ class Scheduler:
         """Held while anything is written for a job."""
         self._wake = threading.Event()
         self._closed = False
+        self._paused_until = 0.0
         self._thread = threading.Thread(target=self._work, name="scheduler", daemon=True)
         self._thread.start()
 
@@ -213,6 +216,11 @@ class Scheduler:
             with self._lock:
                 job = self._next_job()
                 if job is None or len(self._under_way) >= (capacity + 1 if job.is_urgent else capacity):
+                    return
+                if job.is_urgent:
+                    pause = 2 * job.result.plan.nominal_seconds(job.waiting[0])
+                    self._paused_until = time.monotonic() + min(pause, _LONGEST_PAUSE)
+                elif time.monotonic() < self._paused_until:
                     return
                 chunk, job.last_served = job.next_chunk(), time.monotonic()
                 job.under_way += 1

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 from compute.arrays import Floats
 from compute.findings.onset.ranks import leader_count
-from compute.jobs.onset.plan import Windows
+from compute.jobs.onset.plan import CentredWindows
 from dashboard.figures.style import AMOUNTS, BLUE, INK, MISSING, NEUTRAL, PAPER, SEIZURE, new_figure, plain, plain_all
 
 ONSET_SIGN = "◆"
@@ -64,7 +64,9 @@ def eeg_figure(times: Floats, eeg: Floats, rows: Rows) -> tuple[go.Figure, float
     return figure.update_layout(annotations=[*figure.layout.annotations, *notes]), spacing
 
 
-def heatmap_figure(windows: Windows, values: Floats, rows: Rows, scale: dict[str, Any], height: int = 0) -> go.Figure:
+def heatmap_figure(
+    windows: CentredWindows, values: Floats, rows: Rows, scale: dict[str, Any], height: int = 0
+) -> go.Figure:
     """`values[window, row]` in the colours of `scale`."""
     edges = np.append(windows.centres, windows.centres[-1] + windows.step) - windows.step / 2
     heatmap = go.Heatmap(x=edges, z=values.T.astype(np.float32), hovertemplate="%{z:.3g}<extra></extra>", **scale)

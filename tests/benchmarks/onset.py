@@ -42,17 +42,20 @@ def main():
             def wait_for(script):
                 while not page.evaluate(script):
                     memory.append(process.memory_info().rss / 1e6)
-                    page.wait_for_timeout(100)
+                    page.wait_for_timeout(100 if script is FIRST_DRAWN else 500)
                 return time.monotonic() - began
 
             page.goto(f"/patients/{small}/onset")  # so that the kernels are compiled and Plotly is loaded
             wait_in(page, FIRST_DRAWN)
+            settle(page)
             wait_in(page, ALL_DRAWN)
+            while process.cpu_percent(0.5) > 10:  # the server warms up in the background
+                pass
             page.evaluate(f"ictaflow.go('/patients/{large}/onset')")
             settle(page)
             began = time.monotonic()
             page.evaluate(MARK_AND_LOOK, [large, change])
-            print(f"EEG, recruitment and first markers: {wait_for(FIRST_DRAWN):.1f} s after marking (target 3 s)")
+            print(f"EEG, recruitment and first markers: {wait_for(FIRST_DRAWN):.1f} s (target 3 s)", flush=True)
             print(f"Everything: {wait_for(ALL_DRAWN):.0f} s (target 90 s)")
             print(f"The server's memory: at most {max(memory):.0f} MB (target 1,000 MB)")
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.findings.onset.markers import Onset, known_mean
-from compute.jobs.onset.plan import Windows
+from compute.jobs.onset.plan import CentredWindows
 
 MOST_LINKS = 8
 
@@ -20,7 +20,7 @@ class FlowLink:
 
 @dataclass(frozen=True)
 class OnsetFlow:
-    windows: Windows
+    windows: CentredWindows
     outflow: Floats
     """`[window, channel]`: the mean flow to the other channels."""
     links: dict[int, list[FlowLink]]

@@ -11,7 +11,7 @@ from compute.findings.onset.epileptogenicity import Detector, Epileptogenicity, 
 from compute.findings.onset.ranks import ranks
 from compute.findings.onset.recruitment import REFERENCE_END, Change, change_from_reference, recruitment_times
 from compute.findings.rows import Finding
-from compute.jobs.onset.plan import AFTER, FIRST_SECONDS, OnsetPlan, Windows
+from compute.jobs.onset.plan import AFTER, FIRST_SECONDS, CentredWindows, OnsetPlan
 from compute.jobs.onset.result import OnsetResult
 from compute.jobs.onset.steps import FRAME_ARRAYS
 from compute.signals.labels import is_scalp
@@ -37,7 +37,7 @@ class MarkedSpan:
     channels: tuple[str, ...] = ()
     """None named means all."""
 
-    def touches(self, windows: Windows) -> Bools:
+    def touches(self, windows: CentredWindows) -> Bools:
         centres, half = windows.centres, windows.length / 2
         return (centres + half > self.start) & (centres - half < self.end)
 
@@ -76,7 +76,7 @@ class Onset:
         return self.plan.channels
 
     @property
-    def frames(self) -> Windows:
+    def frames(self) -> CentredWindows:
         return self.plan.windows("frames")
 
     @property
@@ -161,18 +161,18 @@ class Onset:
             return None
         return self.early_mean(known_mean(self.pairs_without_artefacts(stored[0], windows), axis=2), windows)
 
-    def fragility(self, windows: Windows) -> Floats | None:
+    def fragility(self, windows: CentredWindows) -> Floats | None:
         if not windows.numbers:
             return np.empty((0, len(self.channels)))
         stored = self.result.read("fragility", "fragility", windows=windows)
         return None if stored is None else self._without(self.review.artefacts, stored[0], windows)
 
-    def early_mean(self, values: Floats, windows: Windows) -> Floats:
+    def early_mean(self, values: Floats, windows: CentredWindows) -> Floats:
         """Over the windows centred in the seizure's first seconds."""
         centres = windows.centres
         return known_mean(values[(centres >= 0) & (centres <= min(FIRST_SECONDS, self.end))], axis=0)
 
-    def pairs_without_artefacts(self, matrices: Floats, windows: Windows) -> Floats:
+    def pairs_without_artefacts(self, matrices: Floats, windows: CentredWindows) -> Floats:
         marked = _marked(self.plan, self.review.artefacts, windows)
         return np.where(marked[:, :, None] | marked[:, None, :], np.nan, matrices)
 
@@ -195,7 +195,7 @@ class Onset:
         in_reference = self.frames.centres + self.frames.length / 2 <= REFERENCE_END
         return change_from_reference(self._without(self.review.earlier_seizures, log_values, self.frames), in_reference)
 
-    def _without(self, spans: tuple[MarkedSpan, ...], values: Floats, windows: Windows) -> Floats:
+    def _without(self, spans: tuple[MarkedSpan, ...], values: Floats, windows: CentredWindows) -> Floats:
         return np.where(_marked(self.plan, spans, windows), np.nan, values)
 
 
@@ -224,7 +224,7 @@ def or_none(values: Floats) -> list[float | None]:
     return [float(value) if np.isfinite(value) else None for value in values]
 
 
-def _marked(plan: OnsetPlan, spans: tuple[MarkedSpan, ...], windows: Windows) -> Bools:
+def _marked(plan: OnsetPlan, spans: tuple[MarkedSpan, ...], windows: CentredWindows) -> Bools:
     """`[window, channel]`."""
     marked = np.zeros((len(windows.numbers), len(plan.derivations)), dtype=bool)
     for span in spans:

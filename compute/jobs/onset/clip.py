@@ -10,7 +10,7 @@ import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
 from compute.files.opening import read_source
-from compute.jobs.onset.plan import OnsetPlan, Windows
+from compute.jobs.onset.plan import CentredWindows, OnsetPlan
 from compute.jobs.plan import electrodes
 from compute.jobs.windows import derive
 from compute.signals.dropouts import bridge_dropouts
@@ -39,13 +39,13 @@ class Clip:
     def index(self, seconds: float) -> int:
         return min(max(round((seconds - self.start) * self.rate), 0), self.samples.shape[1])
 
-    def starts(self, windows: Windows) -> tuple[Ints, int]:
+    def starts(self, windows: CentredWindows) -> tuple[Ints, int]:
         """Each window's first sample, and how many samples a window has."""
         size = min(round(windows.length * self.rate), self.samples.shape[1])
         starts = np.rint((windows.centres - windows.length / 2 - self.start) * self.rate).astype(int)
         return starts.clip(0, self.samples.shape[1] - size), size
 
-    def cut(self, windows: Windows) -> Iterator[Floats]:
+    def cut(self, windows: CentredWindows) -> Iterator[Floats]:
         """`[channel, time]` for each window. A channel with a dropout in it is NaN."""
         starts, size = self.starts(windows)
         for start in starts:

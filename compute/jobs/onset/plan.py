@@ -41,7 +41,7 @@ SERIES: tuple[Series, ...] = get_args(Series)
 
 
 @dataclass(frozen=True)
-class Windows:
+class CentredWindows:
     length: float
     step: float
     numbers: range
@@ -51,10 +51,12 @@ class Windows:
     def centres(self) -> Floats:
         return self.step * np.arange(self.numbers.start, self.numbers.stop)
 
-    def between(self, start: float, end: float) -> "Windows":
+    def between(self, start: float, end: float) -> "CentredWindows":
         """Those centred from `start` to `end`, both included."""
         first, last = math.ceil(start / self.step - 1e-6), math.floor(end / self.step + 1e-6)
-        return Windows(self.length, self.step, range(max(first, self.numbers.start), min(last + 1, self.numbers.stop)))
+        return CentredWindows(
+            self.length, self.step, range(max(first, self.numbers.start), min(last + 1, self.numbers.stop))
+        )
 
 
 @dataclass(frozen=True)
@@ -115,7 +117,7 @@ class OnsetPlan(Frozen):
         fields = {name: getattr(self, name) for name in OnsetPlan.model_fields}
         return OnsetPlan(**{**fields, "pictures": False})
 
-    def windows(self, series: Series) -> Windows:
+    def windows(self, series: Series) -> CentredWindows:
         """All that fit in the clip."""
         start, end = self.span
         length, step = {
@@ -124,9 +126,9 @@ class OnsetPlan(Frozen):
             "fragility": (0.25, 0.125),
             "flow": (4.0 if end - start >= 12 else 2.0, 0.5 if len(self.derivations) <= 64 else 1.0),
         }[series]
-        fitting = Windows(length, step, range(-1000, 1000)).between(start + length / 2, end - length / 2)
+        fitting = CentredWindows(length, step, range(-1000, 1000)).between(start + length / 2, end - length / 2)
         if series != "frames" and not self._can_estimate(series, length):
-            return Windows(length, step, range(0))
+            return CentredWindows(length, step, range(0))
         return fitting.between(0, FIRST_SECONDS) if series == "outflow" else fitting
 
     @cached_property

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from compute.arrays import Bools, Floats
-from compute.jobs.onset.plan import OnsetPlan, Series, Step, Windows
+from compute.jobs.onset.plan import CentredWindows, OnsetPlan, Series, Step
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class OnsetResult:
         steps = [step for step in self.plan.batches if step.series == series]
         return all(self.plan.path(self.data_folder, step).exists() for step in steps)
 
-    def read(self, series: Series, *names: str, windows: Windows | None = None) -> list[Floats] | None:
+    def read(self, series: Series, *names: str, windows: CentredWindows | None = None) -> list[Floats] | None:
         """Arrays of a series, over all its windows or over a run of whole steps. None until they are stored."""
         wanted = (windows or self.plan.windows(series)).numbers
         steps = [step for step in self.plan.batches if step.series == series and step.numbers.start in wanted]

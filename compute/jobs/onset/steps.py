@@ -1,6 +1,7 @@
 """Computing one chunk of an onset and keeping it. Every stored array has its windows first."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from compute.estimators.fragility import decade
 from compute.estimators.measure import measure
 from compute.estimators.registry import find_estimator
 from compute.jobs.onset.clip import Clip, joined, read_clip
-from compute.jobs.onset.plan import FLOW_ESTIMATOR, OnsetPlan, Series, Windows
+from compute.jobs.onset.plan import FLOW_ESTIMATOR, CentredWindows, OnsetPlan, Series
 from compute.jobs.plan import Chunk
 
 FAST_BAND = (30.0, 97.0)
@@ -62,7 +63,7 @@ def band_powers(frames: Floats, rate: float) -> tuple[Floats, Floats, Floats]:
     return within(FAST_BAND), within(BETA_BAND), within(RATIO_BANDS[0]) / within(RATIO_BANDS[1])
 
 
-def _frames(clip: Clip, plan: OnsetPlan, windows: Windows) -> Arrays:
+def _frames(clip: Clip, plan: OnsetPlan, windows: CentredWindows) -> Arrays:
     """Each frame's measures, and the EEG to draw beside them as `eeg[time, channel]`."""
     starts, size = clip.starts(windows)
 
@@ -71,8 +72,7 @@ def _frames(clip: Clip, plan: OnsetPlan, windows: Windows) -> Arrays:
         np.cumsum(values, axis=1, out=sums[:, 1:])
         return np.asarray((sums[:, starts + length] - sums[:, starts]) / length)
 
-    measured, drawn = [], []
-    for part in clip.parts():
+    def measure_part(part: Clip) -> tuple[Floats, Clip]:
         fast, beta, ratio = band_powers(sliding_window_view(part.samples, size, axis=1)[:, starts], clip.rate)
         filtered = part.band_passed()
         line_length = frame_means(np.abs(np.diff(filtered.samples)), size - 1)
@@ -80,9 +80,11 @@ def _frames(clip: Clip, plan: OnsetPlan, windows: Windows) -> Arrays:
         values = np.array([*np.log([fast, beta, np.where(line_length > 0, line_length, np.nan)]), ratio, amplitude])
         if part.dropout.any():
             values[:, frame_means(part.dropout.astype(np.float32), size) > 0] = np.nan
-        measured.append(values)
-        drawn.append(filtered.resampled(plan.flow_rate))
-    eeg = joined(drawn)
+        return values, filtered.resampled(plan.flow_rate)
+
+    with ThreadPoolExecutor(2) as pool:  # the screen is blank until this chunk is done
+        measured, drawn = zip(*pool.map(measure_part, clip.parts()), strict=True)
+    eeg = joined(list(drawn))
     first, stop = map(eeg.index, plan.span)
     return dict(zip(FRAME_ARRAYS, np.concatenate(measured, axis=1).swapaxes(1, 2), strict=True)) | {
         "eeg": eeg.samples[:, first:stop].T,
@@ -91,7 +93,7 @@ def _frames(clip: Clip, plan: OnsetPlan, windows: Windows) -> Arrays:
     }
 
 
-def _transfer_entropy(clip: Clip, plan: OnsetPlan, windows: Windows) -> Arrays:
+def _transfer_entropy(clip: Clip, plan: OnsetPlan, windows: CentredWindows) -> Arrays:
     """`[window, source, target]` as estimated, and its baseline."""
     estimator, controls = find_estimator(FLOW_ESTIMATOR), Controls(baseline=True)
     prepared = joined([part.band_passed().resampled(plan.flow_rate) for part in clip.parts()])
@@ -99,7 +101,7 @@ def _transfer_entropy(clip: Clip, plan: OnsetPlan, windows: Windows) -> Arrays:
     return {"te": np.array([one["te"] for one in found]), "baseline": np.array([one["te.baseline"] for one in found])}
 
 
-def _fragility(clip: Clip, plan: OnsetPlan, windows: Windows) -> Arrays:
+def _fragility(clip: Clip, plan: OnsetPlan, windows: CentredWindows) -> Arrays:
     estimator = find_estimator("fragility")
     first, stop = map(clip.index, plan.span)
     whole = clip.samples[:, first:stop]
@@ -108,7 +110,7 @@ def _fragility(clip: Clip, plan: OnsetPlan, windows: Windows) -> Arrays:
     return {"fragility": np.array(found)}
 
 
-_MEASURERS: dict[Series, Callable[[Clip, OnsetPlan, Windows], Arrays]] = {
+_MEASURERS: dict[Series, Callable[[Clip, OnsetPlan, CentredWindows], Arrays]] = {
     "frames": _frames,
     "outflow": _transfer_entropy,
     "fragility": _fragility,

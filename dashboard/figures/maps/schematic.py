@@ -20,7 +20,9 @@ _GAP = 0.3
 
 
 @dataclass(frozen=True)
-class _Block:
+class _Implant:
+    """A grid, strip or shaft, drawn as one block."""
+
     name: str
     places: Ints
     """`[row, column]` indices of channels; -1 where there is none."""
@@ -38,11 +40,11 @@ def schematic(
     if not blocks:
         return ContactMap()
 
-    def pitch_across(columns: list[list[_Block]]) -> float:
+    def pitch_across(columns: list[list[_Implant]]) -> float:
         room = width - sum(map(_name_width, columns))
         return min(_LARGEST_PITCH, room / sum(map(_contacts_across, columns)))
 
-    def pitch(columns: list[list[_Block]]) -> float:
+    def pitch(columns: list[list[_Implant]]) -> float:
         tallest = max(sum(block.height for block in column) for column in columns)
         return min(pitch_across(columns), max(_SMALLEST_PITCH, height / tallest))
 
@@ -61,21 +63,21 @@ def schematic(
     return whole
 
 
-def _blocks(channels: Sequence[str], wanted: Sequence[int], grids: Sequence[Grid]) -> list[_Block]:
+def _blocks(channels: Sequence[str], wanted: Sequence[int], grids: Sequence[Grid]) -> list[_Implant]:
     left, blocks = set(wanted), []
     for grid in grids:
         places = grid_places(grid, [name if index in left else "" for index, name in enumerate(channels)])
         if (places >= 0).any():
-            blocks.append(_Block(grid.name, places))
+            blocks.append(_Implant(grid.name, places))
             left -= set(places.ravel().tolist())
     shafts: dict[str, dict[int, int]] = defaultdict(dict)
     for channel in sorted(left):
         group, number = group_of(channels[channel], scalp=False), contact_of(channels[channel])
         if number is None or number in shafts[group]:
-            blocks.append(_Block(channels[channel], np.array([[channel]])))
+            blocks.append(_Implant(channels[channel], np.array([[channel]])))
         else:
             shafts[group][number] = channel
-    blocks += [_Block(group, _shaft_places(contacts)) for group, contacts in shafts.items()]
+    blocks += [_Implant(group, _shaft_places(contacts)) for group, contacts in shafts.items()]
     return sorted(blocks, key=lambda block: natural_key(block.name))
 
 
@@ -89,22 +91,22 @@ def _shaft_places(contacts: dict[int, int]) -> Ints:
     return np.array(row + [-1] * (-len(row) % across)).reshape(-1, across)
 
 
-def _in_columns(blocks: list[_Block], count: int) -> list[list[_Block]]:
+def _in_columns(blocks: list[_Implant], count: int) -> list[list[_Implant]]:
     """In order, in about `count` columns of about equal height."""
     heights = np.array([block.height for block in blocks])
     numbers = ((np.cumsum(heights) - heights / 2) * count / heights.sum()).astype(int)
     return [[block for block, own in zip(blocks, numbers, strict=True) if own == n] for n in np.unique(numbers)]
 
 
-def _name_width(column: list[_Block]) -> float:
+def _name_width(column: list[_Implant]) -> float:
     return 22 + 8 * min(12, max(len(block.name) for block in column))
 
 
-def _contacts_across(column: list[_Block]) -> int:
+def _contacts_across(column: list[_Implant]) -> int:
     return max(int(block.places.shape[1]) for block in column)
 
 
-def _drawn(block: _Block, channels: Sequence[str], pitch: float) -> ContactMap:
+def _drawn(block: _Implant, channels: Sequence[str], pitch: float) -> ContactMap:
     def place(row: int, column: int) -> complex:
         return pitch * complex(column + 0.5, -row - 0.5)
 

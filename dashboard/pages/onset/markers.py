@@ -96,7 +96,7 @@ def _against_marked(onset: Onset, marked: set[int]) -> str:
 
 def draw_index(view: ViewState) -> Drawing:
     state = OnsetView(view)
-    if (onset := state.onset) is None:
+    if (onset := state.ranked_onset) is None:
         return state.waiting()
     if np.isnan(onset.energy_ratio).all():
         raise NothingToShowError("The energy ratio cannot be measured: the rate is too low, or the EEG is flat.")

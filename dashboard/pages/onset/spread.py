@@ -35,7 +35,7 @@ _EARLY_DARK = AMOUNTS[-2:0:-1]
 
 def draw_spread(view: ViewState) -> Drawing:
     state = OnsetView(view)
-    if (onset := state.onset) is None:
+    if (onset := state.ranked_onset) is None:
         return state.waiting()
     flow, times, marked = state.flow(onset), onset.recruited, state.marked_channels(onset)
     pending = flow is None and bool(onset.plan.windows("flow").numbers)

@@ -12,7 +12,7 @@ from compute.findings.onset.markers import Onset
 from compute.findings.onset.recruitment import DEVIATIONS, largest_rise
 from compute.findings.onset.summary import caution, latency_text, sentences
 from compute.jobs.onset.clip import BAND
-from compute.jobs.onset.plan import FIRST_SECONDS, Windows
+from compute.jobs.onset.plan import FIRST_SECONDS, CentredWindows
 from compute.jobs.onset.steps import FAST_BAND
 from dashboard.figures.onset import ONSET_SIGN, Rows, eeg_figure, heatmap_figure
 from dashboard.figures.style import colour_range
@@ -37,7 +37,7 @@ _CLICK = "Click to open the traces there."
 
 @dataclass(frozen=True)
 class _Picture:
-    windows: Windows
+    windows: CentredWindows
     values: Floats
     """`[window, channel]`"""
     title: str

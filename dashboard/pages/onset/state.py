@@ -80,6 +80,12 @@ class OnsetView:
             raise NothingToShowError(self.failure)
         return onset
 
+    @property
+    def ranked_onset(self) -> Onset | None:
+        """The same once outflow is stored too. Panels out of sight wait for it, so that those on top show sooner."""
+        onset = self.onset
+        return onset if onset and ("outflow" in onset.markers or self.failure) else None
+
     def flow(self, onset: Onset) -> OnsetFlow | None:
         if not onset.result.is_stored("flow"):
             return None
