@@ -2,8 +2,8 @@
 (() => {
   "use strict";
 
-  const { go, screen, setProps, view } = window.ictaflow;
-  const PAUSE = 400;
+  const { go, on, screen, setProps, view } = window.ictaflow;
+  let opened = 0;
 
   function refresh(part) {
     const panel = part.closest("[data-panel]");
@@ -27,5 +27,12 @@
     if (onsetRunning === "1" || (incomplete.length && !status.querySelector(".error"))) refresh(status);
   }
 
-  setInterval(keepUp, PAUSE);
+  // Asking takes its time from the job, so it is done ever less often.
+  function watch() {
+    setTimeout(watch, Math.min(300 + (performance.now() - opened) / 10, 2000));
+    keepUp();
+  }
+
+  for (const event of ["screen", "revision"]) on(event, () => (opened = performance.now()));
+  watch();
 })();

@@ -14,6 +14,7 @@ from tests.patients import add_files, write_recording
 from tests.processes import Server
 
 CHANNELS, RATE = 128, 1024
+PATIENCE = 100
 FIRST_DRAWN = """() => ["eeg", "heatmap", "markers"].every((name) =>
         document.querySelector(`[data-panel="onset-${name}"].has-figure[data-state]:has(.main-svg)`))
     && Boolean(document.querySelector(".onset-sentences"))"""
@@ -40,7 +41,7 @@ def main():
             page, process, memory = open_page(browser, server.url), psutil.Process(server.process.pid), []
 
             def wait_for(script):
-                while not page.evaluate(script):
+                while not page.evaluate(script) and time.monotonic() < began + PATIENCE:
                     memory.append(process.memory_info().rss / 1e6)
                     page.wait_for_timeout(100 if script is FIRST_DRAWN else 500)
                 return time.monotonic() - began
@@ -56,8 +57,11 @@ def main():
             began = time.monotonic()
             page.evaluate(MARK_AND_LOOK, [large, change])
             print(f"EEG, recruitment and first markers: {wait_for(FIRST_DRAWN):.1f} s (target 3 s)", flush=True)
-            print(f"Everything: {wait_for(ALL_DRAWN):.0f} s (target 90 s)")
-            print(f"The server's memory: at most {max(memory):.0f} MB (target 1,000 MB)")
+            seconds, chunks = wait_for(ALL_DRAWN), len(list(folder.glob(f"chunks/{change['digest']}/*/*.npz")))
+            print(
+                f"{'Everything' if seconds < PATIENCE else 'UNFINISHED'}: {seconds:.0f} s, {chunks} chunks (target 90 s)"
+            )
+            print(f"The server's memory: at most {max(memory):.0f} MB (target 1,000 MB)", flush=True)
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ from compute.signals.montages import MontageChoice
 from compute.signals.source import Source
 from compute.words import in_words, listed
 
-VERSION = 2
+VERSION = 3
 """Raised whenever stored values change, which retires the stored chunks."""
 BEFORE, AFTER = 30.0, 60.0
 FIRST_SECONDS = 10.0
@@ -148,6 +148,11 @@ class OnsetPlan(Frozen):
             size = max(1, int(_CHUNK_SECONDS / self._seconds_a_window(series)))
             steps += [Step(series, numbers[start : start + size]) for start in range(0, len(numbers), size)]
         return steps
+
+    def fragility_stride(self, numbers: range) -> int:
+        """With over 100 channels, only every other window of those that no marker needs is computed."""
+        is_marker = 0 <= numbers.start * self.windows("fragility").step <= FIRST_SECONDS
+        return 1 if is_marker or len(self.derivations) <= 100 else 2
 
     def chunks(self, batch: int) -> list[Chunk]:
         return [Chunk(batch, 0)]

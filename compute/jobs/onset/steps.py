@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -106,8 +107,10 @@ def _fragility(clip: Clip, plan: OnsetPlan, windows: CentredWindows) -> Arrays:
     first, stop = map(clip.index, plan.span)
     whole = clip.samples[:, first:stop]
     parameters = estimator.parameters(scale=decade(whole) if whole.any() else 1.0)
-    found = [measure(estimator, window, parameters, rate=clip.rate)["fragility"] for window in clip.cut(windows)]
-    return {"fragility": np.array(found)}
+    stride = plan.fragility_stride(windows.numbers)
+    computed = islice(clip.cut(windows), None, None, stride)
+    found = [measure(estimator, window, parameters, rate=clip.rate)["fragility"] for window in computed]
+    return {"fragility": np.repeat(found, stride, axis=0)[: len(windows.numbers)]}
 
 
 _MEASURERS: dict[Series, Callable[[Clip, OnsetPlan, CentredWindows], Arrays]] = {

@@ -16,7 +16,9 @@ def test_a_format_is_registered_in_one_place(tmp_path):
     manual = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8").partition("## Adding a format")[2]
     module, values = {}, noise(3, 500)
     exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], module)
-    (path := tmp_path / "a.toy").write_bytes(struct.pack("<4sHH16s", b"TOY1", 3, 100, b"Haagse") + values.T.astype("<i2").tobytes())
+    (path := tmp_path / "a.toy").write_bytes(
+        struct.pack("<4sHH16s", b"TOY1", 3, 100, b"Haagse") + values.T.astype("<i2").tobytes()
+    )
     assert sort_files(given(path), tmp_path).refused
     registry.FORMATS.append(module["FORMAT"])
     try:

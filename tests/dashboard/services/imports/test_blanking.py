@@ -38,7 +38,9 @@ from tests.processes import wait_until
 
 
 def named_files(*folders):
-    return [path for folder in folders for path in folder.rglob("*") if path.is_file() and holds_name(path.read_bytes())]
+    return [
+        path for folder in folders for path in folder.rglob("*") if path.is_file() and holds_name(path.read_bytes())
+    ]
 
 
 def upload_of(workspace, files, code):
