@@ -58,9 +58,8 @@ def main():
             page.evaluate(MARK_AND_LOOK, [large, change])
             print(f"EEG, recruitment and first markers: {wait_for(FIRST_DRAWN):.1f} s (target 3 s)", flush=True)
             seconds, chunks = wait_for(ALL_DRAWN), len(list(folder.glob(f"chunks/{change['digest']}/*/*.npz")))
-            print(
-                f"{'Everything' if seconds < PATIENCE else 'UNFINISHED'}: {seconds:.0f} s, {chunks} chunks (target 90 s)"
-            )
+            outcome = "Everything" if seconds < PATIENCE else "UNFINISHED"
+            print(f"{outcome}: {seconds:.0f} s, {chunks} chunks (target 90 s)")
             print(f"The server's memory: at most {max(memory):.0f} MB (target 1,000 MB)", flush=True)
 
 
