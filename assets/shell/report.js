@@ -1,27 +1,81 @@
-// The report button: asks for the PDF with the settings of the open view, and says how that is going.
+// The report button: asks for the clinician's comment, then fetches the PDF with the settings of the open view.
 (() => {
   "use strict";
 
   const { element, request, view } = window.ictaflow;
+  const LONGEST_COMMENT = 1500;
+  /** What was typed for each patient, kept until the page is left, so that a second report needs no retyping. */
+  const comments = new Map();
 
-  async function saveReport(analysis) {
-    const { patient, query } = view();
-    const response = await request(`/api/patients/${patient}/report.pdf?${new URLSearchParams({ ...query, analysis })}`);
-    if (!response.ok) {
-      window.ictaflow.toast((await response.json()).error, "error");
-      return;
-    }
-    const href = URL.createObjectURL(await response.blob());
-    element("a", { href, download: `patient-${patient}-report.pdf` }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  /** The server gives a name outside ASCII in a second, encoded form. */
+  function fileName(response) {
+    const header = response.headers.get("Content-Disposition");
+    const encoded = header.match(/filename\*=UTF-8''([^;]+)/);
+    return encoded ? decodeURIComponent(encoded[1]) : header.match(/filename="?([^";]+)/)[1];
   }
 
-  document.addEventListener("click", async (event) => {
+  /** Gives the reason if no report could be saved. */
+  async function saveReport(address, comment) {
+    try {
+      const response = await request(address, { json: { comment } });
+      if (!response.ok) return (await response.json()).error;
+      const href = URL.createObjectURL(await response.blob());
+      element("a", { href, download: fileName(response) }).click();
+      setTimeout(() => URL.revokeObjectURL(href), 60_000);
+      return null;
+    } catch {
+      return "The report could not be fetched. Try again.";
+    }
+  }
+
+  function openDialog(analysis) {
+    const { patient, query } = view();
+    const address = `/api/patients/${patient}/report.pdf?${new URLSearchParams({ ...query, analysis })}`;
+    const comment = element("textarea", { rows: 7, dir: "auto", value: comments.get(patient) ?? "" });
+    const problem = element("p", { className: "notice error", role: "alert", hidden: true });
+    const save = element("button", { className: "button primary" }, "Save the report");
+    const cancel = element("button", { type: "button", className: "button" }, "Cancel");
+    const form = element(
+      "form",
+      { className: "stack" },
+      element("h2", {}, "Report"),
+      element("label", { className: "field" }, "Your comment for the first page (optional)", comment),
+      element("p", { className: "quiet" }, "It is printed as you type it, and is not stored. The rest of the report names the patient only by code."),
+      problem,
+      element("div", { className: "row" }, save, cancel),
+    );
+    const dialog = element("dialog", { className: "question report-dialog", ariaLabel: "Report" }, form);
+    const show = (reason) => Object.assign(problem, { hidden: !reason, textContent: reason ?? "" });
+
+    // A `maxlength` would cut a pasted comment short without a word.
+    comment.oninput = () => {
+      comments.set(patient, comment.value);
+      const excess = [...comment.value].length - LONGEST_COMMENT;
+      show(excess > 0 ? `The comment is too long: a report takes ${LONGEST_COMMENT} characters, and this has ${excess} more.` : null);
+    };
+    form.onsubmit = async (event) => {
+      event.preventDefault();
+      if (save.disabled) return;
+      Object.assign(save, { disabled: true, textContent: "Drawing the report…" });
+      cancel.textContent = "Close";
+      const reason = await saveReport(address, comment.value);
+      Object.assign(save, { disabled: false, textContent: "Save the report" });
+      if (!reason) dialog.close();
+      else if (dialog.open) show(reason);
+      else window.ictaflow.toast(reason, "error");
+    };
+    dialog.onkeydown = (event) => {
+      event.stopPropagation(); // typing is not a screen's shortcut
+      if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) form.requestSubmit();
+    };
+    cancel.onclick = () => dialog.close();
+    dialog.onclose = () => dialog.remove();
+    document.body.append(dialog);
+    dialog.showModal();
+  }
+
+  document.addEventListener("click", (event) => {
     const button = event.target.closest("button[data-report]");
-    if (!button) return;
-    const label = button.textContent;
-    Object.assign(button, { disabled: true, textContent: "Drawing the report…" });
-    await saveReport(button.dataset.report).catch(() => window.ictaflow.toast("The report could not be fetched. Try again.", "error"));
-    Object.assign(button, { disabled: false, textContent: label });
+    if (button) openDialog(button.dataset.report);
   });
 })();

@@ -1,1 +1,1 @@
-"""The PDF report, drawn with matplotlib from the panels of the screens."""
+"""The PDF report: the screens' own panels and sentences, typeset with ReportLab."""

@@ -1,75 +1,90 @@
-"""What a report says about its patient and its analysis. Nothing here may name a file or a person."""
+"""What a report says about its patient's data. Nothing here may name a file or a person."""
 
-import platform
-from importlib import metadata
+from itertools import combinations
 
 import numpy as np
 
-from compute.findings.areas.flow import LEVEL
-from compute.findings.ranking import RESAMPLES
-from compute.findings.seizures.precursors import SURROGATES
-from compute.words import in_words, listed
+from compute.findings.onset.markers import Onset
+from compute.findings.onset.ranks import leaders, same_on_top
+from compute.findings.onset.summary import nothing_changed
+from compute.signals.model import Channel, Recording
+from compute.signals.timeline import Timeline
+from compute.words import counted, in_words, listed
 from dashboard.pages.findings import patient_layout
-from dashboard.pages.flow.status import describe
-from dashboard.pages.measures import chosen_flow
-from dashboard.pages.periods import describe_periods
 from dashboard.pages.view_state import ViewState
-from dashboard.pages.widgets import Cell, Table
+from dashboard.pages.widgets import Cell, Table, without_empty_columns
+from dashboard.report.seizures import Onsets
+from dashboard.services.file_names import notes_without_file_names
 
-_LIBRARIES = {
-    "ictaflow": "IctaFlow",
-    "numpy": "NumPy",
-    "scipy": "SciPy",
-    "numba": "Numba",
-    "mne": "MNE",
-    "matplotlib": "matplotlib",
-}
-REFERENCES = (
-    "Arnhold, Grassberger, Lehnertz and Elger (1999). A robust method for detecting interdependences: "
-    "application to intracranially recorded EEG. Physica D 134, 419.",
-    "Prasanna (2011). Directional Information Flow and Applications. Thesis, Arizona State University.",
-    "Sabesan, Good, Iasemidis, Tsakalis and Treiman. Epileptic brain dynamics and information flow.",
-    "Wagner, Osterhage, Elger and Lehnertz. Spatial and temporal identification of seizure precursor dynamics: "
-    "a phase modeling approach.",
-)
+
+def _in_order(timeline: Timeline) -> list[int]:
+    """The sources' indices. The report numbers recordings in order of time."""
+    return sorted(range(len(timeline.sources)), key=lambda index: timeline.offsets[index])
+
+
+def _brain_channels(recording: Recording) -> list[Channel]:
+    return [channel for channel in recording.channels if channel.kind == "eeg" and not channel.duplicate]
 
 
 def recordings_table(view: ViewState) -> Table:
     timeline = view.patient.timeline
     rows: list[list[Cell]] = []
-    for number, source in sorted(enumerate(timeline.sources), key=lambda each: timeline.offsets[each[0]]):
-        recording = source.recording
-        brain = [channel for channel in recording.channels if channel.kind == "eeg" and not channel.duplicate]
+    for number, index in enumerate(_in_order(timeline), 1):
+        recording = timeline.sources[index].recording
+        brain = _brain_channels(recording)
         rates = ", ".join(f"{rate:g}" for rate in sorted({channel.rate for channel in brain}))
-        start = timeline.clock_text(timeline.offsets[number]) + ("" if recording.start else " (no date in the file)")
-        bad = listed([channel.name for channel in brain if channel.bad], 20) or "none"
         rows.append(
             [
-                len(rows) + 1,
-                start,
+                number,
+                timeline.clock_text(timeline.offsets[index]),
                 in_words(recording.duration),
-                len(recording.gaps),
-                len(brain),
-                rates,
-                bad,
-                recording.format,
-                source.digest[:12],
+                f"{counted(len(brain), 'channel')} at {rates} Hz" if brain else "none",
+                listed(channel.name for channel in brain if channel.bad) or None,
+                "; ".join(_remarks(timeline, index)) or None,
             ]
         )
-    return Table(
-        [
-            "Recording",
-            "Start",
-            "Length",
-            "Pauses",
-            "Brain channels",
-            "Rate (Hz)",
-            "Marked bad",
-            "Format",
-            "Checksum",
-        ],
-        rows,
-    )
+    return without_empty_columns(Table(["Recording", "Start", "Length", "EEG", "Marked bad", "Bear in mind"], rows))
+
+
+def _remarks(timeline: Timeline, index: int) -> list[str]:
+    recording, remarks = timeline.sources[index].recording, []
+    if not recording.start:
+        remarks.append("no date in the file" if len(timeline.sources) == 1 else "no date, so its place is assumed")
+    if recording.gaps:
+        remarks.append(counted(len(recording.gaps), "pause"))
+    used = sum(stretch.end - stretch.start for stretch in timeline.stretches if stretch.source == index)
+    if (hidden := recording.duration - used) > 0.01:
+        remarks.append(f"{in_words(hidden)} overlaps another file and is not used")
+    return remarks
+
+
+def seizures_table(view: ViewState, onsets: Onsets) -> Table:
+    rows: list[list[Cell]] = []
+    for number, mark in enumerate(view.patient.seizures, 1):
+        top = _highest(onsets[number]) if number in onsets else None
+        lasts = "no end marked" if mark.end is None else in_words(mark.end - mark.onset)
+        rows.append(
+            [number, view.patient.timeline.clock_text(mark.onset), lasts, listed(mark.row.channels, 12) or None, top]
+        )
+    header = ["Seizure", "Marked onset", "Lasts", "Marked onset channels", "Highest by the markers"]
+    return without_empty_columns(Table(header, rows))
+
+
+def _highest(onset: Onset) -> str | None:
+    """The mean rank of markers that disagree names channels that none of them favours, so it is not given."""
+    if not onset.agreeing or nothing_changed(onset):
+        return None
+    alike = [same_on_top(*pair) for pair in combinations(onset.agreeing.values(), 2)]
+    if alike and None not in alike and not any(alike):
+        return "the markers disagree"
+    return listed((onset.channels[channel] for channel in leaders(onset.agreement)), 5)
+
+
+def checksums_table(view: ViewState) -> Table:
+    timeline = view.patient.timeline
+    sources = [timeline.sources[index] for index in _in_order(timeline)]
+    rows: list[list[Cell]] = [[number, each.recording.format, each.digest] for number, each in enumerate(sources, 1)]
+    return Table(["Recording", "Format", "Checksum"], rows)
 
 
 def artefacts_table(view: ViewState) -> Table:
@@ -82,35 +97,36 @@ def artefacts_table(view: ViewState) -> Table:
         ]
         for mark in view.patient.marks_of("artefact")
     ]
-    return Table(["Artefact marked at", "Lasts", "Channels"], rows)
+    return without_empty_columns(Table(["Artefact marked at", "Lasts", "Channels"], rows))
 
 
-def areas_table(view: ViewState) -> Table:
-    layout = patient_layout(view)
-    rows: list[list[Cell]] = [
-        [area.name, area.hemisphere, area.role, listed(area.channels, 16)] for area in layout.areas
-    ]
-    rows += [[f"Grid {grid.name}", None, None, f"{grid.rows} rows of {grid.columns}"] for grid in layout.grids]
-    return Table(["Area", "Hemisphere", "Role", "Channels"], rows)
+def areas_text(view: ViewState) -> str:
+    parts = []
+    for area in patient_layout(view).areas:
+        about = ", ".join(filter(None, (area.hemisphere, area.role)))
+        parts.append(f"{area.name}{f' ({about})' if about else ''}: {', '.join(area.channels)}.")
+    return " ".join(parts)
 
 
-def settings_text(view: ViewState) -> str:
-    corrected = ", less the mean of its surrogates" if view.flag("corrected") and view.record.test else ""
-    corrected += "; a channel's flow is its maximum over partners" * (chosen_flow(view).reduction == "max")
-    settings = "; ".join(describe(view.analysis.plan))
-    return f"{settings}. Shown: {view.output.label}{corrected}. {describe_periods(view)}"
+def shortcomings(view: ViewState) -> list[str]:
+    """What makes the analysis less than it was meant to be."""
+    analysis, sentences = view.analysis, []
+    if not analysis.computed.all():
+        sentences.append(
+            f"The analysis is unfinished: only {analysis.computed.mean():.0%} of its windows are computed."
+        )
+    if reason := analysis.out_of_date:
+        sentences.append(f"The analysis is out of date. {reason}")
+    return sentences
 
 
-def left_out(view: ViewState) -> list[str]:
+def left_out(view: ViewState) -> str:
     analysis, timeline, record = view.analysis, view.patient.timeline, view.record
-    covered = min(timeline.recorded, int(analysis.computed.sum()) * min(record.step, record.window))
-    sentences = [f"The analysis covers {in_words(covered)} of the {in_words(timeline.recorded)} recorded."]
+    starts = record.starts[: int(analysis.computed.sum())]
+    covered = np.minimum(np.diff(starts, append=np.inf), record.window).sum()
+    sentences = [f"The analysis covers {in_words(float(covered))} of the {in_words(timeline.recorded)} recorded."]
     if timeline.gaps:
         sentences.append(f"Nothing was recorded for {in_words(timeline.end - timeline.recorded)} in between.")
-    if not analysis.computed.all():
-        sentences.append(f"It is unfinished: only {analysis.computed.mean():.0%} of its windows are computed.")
-    if reason := analysis.out_of_date:
-        sentences.append(f"It is out of date. {reason}")
     lost = np.flatnonzero((~analysis.usable[analysis.computed]).any(axis=0))
     if names := [record.channels[channel] for channel in lost]:
         share = max(analysis.share_left_out, 0.001)
@@ -118,54 +134,10 @@ def left_out(view: ViewState) -> list[str]:
             f"{share:.1%} of its data is left out, being flat, saturated, missing, or marked as bad or as artefact: "
             f"{listed(names, 20)}."
         )
-    else:
-        sentences.append("No window of an analysed channel is left out.")
     used = {name for derivation in analysis.plan.derivations for name in derivation.electrodes}
     recorded = dict.fromkeys(
         channel.name for source in timeline.sources for channel in source.recording.channels if not channel.duplicate
     )
     if unused := [name for name in recorded if name not in used]:
         sentences.append(f"Recorded but not analysed: {listed(unused, 20)}.")
-    return [
-        " ".join(sentences),
-        *(_without_file_names(view, note) for note in (*analysis.plan.notes, *timeline.notes)),
-    ]
-
-
-def _without_file_names(view: ViewState, note: str) -> str:
-    sources = [*view.patient.timeline.sources, *(part.source for part in view.analysis.plan.parts)]
-    names = {name for source in sources for name in (source.name, *source.recording.files)}
-    for name in sorted(names, key=len, reverse=True):
-        note = note.replace(name, "a recording")
-    return note[:1].upper() + note[1:]
-
-
-def methods_text(view: ViewState) -> str:
-    estimator = view.analysis.plan.estimator
-    return (
-        f"{estimator.method.rstrip('.')} ({estimator.citation}). A channel's outflow, inflow, net and average flow "
-        "combine its values with all the other channels (Prasanna 2011); their 95% intervals come from "
-        f"{RESAMPLES:,} circular block-bootstrap resamples. Flow between two areas is the mean over their channel "
-        f"pairs, and net flow one way less the other (Sabesan et al.); it is significant at p < {LEVEL} by Student's "
-        "t, with a standard error corrected for serial correlation unless a note says otherwise, and with no "
-        "correction for the number of area pairs. The fall across a seizure is a two-sample t, ranked among the "
-        "same statistic slid over the whole record (Prasanna 2011). Hemisphere indices and the ROC areas of "
-        "pre-ictal against inter-ictal values follow Wagner et al.; the best pair is tested against up to "
-        f"{SURROGATES} circular shifts of the seizure times, choosing the pair anew in each. Activity and passivity "
-        "are row and column sums over the strongest links (Arnhold et al. 1999)."
-    )
-
-
-def versions_text(view: ViewState) -> str:
-    def version(name: str) -> str:
-        try:
-            return metadata.version(name)
-        except metadata.PackageNotFoundError:
-            return "(from source)"
-
-    plan = view.analysis.plan
-    libraries = ", ".join(f"{title} {version(name)}" for name, title in _LIBRARIES.items())
-    return (
-        f"Versions: {libraries}, Python {platform.python_version()}; {plan.estimator.name} version "
-        f"{plan.estimator_version}; result {plan.key[:12]}."
-    )
+    return " ".join([*sentences, *notes_without_file_names(analysis.plan)])

@@ -1,33 +1,69 @@
 """A Plotly figure's layout, carried over to matplotlib: axes, shapes, annotations and legends."""
 
 import math
+from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
+import matplotlib
 import numpy as np
 import plotly.graph_objects as go
 from matplotlib import dates
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Ellipse, Rectangle
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import Bbox, ScaledTranslation, Transform
+from reportlab.pdfgen.canvas import Canvas
 
-from dashboard.figures.style import INK
-from dashboard.report.traces import DASHES, DRAWERS, points, positions, printed
+from compute.arrays import Floats
+from dashboard.figures.style import INK, NEUTRAL
+from dashboard.report.fonts import line_width, printable
+from dashboard.report.renderer import ReportLabFigureCanvas
+from dashboard.report.traces import DASHES, DRAWERS, POINTS_A_PIXEL, points, positions, printed
 
-_TALLEST = 560.0
+_SMALLEST_TYPE = 0.8
+"""A figure that is given less room has its type and lines reduced too, but to no less than this share."""
 _ANCHORS = {None: "center", "middle": "center"}
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,
+    "font.size": 12 * POINTS_A_PIXEL,
+    "axes.linewidth": 0,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    **dict.fromkeys(("text.color", "axes.labelcolor", "xtick.labelcolor", "ytick.labelcolor"), INK),
+    **dict.fromkeys(("xtick.color", "ytick.color"), NEUTRAL),
+    **dict.fromkeys(("xtick.major.size", "ytick.major.size", "xtick.major.pad", "ytick.major.pad"), 2),
+}
 
 
 def printed_height(figure: go.Figure, width: float) -> float:
     """In points, at a width in points. A figure with fixed proportions takes no more than they need."""
     layout = figure.layout
-    height = min(_TALLEST, points(layout.height, 450))
+    height = points(layout.height, 450)
     if layout.yaxis.scaleanchor:
         return min(height, float(width * np.ptp(layout.yaxis.range) / np.ptp(layout.xaxis.range)))
     return height
+
+
+def print_figure(canvas: Canvas, figure: go.Figure, width: float, height: float) -> None:
+    """From the canvas's origin. It changes matplotlib's settings meanwhile, so only one thread may call it."""
+    own_height = points(figure.layout.height, 450)
+    if figure.layout.yaxis.scaleanchor:  # a map's discs must keep their size against the distances between them
+        own_width = own_height * np.ptp(figure.layout.xaxis.range) / np.ptp(figure.layout.yaxis.range)
+        scale = min(height / own_height, float(width / own_width))
+    else:
+        scale = min(1.0, max(_SMALLEST_TYPE, height / own_height))
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE)
+        page = Figure(figsize=(width / scale / 72, height / scale / 72), dpi=72, frameon=False)
+        page_canvas = ReportLabFigureCanvas(page, canvas)
+        draw_figure(page, Bbox.unit(), figure)
+        canvas.scale(scale, scale)
+        page_canvas.draw()
 
 
 def draw_figure(page: Figure, box: Bbox, figure: go.Figure) -> None:
@@ -58,6 +94,9 @@ def draw_figure(page: Figure, box: Bbox, figure: go.Figure) -> None:
     for annotation in layout.annotations:
         _draw_annotation(stack[-1], annotation, layout.xaxis, domains[-1])
     _fit(page, stack, domains, box)
+    for axes in stack:
+        _unclutter(axes.xaxis, axes.bbox.width)
+        _unclutter(axes.yaxis, axes.bbox.height)
 
 
 def _dress(axes: Axes, xaxis: Any, yaxis: Any, traces: list[Any], lowest: bool) -> None:
@@ -74,6 +113,8 @@ def _dress(axes: Axes, xaxis: Any, yaxis: Any, traces: list[Any], lowest: bool) 
         _label(axis, plotly, traces[0][key] if traces else (), length)
         if plotly.showgrid is not False and all(trace.type != "heatmap" for trace in traces):
             axis.grid(True, color="#e3e5e8", linewidth=0.4)
+    if xaxis.side == "top":
+        axes.xaxis.tick_top()
     if not lowest:
         axes.xaxis.set_visible(False)
 
@@ -81,31 +122,54 @@ def _dress(axes: Axes, xaxis: Any, yaxis: Any, traces: list[Any], lowest: bool) 
 def _label(axis: Axis, plotly: Any, names: Any, length: float) -> None:
     axis.set_visible(plotly.visible is not False)
     axis.set_label_text(printed(plotly.title.text))
-    if plotly.type == "category":
-        places = range(0, len(names), int(plotly.dtick or 1))
-        size = points(plotly.tickfont.size, 12) * (1 if len(places) <= 24 else 0.85)
-        axis.set_ticks(
-            places, [printed(names[place]) for place in places], size=size, rotation=-(plotly.tickangle or 0)
-        )
-        axis.set_tick_params(length=0)
-    elif plotly.type == "date":
+    if plotly.type == "date":
         _clock(axis, plotly)
+    elif plotly.tickvals is not None:
+        _set_ticks(axis, plotly, positions(plotly.tickvals, plotly), plotly.ticktext)
+    elif plotly.type == "category":
+        every = int(plotly.dtick or 1)
+        _set_ticks(axis, plotly, np.arange(0, len(names), every, dtype=float), names[::every])
     else:
         axis.set_major_locator(MaxNLocator(max(2, int(length / 52)), steps=[1, 2, 5, 10]))
 
 
+def _set_ticks(axis: Axis, plotly: Any, places: Floats, labels: Sequence[str]) -> None:
+    first, last = axis.get_view_interval()
+    style: dict[str, Any] = {"size": points(plotly.tickfont.size, 12), "rotation": -(plotly.tickangle or 0)}
+    axis.set_ticks(places, [printed(label) for label in labels], **style)
+    axis.set_view_interval(first, last, ignore=True)  # setting ticks may have widened it
+    axis.set_tick_params(length=0)
+
+
+def _unclutter(axis: Axis, length: float) -> None:
+    """Make the type smaller where an axis's labels would run into each other."""
+    labels = axis.get_ticklabels()
+    if len(labels) < 2:
+        return
+    room = float(np.diff(np.sort(axis.get_majorticklocs())).min() * length / np.ptp(axis.get_view_interval()))
+    if isinstance(axis, XAxis) and not labels[0].get_rotation():
+        lines = [printable(line) for label in labels for line in label.get_text().splitlines()]
+        room *= 0.9 / max([1, *(line_width(line, 1) for line in lines)])
+    if room < float(labels[0].get_fontsize()):
+        axis.set_tick_params(labelsize=room)
+
+
 def _clock(axis: Axis, plotly: Any) -> None:
     """With the figure's own formats, which know whether the date means anything."""
+    if plotly.tickvals is not None:  # gaps are folded, so a place on the axis no longer tells its time
+        moments = np.array(plotly.tickvals, dtype="datetime64[ms]").tolist()
+        axis.set_ticks(positions(plotly.tickvals, plotly), [_clock_text(each, plotly.tickformat) for each in moments])
+        return
     first, last = positions(plotly.range, plotly)
     step = (last - first) * 86_400_000 / 8
     form = next(stop.value for stop in plotly.tickformatstops if step <= (stop.dtickrange[1] or math.inf))
-
-    def text(value: float, _: int | None) -> str:
-        moment = dates.num2date(value)  # type: ignore[no-untyped-call]
-        return str(moment.strftime(form.replace("%L", f"{moment.microsecond // 1000:03}").replace("%e", "%d")))
-
     axis.set_major_locator(dates.AutoDateLocator(minticks=3, maxticks=9))  # type: ignore[no-untyped-call]
-    axis.set_major_formatter(FuncFormatter(text))
+    axis.set_major_formatter(FuncFormatter(lambda day, _: _clock_text(dates.num2date(day), form)))  # type: ignore[no-untyped-call]
+
+
+def _clock_text(moment: datetime, form: str) -> str:
+    """`form` is Plotly's, which has two fields that `strftime` lacks."""
+    return moment.strftime(form.replace("%L", f"{moment.microsecond // 1000:03}").replace("%e", str(moment.day)))
 
 
 def _frame(axes: Axes, item: Any) -> Transform:

@@ -1,33 +1,50 @@
 import io
 import json
+import re
+from datetime import timedelta
 
 import numpy as np
+import plotly.graph_objects as go
 import pytest
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from pypdf import PdfReader
 
+from compute.errors import InputError
 from compute.estimators.transfer_entropy.points import TRANSFER_ENTROPY
-from compute.findings.seizures.peri_ictal import Filmstrip
 from dashboard.figures.matrix import matrix_figure
-from dashboard.figures.peri_ictal import filmstrip_figure
 from dashboard.figures.ranking import ranking_figure
-from dashboard.figures.style import AMOUNTS, MISSING
+from dashboard.figures.style import AMOUNTS, MISSING, new_figure
+from dashboard.pages.cautions import UNTESTED_AGAINST_BIAS
+from dashboard.pages.flow.channels import HEATMAP
 from dashboard.pages.panels import Drawing
+from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import Table
-from dashboard.report.contents import write_report
+from dashboard.report.contents import LONGEST_COMMENT, write_report
+from dashboard.report.document import Document
 from dashboard.report.figures import draw_figure
-from dashboard.report.sheets import open_sheets
+from dashboard.routes.report import report_name
 from dashboard.services.workspace import Workspace
 from tests.dashboard.findings.made_patients import EVENTS, add_more_marks, add_patient, set_marks
-from tests.patients import add_files, analyse, driven_noise, write_recording
+from tests.patients import START, add_files, analyse, driven_noise, write_recording
 from tests.processes import ictaflow
+
+FOR_SCREENS = re.compile(r"\b(click|drag|press|screen|csv|edit areas|correct its|correct a start)\b", re.IGNORECASE)
 
 
 def pages_of(file):
     return [" ".join(page.extract_text().split()) for page in PdfReader(file).pages]
+
+
+def reported(workspace, patient_id, comment="", **query):
+    write_report(file := io.BytesIO(), workspace, patient_id, query, comment)
+    return file
+
+
+def written(document):
+    document.write(file := io.BytesIO())
+    return file
 
 
 def translated(figure):
@@ -47,7 +64,8 @@ def test_a_report_holds_the_findings_and_the_code_but_no_name(workspace, tmp_pat
     set_marks(workspace, patient_id, EVENTS, note="Byron fell", type="Byron's usual", author="Dr Byron")
     add_more_marks(workspace, patient_id, [(20, None)], kind="note", note="Byron woke")
     add_more_marks(workspace, patient_id, [(30, 44)], kind="artefact", channels=["RT2"])
-    write_report(file := io.BytesIO(), workspace, patient_id, {"preictal": "1", "zoom": "0_5"})
+    comment = "<b>Left</b> &amp; <img src='x'/> $x^2$\nSecond line"
+    file = reported(workspace, patient_id, comment, preictal="1", postictal="1", horizon="0.5", zoom="0_5")
     pages = pages_of(file)
     text = " ".join(pages)
     assert all("P$7^$" in page and "not a medical device" in page for page in pages)
@@ -58,13 +76,83 @@ def test_a_report_holds_the_findings_and_the_code_but_no_name(workspace, tmp_pat
         "Pre-ictal is the 1 min before",
         "2024-03-01 10:05:30",
         "Before seizure 3",
-        "Filmstrip (seizure 3 of 3)",
+        "Seizure 3: 2024-03-01 10:09:20, lasting 10 s",
         "Against surrogate seizure times",
         "Schreiber (2000)",
         "NumPy " + np.__version__,
         *labels,
     ):
         assert expected in text
+    assert not FOR_SCREENS.search(text)
+
+    first, *seizures, flow = pages[:5]
+    assert all(part in first for part in (*comment.splitlines(), "Links beyond chance", "The strongest: LT1 →"))
+    assert not any(part in first for part in ("theiler", "Checksum"))
+    for number, page in enumerate(seizures, 1):
+        assert page.startswith(f"Seizure {number}:")
+        assert all(title in page for title in ("EEG at onset", "Recruitment", "Markers", "Spread"))
+    assert flow.startswith("Flow over the stay")
+    methods = text[text.index("Methods, settings and checksums") :]
+    for part in ("less its baseline", "steady window", "Benjamini", "time-reversal", "notch", "theiler", "Checksum"):
+        assert part in methods
+    assert all(f"Page {number} of {len(pages)}" in page for number, page in enumerate(pages, 1))
+
+
+def test_without_an_analysis_a_report_holds_the_onsets_and_long_lists_move_to_the_end(workspace, tmp_path):
+    samples = driven_noise(6, 40)
+    samples[3, 20 * 200 :] += 20 * samples[3].std() * np.sin(2 * np.pi * 40 * np.arange(20 * 200) / 200)
+    files = [
+        write_recording(tmp_path / f"{hour}.edf", each, labels=list("ABCDEF"), start=START + timedelta(hours=hour))
+        for hour, each in enumerate([samples, *(driven_noise(6, 2, seed=seed) for seed in range(6))])
+    ]
+    patient_id = add_files(workspace, *files, code="Onsets")
+    with pytest.raises(InputError, match="nothing to report yet"):
+        reported(workspace, patient_id)
+    set_marks(workspace, patient_id, [(20, None)])
+    first, seizure, last = pages_of(reported(workspace, patient_id, analysis=""))
+    assert all("D changed first" in page for page in (first, seizure))
+    assert all(part in first for part in ("7 recordings hold 52 s", "Flow has not been analysed"))
+    assert "Clinician's comment" not in first
+    assert all(f"2024-03-01 {10 + hour}:00:00" in last for hour in range(7))
+    with pytest.raises(InputError, match="1,501 characters"):
+        reported(workspace, patient_id, "x" * (LONGEST_COMMENT + 1))
+
+
+def test_a_wide_clip_takes_at_most_six_pages_with_the_longest_comment(workspace, tmp_path):
+    labels = [f"{side}{shaft}{contact}" for side in "LR" for shaft in "ABC" for contact in range(1, 9)]
+    patient_id = add_files(
+        workspace, write_recording(tmp_path / "clip.edf", driven_noise(48, 16), labels=labels), code="Wide"
+    )
+    set_marks(workspace, patient_id, [(10, 14)], channels=["LA1"])
+    analyse(workspace, patient_id, window=1, step=1)
+    pages = pages_of(reported(workspace, patient_id, ("Word " * LONGEST_COMMENT)[:LONGEST_COMMENT]))
+    assert len(pages) <= 6
+    assert pages[0].count("Word") == LONGEST_COMMENT // 5
+    assert "no EEG" not in " ".join(pages)
+    assert all(f"Onset AUC, {scored}" in " ".join(pages) for scored in ("flow", "as estimated", "baseline"))
+
+
+def test_an_analysis_without_a_baseline_says_so_on_the_first_page(workspace, tmp_path):
+    patient_id = add_files(workspace, write_recording(tmp_path / "a.edf", driven_noise(seconds=40)), code="Bare")
+    analyse(workspace, patient_id, window=1, baseline=False)
+    pages = pages_of(reported(workspace, patient_id))
+    assert UNTESTED_AGAINST_BIAS in pages[0]
+    assert "less its baseline" not in " ".join(pages)
+    assert not FOR_SCREENS.search(" ".join(pages))
+
+
+@pytest.mark.parametrize(
+    ("code", "name"),
+    [
+        ("P-017", "P-017-report.pdf"),
+        ('../a\\b: "c"; 5%*?', "a-b-c-5-report.pdf"),
+        ("患者 7", "患者-7-report.pdf"),
+        ("...", "patient-report.pdf"),
+        ("𠮷" * 60, "𠮷" * 50 + "-report.pdf"),
+    ],
+)
+def test_the_file_is_named_for_the_code(code, name):
+    assert report_name(code) == name
 
 
 def test_the_command_runs_the_default_analysis_if_there_is_none(data_folder, tmp_path):
@@ -87,11 +175,11 @@ def test_the_scalp_seizure_gives_a_report(workspace, shared):
     patient_id = add_files(workspace, shared / "recordings" / "scalp_seizure_8ch.edf", code="Scalp")
     set_marks(workspace, patient_id, [(163.4, None)])
     analyse(workspace, patient_id)
-    write_report(file := io.BytesIO(), workspace, patient_id, {})
-    text = " ".join(pages_of(file))
-    assert all(
-        part in text for part in ("This is scalp EEG", "The red line is the onset of seizure 1", "Too few seizures")
-    )
+    pages = pages_of(reported(workspace, patient_id))
+    assert all(part in pages[0] for part in ("This is scalp EEG", "The first seconds of seizure 1", "marked onset"))
+    assert re.search("Not tested[^.]*a change before seizures", pages[0])
+    assert len(pages) <= 6
+    assert not FOR_SCREENS.search(" ".join(pages))
 
 
 def test_a_printed_matrix_keeps_its_sources_down_the_side():
@@ -106,14 +194,32 @@ def test_a_printed_matrix_keeps_its_sources_down_the_side():
     )
 
 
-def test_printed_frames_show_their_values_and_grey_where_there_are_none():
-    matrices = np.array([np.full((2, 2), value) for value in (0.0, 1.0, np.nan)])
-    page, axes = translated(filmstrip_figure(Filmstrip(np.arange(4.0), matrices), TRANSFER_ENTROPY, 0, 1))
-    canvas = FigureCanvasAgg(page)
-    canvas.draw()
-    spots = axes.transData.transform([(0.5, 0.5), (1.6, 0.5), (2.7, 0.5)]).astype(int)
-    colours = [to_hex(np.asarray(canvas.buffer_rgba())[-y, x] / 255) for x, y in spots]
-    assert colours == [AMOUNTS[0], AMOUNTS[-1], MISSING]
+def test_printed_cells_show_their_values_in_place_and_grey_where_there_are_none():
+    """The columns are of unequal width, and the first row is the lower."""
+    heatmap = go.Heatmap(
+        x=[0, 1, 2, 6], z=[[0, 1, np.nan], [1, 0, 1]], colorscale=AMOUNTS, zmin=0, zmax=1, showscale=False
+    )
+    document = Document("Title")
+    document.figures({"Cells": Drawing(new_figure([heatmap]))})
+    (image,) = PdfReader(written(document)).pages[0].images
+    pixels = np.asarray(image.image.convert("RGB")) / 255
+    height, width, _ = pixels.shape
+    upper, lower = ([to_hex(pixels[y, width * x // 12]) for x in (1, 3, 5)] for y in (height // 4, 3 * height // 4))
+    assert (lower, upper) == ([AMOUNTS[0], AMOUNTS[-1], MISSING], [AMOUNTS[-1], AMOUNTS[0], AMOUNTS[-1]])
+
+
+def test_a_long_gap_is_printed_folded_with_the_true_times(workspace, tmp_path):
+    files = [
+        write_recording(tmp_path / f"{n}.edf", driven_noise(seconds=40, seed=n), start=START + timedelta(hours=5 * n))
+        for n in (0, 1)
+    ]
+    analyse(workspace, patient_id := add_files(workspace, *files, code="Gap"), window=1)
+    _, axes = translated(HEATMAP.draw(ViewState(workspace, patient_id, {})).figure)
+    assert 80 <= np.ptp(axes.get_xlim()) * 86_400 < 100
+    assert np.isfinite(axes.images[0].get_array().filled(np.nan)).mean() > 0.8
+    ticks = {label.get_text()[:8]: label.get_position()[0] for label in axes.get_xticklabels()}
+    assert (ticks["10:00:20"] - axes.get_xlim()[0]) * 86_400 == pytest.approx(20, abs=0.01)
+    assert (axes.get_xlim()[1] - ticks["15:00:20"]) * 86_400 == pytest.approx(20, abs=0.01)
 
 
 def test_printed_bars_keep_their_order_and_lengths():
@@ -127,8 +233,24 @@ def test_printed_bars_keep_their_order_and_lengths():
 
 def test_a_wide_and_long_table_loses_no_cell():
     rows = [[f"r{row}c{column}x" for column in range(20)] for row in range(80)]
-    with open_sheets(file := io.BytesIO(), "Title", "Footer.") as sheets:
-        sheets.panels([("Wide", Drawing(table=Table([f"column{n}" for n in range(20)], rows)))])
-    pages = pages_of(file)
+    document = Document("Title", "Footer.")
+    document.table_panel("Wide", Drawing(table=Table([f"column{n}" for n in range(20)], rows)))
+    pages = pages_of(written(document))
     assert all("column0" in page for page in pages)
     assert all(cell in " ".join(pages) for row in rows for cell in row)
+
+
+def test_a_heading_is_never_left_alone_or_printed_over_nothing():
+    for filling in range(44, 54):
+        document = Document("Title")
+        for _ in range(filling):
+            document.text("Line")
+        document.section("Empty")
+        document.table(Table(["Nothing"], []))
+        document.section("Short")
+        document.text("Its text")
+        document.section("Long")
+        document.table(Table(["Column"], [[f"cell{row}x"] for row in range(60)]))
+        pages = pages_of(written(document))
+        assert not any("Empty" in page or "Nothing" in page for page in pages)
+        assert all(any(joined in page for page in pages) for joined in ("Short Its text", "Long Column cell0x"))

@@ -1,0 +1,127 @@
+"""Flow over the stay. A panel is printed only if this patient's data give it something to say."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from compute.findings.seizures.drop import LEVEL as DROP_LEVEL
+from compute.findings.seizures.periods import FIRST_PERIOD
+from compute.words import listed
+from dashboard.pages.areas.configurations import CONFIGURATIONS, TALLY, seizure_pages
+from dashboard.pages.flow.channels import HEATMAP
+from dashboard.pages.flow.links import GRAPH, MATRIX
+from dashboard.pages.focus.agreement import AGREEMENT
+from dashboard.pages.focus.hemispheres import INDICES
+from dashboard.pages.focus.rankings import LEADERS, RANKINGS
+from dashboard.pages.measures import chosen_flow
+from dashboard.pages.panels import Drawing, Panel
+from dashboard.pages.periods import PERIOD_TITLES, describe_periods
+from dashboard.pages.seizures.around import ALIGNED, COURSES
+from dashboard.pages.seizures.candidates import QUEUE
+from dashboard.pages.seizures.precursors import BEST_PAIR, ROC, SURROGATES
+from dashboard.pages.widgets import Cell, Table, without_empty_columns
+from dashboard.report import text
+from dashboard.report.chance import FlowFindings
+from dashboard.report.document import Document
+from dashboard.report.panels import drawn
+
+_TALLEST_PAIRS, _TALLEST_RANKING = 225.0, 290.0
+_MOST_RANKINGS = 3
+_RANKED_PERIODS = ("inter-ictal", FIRST_PERIOD, "ictal", "pre-ictal", "post-ictal")
+"""In the order in which they are given one of the few places."""
+
+
+class FlowChapter:
+    def __init__(self, document: Document, findings: FlowFindings) -> None:
+        self._document, self._findings, self._view = document, findings, findings.view
+        self._said: set[str] = set()
+
+    def write(self) -> None:
+        document, view = self._document, self._view
+        with document.one_page():
+            document.chapter("Flow over the stay")
+            document.text(f"{view.output.label}. {describe_periods(view)}", text.SMALL)
+            document.figures({f"{chosen_flow(view).label} over time": self._drawn(HEATMAP)})
+            pairs = {MATRIX.title: self._drawn(MATRIX), GRAPH.title: self._drawn(GRAPH, **self._link_filter())}
+            document.figures(pairs, tallest=_TALLEST_PAIRS)
+        self._write_rankings()
+        self._write_areas()
+        self._write_seizures()
+
+    def _link_filter(self) -> Mapping[str, str]:
+        """The graph keeps to the links that beat chance, if there are any."""
+        return {"surviving": "1"} if any(row.significant for row in self._findings.links) else {}
+
+    def _write_rankings(self) -> None:
+        """A period too short for a test has its leaders in the table, and no figure."""
+        view = self._view
+        tested = {row.period for row in self._findings.rankings if row.significant is not None}
+        periods = [period for period in _RANKED_PERIODS if period in tested][:_MOST_RANKINGS]
+        rankings = {
+            f"{chosen_flow(view).label}, {title.lower()}": self._drawn(RANKINGS[period])
+            for period, title in PERIOD_TITLES.items()
+            if period in periods
+        }
+        self._document.figures(rankings, tallest=_TALLEST_RANKING)
+        self._write_table(LEADERS)
+        if len(view.patient.analyses) > 1:
+            self._write_table(AGREEMENT)
+
+    def _write_areas(self) -> None:
+        """Only the seizures and periods in which something is beyond chance."""
+        findings = self._findings
+        passing = {row.seizure for row in findings.areas if row.significant}
+        for first, indices in seizure_pages(self._view).items():
+            between_seizures = first == "1" and None in passing
+            if between_seizures or any(index + 1 in passing for index in indices):
+                graphs = self._drawn(CONFIGURATIONS, first=first)
+                self._document.figures({CONFIGURATIONS.title: graphs})
+        if passing and len(self._view.patient.seizures) > 1:
+            self._write_table(TALLY)
+        for period in dict.fromkeys(row.period for row in findings.hemispheres if row.significant):
+            self._write_table(INDICES, period=period or "")
+
+    def _write_seizures(self) -> None:
+        document, findings = self._document, self._findings
+        if len(self._view.patient.seizures) > 1:
+            for panel in (ALIGNED, COURSES):
+                document.figures({panel.title: self._drawn(panel)})
+        document.table_panel("Fall after each seizure", _falls(findings))
+        if findings.precursors_tested:
+            document.table_panel("Change before seizures", self._drawn(BEST_PAIR))
+            document.figures(
+                {"Change before seizures, by pair": self._drawn(ROC), SURROGATES.title: self._drawn(SURROGATES)}
+            )
+        reading = (
+            "Unmarked times at which flow falls as it does across a seizure, the clearest first. Waking and artefacts "
+            "do that too, and a time can be a minute or two off. Nobody has confirmed these in the EEG."
+        )
+        document.table_panel(QUEUE.title, replace(self._drawn(QUEUE), reading=reading))
+
+    def _write_table(self, panel: Panel, **query: str) -> None:
+        drawing = self._drawn(panel, **query)
+        if drawing.table:
+            self._document.table_panel(panel.title, replace(drawing, table=without_empty_columns(drawing.table)))
+
+    def _drawn(self, panel: Panel, **query: str) -> Drawing:
+        """Without its verdict, which is on the first page, and without the notes that the chapter already has."""
+        drawing = drawn(panel, self._view, **query)
+        notes = [note for note in drawing.notes if note not in self._said]
+        self._said.update(notes)
+        return replace(drawing, headline="", notes=notes)
+
+
+def _falls(findings: FlowFindings) -> Drawing:
+    """One row a seizure, in place of the screen's row for every channel."""
+    rows: list[list[Cell]] = []
+    for seizure in dict.fromkeys(row.seizure for row in findings.drops):
+        tested = [row for row in findings.drops if row.seizure == seizure and row.source]
+        falling = sorted((row for row in tested if row.significant), key=lambda row: -(row.value or 0))
+        names = listed((row.source or "" for row in falling), 12)
+        rows.append([seizure, f"{len(falling)} of {len(tested)}", names or "none"])
+    reading = (
+        f"{chosen_flow(findings.view).label} before each seizure against after it. A fall counts if no more than "
+        f"{DROP_LEVEL:.0%} of the record shows as large a one, so about that share of channels falls by chance."
+    )
+    if not any(row.significant for row in findings.drops):
+        return Drawing()
+    return Drawing(table=Table(["Seizure", "Channels that fall", "The clearest first"], rows), reading=reading)

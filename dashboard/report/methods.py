@@ -1,0 +1,181 @@
+"""The last pages: how each result was reached, with which settings, and from which data."""
+
+import platform
+from importlib import metadata
+
+from compute.findings.areas.flow import LEVEL as AREA_LEVEL
+from compute.findings.links import FEWEST_WINDOWS
+from compute.findings.links import LEVEL as LINK_LEVEL
+from compute.findings.onset.recruitment import DEVIATIONS, REFERENCE_END
+from compute.findings.ranking import LEVEL as RANKING_LEVEL
+from compute.findings.ranking import RESAMPLES
+from compute.findings.seizures.precursors import SURROGATES
+from compute.jobs.onset.plan import FIRST_SECONDS
+from compute.jobs.onset.steps import BETA_BAND, FAST_BAND
+from compute.signals.montages import montage_title
+from compute.words import listed
+from dashboard.pages.flow.status import describe
+from dashboard.pages.measures import chosen_flow
+from dashboard.pages.onset.state import OnsetView
+from dashboard.pages.view_state import ViewState
+from dashboard.report import facts, text
+from dashboard.report.chance import FlowFindings, is_tested
+from dashboard.report.document import Document
+from dashboard.report.seizures import Onsets
+from dashboard.report.summary import MOST_LINES
+from dashboard.version import VERSION
+
+_LIBRARIES = {"numpy": "NumPy", "scipy": "SciPy", "numba": "Numba", "mne": "MNE", "reportlab": "ReportLab"}
+_BASELINE = (
+    "Much of what an estimator gives on EEG is bias that follows each channel's own waveform. So flow is the estimate "
+    "less its baseline: the same estimator on the same window, with the source's samples in reverse order. The "
+    "baseline assumes a steady window. Where channels change together, as at an onset, flow comes out positive "
+    "without any coupling, so the tests leave out windows that hold a marked onset or end."
+)
+_NO_BASELINE = (
+    "This analysis has no baseline (the same estimator with the source's samples in reverse order), so its values are "
+    "as estimated. Much of each may be bias that follows the channel's own waveform."
+)
+_MIXING = "One source seen at two electrodes, through volume conduction or a shared reference, can pass for flow."
+_REVERSAL = (
+    "The time-reversal test guards against that: a direction counts only if the net flow differs from that of the "
+    "same window played backwards (Haufe et al. 2013)."
+)
+_REFERENCES = (
+    "Prasanna (2011), Directional Information Flow and Applications, thesis, Arizona State University. Sabesan, Good, "
+    "Iasemidis, Tsakalis and Treiman, Epileptic brain dynamics and information flow. Wagner, Osterhage, Elger and "
+    "Lehnertz, Spatial and temporal identification of seizure precursor dynamics: a phase modeling approach."
+)
+
+
+def write_methods(document: Document, view: ViewState, onsets: Onsets, findings: FlowFindings | None) -> None:
+    with document.together():
+        document.chapter("Methods, settings and checksums")
+        _write_procedures(document, view, onsets, findings)
+        _write_data(document, view, onsets)
+        document.text(_versions(view, findings is not None), text.CAPTION)
+
+
+def _write_procedures(document: Document, view: ViewState, onsets: Onsets, findings: FlowFindings | None) -> None:
+    if onsets:
+        document.section("Onset")
+        document.text(_onset_methods(view, onsets), text.SMALL)
+    if findings:
+        document.section("Flow")
+        document.text(_flow_methods(view), text.SMALL)
+        document.section("Tests against chance")
+        for test in _tests(findings):
+            document.text(test, text.SMALL)
+        document.section("Settings of the analysis")
+        document.text(_settings(view), text.SMALL)
+        document.text(facts.left_out(view), text.SMALL)
+        if is_tested(findings.areas) or is_tested(findings.hemispheres):
+            document.section("Areas" if view.patient.layout else "Areas, as guessed from the channels' labels")
+            document.text(facts.areas_text(view), text.SMALL)
+        document.section("Sources of the statistics")
+        document.text(_REFERENCES if view.output.is_flow else "", text.SMALL)
+
+
+def _write_data(document: Document, view: ViewState, onsets: Onsets) -> None:
+    if len(view.patient.timeline.sources) > MOST_LINES:
+        document.section("All recordings")
+        document.table(facts.recordings_table(view))
+    if len(view.patient.seizures) > MOST_LINES:
+        document.section("All seizures")
+        document.table(facts.seizures_table(view, onsets))
+    document.section("Artefacts")
+    document.table(facts.artefacts_table(view))
+    document.section("Checksums and versions")
+    document.table(facts.checksums_table(view))
+
+
+def _onset_methods(view: ViewState, onsets: Onsets) -> str:
+    state = OnsetView(view)
+    mains = listed(f"{onset.mains:g}" for onset in onsets.values() if onset.mains)
+    notch = f"Mains hum at {mains} Hz is notched out, with its harmonics." if mains else "No notch was applied."
+    return (
+        f"Montage: {montage_title(state.onsets.montage)}. {notch} Each channel is compared with its own EEG up to "
+        f"{-REFERENCE_END:g} s before the mark. It joins the seizure at the first lasting rise, by over "
+        f"{DEVIATIONS:g} deviations, in its fast activity ({FAST_BAND[0]:g}–{FAST_BAND[1]:g} Hz, as far as the rate "
+        f"allows), its beta ({BETA_BAND[0]:g}–{BETA_BAND[1]:g} Hz) or its line length. "
+        f"The markers cover the first {FIRST_SECONDS:g} s: the rise in fast activity and in line "
+        "length; the Epileptogenicity Index (Bartolomei, Chauvel and Wendling 2008, Brain 131, 1818; bias "
+        f"{state.detector.bias:g}, threshold {state.detector.threshold:g}); fragility (Li et al. 2021, Nature "
+        "Neuroscience 24, 1465); and outflow of transfer entropy as estimated. That outflow marks seizing tissue and "
+        "is no proof of flow, so its baseline, the same with the source reversed in time, stands beside it. The "
+        "map's arrows are the estimate less that baseline. Neither ranks nor arrows are tested against chance."
+    )
+
+
+def _flow_methods(view: ViewState) -> str:
+    plan = view.analysis.plan
+    sentences = [f"{plan.estimator.method.rstrip('.')}. See {plan.estimator.citation.rstrip('.')}."]
+    if view.output.is_flow:
+        sentences.append(_NO_BASELINE if view.analysis.lacks_baseline else _BASELINE)
+        sentences.append("A channel's flow combines its values with all the other channels (Prasanna 2011).")
+        tested = view.record.time_reversed is not None
+        sentences += [
+            _MIXING,
+            _REVERSAL if tested else "The time-reversal test, which guards against that, was not run.",
+        ]
+    if plan.settings.notch:
+        sentences.append(f"Mains hum drives every pair alike, so it is notched out at {plan.settings.notch:g} Hz.")
+    else:
+        sentences.append("No notch was applied: any mains hum drives every pair alike, and can pass for flow.")
+    return " ".join(sentences)
+
+
+def _tests(findings: FlowFindings) -> list[str]:
+    """Only those that the report uses."""
+    view, sentences = findings.view, []
+    if not view.output.is_flow:
+        return []
+    if is_tested(findings.links):
+        surrogates = "With too few windows, or no baseline, surrogates take its place. " if view.record.test else ""
+        sentences.append(
+            f"Links: a one-sided t test of each pair's flow over {FEWEST_WINDOWS} or more separate windows, allowing "
+            f"for serial correlation. {surrogates}Benjamini and Hochberg's rule keeps false discoveries to "
+            f"{LINK_LEVEL:.0%}."
+        )
+    else:
+        sentences.append(f"The test of links needs a baseline and {FEWEST_WINDOWS} separate windows, and was not made.")
+    if is_tested(findings.rankings):
+        sentences.append(
+            f"Channels: one stands out if it lies above the average at p < {RANKING_LEVEL}, allowing for the number "
+            f"of channels. Intervals come from {RESAMPLES:,} block-bootstrap resamples."
+        )
+    if is_tested(findings.areas) or is_tested(findings.hemispheres):
+        sentences.append(
+            "Areas and sides: the mean over their channel pairs, one way less the other (Sabesan et al.), tested at "
+            f"p < {AREA_LEVEL} by Student's t. It allows for serial correlation unless a note says otherwise, but "
+            "not for the number of pairs and periods."
+        )
+    if is_tested(findings.drops):
+        sentences.append(
+            "The fall after a seizure: a two-sample t, ranked among the same statistic slid over the whole record "
+            "(Prasanna 2011), with no allowance for the number of channels."
+        )
+    if findings.precursors_tested:
+        sentences.append(
+            "The change before seizures: the pair that best separates pre-ictal from inter-ictal values (Wagner et "
+            f"al.), against up to {SURROGATES} shifts of the seizure times, with the pair chosen anew in each."
+        )
+    return sentences
+
+
+def _settings(view: ViewState) -> str:
+    shown = view.output.label
+    if view.flag("corrected") and view.record.test:
+        shown += ", less the mean of its surrogates"
+    if chosen_flow(view).reduction == "max":
+        shown += "; a channel is judged by its strongest link"
+    return f"{'; '.join(describe(view.analysis.plan))}. Shown: {shown}."
+
+
+def _versions(view: ViewState, analysed: bool) -> str:
+    libraries = ", ".join(f"{title} {metadata.version(name)}" for name, title in _LIBRARIES.items())
+    versions = f"IctaFlow {VERSION}, Python {platform.python_version()}, {libraries}."
+    if not analysed:
+        return versions
+    plan = view.analysis.plan
+    return f"{versions} Estimator {plan.estimator.name}, version {plan.estimator_version}; result {plan.key[:12]}."

@@ -1,0 +1,49 @@
+"""Each seizure's onset: what is said of it, and its page."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from compute.findings.onset.markers import Onset
+from compute.findings.onset.summary import caution, sentences
+from compute.words import in_words
+from dashboard.pages.onset.markers import RANKS
+from dashboard.pages.onset.spread import SPREAD
+from dashboard.pages.onset.start import EEG, HEATMAP
+from dashboard.pages.onset.state import OnsetView
+from dashboard.pages.view_state import ViewState
+from dashboard.report import text
+from dashboard.report.document import Document
+from dashboard.report.panels import drawn
+from dashboard.services.onsets import complete_onsets
+
+Onsets = Mapping[int, Onset]
+"""Of the seizures that could be measured, by their numbers."""
+
+_EEG_HEIGHT = 330.0
+
+
+def measured_onsets(view: ViewState) -> Onsets:
+    """Waits for those that are not computed yet. Why one failed is not kept, since the reason may name a file."""
+    complete_onsets(view.workspace, [view.patient], pictures=True)
+    state = OnsetView(view)
+    whole = [number for number in state.onsets.measurable if not state.onsets.failure(number)]
+    return {number: onset for number in whole if (onset := state.onsets.read(number, state.detector))}
+
+
+def write_seizure(document: Document, view: ViewState, number: int, onset: Onset) -> None:
+    mark, seizure = view.patient.seizures[number - 1], str(number)
+    lasting = "" if mark.end is None else f", lasting {in_words(mark.end - mark.onset)}"
+    first, *others = sentences(onset)
+    eeg, heatmap, ranks, spread = (drawn(panel, view, seizure=seizure) for panel in (EEG, HEATMAP, RANKS, SPREAD))
+    if eeg.figure and heatmap.figure:  # their rows line up, so one set of labels serves both
+        heatmap.figure.update_yaxes(visible=False)
+        # The marks' labels would collide on so narrow a plot. Blank ones keep the two plots the same height.
+        heatmap.figure.update_annotations(text=" ")
+        heatmap = replace(heatmap, reading=f"The same rows. {heatmap.reading}")
+    with document.one_page():
+        document.chapter(f"Seizure {number}: {view.patient.timeline.clock_text(mark.onset)}{lasting}")
+        document.text(first, text.LEAD)
+        document.text(" ".join(others))
+        document.text(caution(onset), text.CAUTION)
+        document.figures({EEG.title: eeg, HEATMAP.title: heatmap}, shares=(0.66, 0.34), height=_EEG_HEIGHT)
+        document.figures({RANKS.title: ranks, SPREAD.title: spread})

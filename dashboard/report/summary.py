@@ -1,0 +1,111 @@
+"""The first page: what a conference needs, if it reads nothing else."""
+
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from compute.findings.onset.across import across_seizures
+from compute.findings.onset.summary import caution, sentences
+from compute.words import counted, in_words, listed
+from dashboard.pages.cautions import cautions
+from dashboard.pages.flow.channels import HEATMAP
+from dashboard.pages.onset.markers import ACROSS
+from dashboard.pages.onset.start import EEG
+from dashboard.pages.view_state import ViewState
+from dashboard.pages.widgets import Cell, Table
+from dashboard.report import facts, text
+from dashboard.report.chance import FlowFindings
+from dashboard.report.document import Document
+from dashboard.report.panels import drawn
+from dashboard.report.seizures import Onsets
+
+MOST_LINES = 6
+"""Of recordings, and of seizures. Longer lists stand at the end of the report."""
+_MOST_SEIZURES_IN_FULL = 3
+_EEG_HEIGHT, _TALLEST_COMPARISON = 290.0, 170.0
+
+
+def write_summary(
+    document: Document, view: ViewState, onsets: Onsets, findings: FlowFindings | None, comment: str
+) -> None:
+    patient = view.patient
+    with document.one_page():
+        document.chapter(patient.code, style=text.TITLE)
+        document.text(f"Seizure onset and information flow in the EEG. Made on {datetime.now():%Y-%m-%d at %H:%M}.")
+        document.text(patient.ground_truth.description if patient.ground_truth else "", text.CAUTION)
+        _write_lists(document, view, onsets)
+        _write_onsets(document, view, onsets)
+        _write_picture(document, view, onsets, findings is not None)
+        document.section("What was and was not beyond chance")
+        if findings:
+            _write_verdicts(document, view, findings)
+        else:
+            document.text("Flow has not been analysed.", text.SMALL)
+        if onsets:
+            document.text("The order of onset and the markers' ranks are not tested against chance.", text.SMALL)
+        for warning in (*facts.shortcomings(view), *cautions(view)) if findings else ():
+            document.text(warning, text.CAUTION)
+        document.section("Clinician's comment")
+        document.box(comment)
+
+
+def _write_lists(document: Document, view: ViewState, onsets: Onsets) -> None:
+    patient, timeline = view.patient, view.patient.timeline
+    document.section("Recordings and seizures")
+    if len(timeline.sources) <= MOST_LINES:
+        document.table(facts.recordings_table(view))
+    else:
+        document.text(
+            f"{counted(len(timeline.sources), 'recording')} hold {in_words(timeline.recorded)} of EEG, from "
+            f"{timeline.clock_text(0)} to {timeline.clock_text(timeline.end)}. They are listed at the end."
+        )
+    seizures = facts.seizures_table(view, onsets)
+    document.table(replace(seizures, rows=list(seizures.rows)[:MOST_LINES]))
+    if len(patient.seizures) > MOST_LINES:
+        document.text(
+            f"The first {MOST_LINES} of {len(patient.seizures)} seizures. All are listed at the end.", text.CAPTION
+        )
+    if not patient.seizures:
+        document.text("No seizure is marked.")
+
+
+def _write_onsets(document: Document, view: ViewState, onsets: Onsets) -> None:
+    several = len(view.patient.seizures) > 1
+    document.section("Where the seizures start" if several else "Where the seizure starts")
+    if len(onsets) > 1:
+        document.text(" ".join(across_seizures(onsets).sentences()), text.LEAD)
+    if not several and onsets:
+        first, *others = sentences(onsets[1])
+        document.text(first, text.LEAD)
+        document.text(" ".join(others))
+    else:
+        for number, onset in list(onsets.items())[:MOST_LINES]:
+            said = sentences(onset) if len(onsets) <= _MOST_SEIZURES_IN_FULL else sentences(onset)[:1]
+            document.text(f"Seizure {number}: {' '.join(said)}", text.SMALL)
+    if failed := [str(number) for number in range(1, len(view.patient.seizures) + 1) if number not in onsets]:
+        document.text(f"The onset could not be measured for seizure {listed(failed, len(failed))}.", text.CAUTION)
+    if onsets:
+        document.text(caution(next(iter(onsets.values()))), text.CAUTION)
+
+
+def _write_picture(document: Document, view: ViewState, onsets: Onsets, analysed: bool) -> None:
+    """The seizures compared; or else the first seconds of one; or with no seizure, flow over time."""
+    if len(onsets) > 1 and (across := drawn(ACROSS, view)).figure:
+        document.figures({ACROSS.title: replace(across, headline="")}, tallest=_TALLEST_COMPARISON)
+    elif onsets:
+        number = next((number for number, onset in onsets.items() if np.isfinite(onset.recruited).any()), min(onsets))
+        eeg = drawn(EEG, view, seizure=str(number), seconds="8")
+        document.figures({f"The first seconds of seizure {number}": eeg}, height=_EEG_HEIGHT)
+    elif analysed:
+        document.figures({"Flow over time": drawn(HEATMAP, view)})
+
+
+def _write_verdicts(document: Document, view: ViewState, findings: FlowFindings) -> None:
+    questions = findings.questions() if view.output.is_flow else []
+    answered: list[list[Cell]] = [[each.words, each.verdict] for each in questions if each.verdict]
+    document.table(Table(["Question", f"Answer, by {view.output.label.lower()}"], answered))
+    if untested := [each.subject for each in questions if not each.verdict]:
+        document.text(f"Not tested, as these data do not allow it: {'; '.join(untested)}.", text.SMALL)
+    if not questions:
+        document.text(f"{view.output.label} is no measure of flow, and is not tested against chance.", text.SMALL)
