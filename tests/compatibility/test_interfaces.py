@@ -22,9 +22,16 @@ COMMANDS = {
     "info": "--json --file-rate",
     "seizures": "--recording --answer --json",
     "analyze": "--out --estimator --preset --set --window --step --rate --band --notch --montage --channels "
-    "--surrogates --count --seed --file-rate --broker",
+    "--surrogates --count --seed --file-rate --broker --no-baseline",
+    "run": "--estimator --preset --set --window --step --rate --band --notch --montage --channels "
+    "--surrogates --count --seed --no-baseline --broker",
+    "findings": "--json --out",
+    "onset": "--at --montage --json",
+    "import-bids": "--project --json",
+    "project add": "",
+    "project grant": "--role",
     "estimators": "",
-    "import": "--patient --file-rate --json",
+    "import": "--patient --file-rate --json --project",
     "demo": "--json",
     "report": "--out",
     "worker": "--broker --concurrency",
@@ -61,7 +68,7 @@ def test_the_python_functions_keep_their_arguments():
         return [(p.name, p.default) for p in inspect.signature(function).parameters.values()]
 
     needed = [("name", inspect.Parameter.empty), ("samples", inspect.Parameter.empty)]
-    assert {"estimate", "significance"} <= set(compute.__all__)
+    assert {"estimate", "significance", "baseline", "analyze"} <= set(compute.__all__)
     assert arguments(compute.estimate)[:2] == needed
     assert arguments(compute.significance)[:5] == [
         *needed,
@@ -81,7 +88,7 @@ def test_estimators_keep_their_outputs_and_defaults(name):
 def test_presets_and_pages_keep_their_names():
     papers = {"prasanna", "prasanna-knn", "prasanna-granger", "sabesan", "palus", "wagner", "arnhold"}
     assert {"default", *papers} <= set(PRESETS)
-    assert {"traces", "flow", "areas", "focus", "seizures"} <= {s.slug for s in SCREENS if s.of_patient}
+    assert {"onset", "traces", "flow", "areas", "focus", "seizures"} <= {s.slug for s in SCREENS if s.of_patient}
 
 
 def test_json_and_archives_keep_their_fields(tmp_path, workspace):
