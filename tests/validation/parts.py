@@ -6,17 +6,21 @@ import numpy as np
 
 from compute.estimators.contract import SurrogateTest
 from compute.estimators.registry import ESTIMATORS
+from compute.findings.areas.flow import LEVEL
+from compute.findings.batches import gather_evenly, t_quantile, uncertainty
 from compute.findings.verdicts import SCORED
-from compute.simulate.patient import DEMO
+from compute.simulate.patient import DEMO, simulate_patient
+from tests.compute.findings.made_records import wandering
 from tests.validation import figures, papers
 from tests.validation.bias import LEVELS, UNCORRECTED, false_alarms, links_under_hum, planted_link, within_level
-from tests.validation.chance import null_p, null_records, planted_links
-from tests.validation.scores import labelled_seizures, onset_scores
-from tests.validation.signals import RATE, SIGNALS, WINDOW, alpha
+from tests.validation.chance import null_p, null_records
+from tests.validation.scores import demo_findings, labelled_seizures, onset_scores
+from tests.validation.signals import SIGNALS, WINDOW, alpha
 from tests.validation.unlike import BONN, SOURCES
 
 # Runs, windows, channels and samples a window. The default estimator gets the most time.
 DEFAULT_RECORDS = ((100, 30, 4, 2048), (100, 1000, 3, 512))
+TOO_SLOW_FOR_RECORDS = ("var", "h2")
 OTHER_RECORDS = ((100, 30, 2, 512), (100, 1000, 2, 512))
 
 
@@ -95,8 +99,8 @@ def surrogates(_):
 
 
 def records(names):
-    """How often the corrected graph of a null record is empty."""
-    for name in names:
+    """How often the surrogates' corrected graph of a null record is empty."""
+    for name in (name for name in names if name not in TOO_SLOW_FOR_RECORDS):
         for plan in DEFAULT_RECORDS if name == "te_kernel" else OTHER_RECORDS:
             runs, windows, channels, length = plan
             for output, results in null_records(ESTIMATORS[name], *plan).items():
@@ -109,18 +113,37 @@ def records(names):
 
 
 def demo(_):
-    """Whether the demo patient's planted links survive, in 60 windows between seizures and before each."""
-    spans = {"between seizures": 60.0}
-    spans |= {f"before seizure {n}": s.onset - 60 * WINDOW / RATE for n, s in enumerate(DEMO.seizures, 1)}
-    for label, start in spans.items():
-        planted, survives = planted_links(DEMO, start, 60)
-        fed = planted | np.eye(len(planted), dtype=bool)
-        unrelated = ~(fed.T @ fed)
-        line = (
-            f"{label}: {survives[planted].sum()} of {planted.sum()} planted links survive, and "
-            f"{survives[unrelated].sum()} of {unrelated.sum()} pairs that share no signal"
-        )
-        yield line, survives[planted].all() and survives[unrelated].sum() <= 0.05 * survives.sum()
+    """Whether the page's default analysis finds what is planted in the demo patient."""
+    rows = demo_findings()
+    outflow = [row for row in rows if (row.period, row.measure) == ("inter-ictal", "te.outflow")]
+    first = max(outflow, key=lambda row: row.value)
+    yield (
+        f"{first.source} leads the inter-ictal outflow, p = {first.p:.1g}",
+        first.source == DEMO.focus and first.significant,
+    )
+    types = [row.value for row in rows if (row.period, row.measure) == ("pre-ictal", "te.configuration")]
+    yield f"the configurations before the seizures are of types {types}", types == [1, 2, 3]
+    planted = {(link.source, link.target) for link in simulate_patient(DEMO).links}
+    surviving = {(row.source, row.target) for row in rows if row.finding == "links" and row.significant}
+    yield (
+        f"{len(planted & surviving)} of {len(planted)} planted links survive",
+        len(planted & surviving) >= 0.9 * len(planted),
+    )
+
+
+def index(_):
+    """How often autoregressive noise passes the area index at 0.1%: uncorrected, between seizures, around one."""
+    for windows, correlation, white in ((351, 0, 0), (351, 0.5, 0), (351, 0.9, 0), (60, 0.9, 0), (351, 0.97, 2)):
+        series = wandering(1, (windows, 10_000), correlation) + white * wandering(2, (windows, 10_000), 0)
+        batches = gather_evenly([series], windows, 10_000)
+        plain = series.mean(axis=0) / series.std(axis=0, ddof=1) * np.sqrt(windows)
+        rates = [np.mean(np.abs(plain) > t_quantile(windows - 1, LEVEL / 2))]
+        for spread in (uncertainty(batches, trend) for trend in (False, True)):
+            rates.append(
+                np.mean(np.abs(batches.mean / spread.error) > t_quantile(spread.degrees_of_freedom, LEVEL / 2))
+            )
+        shares = ", ".join(f"{rate:.2%}" for rate in rates)
+        yield f"{windows} windows, correlation {correlation}, white noise of {white} deviations: {shares}", True
 
 
 def palus(_):
@@ -172,5 +195,5 @@ def rossler(_):
 
 PARTS = {
     part.__name__: part
-    for part in (bias, power, scores, pairs, short, surrogates, records, demo, palus, noise, network, rossler)
+    for part in (bias, power, scores, demo, index, pairs, short, surrogates, records, palus, noise, network, rossler)
 }

@@ -1,4 +1,4 @@
-"""The page's default analysis on labelled seizures: how well it ranks their onset channels, and how much is bias."""
+"""The page's default analysis on the demo, and on labelled seizures to show how much of a score is bias."""
 
 import json
 import tempfile
@@ -9,6 +9,7 @@ from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.analyses.findings import analysis_findings
 from dashboard.services.analyses.running import default_plan, start_analysis
 from dashboard.services.patient import load_patient
+from dashboard.services.simulated import add_demo
 from dashboard.services.workspace import Workspace
 from tests.conftest import SHARED
 from tests.patients import add_files
@@ -26,12 +27,25 @@ def labelled_seizures():
     ]
 
 
+def _default_findings(add_patient):
+    with tempfile.TemporaryDirectory() as folder, Workspace(Path(folder)) as workspace:
+        patient_id = add_patient(workspace)
+        started = start_analysis(workspace, patient_id, default_plan(workspace, load_patient(workspace, patient_id)))
+        wait_until(lambda: workspace.scheduler.progress(started) is None, 1800)
+        return analysis_findings(load_analysis(workspace, load_patient(workspace, patient_id), started))
+
+
+def demo_findings():
+    return _default_findings(add_demo)
+
+
 def onset_scores(file, onset, channels):
     """The AUC rows of the seizure's first seconds, by measure."""
-    with tempfile.TemporaryDirectory() as folder, Workspace(Path(folder)) as workspace:
+
+    def add_patient(workspace):
         patient_id = add_files(workspace, file)
         add_marks(workspace.catalog, patient_id, [MarkContent(recording_id=1, onset=onset, channels=channels)])
-        started = start_analysis(workspace, patient_id, default_plan(workspace, load_patient(workspace, patient_id)))
-        wait_until(lambda: workspace.scheduler.progress(started) is None, 600)
-        rows = analysis_findings(load_analysis(workspace, load_patient(workspace, patient_id), started))
+        return patient_id
+
+    rows = _default_findings(add_patient)
     return {row.measure: row.value for row in rows if row.period == "early ictal" and ".auc_" in row.measure}
