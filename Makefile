@@ -1,9 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint .ci/constraints.txt
-BENCHMARKS ?= kernels
+BENCHMARKS ?= kernels kernel_baseline
 
-.PHONY: run test lint bench validate
+.PHONY: run quick test lint bench validate
 
 run: .venv/has-product
 	$(BIN)/ictaflow $(ARGS)
@@ -11,6 +11,9 @@ run: .venv/has-product
 test: .venv/has-test
 	sh .ci/browser $(BIN)/python
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+quick: .venv/has-test
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m "not slow" $(ARGS)
 
 lint: .venv/has-lint .venv/has-eslint
 	$(BIN)/ruff check .
@@ -22,7 +25,7 @@ lint: .venv/has-lint .venv/has-eslint
 # idtxl-uv is wanted only for the JIDT jar inside it.
 bench: .venv/has-test .venv/has-bench
 	$(INSTALL) --no-deps idtxl-uv
-	$(if $(filter-out kernels,$(BENCHMARKS)),sh .ci/browser $(BIN)/python)
+	$(if $(filter-out kernels kernel_baseline,$(BENCHMARKS)),sh .ci/browser $(BIN)/python)
 	set -e; for name in $(BENCHMARKS); do $(BIN)/python -m tests.benchmarks.$$name $(ARGS); done
 
 validate: .venv/has-test
