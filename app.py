@@ -8,6 +8,7 @@ import typer
 from compute.errors import explain
 from dashboard.commands.analyze import analyze
 from dashboard.commands.backup import backup, restore
+from dashboard.commands.blank_names import blank_names
 from dashboard.commands.demo import demo
 from dashboard.commands.estimators import estimators
 from dashboard.commands.findings import findings
@@ -45,6 +46,7 @@ cli.command()(report)
 cli.command()(worker)
 cli.add_typer(user, name="user")
 cli.add_typer(project, name="project")
+cli.command("blank-names")(blank_names)
 cli.command()(backup)
 cli.command()(restore)
 

@@ -52,6 +52,7 @@ def serve(
     from dashboard.server import create_app
     from dashboard.services.analyses.running import resume_analyses
     from dashboard.services.analyses.warm_up import warm_up
+    from dashboard.services.cohort.runs import resume_runs
     from dashboard.services.lab.health import start_chores
     from dashboard.services.lab.server_lock import sole_server
     from dashboard.services.workspace import Workspace
@@ -73,6 +74,7 @@ def serve(
             raise InputError(f"Cannot listen on {host}:{port}: {reason}. {remedy}") from error
         with sole_server(folder):
             resume_analyses(workspace)
+            resume_runs(workspace)
             start_chores(workspace)
             threading.Thread(target=warm_up, name="warm-up", daemon=True).start()
             url = f"http://{f'[{host}]' if ':' in host else host}:{getattr(server, 'effective_port', port)}/"
