@@ -16,6 +16,8 @@ from compute.limits import SEIZURE_LIST_BYTES
 from compute.signals.model import Annotation, GivenFile
 
 _MISSING = {"", "n/a", "na", "nan", "#n/a"}
+_COMMENT = re.compile(r"#(?![A-Z/]{3})")
+"""Not a spreadsheet's #N/A or #VALUE!."""
 _YES = {"yes", "y", "true", "1", "1.0", "x"}
 _NO = {"no", "n", "false", "0", "0.0", "-", *_MISSING}
 _IDENTIFYING = re.compile(r"name|birth|dob|date|address|initial|mrn|phone|mail|(?:^|_)id$")
@@ -51,9 +53,9 @@ def read_table(given: GivenFile, needed: str) -> dict[int, dict[str, str]]:
     """By line, the cells that are not missing, under their titles in lower case. It must have the `needed` column."""
     text = unwrapped(_text(given))
     for separator in "\t;,|":  # BIDS says tabs, but a spreadsheet may have saved it otherwise
-        rows = [row for row in split_text(text, separator).rows if not row.cell(0).startswith("#")]
+        rows = [row for row in split_text(text, separator).rows if not _COMMENT.match(row.cell(0))]
         for index, header in enumerate(rows[:20]):
-            titles = [cell.strip().lower() for cell in header.cells]
+            titles = list(map(_as_title, header.cells))
             if needed not in titles:
                 continue
             table = {}
@@ -61,11 +63,15 @@ def read_table(given: GivenFile, needed: str) -> dict[int, dict[str, str]]:
                 cells = [" ".join(cell.split()) for cell in row.cells]
                 if any(cells[len(titles) :]):
                     raise InputError(f"line {row.line} has more cells than there are titles.")
-                if [cell.lower() for cell in cells] != titles:
+                if list(map(_as_title, cells)) != titles:
                     named = zip(titles, cells, strict=False)
                     table[row.line] = {title: cell for title, cell in named if title and cell.lower() not in _MISSING}
             return table
     raise InputError(f"it has no column called {needed}.")
+
+
+def _as_title(cell: str) -> str:
+    return "_".join(cell.lower().split())
 
 
 def read_participants(given: GivenFile) -> dict[str, dict[str, str]]:
@@ -104,6 +110,8 @@ def read_events(given: GivenFile) -> list[Annotation]:
         if "onset" in row or text:
             onset, duration = _seconds(row.get("onset", "n/a"), line), _seconds(row.get("duration", "0"), line)
             events.append(Annotation(onset=onset, duration=max(0.0, duration), text=text[:200]))
+    if events and not any(event.text for event in events):
+        raise InputError("no column trial_type says what its events are.")
     return events
 
 

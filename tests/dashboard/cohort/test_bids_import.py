@@ -7,7 +7,7 @@ import pytest
 
 from compute.errors import InputError
 from compute.files.bids.layout import find_data_set
-from compute.files.bids.tables import ONSET_ZONE, RESECTION, is_in_zone
+from compute.files.bids.tables import ONSET_ZONE, RESECTION, is_in_zone, read_events
 from compute.signals.model import GivenFile
 from dashboard.catalog.cohort.participants import labels_by_patient
 from dashboard.catalog.marks import content_of, save_mark
@@ -169,3 +169,18 @@ def test_a_contacts_zones_are_read_from_words_or_columns(row, zones):
 def test_a_zone_that_is_neither_yes_nor_no_is_not_guessed():
     with pytest.raises(InputError, match="'maybe'"):
         is_in_zone({"soz": "maybe"}, ONSET_ZONE)
+
+
+def test_events_that_a_spreadsheet_saved_are_read_or_refused_with_the_cause(tmp_path):
+    def read(text):
+        (tmp_path / "events.tsv").write_text(text, "utf-16")
+        return [(each.onset, each.text) for each in read_events(GivenFile("events.tsv", tmp_path / "events.tsv"))]
+
+    assert read("# A remark\nOnset;Trial type\n12,5;seizure\n") == [(12.5, "seizure")]
+    for text, cause in {
+        "onset\ttrial_type\n#N/A\tseizure\n": "line 2 gives",
+        "onset\ttrial_type\n1,250\tseizure\n": "line 2 gives '1,250'",
+        "onset\tduration\n12\t3\n": "no column trial_type",
+    }.items():
+        with pytest.raises(InputError, match=cause):
+            read(text)
