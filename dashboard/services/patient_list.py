@@ -5,6 +5,7 @@ from datetime import datetime
 
 from sqlalchemy import func, select
 
+from dashboard.catalog.cohort.participants import labels_by_patient
 from dashboard.catalog.tables import AnalysisRow, MarkRow, PatientRow, RecordingRow
 from dashboard.services.workspace import Workspace
 
@@ -19,6 +20,8 @@ class PatientLine:
     recordings: int
     seizures: int
     analyses: int
+    labels: dict[str, str]
+    """Group, outcome and the like."""
 
 
 def patient_lines(workspace: Workspace) -> list[PatientLine]:
@@ -29,6 +32,7 @@ def patient_lines(workspace: Workspace) -> list[PatientLine]:
         select(owner, func.count()).join(MarkRow).where(MarkRow.kind == "seizure", ~MarkRow.deleted).group_by(owner),
         select(AnalysisRow.patient_id, func.count()).group_by(AnalysisRow.patient_id),
     )
+    labels = labels_by_patient(workspace.catalog)
     with workspace.catalog.read() as session:
         recordings, seizures, analyses = ({row[0]: row[1] for row in session.execute(query)} for query in queries)
         return [
@@ -41,6 +45,7 @@ def patient_lines(workspace: Workspace) -> list[PatientLine]:
                 recordings=recordings.get(row.id, 0),
                 seizures=seizures.get(row.id, 0),
                 analyses=analyses.get(row.id, 0),
+                labels=labels.get(row.id, {}),
             )
             for row in session.scalars(select(PatientRow).order_by(PatientRow.id.desc()))
         ]
