@@ -13,7 +13,6 @@ from compute.findings.seizures.periods import (
     Period,
     PeriodMap,
     Periods,
-    Seizure,
     fit_periods,
     map_periods,
 )
@@ -154,7 +153,3 @@ def period_controls(view: ViewState) -> list[Component]:
         assumed_control(view),
         html.Button("Reset the periods", className="button", **reset),
     ]
-
-
-def seizures_of(view: ViewState) -> list[Seizure]:
-    return view.analysis.seizures

@@ -6,9 +6,8 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.errors import InputError
-from compute.findings.areas.flow import require_pairs
-from compute.findings.batches import ratio, time_edges
-from compute.findings.channel_flow import Measure, Reduction, flow_over_time, mean_matrix, valid_mean
+from compute.findings.batches import ratio
+from compute.findings.channel_flow import Measure, Reduction, flow_over_time, valid_mean
 from compute.findings.record import FlowRecord
 from compute.findings.seizures.periods import NO_SEIZURE, PeriodMap
 
@@ -23,27 +22,6 @@ class Aligned:
     @property
     def average(self) -> Floats:
         return valid_mean(self.flow)
-
-
-@dataclass(frozen=True)
-class Filmstrip:
-    edges: Floats
-    """Frame `i` runs from `edges[i]` to `edges[i + 1]` seconds after onset."""
-    matrices: Floats
-    """`[frame, source, target]`; NaN where nothing was analysed."""
-
-
-def _edges(record: FlowRecord, onsets: Floats, before: float, after: float, most: int) -> Floats:
-    """Bins around zero, reaching no further than the record does for some onset."""
-    if not len(onsets):
-        raise InputError(NO_SEIZURE)
-    firsts, lasts = np.searchsorted(record.centres, (onsets - before, onsets + after))
-    seen = lasts > firsts
-    if not seen.any():
-        raise InputError("No analysed EEG lies near the seizure. Analyse the recording that holds it.")
-    start = (record.centres[firsts[seen]] - onsets[seen]).min()
-    end = (record.centres[lasts[seen] - 1] - onsets[seen]).max()
-    return time_edges(record, start, end + record.step / 1000, most, origin=0.0)
 
 
 def align(
@@ -84,12 +62,3 @@ def _binned(flow: Floats, centres: Floats, width: float, edges: Floats) -> Float
     sums = np.column_stack([in_each_bin(series) for series in np.nan_to_num(flow).T])
     cover = np.column_stack([in_each_bin(series) for series in np.isfinite(flow).T.astype(float)])
     return ratio(sums, np.where(cover > 1e-6, cover, 0))
-
-
-def filmstrip(record: FlowRecord, onset: float, span: tuple[float, float], most: int = 24) -> Filmstrip:
-    """Mean matrices in about `most` frames of equal length, one of which starts at the onset."""
-    require_pairs(record)
-    edges = _edges(record, np.array([onset]), *span, most)
-    times = onset + edges - 1e-6
-    frames = [mean_matrix(record.only(record.between(*times[i : i + 2]))) for i in range(len(edges) - 1)]
-    return Filmstrip(edges, np.array(frames))

@@ -6,7 +6,7 @@ from compute.errors import InputError
 from compute.estimators.contract import Kind
 from compute.findings.seizures.candidates import find_candidates
 from compute.findings.seizures.drop import SlidingDrop, fit_sample
-from compute.findings.seizures.peri_ictal import align, filmstrip
+from compute.findings.seizures.peri_ictal import align
 from compute.findings.seizures.periods import Periods, Seizure, map_periods
 from tests.compute.findings.made_records import blank, record_of, wandering
 
@@ -51,12 +51,6 @@ def test_alignment_stops_at_the_ends_of_the_record_and_has_no_holes():
 def test_alignment_says_why_it_has_nothing(seizures, reason):
     with pytest.raises(InputError, match=reason):
         aligned(counting(8), seizures, (60, 60))
-
-
-def test_a_filmstrip_averages_frames_that_break_at_the_onset():
-    film = filmstrip(counting(6, starts=[0, 10, 20, 30, 60, 70]), 20, (20, 60), most=4)
-    assert film.edges.tolist() == [-20, 0, 20, 40, 60]
-    np.testing.assert_array_equal(film.matrices[:, 0, 1], [0.5, 2.5, NAN, 4.5])
 
 
 @pytest.mark.parametrize(
