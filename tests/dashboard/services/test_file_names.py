@@ -1,12 +1,17 @@
+import io
 from datetime import datetime
+
+from pypdf import PdfReader
 
 from compute.files.opening import open_path
 from dashboard.catalog.actor import Actor, acting_as
 from dashboard.catalog.analyses import set_state
+from dashboard.server import create_app
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.analyses.jobs import list_jobs
-from dashboard.services.file_names import notes_without_file_names, without_file_names
+from dashboard.services.file_names import without_file_names
 from dashboard.services.patient import load_patient
+from tests.lab.people import CALLBACKS, add_people, log_in, screen_call
 from tests.patients import add_files, analyse, driven_noise, write_recording
 
 
@@ -35,12 +40,17 @@ def test_a_viewer_gets_the_same_timeline_and_results_without_names_in_notes_or_f
     assert "Roe" in list_jobs(workspace)[0].row.error
 
 
-def test_a_file_that_a_montage_left_out_is_not_named_in_the_plans_notes(workspace, tmp_path):
+def test_a_file_that_a_montage_left_out_is_not_named_to_a_viewer_on_flow_or_in_the_report(workspace, tmp_path):
     usable = write_recording(tmp_path / "a.edf", driven_noise(seconds=30))
     unpaired = write_recording(
         tmp_path / "Roe.edf", driven_noise(2, 30), labels=["A1x", "K7"], start=datetime(2024, 4, 1)
     )
     analysis = analyse(workspace, patient := add_files(workspace, usable, unpaired), montage="bipolar")
     assert "Roe.edf is left out" in str(load_analysis(workspace, load_patient(workspace, patient), analysis).plan.notes)
-    plan = load_analysis(workspace, load_patient(workspace, patient), analysis).plan
-    assert "Roe" not in str(notes_without_file_names(plan))
+    add_people(workspace.catalog, {"vic": "viewer"})
+    vic = log_in(create_app(workspace), "vic")
+    flow = vic.post(CALLBACKS, json=screen_call(f"/patients/{patient}/flow")).text
+    report = PdfReader(io.BytesIO(vic.get(f"/api/patients/{patient}/report.pdf").data))
+    for text in (flow, " ".join(page.extract_text() for page in report.pages)):
+        assert "A recording is left out" in " ".join(text.split())
+        assert "Roe" not in text
