@@ -18,6 +18,7 @@ from compute.files.seizure_lists.marks import join_marks, seconds_between
 from compute.files.seizure_lists.model import Answers, Clock, Entry, Question, SeizureList, ask, quoted
 from compute.files.seizure_lists.reshaping import reshape
 from compute.files.seizure_lists.rows import RowReader
+from compute.files.seizure_lists.untitled import untitled_table
 from compute.files.seizure_lists.wording import (
     describes_seizure,
     meaning,
@@ -105,7 +106,7 @@ def read_grid(grid: CellGrid, answers: Answers) -> SeizureList:
         return SeizureList("BIDS channels", (), ("This table lists channels, not seizures.",))
     grid = one_header(seizure_tables(grid, answers))
     if (position := columns.find_header(grid)) is None:
-        table = columns.untitled_table(grid, answers)
+        table = untitled_table(grid, answers)
     else:
         table = (bids.bids_table if bids.is_bids(grid, position) else columns.titled_table)(grid, position, answers)
     form = _form(table)

@@ -1,4 +1,4 @@
-"""Seeded damage to every format whose header is parsed here: a result or a plain refusal, in bounded work."""
+"""Seeded damage to recordings: a result or a plain refusal, in bounded work."""
 
 import random
 import re
@@ -14,9 +14,12 @@ from compute.files.sorting import sort_files
 from compute.signals.model import MatrixOptions, Recording
 from tests.compute.files import builders
 from tests.compute.files.builders import given, noise, stamps
+from tests.compute.files.planted import PLANTED
 
 VALUES = noise(2, 200)
 ROUNDS = 120
+FEWER_ROUNDS = dict.fromkeys(("gdf", "blackrock", "neuralynx", "fif"), 40)
+"""Libraries open a file more slowly."""
 NUMBERS = [
     b"0",
     b"-1",
@@ -57,6 +60,10 @@ BUILT = {
     ),
     "micromed": lambda folder: [builders.micromed(folder / "a.trc", VALUES, [(9, 0), (900, 100)], [(50, "Sz")])],
     "anywave": lambda folder: builders.anywave(folder, VALUES),
+    "gdf": lambda folder: [builders.gdf(folder / "a.gdf", VALUES)],
+    "blackrock": lambda folder: [builders.blackrock(folder / "a.ns2", [(0, VALUES), (2, VALUES)])],
+    "neuralynx": lambda folder: builders.neuralynx(folder, noise(2, 1024), [0, 0.512]),
+    "fif": PLANTED["fif"],
     "table": _table,
     "npy": _npy,
 }
@@ -103,9 +110,10 @@ def test_damage_gives_a_result_or_a_plain_refusal(tmp_path, name):
     paths, chance, opened = BUILT[name](tmp_path), random.Random(name), 0
     originals = {path: path.read_bytes() for path in paths}
     assert _use(given(*paths))
+    rounds = FEWER_ROUNDS.get(name, ROUNDS)
     tracemalloc.start()
     try:
-        for _ in range(ROUNDS):
+        for _ in range(rounds):
             victim = chance.choice(paths)
             victim.write_bytes(damaged(originals[victim], chance))
             opened += _use(given(*paths))
@@ -113,7 +121,7 @@ def test_damage_gives_a_result_or_a_plain_refusal(tmp_path, name):
         assert tracemalloc.get_traced_memory()[1] < 50e6
     finally:
         tracemalloc.stop()
-    assert 0 < opened < ROUNDS
+    assert 0 < opened < rounds
 
 
 def test_a_damaged_zip_is_sorted_or_refused(tmp_path):

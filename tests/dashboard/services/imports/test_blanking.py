@@ -178,7 +178,8 @@ def test_adding_a_file_again_blanks_the_copy_of_an_earlier_release(workspace, tm
 @pytest.mark.parametrize("release", sorted(path.name for path in RELEASES.iterdir()))
 def test_a_releases_data_is_whole_after_blanking_and_so_is_its_backup(release, data_folder, tmp_path):
     shutil.copytree(RELEASES / release / "data", data_folder)
-    with next(data_folder.glob("recordings/*/0")).open("r+b") as file:
+    edf = next(path for path in data_folder.glob("recordings/*/0") if path.read_bytes().startswith(b"0       "))
+    with edf.open("r+b") as file:
         file.write(b"0       " + NAME.encode())
     with Workspace(data_folder) as workspace:
         assert {result.state for result in blank_stored(workspace)} == {"blanked"}
