@@ -91,6 +91,8 @@ class LibraryReader:
         *firsts, total = accumulate((piece.samples for piece in found.pieces), initial=0)
         if not total or not all(piece.samples for piece in found.pieces):
             raise InputError("it holds no samples, or an empty stretch. Copy or export it again.")
+        with library_faults(self.title):  # a library may take the length from the header of a file that is cut short
+            found.read(len(found.pieces) - 1, [0], found.pieces[-1].samples - 1, found.pieces[-1].samples)
         step = 1 / found.signals[0].rate
         pauses = Pauses(step, tolerance=step / 2)
         for first, piece in zip(firsts, found.pieces, strict=True):

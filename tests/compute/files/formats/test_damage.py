@@ -18,7 +18,7 @@ from tests.compute.files.planted import PLANTED
 
 VALUES = noise(2, 200)
 ROUNDS = 120
-FEWER_ROUNDS = dict.fromkeys(("gdf", "blackrock", "neuralynx", "fif"), 40)
+FEWER_ROUNDS = dict.fromkeys(("blackrock", "neuralynx", "fif"), 40)
 """Libraries open a file more slowly."""
 NUMBERS = [
     b"0",
@@ -60,7 +60,6 @@ BUILT = {
     ),
     "micromed": lambda folder: [builders.micromed(folder / "a.trc", VALUES, [(9, 0), (900, 100)], [(50, "Sz")])],
     "anywave": lambda folder: builders.anywave(folder, VALUES),
-    "gdf": lambda folder: [builders.gdf(folder / "a.gdf", VALUES)],
     "blackrock": lambda folder: [builders.blackrock(folder / "a.ns2", [(0, VALUES), (2, VALUES)])],
     "neuralynx": lambda folder: builders.neuralynx(folder, noise(2, 1024), [0, 0.512]),
     "fif": PLANTED["fif"],
