@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+import compute
 from compute.errors import InputError
 from compute.findings import links, ranking, verdicts
 from compute.findings.areas import flow as areas
@@ -128,8 +129,12 @@ def planted_link(estimator, seed, seconds=1200, strength=0.3, lag=3):
     return bool(survives[0, 1]), int(survives.sum() - survives[0, 1] - survives[1, 0])
 
 
-def links_under_hum(estimator, seed, seconds=600, size=0.1):
-    """The share of unrelated pairs that survive with a shared hum, and again once the hum that is found is notched."""
+def granger_under_hum(seed, seconds=60, size=0.1):
+    """The share of unrelated pairs that pass the shift test with a shared hum, and again with found hum notched."""
     samples = _eight_channels(seed, seconds)
     samples += size * np.sqrt(2) * np.sin(2 * np.pi * 50 / BONN_RATE * np.arange(samples.shape[1]))
-    return [_links(estimator, samples, notch).sum() / 56 for notch in (None, find_hum(samples, BONN_RATE))]
+    shares = []
+    for notch in (None, find_hum(samples, BONN_RATE)):
+        window = zero_phase(samples, filter_sections(BONN_RATE, (0.5, 70.0), notch))[:, 2048:4096]
+        shares.append(np.sum(compute.significance("granger", window)["granger"]["p"] <= 0.05) / 56)
+    return shares
