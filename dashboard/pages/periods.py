@@ -127,6 +127,8 @@ def describe_periods(view: ViewState) -> str:
         f"Pre-ictal is the {in_words(lengths.before)} before an onset, post-ictal the {in_words(lengths.after)} "
         "after an end"
     )
+    if lengths.before > view.patient.timeline.recorded:
+        text += ", as far as the EEG reaches"
     if lengths.before < usual.before and "preictal" not in view.query:
         text += (
             f", shortened to fit this record (usually {in_words(usual.before)} before, {in_words(usual.after)} after)"

@@ -56,7 +56,9 @@ def ranking_verdict(view: ViewState, label: str, rows: Sequence[Finding]) -> str
     found = []
     for period in periods:
         if names := [row.source or "" for row in _passing(rows) if row.period == period]:
-            found.append(f"{listed(names, 4)} ({PERIOD_TITLES[period].lower()})")
+            highest = max((row for row in _tested(rows) if row.period == period), key=lambda row: row.value or 0)
+            remark = "" if highest.significant else f", where {highest.source} is higher still but too variable to pass"
+            found.append(f"{listed(names, 4)} ({PERIOD_TITLES[period].lower()}{remark})")
     if not found:
         return _qualified(view, f"No channel's {label.lower()} is above the others' beyond chance.")
     return _qualified(view, f"{label} is above average beyond chance in {'; '.join(found)}.")

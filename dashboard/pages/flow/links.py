@@ -135,8 +135,9 @@ def draw_graph(view: ViewState) -> Drawing:
         reading = "No link beats chance in this span." if pairs.rule else "No pair is linked in this span."
     else:
         ends = "from active to passive" if output.roles[0] == "active" else "from source to target"
+        sizes = f"The {len(links)} strongest, {links[-1].value:.2g} to" if len(links) > 1 else "The only one,"
         reading = (
-            f"The {len(links)} strongest, {links[-1].value:.2g} to {links[0].value:.2g} {unit}".rstrip()
+            f"{sizes} {links[0].value:.2g} {unit}".rstrip()
             + f"; thicker is stronger, {f'and arrows point {ends}' if arrows else 'with no direction'}."
             + (pairs.rule or " The strongest may still be chance.")
         )
