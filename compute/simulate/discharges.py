@@ -19,8 +19,8 @@ _SUPPRESSION_SECONDS = 50.0
 
 # A seizure's course, from its onset (0) to its end (1).
 _COURSE = (0.0, 0.08, 0.2, 0.45, 0.7, 0.9, 1.0)
-_HERTZ = (26.0, 19.0, 10.0, 6.5, 3.8, 2.2, 1.1)
-_MICROVOLTS = (45.0, 85.0, 200.0, 330.0, 380.0, 360.0, 300.0)
+_HERTZ = (40.0, 22.0, 10.0, 6.5, 3.8, 2.2, 1.1)
+_MICROVOLTS = (110.0, 130.0, 200.0, 330.0, 380.0, 360.0, 300.0)
 
 
 @dataclass(frozen=True)

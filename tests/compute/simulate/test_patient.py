@@ -64,7 +64,7 @@ def test_a_seizure_starts_fast_at_the_focus_grows_and_leaves_it_quiet(focus):
         return samples[:, start * 200 : end * 200]
 
     spectrum = np.abs(np.fft.rfft(span(ONSET + 1, ONSET + 5)))
-    assert (spectrum[:, 18 * 4 : 30 * 4] ** 2).sum(axis=1).argmax() == row
+    assert (spectrum[:, 25 * 4 : 45 * 4] ** 2).sum(axis=1).argmax() == row
     usual = span(0, 100).std(axis=1)
     growth = span(ONSET + 30, ONSET + 45).std(axis=1) / usual
     own_side = np.array([name[0] == focus[0] for name in scenario.channels])
