@@ -52,13 +52,13 @@ def belongs_to(table_name: str, recording_name: str) -> bool:
 
 def bad_channels(table: GivenFile, recording: Recording) -> set[int]:
     """The numbers of the recording's channels that the table calls bad."""
-    return {index for row, found in _matches(table, recording) if _is_bad(row) for index in found}
+    return {index for row, found in matched_rows(table, recording) if _is_bad(row) for index in found}
 
 
 def apply_table(table: GivenFile, recording: Recording) -> Recording:
     """The recording with the table's bad channels and kinds, and a warning that says what changed."""
     try:
-        matches = _matches(table, recording)
+        matches = matched_rows(table, recording)
     except InputError as error:
         return recording.model_copy(update={"warnings": (*recording.warnings, str(error))})
     channels, changes = list(recording.channels), {change: list[str]() for change in TABLE_CHANGES}
@@ -102,7 +102,7 @@ def _is_bad(row: _Row) -> bool:
     return row.get("status", "").lower() == "bad"
 
 
-def _matches(table: GivenFile, recording: Recording) -> list[tuple[_Row, list[int]]]:
+def matched_rows(table: GivenFile, recording: Recording) -> list[tuple[_Row, list[int]]]:
     """Each row with its channels: by the label as written, then by the tidy name, then in any letter case."""
     rows = _rows(table)
     lookups: list[dict[str, list[int]]] = [{}, {}, {}]

@@ -7,7 +7,7 @@ import numpy as np
 
 from compute.jobs.result import Result
 from compute.jobs.runner import run_chunk
-from dashboard.services.analyses.defaults import default_settings
+from compute.jobs.settings import Settings
 from dashboard.services.analyses.running import plan_for
 from dashboard.services.patient import load_patient
 from tests.lab.services import worker
@@ -16,9 +16,9 @@ FAULTY_WORKER = [sys.executable, Path(__file__).with_name("faulty_worker.py")]
 
 
 def small_chunks(workspace, patient_id, windows=2, **changes):
-    """The default plan, cut finer."""
+    """A plan of 10.24 s windows, cut finer."""
     patient = load_patient(workspace, patient_id)
-    plan = plan_for(workspace, patient, default_settings(patient).changed(**changes))
+    plan = plan_for(workspace, patient, Settings(**changes))
     return type(plan)(**{**dict(plan), "windows_a_chunk": windows})
 
 

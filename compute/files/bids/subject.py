@@ -11,8 +11,7 @@ from typing import Any
 from compute.errors import InputError, explain
 from compute.files.bids import tables
 from compute.files.bids.layout import DataSet, entities
-from compute.files.channel_table import _matches as matched_rows
-from compute.files.channel_table import apply_table
+from compute.files.channel_table import apply_table, matched_rows
 from compute.files.opening import open_recording
 from compute.files.positions import LARGEST_FILE, Point, read_positions
 from compute.files.seizure_lists.marks import propose_seizures, seizure_marks

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
-from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
 from itertools import pairwise
@@ -12,12 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from compute.arrays import Floats
+from compute.arrays import Floats, Ints
 from compute.errors import InputError
 from compute.files.formats.common.companions import plain_path
 from compute.files.formats.common.edits import Edit
 from compute.files.formats.common.scan import Signal, checked_rate
 from compute.files.formats.libraries.adapter import LibraryReader, LibraryRecording, Piece
+from compute.kernels.jit import compiled
 from compute.signals.labels import natural_key
 from compute.signals.model import GivenFile
 
@@ -57,7 +57,7 @@ def _link_names(files: Sequence[GivenFile]) -> dict[GivenFile, str]:
 
 
 def _check_segment(stem: str, parts: dict[str, GivenFile]) -> None:
-    """pymef is written in C and trusts its files, so one that is missing or cut short must not reach it."""
+    """pymef is written in C and trusts its files, so one that is missing, cut short or damaged must not reach it."""
     if missing := [part for part in _PARTS if part not in parts]:
         raise InputError(f"{stem}.{missing[0]} did not come with it. Add the whole .mefd folder.")
     description, index, data = (parts[part].path for part in _PARTS)
@@ -67,7 +67,8 @@ def _check_segment(stem: str, parts: dict[str, GivenFile]) -> None:
     inside = (blocks["offset"] >= _HEADER_BYTES) & (
         blocks["offset"] <= data.stat().st_size - blocks["bytes"].astype(int)
     )
-    if description.stat().st_size != _DESCRIPTION_BYTES or not 0 < stated == len(blocks) or not inside.all():
+    whole = description.stat().st_size == _DESCRIPTION_BYTES and 0 < stated == len(blocks) and inside.all()
+    if not (whole and _is_intact(description) and _is_intact(index)):
         raise InputError(f"the files of {stem} are cut short or damaged. Copy them again.")
 
 
@@ -126,19 +127,25 @@ def _identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
         yield Edit(given, 0, len(old), bytes(new))
 
 
-@cache
-def _remainder(byte: int) -> int:
-    for _ in range(8):
-        byte = byte >> 1 ^ (0xEB31D82E if byte & 1 else 0)
-    return byte
-
-
-def _checksum(data: bytearray) -> bytes:
-    """A CRC with Koopman's polynomial."""
+@compiled
+def _koopman_crc(data: Ints) -> int:
     value = 0xFFFFFFFF
     for byte in data:
-        value = value >> 8 ^ _remainder((value ^ byte) & 0xFF)
-    return value.to_bytes(4, "little")
+        value ^= int(byte)
+        for _ in range(8):
+            value = value >> 1 ^ (0xEB31D82E if value & 1 else 0)
+    return value
+
+
+def _checksum(data: bytes | bytearray) -> bytes:
+    return int(_koopman_crc(np.frombuffer(bytes(data), np.uint8))).to_bytes(4, "little")
+
+
+def _is_intact(path: Path) -> bool:
+    """By the checksums of its header and its body. A writer may leave either as zero."""
+    data = path.read_bytes()
+    stated = ((data[:4], data[4:_HEADER_BYTES]), (data[4:8], data[_HEADER_BYTES:]))
+    return all(checksum in (bytes(4), _checksum(part)) for checksum, part in stated)
 
 
 FORMAT = LibraryReader("MEF3", lambda head: head.data[8:13] == b"tmet\0", _link_names, _open, _identity).as_format(

@@ -80,6 +80,14 @@ def test_mef_pauses_are_gaps(tmp_path):
     recording, paths = open_path(tmp_path / "a.mefd")
     assert (recording.start, recording.gaps) == (START.replace(hour=11), [(10, 50)])
     np.testing.assert_array_equal(everything(recording, paths), values / 2)
+    random = np.random.default_rng(0)
+    for path in (path for path in paths if path.suffix in (".tidx", ".tmet")):
+        intact = path.read_bytes()
+        for place in random.integers(16, len(intact), 10):  # pymef may crash the process on such a file
+            path.write_bytes(intact[:place] + bytes([intact[place] ^ 0x55]) + intact[place + 1 :])
+            with pytest.raises(InputError, match="damaged"):
+                open_path(tmp_path / "a.mefd")
+        path.write_bytes(intact)
 
 
 def test_the_gdf_sample_equals_that_of_mne(shared):
