@@ -70,8 +70,8 @@ def test_no_verdict_fires_beyond_its_level_on_unlike_channels(request, source, n
 
 
 def test_the_check_fails_for_values_as_estimated():
-    found = false_alarms(ESTIMATORS["te_kernel"], "simulated", 10, 30, 2048, changing=False)
-    assert not within_level(found["te", UNCORRECTED], LEVELS["hemispheres"])
+    found = false_alarms(ESTIMATORS["information_rates"], "simulated", 6, 120, 400, changing=False)
+    assert not within_level(found["ctir", UNCORRECTED], LEVELS["hemispheres"])
 
 
 @pytest.mark.parametrize("name", ["te_kernel", "granger"])

@@ -8,6 +8,7 @@ import shutil
 import numpy as np
 import pytest
 from matplotlib.text import Text
+from pypdf import PdfReader
 
 from compute.errors import InputError
 from compute.files import identity
@@ -97,6 +98,7 @@ def test_an_analysis_and_its_report_hold_no_name(workspace, tmp_path, monkeypatc
     printed, set_text = [], Text.set_text
     monkeypatch.setattr(Text, "set_text", lambda self, text: printed.append(str(text)) or set_text(self, text))
     write_report(report := io.BytesIO(), workspace, patient, {})
+    printed += [page.extract_text() for page in PdfReader(report).pages]
     assert "P-1" in " ".join(printed)
     assert not holds_name(" ".join(printed).encode() + report.getvalue())
     assert named_files(workspace.folder) == []
