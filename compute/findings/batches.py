@@ -13,6 +13,8 @@ from compute.kernels.jit import compiled
 MOST_BATCHES = 512
 FEWEST_FOR_AN_ERROR = 5
 _RUNS = 16
+_EVIDENT_DRIFT = 2.04
+"""The ratio of variances that 16 runs exceed in 1% of series without drift."""
 _MOST_SUMS = 2**22
 
 
@@ -123,14 +125,14 @@ def _long_run(residuals: Floats) -> tuple[float, float, float]:
 
 
 @compiled
-def _two_scales(residuals: Floats) -> tuple[float, float, float]:
+def _two_scales(residuals: Floats, least_drift: float) -> tuple[float, float, float]:
     """A slow drift under much noise hides from single lags but not from long runs: take the larger error."""
     size = len(residuals)
     error, degrees_of_freedom, autocorrelation_time = _long_run(residuals)
     if size >= 2 * _RUNS:
         runs = np.bincount(np.arange(size) * _RUNS // size, residuals) * _RUNS / size
         slow_error, slow_degrees, _ = _long_run(runs)
-        if slow_error > error:
+        if slow_error > error and (runs * runs).sum() / (_RUNS * (_RUNS - 1)) >= least_drift * error**2:
             return slow_error, min(degrees_of_freedom, slow_degrees), autocorrelation_time * (slow_error / error) ** 2
     return error, degrees_of_freedom, autocorrelation_time
 
@@ -142,7 +144,7 @@ def _about_a_parabola(residuals: Floats) -> tuple[float, float, float]:
     left = residuals.copy()
     for shape in (line, line**2 - (line**2).mean()):
         left -= shape * (shape * residuals).sum() / (shape * shape).sum()
-    error, _, autocorrelation_time = _two_scales(left)
+    error, _, autocorrelation_time = _two_scales(left, 0.0)
     return (
         error * residuals.std() / left.std(),
         _degrees_of_freedom(len(left), autocorrelation_time),
@@ -151,24 +153,30 @@ def _about_a_parabola(residuals: Floats) -> tuple[float, float, float]:
 
 
 @compiled
-def _uncertainties(sums: Floats, counts: Floats, trend: bool) -> Floats:
+def _uncertainties(sums: Floats, counts: Floats, trend: bool, least_drift: float) -> Floats:
     result = np.full((3, sums.shape[1]), np.nan)
     for series in range(sums.shape[1]):
         filled = counts[:, series] > 0
         total, count = sums[:, series][filled], counts[:, series][filled]
         if len(count) >= FEWEST_FOR_AN_ERROR:
             residuals = (total - count * total.sum() / count.sum()) / count.mean()
-            found = _about_a_parabola(residuals) if trend and len(count) >= 2 * _RUNS else _two_scales(residuals)
+            found = (
+                _about_a_parabola(residuals)
+                if trend and len(count) >= 2 * _RUNS
+                else _two_scales(residuals, least_drift)
+            )
             result[0, series], result[1, series], result[2, series] = found
     return result
 
 
-def uncertainty(batches: Batches, trend: bool = False) -> Uncertainty:
+def uncertainty(batches: Batches, trend: bool = False, evident_drift: bool = False) -> Uncertainty:
     """Never smaller than Student's error for independent batches.
 
     With `trend`, a smooth rise or fall over the whole series is expected, and is not taken for correlation.
+    With `evident_drift`, the long runs count only if they vary more than chance gives. Otherwise they now and then
+    leave a series very few degrees of freedom, too few for a test that is corrected for hundreds of pairs.
     """
-    return Uncertainty(*_uncertainties(batches.sums, batches.counts, trend))
+    return Uncertainty(*_uncertainties(batches.sums, batches.counts, trend, _EVIDENT_DRIFT if evident_drift else 0.0))
 
 
 def t_quantile(degrees_of_freedom: Floats | float, tail: float) -> Floats:

@@ -96,7 +96,7 @@ def _mean_above_zero(record: FlowRecord, net: bool) -> Floats:
         batches = Batches(*(np.ascontiguousarray(each).reshape(len(blocks), -1) for each in (sums, blocks[:, 1])))
     else:
         batches = gather_evenly(map(valid_values, record.blocks()), len(record.starts), size * size)
-    spread = uncertainty(batches)
+    spread = uncertainty(batches, evident_drift=True)
     p = t_tail(ratio(batches.mean, spread.error), spread.degrees_of_freedom)
     return np.where(batches.counts.sum(axis=0) >= FEWEST_WINDOWS, p, np.nan).reshape(size, size)
 

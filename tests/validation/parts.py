@@ -1,7 +1,5 @@
 """The parts of the long run. Each yields its lines of text, with whether the line meets its target."""
 
-from compute.simulate.coupling import CouplingSchedule
-from compute.simulate.simulation import links_of
 from itertools import product
 
 import numpy as np
@@ -11,7 +9,9 @@ from compute.estimators.registry import ESTIMATORS
 from compute.findings.areas.flow import LEVEL
 from compute.findings.batches import gather_evenly, t_quantile, uncertainty
 from compute.findings.verdicts import SCORED
+from compute.simulate.coupling import CouplingSchedule
 from compute.simulate.patient import DEMO, simulate_patient
+from compute.simulate.simulation import links_of
 from tests.compute.findings.made_records import wandering
 from tests.validation import figures, papers
 from tests.validation.bias import LEVELS, UNCORRECTED, false_alarms, granger_under_hum, planted_link, within_level
@@ -130,7 +130,10 @@ def demo(_):
     standing = {(link.source, link.target) for link in links_of(DEMO.channels, CouplingSchedule(DEMO).at(0))}
     passing = {(link.source, link.target) for link in simulate_patient(DEMO).links} - standing
     surviving = {(row.source, row.target) for row in rows if row.finding == "links" and row.significant}
-    yield f"{len(standing & surviving)} of {len(standing)} standing links survive", len(standing & surviving) >= 0.9 * len(standing)
+    yield (
+        f"{len(standing & surviving)} of {len(standing)} standing links survive",
+        len(standing & surviving) >= 0.9 * len(standing),
+    )
     yield f"{len(passing & surviving)} of {len(passing)} links that come and go survive over the whole analysis", True
 
 
@@ -142,8 +145,6 @@ def index(_):
         plain = series.mean(axis=0) / series.std(axis=0, ddof=1) * np.sqrt(windows)
         rates = [np.mean(np.abs(plain) > t_quantile(windows - 1, LEVEL / 2))]
         for spread in (uncertainty(batches, trend) for trend in (False, True)):
-        if size == "full" and name not in AT_FULL_LENGTH:
-            continue
             rates.append(
                 np.mean(np.abs(batches.mean / spread.error) > t_quantile(spread.degrees_of_freedom, LEVEL / 2))
             )

@@ -51,8 +51,8 @@ def test_every_estimator_runs_with_what_is_suggested(eeg):
         "radius": found.radius,
     }
     for name, estimator in ESTIMATORS.items():
-        values = compute.estimate(name, eeg[0], **found.parameters_for(estimator))
-        assert np.isfinite(values[estimator.outputs[0].name][0, 1])
+        values = compute.estimate(name, eeg[0], rate=200, **found.parameters_for(estimator))
+        assert np.isfinite(values[estimator.outputs[0].name].flat[1])
 
 
 def test_dead_channels_are_left_out(eeg):

@@ -95,3 +95,10 @@ def test_a_long_record_is_tested_on_its_blocks_sums(monkeypatch):
     assert len(cache) == 2 * 100
     for links in (by_windows, by_blocks):
         assert links.survives.tolist() == (links.direction_p < 0.001).tolist() == (BIAS > 0).tolist()
+
+
+def test_a_clear_lone_link_is_not_lost_to_a_drift_that_is_only_chance():
+    link = np.zeros((12, 12))
+    link[0, 1] = 0.8
+    records = (with_baseline(link + wandering(seed, (120, 12, 12), 0), np.zeros((120, 12, 12))) for seed in range(100))
+    assert sum(surviving_links(record).survives[0, 1] for record in records) >= 96
