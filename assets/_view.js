@@ -35,6 +35,15 @@
     route();
   }
 
+  /** They are looked up in the page, since `controls` is only filled in once one of them has been moved. */
+  function showInControls(key, value) {
+    for (const node of document.querySelectorAll("[id^='{'][id$='}'][id*='view-value']")) {
+      const id = JSON.parse(node.id);
+      const known = controls.find((control) => control.property === "value" && keyOf(control) === key && control.id.initial === id.initial);
+      if (id["view-value"] === key && !(known && textOf(known) === value)) setProps(id, { value });
+    }
+  }
+
   /** Change keys of the query; null removes one. Announces "view" with the keys that changed. */
   function setView(changes) {
     const parameters = new URLSearchParams(location.search);
@@ -46,10 +55,7 @@
     }
     history.replaceState(null, "", location.pathname + (parameters.size ? `?${parameters}` : ""));
     setProps("view", { data: view() });
-    for (const control of controls.filter((each) => each.property === "value" && keys.includes(keyOf(each)))) {
-      const value = parameters.get(keyOf(control));
-      if (value !== null && value !== textOf(control)) setProps(control.id, { value });
-    }
+    for (const key of keys.filter((each) => parameters.has(each))) showInControls(key, parameters.get(key));
     emit("view", keys);
   }
 
