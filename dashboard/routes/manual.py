@@ -30,9 +30,9 @@ def register_manual(server: Flask, _: Workspace) -> None:
     def manual_picture(name: str) -> Response:
         return send_from_directory(manual_folder() / "docs" / "images", name)
 
-    @server.get("/help/", defaults={"name": "README.md"})
+    @server.get("/help/")
     @server.get("/help/<path:name>")
-    def manual_page(name: str) -> str:
+    def manual_page(name: str = "README.md") -> str:
         pages = _pages()
         if name not in pages:
             abort(404, "The manual has no such page.")
