@@ -24,7 +24,7 @@ from dashboard.report.panels import drawn
 
 
 @dataclass(frozen=True)
-class Question:
+class ChanceAnswer:
     words: str
     subject: str
     """What it is about, for a list of those that could not be tested."""
@@ -91,36 +91,36 @@ class FlowFindings:
         possible = self.view.output.is_flow and len(self.view.patient.seizures) >= FEWEST_SEIZURES
         return possible and drawn(SURROGATES, self.view).figure is not None
 
-    def questions(self) -> list[Question]:
+    def questions(self) -> list[ChanceAnswer]:
         view, label = self.view, chosen_flow(self.view).label
         precursors = drawn(BEST_PAIR, view).headline if self.precursors_tested else ""
         return [
-            Question(
+            ChanceAnswer(
                 "Does any channel stand out?",
                 "the channels' ranking",
                 verdicts.ranking_verdict(view, label, self.rankings) if is_tested(self.rankings) else None,
             ),
-            Question(
+            ChanceAnswer(
                 "Which channels are linked?",
                 "links between channels",
                 verdicts.links_verdict(view, self.links) if is_tested(self.links) else None,
             ),
-            Question(
+            ChanceAnswer(
                 "Does one area lead another?",
                 "flow between areas",
                 area_headline(view) if is_tested(self.areas) else None,
             ),
-            Question(
+            ChanceAnswer(
                 "Does one side lead?",
                 "left against right",
                 verdicts.hemispheres_verdict(view, self.hemispheres) if is_tested(self.hemispheres) else None,
             ),
-            Question(
+            ChanceAnswer(
                 "Does flow fall after seizures?",
                 "a fall after seizures",
                 verdicts.drop_verdict(view, label, self.drops) if is_tested(self.drops) else None,
             ),
-            Question("Does it change before them?", "a change before seizures", precursors or None),
+            ChanceAnswer("Does it change before them?", "a change before seizures", precursors or None),
         ]
 
     @staticmethod
