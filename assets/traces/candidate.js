@@ -37,7 +37,7 @@
       `Candidate at ${viewer.times.clock(candidate)}`,
     );
     const href = link("seizures", { section: "candidates" });
-    const back = element("a", { href, className: "button push" }, "Back to the candidates");
+    const back = element("a", { href, className: "button push" }, "Back to the list");
     back.dataset.carry = "1";
     bar = {
       text: element("span"),

@@ -235,5 +235,5 @@ def test_a_candidate_is_dismissed_or_accepted(page, server, patient):
         assert [(mark["kind"], mark["onset"]) for mark in stored_marks(server, patient)] == [(kind, 15.5)]
         expect(page.get_by_role("button", name="Accept")).to_be_hidden()
         press(page, "Control+z")
-    page.get_by_text("Back to the candidates").click()
-    page.locator(".sections .current", has_text="Candidates").wait_for()
+    page.get_by_text("Back to the list").click()
+    page.locator(".sections .current", has_text="Unmarked seizures?").wait_for()

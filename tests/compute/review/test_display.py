@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from compute.files.opening import read_source
 from compute.review import display
 from compute.review.display import Lead, Page, extremes, read_page
 from compute.review.display_filters import DisplayFilters
@@ -29,7 +30,7 @@ def times_of(piece):
 def test_a_page_is_the_same_as_that_part_of_the_whole_recording_filtered(tmp_path, low):
     samples = driven_noise(2, 120) + np.linspace(-700, 700, 24_000)
     path, filters = write_recording(tmp_path / "a.edf", samples), DisplayFilters(low=low, high=70, notch=50)
-    whole = filters.apply(source_of(path).read(Path(), 0, [0, 1], 0, 24_000), 200, 0, 0)
+    whole = filters.apply(read_source(Path(), source_of(path), 0, [0, 1], 0, 24_000), 200, 0, 0)
     for start in (0, 0.5, 41.3, 110):
         (piece,) = pieces_of([path], [Lead(0), Lead(1)], start, filters=filters)
         assert np.allclose(piece.values, whole[:, np.rint(times_of(piece) * 200).astype(int)], atol=0.05)
