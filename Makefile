@@ -8,9 +8,11 @@ BENCHMARKS ?= kernels kernel_baseline
 run: .venv/has-product
 	$(BIN)/ictaflow $(ARGS)
 
+# Tests start the product hundreds of times, so it is byte-compiled first, even where Python is told not to keep that.
 test: .venv/has-test
 	sh .ci/browser $(BIN)/python
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/python -m compileall -q compute dashboard
+	$(BIN)/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 quick: .venv/has-test
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m "not slow" $(ARGS)

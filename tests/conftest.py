@@ -4,6 +4,30 @@ import pytest
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
+# What needs a browser, other processes or a long computation, by the start of its test ids. `make quick` leaves it out.
+SLOW = (
+    "tests/browser/",
+    "tests/compute/estimators/test_kernels.py::test_agrees_with_its_twin_however_it_is_compiled",
+    "tests/compute/files/formats/test_damage.py",
+    "tests/compute/findings/test_planted_truth.py",
+    "tests/dashboard/cohort/test_planted_onsets.py",
+    "tests/dashboard/commands/",
+    "tests/dashboard/findings/",
+    "tests/dashboard/services/test_onsets.py",
+    "tests/lab/",
+    "tests/test_install.py",
+    "tests/validation/",
+)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Slow tests go first, so that no process is left with a long one at the end."""
+    items.sort(key=lambda item: not item.nodeid.startswith(SLOW))
+    for item in items:
+        if item.nodeid.startswith(SLOW):
+            item.add_marker("slow")
+
 
 @pytest.fixture(scope="session")
 def shared():

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import lapack
 
 from compute.arrays import Floats
 from compute.estimators.least_squares import DEPENDENT
@@ -14,6 +13,8 @@ Complexes = NDArray[np.complexfloating[Any, Any]]
 
 def positive_inverse(products: Floats) -> Floats:
     """The inverse of a positive definite matrix. Raises LinAlgError if a regressor adds nothing to those before it."""
+    from scipy.linalg import lapack  # slow to import, and most commands never need it
+
     factor = np.linalg.cholesky(products)
     if (np.diag(factor) ** 2 <= DEPENDENT * np.diag(products)).any():
         raise np.linalg.LinAlgError("The regressors are linearly dependent.")
