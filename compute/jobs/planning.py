@@ -13,6 +13,7 @@ from compute.jobs.mains import mains_of
 from compute.jobs.plan import Part, Plan, ReferenceGroup, Run, arrays_for, electrodes, fingerprint, unlisted_arrays
 from compute.jobs.settings import Settings
 from compute.jobs.windows import read_excerpts
+from compute.signals.filters import USABLE_BANDWIDTH
 from compute.signals.labels import is_scalp
 from compute.signals.model import Derivation
 from compute.signals.source import Source
@@ -121,7 +122,7 @@ def _fit_rate(asked: Settings, lowest: float) -> tuple[Settings, list[str]]:
     rate, band = min(asked.rate, lowest), asked.band
     if rate < asked.rate:
         notes.append(f"The EEG was recorded at {rate:g} Hz, so it is analysed at that rate, not {asked.rate:g} Hz.")
-    if band and band[1] > (top := round(0.45 * rate, 6)):
+    if band and band[1] > (top := round(USABLE_BANDWIDTH * rate, 6)):
         if top < band[0] + 0.1:
             raise InputError(f"The band starts at {band[0]:g} Hz, but a rate of {rate:g} Hz reaches only {top:g} Hz.")
         notes.append(f"The band's top is lowered from {band[1]:g} to {top:g} Hz, the most that {rate:g} Hz allows.")

@@ -14,6 +14,8 @@ from compute.kernels.jit import compiled, in_place
 from compute.kernels.lanes import add_product, filled, load, store, total
 
 NOTCH_QUALITY = 30.0
+USABLE_BANDWIDTH = 0.45
+"""The highest frequency that a band may reach, as a fraction of the sampling rate."""
 _ROWS = 16
 """Filtered together, one to a lane."""
 _TAPS = 4

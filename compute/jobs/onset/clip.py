@@ -14,7 +14,7 @@ from compute.jobs.onset.plan import CentredWindows, OnsetPlan
 from compute.jobs.plan import electrodes
 from compute.jobs.windows import derive
 from compute.signals.dropouts import bridge_dropouts
-from compute.signals.filters import filter_sections, resample, zero_phase
+from compute.signals.filters import USABLE_BANDWIDTH, filter_sections, resample, zero_phase
 from compute.signals.hum import find_hum
 
 BAND = (0.5, 70.0)
@@ -60,7 +60,7 @@ class Clip:
             yield replace(self, samples=self.samples[rows], dropout=self.dropout[rows])
 
     def band_passed(self) -> "Clip":
-        sections = filter_sections(self.rate, (BAND[0], min(BAND[1], 0.45 * self.rate)), None)
+        sections = filter_sections(self.rate, (BAND[0], min(BAND[1], USABLE_BANDWIDTH * self.rate)), None)
         return replace(self, samples=zero_phase(self.samples.astype(np.float64), sections))
 
     def resampled(self, rate: float) -> "Clip":

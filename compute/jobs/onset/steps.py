@@ -18,6 +18,7 @@ from compute.estimators.registry import find_estimator
 from compute.jobs.onset.clip import Clip, joined, read_clip
 from compute.jobs.onset.plan import FLOW_ESTIMATOR, CentredWindows, OnsetPlan, Series
 from compute.jobs.plan import Chunk
+from compute.signals.filters import USABLE_BANDWIDTH
 
 FAST_BAND = (30.0, 97.0)
 BETA_BAND = (12.4, 30.0)
@@ -43,7 +44,7 @@ def compute_step(data_folder: Path, plan: OnsetPlan, chunk: Chunk) -> None:
 
 def lowest_rate(band: tuple[float, float]) -> float:
     """The sampling rate that reaches enough of a band to measure it."""
-    return (band[0] + _NARROWEST_BAND) / 0.45
+    return (band[0] + _NARROWEST_BAND) / USABLE_BANDWIDTH
 
 
 def band_powers(frames: Floats, rate: float) -> tuple[Floats, Floats, Floats]:
@@ -54,7 +55,7 @@ def band_powers(frames: Floats, rate: float) -> tuple[Floats, Floats, Floats]:
     tapered = frames - frames.mean(axis=-1, keepdims=True)
     tapered *= np.hanning(size).astype(frames.dtype)
     frequencies = np.arange(size // 2 + 1) * rate / size
-    frequencies = frequencies[frequencies < min(FAST_BAND[1], 0.45 * rate)]
+    frequencies = frequencies[frequencies < min(FAST_BAND[1], USABLE_BANDWIDTH * rate)]
     power = np.abs(fft.rfft(tapered)[..., : len(frequencies)]).astype(np.float64) ** 2
 
     def within(band: tuple[float, float]) -> Floats:

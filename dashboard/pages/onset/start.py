@@ -14,6 +14,7 @@ from compute.findings.onset.summary import caution, latency_text, sentences
 from compute.jobs.onset.clip import BAND
 from compute.jobs.onset.plan import FIRST_SECONDS, CentredWindows
 from compute.jobs.onset.steps import FAST_BAND
+from compute.signals.filters import USABLE_BANDWIDTH
 from dashboard.figures.onset import ONSET_SIGN, Rows, eeg_figure, heatmap_figure
 from dashboard.figures.style import colour_range
 from dashboard.pages.controls import segments
@@ -63,7 +64,7 @@ def draw_eeg(view: ViewState) -> Drawing:
     shown, rows = _rows(state, onset)
     figure, spacing = eeg_figure(stored[0], stored[1][:, shown], rows)
     notch = f", {onset.mains:g} Hz notched" if onset.mains else ""
-    band = f"{BAND[0]:g}–{min(BAND[1], 0.45 * onset.plan.rate):.3g} Hz{notch}"
+    band = f"{BAND[0]:g}–{min(BAND[1], USABLE_BANDWIDTH * onset.plan.rate):.3g} Hz{notch}"
     if np.isfinite(onset.recruited).any():
         order = "in the order in which they join (red dot)"
     else:
@@ -132,7 +133,7 @@ def _rise(onset: Onset, fast: bool) -> _Picture:
         against = "in its quietest second, for want of EEG before the seizure"
     if fast:
         values, title, floor, least = 10 * log_ratio / math.log(10), "Rise in power (dB)", 0.0, 10.0
-        top = min(FAST_BAND[1], 0.45 * onset.plan.rate)
+        top = min(FAST_BAND[1], USABLE_BANDWIDTH * onset.plan.rate)
         reading = (
             f"Darker is more power at {FAST_BAND[0]:g}–{top:.3g} Hz than the channel had {against}; 10 dB is tenfold."
         )

@@ -3,6 +3,7 @@
 import math
 
 from compute.jobs.settings import Settings
+from compute.signals.filters import USABLE_BANDWIDTH
 from compute.signals.timeline import Timeline
 from dashboard.services.patient import Patient
 
@@ -12,8 +13,6 @@ _CLIP_WINDOWS = (4.0, 2.0, 1.0)
 _CLIP_STEPS = (0.25, 0.5, 1.0, 2.0, 4.0)
 _COLUMNS = 500
 """About as many as a heatmap of clips needs."""
-_HIGHEST_SHARE = 0.45
-"""Of the rate, that a band may reach."""
 
 
 def default_settings(patient: Patient) -> Settings:
@@ -39,6 +38,6 @@ def _fitted_to_clips(settings: Settings, timeline: Timeline) -> Settings:
 
 def with_rate_for_band(settings: Settings) -> Settings:
     """At a round rate that is high enough for the band's top."""
-    if settings.band is None or settings.band[1] <= _HIGHEST_SHARE * settings.rate:
+    if settings.band is None or settings.band[1] <= USABLE_BANDWIDTH * settings.rate:
         return settings
-    return settings.changed(rate=100 * math.ceil(settings.band[1] / _HIGHEST_SHARE / 100))
+    return settings.changed(rate=100 * math.ceil(settings.band[1] / USABLE_BANDWIDTH / 100))
