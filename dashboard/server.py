@@ -9,26 +9,26 @@ from dash.exceptions import DependencyException
 from dashboard.pages.panels import register_panels
 from dashboard.pages.screens import PANELS, SCREENS
 from dashboard.pages.shell import register_shell, show_error
-from dashboard.routes.accounts import register_accounts
-from dashboard.routes.auditing import register_auditing
-from dashboard.routes.cohort import register_cohort
-from dashboard.routes.compression import register_compression
-from dashboard.routes.errors import register_errors
-from dashboard.routes.exports import register_exports
-from dashboard.routes.guard import register_guard
-from dashboard.routes.jobs import register_jobs
-from dashboard.routes.login import register_login
-from dashboard.routes.manual import register_manual
-from dashboard.routes.marks import register_marks
-from dashboard.routes.meetings import register_agenda, register_presenting
-from dashboard.routes.patient_bin import register_bin
-from dashboard.routes.plotly_script import register_plotly_script
-from dashboard.routes.projects import register_projects
-from dashboard.routes.report import register_report
-from dashboard.routes.seizures import register_seizures
-from dashboard.routes.status import register_status
-from dashboard.routes.traces import register_traces
-from dashboard.routes.upload import register_upload
+from dashboard.routes.access.auditing import register_auditing
+from dashboard.routes.access.guard import register_guard
+from dashboard.routes.access.login import register_login
+from dashboard.routes.files.cohort import register_cohort
+from dashboard.routes.files.exports import register_exports
+from dashboard.routes.files.report import register_report
+from dashboard.routes.files.seizures import register_seizures
+from dashboard.routes.files.upload import register_upload
+from dashboard.routes.lab.accounts import register_accounts
+from dashboard.routes.lab.jobs import register_jobs
+from dashboard.routes.lab.meetings import register_agenda, register_presenting
+from dashboard.routes.lab.patient_bin import register_bin
+from dashboard.routes.lab.projects import register_projects
+from dashboard.routes.serving.compression import register_compression
+from dashboard.routes.serving.errors import register_errors
+from dashboard.routes.serving.manual import register_manual
+from dashboard.routes.serving.plotly_script import register_plotly_script
+from dashboard.routes.serving.status import register_status
+from dashboard.routes.viewer.marks import register_marks
+from dashboard.routes.viewer.traces import register_traces
 from dashboard.services.workspace import Workspace
 
 ROUTES = (

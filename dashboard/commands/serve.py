@@ -48,7 +48,7 @@ def serve(
     from waitress.server import create_server
 
     from dashboard import environment
-    from dashboard.routes.proxy import BehindProxies
+    from dashboard.routes.access.proxy import BehindProxies
     from dashboard.server import create_app
     from dashboard.services.analyses.running import resume_analyses
     from dashboard.services.analyses.warm_up import warm_up
@@ -87,7 +87,7 @@ def serve(
 def _insist_on_login(folder: Path, host: str, wait: bool) -> None:
     from dashboard.catalog.accounts import has_accounts
     from dashboard.catalog.database import Catalog
-    from dashboard.routes.guard import LOOPBACK_NAMES
+    from dashboard.routes.access.guard import LOOPBACK_NAMES
 
     if host in LOOPBACK_NAMES and not wait:
         return

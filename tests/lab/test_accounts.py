@@ -9,8 +9,8 @@ from dashboard.catalog import accounts
 from dashboard.catalog.actor import LOCAL_USER, current_actor
 from dashboard.catalog.audit import AuditFilter, read_entries
 from dashboard.catalog.tables import LoginRow
-from dashboard.routes import login
-from dashboard.routes.proxy import BehindProxies
+from dashboard.routes.access import login
+from dashboard.routes.access.proxy import BehindProxies
 from dashboard.server import create_app
 from dashboard.services.lab.login_throttle import LONGEST_WAIT, LoginThrottle, TooManyAttemptsError
 from tests.lab.people import CALLBACKS, add_people, log_in, panel_call, password_of

@@ -10,7 +10,7 @@ import pytest
 import requests
 
 from compute.logs import NamelessFormatter
-from dashboard.routes import errors
+from dashboard.routes.serving import errors
 from dashboard.services.lab.presentations import LONGEST_ADDRESS
 from tests.lab.people import CALLBACKS, add_member, add_people, log_in, password_of, screen_call
 from tests.lab.services import Service

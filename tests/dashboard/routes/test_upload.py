@@ -11,8 +11,8 @@ from flask import Flask
 
 from dashboard.catalog.actor import Actor, current_actor
 from dashboard.catalog.patients import list_patients
-from dashboard.routes.errors import register_errors
-from dashboard.routes.upload import register_upload
+from dashboard.routes.files.upload import register_upload
+from dashboard.routes.serving.errors import register_errors
 from dashboard.services.imports import uploads
 from dashboard.services.imports.seizure_lists import waiting_lists
 from dashboard.services.patient import load_patient

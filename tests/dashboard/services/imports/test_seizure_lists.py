@@ -7,7 +7,7 @@ from compute.files.seizure_lists.model import Details, ListedSeizure
 from compute.files.seizure_lists.reading import read_seizures
 from compute.signals.model import Annotation, GivenFile
 from dashboard.catalog.marks import content_of, save_mark
-from dashboard.routes.seizures import register_seizures
+from dashboard.routes.files.seizures import register_seizures
 from dashboard.services.imports.seizure_lists import proposals, recordings_of, save_seizures, stored_seizures
 from dashboard.services.patient import load_patient
 from tests.patients import START, add_files, driven_noise, write_recording

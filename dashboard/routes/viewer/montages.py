@@ -7,7 +7,7 @@ from flask import Flask, Response, jsonify, request
 from compute.frozen import Frozen
 from compute.signals.custom_montage import CustomMontage
 from dashboard.catalog.montages import delete_montage, save_montage
-from dashboard.routes.forms import text_field
+from dashboard.routes.serving.forms import text_field
 from dashboard.services.workspace import Workspace
 
 

@@ -4,8 +4,8 @@ from flask import Flask, Response, jsonify
 
 from compute.errors import InputError
 from dashboard.catalog import accounts
-from dashboard.routes.forms import text_field
-from dashboard.routes.guard import current_login, needs
+from dashboard.routes.access.guard import current_login, needs
+from dashboard.routes.serving.forms import text_field
 from dashboard.services.workspace import Workspace
 
 

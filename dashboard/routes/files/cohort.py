@@ -11,7 +11,7 @@ from dashboard.catalog import audit
 from dashboard.catalog.cohort.participants import set_label
 from dashboard.catalog.cohort.saved_settings import delete_saved_settings
 from dashboard.catalog.database import NotFoundError
-from dashboard.routes.forms import text_field
+from dashboard.routes.serving.forms import text_field
 from dashboard.services.analyses.findings import findings_csv
 from dashboard.services.cohort.members import chosen_patients, cohort_members, scores_csv
 from dashboard.services.cohort.runs import settings_on_offer, start_run, stop_run

@@ -24,7 +24,7 @@ from dashboard.catalog.database import is_id, no_such_patient
 from dashboard.catalog.logins import Login
 from dashboard.catalog.projects import projects_of
 from dashboard.pages.shell import read_address
-from dashboard.routes.errors import log_refusal
+from dashboard.routes.serving.errors import log_refusal
 from dashboard.services.workspace import Workspace
 
 Route = TypeVar("Route", bound=Callable[..., Any])

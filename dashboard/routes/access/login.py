@@ -18,8 +18,8 @@ from dashboard.catalog.accounts import (
 )
 from dashboard.catalog.actor import current_actor
 from dashboard.pages.shell import DISCLAIMER
-from dashboard.routes.forms import text_field
-from dashboard.routes.guard import CSRF_COOKIE, LOGIN_COOKIE, csrf_token, current_login, needs
+from dashboard.routes.access.guard import CSRF_COOKIE, LOGIN_COOKIE, csrf_token, current_login, needs
+from dashboard.routes.serving.forms import text_field
 from dashboard.services.lab.login_throttle import LoginThrottle, TooManyAttemptsError
 from dashboard.services.workspace import Workspace
 

@@ -21,7 +21,7 @@ _PAGE = """<!DOCTYPE html>
 
 def manual_folder() -> Path:
     """Holds README.md and docs/: inside the package once installed, and beside it in a checkout."""
-    package = Path(__file__).parents[1]
+    package = Path(__file__).parents[2]
     return package / "manual" if (package / "manual").is_dir() else package.parent
 
 

@@ -14,8 +14,8 @@ from compute.review.display import Page, read_page
 from compute.review.display_filters import DisplayFilters
 from compute.signals.montages import MONTAGES
 from dashboard.catalog.montages import saved_montages
-from dashboard.routes.montages import register_montages
-from dashboard.routes.trace_strips import register_trace_strips
+from dashboard.routes.viewer.montages import register_montages
+from dashboard.routes.viewer.trace_strips import register_trace_strips
 from dashboard.services.clips import clip_marks
 from dashboard.services.patient import Patient, load_patient
 from dashboard.services.traces import Display, bad_channels, display_of, file_annotations, set_bad, usual_height

@@ -2,7 +2,7 @@
 
 from flask import Flask, Response, jsonify
 
-from dashboard.routes.guard import across_projects
+from dashboard.routes.access.guard import across_projects
 from dashboard.services.deleting import list_leftovers
 from dashboard.services.patient_bin import erase, restore_patient, restore_recording
 from dashboard.services.workspace import Workspace

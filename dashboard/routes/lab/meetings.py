@@ -12,8 +12,8 @@ from dashboard.catalog.agenda import delete_view, move_view, save_view
 from dashboard.catalog.projects import projects_of
 from dashboard.pages.shell import read_address
 from dashboard.pages.view_state import ViewState
-from dashboard.routes.forms import text_field
-from dashboard.routes.guard import current_login, needs
+from dashboard.routes.access.guard import current_login, needs
+from dashboard.routes.serving.forms import text_field
 from dashboard.services.lab.presentations import ADDRESS, LONGEST_ADDRESS, Presentation, Slide
 from dashboard.services.workspace import Workspace
 

@@ -5,8 +5,8 @@ import re
 
 from flask import Flask, Response, request, send_file
 
-from dashboard.routes.forms import text_field
-from dashboard.routes.guard import needs
+from dashboard.routes.access.guard import needs
+from dashboard.routes.serving.forms import text_field
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
 

@@ -4,8 +4,8 @@ from flask import Flask, Response, jsonify
 
 from dashboard.catalog import projects
 from dashboard.catalog.accounts import checked_role
-from dashboard.routes.forms import text_field
-from dashboard.routes.guard import across_projects, needs
+from dashboard.routes.access.guard import across_projects, needs
+from dashboard.routes.serving.forms import text_field
 from dashboard.services.workspace import Workspace
 
 

@@ -1,0 +1,1 @@
+"""Files in and out: uploads, tables, seizure lists, reports and a cohort's results."""

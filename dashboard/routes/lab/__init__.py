@@ -1,0 +1,1 @@
+"""The lab's screens: accounts, projects, jobs, meetings and the bin."""

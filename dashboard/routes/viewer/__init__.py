@@ -1,0 +1,1 @@
+"""What the trace viewer reads and saves."""
