@@ -116,8 +116,8 @@ def analyze(
     from pydantic import ValidationError
 
     from compute.errors import InputError, explain
-    from compute.jobs.dataset import analyze_to_dataset, in_python_words
-    from compute.jobs.options import settings_from_keywords
+    from compute.jobs.analysis.dataset import analyze_to_dataset, in_python_words
+    from compute.jobs.analysis.options import settings_from_keywords
 
     test = None if surrogates is None else {"surrogates": surrogates, "count": count, "seed": seed}
     signal = {"window": window, "step": step, "rate": rate, "band": band, "notch": notch, "montage": montage}

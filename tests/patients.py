@@ -6,7 +6,7 @@ import numpy as np
 
 from compute.files.edf_writer import write_edf
 from compute.files.opening import open_path
-from compute.jobs.settings import Settings
+from compute.jobs.analysis.settings import Settings
 from compute.signals.source import Source, digest_files
 from dashboard.services.analyses.running import plan_for, start_analysis
 from dashboard.services.imports.storage import add_recording

@@ -1,1 +1,1 @@
-"""The chunk plan of an analysis, the store of its results, and the runners that fill it."""
+"""Long computations, cut into stored chunks: each kind of job, and the scheduler and runners that compute them."""

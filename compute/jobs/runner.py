@@ -13,10 +13,10 @@ from typing import Protocol
 
 from threadpoolctl import threadpool_limits
 
-from compute.jobs.chunks import chunk_path, compute_chunk
+from compute.jobs.analysis.chunks import chunk_path, compute_chunk
+from compute.jobs.analysis.plan import Chunk, Plan
 from compute.jobs.onset.plan import OnsetPlan
 from compute.jobs.onset.steps import compute_step
-from compute.jobs.plan import Chunk, Plan
 
 JobPlan = Plan | OnsetPlan
 """The two kinds of job: an analysis, and one seizure's onset. Both are cut into chunks, each stored as one file."""

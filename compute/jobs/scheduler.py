@@ -18,11 +18,11 @@ from pathlib import Path
 
 from compute.atomic import check_room
 from compute.errors import InputError, explain
-from compute.jobs.chunks import chunk_path
+from compute.jobs.analysis.chunks import chunk_path
+from compute.jobs.analysis.plan import Chunk, Plan
+from compute.jobs.analysis.result import Result
 from compute.jobs.onset.plan import OnsetPlan
 from compute.jobs.onset.result import OnsetResult
-from compute.jobs.plan import Chunk, Plan
-from compute.jobs.result import Result
 from compute.jobs.runner import JobPlan, Runner, stored_path
 
 logger = logging.getLogger(__name__)

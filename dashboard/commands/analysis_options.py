@@ -8,7 +8,7 @@ import typer
 from compute.errors import InputError
 
 if TYPE_CHECKING:
-    from compute.jobs.settings import Settings
+    from compute.jobs.analysis.settings import Settings
 
 EstimatorName = Annotated[str | None, typer.Option(help="te_kernel unless given; see `ictaflow estimators`.")]
 PresetName = Annotated[str | None, typer.Option(help="Start from a preset's settings, not the defaults.")]
@@ -45,7 +45,7 @@ def read_options(
     **others: Any,
 ) -> "Settings":
     """The `others` are taken as they are."""
-    from compute.jobs.options import settings_from_options
+    from compute.jobs.analysis.options import settings_from_options
 
     return settings_from_options(
         parameters=dict(map(_assignment, assignments or [])),

@@ -35,10 +35,10 @@ def analyze(
 ) -> None:
     """Measure the flow between channels in each window, and write it as a NumPy archive."""
     from compute.atomic import writing
-    from compute.jobs.mains import hum_warnings
-    from compute.jobs.npz import write_npz
-    from compute.jobs.planning import make_plan
-    from compute.jobs.unstored import compute_result, open_sources
+    from compute.jobs.analysis.npz import write_npz
+    from compute.jobs.analysis.planning import make_plan
+    from compute.jobs.analysis.unstored import compute_result, open_sources
+    from compute.jobs.samples.mains import hum_warnings
     from compute.signals.timeline import place
     from dashboard import environment
 

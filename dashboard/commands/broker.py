@@ -11,8 +11,8 @@ import typer
 from compute.errors import InputError
 
 if TYPE_CHECKING:
+    from compute.jobs.analysis.plan import Plan
     from compute.jobs.celery.broker import Broker
-    from compute.jobs.plan import Plan
     from compute.jobs.runner import Runner
 
 BrokerUrl = Annotated[

@@ -9,7 +9,7 @@ from dashboard.commands.stored_analyses import PatientIds, finished
 from dashboard.commands.terminal import warn
 
 if TYPE_CHECKING:
-    from compute.jobs.settings import Settings
+    from compute.jobs.analysis.settings import Settings
     from dashboard.services.workspace import Workspace
 
 
@@ -35,7 +35,7 @@ def run(
 
     With no option, it is the analysis that the page offers.
     """
-    from compute.jobs.settings import Settings
+    from compute.jobs.analysis.settings import Settings
     from dashboard import environment
     from dashboard.catalog.montages import find_montage
     from dashboard.services.workspace import Workspace
@@ -77,7 +77,7 @@ def _run_all(workspace: "Workspace", patient_ids: list[int], settings: "Settings
 
 
 def _start(workspace: "Workspace", patient_id: int, settings: "Settings | None") -> int:
-    from compute.jobs.mains import hum_warnings
+    from compute.jobs.samples.mains import hum_warnings
     from dashboard.services.analyses.running import start_analysis
     from dashboard.services.cohort.runs import plan_with
     from dashboard.services.patient import load_patient

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from compute.jobs.planning import FEWEST_RELIABLE_SAMPLES, too_few_samples
+from compute.jobs.analysis.planning import FEWEST_RELIABLE_SAMPLES, too_few_samples
 from compute.signals.labels import is_scalp
 from compute.words import listed
 from dashboard.pages.view_state import ViewState

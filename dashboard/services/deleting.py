@@ -14,9 +14,9 @@ from pathlib import Path
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from compute.jobs.chunks import chunk_path, chunks_folder, recipe_folder
-from compute.jobs.plan import Plan
-from compute.jobs.result import result_folder
+from compute.jobs.analysis.chunks import chunk_path, chunks_folder, recipe_folder
+from compute.jobs.analysis.plan import Plan
+from compute.jobs.analysis.result import result_folder
 from dashboard.catalog.tables import AnalysisRow, LeftoverRow, RecordingRow
 from dashboard.catalog.visibility import reaching
 from dashboard.services.workspace import Workspace

@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from compute.jobs.plan import Plan
+from compute.jobs.analysis.plan import Plan
 from compute.signals.model import Recording
 from dashboard.catalog.actor import current_actor
 from dashboard.catalog.tables import AnalysisRow, PatientRow

@@ -13,7 +13,7 @@ from compute.errors import InputError
 from compute.findings.onset.epileptogenicity import Detector
 from compute.findings.onset.markers import MarkedSpan, Onset, Review, read_onset
 from compute.findings.rows import Finding
-from compute.jobs.chunks import chunks_folder
+from compute.jobs.analysis.chunks import chunks_folder
 from compute.jobs.onset.plan import OnsetPlan, owner_prefix, plan_onset
 from compute.jobs.onset.result import OnsetResult
 from compute.signals.montages import MONTAGES, MontageChoice

@@ -8,8 +8,8 @@ from sqlalchemy.orm import Session
 
 from compute.findings.areas.layout import Layout
 from compute.frozen import Frozen
-from compute.jobs.plan import fingerprint
-from compute.jobs.settings import Settings
+from compute.jobs.analysis.plan import fingerprint
+from compute.jobs.analysis.settings import Settings
 from compute.signals.labels import electrodes_of
 from compute.signals.timeline import Timeline, place
 from dashboard.catalog.marks import list_marks

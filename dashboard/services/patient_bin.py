@@ -9,7 +9,7 @@ from sqlalchemy import select
 
 from compute.errors import InputError
 from compute.files.formats.common.read_cache import close_readers
-from compute.jobs.plan import Plan
+from compute.jobs.analysis.plan import Plan
 from dashboard.catalog.actor import Actor, acting_as, current_actor
 from dashboard.catalog.agenda import views_kept_on_their_eeg
 from dashboard.catalog.corrections import get_recording

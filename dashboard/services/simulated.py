@@ -7,7 +7,7 @@ from sqlalchemy.orm import Session
 
 from compute.files.opening import open_recording
 from compute.findings.areas.layout import Layout
-from compute.jobs.settings import Settings
+from compute.jobs.analysis.settings import Settings
 from compute.signals.model import GivenFile
 from compute.simulate.patient import DEMO, simulate_patient
 from compute.simulate.simulation import Simulation

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from compute.errors import InputError
-from compute.jobs.channel_choice import available_channels
+from compute.jobs.samples.channel_choice import available_channels
 from compute.review.display import Lead, Page, read_page
 from compute.review.display_filters import DisplayFilters
 from compute.signals.labels import Side, group_of, is_scalp, scalp_electrodes, side_of

@@ -10,7 +10,7 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.errors import explain
-from compute.jobs.plan import fingerprint
+from compute.jobs.analysis.plan import fingerprint
 from compute.jobs.runner import prepare_thread
 from compute.review.trend import VERSION, TrendBlock, brain_channels, line_lengths, stay_trend, trend_blocks
 from compute.signals.source import Source

@@ -10,9 +10,9 @@ import time
 from pathlib import Path
 from unittest.mock import patch
 
-from compute.jobs import chunks
-from compute.jobs.planning import make_plan
-from compute.jobs.settings import Settings
+from compute.jobs.analysis import chunks
+from compute.jobs.analysis.planning import make_plan
+from compute.jobs.analysis.settings import Settings
 from compute.signals.timeline import place
 from dashboard.services.workspace import Workspace
 from tests.benchmarks.stays import DAY, HOUR, add_stored_week, timed_command, watching, write_stay

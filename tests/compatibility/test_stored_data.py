@@ -6,8 +6,8 @@ import shutil
 import numpy as np
 import pytest
 
-from compute.jobs.planning import make_plan
-from compute.jobs.result import Result
+from compute.jobs.analysis.planning import make_plan
+from compute.jobs.analysis.result import Result
 from compute.jobs.runner import ThreadRunner
 from dashboard.catalog.accounts import find_account, password_fits
 from dashboard.catalog.patients import list_patients

@@ -2,7 +2,7 @@ import pytest
 from pydantic import ValidationError
 
 from compute.errors import explain
-from compute.jobs.settings import Settings
+from compute.jobs.analysis.settings import Settings
 
 
 @pytest.mark.parametrize(

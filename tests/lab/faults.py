@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from compute.jobs.result import Result
+from compute.jobs.analysis.result import Result
+from compute.jobs.analysis.settings import Settings
 from compute.jobs.runner import run_chunk
-from compute.jobs.settings import Settings
 from dashboard.services.analyses.running import plan_for
 from dashboard.services.patient import load_patient
 from tests.lab.services import worker

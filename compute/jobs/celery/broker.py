@@ -18,7 +18,7 @@ from pydantic import Field
 from compute.atomic import replace
 from compute.errors import InputError
 from compute.frozen import Frozen
-from compute.jobs.result import result_folder
+from compute.jobs.analysis.result import result_folder
 
 if TYPE_CHECKING:
     from redis import Redis

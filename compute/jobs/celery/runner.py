@@ -21,6 +21,7 @@ from pydantic import ValidationError
 
 from compute.atomic import writing
 from compute.errors import InputError
+from compute.jobs.analysis.plan import Chunk
 from compute.jobs.celery.broker import (
     TASK,
     TICKET_SECONDS,
@@ -35,7 +36,6 @@ from compute.jobs.celery.broker import (
     set_aside_key,
 )
 from compute.jobs.celery.roster import Roster
-from compute.jobs.plan import Chunk
 from compute.jobs.runner import JobPlan, Worker, stored_path
 
 logger = logging.getLogger(__name__)

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from compute.errors import InputError, explain
+from compute.jobs.analysis.plan import Chunk
 from compute.jobs.celery.access import ownership_problem, probe_folder
 from compute.jobs.celery.broker import (
     TASK,
@@ -24,7 +25,6 @@ from compute.jobs.celery.broker import (
     queue_name,
     set_aside_key,
 )
-from compute.jobs.plan import Chunk
 from compute.jobs.runner import JobPlan, parse_plan, prepare_thread, run_chunk
 from compute.jobs.scheduler import describe_failure
 from compute.logs import nameless_reason, start_logging

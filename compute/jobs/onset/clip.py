@@ -10,9 +10,9 @@ import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
 from compute.files.opening import read_source
+from compute.jobs.analysis.plan import electrodes
 from compute.jobs.onset.plan import CentredWindows, OnsetPlan
-from compute.jobs.plan import electrodes
-from compute.jobs.windows import derive
+from compute.jobs.samples.windows import derive
 from compute.signals.dropouts import bridge_dropouts
 from compute.signals.filters import USABLE_BANDWIDTH, filter_sections, resample, zero_phase
 from compute.signals.hum import find_hum

@@ -15,9 +15,9 @@ from compute.estimators.contract import Controls
 from compute.estimators.fragility import decade
 from compute.estimators.measure import measure
 from compute.estimators.registry import find_estimator
+from compute.jobs.analysis.plan import Chunk
 from compute.jobs.onset.clip import Clip, joined, read_clip
 from compute.jobs.onset.plan import FLOW_ESTIMATOR, CentredWindows, OnsetPlan, Series
-from compute.jobs.plan import Chunk
 from compute.signals.filters import USABLE_BANDWIDTH
 
 FAST_BAND = (30.0, 97.0)

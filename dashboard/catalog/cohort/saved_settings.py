@@ -6,7 +6,7 @@ from sqlalchemy import ForeignKey, UniqueConstraint, select
 from sqlalchemy.orm import Mapped, mapped_column
 
 from compute.errors import InputError
-from compute.jobs.settings import Settings
+from compute.jobs.analysis.settings import Settings
 from dashboard.catalog.actor import current_actor, require
 from dashboard.catalog.database import Catalog, NotFoundError
 from dashboard.catalog.tables import Base

@@ -14,7 +14,7 @@ from compute.estimators.registry import ESTIMATORS
 from compute.findings.channel_flow import MEASURES, Measure, usual_measure
 from compute.findings.cohort import Reference, score_name
 from compute.findings.seizures.periods import FIRST_PERIOD
-from compute.jobs.plan import LINE_LENGTH
+from compute.jobs.analysis.plan import LINE_LENGTH
 from compute.signals.labels import natural_key
 from dashboard.pages.view_state import VALUES, ViewState
 from dashboard.pages.widgets import attributes

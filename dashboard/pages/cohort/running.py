@@ -7,7 +7,7 @@ from dash import Dash, Input, State, html
 from dash.development.base_component import Component
 
 from compute.estimators.registry import find_estimator
-from compute.jobs.settings import Settings
+from compute.jobs.analysis.settings import Settings
 from compute.signals.montages import montage_title
 from compute.words import counted
 from dashboard.catalog.actor import current_actor, may_change

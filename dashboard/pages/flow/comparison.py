@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from compute.findings.seizures.periods import ends
-from compute.jobs.plan import Plan
+from compute.jobs.analysis.plan import Plan
 from compute.words import in_words, listed
 from dashboard.pages.controls import analysis_titles, select, zoom_bar
 from dashboard.pages.flow.channels import HEATMAP, RANKING, measure_controls

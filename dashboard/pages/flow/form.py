@@ -10,8 +10,8 @@ from dash.development.base_component import Component
 from compute.errors import InputError
 from compute.estimators.contract import SurrogateTest
 from compute.estimators.registry import ESTIMATORS, PRESETS, find_estimator
-from compute.jobs.planning import WindowTooLongError
-from compute.jobs.settings import Settings
+from compute.jobs.analysis.planning import WindowTooLongError
+from compute.jobs.analysis.settings import Settings
 from compute.words import in_words
 from dashboard.pages.cohort.save_control import save_settings_control
 from dashboard.pages.controls import options, select

@@ -9,8 +9,8 @@ from dash.exceptions import PreventUpdate
 
 from compute.errors import InputError, explain
 from compute.estimators.registry import find_estimator
-from compute.jobs.plan import Plan
-from compute.jobs.settings import Settings
+from compute.jobs.analysis.plan import Plan
+from compute.jobs.analysis.settings import Settings
 from compute.signals.labels import group_of, is_scalp
 from compute.words import counted, size_in_words
 from dashboard.catalog.actor import require

@@ -12,7 +12,7 @@ from compute.findings.channel_flow import mean_matrix, strongest_links
 from compute.findings.links import LEVEL, surviving_links
 from compute.findings.mixing import mixing_warnings
 from compute.findings.verdicts import link_rows
-from compute.jobs.windows import sample_windows
+from compute.jobs.samples.windows import sample_windows
 from dashboard.figures.graph import Link, graph_figure
 from dashboard.figures.matrix import matrix_figure
 from dashboard.figures.wording import about_zero, link_name, net_label, values_title

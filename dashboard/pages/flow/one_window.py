@@ -7,7 +7,7 @@ from compute.arrays import Floats
 from compute.estimators.contract import Controls, Kind, SurrogateTest
 from compute.estimators.measure import measure
 from compute.findings.areas.flow import require_pairs
-from compute.jobs.windows import read_row
+from compute.jobs.samples.windows import read_row
 from compute.words import in_words
 from dashboard.figures.style import BLUE, new_figure, plain, with_unit
 from dashboard.figures.wording import link_name

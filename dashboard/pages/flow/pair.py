@@ -6,7 +6,7 @@ from compute.arrays import Floats
 from compute.estimators.contract import Kind, Output
 from compute.findings.channel_flow import channel_flow, mean_matrix, over_time, pair_flow, strongest_links
 from compute.findings.record import FlowRecord
-from compute.jobs.signals import read_signals
+from compute.jobs.samples.signals import read_signals
 from dashboard.figures.pair import Line, PlotRow, envelope, pair_figure
 from dashboard.figures.style import BLUE, GREEN, ORANGE, with_unit
 from dashboard.figures.time_axis import to_columns

@@ -5,7 +5,7 @@ from typing import Any
 from dash import ALL, Dash, Input, State, ctx, html
 from dash.development.base_component import Component
 
-from compute.jobs.plan import Plan
+from compute.jobs.analysis.plan import Plan
 from compute.signals.montages import montage_title
 from compute.words import counted, in_words
 from dashboard.catalog.actor import may_change

@@ -9,8 +9,8 @@ from dash.exceptions import PreventUpdate
 
 from compute.estimators.registry import find_estimator
 from compute.estimators.suggestions import Suggestions, suggest
-from compute.jobs.settings import Settings
-from compute.jobs.windows import sample_windows
+from compute.jobs.analysis.settings import Settings
+from compute.jobs.samples.windows import sample_windows
 from dashboard.figures.suggestions import suggestion_figures
 from dashboard.pages.flow.form_callbacks import form_values, submitted
 from dashboard.pages.panels import Drawing, Panel

@@ -18,7 +18,7 @@ from compute.findings.channel_flow import MEASURES, usual_measure
 from compute.findings.record import FlowRecord, Shown
 from compute.findings.seizures.periods import map_periods
 from compute.findings.verdicts import SCORED, onset_scores
-from compute.jobs.plan import LINE_LENGTH
+from compute.jobs.analysis.plan import LINE_LENGTH
 from dashboard.figures.wording import measure_labels
 from dashboard.pages.focus.rankings import NOT_A_DIAGNOSIS, SCORES
 from dashboard.pages.measures import MEASURE_KEYS, chosen_flow, measure_control

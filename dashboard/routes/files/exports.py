@@ -7,7 +7,7 @@ from flask import Flask, Response, abort, request, send_file
 
 from compute.atomic import check_room
 from compute.files.spreadsheet import write_csv
-from compute.jobs.npz import write_npz
+from compute.jobs.analysis.npz import write_npz
 from dashboard.pages.screens import PANELS
 from dashboard.pages.view_state import ViewState
 from dashboard.services.analyses.analysis import load_analysis

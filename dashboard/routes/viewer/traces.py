@@ -8,7 +8,7 @@ from flask import Flask, Response, jsonify, request
 from pydantic import Field
 
 from compute.frozen import Frozen
-from compute.jobs.plan import fingerprint
+from compute.jobs.analysis.plan import fingerprint
 from compute.review.clip import plan_clip
 from compute.review.display import Page, read_page
 from compute.review.display_filters import DisplayFilters

@@ -12,9 +12,9 @@ from compute.estimators.contract import Output
 from compute.estimators.registry import PRESETS
 from compute.findings.record import FlowRecord, Scaled
 from compute.findings.seizures.periods import Seizure, seizure_at
-from compute.jobs.plan import Placement, Plan
-from compute.jobs.planning import make_plan
-from compute.jobs.result import ArrayFile, Result
+from compute.jobs.analysis.plan import Placement, Plan
+from compute.jobs.analysis.planning import make_plan
+from compute.jobs.analysis.result import ArrayFile, Result
 from compute.signals.labels import renamed
 from compute.signals.model import Channel
 from dashboard.catalog.analyses import get_analysis

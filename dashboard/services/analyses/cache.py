@@ -11,7 +11,7 @@ import diskcache
 
 from compute.atomic import check_room
 from compute.errors import InputError
-from compute.jobs.result import Result
+from compute.jobs.analysis.result import Result
 
 SIZE_LIMIT = 2**31
 _UNAVAILABLE = (OSError, sqlite3.Error, diskcache.Timeout)

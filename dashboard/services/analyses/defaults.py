@@ -2,7 +2,7 @@
 
 import math
 
-from compute.jobs.settings import Settings
+from compute.jobs.analysis.settings import Settings
 from compute.signals.filters import USABLE_BANDWIDTH
 from compute.signals.timeline import Timeline
 from dashboard.services.patient import Patient

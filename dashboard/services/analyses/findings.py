@@ -19,7 +19,7 @@ from compute.findings.everything import Subject, all_findings, rankings
 from compute.findings.onset.markers import channels_among
 from compute.findings.rows import COLUMNS, Finding, FindingName
 from compute.findings.seizures.periods import FIRST_PERIOD, Periods, fit_periods, map_periods
-from compute.jobs.plan import LINE_LENGTH
+from compute.jobs.analysis.plan import LINE_LENGTH
 from compute.signals.labels import natural_key
 from dashboard.catalog.cohort.participants import labels_by_patient
 from dashboard.services.analyses.analysis import Analysis, load_analysis

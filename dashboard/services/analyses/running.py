@@ -6,11 +6,11 @@ from datetime import datetime
 from sqlalchemy import select
 
 from compute.findings.channel_flow import channel_flow, mean_matrix
-from compute.jobs.channel_choice import AvailableChannels, available_channels
-from compute.jobs.plan import Plan
-from compute.jobs.planning import WindowTooLongError, make_plan
-from compute.jobs.result import Result
-from compute.jobs.settings import Settings
+from compute.jobs.analysis.plan import Plan
+from compute.jobs.analysis.planning import WindowTooLongError, make_plan
+from compute.jobs.analysis.result import Result
+from compute.jobs.analysis.settings import Settings
+from compute.jobs.samples.channel_choice import AvailableChannels, available_channels
 from compute.signals.labels import is_scalp, natural_key
 from compute.signals.montages import MontageChoice, montage_title
 from compute.words import in_words

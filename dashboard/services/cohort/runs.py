@@ -14,8 +14,8 @@ from sqlalchemy import delete, select, update
 
 from compute.errors import InputError, explain
 from compute.estimators.registry import PRESETS
-from compute.jobs.plan import Plan
-from compute.jobs.settings import Settings
+from compute.jobs.analysis.plan import Plan
+from compute.jobs.analysis.settings import Settings
 from dashboard.catalog.actor import Actor, acting_as, require
 from dashboard.catalog.cohort.queue import QueuedPatientRow, queued_patients
 from dashboard.catalog.cohort.saved_settings import saved_settings

@@ -20,9 +20,9 @@ from compute.findings.areas.hemispheres import side_of_channels
 from compute.findings.cohort import AnalysisSummary, rows_to_keep
 from compute.findings.rows import Finding
 from compute.frozen import Frozen
-from compute.jobs.chunks import chunks_folder
+from compute.jobs.analysis.chunks import chunks_folder
+from compute.jobs.analysis.plan import fingerprint
 from compute.jobs.onset.plan import owner_prefix
-from compute.jobs.plan import fingerprint
 from dashboard.catalog.tables import PatientRow, RecordingRow
 from dashboard.services.analyses.analysis import Analysis, load_analysis
 from dashboard.services.analyses.findings import analysis_findings, layout_of, marker_findings

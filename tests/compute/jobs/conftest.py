@@ -1,6 +1,6 @@
 import pytest
 
-from compute.jobs.result import Result
+from compute.jobs.analysis.result import Result
 from compute.jobs.runner import ThreadRunner
 from compute.jobs.scheduler import Scheduler
 from tests.processes import wait_until

@@ -7,10 +7,10 @@ from contextlib import closing
 import pytest
 
 from compute.errors import InputError
-from compute.jobs.chunks import compute_chunk
-from compute.jobs.planning import make_plan
+from compute.jobs.analysis.chunks import compute_chunk
+from compute.jobs.analysis.planning import make_plan
+from compute.jobs.analysis.settings import Settings
 from compute.jobs.scheduler import Scheduler
-from compute.jobs.settings import Settings
 from compute.signals.timeline import place
 from tests.patients import source_of, write_recording
 from tests.processes import wait_until

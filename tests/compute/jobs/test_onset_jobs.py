@@ -5,11 +5,11 @@ import pytest
 
 from compute.errors import InputError
 from compute.findings.onset.markers import Review, read_onset
+from compute.jobs.analysis.planning import make_plan
+from compute.jobs.analysis.settings import Settings
 from compute.jobs.onset.plan import OnsetPlan, plan_onset
-from compute.jobs.planning import make_plan
 from compute.jobs.runner import parse_plan
 from compute.jobs.scheduler import Scheduler
-from compute.jobs.settings import Settings
 from compute.signals.timeline import place
 from tests.compute.jobs.test_endings import ByHand
 from tests.onsets import LATENCIES, planted, stored

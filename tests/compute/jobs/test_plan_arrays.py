@@ -9,12 +9,12 @@ import compute
 from compute.errors import InputError
 from compute.estimators.contract import Kind, Output
 from compute.estimators.registry import ESTIMATORS
-from compute.jobs.chunks import chunk_path
-from compute.jobs.plan import Plan
-from compute.jobs.planning import make_plan
-from compute.jobs.result import Result
-from compute.jobs.settings import Settings
-from compute.jobs.windows import read_row
+from compute.jobs.analysis.chunks import chunk_path
+from compute.jobs.analysis.plan import Plan
+from compute.jobs.analysis.planning import make_plan
+from compute.jobs.analysis.result import Result
+from compute.jobs.analysis.settings import Settings
+from compute.jobs.samples.windows import read_row
 from compute.signals.timeline import place
 from tests.patients import driven_noise, source_of, write_recording
 

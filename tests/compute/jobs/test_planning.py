@@ -6,8 +6,8 @@ import pytest
 import compute
 from compute.errors import explain
 from compute.files.opening import read_source
-from compute.jobs.planning import WindowTooLongError, make_plan
-from compute.jobs.settings import Settings
+from compute.jobs.analysis.planning import WindowTooLongError, make_plan
+from compute.jobs.analysis.settings import Settings
 from compute.signals.timeline import place
 from tests.patients import START, driven_noise, source_of, write_recording
 

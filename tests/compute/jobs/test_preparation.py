@@ -3,7 +3,7 @@ import pytest
 from scipy import signal
 
 from compute.files.opening import read_source
-from compute.jobs.preparation import Preparation, SegmentReader
+from compute.jobs.samples.preparation import Preparation, SegmentReader
 from compute.signals.dropouts import bridge_dropouts
 from tests.patients import driven_noise, source_of, write_recording
 

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from compute.errors import InputError
-from compute.jobs.chunks import chunk_path
-from compute.jobs.planning import make_plan
-from compute.jobs.result import Result
-from compute.jobs.settings import Settings
+from compute.jobs.analysis.chunks import chunk_path
+from compute.jobs.analysis.planning import make_plan
+from compute.jobs.analysis.result import Result
+from compute.jobs.analysis.settings import Settings
 from compute.signals.timeline import place
 from tests.patients import source_of, write_recording
 from tests.processes import wait_until

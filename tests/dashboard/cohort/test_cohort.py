@@ -8,7 +8,7 @@ from scipy import stats
 from compute.errors import InputError
 from compute.findings.cohort import AnalysisSummary, mean_score, rows_to_keep
 from compute.findings.rows import Finding
-from compute.jobs.settings import Settings
+from compute.jobs.analysis.settings import Settings
 from dashboard.catalog.actor import Actor, acting_as
 from dashboard.catalog.cohort.queue import QueuedPatientRow, queued_patients
 from dashboard.catalog.cohort.saved_settings import delete_saved_settings, save_settings, saved_settings

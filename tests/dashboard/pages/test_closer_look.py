@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import compute
-from compute.jobs.windows import read_row
+from compute.jobs.samples.windows import read_row
 from dashboard.pages.flow.screen import FLOW
 from dashboard.pages.focus.screen import FOCUS
 from dashboard.pages.screens import PANELS

@@ -1,6 +1,6 @@
 import pytest
 
-from compute.jobs.settings import Settings
+from compute.jobs.analysis.settings import Settings
 from dashboard.services.analyses.defaults import with_rate_for_band
 from dashboard.services.analyses.running import default_plan
 from dashboard.services.patient import load_patient

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from compute.errors import InputError
 from compute.files.opening import open_path
-from compute.jobs.plan import Plan
-from compute.jobs.result import Result
+from compute.jobs.analysis.plan import Plan
+from compute.jobs.analysis.result import Result
 from compute.jobs.runner import Runner
 from compute.jobs.scheduler import Scheduler
 from compute.signals.model import MatrixOptions

@@ -8,8 +8,8 @@ from typing import IO
 import numpy as np
 
 from compute.arrays import Bools, Floats
-from compute.jobs.plan import Placement, Plan
-from compute.jobs.result import Result
+from compute.jobs.analysis.plan import Placement, Plan
+from compute.jobs.analysis.result import Result
 from compute.signals.timeline import Timeline
 
 _BYTES_AT_ONCE = 2**23

@@ -18,8 +18,8 @@ from compute.estimators.contract import Estimator, Kind, Output
 from compute.estimators.measure import array_names
 from compute.estimators.registry import find_estimator
 from compute.frozen import Frozen
-from compute.jobs.preparation import Preparation
-from compute.jobs.settings import Settings
+from compute.jobs.analysis.settings import Settings
+from compute.jobs.samples.preparation import Preparation
 from compute.signals.model import Derivation
 from compute.signals.source import Source
 from compute.signals.timeline import Timeline

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from compute.estimators.contract import Controls, Estimator, Preset, SurrogateTest
 from compute.frozen import Frozen
-from compute.jobs.preparation import Preparation
+from compute.jobs.samples.preparation import Preparation
 from compute.signals.montages import MontageChoice
 
 LOWEST_BAND_EDGE = 0.05

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from compute.arrays import Bools, Floats
-from compute.jobs.plan import Part, Plan, ReferenceGroup, electrodes
-from compute.jobs.preparation import Preparation, SegmentReader
+from compute.jobs.analysis.plan import Part, Plan, ReferenceGroup, electrodes
+from compute.jobs.samples.preparation import Preparation, SegmentReader
 from compute.signals.source import Source
 
 _EXCERPT_SECONDS, _MOST_EXCERPTS = 20, 6

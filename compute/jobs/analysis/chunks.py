@@ -8,8 +8,8 @@ from compute.arrays import Floats
 from compute.atomic import writing
 from compute.errors import InputError
 from compute.estimators.measure import measure
-from compute.jobs.plan import LINE_LENGTH, Chunk, Part, Plan
-from compute.jobs.windows import read_windows
+from compute.jobs.analysis.plan import LINE_LENGTH, Chunk, Part, Plan
+from compute.jobs.samples.windows import read_windows
 
 
 def chunks_folder(data_folder: Path, digest: str) -> Path:

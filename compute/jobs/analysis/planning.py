@@ -8,11 +8,20 @@ from pathlib import Path
 from compute.errors import InputError
 from compute.estimators.measure import nominal_seconds, settle
 from compute.estimators.registry import find_estimator
-from compute.jobs.channel_choice import AvailableChannels, available_channels
-from compute.jobs.mains import mains_of
-from compute.jobs.plan import Part, Plan, ReferenceGroup, Run, arrays_for, electrodes, fingerprint, unlisted_arrays
-from compute.jobs.settings import Settings
-from compute.jobs.windows import read_excerpts
+from compute.jobs.analysis.plan import (
+    Part,
+    Plan,
+    ReferenceGroup,
+    Run,
+    arrays_for,
+    electrodes,
+    fingerprint,
+    unlisted_arrays,
+)
+from compute.jobs.analysis.settings import Settings
+from compute.jobs.samples.channel_choice import AvailableChannels, available_channels
+from compute.jobs.samples.mains import mains_of
+from compute.jobs.samples.windows import read_excerpts
 from compute.signals.filters import USABLE_BANDWIDTH
 from compute.signals.labels import is_scalp
 from compute.signals.model import Derivation

@@ -13,8 +13,8 @@ import numpy as np
 
 from compute.arrays import Bools, Floats
 from compute.errors import InputError
-from compute.jobs.chunks import chunk_path
-from compute.jobs.plan import LINE_LENGTH, Plan
+from compute.jobs.analysis.chunks import chunk_path
+from compute.jobs.analysis.plan import LINE_LENGTH, Plan
 from compute.words import listed
 
 

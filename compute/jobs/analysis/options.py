@@ -7,7 +7,7 @@ from compute.errors import InputError
 from compute.estimators.arguments import checked_settings
 from compute.estimators.contract import SurrogateTest
 from compute.estimators.registry import PRESETS, find_estimator
-from compute.jobs.settings import Settings
+from compute.jobs.analysis.settings import Settings
 
 
 def settings_from_options(

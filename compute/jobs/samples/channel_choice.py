@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from compute import limits
 from compute.errors import InputError
-from compute.jobs.plan import ReferenceGroup
+from compute.jobs.analysis.plan import ReferenceGroup
 from compute.signals.model import Derivation
 from compute.signals.montages import MontageChoice, build_montage
 from compute.signals.source import Source

@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from compute.files.opening import read_source
-from compute.jobs.plan import Plan
+from compute.jobs.analysis.plan import Plan
 from compute.signals.hum import FRAME_SECONDS, find_hum
 from compute.signals.source import Source
 

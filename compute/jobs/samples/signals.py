@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from compute.arrays import Floats
-from compute.jobs.plan import Part, Plan, ReferenceGroup, electrodes
-from compute.jobs.preparation import SegmentReader
-from compute.jobs.windows import derive
+from compute.jobs.analysis.plan import Part, Plan, ReferenceGroup, electrodes
+from compute.jobs.samples.preparation import SegmentReader
+from compute.jobs.samples.windows import derive
 from compute.signals.timeline import Stretch, Timeline
 
 MOST_SAMPLES = 1_500_000

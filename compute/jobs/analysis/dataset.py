@@ -18,15 +18,15 @@ from compute.arrays import Bools, Floats
 from compute.errors import InputError
 from compute.files.formats.common.read_cache import close_readers
 from compute.files.from_raw import source_from_raw
-from compute.jobs.mains import hum_warnings
-from compute.jobs.npz import archive_name, settings_text
-from compute.jobs.plan import LINE_LENGTH, Plan
-from compute.jobs.planning import make_plan
-from compute.jobs.result import Result
+from compute.jobs.analysis.npz import archive_name, settings_text
+from compute.jobs.analysis.plan import LINE_LENGTH, Plan
+from compute.jobs.analysis.planning import make_plan
+from compute.jobs.analysis.result import Result
+from compute.jobs.analysis.settings import Settings
+from compute.jobs.analysis.unstored import compute_result, open_sources
 from compute.jobs.runner import ThreadRunner
+from compute.jobs.samples.mains import hum_warnings
 from compute.jobs.scheduler import Scheduler
-from compute.jobs.settings import Settings
-from compute.jobs.unstored import compute_result, open_sources
 from compute.signals.source import Source
 from compute.signals.timeline import Timeline, place
 
