@@ -25,8 +25,8 @@ from reportlab.platypus import Table as Grid
 from dashboard.pages.panels import Drawing
 from dashboard.pages.widgets import Table
 from dashboard.report import text
-from dashboard.report.figures import print_figure, printed_height
-from dashboard.report.fonts import REGULAR, draw_line, printable
+from dashboard.report.rendering.figures import print_figure, printed_height
+from dashboard.report.rendering.fonts import REGULAR, draw_line, printable
 from dashboard.report.tables import table_parts
 from dashboard.report.text import paragraph
 

@@ -11,7 +11,15 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Flowable, Paragraph
 
 from dashboard.figures.style import INK
-from dashboard.report.fonts import BOLD, REGULAR, draw_line, is_right_to_left, is_simple, line_width, printable
+from dashboard.report.rendering.fonts import (
+    BOLD,
+    REGULAR,
+    draw_line,
+    is_right_to_left,
+    is_simple,
+    line_width,
+    printable,
+)
 
 ACCENT, QUIET, RULE, SHADE = "#1f4e8c", "#57626f", "#d0d6de", "#f2f5f9"
 _AMBER = "#8a5300"

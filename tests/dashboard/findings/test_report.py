@@ -23,7 +23,7 @@ from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import Table
 from dashboard.report.contents import LONGEST_COMMENT, write_report
 from dashboard.report.document import Document
-from dashboard.report.figures import draw_figure
+from dashboard.report.rendering.figures import draw_figure
 from dashboard.routes.files.report import report_name
 from dashboard.services.workspace import Workspace
 from tests.dashboard.findings.made_patients import EVENTS, add_more_marks, add_patient, set_marks

@@ -5,8 +5,8 @@ import io
 import pytest
 from pypdf import PdfReader
 
-from dashboard.report import fonts
 from dashboard.report.document import Document
+from dashboard.report.rendering import fonts
 
 
 def pages_with(comment):

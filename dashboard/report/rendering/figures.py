@@ -20,9 +20,9 @@ from reportlab.pdfgen.canvas import Canvas
 
 from compute.arrays import Floats
 from dashboard.figures.style import INK, NEUTRAL
-from dashboard.report.fonts import line_width, printable
-from dashboard.report.renderer import ReportLabFigureCanvas
-from dashboard.report.traces import DASHES, DRAWERS, POINTS_A_PIXEL, points, positions, printed
+from dashboard.report.rendering.fonts import line_width, printable
+from dashboard.report.rendering.reportlab_backend import ReportLabFigureCanvas
+from dashboard.report.rendering.traces import DASHES, DRAWERS, POINTS_A_PIXEL, points, positions, printed
 
 _SMALLEST_TYPE = 0.8
 """A figure that is given less room has its type and lines reduced too, but to no less than this share."""

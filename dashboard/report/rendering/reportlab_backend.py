@@ -12,8 +12,8 @@ from PIL import Image
 from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 
-from dashboard.report.fonts import draw_line, line_width, printable
-from dashboard.report.paths import FILL_NON_ZERO, pdf_path
+from dashboard.report.rendering.fonts import draw_line, line_width, printable
+from dashboard.report.rendering.paths import FILL_NON_ZERO, pdf_path
 
 _PIXELS_A_POINT = 4.0
 """Heatmaps are the only images. This makes them 288 dots an inch."""

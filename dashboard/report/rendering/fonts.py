@@ -22,7 +22,7 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
-from dashboard.report.paths import FILL_NON_ZERO, pdf_path
+from dashboard.report.rendering.paths import FILL_NON_ZERO, pdf_path
 
 REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 _DEJAVU = Path(matplotlib.get_data_path(), "fonts", "ttf")
