@@ -18,14 +18,14 @@ _PREFIXES = {
     **dict.fromkeys(("u", "μ", "âμ", "î¼", "ƒê", "\x83ê", "¦ì", "æ", "?", "\ufffd"), "µV"),
     **dict.fromkeys(("micro", "mikro", "mu", "mc", "mk"), "µV"),
 }
-_RUSSIAN = {"мкв": "uv", "мв": "mv", "ìêâ": "uv", "ìâ": "mv"}
-"""Also as Windows-1251 read as Latin-1."""
+_WHOLE_UNITS = {"мкв": "uv", "мв": "mv", "ìêâ": "uv", "ìâ": "mv", "猩": "uv"}
+"""In Russian, in Russian read as Latin-1, and µV read as Big5."""
 
 
 def microvolts_in(unit: str) -> float | None:
     """How many microvolts one `unit` is, or None if it is blank or no voltage."""
     text = unit.strip("\0 []()").casefold()
-    match = re.fullmatch(r"(.*?)\s*v(?:ol|olts?)?", _RUSSIAN.get(text, text))  # EDF cuts millivolt to 8 letters
+    match = re.fullmatch(r"(.*?)\s*v(?:ol|olts?)?", _WHOLE_UNITS.get(text, text))  # EDF cuts millivolt short
     return UNITS[_PREFIXES[match[1]]] if match and match[1] in _PREFIXES else None
 
 

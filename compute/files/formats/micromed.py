@@ -18,7 +18,7 @@ from compute.files.formats.common.edits import Edit, overwrite
 from compute.files.formats.common.pauses import Pauses
 from compute.files.formats.common.read_cache import cached
 from compute.files.formats.common.scan import Request, Scan, Signal, check_signal_count, checked_rate, library_faults
-from compute.files.text import decode_texts
+from compute.files.text import decode_text
 from compute.limits import HEADER_FILE_BYTES
 from compute.signals.model import Annotation, GivenFile
 
@@ -92,7 +92,7 @@ def _read_header(path: Path) -> _TrcHeader:
     kinds, positives, negatives, low, high, ground, true_low, true_high, units, multiples = zip(*rows, strict=True)
     if len(set(multiples)) > 1:
         raise InputError("its channels have different rates, which is not supported. Export it as EDF+.")
-    rate, inputs = checked_rate(base_rate * multiples[0]), _texts([*positives, *negatives])
+    rate, inputs = checked_rate(base_rate * multiples[0]), list(map(_text, [*positives, *negatives]))
     signals = [
         Signal(
             inputs[n],
@@ -127,8 +127,8 @@ def _records(form: str, zone: bytes) -> list[Any]:
     return list(struct.iter_unpack(form, zone[: len(zone) - len(zone) % struct.calcsize(form)]))
 
 
-def _texts(fields: Sequence[bytes]) -> list[str]:
-    return [text.strip() for text in decode_texts([field.partition(b"\0")[0] for field in fields])]
+def _text(field: bytes) -> str:
+    return decode_text(field.partition(b"\0")[0]).strip()
 
 
 def _marks(header: _TrcHeader, pauses: Pauses, total: int) -> list[Annotation]:
@@ -136,7 +136,7 @@ def _marks(header: _TrcHeader, pauses: Pauses, total: int) -> list[Annotation]:
     origin, zones = header.pieces[0][1], header.zones
     notes = [note for note in _records("<I40s", zones.get("NOTE", b"")) if note[0]]
     marks = [(at, 0, f"Trigger {code}") for at, code in _records("<IH", zones.get("TRIGGER", b"")) if at]
-    marks += [(at, 0, text) for (at, _), text in zip(notes, _texts([note[1] for note in notes]), strict=True)]
+    marks += [(at, 0, _text(note)) for at, note in notes]
     for kind in "AB":
         events = _records("<III", zones.get(f"EVENT {kind}", b""))
         marks += [(at, max(0, end - at), f"Event {kind} {code}") for code, at, end in events if at]

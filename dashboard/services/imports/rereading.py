@@ -3,6 +3,8 @@
 import logging
 import threading
 from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Sequence
 from itertools import accumulate
 
 from sqlalchemy import func, select
@@ -12,7 +14,7 @@ from compute.errors import InputError
 from compute.files.channel_table import RETYPED, TABLE_CHANGES, with_channels
 from compute.files.formats.registry import current_versions
 from compute.files.opening import open_recording
-from compute.signals.model import Channel, GivenFile, MatrixOptions, Recording
+from compute.signals.model import Annotation, Channel, GivenFile, MatrixOptions, Recording
 from compute.words import listed
 from dashboard.catalog.actor import Actor, acting_as, require
 from dashboard.catalog.agenda import views_kept_on_their_eeg
@@ -98,8 +100,30 @@ def _scan(workspace: Workspace, digest: str, old: Recording, rate: float | None)
         raise InputError(f"{old.files[0]} now gives other channels or needs other files. Import it again.")
     from_tables = [text for text in old.warnings if any(f" {change}: " in text for change in TABLE_CHANGES)]
     retyped = " ".join(text for text in from_tables if RETYPED in text)
-    channels = [_with_table(*pair, retyped) for pair in zip(old.channels, new.channels, strict=True)]
-    return with_channels(new, channels, from_tables)
+    pairs = zip(old.channels, new.channels, strict=True)
+    channels = [_with_table(stored, _with_stored_label(stored, scanned), retyped) for stored, scanned in pairs]
+    marks = _with_stored_texts(old.annotations, new.annotations)
+    return with_channels(new.model_copy(update={"annotations": marks}), channels, from_tables)
+
+
+def _with_stored_label(old: Channel, new: Channel) -> Channel:
+    """The encoding of text beyond ASCII is a guess, and a new guess must not rename what is stored."""
+    guessed = not (old.label + old.unit).isascii() and (old.label, old.unit) != (new.label, new.unit)
+    return old.model_copy(update={"rate": new.rate}) if guessed else new
+
+
+def _with_stored_texts(old: Sequence[Annotation], new: Sequence[Annotation]) -> tuple[Annotation, ...]:
+    """A file's marks keep their stored texts beyond ASCII, as labels do."""
+    stored = defaultdict(list)
+    for mark in reversed(old):
+        if not mark.text.isascii():
+            stored[mark.onset].append(mark.text)
+    return tuple(
+        mark.model_copy(update={"text": stored[mark.onset].pop()})
+        if not mark.text.isascii() and stored[mark.onset]
+        else mark
+        for mark in new
+    )
 
 
 def _with_table(old: Channel, new: Channel, retyped: str) -> Channel:

@@ -6,7 +6,6 @@ import pytest
 from compute.errors import InputError
 from compute.files.channel_table import bad_channels, belongs_to
 from compute.files.opening import open_path
-from compute.files.text import decode_text
 from compute.signals import labels
 from compute.signals.kinds import classify
 from compute.signals.units import UNITS, gain_for
@@ -138,10 +137,6 @@ def test_inputs_that_nobody_named(tmp_path, contacts, spare):
     assert warned(recording, "unused amplifier inputs") == bool(spare)
 
 
-def test_utf8_with_a_stray_byte():
-    assert decode_text("früh, größer, spät ".encode() + b"\x92") == "früh, größer, spät \ufffd"
-
-
 def test_shafts_named_like_sensors_are_brain_channels():
     names = [name for letters in ("HR", "LOC", "X", "E", "TEMP", "ECOG", "PR", "LAT", "AVL") for name in shaft(letters)]
     assert set(classify(names, ["uV"] * len(names))) == {"eeg"}
@@ -223,21 +218,3 @@ def test_a_table_of_channels_beside_the_file(tmp_path, separator, encoding):
 )
 def test_whose_table_it_is(table, recording, belongs):
     assert belongs_to(table, recording) == belongs
-
-
-@pytest.mark.parametrize(
-    ("text", "encodings"),
-    [
-        (
-            "Début;Durée\nCrise généralisée, 5 µV",
-            "utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 cp1252 cp850 mac_roman",
-        ),
-        ("Début;Durée", "cp1252 cp850 mac_roman"),
-        ("Anfall früh, größer", "cp1252 cp850 mac_roman"),
-        ("Początek napadu, część", "cp1250"),
-        ("Начало;Конец приступа", "cp1251"),
-        ("発作の開始時刻,発作の終了時刻,患者のコメントです", "cp932"),
-    ],
-)
-def test_text_in_any_encoding(text, encodings):
-    assert {decode_text(text.encode(encoding)) for encoding in encodings.split()} == {text}

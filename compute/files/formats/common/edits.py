@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from compute.files.formats.common.companions import plain_path
 from compute.files.formats.common.sections import header_bytes, section_title
-from compute.files.text import decode_text, wide_encoding
+from compute.files.text import encoding_of
 from compute.signals.model import GivenFile
 
 _LINE_END = re.compile(r"([\r\n]+)")
@@ -36,21 +36,20 @@ def overwrite(file: GivenFile, start: int, stop: int, text: bytes = b"", filler:
 def keep_lines(header: GivenFile, files: Sequence[GivenFile], wanted: Callable[[str, str], bool]) -> Iterator[Edit]:
     """Drops every line of a text header but the titles of sections and those that are `wanted`.
 
-    `wanted` is given a line's section and what stands before any `=`, both in lower case. Kept lines keep their bytes.
+    `wanted` is given a line's section and what stands before any `=`, both in lower case.
     """
     data = header_bytes(header)
-    encoding = wide_encoding(data) or "latin-1"
-    written = _LINE_END.split(data.decode(encoding, errors="replace"))
-    lines = _LINE_END.split(decode_text(data))[::2]
+    encoding = encoding_of(data)
+    parts = _LINE_END.split(data.decode(encoding, errors="replace"))
     kept, section = [], ""
-    for line, raw, end in zip(map(str.strip, lines), written[::2], [*written[1::2], ""], strict=True):
+    for line, end in zip(parts[::2], [*parts[1::2], ""], strict=True):
         key = line.partition("=")[0].strip().lower()
-        if (title := section_title(line)) is not None:
+        if (title := section_title(line.strip())) is not None:
             section = title
-            kept.append(raw + end)
+            kept.append(line + end)
         elif wanted(section, key):
-            kept.append((_file_line(raw, line, files) if key in _FILE_KEYS else raw) + end)
-    yield Edit(header, 0, len(data), "".join(kept).encode(encoding))
+            kept.append((_file_line(line, files) if key in _FILE_KEYS else line) + end)
+    yield Edit(header, 0, len(data), "".join(kept).encode(encoding, errors="replace"))
 
 
 def names_a_file(written: str, files: Sequence[GivenFile]) -> bool:
@@ -59,15 +58,12 @@ def names_a_file(written: str, files: Sequence[GivenFile]) -> bool:
     return name.startswith("$b.") or any(name == plain_path(given.name).name.casefold() for given in files)
 
 
-def _file_line(raw: str, line: str, files: Sequence[GivenFile]) -> str:
+def _file_line(line: str, files: Sequence[GivenFile]) -> str:
     """Folders and former names are often the patient's. The suffix stays, since it may choose between two files."""
-    key, _, raw_value = raw.partition("=")
-    value = line.partition("=")[2].strip()
-    if not value:
-        return raw
-    if names_a_file(value, files):
-        folders = len(re.findall(r"[/\\]", value))
-        name = re.split(r"[/\\]", raw_value, maxsplit=folders)[-1] if folders else raw_value
-        return f"{key}={name}"
-    suffix = re.search(r"\.[A-Za-z]{3,4}$", value)
+    key, _, value = line.partition("=")
+    if not value.strip():
+        return line
+    if names_a_file(value.strip(), files):
+        return key + "=" + re.split(r"[/\\]", value)[-1]
+    suffix = re.search(r"\.[A-Za-z]{3,4}$", value.strip())
     return f"{key}=unnamed{suffix[0] if suffix else ''}"

@@ -10,7 +10,7 @@ from typing import BinaryIO
 from compute.errors import InputError
 from compute.files.formats.common.pauses import LATEST_STAMP
 from compute.files.formats.edf.header import EdfHeader
-from compute.files.text import decode_texts
+from compute.files.text import decode_text
 from compute.limits import MARKS_A_FILE
 
 _NUMBER = rb"(?:\d{1,20}(?:[.,]\d{0,30})?|[.,]\d{1,30})(?:[eE][+-]?\d{1,2})?"
@@ -33,8 +33,8 @@ class Notes:
     """Records whose annotation bytes begin with something other than a time."""
 
     def decoded_marks(self) -> list[tuple[int, float, float, str]]:
-        texts = map(str.strip, decode_texts([mark[3] for mark in self.marks]))
-        return [(*mark[:3], text) for mark, text in zip(self.marks, texts, strict=True) if text]
+        texts = {written: decode_text(written).strip() for written in {mark[3] for mark in self.marks}}
+        return [(*mark[:3], text) for mark in self.marks if (text := texts[mark[3]])]
 
 
 def read_notes(file: BinaryIO, header: EdfHeader, data_start: int, records: int) -> Notes:

@@ -13,7 +13,7 @@ import numpy as np
 from compute.arrays import Floats
 from compute.errors import InputError
 from compute.files.formats.common.scan import SHRUNK, pieces_of
-from compute.files.text import decode_text, wide_encoding
+from compute.files.text import WIDE_ENCODINGS, decode_text, encoding_of
 from compute.limits import SIGNALS_A_FILE
 from compute.signals.units import microvolts_in
 
@@ -66,7 +66,7 @@ def layout_of(dialect: Dialect, index: Index) -> dict[str, Any]:
 def _first_lines(path: Path) -> tuple[str, list[str]]:
     """The file's encoding, and its first lines."""
     with path.open("rb") as file:
-        encoding = wide_encoding(file.read(4096)) or "latin-1"
+        encoding = encoding_of(file.read(4096), WIDE_ENCODINGS)
     blocks = islice(_blocks(path, encoding, 0), 16)
     return encoding, list(islice((line for _, block in blocks for line in block), _FIRST_LINES))
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import datetime
 
 from compute.files.formats.common.pauses import Pauses
-from compute.files.text import decode_texts
+from compute.files.text import decode_text
 from compute.files.wording import unplaced_marks
 from compute.signals.model import Annotation
 
@@ -24,7 +24,7 @@ def read_clock(digits: bytes) -> datetime | None:
 
 def read_log(log: bytes, pauses: Pauses, rate: float, start: datetime | None, warnings: list[str]) -> list[Annotation]:
     """An entry gives its recorded seconds and its clock time. After a pause the clock is the surer."""
-    onsets, texts, unreadable = [], [], 0
+    marks, unreadable = [], 0
     blocks = int.from_bytes(log[0x91:0x92])
     for block in range(blocks):
         entries = _entries(log, block)
@@ -38,11 +38,10 @@ def read_log(log: bytes, pauses: Pauses, rate: float, start: datetime | None, wa
             if start and clock and pauses.follows_clock and len(pauses.firsts) > 1:
                 onset = (clock - start).total_seconds()
             fraction = int(detail[24:30]) / 1e6 if detail[24:30].isdigit() else 0.0
-            onsets.append(round(onset + fraction, 6))
-            texts.append((entry[:20] + detail[:20]).partition(b"\0")[0])
+            text = decode_text((entry[:20] + detail[:20]).partition(b"\0")[0]).strip()
+            marks.append(Annotation(onset=round(onset + fraction, 6), duration=0, text=text))
     warnings += unplaced_marks(unreadable)
-    marks = zip(onsets, decode_texts(texts), strict=True)
-    return [Annotation(onset=onset, duration=0, text=text.strip()) for onset, text in marks]
+    return marks
 
 
 def _entries(log: bytes, block: int) -> list[bytes]:

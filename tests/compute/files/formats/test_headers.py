@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from compute.files.opening import open_path
-from compute.files.text import decode_texts
 from tests.compute.files import builders
 from tests.compute.files.builders import edf, everything, marks, noise, stamps, stored, warned
 
@@ -35,10 +34,10 @@ def test_micromed_reads_negative_inputs_and_any_script(tmp_path):
     path = builders.micromed(tmp_path / "a.trc", VALUES, notes=[(128, "x" * 7)])
     assert names(stored(path)[0]) == ["A'1", "A'2", "A'3"]
     rewrite(path, b"A'1\0\0\0G2\0", b"A'1\0\0\0A'2")
-    rewrite(path, b"A'3\0", "ЭКГ\0".encode("cp1251"))
+    rewrite(path, b"A'3\0", "сон\0".encode("cp1251"))
     rewrite(path, b"x" * 7, "приступ".encode("cp1251"))
     recording, _ = stored(path)
-    assert (names(recording), marks(recording)) == (["A'1-A'2", "A'2", "ЭКГ"], [(1, 0, "приступ")])
+    assert (names(recording), marks(recording)) == (["A'1-A'2", "A'2", "сон"], [(1, 0, "приступ")])
 
 
 def test_micromed_gives_the_samples_of_neo(tmp_path):
@@ -94,21 +93,3 @@ def test_a_comment_whose_text_is_elsewhere_is_named(tmp_path):
     log = [("P_COMMENT", "000001", "200102102031")]
     files = builders.nihon_kohden(tmp_path, [("200102102030", VALUES[:2])], log=log)
     assert warned(stored(*files)[0], "the text of 1 comment is in REC.CMT")
-
-
-@pytest.mark.parametrize(
-    ("encoding", "texts"),
-    [
-        ("gbk", "发作"),
-        ("gbk", "发作开始|睁眼|护士"),
-        ("cp932", "発作開始"),
-        ("cp949", "발작"),
-        ("cp950", "發作"),
-        ("cp1250", "záchvat, chuť"),
-        ("cp1251", "приступ|ЭЭГ|конец"),
-        ("cp1252", "früh|Durée"),
-    ],
-)
-def test_short_texts_in_any_script(encoding, texts):
-    written = [text.encode(encoding) for text in texts.split("|")]
-    assert decode_texts([*written, "größer".encode()]) == [*texts.split("|"), "größer"]

@@ -25,7 +25,7 @@ from dashboard.services.imports.storage import add_recording
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
 from tests.compatibility.contents import RELEASES
-from tests.compute.files.builders import edf, noise
+from tests.compute.files.builders import edf, noise, stamps
 from tests.processes import ictaflow, wait_until
 
 NAMES = ["G1", "G2", "G3"]
@@ -103,6 +103,19 @@ def test_a_new_version_of_a_reader_reaches_stored_files(workspace, tmp_path, mon
     assert patient.marks[0].row.channels == ["K1"]
     channels = [(c.name, c.kind, c.bad) for c in patient.timeline.sources[0].recording.channels]
     assert channels == [("K1", "eeg", False), ("G2", "eeg", True), ("G3", "other", False)]
+
+
+def test_a_new_guess_at_the_encoding_changes_no_stored_name_or_mark(workspace, tmp_path, monkeypatch):
+    notes = stamps(range(20), {1: "+1\x14ЭЭГ\x14seizure\x14ЭМГ\x14\0".encode("cp1251")})
+    path = written(tmp_path / "a.edf", ["G1", "G2", "ЭКГ".encode("cp1251")], notes=notes)
+    with monkeypatch.context() as earlier_release:
+        earlier_release.setattr("compute.files.text.encoding_of", lambda _: "cp1251")
+        add(workspace, path)
+    assert open_path(path)[0].channels[2].label != "ЭКГ"
+    assert read_again(workspace, 1, 1) == []
+    recording = load_patient(workspace, 1).timeline.sources[0].recording
+    assert (recording.channels[2].name, recording.channels[2].kind) == ("ЭКГ", "ecg")
+    assert [mark.text for mark in recording.annotations] == ["ЭЭГ", "seizure", "ЭМГ"]
 
 
 @pytest.mark.parametrize("release", sorted(path.name for path in RELEASES.iterdir()))
