@@ -10,6 +10,10 @@ class InputError(ValueError):
     """Something the user gave cannot be used. The message names the cause and, where it can, the remedy."""
 
 
+class ShuttingDown(BaseException):
+    """Ends a thread that waits while the program stops. It is no `Exception`, so nothing takes it for a failure."""
+
+
 def explain(error: BaseException) -> str | None:
     """A plain sentence for a failure that the user can act on, or None for a fault in the program."""
     if isinstance(error, InputError):

@@ -5,7 +5,7 @@ import numpy as np
 from compute.findings.onset.markers import Review, read_onset
 from compute.jobs.onset.plan import plan_onset
 from compute.jobs.onset.result import OnsetResult
-from compute.jobs.runner import run_chunk
+from compute.jobs.onset.steps import OnsetJob
 from compute.simulate.background import Background
 from dashboard.catalog.marks import MarkContent, add_marks
 from dashboard.services.patient import load_patient
@@ -30,7 +30,7 @@ def planted(latencies=LATENCIES, rhythm="fast", channels=12, rate=256, before=30
 def stored(folder, plan, everything=True):
     """Computes all of a plan's chunks, or only its frames."""
     for batch in range(len(plan.batches) if everything else 1):
-        run_chunk(folder, plan, *plan.chunks(batch))
+        OnsetJob(folder, plan).store(*plan.chunks(batch))
     return OnsetResult(folder, plan)
 
 

@@ -1,25 +1,16 @@
 """What computes chunks, and the runner that does so in this process's threads."""
 
-import json
 import os
 import sys
 import threading
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 from threadpoolctl import threadpool_limits
 
-from compute.jobs.analysis.chunks import chunk_path, compute_chunk
-from compute.jobs.analysis.plan import Chunk, Plan
-from compute.jobs.onset.plan import OnsetPlan
-from compute.jobs.onset.steps import compute_step
-
-JobPlan = Plan | OnsetPlan
-"""The two kinds of job: an analysis, and one seizure's onset. Both are cut into chunks, each stored as one file."""
+from compute.jobs.job import Chunk, Job
 
 
 @dataclass(frozen=True)
@@ -43,7 +34,7 @@ class Runner(Protocol):
     def workers(self) -> Sequence[Worker]:
         """Those that are alive."""
 
-    def start(self, plan: JobPlan, chunk: Chunk) -> Future[None]:
+    def start(self, job: Job[Any], chunk: Chunk) -> Future[None]:
         """Return at once. The future ends when the chunk's file exists, or with the reason that it never will.
 
         Cancelling it withdraws a chunk that has not been begun.
@@ -59,10 +50,9 @@ def usable_cores() -> int:
 class ThreadRunner:
     outage = None
 
-    def __init__(self, data_folder: Path, threads: int | None = None, background: bool = False) -> None:
+    def __init__(self, threads: int | None = None, background: bool = False) -> None:
         """`background` threads give way to whatever else the machine is doing, such as serving pages."""
         self.capacity = threads or usable_cores()
-        self._data_folder = data_folder
         # The scheduler may go one over the capacity, for a chunk that someone is waiting to see.
         self._pool = ThreadPoolExecutor(self.capacity + 1, "chunk", prepare_thread, (background,))
         self._unfinished: set[Future[None]] = set()
@@ -71,42 +61,14 @@ class ThreadRunner:
     def workers(self) -> Sequence[Worker]:
         return [Worker("This computer", self.capacity, min(self.capacity, len(self._unfinished)))]
 
-    def start(self, plan: JobPlan, chunk: Chunk) -> Future[None]:
-        future = self._pool.submit(run_chunk, self._data_folder, plan, chunk)
+    def start(self, job: Job[Any], chunk: Chunk) -> Future[None]:
+        future = self._pool.submit(job.store, chunk)
         self._unfinished.add(future)
         future.add_done_callback(self._unfinished.discard)
         return future
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
-
-
-def parse_plan(text: bytes) -> JobPlan:
-    """A plan of either kind from its JSON."""
-    is_onset = json.loads(text).get("kind") == "onset"
-    return OnsetPlan.model_validate_json(text) if is_onset else Plan.model_validate_json(text)
-
-
-def stored_path(data_folder: Path, plan: JobPlan, chunk: Chunk) -> Path:
-    if isinstance(plan, OnsetPlan):
-        return plan.path(data_folder, plan.batches[chunk.batch])
-    return chunk_path(data_folder, plan, chunk)
-
-
-def run_chunk(data_folder: Path, plan: JobPlan, chunk: Chunk) -> None:
-    """Compute and store a chunk, leaving nothing behind of a recording that was deleted meanwhile."""
-    source = plan.source if isinstance(plan, OnsetPlan) else plan.parts[plan.batches[chunk.batch].part].source
-    recording, path = data_folder / source.paths[0], stored_path(data_folder, plan, chunk)
-    was_there = recording.exists()
-    if isinstance(plan, OnsetPlan):
-        compute_step(data_folder, plan, chunk)
-    else:
-        compute_chunk(data_folder, plan, chunk)
-    if was_there and not recording.exists():
-        path.unlink(missing_ok=True)
-        with suppress(OSError):  # other chunks are still there, and the last of them removes the folders
-            path.parent.rmdir()
-            path.parent.parent.rmdir()
 
 
 def prepare_thread(background: bool) -> None:

@@ -17,13 +17,12 @@ def get_analysis(session: Session, patient_id: int, analysis_id: int) -> Analysi
     return row
 
 
-def set_state(catalog: Catalog, analysis_id: int, state: AnalysisState, error: str | None = None) -> int | None:
-    """Give the analysis's patient, or None if it has been deleted."""
+def set_state(catalog: Catalog, analysis_id: int, state: AnalysisState, error: str | None = None) -> None:
+    """Does nothing if the analysis has been deleted."""
     with catalog.write() as session:
         if (row := session.get(AnalysisRow, analysis_id)) is None:
-            return None
+            return
         if state == "failed":  # the reason may name a file
             logger.error("Analysis %d of patient %d failed. The Jobs screen says why.", analysis_id, row.patient_id)
         row.state, row.error = state, error
         revise(session, row.patient_id)
-        return row.patient_id

@@ -35,10 +35,12 @@ def analyze(
 ) -> None:
     """Measure the flow between channels in each window, and write it as a NumPy archive."""
     from compute.atomic import writing
+    from compute.jobs.analysis.job import AnalysisJob
     from compute.jobs.analysis.npz import write_npz
     from compute.jobs.analysis.planning import make_plan
-    from compute.jobs.analysis.unstored import compute_result, open_sources
+    from compute.jobs.analysis.unstored import open_sources
     from compute.jobs.samples.mains import hum_warnings
+    from compute.jobs.scheduler import run_alone
     from compute.signals.timeline import place
     from dashboard import environment
 
@@ -56,8 +58,9 @@ def analyze(
     plan = make_plan(timeline, settings, data_folder=folder)
     warn([*timeline.notes, *plan.notes, *hum_warnings(folder, plan)])
     with within_reach(folder, plan) if broker else nullcontext(plan) as reachable:
-        result = compute_result(folder, reachable, choose_runner(folder, broker), show_progress)
-    warn(result.dropout_notes())
+        job = AnalysisJob(folder, reachable)
+        run_alone(job, choose_runner(folder, broker), show_progress)
+    warn(job.result.dropout_notes())
     with writing(out) as file:
-        write_npz(file, result, timeline)
+        write_npz(file, job.result, timeline)
     print(f"{out}: {counted(len(plan.place(timeline).rows), 'window')} of {len(plan.channels)} channels")

@@ -45,7 +45,7 @@ def choose_runner(folder: Path, url: str | None, background: bool = False) -> "R
 
     if url:
         return CeleryRunner(folder, find_broker(url))
-    return ThreadRunner(folder, environment.whole_number("THREADS"), background)
+    return ThreadRunner(environment.whole_number("THREADS"), background)
 
 
 @contextmanager

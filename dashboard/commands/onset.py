@@ -2,7 +2,6 @@
 
 import json
 import math
-from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Annotated
@@ -28,9 +27,9 @@ def onset(
     from compute.findings.onset.markers import Review, read_onset
     from compute.findings.onset.summary import gaps
     from compute.jobs.onset.plan import plan_onset
-    from compute.jobs.onset.result import OnsetResult
+    from compute.jobs.onset.steps import OnsetJob
     from compute.jobs.runner import ThreadRunner
-    from compute.jobs.scheduler import Scheduler
+    from compute.jobs.scheduler import run_alone
     from compute.signals.model import MatrixOptions
     from compute.signals.source import Source
     from dashboard import environment
@@ -42,13 +41,10 @@ def onset(
     plan = plan_onset(source, at, montage).markers_only()
     warn(plan.notes)
     with TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        with closing(Scheduler(folder, ThreadRunner(folder, environment.whole_number("THREADS")))) as scheduler:
-            scheduler.submit_onset(plan)
-            show_progress(scheduler, plan.key)
-        found = read_onset(OnsetResult(folder, plan), Review())
-        if (failure := scheduler.onset_failure(plan)) or found is None:
-            raise InputError(failure)
+        job = OnsetJob(Path(scratch), plan)
+        run_alone(job, ThreadRunner(environment.whole_number("THREADS")), show_progress)
+        if (found := read_onset(job.result, Review())) is None:
+            raise InputError("The result cannot be read back. Check the disk of temporary files.")
         warn(gaps(found))
         print(_as_json(found) if as_json else _as_text(found))
 

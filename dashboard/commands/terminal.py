@@ -1,7 +1,6 @@
 """What commands share: results on stdout, everything else on stderr, and users' text never taken for markup."""
 
 import sys
-import time
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated
 
@@ -29,8 +28,7 @@ def show_progress(scheduler: "Scheduler", job_id: int | str) -> None:
     outage = None
     with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
         task = bar.add_task("Analysing")
-        while progress := scheduler.progress(job_id):
+        for progress in scheduler.follow(job_id):
             bar.update(task, completed=progress.done, total=progress.total)
             if outage != (outage := scheduler.runner.outage) and outage:
                 warn([outage])
-            time.sleep(0.05)

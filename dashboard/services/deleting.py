@@ -62,15 +62,16 @@ def deleting(workspace: Workspace, action: str, patient_id: int, detail: str = "
             yield (deletion := Deletion(session))
         for analysis_id in deletion.analysis_ids:
             workspace.scheduler.cancel(analysis_id, wait=True)
-        cancel_onsets(workspace, patient_id, deletion.digests)
+        cancel_jobs(workspace, patient_id, deletion.digests)
         workspace.memo.clear()
     remove_leftovers(workspace)
 
 
-def cancel_onsets(workspace: Workspace, patient_id: int, digests: Collection[str]) -> None:
-    for plan in workspace.scheduler.onsets_under_way():
-        if plan.owner == patient_id and plan.source.digest in digests:
-            workspace.scheduler.cancel(plan.key, wait=True)
+def cancel_jobs(workspace: Workspace, patient_id: int, digests: Collection[str]) -> None:
+    """Stop the patient's jobs, of whatever kind, that read one of these recordings."""
+    for job_id, job in workspace.scheduler.jobs_of(patient_id).items():
+        if any(job.source(chunk).digest in digests for chunk in job.chunks()):
+            workspace.scheduler.cancel(job_id, wait=True)
 
 
 def list_leftovers(workspace: Workspace) -> list[str]:

@@ -3,8 +3,8 @@
 A plan's name follows from the mark, the montage and the good channels, so a change to any of them makes a new job.
 """
 
+import math
 import shutil
-import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,6 +16,8 @@ from compute.findings.rows import Finding
 from compute.jobs.analysis.chunks import chunks_folder
 from compute.jobs.onset.plan import OnsetPlan, owner_prefix, plan_onset
 from compute.jobs.onset.result import OnsetResult
+from compute.jobs.onset.steps import OnsetJob
+from compute.jobs.scheduler import JobId, Priority
 from compute.signals.montages import MONTAGES, MontageChoice
 from dashboard.catalog.montages import saved_montages
 from dashboard.catalog.onset_montages import onset_montage
@@ -23,6 +25,8 @@ from dashboard.services.patient import Mark, Patient
 from dashboard.services.workspace import Workspace
 
 _USUAL_DETECTOR = Detector()
+OUTAGE_PATIENCE = 5.0
+"""Seconds for which a report waits for workers to come back."""
 
 
 @dataclass(frozen=True)
@@ -44,36 +48,35 @@ class PatientOnsets:
     def measurable(self) -> list[int]:
         return [number for number, plan in self.plans.items() if isinstance(plan, OnsetPlan)]
 
-    def result(self, number: int, pictures: bool = True) -> OnsetResult:
+    def job(self, number: int, pictures: bool = True) -> OnsetJob:
         plan = self.plans[number]
         if isinstance(plan, str):
             raise InputError(plan)
-        if not pictures:
-            plan = plan.markers_only()
-        return OnsetResult(self.workspace.folder, plan)
+        return OnsetJob(self.workspace.folder, plan if pictures else plan.markers_only())
+
+    def result(self, number: int, pictures: bool = True) -> OnsetResult:
+        return self.job(number, pictures).result
 
     def request(
-        self,
-        number: int,
-        pictures: bool = True,
-        *,
-        watched: bool = False,
-        takes_turns: bool = False,
-        retry: bool = False,
-    ) -> None:
-        """Set going whatever of a seizure's job is missing. One that has failed stays so unless `retry`."""
-        result, scheduler = self.result(number, pictures), self.workspace.scheduler
-        if result.gathered().all() or (scheduler.onset_failure(result.plan) and not retry):
-            return
-        if not result.plan.folder(self.workspace.folder).exists() and not scheduler.progress(result.plan.key):
-            self._clear_outdated(result.plan.source.digest)
-        scheduler.submit_onset(result.plan, watched, takes_turns)
+        self, number: int, pictures: bool = True, priority: Priority = Priority.FIRST, retry: bool = False
+    ) -> JobId:
+        """Start whatever of a seizure's job is missing, and give its id. A failed one stays so unless `retry`."""
+        job, scheduler = self.job(number, pictures), self.workspace.scheduler
+        key = job.plan.key
+        if not job.result.gathered().all() and (retry or not scheduler.failure(key)):
+            if not job.plan.folder(self.workspace.folder).exists() and not scheduler.progress(key):
+                self._clear_outdated(job.plan.source.digest)
+            scheduler.submit(key, job, priority=priority, owner=self.patient.id)
+        return key
 
     def failure(self, number: int, pictures: bool = True) -> str | None:
         plan = self.plans[number]
-        if isinstance(plan, str):
-            return plan
-        return self.workspace.scheduler.onset_failure(self.result(number, pictures).plan)
+        return plan if isinstance(plan, str) else self.workspace.scheduler.failure(self.job(number, pictures).plan.key)
+
+    def running(self) -> dict[JobId, OnsetPlan]:
+        """The patient's onsets that are being computed, in any montage."""
+        jobs = self.workspace.scheduler.jobs_of(self.patient.id)
+        return {job_id: job.plan for job_id, job in jobs.items() if isinstance(job, OnsetJob)}
 
     def read(self, number: int, detector: Detector = _USUAL_DETECTOR) -> Onset | None:
         """As much as is stored; None if nothing is yet."""
@@ -89,12 +92,11 @@ class PatientOnsets:
 
     def _clear_outdated(self, digest: str) -> None:
         """Stop and remove this patient's onsets in one recording that no mark leads to any longer."""
-        chosen, scheduler = patient_onsets(self.workspace, self.patient), self.workspace.scheduler
-        plans = [*self.plans.values(), *chosen.plans.values()]
+        plans = [*self.plans.values(), *patient_onsets(self.workspace, self.patient).plans.values()]
         current = {plan.recipe for plan in plans if isinstance(plan, OnsetPlan)}
-        for plan in scheduler.onsets_under_way():
-            if (plan.owner, plan.source.digest) == (self.patient.id, digest) and plan.recipe not in current:
-                scheduler.cancel(plan.key)
+        for job_id, plan in self.running().items():
+            if plan.source.digest == digest and plan.recipe not in current:
+                self.workspace.scheduler.cancel(job_id)
         for folder in chunks_folder(self.workspace.folder, digest).glob(f"{owner_prefix(self.patient.id)}*"):
             if folder.name not in current:
                 shutil.rmtree(folder, ignore_errors=True)
@@ -112,15 +114,14 @@ def complete_onsets(workspace: Workspace, patients: Iterable[Patient], pictures:
     """Compute the patients' missing onsets and wait for them. Gives a sentence on each that could not be had.
 
     Markers and findings need no `pictures`; the map's links and the heatmaps of flow and fragility do.
-    Without them this is batch work, which takes turns with the analyses.
+    With them someone is waiting for a report, so an outage is an `InputError`. Without, this is batch work, which takes
+    turns with the analyses and waits out an outage.
     """
     everyone = [patient_onsets(workspace, patient) for patient in patients]
-    wanted = [(onsets, number) for onsets in everyone for number in onsets.measurable]
-    for onsets, number in wanted:
-        onsets.request(number, pictures, takes_turns=not pictures, retry=True)
-    for onsets, number in wanted:
-        while workspace.scheduler.progress(onsets.result(number, pictures).plan.key):
-            time.sleep(0.05)
+    priority, patience = (Priority.FIRST, OUTAGE_PATIENCE) if pictures else (Priority.SHARED_TURN, math.inf)
+    jobs = [each.request(number, pictures, priority, retry=True) for each in everyone for number in each.measurable]
+    for job_id in jobs:
+        workspace.scheduler.wait(job_id, patience)
     return [
         f"Seizure {number} of patient {onsets.patient.id} has no onset markers. {failure}"
         for onsets in everyone

@@ -17,7 +17,7 @@ from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.patients import LONGEST_CODE, find_patient, get_patient
 from dashboard.catalog.tables import AnalysisRow, PatientRow, RecordingRow
 from dashboard.catalog.visibility import reaching
-from dashboard.services.deleting import cancel_onsets, deleting
+from dashboard.services.deleting import cancel_jobs, deleting
 from dashboard.services.imports.storage import delete_patient
 from dashboard.services.workspace import Workspace
 
@@ -60,9 +60,7 @@ def bin_patient(workspace: Workspace, patient_id: int) -> None:
                 analysis.state = "cancelled"
             digests = session.scalars(select(RecordingRow.digest).filter_by(patient_id=patient_id)).all()
             get_patient(session, patient_id).binned = datetime.now()
-        for analysis in running:
-            workspace.scheduler.cancel(analysis.id)
-        cancel_onsets(workspace, patient_id, digests)
+        cancel_jobs(workspace, patient_id, digests)
 
 
 def bin_recording(workspace: Workspace, patient_id: int, recording_id: int) -> None:

@@ -32,8 +32,8 @@ class Workspace:
         """By patient and panel, the share done of a heavy statistic that is being worked out."""
         self.files_lock = threading.Lock()
         """Held while stored files and the rows that name them change together."""
-        runner = runner or ThreadRunner(self.folder, environment.whole_number("THREADS"), background=True)
-        self.scheduler = Scheduler(self.folder, runner)
+        runner = runner or ThreadRunner(environment.whole_number("THREADS"), background=True)
+        self.scheduler = Scheduler(runner)
 
     def close(self) -> None:
         self.scheduler.close()

@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 from unittest.mock import patch
 
-from compute.jobs.analysis import chunks
+from compute.jobs.analysis import job as analysis_job
 from compute.jobs.analysis.planning import make_plan
 from compute.jobs.analysis.settings import Settings
 from compute.signals.timeline import place
@@ -71,7 +71,7 @@ def cores(folder):
 
 def shares(folder):
     """All of a chunk's time that is not spent in the estimator."""
-    measure, estimating = chunks.measure, []
+    measure, estimating = analysis_job.measure, []
 
     def timed_measure(*arguments):
         began = time.thread_time()
@@ -81,13 +81,14 @@ def shares(folder):
 
     for rate in (200, 256, 512):
         plan = make_plan(place([source_of(write_stay(folder / f"{rate}.edf", 28, rate, 2 * HOUR))]), Settings())
-        first, *rest = (chunk for batch in range(len(plan.batches)) for chunk in plan.chunks(batch))
-        chunks.compute_chunk(folder, plan, first)  # loads the compiled code
+        job = analysis_job.AnalysisJob(folder, plan)
+        first, *rest = job.chunks()
+        job.store(first)  # loads the compiled code
         estimating.clear()
         began = time.thread_time()
-        with patch.object(chunks, "measure", timed_measure):
+        with patch.object(analysis_job, "measure", timed_measure):
             for chunk in rest:
-                chunks.compute_chunk(folder, plan, chunk)
+                job.store(chunk)
         share = 1 - sum(estimating) / (time.thread_time() - began)
         report(f"Reading, filtering and storing, 28 channels at {rate} Hz", f"{share:.0%} of the work")
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from compute.jobs.analysis.job import AnalysisJob
 from compute.jobs.analysis.result import Result
 from compute.jobs.analysis.settings import Settings
-from compute.jobs.runner import run_chunk
 from dashboard.services.analyses.running import plan_for
 from dashboard.services.patient import load_patient
 from tests.lab.services import worker
@@ -34,7 +34,7 @@ def values_in_this_process(folder, plan, elsewhere):
     (elsewhere / "recordings").symlink_to(folder / "recordings")
     for batch in range(len(plan.batches)):
         for chunk in plan.chunks(batch):
-            run_chunk(elsewhere, plan, chunk)
+            AnalysisJob(elsewhere, plan).store(chunk)
         Result(elsewhere, plan).gather(batch)
     return values(elsewhere, plan)
 

@@ -11,27 +11,27 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
 import app
 from compute.errors import InputError
-from compute.jobs import runner
+from compute.jobs.analysis.job import AnalysisJob
 
 FAULT = Path(os.environ["FAULT"])
-compute_chunk = runner.compute_chunk
+store = AnalysisJob.store
 
 
-def faulty_chunk(data_folder, plan, chunk):
+def faulty_chunk(job, chunk):
     with FAULT.with_suffix(".log").open("a") as log:
         print(chunk.batch, file=log)
     while (fault := FAULT.read_text()) == f"hold {chunk.batch}":
         time.sleep(0.02)
     if fault == "read-only":
-        raise PermissionError(errno.EACCES, "Permission denied", str(data_folder))
+        raise PermissionError(errno.EACCES, "Permission denied", str(job.data_folder))
     if fault == f"bug {chunk.batch}":
-        raise KeyError(plan.parts[0].source.name)
+        raise KeyError(job.source(chunk).name)
     if fault == f"fail {chunk.batch}":
-        raise InputError(f"{plan.parts[0].source.name} is cut short.")
+        raise InputError(f"{job.source(chunk).name} is cut short.")
     if fault == f"die {chunk.batch}":
         os.kill(os.getpid(), signal.SIGKILL)
-    compute_chunk(data_folder, plan, chunk)
+    store(job, chunk)
 
 
-runner.compute_chunk = faulty_chunk
+AnalysisJob.store = faulty_chunk
 app.main()

@@ -11,6 +11,7 @@ from compute.findings.areas.layout import Layout
 from dashboard.catalog.agenda import save_view
 from dashboard.catalog.layouts import save_layout
 from dashboard.catalog.marks import MarkContent, add_marks
+from dashboard.catalog.patients import list_patients
 from dashboard.catalog.projects import rename_project, working_in
 from dashboard.pages.screens import PANELS
 from dashboard.server import assets_folder, create_app
@@ -51,7 +52,11 @@ def lab(tmp_path_factory):
         app = create_app(workspace)
         calls = list(callback_requests(app, list(pages(log_in(app, "ada"), patient))))
         assert {output for output, _ in calls} == set(server_callbacks(app))
-        wait_until(lambda: not workspace.scheduler.onsets_under_way(), 300, "the onset that its screen began")
+        wait_until(
+            lambda: not any(workspace.scheduler.jobs_of(row.id) for row in list_patients(workspace.catalog)),
+            300,
+            "the onset that its screen began",
+        )
         yield SimpleNamespace(workspace=workspace, app=app, calls=calls, routes=list(route_requests(app)))
 
 

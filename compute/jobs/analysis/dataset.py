@@ -2,7 +2,6 @@
 
 import os
 import tempfile
-import time
 import warnings
 from collections.abc import Iterable, Mapping
 from functools import partial
@@ -18,15 +17,16 @@ from compute.arrays import Bools, Floats
 from compute.errors import InputError
 from compute.files.formats.common.read_cache import close_readers
 from compute.files.from_raw import source_from_raw
+from compute.jobs.analysis.job import AnalysisJob
 from compute.jobs.analysis.npz import archive_name, settings_text
 from compute.jobs.analysis.plan import LINE_LENGTH, Plan
 from compute.jobs.analysis.planning import make_plan
 from compute.jobs.analysis.result import Result
 from compute.jobs.analysis.settings import Settings
-from compute.jobs.analysis.unstored import compute_result, open_sources
+from compute.jobs.analysis.unstored import open_sources
 from compute.jobs.runner import ThreadRunner
 from compute.jobs.samples.mains import hum_warnings
-from compute.jobs.scheduler import Scheduler
+from compute.jobs.scheduler import JobId, Scheduler, run_alone
 from compute.signals.source import Source
 from compute.signals.timeline import Timeline, place
 
@@ -42,11 +42,12 @@ def analyze_to_dataset(source: Any, settings: Settings, file_rate: float | None,
             timeline = place(_open(source, folder, file_rate))
             plan = make_plan(timeline, settings, data_folder=folder)
             _warn([*timeline.notes, *plan.notes, *hum_warnings(folder, plan)])
-            result = compute_result(folder, plan, ThreadRunner(folder), partial(_wait, shown=progress))
+            job = AnalysisJob(folder, plan)
+            run_alone(job, ThreadRunner(), partial(_wait, shown=progress))
         finally:
             close_readers()
-        _warn(result.dropout_notes())
-        return _as_dataset(result, timeline, source if isinstance(source, BaseRaw) else None)
+        _warn(job.result.dropout_notes())
+        return _as_dataset(job.result, timeline, source if isinstance(source, BaseRaw) else None)
 
 
 def in_python_words(message: str) -> str:
@@ -88,13 +89,12 @@ def _open(source: Any, folder: Path, file_rate: float | None) -> list[Source]:
     return sources
 
 
-def _wait(scheduler: Scheduler, job_id: int, shown: bool) -> None:
+def _wait(scheduler: Scheduler, job_id: JobId, shown: bool) -> None:
     form = "Analysing: {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
     with tqdm(total=1.0, disable=not shown, bar_format=form) as bar:
-        while progress := scheduler.progress(job_id):
+        for progress in scheduler.follow(job_id):
             bar.total = progress.total
             bar.update(progress.done - bar.n)
-            time.sleep(0.05)
         bar.update((bar.total or 0) - bar.n)
 
 

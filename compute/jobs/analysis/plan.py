@@ -5,6 +5,7 @@ A plan is stored with its analysis and never worked out again, so stored results
 
 import hashlib
 import json
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,6 +20,7 @@ from compute.estimators.measure import array_names
 from compute.estimators.registry import find_estimator
 from compute.frozen import Frozen
 from compute.jobs.analysis.settings import Settings
+from compute.jobs.job import Chunk
 from compute.jobs.samples.preparation import Preparation
 from compute.signals.model import Derivation
 from compute.signals.source import Source
@@ -107,14 +109,6 @@ class Batch:
     first: int
     count: int
     row: int
-
-
-@dataclass(frozen=True)
-class Chunk:
-    """The unit of work: a batch's values for a block of targets, usually all of them."""
-
-    batch: int
-    first_target: int
 
 
 @dataclass(frozen=True)
@@ -208,6 +202,9 @@ class Plan(Frozen):
     @property
     def result_bytes(self) -> int:
         return 4 * self.rows * sum(int(np.prod(shape)) for shape in self.shapes.values())
+
+    def batch_at(self, row: int) -> int:
+        return bisect_right(self.batches, row, key=lambda batch: batch.row) - 1
 
     def chunks(self, batch: int) -> list[Chunk]:
         return [Chunk(batch, first) for first in range(0, len(self.derivations), self.targets_a_chunk)]

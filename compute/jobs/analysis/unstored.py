@@ -1,15 +1,10 @@
-"""An analysis of files that belong to no stored patient: what `ictaflow analyze` and `compute.analyze` share."""
+"""Opening files that belong to no stored patient, as `ictaflow analyze` and `compute.analyze` do."""
 
-from collections.abc import Callable, Sequence
-from contextlib import closing
+from collections.abc import Sequence
 from pathlib import Path
 
 from compute.errors import InputError
 from compute.files.opening import open_path
-from compute.jobs.analysis.plan import Plan
-from compute.jobs.analysis.result import Result
-from compute.jobs.runner import Runner
-from compute.jobs.scheduler import Scheduler
 from compute.signals.model import MatrixOptions
 from compute.signals.source import Source, digest_files
 
@@ -33,15 +28,3 @@ def open_sources(files: Sequence[Path], file_rate: float | None) -> tuple[list[S
         sources[digest] = Source(digest=digest, paths=tuple(map(str, paths)), recording=recording)
         warnings += [f"{file.name}: {warning}" for warning in recording.warnings]
     return list(sources.values()), warnings
-
-
-def compute_result(folder: Path, plan: Plan, runner: Runner, wait: Callable[[Scheduler, int], None]) -> Result:
-    """Run a plan to its end, and close the runner. `wait` is given the job, and returns when it is over."""
-    endings: list[str | None] = []
-    with closing(Scheduler(folder, runner)) as scheduler:
-        scheduler.check_room(plan)
-        scheduler.submit(0, plan, endings.append)
-        wait(scheduler, 0)
-    if endings[0]:
-        raise InputError(endings[0])
-    return Result(folder, plan)

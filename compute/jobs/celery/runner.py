@@ -21,7 +21,6 @@ from pydantic import ValidationError
 
 from compute.atomic import writing
 from compute.errors import InputError
-from compute.jobs.analysis.plan import Chunk
 from compute.jobs.celery.broker import (
     TASK,
     TICKET_SECONDS,
@@ -36,7 +35,8 @@ from compute.jobs.celery.broker import (
     set_aside_key,
 )
 from compute.jobs.celery.roster import Roster
-from compute.jobs.runner import JobPlan, Worker, stored_path
+from compute.jobs.job import Chunk, Job, JobPlan
+from compute.jobs.runner import Worker
 
 logger = logging.getLogger(__name__)
 
@@ -82,7 +82,8 @@ class CeleryRunner:
         self._thread = threading.Thread(target=self._work, name="broker", daemon=True)
         self._thread.start()
 
-    def start(self, plan: JobPlan, chunk: Chunk) -> Future[None]:
+    def start(self, job: Job[Any], chunk: Chunk) -> Future[None]:
+        plan = job.plan
         order = Order(
             ticket=secrets.token_hex(16),
             result=plan.key,
@@ -92,7 +93,7 @@ class CeleryRunner:
         )
         self._store_plan(plan, order)
         time_limit = 900 + 200 * plan.nominal_seconds(chunk)
-        request = _Request(order, stored_path(self._data_folder, plan, chunk), time_limit)
+        request = _Request(order, job.path(chunk), time_limit)
         self._requests.append(request)
         self._wake.set()
         return request.future
@@ -285,4 +286,4 @@ def _forget_plan(names: dict[int, str], identity: int, path: Path) -> None:
     del names[identity]
     with suppress(OSError):
         path.unlink()
-        path.parent.rmdir()  # an onset keeps nothing else there
+        path.parent.rmdir()  # unless a gathered result is there

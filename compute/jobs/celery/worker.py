@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from compute.errors import InputError, explain
-from compute.jobs.analysis.plan import Chunk
 from compute.jobs.celery.access import ownership_problem, probe_folder
 from compute.jobs.celery.broker import (
     TASK,
@@ -25,7 +24,9 @@ from compute.jobs.celery.broker import (
     queue_name,
     set_aside_key,
 )
-from compute.jobs.runner import JobPlan, parse_plan, prepare_thread, run_chunk
+from compute.jobs.job import Chunk, Job
+from compute.jobs.kinds import read_job
+from compute.jobs.runner import prepare_thread
 from compute.jobs.scheduler import describe_failure
 from compute.logs import nameless_reason, start_logging
 
@@ -118,8 +119,8 @@ class ChunkWorker:
             prepare_thread(background=True)
             self._thread.prepared = True
         try:
-            plan = _read_plan(order.plan_path(self._data_folder))
-            run_chunk(self._data_folder, plan, Chunk(order.batch, order.first_target))
+            job = _job_at(self._data_folder, order.plan_path(self._data_folder))
+            job.store(Chunk(order.batch, order.first_target))
         except Exception as error:
             self._report(order, error)
         else:
@@ -154,5 +155,5 @@ def _listen(consumer: Any, queue: str) -> None:
 
 
 @lru_cache(maxsize=8)
-def _read_plan(path: Path) -> JobPlan:
-    return parse_plan(path.read_bytes())
+def _job_at(data_folder: Path, plan_path: Path) -> Job[Any]:
+    return read_job(data_folder, plan_path.read_bytes())

@@ -1,4 +1,4 @@
-"""Computing one chunk of an onset and keeping it. Every stored array has its windows first."""
+"""An onset as a job, and what each of its chunks measures. Every stored array has its windows first."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -10,15 +10,16 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from compute.arrays import Floats
-from compute.atomic import writing
 from compute.estimators.contract import Controls
 from compute.estimators.fragility import decade
 from compute.estimators.measure import measure
 from compute.estimators.registry import find_estimator
-from compute.jobs.analysis.plan import Chunk
+from compute.jobs.job import Chunk, Job
 from compute.jobs.onset.clip import Clip, joined, read_clip
 from compute.jobs.onset.plan import FLOW_ESTIMATOR, CentredWindows, OnsetPlan, Series
+from compute.jobs.onset.result import OnsetResult
 from compute.signals.filters import USABLE_BANDWIDTH
+from compute.signals.source import Source
 
 FAST_BAND = (30.0, 97.0)
 BETA_BAND = (12.4, 30.0)
@@ -30,16 +31,21 @@ _NARROWEST_BAND = 5.0
 Arrays = dict[str, Floats]
 
 
-def compute_step(data_folder: Path, plan: OnsetPlan, chunk: Chunk) -> None:
-    step = plan.batches[chunk.batch]
-    path = plan.path(data_folder, step)
-    if path.exists():
-        return
-    windows = replace(plan.windows(step.series), numbers=step.numbers)
-    arrays = _MEASURERS[step.series](read_clip(data_folder, plan), plan, windows)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with writing(path) as file:
-        np.savez(file, allow_pickle=False, **{name: values.astype(np.float32) for name, values in arrays.items()})
+class OnsetJob(Job[OnsetPlan]):
+    @property
+    def result(self) -> OnsetResult:
+        return OnsetResult(self.data_folder, self.plan)
+
+    def source(self, chunk: Chunk) -> Source:
+        return self.plan.source
+
+    def path(self, chunk: Chunk) -> Path:
+        return self.plan.path(self.data_folder, self.plan.batches[chunk.batch])
+
+    def compute(self, chunk: Chunk) -> Arrays:
+        step = self.plan.batches[chunk.batch]
+        windows = replace(self.plan.windows(step.series), numbers=step.numbers)
+        return _MEASURERS[step.series](read_clip(self.data_folder, self.plan), self.plan, windows)
 
 
 def lowest_rate(band: tuple[float, float]) -> float:

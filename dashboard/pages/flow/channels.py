@@ -75,7 +75,7 @@ def draw_heatmap(view: ViewState) -> Drawing:
     chosen = chosen_flow(view)
     if analysis.row.state == "running" and len(record.rows):
         in_sight = min(int(np.searchsorted(record.starts, axis.span[0])), len(record.rows) - 1)
-        view.workspace.scheduler.look_at(analysis.row.id, int(record.rows[in_sight]))
+        view.workspace.scheduler.look_at(analysis.row.id, analysis.plan.batch_at(int(record.rows[in_sight])))
     flow = smoothed_as_chosen(view, flow_over_time(record, chosen.measure, chosen.reduction))
     columns = to_columns(record.starts, record.window, record.step, flow, axis.span)
     column = f"the mean of up to {columns.merged} windows" if columns.merged > 1 else "a window"

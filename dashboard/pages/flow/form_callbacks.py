@@ -9,6 +9,7 @@ from dash.exceptions import PreventUpdate
 
 from compute.errors import InputError, explain
 from compute.estimators.registry import find_estimator
+from compute.jobs.analysis.job import AnalysisJob
 from compute.jobs.analysis.plan import Plan
 from compute.jobs.analysis.settings import Settings
 from compute.signals.labels import group_of, is_scalp
@@ -82,7 +83,7 @@ def register_form(app: Dash, workspace: Workspace) -> None:
             require("clinician")
             view, settings = submitted(workspace)
             plan = plan_for(workspace, view.patient, settings)
-            workspace.scheduler.check_room(plan)
+            AnalysisJob(workspace.folder, plan).check_room()
         except ValueError as error:
             return [notice(explain(error), "error")], True
         return [html.P(_cost(view, plan)), *(html.P(identifying(note), className="note") for note in plan.notes)], False
@@ -107,7 +108,7 @@ def register_form(app: Dash, workspace: Workspace) -> None:
 def _cost(view: ViewState, plan: Plan) -> str:
     scheduler = view.workspace.scheduler
     size = f"{counted(plan.windows, 'window')} of {len(plan.channels)} channels at {plan.settings.rate:g} Hz"
-    if not (seconds := scheduler.expected_seconds(plan)):
+    if not (seconds := scheduler.expected_seconds(AnalysisJob(view.workspace.folder, plan))):
         return f"{size}. This is computed already, and opens at once."
     cost = f"{size}. It will take {roughly(seconds)} and {size_in_words(2 * plan.result_bytes)} of disk."
     if plan.settings.test:

@@ -5,6 +5,7 @@ from typing import Any
 from dash import ALL, Dash, Input, State, html
 from dash.development.base_component import Component
 
+from compute.jobs.scheduler import Priority
 from compute.signals.labels import is_scalp
 from compute.signals.montages import MONTAGES
 from dashboard.catalog.actor import may_change
@@ -29,15 +30,14 @@ def draw_status(view: ViewState) -> Drawing:
     state, scheduler = OnsetView(view), view.workspace.scheduler
     content: list[Component] = []
     if view.patient.seizures and state.number in state.onsets.measurable:
-        state.onsets.request(state.number)
-        if progress := scheduler.progress(state.onsets.result(state.number).plan.key):
+        if progress := scheduler.progress(state.onsets.request(state.number)):
             bar = html.Progress(value=str(progress.done), max=str(progress.total))
             outage = scheduler.runner.outage
             content.append(notice(outage) if outage else html.Label(["Measuring ", bar], className="quiet"))
         elif state.failure:
             retry = html.Button("Try again", className="button", **attributes(set_view=""))
             content.append(notice([state.failure, " ", retry], "error"))
-    running = any(plan.owner == view.patient.id for plan in scheduler.onsets_under_way())
+    running = bool(state.onsets.running())
     facts = attributes(onset_running=int(running), onset_stored=state.stored, onset_seizures=len(view.patient.seizures))
     return Drawing(content=html.Div(content, **facts))
 
@@ -58,7 +58,7 @@ def layout(view: ViewState) -> Component:
     top = html.Div([SUMMARY.place(view), _choices(state)], className="card onset-top")
     if state.number not in state.onsets.measurable:
         return html.Div([top, proposed], className="stack onset", **laid_out)
-    state.onsets.request(state.number, watched=True, retry=True)
+    state.onsets.request(state.number, priority=Priority.WATCHED, retry=True)
     several = len(patient.seizures) > 1
     cards = [
         *start_cards(view, len(state.onsets.result(state.number).plan.channels)),

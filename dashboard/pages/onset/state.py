@@ -11,6 +11,7 @@ from dash.development.base_component import Component
 from compute.findings.onset.epileptogenicity import Detector
 from compute.findings.onset.flow import OnsetFlow, onset_flow
 from compute.findings.onset.markers import Onset, channels_among
+from compute.jobs.scheduler import Priority
 from dashboard.catalog.actor import may_change
 from dashboard.figures.onset import ONSET_SIGN
 from dashboard.pages.panels import Drawing
@@ -70,10 +71,9 @@ class OnsetView:
     def onset(self) -> Onset | None:
         """The seizure in view, whose job is set going if need be. None while nothing of it is stored."""
         number, deadline = self.number, time.monotonic() + _PATIENCE
-        result = self.onsets.result(number)
-        self.onsets.request(number, watched=True)
-        while not result.gather(0) and not self.failure and time.monotonic() < deadline:
-            time.sleep(0.03)
+        for _progress in self.view.workspace.scheduler.follow(self.onsets.request(number, priority=Priority.WATCHED)):
+            if self.onsets.result(number).gather(0) or time.monotonic() > deadline:
+                break
         _ = self.stored
         onset = self.onsets.read(number, self.detector)
         if onset is None and self.failure:

@@ -6,6 +6,7 @@ from datetime import datetime
 from sqlalchemy import select
 
 from compute.findings.channel_flow import channel_flow, mean_matrix
+from compute.jobs.analysis.job import AnalysisJob
 from compute.jobs.analysis.plan import Plan
 from compute.jobs.analysis.planning import WindowTooLongError, make_plan
 from compute.jobs.analysis.result import Result
@@ -93,20 +94,20 @@ def resume_analyses(workspace: Workspace) -> None:
     """Take up what was under way when the server stopped, and gather again any result whose files are gone."""
     remove_leftovers(workspace)
     with workspace.catalog.read() as session:
-        query = select(AnalysisRow.id, AnalysisRow.state, AnalysisRow.plan)
+        query = select(AnalysisRow.patient_id, AnalysisRow.id, AnalysisRow.state, AnalysisRow.plan)
         rows = session.execute(query.where(AnalysisRow.state.in_(["running", "done"]))).all()
-    for analysis_id, state, stored in rows:
+    for patient_id, analysis_id, state, stored in rows:
         plan = Plan.model_validate_json(stored)
         if state == "running" or not Result(workspace.folder, plan).gathered().all():
             with suppress(OSError):  # a full disk must not keep the server from starting
                 set_state(workspace.catalog, analysis_id, "running")
-            _submit(workspace, analysis_id, plan)
+            _submit(workspace, patient_id, analysis_id, plan)
 
 
 def _start(workspace: Workspace, patient_id: int, plan: Plan) -> int:
     """Needs the `files_lock`, or a colleague's Cancel or Delete could come between the row and its job."""
     actor = require("clinician")
-    workspace.scheduler.check_room(plan)
+    AnalysisJob(workspace.folder, plan).check_room()
     with workspace.catalog.change("ran an analysis", patient_id, plan.settings.estimator) as session:
         recorded = set(session.scalars(select(RecordingRow.digest).filter_by(patient_id=patient_id)))
         if any(part.source.digest not in recorded for part in plan.parts):
@@ -118,17 +119,17 @@ def _start(workspace: Workspace, patient_id: int, plan: Plan) -> int:
         row.state = "done" if Result(workspace.folder, plan).gathered().all() else "running"
         session.add(row)
     if row.state == "running":
-        _submit(workspace, row.id, plan)
+        _submit(workspace, patient_id, row.id, plan)
     return row.id
 
 
-def _submit(workspace: Workspace, analysis_id: int, plan: Plan) -> None:
+def _submit(workspace: Workspace, patient_id: int, analysis_id: int, plan: Plan) -> None:
     def ending(error: str | None) -> None:
-        patient_id = set_state(workspace.catalog, analysis_id, "failed" if error else "done", error)
-        if patient_id and not error and plan.result_bytes > _SLOW_TO_READ_BYTES:
+        set_state(workspace.catalog, analysis_id, "failed" if error else "done", error)
+        if not error and plan.result_bytes > _SLOW_TO_READ_BYTES:
             _prepare_overviews(workspace, patient_id, analysis_id)
 
-    workspace.scheduler.submit(analysis_id, plan, ending)
+    workspace.scheduler.submit(analysis_id, AnalysisJob(workspace.folder, plan), ending, owner=patient_id)
 
 
 def _prepare_overviews(workspace: Workspace, patient_id: int, analysis_id: int) -> None:

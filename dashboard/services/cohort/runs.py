@@ -5,7 +5,6 @@ One thread takes the queue a patient at a time, so all of it has a single turn b
 
 import logging
 import threading
-import time
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from weakref import WeakSet
@@ -139,8 +138,7 @@ def _run_patient(workspace: Workspace, row: QueuedPatientRow) -> None:
     analysis_id = start_analysis(workspace, row.patient_id, plan)
     if not _note(workspace, row, analysis_id=analysis_id):  # stopped while it was being planned
         cancel_analysis(workspace, row.patient_id, analysis_id)
-    while workspace.scheduler.progress(analysis_id):
-        time.sleep(0.05)
+    workspace.scheduler.wait(analysis_id)
     patient = load_patient(workspace, row.patient_id)
     ended = load_analysis(workspace, patient, analysis_id).row
     if ended.state != "done":

@@ -1,9 +1,9 @@
 import pytest
 
+from compute.jobs.analysis.job import AnalysisJob
 from compute.jobs.analysis.result import Result
 from compute.jobs.runner import ThreadRunner
 from compute.jobs.scheduler import Scheduler
-from tests.processes import wait_until
 
 
 class CountingRunner(ThreadRunner):
@@ -11,15 +11,15 @@ class CountingRunner(ThreadRunner):
         super().__init__(*arguments)
         self.started = []
 
-    def start(self, plan, chunk):
-        self.started.append((plan.key, chunk))
-        return super().start(plan, chunk)
+    def start(self, job, chunk):
+        self.started.append((job.plan.key, chunk))
+        return super().start(job, chunk)
 
 
 @pytest.fixture
 def scheduler(data_folder):
     data_folder.mkdir()
-    running = Scheduler(data_folder, CountingRunner(data_folder, 1))
+    running = Scheduler(CountingRunner(1))
     yield running
     running.close()
 
@@ -30,8 +30,8 @@ def run(scheduler, data_folder):
 
     def finish(plan, timeline, name="te"):
         endings = []
-        scheduler.submit(1, plan, endings.append)
-        wait_until(lambda: scheduler.progress(1) is None, 300)
+        scheduler.submit(1, AnalysisJob(data_folder, plan), endings.append)
+        scheduler.wait(1)
         assert endings == [None]
         return Result(data_folder, plan).array(name)[0 : plan.rows][plan.place(timeline).rows]
 

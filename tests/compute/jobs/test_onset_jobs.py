@@ -5,11 +5,13 @@ import pytest
 
 from compute.errors import InputError
 from compute.findings.onset.markers import Review, read_onset
+from compute.jobs.analysis.job import AnalysisJob
 from compute.jobs.analysis.planning import make_plan
 from compute.jobs.analysis.settings import Settings
-from compute.jobs.onset.plan import OnsetPlan, plan_onset
-from compute.jobs.runner import parse_plan
-from compute.jobs.scheduler import Scheduler
+from compute.jobs.kinds import read_job
+from compute.jobs.onset.plan import plan_onset
+from compute.jobs.onset.steps import OnsetJob
+from compute.jobs.scheduler import Priority, Scheduler
 from compute.signals.timeline import place
 from tests.compute.jobs.test_endings import ByHand
 from tests.onsets import LATENCIES, planted, stored
@@ -22,45 +24,45 @@ def source(tmp_path):
 
 
 @pytest.fixture
-def analysis(source):
+def analysis(source, tmp_path):
     plan = make_plan(place([source]), Settings(window=2))
-    return type(plan)(**{**dict(plan), "windows_a_chunk": 1})
+    return AnalysisJob(tmp_path, type(plan)(**{**dict(plan), "windows_a_chunk": 1}))
 
 
 @pytest.fixture
-def by_hand(tmp_path):
-    with closing(Scheduler(tmp_path, ByHand())) as running:
+def by_hand():
+    with closing(Scheduler(ByHand())) as running:
         yield running
 
 
 def kinds(runner):
-    return ["onset" if isinstance(plan, OnsetPlan) else "analysis" for _, plan, _ in runner.started]
+    return ["onset" if isinstance(job, OnsetJob) else "analysis" for _, job, _ in runner.started]
 
 
-def test_a_watched_onset_starts_at_once_and_goes_before_an_analysis(by_hand, source, analysis):
+def test_a_watched_onset_starts_at_once_and_goes_before_an_analysis(by_hand, source, analysis, tmp_path):
     by_hand.submit(1, analysis, print)
     by_hand.runner.wait_for(3)
-    by_hand.submit_onset(plan_onset(source, 40), watched=True)
+    by_hand.submit("onset", OnsetJob(tmp_path, plan_onset(source, 40)), priority=Priority.WATCHED)
     by_hand.runner.wait_for(4)  # though the runner is full
     by_hand.runner.capacity = 7
     by_hand.runner.wait_for(7)
     assert kinds(by_hand.runner) == 3 * ["analysis"] + 4 * ["onset"]
 
 
-def test_a_batch_of_onsets_shares_the_runner_equally_with_an_analysis(by_hand, source, analysis):
+def test_a_batch_of_onsets_shares_the_runner_equally_with_an_analysis(by_hand, source, analysis, tmp_path):
     by_hand.runner.capacity = 0
     for seconds in range(40, 50):
-        by_hand.submit_onset(plan_onset(source, seconds), takes_turns=True)
+        by_hand.submit(seconds, OnsetJob(tmp_path, plan_onset(source, seconds)), priority=Priority.SHARED_TURN)
     by_hand.submit(1, analysis, print)
     by_hand.runner.capacity = 6
     by_hand.runner.wait_for(6)
     assert kinds(by_hand.runner).count("analysis") == 3
 
 
-def test_either_kind_of_plan_comes_back_from_its_json(source, analysis):
-    for plan in (plan_onset(source, 40), analysis):
-        again = parse_plan(plan.model_dump_json().encode())
-        assert (type(again), again.key) == (type(plan), plan.key)
+def test_either_kind_of_plan_comes_back_from_its_json(source, analysis, tmp_path):
+    for job in (OnsetJob(tmp_path, plan_onset(source, 40)), analysis):
+        again = read_job(tmp_path, job.plan.model_dump_json().encode())
+        assert (type(again), again.plan.key) == (type(job), job.plan.key)
 
 
 @pytest.mark.parametrize("seconds", [-1, 120.5, float("nan"), float("inf")])

@@ -127,9 +127,9 @@ def test_a_queue_left_by_a_restart_goes_on_one_patient_at_a_time(workspace, tmp_
             )
     submit, others_running = workspace.scheduler.submit, []
 
-    def counting(job_id, *rest):
+    def counting(job_id, *rest, **options):
         others_running.append(any(workspace.scheduler.progress(other) for other in range(1, job_id)))
-        submit(job_id, *rest)
+        submit(job_id, *rest, **options)
 
     monkeypatch.setattr(workspace.scheduler, "submit", counting)
     runs.resume_runs(workspace)

@@ -30,10 +30,10 @@ def test_the_row_and_the_job_agree_when_two_act_at_once(workspace, analysis, mon
     colleague = threading.Thread(target=second, args=(workspace, *analysis))
     tell_the_scheduler = getattr(workspace.scheduler, step)
 
-    def after_the_colleague(*arguments):
+    def after_the_colleague(*arguments, **options):
         colleague.start()
         colleague.join(0.3)  # they get through only if nothing holds them back
-        tell_the_scheduler(*arguments)
+        tell_the_scheduler(*arguments, **options)
 
     monkeypatch.setattr(workspace.scheduler, step, after_the_colleague)
     first(workspace, *analysis)

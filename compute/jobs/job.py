@@ -1,0 +1,104 @@
+"""What every kind of job has: a plan, the chunks into which that cuts the work, and a result gathered from them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sized
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Generic, Protocol, TypeVar
+
+import numpy as np
+
+from compute.arrays import Bools, Floats
+from compute.atomic import check_room, writing
+from compute.signals.source import Source
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """The unit of work: a batch's values for a block of targets, usually all of them."""
+
+    batch: int
+    first_target: int
+
+
+class JobPlan(Protocol):
+    """Decides every value of a job. It goes to workers as JSON."""
+
+    @property
+    def key(self) -> str: ...
+
+    @property
+    def batches(self) -> Sized:
+        """The pieces that are gathered whole, in the order in which they are computed."""
+
+    @property
+    def result_bytes(self) -> int: ...
+
+    def chunks(self, batch: int) -> list[Chunk]: ...
+
+    def nominal_seconds(self, chunk: Chunk) -> float: ...
+
+    def model_dump_json(self) -> str: ...
+
+
+class JobResult(Protocol):
+    def gathered(self) -> Bools:
+        """For each batch, whether it is in the result."""
+
+    def gather(self, batch: int) -> bool:
+        """Take a batch's stored chunks into the result. False if one is missing or damaged."""
+
+
+PlanType = TypeVar("PlanType", bound=JobPlan)
+
+
+@dataclass(frozen=True)
+class Job(ABC, Generic[PlanType]):
+    data_folder: Path
+    plan: PlanType
+
+    @property
+    @abstractmethod
+    def result(self) -> JobResult: ...
+
+    @abstractmethod
+    def source(self, chunk: Chunk) -> Source:
+        """The recording that a chunk reads."""
+
+    @abstractmethod
+    def path(self, chunk: Chunk) -> Path:
+        """Where a chunk is stored, in a folder within its recording's `chunks_folder`."""
+
+    @abstractmethod
+    def compute(self, chunk: Chunk) -> Mapping[str, Floats]:
+        """A chunk's arrays by name."""
+
+    @property
+    def method(self) -> str:
+        """Jobs of one method are expected to be faster or slower than their nominal times alike."""
+        return type(self).__name__
+
+    def chunks(self) -> list[Chunk]:
+        return [chunk for batch in range(len(self.plan.batches)) for chunk in self.plan.chunks(batch)]
+
+    def check_room(self) -> None:
+        """Refuse a job whose chunks and gathered result would not fit on the disk."""
+        missing = 1 - self.result.gathered().mean()
+        check_room(self.data_folder, int(2 * self.plan.result_bytes * missing), "this result")
+
+    def store(self, chunk: Chunk) -> None:
+        """Compute a chunk and write it atomically, unless it is there. Every runner calls this."""
+        path, recording = self.path(chunk), self.data_folder / self.source(chunk).paths[0]
+        if path.exists():
+            return
+        was_there = recording.exists()
+        arrays = {name: values.astype(np.float32) for name, values in self.compute(chunk).items()}
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with writing(path) as file:
+            np.savez(file, allow_pickle=False, **arrays)
+        if was_there and not recording.exists():  # a recording that was deleted meanwhile must leave nothing behind
+            path.unlink(missing_ok=True)
+            with suppress(OSError):  # other chunks are still there, and the last of them removes the folders
+                path.parent.rmdir()
+                path.parent.parent.rmdir()
