@@ -35,28 +35,36 @@
     route();
   }
 
-  /** They are looked up in the page, since `controls` is only filled in once one of them has been moved. */
-  function showInControls(key, value) {
-    for (const node of document.querySelectorAll("[id^='{'][id$='}'][id*='view-value']")) {
+  /** Move the controls that are bound to a key. They are found in the page, as `controls` is empty until one has moved. */
+  function showInControls(key, text = "") {
+    for (const node of document.querySelectorAll(`[id^='{'][id$='}'][id*='"view-']`)) {
       const id = JSON.parse(node.id);
-      const known = controls.find((control) => control.property === "value" && keyOf(control) === key && control.id.initial === id.initial);
-      if (id["view-value"] === key && !(known && textOf(known) === value)) setProps(id, { value });
+      const known = controls.find((control) => keyOf(control) === key && control.id.initial === id.initial);
+      if (known && textOf(known) === text) continue;
+      if (id["view-checked"] === key) setProps(id, { checked: text === "1" });
+      if (id["view-value"] === key && text) setProps(id, { value: text });
     }
   }
 
-  /** Change keys of the query; null removes one. Announces "view" with the keys that changed. */
-  function setView(changes) {
+  /** Change keys of the query, and redraw nothing; null removes one. Gives the keys that changed. */
+  function writeAddress(changes) {
     const parameters = new URLSearchParams(location.search);
     const keys = Object.keys(changes).filter((key) => String(changes[key] ?? "") !== (parameters.get(key) ?? ""));
-    if (!keys.length) return;
+    if (!keys.length) return keys;
     for (const key of keys) {
       if ((changes[key] ?? "") === "") parameters.delete(key);
       else parameters.set(key, changes[key]);
     }
     history.replaceState(null, "", location.pathname + (parameters.size ? `?${parameters}` : ""));
     setProps("view", { data: view() });
-    for (const key of keys.filter((each) => parameters.has(each))) showInControls(key, parameters.get(key));
-    emit("view", keys);
+    return keys;
+  }
+
+  /** Change keys of the query, move their controls, and announce "view" with the keys that changed. */
+  function setView(changes) {
+    const keys = writeAddress(changes);
+    for (const key of keys) showInControls(key, query()[key]);
+    if (keys.length) emit("view", keys);
   }
 
   /** A screen of the open patient, with the shared part of the view. */
@@ -140,6 +148,7 @@
     if (!root || root === shown) return;
     shown = root;
     document.title = `${root.dataset.screen} · IctaFlow`;
+    if (root.dataset.analysis) writeAddress({ analysis: root.dataset.analysis });
     emit("screen", root);
   }).observe(document.documentElement, { childList: true, subtree: true });
 

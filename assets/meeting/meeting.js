@@ -2,7 +2,7 @@
 (() => {
   "use strict";
 
-  const { element, go, on, pause, query, request, screen, setProps, setView } = window.ictaflow;
+  const { element, go, on, pause, query, request, screen, setView } = window.ictaflow;
   const bar = element("div", { className: "meeting-bar", role: "status", hidden: true });
   document.body.append(bar);
   const address = () => location.pathname + location.search;
@@ -135,26 +135,18 @@
     }
   }
 
+  const withoutValues = (object) => Object.fromEntries(Object.keys(object).map((key) => [key, null]));
+
   function mirror(next) {
     if (!applied || next.address !== applied.address || next.layout !== applied.layout) {
       const target = new URL(next.address, location.origin);
       const laidOutAfresh = applied ? next.layout !== applied.layout : next.address !== address();
       if (laidOutAfresh || target.pathname !== location.pathname) go(next.address, { replace: true });
-      else changeView(Object.fromEntries(target.searchParams));
+      else setView({ ...withoutValues(query()), ...Object.fromEntries(target.searchParams) });
     }
     if (!applied || next.scroll !== applied.scroll || next.address !== applied.address) scrolledAway = false;
     if (!scrolledAway) scrollTo(scrollX, next.scroll * document.documentElement.scrollHeight); // again as panels fill in
     applied = { ...next, here: address() };
-  }
-
-  function changeView(wanted) {
-    const before = query();
-    setView({ ...Object.fromEntries(Object.keys(before).map((key) => [key, null])), ...wanted });
-    for (const box of document.querySelectorAll("input[id*='view-checked']")) {
-      const id = JSON.parse(box.id);
-      const key = id["view-checked"];
-      if (before[key] !== wanted[key]) setProps(id, { checked: wanted[key] === "1" });
-    }
   }
 
   async function saveView(maxLength) {

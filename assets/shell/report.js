@@ -28,9 +28,9 @@
     }
   }
 
-  function openDialog(analysis) {
-    const { patient, query } = view();
-    const address = `/api/patients/${patient}/report.pdf?${new URLSearchParams({ ...query, analysis })}`;
+  function openDialog() {
+    const { patient } = view();
+    const address = `/api/patients/${patient}/report.pdf${location.search}`;
     const comment = element("textarea", { rows: 7, dir: "auto", value: comments.get(patient) ?? "" });
     const problem = element("p", { className: "notice error", role: "alert", hidden: true });
     const save = element("button", { className: "button primary" }, "Save the report");
@@ -74,8 +74,5 @@
     dialog.showModal();
   }
 
-  document.addEventListener("click", (event) => {
-    const button = event.target.closest("button[data-report]");
-    if (button) openDialog(button.dataset.report);
-  });
+  document.addEventListener("click", (event) => event.target.closest("button[data-report]") && openDialog());
 })();

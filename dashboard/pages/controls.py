@@ -146,10 +146,9 @@ def analysis_controls(view: ViewState, values: bool = True) -> list[Component]:
         controls.append(select(view, "output", "Show", labels, redraw=True, width=200))
     if values and view.record.baseline is not None:
         controls.append(segments(view, "values", "Values shown", VALUES, titled=False))
-    return [*controls, report_button(view)]
+    return [*controls, report_button()]
 
 
-def report_button(view: ViewState) -> Component:
+def report_button() -> Component:
     """assets/shell/report.js asks for the comment and fetches the PDF."""
-    analysis = view.analysis_id if view.patient.analyses else ""
-    return html.Button("Report (PDF)", className="button", **attributes(report=analysis))
+    return html.Button("Report (PDF)", className="button", **attributes(report=1))

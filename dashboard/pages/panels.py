@@ -72,8 +72,6 @@ class Panel:
         fixed: Mapping[str, str] | None = None,
     ) -> Component:
         """The card, with any controls of its own beside its title. `fixed` is added to the query for it alone."""
-        if view.patient_id and view.patient.analyses:  # or one that a colleague starts would take its place
-            fixed = {"analysis": view.query.get("analysis", str(view.analysis_id)), **(fixed or {})}
         query = {**view.query, **(fixed or {})}
         exports = [
             html.Button(kind.upper(), title=f"Save as {kind.upper()}", **attributes(export=kind))

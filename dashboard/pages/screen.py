@@ -21,3 +21,5 @@ class Screen:
     register: Callable[[Dash, Workspace], None] | None = None
     """Adds its own callbacks, if it has any."""
     of_patient: bool = True
+    shows_analysis: bool = True
+    """For a patient's screen: whether the analysis that it opens with is written into its address."""

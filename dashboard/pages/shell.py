@@ -70,7 +70,12 @@ def _page(workspace: Workspace, screens: Sequence[Screen], route: dict[str, Any]
         if screen is None:
             raise NotFoundError("There is no such page.")
         if screen.of_patient:
-            facts, tabs = _patient_facts(view), _patient_tabs(view, screens, screen)
+            facts = _patient_facts(view)
+            if screen.shows_analysis and view.patient.analyses and not view.query.get("analysis"):
+                # The page writes it into the address, so that a newer analysis does not take its place.
+                facts["analysis"] = view.analysis_id
+                view = view.changed(analysis=view.analysis_id)
+            tabs = _patient_tabs(view, screens, screen)
         content = screen.layout(view)
     except NothingToShowError as error:
         content = empty_screen(str(error), link_button("Go to Flow", view.link("flow"), primary=True))

@@ -4,6 +4,7 @@ from urllib.parse import parse_qs, urlsplit
 import numpy as np
 import pytest
 
+from dashboard.catalog.tables import AnalysisRow
 from dashboard.services.analyses.running import delete_analysis
 from dashboard.services.patient import load_patient
 from tests.browser.driving import figure_of, settle, wait_in
@@ -170,6 +171,31 @@ def test_an_open_screen_keeps_its_analysis_and_says_when_that_is_deleted(workspa
     assert figure_of(page, "heatmap")["data"][0]["z"] == shown
     delete_analysis(workspace, patient, first)
     page.get_by_text("The analysis that was asked for is no longer there. This is Transfer").wait_for()
+
+
+def test_a_copied_address_opens_the_analysis_that_was_on_screen(workspace, admit, page, two_halves):
+    def opened(address):
+        page.goto(address)
+        settle(page)
+        return page.url
+
+    patient = admit(two_halves)
+    first = analyse(workspace, patient)
+    copied = [opened(f"/patients/{patient}/{screen}") for screen in ("traces", "focus", "flow")]
+    assert all(f"analysis={first}" in address for address in copied)
+    shown = figure_of(page, "heatmap")["data"][0]["z"]
+    latest = analyse(workspace, patient, window=4)
+    cut_short = analyse(workspace, patient, window=5)
+    with workspace.catalog.write() as session:
+        session.get(AnalysisRow, cut_short).state = "cancelled"
+    assert opened(copied[-1]) == copied[-1]
+    assert figure_of(page, "heatmap")["data"][0]["z"] == shown
+
+    assert "analysis" not in opened(f"/patients/{patient}")  # the summary shows none
+    page.get_by_role("link", name="Flow", exact=True).click()
+    settle(page)
+    assert query(page) == {"analysis": str(latest)}
+    assert figure_of(page, "heatmap")["data"][0]["z"] != shown
 
 
 def test_two_analyses_stand_side_by_side(workspace, admit, page, two_halves):

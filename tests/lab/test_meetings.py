@@ -1,11 +1,9 @@
 import pytest
 
 from dashboard.catalog.agenda import list_agenda
-from dashboard.services.analyses.running import cancel_analysis, start_analysis
 from dashboard.services.lab.presentations import AWAY_SECONDS, STILL_SECONDS, Presentations, Slide
-from tests.lab.faults import small_chunks
 from tests.lab.people import add_people, log_in
-from tests.patients import add_files, analyse, write_recording
+from tests.patients import add_files, write_recording
 
 ID = "0123456789abcdef"
 TALK = f"/api/presentations/{ID}"
@@ -47,16 +45,13 @@ def test_a_presenter_who_begins_again_is_offered_once():
     assert [shown.id for shown in presentations.live()] == [ID[::-1]]
 
 
-def test_the_agenda_keeps_its_order_and_the_analysis_that_was_shown(app, workspace, tmp_path):
+def test_the_agenda_keeps_its_order(app, workspace, tmp_path):
     patient = add_files(workspace, write_recording(tmp_path / "a.edf"))
-    analysis, client = analyse(workspace, patient), app.server.test_client()
-    workspace.scheduler.runner.capacity = 0
-    cancel_analysis(workspace, patient, start_analysis(workspace, patient, small_chunks(workspace, patient)))
+    address, client = f"/patients/{patient}/flow?t=5", app.server.test_client()
     for title in "ABC":
-        client.post("/api/agenda", json={"title": title, "address": f"/patients/{patient}/flow?t=5"})
+        client.post("/api/agenda", json={"title": title, "address": address})
     for change in ("3/earlier", "1/earlier", "2/later", "1/delete"):
         assert client.post(f"/api/agenda/{change}").status_code == 200
-    address = f"/patients/{patient}/flow?t=5&analysis={analysis}"
     assert [(view.title, view.address) for view, _ in list_agenda(workspace.catalog)] == [
         ("C", address),
         ("B", address),

@@ -88,7 +88,7 @@ def _choices(state: OnsetView) -> Component:
     controls = [
         select(view, "seizure", "Seizure", seizures, redraw=True, width=170) if count > 1 else None,
         select(view, MONTAGE_KEY, "Montage", montages, redraw=True, width=170, default=state.montage_name),
-        html.Div([STATUS.place(view), report_button(view)], className="row"),
+        html.Div([STATUS.place(view), report_button()], className="row"),
     ]
     return html.Div(controls, className="onset-choices")
 
@@ -113,4 +113,11 @@ def register(app: Dash, workspace: Workspace) -> None:
             set_onset_montage(workspace.catalog, patient_id, state.montage_name)
 
 
-ONSET = Screen("onset", "Onset", layout, (STATUS, SUMMARY, EEG, HEATMAP, RANKS, SPREAD, INDEX, ACROSS), register)
+ONSET = Screen(
+    "onset",
+    "Onset",
+    layout,
+    (STATUS, SUMMARY, EEG, HEATMAP, RANKS, SPREAD, INDEX, ACROSS),
+    register,
+    shows_analysis=False,
+)

@@ -118,4 +118,6 @@ def register(app: Dash, workspace: Workspace) -> None:
             navigate("/", "The patient is in the bin.")
 
 
-SUMMARY = Screen("", "Summary", layout, (OVERVIEW, WARNINGS, RECORDINGS, CHANNELS, SEIZURES), register)
+SUMMARY = Screen(
+    "", "Summary", layout, (OVERVIEW, WARNINGS, RECORDINGS, CHANNELS, SEIZURES), register, shows_analysis=False
+)

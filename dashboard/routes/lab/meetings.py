@@ -1,7 +1,6 @@
 """Presenting, following, and the agenda."""
 
 import re
-from urllib.parse import parse_qsl
 
 from flask import Flask, Response, abort, jsonify, redirect, request
 from werkzeug.wrappers import Response as AnyResponse
@@ -11,7 +10,6 @@ from dashboard.catalog.actor import current_actor
 from dashboard.catalog.agenda import delete_view, move_view, save_view
 from dashboard.catalog.projects import projects_of
 from dashboard.pages.shell import read_address
-from dashboard.pages.view_state import ViewState
 from dashboard.routes.access.guard import current_login, needs
 from dashboard.routes.serving.forms import text_field
 from dashboard.services.lab.presentations import ADDRESS, LONGEST_ADDRESS, Presentation, Slide
@@ -59,14 +57,9 @@ def register_agenda(server: Flask, workspace: Workspace) -> None:
     @server.post("/api/agenda")
     def add_to_agenda() -> Response:
         address = text_field("address")
-        path, _, query = address.partition("?")
-        patient_id = read_address(path)[0]
+        patient_id = read_address(address.partition("?")[0])[0]
         if patient_id is None or len(address) > LONGEST_ADDRESS or not re.fullmatch(ADDRESS, address):
             abort(400, "Only a view of a patient can be saved.")
-        view = ViewState(workspace, patient_id, dict(parse_qsl(query)))
-        if view.patient.analyses and "analysis" not in view.query:  # or it would come to show a later one
-            address = f"{address}&" if query else f"{path}?"
-            address += f"analysis={view.analysis_id}"
         save_view(workspace.catalog, patient_id, text_field("title"), address)
         return jsonify(message="The view is on the agenda.")
 
