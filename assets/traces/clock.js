@@ -5,7 +5,12 @@
   const { viewer } = window.ictaflow;
   const { state } = viewer;
   const DAY = 86400;
-  const TYPED = /^(?:(\d{4}-\d\d-\d\d)[ t]|day ?(\d+),? )?(\d\d?):(\d\d)(?::(\d\d(?:\.\d*)?))?$/;
+  // As in `Timeline.read_clock`, which cannot be asked: a mark's times are typed while the server is out of reach too.
+  const CLOCK = /^(?:(\d{4}-\d\d-\d\d)[ t]+|day ?(\d{1,4}),? +)?(\d\d?):(\d\d)(?::(\d\d(?:\.\d*)?))?$/;
+  const ELAPSED = /^(?:\+ ?((?:\d{1,9}:){0,2}))?(\d{1,9}(?:\.\d*)?) ?s?$/;
+  const DECIMAL_COMMA = /(?<=\d),(?=\d+ ?s?$)/;
+  const THOUSANDS = /^\+? ?[1-9]\d{0,2},\d{3} ?s?$/;
+  const OTHER_DIGITS = /[٠-٩۰-۹０-９]/g; // Arabic, Persian and full-width
   const origin = () => Date.parse(`${state.stay.origin}Z`);
   const moment = (time) => new Date(Math.round(origin() + time * 1000));
   const two = (number) => String(number).padStart(2, "0");
@@ -51,19 +56,19 @@
   }
 
   function readElapsed(text) {
-    if (!/^(\+ ?(\d+:){0,2})?\d+(\.\d*)? ?s?$/.test(text)) return null;
-    return text
-      .replace(/[+s ]/g, "")
-      .split(":")
-      .reduce((total, part) => total * 60 + Number(part), 0);
+    const [, larger = "", seconds] = text.match(ELAPSED) ?? [];
+    return seconds ? `${larger}${seconds}`.split(":").reduce((total, part) => total * 60 + Number(part), 0) : null;
   }
 
   /** Without a day, it is the one that puts the time nearest to `near`; or, with `seekEeg`, a day on which it was recorded. */
   function readClock(text, near, seekEeg) {
-    const [, date, number, hours, minutes, seconds = 0] = text.match(TYPED) ?? [];
+    const [, date, number, hours, minutes, seconds = 0] = text.match(CLOCK) ?? [];
     if (!(hours < 24 && minutes < 60 && seconds < 60)) return null;
     const ofDay = hours * 3600 + minutes * 60 + Number(seconds);
-    if (date) return (Date.parse(`${date}T00:00Z`) - origin()) / 1000 + ofDay;
+    if (date) {
+      const midnight = new Date(`${date}T00:00Z`); // takes 30 February for a day in March
+      return midnight.toJSON()?.startsWith(date) ? (midnight - origin()) / 1000 + ofDay : null;
+    }
     const first = ofDay - sinceMidnight(0);
     if (number) return first + (number - 1) * DAY;
     if (!seekEeg) return first + Math.round((near - first) / DAY) * DAY;
@@ -75,12 +80,10 @@
 
   /** A clock time, or the time from the start as seconds or after a plus sign. Throws words for the user. */
   function read(typed, near, { seekEeg = false } = {}) {
-    const text = typed
-      .trim()
-      .toLowerCase()
-      .replace(/(\d),(\d+)$/, "$1.$2");
+    let text = typed.trim().toLowerCase().replace(OTHER_DIGITS, (digit) => digit.charCodeAt(0) % 16);
+    if (!THOUSANDS.test(text)) text = text.replace(DECIMAL_COMMA, "."); // 1,500 could mean either number, so it is refused
     const time = readElapsed(text) ?? readClock(text, near, seekEeg);
-    if (time === null || Number.isNaN(time)) {
+    if (time === null) {
       throw new Error(
         `Type a clock time such as ${clock(near, 3)}, or the time from the start: ${elapsed(near)} or ${Math.round(near)}.`,
       );

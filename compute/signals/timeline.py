@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from itertools import pairwise
@@ -15,11 +16,11 @@ UNDATED_PAUSE = 10.0
 """Seconds left before a recording with no clock time, so that it never looks continuous with the last."""
 _NO_DAY = date(2000, 1, 1)
 _SLACK = 1e-6
-_CLOCK = re.compile(
-    r"(?:(?P<date>\d{4}-\d\d-\d\d)[ T]+|day (?P<day>\d{1,4}),? +)?"
-    r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?",
-    re.IGNORECASE,
-)
+# Traces reads times with no server, so assets/traces/clock.js repeats these. One table of spellings tests both.
+_CLOCK = re.compile(r"(?:(\d{4}-\d\d-\d\d)[ t]+|day ?(\d{1,4}),? +)?(\d\d?):(\d\d)(?::(\d\d(?:\.\d*)?))?")
+_ELAPSED = re.compile(r"(?:\+ ?((?:\d{1,9}:){0,2}))?(\d{1,9}(?:\.\d*)?) ?s?")
+_DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d+ ?s?$)")
+_THOUSANDS = re.compile(r"\+? ?[1-9]\d{0,2},\d{3} ?s?")
 
 
 @dataclass(frozen=True)
@@ -69,19 +70,28 @@ class Timeline:
         return f"day {day}, {moment:%H:%M:%S}" if day > 1 else f"{moment:%H:%M:%S}"
 
     def read_clock(self, text: str) -> float:
-        """The patient time of what `clock_text` writes. A bare time of day means its first occurrence."""
-        match = _CLOCK.fullmatch(text.strip())
-        try:
-            if match is None:
-                raise ValueError(text)
-            second = timedelta(seconds=float((match["second"] or "0").replace(",", ".")))
-            day = date.fromisoformat(match["date"]) if match["date"] else self.origin.date()
-            moment = datetime.combine(day, time(int(match["hour"]), int(match["minute"]))) + second
-        except ValueError:
-            raise InputError(f"{text!r} is not a time. Write it like {self.clock_text(self.end)}.") from None
-        seconds = (moment - self.origin).total_seconds() + 86400 * (int(match["day"] or 1) - 1)
-        next_day = seconds < 0 and seconds + 86400 <= self.end + 1 and not (match["date"] or match["day"])
-        return seconds + 86400 if next_day else seconds
+        """The patient time of a typed clock time, or of a time from the start such as `+1:30:00` or `5400`."""
+        typed = text.strip().lower()
+        if not _THOUSANDS.fullmatch(typed):  # 1,500 could mean either number, so it is refused
+            typed = _DECIMAL_COMMA.sub(".", typed)
+        if elapsed := _ELAPSED.fullmatch(typed):
+            parts = f"{elapsed[1] or ''}{elapsed[2]}".split(":")
+            return float(sum(float(part) * 60**place for place, part in enumerate(reversed(parts))))
+        if clock := _CLOCK.fullmatch(typed):
+            with suppress(ValueError):  # no such date, hour or minute
+                return self._time_of(*clock.groups())
+        example = self.clock_text(self.end)
+        raise InputError(f"{text!r} is not a time. Write it like {example}, or from the start like +1:30:00 or 5400.")
+
+    def _time_of(self, dated: str | None, day: str | None, hour: str, minute: str, second: str | None) -> float:
+        """A time of day with no date or day means its first occurrence."""
+        seconds = float(second or 0)
+        moment = datetime.combine(
+            date.fromisoformat(dated) if dated else self.origin.date(), time(int(hour), int(minute), int(seconds))
+        )
+        found = (moment - self.origin).total_seconds() + seconds % 1 + 86400 * (int(day or 1) - 1)
+        next_day = found < 0 and found + 86400 <= self.end + 1 and not (dated or day)
+        return found + 86400 if next_day else found
 
     def locate(self, seconds: float) -> tuple[int, float]:
         """The source at, or nearest to, a patient time, and that time counted from its first sample."""
