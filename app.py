@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from compute.errors import explain
+from dashboard.catalog.actor import LOCAL_USER, acting_as
 from dashboard.commands.analyze import analyze
 from dashboard.commands.backup import backup, restore
 from dashboard.commands.blank_names import blank_names
@@ -71,7 +72,8 @@ def main() -> None:
     if not arguments or (arguments[0].startswith("-") and arguments[0] not in ("--help", "--version")):
         arguments.insert(0, "serve")
     try:
-        cli(arguments, prog_name="ictaflow")
+        with acting_as(LOCAL_USER):
+            cli(arguments, prog_name="ictaflow")
     except Exception as error:
         if (message := explain(error)) is None:
             raise

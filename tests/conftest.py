@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 
+from dashboard.catalog.actor import LOCAL_USER, acting_as
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 # What needs a browser, other processes or a long computation, by the start of its test ids. `make quick` leaves it out.
@@ -35,6 +37,13 @@ def shared():
     if not (SHARED / "reference" / "values.json").exists():
         pytest.skip("the folder of real recordings and reference values is not beside the checkout")
     return SHARED
+
+
+@pytest.fixture(scope="session", autouse=True)
+def local_user():
+    """Tests act as a command does."""
+    with acting_as(LOCAL_USER):
+        yield
 
 
 @pytest.fixture(autouse=True)

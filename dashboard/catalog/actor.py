@@ -35,7 +35,7 @@ class Actor:
     """Their role by project. None means that `role` holds in every project."""
 
     def may(self, role: Role) -> bool:
-        return ROLES.index(self.role) >= ROLES.index(role)
+        return self is not NOBODY and ROLES.index(self.role) >= ROLES.index(role)
 
     def may_in(self, project_id: int, role: Role) -> bool:
         held = self.role if self.projects is None else self.projects.get(project_id)
@@ -63,7 +63,11 @@ def _local_user() -> Actor:
 
 LOCAL_USER = _local_user()
 """Whoever runs the command, or uses a dashboard that has no accounts."""
-current_actor: ContextVar[Actor] = ContextVar("actor", default=LOCAL_USER)
+SERVER = Actor("(the server)", "admin")
+"""For the bookkeeping that nobody has asked for."""
+NOBODY = Actor("", "viewer", projects={})
+"""May do nothing and sees no patient. Every thread and request is this until it says who it acts as."""
+current_actor: ContextVar[Actor] = ContextVar("actor", default=NOBODY)
 
 
 @contextmanager

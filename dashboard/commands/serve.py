@@ -5,7 +5,6 @@ import logging
 import os
 import signal
 import sys
-import threading
 import time
 import webbrowser
 from contextlib import closing
@@ -76,11 +75,11 @@ def serve(
             resume_analyses(workspace)
             resume_runs(workspace)
             start_chores(workspace)
-            threading.Thread(target=warm_up, name="warm-up", daemon=True).start()
+            workspace.threads.start("warm-up", warm_up)
             url = f"http://{f'[{host}]' if ':' in host else host}:{getattr(server, 'effective_port', port)}/"
             print(f"IctaFlow is running at {url} with its data in {workspace.folder}. Ctrl+C stops it.", flush=True)
             if not no_browser:
-                threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+                workspace.threads.start("browser", lambda: webbrowser.open(url))
             server.run()
 
 

@@ -10,7 +10,7 @@ from sqlalchemy import select
 from compute.errors import InputError
 from compute.files.formats.common.read_cache import close_readers
 from compute.jobs.analysis.plan import Plan
-from dashboard.catalog.actor import Actor, acting_as, current_actor
+from dashboard.catalog.actor import SERVER, acting_as, current_actor
 from dashboard.catalog.agenda import views_kept_on_their_eeg
 from dashboard.catalog.corrections import get_recording
 from dashboard.catalog.database import NotFoundError
@@ -22,7 +22,6 @@ from dashboard.services.imports.storage import delete_patient
 from dashboard.services.workspace import Workspace
 
 KEPT_DAYS = 30
-_THE_SERVER = Actor("(the server)", "admin")
 
 
 @dataclass(frozen=True)
@@ -111,9 +110,9 @@ def erase(workspace: Workspace, patient_id: int, recording_id: int | None = None
             deletion.take_recording(row)
 
 
+@acting_as(SERVER)
 def erase_expired(workspace: Workspace) -> None:
-    with acting_as(_THE_SERVER):
-        for binned in list_bin(workspace):
-            if binned.until < datetime.now():
-                with suppress(NotFoundError):  # a recording that has just gone with its patient
-                    erase(workspace, binned.patient.id, binned.recording_id)
+    for binned in list_bin(workspace):
+        if binned.until < datetime.now():
+            with suppress(NotFoundError):  # a recording that has just gone with its patient
+                erase(workspace, binned.patient.id, binned.recording_id)

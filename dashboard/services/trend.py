@@ -38,7 +38,6 @@ class _TrendJob:
     """By their keys in the cache."""
     done: dict[str, Floats] = field(default_factory=dict)
     error: str | None = None
-    running: threading.Lock = field(default_factory=threading.Lock)
 
 
 class TrendMaker:
@@ -65,12 +64,14 @@ class TrendMaker:
             ("trend", *names, *blocks), lambda: _TrendJob({key: (sources[b.source], b) for key, b in blocks.items()})
         )
         error, job.error = job.error, None
-        if not error and len(job.done) < len(blocks) and job.running.acquire(blocking=False):
-            threading.Thread(target=self._run, args=(job,), name="trend", daemon=True).start()
+        if not error and len(job.done) < len(blocks):
+            self._workspace.threads.start(f"trend {id(job)}", lambda: self._run(job))
         computed = [(block, job.done[key]) for key, block in blocks.items() if key in job.done]
         return Trend(stay_trend(patient.timeline, computed), len(computed) / len(blocks) if blocks else 1.0, error)
 
     def _run(self, job: _TrendJob) -> None:
+        if job.error or len(job.done) == len(job.blocks):  # it was asked for again while it ran
+            return
         try:
             prepare_thread(background=True)
             for key, (source, block) in job.blocks.items():
@@ -82,8 +83,6 @@ class TrendMaker:
             if (message := explain(error)) is None:
                 logger.exception("A trend could not be made")
             job.error = message or "That is a fault in IctaFlow."
-        finally:
-            job.running.release()
 
     def _cached(self, key: str) -> Floats | None:
         stored = self._workspace.cache.get(key)
@@ -101,7 +100,7 @@ class TrendMaker:
         return lengths
 
     def _give_way(self) -> None:
-        time.sleep(max(0.0, self._last_page + _GIVE_WAY_SECONDS - time.monotonic()))
+        self._workspace.threads.pause(max(0.0, self._last_page + _GIVE_WAY_SECONDS - time.monotonic()))
 
 
 def _recipe(source: Source) -> str:

@@ -14,6 +14,7 @@ from dashboard.catalog.logins import Logins
 from dashboard.services.analyses.cache import ViewCache
 from dashboard.services.lab.presentations import Presentations
 from dashboard.services.memo import Memo
+from dashboard.services.threads import BackgroundThreads
 
 IDLE_MINUTES = 30
 
@@ -34,9 +35,11 @@ class Workspace:
         """Held while stored files and the rows that name them change together."""
         runner = runner or ThreadRunner(environment.whole_number("THREADS"), background=True)
         self.scheduler = Scheduler(runner)
+        self.threads = BackgroundThreads()
 
     def close(self) -> None:
-        self.scheduler.close()
+        self.scheduler.close()  # first, which wakes the threads that wait for a job
+        self.threads.close()
         self.cache.close()
         self.catalog.close()
 

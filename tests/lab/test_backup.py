@@ -8,6 +8,7 @@ import pytest
 from compute.errors import InputError
 from compute.files.opening import open_path, read_source
 from compute.findings.channel_flow import channel_flow
+from dashboard.catalog.actor import LOCAL_USER, acting_as
 from dashboard.catalog.marks import MarkContent, add_marks, content_of
 from dashboard.server import create_app
 from dashboard.services.analyses.analysis import load_analysis
@@ -49,7 +50,7 @@ def test_a_backup_of_a_busy_server_restores_the_same_patients_marks_and_findings
             add_marks(workspace.catalog, busy, [MarkContent(recording_id=busy, onset=1)] * 2)
 
     with Server(workspace.folder):
-        (marker := threading.Thread(target=keep_marking)).start()
+        (marker := threading.Thread(target=acting_as(LOCAL_USER)(keep_marking))).start()
         try:
             wait_until(lambda: load_patient(workspace, busy).marks)
             ictaflow("backup", tmp_path / "backup.zip")

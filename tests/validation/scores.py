@@ -4,6 +4,7 @@ import json
 import tempfile
 from pathlib import Path
 
+from dashboard.catalog.actor import LOCAL_USER, acting_as
 from dashboard.catalog.marks import MarkContent, add_marks
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.analyses.findings import analysis_findings
@@ -28,7 +29,7 @@ def labelled_seizures():
 
 
 def _default_findings(add_patient):
-    with tempfile.TemporaryDirectory() as folder, Workspace(Path(folder)) as workspace:
+    with acting_as(LOCAL_USER), tempfile.TemporaryDirectory() as folder, Workspace(Path(folder)) as workspace:
         patient_id = add_patient(workspace)
         started = start_analysis(workspace, patient_id, default_plan(workspace, load_patient(workspace, patient_id)))
         wait_until(lambda: workspace.scheduler.progress(started) is None, 1800)

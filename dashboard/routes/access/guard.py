@@ -19,7 +19,7 @@ from flask import Flask, Response, abort, current_app, g, redirect, request
 from werkzeug.wrappers import Response as AnyResponse
 
 from dashboard.catalog.accounts import has_accounts
-from dashboard.catalog.actor import LOCAL_USER, Actor, Role, current_actor, require
+from dashboard.catalog.actor import LOCAL_USER, NOBODY, Role, current_actor, require
 from dashboard.catalog.database import is_id, no_such_patient
 from dashboard.catalog.logins import Login
 from dashboard.catalog.projects import projects_of
@@ -37,7 +37,6 @@ PUBLIC_PATHS = ("/healthz", "/readyz", "/login", "/assets/css/base.css", "/asset
 _READING = ("GET", "HEAD", "OPTIONS")
 _NOT_PAGES = ("/api/", "/_", "/assets/", "/plotly.js", "/favicon.ico")
 _PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP")
-_STRANGER = Actor("", "viewer", projects={})
 
 
 def needs(role: Role) -> Callable[[Route], Route]:
@@ -88,7 +87,7 @@ def register_guard(app: Dash, workspace: Workspace) -> None:
 
     @server.before_request
     def admit() -> AnyResponse | None:
-        g.actor_before = current_actor.set(_STRANGER)
+        g.actor_before = current_actor.set(NOBODY)
         token = request.cookies.get(LOGIN_COOKIE)
         g.login = login = workspace.logins.find(token) if token else None
         locked = login is not None or has_accounts(workspace.catalog)

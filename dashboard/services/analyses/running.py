@@ -15,7 +15,7 @@ from compute.jobs.samples.channel_choice import AvailableChannels, available_cha
 from compute.signals.labels import is_scalp, natural_key
 from compute.signals.montages import MontageChoice, montage_title
 from compute.words import in_words
-from dashboard.catalog.actor import require
+from dashboard.catalog.actor import SERVER, acting_as, require
 from dashboard.catalog.analyses import get_analysis, set_state
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.tables import AnalysisRow, RecordingRow
@@ -124,6 +124,7 @@ def _start(workspace: Workspace, patient_id: int, plan: Plan) -> int:
 
 
 def _submit(workspace: Workspace, patient_id: int, analysis_id: int, plan: Plan) -> None:
+    @acting_as(SERVER)
     def ending(error: str | None) -> None:
         set_state(workspace.catalog, analysis_id, "failed" if error else "done", error)
         if not error and plan.result_bytes > _SLOW_TO_READ_BYTES:

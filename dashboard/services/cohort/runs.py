@@ -4,10 +4,8 @@ One thread takes the queue a patient at a time, so all of it has a single turn b
 """
 
 import logging
-import threading
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from weakref import WeakSet
 
 from sqlalchemy import delete, select, update
 
@@ -15,7 +13,7 @@ from compute.errors import InputError, explain
 from compute.estimators.registry import PRESETS
 from compute.jobs.analysis.plan import Plan
 from compute.jobs.analysis.settings import Settings
-from dashboard.catalog.actor import Actor, acting_as, require
+from dashboard.catalog.actor import SERVER, Actor, acting_as, require
 from dashboard.catalog.cohort.queue import QueuedPatientRow, queued_patients
 from dashboard.catalog.cohort.saved_settings import saved_settings
 from dashboard.catalog.database import NotFoundError
@@ -29,9 +27,6 @@ from dashboard.services.patient import Patient, load_patient
 from dashboard.services.workspace import Workspace
 
 logger = logging.getLogger(__name__)
-
-_being_worked: WeakSet[Workspace] = WeakSet()
-_lock = threading.Lock()
 
 
 def settings_on_offer(workspace: Workspace) -> dict[str, tuple[str, Settings | None]]:
@@ -99,37 +94,29 @@ def share_done(workspace: Workspace, rows: Sequence[QueuedPatientRow]) -> float:
 
 def resume_runs(workspace: Workspace) -> None:
     """Make sure that the queue is being worked on."""
-    with _lock:
-        if workspace not in _being_worked:
-            _being_worked.add(workspace)
-            threading.Thread(target=_work, args=(workspace,), name="cohort", daemon=True).start()
+    workspace.threads.start("cohort", lambda: _work(workspace), SERVER)
 
 
 def _work(workspace: Workspace) -> None:
-    try:
-        while row := _next_in_queue(workspace):
-            try:
-                with acting_as(Actor(row.owner, "clinician")):
-                    _run_patient(workspace, row)
-            except Exception as error:
-                if (reason := explain(error)) is None:
-                    logger.exception("A patient of a cohort's run failed")
-                reason = reason or "It failed because of a fault in IctaFlow. The server's log has the details."
-                _note(workspace, row, state="skipped", reason=reason)
-            else:
-                _note(workspace, row, state="done")
-    except Exception:  # the catalog cannot be written, as on a full disk; the Cohort screen tries again
-        logger.exception("A cohort's run stopped")
-        _being_worked.discard(workspace)
+    """If the catalog cannot be written, as on a full disk, this fails, and the Cohort screen starts it again."""
+    while row := _next_in_queue(workspace):
+        try:
+            with acting_as(Actor(row.owner, "clinician")):
+                _run_patient(workspace, row)
+        except Exception as error:
+            if (reason := explain(error)) is None:
+                logger.exception("A patient of a cohort's run failed")
+            reason = reason or "It failed because of a fault in IctaFlow. The server's log has the details."
+            _note(workspace, row, state="skipped", reason=reason)
+        else:
+            _note(workspace, row, state="done")
+        workspace.threads.pause()
 
 
 def _next_in_queue(workspace: Workspace) -> QueuedPatientRow | None:
     waiting = select(QueuedPatientRow).filter_by(state="waiting")
-    with _lock, workspace.catalog.read() as session:
-        row = session.scalar(waiting.order_by(QueuedPatientRow.position, QueuedPatientRow.id).limit(1))
-        if row is None:
-            _being_worked.discard(workspace)
-        return row
+    with workspace.catalog.read() as session:
+        return session.scalar(waiting.order_by(QueuedPatientRow.position, QueuedPatientRow.id).limit(1))
 
 
 def _run_patient(workspace: Workspace, row: QueuedPatientRow) -> None:

@@ -1,24 +1,26 @@
 """Turning finished uploads into recordings in the background, since days of data take minutes."""
 
-import contextvars
 import logging
 import shutil
 import threading
 from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal
 
 from compute import limits
 from compute.errors import InputError, explain
 from compute.files.bids.layout import DataSet, dropped_data_set
 from compute.signals.model import GivenFile, MatrixOptions, RateNeeded
+from dashboard.catalog.actor import current_actor
 from dashboard.catalog.projects import working_in
 from dashboard.services.imports import batch, people
 from dashboard.services.imports.bids import BidsOutcome, import_data_set
 from dashboard.services.imports.server_folder import resolve
 from dashboard.services.imports.storage import scratch_folder
 from dashboard.services.imports.uploads import Outcome, Upload
+from dashboard.services.threads import BackgroundThreads
 from dashboard.services.workspace import Workspace
 
 logger = logging.getLogger(__name__)
@@ -28,6 +30,7 @@ logger = logging.getLogger(__name__)
 class ImportRun:
     """How an import is going. It is lost in a restart, after which the import is simply started again."""
 
+    threads: BackgroundThreads
     state: Literal["importing", "question", "failed", "refused"] = "importing"
     text: str = "Looking through the files"
     share: float = 0.0
@@ -42,6 +45,7 @@ class ImportRun:
     cancelled: bool = False
 
     def report(self, text: str, share: float) -> None:
+        self.threads.pause()
         if self.cancelled:
             raise InputError("The import was cancelled.")
         self.text, self.share = text, share
@@ -60,14 +64,14 @@ class Importer:
         self, upload: Upload, matrices: Mapping[str, MatrixOptions], one_patient: bool = False, previewed: bool = False
     ) -> None:
         """Does nothing if it is under way or done, so a request whose answer was lost can be repeated."""
+        threads = self._workspace.threads
         with self._lock:
             earlier = self._runs.get(upload.id)
             if upload.manifest.outcome or (earlier and earlier.state == "importing"):
                 return
             files = _files_of(upload)
-            run = self._runs[upload.id] = ImportRun(one_patient=one_patient, previewed=previewed)
-        as_actor = contextvars.copy_context().run
-        threading.Thread(target=as_actor, args=(self._work, upload, files, matrices, run), daemon=True).start()
+            run = self._runs[upload.id] = ImportRun(threads, one_patient=one_patient, previewed=previewed)
+        threads.start(f"import {upload.id}", partial(self._work, upload, files, matrices, run), current_actor.get())
 
     def cancel(self, upload: Upload) -> None:
         """Recordings that are stored by now stay."""

@@ -1,7 +1,6 @@
 """Reading a stored file again, when its reader has a new version or a user asks. Marks and corrections are kept."""
 
 import logging
-import threading
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
@@ -16,7 +15,7 @@ from compute.files.formats.registry import current_versions
 from compute.files.opening import open_recording
 from compute.signals.model import Annotation, Channel, GivenFile, MatrixOptions, Recording
 from compute.words import listed
-from dashboard.catalog.actor import Actor, acting_as, require
+from dashboard.catalog.actor import SERVER, acting_as, require
 from dashboard.catalog.agenda import views_kept_on_their_eeg
 from dashboard.catalog.corrections import follow_renames, renames_between
 from dashboard.catalog.marks import amend_mark
@@ -51,20 +50,22 @@ def read_again(workspace: Workspace, patient_id: int, recording_id: int, rate: f
     return differences
 
 
+@acting_as(SERVER)
 def read_outdated_again(workspace: Workspace) -> None:
     """Every recording that an earlier reader scanned. One that today's refuses stays as it is, with the reason."""
-    with acting_as(Actor("(the server)", "admin")):
-        for patient_id, recording_id in _outdated(workspace):
-            try:
-                _read_again_or_note(workspace, patient_id, recording_id)
-            except Exception:  # one file must not keep the others from being read
-                logger.exception("Recording %d could not be read again", recording_id)
+    for patient_id, recording_id in _outdated(workspace):
+        workspace.threads.pause()
+        try:
+            _read_again_or_note(workspace, patient_id, recording_id)
+        except Exception:  # one file must not keep the others from being read
+            logger.exception("Recording %d could not be read again", recording_id)
 
 
+@acting_as(SERVER)
 def start_reading_outdated(workspace: Workspace) -> None:
     """In the background, since a lab's files may take minutes."""
     if _outdated(workspace):
-        threading.Thread(target=read_outdated_again, args=(workspace,), daemon=True).start()
+        workspace.threads.start("rereading", lambda: read_outdated_again(workspace))
 
 
 def _outdated(workspace: Workspace) -> list[tuple[int, int]]:

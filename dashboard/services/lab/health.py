@@ -3,7 +3,6 @@
 import logging
 import os
 import shutil
-import threading
 import time
 from dataclasses import dataclass
 from typing import Literal
@@ -57,7 +56,7 @@ def _disk_state(workspace: Workspace) -> DiskState:
 
 def start_chores(workspace: Workspace) -> None:
     """Log changes in the disk's state. Every hour, erase what has expired in the bin and retry failed removals."""
-    threading.Thread(target=_do_chores, args=(workspace,), name="chores", daemon=True).start()
+    workspace.threads.start("chores", lambda: _do_chores(workspace))
 
 
 def _do_chores(workspace: Workspace) -> None:
@@ -74,4 +73,4 @@ def _do_chores(workspace: Workspace) -> None:
                 remove_leftovers(workspace)
         except Exception:
             logger.exception("The bin could not be tidied")
-        time.sleep(_CHECK_SECONDS)
+        workspace.threads.pause(_CHECK_SECONDS)

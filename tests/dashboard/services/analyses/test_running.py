@@ -4,7 +4,7 @@ import threading
 
 import pytest
 
-from dashboard.catalog.actor import Actor, current_actor
+from dashboard.catalog.actor import LOCAL_USER, Actor, acting_as, current_actor
 from dashboard.services.analyses.running import cancel_analysis, delete_analysis, retry_analysis, start_analysis
 from dashboard.services.patient import load_patient
 from tests.lab.faults import small_chunks
@@ -27,7 +27,7 @@ def analysis(workspace, tmp_path):
     ],
 )
 def test_the_row_and_the_job_agree_when_two_act_at_once(workspace, analysis, monkeypatch, first, step, second, states):
-    colleague = threading.Thread(target=second, args=(workspace, *analysis))
+    colleague = threading.Thread(target=acting_as(LOCAL_USER)(second), args=(workspace, *analysis))
     tell_the_scheduler = getattr(workspace.scheduler, step)
 
     def after_the_colleague(*arguments, **options):
