@@ -1,15 +1,13 @@
 """The BIDS channels.tsv, which says which channels are bad and what type each is."""
 
-import csv
-import io
 import re
 from collections.abc import Sequence
 
 from compute.errors import InputError
 from compute.files.channels import LEFT_OUT, left_out_warning
 from compute.files.formats.common.companions import plain_path
-from compute.files.text import decode_text
-from compute.limits import SEIZURE_LIST_BYTES
+from compute.files.tables.cells import MISSING
+from compute.files.tables.titled import find_table, read_table, side_file_bytes
 from compute.signals.kinds import INTRACRANIAL, is_certain, settled_kind, stated_kind
 from compute.signals.labels import bare_label, tidy_names
 from compute.signals.model import Channel, GivenFile, Recording
@@ -18,22 +16,28 @@ from compute.words import listed
 
 _Row = dict[str, str]
 
+_STATUSES = ("good", "bad")
 _BAD = "marks as bad"
 RETYPED = "says that these are not brain signals"
 _ABSENT = "marks as bad channels that the recording does not have"
 _BRAIN = "says that these are brain signals"
-TABLE_CHANGES = (_BAD, RETYPED, _BRAIN, _ABSENT)
+_UNCLEAR = "calls these neither good nor bad, so they count as good"
+TABLE_CHANGES = (_BAD, RETYPED, _BRAIN, _ABSENT, _UNCLEAR)
 
 
 def is_channel_table(given: GivenFile) -> bool:
     """Whether a text file has the columns of a channels.tsv."""
+    named = given.name.lower().endswith("channels.tsv")
     try:
-        titles = _titles(_lines(given))[1]
+        table = find_table(side_file_bytes(given), lambda titles: "name" in titles)
     except InputError:
+        return named  # applying it will name the fault
+    if table is None:
         return False
+    titles = table.titles
     described = titles[0] == "name" and ("status" in titles or {"type", "units"} <= set(titles))
     timed = any(re.search("onset|start|date|time", title) for title in titles)
-    return given.name.lower().endswith("channels.tsv") or (described and not timed)
+    return named or (described and not timed)
 
 
 def belongs_to(table_name: str, recording_name: str) -> bool:
@@ -65,6 +69,8 @@ def apply_table(table: GivenFile, recording: Recording) -> Recording:
     for row, found in matches:
         if _is_bad(row) and not found:
             changes[_ABSENT].append(row["name"])
+        if row.get("status", "").lower() not in (*_STATUSES, *MISSING):
+            changes[_UNCLEAR].append(row["name"])
         for index in found:
             before, others = channels[index], {c.name for n, c in enumerate(channels) if n != index}
             after = channels[index] = _as_stated(before, row, others)
@@ -117,28 +123,17 @@ def matched_rows(table: GivenFile, recording: Recording) -> list[tuple[_Row, lis
     ]
 
 
-def _lines(table: GivenFile) -> list[str]:
-    if table.path.stat().st_size > SEIZURE_LIST_BYTES:
-        raise InputError(f"{table.name} is too large to be a table of channels.")
-    return io.StringIO(decode_text(table.path.read_bytes()), newline=None).readlines()
-
-
-def _titles(lines: list[str]) -> tuple[int, list[str], str]:
-    """The number of the line of titles, the titles, and their separator."""
-    for number, line in enumerate(lines[:20]):
-        separator = max("\t;,|", key=line.count)
-        titles = [title.strip().strip('"').strip().lower() for title in line.split(separator)]
-        if "name" in titles:
-            return number, titles, separator
-    raise InputError("there is no column called name.")
-
-
-def _rows(table: GivenFile) -> list[_Row]:
-    lines = _lines(table)
+def _rows(given: GivenFile) -> list[_Row]:
     try:
-        number, titles, separator = _titles(lines)
-        cells = [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines[number + 1 :]]
-    except (InputError, csv.Error) as error:
-        raise InputError(f"{table.name} is not used, as it is no table with a column called name.") from error
-    rows = [dict(zip(titles, (re.sub(r"\s+", " ", cell).strip()[:100] for cell in row), strict=False)) for row in cells]
-    return [row for row in rows if row.get("name")]
+        table = read_table(given, "name")
+    except InputError as error:
+        raise InputError(f"{given.name} is not used: {str(error)[0].lower()}{str(error)[1:]}") from error
+    rows = []
+    for row in table.rows:
+        cells = {title: cell[:100] for title, cell in table.by_title(row).items()}
+        # A remark may stand after the last title, but a stray separator moves the status out of its column.
+        if table.may_be_shifted(row) and "status" in table.titles and cells.get("status", "").lower() not in _STATUSES:
+            raise InputError(f"{given.name} is not used: the cells of line {row.line} do not fit the titles.")
+        if "name" in cells:
+            rows.append(cells)
+    return rows

@@ -9,9 +9,8 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.errors import InputError
-from compute.files.seizure_lists.grids import CellGrid, Row, separators, split_text, unwrapped
-from compute.files.seizure_lists.workbooks import is_workbook, read_workbook
-from compute.files.text import decode_text, is_text
+from compute.files.tables.cells import NO_NUMBER, is_comment, read_number
+from compute.files.tables.titled import TitledTable, find_table, possible_grids
 from compute.signals.labels import tidy_names
 from compute.words import counted, listed
 
@@ -21,8 +20,6 @@ LARGEST_FILE = 2 * 10**6
 _FURTHEST = 500.0
 """Millimetres from the origin. Nothing in a head's frame lies further."""
 _NAME_TITLES = ("name", "label", "contact", "channel", "electrode")
-_BLANK = {"", "n/a", "na", "nan", "-", "–", "—", "?", "none", "null", "#n/a"}
-_NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d{1,2})?", re.IGNORECASE)
 _UNIT_WORDS = {"mm", "cm", "m"}
 
 
@@ -31,13 +28,6 @@ class Positions:
     points: dict[str, Point]
     """By the recordings' name for the electrode, in millimetres: x to the right, y forwards and z upwards."""
     notes: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class _PositionTable:
-    rows: Sequence[Row]
-    columns: Sequence[int]
-    """Those of the name, x, y and z."""
 
 
 def read_positions(data: bytes, electrodes: Sequence[str]) -> Positions:
@@ -65,35 +55,22 @@ def read_positions(data: bytes, electrodes: Sequence[str]) -> Positions:
     return Positions(points, tuple(notes))
 
 
-def _find_table(data: bytes) -> _PositionTable:
+def _find_table(data: bytes) -> TitledTable:
     if len(data) > LARGEST_FILE:
         raise InputError("That file is too large for a table of positions.")
-    grids = _cell_grids(data)
-    for grid in grids:
-        for index, row in enumerate(grid.rows[:50]):
-            if columns := _titled_columns(row.cells):
-                return _PositionTable(grid.rows[index + 1 :], columns)
-    for grid in grids:
-        rows = [row for row in grid.rows if not row.cell(0).startswith("#")]
+    if table := find_table(data, _titled_columns):
+        return table
+    for grid in possible_grids(data):
+        rows = [row for row in grid.rows if not is_comment(row.cells[0])]
         # With no titles, only a table of exactly these four columns is unambiguous.
-        wider = any(cell.strip() for row in rows for cell in row.cells[4:])
-        if rows and not wider and all(_number(rows[0].cell(column)) is not None for column in (1, 2, 3)):
-            return _PositionTable(rows, range(4))
+        placed = rows and all(read_number(rows[0].cell(column)) is not None for column in (1, 2, 3))
+        if placed and not any(cell.strip() for row in rows for cell in row.cells[4:]):
+            return TitledTable(("name", "x", "y", "z"), rows, grid.separator)
     raise InputError("No table of positions was found. It needs four columns, titled name, x, y and z.")
 
 
-def _cell_grids(data: bytes) -> list[CellGrid]:
-    """Each way in which the content may split into cells."""
-    if is_workbook(data):
-        return read_workbook(data)
-    if not is_text(data[:4096]):
-        return []
-    text = unwrapped(decode_text(data).rstrip("\0\x1a"))
-    spaced = re.sub(r"(?m)(?<=\S)[ \t]+(?=\S)", "\t", text)
-    return [*(split_text(text, separator) for separator in separators(text)), split_text(spaced, "\t")]
-
-
-def _titled_columns(cells: Sequence[str]) -> list[int] | None:
+def _titled_columns(cells: Sequence[str]) -> list[int]:
+    """The columns of the name, x, y and z, or none if these are not their titles."""
     titles = [[word for word in re.findall(r"[a-z]+", cell.lower()) if word not in _UNIT_WORDS] for cell in cells]
 
     def find(word: str) -> list[int]:
@@ -110,24 +87,22 @@ def _titled_columns(cells: Sequence[str]) -> list[int] | None:
         names = [column for title in _NAME_TITLES for column in find(title)] + list(range(len(cells)))
         if others := [column for column in names if column not in coordinates]:
             return [others[0], *coordinates]
-    return None
+    return []
 
 
-def _number(cell: str) -> float | None:
-    text = cell.strip().lstrip("'").replace("−", "-")
-    return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
-
-
-def _listed_points(table: _PositionTable) -> dict[str, tuple[float, ...]]:
+def _listed_points(table: TitledTable) -> dict[str, tuple[float, ...]]:
     points: dict[str, tuple[float, ...]] = {}
+    columns = _titled_columns(table.titles)
     for row in table.rows:
-        name, *cells = (row.cell(column).strip() for column in table.columns)
-        if name.startswith("#") or all(cell.lower() in _BLANK for cell in cells):
+        name, *cells = (row.cell(column).strip() for column in columns)
+        if name.startswith("#") or all(cell.lower() in NO_NUMBER for cell in cells):
             continue
-        numbers = [_number(cell) for cell in cells]
+        numbers = [read_number(cell) for cell in cells]
         if None in numbers:
             axis = numbers.index(None)
             raise InputError(f"Line {row.line} gives {cells[axis][:40]!r} for {'xyz'[axis]}, which is not a number.")
+        if table.separator == "," and table.may_be_shifted(row) and "." not in "".join(row.cells):
+            raise InputError(f"Line {row.line} has more cells than there are titles. Write decimals with a point.")
         if not name:
             raise InputError(f"Line {row.line} has a position but no name.")
         point = tuple(number for number in numbers if number is not None)

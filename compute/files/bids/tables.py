@@ -3,23 +3,20 @@
 import json
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from pathlib import PurePosixPath
 from typing import Any
 
 from compute.errors import InputError
 from compute.files.formats.common.companions import plain_path
-from compute.files.seizure_lists.grids import split_text, unwrapped
-from compute.files.text import decode_text, is_text
-from compute.limits import SEIZURE_LIST_BYTES
+from compute.files.tables.cells import MISSING, read_number
+from compute.files.tables.titled import read_table, side_file_bytes
+from compute.files.text import decode_text
 from compute.signals.model import Annotation, GivenFile
 
-_MISSING = {"", "n/a", "na", "nan", "#n/a"}
-_COMMENT = re.compile(r"#(?![A-Z/]{3})")
-"""Not a spreadsheet's #N/A or #VALUE!."""
 _YES = {"yes", "y", "true", "1", "1.0", "x"}
-_NO = {"no", "n", "false", "0", "0.0", "-", *_MISSING}
+_NO = {"no", "n", "false", "0", "0.0", "-", *MISSING}
 _IDENTIFYING = re.compile(r"name|birth|dob|date|address|initial|mrn|phone|mail|(?:^|_)id$")
 """Columns of participants.tsv that stay out of the catalog."""
 _EVENT_TEXTS = ("trial_type", "eventtype", "event_type", "value", "description")
@@ -28,18 +25,9 @@ ONSET_ZONE = r"soz|(?:seizure |ictal )?onset(?: zone)?"
 RESECTION = r"rz|resect(?:ed|ion)?(?: zone)?|ablat(?:ed|ion|e)?(?: zone)?"
 
 
-def _text(given: GivenFile) -> str:
-    if given.path.stat().st_size > SEIZURE_LIST_BYTES:
-        raise InputError(f"it is over the limit of {SEIZURE_LIST_BYTES // 10**6} MB for a side file.")
-    data = given.path.read_bytes()
-    if not is_text(data[:4096]):
-        raise InputError("it is empty, or is not text.")
-    return re.sub("[\0\x1a\ufeff]", "", decode_text(data))
-
-
 def read_object(given: GivenFile) -> dict[str, Any]:
     """A JSON sidecar."""
-    text = _text(given)
+    text = decode_text(side_file_bytes(given)).rstrip("\0\x1a")
     try:
         content = json.loads(text)
     except (ValueError, RecursionError):
@@ -49,35 +37,19 @@ def read_object(given: GivenFile) -> dict[str, Any]:
     return content
 
 
-def read_table(given: GivenFile, needed: str) -> dict[int, dict[str, str]]:
-    """By line, the cells that are not missing, under their titles in lower case. It must have the `needed` column."""
-    text = unwrapped(_text(given))
-    for separator in "\t;,|":  # BIDS says tabs, but a spreadsheet may have saved it otherwise
-        rows = [row for row in split_text(text, separator).rows if not _COMMENT.match(row.cell(0))]
-        for index, header in enumerate(rows[:20]):
-            titles = list(map(_as_title, header.cells))
-            if needed not in titles:
-                continue
-            table = {}
-            for row in rows[index + 1 :]:
-                cells = [" ".join(cell.split()) for cell in row.cells]
-                if any(cells[len(titles) :]):
-                    raise InputError(f"line {row.line} has more cells than there are titles.")
-                if list(map(_as_title, cells)) != titles:
-                    named = zip(titles, cells, strict=False)
-                    table[row.line] = {title: cell for title, cell in named if title and cell.lower() not in _MISSING}
-            return table
-    raise InputError(f"it has no column called {needed}.")
-
-
-def _as_title(cell: str) -> str:
-    return "_".join(cell.lower().split())
+def _rows(given: GivenFile, needed: str) -> Iterator[tuple[int, dict[str, str]]]:
+    """Each row's line, and its cells that are not missing. The table must have the `needed` column."""
+    table = read_table(given, needed)
+    for row in table.rows:
+        if table.may_be_shifted(row):
+            raise InputError(f"the cells of line {row.line} do not fit the titles.")
+        yield row.line, {title: cell for title, cell in table.by_title(row).items() if cell.lower() not in MISSING}
 
 
 def read_participants(given: GivenFile) -> dict[str, dict[str, str]]:
     """Each subject's group, outcome and the like."""
     participants: dict[str, dict[str, str]] = {}
-    for line, row in read_table(given, "participant_id").items():
+    for line, row in _rows(given, "participant_id"):
         if subject := row.get("participant_id"):
             labels = {
                 t[:_LONGEST_LABEL]: cell[:_LONGEST_LABEL] for t, cell in row.items() if not _IDENTIFYING.search(t)
@@ -90,7 +62,7 @@ def read_participants(given: GivenFile) -> dict[str, dict[str, str]]:
 def read_scans(given: GivenFile) -> dict[PurePosixPath, datetime | None]:
     """Each listed file's start, by its path in the data set without its ending. Times stay as written, in any zone."""
     starts = {}
-    for line, row in read_table(given, "filename").items():
+    for line, row in _rows(given, "filename"):
         try:
             start = datetime.fromisoformat(row["acq_time"]).replace(tzinfo=None) if "acq_time" in row else None
         except ValueError:
@@ -105,7 +77,7 @@ def read_scans(given: GivenFile) -> dict[PurePosixPath, datetime | None]:
 
 def read_events(given: GivenFile) -> list[Annotation]:
     events = []
-    for line, row in read_table(given, "onset").items():
+    for line, row in _rows(given, "onset"):
         text = next((row[title] for title in _EVENT_TEXTS if title in row), "")
         if "onset" in row or text:
             onset, duration = _seconds(row.get("onset", "n/a"), line), _seconds(row.get("duration", "0"), line)
@@ -117,12 +89,9 @@ def read_events(given: GivenFile) -> list[Annotation]:
 
 def _seconds(cell: str, line: int) -> float:
     # A comma before three digits may part thousands as well as decimals, so it is not guessed at.
-    text = cell if re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell) else cell.replace(",", ".")
-    try:
-        if abs(seconds := float(text)) < math.inf:
-            return seconds
-    except ValueError:
-        pass
+    seconds = None if re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell) else read_number(cell)
+    if seconds is not None and math.isfinite(seconds):
+        return seconds
     raise InputError(f"line {line} gives {cell[:40]!r} where a number of seconds, such as 12.5, should be.")
 
 

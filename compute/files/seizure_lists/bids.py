@@ -14,9 +14,9 @@ from compute.files.seizure_lists.columns import (
     role_of,
     rows_under,
 )
-from compute.files.seizure_lists.grids import CellGrid
 from compute.files.seizure_lists.model import Answers
 from compute.files.seizure_lists.wording import meaning, words
+from compute.files.tables.grids import ALIGNED, CellGrid
 
 _BESIDE_BIDS_TIMES: tuple[Role, ...] = (
     "file",
@@ -32,7 +32,7 @@ _BESIDE_BIDS_TIMES: tuple[Role, ...] = (
 
 def is_bids(grid: CellGrid, position: int) -> bool:
     titles, rows = [cell.strip() for cell in grid.rows[position].cells], rows_under(grid, position)
-    if grid.separator != "\t" or not {"onset", "duration"} <= set(titles):
+    if grid.separator not in ("\t", ALIGNED) or not {"onset", "duration"} <= set(titles):
         return False
     times = (plain(row.cell(titles.index(title))) for row in rows for title in ("onset", "duration"))
     typed = titles[:2] == ["onset", "duration"] or not {"trial_type", "value"}.isdisjoint(titles)

@@ -9,17 +9,16 @@ from typing import Literal
 
 from compute.errors import InputError
 from compute.files.seizure_lists.clocks import DAY_NUMBER, date_part, parse_clock, parse_date, respell
-from compute.files.seizure_lists.grids import CellGrid, Row
 from compute.files.seizure_lists.model import Answers, Question, ask, quoted
-from compute.files.seizure_lists.numbers import UNITS, parse_number, parse_seconds, parse_stopwatch
+from compute.files.seizure_lists.numbers import parse_number, parse_seconds, parse_stopwatch
 from compute.files.seizure_lists.wording import END_WORDS, ONSET_WORDS, words
+from compute.files.tables.cells import NO_NUMBER, TIME_UNITS, is_comment
+from compute.files.tables.grids import HEADER_WITHIN, CellGrid, Row
 
 Role = Literal[
     "onset", "end", "duration", "time", "date", "end_date", "file", "file_start", "file_length",
     "label", "type", "channels", "note", "author", "patient", "flag", "day", "half", "ignored",
 ]  # fmt: skip
-HEADER_WITHIN = 60
-"""Rows of title and comments that may stand above the header."""
 
 _FILE = r"(?:file|filename|recording|registration|record|edf|datei|dateiname|aufnahme|fichier|archivo|файл)"
 _DATE = r"(?:date|datum|fecha|data|дата|日期|日付)"
@@ -74,22 +73,6 @@ _SEIZURE_ROW = re.compile(r"(?:\w+ )?(?:seizure|sz|anfall|crise|crisis?)(?: \w+)
 _PART = re.compile(r"(?:run|session|ses|tape|segment|block|part|clip)(?: (?:id|no|nr|number))?")
 _NUMBERING = re.compile(r"^$|\b(?:no?|nr|num|number|id|samples?|index)\b|^(?:seizure|sz)$")
 VERDICT = re.compile(r"\b(?:confirm|verif|valid|includ|accept|bestatig)")
-_BLANK = {
-    "n/a",
-    "na",
-    "n.a.",
-    "#n/a",
-    "nan",
-    "null",
-    "none",
-    "-",
-    "--",
-    "–",
-    "—",
-    "?",
-    "unknown",
-    "unbekannt",
-}
 
 
 @lru_cache(maxsize=4096)
@@ -97,7 +80,7 @@ def plain(cell: str) -> str:
     """A cell as the parsers of numbers and times take it; empty if it stands for "no value"."""
     text = re.sub("[\u200b-\u200f\ufeff]", "", unicodedata.normalize("NFKC", cell[:120])).replace("−", "-")
     text = " ".join(text.casefold().split()).removeprefix("'")
-    return "" if text in _BLANK else respell(text[2:-1] if text[:2] == '="' and text[-1] == '"' else text)
+    return "" if text in NO_NUMBER else respell(text[2:-1] if text[:2] == '="' and text[-1] == '"' else text)
 
 
 def is_time(text: str) -> bool:
@@ -143,7 +126,7 @@ class ListTable:
 
 
 def unit_in(title: str) -> float | None:
-    named = {UNITS[word] for word in words(title).split() if word in UNITS}
+    named = {TIME_UNITS[word] for word in words(title).split() if word in TIME_UNITS}
     return named.pop() if len(named) == 1 else None
 
 
@@ -178,7 +161,7 @@ def rows_under(grid: CellGrid, position: int) -> tuple[Row, ...]:
     return tuple(
         row
         for row in grid.rows[position + 1 :]
-        if row.cells != grid.rows[position].cells and not re.match(r"#(?!\d+$|$)", row.cells[0].strip())
+        if row.cells != grid.rows[position].cells and (row.cells[0].strip() == "#" or not is_comment(row.cells[0]))
     )
 
 

@@ -6,10 +6,10 @@ from itertools import zip_longest
 
 from compute.errors import InputError
 from compute.files.seizure_lists.columns import Role, find_header, is_time, plain, role_of, timed_rows
-from compute.files.seizure_lists.grids import MOST_COLUMNS, CellGrid, Row
 from compute.files.seizure_lists.model import Answers, Question, ask, quoted
-from compute.files.seizure_lists.numbers import UNITS
 from compute.files.seizure_lists.wording import meaning, names_seizure, words
+from compute.files.tables.cells import TIME_UNITS
+from compute.files.tables.grids import MOST_COLUMNS, CellGrid, Row
 
 
 def one_header(grid: CellGrid) -> CellGrid:
@@ -96,7 +96,7 @@ def _spaced_titles(header: Row, timed: list[Row]) -> Row:
     if len(cells) > width and cells[0] in ("#", "%"):
         cells = cells[1:]
     for cell in cells:
-        continues = titles and len(cells) > width and (words(cell) in UNITS or words(cell) in ("time", "no", "nr"))
+        continues = titles and len(cells) > width and (words(cell) in TIME_UNITS or words(cell) in ("time", "no", "nr"))
         titles.append(f"{titles.pop()} {cell}" if continues or (titles and re.match(r"[(\[]", cell)) else cell)
     if len(titles) > width > 0 and not all(map(role_of, titles[:width])):
         raise InputError(f"The titles in line {header.line} do not fit the columns. Part them with commas or tabs.")
@@ -105,7 +105,7 @@ def _spaced_titles(header: Row, timed: list[Row]) -> Row:
 
 def _gives_units(row: Row) -> bool:
     said = [words(cell) for cell in row.cells if plain(cell)]
-    return bool(said) and all(re.fullmatch(r"(?:[hms]{1,2} ?)+|[dmy ]+", text) or text in UNITS for text in said)
+    return bool(said) and all(re.fullmatch(r"(?:[hms]{1,2} ?)+|[dmy ]+", text) or text in TIME_UNITS for text in said)
 
 
 def _heads_groups(upper: Row, lower: Row) -> bool:

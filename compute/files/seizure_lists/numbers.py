@@ -4,22 +4,14 @@ import re
 from collections.abc import Sequence
 
 from compute.files.seizure_lists.model import Answers, Question, ask, quoted
+from compute.files.tables.cells import TIME_UNITS, read_number
 
 LARGEST = 1e8
 """Seconds, about three years. A larger number is a date in disguise or a fault."""
-UNITS = {
-    **dict.fromkeys(["us", "μs", "usec", "microseconds"], 1e-6),
-    **dict.fromkeys(["ms", "msec", "millisecond", "milliseconds"], 0.001),
-    **dict.fromkeys(["s", "sec", "secs", "second", "seconds", "sek", "sekunden", "secondes", "seg"], 1.0),
-    **dict.fromkeys(["segundos", "secondi", "с", "сек", "秒"], 1.0),
-    **dict.fromkeys(["m", "min", "mins", "minute", "minutes", "minuten", "minutos", "minuti", "мин"], 60.0),
-    **dict.fromkeys(["h", "hr", "hrs", "hour", "hours", "stunden"], 3600.0),
-}
 _GROUPED = {
     ".": re.compile(r"[1-9]\d{0,2}(?:[,' ’]\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[1-9]\d{0,2}(?:[.' ’]\d{3})+(?:,\d*)?"),
 }
-_PLAIN = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d{1,3})?")
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _WITH_UNIT = re.compile(r"([\d.,]+(?: \d{3}[\d.,]*)?) ?([^\W\d]+)\.? ?")
 _STOPWATCH = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
@@ -32,10 +24,8 @@ def parse_number(text: str, decimal: str = ".") -> float | None:
         if _GROUPED[mark].fullmatch(text) and (mark == decimal or not _EITHER.fullmatch(text)):
             text = re.sub(rf"[^\d{mark}]", "", text)
             break
-    if not _PLAIN.fullmatch(text):
-        return None
-    value = float(text.replace(",", "."))
-    return value if abs(value) < LARGEST * 1000 else None
+    value = read_number(text)
+    return value if value is not None and abs(value) < LARGEST * 1000 else None
 
 
 def parse_seconds(text: str, decimal: str = ".", unit: float = 1.0) -> float | None:
@@ -47,9 +37,9 @@ def parse_seconds(text: str, decimal: str = ".", unit: float = 1.0) -> float | N
     elif text and not _WITH_UNIT.sub("", text):
         total = 0.0
         for digits, name in _WITH_UNIT.findall(text):
-            if (number := parse_number(digits, decimal)) is None or name not in UNITS:
+            if (number := parse_number(digits, decimal)) is None or name not in TIME_UNITS:
                 return None
-            total += number * UNITS[name]
+            total += number * TIME_UNITS[name]
     else:
         return None
     return total if abs(total) < LARGEST else None

@@ -1,6 +1,5 @@
 """From a file of any form to seizures on a patient's recordings."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
@@ -14,8 +13,9 @@ from compute.files.seizure_lists import sheets, summaries
 from compute.files.seizure_lists.marks import seizure_marks
 from compute.files.seizure_lists.model import AmbiguousListError, Answers, Clock, PlacedList, SeizureList
 from compute.files.seizure_lists.placing import WHICH_RECORDING, place
-from compute.files.seizure_lists.workbooks import is_workbook
-from compute.files.text import decode_text, is_text
+from compute.files.tables.grids import table_text
+from compute.files.tables.workbooks import is_workbook
+from compute.files.text import is_text
 from compute.signals.model import GivenFile, Recording
 
 
@@ -80,7 +80,7 @@ def _parse(given: GivenFile, answers: Answers) -> SeizureList:
         return sheets.read_sheets(data, answers)
     if data and not is_text(data[:4096]):
         raise InputError(f"{given.name} is not a seizure list. Give a text file, a CSV or a workbook.")
-    text = re.sub("[\0\x1a\ufeff]", "", decode_text(data))
+    text = table_text(data)
     if not text.strip():
         raise InputError(f"{given.name} is empty.")
     if anywave.is_marker_file(text):

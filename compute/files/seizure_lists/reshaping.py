@@ -8,10 +8,11 @@ from itertools import product
 from compute.errors import InputError
 from compute.files.seizure_lists.clocks import DAY_NUMBER, MONTHS
 from compute.files.seizure_lists.columns import ListTable, Role, plain, side_by_side, unit_in
-from compute.files.seizure_lists.grids import Row, check_row_count
 from compute.files.seizure_lists.model import quoted
-from compute.files.seizure_lists.numbers import UNITS, parse_number
+from compute.files.seizure_lists.numbers import parse_number
 from compute.files.seizure_lists.wording import words
+from compute.files.tables.cells import TIME_UNITS
+from compute.files.tables.grids import Row, check_row_count
 from compute.words import listed
 
 _TIMES: tuple[Role, ...] = ("onset", "end", "duration")
@@ -119,13 +120,13 @@ def _stated_units(table: ListTable) -> ListTable:
     """Bare numbers take the unit that a column gives for each row, or that the title gives for all the times."""
     column = next((n for n, title in enumerate(table.header.cells) if words(title) in _UNIT_TITLES), None)
     said = (_TIMES_IN.search(words(" ".join(row.cells))) for row in table.above)
-    titled = next((match[1] for match in said if match and match[1] in UNITS), "")
-    if column is None and UNITS.get(titled, 1) == 1:
+    titled = next((match[1] for match in said if match and match[1] in TIME_UNITS), "")
+    if column is None and TIME_UNITS.get(titled, 1) == 1:
         return table
     bare = [role for role in _TIMES if role in table.columns and not unit_in(table.title(role))]
     bare = [role for role in bare if any(parse_number(text) is not None for text in table.values(role))]
     shared = "duration" in bare and len(bare) > 1
-    if shared and any(UNITS.get(plain(row.cell(column)), 1) != 1 for row in table.rows):
+    if shared and any(TIME_UNITS.get(plain(row.cell(column)), 1) != 1 for row in table.rows):
         raise InputError(
             f"The column {quoted(table.header.cell(column))} may be for the duration alone or for every time. "
             "Put the units in the titles, as in “Onset (s)”."
@@ -138,7 +139,7 @@ def _stated_units(table: ListTable) -> ListTable:
 def _with_unit(table: ListTable, role: Role, unit: Callable[[Row], str]) -> ListTable:
     def text(row: Row) -> str:
         cell = table.cell(row, role)
-        return f"{cell} {unit(row)}" if parse_number(cell) is not None and unit(row) in UNITS else cell
+        return f"{cell} {unit(row)}" if parse_number(cell) is not None and unit(row) in TIME_UNITS else cell
 
     return _rewrite(table, role, text)
 

@@ -15,7 +15,6 @@ from compute.files.seizure_lists.clocks import (
     spreadsheet_clock,
 )
 from compute.files.seizure_lists.columns import NO, ListTable, Role, plain
-from compute.files.seizure_lists.grids import Row
 from compute.files.seizure_lists.marks import seconds_between
 from compute.files.seizure_lists.model import (
     DAY,
@@ -35,6 +34,7 @@ from compute.files.seizure_lists.numbers import (
     parse_stopwatch,
 )
 from compute.files.spreadsheet import MISSING, restore_text
+from compute.files.tables.grids import Row
 
 _SUMMARY = re.compile(r"(?:total|sum|mean|average|summe|gesamt)\b")
 _CLOCK_TITLE = re.compile(r"\b(?:clock|uhrzeit|heure|hora|ora|of day)\b")

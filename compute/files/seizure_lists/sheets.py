@@ -8,11 +8,10 @@ from datetime import date
 from itertools import pairwise
 
 from compute.errors import InputError
-from compute.files.seizure_lists import bids, columns, grids
+from compute.files.seizure_lists import bids, columns
 from compute.files.seizure_lists.clocks import parse_clock
 from compute.files.seizure_lists.columns import ListTable
 from compute.files.seizure_lists.export import BIDS_HEADER, CSV_HEADER
-from compute.files.seizure_lists.grids import CellGrid
 from compute.files.seizure_lists.headers import one_header, seizure_tables
 from compute.files.seizure_lists.marks import join_marks, seconds_between
 from compute.files.seizure_lists.model import Answers, Clock, Entry, Question, SeizureList, ask, quoted
@@ -26,7 +25,9 @@ from compute.files.seizure_lists.wording import (
     rules_out_seizure,
     says_more,
 )
-from compute.files.seizure_lists.workbooks import read_workbook
+from compute.files.tables import grids
+from compute.files.tables.grids import CellGrid
+from compute.files.tables.workbooks import read_workbook
 
 OWN, BIDS, TUH, SHEET = "IctaFlow export", "BIDS events", "TUH annotations", "Table"
 EVERY_ROW = {"rows": "all"}
@@ -49,16 +50,15 @@ def read_text_table(text: str, answers: Answers) -> SeizureList:
         r"(?m)^#\s*\d", text
     ):
         return SeizureList(SHEET, (), ("The file holds comments and no rows.",))
-    text = grids.unwrapped(text)
     best = max((grids.split_text(text, mark, _SAMPLE_ROWS) for mark in grids.separators(text)), key=_merit)
     if all(len(row.cells) == 1 for row in columns.timed_rows(best)) and _lined_up(text):
-        return read_grid(grids.split_text(grids.aligned(text), "\t"), answers)
+        return read_grid(grids.split_text(text, grids.ALIGNED), answers)
     return read_grid(grids.split_text(text, " " if _parted_by_spaces(best) else best.separator), answers)
 
 
 def _lined_up(text: str) -> bool:
     """Whether runs of spaces cut a header and every row of times into the same columns."""
-    grid = grids.split_text(grids.aligned(text), "\t", _SAMPLE_ROWS)
+    grid = grids.split_text(text, grids.ALIGNED, _SAMPLE_ROWS)
     timed = columns.timed_rows(grid)
     if (position := columns.find_header(grid)) is None or not timed:
         return False

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from compute.errors import InputError
 from compute.files.seizure_lists.clocks import parse_clock, time_of_day
 from compute.files.seizure_lists.columns import plain
-from compute.files.seizure_lists.grids import check_row_count
 from compute.files.seizure_lists.marks import seconds_between
 from compute.files.seizure_lists.model import Clock, Details, Entry, SeizureList, When, quoted
 from compute.files.seizure_lists.numbers import parse_seconds
+from compute.files.tables.grids import check_row_count
 
 _LINE = re.compile(
     r"(?:(?P<file>file(?: ?name)?)|(?P<count>number of seizures(?: in file)?)"

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from compute.errors import InputError
 from compute.files.seizure_lists.clocks import date_part, parse_date
 from compute.files.seizure_lists.columns import ListTable, Role, is_time, plain, timed_rows
-from compute.files.seizure_lists.grids import CellGrid, Row
 from compute.files.seizure_lists.model import Answers, Question, ask
 from compute.files.seizure_lists.numbers import parse_number, parse_seconds
 from compute.files.seizure_lists.wording import meaning
+from compute.files.tables.grids import CellGrid, Row
 
 
 def untitled_table(grid: CellGrid, answers: Answers) -> ListTable:

@@ -13,6 +13,8 @@ import numpy as np
 from compute.arrays import Floats
 from compute.errors import InputError
 from compute.files.formats.common.scan import SHRUNK, pieces_of
+from compute.files.tables.cells import COMMENT_MARK, MISSING, NUMBER
+from compute.files.tables.grids import split_line
 from compute.files.text import WIDE_ENCODINGS, decode_text, encoding_of
 from compute.limits import SIGNALS_A_FILE
 from compute.signals.units import microvolts_in
@@ -20,13 +22,11 @@ from compute.signals.units import microvolts_in
 _BLOCK_CHARACTERS = 2**18
 _LONGEST_LINE = 2**26
 _FIRST_LINES = 200
-_MISSING = ("", "na", "n/a", "#n/a", "nan", "null")
-_COMMENT = re.compile(r"\s*(%|#(?!N/A|[A-Z/0]+[!?]))")
-"""A spreadsheet's error, such as #DIV/0!, begins no comment."""
+_COMMENT = re.compile(rf"\s*(%|{COMMENT_MARK})")
 _EMPTY_ROW = re.compile(r'[,;|\t"]+\n?')
 _NOTES = re.compile(r"(?:event|label|note|comment|annotation|marker|remark)s?", re.IGNORECASE)
 _WORDS = re.compile(r"[^\W\d]")
-_NUMBER = re.compile(r"[+-]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?|inf(?:inity)?)", re.IGNORECASE)
+_INFINITY = re.compile(r"[+-]?inf(?:inity)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,7 @@ def _wordy(rows: Sequence[list[str]]) -> tuple[int, ...]:
     above, body, found = rows[: len(rows) // 2], rows[len(rows) // 2 :], []
     widest = max(map(len, rows))
     for column in range(1, widest if widest <= SIGNALS_A_FILE and len(body) > 4 else 0):
-        cells = [row[column] for row in body if column < len(row) and row[column].lower() not in _MISSING]
+        cells = [row[column] for row in body if column < len(row) and row[column].lower() not in MISSING]
         titled = any(column < len(row) and _NOTES.fullmatch(row[column]) for row in above)
         if (titled or len(cells) == len(body)) and all(_WORDS.match(cell) and not _is_number(cell) for cell in cells):
             found.append(column)
@@ -121,7 +121,7 @@ def _wordy(rows: Sequence[list[str]]) -> tuple[int, ...]:
 def _without(line: str, separator: str | None, columns: Sequence[int]) -> str:
     if not (columns and separator):
         return line
-    cells = re.sub(r'"[^"]*"', lambda text: text[0].replace(separator, "."), line).split(separator)
+    cells = (cell.replace(separator, ".") for cell in split_line(line, separator))
     return separator.join(cell for column, cell in enumerate(cells) if column not in columns)
 
 
@@ -144,16 +144,14 @@ def _separator(lines: Sequence[str]) -> str | None:
 
 def _cells(line: str, separator: str | None) -> list[str]:
     """A separator at the end of the line opens no further cell."""
-    if separator == "," and '"' in line:
-        line = re.sub(r'"(\s*[+-]?\d*),(\d[\deE+-]*\s*)"', r"\1.\2", line)
-    cells = [cell.strip().strip("\"'").strip() for cell in line.split(separator)]
+    cells = [cell.strip().strip("\"'").strip() for cell in (split_line(line, separator) if separator else line.split())]
     while cells and not cells[-1]:
         cells.pop()
     return cells
 
 
 def _is_number(cell: str) -> bool:
-    return cell.lower() in _MISSING or _NUMBER.fullmatch(cell) is not None
+    return cell.lower() in MISSING or bool(NUMBER.fullmatch(cell) or _INFINITY.fullmatch(cell))
 
 
 def _holds_numbers(cells: Sequence[str], columns: int) -> bool:
@@ -267,6 +265,6 @@ def _row(line: str, dialect: Dialect, number: int) -> Floats:
     for column, cell in enumerate(cells):
         if not _is_number(cell):
             raise InputError(f"line {number:,} has {cell[:20]!r} where a number should be.")
-        if cell.lower() not in _MISSING:
+        if cell.lower() not in MISSING:
             values[column] = float(cell.replace(",", "."))
     return values

@@ -12,8 +12,8 @@ from xml.etree import ElementTree
 
 from compute import limits
 from compute.errors import InputError
-from compute.files.seizure_lists.grids import MOST_COLUMNS, MOST_ROWS, CellGrid, filled_rows
-from compute.files.seizure_lists.numbers import UNITS
+from compute.files.tables.cells import TIME_UNITS
+from compute.files.tables.grids import MOST_COLUMNS, MOST_ROWS, CellGrid, filled_rows
 from compute.words import listed
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -111,7 +111,7 @@ def _as_shown(cell: Any) -> object:
         value = f"{value.hour}:{value.minute:02}"
     elif isinstance(value, datetime) and value.year == 1900 and value.month == 1:  # 24:30:00, shown as a time
         value -= datetime(1899, 12, 31)
-    elif isinstance(value, int | float) and (unit := re.sub(r'^[#0.,]+|["\\ ]', "", form)) in UNITS:
+    elif isinstance(value, int | float) and (unit := re.sub(r'^[#0.,]+|["\\ ]', "", form)) in TIME_UNITS:
         value = f"{_text(value)} {unit}"
     return _Struck(_text(value)) if cell.font and cell.font.strike else value
 
