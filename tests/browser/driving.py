@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 from playwright.sync_api import sync_playwright
 
+_CHROMIUMS = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 SETTLED = """() => document.querySelector("[data-screen]:not([data-leaving])")
     && !document.querySelector("[data-panel]:not([data-state=drawn])")"""
@@ -22,8 +23,8 @@ _COUNT_CALLBACKS = """{
 
 
 def chromium_path():
-    """The system's Chromium or Chrome; None means Playwright's own."""
-    names = [os.environ.get("ICTAFLOW_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
+    """The system's Chromium or Chrome; None means Playwright's own. The headless shell is much the cheapest."""
+    names = [os.environ.get("ICTAFLOW_CHROMIUM", ""), *_CHROMIUMS]
     return next(filter(None, map(shutil.which, names)), None)
 
 
