@@ -1,5 +1,8 @@
-"""The real `ictaflow` command and server, as processes."""
+"""The real `ictaflow` command, in this process or in its own, and the server."""
 
+import contextlib
+import contextvars
+import io
 import os
 import socket
 import subprocess
@@ -7,12 +10,38 @@ import sys
 import time
 import urllib.request
 from pathlib import Path
+from unittest.mock import patch
 
 ROOT = Path(__file__).resolve().parents[1]
 COMMAND = [sys.executable, str(ROOT / "app.py")]
 
 
-def ictaflow(*arguments, check=True, **options):
+def ictaflow(*arguments, check=True, stdin="", cwd="."):
+    """Run a command in this process, which saves seconds of imports. It inherits no actor from the test."""
+    import app
+
+    arguments, code = ["ictaflow", *map(str, arguments)], 0
+    given, out, errors = (io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8") for text in (stdin, "", ""))
+    with patch.multiple(sys, argv=arguments, stdin=given, stdout=out, stderr=errors), contextlib.chdir(cwd):
+        try:
+            contextvars.Context().run(app.main)
+        except SystemExit as ending:
+            code = ending.code or 0
+    if isinstance(code, str):
+        print(code, file=errors)
+        code = 1
+    done = subprocess.CompletedProcess(arguments, code, _written(out), _written(errors))
+    assert not check or done.returncode == 0, done.stderr
+    return done
+
+
+def _written(stream):
+    stream.seek(0)
+    return stream.read()
+
+
+def ictaflow_process(*arguments, check=True, **options):
+    """For a test in which the process is the point: its start, its signals, its locks or what it leaves behind."""
     done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options)
     assert not check or done.returncode == 0, done.stderr
     return done

@@ -8,11 +8,11 @@ from collections import Counter
 from importlib.metadata import packages_distributions
 
 from dashboard.version import VERSION
-from tests.processes import ROOT, ictaflow
+from tests.processes import ROOT, ictaflow_process
 
 
 def test_the_version_is_printed_and_cited():
-    assert ictaflow("--version").stdout == f"ictaflow {VERSION}\n"
+    assert ictaflow_process("--version").stdout == f"ictaflow {VERSION}\n"
     assert f"\nversion: {VERSION}\n" in (ROOT / "CITATION.cff").read_text()
 
 

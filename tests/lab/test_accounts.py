@@ -15,7 +15,7 @@ from dashboard.server import create_app
 from dashboard.services.lab.login_throttle import LONGEST_WAIT, LoginThrottle, TooManyAttemptsError
 from tests.lab.people import CALLBACKS, add_people, log_in, panel_call, password_of
 from tests.patients import add_files, write_recording
-from tests.processes import Server, ictaflow
+from tests.processes import Server, ictaflow, ictaflow_process
 
 SLIDE = {"address": "/jobs"}
 TALK = "/api/presentations/0123456789abcdef"
@@ -33,21 +33,13 @@ def is_in(client):
 def test_a_running_server_asks_for_a_login_as_soon_as_the_command_adds_an_account(app, workspace):
     client = app.server.test_client()
     assert is_in(client)
-    ictaflow(
-        "user",
-        "add",
-        "Zoë Ng",
-        "--role",
-        "admin",
-        "--password-stdin",
-        input="pâss word 1 \r\n",
-        encoding="utf-8",
-    )
+    piped = {"input": "pâss word 1 \r\n", "encoding": "utf-8"}
+    ictaflow_process("user", "add", "Zoë Ng", "--role", "admin", "--password-stdin", **piped)
     assert not is_in(client)
     first = log_in(app, "zoë  ng", "pa\u0302ss word 1 ")
     assert first.get("/api/session").json == {"name": "Zoë Ng", "role": "admin"}
     assert current_actor.get() is LOCAL_USER
-    ictaflow("user", "password", "Zoë Ng", "--password-stdin", input="another one\n")
+    ictaflow("user", "password", "Zoë Ng", "--password-stdin", stdin="another one\n")
     assert not is_in(first)
     token = log_in(app, "Zoë Ng", "another one").get_cookie("ictaflow_login")
     assert token.http_only
@@ -77,7 +69,7 @@ def test_a_bad_account_is_refused(workspace, name, password, cause):
 
 def test_the_server_will_not_listen_beyond_loopback_without_an_account():
     with socket.create_server(("127.0.0.1", 0)) as taken:  # so that it could not, even if it would
-        refused = ictaflow("serve", "--host", "0.0.0.0", "--port", taken.getsockname()[1], check=False)
+        refused = ictaflow_process("serve", "--host", "0.0.0.0", "--port", taken.getsockname()[1], check=False)
     assert refused.returncode
     assert "without a login" in refused.stderr
 

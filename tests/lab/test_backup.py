@@ -18,7 +18,7 @@ from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
 from tests.lab.people import add_people, log_in
 from tests.patients import add_files, analyse, driven_noise, write_recording
-from tests.processes import Server, ictaflow, wait_until
+from tests.processes import Server, ictaflow, ictaflow_process, wait_until
 
 
 def shown(workspace, patient_id):
@@ -53,7 +53,7 @@ def test_a_backup_of_a_busy_server_restores_the_same_patients_marks_and_findings
         (marker := threading.Thread(target=acting_as(LOCAL_USER)(keep_marking))).start()
         try:
             wait_until(lambda: load_patient(workspace, busy).marks)
-            ictaflow("backup", tmp_path / "backup.zip")
+            ictaflow_process("backup", tmp_path / "backup.zip")
         finally:
             finished.set()
             marker.join()

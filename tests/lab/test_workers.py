@@ -22,7 +22,7 @@ from dashboard.services.workspace import Workspace
 from tests.lab.faults import Fault, small_chunks, values, values_in_this_process
 from tests.lab.services import PASSWORD, RedisServer, worker
 from tests.patients import add_files, analyse, driven_noise, write_recording
-from tests.processes import free_port, ictaflow, wait_until
+from tests.processes import free_port, ictaflow, ictaflow_process, wait_until
 
 
 @pytest.fixture(scope="module")
@@ -135,7 +135,7 @@ def test_a_worker_whose_chunks_the_server_could_not_delete_gets_no_work(lab, mon
     try:
         wait_until(lambda: "as uid 0 and the web server as uid 10001" in (runner.outage or ""), 15)
         lab.begin()
-        refused = ictaflow("worker", "--broker", lab.redis.url, check=False)
+        refused = ictaflow_process("worker", "--broker", lab.redis.url, check=False)
         assert (refused.returncode, lab.begun) == (1, [])
         assert "Run both as one user" in refused.stderr
     finally:
@@ -146,7 +146,7 @@ def test_a_worker_whose_chunks_the_server_could_not_delete_gets_no_work(lab, mon
 def test_a_worker_that_cannot_write_does_not_start(lab, data_folder):
     data_folder.mkdir()
     (data_folder / "chunks").touch()  # a file in the folder's place stops root too
-    refused = ictaflow("worker", "--broker", lab.redis.url, check=False)
+    refused = ictaflow_process("worker", "--broker", lab.redis.url, check=False)
     assert refused.returncode == 1
     assert f"This worker cannot write in {data_folder / 'chunks'}" in refused.stderr
 
@@ -254,7 +254,7 @@ def test_stored_chunks_are_gathered_with_no_redis_at_all(data_folder, tmp_path):
 
 
 def test_a_worker_says_that_its_password_is_wrong(lab):
-    refused = ictaflow("worker", "--broker", lab.redis.url.replace(PASSWORD, "not-the-one"), check=False)
+    refused = ictaflow_process("worker", "--broker", lab.redis.url.replace(PASSWORD, "not-the-one"), check=False)
     assert refused.returncode
     assert refused.stderr.strip() == f"Redis at 127.0.0.1:{lab.redis.port} refuses the password."
 

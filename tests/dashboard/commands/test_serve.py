@@ -3,13 +3,13 @@ import signal
 
 import pytest
 
-from tests.processes import Server, ictaflow
+from tests.processes import Server, ictaflow_process
 
 
 def test_a_second_server_is_refused_until_the_first_is_gone(data_folder):
     with Server(data_folder) as first:
         for port, cause in ((first.port, "Cannot listen on"), (0, "already running")):
-            second = ictaflow("serve", "--no-browser", "--port", port, check=False)
+            second = ictaflow_process("serve", "--no-browser", "--port", port, check=False)
             assert second.returncode == 1
             assert cause in second.stderr
             assert "Traceback" not in second.stderr
