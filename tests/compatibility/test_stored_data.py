@@ -16,16 +16,22 @@ from dashboard.pages.view_state import ViewState
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.analyses.running import add_baseline, start_analysis
 from dashboard.services.lab.backup import restore
+from dashboard.services.onsets import patient_onsets
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
-from tests.compatibility.contents import ACCOUNT, PASSWORD, RELEASES, contents_of
+from tests.compatibility.contents import ACCOUNT, PASSWORD, RELEASES, contents_of, findings_of
 from tests.processes import wait_until
+
+WITH_FINDINGS = sorted(path.parent.name for path in RELEASES.glob("*/findings.json"))
+WITHOUT_BASELINE = ["0.1", "0.1-migration-0003"]
+_NAMING_A_ROW = ("patient", "analysis", "finding", "period", "seizure", "source", "target", "measure")
 
 
 def assert_holds(found, stored, place=""):
     """A later version may know more about a thing, but never less."""
     if isinstance(stored, dict):
         for key, value in stored.items():
+            assert key in found, f"{place}/{key} is gone"
             assert_holds(found[key], value, f"{place}/{key}")
     elif isinstance(stored, list):
         assert len(found) == len(stored), place
@@ -57,6 +63,27 @@ def test_it_opens_whole(release, stored):
         assert PANELS["heatmap"].draw(ViewState(workspace, 1, {})).figure.data[0].z.shape == (8, 12)
 
 
+def by_name(rows):
+    named = {" ".join(str(row.get(column)) for column in _NAMING_A_ROW): row for row in rows}
+    assert len(named) == len(rows)
+    return named
+
+
+@pytest.mark.parametrize("release", WITH_FINDINGS)
+def test_its_findings_and_its_cohorts_scores_are_the_same_and_need_no_computing(release, stored):
+    def chunks():
+        return {path: path.stat().st_mtime_ns for path in stored.glob("chunks/*/*/*")}
+
+    released, before = json.loads((RELEASES / release / "findings.json").read_text()), chunks()
+    with Workspace(stored) as workspace:
+        found = findings_of(workspace)
+        in_saved_montage = patient_onsets(workspace, load_patient(workspace, 5))
+        assert in_saved_montage.result(1).gathered().all(), "the pictures of its onset are stored too"
+    for table, rows in released.items():
+        assert_holds(by_name(found[table]), by_name(rows), table)
+    assert chunks() == before
+
+
 def test_repeating_its_analyses_computes_nothing(stored, monkeypatch):
     monkeypatch.setattr(ThreadRunner, "start", None)  # so that any attempt fails the analysis
     shutil.rmtree(stored / "results")
@@ -71,6 +98,7 @@ def test_repeating_its_analyses_computes_nothing(stored, monkeypatch):
                 assert Result(stored, again).gathered().all()
 
 
+@pytest.mark.parametrize("release", WITHOUT_BASELINE)
 def test_an_analysis_without_a_baseline_says_so_and_can_get_one(release, data_folder):
     shutil.copytree(RELEASES / release / "data", data_folder)
     with Workspace(data_folder) as workspace:
