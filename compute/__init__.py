@@ -66,6 +66,8 @@ def analyze(
         Names in the montage. By default all good brain channels.
     surrogates : {"shift", "iaaft", "shuffle"}, optional
         Test each window against `count` surrogates, drawn with `seed`.
+    count, seed : int
+        Without `surrogates`, a value other than the default changes a preset's own test, or else gives a warning.
     no_baseline : bool
         Skip each pair's baseline, which tells flow from bias.
     file_rate : float, optional
@@ -113,17 +115,27 @@ def analyze(
     >>> print((flow.sel(source="LA1", target="LA2") > 0.2).values)
     [False  True  True  True  True]
     """
+    from functools import partial
+
     from pydantic import ValidationError
 
     from compute.errors import InputError, explain
-    from compute.jobs.analysis.dataset import analyze_to_dataset, in_python_words
+    from compute.jobs.analysis.dataset import analyze_to_dataset, in_python_words, warn
     from compute.jobs.analysis.options import settings_from_keywords
 
-    test = None if surrogates is None else {"surrogates": surrogates, "count": count, "seed": seed}
+    test = {"surrogates": surrogates, "count": None if count == 19 else count, "seed": None if seed == 0 else seed}
     signal = {"window": window, "step": step, "rate": rate, "band": band, "notch": notch, "montage": montage}
     try:
         settings = settings_from_keywords(
-            estimator, preset, set, parameters, channels, test, baseline=not no_baseline, **signal
+            estimator,
+            preset,
+            set,
+            parameters,
+            channels,
+            test,
+            partial(warn, stacklevel=5),
+            baseline=not no_baseline,
+            **signal,
         )
         return analyze_to_dataset(source, settings, file_rate, progress)
     except (InputError, ValidationError, PermissionError) as error:

@@ -8,28 +8,16 @@ import typer
 
 from compute.errors import InputError
 from compute.words import counted
-from dashboard.commands import analysis_options as options
+from dashboard.commands.analysis_options import AnalysisOptions, with_analysis_options
 from dashboard.commands.broker import BrokerUrl, choose_runner, within_reach
 from dashboard.commands.terminal import FileRate, show_progress, warn
 
 
+@with_analysis_options
 def analyze(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="One patient's recordings.")],
     out: Annotated[Path, typer.Option(metavar="X.npz", help="Where to write the result.")],
-    estimator: options.EstimatorName = None,
-    preset: options.PresetName = None,
-    assignments: options.Assignments = None,
-    window: options.Window = None,
-    step: options.Step = None,
-    rate: options.Rate = None,
-    band: options.Band = None,
-    notch: options.Notch = None,
-    montage: options.MontageName = None,
-    channels: options.Channels = None,
-    surrogates: options.Surrogates = None,
-    count: options.Count = 19,
-    seed: options.Seed = 0,
-    no_baseline: options.NoBaseline = False,
+    options: AnalysisOptions,
     file_rate: FileRate = None,
     broker: BrokerUrl = None,
 ) -> None:
@@ -48,10 +36,7 @@ def analyze(
         raise InputError(f"Cannot write {out}: --out must name a file in a folder that exists.")
     if out.exists() and any(file.exists() and out.samefile(file) for file in files):
         raise InputError(f"Writing {out} would overwrite a recording.")
-    given = {"estimator": estimator, "preset": preset, "window": window, "step": step, "rate": rate, "band": band}
-    settings = options.read_options(
-        assignments, notch, channels, surrogates, count, seed, no_baseline, montage=montage, **given
-    )
+    settings = options.settings()
     sources, warnings = open_sources(files, file_rate)
     warn(warnings)
     timeline, folder = place(sources), environment.data_folder()

@@ -1,9 +1,10 @@
 """`ictaflow run`."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from compute.errors import InputError
-from dashboard.commands import analysis_options as options
+from dashboard.commands.analysis_options import AnalysisOptions, with_analysis_options
 from dashboard.commands.broker import BrokerUrl, choose_runner
 from dashboard.commands.stored_analyses import PatientIds, finished
 from dashboard.commands.terminal import warn
@@ -13,41 +14,27 @@ if TYPE_CHECKING:
     from dashboard.services.workspace import Workspace
 
 
+@with_analysis_options
 def run(
     patient_ids: PatientIds,
-    estimator: options.EstimatorName = None,
-    preset: options.PresetName = None,
-    assignments: options.Assignments = None,
-    window: options.Window = None,
-    step: options.Step = None,
-    rate: options.Rate = None,
-    band: options.Band = None,
-    notch: options.Notch = None,
-    montage: options.MontageName = None,
-    channels: options.Channels = None,
-    surrogates: options.Surrogates = None,
-    count: options.Count = 19,
-    seed: options.Seed = 0,
-    no_baseline: options.NoBaseline = False,
+    options: AnalysisOptions,
     broker: BrokerUrl = None,
 ) -> None:
     """Run a stored analysis for each patient, with their seizures' onsets, and wait.
 
     With no option, it is the analysis that the page offers.
     """
-    from compute.jobs.analysis.settings import Settings
     from dashboard import environment
     from dashboard.catalog.montages import find_montage
     from dashboard.services.workspace import Workspace
 
-    given = {"estimator": estimator, "preset": preset, "window": window, "step": step, "rate": rate, "band": band}
-    asked = options.read_options(assignments, notch, channels, surrogates, count, seed, no_baseline, **given)
+    asked = replace(options, montage=None).settings()  # a montage may be one that is saved in the catalog
+    no_option = replace(options, count=None, seed=None) == AnalysisOptions()
     folder = environment.data_folder()
     folder.mkdir(parents=True, exist_ok=True)
     with Workspace(folder, choose_runner(folder, broker)) as workspace:
-        if montage is not None:
-            asked = asked.changed(montage=find_montage(workspace.catalog, montage))
-        no_option = asked == Settings() and montage is None and all(value is None for value in given.values())
+        if options.montage is not None:
+            asked = asked.changed(montage=find_montage(workspace.catalog, options.montage))
         failures = _run_all(workspace, list(dict.fromkeys(patient_ids)), None if no_option else asked)
     if failures:
         raise InputError("\n".join(failures))

@@ -30,7 +30,13 @@ from compute.jobs.scheduler import JobId, Scheduler, run_alone
 from compute.signals.source import Source
 from compute.signals.timeline import Timeline, place
 
-_COMMAND_WORDS = {"--notch auto": 'notch="auto"', "--file-rate on the command line": "file_rate="}
+_COMMAND_WORDS = {
+    "--notch auto": 'notch="auto"',
+    "--file-rate on the command line": "file_rate=",
+    "--count": "count=",
+    "--seed": "seed=",
+    "--surrogates": "surrogates=",
+}
 """How a message that was written for the command line is put to a caller in Python."""
 
 
@@ -41,12 +47,12 @@ def analyze_to_dataset(source: Any, settings: Settings, file_rate: float | None,
         try:
             timeline = place(_open(source, folder, file_rate))
             plan = make_plan(timeline, settings, data_folder=folder)
-            _warn([*timeline.notes, *plan.notes, *hum_warnings(folder, plan)])
+            warn([*timeline.notes, *plan.notes, *hum_warnings(folder, plan)])
             job = AnalysisJob(folder, plan)
             run_alone(job, ThreadRunner(), partial(_wait, shown=progress))
         finally:
             close_readers()
-        _warn(job.result.dropout_notes())
+        warn(job.result.dropout_notes())
         return _as_dataset(job.result, timeline, source if isinstance(source, BaseRaw) else None)
 
 
@@ -56,9 +62,9 @@ def in_python_words(message: str) -> str:
     return message
 
 
-def _warn(notes: Iterable[str]) -> None:
+def warn(notes: Iterable[str], stacklevel: int = 4) -> None:
     for note in notes:
-        warnings.warn(in_python_words(note), stacklevel=4)
+        warnings.warn(in_python_words(note), stacklevel=stacklevel)
 
 
 def _is_bad_span(text: str) -> bool:
@@ -69,7 +75,7 @@ def _is_bad_span(text: str) -> bool:
 def _open(source: Any, folder: Path, file_rate: float | None) -> list[Source]:
     if isinstance(source, BaseRaw):
         opened = source_from_raw(source, folder / "samples")
-        _warn(opened.recording.warnings)
+        warn(opened.recording.warnings)
         return [opened]
     is_many = isinstance(source, Iterable) and not isinstance(source, str | bytes | np.ndarray | Mapping)
     paths = list(source) if is_many else [source]
@@ -85,7 +91,7 @@ def _open(source: Any, folder: Path, file_rate: float | None) -> list[Source]:
     for each in sources:
         if any(mark.duration and _is_bad_span(mark.text) for mark in each.recording.annotations):
             notes.append(f"{each.name} has BAD spans, which are analysed too. Give it as a Raw to leave them out.")
-    _warn(notes)
+    warn(notes)
     return sources
 
 
