@@ -33,6 +33,7 @@ class ViewCache:
     """A key begins with its result's key and a slash, by which a result's views are removed together."""
 
     def __init__(self, folder: Path) -> None:
+        self._in_memory: dict[str, bytes] = {}
         try:
             self._cache = _open(folder)
         except InputError:  # it is damaged, or the disk is full: either way it had better go
@@ -40,18 +41,27 @@ class ViewCache:
             self._cache = _open(folder)
 
     def get(self, key: str) -> bytes | None:
+        if (held := self._in_memory.get(key)) is not None:
+            return held
         with suppress(*_UNAVAILABLE):
             value = self._cache.get(key)
             return value if isinstance(value, bytes) else None
         return None
 
-    def set(self, key: str, value: bytes) -> None:
+    def set(self, key: str, value: bytes, needed: bool = False) -> None:
+        """What the disk has no room for is dropped, unless it is `needed`: then it is held in memory."""
+        if needed:
+            self._in_memory[key] = value
         with suppress(InputError, *_UNAVAILABLE):
             check_room(Path(self._cache.directory), len(value), "a view")
             self._cache.set(key, value, tag=key.partition("/")[0])
+            self._in_memory.pop(key, None)
 
     def forget(self, result_key: str) -> bool:
         """Whether it could be done."""
+        for key in list(self._in_memory):
+            if key.startswith(f"{result_key}/"):
+                self._in_memory.pop(key, None)
         with suppress(*_UNAVAILABLE):
             self._cache.evict(result_key, retry=True)
             return True

@@ -73,7 +73,7 @@ def summarise(workspace: Workspace, patient_id: int) -> None:
             logger.exception("Patient %d could not be summarised", patient_id)
         summary = PatientSummary(stamp=entry.stamp, failed=True)
     if _entries(workspace, [patient_id]).get(patient_id) == entry:
-        workspace.cache.set(entry.key, summary.model_dump_json().encode())
+        workspace.cache.set(entry.key, summary.model_dump_json().encode(), needed=True)
 
 
 def catch_up(workspace: Workspace, patient_ids: Collection[int], seconds: float) -> None:

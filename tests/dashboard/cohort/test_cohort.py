@@ -15,8 +15,10 @@ from dashboard.catalog.cohort.saved_settings import delete_saved_settings, save_
 from dashboard.catalog.marks import content_of, save_mark
 from dashboard.catalog.projects import add_project, move_patient
 from dashboard.pages.cohort.choices import CohortView
+from dashboard.pages.cohort.running import draw_progress
 from dashboard.pages.cohort.scores import draw_scores
 from dashboard.pages.view_state import ViewState
+from dashboard.server import create_app
 from dashboard.services.cohort import runs
 from dashboard.services.cohort.members import as_ranges, cohort_members
 from dashboard.services.cohort.summaries import stored_summaries, summarise
@@ -141,3 +143,18 @@ def test_a_queue_left_by_a_restart_goes_on_one_patient_at_a_time(workspace, tmp_
     assert stored_summaries(workspace, patients)[patients[2]].analyses[0].estimator == "granger"
     runs.stop_run(workspace, patients)
     assert not queued_patients(workspace.catalog, patients)
+
+
+def test_on_a_nearly_full_disk_the_screen_finishes_and_the_csv_is_whole(workspace, tmp_path, monkeypatch):
+    (patient,) = add_patients(workspace, tmp_path, 1)
+    analyse(workspace, patient, estimator="granger", window=4)
+    monkeypatch.setattr("compute.limits.SPARE_DISK_BYTES", 10**18)
+    view = ViewState(workspace, None, {})
+    draw_progress(view)
+    assert "refresh" not in str(draw_progress(view).content)
+    assert flow_scores(workspace) == {patient: 1}
+    assert b"granger.outflow.auc_flow" in create_app(workspace).server.test_client().get("/api/cohort/scores.csv").data
+    key = f"{load_patient(workspace, patient).timeline.sources[0].digest}/cohort/{patient}"
+    assert workspace.cache.get(key)
+    delete_patient(workspace, patient)
+    assert workspace.cache.get(key) is None
