@@ -55,6 +55,10 @@ class Progress:
     total: int
     seconds_left: float
 
+    @property
+    def share(self) -> float:
+        return self.done / self.total
+
 
 @dataclass(eq=False)
 class _Entry:
@@ -185,13 +189,13 @@ class Scheduler:
         if entry := self._entries.get(job_id):
             entry.focus = batch
 
-    def expected_seconds(self, job: Job[Any]) -> float:
-        """Roughly how long the chunks of a job that are not on the disk would take, if it ran alone."""
+    def forecast(self, job: Job[Any]) -> Progress:
+        """Roughly how much of a job that is not running is on the disk, and how long the rest would take alone."""
         chunks, gathered = job.chunks(), job.result.gathered()
         probed = chunks[:: max(1, len(chunks) // 200)]
-        missing = sum(not (gathered[chunk.batch] or job.path(chunk).exists()) for chunk in probed)
+        missing = len(chunks) * statistics.fmean(not (gathered[c.batch] or job.path(c).exists()) for c in probed)
         nominal = statistics.fmean(map(job.plan.nominal_seconds, probed))
-        return self._seconds(job, nominal, len(chunks) * missing / len(probed))
+        return Progress(round(len(chunks) - missing), len(chunks), self._seconds(job, nominal, missing))
 
     def close(self) -> None:
         self._closed.set()
@@ -268,10 +272,12 @@ class Scheduler:
         entry.under_way -= 1
 
     def _gather_stored(self, entry: _Entry) -> None:
-        """Needs no runner, so stored results open even when nothing can be computed."""
+        """Needs no runner, so stored results open, and count as progress, even when nothing can be computed."""
         deadline = time.monotonic() + _TURN_SECONDS
         while entry.unchecked and time.monotonic() < deadline:
-            self._gather(entry, entry.unchecked.popleft())
+            batch = entry.unchecked.popleft()
+            self._strike_off(entry, batch, {c for c in entry.job.plan.chunks(batch) if entry.job.path(c).exists()})
+            self._gather(entry, batch)
         if entry.unchecked:
             self._wake.set()
         elif not entry.left:  # whatever is still ungathered has vanished from the disk
@@ -286,9 +292,12 @@ class Scheduler:
             self._compute_again(entry, batch)
             return
         entry.ungathered.discard(batch)
+        self._strike_off(entry, batch, set(entry.job.plan.chunks(batch)))
+
+    def _strike_off(self, entry: _Entry, batch: int, stored: set[Chunk]) -> None:
         with self._lock:
-            first = bisect_left(entry.waiting, batch, key=_BATCH)
-            del entry.waiting[first : bisect_right(entry.waiting, batch, key=_BATCH)]
+            own = slice(bisect_left(entry.waiting, batch, key=_BATCH), bisect_right(entry.waiting, batch, key=_BATCH))
+            entry.waiting[own] = [chunk for chunk in entry.waiting[own] if chunk not in stored]
 
     def _compute_again(self, entry: _Entry, batch: int) -> None:
         if batch in entry.failed_to_gather:

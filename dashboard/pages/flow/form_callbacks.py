@@ -108,7 +108,7 @@ def register_form(app: Dash, workspace: Workspace) -> None:
 def _cost(view: ViewState, plan: Plan) -> str:
     scheduler = view.workspace.scheduler
     size = f"{counted(plan.windows, 'window')} of {len(plan.channels)} channels at {plan.settings.rate:g} Hz"
-    if not (seconds := scheduler.expected_seconds(AnalysisJob(view.workspace.folder, plan))):
+    if not (seconds := scheduler.forecast(AnalysisJob(view.workspace.folder, plan)).seconds_left):
         return f"{size}. This is computed already, and opens at once."
     cost = f"{size}. It will take {roughly(seconds)} and {size_in_words(2 * plan.result_bytes)} of disk."
     if plan.settings.test:

@@ -14,7 +14,13 @@ from dashboard.pages.listing import identifying
 from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import Tone, fold, link_button, navigate, notice
-from dashboard.services.analyses.running import add_baseline, cancel_analysis, delete_analysis, retry_analysis
+from dashboard.services.analyses.running import (
+    add_baseline,
+    cancel_analysis,
+    delete_analysis,
+    progress_of,
+    retry_analysis,
+)
 from dashboard.services.file_names import notes_without_file_names
 from dashboard.services.workspace import Workspace
 
@@ -45,11 +51,13 @@ def _progress(view: ViewState) -> list[Component]:
     analysis, scheduler = view.analysis, view.workspace.scheduler
     row, share = analysis.row, float(analysis.computed.mean()) if len(analysis.computed) else 0.0
     if row.state == "running":
-        progress = scheduler.progress(row.id)
-        done = progress.done / progress.total if progress else share
-        left = scheduler.runner.outage or (f"{roughly(progress.seconds_left)} left" if progress else "")
-        bar = html.Progress(value=str(done), max="1", title="Progress")
-        return [_line("info", bar, f"Analysing: {done:.0%}, {left}", action_button(view, "cancel", "Cancel"))]
+        progress, cancel = progress_of(analysis), action_button(view, "cancel", "Cancel")
+        bar = html.Progress(value=str(progress.share), max="1", title="Progress")
+        if scheduler.progress(row.id) is None:
+            text = f"{progress.share:.0%} is stored. It was started by a command, which may have been stopped."
+            return [_line("info", bar, text, action_button(view, "retry", "Continue"), cancel)]
+        left = scheduler.runner.outage or f"{roughly(progress.seconds_left)} left"
+        return [_line("info", bar, f"Analysing: {progress.share:.0%}, {left}", cancel)]
     if row.state == "cancelled":
         text = f"Cancelled at {share:.0%}. What is shown rests on that part alone."
         return [_line("info", text, action_button(view, "retry", "Continue"))]

@@ -49,7 +49,7 @@ def _state(job: Job, held_up: bool) -> Component:
         return html.Span(["Failed. ", identifying(job.row.error or "")], className="failure")  # it may name a file
     if job.row.state != "running" or job.progress is None:
         return html.Span({"done": "Done", "cancelled": "Cancelled"}.get(job.row.state, "Not running here"))
-    share = job.progress.done / job.progress.total
+    share = job.progress.share
     left = "waiting" if held_up else f"{roughly(job.progress.seconds_left)} left"
     bar = html.Progress(value=str(share), max="1", title="Progress")
     return html.Div([bar, f"{share:.0%}, {left}"], className="row")

@@ -4,6 +4,8 @@ from dataclasses import asdict
 
 from flask import Flask, Response, jsonify
 
+from dashboard.services.analyses.analysis import load_analysis
+from dashboard.services.analyses.running import progress_of
 from dashboard.services.lab.health import readiness
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
@@ -22,10 +24,10 @@ def register_status(server: Flask, workspace: Workspace) -> None:
     @server.get("/api/patients/<int:patient_id>/pulse")
     def pulse(patient_id: int) -> Response:
         patient = load_patient(workspace, patient_id)
-        running = [workspace.scheduler.progress(row.id) for row in patient.analyses if row.state == "running"]
+        running = [load_analysis(workspace, patient, row.id) for row in patient.analyses if row.state == "running"]
         return jsonify(
             revision=patient.revision,
-            progress=[progress.done for progress in running if progress],
+            progress=[progress_of(analysis).done for analysis in running],
             panels=dict(workspace.panel_progress.get(patient_id, {})),
             outage=workspace.scheduler.runner.outage if running else None,
         )

@@ -12,6 +12,7 @@ from compute.jobs.analysis.planning import WindowTooLongError, make_plan
 from compute.jobs.analysis.result import Result
 from compute.jobs.analysis.settings import Settings
 from compute.jobs.samples.channel_choice import AvailableChannels, available_channels
+from compute.jobs.scheduler import Progress
 from compute.signals.labels import is_scalp, natural_key
 from compute.signals.montages import MontageChoice, montage_title
 from compute.words import in_words
@@ -19,7 +20,7 @@ from dashboard.catalog.actor import SERVER, acting_as, require
 from dashboard.catalog.analyses import get_analysis, set_state
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.tables import AnalysisRow, RecordingRow
-from dashboard.services.analyses.analysis import load_analysis
+from dashboard.services.analyses.analysis import Analysis, load_analysis
 from dashboard.services.analyses.defaults import default_settings
 from dashboard.services.deleting import deleting, remove_leftovers
 from dashboard.services.patient import Patient, load_patient
@@ -73,6 +74,14 @@ def add_baseline(workspace: Workspace, patient_id: int, analysis_id: int) -> int
     patient = load_patient(workspace, patient_id)
     settings = load_analysis(workspace, patient, analysis_id).plan.settings.changed(baseline=True, reversal=None)
     return start_analysis(workspace, patient_id, plan_for(workspace, patient, settings))
+
+
+def progress_of(analysis: Analysis) -> Progress:
+    """By what is stored, if it is not running here: a command is computing it, or was until it was killed."""
+    scheduler = analysis.workspace.scheduler
+    return scheduler.progress(analysis.row.id) or scheduler.forecast(
+        AnalysisJob(analysis.workspace.folder, analysis.plan)
+    )
 
 
 def cancel_analysis(workspace: Workspace, patient_id: int, analysis_id: int) -> None:

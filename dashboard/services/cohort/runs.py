@@ -88,7 +88,7 @@ def share_done(workspace: Workspace, rows: Sequence[QueuedPatientRow]) -> float:
             done += 1
         elif row.analysis_id:  # half for the analysis, and half for the onsets that follow it
             progress = workspace.scheduler.progress(row.analysis_id)
-            done += (progress.done / progress.total if progress else 1) / 2
+            done += (progress.share if progress else 1) / 2
     return done / len(rows)
 
 

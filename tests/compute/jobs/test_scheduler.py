@@ -10,6 +10,7 @@ from compute.jobs.analysis.job import AnalysisJob
 from compute.jobs.analysis.planning import make_plan
 from compute.jobs.analysis.result import Result
 from compute.jobs.analysis.settings import Settings
+from compute.jobs.scheduler import Progress
 from compute.signals.timeline import place
 from tests.patients import source_of, write_recording
 from tests.processes import wait_until
@@ -31,7 +32,7 @@ def test_a_repeat_computes_nothing_and_only_what_is_lost_is_computed_again(timel
     scheduler.runner.started.clear()
     np.testing.assert_array_equal(run(plan, timeline), first)
     assert scheduler.runner.started == []
-    assert scheduler.expected_seconds(AnalysisJob(data_folder, plan)) == 0
+    assert scheduler.forecast(AnalysisJob(data_folder, plan)) == Progress(30, 30, 0)
 
     shutil.rmtree(Result(data_folder, plan).folder)
     (lost,), (damaged,) = plan.chunks(3), plan.chunks(7)
