@@ -1,18 +1,14 @@
 // The view is the address: a path and a query string. This file keeps the two in step and moves between screens.
-// It loads first, and gives the other scripts `window.ictaflow`.
 (() => {
   "use strict";
 
+  const { emit } = window.ictaflow;
   const SHARED_KEYS = ["analysis", "output", "values", "corrected", "t", "span", "zoom", "preictal", "postictal", "assumed"];
-  const bus = new EventTarget();
   const callbacks = {};
   window.dash_clientside = { ...window.dash_clientside, ictaflow: callbacks };
   let controls = [];
   let shown = null;
 
-  const emit = (name, detail) => bus.dispatchEvent(new CustomEvent(name, { detail }));
-  const on = (name, handler) => bus.addEventListener(name, (event) => handler(event.detail));
-  const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
   const setProps = (id, props) => window.dash_clientside.set_props(id, props);
   const query = () => Object.fromEntries(new URLSearchParams(location.search));
   const keyOf = (control) => control.id[`view-${control.property}`];
@@ -96,30 +92,15 @@
     return window.dash_clientside.no_update;
   };
 
-  callbacks.obey = (order) => {
-    if (order.toast) window.ictaflow.toast(order.toast, order.tone);
-    if (order.go === undefined) return;
+  /** Does what a callback asked for with `toast` or `navigate` of pages/widgets.py. */
+  callbacks.toastOrNavigate = ({ toast, tone, go: url }) => {
+    if (toast) window.ictaflow.toast(toast, tone);
+    if (url === undefined) return;
     const place = () => [location.pathname, query().section, query().analysis].join();
     const before = place();
-    go(order.go);
+    go(url);
     if (place() !== before) scrollTo(0, 0);
   };
-
-  /** `fetch` to this server, with the token against cross-site requests. `json` is sent as the body. */
-  function request(url, { json, ...options } = {}) {
-    const token = document.cookie.match(/(?:^|; )_csrf_token=([^;]*)/);
-    const headers = { ...(token && { "X-CSRFToken": token[1] }), ...options.headers };
-    if (json === undefined) return fetch(url, { ...options, headers });
-    headers["Content-Type"] = "application/json";
-    return fetch(url, { method: "POST", ...options, headers, body: JSON.stringify(json) });
-  }
-
-  /** A new element. Strings among its children become text, never markup. */
-  function element(tag, properties = {}, ...children) {
-    const made = Object.assign(document.createElement(tag), properties);
-    made.append(...children.filter((child) => child !== null && child !== false));
-    return made;
-  }
 
   document.addEventListener("click", (event) => {
     const setter = event.target.closest("[data-set-view]");
@@ -152,5 +133,5 @@
     emit("screen", root);
   }).observe(document.documentElement, { childList: true, subtree: true });
 
-  window.ictaflow = { callbacks, element, emit, go, link, on, pause, query, request, screen: () => shown, setProps, setView, view };
+  Object.assign(window.ictaflow, { callbacks, go, link, query, screen: () => shown, setProps, setView, view });
 })();

@@ -2,11 +2,10 @@
 (() => {
   "use strict";
 
-  const { element, go, on, pause, query, request, screen, setView } = window.ictaflow;
+  const { button, element, go, on, pause, post, query, request, screen, setView } = window.ictaflow;
   const bar = element("div", { className: "meeting-bar", role: "status", hidden: true });
   document.body.append(bar);
   const address = () => location.pathname + location.search;
-  const button = (text, onclick, classes = "") => element("button", { className: `button ${classes}`, onclick }, text);
 
   /** `{id, role}`, where the role is "presenting", "following" or "apart". It outlasts a reload of this tab. */
   let meeting = null;
@@ -43,10 +42,9 @@
   /** The server's answer, or null while it cannot be had. */
   async function exchange({ id }, options = {}) {
     try {
-      const response = await request(`/api/presentations/${id}`, { ...options, signal: AbortSignal.timeout(5000) });
-      return response.ok ? await response.json() : response.status === 403 ? { state: "ended" } : null;
-    } catch {
-      return null;
+      return await (await request(`/api/presentations/${id}`, { ...options, signal: AbortSignal.timeout(5000) })).json();
+    } catch (error) {
+      return error.status === 403 ? { state: "ended" } : null;
     }
   }
 
@@ -85,7 +83,7 @@
     input.addEventListener("focus", () => input.select());
     const question = "Colleagues follow your screen with this link, or with Follow on the Agenda.";
     const canCopy = Boolean(navigator.clipboard); // only on localhost and over TLS
-    if ((await window.ictaflow.ask(question, { input, yes: canCopy ? "Copy" : "Close", no: canCopy && "Close" })) !== null) {
+    if ((await window.ictaflow.askUser(question, { input, yes: canCopy ? "Copy" : "Close", no: canCopy && "Close" })) !== null) {
       navigator.clipboard?.writeText(input.value).catch(() => window.ictaflow.toast("The browser would not copy it.", "warning"));
     }
   }
@@ -150,8 +148,8 @@
   }
 
   async function saveView(maxLength) {
-    const title = await window.ictaflow.ask("A title for this view on the agenda", { input: element("input", { required: true, maxLength }), yes: "Save" });
-    if (title !== null) window.ictaflow.post("/api/agenda", { title, address: address() });
+    const title = await window.ictaflow.askUser("A title for this view on the agenda", { input: element("input", { required: true, maxLength }), yes: "Save" });
+    if (title !== null) post("/api/agenda", { title, address: address() });
   }
 
   document.addEventListener("click", (event) => {

@@ -31,7 +31,30 @@
     const depends = (panel) => panel.dataset.keys.split(" ").some((key) => keys.includes(key));
     panels().filter(depends).forEach((panel) => refresh(panel));
   });
-  on("revision", () => panels().forEach((panel) => refresh(panel, true)));
+
+  let refreshedAt = 0;
+  function refreshAll() {
+    refreshedAt = performance.now();
+    panels().forEach((panel) => refresh(panel, true));
+  }
+  on("revision", refreshAll);
+
+  /** Whether a screen with `data-refresh`, which shows what no patient's revision covers, is due to be drawn again. */
+  function isDue() {
+    // Drawing again under a pressed button would swallow the click, and under the focus would lose it.
+    const inUse = document.querySelector("main :is(a, button):is(:active, :focus-visible)");
+    const drawing = panels().some((panel) => panel.dataset.state !== "drawn");
+    return document.querySelector("[data-refresh]") && !inUse && performance.now() - refreshedAt > (drawing ? 6000 : 1500);
+  }
+
+  // A panel with `data-incomplete` in it waits for a job, and is drawn again unless that is known not to have advanced.
+  on("tick", ({ jobs }) => {
+    if (document.hidden) return;
+    if (isDue()) refreshAll();
+    for (const panel of document.querySelectorAll("[data-panel][data-state=drawn]:has([data-incomplete])")) {
+      if (!jobs || panel.jobs !== jobs) refresh(Object.assign(panel, { jobs }), true);
+    }
+  });
 
   /** Milliseconds until a panel is drawn again, given for how long it has followed the analysis. */
   function pauseAfter(panel, followed) {

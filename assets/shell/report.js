@@ -18,13 +18,12 @@
   async function saveReport(address, comment) {
     try {
       const response = await request(address, { json: { comment } });
-      if (!response.ok) return (await response.json()).error;
       const href = URL.createObjectURL(await response.blob());
       element("a", { href, download: fileName(response) }).click();
       setTimeout(() => URL.revokeObjectURL(href), 60_000);
       return null;
-    } catch {
-      return "The report could not be fetched. Try again.";
+    } catch (error) {
+      return error.message;
     }
   }
 

@@ -2,25 +2,19 @@
 (() => {
   "use strict";
 
-  const { logInAgain, request, view } = window.ictaflow;
+  const { goToLogin, on, request, view } = window.ictaflow;
   const EVERY = 20_000;
   let touched = false;
   let lastAsked = performance.now();
 
-  async function check() {
+  function check() {
     const method = touched ? "POST" : "GET";
     [touched, lastAsked] = [false, performance.now()];
-    const response = await request("/api/session", { method }).catch(() => null);
-    if (response?.status === 401) logInAgain();
+    request("/api/session", { method }).catch((error) => error.status === 401 && goToLogin());
   }
 
-  function noteActivity() {
-    touched = true;
-    if (performance.now() - lastAsked > EVERY) check(); // timers stop while a laptop sleeps
-  }
-
-  for (const kind of ["pointerdown", "keydown", "wheel"]) addEventListener(kind, noteActivity, { capture: true, passive: true });
-  setInterval(check, EVERY);
+  for (const kind of ["pointerdown", "keydown", "wheel"]) addEventListener(kind, () => (touched = true), { capture: true, passive: true });
+  on("tick", () => performance.now() - lastAsked > EVERY && check());
   addEventListener("pageshow", (event) => event.persisted && check());
 
   document.addEventListener("click", (event) => {

@@ -20,21 +20,7 @@
   const when = (names, handler) =>
     names.split(" ").forEach((name) => on(name, (detail) => state.open && handler(detail)));
 
-  /** A failure throws words for the user. */
-  async function askServer(url, options) {
-    let response;
-    try {
-      response = await request(url, options);
-    } catch {
-      throw new Error("The server cannot be reached.");
-    }
-    if (response.ok) return response;
-    const answer = await response.json().catch(() => ({}));
-    throw new Error(answer.error ?? "The server cannot be reached.");
-  }
-
-  /** A request about the open patient. */
-  const ask = (path, options) => askServer(`/api/patients/${state.patient}/${path}`, options);
+  const patientRequest = (path, options) => request(`/api/patients/${state.patient}/${path}`, options);
 
   function download(blob, name) {
     const href = URL.createObjectURL(blob);
@@ -47,7 +33,7 @@
     let [asked, answered] = [0, 0];
     return async (path) => {
       const [turn, root] = [++asked, state.root];
-      const answer = await (await ask(path)).json();
+      const answer = await (await patientRequest(path)).json();
       if (turn < answered || root !== state.root) return undefined;
       answered = turn;
       return answer;
@@ -75,14 +61,13 @@
   }
 
   window.ictaflow.viewer = {
-    ask,
-    askServer,
     badIn,
     clamp,
     download,
     fileNear,
     isRecorded,
     newestOnly,
+    patientRequest,
     projecting,
     say,
     state,

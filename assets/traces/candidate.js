@@ -2,7 +2,7 @@
 (() => {
   "use strict";
 
-  const { element, link, viewer } = window.ictaflow;
+  const { button, element, link, viewer } = window.ictaflow;
   const { state, when } = viewer;
   const SAME_EVENT = 30; // seconds between a candidate and an onset that was put in its place
   let bar = null;
@@ -22,15 +22,14 @@
         ? `It is marked as ${verdict.title}; drag the onset to where it begins.`
         : "It is dismissed.";
     bar.text.textContent = verdict ? outcome : "Is it a seizure?";
-    bar.choices.forEach((button) => (button.hidden = Boolean(verdict) || !state.mayMark));
+    bar.choices.forEach((choice) => (choice.hidden = Boolean(verdict) || !state.mayMark));
   }
 
   when("viewer-open", () => {
     const { candidate } = state.view;
     bar = null;
     if (candidate === null) return;
-    const choice = (text, kind, className) =>
-      element("button", { className, onclick: () => viewer.marking.add(kind, candidate) }, text);
+    const choice = (text, kind, classes) => button(text, () => viewer.marking.add(kind, candidate), classes);
     const place = element(
       "button",
       { className: "plain", title: "Go back to it", onclick: () => viewer.moving.goTo(candidate) },
@@ -41,7 +40,7 @@
     back.dataset.carry = "1";
     bar = {
       text: element("span"),
-      choices: [choice("Accept", "seizure", "button primary"), choice("Dismiss", "dismissed", "button")],
+      choices: [choice("Accept", "seizure", "primary"), choice("Dismiss", "dismissed")],
     };
     state.parts.toolbar.after(
       element("div", { className: "notice warning candidate row" }, place, bar.text, ...bar.choices, back),

@@ -175,7 +175,7 @@
     const { root } = state;
     const set = (value) => () => {
       channelChanges = channelChanges
-        .then(() => root === state.root && viewer.ask("traces/bad", { json: { name, bad: value, recordings } }))
+        .then(() => root === state.root && viewer.patientRequest("traces/bad", { json: { name, bad: value, recordings } }))
         .then(() => root === state.root && viewer.pages.refreshStay())
         .catch((error) => toast(`${name} was not changed. ${error.message}`, "error"));
     };

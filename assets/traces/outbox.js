@@ -3,12 +3,11 @@
 (() => {
   "use strict";
 
-  const { emit, request, viewer } = window.ictaflow;
+  const { emit, on, request, viewer } = window.ictaflow;
   const PREFIX = "unsent-mark:";
-  const RETRY = 1500; // milliseconds
   const unstored = new Map(); // what the browser's storage had no room for
   const ownVersions = new Map(); // "mark:version" to the version that a change from this page made of it
-  let [user, sending, outage, timer, lastStamp] = [null, false, null, null, 0];
+  let [user, sending, outage, lastStamp] = [null, false, null, 0];
 
   /** This user's changes, oldest first, whichever tab made them. */
   function changes() {
@@ -57,13 +56,15 @@
   }
 
   /** Gives the server's answer if it is final. Throws, in words for the user, if the change should be sent again. */
-  async function post({ patient, id, seen, digest, content }) {
+  async function sendChange({ patient, id, seen, digest, content }) {
     const options = { json: { id, seen, digest, content }, signal: AbortSignal.timeout(15000) };
-    const response = await request(`/api/patients/${patient}/marks`, options).catch(() => null);
-    const answer = await response?.json().catch(() => null);
-    if (response?.status === 401) throw new Error("Your login has expired: log in again.");
-    if (!answer || response.status >= 500) throw new Error(answer?.error ?? "The server cannot be reached.");
-    return response.ok ? { mark: answer.mark } : { mark: answer.mark, refusal: answer.error };
+    try {
+      return await (await request(`/api/patients/${patient}/marks`, options)).json();
+    } catch (error) {
+      if (error.status === 401) throw new Error("Your login has expired: log in again.", { cause: error });
+      if (!error.answer?.error || !error.status || error.status >= 500) throw error;
+      return { mark: error.answer.mark, refusal: error.message };
+    }
   }
 
   function settle(change, { mark, refusal }) {
@@ -80,16 +81,14 @@
   }
 
   async function send() {
-    clearTimeout(timer);
     const change = changes().find((each) => !each.refusal);
     if (sending || !change) return;
     sending = true;
-    const answer = await post(change).catch((error) => ({ outage: error.message }));
+    const answer = await sendChange(change).catch((error) => ({ outage: error.message }));
     [sending, outage] = [false, answer.outage ?? null];
     if (!outage) settle(change, answer);
     emit("viewer-outbox", { patient: change.patient, ...answer });
-    if (outage) timer = setTimeout(send, RETRY);
-    else send();
+    if (!outage) send();
   }
 
   /** Settle a refused change: send it again, over a colleague's if there is one, or let it go. */
@@ -105,10 +104,11 @@
     send();
   }
 
+  on("tick", () => outage && send());
   addEventListener("storage", ({ key }) => {
     if (!key?.startsWith(PREFIX)) return;
     emit("viewer-outbox", {});
-    timer = setTimeout(send, 10 * RETRY); // in case the tab that made it is closed
+    setTimeout(send, 15_000); // in case the tab that made it is closed
   });
 
   viewer.outbox = { add, changes, resolve, start, outage: () => outage };

@@ -3,12 +3,12 @@
   "use strict";
 
   const { emit, viewer } = window.ictaflow;
-  const { ask, state, when } = viewer;
+  const { patientRequest, state, when } = viewer;
   const MOST_UNDER_WAY = 2;
   const PATIENCE = 60000; // milliseconds
   const underWay = new Set();
   const loadNewestStay = viewer.newestOnly();
-  let [loading, held, retry] = [null, null, null];
+  let [loading, held] = [null, null];
 
   /** The patient's files and traces. False if the answer came too late to matter. */
   async function loadStay(montage) {
@@ -59,18 +59,11 @@
   /** The page that was on the screen is wiped, lest it be read as the one asked for. */
   function fail(error) {
     paint({ pieces: [], annotations: [], error: error.message }, viewer.layout.measure(state.view));
-    retry = setTimeout(update, 1500);
-  }
-
-  function stop() {
-    loading = null;
-    clearTimeout(retry);
   }
 
   /** `work` is told whether it is still wanted. The server cannot be called off, so quick presses wait their turn here. */
   async function load(name, work) {
     if (loading?.name === name) return;
-    stop();
     const mine = (loading = { name });
     const wanted = () => loading === mine;
     state.root.dataset.state = "loading";
@@ -98,12 +91,12 @@
     const box = viewer.layout.measure(state.view);
     const path = pathOf(state.view, box);
     if (held?.path === path && held.key === state.stay.key) {
-      stop();
+      loading = null;
       paint(held, box);
       return;
     }
     load(path, async (wanted) => {
-      const page = unpack(await (await ask(path, { signal: AbortSignal.timeout(PATIENCE) })).arrayBuffer());
+      const page = unpack(await (await patientRequest(path, { signal: AbortSignal.timeout(PATIENCE) })).arrayBuffer());
       if (!wanted()) return;
       held = { ...page, path };
       if (page.key !== state.stay.key) await refreshStay();
@@ -111,11 +104,9 @@
   }
 
   when("viewer-view theme projector", update);
-  when("revision", () => refreshStay().catch(() => {})); // the watch on the server says when it cannot be reached
-  when("viewer-close", () => {
-    stop();
-    held = null;
-  });
+  when("tick", () => state.root.dataset.state === "failed" && update());
+  when("revision", () => refreshStay().catch(() => {})); // the refresh loop says when the server cannot be reached
+  when("viewer-close", () => ([loading, held] = [null, null]));
 
   viewer.pages = { loadStay, refreshStay, isLoading: () => loading !== null };
 })();

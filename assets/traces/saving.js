@@ -2,7 +2,7 @@
 (() => {
   "use strict";
 
-  const { element, viewer } = window.ictaflow;
+  const { button, element, viewer } = window.ictaflow;
   const { state, when } = viewer;
   let [changed, noticesShown] = [false, null];
 
@@ -20,8 +20,7 @@
   }
 
   function refusalNotice(change) {
-    const choice = (text, again) =>
-      element("button", { className: "button", onclick: () => viewer.outbox.resolve(change, again) }, text);
+    const choice = (text, again) => button(text, () => viewer.outbox.resolve(change, again));
     const line = (whose, content) =>
       element("p", { className: "identifier" }, element("b", {}, whose), describe(content));
     return element(

@@ -53,7 +53,7 @@
         hidden: false,
         textContent: `The EEG cannot be shown. ${error.message} Trying again…`,
       });
-      setTimeout(() => root === state.root && open(root), 2000);
+      on("tick", () => root === state.root && open(root), { once: true });
       return;
     }
     state.view = { ...viewer.address.read(), montage: state.stay.montage };

@@ -2,7 +2,7 @@
 (() => {
   "use strict";
 
-  const { element, toast, viewer } = window.ictaflow;
+  const { button, element, toast, viewer } = window.ictaflow;
   const { state, when } = viewer;
   const hertz = (value) => (value ? `${value} Hz` : "Off");
   const SETTINGS = {
@@ -69,11 +69,11 @@
 
   function menuButton(title) {
     const onclick = () => {
-      const { left, bottom } = button.getBoundingClientRect();
+      const { left, bottom } = opener.getBoundingClientRect();
       viewer.widgets.menu(title, MENUS[title](state), { x: left, y: bottom + 2 });
     };
-    const button = viewer.widgets.button(`${title} ▾`, onclick);
-    return Object.assign(button, { ariaHasPopup: "menu", ariaLabel: title });
+    const opener = button(`${title} ▾`, onclick);
+    return Object.assign(opener, { ariaHasPopup: "menu", ariaLabel: title });
   }
 
   const keyButton = (text, key, title) =>

@@ -2,12 +2,10 @@
 (() => {
   "use strict";
 
-  const { element, viewer } = window.ictaflow;
+  const { button, element, viewer } = window.ictaflow;
   const { clamp, state } = viewer;
   const STEPS = { ArrowUp: -1, ArrowDown: 1 };
   const backToTraces = () => state.open && state.parts.overlay.focus({ preventScroll: true });
-  const button = (text, onclick, className = "") =>
-    element("button", { type: "button", className: `button ${className}`, onclick }, text);
   const labelled = (title, ...controls) =>
     element("label", { className: "setting" }, element("span", {}, title), ...controls);
 
@@ -120,5 +118,5 @@
     return list;
   }
 
-  viewer.widgets = { button, dialog, form, grip, labelled, menu, sortableList };
+  viewer.widgets = { dialog, form, grip, labelled, menu, sortableList };
 })();

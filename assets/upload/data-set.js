@@ -2,8 +2,7 @@
 (() => {
   "use strict";
 
-  const { element, go, view } = window.ictaflow;
-  const button = (...parts) => window.ictaflow.upload.button(...parts);
+  const { button, element, go, view } = window.ictaflow;
   const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
   const COLUMNS = {
@@ -24,13 +23,13 @@
     return element("details", { className: "fold", open: problems.length <= 5 }, title, lines);
   }
 
-  function showPreview(job, { name, subjects, problems, notes }) {
+  function showPreview(upload, { name, subjects, problems, notes }) {
     const row = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
     const head = element("thead", {}, row("th", Object.keys(COLUMNS)));
     const body = element("tbody", {}, ...subjects.map((line) => row("td", Object.values(COLUMNS).map((cell) => cell(line)))));
     const start = () => {
-      job.previewed = true;
-      job.run({}, true);
+      upload.previewed = true;
+      upload.run({}, true);
     };
     const fresh = subjects.filter((line) => line.patient_id === null).length;
     const details = element(
@@ -39,20 +38,20 @@
       element("div", { className: "table", tabIndex: 0 }, element("table", {}, head, body)),
       ...notes.map((text) => element("p", { className: "note identifier" }, text)),
       problemList(problems),
-      element("div", { className: "row" }, button("Import", start, true), button("Cancel", () => job.cancel())),
+      element("div", { className: "row" }, button("Import", start, "primary"), button("Cancel", () => upload.cancel())),
     );
-    job.destination.textContent = name;
-    job.show("info", `A BIDS data set of ${counted(subjects.length, "subject")}, ${fresh} of them new. Nothing is stored yet.`, details);
-    job.card.scrollIntoView({ block: "nearest" });
+    upload.destination.textContent = name;
+    upload.show("info", `A BIDS data set of ${counted(subjects.length, "subject")}, ${fresh} of them new. Nothing is stored yet.`, details);
+    upload.card.scrollIntoView({ block: "nearest" });
   }
 
-  function showOutcome(job, { count, patients, problems }) {
-    job.forget();
-    const close = () => job.close();
+  function showOutcome(upload, { count, patients, problems }) {
+    upload.forget();
+    const close = () => upload.close();
     const open = element("a", { href: `/cohort?patients=${patients}`, className: "button primary", onclick: close }, "Open as a cohort");
-    job.destination.textContent = "";
+    upload.destination.textContent = "";
     const details = element("div", { className: "data-set" }, problemList(problems));
-    job.show("good", `The data set is imported: ${counted(count, "patient")}.`, open, button("Close", close), details);
+    upload.show("good", `The data set is imported: ${counted(count, "patient")}.`, open, button("Close", close), details);
     if (view().path === "/") go();
   }
 

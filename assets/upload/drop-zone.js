@@ -2,10 +2,9 @@
 (() => {
   "use strict";
 
-  const { element, on, request, toast, view } = window.ictaflow;
+  const { button, element, on, request, showFailure, toast, view } = window.ictaflow;
   const zone = () => document.querySelector("[data-drop-zone]");
   const patient = () => view().patient ?? (zone().querySelector("input[name=code]").value.trim() || null);
-  const button = (...parts) => window.ictaflow.upload.button(...parts);
 
   function picker(properties) {
     const input = element("input", { type: "file", hidden: true, multiple: true, ...properties });
@@ -61,9 +60,9 @@
   }
 
   async function browse(place, folders) {
-    const response = await request(`/api/import-folder?${new URLSearchParams({ path: folders.join("/") })}`);
+    const response = await request(`/api/import-folder?${new URLSearchParams({ path: folders.join("/") })}`).catch(showFailure);
+    if (!response) return;
     const entries = await response.json();
-    if (!response.ok) return toast(entries.error, "error");
     const link = (text, to) => element("button", { className: "link", onclick: () => browse(place, to) }, text);
     const boxes = entries.map(({ name }) => element("input", { type: "checkbox", value: name, ariaLabel: name }));
     const rows = entries.map(({ name, size }, n) =>
@@ -75,7 +74,7 @@
     const start = button("Import", () => {
       window.ictaflow.upload.importFromServer(patient(), ticked());
       place.replaceChildren();
-    }, true);
+    }, "primary");
     const update = () => (start.disabled = !ticked().length);
     const tickAll = () => {
       boxes.forEach((box) => (box.checked = true));
@@ -83,7 +82,7 @@
     };
     const trail = folders.flatMap((name, n) => [" / ", link(name, folders.slice(0, n + 1))]);
     update();
-    return place.replaceChildren(
+    place.replaceChildren(
       element("div", { className: "identifier" }, link("Import folder", []), ...trail),
       element("div", { className: "entries identifier", onchange: update }, ...(rows.length ? rows : ["This folder is empty."])),
       element("div", { className: "row" }, start, button("Select all", tickAll), button("Close", () => place.replaceChildren())),

@@ -2,9 +2,9 @@
 (() => {
   "use strict";
 
-  const { element, go, on, outOfReach, pause, request, toast, view } = window.ictaflow;
+  const { button, element, go, on, pause, request, toast, view } = window.ictaflow;
   const LARGEST_PART = 8 * 2 ** 20;
-  const jobs = new Map();
+  const uploads = new Map();
   const tray = element("div", { className: "uploads" });
   const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
@@ -14,10 +14,6 @@
   }
 
   const namesText = (names) => names[0] + (names.length > 1 ? ` and ${names.length - 1} more` : "");
-
-  function button(text, onclick, primary = false) {
-    return element("button", { type: "button", className: primary ? "button primary" : "button", onclick }, text);
-  }
 
   // Unfinished uploads are remembered under a hash of their files, as file names may identify a patient.
   const remembered = () => JSON.parse(localStorage.getItem("uploads") ?? "{}");
@@ -31,7 +27,7 @@
     return hash.toString(16);
   }
 
-  class Job {
+  class Upload {
     constructor(key, announcement = null, files = null) {
       Object.assign(this, { key, announcement, files, id: remembered()[key], startedOn: view().path });
       this.part = LARGEST_PART;
@@ -41,8 +37,8 @@
       this.bar = element("progress", { max: 1, ariaLabel: "Progress" });
       this.cancelButton = button("Cancel", () => this.cancel());
       this.card = element("div");
-      [...jobs.values()].filter((job) => job.refused || job.key === key).forEach((job) => job.close());
-      jobs.set(key, this);
+      [...uploads.values()].filter((upload) => upload.refused || upload.key === key).forEach((upload) => upload.close());
+      uploads.set(key, this);
       tray.append(this.card);
     }
 
@@ -63,7 +59,7 @@
     close() {
       this.stop.abort();
       this.card.remove();
-      jobs.delete(this.key);
+      uploads.delete(this.key);
     }
 
     forget() {
@@ -76,16 +72,15 @@
       this.close();
     }
 
-    /** A request, repeated for as long as the server cannot be reached. A refusal is thrown, unless `accept`ed. */
-    async ask(path, { accept, once, ...options } = {}) {
+    /** Repeated while the server cannot be reached, or tried `once`. Gives null for that, or for the `expected` refusal. */
+    async request(path, { expected, once, ...options } = {}) {
       for (let wait = 250; ; wait = Math.min(2 * wait, 4000)) {
         const signal = AbortSignal.any([this.stop.signal, AbortSignal.timeout(120_000)]);
-        const response = await request(`/api/uploads${path}`, { ...options, signal }).catch(() => null);
-        this.stop.signal.throwIfAborted();
-        if (response?.ok || (response && response.status === accept)) return response;
-        if (response && !outOfReach(response)) {
-          const reason = await response.json().catch(() => ({}));
-          throw new Error(reason.error ?? `The server refused the upload (${response.status} ${response.statusText}).`);
+        try {
+          return await request(`/api/uploads${path}`, { ...options, signal });
+        } catch (error) {
+          if (error.status === expected) return null;
+          if (error.status || this.stop.signal.aborted) throw error;
         }
         this.progress("The connection was lost. The upload goes on by itself when it is back…");
         await pause(wait);
@@ -95,14 +90,14 @@
 
     /** The upload's state on the server. It is announced first if the server does not know it. */
     async status() {
-      const response = this.id && (await this.ask(`/${this.id}`, { accept: 404 }));
-      if (response?.ok) {
+      const response = this.id && (await this.request(`/${this.id}`, { expected: 404 }));
+      if (response) {
         const status = await response.json();
         this.destination.textContent = `For ${status.destination}`;
         return status;
       }
       if (!this.announcement) return { state: "gone" };
-      this.id = (await (await this.ask("", { json: this.announcement })).json()).id;
+      this.id = (await (await this.request("", { json: this.announcement })).json()).id;
       this.announcement = null;
       remember(this.key, this.id);
       return this.status();
@@ -117,15 +112,15 @@
           this.progress(`Uploading ${name}: ${sizeText(sent)} of ${sizeText(total)}`, sent / total);
           const body = file.slice(offset, offset + this.part);
           const headers = { "Upload-Offset": offset, "Content-Type": "application/offset+octet-stream" };
-          let response = await this.ask(path, { method: "PATCH", headers, body, accept: 409, once: true });
+          let response = await this.request(path, { method: "PATCH", headers, body, expected: 409, once: true });
           // Smaller parts get through a slow or unsteady line.
           this.part = response ? Math.min(2 * this.part, LARGEST_PART) : Math.max(this.part / 4, 2 ** 17);
-          if (!response?.ok) {
+          if (!response) {
             // A file that cannot be read fails in the same way as a lost connection.
             await body.arrayBuffer().catch(() => {
               throw new Error(`${name} can no longer be read. Was it changed, or its drive removed?`);
             });
-            response = await this.ask(path, { method: "HEAD" });
+            response = await this.request(path, { method: "HEAD" });
           }
           offsets[number] = Number(response.headers.get("Upload-Offset"));
         }
@@ -144,7 +139,7 @@
           }
           if (status.state === "arrived" || (again && ["failed", "question"].includes(status.state))) {
             const json = { matrices, one_patient: Boolean(this.onePatient), previewed: Boolean(this.previewed) };
-            status = await (await this.ask(`/${this.id}/import`, { json })).json();
+            status = await (await this.request(`/${this.id}/import`, { json })).json();
           }
           again = false;
           if (status.state !== "importing") return this.conclude(status, matrices);
@@ -232,13 +227,13 @@
   function uploadFiles(patient, files) {
     files.sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
     const key = keyOf([patient, project(), files.map(({ name, file }) => [name, file.size, file.lastModified])]);
-    if (jobs.get(key)?.bar.isConnected) return;
+    if (uploads.get(key)?.bar.isConnected) return;
     const announced = files.map(({ name, file }) => ({ name, size: file.size }));
-    new Job(key, { patient, project: project(), files: announced }, files).run({}, true);
+    new Upload(key, { patient, project: project(), files: announced }, files).run({}, true);
   }
 
   function importFromServer(patient, names) {
-    new Job(keyOf([patient, project(), names]), { patient, project: project(), on_server: names }).run({}, true);
+    new Upload(keyOf([patient, project(), names]), { patient, project: project(), on_server: names }).run({}, true);
   }
 
   // What was under way before a reload is taken up on the first screen that has a drop zone.
@@ -248,12 +243,12 @@
     (zone ?? document.body).append(tray);
     if (!zone || resumed) return;
     resumed = true;
-    for (const key of Object.keys(remembered())) new Job(key).run();
+    for (const key of Object.keys(remembered())) new Upload(key).run();
   });
 
   addEventListener("beforeunload", (event) => {
-    if ([...jobs.values()].some((job) => job.sending)) event.preventDefault();
+    if ([...uploads.values()].some((upload) => upload.sending)) event.preventDefault();
   });
 
-  window.ictaflow.upload = { button, importFromServer, sizeText, uploadFiles };
+  window.ictaflow.upload = { importFromServer, sizeText, uploadFiles };
 })();

@@ -27,7 +27,7 @@ _THEME = {"primaryColor": "blue", "primaryShade": 8, "defaultRadius": "sm", "fon
 
 
 def register_shell(app: Dash, workspace: Workspace, screens: Sequence[Screen]) -> None:
-    stores = [dcc.Store(name) for name in ("route", "view", "order")]
+    stores = [dcc.Store(name) for name in ("route", "view", "page-action")]
     footer = html.Footer(DISCLAIMER, className="disclaimer")
     app.layout = dmc.MantineProvider([*stores, html.Div(id="page"), footer], id="theme", theme=_THEME)
 
@@ -39,7 +39,7 @@ def register_shell(app: Dash, workspace: Workspace, screens: Sequence[Screen]) -
         app.clientside_callback(ClientsideFunction("ictaflow", name), *dependencies, **options)
 
     in_browser("start", Output("route", "clear_data"), Input("page", "id"))
-    in_browser("obey", Input("order", "data"), prevent_initial_call=True)
+    in_browser("toastOrNavigate", Input("page-action", "data"), prevent_initial_call=True)
     bound = [Input({f"view-{prop}": ALL, "initial": ALL, "redraw": ALL}, prop) for prop in ("value", "checked")]
     in_browser("controlsChanged", *bound)
 

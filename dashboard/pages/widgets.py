@@ -99,5 +99,5 @@ def navigate(url: str | None = None, message: str | None = None) -> None:
     _tell_page(go=url or "", **({"toast": message, "tone": "good"} if message else {}))
 
 
-def _tell_page(**order: str) -> None:
-    set_props("order", {"data": {**order, "at": time.time()}})
+def _tell_page(**action: str) -> None:
+    set_props("page-action", {"data": {**action, "at": time.time()}})

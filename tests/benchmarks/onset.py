@@ -18,7 +18,7 @@ PATIENCE = 100
 FIRST_DRAWN = """() => ["eeg", "heatmap", "markers"].every((name) =>
         document.querySelector(`[data-panel="onset-${name}"].has-figure[data-state]:has(.main-svg)`))
     && Boolean(document.querySelector(".onset-sentences"))"""
-ALL_DRAWN = """() => !document.querySelector('[data-onset-drawn-with], [data-onset-running="1"]')"""
+ALL_DRAWN = """() => !document.querySelector('[data-incomplete]')"""
 MARK_AND_LOOK = """async ([patient, change]) => {
     const response = await ictaflow.request(`/api/patients/${patient}/marks`, { json: change });
     if (!response.ok) throw new Error(await response.text());

@@ -18,7 +18,7 @@ FILLED_CONTACTS = """() => {
 
 def complete(page):
     settle(page)
-    wait_in(page, """() => !document.querySelector('[data-onset-drawn-with], [data-onset-running="1"]')""", pause=100)
+    wait_in(page, """() => !document.querySelector('[data-incomplete]')""", pause=100)
     settle(page)
 
 

@@ -2,9 +2,9 @@
 (() => {
   "use strict";
 
-  const { element, viewer } = window.ictaflow;
+  const { button, element, viewer } = window.ictaflow;
   const { state } = viewer;
-  const { button, dialog, form, grip, labelled, sortableList } = viewer.widgets;
+  const { dialog, form, grip, labelled, sortableList } = viewer.widgets;
 
   /** Those shown in their order, with each hidden one after its neighbour in the montage. */
   function listedTraces() {

@@ -2,9 +2,9 @@
 (() => {
   "use strict";
 
-  const { ask: confirm, element, viewer } = window.ictaflow;
+  const { askUser, button, element, request, viewer } = window.ictaflow;
   const { state } = viewer;
-  const { button, dialog, form, grip, labelled, sortableList } = viewer.widgets;
+  const { dialog, form, grip, labelled, sortableList } = viewer.widgets;
   const AVERAGE = "average";
   const REFERENCES = [
     ["next", "Each to the next (bipolar)"],
@@ -87,7 +87,7 @@
     async function keepChanges(event) {
       if (JSON.stringify(draft()) === atFirst) return;
       event.preventDefault();
-      if (await confirm("Close the montage without saving it?", { yes: "Discard", no: "Go back" })) close();
+      if (await askUser("Close the montage without saving it?", { yes: "Discard", no: "Go back" })) close();
     }
 
     function add() {
@@ -100,15 +100,15 @@
       add(); // what is typed but not yet added
       const montage = draft();
       if (montage.traces.some(({ electrode }) => !electrode)) throw new Error("Every trace needs an electrode.");
-      const answer = await (await viewer.askServer("/api/montages", { json: { montage, replaces } })).json();
+      const answer = await (await request("/api/montages", { json: { montage, replaces } })).json();
       await showMontage(answer.name);
       close();
     }
 
     async function remove() {
       const question = `Delete the montage ${saved.name} for the whole lab? Analyses that used it keep their own copy.`;
-      if (!(await confirm(question, { yes: "Delete" }))) return;
-      await viewer.askServer("/api/montages/delete", { json: { name: saved.name } });
+      if (!(await askUser(question, { yes: "Delete" }))) return;
+      await request("/api/montages/delete", { json: { name: saved.name } });
       await showMontage("recorded");
       close();
     }

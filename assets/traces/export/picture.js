@@ -39,6 +39,6 @@
     }
     const name = `eeg-at-${Math.floor(state.frame.view.start)}s.png`;
     compose().toBlob((blob) => viewer.download(blob, name));
-    viewer.ask("saved-figures", { json: { name: "traces.png" } }).catch(() => {}); // for the audit log
+    viewer.patientRequest("saved-figures", { json: { name: "traces.png" } }).catch(() => {}); // for the audit log
   };
 })();

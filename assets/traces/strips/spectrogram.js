@@ -76,7 +76,7 @@
     if (ready || loading || frame.page.error) return;
     loading = true;
     try {
-      held = { path, key, ...(await (await viewer.ask(path)).json()) };
+      held = { path, key, ...(await (await viewer.patientRequest(path)).json()) };
     } catch (error) {
       if (state.open) viewer.say(`No spectrogram. ${error.message}`);
       return;

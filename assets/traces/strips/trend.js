@@ -5,7 +5,7 @@
   const { element, emit, viewer } = window.ictaflow;
   const { clamp, state, when } = viewer;
   const loadNewest = viewer.newestOnly();
-  let [columns, pixels, loadedFor, timer, status] = [[], null, null, null, null];
+  let [columns, pixels, loadedFor, nextLoad, status] = [[], null, null, Infinity, null];
 
   function showProgress({ progress, error }) {
     status.hidden = progress >= 1;
@@ -13,8 +13,8 @@
     else status.replaceChildren("Making the trend ", element("progress", { value: progress }));
   }
 
-  async function load(pause = 150) {
-    clearTimeout(timer);
+  async function load() {
+    nextLoad = Infinity;
     const { root } = state;
     const trend = await loadNewest("traces/trend").catch(() => null);
     if (trend === undefined || !state.open || root !== state.root) return;
@@ -23,8 +23,7 @@
       showProgress(trend);
       emit("viewer-strips");
     }
-    clearTimeout(timer);
-    if (!trend || trend.progress < 1) timer = setTimeout(load, trend?.error ? 30000 : pause, Math.min(2 * pause, 2500));
+    if (!trend || trend.progress < 1) nextLoad = performance.now() + (trend?.error ? 30_000 : 0);
   }
 
   /** The highest value in each pixel's time, so that no seizure is lost in a long stay. */
@@ -57,7 +56,7 @@
   }
 
   when("viewer-open", () => {
-    [columns, pixels, loadedFor] = [[], null, null];
+    [columns, pixels, loadedFor, nextLoad] = [[], null, null, Infinity];
     status = element("span", { className: "trend-progress shrinks", hidden: true });
     state.parts.saved.before(status);
   });
@@ -67,7 +66,7 @@
     loadedFor = state.stay.key;
     load();
   });
-  when("viewer-close", () => clearTimeout(timer));
+  when("tick", () => performance.now() >= nextLoad && load());
 
   viewer.trend = { describe, paint };
 })();

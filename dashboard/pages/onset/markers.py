@@ -143,7 +143,7 @@ def _index_headline(onset: Onset) -> str:
 
 def draw_across(view: ViewState) -> Drawing:
     state = OnsetView(view)
-    onsets, _ = state.onsets, state.stored
+    onsets = state.onsets
     read = {}
     for seizure in onsets.measurable:
         onsets.request(seizure, pictures=False)

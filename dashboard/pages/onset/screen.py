@@ -26,20 +26,19 @@ from dashboard.services.workspace import Workspace
 
 
 def draw_status(view: ViewState) -> Drawing:
-    """How far the patient's onsets are. assets/onset.js asks for it again for as long as any is under way."""
+    """How far the seizure in view has been measured."""
     state, scheduler = OnsetView(view), view.workspace.scheduler
-    content: list[Component] = []
+    content: list[Component | None] = []
     if view.patient.seizures and state.number in state.onsets.measurable:
         if progress := scheduler.progress(state.onsets.request(state.number)):
             bar = html.Progress(value=str(progress.done), max=str(progress.total))
             outage = scheduler.runner.outage
+            content.append(state.incomplete())
             content.append(notice(outage) if outage else html.Label(["Measuring ", bar], className="quiet"))
         elif state.failure:
             retry = html.Button("Try again", className="button", **attributes(set_view=""))
             content.append(notice([state.failure, " ", retry], "error"))
-    running = bool(state.onsets.running())
-    facts = attributes(onset_running=int(running), onset_stored=state.stored, onset_seizures=len(view.patient.seizures))
-    return Drawing(content=html.Div(content, **facts))
+    return Drawing(content=html.Div(content))
 
 
 STATUS = Panel("onset-status", "", draw_status, SEIZURE_KEYS)
@@ -49,11 +48,11 @@ def layout(view: ViewState) -> Component:
     patient = view.patient
     if not patient.recording_ids:
         return empty_screen("This patient has no recording yet.", link_button("Add one", view.link(""), True))
-    proposed, laid_out = proposals_card(view), attributes(onset_laid_out=len(patient.seizures))
+    proposed, laid_out = proposals_card(view), attributes(seizure_count=len(patient.seizures))
     if not patient.seizures:
         marking = link_button("Mark one on the traces", view.link("traces"), primary=True)
         nothing = empty_screen("No seizure is marked yet. Once one is, this screen shows where it starts.", marking)
-        return html.Div([proposed or nothing, STATUS.place(view)], className="stack onset", **laid_out)
+        return html.Div(proposed or nothing, className="stack onset", **laid_out)
     state = OnsetView(view)
     top = html.Div([SUMMARY.place(view), _choices(state)], className="card onset-top")
     if state.number not in state.onsets.measurable:

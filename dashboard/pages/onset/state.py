@@ -55,11 +55,6 @@ class OnsetView:
         bias = self.view.number("bias", Detector.bias, *BIAS_LIMITS)
         return Detector(bias, self.view.number("threshold", Detector.threshold, *THRESHOLD_LIMITS))
 
-    @cached_property
-    def stored(self) -> int:
-        """How many chunks of the patient's onsets are there. Counted before any is read, so it never runs ahead."""
-        return sum(int(self.onsets.result(number).gathered().sum()) for number in self.onsets.measurable)
-
     @property
     def failure(self) -> str | None:
         failure = self.onsets.failure(self.number)
@@ -74,7 +69,6 @@ class OnsetView:
         for _progress in self.view.workspace.scheduler.follow(self.onsets.request(number, priority=Priority.WATCHED)):
             if self.onsets.result(number).gather(0) or time.monotonic() > deadline:
                 break
-        _ = self.stored
         onset = self.onsets.read(number, self.detector)
         if onset is None and self.failure:
             raise NothingToShowError(self.failure)
@@ -101,9 +95,11 @@ class OnsetView:
         marked = self.marked_channels(onset)
         return [f"{ONSET_SIGN} {name}" if index in marked else name for index, name in enumerate(onset.channels)]
 
-    def incomplete(self) -> Component:
-        """Put in a panel, it has assets/onset.js draw that panel again once more chunks are stored."""
-        return html.Span(hidden=True, **attributes(onset_drawn_with=self.stored))
+    def incomplete(self) -> Component | None:
+        """Put in a panel, it has the page draw that panel again as the jobs advance."""
+        if self.failure and not self.onsets.running():
+            return None
+        return html.Span(hidden=True, **attributes(incomplete=1))
 
     def waiting(self, what: str = "The EEG around the mark") -> Drawing:
         text = self.failure or f"{what} is being measured…"

@@ -23,11 +23,15 @@ def register_status(server: Flask, workspace: Workspace) -> None:
 
     @server.get("/api/patients/<int:patient_id>/pulse")
     def pulse(patient_id: int) -> Response:
+        """What the refresh loop of assets/shell/refresh.js asks for about once a second."""
         patient = load_patient(workspace, patient_id)
         running = [load_analysis(workspace, patient, row.id) for row in patient.analyses if row.state == "running"]
+        jobs = [workspace.scheduler.progress(job_id) for job_id in workspace.scheduler.jobs_of(patient_id)]
         return jsonify(
             revision=patient.revision,
+            seizures=len(patient.seizures),
             progress=[progress_of(analysis).done for analysis in running],
+            jobs=[progress.done for progress in jobs if progress],
             panels=dict(workspace.panel_progress.get(patient_id, {})),
-            outage=workspace.scheduler.runner.outage if running else None,
+            outage=workspace.scheduler.runner.outage if running or jobs else None,
         )
