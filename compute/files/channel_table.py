@@ -1,6 +1,7 @@
 """The BIDS channels.tsv, which says which channels are bad and what type each is."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 
 from compute.errors import InputError
@@ -9,8 +10,9 @@ from compute.files.formats.common.companions import plain_path
 from compute.files.tables.cells import MISSING
 from compute.files.tables.titled import find_table, read_table, side_file_bytes
 from compute.signals.kinds import INTRACRANIAL, is_certain, settled_kind, stated_kind
-from compute.signals.labels import bare_label, tidy_names
+from compute.signals.labels import bare_label
 from compute.signals.model import Channel, GivenFile, Recording
+from compute.signals.names import match_names
 from compute.signals.scalp import site_of
 from compute.words import listed
 
@@ -109,18 +111,16 @@ def _is_bad(row: _Row) -> bool:
 
 
 def matched_rows(table: GivenFile, recording: Recording) -> list[tuple[_Row, list[int]]]:
-    """Each row with its channels: by the label as written, then by the tidy name, then in any letter case."""
-    rows = _rows(table)
-    lookups: list[dict[str, list[int]]] = [{}, {}, {}]
-    for index, channel in enumerate(recording.channels):
-        for lookup, key in zip(lookups, (channel.label, channel.name, channel.name.casefold()), strict=True):
-            lookup.setdefault(key, []).append(index)
-    written, tidy, folded = lookups
-    names = tidy_names([row["name"] for row in rows] + [channel.label for channel in recording.channels])
-    return [
-        (row, written.get(row["name"]) or tidy.get(name) or folded.get(bare_label(name).casefold(), []))
-        for row, name in zip(rows, names, strict=False)
-    ]
+    """Each row with the numbers of its channels: all those that have it as their label, or else the one it means."""
+    rows, channels = _rows(table), recording.channels
+    meant = match_names(
+        (row["name"] for row in rows), [c.name for c in channels], [(c.label, c.name) for c in channels]
+    )
+    by_label, by_name = defaultdict(list), defaultdict(list)
+    for number, channel in enumerate(channels):
+        by_label[channel.label].append(number)
+        by_name[channel.name].append(number)
+    return [(row, by_label[row["name"]] or by_name[meant.get(row["name"], "")]) for row in rows]
 
 
 def _rows(given: GivenFile) -> list[_Row]:

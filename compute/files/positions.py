@@ -1,7 +1,7 @@
 """Contacts' positions, from a BIDS electrodes.tsv or any table of name, x, y and z."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,6 +12,7 @@ from compute.errors import InputError
 from compute.files.tables.cells import NO_NUMBER, is_comment, read_number
 from compute.files.tables.titled import TitledTable, find_table, possible_grids
 from compute.signals.labels import tidy_names
+from compute.signals.names import match_names
 from compute.words import counted, listed
 
 Point = tuple[float, float, float]
@@ -128,21 +129,7 @@ def _unit(points: Floats) -> tuple[float, str]:
 
 
 def _match(names: Sequence[str], electrodes: Sequence[str]) -> dict[str, str]:
-    """For each electrode, the table's name for it: the same one, or else the only one that is spelled alike."""
-    matches = {electrode: electrode for electrode in electrodes if electrode in names}
-    theirs = defaultdict(list)
-    for name, tidy in zip(names, tidy_names(names), strict=True):
-        if name not in matches:
-            theirs[_spelling(tidy)].append(name)
-    ours = {electrode: _spelling(electrode) for electrode in electrodes if electrode not in matches}
-    counts = Counter(ours.values())
-    for electrode, spelling in ours.items():
-        if counts[spelling] == len(theirs[spelling]) == 1:
-            matches[electrode] = theirs[spelling][0]
-    return {electrode: matches[electrode] for electrode in electrodes if electrode in matches}
-
-
-def _spelling(name: str) -> str:
-    """The same for `LA 01`, `la_1` and `LA1`, and for `A1'` and `A'1`."""
-    text = re.sub(r"[\s_.-]", "", name.upper())
-    return re.sub(r"(\d+)'$", r"'\1", re.sub(r"(?<!\d)0+(?=\d)", "", text))
+    """Each electrode's name in the table. A row that fits several goes only to the one of its own spelling."""
+    matches = match_names(electrodes, names, list(zip(tidy_names(names), names, strict=True)))
+    uses = Counter(matches.values())
+    return {e: name for e in electrodes if (name := matches.get(e)) and (name == e or uses[name] == 1)}

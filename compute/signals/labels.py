@@ -62,7 +62,7 @@ def _hyphenated_contacts(names: list[str]) -> list[str]:
     """LH1-2 alone is a pair, but beside LH1-1 and LH1-3 it is a contact. Such a shaft is respelled LH1_2."""
     matches = [_NUMBERED_SHAFT.fullmatch(name) for name in names]
     contacts = Counter(match[1] for match in matches if match and match[3] == "-")
-    doubtful = {match[1] for match in matches if match and contacts[match[1]] >= 3 and not _split(match[0])}
+    doubtful = {match[1] for match in matches if match and contacts[match[1]] >= 3 and not split_contact(match[0])}
     return [
         f"{match[1]}_{match[4]}" if match and match[1] in doubtful else name
         for name, match in zip(names, matches, strict=True)
@@ -86,12 +86,12 @@ def _without_shared_reference(names: list[str]) -> list[str]:
 
 def electrodes_of(name: str) -> tuple[str, ...]:
     """Both electrodes of a pair (LA1-2 gives LA1 and LA2), or else the name alone."""
-    if _NUMBERED_SHAFT.fullmatch(name) and _split(name):
+    if _NUMBERED_SHAFT.fullmatch(name) and split_contact(name):
         return (name,)
     first, _, second = name.partition("-")
-    if second.isdecimal() and (contact := _split(first)):
+    if second.isdecimal() and (contact := split_contact(first)):
         second = contact[0] + second
-    if all(site_of(part) or _split(part) for part in (first, second)) and "-" not in second:
+    if all(site_of(part) or split_contact(part) for part in (first, second)) and "-" not in second:
         return first, second
     halves = name.split("-")
     if len(halves) == 4 and halves[1].isdecimal() and halves[3].isdecimal():
@@ -105,7 +105,7 @@ def scalp_electrodes(names: Iterable[str]) -> set[str]:
     landmarks = {e.upper() for e in electrodes if site_of(e) and e[-1] in "zZ"}
     contacts = defaultdict(set)
     for electrode in electrodes:
-        if contact := _split(electrode):
+        if contact := split_contact(electrode):
             contacts[contact[0].upper()].add(contact[1])
     shafts = {letters for letters, numbers in contacts.items() if _is_shaft(letters, numbers, landmarks)}
     runs = {letters for letters, numbers in contacts.items() if any({n, n + 1, n + 2} <= numbers for n in range(1, 6))}
@@ -147,13 +147,13 @@ def group_of(name: str, scalp: bool = True) -> str:
     """The shaft, strip or grid (G for G12), or the lobe of a scalp electrode. A pair goes by its first contact."""
     if scalp and _looks_scalp(name):
         return lobe_of(_sites(name))
-    contact = _split(electrodes_of(name)[0])
+    contact = split_contact(electrodes_of(name)[0])
     return contact[0] if contact else name
 
 
 def contact_of(name: str) -> int | None:
     """The number of the contact, or of a pair's first."""
-    contact = _split(electrodes_of(name)[0])
+    contact = split_contact(electrodes_of(name)[0])
     return contact[1] if contact else None
 
 
@@ -189,13 +189,13 @@ def _sites(name: str) -> list[Site]:
 
 def _looks_scalp(name: str) -> bool:
     """No scalp montage but the transverse pairs consecutive numbers, as in C3-C4; every depth montage does."""
-    contacts = [_split(electrode) for electrode in electrodes_of(name)]
+    contacts = [split_contact(electrode) for electrode in electrodes_of(name)]
     if len(contacts) == 2 and contacts[0] and contacts[1] == (contacts[0][0], contacts[0][1] + 1):
         return name.upper() in ("FP1-FP2", "O1-O2", "FT9-FT10")
     return bool(_sites(name))
 
 
-def _split(electrode: str) -> tuple[str, int] | None:
+def split_contact(electrode: str) -> tuple[str, int] | None:
     """A contact's group and number. A1' is A'1."""
     if numbered := _NUMBERED_SHAFT.fullmatch(electrode):
         shaft, first, mark, second = numbered.groups()

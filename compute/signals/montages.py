@@ -11,6 +11,7 @@ from compute.frozen import Frozen
 from compute.signals.custom_montage import AVERAGE, CustomMontage, CustomTrace
 from compute.signals.labels import contact_of, electrodes_of, group_of, natural_key, scalp_electrodes
 from compute.signals.model import Channel, Derivation
+from compute.signals.names import match_names
 from compute.signals.scalp import site_of
 from compute.words import listed
 
@@ -103,16 +104,18 @@ def _difference(plus: str, minus: str) -> list[Derivation]:
 
 def _custom(montage: CustomMontage, brain: Sequence[Channel]) -> Montage:
     """Those of its traces that these channels can give, in its order."""
-    by_name = {channel.name.casefold(): channel.name for channel in brain}
-    if not _already_bipolar(list(by_name.values())):  # Fp1 may have been recorded as Fp1-A1
-        by_name = {electrodes_of(name)[0].casefold(): name for name in by_name.values()} | by_name
+    names = [channel.name for channel in brain]
+    # Fp1 may have been recorded as Fp1-A1.
+    aliases = [] if _already_bipolar(names) else [(electrodes_of(name)[0], name) for name in names]
+    written = (name for trace in montage.traces for name in (trace.electrode, trace.reference, trace.label))
+    meant = match_names(written, names, aliases)
     averaged = _average(brain) if any(trace.reference == AVERAGE for trace in montage.traces) else None
 
     def derive(trace: CustomTrace) -> list[Derivation]:
-        plus, minus = by_name.get(trace.electrode.casefold()), by_name.get(trace.reference.casefold())
+        plus, minus = meant.get(trace.electrode), meant.get(trace.reference)
         if averaged and trace.reference == AVERAGE:
             return [derivation for derivation in averaged.derivations if derivation.plus == plus]
-        if recorded := by_name.get(trace.label.casefold()):
+        if (recorded := meant.get(trace.label)) and (not trace.reference or "-" in recorded):
             return [Derivation(name=recorded, plus=recorded)]
         return _difference(plus, minus) if plus and minus else []
 

@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
+from functools import cache
 
 from compute.errors import InputError
 from compute.files.seizure_lists.marks import LONGEST_USUAL_SEIZURE
@@ -20,7 +21,9 @@ from compute.files.seizure_lists.model import (
     ask,
     quoted,
 )
+from compute.signals.labels import electrodes_of
 from compute.signals.model import Recording
+from compute.signals.names import match_names
 from compute.words import counted, listed
 
 Spot = tuple[int, float]
@@ -52,7 +55,28 @@ def place(found: SeizureList, list_name: str, recordings: Sequence[Recording], a
         warnings.insert(0, f"Left out {count} in files that are not among the recordings: {names}.")
     if len(warnings) > MOST_WARNINGS:
         warnings[MOST_WARNINGS:] = [f"There are {len(warnings) - MOST_WARNINGS:,} more warnings."]
-    return PlacedList(found.form, len(found.entries), tuple(seizures), tuple(warnings), found.other_rows)
+    placed = _with_recorded_names(list(seizures), recordings)
+    return PlacedList(found.form, len(found.entries), tuple(placed), tuple(warnings), found.other_rows)
+
+
+def _with_recorded_names(seizures: list[ListedSeizure], recordings: Sequence[Recording]) -> Iterator[ListedSeizure]:
+    """Onset channels spelled as their recording spells them. A name that fits none stays as it is written."""
+    written = {part for s in seizures for name in s.details.channels for part in (name, *name.split("-"))}
+
+    @cache
+    def meant(recording: int) -> dict[str, str]:
+        channels = recordings[recording].channels
+        names = {name for channel in channels for name in (channel.name, *electrodes_of(channel.name))}
+        return match_names(written, names, [(channel.label, channel.name) for channel in channels])
+
+    def respelled(name: str, known: dict[str, str]) -> str:
+        parts = name.split("-")  # a pair that a montage makes of two recorded electrodes
+        return known.get(name) or ("-".join(known[part] for part in parts) if known.keys() >= set(parts) else name)
+
+    for seizure in seizures:
+        known = meant(seizure.recording) if seizure.recording is not None and written else {}
+        channels = tuple(respelled(name, known) for name in seizure.details.channels)
+        yield replace(seizure, details=replace(seizure.details, channels=channels)) if channels else seizure
 
 
 def _base(name: str) -> str:

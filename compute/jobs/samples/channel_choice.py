@@ -8,6 +8,7 @@ from compute.errors import InputError
 from compute.jobs.analysis.plan import ReferenceGroup
 from compute.signals.model import Derivation
 from compute.signals.montages import MontageChoice, build_montage
+from compute.signals.names import match_names
 from compute.signals.source import Source
 from compute.words import listed
 
@@ -20,13 +21,19 @@ class AvailableChannels:
     """For each source, the derivations that it can give, as the numbers of their `plus` and `minus`."""
     good: list[str]
     """Those with no bad electrode in at least one recording."""
-    spellings: dict[str, str]
-    """Other ways to write a name, in lower case."""
+    aliases: set[tuple[str, str]]
+    """The label and the name of a recorded channel, each with the derivation that stands for that channel."""
     notes: list[str]
 
     def choose(self, names: Sequence[str] | None) -> list[Derivation]:
-        wanted = self.good if names is None else [self._find(name) for name in names]
-        chosen = [self.derivations[name] for name in dict.fromkeys(wanted)]
+        wanted = self.good if names is None else names
+        meant = match_names(wanted, self.derivations, self.aliases)
+        if unknown := [name for name in wanted if name not in meant]:
+            raise InputError(
+                f"There is no brain channel called {listed(map(repr, unknown))} in this montage. "
+                f"It has {listed(list(self.derivations), 30)}."
+            )
+        chosen = [self.derivations[name] for name in dict.fromkeys(meant[name] for name in wanted)]
         if len(chosen) < 2:
             raise InputError(f"Flow needs at least two brain channels; this analysis has {len(chosen)}.")
         if len(chosen) > limits.CHANNELS_AN_ANALYSIS:
@@ -45,22 +52,14 @@ class AvailableChannels:
             for minus, members in by_reference.items()
         )
 
-    def _find(self, name: str) -> str:
-        found = name if name in self.derivations else self.spellings.get(name.strip().lower())
-        if found is None:
-            raise InputError(
-                f"There is no brain channel called {name!r} in this montage. "
-                f"It has {listed(list(self.derivations), 30)}."
-            )
-        return found
-
 
 def available_channels(
     sources: Sequence[Source], montage: MontageChoice, grids: Mapping[str, int]
 ) -> AvailableChannels:
     derivations: dict[str, Derivation] = {}
     numbered: list[dict[str, tuple[int, tuple[int, ...]]]] = []
-    good, labels, notes, refusals = set(), {}, [], []
+    aliases: set[tuple[str, str]] = set()
+    good, notes, refusals = set(), [], []
     for source in sources:
         channels = source.recording.channels
         numbered.append({})
@@ -80,10 +79,9 @@ def available_channels(
             if not any(channels[number[name]].bad for name in derivation.electrodes):
                 good.add(derivation.name)
             if len(derivation.electrodes) == 1:
-                labels[channels[plus].label.strip().lower()] = labels[derivation.plus.lower()] = derivation.name
+                aliases.update((alias, derivation.name) for alias in (channels[plus].label, derivation.plus))
     if not derivations:
         raise refusals[0] if refusals else InputError("There is no recording to analyse.")
-    spellings = {**labels, **{name.lower(): name for name in derivations}}
     return AvailableChannels(
-        derivations, numbered, [n for n in derivations if n in good], spellings, list(dict.fromkeys(notes))
+        derivations, numbered, [n for n in derivations if n in good], aliases, list(dict.fromkeys(notes))
     )

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from compute.errors import InputError
 from compute.findings.areas.layout import Layout
 from compute.findings.areas.proposal import contact_groups, grid_contacts, propose_layout
+from compute.signals.names import match_names
 from dashboard.catalog.layouts import delete_saved_layout, save_layout, saved_layouts, set_layout
 from dashboard.pages.areas.editor import Draft, draft_of, form, stored_layout
 from dashboard.pages.findings import electrodes_recorded
@@ -48,8 +49,11 @@ def checked_layout(draft: Draft, electrodes: Sequence[str]) -> Layout:
 
 def fitted_template(template: Layout, electrodes: Sequence[str]) -> Draft:
     """A template less the channels, areas and grids that this patient lacks."""
-    draft, present, groups = draft_of(template), set(electrodes), contact_groups(electrodes)
-    areas = [{**area, "channels": [name for name in area["channels"] if name in present]} for area in draft["areas"]]
+    draft, groups = draft_of(template), contact_groups(electrodes)
+    meant = match_names((name for area in template.areas for name in area.channels), electrodes)
+    areas = [
+        {**area, "channels": [meant[name] for name in area["channels"] if name in meant]} for area in draft["areas"]
+    ]
     draft = {
         "areas": [area for area in areas if area["channels"]],
         "grids": [grid for grid in draft["grids"] if grid["name"] in groups],

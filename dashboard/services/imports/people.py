@@ -2,6 +2,7 @@
 
 from compute.signals.labels import electrodes_of
 from compute.signals.model import Recording
+from compute.signals.names import match_names
 from compute.words import listed
 from dashboard.catalog.patients import find_patient
 from dashboard.services.imports.batch import OpenedFiles
@@ -26,8 +27,8 @@ def no_shared_channel(workspace: Workspace, patient: int | str | None, opened: O
     if not waiting:
         return None
     first, linked = (known[0], linked) if linked else waiting[0]
-    while joining := [names for _, names in waiting if names & linked]:
-        waiting = [(recording, names) for recording, names in waiting if not names & linked]
+    while joining := [names for _, names in waiting if match_names(names, linked)]:
+        waiting = [(recording, names) for recording, names in waiting if names not in joining]
         linked = linked.union(*joining)
     if not waiting:
         return None
@@ -35,4 +36,4 @@ def no_shared_channel(workspace: Workspace, patient: int | str | None, opened: O
 
 
 def _electrodes(recording: Recording) -> set[str]:
-    return {name.casefold() for c in recording.channels if c.kind == "eeg" for name in electrodes_of(c.name)}
+    return {name for c in recording.channels if c.kind == "eeg" for name in electrodes_of(c.name)}
