@@ -9,7 +9,7 @@ ENV NUMBA_CACHE_DIR=/cache/numba
 ENV MPLCONFIGDIR=/cache/matplotlib
 
 COPY . /source
-RUN pip install --no-cache-dir --constraint /source/.ci/constraints.txt /source
+RUN pip install --no-cache-dir --constraint /source/.ci/constraints.txt '/source[fonts,mef]'
 
 # A new volume takes the owner of the folder that it is mounted on.
 RUN useradd --uid 10001 --create-home ictaflow \

@@ -37,7 +37,7 @@ validate: .venv/has-test
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "IctaFlow needs Python 3.11 or later.")'
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	@echo "Installing IctaFlow. The first time takes a few minutes."
-	$(INSTALL) --editable .
+	$(INSTALL) --editable '.[fonts]'
 	touch $@
 
 .venv/has-eslint: Makefile .venv/has-product

@@ -4,7 +4,6 @@
 
   const { emit, go, on, screen } = window.ictaflow;
   const SCALE = 1.25;
-  const NOTE_COLOUR = "#a58a1c"; // by which a time axis (figures/time_axis.py) labels what someone has typed
   const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
   const MONTH = `(?:${MONTHS.join("|")})[a-z]*`;
   const DATE = new RegExp(`\\b\\d{4}-\\d\\d-\\d\\d(?!\\d)|\\b\\d\\d? ${MONTH} \\d{4}\\b|\\b${MONTH} \\d\\d?, \\d{4}\\b`, "g");
@@ -85,7 +84,7 @@
 
   on("figure", ({ plot, layout }) => {
     if (!isOn()) return;
-    for (const label of layout.annotations ?? []) if (layout.meta?.origin && label.font?.color === NOTE_COLOUR) label.text = "Note";
+    for (const label of layout.annotations ?? []) if (label.name === "note") label.text = "Note";
     enlarge(layout);
     for (const side of ["l", "r", "t", "b"]) if (layout.margin?.[side]) layout.margin[side] *= SCALE;
     layout.height = Math.round(layout.height * SCALE);

@@ -12,7 +12,7 @@
     close.onclick = () => toast.remove();
     [...toasts.children].find((other) => other.textContent === toast.textContent)?.remove();
     toasts.append(toast);
-    if (tone !== "error") setTimeout(() => toast.remove(), 6000);
+    if (!["error", "warning"].includes(tone)) setTimeout(() => toast.remove(), 6000);
   };
 
   let theme = localStorage.getItem("theme") ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");

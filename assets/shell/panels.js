@@ -2,7 +2,7 @@
 (() => {
   "use strict";
 
-  const { callbacks, element, emit, on, screen, setProps, view } = window.ictaflow;
+  const { callbacks, download, element, emit, on, screen, setProps, showFailure, view } = window.ictaflow;
   // Every figure is drawn with this. Plotly's own tool bar would offer to send the data to its cloud.
   const CONFIG = { displayModeBar: false, showSendToCloud: false, responsive: true, doubleClick: false, showTips: false };
   let plotly;
@@ -113,25 +113,15 @@
     return window.dash_clientside.no_update;
   };
 
-  /** Lines of about `width` characters, safe from Plotly's markup. */
-  function wrapped(text, width) {
-    const lines = text.match(new RegExp(`\\S.{0,${width}}(?=\\s|$)|\\S+`, "g")) ?? [];
-    return lines.map((line) => line.replaceAll("&", "&amp;").replaceAll("<", "&lt;"));
-  }
-
-  /** The picture stands on its own: the panel's title and the sentence on how to read it go above the figure. */
-  async function saveFigure(panel, format, name) {
+  /** What the server needs, besides the view, to draw a figure as it is on screen. */
+  function appearance(panel) {
     const plot = panel.querySelector(".plot");
-    const width = Math.max(plot.clientWidth, 640);
-    const [heading] = wrapped(panel.querySelector("h2")?.textContent ?? "", 200);
-    const key = wrapped(panel.querySelector(".reading > span")?.textContent ?? "", Math.floor(width / 6.6));
-    const room = 34 + 16 * key.length;
-    const title = { text: [`<b>${heading ?? ""}</b>`, ...key].join("<br>"), font: { size: 12 }, x: 0.01, y: 1, yanchor: "top", pad: { t: 18 } };
-    const margin = { ...plot.layout.margin, t: (plot.layout.margin?.t ?? 30) + room };
-    const layout = { ...plot.layout, paper_bgcolor: "white", title, margin };
-    const size = { width, height: plot.clientHeight + room, scale: format === "png" ? 2 : 1 };
-    const href = await window.Plotly.toImage({ data: plot.data, layout, config: CONFIG }, { format, ...size });
-    element("a", { href, download: `${name}.${format}` }).click();
+    return {
+      width: plot.clientWidth,
+      hidden: plot.data.flatMap((trace, index) => (trace.visible === "legendonly" ? [index] : [])),
+      frame: panel.querySelector("[data-player] input")?.value ?? "",
+      projector: Number("projector" in document.documentElement.dataset),
+    };
   }
 
   document.addEventListener("click", (event) => {
@@ -139,11 +129,8 @@
     if (!format) return;
     const panel = event.target.closest("[data-panel]");
     const { patient } = view();
-    if (format === "csv") {
-      const href = `/api/patients/${patient}/tables/${panel.dataset.panel}.csv?${new URLSearchParams(queryOf(panel))}`;
-      element("a", { href, download: "" }).click();
-    } else {
-      saveFigure(panel, format, (patient ? `patient-${patient}-` : "") + panel.dataset.panel);
-    }
+    const file = `${format === "csv" ? "tables" : "figures"}/${panel.dataset.panel}.${format}`;
+    const query = new URLSearchParams({ ...queryOf(panel), ...(format !== "csv" && appearance(panel)) });
+    download(`/api/${patient ? `patients/${patient}` : "cohort"}/${file}?${query}`).catch(showFailure);
   });
 })();

@@ -2,30 +2,10 @@
 (() => {
   "use strict";
 
-  const { element, request, view } = window.ictaflow;
+  const { download, element, view } = window.ictaflow;
   const LONGEST_COMMENT = 1500;
   /** What was typed for each patient, kept until the page is left, so that a second report needs no retyping. */
   const comments = new Map();
-
-  /** The server gives a name outside ASCII in a second, encoded form. */
-  function fileName(response) {
-    const header = response.headers.get("Content-Disposition");
-    const encoded = header.match(/filename\*=UTF-8''([^;]+)/);
-    return encoded ? decodeURIComponent(encoded[1]) : header.match(/filename="?([^";]+)/)[1];
-  }
-
-  /** Gives the reason if no report could be saved. */
-  async function saveReport(address, comment) {
-    try {
-      const response = await request(address, { json: { comment } });
-      const href = URL.createObjectURL(await response.blob());
-      element("a", { href, download: fileName(response) }).click();
-      setTimeout(() => URL.revokeObjectURL(href), 60_000);
-      return null;
-    } catch (error) {
-      return error.message;
-    }
-  }
 
   function openDialog() {
     const { patient } = view();
@@ -57,7 +37,7 @@
       if (save.disabled) return;
       Object.assign(save, { disabled: true, textContent: "Drawing the report…" });
       cancel.textContent = "Close";
-      const reason = await saveReport(address, comment.value);
+      const reason = await download(address, { json: { comment: comment.value } }).catch((error) => error.message);
       Object.assign(save, { disabled: false, textContent: "Save the report" });
       if (!reason) dialog.close();
       else if (dialog.open) show(reason);

@@ -11,7 +11,7 @@
 (() => {
   "use strict";
 
-  const { element, on, request } = window.ictaflow;
+  const { on, request } = window.ictaflow;
   const state = { open: false };
   const clamp = (value, low, high) => Math.max(low, Math.min(value, high));
   const projecting = () => document.documentElement.hasAttribute("data-projector");
@@ -21,12 +21,6 @@
     names.split(" ").forEach((name) => on(name, (detail) => state.open && handler(detail)));
 
   const patientRequest = (path, options) => request(`/api/patients/${state.patient}/${path}`, options);
-
-  function download(blob, name) {
-    const href = URL.createObjectURL(blob);
-    element("a", { href, download: name }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60000);
-  }
 
   /** Makes a loader of JSON that gives undefined for an answer that a later one, or another screen, has overtaken. */
   function newestOnly() {
@@ -63,7 +57,6 @@
   window.ictaflow.viewer = {
     badIn,
     clamp,
-    download,
     fileNear,
     isRecorded,
     newestOnly,

@@ -7,6 +7,7 @@ import typer
 
 from compute.errors import InputError
 from dashboard.commands.stored_analyses import finished, latest_finished, with_recordings
+from dashboard.commands.terminal import warn
 
 if TYPE_CHECKING:
     from dashboard.services.workspace import Workspace
@@ -21,12 +22,14 @@ def report(
     """Write a PDF report of a patient's latest finished analysis, running the default one if there is none."""
     from compute.atomic import writing
     from dashboard.report.contents import write_report
+    from dashboard.report.rendering.fonts import font_warnings
     from dashboard.services.workspace import Workspace
 
     if out.is_dir() or not out.parent.is_dir():
         raise InputError(f"Cannot write {out}: {'it is a folder' if out.is_dir() else 'its folder does not exist'}.")
     with Workspace() as workspace, writing(out) as file:
         write_report(file, workspace, patient_id, {"analysis": str(_finished_analysis(workspace, patient_id))})
+    warn(font_warnings())
     print(f"The report is in {out}.")
 
 

@@ -32,7 +32,6 @@ _AXIS = {
     "automargin": True,
     "fixedrange": True,
     "gridcolor": GRID,
-    "linecolor": NEUTRAL,
     "zerolinecolor": NEUTRAL,
     "title": {"standoff": 8},
 }

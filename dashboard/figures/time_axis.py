@@ -161,7 +161,7 @@ class TimeAxis:
             text = f"Seizures {seizures[0]}–{seizures[-1]}" if len(seizures) > 1 else group[0].label[:24]
             text = f"Seizure {text}" if len(seizures) == 1 else text
             edge = "left" if at < first + width / 30 else "right" if at > last - width / 30 else "center"
-            place = {"y": 1, "yanchor": "bottom", "yshift": 3, "xanchor": edge}
+            place = {"name": group[0].kind, "y": 1, "yanchor": "bottom", "yshift": 3, "xanchor": edge}
             labels.append(self._label(at, plain(text), _MARK_COLOURS[group[0].kind], **place))
         return labels
 

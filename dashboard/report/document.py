@@ -25,8 +25,8 @@ from reportlab.platypus import Table as Grid
 from dashboard.pages.panels import Drawing
 from dashboard.pages.widgets import Table
 from dashboard.report import text
-from dashboard.report.rendering.figures import print_figure, printed_height
 from dashboard.report.rendering.fonts import REGULAR, draw_line, printable
+from dashboard.report.rendering.pdf import print_figure, printed_height
 from dashboard.report.tables import table_parts
 from dashboard.report.text import paragraph
 
@@ -40,7 +40,7 @@ _SHRINKING = 0.96
 _MOST_SHRINKINGS = 14
 _NO_PADDING: list[Any] = [(f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("LEFT", "RIGHT", "TOP", "BOTTOM")]
 _BUILDING = threading.Lock()
-"""matplotlib's settings and ReportLab's fonts belong to the whole process."""
+"""ReportLab's fonts belong to the whole process."""
 
 
 class Picture(Flowable):

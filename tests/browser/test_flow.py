@@ -117,6 +117,11 @@ def test_the_views_are_linked_and_the_address_restores_them(workspace, admit, pa
     picture = download.value.path().read_text()
     assert all(words in picture for words in ("LT3", "Every pair", "Zero means no flow"))
 
+    headers = {"Content-Disposition": "attachment; filename=a.csv", "X-Warning": "Some fonts are missing."}
+    page.route("**/tables/*", lambda route: route.fulfill(body="", headers=headers))
+    page.locator('[data-panel="matrix"]').get_by_role("button", name="CSV").click()
+    page.locator(".toasts .warning", has_text="Some fonts are missing.").wait_for()
+
 
 def test_the_form_explains_suggests_and_runs_what_was_chosen(workspace, admit, page, tmp_path):
     labels = ["LT1", "LT2", "LT10", "RT1", "RT2"]

@@ -234,7 +234,7 @@ def test_a_saved_view_opens_from_the_agenda_and_a_saved_figure_is_audited(arrive
     with page.expect_download():
         page.locator("[data-panel=matrix] [data-export=png]").click()
     exported = wait_until(lambda: read_entries(lab.catalog, AuditFilter("cleo", "exported"), 1))
-    assert exported[0].detail == "figure matrix.png"
+    assert exported[0].detail == "figures/matrix.png"
     choose(page, "Save this view")
     page.locator("dialog input").fill("<b>Onset</b>")
     page.keyboard.press("Enter")

@@ -22,14 +22,16 @@ def test_the_log_says_who_viewed_exported_and_changed_what(app, workspace, tmp_p
         cleo.get(f"/api/patients/{patient}/pulse")
     cleo.get(f"/api/patients/{patient}/analyses/{analysis}.npz").close()
     cleo.get(f"/api/patients/{patient}/analyses/99.npz")
-    cleo.post(f"/api/patients/{patient}/saved-figures", json={"name": "matrix.png"})
+    cleo.post(f"/api/patients/{patient}/saved-figures", json={"name": "traces.png"})
+    cleo.get(f"/api/patients/{patient}/figures/matrix.svg").close()
     cleo.post("/api/agenda", json={"title": "Onset", "address": f"/patients/{patient}/flow"})
     cleo.post("/api/session/end")
     assert entries_of(workspace, "cleo") == [
         ("logged in", None, "from 127.0.0.1"),
         ("viewed", patient, "flow"),
         ("exported", patient, f"analyses/{analysis}.npz"),
-        ("exported", patient, "figure matrix.png"),
+        ("exported", patient, "figure traces.png"),
+        ("exported", patient, "figures/matrix.svg"),
         ("saved a view", patient, ""),
         ("logged out", None, ""),
     ]

@@ -25,7 +25,7 @@
     const asked = new URLSearchParams([["start", start], ["end", end], ...[...names].map((name) => ["channel", name])]);
     const response = await viewer.patientRequest(`traces/clip.edf?${asked}`);
     const [from, to] = response.headers.get("X-Clip-Span").split("_").map(Number);
-    viewer.download(await response.blob(), `eeg-clip-at-${Math.floor(from)}s.edf`);
+    window.ictaflow.saveFile(await response.blob(), `eeg-clip-at-${Math.floor(from)}s.edf`);
     toast(`Saved the EEG from ${times.clock(from, 3)} to ${times.clock(to, 3)}.`);
   }
 

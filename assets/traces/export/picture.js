@@ -38,7 +38,7 @@
       return;
     }
     const name = `eeg-at-${Math.floor(state.frame.view.start)}s.png`;
-    compose().toBlob((blob) => viewer.download(blob, name));
+    compose().toBlob((blob) => window.ictaflow.saveFile(blob, name));
     viewer.patientRequest("saved-figures", { json: { name: "traces.png" } }).catch(() => {}); // for the audit log
   };
 })();

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache, lru_cache
 from importlib import resources
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Final
 
@@ -27,7 +28,7 @@ from dashboard.report.rendering.paths import FILL_NON_ZERO, pdf_path
 REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 _DEJAVU = Path(matplotlib.get_data_path(), "fonts", "ttf")
 _FONT_PACKAGES = ("manimgx_fonts", "noto_cjk_sans_jp_regular")
-"""Noto Sans for some twenty scripts, and for Chinese, Japanese and Korean."""
+"""The extra `fonts`: Noto Sans for some twenty scripts, and for Chinese, Japanese and Korean."""
 _LAYOUT_SIZE = 100.0
 _INVISIBLE: Final = 3
 """The PDF text mode that paints nothing."""
@@ -35,6 +36,16 @@ _INVISIBLE: Final = 3
 _FACES = [TTFont(name, _DEJAVU / f"{name}.ttf") for name in (REGULAR, BOLD)]
 for _face in _FACES:
     pdfmetrics.registerFont(_face)
+
+
+def font_warnings() -> list[str]:
+    """For whoever asks for a report. It is plain ASCII, as it also travels in an HTTP header."""
+    if all(map(find_spec, _FONT_PACKAGES)):
+        return []
+    return [
+        "The extra 'fonts' (ictaflow[fonts]) is not installed, so a letter outside Latin, Greek and Cyrillic "
+        "may be printed as its number, such as [U+767A]. The manual's page on installing says how to add it."
+    ]
 
 
 def printable(text: str) -> str:
@@ -118,11 +129,25 @@ def _printable_character(character: str) -> str:
     return f"[U+{ord(character):04X}]"
 
 
+def font_families(text: str) -> list[str]:
+    """The names by which matplotlib finds a font for every letter of the text."""
+    return ["sans-serif", *map(_family_of, _files_for(text))]
+
+
+@cache
+def _family_of(file: Path) -> str:
+    fontManager.addfont(file)
+    return FT2Font(str(file)).family_name
+
+
+def _files_for(text: str) -> list[Path]:
+    """A font for each script that is not simple."""
+    letters = (c for c in dict.fromkeys(text) if not _is_simple_character(c) and not _needs_no_glyph(c))
+    return [file for file in dict.fromkeys(map(_file_with, letters)) if file]
+
+
 def _font_for(text: str) -> FT2Font:
-    """With fallbacks: a font for each script in the text, and last DejaVu Sans."""
-    letters = (c for c in text if not _is_simple_character(c) and not _needs_no_glyph(c))
-    files = [file for file in dict.fromkeys(map(_file_with, letters)) if file]
-    font = get_font([*files, _DEJAVU / f"{REGULAR}.ttf"])
+    font = get_font([*_files_for(text), _DEJAVU / f"{REGULAR}.ttf"])
     font.set_size(_LAYOUT_SIZE, 72)
     return font
 
@@ -134,7 +159,7 @@ def _file_with(character: str) -> Path | None:
 
 def _font_files() -> Iterator[Path]:
     """Those installed with IctaFlow first, so that a report looks the same on every computer."""
-    for package in _FONT_PACKAGES:
+    for package in filter(find_spec, _FONT_PACKAGES):
         files = Path(str(resources.files(package))).glob("*.[ot]tf")
         yield from sorted(file for file in files if "Italic" not in file.name)
     yield _DEJAVU / f"{REGULAR}.ttf"

@@ -1,149 +1,155 @@
-"""The kinds of Plotly trace that the screens use, drawn on matplotlib axes."""
+"""The kinds of Plotly trace that the screens use, drawn on matplotlib axes. Lengths are in the screen's pixels."""
 
-import html
-import re
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from matplotlib import dates
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.patches import Polygon
+from matplotlib.image import AxesImage
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
 from compute.arrays import Floats
-from dashboard.figures.style import BLUE, INK, MISSING
+from dashboard.figures.style import INK, MISSING
+from dashboard.report.rendering.axes import positions
+from dashboard.report.rendering.properties import Properties, without_markup
 
-POINTS_A_PIXEL = 0.56
-DASHES: dict[str | None, Any] = {None: "-", "solid": "-", "dash": "--", "dot": ":"}
+DASHES = {"solid": "-", "dash": "--", "dot": ":"}
 _MARKERS = {"circle": "o", "diamond": "D"}
-_SHIFTS = {"left": -4, "right": 4, "bottom": -4, "top": 4}
-_TRACES = 2
-"""One layer for all lines and markers, so that later traces cover earlier ones, as in Plotly."""
-_IMAGE_COLUMNS = 2400
-_ALIGNMENTS = {
-    "top": "bottom",
-    "bottom": "top",
-    "left": "right",
-    "right": "left",
-    "middle": "center_baseline",
-    "center": "center",
+_TEXT_SIDES = {
+    "top": ("bottom", 1),
+    "middle": ("center_baseline", 0),
+    "bottom": ("top", -1),
+    "left": ("right", -1),
+    "center": ("center", 0),
+    "right": ("left", 1),
 }
+"""For a text on that side of its point: its alignment, and the way in which it moves off the marker."""
+_LAYER = 2
+"""One for all lines and markers, so that later traces cover earlier ones, as in Plotly."""
+_IMAGE_COLUMNS = 2400
 
 
-def printed(text: str | None) -> str:
-    """Plotly's markup as plain text."""
-    return html.unescape(re.sub("</?b>", "", (text or "").replace("<br>", "\n")))
+@dataclass(frozen=True)
+class Plot:
+    """One pair of axes, and Plotly's description of them."""
 
+    axes: Axes
+    xaxis: Properties
+    yaxis: Properties
+    bar_gap: float
 
-def points(pixels: float | None, default: float) -> float:
-    return POINTS_A_PIXEL * (default if pixels is None else pixels)
+    def draw(self, trace: Properties, default_colour: str) -> tuple[Artist, ...]:
+        """Gives what stands for the trace in a legend."""
+        kinds = {"scatter": self._scatter, "bar": self._bar, "heatmap": self._heatmap}
+        return kinds[trace.get("type")](trace, default_colour)
 
+    def _points(self, trace: Properties) -> tuple[Floats, Floats]:
+        return positions(trace.get("x", ()), self.xaxis), positions(trace.get("y", ()), self.yaxis)
 
-def positions(values: Any, axis: Any) -> Floats:
-    """Along a Plotly axis: dates as matplotlib's numbers, and categories by their order. Folded gaps take no room."""
-    if axis.type == "date":
-        days = _days(values)
-        folds = (_days(fold.bounds) for fold in axis.rangebreaks)
-        return days - sum(np.clip(days - start, 0, end - start) for start, end in folds)
-    if axis.type == "category" and isinstance(values[0], str):
-        return np.arange(len(values), dtype=float)
-    return np.asarray(values, dtype=float)
+    def _scatter(self, trace: Properties, default_colour: str) -> tuple[Artist, ...]:
+        (x, y), mode, texts = self._points(trace), trace.get("mode", "lines"), trace.get("text", ())
+        colour = trace.colour("line.color", default_colour)
+        shared = {"alpha": trace.get("opacity"), "zorder": _LAYER}
+        drawn: list[Artist] = []
+        if trace.get("fill"):
+            outlines = np.split(np.column_stack([x, y]), np.flatnonzero(np.isnan(x)) + 1)
+            corners = [outline[np.isfinite(outline[:, 0])] for outline in outlines]
+            self.axes.add_collection(PolyCollection(corners, facecolors=trace.colour("fillcolor"), **shared))
+        if "lines" in mode:
+            line = {"linewidth": trace.get("line.width", 2), "linestyle": DASHES[trace.get("line.dash", "solid")]}
+            drawn += self.axes.plot(x, y, color=colour, **line, **shared)
+        error = trace.part("error_x")
+        if error.get("array") is not None:
+            ends = x - error.get("arrayminus"), x + error.get("array")
+            ink = error.colour("color", trace.get("marker.color", colour))
+            self.axes.hlines(y, *ends, ink, linewidth=error.get("thickness", 2), zorder=_LAYER)
+        if "markers" in mode:
+            drawn += self._markers(x, y, trace, colour)
+        if "text" in mode:
+            self._texts(x, y, texts, trace)
+        return tuple(drawn)
 
-
-def _days(values: Any) -> Floats:
-    return np.asarray(dates.date2num(np.array(values, dtype="datetime64[ms]")))  # type: ignore[no-untyped-call]
-
-
-def draw_scatter(axes: Axes, trace: Any, xaxis: Any, yaxis: Any) -> None:
-    x, y, mode = positions(trace.x, xaxis), positions(trace.y, yaxis), trace.mode or "lines"
-    colour = trace.line.color or BLUE
-    if trace.fill == "toself":
-        for part in np.split(np.column_stack([x, y]), np.flatnonzero(np.isnan(x))):
-            if len(corners := part[np.isfinite(part[:, 0])]):
-                axes.add_patch(Polygon(corners, facecolor=trace.fillcolor, alpha=trace.opacity, zorder=_TRACES))
-    elif "lines" in mode:
-        label = f" {printed(trace.name)}" if trace.name and trace.showlegend is not False else None
-        style: dict[str, Any] = {
-            "linestyle": DASHES[trace.line.dash],
-            "linewidth": points(trace.line.width, 2),
+    def _markers(self, x: Floats, y: Floats, trace: Properties, line_colour: str) -> list[Artist]:
+        colours, symbols, diameters = (
+            np.broadcast_to(trace.get(f"marker.{name}", default), len(x))
+            for name, default in (("color", line_colour), ("symbol", "circle"), ("size", 6))
+        )
+        style = {
+            "edgecolors": trace.colour("marker.line.color"),
+            "linewidths": trace.get("marker.line.width", 0),
+            "alpha": trace.get("marker.opacity", 1) * trace.get("opacity", 1),
+            "clip_on": trace.get("cliponaxis", True),
+            "zorder": _LAYER,
         }
-        axes.plot(x, y, color=colour, alpha=trace.opacity, label=label, zorder=_TRACES, **style)
-    if (error := trace.error_x).array is not None:
-        axes.hlines(y, x - error.arrayminus, x + error.array, error.color, linewidth=points(error.thickness, 1))
-    if "markers" in mode:
-        _draw_markers(axes, x, y, trace.marker, colour)
-    if "text" in mode:
-        _draw_texts(axes, x, y, trace)
+        alike = {_MARKERS[symbol]: symbols == symbol for symbol in np.unique(symbols)}
+        return [
+            self.axes.scatter(x[some], y[some], diameters[some] ** 2, colours[some], marker=marker, **style)
+            for marker, some in alike.items()
+        ]
 
+    def _texts(self, x: Floats, y: Floats, texts: Any, trace: Properties) -> None:
+        font = {"size": trace.get("textfont.size"), "color": trace.get("textfont.color")}
+        sides = np.broadcast_to(trace.get("textposition", "middle center"), len(x))
+        gap = 2 + np.max(trace.get("marker.size", 6)) / 2
+        for point, text, side in zip(zip(x, y, strict=True), texts, sides, strict=True):
+            (va, up), (ha, across) = (_TEXT_SIDES[word] for word in side.split())
+            if text:
+                shift = (gap * across, gap * up)
+                self.axes.annotate(without_markup(text), point, shift, textcoords="offset points", va=va, ha=ha, **font)
 
-def _draw_markers(axes: Axes, x: Floats, y: Floats, marker: Any, line_colour: str) -> None:
-    colours = np.broadcast_to(line_colour if marker.color is None else marker.color, len(x))
-    symbols = np.broadcast_to(marker.symbol or "circle", len(x))
-    diameters = POINTS_A_PIXEL * np.broadcast_to(6 if marker.size is None else marker.size, len(x))
-    rim = {"edgecolors": marker.line.color or "none", "linewidths": points(marker.line.width, 0)}
-    for symbol in np.unique(symbols):
-        some = symbols == symbol
-        style: dict[str, Any] = {"marker": _MARKERS[symbol], "zorder": _TRACES, "clip_on": False, **rim}
-        axes.scatter(x[some], y[some], diameters[some] ** 2, colours[some], **style)
+    def _bar(self, trace: Properties, default_colour: str) -> tuple[Artist, ...]:
+        (x, y), colour = self._points(trace), trace.get("marker.color", default_colour)
+        share = 1 - self.bar_gap
+        if trace.get("orientation"):
+            return tuple(self.axes.barh(y, x, share, color=colour)[:1])
+        return tuple(self.axes.bar(x, y, share * (x[1] - x[0]), color=colour)[:1])
 
+    def _heatmap(self, trace: Properties, _: str) -> tuple[Artist, ...]:
+        z = np.asarray(trace.get("z"), dtype=float)
+        x, y = _edges(trace.get("x"), self.xaxis, z.shape[1]), _edges(trace.get("y"), self.yaxis, z.shape[0])
+        if np.ptp(np.diff(x)) > 1e-3 * np.mean(np.diff(x)):  # an image's columns are all of one width
+            centres = x[0] + (np.arange(_IMAGE_COLUMNS) + 0.5) * (x[-1] - x[0]) / _IMAGE_COLUMNS
+            z = z[:, np.searchsorted(x, centres) - 1]
+        image = self.axes.imshow(
+            z,
+            LinearSegmentedColormap.from_list("scale", list(trace.get("colorscale"))).with_extremes(bad=MISSING),
+            vmin=trace.get("zmin"),
+            vmax=trace.get("zmax"),
+            extent=(x[0], x[-1], y[0], y[-1]),
+            origin="lower",
+            aspect="auto",
+            interpolation="nearest",
+            zorder=1,
+        )
+        self._colour_bar(image, trace.part("colorbar")).set_visible(trace.get("showscale", True))
+        if trace.get("texttemplate"):
+            size = trace.get("textfont.size")
+            for (row, column), text in np.ndenumerate(np.array(trace.get("text"))):
+                red, green, blue, _opacity = image.cmap(image.norm(z[row, column]))
+                ink = "white" if 0.3 * red + 0.59 * green + 0.11 * blue < 0.5 else INK
+                self.axes.text(column, row, without_markup(text), ha="center", va="center_baseline", c=ink, size=size)
+        return ()
 
-def _draw_texts(axes: Axes, x: Floats, y: Floats, trace: Any) -> None:
-    font: dict[str, Any] = {"size": points(trace.textfont.size, 12), "color": trace.textfont.color or INK}
-    for spot, text, side in zip(zip(x, y, strict=True), trace.text, trace.textposition, strict=True):
-        upright, across = side.split()
-        aligned: dict[str, Any] = {"va": _ALIGNMENTS[upright], "ha": _ALIGNMENTS[across]}
-        if text:
-            shift = (_SHIFTS.get(across, 0), _SHIFTS.get(upright, 0))
-            axes.annotate(printed(text), spot, shift, textcoords="offset points", **font, **aligned)
-
-
-def draw_bar(axes: Axes, trace: Any, xaxis: Any, yaxis: Any) -> None:
-    x, y, colour = positions(trace.x, xaxis), positions(trace.y, yaxis), trace.marker.color or BLUE
-    if trace.orientation != "h":
-        axes.bar(x, y, 0.95 * (x[1] - x[0]), color=colour)
-        return
-    axes.barh(y, x, 0.75, color=colour)
-    axes.set_ylim(-0.6, len(y) - 0.4)
-
-
-def _edges(values: Any, axis: Any, cells: int) -> Floats:
-    """Plotly takes one more value than there are cells as their edges."""
-    if values is None or len(values) == cells:
-        return np.arange(cells + 1) - 0.5
-    return positions(values, axis)
-
-
-def draw_heatmap(axes: Axes, trace: Any, xaxis: Any, yaxis: Any) -> None:
-    z = np.asarray(trace.z, dtype=float)
-    colours = LinearSegmentedColormap.from_list("scale", list(trace.colorscale)).with_extremes(bad=MISSING)
-    x, y = _edges(trace.x, xaxis, z.shape[1]), _edges(trace.y, yaxis, z.shape[0])
-    scale: dict[str, Any] = {"cmap": colours, "vmin": trace.zmin, "vmax": trace.zmax, "zorder": 1}
-    even = z
-    if np.ptp(np.diff(x)) > 1e-3 * np.mean(np.diff(x)):  # an image's columns are all of one width
-        centres = x[0] + (np.arange(_IMAGE_COLUMNS) + 0.5) * (x[-1] - x[0]) / _IMAGE_COLUMNS
-        even = z[:, np.searchsorted(x, centres) - 1]
-    extent = (x[0], x[-1], y[0], y[-1])
-    image = axes.imshow(even, extent=extent, origin="lower", aspect="auto", interpolation="nearest", **scale)
-    if trace.showscale is not False:
-        width = 7 / (axes.get_position().width * axes.figure.bbox.width * 72 / axes.figure.dpi)
-        bar = axes.figure.colorbar(image, cax=axes.inset_axes((1 + width, 0, width, 1)))
-        bar.set_label(printed(trace.colorbar.title.text))
+    def _colour_bar(self, image: AxesImage, plotly: Properties) -> Axes:
+        page, frame = self.axes.figure, self.axes.transAxes
+        right_edge = ScaledTranslation(1, 0, frame)  # type: ignore[arg-type]
+        from_right_edge = blended_transform_factory(page.dpi_scale_trans + right_edge, frame)
+        place = ((6 + plotly.get("xpad", 10)) / 72, 0, plotly.get("thickness", 30) / 72, 1)
+        title, ticks = without_markup(plotly.get("title.text", "")), MaxNLocator(6, steps=[1, 2, 5, 10])
+        bar = page.colorbar(image, self.axes.inset_axes(place, transform=from_right_edge), label=title, ticks=ticks)
         for steps in bar.ax.collections:  # without edges, hairlines show between the steps of colour
-            steps.set(edgecolor="face", linewidth=0.7)
-        bar.ax.spines["outline"].set_visible(False)
-    if trace.texttemplate:
-        for (row, column), text in np.ndenumerate(np.array(trace.text)):
-            red, green, blue, _ = colours(image.norm(z[row, column]))
-            ink = "white" if 0.3 * red + 0.59 * green + 0.11 * blue < 0.5 else INK
-            axes.text(
-                column,
-                row,
-                printed(text),
-                ha="center",
-                va="center_baseline",
-                color=ink,
-                size=points(trace.textfont.size, 10),
-            )
+            steps.set(edgecolor="face", linewidth=1, rasterized=False)
+        return bar.ax
 
 
-DRAWERS = {"scatter": draw_scatter, "bar": draw_bar, "heatmap": draw_heatmap}
+def _edges(values: Any, axis: Properties, cells: int) -> Floats:
+    """Plotly takes one more value than there are cells as their edges, and as many as their centres."""
+    places = np.arange(cells, dtype=float) if values is None else positions(values, axis)
+    if len(places) > cells:
+        return places
+    step = places[1] - places[0] if cells > 1 else 1
+    return np.append(places, places[-1] + step) - step / 2

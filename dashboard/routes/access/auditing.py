@@ -62,7 +62,7 @@ def register_auditing(server: Flask, workspace: Workspace) -> None:
     @server.post("/api/patients/<int:patient_id>/saved-figures")
     @needs("viewer")
     def note_saved_figure(patient_id: int) -> Response:
-        """Figures are made into files by the browser, which reports it here."""
+        """The picture of a page of traces is made by the browser, which reports it here."""
         audit.enter(workspace.catalog, "exported", patient_id, f"figure {text_field('name')}")
         return jsonify({})
 

@@ -1,4 +1,4 @@
-"""Downloads of a panel's table and of an analysis's arrays. Figures are saved by the browser."""
+"""Downloads of a panel's table and of an analysis's arrays."""
 
 import io
 import tempfile

@@ -26,10 +26,13 @@ def register_report(server: Flask, workspace: Workspace) -> None:
     def export_report(patient_id: int) -> Response:
         """A comment is posted, since addresses end up in logs. It is printed and not stored."""
         from dashboard.report.contents import write_report
+        from dashboard.report.rendering.fonts import font_warnings
 
         comment = text_field("comment") if request.method == "POST" else ""
         file = io.BytesIO()
         write_report(file, workspace, patient_id, request.args, comment)
         file.seek(0)
         name = report_name(load_patient(workspace, patient_id).code)
-        return send_file(file, "application/pdf", as_attachment=True, download_name=name)
+        response = send_file(file, "application/pdf", as_attachment=True, download_name=name)
+        response.headers.setlist("X-Warning", font_warnings())
+        return response

@@ -7,23 +7,15 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 from matplotlib.colors import to_hex
-from matplotlib.figure import Figure
-from matplotlib.transforms import Bbox
 from pypdf import PdfReader
 
 from compute.errors import InputError
-from compute.estimators.transfer_entropy.points import TRANSFER_ENTROPY
-from dashboard.figures.matrix import matrix_figure
-from dashboard.figures.ranking import ranking_figure
 from dashboard.figures.style import AMOUNTS, MISSING, new_figure
 from dashboard.pages.cautions import UNTESTED_AGAINST_BIAS
-from dashboard.pages.flow.channels import HEATMAP
 from dashboard.pages.panels import Drawing
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import Table
 from dashboard.report.contents import LONGEST_COMMENT, write_report
 from dashboard.report.document import Document
-from dashboard.report.rendering.figures import draw_figure
 from dashboard.routes.files.report import report_name
 from dashboard.services.workspace import Workspace
 from tests.dashboard.findings.made_patients import EVENTS, add_more_marks, add_patient, set_marks
@@ -45,12 +37,6 @@ def reported(workspace, patient_id, comment="", **query):
 def written(document):
     document.write(file := io.BytesIO())
     return file
-
-
-def translated(figure):
-    page = Figure()
-    draw_figure(page, Bbox.from_bounds(0.1, 0.1, 0.8, 0.8), figure)
-    return page, page.axes[0]
 
 
 def test_a_report_holds_the_findings_and_the_code_but_no_name(workspace, tmp_path):
@@ -182,18 +168,6 @@ def test_the_scalp_seizure_gives_a_report(workspace, shared):
     assert not FOR_SCREENS.search(" ".join(pages))
 
 
-def test_a_printed_matrix_keeps_its_sources_down_the_side():
-    values = np.array([[np.nan, 1, 2], [3, np.nan, 4], [5, 6, np.nan]])
-    page, axes = translated(matrix_figure(values, ["A", "B&<i>", "C"], TRANSFER_ENTROPY))
-    np.testing.assert_array_equal(axes.images[0].get_array().filled(np.nan), values)
-    assert (axes.images[0].origin, axes.images[0].get_extent()) == ("lower", [-0.5, 2.5, -0.5, 2.5])
-    assert (axes.get_ylabel(), axes.get_xlabel(), axes.get_ylim()) == ("From", "To", (2.5, -0.5))
-    assert [label.get_text() for label in axes.get_yticklabels()] == ["A", "B&<i>", "C"]
-    assert axes.get_tightbbox().transformed(page.transFigure.inverted()).extents == pytest.approx(
-        [0.1, 0.1, 0.9, 0.9], abs=0.01
-    )
-
-
 def test_printed_cells_show_their_values_in_place_and_grey_where_there_are_none():
     """The columns are of unequal width, and the first row is the lower."""
     heatmap = go.Heatmap(
@@ -206,29 +180,6 @@ def test_printed_cells_show_their_values_in_place_and_grey_where_there_are_none(
     height, width, _ = pixels.shape
     upper, lower = ([to_hex(pixels[y, width * x // 12]) for x in (1, 3, 5)] for y in (height // 4, 3 * height // 4))
     assert (lower, upper) == ([AMOUNTS[0], AMOUNTS[-1], MISSING], [AMOUNTS[-1], AMOUNTS[0], AMOUNTS[-1]])
-
-
-def test_a_long_gap_is_printed_folded_with_the_true_times(workspace, tmp_path):
-    files = [
-        write_recording(tmp_path / f"{n}.edf", driven_noise(seconds=40, seed=n), start=START + timedelta(hours=5 * n))
-        for n in (0, 1)
-    ]
-    analyse(workspace, patient_id := add_files(workspace, *files, code="Gap"), window=1)
-    _, axes = translated(HEATMAP.draw(ViewState(workspace, patient_id, {})).figure)
-    assert 80 <= np.ptp(axes.get_xlim()) * 86_400 < 100
-    assert np.isfinite(axes.images[0].get_array().filled(np.nan)).mean() > 0.8
-    ticks = {label.get_text()[:8]: label.get_position()[0] for label in axes.get_xticklabels()}
-    assert (ticks["10:00:20"] - axes.get_xlim()[0]) * 86_400 == pytest.approx(20, abs=0.01)
-    assert (axes.get_xlim()[1] - ticks["15:00:20"]) * 86_400 == pytest.approx(20, abs=0.01)
-
-
-def test_printed_bars_keep_their_order_and_lengths():
-    _, axes = translated(ranking_figure(np.array([1.0, 3, -2]), ["A", "B", "C"], "Net", {0}))
-    assert [bar.get_width() for bar in axes.patches] == [3, 1, -2]
-    assert ([label.get_text() for label in axes.get_yticklabels()], axes.yaxis_inverted()) == (
-        ["B", "A", "C"],
-        True,
-    )
 
 
 def test_a_wide_and_long_table_loses_no_cell():

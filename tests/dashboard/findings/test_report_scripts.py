@@ -1,12 +1,18 @@
 """Text in any script, judged by what the PDF paints."""
 
 import io
+import sys
 
 import pytest
 from pypdf import PdfReader
 
+from dashboard.commands.report import report
+from dashboard.figures.style import new_figure
 from dashboard.report.document import Document
 from dashboard.report.rendering import fonts
+from dashboard.report.rendering.pictures import picture
+from dashboard.server import create_app
+from tests.patients import add_files, analyse, driven_noise, write_recording
 
 
 def pages_with(comment):
@@ -84,3 +90,23 @@ def test_a_comment_longer_than_a_page_goes_on():
     pages = pages_with("\U0010ffff" * 1000)
     assert len(pages) > 1
     assert "".join(page.extract_text() for page in pages).count("[") == 1000
+
+
+def test_without_the_extra_a_report_is_written_with_a_warning(workspace, tmp_path, monkeypatch, capsys, request):
+    patient = add_files(workspace, write_recording(tmp_path / "a.edf", driven_noise(2, 3)), code="発作")
+    analyse(workspace, patient, window=1)
+    assert not fonts.font_warnings()
+    for package in ("manimgx_fonts", "noto_cjk_sans_jp_regular"):
+        monkeypatch.setitem(sys.modules, package, None)  # as if it were not installed
+    monkeypatch.setattr(fonts.fontManager, "ttflist", [])
+    fonts._file_with.cache_clear()
+    request.addfinalizer(fonts._file_with.cache_clear)
+
+    monkeypatch.setenv("ICTAFLOW_DATA", str(workspace.folder))
+    report(patient, tmp_path / "a.pdf")
+    assert "Warning: The extra 'fonts'" in capsys.readouterr().err
+    assert "[U+767A][U+4F5C]" in PdfReader(tmp_path / "a.pdf").pages[0].extract_text()
+    response = create_app(workspace).server.test_client().get(f"/api/patients/{patient}/report.pdf")
+    assert (response.data[:4], "ictaflow[fonts]" in response.headers["X-Warning"]) == (b"%PDF", True)
+    assert b"ictaflow[fonts]" in picture(new_figure(), "発作", [], "svg", 640)
+    assert b"ictaflow[fonts]" not in picture(new_figure(), "Seizure", [], "svg", 640)

@@ -1,8 +1,9 @@
-"""Lets matplotlib draw on a ReportLab canvas, so that a figure's lines stay sharp and its labels stay text."""
+"""A figure on a PDF page. matplotlib draws it on ReportLab's canvas, so lines stay sharp and labels stay text."""
 
 from typing import Any
 
 import numpy as np
+import plotly.graph_objects as go
 from matplotlib.backend_bases import FigureCanvasBase, GraphicsContextBase, RendererBase
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
@@ -12,17 +13,38 @@ from PIL import Image
 from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 
-from dashboard.report.rendering.fonts import draw_line, line_width, printable
+from dashboard.report.rendering.figures import redrawn
+from dashboard.report.rendering.fonts import draw_line, line_width
 from dashboard.report.rendering.paths import FILL_NON_ZERO, pdf_path
 
-_PIXELS_A_POINT = 4.0
-"""Heatmaps are the only images. This makes them 288 dots an inch."""
+_POINTS_A_PIXEL = 0.56
+_SMALLEST_TYPE = 0.8
+"""A figure that is given less room has its type and lines reduced too, but to no less than this share."""
+_IMAGE_MAGNIFICATION = 2.25
+"""Heatmaps are the only images. This makes them about 290 dots an inch."""
 _LINE_HEIGHT, _DESCENT = 0.97, 0.21
 
 
-class ReportLabRenderer(RendererBase):
-    """One unit is one point, so the figure must have 72 dots an inch."""
+def printed_height(figure: go.Figure, width: float) -> float:
+    """In points, at a width in points. A figure with fixed proportions takes no more than they need."""
+    layout = figure.layout
+    height = float(_POINTS_A_PIXEL * layout.height)
+    if layout.yaxis.scaleanchor and layout.yaxis.range:
+        return min(height, float(width * np.ptp(layout.yaxis.range) / np.ptp(layout.xaxis.range)))
+    return height
 
+
+def print_figure(canvas: Canvas, figure: go.Figure, width: float, height: float) -> None:
+    """From the canvas's origin, at a size in points."""
+    scale = min(height, printed_height(figure, width)) / figure.layout.height
+    if not figure.layout.yaxis.scaleanchor:  # a map's discs must keep their size against the distances between them
+        scale = max(scale, _SMALLEST_TYPE * _POINTS_A_PIXEL)
+    canvas.scale(scale, scale)
+    with redrawn(figure, width / scale, height / scale, lambda page: _FigureCanvas(page, canvas)) as page:
+        page.canvas.draw()
+
+
+class _Renderer(RendererBase):
     def __init__(self, canvas: Canvas) -> None:
         super().__init__()
         self._canvas = canvas
@@ -31,11 +53,11 @@ class ReportLabRenderer(RendererBase):
         return False
 
     def get_image_magnification(self) -> float:
-        return _PIXELS_A_POINT
+        return _IMAGE_MAGNIFICATION
 
     def get_text_width_height_descent(self, s: str, prop: FontProperties, ismath: Any) -> tuple[float, float, float]:
         size = prop.get_size_in_points()
-        return line_width(printable(s), size, prop.get_weight() == "bold"), _LINE_HEIGHT * size, _DESCENT * size
+        return line_width(s, size, prop.get_weight() == "bold"), _LINE_HEIGHT * size, _DESCENT * size
 
     def draw_path(self, gc: GraphicsContextBase, path: Path, transform: Transform, rgbFace: Any = None) -> None:  # noqa: N803
         canvas = self._begin(gc)
@@ -56,7 +78,7 @@ class ReportLabRenderer(RendererBase):
 
     def draw_image(self, gc: GraphicsContextBase, x: float, y: float, im: Any, transform: Any = None) -> None:
         canvas = self._begin(gc)
-        height, width = np.divide(im.shape[:2], _PIXELS_A_POINT)
+        height, width = np.divide(im.shape[:2], _IMAGE_MAGNIFICATION)
         canvas.drawImage(ImageReader(Image.fromarray(im[::-1])), x, y, width, height, mask="auto")
         canvas.restoreState()
 
@@ -75,7 +97,7 @@ class ReportLabRenderer(RendererBase):
         canvas.setFillColorRGB(*gc.get_rgb())
         canvas.translate(x, y)
         canvas.rotate(angle)
-        draw_line(canvas, 0, 0, printable(s), prop.get_size_in_points(), prop.get_weight() == "bold")
+        draw_line(canvas, 0, 0, s, prop.get_size_in_points(), prop.get_weight() == "bold")
         canvas.restoreState()
 
     def _begin(self, gc: GraphicsContextBase) -> Canvas:
@@ -89,14 +111,14 @@ class ReportLabRenderer(RendererBase):
         return canvas
 
 
-class ReportLabFigureCanvas(FigureCanvasBase):
+class _FigureCanvas(FigureCanvasBase):
     """Has a figure measure its labels with the renderer that will draw them."""
 
     def __init__(self, figure: Figure, canvas: Canvas) -> None:
         super().__init__(figure)
-        self._renderer = ReportLabRenderer(canvas)
+        self._renderer = _Renderer(canvas)
 
-    def get_renderer(self) -> ReportLabRenderer:
+    def get_renderer(self) -> _Renderer:
         return self._renderer
 
     def draw(self, *args: Any, **kwargs: Any) -> None:

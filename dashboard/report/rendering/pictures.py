@@ -1,0 +1,33 @@
+"""A figure as a PNG or SVG file, on white, between its title and its caption."""
+
+import io
+import textwrap
+from collections.abc import Callable, Sequence
+
+import plotly.graph_objects as go
+
+from dashboard.report.rendering.figures import redrawn
+from dashboard.report.rendering.fonts import font_families, font_warnings, printable
+
+_DOTS_A_PIXEL = 2
+_PIXELS_A_LETTER = 6.6
+_GAP = 10
+
+
+def picture(
+    figure: go.Figure, title: str, caption: Sequence[str], kind: str, width: float, reword: Callable[[str], str] = str
+) -> bytes:
+    """`kind` is `png` or `svg`, and `width` is in pixels. `reword` changes the texts and the ticks' labels."""
+    file, height = io.BytesIO(), figure.layout.height
+    with redrawn(figure, width, height, reword=reword) as page:
+        if "[U+" in printable(f"{figure.to_dict()}{title}{caption}"):
+            caption = [*caption, *font_warnings()]
+        above, below = (_wrapped([reword(text) for text in texts], width) for texts in ([title], caption))
+        page.text(0, 1 + _GAP / height, above, va="bottom", weight="bold", family=font_families(above))
+        page.text(0, -_GAP / height, below, va="top", family=font_families(below))
+        page.savefig(file, format=kind, dpi=72 * _DOTS_A_PIXEL, facecolor="white", bbox_inches="tight")
+    return file.getvalue()
+
+
+def _wrapped(paragraphs: Sequence[str], width: float) -> str:
+    return "\n".join(textwrap.fill(printable(text), int(width / _PIXELS_A_LETTER)) for text in paragraphs if text)
