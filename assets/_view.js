@@ -3,7 +3,7 @@
   "use strict";
 
   const { emit } = window.ictaflow;
-  const SHARED_KEYS = ["analysis", "output", "values", "corrected", "t", "span", "zoom", "preictal", "postictal", "assumed"];
+  const SHARED_KEYS = ["analysis", "output", "values", "corrected", "t", "span", "zoom", "preictal", "postictal", "assumed", "horizon"];
   const callbacks = {};
   window.dash_clientside = { ...window.dash_clientside, ictaflow: callbacks };
   let controls = [];

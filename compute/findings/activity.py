@@ -34,18 +34,11 @@ def activity(matrix: Floats, share: float = STRONGEST) -> Activity:
     kept = np.where(strongest, matrix, 0.0)
     missing = np.where(finite.any(axis=0) | finite.any(axis=1), 0.0, np.nan)
     active, passive = kept.sum(axis=1) + missing, kept.sum(axis=0) + missing
-    return _with_sum(active, passive, int(strongest.sum()))
+    largest = float(np.nanmax(np.abs(active + passive)))
+    return Activity(active, passive, (active + passive) / (largest or 1.0), int(np.count_nonzero(kept)))
 
 
 def activity_of(record: FlowRecord, share: float = STRONGEST) -> Activity:
-    """Over all of a record's windows."""
-    found = activity(mean_matrix(record.showing("estimate") if record.shown == "flow" else record), share)
-    if record.shown != "flow":
-        return found
-    bias = activity(mean_matrix(record.showing("baseline")), share)
-    return _with_sum(found.activity - bias.activity, found.passivity - bias.passivity, found.links)
-
-
-def _with_sum(active: Floats, passive: Floats, links: int) -> Activity:
-    largest = float(np.nanmax(np.abs(active + passive)))
-    return Activity(active, passive, (active + passive) / (largest or 1.0), links)
+    """Over all of a record's windows, by the values that it shows. Flow at or below zero is no link."""
+    matrix = mean_matrix(record)
+    return activity(matrix.clip(min=0) if record.shown == "flow" else matrix, share)

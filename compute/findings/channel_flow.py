@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
+from compute.errors import InputError
 from compute.estimators.contract import Kind, Output
 from compute.findings.record import Block, FlowRecord
 from compute.kernels.jit import compiled, inlined
@@ -29,7 +30,15 @@ def usual_measure(output: Output) -> Measure:
     return next((measure for measure in measures if measure == output.usual_measure), measures[0])
 
 
+def require_strength(output: Output) -> None:
+    """A delay, for one, cannot be summed into a channel's flow, ranked or tested."""
+    if not output.is_strength:
+        raise InputError(f"{output.label} says nothing of how strong a link is. Choose another measure.")
+
+
 _LANES = 8
+_SLACK = 1e-6
+"""Seconds, so that rounding cannot make one window the neighbour of another and not the other way round."""
 
 Tally = tuple[Lanes, Lanes]
 """The sum or maximum so far, and the count of values in it."""
@@ -103,25 +112,33 @@ def sum_windows(values: Floats, usable: Bools) -> Floats:
 
 def channel_flow(record: FlowRecord, measure: Measure, reduction: Reduction = "mean") -> Floats:
     """`[window, channel]` flow between each channel and the others; NaN where it is left out."""
+    require_strength(record.output)
     if reduction == "max":
         return record.nonlinear(lambda part: _channel_flow(part, measure, reduction))
     return _channel_flow(record, measure, reduction)
 
 
-def over_time(record: FlowRecord, series_of: Callable[[FlowRecord], Floats]) -> Floats:
+def over_time(record: FlowRecord, series_of: Callable[[FlowRecord], Floats], selection: Bools | None = None) -> Floats:
     """`series_of(record)`, which is `[window, series]`, for a time plot.
 
-    One baseline is as noisy as its estimate. So where windows overlap, each is averaged with those centred inside it.
+    One baseline is as noisy as its estimate. So where windows overlap, each trades an equal share of its baseline
+    with every window centred inside it. That keeps the mean, and as nothing is traded across the ends of a
+    `selection` of windows, it keeps the selection's mean too.
     """
     if record.shown != "flow" or record.overlap < 2:
         return series_of(record)
-    baseline = smoothed(series_of(record.showing("baseline")), record.starts, record.window)
-    return series_of(record.showing("estimate")) - baseline
+    baseline, shares = series_of(record.showing("baseline")).astype(float), record.overlap + 1
+    for part in (slice(None),) if selection is None else (selection, ~selection):
+        sums, counts = _moving_sums(baseline[part], record.starts[part], record.window + _SLACK)
+        baseline[part] += (sums - counts * baseline[part]) / shares
+    return np.asarray(series_of(record.showing("estimate")) - baseline)
 
 
-def flow_over_time(record: FlowRecord, measure: Measure, reduction: Reduction = "mean") -> Floats:
+def flow_over_time(
+    record: FlowRecord, measure: Measure, reduction: Reduction = "mean", selection: Bools | None = None
+) -> Floats:
     """`channel_flow` for a time plot."""
-    return over_time(record, lambda part: channel_flow(part, measure, reduction))
+    return over_time(record, lambda part: channel_flow(part, measure, reduction), selection)
 
 
 def _channel_flow(record: FlowRecord, measure: Measure, reduction: Reduction) -> Floats:
@@ -190,6 +207,12 @@ def valid_mean(values: Floats, axis: int = 0) -> Floats:
 
 def smoothed(flow: Floats, starts: Floats, seconds: float) -> Floats:
     """`flow[window, series]` as a moving mean over a length of time. What was left out stays out."""
+    sums, counts = _moving_sums(flow, starts, seconds)
+    return sums / np.where(np.isfinite(flow), counts, np.nan)
+
+
+def _moving_sums(flow: Floats, starts: Floats, seconds: float) -> tuple[Floats, Floats]:
+    """The sum of the valid values in so many seconds about each window, and their number."""
     finite = np.isfinite(flow)
     first = np.searchsorted(starts, starts - seconds / 2, side="left")
     stop = np.searchsorted(starts, starts + seconds / 2, side="right")
@@ -199,7 +222,7 @@ def smoothed(flow: Floats, starts: Floats, seconds: float) -> Floats:
         np.cumsum(values, axis=0, out=running[1:])
         return running[stop] - running[first]
 
-    return moving_sum(np.where(finite, flow, 0)) / np.where(finite, moving_sum(finite), np.nan)
+    return moving_sum(np.where(finite, flow, 0)), moving_sum(finite)
 
 
 def strongest_links(matrix: Floats, kind: Kind, count: int) -> list[tuple[int, int]]:

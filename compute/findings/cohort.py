@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -13,15 +13,8 @@ from compute.findings.batches import t_quantile
 from compute.findings.rows import Finding
 from compute.frozen import Frozen
 
-Reference = Literal["onset", "resected"]
-"""The contacts against which a ranking is scored."""
 FEWEST_FOR_AN_INTERVAL = 3
 _COVERAGE = 0.95
-
-
-def score_name(measure: str, shown: str, reference: Reference) -> str:
-    """Such as `te.outflow.auc_flow`, or `ei.resected_auc_marker`."""
-    return f"{measure}.{'resected_' if reference == 'resected' else ''}auc_{shown}"
 
 
 @dataclass(frozen=True)
@@ -74,6 +67,8 @@ class AnalysisSummary(Frozen):
     onset_side: str | None
     """None unless all the onset channels lie on one side."""
     rows: tuple[Finding, ...]
+    sentences: dict[str, str]
+    """The answer to each question, by its name, for the first output."""
 
     def _rows(self, finding: str, measure: str, period: str | None = None) -> list[Finding]:
         return [row for row in self.rows if (row.finding, row.measure, row.period) == (finding, measure, period)]

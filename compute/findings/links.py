@@ -46,6 +46,8 @@ class Links:
     by_surrogates: bool = False
     direction_p: Floats | None = None
     """The time-reversal test of whether the source drives, adjusted likewise; None if it was not computed."""
+    could_pass: bool = True
+    """False if none survives where a lone link could not, however strong."""
 
 
 def surviving_links(record: FlowRecord, level: float = LEVEL) -> Links:
@@ -126,7 +128,11 @@ def _from_surrogates(record: FlowRecord, level: float) -> Links:
     counts, both_ways = sums[1].astype(int), record.output.kind is Kind.DIRECTED
     p = _adjusted(pooled_p(sums[0], counts, record.test.count), both_ways)
     windows, tests = int(counts.max(initial=0)), int(np.isfinite(p).sum()) // (1 if both_ways else 2)
-    return Links(p <= level, p, windows, _notes(record, apart, windows, level / max(1, tests)), by_surrogates=True)
+    needed, best = 1, 1 / (record.test.count + 1)
+    while pooled_p(np.array([needed * best]), np.array([needed]), record.test.count)[0] > level / max(1, tests):
+        needed += 1
+    notes, could_pass = _notes(record, apart, windows, needed), windows >= needed or bool((p <= level).any())
+    return Links(p <= level, p, windows, notes, by_surrogates=True, could_pass=could_pass)
 
 
 def pooled_p(sums: Floats, windows: Ints, surrogates: int) -> Floats:
@@ -156,14 +162,11 @@ def _without_overlap(starts: Floats, window: float) -> Bools:
     return kept
 
 
-def _notes(record: FlowRecord, apart: Bools, windows: int, lone_level: float) -> tuple[str, ...]:
+def _notes(record: FlowRecord, apart: Bools, windows: int, needed: int) -> tuple[str, ...]:
     assert record.test is not None
     if not windows:
         return ("No tested window lies in this span, so no link can be judged.",)
     notes = []
-    needed, best = 1, 1 / (record.test.count + 1)
-    while pooled_p(np.array([needed * best]), np.array([needed]), record.test.count)[0] > lone_level:
-        needed += 1
     if windows < needed:
         notes.append(
             f"Too few windows: with {windows}, a lone link cannot survive the correction, however strong. "

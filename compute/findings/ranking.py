@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from compute.arrays import Bools, Floats
+from compute.arrays import Bools, Floats, Ints
 from compute.findings.batches import (
     FEWEST_FOR_AN_ERROR,
     Batches,
@@ -100,3 +100,8 @@ def rank_record(record: FlowRecord, measure: Measure, reduction: Reduction = "me
     """The channels by the values that the record shows."""
     ranking = rank_channels(channel_flow(record, measure, reduction), record.overlap)
     return replace(ranking, p=ranking_p(record, measure, reduction))
+
+
+def highest_first(values: Floats) -> Ints:
+    """The channels that have a value, largest first."""
+    return np.argsort(-values, kind="stable")[: np.isfinite(values).sum()]

@@ -1,10 +1,14 @@
 """A finding as data. Screens, the report, the cohort table and `ictaflow findings` all draw on these rows."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields
 from typing import Literal
 
-FindingName = Literal["links", "areas", "hemispheres", "ranking", "drop", "precursors", "onset"]
+from compute.estimators.contract import Output
+
+Contacts = Literal["onset", "resected"]
+"""The known contacts against which a ranking is scored."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -13,7 +17,7 @@ class Finding:
 
     patient: int | None = None
     analysis: int | None = None
-    finding: FindingName
+    finding: str
     period: str | None = None
     seizure: int | None = None
     """Counted from 1."""
@@ -36,3 +40,27 @@ COLUMNS = tuple(field.name for field in fields(Finding))
 
 def _is_missing(value: object) -> bool:
     return isinstance(value, float) and not math.isfinite(value)
+
+
+def measure_name(output: Output, measure: str) -> str:
+    """Such as `te.outflow`; an output with one value a channel goes by its own name."""
+    return f"{output.name}.{measure}" if output.is_flow else output.name
+
+
+def score_name(measure: str, shown: str, contacts: Contacts) -> str:
+    """Such as `te.outflow.auc_flow`, or `ei.resected_auc_marker`."""
+    return f"{measure}.{'resected_' if contacts == 'resected' else ''}auc_{shown}"
+
+
+def judge(p: float, level: float, could_pass: bool = True) -> bool | None:
+    """A row's `significant`. A test that even the clearest effect could not pass has found nothing either way."""
+    return bool(p <= level) if could_pass and math.isfinite(p) else None
+
+
+def tested(rows: Iterable[Finding]) -> list[Finding]:
+    return [row for row in rows if row.significant is not None]
+
+
+def passing(rows: Iterable[Finding]) -> list[Finding]:
+    """Those beyond chance, the largest first."""
+    return sorted((row for row in rows if row.significant), key=lambda row: -(row.value or 0))

@@ -49,11 +49,11 @@ def findings(
 
 def _has_findings(workspace: "Workspace", patient_id: int) -> bool:
     """Also warns of whatever a reader of them should know."""
-    from dashboard.services.onsets import onset_findings
+    from dashboard.services.onsets import patient_onsets
     from dashboard.services.patient import load_patient
 
     patient = load_patient(workspace, patient_id)
-    with_onset = {row.seizure for row in onset_findings(workspace, patient)}
+    with_onset = patient_onsets(workspace, patient).finished()
     if missing := len(patient.seizures) - len(with_onset):
         warn([f"Patient {patient_id} has no onset markers for {counted(missing, 'seizure')}. See `ictaflow run`."])
     analysis = latest_finished(workspace, patient)

@@ -39,7 +39,7 @@ def finished(workspace: "Workspace", patient_id: int, analysis_id: int) -> "Anal
 
 
 def latest_finished(workspace: "Workspace", patient: "Patient") -> "Analysis | None":
-    from dashboard.services.analyses.findings import latest_analysis
+    from dashboard.services.analyses.choosing import latest_analysis
     from dashboard.services.analyses.running import start_analysis
 
     analysis = latest_analysis(workspace, patient)

@@ -8,9 +8,9 @@ import plotly.graph_objects as go
 from compute.arrays import Floats
 from compute.estimators.contract import Output
 from compute.findings.areas.hemispheres import Sides
-from compute.findings.ranking import Ranking
+from compute.findings.ranking import Ranking, highest_first
 from dashboard.figures.matrix import matrix_figure
-from dashboard.figures.ranking import bars_shown, ranked
+from dashboard.figures.ranking import bars_shown
 from dashboard.figures.style import (
     BLUE,
     NEUTRAL,
@@ -28,7 +28,7 @@ def interval_figure(
     ranking: Ranking, channels: Sequence[str], title: str, highlighted: Collection[int], time: float
 ) -> go.Figure:
     """Points and not bars, since an estimator's bias moves zero."""
-    shown = ranked(ranking.mean)[: bars_shown(len(channels))]
+    shown = highest_first(ranking.mean)[: bars_shown(len(channels))]
     names, means = plain_all(channels[channel] for channel in shown), ranking.mean[shown]
     above, below = np.nan_to_num([ranking.high[shown] - means, means - ranking.low[shown]])
     marked = np.isin(shown, list(highlighted))

@@ -7,15 +7,8 @@ import plotly.graph_objects as go
 
 from compute.arrays import Floats
 from compute.estimators.contract import Kind, Output
-from dashboard.figures.style import (
-    MISSING,
-    ORANGE,
-    channel_axis,
-    colour_range,
-    new_figure,
-    plain_all,
-    with_unit,
-)
+from compute.findings.wording import with_unit
+from dashboard.figures.style import MISSING, ORANGE, channel_axis, colour_range, new_figure, plain_all
 
 
 def square_height(channels: int) -> int:

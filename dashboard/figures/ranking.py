@@ -2,17 +2,12 @@
 
 from collections.abc import Collection, Sequence
 
-import numpy as np
 import plotly.graph_objects as go
 
-from compute.arrays import Floats, Ints
+from compute.arrays import Floats
+from compute.findings.ranking import highest_first
 from dashboard.figures.matrix import square_height
 from dashboard.figures.style import BLUE, SEIZURE, channel_axis, new_figure, plain_all
-
-
-def ranked(values: Floats) -> Ints:
-    """The channels that have a value, largest first."""
-    return np.argsort(-values, kind="stable")[: np.isfinite(values).sum()]
 
 
 def bars_shown(channels: int) -> int:
@@ -23,7 +18,7 @@ def ranking_figure(
     values: Floats, channels: Sequence[str], title: str, highlighted: Collection[int], points: bool = False
 ) -> go.Figure:
     """`points` is for amounts that bias has moved below zero, where the largest would get the shortest bar."""
-    order = ranked(values)[: bars_shown(len(channels))]
+    order = highest_first(values)[: bars_shown(len(channels))]
     names = plain_all(channels[channel] for channel in order)
     colours = [SEIZURE if channel in highlighted else BLUE for channel in order]
     shared = {"x": values[order], "y": names, "hovertemplate": "%{y}: %{x:.3g}<extra></extra>"}

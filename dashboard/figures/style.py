@@ -11,7 +11,6 @@ import numpy as np
 import plotly.graph_objects as go
 
 from compute.arrays import Floats
-from compute.estimators.contract import Output
 
 AMOUNTS = ["#fcfbe8", "#d3edb6", "#7fcdbb", "#2fa5c2", "#2360a8", "#14205e"]
 SIGNED = ["#1f5aa6", "#7fb1d8", "#f7f7f4", "#f0a07c", "#b5202c"]
@@ -71,12 +70,6 @@ def plain_all(texts: Iterable[str]) -> list[str]:
     return [plain(text) for text in texts]
 
 
-def with_unit(label: str, output: Output) -> str:
-    if not output.unit:
-        return label
-    return f"{label[:-1]}, {output.unit})" if label.endswith(")") else f"{label} ({output.unit})"
-
-
 def channel_axis(names: Sequence[str], title: str = "", **extra: Any) -> dict[str, Any]:
     """An axis of channel names. As a y axis, give it `autorange="reversed"` to read downwards."""
     size = 12 if len(names) <= 20 else 11 if len(names) <= 40 else 10
@@ -118,3 +111,13 @@ def colour_range(
         },
         "hoverongaps": False,
     }
+
+
+def share_scale(figure: go.Figure, other: go.Figure) -> None:
+    """Widen a heatmap's colours, or a ranking's axis, to hold another's values too."""
+    traces = figure.data[0], other.data[0]
+    if isinstance(traces[0], go.Heatmap):
+        traces[0].update(zmin=min(each.zmin for each in traces), zmax=max(each.zmax for each in traces))
+    else:
+        values = np.concatenate([[0], *(each.x for each in traces)])
+        figure.update_xaxes(range=[1.05 * values.min(), 1.05 * values.max()])

@@ -10,8 +10,9 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.pages.view_state import VALUES, ViewState
 from dashboard.pages.widgets import attributes, labelled_as
+from dashboard.services.analyses.choosing import numbered
+from dashboard.services.view_state import VALUES, ViewState
 
 
 def options(labels: Mapping[Any, str]) -> list[dict[str, str]]:
@@ -130,9 +131,7 @@ def zoom_bar(*extra: Component) -> Component:
 
 
 def analysis_titles(view: ViewState) -> dict[int, str]:
-    """Numbered for this patient, the latest first."""
-    numbers = sorted(row.id for row in view.patient.analyses)
-    return {row.id: f"{numbers.index(row.id) + 1}. {row.title}" for row in view.patient.analyses}
+    return {row.id: numbered(row) for row in view.patient.analyses}
 
 
 def analysis_controls(view: ViewState, values: bool = True) -> list[Component]:

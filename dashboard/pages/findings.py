@@ -1,4 +1,4 @@
-"""What the Areas, Focus and Seizures screens share: their frame and the patient's areas."""
+"""What the Areas, Focus and Seizures screens share: their frame, and the controls of a channel's flow and periods."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -7,15 +7,55 @@ from dash import html
 from dash.development.base_component import Component
 
 from compute.errors import InputError
-from compute.findings.areas.layout import Area, Layout, analysed_areas
-from dashboard.pages.controls import analysis_controls, sections
+from compute.findings.seizures.periods import PERIOD_TITLES
+from compute.findings.wording import REDUCTIONS, measure_labels
+from dashboard.pages.controls import analysis_controls, number, sections, segments, select
 from dashboard.pages.flow.status import STATUS
-from dashboard.pages.measures import reduction_control
-from dashboard.pages.panels import Drawing, Panel
-from dashboard.pages.periods import PERIOD_KEYS, describe_periods, period_controls
-from dashboard.pages.view_state import ViewState
-from dashboard.pages.widgets import empty_screen, fold, link_button
-from dashboard.services.analyses.findings import layout_of, recorded_electrodes
+from dashboard.pages.panels import place
+from dashboard.pages.widgets import attributes, empty_screen, fold, link_button
+from dashboard.panels.choices import PERIOD_KEYS, chosen_period, describe_periods, periods_on_offer, seizure_labels
+from dashboard.panels.panel import Drawing, Panel
+from dashboard.services.view_state import MINUTES, ViewState
+
+
+def measure_control(view: ViewState) -> Component | None:
+    labels, chosen = measure_labels(view.output), view.subject.measure
+    return segments(view, "measure", "Measure", labels, titled=False, default=chosen) if len(labels) > 1 else None
+
+
+def reduction_control(view: ViewState) -> Component | None:
+    return segments(view, "reduce", "Judge a channel by its", REDUCTIONS) if view.output.is_flow else None
+
+
+def period_control(view: ViewState, usual: str = "inter-ictal") -> Component:
+    labels = {period: PERIOD_TITLES[period] for period in periods_on_offer(view)}
+    return select(view, "period", "Period", labels, width=170, default=chosen_period(view, usual))
+
+
+def seizure_control(view: ViewState) -> Component | None:
+    labels = seizure_labels(view)
+    return select(view, "seizure", "Seizure", labels, width=120) if len(labels) > 1 else None
+
+
+def minutes_control(view: ViewState, key: str, label: str, seconds: float) -> Component:
+    return number(view, key, label, round(seconds / 60, 3), *MINUTES, unit="min")
+
+
+def assumed_control(view: ViewState) -> Component:
+    return minutes_control(
+        view, "assumed", "A seizure with no marked end lasts", view.subject.period_map.periods.assumed
+    )
+
+
+def period_controls(view: ViewState) -> list[Component]:
+    lengths = view.subject.period_map.periods
+    reset = attributes(set_view="&".join(f"{key}=" for key in PERIOD_KEYS if key != "span"))
+    return [
+        minutes_control(view, "preictal", "Pre-ictal", lengths.before),
+        minutes_control(view, "postictal", "Post-ictal", lengths.after),
+        assumed_control(view),
+        html.Button("Reset the periods", className="button", **reset),
+    ]
 
 
 @dataclass(frozen=True)
@@ -34,25 +74,17 @@ def flow_settings(view: ViewState) -> list[Component | None]:
     return [reduction_control(view), *period_controls(view)]
 
 
-def electrodes_recorded(view: ViewState) -> list[str]:
-    return recorded_electrodes(view.patient)
-
-
-def patient_layout(view: ViewState) -> Layout:
-    return layout_of(view.patient)
-
-
-def areas_of(view: ViewState) -> tuple[Area, ...]:
-    """The patient's areas that the analysis has channels in."""
-    return analysed_areas(patient_layout(view).areas, view.record.channels)
-
-
-def proposal_notes(view: ViewState) -> list[str]:
-    unchecked = "Areas, sides and grids are guessed from the channels' labels. Check them under Areas, Edit areas."
-    return [] if view.patient.layout else [unchecked]
-
-
 PERIODS_IN_FORCE = Panel("periods", "", lambda view: Drawing(reading=describe_periods(view)), PERIOD_KEYS)
+
+
+def cards_or_reason(
+    layout: Callable[[ViewState], Sequence[Component | None]], view: ViewState
+) -> Sequence[Component | None]:
+    """One line, in place of a grid of empty cards, if a section has nothing to show."""
+    try:
+        return layout(view)
+    except InputError as reason:
+        return [html.P(str(reason), className="card empty")]
 
 
 def findings_layout(view: ViewState, parts: Mapping[str, Section]) -> Component:
@@ -67,11 +99,7 @@ def findings_layout(view: ViewState, parts: Mapping[str, Section]) -> Component:
         start = link_button("Go to Flow", view.link("flow"), primary=True)
         nothing = empty_screen("Nothing has been analysed yet. Run an analysis on the Flow screen.", start)
         return html.Div([html.Div(tabs, className="row"), nothing], className="stack findings")
-    try:
-        content = section.layout(view)
-    except InputError as reason:  # one line, in place of a grid of empty cards
-        content = [html.P(str(reason), className="card empty")]
-    periods = PERIODS_IN_FORCE.place(view) if section.uses_periods else None
+    periods = place(PERIODS_IN_FORCE, view) if section.uses_periods else None
     settings = fold("Settings", html.Div(list(section.settings(view)), className="controls"))
     return html.Div(
         [
@@ -80,8 +108,8 @@ def findings_layout(view: ViewState, parts: Mapping[str, Section]) -> Component:
                 className="row",
             ),
             html.Div([settings, periods], className="settings"),
-            STATUS.place(view),
-            *content,
+            place(STATUS, view),
+            *cards_or_reason(section.layout, view),
         ],
         className="stack findings",
     )

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from dash import Dash
 from dash.development.base_component import Component
 
-from dashboard.pages.panels import Panel
-from dashboard.pages.view_state import ViewState
+from dashboard.panels.panel import Panel
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 

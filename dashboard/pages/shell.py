@@ -15,13 +15,13 @@ from dashboard.catalog.database import NotFoundError
 from dashboard.pages.lab.menu import menu
 from dashboard.pages.listing import patient_code
 from dashboard.pages.screen import Screen
-from dashboard.pages.view_state import NothingToShowError, ViewState
 from dashboard.pages.widgets import attributes, empty_screen, labelled_as, link_button, toast
+from dashboard.panels.cautions import DISCLAIMER
+from dashboard.services.view_state import NothingToShowError, ViewState
 from dashboard.services.workspace import Workspace
 
 logger = logging.getLogger(__name__)
 
-DISCLAIMER = "IctaFlow is a research tool and not a medical device. It gives no diagnosis."
 _ADDRESS = re.compile(r"(?:/patients/(\d{1,18}))?/?([a-z-]*)/?")
 _THEME = {"primaryColor": "blue", "primaryShade": 8, "defaultRadius": "sm", "fontFamily": "inherit"}
 

@@ -5,8 +5,8 @@ from dash.development.base_component import Component
 
 from dashboard.catalog.actor import current_actor
 from dashboard.pages.screen import Screen
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import attributes, empty_screen, link_button
+from dashboard.services.view_state import ViewState
 
 
 def layout(view: ViewState) -> Component:

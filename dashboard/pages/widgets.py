@@ -1,26 +1,15 @@
 """Small parts that every screen uses. All of them show users' text as text."""
 
-import math
 import time
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
 from typing import Any, Literal
 
-import numpy as np
 from dash import html, set_props
 from dash.development.base_component import Component
 
+from dashboard.panels.panel import Table, cell_text
+
 Tone = Literal["info", "good", "warning", "error"]
-Cell = str | int | float | None
 MOST_ROWS_SHOWN = 300
-
-
-@dataclass(frozen=True)
-class Table:
-    header: Sequence[str]
-    rows: Iterable[Sequence[Cell]]
-    """A generator will do, for a table that is only ever exported."""
-    highlighted: Collection[int] = ()
 
 
 def attributes(**values: object) -> dict[str, Any]:
@@ -31,23 +20,6 @@ def attributes(**values: object) -> dict[str, Any]:
 def labelled_as(label: str) -> dict[str, Any]:
     """What a screen reader calls an element that shows no label."""
     return {"aria-label": label}
-
-
-def cell_text(cell: Cell) -> str:
-    if cell is None or (isinstance(cell, float) and math.isnan(cell)):
-        return "–"
-    if isinstance(cell, float):
-        digits = np.format_float_positional(round(cell, 9) + 0.0, 3, fractional=False, trim="-")  # never 6e-05 or -0
-        return digits if abs(cell) < 1000 else f"{cell:.0f}"
-    return str(cell)
-
-
-def without_empty_columns(table: Table) -> Table:
-    rows = list(table.rows)
-    kept = [place for place in range(len(table.header)) if any(cell_text(row[place]) != "–" for row in rows)]
-    return Table(
-        [table.header[place] for place in kept], [[row[place] for place in kept] for row in rows], table.highlighted
-    )
 
 
 def show_table(table: Table) -> Component:

@@ -4,17 +4,16 @@ from collections.abc import Mapping
 from typing import BinaryIO
 
 from compute.errors import InputError
-from dashboard.pages.measures import MEASURE_KEYS
-from dashboard.pages.panels import ANALYSIS_KEYS
-from dashboard.pages.periods import PERIOD_KEYS
-from dashboard.pages.shell import DISCLAIMER
-from dashboard.pages.view_state import ViewState
-from dashboard.report.chance import FlowFindings
+from dashboard.panels.answers import Answers, answers
+from dashboard.panels.cautions import DISCLAIMER
+from dashboard.panels.choices import MEASURE_KEYS, PERIOD_KEYS
+from dashboard.panels.panel import ANALYSIS_KEYS
 from dashboard.report.document import Document
 from dashboard.report.flow import FlowChapter
 from dashboard.report.methods import write_methods
 from dashboard.report.seizures import measured_onsets, write_seizure
 from dashboard.report.summary import write_summary
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 LONGEST_COMMENT = 1500
@@ -31,10 +30,12 @@ def write_report(
     if len(comment) > LONGEST_COMMENT:
         raise InputError(f"The comment has {len(comment):,} characters. A report takes {LONGEST_COMMENT:,} at most.")
     view = ViewState(workspace, patient_id, {key: query[key] for key in _SETTINGS if key in query})
-    patient, findings = view.patient, None
+    patient = view.patient
+    findings: Answers = {}
     if patient.analyses:
         view = view.changed(analysis=view.analysis_id)
-        findings = FlowFindings(view)
+        view = view if view.output.is_strength else view.changed(output="")  # a delay cannot be ranked
+        findings = answers(view)
     elif not patient.seizures:
         raise InputError("There is nothing to report yet. Mark a seizure, or run an analysis on the Flow screen.")
     onsets = measured_onsets(view)
@@ -43,6 +44,6 @@ def write_report(
     for number, onset in onsets.items():
         write_seizure(document, view, number, onset)
     if findings:
-        FlowChapter(document, findings).write()
+        FlowChapter(document, view, findings).write()
     write_methods(document, view, onsets, findings)
     document.write(file)

@@ -22,8 +22,7 @@ from reportlab.platypus import (
 )
 from reportlab.platypus import Table as Grid
 
-from dashboard.pages.panels import Drawing
-from dashboard.pages.widgets import Table
+from dashboard.panels.panel import Drawing, Table
 from dashboard.report import text
 from dashboard.report.rendering.fonts import REGULAR, draw_line, printable
 from dashboard.report.rendering.pdf import print_figure, printed_height
@@ -76,8 +75,8 @@ class Document:
         if words:
             self._add([paragraph(words, style)])
 
-    def table(self, table: Table) -> None:
-        for part in table_parts(table, _WIDTH):
+    def table(self, table: Table | None) -> None:
+        for part in table_parts(table, _WIDTH) if table else ():
             self._add([part])
 
     def box(self, words: str) -> None:

@@ -1,20 +1,17 @@
 """What a report says about its patient's data. Nothing here may name a file or a person."""
 
-from itertools import combinations
-
 import numpy as np
 
 from compute.findings.onset.markers import Onset
-from compute.findings.onset.ranks import leaders, same_on_top
-from compute.findings.onset.summary import nothing_changed
+from compute.findings.onset.summary import concord, leading_channels
 from compute.signals.model import Channel, Recording
 from compute.signals.timeline import Timeline
 from compute.words import counted, in_words, listed
-from dashboard.pages.findings import patient_layout
-from dashboard.pages.view_state import ViewState
-from dashboard.pages.widgets import Cell, Table, without_empty_columns
+from dashboard.panels.cautions import left_out
+from dashboard.panels.panel import Cell, Table, without_empty_columns
 from dashboard.report.seizures import Onsets
 from dashboard.services.file_names import notes_without_file_names
+from dashboard.services.view_state import ViewState
 
 
 def _in_order(timeline: Timeline) -> list[int]:
@@ -71,13 +68,7 @@ def seizures_table(view: ViewState, onsets: Onsets) -> Table:
 
 
 def _highest(onset: Onset) -> str | None:
-    """The mean rank of markers that disagree names channels that none of them favours, so it is not given."""
-    if not onset.agreeing or nothing_changed(onset):
-        return None
-    alike = [same_on_top(*pair) for pair in combinations(onset.agreeing.values(), 2)]
-    if alike and None not in alike and not any(alike):
-        return "the markers disagree"
-    return listed((onset.channels[channel] for channel in leaders(onset.agreement)), 5)
+    return listed(leading_channels(onset), 5) or ("the markers disagree" if concord(onset) == "disagree" else None)
 
 
 def checksums_table(view: ViewState) -> Table:
@@ -102,38 +93,21 @@ def artefacts_table(view: ViewState) -> Table:
 
 def areas_text(view: ViewState) -> str:
     parts = []
-    for area in patient_layout(view).areas:
+    for area in view.patient.layout_in_use.areas:
         about = ", ".join(filter(None, (area.hemisphere, area.role)))
         parts.append(f"{area.name}{f' ({about})' if about else ''}: {', '.join(area.channels)}.")
     return " ".join(parts)
 
 
-def shortcomings(view: ViewState) -> list[str]:
-    """What makes the analysis less than it was meant to be."""
-    analysis, sentences = view.analysis, []
-    if not analysis.computed.all():
-        sentences.append(
-            f"The analysis is unfinished: only {analysis.computed.mean():.0%} of its windows are computed."
-        )
-    if reason := analysis.out_of_date:
-        sentences.append(f"The analysis is out of date. {reason}")
-    return sentences
-
-
-def left_out(view: ViewState) -> str:
+def coverage(view: ViewState) -> str:
     analysis, timeline, record = view.analysis, view.patient.timeline, view.record
-    starts = record.starts[: int(analysis.computed.sum())]
+    starts = record.starts[analysis.computed]
     covered = np.minimum(np.diff(starts, append=np.inf), record.window).sum()
     sentences = [f"The analysis covers {in_words(float(covered))} of the {in_words(timeline.recorded)} recorded."]
     if timeline.gaps:
         sentences.append(f"Nothing was recorded for {in_words(timeline.end - timeline.recorded)} in between.")
-    lost = np.flatnonzero((~analysis.usable[analysis.computed]).any(axis=0))
-    if names := [record.channels[channel] for channel in lost]:
-        share = max(analysis.share_left_out, 0.001)
-        sentences.append(
-            f"{share:.1%} of its data is left out, being flat, saturated, missing, or marked as bad or as artefact: "
-            f"{listed(names, 20)}."
-        )
+    if lost := left_out(view):
+        sentences.append(lost)
     used = {name for derivation in analysis.plan.derivations for name in derivation.electrodes}
     recorded = dict.fromkeys(
         channel.name for source in timeline.sources for channel in source.recording.channels if not channel.duplicate

@@ -1,28 +1,34 @@
 """Flow over the stay. A panel is printed only if this patient's data give it something to say."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from compute.findings.questions.areas import AREAS
+from compute.findings.questions.drop import DROP
+from compute.findings.questions.hemispheres import HEMISPHERES
+from compute.findings.questions.links import LINKS
+from compute.findings.questions.precursors import PRECURSORS
+from compute.findings.questions.ranking import RANKING
+from compute.findings.rows import Finding, passing, tested
 from compute.findings.seizures.drop import LEVEL as DROP_LEVEL
-from compute.findings.seizures.periods import FIRST_PERIOD
+from compute.findings.seizures.periods import FIRST_PERIOD, PERIOD_TITLES
 from compute.words import listed
-from dashboard.pages.areas.configurations import CONFIGURATIONS, TALLY, seizure_pages
-from dashboard.pages.flow.channels import HEATMAP
-from dashboard.pages.flow.links import GRAPH, MATRIX
-from dashboard.pages.focus.agreement import AGREEMENT
-from dashboard.pages.focus.hemispheres import INDICES
-from dashboard.pages.focus.rankings import LEADERS, RANKINGS
-from dashboard.pages.measures import chosen_flow
-from dashboard.pages.panels import Drawing, Panel
-from dashboard.pages.periods import PERIOD_TITLES, describe_periods
-from dashboard.pages.seizures.around import ALIGNED, COURSES
-from dashboard.pages.seizures.candidates import QUEUE
-from dashboard.pages.seizures.precursors import BEST_PAIR, ROC, SURROGATES
-from dashboard.pages.widgets import Cell, Table, without_empty_columns
+from dashboard.panels.answers import Answers
+from dashboard.panels.areas.configurations import CONFIGURATIONS, TALLY, seizure_pages
+from dashboard.panels.choices import chosen_flow, describe_periods
+from dashboard.panels.flow.channels import HEATMAP
+from dashboard.panels.flow.links import GRAPH, MATRIX
+from dashboard.panels.focus.agreement import AGREEMENT
+from dashboard.panels.focus.hemispheres import INDICES
+from dashboard.panels.focus.rankings import LEADERS, RANKINGS
+from dashboard.panels.panel import Cell, Drawing, Panel, Table, without_empty_columns
+from dashboard.panels.seizures.around import ALIGNED, COURSES
+from dashboard.panels.seizures.candidates import CANDIDATES
+from dashboard.panels.seizures.precursors import BEST_PAIR, ROC, SURROGATES
 from dashboard.report import text
-from dashboard.report.chance import FlowFindings
 from dashboard.report.document import Document
 from dashboard.report.panels import drawn
+from dashboard.services.view_state import ViewState
 
 _TALLEST_PAIRS, _TALLEST_RANKING = 225.0, 290.0
 _MOST_RANKINGS = 3
@@ -31,8 +37,8 @@ _RANKED_PERIODS = ("inter-ictal", FIRST_PERIOD, "ictal", "pre-ictal", "post-icta
 
 
 class FlowChapter:
-    def __init__(self, document: Document, findings: FlowFindings) -> None:
-        self._document, self._findings, self._view = document, findings, findings.view
+    def __init__(self, document: Document, view: ViewState, findings: Answers) -> None:
+        self._document, self._findings, self._view = document, findings, view
         self._said: set[str] = set()
 
     def write(self) -> None:
@@ -49,13 +55,13 @@ class FlowChapter:
 
     def _link_filter(self) -> Mapping[str, str]:
         """The graph keeps to the links that beat chance, if there are any."""
-        return {"surviving": "1"} if any(row.significant for row in self._findings.links) else {}
+        return {"surviving": "1"} if any(row.significant for row in self._findings[LINKS].rows) else {}
 
     def _write_rankings(self) -> None:
         """A period too short for a test has its leaders in the table, and no figure."""
         view = self._view
-        tested = {row.period for row in self._findings.rankings if row.significant is not None}
-        periods = [period for period in _RANKED_PERIODS if period in tested][:_MOST_RANKINGS]
+        enough = {row.period for row in tested(self._findings[RANKING].rows)}
+        periods = [period for period in _RANKED_PERIODS if period in enough][:_MOST_RANKINGS]
         rankings = {
             f"{chosen_flow(view).label}, {title.lower()}": self._drawn(RANKINGS[period])
             for period, title in PERIOD_TITLES.items()
@@ -69,15 +75,15 @@ class FlowChapter:
     def _write_areas(self) -> None:
         """Only the seizures and periods in which something is beyond chance."""
         findings = self._findings
-        passing = {row.seizure for row in findings.areas if row.significant}
+        found = {row.seizure for row in findings[AREAS].rows if row.significant}
         for first, indices in seizure_pages(self._view).items():
-            between_seizures = first == "1" and None in passing
-            if between_seizures or any(index + 1 in passing for index in indices):
+            between_seizures = first == "1" and None in found
+            if between_seizures or any(index + 1 in found for index in indices):
                 graphs = self._drawn(CONFIGURATIONS, first=first)
                 self._document.figures({CONFIGURATIONS.title: graphs})
-        if passing and len(self._view.patient.seizures) > 1:
+        if found and len(self._view.patient.seizures) > 1:
             self._write_table(TALLY)
-        for period in dict.fromkeys(row.period for row in findings.hemispheres if row.significant):
+        for period in dict.fromkeys(row.period for row in findings[HEMISPHERES].rows if row.significant):
             self._write_table(INDICES, period=period or "")
 
     def _write_seizures(self) -> None:
@@ -85,17 +91,13 @@ class FlowChapter:
         if len(self._view.patient.seizures) > 1:
             for panel in (ALIGNED, COURSES):
                 document.figures({panel.title: self._drawn(panel)})
-        document.table_panel("Fall after each seizure", _falls(findings))
-        if findings.precursors_tested:
+        document.table_panel("Fall after each seizure", _falls(self._view, findings[DROP].rows))
+        if findings[PRECURSORS].is_tested:  # the best of many pairs always looks good
             document.table_panel("Change before seizures", self._drawn(BEST_PAIR))
             document.figures(
                 {"Change before seizures, by pair": self._drawn(ROC), SURROGATES.title: self._drawn(SURROGATES)}
             )
-        reading = (
-            "Unmarked times at which flow falls as it does across a seizure, the clearest first. Waking and artefacts "
-            "do that too, and a time can be a minute or two off. Nobody has confirmed these in the EEG."
-        )
-        document.table_panel(QUEUE.title, replace(self._drawn(QUEUE), reading=reading))
+        self._write_table(CANDIDATES)
 
     def _write_table(self, panel: Panel, **query: str) -> None:
         drawing = self._drawn(panel, **query)
@@ -110,18 +112,16 @@ class FlowChapter:
         return replace(drawing, headline="", notes=notes)
 
 
-def _falls(findings: FlowFindings) -> Drawing:
+def _falls(view: ViewState, drops: Sequence[Finding]) -> Drawing:
     """One row a seizure, in place of the screen's row for every channel."""
     rows: list[list[Cell]] = []
-    for seizure in dict.fromkeys(row.seizure for row in findings.drops):
-        tested = [row for row in findings.drops if row.seizure == seizure and row.source]
-        falling = sorted((row for row in tested if row.significant), key=lambda row: -(row.value or 0))
-        names = listed((row.source or "" for row in falling), 12)
-        rows.append([seizure, f"{len(falling)} of {len(tested)}", names or "none"])
+    for seizure in dict.fromkeys(row.seizure for row in tested(drops)):
+        own = [row for row in tested(drops) if row.seizure == seizure and row.source]
+        names = listed((str(row.source) for row in passing(own)), 12)
+        rows.append([seizure, f"{len(passing(own))} of {len(own)}", names or "none"])
     reading = (
-        f"{chosen_flow(findings.view).label} before each seizure against after it. A fall counts if no more than "
+        f"{chosen_flow(view).label} before each seizure against after it. A fall counts if no more than "
         f"{DROP_LEVEL:.0%} of the record shows as large a one, so about that share of channels falls by chance."
     )
-    if not any(row.significant for row in findings.drops):
-        return Drawing()
-    return Drawing(table=Table(["Seizure", "Channels that fall", "The clearest first"], rows), reading=reading)
+    table = Table(["Seizure", "Channels that fall", "The clearest first"], rows)
+    return Drawing(table=table, reading=reading) if passing(drops) else Drawing()

@@ -3,26 +3,21 @@
 import platform
 from importlib import metadata
 
-from compute.findings.areas.flow import LEVEL as AREA_LEVEL
-from compute.findings.links import FEWEST_WINDOWS
-from compute.findings.links import LEVEL as LINK_LEVEL
 from compute.findings.onset.recruitment import DEVIATIONS, REFERENCE_END
-from compute.findings.ranking import LEVEL as RANKING_LEVEL
-from compute.findings.ranking import RESAMPLES
-from compute.findings.seizures.precursors import SURROGATES
+from compute.findings.questions.areas import AREAS
+from compute.findings.questions.hemispheres import HEMISPHERES
 from compute.jobs.onset.plan import FIRST_SECONDS
 from compute.jobs.onset.steps import BETA_BAND, FAST_BAND
 from compute.signals.montages import montage_title
 from compute.words import listed
-from dashboard.pages.flow.status import describe
-from dashboard.pages.measures import chosen_flow
-from dashboard.pages.onset.state import OnsetView
-from dashboard.pages.view_state import ViewState
+from dashboard.panels.answers import Answers
+from dashboard.panels.onset.state import OnsetView
 from dashboard.report import facts, text
-from dashboard.report.chance import FlowFindings, is_tested
 from dashboard.report.document import Document
 from dashboard.report.seizures import Onsets
 from dashboard.report.summary import MOST_LINES
+from dashboard.services.analyses.choosing import describe
+from dashboard.services.view_state import ViewState
 from dashboard.version import VERSION
 
 _LIBRARIES = {"numpy": "NumPy", "scipy": "SciPy", "numba": "Numba", "mne": "MNE", "reportlab": "ReportLab"}
@@ -48,15 +43,15 @@ _REFERENCES = (
 )
 
 
-def write_methods(document: Document, view: ViewState, onsets: Onsets, findings: FlowFindings | None) -> None:
+def write_methods(document: Document, view: ViewState, onsets: Onsets, findings: Answers) -> None:
     with document.together():
         document.chapter("Methods, settings and checksums")
         _write_procedures(document, view, onsets, findings)
         _write_data(document, view, onsets)
-        document.text(_versions(view, findings is not None), text.CAPTION)
+        document.text(_versions(view, bool(findings)), text.CAPTION)
 
 
-def _write_procedures(document: Document, view: ViewState, onsets: Onsets, findings: FlowFindings | None) -> None:
+def _write_procedures(document: Document, view: ViewState, onsets: Onsets, findings: Answers) -> None:
     if onsets:
         document.section("Onset")
         document.text(_onset_methods(view, onsets), text.SMALL)
@@ -64,12 +59,12 @@ def _write_procedures(document: Document, view: ViewState, onsets: Onsets, findi
         document.section("Flow")
         document.text(_flow_methods(view), text.SMALL)
         document.section("Tests against chance")
-        for test in _tests(findings):
-            document.text(test, text.SMALL)
+        for question, answer in findings.items():
+            document.text(question.method if answer.is_tested else "", text.SMALL)
         document.section("Settings of the analysis")
         document.text(_settings(view), text.SMALL)
-        document.text(facts.left_out(view), text.SMALL)
-        if is_tested(findings.areas) or is_tested(findings.hemispheres):
+        document.text(facts.coverage(view), text.SMALL)
+        if findings[AREAS].is_tested or findings[HEMISPHERES].is_tested:
             document.section("Areas" if view.patient.layout else "Areas, as guessed from the channels' labels")
             document.text(facts.areas_text(view), text.SMALL)
         document.section("Sources of the statistics")
@@ -125,49 +120,11 @@ def _flow_methods(view: ViewState) -> str:
     return " ".join(sentences)
 
 
-def _tests(findings: FlowFindings) -> list[str]:
-    """Only those that the report uses."""
-    view, sentences = findings.view, []
-    if not view.output.is_flow:
-        return []
-    if is_tested(findings.links):
-        surrogates = "With too few windows, or no baseline, surrogates take its place. " if view.record.test else ""
-        sentences.append(
-            f"Links: a one-sided t test of each pair's flow over {FEWEST_WINDOWS} or more separate windows, allowing "
-            f"for serial correlation. {surrogates}Benjamini and Hochberg's rule keeps false discoveries to "
-            f"{LINK_LEVEL:.0%}."
-        )
-    else:
-        sentences.append(f"The test of links needs a baseline and {FEWEST_WINDOWS} separate windows, and was not made.")
-    if is_tested(findings.rankings):
-        sentences.append(
-            f"Channels: one stands out if it lies above the average at p < {RANKING_LEVEL}, allowing for the number "
-            f"of channels. Intervals come from {RESAMPLES:,} block-bootstrap resamples."
-        )
-    if is_tested(findings.areas) or is_tested(findings.hemispheres):
-        sentences.append(
-            "Areas and sides: the mean over their channel pairs, one way less the other (Sabesan et al.), tested at "
-            f"p < {AREA_LEVEL} by Student's t. It allows for serial correlation unless a note says otherwise, but "
-            "not for the number of pairs and periods."
-        )
-    if is_tested(findings.drops):
-        sentences.append(
-            "The fall after a seizure: a two-sample t, ranked among the same statistic slid over the whole record "
-            "(Prasanna 2011), with no allowance for the number of channels."
-        )
-    if findings.precursors_tested:
-        sentences.append(
-            "The change before seizures: the pair that best separates pre-ictal from inter-ictal values (Wagner et "
-            f"al.), against up to {SURROGATES} shifts of the seizure times, with the pair chosen anew in each."
-        )
-    return sentences
-
-
 def _settings(view: ViewState) -> str:
     shown = view.output.label
     if view.flag("corrected") and view.record.test:
         shown += ", less the mean of its surrogates"
-    if chosen_flow(view).reduction == "max":
+    if view.subject.choices.reduction == "max":
         shown += "; a channel is judged by its strongest link"
     return f"{'; '.join(describe(view.analysis.plan))}. Shown: {shown}."
 

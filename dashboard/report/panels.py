@@ -6,9 +6,9 @@ from functools import cached_property
 from compute.errors import InputError
 from compute.findings.seizures.periods import NO_SEIZURE
 from dashboard.figures.time_axis import TimeAxis
-from dashboard.pages.findings import proposal_notes
-from dashboard.pages.panels import Drawing, Panel
-from dashboard.pages.view_state import ViewState
+from dashboard.panels.cautions import proposal_notes
+from dashboard.panels.panel import Drawing, Panel
+from dashboard.services.view_state import ViewState
 
 
 class _PrintedView(ViewState):

@@ -6,15 +6,15 @@ from dataclasses import replace
 from compute.findings.onset.markers import Onset
 from compute.findings.onset.summary import caution, sentences
 from compute.words import in_words
-from dashboard.pages.onset.markers import RANKS
-from dashboard.pages.onset.spread import SPREAD
-from dashboard.pages.onset.start import EEG, HEATMAP
-from dashboard.pages.onset.state import OnsetView
-from dashboard.pages.view_state import ViewState
+from dashboard.panels.onset.markers import RANKS
+from dashboard.panels.onset.spread import SPREAD
+from dashboard.panels.onset.start import EEG, HEATMAP
+from dashboard.panels.onset.state import OnsetView
 from dashboard.report import text
 from dashboard.report.document import Document
 from dashboard.report.panels import drawn
 from dashboard.services.onsets import complete_onsets
+from dashboard.services.view_state import ViewState
 
 Onsets = Mapping[int, Onset]
 """Of the seizures that could be measured, by their numbers."""

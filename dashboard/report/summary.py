@@ -8,17 +8,16 @@ import numpy as np
 from compute.findings.onset.across import across_seizures
 from compute.findings.onset.summary import caution, sentences
 from compute.words import counted, in_words, listed
-from dashboard.pages.cautions import cautions
-from dashboard.pages.flow.channels import HEATMAP
-from dashboard.pages.onset.markers import ACROSS
-from dashboard.pages.onset.start import EEG
-from dashboard.pages.view_state import ViewState
-from dashboard.pages.widgets import Cell, Table
+from dashboard.panels.answers import ANSWERS, Answers, answers_drawing
+from dashboard.panels.cautions import cautions
+from dashboard.panels.flow.channels import HEATMAP
+from dashboard.panels.onset.markers import ACROSS
+from dashboard.panels.onset.start import EEG
 from dashboard.report import facts, text
-from dashboard.report.chance import FlowFindings
 from dashboard.report.document import Document
 from dashboard.report.panels import drawn
 from dashboard.report.seizures import Onsets
+from dashboard.services.view_state import ViewState
 
 MOST_LINES = 6
 """Of recordings, and of seizures. Longer lists stand at the end of the report."""
@@ -26,9 +25,7 @@ _MOST_SEIZURES_IN_FULL = 3
 _EEG_HEIGHT, _TALLEST_COMPARISON = 290.0, 170.0
 
 
-def write_summary(
-    document: Document, view: ViewState, onsets: Onsets, findings: FlowFindings | None, comment: str
-) -> None:
+def write_summary(document: Document, view: ViewState, onsets: Onsets, findings: Answers, comment: str) -> None:
     patient = view.patient
     with document.one_page():
         document.chapter(patient.code, style=text.TITLE)
@@ -36,15 +33,17 @@ def write_summary(
         document.text(patient.ground_truth.description if patient.ground_truth else "", text.CAUTION)
         _write_lists(document, view, onsets)
         _write_onsets(document, view, onsets)
-        _write_picture(document, view, onsets, findings is not None)
-        document.section("What was and was not beyond chance")
+        _write_picture(document, view, onsets, bool(findings))
+        document.section(ANSWERS.title)
         if findings:
-            _write_verdicts(document, view, findings)
+            verdicts = answers_drawing(view, findings)
+            document.table(verdicts.table)
+            document.text(" ".join(verdicts.notes), text.SMALL)
         else:
             document.text("Flow has not been analysed.", text.SMALL)
         if onsets:
             document.text("The order of onset and the markers' ranks are not tested against chance.", text.SMALL)
-        for warning in (*facts.shortcomings(view), *cautions(view)) if findings else ():
+        for warning in (*view.analysis.shortcomings, *cautions(view)) if findings else ():
             document.text(warning, text.CAUTION)
         document.section("Clinician's comment")
         document.box(comment)
@@ -99,13 +98,3 @@ def _write_picture(document: Document, view: ViewState, onsets: Onsets, analysed
         document.figures({f"The first seconds of seizure {number}": eeg}, height=_EEG_HEIGHT)
     elif analysed:
         document.figures({"Flow over time": drawn(HEATMAP, view)})
-
-
-def _write_verdicts(document: Document, view: ViewState, findings: FlowFindings) -> None:
-    questions = findings.questions() if view.output.is_flow else []
-    answered: list[list[Cell]] = [[each.words, each.verdict] for each in questions if each.verdict]
-    document.table(Table(["Question", f"Answer, by {view.output.label.lower()}"], answered))
-    if untested := [each.subject for each in questions if not each.verdict]:
-        document.text(f"Not tested, as these data do not allow it: {'; '.join(untested)}.", text.SMALL)
-    if not questions:
-        document.text(f"{view.output.label} is no measure of flow, and is not tested against chance.", text.SMALL)

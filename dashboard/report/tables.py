@@ -5,7 +5,7 @@ from typing import Any
 
 from reportlab.platypus import Flowable, LongTable
 
-from dashboard.pages.widgets import Table, cell_text
+from dashboard.panels.panel import Table, cell_text
 from dashboard.report.text import CELL, COLUMN_TITLE, QUIET, RULE, SHADE, paragraph, text_width
 
 _PADDING = 9.0

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 from compute.errors import InputError
 from compute.signals.model import Channel
-from dashboard.catalog.corrections import ChannelCorrection, correct_channels
+from dashboard.catalog.corrections import correct_channels
+from dashboard.catalog.recordings import ChannelCorrection
 from dashboard.services.patient import Patient
 from dashboard.services.workspace import Workspace
 

@@ -11,8 +11,8 @@ from functools import cached_property
 
 from compute.errors import InputError
 from compute.findings.onset.epileptogenicity import Detector
-from compute.findings.onset.markers import MarkedSpan, Onset, Review, read_onset
-from compute.findings.rows import Finding
+from compute.findings.onset.markers import Onset, Review, read_onset
+from compute.findings.traces import MarkedSpan
 from compute.jobs.analysis.chunks import chunks_folder
 from compute.jobs.onset.plan import OnsetPlan, owner_prefix, plan_onset
 from compute.jobs.onset.result import OnsetResult
@@ -80,7 +80,24 @@ class PatientOnsets:
 
     def read(self, number: int, detector: Detector = _USUAL_DETECTOR) -> Onset | None:
         """As much as is stored; None if nothing is yet."""
-        return read_onset(self.result(number), _review(self.patient, self.patient.seizures[number - 1], detector))
+        return read_onset(self.result(number), self._review(self.patient.seizures[number - 1], detector))
+
+    def finished(self, detector: Detector = _USUAL_DETECTOR) -> dict[int, Onset]:
+        """Those whose markers are all stored."""
+        stored = [number for number in self.measurable if self.result(number, pictures=False).gathered().all()]
+        return {number: onset for number in stored if (onset := self.read(number, detector))}
+
+    def _review(self, seizure: Mark, detector: Detector) -> Review:
+        patient, zero = self.patient, seizure.onset
+        artefacts = tuple(mark.span(zero) for mark in patient.marks_of("artefact"))
+        # Without an end, nothing says that an earlier seizure nearby is over; one a minute back is taken to be.
+        earlier = tuple(
+            MarkedSpan(mark.onset - zero, min(0.0, (mark.end or mark.onset + 60) - zero))
+            for mark in patient.seizures
+            if mark.onset < zero
+        )
+        end = None if seizure.end is None else seizure.end - zero
+        return Review(end, artefacts, earlier, detector, patient.onset_contacts(seizure), self.montage)
 
     def _plan(self, seizure: Mark) -> OnsetPlan | str:
         patient = self.patient
@@ -128,25 +145,3 @@ def complete_onsets(workspace: Workspace, patients: Iterable[Patient], pictures:
         for number in onsets.plans
         if (failure := onsets.failure(number, pictures))
     ]
-
-
-def onset_findings(workspace: Workspace, patient: Patient) -> list[Finding]:
-    """The rows of each seizure whose markers are all stored. It computes nothing."""
-    onsets = patient_onsets(workspace, patient)
-    complete = [number for number in onsets.measurable if onsets.result(number, pictures=False).gathered().all()]
-    return [row for number in complete if (onset := onsets.read(number)) for row in onset.rows(patient.id, number)]
-
-
-def _review(patient: Patient, seizure: Mark, detector: Detector) -> Review:
-    zero = seizure.onset
-    artefacts = [
-        MarkedSpan(mark.onset - zero, (mark.end or mark.onset) - zero, tuple(mark.row.channels))
-        for mark in patient.marks_of("artefact")
-    ]
-    # Without an end, nothing says that an earlier seizure nearby is over; one a minute back is taken to be.
-    earlier = [
-        MarkedSpan(mark.onset - zero, min(0.0, (mark.end or mark.onset + 60) - zero))
-        for mark in patient.seizures
-        if mark.onset < zero
-    ]
-    return Review(None if seizure.end is None else seizure.end - zero, tuple(artefacts), tuple(earlier), detector)

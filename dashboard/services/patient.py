@@ -1,5 +1,6 @@
 """A patient as screens see them: corrected recordings on one timeline, with marks in patient time."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,11 +8,14 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from compute.findings.areas.layout import Layout
+from compute.findings.areas.proposal import propose_layout
+from compute.findings.traces import MarkedSpan
 from compute.frozen import Frozen
 from compute.jobs.analysis.plan import fingerprint
 from compute.jobs.analysis.settings import Settings
-from compute.signals.labels import electrodes_of
+from compute.signals.labels import electrodes_of, natural_key
 from compute.signals.timeline import Timeline, place
+from dashboard.catalog.cohort.participants import ParticipantRow
 from dashboard.catalog.marks import list_marks
 from dashboard.catalog.patients import get_patient
 from dashboard.catalog.recordings import sources_in_order
@@ -38,6 +42,10 @@ class Mark:
     onset: float
     end: float | None
 
+    def span(self, zero: float = 0.0) -> MarkedSpan:
+        """In seconds from `zero`. With no end it is an instant."""
+        return MarkedSpan(self.onset - zero, (self.end or self.onset) - zero, tuple(self.row.channels))
+
 
 @dataclass(frozen=True)
 class Patient:
@@ -56,6 +64,9 @@ class Patient:
     """In order of onset, without the deleted ones."""
     analyses: tuple[AnalysisRow, ...]
     """The latest first."""
+    listed_onset: tuple[str, ...]
+    """The onset contacts that the patient's data set lists, by today's names."""
+    resected: tuple[str, ...]
 
     def marks_of(self, kind: MarkKind) -> list[Mark]:
         return [mark for mark in self.marks if mark.row.kind == kind]
@@ -63,6 +74,22 @@ class Patient:
     @cached_property
     def seizures(self) -> list[Mark]:
         return self.marks_of("seizure")
+
+    def onset_contacts(self, seizure: Mark | None = None) -> list[str]:
+        """Those named for one seizure; or else for any; or else those that the data set lists."""
+        marked = dict.fromkeys(name for mark in self.seizures for name in mark.row.channels)
+        return list((seizure and seizure.row.channels) or marked or self.listed_onset)
+
+    @cached_property
+    def electrodes(self) -> list[str]:
+        """The recorded brain channels."""
+        channels = (channel for source in self.timeline.sources for channel in source.recording.channels)
+        return sorted({c.name for c in channels if c.kind == "eeg" and not c.duplicate}, key=natural_key)
+
+    @cached_property
+    def layout_in_use(self) -> Layout:
+        """The saved one, or until there is one what the labels suggest."""
+        return self.layout or propose_layout(self.electrodes)
 
     @property
     def grids(self) -> dict[str, int]:
@@ -113,6 +140,7 @@ def _load(workspace: Workspace, session: Session, patient_id: int) -> Patient:
     ids, timeline = workspace.memo.get(("timeline", key), lambda: _timeline(recordings, named))
     offsets = dict(zip(ids, timeline.offsets, strict=True))
     marks = [place_mark(mark, offsets[mark.recording_id]) for mark in list_marks(session, patient_id)]
+    participant = session.get(ParticipantRow, patient_id)
     return Patient(
         id=row.id,
         code=row.code,
@@ -124,7 +152,14 @@ def _load(workspace: Workspace, session: Session, patient_id: int) -> Patient:
         recordings_key=key,
         marks=tuple(sorted(marks, key=lambda mark: (mark.onset, mark.row.id))),
         analyses=analyses_of(session, row),
+        listed_onset=_names_today(timeline, participant.onset_contacts if participant else ()),
+        resected=_names_today(timeline, participant.resected_contacts if participant else ()),
     )
+
+
+def _names_today(timeline: Timeline, labels: Collection[str]) -> tuple[str, ...]:
+    channels = (channel for source in timeline.sources for channel in source.recording.channels)
+    return tuple(dict.fromkeys(channel.name for channel in channels if channel.label in labels))
 
 
 def place_mark(row: MarkRow, offset: float) -> Mark:

@@ -12,9 +12,9 @@ from compute.files.formats.common.read_cache import close_readers
 from compute.jobs.analysis.plan import Plan
 from dashboard.catalog.actor import SERVER, acting_as, current_actor
 from dashboard.catalog.agenda import views_kept_on_their_eeg
-from dashboard.catalog.corrections import get_recording
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.patients import LONGEST_CODE, find_patient, get_patient
+from dashboard.catalog.recordings import get_recording
 from dashboard.catalog.tables import AnalysisRow, PatientRow, RecordingRow
 from dashboard.catalog.visibility import reaching
 from dashboard.services.deleting import cancel_jobs, deleting

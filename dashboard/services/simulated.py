@@ -9,7 +9,8 @@ from compute.files.opening import open_recording
 from compute.findings.areas.layout import Layout
 from compute.jobs.analysis.settings import Settings
 from compute.signals.model import GivenFile
-from compute.simulate.patient import DEMO, simulate_patient
+from compute.simulate.patient import simulate_patient
+from compute.simulate.scenario import DEMO
 from compute.simulate.simulation import Simulation
 from dashboard.catalog.actor import current_actor, require
 from dashboard.catalog.marks import MarkContent, store_new_mark

@@ -14,9 +14,10 @@ from compute.signals.model import ChannelKind
 from compute.signals.montages import MONTAGES, MontageChoice
 from compute.signals.timeline import Timeline
 from compute.signals.units import microvolts_in
-from dashboard.catalog.corrections import ChannelCorrection, correct_channels
+from dashboard.catalog.corrections import correct_channels
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.montages import find_montage
+from dashboard.catalog.recordings import ChannelCorrection
 from dashboard.services.patient import Patient
 from dashboard.services.workspace import Workspace
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from dashboard.commands.imports import import_files
 from dashboard.pages.summary.screen import SUMMARY
-from dashboard.pages.view_state import ViewState
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 from tests.patients import START, driven_noise, write_recording
 

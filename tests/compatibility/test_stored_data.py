@@ -12,12 +12,12 @@ from compute.jobs.runner import ThreadRunner
 from dashboard.catalog.accounts import find_account, password_fits
 from dashboard.catalog.patients import list_patients
 from dashboard.pages.screens import PANELS
-from dashboard.pages.view_state import ViewState
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.analyses.running import add_baseline, start_analysis
 from dashboard.services.lab.backup import restore
 from dashboard.services.onsets import patient_onsets
 from dashboard.services.patient import load_patient
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 from tests.compatibility.contents import ACCOUNT, PASSWORD, RELEASES, contents_of, findings_of
 from tests.processes import wait_until

@@ -8,13 +8,21 @@ import numpy as np
 
 import compute
 from compute.errors import InputError
-from compute.findings import links, ranking, verdicts
+from compute.findings import links, ranking
 from compute.findings.areas import flow as areas
-from compute.findings.areas.hemispheres import Sides
+from compute.findings.areas.hemispheres import find_sides
 from compute.findings.areas.layout import Area
-from compute.findings.channel_flow import MEASURES, usual_measure
+from compute.findings.channel_flow import MEASURES
+from compute.findings.questions.areas import AREAS
+from compute.findings.questions.drop import DROP, sliding_drop
+from compute.findings.questions.hemispheres import side_rows
+from compute.findings.questions.links import LINKS
+from compute.findings.questions.precursors import PRECURSORS
+from compute.findings.questions.ranking import ranking_rows
+from compute.findings.rows import tested
 from compute.findings.seizures import candidates, drop, precursors
-from compute.findings.seizures.periods import PERIODS, Periods, map_periods
+from compute.findings.seizures.periods import PERIODS
+from compute.findings.subject import Choices, Subject
 from compute.signals.filters import filter_sections, zero_phase
 from compute.signals.hum import find_hum
 from tests.validation.signals import in_windows
@@ -34,17 +42,16 @@ LEVELS = {
 }
 UNCORRECTED = "hemispheres as estimated"
 _AREAS = (
-    Area(name="LA", channels=("LA1",), role="focus"),
-    Area(name="LB", channels=("LB1",), role="neighbour"),
-    Area(name="R", channels=("RA1", "RB1"), role="cortex"),
+    Area(name="LA", channels=("LA1",), role="focus", hemisphere="left"),
+    Area(name="LB", channels=("LB1",), role="neighbour", hemisphere="left"),
+    Area(name="R", channels=("RA1", "RB1"), role="cortex", hemisphere="right"),
 )
-_SIDES = Sides(np.arange(2), np.arange(2, 4))
 
 
 def _any(rows):
     """One verdict for a family of rows whose level holds for them all together; none if nothing was tested."""
-    tested = [row.significant for row in rows if row.significant is not None]
-    return [any(tested)] if tested else []
+    verdicts = [row.significant for row in tested(rows)]
+    return [any(verdicts)] if verdicts else []
 
 
 def _either_way(rows):
@@ -58,34 +65,33 @@ def _either_way(rows):
 
 def verdicts_on(record, seizures):
     """For each kind of verdict, whether each of its tests fired."""
-    lengths = Periods(before=len(record.starts) * record.window / 12, after=len(record.starts) * record.window / 24)
-    periods, fired = map_periods(record, seizures, lengths), defaultdict(list)
-    rows = verdicts.link_rows(record)
+    seconds, nobody = len(record.starts) * record.window, np.zeros(len(record.channels), dtype=bool)
+    choices = Choices(before=seconds / 12, horizon=seconds / 12, after=seconds / 24, sample=len(record.starts) // 10)
+    subject, fired = Subject(record, tuple(seizures), _AREAS, nobody, nobody, choices), defaultdict(list)
+    rows = LINKS.ask(subject).rows
     fired["links"] += _any([row for row in rows if row.measure == record.output.name])
     fired["direction"] += _any([row for row in rows if row.measure != record.output.name])
-    parts = {period: record.only(periods.windows(period)) for period in PERIODS}
-    for period, part in parts.items():
+    periods = [period for period in PERIODS if period in subject.windows]
+    by_strongest = replace(subject, choices=replace(choices, reduction="max"))
+    for period in periods:
         for measure in dict.fromkeys(MEASURES[record.output.kind][::2]):
-            fired["ranking"] += _any(verdicts.ranking_rows(part, period, measure))
-            fired["ranking by the strongest link"] += _any(verdicts.ranking_rows(part, period, measure, "max"))
+            fired["ranking"] += _any(ranking_rows(subject, period, measure))
+            fired["ranking by the strongest link"] += _any(ranking_rows(by_strongest, period, measure))
     if record.output.is_directed:
         # Without time reversal, which could only take verdicts away.
-        rows = verdicts.area_rows(replace(record, time_reversed=None), _AREAS, periods)
+        unreversed = replace(subject, record=replace(record, time_reversed=None))
+        rows = AREAS.ask(unreversed).rows
         fired["areas"] += _either_way(rows)
         fired["configurations"] += [row.significant for row in rows if not row.target]
-        for period, part in parts.items():
-            part = replace(part, time_reversed=None)
-            fired["hemispheres"] += _any(verdicts.hemisphere_rows(part, _SIDES, period))
-        uncorrected = replace(parts["inter-ictal"], baseline=None, time_reversed=None)
-        fired[UNCORRECTED] += _any(verdicts.hemisphere_rows(uncorrected, _SIDES, "inter-ictal"))
+        for period in periods:
+            fired["hemispheres"] += _any(side_rows(unreversed, period))
+        sides = find_sides(_AREAS, record.channels).as_areas(record.channels)
+        uncorrected = areas.area_flow(replace(unreversed.during("inter-ictal"), baseline=None), sides)
+        fired[UNCORRECTED] += [bool(uncorrected.significant.any())] if uncorrected.is_tested else []
+    fired["drop"] += [row.significant for row in tested(DROP.ask(subject).rows)]
     with suppress(InputError):  # a short record
-        sliding, names = drop.channel_drops(record, usual_measure(record.output), sample=len(record.starts) // 10)
-        fired["drop"] += [
-            r.significant for r in verdicts.drop_rows("", names, drop.drops_by_seizure(sliding, seizures)[0])
-        ]
-        fired["candidates"].append(bool(candidates.find_candidates(sliding, seizures).candidates))
-    with suppress(InputError):
-        fired["precursors"] += _any(verdicts.precursor_rows(record, precursors.find_precursors(record, periods)))
+        fired["candidates"].append(bool(candidates.find_candidates(sliding_drop(subject)[0], seizures).candidates))
+    fired["precursors"] += _any(PRECURSORS.ask(subject).rows)
     return fired
 
 

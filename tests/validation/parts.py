@@ -8,9 +8,10 @@ from compute.estimators.contract import SurrogateTest
 from compute.estimators.registry import ESTIMATORS
 from compute.findings.areas.flow import LEVEL
 from compute.findings.batches import gather_evenly, t_quantile, uncertainty
-from compute.findings.verdicts import SCORED
+from compute.findings.questions.ranking import SCORED
 from compute.simulate.coupling import CouplingSchedule
-from compute.simulate.patient import DEMO, simulate_patient
+from compute.simulate.patient import simulate_patient
+from compute.simulate.scenario import DEMO
 from compute.simulate.simulation import links_of
 from tests.compute.findings.made_records import wandering
 from tests.validation import figures, papers

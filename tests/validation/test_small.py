@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from compute.estimators.registry import ESTIMATORS
-from compute.simulate.patient import Scenario
+from compute.simulate.scenario import Scenario
 from tests.validation import papers
 from tests.validation.bias import LEVELS, UNCORRECTED, false_alarms, planted_link, within_level
 from tests.validation.chance import null_p, null_records, planted_links

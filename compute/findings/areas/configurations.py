@@ -10,7 +10,7 @@ from compute.findings.areas.flow import AreaFlow
 from compute.findings.areas.layout import ROLES, Area
 
 NO_DOMINANT_FLOW = "no dominant flow"
-UNTESTED = "too short to test"
+UNTESTED = "could not be tested"
 TYPE_NUMBERS = {"type 1": 1, "type 2": 2, "type 3": 3}
 
 _FOCUS, _NEIGHBOR, _CORTEX = range(3)
@@ -41,18 +41,13 @@ def arrows(flow: AreaFlow) -> list[Arrow]:
     return found
 
 
-def tested(flow: AreaFlow) -> bool:
-    """Whether any two areas have enough windows for an index."""
-    return bool(np.isfinite(flow.index).any())
-
-
 def configuration(flow: AreaFlow, areas: Sequence[Area]) -> str | None:
     """The name of the pattern among the three areas with roles; None unless all three roles are given."""
     cast = {area.role: index for index, area in enumerate(areas)}
     if not all(role in cast for role in ROLES):
         return None
-    three = np.ix_(*[[cast[role] for role in ROLES]] * 2)
-    if not np.isfinite(flow.index[three]).any():
+    three = flow.among([cast[role] for role in ROLES])
+    if not three.is_tested:
         return UNTESTED
-    solid = {(int(source), int(target)) for source, target in np.argwhere(flow.significant[three])}
+    solid = {(int(source), int(target)) for source, target in np.argwhere(three.significant)}
     return next((name for name, needed in _TYPES.items() if needed <= solid), "other" if solid else NO_DOMINANT_FLOW)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from compute.findings.batches import (
     time_edges,
     uncertainty,
 )
+from compute.findings.channel_flow import require_strength
 from compute.findings.record import Block, FlowRecord
 from compute.findings.seizures.periods import Period
 from compute.kernels.jit import compiled
@@ -56,6 +57,18 @@ class AreaFlow:
         passes = self.index > self.threshold
         return passes if self.direction_holds is None else passes & self.direction_holds
 
+    @property
+    def is_tested(self) -> bool:
+        """Whether any two areas could be tested."""
+        return bool(np.isfinite(self.p).any())
+
+    def among(self, areas: Sequence[int]) -> "AreaFlow":
+        pairs = np.ix_(areas, areas)
+        arrays: dict[str, Any] = {
+            name: each[pairs] for name, each in vars(self).items() if isinstance(each, np.ndarray)
+        }
+        return replace(self, **arrays)
+
 
 @compiled
 def _average_pairs(values: Floats, usable: Bools, members: Ints, bounds: Ints) -> Floats:
@@ -84,8 +97,7 @@ def _average_pairs(values: Floats, usable: Bools, members: Ints, bounds: Ints) -
 
 
 def require_pairs(record: FlowRecord) -> None:
-    if not record.output.is_strength:
-        raise InputError(f"{record.output.label} says nothing of how strong a link is. Choose another measure.")
+    require_strength(record.output)
     if record.output.kind is Kind.CHANNEL:
         raise InputError(f"{record.output.label} has one value a channel. Choose a measure of pairs.")
 

@@ -7,7 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
-from compute.findings.onset.markers import Onset, known_mean
+from compute.findings.channel_flow import valid_mean
+from compute.findings.onset.markers import Onset
 from compute.findings.onset.ranks import FEWEST_TO_COMPARE, leaders, same_on_top
 from compute.findings.onset.summary import nothing_changed
 from compute.words import listed
@@ -29,7 +30,7 @@ class AcrossSeizures:
     @property
     def order(self) -> Ints:
         """By how often they lead, and then by their mean agreement."""
-        return np.lexsort((-known_mean(self.agreement, axis=0), -self.leads.sum(axis=0)))
+        return np.lexsort((-valid_mean(self.agreement, axis=0), -self.leads.sum(axis=0)))
 
     def sentences(self) -> list[str]:
         count = len(self.seizures)

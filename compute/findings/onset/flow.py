@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from compute.arrays import Floats
-from compute.findings.onset.markers import Onset, known_mean
+from compute.findings.channel_flow import valid_mean
+from compute.findings.onset.markers import Onset
 from compute.jobs.onset.plan import CentredWindows
 
 MOST_LINKS = 8
@@ -38,10 +39,10 @@ def onset_flow(onset: Onset) -> OnsetFlow | None:
     # One baseline is as noisy as the estimate, but those of overlapping windows are nearly independent draws.
     reach = int(windows.length / 2 / windows.step)
     for index in range(len(flow)):
-        flow[index] -= known_mean(baseline[max(0, index - reach) : index + reach + 1], axis=0)
+        flow[index] -= valid_mean(baseline[max(0, index - reach) : index + reach + 1], axis=0)
     seconds = {round(centre): index for index, centre in enumerate(windows.centres.tolist()) if centre.is_integer()}
     links = {second: strongest_links(flow[index]) for second, index in seconds.items()}
-    return OnsetFlow(windows, known_mean(flow, axis=2), links, strongest_links(onset.early_mean(flow, windows)))
+    return OnsetFlow(windows, valid_mean(flow, axis=2), links, strongest_links(onset.early_mean(flow, windows)))
 
 
 def strongest_links(flow: Floats) -> list[FlowLink]:

@@ -1,5 +1,6 @@
 """One seizure's onset as far as it is computed: each channel's markers, their agreement, and its recruitment."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -7,14 +8,17 @@ from typing import Literal
 import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
+from compute.findings.channel_flow import valid_mean
 from compute.findings.onset.epileptogenicity import Detector, Epileptogenicity, epileptogenicity
 from compute.findings.onset.ranks import ranks
 from compute.findings.onset.recruitment import REFERENCE_END, Change, change_from_reference, recruitment_times
 from compute.findings.rows import Finding
+from compute.findings.traces import MarkedSpan, Traces
 from compute.jobs.onset.plan import AFTER, FIRST_SECONDS, CentredWindows, OnsetPlan
 from compute.jobs.onset.result import OnsetResult
 from compute.jobs.onset.steps import FRAME_ARRAYS
 from compute.signals.labels import is_scalp
+from compute.signals.montages import MontageChoice
 
 Marker = Literal["fast_activity", "line_length", "ei", "outflow", "fragility"]
 MARKERS: dict[Marker, str] = {
@@ -29,29 +33,20 @@ IN_AGREEMENT: tuple[Marker, ...] = ("fast_activity", "ei", "outflow")
 
 
 @dataclass(frozen=True)
-class MarkedSpan:
-    """In seconds from the onset."""
-
-    start: float
-    end: float
-    channels: tuple[str, ...] = ()
-    """None named means all."""
-
-    def touches(self, windows: CentredWindows) -> Bools:
-        centres, half = windows.centres, windows.length / 2
-        return (centres + half > self.start) & (centres - half < self.end)
-
-
-@dataclass(frozen=True)
 class Review:
-    """What a clinician has marked or set. It is applied when stored values are read, so it needs no new job."""
+    """What a clinician has marked or set. It is applied when stored values are read, so it needs no new job.
+
+    Times are seconds from the onset.
+    """
 
     end: float | None = None
-    """The seizure's, in seconds from its onset."""
     artefacts: tuple[MarkedSpan, ...] = ()
     earlier_seizures: tuple[MarkedSpan, ...] = ()
     """They are kept out of the reference."""
     detector: Detector = field(default_factory=Detector)
+    onset_contacts: Sequence[str] = ()
+    montage: MontageChoice = "recorded"
+    """That of the plan, in which the marks' channels are looked up."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +55,7 @@ class Onset:
 
     result: OnsetResult
     review: Review
+    traces: Traces
     log_fast_power: Floats
     log_beta_power: Floats
     log_line_length: Floats
@@ -74,6 +70,11 @@ class Onset:
     @property
     def channels(self) -> tuple[str, ...]:
         return self.plan.channels
+
+    @cached_property
+    def onset_channels(self) -> Bools:
+        """Those known as this seizure's onset. Bad channels are not measured, and so are not among them."""
+        return self.traces.named(self.review.onset_contacts)
 
     @property
     def frames(self) -> CentredWindows:
@@ -159,30 +160,33 @@ class Onset:
             return np.full(len(self.channels), np.nan)
         if (stored := self.result.read("outflow", array)) is None:
             return None
-        return self.early_mean(known_mean(self.pairs_without_artefacts(stored[0], windows), axis=2), windows)
+        return self.early_mean(valid_mean(self.pairs_without_artefacts(stored[0], windows), axis=2), windows)
 
     def fragility(self, windows: CentredWindows) -> Floats | None:
         if not windows.numbers:
             return np.empty((0, len(self.channels)))
         stored = self.result.read("fragility", "fragility", windows=windows)
-        return None if stored is None else self._without(self.review.artefacts, stored[0], windows)
+        return None if stored is None else self._without(self.review.artefacts, stored[0], windows, together=True)
 
     def early_mean(self, values: Floats, windows: CentredWindows) -> Floats:
         """Over the windows centred in the seizure's first seconds."""
         centres = windows.centres
-        return known_mean(values[(centres >= 0) & (centres <= min(FIRST_SECONDS, self.end))], axis=0)
+        return valid_mean(values[(centres >= 0) & (centres <= min(FIRST_SECONDS, self.end))], axis=0)
 
     def pairs_without_artefacts(self, matrices: Floats, windows: CentredWindows) -> Floats:
-        marked = _marked(self.plan, self.review.artefacts, windows)
-        return np.where(marked[:, :, None] | marked[:, None, :], np.nan, matrices)
+        usable = self.traces.usable(windows.starts, windows.length, self.review.artefacts)
+        return np.where(usable[:, :, None] & usable[:, None, :], matrices, np.nan)
 
-    def rows(self, patient: int | None, seizure: int) -> list[Finding]:
+    @property
+    def rankings(self) -> dict[str, Floats]:
+        """Every way of ranking the channels, by its `measure`."""
+        return dict([*self.markers.items(), ("agreement", self.agreement)])
+
+    def rows(self, seizure: int) -> list[Finding]:
         """A row for each channel and marker, with the agreement and the time of recruitment."""
-        measures: list[tuple[str, Floats]] = [*self.markers.items()]
-        measures += [("agreement", self.agreement), ("recruited", self.recruited)]
         return [
-            Finding(patient=patient, finding="onset", seizure=seizure, source=channel, measure=measure, value=value)
-            for measure, values in measures
+            Finding(finding="onset", seizure=seizure, source=channel, measure=measure, value=value)
+            for measure, values in {**self.rankings, "recruited": self.recruited}.items()
             for channel, value in zip(self.channels, or_none(values), strict=True)
         ]
 
@@ -195,8 +199,10 @@ class Onset:
         in_reference = self.frames.centres + self.frames.length / 2 <= REFERENCE_END
         return change_from_reference(self._without(self.review.earlier_seizures, log_values, self.frames), in_reference)
 
-    def _without(self, spans: tuple[MarkedSpan, ...], values: Floats, windows: CentredWindows) -> Floats:
-        return np.where(_marked(self.plan, spans, windows), np.nan, values)
+    def _without(
+        self, spans: tuple[MarkedSpan, ...], values: Floats, windows: CentredWindows, together: bool = False
+    ) -> Floats:
+        return np.where(self.traces.usable(windows.starts, windows.length, spans, together), values, np.nan)
 
 
 def read_onset(result: OnsetResult, review: Review) -> Onset | None:
@@ -204,29 +210,12 @@ def read_onset(result: OnsetResult, review: Review) -> Onset | None:
     stored = result.read("frames", *FRAME_ARRAYS, "mains")
     if stored is None:
         return None
-    marked = _marked(result.plan, review.artefacts, result.plan.windows("frames"))
-    fast, beta, line_length, ratio, amplitude = (np.where(marked, np.nan, each.astype(float)) for each in stored[:-1])
-    return Onset(result, review, fast, beta, line_length, ratio, amplitude, mains=or_none(stored[-1])[0])
-
-
-def channels_among(plan: OnsetPlan, names: tuple[str, ...] | list[str]) -> Bools:
-    """The channels that are named, or that are derived from an electrode that is."""
-    return np.array([not {d.name, *d.electrodes}.isdisjoint(names) for d in plan.derivations])
-
-
-def known_mean(values: Floats, axis: int) -> Floats:
-    """The mean of what is not NaN; NaN where nothing is."""
-    counts = np.isfinite(values).sum(axis=axis)
-    return np.where(counts > 0, np.nansum(values, axis=axis, dtype=np.float64) / np.maximum(counts, 1), np.nan)
+    plan, frames, recorded = result.plan, result.plan.windows("frames"), result.plan.source.recording.channels
+    traces = Traces(review.montage, plan.derivations, plan.groups, recorded, recorded)
+    usable = traces.usable(frames.starts, frames.length, review.artefacts)
+    fast, beta, line_length, ratio, amplitude = (np.where(usable, each.astype(float), np.nan) for each in stored[:-1])
+    return Onset(result, review, traces, fast, beta, line_length, ratio, amplitude, mains=or_none(stored[-1])[0])
 
 
 def or_none(values: Floats) -> list[float | None]:
     return [float(value) if np.isfinite(value) else None for value in values]
-
-
-def _marked(plan: OnsetPlan, spans: tuple[MarkedSpan, ...], windows: CentredWindows) -> Bools:
-    """`[window, channel]`."""
-    marked = np.zeros((len(windows.numbers), len(plan.derivations)), dtype=bool)
-    for span in spans:
-        marked |= span.touches(windows)[:, None] & (channels_among(plan, span.channels) if span.channels else True)
-    return marked

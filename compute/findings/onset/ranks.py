@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
+from compute.findings.ranking import highest_first
 
 FEWEST_TO_COMPARE = 8
 """Among fewer channels, even a perfect match of the top quarter is common by chance."""
@@ -17,11 +18,6 @@ def ranks(values: Floats) -> Floats:
     result, known = np.full(len(values), np.nan), np.isfinite(values)
     result[known] = stats.rankdata(-values[known])
     return result
-
-
-def highest_first(values: Floats) -> Ints:
-    """The channels that have a value."""
-    return np.argsort(-values, kind="stable")[: np.isfinite(values).sum()]
 
 
 def leader_count(channels: int) -> int:

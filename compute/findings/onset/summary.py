@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import combinations
+from typing import Literal
 
 import numpy as np
 
@@ -23,6 +24,12 @@ def sentences(onset: Onset) -> list[str]:
     """Two or three. The last, on the markers, is left out while outflow is still being computed."""
     if not onset.has_reference:
         opening = ["The channels cannot be timed.", f"{_why_no_reference(onset)}."]
+    elif _start_is_hidden(onset):
+        return [
+            "The start of this seizure cannot be read: most channels are marked as artefact there, or have no signal.",
+            "In a common average, an artefact on one electrode is in every trace. Try another montage, or mark "
+            "that electrode as bad.",
+        ]
     elif nothing_changed(onset):
         return [
             f"Nothing changed: no channel shows a lasting rise in {_measures(onset)} "
@@ -39,6 +46,14 @@ def sentences(onset: Onset) -> list[str]:
 def nothing_changed(onset: Onset) -> bool:
     """No channel is recruited, though there is EEG enough on both sides of the mark to tell."""
     return onset.has_reference and onset.end >= _TOO_SOON and bool(np.isnan(onset.recruited).all())
+
+
+def _start_is_hidden(onset: Onset) -> bool:
+    """Whether most channels are unusable just before the first one joins, or at the mark if none does."""
+    first = float(np.fmin.reduce(onset.recruited))
+    start, end = (first - TOGETHER, first) if np.isfinite(first) else (0.0, _TOO_SOON)
+    frames = (onset.frames.centres >= start) & (onset.frames.centres <= end)
+    return bool((np.isnan(onset.log_line_length[frames]).mean(axis=1) >= NEARLY_ALL).any())
 
 
 def caution(onset: Onset) -> str:
@@ -67,6 +82,9 @@ def gaps(onset: Onset) -> list[str]:
     for name in ("outflow", "fragility"):
         if name in onset.markers and np.isnan(onset.markers[name]).all():
             notes.append(f"{name.capitalize()} is missing: {_why_no_network(onset)}.")
+    shown = [each for each in onset.review.artefacts if each.start < onset.end and each.end > REFERENCE_END]
+    if spoilt := [channel for each in shown for channel in np.flatnonzero(onset.traces.spoilt_by(each)).tolist()]:
+        notes.append(f"Left out where an artefact is marked on them or on their reference: {_names(onset, spoilt)}.")
     if onset.end < FIRST_SECONDS:
         notes.append(f"The markers cover {in_words(onset.end)} after the mark, not the usual {FIRST_SECONDS:g} s.")
     return notes
@@ -99,23 +117,40 @@ def _recruitment(onset: Onset) -> list[str]:
     return [f"{opening}.", f"{who} joined about {delays} later{rest}."]
 
 
+def leading_channels(onset: Onset) -> list[str]:
+    """Those that the markers put on top.
+
+    None if nothing changed, or if the markers disagree: their mean rank then names channels that no marker favours.
+    """
+    if nothing_changed(onset) or _start_is_hidden(onset) or not onset.agreeing or concord(onset) == "disagree":
+        return []
+    return [onset.channels[channel] for channel in leaders(onset.agreement)]
+
+
+def concord(onset: Onset) -> Literal["agree", "partly agree", "disagree"] | None:
+    """How far the markers put the same channels on top. None with too few markers or channels to tell."""
+    verdicts = [same_on_top(*pair) for pair in combinations(onset.agreeing.values(), 2)]
+    if not verdicts or None in verdicts:
+        return None
+    firsts = {int(np.nanargmax(values)) for values in onset.agreeing.values()}
+    if all(verdicts):
+        return "agree"
+    return "partly agree" if any(verdicts) or len(firsts) < len(onset.agreeing) else "disagree"
+
+
 def _agreement(onset: Onset) -> str:
     markers = onset.agreeing
     if not markers:
         return "No marker can rank the channels."
-    top = _names(onset, leaders(onset.agreement), 4)
+    top, verdict = _names(onset, leaders(onset.agreement), 4), concord(onset)
     if len(markers) == 1:
         return f"Only {MARKERS[next(iter(markers))]} can rank the channels, and it puts {top} on top."
-    verdicts = {pair: same_on_top(markers[pair[0]], markers[pair[1]]) for pair in combinations(markers, 2)}
-    if None in verdicts.values():
+    if verdict is None:
         return f"The markers put {top} on top; with under {FEWEST_TO_COMPARE} channels, they could agree by chance."
-    if all(verdicts.values()):
-        return f"The markers agree, and put {top} on top."
-    firsts = {name: onset.channels[np.nanargmax(values)] for name, values in markers.items()}
-    if any(verdicts.values()) or len(set(firsts.values())) < len(firsts):
-        return f"The markers partly agree, and together put {top} on top."
-    each = listed(f"{channel} by {MARKERS[name]}" for name, channel in firsts.items())
-    return f"The markers disagree: the top channel is {each}."
+    if verdict == "disagree":
+        each = listed(f"{onset.channels[np.nanargmax(values)]} by {MARKERS[name]}" for name, values in markers.items())
+        return f"The markers disagree: the top channel is {each}."
+    return f"The markers {verdict}, and {'' if verdict == 'agree' else 'together '}put {top} on top."
 
 
 def _from_mark(seconds: float) -> str:

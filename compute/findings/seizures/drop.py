@@ -169,14 +169,3 @@ def area_drops(
     flow, owner = channel_flow(record.for_tests(), measure, reduction), area_of_channels(areas, record.channels)
     series = np.column_stack([valid_mean(flow[:, owner == area], axis=1) for area in range(len(areas))])
     return SlidingDrop(record, series, fit_sample(record, sample)), [area.name for area in areas]
-
-
-def drops_by_seizure(sliding: SlidingDrop, seizures: Sequence[Seizure]) -> tuple[dict[int, DropTest], dict[int, str]]:
-    """By each seizure's index, its test, or else why it has none."""
-    tests, refusals = {}, {}
-    for index in range(len(seizures)):
-        try:
-            tests[index] = sliding.test(seizures, index)
-        except InputError as reason:
-            refusals[index] = f"Seizure {index + 1} cannot be tested: {reason}."
-    return tests, refusals

@@ -9,7 +9,6 @@ import numpy as np
 from pydantic import Field
 
 from compute.arrays import Bools, Floats, Ints
-from compute.errors import InputError
 from compute.findings.record import FlowRecord
 from compute.frozen import Frozen
 from compute.signals.timeline import Timeline
@@ -22,6 +21,15 @@ NO_SEIZURE = "No seizure is marked. Mark one on the Traces screen, or import a s
 FIRST_SECONDS = 10.0
 FIRST_PERIOD = "early ictal"
 """The first seconds of seizures, where a ranking says most about where they start."""
+SELECTED = "selected"
+PERIOD_TITLES = {
+    "inter-ictal": "Inter-ictal",
+    "pre-ictal": "Pre-ictal",
+    FIRST_PERIOD: f"First {FIRST_SECONDS:g} s of seizures",
+    "ictal": "Ictal",
+    "post-ictal": "Post-ictal",
+    SELECTED: "Selected span",
+}
 WAGNER_BEFORE = 4 * 3600.0
 CLOSE = 3600.0
 """Seizures fewer seconds apart than this are flagged."""
@@ -69,13 +77,6 @@ class PeriodMap:
         onsets = np.array([*(seizure.onset for seizure in self.seizures), math.inf])
         early: Bools = record.centres - onsets[self.owner] < max(FIRST_SECONDS, record.step)
         return early & self.windows("ictal")
-
-    def select(self, record: FlowRecord, period: Period, seizure: int | None = None) -> FlowRecord:
-        """The record's windows in a period; an `InputError` says why there are none."""
-        chosen = self.windows(period, seizure)
-        if not chosen.any():
-            raise InputError(self.why_empty(period, seizure))
-        return record.only(chosen)
 
     def why_empty(self, period: Period, seizure: int | None = None) -> str:
         if period == "inter-ictal":
@@ -146,10 +147,9 @@ def map_periods(record: FlowRecord, seizures: Sequence[Seizure], periods: Period
     return PeriodMap(tuple(seizures), periods, period, owner)
 
 
-def precursor_periods(record: FlowRecord, seizures: Sequence[Seizure], usual: Periods) -> Periods:
-    """The usual ones, but with as much of Wagner's longer pre-ictal period as the record allows."""
-    fitted = fit_periods(record, seizures, usual.model_copy(update={"before": WAGNER_BEFORE}))
-    return usual.model_copy(update={"before": fitted.before})
+def as_period(period: str) -> Period:
+    """The period whose statistics suit a choice: any drift in a selected span counts as noise, as between seizures."""
+    return next((each for each in PERIODS if each == period), "ictal" if period == FIRST_PERIOD else "inter-ictal")
 
 
 def fit_periods(record: FlowRecord, seizures: Sequence[Seizure], wanted: Periods) -> Periods:

@@ -63,7 +63,3 @@ class Settings(Frozen):
     def from_preset(cls, estimator: Estimator[Any], preset: Preset) -> "Settings":
         shared = {name: getattr(preset, name) for name in ("montage", "rate", "band", "window", "step", "test")}
         return cls(estimator=estimator.name, parameters=dict(preset.parameters), preset=preset.name, **shared)
-
-    def changed(self, **changes: Any) -> "Settings":
-        """A checked copy."""
-        return Settings(**{**dict(self), **changes})

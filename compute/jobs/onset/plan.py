@@ -52,6 +52,10 @@ class CentredWindows:
     def centres(self) -> Floats:
         return self.step * np.arange(self.numbers.start, self.numbers.stop)
 
+    @property
+    def starts(self) -> Floats:
+        return self.centres - self.length / 2
+
     def between(self, start: float, end: float) -> "CentredWindows":
         """Those centred from `start` to `end`, both included."""
         first, last = math.ceil(start / self.step - 1e-6), math.floor(end / self.step + 1e-6)

@@ -12,9 +12,8 @@ from compute.findings.areas.proposal import contact_groups, grid_contacts, propo
 from compute.signals.names import match_names
 from dashboard.catalog.layouts import delete_saved_layout, save_layout, saved_layouts, set_layout
 from dashboard.pages.areas.editor import Draft, draft_of, form, stored_layout
-from dashboard.pages.findings import electrodes_recorded
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import navigate, toast
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 
@@ -96,7 +95,7 @@ def register_editing(app: Dash, workspace: Workspace) -> None:
         if not ctx.triggered_id or not ctx.triggered[0]["value"]:
             return
         view, action = ViewState.from_store(workspace, store), ctx.triggered_id["layout-action"]
-        draft, electrodes = read_draft(ctx.states_list[0]), electrodes_recorded(view)
+        draft, electrodes = read_draft(ctx.states_list[0]), view.patient.electrodes
         if action == "save":
             positions = view.patient.layout.positions if view.patient.layout else ()
             layout = checked_layout(draft, electrodes).model_copy(update={"positions": positions})

@@ -13,9 +13,8 @@ from compute.limits import SIGNALS_A_FILE
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.layouts import saved_layouts
 from dashboard.pages.controls import options
-from dashboard.pages.findings import electrodes_recorded, patient_layout
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import card, labelled_as, notice
+from dashboard.services.view_state import ViewState
 
 Draft = dict[str, list[dict[str, Any]]]
 """The form's areas and grids as they stand, whether or not they make a valid layout."""
@@ -146,7 +145,7 @@ def editor_layout(view: ViewState) -> list[Component | None]:
         if may_save
         else notice("Your account can look at areas but not change them.", "info"),
         html.Div(
-            form(draft_of(patient_layout(view)), electrodes_recorded(view)),
+            form(draft_of(view.patient.layout_in_use), view.patient.electrodes),
             id="layout-form",
             className="stack",
         ),

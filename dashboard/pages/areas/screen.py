@@ -2,13 +2,66 @@
 
 from functools import partial
 
-from dashboard.pages.areas.choices import area_settings
-from dashboard.pages.areas.configurations import CONFIGURATIONS, TALLY, VALUES, configurations_layout, values_layout
+from dash.development.base_component import Component
+
+from compute.findings.areas.flow import Rule, require_direction, require_pairs
+from compute.findings.areas.layout import ROLES
 from dashboard.pages.areas.editing import register_editing
 from dashboard.pages.areas.editor import editor_layout
-from dashboard.pages.areas.over_time import ALL_PAIRS, ONE_PAIR, over_time_layout
-from dashboard.pages.findings import PERIODS_IN_FORCE, Section, findings_layout
+from dashboard.pages.controls import segments, select, zoom_bar
+from dashboard.pages.findings import PERIODS_IN_FORCE, Section, findings_layout, period_controls
+from dashboard.pages.panels import place
 from dashboard.pages.screen import Screen
+from dashboard.panels.areas.configurations import AREA_VALUES, CONFIGURATIONS, COUNTED, TALLY, seizure_pages
+from dashboard.panels.areas.over_time import ALL_PAIRS, ONE_PAIR, chosen_areas
+from dashboard.services.view_state import ViewState
+
+_NODE_SETS = {"roles": "Three roles", "areas": "All areas", "channels": "Channels"}
+_RULES: dict[Rule, str] = {
+    "corrected": "Allow for serial correlation",
+    "uncorrected": "Treat windows as independent",
+    "paper": "Sabesan's thresholds, 4.44 and 4.04",
+}
+
+
+def nodes_control(view: ViewState) -> Component | None:
+    labels = {name: _NODE_SETS[name] for name in view.subject.node_sets}
+    return segments(view, "nodes", "Areas shown", labels, redraw=True, titled=False) if len(labels) > 1 else None
+
+
+def area_settings(view: ViewState) -> list[Component | None]:
+    return [
+        *period_controls(view),
+        select(view, "rule", "Significance", _RULES, width=250),
+        select(view, "counted", "Values counted", COUNTED, width=250) if view.record.test else None,
+    ]
+
+
+def configurations_layout(view: ViewState) -> list[Component]:
+    pages = seizure_pages(view)
+    labels = {first: f"{first} to {page.stop}" if len(page) > 1 else first for first, page in pages.items()}
+    pager = select(view, "first", "Seizures", labels, width=110) if len(pages) > 1 else None
+    require_direction(view.record)
+    named = sum(area.role is not None for area in view.subject.nodes) == len(ROLES)
+    tally = [place(TALLY, view)] if named and view.patient.seizures else []
+    return [place(CONFIGURATIONS, view, nodes_control(view), pager), *tally]
+
+
+def values_layout(view: ViewState) -> list[Component]:
+    return [place(AREA_VALUES, view, nodes_control(view))]
+
+
+def over_time_layout(view: ViewState) -> list[Component]:
+    require_pairs(view.record)
+    areas = view.subject.nodes
+    names = [area.name for area in areas]
+    first = names[chosen_areas(view, areas)[0]]
+    pickers = [
+        select(view, "area", "Between", {name: name for name in names}, redraw=True, width=230),
+        select(view, "partner", "and", {name: name for name in names if name != first}, width=230),
+    ]
+    return [place(ALL_PAIRS, view, nodes_control(view)), zoom_bar(), place(ONE_PAIR, view, *pickers)]
+
 
 _SECTIONS = {
     "configurations": Section("Configurations", configurations_layout, area_settings, shows_values=False),
@@ -16,5 +69,5 @@ _SECTIONS = {
     "table": Section("Table", values_layout, area_settings),
     "edit": Section("Edit areas", editor_layout, needs_analysis=False),
 }
-_PANELS = (PERIODS_IN_FORCE, CONFIGURATIONS, TALLY, VALUES, ALL_PAIRS, ONE_PAIR)
+_PANELS = (PERIODS_IN_FORCE, CONFIGURATIONS, TALLY, AREA_VALUES, ALL_PAIRS, ONE_PAIR)
 AREAS = Screen("areas", "Areas", partial(findings_layout, parts=_SECTIONS), _PANELS, register_editing)

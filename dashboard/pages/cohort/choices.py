@@ -1,7 +1,7 @@
 """What a view of a cohort asks for: the patients and their groups, and the scores to show of them."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
@@ -12,17 +12,17 @@ from dash.development.base_component import Component
 from compute.estimators.contract import Estimator, Output
 from compute.estimators.registry import ESTIMATORS
 from compute.findings.channel_flow import MEASURES, Measure, usual_measure
-from compute.findings.cohort import Reference, score_name
+from compute.findings.rows import Contacts, measure_name, score_name
 from compute.findings.seizures.periods import FIRST_PERIOD
 from compute.jobs.analysis.plan import LINE_LENGTH
 from compute.signals.labels import natural_key
-from dashboard.pages.view_state import VALUES, ViewState
 from dashboard.pages.widgets import attributes
 from dashboard.services.cohort.members import CohortMember, cohort_members
+from dashboard.services.view_state import VALUES, ViewState
 
 COHORT_KEYS = ("patients", "project", "by", "period", "against", "measure")
 PERIODS = {FIRST_PERIOD: "First 10 s of seizures", "ictal": "Whole seizures", "inter-ictal": "Between seizures"}
-REFERENCES: dict[Reference, str] = {"onset": "Onset contacts", "resected": "Resected contacts"}
+REFERENCES: dict[Contacts, str] = {"onset": "Onset contacts", "resected": "Resected contacts"}
 FLOWS = {"usual": "Each measure's usual", "outflow": "Outflow", "inflow": "Inflow", "net": "Net", "average": "Average"}
 MARKER_FAMILY = "Onset markers"
 EVERYONE = "All patients"
@@ -48,6 +48,8 @@ class ScoreColumn:
     links: Mapping[int, str]
     is_yardstick: bool
     """Line length or a baseline: what a measure has to beat."""
+    line_length: "ScoreColumn | None" = None
+    """The same patients' scores by line length, from the same EEG."""
 
     @property
     def full_title(self) -> str:
@@ -73,7 +75,7 @@ class CohortView:
         return self.view.choice("period", list(PERIODS))
 
     @property
-    def reference(self) -> Reference:
+    def reference(self) -> Contacts:
         return self.view.choice("against", list(REFERENCES))
 
     @cached_property
@@ -107,25 +109,30 @@ class CohortView:
         return html.Span(**attributes(refresh=1)) if any(m.summary is None for m in self.members) else None
 
     def _all_columns(self) -> Iterator[ScoreColumn]:
-        for marker, title in _MARKERS.items() if self.period == FIRST_PERIOD else ():
-            yield self._marker_column(marker, title)
+        if self.period == FIRST_PERIOD:
+            *markers, line_length = (self._marker_column(marker, title) for marker, title in _MARKERS.items())
+            yield from [*(replace(each, line_length=line_length) for each in markers), line_length]
         for estimator in self.estimators:
-            outputs = [output for output in estimator.outputs if output.is_strength]
-            for output in outputs:
-                family = estimator.title if len(outputs) == 1 else f"{estimator.title}, {output.label}"
-                if output.is_flow:
-                    measure = self.measure_of(output)
-                    for shown, title in VALUES.items():
-                        name = score_name(f"{output.name}.{measure}", shown, self.reference)
-                        query = {"output": output.name, "measure": measure, "values": shown}
-                        scores, links = self._scores(estimator.name, name, query)
-                        yield ScoreColumn(f"{family}, {measure}", title, scores, links, shown == "baseline")
-                else:
-                    name = score_name(output.name, "estimate", self.reference)
-                    scores, links = self._scores(estimator.name, name, {"output": output.name})
-                    yield ScoreColumn(estimator.title, output.label, scores, links, False)
-        scores, links = self._scores(None, score_name(LINE_LENGTH.name, "estimate", self.reference), {})
-        yield ScoreColumn("Yardstick", LINE_LENGTH.label, scores, links, True)
+            name = score_name(LINE_LENGTH.name, "estimate", self.reference)
+            scores, links = self._scores(estimator.name, name, {"section": "agreement"})
+            line_length = ScoreColumn(estimator.title, LINE_LENGTH.label, scores, links, True)
+            yield from [*(replace(each, line_length=line_length) for each in self._columns_of(estimator)), line_length]
+
+    def _columns_of(self, estimator: Estimator[Any]) -> Iterator[ScoreColumn]:
+        outputs = [output for output in estimator.outputs if output.is_strength]
+        for output in outputs:
+            family = estimator.title if len(outputs) == 1 else f"{estimator.title}, {output.label}"
+            if output.is_flow:
+                measure = self.measure_of(output)
+                for shown, title in VALUES.items():
+                    name = score_name(measure_name(output, measure), shown, self.reference)
+                    query = {"output": output.name, "measure": measure, "values": shown}
+                    scores, links = self._scores(estimator.name, name, query)
+                    yield ScoreColumn(f"{family}, {measure}", title, scores, links, shown == "baseline")
+            else:
+                name = score_name(output.name, "estimate", self.reference)
+                scores, links = self._scores(estimator.name, name, {"output": output.name})
+                yield ScoreColumn(estimator.title, output.label, scores, links, False)
 
     def _marker_column(self, marker: str, title: str) -> ScoreColumn:
         name = score_name(marker, "marker", self.reference)
@@ -138,13 +145,11 @@ class CohortView:
         links = {patient_id: f"/patients/{patient_id}/onset" for patient_id in scores}
         return ScoreColumn(MARKER_FAMILY, title, scores, links, marker == "line_length")
 
-    def _scores(
-        self, estimator: str | None, name: str, query: Mapping[str, str]
-    ) -> tuple[dict[int, float], dict[int, str]]:
-        """From each patient's analysis by this estimator, or with None from their latest."""
+    def _scores(self, estimator: str, name: str, query: Mapping[str, str]) -> tuple[dict[int, float], dict[int, str]]:
+        """From each patient's analysis by this estimator."""
         scores, links, period = {}, {}, self.period
         for member in self.members:
-            if analysis := member.analysis(estimator) if estimator else next(iter(member.analyses), None):
+            if analysis := member.analysis(estimator):
                 for row in analysis.rows:
                     if row.measure == name and row.period == period and row.value is not None:
                         address = urlencode({"analysis": analysis.id, "period": period, **query})

@@ -17,12 +17,12 @@ from dashboard.catalog.tables import PatientRow
 from dashboard.pages.flow.form_callbacks import form_values, submitted
 from dashboard.pages.lab.posting import choice_box, post_button, post_form
 from dashboard.pages.listing import identifying, listing, patient_code
-from dashboard.pages.panels import Drawing, Panel
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import attributes, fold, notice, toast
+from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.cohort.members import as_ranges, chosen_patients
 from dashboard.services.cohort.runs import resume_runs, settings_on_offer, share_done
 from dashboard.services.cohort.summaries import catch_up, stored_summaries
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 _CATCH_UP_SECONDS = 1.0

@@ -12,10 +12,10 @@ from compute.findings.cohort import FEWEST_FOR_AN_INTERVAL, MeanScore, mean_scor
 from compute.words import counted, listed
 from dashboard.figures.cohort import scores_figure
 from dashboard.pages.cohort.choices import COHORT_KEYS, MARKER_FAMILY, REFERENCES, CohortView, ScoreColumn
-from dashboard.pages.panels import Drawing, Panel
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import attributes, notice
+from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.cohort.members import CohortMember
+from dashboard.services.view_state import ViewState
 
 
 def draw_scores(view: ViewState) -> Drawing:
@@ -67,10 +67,8 @@ def _headline(cohort: CohortView) -> str:
     text = f"{who} the highest mean AUC, {mean.mean:.2f}{interval} in {counted(mean.patients, 'patient')}."
     if mean.low <= 0.5:
         text += " Its interval includes chance."
-    for column in reversed(cohort.columns):
-        yardstick = mean_score(column.scores.get(patient_id) for patient_id in best.scores)
-        if column.is_yardstick and "line length" in column.title.lower() and yardstick.patients == mean.patients:
-            return f"{text} {column.title} alone reaches {yardstick.mean:.2f}."
+    if (column := best.line_length) and column.scores.keys() >= best.scores.keys():
+        text += f" {column.title} alone reaches {mean_score(column.scores[each] for each in best.scores).mean:.2f}."
     return text
 
 

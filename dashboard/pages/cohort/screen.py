@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dash import html
 from dash.development.base_component import Component
 
+from compute.findings.questions.registry import QUESTIONS
 from compute.words import counted
 from dashboard.catalog.cohort.participants import labels_by_patient
 from dashboard.catalog.projects import list_projects
@@ -12,12 +13,13 @@ from dashboard.catalog.tables import PatientRow
 from dashboard.pages.cohort.choices import FLOWS, PERIODS, REFERENCES, groupings
 from dashboard.pages.cohort.running import PROGRESS, register_saving, run_form
 from dashboard.pages.cohort.scores import SCORE_TABLE, SCORES
-from dashboard.pages.cohort.tallies import TALLIES
+from dashboard.pages.cohort.tallies import COHORT_ANSWERS, TALLIES
 from dashboard.pages.controls import select
+from dashboard.pages.panels import place
 from dashboard.pages.screen import Screen
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import empty_screen, link_button
 from dashboard.services.cohort.members import as_ranges, chosen_patients, chosen_project
+from dashboard.services.view_state import ViewState
 
 _NO_SPLIT = "-"
 
@@ -34,8 +36,10 @@ def layout(view: ViewState) -> Component:
         html.A("Choose other patients", href="/"),
         html.Div(_downloads(patients), className="row push"),
     ]
-    top = html.Section([html.Header(heading), *run_form(view, patients), PROGRESS.place(view)], className="card")
-    panels = [panel.place(view) for panel in (SCORES, SCORE_TABLE, TALLIES)]
+    top = html.Section([html.Header(heading), *run_form(view, patients), place(PROGRESS, view)], className="card")
+    panels = [place(panel, view) for panel in (SCORES, SCORE_TABLE, TALLIES)]
+    question = select(view, "question", "Question", {each.name: each.words for each in QUESTIONS}, width=260)
+    panels.append(place(COHORT_ANSWERS, view, question, classes="sentences"))
     return html.Div([top, _controls(view, patients), *panels], className="stack cohort")
 
 
@@ -72,4 +76,5 @@ def _controls(view: ViewState, patients: Sequence[PatientRow]) -> Component:
     return html.Div(controls, className="controls")
 
 
-COHORT = Screen("cohort", "Cohort", layout, (PROGRESS, SCORES, SCORE_TABLE, TALLIES), register_saving, of_patient=False)
+_PANELS = (PROGRESS, SCORES, SCORE_TABLE, TALLIES, COHORT_ANSWERS)
+COHORT = Screen("cohort", "Cohort", layout, _PANELS, register_saving, of_patient=False)

@@ -11,11 +11,13 @@ from dash import html
 from compute.estimators.contract import Output
 from compute.findings.channel_flow import usual_measure
 from compute.findings.cohort import AnalysisSummary
+from compute.findings.questions.registry import QUESTIONS
+from compute.findings.rows import measure_name
 from compute.findings.seizures.periods import FIRST_PERIOD
 from dashboard.pages.cohort.choices import COHORT_KEYS, CohortView
 from dashboard.pages.cohort.scores import patient_table
-from dashboard.pages.panels import Drawing, Panel
-from dashboard.pages.view_state import ViewState
+from dashboard.panels.panel import Drawing, Panel
+from dashboard.services.view_state import ViewState
 
 _TITLES = ["Focus found", "Fall after seizures", "Configuration", "Driving side"]
 _PLACES = [("focus", "ranking"), ("seizures", "drop"), ("areas", "configurations"), ("focus", "hemispheres")]
@@ -46,9 +48,9 @@ def _verdicts(cohort: CohortView, analysis: AnalysisSummary, output: Output) -> 
     if side in ("left", "right") and analysis.onset_side:
         side = "the onset's side" if side == analysis.onset_side else "the other side"
     return _Verdicts(
-        analysis.focus_found(f"{output.name}.{cohort.measure_of(output)}", cohort.period),
+        analysis.focus_found(measure_name(output, cohort.measure_of(output)), cohort.period),
         len(analysis.onset_channels) / analysis.channels,
-        analysis.falls(f"{output.name}.{usual_measure(output)}"),
+        analysis.falls(measure_name(output, usual_measure(output))),
         analysis.configuration(output.name, period),
         side,
     )
@@ -113,4 +115,25 @@ def draw_tallies(view: ViewState) -> Drawing:
     )
 
 
+def draw_answers(view: ViewState) -> Drawing:
+    """One question's answer for each patient, in the words of their own screens and report."""
+    cohort, name = CohortView(view), view.choice("question", [question.name for question in QUESTIONS])
+    rows = []
+    for member in cohort.members:
+        cells = []
+        for estimator in cohort.estimators:
+            if (analysis := member.analysis(estimator.name)) and name in analysis.sentences:
+                address = f"/patients/{member.id}/flow?section=answers&analysis={analysis.id}"
+                cells.append({"text": analysis.sentences[name], "href": address})
+            else:
+                cells.append({"text": "–"})
+        rows.append({"id": member.id, "code": member.code, "cells": cells})
+    if not cohort.estimators:
+        return Drawing(message="None of these patients has been analysed yet.", content=cohort.still_changing())
+    families = [[estimator.title, 1] for estimator in cohort.estimators]
+    titles = [estimator.outputs[0].label for estimator in cohort.estimators]
+    return Drawing(content=patient_table(cohort, families, titles, rows))
+
+
+COHORT_ANSWERS = Panel("cohort-answers", "What was beyond chance", draw_answers, (*COHORT_KEYS, "question"))
 TALLIES = Panel("cohort-tallies", "The papers' findings, patient by patient", draw_tallies, COHORT_KEYS)

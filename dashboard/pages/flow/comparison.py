@@ -1,45 +1,83 @@
 """Two analyses, or two spans or seizures of one, side by side."""
 
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from dash import html
 from dash.development.base_component import Component
 
+from compute.errors import InputError
+from compute.findings.channel_flow import require_strength
 from compute.findings.seizures.periods import ends
 from compute.jobs.analysis.plan import Plan
 from compute.words import in_words, listed
+from dashboard.figures.style import share_scale
 from dashboard.pages.controls import analysis_titles, select, zoom_bar
-from dashboard.pages.flow.channels import HEATMAP, RANKING, measure_controls
-from dashboard.pages.flow.links import GRAPH, MATRIX
-from dashboard.pages.flow.results import link_controls
-from dashboard.pages.flow.status import STATUS
-from dashboard.pages.panels import Panel
-from dashboard.pages.periods import period_lengths
-from dashboard.pages.view_state import ViewState
+from dashboard.pages.flow.results import link_controls, measure_controls
+from dashboard.pages.flow.status import draw_status
+from dashboard.pages.panels import place
 from dashboard.pages.widgets import attributes, notice
+from dashboard.panels.choices import chosen_flow
+from dashboard.panels.flow.channels import HEATMAP, RANKING
+from dashboard.panels.flow.links import GRAPH, MATRIX, usual_pair_view
+from dashboard.panels.panel import Drawing, Panel
+from dashboard.services.view_state import ViewState
 
 _PREPARATION = ("montage", "channels", "rate", "band", "notch", "window")
 
 
-def _other(view: ViewState) -> ViewState:
-    """The view as it would be with the second analysis chosen."""
-    first = view.analysis_id
-    others = sorted(view.patient.analyses, key=lambda row: row.id == first)
-    analysis = view.choice("other", [str(row.id) for row in others])
-    return view.changed(analysis=analysis, output=view.query.get("other_output", ""))
+def _sides(view: ViewState) -> list[ViewState]:
+    """The left one's view and the right one's, under the same switches, each over its own span."""
+    others = sorted(view.patient.analyses, key=lambda row: (row.id == view.analysis_id, row.state != "done"))
+    other = int(view.choice("other", [str(row.id) for row in others]))
+    if view.output.is_strength:  # the controls show the left one's usual choices, which need not be the right one's
+        view = view.changed(measure=view.subject.measure, pairs=view.query.get("pairs") or usual_pair_view(view))
+    sides = {"part": view, "other_part": view.of_analysis(other, view.query.get("other_output") or view.output.name)}
+    return [side.changed(span=view.query[key]) if view.interval(key) else side for key, side in sides.items()]
 
 
-def _of_other(panel: Panel) -> Panel:
-    return replace(panel, name=f"other-{panel.name}", draw=lambda view: panel.draw(_other(view)))
+def _draw_heading(side: int, view: ViewState) -> Drawing:
+    """What a side shows, and all that the screen of that analysis alone would say to bear in mind."""
+    left, own = _sides(view)[0], _sides(view)[side]
+    span, clock = own.span or own.analysis.plan.settings.span, view.patient.timeline.clock_text
+    covers = f"from {clock(span[0])} to {clock(span[1])}" if span else "all of it"
+    notes = []
+    if left.output.is_strength and own.output.is_strength and chosen_flow(own).title != chosen_flow(left).title:
+        notes.append(f"This side shows “{chosen_flow(own).title}”, as it has no “{chosen_flow(left).title}”.")
+    return replace(draw_status(own), headline=f"{own.output.label}, analysis {own.analysis_id}, {covers}", notes=notes)
 
 
-_COMPARED = (HEATMAP, RANKING, MATRIX, GRAPH)
-OTHER_PANELS = tuple(_of_other(panel) for panel in _COMPARED)
+def _draw_beside(panel: Panel, side: int, view: ViewState) -> Drawing:
+    """On the other side's scale too, if the two show the same quantity, and otherwise saying that they do not."""
+    sides = _sides(view)
+    own, figure = panel.draw(sides[side]), None
+    with suppress(InputError):
+        figure = panel.draw(sides[1 - side]).figure
+    if own.figure is None or figure is None:
+        return own
+    same = len({(each.output, each.record.shown) for each in sides}) == 1
+    if same and panel is not GRAPH:
+        share_scale(own.figure, figure)
+    scale = "Both sides have the same scale." if same and panel is not GRAPH else "Each side has its own scale."
+    return replace(own, reading=f"{own.reading} {scale}")
+
+
+def _side_panels(side: int, prefix: str) -> list[Panel]:
+    heading = Panel(f"{prefix}-status", "", partial(_draw_heading, side), ("span", "measure"), follows_progress=True)
+    return [heading] + [
+        replace(each, name=f"{prefix}-{each.name}", draw=partial(_draw_beside, each, side), keys=(*each.keys, "span"))
+        for each in (HEATMAP, RANKING, MATRIX, GRAPH)
+    ]
+
+
+_LEFT, _RIGHT = _side_panels(0, "first"), _side_panels(1, "other")
+COMPARISON_PANELS = (*_LEFT, *_RIGHT)
 
 
 def _parts(view: ViewState, key: str) -> dict[str, str]:
     """The spans that one side can keep to, as `START_END`."""
-    parts, lengths, seizures = {"*": "The selected span"}, period_lengths(view), view.analysis.seizures
+    parts, lengths, seizures = {"*": "The selected span"}, view.subject.period_map.periods, view.subject.seizures
     for number, (seizure, end) in enumerate(zip(seizures, ends(seizures, lengths.assumed), strict=True), 1):
         parts[f"{seizure.onset - lengths.before:.3f}_{seizure.onset:.3f}"] = f"Before seizure {number}"
         parts[f"{seizure.onset:.3f}_{end:.3f}"] = f"Seizure {number}"
@@ -56,26 +94,24 @@ def _differences(one: Plan, other: Plan) -> Component | None:
 
 
 def comparison_layout(view: ViewState) -> list[Component | None]:
-    other = _other(view)
+    require_strength(view.output)
+    other = _sides(view)[1]
     shown = view.changed(other=other.analysis_id, other_output=other.output.name)
     pickers = [select(shown, "other", "Compared with", analysis_titles(view), redraw=True, width=330)]
     if len(other.analysis.outputs) > 1:
         labels = {output.name: output.label for output in other.analysis.outputs}
         pickers.append(select(shown, "other_output", "Show", labels, redraw=True, width=200))
     keep = html.Button("Keep the selected span here", className="button needs-span", **attributes(zoom="keep"))
-    sides = []
-    for each, key, panels, extra in ((view, "part", _COMPARED, None), (other, "other_part", OTHER_PANELS, keep)):
-        fixed = {"span": view.query[key]} if view.interval(key) else {}
-        heading = html.H2(f"{each.output.label}: no. {each.analysis.number}")
-        part = select(view, key, "Over", _parts(view, key), redraw=True, width=190)
-        cards = [panel.place(view, fixed=fixed) for panel in panels]
-        sides.append([html.Div([heading, part, extra], className="controls"), *cards])
-    rows = [cell for row in zip(*sides, strict=True) for cell in row]
+    spans = [
+        html.Div([select(view, key, "Over", _parts(view, key), redraw=True, width=190), extra], className="controls")
+        for key, extra in (("part", None), ("other_part", keep))
+    ]
+    fixed = {"other": str(other.analysis_id)}  # or one that a colleague starts would take its place
+    cards = [place(panel, view, fixed=fixed) for row in zip(_LEFT, _RIGHT, strict=True) for panel in row]
     return [
-        STATUS.place(view),
         html.Div([*pickers, *measure_controls(view)], className="controls"),
         _differences(view.analysis.plan, other.analysis.plan),
-        html.Div(rows[:4], className="halves"),
+        html.Div([*cards[:2], *spans, *cards[2:4]], className="halves"),
         zoom_bar(*link_controls(view)),
-        html.Div(rows[4:], className="halves"),
+        html.Div(cards[4:], className="halves"),
     ]

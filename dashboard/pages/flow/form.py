@@ -17,10 +17,10 @@ from dashboard.pages.cohort.save_control import save_settings_control
 from dashboard.pages.controls import options, select
 from dashboard.pages.fields import model_fields
 from dashboard.pages.montage_field import montage_options, montage_value, read_montage
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import attributes, card, fold, notice
 from dashboard.services.analyses.defaults import default_settings, for_the_page, with_rate_for_band
 from dashboard.services.analyses.running import plan_for
+from dashboard.services.view_state import ViewState
 
 _TESTS = {
     "none": "None",
@@ -71,7 +71,7 @@ def form_layout(view: ViewState) -> list[Component]:
 def _presets(view: ViewState) -> dict[str, str]:
     titles = {name: preset.title for name, (_, preset) in PRESETS.items()}
     if "like" in view.query and view.patient.analyses:
-        return {_OWN: f"The settings of analysis no. {_like(view).analysis.number}", **titles}
+        return {_OWN: f"The settings of analysis no. {_like(view).analysis_id}", **titles}
     return {_OWN: "The settings that suit this simulation", **titles} if view.patient.ground_truth else titles
 
 

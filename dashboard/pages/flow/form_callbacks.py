@@ -20,9 +20,9 @@ from dashboard.pages.flow.form import parameter_fields, read_form
 from dashboard.pages.flow.status import roughly
 from dashboard.pages.listing import identifying
 from dashboard.pages.montage_field import read_montage
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import navigate, notice
 from dashboard.services.analyses.running import channels_in_montage, plan_for, reading_order, start_analysis
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 

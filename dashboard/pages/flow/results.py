@@ -1,14 +1,22 @@
 """The Flow screen's layouts of one analysis."""
 
+from dataclasses import replace
+
 from dash import html
 from dash.development.base_component import Component
 
 from compute.estimators.contract import Kind
-from compute.words import counted
+from compute.findings.channel_flow import require_strength
+from compute.words import counted, in_words
 from dashboard.pages.controls import segments, select, zoom_bar
-from dashboard.pages.flow.channels import HEATMAP, RANKING, measure_controls, smoothing_control, smoothing_for_lines
-from dashboard.pages.flow.curves import CHANNEL_CURVES, PAIR_CURVES
-from dashboard.pages.flow.links import (
+from dashboard.pages.findings import measure_control, reduction_control
+from dashboard.pages.flow.status import STATUS, details
+from dashboard.pages.panels import place
+from dashboard.pages.widgets import link_button, notice
+from dashboard.panels.answers import ANSWERS
+from dashboard.panels.flow.channels import HEATMAP, RANKING, smoothing_for_lines, smoothings
+from dashboard.panels.flow.curves import CHANNEL_CURVES, PAIR_CURVES
+from dashboard.panels.flow.links import (
     GRAPH,
     LINK_COUNTS,
     LINKS_VERDICT,
@@ -19,31 +27,33 @@ from dashboard.pages.flow.links import (
     pair_views,
     usual_pair_view,
 )
-from dashboard.pages.flow.one_window import PAIR_TEST, STATE_SPACE
-from dashboard.pages.flow.pair import PAIR
-from dashboard.pages.flow.status import STATUS, details
-from dashboard.pages.measures import measure_control
-from dashboard.pages.view_state import ViewState
-from dashboard.pages.widgets import link_button, notice
+from dashboard.panels.flow.one_window import PAIR_TEST, STATE_SPACE
+from dashboard.panels.flow.pair import PAIR
+from dashboard.services.view_state import ViewState
 
 _FEW_WINDOWS = 4
 
 
 def results_layout(view: ViewState) -> list[Component | None]:
-    span_panels, pair = [RANKING.place(view, classes="ranking")], None
+    if not view.output.is_strength:  # such as a delay, which cannot be summed or ranked
+        pair_panels = [place(MATRIX, view), place(PAIR, view, *_pair_pickers(view))]
+        return [place(STATUS, view), zoom_bar(), *pair_panels, details(view)]
+    # Only where windows overlap does the selection change the heatmap, by a little at its ends.
+    heatmap = replace(HEATMAP, keys=(*HEATMAP.keys, "span")) if view.record.overlap > 1 else HEATMAP
+    span_panels, pair = [place(RANKING, view, classes="ranking")], None
     if view.output.kind is not Kind.CHANNEL:
         counts = {count: str(count) for count in LINK_COUNTS}
-        graph = GRAPH.place(view, select(view, "links", "Show", counts, width=66, default=USUAL_LINKS))
-        true_links = [TRUE_LINKS.place(view)] if view.patient.ground_truth else []
-        span_panels = [MATRIX.place(view), graph, *true_links, *span_panels]
+        graph = place(GRAPH, view, select(view, "links", "Show", counts, width=66, default=USUAL_LINKS))
+        true_links = [place(TRUE_LINKS, view)] if view.patient.ground_truth else []
+        span_panels = [place(MATRIX, view), graph, *true_links, *span_panels]
     if any(output.kind is not Kind.CHANNEL for output in view.analysis.outputs):
-        pair = PAIR.place(view, *_pair_pickers(view))
+        pair = place(PAIR, view, *_pair_pickers(view))
     size = f"spans-{len(span_panels)} {'many' if len(view.record.channels) > 32 else 'few'}"
     return [
-        STATUS.place(view),
+        place(STATUS, view),
         _few_windows(view),
-        LINKS_VERDICT.place(view),
-        HEATMAP.place(view, *measure_controls(view)),
+        place(LINKS_VERDICT, view),
+        place(heatmap, view, *measure_controls(view)),
         zoom_bar(*link_controls(view)),
         html.Div(span_panels, className=f"span-panels {size}"),
         pair,
@@ -51,18 +61,32 @@ def results_layout(view: ViewState) -> list[Component | None]:
     ]
 
 
+def answers_layout(view: ViewState) -> list[Component | None]:
+    return [place(STATUS, view), place(ANSWERS, view)]
+
+
 def closer_layout(view: ViewState) -> list[Component | None]:
     """The papers' remaining figures: curves over time, and one window close up."""
+    require_strength(view.output)
     channel = select(view, "channel", "Channel", {name: name for name in view.record.channels}, width=130)
     smoothing, of_pairs = smoothing_control(view, smoothing_for_lines(view)), view.output.is_flow
-    one_window = [PAIR_TEST.place(view)] if of_pairs else []
+    one_window = [place(PAIR_TEST, view)] if of_pairs else []
     return [
-        STATUS.place(view),
-        CHANNEL_CURVES.place(view, measure_control(view), smoothing),
-        PAIR_CURVES.place(view, *_pair_pickers(view)) if of_pairs else None,
+        place(STATUS, view),
+        place(CHANNEL_CURVES, view, measure_control(view), smoothing),
+        place(PAIR_CURVES, view, *_pair_pickers(view)) if of_pairs else None,
         zoom_bar(),
-        html.Div([*one_window, STATE_SPACE.place(view, channel)], className="halves"),
+        html.Div([*one_window, place(STATE_SPACE, view, channel)], className="halves"),
     ]
+
+
+def measure_controls(view: ViewState) -> list[Component | None]:
+    return [measure_control(view), reduction_control(view), smoothing_control(view)]
+
+
+def smoothing_control(view: ViewState, usual: int = 0) -> Component | None:
+    lengths = {seconds: in_words(seconds) if seconds else "None" for seconds in smoothings(view)}
+    return select(view, "smooth", "Smoothing", lengths, width=90, default=usual) if len(lengths) > 1 else None
 
 
 def _pair_pickers(view: ViewState) -> list[Component]:
@@ -87,6 +111,6 @@ def link_controls(view: ViewState) -> list[Component]:
     controls = []
     if len(pair_views(view)) > 1:
         controls.append(segments(view, "pairs", "Pairs", pair_views(view), default=usual_pair_view(view)))
-    if view.record.baseline is not None or view.record.test:
+    if view.output.is_flow and (view.record.baseline is not None or view.record.test):
         controls.append(select(view, "surviving", "Links", link_filters(view), width=250))
     return controls

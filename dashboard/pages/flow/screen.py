@@ -6,25 +6,34 @@ from dash import Dash, html
 from dash.development.base_component import Component
 
 from dashboard.pages.controls import analysis_controls, sections
-from dashboard.pages.flow.channels import HEATMAP, RANKING
-from dashboard.pages.flow.comparison import OTHER_PANELS, comparison_layout
-from dashboard.pages.flow.curves import CHANNEL_CURVES, PAIR_CURVES
+from dashboard.pages.findings import cards_or_reason
+from dashboard.pages.flow.comparison import COMPARISON_PANELS, comparison_layout
 from dashboard.pages.flow.form import form_layout
 from dashboard.pages.flow.form_callbacks import register_form
-from dashboard.pages.flow.links import GRAPH, LINKS_VERDICT, MATRIX, TRUE_LINKS
-from dashboard.pages.flow.one_window import PAIR_TEST, STATE_SPACE
-from dashboard.pages.flow.pair import PAIR
-from dashboard.pages.flow.results import closer_layout, results_layout
+from dashboard.pages.flow.results import answers_layout, closer_layout, results_layout
 from dashboard.pages.flow.status import STATUS, register_status
 from dashboard.pages.flow.suggesting import SUGGESTION_PANELS, register_suggesting
 from dashboard.pages.screen import Screen
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import empty_screen, link_button
+from dashboard.panels.answers import ANSWERS
+from dashboard.panels.flow.channels import HEATMAP, RANKING
+from dashboard.panels.flow.curves import CHANNEL_CURVES, PAIR_CURVES
+from dashboard.panels.flow.links import GRAPH, LINKS_VERDICT, MATRIX, TRUE_LINKS
+from dashboard.panels.flow.one_window import PAIR_TEST, STATE_SPACE
+from dashboard.panels.flow.pair import PAIR
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
-_SECTIONS = {"results": "Results", "closer": "Closer look", "compare": "Compare two", "new": "New analysis"}
+_SECTIONS = {
+    "results": "Results",
+    "answers": "Beyond chance?",
+    "closer": "Closer look",
+    "compare": "Compare two",
+    "new": "New analysis",
+}
 _LAYOUTS: dict[str, Callable[[ViewState], Sequence[Component | None]]] = {
     "results": results_layout,
+    "answers": answers_layout,
     "closer": closer_layout,
     "compare": comparison_layout,
     "new": form_layout,
@@ -38,10 +47,8 @@ def _layout(view: ViewState) -> Component:
         return html.Div(form_layout(view), className="stack")
     section = view.choice("section", list(_SECTIONS))
     chooser = html.Div([] if section == "new" else analysis_controls(view), className="controls push")
-    return html.Div(
-        [html.Div([sections(view, _SECTIONS), chooser], className="row"), *_LAYOUTS[section](view)],
-        className="stack",
-    )
+    tabs = html.Div([sections(view, _SECTIONS), chooser], className="row")
+    return html.Div([tabs, *cards_or_reason(_LAYOUTS[section], view)], className="stack")
 
 
 def _register(app: Dash, workspace: Workspace) -> None:
@@ -62,7 +69,8 @@ _PANELS = (
     PAIR_CURVES,
     PAIR_TEST,
     STATE_SPACE,
-    *OTHER_PANELS,
+    ANSWERS,
+    *COMPARISON_PANELS,
     *SUGGESTION_PANELS,
 )
 FLOW = Screen("flow", "Flow", _layout, _PANELS, _register)

@@ -6,14 +6,13 @@ from dash import ALL, Dash, Input, State, ctx, html
 from dash.development.base_component import Component
 
 from compute.jobs.analysis.plan import Plan
-from compute.signals.montages import montage_title
-from compute.words import counted, in_words
+from compute.words import in_words
 from dashboard.catalog.actor import may_change
-from dashboard.pages.cautions import UNTESTED_AGAINST_BIAS, cautions, left_out
 from dashboard.pages.listing import identifying
-from dashboard.pages.panels import Drawing, Panel
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import Tone, fold, link_button, navigate, notice
+from dashboard.panels.cautions import UNTESTED_AGAINST_BIAS, cautions, left_out
+from dashboard.panels.panel import Drawing, Panel
+from dashboard.services.analyses.choosing import describe
 from dashboard.services.analyses.running import (
     add_baseline,
     cancel_analysis,
@@ -22,6 +21,7 @@ from dashboard.services.analyses.running import (
     retry_analysis,
 )
 from dashboard.services.file_names import notes_without_file_names
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 _ACTIONS = {"cancel": cancel_analysis, "retry": retry_analysis, "delete": delete_analysis}
@@ -49,7 +49,7 @@ def draw_status(view: ViewState) -> Drawing:
 
 def _progress(view: ViewState) -> list[Component]:
     analysis, scheduler = view.analysis, view.workspace.scheduler
-    row, share = analysis.row, float(analysis.computed.mean()) if len(analysis.computed) else 0.0
+    row, share = analysis.row, analysis.share_computed
     if row.state == "running":
         progress, cancel = progress_of(analysis), action_button(view, "cancel", "Cancel")
         bar = html.Progress(value=str(progress.share), max="1", title="Progress")
@@ -64,7 +64,7 @@ def _progress(view: ViewState) -> list[Component]:
     if row.state == "failed":
         cause = html.Span([f"Stopped at {share:.0%}. ", identifying(row.error or "")])  # it may name a file
         return [_line("error", cause, action_button(view, "retry", "Try again"))]
-    return []
+    return [] if analysis.whole else [_line("info", analysis.shortcomings[0], action_button(view, "retry", "Continue"))]
 
 
 def _cautions(view: ViewState) -> list[Component]:
@@ -92,28 +92,6 @@ def _notch_remark(plan: Plan) -> str | None:
 
 def _line(tone: Tone, *content: Any) -> Component:
     return notice(html.Div(content, className="row"), tone)
-
-
-def describe(plan: Plan) -> list[str]:
-    """The settings, a phrase each."""
-    settings = plan.settings
-    test, fields = settings.test, plan.estimator.parameters.model_fields
-    parameters = (
-        f"{fields[name].title if name in fields else name} {value}" for name, value in settings.parameters.items()
-    )
-    return [
-        f"{plan.estimator.title}: {', '.join(parameters).lower()}",
-        f"{len(plan.channels)} channels, {montage_title(settings.montage)}",
-        f"{settings.rate:g} Hz, "
-        + (f"{settings.band[0]:g}–{settings.band[1]:g} Hz" if settings.band else "unfiltered"),
-        f"notch at {settings.notch:g} Hz{' and its harmonics' if settings.harmonics else ''}"
-        if settings.notch
-        else "no notch",
-        f"{counted(plan.windows, 'window')} of {settings.window:.4g} s, one every {plan.step:.4g} s",
-        "with a baseline" if settings.baseline else "no baseline",
-        *(["direction tested by time reversal"] if settings.reversal else []),
-        *([f"tested against {test.count} {test.surrogates} surrogates, seed {test.seed}"] if test else []),
-    ]
 
 
 def details(view: ViewState) -> Component:

@@ -13,10 +13,11 @@ from compute.jobs.analysis.settings import Settings
 from compute.jobs.samples.windows import sample_windows
 from dashboard.figures.suggestions import suggestion_figures
 from dashboard.pages.flow.form_callbacks import form_values, submitted
-from dashboard.pages.panels import Drawing, Panel
-from dashboard.pages.view_state import NothingToShowError, ViewState
+from dashboard.pages.panels import place
 from dashboard.pages.widgets import notice, toast
+from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.analyses.running import plan_for
+from dashboard.services.view_state import NothingToShowError, ViewState
 from dashboard.services.workspace import Workspace
 
 _WINDOWS = 6
@@ -64,7 +65,7 @@ def register_suggesting(app: Dash, workspace: Workspace) -> None:
             html.Button("Apply these", id="apply-suggestions", className="button primary"),
         ]
         fixed = {"settings": settings.model_dump_json()}
-        panels = [panel.place(view, fixed=fixed) for panel in SUGGESTION_PANELS]
+        panels = [place(panel, view, fixed=fixed) for panel in SUGGESTION_PANELS]
         return [
             notice(html.Div(suggestion, className="row"), "info"),
             dcc.Store("suggested", data=values),

@@ -9,9 +9,9 @@ from dashboard.pages.drop_zone import drop_zone
 from dashboard.pages.home.patients import patients_card, register_patients
 from dashboard.pages.home.simulations import register_simulations, simulations
 from dashboard.pages.screen import Screen
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import attributes, empty_screen
 from dashboard.services.imports.uploads import remove_abandoned
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 _FORMATS = (

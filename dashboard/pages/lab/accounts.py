@@ -14,8 +14,8 @@ from dashboard.catalog.tables import AccountRow
 from dashboard.pages.lab.posting import choice_box, post_button, post_form
 from dashboard.pages.listing import listing
 from dashboard.pages.screen import Screen
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import card, notice
+from dashboard.services.view_state import ViewState
 
 _ROLES = (
     "Viewers look and export. Clinicians also upload, mark, analyse and delete. "

@@ -10,10 +10,11 @@ from dashboard.catalog.agenda import list_agenda
 from dashboard.catalog.tables import SavedViewRow
 from dashboard.pages.lab.posting import post_button
 from dashboard.pages.listing import listing, patient_code
-from dashboard.pages.panels import Drawing, Panel
+from dashboard.pages.panels import place
 from dashboard.pages.screen import Screen
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import attributes, notice
+from dashboard.panels.panel import Drawing, Panel
+from dashboard.services.view_state import ViewState
 
 
 def draw_agenda(view: ViewState) -> Drawing:
@@ -52,7 +53,7 @@ VIEWS = Panel("agenda", "Agenda", draw_agenda)
 
 
 def layout(view: ViewState) -> Component:
-    return html.Div(VIEWS.place(view), className="narrow", **attributes(refresh=1))
+    return html.Div(place(VIEWS, view), className="narrow", **attributes(refresh=1))
 
 
 AGENDA = Screen("agenda", "Agenda", layout, (VIEWS,), of_patient=False)

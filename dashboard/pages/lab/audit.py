@@ -10,10 +10,11 @@ from dashboard.catalog.patients import list_patients
 from dashboard.catalog.tables import AuditRow
 from dashboard.pages.controls import select
 from dashboard.pages.listing import listing
-from dashboard.pages.panels import Drawing, Panel
+from dashboard.pages.panels import place
 from dashboard.pages.screen import Screen
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import link_button
+from dashboard.panels.panel import Drawing, Panel
+from dashboard.services.view_state import ViewState
 
 HEADER = ("Time", "Who", "Did what", "Patient number", "Detail")
 PAGE = 100
@@ -67,7 +68,7 @@ def layout(view: ViewState) -> Component:
         select(view, key, label, {_ALL: "Any", **{v: v for v in values_in_log(view.workspace.catalog, column)}})
         for key, (label, column) in _FILTERS.items()
     ]
-    return LOG.place(view, *boxes, classes="narrow")
+    return place(LOG, view, *boxes, classes="narrow")
 
 
 AUDIT = Screen("audit", "Audit log", layout, (LOG,), of_patient=False)

@@ -10,13 +10,14 @@ from dashboard.catalog.actor import current_actor
 from dashboard.pages.flow.status import roughly
 from dashboard.pages.lab.posting import post_button
 from dashboard.pages.listing import identifying, listing, patient_code
-from dashboard.pages.panels import Drawing, Panel
+from dashboard.pages.panels import place
 from dashboard.pages.screen import Screen
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import attributes, notice
+from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.analyses.jobs import Job, disk_use, list_jobs
 from dashboard.services.deleting import list_leftovers
 from dashboard.services.lab.health import idle_workers
+from dashboard.services.view_state import ViewState
 
 _NEARLY_FULL = 0.05
 
@@ -91,8 +92,8 @@ DISK = Panel("disk", "Disk", draw_disk)
 
 
 def layout(view: ViewState) -> Component:
-    side = html.Div([WORKERS.place(view), DISK.place(view)], className="stack")
-    return html.Div([ANALYSES.place(view), side], className="with-side", **attributes(refresh=1))
+    side = html.Div([place(WORKERS, view), place(DISK, view)], className="stack")
+    return html.Div([place(ANALYSES, view), side], className="with-side", **attributes(refresh=1))
 
 
 JOBS = Screen("jobs", "Jobs", layout, (ANALYSES, WORKERS, DISK), of_patient=False)

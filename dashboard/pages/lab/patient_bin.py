@@ -9,9 +9,9 @@ from dashboard.catalog.actor import current_actor, require
 from dashboard.pages.lab.posting import post_button
 from dashboard.pages.listing import listing, patient_code
 from dashboard.pages.screen import Screen
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import card
 from dashboard.services.patient_bin import KEPT_DAYS, Binned, list_bin
+from dashboard.services.view_state import ViewState
 
 _READING = f"Deleted patients and recordings can be restored for {KEPT_DAYS} days. They are then erased for good."
 

@@ -15,8 +15,8 @@ from dashboard.catalog.tables import AccountRow, ProjectRow
 from dashboard.pages.lab.posting import choice_box, post_button, post_form
 from dashboard.pages.listing import listing
 from dashboard.pages.screen import Screen
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import card
+from dashboard.services.view_state import ViewState
 
 _ROLES = {"none": "Not a member"} | {str(role): title for role, title in ROLE_TITLES.items()}
 _READING = (

@@ -7,18 +7,17 @@ from dash import Dash, Input, State, dcc, html, set_props
 from dash.development.base_component import Component
 
 from compute.errors import InputError
-from compute.findings.onset.ranks import leaders
-from compute.findings.onset.summary import nothing_changed
+from compute.findings.onset.summary import leading_channels
 from compute.words import counted, listed
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.marks import content_of, save_mark
 from dashboard.pages.listing import listing
-from dashboard.pages.onset.state import OnsetView
 from dashboard.pages.summary.seizures import MOST_SHOWN, description, length_text, onset_link
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import card, link_button, navigate, toast
+from dashboard.panels.onset.state import OnsetView
 from dashboard.services.imports.seizure_lists import proposals, save_seizures
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 
@@ -112,12 +111,11 @@ def _open_dialog(state: OnsetView) -> None:
     onset, row = state.onset, state.seizure.row
     if onset is None or "outflow" not in onset.markers:
         raise InputError("The markers are still being measured. Try again in a moment.")
-    if not onset.agreeing or nothing_changed(onset):
-        raise InputError("No channel leads in this seizure, so there is none to propose.")
+    if not (proposed := leading_channels(onset)):
+        raise InputError("No channel leads in this seizure, or the markers disagree, so there is none to propose.")
     about = "These lead by the markers' agreement. Check them against the EEG, and add or remove any."
     if row.channels:
         about += f" They would replace {listed(row.channels, 20)}."
-    proposed = [onset.channels[channel] for channel in leaders(onset.agreement)]
     set_props("leaders", {"data": list(dict.fromkeys([*onset.channels, *row.channels])), "value": proposed})
     set_props("leaders-about", {"children": about})
     set_props("leaders-mark", {"data": {"id": row.id, "version": row.version}})

@@ -5,43 +5,84 @@ from typing import Any
 from dash import ALL, Dash, Input, State, html
 from dash.development.base_component import Component
 
+from compute.findings.onset.epileptogenicity import Detector
+from compute.findings.onset.summary import caution, sentences
 from compute.jobs.scheduler import Priority
 from compute.signals.labels import is_scalp
 from compute.signals.montages import MONTAGES
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.montages import saved_montages
 from dashboard.catalog.onset_montages import onset_montage, set_onset_montage
-from dashboard.pages.controls import report_button, select
-from dashboard.pages.findings import electrodes_recorded
-from dashboard.pages.onset.markers import ACROSS, INDEX, RANKS, index_card
+from dashboard.pages.controls import number, report_button, segments, select
 from dashboard.pages.onset.marking import leaders_button, leaders_dialog, proposals_card, register_marking
-from dashboard.pages.onset.spread import SPREAD, register_positions, spread_card
-from dashboard.pages.onset.start import EEG, HEATMAP, SUMMARY, start_cards
-from dashboard.pages.onset.state import MONTAGE_KEY, SEIZURE_KEYS, OnsetView
-from dashboard.pages.panels import Drawing, Panel
+from dashboard.pages.onset.positions import register_positions, spread_card
+from dashboard.pages.panels import place
 from dashboard.pages.screen import Screen
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import attributes, empty_screen, link_button, notice
+from dashboard.panels.onset.markers import ACROSS, INDEX, RANKS
+from dashboard.panels.onset.spread import SPREAD
+from dashboard.panels.onset.start import EEG, HEATMAP, HEATMAP_MEASURES, LENGTHS, USUAL_ROWS
+from dashboard.panels.onset.state import (
+    BIAS_LIMITS,
+    MARKER_KEYS,
+    MONTAGE_KEY,
+    SEIZURE_KEYS,
+    THRESHOLD_LIMITS,
+    OnsetView,
+)
+from dashboard.panels.panel import Drawing, Panel
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 
 def draw_status(view: ViewState) -> Drawing:
     """How far the seizure in view has been measured."""
     state, scheduler = OnsetView(view), view.workspace.scheduler
-    content: list[Component | None] = []
+    content: list[Component] = []
+    progress = None
     if view.patient.seizures and state.number in state.onsets.measurable:
         if progress := scheduler.progress(state.onsets.request(state.number)):
             bar = html.Progress(value=str(progress.done), max=str(progress.total))
             outage = scheduler.runner.outage
-            content.append(state.incomplete())
             content.append(notice(outage) if outage else html.Label(["Measuring ", bar], className="quiet"))
         elif state.failure:
             retry = html.Button("Try again", className="button", **attributes(set_view=""))
             content.append(notice([state.failure, " ", retry], "error"))
-    return Drawing(content=html.Div(content))
+    return Drawing(content=html.Div(content), incomplete=progress is not None)
 
 
 STATUS = Panel("onset-status", "", draw_status, SEIZURE_KEYS)
+
+
+def draw_summary(view: ViewState) -> Drawing:
+    state = OnsetView(view)
+    if (onset := state.onset) is None:
+        return state.waiting()
+    first, *others = sentences(onset)
+    text = html.P([html.Strong(first), " ", " ".join(others)], className="onset-sentences")
+    return Drawing(
+        content=text, reading=caution(onset), incomplete="outflow" not in onset.markers and state.more_to_come
+    )
+
+
+SUMMARY = Panel("onset-summary", "", draw_summary, MARKER_KEYS)
+
+
+def index_card(view: ViewState) -> Component:
+    bias = number(view, "bias", "Bias", Detector.bias, *BIAS_LIMITS)
+    return place(INDEX, view, bias, number(view, "threshold", "Threshold", Detector.threshold, *THRESHOLD_LIMITS))
+
+
+def start_cards(view: ViewState, channels: int) -> list[Component]:
+    listed = {"first": f"First {USUAL_ROWS}", "all": "All channels"}
+    controls = [
+        segments(view, "seconds", "Time in sight", LENGTHS, titled=False),
+        segments(view, "listed", "Channels", listed, titled=False) if channels > USUAL_ROWS else None,
+    ]
+    return [
+        place(EEG, view, *controls),
+        place(HEATMAP, view, segments(view, "heat", "Measure", HEATMAP_MEASURES, titled=False)),
+    ]
 
 
 def layout(view: ViewState) -> Component:
@@ -54,17 +95,17 @@ def layout(view: ViewState) -> Component:
         nothing = empty_screen("No seizure is marked yet. Once one is, this screen shows where it starts.", marking)
         return html.Div(proposed or nothing, className="stack onset", **laid_out)
     state = OnsetView(view)
-    top = html.Div([SUMMARY.place(view), _choices(state)], className="card onset-top")
+    top = html.Div([place(SUMMARY, view), _choices(state)], className="card onset-top")
     if state.number not in state.onsets.measurable:
         return html.Div([top, proposed], className="stack onset", **laid_out)
     state.onsets.request(state.number, priority=Priority.WATCHED, retry=True)
     several = len(patient.seizures) > 1
     cards = [
         *start_cards(view, len(state.onsets.result(state.number).plan.channels)),
-        RANKS.place(view, leaders_button()),
+        place(RANKS, view, leaders_button()),
         spread_card(view),
         index_card(view),
-        ACROSS.place(view) if several else None,
+        place(ACROSS, view) if several else None,
     ]
     alone = None if several else html.P("With a second seizure marked, the two are compared here.", className="quiet")
     return html.Div(
@@ -81,13 +122,13 @@ def _choices(state: OnsetView) -> Component:
     seizures = {
         n: f"{n} of {count}, at {clock(mark.onset):%H:%M:%S}" for n, mark in enumerate(view.patient.seizures, 1)
     }
-    unsuited = () if is_scalp(electrodes_recorded(view)) else ("longitudinal", "transverse")
+    unsuited = () if is_scalp(view.patient.electrodes) else ("longitudinal", "transverse")
     montages = {name: title for name, title in MONTAGES.items() if name not in unsuited or name == state.montage_name}
     montages |= {name: name for name in saved_montages(view.workspace.catalog)}
     controls = [
         select(view, "seizure", "Seizure", seizures, redraw=True, width=170) if count > 1 else None,
         select(view, MONTAGE_KEY, "Montage", montages, redraw=True, width=170, default=state.montage_name),
-        html.Div([STATUS.place(view), report_button()], className="row"),
+        html.Div([place(STATUS, view), report_button()], className="row"),
     ]
     return html.Div(controls, className="onset-choices")
 

@@ -2,20 +2,84 @@
 
 from functools import partial
 
-from dashboard.pages.findings import Section, findings_layout
-from dashboard.pages.measures import reduction_control
-from dashboard.pages.periods import assumed_control
-from dashboard.pages.screen import Screen
-from dashboard.pages.seizures.around import ALIGNED, COURSES, LIST, around_layout
-from dashboard.pages.seizures.candidates import QUEUE, SCORES, candidates_layout, register_candidates
-from dashboard.pages.seizures.drop import DROP_NULL, DROPS, drop_layout, drop_settings
-from dashboard.pages.seizures.precursors import (
-    BEST_PAIR,
-    ROC,
-    SURROGATES,
-    precursor_settings,
-    precursors_layout,
+from dash import html
+from dash.development.base_component import Component
+
+from compute.findings.channel_flow import require_strength
+from compute.findings.questions.drop import find_drops
+from compute.findings.seizures.drop import SAMPLE
+from compute.findings.seizures.periods import NO_SEIZURE
+from compute.findings.seizures.precursors import FEWEST_SEIZURES, require_periods
+from compute.words import in_words
+from dashboard.pages.controls import number, segments, select
+from dashboard.pages.findings import (
+    Section,
+    assumed_control,
+    findings_layout,
+    measure_control,
+    minutes_control,
+    period_controls,
+    reduction_control,
+    seizure_control,
 )
+from dashboard.pages.panels import place
+from dashboard.pages.screen import Screen
+from dashboard.pages.seizures.candidates import QUEUE, candidates_layout, register_candidates
+from dashboard.pages.seizures.marked import LIST
+from dashboard.panels.seizures.around import ALIGNED, COURSES, REACHES, aligned_options
+from dashboard.panels.seizures.candidates import SEARCH
+from dashboard.panels.seizures.drop import DROP_NULL, DROPS
+from dashboard.panels.seizures.precursors import BEST_PAIR, ROC, SURROGATES
+from dashboard.services.view_state import SAMPLES, NothingToShowError, ViewState
+
+
+def channel_control(view: ViewState, usual: str) -> Component:
+    return select(view, "channel", "Channel", {"*": usual} | {name: name for name in view.record.channels})
+
+
+def around_layout(view: ViewState) -> list[Component]:
+    if not view.patient.seizures:
+        raise NothingToShowError(NO_SEIZURE)
+    require_strength(view.output)
+    reaches = {seconds: f"± {in_words(seconds)}" for seconds in sorted(REACHES)}
+    controls = [
+        select(view, "seizure", "Show", aligned_options(view), width=140),
+        select(view, "reach", "Span", reaches, width=110, default=REACHES[0]),
+        measure_control(view),
+    ]
+    usual = "Onset channels" if view.subject.onset_channels else "All channels"
+    return [
+        place(ALIGNED, view, *controls),
+        place(COURSES, view, channel_control(view, usual)),
+        place(LIST, view),
+    ]
+
+
+def drop_settings(view: ViewState) -> list[Component | None]:
+    return [
+        number(view, "sample", "Windows compared", SAMPLE, *SAMPLES, unit="a side"),
+        reduction_control(view),
+    ]
+
+
+def drop_layout(view: ViewState) -> list[Component]:
+    kinds = {"channels": "Channels", "areas": "Areas"}
+    by = segments(view, "by", "By", kinds, redraw=True, titled=False) if len(view.subject.areas) > 1 else None
+    names = {"*": "The clearest"} | {name: name for name in find_drops(view.subject).names}
+    against_chance = place(DROP_NULL, view, seizure_control(view), select(view, "channel", "Of", names))
+    return [html.Div([place(DROPS, view, measure_control(view), by), against_chance], className="abreast")]
+
+
+def precursor_settings(view: ViewState) -> list[Component]:
+    horizon = minutes_control(view, "horizon", "Pre-ictal, for precursors", view.subject.precursor_map.periods.before)
+    return [horizon, *period_controls(view)[1:]]
+
+
+def precursors_layout(view: ViewState) -> list[Component | None]:
+    require_periods(view.record, view.subject.precursor_map)
+    surrogates = place(SURROGATES, view) if len(view.patient.seizures) >= FEWEST_SEIZURES else None
+    return [place(BEST_PAIR, view), html.Div([place(ROC, view), surrogates], className="abreast")]
+
 
 _SECTIONS = {
     "around": Section(
@@ -42,6 +106,6 @@ _PANELS = (
     ROC,
     SURROGATES,
     QUEUE,
-    SCORES,
+    SEARCH,
 )
 SEIZURES = Screen("seizures", "Seizures", partial(findings_layout, parts=_SECTIONS), _PANELS, register_candidates)

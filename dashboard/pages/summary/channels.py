@@ -11,13 +11,14 @@ from compute.signals.model import ChannelKind
 from compute.signals.units import UNITS
 from compute.words import counted, listed
 from dashboard.catalog.actor import may_change
-from dashboard.catalog.corrections import ChannelCorrection
+from dashboard.catalog.recordings import ChannelCorrection
 from dashboard.pages.controls import options, select
-from dashboard.pages.panels import Drawing, Panel
-from dashboard.pages.view_state import ViewState
-from dashboard.pages.widgets import Table, attributes, navigate
+from dashboard.pages.panels import place
+from dashboard.pages.widgets import attributes, navigate
+from dashboard.panels.panel import Drawing, Panel, Table
 from dashboard.services.analyses.running import reading_order
 from dashboard.services.channel_groups import ChannelGroup, channel_groups, correct_groups
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 KINDS: dict[ChannelKind, str] = {
@@ -88,7 +89,7 @@ def channels_card(view: ViewState) -> list[Component | None]:
         str(number): source.name for number, source in zip(patient.recording_ids, patient.timeline.sources, strict=True)
     }
     scope = html.Div(select(view, "file", "In", names, redraw=True, width=220), className="identifier")
-    return [CHANNELS.place(view, scope if len(names) > 2 else None), _editor()]
+    return [place(CHANNELS, view, scope if len(names) > 2 else None), _editor()]
 
 
 def _editor() -> Component:

@@ -15,7 +15,6 @@ from dashboard.catalog.actor import may_change, require
 from dashboard.pages.listing import identifying, listing
 from dashboard.pages.summary.overview import cautions
 from dashboard.pages.summary.seizures import description, length_text, onset_link
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import attributes, navigate, notice
 from dashboard.services.imports.seizure_lists import (
     WaitingList,
@@ -24,6 +23,7 @@ from dashboard.services.imports.seizure_lists import (
     save_seizures,
     waiting_lists,
 )
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 MOST_SHOWN = 100

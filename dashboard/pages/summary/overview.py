@@ -13,15 +13,15 @@ from compute.signals.timeline import Timeline
 from compute.words import counted, in_words, listed
 from dashboard.catalog.actor import may_change
 from dashboard.pages.listing import identifying
-from dashboard.pages.panels import Drawing, Panel
 from dashboard.pages.summary.channels import KINDS
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import fold, notice
+from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.channel_groups import channel_groups
 from dashboard.services.imports.rereading import READ_AGAIN
 from dashboard.services.imports.seizure_lists import waiting_lists
 from dashboard.services.imports.uploads import Outcome, uploads_for
+from dashboard.services.view_state import ViewState
 
 _MOST_MESSAGES = 150
 _STRIP_CELLS = 600

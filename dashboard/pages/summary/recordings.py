@@ -18,12 +18,13 @@ from dashboard.catalog.actor import may_change
 from dashboard.catalog.corrections import correct_start
 from dashboard.pages.controls import select
 from dashboard.pages.listing import file_name, identifying, listing
-from dashboard.pages.panels import Drawing, Panel
-from dashboard.pages.view_state import ViewState
-from dashboard.pages.widgets import Table, attributes, fold, labelled_as, navigate, notice, show_table
+from dashboard.pages.panels import place
+from dashboard.pages.widgets import attributes, fold, labelled_as, navigate, notice, show_table
+from dashboard.panels.panel import Drawing, Panel, Table
 from dashboard.services.imports.blanking import identity_states
 from dashboard.services.imports.rereading import is_plain_matrix, read_again
 from dashboard.services.patient_bin import KEPT_DAYS, bin_recording
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 ROWS_A_PAGE = 12
@@ -85,7 +86,7 @@ RECORDINGS = Panel("summary-recordings", "Recordings", draw_recordings, keys=("f
 def recordings_card(view: ViewState) -> list[Component | None]:
     pages = _pages(view)
     return [
-        RECORDINGS.place(view, select(view, "first", "Show", pages) if len(pages) > 1 else None),
+        place(RECORDINGS, view, select(view, "first", "Show", pages) if len(pages) > 1 else None),
         *_names_left(view),
         _details(view),
     ]

@@ -9,17 +9,18 @@ from dash.development.base_component import Component
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.patients import rename_patient
 from dashboard.pages.drop_zone import drop_zone
+from dashboard.pages.panels import place
 from dashboard.pages.screen import Screen
 from dashboard.pages.summary.channels import CHANNELS, channels_card, register_channels
 from dashboard.pages.summary.list_preview import list_preview, register_list_preview
 from dashboard.pages.summary.overview import OVERVIEW, WARNINGS, import_report
 from dashboard.pages.summary.recordings import RECORDINGS, recordings_card, register_recordings
 from dashboard.pages.summary.seizures import SEIZURES, register_seizures, seizures_card
-from dashboard.pages.view_state import ViewState
 from dashboard.pages.widgets import card, fold, labelled_as, navigate, notice
 from dashboard.services.analyses.running import default_plan, start_analysis
 from dashboard.services.imports.seizure_lists import proposals
 from dashboard.services.patient_bin import KEPT_DAYS, bin_patient
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 
@@ -33,11 +34,11 @@ def layout(view: ViewState) -> Component:
     left = html.Div([*recordings_card(view), *channels_card(view)], className="stack")
     right = html.Div([*seizures_card(view), zone, _patient(view)], className="stack")
     parts = [
-        html.Section([OVERVIEW.place(view), _next_steps(view)], className="card patient-overview"),
+        html.Section([place(OVERVIEW, view), _next_steps(view)], className="card patient-overview"),
         notice(patient.ground_truth.description, "info") if patient.ground_truth else None,
         import_report(view),
         list_preview(view),
-        WARNINGS.place(view),
+        place(WARNINGS, view),
         html.Div([left, right], className="summary"),
     ]
     return html.Div(parts, className="stack summary-page")

@@ -11,10 +11,11 @@ from compute.files.seizure_lists.model import ListedSeizure
 from compute.words import counted, in_words
 from dashboard.catalog.actor import may_change
 from dashboard.pages.listing import identifying, listing
-from dashboard.pages.panels import Drawing, Panel
-from dashboard.pages.view_state import ViewState
+from dashboard.pages.panels import place
 from dashboard.pages.widgets import attributes, link_button, toast
+from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.imports.seizure_lists import patient_time, proposals, save_seizures, stored_seizures
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 MOST_SHOWN = 8
@@ -81,7 +82,7 @@ SEIZURES = Panel("summary-seizures", "Seizures", draw_seizures)
 
 
 def seizures_card(view: ViewState) -> list[Component]:
-    return [SEIZURES.place(view), dcc.Store("decision")]
+    return [place(SEIZURES, view), dcc.Store("decision")]
 
 
 def register_seizures(app: Dash, workspace: Workspace) -> None:

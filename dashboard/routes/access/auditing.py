@@ -12,9 +12,9 @@ from compute.logs import nameless_reason
 from dashboard.catalog import audit
 from dashboard.catalog.actor import current_actor
 from dashboard.pages.lab.audit import HEADER, audit_filter, audit_line
-from dashboard.pages.view_state import ViewState
 from dashboard.routes.access.guard import CALLBACKS, may_see, needs, patients_in_callback
 from dashboard.routes.serving.forms import text_field
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 logger = logging.getLogger(__name__)

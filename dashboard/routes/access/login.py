@@ -17,7 +17,7 @@ from dashboard.catalog.accounts import (
     set_password,
 )
 from dashboard.catalog.actor import current_actor
-from dashboard.pages.shell import DISCLAIMER
+from dashboard.panels.cautions import DISCLAIMER
 from dashboard.routes.access.guard import CSRF_COOKIE, LOGIN_COOKIE, csrf_token, current_login, needs
 from dashboard.routes.serving.forms import text_field
 from dashboard.services.lab.login_throttle import LoginThrottle, TooManyAttemptsError

@@ -9,9 +9,9 @@ from compute.atomic import check_room
 from compute.files.spreadsheet import write_csv
 from compute.jobs.analysis.npz import write_npz
 from dashboard.pages.screens import PANELS
-from dashboard.pages.view_state import ViewState
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.patient import load_patient
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 

@@ -14,10 +14,10 @@ from flask import Flask, Response, abort, request, send_file
 from compute.signals.timeline import Timeline
 from dashboard.catalog import audit
 from dashboard.pages.cohort.screen import COHORT
-from dashboard.pages.panels import Panel
 from dashboard.pages.screens import SCREENS
-from dashboard.pages.view_state import ViewState
+from dashboard.panels.panel import Panel
 from dashboard.services.cohort.members import chosen_patients
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 _DATE = re.compile(r"\b\d{4}-\d\d-\d\d\b|\b\d\d? [A-Z][a-z]{2} \d{4}\b")

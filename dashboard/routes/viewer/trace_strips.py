@@ -10,18 +10,18 @@ from pydantic import Field
 from compute.arrays import Floats
 from compute.errors import InputError
 from compute.findings.channel_flow import flow_over_time
+from compute.findings.wording import measure_meaning
 from compute.frozen import Frozen
 from compute.review.display import Page
 from compute.review.display_filters import DisplayFilters
 from compute.review.spectrogram import read_spectrograms
 from compute.signals.montages import montage_title
 from dashboard.figures.time_axis import to_columns
-from dashboard.figures.wording import measure_meaning
-from dashboard.pages.measures import chosen_flow
-from dashboard.pages.view_state import ViewState
+from dashboard.panels.choices import chosen_flow
 from dashboard.services.patient import load_patient
 from dashboard.services.traces import display_of, file_annotations, median_height
 from dashboard.services.trend import TrendMaker
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 MOST_LISTED_ANNOTATIONS = 20_000

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -12,11 +13,10 @@ from compute.estimators.contract import Output
 from compute.estimators.registry import PRESETS
 from compute.findings.record import FlowRecord, Scaled
 from compute.findings.seizures.periods import Seizure, seizure_at
+from compute.findings.traces import Traces
 from compute.jobs.analysis.plan import Placement, Plan
 from compute.jobs.analysis.planning import make_plan
 from compute.jobs.analysis.result import ArrayFile, Result
-from compute.signals.labels import renamed
-from compute.signals.model import Channel
 from dashboard.catalog.analyses import get_analysis
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.tables import AnalysisRow
@@ -57,47 +57,53 @@ class Analysis:
         """For each window."""
         return self.gathered_rows[self.placement.rows]
 
+    @property
+    def share_computed(self) -> float:
+        """Short of 1 unless every window is, however it is rounded."""
+        return 1.0 if self.computed.all() else min(float(self.computed.mean()), 0.99)
+
+    @property
+    def whole(self) -> bool:
+        """Finished, with every window stored."""
+        return self.row.state == "done" and self.share_computed == 1
+
+    @cached_property
+    def _traces(self) -> list[Traces]:
+        """One for each of the plan's parts."""
+        today = {source.digest: source.recording.channels for source in self.patient.timeline.sources}
+        montage, derivations = self.plan.settings.montage, self.plan.derivations
+        return [
+            Traces(montage, derivations, part.wiring, part.source.recording.channels, today[part.source.digest])
+            for part in self.plan.parts
+        ]
+
     @cached_property
     def usable(self) -> Bools:
         """`[window, channel]`: computed, valid, not a bad channel and under no artefact mark."""
+        plan, starts = self.plan, self.placement.starts
         usable: Bools = self.result.valid()[self.placement.rows] & self.computed[:, None]
-        usable &= ~self._bad_channels()[self.placement.parts]
-        starts = self.placement.starts
-        for mark in self.patient.marks_of("artefact"):
-            end = mark.onset if mark.end is None else mark.end
-            first = np.searchsorted(starts, mark.onset - self.plan.settings.window, side="right")
-            stop = np.searchsorted(starts, end, side="left" if end > mark.onset else "right")
-            usable[first:stop] &= ~self._affected_by(mark.row.channels)[self.placement.parts[first:stop]]
+        artefacts = [mark.span() for mark in self.patient.marks_of("artefact")]
+        for part, traces in enumerate(self._traces):
+            own = self.placement.parts == part
+            usable[own] &= traces.usable(starts[own], plan.settings.window, artefacts, plan.estimator.multivariate)
         return usable
 
-    def _affected_by(self, artefact_channels: list[str]) -> Bools:
-        """`[part, channel]`: the traces that hold one of the channels, if only in their reference."""
-        affected = np.zeros((len(self.plan.parts), len(self.plan.channels)), dtype=bool)
-        affected[:] = self.channels_among(artefact_channels) if artefact_channels else True
-        # An artefact that is marked on a derived trace is taken to lie in that trace's own electrode.
-        named = {*artefact_channels, *(d.plus for d in self.plan.derivations if d.name in artefact_channels)}
-        for number, (part, channels) in enumerate(zip(self.plan.parts, self._channels_today, strict=True)):
-            for group in part.wiring:
-                if len(group.minus) > 1 and any(channels[member].name in named for member in group.minus):
-                    affected[number, list(group.channels)] = True
-        if self.plan.estimator.multivariate:
-            affected[:] = affected.any(axis=1, keepdims=True)
-        return affected
+    @cached_property
+    def good_channels(self) -> Bools:
+        """Those that are not marked bad in every recording."""
+        return np.asarray(~np.all([traces.bad for traces in self._traces], axis=0))
 
     @cached_property
-    def _channels_today(self) -> list[Sequence[Channel]]:
-        """Each part's recorded channels, with today's corrections."""
-        today = {source.digest: source.recording.channels for source in self.patient.timeline.sources}
-        return [today[part.source.digest] for part in self.plan.parts]
-
-    @cached_property
-    def seizures(self) -> list[Seizure]:
-        return [seizure_at(self.patient.timeline, mark.onset, mark.end) for mark in self.patient.seizures]
-
-    @property
     def onset_channels(self) -> Bools:
-        """Those that a clinician has named as the onset of any seizure."""
-        return self.channels_among([name for mark in self.patient.seizures for name in mark.row.channels])
+        return self._named(self.patient.onset_contacts()) & self.good_channels
+
+    @cached_property
+    def resected_channels(self) -> Bools:
+        return self._named(self.patient.resected) & self.good_channels
+
+    @cached_property
+    def seizures(self) -> tuple[Seizure, ...]:
+        return tuple(seizure_at(self.patient.timeline, mark.onset, mark.end) for mark in self.patient.seizures)
 
     @property
     def lacks_baseline(self) -> bool:
@@ -105,26 +111,28 @@ class Analysis:
         return not self.plan.settings.baseline and any(output.is_flow for output in self.outputs)
 
     @property
-    def number(self) -> int:
-        """Among this patient's analyses, from 1."""
-        return sum(row.id <= self.row.id for row in self.patient.analyses)
-
-    @property
     def share_left_out(self) -> float:
         """Of the computed windows of all channels."""
         total = int(self.computed.sum()) * len(self.plan.channels)
         return 1 - int(self.usable.sum()) / total if total else 0.0
 
-    def channels_among(self, names: list[str]) -> Bools:
-        """The analysis's channels that are named, or that hang on an electrode that is."""
-        # Marks follow a rename, while a plan keeps the names with which it was run.
-        renames = {
-            old.name: new.name
-            for part, today in zip(self.plan.parts, self._channels_today, strict=True)
-            for old, new in zip(part.source.recording.channels, today, strict=False)
-        }
-        known_as = ({renamed(name, renames) for name in (d.name, *d.electrodes)} for d in self.plan.derivations)
-        return np.array([not each.isdisjoint(names) for each in known_as])
+    @property
+    def bad_onset_channels(self) -> list[str]:
+        """They have no values, and so are counted nowhere."""
+        return list(compress(self.plan.channels, self._named(self.patient.onset_contacts()) & ~self.good_channels))
+
+    def _named(self, names: Sequence[str]) -> Bools:
+        return np.asarray(np.any([traces.named(names) for traces in self._traces], axis=0))
+
+    @property
+    def shortcomings(self) -> list[str]:
+        """What makes it less than it was meant to be."""
+        sentences = []
+        if self.share_computed < 1:
+            sentences.append(f"The analysis is unfinished: only {self.share_computed:.0%} of its windows are computed.")
+        if self.out_of_date:
+            sentences.append(f"The analysis is out of date. {self.out_of_date}")
+        return sentences
 
     def record(self, output: Output | None = None, corrected: bool = False) -> FlowRecord:
         """An output's flow, by default the first's, or its estimate if it has no baseline.
@@ -178,8 +186,8 @@ class Analysis:
         if plan.estimator.version != plan.estimator_version:
             return "This measure has been revised since the analysis was run."
         if plan.estimator.multivariate and any(
-            [channel.bad for channel in today] != [channel.bad for channel in part.source.recording.channels]
-            for part, today in zip(plan.parts, self._channels_today, strict=True)
+            [channel.bad for channel in traces.today] != [channel.bad for channel in traces.planned]
+            for traces in self._traces
         ):
             return "The bad channels have changed, and every value of this measure depends on all the channels."
         try:
@@ -194,16 +202,6 @@ class Analysis:
         if plan.settings.span is None and len(fresh.parts) > len(plan.parts):
             return "Recordings have been added since this analysis was run."
         return None
-
-    def _bad_channels(self) -> Bools:
-        """`[part, channel]`, by today's corrections."""
-        bad = np.zeros((len(self.plan.parts), len(self.plan.channels)), dtype=bool)
-        for number, part in enumerate(self.plan.parts):
-            excluded = np.array([channel.bad or channel.kind != "eeg" for channel in self._channels_today[number]])
-            for group in part.wiring if excluded.any() else ():
-                bipolar_partner = len(group.minus) == 1 and excluded[group.minus[0]]
-                bad[number, list(group.channels)] = excluded[list(group.plus)] | bipolar_partner
-        return bad
 
 
 def load_analysis(workspace: Workspace, patient: Patient, analysis_id: int) -> Analysis:

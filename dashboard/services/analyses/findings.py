@@ -3,103 +3,58 @@
 import json
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 from statistics import fmean
 
-import numpy as np
-
-from compute.estimators.contract import Output
+from compute.arrays import Bools
 from compute.files.spreadsheet import write_csv
 from compute.findings.agreement import onset_area
-from compute.findings.areas.layout import Layout, analysed_areas
-from compute.findings.areas.proposal import propose_layout
-from compute.findings.cohort import Reference, score_name
-from compute.findings.everything import Subject, all_findings, rankings
-from compute.findings.onset.markers import channels_among
-from compute.findings.rows import COLUMNS, Finding, FindingName
-from compute.findings.seizures.periods import FIRST_PERIOD, Periods, fit_periods, map_periods
+from compute.findings.questions.question import Answer, Question
+from compute.findings.questions.ranking import RANKING
+from compute.findings.questions.registry import QUESTIONS
+from compute.findings.rows import COLUMNS, Contacts, Finding, score_name
+from compute.findings.seizures.periods import FIRST_PERIOD
 from compute.jobs.analysis.plan import LINE_LENGTH
-from compute.signals.labels import natural_key
 from dashboard.catalog.cohort.participants import labels_by_patient
-from dashboard.services.analyses.analysis import Analysis, load_analysis
-from dashboard.services.cohort.contacts import known_contacts
-from dashboard.services.onsets import onset_findings, patient_onsets
+from dashboard.services.analyses.analysis import Analysis
+from dashboard.services.analyses.choosing import latest_analysis
+from dashboard.services.onsets import patient_onsets
 from dashboard.services.patient import Patient, load_patient
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 
-def recorded_electrodes(patient: Patient) -> list[str]:
-    channels = (channel for source in patient.timeline.sources for channel in source.recording.channels)
-    return sorted({c.name for c in channels if c.kind == "eeg" and not c.duplicate}, key=natural_key)
-
-
-def layout_of(patient: Patient) -> Layout:
-    """The saved one, or until there is one what the labels suggest."""
-    return patient.layout or propose_layout(recorded_electrodes(patient))
-
-
-def subject_of(analysis: Analysis, output: Output) -> Subject:
-    record = analysis.record(output)
-    periods = map_periods(record, analysis.seizures, fit_periods(record, analysis.seizures, Periods()))
-    areas = analysed_areas(layout_of(analysis.patient).areas, record.channels)
-    onset = analysis.channels_among(known_contacts(analysis.workspace, analysis.patient).onset)
-    return Subject(record, periods, areas, onset)
-
-
-def analysis_findings(analysis: Analysis, without: Collection[FindingName] = ()) -> list[Finding]:
-    """Of every output, and of line length as a yardstick. Without a baseline, only surrogates give a verdict."""
-    resected = analysis.channels_among(known_contacts(analysis.workspace, analysis.patient).resected)
-    rows = []
+def analysis_answers(analysis: Analysis) -> Iterator[dict[Question, Answer]]:
+    """As its screens open: for each output, and last for line length. What measures no flow is only ranked."""
+    view = ViewState(analysis.workspace, analysis.patient.id, {"analysis": str(analysis.row.id)})
     for output in (*analysis.outputs, LINE_LENGTH):
-        if output.is_strength:
-            subject = subject_of(analysis, output)
-            rows += all_findings(subject, without)
-            if resected.any():
-                rows += _resected_scores(replace(subject, onset=resected))
-    if analysis.lacks_baseline:
-        rows = [row if row.finding == "links" else replace(row, p=None, significant=None) for row in rows]
+        subject = view.subject_of(output)
+        yield {question: question.ask(subject) for question in (QUESTIONS if output.is_flow else [RANKING])}
+
+
+def rows_in(analysis: Analysis, answers: Iterable[Mapping[Question, Answer]]) -> list[Finding]:
+    rows = (row for of_output in answers for answer in of_output.values() for row in answer.rows)
     return [replace(row, patient=analysis.patient.id, analysis=analysis.row.id) for row in rows]
 
 
-def _resected_scores(subject: Subject) -> Iterator[Finding]:
-    for row in rankings(subject):
-        if row.source is None:
-            measure, _, shown = row.measure.rpartition(".auc_")
-            yield replace(row, measure=score_name(measure, shown, "resected"))
+def analysis_findings(analysis: Analysis) -> list[Finding]:
+    return rows_in(analysis, analysis_answers(analysis))
 
 
 def marker_findings(workspace: Workspace, patient: Patient) -> list[Finding]:
-    """The stored onsets' rows, and each marker's AUC as its mean over the seizures.
-
-    A seizure is scored against its own onset channels, or against the patient's if it names none.
-    """
-    rows = onset_findings(workspace, patient)
-    values: dict[tuple[int, str], list[float]] = defaultdict(list)
-    for row in rows:
-        if row.seizure and row.measure != "recruited":
-            values[row.seizure, row.measure].append(math.nan if row.value is None else row.value)
-    onsets, contacts = patient_onsets(workspace, patient), known_contacts(workspace, patient)
-    scores = defaultdict(list)
-    for (seizure, marker), ranked in values.items():
-        references: dict[Reference, list[str]] = {
-            "onset": patient.seizures[seizure - 1].row.channels or contacts.onset,
-            "resected": contacts.resected,
-        }
-        for reference, names in references.items():
-            score = onset_area(np.array(ranked), channels_among(onsets.result(seizure).plan, names))
-            if math.isfinite(score):
-                scores[score_name(marker, "marker", reference)].append(score)
-    return rows + [
-        Finding(patient=patient.id, finding="ranking", period=FIRST_PERIOD, measure=measure, value=fmean(each))
-        for measure, each in scores.items()
-    ]
-
-
-def latest_analysis(workspace: Workspace, patient: Patient) -> Analysis | None:
-    """The latest that finished."""
-    done = next((row for row in patient.analyses if row.state == "done"), None)
-    return load_analysis(workspace, patient, done.id) if done else None
+    """The rows of the stored onsets, and each marker's AUC as its mean over the seizures. It computes no onset."""
+    rows, scores = [], defaultdict(list)
+    for number, onset in patient_onsets(workspace, patient).finished().items():
+        rows += onset.rows(number)
+        known: dict[Contacts, Bools] = {"onset": onset.onset_channels, "resected": onset.traces.named(patient.resected)}
+        for (marker, values), (contacts, channels) in product(onset.rankings.items(), known.items()):
+            if math.isfinite(score := onset_area(values, channels)):
+                scores[score_name(marker, "marker", contacts)].append(score)
+    for measure, each in scores.items():
+        rows.append(Finding(finding="ranking", period=FIRST_PERIOD, measure=measure, value=fmean(each)))
+    return [replace(row, patient=patient.id) for row in rows]
 
 
 def patient_findings(workspace: Workspace, patient: Patient) -> list[Finding]:

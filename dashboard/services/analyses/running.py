@@ -14,13 +14,13 @@ from compute.jobs.analysis.settings import Settings
 from compute.jobs.samples.channel_choice import AvailableChannels, available_channels
 from compute.jobs.scheduler import Progress
 from compute.signals.labels import is_scalp, natural_key
-from compute.signals.montages import MontageChoice, montage_title
-from compute.words import in_words
+from compute.signals.montages import MontageChoice
 from dashboard.catalog.actor import SERVER, acting_as, require
 from dashboard.catalog.analyses import get_analysis, set_state
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.tables import AnalysisRow, RecordingRow
 from dashboard.services.analyses.analysis import Analysis, load_analysis
+from dashboard.services.analyses.choosing import title_of
 from dashboard.services.analyses.defaults import default_settings
 from dashboard.services.deleting import deleting, remove_leftovers
 from dashboard.services.patient import Patient, load_patient
@@ -57,8 +57,9 @@ def default_plan(workspace: Workspace, patient: Patient) -> Plan:
 
 def start_analysis(workspace: Workspace, patient_id: int, plan: Plan) -> int:
     """Run a plan in the background and give its analysis's id. One that the patient has already is taken up again."""
+    good = channels_in_montage(workspace, load_patient(workspace, patient_id), plan.settings.montage).good
     with workspace.files_lock:
-        return _start(workspace, patient_id, plan)
+        return _start(workspace, patient_id, plan, title_of(plan, good))
 
 
 def retry_analysis(workspace: Workspace, patient_id: int, analysis_id: int) -> None:
@@ -113,7 +114,7 @@ def resume_analyses(workspace: Workspace) -> None:
             _submit(workspace, patient_id, analysis_id, plan)
 
 
-def _start(workspace: Workspace, patient_id: int, plan: Plan) -> int:
+def _start(workspace: Workspace, patient_id: int, plan: Plan, title: str = "") -> int:
     """Needs the `files_lock`, or a colleague's Cancel or Delete could come between the row and its job."""
     actor = require("clinician")
     AnalysisJob(workspace.folder, plan).check_room()
@@ -123,7 +124,7 @@ def _start(workspace: Workspace, patient_id: int, plan: Plan) -> int:
             raise NotFoundError("One of the recordings has just been deleted. Run the analysis again.")
         row = session.scalar(select(AnalysisRow).filter_by(patient_id=patient_id, key=plan.key))
         row = row or AnalysisRow(patient_id=patient_id, key=plan.key, owner=actor.name)
-        row.plan, row.title = plan.model_dump_json(), _title(plan)
+        row.plan, row.title = plan.model_dump_json(), title or row.title
         row.requested, row.error = datetime.now(), None
         row.state = "done" if Result(workspace.folder, plan).gathered().all() else "running"
         session.add(row)
@@ -148,22 +149,3 @@ def _prepare_overviews(workspace: Workspace, patient_id: int, analysis_id: int) 
         record = load_analysis(workspace, load_patient(workspace, patient_id), analysis_id).record()
         channel_flow(record, "average")
         mean_matrix(record)
-
-
-def _title(plan: Plan) -> str:
-    """Whatever differs from the usual is named, so that two analyses seldom read alike."""
-    settings, usual = plan.settings, plan.estimator.parameters().model_dump(mode="json")
-    words = [plan.estimator.title]
-    if settings.test:
-        words.append("with surrogates")  # early, as a narrow box cuts the end off
-    words += [f"{name} {value}" for name, value in settings.parameters.items() if value != usual.get(name)]
-    if settings.band != Settings().band:
-        words.append(f"{settings.band[0]:g}–{settings.band[1]:g} Hz" if settings.band else "unfiltered")
-    words += [f"{len(plan.channels)} channels", f"{settings.window:.4g} s windows"]
-    if settings.montage != "recorded":
-        words.append(montage_title(settings.montage))
-    if settings.span:
-        words.append(in_words(plan.windows * plan.step))
-    if settings.notch:
-        words.append(f"{settings.notch:g} Hz notched")
-    return ", ".join(words)

@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import compress
 
 from pydantic import ValidationError
 from sqlalchemy import select
@@ -25,8 +26,7 @@ from compute.jobs.analysis.plan import fingerprint
 from compute.jobs.onset.plan import owner_prefix
 from dashboard.catalog.tables import PatientRow, RecordingRow
 from dashboard.services.analyses.analysis import Analysis, load_analysis
-from dashboard.services.analyses.findings import analysis_findings, layout_of, marker_findings
-from dashboard.services.cohort.contacts import known_contacts
+from dashboard.services.analyses.findings import analysis_answers, marker_findings, rows_in
 from dashboard.services.patient import Patient, load_patient
 from dashboard.services.workspace import Workspace
 from dashboard.version import VERSION
@@ -129,17 +129,17 @@ def _latest_of_each_estimator(workspace: Workspace, patient: Patient) -> Iterato
 
 
 def _summary_of(analysis: Analysis) -> AnalysisSummary:
-    plan = analysis.plan
-    onset = analysis.channels_among(known_contacts(analysis.workspace, analysis.patient).onset)
-    onset_channels = [channel for channel, is_onset in zip(plan.channels, onset, strict=True) if is_onset]
-    sides = set(side_of_channels(layout_of(analysis.patient).areas, onset_channels))
+    plan, answers = analysis.plan, list(analysis_answers(analysis))
+    onset_channels = list(compress(plan.channels, analysis.onset_channels))
+    sides = set(side_of_channels(analysis.patient.layout_in_use.areas, onset_channels))
     return AnalysisSummary(
         id=analysis.row.id,
         estimator=plan.settings.estimator,
         settings=plan.settings.model_dump(mode="json", include=_COMPARED_SETTINGS),
         out_of_date=analysis.out_of_date is not None,
-        channels=len(plan.channels),
+        channels=int(analysis.good_channels.sum()),
         onset_channels=tuple(onset_channels),
         onset_side=sides.pop() if len(sides) == 1 else None,
-        rows=tuple(rows_to_keep(analysis_findings(analysis, without=("links", "precursors")))),
+        rows=tuple(rows_to_keep(rows_in(analysis, answers))),
+        sentences={question.name: answer.sentence for question, answer in answers[0].items()},
     )

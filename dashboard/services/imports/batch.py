@@ -16,8 +16,9 @@ from compute.files.opening import open_recording
 from compute.files.sorting import sort_files
 from compute.signals.model import GivenFile, MatrixOptions, RateNeeded, Recording
 from compute.words import counted, listed
-from dashboard.catalog.corrections import ChannelCorrection, correct_channels
+from dashboard.catalog.corrections import correct_channels
 from dashboard.catalog.patients import find_patient, get_patient
+from dashboard.catalog.recordings import ChannelCorrection
 from dashboard.catalog.tables import RecordingRow
 from dashboard.services.imports.storage import Added, add_recording, is_ours, scratch_folder
 from dashboard.services.imports.uploads import Outcome

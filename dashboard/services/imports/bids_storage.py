@@ -18,7 +18,6 @@ from dashboard.catalog.layouts import set_layout
 from dashboard.catalog.marks import MarkContent, store_new_mark
 from dashboard.catalog.recordings import ChannelCorrection, Corrections
 from dashboard.catalog.tables import RecordingRow
-from dashboard.services.analyses.findings import layout_of
 from dashboard.services.imports.storage import Added, add_recording
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
@@ -89,7 +88,7 @@ def store_subject(
         if row := imported.pop(run.fingerprint, None):
             _add_marks(workspace, row, run, subject.onset_labels)
             _add_bad_channels(workspace, row, run)
-    stored = layout_of(load_patient(workspace, patient_id))
+    stored = load_patient(workspace, patient_id).layout_in_use
     if subject.positions and not stored.positions:
         positions = tuple(Position(name=name, x=x, y=y, z=z) for name, (x, y, z) in subject.positions.items())
         set_layout(workspace.catalog, patient_id, stored.model_copy(update={"positions": positions}))

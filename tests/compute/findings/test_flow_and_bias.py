@@ -10,10 +10,11 @@ from compute.estimators.contract import Kind
 from compute.findings.activity import activity_of
 from compute.findings.areas.flow import area_flow
 from compute.findings.areas.layout import Area
-from compute.findings.channel_flow import channel_flow, flow_over_time, mean_matrix
+from compute.findings.channel_flow import channel_flow, flow_over_time, mean_matrix, strongest_links
 from compute.findings.links import surviving_links
+from compute.findings.questions.ranking import scores_in
 from compute.findings.ranking import rank_record
-from compute.findings.verdicts import onset_scores
+from compute.findings.subject import Subject
 from tests.compute.findings.made_records import MemoryCache, record_of, wandering
 
 AREAS = [Area(name="first", channels=("A",)), Area(name="rest", channels=("B", "C"))]
@@ -40,7 +41,13 @@ def test_flow_keeps_the_symmetry_of_its_output(kind, expected):
 def test_a_summary_that_is_no_mean_is_taken_of_both_and_then_subtracted():
     record = with_baseline([[[0, 5, 1], [0] * 3, [0] * 3]], [[[0, 1, 4], [0] * 3, [0] * 3]])
     assert channel_flow(record, "outflow", "max")[0, 0] == 5 - 4
-    assert activity_of(record).activity[0] == 5 - 4
+
+
+def test_the_maps_strongest_link_is_the_graphs():
+    """By the estimate it would be the link to C, which is all bias."""
+    record = with_baseline([[[0, 5, 9], [0] * 3, [0] * 3]], [[[0, 1, 9], [0] * 3, [0] * 3]])
+    assert strongest_links(mean_matrix(record), Kind.DIRECTED, 1) == [(0, 1)]
+    assert activity_of(record).passivity.tolist() == [0, 5 - 1, 0]
 
 
 @pytest.mark.parametrize("shown", ["flow", "estimate", "baseline"])
@@ -50,7 +57,8 @@ def test_bias_gives_no_verdict_whatever_values_are_shown(shown):
     assert not rank_record(record, "outflow").stands_out.any()
     assert not surviving_links(record).survives.any()
     assert area_flow(record, AREAS, rule="paper").significant[0, 1]
-    scores = onset_scores(record, np.array([True, False, False]), "outflow")
+    onset = np.array([True, False, False])
+    scores = scores_in(Subject(record, (), (), onset, onset), "inter-ictal", "outflow", onset)
     assert (scores["estimate"], scores["baseline"]) == (1, 1)
 
 
@@ -83,7 +91,7 @@ def test_pictures_average_the_baselines_of_overlapping_windows():
     record = with_baseline(np.ones((200, 3, 3)), noise(1, 200), starts=np.arange(200) / 4, window=4.0, step=0.25)
     picture, values = (f(record, "outflow") for f in (flow_over_time, channel_flow))
     assert picture.std() < values.std() / 3
-    assert picture.mean() == pytest.approx(values.mean(), abs=0.02)
+    np.testing.assert_allclose(picture.mean(axis=0), values.mean(axis=0), atol=1e-6)
 
 
 def test_a_long_record_is_tested_on_its_blocks_sums(monkeypatch):

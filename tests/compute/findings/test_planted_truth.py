@@ -18,7 +18,8 @@ from compute.findings.seizures.peri_ictal import align
 from compute.findings.seizures.periods import PeriodMap, Periods, Seizure, map_periods
 from compute.findings.seizures.precursors import find_precursors
 from compute.signals.filters import filter_sections, zero_phase
-from compute.simulate.patient import MAINS, PlannedSeizure, Scenario, simulate_patient
+from compute.simulate.patient import MAINS, simulate_patient
+from compute.simulate.scenario import PlannedSeizure, Scenario
 from tests.validation.signals import in_windows
 from tests.validation.unlike import Windows, flow_records
 
@@ -53,7 +54,7 @@ class Patient:
         return self.truth.channels.index(self.truth.focus)
 
     def during(self, period, seizure=None):
-        return self.periods.select(self.record, period, seizure)
+        return self.record.only(self.periods.windows(period, seizure))
 
 
 def analyse(truth):

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from compute.review.display_filters import DisplayFilters, filter_in_place
+from compute.review.display_filters import DisplayFilters
+from compute.signals.filters import filter_in_place
 
 USUAL = DisplayFilters(low=1, high=70)
 

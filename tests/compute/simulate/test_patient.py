@@ -7,7 +7,8 @@ import pytest
 from compute.estimators.registry import ESTIMATORS
 from compute.findings.areas.layout import ROLES, Layout
 from compute.simulate.discharges import Spread
-from compute.simulate.patient import DEMO, PlannedSeizure, Scenario, simulate_patient
+from compute.simulate.patient import simulate_patient
+from compute.simulate.scenario import DEMO, PlannedSeizure, Scenario
 from tests.validation.signals import analyse, band_passed, in_windows
 
 ONSET, END = 700, 760

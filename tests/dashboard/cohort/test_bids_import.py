@@ -13,7 +13,6 @@ from dashboard.catalog.cohort.participants import labels_by_patient
 from dashboard.catalog.marks import content_of, save_mark
 from dashboard.catalog.patients import list_patients, rename_patient
 from dashboard.server import create_app
-from dashboard.services.cohort.contacts import known_contacts
 from dashboard.services.patient import load_patient
 from tests.bids import CONVERTED, take_in, write_data_set, write_run, write_table
 from tests.processes import wait_until
@@ -41,8 +40,8 @@ def test_each_subject_becomes_a_patient_with_what_the_side_files_say(workspace, 
     first, second = patients_of(workspace, outcome)
     assert (outcome.problems, outcome.respaced) == ([], ["sub-01", "sub-02"])
     assert [(mark.onset, mark.end, mark.row.channels) for mark in first.seizures] == [(10, 15, ["LA3", "LA4"])]
-    assert known_contacts(workspace, second).onset == ["LA5", "LA6"]
-    assert known_contacts(workspace, second).resected == ["LA1", "LA2", "LA3"]
+    assert second.onset_contacts() == ["LA5", "LA6"]
+    assert second.resected == ("LA1", "LA2", "LA3")
     assert {c.name for source in first.timeline.sources for c in source.recording.channels if c.bad} == {"RA2"}
     assert labels_by_patient(workspace.catalog) == {first.id: {"outcome": "good"}, second.id: {"outcome": "poor"}}
     assert (first.layout.positions[1].name, first.layout.positions[1].x, second.layout) == ("LA2", 20, None)

@@ -17,13 +17,13 @@ from dashboard.catalog.projects import add_project, move_patient
 from dashboard.pages.cohort.choices import CohortView
 from dashboard.pages.cohort.running import draw_progress
 from dashboard.pages.cohort.scores import draw_scores
-from dashboard.pages.view_state import ViewState
 from dashboard.server import create_app
 from dashboard.services.cohort import runs
 from dashboard.services.cohort.members import as_ranges, cohort_members
 from dashboard.services.cohort.summaries import stored_summaries, summarise
 from dashboard.services.imports.storage import delete_patient
 from dashboard.services.patient import load_patient
+from dashboard.services.view_state import ViewState
 from tests.bids import take_in, write_data_set
 from tests.patients import analyse
 from tests.processes import wait_until
@@ -69,7 +69,7 @@ def test_a_patients_verdicts_follow_from_their_rows():
         Finding(**sides, period="pre-ictal", source="Right", target="Left", value=1, significant=False),
     ]
     about = {"id": 1, "estimator": "te_kernel", "settings": {}, "out_of_date": False, "onset_side": None}
-    summary = AnalysisSummary(**about, channels=3, onset_channels=("B",), rows=rows_to_keep(rows))
+    summary = AnalysisSummary(**about, channels=3, onset_channels=("B",), rows=rows_to_keep(rows), sentences={})
     periods = ("ictal", "pre-ictal", "inter-ictal")
     assert [summary.focus_found("te.net", period) for period in periods] == [True, None, None]
     assert summary.falls("te.net") == (1, 3)

@@ -7,14 +7,15 @@ from compute.errors import InputError
 from compute.files.spreadsheet import write_csv
 from compute.simulate.scenario import DEMO
 from dashboard.pages.areas.screen import AREAS
-from dashboard.pages.focus.screen import FOCUS
+from dashboard.pages.focus import FOCUS
 from dashboard.pages.screens import PANELS
-from dashboard.pages.seizures import precursors
 from dashboard.pages.seizures.screen import SEIZURES
-from dashboard.pages.view_state import ViewState
+from dashboard.panels.seizures import precursors
 from dashboard.server import create_app
 from dashboard.services.simulated import add_demo
+from dashboard.services.view_state import ViewState
 from tests.dashboard.findings.made_patients import EVENTS, SECONDS, add_more_marks, add_patient, set_marks
+from tests.outlets import rows_of
 from tests.patients import add_files, analyse
 
 FINDINGS = [panel for screen in (AREAS, FOCUS, SEIZURES) for panel in screen.panels]
@@ -25,10 +26,6 @@ PRECURSORS = {"precursor", "roc", "precursor-null"}
 
 def drawn(workspace, patient_id, name, **query):
     return PANELS[name].draw(ViewState(workspace, patient_id, {**SHORT_PERIODS, **query}))
-
-
-def rows_of(drawing):
-    return [dict(zip(drawing.table.header, row, strict=True)) for row in drawing.table.rows]
 
 
 def reasons(workspace, patient_id, **query):
@@ -66,7 +63,7 @@ def test_with_three_seizures_every_panel_shows_what_was_planted(workspace, patie
         "Line length",
     )
     values = rows_of(drawn(workspace, patient_id, "area-values"))
-    verdicts = {(row["Area A"], row["Area B"], row["Before: significant"]) for row in values}
+    verdicts = {(row["Area A"], row["Area B"], row["Significant"]) for row in values if "Before" in row["Period"]}
     assert {("LF", "LT", "B → A"), ("LT", "RT", "A → B")} == {each for each in verdicts if "LT" in each}
     assert "left side sends more than it receives" in drawn(workspace, patient_id, "hemispheres").headline
     assert "beyond chance in LT1" in drawn(workspace, patient_id, "ranking-verdict").headline
@@ -151,9 +148,9 @@ def test_counting_only_significant_values_keeps_the_link_and_clears_the_bias(wor
         }
         for rule in ("all", "p")
     )
-    flow = "Inter-ictal: A→B"
+    flow = "A→B"
     assert abs(significant["LF", "LT"][flow]) < abs(every["LF", "LT"][flow]) / 2
-    assert significant["LT", "RT"]["Inter-ictal: significant"] == "A → B"
+    assert significant["LT", "RT"]["Significant"] == "A → B"
     assert "treated as independent" in drawn(workspace, patient_id, "area-values", rule="paper").notes[0]
     assert "bias alone can pass" in drawn(workspace, patient_id, "area-values", rule="paper").headline
 

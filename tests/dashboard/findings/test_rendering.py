@@ -21,13 +21,13 @@ from dashboard.figures.matrix import matrix_figure
 from dashboard.figures.ranking import ranking_figure
 from dashboard.figures.style import ORANGE, new_figure
 from dashboard.pages.screens import PANELS, SCREENS
-from dashboard.pages.view_state import ViewState
 from dashboard.report.rendering.figures import redrawn
 from dashboard.report.rendering.pictures import picture
 from dashboard.server import create_app
 from dashboard.services.cohort.summaries import summarise
 from dashboard.services.onsets import complete_onsets
 from dashboard.services.patient import load_patient
+from dashboard.services.view_state import ViewState
 from tests.dashboard.findings.made_patients import EVENTS, add_more_marks, set_marks
 from tests.patients import START, add_files, analyse, driven_noise, write_recording
 

@@ -11,9 +11,8 @@ from pypdf import PdfReader
 
 from compute.errors import InputError
 from dashboard.figures.style import AMOUNTS, MISSING, new_figure
-from dashboard.pages.cautions import UNTESTED_AGAINST_BIAS
-from dashboard.pages.panels import Drawing
-from dashboard.pages.widgets import Table
+from dashboard.panels.cautions import UNTESTED_AGAINST_BIAS
+from dashboard.panels.panel import Drawing, Table
 from dashboard.report.contents import LONGEST_COMMENT, write_report
 from dashboard.report.document import Document
 from dashboard.routes.files.report import report_name

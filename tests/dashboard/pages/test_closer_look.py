@@ -6,9 +6,9 @@ import pytest
 import compute
 from compute.jobs.samples.windows import read_row
 from dashboard.pages.flow.screen import FLOW
-from dashboard.pages.focus.screen import FOCUS
+from dashboard.pages.focus import FOCUS
 from dashboard.pages.screens import PANELS
-from dashboard.pages.view_state import ViewState
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 from tests.dashboard.findings.made_patients import add_more_marks
 from tests.patients import add_files, analyse, write_recording
@@ -69,7 +69,8 @@ def test_a_comparison_names_what_differs_and_can_hold_a_seizure_on_one_side(view
     other = analyse(view.workspace, view.patient_id, window=2, band=(4, 30), montage="average")
     page = str(FLOW.layout(view.changed(section="compare", other=other, other_part="60.000_80.000")))
     assert "differ in their montage and band" in page
-    assert page.count("'span': '60.000_80.000'") == 4
+    compared, alone = view.changed(other=other, other_part="60_80"), view.changed(analysis=other, span="60_80")
+    assert draw(compared, "other-ranking").table.rows == draw(alone, "ranking").table.rows
     titles = [row.title for row in view.changed().patient.analyses]
     assert "4–30 Hz" in titles[0]
 

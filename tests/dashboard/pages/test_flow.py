@@ -10,8 +10,8 @@ from compute.estimators.registry import ESTIMATORS
 from compute.findings.channel_flow import usual_measure
 from dashboard.pages.flow.screen import FLOW
 from dashboard.pages.screens import PANELS
-from dashboard.pages.view_state import NothingToShowError, ViewState
 from dashboard.server import create_app
+from dashboard.services.view_state import NothingToShowError, ViewState
 from tests.dashboard.findings.made_patients import add_more_marks
 from tests.patients import add_files, analyse, driven_noise, write_recording
 
@@ -29,11 +29,15 @@ def draw(workspace, patient, panel, **query):
 def test_every_output_has_the_views_that_suit_its_kind(workspace, patient, estimator):
     analyse(workspace, patient, estimator=estimator.name, span=(0, 45))
     for output in estimator.outputs:
-        for section in ("results", "closer", "compare", "new"):
+        for section in ("results", "answers", "closer", "compare", "new"):
             FLOW.layout(ViewState(workspace, patient, {"output": output.name, "section": section}))
+        if not output.is_strength:
+            delays = draw(workspace, patient, "matrix", output=output.name).figure.data[0]
+            assert "ms" in delays.colorbar.title.text
+            continue
         heatmap = draw(workspace, patient, "heatmap", output=output.name).figure.data[0]
         assert np.isfinite(heatmap.z).all()
-        assert output.unit.replace("samples", "ms") in heatmap.colorbar.title.text
+        assert output.unit in heatmap.colorbar.title.text
         assert (heatmap.zmin == -heatmap.zmax) == (usual_measure(output) == "net")
         if output.kind is Kind.CHANNEL:
             with pytest.raises(NothingToShowError, match="no pairs"):

@@ -1,4 +1,4 @@
-from dashboard.pages.widgets import cell_text
+from dashboard.panels.panel import cell_text
 
 
 def test_numbers_in_tables_are_written_out():

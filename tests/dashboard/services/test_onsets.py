@@ -5,16 +5,18 @@ import pytest
 
 from compute.files.spreadsheet import write_csv
 from dashboard.catalog.actor import Actor, acting_as
-from dashboard.catalog.corrections import ChannelCorrection, correct_channels
+from dashboard.catalog.corrections import correct_channels
 from dashboard.catalog.marks import content_of, save_mark
 from dashboard.catalog.onset_montages import set_onset_montage
+from dashboard.catalog.recordings import ChannelCorrection
 from dashboard.commands.onset import onset as onset_command
 from dashboard.pages.onset.screen import ONSET
-from dashboard.pages.view_state import NothingToShowError, ViewState
+from dashboard.services.analyses.findings import marker_findings
 from dashboard.services.imports.storage import delete_patient
 from dashboard.services.lab.backup import back_up, restore
-from dashboard.services.onsets import complete_onsets, onset_findings, patient_onsets
+from dashboard.services.onsets import complete_onsets, patient_onsets
 from dashboard.services.patient import load_patient
+from dashboard.services.view_state import NothingToShowError, ViewState
 from dashboard.services.workspace import Workspace
 from tests.onsets import add_clip, planted
 
@@ -27,7 +29,7 @@ def patient_id(workspace, tmp_path):
 def findings(workspace, patient_id, measure="recruited"):
     patient = load_patient(workspace, patient_id)
     assert complete_onsets(workspace, [patient]) == []
-    return {row.source: row.value for row in onset_findings(workspace, patient) if row.measure == measure}
+    return {row.source: row.value for row in marker_findings(workspace, patient) if row.measure == measure}
 
 
 def drawings(workspace, patient_id, **query):
@@ -37,7 +39,7 @@ def drawings(workspace, patient_id, **query):
 
 
 def test_the_command_and_the_findings_give_the_same_numbers(workspace, patient_id, tmp_path, capsys):
-    assert onset_findings(workspace, load_patient(workspace, patient_id)) == []
+    assert marker_findings(workspace, load_patient(workspace, patient_id)) == []
     onset_command(tmp_path / "a.edf", 30, as_json=True)
     printed = json.loads(capsys.readouterr().out)
     assert list(printed) == ["channels", "markers", "agreement", "recruited"]
@@ -63,12 +65,12 @@ def test_a_moved_mark_a_bad_channel_and_a_montage_each_replace_the_result(worksp
 
 def test_onsets_are_backed_up_and_deleted_with_their_recording(workspace, patient_id, tmp_path):
     findings(workspace, patient_id)
-    rows = onset_findings(workspace, load_patient(workspace, patient_id))
+    rows = marker_findings(workspace, load_patient(workspace, patient_id))
     back_up(workspace.folder, tmp_path / "backup.zip")
     (folder := tmp_path / "restored").mkdir()
     restore(tmp_path / "backup.zip", folder)
     with Workspace(folder) as restored:
-        assert onset_findings(restored, load_patient(restored, patient_id)) == rows
+        assert marker_findings(restored, load_patient(restored, patient_id)) == rows
     delete_patient(workspace, patient_id)
     assert not list(workspace.folder.glob("chunks/*"))
 

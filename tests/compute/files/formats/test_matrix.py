@@ -5,8 +5,8 @@ from scipy.io import savemat
 
 from compute.errors import InputError
 from compute.files.formats.matrix import text_table
-from compute.files.opening import RateNeeded, open_path, read_samples
-from compute.signals.model import MatrixOptions
+from compute.files.opening import open_path, read_samples
+from compute.signals.model import MatrixOptions, RateNeeded
 from tests.compute.files.builders import everything, matlab_hdf5, noise, stored, warned
 
 VALUES = noise(3, 400) / 8

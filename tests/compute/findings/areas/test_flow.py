@@ -131,6 +131,6 @@ def test_configurations_are_named_by_role_whatever_the_order_of_areas(links, nam
 
 def test_a_short_period_has_arrows_but_no_name():
     flow = area_flow(record_of(wandering(4, (3, 3, 3), 0)), ROLES)
-    assert configuration(flow, ROLES) == "too short to test"
+    assert configuration(flow, ROLES) == "could not be tested"
     assert [arrow.significant for arrow in arrows(flow)] == [False] * 3
     assert configuration(flow, ROLES[:2]) is None

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from compute.findings.onset.markers import MarkedSpan, Review
+from compute.findings.onset.markers import Review
 from compute.findings.onset.summary import gaps, sentences
+from compute.findings.traces import MarkedSpan
 from tests.onsets import LATENCIES, RHYTHMS, measured, planted
 
 

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from compute.errors import InputError
 from compute.findings.seizures.periods import Periods, Seizure, fit_periods, map_periods
 from tests.compute.findings.made_records import blank
 
@@ -41,8 +40,8 @@ def test_close_seizures_keep_their_own_windows_and_are_flagged():
     assert mapped.owner.tolist() == [0, 0, 0, 0, 0, 1, 1, 1, 1, -1, -1, -1]
     assert mapped.flags(0) == ["under 1 h before seizure 2"]
     assert mapped.flags(1) == ["end not marked, taken as 20 s after onset", "under 1 h after seizure 1"]
-    with pytest.raises(InputError, match="still post-ictal to seizure 1"):
-        mapped.select(record, "pre-ictal", 1)
+    assert not mapped.windows("pre-ictal", 1).any()
+    assert "still post-ictal to seizure 1" in mapped.why_empty("pre-ictal", 1)
     assert map_periods(record, [Seizure(0, 10), Seizure(3610, 3620)], SHORT).flags(1) == []
 
 
@@ -56,8 +55,9 @@ def test_close_seizures_keep_their_own_windows_and_are_flagged():
     ],
 )
 def test_an_empty_period_says_why(seizures, period, seizure, reason):
-    with pytest.raises(InputError, match=reason):
-        map_periods(blank(4), seizures, SHORT).select(blank(4), period, seizure)
+    periods = map_periods(blank(4), seizures, SHORT)
+    assert not periods.windows(period, seizure).any()
+    assert reason in periods.why_empty(period, seizure)
 
 
 @pytest.mark.parametrize(
@@ -83,8 +83,8 @@ def test_a_seizure_with_no_end_that_runs_into_the_next_says_so():
     record = blank(60)
     mapped = map_periods(record, [Seizure(163), Seizure(180, 200)], Periods(before=60, after=30))
     assert mapped.flags(0)[0] == "end not marked, taken as 17 s after onset"
-    with pytest.raises(InputError, match="runs into seizure 2"):
-        mapped.select(record, "post-ictal", 0)
+    assert not mapped.windows("post-ictal", 0).any()
+    assert "runs into seizure 2" in mapped.why_empty("post-ictal", 0)
 
 
 def test_the_seconds_before_an_onset_are_never_inter_ictal():

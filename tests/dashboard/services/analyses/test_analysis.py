@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 from compute.findings.channel_flow import channel_flow
-from dashboard.catalog.corrections import ChannelCorrection, correct_channels, correct_start
+from dashboard.catalog.corrections import correct_channels, correct_start
 from dashboard.catalog.marks import MarkContent, add_marks
+from dashboard.catalog.recordings import ChannelCorrection
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.analyses.running import resume_analyses
 from dashboard.services.imports.storage import delete_patient

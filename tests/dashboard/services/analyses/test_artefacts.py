@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from dashboard.catalog.corrections import ChannelCorrection, correct_channels
+from dashboard.catalog.corrections import correct_channels
+from dashboard.catalog.recordings import ChannelCorrection
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.patient import load_patient
 from tests.dashboard.findings.made_patients import add_more_marks

@@ -8,7 +8,6 @@ from compute.jobs.analysis.job import AnalysisJob
 from compute.jobs.analysis.plan import Plan
 from dashboard.catalog.actor import LOCAL_USER, Actor, acting_as, current_actor
 from dashboard.pages.flow.status import draw_status
-from dashboard.pages.view_state import ViewState
 from dashboard.server import create_app
 from dashboard.services.analyses.running import (
     cancel_analysis,
@@ -18,6 +17,7 @@ from dashboard.services.analyses.running import (
     start_analysis,
 )
 from dashboard.services.patient import load_patient
+from dashboard.services.view_state import ViewState
 from tests.lab.faults import small_chunks
 from tests.patients import add_files, driven_noise, write_recording
 from tests.processes import wait_until

@@ -18,7 +18,6 @@ from compute.signals.source import digest_files
 from dashboard.catalog.actor import Actor, acting_as
 from dashboard.commands.blank_names import blank_names
 from dashboard.pages.summary.recordings import draw_recordings, recordings_card
-from dashboard.pages.view_state import ViewState
 from dashboard.report.contents import write_report
 from dashboard.services.imports import batch, storage
 from dashboard.services.imports.background import Importer
@@ -28,6 +27,7 @@ from dashboard.services.imports.uploads import Announced, begin_upload, find_upl
 from dashboard.services.lab.backup import back_up, restore
 from dashboard.services.patient import load_patient
 from dashboard.services.patient_bin import bin_recording
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 from tests.compatibility.contents import RELEASES, contents_of
 from tests.compatibility.test_stored_data import assert_holds

@@ -12,17 +12,18 @@ from compute.files.opening import open_path
 from compute.findings.areas.layout import Area, Grid, Layout, Position
 from compute.signals.model import MatrixOptions
 from dashboard.catalog.agenda import list_agenda, save_view
-from dashboard.catalog.corrections import ChannelCorrection, correct_channels, correct_start
+from dashboard.catalog.corrections import correct_channels, correct_start
 from dashboard.catalog.layouts import set_layout
 from dashboard.catalog.marks import MarkContent, add_marks
 from dashboard.catalog.patients import list_patients
+from dashboard.catalog.recordings import ChannelCorrection
 from dashboard.pages.summary.overview import draw_warnings
-from dashboard.pages.view_state import ViewState
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.analyses.running import default_plan, start_analysis
 from dashboard.services.imports.rereading import read_again, read_outdated_again
 from dashboard.services.imports.storage import add_recording
 from dashboard.services.patient import load_patient
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 from tests.compatibility.contents import RELEASES
 from tests.compute.files.builders import edf, noise, stamps

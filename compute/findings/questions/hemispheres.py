@@ -1,0 +1,46 @@
+"""Does one side lead?"""
+
+from collections.abc import Iterator, Sequence
+
+from compute.findings.areas.flow import LEVEL, area_flow
+from compute.findings.areas.hemispheres import find_sides
+from compute.findings.questions.areas import net_rows, without_bias
+from compute.findings.questions.question import Question
+from compute.findings.rows import Finding
+from compute.findings.seizures.periods import PERIODS, as_period
+from compute.findings.subject import Subject
+from compute.findings.wording import periods_named
+
+
+def side_rows(subject: Subject, period: str) -> Iterator[Finding]:
+    """From left to right, and from right to left."""
+    record = subject.during(period).showing("flow")
+    sides = find_sides(subject.areas, record.channels).as_areas(record.channels)
+    flow = without_bias(subject, area_flow(record, sides, as_period(period)))
+    about = Finding(finding="hemispheres", period=period, measure=f"{record.output.name}.net", value=None)
+    return net_rows(flow, sides, about)
+
+
+def _rows(subject: Subject) -> list[Finding]:
+    return [row for period in PERIODS if period in subject.windows for row in side_rows(subject, period)]
+
+
+def _verdict(subject: Subject, rows: Sequence[Finding]) -> str:
+    doing = "is the more active" if subject.record.output.roles[0] == "active" else "sends more than it receives"
+    sentences = []
+    for side in dict.fromkeys(row.source for row in rows if row.significant):
+        when = periods_named(row for row in rows if row.significant and row.source == side)
+        sentences.append(f"The {str(side).lower()} side {doing}, beyond chance ({when}).")
+    return " ".join(sentences) or f"Neither side {doing} beyond chance ({periods_named(rows)})."
+
+
+HEMISPHERES = Question(
+    name="hemispheres",
+    words="Does one side lead?",
+    topic="left against right",
+    rows=_rows,
+    verdict=_verdict,
+    method=f"Sides: the mean flow from left to right less that from right to left, tested at p < {LEVEL} by "
+    "Student's t, allowing for serial correlation.",
+    too_little="There are too few separate windows to compare the sides.",
+)

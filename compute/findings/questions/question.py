@@ -1,0 +1,52 @@
+"""A question and its answer. The rule that turns rows into a verdict, or into none, is here alone."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+from compute.errors import InputError
+from compute.findings.rows import Finding, tested
+from compute.findings.subject import Subject
+
+NO_BASELINE = "This analysis has no baseline, so nothing can be told from bias."
+
+
+@dataclass(frozen=True)
+class Answer:
+    rows: Sequence[Finding]
+    sentence: str
+    """The verdict, or why there is none."""
+    is_tested: bool = False
+
+
+@dataclass(frozen=True)
+class Question:
+    name: str
+    """The `finding` of its rows."""
+    words: str
+    topic: str
+    """What it is about, for a list of those that could not be tested."""
+    rows: Callable[[Subject], Iterable[Finding]]
+    """Raises `InputError` if the data do not allow the question."""
+    verdict: Callable[[Subject, Sequence[Finding]], str]
+    """A sentence on the rows that were tested, of which there is at least one."""
+    method: str
+    """How it is tested, for the report."""
+    too_little: str = "There are too few separate windows to test this."
+    """Said when no row could be tested."""
+
+    def ask(self, subject: Subject) -> Answer:
+        try:
+            return self.answer(subject, list(self.rows(subject)))
+        except InputError as reason:
+            return Answer((), str(reason))
+
+    def answer(self, subject: Subject, rows: Sequence[Finding]) -> Answer:
+        """For a panel that has the rows at hand."""
+        if judged := tested(rows):
+            sentence = self.verdict(subject, judged)
+            if subject.share_computed < 1:
+                sentence += f" This rests on an unfinished analysis, {subject.share_computed:.0%} of the whole."
+            return Answer(rows, sentence, True)
+        if not (output := subject.record.output).is_flow:
+            return Answer(rows, f"{output.label} is no measure of flow, and is not tested against chance.")
+        return Answer(rows, NO_BASELINE if subject.lacks_baseline else self.too_little)

@@ -1,0 +1,154 @@
+"""What a finding is made from: one output of an analysis, with every choice that shapes what is said of it.
+
+Screens, the report, the cohort and `ictaflow findings` all build a subject, so they cannot choose differently.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from compute.arrays import Bools, Floats
+from compute.errors import InputError
+from compute.findings.areas.flow import Counted, Rule
+from compute.findings.areas.layout import ROLES, Area
+from compute.findings.channel_flow import MEASURES, Measure, Reduction, require_strength, usual_measure
+from compute.findings.record import FlowRecord, Shown
+from compute.findings.seizures.drop import SAMPLE
+from compute.findings.seizures.periods import (
+    FIRST_PERIOD,
+    PERIOD_TITLES,
+    PERIODS,
+    SELECTED,
+    WAGNER_BEFORE,
+    PeriodMap,
+    Periods,
+    Seizure,
+    as_period,
+    fit_periods,
+    map_periods,
+)
+from compute.signals.labels import is_scalp
+
+_MOST_CHANNELS_AS_NODES = 40
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What a user or a preset may set. Lengths are in seconds, and one that is None is fitted to the record."""
+
+    before: float | None = None
+    after: float | None = None
+    horizon: float | None = None
+    """The pre-ictal period in which precursors are sought."""
+    assumed: float = Periods().assumed
+    """The length of a seizure with no marked end."""
+    span: tuple[float, float] | None = None
+    measure: str = ""
+    """One that does not suit the output gives way to its usual one."""
+    reduction: Reduction = "mean"
+    nodes: str = ""
+    """A key of `Subject.node_sets`; by default the first."""
+    counted: Counted = "all"
+    rule: Rule = "corrected"
+    sample: int = SAMPLE
+    """Windows on each side of a seizure, in the test of a fall."""
+    falls_by_area: bool = False
+
+
+@dataclass(frozen=True)
+class Subject:
+    record: FlowRecord
+    """Showing the chosen kind of value. Verdicts are about flow, whichever that is."""
+    seizures: tuple[Seizure, ...]
+    areas: tuple[Area, ...]
+    """Those that hold an analysed channel."""
+    onset: Bools
+    """The channels known as the onset of any seizure, other than bad ones."""
+    resected: Bools
+    choices: Choices = field(default_factory=Choices)
+    share_computed: float = 1.0
+    """Of the analysis's windows."""
+
+    @property
+    def lacks_baseline(self) -> bool:
+        return self.record.output.is_flow and self.record.baseline is None
+
+    def unless_biased(self, statistic: Floats) -> Floats:
+        """A test's p or threshold; NaN for an analysis with no baseline, in which bias alone would pass."""
+        return np.full_like(statistic, np.nan) if self.lacks_baseline else statistic
+
+    def showing(self, shown: Shown) -> "Subject":
+        return replace(self, record=self.record.showing(shown))
+
+    @property
+    def measure(self) -> Measure:
+        """The flow by which a channel is judged."""
+        require_strength(output := self.record.output)
+        return next((each for each in MEASURES[output.kind] if each == self.choices.measure), usual_measure(output))
+
+    @property
+    def onset_channels(self) -> set[int]:
+        return set(np.flatnonzero(self.onset).tolist())
+
+    @cached_property
+    def period_map(self) -> PeriodMap:
+        """With the chosen lengths; otherwise the usual ones, or shorter ones that fit the record."""
+        chosen = self.choices
+        fitted = fit_periods(self.record, self.seizures, Periods(assumed=chosen.assumed))
+        lengths = fitted.changed(before=chosen.before or fitted.before, after=chosen.after or fitted.after)
+        return map_periods(self.record, self.seizures, lengths)
+
+    @cached_property
+    def precursor_map(self) -> PeriodMap:
+        """The same with the chosen horizon, or as much of Wagner's longer pre-ictal period as the record allows."""
+        usual, before = self.period_map.periods, self.choices.horizon
+        before = before or fit_periods(self.record, self.seizures, usual.changed(before=WAGNER_BEFORE)).before
+        return map_periods(self.record, self.seizures, usual.changed(before=before))
+
+    @cached_property
+    def selection(self) -> Bools:
+        """The windows of the selected span: all without one, and those that it touches if it holds no centre."""
+        record, (start, end) = self.record, self.choices.span or (-np.inf, np.inf)
+        centred = record.between(start, end)
+        return centred if centred.any() else (record.starts < end) & (record.starts + record.window > start)
+
+    @cached_property
+    def selected(self) -> FlowRecord:
+        return self.record.only(self.selection)
+
+    @cached_property
+    def windows(self) -> dict[str, Bools]:
+        """By period, with the seizures' first seconds and any selected span. One that has no window is left out."""
+        windows: dict[str, Bools] = {period: self.period_map.windows(period) for period in PERIODS}
+        windows[FIRST_PERIOD] = self.period_map.first_seconds(self.record)
+        if self.choices.span:
+            windows[SELECTED] = self.selection
+        return {period: windows[period] for period in PERIOD_TITLES if period in windows and windows[period].any()}
+
+    def during(self, period: str) -> FlowRecord:
+        """One of `windows`; an `InputError` says why there are none."""
+        if period in self.windows:
+            return self.record.only(self.windows[period])
+        if period == SELECTED:
+            raise InputError("No analysed window lies in the selected span. Drag across a time plot to select one.")
+        raise InputError(self.period_map.why_empty(as_period(period)))
+
+    @cached_property
+    def node_sets(self) -> dict[str, tuple[Area, ...]]:
+        """Between what flow can be shown: the three areas with "roles", all "areas", or the scalp's "channels"."""
+        channels, sets = self.record.channels, {}
+        cast = tuple(area for role in ROLES for area in self.areas if area.role == role)
+        if len(cast) == len(ROLES):
+            sets["roles"] = cast
+        if len(self.areas) > 1 and not (sets and len(self.areas) == len(ROLES)):
+            sets["areas"] = self.areas
+        if 1 < len(channels) <= _MOST_CHANNELS_AS_NODES and is_scalp(channels):
+            sets["channels"] = tuple(Area(name=name, channels=(name,)) for name in channels)
+        return sets
+
+    @property
+    def nodes(self) -> tuple[Area, ...]:
+        if not self.node_sets:
+            raise InputError("Flow between areas needs two areas with analysed channels. Define them under Edit areas.")
+        return self.node_sets.get(self.choices.nodes) or next(iter(self.node_sets.values()))

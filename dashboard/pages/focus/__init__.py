@@ -1,1 +1,0 @@
-"""The Focus screen: which channels and which side send and receive the most."""

@@ -1,0 +1,61 @@
+"""What a reader must bear in mind about the shown analysis, the gravest first."""
+
+import numpy as np
+
+from compute.jobs.analysis.planning import FEWEST_RELIABLE_SAMPLES, too_few_samples
+from compute.signals.labels import is_scalp
+from compute.words import listed
+from dashboard.services.view_state import ViewState
+
+DISCLAIMER = "IctaFlow is a research tool and not a medical device. It gives no diagnosis."
+UNTESTED_AGAINST_BIAS = (
+    "This analysis has no baseline, so its values are untested against bias: a channel's own waveform can pass "
+    "for flow."
+)
+_NOT_FLOW = {
+    "estimate": "These are the values as estimated, as the papers have them. Much of each is bias from the channel's "
+    "own waveform. Verdicts are still about flow, unless they say otherwise.",
+    "baseline": "This is the baseline: what the waveforms alone give, with the timing between channels destroyed. "
+    "Verdicts are still about flow.",
+}
+
+
+def cautions(view: ViewState) -> list[str]:
+    record, notes = view.record, []
+    if view.analysis.lacks_baseline:
+        notes.append(UNTESTED_AGAINST_BIAS)
+    if record.baseline is not None and record.shown in _NOT_FLOW:
+        notes.append(_NOT_FLOW[record.shown])
+    if bad := view.analysis.bad_onset_channels:
+        notes.append(f"Marked bad, and so not counted among the onset channels: {listed(bad)}.")
+    if is_scalp(record.channels):
+        notes.append(
+            "This is scalp EEG. Neighbouring electrodes see the same sources, and muscle and movement add flow "
+            "of their own, so even the side of the strongest flow often differs from the side of onset."
+        )
+    if view.analysis.plan.window_samples < FEWEST_RELIABLE_SAMPLES and record.output.is_flow:
+        notes.append(too_few_samples(view.analysis.plan.window_samples))
+    if view.output.roles[0] == "active":
+        notes.append(
+            "This measure runs from active to passive. The active channel is the more complex one, "
+            "and may be the one that is driven."
+        )
+    if view.analysis.plan.estimator.multivariate:
+        notes.append("This measure looks at all channels at once: adding or removing one changes every other value.")
+    return notes
+
+
+def left_out(view: ViewState) -> str | None:
+    analysis = view.analysis
+    if not (share := analysis.share_left_out):
+        return None
+    lost = np.flatnonzero(~analysis.usable[analysis.computed].all(axis=0))
+    return (
+        f"{max(share, 0.001):.1%} of the data is left out and drawn grey, being flat, saturated, missing, "
+        f"or marked as bad or as artefact: {listed((analysis.plan.channels[channel] for channel in lost), 20)}."
+    )
+
+
+def proposal_notes(view: ViewState) -> list[str]:
+    unchecked = "Areas, sides and grids are guessed from the channels' labels. Check them under Areas, Edit areas."
+    return [] if view.patient.layout else [unchecked]

@@ -1,0 +1,1 @@
+"""Flow by channel and by pair, over time and over the selected span."""

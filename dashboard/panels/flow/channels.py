@@ -1,0 +1,122 @@
+"""Flow by channel: over time as a heatmap, and over the selected span as a ranking."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import plotly.graph_objects as go
+
+from compute.arrays import Floats
+from compute.estimators.contract import Kind
+from compute.findings.channel_flow import channel_flow, flow_over_time, smoothed, valid_mean
+from compute.findings.ranking import highest_first
+from compute.findings.wording import REDUCTIONS, about_zero, colour_key, measure_meaning
+from compute.words import in_words
+from dashboard.figures.heatmap import heatmap_figure
+from dashboard.figures.ranking import bars_shown, ranking_figure
+from dashboard.figures.style import TRIMMED, leading_to
+from dashboard.figures.time_axis import to_columns
+from dashboard.panels.choices import MEASURE_KEYS, chosen_flow
+from dashboard.panels.panel import Cell, Drawing, Panel, Table
+from dashboard.services.view_state import NothingToShowError, ViewState
+
+_SMOOTHING = (0, 5, 30, 60, 300, 900, 3600)
+
+
+def smoothings(view: ViewState) -> list[int]:
+    step, recorded = view.analysis.plan.step, view.patient.timeline.recorded
+    return [seconds for seconds in _SMOOTHING if not seconds or 2 * step <= seconds <= recorded / 3]
+
+
+def chosen_smoothing(view: ViewState, usual: int = 0) -> int:
+    lengths = sorted(smoothings(view), key=lambda seconds: seconds != usual)
+    return int(view.choice("smooth", [str(seconds) for seconds in lengths]))
+
+
+def smoothed_as_chosen(view: ViewState, flow: Floats, usual: int = 0) -> Floats:
+    seconds = chosen_smoothing(view, usual)
+    return smoothed(flow, view.record.starts, seconds) if seconds else flow
+
+
+def smoothing_for_lines(view: ViewState) -> int:
+    """A line needs more than a heatmap does: about a fiftieth of the record."""
+    return max(seconds for seconds in smoothings(view) if seconds <= view.patient.timeline.recorded / 40)
+
+
+def _detail(view: ViewState) -> str:
+    """What follows the meaning of the chosen measure."""
+    if view.output.kind is Kind.CHANNEL:
+        return f". {view.output.reading}"
+    return f" (by its {REDUCTIONS[chosen_flow(view).reduction].lower()})."
+
+
+def by_window(view: ViewState, names: list[str], values: Floats) -> Table:
+    """`values[window, series]` for export."""
+
+    def rows() -> Iterator[list[Cell]]:
+        for start, row in zip(view.record.starts.tolist(), values, strict=True):
+            yield [round(start, 6), view.patient.timeline.clock_text(start), *row]
+
+    return Table(["start (s)", "clock", *names], rows())
+
+
+def draw_heatmap(view: ViewState) -> Drawing:
+    record, axis, analysis = view.record, view.time_axis, view.analysis
+    chosen = chosen_flow(view)
+    if analysis.row.state == "running" and len(record.rows):
+        in_sight = min(int(np.searchsorted(record.starts, axis.span[0])), len(record.rows) - 1)
+        view.workspace.scheduler.look_at(analysis.row.id, analysis.plan.batch_at(int(record.rows[in_sight])))
+    flow = smoothed_as_chosen(view, flow_over_time(record, chosen.measure, chosen.reduction, view.subject.selection))
+    columns = to_columns(record.starts, record.window, record.step, flow, axis.span)
+    column = f"the mean of up to {columns.merged} windows" if columns.merged > 1 else "a window"
+    reading = (
+        f"{colour_key(view.output, chosen.measure)}{_detail(view)}{about_zero(record, columns.values)} "
+        f"Each column is {column} of {in_words(record.window)}; grey is not computed or left out. {TRIMMED}"
+    )
+    if seconds := chosen_smoothing(view):
+        reading += f" It is smoothed over {in_words(seconds)}, which the ranking is not."
+    if view.output.unit == "bits":
+        reading += " A bit is the unit of information; EEG carries small fractions of one."
+    signed = chosen.measure == "net"
+    figure = heatmap_figure(axis, columns, record.channels, chosen.title, signed, record.shown == "flow")
+    return Drawing(figure, by_window(view, list(record.channels), flow), reading=reading)
+
+
+def draw_ranking(view: ViewState) -> Drawing:
+    channels = view.record.channels
+    chosen = chosen_flow(view)
+    values = valid_mean(channel_flow(view.subject.selected, chosen.measure, chosen.reduction))
+    require_values(view, values)
+    onsets = view.subject.onset_channels
+    rows: list[list[Cell]] = [[rank, channels[c], float(values[c])] for rank, c in enumerate(highest_first(values), 1)]
+    reading = f"Further right is more: {measure_meaning(view.output, chosen.measure)}{_detail(view)}"
+    if len(rows) > (shown := bars_shown(len(channels))):
+        reading += f" The first {shown} of {len(rows)}."
+    reading += about_zero(view.record, values)
+    reading += " Red marks the seizures' onset channels." if onsets else ""
+    biased = view.record.shown != "flow" and chosen.measure != "net" and bool((values < 0).any())
+    figure = ranking_figure(values, channels, chosen.title, onsets, points=biased)
+    return Drawing(of_selection(view, figure), Table(["rank", "channel", chosen.title], rows), reading=reading)
+
+
+def of_selection(view: ViewState, figure: go.Figure) -> go.Figure:
+    """In an analysis of part of the stay, a click must not lead to EEG outside it."""
+    return leading_to(figure, view.subject.selected.starts[0]) if view.analysis.plan.settings.span else figure
+
+
+def require_values(view: ViewState, values: Floats, spanned: bool = True) -> None:
+    """`spanned` says whether the values are those of the selected span."""
+    if np.isfinite(values).any():
+        return
+    if spanned and view.span and not len(view.subject.selected.starts):
+        message = "This analysis does not cover the selected span. Press Clear, or drag across another span."
+    elif view.analysis.row.state == "running":
+        message = "Waiting for the first windows…" if spanned else "Choose a pair, or wait for the analysis to end."
+    elif spanned and view.span:
+        message = "No window in the selected span has a value. Press Clear, or drag across another span."
+    else:
+        message = "No window has a value to show here."
+    raise NothingToShowError(message)
+
+
+HEATMAP = Panel("heatmap", "Over time", draw_heatmap, (*MEASURE_KEYS, "smooth", "zoom"), follows_progress=True)
+RANKING = Panel("ranking", "Channels ranked", draw_ranking, (*MEASURE_KEYS, "span"), follows_progress=True)

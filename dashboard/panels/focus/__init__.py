@@ -1,0 +1,1 @@
+"""Which channels and which side send and receive the most."""

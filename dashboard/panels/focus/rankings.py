@@ -1,0 +1,117 @@
+"""Channels ranked in each period, and the leaders by every measure."""
+
+from functools import partial
+
+import numpy as np
+
+from compute.findings.batches import FEWEST_FOR_AN_ERROR
+from compute.findings.channel_flow import channel_flow, valid_mean
+from compute.findings.questions.ranking import RANKING, ranking_in, scores_in
+from compute.findings.ranking import Ranking, highest_first, windows_used
+from compute.findings.record import FlowRecord, Shown
+from compute.findings.seizures.periods import PERIOD_TITLES
+from compute.findings.wording import about_zero, measure_labels, measure_meaning
+from compute.words import counted, listed
+from dashboard.figures.focus import interval_figure
+from dashboard.figures.ranking import bars_shown
+from dashboard.panels.choices import MEASURE_KEYS, PERIOD_KEYS, chosen_flow
+from dashboard.panels.panel import Cell, Drawing, Panel, Table
+from dashboard.services.view_state import VALUES, NothingToShowError, ViewState
+
+NOT_A_DIAGNOSIS = (
+    "A high rank does not make a channel the focus. Between seizures the onset zone often receives more flow than "
+    "it sends, and estimators can rank the same EEG in opposite ways."
+)
+_ANSWERS = {True: "yes", False: "no"}
+SCORES = (
+    "Onset AUC is the chance that an onset channel outranks another: 1 is always, 0.5 is chance. As far as the "
+    "baseline scores as well as the estimate, the score comes from the waveform and not from flow."
+)
+
+
+def _reading(view: ViewState, ranking: Ranking, onsets: set[int]) -> str:
+    channels, order = view.record.channels, highest_first(ranking.mean).tolist()
+    reading = f"Further right is more: {measure_meaning(view.output, chosen_flow(view).measure)}. "
+    if np.isfinite(ranking.low).any():
+        reading += f"Lines are 95% intervals over {counted(ranking.windows, 'window')}."
+    else:
+        reading += (
+            f"From {counted(ranking.windows, 'window')}; intervals need {FEWEST_FOR_AN_ERROR} that do not overlap."
+        )
+    if np.isfinite(ranking.p).any():
+        above = listed([channels[c] for c in order if ranking.stands_out[c]], 6) or "none"
+        reading += f" Above average beyond chance: {above}."
+    reading += about_zero(view.record, ranking.mean)
+    reading += " Red diamonds are onset channels." if onsets else ""
+    if unseen := order[bars_shown(len(channels)) :]:
+        hidden = [channels[c] for c in unseen if c in onsets]
+        reading += f" {len(unseen)} lower channels are not drawn{', among them ' if hidden else ''}{listed(hidden)}."
+    return reading
+
+
+def draw_ranking(period: str, view: ViewState) -> Drawing:
+    record, flow, onsets = view.subject.during(period), chosen_flow(view), view.subject.onset_channels
+    ranking = ranking_in(view.subject, period)
+    if not np.isfinite(ranking.mean).any():
+        raise NothingToShowError(f"No {period} window has a value: each is left out or not computed.")
+    rows: list[list[Cell]] = [
+        [
+            rank,
+            record.channels[c],
+            *(float(each[c]) for each in (ranking.mean, ranking.low, ranking.high)),
+            _ANSWERS[bool(ranking.stands_out[c])] if np.isfinite(ranking.p[c]) else None,
+            _ANSWERS[c in onsets],
+        ]
+        for rank, c in enumerate(highest_first(ranking.mean).tolist(), 1)
+    ]
+    header = [
+        "rank",
+        "channel",
+        flow.title,
+        "95% from",
+        "95% to",
+        "above average beyond chance",
+        "onset channel",
+    ]
+    figure = interval_figure(ranking, record.channels, flow.title, onsets, float(record.starts[0]))
+    return Drawing(figure, Table(header, rows), reading=_reading(view, ranking, onsets))
+
+
+def draw_leaders(view: ViewState) -> Drawing:
+    labels, channels, reduction = measure_labels(view.output), view.record.channels, chosen_flow(view).reduction
+    rows: list[list[Cell]] = []
+    scored: dict[Shown, float] = {}
+    for period in view.subject.windows:
+        for measure, label in labels.items():
+            flow = channel_flow(view.subject.during(period), measure, reduction)
+            scored = scores_in(view.subject, period, measure, view.subject.onset)
+            first = ", ".join(channels[c] for c in highest_first(valid_mean(flow))[:3]) or None
+            rows.append(
+                [PERIOD_TITLES[period], windows_used(flow), label, first, *(round(s, 2) for s in scored.values())]
+            )
+    header = ["Period", "Windows", "Measure", "Leaders", *(score_title(view.record, shown) for shown in scored)]
+    reading = "The three highest channels by each measure." + (f" {SCORES}" if scored else "")
+    hint = "" if scored else "Name a seizure's onset channels on the Onset or Traces screen to compare with them."
+    return Drawing(table=Table(header, rows), reading=reading, hint=hint, notes=[NOT_A_DIAGNOSIS])
+
+
+def score_title(record: FlowRecord, shown: Shown) -> str:
+    return f"Onset AUC, {VALUES[shown].lower()}" if record.output.is_flow else "Onset AUC"
+
+
+RANKINGS = {
+    period: Panel(
+        f"ranking-{period.replace(' ', '-')}",
+        title.removesuffix(" of seizures"),
+        partial(draw_ranking, period),
+        (*MEASURE_KEYS, *PERIOD_KEYS),
+    )
+    for period, title in PERIOD_TITLES.items()
+}
+RANKING_VERDICT = Panel(
+    "ranking-verdict",
+    "",
+    lambda view: Drawing(headline=RANKING.ask(view.subject).sentence),
+    (*MEASURE_KEYS, *PERIOD_KEYS),
+)
+LEADERS = Panel("leaders", "The leaders by every measure", draw_leaders, ("reduce", *PERIOD_KEYS))

@@ -1,0 +1,1 @@
+"""Where one seizure starts and how it spreads."""

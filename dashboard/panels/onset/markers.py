@@ -1,0 +1,190 @@
+"""The markers side by side, the Epileptogenicity Index with its settings, and the seizures compared."""
+
+import math
+
+import numpy as np
+
+from compute.arrays import Floats
+from compute.findings.onset.across import across_seizures
+from compute.findings.onset.markers import MARKERS, Onset
+from compute.findings.onset.ranks import ranks
+from compute.findings.onset.recruitment import REFERENCE_END
+from compute.findings.onset.summary import gaps
+from compute.findings.ranking import highest_first
+from compute.jobs.onset.plan import FIRST_SECONDS
+from compute.words import listed
+from dashboard.figures.onset import ONSET_SIGN, Rows, heatmap_figure, ranks_figure
+from dashboard.figures.style import colour_range, leading_to
+from dashboard.panels.onset.state import MARKER_KEYS, OnsetView
+from dashboard.panels.panel import Cell, Drawing, Panel, Table
+from dashboard.services.view_state import NothingToShowError, ViewState
+
+_MOST_ROWS = 20
+_MOST_DETECTIONS = 12
+_TITLES = {
+    "agreement": "<b>Agreement</b>",
+    "fast_activity": "Fast<br>activity",
+    "ei": "Epilepto-<br>genicity",
+    "outflow": "Outflow",
+    "outflow_baseline": "Outflow's<br>baseline",
+    "line_length": "Line<br>length",
+    "fragility": "Fragility",
+    "amplitude": "Amplitude",
+}
+
+
+def draw_markers(view: ViewState) -> Drawing:
+    state = OnsetView(view)
+    if (onset := state.onset) is None:
+        return state.waiting()
+    columns, marked = _columns(onset), state.marked_channels(onset)
+    order = np.argsort(-onset.agreement, kind="stable").tolist()
+    shown = [channel for place, channel in enumerate(order) if place < _MOST_ROWS or channel in marked]
+    places = np.array([ranks(values) for values in columns.values()]).T
+    names, labels = [onset.channels[channel] for channel in shown], state.names(onset)
+    figure = ranks_figure(
+        [labels[channel] for channel in shown], names, list(_TITLES.values()), places[shown], len(order)
+    )
+    header = ["channel", "onset channel", *columns, *(f"rank by {name}" for name in columns)]
+    rows: list[list[Cell]] = [
+        [
+            onset.channels[c],
+            "yes" if c in marked else "no",
+            *(float(v[c]) for v in columns.values()),
+            *places[c].tolist(),
+        ]
+        for c in order
+    ]
+    reading = (
+        f"Each channel's rank among {len(order)} over the first {min(FIRST_SECONDS, onset.end):.3g} s: 1 is the most "
+        "suspect, and grey is missing. Agreement is the mean rank by fast activity, epileptogenicity and outflow. "
+        "Where outflow ranks like its baseline, it reflects the channel's waveform and not flow; "
+        "fragility often ranks like amplitude."
+    )
+    return Drawing(
+        leading_to(figure, state.seizure.onset),
+        Table(header, rows),
+        reading=reading,
+        notes=[*gaps(onset), *_uncounted(state, onset), *onset.plan.notes],
+        incomplete=len(onset.markers) < len(MARKERS) and state.more_to_come,
+        headline=_against_marked(onset, marked),
+    )
+
+
+def _columns(onset: Onset) -> dict[str, Floats]:
+    """In the order of `_TITLES`. What is still being computed is NaN."""
+    known: dict[str, Floats | None] = {str(name): values for name, values in onset.markers.items()}
+    known |= {"agreement": onset.agreement, "outflow_baseline": onset.outflow("baseline"), "amplitude": onset.amplitude}
+    unknown = np.full(len(onset.channels), np.nan)
+    return {name: unknown if (values := known.get(name)) is None else values for name in _TITLES}
+
+
+def _uncounted(state: OnsetView, onset: Onset) -> list[str]:
+    """What a reader should know of the onset channels that the ranks are held against."""
+    contacts, notes = onset.review.onset_contacts, []
+    if contacts and not state.seizure.row.channels:
+        notes.append("This seizure names no onset channels, so those known for the patient stand in.")
+    if missing := [name for name in contacts if not onset.traces.named([name]).any()]:
+        notes.append(f"Marked bad or not in this montage, and so not counted as onset channels: {listed(missing)}.")
+    return notes
+
+
+def _against_marked(onset: Onset, marked: set[int]) -> str:
+    if not marked or not onset.agreeing or "outflow" not in onset.markers:
+        return ""
+    if len(marked) == 1:
+        place = float(ranks(onset.agreement)[min(marked)])
+        return f"The marked onset channel ({ONSET_SIGN}) has " + (
+            f"rank {place:g} by agreement." if math.isfinite(place) else "no rank."
+        )
+    found = len(marked.intersection(highest_first(onset.agreement)[: len(marked)].tolist()))
+    return f"The top {len(marked)} by agreement hold {found} of the {len(marked)} marked onset channels ({ONSET_SIGN})."
+
+
+def draw_index(view: ViewState) -> Drawing:
+    state = OnsetView(view)
+    if (onset := state.ranked_onset) is None:
+        return state.waiting()
+    if np.isnan(onset.energy_ratio).all():
+        raise NothingToShowError("The energy ratio cannot be measured: the rate is too low, or the EEG is flat.")
+    found, names = onset.epileptogenicity, state.names(onset)
+    detected = np.isfinite(found.detections).any()
+    shown = highest_first(found.index if detected else np.fmax.reduce(onset.energy_ratio))[:_MOST_DETECTIONS]
+    labels = [f"{names[channel]}  {found.index[channel]:.2f}" if detected else names[channel] for channel in shown]
+    channels = [onset.channels[channel] for channel in shown]
+    span = (float(onset.frames.centres[0]), float(onset.frames.centres[-1]))
+    rows = Rows(
+        channels, labels, found.detections[shown], span, state.seizure.onset, state.montage_name, onset.review.end
+    )
+    ratio = onset.energy_ratio[:, shown]
+    scale = colour_range(ratio, False, "Energy ratio", trim=2) | {"zmin": 0}
+    figure = heatmap_figure(onset.frames, ratio, rows, scale, 70 + 20 * max(len(shown), 6))
+    table: list[list[Cell]] = [
+        [onset.channels[channel], float(found.index[channel]), float(found.detections[channel])]
+        for channel in np.argsort(-found.index, kind="stable")
+    ]
+    reading = (
+        "Darker is more energy at 12.4–97 Hz against 3.5–12.4 Hz (scale trimmed); a red dot is where its rise is "
+        "detected. The index, beside each name, is high for an early and strong rise. "
+        f"Bias {state.detector.bias:g}, threshold {state.detector.threshold:g}."
+    )
+    return Drawing(
+        figure,
+        Table(["channel", "Epileptogenicity Index", "detection (s from the mark)"], table),
+        reading=reading,
+        headline=_index_headline(onset),
+        hint="If dots fall on background, raise the two settings; if a clear rise has none, lower them.",
+    )
+
+
+def _index_headline(onset: Onset) -> str:
+    index = onset.epileptogenicity.index
+    if np.isnan(index).all():
+        return "At these settings, no channel turns to fast activity."
+    high = [onset.channels[channel] for channel in highest_first(index) if index[channel] > 0.3]
+    text = f"Above the customary 0.3: {listed(high)}."
+    if np.nanmin(onset.epileptogenicity.detections) < REFERENCE_END:
+        text += " The first detection lies well before the mark, and may be background."
+    return text
+
+
+def draw_across(view: ViewState) -> Drawing:
+    state = OnsetView(view)
+    onsets = state.onsets
+    read = {}
+    for seizure in onsets.measurable:
+        onsets.request(seizure, pictures=False)
+        if (onset := onsets.read(seizure, state.detector)) and "outflow" in onset.markers:
+            read[seizure] = onset
+    failed = [seizure for seizure in onsets.plans if seizure not in read and onsets.failure(seizure, pictures=False)]
+    pending = len(onsets.plans) - len(read) - len(failed)
+    across = across_seizures(read)
+    notes = [f"{pending} more still being measured."] if pending else []
+    if across.left_out:
+        notes.append(f"Left out, as nothing changed or no marker ranks: seizure {listed(map(str, across.left_out))}.")
+    if failed:
+        notes.append(f"Could not be measured: seizure {listed(map(str, failed))}.")
+    if len(across.seizures) < 2:
+        return Drawing(incomplete=bool(pending), reading=" ".join(notes if pending else [*across.sentences(), *notes]))
+    places, times = np.array([ranks(values) for values in across.agreement]).T, across.leads.sum(axis=0)
+    shown, count = across.order[:_MOST_DETECTIONS], len(across.seizures)
+    names = [across.channels[channel] for channel in shown]
+    labels = [f"{name}  leads in {led} of {count}" for name, led in zip(names, times[shown], strict=True)]
+    titles = [f"Seizure {seizure}" if count <= 7 else str(seizure) for seizure in across.seizures]
+    figure = ranks_figure(labels, names, titles, places[shown], len(across.channels))
+    header = ["channel", "seizures led", *(f"rank in seizure {seizure}" for seizure in across.seizures)]
+    rows: list[list[Cell]] = [[across.channels[c], int(times[c]), *places[c].tolist()] for c in across.order]
+    reading = "Each channel's rank by agreement in each seizure. To lead is to be in the top tenth (3 to 10 channels)."
+    return Drawing(
+        leading_to(figure, state.seizure.onset),
+        Table(header, rows),
+        reading=reading,
+        notes=notes,
+        incomplete=bool(pending),
+        headline=" ".join(across.sentences()),
+    )
+
+
+RANKS = Panel("onset-markers", "Markers", draw_markers, MARKER_KEYS)
+INDEX = Panel("onset-index", "Epileptogenicity Index", draw_index, MARKER_KEYS)
+ACROSS = Panel("onset-across", "Across seizures", draw_across, MARKER_KEYS)

@@ -1,0 +1,100 @@
+"""What the Onset screen's panels share: the seizure in view, and waiting for its job."""
+
+import time
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from compute.findings.onset.epileptogenicity import Detector
+from compute.findings.onset.flow import OnsetFlow, onset_flow
+from compute.findings.onset.markers import Onset
+from compute.jobs.scheduler import Priority
+from dashboard.catalog.actor import may_change
+from dashboard.figures.onset import ONSET_SIGN
+from dashboard.panels.choices import chosen_seizure
+from dashboard.panels.panel import Drawing
+from dashboard.services.onsets import PatientOnsets, patient_onsets
+from dashboard.services.patient import Mark
+from dashboard.services.view_state import NothingToShowError, ViewState
+
+MONTAGE_KEY = "onset-montage"
+SEIZURE_KEYS = ("seizure", MONTAGE_KEY)
+MARKER_KEYS = (*SEIZURE_KEYS, "bias", "threshold")
+BIAS_LIMITS, THRESHOLD_LIMITS = (0.0, 100.0), (0.01, 10_000.0)
+_PATIENCE = 3.0
+"""Seconds for which a panel waits for the first results, rather than be drawn empty and then again."""
+
+
+@dataclass(frozen=True)
+class OnsetView:
+    view: ViewState
+
+    @cached_property
+    def onsets(self) -> PatientOnsets:
+        return patient_onsets(self.view.workspace, self.view.patient, self.view.query.get(MONTAGE_KEY))
+
+    @property
+    def montage_name(self) -> str:
+        montage = self.onsets.montage
+        return montage if isinstance(montage, str) else montage.name
+
+    @cached_property
+    def number(self) -> int:
+        return chosen_seizure(self.view) + 1
+
+    @property
+    def seizure(self) -> Mark:
+        return self.view.patient.seizures[self.number - 1]
+
+    @property
+    def detector(self) -> Detector:
+        bias = self.view.number("bias", Detector.bias, *BIAS_LIMITS)
+        return Detector(bias, self.view.number("threshold", Detector.threshold, *THRESHOLD_LIMITS))
+
+    @property
+    def failure(self) -> str | None:
+        failure = self.onsets.failure(self.number)
+        if failure and self.number in self.onsets.measurable and not may_change():
+            return "This seizure could not be measured."  # the reason may name a file, which a viewer is not shown
+        return failure
+
+    @cached_property
+    def onset(self) -> Onset | None:
+        """The seizure in view, whose job is set going if need be. None while nothing of it is stored."""
+        number, deadline = self.number, time.monotonic() + _PATIENCE
+        for _progress in self.view.workspace.scheduler.follow(self.onsets.request(number, priority=Priority.WATCHED)):
+            if self.onsets.result(number).gather(0) or time.monotonic() > deadline:
+                break
+        onset = self.onsets.read(number, self.detector)
+        if onset is None and self.failure:
+            raise NothingToShowError(self.failure)
+        return onset
+
+    @property
+    def ranked_onset(self) -> Onset | None:
+        """The same once outflow is stored too. Panels out of sight wait for it, so that those on top show sooner."""
+        onset = self.onset
+        return onset if onset and ("outflow" in onset.markers or self.failure) else None
+
+    def flow(self, onset: Onset) -> OnsetFlow | None:
+        if not onset.result.is_stored("flow"):
+            return None
+        key = ("onset flow", onset.plan.recipe, onset.review.end, onset.review.artefacts)
+        return self.view.workspace.memo.get(key, lambda: onset_flow(onset))
+
+    def marked_channels(self, onset: Onset) -> set[int]:
+        """Those known as this seizure's onset."""
+        return set(np.flatnonzero(onset.onset_channels).tolist())
+
+    def names(self, onset: Onset) -> list[str]:
+        """The channels, with a sign before the marked ones."""
+        marked = self.marked_channels(onset)
+        return [f"{ONSET_SIGN} {name}" if index in marked else name for index, name in enumerate(onset.channels)]
+
+    @property
+    def more_to_come(self) -> bool:
+        return not self.failure or bool(self.onsets.running())
+
+    def waiting(self, what: str = "The EEG around the mark") -> Drawing:
+        return Drawing(message=self.failure or f"{what} is being measured…", incomplete=self.more_to_come)

@@ -1,0 +1,1 @@
+"""Flow before, across and after seizures."""

@@ -1,0 +1,191 @@
+"""A view: a patient and a query string, which together say everything that is shown.
+
+It is the one way to a `Subject`. The report, the cohort and commands make a view as a screen does.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar, get_args
+from urllib.parse import urlencode
+
+from compute.errors import InputError
+from compute.estimators.contract import Output
+from compute.estimators.registry import PRESETS
+from compute.findings.areas.flow import Counted, Rule
+from compute.findings.areas.layout import analysed_areas
+from compute.findings.record import FlowRecord, Shown
+from compute.findings.seizures.drop import SMALLEST_SAMPLE
+from compute.findings.subject import Choices, Subject
+from compute.findings.wording import REDUCTIONS
+from dashboard.figures.time_axis import TimeAxis, TimeMark
+from dashboard.services.analyses.analysis import Analysis, load_analysis
+from dashboard.services.analyses.choosing import shown_id
+from dashboard.services.patient import Patient, load_patient
+from dashboard.services.workspace import Workspace
+
+Choice = TypeVar("Choice", bound=str)
+
+SHARED_KEYS = (
+    "analysis",
+    "output",
+    "values",
+    "corrected",
+    "t",
+    "span",
+    "zoom",
+    "preictal",
+    "postictal",
+    "assumed",
+    "horizon",
+)
+"""The part of a view that goes along from screen to screen."""
+VALUES: dict[Shown, str] = {"flow": "Flow", "estimate": "As estimated", "baseline": "Baseline"}
+MINUTES = (0.01, 10_080.0)
+SAMPLES = (SMALLEST_SAMPLE, 1000)
+"""The limits of a period's length, and of the windows compared in the test of a fall."""
+_PRESET_KEYS = {key for _, preset in PRESETS.values() for key in preset.view}
+
+
+class NothingToShowError(InputError):
+    """Not a fault: the message says why a panel is empty, and what to do next."""
+
+
+@dataclass(frozen=True)
+class ViewState:
+    """Anything in the query that makes no sense counts as absent, so an old or mangled link still opens."""
+
+    workspace: Workspace
+    patient_id: int | None
+    query: Mapping[str, str]
+
+    @classmethod
+    def from_store(cls, workspace: Workspace, store: Mapping[str, Any]) -> "ViewState":
+        """From the page's `view` store, which any callback can take as a `State`."""
+        patient = store.get("patient")
+        query = {str(key): str(value) for key, value in store.get("query", {}).items()}
+        return cls(workspace, None if patient is None else int(patient), query)
+
+    def given(self, key: str) -> str:
+        """What the query says, or else what the analysis's preset opens with."""
+        if key in self.query or key not in _PRESET_KEYS or not (self.patient_id and self.patient.analyses):
+            return self.query.get(key, "")
+        return self.analysis.opening_view.get(key, "")
+
+    def choice(self, key: str, options: Sequence[Choice]) -> Choice:
+        """One of `options`; the first by default."""
+        given = self.given(key)
+        return next((option for option in options if option == given), options[0])
+
+    def flag(self, key: str) -> bool:
+        return self.query.get(key) == "1"
+
+    def number(self, key: str, default: float, low: float = -1e12, high: float = 1e12) -> float:
+        try:
+            value = float(self.given(key))
+        except ValueError:
+            return default
+        return default if math.isnan(value) else min(max(value, low), high)
+
+    def interval(self, key: str) -> tuple[float, float] | None:
+        """`START_END` in patient time, kept within the recordings."""
+        try:
+            start, end = map(float, self.query.get(key, "").split("_"))
+        except ValueError:
+            return None
+        start, end = max(start, 0.0), min(end, self.patient.timeline.end)
+        return (start, end) if start < end else None
+
+    def link(self, screen: str, **changes: object) -> str:
+        """One of this patient's screens, with the shared part of the view. None drops a key."""
+        query = {key: self.query[key] for key in SHARED_KEYS if key in self.query} | changes
+        text = urlencode({key: value for key, value in query.items() if value is not None})
+        return f"/patients/{self.patient_id}/{screen}".rstrip("/") + (f"?{text}" if text else "")
+
+    def changed(self, **changes: object) -> "ViewState":
+        return ViewState(self.workspace, self.patient_id, {**self.query, **{k: str(v) for k, v in changes.items()}})
+
+    def of_analysis(self, analysis_id: int, output: str = "") -> "ViewState":
+        """Another analysis, with the switches where they stand here even if its preset would set them otherwise."""
+        switches = {"values": self.choice("values", list(VALUES)), "measure": self.given("measure")}
+        return self.changed(analysis=analysis_id, output=output, **switches)
+
+    @cached_property
+    def patient(self) -> Patient:
+        return load_patient(self.workspace, self.patient_id or 0)
+
+    @property
+    def analysis_id(self) -> int:
+        if (shown := shown_id(self.patient, self.query.get("analysis", ""))) is None:
+            raise NothingToShowError("Nothing has been analysed yet. Run an analysis on the Flow screen.")
+        return shown
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        return load_analysis(self.workspace, self.patient, self.analysis_id)
+
+    @cached_property
+    def output(self) -> Output:
+        outputs = {output.name: output for output in self.analysis.outputs}
+        return outputs[self.choice("output", list(outputs))]
+
+    @cached_property
+    def record(self) -> FlowRecord:
+        """The chosen output over the whole analysis."""
+        return self.record_of(self.output)
+
+    def record_of(self, output: Output) -> FlowRecord:
+        """Flow, unless the view asks for the values as estimated or for the baseline."""
+        return self.analysis.record(output, self.flag("corrected")).showing(self.choice("values", list(VALUES)))
+
+    @property
+    def span(self) -> tuple[float, float] | None:
+        """What the user has selected."""
+        return self.interval("span")
+
+    @cached_property
+    def subject(self) -> Subject:
+        return self.subject_of(self.output)
+
+    def subject_of(self, output: Output) -> Subject:
+        """For any of the analysis's outputs, or for its line length."""
+        analysis, record = self.analysis, self.record_of(output)
+        choices = Choices(
+            before=self._seconds("preictal"),
+            after=self._seconds("postictal"),
+            horizon=self._seconds("horizon"),
+            assumed=self._seconds("assumed") or Choices.assumed,
+            span=self.span,
+            measure=self.given("measure"),
+            reduction=self.choice("reduce", list(REDUCTIONS)),
+            nodes=self.given("nodes"),
+            counted=self.choice("counted", get_args(Counted)) if record.test else "all",
+            rule=self.choice("rule", get_args(Rule)),
+            sample=round(self.number("sample", Choices.sample, *SAMPLES)),
+            falls_by_area=self.given("by") == "areas",
+        )
+        areas = analysed_areas(self.patient.layout_in_use.areas, record.channels)
+        known = analysis.onset_channels, analysis.resected_channels
+        return Subject(record, analysis.seizures, areas, *known, choices, analysis.share_computed)
+
+    def _seconds(self, key: str) -> float | None:
+        """A length that the query gives in minutes."""
+        return 60 * self.number(key, 0, *MINUTES) or None
+
+    @cached_property
+    def time_axis(self) -> TimeAxis:
+        """For a plot of the analysis over time, as zoomed, with every mark."""
+        timeline, settings, starts = (
+            self.patient.timeline,
+            self.analysis.plan.settings,
+            self.analysis.placement.starts,
+        )
+        analysed = (starts[0], starts[-1] + settings.window) if settings.span and len(starts) else (0.0, timeline.end)
+        marks, seizures = [], 0
+        for mark in self.patient.marks:
+            seizures += mark.row.kind == "seizure"
+            label = {"seizure": str(seizures), "artefact": "", "note": mark.row.note}.get(mark.row.kind)
+            if label is not None:
+                marks.append(TimeMark(mark.row.kind, mark.onset, mark.end, label))
+        return TimeAxis(timeline, self.interval("zoom") or (float(analysed[0]), float(analysed[1])), marks)
