@@ -73,7 +73,7 @@ def settle(
 def settle_on_window(
     estimator: Estimator[Parameters], parameters: Parameters, samples: Floats, rate: float | None
 ) -> tuple[Parameters, list[str]]:
-    """`settle` for an analysis of the one window `samples[channel, time]`, whose dead channels do not count."""
+    """The parameters for an analysis of the one window `samples[channel, time]`, whose dead channels do not count."""
     check_window(estimator, parameters, samples.shape[1])
     channels = len(usable_signals(samples)[0]) if estimator.settle else len(samples)
     return settle(estimator, parameters, channels, samples.shape[1], rate, lambda: [samples])
@@ -110,7 +110,7 @@ def measure(
     targets: slice = slice(None),
     rate: float | None = None,
 ) -> dict[str, Floats]:
-    """`[source, target in the slice]` for each of `array_names`, or `[target]` for a per-channel output.
+    """One window's values for each of `array_names`, as `[source, target in the slice]` or, per channel, `[target]`.
 
     `samples[channel, time]` are in microvolts. A flat or non-finite channel is left out before the estimator sees
     the window. Its row and column are NaN, as is the diagonal.

@@ -38,7 +38,7 @@ class Curve:
 
 @dataclass(frozen=True)
 class Suggestions:
-    """Each curve is a mean over signals. Lags are in samples, and radii in standard deviations."""
+    """Proposed parameters and the mean curves behind them. Lags are in samples, and radii in standard deviations."""
 
     autocorrelation: Curve
     information: Curve

@@ -35,7 +35,7 @@ def _restore_spectrum(shuffled: Floats, channel: Floats) -> Floats:
 
 
 def surrogate_seconds(test: SurrogateTest, samples: int) -> float:
-    """Nominal seconds to make one copy."""
+    """Roughly how many seconds one surrogate takes to make."""
     return 4e-5 + samples * (IAAFT_ROUNDS * 8e-8 if test.surrogates == "iaaft" else 2e-8)
 
 

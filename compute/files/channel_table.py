@@ -85,7 +85,7 @@ def apply_table(table: GivenFile, recording: Recording) -> Recording:
 
 
 def with_channels(recording: Recording, channels: Sequence[Channel], notes: Sequence[str]) -> Recording:
-    """The recording with channels that a table has described, and no more doubt about those."""
+    """The recording with these channels, less the warnings about guessed kinds that a table has now stated."""
     warnings = [warning for warning in recording.warnings if not warning.startswith(LEFT_OUT)]
     if len(warnings) < len(recording.warnings):
         warnings += left_out_warning([channel for channel in channels if not channel.typed_by_table])

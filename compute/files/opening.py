@@ -22,12 +22,10 @@ from compute.files.formats.matrix import arrays as matrices
 from compute.files.formats.recognising import content_of, main_suffixes, refusal
 from compute.files.wording import seconds, undated_warning
 from compute.limits import FILES_AT_ONCE, MARKS_A_FILE
-from compute.signals.model import Annotation, GivenFile, MatrixOptions, RateNeeded, Recording, Segment
+from compute.signals.model import Annotation, GivenFile, MatrixOptions, Recording, Segment
 from compute.signals.source import Source
 from compute.signals.units import scale_of
 from compute.words import listed
-
-__all__ = ["RateNeeded", "open_path", "open_recording", "read_samples", "scan_as_companion"]
 
 _LONGEST_LABEL = 256
 _PROBE_SAMPLES = 1024

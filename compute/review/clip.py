@@ -89,7 +89,7 @@ class ExportedClip:
 def plan_clip(
     folder: Path, timeline: Timeline, span: tuple[float, float], names: Collection[str] | None = None
 ) -> ExportedClip:
-    """The span, lengthened to whole records where the EEG allows and shortened where not. None is every channel."""
+    """A clip of the named channels, or of all. Its span is fitted to whole EDF records."""
     start, end = span
     stretches = [each for each in timeline.stretches if each.start < end - _SLACK and each.end > start + _SLACK]
     if end <= start:

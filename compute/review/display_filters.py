@@ -18,7 +18,7 @@ _LOWEST = {"low": 0.05, "high": 1, "notch": 10}
 
 
 class DisplayFilters(Frozen):
-    """In Hz; 0 is off. As on a clinical amplifier, a wave at `low` or `high` keeps 71% of its height."""
+    """The viewer's filters in Hz, with 0 for off. A wave at `low` or `high` keeps 71% of its height."""
 
     low: float = Field(0, ge=0, le=100)
     high: float = Field(0, ge=0, le=100_000)

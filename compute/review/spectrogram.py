@@ -30,7 +30,7 @@ class Spectrogram:
 def read_spectrograms(
     folder: Path, timeline: Timeline, leads: Sequence[Lead | None], page: Page, highest: float
 ) -> Iterator[Spectrogram]:
-    """Up to `highest` Hz. Only the page's notch is applied, and no window reaches past a gap or a file's end."""
+    """A trace's spectrogram up to `highest` Hz, in one part for each unbroken stretch. Only the notch is applied."""
     seconds = 0.5 if page.length <= 5 else 1.0 if page.length <= 60 else 2.0
     step = max(seconds / 16, page.length / _MOST_COLUMNS)
     centres = page.start + step * (np.arange(math.ceil(page.length / step)) + 0.5)

@@ -44,7 +44,7 @@ def brain_channels(source: Source) -> list[int]:
 
 
 def trend_blocks(timeline: Timeline) -> list[TrendBlock]:
-    """In order of time. Columns double in length as the stay grows, so most new files leave the old blocks valid."""
+    """The trend's blocks in order of time. Columns grow only by doubling, so a new file rarely outdates a block."""
     column = 2.0 ** math.ceil(math.log2(max(_SHORTEST_COLUMN, timeline.recorded / _MOST_COLUMNS)))
     length, blocks = max(column, _SHORTEST_BLOCK), []
     for stretch in timeline.stretches:

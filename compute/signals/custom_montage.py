@@ -24,7 +24,7 @@ class CustomTrace(Frozen):
 
 
 class CustomMontage(Frozen):
-    """An analysis stores a copy, so it does not change when the saved montage is edited or deleted."""
+    """A named list of traces. An analysis stores a copy, which editing or deleting the montage leaves alone."""
 
     model_config = ConfigDict(str_strip_whitespace=True)
 

@@ -86,7 +86,7 @@ def is_certain(label: str, unit: str) -> bool:
 
 
 def settled_kind(label: str, guessed: ChannelKind, stated: ChannelKind | None) -> ChannelKind:
-    """A stated type wins over a guess. But converters give all channels one type, so EKG1 stays an ECG."""
+    """The stated kind, unless the label plainly says otherwise: converters often call even EKG1 an EEG channel."""
     if stated is None or (stated == "other" and guessed != "eeg"):
         return guessed
     name = bare_label(label).upper()

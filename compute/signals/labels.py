@@ -158,7 +158,7 @@ def contact_of(name: str) -> int | None:
 
 
 def side_of(name: str, scalp: bool = True) -> Side | None:
-    """On the scalp, odd is left and even is right. In depth, a prime is left, and so is a leading L; R is right."""
+    """The side that a name implies: odd numbers are left on the scalp, and a prime or a leading L in depth."""
     if scalp and _looks_scalp(name):
         sides: set[Side] = {"left" if site.x < 0 else "right" for site in _sites(name) if site.x}
         return sides.pop() if len(sides) == 1 else None
@@ -188,7 +188,7 @@ def _sites(name: str) -> list[Site]:
 
 
 def _looks_scalp(name: str) -> bool:
-    """No scalp montage but the transverse pairs consecutive numbers, as in C3-C4; every depth montage does."""
+    """Whether a name is of scalp electrodes. A pair of consecutive numbers, such as C3-C4, is taken for contacts."""
     contacts = [split_contact(electrode) for electrode in electrodes_of(name)]
     if len(contacts) == 2 and contacts[0] and contacts[1] == (contacts[0][0], contacts[0][1] + 1):
         return name.upper() in ("FP1-FP2", "O1-O2", "FT9-FT10")

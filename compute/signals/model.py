@@ -85,7 +85,7 @@ class Annotation(Frozen):
 
 
 class Recording(Frozen):
-    """Stored as JSON, so a file is scanned once. It holds no name or birth date from the file's header."""
+    """What scanning a recording's files found, stored as JSON. It holds no name or birth date."""
 
     format: str
     files: tuple[str, ...]

@@ -40,7 +40,7 @@ class Montage(Frozen):
 
 
 def montage_title(montage: MontageChoice) -> str:
-    """For use within a sentence."""
+    """The montage's name, worded to stand within a sentence."""
     return MONTAGES[montage].lower() if isinstance(montage, str) else f"montage {montage.name}"
 
 

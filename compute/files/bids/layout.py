@@ -26,7 +26,7 @@ _IN_A_RUN = re.compile(
 
 
 def entities(path: PurePosixPath) -> dict[str, str]:
-    """Such as `{"sub": "01", "task": "ictal"}`."""
+    """The key-value pairs in a BIDS file name, such as `{"sub": "01", "task": "ictal"}`."""
     parts = path.name.partition(".")[0].split("_")
     return {key: value for key, dash, value in (part.partition("-") for part in parts) if dash}
 
@@ -79,7 +79,7 @@ class DataSet:
 
 
 def find_data_set(files: Sequence[GivenFile]) -> DataSet:
-    """Among files that are named with their folders."""
+    """The BIDS data set among files whose names include their folders."""
     roots = _roots(given.name for given in files)
     if not roots:
         raise InputError("This is no BIDS data set of EEG: it has no file such as sub-01/ieeg/sub-01_task-x_ieeg.edf.")
@@ -93,7 +93,7 @@ def find_data_set(files: Sequence[GivenFile]) -> DataSet:
 
 
 def dropped_data_set(files: Sequence[GivenFile], scratch: Path) -> DataSet | None:
-    """None unless the files are of several subjects, or come with a description. One zip file is unpacked for this."""
+    """The data set in a drop or a single zip, if it has several subjects or a dataset_description.json."""
     if len(files) != 1:
         return find_data_set(files) if _is_data_set([given.name for given in files]) else None
     names = []

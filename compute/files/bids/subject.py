@@ -72,7 +72,7 @@ def listing_faults(given: GivenFile, problems: list[str]) -> Iterator[None]:
 
 
 def open_subject(data_set: DataSet, label: str, scratch: Path, tell: Callable[[str], None]) -> BidsSubject:
-    """`tell` hears what is being done. Packed recordings are unpacked into `scratch`."""
+    """Read a subject's runs and side files, reporting progress to `tell`. Archives are unpacked into `scratch`."""
     subject, files = BidsSubject(label), dict(data_set.runs[label])
     starts: dict[PurePosixPath, datetime | None] = {}
     for path, given in data_set.files.items():

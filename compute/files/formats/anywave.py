@@ -68,7 +68,7 @@ def scan(files: Sequence[GivenFile]) -> Scan:
 
 
 def identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
-    """There is no field for the patient, but a comment may name them."""
+    """Blank the comments, which may name the patient."""
     yield from keep_lines(files[0], files, lambda _, key: not key.startswith("#") or key.startswith("#ades"))
     for markers in files[2:]:
         yield from keep_lines(markers, files, lambda _, key: not key.startswith("//") or is_marker_file(key))

@@ -159,7 +159,7 @@ def read(request: Request) -> Floats:
 
 
 def identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
-    """The laboratory, surname and first name, and then the birth date."""
+    """Blank the laboratory, surname, first name and birth date."""
     yield overwrite(files[0], 32, 128)
 
 

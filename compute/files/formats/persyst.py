@@ -158,7 +158,7 @@ def _is_used(section: str, key: str) -> bool:
 
 
 def identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
-    """What comes before the samples is another system's header."""
+    """Blank the layout's unused lines, and any other system's header that comes before the samples."""
     yield from keep_lines(files[0], files, _is_used)
     skipped = whole(settings(read_sections(files[0])["fileinfo"])["headerlength"]) or 0
     if skipped > HEADER_FILE_BYTES:

@@ -72,7 +72,7 @@ def check_size(given: GivenFile) -> None:
 
 @contextmanager
 def naming(name: str) -> Iterator[None]:
-    """The formats say what is wrong with "it". This puts the file's name in front."""
+    """Put the file's name in front of any `InputError` that is raised within."""
     try:
         yield
     except RateNeeded:

@@ -40,7 +40,7 @@ def is_bids(grid: CellGrid, position: int) -> bool:
 
 
 def bids_table(grid: CellGrid, position: int, answers: Answers) -> ListTable:
-    """No other column changes its times. The label is in whichever column names seizures."""
+    """The columns of a BIDS table of events. Its label is in whichever column names seizures."""
     header, rows = grid.rows[position], rows_under(grid, position)
     titles = [cell.strip() for cell in header.cells]
     columns: dict[Role, int] = {"onset": titles.index("onset"), "duration": titles.index("duration")}

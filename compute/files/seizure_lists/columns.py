@@ -189,7 +189,7 @@ def titled_table(grid: CellGrid, position: int, answers: Answers) -> ListTable:
 
 
 def check_unused(header: Row, rows: Sequence[Row], column: int, used: Mapping[Role, int]) -> str | None:
-    """A column that is not read may still say where a row's times count from, or that the row is no seizure."""
+    """Warn of, or refuse, an unread column that may change a row's times or say that it is no seizure."""
     title, values = header.cell(column), {plain(row.cell(column)) for row in rows} - {""}
     if _PART.fullmatch(words(title)) and len(values) > 1 and not {"file", "date", "day"} & set(used):
         if all(parse_seconds(text) is not None for row in rows if (text := plain(row.cell(used["onset"])))):
@@ -214,7 +214,7 @@ def names_seizures(column: int, rows: Sequence[Row]) -> bool:
 
 
 def one_patient(rows: tuple[Row, ...], column: int | None, answers: Answers) -> tuple[Row, ...]:
-    """A blank cell stands for the patient above it, as under a merged cell."""
+    """The rows of the patient whom the user chooses. A blank cell stands for the patient above it."""
     if column is None:
         return rows
     timed = (row.cell(column).strip() for row in rows if any(is_time(plain(cell)) for cell in row.cells))

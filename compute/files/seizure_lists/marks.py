@@ -21,7 +21,7 @@ _NEXT_LABEL = 1.0
 
 
 def seconds_between(earlier: When, later: When) -> float | None:
-    """None if one is a clock time and the other is not."""
+    """The seconds from one time to another, or None if only one of them is a clock time."""
     if isinstance(earlier, Clock):
         return later.lead(earlier) if isinstance(later, Clock) else None
     return None if isinstance(later, Clock) else later - earlier

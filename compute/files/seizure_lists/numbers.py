@@ -19,7 +19,7 @@ _TICKS = re.compile(r"(?:(\d{1,4})['’′] ?)?(?:([0-5]?\d)(?:\"|”|''|′′)
 
 
 def parse_number(text: str, decimal: str = ".") -> float | None:
-    """`decimal` decides only where the text allows both readings, as 1,234 does."""
+    """A number whose thousands may be parted. `decimal` decides only where both readings fit, as in 1,234."""
     for mark in (decimal, "," if decimal == "." else "."):
         if _GROUPED[mark].fullmatch(text) and (mark == decimal or not _EITHER.fullmatch(text)):
             text = re.sub(rf"[^\d{mark}]", "", text)

@@ -39,7 +39,7 @@ _BIDS_SUFFIX = re.compile(r"[_-](?:events|eeg|ieeg|annotations?|seizures?)$")
 
 
 def place(found: SeizureList, list_name: str, recordings: Sequence[Recording], answers: Answers) -> PlacedList:
-    """With no recordings, times count from the start of each file as the list itself gives it."""
+    """Put each seizure on its recording. With none, times count from the file's start that the list gives."""
     placer = _Placer(list_name, recordings, answers)
     placer.find_files(found.entries)
     seizures: dict[ListedSeizure, None] = {}

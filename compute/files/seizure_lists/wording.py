@@ -88,7 +88,7 @@ def names_seizure(text: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def meaning(text: str) -> Meaning:
-    """`other` is known not to be a seizure; `unknown` may be a description of one."""
+    """What a label says of its event: `other` is surely no seizure, while `unknown` may describe one."""
     said = _AFTERMATH.sub(r"\1", words(text))
     if _is_denied(text):
         return "other"

@@ -63,7 +63,7 @@ class Importer:
     def start(
         self, upload: Upload, matrices: Mapping[str, MatrixOptions], one_patient: bool = False, previewed: bool = False
     ) -> None:
-        """Does nothing if it is under way or done, so a request whose answer was lost can be repeated."""
+        """Start the import unless it is under way or done, so that a request can safely be repeated."""
         threads = self._workspace.threads
         with self._lock:
             earlier = self._runs.get(upload.id)
@@ -74,7 +74,7 @@ class Importer:
         threads.start(f"import {upload.id}", partial(self._work, upload, files, matrices, run), current_actor.get())
 
     def cancel(self, upload: Upload) -> None:
-        """Recordings that are stored by now stay."""
+        """Stop the import, keeping the recordings that are stored by now."""
         with self._lock:
             run = self._runs.pop(upload.id, None)
             if run and run.state == "importing":

@@ -60,7 +60,7 @@ def open_files(
     matrix_options: Callable[[str], MatrixOptions | None],
     report: Report,
 ) -> OpenedFiles:
-    """Archives are unpacked into `scratch`, which must last until the recordings are stored."""
+    """Sort and scan the files. Archives are unpacked into `scratch`, which must last until they are stored."""
     report("Looking through the files", 0.0)
     found = sort_files(files, scratch)
     unused = {name: f"{name} was not used. {reason}" for name, reason in found.refused}

@@ -61,7 +61,7 @@ class BidsOutcome:
 def import_data_set(
     workspace: Workspace, data_set: DataSet, report: Callable[[str, float], None], preview: bool = False
 ) -> BidsOutcome:
-    """Into the actor's present project. With `preview` it reads all the same files, and stores nothing."""
+    """Import each subject into the actor's present project. `preview` reads the same files and stores nothing."""
     require("clinician", current_actor.get().project_id)
     outcome = BidsOutcome(data_set.folder_name)
     participants = _read_top_files(data_set, outcome)

@@ -29,14 +29,14 @@ class Blanked:
 
 
 def identity_states(workspace: Workspace, patient_id: int) -> dict[int, IdentityState | None]:
-    """By recording id."""
+    """Whether names were blanked in each of a patient's recordings, by its id."""
     with workspace.catalog.read() as session:
         rows = session.scalars(select(RecordingRow).filter_by(patient_id=patient_id))
         return {row.id: Corrections.model_validate_json(row.corrections).identity for row in rows}
 
 
 def blank_stored(workspace: Workspace) -> Iterator[Blanked]:
-    """Every recording of every project, those in the bin too. It can be interrupted, and run again."""
+    """Blank names in every project's recordings, those in the bin too. It can be interrupted, and run again."""
     actor = require("admin")
     sharing = defaultdict(list)
     with reaching("everything"), workspace.catalog.read() as session:

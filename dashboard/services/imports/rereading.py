@@ -29,7 +29,7 @@ READ_AGAIN = "The file was read again"
 
 
 def is_plain_matrix(recording: Recording) -> bool:
-    """Whether its rate came from the user."""
+    """Whether the file holds only numbers, so that its rate came from the user."""
     return recording.format.endswith(" matrix")
 
 
@@ -52,7 +52,7 @@ def read_again(workspace: Workspace, patient_id: int, recording_id: int, rate: f
 
 @acting_as(SERVER)
 def read_outdated_again(workspace: Workspace) -> None:
-    """Every recording that an earlier reader scanned. One that today's refuses stays as it is, with the reason."""
+    """Scan again whatever an earlier reader scanned. A file that is now refused stays as it is, with the reason."""
     for patient_id, recording_id in _outdated(workspace):
         workspace.threads.pause()
         try:

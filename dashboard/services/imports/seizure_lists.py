@@ -22,7 +22,7 @@ class WaitingList:
 
 
 def waiting_lists(workspace: Workspace, patient_id: int) -> list[WaitingList]:
-    """Those that were dropped and have been neither saved nor dismissed."""
+    """The seizure lists that were dropped and have been neither saved nor dismissed."""
     return [
         WaitingList(f"{upload.id[:8]}{number}", GivenFile(name, upload.list_path(number)))
         for upload in uploads_for(workspace, patient_id)
@@ -32,7 +32,7 @@ def waiting_lists(workspace: Workspace, patient_id: int) -> list[WaitingList]:
 
 
 def recordings_of(patient: Patient) -> list[Recording]:
-    """In the order to which `Seizure.recording` refers."""
+    """The patient's recordings, in the order to which `ListedSeizure.recording` refers."""
     return [source.recording for source in patient.timeline.sources]
 
 

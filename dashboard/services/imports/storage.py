@@ -138,7 +138,7 @@ def _enter(session: Session, patient: int | str, digest: str, recording: Recordi
 
 
 def delete_patient(workspace: Workspace, patient_id: int) -> None:
-    """With their files, marks, results and cached views."""
+    """Delete a patient with their files, marks, results and cached views."""
     close_readers()
     with deleting(workspace, "deleted the patient", patient_id) as deletion:
         session = deletion.session

@@ -137,7 +137,7 @@ def begin_upload(
     on_server: bool = False,
     project: str | None = None,
 ) -> Upload:
-    """Refuses at once, before a byte is sent, what could not be stored."""
+    """Open an upload, refusing before a byte is sent what could not be stored."""
     actor = require("clinician")
     if isinstance(patient, int):
         with workspace.catalog.read() as session:
@@ -178,7 +178,7 @@ def _read(folder: Path) -> Upload | None:
 
 
 def find_upload(workspace: Workspace, upload_id: str) -> Upload:
-    """One of the actor's own."""
+    """The upload with this id, if it is the actor's own."""
     actor = require("clinician")
     upload = _read(workspace.folder / "uploads" / upload_id) if re.fullmatch("[0-9a-f]{32}", upload_id) else None
     if upload is None or upload.manifest.owner != actor.name:
@@ -193,7 +193,7 @@ def uploads_for(workspace: Workspace, patient_id: int) -> Iterator[Upload]:
 
 
 def remove_abandoned(workspace: Workspace) -> None:
-    """Uploads that were given up, and the scratch folders of a process that was killed."""
+    """Remove the uploads that were given up, and the scratch folders of a process that was killed."""
     for folder in [*workspace.folder.glob("uploads/*"), *workspace.folder.glob("scratch/*")]:
         with suppress(FileNotFoundError):
             if time.time() - folder.stat().st_mtime > KEPT_SECONDS:

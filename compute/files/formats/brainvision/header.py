@@ -23,7 +23,7 @@ _USED_SECTIONS = ("commoninfos", "binaryinfos", "asciiinfos", "channelinfos", "m
 
 
 def recognises(head: FileHead) -> bool:
-    """Other makers word the first line in their own way."""
+    """Whether this is a header, by its first line or, as other makers word that differently, by its keys."""
     named = re.match(r"\s*Brain ?Vision[^\n]*Header File", head.text, re.IGNORECASE)
     return bool(named) or all(re.search(f"(?im)^{key}", head.text) for key in (r"\[Common Infos]", "NumberOfChannels"))
 
@@ -138,7 +138,7 @@ def _is_used(section: str, key: str) -> bool:
 
 
 def identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
-    """There is no field for the patient, but comments, users' properties and former file names may name them."""
+    """Blank the comments, users' properties and former file names, which may name the patient."""
     for header in (files[0], *files[2:]):
         yield from keep_lines(header, files, _is_used)
 

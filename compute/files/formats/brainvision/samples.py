@@ -65,7 +65,7 @@ def _text(data: GivenFile, infos: Mapping[str, str], order: str, channels: int) 
         symbol = "," if infos["decimalsymbol"] == "," else "."
         coding = {"DataFormat": "ASCII", "DataOrientation": order, "DecimalSymbol": symbol, "SkipLines": skipped}
         return {"coding": coding}, _as_matrix(data.path, coding, channels)["shape"][0]
-    dialect = text_table.spaced(data.path, skipped, labelled=bool(names))
+    dialect = text_table.space_separated(data.path, skipped, labelled=bool(names))
     index = text_table.build_index(data.path, dialect)
     found, total = (index.rows, dialect.columns) if in_rows else (dialect.columns, index.rows)
     if names > 1 or found != channels or not total:
@@ -99,7 +99,7 @@ def _binary_matrix(dtype: np.dtype[Any], offset: int, order: str, channels: int,
 
 def _text_frames(data: Path, coding: dict[str, Any], channels: int) -> dict[str, Any]:
     """A line for each sample, with spaces or commas between the channels."""
-    dialect = text_table.spaced(data, coding["SkipLines"], labelled=False)
+    dialect = text_table.space_separated(data, coding["SkipLines"], labelled=False)
     if dialect.columns != channels and coding["DecimalSymbol"] == ".":
         dialect = replace(dialect, separator=",")
     dialect = replace(dialect, columns=channels)

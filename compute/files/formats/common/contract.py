@@ -23,7 +23,7 @@ class FileHead:
 
     @cached_property
     def text(self) -> str:
-        """Empty if the file is binary."""
+        """The first bytes as text, or nothing if the file is binary."""
         return decode_text(self.data).replace("\r", "\n") if is_text(self.data) else ""
 
 

@@ -28,7 +28,7 @@ Identity = Callable[[Sequence[GivenFile]], Iterable[Edit]]
 
 
 def overwrite(file: GivenFile, start: int, stop: int, text: bytes = b"", filler: bytes = b"\0") -> Edit:
-    """A field of fixed size, as far as the file reaches."""
+    """The edit that fills a field of fixed size, as far as the file reaches."""
     size = max(0, min(stop, file.path.stat().st_size) - start)
     return Edit(file, start, start + size, text.ljust(size, filler)[:size])
 

@@ -84,7 +84,7 @@ def pieces_of(firsts: Sequence[int], start: int, stop: int) -> Iterator[tuple[in
 
 @contextmanager
 def library_faults(title: str) -> Iterator[None]:
-    """Libraries meet damage with any exception at all, whose text may quote the patient's name."""
+    """Turn whatever a library raises on a damaged file into a message that cannot quote the patient's name."""
     try:
         yield
     except (InputError, PermissionError, FileNotFoundError):

@@ -48,6 +48,6 @@ def number(text: str) -> float | None:
 
 
 def whole(text: str) -> int | None:
-    """A count."""
+    """The text's whole number, if it holds one that is not negative."""
     value = number(text)
     return int(value) if value is not None and 0 <= value < 1e15 and value.is_integer() else None

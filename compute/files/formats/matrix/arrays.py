@@ -55,7 +55,7 @@ def scan(given: GivenFile, source: str, options: MatrixOptions | None) -> Scan:
     labels = dict(enumerate(table.row_labels if in_rows else table.column_labels))
     signals = [_signal(labels.get(index) or f"Ch{index + 1}", rate) for index in range(count)]
     warnings = list(table.warnings)
-    pauses = time_columns.follow(
+    pauses = time_columns.find_pauses(
         lambda channels, start, stop: read(Request(layout, [given.path], 0, channels, start, stop)),
         signals,
         total,

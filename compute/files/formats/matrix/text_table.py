@@ -71,7 +71,7 @@ def _first_lines(path: Path) -> tuple[str, list[str]]:
     return encoding, list(islice((line for _, block in blocks for line in block), _FIRST_LINES))
 
 
-def spaced(path: Path, skipped: int, labelled: bool) -> Dialect:
+def space_separated(path: Path, skipped: int, labelled: bool) -> Dialect:
     """The dialect of a table that is known to be parted by spaces."""
     encoding, lines = _first_lines(path)
     first = next(filter(_is_filled, lines[skipped:]), "")
@@ -209,7 +209,7 @@ def first_rows(path: Path, dialect: Dialect) -> Floats:
 
 
 def build_index(path: Path, dialect: Dialect) -> Index:
-    """Check every line once."""
+    """Find where each block of rows begins, checking every line on the way."""
     index, seen = Index(), 0
     for offset, lines in _blocks(path, dialect.encoding, 0):
         skipped = max(0, dialect.skipped - seen)

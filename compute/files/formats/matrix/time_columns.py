@@ -18,8 +18,8 @@ _UNEVEN = 2.1
 """Rounding may make one step twice another."""
 
 
-def follow(read: Reader, signals: list[Signal], total: int, warnings: list[str]) -> Pauses:
-    """Changes the kind of the `signals` that count time. The finest is the clock, and of equals the last."""
+def find_pauses(read: Reader, signals: list[Signal], total: int, warnings: list[str]) -> Pauses:
+    """Mark the `signals` that count time as no brain signals, and find the pauses in the most precise of them."""
     rate = signals[0].rate
     opening = read(range(len(signals)), 0, min(total, _OPENING))
     rising = [index for index, values in enumerate(opening) if len(signals) > 1 and _rises_evenly(values)]

@@ -181,7 +181,7 @@ def _whole_blocks(blocks: list[_Block], size: int, warnings: list[str]) -> list[
 
 
 def identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
-    """The binary files begin alike: device, file names, patient's number, date, patient's name."""
+    """Blank the file names and the patient's number and name, with which each binary file begins."""
     for given in files:
         suffix = "" if given is files[0] else plain_path(given.name).suffix.lower()
         if suffix == ".21e":
