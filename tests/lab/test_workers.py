@@ -106,10 +106,10 @@ def test_a_failure_is_logged_on_both_sides_without_the_files_name(lab, caplog, m
 def test_a_worker_that_keeps_failing_is_set_aside_but_not_for_a_chunk_that_fails_everywhere(lab, tmp_path):
     second, runner = Fault(tmp_path), lab.workspace.scheduler.runner
     second.set("read-only")
+    lab.begin("hold 0")
+    wait_until(lambda: lab.begun, what="the sound worker to be held, which leaves the other chunks to the second")
     with second.worker(lab.workspace.folder, lab.redis) as process:
-        wait_until(lambda: len(runner.workers) == 2, 120, "the second worker")
-        lab.begin("hold 0")
-        (name,) = wait_until(lambda: idle_workers(lab.workspace), what="a worker to be set aside")
+        (name,) = wait_until(lambda: idle_workers(lab.workspace), 120, what="a worker to be set aside")
         assert name.endswith(f":{process.process.pid}")
         lab.fault.set("")
         assert lab.ended().state == "done"
