@@ -34,3 +34,8 @@ def queued_patients(catalog: Catalog, patient_ids: Collection[int]) -> list[Queu
     with catalog.read() as session:
         rows = session.scalars(select(QueuedPatientRow).order_by(QueuedPatientRow.id))
         return [row for row in rows if row.patient_id in patient_ids]
+
+
+def analyses_of_runs(catalog: Catalog, patient_ids: Collection[int]) -> set[int]:
+    """The ids of the analyses that the runs in the queue, finished or not, have started for these patients."""
+    return {row.analysis_id for row in queued_patients(catalog, patient_ids) if row.analysis_id}

@@ -16,6 +16,8 @@ from compute.findings.rows import Contacts, measure_name, score_name
 from compute.findings.seizures.periods import FIRST_PERIOD
 from compute.jobs.analysis.plan import LINE_LENGTH
 from compute.signals.labels import natural_key
+from compute.words import listed
+from dashboard.catalog.cohort.queue import analyses_of_runs
 from dashboard.pages.widgets import attributes
 from dashboard.services.cohort.members import CohortMember, cohort_members
 from dashboard.services.view_state import VALUES, ViewState
@@ -95,6 +97,22 @@ class CohortView:
         """Those that have been run on any of the patients."""
         used = {analysis.estimator for member in self.members for analysis in member.analyses}
         return [estimator for name, estimator in ESTIMATORS.items() if name in used]
+
+    def differences(self) -> dict[int, list[str]]:
+        """By patient, how their analyses differ from the run's or from most patients'."""
+        found = {member.id: list(member.summary.remarks if member.summary else ()) for member in self.members}
+        of_runs = analyses_of_runs(self.view.workspace.catalog, found)
+        for estimator in self.estimators:
+            analyses = {member.id: each for member in self.members if (each := member.analysis(estimator.name))}
+            named = [each for each in analyses.values() if each.id in of_runs]
+            settings = [each.settings for each in named or analyses.values()]
+            usual = max(settings, key=settings.count)
+            for patient_id, each in analyses.items():
+                if named and each.id not in of_runs:
+                    found[patient_id].append(f"Analysis {each.id} is their latest, and not from the run.")
+                if names := [name for name in usual if each.settings[name] != usual[name]]:
+                    found[patient_id].append(f"Analysis {each.id} differs from the others in {listed(names)}.")
+        return {patient_id: remarks for patient_id, remarks in found.items() if remarks}
 
     def measure_of(self, output: Output) -> Measure:
         return self.view.choice("measure", [usual_measure(output), *MEASURES[output.kind]])

@@ -14,6 +14,7 @@ from dashboard.catalog.actor import current_actor, may_change
 from dashboard.catalog.cohort.queue import QueuedPatientRow, queued_patients
 from dashboard.catalog.cohort.saved_settings import save_settings, saved_settings
 from dashboard.catalog.tables import PatientRow
+from dashboard.pages.cohort.choices import CohortView
 from dashboard.pages.flow.form_callbacks import form_values, submitted
 from dashboard.pages.lab.posting import choice_box, post_button, post_form
 from dashboard.pages.listing import identifying, listing, patient_code
@@ -93,6 +94,10 @@ def draw_progress(view: ViewState) -> Drawing:
     if skipped := [row for row in rows if row.state == "skipped"]:
         lines = [_skipped_line(row, patients[row.patient_id]) for row in skipped]
         parts.append(fold(f"{len(skipped)} skipped", listing(["Patient", "Why"], lines), opened=len(skipped) <= 3))
+    if not waiting and (differing := CohortView(view).differences()):
+        lines = [[_link(row), " ".join(differing[row.id])] for row in patients.values() if row.id in differing]
+        title = "1 patient differs" if len(lines) == 1 else f"{len(lines)} patients differ"
+        parts.append(fold(title, listing(["Patient", "How"], lines), opened=len(lines) <= 3))
     return Drawing(content=html.Div(parts, className="stack", **(attributes(refresh=1) if waiting or stale else {})))
 
 
@@ -108,10 +113,13 @@ def _bar(workspace: Workspace, rows: Sequence[QueuedPatientRow]) -> Component:
     return html.Div([bar, text, stop if may_change() else None], className="row cohort-progress", role="status")
 
 
+def _link(patient: PatientRow) -> Component:
+    return html.A(patient_code(patient.id, patient.code), href=f"/patients/{patient.id}")
+
+
 def _skipped_line(row: QueuedPatientRow, patient: PatientRow) -> list[Any]:
-    link = html.A(patient_code(patient.id, patient.code), href=f"/patients/{patient.id}")
     may_know = current_actor.get().may_in(patient.project_id, "clinician")
-    return [link, identifying(row.reason) if may_know else "A clinician can see why."]
+    return [_link(patient), identifying(row.reason) if may_know else "A clinician can see why."]
 
 
 PROGRESS = Panel("cohort-progress", "", draw_progress, ("patients", "project"))

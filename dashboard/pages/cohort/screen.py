@@ -55,7 +55,10 @@ def _downloads(patients: Sequence[PatientRow]) -> list[Component]:
     query = f"patients={as_ranges(row.id for row in patients)}"
     files = {
         "scores": ("Scores (CSV)", "Every AUC of every measure that has been run, one to a row"),
-        "findings": ("All findings (CSV)", "Every finding of each patient's latest analysis. It can take a minute."),
+        "findings": (
+            "All findings (CSV)",
+            "Every finding of the run, or else of the latest analysis. It can take a minute.",
+        ),
     }
     return [
         html.A(text, href=f"/api/cohort/{name}.csv?{query}", title=about, className="button")

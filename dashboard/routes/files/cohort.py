@@ -12,6 +12,7 @@ from dashboard.catalog.cohort.participants import set_label
 from dashboard.catalog.cohort.saved_settings import delete_saved_settings
 from dashboard.catalog.database import NotFoundError
 from dashboard.routes.serving.forms import text_field
+from dashboard.services.analyses.choosing import cohort_analysis
 from dashboard.services.analyses.findings import findings_csv
 from dashboard.services.cohort.members import chosen_patients, cohort_members, scores_csv
 from dashboard.services.cohort.runs import settings_on_offer, start_run, stop_run
@@ -46,7 +47,7 @@ def register_cohort(server: Flask, workspace: Workspace) -> None:
     @server.get("/api/cohort/findings.csv")
     def export_findings() -> Response:
         patient_ids = sorted(_chosen(workspace))
-        return _download(workspace, "findings", patient_ids, findings_csv(workspace, patient_ids))
+        return _download(workspace, "findings", patient_ids, findings_csv(workspace, patient_ids, cohort_analysis))
 
     @server.get("/api/cohort/scores.csv")
     def export_scores() -> Response:

@@ -3,7 +3,7 @@
 import json
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 from statistics import fmean
@@ -24,6 +24,8 @@ from dashboard.services.onsets import patient_onsets
 from dashboard.services.patient import Patient, load_patient
 from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
+
+Choice = Callable[[Workspace, Patient], Analysis | None]
 
 
 def analysis_answers(analysis: Analysis) -> Iterator[dict[Question, Answer]]:
@@ -57,13 +59,13 @@ def marker_findings(workspace: Workspace, patient: Patient) -> list[Finding]:
     return [replace(row, patient=patient.id) for row in rows]
 
 
-def patient_findings(workspace: Workspace, patient: Patient) -> list[Finding]:
-    """Those of the latest finished analysis, if there is one, and of the onsets that are computed."""
-    analysis = latest_analysis(workspace, patient)
+def patient_findings(workspace: Workspace, patient: Patient, choose: Choice = latest_analysis) -> list[Finding]:
+    """Those of the chosen analysis, if there is one, and of the onsets that are computed."""
+    analysis = choose(workspace, patient)
     return [*(analysis_findings(analysis) if analysis else ()), *marker_findings(workspace, patient)]
 
 
-def findings_csv(workspace: Workspace, patient_ids: Sequence[int]) -> Iterator[bytes]:
+def findings_csv(workspace: Workspace, patient_ids: Sequence[int], choose: Choice = latest_analysis) -> Iterator[bytes]:
     """`patient_findings` as a CSV file, in one piece a patient, so that a large cohort needs no more memory.
 
     Each row ends in the patient's code, the analysis's settings, and the patient's group, outcome and the like.
@@ -74,15 +76,15 @@ def findings_csv(workspace: Workspace, patient_ids: Sequence[int]) -> Iterator[b
     yield (first_line := write_csv(header, []))
     for patient_id in patient_ids:
         own = [labels.get(patient_id, {}).get(title) for title in titles]
-        lines = _lines(workspace, load_patient(workspace, patient_id))
+        lines = _lines(workspace, load_patient(workspace, patient_id), choose)
         yield write_csv(header, ([*line, *own] for line in lines)).removeprefix(first_line)
 
 
-def _lines(workspace: Workspace, patient: Patient) -> Iterator[list[str | int | float | None]]:
+def _lines(workspace: Workspace, patient: Patient, choose: Choice) -> Iterator[list[str | int | float | None]]:
     settings = None
-    if analysis := latest_analysis(workspace, patient):
+    if analysis := choose(workspace, patient):
         settings = json.dumps(analysis.plan.settings.model_dump(mode="json", exclude={"channels"}, exclude_none=True))
-    for row in patient_findings(workspace, patient):
+    for row in patient_findings(workspace, patient, choose):
         values = row.as_dict()
         if row.significant is not None:
             values["significant"] = str(row.significant).lower()

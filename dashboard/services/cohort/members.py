@@ -71,7 +71,7 @@ def cohort_members(workspace: Workspace, query: Mapping[str, str]) -> list[Cohor
 
 
 def scores_csv(members: Sequence[CohortMember]) -> bytes:
-    """Every AUC of the markers and of each estimator's latest analysis, one to a row."""
+    """Every AUC of the markers and of the cohort's analyses, one to a row."""
     titles = list(dict.fromkeys(title for member in members for title in member.labels))
     header = ["patient", "code", "analysis", "estimator", "period", "measure", "value", "settings"]
     lines = []

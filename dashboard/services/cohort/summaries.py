@@ -16,7 +16,7 @@ from itertools import compress
 from pydantic import ValidationError
 from sqlalchemy import select
 
-from compute.errors import explain
+from compute.errors import InputError, explain
 from compute.findings.areas.hemispheres import side_of_channels
 from compute.findings.cohort import AnalysisSummary, rows_to_keep
 from compute.findings.rows import Finding
@@ -24,10 +24,13 @@ from compute.frozen import Frozen
 from compute.jobs.analysis.chunks import chunks_folder
 from compute.jobs.analysis.plan import fingerprint
 from compute.jobs.onset.plan import owner_prefix
+from dashboard.catalog.cohort.queue import queued_patients
 from dashboard.catalog.tables import PatientRow, RecordingRow
-from dashboard.services.analyses.analysis import Analysis, load_analysis
+from dashboard.services.analyses.analysis import Analysis
+from dashboard.services.analyses.choosing import cohort_analyses, latest_analysis, numbered
 from dashboard.services.analyses.findings import analysis_answers, marker_findings, rows_in
-from dashboard.services.patient import Patient, load_patient
+from dashboard.services.analyses.running import channels_in_montage
+from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
 from dashboard.version import VERSION
 
@@ -43,7 +46,8 @@ class PatientSummary(Frozen):
     """Changes with anything that the rows follow from."""
     markers: tuple[Finding, ...] = ()
     analyses: tuple[AnalysisSummary, ...] = ()
-    """The latest finished one of each estimator, the latest first."""
+    """One of each estimator, as `cohort_analyses` chooses them."""
+    remarks: tuple[str, ...] = ()
     failed: bool = False
 
 
@@ -66,8 +70,10 @@ def summarise(workspace: Workspace, patient_id: int) -> None:
     try:
         patient = load_patient(workspace, patient_id)
         markers = tuple(row for row in marker_findings(workspace, patient) if row.finding == "ranking")
-        analyses = tuple(map(_summary_of, _latest_of_each_estimator(workspace, patient)))
-        summary = PatientSummary(stamp=entry.stamp, markers=markers, analyses=analyses)
+        chosen = cohort_analyses(workspace, patient)
+        analyses = tuple(map(_summary_of, chosen))
+        remarks = tuple(remark for analysis in chosen for remark in _remarks_on(analysis))
+        summary = PatientSummary(stamp=entry.stamp, markers=markers, analyses=analyses, remarks=remarks)
     except Exception as error:  # one patient must not take the whole table away
         if explain(error) is None:
             logger.exception("Patient %d could not be summarised", patient_id)
@@ -96,13 +102,15 @@ def _entries(workspace: Workspace, patient_ids: Collection[int]) -> dict[int, _E
         for row in session.execute(query.where(PatientRow.id.in_(patient_ids)).order_by(RecordingRow.id)):
             revisions[row.id] = row.revision
             digests[row.id].append(row.digest)
-    return {
-        patient_id: _Entry(
-            f"{own[0]}/cohort/{patient_id}",
-            fingerprint(VERSION, revisions[patient_id], [_onset_files(workspace, patient_id, each) for each in own]),
-        )
-        for patient_id, own in digests.items()
-    }
+    of_runs = defaultdict(list)
+    for queued in queued_patients(workspace.catalog, patient_ids):
+        of_runs[queued.patient_id].append(queued.analysis_id)
+    entries = {}
+    for patient_id, own in digests.items():
+        onsets = [_onset_files(workspace, patient_id, digest) for digest in own]
+        stamp = fingerprint(VERSION, revisions[patient_id], of_runs[patient_id], onsets)
+        entries[patient_id] = _Entry(f"{own[0]}/cohort/{patient_id}", stamp)
+    return entries
 
 
 def _onset_files(workspace: Workspace, patient_id: int, digest: str) -> list[str]:
@@ -118,14 +126,19 @@ def _stored(workspace: Workspace, entry: _Entry) -> PatientSummary | None:
     return None
 
 
-def _latest_of_each_estimator(workspace: Workspace, patient: Patient) -> Iterator[Analysis]:
-    seen = set()
-    for row in patient.analyses:
-        if row.state == "done":
-            analysis = load_analysis(workspace, patient, row.id)
-            if analysis.plan.settings.estimator not in seen and analysis.computed.all():
-                seen.add(analysis.plan.settings.estimator)
-                yield analysis
+def _remarks_on(analysis: Analysis) -> Iterator[str]:
+    """How it covers less than the whole patient, and whether their own screens open on a later one."""
+    workspace, patient, plan = analysis.workspace, analysis.patient, analysis.plan
+    name = f"Analysis {analysis.row.id}"
+    with suppress(InputError):  # the montage no longer fits, and the analysis is said to be out of date
+        good = channels_in_montage(workspace, patient, plan.settings.montage).good
+        if (covered := analysis.good_channels.sum()) < len(good):
+            yield f"{name} covers only {covered} of their {len(good)} good channels."
+    if plan.settings.span:
+        yield f"{name} covers only a span of their EEG."
+    latest = latest_analysis(workspace, patient)
+    if latest and latest.row.id != analysis.row.id and latest.plan.estimator is plan.estimator:
+        yield f"{name} is used here, and not their later one, {numbered(latest.row)}."
 
 
 def _summary_of(analysis: Analysis) -> AnalysisSummary:

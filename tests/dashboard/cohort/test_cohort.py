@@ -1,5 +1,7 @@
 """Saved settings, runs, summaries and statistics across patients."""
 
+import csv
+import io
 import math
 
 import pytest
@@ -18,6 +20,7 @@ from dashboard.pages.cohort.choices import CohortView
 from dashboard.pages.cohort.running import draw_progress
 from dashboard.pages.cohort.scores import draw_scores
 from dashboard.server import create_app
+from dashboard.services.analyses.findings import findings_csv
 from dashboard.services.cohort import runs
 from dashboard.services.cohort.members import as_ranges, cohort_members
 from dashboard.services.cohort.summaries import stored_summaries, summarise
@@ -158,3 +161,41 @@ def test_on_a_nearly_full_disk_the_screen_finishes_and_the_csv_is_whole(workspac
     assert workspace.cache.get(key)
     delete_patient(workspace, patient)
     assert workspace.cache.get(key) is None
+
+
+def test_a_cohort_keeps_to_its_run_and_says_who_differs(workspace, tmp_path):
+    first, second, outside = patients = add_patients(workspace, tmp_path, 3, "rest")
+    client, view = create_app(workspace).server.test_client(), ViewState(workspace, None, {})
+
+    def analyses_in(table):
+        rows = csv.DictReader(io.StringIO(table.decode("utf-8-sig")))
+        return {int(row["patient"]): int(row["analysis"]) for row in rows if row["analysis"]}
+
+    def used():
+        for patient in patients:
+            summarise(workspace, patient)
+        shown = {member.id: member.analysis("granger").id for member in CohortView(view).members}
+        assert analyses_in(client.get("/api/cohort/findings.csv").data) == shown
+        return shown
+
+    runs.start_run(workspace, [first, second], "Quick", QUICK)
+    wait_until(lambda: all(row.state == "done" for row in queued_patients(workspace.catalog, patients)), 300)
+    of_run = {row.patient_id: row.analysis_id for row in queued_patients(workspace.catalog, patients)}
+    trial = analyse(workspace, first, estimator="granger", window=4, channels=("LA1", "LA2", "LA3"))
+    own = analyse(workspace, outside, estimator="granger", window=2, span=(0, 24))
+    assert used() == {**of_run, outside: own}
+    assert analyses_in(b"".join(findings_csv(workspace, [first]))) == {first: trial}
+    differences = CohortView(view).differences()
+    assert list(differences) == [first, outside]
+    assert differences[first][0].startswith(f"Analysis {of_run[first]} is used here, and not their later one, {trial}.")
+    assert differences[outside] == [
+        f"Analysis {own} covers only a span of their EEG.",
+        f"Analysis {own} is their latest, and not from the run.",
+        f"Analysis {own} differs from the others in window.",
+    ]
+    assert "2 patients differ" in str(draw_progress(view).content)
+
+    runs.stop_run(workspace, patients)
+    assert used() == {first: trial, second: of_run[second], outside: own}
+    good = CohortView(view).members[1].analyses[0].channels
+    assert CohortView(view).differences()[first] == [f"Analysis {trial} covers only 3 of their {good} good channels."]
