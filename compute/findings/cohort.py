@@ -69,6 +69,7 @@ class AnalysisSummary(Frozen):
     rows: tuple[Finding, ...]
     sentences: dict[str, str]
     """The answer to each question, by its name, for the first output."""
+    by_papers_rule: bool = False
 
     def _rows(self, finding: str, measure: str, period: str | None = None) -> list[Finding]:
         return [row for row in self.rows if (row.finding, row.measure, row.period) == (finding, measure, period)]

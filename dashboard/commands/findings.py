@@ -49,6 +49,7 @@ def findings(
 
 def _has_findings(workspace: "Workspace", patient_id: int) -> bool:
     """Also warns of whatever a reader of them should know."""
+    from compute.findings.questions.areas import PAPERS_RULE
     from dashboard.services.onsets import patient_onsets
     from dashboard.services.patient import load_patient
 
@@ -62,6 +63,8 @@ def _has_findings(workspace: "Workspace", patient_id: int) -> bool:
         return bool(with_onset)
     if analysis.lacks_baseline:
         warn([f"Patient {patient_id}'s analysis has no baseline, so its values are untested against bias."])
+    if analysis.by_papers_rule:
+        warn([f"Patient {patient_id}'s areas are judged as the analysis's preset asks. {PAPERS_RULE}"])
     if reason := analysis.out_of_date:
         warn([f"Patient {patient_id}'s analysis is out of date. {reason}"])
     return True

@@ -33,8 +33,7 @@ def write_report(
     patient = view.patient
     findings: Answers = {}
     if patient.analyses:
-        view = view.changed(analysis=view.analysis_id)
-        view = view if view.output.is_strength else view.changed(output="")  # a delay cannot be ranked
+        view = view.changed(analysis=view.analysis_id).of_strength()
         findings = answers(view)
     elif not patient.seizures:
         raise InputError("There is nothing to report yet. Mark a seizure, or run an analysis on the Flow screen.")

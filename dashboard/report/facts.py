@@ -58,7 +58,7 @@ def _remarks(timeline: Timeline, index: int) -> list[str]:
 def seizures_table(view: ViewState, onsets: Onsets) -> Table:
     rows: list[list[Cell]] = []
     for number, mark in enumerate(view.patient.seizures, 1):
-        top = _highest(onsets[number]) if number in onsets else None
+        top = highest_by_the_markers(onsets[number]) if number in onsets else None
         lasts = "no end marked" if mark.end is None else in_words(mark.end - mark.onset)
         rows.append(
             [number, view.patient.timeline.clock_text(mark.onset), lasts, listed(mark.row.channels, 12) or None, top]
@@ -67,7 +67,7 @@ def seizures_table(view: ViewState, onsets: Onsets) -> Table:
     return without_empty_columns(Table(header, rows))
 
 
-def _highest(onset: Onset) -> str | None:
+def highest_by_the_markers(onset: Onset) -> str | None:
     return listed(leading_channels(onset), 5) or ("the markers disagree" if concord(onset) == "disagree" else None)
 
 

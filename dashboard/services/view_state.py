@@ -106,6 +106,10 @@ class ViewState:
     def changed(self, **changes: object) -> "ViewState":
         return ViewState(self.workspace, self.patient_id, {**self.query, **{k: str(v) for k, v in changes.items()}})
 
+    def of_strength(self) -> "ViewState":
+        """For what needs a channel's flow: the analysis's first output in place of one such as a delay."""
+        return self if self.output.is_strength else self.changed(output="")
+
     def of_analysis(self, analysis_id: int, output: str = "") -> "ViewState":
         """Another analysis, with the switches where they stand here even if its preset would set them otherwise."""
         switches = {"values": self.choice("values", list(VALUES)), "measure": self.given("measure")}

@@ -79,6 +79,11 @@ def test_its_findings_and_its_cohorts_scores_are_the_same_and_need_no_computing(
         found = findings_of(workspace)
         in_saved_montage = patient_onsets(workspace, load_patient(workspace, 5))
         assert in_saved_montage.result(1).gathered().all(), "the pictures of its onset are stored too"
+    # Its clips are too short for any fall to reach p = 0.05. It called that "not significant", and it is "not tested".
+    for row in released["findings"]:
+        if row["finding"] == "drop":
+            assert row["p"] > 0.05
+            row["significant"] = None
     for table, rows in released.items():
         assert_holds(by_name(found[table]), by_name(rows), table)
     assert chunks() == before

@@ -11,6 +11,7 @@ from dash import html
 from compute.estimators.contract import Output
 from compute.findings.channel_flow import usual_measure
 from compute.findings.cohort import AnalysisSummary
+from compute.findings.questions.areas import PAPERS_RULE
 from compute.findings.questions.registry import QUESTIONS
 from compute.findings.rows import measure_name
 from compute.findings.seizures.periods import FIRST_PERIOD
@@ -100,6 +101,12 @@ def draw_tallies(view: ViewState) -> Drawing:
             tallies += _tally(everyone)
         rows.append({"group": name, "cells": tallies})
         rows += [{"id": member.id, "code": member.code, "cells": cells[member.id]} for member in members]
+    notes = [
+        "A dash means that it could not be tested: a fall needs EEG on both sides of a seizure, a configuration "
+        "needs the roles given on the Areas screen, and a driving side needs contacts on both sides."
+    ]
+    if any(analysis.by_papers_rule for member in cohort.members for analysis in member.analyses):
+        notes.append(f"Some configurations are judged as their preset asks. {PAPERS_RULE}")
     families = [[estimator.title, len(_TITLES)] for estimator in estimators]
     return Drawing(
         content=patient_table(cohort, families, _TITLES * len(estimators), rows),
@@ -108,10 +115,7 @@ def draw_tallies(view: ViewState) -> Drawing:
             "all channels, beyond chance. The configuration is Sabesan's type in most seizures, and the driving side "
             "the one that sends more, beyond chance."
         ),
-        notes=[
-            "A dash means that it could not be tested: a fall needs EEG on both sides of a seizure, a configuration "
-            "needs the roles given on the Areas screen, and a driving side needs contacts on both sides."
-        ],
+        notes=notes,
     )
 
 

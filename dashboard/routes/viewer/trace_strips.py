@@ -70,12 +70,12 @@ def register_trace_strips(server: Flask, workspace: Workspace, trends: TrendMake
     @server.get("/api/patients/<int:patient_id>/traces/flow")
     def trace_flow(patient_id: int) -> Response:
         view = ViewState(workspace, patient_id, request.args)
-        return jsonify(_flow_over_stay(view) if view.patient.analyses else None)
+        return jsonify(_flow_over_stay(view.of_strength()) if view.patient.analyses else None)
 
     @server.get("/api/patients/<int:patient_id>/traces/channel-flow")
     def trace_channel_flow(patient_id: int) -> Response:
         view = ViewState(workspace, patient_id, request.args)
-        return jsonify(_flow_of_channels(view) if view.patient.analyses else None)
+        return jsonify(_flow_of_channels(view.of_strength()) if view.patient.analyses else None)
 
 
 def _rounded(values: Floats, decimals: int) -> Any:

@@ -48,6 +48,11 @@ class Analysis:
         preset = self.plan.settings.preset
         return PRESETS[preset][1].view if preset in PRESETS else {}
 
+    @property
+    def by_papers_rule(self) -> bool:
+        """Whether its preset judges areas by Sabesan's own thresholds."""
+        return self.opening_view.get("rule") == "paper"
+
     @cached_property
     def placement(self) -> Placement:
         return self.plan.place(self.patient.timeline)

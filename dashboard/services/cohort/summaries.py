@@ -149,6 +149,7 @@ def _summary_of(analysis: Analysis) -> AnalysisSummary:
         id=analysis.row.id,
         estimator=plan.settings.estimator,
         settings=plan.settings.model_dump(mode="json", include=_COMPARED_SETTINGS),
+        by_papers_rule=analysis.by_papers_rule,
         out_of_date=analysis.out_of_date is not None,
         channels=int(analysis.good_channels.sum()),
         onset_channels=tuple(onset_channels),

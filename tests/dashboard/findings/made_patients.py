@@ -2,9 +2,17 @@
 
 import numpy as np
 
+from compute.jobs.analysis.plan import Plan
+from compute.jobs.analysis.result import Result
+from compute.jobs.analysis.settings import Settings
+from dashboard.catalog.analyses import get_analysis
+from dashboard.catalog.corrections import correct_channels
 from dashboard.catalog.marks import MarkContent, add_marks, content_of, save_mark
+from dashboard.catalog.recordings import ChannelCorrection
+from dashboard.services.analyses.running import plan_for, start_analysis
 from dashboard.services.patient import load_patient
 from tests.patients import add_files, analyse, driven_noise, write_recording
+from tests.processes import wait_until
 
 LABELS = ["LT1", "LT2", "LF1", "LF2", "RT1", "RT2"]
 EVENTS = ((150, 160), (330, 340), (560, 570))
@@ -35,3 +43,21 @@ def add_more_marks(workspace, patient_id, spans, **fields):
     recording = load_patient(workspace, patient_id).recording_ids[0]
     marks = [MarkContent(recording_id=recording, onset=onset, end=end, **fields) for onset, end in spans]
     add_marks(workspace.catalog, patient_id, marks)
+
+
+def mark_bad(workspace, patient_id, name):
+    patient = load_patient(workspace, patient_id)
+    number = [channel.name for channel in patient.timeline.sources[0].recording.channels].index(name)
+    correct_channels(workspace.catalog, patient_id, {patient.recording_ids[0]: {number: ChannelCorrection(bad=True)}})
+
+
+def cut_short(workspace, patient_id, **settings):
+    """Give the id of an analysis that was cancelled with its first half stored."""
+    plan = plan_for(workspace, load_patient(workspace, patient_id), Settings(**settings))
+    plan = Plan(**{**plan.model_dump(), "windows_a_chunk": plan.windows // 2 + 1})
+    analysis_id = start_analysis(workspace, patient_id, plan)
+    wait_until(lambda: workspace.scheduler.progress(analysis_id) is None)
+    (Result(workspace.folder, plan).folder / "gathered").write_bytes(b"\1")
+    with workspace.catalog.change("cancelled an analysis", patient_id) as session:
+        get_analysis(session, patient_id, analysis_id).state = "cancelled"
+    return analysis_id

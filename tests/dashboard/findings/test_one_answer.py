@@ -1,0 +1,232 @@
+"""Each question is decided in one place, so a sentence, its figure and its rows cannot differ."""
+
+import numpy as np
+import pytest
+
+from compute.errors import InputError
+from compute.estimators.registry import PRESETS
+from compute.findings.areas.configurations import UNTESTED
+from compute.findings.onset.summary import concord, gaps, leading_channels, sentences
+from compute.findings.questions.areas import PAPERS_RULE
+from compute.findings.questions.question import NO_BASELINE
+from compute.findings.seizures.periods import Periods
+from dashboard.catalog.cohort.participants import ParticipantRow
+from dashboard.catalog.onset_montages import set_onset_montage
+from dashboard.pages.controls import analysis_titles
+from dashboard.pages.flow.screen import FLOW
+from dashboard.pages.focus import FOCUS
+from dashboard.pages.seizures.screen import SEIZURES
+from dashboard.report.facts import highest_by_the_markers
+from dashboard.services.analyses.findings import analysis_findings
+from dashboard.services.analyses.running import delete_analysis
+from dashboard.services.cohort.summaries import summarise
+from dashboard.services.onsets import complete_onsets, patient_onsets
+from dashboard.services.patient import load_patient
+from dashboard.services.view_state import ViewState
+from tests.dashboard.findings.made_patients import EVENTS, add_more_marks, add_patient, cut_short, mark_bad, set_marks
+from tests.onsets import add_clip, measured, planted
+from tests.outlets import cohort_answers, cohort_cells, drawn, rows_of, screen_answers
+from tests.patients import add_files, analyse, driven_noise, write_recording
+
+
+@pytest.fixture
+def clip(workspace, tmp_path, request):
+    """The view of a new patient with a minute of EEG and a seizure."""
+    file = write_recording(tmp_path / "clip.edf", driven_noise(6, 60))
+    patient_id = add_files(workspace, file, code=request.node.name[-55:])
+    set_marks(workspace, patient_id, [(30, 40)], channels=["LT1-LT2"])
+    return ViewState(workspace, patient_id, {})
+
+
+def analysed(view, **settings):
+    return view.changed(analysis=analyse(view.workspace, view.patient_id, **{"window": 2, **settings}))
+
+
+def onset_of(workspace, patient_id, montage):
+    set_onset_montage(workspace.catalog, patient_id, montage)
+    patient = load_patient(workspace, patient_id)
+    assert complete_onsets(workspace, [patient]) == []
+    return patient_onsets(workspace, patient).read(1)
+
+
+def test_an_artefact_on_one_electrode_is_no_onset_in_the_common_average(workspace, tmp_path):
+    samples = planted({5: 12.0}, channels=8)
+    samples[2, 30 * 256 : 38 * 256] += 900 * np.sin(2 * np.pi * 35 * np.arange(8 * 256) / 256)
+    patient_id = add_clip(workspace, tmp_path / "a.edf", samples, code="Artefact")
+    assert np.sum(onset_of(workspace, patient_id, "average").recruited < 1) == 8
+    add_more_marks(workspace, patient_id, [(29.5, 38.5)], kind="artefact", channels=["LT3"])
+    for montage, spoilt in (("recorded", "LT3."), ("bipolar", "LT2-LT3 and LT3-LT4."), ("average", "LT7 and LT8.")):
+        onset = onset_of(workspace, patient_id, montage)
+        assert np.nanmin(onset.recruited) == pytest.approx(12, abs=0.75)
+        assert any(note.endswith(spoilt) for note in gaps(onset))
+
+
+def test_a_start_that_an_artefact_hides_names_no_channel(workspace, tmp_path):
+    patient_id = add_clip(workspace, tmp_path / "a.edf", planted({5: 0.0, 4: 3.0}, channels=8), code="Hidden")
+    add_more_marks(workspace, patient_id, [(29, 36)], kind="artefact", channels=["LT3"])
+    assert sentences(onset_of(workspace, patient_id, "recorded"))[0].startswith("LT6 changed first")
+    hidden = onset_of(workspace, patient_id, "average")
+    assert ("cannot be read" in sentences(hidden)[0], leading_channels(hidden)) == (True, [])
+
+
+@pytest.mark.parametrize(
+    ("saved", "montage", "meant"),
+    [
+        (["LT2-LT3"], "recorded", ["LT2", "LT3"]),
+        (["LT2-LT3"], "average", ["LT2", "LT3"]),
+        (["LT2-LT3"], "bipolar", ["LT2-LT3"]),
+        (["LT2"], "bipolar", ["LT1-LT2", "LT2-LT3"]),
+        (["LT2", "LT6"], "recorded", ["LT2"]),
+        (["LT5-LT6"], "bipolar", []),
+    ],
+)
+def test_onset_channels_hold_in_every_montage_and_a_bad_one_counts_nowhere(clip, saved, montage, meant):
+    set_marks(clip.workspace, clip.patient_id, [(30, 40)], channels=saved)
+    view = analysed(clip, estimator="granger", montage=montage)
+    mark_bad(clip.workspace, clip.patient_id, "LT6")
+    onset = onset_of(clip.workspace, clip.patient_id, montage)
+    assert np.array(onset.channels)[onset.onset_channels].tolist() == meant
+    assert np.array(view.record.channels)[view.subject.onset].tolist() == meant
+    for said in (drawn(view, "status").content, drawn(view, "onset-markers").notes):
+        assert ("not counted" in str(said)) == ("LT6" in "".join(saved))
+
+
+def test_a_data_sets_onset_contacts_count_on_the_screens_as_in_the_rows(clip):
+    set_marks(clip.workspace, clip.patient_id, [(30, 40)])
+    with clip.workspace.catalog.change("imported a participant's facts", clip.patient_id) as session:
+        session.add(ParticipantRow(patient_id=clip.patient_id, onset_contacts=["LT1"]))
+    view = analysed(clip)
+    assert rows_of(drawn(view, "leaders"))[0]["Onset AUC, flow"] == 1
+    assert onset_of(clip.workspace, clip.patient_id, "recorded").onset_channels.tolist() == [True] + 5 * [False]
+
+
+@pytest.mark.parametrize(("firsts", "verdict"), [((0, 0, 9), "partly agree"), ((0, 4, 9), "disagree")])
+def test_the_reports_table_judges_the_markers_as_the_sentence_does(tmp_path, firsts, verdict):
+    onset = measured(tmp_path, planted(), everything=True)
+    orders = ([1, 2, 3], [5, 6, 7], [8, 10, 11])
+    for name, first, others in zip(onset.agreeing, firsts, orders, strict=True):
+        onset.agreeing[name] = np.zeros(12)
+        onset.agreeing[name][[first, *others]] = (4, 3, 2, 1)
+    assert (concord(onset), f"The markers {verdict}" in sentences(onset)[-1]) == (verdict, True)
+    assert (highest_by_the_markers(onset) == "the markers disagree") == (verdict == "disagree")
+
+
+def test_a_cancelled_analysis_never_passes_as_whole(clip):
+    view = analysed(clip)
+    other = cut_short(view.workspace, view.patient_id, window=1)
+    view = view.changed(section="compare", other=other)
+    assert "Cancelled at" in str(drawn(view, "other-status").content)
+    assert "Cancelled" not in str(drawn(view, "first-status").content)
+    assert f"{other}. (cancelled)" in str(FLOW.layout(view))
+    agreement = drawn(view, "agreement")
+    assert f"Left out as unfinished: analysis {other}." in agreement.notes[0]
+    assert not any(row["Analysis"].startswith(f"{other}.") for row in rows_of(agreement))
+    assert "unfinished analysis" in drawn(view, "links-verdict", analysis=other).headline
+
+
+def test_the_two_sides_share_the_switches_and_a_scale_and_say_what_they_cover(clip):
+    other = analysed(clip, window=0.75, montage="average").analysis_id
+    view = analysed(clip, preset="sabesan").changed(other=other, other_part="30_40", measure="inflow")
+    for panel in ("heatmap", "matrix"):
+        left, right = (drawn(view, f"{side}-{panel}").figure.data[0] for side in ("first", "other"))
+        assert (left.zmin, left.zmax, left.colorbar.title.text) == (right.zmin, right.zmax, right.colorbar.title.text)
+        assert "as estimated" in right.colorbar.title.text
+    left, right = (drawn(view, f"{side}-ranking") for side in ("first", "other"))
+    assert left.figure.layout.xaxis == right.figure.layout.xaxis
+    assert (right.table.header[-1], "same scale" in right.reading) == ("Inflow, as estimated (bits)", True)
+    heading = drawn(view, "other-status")
+    assert heading.headline.endswith(f"analysis {other}, from 2024-03-01 10:00:30 to 2024-03-01 10:00:40")
+    assert "150 samples" in str(heading.content)
+    unlike = view.changed(other=analysed(clip, estimator="granger").analysis_id)
+    assert "its own scale" in drawn(unlike, "other-heatmap").reading
+
+
+def test_an_analysis_keeps_its_number_and_no_two_read_alike(clip):
+    choices = [{}, {"span": (0, 20)}, {"span": (20, 40)}, {"channels": ("LT1", "LT2")}, {"channels": ("LT1", "LT3")}]
+    first, *others = (analysed(clip, estimator="granger", **each).analysis_id for each in choices)
+    before = analysis_titles(clip.changed())
+    assert len({title.partition(". ")[2] for title in before.values()}) == len(choices)
+    assert ("2 channels (LT1 and LT3)" in before[others[3]], "20 s to 40 s" in before[others[1]]) == (True, True)
+    delete_analysis(clip.workspace, clip.patient_id, first)
+    assert analysis_titles(clip.changed()) == {number: before[number] for number in others}
+
+
+@pytest.mark.parametrize("query", [{}, {"span": "31_32.5"}, {"span": "31_32.5", "reduce": "max"}])
+def test_the_heatmaps_row_means_are_the_ranking(clip, query):
+    view = analysed(clip, window=2, step=0.25, span=(20, 45)).changed(**query)
+    cells = np.array([row[2:] for row in drawn(view, "heatmap").table.rows])[view.subject.selection]
+    ranking = {row[1]: row[2] for row in drawn(view, "ranking").table.rows}
+    np.testing.assert_allclose(cells.mean(axis=0), [ranking[name] for name in view.record.channels], atol=1e-6)
+
+
+def test_the_areas_table_has_every_period_that_its_headline_counts(workspace, patient_id):
+    set_marks(workspace, patient_id, EVENTS)
+    drawing = drawn(ViewState(workspace, patient_id, {"preictal": "1", "postictal": "0.5"}), "area-values")
+    tested = [row for row in rows_of(drawing) if row["Significant"] != UNTESTED]
+    found = [row for row in tested if (row["Area A"], row["Area B"], row["Significant"]) == ("LT", "RT", "A → B")]
+    assert {"Inter-ictal", "During seizure 2"} <= {row["Period"] for row in tested}
+    assert f"LT → RT in {len(found)} of {len({row['Period'] for row in tested})} periods" in drawing.headline
+
+
+def test_a_presets_periods_hold_in_the_rows_and_the_cohort_as_on_the_screen(workspace, tmp_path, monkeypatch):
+    monkeypatch.setitem(PRESETS["wagner"][1].view, "horizon", "0.75")
+    patient_id = add_patient(workspace, tmp_path, code="Wagner", preset="wagner")
+    set_marks(workspace, patient_id, [(onset, end + 60) for onset, end in EVENTS])
+    view = ViewState(workspace, patient_id, {})
+    monkeypatch.setattr("compute.findings.subject.fit_periods", lambda *_: Periods(before=100, after=5))
+    (row,) = [row for row in analysis_findings(view.analysis) if row.finding == "precursors"]
+    headline = drawn(view, "precursor").headline
+    assert ("in the 45 s before seizures" in headline, f"p = {row.p:.2g}" in headline) == (True, True)
+    assert headline == cohort_answers(workspace, patient_id)["Does flow change before seizures?"]
+    assert headline != drawn(view, "precursor", horizon="1.5").headline
+
+
+def test_a_fall_that_no_p_could_show_is_not_called_absent(clip):
+    set_marks(clip.workspace, clip.patient_id, [(16, 44)])
+    view = analysed(clip)
+    rows = [row for row in analysis_findings(view.analysis) if row.finding == "drop"]
+    assert rows
+    assert all(row.p > 0.05 and row.significant is None for row in rows)
+    drawing = drawn(view, "drops")
+    assert drawing.headline.startswith("A fall could not be tested")
+    assert {row["Falls in"] for row in rows_of(drawing)} == {"not tested"}
+
+
+def test_a_delay_is_shown_by_pair_and_never_summed_ranked_or_tested(clip):
+    view = analysed(clip, estimator="h2").changed(output="lag")
+    assert drawn(view, "matrix").figure
+    for panel in ("heatmap", "ranking", "graph", "ranking-ictal", "leaders", "map-flow", "aligned", "drops"):
+        with pytest.raises(InputError, match="nothing of how strong"):
+            drawn(view, panel)
+    sections = [(FLOW, each) for each in ("results", "closer", "compare")] + [(FOCUS, "ranking"), (FOCUS, "maps")]
+    for screen, section in (*sections, (FOCUS, "agreement"), (SEIZURES, "around"), (SEIZURES, "drop")):
+        assert "Outflow" not in str(screen.layout(view.changed(section=section)))
+    assert not screen_answers(view)
+    assert not any(row.measure.startswith("lag") for row in analysis_findings(view.analysis))
+
+
+def test_without_a_baseline_no_screen_gives_a_verdict_that_the_rows_lack(workspace, tmp_path):
+    patient_id = add_patient(workspace, tmp_path, code="Bare", baseline=False, span=(0, 300))
+    set_marks(workspace, patient_id, EVENTS[:1])
+    view = ViewState(workspace, patient_id, {})
+    assert not any(row.significant is not None for row in analysis_findings(view.analysis))
+    for panel in ("links-verdict", "ranking-verdict", "hemispheres", "configurations", "drops", "precursor"):
+        assert drawn(view, panel, horizon="1", postictal="0.5").headline == NO_BASELINE
+    assert {row["Significant"] for row in rows_of(drawn(view, "area-values"))} == {UNTESTED}
+    assert {row["above average beyond chance"] for row in rows_of(drawn(view, "ranking-ictal"))} == {None}
+
+
+def test_the_cohorts_yardstick_is_of_the_analysis_that_it_stands_beside(clip):
+    first = analysed(clip, window=1)
+    second = analysed(clip, estimator="granger", channels=("LT1", "LT3", "LT4"))
+    cells = cohort_cells(clip.workspace, clip.patient_id, "cohort-table", period="ictal")
+    for view in (first, second):
+        own = rows_of(drawn(view, "agreement", period="ictal"))[-1]["Onset AUC, as estimated"]
+        assert cells[view.analysis.plan.estimator.title, "Line length"] == f"{own:.2f}"
+    assert len({text for (_, title), text in cells.items() if title == "Line length"}) == 2
+
+
+def test_rows_by_sabesans_own_rule_come_with_its_warning(clip):
+    analysed(clip, preset="sabesan")
+    summarise(clip.workspace, clip.patient_id)
+    assert PAPERS_RULE in " ".join(drawn(ViewState(clip.workspace, None, {}), "cohort-tallies").notes)
