@@ -6,6 +6,7 @@
   const emit = (name, detail) => bus.dispatchEvent(new CustomEvent(name, { detail }));
   const on = (name, handler, options) => bus.addEventListener(name, (event) => handler(event.detail), options);
   const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+  const randomHex = (bytes) => [...crypto.getRandomValues(new Uint8Array(bytes))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
 
   /** A new element. Strings among its children become text, never markup. */
   function element(tag, properties = {}, ...children) {
@@ -17,5 +18,5 @@
   const button = (text, onclick, classes = "") =>
     element("button", { type: "button", className: `button ${classes}`, onclick }, text);
 
-  window.ictaflow = { button, element, emit, on, pause };
+  window.ictaflow = { button, element, emit, on, pause, randomHex };
 })();

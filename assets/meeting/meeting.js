@@ -2,7 +2,7 @@
 (() => {
   "use strict";
 
-  const { button, element, go, on, pause, post, query, request, screen, setView } = window.ictaflow;
+  const { button, element, go, on, pause, post, query, randomHex, request, screen, setView } = window.ictaflow;
   const bar = element("div", { className: "meeting-bar", role: "status", hidden: true });
   document.body.append(bar);
   const address = () => location.pathname + location.search;
@@ -14,7 +14,7 @@
 
   const storedMeeting = () => JSON.parse(sessionStorage.getItem("meeting"));
 
-  function take(role, id = meeting?.id) {
+  function setRole(role, id = meeting?.id) {
     const isNew = role && (id !== meeting?.id || (role === "presenting") !== (meeting.role === "presenting"));
     if (!role) meeting = null;
     else if (isNew) meeting = { id, role };
@@ -30,17 +30,17 @@
 
   function showBar() {
     bar.hidden = !meeting;
-    const leave = button("Leave", () => take(null));
+    const leave = button("Leave", () => setRole(null));
     const parts = {
       presenting: ["You are presenting.", button("Show the link", showLink), button("Stop", stopPresenting)],
-      following: [presenter ? `Following ${presenter}.` : "Waiting for the presenter…", button("Break away", () => take("apart")), leave],
-      apart: ["You are on your own.", button("Rejoin", () => take("following"), "primary"), leave],
+      following: [presenter ? `Following ${presenter}.` : "Waiting for the presenter…", button("Break away", () => setRole("apart")), leave],
+      apart: ["You are on your own.", button("Rejoin", () => setRole("following"), "primary"), leave],
     };
     bar.replaceChildren(...(parts[meeting?.role] ?? []));
   }
 
   /** The server's answer, or null while it cannot be had. */
-  async function exchange({ id }, options = {}) {
+  async function requestPresentation({ id }, options = {}) {
     try {
       return await (await request(`/api/presentations/${id}`, { ...options, signal: AbortSignal.timeout(5000) })).json();
     } catch (error) {
@@ -49,7 +49,7 @@
   }
 
   function ended() {
-    take(null);
+    setRole(null);
     window.ictaflow.toast("The presentation has ended.", "info");
   }
 
@@ -59,7 +59,7 @@
   on("screen", () => (screensSeen += 1));
   const slide = () => ({
     address: address(),
-    layout: screensSeen + (!screen() || screen().dataset.leaving ? 1 : 0), // the same before and after a screen arrives
+    layout: screensSeen + (!screen() || screen().dataset.leaving ? 1 : 0), // counts a screen from when it is asked for
     scroll: Number(Math.min(Math.max(scrollY / document.documentElement.scrollHeight, 0), 1).toFixed(4)),
     projector: "projector" in document.documentElement.dataset,
   });
@@ -69,7 +69,7 @@
     while (meeting === own) {
       const json = slide();
       if (JSON.stringify(json) !== sent.text || performance.now() - sent.at > 2000) {
-        const answer = await exchange(own, { method: "PUT", json });
+        const answer = await requestPresentation(own, { method: "PUT", json });
         if (answer?.state === "ended" && meeting === own) ended();
         if (answer) sent = { text: JSON.stringify(json), at: performance.now() };
         else await pause(1000);
@@ -89,14 +89,13 @@
   }
 
   function startPresenting() {
-    const id = [...crypto.getRandomValues(new Uint8Array(8))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
-    if (meeting?.role !== "presenting") take("presenting", id);
+    if (meeting?.role !== "presenting") setRole("presenting", randomHex(8));
     showLink();
   }
 
   function stopPresenting() {
-    exchange(meeting, { method: "DELETE" });
-    take(null);
+    requestPresentation(meeting, { method: "DELETE" });
+    setRole(null);
   }
 
   // Following
@@ -113,18 +112,18 @@
   }
 
   async function follow(own) {
-    let lastLook = performance.now();
+    let lastPoll = performance.now();
     while (meeting === own) {
-      const answer = await exchange(own);
+      const answer = await requestPresentation(own);
       if (meeting !== own) return;
       if (answer?.state === "ended") return ended();
       if (presenter !== (answer?.presenter ?? null)) {
         presenter = answer?.presenter ?? null;
         showBar();
       }
-      // A screen may also tidy its own address, which is no wish to leave. The last look may be long ago on a slow network.
-      if (applied && address() !== applied.here && lastLook - lastInput < 1200) take("apart");
-      lastLook = performance.now();
+      // The follower breaks away if their own click or key changed the address. A screen may also change it by itself.
+      if (applied && address() !== applied.here && lastPoll - lastInput < 1200) setRole("apart");
+      lastPoll = performance.now();
       if (own.role === "following" && answer?.slide) {
         window.ictaflow.presenterChose(answer.slide.projector); // before the screen that it is to cover
         if (screen()) mirror(answer.slide);
@@ -155,7 +154,7 @@
   document.addEventListener("click", (event) => {
     const { present: presents, follow: id, saveView: longest } = event.target.dataset ?? {};
     if (presents) startPresenting();
-    if (id && !(id === meeting?.id && meeting.role === "presenting")) take("following", id);
+    if (id && !(id === meeting?.id && meeting.role === "presenting")) setRole("following", id);
     if (longest) saveView(Number(longest));
   });
 
@@ -163,13 +162,13 @@
     const id = location.hash.match(/^#follow=(\w+)$/)?.[1];
     if (!id) return false;
     history.replaceState(null, "", address());
-    take("following", id);
+    setRole("following", id);
     return true;
   }
 
   addEventListener("hashchange", acceptInvitation);
   on("start", () => {
     const earlier = storedMeeting();
-    if (!acceptInvitation() && earlier) take(earlier.role, earlier.id);
+    if (!acceptInvitation() && earlier) setRole(earlier.role, earlier.id);
   });
 })();

@@ -28,16 +28,16 @@
     }
   }
 
-  // An observer is told before the browser paints, so no date is ever seen. What is typed can only be covered.
+  // This runs before the browser paints, so no date is ever seen. A box that holds a date is covered, not rewritten.
   const observer = new MutationObserver((changes) => {
     for (const change of changes) (change.type === "childList" ? change.addedNodes : [change.target]).forEach(hideDates);
     for (const box of document.querySelectorAll("input, textarea")) box.toggleAttribute("data-covered", box.value.search(DATE) >= 0);
   });
 
-  // Who wants it on. `own` is this tab's choice and comes first; without one it is null, and the presenter's holds.
-  const wishes = { own: null, presenter: false, ...JSON.parse(sessionStorage.getItem("projector-wishes")) };
+  // `own` is this tab's choice, and overrules the presenter's unless it is null.
+  const choices = { own: null, presenter: false, ...JSON.parse(sessionStorage.getItem("projector-wishes")) };
   let awaitingPresenter = false; // until the presenter's choice is known, nothing identifying may be painted
-  const isWanted = () => wishes.own ?? (wishes.presenter || awaitingPresenter);
+  const isWanted = () => choices.own ?? (choices.presenter || awaitingPresenter);
 
   function apply(wanted) {
     root.toggleAttribute("data-projector", wanted);
@@ -47,7 +47,7 @@
   }
 
   function update() {
-    sessionStorage.setItem("projector-wishes", JSON.stringify(wishes));
+    sessionStorage.setItem("projector-wishes", JSON.stringify(choices));
     if (isWanted() === isOn()) return;
     apply(isWanted());
     emit("projector", isOn());
@@ -55,22 +55,22 @@
   }
 
   function setProjector(wanted) {
-    if (!["following", "apart"].includes(root.dataset.meeting)) wishes.presenter = false;
-    // Switching it off is kept as a choice only where it overrules a presenter.
-    wishes.own = wanted || (wishes.presenter || awaitingPresenter ? false : null);
+    if (!["following", "apart"].includes(root.dataset.meeting)) choices.presenter = false;
+    // Off is stored only to overrule a presenter; otherwise a later presenter may switch it on.
+    choices.own = wanted || (choices.presenter || awaitingPresenter ? false : null);
     update();
   }
 
   /** `resumed` means that this tab followed the same presentation before it was reloaded. */
   function awaitPresenter(resumed) {
-    if (!resumed && wishes.own === false) wishes.own = null;
+    if (!resumed && choices.own === false) choices.own = null;
     awaitingPresenter = true;
     update();
   }
 
   /** Without an argument, the presenter's last choice stays: the end of a meeting uncovers nothing. */
-  function presenterChose(wanted = wishes.presenter) {
-    [wishes.presenter, awaitingPresenter] = [wanted, false];
+  function presenterChose(wanted = choices.presenter) {
+    [choices.presenter, awaitingPresenter] = [wanted, false];
     update();
   }
 
@@ -93,5 +93,5 @@
 
   document.addEventListener("click", (event) => event.target.closest("[data-projector-switch]") && setProjector(!isOn()));
   apply(isWanted());
-  Object.assign(window.ictaflow, { awaitPresenter, presenterChose, setProjector });
+  Object.assign(window.ictaflow, { awaitPresenter, presenterChose });
 })();

@@ -11,7 +11,7 @@
     const matching = (among) => among.filter(({ name }) => name.toLowerCase().includes(search.value.trim().toLowerCase()));
 
     function choose(some, wanted) {
-      // A bad channel comes in only by a click of its own.
+      // Choosing a group or all leaves bad channels out.
       for (const { name, bad } of some) chosen[wanted && !(bad && some.length > 1) ? "add" : "delete"](name);
       show();
       setProps("form-channels", { data: channels.map(({ name }) => name).filter((name) => chosen.has(name)) });

@@ -57,7 +57,7 @@
   });
 
   /** Milliseconds until a panel is drawn again, given for how long it has followed the analysis. */
-  function pauseAfter(panel, followed) {
+  function redrawDelay(panel, followed) {
     if (!panel.matches(".card")) return Math.min(followed / 10, 3000);
     return panel === document.querySelector(".card.panel") ? Math.min(followed / 2, 30_000) : Math.min(2 * followed + 10_000, 120_000);
   }
@@ -71,7 +71,7 @@
     const card = begun && stale.find((panel) => panel.matches(".card"));
     for (const panel of stale.filter((each) => each === card || !each.matches(".card"))) {
       panel.followed ??= now;
-      panel.due = now + pauseAfter(panel, now - panel.followed);
+      panel.due = now + redrawDelay(panel, now - panel.followed);
       panel.progress = state;
       refresh(panel, true);
     }

@@ -12,16 +12,16 @@
     const slider = element("input", { type: "range", min: 0, step: 1, ariaLabel: "Second of the seizure" });
     const caption = element("output", {});
     holder.replaceChildren(button, slider, caption);
-    let film, timer;
+    let animation, timer;
 
     function show(index) {
       slider.value = index;
       const shown = Number(slider.value);
-      caption.textContent = slider.ariaValueText = film.captions[shown] ?? WHOLE;
-      return film.frames[shown];
+      caption.textContent = slider.ariaValueText = animation.captions[shown] ?? WHOLE;
+      return animation.frames[shown];
     }
 
-    const withFrame = (data, frame) => data.map((trace, index) => ({ ...trace, ...frame[index - film.firstTrace] }));
+    const withFrame = (data, frame) => data.map((trace, index) => ({ ...trace, ...frame[index - animation.firstTrace] }));
     const draw = (index) => window.Plotly.react(plot, withFrame(plot.data, show(index)), plot.layout);
 
     function pause() {
@@ -61,9 +61,9 @@
 
     /** Takes a figure that is about to be drawn, and keeps the place if one was being looked at. */
     function load(frames) {
-      const place = film && slider.value !== slider.max ? Number(slider.value) : null;
-      film = frames;
-      slider.max = film.captions.length;
+      const place = animation && slider.value !== slider.max ? Number(slider.value) : null;
+      animation = frames;
+      slider.max = animation.captions.length;
       show(place ?? slider.max);
       if (place !== null) setTimeout(() => draw(place));
     }

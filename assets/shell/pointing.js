@@ -23,13 +23,13 @@
   const timePlots = () => [...document.querySelectorAll(".plot")].filter((plot) => plot.layout?.meta?.origin);
 
   function withCursorAndSpan({ shapes = [], meta }) {
-    const upright = (from, to) => ({ name: "view", xref: "x", yref: "paper", y0: 0, y1: 1, x0: toAxis(from), x1: toAxis(to) });
+    const fullHeight = (from, to) => ({ name: "view", xref: "x", yref: "paper", y0: 0, y1: 1, x0: toAxis(from), x1: toAxis(to) });
     const kept = shapes.filter((shape) => shape.name !== "view");
     const [span, at] = [interval("span"), cursor()];
     // A tint would change what a heatmap's colours say.
     const fillcolor = `rgba(255,170,0,${meta.coloured ? 0 : 0.14})`;
-    if (span) kept.push({ ...upright(...span), type: "rect", fillcolor, line: { color: "#f08c00", width: 2 } });
-    if (at !== null) kept.push({ ...upright(at, at), type: "line", line: { color: "#c23bd6", width: 2, dash: "dot" } });
+    if (span) kept.push({ ...fullHeight(...span), type: "rect", fillcolor, line: { color: "#f08c00", width: 2 } });
+    if (at !== null) kept.push({ ...fullHeight(at, at), type: "line", line: { color: "#c23bd6", width: 2, dash: "dot" } });
     return kept;
   }
 
@@ -131,5 +131,5 @@
     take: () => setView({ span: (interval("zoom") ?? []).join("_") }),
     clear: () => setView({ span: null }),
   };
-  document.addEventListener("click", (event) => ACTIONS[event.target.dataset?.zoom]?.(event.target.dataset));
+  document.addEventListener("click", (event) => ACTIONS[event.target.dataset?.zoom]?.());
 })();

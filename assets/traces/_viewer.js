@@ -17,13 +17,13 @@
   const projecting = () => document.documentElement.hasAttribute("data-projector");
 
   /** Like `ictaflow.on`, but silent while no viewer is open. */
-  const when = (names, handler) =>
+  const onWhileOpen = (names, handler) =>
     names.split(" ").forEach((name) => on(name, (detail) => state.open && handler(detail)));
 
   const patientRequest = (path, options) => request(`/api/patients/${state.patient}/${path}`, options);
 
-  /** Makes a loader of JSON that gives undefined for an answer that a later one, or another screen, has overtaken. */
-  function newestOnly() {
+  /** Makes a function that fetches the patient's JSON. It gives undefined if a newer answer or screen came first. */
+  function latestLoader() {
     let [asked, answered] = [0, 0];
     return async (path) => {
       const [turn, root] = [++asked, state.root];
@@ -44,10 +44,10 @@
   const isRecorded = (from, to = from) => state.stay.stretches.some(({ start, end }) => start <= to && end > from);
 
   /** The ids of the recordings in which a recorded channel is marked bad. */
-  const badIn = (name) => (Object.hasOwn(state.stay.bad, name) ? state.stay.bad[name] : []);
+  const recordingsWhereBad = (name) => (Object.hasOwn(state.stay.bad, name) ? state.stay.bad[name] : []);
 
   /** A few words in the status line, on what a key has just done or why it did nothing. */
-  function say(text) {
+  function showStatus(text) {
     const { said } = state.parts;
     said.textContent = text;
     clearTimeout(said.timer);
@@ -55,16 +55,16 @@
   }
 
   window.ictaflow.viewer = {
-    badIn,
     clamp,
     fileNear,
     isRecorded,
-    newestOnly,
+    latestLoader,
+    onWhileOpen,
     patientRequest,
     projecting,
-    say,
+    recordingsWhereBad,
+    showStatus,
     state,
     stretchNear,
-    when,
   };
 })();

@@ -3,7 +3,7 @@
   "use strict";
 
   const { emit, query, screen, setView, viewer } = window.ictaflow;
-  const { clamp, state, when } = viewer;
+  const { clamp, onWhileOpen, state } = viewer;
   const PAUSE = 350; // milliseconds between writes: browsers refuse to change the address much faster
   const CHOICES = {
     length: [1, 2, 3, 5, 10, 15, 20, 30, 60, 120, 300],
@@ -24,7 +24,7 @@
   let picks = new Map(); // each montage keeps its own choice of channels
 
   /** The query, over the settings last used for this patient: a link from another screen brings none. */
-  function asked() {
+  function queryWithDefaults() {
     const last = remembered();
     return { ...Object.fromEntries(SETTINGS.map((key) => [key, last[key]])), ...query() };
   }
@@ -54,7 +54,7 @@
 
   /** Anything that makes no sense counts as absent. `moved` names keys that changed while the screen was open. */
   function read(moved = []) {
-    const [given, { end }] = [asked(), state.stay];
+    const [given, { end }] = [queryWithDefaults(), state.stay];
     const span = (given.span ?? "").split("_").map((text) => number(text, 0, end));
     const view = {
       ...readSettings(given),
@@ -73,12 +73,12 @@
       view.pick = "all";
       viewer.channels.arrange(view.pick);
     }
-    const leftSight = (key, value, anchor, size) =>
+    const movedOutOfSight = (key, value, anchor, size) =>
       moved.includes(key) && !moved.includes(anchor) && value !== clamp(value, view[anchor], view[anchor] + size);
-    if (view.t !== null && leftSight("t", view.t, "start", view.length)) view.start = null;
+    if (view.t !== null && movedOutOfSight("t", view.t, "start", view.length)) view.start = null;
     if (
       view.channel &&
-      leftSight("channel", viewer.layout.rowOf(view.channel), "first", viewer.layout.rowsInSight(view) - 1)
+      movedOutOfSight("channel", viewer.layout.rowOf(view.channel), "first", viewer.layout.rowsInSight(view) - 1)
     )
       view.first = null;
     const target = view.t ?? view.candidate ?? view.span?.[0] ?? null;
@@ -122,18 +122,18 @@
     emit("viewer-view");
   }
 
-  when("viewer-open", () => (picks = new Map(remembered().picks)));
+  onWhileOpen("viewer-open", () => (picks = new Map(remembered().picks)));
   // Writing the address makes Dash work, so it waits until the page is on the screen.
-  when("viewer-frame", () => {
+  onWhileOpen("viewer-frame", () => {
     timer ??= setTimeout(write, Math.max(30, written + PAUSE - performance.now()));
   });
-  when("view", (keys) => !writing && keys.some((key) => OWN_KEYS.includes(key)) && show(read(keys)));
-  when("viewer-close", () => {
+  onWhileOpen("view", (keys) => !writing && keys.some((key) => OWN_KEYS.includes(key)) && show(read(keys)));
+  onWhileOpen("viewer-close", () => {
     clearTimeout(timer);
     timer = null;
   });
   // A link must take the latest cursor with it.
   document.addEventListener("click", (event) => timer && event.target.closest("a") && write(), true);
 
-  Object.assign(viewer, { CHOICES, show, address: { read, montage: () => asked().montage ?? "recorded" } });
+  Object.assign(viewer, { CHOICES, show, address: { read, montage: () => queryWithDefaults().montage ?? "recorded" } });
 })();

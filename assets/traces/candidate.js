@@ -3,7 +3,7 @@
   "use strict";
 
   const { button, element, link, viewer } = window.ictaflow;
-  const { state, when } = viewer;
+  const { onWhileOpen, state } = viewer;
   const SAME_EVENT = 30; // seconds between a candidate and an onset that was put in its place
   let bar = null;
 
@@ -25,7 +25,7 @@
     bar.choices.forEach((choice) => (choice.hidden = Boolean(verdict) || !state.mayMark));
   }
 
-  when("viewer-open", () => {
+  onWhileOpen("viewer-open", () => {
     const { candidate } = state.view;
     bar = null;
     if (candidate === null) return;
@@ -47,5 +47,5 @@
     );
     show();
   });
-  when("viewer-marks", show);
+  onWhileOpen("viewer-marks", show);
 })();

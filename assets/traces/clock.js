@@ -38,6 +38,8 @@
   const dayNumber = (time) =>
     sinceMidnight(state.stay.end) > DAY ? `day ${Math.floor(sinceMidnight(time) / DAY) + 1}` : "";
 
+  const dayAndClock = (time, decimals) => `${dayNumber(time)} ${clock(time, decimals)}`.trim();
+
   function day(time) {
     if (!state.stay.dated || viewer.projecting()) return dayNumber(time);
     return moment(time).toLocaleDateString("en-GB", {
@@ -60,7 +62,7 @@
     return seconds ? `${larger}${seconds}`.split(":").reduce((total, part) => total * 60 + Number(part), 0) : null;
   }
 
-  /** Without a day, it is the one that puts the time nearest to `near`; or, with `seekEeg`, a day on which it was recorded. */
+  /** A time with no day is put on the day nearest to `near`. `seekEeg` prefers a day on which that time was recorded. */
   function readClock(text, near, seekEeg) {
     const [, date, number, hours, minutes, seconds = 0] = text.match(CLOCK) ?? [];
     if (!(hours < 24 && minutes < 60 && seconds < 60)) return null;
@@ -89,8 +91,7 @@
       );
     }
     if (time < -0.001 || time > state.stay.end + 0.001) {
-      const ends = [0, state.stay.end].map((end) => `${dayNumber(end)} ${clock(end)}`.trim());
-      throw new Error(`That is outside the recordings, which run from ${ends[0]} to ${ends[1]}.`);
+      throw new Error(`That is outside the recordings, which run from ${dayAndClock(0)} to ${dayAndClock(state.stay.end)}.`);
     }
     return viewer.clamp(Number(time.toFixed(4)), 0, state.stay.end);
   }
@@ -108,5 +109,5 @@
     return steps.find((step) => step >= seconds) ?? Math.ceil(seconds / DAY) * DAY;
   }
 
-  viewer.times = { clock, day, dayNumber, duration, elapsed, read, roundStep, ticks };
+  viewer.times = { clock, day, dayAndClock, dayNumber, duration, elapsed, read, roundStep, ticks };
 })();

@@ -3,7 +3,7 @@
   "use strict";
 
   const { element, toast, viewer } = window.ictaflow;
-  const { state, when } = viewer;
+  const { onWhileOpen, state } = viewer;
   const TYPES = [
     "Electrographic",
     "Focal aware",
@@ -15,13 +15,13 @@
     "Tonic",
     "Atonic",
   ];
-  const loadNewestHistory = viewer.newestOnly();
+  const loadNewestHistory = viewer.latestLoader();
   let [form, draft, historyShown] = [null, null, null];
 
-  /** With its day, where a bare clock time would be read back as another. */
+  /** The day is written too if the time is so far from `near` that it would be read back as another day's. */
   function timeText(time, near) {
     const far = Math.abs(time - near) > 43000;
-    return time === null ? "" : `${far ? viewer.times.dayNumber(time) : ""} ${viewer.times.clock(time, 3)}`.trim();
+    return time === null ? "" : (far ? viewer.times.dayAndClock : viewer.times.clock)(time, 3);
   }
 
   function setTimes(mark, edge, text) {
@@ -40,7 +40,7 @@
     viewer.marking.change(mark, { channels: [...new Set(names)] });
   }
 
-  const plain = (name) => ({
+  const textField = (name) => ({
     read: (mark) => mark.content[name],
     write: (mark, text) => viewer.marking.change(mark, { [name]: text.trim() }),
   });
@@ -56,8 +56,8 @@
       write: (mark, text) => setTimes(mark, "end", text),
     },
     channels: { title: "Channels", read: (mark) => mark.content.channels.join(", "), write: setChannels },
-    type: { title: "Type", ...plain("type") },
-    note: { title: "Note", ...plain("note") },
+    type: { title: "Type", ...textField("type") },
+    note: { title: "Note", ...textField("note") },
   };
 
   /**
@@ -138,13 +138,13 @@
   }
 
   function focus(name) {
-    if (!viewer.marking.selected()) return viewer.say("Select a mark first: click it, or press N or P.");
+    if (!viewer.marking.selected()) return viewer.showStatus("Select a mark first: click it, or press N or P.");
     viewer.list.toggle(true);
     form.inputs[name].focus();
     return form.inputs[name].select();
   }
 
-  when("viewer-open", () => {
+  onWhileOpen("viewer-open", () => {
     [draft, historyShown] = [null, null];
     const onclick = () => viewer.marking.setDeleted(!viewer.marking.selected().content.deleted);
     form = {
@@ -175,8 +175,8 @@
     );
     state.parts.side.append(form.root);
   });
-  when("viewer-marks", show);
-  when("viewer-close", () => commit());
+  onWhileOpen("viewer-marks", show);
+  onWhileOpen("viewer-close", () => commit());
   addEventListener("pagehide", () => state.open && commit());
 
   viewer.editor = { focus, isTyping: () => draft !== null };

@@ -38,7 +38,7 @@
     ],
     Channels: [
       [["Shift+ArrowUp", "Shift+ArrowDown"], "Select a channel", (way) => viewer.moving.moveHighlight(way)],
-      [["Space"], "What can be done with it", () => viewer.labelMenu.offer(chosen())],
+      [["Space"], "What can be done with it", () => viewer.labelMenu.open(chosen())],
       [["<", ">"], "Make it smaller or larger", (way) => viewer.channels.changeGain(chosen(), way)],
       [["Alt+ArrowUp", "Alt+ArrowDown"], "Move it", (way) => viewer.channels.move(chosen(), way)],
       [["H"], "Hide it", () => viewer.channels.hide(chosen())],
@@ -83,8 +83,8 @@
       [["Ctrl+Z", "Ctrl+Y"], "Undo or redo", (way) => (way < 0 ? viewer.marking.undo() : viewer.marking.redo())],
     ],
   };
-  const ALSO = { " ": "Space", "=": "+", _: "-", Backspace: "Delete", "Ctrl+Shift+Z": "Ctrl+Y" };
-  const SIGNS = {
+  const ALIASES = { " ": "Space", "=": "+", _: "-", Backspace: "Delete", "Ctrl+Shift+Z": "Ctrl+Y" };
+  const KEY_LABELS = {
     ArrowLeft: "←",
     ArrowRight: "→",
     ArrowUp: "↑",
@@ -112,7 +112,7 @@
     const control = (event.ctrlKey || event.metaKey) && !typed;
     const shift = event.shiftKey && (control || key.length > 1);
     const name = `${control ? "Ctrl+" : ""}${event.altKey && !typed ? "Alt+" : ""}${shift ? "Shift+" : ""}${key}`;
-    return ALSO[name] ?? name;
+    return ALIASES[name] ?? name;
   }
 
   function belongsTo(target, name) {
@@ -123,7 +123,7 @@
     return Boolean(target.closest(presses ? "input, textarea, a, button, summary" : "input, textarea"));
   }
 
-  function pressFor(event) {
+  function handleKey(event) {
     const action = actions.get(nameOf(event));
     if (!action) return;
     event.preventDefault();
@@ -137,7 +137,7 @@
     if (event.key === "Escape" && event.target !== state.parts.overlay && event.target !== document.body) {
       event.preventDefault();
       state.parts.overlay.focus();
-    } else pressFor(event);
+    } else handleKey(event);
   });
 
   function helpFor(title, lines) {
@@ -145,7 +145,7 @@
       element(
         "kbd",
         {},
-        key.replace(/[A-Za-z]+$/, (name) => SIGNS[name] ?? name),
+        key.replace(/[A-Za-z]+$/, (name) => KEY_LABELS[name] ?? name),
       );
     const rows = lines.flatMap(([keys, words]) => [element("dt", {}, ...keys.map(cap)), element("dd", {}, words)]);
     return element("section", {}, element("h3", {}, title), element("dl", {}, ...rows));
@@ -167,5 +167,5 @@
     root.addEventListener("keydown", (event) => event.key === "?" && close());
   }
 
-  Object.assign(viewer, { press: (name) => actions.get(name).run(), pressFor });
+  Object.assign(viewer, { press: (name) => actions.get(name).run(), handleKey });
 })();

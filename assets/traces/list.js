@@ -3,7 +3,7 @@
   "use strict";
 
   const { element, viewer } = window.ictaflow;
-  const { state, when } = viewer;
+  const { onWhileOpen, state } = viewer;
   const TOOLS = [
     ["Onset", "O", "Seizure onset at the cursor (O)"],
     ["End", "E", "End at the cursor (E)"],
@@ -24,7 +24,7 @@
     row.ariaCurrent = String(mark.id === state.selected);
     row.replaceChildren(
       element("b", {}, mark.title),
-      element("span", {}, `${times.dayNumber(mark.onset)} ${times.clock(mark.onset)}`.trim()),
+      element("span", {}, times.dayAndClock(mark.onset)),
       element("span", { className: "length" }, length),
       element("span", { className: "details identifier", hidden: !details }, details),
     );
@@ -53,7 +53,7 @@
     localStorage.setItem("viewer-list", shown ? "shown" : "hidden");
   }
 
-  when("viewer-open", () => {
+  onWhileOpen("viewer-open", () => {
     const advice = state.mayMark ? " Point at a seizure's onset and press O, then at its end and press E." : "";
     rows = new Map();
     lists = {
@@ -79,7 +79,7 @@
       element("div", { className: "marks" }, lists.none, lists.shown, lists.bin),
     );
   });
-  when("viewer-marks", show);
+  onWhileOpen("viewer-marks", show);
 
   viewer.list = { toggle };
 })();

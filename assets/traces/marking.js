@@ -2,17 +2,15 @@
 (() => {
   "use strict";
 
-  const { toast, viewer } = window.ictaflow;
-  const { badIn, say, state, when } = viewer;
+  const { randomHex, toast, viewer } = window.ictaflow;
+  const { onWhileOpen, recordingsWhereBad, showStatus, state } = viewer;
   const END_REACH = 300; // seconds within which E moves an end that a mark already has
   let [done, undone] = [[], []];
 
-  const newId = () =>
-    [...crypto.getRandomValues(new Uint8Array(16))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
   const selected = () => viewer.marks.find(state.selected);
 
   function allowed() {
-    if (!state.mayMark) say("Your account can read the EEG but not change marks or channels.");
+    if (!state.mayMark) showStatus("Your account can read the EEG but not change marks or channels.");
     return state.mayMark;
   }
 
@@ -22,12 +20,12 @@
     action.redo();
   }
 
-  function retrace(from, to, way) {
+  function stepHistory(from, to, way) {
     const action = from.pop();
-    if (!action) return say(`There is nothing to ${way}.`);
+    if (!action) return showStatus(`There is nothing to ${way}.`);
     to.push(action);
     action[way]();
-    return say(`${way === "undo" ? "Undone" : "Done again"}: ${action.words}.`);
+    return showStatus(`${way === "undo" ? "Undone" : "Done again"}: ${action.words}.`);
   }
 
   function change(mark, changes, words = "a change to a mark") {
@@ -42,7 +40,7 @@
     change(mark, viewer.marks.stored({ onset, end }, file), "setting a mark's time");
   }
 
-  /** A new mark is one that was deleted until now, so undoing it needs nothing of its own. */
+  /** A new mark is made by restoring a deleted one, so that undo simply deletes it again. */
   function add(kind, onset, end = null) {
     const content = {
       ...viewer.marks.stored({ onset, end }),
@@ -53,7 +51,7 @@
       author: state.user,
       deleted: true,
     };
-    const mark = { id: newId(), version: 0, content };
+    const mark = { id: randomHex(16), version: 0, content };
     change(mark, { deleted: false }, `a new ${kind === "dismissed" ? "dismissal" : kind}`);
     viewer.marks.select(mark.id);
   }
@@ -63,18 +61,18 @@
     if (!allowed()) return false;
     const time = viewer.moving.aim();
     if (!viewer.isRecorded(time) || state.frame?.page.error) {
-      say("There is no EEG here to mark.");
+      showStatus("There is no EEG here to mark.");
       return false;
     }
     const pixel = 1 / (state.frame?.box.perSecond ?? 1000);
-    const twin = viewer.marks
+    const existing = viewer.marks
       .shown()
       .find((mark) => mark.content.kind === kind && Math.abs(mark.onset - time) < pixel / 2);
-    if (twin) viewer.marks.select(twin.id);
+    if (existing) viewer.marks.select(existing.id);
     else add(kind, time);
-    say(
-      twin
-        ? `${twin.title} is marked here already.`
+    showStatus(
+      existing
+        ? `${existing.title} is marked here already.`
         : `${selected().title} at ${viewer.times.clock(time, 3)}.${kind === "note" ? "" : " E sets its end; Enter adds details."}`,
     );
     return true;
@@ -92,7 +90,7 @@
     if (!allowed()) return false;
     add("artefact", from, to);
     viewer.show({ span: null });
-    return say(`Artefact over the selected ${viewer.times.duration(to - from)}. Analyses leave it out.`);
+    return showStatus(`Artefact over the selected ${viewer.times.duration(to - from)}. Analyses leave it out.`);
   }
 
   /**
@@ -113,28 +111,28 @@
       (mark) => mark.end === null && (mark.content.kind === "seizure" || mark.id === state.selected),
     );
     const near = recent.filter((mark) => Math.abs((mark.end ?? mark.onset) - time) < END_REACH || mark.end > time);
-    const likeliest = (marks) => marks.find((mark) => mark.id === state.selected) ?? marks.at(-1);
-    return likeliest(open) ?? likeliest(near);
+    const preferSelected = (marks) => marks.find((mark) => mark.id === state.selected) ?? marks.at(-1);
+    return preferSelected(open) ?? preferSelected(near);
   }
 
   function setEnd() {
     if (!allowed()) return undefined;
     const time = Math.min(viewer.moving.aim(), state.stay.end);
     const mark = markToEnd(time);
-    if (!mark) return say("There is no onset to end here. Mark one with O first.");
+    if (!mark) return showStatus("There is no onset to end here. Mark one with O first.");
     move(mark, { end: time });
     viewer.marks.select(mark.id);
-    return say(
+    return showStatus(
       `${mark.title} ends at ${viewer.times.clock(time, 3)}, after ${viewer.times.duration(time - mark.onset)}.`,
     );
   }
 
   function setDeleted(deleted) {
     const mark = selected();
-    if (!mark) return say("Select a mark first: click it, or press N or P.");
+    if (!mark) return showStatus("Select a mark first: click it, or press N or P.");
     if (!allowed() || mark.content.deleted === deleted) return undefined;
     change(mark, { deleted }, deleted ? "deleting a mark" : "restoring a mark");
-    return say(deleted ? `${mark.title} deleted. Ctrl+Z brings it back.` : "The mark is restored.");
+    return showStatus(deleted ? `${mark.title} deleted. Ctrl+Z brings it back.` : "The mark is restored.");
   }
 
   /** An artefact is kept by electrode, so that an analysis in any montage leaves it out. */
@@ -156,7 +154,7 @@
 
   function toggleChannel(trace) {
     const mark = markForChannels();
-    if (!mark) say("Select a mark first: click it, or press N or P.");
+    if (!mark) showStatus("Select a mark first: click it, or press N or P.");
     if (!mark || !trace) return;
     viewer.marks.select(mark.id);
     const [names, { channels }] = [namesFor(mark, trace.name), mark.content];
@@ -165,13 +163,13 @@
   }
 
   /** Whether a recorded channel is bad in the file in sight. */
-  const isBad = (name) => badIn(name).includes(viewer.fileNear(state.view.start + state.view.length / 2).id);
+  const isBad = (name) => recordingsWhereBad(name).includes(viewer.fileNear(state.view.start + state.view.length / 2).id);
 
   let channelChanges = Promise.resolve();
   function toggleBad(name) {
     if (!allowed()) return;
     const bad = !isBad(name);
-    const recordings = state.stay.files.map((file) => file.id).filter((id) => badIn(name).includes(id) !== bad);
+    const recordings = state.stay.files.map((file) => file.id).filter((id) => recordingsWhereBad(name).includes(id) !== bad);
     const { root } = state;
     const set = (value) => () => {
       channelChanges = channelChanges
@@ -180,10 +178,10 @@
         .catch((error) => toast(`${name} was not changed. ${error.message}`, "error"));
     };
     perform({ words: `marking ${name} ${bad ? "bad" : "good"}`, redo: set(bad), undo: set(!bad) });
-    say(bad ? `${name} is marked bad, and analyses leave it out. Ctrl+Z undoes that.` : `${name} is marked good.`);
+    showStatus(bad ? `${name} is marked bad, and analyses leave it out. Ctrl+Z undoes that.` : `${name} is marked good.`);
   }
 
-  when("viewer-open", () => ([done, undone] = [[], []]));
+  onWhileOpen("viewer-open", () => ([done, undone] = [[], []]));
 
   viewer.marking = {
     add,
@@ -199,7 +197,7 @@
     setEnd,
     toggleBad,
     toggleChannel,
-    undo: () => retrace(done, undone, "undo"),
-    redo: () => retrace(undone, done, "redo"),
+    undo: () => stepHistory(done, undone, "undo"),
+    redo: () => stepHistory(undone, done, "redo"),
   };
 })();

@@ -3,9 +3,9 @@
   "use strict";
 
   const { emit, on, toast, viewer } = window.ictaflow;
-  const { state, when } = viewer;
+  const { onWhileOpen, state } = viewer;
   const TITLES = { seizure: "Seizure", artefact: "Artefact", note: "Note", dismissed: "Dismissed" };
-  const loadNewest = viewer.newestOnly();
+  const loadNewest = viewer.latestLoader();
   let [saved, all] = [new Map(), []];
 
   const fileOf = (content) => state.stay.files.find((file) => file.id === content.recording_id);
@@ -23,7 +23,7 @@
     return { recording_id: file.id, onset: within(onset), end: end === null ? null : within(end) };
   }
 
-  function gather() {
+  function mergeUnsent() {
     const marks = new Map(saved);
     for (const { id, seen, content, digest, theirs } of unsent()) {
       if (!theirs && fileOf(content)?.digest === digest) marks.set(id, { id, version: seen, content, unsent: true });
@@ -41,13 +41,13 @@
   }
 
   /** Answers may cross, so an older version never replaces a newer one. */
-  const learn = (mark) => mark.version > (saved.get(mark.id)?.version ?? 0) && saved.set(mark.id, mark);
+  const keepIfNewer = (mark) => mark.version > (saved.get(mark.id)?.version ?? 0) && saved.set(mark.id, mark);
 
   async function load() {
     const marks = await loadNewest("marks").catch(() => undefined); // "revision" comes again when the server is back
     if (!marks) return;
-    marks.forEach(learn);
-    gather();
+    marks.forEach(keepIfNewer);
+    mergeUnsent();
   }
 
   /** Save new content for a mark, as a change to the version that the user had before them. */
@@ -60,18 +60,18 @@
     emit("viewer-marks");
   }
 
-  when("viewer-open", () => {
+  onWhileOpen("viewer-open", () => {
     [saved, all] = [new Map(), []];
     viewer.outbox.start(state.user);
     load();
   });
-  when("revision", load);
-  when("viewer-stay", gather);
+  onWhileOpen("revision", load);
+  onWhileOpen("viewer-stay", mergeUnsent);
   on("viewer-outbox", ({ patient, mark, refusal }) => {
     const here = state.open && patient === state.patient;
-    if (here && mark) learn(mark);
+    if (here && mark) keepIfNewer(mark);
     if (refusal && !here) toast(`A mark was not saved; open that patient's traces to settle it. ${refusal}`, "error");
-    if (state.open) gather();
+    if (state.open) mergeUnsent();
   });
 
   viewer.marks = {

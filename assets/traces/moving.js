@@ -3,7 +3,7 @@
   "use strict";
 
   const { viewer } = window.ictaflow;
-  const { clamp, say, state } = viewer;
+  const { clamp, showStatus, state } = viewer;
   const show = (changes) => viewer.show(changes);
   const onPage = (time) => time !== null && time >= state.view.start && time <= state.view.start + state.view.length;
   const isOverTraces = () =>
@@ -24,7 +24,7 @@
   function chosenTrace() {
     let row = viewer.layout.rowOf(state.view.channel);
     if (row < 0 && state.pointer && state.frame) row = state.frame.box.row(state.pointer.y);
-    if (row < 0) say("Select a channel first: click its label, or press Shift+↓.");
+    if (row < 0) showStatus("Select a channel first: click its label, or press Shift+↓.");
     return state.stay.traces[row];
   }
 
@@ -51,9 +51,9 @@
       const { stretches } = state.stay;
       const stretch =
         seconds > 0 ? stretches.find((each) => each.start > start) : stretches.findLast((each) => each.start < start);
-      if (!stretch) return seconds > 0 ? say("This is the end of the recordings.") : show({ start: 0 });
+      if (!stretch) return seconds > 0 ? showStatus("This is the end of the recordings.") : show({ start: 0 });
       start = seconds > 0 ? Math.floor(stretch.start) : Math.ceil(stretch.end - length);
-      say("Passed over a gap in the recordings.");
+      showStatus("Passed over a gap in the recordings.");
     }
     return show({ start });
   }
@@ -89,7 +89,7 @@
     const found = seizures.find((mark) => mark.onset === onset);
     if (found) goToMark(found);
     else
-      say(
+      showStatus(
         seizures.length
           ? `There is no ${direction > 0 ? "later" : "earlier"} seizure.`
           : "No seizure has been marked yet.",
@@ -124,7 +124,7 @@
   function selectSpan() {
     const [from, time] = [state.spanFrom, aim()];
     state.spanFrom = from === null ? time : null;
-    if (from === null) say("Move to the other end of the span and press S again.");
+    if (from === null) showStatus("Move to the other end of the span and press S again.");
     else if (from !== time) show({ span: [from, time].sort((a, b) => a - b) });
   }
 

@@ -16,7 +16,7 @@
     return all.filter((change) => change?.user === user).sort((a, b) => a.stamp - b.stamp);
   }
 
-  function keep(change) {
+  function store(change) {
     try {
       localStorage.setItem(change.key, JSON.stringify(change));
       unstored.delete(change.key);
@@ -25,29 +25,29 @@
     }
   }
 
-  function drop({ key }) {
+  function remove({ key }) {
     localStorage.removeItem(key);
     unstored.delete(key);
   }
 
-  /** One's own changes are no conflict, so a version is followed through them. */
-  function followed(id, version) {
+  /** The version that this page's own saved changes have made of `version`, so that they cause no conflict. */
+  function latestOwnVersion(id, version) {
     const next = ownVersions.get(`${id}:${version}`);
-    return next > version ? followed(id, next) : version;
+    return next > version ? latestOwnVersion(id, next) : version;
   }
 
   /** Queue `{patient, id, seen, digest, content}`. */
   function add({ patient, id, seen, digest, content }) {
     const waiting = changes();
-    waiting.filter((change) => change.id === id && change.refusal && !change.theirs).forEach(drop);
+    waiting.filter((change) => change.id === id && change.refusal && !change.theirs).forEach(remove);
     lastStamp = Math.max(Date.now(), lastStamp + 1, ...waiting.map((change) => change.stamp + 1));
-    keep({
+    store({
       key: `${PREFIX}${lastStamp}:${id}`,
       stamp: lastStamp,
       user,
       patient,
       id,
-      seen: followed(id, seen),
+      seen: latestOwnVersion(id, seen),
       digest,
       content,
     });
@@ -67,17 +67,17 @@
     }
   }
 
-  function settle(change, { mark, refusal }) {
-    const alike = changes().filter((other) => other.id === change.id && other.seen === change.seen && !other.refusal);
-    if (!alike.some((other) => other.key === change.key)) return; // another tab has dealt with it
+  function applyAnswer(change, { mark, refusal }) {
+    const sameVersion = changes().filter((other) => other.id === change.id && other.seen === change.seen && !other.refusal);
+    if (!sameVersion.some((other) => other.key === change.key)) return; // another tab has dealt with it
     if (refusal) {
-      alike.slice(0, -1).forEach(drop);
-      keep({ ...alike.at(-1), refusal, theirs: mark ?? null });
+      sameVersion.slice(0, -1).forEach(remove);
+      store({ ...sameVersion.at(-1), refusal, theirs: mark ?? null });
       return;
     }
     ownVersions.set(`${change.id}:${change.seen}`, mark.version);
-    alike.filter((other) => other.key !== change.key).forEach((other) => keep({ ...other, seen: mark.version }));
-    drop(change);
+    sameVersion.filter((other) => other.key !== change.key).forEach((other) => store({ ...other, seen: mark.version }));
+    remove(change);
   }
 
   async function send() {
@@ -86,14 +86,14 @@
     sending = true;
     const answer = await sendChange(change).catch((error) => ({ outage: error.message }));
     [sending, outage] = [false, answer.outage ?? null];
-    if (!outage) settle(change, answer);
+    if (!outage) applyAnswer(change, answer);
     emit("viewer-outbox", { patient: change.patient, ...answer });
     if (!outage) send();
   }
 
-  /** Settle a refused change: send it again, over a colleague's if there is one, or let it go. */
+  /** Discard a refused change, or send it `again`, which overwrites a colleague's. */
   function resolve(change, again) {
-    drop(change);
+    remove(change);
     if (again) add({ ...change, seen: change.theirs?.version ?? change.seen });
     else emit("viewer-outbox", {});
   }

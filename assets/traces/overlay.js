@@ -3,19 +3,19 @@
   "use strict";
 
   const { viewer } = window.ictaflow;
-  const { clamp, state, when } = viewer;
+  const { clamp, onWhileOpen, state } = viewer;
   let handles = [];
 
   const inSight = (box, x) => x >= box.left - 0.5 && x <= box.right + 0.5;
   const flagLevel = (box) => box.top - 8 * box.unit;
   const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text).replace(/\s+/g, " ");
 
-  function band(pen, box, colour, [from, to], opacity, [top, down] = [box.top, box.bottom - box.top]) {
+  function shadeSpan(pen, box, colour, [from, to], opacity, [top, down] = [box.top, box.bottom - box.top]) {
     const [left, right] = [Math.max(box.x(from), box.left), Math.min(box.x(to), box.right)];
     if (left < right) pen.fill(colour, left, top, right - left, down, opacity);
   }
 
-  function upright(pen, box, colour, time, { across = 1, dashed = false, top = box.top } = {}) {
+  function verticalLine(pen, box, colour, time, { across = 1, dashed = false, top = box.top } = {}) {
     const x = box.x(time);
     if (!inSight(box, x)) return;
     const [width, dash] = [across * box.ratio, dashed ? 5 * box.ratio : box.bottom];
@@ -38,12 +38,12 @@
       handles.push({ mark, edge: inSight(box, box.x(time)) ? edge : null, left, right, x: box.x(time) });
     };
     if (mark.end !== null) {
-      band(pen, box, kind, [mark.onset, mark.end], kind === "artefact" ? 0.16 : 0.045);
-      band(pen, box, kind, [mark.onset, mark.end], 0.3, [flagLevel(box) - 8 * box.unit, 16 * box.unit]);
-      upright(pen, box, kind, mark.end, line);
+      shadeSpan(pen, box, kind, [mark.onset, mark.end], kind === "artefact" ? 0.16 : 0.045);
+      shadeSpan(pen, box, kind, [mark.onset, mark.end], 0.3, [flagLevel(box) - 8 * box.unit, 16 * box.unit]);
+      verticalLine(pen, box, kind, mark.end, line);
       if (inSight(box, box.x(mark.end))) flag("End", mark.end, "end", 0);
     }
-    upright(pen, box, kind, mark.onset, line);
+    verticalLine(pen, box, kind, mark.onset, line);
     const text = flagText(mark, anonymous);
     const crowded =
       mark.end !== null &&
@@ -58,7 +58,7 @@
   function paintAnnotations(pen, { box, page }) {
     let free = 0;
     for (const [time, text] of page.annotations) {
-      upright(pen, box, "quiet", time, { dashed: true });
+      verticalLine(pen, box, "quiet", time, { dashed: true });
       if (box.x(time) > free)
         [, free] = pen.write(shortened(text, 40), box.x(time), box.top + 9 * box.unit, {
           colour: "text",
@@ -74,7 +74,7 @@
     if (!inSight(box, x)) return;
     const isCursor = time === state.view.t;
     if (viewer.moving.isOverTraces() || isCursor) {
-      upright(pen, box, isCursor ? "cursor" : "quiet", time);
+      verticalLine(pen, box, isCursor ? "cursor" : "quiet", time);
       pen.write(viewer.times.clock(time, 3), x, box.bottom + 10 * box.unit, {
         align: 0.5,
         colour: "card",
@@ -91,16 +91,16 @@
     const span = state.drag?.span ?? state.view.span;
     handles = [];
     if (span) {
-      band(pen, box, "span", span, 0.12);
-      span.forEach((time) => upright(pen, box, "span", time));
+      shadeSpan(pen, box, "span", span, 0.12);
+      span.forEach((time) => verticalLine(pen, box, "span", time));
     }
     if (!anonymous) paintAnnotations(pen, state.frame);
     const { candidate, t } = state.view;
     if (candidate !== null && inSight(box, box.x(candidate))) {
-      upright(pen, box, "span", candidate, { across: 2, dashed: true, top: flagLevel(box) });
+      verticalLine(pen, box, "span", candidate, { across: 2, dashed: true, top: flagLevel(box) });
       pen.write("Candidate", box.x(candidate), flagLevel(box), { align: 1, colour: "card", on: "span", weight: 600 });
     }
-    if (t !== null) upright(pen, box, "cursor", t);
+    if (t !== null) verticalLine(pen, box, "cursor", t);
     const marks = viewer.marks.shown().map((mark) => (mark.id === state.drag?.mark?.id ? state.drag.mark : mark));
     const here = marks.filter(
       (mark) => mark.onset <= view.start + view.length && (mark.end ?? mark.onset) >= view.start,
@@ -131,6 +131,6 @@
     );
   }
 
-  when("viewer-frame viewer-marks", draw);
+  onWhileOpen("viewer-frame viewer-marks", draw);
   viewer.overlay = { draw, handleAt, paintAnonymously };
 })();

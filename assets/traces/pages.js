@@ -3,12 +3,12 @@
   "use strict";
 
   const { emit, viewer } = window.ictaflow;
-  const { patientRequest, state, when } = viewer;
+  const { onWhileOpen, patientRequest, state } = viewer;
   const MOST_UNDER_WAY = 2;
-  const PATIENCE = 60000; // milliseconds
+  const TIMEOUT = 60000; // milliseconds
   const underWay = new Set();
-  const loadNewestStay = viewer.newestOnly();
-  let [loading, held] = [null, null];
+  const loadNewestStay = viewer.latestLoader();
+  let [loading, cachedPage] = [null, null];
 
   /** The patient's files and traces. False if the answer came too late to matter. */
   async function loadStay(montage) {
@@ -25,7 +25,7 @@
     if (!(await loadStay(montage)) || !state.open) return;
     emit("viewer-stay");
     viewer.show(state.view.montage === before ? { montage: state.stay.montage } : {});
-    if (state.stay.montage !== montage) viewer.say(state.stay.refusal || "That montage is no longer saved.");
+    if (state.stay.montage !== montage) viewer.showStatus(state.stay.refusal || "That montage is no longer saved.");
   }
 
   function unpack(buffer) {
@@ -56,20 +56,20 @@
     emit("viewer-frame");
   }
 
-  /** The page that was on the screen is wiped, lest it be read as the one asked for. */
+  /** Wipe the old page, so that it is not mistaken for the one that failed. */
   function fail(error) {
     paint({ pieces: [], annotations: [], error: error.message }, viewer.layout.measure(state.view));
   }
 
-  /** `work` is told whether it is still wanted. The server cannot be called off, so quick presses wait their turn here. */
+  /** Run `work`, unless a newer load replaces it first. Few run at once, since the server cannot drop a request. */
   async function load(name, work) {
     if (loading?.name === name) return;
-    const mine = (loading = { name });
-    const wanted = () => loading === mine;
+    const thisLoad = (loading = { name });
+    const isCurrent = () => loading === thisLoad;
     state.root.dataset.state = "loading";
-    while (wanted() && underWay.size >= MOST_UNDER_WAY) await Promise.race(underWay);
-    if (!wanted()) return;
-    const outcome = work(wanted)
+    while (isCurrent() && underWay.size >= MOST_UNDER_WAY) await Promise.race(underWay);
+    if (!isCurrent()) return;
+    const outcome = work(isCurrent)
       .then(
         () => null,
         (thrown) => thrown,
@@ -77,7 +77,7 @@
       .finally(() => underWay.delete(outcome));
     underWay.add(outcome);
     const error = await outcome;
-    if (!wanted()) return;
+    if (!isCurrent()) return;
     loading = null;
     if (error) fail(error);
     else update();
@@ -90,23 +90,23 @@
     }
     const box = viewer.layout.measure(state.view);
     const path = pathOf(state.view, box);
-    if (held?.path === path && held.key === state.stay.key) {
+    if (cachedPage?.path === path && cachedPage.key === state.stay.key) {
       loading = null;
-      paint(held, box);
+      paint(cachedPage, box);
       return;
     }
-    load(path, async (wanted) => {
-      const page = unpack(await (await patientRequest(path, { signal: AbortSignal.timeout(PATIENCE) })).arrayBuffer());
-      if (!wanted()) return;
-      held = { ...page, path };
+    load(path, async (isCurrent) => {
+      const page = unpack(await (await patientRequest(path, { signal: AbortSignal.timeout(TIMEOUT) })).arrayBuffer());
+      if (!isCurrent()) return;
+      cachedPage = { ...page, path };
       if (page.key !== state.stay.key) await refreshStay();
     });
   }
 
-  when("viewer-view theme projector", update);
-  when("tick", () => state.root.dataset.state === "failed" && update());
-  when("revision", () => refreshStay().catch(() => {})); // the refresh loop says when the server cannot be reached
-  when("viewer-close", () => ([loading, held] = [null, null]));
+  onWhileOpen("viewer-view theme projector", update);
+  onWhileOpen("tick", () => state.root.dataset.state === "failed" && update());
+  onWhileOpen("revision", () => refreshStay().catch(() => {})); // the refresh loop says when the server cannot be reached
+  onWhileOpen("viewer-close", () => ([loading, cachedPage] = [null, null]));
 
   viewer.pages = { loadStay, refreshStay, isLoading: () => loading !== null };
 })();

@@ -119,7 +119,7 @@
     });
     for (const piece of page.pieces) {
       piece.rows.forEach((index, place) => {
-        const bad = rows[index].trace.electrodes.some((name) => viewer.badIn(name).includes(stay.files[piece.file].id));
+        const bad = rows[index].trace.electrodes.some((name) => viewer.recordingsWhereBad(name).includes(stay.files[piece.file].id));
         rows[index].lines.push({ piece, values: piece.lines[place], bad });
       });
     }

@@ -3,9 +3,9 @@
   "use strict";
 
   const { viewer } = window.ictaflow;
-  const { clamp, state, when } = viewer;
-  const STEADY = 3; // CSS pixels that a hand may slip in a click
-  let wheeled = 0;
+  const { clamp, onWhileOpen, state } = viewer;
+  const DRAG_THRESHOLD = 3; // CSS pixels that a hand may slip in a click
+  let wheelDistance = 0;
 
   function pointAt(event) {
     const [edges, { box }] = [state.parts.overlay.getBoundingClientRect(), state.frame];
@@ -41,7 +41,7 @@
 
   function drag(point) {
     const [{ box }, { drag: now, stay }] = [state.frame, state];
-    now.moved ||= Math.abs(point.x - now.from.x) > STEADY * box.ratio;
+    now.moved ||= Math.abs(point.x - now.from.x) > DRAG_THRESHOLD * box.ratio;
     if (now.zone === "scroll" && !viewer.pages.isLoading()) scrollTo(point);
     if (now.zone !== "traces" || !now.moved) return;
     const time = box.time(clamp(point.x, box.left, box.right));
@@ -54,7 +54,7 @@
     }
   }
 
-  function hint(point) {
+  function setCursorStyle(point) {
     const zone = zoneOf(point);
     const handle = zone === "traces" && viewer.overlay.handleAt(point);
     const onLabel = zone === "labels";
@@ -74,7 +74,7 @@
     const point = pointAt(event);
     state.pointer = point;
     if (state.drag) drag(point);
-    else hint(point);
+    else setCursorStyle(point);
     viewer.overlay.draw();
   }
 
@@ -87,7 +87,7 @@
     else if (span) viewer.show({ span: span[0] < span[1] ? span : null });
     else if (zone === "traces" && !held) viewer.show({ t: Math.min(time, state.stay.end) });
     else if (zone === "labels" && !moved)
-      (event.shiftKey ? viewer.marking.toggleChannel : viewer.labelMenu.offer)(state.stay.traces[box.row(from.y)]);
+      (event.shiftKey ? viewer.marking.toggleChannel : viewer.labelMenu.open)(state.stay.traces[box.row(from.y)]);
     viewer.overlay.draw();
   }
 
@@ -96,13 +96,13 @@
     if (event.ctrlKey) return;
     event.preventDefault();
     const sideways = Math.abs(event.deltaX) > Math.abs(event.deltaY);
-    wheeled += (sideways ? event.deltaX : event.deltaY) / (event.deltaMode ? 3 : 100);
+    wheelDistance += (sideways ? event.deltaX : event.deltaY) / (event.deltaMode ? 3 : 100);
     const { count } = state.frame.box;
     const inTime = sideways || event.shiftKey || count >= state.stay.traces.length;
     const perStep = inTime ? 1 : 1 / Math.max(3, Math.round(count / 8));
-    const steps = Math.trunc(wheeled / perStep);
+    const steps = Math.trunc(wheelDistance / perStep);
     if (!steps || viewer.pages.isLoading()) return;
-    wheeled -= steps * perStep;
+    wheelDistance -= steps * perStep;
     if (inTime)
       viewer.moving.shift(
         steps * (state.view.length < 5 ? state.view.length / 10 : Math.round(state.view.length / 10)),
@@ -115,7 +115,7 @@
     viewer.overlay.draw();
   }
 
-  when("viewer-open", () => {
+  onWhileOpen("viewer-open", () => {
     const handlers = {
       pointerdown: press,
       pointermove: move,

@@ -3,7 +3,7 @@
   "use strict";
 
   const { button, element, viewer } = window.ictaflow;
-  const { state, when } = viewer;
+  const { onWhileOpen, state } = viewer;
   let [changed, noticesShown] = [false, null];
 
   /** A mark's content in a line. */
@@ -62,13 +62,13 @@
       (waiting ? ["Saving…", ""] : null) ??
       (viewer.editor.isTyping() ? ["Enter saves", ""] : null) ??
       (changed ? ["Saved", "good"] : [state.mayMark ? "" : "Read only", ""]);
-    if (refused.length) changed = false; // a change that is let go was never saved
+    if (refused.length) changed = false; // so that discarding it does not show "Saved"
     Object.assign(state.parts.saved, { textContent: text, className: `saved ${tone}` });
     showNotices(refused, waiting, outage);
   }
 
-  when("viewer-open", () => ([changed, noticesShown] = [false, null]));
-  when("viewer-marks", show);
+  onWhileOpen("viewer-open", () => ([changed, noticesShown] = [false, null]));
+  onWhileOpen("viewer-marks", show);
 
   viewer.saving = { describe, show };
 })();

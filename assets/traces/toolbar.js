@@ -3,7 +3,7 @@
   "use strict";
 
   const { button, element, toast, viewer } = window.ictaflow;
-  const { state, when } = viewer;
+  const { onWhileOpen, state } = viewer;
   const hertz = (value) => (value ? `${value} Hz` : "Off");
   const SETTINGS = {
     montage: ["Montage", null],
@@ -119,7 +119,7 @@
     overlay.ariaLabel = `EEG from ${times.clock(view.start)}, ${times.duration(view.length)}. Press ? for the keys.`;
   }
 
-  when("viewer-open", () => {
+  onWhileOpen("viewer-open", () => {
     const { parts } = state;
     selects = {};
     const moves = [
@@ -167,8 +167,8 @@
     parts.selection = element("span", { className: "selection", hidden: true }, span(), clear);
     parts.status.prepend(parts.date, parts.file, parts.place, parts.selection, parts.said, parts.notes);
   });
-  when("viewer-view viewer-stay", () => Object.keys(selects).forEach(showSetting));
-  when("viewer-frame", showPlace);
+  onWhileOpen("viewer-view viewer-stay", () => Object.keys(selects).forEach(showSetting));
+  onWhileOpen("viewer-frame", showPlace);
 
   Object.assign(viewer, { keyButton, settingControl });
 })();

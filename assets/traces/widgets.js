@@ -37,7 +37,7 @@
         return;
       }
       backToTraces();
-      if (event.key !== "Escape") viewer.pressFor(event);
+      if (event.key !== "Escape") viewer.handleKey(event);
     });
     state.root.append(popup);
     popup.style.left = `${clamp(x, 0, innerWidth - popup.offsetWidth - 8)}px`;

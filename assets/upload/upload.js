@@ -16,8 +16,8 @@
   const namesText = (names) => names[0] + (names.length > 1 ? ` and ${names.length - 1} more` : "");
 
   // Unfinished uploads are remembered under a hash of their files, as file names may identify a patient.
-  const remembered = () => JSON.parse(localStorage.getItem("uploads") ?? "{}");
-  const remember = (key, id) => localStorage.setItem("uploads", JSON.stringify({ ...remembered(), [key]: id }));
+  const storedUploads = () => JSON.parse(localStorage.getItem("uploads") ?? "{}");
+  const storeUpload = (key, id) => localStorage.setItem("uploads", JSON.stringify({ ...storedUploads(), [key]: id }));
 
   function keyOf(description) {
     let hash = 0xcbf29ce484222325n;
@@ -29,11 +29,11 @@
 
   class Upload {
     constructor(key, announcement = null, files = null) {
-      Object.assign(this, { key, announcement, files, id: remembered()[key], startedOn: view().path });
+      Object.assign(this, { key, announcement, files, id: storedUploads()[key], startedOn: view().path });
       this.part = LARGEST_PART;
       this.stop = new AbortController();
       this.text = element("span", { className: "identifier" });
-      this.destination = element("strong", { className: "identifier" }); // the card goes along to other patients' screens
+      this.destination = element("strong", { className: "identifier" }); // named, as the card also shows on other patients' screens
       this.bar = element("progress", { max: 1, ariaLabel: "Progress" });
       this.cancelButton = button("Cancel", () => this.cancel());
       this.card = element("div");
@@ -64,7 +64,7 @@
 
     forget() {
       if (this.id) request(`/api/uploads/${this.id}`, { method: "DELETE" }).catch(() => {});
-      remember(this.key, undefined);
+      storeUpload(this.key, undefined);
     }
 
     cancel() {
@@ -99,7 +99,7 @@
       if (!this.announcement) return { state: "gone" };
       this.id = (await (await this.request("", { json: this.announcement })).json()).id;
       this.announcement = null;
-      remember(this.key, this.id);
+      storeUpload(this.key, this.id);
       return this.status();
     }
 
@@ -142,7 +142,7 @@
             status = await (await this.request(`/${this.id}/import`, { json })).json();
           }
           again = false;
-          if (status.state !== "importing") return this.conclude(status, matrices);
+          if (status.state !== "importing") return this.showResult(status, matrices);
           this.progress(`${status.text}…`, status.share);
           await pause(wait);
         }
@@ -156,7 +156,7 @@
       this.show("error", message, ...buttons);
     }
 
-    conclude(status, matrices) {
+    showResult(status, matrices) {
       if (status.state === "failed") return this.fail(status.text, {});
       if (status.state === "refused") {
         this.forget();
@@ -172,7 +172,7 @@
         const text = `The upload of ${namesText(status.names)} stopped at ${percent}%. Drop the same again to go on from there.`;
         return this.show("warning", text, button("Discard", () => this.cancel()));
       }
-      remember(this.key, undefined);
+      storeUpload(this.key, undefined);
       this.close();
       if (status.state === "gone") return this.files && toast("The upload was cancelled or has expired.", "error");
       const href = `/patients/${status.patient}?upload=${this.id}`;
@@ -243,7 +243,7 @@
     (zone ?? document.body).append(tray);
     if (!zone || resumed) return;
     resumed = true;
-    for (const key of Object.keys(remembered())) new Upload(key).run();
+    for (const key of Object.keys(storedUploads())) new Upload(key).run();
   });
 
   addEventListener("beforeunload", (event) => {

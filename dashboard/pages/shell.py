@@ -99,7 +99,6 @@ def _patient_facts(view: ViewState) -> dict[str, object]:
         "patient": patient.id,
         "revision": patient.revision,
         "origin": patient.timeline.origin.isoformat(timespec="milliseconds"),
-        "dated": int(patient.timeline.dated),
         "end": patient.timeline.end,
     }
 

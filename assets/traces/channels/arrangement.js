@@ -6,7 +6,7 @@
   "use strict";
 
   const { viewer } = window.ictaflow;
-  const { clamp, say, state } = viewer;
+  const { clamp, showStatus, state } = viewer;
   const GAINS = [0.1, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 5, 10];
   const entriesOf = (text) => text.split(",").map((entry) => entry.split(":"));
   const keyOf = (trace) => encodeURIComponent(trace.name);
@@ -41,13 +41,13 @@
     const { traces } = state.stay;
     if (!trace) return;
     if (traces.length === 1) {
-      say("The last channel cannot be hidden.");
+      showStatus("The last channel cannot be hidden.");
       return;
     }
     const others = traces.filter((each) => each.name !== trace.name);
     const next = others[Math.min(viewer.layout.rowOf(trace.name), others.length - 1)];
     viewer.show({ pick: pickOf(others), channel: state.view.channel ? next.name : null });
-    say(`${trace.name} is hidden. Channels (V) brings it back.`);
+    showStatus(`${trace.name} is hidden. Channels (V) brings it back.`);
   }
 
   function move(trace, rows) {

@@ -6,7 +6,7 @@
   const { state } = viewer;
   const { dialog, form, grip, labelled, sortableList } = viewer.widgets;
 
-  /** Those shown in their order, with each hidden one after its neighbour in the montage. */
+  /** The shown traces in their order, with each hidden one after its neighbour in the montage. */
   function listedTraces() {
     const listed = [...state.stay.traces];
     state.stay.all.forEach((trace, place, all) => {

@@ -30,7 +30,7 @@
     };
   }
 
-  function offer(trace) {
+  function open(trace) {
     if (!trace) return;
     const [{ channels }, { spectrum }] = [viewer, state.view];
     const usual = channels.gainOf(trace, state.view) === 1;
@@ -54,5 +54,5 @@
     else openBeside(trace, badItems(trace));
   }
 
-  viewer.labelMenu = { chooseBad, offer };
+  viewer.labelMenu = { chooseBad, open };
 })();

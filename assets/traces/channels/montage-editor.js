@@ -12,7 +12,7 @@
     [AVERAGE, "Common average"],
   ];
   const sameName = (a, b) => a.toLowerCase() === b.toLowerCase();
-  const spelled = (name) => [AVERAGE, ...state.stay.electrodes].find((known) => sameName(known, name)) ?? name;
+  const knownSpelling = (name) => [AVERAGE, ...state.stay.electrodes].find((known) => sameName(known, name)) ?? name;
 
   function shownTraces() {
     const brain = state.stay.traces.filter((trace) => trace.kind === "eeg");
@@ -27,7 +27,7 @@
     const input = element("input", { value, ariaLabel, placeholder, autocomplete: "off" });
     input.setAttribute("list", "montage-electrodes");
     input.onchange = () => {
-      input.value = spelled(input.value.trim());
+      input.value = knownSpelling(input.value.trim());
       const absent = !["", AVERAGE, ...state.stay.electrodes].includes(input.value);
       input.classList.toggle("absent", absent);
       input.title = absent ? "This patient has no such channel" : "";
@@ -70,7 +70,7 @@
 
   function open() {
     if (!state.mayMark) {
-      viewer.say("Your account can use the lab's montages but not change them.");
+      viewer.showStatus("Your account can use the lab's montages but not change them.");
       return;
     }
     const saved = state.stay.saved.find(({ name }) => name === state.stay.montage) ?? null;
@@ -84,7 +84,7 @@
     const draft = () => ({ name: name.value, traces: [...list.children].map(traceIn) });
     const atFirst = JSON.stringify(draft());
 
-    async function keepChanges(event) {
+    async function confirmDiscard(event) {
       if (JSON.stringify(draft()) === atFirst) return;
       event.preventDefault();
       if (await askUser("Close the montage without saving it?", { yes: "Discard", no: "Go back" })) close();
@@ -135,7 +135,7 @@
         saved && button("Delete", () => attempt(remove), "danger push"),
       ),
     );
-    root.oncancel = keepChanges;
+    root.oncancel = confirmDiscard;
   }
 
   viewer.editMontage = open;

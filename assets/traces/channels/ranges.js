@@ -5,17 +5,17 @@
   const { viewer } = window.ictaflow;
   const { state } = viewer;
   const RANGE = /^(.*?\D)(\d+)-(?:\1)?(\d+)$/;
-  const plain = (text) => text.toLowerCase().replace(/[’′´`]/g, "'").replace(/\s*[-–−]\s*/g, "-").trim();
+  const normalised = (text) => text.toLowerCase().replace(/[’′´`]/g, "'").replace(/\s*[-–−]\s*/g, "-").trim();
 
   /** The letters and number of each contact in a name: one for AD1, two for AD1-AD2 or AD1-2, and none for ECG. */
   function contactsOf(name) {
-    const [, letters, ...numbers] = plain(name).match(RANGE) ?? plain(name).match(/^(.*?\D)(\d+)$/) ?? [];
+    const [, letters, ...numbers] = normalised(name).match(RANGE) ?? normalised(name).match(/^(.*?\D)(\d+)$/) ?? [];
     return numbers.map((number) => ({ letters, number: Number(number) }));
   }
 
   /** Those of `names` that one word stands for. A name wins over a range, so AD1-AD2 is the pair where there is one. */
   function matching(word, names) {
-    const exact = names.find((name) => plain(name) === word);
+    const exact = names.find((name) => normalised(name) === word);
     if (exact) return [exact];
     const [, letters = word, first = 0, last = Infinity] = word.match(RANGE) ?? [];
     const [low, high] = [Math.min(first, last), Math.max(first, last)];
@@ -35,10 +35,10 @@
     const known = [...new Set(names)];
     const parts = text.split(/[,;]/).filter((part) => part.trim());
     const words = parts.flatMap((part) =>
-      matching(plain(part), known).length ? [part] : part.replace(/\s*[-–−]\s*/g, "-").trim().split(/\s+/),
+      matching(normalised(part), known).length ? [part] : part.replace(/\s*[-–−]\s*/g, "-").trim().split(/\s+/),
     );
     return words.map((word) => {
-      const found = matching(plain(word), known);
+      const found = matching(normalised(word), known);
       if (!found.length) throw new Error(`There is no channel or range called ${word.trim()} in this montage.`);
       return found;
     });

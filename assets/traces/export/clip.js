@@ -33,7 +33,7 @@
     const { times } = viewer;
     const span = firstSpan();
     const fields = span.map((time, side) =>
-      element("input", { value: `${times.dayNumber(time)} ${times.clock(time, 3)}`.trim(), autofocus: !side }),
+      element("input", { value: times.dayAndClock(time, 3), autofocus: !side }),
     );
     const onlyShown = element("input", { type: "checkbox" });
     const noneHidden = state.stay.traces.length === state.stay.all.length;

@@ -34,7 +34,7 @@
 
   viewer.savePicture = () => {
     if (state.root.dataset.state !== "drawn") {
-      viewer.say("There is no page to save yet.");
+      viewer.showStatus("There is no page to save yet.");
       return;
     }
     const name = `eeg-at-${Math.floor(state.frame.view.start)}s.png`;

@@ -3,17 +3,16 @@
   "use strict";
 
   const { element, emit, viewer } = window.ictaflow;
-  const { state, when } = viewer;
+  const { onWhileOpen, state } = viewer;
   const MOST_ROWS = 200;
-  const loadNewest = viewer.newestOnly();
+  const loadNewest = viewer.latestLoader();
   let [all, found, count, parts, loadedFor] = [[], [], 0, null, null];
 
   function rowOf([time, text]) {
-    const { times } = viewer;
     return element(
       "button",
       { className: "annotation", onclick: () => viewer.moving.goTo(time) },
-      element("span", {}, `${times.dayNumber(time)} ${times.clock(time)}`.trim()),
+      element("span", {}, viewer.times.dayAndClock(time)),
       element("span", { className: "identifier", title: text }, text),
     );
   }
@@ -43,11 +42,11 @@
 
   function seek(direction) {
     const time = viewer.moving.nextTime(found.map(([each]) => each), direction);
-    if (time === undefined) viewer.say(`There is no ${direction > 0 ? "later" : "earlier"} annotation in the files.`);
+    if (time === undefined) viewer.showStatus(`There is no ${direction > 0 ? "later" : "earlier"} annotation in the files.`);
     else viewer.moving.goTo(time);
   }
 
-  when("viewer-open", () => {
+  onWhileOpen("viewer-open", () => {
     [all, found, count, loadedFor] = [[], [], 0, null];
     const search = { type: "search", className: "identifier", placeholder: "Search", ariaLabel: "Search annotations" };
     parts = {
@@ -60,7 +59,7 @@
     parts.fold.append(parts.title, parts.search, parts.rows, parts.more);
     state.parts.side.querySelector(".marks").append(parts.fold);
   });
-  when("viewer-stay", load);
+  onWhileOpen("viewer-stay", load);
 
   viewer.annotations = { found: () => found, seek };
 })();

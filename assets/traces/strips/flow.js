@@ -3,13 +3,13 @@
   "use strict";
 
   const { element, emit, query, viewer } = window.ictaflow;
-  const { clamp, state, when } = viewer;
+  const { clamp, onWhileOpen, state } = viewer;
   const WHILE_RUNNING = 5000; // milliseconds between looks at an analysis that is still being computed
   const PAGES_AROUND = 4; // fetched on each side, so that paging seldom waits for the colours
-  const STRONGEST = 0.7; // opacity
-  const [loadNewestStay, loadNewestPart] = [viewer.newestOnly(), viewer.newestOnly()];
-  let [stayFlow, basisLoaded, askedAt, part, partAsked] = [null, null, 0, null, null];
-  let [reading, offer] = [null, null];
+  const FULL_OPACITY = 0.7;
+  const [loadNewestStay, loadNewestPart] = [viewer.latestLoader(), viewer.latestLoader()];
+  let [stayFlow, inputsLoaded, askedAt, part, partAsked] = [null, null, 0, null, null];
+  let [legend, montageButton] = [null, null];
 
   const covers = (span, view) =>
     span?.length === view.length && span.from <= view.start && span.to >= view.start + view.length;
@@ -36,11 +36,11 @@
     const artefacts = viewer.marks.shown().filter((mark) => mark.content.kind === "artefact");
     const { analysis, output, values, corrected } = query();
     const versions = artefacts.map((mark) => [mark.id, mark.version]);
-    const basis = JSON.stringify([state.stay.key, state.stay.analyses, versions, analysis, output, values, corrected]);
-    if (running ? performance.now() - askedAt < WHILE_RUNNING : basis === basisLoaded) return;
-    [basisLoaded, askedAt] = [basis, performance.now()];
+    const inputs = JSON.stringify([state.stay.key, state.stay.analyses, versions, analysis, output, values, corrected]);
+    if (running ? performance.now() - askedAt < WHILE_RUNNING : inputs === inputsLoaded) return;
+    [inputsLoaded, askedAt] = [inputs, performance.now()];
     const answer = await loadNewestStay(`traces/flow?${new URLSearchParams(query())}`).catch(() => {
-      basisLoaded = null;
+      inputsLoaded = null;
     });
     if (answer === undefined || !state.open || !(answer || stayFlow)) return;
     [stayFlow, partAsked] = [answer, null];
@@ -50,22 +50,22 @@
   }
 
   /** In the status line: how to read the colours, or how to get them. */
-  function explain(frame) {
+  function showLegend(frame) {
     const { view, stay } = frame;
-    reading.hidden = !isShown(frame);
-    offer.hidden = !view.flow || !stayFlow || !isOffered(stay) || fitsMontage(stay);
+    legend.hidden = !isShown(frame);
+    montageButton.hidden = !view.flow || !stayFlow || !isOffered(stay) || fitsMontage(stay);
     if (!stayFlow) return;
     const colours = stayFlow.signed ? "Orange above zero, teal below" : "Orange";
     const caution = stay.scalp ? ". Scalp muscle and shared sources can mimic it" : "";
-    reading.textContent = `${colours}: ${stayFlow.name}, not tested against chance${caution}`;
-    reading.title = `${reading.textContent}.\n${stayFlow.name}: ${stayFlow.meaning}\n${stayFlow.title}`;
-    offer.textContent = `Show the flow (${stayFlow.montageTitle})`;
+    legend.textContent = `${colours}: ${stayFlow.name}, not tested against chance${caution}`;
+    legend.title = `${legend.textContent}.\n${stayFlow.name}: ${stayFlow.meaning}\n${stayFlow.title}`;
+    montageButton.textContent = `Show the flow (${stayFlow.montageTitle})`;
   }
 
   async function followPage() {
     if (!state.frame) return;
     const { view } = state.frame;
-    explain(state.frame);
+    showLegend(state.frame);
     if (!isShown(state.frame) || covers(partAsked, view)) return;
     const { start, length } = view;
     const span = (partAsked = { from: start - PAGES_AROUND * length, to: start + (PAGES_AROUND + 1) * length, length });
@@ -78,11 +78,11 @@
 
   /** `share` is of the scale's end. Flow below its baseline is none, unless it is a net flow, which has a direction. */
   function tint(pen, share, ...place) {
-    if (share > 0.02) pen.fill("flow-out", ...place, STRONGEST * Math.min(share, 1));
-    else if (share < -0.02 && stayFlow.signed) pen.fill("flow-in", ...place, STRONGEST * Math.min(-share, 1));
+    if (share > 0.02) pen.fill("flow-out", ...place, FULL_OPACITY * Math.min(share, 1));
+    else if (share < -0.02 && stayFlow.signed) pen.fill("flow-in", ...place, FULL_OPACITY * Math.min(-share, 1));
   }
 
-  /** Under the traces. A window that is left out, or not computed yet, is a pale grey band. */
+  /** Paint the flow under the traces. A window that is left out, or not computed yet, is a pale grey band. */
   function paintStrips(pen, rows, frame) {
     if (!isShown(frame) || !part || frame.page.error) return;
     const { box } = frame;
@@ -103,7 +103,7 @@
     );
   }
 
-  /** In the strip of the whole stay. */
+  /** Paint the flow in the strip of the whole stay. */
   function paintStay(pen, box) {
     const values = stayFlow.values.filter((value) => value !== null);
     const [low, high] = [Math.min(...values), Math.max(...values)];
@@ -115,23 +115,23 @@
     });
   }
 
-  /** `changes` are to a view that needs an analysis. */
+  /** Change the view, or say that an analysis is needed first. */
   function showIfAnalysed(changes) {
     if (stayFlow) viewer.show(changes);
-    else viewer.say("Nothing has been analysed yet. Run an analysis on the Flow screen.");
+    else viewer.showStatus("Nothing has been analysed yet. Run an analysis on the Flow screen.");
   }
 
-  when("viewer-open", () => {
-    [stayFlow, basisLoaded, part, partAsked] = [null, null, null, null];
+  onWhileOpen("viewer-open", () => {
+    [stayFlow, inputsLoaded, part, partAsked] = [null, null, null, null];
     const onclick = () => viewer.show({ montage: stayFlow.montage });
     const title = "The analysis is of another montage";
-    offer = element("button", { className: "plain link", hidden: true, title, onclick });
-    reading = element("span", { className: "shrinks", hidden: true });
-    state.parts.saved.before(reading, offer);
+    montageButton = element("button", { className: "plain link", hidden: true, title, onclick });
+    legend = element("span", { className: "shrinks", hidden: true });
+    state.parts.saved.before(legend, montageButton);
   });
-  when("viewer-stay viewer-marks view", () => loadStay());
-  when("progress", () => loadStay(true));
-  when("viewer-frame", followPage);
+  onWhileOpen("viewer-stay viewer-marks view", () => loadStay());
+  onWhileOpen("progress", () => loadStay(true));
+  onWhileOpen("viewer-frame", followPage);
 
   viewer.flow = { overStay: () => stayFlow, paintStay, paintStrips, showIfAnalysed };
 })();

@@ -3,7 +3,7 @@
   "use strict";
 
   const { viewer } = window.ictaflow;
-  const { clamp, state, when } = viewer;
+  const { clamp, onWhileOpen, state } = viewer;
   const HEIGHT = 60;
   const shownFlow = () => (state.view.strip === "flow" ? viewer.flow.overStay() : null);
 
@@ -94,12 +94,12 @@
     else viewer.moving.goTo(annotationAt(place)?.[0] ?? viewer.moving.onRecording(place.time));
   }
 
-  function follow(event) {
+  function onPointerMove(event) {
     const place = timeAt(event);
     const { time } = place;
     const file = viewer.isRecorded(time) ? viewer.fileNear(time).name : "no recording";
     const lines = [
-      `${viewer.times.dayNumber(time)} ${viewer.times.clock(time)}`.trim(),
+      viewer.times.dayAndClock(time),
       ...(viewer.projecting() ? [] : [file, annotationAt(place)?.[1]]),
       shownFlow()?.title ?? viewer.trend.describe(time),
     ];
@@ -107,15 +107,15 @@
     if (event.target.hasPointerCapture(event.pointerId) && !viewer.pages.isLoading()) goWherePressed(event);
   }
 
-  when("viewer-open", () => {
+  onWhileOpen("viewer-open", () => {
     const { overview } = state.parts;
     overview.onpointerdown = (event) => {
       if (!state.frame || event.button) return;
       overview.setPointerCapture(event.pointerId);
       goWherePressed(event);
     };
-    overview.onpointermove = (event) => state.frame && follow(event);
+    overview.onpointermove = (event) => state.frame && onPointerMove(event);
     overview.onpointerup = (event) => overview.hasPointerCapture(event.pointerId) && goWherePressed(event);
   });
-  when("viewer-frame viewer-marks viewer-strips", draw);
+  onWhileOpen("viewer-frame viewer-marks viewer-strips", draw);
 })();

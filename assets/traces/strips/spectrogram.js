@@ -3,11 +3,11 @@
   "use strict";
 
   const { element, viewer } = window.ictaflow;
-  const { clamp, state, when } = viewer;
+  const { clamp, onWhileOpen, state } = viewer;
   const [HEIGHT, DECIBELS] = [112, 50];
   const HIGHEST = 500; // Hz, when the high filter is off
   const RAMP = [[14, 16, 56], [36, 78, 150], [30, 158, 150], [170, 210, 70], [255, 244, 150]];
-  let [held, loading] = [null, false];
+  let [cached, loading] = [null, false];
 
   function colourOf(share) {
     const place = clamp(share, 0, 0.9999) * (RAMP.length - 1);
@@ -63,22 +63,22 @@
     viewer.layout.colourKey(pen, box, top, bottom - top, words, shade);
   }
 
-  /** One request at a time. Until its own answer is there, a page has an empty spectrogram and never another's. */
+  /** Fetch the page's spectrogram, one request at a time. It stays empty until then. */
   async function update() {
     const { frame } = state;
     const trace = frame && traceOf(frame);
     state.parts.spectrogram.hidden = !trace;
     if (!trace) return;
     const [path, { key }] = [pathOf(frame), frame.stay];
-    const ready = held?.path === path && held.key === key;
-    paint(frame, trace, ready ? held : {});
+    const ready = cached?.path === path && cached.key === key;
+    paint(frame, trace, ready ? cached : {});
     state.parts.spectrogram.dataset.state = ready ? "drawn" : "loading";
     if (ready || loading || frame.page.error) return;
     loading = true;
     try {
-      held = { path, key, ...(await (await viewer.patientRequest(path)).json()) };
+      cached = { path, key, ...(await (await viewer.patientRequest(path)).json()) };
     } catch (error) {
-      if (state.open) viewer.say(`No spectrogram. ${error.message}`);
+      if (state.open) viewer.showStatus(`No spectrogram. ${error.message}`);
       return;
     } finally {
       loading = false;
@@ -86,16 +86,16 @@
     if (state.open) update();
   }
 
-  /** Of this trace; or none, if it is already of this one or no trace is given. */
+  /** Show this trace's spectrogram, or hide it if it is already shown or no trace is given. */
   const toggle = (trace) => viewer.show({ spectrum: !trace || trace.name === state.view.spectrum ? null : trace.name });
 
-  when("viewer-open", () => {
+  onWhileOpen("viewer-open", () => {
     const title = "Power at each frequency, in dB above 1 µV²/Hz. Brighter is more; a rhythm is a bright line.";
-    held = null;
+    cached = null;
     state.parts.spectrogram = element("canvas", { className: "spectrogram", hidden: true, role: "img", title });
     state.parts.overview.before(state.parts.spectrogram);
   });
-  when("viewer-frame", update);
+  onWhileOpen("viewer-frame", update);
 
   viewer.spectrogram = { toggle };
 })();

@@ -3,8 +3,8 @@
   "use strict";
 
   const { element, emit, viewer } = window.ictaflow;
-  const { clamp, state, when } = viewer;
-  const loadNewest = viewer.newestOnly();
+  const { clamp, onWhileOpen, state } = viewer;
+  const loadNewest = viewer.latestLoader();
   let [columns, pixels, loadedFor, nextLoad, status] = [[], null, null, Infinity, null];
 
   function showProgress({ progress, error }) {
@@ -55,18 +55,18 @@
     return `${here}It rises when the EEG grows larger or faster: in seizures, and in artefacts too.`;
   }
 
-  when("viewer-open", () => {
+  onWhileOpen("viewer-open", () => {
     [columns, pixels, loadedFor, nextLoad] = [[], null, null, Infinity];
     status = element("span", { className: "trend-progress shrinks", hidden: true });
     state.parts.saved.before(status);
   });
   // After the first page, which must not wait for it.
-  when("viewer-frame", () => {
+  onWhileOpen("viewer-frame", () => {
     if (loadedFor === state.stay.key) return;
     loadedFor = state.stay.key;
     load();
   });
-  when("tick", () => performance.now() >= nextLoad && load());
+  onWhileOpen("tick", () => performance.now() >= nextLoad && load());
 
   viewer.trend = { describe, paint };
 })();

@@ -1,4 +1,4 @@
-"""Enters who viewed and exported what, from the answers that go out. A new route or screen needs nothing for it."""
+"""Writes views and exports to the audit log after every request, so a new route or screen needs no code for it."""
 
 import io
 import logging
@@ -20,11 +20,11 @@ from dashboard.services.workspace import Workspace
 logger = logging.getLogger(__name__)
 
 VIEW_SECONDS = 600
-"""One person's looks at one screen of one patient make one entry in this time."""
+"""Repeated views of one screen by one person are logged once in this time."""
 MOST_EXPORTED = 500_000
 
 
-class _Views:
+class _RecentViews:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._entered: dict[tuple[str, int, str], float] = {}
@@ -48,13 +48,13 @@ class _Views:
 
 
 def register_auditing(server: Flask, workspace: Workspace) -> None:
-    views = _Views(workspace)
+    views = _RecentViews(workspace)
 
     @server.after_request
-    def enter_in_log(response: Response) -> Response:
+    def audit_response(response: Response) -> Response:
         if response.status_code in (200, 206, 304):
             try:
-                _enter(workspace, views, response)
+                _audit(workspace, views, response)
             except OSError as error:  # a full disk must not keep results from being read
                 logger.error("The audit log could not be written: %s", nameless_reason(error))
         return response
@@ -75,7 +75,7 @@ def register_auditing(server: Flask, workspace: Workspace) -> None:
         return send_file(content, "text/csv", as_attachment=True, download_name="audit-log.csv")
 
 
-def _enter(workspace: Workspace, views: _Views, response: Response) -> None:
+def _audit(workspace: Workspace, views: _RecentViews, response: Response) -> None:
     patient_id = (request.view_args or {}).get("patient_id")
     what = request.path.removeprefix("/api/").removeprefix(f"patients/{patient_id}/")
     if response.headers.get("Content-Disposition", "").startswith("attachment"):

@@ -86,19 +86,19 @@ def register_guard(app: Dash, workspace: Workspace) -> None:
     )
 
     @server.before_request
-    def admit() -> AnyResponse | None:
+    def check_access() -> AnyResponse | None:
         g.actor_before = current_actor.set(NOBODY)
         token = request.cookies.get(LOGIN_COOKIE)
         g.login = login = workspace.logins.find(token) if token else None
         locked = login is not None or has_accounts(workspace.catalog)
-        _keep_other_sites_out(locked)
+        _refuse_cross_site(locked)
         if request.path in PUBLIC_PATHS:
             return None
         if locked and login is None:
             return _ask_for_login()
         current_actor.set(login.actor if login else LOCAL_USER)
         if login:
-            _check_token(login)
+            _check_csrf_token(login)
         _confine_to_the_patients_project(workspace)
         require(_role_needed())
         if login and _is_user_activity():
@@ -151,7 +151,7 @@ def _patients_named(value: Any) -> Iterator[tuple[int, str]]:
             yield from _patients_named(item)
 
 
-def _keep_other_sites_out(locked: bool) -> None:
+def _refuse_cross_site(locked: bool) -> None:
     if not locked:
         # Another site's name can be made to point at this machine; its pages would then count as our own.
         if urlsplit(f"//{request.host}").hostname not in LOOPBACK_NAMES:
@@ -175,7 +175,7 @@ def _ask_for_login() -> AnyResponse:
     return redirect("/login" if address == "/" else f"/login?{urlencode({'next': address})}")
 
 
-def _check_token(login: Login) -> None:
+def _check_csrf_token(login: Login) -> None:
     given = request.headers.get("X-CSRFToken", "").encode()
     if request.method not in _READING and not hmac.compare_digest(given, csrf_token(login.token).encode()):
         abort(403, "The request did not come from one of IctaFlow's pages. Reload the page and try again.")

@@ -56,8 +56,8 @@ def register_login(server: Flask, workspace: Workspace) -> None:
             try:
                 return _log_in(workspace, throttle)
             except OSError as error:
-                return _page(f"The server cannot store your login. {explain(error) or ''}", status=507)
-        return _onward() if current_login() or not has_accounts(workspace.catalog) else _page()
+                return _login_page(f"The server cannot store your login. {explain(error) or ''}", status=507)
+        return _redirect_to_next() if current_login() or not has_accounts(workspace.catalog) else _login_page()
 
     @server.route("/api/session", methods=["GET", "POST"])
     @needs("viewer")
@@ -83,10 +83,10 @@ def register_login(server: Flask, workspace: Workspace) -> None:
         account = get_account(workspace.catalog, current_actor.get().account_id or 0)
         if text_field("password") != text_field("again"):
             raise InputError("The two new passwords differ.")
-        throttle.admit(account.folded_name, _address())
+        throttle.admit(account.folded_name, _client_ip())
         if not password_fits(account, text_field("current")):
             raise InputError("The current password is wrong.")
-        throttle.was_right(account.folded_name, _address())
+        throttle.was_right(account.folded_name, _client_ip())
         set_password(workspace.catalog, account.id, text_field("password"))
         token = workspace.logins.begin(get_account(workspace.catalog, account.id)) or abort(401)
         return _with_login(jsonify(message="Your password is changed, and your other browsers are logged out."), token)
@@ -95,34 +95,34 @@ def register_login(server: Flask, workspace: Workspace) -> None:
 def _log_in(workspace: Workspace, throttle: LoginThrottle) -> AnyResponse:
     name, password = request.form.get("name", "")[:200], request.form.get("password", "")
     try:
-        throttle.admit(fold_name(name), _address())
+        throttle.admit(fold_name(name), _client_ip())
     except TooManyAttemptsError as error:
-        response = _page(str(error), name, 429)
+        response = _login_page(str(error), name, 429)
         response.retry_after = error.seconds
         return response
     account = find_account(workspace.catalog, name)
     token = workspace.logins.begin(account) if password_fits(account, password) and account else None
     # A name that nobody has may be a password typed into the wrong box.
     actor = account.name if account else "(unknown name)"
-    audit.enter(workspace.catalog, "logged in" if token else "failed to log in", None, f"from {_address()}", actor)
+    audit.enter(workspace.catalog, "logged in" if token else "failed to log in", None, f"from {_client_ip()}", actor)
     if token is None:
-        return _page("The name or the password is wrong, or the account is disabled.", name, 401)
-    throttle.was_right(fold_name(name), _address())
+        return _login_page("The name or the password is wrong, or the account is disabled.", name, 401)
+    throttle.was_right(fold_name(name), _client_ip())
     if earlier := current_login():
         workspace.logins.end(earlier.token)
-    return _with_login(_onward(), token)
+    return _with_login(_redirect_to_next(), token)
 
 
-def _address() -> str:
+def _client_ip() -> str:
     return request.remote_addr or "an unknown address"
 
 
-def _onward() -> AnyResponse:
+def _redirect_to_next() -> AnyResponse:
     address = request.args.get("next", "")
     return redirect(address if _OWN_ADDRESS.fullmatch(address) else "/", 303)
 
 
-def _page(problem: str = "", name: str = "", status: int = 200) -> Response:
+def _login_page(problem: str = "", name: str = "", status: int = 200) -> Response:
     return make_response(render_template_string(_PAGE, problem=problem, name=name, disclaimer=DISCLAIMER), status)
 
 

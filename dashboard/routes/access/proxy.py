@@ -1,4 +1,4 @@
-"""Believing the headers `X-Forwarded-For` and `X-Forwarded-Proto` from the proxies that ICTAFLOW_PROXY names."""
+"""Trusts the headers `X-Forwarded-For` and `X-Forwarded-Proto` from the proxies that ICTAFLOW_PROXY names."""
 
 import socket
 import time

@@ -34,7 +34,7 @@ class Announcement(Frozen):
     """Files and folders in the import folder, instead of `files`."""
 
 
-class ImportOrder(Frozen):
+class ImportOptions(Frozen):
     matrices: dict[str, MatrixOptions]
     one_patient: bool = False
     previewed: bool = False
@@ -62,8 +62,8 @@ def register_upload(server: Flask, workspace: Workspace) -> None:
 
     @server.post(f"{_UPLOAD}/import")
     def start_import(upload_id: str) -> Response:
-        upload, order = find_upload(workspace, upload_id), ImportOrder.model_validate(request.get_json())
-        importer.start(upload, order.matrices, order.one_patient, order.previewed)
+        upload, options = find_upload(workspace, upload_id), ImportOptions.model_validate(request.get_json())
+        importer.start(upload, options.matrices, options.one_patient, options.previewed)
         return status(upload_id)
 
     @server.get(_UPLOAD)

@@ -39,7 +39,7 @@ def register_errors(server: Flask) -> None:
         return response
 
     @server.errorhandler(Exception)
-    def answer(error: Exception) -> tuple[Response, int]:
+    def error_response(error: Exception) -> tuple[Response, int]:
         if isinstance(error, HTTPException):
             return jsonify(error=error.description), error.code or 500
         if (message := explain(error)) is None:
@@ -48,6 +48,6 @@ def register_errors(server: Flask) -> None:
         return jsonify(error=message), next((status for kind, status in _STATUSES if isinstance(error, kind)), 500)
 
     @server.get("/api/<path:_>")
-    def unknown(_: str) -> NoReturn:
+    def unknown_route(_: str) -> NoReturn:
         """Dash would answer with the page itself."""
         abort(404, "There is no such route.")

@@ -26,9 +26,9 @@ class MarkChange(Frozen):
     seen: int = Field(ge=0)
     """The version that was changed; 0 for a new mark."""
     digest: str
-    """Of the recording. A change kept in a browser may meet another data folder, whose ids mean other things."""
+    """The recording's, so that a change kept in a browser is never applied to another data folder's recording."""
     content: dict[str, Any]
-    """The fields of a `MarkContent`. The author is never the sender's to choose."""
+    """The fields of a `MarkContent`. The server sets the author."""
 
 
 def register_marks(server: Flask, workspace: Workspace) -> None:

@@ -85,7 +85,7 @@ def register_traces(server: Flask, workspace: Workspace) -> None:
 
 
 def _key(patient: Patient, display: Display) -> str:
-    """Changes with the traces or their place in time, so that no page is drawn under another's labels or clock."""
+    """Changes with the traces or their times, which tells the viewer that its labels and clock are out of date."""
     custom = None if isinstance(display.montage, str) else display.montage.model_dump()
     return fingerprint(patient.recordings_key, patient.grids, custom)
 
