@@ -21,7 +21,7 @@
   async function download(address, options) {
     const response = await request(address, options);
     saveFile(await response.blob(), fileName(response));
-    if (response.headers.has("X-Warning")) window.ictaflow.toast(response.headers.get("X-Warning"), "warning");
+    if (response.headers.has("X-Warning")) window.ictaflow.toast(response.headers.get("X-Warning"), "warning", { stays: true });
   }
 
   Object.assign(window.ictaflow, { download, saveFile });

@@ -6,13 +6,14 @@
   const toasts = element("div", { className: "toasts", role: "status" });
   document.body.append(toasts);
 
-  window.ictaflow.toast = (text, tone = "good") => {
+  /** A message that goes after a few seconds, unless it `stays` until closed. */
+  window.ictaflow.toast = (text, tone = "good", { stays = tone === "error" } = {}) => {
     const close = element("button", { title: "Close", ariaLabel: "Close" }, "×");
     const toast = element("div", { className: `notice ${tone}` }, element("span", {}, text), close);
     close.onclick = () => toast.remove();
     [...toasts.children].find((other) => other.textContent === toast.textContent)?.remove();
     toasts.append(toast);
-    if (!["error", "warning"].includes(tone)) setTimeout(() => toast.remove(), 6000);
+    if (!stays) setTimeout(() => toast.remove(), 6000);
   };
 
   let theme = localStorage.getItem("theme") ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
