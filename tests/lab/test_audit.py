@@ -2,7 +2,7 @@ import csv
 
 from dashboard.catalog.audit import AuditFilter, read_entries
 from dashboard.services.imports.storage import delete_patient
-from tests.lab.people import CALLBACKS, add_people, log_in, panel_call, screen_call
+from tests.lab.people import CALLBACKS, add_member, add_people, log_in, panel_call, screen_call
 from tests.patients import add_files, analyse, write_recording
 
 
@@ -38,6 +38,9 @@ def test_the_log_says_who_viewed_exported_and_changed_what(app, workspace, tmp_p
 
     log_in(app, "vic").post(CALLBACKS, json=panel_call("status", str(patient)))
     assert entries_of(workspace, "vic")[-1][:2] == ("viewed", patient)
+    add_member(workspace.catalog, "otto", Other="admin")
+    picture = f"/api/patients/{patient}/figures/matrix.png"
+    assert [log_in(app, name).get(picture).status_code for name in ("vic", "otto")] == [200, 404]
 
     app.server.test_client().post("/login", data={"name": "my password", "password": "x"})
     delete_patient(workspace, patient)

@@ -49,10 +49,11 @@ def draw_axis(axis: Axis, plotly: Properties, categories: Sequence[str], reword:
     axis.set_minor_locator(ticker.NullLocator())
     if plotly.get("side") == "top" and isinstance(axis, XAxis):
         axis.tick_top()
+    length = 4 if plotly.get("ticks", len(axis.axes.images)) else 0  # Plotly gives a heatmap ticks unasked
     axis.set_tick_params(
-        length=5 if plotly.get("ticks", len(axis.axes.images)) else 0,  # Plotly gives a heatmap ticks unasked
+        length=length,
         color=plotly.colour("tickcolor", NEUTRAL),
-        pad=3 + plotly.get("ticklabelstandoff", 0),
+        pad=6 - length + plotly.get("ticklabelstandoff", 0),  # so that plots side by side line up, with ticks or none
         labelsize=plotly.get("tickfont.size", "medium"),
         labelrotation=-plotly.get("tickangle", 0),
         gridOn=plotly.get("showgrid", True),

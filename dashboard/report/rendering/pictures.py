@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Callable, Sequence
 
 import plotly.graph_objects as go
+from matplotlib.patches import Rectangle
 
 from dashboard.report.rendering.figures import redrawn
 from dashboard.report.rendering.fonts import font_families, font_warnings, printable
@@ -25,6 +26,7 @@ def picture(
         above, below = (_wrapped([reword(text) for text in texts], width) for texts in ([title], caption))
         page.text(0, 1 + _GAP / height, above, va="bottom", weight="bold", family=font_families(above))
         page.text(0, -_GAP / height, below, va="top", family=font_families(below))
+        page.add_artist(Rectangle((0, 0), 1, 1, alpha=0))  # the picture grows to hold the texts, and never shrinks
         page.savefig(file, format=kind, dpi=72 * _DOTS_A_PIXEL, facecolor="white", bbox_inches="tight")
     return file.getvalue()
 

@@ -53,7 +53,9 @@ def _download(panel: Panel | None, view: ViewState, kind: str, file_name: str) -
         title += f", {player['captions'][frame]}"
         for trace, changes in zip(figure.data[player["firstTrace"] :], player["frames"][frame], strict=True):
             trace.update(changes)
-    figure.data = [trace for n, trace in enumerate(figure.data) if str(n) not in view.given("hidden").split(",")]
+    for index, trace in enumerate(figure.data):
+        if trace.type == "scatter" and str(index) in view.given("hidden").split(","):
+            trace.x, trace.y, trace.showlegend = [], [], False
     masked = view.flag("projector") and view.patient_id is not None
     if masked:
         figure.update_annotations(text="Note", selector={"name": "note"})

@@ -182,6 +182,7 @@ def test_a_picture_keeps_to_the_zoom_and_has_the_cursor_and_the_span(saved):
 def test_a_picture_leaves_out_a_hidden_line_and_shows_the_players_second(saved):
     assert "Seizure 2" in saved("courses.svg").text
     assert "Seizure 2" not in saved("courses.svg", hidden="1").text
+    assert "Above zero" not in words(saved("pair.svg", hidden="2,3,4").data)
     whole, first = (saved("onset-spread.svg", frame=frame).text for frame in ("", 0))
     assert first.count(ORANGE) < whole.count(ORANGE)  # the arrows
     assert re.search(r"Spread, −[\d.]+ s", words(first))
