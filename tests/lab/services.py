@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import subprocess
 from pathlib import Path
 
 import psutil
@@ -12,7 +11,7 @@ from redis.backoff import NoBackoff
 from redis.exceptions import RedisError
 from redis.retry import Retry
 
-from tests.processes import COMMAND, free_port, wait_until
+from tests.processes import COMMAND, free_port, launch, wait_until
 
 PASSWORD = "swordfish-of-the-broker"
 
@@ -33,10 +32,7 @@ class Service:
         self.process = None
 
     def start(self):
-        with self.log.open("a") as log:
-            self.process = subprocess.Popen(
-                self.command, env=self.environment, stdout=log, stderr=log, cwd=self.log.parent
-            )
+        self.process = launch(self.command, self.environment, self.log)
         return self
 
     def kill(self):

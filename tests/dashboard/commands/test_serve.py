@@ -20,7 +20,7 @@ def test_a_second_server_is_refused_until_the_first_is_gone(data_folder):
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 @pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM])
 def test_the_server_stops_cleanly_on_a_signal(data_folder, sent):
-    with Server(data_folder) as server:
+    with Server(data_folder, fresh=True) as server:
         server.process.send_signal(sent)
         assert server.process.wait(60) == 0
     assert "Traceback" not in server.log.read_text()
