@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from dashboard.services.workspace import Workspace
-from tests.browser.driving import chromium, open_page
+from tests.browser.driving import chromium_profile, page_in
 from tests.patients import add_files
 from tests.processes import Server
 
@@ -12,9 +12,14 @@ expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="session")
-def browser():
-    with chromium() as launched:
+def profile(tmp_path_factory):
+    with chromium_profile(tmp_path_factory.mktemp("profile")) as launched:
         yield launched
+
+
+@pytest.fixture(scope="session")
+def browser(profile):
+    return profile.browser
 
 
 @pytest.fixture
@@ -25,12 +30,11 @@ def server(data_folder):
 
 
 @pytest.fixture
-def page(browser, server):
+def page(profile, server):
     """Fails its test on any console error or foreign request."""
-    opened = open_page(browser, server.url)
-    yield opened
-    faults = list(opened.faults)
-    opened.context.close()
+    with page_in(profile, server.url) as opened:
+        yield opened
+        faults = list(opened.faults)
     assert not faults
 
 

@@ -4,6 +4,7 @@ import os
 import shutil
 import time
 from contextlib import contextmanager
+from urllib.parse import urljoin
 
 from playwright.sync_api import sync_playwright
 
@@ -34,10 +35,39 @@ def chromium():
         yield playwright.chromium.launch(executable_path=chromium_path(), args=_QUIET)
 
 
+@contextmanager
+def chromium_profile(folder):
+    """A profile on disk, which keeps compiled scripts. That halves the cost of opening a page with figures."""
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch_persistent_context(
+            folder, executable_path=chromium_path(), args=_QUIET, viewport={"width": 1366, "height": 768}
+        )
+
+
+@contextmanager
+def page_in(profile, url):
+    """A page that finds nothing of earlier ones but cached scripts. To change its clock, use `open_page`."""
+    others, page = profile.pages, profile.new_page()
+    profile.clear_cookies()
+    stored = {"origin": url, "storageTypes": "local_storage,indexeddb"}
+    profile.new_cdp_session(page).send("Storage.clearDataForOrigin", stored)
+    goto = page.goto
+    page.goto = lambda address, **options: goto(urljoin(url, address), **options)
+    try:
+        yield _watched(page, url)
+    finally:
+        for opened in set(profile.pages) - set(others):
+            opened.close()
+
+
 def open_page(browser, url, width=1366, height=768, **options):
-    """A page of its own browser profile. `page.faults` gathers console errors and requests to other hosts."""
+    """A page of its own browser profile."""
     context = browser.new_context(base_url=url, viewport={"width": width, "height": height}, **options)
-    page = context.new_page()
+    return _watched(context.new_page(), url)
+
+
+def _watched(page, url):
+    """`page.faults` gathers console errors and requests to other hosts."""
     page.set_default_timeout(90_000)
     page.add_init_script(_COUNT_CALLBACKS)
     page.faults = []
