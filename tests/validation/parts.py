@@ -1,5 +1,7 @@
 """The parts of the long run. Each yields its lines of text, with whether the line meets its target."""
 
+import subprocess
+import sys
 from itertools import product
 
 import numpy as np
@@ -14,6 +16,7 @@ from compute.simulate.patient import simulate_patient
 from compute.simulate.scenario import DEMO
 from compute.simulate.simulation import links_of
 from tests.compute.findings.made_records import wandering
+from tests.processes import ROOT
 from tests.validation import figures, papers
 from tests.validation.bias import LEVELS, UNCORRECTED, false_alarms, granger_under_hum, planted_link, within_level
 from tests.validation.chance import null_p, null_records
@@ -200,7 +203,11 @@ def rossler(_):
             yield line, source != 0 or (np.diff(steps) > 0).all()
 
 
-PARTS = {
-    part.__name__: part
-    for part in (bias, power, scores, demo, index, pairs, short, surrogates, records, palus, noise, network, rossler)
-}
+def studies(_):
+    """The tests that are marked as studies, being too long for every commit."""
+    done = subprocess.run([sys.executable, "-m", "pytest", "-q", "-m", "study"], cwd=ROOT, check=False)
+    yield f"pytest ended with status {done.returncode}", done.returncode == 0
+
+
+_OF_CHANCE = (bias, power, scores, demo, index, pairs, short, surrogates, records)
+PARTS = {part.__name__: part for part in (*_OF_CHANCE, palus, noise, network, rossler, studies)}

@@ -20,6 +20,7 @@ from compute.findings.seizures.precursors import find_precursors
 from compute.signals.filters import filter_sections, zero_phase
 from compute.simulate.patient import MAINS, simulate_patient
 from compute.simulate.scenario import PlannedSeizure, Scenario
+from tests.studies import with_studies
 from tests.validation.signals import in_windows
 from tests.validation.unlike import Windows, flow_records
 
@@ -41,6 +42,8 @@ SCENARIOS = {
     "nothing": scenario(15, "RTD5", (None,) * 3, planted=False),
     "nothing again": scenario(16, "LTD3", (None,) * 3, planted=False),
 }
+
+AT_EVERY_COMMIT = ("right, every type", "nothing")
 
 
 @dataclass
@@ -68,7 +71,7 @@ def analyse(truth):
     return Patient(truth, record, map_periods(record, seizures, PERIODS))
 
 
-@pytest.fixture(scope="module", params=SCENARIOS)
+@pytest.fixture(scope="module", params=with_studies(SCENARIOS, AT_EVERY_COMMIT))
 def patient(request):
     return analyse(SCENARIOS[request.param])
 
