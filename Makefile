@@ -3,19 +3,27 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint .ci/constraints.txt
 BENCHMARKS ?= kernels kernel_baseline
 
-.PHONY: run quick test lint bench validate
+# Tests start Python many times, and their processes already fill the cores.
+unexport PYTHONDONTWRITEBYTECODE
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest
+
+.PHONY: run quick test browser kernels lint bench validate
 
 run: .venv/has-product
 	$(BIN)/ictaflow $(ARGS)
 
-# Tests start the product hundreds of times, so it is byte-compiled first, even where Python is told not to keep that.
-test: .venv/has-test
+test: browser kernels
+	$(PYTEST) --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
+
+browser: .venv/has-test
 	sh .ci/browser $(BIN)/python
-	$(BIN)/python -m compileall -q compute dashboard
-	$(BIN)/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
+
+# Once, or each of the tests' processes would compile the same ones.
+kernels: .venv/has-test
+	$(BIN)/python -m tests.preloaded
 
 quick: .venv/has-test
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m "not slow" $(ARGS)
+	$(PYTEST) --numprocesses 2 --dist loadfile -m "not slow and not study" $(ARGS)
 
 lint: .venv/has-lint .venv/has-eslint
 	$(BIN)/ruff check .
@@ -33,14 +41,21 @@ bench: .venv/has-test .venv/has-bench
 validate: .venv/has-test
 	$(BIN)/python -m tests.validation $(ARGS)
 
-.venv/has-product: pyproject.toml .ci/constraints.txt
+$(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "IctaFlow needs Python 3.11 or later.")'
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(PYTHON) -m venv .venv
+
+.venv/has-product: pyproject.toml .ci/constraints.txt | $(BIN)/python
 	@echo "Installing IctaFlow. The first time takes a few minutes."
 	$(INSTALL) --editable '.[fonts]'
 	touch $@
 
-.venv/has-eslint: Makefile .venv/has-product
+# For .ci/run: one installation in place of three, and only what is imported gets byte-compiled.
+.venv/has-tools: pyproject.toml .ci/constraints.txt | $(BIN)/python
+	$(INSTALL) --no-compile --editable '.[fonts,lint,test]'
+	touch .venv/has-product .venv/has-lint .venv/has-test $@
+
+.venv/has-eslint: Makefile | $(BIN)/python
 	npm install --silent --no-audit --no-fund --prefix .venv/js eslint@9.39.5 @eslint/js@9.39.5 globals@16.5.0
 	touch $@
 

@@ -1,3 +1,6 @@
+import gc
+import shutil
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -31,6 +34,10 @@ def pytest_collection_modifyitems(items):
             item.add_marker("slow")
 
 
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would walk all the libraries' objects
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of real recordings and reference values that may lie beside the checkout."""
@@ -54,9 +61,20 @@ def data_folder(tmp_path, monkeypatch):
     return folder
 
 
+@pytest.fixture(scope="session")
+def empty_data_folder(tmp_path_factory):
+    """Its catalog has been through the migrations, which take longer than most tests."""
+    from dashboard.catalog.database import Catalog
+
+    with closing(Catalog(folder := tmp_path_factory.mktemp("empty"))):
+        return folder
+
+
 @pytest.fixture
-def workspace(data_folder):
+def workspace(data_folder, empty_data_folder):
     from dashboard.services.workspace import Workspace
 
+    if not data_folder.exists():
+        shutil.copytree(empty_data_folder, data_folder)
     with Workspace(data_folder) as opened:
         yield opened
