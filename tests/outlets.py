@@ -22,7 +22,8 @@ def rows_of(drawing):
 
 def screen_answers(view):
     """By the question's words; only those that were tested."""
-    return dict(drawn(view, "answers").table.rows)
+    table = drawn(view, "answers").table
+    return dict(row for number, row in enumerate(table.rows) if number not in table.highlighted)
 
 
 def cohort_cells(workspace, patient_id, panel, **query):

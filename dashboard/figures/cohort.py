@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from compute.arrays import Floats
 from compute.findings.cohort import mean_score
-from dashboard.figures.style import GRID, NEUTRAL, SERIES, new_figure, plain, plain_all
+from dashboard.figures.style import GRID, NEUTRAL, SERIES, label_above, new_figure, plain, plain_all, upright_line
 
 
 def scores_figure(titles: Sequence[str], groups: Mapping[str, Sequence[Sequence[float]]], axis: str) -> go.Figure:
@@ -44,8 +44,6 @@ def scores_figure(titles: Sequence[str], groups: Mapping[str, Sequence[Sequence[
         {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y, "line": {"color": GRID, "width": 1}}
         for y in np.arange(0.5, len(titles) - 1)
     ]
-    dashed = {"color": NEUTRAL, "dash": "dash"}
-    chance = {"type": "line", "yref": "paper", "x0": 0.5, "x1": 0.5, "y0": 0, "y1": 1, "line": dashed}
     return new_figure(
         traces,
         80 + len(titles) * (14 + 9 * len(groups)),
@@ -58,8 +56,8 @@ def scores_figure(titles: Sequence[str], groups: Mapping[str, Sequence[Sequence[
             "zeroline": False,
         },
         margin={"t": 24},
-        shapes=[*between_rows, chance],
-        annotations=[{"x": 0.5, "y": 1, "yref": "paper", "yanchor": "bottom", "text": "chance", "showarrow": False}],
+        shapes=[*between_rows, upright_line(0.5, NEUTRAL, dash="dash")],
+        annotations=[label_above(0.5, "chance")],
         legend={"x": 1, "xanchor": "right"},
     )
 

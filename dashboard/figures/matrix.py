@@ -3,12 +3,17 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
 import plotly.graph_objects as go
 
 from compute.arrays import Floats
 from compute.estimators.contract import Kind, Output
+from compute.findings.areas.hemispheres import Sides
 from compute.findings.wording import with_unit
-from dashboard.figures.style import MISSING, ORANGE, channel_axis, colour_range, new_figure, plain_all
+from dashboard.figures.style import MISSING, ORANGE, channel_axis, colour_range, label_above, new_figure, plain_all
+
+_DIVIDER = "#4b5765"
+"""The line between hemispheres. It crosses pale cells in both themes, so it stays dark where INK would turn light."""
 
 
 def square_height(channels: int) -> int:
@@ -50,3 +55,15 @@ def matrix_figure(
             type="rect", x0=x - 0.5, x1=x + 0.5, y0=y - 0.5, y1=y + 0.5, line={"color": ORANGE, "width": 2}
         )
     return figure
+
+
+def quadrant_figure(matrix: Floats, channels: Sequence[str], output: Output, sides: Sides) -> go.Figure:
+    """The left channels first, then the right ones; those on neither side are left out."""
+    order = np.concatenate([sides.left, sides.right])
+    figure = matrix_figure(matrix[np.ix_(order, order)], [channels[index] for index in order], output)
+    split, end, line = len(sides.left) - 0.5, len(order) - 0.5, {"color": _DIVIDER, "width": 2}
+    figure.add_shape(type="line", x0=split, x1=split, y0=-0.5, y1=end, line=line)
+    figure.add_shape(type="line", x0=-0.5, x1=end, y0=split, y1=split, line=line)
+    for text, middle in (("Left", (split - 0.5) / 2), ("Right", (split + end) / 2)):
+        figure.add_annotation(label_above(middle, text))
+    return figure.update_layout(margin={"t": 22})

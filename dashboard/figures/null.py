@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from compute.arrays import Floats
-from dashboard.figures.style import NEUTRAL, SEIZURE, new_figure, plain
+from dashboard.figures.style import NEUTRAL, SEIZURE, label_above, new_figure, plain, upright_line
 
 
 def null_histogram(null: Floats, observed: float) -> tuple[Floats, Floats]:
@@ -20,16 +20,14 @@ def null_figure(
     """`titles` are the axes', and `time` is where a click leads."""
     centres, counts = histogram
     bars = go.Bar(x=centres, y=counts, marker={"color": NEUTRAL}, hovertemplate="%{x:.3g}: %{y}<extra></extra>")
-    at_the_top = {"x": observed, "y": 1, "yref": "paper", "yanchor": "bottom", "showarrow": False}
     side = "right" if observed > centres.mean() else "left"
-    line = {"color": SEIZURE, "width": 2}
     return new_figure(
         [bars],
         340,
         xaxis={"title": {"text": plain(titles[0])}},
         yaxis={"title": {"text": titles[1]}},
-        shapes=[{"type": "line", "x0": observed, "x1": observed, "yref": "paper", "y0": 0, "y1": 1, "line": line}],
-        annotations=[{**at_the_top, "xanchor": side, "text": plain(label), "font": {"color": SEIZURE}}],
+        shapes=[upright_line(observed)],
+        annotations=[label_above(observed, label, SEIZURE, xanchor=side)],
         bargap=0.05,
         margin={"t": 24},
         meta={"time": time},

@@ -11,7 +11,21 @@ import plotly.graph_objects as go
 from compute.arrays import Floats
 from compute.findings.onset.ranks import leader_count
 from compute.jobs.onset.plan import CentredWindows
-from dashboard.figures.style import AMOUNTS, BLUE, INK, MISSING, NEUTRAL, PAPER, SEIZURE, new_figure, plain, plain_all
+from dashboard.figures.pair import thinned
+from dashboard.figures.style import (
+    AMOUNTS,
+    BLUE,
+    INK,
+    MISSING,
+    NEUTRAL,
+    PAPER,
+    SEIZURE,
+    label_above,
+    new_figure,
+    plain,
+    plain_all,
+    upright_line,
+)
 
 ONSET_SIGN = "◆"
 """Stands before the name of a channel that a clinician has marked as the onset."""
@@ -48,7 +62,7 @@ def eeg_figure(times: Floats, eeg: Floats, rows: Rows) -> tuple[go.Figure, float
     reach = np.percentile(np.abs(eeg[shown]), 99, axis=0)
     spacing = _round_up(2 * float(np.median(reach)))
     divisors = 2 ** np.ceil(np.log2(np.maximum(1, reach / spacing / _MOST_REACH)))
-    times, eeg = _thinned(times[shown], eeg[shown] / divisors)
+    times, eeg = thinned(times[shown], eeg[shown] / divisors, math.ceil(2 * shown.sum() / _POINTS_A_TRACE))
     traces = []
     for row, name in enumerate(rows.names):
         joined = int(np.searchsorted(times, rows.times[row]))  # NaN sorts last
@@ -95,17 +109,13 @@ def ranks_figure(
         zmax=1,
         showscale=False,
     )
-    lines = [
-        {"type": "line", "x0": x, "x1": x, "y0": -0.5, "y1": len(labels) - 0.5, "line": {"color": PAPER, "width": 3}}
-        for x in np.arange(len(titles) - 1) + 0.5
-    ]
     across = _labelled_axis(titles) | {"side": "top", "tickangle": 0, "range": [-0.5, len(titles) - 0.5]}
     return new_figure(
         [heatmap],
         60 + len(labels) * (24 if len(labels) <= 14 else 19),
         xaxis=across,
         yaxis=_labelled_axis(plain_all(labels)) | {"range": [len(labels) - 0.5, -0.5]},
-        shapes=lines,
+        shapes=[upright_line(x, PAPER, 3) for x in np.arange(len(titles) - 1) + 0.5],
         plot_bgcolor=MISSING,
         meta={"click": {"channel": "customdata"}},
     )
@@ -125,34 +135,19 @@ def _moments(rows: Rows) -> go.Scatter:
 def _over_time(traces: Sequence[Any], rows: Rows, **layout: Any) -> go.Figure:
     marks = {"marked onset": 0.0, "marked end": rows.end}
     in_sight = {text: x for text, x in marks.items() if x is not None and rows.span[0] <= x <= rows.span[1]}
-    line = {"color": SEIZURE, "width": 1.2, "dash": "dash"}
-    note = {"yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False, "font": {"color": SEIZURE, "size": 11}}
     count = len(rows.names)
     return new_figure(
         traces,
         60 + max(min(_ROWS_HEIGHT, 50 * count), 15 * count),
         xaxis={"title": {"text": "Seconds from the marked onset"}, "range": rows.span, "zeroline": False},
         yaxis=_labelled_axis(plain_all(rows.labels)) | {"range": [count - 0.2, -1]},
-        shapes=[
-            {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": line}
-            for x in in_sight.values()
-        ],
-        annotations=[{"text": text, "x": x, **note} for text, x in in_sight.items()],
+        shapes=[upright_line(x, width=1.2, dash="dash") for x in in_sight.values()],
+        annotations=[label_above(x, text, SEIZURE) for text, x in in_sight.items()],
         showlegend=False,
         margin={"t": 16, "b": 42, "r": 66},
         meta={"zero": rows.zero, "rows": plain_all(rows.names), "montage": rows.montage},
         **layout,
     )
-
-
-def _thinned(times: Floats, eeg: Floats) -> tuple[Floats, Floats]:
-    """The lowest and highest sample of each stretch, which draws the same as all of them."""
-    size = math.ceil(2 * len(times) / _POINTS_A_TRACE)
-    if size <= 2:
-        return times, eeg
-    starts = np.arange(0, len(times), size)
-    extremes = np.stack([np.minimum.reduceat(eeg, starts), np.maximum.reduceat(eeg, starts)], axis=1)
-    return np.repeat(times[starts], 2), extremes.reshape(-1, eeg.shape[1])
 
 
 def _round_up(microvolts: float) -> float:

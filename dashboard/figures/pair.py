@@ -30,16 +30,12 @@ class PlotRow:
 
 
 def envelope(pieces: Sequence[tuple[float, Floats]], rate: float, seconds: float) -> tuple[Floats, Floats]:
-    """Times and values that draw one channel's pieces, by the lowest and highest sample under each pixel."""
-    each = max(1, int(seconds * rate / _PIXELS))
+    """Times and values that draw one channel's pieces, with a break after each."""
     times, values = [np.empty(0)], [np.empty(0)]
     for start, samples in pieces:
-        firsts = np.arange(0, len(samples), each)
-        if each > 1:
-            samples = np.stack([np.minimum.reduceat(samples, firsts), np.maximum.reduceat(samples, firsts)], 1).ravel()
-            firsts = np.repeat(firsts, 2)
-        times.append(start + np.append(firsts, firsts[-1]) / rate)
-        values.append(np.append(samples, np.nan))
+        at, drawn = thinned(start + np.arange(len(samples)) / rate, samples, int(seconds * rate / _PIXELS))
+        times.append(np.append(at, at[-1]))
+        values.append(np.append(drawn, np.nan))
     return np.concatenate(times), np.concatenate(values)
 
 
@@ -88,3 +84,12 @@ def pair_figure(axis: TimeAxis, rows: Sequence[PlotRow]) -> go.Figure:
             for line in row.lines
         ]
     return axis.figure(traces, sum(heights) + 70, showlegend=True, hoverdistance=-1, **layout)
+
+
+def thinned(times: Floats, eeg: Floats, size: int) -> tuple[Floats, Floats]:
+    """The lowest and highest of every `size` samples of `eeg[time, ...]`, which draws the same as all of them."""
+    if size <= 2:
+        return times, eeg
+    starts = np.arange(0, len(times), size)
+    extremes = np.stack([np.minimum.reduceat(eeg, starts), np.maximum.reduceat(eeg, starts)], axis=1)
+    return np.repeat(times[starts], 2), extremes.reshape(-1, *eeg.shape[1:])

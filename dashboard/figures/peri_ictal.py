@@ -13,7 +13,6 @@ from dashboard.figures.style import (
     INK,
     MISSING,
     NEUTRAL,
-    SEIZURE,
     SERIES,
     TRIM,
     channel_axis,
@@ -21,13 +20,13 @@ from dashboard.figures.style import (
     new_figure,
     plain,
     plain_all,
+    upright_line,
 )
 
 
 def _onset_clock(edges: Floats, duration: float | None) -> tuple[float, dict[str, Any]]:
     """Seconds in the axis's unit, and the layout that marks the onset and any end."""
     unit, name = (60.0, "Minutes") if edges[-1] - edges[0] > 400 else (1.0, "Seconds")
-    upright = {"type": "line", "yref": "paper", "y0": 0, "y1": 1}
     moments = [(0.0, "solid"), *([(duration / unit, "dash")] if duration and duration < edges[-1] else [])]
     return unit, {
         "xaxis": {
@@ -36,10 +35,7 @@ def _onset_clock(edges: Floats, duration: float | None) -> tuple[float, dict[str
             "showgrid": False,
             "zeroline": False,
         },
-        "shapes": [
-            {**upright, "x0": at, "x1": at, "line": {"color": SEIZURE, "width": 2, "dash": dash}}
-            for at, dash in moments
-        ],
+        "shapes": [upright_line(at, dash=dash) for at, dash in moments],
     }
 
 

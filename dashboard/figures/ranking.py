@@ -1,13 +1,15 @@
 """Channels in order of a value."""
 
 from collections.abc import Collection, Sequence
+from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 
 from compute.arrays import Floats
 from compute.findings.ranking import highest_first
 from dashboard.figures.matrix import square_height
-from dashboard.figures.style import BLUE, SEIZURE, channel_axis, new_figure, plain_all
+from dashboard.figures.style import BLUE, NEUTRAL, SEIZURE, channel_axis, new_figure, plain_all
 
 
 def bars_shown(channels: int) -> int:
@@ -15,22 +17,30 @@ def bars_shown(channels: int) -> int:
 
 
 def ranking_figure(
-    values: Floats, channels: Sequence[str], title: str, highlighted: Collection[int], points: bool = False
+    values: Floats,
+    channels: Sequence[str],
+    title: str,
+    highlighted: Collection[int],
+    points: bool = False,
+    intervals: tuple[Floats, Floats] | None = None,
 ) -> go.Figure:
-    """`points` is for amounts that bias has moved below zero, where the largest would get the shortest bar."""
+    """`points` is for values with `intervals`, or that bias has moved below zero, where a bar's length misleads."""
     order = highest_first(values)[: bars_shown(len(channels))]
-    names = plain_all(channels[channel] for channel in order)
-    colours = [SEIZURE if channel in highlighted else BLUE for channel in order]
+    names, marked = plain_all(channels[channel] for channel in order), np.isin(order, list(highlighted))
+    marker: dict[str, Any] = {"color": np.where(marked, SEIZURE, BLUE).tolist()}
     shared = {"x": values[order], "y": names, "hovertemplate": "%{y}: %{x:.3g}<extra></extra>"}
-    trace = (
-        go.Scatter(mode="markers", marker={"color": colours, "size": 9}, **shared)
-        if points
-        else go.Bar(orientation="h", marker={"color": colours}, **shared)
-    )
+    trace, height = go.Bar(orientation="h", marker=marker, **shared), square_height(len(channels))
+    if points:
+        marker = {**marker, "size": 8, "symbol": np.where(marked, "diamond", "circle").tolist()}
+        trace = go.Scatter(mode="markers", marker=marker, cliponaxis=False, **shared)
+    if intervals:
+        below, above = np.nan_to_num([values - intervals[0], intervals[1] - values])[:, order]
+        trace.error_x = {"array": above, "arrayminus": below, "color": NEUTRAL, "thickness": 1.5, "width": 0}
+        height = 70 + len(order) * (24 if len(order) <= 12 else 14)
     return new_figure(
         [trace],
-        square_height(len(channels)),
-        xaxis={"title": {"text": title}},
+        height,
+        xaxis={"title": {"text": title}, "showgrid": not points, "nticks": 5},
         yaxis=channel_axis(
             names,
             range=[len(names) - 0.5, -0.5],

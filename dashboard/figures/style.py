@@ -121,3 +121,15 @@ def share_scale(figure: go.Figure, other: go.Figure) -> None:
     else:
         values = np.concatenate([[0], *(each.x for each in traces)])
         figure.update_xaxes(range=[1.05 * values.min(), 1.05 * values.max()])
+
+
+def upright_line(x: float, colour: str = SEIZURE, width: float = 2, dash: str = "solid") -> dict[str, Any]:
+    """A shape from the bottom of a plot to its top."""
+    line = {"color": colour, "width": width, "dash": dash}
+    return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": line}
+
+
+def label_above(x: float, text: str, colour: str = INK, **place: Any) -> dict[str, Any]:
+    """An annotation over a plot."""
+    above = {"y": 1, "yref": "paper", "yanchor": "bottom", "showarrow": False}
+    return {"x": x, "text": plain(text), "font": {"color": colour, "size": 11}, **above, **place}

@@ -1,11 +1,12 @@
 """Every question with its answer, for the Flow screen and the report's first page."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from compute.findings.questions.question import Answer, Question
 from compute.findings.questions.registry import QUESTIONS
 from dashboard.panels.choices import MEASURE_KEYS, PERIOD_KEYS
-from dashboard.panels.panel import Cell, Drawing, Panel, Table
+from dashboard.panels.panel import Drawing, Panel, Table
 from dashboard.services.view_state import ViewState
 
 Answers = Mapping[Question, Answer]
@@ -17,19 +18,16 @@ def answers(view: ViewState) -> Answers:
     return {question: question.ask(subject) for question in QUESTIONS}
 
 
-def answers_drawing(view: ViewState, found: Answers) -> Drawing:
-    rows: list[list[Cell]] = [[question.words, each.sentence] for question, each in found.items() if each.is_tested]
-    untested = {question.topic: each.sentence for question, each in found.items() if not each.is_tested}
-    return Drawing(
-        table=Table(["Question", f"Answer, by {view.output.label.lower()}"], rows),
-        notes=[f"Not tested, as these data do not allow it: {'; '.join(untested)}."] if untested else [],
-        hint=" ".join(dict.fromkeys(untested.values())),
-    )
+def answers_table(view: ViewState, found: Answers) -> Table:
+    rows = [[question.words, answer.sentence] for question, answer in found.items()]
+    return Table(["Question", f"Answer, by {view.output.label.lower()}"], rows)
 
 
-ANSWERS = Panel(
-    "answers",
-    "What was and was not beyond chance",
-    lambda view: answers_drawing(view, answers(view)),
-    (*MEASURE_KEYS, *PERIOD_KEYS),
-)
+def draw_answers(view: ViewState) -> Drawing:
+    found = answers(view)
+    untested = {row for row, answer in enumerate(found.values()) if not answer.is_tested}
+    reading = "Shaded questions could not be tested, which is not the same as finding nothing." if untested else ""
+    return Drawing(table=replace(answers_table(view, found), highlighted=untested), reading=reading)
+
+
+ANSWERS = Panel("answers", "What was and was not beyond chance", draw_answers, (*MEASURE_KEYS, *PERIOD_KEYS))

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import plotly.graph_objects as go
 
+from compute.arrays import Floats
+from compute.estimators.contract import Output
 from dashboard.services.view_state import ViewState
 
 ANALYSIS_KEYS = ("analysis", "output", "values", "corrected")
@@ -80,3 +82,16 @@ def without_empty_columns(table: Table) -> Table:
     return Table(
         [table.header[place] for place in kept], [[row[place] for place in kept] for row in rows], table.highlighted
     )
+
+
+def matrix_table(output: Output, channels: Sequence[str], matrix: Floats) -> Table:
+    """`[source, target]`, for export."""
+    rows = ([name, *row.tolist()] for name, row in zip(channels, matrix, strict=True))
+    return Table([" / ".join(output.roles), *channels], rows)
+
+
+def time_table(view: ViewState, starts: Floats, names: Sequence[str], values: Floats) -> Table:
+    """`values[time, series]`, for export."""
+    clock = view.patient.timeline.clock_text
+    rows = ([round(start, 6), clock(start), *row] for start, row in zip(starts.tolist(), values, strict=True))
+    return Table(["start (s)", "clock", *names], rows)

@@ -75,8 +75,8 @@ class Document:
         if words:
             self._add([paragraph(words, style)])
 
-    def table(self, table: Table | None) -> None:
-        for part in table_parts(table, _WIDTH) if table else ():
+    def table(self, table: Table) -> None:
+        for part in table_parts(table, _WIDTH):
             self._add([part])
 
     def box(self, words: str) -> None:

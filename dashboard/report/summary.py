@@ -8,7 +8,7 @@ import numpy as np
 from compute.findings.onset.across import across_seizures
 from compute.findings.onset.summary import caution, sentences
 from compute.words import counted, in_words, listed
-from dashboard.panels.answers import ANSWERS, Answers, answers_drawing
+from dashboard.panels.answers import ANSWERS, Answers, answers_table
 from dashboard.panels.cautions import cautions
 from dashboard.panels.flow.channels import HEATMAP
 from dashboard.panels.onset.markers import ACROSS
@@ -36,9 +36,9 @@ def write_summary(document: Document, view: ViewState, onsets: Onsets, findings:
         _write_picture(document, view, onsets, bool(findings))
         document.section(ANSWERS.title)
         if findings:
-            verdicts = answers_drawing(view, findings)
-            document.table(verdicts.table)
-            document.text(" ".join(verdicts.notes), text.SMALL)
+            document.table(answers_table(view, {each: answer for each, answer in findings.items() if answer.is_tested}))
+            if untested := [question.topic for question, answer in findings.items() if not answer.is_tested]:
+                document.text(f"Not tested, as these data do not allow it: {'; '.join(untested)}.", text.SMALL)
         else:
             document.text("Flow has not been analysed.", text.SMALL)
         if onsets:

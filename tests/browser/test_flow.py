@@ -3,6 +3,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 from dashboard.catalog.tables import AnalysisRow
 from dashboard.services.analyses.running import delete_analysis
@@ -211,10 +212,12 @@ def test_two_analyses_stand_side_by_side(workspace, admit, page, two_halves):
     page.get_by_role("button", name="Compare two").click()
     page.wait_for_selector('[data-panel="other-matrix"].has-figure')
     choose(page, "Show", "Phase direction")
-    page.get_by_role("heading", name="Phase direction").wait_for()
+    page.get_by_text("Phase direction, analysis").wait_for()
     settle(page)
-    titles = [page.text_content(f'[data-panel="{panel}"] .cbtitle') for panel in ("matrix", "other-matrix")]
+    titles = [page.text_content(f'[data-panel="{panel}"] .cbtitle') for panel in ("first-matrix", "other-matrix")]
     assert titles == ["Phase direction", "Transfer entropy (bits)"]
+    page.get_by_text("As estimated", exact=True).click()
+    expect(page.locator('[data-panel="other-heatmap"] .cbtitle')).to_have_text("Net flow, as estimated (bits)")
 
 
 def test_one_chosen_channel_gets_its_strongest_partner(workspace, admit, page, two_halves):

@@ -10,7 +10,7 @@ from compute.arrays import Bools, Floats, Ints
 from compute.findings.channel_flow import valid_mean
 from compute.findings.onset.markers import Onset
 from compute.findings.onset.ranks import FEWEST_TO_COMPARE, leaders, same_on_top
-from compute.findings.onset.summary import nothing_changed
+from compute.findings.onset.summary import is_ranked
 from compute.words import listed
 
 _MOST_GROUPS_NAMED = 3
@@ -21,7 +21,7 @@ class AcrossSeizures:
     seizures: tuple[int, ...]
     """The numbers of those compared."""
     left_out: tuple[int, ...]
-    """Those in which nothing changed, or no marker ranks the channels."""
+    """Those in which nothing changed or could be seen, or no marker ranks the channels."""
     channels: tuple[str, ...]
     agreement: Floats
     """`[seizure, channel]`; NaN where a seizure's recording lacks the channel."""
@@ -68,7 +68,7 @@ class AcrossSeizures:
 
 def across_seizures(onsets: Mapping[int, Onset]) -> AcrossSeizures:
     """From each seizure's onset, by its number. Channels are matched by name."""
-    ranked = {n: onset for n, onset in onsets.items() if onset.agreeing and not nothing_changed(onset)}
+    ranked = {n: onset for n, onset in onsets.items() if is_ranked(onset)}
     channels = tuple(dict.fromkeys(name for onset in ranked.values() for name in onset.channels))
     agreement = np.full((len(ranked), len(channels)), np.nan)
     leads = np.zeros(agreement.shape, dtype=bool)

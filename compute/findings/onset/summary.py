@@ -48,6 +48,11 @@ def nothing_changed(onset: Onset) -> bool:
     return onset.has_reference and onset.end >= _TOO_SOON and bool(np.isnan(onset.recruited).all())
 
 
+def is_ranked(onset: Onset) -> bool:
+    """Whether the markers' ranks mean anything."""
+    return bool(onset.agreeing) and not nothing_changed(onset) and not _start_is_hidden(onset)
+
+
 def _start_is_hidden(onset: Onset) -> bool:
     """Whether most channels are unusable just before the first one joins, or at the mark if none does."""
     first = float(np.fmin.reduce(onset.recruited))
@@ -122,7 +127,7 @@ def leading_channels(onset: Onset) -> list[str]:
 
     None if nothing changed, or if the markers disagree: their mean rank then names channels that no marker favours.
     """
-    if nothing_changed(onset) or _start_is_hidden(onset) or not onset.agreeing or concord(onset) == "disagree":
+    if not is_ranked(onset) or concord(onset) == "disagree":
         return []
     return [onset.channels[channel] for channel in leaders(onset.agreement)]
 

@@ -46,7 +46,9 @@ def _layout(view: ViewState) -> Component:
     if not view.patient.analyses:
         return html.Div(form_layout(view), className="stack")
     section = view.choice("section", list(_SECTIONS))
-    chooser = html.Div([] if section == "new" else analysis_controls(view), className="controls push")
+    chooser = html.Div(
+        [] if section == "new" else analysis_controls(view, section != "answers"), className="controls push"
+    )
     tabs = html.Div([sections(view, _SECTIONS), chooser], className="row")
     return html.Div([tabs, *cards_or_reason(_LAYOUTS[section], view)], className="stack")
 

@@ -1,6 +1,5 @@
 """Flow between areas over time: every pair's net flow, and one pair in detail."""
 
-from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
@@ -15,7 +14,7 @@ from dashboard.figures.heatmap import heatmap_figure
 from dashboard.figures.pair import Line, PlotRow, pair_figure
 from dashboard.figures.style import BLUE, GREEN, ORANGE, TRIMMED
 from dashboard.figures.time_axis import Columns
-from dashboard.panels.panel import Cell, Drawing, Panel, Table
+from dashboard.panels.panel import Drawing, Panel, time_table
 from dashboard.services.view_state import NothingToShowError, ViewState
 
 _MOST_PAIRS = 30
@@ -28,14 +27,6 @@ def _in_sight(view: ViewState, areas: tuple[Area, ...]) -> tuple[Floats, Floats]
     if not windows.any():
         raise NothingToShowError("No analysed EEG lies in the span that is shown.")
     return sate_over_time(record.only(windows), areas, view.subject.choices.counted)
-
-
-def _by_time(view: ViewState, edges: Floats, names: list[str], values: Floats) -> Table:
-    def rows() -> Iterator[list[Cell]]:
-        for start, row in zip(edges.tolist(), values.tolist(), strict=False):
-            yield [round(start, 3), view.patient.timeline.clock_text(start), *row]
-
-    return Table(["start (s)", "clock", *names], rows())
 
 
 def draw_all_pairs(view: ViewState) -> Drawing:
@@ -56,7 +47,7 @@ def draw_all_pairs(view: ViewState) -> Drawing:
     )
     return Drawing(
         figure.update_layout(meta={**figure.layout.meta, "click": {}}),
-        _by_time(view, edges, names, values),
+        time_table(view, edges[:-1], names, values),
         reading=reading,
     )
 
@@ -84,7 +75,9 @@ def draw_one_pair(view: ViewState) -> Drawing:
         net = Line(f"Net, {there}", GREEN, times, net_flow(output.kind, sate)[:, one, other])
         rows = [PlotRow(rows[0].title, both), PlotRow(with_unit(net_label(output), output), [net])]
     lines = [line for row in rows for line in row.lines]
-    table = _by_time(view, edges, [line.name for line in lines], np.column_stack([line.values for line in lines]))
+    table = time_table(
+        view, edges[:-1], [line.name for line in lines], np.column_stack([line.values for line in lines])
+    )
     reading = f"{output.label} averaged over the channel pairs of the two areas (Sabesan's SATE)"
     reading += ", and below it one way less the other (SANF)." if len(rows) > 1 else "."
     return Drawing(pair_figure(view.time_axis, rows), table, reading=reading)

@@ -1,7 +1,5 @@
 """Flow by channel: over time as a heatmap, and over the selected span as a ranking."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import plotly.graph_objects as go
 
@@ -16,7 +14,7 @@ from dashboard.figures.ranking import bars_shown, ranking_figure
 from dashboard.figures.style import TRIMMED, leading_to
 from dashboard.figures.time_axis import to_columns
 from dashboard.panels.choices import MEASURE_KEYS, chosen_flow
-from dashboard.panels.panel import Cell, Drawing, Panel, Table
+from dashboard.panels.panel import Cell, Drawing, Panel, Table, time_table
 from dashboard.services.view_state import NothingToShowError, ViewState
 
 _SMOOTHING = (0, 5, 30, 60, 300, 900, 3600)
@@ -49,16 +47,6 @@ def _detail(view: ViewState) -> str:
     return f" (by its {REDUCTIONS[chosen_flow(view).reduction].lower()})."
 
 
-def by_window(view: ViewState, names: list[str], values: Floats) -> Table:
-    """`values[window, series]` for export."""
-
-    def rows() -> Iterator[list[Cell]]:
-        for start, row in zip(view.record.starts.tolist(), values, strict=True):
-            yield [round(start, 6), view.patient.timeline.clock_text(start), *row]
-
-    return Table(["start (s)", "clock", *names], rows())
-
-
 def draw_heatmap(view: ViewState) -> Drawing:
     record, axis, analysis = view.record, view.time_axis, view.analysis
     chosen = chosen_flow(view)
@@ -78,7 +66,7 @@ def draw_heatmap(view: ViewState) -> Drawing:
         reading += " A bit is the unit of information; EEG carries small fractions of one."
     signed = chosen.measure == "net"
     figure = heatmap_figure(axis, columns, record.channels, chosen.title, signed, record.shown == "flow")
-    return Drawing(figure, by_window(view, list(record.channels), flow), reading=reading)
+    return Drawing(figure, time_table(view, view.record.starts, list(record.channels), flow), reading=reading)
 
 
 def draw_ranking(view: ViewState) -> Drawing:

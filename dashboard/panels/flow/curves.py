@@ -12,10 +12,10 @@ from compute.findings.wording import about_zero, link_name, measure_meaning, val
 from dashboard.figures.pair import PlotRow, pair_figure
 from dashboard.figures.style import SERIES
 from dashboard.panels.choices import MEASURE_KEYS, chosen_flow
-from dashboard.panels.flow.channels import by_window, require_values, smoothed_as_chosen, smoothing_for_lines
+from dashboard.panels.flow.channels import require_values, smoothed_as_chosen, smoothing_for_lines
 from dashboard.panels.flow.links import named_pair
 from dashboard.panels.flow.pair import pair_over_time, time_line
-from dashboard.panels.panel import Drawing, Panel
+from dashboard.panels.panel import Drawing, Panel, time_table
 from dashboard.services.view_state import ViewState
 
 _LINES = 5
@@ -25,7 +25,11 @@ def _lines(view: ViewState, series: Mapping[str, Floats], title: str, reading: s
     values = smoothed_as_chosen(view, np.column_stack(list(series.values())), smoothing_for_lines(view))
     lines = [time_line(view, name, SERIES[place], values[:, place]) for place, name in enumerate(series)]
     figure = pair_figure(view.time_axis, [PlotRow(title, lines)]).update_layout(height=320)
-    return Drawing(figure, by_window(view, list(series), values), reading=reading + about_zero(view.record, values))
+    return Drawing(
+        figure,
+        time_table(view, view.record.starts, list(series), values),
+        reading=reading + about_zero(view.record, values),
+    )
 
 
 def draw_channel_curves(view: ViewState) -> Drawing:

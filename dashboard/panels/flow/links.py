@@ -1,6 +1,5 @@
 """Flow by pair over the selected span: the matrix, the graph of the strongest links, and a model's true links."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,7 +16,7 @@ from compute.jobs.samples.windows import sample_windows
 from dashboard.figures.graph import Link, graph_figure
 from dashboard.figures.matrix import matrix_figure
 from dashboard.panels.flow.channels import of_selection, require_values
-from dashboard.panels.panel import Cell, Drawing, Panel, Table
+from dashboard.panels.panel import Drawing, Panel, Table, matrix_table
 from dashboard.services.view_state import NothingToShowError, ViewState
 
 LINK_COUNTS = (5, 10, 20, 50, 100)
@@ -106,15 +105,11 @@ def named_pair(view: ViewState) -> tuple[int, int] | None:
 
 def draw_matrix(view: ViewState) -> Drawing:
     pairs, channels = _pairs(view), view.record.channels
-
-    def rows() -> Iterator[list[Cell]]:
-        yield from ([name, *row] for name, row in zip(channels, pairs.matrix.tolist(), strict=True))
-
     figure = matrix_figure(pairs.matrix, channels, pairs.output, named_pair(view), view.record.shown == "flow")
     grey = " The others are grey." if pairs.rule else ""
     return Drawing(
         of_selection(view, figure),
-        Table([" / ".join(pairs.output.roles), *channels], rows()),
+        matrix_table(pairs.output, channels, pairs.matrix),
         reading=f"{pairs.output.reading}{about_zero(view.record, pairs.matrix)}{pairs.rule}{grey}",
         hint="" if view.query.get("section") == "compare" else "Click a cell to see its pair below.",
         notes=pairs.notes,
@@ -153,7 +148,10 @@ def draw_verdict(view: ViewState) -> Drawing:
     if not view.output.is_flow or view.analysis.row.state == "running":
         return Drawing()
     key = ("links", view.record.key, view.patient.id, view.patient.revision, view.analysis.share_computed)
-    return Drawing(headline=view.workspace.memo.get(key, lambda: LINKS.ask(view.subject).sentence))
+    verdict = view.workspace.memo.get(key, lambda: LINKS.ask(view.subject).sentence)
+    return Drawing(
+        headline=verdict, reading="This is of the whole analysis, not the selected span." if view.span else ""
+    )
 
 
 def _mixing(view: ViewState) -> list[str]:
@@ -183,4 +181,4 @@ MATRIX = Panel(
 )
 GRAPH = Panel("graph", "Strongest links", draw_graph, ("span", "surviving", "pairs", "links"), follows_progress=True)
 TRUE_LINKS = Panel("wiring", "True links", draw_true_links)
-LINKS_VERDICT = Panel("links-verdict", "", draw_verdict)
+LINKS_VERDICT = Panel("links-verdict", "", draw_verdict, ("span",))

@@ -11,9 +11,9 @@ from compute.jobs.samples.signals import read_signals
 from dashboard.figures.pair import Line, PlotRow, envelope, pair_figure
 from dashboard.figures.style import BLUE, GREEN, ORANGE
 from dashboard.figures.time_axis import to_columns
-from dashboard.panels.flow.channels import by_window, require_values
+from dashboard.panels.flow.channels import require_values
 from dashboard.panels.flow.links import named_pair
-from dashboard.panels.panel import Drawing, Panel
+from dashboard.panels.panel import Drawing, Panel, time_table
 from dashboard.services.view_state import ViewState
 
 Series = tuple[str, str, Floats]
@@ -42,7 +42,7 @@ def draw_pair(view: ViewState) -> Drawing:
         rows.append(PlotRow(title.replace(" (", "\n(", 1), lines))
         if outputs[0].kind is Kind.DIRECTED and outputs[0].is_flow:
             rows.append(_difference_row(outputs[0], *lines))
-    table = by_window(view, list(exported), np.column_stack(list(exported.values())))
+    table = time_table(view, view.record.starts, list(exported), np.column_stack(list(exported.values())))
     return Drawing(pair_figure(axis, rows), table, reading=reading)
 
 

@@ -1,7 +1,8 @@
 """Left against right."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
+import numpy as np
 import plotly.graph_objects as go
 
 from compute.arrays import Floats
@@ -26,13 +27,13 @@ from compute.findings.rows import Finding
 from compute.findings.seizures.periods import PERIOD_TITLES, PERIODS
 from compute.findings.wording import measure_meaning, net_label, values_title, with_unit
 from compute.words import listed
-from dashboard.figures.focus import quadrant_figure
+from dashboard.figures.matrix import quadrant_figure
 from dashboard.figures.ranking import ranking_figure
 from dashboard.figures.style import leading_to
 from dashboard.panels.cautions import proposal_notes
 from dashboard.panels.choices import PERIOD_KEYS, chosen_period, in_chosen_period
 from dashboard.panels.flow.links import TIME_REVERSAL
-from dashboard.panels.panel import Cell, Drawing, Panel, Table
+from dashboard.panels.panel import Cell, Drawing, Panel, Table, matrix_table
 from dashboard.services.view_state import ViewState
 
 _KEYS = ("period", *PERIOD_KEYS)
@@ -94,14 +95,10 @@ def _of_period(view: ViewState, figure: go.Figure, table: Table, reading: str) -
 def draw_quadrants(view: ViewState) -> Drawing:
     (sides, matrix), output, channels = _sides_and_matrix(view), view.output, view.record.channels
     order = [*sides.left, *sides.right]
-
-    def rows() -> Iterator[list[Cell]]:
-        yield from ([channels[source], *matrix[source, order].tolist()] for source in order)
-
     reading = "The top left and bottom right quarters lie within one hemisphere; the other two cross between them."
     if neither := [name for index, name in enumerate(channels) if index not in order]:
         reading += f" On neither side, and left out: {listed(neither)}."
-    table = Table([" / ".join(output.roles), *(channels[target] for target in order)], rows())
+    table = matrix_table(output, [channels[each] for each in order], matrix[np.ix_(order, order)])
     return _of_period(view, quadrant_figure(matrix, channels, output, sides), table, reading)
 
 

@@ -12,8 +12,8 @@ from compute.findings.record import FlowRecord, Shown
 from compute.findings.seizures.periods import PERIOD_TITLES
 from compute.findings.wording import about_zero, measure_labels, measure_meaning
 from compute.words import counted, listed
-from dashboard.figures.focus import interval_figure
-from dashboard.figures.ranking import bars_shown
+from dashboard.figures.ranking import bars_shown, ranking_figure
+from dashboard.figures.style import leading_to
 from dashboard.panels.choices import MEASURE_KEYS, PERIOD_KEYS, chosen_flow
 from dashboard.panels.panel import Cell, Drawing, Panel, Table
 from dashboard.services.view_state import VALUES, NothingToShowError, ViewState
@@ -73,7 +73,8 @@ def draw_ranking(period: str, view: ViewState) -> Drawing:
         "above average beyond chance",
         "onset channel",
     ]
-    figure = interval_figure(ranking, record.channels, flow.title, onsets, float(record.starts[0]))
+    figure = ranking_figure(ranking.mean, record.channels, flow.title, onsets, True, (ranking.low, ranking.high))
+    figure = leading_to(figure, record.starts[0])
     return Drawing(figure, Table(header, rows), reading=_reading(view, ranking, onsets))
 
 

@@ -9,7 +9,7 @@ from compute.findings.onset.across import across_seizures
 from compute.findings.onset.markers import MARKERS, Onset
 from compute.findings.onset.ranks import ranks
 from compute.findings.onset.recruitment import REFERENCE_END
-from compute.findings.onset.summary import gaps
+from compute.findings.onset.summary import gaps, is_ranked
 from compute.findings.ranking import highest_first
 from compute.jobs.onset.plan import FIRST_SECONDS
 from compute.words import listed
@@ -90,7 +90,7 @@ def _uncounted(state: OnsetView, onset: Onset) -> list[str]:
 
 
 def _against_marked(onset: Onset, marked: set[int]) -> str:
-    if not marked or not onset.agreeing or "outflow" not in onset.markers:
+    if not marked or not is_ranked(onset) or "outflow" not in onset.markers:
         return ""
     if len(marked) == 1:
         place = float(ranks(onset.agreement)[min(marked)])
@@ -161,7 +161,9 @@ def draw_across(view: ViewState) -> Drawing:
     across = across_seizures(read)
     notes = [f"{pending} more still being measured."] if pending else []
     if across.left_out:
-        notes.append(f"Left out, as nothing changed or no marker ranks: seizure {listed(map(str, across.left_out))}.")
+        notes.append(
+            f"Left out, as nothing was seen to change or no marker ranks: seizure {listed(map(str, across.left_out))}."
+        )
     if failed:
         notes.append(f"Could not be measured: seizure {listed(map(str, failed))}.")
     if len(across.seizures) < 2:

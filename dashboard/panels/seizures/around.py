@@ -1,6 +1,6 @@
 """Flow aligned on the seizures' onsets."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from compute.arrays import Floats
 from compute.findings.channel_flow import valid_mean
@@ -9,7 +9,7 @@ from compute.findings.wording import colour_key
 from dashboard.figures.peri_ictal import aligned_figure, courses_figure
 from dashboard.figures.style import TRIMMED
 from dashboard.panels.choices import MEASURE_KEYS, PERIOD_KEYS, chosen_flow, seizure_labels
-from dashboard.panels.panel import Cell, Drawing, Panel, Table
+from dashboard.panels.panel import Drawing, Panel, Table
 from dashboard.services.view_state import ViewState
 
 REACHES = (600, 30, 120, 1800, 3600, 14_400)
@@ -23,10 +23,8 @@ def _aligned(view: ViewState) -> Aligned:
 
 
 def _by_offset(edges: Floats, names: Sequence[str], values: Floats) -> Table:
-    def rows() -> Iterator[list[Cell]]:
-        yield from ([round(start, 3), *row] for start, row in zip(edges.tolist(), values.tolist(), strict=False))
-
-    return Table(["start (s after onset)", *names], rows())
+    rows = ([round(start, 3), *row] for start, row in zip(edges[:-1].tolist(), values.tolist(), strict=True))
+    return Table(["start (s after onset)", *names], rows)
 
 
 def aligned_options(view: ViewState) -> dict[str, str]:

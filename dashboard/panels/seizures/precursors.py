@@ -1,7 +1,5 @@
 """Whether the flow in some pair of channels changes before seizures."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from compute.estimators.contract import Kind
@@ -19,7 +17,7 @@ from dashboard.figures.matrix import matrix_figure
 from dashboard.figures.null import null_figure, null_histogram
 from dashboard.figures.style import colour_range, leading_to
 from dashboard.panels.choices import PERIOD_KEYS
-from dashboard.panels.panel import Cell, Drawing, Panel, Table
+from dashboard.panels.panel import Drawing, Panel, Table, matrix_table
 from dashboard.services.view_state import NothingToShowError, ViewState
 
 _SEPARATION = "Separation"
@@ -114,10 +112,6 @@ def draw_best(view: ViewState) -> Drawing:
 
 def draw_roc(view: ViewState) -> Drawing:
     found, channels = _found(view), view.record.channels
-
-    def rows() -> Iterator[list[Cell]]:
-        yield from ([name, *row] for name, row in zip(channels, found.roc.tolist(), strict=True))
-
     figure = leading_to(matrix_figure(found.roc, channels, view.output, found.best), view.patient.seizures[0].onset)
     figure.update_traces(**colour_range(np.array([-1.0, 1.0]), True, _SEPARATION))
     what = "direction" if view.output.kind is Kind.ANTISYMMETRIC else "value"
@@ -125,7 +119,7 @@ def draw_roc(view: ViewState) -> Drawing:
         f"Red pairs have a lower {what} before seizures and blue ones a higher; at ±1 the two periods never overlap. "
         "The best is outlined."
     )
-    return Drawing(figure, Table([" / ".join(view.output.roles), *channels], rows()), reading=reading)
+    return Drawing(figure, matrix_table(view.output, channels, found.roc), reading=reading)
 
 
 def draw_surrogates(view: ViewState) -> Drawing:
