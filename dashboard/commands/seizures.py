@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from compute.errors import InputError
-from compute.files.seizure_lists.model import AmbiguousListError, ListedSeizure, Question
+from compute.files.seizure_lists.model import AmbiguousListError, ListedSeizure, ListQuestion
 from dashboard.commands.terminal import AsJson, warn
 
 
@@ -45,7 +45,7 @@ def seizures(
         typer.echo("The list holds no seizures.")
 
 
-def _with_options(question: Question) -> str:
+def _with_options(question: ListQuestion) -> str:
     options = (f"--answer {question.key}={value} ({meaning})" for value, meaning in question.choices.items())
     return f"The list is ambiguous. {question.text} Add {' or '.join(options)}."
 

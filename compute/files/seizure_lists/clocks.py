@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import date, timedelta
 
-from compute.files.seizure_lists.model import DAY, Answers, Clock, Question, ask, quoted
+from compute.files.seizure_lists.model import DAY, Answers, Clock, ListQuestion, ask, quoted
 from compute.files.seizure_lists.wording import words
 
 MONTHS = (
@@ -136,5 +136,5 @@ def days_come_first(dates: Iterable[str], answers: Answers) -> bool:
     choices = {key: f"{day.day} {day:%B %Y}" for key, day in readings.items() if day}
     if len(choices) < 2:
         return True
-    question = Question("dates", f"Which day is {quoted(doubtful[0])}?", choices, recordings_can_tell=True)
+    question = ListQuestion("dates", f"Which day is {quoted(doubtful[0])}?", choices, recordings_can_tell=True)
     return ask(question, answers) == "day-first"

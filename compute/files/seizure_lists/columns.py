@@ -9,7 +9,7 @@ from typing import Literal
 
 from compute.errors import InputError
 from compute.files.seizure_lists.clocks import DAY_NUMBER, date_part, parse_clock, parse_date, respell
-from compute.files.seizure_lists.model import Answers, Question, ask, quoted
+from compute.files.seizure_lists.model import Answers, ListQuestion, ask, quoted
 from compute.files.seizure_lists.numbers import parse_number, parse_seconds, parse_stopwatch
 from compute.files.seizure_lists.wording import END_WORDS, ONSET_WORDS, words
 from compute.files.tables.cells import NO_NUMBER, TIME_UNITS, is_comment
@@ -222,7 +222,9 @@ def one_patient(rows: tuple[Row, ...], column: int | None, answers: Answers) -> 
     if len(patients) < 2:
         return rows
     choices = {str(number): name for number, name in enumerate(patients.values(), 1)}
-    chosen = choices[ask(Question("patient", "The sheet lists several patients. Which is this one?", choices), answers)]
+    chosen = choices[
+        ask(ListQuestion("patient", "The sheet lists several patients. Which is this one?", choices), answers)
+    ]
     owner = ""
     return tuple(row for row in rows if (owner := plain(row.cell(column)) or owner) == plain(chosen))
 
@@ -264,7 +266,7 @@ def _choose(role: Role, among: list[int], header: Row, answers: Answers) -> int:
     if len(among) == 1 or side_by_side(among, header):
         return among[0]
     choices = {str(column + 1): f"Column {column + 1}, {quoted(header.cell(column))}" for column in among}
-    return int(ask(Question(f"{role}-column", f"Which column holds the {role}?", choices), answers)) - 1
+    return int(ask(ListQuestion(f"{role}-column", f"Which column holds the {role}?", choices), answers)) - 1
 
 
 def side_by_side(columns: Sequence[int], header: Row) -> bool:

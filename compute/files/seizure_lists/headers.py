@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from compute.errors import InputError
 from compute.files.seizure_lists.columns import Role, find_header, is_time, plain, role_of, timed_rows
-from compute.files.seizure_lists.model import Answers, Question, ask, quoted
+from compute.files.seizure_lists.model import Answers, ListQuestion, ask, quoted
 from compute.files.seizure_lists.wording import meaning, names_seizure, words
 from compute.files.tables.cells import TIME_UNITS
 from compute.files.tables.grids import MOST_COLUMNS, CellGrid, Row
@@ -72,7 +72,9 @@ def _lists_seizures(title: str, line: int, some_title_says_so: bool, answers: An
     if not title or names_seizure(title) or not some_title_says_so or re.search(r"\d|\w\.\w", title):
         return True
     text = f"Does the table under {quoted(title)} list seizures?"
-    return ask(Question(f"table-{line}", text, {"yes": "They are seizures", "no": "Leave it out"}), answers) == "yes"
+    return (
+        ask(ListQuestion(f"table-{line}", text, {"yes": "They are seizures", "no": "Leave it out"}), answers) == "yes"
+    )
 
 
 def _upright(grid: CellGrid) -> CellGrid:

@@ -103,7 +103,7 @@ class PlacedList:
 
 
 @dataclass(frozen=True)
-class Question:
+class ListQuestion:
     key: str
     text: str
     choices: Mapping[str, str]
@@ -118,12 +118,12 @@ Answers = Mapping[str, str]
 class AmbiguousListError(InputError):
     """The list can be read in more than one way. Read it again with an answer to `question`."""
 
-    def __init__(self, question: Question) -> None:
+    def __init__(self, question: ListQuestion) -> None:
         super().__init__(question.text)
         self.question = question
 
 
-def ask(question: Question, answers: Answers) -> str:
+def ask(question: ListQuestion, answers: Answers) -> str:
     """The answer that was given; without a valid one, reading stops with the question."""
     if answers.get(question.key) not in question.choices:
         raise AmbiguousListError(question)

@@ -15,8 +15,8 @@ from compute.files.seizure_lists.model import (
     Clock,
     Entry,
     ListedSeizure,
+    ListQuestion,
     PlacedList,
-    Question,
     SeizureList,
     ask,
     quoted,
@@ -124,7 +124,7 @@ class _Placer:
             text = f"The list is for {name}, and no recording has that name. Which one does it belong to?"
             if (
                 answer := ask(
-                    Question(RENAMED, text, {**self._choices(self.everyone), "none": "None of these"}),
+                    ListQuestion(RENAMED, text, {**self._choices(self.everyone), "none": "None of these"}),
                     self.answers,
                 )
             ) != "none":
@@ -147,7 +147,7 @@ class _Placer:
         if [day for day, count in fits.items() if count == len(numbered)] != [chosen]:
             likeliest = sorted({chosen, *(day for day, _ in fits.most_common(30))})
             choices = {str(day): f"{day.day} {day:%B %Y}" for day in likeliest}
-            chosen = date.fromisoformat(ask(Question("day", f"Which date is day {lowest}?", choices), self.answers))
+            chosen = date.fromisoformat(ask(ListQuestion("day", f"Which date is day {lowest}?", choices), self.answers))
         self.warn(f"Day {lowest} was taken to be {chosen}.")
         return [
             replace(e, onset=Clock(e.onset.seconds, e.onset.day or chosen + timedelta(e.day_number - lowest)))
@@ -226,7 +226,7 @@ class _Placer:
             return spots[0]
         choices = {str(number): self._describe(spot) for number, spot in enumerate(spots, 1)}
         text = f"{clock} (line {entry.line}) was recorded more than once. Which is meant?"
-        return spots[int(ask(Question(f"line-{entry.line}", text, choices), self.answers)) - 1]
+        return spots[int(ask(ListQuestion(f"line-{entry.line}", text, choices), self.answers)) - 1]
 
     def _same_moment(self, spots: Sequence[Spot]) -> bool:
         """Files that overlap hold one moment twice; files given one made-up start do not."""
@@ -255,7 +255,7 @@ class _Placer:
             return among[0], seconds
         choices = self._choices(among)
         key = f"{WHICH_RECORDING}-{entry.line}" if entry.file else WHICH_RECORDING
-        question = Question(key, "From the start of which recording does the list count its seconds?", choices)
+        question = ListQuestion(key, "From the start of which recording does the list count its seconds?", choices)
         return int(ask(question, self.answers)) - 1, seconds
 
     def _seizure(self, entry: Entry, n: int | None, onset: float) -> ListedSeizure:

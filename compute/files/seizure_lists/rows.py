@@ -22,7 +22,7 @@ from compute.files.seizure_lists.model import (
     Clock,
     Details,
     Entry,
-    Question,
+    ListQuestion,
     When,
     ask,
     quoted,
@@ -114,7 +114,7 @@ class RowReader:
             return False
         clock = spreadsheet_clock(float(onsets[0].replace(",", ".")))
         choices = {"seconds": "A number of seconds", "days": f"A spreadsheet's number for {clock}"}
-        question = Question("numbers", f"What is {quoted(onsets[0])}?", choices, recordings_can_tell=True)
+        question = ListQuestion("numbers", f"What is {quoted(onsets[0])}?", choices, recordings_can_tell=True)
         return ask(question, answers) == "days"
 
     def _reads_clock(self, answers: Answers) -> bool:
@@ -140,7 +140,7 @@ class RowReader:
         if not doubtful or any(parse_clock(_with_colons(text)) is None for text in doubtful):
             return False
         choices = {"clock": "A time of day", "elapsed": "The time since the recording began"}
-        question = Question("times", f"What is {quoted(doubtful[0])}?", choices, recordings_can_tell=True)
+        question = ListQuestion("times", f"What is {quoted(doubtful[0])}?", choices, recordings_can_tell=True)
         return ask(question, answers) == "clock"
 
     def _looks_dotted(self) -> bool:

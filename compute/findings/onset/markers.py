@@ -29,6 +29,7 @@ MARKERS: dict[Marker, str] = {
     "fragility": "fragility",
 }
 """With their names in a sentence."""
+NEARLY_ALL = 0.75
 IN_AGREEMENT: tuple[Marker, ...] = ("fast_activity", "ei", "outflow")
 
 
@@ -109,6 +110,14 @@ class Onset:
     def recruited(self) -> Floats:
         """Seconds from the mark. NaN for a channel that never joins, or has no reference."""
         return recruitment_times(self.frames.centres, self.changes, self.end)
+
+    @property
+    def start_is_hidden(self) -> bool:
+        """Whether most channels are unusable just before the first one joins; if none does, in the first seconds."""
+        first = float(np.fmin.reduce(self.recruited))
+        start, end = (first - self.frames.length, first) if np.isfinite(first) else (0.0, FIRST_SECONDS)
+        frames = (self.frames.centres >= start) & (self.frames.centres <= end)
+        return bool((np.isnan(self.log_line_length[frames]).mean(axis=1) >= NEARLY_ALL).any())
 
     @cached_property
     def epileptogenicity(self) -> Epileptogenicity:

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from compute.findings.onset.markers import MARKERS, Onset
+from compute.findings.onset.markers import MARKERS, NEARLY_ALL, Onset
 from compute.findings.onset.ranks import FEWEST_TO_COMPARE, leaders, same_on_top
 from compute.findings.onset.recruitment import REFERENCE_END, SHORTEST_REFERENCE
 from compute.jobs.onset.plan import FIRST_SECONDS
@@ -16,7 +16,6 @@ from compute.words import counted, in_words, listed
 
 TOGETHER = 1.0
 """Frames last a second, so channels that join within less cannot be put in order."""
-NEARLY_ALL = 0.75
 _TOO_SOON = 3.0
 
 
@@ -24,7 +23,7 @@ def sentences(onset: Onset) -> list[str]:
     """Two or three. The last, on the markers, is left out while outflow is still being computed."""
     if not onset.has_reference:
         opening = ["The channels cannot be timed.", f"{_why_no_reference(onset)}."]
-    elif _start_is_hidden(onset):
+    elif onset.start_is_hidden:
         return [
             "The start of this seizure cannot be read: most channels are marked as artefact there, or have no signal.",
             "In a common average, an artefact on one electrode is in every trace. Try another montage, or mark "
@@ -50,15 +49,7 @@ def nothing_changed(onset: Onset) -> bool:
 
 def is_ranked(onset: Onset) -> bool:
     """Whether the markers' ranks mean anything."""
-    return bool(onset.agreeing) and not nothing_changed(onset) and not _start_is_hidden(onset)
-
-
-def _start_is_hidden(onset: Onset) -> bool:
-    """Whether most channels are unusable just before the first one joins, or at the mark if none does."""
-    first = float(np.fmin.reduce(onset.recruited))
-    start, end = (first - TOGETHER, first) if np.isfinite(first) else (0.0, _TOO_SOON)
-    frames = (onset.frames.centres >= start) & (onset.frames.centres <= end)
-    return bool((np.isnan(onset.log_line_length[frames]).mean(axis=1) >= NEARLY_ALL).any())
+    return bool(onset.agreeing) and not nothing_changed(onset) and not onset.start_is_hidden
 
 
 def caution(onset: Onset) -> str:

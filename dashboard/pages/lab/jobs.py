@@ -14,7 +14,7 @@ from dashboard.pages.panels import place
 from dashboard.pages.screen import Screen
 from dashboard.pages.widgets import attributes, notice
 from dashboard.panels.panel import Drawing, Panel
-from dashboard.services.analyses.jobs import Job, disk_use, list_jobs
+from dashboard.services.analyses.jobs import ListedJob, disk_use, list_jobs
 from dashboard.services.deleting import list_leftovers
 from dashboard.services.lab.health import idle_workers
 from dashboard.services.view_state import ViewState
@@ -33,7 +33,7 @@ def draw_analyses(view: ViewState) -> Drawing:
     )
 
 
-def _line(job: Job, held_up: bool) -> list[Any]:
+def _line(job: ListedJob, held_up: bool) -> list[Any]:
     row = job.row
     return [
         patient_code(job.patient.id, job.patient.code),
@@ -45,7 +45,7 @@ def _line(job: Job, held_up: bool) -> list[Any]:
     ]
 
 
-def _state(job: Job, held_up: bool) -> Component:
+def _state(job: ListedJob, held_up: bool) -> Component:
     if job.row.state == "failed":
         return html.Span(["Failed. ", identifying(job.row.error or "")], className="failure")  # it may name a file
     if job.row.state != "running" or job.progress is None:
@@ -56,7 +56,7 @@ def _state(job: Job, held_up: bool) -> Component:
     return html.Div([bar, f"{share:.0%}, {left}"], className="row")
 
 
-def _button(job: Job) -> Component | None:
+def _button(job: ListedJob) -> Component | None:
     url = f"/api/patients/{job.row.patient_id}/analyses/{job.row.id}"
     if job.row.state == "done" or not current_actor.get().may_in(job.patient.project_id, "clinician"):
         return None

@@ -8,7 +8,7 @@ from dash import Dash, Input, State, dcc, html
 from dash.development.base_component import Component
 
 from compute.errors import InputError
-from compute.files.seizure_lists.model import AmbiguousListError, ListedSeizure, PlacedList, Question
+from compute.files.seizure_lists.model import AmbiguousListError, ListedSeizure, ListQuestion, PlacedList
 from compute.files.seizure_lists.reading import read_seizures
 from compute.words import counted
 from dashboard.catalog.actor import may_change, require
@@ -77,7 +77,7 @@ def list_preview(view: ViewState) -> Component | None:
     return _card(view, waiting, [found, *table, cautions(warnings, "warnings about the list"), *buttons], len(fresh))
 
 
-def _question(view: ViewState, waiting: WaitingList, question: Question) -> list[Component]:
+def _question(view: ViewState, waiting: WaitingList, question: ListQuestion) -> list[Component]:
     buttons = [_answer_button(view, waiting, text, {question.key: value}) for value, text in question.choices.items()]
     return [html.H3(identifying(question.text)), html.Div(buttons, className="row")]
 

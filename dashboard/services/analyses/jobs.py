@@ -21,7 +21,7 @@ _MEASURED_EVERY_SECONDS = 30
 
 
 @dataclass(frozen=True)
-class Job:
+class ListedJob:
     row: AnalysisRow
     patient: PatientRow
     progress: Progress | None
@@ -34,7 +34,7 @@ class DiskUse:
     total: int
 
 
-def list_jobs(workspace: Workspace) -> list[Job]:
+def list_jobs(workspace: Workspace) -> list[ListedJob]:
     """All that run, and then the latest of the others."""
     query = select(AnalysisRow, PatientRow).join(PatientRow).order_by(AnalysisRow.requested.desc())
     with workspace.catalog.read() as session:
@@ -43,7 +43,7 @@ def list_jobs(workspace: Workspace) -> list[Job]:
         for row, patient in ended:
             if not may_see_file_names(patient):
                 hide_failure(session, row)
-    return [Job(row, patient, workspace.scheduler.progress(row.id)) for row, patient in (*running, *ended)]
+    return [ListedJob(row, patient, workspace.scheduler.progress(row.id)) for row, patient in (*running, *ended)]
 
 
 def disk_use(workspace: Workspace) -> DiskUse:

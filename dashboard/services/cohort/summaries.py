@@ -52,7 +52,7 @@ class PatientSummary(Frozen):
 
 
 @dataclass(frozen=True)
-class _Entry:
+class _CacheEntry:
     key: str
     stamp: str
 
@@ -95,7 +95,7 @@ def catch_up(workspace: Workspace, patient_ids: Collection[int], seconds: float)
         _catching_up.release()
 
 
-def _entries(workspace: Workspace, patient_ids: Collection[int]) -> dict[int, _Entry]:
+def _entries(workspace: Workspace, patient_ids: Collection[int]) -> dict[int, _CacheEntry]:
     query = select(PatientRow.id, PatientRow.revision, RecordingRow.digest).join(RecordingRow)
     revisions, digests = {}, defaultdict(list)
     with workspace.catalog.read() as session:
@@ -109,7 +109,7 @@ def _entries(workspace: Workspace, patient_ids: Collection[int]) -> dict[int, _E
     for patient_id, own in digests.items():
         onsets = [_onset_files(workspace, patient_id, digest) for digest in own]
         stamp = fingerprint(VERSION, revisions[patient_id], of_runs[patient_id], onsets)
-        entries[patient_id] = _Entry(f"{own[0]}/cohort/{patient_id}", stamp)
+        entries[patient_id] = _CacheEntry(f"{own[0]}/cohort/{patient_id}", stamp)
     return entries
 
 
@@ -119,7 +119,7 @@ def _onset_files(workspace: Workspace, patient_id: int, digest: str) -> list[str
     return sorted(name for folder in folders for _, _, names in os.walk(folder) for name in names)
 
 
-def _stored(workspace: Workspace, entry: _Entry) -> PatientSummary | None:
+def _stored(workspace: Workspace, entry: _CacheEntry) -> PatientSummary | None:
     with suppress(ValidationError):
         summary = PatientSummary.model_validate_json(workspace.cache.get(entry.key) or b"")
         return summary if summary.stamp == entry.stamp else None

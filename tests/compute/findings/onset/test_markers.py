@@ -65,7 +65,13 @@ def led_by(*leaders, seed):
     agreement[list(leaders)] = 4 - np.arange(len(leaders))
     names, recruited = tuple(f"A{n}" for n in range(20)), np.full(20, 0.0 if leaders else np.nan)
     return SimpleNamespace(
-        channels=names, agreement=agreement, agreeing={"ei": 1}, has_reference=True, end=30, recruited=recruited
+        channels=names,
+        agreement=agreement,
+        agreeing={"ei": 1},
+        has_reference=True,
+        end=30,
+        recruited=recruited,
+        start_is_hidden=False,
     )
 
 
