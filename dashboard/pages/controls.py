@@ -11,7 +11,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.pages.widgets import attributes, labelled_as
-from dashboard.services.analyses.choosing import numbered
+from dashboard.services.analyses.titles import numbered
 from dashboard.services.view_state import VALUES, ViewState
 
 

@@ -5,9 +5,11 @@ from typing import BinaryIO
 
 from compute.errors import InputError
 from dashboard.panels.answers import Answers, answers
+from dashboard.panels.areas.configurations import AREA_KEYS
 from dashboard.panels.cautions import DISCLAIMER
-from dashboard.panels.choices import MEASURE_KEYS, PERIOD_KEYS
+from dashboard.panels.onset.state import MARKER_KEYS
 from dashboard.panels.panel import ANALYSIS_KEYS
+from dashboard.panels.seizures.drop import DROP_KEYS
 from dashboard.report.document import Document
 from dashboard.report.flow import FlowChapter
 from dashboard.report.methods import write_methods
@@ -17,10 +19,8 @@ from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 LONGEST_COMMENT = 1500
-_SETTINGS = {*ANALYSIS_KEYS, *PERIOD_KEYS, *MEASURE_KEYS, "nodes", "rule", "counted", "sample", "bias", "threshold"} - {
-    "span"
-}
-"""What a report takes over from the open view. It always covers the whole analysis."""
+_SETTINGS = {*ANALYSIS_KEYS, *AREA_KEYS, *DROP_KEYS, *MARKER_KEYS} - {"span", "seizure", "by"}
+"""What a report takes over from the open view. It always covers the whole analysis, every seizure and every channel."""
 
 
 def write_report(

@@ -16,7 +16,7 @@ from dashboard.report import facts, text
 from dashboard.report.document import Document
 from dashboard.report.seizures import Onsets
 from dashboard.report.summary import MOST_LINES
-from dashboard.services.analyses.choosing import describe
+from dashboard.services.analyses.titles import describe
 from dashboard.services.view_state import ViewState
 from dashboard.version import VERSION
 

@@ -24,10 +24,9 @@ _EEG_HEIGHT = 330.0
 
 def measured_onsets(view: ViewState) -> Onsets:
     """Waits for those that are not computed yet. Why one failed is not kept, since the reason may name a file."""
-    complete_onsets(view.workspace, [view.patient], pictures=True)
     state = OnsetView(view)
-    whole = [number for number in state.onsets.measurable if not state.onsets.failure(number)]
-    return {number: onset for number in whole if (onset := state.onsets.read(number, state.detector))}
+    complete_onsets(view.workspace, [view.patient], pictures=True, montage=state.montage_name)
+    return {n: onset for n, onset in state.onsets.finished(state.detector).items() if not state.onsets.failure(n)}
 
 
 def write_seizure(document: Document, view: ViewState, number: int, onset: Onset) -> None:

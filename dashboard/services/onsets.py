@@ -127,14 +127,16 @@ def patient_onsets(workspace: Workspace, patient: Patient, montage: str | None =
     return PatientOnsets(workspace, patient, montages.get(name or "", "recorded"))
 
 
-def complete_onsets(workspace: Workspace, patients: Iterable[Patient], pictures: bool = False) -> list[str]:
+def complete_onsets(
+    workspace: Workspace, patients: Iterable[Patient], pictures: bool = False, montage: str | None = None
+) -> list[str]:
     """Compute the patients' missing onsets and wait for them. Gives a sentence on each that could not be had.
 
     Markers and findings need no `pictures`; the map's links and the heatmaps of flow and fragility do.
     With them someone is waiting for a report, so an outage is an `InputError`. Without, this is batch work, which takes
     turns with the analyses and waits out an outage.
     """
-    everyone = [patient_onsets(workspace, patient) for patient in patients]
+    everyone = [patient_onsets(workspace, patient, montage) for patient in patients]
     priority, patience = (Priority.FIRST, OUTAGE_PATIENCE) if pictures else (Priority.SHARED_TURN, math.inf)
     jobs = [each.request(number, pictures, priority, retry=True) for each in everyone for number in each.measurable]
     for job_id in jobs:

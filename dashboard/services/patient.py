@@ -118,11 +118,6 @@ class Patient:
         return self.recording_ids[source], offset
 
 
-def patient_revision(workspace: Workspace, patient_id: int) -> int:
-    with workspace.catalog.read() as session:
-        return get_patient(session, patient_id).revision
-
-
 def load_patient(workspace: Workspace, patient_id: int) -> Patient:
     """Cheap to call on every request."""
     with workspace.catalog.read() as session:

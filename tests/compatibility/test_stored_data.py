@@ -6,6 +6,7 @@ import shutil
 import numpy as np
 import pytest
 
+from compute.findings.questions.question import NO_BASELINE
 from compute.jobs.analysis.planning import make_plan
 from compute.jobs.analysis.result import Result
 from compute.jobs.runner import ThreadRunner
@@ -109,7 +110,7 @@ def test_an_analysis_without_a_baseline_says_so_and_can_get_one(release, data_fo
     with Workspace(data_folder) as workspace:
         old = ViewState(workspace, 1, {"analysis": "1", "corrected": "1"})
         assert "untested against bias" in str(PANELS["status"].draw(old).content)
-        assert "Untested against bias" in PANELS["hemispheres"].draw(old.changed(period="pre-ictal")).headline
+        assert PANELS["hemispheres"].draw(old.changed(period="pre-ictal")).headline == NO_BASELINE
         np.testing.assert_array_equal(old.record.values[0:12], old.analysis.result.array("te.corrected")[0:12])
         added = add_baseline(workspace, 1, 1)
         wait_until(lambda: workspace.scheduler.progress(added) is None)

@@ -12,7 +12,6 @@ from dashboard.pages.listing import identifying
 from dashboard.pages.widgets import Tone, fold, link_button, navigate, notice
 from dashboard.panels.cautions import UNTESTED_AGAINST_BIAS, cautions, left_out
 from dashboard.panels.panel import Drawing, Panel
-from dashboard.services.analyses.choosing import describe
 from dashboard.services.analyses.running import (
     add_baseline,
     cancel_analysis,
@@ -20,6 +19,7 @@ from dashboard.services.analyses.running import (
     progress_of,
     retry_analysis,
 )
+from dashboard.services.analyses.titles import describe
 from dashboard.services.file_names import notes_without_file_names
 from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace

@@ -23,7 +23,7 @@ from compute.words import listed
 from dashboard.panels.choices import MEASURE_KEYS, PERIOD_KEYS, chosen_period
 from dashboard.panels.focus.rankings import NOT_A_DIAGNOSIS, SCORES
 from dashboard.panels.panel import Cell, Drawing, Panel, Table, without_empty_columns
-from dashboard.services.analyses.choosing import numbered
+from dashboard.services.analyses.titles import numbered
 from dashboard.services.view_state import VALUES, ViewState
 
 COMPARED_PERIOD = "ictal"

@@ -1,15 +1,6 @@
-"""Which of a patient's analyses is meant, and what each is called."""
+"""Which of a patient's analyses is meant."""
 
-from collections.abc import Sequence
-from itertools import groupby
-
-from compute.jobs.analysis.plan import Plan
-from compute.jobs.analysis.settings import Settings
-from compute.signals.labels import natural_key
-from compute.signals.montages import montage_title
-from compute.words import counted, in_words, listed
 from dashboard.catalog.cohort.queue import analyses_of_runs
-from dashboard.catalog.tables import AnalysisRow
 from dashboard.services.analyses.analysis import Analysis, load_analysis
 from dashboard.services.patient import Patient
 from dashboard.services.workspace import Workspace
@@ -40,67 +31,3 @@ def cohort_analyses(workspace: Workspace, patient: Patient) -> list[Analysis]:
 def cohort_analysis(workspace: Workspace, patient: Patient) -> Analysis | None:
     """For a cohort's table of findings, which has room for one."""
     return next(iter(cohort_analyses(workspace, patient)), None)
-
-
-def numbered(row: AnalysisRow) -> str:
-    """With the number that its address and its rows of `findings` have, which never changes."""
-    unfinished = "" if row.state == "done" else f"({row.state}) "
-    return f"{row.id}. {unfinished}{row.title}"
-
-
-def title_of(plan: Plan, good_channels: Sequence[str]) -> str:
-    """Whatever differs from the usual is named, so that no two of a patient's analyses read alike."""
-    settings, usual = plan.settings, Settings()
-    defaults = plan.estimator.parameters().model_dump(mode="json")
-    words = [plan.estimator.title]
-    if settings.test:
-        words.append("with surrogates")  # early, as a narrow box cuts the end off
-    words += [f"{name} {value}" for name, value in settings.parameters.items() if value != defaults.get(name)]
-    words.append(_channels_in_words(plan.channels, good_channels))
-    if settings.span:
-        words.append(f"{in_words(settings.span[0])} to {in_words(settings.span[1])}")
-    if settings.band != usual.band:
-        words.append(f"{settings.band[0]:g}–{settings.band[1]:g} Hz" if settings.band else "unfiltered")
-    words.append(
-        f"{settings.window:.4g} s windows" + (f" every {plan.step:.4g} s" if plan.step != settings.window else "")
-    )
-    if settings.montage != usual.montage:
-        words.append(montage_title(settings.montage))
-    if settings.notch:
-        words.append(f"{settings.notch:g} Hz notched")
-    if not settings.baseline and plan.outputs[0].is_flow:
-        words.append("no baseline")
-    return ", ".join(words)
-
-
-def _channels_in_words(channels: Sequence[str], good_channels: Sequence[str]) -> str:
-    """`14 channels` for all the good ones, and otherwise such as `5 channels (AD1 to AD4 and PD2)`."""
-    count, chosen = counted(len(channels), "channel"), set(channels)
-    if chosen == set(good_channels):
-        return count
-    everything = sorted({*good_channels, *channels}, key=natural_key)
-    runs = [list(run) for is_chosen, run in groupby(everything, key=chosen.__contains__) if is_chosen]
-    parts = [part for run in runs for part in ([f"{run[0]} to {run[-1]}"] if len(run) > 3 else run)]
-    return f"{count} ({listed(parts, len(parts))})"
-
-
-def describe(plan: Plan) -> list[str]:
-    """The settings, a phrase each."""
-    settings = plan.settings
-    test, fields = settings.test, plan.estimator.parameters.model_fields
-    parameters = (
-        f"{fields[name].title if name in fields else name} {value}" for name, value in settings.parameters.items()
-    )
-    return [
-        f"{plan.estimator.title}: {', '.join(parameters).lower()}",
-        f"{len(plan.channels)} channels, {montage_title(settings.montage)}",
-        f"{settings.rate:g} Hz, "
-        + (f"{settings.band[0]:g}–{settings.band[1]:g} Hz" if settings.band else "unfiltered"),
-        f"notch at {settings.notch:g} Hz{' and its harmonics' if settings.harmonics else ''}"
-        if settings.notch
-        else "no notch",
-        f"{counted(plan.windows, 'window')} of {settings.window:.4g} s, one every {plan.step:.4g} s",
-        "with a baseline" if settings.baseline else "no baseline",
-        *(["direction tested by time reversal"] if settings.reversal else []),
-        *([f"tested against {test.count} {test.surrogates} surrogates, seed {test.seed}"] if test else []),
-    ]

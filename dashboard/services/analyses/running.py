@@ -20,8 +20,8 @@ from dashboard.catalog.analyses import get_analysis, set_state
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.tables import AnalysisRow, RecordingRow
 from dashboard.services.analyses.analysis import Analysis, load_analysis
-from dashboard.services.analyses.choosing import title_of
 from dashboard.services.analyses.defaults import default_settings
+from dashboard.services.analyses.titles import title_of
 from dashboard.services.deleting import deleting, remove_leftovers
 from dashboard.services.patient import Patient, load_patient
 from dashboard.services.workspace import Workspace

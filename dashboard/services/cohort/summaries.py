@@ -27,9 +27,10 @@ from compute.jobs.onset.plan import owner_prefix
 from dashboard.catalog.cohort.queue import queued_patients
 from dashboard.catalog.tables import PatientRow, RecordingRow
 from dashboard.services.analyses.analysis import Analysis
-from dashboard.services.analyses.choosing import cohort_analyses, latest_analysis, numbered
+from dashboard.services.analyses.choosing import cohort_analyses, latest_analysis
 from dashboard.services.analyses.findings import analysis_answers, marker_findings, rows_in
 from dashboard.services.analyses.running import channels_in_montage
+from dashboard.services.analyses.titles import numbered
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
 from dashboard.version import VERSION

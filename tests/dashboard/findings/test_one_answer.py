@@ -16,6 +16,7 @@ from dashboard.pages.controls import analysis_titles
 from dashboard.pages.flow.screen import FLOW
 from dashboard.pages.focus import FOCUS
 from dashboard.pages.seizures.screen import SEIZURES
+from dashboard.panels.onset.state import MONTAGE_KEY
 from dashboard.report.facts import highest_by_the_markers
 from dashboard.services.analyses.findings import analysis_findings
 from dashboard.services.analyses.running import delete_analysis
@@ -25,7 +26,7 @@ from dashboard.services.patient import load_patient
 from dashboard.services.view_state import ViewState
 from tests.dashboard.findings.made_patients import EVENTS, add_more_marks, add_patient, cut_short, mark_bad, set_marks
 from tests.onsets import add_clip, measured, planted
-from tests.outlets import cohort_answers, cohort_cells, drawn, rows_of, screen_answers
+from tests.outlets import cohort_answers, cohort_cells, drawn, report_text, rows_of, screen_answers
 from tests.patients import add_files, analyse, driven_noise, write_recording
 
 
@@ -230,3 +231,8 @@ def test_rows_by_sabesans_own_rule_come_with_its_warning(clip):
     analysed(clip, preset="sabesan")
     summarise(clip.workspace, clip.patient_id)
     assert PAPERS_RULE in " ".join(drawn(ViewState(clip.workspace, None, {}), "cohort-tallies").notes)
+
+
+def test_the_report_reads_the_onset_in_the_montage_on_screen(workspace, tmp_path):
+    patient_id = add_clip(workspace, tmp_path / "a.edf", planted({0: 0.0}, 4, before=12, after=12), (12,), code="Own")
+    assert "LT1-LT2 changed first" in report_text(ViewState(workspace, patient_id, {MONTAGE_KEY: "bipolar"}))
