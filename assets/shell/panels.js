@@ -120,7 +120,6 @@
       width: plot.clientWidth,
       hidden: plot.data.flatMap((trace, index) => (trace.visible === "legendonly" ? [index] : [])),
       frame: panel.querySelector("[data-player] input")?.value ?? "",
-      projector: Number("projector" in document.documentElement.dataset),
     };
   }
 

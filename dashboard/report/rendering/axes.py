@@ -1,7 +1,7 @@
 """A Plotly axis as a matplotlib one: where values lie on it, and its range, ticks, grid and title."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
@@ -32,14 +32,14 @@ def _days(values: Any) -> Floats:
     return np.asarray(dates.date2num(np.array(values, dtype="datetime64[ms]")))  # type: ignore[no-untyped-call]
 
 
-def draw_axis(axis: Axis, plotly: Properties, categories: Sequence[str], reword: Callable[[str], str]) -> None:
+def draw_axis(axis: Axis, plotly: Properties, categories: Sequence[str]) -> None:
     """Once the traces are drawn. `categories` are the first trace's values along it."""
     name = "x" if isinstance(axis, XAxis) else "y"
     axis.axes.set(**{f"{name}scale": "log" if plotly.get("type") == "log" else "linear"})
     first, last = _range(axis, plotly)
     if named := _named_ticks(plotly, plotly.get("categoryarray", categories), first, last):
         places, labels = named
-        axis.set_ticks(places, [reword(without_markup(label)) for label in labels])
+        axis.set_ticks(places, [without_markup(label) for label in labels])
         for tick, label in zip(axis.get_major_ticks(), labels, strict=True):
             for text in (tick.label1, tick.label2):
                 text.set_fontweight("bold" if label.startswith("<b>") else "normal")

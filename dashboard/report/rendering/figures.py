@@ -51,13 +51,9 @@ _DRAWING = threading.Lock()
 
 @contextmanager
 def redrawn(
-    figure: go.Figure,
-    width: float,
-    height: float,
-    backend: Callable[[Figure], object] = FigureCanvasAgg,
-    reword: Callable[[str], str] = str,
+    figure: go.Figure, width: float, height: float, backend: Callable[[Figure], object] = FigureCanvasAgg
 ) -> Iterator[Figure]:
-    """To be saved inside the block. It warns of any property that it cannot draw. `reword` changes ticks' labels."""
+    """To be saved inside the block. It warns of any property that it cannot draw."""
     properties = Properties.of(figure)
     layout = properties.part("layout")
     font = {"font.size": layout.get("font.size"), "font.family": font_families(str(properties.values))}
@@ -65,13 +61,13 @@ def redrawn(
     with _DRAWING, matplotlib.style.context([_STYLE, font, ink], after_reset=True):
         page = Figure(figsize=(width / 72, height / 72), dpi=72, facecolor="none")
         backend(page)
-        _draw(page, properties.parts("data"), layout, reword)
+        _draw(page, properties.parts("data"), layout)
         if undrawn := properties.undrawn():
             warnings.warn(f"A figure's properties were not drawn: {', '.join(undrawn)}", RuntimeWarning, stacklevel=1)
         yield page
 
 
-def _draw(page: Figure, traces: list[Properties], layout: Properties, reword: Callable[[str], str]) -> None:
+def _draw(page: Figure, traces: list[Properties], layout: Properties) -> None:
     """Several y axes may be stacked on the one x axis, which lies under the first."""
     lowest, xaxis = page.add_axes((0, 0, 1, 1)), layout.part("xaxis")
     share = layout.get("yaxis.domain", (0, 1))[1]
@@ -89,9 +85,9 @@ def _draw(page: Figure, traces: list[Properties], layout: Properties, reword: Ca
     for name, plot in plots.items():
         own = [trace for trace in traces if trace.get("yaxis", "y") == name]
         _draw_traces(plot, paper, own, layout)
-        draw_axis(plot.axes.yaxis, plot.yaxis, own[0].get("y") if own else (), reword)
+        draw_axis(plot.axes.yaxis, plot.yaxis, own[0].get("y") if own else ())
         plot.axes.set_facecolor(layout.colour("plot_bgcolor"))
-    draw_axis(lowest.xaxis, xaxis, traces[0].get("x") if traces else (), reword)
+    draw_axis(lowest.xaxis, xaxis, traces[0].get("x") if traces else ())
     if layout.get("yaxis.scaleanchor"):
         lowest.set_aspect("equal", anchor="N")
     for annotation in layout.parts("annotations"):

@@ -2,7 +2,7 @@
 
 import io
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import plotly.graph_objects as go
 from matplotlib.patches import Rectangle
@@ -15,15 +15,13 @@ _PIXELS_A_LETTER = 6.6
 _GAP = 10
 
 
-def picture(
-    figure: go.Figure, title: str, caption: Sequence[str], kind: str, width: float, reword: Callable[[str], str] = str
-) -> bytes:
-    """`kind` is `png` or `svg`, and `width` is in pixels. `reword` changes the texts and the ticks' labels."""
+def picture(figure: go.Figure, title: str, caption: Sequence[str], kind: str, width: float) -> bytes:
+    """`kind` is `png` or `svg`, and `width` is in pixels."""
     file, height = io.BytesIO(), figure.layout.height
-    with redrawn(figure, width, height, reword=reword) as page:
+    with redrawn(figure, width, height) as page:
         if "[U+" in printable(f"{figure.to_dict()}{title}{caption}"):
             caption = [*caption, *font_warnings()]
-        above, below = (_wrapped([reword(text) for text in texts], width) for texts in ([title], caption))
+        above, below = _wrapped([title], width), _wrapped(caption, width)
         page.text(0, 1 + _GAP / height, above, va="bottom", weight="bold", family=font_families(above))
         page.text(0, -_GAP / height, below, va="top", family=font_families(below))
         page.add_artist(Rectangle((0, 0), 1, 1, alpha=0))  # the picture grows to hold the texts, and never shrinks

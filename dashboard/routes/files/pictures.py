@@ -1,17 +1,14 @@
 """Downloads of a panel's figure, as it is on screen. The report's renderer draws it.
 
 Besides the view, the query gives what only the page knows: the plot's `width`, the traces `hidden` by a click on the
-legend, the player's `frame`, and whether the `projector` is on.
+legend, and the player's `frame`.
 """
 
 import io
-import re
-from functools import partial
 
 import plotly.graph_objects as go
 from flask import Flask, Response, abort, request, send_file
 
-from compute.signals.timeline import Timeline
 from dashboard.catalog import audit
 from dashboard.pages.cohort.screen import COHORT
 from dashboard.pages.screens import SCREENS
@@ -19,8 +16,6 @@ from dashboard.panels.panel import Panel
 from dashboard.services.cohort.members import chosen_patients
 from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
-
-_DATE = re.compile(r"\b\d{4}-\d\d-\d\d\b|\b\d\d? [A-Z][a-z]{2} \d{4}\b")
 
 
 def register_pictures(server: Flask, workspace: Workspace) -> None:
@@ -56,12 +51,8 @@ def _download(panel: Panel | None, view: ViewState, kind: str, file_name: str) -
     for index, trace in enumerate(figure.data):
         if trace.type == "scatter" and str(index) in view.given("hidden").split(","):
             trace.x, trace.y, trace.showlegend = [], [], False
-    masked = view.flag("projector") and view.patient_id is not None
-    if masked:
-        figure.update_annotations(text="Note", selector={"name": "note"})
-    reword = partial(_without_dates, view.patient.timeline) if masked else str
     caption = [drawing.headline, drawing.reading, *drawing.notes]
-    content = picture(figure, title, caption, kind, view.number("width", 1000, 640, 4000), reword)
+    content = picture(figure, title, caption, kind, view.number("width", 1000, 640, 4000))
     return send_file(io.BytesIO(content), as_attachment=True, download_name=file_name)
 
 
@@ -75,10 +66,3 @@ def _add_cursor_and_span(figure: go.Figure, view: ViewState) -> None:
     if (cursor := view.number("t", -1, high=view.patient.timeline.end)) >= 0:
         (at,) = view.time_axis.at([cursor]).astype(str)
         figure.add_shape(type="line", x0=at, x1=at, line={"color": "#c23bd6", "dash": "dot"}, **upright)
-
-
-def _without_dates(timeline: Timeline, text: str) -> str:
-    """Each date becomes its day of the stay."""
-    dates = enumerate(map(timeline.clock, range(0, int(timeline.end) + 86_400, 86_400)), 1)
-    days = {form: f"day {day}" for day, date in dates for form in (f"{date:%Y-%m-%d}", f"{date.day} {date:%b %Y}")}
-    return _DATE.sub(lambda date: days.get(date[0], "(date hidden)"), text)

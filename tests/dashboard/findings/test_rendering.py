@@ -189,12 +189,6 @@ def test_a_picture_leaves_out_a_hidden_line_and_shows_the_players_second(saved):
     assert "Spread," not in words(whole)
 
 
-def test_on_a_projector_a_picture_has_no_note_and_no_date(saved):
-    plain, masked = (saved("heatmap.svg", projector=on).text for on in (0, 1))
-    assert [(part in plain, part in masked) for part in ("Byron", "Mar 2024")] == [(True, False)] * 2
-    assert all(part in words(masked) for part in ("Note", "day 1"))
-
-
 def test_users_text_stays_text_in_any_script():
     """matplotlib warns of a letter that it has no font for."""
     names = ["<script>&", "$x^$", "発作", "نوبة", "\U0010ffff"]
