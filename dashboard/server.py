@@ -6,6 +6,7 @@ from pathlib import Path
 from dash import Dash
 from dash.exceptions import DependencyException
 
+from dashboard.pages.callbacks import register_callbacks
 from dashboard.pages.panels import register_panels
 from dashboard.pages.screens import PANELS, SCREENS
 from dashboard.pages.shell import register_shell, show_error
@@ -87,9 +88,7 @@ def create_app(workspace: Workspace) -> Dash:
     )
     register_shell(app, workspace, SCREENS)
     register_panels(app, workspace, PANELS)
-    for screen in SCREENS:
-        if screen.register:
-            screen.register(app, workspace)
+    register_callbacks(app, workspace)
     register_guard(app, workspace)
     for register in ROUTES:
         register(app.server, workspace)

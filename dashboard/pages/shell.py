@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
 from compute.errors import explain
@@ -42,6 +42,8 @@ def register_shell(app: Dash, workspace: Workspace, screens: Sequence[Screen]) -
     in_browser("toastOrNavigate", Input("page-action", "data"), prevent_initial_call=True)
     bound = [Input({f"view-{prop}": ALL, "initial": ALL, "redraw": ALL}, prop) for prop in ("value", "checked")]
     in_browser("controlsChanged", *bound)
+    channels = ("form-channels", "data")
+    in_browser("showChannels", Output(*channels), Input("form-available", "data"), State(*channels))
 
 
 def show_error(error: Exception) -> None:

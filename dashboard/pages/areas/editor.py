@@ -4,16 +4,20 @@ from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import dcc, html
+from dash import ALL, Input, State, ctx, dcc, html, set_props
 from dash.development.base_component import Component
+from pydantic import ValidationError
 
+from compute.errors import InputError
 from compute.findings.areas.layout import LONGEST_NAME, Layout
-from compute.findings.areas.proposal import contact_groups
+from compute.findings.areas.proposal import contact_groups, grid_contacts, propose_layout
 from compute.limits import SIGNALS_A_FILE
+from compute.signals.names import match_names
 from dashboard.catalog.actor import may_change
-from dashboard.catalog.layouts import saved_layouts
+from dashboard.catalog.layouts import delete_saved_layout, save_layout, saved_layouts, set_layout
+from dashboard.pages.callbacks import callback, on_click
 from dashboard.pages.controls import options
-from dashboard.pages.widgets import card, labelled_as, notice
+from dashboard.pages.widgets import card, labelled_as, navigate, notice, toast
 from dashboard.services.view_state import ViewState
 
 Draft = dict[str, list[dict[str, Any]]]
@@ -152,3 +156,111 @@ def editor_layout(view: ViewState) -> list[Component | None]:
         _reuse(view),
         dcc.Store("layout-seen", data=stored_layout(view)),
     ]
+
+
+def read_draft(fields: Sequence[dict[str, Any]]) -> Draft:
+    rows: dict[str, dict[int, dict[str, Any]]] = {"areas": {}, "grids": {}}
+    for field in fields:
+        place = field["id"]
+        rows[place["layout-part"]].setdefault(place["row"], {})[place["field"]] = field.get("value")
+    return {part: [found[row] for row in sorted(found)] for part, found in rows.items()}
+
+
+def checked_layout(draft: Draft, electrodes: Sequence[str]) -> Layout:
+    """Rows that were added and left empty are dropped."""
+    areas = [area for area in draft["areas"] if area["channels"] or (area["name"] or "").strip()]
+    for area in areas:
+        if not (area["name"] or "").strip():
+            raise InputError(f"The area that holds {area['channels'][0]} needs a name.")
+        if not area["channels"]:
+            raise InputError(f"{area['name']} has no channels. Add some, or remove it.")
+    groups, grids = contact_groups(electrodes), []
+    for grid in draft["grids"]:
+        if grid["name"] not in groups or not all(
+            isinstance(grid[size], int) and grid[size] > 0 for size in ("rows", "columns")
+        ):
+            raise InputError("Each grid needs its contacts, and its numbers of rows and columns.")
+        grids.append({**grid, "channels": grid_contacts(groups[grid["name"]])})
+    try:
+        return Layout.model_validate({"areas": areas, "grids": grids})
+    except ValidationError as error:
+        raise InputError(f"{error.errors()[0]['msg'].removeprefix('Value error, ')}.") from None
+
+
+def fitted_template(template: Layout, electrodes: Sequence[str]) -> Draft:
+    """A template less the channels, areas and grids that this patient lacks."""
+    draft, groups = draft_of(template), contact_groups(electrodes)
+    meant = match_names((name for area in template.areas for name in area.channels), electrodes)
+    areas = [
+        {**area, "channels": [meant[name] for name in area["channels"] if name in meant]} for area in draft["areas"]
+    ]
+    draft = {
+        "areas": [area for area in areas if area["channels"]],
+        "grids": [grid for grid in draft["grids"] if grid["name"] in groups],
+    }
+    if not any(draft.values()):
+        raise InputError("This patient has none of that template's channels.")
+    return draft
+
+
+def _changed(draft: Draft, action: str, row: int, electrodes: Sequence[str]) -> Draft:
+    verb, _, part = action.partition(" ")
+    if verb == "propose":
+        return draft_of(propose_layout(electrodes))
+    if verb == "remove":
+        return {**draft, part: draft[part][:row] + draft[part][row + 1 :]}
+    new: dict[str, Any] = {"name": "", "channels": []} if part == "areas" else {"rows": 1, "columns": 8}
+    return {**draft, part: [*draft[part], new]}
+
+
+def _template(view: ViewState, name: str | None) -> Layout:
+    if (template := saved_layouts(view.workspace.catalog).get(name or "")) is None:
+        raise InputError("Choose one of the saved templates first.")
+    return template
+
+
+def _show(draft: Draft, electrodes: Sequence[str]) -> None:
+    set_props("layout-form", {"children": form(draft, electrodes)})
+
+
+@on_click(
+    {"layout-action": ALL, "row": ALL},
+    State({"layout-part": ALL, "row": ALL, "field": ALL}, "value"),
+    State("template-name", "value", allow_optional=True),
+    State("template", "value", allow_optional=True),
+    State("layout-seen", "data", allow_optional=True),
+)
+def edit(view: ViewState, _: Any, name: str | None, chosen: str | None, seen: str) -> None:
+    catalog, action = view.workspace.catalog, ctx.triggered_id["layout-action"]
+    draft, electrodes = read_draft(ctx.states_list[0]), view.patient.electrodes
+    if action == "save":
+        positions = view.patient.layout.positions if view.patient.layout else ()
+        layout = checked_layout(draft, electrodes).model_copy(update={"positions": positions})
+        if stored_layout(view) not in (seen, layout.model_dump_json()):
+            raise InputError("Someone else has changed the areas meanwhile. Reload the page to see theirs.")
+        set_layout(catalog, view.patient.id, layout)
+        navigate(message="The areas and grids are saved.")
+    elif action == "take":
+        _show(fitted_template(_template(view, chosen), electrodes), electrodes)
+        toast("Check the sides and roles for this patient, then save.", "info")
+    elif action in ("keep", "forget"):
+        if action == "keep":
+            save_layout(catalog, name or "", checked_layout(draft, electrodes))
+        else:
+            _template(view, chosen)
+            delete_saved_layout(catalog, chosen or "")
+        set_props("template", {"data": list(saved_layouts(catalog)), "value": None})
+        toast("The template is saved." if action == "keep" else "The template is deleted.")
+    else:
+        _show(_changed(draft, action, int(ctx.triggered_id["row"]), electrodes), electrodes)
+
+
+@callback(Input({"layout-part": "areas", "row": ALL, "field": "channels"}, "value"))
+def move_channels(*_: Any) -> None:
+    """A channel that is added to one area leaves any other."""
+    if len(ctx.triggered_prop_ids) != 1:
+        return
+    taken = set(ctx.triggered[0]["value"] or ())
+    for field in ctx.inputs_list[0]:
+        if field["id"] != ctx.triggered_id and taken & set(field.get("value") or ()):
+            set_props(field["id"], {"value": [name for name in field["value"] if name not in taken]})

@@ -6,7 +6,6 @@ from dash.development.base_component import Component
 
 from compute.findings.areas.flow import Rule, require_direction, require_pairs
 from compute.findings.areas.layout import ROLES
-from dashboard.pages.areas.editing import register_editing
 from dashboard.pages.areas.editor import editor_layout
 from dashboard.pages.controls import segments, select, zoom_bar
 from dashboard.pages.findings import PERIODS_IN_FORCE, Section, findings_layout, period_controls
@@ -70,4 +69,4 @@ _SECTIONS = {
     "edit": Section("Edit areas", editor_layout, needs_analysis=False),
 }
 _PANELS = (PERIODS_IN_FORCE, CONFIGURATIONS, TALLY, AREA_VALUES, ALL_PAIRS, ONE_PAIR)
-AREAS = Screen("areas", "Areas", partial(findings_layout, parts=_SECTIONS), _PANELS, register_editing)
+AREAS = Screen("areas", "Areas", partial(findings_layout, parts=_SECTIONS), _PANELS)

@@ -1,9 +1,9 @@
-"""Saving settings under a name, running them on a cohort, and how that is going."""
+"""Running saved settings on a cohort, and how that is going."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from dash import Dash, Input, State, html
+from dash import html
 from dash.development.base_component import Component
 
 from compute.estimators.registry import find_estimator
@@ -12,13 +12,12 @@ from compute.signals.montages import montage_title
 from compute.words import counted
 from dashboard.catalog.actor import current_actor, may_change
 from dashboard.catalog.cohort.queue import QueuedPatientRow, queued_patients
-from dashboard.catalog.cohort.saved_settings import save_settings, saved_settings
+from dashboard.catalog.cohort.saved_settings import saved_settings
 from dashboard.catalog.tables import PatientRow
 from dashboard.pages.cohort.choices import CohortView
-from dashboard.pages.flow.form_callbacks import form_values, submitted
 from dashboard.pages.lab.posting import choice_box, post_button, post_form
 from dashboard.pages.listing import identifying, listing, patient_code
-from dashboard.pages.widgets import attributes, fold, notice, toast
+from dashboard.pages.widgets import attributes, fold, notice
 from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.cohort.members import as_ranges, chosen_patients
 from dashboard.services.cohort.runs import resume_runs, settings_on_offer, share_done
@@ -27,21 +26,6 @@ from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 _CATCH_UP_SECONDS = 1.0
-
-
-def register_saving(app: Dash, workspace: Workspace) -> None:
-    @app.callback(
-        Input("save-settings", "n_clicks"),
-        State("settings-name", "value"),
-        *form_values(State),
-        prevent_initial_call=True,
-    )
-    def save(clicks: int | None, name: str | None, *_: Any) -> None:
-        if clicks:
-            settings = submitted(workspace)[1]
-            find_estimator(settings.estimator).parameters(**settings.parameters)  # refuses what could never run
-            save_settings(workspace.catalog, name or "", settings)
-            toast("The settings are saved. Run them on the Cohort screen.")
 
 
 def run_form(view: ViewState, patients: Sequence[PatientRow]) -> list[Component]:

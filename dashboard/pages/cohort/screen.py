@@ -11,7 +11,7 @@ from dashboard.catalog.cohort.participants import labels_by_patient
 from dashboard.catalog.projects import list_projects
 from dashboard.catalog.tables import PatientRow
 from dashboard.pages.cohort.choices import FLOWS, PERIODS, REFERENCES, groupings
-from dashboard.pages.cohort.running import PROGRESS, register_saving, run_form
+from dashboard.pages.cohort.running import PROGRESS, run_form
 from dashboard.pages.cohort.scores import SCORE_TABLE, SCORES
 from dashboard.pages.cohort.tallies import COHORT_ANSWERS, TALLIES
 from dashboard.pages.controls import select
@@ -80,4 +80,4 @@ def _controls(view: ViewState, patients: Sequence[PatientRow]) -> Component:
 
 
 _PANELS = (PROGRESS, SCORES, SCORE_TABLE, TALLIES, COHORT_ANSWERS)
-COHORT = Screen("cohort", "Cohort", layout, _PANELS, register_saving, of_patient=False)
+COHORT = Screen("cohort", "Cohort", layout, _PANELS, of_patient=False)

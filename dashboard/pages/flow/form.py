@@ -13,11 +13,11 @@ from compute.estimators.registry import ESTIMATORS, PRESETS, find_estimator
 from compute.jobs.analysis.planning import WindowTooLongError
 from compute.jobs.analysis.settings import Settings
 from compute.words import in_words
-from dashboard.pages.cohort.save_control import save_settings_control
+from dashboard.catalog.actor import may_change
 from dashboard.pages.controls import options, select
 from dashboard.pages.fields import model_fields
 from dashboard.pages.montage_field import montage_options, montage_value, read_montage
-from dashboard.pages.widgets import attributes, card, fold, notice
+from dashboard.pages.widgets import attributes, card, fold, labelled_as, notice
 from dashboard.services.analyses.defaults import default_settings, for_the_page, with_rate_for_band
 from dashboard.services.analyses.running import plan_for
 from dashboard.services.view_state import ViewState
@@ -64,8 +64,20 @@ def form_layout(view: ViewState) -> list[Component]:
             className="form-columns",
         ),
         html.Section(fold("Advanced", html.Div(_advanced_fields(settings), className="stack")), className="card"),
-        *save_settings_control(),
+        *([_saving_card()] if may_change() else []),
     ]
+
+
+def _saving_card() -> Component:
+    name = dmc.TextInput(
+        id="settings-name", placeholder="A name", size="xs", w=220, **labelled_as("A name for the settings")
+    )
+    save = html.Button("Save these settings", id="save-settings", className="button")
+    about = (
+        "The Cohort screen runs saved settings on many patients, each with all their good channels and all their EEG."
+    )
+    row = html.Div([name, save, html.Span(about, className="quiet")], className="row")
+    return html.Section(row, className="card")
 
 
 def _presets(view: ViewState) -> dict[str, str]:

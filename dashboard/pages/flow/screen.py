@@ -2,17 +2,16 @@
 
 from collections.abc import Callable, Sequence
 
-from dash import Dash, html
+from dash import html
 from dash.development.base_component import Component
 
 from dashboard.pages.controls import analysis_controls, sections
 from dashboard.pages.findings import cards_or_reason
 from dashboard.pages.flow.comparison import COMPARISON_PANELS, comparison_layout
 from dashboard.pages.flow.form import form_layout
-from dashboard.pages.flow.form_callbacks import register_form
 from dashboard.pages.flow.results import answers_layout, closer_layout, results_layout
-from dashboard.pages.flow.status import STATUS, register_status
-from dashboard.pages.flow.suggesting import SUGGESTION_PANELS, register_suggesting
+from dashboard.pages.flow.status import STATUS
+from dashboard.pages.flow.suggesting import SUGGESTION_PANELS
 from dashboard.pages.screen import Screen
 from dashboard.pages.widgets import empty_screen, link_button
 from dashboard.panels.answers import ANSWERS
@@ -22,7 +21,6 @@ from dashboard.panels.flow.links import GRAPH, LINKS_VERDICT, MATRIX, TRUE_LINKS
 from dashboard.panels.flow.one_window import PAIR_TEST, STATE_SPACE
 from dashboard.panels.flow.pair import PAIR
 from dashboard.services.view_state import ViewState
-from dashboard.services.workspace import Workspace
 
 _SECTIONS = {
     "results": "Results",
@@ -53,11 +51,6 @@ def _layout(view: ViewState) -> Component:
     return html.Div([tabs, *cards_or_reason(_LAYOUTS[section], view)], className="stack")
 
 
-def _register(app: Dash, workspace: Workspace) -> None:
-    for register in (register_form, register_suggesting, register_status):
-        register(app, workspace)
-
-
 _PANELS = (
     STATUS,
     HEATMAP,
@@ -75,4 +68,4 @@ _PANELS = (
     *COMPARISON_PANELS,
     *SUGGESTION_PANELS,
 )
-FLOW = Screen("flow", "Flow", _layout, _PANELS, _register)
+FLOW = Screen("flow", "Flow", _layout, _PANELS)

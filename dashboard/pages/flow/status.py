@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from dash import ALL, Dash, Input, State, ctx, html
+from dash import ALL, ctx, html
 from dash.development.base_component import Component
 
 from compute.jobs.analysis.plan import Plan
 from compute.words import in_words
 from dashboard.catalog.actor import may_change
+from dashboard.pages.callbacks import on_click
 from dashboard.pages.listing import identifying
 from dashboard.pages.widgets import Tone, fold, link_button, navigate, notice
 from dashboard.panels.cautions import UNTESTED_AGAINST_BIAS, cautions, left_out
@@ -22,7 +23,6 @@ from dashboard.services.analyses.running import (
 from dashboard.services.analyses.titles import describe
 from dashboard.services.file_names import notes_without_file_names
 from dashboard.services.view_state import ViewState
-from dashboard.services.workspace import Workspace
 
 _ACTIONS = {"cancel": cancel_analysis, "retry": retry_analysis, "delete": delete_analysis}
 
@@ -113,19 +113,15 @@ def details(view: ViewState) -> Component:
     return html.Section([html.Header(html.H2("About this analysis")), *body], className="card")
 
 
-def register_status(app: Dash, workspace: Workspace) -> None:
-    @app.callback(Input({"analysis-action": ALL, "analysis": ALL}, "n_clicks"), State("view", "data"))
-    def act_on_analysis(_: list[int | None], store: dict[str, Any]) -> None:
-        if not ctx.triggered_id or not ctx.triggered[0]["value"]:
-            return
-        view, action = ViewState.from_store(workspace, store), ctx.triggered_id["analysis-action"]
-        analysis_id = int(ctx.triggered_id["analysis"])
-        if action == "baseline":
-            navigate(view.link("flow", analysis=add_baseline(workspace, view.patient.id, analysis_id), corrected=None))
-            return
-        _ACTIONS[action](workspace, view.patient.id, analysis_id)
-        if action == "delete":
-            navigate(view.link("flow", analysis=None), "The analysis is deleted.")
+@on_click({"analysis-action": ALL, "analysis": ALL})
+def act_on_analysis(view: ViewState) -> None:
+    action, analysis_id = ctx.triggered_id["analysis-action"], int(ctx.triggered_id["analysis"])
+    if action == "baseline":
+        navigate(view.link("flow", analysis=add_baseline(view.workspace, view.patient.id, analysis_id), corrected=None))
+        return
+    _ACTIONS[action](view.workspace, view.patient.id, analysis_id)
+    if action == "delete":
+        navigate(view.link("flow", analysis=None), "The analysis is deleted.")
 
 
 STATUS = Panel("status", "", draw_status, follows_progress=True)

@@ -3,22 +3,21 @@
 from functools import partial
 from typing import Any
 
-from dash import Dash, Input, Output, State, dcc, html, set_props
+from dash import Output, State, dcc, html, set_props
 from dash.development.base_component import Component
-from dash.exceptions import PreventUpdate
 
 from compute.estimators.registry import find_estimator
 from compute.estimators.suggestions import Suggestions, suggest
 from compute.jobs.analysis.settings import Settings
 from compute.jobs.samples.windows import sample_windows
 from dashboard.figures.suggestions import suggestion_figures
+from dashboard.pages.callbacks import on_click
 from dashboard.pages.flow.form_callbacks import form_values, submitted
 from dashboard.pages.panels import place
 from dashboard.pages.widgets import notice, toast
 from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.analyses.running import plan_for
 from dashboard.services.view_state import NothingToShowError, ViewState
-from dashboard.services.workspace import Workspace
 
 _WINDOWS = 6
 _TITLES = ("Delay by autocorrelation", "Delay by mutual information", "Dimension", "Radius")
@@ -42,39 +41,35 @@ def _draw(number: int, view: ViewState) -> Drawing:
 SUGGESTION_PANELS = tuple(Panel(f"suggestion-{n}", title, partial(_draw, n)) for n, title in enumerate(_TITLES))
 
 
-def register_suggesting(app: Dash, workspace: Workspace) -> None:
-    @app.callback(
-        Output("suggestions", "children"),
-        Input("suggest", "n_clicks"),
-        *form_values(State),
-        running=[(Output("suggest", "disabled"), True, False)],
-        prevent_initial_call=True,
-    )
-    def suggest_parameters(clicks: int | None, *_: Any) -> list[Component]:
-        if not clicks:
-            raise PreventUpdate
-        view, settings = submitted(workspace)
-        estimator = find_estimator(settings.estimator)
-        values = _suggestions(view, settings)[0].parameters_for(estimator)
-        if not values:
-            return [notice("This measure has no delay, dimension or radius to set.", "info")]
-        fields = estimator.parameters.model_fields
-        listed = ", ".join(f"{str(fields[name].title).lower()} {value:g}" for name, value in values.items())
-        suggestion: list[str | Component] = [
-            f"Suggested: {listed}.",
-            html.Button("Apply these", id="apply-suggestions", className="button primary"),
-        ]
-        fixed = {"settings": settings.model_dump_json()}
-        panels = [place(panel, view, fixed=fixed) for panel in SUGGESTION_PANELS]
-        return [
-            notice(html.Div(suggestion, className="row"), "info"),
-            dcc.Store("suggested", data=values),
-            html.Div(panels, className="halves"),
-        ]
+@on_click(
+    "suggest",
+    *form_values(State),
+    to=[Output("suggestions", "children")],
+    running=[(Output("suggest", "disabled"), True, False)],
+)
+def suggest_parameters(view: ViewState, *_: Any) -> list[Component]:
+    settings = submitted(view)
+    estimator = find_estimator(settings.estimator)
+    values = _suggestions(view, settings)[0].parameters_for(estimator)
+    if not values:
+        return [notice("This measure has no delay, dimension or radius to set.", "info")]
+    fields = estimator.parameters.model_fields
+    listed = ", ".join(f"{str(fields[name].title).lower()} {value:g}" for name, value in values.items())
+    suggestion: list[str | Component] = [
+        f"Suggested: {listed}.",
+        html.Button("Apply these", id="apply-suggestions", className="button primary"),
+    ]
+    fixed = {"settings": settings.model_dump_json()}
+    panels = [place(panel, view, fixed=fixed) for panel in SUGGESTION_PANELS]
+    return [
+        notice(html.Div(suggestion, className="row"), "info"),
+        dcc.Store("suggested", data=values),
+        html.Div(panels, className="halves"),
+    ]
 
-    @app.callback(Input("apply-suggestions", "n_clicks"), State("suggested", "data"), prevent_initial_call=True)
-    def apply_suggestions(clicks: int | None, values: dict[str, float]) -> None:
-        if clicks:
-            for name, value in values.items():
-                set_props({"parameter": name}, {"value": value})
-            toast("The suggested parameters are in the form.")
+
+@on_click("apply-suggestions", State("suggested", "data"))
+def apply_suggestions(_: ViewState, values: dict[str, float]) -> None:
+    for name, value in values.items():
+        set_props({"parameter": name}, {"value": value})
+    toast("The suggested parameters are in the form.")

@@ -5,20 +5,21 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, Output, State, ctx, html
+from dash import Input, Output, State, ctx, html, set_props
 from dash.development.base_component import Component
-from dash.exceptions import PreventUpdate
 
 from compute.signals.labels import natural_key
 from dashboard.catalog.actor import current_actor, may_change
 from dashboard.catalog.projects import list_projects
 from dashboard.catalog.tables import ProjectRow
+from dashboard.pages.callbacks import callback, on_click
 from dashboard.pages.controls import options
 from dashboard.pages.lab.posting import choice_box, post_button, post_form
 from dashboard.pages.listing import listing, patient_code
 from dashboard.pages.widgets import attributes, labelled_as, link_button
 from dashboard.services.cohort.members import as_ranges
 from dashboard.services.patient_list import PatientLine, patient_lines
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 A_PAGE = 25
@@ -133,28 +134,31 @@ def _selection(chosen: Sequence[str]) -> list[Component]:
     return [link_button(f"Open the {len(patient_ids)} selected as a cohort", f"/cohort?{query}", True), *labelling]
 
 
-def register_patients(app: Dash, workspace: Workspace) -> None:
-    shown = [Input("find-patient", "value"), Input("patient-order", "value"), Input("patient-page", "value")]
-    drawn = [Output("patient-list", "children"), Output("patient-page", "total"), Output("patient-page", "value")]
+@callback(
+    Output("patient-list", "children"),
+    Output("patient-page", "total"),
+    Output("patient-page", "value"),
+    *(Input(control, "value") for control in ("find-patient", "patient-order", "patient-page")),
+    prevent_initial_call=True,
+)
+def show_page(view: ViewState, text: str | None, order: str | None, page: int | None) -> tuple[Component, int, int]:
+    lines = _found(view.workspace, text, order)
+    page = min(max(page or 1, 1), _pages(lines)) if ctx.triggered_id == "patient-page" else 1
+    table = _table(lines[(page - 1) * A_PAGE : page * A_PAGE], list_projects(view.workspace.catalog))
+    return table, _pages(lines), page
 
-    @app.callback(*drawn, *shown, prevent_initial_call=True)
-    def show_page(text: str | None, order: str | None, page: int | None) -> tuple[Component, int, int]:
-        lines = _found(workspace, text, order)
-        page = min(max(page or 1, 1), _pages(lines)) if ctx.triggered_id == "patient-page" else 1
-        table = _table(lines[(page - 1) * A_PAGE : page * A_PAGE], list_projects(workspace.catalog))
-        return table, _pages(lines), page
 
-    buttons = [Input("select-patients", "n_clicks"), Input("unselect-patients", "n_clicks")]
-    so_far = [State("find-patient", "value"), State("chosen-patients", "value")]
+@on_click("select-patients", State("find-patient", "value"), State("chosen-patients", "value"))
+def select_all(view: ViewState, text: str | None, chosen: list[str] | None) -> None:
+    found = (str(line.id) for line in _found(view.workspace, text, None))
+    set_props("chosen-patients", {"value": sorted({*(chosen or ()), *found})})
 
-    @app.callback(Output("chosen-patients", "value"), *buttons, *so_far, prevent_initial_call=True)
-    def select_all(select: int | None, unselect: int | None, text: str | None, chosen: list[str] | None) -> list[str]:
-        if not (select or unselect):
-            raise PreventUpdate
-        if ctx.triggered_id == "unselect-patients":
-            return []
-        return sorted({*(chosen or ()), *(str(line.id) for line in _found(workspace, text, None))})
 
-    @app.callback(Output("patient-selection", "children"), Input("chosen-patients", "value"), prevent_initial_call=True)
-    def show_selection(chosen: list[str] | None) -> list[Component]:
-        return _selection(chosen or [])
+@on_click("unselect-patients")
+def select_none(_: ViewState) -> None:
+    set_props("chosen-patients", {"value": []})
+
+
+@callback(Output("patient-selection", "children"), Input("chosen-patients", "value"), prevent_initial_call=True)
+def show_selection(_: ViewState, chosen: list[str] | None) -> list[Component]:
+    return _selection(chosen or [])

@@ -1,18 +1,17 @@
 """The first screen: drop files, or open a patient."""
 
-from dash import Dash, html
+from dash import html
 from dash.development.base_component import Component
 
 from dashboard.catalog.projects import list_projects
 from dashboard.pages.controls import select
 from dashboard.pages.drop_zone import drop_zone
-from dashboard.pages.home.patients import patients_card, register_patients
-from dashboard.pages.home.simulations import register_simulations, simulations
+from dashboard.pages.home.patients import patients_card
+from dashboard.pages.home.simulations import simulations
 from dashboard.pages.screen import Screen
 from dashboard.pages.widgets import attributes, empty_screen
 from dashboard.services.imports.uploads import remove_abandoned
 from dashboard.services.view_state import ViewState
-from dashboard.services.workspace import Workspace
 
 _FORMATS = (
     "EDF, BDF, BrainVision, EEGLAB, FIF, Persyst, Nihon Kohden, Nicolet .data, Micromed or a plain matrix. "
@@ -35,9 +34,4 @@ def layout(view: ViewState) -> Component:
     return html.Div(parts, className="stack home", **(attributes(project=destination) if destination else {}))
 
 
-def register(app: Dash, workspace: Workspace) -> None:
-    register_simulations(app, workspace)
-    register_patients(app, workspace)
-
-
-HOME = Screen("", "Patients", layout, register=register, of_patient=False)
+HOME = Screen("", "Patients", layout, of_patient=False)

@@ -3,20 +3,22 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Dash, Input, Output, State, dcc, html
+from dash import ALL, Input, Output, State, ctx, dcc, html
 from dash.development.base_component import Component
 
 from compute.simulate.models import MODELS
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.projects import working_in
+from dashboard.pages.callbacks import callback, on_click
 from dashboard.pages.controls import options
-from dashboard.pages.fields import model_fields
+from dashboard.pages.fields import model_fields, typed_values
 from dashboard.pages.widgets import card, fold, navigate
 from dashboard.services.simulated import open_simulation
-from dashboard.services.workspace import Workspace
+from dashboard.services.view_state import ViewState
 
 _DEMO = "A simulated patient with a known focus and several seizures, analysed like any upload."
 _MODELS = "Coupled chaotic systems whose wiring is known, to see what each estimator can and cannot find."
+_PROJECT = State("simulation-project", "data")
 
 
 def simulations(project: str | None) -> Component | None:
@@ -43,32 +45,25 @@ def _fields(model: str) -> list[Component]:
     return model_fields(MODELS[model].options, "model-option", {})
 
 
-def register_simulations(app: Dash, workspace: Workspace) -> None:
-    destination = State("simulation-project", "data")
+@on_click("open-demo", _PROJECT, running=[(Output("open-demo", "loading"), True, False)])
+def open_demo(view: ViewState, project: str | None) -> None:
+    with working_in(view.workspace.catalog, project):
+        navigate(f"/patients/{open_simulation(view.workspace)}/flow")
 
-    @app.callback(Input("open-demo", "n_clicks"), destination, running=[(Output("open-demo", "loading"), True, False)])
-    def open_demo(clicks: int | None, project: str | None) -> None:
-        if clicks:
-            with working_in(workspace.catalog, project):
-                navigate(f"/patients/{open_simulation(workspace)}/flow")
 
-    @app.callback(Output("model-fields", "children"), Input("model", "value"), prevent_initial_call=True)
-    def show_fields(model: str) -> list[Component]:
-        return _fields(model)
+@callback(Output("model-fields", "children"), Input("model", "value"), prevent_initial_call=True)
+def show_fields(_: ViewState, model: str) -> list[Component]:
+    return _fields(model)
 
-    @app.callback(
-        Input("open-model", "n_clicks"),
-        State("model", "value"),
-        State({"model-option": ALL}, "id"),
-        State({"model-option": ALL}, "value"),
-        destination,
-        running=[(Output("open-model", "loading"), True, False)],
-    )
-    def open_model(
-        clicks: int | None, name: str, fields: list[dict[str, str]], values: list[Any], project: str | None
-    ) -> None:
-        if clicks:
-            model = MODELS[name]
-            chosen = {field["model-option"]: value for field, value in zip(fields, values, strict=True)}
-            with working_in(workspace.catalog, project):
-                navigate(f"/patients/{open_simulation(workspace, model.build(model.options(**chosen)))}/flow")
+
+@on_click(
+    "open-model",
+    State({"model-option": ALL}, "value"),
+    State("model", "value"),
+    _PROJECT,
+    running=[(Output("open-model", "loading"), True, False)],
+)
+def open_model(view: ViewState, _: list[Any], name: str, project: str | None) -> None:
+    model, chosen = MODELS[name], typed_values(ctx.states_list[0], "model-option")
+    with working_in(view.workspace.catalog, project):
+        navigate(f"/patients/{open_simulation(view.workspace, model.build(model.options(**chosen)))}/flow")

@@ -3,7 +3,7 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, State, dcc, html, set_props
+from dash import State, dcc, html, set_props
 from dash.development.base_component import Component
 
 from compute.errors import InputError
@@ -12,13 +12,13 @@ from compute.words import counted, listed
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.marks import content_of, save_mark
+from dashboard.pages.callbacks import on_click
 from dashboard.pages.listing import listing
 from dashboard.pages.summary.seizures import MOST_SHOWN, description, length_text, onset_link
 from dashboard.pages.widgets import card, link_button, navigate, toast
 from dashboard.panels.onset.state import OnsetView
 from dashboard.services.imports.seizure_lists import proposals, save_seizures
 from dashboard.services.view_state import ViewState
-from dashboard.services.workspace import Workspace
 
 
 def proposals_card(view: ViewState) -> Component | None:
@@ -64,50 +64,30 @@ def leaders_dialog() -> Component:
     return dialog
 
 
-def register_marking(app: Dash, workspace: Workspace) -> None:
-    @app.callback(
-        Input("confirm-proposed", "n_clicks"),
-        State("proposed-seen", "data"),
-        State("view", "data"),
-        prevent_initial_call=True,
-    )
-    def confirm(clicks: int | None, seen: str, store: dict[str, Any]) -> None:
-        if not clicks:
-            return
-        patient = ViewState.from_store(workspace, store).patient
-        if patient.recordings_key != seen:
-            navigate(message="The recordings have changed meanwhile. Look at the list again.")
-        else:
-            save_seizures(workspace, patient, proposals(workspace, patient))
-            navigate()
-
-    @app.callback(Input("propose-leaders", "n_clicks"), State("view", "data"), prevent_initial_call=True)
-    def propose(clicks: int | None, store: dict[str, Any]) -> None:
-        if clicks:
-            _open_dialog(OnsetView(ViewState.from_store(workspace, store)))
-
-    @app.callback(
-        Input("save-leaders", "n_clicks"),
-        State("leaders", "value"),
-        State("leaders-mark", "data"),
-        State("view", "data"),
-        prevent_initial_call=True,
-    )
-    def save(clicks: int | None, names: list[str] | None, seen: dict[str, Any], store: dict[str, Any]) -> None:
-        if not clicks:
-            return
-        patient = ViewState.from_store(workspace, store).patient
-        row = next((mark.row for mark in patient.seizures if mark.row.id == seen["id"]), None)
-        if row is None:
-            raise NotFoundError("That seizure has just been deleted.")
-        content = content_of(row)
-        content = content.model_validate({**content.model_dump(), "channels": names or ()})
-        save_mark(workspace.catalog, patient.id, row.id, content, seen["version"])
-        set_props("leaders-dialog", {"opened": False})
-        toast("The onset channels are saved.")
+@on_click("confirm-proposed", State("proposed-seen", "data"))
+def confirm(view: ViewState, seen: str) -> None:
+    if view.patient.recordings_key != seen:
+        navigate(message="The recordings have changed meanwhile. Look at the list again.")
+    else:
+        save_seizures(view.workspace, view.patient, proposals(view.workspace, view.patient))
+        navigate()
 
 
-def _open_dialog(state: OnsetView) -> None:
+@on_click("save-leaders", State("leaders", "value"), State("leaders-mark", "data"))
+def save_leaders(view: ViewState, names: list[str] | None, seen: dict[str, Any]) -> None:
+    row = next((mark.row for mark in view.patient.seizures if mark.row.id == seen["id"]), None)
+    if row is None:
+        raise NotFoundError("That seizure has just been deleted.")
+    content = content_of(row)
+    content = content.model_validate({**content.model_dump(), "channels": names or ()})
+    save_mark(view.workspace.catalog, view.patient.id, row.id, content, seen["version"])
+    set_props("leaders-dialog", {"opened": False})
+    toast("The onset channels are saved.")
+
+
+@on_click("propose-leaders")
+def open_dialog(view: ViewState) -> None:
+    state = OnsetView(view)
     onset, row = state.onset, state.seizure.row
     if onset is None or "outflow" not in onset.markers:
         raise InputError("The markers are still being measured. Try again in a moment.")

@@ -1,9 +1,8 @@
 """The map of a seizure's spread, with the buttons that add and remove the contacts' positions."""
 
 import base64
-from typing import Any
 
-from dash import Dash, Input, State, dcc, html, set_props
+from dash import Input, dcc, html, set_props
 from dash.development.base_component import Component
 
 from compute.files.positions import read_positions
@@ -12,11 +11,11 @@ from compute.signals.labels import electrodes_of, is_scalp
 from compute.words import counted
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.layouts import set_layout
+from dashboard.pages.callbacks import callback, on_click
 from dashboard.pages.panels import place
 from dashboard.pages.widgets import attributes, navigate
 from dashboard.panels.onset.spread import SPREAD
 from dashboard.services.view_state import ViewState
-from dashboard.services.workspace import Workspace
 
 
 def spread_card(view: ViewState) -> Component:
@@ -36,24 +35,23 @@ def _position_controls(view: ViewState) -> list[Component]:
     return [dcc.Upload(choose, id="positions-file"), remove]
 
 
-def register_positions(app: Dash, workspace: Workspace) -> None:
-    def save(view: ViewState, positions: list[Position]) -> None:
-        layout = view.patient.layout_in_use.model_copy(update={"positions": tuple(positions)})
-        set_layout(workspace.catalog, view.patient.id, layout)
+def _save(view: ViewState, positions: list[Position]) -> None:
+    layout = view.patient.layout_in_use.model_copy(update={"positions": tuple(positions)})
+    set_layout(view.workspace.catalog, view.patient.id, layout)
 
-    @app.callback(Input("positions-file", "contents"), State("view", "data"), prevent_initial_call=True)
-    def add_positions(contents: str | None, store: dict[str, Any]) -> None:
-        if not contents:
-            return
-        set_props("positions-file", {"contents": None})  # so that the same file can be chosen again once mended
-        view = ViewState.from_store(workspace, store)
-        electrodes = dict.fromkeys(part for name in view.patient.electrodes for part in electrodes_of(name))
-        found = read_positions(base64.b64decode(contents.partition(",")[2]), list(electrodes))
-        save(view, [Position(name=name, x=x, y=y, z=z) for name, (x, y, z) in found.points.items()])
-        navigate(message=" ".join([f"Placed {counted(len(found.points), 'contact')}.", *found.notes]))
 
-    @app.callback(Input("remove-positions", "n_clicks"), State("view", "data"), prevent_initial_call=True)
-    def remove_positions(clicks: int | None, store: dict[str, Any]) -> None:
-        if clicks:
-            save(ViewState.from_store(workspace, store), [])
-            navigate(message="The positions are removed.")
+@callback(Input("positions-file", "contents"), prevent_initial_call=True)
+def add_positions(view: ViewState, contents: str | None) -> None:
+    if not contents:
+        return
+    set_props("positions-file", {"contents": None})  # so that the same file can be chosen again once mended
+    electrodes = dict.fromkeys(part for name in view.patient.electrodes for part in electrodes_of(name))
+    found = read_positions(base64.b64decode(contents.partition(",")[2]), list(electrodes))
+    _save(view, [Position(name=name, x=x, y=y, z=z) for name, (x, y, z) in found.points.items()])
+    navigate(message=" ".join([f"Placed {counted(len(found.points), 'contact')}.", *found.notes]))
+
+
+@on_click("remove-positions")
+def remove_positions(view: ViewState) -> None:
+    _save(view, [])
+    navigate(message="The positions are removed.")

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import ALL, Dash, Input, State, html
+from dash import ALL, Input, State, html
 from dash.development.base_component import Component
 
 from compute.findings.onset.epileptogenicity import Detector
@@ -13,9 +13,10 @@ from compute.signals.montages import MONTAGES
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.montages import saved_montages
 from dashboard.catalog.onset_montages import onset_montage, set_onset_montage
+from dashboard.pages.callbacks import callback
 from dashboard.pages.controls import number, report_button, segments, select
-from dashboard.pages.onset.marking import leaders_button, leaders_dialog, proposals_card, register_marking
-from dashboard.pages.onset.positions import register_positions, spread_card
+from dashboard.pages.onset.marking import leaders_button, leaders_dialog, proposals_card
+from dashboard.pages.onset.positions import spread_card
 from dashboard.pages.panels import place
 from dashboard.pages.screen import Screen
 from dashboard.pages.widgets import attributes, empty_screen, link_button, notice
@@ -32,7 +33,6 @@ from dashboard.panels.onset.state import (
 )
 from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.view_state import ViewState
-from dashboard.services.workspace import Workspace
 
 
 def draw_status(view: ViewState) -> Drawing:
@@ -133,24 +133,17 @@ def _choices(state: OnsetView) -> Component:
     return html.Div(controls, className="onset-choices")
 
 
-def register(app: Dash, workspace: Workspace) -> None:
-    register_marking(app, workspace)
-    register_positions(app, workspace)
+_MONTAGE_BOX = {"view-value": MONTAGE_KEY, "initial": ALL, "redraw": ALL}
 
-    @app.callback(
-        Input({"view-value": MONTAGE_KEY, "initial": ALL, "redraw": ALL}, "value"),
-        State({"view-value": MONTAGE_KEY, "initial": ALL, "redraw": ALL}, "id"),
-        State("view", "data"),
-        prevent_initial_call=True,
-    )
-    def keep_montage(values: list[str], identities: list[dict[str, Any]], store: dict[str, Any]) -> None:
-        """A clinician's choice holds for the patient's report and findings too. A viewer's is only their own view."""
-        if not values or values[0] == identities[0]["initial"] or not may_change():
-            return
-        state = OnsetView(ViewState.from_store(workspace, store).changed(**{MONTAGE_KEY: values[0]}))
-        patient_id = state.view.patient.id
-        if state.onsets.measurable and state.montage_name != onset_montage(workspace.catalog, patient_id):
-            set_onset_montage(workspace.catalog, patient_id, state.montage_name)
+
+@callback(Input(_MONTAGE_BOX, "value"), State(_MONTAGE_BOX, "id"), prevent_initial_call=True)
+def keep_montage(view: ViewState, values: list[str], identities: list[dict[str, Any]]) -> None:
+    """A clinician's choice holds for the patient's report and findings too. A viewer's is only their own view."""
+    if not values or values[0] == identities[0]["initial"] or not may_change():
+        return
+    state, catalog = OnsetView(view.changed(**{MONTAGE_KEY: values[0]})), view.workspace.catalog
+    if state.onsets.measurable and state.montage_name != onset_montage(catalog, view.patient.id):
+        set_onset_montage(catalog, view.patient.id, state.montage_name)
 
 
 ONSET = Screen(
@@ -158,6 +151,5 @@ ONSET = Screen(
     "Onset",
     layout,
     (STATUS, SUMMARY, EEG, HEATMAP, RANKS, SPREAD, INDEX, ACROSS),
-    register,
     shows_analysis=False,
 )

@@ -4,12 +4,13 @@ import threading
 from dataclasses import replace
 from typing import Any
 
-from dash import ALL, Dash, Input, State, ctx, html
+from dash import ALL, ctx, html
 from dash.development.base_component import Component
 
 from compute.findings.questions.drop import sliding_drop
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.marks import MarkContent, add_marks, content_of, save_mark
+from dashboard.pages.callbacks import on_click
 from dashboard.pages.controls import zoom_bar
 from dashboard.pages.findings import measure_control
 from dashboard.pages.panels import place
@@ -18,7 +19,6 @@ from dashboard.pages.widgets import fold, link_button, toast
 from dashboard.panels.panel import Drawing, Table
 from dashboard.panels.seizures.candidates import CANDIDATES, SEARCH
 from dashboard.services.view_state import ViewState
-from dashboard.services.workspace import Workspace
 
 _DECIDING = threading.Lock()
 
@@ -78,14 +78,11 @@ def _restore(view: ViewState, mark_id: str) -> None:
         save_mark(view.workspace.catalog, view.patient.id, row.id, deleted, row.version)
 
 
-def register_candidates(app: Dash, workspace: Workspace) -> None:
-    @app.callback(Input({"candidate-action": ALL, "subject": ALL}, "n_clicks"), State("view", "data"))
-    def review(_: list[int | None], store: dict[str, Any]) -> None:
-        if not ctx.triggered_id or not ctx.triggered[0]["value"]:
-            return
-        view, action = ViewState.from_store(workspace, store), ctx.triggered_id["candidate-action"]
-        with _DECIDING:
-            if action == "restore":
-                _restore(view, ctx.triggered_id["subject"])
-            else:
-                _decide(view, action, float(ctx.triggered_id["subject"]))
+@on_click({"candidate-action": ALL, "subject": ALL})
+def review(view: ViewState) -> None:
+    action, subject = ctx.triggered_id["candidate-action"], ctx.triggered_id["subject"]
+    with _DECIDING:
+        if action == "restore":
+            _restore(view, subject)
+        else:
+            _decide(view, action, float(subject))

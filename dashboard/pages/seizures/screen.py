@@ -24,7 +24,7 @@ from dashboard.pages.findings import (
 )
 from dashboard.pages.panels import place
 from dashboard.pages.screen import Screen
-from dashboard.pages.seizures.candidates import QUEUE, candidates_layout, register_candidates
+from dashboard.pages.seizures.candidates import QUEUE, candidates_layout
 from dashboard.pages.seizures.marked import LIST
 from dashboard.panels.seizures.around import ALIGNED, COURSES, REACHES, aligned_options
 from dashboard.panels.seizures.candidates import SEARCH
@@ -108,4 +108,4 @@ _PANELS = (
     QUEUE,
     SEARCH,
 )
-SEIZURES = Screen("seizures", "Seizures", partial(findings_layout, parts=_SECTIONS), _PANELS, register_candidates)
+SEIZURES = Screen("seizures", "Seizures", partial(findings_layout, parts=_SECTIONS), _PANELS)

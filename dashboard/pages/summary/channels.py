@@ -3,7 +3,7 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, Output, State, dcc, html
+from dash import Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
 from compute.errors import InputError
@@ -12,6 +12,7 @@ from compute.signals.units import UNITS
 from compute.words import counted, listed
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.recordings import ChannelCorrection
+from dashboard.pages.callbacks import callback, on_click
 from dashboard.pages.controls import options, select
 from dashboard.pages.panels import place
 from dashboard.pages.widgets import attributes, navigate
@@ -19,7 +20,6 @@ from dashboard.panels.panel import Drawing, Panel, Table
 from dashboard.services.analyses.running import reading_order
 from dashboard.services.channel_groups import ChannelGroup, channel_groups, correct_groups
 from dashboard.services.view_state import ViewState
-from dashboard.services.workspace import Workspace
 
 KINDS: dict[ChannelKind, str] = {
     "eeg": "EEG", "ecg": "ECG", "eog": "EOG", "emg": "EMG", "trigger": "trigger", "other": "other",
@@ -114,35 +114,21 @@ def _editor() -> Component:
     return html.Section(parts, className="card attention channel-editor")
 
 
-def register_channels(app: Dash, workspace: Workspace) -> None:
-    @app.callback(
-        Output("chosen-text", "children"),
-        Input("chosen-channels", "data"),
-        State("view", "data"),
-        prevent_initial_call=True,
-    )
-    def describe_choice(keys: list[str] | None, store: dict[str, Any]) -> str:
-        groups = _groups(ViewState.from_store(workspace, store))
-        chosen = [groups[key] for key in keys or () if key in groups]
-        if len(chosen) == 1:
-            return _describe(chosen[0])
-        return f"{counted(len(chosen), 'channel')}: {listed([group.channel.name for group in chosen])}"
+@callback(Output("chosen-text", "children"), Input("chosen-channels", "data"), prevent_initial_call=True)
+def describe_choice(view: ViewState, keys: list[str] | None) -> str:
+    groups = _groups(view)
+    chosen = [groups[key] for key in keys or () if key in groups]
+    if len(chosen) == 1:
+        return _describe(chosen[0])
+    return f"{counted(len(chosen), 'channel')}: {listed([group.channel.name for group in chosen])}"
 
-    @app.callback(
-        Input("correct-channels", "n_clicks"),
-        State("chosen-channels", "data"),
-        State("view", "data"),
-        [State(f"channel-{field}", "value") for field in _FIELDS],
-        prevent_initial_call=True,
-    )
-    def correct(clicks: int | None, keys: list[str], store: dict[str, Any], *values: str | None) -> None:
-        if not clicks:
-            return
-        given = {field: text.strip() for field, text in zip(_FIELDS, values, strict=True) if text and text.strip()}
-        if len(keys) > 1:
-            given.pop("name", None)
-        if not given:
-            raise InputError("Nothing was changed. Give a name, kind, unit or quality first.")
-        view = ViewState.from_store(workspace, store)
-        correct_groups(workspace, view.patient, _chosen_recording(view), keys, ChannelCorrection.model_validate(given))
-        navigate(message=f"Corrected {counted(len(keys), 'channel')}.")
+
+@on_click("correct-channels", State("chosen-channels", "data"), *(State(f"channel-{f}", "value") for f in _FIELDS))
+def correct(view: ViewState, keys: list[str], *values: str | None) -> None:
+    given = {field: text.strip() for field, text in zip(_FIELDS, values, strict=True) if text and text.strip()}
+    if len(keys) > 1:
+        given.pop("name", None)
+    if not given:
+        raise InputError("Nothing was changed. Give a name, kind, unit or quality first.")
+    correct_groups(view.workspace, view.patient, _chosen_recording(view), keys, ChannelCorrection.model_validate(given))
+    navigate(message=f"Corrected {counted(len(keys), 'channel')}.")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 from urllib.parse import urlencode
 
-from dash import Dash, Input, State, dcc, html
+from dash import State, dcc, html
 from dash.development.base_component import Component
 
 from compute.errors import InputError
@@ -12,6 +12,7 @@ from compute.files.seizure_lists.model import AmbiguousListError, ListedSeizure,
 from compute.files.seizure_lists.reading import read_seizures
 from compute.words import counted
 from dashboard.catalog.actor import may_change, require
+from dashboard.pages.callbacks import on_click
 from dashboard.pages.listing import identifying, listing
 from dashboard.pages.summary.overview import cautions
 from dashboard.pages.summary.seizures import description, length_text, onset_link
@@ -24,7 +25,6 @@ from dashboard.services.imports.seizure_lists import (
     waiting_lists,
 )
 from dashboard.services.view_state import ViewState
-from dashboard.services.workspace import Workspace
 
 MOST_SHOWN = 100
 LISTS_AT_ONCE = 200
@@ -118,31 +118,26 @@ def _card(
     return html.Section([*parts, dcc.Store("previewed", data=shown)], className="card attention list-preview")
 
 
-def register_list_preview(app: Dash, workspace: Workspace) -> None:
-    shown = [State("previewed", "data"), State("view", "data")]
+def _previewed_lists(view: ViewState, previewed: dict[str, Any]) -> list[WaitingList]:
+    require("clinician")
+    return [each for each in waiting_lists(view.workspace, view.patient.id) if each.key in previewed["lists"]]
 
-    def previewed_lists(view: ViewState, previewed: dict[str, Any]) -> list[WaitingList]:
-        require("clinician")
-        return [each for each in waiting_lists(workspace, view.patient.id) if each.key in previewed["lists"]]
 
-    @app.callback(Input("save-list", "n_clicks"), *shown)
-    def save(clicks: int | None, previewed: dict[str, Any], store: dict[str, Any]) -> None:
-        if not clicks:
-            return
-        view = ViewState.from_store(workspace, store)
-        if previewed["recordings"] != view.patient.recordings_key:
-            navigate(message="The recordings have changed, so nothing was saved. Check the list again.")
-            return
-        lists = previewed_lists(view, previewed)
-        seizures = [seizure for each in lists for seizure in _read(view, each).seizures]
-        count = save_seizures(workspace, view.patient, new_seizures(view.patient, seizures))
-        for each in lists:
-            each.given.path.unlink(missing_ok=True)
-        navigate(view.link(""), f"Saved {counted(count, 'seizure')}.")
+@on_click("save-list", State("previewed", "data"))
+def save(view: ViewState, previewed: dict[str, Any]) -> None:
+    if previewed["recordings"] != view.patient.recordings_key:
+        navigate(message="The recordings have changed, so nothing was saved. Check the list again.")
+        return
+    lists = _previewed_lists(view, previewed)
+    seizures = [seizure for each in lists for seizure in _read(view, each).seizures]
+    count = save_seizures(view.workspace, view.patient, new_seizures(view.patient, seizures))
+    for each in lists:
+        each.given.path.unlink(missing_ok=True)
+    navigate(view.link(""), f"Saved {counted(count, 'seizure')}.")
 
-    @app.callback(Input("discard-list", "n_clicks"), *shown)
-    def discard(clicks: int | None, previewed: dict[str, Any], store: dict[str, Any]) -> None:
-        if clicks:
-            for each in previewed_lists(ViewState.from_store(workspace, store), previewed):
-                each.given.path.unlink(missing_ok=True)
-            navigate()
+
+@on_click("discard-list", State("previewed", "data"))
+def discard(view: ViewState, previewed: dict[str, Any]) -> None:
+    for each in _previewed_lists(view, previewed):
+        each.given.path.unlink(missing_ok=True)
+    navigate()

@@ -2,10 +2,9 @@
 
 import re
 from datetime import datetime, timedelta
-from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, State, dcc, html
+from dash import Input, State, dcc, html
 from dash.development.base_component import Component
 
 from compute.errors import InputError
@@ -16,6 +15,7 @@ from compute.signals.model import Recording
 from compute.words import counted, in_words, listed
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.corrections import correct_start
+from dashboard.pages.callbacks import callback, on_click
 from dashboard.pages.controls import select
 from dashboard.pages.listing import file_name, identifying, listing
 from dashboard.pages.panels import place
@@ -25,10 +25,10 @@ from dashboard.services.imports.blanking import identity_states
 from dashboard.services.imports.rereading import is_plain_matrix, read_again
 from dashboard.services.patient_bin import KEPT_DAYS, bin_recording
 from dashboard.services.view_state import ViewState
-from dashboard.services.workspace import Workspace
 
 ROWS_A_PAGE = 12
 _MOST_MARKS = 100
+_SHOWN = State("shown-recording", "data")
 
 
 def _pages(view: ViewState) -> dict[str, str]:
@@ -223,37 +223,25 @@ def parse_start(text: str) -> datetime | None:
     return datetime.combine(clock.day, datetime.min.time()) + timedelta(seconds=clock.seconds)
 
 
-def register_recordings(app: Dash, workspace: Workspace) -> None:
-    shown = [State("shown-recording", "data"), State("view", "data")]
+@on_click("correct-start", _SHOWN, State("start-time", "value"), also=[Input("start-time", "n_submit")])
+def save_start(view: ViewState, recording_id: int, text: str) -> None:
+    correct_start(view.workspace.catalog, view.patient.id, recording_id, parse_start(text))
+    navigate(view.link("", first=view.query.get("first")), "The start time is saved.")
 
-    @app.callback(
-        Input("correct-start", "n_clicks"),
-        Input("start-time", "n_submit"),
-        State("start-time", "value"),
-        *shown,
-    )
-    def save_start(clicks: int | None, enters: int | None, text: str, recording_id: int, store: dict[str, Any]) -> None:
-        if clicks or enters:
-            view = ViewState.from_store(workspace, store)
-            correct_start(workspace.catalog, view.patient.id, recording_id, parse_start(text))
-            navigate(view.link("", first=view.query.get("first")), "The start time is saved.")
 
-    @app.callback(Input("read-again", "n_clicks"), State("file-rate", "value"), *shown)
-    def scan_again(clicks: int | None, rate: str, recording_id: int, store: dict[str, Any]) -> None:
-        if clicks:
-            view = ViewState.from_store(workspace, store)
-            changed = read_again(workspace, view.patient.id, recording_id, parse_rate(rate) if rate else None)
-            navigate(view.link(""), f"This changed {listed(changed)}." if changed else "It reads as it did before.")
+@on_click("read-again", _SHOWN, State("file-rate", "value"))
+def scan_again(view: ViewState, recording_id: int, rate: str) -> None:
+    changed = read_again(view.workspace, view.patient.id, recording_id, parse_rate(rate) if rate else None)
+    navigate(view.link(""), f"This changed {listed(changed)}." if changed else "It reads as it did before.")
 
-    @app.callback(Input("recording-details", "opened"), State("view", "data"))
-    def close(opened: bool, store: dict[str, Any]) -> None:
-        if not opened:
-            view = ViewState.from_store(workspace, store)
-            navigate(view.link("", **{**view.query, "recording": None}))
 
-    @app.callback(Input("remove-recording", "n_clicks"), *shown)
-    def remove(clicks: int | None, recording_id: int, store: dict[str, Any]) -> None:
-        if clicks:
-            view = ViewState.from_store(workspace, store)
-            bin_recording(workspace, view.patient.id, recording_id)
-            navigate(f"/patients/{view.patient_id}", "The recording is in the bin.")
+@callback(Input("recording-details", "opened"))
+def close_details(view: ViewState, opened: bool) -> None:
+    if not opened:
+        navigate(view.link("", **{**view.query, "recording": None}))
+
+
+@on_click("remove-recording", _SHOWN)
+def move_to_bin(view: ViewState, recording_id: int) -> None:
+    bin_recording(view.workspace, view.patient.id, recording_id)
+    navigate(f"/patients/{view.patient_id}", "The recording is in the bin.")

@@ -1,27 +1,25 @@
 """The summary's layout, the step on to a first picture, and renaming or deleting the patient."""
 
-from typing import Any
-
 import dash_mantine_components as dmc
-from dash import Dash, Input, Output, State, html
+from dash import Input, Output, State, html
 from dash.development.base_component import Component
 
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.patients import rename_patient
+from dashboard.pages.callbacks import on_click
 from dashboard.pages.drop_zone import drop_zone
 from dashboard.pages.panels import place
 from dashboard.pages.screen import Screen
-from dashboard.pages.summary.channels import CHANNELS, channels_card, register_channels
-from dashboard.pages.summary.list_preview import list_preview, register_list_preview
+from dashboard.pages.summary.channels import CHANNELS, channels_card
+from dashboard.pages.summary.list_preview import list_preview
 from dashboard.pages.summary.overview import OVERVIEW, WARNINGS, import_report
-from dashboard.pages.summary.recordings import RECORDINGS, recordings_card, register_recordings
-from dashboard.pages.summary.seizures import SEIZURES, register_seizures, seizures_card
+from dashboard.pages.summary.recordings import RECORDINGS, recordings_card
+from dashboard.pages.summary.seizures import SEIZURES, seizures_card
 from dashboard.pages.widgets import card, fold, labelled_as, navigate, notice
 from dashboard.services.analyses.running import default_plan, start_analysis
 from dashboard.services.imports.seizure_lists import proposals
 from dashboard.services.patient_bin import KEPT_DAYS, bin_patient
 from dashboard.services.view_state import ViewState
-from dashboard.services.workspace import Workspace
 
 
 def layout(view: ViewState) -> Component:
@@ -85,40 +83,22 @@ def _patient(view: ViewState) -> Component | None:
     )
 
 
-def register(app: Dash, workspace: Workspace) -> None:
-    for register_part in (register_channels, register_recordings, register_seizures, register_list_preview):
-        register_part(app, workspace)
-    view_state = State("view", "data")
-
-    @app.callback(
-        Input("first-analysis", "n_clicks"),
-        view_state,
-        running=[(Output("first-analysis", "disabled"), True, False)],
-    )
-    def analyse(clicks: int | None, store: dict[str, Any]) -> None:
-        if clicks:
-            view = ViewState.from_store(workspace, store)
-            start_analysis(workspace, view.patient.id, default_plan(workspace, view.patient))
-            navigate(view.link("flow"))
-
-    @app.callback(
-        Input("rename-patient", "n_clicks"),
-        Input("patient-code", "n_submit"),
-        State("patient-code", "value"),
-        view_state,
-    )
-    def rename(clicks: int | None, enters: int | None, code: str, store: dict[str, Any]) -> None:
-        if clicks or enters:
-            rename_patient(workspace.catalog, ViewState.from_store(workspace, store).patient.id, code)
-            navigate(message="The code is changed.")
-
-    @app.callback(Input("delete-patient", "n_clicks"), view_state)
-    def delete(clicks: int | None, store: dict[str, Any]) -> None:
-        if clicks:
-            bin_patient(workspace, ViewState.from_store(workspace, store).patient.id)
-            navigate("/", "The patient is in the bin.")
+@on_click("first-analysis", running=[(Output("first-analysis", "disabled"), True, False)])
+def analyse(view: ViewState) -> None:
+    start_analysis(view.workspace, view.patient.id, default_plan(view.workspace, view.patient))
+    navigate(view.link("flow"))
 
 
-SUMMARY = Screen(
-    "", "Summary", layout, (OVERVIEW, WARNINGS, RECORDINGS, CHANNELS, SEIZURES), register, shows_analysis=False
-)
+@on_click("rename-patient", State("patient-code", "value"), also=[Input("patient-code", "n_submit")])
+def save_code(view: ViewState, code: str) -> None:
+    rename_patient(view.workspace.catalog, view.patient.id, code)
+    navigate(message="The code is changed.")
+
+
+@on_click("delete-patient")
+def move_to_bin(view: ViewState) -> None:
+    bin_patient(view.workspace, view.patient.id)
+    navigate("/", "The patient is in the bin.")
+
+
+SUMMARY = Screen("", "Summary", layout, (OVERVIEW, WARNINGS, RECORDINGS, CHANNELS, SEIZURES), shows_analysis=False)

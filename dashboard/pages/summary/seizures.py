@@ -4,19 +4,19 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from dash import Dash, Input, State, dcc, html
+from dash import Input, dcc, html
 from dash.development.base_component import Component
 
 from compute.files.seizure_lists.model import ListedSeizure
 from compute.words import counted, in_words
 from dashboard.catalog.actor import may_change
+from dashboard.pages.callbacks import callback
 from dashboard.pages.listing import identifying, listing
 from dashboard.pages.panels import place
 from dashboard.pages.widgets import attributes, link_button, toast
 from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.imports.seizure_lists import patient_time, proposals, save_seizures, stored_seizures
 from dashboard.services.view_state import ViewState
-from dashboard.services.workspace import Workspace
 
 MOST_SHOWN = 8
 
@@ -85,12 +85,10 @@ def seizures_card(view: ViewState) -> list[Component]:
     return [place(SEIZURES, view), dcc.Store("decision")]
 
 
-def register_seizures(app: Dash, workspace: Workspace) -> None:
-    @app.callback(Input("decision", "data"), State("view", "data"), prevent_initial_call=True)
-    def decide(decision: dict[str, Any] | None, store: dict[str, Any]) -> None:
-        if not decision:
-            return
-        view, keys = ViewState.from_store(workspace, store), set(decision["keys"])
-        chosen = [seizure for seizure in proposals(workspace, view.patient) if _key(view, seizure) in keys]
-        if count := save_seizures(workspace, view.patient, chosen, "seizure" if decision["confirm"] else "dismissed"):
-            toast(f"Saved {counted(count, 'seizure')}." if decision["confirm"] else "Dismissed.")
+@callback(Input("decision", "data"), prevent_initial_call=True)
+def decide(view: ViewState, decision: dict[str, Any] | None) -> None:
+    if not decision:
+        return
+    chosen = [seizure for seizure in proposals(view.workspace, view.patient) if _key(view, seizure) in decision["keys"]]
+    if count := save_seizures(view.workspace, view.patient, chosen, "seizure" if decision["confirm"] else "dismissed"):
+        toast(f"Saved {counted(count, 'seizure')}." if decision["confirm"] else "Dismissed.")

@@ -14,7 +14,7 @@ from compute.signals.model import GivenFile
 from compute.signals.montages import build_montage
 from compute.signals.names import match_names
 from compute.signals.source import Source
-from dashboard.pages.areas.editing import fitted_template
+from dashboard.pages.areas.editor import fitted_template
 from tests.compute.files.builders import edf, noise
 
 SCALP = "Fp1 Fp2 F7 T7 T8 Cz"
