@@ -4,6 +4,17 @@ import logging
 import traceback
 from typing import Any
 
+from compute.errors import explain
+
+logger = logging.getLogger(__name__)
+
+
+def explain_or_log(error: BaseException, line: str) -> str | None:
+    """The user's sentence for an error. A fault in the program has none, and is logged under `line`."""
+    if (message := explain(error)) is None:
+        logger.error("%s", line, exc_info=error)
+    return message
+
 
 def nameless_reason(error: BaseException) -> str:
     """What went wrong, without the error's own message, which may quote a file's name, a code or a note."""

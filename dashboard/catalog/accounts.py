@@ -18,7 +18,7 @@ from dashboard.catalog.tables import AccountRow, LoginRow, MembershipRow, Projec
 SHORTEST_PASSWORD = 8
 _LONGEST_PASSWORD = 1024
 _FEWEST_GUESSES = 100_000
-"""Most of a year's guessing, at the pace that the login allows."""
+"""A password must withstand this many, which take most of a year at the pace that the login allows."""
 _NAME = re.compile(r"\w[\w.@' -]{0,59}")
 _hashing = threading.Semaphore(2)
 """scrypt takes 32 MB and a core, which a flood of logins must not multiply."""
@@ -28,24 +28,17 @@ def fold_name(name: str) -> str:
     return _tidy(name).casefold()
 
 
-def any_account(session: Session) -> bool:
-    return session.scalar(select(AccountRow.id).limit(1)) is not None
-
-
 def has_accounts(catalog: Catalog) -> bool:
-    with catalog.read() as session:
-        return any_account(session)
+    return bool(catalog.find_all(select(AccountRow.id).limit(1)))
 
 
 def list_accounts(catalog: Catalog) -> list[AccountRow]:
     require("admin")
-    with catalog.read() as session:
-        return list(session.scalars(select(AccountRow).order_by(AccountRow.folded_name)))
+    return catalog.find_all(select(AccountRow).order_by(AccountRow.folded_name))
 
 
 def find_account(catalog: Catalog, name: str) -> AccountRow | None:
-    with catalog.read() as session:
-        return session.scalar(select(AccountRow).filter_by(folded_name=fold_name(name)))
+    return catalog.find(AccountRow, folded_name=fold_name(name))
 
 
 def get_account(catalog: Catalog, account_id: int) -> AccountRow:
@@ -54,17 +47,16 @@ def get_account(catalog: Catalog, account_id: int) -> AccountRow:
 
 
 def password_fits(account: AccountRow | None, password: str) -> bool:
-    """Takes as long for a name that does not exist."""
+    """Check a password. It takes as long for an unknown account, so that the time gives no name away."""
     with _hashing:
         stored = account.password_hash if account else _decoy_hash()
         return check_password_hash(stored, _normal(password)) and account is not None
 
 
 def checked_role(role: str) -> Role:
-    for known in ROLES:
-        if role == known:
-            return known
-    raise InputError(f"There is no role called {role!r}. Choose from {', '.join(ROLES)}.")
+    if role not in ROLES:
+        raise InputError(f"There is no role called {role!r}. Choose from {', '.join(ROLES)}.")
+    return role
 
 
 def check_name_is_free(catalog: Catalog, name: str) -> None:
@@ -91,7 +83,7 @@ def _join_the_only_project(session: Session, account: AccountRow) -> None:
 
 
 def set_password(catalog: Catalog, account_id: int, password: str) -> None:
-    """One's own, or as an administrator anyone's. Every login of the account ends."""
+    """Change one's own password, or as an administrator anyone's. Every login of the account ends."""
     role: Role = "viewer" if account_id == current_actor.get().account_id else "admin"
     require(role)
     name = get_account(catalog, account_id).name
@@ -102,7 +94,7 @@ def set_password(catalog: Catalog, account_id: int, password: str) -> None:
 
 
 def set_role(catalog: Catalog, account_id: int, role: Role) -> None:
-    """In every project that the account is a member of."""
+    """Give the account this role in every project that it is a member of."""
     detail = f"{get_account(catalog, account_id).name}, {role}"
     with catalog.change("changed a role", detail=detail, role="admin") as session:
         account = _get(session, account_id)
@@ -129,7 +121,7 @@ def delete_account(catalog: Catalog, account_id: int) -> None:
     with catalog.change("deleted an account", detail=name, role="admin") as session:
         _keep_an_administrator(session, account := _get(session, account_id))
         session.delete(account)
-        if not any_account(session):
+        if session.scalar(select(AccountRow.id)) is None:
             raise InputError("Without any account the server would need no login. Add another one first.")
 
 
@@ -164,7 +156,7 @@ def _guesses(password: str, name: str) -> float:
 
 
 def _normal(text: str) -> str:
-    """Keyboards differ in how they encode an accent."""
+    """The text in one Unicode form, as keyboards differ in how they encode an accent."""
     return unicodedata.normalize("NFKC", text.encode(errors="replace").decode())
 
 

@@ -9,10 +9,9 @@ from urllib.parse import unquote
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from compute.errors import InputError
 from compute.signals.timeline import Timeline, place
 from dashboard.catalog.actor import current_actor
-from dashboard.catalog.database import Catalog, NotFoundError
+from dashboard.catalog.database import Catalog, NotFoundError, checked_name, is_id
 from dashboard.catalog.patients import get_patient
 from dashboard.catalog.recordings import sources_in_order
 from dashboard.catalog.tables import PatientRow, RecordingRow, SavedViewRow
@@ -23,16 +22,14 @@ _TIMES = re.compile(r"(?<=[?&])(t|start|span|zoom)=([^&#]+)")
 
 
 def list_agenda(catalog: Catalog) -> list[tuple[SavedViewRow, str]]:
-    """Each with its patient's code."""
+    """The saved views in order, each with its patient's code."""
     query = select(SavedViewRow, PatientRow.code).join(PatientRow).order_by(SavedViewRow.position)
     with catalog.read() as session:
         return [(view, code) for view, code in session.execute(query)]
 
 
 def save_view(catalog: Catalog, patient_id: int, title: str, address: str) -> None:
-    title = " ".join(title.split())
-    if not 0 < len(title) <= LONGEST_TITLE or not title.isprintable():
-        raise InputError(f"Give the view a title of up to {LONGEST_TITLE} characters.")
+    title = checked_name(title, LONGEST_TITLE, f"Give the view a title of up to {LONGEST_TITLE} characters.")
     with catalog.change("saved a view", patient_id) as session:
         position = (session.scalar(select(func.max(SavedViewRow.position))) or 0) + 1
         author = current_actor.get().name
@@ -96,7 +93,7 @@ def _timeline(session: Session, patient_id: int) -> tuple[list[int], Timeline]:
 
 
 def _get(session: Session, view_id: int) -> SavedViewRow:
-    if not 0 < view_id < 2**63 or (view := session.get(SavedViewRow, view_id)) is None:
+    if not is_id(view_id) or (view := session.get(SavedViewRow, view_id)) is None:
         raise NotFoundError("That view is no longer on the agenda.")
     get_patient(session, view.patient_id, "clinician")
     return view

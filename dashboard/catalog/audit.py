@@ -37,11 +37,9 @@ def read_entries(catalog: Catalog, wanted: AuditFilter, most: int) -> list[Audit
     query = select(AuditRow).filter_by(**{name: value for name, value in equal.items() if value is not None})
     if wanted.before is not None:
         query = query.where(AuditRow.id < wanted.before)
-    with catalog.read() as session:
-        return list(session.scalars(query.order_by(AuditRow.id.desc()).limit(most)))
+    return catalog.find_all(query.order_by(AuditRow.id.desc()).limit(most))
 
 
 def values_in_log(catalog: Catalog, column: InstrumentedAttribute[Any]) -> list[str]:
     require("admin")
-    with catalog.read() as session:
-        return [str(v) for v in session.scalars(select(column).where(column.is_not(None)).distinct().order_by(column))]
+    return [str(v) for v in catalog.find_all(select(column).where(column.is_not(None)).distinct().order_by(column))]

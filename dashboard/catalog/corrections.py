@@ -15,29 +15,25 @@ from dashboard.catalog.agenda import views_kept_on_their_eeg
 from dashboard.catalog.database import Catalog
 from dashboard.catalog.marks import amend_mark
 from dashboard.catalog.patients import get_patient
-from dashboard.catalog.recordings import ChannelCorrection, Corrections, corrected, get_recording
+from dashboard.catalog.recordings import (
+    ChannelCorrection,
+    amend_corrections,
+    corrected,
+    corrections_of,
+    get_recording,
+)
 from dashboard.catalog.tables import MarkRow, RecordingRow
-
-__all__ = [
-    "ChannelCorrection",
-    "correct_channels",
-    "correct_start",
-    "follow_renames",
-    "get_recording",
-    "renames_between",
-]
 
 Renames = Mapping[str, str]
 """New names by old."""
 
 
 def correct_start(catalog: Catalog, patient_id: int, recording_id: int, start: datetime | None) -> None:
-    """None goes back to what the file says."""
+    """Set when a recording starts. None goes back to what the file says."""
     with catalog.change("corrected a start time", patient_id, f"recording {recording_id}") as session:
         row = get_recording(session, patient_id, recording_id)
-        earlier = Corrections.model_validate_json(row.corrections)
         with views_kept_on_their_eeg(session, patient_id):
-            row.corrections = Corrections(**{**dict(earlier), "start": start}).model_dump_json(exclude_none=True)
+            amend_corrections(row, start=start)
 
 
 def correct_channels(catalog: Catalog, patient_id: int, changes: Mapping[int, Mapping[int, ChannelCorrection]]) -> None:
@@ -46,17 +42,16 @@ def correct_channels(catalog: Catalog, patient_id: int, changes: Mapping[int, Ma
         renames = {}
         for recording_id, channels in changes.items():
             row = get_recording(session, patient_id, recording_id)
-            before, corrections = corrected(row), Corrections.model_validate_json(row.corrections)
+            before, stored = corrected(row), corrections_of(row).channels
             for number, change in channels.items():
-                earlier = corrections.channels.get(number, change)
-                corrections.channels[number] = earlier.model_copy(update=change.model_dump(exclude_none=True))
-            row.corrections = corrections.model_dump_json(exclude_none=True)
+                stored[number] = stored.get(number, change).model_copy(update=change.model_dump(exclude_none=True))
+            amend_corrections(row, channels=stored)
             renames[recording_id] = renames_between(before, corrected(row))
         follow_renames(session, patient_id, renames)
 
 
 def renames_between(before: Recording, after: Recording) -> Renames:
-    """Raises if two channels would have one name."""
+    """The channels whose names differ. Raises if two channels would have one name."""
     names = Counter(channel.name for channel in after.channels if not channel.duplicate)
     if repeated := [name for name, count in names.items() if count > 1]:
         raise InputError(f"Two channels of {after.files[0]} would be called {repeated[0]}.")
@@ -81,7 +76,7 @@ def follow_renames(session: Session, patient_id: int, by_recording: Mapping[int,
 
 
 def _renamed_layout(layout: Layout, renames: Renames, in_use: set[str]) -> Layout:
-    """If the layout has the new name already, that place stands and the old name is given up."""
+    """The layout with its channels renamed. Where it has the new name already, the old one is dropped."""
     moved = {old: new for old, new in renames.items() if old not in in_use}
 
     def new_names(names: list[str]) -> dict[str, str]:

@@ -6,20 +6,22 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from sqlalchemy import URL, create_engine, event, inspect, text, update
+from sqlalchemy import URL, Select, create_engine, event, inspect, select, text, update
 from sqlalchemy.exc import DatabaseError
 from sqlalchemy.orm import Session
 
 from compute.errors import InputError
-from dashboard.catalog.actor import Role, current_actor, require
+from dashboard.catalog.actor import Role, require
 from dashboard.catalog.tables import AuditRow, PatientRow
 from dashboard.catalog.visibility import FilteredSession
 from dashboard.environment import CATALOG_FILE
 
 MIGRATIONS = Path(__file__).parent / "migrations"
 _ROOM_TO_OPEN = 2**16
+
+Found = TypeVar("Found")
 
 
 class NotFoundError(InputError):
@@ -45,6 +47,16 @@ class Catalog:
             session.execute(text("BEGIN"))
             yield session
 
+    def find_all(self, query: Select[Found]) -> list[Found]:
+        """The first column of each row, read in a transaction of its own."""
+        with self.read() as session:
+            return list(session.scalars(query))
+
+    def find(self, table: type[Found], **columns: object) -> Found | None:
+        """The row that has these values, if there is one."""
+        with self.read() as session:
+            return session.scalar(select(table).filter_by(**columns))
+
     @contextmanager
     def write(self) -> Iterator[Session]:
         """One transaction, on the disk when the block ends. For bookkeeping; users' changes go by `change`."""
@@ -63,12 +75,13 @@ class Catalog:
         self, action: str, patient_id: int | None = None, detail: str = "", role: Role = "clinician"
     ) -> Iterator[Session]:
         """A write that checks the actor's role, enters the audit log and tells open pages to refresh."""
-        actor = current_actor.get() if patient_id is not None else require(role)
+        if patient_id is None:
+            require(role)
         with self.write() as session:
             if patient_id is not None:
                 revise(session, patient_id, role)
             yield session
-            session.add(AuditRow(actor=actor.name, action=action, patient_id=patient_id, detail=detail))
+            session.add(AuditRow(action=action, patient_id=patient_id, detail=detail))
 
     def close(self) -> None:
         self.engine.dispose()
@@ -106,6 +119,14 @@ def revise(session: Session, patient_id: int, role: Role = "clinician") -> None:
 def is_id(number: int) -> bool:
     """Whether a row could have this id. SQLite raises an error on numbers beyond 64 bits."""
     return 0 < number < 2**63
+
+
+def checked_name(text: str, longest: int, refusal: str) -> str:
+    """The text with its spaces tidied. One that is empty, too long or not printable is refused."""
+    name = " ".join(text.split())
+    if not 0 < len(name) <= longest or not name.isprintable():
+        raise InputError(refusal)
+    return name
 
 
 def no_such_patient(patient_id: int) -> NotFoundError:

@@ -15,9 +15,8 @@ def set_layout(catalog: Catalog, patient_id: int, layout: Layout) -> None:
 
 
 def saved_layouts(catalog: Catalog) -> dict[str, Layout]:
-    with catalog.read() as session:
-        rows = session.scalars(select(SavedLayoutRow).order_by(SavedLayoutRow.name))
-        return {row.name: Layout.model_validate(row.layout) for row in rows}
+    rows = catalog.find_all(select(SavedLayoutRow).order_by(SavedLayoutRow.name))
+    return {row.name: Layout.model_validate(row.layout) for row in rows}
 
 
 def save_layout(catalog: Catalog, name: str, layout: Layout) -> None:

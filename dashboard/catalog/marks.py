@@ -55,10 +55,9 @@ def list_marks(session: Session, patient_id: int, deleted: bool = False) -> list
 
 
 def mark_history(catalog: Catalog, patient_id: int, mark_id: str) -> list[MarkVersionRow]:
-    """The oldest first."""
+    """Every version of a mark, the oldest first."""
     query = select(MarkVersionRow).join(MarkRow).join(RecordingRow).order_by(MarkVersionRow.version)
-    with catalog.read() as session:
-        return list(session.scalars(query.where(MarkRow.id == mark_id, RecordingRow.patient_id == patient_id)))
+    return catalog.find_all(query.where(MarkRow.id == mark_id, RecordingRow.patient_id == patient_id))
 
 
 def add_marks(catalog: Catalog, patient_id: int, contents: Sequence[MarkContent]) -> list[MarkRow]:
@@ -68,7 +67,7 @@ def add_marks(catalog: Catalog, patient_id: int, contents: Sequence[MarkContent]
 
 
 def store_new_mark(session: Session, patient_id: int, content: MarkContent) -> MarkRow:
-    """For use inside a larger change."""
+    """Store a new mark inside a larger change."""
     return _store(session, patient_id, MarkRow(id=secrets.token_hex(16), version=0), content)
 
 

@@ -1,8 +1,8 @@
-"""Montages saved under a name. They hold electrodes' names and nothing of a patient's, so the whole lab shares them."""
+"""Montages: those saved under a name, and the one chosen for each patient's onsets."""
 
 from typing import Any
 
-from sqlalchemy import delete, select
+from sqlalchemy import ForeignKey, delete, select
 from sqlalchemy.orm import Mapped, mapped_column
 
 from compute.errors import InputError
@@ -13,25 +13,35 @@ from dashboard.catalog.tables import Base
 
 
 class SavedMontageRow(Base):
+    """It holds electrodes' names and nothing of a patient's, so the whole lab shares it."""
+
     __tablename__ = "saved_montages"
 
     name: Mapped[str] = mapped_column(primary_key=True)
     montage: Mapped[dict[str, Any]]
 
 
+class OnsetMontageRow(Base):
+    """The montage of a patient's onsets, so that screen, report and findings use the same one."""
+
+    __tablename__ = "onset_montages"
+
+    patient_id: Mapped[int] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"), primary_key=True)
+    montage: Mapped[str]
+    """The name of a built-in or saved montage."""
+
+
 def saved_montages(catalog: Catalog) -> dict[str, CustomMontage]:
-    with catalog.read() as session:
-        rows = session.scalars(select(SavedMontageRow).order_by(SavedMontageRow.name))
-        return {row.name: CustomMontage.model_validate(row.montage) for row in rows}
+    rows = catalog.find_all(select(SavedMontageRow).order_by(SavedMontageRow.name))
+    return {row.name: CustomMontage.model_validate(row.montage) for row in rows}
 
 
 def find_montage(catalog: Catalog, name: str) -> MontageChoice:
     """The built-in or saved montage of this name."""
     if name in MONTAGES:
         return name
-    with catalog.read() as session:
-        if row := session.get(SavedMontageRow, name):
-            return CustomMontage.model_validate(row.montage)
+    if row := catalog.find(SavedMontageRow, name=name):
+        return CustomMontage.model_validate(row.montage)
     names = ", ".join([*MONTAGES, *saved_montages(catalog)])
     raise NotFoundError(f"There is no montage called {name!r}. Choose one of {names}.")
 
@@ -53,3 +63,13 @@ def save_montage(catalog: Catalog, montage: CustomMontage, replaces: CustomMonta
 def delete_montage(catalog: Catalog, name: str) -> None:
     with catalog.change("deleted a montage", detail=name) as session:
         session.execute(delete(SavedMontageRow).where(SavedMontageRow.name == name))
+
+
+def onset_montage(catalog: Catalog, patient_id: int) -> str:
+    row = catalog.find(OnsetMontageRow, patient_id=patient_id)
+    return row.montage if row else "recorded"
+
+
+def set_onset_montage(catalog: Catalog, patient_id: int, montage: str) -> None:
+    with catalog.change("chose the onsets' montage", patient_id, montage) as session:
+        session.merge(OnsetMontageRow(patient_id=patient_id, montage=montage))

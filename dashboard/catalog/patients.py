@@ -5,23 +5,20 @@ from sqlalchemy.orm import Session
 
 from compute.errors import InputError
 from dashboard.catalog.actor import Role, current_actor, require
-from dashboard.catalog.database import Catalog, is_id, no_such_patient
+from dashboard.catalog.database import Catalog, checked_name, is_id, no_such_patient
 from dashboard.catalog.tables import PatientRow
 
 LONGEST_CODE = 60
 
 
 def checked_code(code: str) -> str:
-    code = " ".join(code.split())
-    if not 0 < len(code) <= LONGEST_CODE or not code.isprintable():
-        raise InputError(f"A patient's code is 1 to {LONGEST_CODE} printable characters, such as P-017.")
-    return code
+    refusal = f"A patient's code is 1 to {LONGEST_CODE} printable characters, such as P-017."
+    return checked_name(code, LONGEST_CODE, refusal)
 
 
 def list_patients(catalog: Catalog) -> list[PatientRow]:
     """Those whom the actor may see, the newest first."""
-    with catalog.read() as session:
-        return list(session.scalars(select(PatientRow).order_by(PatientRow.id.desc())))
+    return catalog.find_all(select(PatientRow).order_by(PatientRow.id.desc()))
 
 
 def get_patient(session: Session, patient_id: int, role: Role = "viewer") -> PatientRow:
@@ -33,13 +30,13 @@ def get_patient(session: Session, patient_id: int, role: Role = "viewer") -> Pat
 
 
 def find_patient(session: Session, code: str, project_id: int | None = None) -> PatientRow | None:
-    """A code is unique within a project, which by default is the one that the actor's new patients go to."""
+    """The patient with this code in a project, by default the one that the actor's new patients go to."""
     project_id = project_id or current_actor.get().project_id
     return session.scalar(select(PatientRow).filter_by(project_id=project_id, code=checked_code(code), binned=None))
 
 
 def create_patient(session: Session, code: str) -> PatientRow:
-    """In the project that `projects.working_in` has chosen, or else in the first that the actor may change."""
+    """Add one to the project that `projects.working_in` has chosen, or else to the first that the actor may change."""
     require("clinician", current_actor.get().project_id)
     if other := find_patient(session, code):
         raise InputError(f"Another patient already has the code {other.code}.")

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 from compute.errors import InputError
 from dashboard.catalog.accounts import fold_name, get_account
 from dashboard.catalog.actor import Role, acting_as, current_actor, require
-from dashboard.catalog.database import Catalog, NotFoundError, is_id
+from dashboard.catalog.database import Catalog, NotFoundError, checked_name, is_id
 from dashboard.catalog.patients import find_patient, get_patient
 from dashboard.catalog.tables import AccountRow, MembershipRow, PatientRow, ProjectRow
 
@@ -18,9 +18,8 @@ LONGEST_NAME = 60
 
 def list_projects(catalog: Catalog, role: Role = "viewer") -> list[ProjectRow]:
     """Those in which the actor has at least this role, the oldest first."""
-    with catalog.read() as session:
-        rows = session.scalars(select(ProjectRow).order_by(ProjectRow.id))
-        return [row for row in rows if current_actor.get().may_in(row.id, role)]
+    rows = catalog.find_all(select(ProjectRow).order_by(ProjectRow.id))
+    return [row for row in rows if current_actor.get().may_in(row.id, role)]
 
 
 def find_project(catalog: Catalog, name: str) -> ProjectRow:
@@ -51,20 +50,19 @@ def projects_of(catalog: Catalog, patient_ids: Iterable[int]) -> dict[int, int]:
 
 def add_project(catalog: Catalog, name: str) -> None:
     with catalog.change("added a project", detail=name.strip(), role="admin") as session:
-        _name(session, row := ProjectRow(), name)
+        _give_name(session, row := ProjectRow(), name)
         session.add(row)
 
 
 def rename_project(catalog: Catalog, project_id: int, name: str) -> None:
     with catalog.change("renamed a project", detail=name.strip(), role="admin") as session:
-        _name(session, _get(session, project_id), name)
+        _give_name(session, _get(session, project_id), name)
 
 
 def list_memberships(catalog: Catalog) -> dict[tuple[int, int], Role]:
-    """By account and project."""
+    """Every role, by the ids of its account and project."""
     require("admin")
-    with catalog.read() as session:
-        return {(row.account_id, row.project_id): row.role for row in session.scalars(select(MembershipRow))}
+    return {(row.account_id, row.project_id): row.role for row in catalog.find_all(select(MembershipRow))}
 
 
 def grant(catalog: Catalog, project_id: int, account_id: int, role: Role | None) -> None:
@@ -100,10 +98,8 @@ def _get(session: Session, project_id: int) -> ProjectRow:
     return row
 
 
-def _name(session: Session, row: ProjectRow, name: str) -> None:
-    name = " ".join(name.split())
-    if not 0 < len(name) <= LONGEST_NAME or not name.isprintable():
-        raise InputError(f"A project's name is 1 to {LONGEST_NAME} printable characters.")
+def _give_name(session: Session, row: ProjectRow, name: str) -> None:
+    name = checked_name(name, LONGEST_NAME, f"A project's name is 1 to {LONGEST_NAME} printable characters.")
     if (other := session.scalar(select(ProjectRow).filter_by(folded_name=fold_name(name)))) and other is not row:
         raise InputError(f"There is already a project called {other.name}.")
     row.name, row.folded_name = name, fold_name(name)

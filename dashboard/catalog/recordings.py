@@ -12,7 +12,7 @@ from compute.signals.labels import natural_key
 from compute.signals.model import Channel, ChannelKind, Recording
 from compute.signals.source import Source
 from compute.signals.units import gain_for
-from dashboard.catalog.database import NotFoundError
+from dashboard.catalog.database import NotFoundError, is_id
 from dashboard.catalog.tables import RecordingRow
 
 IdentityState = Literal["blanked", "kept"]
@@ -60,17 +60,22 @@ class Corrections(Frozen):
 
 
 def get_recording(session: Session, patient_id: int, recording_id: int) -> RecordingRow:
-    row = session.get(RecordingRow, recording_id) if 0 < recording_id < 2**63 else None
+    row = session.get(RecordingRow, recording_id) if is_id(recording_id) else None
     if row is None or row.patient_id != patient_id:
         raise NotFoundError("That recording is no longer one of this patient's.")
     return row
 
 
-def note_identity(row: RecordingRow, state: IdentityState) -> bool:
-    """Whether that is news."""
-    before = Corrections.model_validate_json(row.corrections)
-    row.corrections = before.model_copy(update={"identity": state}).model_dump_json(exclude_none=True)
-    return before.identity != state
+def corrections_of(row: RecordingRow) -> Corrections:
+    return Corrections.model_validate_json(row.corrections)
+
+
+def amend_corrections(row: RecordingRow, **changes: object) -> bool:
+    """Change some fields of a recording's corrections, and say whether they were different."""
+    before = corrections_of(row)
+    after = Corrections(**{**dict(before), **changes})
+    row.corrections = after.model_dump_json(exclude_none=True)
+    return after != before
 
 
 def stored_paths(digest: str, recording: Recording) -> tuple[str, ...]:
@@ -78,7 +83,7 @@ def stored_paths(digest: str, recording: Recording) -> tuple[str, ...]:
 
 
 def corrected(row: RecordingRow) -> Recording:
-    return Corrections.model_validate_json(row.corrections).applied_to(Recording.model_validate_json(row.header))
+    return corrections_of(row).applied_to(Recording.model_validate_json(row.header))
 
 
 def sources_in_order(rows: Iterable[RecordingRow]) -> dict[int, Source]:

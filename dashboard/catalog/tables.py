@@ -142,7 +142,7 @@ class AuditRow(Base):
 
     id: Mapped[int] = mapped_column(primary_key=True)
     time: Mapped[datetime] = mapped_column(default=datetime.now)
-    actor: Mapped[str]
+    actor: Mapped[str] = mapped_column(default=lambda: current_actor.get().name)
     action: Mapped[str]
     patient_id: Mapped[int | None] = mapped_column(index=True)
     detail: Mapped[str] = mapped_column(default="")

@@ -5,7 +5,6 @@ patient's.
 """
 
 import json
-import logging
 import time
 from collections.abc import Mapping
 from typing import Any
@@ -13,13 +12,11 @@ from typing import Any
 from dash import MATCH, ClientsideFunction, Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
-from compute.errors import explain
+from compute.logs import explain_or_log
 from dashboard.pages.widgets import attributes, show_table
 from dashboard.panels.panel import ANALYSIS_KEYS, Drawing, Panel
 from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
-
-logger = logging.getLogger(__name__)
 
 
 def place(
@@ -73,8 +70,7 @@ def register_panels(app: Dash, workspace: Workspace, panels: Mapping[str, Panel]
         try:
             drawing = panels[identity["panel"]].draw(ViewState.from_store(workspace, store))
         except Exception as error:
-            if (message := explain(error)) is None:
-                logger.exception("A panel failed")
+            message = explain_or_log(error, "A panel failed")
             drawing = Drawing(message=message or "This could not be drawn. The server's log says why.")
         drawn = {
             "figure": drawing.figure,

@@ -1,6 +1,5 @@
 """The frame around every screen, and the choice of screen from the address."""
 
-import logging
 import re
 import time
 from collections.abc import Sequence
@@ -11,6 +10,7 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
 from compute.errors import explain
+from compute.logs import explain_or_log
 from dashboard.catalog.database import NotFoundError
 from dashboard.pages.lab.menu import menu
 from dashboard.pages.listing import patient_code
@@ -19,8 +19,6 @@ from dashboard.pages.widgets import attributes, empty_screen, labelled_as, link_
 from dashboard.panels.cautions import DISCLAIMER
 from dashboard.services.view_state import NothingToShowError, ViewState
 from dashboard.services.workspace import Workspace
-
-logger = logging.getLogger(__name__)
 
 _ADDRESS = re.compile(r"(?:/patients/(\d{1,18}))?/?([a-z-]*)/?")
 _THEME = {"primaryColor": "blue", "primaryShade": 8, "defaultRadius": "sm", "fontFamily": "inherit"}
@@ -48,12 +46,8 @@ def register_shell(app: Dash, workspace: Workspace, screens: Sequence[Screen]) -
 
 def show_error(error: Exception) -> None:
     """What becomes of any exception in a callback."""
-    if (message := explain(error)) is None:
-        logger.error("A callback failed", exc_info=error)
-    toast(
-        message or "That did not work because of a fault in IctaFlow. The server's log has the details.",
-        "error",
-    )
+    message = explain_or_log(error, "A callback failed")
+    toast(message or "That did not work because of a fault in IctaFlow. The server's log has the details.", "error")
 
 
 def read_address(path: str) -> tuple[int | None, str | None]:

@@ -23,15 +23,15 @@ class ChannelGroup:
 
 
 def channel_groups(workspace: Workspace, patient: Patient, recording_id: int | None = None) -> dict[str, ChannelGroup]:
-    """Of one recording or of all, under keys that stay the same while other channels are corrected."""
+    """The groups of one recording or of all, under keys that stay the same while other channels are corrected."""
     key = ("channel groups", patient.recordings_key, recording_id)
     return workspace.memo.get(key, lambda: _group(patient, recording_id))
 
 
 def _group(patient: Patient, only: int | None) -> dict[str, ChannelGroup]:
     groups: dict[str, ChannelGroup] = {}
-    for recording_id, source in zip(patient.recording_ids, patient.timeline.sources, strict=True):
-        for number, channel in enumerate(source.recording.channels if only in (None, recording_id) else ()):
+    for recording_id, recording in patient.recordings.items():
+        for number, channel in enumerate(recording.channels if only in (None, recording_id) else ()):
             key = f"{channel.kind}:{number if channel.duplicate else ''}:{channel.name}"
             group = groups.get(key) or groups.setdefault(key, ChannelGroup(channel))
             group.places.append((recording_id, number))

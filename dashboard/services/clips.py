@@ -9,15 +9,13 @@ _TITLES = {"seizure": "Seizure", "artefact": "Artefact", "note": "Note"}
 
 
 def clip_marks(patient: Patient, clip: ExportedClip) -> list[Annotation]:
-    """Those that touch the clip, cut to it. One that is cut says by how much."""
-    recorded = {channel.name for source in patient.timeline.sources for channel in source.recording.channels}
-    recorded |= {electrode for name in recorded for electrode in electrodes_of(name)}
+    """The marks that touch the clip, cut to it. One that is cut says by how much."""
     annotations = []
     for mark in patient.marks:
         end = mark.onset if mark.end is None else mark.end
         if mark.row.kind not in _TITLES or mark.onset >= clip.end or end < clip.start:
             continue
-        details = [name for name in mark.row.channels if recorded.issuperset(electrodes_of(name))]
+        details = [name for name in mark.row.channels if patient.recorded_names.issuperset(electrodes_of(name))]
         if (early := round(clip.start - mark.onset, 3)) > 0:
             details.append(f"from {early:g} s before the clip")
         if (late := round(end - clip.end, 3)) > 0:

@@ -76,8 +76,7 @@ def cancel_jobs(workspace: Workspace, patient_id: int, digests: Collection[str])
 
 def list_leftovers(workspace: Workspace) -> list[str]:
     """The folders, within the data folder, that should have gone and could not be removed."""
-    with workspace.catalog.read() as session:
-        return list(session.scalars(select(LeftoverRow.folder).order_by(LeftoverRow.folder)))
+    return workspace.catalog.find_all(select(LeftoverRow.folder).order_by(LeftoverRow.folder))
 
 
 def remove_leftovers(workspace: Workspace) -> None:

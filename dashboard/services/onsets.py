@@ -19,8 +19,7 @@ from compute.jobs.onset.result import OnsetResult
 from compute.jobs.onset.steps import OnsetJob
 from compute.jobs.scheduler import JobId, Priority
 from compute.signals.montages import MONTAGES, MontageChoice
-from dashboard.catalog.montages import saved_montages
-from dashboard.catalog.onset_montages import onset_montage
+from dashboard.catalog.montages import onset_montage, saved_montages
 from dashboard.services.patient import Mark, Patient
 from dashboard.services.workspace import Workspace
 

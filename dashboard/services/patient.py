@@ -14,6 +14,7 @@ from compute.frozen import Frozen
 from compute.jobs.analysis.plan import fingerprint
 from compute.jobs.analysis.settings import Settings
 from compute.signals.labels import electrodes_of, natural_key
+from compute.signals.model import Recording
 from compute.signals.timeline import Timeline, place
 from dashboard.catalog.cohort.participants import ParticipantRow
 from dashboard.catalog.marks import list_marks
@@ -68,6 +69,17 @@ class Patient:
     """The onset contacts that the patient's data set lists, by today's names."""
     resected: tuple[str, ...]
 
+    @cached_property
+    def recordings(self) -> dict[int, Recording]:
+        """By id, in the order of `timeline.sources`."""
+        return dict(zip(self.recording_ids, (source.recording for source in self.timeline.sources), strict=True))
+
+    @cached_property
+    def recorded_names(self) -> set[str]:
+        """The channels' names, and those of the electrodes in a pair."""
+        names = {channel.name for recording in self.recordings.values() for channel in recording.channels}
+        return names | {electrode for name in names for electrode in electrodes_of(name)}
+
     def marks_of(self, kind: MarkKind) -> list[Mark]:
         return [mark for mark in self.marks if mark.row.kind == kind]
 
@@ -83,7 +95,7 @@ class Patient:
     @cached_property
     def electrodes(self) -> list[str]:
         """The recorded brain channels."""
-        channels = (channel for source in self.timeline.sources for channel in source.recording.channels)
+        channels = (channel for recording in self.recordings.values() for channel in recording.channels)
         return sorted({c.name for c in channels if c.kind == "eeg" and not c.duplicate}, key=natural_key)
 
     @cached_property
@@ -99,8 +111,7 @@ class Patient:
     @cached_property
     def unmatched_names(self) -> dict[str, list[str]]:
         """The channels that marks or areas name and no recording has, under "marks" and "areas"."""
-        recorded = {channel.name for source in self.timeline.sources for channel in source.recording.channels}
-        known = recorded | {electrode for name in recorded for electrode in electrodes_of(name)}
+        known = self.recorded_names
         named = {
             "marks": [name for mark in self.marks for name in mark.row.channels],
             "areas": [name for area in self.layout.areas for name in area.channels] if self.layout else [],

@@ -67,8 +67,7 @@ def display_of(workspace: Workspace, patient: Patient, name: str) -> Display:
 
 
 def _display(patient: Patient, montage: MontageChoice) -> Display:
-    channels = [channel for source in patient.timeline.sources for channel in source.recording.channels]
-    names = {channel.name for channel in channels if channel.kind == "eeg"}
+    names = {c.name for recording in patient.recordings.values() for c in recording.channels if c.kind == "eeg"}
     if not names:
         return Display("recorded", ("recorded",), _other_traces(patient), False, ())
     refusal = ""
@@ -121,7 +120,7 @@ def usual_height(workspace: Workspace, patient: Patient, display: Display) -> fl
 
 
 def median_height(workspace: Workspace, timeline: Timeline, traces: Sequence[Trace]) -> float | None:
-    """From trough to peak, in a few seconds taken from all over the stay. None if they are flat."""
+    """The traces' median range, in a few seconds taken from all over the stay. None if they are flat."""
     heights = []
     for share in (np.arange(_PROBES) + 0.5) / _PROBES:
         stretch = timeline.stretches[int(share * len(timeline.stretches))]
@@ -146,8 +145,8 @@ def file_annotations(timeline: Timeline, start: float, end: float) -> list[tuple
 def bad_channels(patient: Patient) -> dict[str, list[int]]:
     """The ids of the recordings in which each channel is marked bad."""
     bad: dict[str, list[int]] = {}
-    for recording_id, source in zip(patient.recording_ids, patient.timeline.sources, strict=True):
-        for channel in source.recording.channels:
+    for recording_id, recording in patient.recordings.items():
+        for channel in recording.channels:
             if channel.bad and not channel.duplicate:
                 bad.setdefault(channel.name, []).append(recording_id)
     return bad
@@ -156,8 +155,8 @@ def bad_channels(patient: Patient) -> dict[str, list[int]]:
 def set_bad(workspace: Workspace, patient: Patient, name: str, bad: bool, recording_ids: Sequence[int]) -> None:
     changes = {
         recording_id: {number: ChannelCorrection(bad=bad)}
-        for recording_id, source in zip(patient.recording_ids, patient.timeline.sources, strict=True)
-        for number, channel in enumerate(source.recording.channels)
+        for recording_id, recording in patient.recordings.items()
+        for number, channel in enumerate(recording.channels)
         if recording_id in recording_ids and channel.name == name and not channel.duplicate
     }
     if not changes:

@@ -1,7 +1,6 @@
 """Makes a patient's line-length trend in the background, and keeps it in the cache under its recordings' digests."""
 
 import io
-import logging
 import threading
 import time
 from dataclasses import dataclass, field
@@ -9,16 +8,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from compute.arrays import Floats
-from compute.errors import explain
 from compute.jobs.analysis.plan import fingerprint
 from compute.jobs.runner import prepare_thread
+from compute.logs import explain_or_log
 from compute.review.trend import VERSION, TrendBlock, brain_channels, line_lengths, stay_trend, trend_blocks
 from compute.signals.source import Source
 from dashboard.services.deleting import recording_folder
 from dashboard.services.patient import Patient
 from dashboard.services.workspace import Workspace
-
-logger = logging.getLogger(__name__)
 
 _GIVE_WAY_SECONDS = 0.5
 
@@ -80,9 +77,7 @@ class TrendMaker:
                         lengths = self._compute(key, source, block)
                 job.done[key] = lengths
         except Exception as error:
-            if (message := explain(error)) is None:
-                logger.exception("A trend could not be made")
-            job.error = message or "That is a fault in IctaFlow."
+            job.error = explain_or_log(error, "A trend could not be made") or "That is a fault in IctaFlow."
 
     def _cached(self, key: str) -> Floats | None:
         stored = self._workspace.cache.get(key)

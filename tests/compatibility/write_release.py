@@ -21,11 +21,12 @@ from dashboard.catalog.actor import Actor, current_actor
 from dashboard.catalog.agenda import save_view
 from dashboard.catalog.cohort.queue import queued_patients
 from dashboard.catalog.cohort.saved_settings import save_settings
-from dashboard.catalog.corrections import ChannelCorrection, correct_channels, correct_start
+from dashboard.catalog.corrections import correct_channels, correct_start
 from dashboard.catalog.layouts import save_layout, set_layout
 from dashboard.catalog.marks import MarkContent, save_mark
-from dashboard.catalog.onset_montages import set_onset_montage
+from dashboard.catalog.montages import set_onset_montage
 from dashboard.catalog.projects import working_in
+from dashboard.catalog.recordings import ChannelCorrection
 from dashboard.server import create_app
 from dashboard.services.lab.backup import back_up
 from dashboard.services.patient import load_patient

@@ -38,11 +38,6 @@ class ImportedRunRow(Base):
     """The kind and onset of each mark taken from its events, so that one moved or deleted since does not come back."""
 
 
-def find_participant(catalog: Catalog, patient_id: int) -> ParticipantRow | None:
-    with catalog.read() as session:
-        return session.get(ParticipantRow, patient_id)
-
-
 def labels_by_patient(catalog: Catalog) -> dict[int, dict[str, str]]:
     with catalog.read() as session:
         return {row[0]: row[1] for row in session.execute(select(ParticipantRow.patient_id, ParticipantRow.labels))}

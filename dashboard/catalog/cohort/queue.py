@@ -31,9 +31,8 @@ class QueuedPatientRow(Base):
 
 
 def queued_patients(catalog: Catalog, patient_ids: Collection[int]) -> list[QueuedPatientRow]:
-    with catalog.read() as session:
-        rows = session.scalars(select(QueuedPatientRow).order_by(QueuedPatientRow.id))
-        return [row for row in rows if row.patient_id in patient_ids]
+    rows = catalog.find_all(select(QueuedPatientRow).order_by(QueuedPatientRow.id))
+    return [row for row in rows if row.patient_id in patient_ids]
 
 
 def analyses_of_runs(catalog: Catalog, patient_ids: Collection[int]) -> set[int]:

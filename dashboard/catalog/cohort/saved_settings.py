@@ -8,7 +8,7 @@ from sqlalchemy.orm import Mapped, mapped_column
 from compute.errors import InputError
 from compute.jobs.analysis.settings import Settings
 from dashboard.catalog.actor import current_actor, require
-from dashboard.catalog.database import Catalog, NotFoundError
+from dashboard.catalog.database import Catalog, NotFoundError, checked_name
 from dashboard.catalog.tables import Base
 
 LONGEST_NAME = 60
@@ -26,18 +26,15 @@ class SavedSettingsRow(Base):
 
 def saved_settings(catalog: Catalog) -> list[SavedSettingsRow]:
     """Those of the actor's projects, by name."""
-    with catalog.read() as session:
-        rows = session.scalars(select(SavedSettingsRow).order_by(SavedSettingsRow.name))
-        return [row for row in rows if current_actor.get().may_in(row.project_id, "viewer")]
+    rows = catalog.find_all(select(SavedSettingsRow).order_by(SavedSettingsRow.name))
+    return [row for row in rows if current_actor.get().may_in(row.project_id, "viewer")]
 
 
 def save_settings(catalog: Catalog, name: str, settings: Settings) -> None:
-    """In the actor's present project, and without the channels and the time span, which are one patient's."""
+    """Save them in the actor's present project, without the channels and the time span, which are one patient's."""
     project_id = current_actor.get().project_id
     require("clinician", project_id)
-    name = " ".join(name.split())
-    if not 0 < len(name) <= LONGEST_NAME or not name.isprintable():
-        raise InputError(f"Give the settings a name of 1 to {LONGEST_NAME} printable characters.")
+    name = checked_name(name, LONGEST_NAME, f"Give the settings a name of 1 to {LONGEST_NAME} printable characters.")
     general = settings.changed(channels=None, span=None).model_dump(mode="json")
     with catalog.change("saved settings") as session:
         taken = session.scalars(select(SavedSettingsRow.name).filter_by(project_id=project_id))

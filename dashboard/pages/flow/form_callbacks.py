@@ -34,7 +34,7 @@ def form_values(kind: Callable[..., Any]) -> list[Any]:
 
 def submitted(view: ViewState) -> Settings:
     """The form's settings, from inside a callback whose last dependencies are `form_values`."""
-    *_, fields, parameters, channels, estimator, _view = [*ctx.inputs_list, *ctx.states_list]
+    fields, parameters, channels, estimator, _view = [*ctx.inputs_list, *ctx.states_list][-5:]
     typed = typed_values(fields, "setting"), typed_values(parameters, "parameter")
     return read_form(view, estimator["value"], channels.get("value"), *typed)
 

@@ -11,8 +11,7 @@ from compute.jobs.scheduler import Priority
 from compute.signals.labels import is_scalp
 from compute.signals.montages import MONTAGES
 from dashboard.catalog.actor import may_change
-from dashboard.catalog.montages import saved_montages
-from dashboard.catalog.onset_montages import onset_montage, set_onset_montage
+from dashboard.catalog.montages import onset_montage, saved_montages, set_onset_montage
 from dashboard.pages.callbacks import callback
 from dashboard.pages.controls import number, report_button, segments, select
 from dashboard.pages.onset.marking import leaders_button, leaders_dialog, proposals_card

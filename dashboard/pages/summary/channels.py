@@ -84,10 +84,7 @@ CHANNELS = Panel("summary-channels", "Channels", draw_channels, keys=("file",))
 
 
 def channels_card(view: ViewState) -> list[Component | None]:
-    patient = view.patient
-    names = {"all": "All files"} | {
-        str(number): source.name for number, source in zip(patient.recording_ids, patient.timeline.sources, strict=True)
-    }
+    names = {"all": "All files"} | {str(number): each.files[0] for number, each in view.patient.recordings.items()}
     scope = html.Div(select(view, "file", "In", names, redraw=True, width=220), className="identifier")
     return [place(CHANNELS, view, scope if len(names) > 2 else None), _editor()]
 

@@ -94,9 +94,8 @@ def recordings_card(view: ViewState) -> list[Component | None]:
 
 def _names_left(view: ViewState) -> list[Component]:
     """Says which stored files may still hold a name."""
-    states, patient = identity_states(view.workspace, view.patient.id), view.patient
-    sources = zip(patient.recording_ids, patient.timeline.sources, strict=True)
-    kept = [source.recording.format for number, source in sources if states.get(number) == "kept"]
+    states = identity_states(view.workspace, view.patient.id)
+    kept = [recording.format for number, recording in view.patient.recordings.items() if states.get(number) == "kept"]
     texts = []
     if kept:
         texts.append(
@@ -116,7 +115,7 @@ def _details(view: ViewState) -> Component | None:
     chosen = view.choice("recording", ["", *map(str, patient.recording_ids)])
     if not chosen:
         return None
-    recording = patient.timeline.sources[patient.recording_ids.index(int(chosen))].recording
+    recording = patient.recordings[int(chosen)]
     channels = counted(len(recording.channels), "channel")
     facts = f"{recording.format}, {channels}, {_rates(recording)}, {in_words(recording.duration)}."
     if len(recording.files) > 1:

@@ -6,10 +6,9 @@ from typing import Any
 from flask import Flask, Response, abort, jsonify, request
 
 from compute.frozen import Frozen
-from compute.signals.model import MatrixOptions
 from dashboard.catalog.patients import get_patient
 from dashboard.services.cohort.members import as_ranges
-from dashboard.services.imports.background import Importer, ImportRun
+from dashboard.services.imports.background import Importer, ImportOptions, ImportRun
 from dashboard.services.imports.rereading import start_reading_outdated
 from dashboard.services.imports.server_folder import chosen_files, list_folder
 from dashboard.services.imports.uploads import (
@@ -34,12 +33,6 @@ class Announcement(Frozen):
     """Files and folders in the import folder, instead of `files`."""
 
 
-class ImportOptions(Frozen):
-    matrices: dict[str, MatrixOptions]
-    one_patient: bool = False
-    previewed: bool = False
-
-
 def register_upload(server: Flask, workspace: Workspace) -> None:
     importer = Importer(workspace)
     remove_abandoned(workspace)
@@ -62,8 +55,7 @@ def register_upload(server: Flask, workspace: Workspace) -> None:
 
     @server.post(f"{_UPLOAD}/import")
     def start_import(upload_id: str) -> Response:
-        upload, options = find_upload(workspace, upload_id), ImportOptions.model_validate(request.get_json())
-        importer.start(upload, options.matrices, options.one_patient, options.previewed)
+        importer.start(find_upload(workspace, upload_id), ImportOptions.model_validate(request.get_json()))
         return status(upload_id)
 
     @server.get(_UPLOAD)

@@ -8,7 +8,7 @@ from typing import NoReturn
 from flask import Flask, Response, abort, jsonify, request
 from werkzeug.exceptions import HTTPException
 
-from compute.errors import explain
+from compute.logs import explain_or_log
 from dashboard.catalog.actor import NotAllowedError, current_actor
 from dashboard.catalog.database import NotFoundError
 
@@ -42,8 +42,7 @@ def register_errors(server: Flask) -> None:
     def error_response(error: Exception) -> tuple[Response, int]:
         if isinstance(error, HTTPException):
             return jsonify(error=error.description), error.code or 500
-        if (message := explain(error)) is None:
-            logger.error("A request failed", exc_info=error)
+        if (message := explain_or_log(error, "A request failed")) is None:
             return jsonify(error="That did not work because of a fault in IctaFlow."), 500
         return jsonify(error=message), next((status for kind, status in _STATUSES if isinstance(error, kind)), 500)
 

@@ -3,16 +3,16 @@
 One thread takes the queue a patient at a time, so all of it has a single turn beside colleagues' analyses.
 """
 
-import logging
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 
 from sqlalchemy import delete, select, update
 
-from compute.errors import InputError, explain
+from compute.errors import InputError
 from compute.estimators.registry import PRESETS
 from compute.jobs.analysis.plan import Plan
 from compute.jobs.analysis.settings import Settings
+from compute.logs import explain_or_log
 from dashboard.catalog.actor import SERVER, Actor, acting_as, require
 from dashboard.catalog.cohort.queue import QueuedPatientRow, queued_patients
 from dashboard.catalog.cohort.saved_settings import saved_settings
@@ -25,8 +25,6 @@ from dashboard.services.cohort.summaries import summarise
 from dashboard.services.onsets import complete_onsets
 from dashboard.services.patient import Patient, load_patient
 from dashboard.services.workspace import Workspace
-
-logger = logging.getLogger(__name__)
 
 
 def settings_on_offer(workspace: Workspace) -> dict[str, tuple[str, Settings | None]]:
@@ -104,8 +102,7 @@ def _work(workspace: Workspace) -> None:
             with acting_as(Actor(row.owner, "clinician")):
                 _run_patient(workspace, row)
         except Exception as error:
-            if (reason := explain(error)) is None:
-                logger.exception("A patient of a cohort's run failed")
+            reason = explain_or_log(error, "A patient of a cohort's run failed")
             reason = reason or "It failed because of a fault in IctaFlow. The server's log has the details."
             _note(workspace, row, state="skipped", reason=reason)
         else:

@@ -3,7 +3,6 @@
 An entry is filed under one of the patient's recordings, and so is removed with them.
 """
 
-import logging
 import os
 import threading
 import time
@@ -16,7 +15,7 @@ from itertools import compress
 from pydantic import ValidationError
 from sqlalchemy import select
 
-from compute.errors import InputError, explain
+from compute.errors import InputError
 from compute.findings.areas.hemispheres import side_of_channels
 from compute.findings.cohort import AnalysisSummary, rows_to_keep
 from compute.findings.rows import Finding
@@ -24,6 +23,7 @@ from compute.frozen import Frozen
 from compute.jobs.analysis.chunks import chunks_folder
 from compute.jobs.analysis.plan import fingerprint
 from compute.jobs.onset.plan import owner_prefix
+from compute.logs import explain_or_log
 from dashboard.catalog.cohort.queue import queued_patients
 from dashboard.catalog.tables import PatientRow, RecordingRow
 from dashboard.services.analyses.analysis import Analysis
@@ -34,8 +34,6 @@ from dashboard.services.analyses.titles import numbered
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
 from dashboard.version import VERSION
-
-logger = logging.getLogger(__name__)
 
 _COMPARED_SETTINGS = {"parameters", "montage", "rate", "band", "window", "baseline"}
 """Patients whose analyses differ in one of these are not measured alike. The step and the notch suit each one."""
@@ -76,8 +74,7 @@ def summarise(workspace: Workspace, patient_id: int) -> None:
         remarks = tuple(remark for analysis in chosen for remark in _remarks_on(analysis))
         summary = PatientSummary(stamp=entry.stamp, markers=markers, analyses=analyses, remarks=remarks)
     except Exception as error:  # one patient must not take the whole table away
-        if explain(error) is None:
-            logger.exception("Patient %d could not be summarised", patient_id)
+        explain_or_log(error, f"Patient {patient_id} could not be summarised")
         summary = PatientSummary(stamp=entry.stamp, failed=True)
     if _entries(workspace, [patient_id]).get(patient_id) == entry:
         workspace.cache.set(entry.key, summary.model_dump_json().encode(), needed=True)

@@ -1,17 +1,16 @@
 """Turning finished uploads into recordings in the background, since days of data take minutes."""
 
-import logging
-import shutil
 import threading
-from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal
 
 from compute import limits
-from compute.errors import InputError, explain
+from compute.errors import InputError
 from compute.files.bids.layout import DataSet, dropped_data_set
+from compute.frozen import Frozen
+from compute.logs import explain_or_log
 from compute.signals.model import GivenFile, MatrixOptions, RateNeeded
 from dashboard.catalog.actor import current_actor
 from dashboard.catalog.projects import working_in
@@ -23,7 +22,17 @@ from dashboard.services.imports.uploads import Outcome, Upload
 from dashboard.services.threads import BackgroundThreads
 from dashboard.services.workspace import Workspace
 
-logger = logging.getLogger(__name__)
+_FAULT = "The import failed because of a fault in IctaFlow. The server's log has the details."
+
+
+class ImportOptions(Frozen):
+    """The user's answers to an import's questions."""
+
+    matrices: dict[str, MatrixOptions]
+    one_patient: bool = False
+    """The files are one person's."""
+    previewed: bool = False
+    """What a BIDS data set would bring has been seen."""
 
 
 @dataclass
@@ -31,17 +40,15 @@ class ImportRun:
     """How an import is going. It is lost in a restart, after which the import is simply started again."""
 
     threads: BackgroundThreads
+    options: ImportOptions
     state: Literal["importing", "question", "failed", "refused"] = "importing"
     text: str = "Looking through the files"
     share: float = 0.0
     matrices: list[RateNeeded] = field(default_factory=list)
-    one_patient: bool = False
-    """The user has said that the files are one person's."""
     doubt: str | None = None
-    """Why they may not be. The user is asked before anything is stored."""
+    """Why the files may not be one person's. The user is asked before anything is stored."""
     preview: BidsOutcome | None = None
     """What a BIDS data set would bring. The user sees it before anything is stored."""
-    previewed: bool = False
     cancelled: bool = False
 
     def report(self, text: str, share: float) -> None:
@@ -60,9 +67,7 @@ class Importer:
     def run_of(self, upload_id: str) -> ImportRun | None:
         return self._runs.get(upload_id)
 
-    def start(
-        self, upload: Upload, matrices: Mapping[str, MatrixOptions], one_patient: bool = False, previewed: bool = False
-    ) -> None:
+    def start(self, upload: Upload, options: ImportOptions) -> None:
         """Start the import unless it is under way or done, so that a request can safely be repeated."""
         threads = self._workspace.threads
         with self._lock:
@@ -70,8 +75,8 @@ class Importer:
             if upload.manifest.outcome or (earlier and earlier.state == "importing"):
                 return
             files = _files_of(upload)
-            run = self._runs[upload.id] = ImportRun(threads, one_patient=one_patient, previewed=previewed)
-        threads.start(f"import {upload.id}", partial(self._work, upload, files, matrices, run), current_actor.get())
+            run = self._runs[upload.id] = ImportRun(threads, options)
+        threads.start(f"import {upload.id}", partial(self._work, upload, files, run), current_actor.get())
 
     def cancel(self, upload: Upload) -> None:
         """Stop the import, keeping the recordings that are stored by now."""
@@ -82,18 +87,14 @@ class Importer:
             else:
                 upload.discard()
 
-    def _work(
-        self, upload: Upload, files: list[GivenFile], matrices: Mapping[str, MatrixOptions], run: ImportRun
-    ) -> None:
+    def _work(self, upload: Upload, files: list[GivenFile], run: ImportRun) -> None:
         failure, refused = None, False
         try:
-            self._import(upload, files, matrices, run)
+            self._import(upload, files, run)
         except Exception as error:
             # A matrix may yet be read with other answers.
-            refused = isinstance(error, batch.NothingToImportError) and not matrices
-            if (failure := explain(error)) is None:
-                logger.exception("An import failed")
-                failure = "The import failed because of a fault in IctaFlow. The server's log has the details."
+            refused = isinstance(error, batch.NothingToImportError) and not run.options.matrices
+            failure = explain_or_log(error, "An import failed") or _FAULT
         with self._lock:
             if run.cancelled:
                 upload.discard()
@@ -104,46 +105,36 @@ class Importer:
             else:
                 del self._runs[upload.id]
 
-    def _import(
-        self, upload: Upload, files: list[GivenFile], matrices: Mapping[str, MatrixOptions], run: ImportRun
-    ) -> None:
-        def remember(patient_id: int) -> None:
-            upload.changed(patient=patient_id)
-
+    def _import(self, upload: Upload, files: list[GivenFile], run: ImportRun) -> None:
         upload.touch()
-        known = isinstance(upload.manifest.patient, int)
-        project = nullcontext() if known else working_in(self._workspace.catalog, upload.manifest.project)
-        with project, scratch_folder(self._workspace) as scratch:
-            if upload.manifest.patient is None and (data_set := dropped_data_set(files, scratch)):
+        workspace, patient = self._workspace, upload.manifest.patient
+        project = nullcontext() if isinstance(patient, int) else working_in(workspace.catalog, upload.manifest.project)
+        with project, scratch_folder(workspace) as scratch:
+            if patient is None and (data_set := dropped_data_set(files, scratch)):
                 self._import_data_set(upload, data_set, run)
                 return
-            opened = batch.open_files(files, scratch, matrices.get, run.report)
+            opened = batch.open_files(files, scratch, run.options.matrices.get, run.report)
             if opened.matrices:
                 run.matrices = opened.matrices
                 return
-            if not run.one_patient:
-                patient = upload.manifest.patient
-                run.doubt = people.several_subjects(opened) or people.no_shared_channel(
-                    self._workspace, patient, opened
-                )
+            if not run.options.one_patient:
+                run.doubt = people.several_subjects(opened) or people.no_shared_channel(workspace, patient, opened)
             if run.doubt:
                 return
-            patient_id, outcome = batch.store(self._workspace, upload.manifest.patient, opened, run.report, remember)
+            patient_id, outcome = batch.store(workspace, patient, opened, run.report, upload.remember)
             for number, given in enumerate(opened.lists):
                 with given.path.open("rb") as source:
                     # One byte past the limit is enough for the reader to refuse it.
                     upload.list_path(number).write_bytes(source.read(limits.SEIZURE_LIST_BYTES + 1))
-        upload.changed(patient=patient_id, outcome=outcome, files=())
-        shutil.rmtree(upload.folder / "files", ignore_errors=True)
+        upload.finish(outcome, patient_id)
 
     def _import_data_set(self, upload: Upload, data_set: DataSet, run: ImportRun) -> None:
-        found = import_data_set(self._workspace, data_set, run.report, preview=not run.previewed)
-        if not run.previewed:
+        found = import_data_set(self._workspace, data_set, run.report, preview=not run.options.previewed)
+        if not run.options.previewed:
             run.preview = found
             return
         patients = tuple(line.patient_id for line in found.subjects if line.patient_id)
-        upload.changed(outcome=Outcome(patients=patients, problems=tuple(found.problems)), files=())
-        shutil.rmtree(upload.folder / "files", ignore_errors=True)
+        upload.finish(Outcome(patients=patients, problems=tuple(found.problems)))
 
 
 def _files_of(upload: Upload) -> list[GivenFile]:

@@ -1,7 +1,7 @@
 """Files that were given together become a patient's recordings. Each recording is stored whole or not at all."""
 
 import secrets
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
@@ -147,7 +147,7 @@ class _AlreadyStoredError(Exception):
 
 
 def _add_to_new_patient(workspace: Workspace, recording: Recording, paths: Sequence[Path]) -> Added:
-    """A recording that some patient has already leads to that patient. File names may hold names, so codes count up."""
+    """Make a patient with the next free code, such as P-017, unless some patient has this recording already."""
 
     def give_code(session: Session, added: Added) -> None:
         digest = session.get_one(RecordingRow, added.recording_id).digest
@@ -181,28 +181,21 @@ def _patient_id(workspace: Workspace, patient: int | str | None, opened: OpenedF
 
 def _apply_later(workspace: Workspace, patient_id: int, table: GivenFile, fresh: set[int]) -> list[str]:
     """Apply a channel table to the recordings stored before it came, and say what it did."""
-    patient = load_patient(workspace, patient_id)
-    sources = dict(zip(patient.recording_ids, patient.timeline.sources, strict=True))
-    own = {number: source.recording for number, source in sources.items() if belongs_to(table.name, source.name)}
+    recordings = load_patient(workspace, patient_id).recordings
+    own = {number: each for number, each in recordings.items() if belongs_to(table.name, each.files[0])}
     if not own:
         return [f"{table.name} fits no recording's name and was not used. Call it channels.tsv to apply it to all."]
     try:
-        changes: Mapping[int, Mapping[int, ChannelCorrection]] = {
-            number: _stated_in(table, recording) for number, recording in own.items() if number not in fresh
-        }
+        changes = {number: _stated_in(table, recording) for number, recording in own.items() if number not in fresh}
     except InputError as error:
         return [str(error)]
     if not changes:
         return []
     correct_channels(workspace.catalog, patient_id, changes)
-    names = {
-        own[number].channels[index].name for number, found in changes.items() for index in found if found[index].bad
-    }
-    retyped = [
-        own[number].channels[index].name for number, found in changes.items() for index in found if found[index].kind
-    ]
+    stated = [(own[number].channels[n].name, each) for number, found in changes.items() for n, each in found.items()]
+    bad, retyped = {name for name, each in stated if each.bad}, [name for name, each in stated if each.kind]
     kinds = [f"{table.name} corrects the kind of {listed(retyped)}."] if retyped else []
-    return [f"{table.name} marks {counted(len(names), 'channel')} as bad.", *kinds]
+    return [f"{table.name} marks {counted(len(bad), 'channel')} as bad.", *kinds]
 
 
 def _stated_in(table: GivenFile, recording: Recording) -> dict[int, ChannelCorrection]:

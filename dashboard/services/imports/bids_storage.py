@@ -12,11 +12,11 @@ from compute.files.bids.starts import are_believable, choose_starts
 from compute.files.bids.subject import BidsRun, BidsSubject
 from compute.findings.areas.layout import Position
 from compute.signals.model import Recording
-from dashboard.catalog.cohort.participants import ImportedRunRow, ParticipantRow, find_participant
+from dashboard.catalog.cohort.participants import ImportedRunRow, ParticipantRow
 from dashboard.catalog.corrections import correct_channels
 from dashboard.catalog.layouts import set_layout
 from dashboard.catalog.marks import MarkContent, store_new_mark
-from dashboard.catalog.recordings import ChannelCorrection, Corrections
+from dashboard.catalog.recordings import ChannelCorrection, amend_corrections, corrections_of
 from dashboard.catalog.tables import RecordingRow
 from dashboard.services.imports.storage import Added, add_recording
 from dashboard.services.patient import load_patient
@@ -81,9 +81,8 @@ def store_subject(
             patient = added.patient_id
     patient_id = int(patient)
     _add_facts(workspace, patient_id, subject, destination)
-    with workspace.catalog.read() as session:
-        query = select(ImportedRunRow).filter_by(patient_id=patient_id).join(RecordingRow)
-        imported = {row.fingerprint: row for row in session.scalars(query)}
+    query = select(ImportedRunRow).filter_by(patient_id=patient_id).join(RecordingRow)
+    imported = {row.fingerprint: row for row in workspace.catalog.find_all(query)}
     for run in subject.runs:
         if row := imported.pop(run.fingerprint, None):
             _add_marks(workspace, row, run, subject.onset_labels)
@@ -96,10 +95,9 @@ def store_subject(
 
 
 def _enter(subject: BidsSubject, destination: Destination, run: BidsRun, session: Session, added: Added) -> None:
-    """Within the transaction that stores the run."""
+    """Note the run's start, name and subject, within the transaction that stores it."""
     if (start := destination.starts[run.name]) != run.recording.start:
-        corrections = Corrections(start=start).model_dump_json(exclude_none=True)
-        session.get_one(RecordingRow, added.recording_id).corrections = corrections
+        amend_corrections(session.get_one(RecordingRow, added.recording_id), start=start)
     ids = {"patient_id": added.patient_id, "recording_id": added.recording_id}
     session.add(ImportedRunRow(**ids, name=run.name, fingerprint=run.fingerprint))
     if session.get(ParticipantRow, added.patient_id) is None:
@@ -107,7 +105,7 @@ def _enter(subject: BidsSubject, destination: Destination, run: BidsRun, session
 
 
 def _add_facts(workspace: Workspace, patient_id: int, subject: BidsSubject, destination: Destination) -> None:
-    known = find_participant(workspace.catalog, patient_id) or ParticipantRow(
+    known = workspace.catalog.find(ParticipantRow, patient_id=patient_id) or ParticipantRow(
         patient_id=patient_id, labels={}, onset_contacts=[], resected_contacts=[]
     )
     facts = {
@@ -124,22 +122,13 @@ def _add_marks(workspace: Workspace, row: ImportedRunRow, run: BidsRun, onset_la
     """A seizure's onset channels are its run's, or else those of the subject's other runs."""
     channels = run.recording.channels
     numbers = sorted(run.onset_contacts) or [n for n, channel in enumerate(channels) if channel.label in onset_labels]
-    patient = load_patient(workspace, row.patient_id)
-    today = patient.timeline.sources[patient.recording_ids.index(row.recording_id)].recording.channels
+    today = load_patient(workspace, row.patient_id).recordings[row.recording_id].channels
     names = tuple(dict.fromkeys(today[number].name for number in numbers))
     mark = partial(MarkContent, recording_id=row.recording_id, author="events.tsv")
-    contents = [
-        *(mark(onset=each.onset, end=each.end, channels=names, note=each.details.note) for each in run.seizures),
-        *(
-            mark(
-                kind="artefact",
-                onset=each.onset,
-                end=min(each.onset + each.duration, run.recording.span),
-                note=each.text,
-            )
-            for each in run.bad_spans
-        ),
-    ]
+    contents = [mark(onset=each.onset, end=each.end, channels=names, note=each.details.note) for each in run.seizures]
+    for span in run.bad_spans:
+        end = min(span.onset + span.duration, run.recording.span)
+        contents.append(mark(kind="artefact", onset=span.onset, end=end, note=span.text))
     if all([content.kind, content.onset] in row.marks for content in contents):
         return
     with workspace.catalog.change("added marks", row.patient_id, f"recording {row.recording_id}") as session:
@@ -151,11 +140,11 @@ def _add_marks(workspace: Workspace, row: ImportedRunRow, run: BidsRun, onset_la
 
 
 def _add_bad_channels(workspace: Workspace, row: ImportedRunRow, run: BidsRun) -> None:
-    """From a channels.tsv that was missing or broken when the run was stored."""
+    """Take bad channels and kinds from a channels.tsv that was missing or broken when the run was stored."""
     with workspace.catalog.read() as session:
         stored = session.get_one(RecordingRow, row.recording_id)
         before = Recording.model_validate_json(stored.header).channels
-        corrected = Corrections.model_validate_json(stored.corrections).channels
+        corrected = corrections_of(stored).channels
     changes = {
         number: ChannelCorrection(bad=new.bad or old.bad, kind=new.kind)
         for number, (old, new) in enumerate(zip(before, run.recording.channels, strict=False))

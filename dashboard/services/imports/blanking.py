@@ -9,10 +9,16 @@ from sqlalchemy import select
 from compute.errors import InputError, explain
 from compute.files.identity import blank_identity
 from compute.signals.model import Recording
+from dashboard.catalog import audit
 from dashboard.catalog.actor import require
 from dashboard.catalog.database import revise
-from dashboard.catalog.recordings import Corrections, IdentityState, note_identity, stored_paths
-from dashboard.catalog.tables import AuditRow, RecordingRow
+from dashboard.catalog.recordings import (
+    IdentityState,
+    amend_corrections,
+    corrections_of,
+    stored_paths,
+)
+from dashboard.catalog.tables import RecordingRow
 from dashboard.catalog.visibility import reaching
 from dashboard.services.workspace import Workspace
 
@@ -30,14 +36,13 @@ class Blanked:
 
 def identity_states(workspace: Workspace, patient_id: int) -> dict[int, IdentityState | None]:
     """Whether names were blanked in each of a patient's recordings, by its id."""
-    with workspace.catalog.read() as session:
-        rows = session.scalars(select(RecordingRow).filter_by(patient_id=patient_id))
-        return {row.id: Corrections.model_validate_json(row.corrections).identity for row in rows}
+    rows = workspace.catalog.find_all(select(RecordingRow).filter_by(patient_id=patient_id))
+    return {row.id: corrections_of(row).identity for row in rows}
 
 
 def blank_stored(workspace: Workspace) -> Iterator[Blanked]:
     """Blank names in every project's recordings, those in the bin too. It can be interrupted, and run again."""
-    actor = require("admin")
+    require("admin")
     sharing = defaultdict(list)
     with reaching("everything"), workspace.catalog.read() as session:
         for row in session.scalars(select(RecordingRow).order_by(RecordingRow.id)):
@@ -49,12 +54,11 @@ def blank_stored(workspace: Workspace) -> Iterator[Blanked]:
         except (InputError, OSError) as error:
             problem = explain(error) or str(error)
         yield from (Blanked(row.patient_id, row.id, state, problem) for row in rows)
-    with workspace.catalog.write() as session:
-        session.add(AuditRow(actor=actor.name, action="blanked names in the stored recordings"))
+    audit.enter(workspace.catalog, "blanked names in the stored recordings")
 
 
 def _blank(workspace: Workspace, digest: str) -> IdentityState:
-    """The files first, so that no recording is ever said to be clean before it is."""
+    """Blank the files and then note it, so that no recording is ever said to be clean before it is."""
     same_files = select(RecordingRow).filter_by(digest=digest)
     with workspace.files_lock, reaching("everything"):
         with workspace.catalog.read() as session:
@@ -69,6 +73,6 @@ def _blank(workspace: Workspace, digest: str) -> IdentityState:
         state: IdentityState = "blanked" if blank_identity(recording, paths, linked) else "kept"
         with workspace.catalog.write() as session:
             for row in session.scalars(same_files).all():
-                if note_identity(row, state):
+                if amend_corrections(row, identity=state):
                     revise(session, row.patient_id)
     return state

@@ -21,7 +21,7 @@ def no_shared_channel(workspace: Workspace, patient: int | str | None, opened: O
     if isinstance(patient, str):
         with workspace.catalog.read() as session:
             patient = row.id if (row := find_patient(session, patient)) else None
-    known = [source.recording for source in load_patient(workspace, patient).timeline.sources] if patient else []
+    known = list(load_patient(workspace, patient).recordings.values()) if patient else []
     waiting = [(recording, names) for recording, _ in opened.recordings if (names := _electrodes(recording))]
     linked = {name for recording in known for name in _electrodes(recording)}
     if not waiting:

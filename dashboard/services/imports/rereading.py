@@ -19,7 +19,13 @@ from dashboard.catalog.actor import SERVER, acting_as, require
 from dashboard.catalog.agenda import views_kept_on_their_eeg
 from dashboard.catalog.corrections import follow_renames, renames_between
 from dashboard.catalog.marks import amend_mark
-from dashboard.catalog.recordings import Corrections, corrected, get_recording, stored_paths
+from dashboard.catalog.recordings import (
+    amend_corrections,
+    corrected,
+    corrections_of,
+    get_recording,
+    stored_paths,
+)
 from dashboard.catalog.tables import MarkRow, RecordingRow
 from dashboard.services.workspace import Workspace
 
@@ -63,7 +69,7 @@ def read_outdated_again(workspace: Workspace) -> None:
 
 @acting_as(SERVER)
 def start_reading_outdated(workspace: Workspace) -> None:
-    """In the background, since a lab's files may take minutes."""
+    """Read them again in the background, since a lab's files may take minutes."""
     if _outdated(workspace):
         workspace.threads.start("rereading", lambda: read_outdated_again(workspace))
 
@@ -80,10 +86,8 @@ def _read_again_or_note(workspace: Workspace, patient_id: int, recording_id: int
         read_again(workspace, patient_id, recording_id)
     except InputError as error:
         with workspace.catalog.change("could not read a recording again", patient_id) as session:
-            row = get_recording(session, patient_id, recording_id)
             note = f"This is shown as an earlier version of IctaFlow read it, which may be wrong. {error}"
-            corrections = Corrections.model_validate_json(row.corrections).model_copy(update={"note": note})
-            row.corrections = corrections.model_dump_json(exclude_none=True)
+            amend_corrections(get_recording(session, patient_id, recording_id), note=note)
 
 
 def _scan(workspace: Workspace, digest: str, old: Recording, rate: float | None) -> Recording:
@@ -151,17 +155,17 @@ def _differences(old: Recording, new: Recording) -> list[str]:
 
 
 def _replace_header(session: Session, row: RecordingRow, new: Recording, differences: list[str]) -> None:
-    before, corrections = corrected(row), Corrections.model_validate_json(row.corrections)
+    before, corrections = corrected(row), corrections_of(row)
     note = corrections.note if corrections.note.startswith(READ_AGAIN) else ""
     if differences:
         note = f"{READ_AGAIN}, which changed {listed(differences)}. Saved marks stay on their samples."
-    corrections = corrections.model_copy(update={"readings": corrections.readings + 1, "note": note})
 
     def moved(recording_id: int, seconds: float) -> float:
         return _same_sample(before, new, seconds) if recording_id == row.id else seconds
 
     with views_kept_on_their_eeg(session, row.patient_id, moved):
-        row.header, row.corrections = new.model_dump_json(), corrections.model_dump_json(exclude_none=True)
+        row.header = new.model_dump_json()
+        amend_corrections(row, readings=corrections.readings + 1, note=note)
     follow_renames(session, row.patient_id, {row.id: renames_between(before, corrected(row))})
     for mark in session.scalars(select(MarkRow).filter_by(recording_id=row.id)).all():
         end = None if mark.end is None else moved(row.id, mark.end)

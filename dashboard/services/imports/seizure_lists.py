@@ -41,14 +41,13 @@ def patient_time(patient: Patient, seizure: ListedSeizure) -> float:
 
 
 def stored_seizures(patient: Patient) -> list[ListedSeizure]:
-    positions = {number: position for position, number in enumerate(patient.recording_ids)}
     return [
         ListedSeizure(
             round(row.onset, 3),
             None if row.end is None else round(row.end, 3),
             Details(tuple(row.channels), row.type, row.note, row.author),
-            patient.timeline.sources[positions[row.recording_id]].name,
-            positions[row.recording_id],
+            patient.recordings[row.recording_id].files[0],
+            patient.recording_ids.index(row.recording_id),
             inside=True,
         )
         for row in (mark.row for mark in patient.seizures)
@@ -71,11 +70,8 @@ def proposals(workspace: Workspace, patient: Patient) -> list[ListedSeizure]:
             for seizure in propose_seizures(recording)
         ],
     )
-    first_versions = select(MarkVersionRow.content).join(MarkRow).join(RecordingRow)
-    with workspace.catalog.read() as session:
-        contents = session.scalars(
-            first_versions.where(RecordingRow.patient_id == patient.id, MarkVersionRow.version == 1)
-        ).all()
+    first_versions = select(MarkVersionRow.content).filter_by(version=1).join(MarkRow).join(RecordingRow)
+    contents = workspace.catalog.find_all(first_versions.where(RecordingRow.patient_id == patient.id))
     settled = {(c["recording_id"], c["onset"]) for c in contents if c["kind"] in ("seizure", "dismissed")}
     marked = [(mark.onset - 1, (mark.end or mark.onset + 1)) for mark in patient.seizures]
     open_ones: list[ListedSeizure] = []

@@ -20,7 +20,7 @@ from dashboard.catalog.actor import require
 from dashboard.catalog.agenda import views_kept_on_their_eeg
 from dashboard.catalog.database import revise
 from dashboard.catalog.patients import checked_code, create_patient, find_patient, get_patient
-from dashboard.catalog.recordings import note_identity
+from dashboard.catalog.recordings import amend_corrections
 from dashboard.catalog.tables import AnalysisRow, AuditRow, PatientRow, RecordingRow
 from dashboard.services.deleting import deleting, recording_folder
 from dashboard.services.imports.uploads import uploads_for
@@ -56,7 +56,7 @@ def add_recording(
     `paths` go with `recording.files`. A user's are left as they are, while an upload or a scratch file may be blanked.
     `also` joins the transaction of a new recording.
     """
-    actor = require("clinician")
+    require("clinician")
     if isinstance(patient, str):
         checked_code(patient)
     with scratch_folder(workspace) as scratch:
@@ -66,18 +66,12 @@ def add_recording(
         clean = blank_identity(recording, copies)
         with workspace.files_lock, workspace.catalog.write() as session:
             added = _enter(session, patient, digest, recording)
-            if note_identity(session.get_one(RecordingRow, added.recording_id), "blanked" if clean else "kept"):
+            row = session.get_one(RecordingRow, added.recording_id)
+            if amend_corrections(row, identity="blanked" if clean else "kept"):
                 revise(session, added.patient_id)
             if added.new:
                 detail = f"recording {added.recording_id}"
-                session.add(
-                    AuditRow(
-                        actor=actor.name,
-                        action="added a recording",
-                        patient_id=added.patient_id,
-                        detail=detail,
-                    )
-                )
+                session.add(AuditRow(action="added a recording", patient_id=added.patient_id, detail=detail))
                 if also:
                     also(session, added)
             _put_in_place(staged, recording_folder(workspace.folder, digest))  # first, so that no row lacks its files
@@ -101,7 +95,7 @@ def is_ours(workspace: Workspace, path: Path) -> bool:
 
 
 def _hash_as_given(workspace: Workspace, path: Path, copy: Path) -> bytes:
-    """An upload is blanked through its link. Its hash is kept beside it, in case the import is repeated."""
+    """The file's hash before blanking. An upload is blanked in place, so its hash is kept for a repeated import."""
     if not is_ours(workspace, path):
         return file_hash(copy)
     note = path.with_name(f".{path.name}.sha256")

@@ -84,6 +84,14 @@ class Upload:
             file.write(upload.manifest.model_dump_json().encode())
         return upload
 
+    def remember(self, patient_id: int) -> None:
+        self.changed(patient=patient_id)
+
+    def finish(self, outcome: Outcome, patient: int | None = None) -> None:
+        """Note what the import did, and remove the files that were sent."""
+        self.changed(patient=patient, outcome=outcome, files=())
+        shutil.rmtree(self.folder / "files", ignore_errors=True)
+
     def given(self, number: int) -> GivenFile:
         if self.manifest.on_server or self.manifest.outcome or not 0 <= number < len(self.manifest.files):
             raise NotFoundError("This upload expects no such file.")
@@ -125,8 +133,7 @@ class Upload:
         os.utime(self.folder)
 
     def discard(self) -> None:
-        with suppress(FileNotFoundError):
-            (self.folder / _MANIFEST).unlink()
+        (self.folder / _MANIFEST).unlink(missing_ok=True)
         shutil.rmtree(self.folder, ignore_errors=True)
 
 

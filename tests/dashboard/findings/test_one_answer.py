@@ -11,7 +11,7 @@ from compute.findings.questions.areas import PAPERS_RULE
 from compute.findings.questions.question import NO_BASELINE
 from compute.findings.seizures.periods import Periods
 from dashboard.catalog.cohort.participants import ParticipantRow
-from dashboard.catalog.onset_montages import set_onset_montage
+from dashboard.catalog.montages import set_onset_montage
 from dashboard.pages.controls import analysis_titles
 from dashboard.pages.flow.screen import FLOW
 from dashboard.pages.focus import FOCUS

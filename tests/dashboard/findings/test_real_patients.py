@@ -9,7 +9,7 @@ from compute.findings.onset.summary import leading_channels, sentences
 from compute.findings.questions.registry import QUESTIONS
 from compute.findings.seizures.periods import FIRST_PERIOD, PERIOD_TITLES
 from compute.words import listed
-from dashboard.catalog.onset_montages import set_onset_montage
+from dashboard.catalog.montages import set_onset_montage
 from dashboard.services.analyses.findings import patient_findings
 from dashboard.services.onsets import complete_onsets, patient_onsets
 from dashboard.services.view_state import ViewState

@@ -7,7 +7,7 @@ from compute.files.spreadsheet import write_csv
 from dashboard.catalog.actor import Actor, acting_as
 from dashboard.catalog.corrections import correct_channels
 from dashboard.catalog.marks import content_of, save_mark
-from dashboard.catalog.onset_montages import set_onset_montage
+from dashboard.catalog.montages import set_onset_montage
 from dashboard.catalog.recordings import ChannelCorrection
 from dashboard.commands.onset import onset as onset_command
 from dashboard.pages.onset.screen import ONSET

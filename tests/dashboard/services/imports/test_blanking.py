@@ -20,7 +20,7 @@ from dashboard.commands.blank_names import blank_names
 from dashboard.pages.summary.recordings import draw_recordings, recordings_card
 from dashboard.report.contents import write_report
 from dashboard.services.imports import batch, storage
-from dashboard.services.imports.background import Importer
+from dashboard.services.imports.background import Importer, ImportOptions
 from dashboard.services.imports.blanking import blank_stored
 from dashboard.services.imports.storage import add_recording, scratch_folder
 from dashboard.services.imports.uploads import Announced, begin_upload, find_upload
@@ -52,7 +52,7 @@ def upload_of(workspace, files, code):
 
 
 def imported(workspace, upload):
-    (importer := Importer(workspace)).start(upload, {})
+    (importer := Importer(workspace)).start(upload, ImportOptions(matrices={}))
     wait_until(lambda: (run := importer.run_of(upload.id)) is None or run.state != "importing")
     return find_upload(workspace, upload.id).manifest
 
@@ -60,7 +60,7 @@ def imported(workspace, upload):
 def as_an_earlier_release(workspace, monkeypatch, *paths):
     with monkeypatch.context() as earlier:
         earlier.setattr(storage, "blank_identity", lambda *_: True)
-        earlier.setattr(storage, "note_identity", lambda *_: True)
+        earlier.setattr(storage, "amend_corrections", lambda *_, **__: True)
         return add_files(workspace, *paths)
 
 
