@@ -24,10 +24,9 @@ from dashboard.routes.lab.jobs import register_jobs
 from dashboard.routes.lab.meetings import register_agenda, register_presenting
 from dashboard.routes.lab.patient_bin import register_bin
 from dashboard.routes.lab.projects import register_projects
-from dashboard.routes.serving.compression import register_compression
 from dashboard.routes.serving.errors import register_errors
 from dashboard.routes.serving.manual import register_manual
-from dashboard.routes.serving.plotly_script import register_plotly_script
+from dashboard.routes.serving.scripts import register_scripts
 from dashboard.routes.serving.status import register_status
 from dashboard.routes.viewer.marks import register_marks
 from dashboard.routes.viewer.traces import register_traces
@@ -49,11 +48,10 @@ ROUTES = (
     register_report,
     register_traces,
     register_marks,
-    register_plotly_script,
     register_upload,
     register_seizures,
     register_manual,
-    register_compression,
+    register_scripts,
 )
 
 _FILE_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml", ".png": "image/png"}

@@ -1,5 +1,7 @@
 """Patients, known only by a code."""
 
+from itertools import chain, count
+
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
@@ -9,6 +11,7 @@ from dashboard.catalog.database import Catalog, checked_name, is_id, no_such_pat
 from dashboard.catalog.tables import PatientRow
 
 LONGEST_CODE = 60
+LONGEST_NUMBERED_CODE = LONGEST_CODE - 8
 
 
 def checked_code(code: str) -> str:
@@ -33,6 +36,12 @@ def find_patient(session: Session, code: str, project_id: int | None = None) -> 
     """The patient with this code in a project, by default the one that the actor's new patients go to."""
     project_id = project_id or current_actor.get().project_id
     return session.scalar(select(PatientRow).filter_by(project_id=project_id, code=checked_code(code), binned=None))
+
+
+def free_code(session: Session, code: str, project_id: int | None = None) -> str:
+    """The code itself, or if a patient of the project has it, the first free one of "code (2)", "code (3)"..."""
+    codes = chain([code], (f"{code[:LONGEST_NUMBERED_CODE]} ({number})" for number in count(2)))
+    return next(each for each in codes if not find_patient(session, each, project_id))
 
 
 def create_patient(session: Session, code: str) -> PatientRow:

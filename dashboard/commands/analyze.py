@@ -9,8 +9,8 @@ import typer
 from compute.errors import InputError
 from compute.words import counted
 from dashboard.commands.analysis_options import AnalysisOptions, with_analysis_options
-from dashboard.commands.broker import BrokerUrl, choose_runner, within_reach
-from dashboard.commands.terminal import FileRate, show_progress, warn
+from dashboard.commands.broker import BrokerUrl, choose_runner
+from dashboard.commands.terminal import FileRate, check_out, show_progress, warn
 
 
 @with_analysis_options
@@ -26,14 +26,13 @@ def analyze(
     from compute.jobs.analysis.job import AnalysisJob
     from compute.jobs.analysis.npz import write_npz
     from compute.jobs.analysis.planning import make_plan
-    from compute.jobs.analysis.unstored import open_sources
+    from compute.jobs.analysis.unstored import open_sources, within_reach
     from compute.jobs.samples.mains import hum_warnings
     from compute.jobs.scheduler import run_alone
     from compute.signals.timeline import place
     from dashboard import environment
 
-    if out.is_dir() or not out.absolute().parent.is_dir():
-        raise InputError(f"Cannot write {out}: --out must name a file in a folder that exists.")
+    check_out(out)
     if out.exists() and any(file.exists() and out.samefile(file) for file in files):
         raise InputError(f"Writing {out} would overwrite a recording.")
     settings = options.settings()

@@ -1,7 +1,6 @@
 """`ictaflow import-bids`."""
 
 import json
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +9,7 @@ import typer
 from compute.errors import InputError
 from compute.words import counted
 from dashboard.commands.project import ProjectName
-from dashboard.commands.terminal import AsJson, warn
+from dashboard.commands.terminal import AsJson, progress_bar, warn
 
 
 def import_bids(
@@ -19,9 +18,6 @@ def import_bids(
     as_json: AsJson = False,
 ) -> None:
     """Add a BIDS data set, one patient a subject. What cannot be read is listed, and the rest goes on."""
-    from rich.console import Console
-    from rich.progress import Progress
-
     from compute.files.bids.layout import find_data_set
     from compute.signals.model import GivenFile
     from dashboard.catalog.projects import working_in
@@ -35,10 +31,8 @@ def import_bids(
     patterns = ("*", "sub-*/*", "sub-*/*/*", "sub-*/*/*eeg/**/*", "sub-*/*eeg/**/*")
     paths = {path for pattern in patterns for path in folder.glob(pattern) if path.is_file()}
     data_set = find_data_set([GivenFile(path.relative_to(folder.parent).as_posix(), path) for path in sorted(paths)])
-    bar = Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
-    task = bar.add_task("Importing", total=1)
-    with Workspace() as workspace, working_in(workspace.catalog, project), bar:
-        outcome = import_data_set(workspace, data_set, lambda _, share: bar.update(task, completed=share))
+    with Workspace() as workspace, working_in(workspace.catalog, project), progress_bar() as report:
+        outcome = import_data_set(workspace, data_set, lambda _, share: report("Importing", share))
     warn([*outcome.problems, *outcome.notes])
     if as_json:
         print(json.dumps({"patients": {line.subject: line.patient_id for line in outcome.subjects}}))

@@ -1,15 +1,15 @@
 """`ictaflow import`."""
 
 import json
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from compute.errors import InputError
+from compute.words import counted
 from dashboard.commands.project import ProjectName
-from dashboard.commands.terminal import AsJson, FileRate, warn
+from dashboard.commands.terminal import AsJson, FileRate, progress_bar, warn
 
 
 def import_files(
@@ -20,11 +20,7 @@ def import_files(
     project: ProjectName = None,
 ) -> None:
     """Add recordings to a patient. If one cannot be read, none is added."""
-    from rich.console import Console
-    from rich.progress import Progress, TextColumn
-
     from compute.signals.model import GivenFile, MatrixOptions
-    from compute.words import counted
     from dashboard.catalog.patients import checked_code
     from dashboard.catalog.projects import working_in
     from dashboard.services.imports import batch, people
@@ -36,14 +32,12 @@ def import_files(
     paths = gather([path.absolute() for path in files])
     base = _common_folder(paths)
     given = [GivenFile((path.relative_to(base) if base else path).as_posix(), path) for path in paths]
-    columns = (TextColumn("{task.description}", markup=False), *Progress.get_default_columns()[1:])
-    bar = Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
-    task = bar.add_task("", total=1)
-
-    def report(text: str, share: float) -> None:
-        bar.update(task, description=text, completed=share)
-
-    with Workspace() as workspace, working_in(workspace.catalog, project), scratch_folder(workspace) as scratch, bar:
+    with (
+        Workspace() as workspace,
+        working_in(workspace.catalog, project),
+        scratch_folder(workspace) as scratch,
+        progress_bar() as report,
+    ):
         opened = batch.open_files(given, scratch, lambda _: matrix, report)
         named = {path.name for path in files}
         refused = [reason for name, reason in opened.unused.items() if Path(name).name in named]

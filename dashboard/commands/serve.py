@@ -7,8 +7,6 @@ import signal
 import sys
 import time
 import webbrowser
-from contextlib import closing
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -16,6 +14,7 @@ import typer
 from compute.errors import InputError
 from compute.logs import start_logging
 from dashboard.commands.broker import BrokerUrl, choose_runner
+from dashboard.commands.user import open_catalog
 
 THREADS = 24
 CONNECTIONS = 400
@@ -61,7 +60,7 @@ def serve(
     _stop_on_signals()
     _share_memory_between_threads()
     folder = environment.data_folder()
-    _insist_on_login(folder, host, wait_for_account)
+    _insist_on_login(host, wait_for_account)
     with Workspace(folder, choose_runner(folder, broker, background=True)) as workspace:
         app = BehindProxies(create_app(workspace).server, os.environ.get("ICTAFLOW_PROXY", ""))
         _stop_on_signals()  # again: Dash has put in handlers that deadlock when two signals come together
@@ -83,14 +82,13 @@ def serve(
             server.run()
 
 
-def _insist_on_login(folder: Path, host: str, wait: bool) -> None:
+def _insist_on_login(host: str, wait: bool) -> None:
     from dashboard.catalog.accounts import has_accounts
-    from dashboard.catalog.database import Catalog
     from dashboard.routes.access.guard import LOOPBACK_NAMES
 
     if host in LOOPBACK_NAMES and not wait:
         return
-    with closing(Catalog(folder)) as catalog:
+    with open_catalog() as catalog:
         if has_accounts(catalog):
             return
         if not wait:

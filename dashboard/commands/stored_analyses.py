@@ -1,36 +1,79 @@
-"""What the commands that work on stored patients share: running an analysis to its end, and finding the latest."""
-
-from typing import TYPE_CHECKING, Annotated
-
-import typer
+"""The work that `run`, `findings` and `report` do on stored patients. Each imports this only when it runs."""
 
 from compute.errors import InputError
-from dashboard.commands.terminal import show_progress
+from compute.findings.questions.areas import PAPERS_RULE
+from compute.jobs.analysis.settings import Settings
+from compute.jobs.samples.mains import hum_warnings
+from compute.words import counted
+from dashboard.commands.terminal import show_progress, warn
+from dashboard.services.analyses.analysis import Analysis, load_analysis
+from dashboard.services.analyses.choosing import latest_analysis
+from dashboard.services.analyses.running import default_plan, start_analysis
+from dashboard.services.cohort.runs import plan_with
+from dashboard.services.cohort.summaries import summarise
+from dashboard.services.onsets import complete_onsets, patient_onsets
+from dashboard.services.patient import Patient, load_patient
+from dashboard.services.workspace import Workspace
 
-if TYPE_CHECKING:
-    from dashboard.services.analyses.analysis import Analysis
-    from dashboard.services.patient import Patient
-    from dashboard.services.workspace import Workspace
 
-PatientIds = Annotated[
-    list[int], typer.Argument(metavar="ID...", help="Patients' numbers, as `import` and `demo` print them.")
-]
+def run_all(workspace: Workspace, patient_ids: list[int], settings: Settings | None) -> list[str]:
+    """A patient whom the settings do not fit is passed over. Gives a line for each such."""
+    started, failures = {}, []
+    for patient_id in patient_ids:
+        try:
+            started[patient_id] = _start(workspace, patient_id, settings)
+        except InputError as reason:
+            failures.append(f"Patient {patient_id} is skipped. {reason}")
+    for patient_id, analysis_id in started.items():
+        try:
+            analysis = _finished(workspace, patient_id, analysis_id)
+        except InputError as reason:
+            failures.append(f"Patient {patient_id}: {reason}")
+        else:
+            warn(complete_onsets(workspace, [analysis.patient]))
+            summarise(workspace, patient_id)
+            print(f"Patient {patient_id}: {analysis.row.title}", flush=True)
+    return failures
 
 
-def with_recordings(workspace: "Workspace", patient_id: int) -> "Patient":
-    from dashboard.services.patient import load_patient
+def _start(workspace: Workspace, patient_id: int, settings: Settings | None) -> int:
+    plan = plan_with(workspace, load_patient(workspace, patient_id), settings and settings.changed(reversal=None))
+    warn(f"Patient {patient_id}: {note}" for note in (*plan.notes, *hum_warnings(workspace.folder, plan)))
+    return start_analysis(workspace, patient_id, plan)
 
+
+def has_findings(workspace: Workspace, patient_id: int) -> bool:
+    """Whether a patient has any. Also warns of whatever a reader of them should know."""
+    patient = load_patient(workspace, patient_id)
+    with_onset = patient_onsets(workspace, patient).finished()
+    if missing := len(patient.seizures) - len(with_onset):
+        warn([f"Patient {patient_id} has no onset markers for {counted(missing, 'seizure')}. See `ictaflow run`."])
+    analysis = _latest_finished(workspace, patient)
+    if analysis is None:
+        warn([f"Patient {patient_id} has no finished analysis."])
+        return bool(with_onset)
+    if analysis.lacks_baseline:
+        warn([f"Patient {patient_id}'s analysis has no baseline, so its values are untested against bias."])
+    if analysis.by_papers_rule:
+        warn([f"Patient {patient_id}'s areas are judged as the analysis's preset asks. {PAPERS_RULE}"])
+    if reason := analysis.out_of_date:
+        warn([f"Patient {patient_id}'s analysis is out of date. {reason}"])
+    return True
+
+
+def analysis_to_report(workspace: Workspace, patient_id: int) -> int:
+    """The id of the latest finished analysis. If there is none, the default one is run."""
     patient = load_patient(workspace, patient_id)
     if not patient.recording_ids:
         raise InputError(f"Patient {patient_id} has no recording. Add one with `ictaflow import`.")
-    return patient
+    if analysis := _latest_finished(workspace, patient):
+        return analysis.row.id
+    started = start_analysis(workspace, patient_id, default_plan(workspace, patient))
+    return _finished(workspace, patient_id, started).row.id
 
 
-def finished(workspace: "Workspace", patient_id: int, analysis_id: int) -> "Analysis":
+def _finished(workspace: Workspace, patient_id: int, analysis_id: int) -> Analysis:
     """Wait for an analysis that has been started."""
-    from dashboard.services.analyses.analysis import load_analysis
-    from dashboard.services.patient import load_patient
-
     show_progress(workspace.scheduler, analysis_id)
     analysis = load_analysis(workspace, load_patient(workspace, patient_id), analysis_id)
     if analysis.row.state != "done":
@@ -38,12 +81,9 @@ def finished(workspace: "Workspace", patient_id: int, analysis_id: int) -> "Anal
     return analysis
 
 
-def latest_finished(workspace: "Workspace", patient: "Patient") -> "Analysis | None":
-    from dashboard.services.analyses.choosing import latest_analysis
-    from dashboard.services.analyses.running import start_analysis
-
+def _latest_finished(workspace: Workspace, patient: Patient) -> Analysis | None:
     analysis = latest_analysis(workspace, patient)
     if analysis is None or analysis.computed.all():
         return analysis
     # Its gathered files are gone, as after a restore, and are made again from its chunks.
-    return finished(workspace, patient.id, start_analysis(workspace, patient.id, analysis.plan))
+    return _finished(workspace, patient.id, start_analysis(workspace, patient.id, analysis.plan))

@@ -1,4 +1,4 @@
-"""Form fields made from a pydantic model, so that a new parameter needs no work on the page."""
+"""Form fields: those made from a pydantic model, so that a new parameter needs no work here, and the montage."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,6 +6,11 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash.development.base_component import Component
 from pydantic import BaseModel
+
+from compute.signals.custom_montage import CustomMontage
+from compute.signals.montages import MONTAGES, MontageChoice
+from dashboard.catalog.database import Catalog
+from dashboard.catalog.montages import saved_montages
 
 
 def model_fields(model: type[BaseModel], kind: str, values: Mapping[str, Any]) -> list[Component]:
@@ -33,3 +38,20 @@ def model_fields(model: type[BaseModel], kind: str, values: Mapping[str, Any]) -
 def typed_values(entries: list[dict[str, Any]], kind: str) -> dict[str, Any]:
     """What a wildcard input or state of `{kind: ALL}` holds, by name."""
     return {entry["id"][kind]: entry.get("value") for entry in entries}
+
+
+def montage_value(montage: MontageChoice) -> str:
+    """A montage as an option of a field. A custom one's value is its whole definition, not its name."""
+    return montage if isinstance(montage, str) else montage.model_dump_json()
+
+
+def read_montage(value: str) -> MontageChoice:
+    return CustomMontage.model_validate_json(value) if value.startswith("{") else value
+
+
+def montage_options(catalog: Catalog, current: MontageChoice) -> dict[str, str]:
+    """Labels by value. `current` is offered even if it has been edited or deleted since an analysis used it."""
+    options = MONTAGES | {montage_value(montage): name for name, montage in saved_montages(catalog).items()}
+    if isinstance(current, CustomMontage):
+        options.setdefault(montage_value(current), f"{current.name} (as it was analysed)")
+    return options

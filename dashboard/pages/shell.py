@@ -13,9 +13,8 @@ from compute.errors import explain
 from compute.logs import explain_or_log
 from dashboard.catalog.database import NotFoundError
 from dashboard.pages.lab.menu import menu
-from dashboard.pages.listing import patient_code
 from dashboard.pages.screen import Screen
-from dashboard.pages.widgets import attributes, empty_screen, labelled_as, link_button, toast
+from dashboard.pages.widgets import attributes, empty_screen, labelled_as, link_button, patient_code, toast
 from dashboard.panels.cautions import DISCLAIMER
 from dashboard.services.view_state import NothingToShowError, ViewState
 from dashboard.services.workspace import Workspace

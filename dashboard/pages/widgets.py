@@ -1,6 +1,7 @@
 """Small parts that every screen uses. All of them show users' text as text."""
 
 import time
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal
 
 from dash import html, set_props
@@ -40,6 +41,32 @@ def show_table(table: Table) -> Component:
     )
 
 
+def listing(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Component:
+    """A table whose cells may hold links and buttons."""
+    head = html.Thead(html.Tr([html.Th(title or html.Span("Actions", className="unseen")) for title in header]))
+    body = html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows])
+    return html.Div(html.Table([head, body]), className="table")
+
+
+def identifying(text: str) -> Component:
+    """Text that may give a patient away, such as a file's name."""
+    return html.Span(text, className="identifier")
+
+
+def patient_code(patient_id: int, code: str) -> Component:
+    """A patient's code. Projector mode shows "Patient 7" in its place."""
+    return _with_stand_in(code, f"Patient {patient_id}")
+
+
+def file_name(recording_id: int, name: str) -> Component:
+    """A recording's file name. Projector mode shows "Recording 7" in its place."""
+    return _with_stand_in(name, f"Recording {recording_id}")
+
+
+def _with_stand_in(text: str, stand_in: str) -> Component:
+    return html.Span([html.Span(text, className="identifier", title=text), html.Span(**attributes(stand_in=stand_in))])
+
+
 def notice(content: Any, tone: Tone = "warning") -> Component:
     return html.Div(content, className=f"notice {tone}", role="alert" if tone == "error" else "note")
 
@@ -54,6 +81,24 @@ def fold(title: str, *content: Any, opened: bool = False) -> Component:
 
 def link_button(text: str, href: str, primary: bool = False) -> Component:
     return html.A(text, href=href, className="button primary" if primary else "button")
+
+
+def post_button(text: str, url: str, classes: str = "", title: str | None = None, **asking: str) -> Component:
+    """A button that `assets/shell/actions.js` posts to a route.
+
+    With `ask`, a question is put first; with `field` too, it has a box whose text is posted under that name.
+    """
+    return html.Button(text, className=f"button {classes}", title=title, **attributes(post=url, **asking))
+
+
+def post_form(url: str, *content: Any, classes: str = "") -> Component:
+    return html.Form(content, method="post", className=classes, **attributes(post=url))
+
+
+def choice_box(name: str, label: str, titles: Mapping[Any, str], chosen: object) -> Component:
+    """A drop-down list for a `post_form`."""
+    options = [html.Option(title, value=value, selected=value == chosen) for value, title in titles.items()]
+    return html.Select(options, name=name, **labelled_as(label))
 
 
 def empty_screen(message: str, *actions: Component) -> Component:

@@ -3,9 +3,8 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from itertools import chain, count
 
-from sqlalchemy import select
+from sqlalchemy import delete, select
 
 from compute.errors import InputError
 from compute.files.formats.common.read_cache import close_readers
@@ -13,12 +12,12 @@ from compute.jobs.analysis.plan import Plan
 from dashboard.catalog.actor import SERVER, acting_as, current_actor
 from dashboard.catalog.agenda import views_kept_on_their_eeg
 from dashboard.catalog.database import NotFoundError
-from dashboard.catalog.patients import LONGEST_CODE, find_patient, get_patient
+from dashboard.catalog.patients import free_code, get_patient
 from dashboard.catalog.recordings import get_recording
 from dashboard.catalog.tables import AnalysisRow, PatientRow, RecordingRow
 from dashboard.catalog.visibility import reaching
 from dashboard.services.deleting import cancel_jobs, deleting
-from dashboard.services.imports.storage import delete_patient
+from dashboard.services.imports.uploads import uploads_for
 from dashboard.services.workspace import Workspace
 
 KEPT_DAYS = 30
@@ -79,8 +78,7 @@ def restore_patient(workspace: Workspace, patient_id: int) -> None:
     with reaching("with the bin"), workspace.catalog.change("restored the patient", patient_id) as session:
         row = get_patient(session, patient_id)
         if row.binned:
-            codes = chain([row.code], (f"{row.code[: LONGEST_CODE - 8]} ({number})" for number in count(2)))
-            row.code = next(code for code in codes if not find_patient(session, code, row.project_id))
+            row.code = free_code(session, row.code, row.project_id)
             row.binned = None
 
 
@@ -108,6 +106,20 @@ def erase(workspace: Workspace, patient_id: int, recording_id: int | None = None
             if not (row := get_recording(deletion.session, patient_id, recording_id)).binned:
                 raise InputError("That recording is not in the bin.")
             deletion.take_recording(row)
+
+
+def delete_patient(workspace: Workspace, patient_id: int) -> None:
+    """Delete a patient with their files, marks, results and cached views."""
+    close_readers()
+    with deleting(workspace, "deleted the patient", patient_id) as deletion:
+        session = deletion.session
+        for analysis in session.scalars(select(AnalysisRow).filter_by(patient_id=patient_id)).all():
+            deletion.take_analysis(analysis)
+        for recording in session.scalars(select(RecordingRow).filter_by(patient_id=patient_id)).all():
+            deletion.take_recording(recording)
+        session.execute(delete(PatientRow).filter_by(id=patient_id))
+    for upload in uploads_for(workspace, patient_id):
+        upload.discard()
 
 
 @acting_as(SERVER)

@@ -1,8 +1,6 @@
 """Simulated patients. Each is written as an EDF file and stored like any other recording."""
 
-from collections.abc import Mapping
-from typing import Any
-
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from compute.files.opening import open_recording
@@ -14,7 +12,8 @@ from compute.simulate.scenario import DEMO
 from compute.simulate.simulation import Simulation
 from dashboard.catalog.actor import current_actor, require
 from dashboard.catalog.marks import MarkContent, store_new_mark
-from dashboard.catalog.patients import get_patient, list_patients
+from dashboard.catalog.patients import free_code, get_patient
+from dashboard.catalog.tables import PatientRow
 from dashboard.services.analyses.running import default_plan, start_analysis
 from dashboard.services.imports.storage import Added, add_recording, scratch_folder
 from dashboard.services.patient import GroundTruth, load_patient
@@ -28,18 +27,16 @@ def add_simulation(workspace: Workspace, simulation: Simulation) -> int:
         links=tuple((link.source, link.target, link.strength) for link in simulation.links),
         settings=Settings.from_preset(simulation.estimator, simulation.preset),
     )
-    truth: Mapping[str, Any] = ground_truth.model_dump(mode="json")
-    patients = [row for row in list_patients(workspace.catalog) if row.project_id == current_actor.get().project_id]
-    for row in patients:
+    truth = ground_truth.model_dump(mode="json")
+    of_project = select(PatientRow).filter_by(project_id=current_actor.get().project_id)
+    for row in workspace.catalog.find_all(of_project.order_by(PatientRow.id.desc())):
         if row.simulation == truth and load_patient(workspace, row.id).recording_ids:
             return row.id
     require("clinician")
-    taken = {row.code for row in patients}
-    codes = (simulation.code, *(f"{simulation.code} ({number})" for number in range(2, len(taken) + 2)))
 
     def plant(session: Session, added: Added) -> None:
         row = get_patient(session, added.patient_id)
-        row.simulation = dict(truth)
+        row.simulation = truth
         row.layout = Layout(areas=simulation.areas).model_dump(mode="json") if simulation.areas else None
         for seizure in simulation.seizures:
             times = {"onset": seizure.onset, "end": seizure.end, "channels": seizure.channels}
@@ -48,7 +45,8 @@ def add_simulation(workspace: Workspace, simulation: Simulation) -> int:
     with scratch_folder(workspace) as scratch:
         simulation.write(path := scratch / "simulated.edf")
         recording = open_recording([GivenFile(path.name, path)])
-        code = next(code for code in codes if code not in taken)
+        with workspace.catalog.read() as session:
+            code = free_code(session, simulation.code)
         return add_recording(workspace, code, recording, [path], plant).patient_id
 
 

@@ -1,7 +1,7 @@
 import csv
 
 from dashboard.catalog.audit import AuditFilter, read_entries
-from dashboard.services.imports.storage import delete_patient
+from dashboard.services.patient_bin import delete_patient
 from tests.lab.people import CALLBACKS, add_member, add_people, log_in, panel_call, screen_call
 from tests.patients import add_files, analyse, write_recording
 

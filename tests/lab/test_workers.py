@@ -14,10 +14,10 @@ from compute.jobs.celery import runner as celery_runner
 from compute.jobs.celery.broker import Broker, queue_name
 from compute.jobs.celery.runner import ATTEMPTS, CeleryRunner
 from dashboard.services.analyses.running import cancel_analysis, retry_analysis, start_analysis
-from dashboard.services.imports.storage import delete_patient
 from dashboard.services.lab.backup import back_up, restore
 from dashboard.services.lab.health import idle_workers, readiness
 from dashboard.services.patient import load_patient
+from dashboard.services.patient_bin import delete_patient
 from dashboard.services.workspace import Workspace
 from tests.lab.faults import Fault, small_chunks, values, values_in_this_process
 from tests.lab.services import PASSWORD, RedisServer, worker

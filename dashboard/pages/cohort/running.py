@@ -15,9 +15,17 @@ from dashboard.catalog.cohort.queue import QueuedPatientRow, queued_patients
 from dashboard.catalog.cohort.saved_settings import saved_settings
 from dashboard.catalog.tables import PatientRow
 from dashboard.pages.cohort.choices import CohortView
-from dashboard.pages.lab.posting import choice_box, post_button, post_form
-from dashboard.pages.listing import identifying, listing, patient_code
-from dashboard.pages.widgets import attributes, fold, notice
+from dashboard.pages.widgets import (
+    attributes,
+    choice_box,
+    fold,
+    identifying,
+    listing,
+    notice,
+    patient_code,
+    post_button,
+    post_form,
+)
 from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.cohort.members import as_ranges, chosen_patients
 from dashboard.services.cohort.runs import resume_runs, settings_on_offer, share_done

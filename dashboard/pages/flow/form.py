@@ -15,8 +15,7 @@ from compute.jobs.analysis.settings import Settings
 from compute.words import in_words
 from dashboard.catalog.actor import may_change
 from dashboard.pages.controls import options, select
-from dashboard.pages.fields import model_fields
-from dashboard.pages.montage_field import montage_options, montage_value, read_montage
+from dashboard.pages.fields import model_fields, montage_options, montage_value, read_montage
 from dashboard.pages.widgets import attributes, card, fold, labelled_as, notice
 from dashboard.services.analyses.defaults import default_settings, for_the_page, with_rate_for_band
 from dashboard.services.analyses.running import plan_for

@@ -17,12 +17,10 @@ from compute.words import counted, size_in_words
 from dashboard.catalog.actor import require
 from dashboard.catalog.cohort.saved_settings import save_settings
 from dashboard.pages.callbacks import callback, on_click
-from dashboard.pages.fields import typed_values
+from dashboard.pages.fields import read_montage, typed_values
 from dashboard.pages.flow.form import parameter_fields, read_form
 from dashboard.pages.flow.status import roughly
-from dashboard.pages.listing import identifying
-from dashboard.pages.montage_field import read_montage
-from dashboard.pages.widgets import navigate, notice, toast
+from dashboard.pages.widgets import identifying, navigate, notice, toast
 from dashboard.services.analyses.running import channels_in_montage, plan_for, reading_order, start_analysis
 from dashboard.services.view_state import ViewState
 

@@ -9,8 +9,7 @@ from compute.jobs.analysis.plan import Plan
 from compute.words import in_words
 from dashboard.catalog.actor import may_change
 from dashboard.pages.callbacks import on_click
-from dashboard.pages.listing import identifying
-from dashboard.pages.widgets import Tone, fold, link_button, navigate, notice
+from dashboard.pages.widgets import Tone, fold, identifying, link_button, navigate, notice
 from dashboard.panels.cautions import UNTESTED_AGAINST_BIAS, cautions, left_out
 from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.analyses.running import (

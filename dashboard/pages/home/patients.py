@@ -14,9 +14,16 @@ from dashboard.catalog.projects import list_projects
 from dashboard.catalog.tables import ProjectRow
 from dashboard.pages.callbacks import callback, on_click
 from dashboard.pages.controls import options
-from dashboard.pages.lab.posting import choice_box, post_button, post_form
-from dashboard.pages.listing import listing, patient_code
-from dashboard.pages.widgets import attributes, labelled_as, link_button
+from dashboard.pages.widgets import (
+    attributes,
+    choice_box,
+    labelled_as,
+    link_button,
+    listing,
+    patient_code,
+    post_button,
+    post_form,
+)
 from dashboard.services.cohort.members import as_ranges
 from dashboard.services.patient_list import PatientLine, patient_lines
 from dashboard.services.view_state import ViewState

@@ -11,10 +11,8 @@ from dashboard.catalog.actor import ROLE_TITLES, Role, current_actor
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.projects import list_projects
 from dashboard.catalog.tables import AccountRow
-from dashboard.pages.lab.posting import choice_box, post_button, post_form
-from dashboard.pages.listing import listing
 from dashboard.pages.screen import Screen
-from dashboard.pages.widgets import card, notice
+from dashboard.pages.widgets import card, choice_box, listing, notice, post_button, post_form
 from dashboard.services.view_state import ViewState
 
 _ROLES = (

@@ -8,11 +8,9 @@ from dash.development.base_component import Component
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.agenda import list_agenda
 from dashboard.catalog.tables import SavedViewRow
-from dashboard.pages.lab.posting import post_button
-from dashboard.pages.listing import listing, patient_code
 from dashboard.pages.panels import place
 from dashboard.pages.screen import Screen
-from dashboard.pages.widgets import attributes, notice
+from dashboard.pages.widgets import attributes, listing, notice, patient_code, post_button
 from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.view_state import ViewState
 

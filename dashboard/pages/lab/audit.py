@@ -9,10 +9,9 @@ from dashboard.catalog.audit import AuditFilter, read_entries, values_in_log
 from dashboard.catalog.patients import list_patients
 from dashboard.catalog.tables import AuditRow
 from dashboard.pages.controls import select
-from dashboard.pages.listing import listing
 from dashboard.pages.panels import place
 from dashboard.pages.screen import Screen
-from dashboard.pages.widgets import link_button
+from dashboard.pages.widgets import link_button, listing
 from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.view_state import ViewState
 

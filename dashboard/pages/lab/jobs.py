@@ -8,11 +8,9 @@ from dash.development.base_component import Component
 from compute.words import listed, size_in_words
 from dashboard.catalog.actor import current_actor
 from dashboard.pages.flow.status import roughly
-from dashboard.pages.lab.posting import post_button
-from dashboard.pages.listing import identifying, listing, patient_code
 from dashboard.pages.panels import place
 from dashboard.pages.screen import Screen
-from dashboard.pages.widgets import attributes, notice
+from dashboard.pages.widgets import attributes, identifying, listing, notice, patient_code, post_button
 from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.analyses.jobs import ListedJob, disk_use, list_jobs
 from dashboard.services.deleting import list_leftovers

@@ -6,10 +6,8 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.catalog.actor import current_actor, require
-from dashboard.pages.lab.posting import post_button
-from dashboard.pages.listing import listing, patient_code
 from dashboard.pages.screen import Screen
-from dashboard.pages.widgets import card
+from dashboard.pages.widgets import card, listing, patient_code, post_button
 from dashboard.services.patient_bin import KEPT_DAYS, Binned, list_bin
 from dashboard.services.view_state import ViewState
 

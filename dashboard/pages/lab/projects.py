@@ -12,10 +12,8 @@ from dashboard.catalog.actor import ROLE_TITLES, Role
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.projects import list_memberships, list_projects
 from dashboard.catalog.tables import AccountRow, ProjectRow
-from dashboard.pages.lab.posting import choice_box, post_button, post_form
-from dashboard.pages.listing import listing
 from dashboard.pages.screen import Screen
-from dashboard.pages.widgets import card
+from dashboard.pages.widgets import card, choice_box, listing, post_button, post_form
 from dashboard.services.view_state import ViewState
 
 _ROLES = {"none": "Not a member"} | {str(role): title for role, title in ROLE_TITLES.items()}

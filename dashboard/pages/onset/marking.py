@@ -13,9 +13,8 @@ from dashboard.catalog.actor import may_change
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.marks import content_of, save_mark
 from dashboard.pages.callbacks import on_click
-from dashboard.pages.listing import listing
-from dashboard.pages.summary.seizures import MOST_SHOWN, description, length_text, onset_link
-from dashboard.pages.widgets import card, link_button, navigate, toast
+from dashboard.pages.summary.seizures import MOST_SHOWN, seizure_cells
+from dashboard.pages.widgets import card, link_button, listing, navigate, toast
 from dashboard.panels.onset.state import OnsetView
 from dashboard.services.imports.seizure_lists import proposals, save_seizures
 from dashboard.services.view_state import ViewState
@@ -26,9 +25,7 @@ def proposals_card(view: ViewState) -> Component | None:
     proposed = proposals(view.workspace, view.patient)
     if not proposed:
         return None
-    rows = [
-        [onset_link(view, seizure), length_text(seizure), description(seizure)] for seizure in proposed[:MOST_SHOWN]
-    ]
+    rows = [seizure_cells(view, seizure) for seizure in proposed[:MOST_SHOWN]]
     text = "Confirm and show the onset" if len(proposed) == 1 else f"Confirm all {len(proposed)} and show their onsets"
     noun = "more seizure" if view.patient.seizures else "seizure"
     actions = [

@@ -7,8 +7,7 @@ from dash.development.base_component import Component
 
 from compute.findings.seizures.periods import NO_SEIZURE, PeriodMap
 from compute.words import in_words, listed
-from dashboard.pages.listing import listing
-from dashboard.pages.widgets import link_button
+from dashboard.pages.widgets import link_button, listing
 from dashboard.panels.choices import PERIOD_KEYS
 from dashboard.panels.panel import Cell, Drawing, Panel, Table, cell_text
 from dashboard.services.view_state import NothingToShowError, ViewState

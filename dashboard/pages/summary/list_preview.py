@@ -13,10 +13,9 @@ from compute.files.seizure_lists.reading import read_seizures
 from compute.words import counted
 from dashboard.catalog.actor import may_change, require
 from dashboard.pages.callbacks import on_click
-from dashboard.pages.listing import identifying, listing
 from dashboard.pages.summary.overview import cautions
 from dashboard.pages.summary.seizures import description, length_text, onset_link
-from dashboard.pages.widgets import attributes, navigate, notice
+from dashboard.pages.widgets import attributes, identifying, listing, navigate, notice
 from dashboard.services.imports.seizure_lists import (
     WaitingList,
     new_seizures,

@@ -12,9 +12,8 @@ from compute.files.wording import undated_warning
 from compute.signals.timeline import Timeline
 from compute.words import counted, in_words, listed
 from dashboard.catalog.actor import may_change
-from dashboard.pages.listing import identifying
 from dashboard.pages.summary.channels import KINDS
-from dashboard.pages.widgets import fold, notice
+from dashboard.pages.widgets import fold, identifying, notice
 from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.channel_groups import channel_groups

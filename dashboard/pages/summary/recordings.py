@@ -2,6 +2,7 @@
 
 import re
 from datetime import datetime, timedelta
+from typing import Any
 
 import dash_mantine_components as dmc
 from dash import Input, State, dcc, html
@@ -17,9 +18,18 @@ from dashboard.catalog.actor import may_change
 from dashboard.catalog.corrections import correct_start
 from dashboard.pages.callbacks import callback, on_click
 from dashboard.pages.controls import select
-from dashboard.pages.listing import file_name, identifying, listing
 from dashboard.pages.panels import place
-from dashboard.pages.widgets import attributes, fold, labelled_as, navigate, notice, show_table
+from dashboard.pages.widgets import (
+    attributes,
+    file_name,
+    fold,
+    identifying,
+    labelled_as,
+    listing,
+    navigate,
+    notice,
+    show_table,
+)
 from dashboard.panels.panel import Drawing, Panel, Table
 from dashboard.services.imports.blanking import identity_states
 from dashboard.services.imports.rereading import is_plain_matrix, read_again
@@ -42,42 +52,31 @@ def _rates(recording: Recording) -> str:
 
 
 def draw_recordings(view: ViewState) -> Drawing:
-    patient, timeline = view.patient, view.patient.timeline
-    order = sorted(range(len(timeline.sources)), key=timeline.offsets.__getitem__)
+    timeline, recordings = view.patient.timeline, view.patient.recordings
+    in_order = sorted(zip(recordings, timeline.offsets, strict=True), key=lambda pair: pair[1])
     first = int(view.choice("first", list(_pages(view))))
-    rows = []
-    for n in order[first : first + ROWS_A_PAGE]:
-        recording, offset = timeline.sources[n].recording, timeline.offsets[n]
-        start = timeline.clock_text(offset) if recording.start or recording.time_of_day else "not given"
-        details = html.Button(
-            "Details", className="button", **attributes(set_view=f"recording={patient.recording_ids[n]}")
-        )
-        link = html.A(start, href=view.link("traces", t=f"{offset:.3f}"))
-        channels = f"{len(recording.channels)} at {_rates(recording)}"
-        rows.append(
-            [
-                file_name(patient.recording_ids[n], recording.files[0]),
-                link,
-                in_words(recording.duration),
-                channels,
-                html.Div(details, className="row"),
-            ]
-        )
-    exported = (
-        [
-            r.files[0],
-            r.format,
-            r.start.isoformat() if r.start else None,
-            timeline.offsets[n],
-            r.duration,
-            len(r.channels),
-            " ".join(r.warnings),
-        ]
-        for n in order
-        for r in [timeline.sources[n].recording]
-    )
+    rows = [_row(view, recording_id, offset) for recording_id, offset in in_order[first : first + ROWS_A_PAGE]]
+    exported = (_exported(recordings[recording_id], offset) for recording_id, offset in in_order)
     table = Table(["file", "format", "start", "patient time (s)", "recorded (s)", "channels", "warnings"], exported)
     return Drawing(content=listing(["File", "Start", "Length", "Channels", ""], rows), table=table)
+
+
+def _exported(recording: Recording, offset: float) -> list[Any]:
+    start, warnings = recording.start and recording.start.isoformat(), " ".join(recording.warnings)
+    return [recording.files[0], recording.format, start, offset, recording.duration, len(recording.channels), warnings]
+
+
+def _row(view: ViewState, recording_id: int, offset: float) -> list[Component | str]:
+    recording = view.patient.recordings[recording_id]
+    start = view.patient.timeline.clock_text(offset) if recording.start or recording.time_of_day else "not given"
+    details = html.Button("Details", className="button", **attributes(set_view=f"recording={recording_id}"))
+    return [
+        file_name(recording_id, recording.files[0]),
+        html.A(start, href=view.link("traces", t=f"{offset:.3f}")),
+        in_words(recording.duration),
+        f"{len(recording.channels)} at {_rates(recording)}",
+        html.Div(details, className="row"),
+    ]
 
 
 RECORDINGS = Panel("summary-recordings", "Recordings", draw_recordings, keys=("first",))
@@ -124,7 +123,7 @@ def _details(view: ViewState) -> Component | None:
         dcc.Store("shown-recording", data=int(chosen)),
         html.P(identifying(facts)),
         *(notice(identifying(text)) for text in recording.warnings),
-        *_times(recording),
+        *_pauses_and_marks(recording),
         *(_changes(view, int(chosen), recording) if may_change() else []),
     ]
     modal: Component = dmc.Modal(
@@ -138,30 +137,17 @@ def _details(view: ViewState) -> Component | None:
     return modal
 
 
-def _times(recording: Recording) -> list[Component]:
-    """Its pauses and its own marks."""
-    tables = {
-        "pause": Table(
-            ["From (s)", "Length"], [[f"{start:,.3f}", in_words(length)] for start, length in recording.gaps]
-        ),
-        "mark": Table(
-            ["At (s)", "Length", "Text"],
-            [[f"{a.onset:,.3f}", in_words(a.duration) if a.duration else "", a.text] for a in recording.annotations],
-        ),
-    }
-    folds = []
-    for noun, table in tables.items():
-        if rows := list(table.rows):
-            title = f"{counted(len(rows), noun)} in the file" + (
-                f" (the first {_MOST_MARKS})" if len(rows) > _MOST_MARKS else ""
-            )
-            folds.append(
-                fold(
-                    title,
-                    html.Div(show_table(Table(table.header, rows[:_MOST_MARKS])), className="identifier"),
-                )
-            )
-    return folds
+def _pauses_and_marks(recording: Recording) -> list[Component]:
+    pauses = [[f"{start:,.3f}", in_words(length)] for start, length in recording.gaps]
+    marks = [[f"{a.onset:,.3f}", in_words(a.duration) if a.duration else "", a.text] for a in recording.annotations]
+    tables = [("pause", ["From (s)", "Length"], pauses), ("mark", ["At (s)", "Length", "Text"], marks)]
+    return [_folded_table(noun, header, rows) for noun, header, rows in tables if rows]
+
+
+def _folded_table(noun: str, header: list[str], rows: list[list[str]]) -> Component:
+    cut = f" (the first {_MOST_MARKS})" if len(rows) > _MOST_MARKS else ""
+    table = html.Div(show_table(Table(header, rows[:_MOST_MARKS])), className="identifier")
+    return fold(f"{counted(len(rows), noun)} in the file{cut}", table)
 
 
 def _changes(view: ViewState, recording_id: int, recording: Recording) -> list[Component]:

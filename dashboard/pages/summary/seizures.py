@@ -11,9 +11,8 @@ from compute.files.seizure_lists.model import ListedSeizure
 from compute.words import counted, in_words
 from dashboard.catalog.actor import may_change
 from dashboard.pages.callbacks import callback
-from dashboard.pages.listing import identifying, listing
 from dashboard.pages.panels import place
-from dashboard.pages.widgets import attributes, link_button, toast
+from dashboard.pages.widgets import attributes, identifying, link_button, listing, toast
 from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.imports.seizure_lists import patient_time, proposals, save_seizures, stored_seizures
 from dashboard.services.view_state import ViewState
@@ -38,11 +37,15 @@ def description(seizure: ListedSeizure) -> Component:
     return identifying(text if len(text) <= 120 else f"{text[:120]}…")
 
 
+def seizure_cells(view: ViewState, seizure: ListedSeizure) -> list[Component | str]:
+    return [onset_link(view, seizure), length_text(seizure), description(seizure)]
+
+
 def draw_seizures(view: ViewState) -> Drawing:
     saved, proposed = stored_seizures(view.patient), proposals(view.workspace, view.patient)
     parts: list[Component | None] = [*_proposals(view, proposed)] if proposed else []
     if saved:
-        rows = [[onset_link(view, s), length_text(s), description(s)] for s in saved[:MOST_SHOWN]]
+        rows = [seizure_cells(view, seizure) for seizure in saved[:MOST_SHOWN]]
         parts += [html.H3(f"{len(saved)} saved"), listing(["Onset", "Length", "Details"], rows)]
         if len(saved) > MOST_SHOWN:
             parts.append(html.A(f"All {len(saved)} on the Seizures screen", href=view.link("seizures")))
@@ -66,9 +69,7 @@ def _proposals(view: ViewState, proposed: Sequence[ListedSeizure]) -> list[Compo
 
     rows = [
         [
-            onset_link(view, seizure),
-            length_text(seizure),
-            description(seizure),
+            *seizure_cells(view, seizure),
             html.Div([button("Confirm", True, [seizure]), button("Dismiss", False, [seizure])], className="row"),
         ]
         for seizure in proposed[:MOST_SHOWN]

@@ -1,1 +1,1 @@
-"""What the whole site needs: errors, forms, compression, health, scripts and the manual."""
+"""What the whole site needs: errors, forms, health, scripts and the manual."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import count
 from pathlib import PurePosixPath
 
 from sqlalchemy import select
@@ -14,7 +13,7 @@ from compute.files.bids.subject import BidsSubject, listing_faults, open_subject
 from compute.words import listed
 from dashboard.catalog.actor import current_actor, require
 from dashboard.catalog.cohort.participants import ImportedRunRow, ParticipantRow
-from dashboard.catalog.patients import LONGEST_CODE, find_patient
+from dashboard.catalog.patients import LONGEST_NUMBERED_CODE, free_code
 from dashboard.catalog.tables import PatientRow, RecordingRow
 from dashboard.services.imports.bids_storage import Destination, starts_of_new_runs, store_subject
 from dashboard.services.imports.storage import scratch_folder
@@ -122,9 +121,8 @@ def _destination(workspace: Workspace, name: str, subject: BidsSubject, labels: 
         if found:
             _, patient_id, code, runs = min(found, key=lambda each: each[:2])
         else:
-            short = "".join(filter(str.isprintable, subject.label))[: LONGEST_CODE - 8]
-            codes = (short if number == 1 else f"{short} ({number})" for number in count(1))
-            patient_id, code, runs = None, next(code for code in codes if not find_patient(session, code)), []
+            short = "".join(filter(str.isprintable, subject.label))[:LONGEST_NUMBERED_CODE]
+            patient_id, code, runs = None, free_code(session, short), []
     return Destination(name, labels, code, patient_id, starts_of_new_runs(workspace, subject, patient_id, runs))
 
 

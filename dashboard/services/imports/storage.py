@@ -8,11 +8,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from sqlalchemy import delete, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from compute.atomic import check_room, replace, sync_folder, writing
-from compute.files.formats.common.read_cache import close_readers
 from compute.files.identity import blank_identity
 from compute.signals.model import Recording
 from compute.signals.source import digest_of, file_hash
@@ -21,9 +20,8 @@ from dashboard.catalog.agenda import views_kept_on_their_eeg
 from dashboard.catalog.database import revise
 from dashboard.catalog.patients import checked_code, create_patient, find_patient, get_patient
 from dashboard.catalog.recordings import amend_corrections
-from dashboard.catalog.tables import AnalysisRow, AuditRow, PatientRow, RecordingRow
-from dashboard.services.deleting import deleting, recording_folder
-from dashboard.services.imports.uploads import uploads_for
+from dashboard.catalog.tables import AuditRow, RecordingRow
+from dashboard.services.deleting import recording_folder
 from dashboard.services.workspace import Workspace
 
 
@@ -129,17 +127,3 @@ def _enter(session: Session, patient: int | str, digest: str, recording: Recordi
         session.add(row := RecordingRow(patient_id=owner.id, digest=digest, header=recording.model_dump_json()))
     session.flush()
     return Added(owner.id, row.id, new=True)
-
-
-def delete_patient(workspace: Workspace, patient_id: int) -> None:
-    """Delete a patient with their files, marks, results and cached views."""
-    close_readers()
-    with deleting(workspace, "deleted the patient", patient_id) as deletion:
-        session = deletion.session
-        for analysis in session.scalars(select(AnalysisRow).filter_by(patient_id=patient_id)).all():
-            deletion.take_analysis(analysis)
-        for recording in session.scalars(select(RecordingRow).filter_by(patient_id=patient_id)).all():
-            deletion.take_recording(recording)
-        session.execute(delete(PatientRow).filter_by(id=patient_id))
-    for upload in uploads_for(workspace, patient_id):
-        upload.discard()

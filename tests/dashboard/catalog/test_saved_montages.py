@@ -3,7 +3,7 @@ import pytest
 from compute.errors import InputError
 from compute.signals.custom_montage import CustomMontage
 from dashboard.catalog.montages import delete_montage, find_montage, save_montage, saved_montages
-from dashboard.pages.montage_field import montage_options, montage_value, read_montage
+from dashboard.pages.fields import montage_options, montage_value, read_montage
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.patient import load_patient
 from tests.patients import add_files, analyse, write_recording

@@ -24,8 +24,8 @@ from dashboard.services.analyses.findings import findings_csv
 from dashboard.services.cohort import runs
 from dashboard.services.cohort.members import as_ranges, cohort_members
 from dashboard.services.cohort.summaries import stored_summaries, summarise
-from dashboard.services.imports.storage import delete_patient
 from dashboard.services.patient import load_patient
+from dashboard.services.patient_bin import delete_patient
 from dashboard.services.view_state import ViewState
 from tests.bids import take_in, write_data_set
 from tests.patients import analyse

@@ -10,9 +10,8 @@ from compute.jobs.analysis.chunks import chunk_path
 from dashboard.catalog.tables import LeftoverRow
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.analyses.running import delete_analysis, resume_analyses, start_analysis
-from dashboard.services.imports.storage import delete_patient
 from dashboard.services.patient import load_patient
-from dashboard.services.patient_bin import bin_recording
+from dashboard.services.patient_bin import bin_recording, delete_patient
 from tests.lab.faults import small_chunks
 from tests.patients import add_files, analyse, write_recording
 from tests.processes import wait_until

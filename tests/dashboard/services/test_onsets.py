@@ -12,10 +12,10 @@ from dashboard.catalog.recordings import ChannelCorrection
 from dashboard.commands.onset import onset as onset_command
 from dashboard.pages.onset.screen import ONSET
 from dashboard.services.analyses.findings import marker_findings
-from dashboard.services.imports.storage import delete_patient
 from dashboard.services.lab.backup import back_up, restore
 from dashboard.services.onsets import complete_onsets, patient_onsets
 from dashboard.services.patient import load_patient
+from dashboard.services.patient_bin import delete_patient
 from dashboard.services.view_state import NothingToShowError, ViewState
 from dashboard.services.workspace import Workspace
 from tests.onsets import add_clip, planted

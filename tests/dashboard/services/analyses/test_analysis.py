@@ -13,9 +13,8 @@ from dashboard.catalog.marks import MarkContent, add_marks
 from dashboard.catalog.recordings import ChannelCorrection
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.analyses.running import resume_analyses
-from dashboard.services.imports.storage import delete_patient
 from dashboard.services.patient import load_patient
-from dashboard.services.patient_bin import bin_recording, erase
+from dashboard.services.patient_bin import bin_recording, delete_patient, erase
 from tests.patients import START, add_files, analyse, driven_noise, write_recording
 from tests.processes import wait_until
 

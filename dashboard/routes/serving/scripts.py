@@ -1,9 +1,11 @@
-"""Scripts and style sheets go out compressed. Answers that hold patients' data do not: they are small or binary."""
+"""Plotly's script, and compression for scripts and style sheets. Patients' data is small or binary and gets none."""
 
 import gzip
 import zlib
+from pathlib import Path
 
-from flask import Flask, Response, request
+import plotly
+from flask import Flask, Response, request, send_file
 
 from dashboard.services.memo import Memo
 from dashboard.services.workspace import Workspace
@@ -12,8 +14,13 @@ _STATIC = ("/_dash-component-suites/", "/assets/", "/plotly.js")
 _TYPES = ("application/javascript", "text/javascript", "text/css")
 
 
-def register_compression(server: Flask, _: Workspace) -> None:
+def register_scripts(server: Flask, _: Workspace) -> None:
     compressed = Memo(256)
+
+    @server.get("/plotly.js")
+    def plotly_script() -> Response:
+        """From the installed package. Pages fetch it only when they have a figure to draw."""
+        return send_file(Path(plotly.__file__).parent / "package_data" / "plotly.min.js", "text/javascript")
 
     @server.after_request
     def compress(response: Response) -> Response:
