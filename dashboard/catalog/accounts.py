@@ -67,7 +67,7 @@ def check_name_is_free(catalog: Catalog, name: str) -> None:
 
 
 def add_account(catalog: Catalog, name: str, role: Role, password: str) -> None:
-    """While there is one project, the account joins it. Where there are several, it joins none by itself."""
+    """Add an account. It joins the project if there is only one, and otherwise none."""
     require("admin")
     hashed = _hash(password, name := _tidy(name))
     with catalog.change("added an account", detail=f"{name}, {role}", role="admin") as session:
@@ -116,7 +116,7 @@ def set_disabled(catalog: Catalog, account_id: int, disabled: bool) -> None:
 
 
 def delete_account(catalog: Catalog, account_id: int) -> None:
-    """Its marks and its lines in the audit log keep its name."""
+    """Delete an account. Its marks and its lines in the audit log keep its name."""
     name = get_account(catalog, account_id).name
     with catalog.change("deleted an account", detail=name, role="admin") as session:
         _keep_an_administrator(session, account := _get(session, account_id))

@@ -14,7 +14,7 @@ logger = logging.getLogger(__name__)
 
 Role = Literal["viewer", "clinician", "admin"]
 ROLES: tuple[Role, ...] = get_args(Role)
-"""Each may do all that the ones before it may."""
+"""From the fewest rights to the most."""
 ROLE_TITLES: dict[Role, str] = {"viewer": "Viewer", "clinician": "Clinician", "admin": "Administrator"}
 FIRST_PROJECT = 1
 """Every catalog has it. It is the only one until an administrator adds another."""
@@ -90,5 +90,5 @@ def require(role: Role, project_id: int | None = None) -> Actor:
 
 
 def may_change() -> bool:
-    """Whether to offer controls that change anything. The catalog has the last word."""
+    """Whether to offer controls that change anything. The catalog checks the role again at each change."""
     return current_actor.get().may("clinician")

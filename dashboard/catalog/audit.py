@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import InstrumentedAttribute
 
-from dashboard.catalog.actor import current_actor, require
+from dashboard.catalog.actor import require
 from dashboard.catalog.database import Catalog
 from dashboard.catalog.tables import AuditRow
 
@@ -25,13 +25,13 @@ class AuditFilter:
 def enter(
     catalog: Catalog, action: str, patient_id: int | None = None, detail: str = "", actor: str | None = None
 ) -> None:
-    name = current_actor.get().name if actor is None else actor
+    """Enter something under the name of `actor`, by default whoever is acting."""
     with catalog.write() as session:
-        session.add(AuditRow(actor=name, action=action, patient_id=patient_id, detail=detail[:200]))
+        session.add(AuditRow(actor=actor, action=action, patient_id=patient_id, detail=detail[:200]))
 
 
 def read_entries(catalog: Catalog, wanted: AuditFilter, most: int) -> list[AuditRow]:
-    """The latest first."""
+    """The entries that pass the filter, the latest first."""
     require("admin")
     equal = {"actor": wanted.actor, "action": wanted.action, "patient_id": wanted.patient_id}
     query = select(AuditRow).filter_by(**{name: value for name, value in equal.items() if value is not None})

@@ -4,7 +4,7 @@ import errno
 import shutil
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -82,6 +82,12 @@ class Catalog:
                 revise(session, patient_id, role)
             yield session
             session.add(AuditRow(action=action, patient_id=patient_id, detail=detail))
+
+    def empty_log(self) -> None:
+        """SQLite overwrites deleted rows in the catalog, but its write-ahead log keeps older pages until this."""
+        # Writers wait while a checkpoint waits for readers, so it must not wait long.
+        with suppress(sqlite3.Error), closing(sqlite3.connect(self.path, timeout=2)) as connection:
+            connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
 
     def close(self) -> None:
         self.engine.dispose()

@@ -61,7 +61,7 @@ def mark_history(catalog: Catalog, patient_id: int, mark_id: str) -> list[MarkVe
 
 
 def add_marks(catalog: Catalog, patient_id: int, contents: Sequence[MarkContent]) -> list[MarkRow]:
-    """All are stored, or none."""
+    """Store new marks: all of them, or none."""
     with catalog.change("added marks", patient_id, str(len(contents))) as session:
         return [store_new_mark(session, patient_id, content) for content in contents]
 

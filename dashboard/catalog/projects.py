@@ -17,13 +17,13 @@ LONGEST_NAME = 60
 
 
 def list_projects(catalog: Catalog, role: Role = "viewer") -> list[ProjectRow]:
-    """Those in which the actor has at least this role, the oldest first."""
+    """The projects in which the actor has at least this role, the oldest first."""
     rows = catalog.find_all(select(ProjectRow).order_by(ProjectRow.id))
     return [row for row in rows if current_actor.get().may_in(row.id, role)]
 
 
 def find_project(catalog: Catalog, name: str) -> ProjectRow:
-    """One of the actor's. Somebody else's gets the same answer as one that does not exist."""
+    """The actor's project of this name. Somebody else's gets the same answer as one that does not exist."""
     projects = list_projects(catalog)
     for row in projects:
         if row.folded_name == fold_name(name):

@@ -12,7 +12,7 @@ MarkKind = Literal["seizure", "artefact", "note", "dismissed"]
 AnalysisState = Literal["running", "done", "cancelled", "failed"]
 
 _IDS_NEVER_RETURN = {"sqlite_autoincrement": True}
-"""A link to something deleted must not come to show something else."""
+"""No id is used twice, so that a link to something deleted cannot come to show something else."""
 
 
 class Base(DeclarativeBase):
@@ -136,7 +136,7 @@ class AnalysisRow(Base):
 
 
 class AuditRow(Base):
-    """Outlives what it speaks of, so it holds numbers and no patient's code."""
+    """An entry of the audit log. It outlives a deleted patient, so it holds their number and never their code."""
 
     __tablename__ = "audit"
 

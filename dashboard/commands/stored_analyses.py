@@ -17,7 +17,7 @@ from dashboard.services.workspace import Workspace
 
 
 def run_all(workspace: Workspace, patient_ids: list[int], settings: Settings | None) -> list[str]:
-    """A patient whom the settings do not fit is passed over. Gives a line for each such."""
+    """Run the settings on each patient and wait. Gives a line for each whom they do not fit, or whose run fails."""
     started, failures = {}, []
     for patient_id in patient_ids:
         try:

@@ -14,6 +14,7 @@ from pathlib import Path
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from compute.files.formats.common.read_cache import close_readers
 from compute.jobs.analysis.chunks import chunk_path, chunks_folder, recipe_folder
 from compute.jobs.analysis.plan import Plan
 from compute.jobs.analysis.result import result_folder
@@ -55,11 +56,20 @@ class Deletion:
 
 
 @contextmanager
-def deleting(workspace: Workspace, action: str, patient_id: int, detail: str = "") -> Iterator[Deletion]:
-    """A change to the catalog, after which the files of what it took are removed."""
+def deleting(
+    workspace: Workspace, action: str, patient_id: int, detail: str = "", erasing: bool = False
+) -> Iterator[Deletion]:
+    """A change to the catalog, after which the files of what it took are removed.
+
+    `erasing` is for a patient or a recording, whose files may be open and whose rows must leave no trace.
+    """
+    if erasing:
+        close_readers()
     with workspace.files_lock:
         with workspace.catalog.change(action, patient_id, detail) as session:
             yield (deletion := Deletion(session))
+        if erasing:
+            workspace.catalog.empty_log()
         for analysis_id in deletion.analysis_ids:
             workspace.scheduler.cancel(analysis_id, wait=True)
         cancel_jobs(workspace, patient_id, deletion.digests)

@@ -31,7 +31,7 @@ def without_file_names(recording: Recording, recording_id: int) -> Recording:
 
 
 def notes_without_file_names(plan: Plan) -> list[str]:
-    """A stored plan's notes name only the files that its montage left out, which may since have been deleted."""
+    """A plan's notes, with "A recording" for each file that its montage left out. They name no other files."""
     return [re.sub(r"(?s)^.*(?= is left out\. )", "A recording", note) for note in plan.notes]
 
 
@@ -52,7 +52,7 @@ def hide_failure(session: Session, analysis: AnalysisRow) -> AnalysisRow:
 
 
 def analyses_of(session: Session, patient: PatientRow) -> tuple[AnalysisRow, ...]:
-    """As the actor may see them, the latest first."""
+    """The patient's analyses as the actor may see them, the latest first."""
     query = select(AnalysisRow).filter_by(patient_id=patient.id).order_by(AnalysisRow.requested.desc())
     rows = tuple(session.scalars(query))
     return rows if may_see_file_names(patient) else tuple(hide_failure(session, row) for row in rows)

@@ -7,7 +7,6 @@ from datetime import datetime, timedelta
 from sqlalchemy import delete, select
 
 from compute.errors import InputError
-from compute.files.formats.common.read_cache import close_readers
 from compute.jobs.analysis.plan import Plan
 from dashboard.catalog.actor import SERVER, acting_as, current_actor
 from dashboard.catalog.agenda import views_kept_on_their_eeg
@@ -50,7 +49,7 @@ def list_bin(workspace: Workspace) -> list[Binned]:
 
 
 def bin_patient(workspace: Workspace, patient_id: int) -> None:
-    """Running analyses are cancelled, and can be retried after a restore."""
+    """Move a patient to the bin. Running analyses are cancelled, and can be retried after a restore."""
     with workspace.files_lock:
         with workspace.catalog.change("moved the patient to the bin", patient_id) as session:
             running = session.scalars(select(AnalysisRow).filter_by(patient_id=patient_id, state="running")).all()
@@ -62,7 +61,7 @@ def bin_patient(workspace: Workspace, patient_id: int) -> None:
 
 
 def bin_recording(workspace: Workspace, patient_id: int, recording_id: int) -> None:
-    """With its marks. The analyses that span it are deleted, but their chunks stay, so running them again is quick."""
+    """Move a recording and its marks to the bin. Its analyses are deleted, but their chunks stay for a quick rerun."""
     with deleting(workspace, "moved a recording to the bin", patient_id, f"recording {recording_id}") as deletion:
         row = get_recording(deletion.session, patient_id, recording_id)
         for analysis in deletion.session.scalars(select(AnalysisRow).filter_by(patient_id=patient_id)).all():
@@ -74,7 +73,7 @@ def bin_recording(workspace: Workspace, patient_id: int, recording_id: int) -> N
 
 
 def restore_patient(workspace: Workspace, patient_id: int) -> None:
-    """The patient's code gains a number if somebody else has been given it meanwhile."""
+    """Take a patient out of the bin. Their code gains a number if somebody else has been given it meanwhile."""
     with reaching("with the bin"), workspace.catalog.change("restored the patient", patient_id) as session:
         row = get_patient(session, patient_id)
         if row.binned:
@@ -101,8 +100,8 @@ def erase(workspace: Workspace, patient_id: int, recording_id: int | None = None
         if recording_id is None:
             delete_patient(workspace, patient_id)
             return
-        close_readers()
-        with deleting(workspace, "deleted a recording", patient_id, f"recording {recording_id}") as deletion:
+        detail = f"recording {recording_id}"
+        with deleting(workspace, "deleted a recording", patient_id, detail, erasing=True) as deletion:
             if not (row := get_recording(deletion.session, patient_id, recording_id)).binned:
                 raise InputError("That recording is not in the bin.")
             deletion.take_recording(row)
@@ -110,8 +109,7 @@ def erase(workspace: Workspace, patient_id: int, recording_id: int | None = None
 
 def delete_patient(workspace: Workspace, patient_id: int) -> None:
     """Delete a patient with their files, marks, results and cached views."""
-    close_readers()
-    with deleting(workspace, "deleted the patient", patient_id) as deletion:
+    with deleting(workspace, "deleted the patient", patient_id, erasing=True) as deletion:
         session = deletion.session
         for analysis in session.scalars(select(AnalysisRow).filter_by(patient_id=patient_id)).all():
             deletion.take_analysis(analysis)

@@ -9,7 +9,6 @@ from compute.jobs.runner import Runner, ThreadRunner
 from compute.jobs.scheduler import Scheduler
 from dashboard import environment
 from dashboard.catalog.database import Catalog
-from dashboard.catalog.erasing import erase_after_deletions
 from dashboard.catalog.logins import Logins
 from dashboard.services.analyses.cache import ViewCache
 from dashboard.services.lab.presentations import Presentations
@@ -24,7 +23,6 @@ class Workspace:
         self.folder = folder or environment.data_folder()
         self.folder.mkdir(parents=True, exist_ok=True)
         self.catalog = Catalog(self.folder)
-        erase_after_deletions(self.catalog.engine)
         self.logins = Logins(self.catalog, 60 * (environment.whole_number("IDLE_MINUTES") or IDLE_MINUTES))
         self.presentations = Presentations()
         self.cache = ViewCache(self.folder / "cache")

@@ -131,7 +131,7 @@ def _reuse(view: ViewState) -> Component:
 
 
 def stored_layout(view: ViewState) -> str:
-    """By which a form tells that someone else has saved since it was opened."""
+    """The saved layout as text, by which the form notices that someone else has saved since it was opened."""
     return view.patient.layout.model_dump_json() if view.patient.layout else ""
 
 
@@ -167,7 +167,7 @@ def read_draft(fields: Sequence[dict[str, Any]]) -> Draft:
 
 
 def checked_layout(draft: Draft, electrodes: Sequence[str]) -> Layout:
-    """Rows that were added and left empty are dropped."""
+    """The draft as a valid layout, without the rows that were added and left empty."""
     areas = [area for area in draft["areas"] if area["channels"] or (area["name"] or "").strip()]
     for area in areas:
         if not (area["name"] or "").strip():

@@ -30,7 +30,7 @@ LISTS_AT_ONCE = 200
 
 
 def _prefix(view: ViewState, waiting: WaitingList) -> str:
-    """Answers count recordings, so they hold only for this list and for the recordings as they now are."""
+    """What a list's answers start with in the query. It changes with the recordings, to which answers refer."""
     return f"{waiting.key}{view.patient.recordings_key[:4]}."
 
 

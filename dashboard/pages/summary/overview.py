@@ -71,7 +71,7 @@ def _coverage(timeline: Timeline) -> Component:
 
 
 def draw_warnings(view: ViewState) -> Drawing:
-    """The gravest first. It is folded away too while an import or a list has a caution of its own in sight."""
+    """The gravest warning, with the rest folded. All are folded while an import or a list shows a caution."""
     timeline = view.patient.timeline
     files: dict[str, list[str]] = defaultdict(list)
     for source in timeline.sources:

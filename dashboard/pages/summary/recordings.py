@@ -188,7 +188,7 @@ def _reading(recording: Recording) -> Component:
 
 
 def parse_rate(text: str) -> float:
-    """A comma before three digits may be either mark, so it is refused."""
+    """A typed rate in Hz. One such as 1,000 is refused, as its comma may be a decimal mark or not."""
     rate = number(text.lower().removesuffix("hz"))
     if rate is None or not 1 <= rate <= 1e6 or re.search(r",\d{3}\b", text):
         raise InputError("Write the rate as a number of Hz from 1 to 1000000, such as 512 or 173.61.")

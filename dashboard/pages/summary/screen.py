@@ -43,7 +43,7 @@ def layout(view: ViewState) -> Component:
 
 
 def _next_steps(view: ViewState) -> Component:
-    """The first question is where a seizure starts, as soon as there is one."""
+    """The buttons that lead on. Onset comes first as soon as there is a seizure."""
     has_seizure = bool(view.patient.seizures or proposals(view.workspace, view.patient))
     flow_style = "button large" if has_seizure else "button primary large"
     steps: list[Component] = []

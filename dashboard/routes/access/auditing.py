@@ -30,21 +30,16 @@ class _RecentViews:
         self._entered: dict[tuple[str, int, str], float] = {}
         self._lock = threading.Lock()
 
-    def note(self, patient_id: int, what: str) -> None:
-        key, now = (current_actor.get().name, patient_id, what), time.monotonic()
-        with self._lock:
-            if key in self._entered and now - self._entered[key] < VIEW_SECONDS:
-                return
-            self._entered = {k: at for k, at in self._entered.items() if now - at < VIEW_SECONDS} | {key: now}
-        audit.enter(self._workspace.catalog, "viewed", patient_id, what)
-
-    def note_unless_known(self, patient_id: int, what: str) -> None:
-        """Enter a look at part of a screen, unless the log already shows this person looking at the patient."""
+    def note(self, patient_id: int, what: str, whole_screen: bool = False) -> None:
+        """Enter a look, unless the log shows it already. For part of a screen, any look at the patient will do."""
         looking, now = (current_actor.get().name, patient_id), time.monotonic()
         with self._lock:
-            known = any(key[:2] == looking and now - at < VIEW_SECONDS for key, at in self._entered.items())
-        if not known:
-            self.note(patient_id, what)
+            self._entered = {key: at for key, at in self._entered.items() if now - at < VIEW_SECONDS}
+            seen = [key[2] for key in self._entered if key[:2] == looking]
+            if what in seen or (seen and not whole_screen):
+                return
+            self._entered[*looking, what] = now
+        audit.enter(self._workspace.catalog, "viewed", patient_id, what)
 
 
 def register_auditing(server: Flask, workspace: Workspace) -> None:
@@ -81,9 +76,9 @@ def _audit(workspace: Workspace, views: _RecentViews, response: Response) -> Non
     if response.headers.get("Content-Disposition", "").startswith("attachment"):
         audit.enter(workspace.catalog, "exported", patient_id, what)
     elif request.path == CALLBACKS:
-        note = views.note if request.get_json().get("output") == "page.children" else views.note_unless_known
+        whole_screen = request.get_json().get("output") == "page.children"
         for patient_id, screen in patients_in_callback().items():
             if may_see(patient_id):
-                note(patient_id, screen)
+                views.note(patient_id, screen, whole_screen)
     elif patient_id is not None and request.method == "GET" and what != "pulse":
-        views.note_unless_known(patient_id, what)
+        views.note(patient_id, what)

@@ -2,7 +2,7 @@
 
 import io
 
-from flask import Flask, Response, jsonify, send_file
+from flask import Flask, Response, send_file
 
 from compute.files.seizure_lists.export import write_events_tsv, write_seizure_csv
 from dashboard.services.imports.seizure_lists import recordings_of, stored_seizures
@@ -17,19 +17,11 @@ _FORMS = {
 
 def register_seizures(server: Flask, workspace: Workspace) -> None:
     @server.get("/api/patients/<int:patient_id>/seizures")
-    def list_seizures(patient_id: int) -> Response:
-        return jsonify(
-            [
-                {
-                    "onset": s.onset,
-                    "end": s.end,
-                    "file": s.file,
-                    "author": s.details.author,
-                    "note": s.details.note,
-                }
-                for s in stored_seizures(load_patient(workspace, patient_id))
-            ]
-        )
+    def list_seizures(patient_id: int) -> list[dict[str, object]]:
+        return [
+            {"onset": s.onset, "end": s.end, "file": s.file, "author": s.details.author, "note": s.details.note}
+            for s in stored_seizures(load_patient(workspace, patient_id))
+        ]
 
     @server.get("/api/patients/<int:patient_id>/seizures.<any(tsv, csv):form>")
     def export_seizures(patient_id: int, form: str) -> Response:

@@ -52,14 +52,12 @@ def register_marks(server: Flask, workspace: Workspace) -> None:
         return jsonify(mark=_described(row)), 200
 
     @server.get("/api/patients/<int:patient_id>/marks/<mark_id>/history")
-    def history(patient_id: int, mark_id: str) -> Response:
+    def history(patient_id: int, mark_id: str) -> list[dict[str, object]]:
         load_patient(workspace, patient_id)
-        return jsonify(
-            [
-                {"editor": row.editor, "saved": f"{row.saved:%Y-%m-%d %H:%M}", "content": row.content}
-                for row in mark_history(workspace.catalog, patient_id, mark_id)
-            ]
-        )
+        return [
+            {"editor": row.editor, "saved": f"{row.saved:%Y-%m-%d %H:%M}", "content": row.content}
+            for row in mark_history(workspace.catalog, patient_id, mark_id)
+        ]
 
 
 def _described(row: MarkRow) -> dict[str, Any]:

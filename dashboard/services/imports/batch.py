@@ -26,7 +26,7 @@ from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
 
 Report = Callable[[str, float], None]
-"""Is told what is being done, and what share of that step is behind. It may raise, to stop the import."""
+"""Is called with what is being done, and the share of that step that is done. It may raise, to stop the import."""
 _COPY_BYTES = 8 * 2**20
 
 
@@ -89,7 +89,7 @@ def store(
     report: Report,
     remember: Callable[[int], None] = lambda _: None,
 ) -> tuple[int, Outcome]:
-    """Store for a patient given by id or code, or for a new one. `remember` hears the id as soon as it is known."""
+    """Store for a patient given by id or code, or for a new one. `remember` gets the id as soon as it is known."""
     results: list[tuple[str, Added]] = []
     progress = _StoreProgress(sum(path.stat().st_size for _, paths in opened.recordings for path in paths), report)
     for recording, paths in opened.recordings:

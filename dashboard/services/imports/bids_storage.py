@@ -47,7 +47,7 @@ class Destination:
 def starts_of_new_runs(
     workspace: Workspace, subject: BidsSubject, patient_id: int | None, imported: Sequence[ImportedRunRow]
 ) -> dict[str, datetime | None]:
-    """A run that has changed since it was imported is not new: it is listed among the subject's problems."""
+    """By name. A run that has changed since it was imported is not new, and joins the subject's problems."""
     fingerprints, names, new = {row.fingerprint for row in imported}, {row.name for row in imported}, []
     for run in subject.runs:
         if run.fingerprint in fingerprints:
@@ -67,7 +67,7 @@ def starts_of_new_runs(
 def store_subject(
     workspace: Workspace, subject: BidsSubject, destination: Destination, tell: Callable[[str], None]
 ) -> int:
-    """Gives the patient's id. Each run is stored whole or not at all, so a broken-off import can be repeated."""
+    """Store the subject and give the patient's id. Runs are stored whole, so a broken-off import can be repeated."""
     patient: int | str = destination.patient_id or destination.code
     for run in subject.runs:
         if run.name in destination.starts:

@@ -112,7 +112,7 @@ def _scan(workspace: Workspace, digest: str, old: Recording, rate: float | None)
 
 
 def _with_stored_label(old: Channel, new: Channel) -> Channel:
-    """The encoding of text beyond ASCII is a guess, and a new guess must not rename what is stored."""
+    """Keep a stored label beyond ASCII: its encoding was a guess, and a new guess must not rename the channel."""
     guessed = not (old.label + old.unit).isascii() and (old.label, old.unit) != (new.label, new.unit)
     return old.model_copy(update={"rate": new.rate}) if guessed else new
 

@@ -77,7 +77,7 @@ def _walk(folder: Path) -> Iterator[Path]:
 
 
 def _with_companions(path: Path) -> list[Path]:
-    """As if the file had been dropped with its companions and its BIDS channels.tsv."""
+    """The file, with the companions and the BIDS channels.tsv that lie beside it."""
     main = GivenFile(path.name, path)
     beside = [GivenFile(other.name, other) for other in sorted(path.parent.iterdir()) if other != path]
     group = [main]

@@ -33,7 +33,7 @@ class Readiness:
 
 
 def readiness(workspace: Workspace) -> Readiness:
-    """Waits for nothing, so it answers even while Redis is frozen."""
+    """The state of Redis, the workers and the disk, as last heard, so that it answers even if Redis is frozen."""
     runner, disk = workspace.scheduler.runner, _disk_state(workspace)
     if isinstance(runner, CeleryRunner):
         return Readiness("ok" if runner.redis_answers else "down", len(runner.workers), disk)

@@ -29,7 +29,7 @@ class LoginThrottle:
         self._lock = threading.Lock()
 
     def admit(self, name: str, address: str) -> None:
-        """Counts the try as wrong until told otherwise, so that tries made side by side gain nothing."""
+        """Refuse a try that comes too soon. It counts as wrong until `was_right`, so parallel tries gain nothing."""
         with self._lock:
             now = self._clock()
             while self._wrong and (
@@ -56,6 +56,6 @@ class LoginThrottle:
 
 
 def _allowances(name: str, address: str) -> dict[Key, int]:
-    """Tries without a wait. One machine's guessing soon stops it, but takes long to stop a name's owner elsewhere."""
+    """How many wrong tries need no wait: few for a name at one address, and more for a name or an address alone."""
     name = name[:100]
     return {(name, address): 5, (name, None): 30, (None, address): 30}

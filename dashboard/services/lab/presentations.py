@@ -13,9 +13,9 @@ from dashboard.catalog.actor import NotAllowedError, current_actor
 ADDRESS = r"^/(?:patients/\d{1,18}/?)?[a-z-]*(?:\?[!-~]*)?$"
 LONGEST_ADDRESS = 8000
 AWAY_SECONDS = 90.0
-"""Of silence from the presenter's page. A browser wakes a hidden tab once a minute."""
+"""A presenter whose page is silent for this long is away. A browser wakes a hidden tab once a minute."""
 STILL_SECONDS = 2 * 3600.0
-"""After which an unchanged presentation ends, since it keeps everyone who follows it logged in."""
+"""A presentation that is unchanged for this long ends, since it keeps everyone who follows it logged in."""
 _MOST = 200
 
 
@@ -89,7 +89,7 @@ class Presentations:
         return found if found.visible and self._clock() - found.heard < AWAY_SECONDS else None
 
     def live(self) -> list[Presentation]:
-        """Each presenter's latest: one who closes the tab and begins again leaves another behind for a while."""
+        """Each presenter's latest presentation. One who closes the tab and begins again has two for a while."""
         going = [found for key in list(self._all) if (found := self.find(key)) and not found.ended]
         return list({found.presenter: found for found in going}.values())
 
