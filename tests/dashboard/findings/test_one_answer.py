@@ -234,5 +234,7 @@ def test_rows_by_sabesans_own_rule_come_with_its_warning(clip):
 
 
 def test_the_report_reads_the_onset_in_the_montage_on_screen(workspace, tmp_path):
-    patient_id = add_clip(workspace, tmp_path / "a.edf", planted({0: 0.0}, 4, before=12, after=12), (12,), code="Own")
+    patient_id = add_clip(
+        workspace, tmp_path / "a.edf", planted({0: 0}, channels=4, before=12, after=12), (12,), code="Own"
+    )
     assert "LT1-LT2 changed first" in report_text(ViewState(workspace, patient_id, {MONTAGE_KEY: "bipolar"}))
