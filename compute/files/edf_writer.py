@@ -11,7 +11,7 @@ import numpy as np
 
 from compute.arrays import Floats, Ints
 from compute.errors import InputError
-from compute.files.formats.edf.header import MONTHS
+from compute.files.formats.edf.header import FIELD_WIDTHS, MONTHS
 from compute.signals.model import Annotation
 
 _FULL_SCALE = 32767
@@ -47,22 +47,17 @@ def write_edf(
     ratio = Fraction(rate).limit_denominator(1000)
     samples, seconds = ratio.numerator, ratio.denominator
     limit = _limit_text(peak)
-    fraction = start.microsecond / 1e6 if start else 0.0
-    marks = [_mark(annotation, fraction) for annotation in annotations]
-    room = _room(marks, 1)
     signals = [WrittenSignal(label, "uV", f"-{limit}", limit, samples) for label in labels]
-    count = 0
-    with path.open("w+b") as file:
-        file.write(_header(signals, room, start, seconds))
-        for digital in _records(blocks, len(labels), samples, _FULL_SCALE / float(limit)):
-            numbers = range(count, count + len(digital))
-            notes = b"".join(_notes(n * seconds + fraction, marks[n : n + 1], room) for n in numbers)
-            file.write(np.hstack([digital, np.frombuffer(notes, "<i2").reshape(len(digital), -1)]).data)
-            count += len(digital)
+    records: Iterable[Ints] = _records(blocks, len(labels), samples, _FULL_SCALE / float(limit))
+    count = -1  # as EDF says "not yet known"
+    if annotations:  # they are shared out among the records, which must be counted first
+        records = list(records)
+        count = len(records)
+    with path.open("wb") as file:
+        parts = _header_and_records(signals, start, seconds, count, records, annotations)
+        sizes = [file.write(part) for part in parts]
         file.seek(_COUNT_AT)
-        file.write(_field(count, 8))
-    if len(marks) > count > 0:
-        _widen(path, signals, (start, seconds, fraction), marks, count)
+        file.write(_field(len(sizes) - 1, 8))
 
 
 def fitted_signal(label: str, unit: str, lowest: float, highest: float, samples: int) -> WrittenSignal:
@@ -85,17 +80,28 @@ def anonymous_edf(
 
     A block holds whole records of each signal. NaN is written as the value nearest to zero.
     """
-    marks = [_mark(annotation, 0.0) for annotation in annotations]
-    share = math.ceil(len(marks) / count)
-    room = _room(marks, share)
+    records = (record for block in blocks for record in np.hstack(list(map(_digital, signals, block))))
     seconds = float(_number(seconds, round))
-    yield _header(_plainly_labelled(signals), room, None, seconds, count)
-    number = 0
-    for block in blocks:
-        digital = [_digital(signal, samples) for signal, samples in zip(signals, block, strict=True)]
-        for record in np.hstack(digital):
-            yield record.tobytes() + _notes(number * seconds, marks[number * share : (number + 1) * share], room)
-            number += 1
+    return _header_and_records(_plainly_labelled(signals), None, seconds, count, records, annotations)
+
+
+def _header_and_records(
+    signals: Sequence[WrittenSignal],
+    start: datetime | None,
+    seconds: float,
+    count: int,
+    records: Iterable[Ints],
+    annotations: Sequence[Annotation],
+) -> Iterator[bytes]:
+    """Each record ends in its time stamp and an equal share of the marks."""
+    fraction = start.microsecond / 1e6 if start else 0.0
+    marks = [_mark(annotation, fraction) for annotation in annotations]
+    share = math.ceil(len(marks) / max(count, 1))
+    room = _STAMP_BYTES + 2 * math.ceil(share * max(map(len, marks), default=0) / 2)
+    yield _header(signals, room, start, seconds, count)
+    for number, record in enumerate(records):
+        stamp = f"+{_decimal(number * seconds + fraction)}\x14\x14\0".encode()
+        yield record.tobytes() + b"".join([stamp, *marks[number * share : (number + 1) * share]]).ljust(room, b"\0")
 
 
 def _digital(signal: WrittenSignal, samples: Floats) -> Ints:
@@ -125,39 +131,8 @@ def _plainly_labelled(signals: Sequence[WrittenSignal]) -> list[WrittenSignal]:
     return plain
 
 
-def _room(marks: Sequence[bytes], share: int) -> int:
-    """The bytes that a record needs for its time stamp and its share of the marks."""
-    return _STAMP_BYTES + 2 * math.ceil(share * max(map(len, marks), default=0) / 2)
-
-
-def _widen(
-    path: Path,
-    signals: list[WrittenSignal],
-    timing: tuple[datetime | None, int, float],
-    marks: list[bytes],
-    count: int,
-) -> None:
-    """Write the file again with several marks a record, as it proved to have fewer records than marks."""
-    start, seconds, fraction = timing
-    share = math.ceil(len(marks) / count)
-    room = _room(marks, share)
-    header = _header(signals, room, start, seconds, count)
-    records = np.fromfile(path, np.uint8, offset=len(header)).reshape(count, -1)
-    with path.open("wb") as file:
-        file.write(header)
-        for n, record in enumerate(records):
-            file.write(record[: 2 * sum(signal.samples for signal in signals)].data)
-            file.write(_notes(n * seconds + fraction, marks[n * share : (n + 1) * share], room))
-
-
 def _records(blocks: Iterable[Floats], channels: int, samples: int, scale: float) -> Iterator[Ints]:
-    """Digital values as [record, channel × sample]."""
-
-    def by_record(digital: Ints) -> Ints:
-        return np.ascontiguousarray(
-            digital.reshape(channels, -1, samples).transpose(1, 0, 2).reshape(-1, channels * samples)
-        )
-
+    """Each record's digital values, as [channel, sample]."""
     rest = np.empty((channels, 0), "<i2")
     for block in blocks:
         if np.ndim(block) != 2 or len(block) != channels or not np.isfinite(block).all():
@@ -167,10 +142,9 @@ def _records(blocks: Iterable[Floats], channels: int, samples: int, scale: float
         digital = np.hstack([rest, scaled.astype("<i2")])
         whole = digital.shape[1] // samples * samples
         rest = digital[:, whole:]
-        if whole:
-            yield by_record(digital[:, :whole])
+        yield from (digital[:, first : first + samples] for first in range(0, whole, samples))
     if rest.size:
-        yield by_record(np.pad(rest, ((0, 0), (0, samples - rest.shape[1])), mode="edge"))
+        yield np.pad(rest, ((0, 0), (0, samples - rest.shape[1])), mode="edge")
 
 
 def _limit_text(peak: float) -> str:
@@ -191,10 +165,6 @@ def _mark(annotation: Annotation, fraction: float) -> bytes:
     return f"{'-' if onset < 0 else '+'}{_decimal(abs(onset))}{length}\x14{text}\x14\0".encode()
 
 
-def _notes(stamp: float, marks: Sequence[bytes], room: int) -> bytes:
-    return b"".join([f"+{_decimal(stamp)}\x14\x14\0".encode(), *marks]).ljust(room, b"\0")
-
-
 def _field(value: object, width: int) -> bytes:
     text = str(value).encode("latin-1", errors="replace")
     if len(text) > width:
@@ -202,9 +172,7 @@ def _field(value: object, width: int) -> bytes:
     return text.ljust(width)
 
 
-def _header(
-    signals: Sequence[WrittenSignal], room: int, start: datetime | None, seconds: float, count: int = -1
-) -> bytes:
+def _header(signals: Sequence[WrittenSignal], room: int, start: datetime | None, seconds: float, count: int) -> bytes:
     """`room` is the bytes of annotations in a record."""
     signals = [*signals, WrittenSignal("EDF Annotations", "", "-1", "1", room // 2, -_FULL_SCALE - 1)]
     day = f"{start.day:02}-{MONTHS[start.month - 1]}-{start.year:04}" if start else "X"
@@ -216,6 +184,5 @@ def _header(
     rows = [
         (s.label, "", s.unit, s.lowest, s.highest, s.digital_lowest, _FULL_SCALE, "", s.samples, "") for s in signals
     ]
-    widths = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
-    columns = [(row[column], width) for column, width in enumerate(widths) for row in rows]
+    columns = [(row[column], width) for column, width in enumerate(FIELD_WIDTHS) for row in rows]
     return b"".join(_field(value, width) for value, width in [*fixed, *columns])

@@ -1,6 +1,5 @@
 """An MNE `Raw` in memory as a recording. Its samples go to a bare file, with nothing of the subject's."""
 
-from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +8,7 @@ import numpy as np
 from compute.atomic import check_room
 from compute.files.channels import describe_channels
 from compute.files.formats.common.frames import frame_layout
-from compute.files.formats.common.pauses import Pauses
-from compute.files.formats.libraries.mne_raw import raw_factors, raw_marks, raw_samples, raw_signals
+from compute.files.formats.libraries.mne_raw import raw_factors, raw_pauses, raw_samples, raw_signals, raw_start
 from compute.signals.model import Recording
 from compute.signals.source import Source, digest_files
 
@@ -19,7 +17,7 @@ _PROBE_SAMPLES = 1024
 
 
 def source_from_raw(raw: Any, path: Path) -> Source:
-    """Write the samples to `path`, and describe them. Where two recordings were joined, a new segment begins."""
+    """Write the samples to `path`, and describe them."""
     signals, total = raw_signals(raw), int(raw.n_times)
     factors, everything = raw_factors(signals), range(len(signals))
     check_room(path.parent, 8 * total * len(signals), "a working copy of the samples")
@@ -33,15 +31,11 @@ def source_from_raw(raw: Any, path: Path) -> Source:
     probes = np.stack([raw_samples(raw, factors, everything, start, start + size) for start in starts], axis=1)
     with np.errstate(all="ignore"):
         channels, warnings = describe_channels(signals, list(probes))
-    pauses = Pauses(1 / signals[0].rate, 0.0)
-    for position, _, text in raw_marks(raw):
-        if text == "EDGE boundary" and 0 < position < total - 1:
-            pauses.cut(round(position))
-    measured = raw.info["meas_date"]
+    pauses = raw_pauses(raw)
     recording = Recording(
         format="MNE Raw",
         files=("the Raw",),
-        start=measured and measured.replace(tzinfo=None) + timedelta(seconds=raw.first_time),
+        start=raw_start(raw),
         channels=tuple(channels),
         segments=tuple(pauses.segments(total)),
         warnings=tuple(warnings),

@@ -28,15 +28,10 @@ def blank_identity(recording: Recording, paths: Sequence[Path], shared: Collecti
     another name, and so are replaced by a clean copy. After a crash the files can be read, and blanked again.
     """
     try:
-        if edits := _needed_edits(recording, paths):
-            _apply(recording, paths, edits, shared)
-    except _CannotCleanError:
+        edits = _needed_edits(recording, paths)
+    except InputError:
         return False
-    return True
-
-
-class _CannotCleanError(Exception):
-    pass
+    return not edits or _apply(recording, paths, edits, shared)
 
 
 def _format_of(recording: Recording, files: Sequence[GivenFile]) -> Format | None:
@@ -51,28 +46,24 @@ def _needed_edits(recording: Recording, paths: Sequence[Path]) -> dict[Path, lis
         return {}
     files = [GivenFile(name, path) for name, path in zip(recording.files, paths, strict=True)]
     edits = defaultdict(list)
-    try:
-        with library_faults(recording.format):
-            known = _format_of(recording, files)
-            if known is None or known.identity is None:
-                raise InputError("its format does not say where a name may lie.")
-            for edit in sorted(known.identity(files), key=lambda edit: edit.start):
-                if _undoing(edit).data != edit.data:
-                    edits[edit.file.path].append(edit)
-    except InputError as error:
-        raise _CannotCleanError from error
+    with library_faults(recording.format):
+        known = _format_of(recording, files)
+        if known is None or known.identity is None:
+            raise InputError("its format does not say where a name may lie.")
+        for edit in sorted(known.identity(files), key=lambda edit: edit.start):
+            if _undoing(edit).data != edit.data:
+                edits[edit.file.path].append(edit)
     return edits
 
 
 def _undoing(edit: Edit) -> Edit:
-    with edit.file.path.open("rb") as file:
-        file.seek(edit.start)
-        return Edit(edit.file, edit.start, edit.stop, file.read(edit.stop - edit.start))
+    return Edit(edit.file, edit.start, edit.stop, edit.file.read(edit.stop - edit.start, edit.start))
 
 
 def _apply(
     recording: Recording, paths: Sequence[Path], edits: dict[Path, list[Edit]], shared: Collection[Path]
-) -> None:
+) -> bool:
+    """Whether the edits were kept. They are undone if they change any samples."""
     before = _some_samples(recording, paths)
     drafts = {
         path: path.with_name(f".{path.name}.draft")
@@ -88,11 +79,12 @@ def _apply(
         if before is None or _some_samples(recording, [drafts.get(path, path) for path in paths]) != before:
             for path, originals in undoing.items():
                 _overwrite(path, originals)
-            raise _CannotCleanError
+            return False
         for path, draft in drafts.items():
             replace(draft, path)
         for folder in {path.parent for path in drafts}:
             sync_folder(folder)
+        return True
     finally:
         for draft in drafts.values():
             draft.unlink(missing_ok=True)

@@ -27,6 +27,11 @@ def decode_text(data: bytes) -> str:
     return data.decode(encoding_of(data), errors="replace")
 
 
+def field_text(field: bytes) -> str:
+    """The text in a header's field of fixed size, which ends at the first NUL."""
+    return decode_text(field.partition(b"\0")[0]).strip()
+
+
 def is_text(head: bytes) -> bool:
     """Whether a file that begins with `head` is text, which has next to no control characters."""
     text = decode_text(head).rstrip("\0")

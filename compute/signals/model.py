@@ -21,6 +21,12 @@ class GivenFile:
     name: str
     path: Path
 
+    def read(self, size: int, start: int = 0) -> bytes:
+        """`size` bytes from byte `start` on, or as many as there are."""
+        with self.path.open("rb") as file:
+            file.seek(start)
+            return file.read(size)
+
 
 class MatrixOptions(Frozen):
     """What a plain matrix does not say about itself."""

@@ -179,7 +179,6 @@ def _add_electrodes(data_set: DataSet, path: PurePosixPath, run: BidsRun, subjec
         with listing_faults(table, subject.problems):
             _add_zones(table, run)
             if entities(PurePosixPath(table.name)).get("space", "").lower() != "pixels":
-                with table.path.open("rb") as file:
-                    points = read_positions(file.read(LARGEST_FILE + 1), list(dict.fromkeys(names))).points
+                points = read_positions(table.read(LARGEST_FILE + 1), list(dict.fromkeys(names))).points
                 subject.positions = points | subject.positions
                 return

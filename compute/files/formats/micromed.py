@@ -18,7 +18,7 @@ from compute.files.formats.common.edits import Edit, overwrite
 from compute.files.formats.common.pauses import Pauses
 from compute.files.formats.common.read_cache import cached
 from compute.files.formats.common.scan import Request, Scan, Signal, check_signal_count, checked_rate, library_faults
-from compute.files.text import decode_text
+from compute.files.text import field_text
 from compute.limits import HEADER_FILE_BYTES
 from compute.signals.model import Annotation, GivenFile
 
@@ -92,7 +92,7 @@ def _read_header(path: Path) -> _TrcHeader:
     kinds, positives, negatives, low, high, ground, true_low, true_high, units, multiples = zip(*rows, strict=True)
     if len(set(multiples)) > 1:
         raise InputError("its channels have different rates, which is not supported. Export it as EDF+.")
-    rate, inputs = checked_rate(base_rate * multiples[0]), list(map(_text, [*positives, *negatives]))
+    rate, inputs = checked_rate(base_rate * multiples[0]), list(map(field_text, [*positives, *negatives]))
     signals = [
         Signal(
             inputs[n],
@@ -127,16 +127,12 @@ def _records(form: str, zone: bytes) -> list[Any]:
     return list(struct.iter_unpack(form, zone[: len(zone) - len(zone) % struct.calcsize(form)]))
 
 
-def _text(field: bytes) -> str:
-    return decode_text(field.partition(b"\0")[0]).strip()
-
-
 def _marks(header: _TrcHeader, pauses: Pauses, total: int) -> list[Annotation]:
     """The file places marks by its samples. An entry at sample 0 is unused."""
     origin, zones = header.pieces[0][1], header.zones
     notes = [note for note in _records("<I40s", zones.get("NOTE", b"")) if note[0]]
     marks = [(at, 0, f"Trigger {code}") for at, code in _records("<IH", zones.get("TRIGGER", b"")) if at]
-    marks += [(at, 0, _text(note)) for at, note in notes]
+    marks += [(at, 0, field_text(note)) for at, note in notes]
     for kind in "AB":
         events = _records("<III", zones.get(f"EVENT {kind}", b""))
         marks += [(at, max(0, end - at), f"Event {kind} {code}") for code, at, end in events if at]

@@ -3,7 +3,6 @@
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
 from compute.errors import InputError
@@ -13,7 +12,7 @@ from compute.files.formats.common.edits import Edit, keep_lines, overwrite
 from compute.files.formats.common.frames import count_frames, frame_layout
 from compute.files.formats.common.pauses import LATEST_STAMP, Pauses
 from compute.files.formats.common.scan import Scan, Signal, check_signal_count, checked_rate
-from compute.files.formats.common.sections import number, read_sections, settings, whole
+from compute.files.formats.common.sections import clock_time, number, read_sections, settings, whole
 from compute.files.wording import unplaced_marks
 from compute.limits import HEADER_FILE_BYTES
 from compute.signals.model import Annotation, GivenFile, Segment
@@ -97,19 +96,11 @@ def _follow_stamps(lines: Sequence[str], pauses: Pauses, rate: float, total: int
     return origin
 
 
-def _parse(text: str, forms: Sequence[str]) -> datetime | None:
-    for form in forms:
-        with suppress(ValueError):
-            if 1800 < (parsed := datetime.strptime(text, form)).year < 9000:
-                return parsed
-    return None
-
-
 def _start(patient: Mapping[str, str], stamp: float | None, warnings: list[str]) -> tuple[datetime | None, time | None]:
     """The test's date and time, unless the first sample's own stamp is later, as it is in a clip."""
     text = patient["testdate"]
-    day = _parse(text, [form for separator, forms in _DATES.items() if separator in text for form in forms])
-    stated = _parse(patient["testtime"], _TIMES)
+    day = clock_time(text, *[form for separator, forms in _DATES.items() if separator in text for form in forms])
+    stated = clock_time(patient["testtime"], *_TIMES)
     clock = (stated - datetime.combine(stated, time())).total_seconds() if stated else None
     if stamp and 0 < stamp < LATEST_STAMP and (clock is None or abs(stamp - clock) >= 1):
         if clock is not None:

@@ -9,6 +9,7 @@ from compute.errors import InputError
 from compute.files.formats import anywave
 from compute.files.formats.edf import records as edf
 from compute.files.formats.edf.header import is_edf
+from compute.files.formats.registry import naming
 from compute.files.seizure_lists import sheets, summaries
 from compute.files.seizure_lists.marks import seizure_marks
 from compute.files.seizure_lists.model import AmbiguousListError, Answers, Clock, PlacedList, SeizureList
@@ -70,8 +71,7 @@ def _attempt(given: GivenFile, recordings: Sequence[Recording], answers: Answers
 
 
 def _parse(given: GivenFile, answers: Answers) -> SeizureList:
-    with given.path.open("rb") as file:
-        data = file.read(limits.SEIZURE_LIST_BYTES + 1)
+    data = given.read(limits.SEIZURE_LIST_BYTES + 1)
     if is_edf(data[:256]):
         return _from_edf(given)
     if len(data) > limits.SEIZURE_LIST_BYTES:
@@ -92,10 +92,8 @@ def _parse(given: GivenFile, answers: Answers) -> SeizureList:
 
 
 def _from_edf(given: GivenFile) -> SeizureList:
-    try:
+    with naming(given.name):
         scan = edf.scan([given])
-    except InputError as error:
-        raise InputError(f"{given.name} cannot be read: {error}") from error
     start = Clock.at(scan.start) if scan.start else None
     entries = tuple(replace(entry, file_start=start) for entry in seizure_marks(scan.annotations))
     return SeizureList("EDF+ marks", entries, tuple(scan.warnings))

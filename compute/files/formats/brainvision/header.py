@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from datetime import datetime, timedelta
 from heapq import merge
 
@@ -13,7 +12,7 @@ from compute.files.formats.common.contract import FileHead, Format
 from compute.files.formats.common.edits import Edit, keep_lines
 from compute.files.formats.common.pauses import Pauses
 from compute.files.formats.common.scan import Scan, Signal, check_signal_count, checked_rate
-from compute.files.formats.common.sections import number, read_sections, settings, whole
+from compute.files.formats.common.sections import clock_time, number, read_sections, settings, whole
 from compute.files.wording import unplaced_marks
 from compute.limits import SEGMENTS_A_FILE
 from compute.signals.model import Annotation, GivenFile
@@ -125,10 +124,7 @@ def _fields(mark: str) -> list[str]:
 
 
 def _clock(stamp: str) -> datetime | None:
-    if re.fullmatch(r"(19|2\d)\d{12,18}", stamp):
-        with suppress(ValueError):
-            return datetime.strptime(stamp.ljust(20, "0"), "%Y%m%d%H%M%S%f")
-    return None
+    return clock_time(stamp.ljust(20, "0"), "%Y%m%d%H%M%S%f") if re.fullmatch(r"(19|2\d)\d{12,18}", stamp) else None
 
 
 def _is_used(section: str, key: str) -> bool:

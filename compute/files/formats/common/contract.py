@@ -18,8 +18,7 @@ class FileHead:
 
     def __init__(self, given: GivenFile) -> None:
         self.given = given
-        with given.path.open("rb") as file:
-            self.data = file.read(_HEAD_BYTES)
+        self.data = given.read(_HEAD_BYTES)
 
     @cached_property
     def text(self) -> str:

@@ -4,6 +4,8 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
+from datetime import datetime
 
 from compute.errors import InputError
 from compute.files.text import decode_text
@@ -51,3 +53,12 @@ def whole(text: str) -> int | None:
     """The text's whole number, if it holds one that is not negative."""
     value = number(text)
     return int(value) if value is not None and 0 <= value < 1e15 and value.is_integer() else None
+
+
+def clock_time(text: str, *forms: str) -> datetime | None:
+    """The text's time by the first of these `strptime` forms that gives a sane year."""
+    for form in forms:
+        with suppress(ValueError):
+            if 1800 < (parsed := datetime.strptime(text, form)).year < 9000:
+                return parsed
+    return None

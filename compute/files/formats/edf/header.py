@@ -8,11 +8,11 @@ from typing import BinaryIO
 from compute.errors import InputError
 from compute.files.formats.common.scan import check_signal_count
 from compute.files.formats.common.sections import number, whole
-from compute.files.text import decode_text
+from compute.files.text import field_text
 
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _ANONYMOUS = date(1985, 1, 1)
-_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
+FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 
 
 @dataclass(frozen=True)
@@ -82,11 +82,11 @@ def read_header(file: BinaryIO) -> EdfHeader:
 
 
 def _signals(table: bytes, count: int, width: int) -> list[EdfSignal]:
-    starts = [count * sum(_WIDTHS[:column]) for column in range(len(_WIDTHS))]
+    starts = [count * sum(FIELD_WIDTHS[:column]) for column in range(len(FIELD_WIDTHS))]
     signals, position = [], 0
     for index in range(count):
-        fields = [table[at + index * size :][:size] for at, size in zip(starts, _WIDTHS, strict=True)]
-        label, samples = _text(fields[0]), _whole(fields[8])
+        fields = [table[at + index * size :][:size] for at, size in zip(starts, FIELD_WIDTHS, strict=True)]
+        label, samples = field_text(fields[0]), _whole(fields[8])
         if samples is None:
             raise InputError(f"its header is damaged: the sample count of signal {index + 1} cannot be read.")
         signals.append(EdfSignal(label, _unit(fields[2]), samples, position, _calibration(fields[3:7])))
@@ -102,10 +102,6 @@ def _calibration(fields: list[bytes]) -> tuple[float, float] | None:
         return None
     factor = (high - low) / (digital_high - digital_low)
     return factor, low - digital_low * factor
-
-
-def _text(field: bytes) -> str:
-    return decode_text(field.partition(b"\0")[0]).strip()
 
 
 def _unit(field: bytes) -> str:
@@ -155,7 +151,7 @@ def _clock(field: bytes, warnings: list[str]) -> timedelta | None:
         return None
     if second == 60 or hour == 24:
         taken = (datetime.min + clock).time()
-        warnings.append(f"The header's start time, {_text(field)}, is not on the clock. It is taken as {taken}.")
+        warnings.append(f"The header's start time, {field_text(field)}, is not on the clock. It is taken as {taken}.")
     return clock
 
 

@@ -177,10 +177,8 @@ def _place(notes: Notes, first: float, step: float, records: int) -> tuple[Pause
 
 
 def identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
-    with files[0].path.open("rb") as file:
-        fixed = file.read(256)
     yield overwrite(files[0], 8, 88, b"X X X X", b" ")
-    yield overwrite(files[0], 88, 168, anonymous_recording_field(fixed), b" ")
+    yield overwrite(files[0], 88, 168, anonymous_recording_field(files[0].read(256)), b" ")
 
 
 FORMAT = Format(

@@ -1,6 +1,6 @@
 """Decodes EDF and BDF samples. Nearly all the time goes to file reads and NumPy copies, which free the GIL."""
 
-from io import RawIOBase
+from io import BufferedIOBase
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,14 +17,14 @@ def read(request: Request) -> Floats:
     positions, samples = signals[:, 0].astype(int).tolist(), int(signals[0, 1])
     values = np.empty((len(signals), request.stop - request.start))
     fill = _fill_by_signal if request.layout["record_bytes"] > _BLOCK_BYTES else _fill_by_block
-    with request.paths[0].open("rb", buffering=0) as file:
+    with request.paths[0].open("rb") as file:
         fill(file, request, positions, samples, values)
     values *= signals[:, 2:3]
     values += signals[:, 3:4]
     return values
 
 
-def _fill_by_block(file: RawIOBase, request: Request, positions: list[int], samples: int, values: Floats) -> None:
+def _fill_by_block(file: BufferedIOBase, request: Request, positions: list[int], samples: int, values: Floats) -> None:
     """Read several whole records at a time."""
     width, record_bytes = request.layout["width"], request.layout["record_bytes"]
     origin = request.layout["segments"][request.segment]
@@ -38,7 +38,7 @@ def _fill_by_block(file: RawIOBase, request: Request, positions: list[int], samp
             row[:] = block[:, position // width : position // width + samples].reshape(-1)[wanted]
 
 
-def _fill_by_signal(file: RawIOBase, request: Request, positions: list[int], samples: int, values: Floats) -> None:
+def _fill_by_signal(file: BufferedIOBase, request: Request, positions: list[int], samples: int, values: Floats) -> None:
     """Read only the samples asked for, as one record may be the whole file."""
     width, record_bytes = request.layout["width"], request.layout["record_bytes"]
     origin = request.layout["segments"][request.segment]
@@ -49,16 +49,12 @@ def _fill_by_signal(file: RawIOBase, request: Request, positions: list[int], sam
             row[:] = _digital(_load(file, skipped + position, (high - low) * width), width)
 
 
-def _load(file: RawIOBase, position: int, size: int) -> NDArray[np.uint8]:
+def _load(file: BufferedIOBase, position: int, size: int) -> NDArray[np.uint8]:
     """`size` bytes, after two spare ones that let a 24-bit sample be read as the top of a 32-bit one."""
     buffer = np.empty(size + 2, np.uint8)
     file.seek(position)
-    done = 2
-    while done < len(buffer):
-        count = file.readinto(buffer[done:].data)
-        if not count:
-            raise InputError(SHRUNK)
-        done += count
+    if file.readinto(buffer[2:].data) < size:
+        raise InputError(SHRUNK)
     return buffer
 
 

@@ -1,17 +1,25 @@
-"""Makes a `Format` of a library's reader. The library sees only a private folder of links to the recording's files."""
+"""Scans and reads a recording through a library.
 
+Libraries choose a decoder by a file's name and open its neighbours, while stored files are only numbered. So a library
+is shown a private folder that holds the recording's files, under suitable names, and nothing else.
+"""
+
+import shutil
+import tempfile
+import weakref
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import accumulate
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from compute.arrays import Floats
 from compute.errors import InputError
 from compute.files.formats.common.contract import FileHead, Format
-from compute.files.formats.common.edits import Identity
 from compute.files.formats.common.pauses import Pauses
 from compute.files.formats.common.read_cache import cached
 from compute.files.formats.common.scan import (
@@ -23,7 +31,6 @@ from compute.files.formats.common.scan import (
     library_faults,
     pieces_of,
 )
-from compute.files.formats.libraries.links import LinkFolder
 from compute.signals.model import Annotation, GivenFile
 
 
@@ -49,6 +56,24 @@ class LibraryRecording:
     warnings: list[str] = field(default_factory=list)
 
 
+class LinkFolder:
+    """It is removed when the last reference to this object goes."""
+
+    def __init__(self) -> None:
+        self.path = Path(tempfile.mkdtemp(prefix="ictaflow-"))
+        weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+
+    def link(self, file: Path, name: str) -> Path:
+        """Windows may allow neither kind of link, and then the file is copied."""
+        alias = self.path / name
+        alias.parent.mkdir(parents=True, exist_ok=True)
+        for make_link in (alias.symlink_to, alias.hardlink_to):
+            with suppress(OSError):
+                make_link(file.absolute())
+                return alias
+        return shutil.copyfile(file, alias)
+
+
 @dataclass(frozen=True)
 class LibraryReader:
     title: str
@@ -56,21 +81,11 @@ class LibraryReader:
     link_names: Callable[[Sequence[GivenFile]], dict[GivenFile, str]]
     """Picks the recording's files from those given, and names each as the library expects it."""
     open_folder: Callable[[Path], LibraryRecording]
-    identity: Identity | None = None
 
-    def as_format(self, main_suffix: str = "", companions: tuple[str, ...] = (), subfolder: str = "") -> Format:
+    def as_format(self, **details: Any) -> Format:
+        """`details` are further fields of the `Format`, such as its `identity`."""
         name = self.title.lower()
-        return Format(
-            name,
-            self.recognises,
-            self._scan,
-            {name: self._read},
-            1,
-            main_suffix,
-            companions,
-            subfolder,
-            identity=self.identity,
-        )
+        return Format(name, self.recognises, self._scan, {name: self._read}, **details)
 
     def _open(self, paths: Sequence[Path], names: Sequence[str]) -> tuple[LibraryRecording, LinkFolder]:
         """Keep the folder for as long as the recording is read."""

@@ -46,5 +46,4 @@ FORMAT = LibraryReader(
     lambda head: head.data.startswith((b"NEURALCD", b"BRSMPGRP")),
     lambda files: {files[0]: _NAME},
     _open,
-    _identity,
-).as_format()
+).as_format(identity=_identity)

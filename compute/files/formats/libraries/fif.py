@@ -6,7 +6,6 @@ import shutil
 import struct
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -14,11 +13,17 @@ from compute.arrays import Floats
 from compute.errors import InputError
 from compute.files.formats.common.contract import FileHead, Format
 from compute.files.formats.common.edits import Edit, overwrite
-from compute.files.formats.common.pauses import Pauses
 from compute.files.formats.common.read_cache import cached
 from compute.files.formats.common.scan import Request, Scan, library_faults
-from compute.files.formats.libraries.links import LinkFolder
-from compute.files.formats.libraries.mne_raw import raw_factors, raw_marks, raw_samples, raw_signals
+from compute.files.formats.libraries.adapter import LinkFolder
+from compute.files.formats.libraries.mne_raw import (
+    raw_factors,
+    raw_marks,
+    raw_pauses,
+    raw_samples,
+    raw_signals,
+    raw_start,
+)
 from compute.signals.model import GivenFile
 
 _TAG = struct.Struct(">4i")
@@ -52,12 +57,7 @@ def scan(files: Sequence[GivenFile]) -> Scan:
     with library_faults("FIF"):
         part = _open(files[0].path)
         signals, marks, total = raw_signals(part.raw), raw_marks(part.raw), int(part.raw.n_times)
-        measured = part.raw.info["meas_date"]
-        start = measured and measured.replace(tzinfo=None) + timedelta(seconds=part.raw.first_time)
-    pauses = Pauses(1 / signals[0].rate, 0.0)
-    for position, _, text in marks:
-        if text == "EDGE boundary" and 0 < position < total - 1:
-            pauses.cut(round(position))
+        start, pauses = raw_start(part.raw), raw_pauses(part.raw)
     warnings = pauses.warnings()
     if part.continues:
         warnings.append("This is one part of a split recording. Add the next part too, if you have not.")

@@ -10,7 +10,7 @@ from compute.errors import InputError
 from compute.files.formats.common.edits import Edit, overwrite
 from compute.files.formats.common.scan import check_signal_count
 from compute.files.formats.libraries.adapter import LibraryReader, LibraryRecording, Piece
-from compute.files.formats.libraries.mne_raw import raw_factors, raw_marks, raw_samples, raw_signals
+from compute.files.formats.libraries.mne_raw import raw_factors, raw_marks, raw_samples, raw_signals, raw_start
 from compute.signals.model import Annotation, GivenFile
 
 _NAME = "recording.gdf"
@@ -32,7 +32,7 @@ def _open(folder: Path) -> LibraryRecording:
         lambda piece, channels, start, stop: raw_samples(
             raw, factors, channels, edges[piece] + start, edges[piece] + stop
         ),
-        start=raw.info["meas_date"] and raw.info["meas_date"].replace(tzinfo=None),
+        start=raw_start(raw),
         annotations=[Annotation(onset=at / rate, duration=length / rate, text=text) for at, length, text in marks],
     )
 
@@ -47,8 +47,7 @@ def _check_one_rate(path: Path) -> None:
 
 
 def _identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
-    with files[0].path.open("rb") as file:
-        fixed = file.read(256)
+    fixed = files[0].read(256)
     if float(fixed[4:8]) < 1.9:
         yield overwrite(files[0], 8, 88, b"X X", b" ")
         yield overwrite(files[0], 88, 168, filler=b" ")
@@ -65,5 +64,4 @@ FORMAT = LibraryReader(
     lambda head: re.match(rb"GDF [12]\.\d\d", head.data) is not None,
     lambda files: {files[0]: _NAME},
     _open,
-    _identity,
-).as_format()
+).as_format(identity=_identity)

@@ -61,8 +61,7 @@ def _check_segment(stem: str, parts: dict[str, GivenFile]) -> None:
     if missing := [part for part in _PARTS if part not in parts]:
         raise InputError(f"{stem}.{missing[0]} did not come with it. Add the whole .mefd folder.")
     description, index, data = (parts[part].path for part in _PARTS)
-    with index.open("rb") as file:
-        stated = int.from_bytes(file.read(40)[32:], "little")
+    stated = int.from_bytes(parts["tidx"].read(8, start=32), "little")
     blocks = np.fromfile(index, _INDEX, offset=min(_HEADER_BYTES, index.stat().st_size))
     inside = (blocks["offset"] >= _HEADER_BYTES) & (
         blocks["offset"] <= data.stat().st_size - blocks["bytes"].astype(int)
@@ -116,8 +115,7 @@ def _identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
     """Every file begins with the checksums of the rest of its header and of its body."""
     for given in files:
         is_description = given.name.endswith(".tmet")
-        with given.path.open("rb") as file:
-            old = file.read(_DESCRIPTION_BYTES if is_description else _HEADER_BYTES)
+        old = given.read(_DESCRIPTION_BYTES if is_description else _HEADER_BYTES)
         new = bytearray(old)
         for start, stop in (_NAMES, *_DESCRIPTIONS) if is_description else (_NAMES,):
             new[start:stop] = bytes(stop - start)
@@ -148,6 +146,6 @@ def _is_intact(path: Path) -> bool:
     return all(checksum in (bytes(4), _checksum(part)) for checksum, part in stated)
 
 
-FORMAT = LibraryReader("MEF3", lambda head: head.data[8:13] == b"tmet\0", _link_names, _open, _identity).as_format(
-    ".tmet", (".tidx", ".tdat"), subfolder=".timd"
+FORMAT = LibraryReader("MEF3", lambda head: head.data[8:13] == b"tmet\0", _link_names, _open).as_format(
+    main_suffix=".tmet", companions=(".tidx", ".tdat"), subfolder=".timd", identity=_identity
 )

@@ -1,12 +1,14 @@
 """Signals, marks and samples from an MNE `Raw`."""
 
 from collections.abc import Sequence
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
 
 from compute.arrays import Floats
 from compute.errors import InputError
+from compute.files.formats.common.pauses import Pauses
 from compute.files.formats.common.scan import SHRUNK, Signal, check_signal_count, checked_rate
 from compute.signals.kinds import stated_kind
 
@@ -42,6 +44,20 @@ def raw_marks(raw: Any) -> list[tuple[float, float, str]]:
         ((mark["onset"] - raw.first_time) * rate, mark["duration"] * rate, str(mark["description"]))
         for mark in raw.annotations
     ]
+
+
+def raw_start(raw: Any) -> datetime | None:
+    measured: datetime | None = raw.info["meas_date"]
+    return measured and measured.replace(tzinfo=None) + timedelta(seconds=raw.first_time)
+
+
+def raw_pauses(raw: Any) -> Pauses:
+    """Where two recordings were joined, a new segment begins."""
+    pauses = Pauses(1 / checked_rate(float(raw.info["sfreq"])), 0.0)
+    for position, _, text in raw_marks(raw):
+        if text == "EDGE boundary" and 0 < position < raw.n_times - 1:
+            pauses.cut(round(position))
+    return pauses
 
 
 def raw_samples(raw: Any, factors: Sequence[float], channels: Sequence[int], start: int, stop: int) -> Floats:

@@ -30,8 +30,7 @@ def _is_signal(head: bytes) -> bool:
 
 def _first_record(given: GivenFile) -> tuple[int, int] | None:
     """Its stamp and rate, if this is a channel's file that holds samples."""
-    with given.path.open("rb") as file:
-        head = file.read(_HEADER_BYTES + _RECORD_BYTES)
+    head = given.read(_HEADER_BYTES + _RECORD_BYTES)
     if not _is_signal(head) or len(head) < _HEADER_BYTES + _RECORD_BYTES:
         return None
     stamp, _, rate, _ = _RECORD.unpack_from(head, _HEADER_BYTES)
@@ -69,12 +68,11 @@ def _open(folder: Path) -> LibraryRecording:
 def _identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
     """There is no field for the patient, but the path to which the file was first written often names them."""
     for given in files:
-        with given.path.open("rb") as file:
-            header = file.read(_HEADER_BYTES)
+        header = given.read(_HEADER_BYTES)
         for path in re.finditer(rb'(?:-OriginalFileName|## File Name:?)[ \t]+"?([^"\r\n\0]+)', header):
             yield overwrite(given, *path.span(1), filler=b"_")
 
 
-FORMAT = LibraryReader("Neuralynx", lambda head: _is_signal(head.data), _link_names, _open, _identity).as_format(
-    ".ncs", (".ncs",)
+FORMAT = LibraryReader("Neuralynx", lambda head: _is_signal(head.data), _link_names, _open).as_format(
+    main_suffix=".ncs", companions=(".ncs",), identity=_identity
 )

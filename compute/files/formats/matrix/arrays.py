@@ -119,27 +119,24 @@ def _matlab(path: Path) -> _Table:
     return replace(table, row_labels=rows, column_labels=columns, rate=rate)
 
 
-def _npy_header(file: IO[bytes]) -> tuple[tuple[int, int] | None, bool, np.dtype[Any]]:
-    """The rows and columns, if it is a matrix of real numbers; whether columns lie together; and the type."""
-    old = np.lib.format.read_magic(file) == (1, 0)
-    shape, by_column, dtype = (np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0)(
-        file
-    )
+def _npy_header(file: IO[bytes]) -> tuple[tuple[int, int] | None, np.dtype[Any], dict[str, Any]]:
+    """The rows and columns, if it is a matrix of real numbers; the type; and where and how the values lie."""
+    head, npy = io.BytesIO(file.read(_NPY_HEAD_BYTES)), np.lib.format
+    read_header = npy.read_array_header_1_0 if npy.read_magic(head) == (1, 0) else npy.read_array_header_2_0
+    shape, by_column, dtype = read_header(head)
     sides = shape if len(shape) == 2 else (1, 1, *(side for side in shape if side != 1))
     usable = dtype.kind in "iuf" and len(sides) <= 4 and min(sides) > 0
-    return (sides[-2], sides[-1]) if usable else None, by_column, dtype
+    return (sides[-2], sides[-1]) if usable else None, dtype, {"by_column": by_column, "offset": head.tell()}
 
 
 def _npy(path: Path) -> _Table:
     with path.open("rb") as file, library_faults("NumPy"):
-        head = io.BytesIO(file.read(_NPY_HEAD_BYTES))
-        shape, by_column, dtype = _npy_header(head)
-        offset = head.tell()
+        shape, dtype, layout = _npy_header(file)
     if not shape:
         raise InputError("it holds no two-dimensional array of numbers.")
-    if path.stat().st_size < offset + math.prod(shape) * dtype.itemsize:
+    if path.stat().st_size < layout["offset"] + math.prod(shape) * dtype.itemsize:
         raise InputError("it is cut short. Copy or save it again.")
-    return _Table(shape, {"dtype": dtype.str, "by_column": by_column, "offset": offset})
+    return _Table(shape, {"dtype": dtype.str, **layout})
 
 
 def _npz(path: Path) -> _Table:
@@ -147,7 +144,7 @@ def _npz(path: Path) -> _Table:
     with library_faults("NumPy"), zipfile.ZipFile(path) as archive:
         for name in archive.namelist():
             with archive.open(name) as file:
-                if shape := _npy_header(io.BytesIO(file.read(_NPY_HEAD_BYTES)))[0]:
+                if shape := _npy_header(file)[0]:
                     shapes[name.removesuffix(".npy")] = shape
     return _largest(shapes)
 

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -245,11 +246,8 @@ def _parse(lines: Sequence[str], dialect: Dialect, before: int) -> Floats:
     lines = [_without(line, dialect.separator, dialect.wordy) for line in lines] if dialect.wordy else lines
     rows = [line if dialect.separator == "," else line.replace(",", ".") for line in lines if _is_filled(line)]
     if rows and not dialect.labelled:
-        try:
+        with suppress(ValueError):
             values = np.loadtxt(rows, delimiter=dialect.separator, ndmin=2, comments=None)
-        except ValueError:
-            pass
-        else:
             if values.shape[1] == dialect.columns:
                 return values
     numbered = [(before + n, line) for n, line in enumerate(lines, start=1) if _is_filled(line)]

@@ -1,11 +1,11 @@
 """The marks in a Nihon Kohden .LOG file."""
 
 import re
-from contextlib import suppress
 from datetime import datetime
 
 from compute.files.formats.common.pauses import Pauses
-from compute.files.text import decode_text
+from compute.files.formats.common.sections import clock_time
+from compute.files.text import field_text
 from compute.files.wording import unplaced_marks
 from compute.signals.model import Annotation
 
@@ -16,10 +16,8 @@ _DETAILS_AFTER = 22
 
 def read_clock(digits: bytes) -> datetime | None:
     """A date and time written as 12 or 14 digits."""
-    if re.fullmatch(rb"(19|20)?\d{12}", digits):
-        with suppress(ValueError):
-            return datetime.strptime(digits.decode(), "%y%m%d%H%M%S" if len(digits) == 12 else "%Y%m%d%H%M%S")
-    return None
+    form = "%y%m%d%H%M%S" if len(digits) == 12 else "%Y%m%d%H%M%S"
+    return clock_time(digits.decode(), form) if re.fullmatch(rb"(19|20)?\d{12}", digits) else None
 
 
 def read_log(log: bytes, pauses: Pauses, rate: float, start: datetime | None, warnings: list[str]) -> list[Annotation]:
@@ -38,7 +36,7 @@ def read_log(log: bytes, pauses: Pauses, rate: float, start: datetime | None, wa
             if start and clock and pauses.follows_clock and len(pauses.firsts) > 1:
                 onset = (clock - start).total_seconds()
             fraction = int(detail[24:30]) / 1e6 if detail[24:30].isdigit() else 0.0
-            text = decode_text((entry[:20] + detail[:20]).partition(b"\0")[0]).strip()
+            text = field_text(entry[:20] + detail[:20])
             marks.append(Annotation(onset=round(onset + fraction, 6), duration=0, text=text))
     warnings += unplaced_marks(unreadable)
     return marks
