@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import date, timedelta
 
-from compute.files.seizure_lists.model import DAY, Answers, Clock, ListQuestion, ask, quoted
+from compute.files.seizure_lists.model import DAY, Answers, Clock, ask, quoted
 from compute.files.seizure_lists.wording import words
 
 MONTHS = (
@@ -119,10 +119,6 @@ def spreadsheet_clock(days: float) -> Clock:
     return Clock(round(days % 1 * DAY, 3), date(1899, 12, 30) + timedelta(int(days)) if days >= 1 else None)
 
 
-def time_of_day(clock: Clock) -> Clock:
-    return Clock(clock.seconds % DAY)
-
-
 def days_come_first(dates: Iterable[str], answers: Answers) -> bool:
     """Whether 01/02/2024 is in February, from the dates beside it. With dots, the day always comes first."""
     found = [match for text in dates if (match := _YEAR_LAST.fullmatch(text))]
@@ -136,5 +132,5 @@ def days_come_first(dates: Iterable[str], answers: Answers) -> bool:
     choices = {key: f"{day.day} {day:%B %Y}" for key, day in readings.items() if day}
     if len(choices) < 2:
         return True
-    question = ListQuestion("dates", f"Which day is {quoted(doubtful[0])}?", choices, recordings_can_tell=True)
-    return ask(question, answers) == "day-first"
+    text = f"Which day is {quoted(doubtful[0])}?"
+    return ask(answers, "dates", text, choices, recordings_can_tell=True) == "day-first"

@@ -9,7 +9,7 @@ from typing import Literal
 
 from compute.errors import InputError
 from compute.files.seizure_lists.clocks import DAY_NUMBER, date_part, parse_clock, parse_date, respell
-from compute.files.seizure_lists.model import Answers, ListQuestion, ask, quoted
+from compute.files.seizure_lists.model import Answers, ask_which, quoted
 from compute.files.seizure_lists.numbers import parse_number, parse_seconds, parse_stopwatch
 from compute.files.seizure_lists.wording import END_WORDS, ONSET_WORDS, words
 from compute.files.tables.cells import NO_NUMBER, TIME_UNITS, is_comment
@@ -217,14 +217,12 @@ def one_patient(rows: tuple[Row, ...], column: int | None, answers: Answers) -> 
     """The rows of the patient whom the user chooses. A blank cell stands for the patient above it."""
     if column is None:
         return rows
-    timed = (row.cell(column).strip() for row in rows if any(is_time(plain(cell)) for cell in row.cells))
+    timed = (row.cell(column).strip() for row in rows if holds_time(row))
     patients = {plain(name): name for name in timed if plain(name)}
     if len(patients) < 2:
         return rows
-    choices = {str(number): name for number, name in enumerate(patients.values(), 1)}
-    chosen = choices[
-        ask(ListQuestion("patient", "The sheet lists several patients. Which is this one?", choices), answers)
-    ]
+    names = dict(enumerate(patients.values()))
+    chosen = names[ask_which(answers, "patient", "The sheet lists several patients. Which is this one?", names)]
     owner = ""
     return tuple(row for row in rows if (owner := plain(row.cell(column)) or owner) == plain(chosen))
 
@@ -265,8 +263,8 @@ def _choose(role: Role, among: list[int], header: Row, answers: Answers) -> int:
         among = [column for column in among if re.search(wanted, words(header.cell(column)))] or among
     if len(among) == 1 or side_by_side(among, header):
         return among[0]
-    choices = {str(column + 1): f"Column {column + 1}, {quoted(header.cell(column))}" for column in among}
-    return int(ask(ListQuestion(f"{role}-column", f"Which column holds the {role}?", choices), answers)) - 1
+    choices = {column: f"Column {column + 1}, {quoted(header.cell(column))}" for column in among}
+    return ask_which(answers, f"{role}-column", f"Which column holds the {role}?", choices)
 
 
 def side_by_side(columns: Sequence[int], header: Row) -> bool:
@@ -277,5 +275,9 @@ def side_by_side(columns: Sequence[int], header: Row) -> bool:
     return len(titles) == len(columns) > 1 and len({re.sub(r" ?\d+ ?", "", title) for title in titles}) == 1
 
 
+def holds_time(row: Row) -> bool:
+    return any(is_time(plain(cell)) for cell in row.cells)
+
+
 def timed_rows(grid: CellGrid) -> list[Row]:
-    return [row for row in grid.rows if any(is_time(plain(cell)) for cell in row.cells)]
+    return [row for row in grid.rows if holds_time(row)]

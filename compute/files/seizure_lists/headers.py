@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from compute.errors import InputError
-from compute.files.seizure_lists.columns import Role, find_header, is_time, plain, role_of, timed_rows
-from compute.files.seizure_lists.model import Answers, ListQuestion, ask, quoted
+from compute.files.seizure_lists.columns import Role, find_header, holds_time, is_time, plain, role_of, timed_rows
+from compute.files.seizure_lists.model import Answers, ask, quoted
 from compute.files.seizure_lists.wording import meaning, names_seizure, words
 from compute.files.tables.cells import TIME_UNITS
 from compute.files.tables.grids import MOST_COLUMNS, CellGrid, Row
@@ -62,7 +62,7 @@ def _roles(header: Row) -> dict[int, Role]:
 
 
 def _is_header(row: Row) -> bool:
-    return not any(is_time(plain(cell)) for cell in row.cells) and bool({"onset", "time"} & set(_roles(row).values()))
+    return not holds_time(row) and bool({"onset", "time"} & set(_roles(row).values()))
 
 
 def _lists_seizures(title: str, line: int, some_title_says_so: bool, answers: Answers) -> bool:
@@ -72,9 +72,7 @@ def _lists_seizures(title: str, line: int, some_title_says_so: bool, answers: An
     if not title or names_seizure(title) or not some_title_says_so or re.search(r"\d|\w\.\w", title):
         return True
     text = f"Does the table under {quoted(title)} list seizures?"
-    return (
-        ask(ListQuestion(f"table-{line}", text, {"yes": "They are seizures", "no": "Leave it out"}), answers) == "yes"
-    )
+    return ask(answers, f"table-{line}", text, {"yes": "They are seizures", "no": "Leave it out"}) == "yes"
 
 
 def _upright(grid: CellGrid) -> CellGrid:
@@ -112,7 +110,7 @@ def _gives_units(row: Row) -> bool:
 
 def _heads_groups(upper: Row, lower: Row) -> bool:
     """As "Onset" and "End" do, each merged over a "Date" and a "Time"."""
-    if any(is_time(plain(cell)) for cell in (*upper.cells, *lower.cells)):
+    if holds_time(upper) or holds_time(lower):
         return False
     above, below = ([role_of(cell) for cell in row.cells] for row in (upper, lower))
     return {"onset", "end"} <= set(above) and "onset" not in below and below.count("time") > 1
@@ -130,8 +128,6 @@ def _joined(upper: Row, lower: Row) -> Row:
 def _above_row_numbers(header: Row, rows: list[Row]) -> Row:
     """R numbers the rows and gives that column no title."""
     numbered = all(len(row.cells) == len(header.cells) + 1 and row.cells[0] == str(n) for n, row in enumerate(rows, 1))
-    return (
-        Row(header.line, ("", *header.cells))
-        if numbered and len(rows) > 1 and all(r.cells[-1] for r in rows)
-        else header
-    )
+    if numbered and len(rows) > 1 and all(row.cells[-1] for row in rows):
+        return Row(header.line, ("", *header.cells))
+    return header

@@ -123,11 +123,16 @@ class AmbiguousListError(InputError):
         self.question = question
 
 
-def ask(question: ListQuestion, answers: Answers) -> str:
+def ask(answers: Answers, key: str, text: str, choices: Mapping[str, str], recordings_can_tell: bool = False) -> str:
     """The answer that was given; without a valid one, reading stops with the question."""
-    if answers.get(question.key) not in question.choices:
-        raise AmbiguousListError(question)
-    return answers[question.key]
+    if answers.get(key) not in choices:
+        raise AmbiguousListError(ListQuestion(key, text, choices, recordings_can_tell))
+    return answers[key]
+
+
+def ask_which(answers: Answers, key: str, text: str, among: Mapping[int, str]) -> int:
+    """`ask` for one of some positions, which answers count from 1."""
+    return int(ask(answers, key, text, {str(position + 1): words for position, words in among.items()})) - 1
 
 
 def quoted(text: str) -> str:

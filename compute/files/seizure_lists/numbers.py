@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from compute.files.seizure_lists.model import Answers, ListQuestion, ask, quoted
+from compute.files.seizure_lists.model import Answers, ask, quoted
 from compute.files.tables.cells import TIME_UNITS, read_number
 
 LARGEST = 1e8
@@ -69,8 +69,7 @@ def decimal_mark(cells: Sequence[str], separator: str, answers: Answers) -> str:
         return mark
     readings = {name: parse_number(example, sign) for name, sign in (("point", "."), ("comma", ","))}
     choices = {name: f"{value:g} (a decimal {name})" for name, value in readings.items()}
-    question = ListQuestion("decimal", f"Which number is {quoted(example)}?", choices)
-    return "." if ask(question, answers) == "point" else ","
+    return "." if ask(answers, "decimal", f"Which number is {quoted(example)}?", choices) == "point" else ","
 
 
 def _certain_mark(number: str) -> str | None:

@@ -15,10 +15,10 @@ from compute.files.seizure_lists.model import (
     Clock,
     Entry,
     ListedSeizure,
-    ListQuestion,
     PlacedList,
     SeizureList,
     ask,
+    ask_which,
     quoted,
 )
 from compute.signals.labels import electrodes_of
@@ -122,12 +122,8 @@ class _Placer:
         if len(files) == 1 and self.recordings and not self._named[files[0]]:
             name = quoted(files[0][0])
             text = f"The list is for {name}, and no recording has that name. Which one does it belong to?"
-            if (
-                answer := ask(
-                    ListQuestion(RENAMED, text, {**self._choices(self.everyone), "none": "None of these"}),
-                    self.answers,
-                )
-            ) != "none":
+            choices = {str(n + 1): title for n, title in self._titles(self.everyone).items()}
+            if (answer := ask(self.answers, RENAMED, text, choices | {"none": "None of these"})) != "none":
                 self._named[files[0]] = [int(answer) - 1]
                 self.warn(f"The list is for {name}, but was applied to {quoted(self.names[int(answer) - 1])}.")
 
@@ -147,7 +143,7 @@ class _Placer:
         if [day for day, count in fits.items() if count == len(numbered)] != [chosen]:
             likeliest = sorted({chosen, *(day for day, _ in fits.most_common(30))})
             choices = {str(day): f"{day.day} {day:%B %Y}" for day in likeliest}
-            chosen = date.fromisoformat(ask(ListQuestion("day", f"Which date is day {lowest}?", choices), self.answers))
+            chosen = date.fromisoformat(ask(self.answers, "day", f"Which date is day {lowest}?", choices))
         self.warn(f"Day {lowest} was taken to be {chosen}.")
         return [
             replace(e, onset=Clock(e.onset.seconds, e.onset.day or chosen + timedelta(e.day_number - lowest)))
@@ -163,8 +159,8 @@ class _Placer:
             if (start := self.recordings[n].start)
         }
 
-    def _choices(self, among: Sequence[int]) -> dict[str, str]:
-        return {str(n + 1): f"{self.names[n]} ({self.starts[n] or 'no date'})" for n in among}
+    def _titles(self, among: Sequence[int]) -> dict[int, str]:
+        return {n: f"{self.names[n]} ({self.starts[n] or 'no date'})" for n in among}
 
     def place(self, entry: Entry) -> ListedSeizure | None:
         if not self.recordings:
@@ -224,9 +220,8 @@ class _Placer:
             return None
         if len(spots) == 1 or (clock.day and self._same_moment(spots)):
             return spots[0]
-        choices = {str(number): self._describe(spot) for number, spot in enumerate(spots, 1)}
         text = f"{clock} (line {entry.line}) was recorded more than once. Which is meant?"
-        return spots[int(ask(ListQuestion(f"line-{entry.line}", text, choices), self.answers)) - 1]
+        return spots[ask_which(self.answers, f"line-{entry.line}", text, dict(enumerate(map(self._describe, spots))))]
 
     def _same_moment(self, spots: Sequence[Spot]) -> bool:
         """Files that overlap hold one moment twice; files given one made-up start do not."""
@@ -253,10 +248,9 @@ class _Placer:
                 )
         if len(among) == 1:
             return among[0], seconds
-        choices = self._choices(among)
         key = f"{WHICH_RECORDING}-{entry.line}" if entry.file else WHICH_RECORDING
-        question = ListQuestion(key, "From the start of which recording does the list count its seconds?", choices)
-        return int(ask(question, self.answers)) - 1, seconds
+        text = "From the start of which recording does the list count its seconds?"
+        return ask_which(self.answers, key, text, self._titles(among)), seconds
 
     def _seizure(self, entry: Entry, n: int | None, onset: float) -> ListedSeizure:
         duration = entry.duration

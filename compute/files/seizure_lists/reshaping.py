@@ -56,16 +56,12 @@ def _put(row: Row, column: int, text: str) -> Row:
 
 
 def _rewrite(table: ListTable, role: Role, text: Callable[[Row], str]) -> ListTable:
+    """The table with new text in one kind of column. If it has none, that is added past all the others."""
+    if role not in table.columns:
+        column = max(len(row.cells) for row in (table.header, *table.rows))
+        header = _put(table.header, column, "") if table.header.cells else table.header
+        table = replace(table, columns={**table.columns, role: column}, header=header)
     return replace(table, rows=tuple(_put(row, table.columns[role], text(row)) for row in table.rows))
-
-
-def _with_column(table: ListTable, role: Role) -> ListTable:
-    """The table with an empty column past all the others, unless it has one of this kind."""
-    if role in table.columns:
-        return table
-    column = max(len(row.cells) for row in (table.header, *table.rows))
-    header = _put(table.header, column, "") if table.header.cells else table.header
-    return _rewrite(replace(table, columns={**table.columns, role: column}, header=header), role, lambda _: "")
 
 
 def _refuse_split_times(table: ListTable) -> None:
@@ -103,7 +99,7 @@ def _file_headings(table: ListTable) -> ListTable:
     """A line that only names a recording stands for the rows under it."""
     if "file" in table.columns or not any(map(_heading, (*table.above, *table.rows))):
         return table
-    filed, name, rows = _with_column(table, "file"), "", []
+    filed, name, rows = _rewrite(table, "file", lambda _: ""), "", []
     for row in (*table.above, *filed.rows):
         name = (heading := _heading(row)) or name
         if not heading and row not in table.above:
@@ -184,7 +180,6 @@ def _day_numbers(table: ListTable) -> ListTable:
     """Moves the day of "Day 2 01:10:00" to a column of its own."""
     if not any(map(DAY_NUMBER.match, table.values("onset"))):
         return table
-    table = _with_column(table, "day")
     table = _rewrite(
         table,
         "day",
@@ -209,7 +204,6 @@ def _range(text: str) -> tuple[str, str] | None:
 def _ranges(table: ListTable) -> ListTable:
     if "end" in table.columns or not any(map(_range, table.values("onset"))):
         return table
-    table = _with_column(table, "end")
     table = _rewrite(table, "end", lambda row: (_range(table.cell(row, "onset")) or ("", ""))[1])
     return _rewrite(table, "onset", lambda row: (_range(text := table.cell(row, "onset")) or (text,))[0])
 

@@ -16,17 +16,7 @@ from compute.files.seizure_lists.clocks import (
 )
 from compute.files.seizure_lists.columns import NO, ListTable, Role, plain
 from compute.files.seizure_lists.marks import seconds_between
-from compute.files.seizure_lists.model import (
-    DAY,
-    Answers,
-    Clock,
-    Details,
-    Entry,
-    ListQuestion,
-    When,
-    ask,
-    quoted,
-)
+from compute.files.seizure_lists.model import DAY, Answers, Clock, Details, Entry, When, ask, quoted
 from compute.files.seizure_lists.numbers import (
     decimal_mark,
     parse_number,
@@ -114,8 +104,7 @@ class RowReader:
             return False
         clock = spreadsheet_clock(float(onsets[0].replace(",", ".")))
         choices = {"seconds": "A number of seconds", "days": f"A spreadsheet's number for {clock}"}
-        question = ListQuestion("numbers", f"What is {quoted(onsets[0])}?", choices, recordings_can_tell=True)
-        return ask(question, answers) == "days"
+        return ask(answers, "numbers", f"What is {quoted(onsets[0])}?", choices, recordings_can_tell=True) == "days"
 
     def _reads_clock(self, answers: Answers) -> bool:
         """Whether 01:30:00 is a time of day rather than the time since the recording began."""
@@ -140,8 +129,7 @@ class RowReader:
         if not doubtful or any(parse_clock(_with_colons(text)) is None for text in doubtful):
             return False
         choices = {"clock": "A time of day", "elapsed": "The time since the recording began"}
-        question = ListQuestion("times", f"What is {quoted(doubtful[0])}?", choices, recordings_can_tell=True)
-        return ask(question, answers) == "clock"
+        return ask(answers, "times", f"What is {quoted(doubtful[0])}?", choices, recordings_can_tell=True) == "clock"
 
     def _looks_dotted(self) -> bool:
         """As 22.10 does, unless the ends show that it is seconds."""

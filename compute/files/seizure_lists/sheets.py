@@ -14,7 +14,7 @@ from compute.files.seizure_lists.columns import ListTable
 from compute.files.seizure_lists.export import BIDS_HEADER, CSV_HEADER
 from compute.files.seizure_lists.headers import one_header, seizure_tables
 from compute.files.seizure_lists.marks import join_marks, seconds_between
-from compute.files.seizure_lists.model import Answers, Clock, Entry, ListQuestion, SeizureList, ask, quoted
+from compute.files.seizure_lists.model import Answers, Clock, Entry, SeizureList, ask_which, quoted
 from compute.files.seizure_lists.reshaping import reshape
 from compute.files.seizure_lists.rows import RowReader
 from compute.files.seizure_lists.untitled import untitled_table
@@ -92,12 +92,8 @@ def read_sheets(data: bytes, answers: Answers) -> SeizureList:
     titled = [grid for grid in sheets if columns.find_header(grid) is not None]
     sheets = [grid for grid in titled or sheets if columns.timed_rows(grid)] or titled or sheets[:1]
     if len(sheets) > 1:
-        question = ListQuestion(
-            "sheet",
-            "Which sheet lists this patient's seizures?",
-            {str(n): sheet.name for n, sheet in enumerate(sheets, 1)},
-        )
-        sheets = [sheets[int(ask(question, answers)) - 1]]
+        names = dict(enumerate(sheet.name for sheet in sheets))
+        sheets = [sheets[ask_which(answers, "sheet", "Which sheet lists this patient's seizures?", names)]]
     return read_grid(sheets[0], answers)
 
 

@@ -5,10 +5,10 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 
 from compute.errors import InputError
-from compute.files.seizure_lists.clocks import parse_clock, time_of_day
+from compute.files.seizure_lists.clocks import parse_clock
 from compute.files.seizure_lists.columns import plain
 from compute.files.seizure_lists.marks import seconds_between
-from compute.files.seizure_lists.model import Clock, Details, Entry, SeizureList, When, quoted
+from compute.files.seizure_lists.model import DAY, Clock, Details, Entry, SeizureList, When, quoted
 from compute.files.seizure_lists.numbers import parse_seconds
 from compute.files.tables.grids import check_row_count
 
@@ -95,7 +95,7 @@ class _Summary:
 def _clocks(value: str) -> list[Clock]:
     # A stray space within the hour, as in "1 6.49.25", would otherwise move the time by ten hours.
     text = re.sub(r"^([012]) (?=\d[.:])", r"\1", plain(value))
-    return [time_of_day(clock) for found in _CLOCK.findall(text) if (clock := parse_clock(found))]
+    return [Clock(clock.seconds % DAY) for found in _CLOCK.findall(text) if (clock := parse_clock(found))]
 
 
 def read_summary(text: str) -> SeizureList:

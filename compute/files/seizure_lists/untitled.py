@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from compute.errors import InputError
 from compute.files.seizure_lists.clocks import date_part, parse_date
 from compute.files.seizure_lists.columns import ListTable, Role, is_time, plain, timed_rows
-from compute.files.seizure_lists.model import Answers, ListQuestion, ask
+from compute.files.seizure_lists.model import Answers, ask
 from compute.files.seizure_lists.numbers import parse_number, parse_seconds
 from compute.files.seizure_lists.wording import meaning
 from compute.files.tables.grids import CellGrid, Row
@@ -64,5 +64,5 @@ def _second_role(rows: Sequence[Row], times: list[int], titled: bool, answers: A
     if True not in later:
         return "duration"
     choices = {"end": "The seizure's end", "duration": "The seizure's duration"}
-    question = ListQuestion("second-column", f"What does column {times[1] + 1} hold?", choices)
-    return "end" if ask(question, answers) == "end" else "duration"
+    answer = ask(answers, "second-column", f"What does column {times[1] + 1} hold?", choices)
+    return "end" if answer == "end" else "duration"
