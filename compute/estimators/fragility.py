@@ -6,6 +6,7 @@ One eigendecomposition of A serves all z. The choices that the paper leaves open
 """
 
 import math
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
@@ -142,9 +143,23 @@ def _cost(_parameters: FragilityParameters, length: int, channels: int) -> tuple
     return seconds / channels, 0.0
 
 
-_NOTE = (
+_AROUND_A_SEIZURE = Preset(
+    "fragility",
+    "Fragile channels around a seizure: neural fragility (Li 2021)",
     "Which channels could most easily tip the network into instability. It follows amplitude closely, so read it "
-    "beside the traces, and adding or removing a channel changes every other value. The fit is EZFragility's."
+    "beside the traces, and adding or removing a channel changes every other value. The fit is EZFragility's.",
+    rate=1000.0,
+    band=(0.5, 300.0),
+    montage="average",
+    window=0.25,
+    step=0.125,
+)
+_OVER_A_STAY = replace(
+    _AROUND_A_SEIZURE,
+    name="fragility-stay",
+    title="Fragile channels over a whole stay: neural fragility (Li 2021)",
+    note=f"{_AROUND_A_SEIZURE.note} Unlike the paper, this takes one window every five seconds.",
+    step=5.0,
 )
 
 FRAGILITY = Estimator(
@@ -167,28 +182,7 @@ FRAGILITY = Estimator(
             roles=("channel", "channel"),
         ),
     ),
-    presets=(
-        Preset(
-            "fragility",
-            "Fragile channels around a seizure: neural fragility (Li 2021)",
-            _NOTE,
-            rate=1000.0,
-            band=(0.5, 300.0),
-            montage="average",
-            window=0.25,
-            step=0.125,
-        ),
-        Preset(
-            "fragility-stay",
-            "Fragile channels over a whole stay: neural fragility (Li 2021)",
-            f"{_NOTE} Unlike the paper, this takes one window every five seconds.",
-            rate=1000.0,
-            band=(0.5, 300.0),
-            montage="average",
-            window=0.25,
-            step=5.0,
-        ),
-    ),
+    presets=(_AROUND_A_SEIZURE, _OVER_A_STAY),
     shortest=lambda _: 16,
     cost=_cost,
     kernel=all_at_once(_fragility),

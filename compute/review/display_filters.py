@@ -6,8 +6,9 @@ from functools import lru_cache
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
 
-from compute.arrays import Bools, Floats
+from compute.arrays import Floats
 from compute.frozen import Frozen
+from compute.signals.dropouts import bridge
 from compute.signals.filters import filter_in_place, filter_sections
 
 _TIME_CONSTANTS = 9
@@ -47,7 +48,8 @@ class DisplayFilters(Frozen):
         count = samples.shape[1] - before - after
         missing = None if np.isfinite(samples.sum()) else ~np.isfinite(samples)
         if missing is not None:
-            _bridge(samples, missing)
+            for row, gone in zip(samples, missing, strict=True):
+                bridge(row, gone)
         if min(before, after) < padding:
             lead = self._continued(samples[:, ::-1], rate, padding - before)[:, ::-1]
             samples = np.hstack([lead, samples, self._continued(samples, rate, padding - after)])
@@ -70,12 +72,6 @@ class DisplayFilters(Frozen):
             mains = weights[:, :2] @ waves[:2]
         mirrored = np.pad(tail - mains[:, :known], ((0, 0), (0, count)), mode="reflect")
         return (mirrored + mains)[:, known:]
-
-
-def _bridge(samples: Floats, missing: Bools) -> None:
-    for row, gone in zip(samples, missing, strict=True):
-        kept = np.flatnonzero(~gone)
-        row[gone] = np.interp(np.flatnonzero(gone), kept, row[kept]) if len(kept) else 0
 
 
 @lru_cache(maxsize=64)

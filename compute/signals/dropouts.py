@@ -21,12 +21,15 @@ def bridge_dropouts(samples: Floats, rate: float) -> list[tuple[int, int, int]]:
         dropped = _dropped(channel, flat, saturated)
         edges = np.flatnonzero(np.diff(dropped, prepend=False, append=False))
         found += [(int(row), int(start), int(stop)) for start, stop in edges.reshape(-1, 2)]
-        if dropped.all():
-            channel[:] = 0
-        elif dropped.any():
-            kept = np.flatnonzero(~dropped)
-            channel[dropped] = np.interp(np.flatnonzero(dropped), kept, channel[kept])
+        if dropped.any():
+            bridge(channel, dropped)
     return found
+
+
+def bridge(channel: Floats, gone: Bools) -> None:
+    """Overwrite the samples that are `gone` with straight lines between the others, or with zeros if all are."""
+    kept = np.flatnonzero(~gone)
+    channel[gone] = np.interp(np.flatnonzero(gone), kept, channel[kept]) if len(kept) else 0
 
 
 @compiled

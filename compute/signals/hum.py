@@ -13,14 +13,14 @@ _LEAST_RATIO = 2.0
 _FALSE_ALARMS = 1e-4
 
 
-def hum_strengths(samples: Floats, rate: float) -> dict[float, float]:
-    """For each mains frequency, how far its clearest line stands out in `samples[channel, time]`. Over 1 is hum."""
+def find_hum(samples: Floats, rate: float) -> float | None:
+    """The mains frequency whose hum, or a harmonic of it, is in `samples[channel, time]`."""
     from scipy import signal, stats
 
     size = min(samples.shape[1], round(FRAME_SECONDS * rate))
     samples = samples[np.isfinite(samples).all(axis=1) & (samples != samples[:, :1]).any(axis=1)]
     if size < rate or not len(samples):
-        return dict.fromkeys(MAINS, 0.0)
+        return None
     frequencies, power = signal.welch(samples, rate, nperseg=size, noverlap=0)
     # Channels may all carry one signal, so only the frames count as independent draws.
     frames = samples.shape[1] // size
@@ -39,11 +39,6 @@ def hum_strengths(samples: Floats, rate: float) -> dict[float, float]:
         lines = mains * np.arange(1, _HARMONICS + 1)
         return max(map(prominence, lines[lines < rate / 2 - 3]), default=0.0)
 
-    return {mains: clearest(mains) / threshold for mains in MAINS}
-
-
-def find_hum(samples: Floats, rate: float) -> float | None:
-    """The mains frequency whose hum, or a harmonic of it, is in `samples[channel, time]`."""
-    strengths = hum_strengths(samples, rate)
+    strengths = {mains: clearest(mains) / threshold for mains in MAINS}
     mains = max(MAINS, key=strengths.__getitem__)
     return mains if strengths[mains] > 1 else None

@@ -8,7 +8,7 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.errors import InputError
-from compute.files.formats import anywave, eeglab, micromed, nicolet, persyst
+from compute.files.formats import anywave, eeglab, micromed, nicolet, nihon_kohden, persyst
 from compute.files.formats.brainvision import header as brainvision
 from compute.files.formats.common import frames
 from compute.files.formats.common.companions import plain_path
@@ -17,7 +17,6 @@ from compute.files.formats.common.scan import Request
 from compute.files.formats.edf import records as edf
 from compute.files.formats.libraries import blackrock, fif, gdf, mef, neuralynx
 from compute.files.formats.matrix import arrays
-from compute.files.formats.nihon_kohden import blocks as nihon_kohden
 from compute.limits import FILE_BYTES
 from compute.signals.model import GivenFile, RateNeeded
 

@@ -14,10 +14,10 @@ from compute.files.formats.common.edits import Edit, keep_lines, overwrite
 from compute.files.formats.common.frames import frame_layout
 from compute.files.formats.common.pauses import Pauses
 from compute.files.formats.common.scan import Scan, Signal, check_signal_count, checked_rate
-from compute.files.formats.common.sections import header_bytes, read_sections, settings, whole
-from compute.files.formats.nihon_kohden.log import read_clock, read_log
-from compute.files.wording import cut_short
-from compute.signals.model import GivenFile
+from compute.files.formats.common.sections import clock_time, header_bytes, read_sections, settings, whole
+from compute.files.text import field_text
+from compute.files.wording import cut_short, unplaced_marks
+from compute.signals.model import Annotation, GivenFile
 from compute.words import counted
 
 _DEVICE = re.compile(rb"(EEG-\d{4}|QI-\d{3}|DAE-\d{4})[A-Z ]{1,4}V\d\d\.\d\d")
@@ -37,6 +37,9 @@ _DEFAULT_LABELS = {
 _DC_INPUTS = frozenset([*range(42, 74), 76, 77])
 _MICROVOLTS_A_STEP = 3200 / 32768
 _DC_MILLIVOLTS_A_STEP = 12002.9 / 32768
+_LOG_ENTRY_BYTES = 45
+_DETAILS_AFTER = 22
+"""In the log, block n + 22 holds the rest of each text of block n, and the fraction of its second."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,7 @@ def scan(files: Sequence[GivenFile]) -> Scan:
     ):
         if not found:
             warnings.append(f"{expected_name(files[0], suffix)} did not come with it, so {loss}.")
-    start = blocks[0].start or read_clock(header_bytes(patient)[0x40:0x4E] if patient else written)
+    start = blocks[0].start or _clock(header_bytes(patient)[0x40:0x4E] if patient else written)
     *pieces, total = accumulate((block.samples for block in blocks), initial=0)
     pauses = Pauses(1 / rate, tolerance=1.0)  # the stamps are whole seconds
     for first, block in zip(pieces, blocks, strict=True):
@@ -82,7 +85,7 @@ def scan(files: Sequence[GivenFile]) -> Scan:
             pauses.cut(first)
     labels = _DEFAULT_LABELS | (_labels(names) if names else {})
     factors = [_DC_MILLIVOLTS_A_STEP if code in _DC_INPUTS else _MICROVOLTS_A_STEP for code in inputs]
-    marks = read_log(header_bytes(log), pauses, rate, start, warnings) if log else []
+    marks = _logged_marks(header_bytes(log), pauses, rate, start, warnings) if log else []
     if comments := sum(mark.text == "P_COMMENT" for mark in marks):
         warnings.append(
             f"IctaFlow has only the time of long comments: the text of {counted(comments, 'comment')} is in "
@@ -149,7 +152,7 @@ def _block(file: BinaryIO, address: int) -> _Block:
         rate=rate,
         samples=_integer(file, address + 0x1C, 4) * rate // 10,
         offset=address + 0x27 + 10 * count,
-        start=read_clock(_bytes(file, address + 0x14, 6).hex().encode()),
+        start=_clock(_bytes(file, address + 0x14, 6).hex().encode()),
     )
 
 
@@ -178,6 +181,43 @@ def _whole_blocks(blocks: list[_Block], size: int, warnings: list[str]) -> list[
     rate = checked_rate(held[0].rate)
     warnings += cut_short(sum(b.samples for b in blocks) / rate, sum(b.samples for b in held) / rate)
     return held
+
+
+def _clock(digits: bytes) -> datetime | None:
+    """A date and time written as 12 or 14 digits."""
+    form = "%y%m%d%H%M%S" if len(digits) == 12 else "%Y%m%d%H%M%S"
+    return clock_time(digits.decode(), form) if re.fullmatch(rb"(19|20)?\d{12}", digits) else None
+
+
+def _logged_marks(
+    log: bytes, pauses: Pauses, rate: float, start: datetime | None, warnings: list[str]
+) -> list[Annotation]:
+    """An entry gives its recorded seconds and its clock time. After a pause the clock is the surer."""
+    marks, unreadable = [], 0
+    blocks = int.from_bytes(log[0x91:0x92])
+    for block in range(blocks):
+        entries = _log_entries(log, block)
+        details = _log_entries(log, block + _DETAILS_AFTER) if blocks < _DETAILS_AFTER else []
+        for entry, detail in zip(entries, details if len(details) == len(entries) else [b""] * 256, strict=False):
+            if not re.fullmatch(rb"\d{6}", entry[20:26]):
+                unreadable += 1
+                continue
+            recorded = int(entry[20:22]) * 3600 + int(entry[22:24]) * 60 + int(entry[24:26])
+            onset, clock = pauses.time_at(recorded * rate), _clock(entry[27:39])
+            if start and clock and pauses.follows_clock and len(pauses.firsts) > 1:
+                onset = (clock - start).total_seconds()
+            fraction = int(detail[24:30]) / 1e6 if detail[24:30].isdigit() else 0.0
+            text = field_text(entry[:20] + detail[:20])
+            marks.append(Annotation(onset=round(onset + fraction, 6), duration=0, text=text))
+    warnings += unplaced_marks(unreadable)
+    return marks
+
+
+def _log_entries(log: bytes, block: int) -> list[bytes]:
+    address = int.from_bytes(log[0x92 + 20 * block : 0x96 + 20 * block], "little")
+    count = int.from_bytes(log[address + 0x12 : address + 0x13]) if address else 0
+    starts = (address + 0x14 + n * _LOG_ENTRY_BYTES for n in range(count))
+    return [log[start : start + _LOG_ENTRY_BYTES] for start in starts]
 
 
 def identity(files: Sequence[GivenFile]) -> Iterator[Edit]:

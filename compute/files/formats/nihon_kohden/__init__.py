@@ -1,1 +1,0 @@
-"""Nihon Kohden."""
