@@ -11,8 +11,8 @@
 
   const setProps = (id, props) => window.dash_clientside.set_props(id, props);
   const query = () => Object.fromEntries(new URLSearchParams(location.search));
-  const keyOf = (control) => control.id[`view-${control.property}`];
-  const textOf = ({ value }) => (value === true ? "1" : value === false ? "" : String(value ?? ""));
+  const keyOf = (control) => control.id["view-value"];
+  const textOf = ({ value }) => String(value ?? "");
 
   function view() {
     const patient = location.pathname.match(/^\/patients\/(\d+)/);
@@ -32,13 +32,11 @@
   }
 
   /** Move the controls that are bound to a key. They are found in the page, as `controls` is empty until one has moved. */
-  function showInControls(key, text = "") {
-    for (const node of document.querySelectorAll(`[id^='{'][id$='}'][id*='"view-']`)) {
+  function showInControls(key, value) {
+    for (const node of document.querySelectorAll("[id^='{'][id$='}'][id*='view-value']")) {
       const id = JSON.parse(node.id);
       const known = controls.find((control) => keyOf(control) === key && control.id.initial === id.initial);
-      if (known && textOf(known) === text) continue;
-      if (id["view-checked"] === key) setProps(id, { checked: text === "1" });
-      if (id["view-value"] === key && text) setProps(id, { value: text });
+      if (id["view-value"] === key && !(known && textOf(known) === value)) setProps(id, { value });
     }
   }
 
@@ -59,7 +57,7 @@
   /** Change keys of the query, move their controls, and announce "view" with the keys that changed. */
   function setView(changes) {
     const keys = writeAddress(changes);
-    for (const key of keys) showInControls(key, query()[key]);
+    for (const key of keys.filter((each) => each in query())) showInControls(key, query()[key]);
     if (keys.length) emit("view", keys);
   }
 

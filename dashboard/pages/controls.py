@@ -19,8 +19,8 @@ def options(labels: Mapping[Any, str]) -> list[dict[str, str]]:
     return [{"value": str(value), "label": label} for value, label in labels.items()]
 
 
-def _identity(key: str, initial: object, redraw: bool, prop: str = "value") -> dict[str, Any]:
-    return {f"view-{prop}": key, "initial": str(initial), "redraw": redraw}
+def _identity(key: str, initial: object, redraw: bool) -> dict[str, Any]:
+    return {"view-value": key, "initial": str(initial), "redraw": redraw}
 
 
 def _labelled(label: str, control: Component, shown: bool = True) -> Component:
@@ -89,12 +89,6 @@ def number(view: ViewState, key: str, label: str, default: float, low: float, hi
         **labelled_as(label),
     )
     return _labelled(label, box)
-
-
-def switch(view: ViewState, key: str, label: str, redraw: bool = False) -> Component:
-    identity = _identity(key, "1" if view.flag(key) else "", redraw, "checked")
-    box: Component = dmc.Switch(id=identity, label=label, checked=view.flag(key), size="xs")
-    return box
 
 
 def sections(view: ViewState, titles: Mapping[str, str]) -> Component:

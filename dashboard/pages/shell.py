@@ -37,8 +37,7 @@ def register_shell(app: Dash, workspace: Workspace, screens: Sequence[Screen]) -
 
     in_browser("start", Output("route", "clear_data"), Input("page", "id"))
     in_browser("toastOrNavigate", Input("page-action", "data"), prevent_initial_call=True)
-    bound = [Input({f"view-{prop}": ALL, "initial": ALL, "redraw": ALL}, prop) for prop in ("value", "checked")]
-    in_browser("controlsChanged", *bound)
+    in_browser("controlsChanged", Input({"view-value": ALL, "initial": ALL, "redraw": ALL}, "value"))
     channels = ("form-channels", "data")
     in_browser("showChannels", Output(*channels), Input("form-available", "data"), State(*channels))
 
