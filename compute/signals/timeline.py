@@ -84,14 +84,17 @@ class Timeline:
         raise InputError(f"{text!r} is not a time. Write it like {example}, or from the start like +1:30:00 or 5400.")
 
     def _time_of(self, dated: str | None, day: str | None, hour: str, minute: str, second: str | None) -> float:
-        """A time of day with no date or day means its first occurrence."""
+        """A time of day with no date or day must come only once in the stay."""
         seconds = float(second or 0)
         moment = datetime.combine(
             date.fromisoformat(dated) if dated else self.origin.date(), time(int(hour), int(minute), int(seconds))
         )
         found = (moment - self.origin).total_seconds() + seconds % 1 + 86400 * (int(day or 1) - 1)
-        next_day = found < 0 and found + 86400 <= self.end + 1 and not (dated or day)
-        return found + 86400 if next_day else found
+        if dated or day:
+            return found
+        if len(in_stay := [each for each in (found, found + 86400, found + 172800) if 0 <= each <= self.end + 1]) > 1:
+            raise InputError(f"{hour}:{minute} comes on several days. Write it like {self.clock_text(in_stay[0])}.")
+        return in_stay[0] if in_stay else found
 
     def locate(self, seconds: float) -> tuple[int, float]:
         """The source at, or nearest to, a patient time, and that time counted from its first sample."""

@@ -62,7 +62,7 @@ def read_all(read, texts):
 
 
 def test_every_box_reads_the_same_spellings(page, workspace, admit, tmp_path):
-    next_day = write_recording(tmp_path / "b.edf", driven_noise(seed=1), start=START.replace(day=2, hour=11))
+    next_day = write_recording(tmp_path / "b.edf", driven_noise(seed=1), start=START.replace(day=2, hour=9))
     patient = admit(write_recording(tmp_path / "a.edf"), next_day)
     open_traces(page, patient)
     in_browser = dict(zip(SPELLINGS, page.evaluate(_READ_IN_BROWSER, list(SPELLINGS)), strict=True))

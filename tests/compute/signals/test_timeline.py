@@ -6,6 +6,7 @@ from compute.errors import InputError
 from compute.signals.model import Channel, Recording, Segment
 from compute.signals.source import Source
 from compute.signals.timeline import UNDATED_PAUSE, place
+from tests.patients import START, source_of, write_recording
 
 EVENING = datetime(2024, 3, 1, 23, 0)
 
@@ -86,3 +87,11 @@ def test_clock_text_reads_back(dated):
 
 def test_a_time_is_listed_to_the_nearest_second():
     assert [place([]).clock_text(seconds) for seconds in (9.999, 9.2)] == ["00:00:10", "00:00:09"]
+
+
+def test_a_time_of_day_that_comes_twice_needs_its_day(tmp_path):
+    starts = (START, START.replace(day=2, hour=11))
+    timeline = place([source_of(write_recording(tmp_path / f"{each.day}.edf", start=each)) for each in starts])
+    assert (timeline.read_clock("12:00"), timeline.read_clock("day 2 10:01")) == (7200, 86_460)
+    with pytest.raises(InputError, match=r"several days\. Write it like 2024-03-01 10:01:00"):
+        timeline.read_clock("10:01")
