@@ -160,7 +160,7 @@ def test_without_accounts_no_screen_speaks_of_projects(app, workspace, file):
         assert path == "/projects" or not re.search(r"\bprojects?\b", " ".join(texts), re.IGNORECASE), path
 
 
-@pytest.mark.parametrize("release", sorted(path.name for path in RELEASES.iterdir()))
+@pytest.mark.parametrize("release", ["0.1", "0.1-migration-0003"])  # those from before projects
 def test_a_release_moves_to_one_project_with_its_rights_and_gives_no_id_twice(release, tmp_path):
     path = shutil.copy(RELEASES / release / "data" / "catalog.sqlite", tmp_path)
     with closing(sqlite3.connect(path)) as old, old:
