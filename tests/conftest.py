@@ -1,7 +1,10 @@
 import gc
+import hashlib
 import shutil
 from contextlib import closing
+from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
@@ -50,6 +53,13 @@ def shared():
 def local_user():
     """Tests act as a command does."""
     with acting_as(LOCAL_USER):
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def remembered_hashes():
+    """scrypt is slow by design, and tests give it the same password and salt again and again."""
+    with patch("hashlib.scrypt", cache(hashlib.scrypt)):
         yield
 
 

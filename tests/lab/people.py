@@ -1,5 +1,7 @@
 """Accounts, and clients that are logged in to them."""
 
+from unittest.mock import patch
+
 import requests
 
 from dashboard.catalog.accounts import add_account, find_account
@@ -15,7 +17,8 @@ def password_of(name):
 
 def add_people(catalog, people=PEOPLE):
     for name, role in people.items():
-        add_account(catalog, name, role, password_of(name))
+        with patch("werkzeug.security.gen_salt", return_value="salt"):  # so that the hash is remembered
+            add_account(catalog, name, role, password_of(name))
 
 
 def log_in(app, name, password=None):

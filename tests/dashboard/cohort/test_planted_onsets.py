@@ -10,6 +10,7 @@ from dashboard.services.patient import load_patient
 from tests.bids import contact_names, planted_contacts, with_signals, write_data_set
 from tests.lab.services import RedisServer, worker
 from tests.processes import ictaflow
+from tests.studies import with_studies
 
 QUICK = ["--estimator", "granger", "--set", "order=2", "--rate", 100, "--band", 1, 45, "--window", 8]
 
@@ -57,7 +58,8 @@ def run(tmp_path, workspace, patients, on_workers):
         ictaflow("run", *patients, *QUICK, "--broker", redis.url)
 
 
-def test_the_real_side_files_of_ds004100(shared, workspace, tmp_path):
+@pytest.mark.parametrize("analysed", with_studies(["the shortest", "all"], small=["the shortest"]))
+def test_the_real_side_files_of_ds004100(shared, workspace, tmp_path, analysed):
     root = with_signals(shared / "bids", tmp_path / "ds004100")
     done = ictaflow("import-bids", root, "--json")
     ids = json.loads(done.stdout)["patients"]
@@ -70,8 +72,11 @@ def test_the_real_side_files_of_ds004100(shared, workspace, tmp_path):
     assert [len(contacts) for contacts in planted.values()] == [4, 2, 8]
     assert all(len(each.layout.positions) > 30 for each in patients.values())
 
-    run(tmp_path, workspace, [ids["sub-HUP060"], ids["sub-HUP064"]], on_workers=False)
-    run(tmp_path, workspace, [ids["sub-HUP139"]], on_workers=True)
-    table = table_of(tmp_path, ids.values())
-    assert_onsets_found(table, planted, {"sub-HUP060": 3, "sub-HUP064": 1, "sub-HUP139": 3})
-    assert {row["participant.engel"] for row in table} == {"3A", "1D", "1A"}
+    engel = {"sub-HUP060": "3A", "sub-HUP064": "1D", "sub-HUP139": "1A"}
+    codes = list(ids) if analysed == "all" else ["sub-HUP064"]
+    for code in codes:
+        run(tmp_path, workspace, [ids[code]], on_workers=code == "sub-HUP139")
+    table = table_of(tmp_path, [ids[code] for code in codes])
+    seizures = {"sub-HUP060": 3, "sub-HUP064": 1, "sub-HUP139": 3}
+    assert_onsets_found(table, {code: planted[code] for code in codes}, seizures)
+    assert {row["code"]: row["participant.engel"] for row in table} == {code: engel[code] for code in codes}

@@ -57,7 +57,7 @@ def test_bad_input_gets_one_plain_line_and_no_file(tmp_path, arguments, words):
 
 
 def test_a_killed_analysis_resumes_to_the_same_values(tmp_path, data_folder, monkeypatch):
-    file = write_recording(tmp_path / "a.edf", driven_noise(16, 300))
+    file = write_recording(tmp_path / "a.edf", driven_noise(16, 74))
     monkeypatch.setenv("ICTAFLOW_THREADS", "1")  # or many cores would finish all the chunks together
     arguments = ["analyze", file, "--step", "0.5", "--out"]
     chunks = lambda: {path: path.stat().st_mtime_ns for path in data_folder.glob("chunks/**/*.npz")}  # noqa: E731

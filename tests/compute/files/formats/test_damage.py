@@ -110,11 +110,12 @@ def test_damage_gives_a_result_or_a_plain_refusal(tmp_path, name):
     originals = {path: path.read_bytes() for path in paths}
     assert _use(given(*paths))
     rounds = FEWER_ROUNDS.get(name, ROUNDS)
+    victims = (chance.choice(paths) for _ in range(rounds))
+    faults = [(victim, damaged(originals[victim], chance)) for victim in victims]  # before tracing, which is slow
     tracemalloc.start()
     try:
-        for _ in range(rounds):
-            victim = chance.choice(paths)
-            victim.write_bytes(damaged(originals[victim], chance))
+        for victim, content in faults:
+            victim.write_bytes(content)
             opened += _use(given(*paths))
             victim.write_bytes(originals[victim])
         assert tracemalloc.get_traced_memory()[1] < 50e6
