@@ -77,24 +77,26 @@ class Timeline:
         if elapsed := _ELAPSED.fullmatch(typed):
             parts = f"{elapsed[1] or ''}{elapsed[2]}".split(":")
             return float(sum(float(part) * 60**place for place, part in enumerate(reversed(parts))))
+        times = []
         if clock := _CLOCK.fullmatch(typed):
             with suppress(ValueError):  # no such date, hour or minute
-                return self._time_of(*clock.groups())
+                times = self._times_of(*clock.groups())
+        if len(times) == 1:
+            return times[0]
+        if times:
+            raise InputError(f"{text!r} comes on several days. Write it like {self.clock_text(times[0])}.")
         example = self.clock_text(self.end)
         raise InputError(f"{text!r} is not a time. Write it like {example}, or from the start like +1:30:00 or 5400.")
 
-    def _time_of(self, dated: str | None, day: str | None, hour: str, minute: str, second: str | None) -> float:
-        """A time of day with no date or day must come only once in the stay."""
+    def _times_of(self, dated: str | None, day: str | None, hour: str, minute: str, second: str | None) -> list[float]:
+        """Patient times. A time of day with no date or day may come on more than one day of the stay."""
         seconds = float(second or 0)
         moment = datetime.combine(
             date.fromisoformat(dated) if dated else self.origin.date(), time(int(hour), int(minute), int(seconds))
         )
         found = (moment - self.origin).total_seconds() + seconds % 1 + 86400 * (int(day or 1) - 1)
-        if dated or day:
-            return found
-        if len(in_stay := [each for each in (found, found + 86400, found + 172800) if 0 <= each <= self.end + 1]) > 1:
-            raise InputError(f"{hour}:{minute} comes on several days. Write it like {self.clock_text(in_stay[0])}.")
-        return in_stay[0] if in_stay else found
+        daily = [] if dated or day else [found + 86400 * days for days in range(3)]
+        return [each for each in daily if 0 <= each <= self.end + 1] or [found]
 
     def locate(self, seconds: float) -> tuple[int, float]:
         """The source at, or nearest to, a patient time, and that time counted from its first sample."""

@@ -79,7 +79,7 @@ def test_clock_text_reads_back(dated):
     timeline = place([source("a", 0 if dated else None, [(0, 200_000)], clock=time(23, 0))])
     for seconds in (0, 59, 3600, 199_999):
         assert timeline.read_clock(timeline.clock_text(seconds)) == seconds
-    assert timeline.read_clock("1:30") == 9000
+    assert timeline.read_clock("day 2 1:30") == 9000
     for text in ("soon", "25:00", "2024-13-01 10:00"):
         with pytest.raises(InputError, match="is not a time"):
             timeline.read_clock(text)
