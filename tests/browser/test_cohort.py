@@ -92,3 +92,7 @@ def test_patients_are_found_sorted_and_selected_across_pages(page, workspace):
     settle(page)
     page.get_by_label("Find a code").fill("temp")
     expect(codes).to_have_count(12)
+    page.get_by_role("button", name="Select all").click()
+    expect(selection).to_contain_text("12 selected")
+    page.get_by_role("button", name="Select none").click()
+    expect(selection.get_by_role("link")).to_have_count(0)

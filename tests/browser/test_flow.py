@@ -127,8 +127,10 @@ def test_the_views_are_linked_and_the_address_restores_them(workspace, admit, pa
 def test_the_form_explains_suggests_and_runs_what_was_chosen(workspace, admit, page, tmp_path):
     labels = ["LT1", "LT2", "LT10", "RT1", "RT2"]
     patient = admit(write_recording(tmp_path / "a.edf", driven_noise(5, 8), labels=labels))
-    page.goto(f"/patients/{patient}/flow?preset=prasanna-granger")
+    page.goto(f"/patients/{patient}/flow?preset=prasanna-granger&span=0_8")
     page.get_by_text("so 8 s is offered").wait_for()
+    page.get_by_role("button", name="Use the selected span").click()
+    expect(page.get_by_label("To", exact=True)).to_have_value("2024-03-01 10:00:08")
     choose(page, "Montage", "As recorded")
     choose(page, "Measure", "Transfer entropy (fixed radius)")
     page.get_by_label("Band from (Hz)").fill("0.5")
