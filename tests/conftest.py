@@ -37,8 +37,15 @@ def pytest_collection_modifyitems(items):
             item.add_marker("slow")
 
 
-def pytest_collection_finish():
-    gc.freeze()  # or each full collection would walk all the libraries' objects
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """The libraries' objects stay to the end, so the garbage collector is spared them."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @pytest.fixture(scope="session")

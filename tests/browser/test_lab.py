@@ -1,6 +1,7 @@
 """Several people at one server, each in a browser profile of their own."""
 
 import re
+from contextlib import ExitStack
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
@@ -12,7 +13,7 @@ from dashboard.catalog.marks import MarkContent, add_marks
 from dashboard.catalog.patients import list_patients
 from dashboard.catalog.projects import grant
 from dashboard.services.workspace import Workspace
-from tests.browser.driving import figure_of, forgive_failed_requests, open_page, settle, wait_in
+from tests.browser.driving import figure_of, forgive_failed_requests, open_page, page_in, settle, wait_in
 from tests.lab.people import add_people, password_of
 from tests.patients import add_files, analyse, write_recording
 from tests.processes import Server, free_port, wait_until
@@ -39,12 +40,17 @@ def lab(tmp_path_factory):
 
 
 @pytest.fixture
-def arrive(browser, lab):
-    """Opens a link in a fresh profile, and logs in on the way."""
-    pages = []
+def arrive(profile, lab):
+    """Opens a link and logs in on the way. The first person has the shared profile, and any other a new one."""
+    pages, opened = [], ExitStack()
 
-    def arrive_as(name, link):
-        pages.append(page := open_page(browser, lab.url))
+    def arrive_as(name, link, new_profile=False):
+        if pages or new_profile:
+            page = open_page(profile.browser, lab.url)
+            opened.callback(page.context.close)
+        else:
+            page = opened.enter_context(page_in(profile, lab.url))
+        pages.append(page)
         page.goto(link)
         page.get_by_label("Name").fill(name)
         page.get_by_label("Password").fill(password_of(name))
@@ -55,8 +61,7 @@ def arrive(browser, lab):
 
     yield arrive_as
     faults = [fault for page in pages for fault in page.faults]
-    for page in pages:
-        page.context.close()
+    opened.close()
     assert not faults
 
 
@@ -280,7 +285,7 @@ def test_an_administrator_adds_and_disables_an_account_and_reads_the_log(arrive,
 
 
 def test_a_page_reports_activity_only_when_somebody_is_at_it(arrive):
-    page = arrive("vic", "/password")
+    page = arrive("vic", "/password", new_profile=True)
     page.clock.install()
     page.reload()
     settle(page)

@@ -1,15 +1,23 @@
 """This test kills its server, so it has one of its own."""
 
+import pytest
+
 from tests.browser.driving import forgive_failed_requests, settle
 from tests.patients import add_files, driven_noise, write_recording
 from tests.processes import wait_until
 
 
+@pytest.fixture(autouse=True)
+def one_thread(monkeypatch):
+    """So that the analysis outlasts the test on any machine."""
+    monkeypatch.setenv("ICTAFLOW_THREADS", "1")
+
+
 def test_an_analysis_fills_in_can_be_cancelled_and_survives_a_kill(workspace, server, page, tmp_path):
     patient = add_files(workspace, write_recording(tmp_path / "a.edf", driven_noise(32, 1200)))
     page.goto(f"/patients/{patient}/flow")
-    page.get_by_label("Step (s)").fill("0.05")
-    page.get_by_text("23,796 windows").wait_for()
+    page.get_by_label("Step (s)").fill("0.25")
+    page.get_by_text("4,760 windows").wait_for()
     page.click("#run")
 
     def filled():
