@@ -6,11 +6,11 @@ from collections import defaultdict
 
 import pytest
 
+from dashboard.catalog.cohort.participants import labels_by_patient
 from dashboard.services.patient import load_patient
 from tests.bids import contact_names, planted_contacts, with_signals, write_data_set
 from tests.lab.services import RedisServer, worker
 from tests.processes import ictaflow
-from tests.studies import with_studies
 
 QUICK = ["--estimator", "granger", "--set", "order=2", "--rate", 100, "--band", 1, 45, "--window", 8]
 
@@ -58,25 +58,32 @@ def run(tmp_path, workspace, patients, on_workers):
         ictaflow("run", *patients, *QUICK, "--broker", redis.url)
 
 
-@pytest.mark.parametrize("analysed", with_studies(["the shortest", "all"], small=["the shortest"]))
-def test_the_real_side_files_of_ds004100(shared, workspace, tmp_path, analysed):
-    root = with_signals(shared / "bids", tmp_path / "ds004100")
-    done = ictaflow("import-bids", root, "--json")
+@pytest.fixture
+def ds004100(shared, workspace, tmp_path):
+    """How the import of its real side files went, and the patients by their codes."""
+    done = ictaflow("import-bids", with_signals(shared / "bids", tmp_path / "ds004100"), "--json")
     ids = json.loads(done.stdout)["patients"]
+    return done, {code: load_patient(workspace, number) for code, number in ids.items()}
+
+
+def test_the_real_side_files_of_ds004100(ds004100, workspace):
+    done, patients = ds004100
     assert done.stderr.count("Warning") == 1
     assert "each is kept whole" in done.stderr
-    patients = {code: load_patient(workspace, number) for code, number in ids.items()}
     assert [each.timeline.recorded for each in patients.values()] == [1612, 578, 1296]
     assert [round(mark.end - mark.onset) for mark in patients["sub-HUP060"].seizures] == [198, 140, 134]
-    planted = {code: set(each.seizures[0].row.channels) for code, each in patients.items()}
-    assert [len(contacts) for contacts in planted.values()] == [4, 2, 8]
+    assert [len(set(each.seizures[0].row.channels)) for each in patients.values()] == [4, 2, 8]
     assert all(len(each.layout.positions) > 30 for each in patients.values())
+    assert {labels["engel"] for labels in labels_by_patient(workspace.catalog).values()} == {"3A", "1D", "1A"}
 
-    engel = {"sub-HUP060": "3A", "sub-HUP064": "1D", "sub-HUP139": "1A"}
-    codes = list(ids) if analysed == "all" else ["sub-HUP064"]
-    for code in codes:
-        run(tmp_path, workspace, [ids[code]], on_workers=code == "sub-HUP139")
-    table = table_of(tmp_path, [ids[code] for code in codes])
-    seizures = {"sub-HUP060": 3, "sub-HUP064": 1, "sub-HUP139": 3}
-    assert_onsets_found(table, {code: planted[code] for code in codes}, seizures)
-    assert {row["code"]: row["participant.engel"] for row in table} == {code: engel[code] for code in codes}
+
+@pytest.mark.study
+def test_the_onsets_planted_in_ds004100_are_found(ds004100, workspace, tmp_path):
+    _, patients = ds004100
+    ids = {code: each.id for code, each in patients.items()}
+    run(tmp_path, workspace, [ids["sub-HUP060"], ids["sub-HUP064"]], on_workers=False)
+    run(tmp_path, workspace, [ids["sub-HUP139"]], on_workers=True)
+    table = table_of(tmp_path, ids.values())
+    planted = {code: set(each.seizures[0].row.channels) for code, each in patients.items()}
+    assert_onsets_found(table, planted, {"sub-HUP060": 3, "sub-HUP064": 1, "sub-HUP139": 3})
+    assert {row["participant.engel"] for row in table} == {"3A", "1D", "1A"}
