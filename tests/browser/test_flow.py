@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from dashboard.catalog.database import revise
 from dashboard.catalog.tables import AnalysisRow
 from dashboard.services.analyses.running import delete_analysis
 from dashboard.services.patient import load_patient
@@ -196,6 +197,7 @@ def test_a_copied_address_opens_the_analysis_that_was_on_screen(workspace, admit
     cut_short = analyse(workspace, patient, window=5)
     with workspace.catalog.write() as session:
         session.get(AnalysisRow, cut_short).state = "cancelled"
+        revise(session, patient)  # or the server may remember it as done
     assert opened(copied[-1]) == copied[-1]
     assert figure_of(page, "heatmap")["data"][0]["z"] == shown
 
