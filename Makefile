@@ -12,7 +12,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest
 run: .venv/has-product
 	$(BIN)/ictaflow $(ARGS)
 
-test: browser kernels
+test: kernels browser
 	$(PYTEST) --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 browser: .venv/has-test
