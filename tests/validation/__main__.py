@@ -1,12 +1,17 @@
 import argparse
+import os
 import sys
-import time
 
 from threadpoolctl import threadpool_limits
 
 from tests.validation.parts import PARTS
 from tests.validation.signals import OF_PAIRS
 from tests.validation.unlike import BONN
+
+
+def processor_time():
+    """Of this process and of its children that have ended."""
+    return sum(os.times()[:4])
 
 
 def main():
@@ -26,11 +31,11 @@ def main():
     missed = 0
     for name in arguments.parts or PARTS:
         print(f"{name}: {PARTS[name].__doc__}", flush=True)
-        start = time.process_time()
+        start = processor_time()
         for line, met in PARTS[name](arguments.estimator or OF_PAIRS):
             print(f"  {line}{'' if met else '  MISSED'}", flush=True)
             missed += not met
-        print(f"  ({time.process_time() - start:.0f} s of processor time)")
+        print(f"  ({processor_time() - start:.0f} s of processor time)")
     return f"{missed} missed their target." if missed else 0
 
 
