@@ -67,7 +67,7 @@ class Timeline:
         if self.dated:
             return f"{moment:%Y-%m-%d %H:%M:%S}"
         day = (moment.date() - self.origin.date()).days + 1
-        return f"day {day}, {moment:%H:%M:%S}" if day > 1 else f"{moment:%H:%M:%S}"
+        return f"day {day}, {moment:%H:%M:%S}" if day > 1 or self.end >= 86399 else f"{moment:%H:%M:%S}"
 
     def read_clock(self, text: str) -> float:
         """The patient time of a typed clock time, or of a time from the start such as `+1:30:00` or `5400`."""

@@ -57,7 +57,8 @@ def default_plan(workspace: Workspace, patient: Patient) -> Plan:
 
 def start_analysis(workspace: Workspace, patient_id: int, plan: Plan) -> int:
     """Run a plan in the background and give its analysis's id. One that the patient has already is taken up again."""
-    good = channels_in_montage(workspace, load_patient(workspace, patient_id), plan.settings.montage).good
+    sources = [part.source for part in plan.parts]
+    good = available_channels(sources, plan.settings.montage, load_patient(workspace, patient_id).grids).good
     with workspace.files_lock:
         return _start(workspace, patient_id, plan, title_of(plan, good))
 
