@@ -2,6 +2,7 @@
 
 import mimetypes
 from pathlib import Path
+from typing import Any
 
 from dash import Dash
 from dash.exceptions import DependencyException
@@ -68,6 +69,15 @@ def assets_folder() -> Path:
     return package / "assets" if (package / "assets").is_dir() else package.parent / "assets"
 
 
+def _modules() -> list[str | dict[str, Any]]:
+    """The scripts in the order in which they run: a folder's by name, and then those of its subfolders."""
+    folder = assets_folder()
+    return [
+        {"type": "module", "src": f"/assets/{path.relative_to(folder).as_posix()}?m={path.stat().st_mtime}"}
+        for path in sorted(folder.rglob("*.js"), key=lambda path: (path.parent.parts, path.name))
+    ]
+
+
 def create_app(workspace: Workspace) -> Dash:
     # On Windows these come from the registry, where a script is often text/plain, which browsers refuse to run.
     for suffix, kind in _FILE_TYPES.items():
@@ -78,12 +88,15 @@ def create_app(workspace: Workspace) -> Dash:
         update_title=None,
         index_string=_INDEX,
         assets_folder=str(assets_folder()),
+        assets_ignore=r"\.js$",
+        external_scripts=_modules(),
         suppress_callback_exceptions=True,
         on_error=show_error,
         shared_storage=None,
         enable_mcp=False,
         add_log_handler=False,
     )
+    app.renderer = 'addEventListener("DOMContentLoaded", () => new DashRenderer());'  # once the modules have run
     register_shell(app, workspace, SCREENS)
     register_panels(app, workspace, PANELS)
     register_callbacks(app, workspace)

@@ -1,142 +1,139 @@
 // The montage editor. It starts from the saved montage in use, or else from the traces that are shown.
-(() => {
-  "use strict";
 
-  const { askUser, button, element, request, viewer } = window.ictaflow;
-  const { state } = viewer;
-  const { dialog, form, grip, labelled, sortableList } = viewer.widgets;
-  const AVERAGE = "average";
-  const REFERENCES = [
-    ["next", "Each to the next (bipolar)"],
-    ["", "As recorded"],
-    [AVERAGE, "Common average"],
-  ];
-  const sameName = (a, b) => a.toLowerCase() === b.toLowerCase();
-  const knownSpelling = (name) => [AVERAGE, ...state.stay.electrodes].find((known) => sameName(known, name)) ?? name;
+const { askUser, button, element, request, viewer } = window.ictaflow;
+const { state } = viewer;
+const { dialog, form, grip, labelled, sortableList } = viewer.widgets;
+const AVERAGE = "average";
+const REFERENCES = [
+  ["next", "Each to the next (bipolar)"],
+  ["", "As recorded"],
+  [AVERAGE, "Common average"],
+];
+const sameName = (a, b) => a.toLowerCase() === b.toLowerCase();
+const knownSpelling = (name) => [AVERAGE, ...state.stay.electrodes].find((known) => sameName(known, name)) ?? name;
 
-  function shownTraces() {
-    const brain = state.stay.traces.filter((trace) => trace.kind === "eeg");
-    return brain.map(({ electrodes: [electrode, other = ""], averaged }) => ({
-      electrode,
-      reference: averaged ? AVERAGE : other,
-    }));
+function shownTraces() {
+  const brain = state.stay.traces.filter((trace) => trace.kind === "eeg");
+  return brain.map(({ electrodes: [electrode, other = ""], averaged }) => ({
+    electrode,
+    reference: averaged ? AVERAGE : other,
+  }));
+}
+
+/** A saved montage may name electrodes that only other patients have, so they are flagged and not refused. */
+function electrodeField(value, ariaLabel, placeholder) {
+  const input = element("input", { value, ariaLabel, placeholder, autocomplete: "off" });
+  input.setAttribute("list", "montage-electrodes");
+  input.onchange = () => {
+    input.value = knownSpelling(input.value.trim());
+    const absent = !["", AVERAGE, ...state.stay.electrodes].includes(input.value);
+    input.classList.toggle("absent", absent);
+    input.title = absent ? "This patient has no such channel" : "";
+  };
+  input.onchange();
+  return input;
+}
+
+function traceRow({ electrode, reference }) {
+  const remove = element("button", { className: "plain", ariaLabel: "Remove", onclick: () => row.remove() }, "×");
+  const second = electrodeField(reference, "Reference", "as recorded");
+  const row = element("li", {}, electrodeField(electrode, "Electrode", ""), "–", second, remove, grip());
+  return row;
+}
+
+function traceIn(row) {
+  const [electrode, reference] = [...row.querySelectorAll("input")].map((input) => input.value.trim());
+  return { electrode, reference };
+}
+
+/** "Each to the next" runs along a range; single names, as in "Fp1 F7 T7", make one chain together. */
+function typedTraces(text, reference) {
+  const groups = viewer.ranges.readGroups(text, state.stay.electrodes);
+  if (reference !== "next")
+    return groups.flat().flatMap((electrode) => (electrode === reference ? [] : [{ electrode, reference }]));
+  const chains = [];
+  groups.forEach((group, place) => {
+    if (group.length === 1 && groups[place - 1]?.length === 1) chains.at(-1).push(...group);
+    else chains.push([...group]);
+  });
+  const alone = chains.find((chain) => chain.length < 2);
+  if (alone) throw new Error(`${alone[0]} has no next electrode to be paired with.`);
+  return chains.flatMap((chain) => chain.slice(1).map((next, at) => ({ electrode: chain[at], reference: next })));
+}
+
+async function showMontage(montage) {
+  await viewer.pages.refreshStay(montage);
+  viewer.show({ pick: "all", first: 0 });
+}
+
+function open() {
+  if (!state.mayMark) {
+    viewer.showStatus("Your account can use the lab's montages but not change them.");
+    return;
+  }
+  const saved = state.stay.saved.find(({ name }) => name === state.stay.montage) ?? null;
+  const name = element("input", { value: saved?.name ?? "", maxLength: 60, autocomplete: "off", autofocus: true });
+  const typed = element("input", { placeholder: "such as AD1-8, or Fp1 F7 T7", autocomplete: "off" });
+  const choices = [...REFERENCES, ...state.stay.electrodes.map((electrode) => [electrode, electrode])];
+  const reference = element("select", {}, ...choices.map(([value, text]) => element("option", { value }, text)));
+  const list = sortableList();
+  list.append(...(saved?.traces ?? shownTraces()).map(traceRow));
+
+  const draft = () => ({ name: name.value, traces: [...list.children].map(traceIn) });
+  const atFirst = JSON.stringify(draft());
+
+  async function confirmDiscard(event) {
+    if (JSON.stringify(draft()) === atFirst) return;
+    event.preventDefault();
+    if (await askUser("Close the montage without saving it?", { yes: "Discard", no: "Go back" })) close();
   }
 
-  /** A saved montage may name electrodes that only other patients have, so they are flagged and not refused. */
-  function electrodeField(value, ariaLabel, placeholder) {
-    const input = element("input", { value, ariaLabel, placeholder, autocomplete: "off" });
-    input.setAttribute("list", "montage-electrodes");
-    input.onchange = () => {
-      input.value = knownSpelling(input.value.trim());
-      const absent = !["", AVERAGE, ...state.stay.electrodes].includes(input.value);
-      input.classList.toggle("absent", absent);
-      input.title = absent ? "This patient has no such channel" : "";
-    };
-    input.onchange();
-    return input;
+  function add() {
+    list.append(...typedTraces(typed.value, reference.value).map(traceRow));
+    list.scrollTop = list.scrollHeight;
+    typed.value = "";
   }
 
-  function traceRow({ electrode, reference }) {
-    const remove = element("button", { className: "plain", ariaLabel: "Remove", onclick: () => row.remove() }, "×");
-    const second = electrodeField(reference, "Reference", "as recorded");
-    const row = element("li", {}, electrodeField(electrode, "Electrode", ""), "–", second, remove, grip());
-    return row;
+  async function save(replaces) {
+    add(); // what is typed but not yet added
+    const montage = draft();
+    if (montage.traces.some(({ electrode }) => !electrode)) throw new Error("Every trace needs an electrode.");
+    const answer = await (await request("/api/montages", { json: { montage, replaces } })).json();
+    await showMontage(answer.name);
+    close();
   }
 
-  function traceIn(row) {
-    const [electrode, reference] = [...row.querySelectorAll("input")].map((input) => input.value.trim());
-    return { electrode, reference };
+  async function remove() {
+    const question = `Delete the montage ${saved.name} for the whole lab? Analyses that used it keep their own copy.`;
+    if (!(await askUser(question, { yes: "Delete" }))) return;
+    await request("/api/montages/delete", { json: { name: saved.name } });
+    await showMontage("recorded");
+    close();
   }
 
-  /** "Each to the next" runs along a range; single names, as in "Fp1 F7 T7", make one chain together. */
-  function typedTraces(text, reference) {
-    const groups = viewer.ranges.readGroups(text, state.stay.electrodes);
-    if (reference !== "next")
-      return groups.flat().flatMap((electrode) => (electrode === reference ? [] : [{ electrode, reference }]));
-    const chains = [];
-    groups.forEach((group, place) => {
-      if (group.length === 1 && groups[place - 1]?.length === 1) chains.at(-1).push(...group);
-      else chains.push([...group]);
-    });
-    const alone = chains.find((chain) => chain.length < 2);
-    if (alone) throw new Error(`${alone[0]} has no next electrode to be paired with.`);
-    return chains.flatMap((chain) => chain.slice(1).map((next, at) => ({ electrode: chain[at], reference: next })));
-  }
+  const options = [AVERAGE, ...state.stay.electrodes].map((value) => element("option", { value }));
+  const { root, attempt, close } = dialog(
+    saved ? "Edit the montage" : "New montage",
+    "montage-editor",
+    form(() => attempt(() => save(saved)), labelled("Name, which the whole lab will see", name)),
+    list,
+    element("datalist", { id: "montage-electrodes" }, ...options),
+    form(
+      () => attempt(add),
+      labelled("Add electrodes", typed),
+      labelled("Against", reference),
+      element("button", { className: "button" }, "Add"),
+    ),
+    element(
+      "div",
+      { className: "row" },
+      button("Save", () => attempt(() => save(saved)), "primary"),
+      saved && button("Save as a copy", () => attempt(() => save(null))),
+      button("Empty the list", () => list.replaceChildren()),
+      saved && button("Delete", () => attempt(remove), "danger push"),
+    ),
+  );
+  root.oncancel = confirmDiscard;
+}
 
-  async function showMontage(montage) {
-    await viewer.pages.refreshStay(montage);
-    viewer.show({ pick: "all", first: 0 });
-  }
-
-  function open() {
-    if (!state.mayMark) {
-      viewer.showStatus("Your account can use the lab's montages but not change them.");
-      return;
-    }
-    const saved = state.stay.saved.find(({ name }) => name === state.stay.montage) ?? null;
-    const name = element("input", { value: saved?.name ?? "", maxLength: 60, autocomplete: "off", autofocus: true });
-    const typed = element("input", { placeholder: "such as AD1-8, or Fp1 F7 T7", autocomplete: "off" });
-    const choices = [...REFERENCES, ...state.stay.electrodes.map((electrode) => [electrode, electrode])];
-    const reference = element("select", {}, ...choices.map(([value, text]) => element("option", { value }, text)));
-    const list = sortableList();
-    list.append(...(saved?.traces ?? shownTraces()).map(traceRow));
-
-    const draft = () => ({ name: name.value, traces: [...list.children].map(traceIn) });
-    const atFirst = JSON.stringify(draft());
-
-    async function confirmDiscard(event) {
-      if (JSON.stringify(draft()) === atFirst) return;
-      event.preventDefault();
-      if (await askUser("Close the montage without saving it?", { yes: "Discard", no: "Go back" })) close();
-    }
-
-    function add() {
-      list.append(...typedTraces(typed.value, reference.value).map(traceRow));
-      list.scrollTop = list.scrollHeight;
-      typed.value = "";
-    }
-
-    async function save(replaces) {
-      add(); // what is typed but not yet added
-      const montage = draft();
-      if (montage.traces.some(({ electrode }) => !electrode)) throw new Error("Every trace needs an electrode.");
-      const answer = await (await request("/api/montages", { json: { montage, replaces } })).json();
-      await showMontage(answer.name);
-      close();
-    }
-
-    async function remove() {
-      const question = `Delete the montage ${saved.name} for the whole lab? Analyses that used it keep their own copy.`;
-      if (!(await askUser(question, { yes: "Delete" }))) return;
-      await request("/api/montages/delete", { json: { name: saved.name } });
-      await showMontage("recorded");
-      close();
-    }
-
-    const options = [AVERAGE, ...state.stay.electrodes].map((value) => element("option", { value }));
-    const { root, attempt, close } = dialog(
-      saved ? "Edit the montage" : "New montage",
-      "montage-editor",
-      form(() => attempt(() => save(saved)), labelled("Name, which the whole lab will see", name)),
-      list,
-      element("datalist", { id: "montage-electrodes" }, ...options),
-      form(
-        () => attempt(add),
-        labelled("Add electrodes", typed),
-        labelled("Against", reference),
-        element("button", { className: "button" }, "Add"),
-      ),
-      element(
-        "div",
-        { className: "row" },
-        button("Save", () => attempt(() => save(saved)), "primary"),
-        saved && button("Save as a copy", () => attempt(() => save(null))),
-        button("Empty the list", () => list.replaceChildren()),
-        saved && button("Delete", () => attempt(remove), "danger push"),
-      ),
-    );
-    root.oncancel = confirmDiscard;
-  }
-
-  viewer.editMontage = open;
-})();
+viewer.editMontage = open;
