@@ -1,4 +1,4 @@
-"""What the Areas, Focus and Seizures screens share: their frame, and the controls of a channel's flow and periods."""
+"""What the Flow, Areas, Focus and Seizures screens share: their frame, and the controls of a channel's flow and periods."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from dashboard.pages.panels import place
 from dashboard.pages.widgets import attributes, empty_screen, fold, link_button
 from dashboard.panels.choices import PERIOD_KEYS, chosen_period, describe_periods, periods_on_offer, seizure_labels
 from dashboard.panels.panel import Drawing, Panel
-from dashboard.services.view_state import MINUTES, ViewState
+from dashboard.services.view_state import MINUTES, NOT_ANALYSED, ViewState
 
 
 def measure_control(view: ViewState) -> Component | None:
@@ -62,10 +62,11 @@ def period_controls(view: ViewState) -> list[Component]:
 class Section:
     title: str
     layout: Callable[[ViewState], Sequence[Component | None]]
-    settings: Callable[[ViewState], Sequence[Component | None]] = period_controls
+    settings: Callable[[ViewState], Sequence[Component | None]] | None = None
     """What goes under the fold."""
     needs_analysis: bool = True
-    uses_periods: bool = True
+    uses_periods: bool = False
+    shows_status: bool = True
     shows_values: bool = True
     """False for one that is all verdicts, which are about flow whatever values are chosen."""
 
@@ -77,39 +78,26 @@ def flow_settings(view: ViewState) -> list[Component | None]:
 PERIODS_IN_FORCE = Panel("periods", "", lambda view: Drawing(reading=describe_periods(view)), PERIOD_KEYS)
 
 
-def cards_or_reason(
-    layout: Callable[[ViewState], Sequence[Component | None]], view: ViewState
-) -> Sequence[Component | None]:
-    """One line, in place of a grid of empty cards, if a section has nothing to show."""
-    try:
-        return layout(view)
-    except InputError as reason:
-        return [html.P(str(reason), className="card empty")]
-
-
 def findings_layout(view: ViewState, parts: Mapping[str, Section]) -> Component:
     """Tabs, the choice of analysis and the report; then the open section, with its settings folded above it."""
     if not view.patient.recording_ids:
         return empty_screen("This patient has no recording yet.", link_button("Add one", view.link(""), True))
     section = parts[view.choice("section", list(parts))]
-    tabs = sections(view, {name: part.title for name, part in parts.items()})
-    if not section.needs_analysis:
-        return html.Div([html.Div(tabs, className="row"), *section.layout(view)], className="stack findings")
-    if not view.patient.analyses:
+    tabs = [sections(view, {name: part.title for name, part in parts.items()})]
+    above: list[Component] = []
+    if section.needs_analysis and not view.patient.analyses:
         start = link_button("Go to Flow", view.link("flow"), primary=True)
-        nothing = empty_screen("Nothing has been analysed yet. Run an analysis on the Flow screen.", start)
-        return html.Div([html.Div(tabs, className="row"), nothing], className="stack findings")
-    periods = place(PERIODS_IN_FORCE, view) if section.uses_periods else None
-    settings = fold("Settings", html.Div(list(section.settings(view)), className="controls"))
-    return html.Div(
-        [
-            html.Div(
-                [tabs, html.Div(analysis_controls(view, section.shows_values), className="controls push")],
-                className="row",
-            ),
-            html.Div([settings, periods], className="settings"),
-            place(STATUS, view),
-            *cards_or_reason(section.layout, view),
-        ],
-        className="stack findings",
-    )
+        return html.Div([*tabs, empty_screen(NOT_ANALYSED, start)], className="stack findings")
+    if section.needs_analysis:
+        tabs.append(html.Div(analysis_controls(view, section.shows_values), className="controls push"))
+        if section.settings:
+            settings = fold("Settings", html.Div(list(section.settings(view)), className="controls"))
+            periods = place(PERIODS_IN_FORCE, view) if section.uses_periods else None
+            above.append(html.Div([settings, periods], className="settings"))
+        if section.shows_status:
+            above.append(place(STATUS, view))
+    try:
+        cards = section.layout(view)
+    except InputError as reason:  # one line, in place of a grid of empty cards
+        cards = [html.P(str(reason), className="card empty")]
+    return html.Div([html.Div(tabs, className="row"), *above, *cards], className="stack findings")

@@ -10,7 +10,14 @@ from compute.findings.areas.flow import require_pairs
 from compute.findings.areas.hemispheres import find_sides
 from compute.findings.channel_flow import require_strength
 from dashboard.pages.controls import select
-from dashboard.pages.findings import Section, findings_layout, flow_settings, measure_control, period_control
+from dashboard.pages.findings import (
+    Section,
+    findings_layout,
+    flow_settings,
+    measure_control,
+    period_control,
+    period_controls,
+)
 from dashboard.pages.panels import place
 from dashboard.pages.screen import Screen
 from dashboard.panels.cautions import proposal_notes
@@ -64,10 +71,10 @@ def maps_layout(view: ViewState) -> list[Component | None]:
 
 
 _SECTIONS = {
-    "ranking": Section("Ranking", rankings_layout, flow_settings),
-    "agreement": Section("Agreement", agreement_layout, flow_settings),
-    "hemispheres": Section("Hemispheres", hemispheres_layout),
-    "maps": Section("Maps", maps_layout, flow_settings),
+    "ranking": Section("Ranking", rankings_layout, flow_settings, uses_periods=True),
+    "agreement": Section("Agreement", agreement_layout, flow_settings, uses_periods=True),
+    "hemispheres": Section("Hemispheres", hemispheres_layout, period_controls, uses_periods=True),
+    "maps": Section("Maps", maps_layout, flow_settings, uses_periods=True),
 }
 _PANELS = (RANKING_VERDICT, *RANKINGS.values(), LEADERS, AGREEMENT, INDICES, QUADRANTS, ROW_SUMS, *MAPS)
 FOCUS = Screen("focus", "Focus", partial(findings_layout, parts=_SECTIONS), _PANELS)

@@ -42,6 +42,7 @@ SHARED_KEYS = (
 )
 """The part of a view that goes along from screen to screen."""
 VALUES: dict[Shown, str] = {"flow": "Flow", "estimate": "As estimated", "baseline": "Baseline"}
+NOT_ANALYSED = "Nothing has been analysed yet. Run an analysis on the Flow screen."
 MINUTES = (0.01, 10_080.0)
 SAMPLES = (SMALLEST_SAMPLE, 1000)
 """The limits of a period's length, and of the windows compared in the test of a fall."""
@@ -122,7 +123,7 @@ class ViewState:
     @property
     def analysis_id(self) -> int:
         if (shown := shown_id(self.patient, self.query.get("analysis", ""))) is None:
-            raise NothingToShowError("Nothing has been analysed yet. Run an analysis on the Flow screen.")
+            raise NothingToShowError(NOT_ANALYSED)
         return shown
 
     @cached_property

@@ -36,7 +36,7 @@ def area_settings(view: ViewState) -> list[Component | None]:
     ]
 
 
-def configurations_layout(view: ViewState) -> list[Component]:
+def graphs_layout(view: ViewState) -> list[Component]:
     pages = seizure_pages(view)
     labels = {first: f"{first} to {page.stop}" if len(page) > 1 else first for first, page in pages.items()}
     pager = select(view, "first", "Seizures", labels, width=110) if len(pages) > 1 else None
@@ -63,9 +63,9 @@ def over_time_layout(view: ViewState) -> list[Component]:
 
 
 _SECTIONS = {
-    "configurations": Section("Configurations", configurations_layout, area_settings, shows_values=False),
-    "time": Section("Over time", over_time_layout, area_settings, uses_periods=False),
-    "table": Section("Table", values_layout, area_settings),
+    "configurations": Section("Configurations", graphs_layout, area_settings, uses_periods=True, shows_values=False),
+    "time": Section("Over time", over_time_layout, area_settings),
+    "table": Section("Table", values_layout, area_settings, uses_periods=True),
     "edit": Section("Edit areas", editor_layout, needs_analysis=False),
 }
 _PANELS = (PERIODS_IN_FORCE, CONFIGURATIONS, TALLY, AREA_VALUES, ALL_PAIRS, ONE_PAIR)

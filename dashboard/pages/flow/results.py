@@ -10,10 +10,9 @@ from compute.findings.channel_flow import require_strength
 from compute.words import counted, in_words
 from dashboard.pages.controls import segments, select, zoom_bar
 from dashboard.pages.findings import measure_control, reduction_control
-from dashboard.pages.flow.status import STATUS, details
+from dashboard.pages.flow.status import details
 from dashboard.pages.panels import place
 from dashboard.pages.widgets import link_button, notice
-from dashboard.panels.answers import ANSWERS
 from dashboard.panels.flow.channels import HEATMAP, RANKING, smoothing_for_lines, smoothings
 from dashboard.panels.flow.curves import CHANNEL_CURVES, PAIR_CURVES
 from dashboard.panels.flow.links import (
@@ -37,7 +36,7 @@ _FEW_WINDOWS = 4
 def results_layout(view: ViewState) -> list[Component | None]:
     if not view.output.is_strength:  # such as a delay, which cannot be summed or ranked
         pair_panels = [place(MATRIX, view), place(PAIR, view, *_pair_pickers(view))]
-        return [place(STATUS, view), zoom_bar(), *pair_panels, details(view)]
+        return [zoom_bar(), *pair_panels, details(view)]
     # Only where windows overlap does the selection change the heatmap, by a little at its ends.
     heatmap = replace(HEATMAP, keys=(*HEATMAP.keys, "span")) if view.record.overlap > 1 else HEATMAP
     span_panels, pair = [place(RANKING, view, classes="ranking")], None
@@ -50,7 +49,6 @@ def results_layout(view: ViewState) -> list[Component | None]:
         pair = place(PAIR, view, *_pair_pickers(view))
     size = f"spans-{len(span_panels)} {'many' if len(view.record.channels) > 32 else 'few'}"
     return [
-        place(STATUS, view),
         _few_windows(view),
         place(LINKS_VERDICT, view),
         place(heatmap, view, *measure_controls(view)),
@@ -61,10 +59,6 @@ def results_layout(view: ViewState) -> list[Component | None]:
     ]
 
 
-def answers_layout(view: ViewState) -> list[Component | None]:
-    return [place(STATUS, view), place(ANSWERS, view)]
-
-
 def closer_layout(view: ViewState) -> list[Component | None]:
     """The papers' remaining figures: curves over time, and one window close up."""
     require_strength(view.output)
@@ -72,7 +66,6 @@ def closer_layout(view: ViewState) -> list[Component | None]:
     smoothing, of_pairs = smoothing_control(view, smoothing_for_lines(view)), view.output.is_flow
     one_window = [place(PAIR_TEST, view)] if of_pairs else []
     return [
-        place(STATUS, view),
         place(CHANNEL_CURVES, view, measure_control(view), smoothing),
         place(PAIR_CURVES, view, *_pair_pickers(view)) if of_pairs else None,
         zoom_bar(),

@@ -1,19 +1,16 @@
 """The Flow screen, put together."""
 
-from collections.abc import Callable, Sequence
-
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.pages.controls import analysis_controls, sections
-from dashboard.pages.findings import cards_or_reason
+from dashboard.pages.findings import Section, findings_layout
 from dashboard.pages.flow.comparison import COMPARISON_PANELS, comparison_layout
 from dashboard.pages.flow.form import form_layout
-from dashboard.pages.flow.results import answers_layout, closer_layout, results_layout
+from dashboard.pages.flow.results import closer_layout, results_layout
 from dashboard.pages.flow.status import STATUS
 from dashboard.pages.flow.suggesting import SUGGESTION_PANELS
+from dashboard.pages.panels import place
 from dashboard.pages.screen import Screen
-from dashboard.pages.widgets import empty_screen, link_button
 from dashboard.panels.answers import ANSWERS
 from dashboard.panels.flow.channels import HEATMAP, RANKING
 from dashboard.panels.flow.curves import CHANNEL_CURVES, PAIR_CURVES
@@ -23,49 +20,20 @@ from dashboard.panels.flow.pair import PAIR
 from dashboard.services.view_state import ViewState
 
 _SECTIONS = {
-    "results": "Results",
-    "answers": "Beyond chance?",
-    "closer": "Closer look",
-    "compare": "Compare two",
-    "new": "New analysis",
-}
-_LAYOUTS: dict[str, Callable[[ViewState], Sequence[Component | None]]] = {
-    "results": results_layout,
-    "answers": answers_layout,
-    "closer": closer_layout,
-    "compare": comparison_layout,
-    "new": form_layout,
+    "results": Section("Results", results_layout),
+    "answers": Section("Beyond chance?", lambda view: [place(ANSWERS, view)], shows_values=False),
+    "closer": Section("Closer look", closer_layout),
+    "compare": Section("Compare two", comparison_layout, shows_status=False),
+    "new": Section("New analysis", form_layout, needs_analysis=False),
 }
 
 
 def _layout(view: ViewState) -> Component:
-    if not view.patient.recording_ids:
-        return empty_screen("This patient has no recording yet.", link_button("Add one", view.link(""), primary=True))
-    if not view.patient.analyses:
+    if view.patient.recording_ids and not view.patient.analyses:
         return html.Div(form_layout(view), className="stack")
-    section = view.choice("section", list(_SECTIONS))
-    chooser = html.Div(
-        [] if section == "new" else analysis_controls(view, section != "answers"), className="controls push"
-    )
-    tabs = html.Div([sections(view, _SECTIONS), chooser], className="row")
-    return html.Div([tabs, *cards_or_reason(_LAYOUTS[section], view)], className="stack")
+    return findings_layout(view, _SECTIONS)
 
 
-_PANELS = (
-    STATUS,
-    HEATMAP,
-    MATRIX,
-    GRAPH,
-    RANKING,
-    TRUE_LINKS,
-    PAIR,
-    LINKS_VERDICT,
-    CHANNEL_CURVES,
-    PAIR_CURVES,
-    PAIR_TEST,
-    STATE_SPACE,
-    ANSWERS,
-    *COMPARISON_PANELS,
-    *SUGGESTION_PANELS,
-)
-FLOW = Screen("flow", "Flow", _layout, _PANELS)
+_RESULTS = (STATUS, LINKS_VERDICT, HEATMAP, MATRIX, GRAPH, RANKING, TRUE_LINKS, PAIR, ANSWERS)
+_CLOSER = (CHANNEL_CURVES, PAIR_CURVES, PAIR_TEST, STATE_SPACE)
+FLOW = Screen("flow", "Flow", _layout, (*_RESULTS, *_CLOSER, *COMPARISON_PANELS, *SUGGESTION_PANELS))

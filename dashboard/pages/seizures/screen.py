@@ -82,30 +82,10 @@ def precursors_layout(view: ViewState) -> list[Component | None]:
 
 
 _SECTIONS = {
-    "around": Section(
-        "Around onset",
-        around_layout,
-        lambda view: [reduction_control(view), assumed_control(view)],
-        uses_periods=False,
-    ),
-    "drop": Section("Before and after", drop_layout, drop_settings, uses_periods=False, shows_values=False),
-    "precursors": Section(
-        "Changes before seizures", precursors_layout, precursor_settings, uses_periods=False, shows_values=False
-    ),
-    "candidates": Section(
-        "Unmarked seizures?", candidates_layout, drop_settings, uses_periods=False, shows_values=False
-    ),
+    "around": Section("Around onset", around_layout, lambda view: [reduction_control(view), assumed_control(view)]),
+    "drop": Section("Before and after", drop_layout, drop_settings, shows_values=False),
+    "precursors": Section("Changes before seizures", precursors_layout, precursor_settings, shows_values=False),
+    "candidates": Section("Unmarked seizures?", candidates_layout, drop_settings, shows_values=False),
 }
-_PANELS = (
-    LIST,
-    ALIGNED,
-    COURSES,
-    DROPS,
-    DROP_NULL,
-    BEST_PAIR,
-    ROC,
-    SURROGATES,
-    QUEUE,
-    SEARCH,
-)
+_PANELS = (LIST, ALIGNED, COURSES, DROPS, DROP_NULL, BEST_PAIR, ROC, SURROGATES, QUEUE, SEARCH)
 SEIZURES = Screen("seizures", "Seizures", partial(findings_layout, parts=_SECTIONS), _PANELS)
