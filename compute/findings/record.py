@@ -4,7 +4,7 @@ import hashlib
 import io
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import Literal, Protocol
 
@@ -187,15 +187,17 @@ class FlowRecord:
         `name` must tell apart everything else that the summary depends on.
         """
         for block in self.blocks():
-            if self.cache is None:
-                yield summarise(block)
-                continue
-            digest = hashlib.sha256(name.encode() + np.packbits(block.usable).tobytes()).hexdigest()
-            key = f"{self.key}/{self.shown}/{block.rows.start}-{block.rows.stop}/{digest}"
-            if (stored := self.cache.get(key)) is not None:
-                yield np.load(io.BytesIO(stored), allow_pickle=False)
-                continue
-            summary, buffer = summarise(block), io.BytesIO()
-            np.save(buffer, summary, allow_pickle=False)
-            self.cache.set(key, buffer.getvalue())
-            yield summary
+            depends_on = f"{name}/{block.rows}".encode() + np.packbits(block.usable).tobytes()
+            yield self.remembered(depends_on, partial(summarise, block))
+
+    def remembered(self, depends_on: bytes, work_out: Callable[[], Floats]) -> Floats:
+        """From the cache if it is there. `depends_on` holds all that decides it, other than the values shown."""
+        if self.cache is None:
+            return work_out()
+        key = f"{self.key}/{self.shown}/{hashlib.sha256(depends_on).hexdigest()}"
+        if (stored := self.cache.get(key)) is not None:
+            return np.asarray(np.load(io.BytesIO(stored), allow_pickle=False))
+        values, buffer = work_out(), io.BytesIO()
+        np.save(buffer, values, allow_pickle=False)
+        self.cache.set(key, buffer.getvalue())
+        return values

@@ -1,7 +1,8 @@
 """What every kind of job has: a plan, the chunks into which that cuts the work, and a result gathered from them."""
 
+import zipfile
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sized
+from collections.abc import Collection, Mapping, Sized
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -102,3 +103,20 @@ class Job(ABC, Generic[PlanType]):
             with suppress(OSError):  # other chunks are still there, and the last of them removes the folders
                 path.parent.rmdir()
                 path.parent.parent.rmdir()
+
+
+def chunks_folder(data_folder: Path, digest: str) -> Path:
+    """Holds all that was ever computed from one recording."""
+    return data_folder / "chunks" / digest
+
+
+def read_chunk(path: Path, names: Collection[str]) -> dict[str, Floats] | None:
+    """Those of the named arrays that it holds. None if it is missing; a damaged one is removed."""
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+            return {name: arrays[name] for name in names if name in arrays}
+    except FileNotFoundError:
+        return None
+    except (zipfile.BadZipFile, EOFError, KeyError, ValueError):
+        path.unlink(missing_ok=True)
+        return None

@@ -15,9 +15,9 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from compute.files.formats.common.read_cache import close_readers
-from compute.jobs.analysis.chunks import chunk_path, chunks_folder, recipe_folder
 from compute.jobs.analysis.plan import Plan
-from compute.jobs.analysis.result import result_folder
+from compute.jobs.analysis.result import chunk_path, recipe_folder, result_folder
+from compute.jobs.job import chunks_folder
 from dashboard.catalog.tables import AnalysisRow, LeftoverRow, RecordingRow
 from dashboard.catalog.visibility import reaching
 from dashboard.services.workspace import Workspace

@@ -13,7 +13,7 @@ from compute.errors import InputError
 from compute.findings.onset.epileptogenicity import Detector
 from compute.findings.onset.markers import Onset, Review, read_onset
 from compute.findings.traces import MarkedSpan
-from compute.jobs.analysis.chunks import chunks_folder
+from compute.jobs.job import chunks_folder
 from compute.jobs.onset.plan import OnsetPlan, owner_prefix, plan_onset
 from compute.jobs.onset.result import OnsetResult
 from compute.jobs.onset.steps import OnsetJob

@@ -14,7 +14,7 @@ import psutil
 
 from compute.files.edf_writer import write_edf
 from compute.files.opening import open_path
-from compute.jobs.analysis.chunks import chunk_path
+from compute.jobs.analysis.result import chunk_path
 from compute.simulate.background import background
 from dashboard.catalog.marks import MarkContent, add_marks
 from dashboard.services.analyses.analysis import load_analysis

@@ -9,7 +9,13 @@ import numpy as np
 from compute.errors import InputError
 from compute.findings.questions.question import Question
 from compute.findings.rows import Finding, judge, measure_name, passing
-from compute.findings.seizures.drop import ALL_CHANNELS, LEVEL, DropTest, SlidingDrop, area_drops, channel_drops
+from compute.findings.seizures.drop import (
+    ALL_CHANNELS,
+    LEVEL,
+    DropTest,
+    SlidingDrop,
+    sliding_drops,
+)
 from compute.findings.seizures.periods import NO_SEIZURE
 from compute.findings.subject import Subject
 from compute.findings.wording import measure_labels
@@ -28,11 +34,9 @@ class Drops:
 
 
 def sliding_drop(subject: Subject) -> tuple[SlidingDrop, list[str]]:
-    """With the names of its series."""
-    record, choices = subject.record, subject.choices
-    if choices.falls_by_area and len(subject.areas) > 1:
-        return area_drops(record, subject.areas, subject.measure, choices.reduction, choices.sample)
-    return channel_drops(record, subject.measure, choices.reduction, choices.sample)
+    choices = subject.choices
+    areas = subject.areas if choices.falls_by_area and len(subject.areas) > 1 else ()
+    return sliding_drops(subject.record, subject.measure, choices.reduction, choices.sample, areas)
 
 
 def find_drops(subject: Subject) -> Drops:

@@ -151,21 +151,19 @@ class SlidingDrop:
         return before, after
 
 
-def channel_drops(
-    record: FlowRecord, measure: Measure, reduction: Reduction = "mean", sample: int = SAMPLE
+def sliding_drops(
+    record: FlowRecord,
+    measure: Measure,
+    reduction: Reduction = "mean",
+    sample: int = SAMPLE,
+    areas: Sequence[Area] = (),
 ) -> tuple[SlidingDrop, list[str]]:
-    """The drop in each channel's flow and in their mean, with the names of those series."""
+    """Of each channel's flow and of their mean, or else of each area's mean; with the names of those series."""
     flow = channel_flow(record.for_tests(), measure, reduction)
-    # The mean of all net flows is zero but for rounding.
-    mean = np.full(len(flow), np.nan) if measure == "net" else valid_mean(flow, axis=1)
-    series = np.column_stack([flow, mean])
-    return SlidingDrop(record, series, fit_sample(record, sample)), [*record.channels, ALL_CHANNELS]
-
-
-def area_drops(
-    record: FlowRecord, areas: Sequence[Area], measure: Measure, reduction: Reduction = "mean", sample: int = SAMPLE
-) -> tuple[SlidingDrop, list[str]]:
-    """The same for the mean flow of each area's channels."""
-    flow, owner = channel_flow(record.for_tests(), measure, reduction), area_of_channels(areas, record.channels)
-    series = np.column_stack([valid_mean(flow[:, owner == area], axis=1) for area in range(len(areas))])
-    return SlidingDrop(record, series, fit_sample(record, sample)), [area.name for area in areas]
+    if areas:
+        owner, names = area_of_channels(areas, record.channels), [area.name for area in areas]
+        series = [valid_mean(flow[:, owner == area], axis=1) for area in range(len(areas))]
+    else:  # the mean of all net flows is zero but for rounding
+        names = [*record.channels, ALL_CHANNELS]
+        series = [flow, np.full(len(flow), np.nan) if measure == "net" else valid_mean(flow, axis=1)]
+    return SlidingDrop(record, np.column_stack(series), fit_sample(record, sample)), names

@@ -1,6 +1,5 @@
 """Whether any pair of channels tells pre-ictal from inter-ictal time better than chance does."""
 
-import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -151,18 +150,6 @@ def _all_separations(record: FlowRecord, before: Bools, progress: Progress) -> F
     return np.concatenate([roc.ravel(), null])
 
 
-def _remembered(record: FlowRecord, before: Bools, progress: Progress) -> Floats:
-    """Ranks span the whole record, so the result is cached whole and not block by block."""
-    if record.cache is None:
-        return _all_separations(record, before, progress)
-    depends_on = record.rows.tobytes() + np.packbits(record.usable).tobytes() + np.packbits(before).tobytes()
-    key = f"{record.key}/{record.shown}/precursors/{hashlib.sha256(depends_on).hexdigest()}"
-    if (stored := record.cache.get(key)) is None:
-        stored = _all_separations(record, before, progress).tobytes()
-        record.cache.set(key, stored)
-    return np.frombuffer(stored)
-
-
 def require_periods(record: FlowRecord, periods: PeriodMap) -> None:
     """Say why precursors cannot be sought, if they cannot."""
     require_pairs(record)
@@ -185,7 +172,9 @@ def find_precursors(record: FlowRecord, periods: PeriodMap, progress: Progress =
     before, between = periods.windows("pre-ictal"), periods.windows("inter-ictal")
     pool, labels = record.for_tests().only(before | between), before[before | between]
     channels = len(record.channels)
-    roc, null = np.split(_remembered(pool, labels, progress), [channels**2])
+    # Ranks span the whole record, so the result is cached whole and not block by block.
+    depends_on = b"precursors" + pool.rows.tobytes() + np.packbits(pool.usable).tobytes() + labels.tobytes()
+    roc, null = np.split(pool.remembered(depends_on, lambda: _all_separations(pool, labels, progress)), [channels**2])
     if not np.isfinite(roc).any():
         raise _too_few_windows(periods)
     return Precursors(roc.reshape(channels, channels), null, len(np.unique(periods.owner[before])))

@@ -7,9 +7,8 @@ import numpy as np
 from compute.arrays import Floats
 from compute.errors import InputError
 from compute.estimators.measure import measure
-from compute.jobs.analysis.chunks import chunk_path
 from compute.jobs.analysis.plan import LINE_LENGTH, Plan
-from compute.jobs.analysis.result import Result
+from compute.jobs.analysis.result import Result, chunk_path
 from compute.jobs.job import Chunk, Job
 from compute.jobs.samples.windows import read_windows
 from compute.signals.source import Source

@@ -5,7 +5,6 @@ The chunks are what is stored; a gathered result can be deleted and made again f
 
 import math
 import os
-import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,13 +12,24 @@ import numpy as np
 
 from compute.arrays import Bools, Floats
 from compute.errors import InputError
-from compute.jobs.analysis.chunks import chunk_path
-from compute.jobs.analysis.plan import LINE_LENGTH, Plan
+from compute.jobs.analysis.plan import LINE_LENGTH, Part, Plan
+from compute.jobs.job import Chunk, chunks_folder, read_chunk
 from compute.words import listed
 
 
 def result_folder(data_folder: Path, key: str) -> Path:
     return data_folder / "results" / key
+
+
+def recipe_folder(data_folder: Path, part: Part) -> Path:
+    """Holds what was computed from one recording in one way, for whatever span."""
+    return chunks_folder(data_folder, part.source.digest) / part.recipe
+
+
+def chunk_path(data_folder: Path, plan: Plan, chunk: Chunk) -> Path:
+    batch = plan.batches[chunk.batch]
+    place = f"{batch.run.segment}-{batch.first}-{batch.count}-{chunk.first_target}-{plan.targets_a_chunk}"
+    return recipe_folder(data_folder, plan.parts[batch.part]) / f"{place}.npz"
 
 
 @dataclass(frozen=True)
@@ -78,15 +88,9 @@ class Result:
         """Copy a batch's chunks into place. False if one is missing; one that cannot be read is removed."""
         pieces = []
         for chunk in self.plan.chunks(batch):
-            path = chunk_path(self.data_folder, self.plan, chunk)
-            try:
-                with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-                    pieces.append({name: arrays[name] for name in self.plan.shapes if name in arrays})
-            except FileNotFoundError:
+            if (arrays := read_chunk(chunk_path(self.data_folder, self.plan, chunk), self.plan.shapes)) is None:
                 return False
-            except (zipfile.BadZipFile, EOFError, KeyError, ValueError):
-                path.unlink(missing_ok=True)
-                return False
+            pieces.append(arrays)
             if missing := self.plan.shapes.keys() - pieces[-1].keys():
                 raise InputError(f"A stored part of this result lacks {listed(sorted(missing))}. Run a new analysis.")
         self._write(batch, {name: np.concatenate([p[name] for p in pieces], axis=-1) for name in self.plan.shapes})

@@ -17,9 +17,8 @@ from compute.arrays import Floats
 from compute.errors import InputError
 from compute.estimators.registry import find_estimator
 from compute.frozen import Frozen
-from compute.jobs.analysis.chunks import chunks_folder
 from compute.jobs.analysis.plan import ReferenceGroup, electrodes, fingerprint
-from compute.jobs.job import Chunk
+from compute.jobs.job import Chunk, chunks_folder
 from compute.jobs.samples.channel_choice import available_channels
 from compute.signals.labels import is_scalp, natural_key
 from compute.signals.model import Derivation

@@ -1,12 +1,12 @@
 """An onset's stored chunks. They are few and small, so they are read where they lie."""
 
-import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from compute.arrays import Bools, Floats
+from compute.jobs.job import read_chunk
 from compute.jobs.onset.plan import CentredWindows, OnsetPlan, Series, Step
 
 
@@ -41,13 +41,5 @@ class OnsetResult:
         return [np.concatenate(column) for column in zip(*pieces, strict=True)]
 
     def _read(self, step: Step, *names: str) -> list[Floats] | None:
-        """A damaged chunk is removed, so that it is computed again."""
-        path = self.plan.path(self.data_folder, step)
-        try:
-            with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-                return [arrays[name] for name in names]
-        except FileNotFoundError:
-            return None
-        except (zipfile.BadZipFile, EOFError, KeyError, ValueError):
-            path.unlink(missing_ok=True)
-            return None
+        arrays = read_chunk(self.plan.path(self.data_folder, step), names)
+        return None if arrays is None else [arrays[name] for name in names]

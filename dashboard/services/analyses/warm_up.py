@@ -8,9 +8,14 @@ import numpy as np
 from compute.estimators.contract import Controls
 from compute.estimators.measure import measure
 from compute.estimators.registry import PRESETS
+from compute.findings.areas.flow import area_flow
+from compute.findings.areas.layout import Area
 from compute.findings.channel_flow import binned_means, channel_flow, mean_matrix
 from compute.findings.record import FlowRecord
-from compute.findings.warm_up import warm_up_findings
+from compute.findings.seizures.candidates import find_candidates
+from compute.findings.seizures.drop import SMALLEST_SAMPLE, SlidingDrop
+from compute.findings.seizures.periods import Periods, Seizure, map_periods
+from compute.findings.seizures.precursors import find_precursors
 from compute.review.display import extremes
 from compute.review.display_filters import DisplayFilters
 from compute.signals.dropouts import bridge_dropouts
@@ -23,13 +28,13 @@ def warm_up() -> None:
     samples = np.random.default_rng(0).normal(size=(2, 512))
     bridge_dropouts(samples, preset.rate)
     filtered = resample(zero_phase(samples, filter_sections(preset.rate, preset.band, None)), Fraction(1, 2))
-    output = estimator.outputs[0]
-    values = measure(estimator, filtered, estimator.parameters(), Controls(baseline=True))[output.name][None].astype(
-        np.float32
-    )
+    measure(estimator, filtered, estimator.parameters(), Controls(baseline=True))
+    values = np.random.default_rng(0).random((40, 2, 2), dtype=np.float32)
     values.flags.writeable = False  # as stored results are
-    record = FlowRecord.from_array(output, ("a", "b"), values, np.zeros(1), preset.window)
-    binned_means(channel_flow(record, "outflow"), np.zeros(1, np.int64))
+    record = FlowRecord.from_array(estimator.outputs[0], ("a", "b"), values, np.arange(40.0), 1.0)
+    binned_means(channel_flow(record, "outflow"), np.zeros(40, np.int64))
     mean_matrix(record)
-    warm_up_findings(output)
+    area_flow(record, [Area(name=name, channels=(name,)) for name in record.channels])
+    find_candidates(SlidingDrop(record, channel_flow(record, "outflow"), SMALLEST_SAMPLE), [])
+    find_precursors(record, map_periods(record, [Seizure(20, 21)], Periods(before=10, after=1)))
     gc.freeze()  # each full collection would walk the libraries' objects, and hold up a page meanwhile

@@ -20,8 +20,8 @@ from compute.findings.areas.hemispheres import side_of_channels
 from compute.findings.cohort import AnalysisSummary, rows_to_keep
 from compute.findings.rows import Finding
 from compute.frozen import Frozen
-from compute.jobs.analysis.chunks import chunks_folder
 from compute.jobs.analysis.plan import fingerprint
+from compute.jobs.job import chunks_folder
 from compute.jobs.onset.plan import owner_prefix
 from compute.logs import explain_or_log
 from dashboard.catalog.cohort.queue import queued_patients

@@ -21,10 +21,10 @@ from sqlalchemy import select
 
 from compute.atomic import check_room, replace, sync_folder, writing
 from compute.errors import InputError
-from compute.jobs.analysis.chunks import chunks_folder
 from compute.jobs.analysis.plan import Plan
 from compute.jobs.analysis.result import Result
 from compute.jobs.celery.broker import IDENTITY
+from compute.jobs.job import chunks_folder
 from dashboard.catalog import audit
 from dashboard.catalog.database import Catalog, cause_of
 from dashboard.catalog.tables import AnalysisRow

@@ -9,10 +9,9 @@ import compute
 from compute.errors import InputError
 from compute.estimators.contract import Kind, Output
 from compute.estimators.registry import ESTIMATORS
-from compute.jobs.analysis.chunks import chunk_path
 from compute.jobs.analysis.plan import Plan
 from compute.jobs.analysis.planning import make_plan
-from compute.jobs.analysis.result import Result
+from compute.jobs.analysis.result import Result, chunk_path
 from compute.jobs.analysis.settings import Settings
 from compute.jobs.samples.windows import read_row
 from compute.signals.timeline import place

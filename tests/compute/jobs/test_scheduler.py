@@ -5,10 +5,9 @@ import numpy as np
 import pytest
 
 from compute.errors import InputError
-from compute.jobs.analysis.chunks import chunk_path
 from compute.jobs.analysis.job import AnalysisJob
 from compute.jobs.analysis.planning import make_plan
-from compute.jobs.analysis.result import Result
+from compute.jobs.analysis.result import Result, chunk_path
 from compute.jobs.analysis.settings import Settings
 from compute.jobs.scheduler import Progress
 from compute.signals.timeline import place

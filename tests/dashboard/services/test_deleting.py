@@ -6,7 +6,7 @@ from sqlalchemy import select
 
 from compute.errors import InputError
 from compute.findings.channel_flow import channel_flow
-from compute.jobs.analysis.chunks import chunk_path
+from compute.jobs.analysis.result import chunk_path
 from dashboard.catalog.tables import LeftoverRow
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.analyses.running import delete_analysis, resume_analyses, start_analysis
