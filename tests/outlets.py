@@ -30,7 +30,7 @@ def cohort_cells(workspace, patient_id, panel, **query):
     """A patient's row of one of the Cohort screen's tables, by the titles of its columns."""
     summarise(workspace, patient_id)
     content = drawn(ViewState(workspace, None, {"patients": str(patient_id)}), panel, **query).content
-    table = json.loads(getattr(content.children[0], "data-cohort-table"))
+    table = json.loads(getattr(content, "data-cohort-table"))
     families = [family for family, width in table["families"] for _ in range(width)]
     titles = zip(families, table["titles"], strict=True)
     return {title: cell["text"] for title, cell in zip(titles, table["rows"][-1]["cells"], strict=True)}

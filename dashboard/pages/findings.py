@@ -1,4 +1,4 @@
-"""What the Flow, Areas, Focus and Seizures screens share: their frame, and the controls of a channel's flow and periods."""
+"""What the Flow, Areas, Focus and Seizures screens share: their frame, and the controls of flow and periods."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass

@@ -4,7 +4,7 @@ It is the one way to a `Subject`. The report, the cohort and commands make a vie
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar, get_args
@@ -22,6 +22,7 @@ from compute.findings.wording import REDUCTIONS
 from dashboard.figures.time_axis import TimeAxis, TimeMark
 from dashboard.services.analyses.analysis import Analysis, load_analysis
 from dashboard.services.analyses.choosing import shown_id
+from dashboard.services.memo import Value
 from dashboard.services.patient import Patient, load_patient
 from dashboard.services.workspace import Workspace
 
@@ -173,6 +174,11 @@ class ViewState:
         areas = analysed_areas(self.patient.layout_in_use.areas, record.channels)
         known = analysis.onset_channels, analysis.resected_channels
         return Subject(record, analysis.seizures, areas, *known, choices, analysis.share_computed)
+
+    def remembered(self, key: Hashable, work_out: Callable[[], Value]) -> Value:
+        """Worked out once for the panels that ask together. `key` holds the choices on which it depends."""
+        state = (self.record.key, self.patient.id, self.patient.revision, int(self.analysis.computed.sum()))
+        return self.workspace.memo.get((key, *state), work_out)
 
     def _seconds(self, key: str) -> float | None:
         """A length that the query gives in minutes."""

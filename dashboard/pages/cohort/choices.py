@@ -6,9 +6,6 @@ from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
 
-from dash import html
-from dash.development.base_component import Component
-
 from compute.estimators.contract import Estimator, Output
 from compute.estimators.registry import ESTIMATORS
 from compute.findings.channel_flow import MEASURES, Measure, usual_measure
@@ -18,7 +15,6 @@ from compute.jobs.analysis.plan import LINE_LENGTH
 from compute.signals.labels import natural_key
 from compute.words import listed
 from dashboard.catalog.cohort.queue import analyses_of_runs
-from dashboard.pages.widgets import attributes
 from dashboard.services.cohort.members import CohortMember, cohort_members
 from dashboard.services.view_state import VALUES, ViewState
 
@@ -122,9 +118,10 @@ class CohortView:
         """Those in which any patient has a score."""
         return [column for column in self._all_columns() if column.scores]
 
-    def still_changing(self) -> Component | None:
-        """Keeps the screen asking again while a patient's summary is missing."""
-        return html.Span(**attributes(refresh=1)) if any(m.summary is None for m in self.members) else None
+    @property
+    def incomplete(self) -> bool:
+        """Whether a patient's summary is still missing."""
+        return any(member.summary is None for member in self.members)
 
     def _all_columns(self) -> Iterator[ScoreColumn]:
         if self.period == FIRST_PERIOD:

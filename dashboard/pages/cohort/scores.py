@@ -6,7 +6,6 @@ from itertools import groupby
 from typing import Any
 
 from dash import html
-from dash.development.base_component import Component
 
 from compute.findings.cohort import FEWEST_FOR_AN_INTERVAL, MeanScore, mean_score
 from compute.words import counted, listed
@@ -22,7 +21,7 @@ def draw_scores(view: ViewState) -> Drawing:
     cohort = CohortView(view)
     contacts = REFERENCES[cohort.reference].lower()
     if not cohort.columns:
-        return Drawing(content=html.Div([html.P(_why_no_score(cohort), className="quiet"), cohort.still_changing()]))
+        return Drawing(message=_why_no_score(cohort), incomplete=cohort.incomplete)
     groups = {
         name: [[column.scores[m.id] for m in members if m.id in column.scores] for column in cohort.columns]
         for name, members in cohort.groups.items()
@@ -30,7 +29,8 @@ def draw_scores(view: ViewState) -> Drawing:
     caution = _caution(cohort)
     return Drawing(
         scores_figure([column.full_title for column in cohort.columns], groups, f"AUC of the {contacts}"),
-        content=html.Div([notice(caution) if caution else None, cohort.still_changing()]),
+        content=notice(caution) if caution else None,
+        incomplete=cohort.incomplete,
         headline=_headline(cohort),
         reading=(
             f"An AUC is the chance that one of the {contacts} outranks another contact: 1 is perfect, 0.5 is chance. "
@@ -42,7 +42,7 @@ def draw_scores(view: ViewState) -> Drawing:
 
 
 def _why_no_score(cohort: CohortView) -> str:
-    if any(member.summary is None for member in cohort.members):
+    if cohort.incomplete:
         return "The patients' results are being gathered."
     if not cohort.estimators:
         return "None of these patients has been analysed yet. Choose the settings above, and run them."
@@ -103,17 +103,18 @@ def draw_table(view: ViewState) -> Drawing:
     cohort = CohortView(view)
     columns = cohort.columns
     if not columns:
-        return Drawing(
-            content=html.Div([html.P("There are no scores yet.", className="quiet"), cohort.still_changing()])
-        )
+        return Drawing(message="There are no scores yet.", incomplete=cohort.incomplete)
     families = [[family, len(list(own))] for family, own in groupby(column.family for column in columns)]
     rows = []
     for name, members in cohort.groups.items():
         means = [mean_score(column.scores.get(member.id) for member in members) for column in columns]
         rows.append({"group": name, "cells": [_mean_cell(mean, len(members)) for mean in means]})
         rows += [_score_row(cohort, member, columns) for member in members]
-    return Drawing(
-        content=patient_table(cohort, families, [column.title for column in columns], rows),
+    return patient_table(
+        cohort,
+        families,
+        [column.title for column in columns],
+        rows,
         reading="Blue is above chance and orange below. A marker's AUC is the mean over the patient's seizures.",
         hint="A cell opens the ranking behind it.",
     )
@@ -153,12 +154,12 @@ def _why_unscored(cohort: CohortView, member: CohortMember) -> str:
 
 
 def patient_table(
-    cohort: CohortView, families: list[list[Any]], titles: list[str], rows: list[dict[str, Any]]
-) -> Component:
+    cohort: CohortView, families: list[list[Any]], titles: list[str], rows: list[dict[str, Any]], **words: Any
+) -> Drawing:
     """assets/shell/cohort.js builds it from the data, since thousands of cells as components would take seconds."""
     data = json.dumps({"families": families, "titles": titles, "rows": rows})
     table = html.Div(className="table cohort-table", tabIndex=0, **attributes(cohort_table=data))
-    return html.Div([table, cohort.still_changing()])
+    return Drawing(content=table, incomplete=cohort.incomplete, **words)
 
 
 SCORES = Panel("cohort-scores", "Which measures point to the known contacts?", draw_scores, COHORT_KEYS)

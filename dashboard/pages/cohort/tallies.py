@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlencode
 
-from dash import html
-
 from compute.estimators.contract import Output
 from compute.findings.channel_flow import usual_measure
 from compute.findings.cohort import AnalysisSummary
@@ -80,8 +78,7 @@ def draw_tallies(view: ViewState) -> Drawing:
     # Each estimator is read by its first output, as its paper does.
     estimators = [estimator for estimator in cohort.estimators if estimator.outputs[0].is_flow]
     if not estimators:
-        empty = html.P("No flow has been measured in these patients yet.", className="quiet")
-        return Drawing(content=html.Div([empty, cohort.still_changing()]))
+        return Drawing(message="No flow has been measured in these patients yet.", incomplete=cohort.incomplete)
     rows: list[dict[str, Any]] = []
     for name, members in cohort.groups.items():
         tallies: list[dict[str, str]] = []
@@ -108,8 +105,11 @@ def draw_tallies(view: ViewState) -> Drawing:
     if any(analysis.by_papers_rule for member in cohort.members for analysis in member.analyses):
         notes.append(f"Some configurations are judged as their preset asks. {PAPERS_RULE}")
     families = [[estimator.title, len(_TITLES)] for estimator in estimators]
-    return Drawing(
-        content=patient_table(cohort, families, _TITLES * len(estimators), rows),
+    return patient_table(
+        cohort,
+        families,
+        _TITLES * len(estimators),
+        rows,
         reading=(
             "The focus is found if the channel with the most flow is an onset contact. A fall is that of the mean of "
             "all channels, beyond chance. The configuration is Sabesan's type in most seizures, and the driving side "
@@ -133,10 +133,10 @@ def draw_answers(view: ViewState) -> Drawing:
                 cells.append({"text": "–"})
         rows.append({"id": member.id, "code": member.code, "cells": cells})
     if not cohort.estimators:
-        return Drawing(message="None of these patients has been analysed yet.", content=cohort.still_changing())
+        return Drawing(message="None of these patients has been analysed yet.", incomplete=cohort.incomplete)
     families = [[estimator.title, 1] for estimator in cohort.estimators]
     titles = [estimator.outputs[0].label for estimator in cohort.estimators]
-    return Drawing(content=patient_table(cohort, families, titles, rows))
+    return patient_table(cohort, families, titles, rows)
 
 
 COHORT_ANSWERS = Panel("cohort-answers", "What was beyond chance", draw_answers, (*COHORT_KEYS, "question"))

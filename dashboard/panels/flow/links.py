@@ -147,8 +147,7 @@ def draw_verdict(view: ViewState) -> Drawing:
     """Over the whole analysis, so that it is worked out once."""
     if not view.output.is_flow or view.analysis.row.state == "running":
         return Drawing()
-    key = ("links", view.record.key, view.patient.id, view.patient.revision, view.analysis.share_computed)
-    verdict = view.workspace.memo.get(key, lambda: LINKS.ask(view.subject).sentence)
+    verdict = view.remembered("links", lambda: LINKS.ask(view.subject).sentence)
     return Drawing(
         headline=verdict, reading="This is of the whole analysis, not the selected span." if view.span else ""
     )
@@ -156,12 +155,8 @@ def draw_verdict(view: ViewState) -> Drawing:
 
 def _mixing(view: ViewState) -> list[str]:
     """The baseline and surrogates destroy zero-lag mixing too, so channels that share a signal pass."""
-    plan, workspace = view.analysis.plan, view.workspace
-
-    def find() -> list[str]:
-        return mixing_warnings(plan.derivations, sample_windows(workspace.folder, plan, 1)[0])
-
-    return workspace.memo.get(("mixing", plan.key, plan.channels), find)
+    plan, folder = view.analysis.plan, view.workspace.folder
+    return view.remembered("mixing", lambda: mixing_warnings(plan.derivations, sample_windows(folder, plan, 1)[0]))
 
 
 def draw_true_links(view: ViewState) -> Drawing:

@@ -24,22 +24,11 @@ _SEPARATION = "Separation"
 
 
 def _found(view: ViewState) -> Precursors:
-    """Worked out once for the panels that ask together."""
-    record, periods = view.record, view.subject.precursor_map
-    key = (
-        "precursors",
-        record.key,
-        view.patient.id,
-        view.patient.revision,
-        int(view.analysis.computed.sum()),
-        periods.periods,
-    )
-
     def find() -> Precursors:
         with BEST_PAIR.working(view) as progress:
-            return find_precursors(record, periods, progress)
+            return find_precursors(view.record, view.subject.precursor_map, progress)
 
-    return view.workspace.memo.get(key, find)
+    return view.remembered(("precursors", view.subject.precursor_map.periods), find)
 
 
 def _answer(view: ViewState, found: Precursors) -> Answer:
