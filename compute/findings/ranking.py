@@ -6,15 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
-from compute.findings.batches import (
-    FEWEST_FOR_AN_ERROR,
-    Batches,
-    gather_evenly,
-    ratio,
-    t_quantile,
-    t_tail,
-    uncertainty,
-)
+from compute.findings.batches import FEWEST_FOR_AN_ERROR, Batches, gather_evenly, ratio, t_quantile, t_tail, uncertainty
 from compute.findings.channel_flow import Measure, Reduction, channel_flow, valid_mean
 from compute.findings.record import FlowRecord
 

@@ -15,13 +15,7 @@ from dashboard.catalog.agenda import views_kept_on_their_eeg
 from dashboard.catalog.database import Catalog
 from dashboard.catalog.marks import amend_mark
 from dashboard.catalog.patients import get_patient
-from dashboard.catalog.recordings import (
-    ChannelCorrection,
-    amend_corrections,
-    corrected,
-    corrections_of,
-    get_recording,
-)
+from dashboard.catalog.recordings import ChannelCorrection, amend_corrections, corrected, corrections_of, get_recording
 from dashboard.catalog.tables import MarkRow, RecordingRow
 
 Renames = Mapping[str, str]

@@ -4,12 +4,7 @@ from dataclasses import dataclass
 
 from compute.findings.channel_flow import Measure, Reduction
 from compute.findings.record import FlowRecord
-from compute.findings.seizures.periods import (
-    FIRST_PERIOD,
-    NO_SEIZURE,
-    PERIODS,
-    Periods,
-)
+from compute.findings.seizures.periods import FIRST_PERIOD, NO_SEIZURE, PERIODS, Periods
 from compute.findings.wording import measure_labels, values_title
 from compute.words import in_words
 from dashboard.services.view_state import NothingToShowError, ViewState

@@ -17,12 +17,7 @@ from compute.files.seizure_lists.clocks import (
 from compute.files.seizure_lists.columns import NO, ListTable, Role, plain
 from compute.files.seizure_lists.marks import seconds_between
 from compute.files.seizure_lists.model import DAY, Answers, Clock, Details, Entry, When, ask, quoted
-from compute.files.seizure_lists.numbers import (
-    decimal_mark,
-    parse_number,
-    parse_seconds,
-    parse_stopwatch,
-)
+from compute.files.seizure_lists.numbers import decimal_mark, parse_number, parse_seconds, parse_stopwatch
 from compute.files.spreadsheet import MISSING, restore_text
 from compute.files.tables.grids import Row
 

@@ -18,13 +18,7 @@ from compute.files.seizure_lists.model import Answers, Clock, Entry, SeizureList
 from compute.files.seizure_lists.reshaping import reshape
 from compute.files.seizure_lists.rows import RowReader
 from compute.files.seizure_lists.untitled import untitled_table
-from compute.files.seizure_lists.wording import (
-    describes_seizure,
-    meaning,
-    names_seizure,
-    rules_out_seizure,
-    says_more,
-)
+from compute.files.seizure_lists.wording import describes_seizure, meaning, names_seizure, rules_out_seizure, says_more
 from compute.files.tables import grids
 from compute.files.tables.grids import CellGrid
 from compute.files.tables.workbooks import read_workbook

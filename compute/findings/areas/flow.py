@@ -10,15 +10,7 @@ from compute.arrays import Bools, Floats, Ints
 from compute.errors import InputError
 from compute.estimators.contract import Kind
 from compute.findings.areas.layout import Area, area_of_channels
-from compute.findings.batches import (
-    gather_by_time,
-    gather_evenly,
-    ratio,
-    t_quantile,
-    t_tail,
-    time_edges,
-    uncertainty,
-)
+from compute.findings.batches import gather_by_time, gather_evenly, ratio, t_quantile, t_tail, time_edges, uncertainty
 from compute.findings.channel_flow import require_strength
 from compute.findings.record import Block, FlowRecord
 from compute.findings.seizures.periods import Period

@@ -9,13 +9,7 @@ import numpy as np
 from compute.errors import InputError
 from compute.findings.questions.question import Question
 from compute.findings.rows import Finding, judge, measure_name, passing
-from compute.findings.seizures.drop import (
-    ALL_CHANNELS,
-    LEVEL,
-    DropTest,
-    SlidingDrop,
-    sliding_drops,
-)
+from compute.findings.seizures.drop import ALL_CHANNELS, LEVEL, DropTest, SlidingDrop, sliding_drops
 from compute.findings.seizures.periods import NO_SEIZURE
 from compute.findings.subject import Subject
 from compute.findings.wording import measure_labels

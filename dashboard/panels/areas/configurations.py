@@ -6,13 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, product
 
 from compute.findings.areas.configurations import NO_DOMINANT_FLOW, TYPE_NUMBERS, UNTESTED, arrows, configuration
-from compute.findings.areas.flow import (
-    LEVEL,
-    SABESAN_Z,
-    AreaFlow,
-    Counted,
-    follows_the_paper,
-)
+from compute.findings.areas.flow import LEVEL, SABESAN_Z, AreaFlow, Counted, follows_the_paper
 from compute.findings.areas.layout import ROLES, Area
 from compute.findings.questions.areas import AREAS, AreaFlows, area_flows
 from compute.findings.seizures.periods import NO_SEIZURE, PERIODS, Period, PeriodMap

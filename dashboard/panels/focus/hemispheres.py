@@ -7,11 +7,7 @@ import plotly.graph_objects as go
 
 from compute.arrays import Floats
 from compute.findings.areas.configurations import UNTESTED
-from compute.findings.areas.flow import (
-    LEVEL,
-    require_direction,
-    require_pairs,
-)
+from compute.findings.areas.flow import LEVEL, require_direction, require_pairs
 from compute.findings.areas.hemispheres import (
     Sides,
     find_sides,

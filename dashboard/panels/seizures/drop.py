@@ -7,12 +7,7 @@ import numpy as np
 from compute.findings.channel_flow import valid_mean
 from compute.findings.questions.drop import DROP, Drops, drop_rows, find_drops
 from compute.findings.rows import passing, tested
-from compute.findings.seizures.drop import (
-    ALL_CHANNELS,
-    LEVEL,
-    SKIPPED,
-    SlidingDrop,
-)
+from compute.findings.seizures.drop import ALL_CHANNELS, LEVEL, SKIPPED, SlidingDrop
 from compute.words import in_words
 from dashboard.figures.null import null_figure, null_histogram
 from dashboard.panels.choices import MEASURE_KEYS, chosen_flow, chosen_seizure

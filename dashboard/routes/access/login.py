@@ -8,14 +8,7 @@ from werkzeug.wrappers import Response as AnyResponse
 
 from compute.errors import InputError, explain
 from dashboard.catalog import audit
-from dashboard.catalog.accounts import (
-    find_account,
-    fold_name,
-    get_account,
-    has_accounts,
-    password_fits,
-    set_password,
-)
+from dashboard.catalog.accounts import find_account, fold_name, get_account, has_accounts, password_fits, set_password
 from dashboard.catalog.actor import current_actor
 from dashboard.panels.cautions import DISCLAIMER
 from dashboard.routes.access.guard import CSRF_COOKIE, LOGIN_COOKIE, csrf_token, current_login, needs

@@ -8,14 +8,7 @@ from pydantic import Field
 from compute.errors import InputError
 from compute.frozen import Frozen
 from dashboard.catalog.database import NotFoundError
-from dashboard.catalog.marks import (
-    MarkConflictError,
-    MarkContent,
-    content_of,
-    list_marks,
-    mark_history,
-    save_mark,
-)
+from dashboard.catalog.marks import MarkConflictError, MarkContent, content_of, list_marks, mark_history, save_mark
 from dashboard.catalog.tables import MarkRow
 from dashboard.services.patient import Patient, load_patient
 from dashboard.services.workspace import Workspace

@@ -12,12 +12,7 @@ from compute.signals.model import Recording
 from dashboard.catalog import audit
 from dashboard.catalog.actor import require
 from dashboard.catalog.database import revise
-from dashboard.catalog.recordings import (
-    IdentityState,
-    amend_corrections,
-    corrections_of,
-    stored_paths,
-)
+from dashboard.catalog.recordings import IdentityState, amend_corrections, corrections_of, stored_paths
 from dashboard.catalog.tables import RecordingRow
 from dashboard.catalog.visibility import reaching
 from dashboard.services.workspace import Workspace

@@ -19,13 +19,7 @@ from dashboard.catalog.actor import SERVER, acting_as, require
 from dashboard.catalog.agenda import views_kept_on_their_eeg
 from dashboard.catalog.corrections import follow_renames, renames_between
 from dashboard.catalog.marks import amend_mark
-from dashboard.catalog.recordings import (
-    amend_corrections,
-    corrected,
-    corrections_of,
-    get_recording,
-    stored_paths,
-)
+from dashboard.catalog.recordings import amend_corrections, corrected, corrections_of, get_recording, stored_paths
 from dashboard.catalog.tables import MarkRow, RecordingRow
 from dashboard.services.workspace import Workspace
 
