@@ -90,13 +90,12 @@ async function draw(panel, { figure, headline, table }) {
   panel.classList.toggle("has-table", table);
   if (figure) {
     const Plotly = await loadPlotly();
-    const { data, layout, frames } = structuredClone(figure);
-    if (frames && plot.data) Plotly.purge(plot);
+    const { data, layout } = structuredClone(figure);
     const isNew = !plot.data;
     plot.style.height = `${layout.height}px`;
     emit("figure", { plot, layout });
     if (!plots.includes(plot)) plots.push(plot);
-    await Plotly.react(plot, { data, layout, frames, config: CONFIG });
+    await Plotly.react(plot, { data, layout, config: CONFIG });
     if (isNew) emit("plot", plot);
   } else if (plot.data) {
     window.Plotly.purge(plot);

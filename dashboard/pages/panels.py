@@ -15,7 +15,7 @@ from dash.development.base_component import Component
 from compute.logs import explain_or_log
 from dashboard.pages.widgets import attributes, show_table
 from dashboard.panels.panel import ANALYSIS_KEYS, Drawing, Panel
-from dashboard.services.view_state import ViewState
+from dashboard.services.view_state import NotYetError, ViewState
 from dashboard.services.workspace import Workspace
 
 
@@ -71,7 +71,8 @@ def register_panels(app: Dash, workspace: Workspace, panels: Mapping[str, Panel]
             drawing = panels[identity["panel"]].draw(ViewState.from_store(workspace, store))
         except Exception as error:
             message = explain_or_log(error, "A panel failed")
-            drawing = Drawing(message=message or "This could not be drawn. The server's log says why.")
+            message = message or "This could not be drawn. The server's log says why."
+            drawing = Drawing(message=message, incomplete=isinstance(error, NotYetError))
         drawn = {
             "figure": drawing.figure,
             "headline": drawing.headline,

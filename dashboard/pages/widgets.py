@@ -7,7 +7,9 @@ from typing import Any, Literal
 from dash import html, set_props
 from dash.development.base_component import Component
 
+from dashboard.catalog.actor import may_change
 from dashboard.panels.panel import Table, cell_text
+from dashboard.services.imports.server_folder import import_folder
 
 Tone = Literal["info", "good", "warning", "error"]
 MOST_ROWS_SHOWN = 300
@@ -118,3 +120,15 @@ def navigate(url: str | None = None, message: str | None = None) -> None:
 
 def _tell_page(**action: str) -> None:
     set_props("page-action", {"data": {**action, "at": time.time()}})
+
+
+def drop_zone(title: str, hint: str) -> Component | None:
+    """Where files are dropped. The scripts in `assets/upload` add the buttons and the progress."""
+    if not may_change():
+        return None
+    controls = html.Div(**attributes(drop_controls="server" if import_folder() else "local"))
+    return html.Section(
+        [html.H2(title), html.P(hint, className="quiet"), controls],
+        className="card drop-zone",
+        **attributes(drop_zone=1),
+    )

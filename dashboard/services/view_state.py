@@ -54,6 +54,10 @@ class NothingToShowError(InputError):
     """Not a fault: the message says why a panel is empty, and what to do next."""
 
 
+class NotYetError(NothingToShowError):
+    """A job is still at work on it, so a screen asks for the panel again."""
+
+
 @dataclass(frozen=True)
 class ViewState:
     """Anything in the query that makes no sense counts as absent, so an old or mangled link still opens."""

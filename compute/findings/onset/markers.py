@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from compute.arrays import Bools, Floats, Ints
+from compute.arrays import Floats, Ints
 from compute.findings.channel_flow import valid_mean
 from compute.findings.onset.epileptogenicity import Detector, Epileptogenicity, epileptogenicity
 from compute.findings.onset.ranks import ranks
@@ -73,9 +73,9 @@ class Onset:
         return self.plan.channels
 
     @cached_property
-    def onset_channels(self) -> Bools:
+    def onset_channels(self) -> set[int]:
         """Those known as this seizure's onset. Bad channels are not measured, and so are not among them."""
-        return self.traces.named(self.review.onset_contacts)
+        return set(np.flatnonzero(self.traces.named(self.review.onset_contacts)).tolist())
 
     @property
     def frames(self) -> CentredWindows:

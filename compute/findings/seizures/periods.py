@@ -11,6 +11,7 @@ from pydantic import Field
 from compute.arrays import Bools, Floats, Ints
 from compute.findings.record import FlowRecord
 from compute.frozen import Frozen
+from compute.jobs.onset.plan import FIRST_SECONDS
 from compute.signals.timeline import Timeline
 from compute.words import in_words
 
@@ -18,7 +19,6 @@ Period = Literal["inter-ictal", "pre-ictal", "ictal", "post-ictal"]
 PERIODS: tuple[Period, ...] = ("inter-ictal", "pre-ictal", "ictal", "post-ictal")
 
 NO_SEIZURE = "No seizure is marked. Mark one on the Traces screen, or import a seizure list."
-FIRST_SECONDS = 10.0
 FIRST_PERIOD = "early ictal"
 """The first seconds of seizures, where a ranking says most about where they start."""
 SELECTED = "selected"

@@ -9,7 +9,7 @@ from compute.jobs.analysis.plan import Plan
 from compute.words import in_words
 from dashboard.catalog.actor import may_change
 from dashboard.pages.callbacks import on_click
-from dashboard.pages.widgets import Tone, fold, identifying, link_button, navigate, notice
+from dashboard.pages.widgets import Tone, card, fold, identifying, link_button, navigate, notice
 from dashboard.panels.cautions import UNTESTED_AGAINST_BIAS, cautions, left_out
 from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.analyses.running import (
@@ -109,7 +109,7 @@ def details(view: ViewState) -> Component:
         *(html.P(identifying(note), className="quiet") for note in (*notes, *view.patient.timeline.notes)),
         html.Div(actions, className="row"),
     ]
-    return html.Section([html.Header(html.H2("About this analysis")), *body], className="card")
+    return card("About this analysis", *body)
 
 
 @on_click({"analysis-action": ALL, "analysis": ALL})

@@ -5,11 +5,10 @@ from dash.development.base_component import Component
 
 from dashboard.catalog.projects import list_projects
 from dashboard.pages.controls import select
-from dashboard.pages.drop_zone import drop_zone
 from dashboard.pages.home.patients import patients_card
 from dashboard.pages.home.simulations import simulations
 from dashboard.pages.screen import Screen
-from dashboard.pages.widgets import attributes, empty_screen
+from dashboard.pages.widgets import attributes, drop_zone, empty_screen
 from dashboard.services.imports.uploads import remove_abandoned
 from dashboard.services.view_state import ViewState
 

@@ -86,7 +86,7 @@ def save_leaders(view: ViewState, names: list[str] | None, seen: dict[str, Any])
 def open_dialog(view: ViewState) -> None:
     state = OnsetView(view)
     onset, row = state.onset, state.seizure.row
-    if onset is None or "outflow" not in onset.markers:
+    if "outflow" not in onset.markers:
         raise InputError("The markers are still being measured. Try again in a moment.")
     if not (proposed := leading_channels(onset)):
         raise InputError("No channel leads in this seizure, or the markers disagree, so there is none to propose.")

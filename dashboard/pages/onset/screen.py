@@ -55,8 +55,7 @@ STATUS = Panel("onset-status", "", draw_status, SEIZURE_KEYS)
 
 def draw_summary(view: ViewState) -> Drawing:
     state = OnsetView(view)
-    if (onset := state.onset) is None:
-        return state.waiting()
+    onset = state.onset
     first, *others = sentences(onset)
     text = html.P([html.Strong(first), " ", " ".join(others)], className="onset-sentences")
     return Drawing(

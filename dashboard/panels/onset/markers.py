@@ -35,13 +35,12 @@ _TITLES = {
 
 def draw_markers(view: ViewState) -> Drawing:
     state = OnsetView(view)
-    if (onset := state.onset) is None:
-        return state.waiting()
-    columns, marked = _columns(onset), state.marked_channels(onset)
+    onset = state.onset
+    columns, marked = _columns(onset), onset.onset_channels
     order = np.argsort(-onset.agreement, kind="stable").tolist()
     shown = [channel for place, channel in enumerate(order) if place < _MOST_ROWS or channel in marked]
     places = np.array([ranks(values) for values in columns.values()]).T
-    names, labels = [onset.channels[channel] for channel in shown], state.names(onset)
+    names, labels = [onset.channels[channel] for channel in shown], state.names
     figure = ranks_figure(
         [labels[channel] for channel in shown], names, list(_TITLES.values()), places[shown], len(order)
     )
@@ -103,11 +102,10 @@ def _against_marked(onset: Onset, marked: set[int]) -> str:
 
 def draw_index(view: ViewState) -> Drawing:
     state = OnsetView(view)
-    if (onset := state.ranked_onset) is None:
-        return state.waiting()
+    onset = state.ranked_onset
     if np.isnan(onset.energy_ratio).all():
         raise NothingToShowError("The energy ratio cannot be measured: the rate is too low, or the EEG is flat.")
-    found, names = onset.epileptogenicity, state.names(onset)
+    found, names = onset.epileptogenicity, state.names
     detected = np.isfinite(found.detections).any()
     shown = highest_first(found.index if detected else np.fmax.reduce(onset.energy_ratio))[:_MOST_DETECTIONS]
     labels = [f"{names[channel]}  {found.index[channel]:.2f}" if detected else names[channel] for channel in shown]

@@ -23,9 +23,8 @@ _EARLY_DARK = AMOUNTS[-2:0:-1]
 
 def draw_spread(view: ViewState) -> Drawing:
     state = OnsetView(view)
-    if (onset := state.ranked_onset) is None:
-        return state.waiting()
-    flow, times, marked = state.flow(onset), onset.recruited, state.marked_channels(onset)
+    onset = state.ranked_onset
+    flow, times, marked = state.flow(onset), onset.recruited, onset.onset_channels
     pending = flow is None and bool(onset.plan.windows("flow").numbers)
     frames = _frames(onset, flow)
     scale = colour_range(times, False, "Joins at (s from the mark)")

@@ -45,8 +45,9 @@ class _Picture:
 
 def draw_eeg(view: ViewState) -> Drawing:
     state = OnsetView(view)
-    if (onset := state.onset) is None or (stored := onset.result.read("frames", "eeg_times", "eeg")) is None:
-        return state.waiting()
+    onset = state.onset
+    if (stored := onset.result.read("frames", "eeg_times", "eeg")) is None:
+        raise state.missing()
     shown, rows = _rows(state, onset)
     figure, spacing = eeg_figure(stored[0], stored[1][:, shown], rows)
     notch = f", {onset.mains:g} Hz notched" if onset.mains else ""
@@ -57,7 +58,7 @@ def draw_eeg(view: ViewState) -> Drawing:
         order = "in order of their rise after the mark" if onset.has_reference else "that cannot be timed"
     which = f"{len(shown)} of {len(onset.channels)} channels" if len(shown) < len(onset.channels) else "Channels"
     reading = f"{which} {order}. {spacing:g} µV a row (÷ marks a lower gain), negative up, {band}."
-    if state.marked_channels(onset):
+    if onset.onset_channels:
         reading += f" {ONSET_SIGN} is a marked onset channel."
     times: list[list[Cell]] = [[onset.channels[channel], float(onset.recruited[channel])] for channel in onset.order]
     return Drawing(figure, Table(["channel", "recruited (s from the mark)"], times), reading=reading, hint=_CLICK)
@@ -65,11 +66,10 @@ def draw_eeg(view: ViewState) -> Drawing:
 
 def draw_heatmap(view: ViewState) -> Drawing:
     state = OnsetView(view)
-    if (onset := state.onset) is None:
-        return state.waiting()
+    onset = state.onset
     measure = view.choice("heat", list(HEATMAP_MEASURES))
     if (picture := _picture(state, onset, measure)) is None:
-        return state.waiting(HEATMAP_MEASURES[measure])
+        raise state.missing(HEATMAP_MEASURES[measure])
     shown, rows = _rows(state, onset)
     scale = colour_range(picture.values[:, shown], False, picture.title, trim=1, from_zero=True)
     if picture.limits:
@@ -136,7 +136,7 @@ def _highest(values: Floats, least: float) -> float:
 
 def _rows(state: OnsetView, onset: Onset) -> tuple[Ints, Rows]:
     shown = onset.order if state.view.query.get("listed") == "all" else _first_rows(state, onset)
-    names, times = state.names(onset), onset.recruited[shown]
+    names, times = state.names, onset.recruited[shown]
     labels = [
         f"{names[channel]}  {latency_text(time)}" if math.isfinite(time) else names[channel]
         for channel, time in zip(shown, times.tolist(), strict=True)
@@ -148,7 +148,7 @@ def _rows(state: OnsetView, onset: Onset) -> tuple[Ints, Rows]:
 
 def _first_rows(state: OnsetView, onset: Onset) -> Ints:
     """The first in order. The marked onset channels are always among them, and take up to half of the usual rows."""
-    marked = np.isin(onset.order, list(state.marked_channels(onset)))
+    marked = np.isin(onset.order, list(onset.onset_channels))
     others = max(USUAL_ROWS - int(marked.sum()), USUAL_ROWS // 2)
     return onset.order[marked | (np.cumsum(~marked) <= others)]
 

@@ -4,8 +4,6 @@ import time
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from compute.findings.onset.epileptogenicity import Detector
 from compute.findings.onset.flow import OnsetFlow, onset_flow
 from compute.findings.onset.markers import Onset
@@ -13,10 +11,9 @@ from compute.jobs.scheduler import Priority
 from dashboard.catalog.actor import may_change
 from dashboard.figures.onset import ONSET_SIGN
 from dashboard.panels.choices import chosen_seizure
-from dashboard.panels.panel import Drawing
 from dashboard.services.onsets import PatientOnsets, patient_onsets
 from dashboard.services.patient import Mark
-from dashboard.services.view_state import NothingToShowError, ViewState
+from dashboard.services.view_state import NothingToShowError, NotYetError, ViewState
 
 MONTAGE_KEY = "onset-montage"
 SEIZURE_KEYS = ("seizure", MONTAGE_KEY)
@@ -60,22 +57,22 @@ class OnsetView:
         return failure
 
     @cached_property
-    def onset(self) -> Onset | None:
-        """The seizure in view, whose job is set going if need be. None while nothing of it is stored."""
+    def onset(self) -> Onset:
+        """The seizure in view, whose job is set going if need be."""
         number, deadline = self.number, time.monotonic() + _PATIENCE
         for _progress in self.view.workspace.scheduler.follow(self.onsets.request(number, priority=Priority.WATCHED)):
             if self.onsets.result(number).gather(0) or time.monotonic() > deadline:
                 break
-        onset = self.onsets.read(number, self.detector)
-        if onset is None and self.failure:
-            raise NothingToShowError(self.failure)
+        if (onset := self.onsets.read(number, self.detector)) is None:
+            raise self.missing()
         return onset
 
     @property
-    def ranked_onset(self) -> Onset | None:
+    def ranked_onset(self) -> Onset:
         """The same once outflow is stored too. Panels out of sight wait for it, so that those on top show sooner."""
-        onset = self.onset
-        return onset if onset and ("outflow" in onset.markers or self.failure) else None
+        if "outflow" not in self.onset.markers and not self.failure:
+            raise self.missing()
+        return self.onset
 
     def flow(self, onset: Onset) -> OnsetFlow | None:
         if not onset.result.is_stored("flow"):
@@ -83,18 +80,16 @@ class OnsetView:
         key = ("onset flow", onset.plan.recipe, onset.review.end, onset.review.artefacts)
         return self.view.workspace.memo.get(key, lambda: onset_flow(onset))
 
-    def marked_channels(self, onset: Onset) -> set[int]:
-        """Those known as this seizure's onset."""
-        return set(np.flatnonzero(onset.onset_channels).tolist())
-
-    def names(self, onset: Onset) -> list[str]:
-        """The channels, with a sign before the marked ones."""
-        marked = self.marked_channels(onset)
-        return [f"{ONSET_SIGN} {name}" if index in marked else name for index, name in enumerate(onset.channels)]
+    @property
+    def names(self) -> list[str]:
+        """The channels, with a sign before the onset channels."""
+        marked = self.onset.onset_channels
+        return [f"{ONSET_SIGN} {name}" if index in marked else name for index, name in enumerate(self.onset.channels)]
 
     @property
     def more_to_come(self) -> bool:
         return not self.failure or bool(self.onsets.running())
 
-    def waiting(self, what: str = "The EEG around the mark") -> Drawing:
-        return Drawing(message=self.failure or f"{what} is being measured…", incomplete=self.more_to_come)
+    def missing(self, what: str = "The EEG around the mark") -> NothingToShowError:
+        kind = NotYetError if self.more_to_come else NothingToShowError
+        return kind(self.failure or f"{what} is being measured…")

@@ -8,7 +8,6 @@ from dataclasses import replace
 from itertools import product
 from statistics import fmean
 
-from compute.arrays import Bools
 from compute.files.spreadsheet import write_csv
 from compute.findings.agreement import onset_area
 from compute.findings.questions.question import Answer, Question
@@ -50,9 +49,9 @@ def marker_findings(workspace: Workspace, patient: Patient) -> list[Finding]:
     rows, scores = [], defaultdict(list)
     for number, onset in patient_onsets(workspace, patient).finished().items():
         rows += onset.rows(number)
-        known: dict[Contacts, Bools] = {"onset": onset.onset_channels, "resected": onset.traces.named(patient.resected)}
-        for (marker, values), (contacts, channels) in product(onset.rankings.items(), known.items()):
-            if math.isfinite(score := onset_area(values, channels)):
+        known: dict[Contacts, Sequence[str]] = {"onset": onset.review.onset_contacts, "resected": patient.resected}
+        for (marker, values), (contacts, names) in product(onset.rankings.items(), known.items()):
+            if math.isfinite(score := onset_area(values, onset.traces.named(names))):
                 scores[score_name(marker, "marker", contacts)].append(score)
     for measure, each in scores.items():
         rows.append(Finding(finding="ranking", period=FIRST_PERIOD, measure=measure, value=fmean(each)))

@@ -86,7 +86,7 @@ def test_onset_channels_hold_in_every_montage_and_a_bad_one_counts_nowhere(clip,
     view = analysed(clip, estimator="granger", montage=montage)
     mark_bad(clip.workspace, clip.patient_id, "LT6")
     onset = onset_of(clip.workspace, clip.patient_id, montage)
-    assert np.array(onset.channels)[onset.onset_channels].tolist() == meant
+    assert [onset.channels[each] for each in sorted(onset.onset_channels)] == meant
     assert np.array(view.record.channels)[view.subject.onset].tolist() == meant
     for said in (drawn(view, "status").content, drawn(view, "onset-markers").notes):
         assert ("not counted" in str(said)) == ("LT6" in "".join(saved))
@@ -98,7 +98,7 @@ def test_a_data_sets_onset_contacts_count_on_the_screens_as_in_the_rows(clip):
         session.add(ParticipantRow(patient_id=clip.patient_id, onset_contacts=["LT1"]))
     view = analysed(clip)
     assert rows_of(drawn(view, "leaders"))[0]["Onset AUC, flow"] == 1
-    assert onset_of(clip.workspace, clip.patient_id, "recorded").onset_channels.tolist() == [True] + 5 * [False]
+    assert onset_of(clip.workspace, clip.patient_id, "recorded").onset_channels == {0}
 
 
 @pytest.mark.parametrize(("firsts", "verdict"), [((0, 0, 9), "partly agree"), ((0, 4, 9), "disagree")])
