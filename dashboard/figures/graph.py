@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from numpy.typing import NDArray
 
 from compute.signals.labels import group_of, is_scalp, scalp_position
-from dashboard.figures.matrix import square_height
+from dashboard.figures.heatmaps import square_height
 from dashboard.figures.style import BLUE, INK, NEUTRAL, PAPER, SEIZURE, new_figure, plain, plain_all
 
 Points = NDArray[np.complex128]

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from compute.arrays import Floats
 from compute.findings.ranking import highest_first
-from dashboard.figures.matrix import square_height
+from dashboard.figures.heatmaps import square_height
 from dashboard.figures.style import BLUE, NEUTRAL, SEIZURE, channel_axis, new_figure, plain_all
 
 

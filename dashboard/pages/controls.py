@@ -124,19 +124,18 @@ def zoom_bar(*extra: Component) -> Component:
     return html.Div([*selection, *extra, html.Div(moves, className="row push")], className="row zoom-bar")
 
 
-def analysis_titles(view: ViewState) -> dict[int, str]:
-    return {row.id: numbered(row) for row in view.patient.analyses}
+def analysis_pickers(view: ViewState, label: str, key: str, output_key: str) -> list[Component]:
+    """They show the view's analysis and output, and set these keys."""
+    titles = {row.id: numbered(row) for row in view.patient.analyses}
+    pickers = [select(view, key, label, titles, default=view.analysis_id, redraw=True, width=330)]
+    if len(outputs := {output.name: output.label for output in view.analysis.outputs}) > 1:
+        pickers.append(select(view, output_key, "Show", outputs, default=view.output.name, redraw=True, width=200))
+    return pickers
 
 
 def analysis_controls(view: ViewState, values: bool = True) -> list[Component]:
     """The choice of analysis and output, and unless a screen is all verdicts, of the `values` shown."""
-    analysis = view.analysis
-    controls = [
-        select(view, "analysis", "Analysis", analysis_titles(view), default=analysis.row.id, redraw=True, width=330)
-    ]
-    if len(analysis.outputs) > 1:
-        labels = {output.name: output.label for output in analysis.outputs}
-        controls.append(select(view, "output", "Show", labels, redraw=True, width=200))
+    controls = analysis_pickers(view, "Analysis", "analysis", "output")
     if values and view.record.baseline is not None:
         controls.append(segments(view, "values", "Values shown", VALUES, titled=False))
     return [*controls, report_button()]

@@ -13,7 +13,7 @@ from compute.findings.seizures.periods import ends
 from compute.jobs.analysis.plan import Plan
 from compute.words import in_words, listed
 from dashboard.figures.style import share_scale
-from dashboard.pages.controls import analysis_titles, select, zoom_bar
+from dashboard.pages.controls import analysis_pickers, select, zoom_bar
 from dashboard.pages.flow.results import link_controls, measure_controls
 from dashboard.pages.flow.status import draw_status
 from dashboard.pages.panels import place
@@ -96,11 +96,7 @@ def _differences(one: Plan, other: Plan) -> Component | None:
 def comparison_layout(view: ViewState) -> list[Component | None]:
     require_strength(view.output)
     other = _sides(view)[1]
-    shown = view.changed(other=other.analysis_id, other_output=other.output.name)
-    pickers = [select(shown, "other", "Compared with", analysis_titles(view), redraw=True, width=330)]
-    if len(other.analysis.outputs) > 1:
-        labels = {output.name: output.label for output in other.analysis.outputs}
-        pickers.append(select(shown, "other_output", "Show", labels, redraw=True, width=200))
+    pickers = analysis_pickers(other, "Compared with", "other", "other_output")
     keep = html.Button("Keep the selected span here", className="button needs-span", **attributes(zoom="keep"))
     spans = [
         html.Div([select(view, key, "Over", _parts(view, key), redraw=True, width=190), extra], className="controls")

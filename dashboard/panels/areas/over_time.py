@@ -10,7 +10,7 @@ from compute.findings.areas.layout import Area
 from compute.findings.channel_flow import valid_mean
 from compute.findings.wording import link_name, net_label, values_title, with_unit
 from compute.words import in_words
-from dashboard.figures.heatmap import heatmap_figure
+from dashboard.figures.heatmaps import heatmap_figure
 from dashboard.figures.pair import Line, PlotRow, pair_figure
 from dashboard.figures.style import BLUE, GREEN, ORANGE, TRIMMED
 from dashboard.figures.time_axis import Columns

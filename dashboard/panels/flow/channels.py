@@ -9,7 +9,7 @@ from compute.findings.channel_flow import channel_flow, flow_over_time, smoothed
 from compute.findings.ranking import highest_first
 from compute.findings.wording import REDUCTIONS, about_zero, colour_key, measure_meaning
 from compute.words import in_words
-from dashboard.figures.heatmap import heatmap_figure
+from dashboard.figures.heatmaps import heatmap_figure
 from dashboard.figures.ranking import bars_shown, ranking_figure
 from dashboard.figures.style import TRIMMED, leading_to
 from dashboard.figures.time_axis import to_columns

@@ -14,7 +14,7 @@ from compute.findings.questions.links import LINKS
 from compute.findings.wording import about_zero, link_name, net_label, values_title
 from compute.jobs.samples.windows import sample_windows
 from dashboard.figures.graph import Link, graph_figure
-from dashboard.figures.matrix import matrix_figure
+from dashboard.figures.heatmaps import matrix_figure
 from dashboard.panels.flow.channels import of_selection, require_values
 from dashboard.panels.panel import Drawing, Panel, Table, matrix_table
 from dashboard.services.view_state import NothingToShowError, ViewState

@@ -23,7 +23,7 @@ from compute.findings.rows import Finding
 from compute.findings.seizures.periods import PERIOD_TITLES, PERIODS
 from compute.findings.wording import measure_meaning, net_label, values_title, with_unit
 from compute.words import listed
-from dashboard.figures.matrix import quadrant_figure
+from dashboard.figures.heatmaps import quadrant_figure
 from dashboard.figures.ranking import ranking_figure
 from dashboard.figures.style import leading_to
 from dashboard.panels.cautions import proposal_notes

@@ -13,7 +13,7 @@ from compute.findings.seizures.periods import WAGNER_BEFORE
 from compute.findings.seizures.precursors import Precursors, find_precursors
 from compute.findings.wording import link_name
 from compute.words import in_words
-from dashboard.figures.matrix import matrix_figure
+from dashboard.figures.heatmaps import matrix_figure
 from dashboard.figures.null import null_figure, null_histogram
 from dashboard.figures.style import colour_range, leading_to
 from dashboard.panels.choices import PERIOD_KEYS

@@ -177,13 +177,7 @@ class Analysis:
     @property
     def out_of_date(self) -> str | None:
         """Why the same settings would no longer give this result."""
-        key = (
-            "stale",
-            self.row.id,
-            self.row.requested,
-            self.patient.recordings_key,
-            *self.patient.grids.items(),
-        )
+        key = ("stale", self.row.id, self.row.requested, self.patient.recordings_key, *self.patient.grids.items())
         return self.workspace.memo.get(key, self._find_change)
 
     def _find_change(self) -> str | None:

@@ -12,7 +12,7 @@ from compute.findings.questions.question import NO_BASELINE
 from compute.findings.seizures.periods import Periods
 from dashboard.catalog.cohort.participants import ParticipantRow
 from dashboard.catalog.montages import set_onset_montage
-from dashboard.pages.controls import analysis_titles
+from dashboard.pages.controls import analysis_controls
 from dashboard.pages.flow.screen import FLOW
 from dashboard.pages.focus import FOCUS
 from dashboard.pages.seizures.screen import SEIZURES
@@ -140,6 +140,10 @@ def test_the_two_sides_share_the_switches_and_a_scale_and_say_what_they_cover(cl
     assert "150 samples" in str(heading.content)
     unlike = view.changed(other=analysed(clip, estimator="granger").analysis_id)
     assert "its own scale" in drawn(unlike, "other-heatmap").reading
+
+
+def analysis_titles(view):
+    return {int(each["value"]): each["label"] for each in analysis_controls(view)[0].children[1].data}
 
 
 def test_an_analysis_keeps_its_number_and_no_two_read_alike(clip):

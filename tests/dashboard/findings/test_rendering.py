@@ -17,7 +17,7 @@ from compute.jobs.analysis.settings import Settings
 from dashboard.catalog.audit import AuditFilter, read_entries
 from dashboard.figures.cohort import scores_figure
 from dashboard.figures.graph import Link, graph_figure
-from dashboard.figures.matrix import matrix_figure
+from dashboard.figures.heatmaps import matrix_figure
 from dashboard.figures.ranking import ranking_figure
 from dashboard.figures.style import ORANGE, new_figure
 from dashboard.pages.screens import PANELS, SCREENS

@@ -1,4 +1,4 @@
-"""Every pair's value, with sources down the side and targets along the bottom."""
+"""Heatmaps of channels: against each other, with sources down the side, and against time."""
 
 import math
 from collections.abc import Sequence
@@ -10,7 +10,17 @@ from compute.arrays import Floats
 from compute.estimators.contract import Kind, Output
 from compute.findings.areas.hemispheres import Sides
 from compute.findings.wording import with_unit
-from dashboard.figures.style import MISSING, ORANGE, channel_axis, colour_range, label_above, new_figure, plain_all
+from dashboard.figures.style import (
+    MISSING,
+    ORANGE,
+    TRIM,
+    channel_axis,
+    colour_range,
+    label_above,
+    new_figure,
+    plain_all,
+)
+from dashboard.figures.time_axis import Columns, TimeAxis
 
 _DIVIDER = "#4b5765"
 """The line between hemispheres. It crosses pale cells in both themes, so it stays dark where INK would turn light."""
@@ -67,3 +77,29 @@ def quadrant_figure(matrix: Floats, channels: Sequence[str], output: Output, sid
     for text, middle in (("Left", (split - 0.5) / 2), ("Right", (split + end) / 2)):
         figure.add_annotation(label_above(middle, text))
     return figure.update_layout(margin={"t": 22})
+
+
+def heatmap_figure(
+    axis: TimeAxis, columns: Columns, channels: Sequence[str], title: str, signed: bool, from_zero: bool = False
+) -> go.Figure:
+    heatmap = go.Heatmap(
+        x=axis.at(columns.edges),
+        y=plain_all(channels),
+        z=columns.values.T,
+        hovertemplate="%{y} at %{x}: %{z:.3g}<extra></extra>",
+        **colour_range(columns.values, signed, title, TRIM, from_zero),
+    )
+    row = 24 if len(channels) <= 12 else 17 if len(channels) <= 20 else 13.5 if len(channels) <= 40 else 12
+    return axis.figure(
+        [heatmap],
+        height=round(min(max(len(channels) * row, 150), 1160)) + 70,
+        meta={"click": {"channel": "y"}, "coloured": True},
+        # Named in full, so that the channels show before any has a value.
+        yaxis=channel_axis(
+            channels,
+            categoryarray=plain_all(channels),
+            range=[len(channels) - 0.5, -0.5],
+            dtick=-(-len(channels) // 100),
+        ),
+        plot_bgcolor=MISSING,
+    )
