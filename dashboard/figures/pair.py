@@ -62,13 +62,7 @@ def pair_figure(axis: TimeAxis, rows: Sequence[PlotRow]) -> go.Figure:
             "zerolinecolor": NEUTRAL,
             "showgrid": not row.eeg,
         }
-        layout[legend] = {
-            "orientation": "h",
-            "x": 0,
-            "y": top,
-            "yanchor": "bottom",
-            "bgcolor": PAPER,
-        }
+        layout[legend] = {"orientation": "h", "x": 0, "y": top, "yanchor": "bottom", "bgcolor": PAPER}
         traces += [
             go.Scatter(
                 x=axis.at(line.times),

@@ -72,11 +72,7 @@ def courses_figure(edges: Floats, courses: Floats, onsets: Sequence[float], titl
     """`courses[seizure, bin]`, a line each, under their average."""
     unit, clock = _onset_clock(edges, None)
     centres, few = (edges[:-1] + edges[1:]) / 2, len(courses) <= len(SERIES)
-    shared = {
-        "x": centres / unit,
-        "mode": "lines",
-        "hovertemplate": "%{x:.3g}: %{y:.3g}",
-    }
+    shared = {"x": centres / unit, "mode": "lines", "hovertemplate": "%{x:.3g}: %{y:.3g}"}
     traces = [
         go.Scatter(
             y=course,

@@ -103,12 +103,7 @@ def colour_range(
         "colorscale": SIGNED if signed else AMOUNTS,
         "zmin": low,
         "zmax": high if high > low else low + 1,
-        "colorbar": {
-            "title": {"text": title, "side": "right"},
-            "thickness": 12,
-            "outlinewidth": 0,
-            "xpad": 6,
-        },
+        "colorbar": {"title": {"text": title, "side": "right"}, "thickness": 12, "outlinewidth": 0, "xpad": 6},
         "hoverongaps": False,
     }
 

@@ -25,10 +25,7 @@ def _identity(key: str, initial: object, redraw: bool) -> dict[str, Any]:
 
 def _labelled(label: str, control: Component, shown: bool = True) -> Component:
     return html.Div(
-        [html.Span(label) if shown else None, control],
-        className="control",
-        role="group",
-        **labelled_as(label),
+        [html.Span(label) if shown else None, control], className="control", role="group", **labelled_as(label)
     )
 
 

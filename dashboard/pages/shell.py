@@ -80,11 +80,7 @@ def _page(workspace: Workspace, screens: Sequence[Screen], route: dict[str, Any]
     title = screen.title if screen else "Not found"
     main = html.Main([html.H1(title, className="unseen"), content], className=f"screen-{slug or 'home'}")
     # A new key gives the screen fresh controls, even if it is the same screen again.
-    return html.Div(
-        [_header(tabs, slug), main],
-        key=str(time.time()),
-        **attributes(screen=title, **facts),
-    )
+    return html.Div([_header(tabs, slug), main], key=str(time.time()), **attributes(screen=title, **facts))
 
 
 def _patient_facts(view: ViewState) -> dict[str, object]:

@@ -21,12 +21,7 @@ from dashboard.services.analyses.defaults import default_settings, for_the_page,
 from dashboard.services.analyses.running import plan_for
 from dashboard.services.view_state import ViewState
 
-_TESTS = {
-    "none": "None",
-    "shift": "Time shifts",
-    "iaaft": "IAAFT surrogates",
-    "shuffle": "Shuffles",
-}
+_TESTS = {"none": "None", "shift": "Time shifts", "iaaft": "IAAFT surrogates", "shuffle": "Shuffles"}
 _REVERSAL = {"scalp": "For scalp EEG only", "yes": "Always", "no": "Never"}
 _OWN = "own"
 _TERMS = (
