@@ -124,7 +124,7 @@ def upright_line(x: float, colour: str = SEIZURE, width: float = 2, dash: str = 
     return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": line}
 
 
-def label_above(x: float, text: str, colour: str = INK, **place: Any) -> dict[str, Any]:
+def label_above(x: float | str, text: str, colour: str = INK, **place: Any) -> dict[str, Any]:
     """An annotation over a plot."""
     above = {"y": 1, "yref": "paper", "yanchor": "bottom", "showarrow": False}
     return {"x": x, "text": plain(text), "font": {"color": colour, "size": 11}, **above, **place}

@@ -14,7 +14,7 @@ from compute.arrays import Floats
 from compute.findings.channel_flow import binned_means
 from compute.signals.timeline import Timeline
 from compute.words import in_words
-from dashboard.figures.style import INK, NEUTRAL, PAPER, SEIZURE, new_figure, plain
+from dashboard.figures.style import NEUTRAL, PAPER, SEIZURE, label_above, new_figure
 
 MOST_COLUMNS = 1200
 _MARGIN = {"t": 22, "b": 56, "l": 84, "r": 116}
@@ -135,9 +135,11 @@ class TimeAxis:
                 shapes.append(self._band(start, end, fillcolor=PAPER, line={"width": 0}))
             text = f"no recording for {in_words(end - start)}"
             if fold := next((fold for fold in self.folded if start <= fold[0] < end), None):
-                annotations.append(self._label(fold[0], text, INK, y=0.5, textangle=-90))
+                annotations.append(label_above(self._text(fold[0]), text, y=0.5, yanchor="middle", textangle=-90))
             elif shown > width / 8:
-                annotations.append(self._label(max(start, first) + shown / 2, text, INK, y=0.5))
+                annotations.append(
+                    label_above(self._text(max(start, first) + shown / 2), text, y=0.5, yanchor="middle")
+                )
         marks = [mark for mark in self.marks if mark.onset <= last and (mark.end or mark.onset) >= first]
         for mark in marks:
             colour, seizure = _MARK_COLOURS[mark.kind], mark.kind == "seizure"
@@ -161,24 +163,12 @@ class TimeAxis:
             text = f"Seizures {seizures[0]}–{seizures[-1]}" if len(seizures) > 1 else group[0].label[:24]
             text = f"Seizure {text}" if len(seizures) == 1 else text
             edge = "left" if at < first + width / 30 else "right" if at > last - width / 30 else "center"
-            place = {"name": group[0].kind, "y": 1, "yanchor": "bottom", "yshift": 3, "xanchor": edge}
-            labels.append(self._label(at, plain(text), _MARK_COLOURS[group[0].kind], **place))
+            labels.append(label_above(self._text(at), text, _MARK_COLOURS[group[0].kind], yshift=3, xanchor=edge))
         return labels
 
     def _band(self, start: float, end: float, **style: Any) -> dict[str, Any]:
         x0, x1 = self._text(start), self._text(end)
         return {"type": "rect", "xref": "x", "yref": "paper", "x0": x0, "x1": x1, "y0": 0, "y1": 1, **style}
-
-    def _label(self, seconds: float, text: str, colour: str, **place: Any) -> dict[str, Any]:
-        font = {"color": colour, "size": 11}
-        return {
-            "x": self._text(seconds),
-            "yref": "paper",
-            "text": text,
-            "showarrow": False,
-            "font": font,
-            **place,
-        }
 
 
 @dataclass(frozen=True)

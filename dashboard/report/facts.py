@@ -4,7 +4,6 @@ import numpy as np
 
 from compute.findings.onset.markers import Onset
 from compute.findings.onset.summary import concord, leading_channels
-from compute.signals.model import Channel, Recording
 from compute.signals.timeline import Timeline
 from compute.words import counted, in_words, listed
 from dashboard.panels.cautions import left_out
@@ -19,16 +18,12 @@ def _in_order(timeline: Timeline) -> list[int]:
     return sorted(range(len(timeline.sources)), key=lambda index: timeline.offsets[index])
 
 
-def _brain_channels(recording: Recording) -> list[Channel]:
-    return [channel for channel in recording.channels if channel.kind == "eeg" and not channel.duplicate]
-
-
 def recordings_table(view: ViewState) -> Table:
     timeline = view.patient.timeline
     rows: list[list[Cell]] = []
     for number, index in enumerate(_in_order(timeline), 1):
         recording = timeline.sources[index].recording
-        brain = _brain_channels(recording)
+        brain = [channel for channel in recording.channels if channel.kind == "eeg" and not channel.duplicate]
         rates = ", ".join(f"{rate:g}" for rate in sorted({channel.rate for channel in brain}))
         rows.append(
             [

@@ -3,7 +3,7 @@
 import json
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 from statistics import fmean
@@ -35,13 +35,10 @@ def analysis_answers(analysis: Analysis) -> Iterator[dict[Question, Answer]]:
         yield {question: question.ask(subject) for question in (QUESTIONS if output.is_flow else [RANKING])}
 
 
-def rows_in(analysis: Analysis, answers: Iterable[Mapping[Question, Answer]]) -> list[Finding]:
-    rows = (row for of_output in answers for answer in of_output.values() for row in answer.rows)
+def analysis_findings(analysis: Analysis, answers: Sequence[Mapping[Question, Answer]] = ()) -> list[Finding]:
+    """The rows of its `analysis_answers`, which may be given if they are at hand."""
+    rows = (row for each in answers or analysis_answers(analysis) for answer in each.values() for row in answer.rows)
     return [replace(row, patient=analysis.patient.id, analysis=analysis.row.id) for row in rows]
-
-
-def analysis_findings(analysis: Analysis) -> list[Finding]:
-    return rows_in(analysis, analysis_answers(analysis))
 
 
 def marker_findings(workspace: Workspace, patient: Patient) -> list[Finding]:

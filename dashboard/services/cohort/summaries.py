@@ -28,7 +28,7 @@ from dashboard.catalog.cohort.queue import queued_patients
 from dashboard.catalog.tables import PatientRow, RecordingRow
 from dashboard.services.analyses.analysis import Analysis
 from dashboard.services.analyses.choosing import cohort_analyses, latest_analysis
-from dashboard.services.analyses.findings import analysis_answers, marker_findings, rows_in
+from dashboard.services.analyses.findings import analysis_answers, analysis_findings, marker_findings
 from dashboard.services.analyses.running import channels_in_montage
 from dashboard.services.analyses.titles import numbered
 from dashboard.services.patient import load_patient
@@ -152,6 +152,6 @@ def _summary_of(analysis: Analysis) -> AnalysisSummary:
         channels=int(analysis.good_channels.sum()),
         onset_channels=tuple(onset_channels),
         onset_side=sides.pop() if len(sides) == 1 else None,
-        rows=tuple(rows_to_keep(rows_in(analysis, answers))),
+        rows=tuple(rows_to_keep(analysis_findings(analysis, answers))),
         sentences={question.name: answer.sentence for question, answer in answers[0].items()},
     )
