@@ -163,7 +163,8 @@ class TimeAxis:
             text = f"Seizures {seizures[0]}–{seizures[-1]}" if len(seizures) > 1 else group[0].label[:24]
             text = f"Seizure {text}" if len(seizures) == 1 else text
             edge = "left" if at < first + width / 30 else "right" if at > last - width / 30 else "center"
-            labels.append(label_above(self._text(at), text, _MARK_COLOURS[group[0].kind], yshift=3, xanchor=edge))
+            place = {"name": group[0].kind, "yshift": 3, "xanchor": edge}  # by its name, projector mode hides a note
+            labels.append(label_above(self._text(at), text, _MARK_COLOURS[group[0].kind], **place))
         return labels
 
     def _band(self, start: float, end: float, **style: Any) -> dict[str, Any]:
