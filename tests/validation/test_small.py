@@ -60,7 +60,7 @@ def test_flow_from_the_driving_oscillator_rises_with_its_coupling(name):
 
 
 @pytest.mark.parametrize("source", SOURCES)
-@pytest.mark.parametrize(("name", "runs", "windows"), [("te_kernel", 12, 30), ("granger", 6, 100)])
+@pytest.mark.parametrize(("name", "runs", "windows"), [("te_kernel", 12, 40), ("granger", 6, 100)])
 def test_no_verdict_fires_beyond_its_level_on_unlike_channels(request, source, name, runs, windows):
     if source == "Bonn":
         request.getfixturevalue("shared")

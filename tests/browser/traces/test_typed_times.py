@@ -1,5 +1,7 @@
 """A typed time means the same in every box. Traces reads it in the browser, and the other screens on the server."""
 
+from datetime import timedelta
+
 import pytest
 
 from compute.errors import InputError
@@ -62,7 +64,9 @@ def read_all(read, texts):
 
 
 def test_every_box_reads_the_same_spellings(page, workspace, admit, tmp_path):
-    next_day = write_recording(tmp_path / "b.edf", driven_noise(seed=1), start=START.replace(day=2, hour=9))
+    next_day = write_recording(
+        tmp_path / "b.edf", driven_noise(seconds=90), start=START + timedelta(hours=24, minutes=-1)
+    )
     patient = admit(write_recording(tmp_path / "a.edf"), next_day)
     open_traces(page, patient)
     in_browser = dict(zip(SPELLINGS, page.evaluate(_READ_IN_BROWSER, list(SPELLINGS)), strict=True))

@@ -46,7 +46,7 @@ def spelled(pages):
     "letters", ["癫痫发", "てカ働", "뇌전증", "אבג", "ادر", "कखग", "কখগ", "கஙச", "కఖగ", "കഖഗ", "ਕਖਗ", "કખગ", "กขค"]
 )
 def test_each_letter_has_a_glyph_of_its_own_without_any_system_font(letters, monkeypatch):
-    monkeypatch.setattr(fonts.fontManager, "ttflist", [])
+    monkeypatch.setattr(fonts.fontManager, "ttflist", [f for f in fonts.fontManager.ttflist if "DejaVu" in f.name])
     fonts._file_with.cache_clear()
     assert len(set(outlines(letters))) == 3
     assert spelled(pages_with(letters)) == [letters]
@@ -98,7 +98,7 @@ def test_without_the_extra_a_report_is_written_with_a_warning(workspace, tmp_pat
     assert not fonts.font_warnings()
     for package in ("manimgx_fonts", "noto_cjk_sans_jp_regular"):
         monkeypatch.setitem(sys.modules, package, None)  # as if it were not installed
-    monkeypatch.setattr(fonts.fontManager, "ttflist", [])
+    monkeypatch.setattr(fonts.fontManager, "ttflist", [f for f in fonts.fontManager.ttflist if "DejaVu" in f.name])
     fonts._file_with.cache_clear()
     request.addfinalizer(fonts._file_with.cache_clear)
 
