@@ -14,15 +14,17 @@ function rowsInSight(view) {
   return Math.min(view.rows || fitting, state.stay.traces.length);
 }
 
-/** The row of a channel that another screen named, perhaps in another montage; -1 if it is not shown. */
-function rowOf(channel) {
-  if (!channel) return -1;
+/** The shown rows that a name stands for. As in `Traces.named`, a pair that the montage lacks means both electrodes. */
+function rowsOf(channel) {
   const { all, traces } = state.stay;
-  const exact = all.find((trace) => trace.name === channel);
-  if (exact) return traces.indexOf(exact);
-  return traces.findIndex((trace) => trace.electrodes.includes(channel.split("-")[0]));
+  const exact = all.filter((trace) => trace.name === channel);
+  const using = (name) => all.filter((trace) => trace.electrodes.includes(name));
+  const meant = [exact, using(channel), channel.split("-").flatMap(using)].find((found) => found.length) ?? [];
+  return meant.map((trace) => traces.indexOf(trace)).filter((row) => row >= 0);
 }
 
+/** The row of a channel that another screen named, perhaps in another montage; -1 if it is not shown. */
+const rowOf = (channel) => (channel ? (rowsOf(channel)[0] ?? -1) : -1);
 const firstAround = (view) => Math.max(0, rowOf(view.channel) - Math.floor(rowsInSight(view) / 2));
 
 /** The step at which ordinary EEG about fills a row, leaving a seizure room to stand out. */
@@ -125,4 +127,4 @@ function colourKey({ context, colours, widthOf }, { right, unit }, top, shortest
   context.resetTransform();
 }
 
-viewer.layout = { colourKey, firstAround, firstSensitivity, measure, pen, roundUp, rowOf, rowsInSight };
+viewer.layout = { colourKey, firstAround, firstSensitivity, measure, pen, roundUp, rowOf, rowsInSight, rowsOf };

@@ -47,7 +47,7 @@ function paintMark(pen, box, mark, anonymous) {
     mark.end !== null &&
     box.x(mark.end) - box.x(mark.onset) < pen.widthOf(text, { weight: 600 }) + 10 * box.unit;
   flag(text, mark.onset, "onset", crowded && box.x(mark.onset) > box.left + 60 * box.unit ? 1 : 0);
-  for (const row of mark.content.channels.map(viewer.layout.rowOf)) {
+  for (const row of mark.content.channels.flatMap(viewer.layout.rowsOf)) {
     if (row >= box.first && row < box.first + box.count)
       pen.fill(kind, 4 * box.unit, box.y(row) - 3 * box.unit, 6 * box.unit, 6 * box.unit);
   }

@@ -12,6 +12,7 @@ from tests.browser.traces.viewer import (
     drawn,
     open_traces,
     peak_of,
+    pixel_of,
     point_at,
     press,
     saved,
@@ -21,6 +22,7 @@ from tests.browser.traces.viewer import (
     view_of,
 )
 from tests.patients import write_recording
+from tests.processes import wait_until
 
 LABELS = ["RD1", "RD2", "LD1", "LD2", "LD10", "LD3", "LD4"]
 
@@ -95,6 +97,26 @@ def test_onset_channels_are_named_from_a_label_or_typed_as_a_range(page, server,
     type_line(page, "LD2 - 4 rd1-RD2")
     saved(page)
     assert stored_marks(server, patient)[0]["channels"] == ["LD2", "LD3", "LD4", "RD1", "RD2"]
+
+
+@pytest.mark.parametrize(
+    ("typed_in", "typed", "read_in", "flagged"),
+    [("bipolar", "LD2-LD3", "recorded", {"LD2", "LD3"}), ("recorded", "LD2", "bipolar", {"LD1-LD2", "LD2-LD3"})],
+)
+def test_onset_channels_of_another_montage_flag_every_trace_that_they_stand_for(
+    page, patient, typed_in, typed, read_in, flagged
+):
+    open_traces(page, patient, t=4, montage=typed_in)
+    press(page, "o", "Enter", "Tab", "Tab")
+    type_line(page, typed)
+    saved(page)
+    open_traces(page, patient, t=4, montage=read_in)
+
+    def is_flagged(row):
+        red, _, blue = pixel_of(page, ".overlay", *box_of(page, f"[7 * box.unit, box.y({row})]"))
+        return red > blue + 100
+
+    wait_until(lambda: {name for row, name in enumerate(shown(page)) if is_flagged(row)} == flagged, seconds=15)
 
 
 def test_escape_closes_the_help_and_a_menu_and_the_keys_work_again(page, patient):
