@@ -125,7 +125,10 @@ new MutationObserver(() => {
   if (!root || root === shown) return;
   shown = root;
   document.title = `${root.dataset.screen} · IctaFlow`;
-  if (root.dataset.analysis) writeAddress({ analysis: root.dataset.analysis });
+  for (const key of ["analysis", "other"]) {
+    const chosen = document.querySelector(`[data-${key}]`)?.dataset[key]; // by the server, as the address named none
+    if (chosen) writeAddress({ [key]: chosen });
+  }
   emit("screen", root);
 }).observe(document.documentElement, { childList: true, subtree: true });
 

@@ -18,6 +18,13 @@ if TYPE_CHECKING:
 __all__ = ["analyze", "baseline", "estimate", "significance"]
 
 
+class _Default(int):
+    """A number that the caller did not give, so that a preset's own holds."""
+
+
+_USUAL_COUNT = _Default(19)
+
+
 def analyze(
     source: str | PathLike[str] | Iterable[str | PathLike[str]] | BaseRaw,
     *,
@@ -31,7 +38,7 @@ def analyze(
     montage: str | None = None,
     channels: Sequence[str] | str | None = None,
     surrogates: str | None = None,
-    count: int = 19,
+    count: int = _USUAL_COUNT,
     seed: int = 0,
     no_baseline: bool = False,
     file_rate: float | None = None,
@@ -67,7 +74,7 @@ def analyze(
     surrogates : {"shift", "iaaft", "shuffle"}, optional
         Test each window against `count` surrogates, drawn with `seed`.
     count, seed : int
-        Without `surrogates`, a value other than the default changes a preset's own test, or else gives a warning.
+        Without `surrogates`, they change a preset's own test, or else give a warning.
     no_baseline : bool
         Skip each pair's baseline, which tells flow from bias.
     file_rate : float, optional
@@ -123,7 +130,11 @@ def analyze(
     from compute.jobs.analysis.dataset import analyze_to_dataset, in_python_words, warn
     from compute.jobs.analysis.options import settings_from_keywords
 
-    test = {"surrogates": surrogates, "count": None if count == 19 else count, "seed": None if seed == 0 else seed}
+    test = {
+        "surrogates": surrogates,
+        "count": None if count is _USUAL_COUNT else count,
+        "seed": None if seed == 0 else seed,
+    }
     signal = {"window": window, "step": step, "rate": rate, "band": band, "notch": notch, "montage": montage}
     try:
         settings = settings_from_keywords(

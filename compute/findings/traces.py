@@ -39,7 +39,12 @@ class Traces:
     planned: Sequence[Channel]
     """The recording's channels when the job was planned."""
     today: Sequence[Channel]
-    """The same with today's corrections. Marks follow a rename, while a plan keeps its names."""
+    """The same with today's corrections. Marks and areas follow a rename, while a plan keeps its names."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """As they are called today."""
+        return tuple(renamed(trace.name, self._renames) for trace in self.derivations)
 
     @cached_property
     def bad(self) -> Bools:
@@ -55,6 +60,10 @@ class Traces:
         """Those that are named, or have an electrode that is."""
         meant = self._meant(names)
         return np.array([not meant.isdisjoint(self._names_of(each)) for each in self.derivations])
+
+    def lacking(self, names: Iterable[str]) -> list[str]:
+        """Of what some names stand for, all that is in no trace."""
+        return [part for name in names for part in sorted(self._meant([name])) if not self.named([part]).any()]
 
     def spoilt_by(self, artefact: MarkedSpan) -> Bools:
         """Those that hold an artefact's channels, if only in the average that is their reference."""

@@ -39,7 +39,7 @@ class AnalysisOptions:
     surrogates: Annotated[
         str | None, typer.Option(help="Test each window against chance: shift, iaaft or shuffle.")
     ] = None
-    count: Annotated[int | None, typer.Option(help="How many surrogates; 19, or a preset's, unless given.")] = None
+    count: Annotated[int | None, typer.Option(help="How many surrogates: 19, or as in a preset's own test.")] = None
     seed: Annotated[int | None, typer.Option(help="For the surrogates; 0 unless given.")] = None
     no_baseline: Annotated[
         bool, typer.Option("--no-baseline", help="Skip each pair's baseline, which tells flow from bias.")

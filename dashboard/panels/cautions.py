@@ -52,7 +52,7 @@ def left_out(view: ViewState) -> str | None:
     lost = np.flatnonzero(~analysis.usable[analysis.computed].all(axis=0))
     return (
         f"{max(share, 0.001):.1%} of the data is left out and drawn grey, being flat, saturated, missing, "
-        f"or marked as bad or as artefact: {listed((analysis.plan.channels[channel] for channel in lost), 20)}."
+        f"or marked as bad or as artefact: {listed((analysis.channels[channel] for channel in lost), 20)}."
     )
 
 

@@ -43,6 +43,8 @@ class Drawing:
     """Whether a screen is to draw it again as the jobs advance."""
     hint: str = ""
     """What can be done on the screen. A report leaves it out."""
+    view: ViewState | None = None
+    """The one that it shows, if that is not the panel's own."""
 
 
 @dataclass(frozen=True)

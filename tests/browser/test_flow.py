@@ -206,6 +206,8 @@ def test_a_copied_address_opens_the_analysis_that_was_on_screen(workspace, admit
     settle(page)
     assert query(page) == {"analysis": str(latest)}
     assert figure_of(page, "heatmap")["data"][0]["z"] != shown
+    opened(f"/patients/{patient}/flow?section=compare")
+    assert query(page) == {"section": "compare", "analysis": str(latest), "other": str(first)}
 
 
 def test_two_analyses_stand_side_by_side(workspace, admit, page, two_halves):

@@ -109,12 +109,12 @@ class Onset:
     @cached_property
     def recruited(self) -> Floats:
         """Seconds from the mark. NaN for a channel that never joins, or has no reference."""
-        return recruitment_times(self.frames.centres, self.changes, self.end)
+        return self._unless_hidden(recruitment_times(self.frames.centres, self.changes, self.end))
 
-    @property
+    @cached_property
     def start_is_hidden(self) -> bool:
         """Whether most channels are unusable just before the first one joins; if none does, in the first seconds."""
-        first = float(np.fmin.reduce(self.recruited))
+        first = float(np.fmin.reduce(recruitment_times(self.frames.centres, self.changes, self.end)))
         start, end = (first - self.frames.length, first) if np.isfinite(first) else (0.0, FIRST_SECONDS)
         frames = (self.frames.centres >= start) & (self.frames.centres <= end)
         return bool((np.isnan(self.log_line_length[frames]).mean(axis=1) >= NEARLY_ALL).any())
@@ -122,7 +122,7 @@ class Onset:
     @cached_property
     def epileptogenicity(self) -> Epileptogenicity:
         ratio = self._without(self.review.earlier_seizures, self.energy_ratio, self.frames)
-        return epileptogenicity(self.frames.centres, ratio, self.review.detector)
+        return epileptogenicity(self.frames.centres, self._unless_hidden(ratio), self.review.detector)
 
     @cached_property
     def markers(self) -> dict[Marker, Floats]:
@@ -134,7 +134,7 @@ class Onset:
             "outflow": self.outflow("te"),
             "fragility": self._early_fragility(),
         }
-        return {name: values for name, values in found.items() if values is not None}
+        return {name: self._unless_hidden(values) for name, values in found.items() if values is not None}
 
     @cached_property
     def agreeing(self) -> dict[Marker, Floats]:
@@ -198,6 +198,10 @@ class Onset:
             for measure, values in {**self.rankings, "recruited": self.recruited}.items()
             for channel, value in zip(self.channels, or_none(values), strict=True)
         ]
+
+    def _unless_hidden(self, values: Floats) -> Floats:
+        """What comes into sight when an artefact ends would pass for the seizure's start."""
+        return np.full_like(values, np.nan) if self.start_is_hidden else values
 
     def _early_fragility(self) -> Floats | None:
         windows = self.plan.windows("fragility").between(0, FIRST_SECONDS)

@@ -17,18 +17,19 @@ from compute.words import counted, in_words, listed
 TOGETHER = 1.0
 """Frames last a second, so channels that join within less cannot be put in order."""
 _TOO_SOON = 3.0
+NOT_TIMED = "No channel is timed or ranked, since the seizure's start cannot be read."
 
 
 def sentences(onset: Onset) -> list[str]:
     """Two or three. The last, on the markers, is left out while outflow is still being computed."""
-    if not onset.has_reference:
-        opening = ["The channels cannot be timed.", f"{_why_no_reference(onset)}."]
-    elif onset.start_is_hidden:
+    if onset.start_is_hidden:
         return [
             "The start of this seizure cannot be read: most channels are marked as artefact there, or have no signal.",
             "In a common average, an artefact on one electrode is in every trace. Try another montage, or mark "
             "that electrode as bad.",
         ]
+    if not onset.has_reference:
+        opening = ["The channels cannot be timed.", f"{_why_no_reference(onset)}."]
     elif nothing_changed(onset):
         return [
             f"Nothing changed: no channel shows a lasting rise in {_measures(onset)} "
@@ -49,7 +50,7 @@ def nothing_changed(onset: Onset) -> bool:
 
 def is_ranked(onset: Onset) -> bool:
     """Whether the markers' ranks mean anything."""
-    return bool(onset.agreeing) and not nothing_changed(onset) and not onset.start_is_hidden
+    return bool(onset.agreeing) and not nothing_changed(onset)
 
 
 def caution(onset: Onset) -> str:
@@ -61,6 +62,8 @@ def caution(onset: Onset) -> str:
 
 def gaps(onset: Onset) -> list[str]:
     """Why each marker that is missing is missing, and what makes any of the others doubtful."""
+    if onset.start_is_hidden:
+        return [NOT_TIMED]
     plan, notes = onset.plan, []
     if not onset.has_reference:
         notes.append(f"Fast activity, line length and recruitment are missing. {_why_no_reference(onset)}.")

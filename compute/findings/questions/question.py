@@ -48,5 +48,5 @@ class Question:
                 sentence += f" This rests on an unfinished analysis, {subject.share_computed:.0%} of the whole."
             return Answer(rows, sentence, True)
         if not (output := subject.record.output).is_flow:
-            return Answer(rows, f"{output.label} is no measure of flow, and is not tested against chance.")
+            return Answer(rows, f"{output.label} is no measure of flow, so this is not tested against chance.")
         return Answer(rows, NO_BASELINE if subject.lacks_baseline else self.too_little)

@@ -102,7 +102,8 @@ class CohortView:
             analyses = {member.id: each for member in self.members if (each := member.analysis(estimator.name))}
             named = [each for each in analyses.values() if each.id in of_runs]
             settings = [each.settings for each in named or analyses.values()]
-            usual = max(settings, key=settings.count)
+            columns = {name: [each[name] for each in settings] for name in settings[0]}
+            usual = {name: max(values, key=values.count) for name, values in columns.items()}
             for patient_id, each in analyses.items():
                 if named and each.id not in of_runs:
                     found[patient_id].append(f"Analysis {each.id} is their latest, and not from the run.")

@@ -41,8 +41,13 @@ class _Verdicts:
         return [focus, falls, self.configuration, self.driving_side]
 
 
+def _period_of(cohort: CohortView, section: str) -> str:
+    """Areas and sides are tested on whole seizures."""
+    return "ictal" if cohort.period == FIRST_PERIOD and section != "ranking" else cohort.period
+
+
 def _verdicts(cohort: CohortView, analysis: AnalysisSummary, output: Output) -> _Verdicts:
-    period = "ictal" if cohort.period == FIRST_PERIOD else cohort.period  # areas and sides are tested on whole seizures
+    period = _period_of(cohort, "hemispheres")
     side = analysis.driving_side(output.name, period)
     if side in ("left", "right") and analysis.onset_side:
         side = "the onset's side" if side == analysis.onset_side else "the other side"
@@ -90,11 +95,11 @@ def draw_tallies(view: ViewState) -> Drawing:
                     cells[member.id] += [{"text": "–"} for _ in _TITLES]
                     continue
                 everyone.append(verdicts := _verdicts(cohort, analysis, estimator.outputs[0]))
-                query = urlencode({"analysis": analysis.id, "period": cohort.period})
-                cells[member.id] += [
-                    {"text": text or "–", "href": f"/patients/{member.id}/{screen}?section={section}&{query}"}
-                    for text, (screen, section) in zip(verdicts.texts, _PLACES, strict=True)
-                ]
+                for text, (screen, section) in zip(verdicts.texts, _PLACES, strict=True):
+                    query = urlencode(
+                        {"section": section, "analysis": analysis.id, "period": _period_of(cohort, section)}
+                    )
+                    cells[member.id].append({"text": text or "–", "href": f"/patients/{member.id}/{screen}?{query}"})
             tallies += _tally(everyone)
         rows.append({"group": name, "cells": tallies})
         rows += [{"id": member.id, "code": member.code, "cells": cells[member.id]} for member in members]

@@ -41,8 +41,10 @@ def _draw_heading(side: int, view: ViewState) -> Drawing:
     """What a side shows, and all that the screen of that analysis alone would say to bear in mind."""
     left, own = _sides(view)[0], _sides(view)[side]
     span, clock = own.span or own.analysis.plan.settings.span, view.patient.timeline.clock_text
-    covers = f"from {clock(span[0])} to {clock(span[1])}" if span else "all of it"
+    covers = f"from {clock(span[0])} to {clock(span[1])}" if span else "from start to end"
     notes = []
+    if side and view.given("other") not in ("", str(own.analysis_id)):
+        notes.append("The analysis that was asked for is no longer there.")
     if left.output.is_strength and own.output.is_strength and chosen_flow(own).title != chosen_flow(left).title:
         notes.append(f"This side shows “{chosen_flow(own).title}”, as it has no “{chosen_flow(left).title}”.")
     return replace(draw_status(own), headline=f"{own.output.label}, analysis {own.analysis_id}, {covers}", notes=notes)
@@ -51,7 +53,7 @@ def _draw_heading(side: int, view: ViewState) -> Drawing:
 def _draw_beside(panel: Panel, side: int, view: ViewState) -> Drawing:
     """On the other side's scale too, if the two show the same quantity, and otherwise saying that they do not."""
     sides = _sides(view)
-    own, figure = panel.draw(sides[side]), None
+    own, figure = replace(panel.draw(sides[side]), view=sides[side]), None
     with suppress(InputError):
         figure = panel.draw(sides[1 - side]).figure
     if own.figure is None or figure is None:
@@ -102,10 +104,11 @@ def comparison_layout(view: ViewState) -> list[Component | None]:
         html.Div([select(view, key, "Over", _parts(view, key), redraw=True, width=190), extra], className="controls")
         for key, extra in (("part", None), ("other_part", keep))
     ]
-    fixed = {"other": str(other.analysis_id)}  # or one that a colleague starts would take its place
-    cards = [place(panel, view, fixed=fixed) for row in zip(_LEFT, _RIGHT, strict=True) for panel in row]
+    # The page writes it into the address, so that a newer analysis does not take its place.
+    pinned = {} if view.given("other") or other.analysis_id == view.analysis_id else {"other": other.analysis_id}
+    cards = [place(panel, view.changed(**pinned)) for row in zip(_LEFT, _RIGHT, strict=True) for panel in row]
     return [
-        html.Div([*pickers, *measure_controls(view)], className="controls"),
+        html.Div([*pickers, *measure_controls(view)], className="controls", **attributes(**pinned)),
         _differences(view.analysis.plan, other.analysis.plan),
         html.Div([*cards[:2], *spans, *cards[2:4]], className="halves"),
         zoom_bar(*link_controls(view)),

@@ -28,17 +28,21 @@ from dashboard.panels.flow.links import (
 )
 from dashboard.panels.flow.one_window import PAIR_TEST, STATE_SPACE
 from dashboard.panels.flow.pair import PAIR
+from dashboard.panels.panel import Panel
 from dashboard.services.view_state import ViewState
 
 _FEW_WINDOWS = 4
 
 
+def _place_over_time(panel: Panel, view: ViewState, *controls: Component | None) -> Component:
+    """Only where windows overlap does the selection change a time plot, by a little at its ends."""
+    return place(replace(panel, keys=(*panel.keys, "span")) if view.record.overlap > 1 else panel, view, *controls)
+
+
 def results_layout(view: ViewState) -> list[Component | None]:
     if not view.output.is_strength:  # such as a delay, which cannot be summed or ranked
-        pair_panels = [place(MATRIX, view), place(PAIR, view, *_pair_pickers(view))]
+        pair_panels = [place(MATRIX, view), _place_over_time(PAIR, view, *_pair_pickers(view))]
         return [zoom_bar(), *pair_panels, details(view)]
-    # Only where windows overlap does the selection change the heatmap, by a little at its ends.
-    heatmap = replace(HEATMAP, keys=(*HEATMAP.keys, "span")) if view.record.overlap > 1 else HEATMAP
     span_panels, pair = [place(RANKING, view, classes="ranking")], None
     if view.output.kind is not Kind.CHANNEL:
         counts = {count: str(count) for count in LINK_COUNTS}
@@ -46,12 +50,12 @@ def results_layout(view: ViewState) -> list[Component | None]:
         true_links = [place(TRUE_LINKS, view)] if view.patient.ground_truth else []
         span_panels = [place(MATRIX, view), graph, *true_links, *span_panels]
     if any(output.kind is not Kind.CHANNEL for output in view.analysis.outputs):
-        pair = place(PAIR, view, *_pair_pickers(view))
+        pair = _place_over_time(PAIR, view, *_pair_pickers(view))
     size = f"spans-{len(span_panels)} {'many' if len(view.record.channels) > 32 else 'few'}"
     return [
         _few_windows(view),
         place(LINKS_VERDICT, view),
-        place(heatmap, view, *measure_controls(view)),
+        _place_over_time(HEATMAP, view, *measure_controls(view)),
         zoom_bar(*link_controls(view)),
         html.Div(span_panels, className=f"span-panels {size}"),
         pair,
@@ -66,8 +70,8 @@ def closer_layout(view: ViewState) -> list[Component | None]:
     smoothing, of_pairs = smoothing_control(view, smoothing_for_lines(view)), view.output.is_flow
     one_window = [place(PAIR_TEST, view)] if of_pairs else []
     return [
-        place(CHANNEL_CURVES, view, measure_control(view), smoothing),
-        place(PAIR_CURVES, view, *_pair_pickers(view)) if of_pairs else None,
+        _place_over_time(CHANNEL_CURVES, view, measure_control(view), smoothing),
+        _place_over_time(PAIR_CURVES, view, *_pair_pickers(view)) if of_pairs else None,
         zoom_bar(),
         html.Div([*one_window, place(STATE_SPACE, view, channel)], className="halves"),
     ]

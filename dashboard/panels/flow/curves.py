@@ -34,7 +34,7 @@ def _lines(view: ViewState, series: Mapping[str, Floats], title: str, reading: s
 
 def draw_channel_curves(view: ViewState) -> Drawing:
     chosen, channels = chosen_flow(view), view.record.channels
-    flow = flow_over_time(view.record, chosen.measure, chosen.reduction)
+    flow = flow_over_time(view.record, chosen.measure, chosen.reduction, view.subject.selection)
     require_values(view, flow, spanned=False)
     picked = [channels.index(view.query["channel"])] if view.query.get("channel") in channels else []
     shown = dict.fromkeys([*picked, *highest_first(valid_mean(flow))[:_LINES].tolist()])
@@ -47,7 +47,9 @@ def draw_pair_curves(view: ViewState) -> Drawing:
     require_pairs(record)
     require_values(view, matrix := mean_matrix(record), spanned=False)
     pairs = dict.fromkeys(filter(None, [named_pair(view), *strongest_links(matrix, view.output.kind, _LINES)]))
-    series = {link_name(view.output, channels[a], channels[b]): pair_over_time(record, a, b) for a, b in pairs}
+    series = {
+        link_name(view.output, channels[a], channels[b]): pair_over_time(view, view.output, a, b) for a, b in pairs
+    }
     reading = f"The strongest pairs overall. {view.output.reading}"
     return _lines(view, series, values_title(view.output.label, record), reading)
 

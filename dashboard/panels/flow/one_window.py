@@ -36,7 +36,7 @@ def draw_pair_test(view: ViewState) -> Drawing:
     require_pairs(view.record)
     plan, output, pair = view.analysis.plan, view.output, shown_pair(view)
     (start, samples), test = _window(view), plan.settings.test or SurrogateTest()
-    estimator, names = plan.estimator, [plan.channels[channel] for channel in pair]
+    estimator, names = plan.estimator, [view.record.channels[channel] for channel in pair]
     if not estimator.multivariate:
         samples, pair = samples[list(pair)], (0, 1)
     parameters = estimator.parameters(**plan.settings.parameters)

@@ -4,8 +4,8 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.estimators.contract import Kind, Output
+from compute.findings.areas.flow import require_pairs
 from compute.findings.channel_flow import channel_flow, mean_matrix, over_time, pair_flow, strongest_links
-from compute.findings.record import FlowRecord
 from compute.findings.wording import link_name, values_title, with_unit
 from compute.jobs.samples.signals import read_signals
 from dashboard.figures.pair import Line, PlotRow, envelope, pair_figure
@@ -53,8 +53,9 @@ def time_line(view: ViewState, name: str, colour: str, values: Floats) -> Line:
     return Line(name, colour, columns.centres, columns.values[:, 0])
 
 
-def pair_over_time(record: FlowRecord, source: int, target: int) -> Floats:
-    return over_time(record, lambda part: pair_flow(part, source, target)[:, None])[:, 0]
+def pair_over_time(view: ViewState, output: Output, source: int, target: int) -> Floats:
+    record, selection = view.record_of(output), view.subject.selection
+    return over_time(record, lambda part: pair_flow(part, source, target)[:, None], selection)[:, 0]
 
 
 def _difference_row(output: Output, there: Line, back: Line) -> PlotRow:
@@ -75,7 +76,7 @@ def shown_pair(view: ViewState) -> tuple[int, int]:
 def _strongest_pair(view: ViewState) -> tuple[int, int]:
     """Over the whole analysis, among the pairs that have the source or the target that is chosen."""
     output = view.output if view.output.is_flow else view.analysis.outputs[0]
-    record = view.record_of(output)
+    require_pairs(record := view.record_of(output))
     source, target = (np.array(record.channels) == view.query.get(key) for key in ("source", "target"))
     allowed = source[:, None] if source.any() else target[None, :] if target.any() else True
     matrix = np.where(allowed, mean_matrix(record), np.nan)
@@ -91,7 +92,7 @@ def _series(view: ViewState, output: Output, pair: tuple[int, int]) -> list[Seri
         return [(names[source], BLUE, own[:, source]), (names[target], ORANGE, own[:, target])]
     ways = [(source, target, GREEN if output.kind is Kind.SYMMETRIC else BLUE)]
     ways += [(target, source, ORANGE)] if output.kind is Kind.DIRECTED else []
-    return [(link_name(output, names[a], names[b]), colour, pair_over_time(record, a, b)) for a, b, colour in ways]
+    return [(link_name(output, names[a], names[b]), ink, pair_over_time(view, output, a, b)) for a, b, ink in ways]
 
 
 def _eeg_rows(view: ViewState, pair: tuple[int, int]) -> list[PlotRow]:
@@ -100,7 +101,7 @@ def _eeg_rows(view: ViewState, pair: tuple[int, int]) -> list[PlotRow]:
     rows = []
     for place, colour in enumerate((BLUE, ORANGE) if pieces else ()):
         own = [(start, samples[place]) for start, samples in pieces or ()]
-        name = plan.channels[pair[place]]
+        name = view.record.channels[pair[place]]
         line = Line(name, colour, *envelope(own, plan.settings.rate, view.time_axis.width))
         rows.append(PlotRow(f"{name}\n(µV)", [line], eeg=True))
     return rows

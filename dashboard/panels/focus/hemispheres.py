@@ -59,9 +59,9 @@ def draw_indices(view: ViewState) -> Drawing:
     if output.is_directed:
         record, period = in_chosen_period(view), chosen_period(view)
         found = list(side_rows(view.subject, period))
-        # The question covers the four periods; a choice within them is answered by itself.
-        answer = HEMISPHERES.ask(view.subject) if period in PERIODS else HEMISPHERES.answer(view.subject, found)
-        headline = answer.sentence
+        # The question covers the four periods; a choice within them is answered by itself, if it is long enough.
+        own = HEMISPHERES.answer(view.subject, found)
+        headline = (own if own.is_tested and period not in PERIODS else HEMISPHERES.ask(view.subject)).sentence
         indices, net = hemisphere_indices(record, sides), net_label(output).lower()
         rows.append(
             [

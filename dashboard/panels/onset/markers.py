@@ -35,7 +35,7 @@ _TITLES = {
 
 def draw_markers(view: ViewState) -> Drawing:
     state = OnsetView(view)
-    onset = state.onset
+    onset = state.readable_onset
     columns, marked = _columns(onset), onset.onset_channels
     order = np.argsort(-onset.agreement, kind="stable").tolist()
     shown = [channel for place, channel in enumerate(order) if place < _MOST_ROWS or channel in marked]
@@ -83,7 +83,7 @@ def _uncounted(state: OnsetView, onset: Onset) -> list[str]:
     contacts, notes = onset.review.onset_contacts, []
     if contacts and not state.seizure.row.channels:
         notes.append("This seizure names no onset channels, so those known for the patient stand in.")
-    if missing := [name for name in contacts if not onset.traces.named([name]).any()]:
+    if missing := onset.traces.lacking(contacts):
         notes.append(f"Marked bad or not in this montage, and so not counted as onset channels: {listed(missing)}.")
     return notes
 

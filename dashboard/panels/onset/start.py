@@ -55,7 +55,8 @@ def draw_eeg(view: ViewState) -> Drawing:
     if np.isfinite(onset.recruited).any():
         order = "in the order in which they join (red dot)"
     else:
-        order = "in order of their rise after the mark" if onset.has_reference else "that cannot be timed"
+        risen = np.isfinite(onset.markers["line_length"]).any()
+        order = "in order of their rise after the mark" if risen else "that cannot be timed"
     which = f"{len(shown)} of {len(onset.channels)} channels" if len(shown) < len(onset.channels) else "Channels"
     reading = f"{which} {order}. {spacing:g} µV a row (÷ marks a lower gain), negative up, {band}."
     if onset.onset_channels:

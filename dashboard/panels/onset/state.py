@@ -7,6 +7,7 @@ from functools import cached_property
 from compute.findings.onset.epileptogenicity import Detector
 from compute.findings.onset.flow import OnsetFlow, onset_flow
 from compute.findings.onset.markers import Onset
+from compute.findings.onset.summary import NOT_TIMED
 from compute.jobs.scheduler import Priority
 from dashboard.catalog.actor import may_change
 from dashboard.figures.onset import ONSET_SIGN
@@ -68,11 +69,17 @@ class OnsetView:
         return onset
 
     @property
+    def readable_onset(self) -> Onset:
+        if self.onset.start_is_hidden:
+            raise NothingToShowError(NOT_TIMED)
+        return self.onset
+
+    @property
     def ranked_onset(self) -> Onset:
         """The same once outflow is stored too. Panels out of sight wait for it, so that those on top show sooner."""
         if "outflow" not in self.onset.markers and not self.failure:
             raise self.missing()
-        return self.onset
+        return self.readable_onset
 
     def flow(self, onset: Onset) -> OnsetFlow | None:
         if not onset.result.is_stored("flow"):

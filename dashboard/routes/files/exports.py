@@ -6,6 +6,7 @@ plot's `width`, the traces `hidden` by a click on the legend, and the player's `
 
 import io
 import tempfile
+from contextlib import suppress
 
 import plotly.graph_objects as go
 from flask import Flask, Response, abort, request, send_file
@@ -16,11 +17,12 @@ from compute.jobs.analysis.npz import write_npz
 from dashboard.catalog import audit
 from dashboard.pages.cohort.screen import COHORT
 from dashboard.pages.screens import PANELS, SCREENS
+from dashboard.panels.cautions import cautions
 from dashboard.panels.panel import Panel
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.cohort.members import chosen_patients
 from dashboard.services.patient import load_patient
-from dashboard.services.view_state import ViewState
+from dashboard.services.view_state import NothingToShowError, ViewState
 from dashboard.services.workspace import Workspace
 
 
@@ -77,6 +79,9 @@ def _picture(panel: Panel | None, view: ViewState, kind: str, file_name: str) ->
         if trace.type == "scatter" and str(index) in view.given("hidden").split(","):
             trace.x, trace.y, trace.showlegend = [], [], False
     caption = [drawing.headline, drawing.reading, *drawing.notes]
+    if any(screen.of_patient and screen.shows_analysis and panel in screen.panels for screen in SCREENS):
+        with suppress(NothingToShowError):  # the suggestions for a first analysis
+            caption += [*(drawing.view or view).analysis.shortcomings, *cautions(drawing.view or view)]
     content = picture(figure, title, caption, kind, view.number("width", 1000, 640, 4000))
     return send_file(io.BytesIO(content), as_attachment=True, download_name=file_name)
 

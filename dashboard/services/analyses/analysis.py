@@ -83,6 +83,12 @@ class Analysis:
         ]
 
     @cached_property
+    def channels(self) -> tuple[str, ...]:
+        """Today's names, once every recording has the same ones."""
+        names = {traces.names for traces in self._traces}
+        return names.pop() if len(names) == 1 else self.plan.channels
+
+    @cached_property
     def usable(self) -> Bools:
         """`[window, channel]`: computed, valid, not a bad channel and under no artefact mark."""
         plan, starts = self.plan, self.placement.starts
@@ -124,7 +130,7 @@ class Analysis:
     @property
     def bad_onset_channels(self) -> list[str]:
         """They have no values, and so are counted nowhere."""
-        return list(compress(self.plan.channels, self._named(self.patient.onset_contacts()) & ~self.good_channels))
+        return list(compress(self.channels, self._named(self.patient.onset_contacts()) & ~self.good_channels))
 
     def _named(self, names: Sequence[str]) -> Bools:
         return np.asarray(np.any([traces.named(names) for traces in self._traces], axis=0))
@@ -156,7 +162,7 @@ class Analysis:
         estimate = self.result.array(name)
         return FlowRecord(
             output=output,
-            channels=self.plan.channels,
+            channels=self.channels,
             starts=self.placement.starts,
             window=self.plan.settings.window,
             step=self.plan.step,

@@ -28,11 +28,11 @@ Choice = Callable[[Workspace, Patient], Analysis | None]
 
 
 def analysis_answers(analysis: Analysis) -> Iterator[dict[Question, Answer]]:
-    """As its screens open: for each output, and last for line length. What measures no flow is only ranked."""
+    """As its screens open: for each output, and last for line length, which is only ranked."""
     view = ViewState(analysis.workspace, analysis.patient.id, {"analysis": str(analysis.row.id)})
     for output in (*analysis.outputs, LINE_LENGTH):
         subject = view.subject_of(output)
-        yield {question: question.ask(subject) for question in (QUESTIONS if output.is_flow else [RANKING])}
+        yield {question: question.ask(subject) for question in ([RANKING] if output is LINE_LENGTH else QUESTIONS)}
 
 
 def analysis_findings(analysis: Analysis, answers: Sequence[Mapping[Question, Answer]] = ()) -> list[Finding]:

@@ -141,7 +141,7 @@ def _remarks_on(analysis: Analysis) -> Iterator[str]:
 
 def _summary_of(analysis: Analysis) -> AnalysisSummary:
     plan, answers = analysis.plan, list(analysis_answers(analysis))
-    onset_channels = list(compress(plan.channels, analysis.onset_channels))
+    onset_channels = list(compress(analysis.channels, analysis.onset_channels))
     sides = set(side_of_channels(analysis.patient.layout_in_use.areas, onset_channels))
     return AnalysisSummary(
         id=analysis.row.id,

@@ -52,8 +52,9 @@ def test_both_commands_apply_them_or_warn(file, workspace, tmp_path):
 
 
 def test_python_applies_them_or_warns(file):
-    result = compute.analyze(file, preset="sabesan", count=3, progress=False)
-    assert json.loads(result.attrs["settings"])["test"] == {"surrogates": "shuffle", "count": 3, "seed": 0}
+    for given, count in (({"count": 3}, 3), ({"count": 19}, 19), ({}, 12)):
+        result = compute.analyze(file, preset="sabesan", progress=False, **given)
+        assert json.loads(result.attrs["settings"])["test"] == {"surrogates": "shuffle", "count": count, "seed": 0}
     with pytest.warns(UserWarning, match="seed= has no effect without surrogates=") as caught:
         compute.analyze(file, estimator="granger", seed=4, progress=False)
     assert caught[0].filename == __file__

@@ -46,9 +46,13 @@ def add_more_marks(workspace, patient_id, spans, **fields):
 
 
 def mark_bad(workspace, patient_id, name):
+    correct(workspace, patient_id, name, ChannelCorrection(bad=True))
+
+
+def correct(workspace, patient_id, name, correction):
     patient = load_patient(workspace, patient_id)
     number = [channel.name for channel in patient.timeline.sources[0].recording.channels].index(name)
-    correct_channels(workspace.catalog, patient_id, {patient.recording_ids[0]: {number: ChannelCorrection(bad=True)}})
+    correct_channels(workspace.catalog, patient_id, {patient.recording_ids[0]: {number: correction}})
 
 
 def cut_short(workspace, patient_id, **settings):

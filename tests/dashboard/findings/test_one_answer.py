@@ -12,19 +12,30 @@ from compute.findings.questions.question import NO_BASELINE
 from compute.findings.seizures.periods import Periods
 from dashboard.catalog.cohort.participants import ParticipantRow
 from dashboard.catalog.montages import set_onset_montage
+from dashboard.catalog.recordings import ChannelCorrection
+from dashboard.pages.cohort.choices import CohortView
 from dashboard.pages.controls import analysis_controls
 from dashboard.pages.flow.screen import FLOW
 from dashboard.pages.focus import FOCUS
 from dashboard.pages.seizures.screen import SEIZURES
 from dashboard.panels.onset.state import MONTAGE_KEY
 from dashboard.report.facts import highest_by_the_markers
-from dashboard.services.analyses.findings import analysis_findings
+from dashboard.server import create_app
+from dashboard.services.analyses.findings import analysis_findings, marker_findings
 from dashboard.services.analyses.running import delete_analysis
-from dashboard.services.cohort.summaries import summarise
+from dashboard.services.cohort.summaries import stored_summaries, summarise
 from dashboard.services.onsets import complete_onsets, patient_onsets
 from dashboard.services.patient import load_patient
 from dashboard.services.view_state import ViewState
-from tests.dashboard.findings.made_patients import EVENTS, add_more_marks, add_patient, cut_short, mark_bad, set_marks
+from tests.dashboard.findings.made_patients import (
+    EVENTS,
+    add_more_marks,
+    add_patient,
+    correct,
+    cut_short,
+    mark_bad,
+    set_marks,
+)
 from tests.onsets import add_clip, measured, planted
 from tests.outlets import cohort_answers, cohort_cells, drawn, report_text, rows_of, screen_answers
 from tests.patients import add_files, analyse, driven_noise, write_recording
@@ -68,6 +79,28 @@ def test_a_start_that_an_artefact_hides_names_no_channel(workspace, tmp_path):
     assert sentences(onset_of(workspace, patient_id, "recorded"))[0].startswith("LT6 changed first")
     hidden = onset_of(workspace, patient_id, "average")
     assert ("cannot be read" in sentences(hidden)[0], leading_channels(hidden)) == (True, [])
+    rows = marker_findings(workspace, load_patient(workspace, patient_id))
+    assert {(row.finding, row.value) for row in rows} == {("onset", None)}  # no time, no rank and no score
+    assert highest_by_the_markers(hidden) is None
+    view = ViewState(workspace, patient_id, {})
+    assert "cannot be read" in report_text(view)
+    assert drawn(view, "onset-eeg").reading.startswith("Channels that cannot be timed")
+    for panel in ("onset-markers", "onset-index", "onset-spread"):
+        with pytest.raises(InputError, match="No channel is timed or ranked"):
+            drawn(view, panel)
+
+
+@pytest.mark.parametrize("montage", ["recorded", "bipolar"])
+def test_a_renamed_channel_keeps_its_area_and_its_verdicts_under_its_new_name(workspace, tmp_path, montage):
+    patient_id = add_patient(workspace, tmp_path, code=f"Renamed {montage}", montage=montage, span=(0, 300))
+    set_marks(workspace, patient_id, EVENTS[:1], channels=["LT1"])
+    view = ViewState(workspace, patient_id, {})
+    before, rows = screen_answers(view), analysis_findings(view.analysis)
+    assert "LT → RT" in before["Does one area lead another?"]
+    correct(workspace, patient_id, "LT1", ChannelCorrection(name="LT9"))
+    view = view.changed()
+    assert screen_answers(view) == {words: text.replace("LT1", "LT9") for words, text in before.items()}
+    assert str(analysis_findings(view.analysis)) == str(rows).replace("LT1", "LT9")
 
 
 @pytest.mark.parametrize(
@@ -79,6 +112,7 @@ def test_a_start_that_an_artefact_hides_names_no_channel(workspace, tmp_path):
         (["LT2"], "bipolar", ["LT1-LT2", "LT2-LT3"]),
         (["LT2", "LT6"], "recorded", ["LT2"]),
         (["LT5-LT6"], "bipolar", []),
+        (["LT5-LT6"], "recorded", ["LT5"]),
     ],
 )
 def test_onset_channels_hold_in_every_montage_and_a_bad_one_counts_nowhere(clip, saved, montage, meant):
@@ -123,6 +157,11 @@ def test_a_cancelled_analysis_never_passes_as_whole(clip):
     assert f"Left out as unfinished: analysis {other}." in agreement.notes[0]
     assert not any(row["Analysis"].startswith(f"{other}.") for row in rows_of(agreement))
     assert "unfinished analysis" in drawn(view, "links-verdict", analysis=other).headline
+    client = create_app(view.workspace).server.test_client()
+    for panel, unfinished in (("first-ranking", False), ("other-ranking", True)):
+        picture = client.get(f"/api/patients/{view.patient_id}/figures/{panel}.svg", query_string=view.query)
+        assert (picture.status_code, "unfinished" in picture.text) == (200, unfinished)
+    assert "no longer there" in drawn(view, "other-status", other=other + 99).notes[0]
 
 
 def test_the_two_sides_share_the_switches_and_a_scale_and_say_what_they_cover(clip):
@@ -162,6 +201,48 @@ def test_the_heatmaps_row_means_are_the_ranking(clip, query):
     cells = np.array([row[2:] for row in drawn(view, "heatmap").table.rows])[view.subject.selection]
     ranking = {row[1]: row[2] for row in drawn(view, "ranking").table.rows}
     np.testing.assert_allclose(cells.mean(axis=0), [ranking[name] for name in view.record.channels], atol=1e-6)
+    curves = drawn(view, "channel-curves", smooth=0).table
+    np.testing.assert_allclose(column_mean(view, curves, 2), ranking[curves.header[2]], atol=1e-6)
+    link = next(iter(drawn(view, "matrix").table.rows))[2]
+    pair = drawn(view, "pair", source=view.record.channels[0], target=view.record.channels[1]).table
+    np.testing.assert_allclose(column_mean(view, pair, 2), link, atol=1e-6)
+
+
+def column_mean(view, table, column):
+    return np.array([row[column] for row in table.rows])[view.subject.selection].mean()
+
+
+def test_a_fall_in_a_measure_of_single_channels_is_in_the_rows_and_the_cohort_too(clip):
+    view = analysed(clip, estimator="source_sink", window=0.5)
+    assert any(row.finding == "drop" and row.significant is not None for row in analysis_findings(view.analysis))
+    summarise(view.workspace, view.patient_id)
+    (summary,) = stored_summaries(view.workspace, [view.patient_id])[view.patient_id].analyses
+    assert summary.sentences["drop"] == drawn(view, "drops").headline
+
+
+def test_a_period_too_short_to_compare_the_sides_does_not_deny_the_others_verdict(workspace, patient_id):
+    set_marks(workspace, patient_id, EVENTS)
+    view = ViewState(workspace, patient_id, {"period": "selected", "span": "20_24"})
+    drawing = drawn(view, "hemispheres")
+    assert drawing.table.rows[0][1:] == [UNTESTED, UNTESTED]
+    assert drawing.headline == screen_answers(view)["Does one side lead?"]
+
+
+def test_the_cohort_names_the_patient_who_differs_in_each_setting(workspace, tmp_path):
+    patients = []
+    for code, montage, window in (("Odd 1", "average", 2), ("Odd 2", "recorded", 2), ("Odd 3", "recorded", 3)):
+        patients.append(
+            add_files(
+                workspace, write_recording(tmp_path / f"{code}.edf", driven_noise(3, 12 + len(patients))), code=code
+            )
+        )
+        analyse(workspace, patients[-1], estimator="granger", montage=montage, window=window)
+        summarise(workspace, patients[-1])
+    found = CohortView(ViewState(workspace, None, {"patients": ",".join(map(str, patients))})).differences()
+    assert {patient: [each.split()[-1] for each in remarks] for patient, remarks in found.items()} == {
+        patients[0]: ["montage."],
+        patients[2]: ["window."],
+    }
 
 
 def test_the_areas_table_has_every_period_that_its_headline_counts(workspace, patient_id):

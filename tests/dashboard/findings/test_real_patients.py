@@ -24,9 +24,9 @@ PT01_ONSET = ["ATT1-ATT2", "AD1-AD2", "AD3-AD4", "PD1-PD2", "PD3-PD4"]
 @pytest.mark.parametrize(
     ("file", "seizure", "montage", "bad", "spoilt", "counted"),
     [
-        ("recordings/pt01_seizure_14ch.edf", (10, None), "recorded", "PD3", "MLT4", 9),
-        ("recordings/pt01_seizure_14ch.edf", (10, None), "bipolar", "PD3", "MLT4", 4),
-        ("seizures/depth20_seizure.edf", (22, 50), "average", "Pp4", "Dp5", 6),
+        ("recordings/pt01_seizure_14ch.edf", (10, None), "recorded", "PD3", ("MLT4", 25, 27), 9),
+        ("recordings/pt01_seizure_14ch.edf", (10, None), "bipolar", "PD3", ("MLT4", 25, 27), 4),
+        ("seizures/depth20_seizure.edf", (22, 50), "average", "Pp4", ("Dp5", 35, 37), 6),
     ],
 )
 def test_screens_report_cohort_and_findings_agree(workspace, shared, file, seizure, montage, bad, spoilt, counted):
@@ -37,7 +37,7 @@ def test_screens_report_cohort_and_findings_agree(workspace, shared, file, seizu
     set_onset_montage(workspace.catalog, patient_id, montage)
     analysis_id = analyse(workspace, patient_id, window=1.28, montage=montage)
     mark_bad(workspace, patient_id, bad)
-    add_more_marks(workspace, patient_id, [(25, 27)], kind="artefact", channels=[spoilt])
+    add_more_marks(workspace, patient_id, [spoilt[1:]], kind="artefact", channels=spoilt[:1])
     cut_short(workspace, patient_id, window=2.56)
     view = ViewState(workspace, patient_id, {})
     assert complete_onsets(workspace, [view.patient]) == []
