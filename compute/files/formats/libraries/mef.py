@@ -76,6 +76,9 @@ def _open(folder: Path) -> LibraryRecording:
         session = import_module("pymef.mef_session").MefSession(str(folder / _SESSION), "")
     except RuntimeError as error:
         raise InputError("it has a password, or is damaged. Export it without a password, or as EDF+.") from error
+    for name, channel in session.session_md["time_series_channels"].items():
+        if all(each["section_2"]["start_sample"][0] > 0 for each in channel["segments"].values()):  # pymef would crash
+            raise InputError(f"the first segment of {name} did not come with it. Add the whole .mefd folder.")
     channels = sorted(session.read_ts_channel_basic_info(), key=lambda channel: natural_key(channel["name"]))
     timings = {_timing(session, channel) for channel in channels}
     if len(timings) > 1:
