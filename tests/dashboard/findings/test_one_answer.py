@@ -19,7 +19,7 @@ from dashboard.pages.flow.screen import FLOW
 from dashboard.pages.focus import FOCUS
 from dashboard.pages.seizures.screen import SEIZURES
 from dashboard.panels.onset.state import MONTAGE_KEY
-from dashboard.report.facts import highest_by_the_markers
+from dashboard.report.facts import coverage, highest_by_the_markers
 from dashboard.server import create_app
 from dashboard.services.analyses.findings import analysis_findings, marker_findings
 from dashboard.services.analyses.running import delete_analysis
@@ -101,6 +101,7 @@ def test_a_renamed_channel_keeps_its_area_and_its_verdicts_under_its_new_name(wo
     view = view.changed()
     assert screen_answers(view) == {words: text.replace("LT1", "LT9") for words, text in before.items()}
     assert str(analysis_findings(view.analysis)) == str(rows).replace("LT1", "LT9")
+    assert "not analysed" not in coverage(view)
 
 
 @pytest.mark.parametrize(
