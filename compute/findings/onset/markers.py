@@ -117,7 +117,8 @@ class Onset:
         first = float(np.fmin.reduce(recruitment_times(self.frames.centres, self.changes, self.end)))
         start, end = (first - self.frames.length, first) if np.isfinite(first) else (0.0, FIRST_SECONDS)
         frames = (self.frames.centres >= start) & (self.frames.centres <= end)
-        return bool((np.isnan(self.log_line_length[frames]).mean(axis=1) >= NEARLY_ALL).any())
+        unusable = np.isnan(self.log_line_length)  # a clip that is so throughout has nothing to hide
+        return bool((unusable[frames].mean(axis=1) >= NEARLY_ALL).any() and not unusable.all())
 
     @cached_property
     def epileptogenicity(self) -> Epileptogenicity:

@@ -45,8 +45,6 @@ def test_neuralynx_files_are_one_recording_with_gaps(tmp_path):
     recording, paths = stored(*files)
     assert (recording.start, recording.gaps) == (START, [(1.024, 3.976)])
     np.testing.assert_allclose(everything(recording, paths), values / 2)
-    with pytest.raises(InputError, match="the first segment of G1 did not come with it"):
-        open_path(tmp_path / "a.mefd/G1.timd/G1-000001.segd")
     np.testing.assert_allclose(read_samples(recording, paths, 1, [2, 0], 500, 530), values[[2, 0], 1524:1554] / 2)
 
 
@@ -82,6 +80,8 @@ def test_mef_pauses_are_gaps(tmp_path):
     recording, paths = open_path(tmp_path / "a.mefd")
     assert (recording.start, recording.gaps) == (START.replace(hour=11), [(10, 50)])
     np.testing.assert_array_equal(everything(recording, paths), values / 2)
+    with pytest.raises(InputError, match="the first segment of G1 did not come with it"):
+        open_path(tmp_path / "a.mefd/G1.timd/G1-000001.segd")
     random = np.random.default_rng(0)
     for path in (path for path in paths if path.suffix in (".tidx", ".tmet")):
         intact = path.read_bytes()
