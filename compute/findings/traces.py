@@ -47,6 +47,11 @@ class Traces:
         return tuple(renamed(trace.name, self._renames) for trace in self.derivations)
 
     @cached_property
+    def answering_to(self) -> list[set[str]]:
+        """Each one's name and those of its electrodes, as they are today."""
+        return [self._names_of(trace) for trace in self.derivations]
+
+    @cached_property
     def bad(self) -> Bools:
         """Those with an electrode that is marked bad, or is no longer taken for EEG."""
         excluded = np.array([channel.bad or channel.kind != "eeg" for channel in self.today])
@@ -59,7 +64,7 @@ class Traces:
     def named(self, names: Collection[str]) -> Bools:
         """Those that are named, or have an electrode that is."""
         meant = self._meant(names)
-        return np.array([not meant.isdisjoint(self._names_of(each)) for each in self.derivations])
+        return np.array([not meant.isdisjoint(own) for own in self.answering_to])
 
     def lacking(self, names: Iterable[str]) -> list[str]:
         """Of what some names stand for, all that is in no trace."""
@@ -95,8 +100,8 @@ class Traces:
 
     @cached_property
     def _known(self) -> set[str]:
-        whole_montage = (*self.derivations, *build_montage(self.montage, self.planned).derivations)
-        return {name for trace in whole_montage for name in self._names_of(trace)} | {each.name for each in self.today}
+        whole_montage = map(self._names_of, build_montage(self.montage, self.planned).derivations)
+        return {each.name for each in self.today}.union(*self.answering_to, *whole_montage)
 
     def _names_of(self, trace: Derivation) -> set[str]:
         return {renamed(name, self._renames) for name in (trace.name, *trace.electrodes, *electrodes_of(trace.name))}

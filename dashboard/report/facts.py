@@ -103,9 +103,10 @@ def coverage(view: ViewState) -> str:
         sentences.append(f"Nothing was recorded for {in_words(timeline.end - timeline.recorded)} in between.")
     if lost := left_out(view):
         sentences.append(lost)
+    used = analysis.analysed_names
     recorded = dict.fromkeys(
         channel.name for source in timeline.sources for channel in source.recording.channels if not channel.duplicate
     )
-    if unused := [name for name in recorded if not analysis.named([name]).any()]:
+    if unused := [name for name in recorded if name not in used]:
         sentences.append(f"Recorded but not analysed: {listed(unused, 20)}.")
     return " ".join([*sentences, *notes_without_file_names(analysis.plan)])

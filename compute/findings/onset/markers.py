@@ -109,12 +109,12 @@ class Onset:
     @cached_property
     def recruited(self) -> Floats:
         """Seconds from the mark. NaN for a channel that never joins, or has no reference."""
-        return self._unless_hidden(recruitment_times(self.frames.centres, self.changes, self.end))
+        return self._unless_hidden(self._first_seen)
 
     @cached_property
     def start_is_hidden(self) -> bool:
         """Whether most channels are unusable just before the first one joins; if none does, in the first seconds."""
-        first = float(np.fmin.reduce(recruitment_times(self.frames.centres, self.changes, self.end)))
+        first = float(np.fmin.reduce(self._first_seen))
         start, end = (first - self.frames.length, first) if np.isfinite(first) else (0.0, FIRST_SECONDS)
         frames = (self.frames.centres >= start) & (self.frames.centres <= end)
         unusable = np.isnan(self.log_line_length)  # a clip that is so throughout has nothing to hide
@@ -199,6 +199,10 @@ class Onset:
             for measure, values in {**self.rankings, "recruited": self.recruited}.items()
             for channel, value in zip(self.channels, or_none(values), strict=True)
         ]
+
+    @cached_property
+    def _first_seen(self) -> Floats:
+        return recruitment_times(self.frames.centres, self.changes, self.end)
 
     def _unless_hidden(self, values: Floats) -> Floats:
         """What comes into sight when an artefact ends would pass for the seizure's start."""

@@ -39,7 +39,8 @@ def _sides(view: ViewState) -> list[ViewState]:
 
 def _draw_heading(side: int, view: ViewState) -> Drawing:
     """What a side shows, and all that the screen of that analysis alone would say to bear in mind."""
-    left, own = _sides(view)[0], _sides(view)[side]
+    sides = _sides(view)
+    left, own = sides[0], sides[side]
     span, clock = own.span or own.analysis.plan.settings.span, view.patient.timeline.clock_text
     covers = f"from {clock(span[0])} to {clock(span[1])}" if span else "from start to end"
     notes = []
@@ -58,10 +59,10 @@ def _draw_beside(panel: Panel, side: int, view: ViewState) -> Drawing:
         figure = panel.draw(sides[1 - side]).figure
     if own.figure is None or figure is None:
         return own
-    same = len({(each.output, each.record.shown) for each in sides}) == 1
-    if same and panel is not GRAPH:
+    same = panel is not GRAPH and len({(each.output, each.record.shown) for each in sides}) == 1
+    if same:
         share_scale(own.figure, figure)
-    scale = "Both sides have the same scale." if same and panel is not GRAPH else "Each side has its own scale."
+    scale = "Both sides have the same scale." if same else "Each side has its own scale."
     return replace(own, reading=f"{own.reading} {scale}")
 
 

@@ -106,11 +106,11 @@ class Analysis:
 
     @cached_property
     def onset_channels(self) -> Bools:
-        return self.named(self.patient.onset_contacts()) & self.good_channels
+        return self._named(self.patient.onset_contacts()) & self.good_channels
 
     @cached_property
     def resected_channels(self) -> Bools:
-        return self.named(self.patient.resected) & self.good_channels
+        return self._named(self.patient.resected) & self.good_channels
 
     @cached_property
     def seizures(self) -> tuple[Seizure, ...]:
@@ -130,9 +130,14 @@ class Analysis:
     @property
     def bad_onset_channels(self) -> list[str]:
         """They have no values, and so are counted nowhere."""
-        return list(compress(self.channels, self.named(self.patient.onset_contacts()) & ~self.good_channels))
+        return list(compress(self.channels, self._named(self.patient.onset_contacts()) & ~self.good_channels))
 
-    def named(self, names: Sequence[str]) -> Bools:
+    @property
+    def analysed_names(self) -> set[str]:
+        """Of its channels and their electrodes, as they are today."""
+        return {name for traces in self._traces for own in traces.answering_to for name in own}
+
+    def _named(self, names: Sequence[str]) -> Bools:
         return np.asarray(np.any([traces.named(names) for traces in self._traces], axis=0))
 
     @property
