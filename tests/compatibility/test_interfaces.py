@@ -41,7 +41,7 @@ COMMANDS = {
     "backup": "",
     "restore": "",
 }
-TRANSFER = {"history": 3, "source_history": 1, "delay": 1, "horizon": 1, "theiler": 10}
+TRANSFER = {"history": 3, "source_history": 1, "source_lag": 1, "delay": 1, "horizon": 1, "theiler": 10}
 MEASURES = {
     "te_kernel": ("te", {**TRANSFER, "radius": 0.7, "average": "points"}),
     "te_knn": ("te", {**TRANSFER, "neighbors": 4, "jitter": 1e-4}),
@@ -82,7 +82,7 @@ def test_the_python_functions_keep_their_arguments():
 def test_estimators_keep_their_outputs_and_defaults(name):
     outputs, defaults = MEASURES[name]
     assert set(outputs.split()) <= {output.name for output in ESTIMATORS[name].outputs}
-    assert defaults.items() <= ESTIMATORS[name].parameters().model_dump().items()
+    assert defaults.items() <= dict(ESTIMATORS[name].parameters()).items()
 
 
 def test_presets_and_pages_keep_their_names():

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
 from compute.arrays import Floats, Ints
 from compute.estimators.contract import Kind, Output, Pairs
@@ -45,6 +45,14 @@ class TransferParameters(Frozen):
         title="Source history",
         description="How many of the source's past values may help the prediction.",
     )
+    source_lag: int = Field(
+        1,
+        ge=1,
+        le=1024,
+        title="Source lag",
+        description="How far back the source is read, in samples: 1 is level with the target's latest past value. "
+        "Raise it for a link that takes longer to arrive.",
+    )
     delay: int = Field(1, ge=1, le=256, title="Delay", description="Samples between one past value and the next.")
     horizon: int = Field(
         1, ge=1, le=1024, title="Horizon", description="How many samples ahead the target is predicted."
@@ -58,14 +66,23 @@ class TransferParameters(Frozen):
         "only because they are close in time.",
     )
 
+    @model_serializer(mode="wrap")
+    def _without_usual_lag(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """A source lag of 1 is left out, so that chunks from before it could be chosen keep their names."""
+        return {name: value for name, value in dump(self).items() if (name, value) != ("source_lag", 1)}
+
     @property
     def longest_history(self) -> int:
         return LONGEST_HISTORY if self.history == "auto" else self.history
 
     def shortest(self, neighbors: int = FEWEST_NEIGHBORS) -> int:
         """The fewest samples that leave every point `neighbors` others outside its Theiler window."""
-        past = (max(self.longest_history, self.source_history) - 1) * self.delay
+        past = self.reach(self.longest_history)
         return past + self.horizon + 2 * self.theiler + 1 + max(neighbors, FEWEST_NEIGHBORS)
+
+    def reach(self, history: int) -> int:
+        """By how many samples a point's earliest value, in either channel, precedes the target's latest past one."""
+        return max((history - 1) * self.delay, (self.source_history - 1) * self.delay + self.source_lag - 1)
 
 
 class Embedding(NamedTuple):
@@ -110,11 +127,11 @@ def decorrelation_lags(standardized: Floats) -> Ints:
 
 
 def _embedding(length: int, history: int, parameters: TransferParameters) -> Embedding:
-    present = (max(history, parameters.source_history) - 1) * parameters.delay
-    future = present + parameters.horizon
+    present = parameters.reach(history)
+    future, latest_source = present + parameters.horizon, present + 1 - parameters.source_lag
     return Embedding(
         past=present - parameters.delay * np.arange(history, dtype=np.int64),
-        source=present - parameters.delay * np.arange(parameters.source_history, dtype=np.int64),
+        source=latest_source - parameters.delay * np.arange(parameters.source_history, dtype=np.int64),
         future=future,
         points=length - future,
     )

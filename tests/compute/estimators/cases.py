@@ -19,6 +19,7 @@ CHOICES = {
     "te_kernel": {
         "history": [1, 2, 3, 5, "auto"],
         "source_history": [1, 1, 2, 4],
+        "source_lag": [1, 1, 2, 5, 20, 90],
         "delay": [1, 1, 2, 7, 67],
         "horizon": [1, 3, 70],
         "theiler": [0, 1, 10, 70],
@@ -28,6 +29,7 @@ CHOICES = {
     "te_knn": {
         "history": [1, 2, 3, 5, "auto"],
         "source_history": [1, 1, 2, 4],
+        "source_lag": [1, 1, 2, 5, 20, 90],
         "delay": [1, 1, 2, 7, 67],
         "horizon": [1, 3, 70],
         "theiler": [0, 1, 10, 70],

@@ -99,6 +99,14 @@ def test_bit_counts_where_coordinates_just_share_a_wide_tile_or_just_do_not(dela
     assert_like_twin("te_kernel", noise(2, 320), ONE_WAY, parameters)
 
 
+@pytest.mark.parametrize("name", ["te_kernel", "te_knn"])
+def test_a_late_link_shows_at_its_source_lag_and_at_no_other(name):
+    samples = np.random.default_rng(0).standard_normal((2, 1000))
+    samples[1, 7:] += samples[0, :-7]
+    flows = np.array([compute.estimate(name, samples, source_lag=lag)["te"][0, 1] for lag in range(1, 11)])
+    assert list(np.flatnonzero(flows - np.median(flows) > 0.1) + 1) == [7]
+
+
 def test_a_difference_of_exactly_the_radius_counts():
     samples = np.random.default_rng(0).permuted(np.tile([-1.0, 1.0], (2, 100)), axis=1)
     samples[1] = np.roll(samples[0], 1)

@@ -41,9 +41,10 @@ def four_spaces(source, target, p, rotate):
     """The distances between all points in P, F, S and J; infinite inside the Theiler window."""
     source, target = ((series - series.mean()) / series.std() for series in (source, target))
     history = decorrelation(target) if p.history == "auto" else p.history
-    times = np.arange((max(history, p.source_history) - 1) * p.delay, len(target) - p.horizon)
+    times = np.arange((history - 1) * p.delay, len(target) - p.horizon)
+    times = times[times + 1 - p.source_lag >= (p.source_history - 1) * p.delay]
     past, future = lagged(target, times, history, p.delay), target[times + p.horizon, None]
-    driver = rotate(lagged(source, times, p.source_history, p.delay))
+    driver = rotate(lagged(source, times + 1 - p.source_lag, p.source_history, p.delay))
     in_past, in_future, in_source = (cdist(part, part, "chebyshev") for part in (past, future, driver))
     in_past[too_close(len(times), p.theiler)] = np.inf
     ahead = np.maximum(in_past, in_future)

@@ -40,6 +40,18 @@ def test_impossible_settings_are_refused_by_name(tmp_path, changes, words):
     assert words in explain(refusal.value)
 
 
+@pytest.mark.parametrize("estimator", ["te_kernel", "te_knn"])
+def test_a_source_lag_is_part_of_a_plan_only_if_it_is_not_one(tmp_path, estimator):
+    timeline = timeline_of(tmp_path, {})
+    unsaid, one, late = (
+        make_plan(timeline, Settings(estimator=estimator, parameters=parameters))
+        for parameters in ({}, {"source_lag": 1}, {"source_lag": 5})
+    )
+    assert one == unsaid
+    assert "source_lag" not in one.model_dump_json()
+    assert (late.settings.parameters["source_lag"], late.key == one.key) == (5, False)
+
+
 def test_a_short_recording_is_offered_a_window_that_fits(tmp_path):
     timeline = timeline_of(tmp_path, {"samples": driven_noise(seconds=3)})
     with pytest.raises(WindowTooLongError) as refusal:
