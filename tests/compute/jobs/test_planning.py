@@ -48,7 +48,7 @@ def test_a_source_lag_is_part_of_a_plan_only_if_it_is_not_one(tmp_path, estimato
         for parameters in ({}, {"source_lag": 1}, {"source_lag": 5})
     )
     assert one == unsaid
-    assert "source_lag" not in one.model_dump_json()
+    assert "source_lag" not in one.settings.parameters
     assert (late.settings.parameters["source_lag"], late.key == one.key) == (5, False)
 
 
