@@ -35,6 +35,8 @@ class Output:
     """False for a value that says nothing of how strong a link is, such as a delay."""
     usual_measure: str | None = None
     """The channel flow that its paper reads, such as "net", if that is not the first that a view offers."""
+    can_be_rotated: bool = True
+    """False if the rotation test passes too many unrelated pairs, so that a clip keeps the t test."""
 
     @property
     def is_flow(self) -> bool:

@@ -140,6 +140,32 @@ def measure(
     return {name: values[..., wanted] for name, values in results.items()} if estimator.multivariate else results
 
 
+def rotated(
+    estimator: Estimator[Parameters],
+    parameters: Parameters,
+    rate: float,
+    samples: Floats,
+    sources: Ints,
+    targets: Ints,
+    shifts: int,
+) -> dict[str, Floats]:
+    """Each flow as `[1 + rotation, source, target]`, the real value first. NaN as in `measure`."""
+    usable, signals = usable_signals(samples)
+    if estimator.needs_amplitudes:
+        signals = np.ascontiguousarray(samples[usable], dtype=np.float64)
+    rows, columns = (np.flatnonzero(np.isin(channels, usable)) for channels in (sources, targets))
+    results = {each.name: np.full((1 + shifts, len(sources), len(targets)), np.nan) for each in _flows(estimator)}
+    if len(usable) > 1 and len(rows) and len(columns):
+        wanted = np.searchsorted(usable, targets[columns])
+        computed = np.arange(len(usable)) if estimator.multivariate else wanted
+        pairs = Pairs(np.searchsorted(usable, sources[rows]), computed, shifts)
+        found = estimator.kernel(signals, pairs, parameters, rate)
+        for name, values in results.items():
+            values[:, rows[:, None], columns] = found[name][:, :, wanted] if estimator.multivariate else found[name]
+            values[:, sources[:, None] == targets] = np.nan
+    return results
+
+
 def _known_rate(estimator: Estimator[Any], rate: float | None) -> float:
     """The rate as an estimator is told it: NaN if there is none and it can do without."""
     if rate is None and estimator.needs_rate:

@@ -191,3 +191,13 @@ def t_tail(t: Floats, degrees_of_freedom: Floats | float) -> Floats:
     from scipy.special import stdtr
 
     return np.asarray(stdtr(degrees_of_freedom, -t))
+
+
+def plain_t_test(values: Floats, fewest: int, autocorrelation_time: Floats | float = 1.0) -> Floats:
+    """Student's one-sided p that values, along the first axis, lie above zero. NaN with too few."""
+    valid = np.isfinite(values)
+    count, kept = valid.sum(axis=0).astype(float), np.where(valid, values, 0.0)
+    mean = ratio(kept.sum(axis=0, dtype=float), count)
+    independent = count / autocorrelation_time
+    squared_error = ratio(ratio(np.square(kept).sum(axis=0, dtype=float), count) - mean**2, independent - 1)
+    return t_tail(np.where(count >= fewest, ratio(mean, np.sqrt(squared_error.clip(0))), np.nan), independent - 1)

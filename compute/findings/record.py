@@ -3,7 +3,7 @@
 import hashlib
 import io
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import pairwise
 from typing import Literal, Protocol
@@ -12,8 +12,11 @@ import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
 from compute.estimators.contract import Kind, Output, SurrogateTest
+from compute.findings.reference import Reference
 
 BLOCK_BYTES = 16 * 2**20
+_OVERLAP = 1e-3
+"""The share of a window by which rounding may make two windows seem to overlap."""
 
 Shown = Literal["flow", "estimate", "baseline", "reversal"]
 """Flow is the estimate less its baseline, and reversal the estimate less that of the window played backwards."""
@@ -56,9 +59,10 @@ class _Difference:
     first: StoredRows
     second: StoredRows
     kind: Kind
+    reference: Reference
 
     def __getitem__(self, rows: slice, /) -> Floats:
-        values = self.first[rows] - self.second[rows]
+        values = self.reference.without_sharing(self.first[rows] - self.second[rows])
         if self.kind is Kind.SYMMETRIC:
             values = (values + values.swapaxes(1, 2)) / 2
         elif self.kind is Kind.ANTISYMMETRIC:
@@ -101,6 +105,9 @@ class FlowRecord:
     """What `values` holds."""
     changes: tuple[float, ...] = ()
     """The times of marked onsets and ends, at which all channels may change together."""
+    reference: Reference = field(default_factory=Reference)
+    omits_sharing: bool = False
+    """Whether flow and reversal leave out the pairs that share a contact."""
     test: SurrogateTest | None = None
     p: StoredRows | None = None
     z: StoredRows | None = None
@@ -121,7 +128,10 @@ class FlowRecord:
         if self.shown == "baseline" and self.baseline is not None:
             return self.baseline
         subtracted = {"flow": self.baseline, "reversal": self.time_reversed}.get(self.shown)
-        return self.estimate if subtracted is None else _Difference(self.estimate, subtracted, self.output.kind)
+        if subtracted is None:
+            return self.estimate
+        reference = self.reference if self.omits_sharing else Reference()
+        return _Difference(self.estimate, subtracted, self.output.kind, reference)
 
     def showing(self, shown: Shown) -> "FlowRecord":
         """The same windows with other values; the estimate if this record lacks what they need."""
@@ -129,7 +139,7 @@ class FlowRecord:
         return replace(self, shown="estimate" if needed is None else shown)
 
     def for_tests(self) -> "FlowRecord":
-        """What every verdict rests on: flow, without the windows that hold an onset or an end.
+        """What every verdict rests on: flow, less windows that hold an onset or end and pairs that share a contact.
 
         Where unrelated channels change together, reversing the source moves its change, and flow comes out positive.
         """
@@ -138,7 +148,15 @@ class FlowRecord:
         changes, slack = np.sort(self.changes), 1e-6
         before = np.searchsorted(changes, self.starts + slack)
         steady = before == np.searchsorted(changes, self.starts + self.window - slack)
-        return replace(self, shown="flow", usable=self.usable & steady[:, None])
+        return replace(
+            self, shown="flow", usable=self.usable & steady[:, None], omits_sharing=bool(self.reference.sharing)
+        )
+
+    def separate_windows(self) -> Bools:
+        """As many of the usable windows as do not overlap."""
+        apart = np.asarray(self.usable.any(axis=1))
+        apart[apart] = without_overlap(self.starts[apart], self.window)
+        return apart
 
     def nonlinear(self, summarise: Callable[["FlowRecord"], Floats]) -> Floats:
         """A summary that is no mean. For flow it is that of the estimate less that of the baseline.
@@ -157,6 +175,11 @@ class FlowRecord:
     def overlap(self) -> int:
         """How many windows hold each sample."""
         return max(1, round(self.window / self.step))
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """From the start of the first window to the end of the last."""
+        return (float(self.starts[0]), float(self.starts[-1]) + self.window) if len(self.starts) else (0.0, 0.0)
 
     def between(self, start: float, end: float) -> Bools:
         """The windows whose centres lie in a span."""
@@ -194,10 +217,20 @@ class FlowRecord:
         """From the cache if it is there. `depends_on` holds all that decides it, other than the values shown."""
         if self.cache is None:
             return work_out()
-        key = f"{self.key}/{self.shown}/{hashlib.sha256(depends_on).hexdigest()}"
+        key = f"{self.key}/{self.shown}/{self.omits_sharing}/{hashlib.sha256(depends_on).hexdigest()}"
         if (stored := self.cache.get(key)) is not None:
             return np.asarray(np.load(io.BytesIO(stored), allow_pickle=False))
         values, buffer = work_out(), io.BytesIO()
         np.save(buffer, values, allow_pickle=False)
         self.cache.set(key, buffer.getvalue())
         return values
+
+
+def without_overlap(starts: Floats, window: float) -> Bools:
+    """The first window, the first that starts after its end, and so on."""
+    following = np.searchsorted(starts, starts + window * (1 - _OVERLAP)).tolist()
+    kept, index = np.zeros(len(starts), dtype=bool), 0
+    while index < len(starts):
+        kept[index] = True
+        index = following[index]
+    return kept

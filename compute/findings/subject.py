@@ -3,6 +3,7 @@
 Screens, the report, the cohort and `ictaflow findings` all build a subject, so they cannot choose differently.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -13,6 +14,8 @@ from compute.errors import InputError
 from compute.findings.areas.flow import Counted, Rule
 from compute.findings.areas.layout import ROLES, Area
 from compute.findings.channel_flow import MEASURES, Measure, Reduction, require_strength, usual_measure
+from compute.findings.links.rule import Links
+from compute.findings.links.stored import surviving_links
 from compute.findings.record import FlowRecord, Shown
 from compute.findings.seizures.drop import SAMPLE
 from compute.findings.seizures.periods import (
@@ -29,6 +32,7 @@ from compute.findings.seizures.periods import (
     map_periods,
 )
 from compute.signals.labels import is_scalp
+from compute.words import in_words
 
 _MOST_CHANNELS_AS_NODES = 40
 
@@ -69,6 +73,10 @@ class Subject:
     choices: Choices = field(default_factory=Choices)
     share_computed: float = 1.0
     """Of the analysis's windows."""
+    clock: Callable[[float], str] = in_words
+    """A time in words."""
+    rotated_links: Callable[[], Links | None] = lambda: None
+    """Those of the selection by the rotation test, if it has one that is computed."""
 
     @property
     def lacks_baseline(self) -> bool:
@@ -116,6 +124,11 @@ class Subject:
     @cached_property
     def selected(self) -> FlowRecord:
         return self.record.only(self.selection)
+
+    @cached_property
+    def links(self) -> Links:
+        """In the selection. An `InputError` says why they cannot be tested."""
+        return self.rotated_links() or surviving_links(self.selected)
 
     @cached_property
     def windows(self) -> dict[str, Bools]:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sized
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Generic, Protocol, TypeVar
+from typing import ClassVar, Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -58,6 +58,8 @@ PlanType = TypeVar("PlanType", bound=JobPlan)
 class Job(ABC, Generic[PlanType]):
     data_folder: Path
     plan: PlanType
+    shows_first_batch: ClassVar[bool] = False
+    """Whether its first batch alone gives a screen something to show."""
 
     @property
     @abstractmethod
@@ -108,6 +110,11 @@ class Job(ABC, Generic[PlanType]):
 def chunks_folder(data_folder: Path, digest: str) -> Path:
     """Holds all that was ever computed from one recording."""
     return data_folder / "chunks" / digest
+
+
+def owner_prefix(owner: int) -> str:
+    """How the names of one patient's own folders of chunks begin."""
+    return f"{owner:016x}"
 
 
 def read_chunk(path: Path, names: Collection[str]) -> dict[str, Floats] | None:

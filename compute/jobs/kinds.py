@@ -10,10 +10,13 @@ from compute.jobs.analysis.plan import Plan
 from compute.jobs.job import Job
 from compute.jobs.onset.plan import OnsetPlan
 from compute.jobs.onset.steps import OnsetJob
+from compute.jobs.rotations.job import RotationJob
+from compute.jobs.rotations.plan import RotationPlan
 
 KINDS: dict[str, tuple[type[Job[Any]], type[Frozen]]] = {
     "analysis": (AnalysisJob, Plan),
     "onset": (OnsetJob, OnsetPlan),
+    "rotations": (RotationJob, RotationPlan),
 }
 """Each job and its plan, by the plan's field `kind`. An analysis's plan has no such field."""
 

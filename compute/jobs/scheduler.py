@@ -46,7 +46,7 @@ class Priority(IntEnum):
     FIRST = 2
     """Short, and someone is waiting for it."""
     WATCHED = 3
-    """A screen is blank until its first batch is done. The last to be watched goes first."""
+    """A screen is waiting for it. The last to be watched goes first."""
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ class _Entry:
     @property
     def is_urgent(self) -> bool:
         """Whether a screen is blank until its next chunk is done."""
-        return bool(self.last_watched and self.waiting and self.waiting[0].batch == 0)
+        return bool(self.job.shows_first_batch and self.last_watched and self.waiting and self.waiting[0].batch == 0)
 
     def next_chunk(self) -> Chunk:
         return self.waiting.pop(bisect_left(self.waiting, self.focus, key=_BATCH) % len(self.waiting))

@@ -59,7 +59,7 @@ def build_montage(
     recorded = tuple(Derivation(name=one, plus=one) for one in names)
     if name == "recorded":
         return Montage(derivations=recorded)
-    if _already_bipolar(names):
+    if is_bipolar(names):
         return Montage(derivations=recorded, notes=("The recording is already bipolar, so it is left as it is.",))
     if name == "average":
         return _average(brain)
@@ -77,7 +77,7 @@ def _reference(name: str) -> tuple[str, ...]:
     return electrodes_of(name)[1:]
 
 
-def _already_bipolar(names: Sequence[str]) -> bool:
+def is_bipolar(names: Sequence[str]) -> bool:
     """Pairs that share a reference or two, as in Fp1-A1, F7-A1 and F8-A2, are referential."""
     references = [reference for name in names if (reference := _reference(name))]
     distinct = len(set(references))
@@ -106,7 +106,7 @@ def _custom(montage: CustomMontage, brain: Sequence[Channel]) -> Montage:
     """Those of its traces that these channels can give, in its order."""
     names = [channel.name for channel in brain]
     # Fp1 may have been recorded as Fp1-A1.
-    aliases = [] if _already_bipolar(names) else [(electrodes_of(name)[0], name) for name in names]
+    aliases = [] if is_bipolar(names) else [(electrodes_of(name)[0], name) for name in names]
     written = (name for trace in montage.traces for name in (trace.electrode, trace.reference, trace.label))
     meant = match_names(written, names, aliases)
     averaged = _average(brain) if any(trace.reference == AVERAGE for trace in montage.traces) else None

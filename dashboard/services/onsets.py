@@ -13,8 +13,8 @@ from compute.errors import InputError
 from compute.findings.onset.epileptogenicity import Detector
 from compute.findings.onset.markers import Onset, Review, read_onset
 from compute.findings.traces import MarkedSpan
-from compute.jobs.job import chunks_folder
-from compute.jobs.onset.plan import OnsetPlan, owner_prefix, plan_onset
+from compute.jobs.job import chunks_folder, owner_prefix
+from compute.jobs.onset.plan import OnsetPlan, plan_onset
 from compute.jobs.onset.result import OnsetResult
 from compute.jobs.onset.steps import OnsetJob
 from compute.jobs.scheduler import JobId, Priority
@@ -113,7 +113,7 @@ class PatientOnsets:
         for job_id, plan in self.running().items():
             if plan.source.digest == digest and plan.recipe not in current:
                 self.workspace.scheduler.cancel(job_id)
-        for folder in chunks_folder(self.workspace.folder, digest).glob(f"{owner_prefix(self.patient.id)}*"):
+        for folder in chunks_folder(self.workspace.folder, digest).glob(owner_prefix(self.patient.id) + "?" * 32):
             if folder.name not in current:
                 shutil.rmtree(folder, ignore_errors=True)
 

@@ -5,8 +5,8 @@ It is the one way to a `Subject`. The report, the cohort and commands make a vie
 
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any, TypeVar, get_args
 from urllib.parse import urlencode
 
@@ -14,7 +14,7 @@ from compute.errors import InputError
 from compute.estimators.contract import Output
 from compute.estimators.registry import PRESETS
 from compute.findings.areas.flow import Counted, Rule
-from compute.findings.areas.layout import analysed_areas
+from compute.findings.links.rule import Links
 from compute.findings.record import FlowRecord, Shown
 from compute.findings.seizures.drop import SMALLEST_SAMPLE
 from compute.findings.subject import Choices, Subject
@@ -22,8 +22,10 @@ from compute.findings.wording import REDUCTIONS
 from dashboard.figures.time_axis import TimeAxis, TimeMark
 from dashboard.services.analyses.analysis import Analysis, load_analysis
 from dashboard.services.analyses.choosing import shown_id
+from dashboard.services.analyses.spans import span_test
 from dashboard.services.memo import Value
 from dashboard.services.patient import Patient, load_patient
+from dashboard.services.rotations import RotationTest
 from dashboard.services.workspace import Workspace
 
 Choice = TypeVar("Choice", bound=str)
@@ -175,9 +177,17 @@ class ViewState:
             sample=round(self.number("sample", Choices.sample, *SAMPLES)),
             falls_by_area=self.given("by") == "areas",
         )
-        areas = analysed_areas(self.patient.layout_in_use.areas, record.channels)
-        known = analysis.onset_channels, analysis.resected_channels
-        return Subject(record, analysis.seizures, areas, *known, choices, analysis.share_computed)
+        subject, rotated_links = analysis.subject(record), partial(self._rotated_links, output)
+        return replace(subject, choices=choices, share_computed=analysis.share_computed, rotated_links=rotated_links)
+
+    @cached_property
+    def rotation_test(self) -> RotationTest | None:
+        """Of the selected span, or else of the whole analysis, if that is short enough."""
+        return span_test(self.analysis, self.span)
+
+    def _rotated_links(self, output: Output) -> Links | None:
+        test = self.rotation_test
+        return test.links(test.rotated(output)) if test and output in test.plan.outputs and test.is_stored else None
 
     def remembered(self, key: Hashable, work_out: Callable[[], Value]) -> Value:
         """Worked out once for the panels that ask together. `key` holds the choices on which it depends."""

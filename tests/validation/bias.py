@@ -8,11 +8,13 @@ import numpy as np
 
 import compute
 from compute.errors import InputError
-from compute.findings import links, ranking
+from compute.findings import ranking
 from compute.findings.areas import flow as areas
 from compute.findings.areas.hemispheres import find_sides
 from compute.findings.areas.layout import Area
 from compute.findings.channel_flow import MEASURES
+from compute.findings.links import rule as links
+from compute.findings.links.stored import surviving_links
 from compute.findings.questions.areas import AREAS
 from compute.findings.questions.drop import DROP, sliding_drop
 from compute.findings.questions.hemispheres import side_rows
@@ -124,7 +126,7 @@ def _eight_channels(seed, seconds):
 def _links(estimator, samples, notch):
     prepared = zero_phase(samples, filter_sections(BONN_RATE, (0.5, 70.0), notch))
     null = Windows(in_windows(prepared, round(10.24 * BONN_RATE)), BONN_RATE, ())
-    return links.surviving_links(flow_records(estimator, null, tuple("ABCDEFGH"))[0]).survives
+    return surviving_links(flow_records(estimator, null, tuple("ABCDEFGH"))[0]).coupled
 
 
 def planted_link(estimator, seed, seconds=1200, strength=0.3, lag=3):

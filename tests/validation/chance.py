@@ -8,8 +8,8 @@ import numpy as np
 
 from compute.estimators.contract import Kind, SurrogateTest
 from compute.estimators.registry import ESTIMATORS
-from compute.findings import links
-from compute.findings.links import surviving_links
+from compute.findings.links import by_surrogates
+from compute.findings.links.stored import surviving_links
 from compute.simulate.coupling import CouplingSchedule
 from compute.simulate.patient import simulate_patient
 from tests.validation.signals import RATE, WINDOW, analyse, band_passed, eeg_like, in_windows, ranked_records
@@ -38,9 +38,9 @@ def null_records(estimator, runs, windows, channels, length):
     for run in range(runs):
         samples = eeg_like(channels, windows * length, seed=10_000 * windows + run)
         for record in ranked_records(estimator, in_windows(samples, length)):
-            with patch.object(links, "MARGIN", 0.0):
-                bare = not surviving_links(record).survives.any()
-            empty = not surviving_links(record).survives.any()
+            with patch.object(by_surrogates, "MARGIN", 0.0):
+                bare = not surviving_links(record).coupled.any()
+            empty = not surviving_links(record).coupled.any()
             results[record.output.name].append((empty, bare, np.nanmean(record.p, dtype=float)))
     return {name: np.array(rows) for name, rows in results.items()}
 
@@ -50,4 +50,4 @@ def planted_links(scenario, start, windows):
     first = round(start * RATE)
     samples = band_passed(simulate_patient(scenario).samples()[:, first : first + windows * WINDOW])
     [record] = ranked_records(ESTIMATORS["te_kernel"], in_windows(samples))
-    return CouplingSchedule(scenario).at(start) > 0, surviving_links(record).survives
+    return CouplingSchedule(scenario).at(start) > 0, surviving_links(record).coupled

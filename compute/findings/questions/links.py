@@ -1,60 +1,80 @@
 """Which channels are linked?"""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import permutations
 
-import numpy as np
-
+from compute.arrays import Floats
 from compute.errors import InputError
-from compute.estimators.contract import Kind
 from compute.findings.areas.flow import require_pairs
-from compute.findings.areas.hemispheres import net_matrix
 from compute.findings.channel_flow import mean_matrix
-from compute.findings.links import FEWEST_WINDOWS, LEVEL, surviving_links
+from compute.findings.links.rule import FEWEST_WINDOWS, LEVEL, LONGEST_CLIP, Links
+from compute.findings.links.wording import Pair, links_sentence, pair_name
 from compute.findings.questions.question import Question
-from compute.findings.rows import Finding, judge, passing
+from compute.findings.record import FlowRecord
+from compute.findings.reference import DEPENDS_ON_REFERENCE
+from compute.findings.rows import Finding, judge
 from compute.findings.subject import Subject
-from compute.findings.wording import link_name
+from compute.jobs.rotations.plan import FEWEST_ROTATED, ROTATIONS, WINDOW
+from compute.words import in_words, listed
+
+ROTATION_METHOD = (
+    f"each window of {WINDOW:g} s is ranked among {ROTATIONS} rotations of its source, and the ranks are combined by "
+    "Fisher's method"
+)
+RULE = (
+    "A pair is coupled if its flow is beyond chance, and directed if its net flow also changes when the EEG is played "
+    f"backwards. Benjamini and Hochberg's rule keeps false discoveries to {LEVEL:.0%} among each."
+)
+
+
+def link_rows(
+    about: Finding, record: FlowRecord, flow: Floats, links: Links | None, pairs: Iterable[Pair]
+) -> Iterator[Finding]:
+    """Rows like `about` for each ordered pair: whether it is coupled and, if the record can tell, whether directed."""
+    for pair in pairs:
+        row = replace(about, source=record.channels[pair[0]], target=record.channels[pair[1]], value=float(flow[pair]))
+        if links is None:
+            yield row
+            continue
+        coupled = judge(links.p[pair], LEVEL, links.could_pass)
+        if links.direction_p is not None and links.reversal is not None:
+            change, p = float(links.reversal[pair]), float(links.direction_p[pair])
+            directed = None if coupled is None else p <= LEVEL
+            yield replace(row, measure=f"{row.measure}.time_reversal", value=change, p=p, significant=directed)
+        elif record.output.is_directed and record.reference.kind == "average":
+            yield replace(row, measure=f"{row.measure}.time_reversal", value=None)
+        yield replace(row, p=float(links.p[pair]), significant=coupled)
 
 
 def _rows(subject: Subject) -> Iterator[Finding]:
-    """Every ordered pair's mean flow, after the time-reversal test of its direction if there is one."""
-    require_pairs(record := subject.record)
-    name, channels, flow = record.output.name, record.channels, mean_matrix(record.showing("flow"))
-    tests, could_pass = [(name, flow, np.full_like(flow, np.nan))], True
+    require_pairs(record := subject.selected)
+    links = None
     with suppress(InputError):  # too few windows: the rows then say that nothing was tested
-        links = surviving_links(record)
-        tests, could_pass = [(name, flow, links.p)], links.could_pass
-        if links.direction_p is not None:
-            tests.insert(0, (f"{name}.time_reversal", net_matrix(record.showing("reversal")), links.direction_p))
-    for measure, values, p in tests:
-        for source, target in permutations(range(len(channels)), 2):
-            yield Finding(
-                finding="links",
-                source=channels[source],
-                target=channels[target],
-                measure=measure,
-                value=float(values[source, target]),
-                p=float(p[source, target]),
-                significant=judge(p[source, target], LEVEL, could_pass),
-            )
+        links = subject.links
+    about, pairs = Finding(finding="links", measure=record.output.name, value=None), range(len(record.channels))
+    return link_rows(about, record, mean_matrix(record.showing("flow")), links, permutations(pairs, 2))
 
 
-def _verdict(subject: Subject, rows: Sequence[Finding]) -> str:
-    output = subject.record.output
-    links = [row for row in rows if row.measure == output.name]
-    if output.kind is Kind.SYMMETRIC:
-        links = [row for row in links if str(row.source) < str(row.target)]
-    if not (found := passing(links)):
-        return f"None of the {len(links):,} possible links is beyond chance."
-    strongest = "; ".join(link_name(output, str(row.source), str(row.target)) for row in found[:3])
-    sentence = f"Links beyond chance: {len(found):,} of {len(links):,}. The strongest: {strongest}."
-    if reversal := [row for row in rows if row.measure != output.name]:
-        holding = {(row.source, row.target) for row in passing(reversal)}
-        confirmed = sum((row.source, row.target) in holding for row in found)
-        sentence += f" The direction of {confirmed:,} of them passes the time-reversal test."
-    return sentence
+def _verdict(subject: Subject, _rows: Sequence[Finding]) -> str:
+    record, links = subject.selected, subject.links
+    (start, end), flow = links.span, mean_matrix(record.showing("flow"))
+    sentences = [f"From {subject.clock(start)} to {subject.clock(end)}, {links_sentence(record, links, flow)}"]
+    if links.held:
+        pair = max(links.held, key=lambda pair: (links.directed[pair], flow[pair]))
+        several = len({frozenset(pair) for pair in links.held}) > 1
+        name = pair_name(record, pair, bool(links.directed[pair]))
+        sentences.append(f"{'Some links come and go: ' if several else ''}{name} held {when_held(subject, pair)}.")
+    if links.directed.any() and record.reference.kind == "recorded":
+        sentences.append(DEPENDS_ON_REFERENCE)
+    return " ".join(sentences)
+
+
+def when_held(subject: Subject, pair: Pair) -> str:
+    """Empty unless the link comes and goes."""
+    spans = subject.links.held.get(pair, ())
+    return listed((f"from {subject.clock(start)} to {subject.clock(end)}" for start, end in spans), 3)
 
 
 LINKS = Question(
@@ -63,9 +83,8 @@ LINKS = Question(
     topic="links between channels",
     rows=_rows,
     verdict=_verdict,
-    method=f"Links: a one-sided t test of each pair's flow over {FEWEST_WINDOWS} or more separate windows, allowing "
-    "for serial correlation. With fewer, or with no baseline, surrogates take its place if there are any. Benjamini "
-    f"and Hochberg's rule keeps false discoveries to {LEVEL:.0%}.",
-    too_little=f"No link can be told from chance here, since the test needs {FEWEST_WINDOWS} windows that do not "
-    "overlap.",
+    method=f"Links: up to {in_words(LONGEST_CLIP)} of EEG, {ROTATION_METHOD}. Longer spans get a one-sided t test of "
+    f"each pair's flow, whole and in stretches, allowing for serial correlation. {RULE}",
+    too_little=f"No link can be told from chance in so little EEG. The test needs {FEWEST_ROTATED * WINDOW:g} s "
+    f"without an onset or end, and more with many channels; some measures need {FEWEST_WINDOWS} separate windows.",
 )

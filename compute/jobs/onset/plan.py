@@ -18,7 +18,7 @@ from compute.errors import InputError
 from compute.estimators.registry import find_estimator
 from compute.frozen import Frozen
 from compute.jobs.analysis.plan import ReferenceGroup, electrodes, fingerprint
-from compute.jobs.job import Chunk, chunks_folder
+from compute.jobs.job import Chunk, chunks_folder, owner_prefix
 from compute.jobs.samples.channel_choice import available_channels
 from compute.signals.labels import is_scalp, natural_key
 from compute.signals.model import Derivation
@@ -190,11 +190,6 @@ class OnsetPlan(Frozen):
         if series == "fragility":
             return 2e-3 + 5e-6 * channels**2
         return 1e-3 + channels**2 * (12e-6 if series == "flow" else 4e-6)
-
-
-def owner_prefix(owner: int) -> str:
-    """How the names of one patient's folders of onsets begin."""
-    return f"{owner:016x}"
 
 
 def plan_onset(

@@ -32,6 +32,8 @@ Arrays = dict[str, Floats]
 
 
 class OnsetJob(Job[OnsetPlan]):
+    shows_first_batch = True
+
     @property
     def result(self) -> OnsetResult:
         return OnsetResult(self.data_folder, self.plan)

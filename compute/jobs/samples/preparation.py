@@ -65,15 +65,18 @@ class SegmentReader:
     segment: int
     preparation: Preparation
 
-    def read(self, channels: Sequence[int], start: int, stop: int) -> Prepared:
-        """`[channel, time]` between two sample numbers at the preparation's rate."""
+    def read(self, channels: Sequence[int], start: int, stop: int, on_grid: bool = True) -> Prepared:
+        """`[channel, time]` between two sample numbers at the preparation's rate.
+
+        Off the grid the span is a block of its own, which is quicker for a lone short window.
+        """
         shape = (len(channels), stop - start)
         whole = Prepared(np.empty(shape), np.zeros(shape, dtype=bool))
-        size = self.preparation.block
+        size = self.preparation.block if on_grid else stop - start
         for rate, rows in self._batches(channels):
-            for block in range(start // size * size, stop, size):
+            for block in range(start // size * size if on_grid else start, stop, size):
                 first, last = max(block, start), min(block + size, stop)
-                part = self._read_block([channels[row] for row in rows], rate, block, first, last)
+                part = self._read_block([channels[row] for row in rows], rate, range(block, block + size), first, last)
                 whole.samples[rows, first - start : last - start] = part.samples
                 whole.dropout[rows, first - start : last - start] = part.dropout
         return whole
@@ -89,14 +92,14 @@ class SegmentReader:
             batches += [(rate, rows[first : first + most]) for first in range(0, len(rows), most)]
         return batches
 
-    def _read_block(self, channels: list[int], rate: float, block: int, first: int, last: int) -> Prepared:
+    def _read_block(self, channels: list[int], rate: float, block: range, first: int, last: int) -> Prepared:
         preparation = self.preparation
         ratio = Fraction(preparation.rate / rate).limit_denominator(4000)
         # A multiple of the numerator falls on a recorded sample.
-        padded = max(0, (block - preparation.padding) // ratio.numerator * ratio.numerator)
+        padded = max(0, (block.start - preparation.padding) // ratio.numerator * ratio.numerator)
         recorded = self.source.recording.segments[self.segment].samples(rate)
         start = round(padded * rate / preparation.rate)
-        stop = math.ceil((block + preparation.block + preparation.padding) * rate / preparation.rate)
+        stop = math.ceil((block.stop + preparation.padding) * rate / preparation.rate)
         raw = read_source(self.data_folder, self.source, self.segment, channels, start, min(stop, recorded))
         dropped = bridge_dropouts(raw, rate)
         sections = filter_sections(rate, preparation.band, preparation.notch, preparation.notch_lines)

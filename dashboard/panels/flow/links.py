@@ -8,7 +8,8 @@ from compute.arrays import Bools, Floats
 from compute.errors import InputError
 from compute.estimators.contract import Kind, Output
 from compute.findings.channel_flow import mean_matrix, require_strength, strongest_links
-from compute.findings.links import LEVEL, surviving_links
+from compute.findings.links.rule import LEVEL
+from compute.findings.links.stored import surviving_links
 from compute.findings.mixing import mixing_warnings
 from compute.findings.questions.links import LINKS
 from compute.findings.wording import about_zero, link_name, net_label, values_title
@@ -89,11 +90,11 @@ def _kept_links(view: ViewState) -> tuple[Bools, str, tuple[str, ...]]:
         return everything, "", (f"All links are shown. {reason}",)
     if not links.could_pass:
         return everything, "", ("All links are shown.", *links.notes)
-    against = "their surrogates" if links.by_surrogates else "their baseline"
+    against = links.against
     rule = f" Only links that beat {against} over {links.windows} windows, with {LEVEL:.0%} false discoveries allowed."
     if chosen == "direction" and links.direction_p is not None:
-        return links.survives & (links.direction_p <= LEVEL), f"{rule} {TIME_REVERSAL}", links.notes
-    return links.survives, rule, links.notes
+        return links.coupled & (links.direction_p <= LEVEL), f"{rule} {TIME_REVERSAL}", links.notes
+    return links.coupled, rule, links.notes
 
 
 def named_pair(view: ViewState) -> tuple[int, int] | None:

@@ -1,19 +1,15 @@
 """A stored analysis as it stands now: on today's timeline, less today's bad channels and artefact spans."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
-
-import numpy as np
 
 from compute.arrays import Bools
 from compute.errors import InputError
 from compute.estimators.contract import Output
 from compute.estimators.registry import PRESETS
 from compute.findings.record import FlowRecord, Scaled
-from compute.findings.seizures.periods import Seizure, seizure_at
-from compute.findings.traces import Traces
 from compute.jobs.analysis.plan import Placement, Plan
 from compute.jobs.analysis.planning import make_plan
 from compute.jobs.analysis.result import ArrayFile, Result
@@ -21,16 +17,14 @@ from dashboard.catalog.analyses import get_analysis
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.tables import AnalysisRow
 from dashboard.services.analyses.cache import ResultViews
+from dashboard.services.analyses.planned import PlannedEEG
 from dashboard.services.patient import Patient
 from dashboard.services.workspace import Workspace
 
 
 @dataclass(frozen=True)
-class Analysis:
-    workspace: Workspace
-    patient: Patient
+class Analysis(PlannedEEG):
     row: AnalysisRow
-    plan: Plan
     gathered_rows: Bools
 
     @property
@@ -73,48 +67,11 @@ class Analysis:
         return self.row.state == "done" and self.share_computed == 1
 
     @cached_property
-    def _traces(self) -> list[Traces]:
-        """One for each of the plan's parts."""
-        today = {source.digest: source.recording.channels for source in self.patient.timeline.sources}
-        montage, derivations = self.plan.settings.montage, self.plan.derivations
-        return [
-            Traces(montage, derivations, part.wiring, part.source.recording.channels, today[part.source.digest])
-            for part in self.plan.parts
-        ]
-
-    @cached_property
-    def channels(self) -> tuple[str, ...]:
-        """Today's names, once every recording has the same ones."""
-        names = {traces.names for traces in self._traces}
-        return names.pop() if len(names) == 1 else self.plan.channels
-
-    @cached_property
     def usable(self) -> Bools:
         """`[window, channel]`: computed, valid, not a bad channel and under no artefact mark."""
-        plan, starts = self.plan, self.placement.starts
-        usable: Bools = self.result.valid()[self.placement.rows] & self.computed[:, None]
-        artefacts = [mark.span() for mark in self.patient.marks_of("artefact")]
-        for part, traces in enumerate(self._traces):
-            own = self.placement.parts == part
-            usable[own] &= traces.usable(starts[own], plan.settings.window, artefacts, plan.estimator.multivariate)
-        return usable
-
-    @cached_property
-    def good_channels(self) -> Bools:
-        """Those that are not marked bad in every recording."""
-        return np.asarray(~np.all([traces.bad for traces in self._traces], axis=0))
-
-    @cached_property
-    def onset_channels(self) -> Bools:
-        return self._named(self.patient.onset_contacts()) & self.good_channels
-
-    @cached_property
-    def resected_channels(self) -> Bools:
-        return self._named(self.patient.resected) & self.good_channels
-
-    @cached_property
-    def seizures(self) -> tuple[Seizure, ...]:
-        return tuple(seizure_at(self.patient.timeline, mark.onset, mark.end) for mark in self.patient.seizures)
+        placed = self.placement
+        unspoilt = self.unspoilt(placed.starts, placed.parts, self.plan.settings.window)
+        return self.result.valid()[placed.rows] & self.computed[:, None] & unspoilt
 
     @property
     def lacks_baseline(self) -> bool:
@@ -136,9 +93,6 @@ class Analysis:
     def analysed_names(self) -> set[str]:
         """Of its channels and their electrodes, as they are today."""
         return {name for traces in self._traces for own in traces.answering_to for name in own}
-
-    def _named(self, names: Sequence[str]) -> Bools:
-        return np.asarray(np.any([traces.named(names) for traces in self._traces], axis=0))
 
     @property
     def shortcomings(self) -> list[str]:
@@ -176,7 +130,8 @@ class Analysis:
             usable=self.usable,
             baseline=stored("baseline"),
             time_reversed=stored("reversed"),
-            changes=tuple(time for each in self.seizures for time in (each.onset, each.end) if time is not None),
+            changes=self.changes,
+            reference=self.reference,
             test=self.plan.settings.test if stored("p") else None,
             p=stored("p"),
             z=stored("z"),
@@ -227,4 +182,4 @@ def load_analysis(workspace: Workspace, patient: Patient, analysis_id: int) -> A
     plan = workspace.memo.get(("plan", row.id, row.requested), stored_plan)
     gathered = Result(workspace.folder, plan).gathered_rows()
     key = ("analysis", row.id, patient.revision, patient.recordings_key, int(gathered.sum()))
-    return workspace.memo.get(key, lambda: Analysis(workspace, patient, row, plan, gathered))
+    return workspace.memo.get(key, lambda: Analysis(workspace, patient, plan, row, gathered))

@@ -21,8 +21,7 @@ from compute.findings.cohort import AnalysisSummary, rows_to_keep
 from compute.findings.rows import Finding
 from compute.frozen import Frozen
 from compute.jobs.analysis.plan import fingerprint
-from compute.jobs.job import chunks_folder
-from compute.jobs.onset.plan import owner_prefix
+from compute.jobs.job import chunks_folder, owner_prefix
 from compute.logs import explain_or_log
 from dashboard.catalog.cohort.queue import queued_patients
 from dashboard.catalog.tables import PatientRow, RecordingRow
@@ -105,14 +104,14 @@ def _entries(workspace: Workspace, patient_ids: Collection[int]) -> dict[int, _C
         of_runs[queued.patient_id].append(queued.analysis_id)
     entries = {}
     for patient_id, own in digests.items():
-        onsets = [_onset_files(workspace, patient_id, digest) for digest in own]
-        stamp = fingerprint(VERSION, revisions[patient_id], of_runs[patient_id], onsets)
+        chunks = [_own_chunks(workspace, patient_id, digest) for digest in own]
+        stamp = fingerprint(VERSION, revisions[patient_id], of_runs[patient_id], chunks)
         entries[patient_id] = _CacheEntry(f"{own[0]}/cohort/{patient_id}", stamp)
     return entries
 
 
-def _onset_files(workspace: Workspace, patient_id: int, digest: str) -> list[str]:
-    """An onset that finishes does not raise the patient's revision, but shows here."""
+def _own_chunks(workspace: Workspace, patient_id: int, digest: str) -> list[str]:
+    """An onset or a rotation test that finishes does not raise the patient's revision, but shows here."""
     folders = chunks_folder(workspace.folder, digest).glob(f"{owner_prefix(patient_id)}*")
     return sorted(name for folder in folders for _, _, names in os.walk(folder) for name in names)
 

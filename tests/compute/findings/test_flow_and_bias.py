@@ -11,7 +11,7 @@ from compute.findings.activity import activity_of
 from compute.findings.areas.flow import area_flow
 from compute.findings.areas.layout import Area
 from compute.findings.channel_flow import channel_flow, flow_over_time, mean_matrix, strongest_links
-from compute.findings.links import surviving_links
+from compute.findings.links.stored import surviving_links
 from compute.findings.questions.ranking import scores_in
 from compute.findings.ranking import rank_record
 from compute.findings.subject import Subject
@@ -55,7 +55,8 @@ def test_bias_gives_no_verdict_whatever_values_are_shown(shown):
     record = with_baseline(BIAS + noise(1), BIAS + noise(2)).showing(shown)
     assert not area_flow(record, AREAS).significant.any()
     assert not rank_record(record, "outflow").stands_out.any()
-    assert not surviving_links(record).survives.any()
+    others = (with_baseline(BIAS + noise(seed), BIAS + noise(100 + seed)).showing(shown) for seed in range(100))
+    assert sum(surviving_links(each).coupled.any() for each in others) <= 10
     assert area_flow(record, AREAS, rule="paper").significant[0, 1]
     onset = np.array([True, False, False])
     scores = scores_in(Subject(record, (), (), onset, onset), "inter-ictal", "outflow", onset)
@@ -64,7 +65,7 @@ def test_bias_gives_no_verdict_whatever_values_are_shown(shown):
 
 def test_a_link_is_tested_from_its_baseline_over_twelve_separate_windows():
     record = with_baseline(BIAS + noise(1, 12), noise(2, 12))
-    assert surviving_links(record, level=0.005).survives.tolist() == (BIAS > 0).tolist()
+    assert (surviving_links(record).p <= 0.005).tolist() == (BIAS > 0).tolist()
     for too_few in (replace(record, changes=(35.0,)), replace(record, window=20.0)):
         with pytest.raises(InputError, match="12 windows or more"):
             surviving_links(too_few)
@@ -77,7 +78,7 @@ def test_tests_leave_out_the_windows_that_hold_an_onset_or_an_end():
 
 def test_windows_that_are_alike_do_not_count_as_more_evidence():
     records = (with_baseline(wandering(seed, (400, 3, 3), 0.5), np.zeros((400, 3, 3))) for seed in range(200))
-    assert sum(surviving_links(record).survives.any() for record in records) <= 16
+    assert sum(surviving_links(record).coupled.any() for record in records) <= 16
 
 
 def test_a_direction_that_time_reversal_does_not_change_is_not_counted():
@@ -97,16 +98,16 @@ def test_pictures_average_the_baselines_of_overlapping_windows():
 def test_a_long_record_is_tested_on_its_blocks_sums(monkeypatch):
     record = with_baseline(BIAS / 5 + noise(1, 2000), noise(2, 2000))
     record = replace(record, time_reversed=record_of(noise(3, 2000)).estimate, changes=(15.0,))
-    by_windows = surviving_links(record, level=0.001)
+    by_windows = surviving_links(record)
     monkeypatch.setattr("compute.findings.record.BLOCK_BYTES", 4 * 9 * 20)
-    by_blocks = surviving_links(replace(record, cache=(cache := MemoryCache())), level=0.001)
-    assert len(cache) == 2 * 100
+    by_blocks = surviving_links(replace(record, cache=(cache := MemoryCache())))
+    assert len(cache) == 4 * 100
     for links in (by_windows, by_blocks):
-        assert links.survives.tolist() == (links.direction_p < 0.001).tolist() == (BIAS > 0).tolist()
+        assert (links.p < 0.001).tolist() == (links.direction_p < 0.001).tolist() == (BIAS > 0).tolist()
 
 
 def test_a_clear_lone_link_is_not_lost_to_a_drift_that_is_only_chance():
     link = np.zeros((12, 12))
     link[0, 1] = 0.8
     records = (with_baseline(link + wandering(seed, (120, 12, 12), 0), np.zeros((120, 12, 12))) for seed in range(100))
-    assert sum(surviving_links(record).survives[0, 1] for record in records) >= 96
+    assert sum(surviving_links(record).coupled[0, 1] for record in records) >= 96

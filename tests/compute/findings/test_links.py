@@ -6,7 +6,8 @@ import pytest
 
 from compute.errors import InputError
 from compute.estimators.contract import Kind, Output, SurrogateTest
-from compute.findings.links import FREE_WINDOWS, MARGIN, pooled_p, surviving_links
+from compute.findings.links.by_surrogates import FREE_WINDOWS, MARGIN, pooled_p
+from compute.findings.links.stored import surviving_links
 from compute.findings.record import FlowRecord
 
 
@@ -37,7 +38,7 @@ def test_only_the_planted_link_survives():
     p = chance(40)
     p[::2, 1, 3] = 0.05
     links = surviving_links(record_of(p))
-    assert np.argwhere(links.survives).tolist() == [[1, 3]]
+    assert np.argwhere(links.coupled).tolist() == [[1, 3]]
     assert (links.windows, links.notes) == (40, ())
     assert np.isnan(np.diag(links.p)).all()
 
@@ -45,7 +46,7 @@ def test_only_the_planted_link_survives():
 def test_a_slight_bias_does_not_grow_into_links():
     p = chance(60_000, channels=3)
     p[::40] = 0.05
-    assert not surviving_links(record_of(p)).survives.any()
+    assert not surviving_links(record_of(p)).coupled.any()
 
 
 @pytest.mark.parametrize(("kind", "pairs"), [(Kind.DIRECTED, 20), (Kind.SYMMETRIC, 10), (Kind.ANTISYMMETRIC, 10)])
@@ -53,9 +54,9 @@ def test_the_correction_counts_each_pair_once(kind, pairs):
     p = np.ones((2, 5, 5))
     p[:, 0, 1] = 0.05
     p[:, 1, 0] = 1 if kind is Kind.DIRECTED else 0.05
-    links = surviving_links(record_of(p, kind), level=0.06)
+    links = surviving_links(record_of(p, kind))
     assert links.p[0, 1] == pytest.approx(pairs / 400)
-    assert links.survives[1, 0] == (kind is not Kind.DIRECTED)
+    assert (links.p[1, 0] == links.p[0, 1]) == (kind is not Kind.DIRECTED)
 
 
 def test_overlapping_windows_count_once():
@@ -73,11 +74,11 @@ def test_exclusions_and_selections_are_honoured_through_the_cache():
     p = chance(60)
     p[:30, 0, 1] = p[:30, 2, 3] = 0.05
     record = replace(record_of(p), cache=Cache(), key="k")
-    assert surviving_links(record).survives.sum() == 2
-    assert not surviving_links(record.only(record.starts >= 300)).survives.any()
+    assert surviving_links(record).coupled.sum() == 2
+    assert not surviving_links(record.only(record.starts >= 300)).coupled.any()
     record.usable[:, 1] = False
     links = surviving_links(record)
-    assert np.argwhere(links.survives).tolist() == [[2, 3]]
+    assert np.argwhere(links.coupled).tolist() == [[2, 3]]
     assert np.isnan(links.p[1]).all()
 
 
@@ -85,9 +86,9 @@ def test_the_note_on_too_few_windows_asks_for_just_enough():
     p = np.ones((4, 28, 28))
     p[:, 0, 1] = 0.05
     short, enough = surviving_links(record_of(p[:3])), surviving_links(record_of(p))
-    assert not short.survives.any()
+    assert not short.coupled.any()
     assert "at least 4" in short.notes[0]
-    assert enough.survives[0, 1]
+    assert enough.coupled[0, 1]
     assert enough.notes == ()
 
 
@@ -98,7 +99,7 @@ def test_shuffles_come_with_a_warning():
 
 def test_an_empty_span_says_so():
     links = surviving_links(record_of(chance(5)).only(np.zeros(5, dtype=bool)))
-    assert not links.survives.any()
+    assert not links.coupled.any()
     assert "No tested window" in links.notes[0]
 
 
@@ -107,5 +108,3 @@ def test_refusals():
         surviving_links(replace(record_of(chance(5)), test=None, p=None))
     with pytest.raises(InputError, match="one value a channel"):
         surviving_links(record_of(chance(5), Kind.CHANNEL))
-    with pytest.raises(InputError, match="between 0 and 1"):
-        surviving_links(record_of(chance(5)), level=5)

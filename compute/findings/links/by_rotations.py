@@ -1,0 +1,53 @@
+"""The rotation test, for clips: in each short window a value is ranked among those of its rotated source."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from compute.arrays import Floats
+from compute.estimators.contract import Kind
+from compute.findings.batches import plain_t_test
+from compute.findings.links.rule import FEWEST_WINDOWS, LEVEL, Links, adjusted
+from compute.findings.record import FlowRecord
+from compute.jobs.rotations.plan import FEWEST_ROTATED, ROTATIONS
+
+
+@dataclass(frozen=True)
+class Rotated:
+    """One output in the test's windows. A rank is the number of rotations that give at least as much."""
+
+    record: FlowRecord
+    """Its baseline is the mean of the rotations."""
+    ranks: Floats
+    """`[window, source, target]`."""
+
+    def valid(self, values: Floats) -> Floats:
+        """`[window, source, target]` values, with NaN wherever the record has no flow to test."""
+        record = self.record.for_tests()
+        usable = record.usable[:, :, None] & record.usable[:, None, :]
+        return np.where(usable & np.isfinite(record.values[0 : len(usable)]), values, np.nan)
+
+    def coupling(self) -> Links:
+        ranks, both_ways = self.valid(self.ranks), self.record.output.kind is not Kind.SYMMETRIC
+        p, windows = adjusted(fisher_p(ranks), both_ways), int(np.isfinite(ranks).sum(axis=0).max())
+        tests = np.isfinite(p).sum() / (1 if both_ways else 2)
+        could_pass = bool(fisher_p(np.zeros(windows)) * tests <= LEVEL or (p <= LEVEL).any())
+        return Links(p, windows, self.record.span, "their rotated sources", could_pass=could_pass)
+
+    def direction(self, links: Links, pairs: Sequence[tuple[int, int]], found: Sequence[Floats]) -> Links:
+        """`found` holds `[window, pair]` the rank of the change under time reversal, and its excess over chance."""
+        ranks, excess = np.full((2, *self.ranks.shape), np.nan, dtype=np.float32)
+        if pairs:
+            ranks[:, *np.transpose(pairs)], excess[:, *np.transpose(pairs)] = found
+        by_t = plain_t_test(self.valid(excess), FEWEST_WINDOWS)
+        return links.with_direction(self.record, np.where(np.isfinite(by_t), by_t, fisher_p(self.valid(ranks))))
+
+
+def fisher_p(ranks: Floats) -> Floats:
+    """The windows' p-values combined by Fisher's method, along the first axis. NaN where there are too few."""
+    from scipy.special import chdtrc
+
+    windows = np.isfinite(ranks).sum(axis=0)
+    statistic = -2 * np.nansum(np.log((ranks + 0.5) / (ROTATIONS + 1)), axis=0, dtype=float)
+    return np.where(windows >= FEWEST_ROTATED, chdtrc(2 * windows.clip(1), statistic), np.nan)
