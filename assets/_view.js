@@ -1,7 +1,7 @@
 // The view is the address: a path and a query string. This file keeps the two in step and moves between screens.
 
 const { emit } = window.ictaflow;
-const SHARED_KEYS = ["analysis", "output", "values", "corrected", "t", "span", "zoom", "preictal", "postictal", "assumed", "horizon"];
+const SHARED_KEYS = ["analysis", "output", "values", "corrected", "t", "span", "zoom", "seizures", "seizure", "preictal", "postictal", "assumed", "horizon"];
 const callbacks = {};
 window.dash_clientside = { ...window.dash_clientside, ictaflow: callbacks };
 let controls = [];
@@ -25,7 +25,7 @@ function route() {
 
 /** Show another screen, or with no address this one afresh. */
 function go(url, { replace = false } = {}) {
-  if (url) history[replace ? "replaceState" : "pushState"](null, "", url);
+  if (url) history[replace ? "replaceState" : "pushState"](history.state, "", url);
   route();
 }
 
@@ -47,7 +47,7 @@ function writeAddress(changes) {
     if ((changes[key] ?? "") === "") parameters.delete(key);
     else parameters.set(key, changes[key]);
   }
-  history.replaceState(null, "", location.pathname + (parameters.size ? `?${parameters}` : ""));
+  history.replaceState(history.state, "", location.pathname + (parameters.size ? `?${parameters}` : ""));
   setProps("view", { data: view() });
   return keys;
 }

@@ -1,6 +1,7 @@
 """Durations, sizes, counts and lists as people read them."""
 
 from collections.abc import Iterable
+from itertools import groupby
 
 
 def in_words(seconds: float) -> str:
@@ -37,3 +38,10 @@ def listed(names: Iterable[str], most: int = 8) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def in_runs(numbers: Iterable[int]) -> str:
+    """Rising numbers, none left out: `1–4, 7 and 8`."""
+    runs = [[number for _, number in run] for _, run in groupby(enumerate(numbers), lambda each: each[1] - each[0])]
+    parts = [part for run in runs for part in ([f"{run[0]}–{run[-1]}"] if len(run) > 2 else map(str, run))]
+    return listed(parts, len(parts))

@@ -32,8 +32,9 @@ function announce(root, { revision, seizures, progress, panels, outage }) {
   for (const bar of root.querySelectorAll(".panel-progress progress")) {
     bar.value = panels[bar.closest("[data-panel]").dataset.panel] ?? bar.value;
   }
-  if (root.querySelector(`[data-seizure-count]:not([data-seizure-count="${seizures}"])`)) {
-    go(); // the screen was laid out for another number of seizures
+  const renumbered = window.ictaflow.followSeizures(root.dataset.patient, seizures);
+  if (root.querySelector(renumbered ? "[data-seizure-count]" : `[data-seizure-count]:not([data-seizure-count="${seizures.length}"])`)) {
+    go(); // the screen was laid out for other seizures
   } else if (String(revision) !== root.dataset.revision || wasOffline) {
     [root.dataset.revision, wasOffline, changedAt] = [revision, false, performance.now()];
     emit("revision");

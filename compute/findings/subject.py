@@ -47,6 +47,8 @@ class Choices:
     """The pre-ictal period in which precursors are sought."""
     assumed: float = Periods().assumed
     """The length of a seizure with no marked end."""
+    seizures: tuple[int, ...] = ()
+    """The numbers, from 1, of those that are pooled or compared; by default all."""
     span: tuple[float, float] | None = None
     measure: str = ""
     """One that does not suit the output gives way to its usual one."""
@@ -68,7 +70,7 @@ class Subject:
     areas: tuple[Area, ...]
     """Those that hold an analysed channel."""
     onset: Bools
-    """The channels known as the onset of any seizure, other than bad ones."""
+    """The channels known as the onset of the chosen seizures, other than bad ones."""
     resected: Bools
     choices: Choices = field(default_factory=Choices)
     share_computed: float = 1.0
@@ -99,20 +101,25 @@ class Subject:
     def onset_channels(self) -> set[int]:
         return set(np.flatnonzero(self.onset).tolist())
 
+    @property
+    def chosen(self) -> tuple[int, ...]:
+        """The chosen seizures' indices."""
+        return tuple(number - 1 for number in self.choices.seizures) or tuple(range(len(self.seizures)))
+
     @cached_property
     def period_map(self) -> PeriodMap:
         """With the chosen lengths; otherwise the usual ones, or shorter ones that fit the record."""
         chosen = self.choices
         fitted = fit_periods(self.record, self.seizures, Periods(assumed=chosen.assumed))
         lengths = fitted.changed(before=chosen.before or fitted.before, after=chosen.after or fitted.after)
-        return map_periods(self.record, self.seizures, lengths)
+        return replace(map_periods(self.record, self.seizures, lengths), chosen=self.chosen)
 
     @cached_property
     def precursor_map(self) -> PeriodMap:
         """The same with the chosen horizon, or as much of Wagner's longer pre-ictal period as the record allows."""
         usual, before = self.period_map.periods, self.choices.horizon
         before = before or fit_periods(self.record, self.seizures, usual.changed(before=WAGNER_BEFORE)).before
-        return map_periods(self.record, self.seizures, usual.changed(before=before))
+        return replace(map_periods(self.record, self.seizures, usual.changed(before=before)), chosen=self.chosen)
 
     @cached_property
     def selection(self) -> Bools:

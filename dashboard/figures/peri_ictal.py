@@ -1,7 +1,7 @@
 """Flow on a clock that starts at a seizure's onset: by channel, and by seizure."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -68,21 +68,21 @@ def aligned_figure(
     )
 
 
-def courses_figure(edges: Floats, courses: Floats, onsets: Sequence[float], title: str) -> go.Figure:
-    """`courses[seizure, bin]`, a line each, under their average."""
+def courses_figure(edges: Floats, courses: Floats, onsets: Mapping[int, float], title: str) -> go.Figure:
+    """`courses[seizure, bin]`, a line each, under their average. `onsets` are by the seizures' numbers."""
     unit, clock = _onset_clock(edges, None)
     centres, few = (edges[:-1] + edges[1:]) / 2, len(courses) <= len(SERIES)
     shared = {"x": centres / unit, "mode": "lines", "hovertemplate": "%{x:.3g}: %{y:.3g}"}
     traces = [
         go.Scatter(
             y=course,
-            name=f"Seizure {index + 1}",
+            name=f"Seizure {number}",
             customdata=onset + edges[:-1],
             line={"color": SERIES[index] if few else NEUTRAL, "width": 1.2},
             showlegend=few,
             **shared,
         )
-        for index, (onset, course) in enumerate(zip(onsets, courses, strict=True))
+        for index, ((number, onset), course) in enumerate(zip(onsets.items(), courses, strict=True))
     ]
     if len(courses) > 1:
         line = {"color": INK, "width": 2.5}

@@ -3,6 +3,7 @@
 With `redraw`, the whole screen is laid out again instead, for a choice that changes which controls there are.
 """
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +12,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.pages.widgets import attributes, labelled_as
+from dashboard.panels.choices import seizures_covered
 from dashboard.services.analyses.titles import numbered
 from dashboard.services.view_state import VALUES, ViewState
 
@@ -136,6 +138,19 @@ def analysis_controls(view: ViewState, values: bool = True) -> list[Component]:
     if values and view.record.baseline is not None:
         controls.append(segments(view, "values", "Values shown", VALUES, titled=False))
     return [*controls, report_button()]
+
+
+def seizures_control(view: ViewState) -> Component:
+    """Says which seizures are pooled or compared. assets/shell/seizure-choice.js offers the choice."""
+    marks, covered = view.patient.seizures, seizures_covered(view)
+    offered = [[view.patient.timeline.clock_text(mark.onset), n in view.seizures] for n, mark in enumerate(marks, 1)]
+    return html.Button(
+        f"Only {covered}" if covered else f"All {len(marks)} seizures",
+        className="button seizure-choice partial" if covered else "button seizure-choice",
+        title="Choose the seizures that are pooled or compared",
+        hidden=len(marks) < 2,
+        **attributes(seizure_choice=json.dumps(offered), seizure_count=len(marks)),
+    )
 
 
 def report_button() -> Component:

@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from compute.errors import InputError
 from compute.findings.seizures.periods import PERIOD_TITLES
 from compute.findings.wording import REDUCTIONS, measure_labels
-from dashboard.pages.controls import analysis_controls, number, sections, segments, select
+from dashboard.pages.controls import analysis_controls, number, sections, segments, seizures_control, select
 from dashboard.pages.flow.status import STATUS
 from dashboard.pages.panels import place
 from dashboard.pages.widgets import attributes, empty_screen, fold, link_button
@@ -49,7 +49,7 @@ def assumed_control(view: ViewState) -> Component:
 
 def period_controls(view: ViewState) -> list[Component]:
     lengths = view.subject.period_map.periods
-    reset = attributes(set_view="&".join(f"{key}=" for key in PERIOD_KEYS if key != "span"))
+    reset = attributes(set_view="&".join(f"{key}=" for key in PERIOD_KEYS if key not in ("span", "seizures")))
     return [
         minutes_control(view, "preictal", "Pre-ictal", lengths.before),
         minutes_control(view, "postictal", "Post-ictal", lengths.after),
@@ -66,6 +66,7 @@ class Section:
     """What goes under the fold."""
     needs_analysis: bool = True
     uses_periods: bool = False
+    pools_seizures: bool = True
     shows_status: bool = True
     shows_values: bool = True
     """False for one that is all verdicts, which are about flow whatever values are chosen."""
@@ -89,7 +90,8 @@ def findings_layout(view: ViewState, parts: Mapping[str, Section]) -> Component:
         start = link_button("Go to Flow", view.link("flow"), primary=True)
         return html.Div([*tabs, empty_screen(NOT_ANALYSED, start)], className="stack findings")
     if section.needs_analysis:
-        tabs.append(html.Div(analysis_controls(view, section.shows_values), className="controls push"))
+        seizures = seizures_control(view) if section.pools_seizures else None
+        tabs.append(html.Div([seizures, *analysis_controls(view, section.shows_values)], className="controls push"))
         if section.settings:
             settings = fold("Settings", html.Div(list(section.settings(view)), className="controls"))
             periods = place(PERIODS_IN_FORCE, view) if section.uses_periods else None

@@ -6,12 +6,12 @@ from compute.findings.channel_flow import Measure, Reduction
 from compute.findings.record import FlowRecord
 from compute.findings.seizures.periods import FIRST_PERIOD, NO_SEIZURE, PERIODS, Periods
 from compute.findings.wording import measure_labels, values_title
-from compute.words import in_words
+from compute.words import in_runs, in_words
 from dashboard.services.view_state import NothingToShowError, ViewState
 
 MEASURE_KEYS = ("measure", "reduce")
-PERIOD_KEYS = ("preictal", "postictal", "assumed", "horizon", "span")
-"""Lengths in minutes, `horizon` being the pre-ictal period for precursors; and the selected span."""
+PERIOD_KEYS = ("preictal", "postictal", "assumed", "horizon", "span", "seizures")
+"""Lengths in minutes, `horizon` being the pre-ictal period for precursors; the selected span; the chosen seizures."""
 
 
 @dataclass(frozen=True)
@@ -43,11 +43,17 @@ def in_chosen_period(view: ViewState) -> FlowRecord:
 
 
 def seizure_labels(view: ViewState) -> dict[str, str]:
-    return {str(number): f"Seizure {number}" for number in range(1, len(view.patient.seizures) + 1)}
+    return {str(number): f"Seizure {number}" for number in view.seizures}
+
+
+def seizures_covered(view: ViewState) -> str:
+    """Such as `seizures 1 and 3 of 8`; empty if all are chosen."""
+    chosen, count = view.seizures, len(view.patient.seizures)
+    return f"seizure{'s' if len(chosen) > 1 else ''} {in_runs(chosen)} of {count}" if len(chosen) < count else ""
 
 
 def chosen_seizure(view: ViewState) -> int:
-    """Its index."""
+    """The index of the one in view, by default the first of those that are chosen."""
     if not view.patient.seizures:
         raise NothingToShowError(NO_SEIZURE)
     return int(view.choice("seizure", list(seizure_labels(view)))) - 1
@@ -69,4 +75,6 @@ def describe_periods(view: ViewState) -> str:
         )
     if any(seizure.end is None for seizure in view.patient.seizures):
         text += f". A seizure with no marked end is taken to last {in_words(lengths.assumed)}, or until the EEG stops"
+    if covered := seizures_covered(view):
+        text += f". The periods are those of {covered}; the EEG in and around the others counts for none"
     return f"{text}."

@@ -20,7 +20,7 @@ from dashboard.services.workspace import Workspace
 
 LONGEST_COMMENT = 1500
 _SETTINGS = {*ANALYSIS_KEYS, *AREA_KEYS, *DROP_KEYS, *MARKER_KEYS} - {"span", "seizure", "by"}
-"""What a report takes over from the open view. It always covers the whole analysis, every seizure and every channel."""
+"""What a report takes over from the open view. It always covers the whole analysis and every channel."""
 
 
 def write_report(

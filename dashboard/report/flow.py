@@ -76,19 +76,19 @@ class FlowChapter:
         """Only the seizures and periods in which something is beyond chance."""
         findings = self._findings
         found = {row.seizure for row in findings[AREAS].rows if row.significant}
-        for first, indices in seizure_pages(self._view).items():
-            between_seizures = first == "1" and None in found
+        for page, (first, indices) in enumerate(seizure_pages(self._view).items()):
+            between_seizures = page == 0 and None in found
             if between_seizures or any(index + 1 in found for index in indices):
                 graphs = self._drawn(CONFIGURATIONS, first=first)
                 self._document.figures({CONFIGURATIONS.title: graphs})
-        if found and len(self._view.patient.seizures) > 1:
+        if found and len(self._view.seizures) > 1:
             self._write_table(TALLY)
         for period in dict.fromkeys(row.period for row in findings[HEMISPHERES].rows if row.significant):
             self._write_table(INDICES, period=period or "")
 
     def _write_seizures(self) -> None:
         document, findings = self._document, self._findings
-        if len(self._view.patient.seizures) > 1:
+        if len(self._view.seizures) > 1:
             for panel in (ALIGNED, COURSES):
                 document.figures({panel.title: self._drawn(panel)})
         document.table_panel("Fall after each seizure", _falls(self._view, findings[DROP].rows))

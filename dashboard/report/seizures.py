@@ -17,7 +17,7 @@ from dashboard.services.onsets import complete_onsets
 from dashboard.services.view_state import ViewState
 
 Onsets = Mapping[int, Onset]
-"""Of the seizures that could be measured, by their numbers."""
+"""Of the chosen seizures that could be measured, by their numbers."""
 
 _EEG_HEIGHT = 330.0
 
@@ -26,7 +26,8 @@ def measured_onsets(view: ViewState) -> Onsets:
     """Waits for those that are not computed yet. Why one failed is not kept, since the reason may name a file."""
     state = OnsetView(view)
     complete_onsets(view.workspace, [view.patient], pictures=True, montage=state.montage_name)
-    return {n: onset for n, onset in state.onsets.finished(state.detector).items() if not state.onsets.failure(n)}
+    finished = state.onsets.finished(state.detector)
+    return {n: finished[n] for n in view.seizures if n in finished and not state.onsets.failure(n)}
 
 
 def write_seizure(document: Document, view: ViewState, number: int, onset: Onset) -> None:

@@ -10,6 +10,7 @@ from compute.findings.onset.summary import caution, sentences
 from compute.words import counted, in_words, listed
 from dashboard.panels.answers import ANSWERS, Answers, answers_table
 from dashboard.panels.cautions import cautions
+from dashboard.panels.choices import seizures_covered
 from dashboard.panels.flow.channels import HEATMAP
 from dashboard.panels.onset.markers import ACROSS
 from dashboard.panels.onset.start import EEG
@@ -31,6 +32,8 @@ def write_summary(document: Document, view: ViewState, onsets: Onsets, findings:
         document.chapter(patient.code, style=text.TITLE)
         document.text(f"Seizure onset and information flow in the EEG. Made on {datetime.now():%Y-%m-%d at %H:%M}.")
         document.text(patient.ground_truth.description if patient.ground_truth else "", text.CAUTION)
+        if covered := seizures_covered(view):
+            document.text(f"This report covers only {covered}. The others are listed, and not pooled.", text.CAUTION)
         _write_lists(document, view, onsets)
         _write_onsets(document, view, onsets)
         _write_picture(document, view, onsets, bool(findings))
@@ -82,7 +85,7 @@ def _write_onsets(document: Document, view: ViewState, onsets: Onsets) -> None:
         for number, onset in list(onsets.items())[:MOST_LINES]:
             said = sentences(onset) if len(onsets) <= _MOST_SEIZURES_IN_FULL else sentences(onset)[:1]
             document.text(f"Seizure {number}: {' '.join(said)}", text.SMALL)
-    if failed := [str(number) for number in range(1, len(view.patient.seizures) + 1) if number not in onsets]:
+    if failed := [str(number) for number in view.seizures if number not in onsets]:
         document.text(f"The onset could not be measured for seizure {listed(failed, len(failed))}.", text.CAUTION)
     if onsets:
         document.text(caution(next(iter(onsets.values()))), text.CAUTION)

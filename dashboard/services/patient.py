@@ -87,10 +87,10 @@ class Patient:
     def seizures(self) -> list[Mark]:
         return self.marks_of("seizure")
 
-    def onset_contacts(self, seizure: Mark | None = None) -> list[str]:
-        """Those named for one seizure; or else for any; or else those that the data set lists."""
-        marked = dict.fromkeys(name for mark in self.seizures for name in mark.row.channels)
-        return list((seizure and seizure.row.channels) or marked or self.listed_onset)
+    def onset_contacts(self, *seizures: Mark) -> list[str]:
+        """Those named for these seizures; or else for any; or else those that the data set lists."""
+        own, marked = ([name for mark in marks for name in mark.row.channels] for marks in (seizures, self.seizures))
+        return list(dict.fromkeys(own or marked or self.listed_onset))
 
     @cached_property
     def electrodes(self) -> list[str]:

@@ -38,6 +38,8 @@ SHARED_KEYS = (
     "t",
     "span",
     "zoom",
+    "seizures",
+    "seizure",
     "preictal",
     "postictal",
     "assumed",
@@ -157,6 +159,12 @@ class ViewState:
         return self.interval("span")
 
     @cached_property
+    def seizures(self) -> tuple[int, ...]:
+        """The numbers, from 1, of the seizures that are pooled or compared: those that the query lists, or else all."""
+        every, given = range(1, len(self.patient.seizures) + 1), self.query.get("seizures", "").split(",")
+        return tuple(number for number in every if str(number) in given) or tuple(every)
+
+    @cached_property
     def subject(self) -> Subject:
         return self.subject_of(self.output)
 
@@ -168,6 +176,7 @@ class ViewState:
             after=self._seconds("postictal"),
             horizon=self._seconds("horizon"),
             assumed=self._seconds("assumed") or Choices.assumed,
+            seizures=self.seizures,
             span=self.span,
             measure=self.given("measure"),
             reduction=self.choice("reduce", list(REDUCTIONS)),
@@ -177,7 +186,7 @@ class ViewState:
             sample=round(self.number("sample", Choices.sample, *SAMPLES)),
             falls_by_area=self.given("by") == "areas",
         )
-        subject, rotated_links = analysis.subject(record), partial(self._rotated_links, output)
+        subject, rotated_links = analysis.subject(record, self.seizures), partial(self._rotated_links, output)
         return replace(subject, choices=choices, share_computed=analysis.share_computed, rotated_links=rotated_links)
 
     @cached_property

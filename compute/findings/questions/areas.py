@@ -55,7 +55,7 @@ def _tested_areas(subject: Subject) -> tuple[Area, ...]:
 
 def _flows(subject: Subject, areas: Sequence[Area]) -> AreaFlows:
     choices, flows = subject.choices, {}
-    around = [(period, index) for index in range(len(subject.seizures)) for period in PERIODS[1:]]
+    around = [(period, index) for index in subject.chosen for period in PERIODS[1:]]
     for period, index in [(PERIODS[0], None), *around]:
         if (windows := subject.period_map.windows(period, index)).any():
             flow = area_flow(subject.record.only(windows), areas, period, choices.counted, choices.rule)

@@ -38,7 +38,7 @@ def find_drops(subject: Subject) -> Drops:
     if not subject.seizures:
         raise InputError(NO_SEIZURE)
     drops = Drops(*sliding_drop(subject), {}, {})
-    for index in range(len(subject.seizures)):
+    for index in subject.chosen:
         try:
             test = drops.sliding.test(subject.seizures, index)
             drops.tests[index] = replace(test, p=subject.unless_biased(test.p))

@@ -9,7 +9,7 @@ from compute.errors import InputError
 from compute.findings.batches import ratio
 from compute.findings.channel_flow import Measure, Reduction, flow_over_time, valid_mean
 from compute.findings.record import FlowRecord
-from compute.findings.seizures.periods import NO_SEIZURE, PeriodMap
+from compute.findings.seizures.periods import NO_SEIZURE, PERIODS, PeriodMap
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Aligned:
     edges: Floats
     """Of the bins, in seconds after onset."""
     flow: Floats
-    """`[seizure, bin, channel]`; NaN where nothing was analysed, and during any other seizure."""
+    """`[chosen seizure, bin, channel]`; NaN where nothing was analysed, and during any other seizure."""
 
     @property
     def average(self) -> Floats:
@@ -33,13 +33,13 @@ def align(
     most: int = 400,
 ) -> Aligned:
     """Channel flow from `span[0]` seconds before each onset to `span[1]` after it, in `most` bins."""
-    onsets = np.array([seizure.onset for seizure in periods.seizures])
+    onsets = np.array([periods.seizures[seizure].onset for seizure in periods.chosen])
     if not len(onsets):
         raise InputError(NO_SEIZURE)
-    ictal, width = periods.windows("ictal"), min(record.step, record.window)
+    ictal, width = periods.period == PERIODS.index("ictal"), min(record.step, record.window)
     near = [
         record.only(record.between(onset - span[0], onset + span[1]) & (~ictal | (periods.owner == seizure)))
-        for seizure, onset in enumerate(onsets)
+        for seizure, onset in zip(periods.chosen, onsets, strict=True)
     ]
     centres = [part.centres - onset for part, onset in zip(near, onsets, strict=True)]
     if not len(everywhere := np.concatenate(centres)):

@@ -67,10 +67,13 @@ class PeriodMap:
     """Each window's index in `PERIODS`; -1 for one that straddles the edge of a seizure."""
     owner: Ints
     """The index of the seizure that each window belongs to, or -1."""
+    chosen: tuple[int, ...]
+    """The indices of the seizures that are pooled. The windows of the others count for no period."""
 
     def windows(self, period: Period, seizure: int | None = None) -> Bools:
-        chosen: Bools = self.period == PERIODS.index(period)
-        return chosen if seizure is None else chosen & (self.owner == seizure)
+        """Of one seizure, or pooled over the chosen ones."""
+        owners = (-1, *self.chosen) if seizure is None else seizure
+        return np.asarray((self.period == PERIODS.index(period)) & np.isin(self.owner, owners))
 
     def first_seconds(self, record: FlowRecord) -> Bools:
         """The ictal windows that are centred in a seizure's first seconds."""
@@ -84,7 +87,9 @@ class PeriodMap:
         if not self.seizures:
             return NO_SEIZURE
         if seizure is None:
-            return f"No analysed EEG is {period}."
+            return (
+                f"No analysed EEG{' of these seizures' if len(self.chosen) < len(self.seizures) else ''} is {period}."
+            )
         if period == "pre-ictal" and seizure and self._interval(seizure) < self.periods.after + 1:
             return f"The time before seizure {seizure + 1} is still post-ictal to seizure {seizure}."
         if period == "post-ictal" and seizure + 1 < len(self.seizures) and self._interval(seizure + 1) <= 0:
@@ -144,7 +149,7 @@ def map_periods(record: FlowRecord, seizures: Sequence[Seizure], periods: Period
         # A seizure shorter than a window still gets the window that holds its middle.
         widening = max(0.0, min(record.step, record.window) - (end - onset)) / 2
         assign(onset - widening, end + widening, 2, seizure)
-    return PeriodMap(tuple(seizures), periods, period, owner)
+    return PeriodMap(tuple(seizures), periods, period, owner, tuple(range(len(seizures))))
 
 
 def as_period(period: str) -> Period:

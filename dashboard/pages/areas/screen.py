@@ -6,6 +6,7 @@ from dash.development.base_component import Component
 
 from compute.findings.areas.flow import Rule, require_direction, require_pairs
 from compute.findings.areas.layout import ROLES
+from compute.words import in_runs
 from dashboard.pages.areas.editor import editor_layout
 from dashboard.pages.controls import segments, select, zoom_bar
 from dashboard.pages.findings import PERIODS_IN_FORCE, Section, findings_layout, period_controls
@@ -38,8 +39,8 @@ def area_settings(view: ViewState) -> list[Component | None]:
 
 def graphs_layout(view: ViewState) -> list[Component]:
     pages = seizure_pages(view)
-    labels = {first: f"{first} to {page.stop}" if len(page) > 1 else first for first, page in pages.items()}
-    pager = select(view, "first", "Seizures", labels, width=110) if len(pages) > 1 else None
+    labels = {first: in_runs(index + 1 for index in page) for first, page in pages.items()}
+    pager = select(view, "first", "Drawn", labels, width=130) if len(pages) > 1 else None
     require_direction(view.record)
     named = sum(area.role is not None for area in view.subject.nodes) == len(ROLES)
     tally = [place(TALLY, view)] if named and view.patient.seizures else []
@@ -64,7 +65,7 @@ def over_time_layout(view: ViewState) -> list[Component]:
 
 _SECTIONS = {
     "configurations": Section("Configurations", graphs_layout, area_settings, uses_periods=True, shows_values=False),
-    "time": Section("Over time", over_time_layout, area_settings),
+    "time": Section("Over time", over_time_layout, area_settings, pools_seizures=False),
     "table": Section("Table", values_layout, area_settings, uses_periods=True),
     "edit": Section("Edit areas", editor_layout, needs_analysis=False),
 }

@@ -20,10 +20,10 @@ from dashboard.panels.flow.pair import PAIR
 from dashboard.services.view_state import ViewState
 
 _SECTIONS = {
-    "results": Section("Results", results_layout),
+    "results": Section("Results", results_layout, pools_seizures=False),
     "answers": Section("Beyond chance?", lambda view: [place(ANSWERS, view)], shows_values=False),
-    "closer": Section("Closer look", closer_layout),
-    "compare": Section("Compare two", comparison_layout, shows_status=False),
+    "closer": Section("Closer look", closer_layout, pools_seizures=False),
+    "compare": Section("Compare two", comparison_layout, shows_status=False, pools_seizures=False),
     "new": Section("New analysis", form_layout, needs_analysis=False),
 }
 

@@ -13,7 +13,7 @@ from compute.signals.montages import MONTAGES
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.montages import onset_montage, saved_montages, set_onset_montage
 from dashboard.pages.callbacks import callback
-from dashboard.pages.controls import number, report_button, segments, select
+from dashboard.pages.controls import number, report_button, segments, seizures_control, select
 from dashboard.pages.onset.marking import leaders_button, leaders_dialog, proposals_card
 from dashboard.pages.onset.positions import spread_card
 from dashboard.pages.panels import place
@@ -103,7 +103,7 @@ def layout(view: ViewState) -> Component:
         place(RANKS, view, leaders_button()),
         spread_card(view),
         index_card(view),
-        place(ACROSS, view) if several else None,
+        place(ACROSS, view) if len(view.seizures) > 1 else None,
     ]
     alone = None if several else html.P("With a second seizure marked, the two are compared here.", className="quiet")
     return html.Div(
@@ -117,16 +117,14 @@ def _choices(state: OnsetView) -> Component:
     view = state.view
     clock = view.patient.timeline.clock
     count = len(view.patient.seizures)
-    seizures = {
-        n: f"{n} of {count}, at {clock(mark.onset):%H:%M:%S}" for n, mark in enumerate(view.patient.seizures, 1)
-    }
+    seizures = {n: f"{n} of {count}, at {clock(view.patient.seizures[n - 1].onset):%H:%M:%S}" for n in view.seizures}
     unsuited = () if is_scalp(view.patient.electrodes) else ("longitudinal", "transverse")
     montages = {name: title for name, title in MONTAGES.items() if name not in unsuited or name == state.montage_name}
     montages |= {name: name for name in saved_montages(view.workspace.catalog)}
     controls = [
         select(view, "seizure", "Seizure", seizures, redraw=True, width=170) if count > 1 else None,
         select(view, MONTAGE_KEY, "Montage", montages, redraw=True, width=170, default=state.montage_name),
-        html.Div([place(STATUS, view), report_button()], className="row"),
+        html.Div([place(STATUS, view), seizures_control(view), report_button()], className="row"),
     ]
     return html.Div(controls, className="onset-choices")
 

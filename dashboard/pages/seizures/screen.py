@@ -77,7 +77,7 @@ def precursor_settings(view: ViewState) -> list[Component]:
 
 def precursors_layout(view: ViewState) -> list[Component | None]:
     require_periods(view.record, view.subject.precursor_map)
-    surrogates = place(SURROGATES, view) if len(view.patient.seizures) >= FEWEST_SEIZURES else None
+    surrogates = place(SURROGATES, view) if len(view.seizures) >= FEWEST_SEIZURES else None
     return [place(BEST_PAIR, view), html.Div([place(ROC, view), surrogates], className="abreast")]
 
 
@@ -85,7 +85,9 @@ _SECTIONS = {
     "around": Section("Around onset", around_layout, lambda view: [reduction_control(view), assumed_control(view)]),
     "drop": Section("Before and after", drop_layout, drop_settings, shows_values=False),
     "precursors": Section("Changes before seizures", precursors_layout, precursor_settings, shows_values=False),
-    "candidates": Section("Unmarked seizures?", candidates_layout, drop_settings, shows_values=False),
+    "candidates": Section(
+        "Unmarked seizures?", candidates_layout, drop_settings, shows_values=False, pools_seizures=False
+    ),
 }
 _PANELS = (LIST, ALIGNED, COURSES, DROPS, DROP_NULL, BEST_PAIR, ROC, SURROGATES, QUEUE, SEARCH)
 SEIZURES = Screen("seizures", "Seizures", partial(findings_layout, parts=_SECTIONS), _PANELS)

@@ -12,6 +12,7 @@ from compute.findings.questions.areas import AREAS, AreaFlows, area_flows
 from compute.findings.seizures.periods import NO_SEIZURE, PERIODS, Period, PeriodMap
 from compute.findings.subject import Subject
 from compute.findings.wording import values_title
+from compute.words import counted
 from dashboard.figures.configurations import Graph, configurations_figure, short_names
 from dashboard.panels.cautions import proposal_notes
 from dashboard.panels.choices import PERIOD_KEYS
@@ -35,11 +36,11 @@ _TYPES = (
 )
 
 
-def seizure_pages(view: ViewState) -> dict[str, range]:
+def seizure_pages(view: ViewState) -> dict[str, list[int]]:
     """The seizures that are drawn together, by the number of the first."""
-    everything = range(len(view.patient.seizures))
-    pages = {str(first + 1): everything[first : first + _SEIZURES_A_PAGE] for first in everything[::_SEIZURES_A_PAGE]}
-    return pages or {"1": everything}
+    chosen = [number - 1 for number in view.seizures]
+    pages = (chosen[first : first + _SEIZURES_A_PAGE] for first in range(0, len(chosen), _SEIZURES_A_PAGE))
+    return {str(page[0] + 1): page for page in pages} or {"1": []}
 
 
 def _verdict(flow: AreaFlow, areas: Sequence[Area]) -> str:
@@ -73,7 +74,7 @@ def _rule_notes(subject: Subject) -> list[str]:
     return notes
 
 
-def _flag_notes(periods: PeriodMap, seizures: range) -> list[str]:
+def _flag_notes(periods: PeriodMap, seizures: Sequence[int]) -> list[str]:
     flagged = [f"Seizure {index + 1}: {'; '.join(flags)}." for index in seizures if (flags := periods.flags(index))]
     return [" ".join(flagged)] if flagged else []
 
@@ -155,7 +156,7 @@ def draw_values(view: ViewState) -> Drawing:
         "SATE), and the difference (SANF). The index is the net flow over its standard error. Shaded rows are beyond "
         f"chance (p < {LEVEL})."
     )
-    seizures = range(len(subject.seizures))
+    seizures = subject.chosen
     notes = [*_rule_notes(subject), *(_flag_notes(subject.period_map, seizures) if seizures else [NO_SEIZURE])]
     headline = AREAS.ask(subject).sentence
     return Drawing(table=Table(header, rows, highlighted), reading=reading, notes=notes, headline=headline)
@@ -171,10 +172,11 @@ def draw_tally(view: ViewState) -> Drawing:
         [name.capitalize(), *(tally[name, period] for period in _WHEN)]
         for name in (*TYPE_NUMBERS, "other", NO_DOMINANT_FLOW)
     ]
-    reading = "How many seizures show each pattern among the focus, its neighbour and the cortex."
+    seizures = counted(len(view.seizures), "seizure")
+    reading = f"How many of {seizures} show each pattern among the focus, its neighbour and the cortex."
     return Drawing(table=Table(["Pattern", *_WHEN.values()], rows), reading=reading)
 
 
-TALLY = Panel("configuration-tally", "Patterns over all seizures", draw_tally, AREA_KEYS)
+TALLY = Panel("configuration-tally", "Patterns over the seizures", draw_tally, AREA_KEYS)
 CONFIGURATIONS = Panel("configurations", "Net flow between areas", draw_configurations, ("first", *AREA_KEYS))
 AREA_VALUES = Panel("area-values", "Area by area, in each period", draw_values, AREA_KEYS)

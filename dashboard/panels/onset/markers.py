@@ -150,12 +150,12 @@ def draw_across(view: ViewState) -> Drawing:
     state = OnsetView(view)
     onsets = state.onsets
     read = {}
-    for seizure in onsets.measurable:
+    for seizure in sorted(set(onsets.measurable) & set(view.seizures)):
         onsets.request(seizure, pictures=False)
         if (onset := onsets.read(seizure, state.detector)) and "outflow" in onset.markers:
             read[seizure] = onset
-    failed = [seizure for seizure in onsets.plans if seizure not in read and onsets.failure(seizure, pictures=False)]
-    pending = len(onsets.plans) - len(read) - len(failed)
+    failed = [seizure for seizure in view.seizures if seizure not in read and onsets.failure(seizure, pictures=False)]
+    pending = len(view.seizures) - len(read) - len(failed)
     across = across_seizures(read)
     notes = [f"{pending} more still being measured."] if pending else []
     if across.left_out:

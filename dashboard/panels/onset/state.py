@@ -17,7 +17,7 @@ from dashboard.services.patient import Mark
 from dashboard.services.view_state import NothingToShowError, NotYetError, ViewState
 
 MONTAGE_KEY = "onset-montage"
-SEIZURE_KEYS = ("seizure", MONTAGE_KEY)
+SEIZURE_KEYS = ("seizure", "seizures", MONTAGE_KEY)
 MARKER_KEYS = (*SEIZURE_KEYS, "bias", "threshold")
 BIAS_LIMITS, THRESHOLD_LIMITS = (0.0, 100.0), (0.01, 10_000.0)
 _PATIENCE = 3.0

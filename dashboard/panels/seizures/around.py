@@ -37,11 +37,11 @@ def draw_aligned(view: ViewState) -> Drawing:
     chosen, signed = view.choice("seizure", list(aligned_options(view))), flow.measure == "net"
     seizure: tuple[float, float | None]
     if chosen == "all":
-        values, seizure = aligned.average, (marks[0].onset, None)
-        lines = f"The mean over {len(marks)} seizures, whose onsets are at the red line"
+        values, seizure = aligned.average, (marks[view.seizures[0] - 1].onset, None)
+        lines = f"The mean over {len(view.seizures)} seizures, whose onsets are at the red line"
     else:
         mark = marks[int(chosen) - 1]
-        values = aligned.flow[int(chosen) - 1]
+        values = aligned.flow[view.seizures.index(int(chosen))]
         seizure = (mark.onset, None if mark.end is None else mark.end - mark.onset)
         lines = f"The red line is the onset of seizure {chosen}{'' if mark.end is None else ', the dashed one its end'}"
     reading = f"{colour_key(view.output, flow.measure)}. {lines}. Grey is not analysed, or lies in another seizure."
@@ -63,7 +63,8 @@ def _followed(view: ViewState) -> tuple[str, list[int]]:
 def draw_courses(view: ViewState) -> Drawing:
     aligned, flow, (name, followed) = _aligned(view), chosen_flow(view), _followed(view)
     courses = valid_mean(aligned.flow[:, :, followed], axis=2)
-    figure = courses_figure(aligned.edges, courses, [mark.onset for mark in view.patient.seizures], flow.title)
+    onsets = {number: view.patient.seizures[number - 1].onset for number in view.seizures}
+    figure = courses_figure(aligned.edges, courses, onsets, flow.title)
     reading = f"{flow.label} of {name}, one line a seizure. Lines that rise and fall together show what seizures share."
     return Drawing(figure, _by_offset(aligned.edges, list(seizure_labels(view).values()), courses.T), reading=reading)
 

@@ -14,7 +14,7 @@ from dashboard.panels.choices import MEASURE_KEYS, chosen_flow, chosen_seizure
 from dashboard.panels.panel import Cell, Drawing, Panel, Table, cell_text
 from dashboard.services.view_state import NothingToShowError, ViewState
 
-DROP_KEYS = ("sample", "by", *MEASURE_KEYS)
+DROP_KEYS = ("sample", "by", "seizures", *MEASURE_KEYS)
 
 
 def sample_notes(view: ViewState, sliding: SlidingDrop) -> list[str]:

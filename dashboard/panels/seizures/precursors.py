@@ -28,7 +28,7 @@ def _found(view: ViewState) -> Precursors:
         with BEST_PAIR.working(view) as progress:
             return find_precursors(view.record, view.subject.precursor_map, progress)
 
-    return view.remembered(("precursors", view.subject.precursor_map.periods), find)
+    return view.remembered(("precursors", view.subject.precursor_map.periods, view.seizures), find)
 
 
 def _answer(view: ViewState, found: Precursors) -> Answer:
@@ -101,7 +101,9 @@ def draw_best(view: ViewState) -> Drawing:
 
 def draw_roc(view: ViewState) -> Drawing:
     found, channels = _found(view), view.record.channels
-    figure = leading_to(matrix_figure(found.roc, channels, view.output, found.best), view.patient.seizures[0].onset)
+    figure = leading_to(
+        matrix_figure(found.roc, channels, view.output, found.best), view.patient.seizures[view.seizures[0] - 1].onset
+    )
     figure.update_traces(**colour_range(np.array([-1.0, 1.0]), True, _SEPARATION))
     what = "direction" if view.output.kind is Kind.ANTISYMMETRIC else "value"
     reading = (
@@ -122,7 +124,7 @@ def draw_surrogates(view: ViewState) -> Drawing:
         best,
         f"Real seizures: p = {found.p:.2g}",
         titles,
-        view.patient.seizures[0].onset,
+        view.patient.seizures[view.seizures[0] - 1].onset,
     )
     reading = (
         f"The seizures were moved to {len(found.null)} other sets of times, and the best pair was chosen anew in each. "

@@ -18,6 +18,7 @@ from dashboard.catalog import audit
 from dashboard.pages.cohort.screen import COHORT
 from dashboard.pages.screens import PANELS, SCREENS
 from dashboard.panels.cautions import cautions
+from dashboard.panels.choices import seizures_covered
 from dashboard.panels.panel import Panel
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.cohort.members import chosen_patients
@@ -79,6 +80,8 @@ def _picture(panel: Panel | None, view: ViewState, kind: str, file_name: str) ->
         if trace.type == "scatter" and str(index) in view.given("hidden").split(","):
             trace.x, trace.y, trace.showlegend = [], [], False
     caption = [drawing.headline, drawing.reading, *drawing.notes]
+    if "seizures" in panel.keys and (covered := seizures_covered(view)):
+        caption.append(f"Chosen: {covered}.")
     if any(screen.of_patient and screen.shows_analysis and panel in screen.panels for screen in SCREENS):
         with suppress(NothingToShowError):  # the suggestions for a first analysis
             caption += [*(drawing.view or view).analysis.shortcomings, *cautions(drawing.view or view)]

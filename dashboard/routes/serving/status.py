@@ -29,7 +29,7 @@ def register_status(server: Flask, workspace: Workspace) -> None:
         jobs = [workspace.scheduler.progress(job_id) for job_id in workspace.scheduler.jobs_of(patient_id)]
         return jsonify(
             revision=patient.revision,
-            seizures=len(patient.seizures),
+            seizures=[mark.row.id for mark in patient.seizures],
             progress=[progress_of(analysis).done for analysis in running],
             jobs=[progress.done for progress in jobs if progress],
             panels=dict(workspace.panel_progress.get(patient_id, {})),

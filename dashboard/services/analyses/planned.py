@@ -75,10 +75,11 @@ class PlannedEEG:
         """The times of marked onsets and ends."""
         return tuple(time for each in self.seizures for time in (each.onset, each.end) if time is not None)
 
-    def subject(self, record: FlowRecord) -> Subject:
-        """With the usual choices."""
+    def subject(self, record: FlowRecord, seizures: Sequence[int] = ()) -> Subject:
+        """With the usual choices, and the onset channels of the seizures with these numbers; by default of all."""
+        onset = self.patient.onset_contacts(*(self.patient.seizures[number - 1] for number in seizures))
         areas = analysed_areas(self.patient.layout_in_use.areas, record.channels)
-        known = self.onset_channels, self.resected_channels
+        known = self._named(onset) & self.good_channels, self.resected_channels
         return Subject(record, self.seizures, areas, *known, clock=self.patient.timeline.clock_text)
 
     def _named(self, names: Sequence[str]) -> Bools:

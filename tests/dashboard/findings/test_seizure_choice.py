@@ -1,0 +1,75 @@
+"""One choice of seizures holds wherever they are pooled or compared."""
+
+import numpy as np
+import pytest
+
+from compute.findings.questions.registry import QUESTIONS
+from compute.words import in_runs
+from dashboard.panels.choices import chosen_seizure
+from dashboard.services.view_state import ViewState
+from tests.dashboard.findings.made_patients import EVENTS, add_more_marks, set_marks
+from tests.outlets import drawn, report_text, rows_of
+
+
+@pytest.fixture(scope="module")
+def marked(workspace, patient_id):
+    set_marks(workspace, patient_id, EVENTS[::2], channels=["LT1"])
+    add_more_marks(workspace, patient_id, EVENTS[1:2], channels=["RT2"])
+    return ViewState(workspace, patient_id, {"preictal": "1", "postictal": "0.5", "horizon": "1"})
+
+
+@pytest.mark.parametrize(
+    ("given", "chosen"), [("3,1", (1, 3)), ("2,2,9", (2,)), ("", (1, 2, 3)), ("0,9,x,-1", (1, 2, 3))]
+)
+def test_a_senseless_choice_means_all(marked, given, chosen):
+    assert marked.changed(seizures=given).seizures == chosen
+
+
+@pytest.mark.parametrize(("given", "index"), [("3", 2), ("1", 1), ("all", 1), ("", 1)])
+def test_the_seizure_in_view_is_a_chosen_one(marked, given, index):
+    assert chosen_seizure(marked.changed(seizures="2,3", seizure=given)) == index
+
+
+def test_runs_of_numbers_are_written_short_and_whole():
+    assert in_runs([1, 2, 3, 4, 7, 8]) == "1–4, 7 and 8"
+    assert in_runs(range(1, 80, 2)).endswith("75, 77 and 79")
+
+
+def test_the_windows_of_another_seizure_count_for_no_period(marked):
+    whole, part = marked.subject, marked.changed(seizures="1,3").subject
+    of_second = whole.record.between(EVENTS[1][0] - 60, EVENTS[1][1] + 30)
+    assert part.windows.keys() == whole.windows.keys()
+    for period, windows in whole.windows.items():
+        assert (windows & of_second).any() == (period != "inter-ictal")
+        assert np.array_equal(part.windows[period], windows & ~of_second)
+    first, second = map(whole.record.channels.index, ["LT1", "RT2"])
+    assert (whole.onset_channels, part.onset_channels) == ({first, second}, {first})
+
+
+def test_seizures_keep_their_numbers_and_their_own_rows(marked):
+    def own_rows(view):
+        return [row.as_dict() for each in QUESTIONS for row in each.ask(view.subject).rows if row.seizure]
+
+    part = own_rows(marked.changed(seizures="3"))
+    assert {row["finding"] for row in part} >= {"areas", "drop"}
+    assert part == [row for row in own_rows(marked) if row["seizure"] == 3]
+
+
+def test_panels_pool_only_the_chosen(marked):
+    part = marked.changed(seizures="2,3")
+    courses, every = drawn(part, "courses", channel="LT1").figure.data, drawn(marked, "courses", channel="LT1")
+    assert [trace.name for trace in courses] == ["Seizure 2", "Seizure 3", "Average"]
+    assert courses[1].customdata[0] - courses[0].customdata[0] == pytest.approx(EVENTS[2][0] - EVENTS[1][0])
+    first = np.abs(courses[0].x * 60 - (EVENTS[0][0] + 5 - EVENTS[1][0])).argmin()
+    assert np.isnan(courses[0].y[first]), "an unchosen seizure is still a seizure"
+    assert len(every.figure.data) == 4
+    assert not any("seizure 1" in row["period"] for row in rows_of(drawn(part, "configurations")))
+    assert "Too few seizures" not in drawn(marked, "precursor").headline
+    assert "Too few seizures" in drawn(part, "precursor").headline
+
+
+def test_the_report_says_which_seizures_it_covers(marked):
+    text = report_text(marked.changed(seizures="1,3"))
+    assert "This report covers only seizures 1 and 3 of 3." in text
+    assert ["Seizure 1:" in text, "Seizure 2:" in text, "Seizure 3:" in text] == [True, False, True]
+    assert "could not be measured" not in text
