@@ -59,4 +59,4 @@ def _needed_rows(samples: Floats, pairs: Pairs, rows: slice, columns: slice) -> 
     # A copy whose original lies outside the block is a source like any other.
     originals = np.where(np.isin(originals, needed), originals, sources)
     sources, targets, originals = (np.searchsorted(needed, old) for old in (sources, targets, originals))
-    return np.ascontiguousarray(samples[needed]), Pairs(sources, targets, pairs.shifts, originals)
+    return np.ascontiguousarray(samples[needed]), Pairs(sources, targets, pairs.shifts, originals, pairs.reversal)

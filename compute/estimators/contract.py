@@ -96,6 +96,9 @@ class Pairs:
     """How many evenly spaced rotations of each source's derived points to evaluate as well."""
     originals: Ints | None = None
     """For each source, its own row or the row of which it is a reversed or scrambled copy. None if none is a copy."""
+    reversal: bool = False
+    """Whether the values of the window in reverse order are wanted too, for the sources that are not copies. A kernel
+    that can share work with them gives each as `OUTPUT.reversed`. Any other takes no notice, and is called again."""
 
     @property
     def shape(self) -> tuple[int, int, int]:

@@ -223,10 +223,11 @@ class _Window(Generic[Parameters]):
     def measure(self, sources: Ints, targets: Ints, controls: Controls) -> dict[str, Floats]:
         test, flows = controls.test, _flows(self.estimator)
         shifts = test.count if test and test.surrogates == "shift" else 0
-        found, baselines = self._estimate(Pairs(sources, targets, shifts), controls.baseline)
+        pairs = Pairs(sources, targets, shifts, reversal=controls.reversal and not shifts)
+        found, baselines = self._estimate(pairs, controls.baseline)
         results = {name: values if values.ndim == 1 else values[0] for name, values in found.items()}
         results |= {f"{name}.baseline": values for name, values in baselines.items()}
-        if controls.reversal:
+        if controls.reversal and not any(name.endswith(".reversed") for name in found):
             backwards = self._run(np.ascontiguousarray(self.signals[:, ::-1]), Pairs(sources, targets))
             results |= {f"{o.name}.reversed": backwards[o.name][0] for o in flows if o.is_directed}
         if test:
@@ -250,7 +251,7 @@ class _Window(Generic[Parameters]):
             found = self._run(self.signals, pairs)
             with_copies = self._run(samples, Pairs(copies, targets, originals=sources))
         else:  # one call, so that the work on each target is done once
-            both = Pairs(np.concatenate([sources, copies]), targets, originals=np.tile(sources, 2))
+            both = replace(pairs, sources=np.concatenate([sources, copies]), originals=np.tile(sources, 2))
             with_copies = self._run(samples, both)
             found = {name: values if values.ndim == 1 else values[:, :count] for name, values in with_copies.items()}
         return found, {output.name: with_copies[output.name][0, -count:] for output in _flows(self.estimator)}

@@ -5,6 +5,7 @@ The functions here are plain NumPy, which is what runs with the compiler off. Co
 has. The second operand may be a scalar. Arrays must be C-contiguous, and indices never count from the end.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from functools import reduce
@@ -25,7 +26,7 @@ CACHE_LINE = 64
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> NDArray[Any]:
     """Zeros that start on a cache line, so that no load of whole lanes straddles two."""
-    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    size = math.prod(shape) * np.dtype(dtype).itemsize
     memory = np.zeros(size + CACHE_LINE, np.uint8)
     start = -memory.ctypes.data % CACHE_LINE
     return memory[start : start + size].view(dtype).reshape(shape)

@@ -1,25 +1,47 @@
-"""What the baseline costs: `python -m tests.benchmarks.kernel_baseline [CHECKOUT]`.
+"""What the baseline and time reversal cost: `python -m tests.benchmarks.kernel_baseline [reversal | CHECKOUT]`.
 
 The default `ictaflow analyze`, which computes the baseline, takes turns with that of the last release that had none.
 That release is taken from git unless a checkout is named. Both run on one thread, on 28 channels. The CPU time for
 a one-minute file is subtracted from that for a long one, so that start-up does not hide the difference.
+
+Time reversal is timed against the same work without it: a stored analysis, from reading the file to the gathered
+result, and each directed estimator alone. The two take turns, in CPU time, and a ratio is the median of those pairs.
 """
 
 import os
 import subprocess
 import sys
 import tempfile
+import time
+from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
+from compute.estimators.contract import Controls
+from compute.estimators.measure import measure, nominal_seconds, settle_on_window
+from compute.estimators.registry import ESTIMATORS
+from compute.jobs.analysis.job import AnalysisJob
+from compute.jobs.analysis.planning import make_plan
+from compute.jobs.analysis.settings import Settings
+from compute.jobs.runner import ThreadRunner
+from compute.jobs.scheduler import Scheduler
+from compute.signals.timeline import place
+from tests.benchmarks.kernels import eeg_like, paired, verdict
 from tests.benchmarks.stays import write_stay
+from tests.patients import source_of
 from tests.processes import ROOT
 
 RELEASE = "f3977d4"
 MINUTES = 41
 ROUNDS = 3
 GOAL = 1.5
+REVERSAL_GOAL = 1.7
+WINDOWS = (10.24, 4.0)
+"""The default, and a clip's."""
+MINUTES_BY_CHANNELS = {8: 20, 28: 4, 128: 1}
 
 
 def cpu_seconds(checkout, file, has_baseline):
@@ -34,7 +56,7 @@ def cpu_seconds(checkout, file, has_baseline):
     return after.children_user + after.children_system - before.children_user - before.children_system
 
 
-def main(folder, released=None):
+def baseline(folder, released=None):
     if released is None:
         released = folder / "released"
         subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, released], check=True)
@@ -53,6 +75,55 @@ def main(folder, released=None):
         f"Paired runs: {', '.join(f'{ratio:.2f}' for ratio in ratios)} times, median {np.median(ratios):.2f} "
         f"(goal {GOAL}, {'met' if np.median(ratios) <= GOAL else 'MISSED'})"
     )
+
+
+def stored_seconds(timeline, window, reversal):
+    with tempfile.TemporaryDirectory() as data:
+        scheduler, endings, start = Scheduler(ThreadRunner(1)), [], time.process_time()
+        plan = make_plan(timeline, Settings(window=window, reversal=reversal))
+        scheduler.submit(1, AnalysisJob(Path(data), plan), endings.append)
+        scheduler.wait(1)
+        scheduler.close()
+        assert endings == [None]
+        return time.process_time() - start
+
+
+def stored_reversal(folder):
+    for channels, minutes in MINUTES_BY_CHANNELS.items():
+        timeline = place([source_of(write_stay(folder / f"{channels}-channels.edf", channels, 256, 60 * minutes))])
+        for window in WINDOWS:
+            turns = [[stored_seconds(timeline, window, reversal) for reversal in (False, True)] for _ in range(ROUNDS)]
+            ratio = np.median([both / plain for plain, both in turns])
+            print(
+                f"A stored analysis of {channels} channels in {window:g} s windows: {ratio:.2f} times as long with "
+                f"time reversal (goal {REVERSAL_GOAL}, {verdict(ratio <= REVERSAL_GOAL)})"
+            )
+
+
+def estimators_reversal():
+    plain, both = Controls(baseline=True), Controls(baseline=True, reversal=True)
+    for (name, estimator), window in product(ESTIMATORS.items(), WINDOWS):
+        if not any(output.is_directed for output in estimator.outputs):
+            continue
+        figures = []
+        for channels in MINUTES_BY_CHANNELS if name == "te_kernel" else (8, 16, 28):
+            samples = eeg_like(channels, round(200 * window))
+            parameters, _ = settle_on_window(estimator, estimator.parameters(), samples, 200)
+            measure(estimator, samples[:2], parameters, both, rate=200)
+            _, seconds, ratio = paired(
+                *(partial(measure, estimator, samples, parameters, c, rate=200) for c in (plain, both))
+            )
+            share = seconds / nominal_seconds(estimator, parameters, channels, samples.shape[1], both)
+            figures.append(f"{ratio:.2f} for {channels} channels ({share:.1f} of the time promised)")
+        print(f"{name} alone in {window:g} s windows: {', '.join(figures)}")
+
+
+def main(folder, choice=None):
+    if choice != "reversal":
+        baseline(folder, choice)
+    with threadpool_limits(1):
+        estimators_reversal()
+        stored_reversal(folder)
 
 
 if __name__ == "__main__":

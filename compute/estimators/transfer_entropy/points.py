@@ -19,8 +19,6 @@ PRASANNA_EMBEDDING = (
 )
 LONGEST_HISTORY = 16
 FEWEST_NEIGHBORS = 16
-SOURCES_AT_ONCE = 64
-"""Enough to spread the cost of a target's own work, and few enough to stay in the processor's cache."""
 
 TRANSFER_ENTROPY = Output(
     name="te",
@@ -99,6 +97,7 @@ def transfer_matrices(
     pairs: Pairs,
     parameters: TransferParameters,
     evaluate: Callable[[Embedding, Ints, Ints, Ints], Floats],
+    sources_at_once: int,
 ) -> Floats:
     """`[shift, source, target]` for standardized samples.
 
@@ -111,7 +110,7 @@ def transfer_matrices(
     values = np.empty(pairs.shape)
     for history in np.unique(histories):
         embedding, columns = _embedding(samples.shape[1], int(history), parameters), histories == history
-        batches = rotated_sources(pairs.sources, pairs.shifts, embedding.points, SOURCES_AT_ONCE)
+        batches = rotated_sources(pairs.sources, pairs.shifts, embedding.points, sources_at_once)
         parts = [evaluate(embedding, *batch, pairs.targets[columns]) for batch in batches]
         values[:, :, columns] = np.concatenate(parts).reshape(*values.shape[:2], -1)
     return values

@@ -188,7 +188,7 @@ def _count(
                 series = sources[source - 1], offsets[source - 1]
                 mark_near(tiles, (source - group) * WORDS, ranks, series, source_past, first, buffers.sets)
             for target in range(len(targets.channels)):
-                _count_group(targets, target, group, size, buffers, sums)
+                _count_group(targets, target, (group, size), min(COLUMNS, points - first), buffers, sums)
 
 
 @inlined
@@ -211,18 +211,21 @@ def _near(wide: _WideTiles, place: int, row: int) -> Lanes:
 
 
 @in_place
-def _count_group(targets: _Targets, target: int, group: int, size: int, buffers: _Buffers, sums: Floats) -> None:
-    """Add one tile's share to the sums of one target with the sources from `group` on."""
+def _count_group(
+    targets: _Targets, target: int, sources: tuple[int, int], columns: int, buffers: _Buffers, sums: Floats
+) -> None:
+    """Add a tile's first `columns` points to one target's sums with a group of `sources`: its first, and its size."""
+    group, size = sources
     rows, counts = MergedRows(targets.starts[target], targets.masks[target]), buffers.columns.counts
     sum_columns(rows, targets.folds[target], buffers.flat_sources, size, buffers.columns)
     if buffers.by_point:
-        informations = _sum_logs(counts, buffers.logs, targets.gains[target], group == 0)
+        informations = _sum_logs(counts, buffers.logs, targets.gains[target, :columns], group == 0)
         for source in range(size):
             sums[0, group + source, target] += informations[source]
     else:
         for source in range(size):
             sourced = joint = 0
-            for column in range(COLUMNS):
+            for column in range(columns):
                 sourced += int(item(counts, (source, _place(column))))
                 joint += int(item(counts, (source, _place(column) + WORDS)))
             sums[0, group + source, target] += sourced
@@ -233,11 +236,11 @@ def _count_group(targets: _Targets, target: int, group: int, size: int, buffers:
 def _sum_logs(counts: Ints, logs: Floats, gains: Floats, has_own: bool) -> tuple[float, float, float, float]:
     """For each source of a group. The first group starts with the target's own counts, which set `gains`."""
     if has_own:
-        for column in range(COLUMNS):
+        for column in range(len(gains)):
             gains[column] = logs[counts[0, _place(column)]] - logs[counts[0, _place(column) + WORDS]]
     # Each sum keeps the order of the points, which decides its last bits. Four at a time, none waits for another.
     first = second = third = fourth = 0.0
-    for column in range(COLUMNS):
+    for column in range(len(gains)):
         place, gain = _place(column), gains[column]
         first, second = _add_term(first, counts[0], place, logs, gain), _add_term(second, counts[1], place, logs, gain)
         third, fourth = _add_term(third, counts[2], place, logs, gain), _add_term(fourth, counts[3], place, logs, gain)

@@ -19,6 +19,9 @@ from compute.estimators.transfer_entropy.points import (
 from compute.estimators.transfer_entropy.radius_counts import count_neighbors
 from compute.estimators.transfer_entropy.tiles import Ranks, rank
 
+SOURCES_AT_ONCE = 1024
+"""A target's tiles are made once for so many. Each takes only the memory of its sums."""
+
 
 class KernelParameters(TransferParameters):
     radius: float = Field(
@@ -39,7 +42,18 @@ class KernelParameters(TransferParameters):
 def _transfer_entropy(samples: Floats, pairs: Pairs, parameters: KernelParameters, _rate: float) -> dict[str, Floats]:
     standardized = standardize(samples)
     ranks = _ranks(standardized, _reversed_copies(samples, pairs), parameters.radius)
+    found = {"te": _from_ranks(standardized, ranks, pairs, parameters)}
+    if pairs.reversal:  # the same samples are close in either order, so nothing is sorted again
+        backwards = Ranks(*(np.ascontiguousarray(part[:, ::-1]) for part in ranks))
+        real = pairs.sources == pairs.places
+        found["te.reversed"] = values = np.full(pairs.shape, np.nan)
+        if real.any():
+            asked = Pairs(pairs.sources[real], pairs.targets, pairs.shifts)
+            values[:, real] = _from_ranks(standardized[:, ::-1], backwards, asked, parameters)
+    return found
 
+
+def _from_ranks(standardized: Floats, ranks: Ranks, pairs: Pairs, parameters: KernelParameters) -> Floats:
     def evaluate(embedding: Embedding, sources: Ints, offsets: Ints, targets: Ints) -> Floats:
         by_point = parameters.average == "points"
         sums = count_neighbors(ranks, embedding, parameters.theiler, sources, offsets, targets, by_point)
@@ -49,7 +63,7 @@ def _transfer_entropy(samples: Floats, pairs: Pairs, parameters: KernelParameter
         ratios = np.divide(joint, sourced, out=np.full_like(joint, np.nan), where=joint > 0)
         return np.asarray(np.log2(ratios[1:] / ratios[0]))
 
-    return {"te": transfer_matrices(standardized, pairs, parameters, evaluate)}
+    return transfer_matrices(standardized, pairs, parameters, evaluate, SOURCES_AT_ONCE)
 
 
 def _reversed_copies(samples: Floats, pairs: Pairs) -> dict[int, int]:

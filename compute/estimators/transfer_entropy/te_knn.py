@@ -19,6 +19,9 @@ from compute.estimators.transfer_entropy.points import (
     transfer_matrices,
 )
 
+SOURCES_AT_ONCE = 64
+"""Enough to spread the cost of a target's own work, and few enough to stay in the processor's cache."""
+
 
 class NeighborParameters(TransferParameters):
     neighbors: int = Field(
@@ -49,7 +52,7 @@ def _transfer_entropy(samples: Floats, pairs: Pairs, parameters: NeighborParamet
         sums = kraskov_sums(samples, embedding, parameters.theiler, parameters.neighbors, asked)
         return sums / (embedding.points * math.log(2))
 
-    return {"te": transfer_matrices(samples, pairs, parameters, evaluate)}
+    return {"te": transfer_matrices(samples, pairs, parameters, evaluate, SOURCES_AT_ONCE)}
 
 
 def _cost(parameters: NeighborParameters, length: int, _channels: int) -> tuple[float, float]:

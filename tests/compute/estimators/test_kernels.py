@@ -16,7 +16,7 @@ from compute.estimators import blocks
 from compute.estimators.contract import Pairs
 from compute.estimators.interdependence import estimator as interdependence
 from compute.estimators.registry import ESTIMATORS
-from compute.estimators.transfer_entropy import nearest_counts
+from compute.estimators.transfer_entropy import nearest_counts, te_kernel
 from tests.compute.estimators.cases import PAIRWISE, RATE, assert_like_twin, noise, random_case
 
 every_estimator = pytest.mark.parametrize("name", PAIRWISE)
@@ -86,7 +86,8 @@ def test_bit_counts_in_the_longest_window():
 
 
 @pytest.mark.parametrize("average", ["points", "sums"])
-def test_bit_counts_for_more_targets_and_sources_than_are_taken_at_once(average):
+def test_bit_counts_for_more_targets_and_sources_than_are_taken_at_once(average, monkeypatch):
+    monkeypatch.setattr(te_kernel, "SOURCES_AT_ONCE", 64)
     parameters = ESTIMATORS["te_kernel"].parameters(average=average, history=2, theiler=1)
     samples = noise(35, 40)
     assert_like_twin("te_kernel", samples, Pairs(np.arange(2), np.arange(35)), parameters)

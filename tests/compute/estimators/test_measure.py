@@ -8,6 +8,7 @@ from compute.estimators import measure as measuring
 from compute.estimators.contract import Controls, SurrogateTest
 from compute.estimators.measure import array_names, measure, nominal_seconds
 from compute.estimators.registry import ESTIMATORS
+from compute.estimators.transfer_entropy import te_kernel
 from compute.simulate.background import background
 from tests.compute.estimators.cases import PAIRWISE, assert_same, picked
 
@@ -54,6 +55,18 @@ def test_the_baseline_reverses_the_source_and_the_reversal_everything(estimator,
     monkeypatch.setattr(blocks, "BLOCK_BYTES", 60_000)
     part = measure(estimator, samples, parameters, controls, slice(1, 3))
     assert_same(part, {name: values[..., 1:3] for name, values in found.items()})
+
+
+@pytest.mark.parametrize("baseline", [False, True])
+@pytest.mark.parametrize("settings", [{}, {"history": "auto", "source_lag": 6}, {"average": "sums", "horizon": 3}])
+def test_the_fixed_radius_ranks_a_window_once_for_both_ways_in_time(settings, baseline, samples, monkeypatch):
+    estimator, ranked, rank = ESTIMATORS["te_kernel"], [], te_kernel.rank
+    parameters = estimator.parameters(**settings)
+    expected = measure(estimator, samples[:, ::-1], parameters)["te"]
+    monkeypatch.setattr(te_kernel, "rank", lambda rows, radius: ranked.append(len(rows)) or rank(rows, radius))
+    found = measure(estimator, samples, parameters, Controls(baseline, reversal=True))
+    np.testing.assert_array_equal(found["te.reversed"], expected)
+    assert ranked == [len(samples)]
 
 
 @every_estimator
