@@ -154,6 +154,12 @@ class Subject:
             raise InputError("No analysed window lies in the selected span. Drag across a time plot to select one.")
         raise InputError(self.period_map.why_empty(as_period(period)))
 
+    def by_seizure(self, period: str) -> dict[int, FlowRecord]:
+        """What `during` pools, by the seizures' numbers. Empty unless it pools two or more."""
+        windows, owner = self.windows.get(period, False), self.period_map.owner
+        own = {index + 1: mask for index in self.chosen if (mask := windows & (owner == index)).any()}
+        return {n: self.record.only(mask) for n, mask in own.items()} if len(own) > 1 and period != SELECTED else {}
+
     @cached_property
     def node_sets(self) -> dict[str, tuple[Area, ...]]:
         """Between what flow can be shown: the three areas with "roles", all "areas", or the scalp's "channels"."""

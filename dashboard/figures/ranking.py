@@ -1,6 +1,6 @@
 """Channels in order of a value."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from compute.arrays import Floats
 from compute.findings.ranking import highest_first
 from dashboard.figures.heatmaps import square_height
-from dashboard.figures.style import BLUE, NEUTRAL, SEIZURE, channel_axis, new_figure, plain_all
+from dashboard.figures.style import BLUE, NEUTRAL, ORANGE, SEIZURE, channel_axis, new_figure, plain_all
 
 
 def bars_shown(channels: int) -> int:
@@ -23,13 +23,19 @@ def ranking_figure(
     highlighted: Collection[int],
     points: bool = False,
     intervals: tuple[Floats, Floats] | None = None,
+    dots: Floats | None = None,
+    seizures: Mapping[int, float] | None = None,
 ) -> go.Figure:
-    """`points` is for values with `intervals`, or that bias has moved below zero, where a bar's length misleads."""
+    """`points` is for values with `intervals`, or that bias has moved below zero, where a bar's length misleads.
+
+    `dots[seizure, row]` are the seizures' own values. `seizures` gives their numbers, and the times that they lead to.
+    """
     order = highest_first(values)[: bars_shown(len(channels))]
     names, marked = plain_all(channels[channel] for channel in order), np.isin(order, list(highlighted))
     marker: dict[str, Any] = {"color": np.where(marked, SEIZURE, BLUE).tolist()}
     shared = {"x": values[order], "y": names, "hovertemplate": "%{y}: %{x:.3g}<extra></extra>"}
     trace, height = go.Bar(orientation="h", marker=marker, **shared), square_height(len(channels))
+    points, behind = points or dots is not None, [] if dots is None else [_dots(dots[:, order], names, seizures)]
     if points:
         marker = {**marker, "size": 8, "symbol": np.where(marked, "diamond", "circle").tolist()}
         trace = go.Scatter(mode="markers", marker=marker, cliponaxis=False, **shared)
@@ -38,7 +44,7 @@ def ranking_figure(
         trace.error_x = {"array": above, "arrayminus": below, "color": NEUTRAL, "thickness": 1.5, "width": 0}
         height = 70 + len(order) * (24 if len(order) <= 12 else 14)
     return new_figure(
-        [trace],
+        [trace, *behind],
         height,
         xaxis={"title": {"text": title}, "showgrid": not points, "nticks": 5},
         yaxis=channel_axis(
@@ -49,5 +55,19 @@ def ranking_figure(
             tickfont={"size": 12 if len(names) <= 16 else 10},
         ),
         bargap=0.25 if len(names) > 6 else 0.6,
-        meta={"click": {"channel": "y"}},
+        showlegend=False,
+        meta={"click": {"channel": "y", "t": 1}},
+    )
+
+
+def _dots(dots: Floats, names: list[str], seizures: Mapping[int, float] | None) -> go.Scatter:
+    """One trace behind the pooled values, and the fainter the more seizures there are."""
+    return go.Scatter(
+        x=dots.ravel(),
+        y=np.tile(names, len(dots)),
+        mode="markers",
+        marker={"color": ORANGE, "size": 5, "opacity": min(0.8, 2.5 / len(dots) ** 0.5)},
+        zorder=-1,
+        customdata=np.repeat(list(seizures.items()), len(names), axis=0) if seizures else None,
+        hovertemplate=f"%{{y}}, {'seizure %{customdata[0]}' if seizures else 'one seizure'}: %{{x:.3g}}<extra></extra>",
     )

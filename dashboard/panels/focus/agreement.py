@@ -16,11 +16,11 @@ from compute.findings.agreement import (
 )
 from compute.findings.questions.ranking import SCORED, scores_in
 from compute.findings.record import Shown
-from compute.findings.seizures.periods import PERIOD_TITLES
 from compute.findings.wording import measure_labels
 from compute.jobs.analysis.plan import LINE_LENGTH
 from compute.words import listed
 from dashboard.panels.choices import MEASURE_KEYS, PERIOD_KEYS, chosen_period
+from dashboard.panels.focus.pooling import period_pooled
 from dashboard.panels.focus.rankings import NOT_A_DIAGNOSIS, SCORES
 from dashboard.panels.panel import Cell, Drawing, Panel, Table, without_empty_columns
 from dashboard.services.analyses.titles import numbered
@@ -107,7 +107,7 @@ def draw_agreement(view: ViewState) -> Drawing:
         "Like line length",
     ]
     reading = (
-        f"{PERIOD_TITLES[period]}. “Same leader” counts the seizures in which the first leader "
+        f"{period_pooled(view, period)}. “Same leader” counts the seizures in which the first leader "
         f"also comes first. {SCORES} “Alike” and “like” correlate two rankings: 1 is the same order, 0 unrelated, −1 "
         "reversed. Line length is how far the trace itself moves up and down, and needs no flow analysis."
     )

@@ -20,7 +20,7 @@ from compute.findings.channel_flow import mean_matrix
 from compute.findings.questions.hemispheres import HEMISPHERES, side_rows
 from compute.findings.ranking import highest_first
 from compute.findings.rows import Finding
-from compute.findings.seizures.periods import PERIOD_TITLES, PERIODS
+from compute.findings.seizures.periods import PERIODS
 from compute.findings.wording import measure_meaning, net_label, values_title, with_unit
 from compute.words import listed
 from dashboard.figures.heatmaps import quadrant_figure
@@ -29,6 +29,7 @@ from dashboard.figures.style import leading_to
 from dashboard.panels.cautions import proposal_notes
 from dashboard.panels.choices import PERIOD_KEYS, chosen_period, in_chosen_period
 from dashboard.panels.flow.links import TIME_REVERSAL
+from dashboard.panels.focus.pooling import period_pooled, seizure_dots
 from dashboard.panels.panel import Cell, Drawing, Panel, Table, matrix_table
 from dashboard.services.view_state import ViewState
 
@@ -54,7 +55,7 @@ def draw_indices(view: ViewState) -> Drawing:
         [values_title("Mean within the side", view.record), means[0][0], means[1][1]],
         [values_title("Mean towards the other side", view.record), means[0][1], means[1][0]],
     ]
-    reading, notes = f"{PERIOD_TITLES[chosen_period(view)]}.", proposal_notes(view)
+    reading, notes = f"{period_pooled(view, chosen_period(view))}.", proposal_notes(view)
     headline = ""
     if output.is_directed:
         record, period = in_chosen_period(view), chosen_period(view)
@@ -70,6 +71,11 @@ def draw_indices(view: ViewState) -> Drawing:
                 -indices.left_to_right,
             ]
         )
+        if own_nets := [
+            hemisphere_indices(each, sides).left_to_right for each in view.subject.by_seizure(period).values()
+        ]:
+            counts = (f"{sum(way * net > 0 for net in own_nets)} of {len(own_nets)}" for way in (1, -1))
+            rows.append(["Seizures in which that is above zero", *counts])
         rows.append([with_unit("Asymmetry within the side", output), indices.within_left, indices.within_right])
         rows.insert(0, _direction(view, found))
         reading += (
@@ -85,7 +91,7 @@ def draw_indices(view: ViewState) -> Drawing:
 
 def _of_period(view: ViewState, figure: go.Figure, table: Table, reading: str) -> Drawing:
     figure = leading_to(figure, in_chosen_period(view).starts[0])
-    return Drawing(figure, table, reading=f"{PERIOD_TITLES[chosen_period(view)]}. {reading}")
+    return Drawing(figure, table, reading=f"{period_pooled(view, chosen_period(view))}. {reading}")
 
 
 def draw_quadrants(view: ViewState) -> Drawing:
@@ -106,7 +112,9 @@ def draw_row_sums(view: ViewState) -> Drawing:
     table = Table(["channel", "side", title], [[channels[c], side[c], float(sums[c])] for c in highest_first(sums)])
     reading = f"Further right is more: {measure_meaning(view.output, 'net')}, summed over its links (Wagner's C(i))."
     reading += " Onset channels are red." if view.subject.onset_channels else ""
-    return _of_period(view, ranking_figure(sums, channels, title, view.subject.onset_channels), table, reading)
+    dots, key = seizure_dots(view, chosen_period(view), summed_net_flow)
+    figure = ranking_figure(sums, channels, title, view.subject.onset_channels, **dots)
+    return _of_period(view, figure, table, reading + key)
 
 
 INDICES = Panel("hemispheres", "Left against right", draw_indices, _KEYS)

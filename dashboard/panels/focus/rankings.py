@@ -15,6 +15,7 @@ from compute.words import counted, listed
 from dashboard.figures.ranking import bars_shown, ranking_figure
 from dashboard.figures.style import leading_to
 from dashboard.panels.choices import MEASURE_KEYS, PERIOD_KEYS, chosen_flow
+from dashboard.panels.focus.pooling import seizure_dots
 from dashboard.panels.panel import Cell, Drawing, Panel, Table
 from dashboard.services.view_state import VALUES, NothingToShowError, ViewState
 
@@ -73,9 +74,11 @@ def draw_ranking(period: str, view: ViewState) -> Drawing:
         "above average beyond chance",
         "onset channel",
     ]
-    figure = ranking_figure(ranking.mean, record.channels, flow.title, onsets, True, (ranking.low, ranking.high))
+    dots, key = seizure_dots(view, period, lambda own: valid_mean(channel_flow(own, flow.measure, flow.reduction)))
+    intervals = ranking.low, ranking.high
+    figure = ranking_figure(ranking.mean, record.channels, flow.title, onsets, True, intervals, **dots)
     figure = leading_to(figure, record.starts[0])
-    return Drawing(figure, Table(header, rows), reading=_reading(view, ranking, onsets))
+    return Drawing(figure, Table(header, rows), reading=_reading(view, ranking, onsets) + key)
 
 
 def draw_leaders(view: ViewState) -> Drawing:
@@ -83,14 +86,20 @@ def draw_leaders(view: ViewState) -> Drawing:
     rows: list[list[Cell]] = []
     scored: dict[Shown, float] = {}
     for period in view.subject.windows:
+        about: list[Cell] = [PERIOD_TITLES[period], len(view.subject.by_seizure(period)) or None]
         for measure, label in labels.items():
             flow = channel_flow(view.subject.during(period), measure, reduction)
             scored = scores_in(view.subject, period, measure, view.subject.onset)
             first = ", ".join(channels[c] for c in highest_first(valid_mean(flow))[:3]) or None
-            rows.append(
-                [PERIOD_TITLES[period], windows_used(flow), label, first, *(round(s, 2) for s in scored.values())]
-            )
-    header = ["Period", "Windows", "Measure", "Leaders", *(score_title(view.record, shown) for shown in scored)]
+            rows.append([*about, windows_used(flow), label, first, *(round(s, 2) for s in scored.values())])
+    header = [
+        "Period",
+        "Seizures pooled",
+        "Windows",
+        "Measure",
+        "Leaders",
+        *(score_title(view.record, shown) for shown in scored),
+    ]
     reading = "The three highest channels by each measure." + (f" {SCORES}" if scored else "")
     hint = "" if scored else "Name a seizure's onset channels on the Onset or Traces screen to compare with them."
     return Drawing(table=Table(header, rows), reading=reading, hint=hint, notes=[NOT_A_DIAGNOSIS])

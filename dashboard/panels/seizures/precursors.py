@@ -12,7 +12,7 @@ from compute.findings.questions.question import Answer
 from compute.findings.seizures.periods import WAGNER_BEFORE
 from compute.findings.seizures.precursors import Precursors, find_precursors
 from compute.findings.wording import link_name
-from compute.words import in_words
+from compute.words import counted, in_words
 from dashboard.figures.heatmaps import matrix_figure
 from dashboard.figures.null import null_figure, null_histogram
 from dashboard.figures.style import colour_range, leading_to
@@ -76,11 +76,12 @@ def _symmetry(view: ViewState, names: list[str]) -> str:
 def draw_best(view: ViewState) -> Drawing:
     found, before = _found(view), view.subject.precursor_map.periods.before
     names, value = [view.record.channels[channel] for channel in found.best], float(found.roc[found.best])
+    seizures = counted(found.seizures, "seizure")
     rows = [
         ["Best pair", link_name(view.output, *names)],
         [
             _SEPARATION,
-            f"{value:.2f}: {'lower' if value > 0 else 'higher'} in the {in_words(before)} before seizures",
+            f"{value:.2f}: {'lower' if value > 0 else 'higher'} in the {in_words(before)} before {seizures}",
         ],
         *([f"Place of {name}", _place(view, channel)] for name, channel in zip(names, found.best, strict=True)),
         ["Driving between seizures", _symmetry(view, names)],
@@ -108,7 +109,7 @@ def draw_roc(view: ViewState) -> Drawing:
     what = "direction" if view.output.kind is Kind.ANTISYMMETRIC else "value"
     reading = (
         f"Red pairs have a lower {what} before seizures and blue ones a higher; at ±1 the two periods never overlap. "
-        "The best is outlined."
+        f"The best is outlined. It pools {counted(found.seizures, 'seizure')}."
     )
     return Drawing(figure, matrix_table(view.output, channels, found.roc), reading=reading)
 

@@ -83,7 +83,7 @@ class Plot:
             "linewidths": trace.get("marker.line.width", 0),
             "alpha": trace.get("marker.opacity", 1) * trace.get("opacity", 1),
             "clip_on": trace.get("cliponaxis", True),
-            "zorder": _LAYER,
+            "zorder": _LAYER + trace.get("zorder", 0) / 10,
         }
         alike = {_MARKERS[symbol]: symbols == symbol for symbol in np.unique(symbols)}
         return [

@@ -163,6 +163,14 @@ def test_printed_bars_keep_their_order_and_lengths():
     )
 
 
+def test_each_seizures_dot_is_printed_behind_its_rows_pooled_value():
+    dots = np.array([[0.5, 2], [1.5, np.nan]])
+    axes = axes_of(ranking_figure(np.array([1.0, 3]), ["A", "B"], "Net", (), dots=dots, seizures={2: 10.0, 5: 80.0}))
+    behind, pooled = sorted(axes.collections, key=lambda each: each.zorder)
+    assert pooled.get_offsets().tolist() == [[3, 0], [1, 1]]
+    assert np.ma.compress_rows(behind.get_offsets()).tolist() == [[2, 0], [0.5, 1], [1.5, 1]]
+
+
 def test_a_picture_is_white_and_twice_the_screens_size(saved):
     response = saved("matrix.png", width=700)
     image = Image.open(io.BytesIO(response.data))

@@ -73,3 +73,36 @@ def test_the_report_says_which_seizures_it_covers(marked):
     assert "This report covers only seizures 1 and 3 of 3." in text
     assert ["Seizure 1:" in text, "Seizure 2:" in text, "Seizure 3:" in text] == [True, False, True]
     assert "could not be measured" not in text
+
+
+@pytest.mark.parametrize(
+    ("panel", "query"),
+    [
+        ("ranking-pre-ictal", {}),
+        ("ranking-early-ictal", {"measure": "net"}),
+        ("ranking-post-ictal", {"reduce": "max"}),
+        ("row-sums", {"period": "ictal"}),
+    ],
+)
+def test_a_dot_is_what_its_seizure_gives_alone(marked, panel, query):
+    drawing = drawn(marked, panel, seizures="1,3", **query)
+    pooled, dots = drawing.figure.data
+    assert "the 2 seizures, each by itself" in drawing.reading
+    assert len(dots.x) == 2 * len(pooled.x)
+    for number in (1, 3):
+        (alone,) = drawn(marked, panel, seizures=number, **query).figure.data
+        own = dots.customdata[:, 0] == number
+        assert dict(zip(dots.y[own], dots.x[own], strict=True)) == pytest.approx(
+            dict(zip(alone.y, alone.x, strict=True)), abs=1e-6
+        )
+        assert dots.customdata[own, 1] == pytest.approx(EVENTS[number - 1][0], abs=62)
+
+
+def test_what_has_no_dots_says_how_many_seizures_it_pools(marked):
+    assert len(drawn(marked, "ranking-inter-ictal").figure.data) == 1
+    assert len(drawn(marked, "ranking-selected", span="100_600").figure.data) == 1
+    for panel in ("quadrants", "hemispheres", "map-flow", "agreement"):
+        assert drawn(marked, panel, period="ictal", seizures="1,3").reading.startswith("Ictal, pooled over 2 seizures.")
+        assert drawn(marked, panel, period="inter-ictal").reading.startswith("Inter-ictal.")
+    rows = {row["Measure"]: row for row in rows_of(drawn(marked, "hemispheres", period="pre-ictal"))}
+    assert list(rows["Seizures in which that is above zero"].values())[1:] == ["3 of 3", "0 of 3"]
