@@ -59,10 +59,12 @@ on("screen", removeEegLink);
 document.addEventListener("pointerdown", (event) => eegLink?.contains(event.target) || removeEegLink(), true);
 document.addEventListener("keydown", (event) => event.key === "Escape" && removeEegLink());
 
-function showEegLink(pointer, seconds, channel) {
+/** A pair of channels is shown alone, as its two may lie far apart. */
+function showEegLink(pointer, seconds, channels, montage = null) {
   removeEegLink();
-  const href = link("traces", { t: rounded(seconds), channel: channel ?? null });
-  const text = `Open the EEG${channel ? ` of ${channel}` : ""} at ${clock(seconds)}`;
+  const pick = channels.length > 1 ? channels.map(encodeURIComponent).join(",") : null;
+  const href = link("traces", { t: rounded(seconds), channel: channels[0] ?? null, pick, montage });
+  const text = `Open the EEG${channels.length ? ` of ${channels.join(" and ")}` : ""} at ${clock(seconds)}`;
   eegLink = element("a", { href, className: "button primary offer" }, text);
   document.body.append(eegLink);
   eegLink.style.left = `${Math.min(pointer.pageX + 10, document.documentElement.clientWidth - eegLink.offsetWidth - 8)}px`;
@@ -84,7 +86,7 @@ function clicked(plot, { points: [point], event }) {
     return;
   }
   const changes = {};
-  for (const [key, field] of Object.entries(meta.click ?? {})) {
+  for (const [key, field] of Object.entries(point.data.meta?.click ?? meta.click ?? {})) {
     const value = typeof field === "number" ? point.customdata?.[field] : point[field];
     if ((value ?? "") !== "") changes[key] = unescaped(value);
   }
@@ -95,7 +97,8 @@ function clicked(plot, { points: [point], event }) {
   if (changes.t !== undefined) changes.t = rounded(Number(changes.t));
   setView(changes);
   const seconds = changes.t ?? meta.time ?? interval("span")?.[0] ?? cursor() ?? 0;
-  if (screen().dataset.patient) showEegLink(event, seconds, changes.channel ?? changes.source);
+  const channels = [changes.channel ?? changes.source, changes.target].filter(Boolean);
+  if (screen().dataset.patient) showEegLink(event, seconds, channels, meta.montage);
 }
 
 on("plot", (plot) => {

@@ -17,7 +17,7 @@ def findings(
     as_json: AsJson = False,
     out: Annotated[Path | None, typer.Option(metavar="X.csv", help="Write the rows to a file.")] = None,
 ) -> None:
-    """Give the findings of each patient's latest finished analysis and onsets, one to a row; by default as CSV."""
+    """Give the findings of each patient's latest finished analysis, onsets and networks; by default as CSV."""
     from compute.atomic import writing
     from dashboard.commands.stored_analyses import has_findings
     from dashboard.services.analyses.findings import findings_csv, patient_findings

@@ -14,7 +14,7 @@ def run(
     options: AnalysisOptions,
     broker: BrokerUrl = None,
 ) -> None:
-    """Run a stored analysis for each patient, with their seizures' onsets, and wait.
+    """Run a stored analysis for each patient, with their seizures' onsets and networks, and wait.
 
     With no option, it is the analysis that the page offers.
     """

@@ -1,6 +1,7 @@
 """The work that `run`, `findings` and `report` do on stored patients. Each imports this only when it runs."""
 
 from compute.errors import InputError
+from compute.findings.network.summary import unalike_warning
 from compute.findings.questions.areas import PAPERS_RULE
 from compute.jobs.analysis.settings import Settings
 from compute.jobs.samples.mains import hum_warnings
@@ -9,9 +10,12 @@ from dashboard.commands.terminal import show_progress, warn
 from dashboard.services.analyses.analysis import Analysis, load_analysis
 from dashboard.services.analyses.choosing import latest_analysis
 from dashboard.services.analyses.running import default_plan, start_analysis
+from dashboard.services.analyses.spans import span_test
 from dashboard.services.cohort.runs import plan_with
 from dashboard.services.cohort.summaries import summarise
-from dashboard.services.onsets import complete_onsets, patient_onsets
+from dashboard.services.completing import complete_findings
+from dashboard.services.networks import patient_networks
+from dashboard.services.onsets import patient_onsets
 from dashboard.services.patient import Patient, load_patient
 from dashboard.services.workspace import Workspace
 
@@ -30,7 +34,7 @@ def run_all(workspace: Workspace, patient_ids: list[int], settings: Settings | N
         except InputError as reason:
             failures.append(f"Patient {patient_id}: {reason}")
         else:
-            warn(complete_onsets(workspace, [analysis.patient]))
+            warn(complete_findings(analysis))
             summarise(workspace, patient_id)
             print(f"Patient {patient_id}: {analysis.row.title}", flush=True)
     return failures
@@ -48,10 +52,13 @@ def has_findings(workspace: Workspace, patient_id: int) -> bool:
     with_onset = patient_onsets(workspace, patient).finished()
     if missing := len(patient.seizures) - len(with_onset):
         warn([f"Patient {patient_id} has no onset markers for {counted(missing, 'seizure')}. See `ictaflow run`."])
+    with_network = _has_network(workspace, patient)
     analysis = _latest_finished(workspace, patient)
     if analysis is None:
         warn([f"Patient {patient_id} has no finished analysis."])
-        return bool(with_onset)
+        return bool(with_onset) or with_network
+    if (test := span_test(analysis)) and not test.is_stored:
+        warn([f"Patient {patient_id}'s links have not had the rotation test, which suits a clip. See `ictaflow run`."])
     if analysis.lacks_baseline:
         warn([f"Patient {patient_id}'s analysis has no baseline, so its values are untested against bias."])
     if analysis.by_papers_rule:
@@ -59,6 +66,16 @@ def has_findings(workspace: Workspace, patient_id: int) -> bool:
     if reason := analysis.out_of_date:
         warn([f"Patient {patient_id}'s analysis is out of date. {reason}"])
     return True
+
+
+def _has_network(workspace: Workspace, patient: Patient) -> bool:
+    networks = patient_networks(workspace, patient)
+    stored = [number for number, seizures in networks.choices.items() if networks.is_stored(seizures)]
+    if len(stored) < len(networks.choices):
+        warn([f"Not all of patient {patient.id}'s networks are computed. See `ictaflow run`."])
+    if None in stored and (warning := unalike_warning(networks.network(networks.choices[None]))):
+        warn([f"Patient {patient.id}: {warning}"])
+    return any(networks.tests(networks.choices[number]) for number in stored)
 
 
 def analysis_to_report(workspace: Workspace, patient_id: int) -> int:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import plotly.graph_objects as go
@@ -11,14 +11,18 @@ from numpy.typing import NDArray
 
 from compute.signals.labels import group_of, is_scalp, scalp_position
 from dashboard.figures.heatmaps import square_height
-from dashboard.figures.style import BLUE, INK, NEUTRAL, PAPER, SEIZURE, new_figure, plain, plain_all
+from dashboard.figures.style import BLUE, INK, NEUTRAL, ORANGE, PAPER, SEIZURE, new_figure, plain, plain_all
 
 Points = NDArray[np.complex128]
 """Places in the plane, as complex numbers."""
+LinkStyle = Literal["arrow", "line", "untested"]
+"""Directed; coupled; or dotted, for one that may be chance."""
 
+LINK_COLOURS = {"arrow": ORANGE, "line": BLUE, "untested": NEUTRAL}
+LINK_CLICK = {"click": {"source": 0, "target": 1, "t": 2}}
 _THICKNESSES = 6
 _HEAD_REACH = 1.2
-_BREAK = complex(math.nan, math.nan)
+BREAK = complex(math.nan, math.nan)
 _HIDDEN = {"visible": False, "constrain": "domain"}
 _SIDES = [{"text": side, "x": x, "y": 1, "showarrow": False} for side, x in (("Left", -0.9), ("Right", 0.9))]
 
@@ -29,25 +33,31 @@ class Link:
     target: int
     value: float
     hover: str
+    style: LinkStyle = "arrow"
+    time: float | None = None
+    traces: tuple[str, str] | None = None
+    """Where a click opens the EEG, and of which two channels if they are not its ends."""
+
+    def clicked(self, names: Sequence[str]) -> list[str | float | None]:
+        """The `customdata` that `LINK_CLICK` reads."""
+        return [*plain_all(self.traces or (names[self.source], names[self.target])), self.time]
 
 
-def graph_figure(
-    channels: Sequence[str], links: Sequence[Link], arrows: bool, highlighted: Collection[int] = ()
-) -> go.Figure:
+def graph_figure(channels: Sequence[str], links: Sequence[Link], highlighted: Collection[int] = ()) -> go.Figure:
     """Thicker is stronger. The places of the nodes depend on the channels alone."""
     head = head_places(channels) if is_scalp(channels) and all(map(scalp_position, channels)) else None
     places = _ring_places(channels) if head is None else head
     floor = min([0.0, *(link.value for link in links)])  # a biased estimate can be negative throughout
     spread = max((link.value - floor for link in links), default=1.0) or 1.0
     # A trace for each thickness, and not for each link: Plotly slows down with their number.
-    by_weight: dict[float, list[Link]] = {}
+    alike: dict[tuple[bool, float], list[Link]] = {}
     for link in reversed(links):
         weight = round(_THICKNESSES * (link.value - floor) / spread) / _THICKNESSES
-        by_weight.setdefault(weight, []).append(link)
+        alike.setdefault((link.style == "arrow", weight), []).append(link)
     traces = [
         trace
-        for weight, alike in by_weight.items()
-        for trace in _link_traces(channels, places, alike, weight, arrows, ring=head is None)
+        for key in sorted(alike)
+        for trace in _link_traces(channels, places, alike[key], key[1], ring=head is None)
     ]
     linked = {channel for link in links for channel in (link.source, link.target)}
     colours = [SEIZURE if c in highlighted else INK if c in linked else NEUTRAL for c in range(len(channels))]
@@ -61,7 +71,7 @@ def graph_figure(
             "line": {"color": PAPER, "width": 1},
         },
         text=plain_all(channels),
-        customdata=[["", "", name] for name in plain_all(channels)],
+        customdata=plain_all(channels),
         hovertemplate="%{text}<extra></extra>",
     )
     labelled = range(len(channels)) if len(channels) <= 128 else sorted(linked)
@@ -77,7 +87,7 @@ def graph_figure(
         shapes=[] if head is None else head_outline(),
         showlegend=False,
         margin={"l": 0, "r": 0, "t": 0, "b": 0},
-        meta={"click": {"source": 0, "target": 1, "channel": 2}},
+        meta={"click": {"channel": "customdata"}},
     )
 
 
@@ -110,8 +120,9 @@ def _ring_places(channels: Sequence[str]) -> Points:
 
 
 def _link_traces(
-    channels: Sequence[str], places: Points, links: list[Link], weight: float, arrows: bool, ring: bool
+    channels: Sequence[str], places: Points, links: list[Link], weight: float, ring: bool
 ) -> list[go.Scatter]:
+    arrows, colour = links[0].style == "arrow", LINK_COLOURS[links[0].style]
     size = 0.055 + 0.04 * weight if arrows else 0.0
     shafts, heads, hovers, names = [], [], [], []
     for link in links:
@@ -119,19 +130,18 @@ def _link_traces(
         curve = link_curve(places[link.source], end, _bend(places[link.source], end, arrows, ring))
         shaft = curve[: max(2, int((np.abs(curve - end) > 0.03 + 0.7 * size).sum()))]
         heading = (end - shaft[-1]) / abs(end - shaft[-1])
-        shafts += [*shaft, _BREAK]
-        heads += [*(end - heading * (0.03 + size * np.array([0, 1 + 0.42j, 1 - 0.42j, 0]))), _BREAK]
+        shafts += [*shaft, BREAK]
+        heads += [*(end - heading * (0.03 + size * np.array([0, 1 + 0.42j, 1 - 0.42j, 0]))), BREAK]
         hovers += [plain(link.hover)] * (len(shaft) + 1)
-        names += [plain_all([channels[link.source], channels[link.target]])] * (len(shaft) + 1)
+        names += [link.clicked(channels)] * (len(shaft) + 1)
 
     def trace(points: list[complex], **style: Any) -> go.Scatter:
         x, y = np.real(points).astype("float32"), np.imag(points).astype("float32")
         return go.Scatter(x=x, y=y, mode="lines", opacity=0.45 + 0.5 * weight, **style)
 
-    lines = trace(
-        shafts, line={"color": BLUE, "width": 1 + 3 * weight}, text=hovers, customdata=names, hoverinfo="text"
-    )
-    tips = trace(heads, line={"color": BLUE, "width": 0}, fill="toself", fillcolor=BLUE, hoverinfo="skip")
+    line = {"color": colour, "width": 1 + 3 * weight, "dash": "dot" if links[0].style == "untested" else "solid"}
+    lines = trace(shafts, line=line, text=hovers, customdata=names, hoverinfo="text", meta=LINK_CLICK)
+    tips = trace(heads, line={"color": colour, "width": 0}, fill="toself", fillcolor=colour, hoverinfo="skip")
     return [lines, tips] if arrows else [lines]
 
 

@@ -73,6 +73,9 @@ def register_panels(app: Dash, workspace: Workspace, panels: Mapping[str, Panel]
             message = explain_or_log(error, "A panel failed")
             message = message or "This could not be drawn. The server's log says why."
             drawing = Drawing(message=message, incomplete=isinstance(error, NotYetError))
+            if isinstance(error, NotYetError) and error.share_done is not None:
+                bar = html.Progress(value=str(error.share_done), max="1")
+                drawing = Drawing(content=html.Label([message, " ", bar], className="quiet"), incomplete=True)
         drawn = {
             "figure": drawing.figure,
             "headline": drawing.headline,

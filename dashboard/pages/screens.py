@@ -11,6 +11,7 @@ from dashboard.pages.lab.audit import AUDIT
 from dashboard.pages.lab.jobs import JOBS
 from dashboard.pages.lab.patient_bin import BIN
 from dashboard.pages.lab.projects import PROJECTS
+from dashboard.pages.network import NETWORK
 from dashboard.pages.onset.screen import ONSET
 from dashboard.pages.screen import Screen
 from dashboard.pages.seizures.screen import SEIZURES
@@ -22,6 +23,7 @@ SCREENS: tuple[Screen, ...] = (
     HOME,
     SUMMARY,
     ONSET,
+    NETWORK,
     TRACES,
     FLOW,
     AREAS,

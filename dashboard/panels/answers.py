@@ -6,6 +6,7 @@ from dataclasses import replace
 from compute.findings.questions.question import Answer, Question
 from compute.findings.questions.registry import QUESTIONS
 from dashboard.panels.choices import MEASURE_KEYS, PERIOD_KEYS
+from dashboard.panels.flow.links import await_rotations
 from dashboard.panels.panel import Drawing, Panel, Table
 from dashboard.services.view_state import ViewState
 
@@ -24,10 +25,10 @@ def answers_table(view: ViewState, found: Answers) -> Table:
 
 
 def draw_answers(view: ViewState) -> Drawing:
-    found = answers(view)
+    notes, found = await_rotations(view.changed(span="")), answers(view)
     untested = {row for row, answer in enumerate(found.values()) if not answer.is_tested}
     reading = "Shaded questions could not be tested, which is not the same as finding nothing." if untested else ""
-    return Drawing(table=replace(answers_table(view, found), highlighted=untested), reading=reading)
+    return Drawing(table=replace(answers_table(view, found), highlighted=untested), reading=reading, notes=notes)
 
 
 ANSWERS = Panel("answers", "What was and was not beyond chance", draw_answers, (*MEASURE_KEYS, *PERIOD_KEYS))

@@ -12,6 +12,10 @@ UNTESTED_AGAINST_BIAS = (
     "This analysis has no baseline, so its values are untested against bias: a channel's own waveform can pass "
     "for flow."
 )
+SCALP = (
+    "This is scalp EEG. Neighbouring electrodes see the same sources, and muscle and movement add flow "
+    "of their own, so even the side of the strongest flow often differs from the side of onset."
+)
 _NOT_FLOW = {
     "estimate": "These are the values as estimated, as the papers have them. Much of each is bias from the channel's "
     "own waveform. Verdicts are still about flow, unless they say otherwise.",
@@ -29,10 +33,7 @@ def cautions(view: ViewState) -> list[str]:
     if bad := view.analysis.bad_onset_channels:
         notes.append(f"Marked bad, and so not counted among the onset channels: {listed(bad)}.")
     if is_scalp(record.channels):
-        notes.append(
-            "This is scalp EEG. Neighbouring electrodes see the same sources, and muscle and movement add flow "
-            "of their own, so even the side of the strongest flow often differs from the side of onset."
-        )
+        notes.append(SCALP)
     if view.analysis.plan.window_samples < FEWEST_RELIABLE_SAMPLES and record.output.is_flow:
         notes.append(too_few_samples(view.analysis.plan.window_samples))
     if view.output.roles[0] == "active":

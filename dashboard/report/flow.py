@@ -1,12 +1,11 @@
 """Flow over the stay. A panel is printed only if this patient's data give it something to say."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from compute.findings.questions.areas import AREAS
 from compute.findings.questions.drop import DROP
 from compute.findings.questions.hemispheres import HEMISPHERES
-from compute.findings.questions.links import LINKS
 from compute.findings.questions.precursors import PRECURSORS
 from compute.findings.questions.ranking import RANKING
 from compute.findings.rows import Finding, passing, tested
@@ -47,15 +46,11 @@ class FlowChapter:
             document.chapter("Flow over the stay")
             document.text(f"{view.output.label}. {describe_periods(view)}", text.SMALL)
             document.figures({f"{chosen_flow(view).label} over time": self._drawn(HEATMAP)})
-            pairs = {MATRIX.title: self._drawn(MATRIX), GRAPH.title: self._drawn(GRAPH, **self._link_filter())}
+            pairs = {MATRIX.title: self._drawn(MATRIX), GRAPH.title: self._drawn(GRAPH)}
             document.figures(pairs, tallest=_TALLEST_PAIRS)
         self._write_rankings()
         self._write_areas()
         self._write_seizures()
-
-    def _link_filter(self) -> Mapping[str, str]:
-        """The graph keeps to the links that beat chance, if there are any."""
-        return {"surviving": "1"} if any(row.significant for row in self._findings[LINKS].rows) else {}
 
     def _write_rankings(self) -> None:
         """A period too short for a test has its leaders in the table, and no figure."""

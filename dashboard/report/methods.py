@@ -3,6 +3,7 @@
 import platform
 from importlib import metadata
 
+from compute.findings.network.summary import NETWORK_METHOD
 from compute.findings.onset.recruitment import DEVIATIONS, REFERENCE_END
 from compute.findings.questions.areas import AREAS
 from compute.findings.questions.hemispheres import HEMISPHERES
@@ -55,6 +56,9 @@ def _write_procedures(document: Document, view: ViewState, onsets: Onsets, findi
     if onsets:
         document.section("Onset")
         document.text(_onset_methods(view, onsets), text.SMALL)
+    if view.seizures:
+        document.section("Networks")
+        document.text(NETWORK_METHOD, text.SMALL)
     if findings:
         document.section("Flow")
         document.text(_flow_methods(view), text.SMALL)
@@ -98,7 +102,7 @@ def _onset_methods(view: ViewState, onsets: Onsets) -> str:
         f"{state.detector.bias:g}, threshold {state.detector.threshold:g}); fragility (Li et al. 2021, Nature "
         "Neuroscience 24, 1465); and outflow of transfer entropy as estimated. That outflow marks seizing tissue and "
         "is no proof of flow, so its baseline, the same with the source reversed in time, stands beside it. The "
-        "map's arrows are the estimate less that baseline. Neither ranks nor arrows are tested against chance."
+        "ranks are not tested against chance."
     )
 
 

@@ -5,6 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
+from compute.findings.network.summary import unalike_warning
 from compute.findings.onset.across import across_seizures
 from compute.findings.onset.summary import caution, sentences
 from compute.words import counted, in_words, listed
@@ -12,6 +13,8 @@ from dashboard.panels.answers import ANSWERS, Answers, answers_table
 from dashboard.panels.cautions import cautions
 from dashboard.panels.choices import seizures_covered
 from dashboard.panels.flow.channels import HEATMAP
+from dashboard.panels.network.frames import FRAMES, network_headline
+from dashboard.panels.network.state import NetworkView
 from dashboard.panels.onset.markers import ACROSS
 from dashboard.panels.onset.start import EEG
 from dashboard.report import facts, text
@@ -26,7 +29,9 @@ _MOST_SEIZURES_IN_FULL = 3
 _EEG_HEIGHT, _TALLEST_COMPARISON = 290.0, 170.0
 
 
-def write_summary(document: Document, view: ViewState, onsets: Onsets, findings: Answers, comment: str) -> None:
+def write_summary(
+    document: Document, view: ViewState, onsets: Onsets, network: NetworkView | None, findings: Answers, comment: str
+) -> None:
     patient = view.patient
     with document.one_page():
         document.chapter(patient.code, style=text.TITLE)
@@ -37,6 +42,10 @@ def write_summary(document: Document, view: ViewState, onsets: Onsets, findings:
         _write_lists(document, view, onsets)
         _write_onsets(document, view, onsets)
         _write_picture(document, view, onsets, bool(findings))
+        if network:
+            document.section(FRAMES.title)
+            document.text(network_headline(network))
+            document.text(unalike_warning(network.network), text.CAUTION)
         document.section(ANSWERS.title)
         if findings:
             document.table(answers_table(view, {each: answer for each, answer in findings.items() if answer.is_tested}))

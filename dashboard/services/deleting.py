@@ -18,6 +18,7 @@ from compute.files.formats.common.read_cache import close_readers
 from compute.jobs.analysis.plan import Plan
 from compute.jobs.analysis.result import chunk_path, recipe_folder, result_folder
 from compute.jobs.job import chunks_folder
+from compute.jobs.rotations.plan import rotations_folder
 from dashboard.catalog.tables import AnalysisRow, LeftoverRow, RecordingRow
 from dashboard.catalog.visibility import reaching
 from dashboard.services.workspace import Workspace
@@ -45,8 +46,9 @@ class Deletion:
         self.session.delete(row)
 
     def take_analysis(self, row: AnalysisRow, keep_chunks: bool = False) -> None:
-        parts = () if keep_chunks else Plan.model_validate_json(row.plan).parts
-        self._list(result_folder(_WITHIN, row.key), *(recipe_folder(_WITHIN, part) for part in parts))
+        self._list(result_folder(_WITHIN, row.key))
+        for part in () if keep_chunks else Plan.model_validate_json(row.plan).parts:
+            self._list(recipe_folder(_WITHIN, part), rotations_folder(_WITHIN, part, row.patient_id, "analysis"))
         self.analysis_ids.append(row.id)
         self.session.delete(row)
 
@@ -71,7 +73,9 @@ def deleting(
         if erasing:
             workspace.catalog.empty_log()
         for analysis_id in deletion.analysis_ids:
-            workspace.scheduler.cancel(analysis_id, wait=True)
+            tests = [job for job in workspace.scheduler.jobs_of(patient_id) if str(job).startswith(f"{analysis_id}/")]
+            for job_id in (analysis_id, *tests):
+                workspace.scheduler.cancel(job_id, wait=True)
         cancel_jobs(workspace, patient_id, deletion.digests)
         workspace.memo.clear()
     remove_leftovers(workspace)

@@ -60,10 +60,19 @@ class RotationTest:
         scheduler.submit(self._id(job), job, go_on, granted, self.eeg.patient.id)
         return self._id(job)
 
-    def wait(self, priority: Priority, patience: float = math.inf) -> None:
-        """Until it is stored or has failed."""
-        while job_id := self.request(priority):
+    def complete(self, priority: Priority, patience: float = math.inf) -> None:
+        """Wait until it is stored, or has failed once more."""
+        job_id = self.request(priority, retry=True)
+        while job_id:
             self.eeg.workspace.scheduler.wait(job_id, patience)
+            job_id = self.request(priority)
+
+    def stop_others(self) -> None:
+        """Cancel the other tests of its group."""
+        job, scheduler = self._unfinished(), self.eeg.workspace.scheduler
+        for job_id, other in scheduler.jobs_of(self.eeg.patient.id).items():
+            if job and str(job_id).startswith(self.group) and other.plan.windows != job.plan.windows:
+                scheduler.cancel(job_id)
 
     def rotated(self, output: Output) -> Rotated:
         """Less today's bad channels and artefact spans."""

@@ -61,6 +61,10 @@ class NothingToShowError(InputError):
 class NotYetError(NothingToShowError):
     """A job is still at work on it, so a screen asks for the panel again."""
 
+    def __init__(self, message: str, share_done: float | None = None) -> None:
+        super().__init__(message)
+        self.share_done = share_done
+
 
 @dataclass(frozen=True)
 class ViewState:

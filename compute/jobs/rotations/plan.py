@@ -83,9 +83,13 @@ class RotationPlan(Frozen):
         whole = nominal_seconds(self.estimator, parameters, self.channels, self.window_samples, Controls(test=test))
         return whole * min(2, 20 * len(self.pairs) / self.channels**2) if self.pairs else whole
 
-    def path(self, data_folder: Path, window: Window) -> Path:
+    def place(self, data_folder: Path, window: Window) -> Path:
+        """How the paths of all a window's chunks begin."""
         folder = rotations_folder(data_folder, self.parts[window.part], self.owner, self.purpose)
-        return folder / f"{window.segment}-{window.start}-{self._variant}.npz"
+        return folder / f"{window.segment}-{window.start}"
+
+    def path(self, data_folder: Path, window: Window) -> Path:
+        return Path(f"{self.place(data_folder, window)}-{self._variant}.npz")
 
     @cached_property
     def _variant(self) -> int:

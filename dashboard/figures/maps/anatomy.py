@@ -24,24 +24,25 @@ _VIEWS = (
 """Each with the coordinates that run across and up, and the names of its two sides."""
 
 
-def contact_map(channels: Sequence[str], layout: Layout) -> ContactMap:
+def contact_map(channels: Sequence[str], layout: Layout, width: float = WIDTH, height: float = HEIGHT) -> ContactMap:
     """The best that is known of where the channels lie. Every channel is on it."""
     positions = channel_positions(channels, layout)
     on_scalp = [c for c, name in enumerate(channels) if scalp_position(name)] if is_scalp(channels) else []
     if positions and not on_scalp:
-        drawn, corner = _three_views(channels, positions), complex(_VIEW, -_VIEW - 20)
+        drawn = _three_views(channels, positions, width)
+        corner = complex(_VIEW, -_VIEW - 20) if width >= 2 * _VIEW else complex(0, -drawn.height)
     elif on_scalp:
-        drawn = _scalp(channels, on_scalp)
+        drawn = _scalp(channels, on_scalp, width, min(height, width))
         corner = complex(0, -drawn.height)
     else:
-        return schematic(channels, range(len(channels)), layout.grids, WIDTH, HEIGHT)
+        return schematic(channels, range(len(channels)), layout.grids, width, height)
     placed = {disc.channel for disc in drawn.discs}
     others = [channel for channel in range(len(channels)) if channel not in placed]
     if not others:
         return drawn
     if len(others) > 24:
         corner = complex(0, -drawn.height)
-    width = WIDTH - corner.real
+    width -= corner.real
     title = ContactMap(captions=[Caption("With no position", complex(width / 2, -10), quiet=True)])
     return drawn.beside(title.beside(schematic(channels, others, layout.grids, width, 120), -24j), corner)
 
@@ -76,7 +77,7 @@ def _inner_skull() -> Floats:
     return np.asarray(1000 * mne.read_bem_surfaces(path, verbose="error")[0]["rr"])
 
 
-def _three_views(channels: Sequence[str], positions: Mapping[int, Floats]) -> ContactMap:
+def _three_views(channels: Sequence[str], positions: Mapping[int, Floats], width: float) -> ContactMap:
     from scipy.spatial import ConvexHull
 
     points = np.array(list(positions.values()))
@@ -89,7 +90,7 @@ def _three_views(channels: Sequence[str], positions: Mapping[int, Floats]) -> Co
         across, up = (scale * (xyz - middle))[:, axes].T
         return np.asarray(across + 1j * up + complex(_VIEW / 2, -_VIEW / 2 - 8))
 
-    whole = ContactMap()
+    whole, across = ContactMap(), int(width // _VIEW)
     for view, (title, axes, sides) in enumerate(_VIEWS):
         places = dict(zip(positions, projected(points, axes).tolist(), strict=True))
         captions = [
@@ -103,7 +104,8 @@ def _three_views(channels: Sequence[str], positions: Mapping[int, Floats]) -> Co
             corners = ConvexHull(_inner_skull()[:, axes]).vertices
             lines.append(projected(_inner_skull()[[*corners, corners[0]]], axes))
         discs = [Disc(channel, place, 9, view=view) for channel, place in places.items()]
-        whole = whole.beside(ContactMap(discs, captions, lines, _VIEW), _VIEW * complex(view % 2, -(view // 2)))
+        corner = width % _VIEW / 2 + _VIEW * complex(view % across, -(view // across))
+        whole = whole.beside(ContactMap(discs, captions, lines, _VIEW), corner)
     return whole
 
 
@@ -123,15 +125,15 @@ def _group_names(channels: Sequence[str], places: Mapping[int, complex]) -> list
     return captions
 
 
-def _scalp(channels: Sequence[str], wanted: list[int]) -> ContactMap:
-    radius, centre = 0.46 * HEIGHT, complex(WIDTH / 2, -0.53 * HEIGHT)
+def _scalp(channels: Sequence[str], wanted: list[int], width: float, height: float) -> ContactMap:
+    radius, centre = 0.46 * height, complex(width / 2, -0.53 * height)
     names = [channels[channel] for channel in wanted]
-    size, type_size = (20, 10) if len(wanted) <= 32 else (13, 9)
+    size, type_size = (20, 10) if len(wanted) <= 32 and height >= HEIGHT else (13, 9)
     places = centre + radius * head_places(names)
-    spots = centre + label_places(names, places - centre, type_size, size / 2, WIDTH / 2)
+    spots = centre + label_places(names, places - centre, type_size, size / 2, width / 2)
     circle = np.exp(1j * np.linspace(0, 2 * np.pi, 73))
     nose = np.array([-0.12 + 0.993j, 1.12j, 0.12 + 0.993j])
     captions = [Caption(name, spot, size=type_size) for name, spot in zip(names, spots.tolist(), strict=True)]
     captions += [Caption(side, centre + radius * complex(x, 0.95), quiet=True) for side, x in _SIDES]
     discs = [Disc(channel, place, size, view=0) for channel, place in zip(wanted, places.tolist(), strict=True)]
-    return ContactMap(discs, captions, [centre + radius * circle, centre + radius * nose], HEIGHT + 10)
+    return ContactMap(discs, captions, [centre + radius * circle, centre + radius * nose], height + 10)

@@ -1,6 +1,5 @@
-"""A map of contacts as a figure: discs on one colour scale, arrows between them, and frames for a player."""
+"""A map of contacts as a figure: discs on one colour scale, and frames for a player."""
 
-import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,26 +9,14 @@ import plotly.graph_objects as go
 from plotly.colors import hex_to_rgb
 
 from compute.arrays import Floats
-from compute.findings.onset.flow import FlowLink
-from dashboard.figures.graph import link_curve
+from dashboard.figures.graph import BREAK
 from dashboard.figures.maps.model import WIDTH, ContactMap, Disc
-from dashboard.figures.style import INK, NEUTRAL, ORANGE, PAPER, SEIZURE, new_figure, plain, plain_all
+from dashboard.figures.style import INK, NEUTRAL, PAPER, SEIZURE, new_figure, plain, plain_all
 
 _DARK_TYPE, _LIGHT_TYPE = "#1b222b", "#ffffff"
 """For type on coloured discs, which are the same in both themes."""
-_LINK_WIDTHS = (1.4, 2.4, 3.6)
-_BREAK = complex(math.nan, math.nan)
 
 Trace = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class MapFrame:
-    values: Floats
-    """For each channel. NaN draws it in the `blank` colour."""
-    links: Sequence[FlowLink] = ()
-    strongest_link: float = 1.0
-    """The flow that is drawn thickest."""
 
 
 @dataclass(frozen=True)
@@ -42,17 +29,20 @@ class MapStyle:
 def map_figure(
     contacts: ContactMap,
     channels: Sequence[str],
-    frame: MapFrame,
+    values: Floats,
     style: MapStyle,
     hovers: Sequence[str],
     ringed: Collection[int] = (),
-    frames: Mapping[str, MapFrame] | None = None,
+    frames: Mapping[str, Floats] | None = None,
 ) -> go.Figure:
-    """`frames`, by their captions, go into the layout's `meta` for assets/shell/player.js."""
+    """A NaN among the channels' `values` is blank.
+
+    `frames`, by their captions, go into the layout's `meta` for assets/shell/player.js.
+    """
     # Where discs overlap, the one furthest along the colour scale lies on top.
-    darkness = np.nan_to_num(-_lightness(_colours(frame.values, style)), nan=-np.inf)
+    darkness = np.nan_to_num(-_lightness(_colours(values, style)), nan=-np.inf)
     discs = sorted(contacts.discs, key=lambda disc: float(darkness[disc.channel]))
-    lines = [point for line in contacts.lines for point in (*line, _BREAK)]
+    lines = [point for line in contacts.lines for point in (*line, BREAK)]
     rings = [disc for disc in discs if disc.channel in ringed]
     ring_marker = {
         "size": _sizes([disc.size + 7 for disc in rings]),
@@ -66,7 +56,7 @@ def map_figure(
         _scatter(lines, "lines", line={"color": NEUTRAL, "width": 1}),
         _scatter([disc.place for disc in rings], "markers", marker=ring_marker),
     ]
-    changing = _frame_traces(discs, frame, style)
+    changing = _frame_traces(discs, values, style)
     changing[0] |= {
         "customdata": plain_all(channels[disc.channel] for disc in discs),
         "hovertext": plain_all(hovers[disc.channel] for disc in discs),
@@ -74,7 +64,7 @@ def map_figure(
     }
     meta: dict[str, Any] = {"click": {"channel": "customdata"}}
     if frames:
-        steps = [_frame_traces(discs, each, style) for each in (*frames.values(), frame)]
+        steps = [_frame_traces(discs, each, style) for each in (*frames.values(), values)]
         meta["player"] = {"captions": list(frames), "firstTrace": len(still), "frames": _differences(steps)}
     height = max(contacts.height, 170)
     return new_figure(
@@ -120,9 +110,9 @@ def _lightness(colours: Floats) -> Floats:
     return np.asarray(colours @ np.array([0.3, 0.59, 0.11]) / 255)
 
 
-def _frame_traces(discs: Sequence[Disc], frame: MapFrame, style: MapStyle) -> list[Trace]:
-    """The discs, the arrows, and the discs' numbers in a type that stands out on each."""
-    colours = _colours(frame.values, style)[[disc.channel for disc in discs]]
+def _frame_traces(discs: Sequence[Disc], values: Floats, style: MapStyle) -> list[Trace]:
+    """The discs, and their numbers in a type that stands out on each."""
+    colours = _colours(values, style)[[disc.channel for disc in discs]]
     fills = [style.blank if np.isnan(rgb[0]) else "#" + bytes(rgb.round().astype(np.uint8)).hex() for rgb in colours]
     blank_type = INK if style.blank == PAPER else _DARK_TYPE
     types = [
@@ -142,40 +132,7 @@ def _frame_traces(discs: Sequence[Disc], frame: MapFrame, style: MapStyle) -> li
         )
         for colour in (INK, _DARK_TYPE, _LIGHT_TYPE)
     ]
-    return [_scatter(places, "markers", marker=marker), *_arrows(discs, frame.links, frame.strongest_link), *numbers]
-
-
-def _arrows(discs: Sequence[Disc], links: Sequence[FlowLink], strongest: float) -> list[Trace]:
-    """A trace for each width, and one for all the heads."""
-    shafts: list[list[complex]] = [[] for _ in _LINK_WIDTHS]
-    heads: list[complex] = []
-    for link in links:
-        weight = min(int(len(_LINK_WIDTHS) * link.bits / strongest), len(_LINK_WIDTHS) - 1)
-        for start, end in _disc_pairs(discs, link):
-            curve, size = link_curve(start.place, end.place, _bend(start, end)), 7 + 2 * weight
-            clear = curve[(abs(curve - start.place) > start.size / 2) & (abs(curve - end.place) > end.size / 2)]
-            if len(clear) > 1:
-                heading = (clear[-1] - clear[-2]) / abs(clear[-1] - clear[-2])
-                shaft = clear[abs(clear - clear[-1]) > 0.6 * size]
-                shafts[weight] += [*shaft[:-1:4], *shaft[-1:], _BREAK]
-                heads += [*(clear[-1] - heading * size * np.array([0, 1 + 0.5j, 1 - 0.5j, 0])), _BREAK]
-    return [
-        *(_scatter(s, "lines", line={"color": ORANGE, "width": w}) for s, w in zip(shafts, _LINK_WIDTHS, strict=True)),
-        _scatter(heads, "lines", line={"color": ORANGE, "width": 0}, fill="toself", fillcolor=ORANGE),
-    ]
-
-
-def _bend(start: Disc, end: Disc) -> complex:
-    """To the link's own right, which keeps a pair's two directions apart, and far enough to clear discs between."""
-    along = end.place - start.place
-    return -1j * along * min(0.45, max(0.14, 1.6 * start.size / (abs(along) or 1)))
-
-
-def _disc_pairs(discs: Sequence[Disc], link: FlowLink) -> list[tuple[Disc, Disc]]:
-    """A link's two ends in each view. With an end that is in no view, it is drawn once."""
-    starts, ends = ([disc for disc in discs if disc.channel == channel] for channel in (link.source, link.target))
-    pairs = [(start, end) for start in starts for end in ends if start.view == end.view]
-    return pairs or [(starts[-1], ends[-1])]
+    return [_scatter(places, "markers", marker=marker), *numbers]
 
 
 def _differences(frames: list[list[Trace]]) -> list[list[Trace]]:

@@ -109,5 +109,5 @@ def link_controls(view: ViewState) -> list[Component]:
     if len(pair_views(view)) > 1:
         controls.append(segments(view, "pairs", "Pairs", pair_views(view), default=usual_pair_view(view)))
     if view.output.is_flow and (view.record.baseline is not None or view.record.test):
-        controls.append(select(view, "surviving", "Links", link_filters(view), width=250))
+        controls.append(select(view, "surviving", "Matrix", link_filters(view), width=160))
     return controls

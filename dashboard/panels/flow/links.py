@@ -1,5 +1,6 @@
 """Flow by pair over the selected span: the matrix, the graph of the strongest links, and a model's true links."""
 
+import time
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,21 +8,26 @@ import numpy as np
 from compute.arrays import Bools, Floats
 from compute.errors import InputError
 from compute.estimators.contract import Kind, Output
-from compute.findings.channel_flow import mean_matrix, require_strength, strongest_links
-from compute.findings.links.rule import LEVEL
-from compute.findings.links.stored import surviving_links
+from compute.findings.areas.flow import require_pairs
+from compute.findings.channel_flow import mean_matrix, strongest_links
+from compute.findings.links.rule import LEVEL, Links, why_no_direction
+from compute.findings.links.wording import Pair, arrows_and_lines, pair_name
 from compute.findings.mixing import mixing_warnings
-from compute.findings.questions.links import LINKS
-from compute.findings.wording import about_zero, link_name, net_label, values_title
+from compute.findings.questions.links import LINKS, when_held
+from compute.findings.reference import SHARING
+from compute.findings.wording import about_zero, net_label, values_title
 from compute.jobs.samples.windows import sample_windows
-from dashboard.figures.graph import Link, graph_figure
+from dashboard.figures.graph import Link, LinkStyle, graph_figure
 from dashboard.figures.heatmaps import matrix_figure
 from dashboard.panels.flow.channels import of_selection, require_values
 from dashboard.panels.panel import Drawing, Panel, Table, matrix_table
-from dashboard.services.view_state import NothingToShowError, ViewState
+from dashboard.services.view_state import NothingToShowError, NotYetError, ViewState
 
 LINK_COUNTS = (5, 10, 20, 50, 100)
 USUAL_LINKS = 20
+_PATIENCE = 1.0
+"""Seconds for which a panel waits for a test, rather than be drawn empty and then again."""
+_STYLES = {"arrow": "directed", "line": "coupled", "untested": "not tested"}
 TIME_REVERSAL = (
     "A direction counts only if it changes when the EEG is played backwards. That guards against one source being "
     "seen at two electrodes, through the skull or a shared reference, and passing for flow."
@@ -50,10 +56,22 @@ def usual_pair_view(view: ViewState) -> str:
 
 
 def link_filters(view: ViewState) -> dict[str, str]:
-    filters = {"0": "All links", "1": "Only those beyond chance"}
-    if view.record.time_reversed is not None:
-        filters["direction"] = "Only those whose direction holds too"
-    return filters
+    filters = {"0": "All pairs", "1": "Only the coupled"}
+    return filters | {"direction": "Only the directed"} if view.output.is_directed else filters
+
+
+def await_rotations(view: ViewState) -> list[str]:
+    """Have a clip's rotation test computed, and raise `NotYetError` meanwhile. Gives a note if it cannot be had."""
+    test, scheduler = view.rotation_test, view.workspace.scheduler
+    if test is None or view.output not in test.plan.outputs:
+        return []
+    if view.span:
+        test.stop_others()
+    deadline = time.monotonic() + _PATIENCE
+    while not scheduler.runner.outage and (job_id := test.request()):
+        if any(time.monotonic() > deadline for _ in scheduler.follow(job_id)):
+            raise NotYetError("The links of this span are being tested…", test.share_done)
+    return [] if test.is_stored else ["The rotation test, which suits so short a span, could not be computed."]
 
 
 def _pairs(view: ViewState) -> _Pairs:
@@ -84,17 +102,24 @@ def _kept_links(view: ViewState) -> tuple[Bools, str, tuple[str, ...]]:
     chosen = view.choice("surviving", list(link_filters(view)))
     if chosen == "0" or not view.output.is_flow:
         return everything, "", ()
-    try:
-        links = surviving_links(view.subject.selected)
-    except InputError as reason:
-        return everything, "", (f"All links are shown. {reason}",)
-    if not links.could_pass:
-        return everything, "", ("All links are shown.", *links.notes)
-    against = links.against
-    rule = f" Only links that beat {against} over {links.windows} windows, with {LEVEL:.0%} false discoveries allowed."
+    if isinstance(links := _tested_links(view), str):
+        return everything, "", (f"All pairs are shown. {links}",)
+    rule = f" Only pairs that beat {links.against} over {links.windows} windows; {LEVEL:.0%} may be false."
     if chosen == "direction" and links.direction_p is not None:
-        return links.coupled & (links.direction_p <= LEVEL), f"{rule} {TIME_REVERSAL}", links.notes
-    return links.coupled, rule, links.notes
+        return links.directed, f"{rule} {TIME_REVERSAL}", links.notes
+    return links.coupled, rule, (*links.notes, *([why_no_direction(view.record)] if chosen == "direction" else []))
+
+
+def _tested_links(view: ViewState) -> Links | str:
+    """Of the selected span, or why there are none."""
+    if view.analysis.row.state == "running":
+        return "They are tested when the analysis ends."
+    await_rotations(view)
+    try:
+        links = view.subject.links
+    except InputError:
+        return LINKS.ask(view.subject).sentence
+    return links if links.is_tested else " ".join(links.notes) or LINKS.too_little
 
 
 def named_pair(view: ViewState) -> tuple[int, int] | None:
@@ -118,40 +143,50 @@ def draw_matrix(view: ViewState) -> Drawing:
 
 
 def draw_graph(view: ViewState) -> Drawing:
-    require_strength(view.output)
-    pairs, channels, unit = _pairs(view), view.record.channels, view.output.unit
-    output, links, rows = pairs.output, [], []
-    # Flow at or below zero is no link at all.
-    matrix = np.where(pairs.matrix > 0, pairs.matrix, np.nan) if view.record.shown == "flow" else pairs.matrix
-    for source, target in strongest_links(matrix, output.kind, int(view.number("links", USUAL_LINKS, 1, 100))):
-        value, name = float(matrix[source, target]), link_name(output, channels[source], channels[target])
-        links.append(Link(source, target, value, f"{name}: {value:.3g} {unit}"))
-        rows.append((channels[source], channels[target], value))
-    arrows = output.kind is not Kind.SYMMETRIC
-    if not links:
-        reading = "No link beats chance in this span." if pairs.rule else "No pair is linked in this span."
+    """What the verdict says, whichever values are shown."""
+    require_pairs(record := view.subject.selected.showing("flow"))
+    flow, unit, most = mean_matrix(record), view.output.unit, int(view.number("links", USUAL_LINKS, 1, 100))
+    require_values(view, flow)
+    strength = np.fmax(flow, flow.T)
+    styles: dict[Pair, LinkStyle]
+    if isinstance(tested := _tested_links(view), str):
+        styles = dict.fromkeys(strongest_links(strength, Kind.SYMMETRIC, most), "untested")
+        reading, notes = "Dotted lines join the strongest pairs, and may be chance.", [tested]
     else:
-        ends = "from active to passive" if output.roles[0] == "active" else "from source to target"
-        sizes = f"The {len(links)} strongest, {links[-1].value:.2g} to" if len(links) > 1 else "The only one,"
-        reading = (
-            f"{sizes} {links[0].value:.2g} {unit}".rstrip()
-            + f"; thicker is stronger, {f'and arrows point {ends}' if arrows else 'with no direction'}."
-            + (pairs.rule or " The strongest may still be chance.")
-        )
+        arrows, lines = arrows_and_lines(tested, flow)
+        styles = {**dict.fromkeys(arrows, "arrow"), **dict.fromkeys(lines, "line")}
+        reading, notes = _graph_reading(view, len(styles), most), [*tested.notes, *(_mixing(view) if lines else ())]
+    links, rows = [], []
+    for pair, style in list(styles.items())[:most]:
+        value = float((flow if style == "arrow" else strength)[pair])
+        held = "" if style == "untested" else when_held(view.subject, pair)
+        hover = f"{pair_name(record, pair, style == 'arrow')}: {value:.3g} {unit} {held}".strip()
+        start = None if isinstance(tested, str) or not held else tested.held[pair][0][0]
+        links.append(Link(*pair, value, hover, style, start))
+        rows.append((*(record.channels[channel] for channel in pair), value, _STYLES[style], held or None))
     reading += " Onset channels are red." if view.subject.onset_channels else ""
-    figure = of_selection(view, graph_figure(channels, links, arrows, view.subject.onset_channels))
-    table = Table([*output.roles, output.label], rows)
-    return Drawing(figure, table, reading=reading, notes=_mixing(view) if pairs.rule else ())
+    figure = of_selection(view, graph_figure(record.channels, links, view.subject.onset_channels))
+    montage = view.analysis.plan.settings.montage
+    figure.layout.meta = {**figure.layout.meta, "montage": montage if isinstance(montage, str) else montage.name}
+    table = Table([*view.output.roles, view.output.label, "link", "held"], rows)
+    return Drawing(figure, table, reading=reading, notes=notes)
+
+
+def _graph_reading(view: ViewState, found: int, most: int) -> str:
+    if not found:
+        return "No two channels are coupled beyond chance in this span."
+    ends = "from active to passive" if view.output.roles[0] == "active" else "from source to target"
+    reading = f"An orange arrow is directed, {ends}; a blue line is only coupled. Thicker is more flow."
+    reading += f" The first {most} of {found:,}, arrows before lines." if found > most else ""
+    return f"{reading} {SHARING}" if view.record.reference.sharing else reading
 
 
 def draw_verdict(view: ViewState) -> Drawing:
-    """Over the whole analysis, so that it is worked out once."""
     if not view.output.is_flow or view.analysis.row.state == "running":
         return Drawing()
-    verdict = view.remembered("links", lambda: LINKS.ask(view.subject).sentence)
-    return Drawing(
-        headline=verdict, reading="This is of the whole analysis, not the selected span." if view.span else ""
-    )
+    notes = await_rotations(view)
+    verdict = view.remembered(("links", view.span, bool(notes)), lambda: LINKS.ask(view.subject).sentence)
+    return Drawing(headline=verdict, notes=notes)
 
 
 def _mixing(view: ViewState) -> list[str]:
@@ -168,13 +203,13 @@ def draw_true_links(view: ViewState) -> Drawing:
     rows.sort(key=lambda link: -link[2])
     links = [Link(channels.index(s), channels.index(t), value, f"{s} → {t}: {value:.3g}") for s, t, value in rows]
     reading = "The couplings that were put into the simulation, averaged over the recording; thicker is stronger."
-    figure = graph_figure(channels, links, True, view.subject.onset_channels)
+    figure = graph_figure(channels, links, view.subject.onset_channels)
     return Drawing(figure, Table(["from", "to", "coupling"], rows), reading=reading)
 
 
 MATRIX = Panel(
     "matrix", "Every pair", draw_matrix, ("span", "surviving", "pairs", "source", "target"), follows_progress=True
 )
-GRAPH = Panel("graph", "Strongest links", draw_graph, ("span", "surviving", "pairs", "links"), follows_progress=True)
+GRAPH = Panel("graph", "Strongest links", draw_graph, ("span", "links"), follows_progress=True)
 TRUE_LINKS = Panel("wiring", "True links", draw_true_links)
 LINKS_VERDICT = Panel("links-verdict", "", draw_verdict, ("span",))

@@ -12,7 +12,7 @@ from compute.findings.areas.layout import grid_places
 from compute.findings.channel_flow import channel_flow, valid_mean
 from compute.findings.wording import about_zero, colour_key, values_title
 from dashboard.figures.maps.anatomy import contact_map
-from dashboard.figures.maps.drawing import MapFrame, MapStyle, map_figure
+from dashboard.figures.maps.drawing import MapStyle, map_figure
 from dashboard.figures.style import MISSING, colour_range, leading_to
 from dashboard.panels.choices import MEASURE_KEYS, PERIOD_KEYS, chosen_flow, chosen_period, in_chosen_period
 from dashboard.panels.focus.pooling import period_pooled
@@ -40,7 +40,7 @@ def _map(view: ViewState, values: Floats, title: str, reading: str, signed: bool
     scale = colour_range(values, signed, title, from_zero=view.record.shown == "flow")
     hovers = [f"{name}: {cell_text(value)}" for name, value in zip(channels, values.tolist(), strict=True)]
     contacts = contact_map(channels, view.patient.layout_in_use)
-    figure = map_figure(contacts, channels, MapFrame(values), MapStyle(scale, blank=MISSING), hovers, onsets)
+    figure = map_figure(contacts, channels, values, MapStyle(scale, blank=MISSING), hovers, onsets)
     reading = f"{period_pooled(view, chosen_period(view))}. {reading}"
     if onsets:
         reading += " Red rings are the marked onset channels."

@@ -108,7 +108,7 @@ def _picture(state: OnsetView, onset: Onset, measure: str) -> _Picture | None:
         f"Darker sends more to the other channels: transfer entropy less its baseline, in "
         f"{windows.length:g} s windows. The scale is trimmed."
     )
-    return None if flow is None else _Picture(windows, flow.outflow, "Outflow (bits)", reading)
+    return None if flow is None else _Picture(windows, flow, "Outflow (bits)", reading)
 
 
 def _rise(onset: Onset, fast: bool) -> _Picture:

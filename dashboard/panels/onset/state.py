@@ -4,8 +4,9 @@ import time
 from dataclasses import dataclass
 from functools import cached_property
 
+from compute.arrays import Floats
 from compute.findings.onset.epileptogenicity import Detector
-from compute.findings.onset.flow import OnsetFlow, onset_flow
+from compute.findings.onset.flow import onset_flow
 from compute.findings.onset.markers import Onset
 from compute.findings.onset.summary import NOT_TIMED
 from compute.jobs.scheduler import Priority
@@ -81,7 +82,7 @@ class OnsetView:
             raise self.missing()
         return self.readable_onset
 
-    def flow(self, onset: Onset) -> OnsetFlow | None:
+    def flow(self, onset: Onset) -> Floats | None:
         if not onset.result.is_stored("flow"):
             return None
         key = ("onset flow", onset.plan.recipe, onset.review.end, onset.review.artefacts)

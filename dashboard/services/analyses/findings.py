@@ -19,6 +19,7 @@ from compute.jobs.analysis.plan import LINE_LENGTH
 from dashboard.catalog.cohort.participants import labels_by_patient
 from dashboard.services.analyses.analysis import Analysis
 from dashboard.services.analyses.choosing import latest_analysis
+from dashboard.services.networks import patient_networks
 from dashboard.services.onsets import patient_onsets
 from dashboard.services.patient import Patient, load_patient
 from dashboard.services.view_state import ViewState
@@ -56,9 +57,10 @@ def marker_findings(workspace: Workspace, patient: Patient) -> list[Finding]:
 
 
 def patient_findings(workspace: Workspace, patient: Patient, choose: Choice = latest_analysis) -> list[Finding]:
-    """Those of the chosen analysis, if there is one, and of the onsets that are computed."""
+    """Those of the chosen analysis, if there is one, and of the onsets and networks that are computed."""
     analysis = choose(workspace, patient)
-    return [*(analysis_findings(analysis) if analysis else ()), *marker_findings(workspace, patient)]
+    rows = analysis_findings(analysis) if analysis else []
+    return [*rows, *marker_findings(workspace, patient), *patient_networks(workspace, patient).rows()]
 
 
 def findings_csv(workspace: Workspace, patient_ids: Sequence[int], choose: Choice = latest_analysis) -> Iterator[bytes]:

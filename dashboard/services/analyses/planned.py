@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
-from compute.findings.areas.layout import analysed_areas
+from compute.findings.areas.layout import Area, analysed_areas
 from compute.findings.record import FlowRecord
 from compute.findings.reference import Reference, reference_of
 from compute.findings.seizures.periods import Seizure, seizure_at
@@ -75,12 +75,20 @@ class PlannedEEG:
         """The times of marked onsets and ends."""
         return tuple(time for each in self.seizures for time in (each.onset, each.end) if time is not None)
 
-    def subject(self, record: FlowRecord, seizures: Sequence[int] = ()) -> Subject:
-        """With the usual choices, and the onset channels of the seizures with these numbers; by default of all."""
+    @cached_property
+    def areas(self) -> tuple[Area, ...]:
+        """Those that hold one of its channels."""
+        return analysed_areas(self.patient.layout_in_use.areas, self.channels)
+
+    def onset_in(self, seizures: Sequence[int]) -> Bools:
+        """The onset channels of the seizures with these numbers."""
         onset = self.patient.onset_contacts(*(self.patient.seizures[number - 1] for number in seizures))
-        areas = analysed_areas(self.patient.layout_in_use.areas, record.channels)
-        known = self._named(onset) & self.good_channels, self.resected_channels
-        return Subject(record, self.seizures, areas, *known, clock=self.patient.timeline.clock_text)
+        return self._named(onset) & self.good_channels
+
+    def subject(self, record: FlowRecord, seizures: Sequence[int]) -> Subject:
+        """With the usual choices."""
+        known = self.onset_in(seizures), self.resected_channels
+        return Subject(record, self.seizures, self.areas, *known, clock=self.patient.timeline.clock_text)
 
     def _named(self, names: Sequence[str]) -> Bools:
         return np.asarray(np.any([traces.named(names) for traces in self._traces], axis=0))

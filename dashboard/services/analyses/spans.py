@@ -29,9 +29,5 @@ def span_test(analysis: Analysis, selected: Span | None = None) -> RotationTest 
     windows = rotations.lay(timeline, pairwise(sorted([start, end, *(t for t in analysis.changes if start < t < end)])))
     if len(windows) < FEWEST_ROTATED or not rotations.outputs:
         return None
-    group = job_group(analysis.row.id) + (f"selected by {current_actor.get().name}/" if selected else "")
+    group = f"{analysis.row.id}/" + (f"selected by {current_actor.get().name}/" if selected else "")
     return RotationTest(analysis, rotations.over(evenly(windows)), group)
-
-
-def job_group(analysis_id: int) -> str:
-    return f"analysis {analysis_id}/"

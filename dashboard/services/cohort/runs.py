@@ -22,7 +22,7 @@ from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.analyses.defaults import for_the_page
 from dashboard.services.analyses.running import cancel_analysis, default_plan, plan_for, start_analysis
 from dashboard.services.cohort.summaries import summarise
-from dashboard.services.onsets import complete_onsets
+from dashboard.services.completing import complete_findings
 from dashboard.services.patient import Patient, load_patient
 from dashboard.services.workspace import Workspace
 
@@ -84,7 +84,7 @@ def share_done(workspace: Workspace, rows: Sequence[QueuedPatientRow]) -> float:
     for row in rows:
         if row.state != "waiting":
             done += 1
-        elif row.analysis_id:  # half for the analysis, and half for the onsets that follow it
+        elif row.analysis_id:  # half for the analysis, and half for the onsets and networks that follow it
             progress = workspace.scheduler.progress(row.analysis_id)
             done += (progress.share if progress else 1) / 2
     return done / len(rows)
@@ -124,10 +124,10 @@ def _run_patient(workspace: Workspace, row: QueuedPatientRow) -> None:
         cancel_analysis(workspace, row.patient_id, analysis_id)
     workspace.scheduler.wait(analysis_id)
     patient = load_patient(workspace, row.patient_id)
-    ended = load_analysis(workspace, patient, analysis_id).row
-    if ended.state != "done":
-        raise InputError(ended.error or "Its analysis was cancelled.")
-    complete_onsets(workspace, [patient])
+    ended = load_analysis(workspace, patient, analysis_id)
+    if ended.row.state != "done":
+        raise InputError(ended.row.error or "Its analysis was cancelled.")
+    complete_findings(ended)
     summarise(workspace, row.patient_id)
 
 

@@ -9,7 +9,7 @@ CHAINS = ["Fp1 F7 T7 P7 O1", "Fp1 F3 C3 P3 O1", "Fp2 F4 C4 P4 O2", "Fp2 F8 T8 P8
 
 def test_the_labels_of_a_double_banana_do_not_cover_each_other():
     channels = [f"{a}-{b}" for chain in map(str.split, CHAINS) for a, b in pairwise(chain)]
-    layout = graph_figure(channels, [], arrows=True).layout
+    layout = graph_figure(channels, []).layout
     pixels = layout.height / (layout.yaxis.range[1] - layout.yaxis.range[0])
     labels = {label.text: label for label in layout.annotations}
     assert labels["Left"].x < labels["Fp1-F3"].x < 0 < labels["Fp2-F4"].x < labels["Right"].x
@@ -19,18 +19,18 @@ def test_the_labels_of_a_double_banana_do_not_cover_each_other():
 
 
 def test_thicker_is_stronger_when_every_estimate_is_negative():
-    links = [Link(0, 1, -0.01, "strong"), Link(1, 2, -0.03, "weak")]
-    traces = graph_figure(["A1", "A2", "A3"], links, arrows=False).data[:-1]
+    links = [Link(0, 1, -0.01, "strong", "line"), Link(1, 2, -0.03, "weak", "line")]
+    traces = graph_figure(["A1", "A2", "A3"], links).data[:-1]
     widths = {trace.text[0]: trace.line.width for trace in traces}
     assert widths["strong"] > widths["weak"]
 
 
 def test_left_contacts_are_on_the_left_of_the_ring_as_on_a_head():
     channels = [f"{side}{shaft}{contact}" for side in "LR" for shaft in ("A", "H") for contact in (1, 2, 3)]
-    nodes = graph_figure(channels, [], arrows=True).data[-1]
+    nodes = graph_figure(channels, []).data[-1]
     assert [x < 0 for x in nodes.x] == [name[0] == "L" for name in channels]
 
 
 def test_a_link_with_no_direction_does_not_run_through_the_electrode_between_its_ends():
-    link, nodes = graph_figure(["T7", "C3", "Cz"], [Link(0, 2, 1.0, "")], arrows=False).data
+    link, nodes = graph_figure(["T7", "C3", "Cz"], [Link(0, 2, 1.0, "", "line")]).data
     assert np.nanmin(np.hypot(link.x - nodes.x[1], link.y - nodes.y[1])) > 0.04

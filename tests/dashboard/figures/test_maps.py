@@ -6,9 +6,10 @@ import pytest
 
 from compute.findings.areas.layout import Layout, Position
 from compute.findings.areas.proposal import propose_layout
-from compute.findings.onset.flow import FlowLink
+from dashboard.figures.graph import Link
 from dashboard.figures.maps.anatomy import contact_map
-from dashboard.figures.maps.drawing import MapFrame, MapStyle, map_figure
+from dashboard.figures.maps.drawing import MapStyle, map_figure
+from dashboard.figures.maps.links import link_traces
 from dashboard.figures.maps.model import WIDTH
 from dashboard.figures.style import AMOUNTS, PAPER, colour_range
 
@@ -54,15 +55,22 @@ def test_positions_give_three_views_with_left_on_the_left():
     assert sum(len(line) > 20 for line in drawn.lines) == 3
 
 
-def test_a_players_frames_colour_the_contacts_and_point_from_source_to_target():
+def test_a_players_frames_colour_the_contacts():
     channels, times = ["A1", "A2", "<b>3"], np.array([0.0, 2.0, np.nan])
     drawn, style = contact_map(channels, Layout()), MapStyle(colour_range(times, False, "s"))
-    frames = {"0 s": MapFrame(np.array([0.0, np.nan, np.nan]), [FlowLink(0, 1, 1.0)])}
-    figure = map_figure(drawn, channels, MapFrame(times), style, channels, frames=frames)
+    frames = {"0 s": np.array([0.0, np.nan, np.nan])}
+    figure = map_figure(drawn, channels, times, style, channels, frames=frames)
     player = figure.layout.meta["player"]
     names, (first, whole) = figure.data[player["firstTrace"]].customdata, player["frames"]
     colours = [dict(zip(names, frame[0]["marker"]["color"], strict=True)) for frame in (first, whole)]
     assert colours[0] == {"A1": AMOUNTS[0], "A2": PAPER, "&lt;b&gt;3": PAPER}
     assert colours[1]["A2"] == AMOUNTS[-1]
-    tip, places = complex(first[4]["x"][0], first[4]["y"][0]), {disc.channel: disc.place for disc in drawn.discs}
+
+
+def test_an_arrow_points_from_source_to_target_and_a_line_has_no_head():
+    channels = ["A1", "A2", "<b>3"]
+    discs = contact_map(channels, Layout()).discs
+    line, _, head = link_traces(discs, channels, [Link(0, 1, 1.0, ""), Link(1, 2, 0.5, "", "line", 7.0)])
+    tip, places = complex(head.x[0], head.y[0]), {disc.channel: disc.place for disc in discs}
     assert abs(tip - places[1]) < abs(tip - places[0])
+    assert list(line.customdata[0]) == ["A2", "&lt;b&gt;3", 7.0]

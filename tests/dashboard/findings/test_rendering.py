@@ -97,7 +97,7 @@ def test_so_are_those_of_seizures_that_have_an_onset(workspace, tmp_path):
     "figure",
     [
         scores_figure(["Flow"], {"Free": [[0.5, 0.6, 0.9]], "Not free": [[0.4]]}, "AUC"),
-        graph_figure(["Fp1", "Fp2", "C3", "C4"], [Link(0, 2, 1.0, "")], True),
+        graph_figure(["Fp1", "Fp2", "C3", "C4"], [Link(0, 2, 1.0, ""), Link(1, 3, 1.0, "", "untested")]),
         ranking_figure(np.array([-1.0, -2]), ["A", "B"], "Flow", (), points=True),
     ],
 )

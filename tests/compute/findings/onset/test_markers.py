@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from compute.findings.onset.across import across_seizures
 from compute.findings.onset.epileptogenicity import Detector, epileptogenicity
-from compute.findings.onset.flow import onset_flow, strongest_links
+from compute.findings.onset.flow import onset_flow
 from compute.findings.onset.markers import Review, read_onset
 from compute.findings.onset.ranks import ranks, same_on_top
 from compute.jobs.onset.plan import plan_onset
@@ -86,14 +86,8 @@ def test_seizures_are_compared_by_their_leaders():
     ]
 
 
-def test_the_strongest_link_of_each_second_is_the_planted_one(tmp_path):
+def test_the_planted_source_has_the_most_outflow_in_every_window(tmp_path):
     plan = plan_onset(source_of(write_recording(tmp_path / "a.edf", driven_noise(seconds=24))), 10)
     flow = onset_flow(read_onset(stored(tmp_path, plan), Review()))
-    assert list(flow.links) == list(range(-8, 13))
-    assert {(links[0].source, links[0].target) for links in (flow.early_links, *flow.links.values())} == {(0, 1)}
-    assert (flow.outflow.argmax(axis=1) == 0).all()
-
-
-def test_a_link_must_stand_out_from_the_scatter_below_zero():
-    flow = np.array([[np.nan, 0.5, 0.1], [-0.2, np.nan, 0.3], [0.0, 0.15, np.nan]])
-    assert [(link.source, link.target) for link in strongest_links(flow)] == [(0, 1), (1, 2)]
+    assert len(flow) == 41
+    assert (flow.argmax(axis=1) == 0).all()

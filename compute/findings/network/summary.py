@@ -1,0 +1,79 @@
+"""What is said of a network: what is directed, what is only coupled, and what could not be tested."""
+
+from collections.abc import Callable, Sequence
+
+from compute.findings.network.frames import Frame, NoFrame
+from compute.findings.network.periods import BESIDE, MARGIN, WITHOUT_AN_END, NetworkPeriod
+from compute.findings.questions.links import ROTATION_METHOD, RULE
+from compute.findings.reference import DEPENDS_ON_REFERENCE, SHARING
+from compute.jobs.onset.plan import FIRST_SECONDS
+from compute.jobs.rotations.plan import MOST_ROTATED
+from compute.words import counted, listed
+
+USUAL = "Few arrows, or none, is a usual result."
+NETWORK_METHOD = (
+    f"Transfer entropy is measured in the {BESIDE:g} s that end {MARGIN:g} s before the onset; in the seizure's first "
+    f"{FIRST_SECONDS:g} s; in the rest of it, or with no end marked up to {WITHOUT_AN_END:g} s; and in the "
+    f"{BESIDE:g} s after its end. Any mains hum is notched out. In each period, {ROTATION_METHOD}. {RULE} A directed "
+    f"link may still be indirect. Pooled seizures give a period {MOST_ROTATED} windows at most, evenly spread."
+)
+_NAMED = 2
+
+Network = Sequence[Frame | NoFrame]
+Found = tuple[list[str], int]
+"""In one frame: the directed links in words, the strongest first, and how many pairs are only coupled."""
+
+
+def tested_frames(network: Network) -> list[Frame]:
+    return [frame for frame in network if isinstance(frame, Frame)]
+
+
+def between_channels(frame: Frame) -> Found:
+    (arrows, lines), names = frame.arrows_and_lines, frame.subject.record.channels
+    return [f"{names[source]} drives {names[target]}" for source, target in arrows], len(lines)
+
+
+def between_areas(frame: Frame) -> Found:
+    names = [area.name for area in frame.subject.areas]
+    arrows = [f"{names[link.source]} drives {names[link.target]}" for link in frame.area_links if link.directed]
+    return arrows, len(frame.area_links) - len(arrows)
+
+
+def network_sentences(network: Network, find: Callable[[Frame], Found] = between_channels) -> list[str]:
+    """Those on what is directed come first."""
+    found = {frame.period: find(frame) for frame in tested_frames(network)}
+    sentences = [_directed(period, arrows) for period, (arrows, _) in found.items() if arrows]
+    is_pending = any(isinstance(each, NoFrame) and each.share_done is not None for each in network)
+    if found and not sentences and not is_pending:
+        sentences.append(f"No direction stands out. {USUAL}")
+    elif sentences and tested_frames(network)[0].subject.record.reference.kind == "recorded":
+        sentences.append("These directions depend on the reference.")
+    if coupled := [f"{counted(lines, 'pair')} {period}" for period, (_, lines) in found.items() if lines]:
+        sentences.append(f"Only coupled: {listed(coupled)}.")
+    if empty := [period for period, (arrows, lines) in found.items() if not arrows and not lines]:
+        sentences.append(f"Nothing is coupled beyond chance {' or '.join(empty)}.")
+    untested = [each for each in network if isinstance(each, NoFrame) and each.reason]
+    for reason in dict.fromkeys(each.reason for each in untested):
+        periods = listed(each.period for each in untested if each.reason == reason)
+        sentences.append(f"{periods.capitalize()} could not be tested: {reason}.")
+    return sentences
+
+
+def _directed(period: NetworkPeriod, arrows: Sequence[str]) -> str:
+    others = len(arrows) - _NAMED
+    more = [f"{counted(others, 'more link')} {'is' if others == 1 else 'are'} directed"] if others > 0 else []
+    return f"{period.capitalize()}, {listed([*arrows[:_NAMED], *more])}."
+
+
+def unalike_warning(network: Network) -> str:
+    """Empty if the pooled seizures are alike."""
+    periods = listed(frame.period for frame in tested_frames(network) if frame.is_unalike)
+    warning = f"The seizures are unalike ({periods}): many links are much stronger in some of them than in others."
+    return f"{warning} Read each seizure's own network." if periods else ""
+
+
+def reference_note(network: Network) -> str:
+    if not (frames := tested_frames(network)):
+        return ""
+    reference = frames[0].subject.record.reference
+    return DEPENDS_ON_REFERENCE if reference.kind == "recorded" else SHARING if reference.sharing else ""

@@ -1,0 +1,69 @@
+"""A network's frames side by side, each on the same map and on one scale."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import plotly.graph_objects as go
+
+from compute.arrays import Bools
+from dashboard.figures.graph import Link
+from dashboard.figures.maps.drawing import MapStyle, map_figure
+from dashboard.figures.maps.links import link_traces
+from dashboard.figures.maps.model import Caption, ContactMap, Disc
+from dashboard.figures.style import MISSING
+
+FRAME_WIDTH, FRAME_HEIGHT = 300.0, 330.0
+_GUTTER, _HEADING = 12.0, 70.0
+_DRIVER = "#f6c391"
+_STYLE = MapStyle({"colorscale": [MISSING, _DRIVER], "zmin": 0, "zmax": 1, "showscale": False})
+
+
+@dataclass(frozen=True)
+class DrawnFrame:
+    title: str
+    covers: str
+    found: str
+    links: Sequence[Link]
+    tested: Bools
+    """For each node. The others are grey."""
+
+
+def network_figure(
+    nodes: ContactMap, names: Sequence[str], frames: Sequence[DrawnFrame], ringed: Collection[int]
+) -> go.Figure:
+    whole, count = ContactMap(), len(names)
+    links: list[Link] = []
+    for place, frame in enumerate(frames):
+        left, first = place * (FRAME_WIDTH + _GUTTER), place * count
+        middle = left + FRAME_WIDTH / 2
+        heading = [
+            Caption(frame.title, complex(middle, -10), size=16),
+            Caption(frame.found, complex(middle, -32), size=13),
+            Caption(frame.covers, complex(middle, -51), quiet=True),
+        ]
+        divider = [left - _GUTTER / 2 - 1j * np.array([0, _HEADING + nodes.height])] if place else []
+        own = replace(nodes, discs=[replace(disc, channel=first + disc.channel) for disc in nodes.discs])
+        whole = whole.beside(ContactMap([], heading, divider), 0).beside(own, complex(left, -_HEADING))
+        links += [replace(link, source=first + link.source, target=first + link.target) for link in frame.links]
+    colours = np.where(np.concatenate([frame.tested for frame in frames]), np.nan, 0.0)
+    colours[[link.source for link in links if link.style == "arrow"]] = 1
+    every_name, rings = [*names] * len(frames), {node for node in range(len(colours)) if node % count in ringed}
+    figure = map_figure(whole, every_name, colours, _STYLE, every_name, rings)
+    figure.add_traces(link_traces(whole.discs, every_name, links))
+    return figure.update_xaxes(range=[0, len(frames) * (FRAME_WIDTH + _GUTTER) - _GUTTER])
+
+
+def ring_of(names: Sequence[str]) -> ContactMap:
+    """For areas: anticlockwise from the top, which puts Left before Right on the left, each named outside the ring."""
+    turns = np.exp(1j * np.pi * (0.5 + (2 * np.arange(len(names)) + 1) / len(names)))
+    centre, radius = complex(FRAME_WIDTH / 2, -125), 85.0
+    discs = [Disc(node, centre + radius * turn, min(22, 320 / len(names))) for node, turn in enumerate(turns)]
+    captions = []
+    for name, turn in zip(names, turns, strict=True):
+        lines = name.split(maxsplit=1) if len(names) <= 12 else [name]
+        for number, line in enumerate(lines):
+            text = line if len(line) <= 12 else f"{line[:11]}…"
+            across, up = (radius + 16 + 3 * min(12, max(map(len, lines)))) * turn.real, (radius + 26) * turn.imag
+            captions.append(Caption(text, centre + complex(across, up + 6 * (len(lines) - 1 - 2 * number)), size=11))
+    return ContactMap(discs, captions, [], 255)

@@ -1,0 +1,99 @@
+"""The Network screen: who drives whom before, early and late in, and after a seizure."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from compute.findings.network.periods import NETWORK_PERIODS
+from compute.findings.network.summary import NETWORK_METHOD
+from compute.signals.montages import MONTAGES
+from dashboard.catalog.actor import may_change
+from dashboard.pages.controls import report_button, sections, segments, seizures_control, select
+from dashboard.pages.panels import place
+from dashboard.pages.screen import Screen
+from dashboard.pages.widgets import attributes, empty_screen, fold, identifying, link_button, notice
+from dashboard.panels.network.frames import AREA_COUNTS, AREA_FRAMES, FRAMES
+from dashboard.panels.network.state import MONTAGE_KEY, NETWORK_KEYS, POOLED, NetworkView
+from dashboard.panels.network.strongest import STRONGEST
+from dashboard.panels.panel import Drawing, Panel
+from dashboard.services.file_names import notes_without_file_names
+from dashboard.services.networks import network_montages
+from dashboard.services.view_state import ViewState
+
+_SECTIONS = {"contacts": "Between contacts", "areas": "Between areas"}
+
+
+def draw_status(view: ViewState) -> Drawing:
+    state = NetworkView(view)
+    state.networks.request(state.seizures)
+    tests = list(state.networks.tests(state.seizures).values())
+    if failure := next(filter(None, (test.failure for test in tests)), None):
+        cause = identifying(failure) if may_change() else "The network could not be computed."  # it may name a file
+        retry = html.Button("Try again", className="button", **attributes(set_view=""))
+        return Drawing(content=notice([cause, " ", retry], "error"))
+    if all(test.is_stored for test in tests):
+        return Drawing()
+    done = sum(test.share_done * len(test.plan.windows) for test in tests)
+    bar = html.Progress(value=str(done), max=str(sum(len(test.plan.windows) for test in tests)))
+    outage = view.workspace.scheduler.runner.outage
+    return Drawing(
+        content=notice(outage) if outage else html.Label(["Measuring ", bar], className="quiet"), incomplete=True
+    )
+
+
+def draw_channel_notes(view: ViewState) -> Drawing:
+    """What the montage left out, and how the EEG was prepared."""
+    plan = NetworkView(view).networks.eeg.plan
+    notes = plan.notes if may_change() else notes_without_file_names(plan)
+    method = html.P(NETWORK_METHOD, className="quiet")
+    return Drawing(
+        content=fold(
+            "How this is worked out", method, *(html.P(identifying(note), className="quiet") for note in notes)
+        )
+    )
+
+
+STATUS = Panel("network-status", "", draw_status, NETWORK_KEYS)
+METHOD = Panel("network-method", "", draw_channel_notes, NETWORK_KEYS)
+
+
+def layout(view: ViewState) -> Component:
+    patient = view.patient
+    if not patient.recording_ids:
+        return empty_screen("This patient has no recording yet.", link_button("Add one", view.link(""), True))
+    if not patient.seizures:
+        marking = link_button("Mark one on the traces", view.link("traces"), primary=True)
+        return empty_screen("No seizure is marked yet. Once one is, this screen shows its network.", marking)
+    state = NetworkView(view)
+    if not state.networks.is_stored(state.seizures):
+        state.networks.clear_outdated()
+        state.networks.request(state.seizures, retry=True)
+    if view.choice("section", list(_SECTIONS)) == "areas":
+        edit = link_button("Edit areas", view.link("areas", section="edit"))
+        cards = [place(AREA_FRAMES, view, edit), place(AREA_COUNTS, view)]
+    else:
+        periods = {"": "The fullest"} | {period: period.capitalize() for period in NETWORK_PERIODS}
+        cards = [
+            place(FRAMES, view),
+            place(STRONGEST, view, select(view, "frame-period", "Period", periods, width=120)),
+        ]
+    choices = html.Div([place(STATUS, view), *_choices(view), report_button()], className="controls push")
+    top = html.Div([sections(view, _SECTIONS), choices], className="row")
+    return html.Div([top, *cards, place(METHOD, view)], className="stack findings")
+
+
+def _choices(view: ViewState) -> list[Component | None]:
+    controls: list[Component | None] = []
+    patient = view.patient
+    if len(patient.seizures) > 1:
+        clock = patient.timeline.clock
+        each = {n: f"{n}, at {clock(patient.seizures[n - 1].onset):%H:%M:%S}" for n in view.seizures}
+        controls += [select(view, "seizure", "Seizure", {POOLED: "Pooled", **each}, width=150), seizures_control(view)]
+    if len(offered := network_montages(view.workspace, patient)) > 1:
+        montages = {name: MONTAGES[name] for name in sorted(offered)}
+        controls.append(segments(view, MONTAGE_KEY, "Montage", montages, titled=False, default=offered[0]))
+    return controls
+
+
+NETWORK = Screen(
+    "network", "Network", layout, (STATUS, FRAMES, STRONGEST, AREA_FRAMES, AREA_COUNTS, METHOD), shows_analysis=False
+)

@@ -1,0 +1,1 @@
+"""A seizure's network."""

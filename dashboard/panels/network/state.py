@@ -1,0 +1,69 @@
+"""What the Network screen's panels share: the seizures in view, their montage, and their frames."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from compute.findings.network.frames import Frame, NoFrame
+from compute.findings.network.summary import Network, tested_frames
+from compute.findings.seizures.periods import NO_SEIZURE
+from compute.words import in_runs
+from dashboard.services.networks import PatientNetworks, patient_networks
+from dashboard.services.view_state import NothingToShowError, NotYetError, ViewState
+
+MONTAGE_KEY = "network-montage"
+NETWORK_KEYS = ("seizure", "seizures", MONTAGE_KEY)
+POOLED = "all"
+
+
+@dataclass(frozen=True)
+class NetworkView:
+    view: ViewState
+
+    @cached_property
+    def networks(self) -> PatientNetworks:
+        return patient_networks(self.view.workspace, self.view.patient, self.view.query.get(MONTAGE_KEY, ""))
+
+    @cached_property
+    def seizures(self) -> tuple[int, ...]:
+        """The one in view, or else the chosen ones pooled."""
+        if not self.view.seizures:
+            raise NothingToShowError(NO_SEIZURE)
+        chosen = self.view.choice("seizure", [POOLED, *map(str, self.view.seizures)])
+        return self.view.seizures if chosen == POOLED else (int(chosen),)
+
+    @cached_property
+    def network(self) -> Network:
+        """As much as is stored. The rest is set going."""
+        self.networks.request(self.seizures)
+        return self.networks.network(self.seizures)
+
+    @property
+    def share_done(self) -> float | None:
+        """None once nothing is being computed."""
+        shares = [each.share_done if isinstance(each, NoFrame) else None for each in self.network]
+        if all(share is None for share in shares):
+            return None
+        return sum(1.0 if share is None else share for share in shares) / len(shares)
+
+    @property
+    def covers(self) -> str:
+        """Such as `Seizure 2, in bipolar pairs`."""
+        which = (
+            f"Seizure {self.seizures[0]}" if len(self.seizures) == 1 else f"Seizures {in_runs(self.seizures)} pooled"
+        )
+        return f"{which}, {'in bipolar pairs' if self.networks.montage == 'bipolar' else 'as recorded'}"
+
+    @cached_property
+    def frame(self) -> Frame:
+        """The one whose links are listed: as chosen, or else the one with the most arrows, or lines."""
+        frames = {frame.period: frame for frame in tested_frames(self.network)}
+        chosen = self.view.query.get("frame-period", "")
+        for frame in self.network:
+            if isinstance(frame, NoFrame) and frame.share_done is not None and chosen in ("", frame.period):
+                raise NotYetError("The network is being measured…")
+            if isinstance(frame, NoFrame) and frame.period == chosen:
+                raise NothingToShowError(f"{chosen.capitalize()} could not be tested: {frame.reason}.")
+        if not frames:
+            raise NothingToShowError("No period could be tested.")
+        fullest = max(frames.values(), key=lambda frame: [len(pairs) for pairs in frame.arrows_and_lines])
+        return next((frame for frame in frames.values() if frame.period == chosen), fullest)

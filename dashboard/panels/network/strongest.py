@@ -1,0 +1,45 @@
+"""One frame's strongest links, with each pooled seizure as a dot."""
+
+import numpy as np
+
+from compute.findings.links.wording import pair_name
+from compute.words import counted
+from dashboard.figures.graph import LINK_CLICK
+from dashboard.figures.ranking import ranking_figure
+from dashboard.figures.style import plain_all
+from dashboard.panels.network.state import NETWORK_KEYS, NetworkView
+from dashboard.panels.panel import Drawing, Panel, Table
+from dashboard.services.view_state import NothingToShowError, ViewState
+
+_MOST_LISTED = 16
+
+
+def draw_strongest(view: ViewState) -> Drawing:
+    state = NetworkView(view)
+    frame = state.frame
+    (arrows, lines), record = frame.arrows_and_lines, frame.subject.record
+    # A line is listed by its stronger way.
+    pairs = [*arrows, *(max(pair, pair[::-1], key=lambda way: frame.flow[way]) for pair in lines)][:_MOST_LISTED]
+    if not pairs:
+        raise NothingToShowError(f"Nothing is coupled beyond chance {frame.period}.")
+    pairs.sort(key=lambda pair: -frame.flow[pair])
+    names, flow = [pair_name(record, pair, pair in arrows) for pair in pairs], frame.flow[*np.transpose(pairs)]
+    dots = np.transpose([frame.by_seizure(pair) for pair in pairs])
+    pooled = len(state.seizures) > 1
+    starts = {number: float(record.starts[frame.owners == number][0]) for number in frame.seizures}
+    title = "Flow, less its bias (bits)"
+    figure = ranking_figure(flow, names, title, (), dots=dots if pooled else None, seizures=starts)
+    data = [[*plain_all(record.channels[channel] for channel in pair), frame.time_of(pair)] for pair in pairs]
+    figure.data[0].update(customdata=data, meta=LINK_CLICK)
+    figure.update_layout(height=90 + 22 * len(pairs), meta={"montage": state.networks.montage, "click": {"t": 1}})
+    reading = f"{frame.period.capitalize()}. A → B is directed, and A with B only coupled."
+    if pooled:
+        reading += " Each small orange dot is one seizure."
+    if len(pairs) < (found := len(arrows) + len(lines)):
+        reading += f" The first {len(pairs)} of {counted(found, 'link')}, arrows before lines."
+    header = ["link", "flow (bits)", *(f"seizure {number}" for number in frame.seizures)]
+    rows = [[name, *values] for name, values in zip(names, np.vstack([flow, dots]).T.tolist(), strict=True)]
+    return Drawing(figure, Table(header, rows), reading=reading)
+
+
+STRONGEST = Panel("network-links", "The strongest links", draw_strongest, (*NETWORK_KEYS, "frame-period"))
