@@ -28,12 +28,12 @@ def size_in_words(size: float) -> str:
     return f"{size / 1e3:.0f} kB"
 
 
-def listed(names: Iterable[str], most: int = 8) -> str:
+def listed(names: Iterable[str], most: int = 8, joined_by: str = "and") -> str:
     """`A, B and C`, cut short after `most` names."""
     parts = list(dict.fromkeys(names))
     if len(parts) > most:
         parts[most:] = [f"{len(parts) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+    return f" {joined_by} ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
 def counted(count: int, noun: str) -> str:

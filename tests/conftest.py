@@ -21,6 +21,7 @@ SLOW = (
     "tests/dashboard/cohort/test_planted_onsets.py",
     "tests/dashboard/commands/",
     "tests/dashboard/findings/",
+    "tests/dashboard/networks/",
     "tests/dashboard/services/test_onsets.py",
     "tests/lab/",
     "tests/test_install.py",

@@ -5,10 +5,11 @@ from dashboard.services.onsets import complete_onsets, patient_onsets
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
 from tests.lab.services import worker
+from tests.networks import add_clips, arrows_in, completed, on_a_reference
 from tests.onsets import LATENCIES, add_clip, planted
 
 
-def test_a_worker_measures_an_onset(redis, data_folder, tmp_path):
+def test_a_worker_measures_an_onset_and_a_network(redis, data_folder, tmp_path):
     data_folder.mkdir()
     with (
         worker(data_folder, redis),
@@ -19,6 +20,8 @@ def test_a_worker_measures_an_onset(redis, data_folder, tmp_path):
         onset = patient_onsets(workspace, patient).read(1)
         assert onset.order[:4].tolist() == list(LATENCIES)
         assert len(onset.markers) == 5
+        rows = completed(workspace, add_clips(workspace, tmp_path, [on_a_reference(0)], "Network")).rows()
+        assert ("LA1-LA2", "RA1-RA2") in arrows_in(rows, period="late")
 
 
 def test_with_no_worker_the_reports_request_ends_and_says_why(redis, data_folder, tmp_path, monkeypatch):

@@ -51,7 +51,7 @@ def network_sentences(network: Network, find: Callable[[Frame], Found] = between
     if coupled := [f"{counted(lines, 'pair')} {period}" for period, (_, lines) in found.items() if lines]:
         sentences.append(f"Only coupled: {listed(coupled)}.")
     if empty := [period for period, (arrows, lines) in found.items() if not arrows and not lines]:
-        sentences.append(f"Nothing is coupled beyond chance {' or '.join(empty)}.")
+        sentences.append(f"Nothing is coupled beyond chance {listed(empty, joined_by='or')}.")
     untested = [each for each in network if isinstance(each, NoFrame) and each.reason]
     for reason in dict.fromkeys(each.reason for each in untested):
         periods = listed(each.period for each in untested if each.reason == reason)

@@ -29,6 +29,7 @@ from dashboard.services.view_state import NothingToShowError, ViewState
 _MOST_DRAWN = 120
 """Links a frame."""
 _KEY = "An orange arrow is a directed link and its source is shaded; a blue line is coupled, with no direction shown."
+_UNDATED = "Files with no date are ordered by name. If one came before the seizure, correct its start on Summary."
 _ANSWERS = {True: "yes", False: "no", None: "not tested"}
 
 
@@ -67,7 +68,10 @@ def network_headline(state: NetworkView) -> str:
 
 def network_notes(state: NetworkView) -> list[str]:
     scalp = SCALP if is_scalp(state.networks.eeg.channels) else ""
-    return list(filter(None, [unalike_warning(state.network), reference_note(state.network), scalp]))
+    before, sources = state.network[0], state.view.patient.timeline.sources
+    may_be_misplaced = len(sources) > 1 and any(source.recording.start is None for source in sources)
+    order = _UNDATED if isinstance(before, NoFrame) and before.reason and may_be_misplaced else ""
+    return list(filter(None, [unalike_warning(state.network), order, reference_note(state.network), scalp]))
 
 
 def _drawn(

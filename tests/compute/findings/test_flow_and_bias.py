@@ -12,6 +12,7 @@ from compute.findings.areas.flow import area_flow
 from compute.findings.areas.layout import Area
 from compute.findings.channel_flow import channel_flow, flow_over_time, mean_matrix, strongest_links
 from compute.findings.links.stored import surviving_links
+from compute.findings.questions.links import LINKS
 from compute.findings.questions.ranking import scores_in
 from compute.findings.ranking import rank_record
 from compute.findings.subject import Subject
@@ -111,3 +112,15 @@ def test_a_clear_lone_link_is_not_lost_to_a_drift_that_is_only_chance():
     link[0, 1] = 0.8
     records = (with_baseline(link + wandering(seed, (120, 12, 12), 0), np.zeros((120, 12, 12))) for seed in range(100))
     assert sum(surviving_links(record).coupled[0, 1] for record in records) >= 96
+
+
+def test_a_link_that_comes_and_goes_is_found_directed_and_timed():
+    link = np.zeros((120, 3, 3))
+    link[30:60, 0, 1], link[:, 1, 2] = 2, 1
+    record = with_baseline(link + noise(3, 120), noise(4, 120))
+    record = replace(record, time_reversed=record_of(link.swapaxes(1, 2) + noise(5, 120)).estimate)
+    links = surviving_links(record)
+    assert np.argwhere(links.directed).tolist() == [[0, 1], [1, 2]]
+    assert links.held == {(0, 1): [(300, 600)]}
+    none = np.zeros(3, dtype=bool)
+    assert "A → B held from 5 min to 10 min." in LINKS.ask(Subject(record, (), (), none, none)).sentence
