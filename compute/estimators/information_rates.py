@@ -228,6 +228,7 @@ INFORMATION_RATES = Estimator(
             kind=Kind.SYMMETRIC,
             reading="A large value means that the two channels are synchronised, whichever of them leads.",
             roles=("channel", "channel"),
+            can_be_rotated=False,
         ),
         Output(
             name="cir",

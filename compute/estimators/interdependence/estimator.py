@@ -214,6 +214,7 @@ INTERDEPENDENCE = Estimator(
             reading="Near 1, moments that are alike in the active channel are alike in the passive one. The "
             "active channel is the more complex, and need not be the driver.",
             roles=("active", "passive"),
+            can_be_rotated=False,
         ),
         Output(
             name="h",
@@ -223,6 +224,7 @@ INTERDEPENDENCE = Estimator(
             reading="Well above 0, moments that are alike in the active channel are closer than chance in "
             "the passive one. The active channel need not be the driver.",
             roles=("active", "passive"),
+            can_be_rotated=False,
         ),
     ),
     presets=(

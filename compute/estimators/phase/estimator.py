@@ -131,6 +131,7 @@ PHASE = Estimator(
             kind=Kind.SYMMETRIC,
             reading="Near 1 the two channels' rhythms keep in step; near 0 they drift freely.",
             roles=("channel", "channel"),
+            can_be_rotated=False,
         ),
         Output(
             name="direction",
