@@ -172,6 +172,16 @@ def mean_matrix(record: FlowRecord) -> Floats:
     return mean
 
 
+def net_flow(kind: Kind, flow: Floats) -> Floats:
+    """`[..., from, to]` flow one way less the other; an antisymmetric output is that already."""
+    return flow if kind is Kind.ANTISYMMETRIC else flow - flow.swapaxes(-1, -2)
+
+
+def net_matrix(record: FlowRecord) -> Floats:
+    """`[source, target]` mean net flow, which is antisymmetric."""
+    return net_flow(record.output.kind, mean_matrix(record))
+
+
 def pair_flow(record: FlowRecord, source: int, target: int) -> Floats:
     """One entry of the matrix in each window."""
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from compute.findings.areas.configurations import TYPE_NUMBERS
 from compute.findings.batches import t_quantile
-from compute.findings.rows import Finding
+from compute.findings.rows import Finding, tested
 from compute.frozen import Frozen
 
 FEWEST_FOR_AN_INTERVAL = 3
@@ -81,20 +81,20 @@ class AnalysisSummary(Frozen):
 
     def falls(self, measure: str) -> tuple[int, int] | None:
         """After how many seizures the mean of all channels falls beyond chance, and how many were tested."""
-        tested = [row for row in self._rows("drop", measure) if row.significant is not None]
-        return (sum(bool(row.significant) and (row.value or 0) > 0 for row in tested), len(tested)) if tested else None
+        rows = tested(self._rows("drop", measure))
+        return (sum(bool(row.significant) and (row.value or 0) > 0 for row in rows), len(rows)) if rows else None
 
     def configuration(self, output: str, period: str) -> str | None:
         """Sabesan's type: the one of most seizures."""
         names = {number: name for name, number in TYPE_NUMBERS.items()}
-        rows = [row for row in self._rows("areas", f"{output}.configuration", period) if row.significant is not None]
-        if not rows:
+        rows = self._rows("areas", f"{output}.configuration", period)
+        if not (rows := rows if self.by_papers_rule else tested(rows)):
             return None
         name, count = Counter(names.get(int(row.value or 0), "no type") for row in rows).most_common(1)[0]
-        return name if 2 * count > len(rows) else "mixed"
+        return (name if 2 * count > len(rows) else "mixed") + (" by the paper's rule" if self.by_papers_rule else "")
 
     def driving_side(self, output: str, period: str) -> str | None:
         """Left, right, or neither beyond chance."""
-        rows = [row for row in self._rows("hemispheres", f"{output}.net", period) if row.significant is not None]
+        rows = tested(self._rows("hemispheres", f"{output}.net", period))
         driving = [str(row.source).lower() for row in rows if row.significant and (row.value or 0) > 0]
         return driving[0] if driving else "neither" if rows else None

@@ -1,52 +1,47 @@
-"""Channels in order of their mean flow, with block-bootstrap intervals."""
+"""Channels in order of their mean flow. One stands out if its interval clears the average of all."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
-from compute.findings.batches import FEWEST_FOR_AN_ERROR, Batches, gather_evenly, ratio, t_quantile, t_tail, uncertainty
+from compute.findings.batches import gather_evenly, ratio, t_quantile, t_tail, uncertainty
 from compute.findings.channel_flow import Measure, Reduction, channel_flow, valid_mean
+from compute.findings.direction import both_agreeing, reversal_p
 from compute.findings.record import FlowRecord
 
-RESAMPLES = 1000
 COVERAGE = 0.95
+"""Of the intervals of values that are never tested."""
 LEVEL = 0.01
 """The chance that any channel stands out when all are alike."""
 
 
 @dataclass(frozen=True)
 class Ranking:
-    """One value a channel. The interval is NaN where there are too few windows for one."""
+    """One value a channel, and NaN where there is none."""
 
     windows: int
     mean: Floats
     low: Floats
     high: Floats
     p: Floats
-    """The chance of lying this far above the mean of all channels, corrected for their number."""
+    """The chance of lying this far above the average, corrected for the number of channels."""
+    average: float = np.nan
+    """Of all channels. With it, the intervals are the test's own."""
 
     @property
     def stands_out(self) -> Bools:
         return self.p <= LEVEL
 
+    @property
+    def fails_reversal(self) -> Bools:
+        """A net flow that is above the average, but no larger than with the EEG played backwards."""
+        return (self.low >= self.average) & ~self.stands_out
 
-def _block_length(batches: Batches) -> int:
-    """Long enough to hold the serial correlation, while at least five blocks remain."""
-    autocorrelation_time = uncertainty(batches).autocorrelation_time
-    typical = float(np.median(autocorrelation_time[np.isfinite(autocorrelation_time)]))
-    return max(1, min(math.ceil(6 * (typical - 1)), len(batches.sums) // FEWEST_FOR_AN_ERROR))
-
-
-def _resample(batches: Batches, length: int) -> Floats:
-    """`[resample, channel]` means of a circular block bootstrap, the same for the same data."""
-    size = len(batches.sums)
-    starts = np.random.default_rng(0).integers(size, size=(RESAMPLES, math.ceil(size / length), 1))
-    drawn = ((starts + np.arange(length)) % size).reshape(RESAMPLES, -1)[:, :size]
-    drawn += size * np.arange(RESAMPLES)[:, None]
-    weights = np.bincount(drawn.ravel(), minlength=RESAMPLES * size).reshape(RESAMPLES, size).astype(float)
-    return ratio(weights @ batches.sums, weights @ batches.counts)
+    @property
+    def is_passed_over(self) -> Bools:
+        """The highest, if its interval reaches the average while a lower channel stands out."""
+        return np.asarray((self.mean == np.nanmax(self.mean)) & (self.low < self.average) & self.stands_out.any())
 
 
 def windows_used(flow: Floats) -> int:
@@ -54,44 +49,42 @@ def windows_used(flow: Floats) -> int:
     return int(np.isfinite(flow).any(axis=1).sum())
 
 
+def describe_channels(flow: Floats, overlap: int = 1) -> Ranking:
+    """The means of `[window, channel]` values with Student's intervals, allowing for serial correlation, untested."""
+    batches = gather_evenly([flow], len(flow), flow.shape[1], overlap)
+    mean, spread = batches.mean, uncertainty(batches, evident_drift=True)
+    margin = spread.error * t_quantile(spread.degrees_of_freedom, (1 - COVERAGE) / 2)
+    return Ranking(windows_used(flow), mean, mean - margin, mean + margin, np.full_like(mean, np.nan))
+
+
 def rank_channels(flow: Floats, overlap: int = 1) -> Ranking:
-    """Rank the channels of `[window, channel]` flow."""
-    windows, channels = flow.shape
-    batches = gather_evenly([flow], windows, channels, overlap)
-    mean, (low, high) = batches.mean, np.full((2, channels), np.nan)
-    enough = (batches.counts > 0).sum(axis=0) >= FEWEST_FOR_AN_ERROR
-    if enough.any():
-        length = _block_length(batches)
-        centre = mean[enough]
-        deviations = np.nan_to_num(_resample(batches, length)[:, enough] - centre)
-        # A bootstrap of few blocks is too sure of itself: widen it as Student's t widens a normal interval.
-        degrees_of_freedom, tail = len(batches.sums) / length - 1, (1 - COVERAGE) / 2
-        deviations *= math.sqrt((degrees_of_freedom + 1) / degrees_of_freedom)
-        widening = t_quantile(degrees_of_freedom, tail) / t_quantile(math.inf, tail)
-        low[enough], high[enough] = centre + widening * np.quantile(deviations, (tail, 1 - tail), axis=0)
-    return Ranking(windows_used(flow), mean, low, high, _above_average(flow, overlap))
-
-
-def _above_average(flow: Floats, overlap: int) -> Floats:
     """Student's t of each channel's excess over its window's mean, widened for the correlation between windows."""
-    windows, channels = flow.shape
-    batches = gather_evenly([flow - valid_mean(flow, axis=1)[:, None]], windows, channels, overlap)
-    spread = uncertainty(batches)
+    of_all = valid_mean(flow, axis=1)
+    batches = gather_evenly([flow - of_all[:, None]], len(flow), flow.shape[1], overlap)
+    spread, average = uncertainty(batches), float(valid_mean(of_all))
     p = t_tail(ratio(batches.mean, spread.error), spread.degrees_of_freedom)
-    return np.asarray(np.minimum(1, p * np.isfinite(p).sum()))
+    mean, tests = average + batches.mean, max(1, np.isfinite(p).sum())
+    margin = np.where(np.isfinite(p), spread.error, np.nan) * t_quantile(spread.degrees_of_freedom, LEVEL / tests)
+    return Ranking(windows_used(flow), mean, mean - margin, mean + margin, np.minimum(1, p * tests), average)
 
 
-def ranking_p(record: FlowRecord, measure: Measure, reduction: Reduction = "mean") -> Floats:
-    """`Ranking.p` for flow, whatever values the record shows. An output that is no flow is not tested."""
-    if not record.output.is_flow:
-        return np.full(len(record.channels), np.nan)
-    return _above_average(channel_flow(record.for_tests(), measure, reduction), record.overlap)
+def judged_ranking(record: FlowRecord, measure: Measure, reduction: Reduction = "mean") -> Ranking:
+    """By flow, whatever values the record shows. A net flow is a direction, and so must survive time reversal."""
+    ranking = rank_channels(channel_flow(record.for_tests(), measure, reduction), record.overlap)
+    if measure != "net":
+        return ranking
+    reversal = reversal_p(record, lambda part: [channel_flow(part, "net")], len(record.channels))
+    low, high = np.where(np.isfinite(reversal), [ranking.low, ranking.high], np.nan)
+    return replace(ranking, low=low, high=high, p=both_agreeing(ranking.p, reversal))
 
 
 def rank_record(record: FlowRecord, measure: Measure, reduction: Reduction = "mean") -> Ranking:
-    """The channels by the values that the record shows."""
-    ranking = rank_channels(channel_flow(record, measure, reduction), record.overlap)
-    return replace(ranking, p=ranking_p(record, measure, reduction))
+    """By the values that the record shows. Where they could be tested, it has the test's intervals or none."""
+    if record.shown == "flow" and np.isfinite((tested := judged_ranking(record, measure, reduction)).p).any():
+        return tested
+    ranking = describe_channels(channel_flow(record, measure, reduction), record.overlap)
+    none = np.full_like(ranking.mean, np.nan)
+    return ranking if record.baseline is None else replace(ranking, low=none, high=none)
 
 
 def highest_first(values: Floats) -> Ints:

@@ -11,7 +11,7 @@ import numpy as np
 
 from compute.arrays import Bools, Floats
 from compute.errors import InputError
-from compute.findings.areas.flow import Counted, Rule
+from compute.findings.areas.flow import Counted, Rule, follows_the_paper
 from compute.findings.areas.layout import ROLES, Area
 from compute.findings.channel_flow import MEASURES, Measure, Reduction, require_strength, usual_measure
 from compute.findings.links.rule import Links
@@ -60,6 +60,11 @@ class Choices:
     sample: int = SAMPLE
     """Windows on each side of a seizure, in the test of a fall."""
     falls_by_area: bool = False
+
+    @property
+    def by_the_paper(self) -> bool:
+        """Whether areas are judged by Sabesan's own rule."""
+        return follows_the_paper(self.counted, self.rule)
 
 
 @dataclass(frozen=True)

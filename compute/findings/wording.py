@@ -1,20 +1,21 @@
 """What a channel's flow, a link and a period are called, for each kind of output."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from compute.arrays import Floats
 from compute.estimators.contract import Kind, Output
 from compute.findings.channel_flow import MEASURES, Measure, Reduction
 from compute.findings.record import FlowRecord
+from compute.findings.reference import DEPENDS_ON_REFERENCE
 from compute.findings.rows import Finding
 from compute.findings.seizures.periods import PERIOD_TITLES
 from compute.words import listed
 
 REDUCTIONS: dict[Reduction, str] = {"mean": "Average link", "max": "Strongest link"}
 _FLOW: dict[Measure, tuple[str, str]] = {
-    "outflow": ("Outflow", "what a channel sends to the others"),
-    "inflow": ("Inflow", "what a channel receives from the others"),
-    "net": ("Net flow", "what a channel sends less what it receives"),
+    "outflow": ("Outflow", "how much of the others' EEG a channel's past explains"),
+    "inflow": ("Inflow", "how much of a channel's EEG the others' past explains"),
+    "net": ("Net flow", "a channel's outflow less its inflow"),
     "average": ("Average flow", "how strongly a channel is linked to the others, either way"),
 }
 _ACTIVITY: dict[Measure, tuple[str, str]] = {
@@ -69,10 +70,13 @@ def net_label(output: Output) -> str:
     return _words(output, "net")[0]
 
 
-def link_name(output: Output, source: str, target: str) -> str:
+def link_name(output: Output, source: str, target: str, *, arrow: bool = True) -> str:
+    """In a verdict, only a direction that survived time reversal has an `arrow`."""
     if output.kind is Kind.SYMMETRIC:
         return f"{source} with {target}"
-    return f"{source} active, {target} passive" if output.roles[0] == "active" else f"{source} → {target}"
+    if output.roles[0] == "active":
+        return f"{source} active, {target} passive"
+    return f"{source} {'→' if arrow else 'to'} {target}"
 
 
 def with_unit(label: str, output: Output) -> str:
@@ -83,3 +87,14 @@ def with_unit(label: str, output: Output) -> str:
 
 def periods_named(rows: Iterable[Finding]) -> str:
     return listed(PERIOD_TITLES[str(row.period)].lower() for row in rows)
+
+
+def periods_untested(periods: Iterable[str], rows: Sequence[Finding]) -> str:
+    """A sentence to add on those of the `periods` that have none of the tested `rows`."""
+    left = [PERIOD_TITLES[period].lower() for period in periods if all(row.period != period for row in rows)]
+    return f" Too short to test: {listed(left)}." if left else ""
+
+
+def on_the_reference(record: FlowRecord) -> str:
+    """A sentence to add to one that names a direction."""
+    return f" {DEPENDS_ON_REFERENCE}" if record.reference.kind == "recorded" else ""

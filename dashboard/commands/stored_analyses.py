@@ -41,7 +41,7 @@ def run_all(workspace: Workspace, patient_ids: list[int], settings: Settings | N
 
 
 def _start(workspace: Workspace, patient_id: int, settings: Settings | None) -> int:
-    plan = plan_with(workspace, load_patient(workspace, patient_id), settings and settings.changed(reversal=None))
+    plan = plan_with(workspace, load_patient(workspace, patient_id), settings and settings.changed(reversal=True))
     warn(f"Patient {patient_id}: {note}" for note in (*plan.notes, *hum_warnings(workspace.folder, plan)))
     return start_analysis(workspace, patient_id, plan)
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from compute.findings.areas.configurations import Arrow
+from compute.findings.areas.configurations import AreaLink
 from compute.findings.areas.layout import Area
 from compute.signals.labels import is_scalp, scalp_position
 from dashboard.figures.graph import head_outline
@@ -26,7 +26,7 @@ _BREAK = complex(math.nan, math.nan)
 class Graph:
     title: str
     verdict: str
-    arrows: Sequence[Arrow]
+    links: Sequence[AreaLink]
     """The strongest first."""
     windows: int
     time: float | None
@@ -54,7 +54,7 @@ def configurations_figure(areas: Sequence[Area], rows: Sequence[Sequence[Graph]]
     hidden = {"visible": False, "constrain": "domain"}
     return new_figure(
         [
-            *_arrow_traces(areas, places, filled, 0 if on_head is None else 0.22),
+            *_link_traces(areas, places, filled, 0 if on_head is None else 0.22),
             _nodes(areas, places, filled, on_head is not None),
         ],
         (250 if len(areas) <= 3 and on_head is None else 310) * len(rows),
@@ -143,34 +143,30 @@ def _nodes(areas: Sequence[Area], places: Any, cells: Sequence[tuple[complex, Gr
     )
 
 
-def _arrow_traces(
+def _link_traces(
     areas: Sequence[Area], places: Any, cells: Sequence[tuple[complex, Graph]], bend: float
 ) -> list[go.Scatter]:
-    """Arrows that look alike share a trace. Widths are on one scale in all the graphs."""
-    largest = max((arrow.sanf for _, graph in cells for arrow in graph.arrows), default=1.0)
+    """Links that look alike share a trace. The arrows' widths are on one scale in all the graphs."""
+    largest = max((link.sanf for _, graph in cells for link in graph.links if link.directed), default=1.0)
     alike = defaultdict(list)
     for centre, graph in cells:
-        for arrow in graph.arrows:
-            width = 1 + round(4 * math.sqrt(arrow.sanf / largest)) * (0.8 if arrow.significant else 0.3)
-            hover = plain(f"{areas[arrow.source].name} → {areas[arrow.target].name}: {arrow.sanf:.3g}")
-            ends = centre + places[arrow.source], centre + places[arrow.target]
-            alike[arrow.significant, width].append(
-                (*_arrow(*ends, (0.06 if bend else 0.1) + 0.02 * width, bend), hover, graph.time)
-            )
+        for link in graph.links:
+            width = 1.5 + (round(4 * math.sqrt(link.sanf / largest)) * 0.7 if link.directed else 0)
+            source, target = areas[link.source].name, areas[link.target].name
+            hover = plain(f"{source} → {target}: {link.sanf:.3g}" if link.directed else f"{source} with {target}")
+            ends = centre + places[link.source], centre + places[link.target]
+            head = (0.06 if bend else 0.1) + 0.02 * width if link.directed else 0
+            alike[link.directed, width].append((*_arrow(*ends, head, bend), hover, graph.time))
     traces = []
-    for (solid, width), drawn in sorted(alike.items()):
+    for (directed, width), drawn in sorted(alike.items()):
         shafts, tips, hovers, times = zip(*drawn, strict=True)
-        shaft, tip, colour = np.concatenate(shafts), np.concatenate(tips), BLUE if solid else NEUTRAL
-        each = len(shafts[0])
-        line = {"color": colour, "width": width, "dash": "solid" if solid else "dash"}
-        pointing = {
-            "hovertext": np.repeat(hovers, each),
-            "customdata": np.repeat(times, each),
-            "hoverinfo": "text",
-        }
-        filling = {"fill": "toself", "fillcolor": colour, "line": {"width": 0}, "hoverinfo": "skip"}
+        shaft, tip, each = np.concatenate(shafts), np.concatenate(tips), len(shafts[0])
+        line = {"color": BLUE if directed else NEUTRAL, "width": width}
+        pointing = {"hovertext": np.repeat(hovers, each), "customdata": np.repeat(times, each), "hoverinfo": "text"}
         traces.append(go.Scatter(x=shaft.real, y=shaft.imag, mode="lines", line=line, **pointing))
-        traces.append(go.Scatter(x=tip.real, y=tip.imag, mode="lines", **filling))
+        if directed:
+            filling = {"fill": "toself", "fillcolor": BLUE, "line": {"width": 0}, "hoverinfo": "skip"}
+            traces.append(go.Scatter(x=tip.real, y=tip.imag, mode="lines", **filling))
     return traces
 
 

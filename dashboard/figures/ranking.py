@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from compute.arrays import Floats
-from compute.findings.ranking import highest_first
+from compute.findings.ranking import Ranking, highest_first
 from dashboard.figures.heatmaps import square_height
 from dashboard.figures.style import BLUE, NEUTRAL, ORANGE, SEIZURE, channel_axis, new_figure, plain_all
 
@@ -22,7 +22,7 @@ def ranking_figure(
     title: str,
     highlighted: Collection[int],
     points: bool = False,
-    intervals: tuple[Floats, Floats] | None = None,
+    intervals: Ranking | None = None,
     dots: Floats | None = None,
     seizures: Mapping[int, float] | None = None,
 ) -> go.Figure:
@@ -40,10 +40,11 @@ def ranking_figure(
         marker = {**marker, "size": 8, "symbol": np.where(marked, "diamond", "circle").tolist()}
         trace = go.Scatter(mode="markers", marker=marker, cliponaxis=False, **shared)
     if intervals:
-        below, above = np.nan_to_num([values - intervals[0], intervals[1] - values])[:, order]
+        trace.marker.color = np.where(intervals.fails_reversal[order], NEUTRAL, marker["color"]).tolist()
+        below, above = np.nan_to_num([values - intervals.low, intervals.high - values])[:, order]
         trace.error_x = {"array": above, "arrayminus": below, "color": NEUTRAL, "thickness": 1.5, "width": 0}
         height = 70 + len(order) * (24 if len(order) <= 12 else 14)
-    return new_figure(
+    figure = new_figure(
         [trace, *behind],
         height,
         xaxis={"title": {"text": title}, "showgrid": not points, "nticks": 5},
@@ -58,6 +59,9 @@ def ranking_figure(
         showlegend=False,
         meta={"click": {"channel": "y", "t": 1}},
     )
+    if intervals and np.isfinite(intervals.average):
+        figure.add_vline(intervals.average, line={"color": NEUTRAL, "dash": "dash", "width": 1})
+    return figure
 
 
 def _dots(dots: Floats, names: list[str], seizures: Mapping[int, float] | None) -> go.Scatter:

@@ -80,8 +80,8 @@ def verdicts_on(record, seizures):
             fired["ranking"] += _any(ranking_rows(subject, period, measure))
             fired["ranking by the strongest link"] += _any(ranking_rows(by_strongest, period, measure))
     if record.output.is_directed:
-        # Without time reversal, which could only take verdicts away.
-        unreversed = replace(subject, record=replace(record, time_reversed=None))
+        # With a time reversal that always agrees, as a real one could only take verdicts away.
+        unreversed = replace(subject, record=replace(record, time_reversed=record.baseline))
         rows = AREAS.ask(unreversed).rows
         fired["areas"] += _either_way(rows)
         fired["configurations"] += [row.significant for row in rows if not row.target]
@@ -89,7 +89,7 @@ def verdicts_on(record, seizures):
             fired["hemispheres"] += _any(side_rows(unreversed, period))
         sides = find_sides(_AREAS, record.channels).as_areas(record.channels)
         uncorrected = areas.area_flow(replace(unreversed.during("inter-ictal"), baseline=None), sides)
-        fired[UNCORRECTED] += [bool(uncorrected.significant.any())] if uncorrected.is_tested else []
+        fired[UNCORRECTED] += [bool(uncorrected.is_one_sided.any())] if np.isfinite(uncorrected.index).any() else []
     fired["drop"] += [row.significant for row in tested(DROP.ask(subject).rows)]
     with suppress(InputError):  # a short record
         fired["candidates"].append(bool(candidates.find_candidates(sliding_drop(subject)[0], seizures).candidates))

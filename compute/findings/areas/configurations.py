@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 
@@ -23,31 +22,34 @@ _TYPES = {
 
 
 @dataclass(frozen=True)
-class Arrow:
+class AreaLink:
     source: int
     target: int
     sanf: float
-    index: float
-    significant: bool
+    directed: bool
 
 
-def arrows(flow: AreaFlow) -> list[Arrow]:
-    """One arrow for each two areas that have a net flow, pointing along it."""
+def area_links(flow: AreaFlow) -> list[AreaLink]:
+    """One for each two areas that are coupled, along their net flow: the directed first, and then the largest."""
     found, significant = [], flow.significant
-    for one, other in combinations(range(len(flow.sanf)), 2):
-        pair = (one, other) if flow.sanf[one, other] > 0 else (other, one)
-        if flow.sanf[pair] > 0:
-            found.append(Arrow(*pair, float(flow.sanf[pair]), float(flow.index[pair]), bool(significant[pair])))
-    return found
+    for one, other in np.argwhere(np.triu(flow.coupled)).tolist():
+        pair = (one, other) if flow.index[one, other] > 0 else (other, one)
+        found.append(AreaLink(*pair, abs(float(flow.sanf[pair])), bool(significant[pair])))
+    return sorted(found, key=lambda link: (not link.directed, -link.sanf))
 
 
-def configuration(flow: AreaFlow, areas: Sequence[Area]) -> str | None:
-    """The name of the pattern among the three areas with roles; None unless all three roles are given."""
+def configuration(flow: AreaFlow, areas: Sequence[Area], by_the_paper: bool = False) -> str | None:
+    """The name of the pattern of directions among the three areas with roles; None unless all three are given.
+
+    `by_the_paper` names that of the index alone, which is no tested direction.
+    """
     cast = {area.role: index for index, area in enumerate(areas)}
     if not all(role in cast for role in ROLES):
         return None
     three = flow.among([cast[role] for role in ROLES])
-    if not three.is_tested:
+    judged = three.index - three.threshold if by_the_paper else three.p
+    passes = three.is_one_sided if by_the_paper else three.significant
+    if not np.isfinite(judged[np.triu_indices(len(ROLES), 1)]).all():
         return UNTESTED
-    solid = {(int(source), int(target)) for source, target in np.argwhere(three.significant)}
+    solid = {(int(source), int(target)) for source, target in np.argwhere(passes)}
     return next((name for name, needed in _TYPES.items() if needed <= solid), "other" if solid else NO_DOMINANT_FLOW)

@@ -11,7 +11,9 @@ from compute.errors import InputError
 from compute.estimators.contract import Kind
 from compute.findings.areas.layout import Area, area_of_channels
 from compute.findings.batches import gather_by_time, gather_evenly, ratio, t_quantile, t_tail, time_edges, uncertainty
-from compute.findings.channel_flow import require_strength
+from compute.findings.channel_flow import net_flow, require_strength
+from compute.findings.direction import both_agreeing, reversal_p
+from compute.findings.links.rule import why_no_direction
 from compute.findings.record import Block, FlowRecord
 from compute.findings.seizures.periods import Period
 from compute.kernels.jit import compiled
@@ -23,7 +25,6 @@ Rule = Literal["corrected", "uncorrected", "paper"]
 
 LEVEL = 0.001
 RANK_LEVEL = 0.05
-REVERSAL_LEVEL = 0.05
 SABESAN_Z = 3.11
 _PAPER_BEFORE, _PAPER_AFTER = 4.44, 4.04
 
@@ -39,19 +40,23 @@ class AreaFlow:
     """Mean SANF over its standard error."""
     threshold: Floats
     p: Floats
-    """Two-sided."""
-    direction_holds: Bools | None = None
-    """Whether the net flow also passes the time-reversal test; None if that was not computed."""
+    """Of a direction from one area to the other, by both tests; NaN where direction could not be tested."""
+    coupled: Bools
+    """Symmetric: whether the flow between the two, or its net, is beyond chance. That is a line, and no arrow."""
 
     @property
     def significant(self) -> Bools:
-        """True only in the direction of the net flow."""
-        passes = self.index > self.threshold
-        return passes if self.direction_holds is None else passes & self.direction_holds
+        """Directed: true only along a net flow that is beyond chance and survives time reversal."""
+        return self.p <= LEVEL
+
+    @property
+    def is_one_sided(self) -> Bools:
+        """By the index alone, which a shared reference can pass."""
+        return self.index > self.threshold
 
     @property
     def is_tested(self) -> bool:
-        """Whether any two areas could be tested."""
+        """Whether direction could be tested between any two areas."""
         return bool(np.isfinite(self.p).any())
 
     def among(self, areas: Sequence[int]) -> "AreaFlow":
@@ -97,11 +102,6 @@ def require_pairs(record: FlowRecord) -> None:
 def require_direction(record: FlowRecord) -> None:
     if not record.output.is_directed:
         raise InputError(f"{record.output.label} has no direction. Choose a directed measure.")
-
-
-def net_flow(kind: Kind, flow: Floats) -> Floats:
-    """`[..., from, to]` flow one way less the other; an antisymmetric output is that already."""
-    return flow if kind is Kind.ANTISYMMETRIC else flow - flow.swapaxes(-1, -2)
 
 
 def _counted_values(record: FlowRecord, block: Block, counted: Counted) -> Floats:
@@ -151,16 +151,21 @@ def area_flow(
     """The statistics over all of the record's windows, which make up one `period`.
 
     SATE and SANF are of the values that the record shows, and the verdict is about flow. Under Sabesan's own
-    rules, all are of the values as estimated.
+    rules, all are of the values as estimated, and direction is not tested.
     """
     require_direction(record)
+    untested = np.full((len(areas), len(areas)), np.nan)
     if follows_the_paper(counted, rule):
-        return _statistics(record.showing("estimate"), areas, period, counted, rule)
+        flow = _statistics(record.showing("estimate"), areas, period, counted, rule)
+        return replace(flow, p=untested, coupled=flow.is_one_sided | flow.is_one_sided.T)
+
+    def net(part: FlowRecord) -> Iterator[Floats]:
+        return (net_flow(part.output.kind, sate) for sate in sate_blocks(part, areas))
+
     tested = record.for_tests()
     flow = _statistics(tested, areas, period, counted, rule)
-    if record.time_reversed is not None:
-        reversal = _statistics(tested.showing("reversal"), areas, period, counted, rule)
-        flow = replace(flow, direction_holds=(reversal.index > 0) & (reversal.p / 2 < REVERSAL_LEVEL))
+    reversal = untested if why_no_direction(record) else reversal_p(record, net, untested.size, period != "inter-ictal")
+    flow = replace(flow, p=both_agreeing(flow.p, reversal.reshape(untested.shape)))
     if record.shown != tested.shown:
         shown = _statistics(record, areas, period, counted, rule)
         flow = replace(flow, sate=shown.sate, sanf=shown.sanf)
@@ -177,22 +182,24 @@ def _statistics(record: FlowRecord, areas: Sequence[Area], period: Period, count
 
     def series(sate: Floats) -> Floats:
         sanf = net_flow(record.output.kind, sate)
-        return np.stack([sanf, sanf**2, sate], axis=1)
+        return np.stack([sanf, sate + sate.swapaxes(1, 2), sanf**2, sate], axis=1)
 
     parts = map(series, sate_blocks(record, areas, counted))
-    pairs, square = len(areas) ** 2, (len(areas), len(areas))
-    batches = gather_evenly(parts, len(record.starts), 3 * pairs, record.overlap)
-    sanf, squares, sate = batches.mean.reshape(3, pairs)
-    if rule == "corrected":
-        spread = uncertainty(batches.first(pairs), trend=period != "inter-ictal")
-        error, degrees_of_freedom = spread.error, spread.degrees_of_freedom
-    else:
-        degrees_of_freedom = batches.counts[:, :pairs].sum(axis=0) - 1
+    pairs, square = len(areas) ** 2, (-1, len(areas), len(areas))
+    batches = gather_evenly(parts, len(record.starts), 4 * pairs, record.overlap)
+    sanf, both_ways, squares, sate = batches.mean.reshape(square)
+    spread = uncertainty(batches.first(2 * pairs), trend=period != "inter-ictal")
+    error, both_ways_error = spread.error.reshape(square)
+    degrees_of_freedom, both_ways_degrees = spread.degrees_of_freedom.reshape(square)
+    if rule != "corrected":
+        degrees_of_freedom = batches.counts.sum(axis=0).reshape(square)[0] - 1
         error = np.sqrt(ratio(squares - sanf**2, degrees_of_freedom).clip(min=0))
     threshold = t_quantile(degrees_of_freedom, LEVEL / 2)
     if rule == "paper":
-        threshold = np.full(pairs, _PAPER_AFTER if period == "post-ictal" else _PAPER_BEFORE)
+        threshold = np.full_like(sanf, _PAPER_AFTER if period == "post-ictal" else _PAPER_BEFORE)
     index = ratio(sanf, error)
-    statistics = (sate, sanf, index, threshold, 2 * t_tail(np.abs(index), degrees_of_freedom))
-    sate, sanf, index, threshold, p = (values.reshape(square) for values in statistics)
-    return AreaFlow(len(record.starts), sate, sanf, index, threshold, p)
+    p = np.minimum(1, 2 * t_tail(index, degrees_of_freedom))
+    coupled = np.abs(index) > threshold
+    if record.output.kind is Kind.DIRECTED:
+        coupled |= t_tail(ratio(both_ways, both_ways_error), both_ways_degrees) <= LEVEL
+    return AreaFlow(len(record.starts), sate, sanf, index, threshold, p, coupled & ~np.eye(len(areas), dtype=bool))

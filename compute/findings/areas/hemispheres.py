@@ -7,9 +7,8 @@ import numpy as np
 
 from compute.arrays import Floats, Ints
 from compute.errors import InputError
-from compute.findings.areas.flow import net_flow
 from compute.findings.areas.layout import Area, area_of_channels
-from compute.findings.channel_flow import mean_matrix, valid_mean
+from compute.findings.channel_flow import net_matrix, valid_mean
 from compute.findings.record import FlowRecord
 
 
@@ -30,7 +29,7 @@ class Sides:
 @dataclass(frozen=True)
 class HemisphereIndices:
     left_to_right: float
-    """Positive where the left drives the right."""
+    """Positive where the net flow is from left to right."""
     within_left: float
     within_right: float
 
@@ -53,11 +52,6 @@ def find_sides(areas: Sequence[Area], channels: Sequence[str]) -> Sides:
 def valid_sum(values: Floats, axis: int | None = None) -> Floats:
     """NaN, not zero, where nothing is finite."""
     return np.where(np.isfinite(values).any(axis=axis), np.nansum(values, axis=axis), np.nan)
-
-
-def net_matrix(record: FlowRecord) -> Floats:
-    """`[source, target]` mean net flow, which is antisymmetric."""
-    return net_flow(record.output.kind, mean_matrix(record))
 
 
 def summed_net_flow(record: FlowRecord) -> Floats:

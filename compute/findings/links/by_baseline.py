@@ -7,9 +7,8 @@ import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
 from compute.estimators.contract import Kind
-from compute.findings.areas.flow import net_flow
 from compute.findings.batches import Batches, gather_evenly, plain_t_test, ratio, t_tail, uncertainty
-from compute.findings.channel_flow import block_sums, valid_mean
+from compute.findings.channel_flow import block_sums, net_flow, valid_mean
 from compute.findings.links.rule import FEWEST_WINDOWS, LONGEST_CLIP, Links, Span, adjusted, why_no_direction
 from compute.findings.record import Block, FlowRecord
 

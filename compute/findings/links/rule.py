@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from compute.arrays import Bools, Floats
-from compute.findings.areas.hemispheres import net_matrix
+from compute.findings.channel_flow import net_matrix
 from compute.findings.record import FlowRecord
 from compute.findings.reference import LINES_ONLY
 
@@ -19,6 +19,7 @@ FEWEST_WINDOWS = 12
 """That do not overlap, for a t test."""
 LONGEST_CLIP = 300.0
 """Seconds of EEG up to which the rotation test is used."""
+NO_REVERSAL = "This analysis has no time reversal, so direction is untested."
 
 Span = tuple[float, float]
 
@@ -70,7 +71,7 @@ def why_no_direction(record: FlowRecord) -> str:
         return f"{record.output.label} has no direction."
     if record.reference.kind == "average":
         return LINES_ONLY
-    return "" if record.time_reversed is not None else "This analysis has no time reversal, so direction is untested."
+    return "" if record.time_reversed is not None else NO_REVERSAL
 
 
 def adjusted(p: Floats, both_ways: bool) -> Floats:

@@ -1,4 +1,4 @@
-"""Does one area lead another?"""
+"""Does one area drive another?"""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -8,16 +8,21 @@ from itertools import permutations
 import numpy as np
 
 from compute.findings.areas.configurations import NO_DOMINANT_FLOW, TYPE_NUMBERS, UNTESTED, configuration
-from compute.findings.areas.flow import LEVEL, AreaFlow, area_flow, follows_the_paper
+from compute.findings.areas.flow import LEVEL, AreaFlow, area_flow
 from compute.findings.areas.layout import Area
+from compute.findings.direction import MUST_AGREE, TOO_FEW
+from compute.findings.links.rule import why_no_direction
 from compute.findings.questions.question import Question
-from compute.findings.rows import Finding, passing
+from compute.findings.rows import Finding, judge, passing
 from compute.findings.seizures.periods import PERIODS, Period
 from compute.findings.subject import Subject
-from compute.findings.wording import link_name, net_label
-from compute.words import counted
+from compute.findings.wording import link_name, net_label, on_the_reference, periods_named, periods_untested
+from compute.words import counted, listed
 
-PAPERS_RULE = "This is Sabesan's own rule, on the values as estimated: bias alone can pass it."
+PAPERS_RULE = (
+    "This is Sabesan's own rule, on the values as estimated: bias alone can pass it, as can a shared reference, so it "
+    "is no test of direction."
+)
 
 AreaFlows = dict[tuple[Period, int | None], AreaFlow]
 """By period and the index of its seizure, which is None between seizures. A period without EEG is left out."""
@@ -31,12 +36,12 @@ def area_flows(subject: Subject) -> AreaFlows:
 
 
 def without_bias(subject: Subject, flow: AreaFlow) -> AreaFlow:
-    return replace(flow, p=subject.unless_biased(flow.p), threshold=subject.unless_biased(flow.threshold))
+    p, threshold = subject.unless_biased(flow.p), subject.unless_biased(flow.threshold)
+    return replace(flow, p=p, threshold=threshold, coupled=flow.coupled & (not subject.lacks_baseline))
 
 
 def net_rows(flow: AreaFlow, areas: Sequence[Area], about: Finding) -> Iterator[Finding]:
     """A row like `about` for the net flow from each area to each other."""
-    significant = flow.significant
     for source, target in permutations(range(len(areas)), 2):
         yield replace(
             about,
@@ -44,7 +49,7 @@ def net_rows(flow: AreaFlow, areas: Sequence[Area], about: Finding) -> Iterator[
             target=areas[target].name,
             value=float(flow.sanf[source, target]),
             p=float(flow.p[source, target]),
-            significant=bool(significant[source, target]) if np.isfinite(flow.p[source, target]) else None,
+            significant=judge(flow.p[source, target], LEVEL),
         )
 
 
@@ -65,43 +70,61 @@ def _flows(subject: Subject, areas: Sequence[Area]) -> AreaFlows:
 
 def _rows(subject: Subject) -> Iterator[Finding]:
     """The net flow between each two areas, and Sabesan's type of configuration, 0 standing for none of his."""
-    name, areas = subject.record.output.name, _tested_areas(subject)
+    name, areas, by_the_paper = subject.record.output.name, _tested_areas(subject), subject.choices.by_the_paper
     for (period, index), flow in _flows(subject.showing("flow"), areas).items():
         seizure = None if index is None else index + 1
         about = Finding(finding="areas", period=period, seizure=seizure, measure=f"{name}.net", value=None)
         yield from net_rows(flow, areas, about)
-        if (pattern := configuration(flow, areas)) and pattern != UNTESTED:
+        if (pattern := configuration(flow, areas, by_the_paper)) and np.isfinite(flow.threshold + flow.index).any():
             number = TYPE_NUMBERS.get(pattern, 0)
-            yield replace(about, measure=f"{name}.configuration", value=number, significant=pattern != NO_DOMINANT_FLOW)
+            significant = None if pattern == UNTESTED or by_the_paper else pattern != NO_DOMINANT_FLOW
+            yield replace(about, measure=f"{name}.configuration", value=number, significant=significant)
+
+
+def _named(found: Counter[str], periods: int) -> str:
+    """The three pairs that are found in the most periods."""
+    names = [name if periods == 1 else f"{name} in {count} of {periods} periods" for name, count in found.most_common()]
+    return "; ".join(names[:3]) + (f"; and {counted(len(names) - 3, 'other pair')}" if len(names) > 3 else "")
 
 
 def _verdict(subject: Subject, rows: Sequence[Finding]) -> str:
     output, shown = subject.record.output, {node.name for node in subject.nodes}
-    pairs = [row for row in rows if row.source in shown and row.target in shown]
     between = "areas" if len(shown) == len(_tested_areas(subject)) else "the three areas with roles"
-    flow, periods = f"{net_label(output).lower()} between {between}", len({(row.period, row.seizure) for row in pairs})
+    if not (pairs := [row for row in rows if row.source in shown and row.target in shown]):
+        return f"Direction between {between} could not be tested."
+    covered = f"between {between} ({periods_named(pairs)})"
+    untested = periods_untested([period for period in PERIODS if period in subject.windows], pairs)
     found = Counter(link_name(output, str(row.source), str(row.target)) for row in passing(pairs))
-    if not pairs:
-        sentence = f"The {flow} could not be tested."
-    elif not found:
-        sentence = f"No {flow} is beyond chance."
-    elif periods == 1:
-        named = "; ".join(list(found)[:3])
-        sentence = f"{flow.capitalize()} is beyond chance for {counted(len(found), 'pair')}: {named}."
-    else:
-        named = "; ".join(f"{name} in {count} of {periods} periods" for name, count in found.most_common(3))
-        sentence = f"{flow.capitalize()} is beyond chance most often for {named}."
-    return f"{sentence} {PAPERS_RULE}" if follows_the_paper(subject.choices.counted, subject.choices.rule) else sentence
+    if not found:
+        return f"No direction stands out {covered}.{untested}"
+    named = _named(found, len({(row.period, row.seizure) for row in pairs}))
+    return f"{net_label(output)} is directed {covered}: {named}.{untested}{on_the_reference(subject.record)}"
+
+
+def _why_untested(subject: Subject) -> str:
+    """With what can still be said: which areas are coupled, or what the paper's rule makes of them."""
+    names, by_the_paper = [node.name for node in subject.nodes], subject.choices.by_the_paper
+    flows = {key: flow for key, flow in area_flows(subject).items() if np.isfinite(flow.index).any()}
+    when = listed(period for period, _ in flows)
+    found = Counter(
+        f"{names[one]} {'over' if by_the_paper else 'with'} {names[other]}"
+        for flow in flows.values()
+        for one, other in np.argwhere(flow.is_one_sided if by_the_paper else np.triu(flow.coupled))
+    )
+    if by_the_paper and flows:
+        return f"Above the paper's threshold ({when}): {_named(found, len(flows)) or 'no net flow'}. {PAPERS_RULE}"
+    coupled = f" Coupled ({when}): {_named(found, len(flows))}." if found else ""
+    return f"Direction between areas could not be tested. {why_no_direction(subject.record) or TOO_FEW}{coupled}"
 
 
 AREAS = Question(
     name="areas",
-    words="Does one area lead another?",
+    words="Does one area drive another?",
     topic="flow between areas",
     rows=_rows,
     verdict=_verdict,
     method="Areas: the mean over their channel pairs, one way less the other (Sabesan et al.), tested at "
     f"p < {LEVEL} by Student's t. It allows for serial correlation unless a note says otherwise, but not for the "
-    "number of pairs and periods.",
-    too_little="There are too few separate windows to test the areas.",
+    f"number of pairs and periods. {MUST_AGREE}",
+    why_untested=_why_untested,
 )

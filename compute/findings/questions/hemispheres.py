@@ -1,15 +1,17 @@
-"""Does one side lead?"""
+"""Does one side drive the other?"""
 
 from collections.abc import Iterator, Sequence
 
 from compute.findings.areas.flow import LEVEL, area_flow
 from compute.findings.areas.hemispheres import find_sides
+from compute.findings.direction import MUST_AGREE, TOO_FEW
+from compute.findings.links.rule import why_no_direction
 from compute.findings.questions.areas import net_rows, without_bias
 from compute.findings.questions.question import Question
 from compute.findings.rows import Finding
 from compute.findings.seizures.periods import PERIODS, as_period
 from compute.findings.subject import Subject
-from compute.findings.wording import periods_named
+from compute.findings.wording import on_the_reference, periods_named, periods_untested
 
 
 def side_rows(subject: Subject, period: str) -> Iterator[Finding]:
@@ -31,16 +33,25 @@ def _verdict(subject: Subject, rows: Sequence[Finding]) -> str:
     for side in dict.fromkeys(row.source for row in rows if row.significant):
         when = periods_named(row for row in rows if row.significant and row.source == side)
         sentences.append(f"The {str(side).lower()} side {doing}, beyond chance ({when}).")
-    return " ".join(sentences) or f"Neither side {doing} beyond chance ({periods_named(rows)})."
+    directed = {row.period for row in rows if row.significant}
+    if others := [row for row in rows if row.period not in directed]:
+        sentences.append(f"No direction between the sides stands out ({periods_named(others)}).")
+    is_whole = all(row.period in PERIODS for row in rows)
+    untested = periods_untested([period for period in PERIODS if is_whole and period in subject.windows], rows)
+    return " ".join(sentences) + untested + (on_the_reference(subject.record) if directed else "")
+
+
+def _why_untested(subject: Subject) -> str:
+    return f"Direction between the sides could not be tested. {why_no_direction(subject.record) or TOO_FEW}"
 
 
 HEMISPHERES = Question(
     name="hemispheres",
-    words="Does one side lead?",
+    words="Does one side drive the other?",
     topic="left against right",
     rows=_rows,
     verdict=_verdict,
     method=f"Sides: the mean flow from left to right less that from right to left, tested at p < {LEVEL} by "
-    "Student's t, allowing for serial correlation.",
-    too_little="There are too few separate windows to compare the sides.",
+    f"Student's t, allowing for serial correlation. {MUST_AGREE}",
+    why_untested=_why_untested,
 )

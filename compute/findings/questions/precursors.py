@@ -25,8 +25,9 @@ def _verdict(subject: Subject, rows: Sequence[Finding]) -> str:
     (best,), when = rows, f"in the {in_words(subject.precursor_map.periods.before)} before seizures"
     if not best.significant:
         return f"No pair changes {when} more than chance allows (p = {best.p:.2g})."
-    pair = link_name(subject.record.output, str(best.source), str(best.target))
-    return f"{pair} {'falls' if (best.value or 0) > 0 else 'rises'} {when}, beyond chance (p = {best.p:.2g})."
+    pair = link_name(subject.record.output, str(best.source), str(best.target), arrow=False)
+    change = "falls" if (best.value or 0) > 0 else "rises"
+    return f"The value for {pair} {change} {when}, beyond chance (p = {best.p:.2g})."
 
 
 PRECURSORS = Question(

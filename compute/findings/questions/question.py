@@ -33,6 +33,8 @@ class Question:
     """How it is tested, for the report."""
     too_little: str = "There are too few separate windows to test this."
     """Said when no row could be tested."""
+    why_untested: Callable[[Subject], str] = lambda _: ""
+    """Said in its place, if there is another reason."""
 
     def ask(self, subject: Subject) -> Answer:
         try:
@@ -49,4 +51,4 @@ class Question:
             return Answer(rows, sentence, True)
         if not (output := subject.record.output).is_flow:
             return Answer(rows, f"{output.label} is no measure of flow, so this is not tested against chance.")
-        return Answer(rows, NO_BASELINE if subject.lacks_baseline else self.too_little)
+        return Answer(rows, NO_BASELINE if subject.lacks_baseline else self.why_untested(subject) or self.too_little)

@@ -1,28 +1,28 @@
 """Does any channel stand out? And how well does a ranking point to the known contacts?"""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+import numpy as np
 
 from compute.arrays import Bools
 from compute.findings.agreement import onset_area
 from compute.findings.channel_flow import MEASURES, Measure, channel_flow, valid_mean
+from compute.findings.direction import MUST_AGREE, TOO_FEW
+from compute.findings.links.rule import NO_REVERSAL
 from compute.findings.questions.question import Question
-from compute.findings.ranking import LEVEL, RESAMPLES, Ranking, rank_record, ranking_p
+from compute.findings.ranking import LEVEL, Ranking, highest_first, judged_ranking
 from compute.findings.record import Shown
-from compute.findings.rows import Contacts, Finding, judge, measure_name, passing, score_name
+from compute.findings.rows import Contacts, Finding, judge, measure_name, score_name
+from compute.findings.seizures.periods import PERIOD_TITLES
 from compute.findings.subject import Subject
-from compute.findings.wording import measure_labels, periods_named
+from compute.findings.wording import measure_labels, net_label, on_the_reference, periods_named, periods_untested
 from compute.words import listed
 
+NO_DIRECTION = "A rank is no direction: a shared reference alone can raise it."
 SCORED: tuple[Shown, ...] = ("flow", "estimate", "baseline")
 """Known contacts are scored by each, so that a reader sees how much of a score is waveform."""
-
-
-def ranking_in(subject: Subject, period: str) -> Ranking:
-    """By the subject's measure, with intervals."""
-    ranking = rank_record(subject.during(period), subject.measure, subject.choices.reduction)
-    return replace(ranking, p=subject.unless_biased(ranking.p))
 
 
 def scores_in(subject: Subject, period: str, measure: Measure, known: Bools) -> dict[Shown, float]:
@@ -36,7 +36,9 @@ def ranking_rows(subject: Subject, period: str, measure: Measure) -> Iterator[Fi
     """Each channel's mean flow."""
     record, reduction = subject.during(period), subject.choices.reduction
     name, means = measure_name(record.output, measure), channel_flow(record.showing("flow"), measure, reduction)
-    chances = subject.unless_biased(ranking_p(record, measure, reduction))
+    chances = np.full(len(record.channels), np.nan)
+    if record.baseline is not None:  # without one bias alone would pass, and only flow has one
+        chances = judged_ranking(record, measure, reduction).p
     for channel, mean, p in zip(record.channels, valid_mean(means).tolist(), chances.tolist(), strict=True):
         verdict = judge(p, LEVEL)
         yield Finding(
@@ -58,19 +60,42 @@ def _rows(subject: Subject) -> Iterator[Finding]:
                         yield Finding(finding="ranking", period=period, measure=name, value=score)
 
 
+def _named(subject: Subject, rankings: Mapping[str, Ranking], chosen: Callable[[Ranking], Bools]) -> str:
+    """Such as `LT1 (pre-ictal and ictal); LT2 and LT1 (post-ictal)`, the highest first."""
+    periods = defaultdict(list)
+    for period, ranking in rankings.items():
+        order = highest_first(np.where(chosen(ranking), ranking.mean, np.nan))
+        periods[listed((subject.record.channels[each] for each in order), 4)].append(PERIOD_TITLES[period].lower())
+    return "; ".join(f"{names} ({listed(when)})" for names, when in periods.items() if names)
+
+
 def _verdict(subject: Subject, rows: Sequence[Finding]) -> str:
-    output, found = subject.record.output, []
-    label = measure_labels(output)[subject.measure]
-    rows = [row for row in rows if row.measure == measure_name(output, subject.measure)]
-    for period in dict.fromkeys(row.period for row in rows):
-        ranked = [row for row in rows if row.period == period]
-        if names := [str(row.source) for row in passing(ranked)]:
-            highest = max(ranked, key=lambda row: row.value or 0)
-            remark = "" if highest.significant else f", where {highest.source} is higher still but too variable to pass"
-            found.append(f"{listed(names, 4)} ({periods_named(ranked)}{remark})")
-    if not found:
-        return f"No channel's {label.lower()} is above the others' beyond chance ({periods_named(rows)})."
-    return f"{label} is above average beyond chance in {'; '.join(found)}."
+    record, measure, reduction = subject.record, subject.measure, subject.choices.reduction
+    label = measure_labels(record.output)[measure]
+    if not (rows := [row for row in rows if row.measure == measure_name(record.output, measure)]):
+        return _why_untested(subject)
+    periods = dict.fromkeys(str(row.period) for row in rows)
+    rankings = {period: judged_ranking(subject.during(period), measure, reduction) for period in periods}
+    sentences, above = [], _named(subject, rankings, lambda each: each.stands_out)
+    if above:
+        sentences.append(f"{label} is above average beyond chance in {above}.")
+    if none := [row for row in rows if not rankings[str(row.period)].stands_out.any()]:
+        sentences.append(f"No channel's {label.lower()} stands out ({periods_named(none)}).")
+    if highest := _named(subject, rankings, lambda each: each.is_passed_over):
+        sentences.append(f"Ranked highest, but with an interval that reaches the average: {highest}.")
+    if mixed := _named(subject, rankings, lambda each: each.fails_reversal):
+        sentences.append(f"Above average, but not surviving time reversal: {mixed}.")
+    caution = f" {NO_DIRECTION}" if above and record.output.is_directed else ""
+    if above and measure == "net" and record.reference.kind != "average":
+        caution = on_the_reference(record)
+    return " ".join(sentences) + periods_untested(subject.windows, rows) + caution
+
+
+def _why_untested(subject: Subject) -> str:
+    if subject.measure != "net":
+        return "There are too few separate windows to test whether any channel stands out."
+    reason = NO_REVERSAL if subject.record.time_reversed is None else TOO_FEW
+    return f"Whether any channel's {net_label(subject.record.output).lower()} stands out could not be tested. {reason}"
 
 
 RANKING = Question(
@@ -80,6 +105,6 @@ RANKING = Question(
     rows=_rows,
     verdict=_verdict,
     method=f"Channels: one stands out if it lies above the average at p < {LEVEL}, allowing for the number of "
-    f"channels. Intervals come from {RESAMPLES:,} block-bootstrap resamples.",
-    too_little="There are too few separate windows to test whether any channel stands out.",
+    f"channels, which is where its interval clears the average. Only a net flow is a direction. {MUST_AGREE}",
+    why_untested=_why_untested,
 )

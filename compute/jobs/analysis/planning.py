@@ -23,7 +23,6 @@ from compute.jobs.samples.channel_choice import AvailableChannels, available_cha
 from compute.jobs.samples.mains import mains_of
 from compute.jobs.samples.windows import read_excerpts
 from compute.signals.filters import USABLE_BANDWIDTH
-from compute.signals.labels import is_scalp
 from compute.signals.model import Derivation
 from compute.signals.source import Source
 from compute.signals.timeline import Timeline
@@ -62,8 +61,7 @@ def make_plan(
     settings = settings.changed(
         channels=names,
         baseline=asked.baseline and any(output.is_flow for output in estimator.outputs),
-        reversal=(is_scalp(names) if asked.reversal is None else asked.reversal)
-        and any(output.is_directed for output in estimator.outputs),
+        reversal=asked.reversal is not False and any(output.is_directed for output in estimator.outputs),
     )
     if asked.notch == "auto":
         mains = mains_of(data_folder, timeline.sources)

@@ -31,7 +31,7 @@ class Settings(Frozen):
     test: SurrogateTest | None = None
     baseline: bool = True
     reversal: bool | None = False
-    """Whether direction is tested by time reversal. With None, the plan does so for scalp EEG."""
+    """Whether direction is tested by time reversal. None is in settings that earlier releases saved, and is yes."""
     preset: str | None = None
     """The one that these settings started from. It decides how the results open, and no value."""
 

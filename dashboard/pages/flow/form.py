@@ -22,12 +22,12 @@ from dashboard.services.analyses.running import plan_for
 from dashboard.services.view_state import ViewState
 
 _TESTS = {"none": "None", "shift": "Time shifts", "iaaft": "IAAFT surrogates", "shuffle": "Shuffles"}
-_REVERSAL = {"scalp": "For scalp EEG only", "yes": "Always", "no": "Never"}
+_REVERSAL = {"yes": "Tested by time reversal", "no": "Not tested (faster)"}
 _OWN = "own"
 _TERMS = (
     "Each window of EEG gives one value for each pair of channels, and the step is how far the next window starts "
     "after it. Every analysis also computes a baseline, against which links are tested over 12 windows or more. "
-    "Surrogates test a shorter span, at many times the work. Time reversal tests direction."
+    "Surrogates test a shorter span, at many times the work. Without time reversal, no direction is given."
 )
 
 
@@ -93,9 +93,7 @@ def _starting_settings(view: ViewState, preset: str) -> Settings:
     if "like" not in view.query or not view.patient.analyses:
         return default_settings(view.patient)
     settings = _like(view).analysis.plan.settings
-    settings = settings.changed(
-        notch="auto" if settings.harmonics else settings.notch, reversal=settings.reversal or None
-    )
+    settings = settings.changed(notch="auto" if settings.harmonics else settings.notch, reversal=True)
     return settings.changed(test=SurrogateTest()) if "test" in view.query else settings
 
 
@@ -152,11 +150,10 @@ def _signal_card(view: ViewState, settings: Settings) -> Component:
     ]
     take = html.Button("Use the selected span", id="take-span", className="button needs-span")
     estimators = {name: estimator.title for name, estimator in ESTIMATORS.items()}
-    reversal = {None: "scalp", True: "yes", False: "no"}[settings.reversal]
     rows = [
         [
             html.Div(_choice("estimator", "Measure", estimators, settings.estimator), className="two-fields"),
-            _choice("reversal", "Time-reversal test", _REVERSAL, reversal),
+            _choice("reversal", "Direction", _REVERSAL, "yes" if settings.reversal else "no"),
         ],
         [*ends, take],
         [
@@ -221,7 +218,7 @@ def read_form(
     preset = typed["preset"] if typed["preset"] in PRESETS and PRESETS[typed["preset"]][0].name == estimator else None
     settings = Settings(
         preset=preset,
-        reversal={"yes": True, "no": False}.get(typed["reversal"]),
+        reversal=typed["reversal"] != "no",
         estimator=estimator,
         parameters=dict(parameters),
         montage=read_montage(typed["montage"]),

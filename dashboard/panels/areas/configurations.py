@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import combinations, product
 
-from compute.findings.areas.configurations import NO_DOMINANT_FLOW, TYPE_NUMBERS, UNTESTED, arrows, configuration
-from compute.findings.areas.flow import LEVEL, SABESAN_Z, AreaFlow, Counted, follows_the_paper
-from compute.findings.areas.layout import ROLES, Area
-from compute.findings.questions.areas import AREAS, AreaFlows, area_flows
+from compute.findings.areas.configurations import NO_DOMINANT_FLOW, TYPE_NUMBERS, UNTESTED, area_links, configuration
+from compute.findings.areas.flow import LEVEL, SABESAN_Z, AreaFlow, Counted
+from compute.findings.areas.layout import ROLES
+from compute.findings.direction import MUST_AGREE
+from compute.findings.questions.areas import AREAS, PAPERS_RULE, AreaFlows, area_flows
 from compute.findings.seizures.periods import NO_SEIZURE, PERIODS, Period, PeriodMap
 from compute.findings.subject import Subject
 from compute.findings.wording import values_title
@@ -16,7 +17,6 @@ from compute.words import counted
 from dashboard.figures.configurations import Graph, configurations_figure, short_names
 from dashboard.panels.cautions import proposal_notes
 from dashboard.panels.choices import PERIOD_KEYS
-from dashboard.panels.flow.links import TIME_REVERSAL
 from dashboard.panels.panel import Cell, Drawing, Panel, Table
 from dashboard.services.view_state import NothingToShowError, ViewState
 
@@ -27,12 +27,12 @@ COUNTED: dict[Counted, str] = {
     "z": f"Only those with z > {SABESAN_Z} (Sabesan)",
 }
 _SEIZURES_A_PAGE = 3
-_FEWEST_ARROWS, _MOST_ARROWS = 6, 15
+_MOST_LINKS = 15
 _FEW_WINDOWS = 30
 _WHEN: dict[Period, str] = {"pre-ictal": "Before", "ictal": "During", "post-ictal": "After"}
 _TYPES = (
-    " Type 1: the focus (red) sends to its neighbour and the cortex. Type 2: the neighbour sends to the cortex too."
-    " Type 3: the neighbour sends to the focus, and both send to the cortex."
+    " Type 1 runs from the focus (red) to its neighbour and the cortex. Type 2 runs from the neighbour to the cortex"
+    " too. Type 3 runs from the neighbour to the focus, and from both to the cortex."
 )
 
 
@@ -43,11 +43,15 @@ def seizure_pages(view: ViewState) -> dict[str, list[int]]:
     return {str(page[0] + 1): page for page in pages} or {"1": []}
 
 
-def _verdict(flow: AreaFlow, areas: Sequence[Area]) -> str:
-    if name := configuration(flow, areas):
+def _verdict(subject: Subject, flow: AreaFlow) -> str:
+    areas, by_the_paper = subject.nodes, subject.choices.by_the_paper
+    name = configuration(flow, areas, by_the_paper)
+    if name and name != UNTESTED:
+        name += " by the paper's rule; direction untested" if by_the_paper else ""
         return name if len(areas) == len(ROLES) else f"three roles: {name}"
-    solid = int(flow.significant.sum())
-    return f"{solid or 'no'} significant {'flows' if solid > 1 else 'flow'}" if flow.is_tested else UNTESTED
+    if not flow.is_tested:
+        return f"direction {UNTESTED}"
+    return counted(int(flow.significant.sum()), "directed pair") if flow.significant.any() else "no direction found"
 
 
 def _title(period: Period, seizure: int | None) -> str:
@@ -57,20 +61,16 @@ def _title(period: Period, seizure: int | None) -> str:
 def _graph(subject: Subject, flows: AreaFlows, period: Period, seizure: int | None) -> Graph:
     if (flow := flows.get((period, seizure))) is None:
         return Graph(_title(period, seizure), subject.period_map.why_empty(period, seizure), [], 0, None)
-    found = sorted(arrows(flow), key=lambda arrow: (not arrow.significant, -arrow.sanf))
-    drawn = found[: min(max(sum(arrow.significant for arrow in found), _FEWEST_ARROWS), _MOST_ARROWS)]
     start = float(subject.record.starts[subject.period_map.windows(period, seizure)][0])
-    return Graph(_title(period, seizure), _verdict(flow, subject.nodes), drawn, flow.windows, start)
+    return Graph(_title(period, seizure), _verdict(subject, flow), area_links(flow)[:_MOST_LINKS], flow.windows, start)
 
 
 def _rule_notes(subject: Subject) -> list[str]:
-    counted, rule, notes = subject.choices.counted, subject.choices.rule, []
-    if rule != "corrected":
+    choices, notes = subject.choices, []
+    if choices.rule != "corrected":
         notes.append("Windows are treated as independent, which they are not: too many flows count as significant.")
-    if counted != "all":
-        notes.append(f"Values counted: {COUNTED[counted].lower()}. The others count as zero.")
-    if subject.record.time_reversed is not None and not follows_the_paper(counted, rule):
-        notes.append(TIME_REVERSAL)
+    if choices.counted != "all":
+        notes.append(f"Values counted: {COUNTED[choices.counted].lower()}. The others count as zero.")
     return notes
 
 
@@ -80,8 +80,8 @@ def _flag_notes(periods: PeriodMap, seizures: Sequence[int]) -> list[str]:
 
 
 def _short_notes(graphs: Sequence[Graph]) -> list[str]:
-    short = [g.title for g in graphs if g.windows < _FEW_WINDOWS and any(arrow.significant for arrow in g.arrows)]
-    hint = f"the solid arrows rest on fewer than {_FEW_WINDOWS} windows, too few for a sure test. Take them as a hint."
+    short = [g.title for g in graphs if g.windows < _FEW_WINDOWS and any(link.directed for link in g.links)]
+    hint = f"the arrows rest on fewer than {_FEW_WINDOWS} windows, too few for a sure test. Take them as a hint."
     return [f"{', '.join(short)}: {hint}"] if short else []
 
 
@@ -95,11 +95,13 @@ def draw_configurations(view: ViewState) -> Drawing:
     rows = [[*first, *(_graph(subject, flows, period, index) for period in shown)] for index in seizures]
     way = "from active to passive" if view.output.roles[0] == "active" else "along the net flow"
     reading = (
-        f"Arrows point {way}: solid where it is significant (p < {LEVEL}), dashed where it is not, and "
-        "thicker where it is larger."
+        f"A grey line means that two areas are coupled. An arrow points {way}, where that is beyond chance "
+        f"(p < {LEVEL}), and is thicker where it is larger. {MUST_AGREE}"
     )
-    if len(areas) > 4:
-        reading += f" Only the strongest are drawn, {_MOST_ARROWS} at most."
+    if subject.choices.by_the_paper:
+        reading = "A line marks a net flow above the paper's threshold; the table of areas says which way it runs."
+    if any(flow.coupled.sum() > 2 * _MOST_LINKS for flow in flows.values()):
+        reading += f" Only the {_MOST_LINKS} with the largest net flow are drawn, arrows first."
     named = sum(area.role is not None for area in areas) == len(ROLES)
     reading += _TYPES if named else ""
     key = [f"{short}: {area.name}" for short, area in zip(short_names(areas), areas, strict=True) if short != area.name]
@@ -110,7 +112,7 @@ def draw_configurations(view: ViewState) -> Drawing:
         configurations_figure(areas, rows or [[between]]),
         Table(
             ["period", "configuration", "from", "to", "flow", "flow back", "net flow", "index", "threshold"],
-            _every_pair(areas, flows),
+            _every_pair(subject, flows),
         ),
         reading=reading,
         hint="" if named else "To have each pattern named, give three areas their roles under Edit areas.",
@@ -123,18 +125,23 @@ def _numbers(flow: AreaFlow, pair: tuple[int, int]) -> list[Cell]:
     return [float(value) for value in (flow.sate[pair], flow.sate[pair[::-1]], flow.sanf[pair], flow.index[pair])]
 
 
-def _every_pair(areas: tuple[Area, ...], flows: AreaFlows) -> Iterator[list[Cell]]:
+def _every_pair(subject: Subject, flows: AreaFlows) -> Iterator[list[Cell]]:
+    areas = subject.nodes
     for (period, index), flow in flows.items():
         title = period if index is None else f"{period}, seizure {index + 1}"
         for pair in combinations(range(len(areas)), 2):
             names = [areas[pair[0]].name, areas[pair[1]].name]
-            yield [title, _verdict(flow, areas), *names, *_numbers(flow, pair), float(flow.threshold[pair])]
+            yield [title, _verdict(subject, flow), *names, *_numbers(flow, pair), float(flow.threshold[pair])]
 
 
-def _judgement(flow: AreaFlow, pair: tuple[int, int]) -> str:
+def _judgement(subject: Subject, flow: AreaFlow, pair: tuple[int, int]) -> str:
+    if flow.significant[pair] or flow.significant[pair[::-1]]:
+        return "A → B" if flow.significant[pair] else "B → A"
+    if subject.choices.by_the_paper and flow.coupled[pair]:
+        return f"{'A over B' if flow.is_one_sided[pair] else 'B over A'} by the paper's rule"
     if math.isnan(flow.p[pair]):
-        return UNTESTED
-    return "A → B" if flow.significant[pair] else "B → A" if flow.significant[pair[::-1]] else "no"
+        return f"coupled; direction {UNTESTED}" if flow.coupled[pair] else UNTESTED
+    return "only coupled" if flow.coupled[pair] else "no"
 
 
 def draw_values(view: ViewState) -> Drawing:
@@ -149,12 +156,12 @@ def draw_values(view: ViewState) -> Drawing:
                 if flow.significant[pair] or flow.significant[pair[::-1]]:
                     highlighted.add(len(rows))
                 names = [areas[pair[0]].name, areas[pair[1]].name]
-                rows.append([*names, _title(period, index), *_numbers(flow, pair), _judgement(flow, pair)])
+                rows.append([*names, _title(period, index), *_numbers(flow, pair), _judgement(subject, flow, pair)])
     header = ["Area A", "Area B", "Period", "A→B", "B→A", "Net", "Index", "Significant"]
     reading = (
         f"{values_title(view.output.label, view.record)} each way, averaged over the two areas' channels (Sabesan's "
-        "SATE), and the difference (SANF). The index is the net flow over its standard error. Shaded rows are beyond "
-        f"chance (p < {LEVEL})."
+        "SATE), and the difference (SANF). The index is the net flow over its standard error. In a shaded row it is "
+        f"directed: beyond chance at p < {LEVEL}. {MUST_AGREE}"
     )
     seizures = subject.chosen
     notes = [*_rule_notes(subject), *(_flag_notes(subject.period_map, seizures) if seizures else [NO_SEIZURE])]
@@ -164,17 +171,18 @@ def draw_values(view: ViewState) -> Drawing:
 
 def draw_tally(view: ViewState) -> Drawing:
     """Sabesan's count of the types over seizures."""
-    flows = area_flows(view.subject)
-    tally = Counter((configuration(flow, view.subject.nodes), period) for (period, _), flow in flows.items())
+    flows, areas, by_the_paper = area_flows(view.subject), view.subject.nodes, view.subject.choices.by_the_paper
+    tally = Counter((configuration(flow, areas, by_the_paper), period) for (period, _), flow in flows.items())
     if all(name in (None, UNTESTED) or period not in _WHEN for name, period in tally):
-        raise NothingToShowError("Types are counted once three areas have roles and a seizure has EEG enough to test.")
+        raise NothingToShowError("Types are counted once three areas have roles and direction is tested in a seizure.")
     rows: list[list[Cell]] = [
         [name.capitalize(), *(tally[name, period] for period in _WHEN)]
-        for name in (*TYPE_NUMBERS, "other", NO_DOMINANT_FLOW)
+        for name in (*TYPE_NUMBERS, "other", NO_DOMINANT_FLOW, UNTESTED)
     ]
     seizures = counted(len(view.seizures), "seizure")
     reading = f"How many of {seizures} show each pattern among the focus, its neighbour and the cortex."
-    return Drawing(table=Table(["Pattern", *_WHEN.values()], rows), reading=reading)
+    notes = [PAPERS_RULE] if by_the_paper else []
+    return Drawing(table=Table(["Pattern", *_WHEN.values()], rows), reading=reading, notes=notes)
 
 
 TALLY = Panel("configuration-tally", "Patterns over the seizures", draw_tally, AREA_KEYS)

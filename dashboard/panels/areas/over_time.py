@@ -5,9 +5,9 @@ from itertools import combinations
 import numpy as np
 
 from compute.arrays import Floats
-from compute.findings.areas.flow import net_flow, sate_over_time
+from compute.findings.areas.flow import sate_over_time
 from compute.findings.areas.layout import Area
-from compute.findings.channel_flow import valid_mean
+from compute.findings.channel_flow import net_flow, valid_mean
 from compute.findings.wording import link_name, net_label, values_title, with_unit
 from compute.words import in_words
 from dashboard.figures.heatmaps import heatmap_figure

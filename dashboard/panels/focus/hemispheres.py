@@ -17,6 +17,7 @@ from compute.findings.areas.hemispheres import (
     summed_net_flow,
 )
 from compute.findings.channel_flow import mean_matrix
+from compute.findings.direction import MUST_AGREE
 from compute.findings.questions.hemispheres import HEMISPHERES, side_rows
 from compute.findings.ranking import highest_first
 from compute.findings.rows import Finding
@@ -28,7 +29,6 @@ from dashboard.figures.ranking import ranking_figure
 from dashboard.figures.style import leading_to
 from dashboard.panels.cautions import proposal_notes
 from dashboard.panels.choices import PERIOD_KEYS, chosen_period, in_chosen_period
-from dashboard.panels.flow.links import TIME_REVERSAL
 from dashboard.panels.focus.pooling import period_pooled, seizure_dots
 from dashboard.panels.panel import Cell, Drawing, Panel, Table, matrix_table
 from dashboard.services.view_state import ViewState
@@ -79,11 +79,10 @@ def draw_indices(view: ViewState) -> Drawing:
         rows.append([with_unit("Asymmetry within the side", output), indices.within_left, indices.within_right])
         rows.insert(0, _direction(view, found))
         reading += (
-            f" Asymmetry is large where the links within a side run mostly one way (root sum of squares of {net})."
+            f" Only the first row is tested. {MUST_AGREE} Asymmetry is large where the links within a side run mostly "
+            f"one way (root sum of squares of {net})."
         )
         notes.append("The side of the focus has been found driving in some patients and driven in others.")
-        if record.time_reversed is not None:
-            notes.append(TIME_REVERSAL)
         if len(sides.left) != len(sides.right):
             notes.append("The side with more channels tends to the larger asymmetry for that reason alone.")
     return Drawing(table=Table(["Measure", "Left", "Right"], rows), reading=reading, notes=notes, headline=headline)

@@ -1,14 +1,15 @@
-"""Channels ranked in each period, and the leaders by every measure."""
+"""Channels ranked in each period, and the highest by every measure."""
 
 from functools import partial
 
 import numpy as np
 
-from compute.findings.batches import FEWEST_FOR_AN_ERROR
+from compute.arrays import Floats
 from compute.findings.channel_flow import channel_flow, valid_mean
-from compute.findings.questions.ranking import RANKING, ranking_in, scores_in
-from compute.findings.ranking import Ranking, highest_first, windows_used
+from compute.findings.questions.ranking import RANKING, scores_in
+from compute.findings.ranking import COVERAGE, LEVEL, Ranking, highest_first, rank_record, windows_used
 from compute.findings.record import FlowRecord, Shown
+from compute.findings.reference import SHARING
 from compute.findings.seizures.periods import PERIOD_TITLES
 from compute.findings.wording import about_zero, measure_labels, measure_meaning
 from compute.words import counted, listed
@@ -20,8 +21,8 @@ from dashboard.panels.panel import Cell, Drawing, Panel, Table
 from dashboard.services.view_state import VALUES, NothingToShowError, ViewState
 
 NOT_A_DIAGNOSIS = (
-    "A high rank does not make a channel the focus. Between seizures the onset zone often receives more flow than "
-    "it sends, and estimators can rank the same EEG in opposite ways."
+    "A high rank does not make a channel the focus. Between seizures the onset zone often has more inflow than "
+    "outflow, and estimators can rank the same EEG in opposite ways."
 )
 _ANSWERS = {True: "yes", False: "no"}
 SCORES = (
@@ -33,15 +34,20 @@ SCORES = (
 def _reading(view: ViewState, ranking: Ranking, onsets: set[int]) -> str:
     channels, order = view.record.channels, highest_first(ranking.mean).tolist()
     reading = f"Further right is more: {measure_meaning(view.output, chosen_flow(view).measure)}. "
-    if np.isfinite(ranking.low).any():
-        reading += f"Lines are 95% intervals over {counted(ranking.windows, 'window')}."
-    else:
-        reading += (
-            f"From {counted(ranking.windows, 'window')}; intervals need {FEWEST_FOR_AN_ERROR} that do not overlap."
-        )
-    if np.isfinite(ranking.p).any():
+    windows = counted(ranking.windows, "window")
+    if np.isfinite(ranking.average):
         above = listed([channels[c] for c in order if ranking.stands_out[c]], 6) or "none"
-        reading += f" Above average beyond chance: {above}."
+        reading += (
+            f"Lines are intervals over {windows} with no onset or end, allowing for the number of channels "
+            f"(p < {LEVEL}). One that clears the dashed average is beyond chance: {above}."
+        )
+        if mixed := listed([channels[c] for c in order if ranking.fails_reversal[c]], 6):
+            reading += f" Grey points clear it too, but do not survive time reversal: {mixed}."
+        reading += f" {SHARING}" if view.record.reference.sharing else ""
+    elif np.isfinite(ranking.low).any():
+        reading += f"Lines are {COVERAGE:.0%} intervals over {windows}, and no test against chance."
+    else:
+        reading += f"From {windows}. Intervals are drawn only where flow is shown and can be tested."
     reading += about_zero(view.record, ranking.mean)
     reading += " Red diamonds are onset channels." if onsets else ""
     if unseen := order[bars_shown(len(channels)) :]:
@@ -52,7 +58,7 @@ def _reading(view: ViewState, ranking: Ranking, onsets: set[int]) -> str:
 
 def draw_ranking(period: str, view: ViewState) -> Drawing:
     record, flow, onsets = view.subject.during(period), chosen_flow(view), view.subject.onset_channels
-    ranking = ranking_in(view.subject, period)
+    ranking = rank_record(record, flow.measure, flow.reduction)
     if not np.isfinite(ranking.mean).any():
         raise NothingToShowError(f"No {period} window has a value: each is left out or not computed.")
     rows: list[list[Cell]] = [
@@ -65,18 +71,14 @@ def draw_ranking(period: str, view: ViewState) -> Drawing:
         ]
         for rank, c in enumerate(highest_first(ranking.mean).tolist(), 1)
     ]
-    header = [
-        "rank",
-        "channel",
-        flow.title,
-        "95% from",
-        "95% to",
-        "above average beyond chance",
-        "onset channel",
-    ]
-    dots, key = seizure_dots(view, period, lambda own: valid_mean(channel_flow(own, flow.measure, flow.reduction)))
-    intervals = ranking.low, ranking.high
-    figure = ranking_figure(ranking.mean, record.channels, flow.title, onsets, True, intervals, **dots)
+    header = ["rank", "channel", flow.title, "from", "to", "above average beyond chance", "onset channel"]
+
+    def means(own: FlowRecord) -> Floats:
+        own = own.for_tests() if np.isfinite(ranking.average) else own
+        return valid_mean(channel_flow(own, flow.measure, flow.reduction))
+
+    dots, key = seizure_dots(view, period, means)
+    figure = ranking_figure(ranking.mean, record.channels, flow.title, onsets, True, ranking, **dots)
     figure = leading_to(figure, record.starts[0])
     return Drawing(figure, Table(header, rows), reading=_reading(view, ranking, onsets) + key)
 
@@ -92,15 +94,10 @@ def draw_leaders(view: ViewState) -> Drawing:
             scored = scores_in(view.subject, period, measure, view.subject.onset)
             first = ", ".join(channels[c] for c in highest_first(valid_mean(flow))[:3]) or None
             rows.append([*about, windows_used(flow), label, first, *(round(s, 2) for s in scored.values())])
-    header = [
-        "Period",
-        "Seizures pooled",
-        "Windows",
-        "Measure",
-        "Leaders",
-        *(score_title(view.record, shown) for shown in scored),
-    ]
-    reading = "The three highest channels by each measure." + (f" {SCORES}" if scored else "")
+    scores = [score_title(view.record, shown) for shown in scored]
+    header = ["Period", "Seizures pooled", "Windows", "Measure", "Highest", *scores]
+    reading = "The three highest channels by each measure, over all windows and pairs, untested."
+    reading += f" {SCORES}" if scored else ""
     hint = "" if scored else "Name a seizure's onset channels on the Onset or Traces screen to compare with them."
     return Drawing(table=Table(header, rows), reading=reading, hint=hint, notes=[NOT_A_DIAGNOSIS])
 
@@ -124,4 +121,4 @@ RANKING_VERDICT = Panel(
     lambda view: Drawing(headline=RANKING.ask(view.subject).sentence),
     (*MEASURE_KEYS, *PERIOD_KEYS),
 )
-LEADERS = Panel("leaders", "The leaders by every measure", draw_leaders, ("reduce", *PERIOD_KEYS))
+LEADERS = Panel("leaders", "The highest by every measure", draw_leaders, ("reduce", *PERIOD_KEYS))

@@ -11,7 +11,7 @@ from compute.findings.questions.precursors import PRECURSORS, precursor_rows
 from compute.findings.questions.question import Answer
 from compute.findings.seizures.periods import WAGNER_BEFORE
 from compute.findings.seizures.precursors import Precursors, find_precursors
-from compute.findings.wording import link_name
+from compute.findings.wording import link_name, on_the_reference
 from compute.words import counted, in_words
 from dashboard.figures.heatmaps import matrix_figure
 from dashboard.figures.null import null_figure, null_histogram
@@ -65,12 +65,10 @@ def _symmetry(view: ViewState, names: list[str]) -> str:
         return UNTESTED
     ahead = names if flow.sanf[0, 1] > 0 else names[::-1]
     size = f"{abs(flow.sanf[0, 1]):.2g} {record.output.unit}".strip()
-    verdict = (
-        f"one-sided, {link_name(record.output, *ahead)}"
-        if flow.significant.any()
-        else "symmetric as far as can be told"
-    )
-    return f"{verdict} (net {size}, index {abs(flow.index[0, 1]):.1f})"
+    numbers = f"(net {size}, index {abs(flow.index[0, 1]):.1f})"
+    if not flow.significant.any():
+        return f"none stands out {numbers}"
+    return f"{link_name(record.output, ahead[0], ahead[1])} {numbers}.{on_the_reference(record)}"
 
 
 def draw_best(view: ViewState) -> Drawing:
@@ -78,13 +76,13 @@ def draw_best(view: ViewState) -> Drawing:
     names, value = [view.record.channels[channel] for channel in found.best], float(found.roc[found.best])
     seizures = counted(found.seizures, "seizure")
     rows = [
-        ["Best pair", link_name(view.output, *names)],
+        ["Best pair", link_name(view.output, names[0], names[1], arrow=False)],
         [
             _SEPARATION,
             f"{value:.2f}: {'lower' if value > 0 else 'higher'} in the {in_words(before)} before {seizures}",
         ],
         *([f"Place of {name}", _place(view, channel)] for name, channel in zip(names, found.best, strict=True)),
-        ["Driving between seizures", _symmetry(view, names)],
+        ["Direction between seizures", _symmetry(view, names)],
     ]
     answer = _answer(view, found)
     notes = [] if answer.is_tested else ["The best of many pairs always looks good, so this one may well be chance."]

@@ -22,8 +22,8 @@ def default_settings(patient: Patient) -> Settings:
 
 
 def for_the_page(settings: Settings) -> Settings:
-    """With any hum notched, and on the scalp with direction tested."""
-    return settings.changed(notch=settings.notch or "auto", reversal=settings.reversal or None)
+    """With any hum notched, and direction tested."""
+    return settings.changed(notch=settings.notch or "auto", reversal=True)
 
 
 def _fitted_to_clips(settings: Settings, timeline: Timeline) -> Settings:

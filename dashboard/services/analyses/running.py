@@ -72,9 +72,9 @@ def retry_analysis(workspace: Workspace, patient_id: int, analysis_id: int) -> N
 
 
 def add_baseline(workspace: Workspace, patient_id: int, analysis_id: int) -> int:
-    """Run an analysis again with a baseline. The one without stays."""
+    """Run an analysis again with a baseline and time reversal. The one without stays."""
     patient = load_patient(workspace, patient_id)
-    settings = load_analysis(workspace, patient, analysis_id).plan.settings.changed(baseline=True, reversal=None)
+    settings = load_analysis(workspace, patient, analysis_id).plan.settings.changed(baseline=True, reversal=True)
     return start_analysis(workspace, patient_id, plan_for(workspace, patient, settings))
 
 

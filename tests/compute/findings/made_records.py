@@ -33,3 +33,10 @@ def wandering(seed, shape, persistence):
     """Noise of unit variance in which each window keeps the share `persistence` of the one before."""
     noise = np.random.default_rng(seed).normal(size=(shape[0] + 200, *shape[1:]))
     return lfilter([np.sqrt(1 - persistence**2)], [1, -persistence], noise, axis=0)[200:]
+
+
+def driving(values, kind=Kind.DIRECTED, **changes):
+    """Flow with no bias, which turns round when the EEG is played backwards."""
+    record = record_of(values, kind, **changes)
+    controls = {"baseline": np.zeros_like(record.estimate), "time_reversed": record.estimate.swapaxes(1, 2)}
+    return replace(record, **controls).showing("flow")

@@ -14,7 +14,7 @@ from compute.findings.channel_flow import channel_flow, flow_over_time, mean_mat
 from compute.findings.links.stored import surviving_links
 from compute.findings.questions.links import LINKS
 from compute.findings.questions.ranking import scores_in
-from compute.findings.ranking import rank_record
+from compute.findings.ranking import judged_ranking
 from compute.findings.subject import Subject
 from tests.compute.findings.made_records import MemoryCache, record_of, wandering
 
@@ -54,11 +54,11 @@ def test_the_maps_strongest_link_is_the_graphs():
 @pytest.mark.parametrize("shown", ["flow", "estimate", "baseline"])
 def test_bias_gives_no_verdict_whatever_values_are_shown(shown):
     record = with_baseline(BIAS + noise(1), BIAS + noise(2)).showing(shown)
-    assert not area_flow(record, AREAS).significant.any()
-    assert not rank_record(record, "outflow").stands_out.any()
+    assert not area_flow(record, AREAS).coupled.any()
+    assert not judged_ranking(record, "outflow").stands_out.any()
     others = (with_baseline(BIAS + noise(seed), BIAS + noise(100 + seed)).showing(shown) for seed in range(100))
     assert sum(surviving_links(each).coupled.any() for each in others) <= 10
-    assert area_flow(record, AREAS, rule="paper").significant[0, 1]
+    assert area_flow(record, AREAS, rule="paper").is_one_sided[0, 1]
     onset = np.array([True, False, False])
     scores = scores_in(Subject(record, (), (), onset, onset), "inter-ictal", "outflow", onset)
     assert (scores["estimate"], scores["baseline"]) == (1, 1)

@@ -13,7 +13,7 @@ from compute.findings.agreement import (
 )
 from compute.findings.areas.hemispheres import find_sides, hemisphere_indices, quadrant_means, summed_net_flow
 from compute.findings.areas.layout import Area
-from compute.findings.ranking import rank_channels
+from compute.findings.ranking import describe_channels, rank_channels
 from compute.findings.seizures.periods import Periods, Seizure, map_periods
 from tests.compute.findings.made_records import record_of, wandering
 
@@ -21,7 +21,7 @@ NAN = np.nan
 
 
 def test_a_ranking_of_few_windows_has_means_but_no_intervals():
-    ranking = rank_channels(np.array([[1, 5, NAN, 2], [3, NAN, NAN, 4]]))
+    ranking = describe_channels(np.array([[1, 5, NAN, 2], [3, NAN, NAN, 4]]))
     np.testing.assert_array_equal(ranking.mean, [2, 5, NAN, 3])
     assert np.isnan(ranking.low).all()
     assert not ranking.stands_out.any()
@@ -29,14 +29,15 @@ def test_a_ranking_of_few_windows_has_means_but_no_intervals():
 
 def test_intervals_of_independent_windows_are_close_to_students():
     flow = wandering(0, (200, 30), 0)
-    ranking = rank_channels(flow)
+    ranking = describe_channels(flow)
     expected = 2 * stats.t.ppf(0.975, 199) * stats.sem(flow)
-    assert np.mean((ranking.high - ranking.low) / expected) == pytest.approx(1, abs=0.05)
+    widths = (ranking.high - ranking.low) / expected
+    assert (widths.min(), np.median(widths)) == (pytest.approx(1), pytest.approx(1, abs=0.05))
 
 
 @pytest.mark.parametrize(("windows", "persistence"), [(8, 0.0), (60, 0.5), (400, 0.8), (5000, 0.95)])
 def test_intervals_cover_the_true_mean(windows, persistence):
-    ranking = rank_channels(wandering(1, (windows, 500), persistence))
+    ranking = describe_channels(wandering(1, (windows, 500), persistence))
     assert 0.9 < np.mean((ranking.low < 0) & (ranking.high > 0)) < 0.985
 
 

@@ -18,5 +18,5 @@ def test_many_windows_on_the_same_samples_are_no_evidence():
     for record, believed in ((apart, True), (piled, False)):
         flow = area_flow(record, areas)
         assert abs(flow.sanf[0, 1] - 1) < 0.01
-        assert flow.significant[0, 1] == believed
+        assert flow.is_one_sided[0, 1] == believed
         assert rank_channels(channel_flow(record, "outflow"), record.overlap).stands_out[0] == believed

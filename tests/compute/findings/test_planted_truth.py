@@ -67,7 +67,7 @@ def analyse(truth):
     )
     seizures = tuple(Seizure(s.onset, s.end) for s in truth.seizures)
     windows = in_windows(samples, round(preset.window * preset.rate))
-    [record] = flow_records(estimator, Windows(windows, preset.rate, seizures), truth.channels)
+    [record] = flow_records(estimator, Windows(windows, preset.rate, seizures), truth.channels, reversal=True)
     return Patient(truth, record, map_periods(record, seizures, PERIODS))
 
 
@@ -76,7 +76,7 @@ def patient(request):
     return analyse(SCENARIOS[request.param])
 
 
-def test_the_focus_leads_the_ranking(patient):
+def test_the_focus_ranks_highest(patient):
     ranking = rank_record(patient.during("inter-ictal"), "outflow")
     if patient.truth.planted:
         assert ranking.mean.argmax() == patient.focus

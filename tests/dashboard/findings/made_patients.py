@@ -27,7 +27,7 @@ def add_patient(workspace, folder, labels=LABELS, name="night.edf", code="P-1", 
     samples[[1, 2, 4], 1:] += 2.5 * samples[0, :-1] * coupled[1:]
     samples /= np.where(coupled & np.isin(range(len(labels)), [1, 2, 4])[:, None], np.hypot(1, 2.5), 1)
     patient_id = add_files(workspace, write_recording(folder / name, samples, labels=labels), code=code)
-    analyse(workspace, patient_id, window=1.28, **settings)
+    analyse(workspace, patient_id, **{"window": 1.28, "reversal": True, **settings})
     return patient_id
 
 

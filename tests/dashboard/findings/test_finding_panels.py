@@ -150,7 +150,10 @@ def test_counting_only_significant_values_keeps_the_link_and_clears_the_bias(wor
     )
     flow = "A→B"
     assert abs(significant["LF", "LT"][flow]) < abs(every["LF", "LT"][flow]) / 2
-    assert significant["LT", "RT"]["Significant"] == "A → B"
+    assert (every["LT", "RT"]["Significant"], significant["LT", "RT"]["Significant"]) == (
+        "A → B",
+        "A over B by the paper's rule",
+    )
     assert "treated as independent" in drawn(workspace, patient_id, "area-values", rule="paper").notes[0]
     assert "bias alone can pass" in drawn(workspace, patient_id, "area-values", rule="paper").headline
 
@@ -158,12 +161,12 @@ def test_counting_only_significant_values_keeps_the_link_and_clears_the_bias(wor
 def test_the_demo_shows_all_three_types(workspace):
     patient_id = add_demo(workspace)
     channels = [name for area in DEMO.areas if area.role for name in area.channels]
-    analyse(workspace, patient_id, channels=channels, notch="auto")
+    analyse(workspace, patient_id, channels=channels, notch="auto", reversal=True)
     view = ViewState(workspace, patient_id, {})
     named = {row["period"]: row["configuration"] for row in rows_of(PANELS["configurations"].draw(view))}
     assert [named[f"pre-ictal, seizure {number}"] for number in (1, 2, 3)] == ["type 1", "type 2", "type 3"]
     tally = PANELS["configuration-tally"].draw(view)
-    assert [row["Before"] for row in rows_of(tally)] == [1, 1, 1, 0, 0]
+    assert [row["Before"] for row in rows_of(tally)] == [1, 1, 1, 0, 0, 0]
     assert "to fit this record (usually 1 h before, 30 min after)" in PANELS["periods"].draw(view).reading
 
 
@@ -224,7 +227,7 @@ def test_interdependence_is_never_said_to_send_or_flow(workspace, tmp_path):
 def test_the_caution_about_few_windows_names_only_the_graphs_that_it_concerns(workspace, patient_id):
     set_marks(workspace, patient_id, [(130, 160)])
     notes = drawn(workspace, patient_id, "configurations", preictal="1", postictal="1").notes
-    assert notes[-1].startswith("During seizure 1: the solid arrows rest on fewer than 30 windows")
+    assert notes[-1].startswith("During seizure 1: the arrows rest on fewer than 30 windows")
 
 
 def test_windows_that_are_left_out_are_not_counted_as_evidence(workspace, patient_id):

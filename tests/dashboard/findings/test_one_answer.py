@@ -96,7 +96,7 @@ def test_a_renamed_channel_keeps_its_area_and_its_verdicts_under_its_new_name(wo
     set_marks(workspace, patient_id, EVENTS[:1], channels=["LT1"])
     view = ViewState(workspace, patient_id, {})
     before, rows = screen_answers(view), analysis_findings(view.analysis)
-    assert "LT → RT" in before["Does one area lead another?"]
+    assert "LT → RT" in before["Does one area drive another?"]
     correct(workspace, patient_id, "LT1", ChannelCorrection(name="LT9"))
     view = view.changed()
     assert screen_answers(view) == {words: text.replace("LT1", "LT9") for words, text in before.items()}
@@ -226,7 +226,7 @@ def test_a_period_too_short_to_compare_the_sides_does_not_deny_the_others_verdic
     view = ViewState(workspace, patient_id, {"period": "selected", "span": "20_24"})
     drawing = drawn(view, "hemispheres")
     assert drawing.table.rows[0][1:] == [UNTESTED, UNTESTED]
-    assert drawing.headline == screen_answers(view)["Does one side lead?"]
+    assert drawing.headline == screen_answers(view)["Does one side drive the other?"]
 
 
 def test_the_cohort_names_the_patient_who_differs_in_each_setting(workspace, tmp_path):
@@ -249,9 +249,9 @@ def test_the_cohort_names_the_patient_who_differs_in_each_setting(workspace, tmp
 def test_the_areas_table_has_every_period_that_its_headline_counts(workspace, patient_id):
     set_marks(workspace, patient_id, EVENTS)
     drawing = drawn(ViewState(workspace, patient_id, {"preictal": "1", "postictal": "0.5"}), "area-values")
-    tested = [row for row in rows_of(drawing) if row["Significant"] != UNTESTED]
+    tested = [row for row in rows_of(drawing) if UNTESTED not in row["Significant"]]
     found = [row for row in tested if (row["Area A"], row["Area B"], row["Significant"]) == ("LT", "RT", "A → B")]
-    assert {"Inter-ictal", "During seizure 2"} <= {row["Period"] for row in tested}
+    assert {"Inter-ictal", "After seizure 2"} <= {row["Period"] for row in tested}
     assert f"LT → RT in {len(found)} of {len({row['Period'] for row in tested})} periods" in drawing.headline
 
 

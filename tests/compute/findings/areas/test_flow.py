@@ -7,11 +7,12 @@ from scipy import stats
 from compute.errors import InputError
 from compute.estimators.contract import Kind, SurrogateTest
 from compute.findings import record as record_module
-from compute.findings.areas.configurations import arrows, configuration
+from compute.findings.areas.configurations import area_links, configuration
 from compute.findings.areas.flow import area_flow, sate_blocks, sate_over_time
 from compute.findings.areas.layout import Area
 from compute.findings.batches import gather_evenly, t_quantile, uncertainty
-from tests.compute.findings.made_records import MemoryCache, record_of, wandering
+from compute.findings.reference import Reference
+from tests.compute.findings.made_records import MemoryCache, driving, record_of, wandering
 
 TWO = (Area(name="One", channels=("A", "C")), Area(name="Two", channels=("B", "not recorded")))
 MATRIX = [[0, 1, 2, 50], [4, 0, 8, 50], [6, 3, 0, 50], [50, 50, 50, 0]]
@@ -82,8 +83,8 @@ def test_serial_correlation_does_not_pass_for_net_flow(persistence, uncorrected,
 def test_a_flow_that_builds_up_before_a_seizure_is_not_taken_for_drift():
     values = 0.2 * wandering(5, (176, 2, 2), 0)
     values[:, 0, 1] += np.linspace(0, 3, 176).clip(max=1)
-    assert area_flow(record_of(values), TWO, "pre-ictal").significant[0, 1]
-    assert not area_flow(record_of(values), TWO, "inter-ictal").significant[0, 1]
+    assert area_flow(driving(values), TWO, "pre-ictal").significant[0, 1]
+    assert not area_flow(driving(values), TWO, "inter-ictal").significant[0, 1]
 
 
 def test_blocks_and_the_cache_change_nothing(monkeypatch):
@@ -123,14 +124,39 @@ def test_configurations_are_named_by_role_whatever_the_order_of_areas(links, nam
     values = wandering(3, (200, 3, 3), 0.3)
     for source, target in links.split():
         values[:, "ABC".index(source), "ABC".index(target)] += 2
-    flow = area_flow(record_of(values), ROLES)
+    flow = area_flow(driving(values), ROLES)
     assert configuration(flow, ROLES) == name
-    solid = {ROLES[a.source].channels[0] + ROLES[a.target].channels[0] for a in arrows(flow) if a.significant}
-    assert (solid, len(arrows(flow))) == (set(links.split()), 3)
+    solid = {ROLES[a.source].channels[0] + ROLES[a.target].channels[0] for a in area_links(flow) if a.directed}
+    assert (solid, len(area_links(flow))) == (set(links.split()), len(links.split()))
 
 
-def test_a_short_period_has_arrows_but_no_name():
-    flow = area_flow(record_of(wandering(4, (3, 3, 3), 0)), ROLES)
-    assert configuration(flow, ROLES) == "could not be tested"
-    assert [arrow.significant for arrow in arrows(flow)] == [False] * 3
+@pytest.mark.parametrize(
+    ("windows", "changes", "rule"),
+    [
+        (11, {}, "corrected"),
+        (12, {"changes": (35.0,)}, "corrected"),
+        (22, {"window": 20.0}, "corrected"),
+        (60, {"time_reversed": None}, "corrected"),
+        (60, {"reference": Reference("average")}, "corrected"),
+        (60, {}, "paper"),
+    ],
+)
+def test_where_direction_cannot_be_tested_areas_get_lines_and_no_name(windows, changes, rule):
+    values = wandering(4, (windows, 3, 3), 0) / 100
+    values[:, 1, [0, 2]] += 2
+    flow = area_flow(replace(driving(values), **changes), ROLES, rule=rule)
+    assert (configuration(flow, ROLES), flow.is_tested) == ("could not be tested", False)
+    assert {(link.source, link.target, link.directed) for link in area_links(flow)} == {(1, 0, False), (1, 2, False)}
+    assert configuration(flow, ROLES, by_the_paper=True) == "type 1"
     assert configuration(flow, ROLES[:2]) is None
+
+
+def test_twelve_windows_are_enough_for_a_direction():
+    values = wandering(4, (12, 3, 3), 0) / 100
+    values[:, 1, [0, 2]] += 2
+    assert configuration(area_flow(driving(values), ROLES), ROLES) == "type 1"
+
+
+def test_flow_that_is_alike_both_ways_is_a_line():
+    (link,) = area_links(area_flow(driving(wandering(4, (60, 2, 2), 0) + 2), TWO))
+    assert not link.directed

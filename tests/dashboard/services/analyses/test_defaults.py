@@ -14,12 +14,7 @@ def test_the_default_analysis_suits_the_record(workspace, tmp_path, seconds, win
     patient = add_files(workspace, write_recording(tmp_path / "a.edf", driven_noise(seconds=seconds)))
     plan = default_plan(workspace, load_patient(workspace, patient))
     assert (plan.settings.window, plan.step) == (window, step)
-    assert (plan.settings.baseline, plan.settings.reversal, plan.settings.notch) == (True, False, None)
-
-
-def test_direction_is_tested_by_time_reversal_on_the_scalp(workspace, tmp_path):
-    patient = add_files(workspace, write_recording(tmp_path / "a.edf", labels=["F7", "T7", "F8", "T8"]))
-    assert "te.reversed" in default_plan(workspace, load_patient(workspace, patient)).shapes
+    assert (plan.settings.baseline, plan.settings.reversal, plan.settings.notch) == (True, True, None)
 
 
 @pytest.mark.parametrize(("band", "rate"), [((0.5, 70), 200), ((80, 250), 600), (None, 200)])
