@@ -33,6 +33,7 @@ def network_figure(
     nodes: ContactMap, names: Sequence[str], frames: Sequence[DrawnFrame], ringed: Collection[int]
 ) -> go.Figure:
     whole, count = ContactMap(), len(names)
+    outlines = [line for line in nodes.lines if len(line) > 2]  # a shaft's own line would pass for a link
     links: list[Link] = []
     for place, frame in enumerate(frames):
         left, first = place * (FRAME_WIDTH + _GUTTER), place * count
@@ -43,7 +44,9 @@ def network_figure(
             Caption(frame.covers, complex(middle, -51), quiet=True),
         ]
         divider = [left - _GUTTER / 2 - 1j * np.array([0, _HEADING + nodes.height])] if place else []
-        own = replace(nodes, discs=[replace(disc, channel=first + disc.channel) for disc in nodes.discs])
+        own = replace(
+            nodes, discs=[replace(disc, channel=first + disc.channel) for disc in nodes.discs], lines=outlines
+        )
         whole = whole.beside(ContactMap([], heading, divider), 0).beside(own, complex(left, -_HEADING))
         links += [replace(link, source=first + link.source, target=first + link.target) for link in frame.links]
     colours = np.where(np.concatenate([frame.tested for frame in frames]), np.nan, 0.0)
@@ -51,6 +54,7 @@ def network_figure(
     every_name, rings = [*names] * len(frames), {node for node in range(len(colours)) if node % count in ringed}
     figure = map_figure(whole, every_name, colours, _STYLE, every_name, rings)
     figure.add_traces(link_traces(whole.discs, every_name, links))
+    figure.data = sorted(figure.data, key=lambda trace: getattr(trace, "mode", None) == "text")  # numbers on top
     return figure.update_xaxes(range=[0, len(frames) * (FRAME_WIDTH + _GUTTER) - _GUTTER])
 
 

@@ -71,10 +71,10 @@ def layout(view: ViewState) -> Component:
         edit = link_button("Edit areas", view.link("areas", section="edit"))
         cards = [place(AREA_FRAMES, view, edit), place(AREA_COUNTS, view)]
     else:
-        periods = {"": "The fullest"} | {period: period.capitalize() for period in NETWORK_PERIODS}
+        periods = {"": "With most links"} | {period: period.capitalize() for period in NETWORK_PERIODS}
         cards = [
             place(FRAMES, view),
-            place(STRONGEST, view, select(view, "frame-period", "Period", periods, width=120)),
+            place(STRONGEST, view, select(view, "frame-period", "Period", periods, width=140)),
         ]
     choices = html.Div([place(STATUS, view), *_choices(view), report_button()], className="controls push")
     top = html.Div([sections(view, _SECTIONS), choices], className="row")

@@ -10,7 +10,7 @@ from tests.networks import END, ONSET, add_clips, on_a_reference
 
 ON_THE_LAST_ARROW = """() => {
     const plot = document.querySelector('[data-panel="network"] .plot');
-    const [{ x, y }, { xaxis, yaxis }] = [plot.data.at(-2), plot._fullLayout];
+    const [{ x, y }, { xaxis, yaxis }] = [plot.data.findLast((trace) => trace.meta?.click), plot._fullLayout];
     const box = plot.querySelector(".nsewdrag").getBoundingClientRect();
     return [box.left + xaxis.l2p(x[5]), box.top + yaxis.l2p(y[5])];
 }"""
@@ -29,7 +29,7 @@ def test_the_network_fills_in_and_an_arrow_leads_to_its_two_channels(page, share
     wait_in(page, "() => !document.querySelector('[data-incomplete]')", pause=100)
     settle(page)
     page.get_by_text("As recorded", exact=True).click()
-    expect(headline).to_contain_text("These directions depend on the reference.")
+    expect(headline).to_contain_text("Direction depends on the reference.")
     page.get_by_text("Bipolar", exact=True).click()
     expect(headline).to_contain_text("in bipolar pairs")
     settle(page)

@@ -1,14 +1,15 @@
 """What is said of a network: what is directed, what is only coupled, and what could not be tested."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
+from compute.findings.links.rule import FEWEST_WINDOWS
 from compute.findings.network.frames import Frame, NoFrame
 from compute.findings.network.periods import BESIDE, MARGIN, WITHOUT_AN_END, NetworkPeriod
 from compute.findings.questions.links import ROTATION_METHOD, RULE
 from compute.findings.reference import DEPENDS_ON_REFERENCE, SHARING
 from compute.jobs.onset.plan import FIRST_SECONDS
 from compute.jobs.rotations.plan import MOST_ROTATED
-from compute.words import counted, listed
+from compute.words import counted, in_words, listed
 
 USUAL = "Few arrows, or none, is a usual result."
 NETWORK_METHOD = (
@@ -28,30 +29,37 @@ def tested_frames(network: Network) -> list[Frame]:
     return [frame for frame in network if isinstance(frame, Frame)]
 
 
-def between_channels(frame: Frame) -> Found:
+def _between_channels(frame: Frame) -> Found:
     (arrows, lines), names = frame.arrows_and_lines, frame.subject.record.channels
     return [f"{names[source]} drives {names[target]}" for source, target in arrows], len(lines)
 
 
-def between_areas(frame: Frame) -> Found:
+def _between_areas(frame: Frame) -> Found:
     names = [area.name for area in frame.subject.areas]
     arrows = [f"{names[link.source]} drives {names[link.target]}" for link in frame.area_links if link.directed]
     return arrows, len(frame.area_links) - len(arrows)
 
 
-def network_sentences(network: Network, find: Callable[[Frame], Found] = between_channels) -> list[str]:
+def network_sentences(network: Network, by_area: bool = False) -> list[str]:
     """Those on what is directed come first."""
-    found = {frame.period: find(frame) for frame in tested_frames(network)}
+    frames = tested_frames(network)
+    found = {frame.period: (_between_areas if by_area else _between_channels)(frame) for frame in frames}
+    too_short = [frame.period for frame in frames if by_area and frame.links.windows < FEWEST_WINDOWS]
     sentences = [_directed(period, arrows) for period, (arrows, _) in found.items() if arrows]
+    if sentences and frames[0].subject.record.reference.kind == "recorded":
+        sentences.append("Direction depends on the reference.")
     is_pending = any(isinstance(each, NoFrame) and each.share_done is not None for each in network)
-    if found and not sentences and not is_pending:
+    if not sentences and len(too_short) < len(frames) and not is_pending:
         sentences.append(f"No direction stands out. {USUAL}")
-    elif sentences and tested_frames(network)[0].subject.record.reference.kind == "recorded":
-        sentences.append("These directions depend on the reference.")
     if coupled := [f"{counted(lines, 'pair')} {period}" for period, (_, lines) in found.items() if lines]:
         sentences.append(f"Only coupled: {listed(coupled)}.")
     if empty := [period for period, (arrows, lines) in found.items() if not arrows and not lines]:
         sentences.append(f"Nothing is coupled beyond chance {listed(empty, joined_by='or')}.")
+    if too_short:
+        needed = in_words(FEWEST_WINDOWS * frames[0].subject.record.window)
+        sentences.append(
+            f"Direction between areas needs {needed}, so it is not tested {listed(too_short, joined_by='or')}."
+        )
     untested = [each for each in network if isinstance(each, NoFrame) and each.reason]
     for reason in dict.fromkeys(each.reason for each in untested):
         periods = listed(each.period for each in untested if each.reason == reason)
@@ -60,9 +68,8 @@ def network_sentences(network: Network, find: Callable[[Frame], Found] = between
 
 
 def _directed(period: NetworkPeriod, arrows: Sequence[str]) -> str:
-    others = len(arrows) - _NAMED
-    more = [f"{counted(others, 'more link')} {'is' if others == 1 else 'are'} directed"] if others > 0 else []
-    return f"{period.capitalize()}, {listed([*arrows[:_NAMED], *more])}."
+    named = listed(arrows) if len(arrows) <= _NAMED else f"{arrows[0]}, the strongest of {len(arrows):,} directed links"
+    return f"{period.capitalize()}, {named}."
 
 
 def unalike_warning(network: Network) -> str:
@@ -76,4 +83,6 @@ def reference_note(network: Network) -> str:
     if not (frames := tested_frames(network)):
         return ""
     reference = frames[0].subject.record.reference
-    return DEPENDS_ON_REFERENCE if reference.kind == "recorded" else SHARING if reference.sharing else ""
+    if reference.kind == "recorded" and any(frame.links.directed.any() for frame in frames):
+        return DEPENDS_ON_REFERENCE
+    return SHARING if reference.sharing else ""

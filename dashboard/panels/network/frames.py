@@ -6,11 +6,9 @@ import numpy as np
 
 from compute.arrays import Bools
 from compute.findings.areas.layout import area_of_channels
-from compute.findings.links.rule import FEWEST_WINDOWS
 from compute.findings.links.wording import pair_name
 from compute.findings.network.frames import AreaLink, Frame, NoFrame
 from compute.findings.network.summary import (
-    between_areas,
     network_sentences,
     reference_note,
     tested_frames,
@@ -137,9 +135,7 @@ def draw_areas(view: ViewState) -> Drawing:
     figure = network_figure(ring_of(names), names, frames, ())
     onset = view.patient.seizures[state.seizures[0] - 1].onset
     figure.update_layout(meta={"time": onset, "montage": state.networks.montage})
-    sentences = network_sentences(network, between_areas)
-    if short := [frame.period for frame in tested_frames(network) if frame.links.windows < FEWEST_WINDOWS]:
-        sentences.append(f"There is too little EEG {' and '.join(short)} to test direction between areas.")
+    sentences = network_sentences(network, by_area=True)
     return Drawing(
         figure,
         _area_table(tested_frames(network)),

@@ -4,9 +4,9 @@ import numpy as np
 
 from compute.findings.links.wording import pair_name
 from compute.words import counted
-from dashboard.figures.graph import LINK_CLICK
+from dashboard.figures.graph import LINK_CLICK, LINK_COLOURS
 from dashboard.figures.ranking import ranking_figure
-from dashboard.figures.style import plain_all
+from dashboard.figures.style import INK, plain_all
 from dashboard.panels.network.state import NETWORK_KEYS, NetworkView
 from dashboard.panels.panel import Drawing, Panel, Table
 from dashboard.services.view_state import NothingToShowError, ViewState
@@ -29,12 +29,14 @@ def draw_strongest(view: ViewState) -> Drawing:
     starts = {number: float(record.starts[frame.owners == number][0]) for number in frame.seizures}
     title = "Flow, less its bias (bits)"
     figure = ranking_figure(flow, names, title, (), dots=dots if pooled else None, seizures=starts)
+    colours = [LINK_COLOURS["arrow" if pair in arrows else "line"] for pair in pairs]
     data = [[*plain_all(record.channels[channel] for channel in pair), frame.time_of(pair)] for pair in pairs]
-    figure.data[0].update(customdata=data, meta=LINK_CLICK)
+    figure.data[0].update(customdata=data, meta=LINK_CLICK, marker_color=colours)
+    figure.update_traces(marker_color=INK, selector={"zorder": -1})
     figure.update_layout(height=90 + 22 * len(pairs), meta={"montage": state.networks.montage, "click": {"t": 1}})
-    reading = f"{frame.period.capitalize()}. A → B is directed, and A with B only coupled."
+    reading = f"{frame.period.capitalize()}. Orange is directed, and blue only coupled."
     if pooled:
-        reading += " Each small orange dot is one seizure."
+        reading += " Each small dot is one seizure."
     if len(pairs) < (found := len(arrows) + len(lines)):
         reading += f" The first {len(pairs)} of {counted(found, 'link')}, arrows before lines."
     header = ["link", "flow (bits)", *(f"seizure {number}" for number in frame.seizures)]

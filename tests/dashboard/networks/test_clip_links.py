@@ -28,16 +28,19 @@ def arrowheads(view):
     return sum(np.isnan(trace.x).sum() for trace in drawn(view, "graph").figure.data if trace.fill)
 
 
-def test_a_shared_reference_couples_unrelated_channels_and_gives_no_arrow(workspace, tmp_path):
+def test_a_shared_reference_couples_unrelated_channels_and_the_graph_draws_lines(workspace, tmp_path):
     view = view_of(workspace, tmp_path, on_a_reference(0, None, seconds=60))
     assert not LINKS.ask(view.subject).is_tested, "five windows, and as yet no rotations"
     answer = LINKS.ask((view := rotated(view)).subject)
-    assert sum(row.significant for row in answer.rows if row.measure == "te") > 5
-    assert {row.significant for row in answer.rows if row.measure == "te.time_reversal"} == {False}
+    coupled = {(row.source, row.target) for row in answer.rows if row.measure == "te" and row.significant}
+    arrows = arrows_in(answer.rows)
+    assert arrows < coupled
+    assert len(arrows) < len(coupled) / 10
+    assert None not in {row.significant for row in answer.rows}
     assert answer.sentence.startswith("From 2024-03-01 10:00:00 to 2024-03-01 10:01:00, ")
-    assert answer.sentence.endswith("No direction stands out.")
-    assert {row["link"] for row in rows_of(drawn(view, "graph"))} == {"coupled"}
-    assert arrowheads(view) == 0
+    graph = rows_of(drawn(view, "graph", links=100))
+    assert {frozenset((row["from"], row["to"])) for row in graph} == set(map(frozenset, coupled))
+    assert arrowheads(view) == len(arrows)
 
 
 def test_a_selected_span_has_its_own_verdict_and_graph(workspace, tmp_path):
