@@ -57,9 +57,8 @@ def network_sentences(network: Network, by_area: bool = False) -> list[str]:
         sentences.append(f"Nothing is coupled beyond chance {listed(empty, joined_by='or')}.")
     if too_short:
         needed = in_words(FEWEST_WINDOWS * frames[0].subject.record.window)
-        sentences.append(
-            f"Direction between areas needs {needed}, so it is not tested {listed(too_short, joined_by='or')}."
-        )
+        periods = listed(too_short, joined_by="or")
+        sentences.append(f"Direction between areas needs {needed}, so it is not tested {periods}.")
     untested = [each for each in network if isinstance(each, NoFrame) and each.reason]
     for reason in dict.fromkeys(each.reason for each in untested):
         periods = listed(each.period for each in untested if each.reason == reason)
