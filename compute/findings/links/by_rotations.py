@@ -40,8 +40,13 @@ class Rotated:
         ranks, excess = np.full((2, *self.ranks.shape), np.nan, dtype=np.float32)
         if pairs:
             ranks[:, *np.transpose(pairs)], excess[:, *np.transpose(pairs)] = found
-        by_t = plain_t_test(self.valid(excess), FEWEST_WINDOWS)
-        return links.with_direction(self.record, np.where(np.isfinite(by_t), by_t, fisher_p(self.valid(ranks))))
+        return links.with_direction(self.record, direction_p(self.valid(ranks), self.valid(excess)))
+
+
+def direction_p(ranks: Floats, excess: Floats) -> Floats:
+    """Of the change under time reversal, along the first axis: by Student's t, or by its ranks in few windows."""
+    by_t = plain_t_test(excess, FEWEST_WINDOWS)
+    return np.where(np.isfinite(by_t), by_t, fisher_p(ranks))
 
 
 def fisher_p(ranks: Floats) -> Floats:

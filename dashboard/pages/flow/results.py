@@ -15,6 +15,7 @@ from dashboard.pages.panels import place
 from dashboard.pages.widgets import link_button, notice
 from dashboard.panels.flow.channels import HEATMAP, RANKING, smoothing_for_lines, smoothings
 from dashboard.panels.flow.curves import CHANNEL_CURVES, PAIR_CURVES
+from dashboard.panels.flow.delay import DELAY, has_delay
 from dashboard.panels.flow.links import (
     GRAPH,
     LINK_COUNTS,
@@ -59,6 +60,7 @@ def results_layout(view: ViewState) -> list[Component | None]:
         zoom_bar(*link_controls(view)),
         html.Div(span_panels, className=f"span-panels {size}"),
         pair,
+        place(DELAY, view) if has_delay(view.analysis) else None,
         details(view),
     ]
 

@@ -14,6 +14,7 @@ from dashboard.pages.screen import Screen
 from dashboard.panels.answers import ANSWERS
 from dashboard.panels.flow.channels import HEATMAP, RANKING
 from dashboard.panels.flow.curves import CHANNEL_CURVES, PAIR_CURVES
+from dashboard.panels.flow.delay import DELAY
 from dashboard.panels.flow.links import GRAPH, LINKS_VERDICT, MATRIX, TRUE_LINKS
 from dashboard.panels.flow.one_window import PAIR_TEST, STATE_SPACE
 from dashboard.panels.flow.pair import PAIR
@@ -34,6 +35,6 @@ def _layout(view: ViewState) -> Component:
     return findings_layout(view, _SECTIONS)
 
 
-_RESULTS = (STATUS, LINKS_VERDICT, HEATMAP, MATRIX, GRAPH, RANKING, TRUE_LINKS, PAIR, ANSWERS)
+_RESULTS = (STATUS, LINKS_VERDICT, HEATMAP, MATRIX, GRAPH, RANKING, TRUE_LINKS, PAIR, DELAY, ANSWERS)
 _CLOSER = (CHANNEL_CURVES, PAIR_CURVES, PAIR_TEST, STATE_SPACE)
 FLOW = Screen("flow", "Flow", _layout, (*_RESULTS, *_CLOSER, *COMPARISON_PANELS, *SUGGESTION_PANELS))

@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 from dashboard.report.rendering.fonts import printable
 
 _NO_MEANING_ON_PAPER = re.compile(
-    r"\.(hover\w+|customdata|meta|dragmode|selectdirection|fixedrange"  # pointing
+    r"\.(hover\w+|customdata|meta|dragmode|selectdirection|fixedrange|legendgroup"  # pointing
     r"|margin|automargin|constrain|height"  # the caller gives the size, and the labels are fitted into it
     r"|paper_bgcolor|family|name)(\.|$)"  # paper is white, the fonts are ours, and a name shows only in a legend
 )

@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from compute.findings.links.rule import LONGEST_CLIP, Span
-from compute.jobs.rotations.plan import FEWEST_ROTATED, evenly, plan_rotations
+from compute.jobs.rotations.plan import FEWEST_ROTATED, RotationPlan, evenly, plan_rotations
 from compute.jobs.samples.mains import mains_of
 from dashboard.catalog.actor import current_actor
 from dashboard.services.analyses.analysis import Analysis
@@ -18,16 +18,29 @@ def span_test(analysis: Analysis, selected: Span | None = None) -> RotationTest 
         or plan.estimator.version != plan.estimator_version
     ):
         return None
-    whole = (starts[0], starts[-1] + plan.settings.window) if plan.settings.span else (0.0, timeline.end)
-    start, end = (max(whole[0], selected[0]), min(whole[1], selected[1])) if selected else whole
-    sources = {part.source.digest: part.source for part in plan.parts}
-    analysed = (stretch for stretch in timeline.stretches if timeline.sources[stretch.source].digest in sources)
+    (start, end), digests = _analysed_part(analysis, selected), {part.source.digest for part in plan.parts}
+    analysed = (stretch for stretch in timeline.stretches if timeline.sources[stretch.source].digest in digests)
     if sum(max(0.0, min(end, each.end) - max(start, each.start)) for each in analysed) > LONGEST_CLIP + 1e-6:
         return None
-    mains = None if plan.settings.harmonics else mains_of(analysis.workspace.folder, list(sources.values()))
-    rotations = plan_rotations(plan, analysis.patient.id, "analysis", mains)
-    windows = rotations.lay(timeline, pairwise(sorted([start, end, *(t for t in analysis.changes if start < t < end)])))
-    if len(windows) < FEWEST_ROTATED or not rotations.outputs:
+    rotations = span_rotations(analysis, selected)
+    if len(rotations.windows) < FEWEST_ROTATED or not rotations.outputs:
         return None
     group = f"{analysis.row.id}/" + (f"selected by {current_actor.get().name}/" if selected else "")
-    return RotationTest(analysis, rotations.over(evenly(windows)), group)
+    return RotationTest(analysis, rotations, group)
+
+
+def span_rotations(analysis: Analysis, selected: Span | None) -> RotationPlan:
+    """With windows spread evenly over a span of any length, none of which holds an onset or an end."""
+    plan, (start, end) = analysis.plan, _analysed_part(analysis, selected)
+    sources = [part.source for part in plan.parts]
+    mains = None if plan.settings.harmonics else mains_of(analysis.workspace.folder, sources)
+    rotations = plan_rotations(plan, analysis.patient.id, "analysis", mains)
+    edges = [start, *sorted(time for time in analysis.changes if start < time < end), end]
+    return rotations.over(evenly(rotations.lay(analysis.patient.timeline, pairwise(edges))))
+
+
+def _analysed_part(analysis: Analysis, selected: Span | None) -> Span:
+    """It ends before it starts if the selection lies outside the analysis."""
+    settings, starts, last = analysis.plan.settings, analysis.placement.starts, analysis.patient.timeline.end
+    whole = (starts[0], starts[-1] + settings.window) if settings.span and len(starts) else (0.0, last)
+    return (max(whole[0], selected[0]), min(whole[1], selected[1])) if selected else whole
