@@ -67,6 +67,10 @@ class Controls:
     test: SurrogateTest | None = None
 
 
+IN_THE_AVERAGE = "In the common average it gives lines only, and no arrows."
+"""For the note of a preset."""
+
+
 @dataclass(frozen=True)
 class Preset:
     """Settings that go together, usually a paper's. Lags are in samples, so a preset fixes the rate too."""

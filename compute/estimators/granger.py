@@ -11,7 +11,7 @@ from pydantic import Field
 
 from compute.arrays import Floats, Ints
 from compute.estimators.blocks import in_blocks, opposites
-from compute.estimators.contract import Estimator, Kind, Output, Pairs, Preset
+from compute.estimators.contract import IN_THE_AVERAGE, Estimator, Kind, Output, Pairs, Preset
 from compute.estimators.embedding import rotation, standardize
 from compute.estimators.least_squares import DEPENDENT, WIDTH, cross_products, eliminate
 from compute.frozen import Frozen
@@ -152,7 +152,7 @@ GRANGER = Estimator(
             "prasanna-granger",
             "Quick linear flow: Granger causality (Prasanna 2011)",
             "The linear counterpart of transfer entropy, on the thesis's common average. Quick, but blind to "
-            "coupling that is not linear. The order of 10 is our choice.",
+            f"coupling that is not linear. {IN_THE_AVERAGE} The order of 10 is our choice.",
             band=(0.1, 70.0),
             montage="average",
         ),

@@ -189,7 +189,7 @@ H2 = Estimator(
             label="Nonlinear correlation h²",
             unit="",
             kind=Kind.DIRECTED,
-            reading="Near 1, the target is a function of the source at some delay. Which of them leads is read from "
+            reading="Near 1, the target is a function of the source at some delay. Which comes first is read from "
             "the delay, not from h².",
         ),
         Output(
@@ -197,8 +197,8 @@ H2 = Estimator(
             label="Delay of h²",
             unit="samples",
             kind=Kind.DIRECTED,
-            reading="The delay at which h² is largest: positive when the source leads. It means little where h² is "
-            "small.",
+            reading="The delay at which h² is largest: positive when the source comes first. It means little where "
+            "h² is small.",
             is_strength=False,
         ),
     ),

@@ -217,7 +217,7 @@ INFORMATION_RATES = Estimator(
             label="Transinformation rate (CTIR)",
             unit="bits",
             kind=Kind.DIRECTED,
-            reading="Compare the two directions of a pair: the larger points away from the driver. Both turn "
+            reading="Compare the two ways of a pair: their difference is its net flow. Both turn "
             "negative when the channels synchronise.",
             usual_measure="net",
         ),
@@ -226,7 +226,7 @@ INFORMATION_RATES = Estimator(
             label="Mutual information rate (MCIR)",
             unit="bits",
             kind=Kind.SYMMETRIC,
-            reading="A large value means that the two channels are synchronised, whichever of them leads.",
+            reading="A large value means that the two channels are synchronised, with no direction.",
             roles=("channel", "channel"),
             can_be_rotated=False,
         ),
@@ -242,7 +242,7 @@ INFORMATION_RATES = Estimator(
     presets=(
         Preset(
             "palus",
-            "Who drives whom as synchrony builds: information rates (Paluš)",
+            "Net flow as synchrony builds: information rates (Paluš)",
             "The paper's settings: a bipolar montage, and four-second windows that move by half a second. Results "
             "open on net flow, the difference of the two directions, as the paper reads them. The band is our choice.",
             rate=256.0,

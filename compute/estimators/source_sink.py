@@ -79,8 +79,8 @@ _OUTPUTS = tuple(
             "Near 1, the channel is a sink that both strong sources and other sinks act on, as is suspected of the "
             "onset zone between seizures. Tall channels tend to score high.",
         ),
-        ("sink_index", "Sink index", "Near 1, the channel receives more than the others and sends less."),
-        ("source_index", "Source index", "Near 1, the channel sends more than the others and receives less."),
+        ("sink_index", "Sink index", "Near 1, the channel has more inflow than the others and less outflow."),
+        ("source_index", "Source index", "Near 1, the channel has more outflow than the others and less inflow."),
     )
 )
 
@@ -89,7 +89,7 @@ SOURCE_SINK = Estimator(
     title="Source-sink index",
     version=1,
     method="The source-sink index was computed from a linear model of all channels in each window, by ranking the "
-    "channels by the absolute weights that they receive and send.",
+    "channels by the absolute weights into them and out of them.",
     citation="Gunnarsdottir et al. (2022), Brain 145, 3901",
     parameters=SourceSinkParameters,
     outputs=_OUTPUTS,

@@ -61,6 +61,9 @@ def has_findings(workspace: Workspace, patient_id: int) -> bool:
         warn([f"Patient {patient_id}'s links have not had the rotation test, which suits a clip. See `ictaflow run`."])
     if analysis.lacks_baseline:
         warn([f"Patient {patient_id}'s analysis has no baseline, so its values are untested against bias."])
+    if analysis.lacks_reversal:
+        untested = "so direction is untested, except between the channels of a clip. `ictaflow run` adds it."
+        warn([f"Patient {patient_id}'s analysis has no time reversal, {untested}"])
     if analysis.by_papers_rule:
         warn([f"Patient {patient_id}'s areas are judged as the analysis's preset asks. {PAPERS_RULE}"])
     if reason := analysis.out_of_date:

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from compute.findings.links.rule import LONGEST_CLIP
 from compute.jobs.analysis.planning import FEWEST_RELIABLE_SAMPLES, too_few_samples
 from compute.signals.labels import is_scalp
-from compute.words import listed
+from compute.words import in_words, listed
 from dashboard.services.view_state import ViewState
 
 DISCLAIMER = "IctaFlow is a research tool and not a medical device. It gives no diagnosis."
@@ -24,10 +25,21 @@ _NOT_FLOW = {
 }
 
 
+def missing_control(view: ViewState) -> str | None:
+    """What running the analysis again would put right."""
+    if view.analysis.lacks_baseline:
+        return UNTESTED_AGAINST_BIAS
+    if not (view.analysis.lacks_reversal and view.output.is_directed):
+        return None
+    is_rotated = view.output.can_be_rotated and view.record.reference.kind != "average"
+    but = f", except between channels over a span of up to {in_words(LONGEST_CLIP)}" if is_rotated else ""
+    return f"This analysis has no time reversal, so direction is untested{but}."
+
+
 def cautions(view: ViewState) -> list[str]:
     record, notes = view.record, []
-    if view.analysis.lacks_baseline:
-        notes.append(UNTESTED_AGAINST_BIAS)
+    if missing := missing_control(view):
+        notes.append(missing)
     if record.baseline is not None and record.shown in _NOT_FLOW:
         notes.append(_NOT_FLOW[record.shown])
     if bad := view.analysis.bad_onset_channels:

@@ -53,7 +53,7 @@ class FlowChapter:
         self._write_seizures()
 
     def _write_rankings(self) -> None:
-        """A period too short for a test has its leaders in the table, and no figure."""
+        """A period too short for a test has its highest channels in the table, and no figure."""
         view = self._view
         enough = {row.period for row in tested(self._findings[RANKING].rows)}
         periods = [period for period in _RANKED_PERIODS if period in enough][:_MOST_RANKINGS]

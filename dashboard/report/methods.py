@@ -35,7 +35,8 @@ _NO_BASELINE = (
 _MIXING = "One source seen at two electrodes, through volume conduction or a shared reference, can pass for flow."
 _REVERSAL = (
     "The time-reversal test guards against that: a direction counts only if the net flow differs from that of the "
-    "same window played backwards (Haufe et al. 2013)."
+    "same window played backwards (Haufe et al. 2013). It cannot cure a reference that is itself driven: as recorded, "
+    "a direction depends on the reference, and the common average gives none between channels, areas or sides."
 )
 _REFERENCES = (
     "Prasanna (2011), Directional Information Flow and Applications, thesis, Arizona State University. Sabesan, Good, "
@@ -115,7 +116,7 @@ def _flow_methods(view: ViewState) -> str:
         tested = view.record.time_reversed is not None
         sentences += [
             _MIXING,
-            _REVERSAL if tested else "The time-reversal test, which guards against that, was not run.",
+            _REVERSAL if tested else "The analysis was stored without time reversal, which guards against that.",
         ]
     if plan.settings.notch:
         sentences.append(f"Mains hum drives every pair alike, so it is notched out at {plan.settings.notch:g} Hz.")

@@ -36,7 +36,7 @@ class PhaseParameters(Frozen):
         le=1,
         title="Highest coherence",
         description="No direction is given for a pair whose coherence is above this: when two phases are "
-        "locked, neither can be seen to lead.",
+        "locked, no direction can be seen.",
     )
 
 
@@ -138,7 +138,7 @@ PHASE = Estimator(
             label="Phase direction",
             unit="",
             kind=Kind.ANTISYMMETRIC,
-            reading="Near +1 the source's rhythm drives the target's; near −1 it is the other way round.",
+            reading="Near +1 the target's rhythm depends on the source's; near −1 it is the other way round.",
         ),
     ),
     presets=(

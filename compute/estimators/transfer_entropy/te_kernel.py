@@ -7,7 +7,7 @@ from pydantic import Field
 
 from compute.arrays import Floats, Ints
 from compute.estimators.blocks import in_blocks
-from compute.estimators.contract import Estimator, Pairs, Preset, SurrogateTest
+from compute.estimators.contract import IN_THE_AVERAGE, Estimator, Pairs, Preset, SurrogateTest
 from compute.estimators.embedding import standardize
 from compute.estimators.transfer_entropy.points import (
     PRASANNA_EMBEDDING,
@@ -108,7 +108,7 @@ TE_KERNEL = Estimator(
             "prasanna",
             "Each channel's flow around seizures: transfer entropy (Prasanna 2011)",
             "The thesis's settings: a common average, and one ratio of the summed neighbour counts. "
-            + PRASANNA_EMBEDDING,
+            f"{IN_THE_AVERAGE} {PRASANNA_EMBEDDING}",
             {"average": "sums"},
             band=(0.1, 70.0),
             montage="average",

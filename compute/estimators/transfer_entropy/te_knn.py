@@ -8,7 +8,7 @@ from pydantic import Field
 
 from compute.arrays import Floats, Ints
 from compute.estimators.blocks import in_blocks
-from compute.estimators.contract import Estimator, Pairs, Preset
+from compute.estimators.contract import IN_THE_AVERAGE, Estimator, Pairs, Preset
 from compute.estimators.embedding import standardize
 from compute.estimators.transfer_entropy.nearest_counts import kraskov_sums
 from compute.estimators.transfer_entropy.points import (
@@ -74,7 +74,7 @@ TE_KNN = Estimator(
             "prasanna-knn",
             "Flow with no radius to choose: transfer entropy by neighbours (Prasanna 2011)",
             "Nearest neighbours on the thesis's common average. Many times slower than the first look. "
-            + PRASANNA_EMBEDDING,
+            f"{IN_THE_AVERAGE} {PRASANNA_EMBEDDING}",
             band=(0.1, 70.0),
             montage="average",
         ),

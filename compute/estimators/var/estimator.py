@@ -152,13 +152,13 @@ _OUTPUTS = tuple(
         (
             "gpdc",
             "Generalised partial directed coherence",
-            "The target's share of what the source sends in the band, allowing for each channel's noise. It falls "
+            "The target's share of the source's outflow in the band, allowing for each channel's noise. It falls "
             "when a source has many targets.",
         ),
         (
             "pdc",
             "Partial directed coherence (PDC)",
-            "The target's share of what the source sends in the band. It falls when a source has many targets.",
+            "The target's share of the source's outflow in the band. It falls when a source has many targets.",
         ),
         (
             "dtf",

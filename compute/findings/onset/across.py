@@ -39,9 +39,9 @@ class AcrossSeizures:
         times = self.leads.sum(axis=0)
         most = [self.channels[channel] for channel in self.order if times[channel] == times.max()]
         if times.max() == 1:
-            return ["No channel leads in more than one seizure.", self._likeness()]
+            return ["No channel ranks highest in more than one seizure.", self._likeness()]
         share = f"{times.max()} of the {count}" if times.max() < count else "both" if count == 2 else f"all {count}"
-        return [f"{listed(most, 5)} {'leads' if len(most) == 1 else 'lead'} in {share} seizures.", self._likeness()]
+        return [f"{listed(most, 5)} rank{'s' if len(most) == 1 else ''} highest in {share} seizures.", self._likeness()]
 
     def _likeness(self) -> str:
         pairs = combinations(range(len(self.seizures)), 2)

@@ -102,7 +102,7 @@ def _recruitment(onset: Onset) -> list[str]:
     when = _from_mark(start)
     if len(first) > 1 and len(first) >= NEARLY_ALL * timed:
         who = f"All {timed} channels" if len(first) == timed else f"{len(first)} of the {timed} channels"
-        return [f"{who} changed at once, {when}, so none can be said to lead."]
+        return [f"{who} changed at once, {when}, so none can be said to come first."]
     opening = f"{_names(onset, first, 5)} changed first, {when}"
     if start > FIRST_SECONDS:
         opening += f": later than the {FIRST_SECONDS:g} s that most markers cover, so check the mark"

@@ -9,8 +9,10 @@ from urllib.parse import urlencode
 from compute.estimators.contract import Output
 from compute.findings.channel_flow import usual_measure
 from compute.findings.cohort import AnalysisSummary
+from compute.findings.links.rule import FEWEST_WINDOWS
 from compute.findings.questions.areas import PAPERS_RULE
 from compute.findings.questions.registry import QUESTIONS
+from compute.findings.reference import DEPENDS_ON_REFERENCE
 from compute.findings.rows import measure_name
 from compute.findings.seizures.periods import FIRST_PERIOD
 from dashboard.pages.cohort.choices import COHORT_KEYS, CohortView
@@ -105,7 +107,8 @@ def draw_tallies(view: ViewState) -> Drawing:
         rows += [{"id": member.id, "code": member.code, "cells": cells[member.id]} for member in members]
     notes = [
         "A dash means that it could not be tested: a fall needs EEG on both sides of a seizure, a configuration "
-        "needs the roles given on the Areas screen, and a driving side needs contacts on both sides."
+        "needs the roles given on the Areas screen, and a driving side needs contacts on both sides. Both need time "
+        f"reversal, {FEWEST_WINDOWS} separate windows, and a montage other than the common average."
     ]
     if any(analysis.by_papers_rule for member in cohort.members for analysis in member.analyses):
         notes.append(f"Some configurations are judged as their preset asks. {PAPERS_RULE}")
@@ -118,7 +121,7 @@ def draw_tallies(view: ViewState) -> Drawing:
         reading=(
             "The focus is found if the channel with the most flow is an onset contact. A fall is that of the mean of "
             "all channels, beyond chance. The configuration is Sabesan's type in most seizures, and the driving side "
-            "the one that sends more, beyond chance."
+            f"the one whose net flow is beyond chance and survives time reversal. {DEPENDS_ON_REFERENCE}"
         ),
         notes=notes,
     )

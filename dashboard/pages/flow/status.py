@@ -1,6 +1,7 @@
 """How an analysis stands: its progress, what went wrong, and what it left out."""
 
 from typing import Any
+from urllib.parse import urlencode
 
 from dash import ALL, ctx, html
 from dash.development.base_component import Component
@@ -10,10 +11,11 @@ from compute.words import in_words
 from dashboard.catalog.actor import may_change
 from dashboard.pages.callbacks import on_click
 from dashboard.pages.widgets import Tone, card, fold, identifying, link_button, navigate, notice
-from dashboard.panels.cautions import UNTESTED_AGAINST_BIAS, cautions, left_out
+from dashboard.panels.cautions import cautions, left_out, missing_control
 from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.analyses.running import (
     add_baseline,
+    bipolar_pairs,
     cancel_analysis,
     delete_analysis,
     progress_of,
@@ -41,8 +43,12 @@ def action_button(view: ViewState, action: str, label: str, classes: str = "butt
 def draw_status(view: ViewState) -> Drawing:
     lines = [*_progress(view), *_cautions(view)]
     remarks = [left_out(view), _notch_remark(view.analysis.plan)]
+    offer = None
+    if view.output.is_directed and view.analysis.whole and bipolar_pairs(view.analysis):
+        remarks.append("A direction found here depends on the reference, which bipolar pairs cancel.")
+        offer = action_button(view, "bipolar", "Repeat in bipolar")
     if remark := " ".join(filter(None, remarks)):
-        lines.append(html.P(remark, className="quiet"))
+        lines.append(html.Div([html.P(remark, className="quiet"), offer], className="row"))
     return Drawing(content=html.Div(lines, className="stack analysis-status") if lines else None)
 
 
@@ -75,9 +81,8 @@ def _cautions(view: ViewState) -> list[Component]:
     if reason := analysis.out_of_date:
         again = link_button("Run it again", view.link("flow", section="new", like=analysis.row.id))
         found.append([f"Out of date. {reason}", again])
-    for text in cautions(view):
-        remedy = action_button(view, "baseline", "Add a baseline") if text == UNTESTED_AGAINST_BIAS else None
-        found.append([text, remedy])
+    remedy = action_button(view, "baseline", "Add a baseline" if analysis.lacks_baseline else "Add time reversal")
+    found += [[text, remedy if text == missing_control(view) else None] for text in cautions(view)]
     if not found:
         return []
     first, *others = (html.Div(content, className="row") for content in found)
@@ -115,8 +120,12 @@ def details(view: ViewState) -> Component:
 @on_click({"analysis-action": ALL, "analysis": ALL})
 def act_on_analysis(view: ViewState) -> None:
     action, analysis_id = ctx.triggered_id["analysis-action"], int(ctx.triggered_id["analysis"])
-    if action == "baseline":
-        navigate(view.link("flow", analysis=add_baseline(view.workspace, view.patient.id, analysis_id), corrected=None))
+    if action in ("baseline", "bipolar"):
+        pairs = bipolar_pairs(view.of_analysis(analysis_id).analysis) if action == "bipolar" else None
+        changes = {} if pairs is None else {"montage": "bipolar", "channels": pairs}
+        again = view.changed(analysis=add_baseline(view.workspace, view.patient.id, analysis_id, **changes))
+        message = f"Repeating it in {len(pairs)} pairs. A contact with no neighbour is left out." if pairs else None
+        navigate(f"?{urlencode({key: value for key, value in again.query.items() if key != 'corrected'})}", message)
         return
     _ACTIONS[action](view.workspace, view.patient.id, analysis_id)
     if action == "delete":

@@ -89,8 +89,10 @@ def open_dialog(view: ViewState) -> None:
     if "outflow" not in onset.markers:
         raise InputError("The markers are still being measured. Try again in a moment.")
     if not (proposed := leading_channels(onset)):
-        raise InputError("No channel leads in this seizure, or the markers disagree, so there is none to propose.")
-    about = "These lead by the markers' agreement. Check them against the EEG, and add or remove any."
+        raise InputError(
+            "No channel ranks highest in this seizure, or the markers disagree, so there is none to propose."
+        )
+    about = "These rank highest by the markers' agreement. Check them against the EEG, and add or remove any."
     if row.channels:
         about += f" They would replace {listed(row.channels, 20)}."
     set_props("leaders", {"data": list(dict.fromkeys([*onset.channels, *row.channels])), "value": proposed})

@@ -1,4 +1,4 @@
-"""The leading channels' and pairs' flow as smoothed lines, as Prasanna and Sabesan draw them."""
+"""The highest channels' and pairs' flow as smoothed lines, as Prasanna and Sabesan draw them."""
 
 from collections.abc import Mapping
 
@@ -55,7 +55,7 @@ def draw_pair_curves(view: ViewState) -> Drawing:
 
 
 CHANNEL_CURVES = Panel(
-    "channel-curves", "Leading channels over time", draw_channel_curves, (*MEASURE_KEYS, "channel", "smooth", "zoom")
+    "channel-curves", "Highest channels over time", draw_channel_curves, (*MEASURE_KEYS, "channel", "smooth", "zoom")
 )
 PAIR_CURVES = Panel(
     "pair-curves", "Strongest pairs over time", draw_pair_curves, ("source", "target", "smooth", "zoom")

@@ -59,7 +59,7 @@ def pair_over_time(view: ViewState, output: Output, source: int, target: int) ->
 
 
 def _difference_row(output: Output, there: Line, back: Line) -> PlotRow:
-    """Who drives whom, as Paluš reads it."""
+    """One way less the other, as Paluš reads it."""
     line = Line(f"Above zero: more {there.name}", GREEN, there.times, there.values - back.values)
     return PlotRow(with_unit("Difference", output).replace(" (", "\n(", 1), [line])
 

@@ -1,1 +1,1 @@
-"""Which channels and which side send and receive the most."""
+"""Which channels and which side have the most outflow and inflow."""

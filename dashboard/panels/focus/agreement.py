@@ -99,16 +99,16 @@ def draw_agreement(view: ViewState) -> Drawing:
     header = [
         "Analysis",
         "Ranked by",
-        "Leaders",
-        "Same leader in seizures",
+        "Highest",
+        "Same highest in seizures",
         *(f"Onset AUC, {VALUES[shown].lower()}" for shown in SCORED),
         "Alike across seizures",
         *(f"Like {row.analysis}. {row.name}" for row in ranked),
         "Like line length",
     ]
     reading = (
-        f"{period_pooled(view, period)}. “Same leader” counts the seizures in which the first leader "
-        f"also comes first. {SCORES} “Alike” and “like” correlate two rankings: 1 is the same order, 0 unrelated, −1 "
+        f"{period_pooled(view, period)}. “Same highest” counts the seizures in which the first of the highest "
+        f"also ranks highest. {SCORES} “Alike” and “like” correlate two rankings: 1 is the same order, 0 unrelated, −1 "
         "reversed. Line length is how far the trace itself moves up and down, and needs no flow analysis."
     )
     table = without_empty_columns(Table(header, rows, {len(ranked)}))

@@ -22,8 +22,8 @@ from dashboard.services.view_state import ViewState
 _KEYS = ("period", "strongest", "span", *PERIOD_KEYS)
 PERCENTAGES = ("1", "2", "5", "10")
 _MAPS = {
-    "activity": ("Where the strongest links start", "Sent", "Darker contacts send more along the strongest links"),
-    "passivity": ("Where they end", "Received", "Darker contacts receive more along the strongest links"),
+    "activity": ("Where the strongest links start", "Outflow", "Darker is more outflow along the strongest links"),
+    "passivity": ("Where they end", "Inflow", "Darker is more inflow along the strongest links"),
     "both": ("Either end", "Share of the largest", "Darker contacts take more part in the strongest links, either way"),
 }
 """Arnhold's activity, passivity and their sum: each with its title, its colour bar's, and how to read it."""

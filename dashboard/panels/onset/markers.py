@@ -169,12 +169,12 @@ def draw_across(view: ViewState) -> Drawing:
     places, times = np.array([ranks(values) for values in across.agreement]).T, across.leads.sum(axis=0)
     shown, count = across.order[:_MOST_DETECTIONS], len(across.seizures)
     names = [across.channels[channel] for channel in shown]
-    labels = [f"{name}  leads in {led} of {count}" for name, led in zip(names, times[shown], strict=True)]
+    labels = [f"{name}  highest in {led} of {count}" for name, led in zip(names, times[shown], strict=True)]
     titles = [f"Seizure {seizure}" if count <= 7 else str(seizure) for seizure in across.seizures]
     figure = ranks_figure(labels, names, titles, places[shown], len(across.channels))
-    header = ["channel", "seizures led", *(f"rank in seizure {seizure}" for seizure in across.seizures)]
+    header = ["channel", "seizures among the highest", *(f"rank in seizure {seizure}" for seizure in across.seizures)]
     rows: list[list[Cell]] = [[across.channels[c], int(times[c]), *places[c].tolist()] for c in across.order]
-    reading = "Each channel's rank by agreement in each seizure. To lead is to be in the top tenth (3 to 10 channels)."
+    reading = "Each channel's rank by agreement in each seizure. The highest are the top tenth (3 to 10 channels)."
     return Drawing(
         leading_to(figure, state.seizure.onset),
         Table(header, rows),

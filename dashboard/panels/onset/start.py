@@ -105,7 +105,7 @@ def _picture(state: OnsetView, onset: Onset, measure: str) -> _Picture | None:
         return None if values is None else _Picture(windows, values, "Fragility", reading, (0, 1))
     flow = state.flow(onset)
     reading = (
-        f"Darker sends more to the other channels: transfer entropy less its baseline, in "
+        f"Darker is more outflow to the other channels: transfer entropy less its baseline, in "
         f"{windows.length:g} s windows. The scale is trimmed."
     )
     return None if flow is None else _Picture(windows, flow, "Outflow (bits)", reading)

@@ -79,6 +79,10 @@ class Analysis(PlannedEEG):
         return not self.plan.settings.baseline and any(output.is_flow for output in self.outputs)
 
     @property
+    def lacks_reversal(self) -> bool:
+        return not self.plan.settings.reversal and any(output.is_directed for output in self.outputs)
+
+    @property
     def share_left_out(self) -> float:
         """Of the computed windows of all channels."""
         total = int(self.computed.sum()) * len(self.plan.channels)

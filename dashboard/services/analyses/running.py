@@ -2,9 +2,11 @@
 
 from contextlib import suppress
 from datetime import datetime
+from itertools import combinations
 
 from sqlalchemy import select
 
+from compute.errors import InputError
 from compute.findings.channel_flow import channel_flow, mean_matrix
 from compute.jobs.analysis.job import AnalysisJob
 from compute.jobs.analysis.plan import Plan
@@ -71,11 +73,22 @@ def retry_analysis(workspace: Workspace, patient_id: int, analysis_id: int) -> N
         _start(workspace, patient_id, plan)
 
 
-def add_baseline(workspace: Workspace, patient_id: int, analysis_id: int) -> int:
-    """Run an analysis again with a baseline and time reversal. The one without stays."""
+def add_baseline(workspace: Workspace, patient_id: int, analysis_id: int, **changes: object) -> int:
+    """Run an analysis again with a baseline and time reversal, and any other `changes`. The first one stays."""
     patient = load_patient(workspace, patient_id)
-    settings = load_analysis(workspace, patient, analysis_id).plan.settings.changed(baseline=True, reversal=True)
+    settings = load_analysis(workspace, patient, analysis_id).plan.settings
+    settings = settings.changed(baseline=True, reversal=True, **changes)
     return start_analysis(workspace, patient_id, plan_for(workspace, patient, settings))
+
+
+def bipolar_pairs(analysis: Analysis) -> list[str]:
+    """The good ones among the contacts of an analysis as recorded. Empty unless some two share no contact."""
+    with suppress(InputError):  # no bipolar montage can be made
+        available, own = channels_in_montage(analysis.workspace, analysis.patient, "bipolar"), analysis.analysed_names
+        pairs = {name: ends for name in available.good if (ends := set(available.derivations[name].electrodes)) <= own}
+        if analysis.reference.kind == "recorded" and any(a.isdisjoint(b) for a, b in combinations(pairs.values(), 2)):
+            return reading_order(list(pairs), "bipolar")
+    return []
 
 
 def progress_of(analysis: Analysis) -> Progress:

@@ -36,6 +36,8 @@ from dashboard.version import VERSION
 
 _COMPARED_SETTINGS = {"parameters", "montage", "rate", "band", "window", "baseline"}
 """Patients whose analyses differ in one of these are not measured alike. The step and the notch suit each one."""
+_RULES = 2
+"""Raised whenever the same stored values give other verdicts, so that no summary by the old rules is shown."""
 _catching_up = threading.Lock()
 
 
@@ -105,7 +107,7 @@ def _entries(workspace: Workspace, patient_ids: Collection[int]) -> dict[int, _C
     entries = {}
     for patient_id, own in digests.items():
         chunks = [_own_chunks(workspace, patient_id, digest) for digest in own]
-        stamp = fingerprint(VERSION, revisions[patient_id], of_runs[patient_id], chunks)
+        stamp = fingerprint(VERSION, _RULES, revisions[patient_id], of_runs[patient_id], chunks)
         entries[patient_id] = _CacheEntry(f"{own[0]}/cohort/{patient_id}", stamp)
     return entries
 

@@ -22,7 +22,7 @@ from dashboard.panels.onset.state import MONTAGE_KEY
 from dashboard.report.facts import coverage, highest_by_the_markers
 from dashboard.server import create_app
 from dashboard.services.analyses.findings import analysis_findings, marker_findings
-from dashboard.services.analyses.running import delete_analysis
+from dashboard.services.analyses.running import add_baseline, bipolar_pairs, delete_analysis
 from dashboard.services.cohort.summaries import stored_summaries, summarise
 from dashboard.services.onsets import complete_onsets, patient_onsets
 from dashboard.services.patient import load_patient
@@ -324,3 +324,27 @@ def test_the_report_reads_the_onset_in_the_montage_on_screen(workspace, tmp_path
         workspace, tmp_path / "a.edf", planted({0: 0}, channels=4, before=12, after=12), (12,), code="Own"
     )
     assert "LT1-LT2 changed first" in report_text(ViewState(workspace, patient_id, {MONTAGE_KEY: "bipolar"}))
+
+
+def test_an_analysis_without_time_reversal_says_so_and_can_get_it(clip):
+    view = analysed(clip)
+    assert "so direction is untested, except between channels" in str(drawn(view, "status").content)
+    assert "no time reversal" in drawn(view, "ranking-verdict", measure="net").headline
+    added = add_baseline(view.workspace, view.patient_id, view.analysis_id)
+    view.workspace.scheduler.wait(added)
+    assert "untested" not in str(drawn(view, "status", analysis=added).content)
+
+
+@pytest.mark.parametrize(
+    ("settings", "pairs"),
+    [
+        ({"channels": ("LT1", "LT2", "LT4", "LT5", "LT6")}, ["LT1-LT2", "LT4-LT5", "LT5-LT6"]),
+        ({"channels": ("LT1", "LT2", "LT3", "LT5")}, []),
+        ({"montage": "bipolar"}, []),
+        ({"montage": "average"}, []),
+    ],
+)
+def test_an_analysis_as_recorded_offers_its_contacts_in_bipolar(clip, settings, pairs):
+    view = analysed(clip, estimator="granger", reversal=True, **settings)
+    assert bipolar_pairs(view.analysis) == pairs
+    assert ("Repeat in bipolar" in str(drawn(view, "status").content)) == bool(pairs)

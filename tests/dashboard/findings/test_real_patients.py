@@ -73,7 +73,7 @@ def test_screens_report_cohort_and_findings_agree(workspace, shared, file, seizu
             f"{early[measure, None]:.2f}"
         }
     leaders = next(row for row in rows_of(drawn(view, "leaders")) if row["Period"] == PERIOD_TITLES[FIRST_PERIOD])
-    assert f"Outflow {leaders['Leaders']} {flow['Onset AUC, flow']:g} " in report
+    assert f"Outflow {leaders['Highest']} {flow['Onset AUC, flow']:g} " in report
 
     measured = patient_onsets(workspace, view.patient).read(1)
     marked = {row["channel"] for row in rows_of(drawn(view, "onset-markers")) if row["onset channel"] == "yes"}

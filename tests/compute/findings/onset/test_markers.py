@@ -77,11 +77,14 @@ def led_by(*leaders, seed):
 
 def test_seizures_are_compared_by_their_leaders():
     onsets = {1: led_by(0, 1, 2, seed=1), 2: led_by(1, 0, 2, seed=2)}
-    assert across_seizures(onsets).sentences() == ["A0, A1 and A2 lead in both seizures.", "The seizures start alike."]
+    assert across_seizures(onsets).sentences() == [
+        "A0, A1 and A2 rank highest in both seizures.",
+        "The seizures start alike.",
+    ]
     across = across_seizures({**onsets, 3: led_by(seed=3), 4: led_by(17, 18, 19, seed=4)})
     assert across.left_out == (3,)
     assert across.sentences() == [
-        "A0, A1 and A2 lead in 2 of the 3 seizures.",
+        "A0, A1 and A2 rank highest in 2 of the 3 seizures.",
         "They do not all start alike: seizures 1 and 2 do.",
     ]
 
