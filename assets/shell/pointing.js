@@ -9,6 +9,7 @@ const rounded = (seconds) => Number(seconds.toFixed(3));
 const dayOf = (seconds) => Math.floor((origin() / 1000 + seconds) / 86_400) - Math.floor(origin() / 86_400_000) + 1;
 const clock = (seconds) => (screen().dataset.end > 86_400 ? `day ${dayOf(seconds)}, ` : "") + toAxis(seconds).slice(11, 19);
 const unescaped = (text) => String(text).replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
+window.ictaflow.unescaped = unescaped;
 
 /** Kept within the recordings, as `ViewState.interval` keeps it. */
 function interval(key) {

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable
 from functools import partial
+from itertools import chain
 
 from compute.signals.labels import bare_label, electrodes_of, scalp_electrodes, split_contact
 from compute.signals.scalp import site_of
@@ -35,6 +36,32 @@ def match_names(
             matches |= {text: min(found) for text, found in fitting.items() if len(found) == 1}
             waiting -= fitting.keys()
     return matches
+
+
+def read_names(text: str, names: Collection[str]) -> tuple[list[str], list[str]]:
+    """Those of `names` that a typed list such as `AD1-4, PD2, G` stands for, and its words that stand for none."""
+    parts = [part.strip() for part in re.split("[,;]", re.sub(r"\s*[-–−]\s*", "-", text))]
+    words = [word for part in parts for word in ([part] if _named(part, names) else part.split())]
+    meant = {word: _named(word, names) for word in words}
+    return list(dict.fromkeys(chain(*meant.values()))), [word for word in meant if not meant[word]]
+
+
+def _named(word: str, names: Collection[str]) -> list[str]:
+    """A name; or else a range with both its ends, or a whole electrode. Pairs count where there are no contacts."""
+    if match := match_names([word], names):
+        return [match[word]]
+    span = re.fullmatch(r"(.*?\D)(\d{1,4})-(?:\1)?(\d{1,4})", word, re.IGNORECASE)
+    letters = re.sub(r"[\s_.]", "", bare_label(span[1] if span else word).casefold())
+    ends = [int(end) for end in span.groups()[1:]] if span else []
+    inside = {}
+    for name in names:
+        contacts = _electrodes(name, ())
+        numbers = [number for group, number in contacts if group == letters and number is not None]
+        if len(numbers) == len(contacts) and (not ends or min(ends) <= min(numbers) <= max(numbers) <= max(ends)):
+            inside[name] = numbers
+    chosen = {name: numbers for name, numbers in inside.items() if len(numbers) == 1} or inside
+    reached = set(ends) <= set(chain(*chosen.values()))
+    return sorted(chosen, key=chosen.__getitem__, reverse=ends != sorted(ends)) if reached else []
 
 
 def _electrodes(name: str, on_scalp: Collection[str]) -> tuple[tuple[str, int | None], ...]:

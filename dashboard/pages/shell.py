@@ -38,6 +38,8 @@ def register_shell(app: Dash, workspace: Workspace, screens: Sequence[Screen]) -
     in_browser("start", Output("route", "clear_data"), Input("page", "id"))
     in_browser("toastOrNavigate", Input("page-action", "data"), prevent_initial_call=True)
     in_browser("controlsChanged", Input({"view-value": ALL, "initial": ALL, "redraw": ALL}, "value"))
+    seen = Input("layout-seen", "data", allow_optional=True)
+    in_browser("keepAreas", seen, Input({"layout-part": ALL, "row": ALL, "field": ALL}, "value"))
     channels = ("form-channels", "data")
     in_browser("showChannels", Output(*channels), Input("form-available", "data"), State(*channels))
 

@@ -1,5 +1,6 @@
 """The choice of seizures, from screen to screen and as marks come and go."""
 
+import pytest
 from playwright.sync_api import expect
 
 from dashboard.catalog.marks import content_of, save_mark
@@ -8,8 +9,18 @@ from tests.browser.driving import figure_of, settle
 from tests.dashboard.findings.made_patients import EVENTS, add_more_marks, add_patient, set_marks
 
 
+@pytest.fixture
+def server(shared_server):
+    return shared_server
+
+
+@pytest.fixture
+def workspace(shared_workspace):
+    return shared_workspace
+
+
 def test_a_choice_goes_along_and_keeps_to_its_seizures(workspace, tmp_path, page):
-    patient_id = add_patient(workspace, tmp_path)
+    patient_id = add_patient(workspace, tmp_path, code="Chosen seizures")
     set_marks(workspace, patient_id, EVENTS)
     page.goto(f"/patients/{patient_id}/focus?seizure=3")
     control = page.locator(".seizure-choice")

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 from compute.findings.areas.flow import Rule, require_direction, require_pairs
 from compute.findings.areas.layout import ROLES
 from compute.words import in_runs
-from dashboard.pages.areas.editor import editor_layout
+from dashboard.pages.areas.editor import CONTACTS, editor_layout
 from dashboard.pages.controls import segments, select, zoom_bar
 from dashboard.pages.findings import PERIODS_IN_FORCE, Section, findings_layout, period_controls
 from dashboard.pages.panels import place
@@ -69,5 +69,5 @@ _SECTIONS = {
     "table": Section("Table", values_layout, area_settings, uses_periods=True),
     "edit": Section("Edit areas", editor_layout, needs_analysis=False),
 }
-_PANELS = (PERIODS_IN_FORCE, CONFIGURATIONS, TALLY, AREA_VALUES, ALL_PAIRS, ONE_PAIR)
+_PANELS = (PERIODS_IN_FORCE, CONFIGURATIONS, TALLY, AREA_VALUES, ALL_PAIRS, ONE_PAIR, CONTACTS)
 AREAS = Screen("areas", "Areas", partial(findings_layout, parts=_SECTIONS), _PANELS)

@@ -12,10 +12,11 @@ from compute.jobs.samples.channel_choice import available_channels
 from compute.signals.custom_montage import CustomMontage, CustomTrace
 from compute.signals.model import GivenFile
 from compute.signals.montages import build_montage
-from compute.signals.names import match_names
+from compute.signals.names import match_names, read_names
 from compute.signals.source import Source
 from dashboard.pages.areas.editor import fitted_template
 from tests.compute.files.builders import edf, noise
+from tests.spellings import CASES
 
 SCALP = "Fp1 Fp2 F7 T7 T8 Cz"
 
@@ -39,6 +40,15 @@ SCALP = "Fp1 Fp2 F7 T7 T8 Cz"
 def test_which_channel_a_name_means(names, written, meant):
     texts = written.split("|")
     assert match_names(texts, names.split()) == (dict.fromkeys(texts, meant) if meant else {})
+
+
+@pytest.mark.parametrize(("names", "text", "meant"), CASES)
+def test_which_channels_a_typed_range_means(names, text, meant):
+    assert read_names(text, names) == ((meant, []) if meant else ([], [text]))
+
+
+def test_what_matches_is_kept_and_the_rest_is_named():
+    assert read_names("AD1-2, XY3 AD2 AD2-9", ["AD1", "AD2"]) == (["AD1", "AD2"], ["XY3", "AD2-9"])
 
 
 @pytest.fixture

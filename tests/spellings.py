@@ -1,0 +1,27 @@
+"""Channels as people type them. The areas' editor and the Traces screen must read them alike."""
+
+_CONTACTS = "AD1 AD2 AD3 AD4 AD10 PD1 PD2 PD4 A'1 A'2 ECG"
+_PAIRS = "AD1-AD2 AD2-AD3 AD3-AD4 LA1-2 LA2-3"
+
+SPELLINGS = [
+    (_CONTACTS, "AD1-4|AD1-AD4|ad1 – ad4|AD01-04|AD1-2, AD3;AD4,|AD1 AD2-4", "AD1 AD2 AD3 AD4"),
+    (_CONTACTS, "AD1-AD2, PD2|AD1-2 pd2", "AD1 AD2 PD2"),
+    (_CONTACTS, "AD10-3", "AD10 AD4 AD3"),
+    (_CONTACTS, "PD|PD1-4", "PD1 PD2 PD4"),
+    (_CONTACTS, "A'1-2|a’1-a’2|A'", "A'1 A'2"),
+    (_CONTACTS, "ecg", "ECG"),
+    (_CONTACTS, "AD5|AD1-5|AD0-2|AD1-PD2|A|X1-4|AD1-|-|AD1-99999999999", None),
+    (_PAIRS, "AD1-AD2|AD1-2", "AD1-AD2"),
+    (_PAIRS, "LA1-2|LA1-LA2", "LA1-2"),
+    (_PAIRS, "AD1-4|AD1-AD4|AD", "AD1-AD2 AD2-AD3 AD3-AD4"),
+    (_PAIRS, "LA1-3", "LA1-2 LA2-3"),
+    (_PAIRS, "AD1|AD1-5", None),
+    ("AD1 AD2 AD1-AD2", "AD1-AD2", "AD1-AD2"),
+    ("LA1 LA2 LA1-2", "LA1-2", "LA1-2"),
+    ("LA1 LA2 LA1-2", "LA", "LA1 LA2"),
+    ("LH1_1 LH1_2 LH1_3 LH2_1", "LH1_1-2|LH1_1-LH1_2", "LH1_1 LH1_2"),
+]
+CASES = [
+    (names.split(), text, meant and meant.split()) for names, texts, meant in SPELLINGS for text in texts.split("|")
+]
+"""The channels, a text, and those that it means, or None."""
