@@ -12,8 +12,8 @@ from dashboard.pages.panels import place
 from dashboard.pages.screen import Screen
 from dashboard.pages.widgets import attributes, empty_screen, fold, identifying, link_button, notice
 from dashboard.panels.network.frames import AREA_COUNTS, AREA_FRAMES, FRAMES
+from dashboard.panels.network.pairs import DELAY, STRONGEST
 from dashboard.panels.network.state import MONTAGE_KEY, NETWORK_KEYS, POOLED, NetworkView
-from dashboard.panels.network.strongest import STRONGEST
 from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.file_names import notes_without_file_names
 from dashboard.services.networks import network_montages
@@ -72,10 +72,8 @@ def layout(view: ViewState) -> Component:
         cards = [place(AREA_FRAMES, view, edit), place(AREA_COUNTS, view)]
     else:
         periods = {"": "With most links"} | {period: period.capitalize() for period in NETWORK_PERIODS}
-        cards = [
-            place(FRAMES, view),
-            place(STRONGEST, view, select(view, "frame-period", "Period", periods, width=140)),
-        ]
+        strongest = place(STRONGEST, view, select(view, "frame-period", "Period", periods, width=140))
+        cards = [place(FRAMES, view), html.Div([strongest, place(DELAY, view)], className="halves")]
     choices = html.Div([place(STATUS, view), *_choices(view), report_button()], className="controls push")
     top = html.Div([sections(view, _SECTIONS), choices], className="row")
     return html.Div([top, *cards, place(METHOD, view)], className="stack findings")
@@ -95,5 +93,9 @@ def _choices(view: ViewState) -> list[Component | None]:
 
 
 NETWORK = Screen(
-    "network", "Network", layout, (STATUS, FRAMES, STRONGEST, AREA_FRAMES, AREA_COUNTS, METHOD), shows_analysis=False
+    "network",
+    "Network",
+    layout,
+    (STATUS, FRAMES, STRONGEST, DELAY, AREA_FRAMES, AREA_COUNTS, METHOD),
+    shows_analysis=False,
 )

@@ -8,14 +8,14 @@ from compute.jobs.scheduler import Priority
 from dashboard.panels.answers import Answers, answers
 from dashboard.panels.areas.configurations import AREA_KEYS
 from dashboard.panels.cautions import DISCLAIMER
-from dashboard.panels.network.state import NETWORK_KEYS
+from dashboard.panels.network.state import NETWORK_KEYS, POOLED, NetworkView
 from dashboard.panels.onset.state import MARKER_KEYS
 from dashboard.panels.panel import ANALYSIS_KEYS
 from dashboard.panels.seizures.drop import DROP_KEYS
 from dashboard.report.document import Document
 from dashboard.report.flow import FlowChapter
 from dashboard.report.methods import write_methods
-from dashboard.report.network import measured_network, write_networks
+from dashboard.report.network import write_networks
 from dashboard.report.seizures import measured_onsets, write_seizure
 from dashboard.report.summary import write_summary
 from dashboard.services.onsets import OUTAGE_PATIENCE
@@ -43,7 +43,7 @@ def write_report(
         findings = answers(view)
     elif not patient.seizures:
         raise InputError("There is nothing to report yet. Mark a seizure, or run an analysis on the Flow screen.")
-    onsets, network = measured_onsets(view), measured_network(view)
+    onsets, network = measured_onsets(view), NetworkView(view.changed(seizure=POOLED)) if view.seizures else None
     document = Document(f"IctaFlow report: {patient.code}", patient.code, DISCLAIMER)
     write_summary(document, view, onsets, network, findings, comment)
     for number, onset in onsets.items():

@@ -3,27 +3,15 @@
 from dataclasses import replace
 
 from compute.findings.network.summary import tested_frames
-from compute.jobs.scheduler import Priority
 from dashboard.panels.network.frames import AREA_COUNTS, AREA_FRAMES, FRAMES, network_headline
-from dashboard.panels.network.state import POOLED, NetworkView
-from dashboard.panels.network.strongest import STRONGEST
+from dashboard.panels.network.pairs import STRONGEST
+from dashboard.panels.network.state import NetworkView
 from dashboard.report import text
 from dashboard.report.document import Document
 from dashboard.report.panels import drawn
-from dashboard.services.onsets import OUTAGE_PATIENCE
-from dashboard.services.view_state import ViewState
 
 _TALLEST_LIST = 170.0
 _LONGEST_TABLE = 12
-
-
-def measured_network(view: ViewState) -> NetworkView | None:
-    """Of the chosen seizures pooled. It waits for that and for each one's own."""
-    if not view.seizures:
-        return None
-    state = NetworkView(view.changed(seizure=POOLED))
-    state.networks.complete([view.seizures, *([number] for number in view.seizures)], Priority.FIRST, OUTAGE_PATIENCE)
-    return state
 
 
 def write_networks(document: Document, state: NetworkView) -> None:

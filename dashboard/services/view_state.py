@@ -73,13 +73,15 @@ class ViewState:
     workspace: Workspace
     patient_id: int | None
     query: Mapping[str, str]
+    is_on_screen: bool = False
+    """A screen is shown a job's progress and asks again. An export or a report waits for the job."""
 
     @classmethod
     def from_store(cls, workspace: Workspace, store: Mapping[str, Any]) -> "ViewState":
         """From the page's `view` store, which any callback can take as a `State`."""
         patient = store.get("patient")
         query = {str(key): str(value) for key, value in store.get("query", {}).items()}
-        return cls(workspace, None if patient is None else int(patient), query)
+        return cls(workspace, None if patient is None else int(patient), query, is_on_screen=True)
 
     def given(self, key: str) -> str:
         """What the query says, or else what the analysis's preset opens with."""
@@ -118,7 +120,7 @@ class ViewState:
         return f"/patients/{self.patient_id}/{screen}".rstrip("/") + (f"?{text}" if text else "")
 
     def changed(self, **changes: object) -> "ViewState":
-        return ViewState(self.workspace, self.patient_id, {**self.query, **{k: str(v) for k, v in changes.items()}})
+        return replace(self, query={**self.query, **{key: str(value) for key, value in changes.items()}})
 
     def of_strength(self) -> "ViewState":
         """For what needs a channel's flow: the analysis's first output in place of one such as a delay."""

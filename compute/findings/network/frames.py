@@ -36,7 +36,7 @@ class NoFrame:
 
 
 @dataclass(frozen=True)
-class AreaLink:
+class LinkedAreas:
     """Between two of the subject's areas. The counts are of pairs of their channels."""
 
     source: int
@@ -103,7 +103,7 @@ class Frame:
         return np.asarray(differs & ((between - noise) / windows > _UNEVEN * mean**2))
 
     @cached_property
-    def area_links(self) -> list[AreaLink]:
+    def area_links(self) -> list[LinkedAreas]:
         """Each two areas that have coupled channels or a directed net flow, the latter first."""
         record, areas, links = self.subject.record, self.subject.areas, self.links
         members = (area_of_channels(areas, record.channels) == np.arange(len(areas))[:, None]).astype(int)
@@ -114,7 +114,7 @@ class Frame:
             there, back = sorted(ways, key=lambda way: (flow.significant[way], arrows[way]), reverse=True)
             directed = bool(flow.significant[there]) if np.isfinite(flow.p[there]) else None
             if coupled[there] or directed:
-                found.append(AreaLink(*there, int(coupled[there]), int(arrows[there]), int(arrows[back]), directed))
+                found.append(LinkedAreas(*there, int(coupled[there]), int(arrows[there]), int(arrows[back]), directed))
         return sorted(found, key=lambda link: (not link.directed, -link.coupled))
 
 

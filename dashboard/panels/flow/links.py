@@ -1,6 +1,8 @@
 """Flow by pair over the selected span: the matrix, the graph of the strongest links, and a model's true links."""
 
 import time
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,10 +19,12 @@ from compute.findings.questions.links import LINKS, when_held
 from compute.findings.reference import SHARING
 from compute.findings.wording import about_zero, net_label, values_title
 from compute.jobs.samples.windows import sample_windows
+from compute.jobs.scheduler import Priority
 from dashboard.figures.graph import Link, LinkStyle, graph_figure
 from dashboard.figures.heatmaps import matrix_figure
 from dashboard.panels.flow.channels import of_selection, require_values
 from dashboard.panels.panel import Drawing, Panel, Table, matrix_table
+from dashboard.services.onsets import OUTAGE_PATIENCE
 from dashboard.services.view_state import NothingToShowError, NotYetError, ViewState
 
 LINK_COUNTS = (5, 10, 20, 50, 100)
@@ -61,11 +65,14 @@ def link_filters(view: ViewState) -> dict[str, str]:
 
 
 def await_rotations(view: ViewState) -> list[str]:
-    """Have a clip's rotation test computed, and raise `NotYetError` meanwhile. Gives a note if it cannot be had."""
+    """Have a clip's rotation test computed, with `NotYetError` for a screen meanwhile. Gives a note if it fails."""
     test, scheduler = view.rotation_test, view.workspace.scheduler
     if test is None or view.output not in test.plan.outputs:
         return []
-    if view.span:
+    if not view.is_on_screen:
+        with suppress(InputError):  # an outage
+            test.complete(Priority.FIRST, OUTAGE_PATIENCE)
+    elif view.span:
         test.stop_others()
     deadline = time.monotonic() + _PATIENCE
     while not scheduler.runner.outage and (job_id := test.request()):
@@ -122,8 +129,9 @@ def _tested_links(view: ViewState) -> Links | str:
     return links if links.is_tested else " ".join(links.notes) or LINKS.too_little
 
 
-def named_pair(view: ViewState) -> tuple[int, int] | None:
-    channels, names = view.record.channels, [view.query.get(key) for key in ("source", "target")]
+def named_pair(view: ViewState, channels: Sequence[str] = ()) -> Pair | None:
+    """By default among the analysis's channels."""
+    channels, names = channels or view.record.channels, [view.query.get(key) for key in ("source", "target")]
     if names[0] == names[1] or not all(name in channels for name in names):
         return None
     return channels.index(names[0]), channels.index(names[1])

@@ -7,7 +7,7 @@ import numpy as np
 from compute.arrays import Bools
 from compute.findings.areas.layout import area_of_channels
 from compute.findings.links.wording import pair_name
-from compute.findings.network.frames import AreaLink, Frame, NoFrame
+from compute.findings.network.frames import Frame, LinkedAreas, NoFrame
 from compute.findings.network.summary import (
     network_sentences,
     reference_note,
@@ -166,7 +166,7 @@ def _tested_areas(frame: Frame) -> Bools:
 def _area_links(frame: Frame) -> list[Link]:
     members, areas, channels = _members(frame), frame.subject.areas, frame.subject.record.channels
 
-    def drawn(link: AreaLink) -> Link:
+    def drawn(link: LinkedAreas) -> Link:
         across = members[link.source][:, None] & members[link.target] & np.isfinite(frame.links.p)
         source, target = divmod(int(np.where(across, frame.flow, -np.inf).argmax()), len(channels))
         one, other = areas[link.source].name, areas[link.target].name

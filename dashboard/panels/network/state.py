@@ -6,8 +6,10 @@ from functools import cached_property
 from compute.findings.network.frames import Frame, NoFrame
 from compute.findings.network.summary import Network, tested_frames
 from compute.findings.seizures.periods import NO_SEIZURE
+from compute.jobs.scheduler import Priority
 from compute.words import in_runs
 from dashboard.services.networks import PatientNetworks, patient_networks
+from dashboard.services.onsets import OUTAGE_PATIENCE
 from dashboard.services.view_state import NothingToShowError, NotYetError, ViewState
 
 MONTAGE_KEY = "network-montage"
@@ -33,8 +35,11 @@ class NetworkView:
 
     @cached_property
     def network(self) -> Network:
-        """As much as is stored. The rest is set going."""
-        self.networks.request(self.seizures)
+        """For a screen as much as is stored, with the rest set going."""
+        if self.view.is_on_screen:
+            self.networks.request(self.seizures)
+        elif not self.networks.is_stored(self.seizures):
+            self.networks.complete([self.seizures], Priority.FIRST, OUTAGE_PATIENCE)
         return self.networks.network(self.seizures)
 
     @property

@@ -42,7 +42,7 @@ def test_screens_report_cohort_and_findings_agree(workspace, shared, file, seizu
     view = ViewState(workspace, patient_id, {})
     assert complete_onsets(workspace, [view.patient]) == []
     assert view.analysis_id == analysis_id
-    rows, report = patient_findings(workspace, view.patient), report_text(view)
+    report, rows = report_text(view), patient_findings(workspace, view.patient)
     assert {row.analysis for row in rows} == {analysis_id, None}
 
     on_screen, in_cohort = screen_answers(view), cohort_answers(workspace, patient_id)
@@ -54,8 +54,13 @@ def test_screens_report_cohort_and_findings_agree(workspace, shared, file, seizu
         assert (f"{question.words} {in_cohort[question.words]}" in report) == was_tested
     headlines = {drawn(view, panel).headline for panel in ("links-verdict", "ranking-verdict", "area-values")}
     assert headlines <= set(in_cohort.values())
-    links = [row for row in rows if (row.finding, row.measure) == ("links", "te") and row.significant is not None]
-    assert f"{sum(row.significant for row in links) or 'None'} of " in drawn(view, "links-verdict").headline
+    coupled = {
+        frozenset((row.source, row.target))
+        for row in rows
+        if (row.finding, row.measure, row.significant) == ("links", "te", True)
+    }
+    assert {frozenset((row["from"], row["to"])) for row in rows_of(drawn(view, "graph", links=100))} == coupled
+    assert f"{len(coupled)} pairs are coupled" in drawn(view, "links-verdict").headline
 
     early = {(row.measure, row.source): row.value for row in rows if row.period == FIRST_PERIOD}
     ranked = rows_of(drawn(view, "ranking-early-ictal"))

@@ -19,7 +19,7 @@ from dashboard.figures.cohort import scores_figure
 from dashboard.figures.graph import Link, graph_figure
 from dashboard.figures.heatmaps import matrix_figure
 from dashboard.figures.ranking import ranking_figure
-from dashboard.figures.style import ORANGE, new_figure
+from dashboard.figures.style import PAPER, new_figure
 from dashboard.pages.screens import PANELS, SCREENS
 from dashboard.report.rendering.figures import redrawn
 from dashboard.report.rendering.pictures import picture
@@ -192,7 +192,7 @@ def test_a_picture_leaves_out_a_hidden_line_and_shows_the_players_second(saved):
     assert "Seizure 2" not in saved("courses.svg", hidden="1").text
     assert "Above zero" not in words(saved("pair.svg", hidden="2,3,4").data)
     whole, first = (saved("onset-spread.svg", frame=frame).text for frame in ("", 0))
-    assert first.count(ORANGE) < whole.count(ORANGE)  # the arrows
+    assert first.count(PAPER) > whole.count(PAPER)  # the contacts that have not joined yet
     assert re.search(r"Spread, −[\d.]+ s", words(first))
     assert "Spread," not in words(whole)
 

@@ -70,13 +70,14 @@ def test_a_report_holds_the_findings_and_the_code_but_no_name(workspace, tmp_pat
         assert expected in text
     assert not FOR_SCREENS.search(text)
 
-    first, *seizures, flow = pages[:5]
-    assert all(part in first for part in (*comment.splitlines(), "Links beyond chance", "The strongest: LT1 →"))
+    first, *seizures, network = pages[:5]
+    assert all(part in first for part in (*comment.splitlines(), "Seizures 1–3 pooled", "directed", "LT1 →"))
     assert not any(part in first for part in ("theiler", "Checksum"))
     for number, page in enumerate(seizures, 1):
         assert page.startswith(f"Seizure {number}:")
         assert all(title in page for title in ("EEG at onset", "Recruitment", "Markers", "Spread"))
-    assert flow.startswith("Flow over the stay")
+    assert network.startswith("The network of the seizures")
+    assert any(page.startswith("Flow over the stay") for page in pages)
     methods = text[text.index("Methods, settings and checksums") :]
     for part in ("less its baseline", "steady window", "Benjamini", "time-reversal", "notch", "theiler", "Checksum"):
         assert part in methods
@@ -94,7 +95,8 @@ def test_without_an_analysis_a_report_holds_the_onsets_and_long_lists_move_to_th
     with pytest.raises(InputError, match="nothing to report yet"):
         reported(workspace, patient_id)
     set_marks(workspace, patient_id, [(20, None)])
-    first, seizure, last = pages_of(reported(workspace, patient_id, analysis=""))
+    first, seizure, network, *_, last = pages_of(reported(workspace, patient_id, analysis=""))
+    assert all("Early, A drives B" in page for page in (first, network))
     assert all("D changed first" in page for page in (first, seizure))
     assert all(part in first for part in ("7 recordings hold 52 s", "Flow has not been analysed"))
     assert "Clinician's comment" not in first
@@ -163,7 +165,7 @@ def test_the_scalp_seizure_gives_a_report(workspace, shared):
     pages = pages_of(reported(workspace, patient_id))
     assert all(part in pages[0] for part in ("This is scalp EEG", "The first seconds of seizure 1", "marked onset"))
     assert re.search("Not tested[^.]*a change before seizures", pages[0])
-    assert len(pages) <= 6
+    assert len(pages) <= 7
     assert not FOR_SCREENS.search(" ".join(pages))
 
 

@@ -1,5 +1,7 @@
 """The links of a clip or a selected span: which test they get, and what each montage lets be said."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -93,7 +95,7 @@ def test_the_screen_shows_progress_until_the_test_is_done_and_deleting_stops_it(
     monkeypatch.setattr(workspace.scheduler, "_feed", lambda: None)
     for span in ("20_30", "0_20"):
         with pytest.raises(NotYetError) as waiting:
-            drawn(view, "links-verdict", span=span)
+            drawn(replace(view, is_on_screen=True), "links-verdict", span=span)
     assert waiting.value.share_done == pytest.approx(0.45)
     assert [len(job.plan.windows) for job in workspace.scheduler.jobs_of(view.patient_id).values()] == [10]
     delete_analysis(workspace, view.patient_id, view.analysis_id)

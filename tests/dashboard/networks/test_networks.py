@@ -96,6 +96,15 @@ def test_areas_have_an_arrow_over_twelve_windows_and_with_fewer_a_line_and_count
     assert "drives" not in drawn(three_clips, "network-areas", seizure=1).headline
 
 
+def test_a_clicked_links_delay_is_that_of_its_own_period(three_clips):
+    def delay(seconds):
+        return drawn(three_clips, "network-delay", seizure=1, source=LINK[0], target=LINK[1], t=seconds)
+
+    assert "LA1-LA2 drives RA1-RA2, most strongly at a delay of 5 ms" in delay(ONSET + 11).headline
+    assert delay(END + 1).reading.startswith("After.")
+    assert "drives" not in delay(END + 1).headline
+
+
 def test_a_backup_keeps_the_networks(three_clips, tmp_path):
     back_up(three_clips.workspace.folder, tmp_path / "all.zip")
     (tmp_path / "restored").mkdir()

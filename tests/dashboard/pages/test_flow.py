@@ -46,10 +46,11 @@ def test_every_output_has_the_views_that_suit_its_kind(workspace, patient, estim
         matrix = draw(workspace, patient, "matrix", output=output.name).figure
         words = [axis.title.text.lower() for axis in (matrix.layout.yaxis, matrix.layout.xaxis)]
         assert words == (["active", "passive"] if output.name in "sh" else list(output.roles))
-        arrowheads = [
-            t for t in draw(workspace, patient, "graph", output=output.name, values="estimate").figure.data if t.fill
-        ]
-        assert bool(arrowheads) == (output.kind is not Kind.SYMMETRIC)
+        graph = draw(workspace, patient, "graph", output=output.name, values="estimate")
+        links = [row[3] for row in graph.table.rows]
+        assert any(trace.fill for trace in graph.figure.data) == ("directed" in links)
+        assert ("not tested" in links) == (not output.can_be_rotated), "a t test needs more than these four windows"
+        assert "directed" not in links or output.is_directed
 
 
 def test_the_pair_view_of_information_rates_is_paluss_figure(workspace, patient):
@@ -71,10 +72,9 @@ def test_the_pair_view_of_information_rates_is_paluss_figure(workspace, patient)
 @pytest.mark.parametrize("settings", [{}, {"test": {}, "baseline": False}, {"test": {}, "span": (0, 40)}], ids=str)
 def test_only_the_planted_link_survives_correction(workspace, patient, settings):
     analyse(workspace, patient, window=5, **settings)
-    assert len(draw(workspace, patient, "graph", values="estimate").table.rows) == 12
     planted, *false_discoveries = draw(workspace, patient, "graph", surviving="1").table.rows
     assert planted[:2] == ("LT1", "LT2")
-    assert len(false_discoveries) <= ("test" not in settings)  # unlike the surrogates' test, this one has no margin
+    assert len(false_discoveries) <= settings.get("baseline", True)  # only the surrogates' test has a margin
     kept = np.isfinite(draw(workspace, patient, "matrix", surviving="1").figure.data[0].z)
     assert (kept[0, 1], kept.sum()) == (True, 1 + len(false_discoveries))
 

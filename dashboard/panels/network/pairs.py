@@ -1,12 +1,17 @@
-"""One frame's strongest links, with each pooled seizure as a dot."""
+"""Single links of a frame: the strongest, with each pooled seizure as a dot, and one pair's delay."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from compute.findings.links.wording import pair_name
+from compute.findings.network.summary import tested_frames
 from compute.words import counted
 from dashboard.figures.graph import LINK_CLICK, LINK_COLOURS
 from dashboard.figures.ranking import ranking_figure
 from dashboard.figures.style import INK, plain_all
+from dashboard.panels.flow.delay import delay_drawing
+from dashboard.panels.flow.links import named_pair
 from dashboard.panels.network.state import NETWORK_KEYS, NetworkView
 from dashboard.panels.panel import Drawing, Panel, Table
 from dashboard.services.view_state import NothingToShowError, ViewState
@@ -44,4 +49,21 @@ def draw_strongest(view: ViewState) -> Drawing:
     return Drawing(figure, Table(header, rows), reading=reading)
 
 
+def draw_delay(view: ViewState) -> Drawing:
+    """In the period in which the link was clicked, which is where the time cursor then lies."""
+    state = NetworkView(view)
+    eeg, cursor = state.networks.eeg, view.number("t", -1.0)
+    if not (pair := named_pair(view, eeg.channels)):
+        raise NothingToShowError("Click a line or an arrow to see how long its flow takes.")
+    clicked = (
+        each for each in tested_frames(state.network) if each.subject.record.between(cursor - 0.1, cursor + 0.1).any()
+    )
+    period = (next(clicked, None) or state.frame).period
+    with DELAY.working(view) as progress:
+        drawing = delay_drawing(eeg, state.networks.tests(state.seizures)[period].plan, pair, progress)
+    return replace(drawing, reading=f"{period.capitalize()}. {drawing.reading}")
+
+
+_PAIR_KEYS = (*NETWORK_KEYS, "frame-period", "source", "target", "t")
+DELAY = Panel("network-delay", "Flow against delay", draw_delay, _PAIR_KEYS, progress_text="Trying each delay")
 STRONGEST = Panel("network-links", "The strongest links", draw_strongest, (*NETWORK_KEYS, "frame-period"))
