@@ -8,7 +8,7 @@ import numpy as np
 from compute.arrays import Floats
 from compute.errors import InputError
 from compute.estimators.contract import Output
-from compute.findings.links.by_rotations import Rotated
+from compute.findings.links.by_rotations import OF_DIRECTION, Rotated
 from compute.findings.links.rule import Links, why_no_direction
 from compute.findings.record import FlowRecord
 from compute.jobs.job import Chunk
@@ -95,7 +95,8 @@ class RotationTest:
         links, name, pairs = rotated.coupling(), rotated.record.output.name, self._coupled_pairs()
         if why_no_direction(rotated.record):
             return links
-        found = self._read(self.plan.over(self.plan.windows, pairs), f"{name}.rank", f"{name}.excess") if pairs else []
+        names = [f"{name}.{part}" for part in OF_DIRECTION]
+        found = self._read(self.plan.over(self.plan.windows, pairs), *names) if pairs else []
         return rotated.direction(links, pairs, found)
 
     def _unfinished(self) -> RotationJob | None:

@@ -1,16 +1,20 @@
 """The rotation test, for clips: in each short window a value is ranked among those of its rotated source."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from compute.arrays import Floats
 from compute.estimators.contract import Kind
-from compute.findings.batches import plain_t_test
+from compute.findings.batches import plain_t_test, ratio
+from compute.findings.channel_flow import valid_mean
 from compute.findings.links.rule import FEWEST_WINDOWS, LEVEL, Links, adjusted
 from compute.findings.record import FlowRecord
 from compute.jobs.rotations.plan import FEWEST_ROTATED, ROTATIONS
+
+OF_DIRECTION = ("rank", "excess", "deviation")
+"""The arrays that the test of direction reads."""
 
 
 @dataclass(frozen=True)
@@ -36,11 +40,34 @@ class Rotated:
         return Links(p, windows, self.record.span, "their rotated sources", could_pass=could_pass)
 
     def direction(self, links: Links, pairs: Sequence[tuple[int, int]], found: Sequence[Floats]) -> Links:
-        """`found` holds `[window, pair]` the rank of the change under time reversal, and its excess over chance."""
-        ranks, excess = np.full((2, *self.ranks.shape), np.nan, dtype=np.float32)
+        """`found` holds `[window, pair]` each of `OF_DIRECTION`."""
+        arrays = np.full((len(OF_DIRECTION), *self.ranks.shape), np.nan, dtype=np.float32)
         if pairs:
-            ranks[:, *np.transpose(pairs)], excess[:, *np.transpose(pairs)] = found
-        return links.with_direction(self.record, direction_p(self.valid(ranks), self.valid(excess)))
+            arrays[:, :, *np.transpose(pairs)] = found
+        ranks, excess, deviation = map(self.valid, arrays)
+        links = links.with_direction(self.record, direction_p(ranks, excess))
+        if links.windows >= FEWEST_WINDOWS or not links.directed.any():
+            return links
+        assert links.direction_p is not None
+        return replace(
+            links, direction_p=np.maximum(links.direction_p, _any_direction_p(links, ratio(excess, deviation)))
+        )
+
+
+def _any_direction_p(links: Links, z: Floats) -> float:
+    """That a few windows hold any arrow at all, from each change under time reversal in its rotations' deviations.
+
+    Ranks alone pass too much under mixing. The luck that helps a pair to be coupled also looks like direction, so all
+    pairs count here. And a mixed pair varies more than its rotations, by as much as the median coupled pair shows.
+    """
+    from scipy.special import chdtri, ndtr
+
+    z = z[:, links.coupled]
+    windows, mean = np.isfinite(z).sum(axis=0), valid_mean(z)
+    variance = np.nanmedian(np.nansum((z - mean) ** 2, axis=0) / chdtri(windows - 1, 0.5))
+    p = np.where(np.isfinite(links.p), 1.0, np.nan)
+    p[links.coupled] = np.nan_to_num(ndtr(-mean * np.sqrt(windows / np.fmax(1, variance))), nan=1.0)
+    return float(np.nanmin(adjusted(p, both_ways=True)))
 
 
 def direction_p(ranks: Floats, excess: Floats) -> Floats:

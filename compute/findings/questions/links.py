@@ -25,7 +25,8 @@ ROTATION_METHOD = (
 )
 RULE = (
     "A pair is coupled if its flow is beyond chance, and directed if its net flow also changes when the EEG is played "
-    f"backwards. Benjamini and Hochberg's rule keeps false discoveries to {LEVEL:.0%} among each."
+    f"backwards. Benjamini and Hochberg's rule keeps false discoveries to {LEVEL:.0%} among each. "
+    f"Under {FEWEST_WINDOWS} windows there are arrows only if one of them passes when all pairs are counted."
 )
 
 

@@ -83,7 +83,7 @@ def coupling_arrays(plan: RotationPlan, samples: Floats) -> dict[str, Floats]:
 
 
 def direction_arrays(plan: RotationPlan, samples: Floats) -> dict[str, Floats]:
-    """`[pair]`: the rank of the change in net flow under time reversal, and its excess over the rotations' mean."""
+    """`[pair]`: the net flow's change under time reversal as its rank and excess, and the rotations' deviation."""
     run = partial(rotated, plan.estimator, plan.estimator.parameters(**plan.parameters), plan.preparation.rate)
     sources, targets = np.transpose(plan.pairs)
     needed = np.zeros((plan.channels, plan.channels), dtype=bool)
@@ -99,6 +99,7 @@ def direction_arrays(plan: RotationPlan, samples: Floats) -> dict[str, Floats]:
     for output, change in changes.items():
         net = change[:, sources, targets] - change[:, targets, sources]
         arrays |= {f"{output.name}.rank": rank(net), f"{output.name}.excess": net[0] - net[1:].mean(axis=0)}
+        arrays[f"{output.name}.deviation"] = net[1:].std(axis=0, ddof=1)
     return arrays
 
 

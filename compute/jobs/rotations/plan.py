@@ -18,7 +18,7 @@ from compute.jobs.job import Chunk, chunks_folder, owner_prefix
 from compute.jobs.samples.preparation import Preparation
 from compute.signals.timeline import Timeline
 
-VERSION = 1
+VERSION = 2
 """Raised whenever stored values change, which retires the stored chunks."""
 ROTATIONS = 49
 WINDOW = 2.0

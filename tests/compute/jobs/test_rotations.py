@@ -64,6 +64,7 @@ def test_ranks_and_direction_follow_their_definition(tmp_path):
     found = direction_arrays(plan.over((), pairs), samples)
     np.testing.assert_array_equal(found["te.rank"], (change[1:] >= change[0]).sum(axis=0))
     np.testing.assert_allclose(found["te.excess"], change[0] - change[1:].mean(axis=0), atol=1e-12)
+    np.testing.assert_allclose(found["te.deviation"], change[1:].std(axis=0, ddof=1), atol=1e-12)
     assert found["te.rank"][0] == 0
 
 
