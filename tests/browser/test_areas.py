@@ -40,7 +40,7 @@ def edit(page, patient):
 
 
 def field(page, name, row):
-    return page.get_by_role("textbox", name=f"{name}, row {row}")
+    return page.get_by_role("textbox", name=f"{name}, row {row}", exact=True)
 
 
 def press(page, name):
@@ -70,7 +70,7 @@ def test_areas_are_drawn_and_typed(page, workspace, admit, recording):
     edit(page, patient := admit(recording))
     lasso(page, "LA1", "LA2")
     press(page, "A new area")
-    expect(page.locator(".toasts")).to_contain_text("LA1 and LA2 left LA.")
+    expect(page.locator(".toasts")).to_contain_text("Moved LA1 and LA2 out of LA.")
     expect(field(page, "Hemisphere", 3)).to_have_value("Left")
     colours = [SERIES[row] for row in (2, 2, 0, 0, 1, 1, 1, 1)]
     wait_in(page, f"() => String({DISCS}.marker.color) === '{','.join(colours)}'")
@@ -79,7 +79,7 @@ def test_areas_are_drawn_and_typed(page, workspace, admit, recording):
 
     field(page, "Channels", 3).fill("rp1-RP2 XY1-4")
     page.keyboard.press("Enter")
-    expect(page.locator(".toasts")).to_contain_text("RP1 and RP2 left RP. There is no channel or range called XY1-4.")
+    expect(page.locator(".toasts")).to_contain_text("RP1 and RP2 out of RP. There is no channel or range called XY1-4.")
     page.keyboard.press("Escape")
     press(page, "Save the areas and grids")
     expect(page.locator(".toasts")).to_contain_text("Area 3 holds XY1-4, which is no channel.")

@@ -35,6 +35,7 @@ Draft = dict[str, list[dict[str, Any]]]
 
 _SIDES = {"left": "Left", "right": "Right"}
 _ROLES = {"focus": "Focus", "neighbour": "Neighbour", "cortex": "Cortex"}
+_COLOURS = [*SERIES, "#e0483e", "#62a82a", "#cf52cf", "#a8714d", "#6f74e8", "#5c8a8a", "#b08a96", "#7d8550"]
 _FIELDS = {"layout-part": ALL, "row": ALL, "field": ALL}
 _PROPOSED = "These are proposed from the channels' labels. Check them, then save."
 _OVERTAKEN = "Someone else has saved other areas since you began. Discard your edits to see theirs. "
@@ -57,7 +58,7 @@ def _area_row(row: int, area: dict[str, Any], electrodes: Sequence[str]) -> list
     def field(name: str, label: str) -> dict[str, Any]:
         return _field("areas", row, name, label, area)
 
-    colour = html.Span("●", style={"color": SERIES[row % len(SERIES)]})
+    colour = html.Span("●", style={"color": _COLOURS[row % len(_COLOURS)]})
     return [
         dmc.TextInput(
             **field("name", "Area"), placeholder="Name", leftSection=colour, inputProps={"maxLength": LONGEST_NAME}
@@ -144,7 +145,7 @@ def draw_contacts(view: ViewState) -> Drawing:
     names, blank = view.patient.electrodes, np.full(len(view.patient.electrodes), np.nan)
     style = MapStyle(colour_range(blank, False, "") | {"showscale": False})
     figure = map_figure(contact_map(names, view.patient.layout_in_use), names, blank, style, names)
-    figure.update_layout(dragmode="lasso", meta={**figure.layout.meta, "colours": SERIES, "blank": PAPER})
+    figure.update_layout(dragmode="lasso", meta={**figure.layout.meta, "colours": _COLOURS, "blank": PAPER})
     return Drawing(figure, hint="Drag around contacts to put them in an area. A contact has its area's colour.")
 
 
@@ -196,7 +197,7 @@ def _settle(view: ViewState, areas: list[dict[str, Any]], own: dict[str, Any]) -
             moved := [name for name in area["channels"] if name in known and name in own["channels"]]
         ):
             area["channels"] = [name for name in area["channels"] if name not in moved]
-            said.append(f"{listed(moved)} left {area['name'] or 'another area'}.")
+            said.append(f"Moved {listed(moved)} out of {area['name'] or 'another area'}.")
     return said + [f"There is no channel or range called {name}." for name in own["channels"] if name not in known]
 
 
