@@ -146,7 +146,9 @@ def draw_contacts(view: ViewState) -> Drawing:
     style = MapStyle(colour_range(blank, False, "") | {"showscale": False})
     figure = map_figure(contact_map(names, view.patient.layout_in_use), names, blank, style, names)
     figure.update_layout(dragmode="lasso", meta={**figure.layout.meta, "colours": _COLOURS, "blank": PAPER})
-    return Drawing(figure, hint="Drag around contacts to put them in an area. A contact has its area's colour.")
+    return Drawing(
+        figure, reading="A contact has its area's colour.", hint="Drag around contacts to put them in an area."
+    )
 
 
 CONTACTS = Panel("area-contacts", "", draw_contacts)

@@ -79,7 +79,7 @@ def test_the_report_says_which_seizures_it_covers(marked):
     ("panel", "query"),
     [
         ("ranking-pre-ictal", {}),
-        ("ranking-early-ictal", {"measure": "net"}),
+        ("ranking-early-ictal", {"measure": "net", "values": "estimate"}),
         ("ranking-post-ictal", {"reduce": "max"}),
         ("row-sums", {"period": "ictal"}),
     ],
@@ -96,6 +96,14 @@ def test_a_dot_is_what_its_seizure_gives_alone(marked, panel, query):
             dict(zip(alone.y, alone.x, strict=True)), abs=1e-6
         )
         assert dots.customdata[own, 1] == pytest.approx(EVENTS[number - 1][0], abs=62)
+
+
+def test_dots_rest_on_the_windows_that_the_tested_ranking_pools(marked):
+    pooled, dots = drawn(marked, "ranking-early-ictal").figure.data
+    own = marked.subject.by_seizure("early ictal").values()
+    steady = [record.for_tests().usable[:, 0].sum() for record in own]
+    assert sum(steady) < sum(len(record.starts) for record in own)
+    assert np.average(dots.x.reshape(3, -1), axis=0, weights=steady) == pytest.approx(pooled.x, abs=1e-6)
 
 
 def test_what_has_no_dots_says_how_many_seizures_it_pools(marked):
