@@ -61,6 +61,10 @@ def ranking_figure(
     )
     if intervals and np.isfinite(intervals.average):
         figure.add_vline(intervals.average, line={"color": NEUTRAL, "dash": "dash", "width": 1})
+        # An interval on very few independent windows runs off the plot, or it would squeeze all the others.
+        drawn = np.concatenate([values, [0], [] if dots is None else dots.ravel()])
+        margin = 2 * np.nanmedian(intervals.high - values)
+        figure.update_xaxes(range=[np.nanmin(drawn) - margin, np.nanmax(drawn) + margin])
     return figure
 
 

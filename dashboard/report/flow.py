@@ -68,9 +68,10 @@ class FlowChapter:
             self._write_table(AGREEMENT)
 
     def _write_areas(self) -> None:
-        """Only the seizures and periods in which something is beyond chance."""
+        """Only the seizures and periods in which something is directed; under Sabesan's own rule, all."""
         findings = self._findings
-        found = {row.seizure for row in findings[AREAS].rows if row.significant}
+        by_the_paper = self._view.subject.choices.by_the_paper
+        found = {row.seizure for row in findings[AREAS].rows if row.significant or by_the_paper}
         for page, (first, indices) in enumerate(seizure_pages(self._view).items()):
             between_seizures = page == 0 and None in found
             if between_seizures or any(index + 1 in found for index in indices):

@@ -92,27 +92,30 @@ def _verdict(subject: Subject, rows: Sequence[Finding]) -> str:
     between = "areas" if len(shown) == len(_tested_areas(subject)) else "the three areas with roles"
     if not (pairs := [row for row in rows if row.source in shown and row.target in shown]):
         return f"Direction between {between} could not be tested."
-    covered = f"between {between} ({periods_named(pairs)})"
+    sentences, directed = [], {row.period for row in passing(pairs)}
+    if found := Counter(link_name(output, str(row.source), str(row.target)) for row in passing(pairs)):
+        named = _named(found, len({(row.period, row.seizure) for row in pairs}))
+        when = periods_named(row for row in pairs if row.significant)
+        sentences.append(f"{net_label(output)} is directed between {between} ({when}): {named}.")
+    if others := periods_named(row for row in pairs if row.period not in directed):
+        sentences.append(f"No direction stands out{'' if found else f' between {between}'} ({others}).")
     untested = periods_untested([period for period in PERIODS if period in subject.windows], pairs)
-    found = Counter(link_name(output, str(row.source), str(row.target)) for row in passing(pairs))
-    if not found:
-        return f"No direction stands out {covered}.{untested}"
-    named = _named(found, len({(row.period, row.seizure) for row in pairs}))
-    return f"{net_label(output)} is directed {covered}: {named}.{untested}{on_the_reference(subject.record)}"
+    return " ".join(sentences) + untested + (on_the_reference(subject.record) if found else "")
 
 
 def _why_untested(subject: Subject) -> str:
     """With what can still be said: which areas are coupled, or what the paper's rule makes of them."""
     names, by_the_paper = [node.name for node in subject.nodes], subject.choices.by_the_paper
     flows = {key: flow for key, flow in area_flows(subject).items() if np.isfinite(flow.index).any()}
-    when = listed(period for period, _ in flows)
+    when = listed(period for (period, _), flow in flows.items() if flow.coupled.any())
     found = Counter(
         f"{names[one]} {'over' if by_the_paper else 'with'} {names[other]}"
         for flow in flows.values()
         for one, other in np.argwhere(flow.is_one_sided if by_the_paper else np.triu(flow.coupled))
     )
     if by_the_paper and flows:
-        return f"Above the paper's threshold ({when}): {_named(found, len(flows)) or 'no net flow'}. {PAPERS_RULE}"
+        above = f" ({when}): {_named(found, len(flows))}" if found else " in no period"
+        return f"{net_label(subject.record.output)} is above the paper's threshold{above}. {PAPERS_RULE}"
     coupled = f" Coupled ({when}): {_named(found, len(flows))}." if found else ""
     return f"Direction between areas could not be tested. {why_no_direction(subject.record) or TOO_FEW}{coupled}"
 

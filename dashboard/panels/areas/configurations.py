@@ -1,9 +1,10 @@
 """The net flow among areas in each period of each seizure, as graphs and as a table."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import combinations, product
+
+import numpy as np
 
 from compute.findings.areas.configurations import NO_DOMINANT_FLOW, TYPE_NUMBERS, UNTESTED, area_links, configuration
 from compute.findings.areas.flow import LEVEL, SABESAN_Z, AreaFlow, Counted
@@ -50,7 +51,7 @@ def _verdict(subject: Subject, flow: AreaFlow) -> str:
         name += " by the paper's rule; direction untested" if by_the_paper else ""
         return name if len(areas) == len(ROLES) else f"three roles: {name}"
     if not flow.is_tested:
-        return f"direction {UNTESTED}"
+        return f"direction {UNTESTED}" if np.isfinite(flow.index + flow.threshold).any() else UNTESTED
     return counted(int(flow.significant.sum()), "directed pair") if flow.significant.any() else "no direction found"
 
 
@@ -139,7 +140,7 @@ def _judgement(subject: Subject, flow: AreaFlow, pair: tuple[int, int]) -> str:
         return "A → B" if flow.significant[pair] else "B → A"
     if subject.choices.by_the_paper and flow.coupled[pair]:
         return f"{'A over B' if flow.is_one_sided[pair] else 'B over A'} by the paper's rule"
-    if math.isnan(flow.p[pair]):
+    if np.isnan(flow.p[pair]):
         return f"coupled; direction {UNTESTED}" if flow.coupled[pair] else UNTESTED
     return "only coupled" if flow.coupled[pair] else "no"
 

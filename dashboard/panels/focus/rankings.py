@@ -7,7 +7,7 @@ import numpy as np
 from compute.arrays import Floats
 from compute.findings.channel_flow import channel_flow, valid_mean
 from compute.findings.questions.ranking import RANKING, scores_in
-from compute.findings.ranking import COVERAGE, LEVEL, Ranking, highest_first, rank_record, windows_used
+from compute.findings.ranking import COVERAGE, Ranking, highest_first, rank_record, windows_used
 from compute.findings.record import FlowRecord, Shown
 from compute.findings.reference import SHARING
 from compute.findings.seizures.periods import PERIOD_TITLES
@@ -37,10 +37,7 @@ def _reading(view: ViewState, ranking: Ranking, onsets: set[int]) -> str:
     windows = counted(ranking.windows, "window")
     if np.isfinite(ranking.average):
         above = listed([channels[c] for c in order if ranking.stands_out[c]], 6) or "none"
-        reading += (
-            f"Lines are intervals over {windows} with no onset or end, allowing for the number of channels "
-            f"(p < {LEVEL}). One that clears the dashed average is beyond chance: {above}."
-        )
+        reading += f"Lines are intervals over {windows}. Clear of the dashed average, so beyond chance: {above}."
         if mixed := listed([channels[c] for c in order if ranking.fails_reversal[c]], 6):
             reading += f" Grey points clear it too, but do not survive time reversal: {mixed}."
         reading += f" {SHARING}" if view.record.reference.sharing else ""
