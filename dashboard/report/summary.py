@@ -5,7 +5,6 @@ from datetime import datetime
 
 import numpy as np
 
-from compute.findings.network.summary import unalike_warning
 from compute.findings.onset.across import across_seizures
 from compute.findings.onset.summary import caution, sentences
 from compute.words import counted, in_words, listed
@@ -45,7 +44,6 @@ def write_summary(
         if network:
             document.section(FRAMES.title)
             document.text(network_headline(network))
-            document.text(unalike_warning(network.network), text.CAUTION)
         document.section(ANSWERS.title)
         if findings:
             document.table(answers_table(view, {each: answer for each, answer in findings.items() if answer.is_tested}))

@@ -74,8 +74,7 @@ def _directed(period: NetworkPeriod, arrows: Sequence[str]) -> str:
 def unalike_warning(network: Network) -> str:
     """Empty if the pooled seizures are alike."""
     periods = listed(frame.period for frame in tested_frames(network) if frame.is_unalike)
-    warning = f"The seizures are unalike ({periods}): many links are much stronger in some of them than in others."
-    return f"{warning} Read each seizure's own network." if periods else ""
+    return f"The seizures are unalike ({periods}), so read each one's own network too." if periods else ""
 
 
 def reference_note(network: Network) -> str:

@@ -61,7 +61,10 @@ def _rows(subject: Subject) -> Iterator[Finding]:
 def _verdict(subject: Subject, _rows: Sequence[Finding]) -> str:
     record, links = subject.selected, subject.links
     (start, end), flow = links.span, mean_matrix(record.showing("flow"))
-    sentences = [f"From {subject.clock(start)} to {subject.clock(end)}, {links_sentence(record, links, flow)}"]
+    covers = f"From {subject.clock(start)} to {subject.clock(end)},"
+    if any(start < time < end for time in record.changes):
+        covers += " taking the EEG in and outside seizures together,"
+    sentences = [f"{covers} {links_sentence(record, links, flow)}"]
     if links.held:
         pair = max(links.held, key=lambda pair: (links.directed[pair], flow[pair]))
         several = len({frozenset(pair) for pair in links.held}) > 1

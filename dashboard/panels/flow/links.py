@@ -194,9 +194,7 @@ def draw_verdict(view: ViewState) -> Drawing:
         return Drawing()
     notes = await_rotations(view)
     verdict = view.remembered(("links", view.span, bool(notes)), lambda: LINKS.ask(view.subject).sentence)
-    is_mixed = any(view.subject.selected.span[0] < time < view.subject.selected.span[1] for time in view.record.changes)
-    hint = "This takes the EEG in and around seizures together. Network tests each period apart." if is_mixed else ""
-    return Drawing(headline=verdict, notes=notes, hint=hint)
+    return Drawing(headline=verdict, notes=notes)
 
 
 def _mixing(view: ViewState) -> list[str]:

@@ -60,8 +60,9 @@ def draw_frames(view: ViewState) -> Drawing:
     )
 
 
-def network_headline(state: NetworkView) -> str:
-    return " ".join([f"{state.covers}.", *network_sentences(state.network)])
+def network_headline(state: NetworkView, by_area: bool = False) -> str:
+    covers = f"{state.covers}, between areas." if by_area else f"{state.covers}."
+    return " ".join(filter(None, [covers, unalike_warning(state.network), *network_sentences(state.network, by_area)]))
 
 
 def network_notes(state: NetworkView) -> list[str]:
@@ -69,7 +70,7 @@ def network_notes(state: NetworkView) -> list[str]:
     before, sources = state.network[0], state.view.patient.timeline.sources
     may_be_misplaced = len(sources) > 1 and any(source.recording.start is None for source in sources)
     order = _UNDATED if isinstance(before, NoFrame) and before.reason and may_be_misplaced else ""
-    return list(filter(None, [unalike_warning(state.network), order, reference_note(state.network), scalp]))
+    return list(filter(None, [order, reference_note(state.network), scalp]))
 
 
 def _drawn(
@@ -135,11 +136,10 @@ def draw_areas(view: ViewState) -> Drawing:
     figure = network_figure(ring_of(names), names, frames, ())
     onset = view.patient.seizures[state.seizures[0] - 1].onset
     figure.update_layout(meta={"time": onset, "montage": state.networks.montage})
-    sentences = network_sentences(network, by_area=True)
     return Drawing(
         figure,
         _area_table(tested_frames(network)),
-        headline=f"{state.covers}, between areas. {' '.join(sentences)}",
+        headline=network_headline(state, by_area=True),
         reading=f"{_KEY} Thicker is more pairs of coupled channels. An arrow is of the whole areas' net flow.",
         notes=[*network_notes(state), *proposal_notes(view)],
         incomplete=state.share_done is not None,

@@ -29,6 +29,7 @@ from dashboard.services.onsets import complete_onsets
 from dashboard.services.patient import load_patient
 from dashboard.services.view_state import ViewState
 from tests.dashboard.findings.made_patients import EVENTS, add_more_marks, set_marks
+from tests.onsets import add_clip, planted
 from tests.patients import START, add_files, analyse, driven_noise, write_recording
 
 QUERY = {"preictal": "1", "postictal": "0.5", "horizon": "1", "t": "20", "source": "LT1", "target": "LT2"}
@@ -48,7 +49,7 @@ def patient_id(workspace, patient_id):
 @pytest.fixture(scope="module")
 def saved(workspace, patient_id):
     client = create_app(workspace).server.test_client()
-    return lambda file, **query: client.get(f"/api/patients/{patient_id}/figures/{file}", query_string=query)
+    return lambda file, of=patient_id, **query: client.get(f"/api/patients/{of}/figures/{file}", query_string=query)
 
 
 def axes_of(figure):
@@ -187,11 +188,13 @@ def test_a_picture_keeps_to_the_zoom_and_has_the_cursor_and_the_span(saved):
     assert [(colour in whole, colour in zoomed) for colour in ("#f08c00", "#c23bd6")] == [(False, True)] * 2
 
 
-def test_a_picture_leaves_out_a_hidden_line_and_shows_the_players_second(saved):
+def test_a_picture_leaves_out_a_hidden_line_and_shows_the_players_second(saved, workspace, tmp_path):
     assert "Seizure 2" in saved("courses.svg").text
     assert "Seizure 2" not in saved("courses.svg", hidden="1").text
     assert "Above zero" not in words(saved("pair.svg", hidden="2,3,4").data)
-    whole, first = (saved("onset-spread.svg", frame=frame).text for frame in ("", 0))
+    spreading = add_clip(workspace, tmp_path / "a.edf", planted(channels=8, after=10), code="Spreading")
+    complete_onsets(workspace, [load_patient(workspace, spreading)])
+    whole, first = (saved("onset-spread.svg", spreading, frame=frame).text for frame in ("", 0))
     assert first.count(PAPER) > whole.count(PAPER)  # the contacts that have not joined yet
     assert re.search(r"Spread, −[\d.]+ s", words(first))
     assert "Spread," not in words(whole)

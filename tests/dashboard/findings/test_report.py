@@ -71,7 +71,8 @@ def test_a_report_holds_the_findings_and_the_code_but_no_name(workspace, tmp_pat
     assert not FOR_SCREENS.search(text)
 
     first, *seizures, network = pages[:5]
-    assert all(part in first for part in (*comment.splitlines(), "Seizures 1–3 pooled", "directed", "LT1 →"))
+    for part in (*comment.splitlines(), "Seizures 1–3 pooled", "directed", "LT1 →"):
+        assert part in first
     assert not any(part in first for part in ("theiler", "Checksum"))
     for number, page in enumerate(seizures, 1):
         assert page.startswith(f"Seizure {number}:")

@@ -51,7 +51,6 @@ def test_the_screen_and_the_report_say_and_draw_what_the_rows_hold(three_clips):
         "Seizures 1–3 pooled, in bipolar pairs. Early, LA1-LA2 drives RA1-RA2. Late, LA1"
     )
     assert "Nothing is coupled beyond chance before or after." in drawing.headline
-    assert not any("unalike" in note for note in drawing.notes)
     directed = {(row["period"], row["from"], row["to"]) for row in rows_of(drawing) if row["directed"] == "yes"}
     assert directed == {
         (period, *pair) for period in ("early", "late") for pair in arrows_in(rows, period=period, seizure=None)
@@ -123,7 +122,7 @@ def test_unalike_seizures_are_warned_of_and_run_computes_what_findings_lacks(wor
     arrows = {(row["seizure"], row["source"]) for row in late if row["significant"]}
     assert {(1, "LA1-LA2"), (2, "LH1-LH2")} <= arrows
     networks = patient_networks(workspace, load_patient(workspace, 1))
-    assert unalike_warning(networks.network([1, 2])) in drawn(ViewState(workspace, 1, {}), "network").notes
+    assert unalike_warning(networks.network([1, 2])) in drawn(ViewState(workspace, 1, {}), "network").headline
     assert unalike_warning(networks.network([1])) == ""
 
 
