@@ -39,11 +39,12 @@ def write_summary(
         if covered := seizures_covered(view):
             document.text(f"This report covers only {covered}. The others are listed, and not pooled.", text.CAUTION)
         _write_lists(document, view, onsets)
-        _write_onsets(document, view, onsets)
+        if patient.seizures:
+            _write_onsets(document, view, onsets)
         _write_picture(document, view, onsets, bool(findings))
         if network:
             document.section(FRAMES.title)
-            document.text(network_headline(network))
+            document.text(network_headline(network), text.SMALL)
         document.section(ANSWERS.title)
         if findings:
             document.table(answers_table(view, {each: answer for each, answer in findings.items() if answer.is_tested}))

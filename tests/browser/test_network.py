@@ -29,7 +29,7 @@ def test_the_network_fills_in_and_an_arrow_leads_to_its_two_channels(page, share
     wait_in(page, "() => !document.querySelector('[data-incomplete]')", pause=100)
     settle(page)
     page.get_by_text("As recorded", exact=True).click()
-    expect(headline).to_contain_text("Direction depends on the reference.")
+    expect(headline).to_contain_text("As recorded, direction depends on the reference.")
     page.get_by_text("Bipolar", exact=True).click()
     expect(headline).to_contain_text("in bipolar pairs")
     settle(page)

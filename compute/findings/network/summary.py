@@ -47,7 +47,7 @@ def network_sentences(network: Network, by_area: bool = False) -> list[str]:
     too_short = [frame.period for frame in frames if by_area and frame.links.windows < FEWEST_WINDOWS]
     sentences = [_directed(period, arrows) for period, (arrows, _) in found.items() if arrows]
     if sentences and frames[0].subject.record.reference.kind == "recorded":
-        sentences.append("Direction depends on the reference.")
+        sentences.append(DEPENDS_ON_REFERENCE)
     is_pending = any(isinstance(each, NoFrame) and each.share_done is not None for each in network)
     if not sentences and len(too_short) < len(frames) and not is_pending:
         sentences.append(f"No direction stands out. {USUAL}")
@@ -82,5 +82,5 @@ def reference_note(network: Network) -> str:
         return ""
     reference = frames[0].subject.record.reference
     if reference.kind == "recorded" and any(frame.links.directed.any() for frame in frames):
-        return DEPENDS_ON_REFERENCE
+        return "A reference that is itself driven can turn arrows round. Bipolar pairs cancel it."
     return SHARING if reference.sharing else ""

@@ -63,7 +63,7 @@ def _verdict(subject: Subject, _rows: Sequence[Finding]) -> str:
     (start, end), flow = links.span, mean_matrix(record.showing("flow"))
     covers = f"From {subject.clock(start)} to {subject.clock(end)},"
     if any(start < time < end for time in record.changes):
-        covers += " taking the EEG in and outside seizures together,"
+        covers += " in and outside seizures together,"
     sentences = [f"{covers} {links_sentence(record, links, flow)}"]
     if links.held:
         pair = max(links.held, key=lambda pair: (links.directed[pair], flow[pair]))
@@ -77,8 +77,8 @@ def _verdict(subject: Subject, _rows: Sequence[Finding]) -> str:
 
 def when_held(subject: Subject, pair: Pair) -> str:
     """Empty unless the link comes and goes."""
-    spans = subject.links.held.get(pair, ())
-    return listed((f"from {subject.clock(start)} to {subject.clock(end)}" for start, end in spans), 3)
+    spans = [f"from {subject.clock(start)} to {subject.clock(end)}" for start, end in subject.links.held.get(pair, ())]
+    return listed(spans) if len(spans) < 3 else f"{spans[0]} and in {len(spans) - 1:,} later stretches"
 
 
 LINKS = Question(

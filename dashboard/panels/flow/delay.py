@@ -42,7 +42,7 @@ def delay_drawing(eeg: PlannedEEG, plan: RotationPlan, pair: Pair, progress: Cal
         return scan_delay(two, list(usable.values()), progress), starts[list(usable)]
 
     scan, starts = workspace.memo.get(("delay", plan.key, pair, patient.id, patient.revision), work_out)
-    names, clock, title = [eeg.channels[each] for each in pair], patient.timeline.clock_text, with_unit("Flow", output)
+    names, clock, title = [eeg.channels[each] for each in pair], eeg.clock, with_unit("Flow", output)
     ways = [link_name(output, *names), link_name(output, *names[::-1])]
     covered = (
         f"In {len(starts)} windows of {plan.window:.3g} s from {clock(starts[0])} to {clock(starts[-1] + plan.window)}"

@@ -85,10 +85,16 @@ class PlannedEEG:
         onset = self.patient.onset_contacts(*(self.patient.seizures[number - 1] for number in seizures))
         return self._named(onset) & self.good_channels
 
+    def clock(self, seconds: float) -> str:
+        """A patient time in a sentence: without its day, if all the EEG is of one."""
+        timeline = self.patient.timeline
+        is_one_day = timeline.clock(0).date() == timeline.clock(timeline.end).date()
+        return timeline.clock_text(seconds).rpartition(" ")[2] if is_one_day else timeline.clock_text(seconds)
+
     def subject(self, record: FlowRecord, seizures: Sequence[int]) -> Subject:
         """With the usual choices."""
         known = self.onset_in(seizures), self.resected_channels
-        return Subject(record, self.seizures, self.areas, *known, clock=self.patient.timeline.clock_text)
+        return Subject(record, self.seizures, self.areas, *known, clock=self.clock)
 
     def _named(self, names: Sequence[str]) -> Bools:
         return np.asarray(np.any([traces.named(names) for traces in self._traces], axis=0))

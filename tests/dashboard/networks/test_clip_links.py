@@ -39,7 +39,7 @@ def test_a_shared_reference_couples_unrelated_channels_and_the_graph_draws_lines
     assert arrows < coupled
     assert len(arrows) < len(coupled) / 10
     assert None not in {row.significant for row in answer.rows}
-    assert answer.sentence.startswith("From 2024-03-01 10:00:00 to 2024-03-01 10:01:00, ")
+    assert answer.sentence.startswith("From 10:00:00 to 10:01:00, ")
     graph = rows_of(drawn(view, "graph", links=100))
     assert {frozenset((row["from"], row["to"])) for row in graph} == set(map(frozenset, coupled))
     assert arrowheads(view) == len(arrows)
@@ -50,7 +50,7 @@ def test_a_selected_span_has_its_own_verdict_and_graph(workspace, tmp_path):
     inside, outside = rotated(view, span="20_30"), rotated(view, span="36_42")
     assert ("LA1", "RA1") in arrows_in(LINKS.ask(inside.subject).rows)
     verdict = drawn(inside, "links-verdict").headline
-    assert "10:00:20 to 2024-03-01 10:00:30" in verdict
+    assert "10:00:20 to 10:00:30" in verdict
     assert "LA1 → RA1" in verdict
     assert DEPENDS_ON_REFERENCE in verdict
     assert arrowheads(inside) == len(arrows_in(LINKS.ask(inside.subject).rows))
