@@ -106,6 +106,7 @@ def _write_picture(document: Document, view: ViewState, onsets: Onsets, analysed
     elif onsets:
         number = next((number for number, onset in onsets.items() if np.isfinite(onset.recruited).any()), min(onsets))
         eeg = drawn(EEG, view, seizure=str(number), seconds="8")
-        document.figures({f"The first seconds of seizure {number}": eeg}, height=_EEG_HEIGHT)
+        height = _EEG_HEIGHT if len(onsets) == 1 else _TALLEST_COMPARISON
+        document.figures({f"The first seconds of seizure {number}": eeg}, height=height)
     elif analysed:
         document.figures({"Flow over time": drawn(HEATMAP, view)})
