@@ -59,7 +59,7 @@ def test_mixing_gives_no_direction(kind, mixing, seconds):
     scans = [scanned(mixing @ bonn_channels(3, seconds, seed), BONN_RATE) for seed in range(100)]
     coupled, directed = sum(scan.best is not None for scan in scans), [scan.directed for scan in scans]
     print(f"\n{kind}, {seconds} s: {coupled} of {len(scans)} coupled, {sum(directed)} directed")
-    assert_within_level(directed)
+    assert sum(directed) <= LEVEL * len(scans)
 
 
 @pytest.mark.study
@@ -78,7 +78,7 @@ def test_late_links_in_real_channels_are_found(lag, seconds):
     print(
         f"\n{lag} samples late, {seconds} s: {len(found)} of {len(scans)} coupled, "
         f"{sum(scan.directed for scan in found)} directed, {sum(backwards)} backwards; "
-        f"quartiles of the best lag's error {np.percentile(errors, [0, 25, 50, 75, 100])}"
+        f"the best lag is off by {np.median(errors):g} in the median"
     )
     assert len(found) > len(scans) / 2
     assert abs(np.median(errors)) <= 2

@@ -31,7 +31,7 @@ class DelayScan:
     """The estimate less the mean of its rotations."""
     p: Floats
     directed: bool = False
-    """Whether the best way survives time reversal, at its lag."""
+    """Whether the best way survives time reversal at its lag. The scan picked that lag, so this is corrected too."""
 
     @property
     def best(self) -> tuple[int, int] | None:
@@ -65,7 +65,7 @@ def scan_delay(plan: RotationPlan, windows: Sequence[Floats], progress: Callable
     changes = [direction_arrays(at_best, samples) for samples in windows]
     p = direction_p(*(np.array([each[f"{name}.{part}"] for each in changes]) for part in ("rank", "excess")))[0]
     is_net = scan.flow[way, place] > scan.flow[1 - way, place]
-    return replace(scan, directed=bool(is_net and p * (scan.p <= SCAN_LEVEL).sum() <= LEVEL))
+    return replace(scan, directed=bool(is_net and p <= SCAN_LEVEL))
 
 
 def delay_sentence(scan: DelayScan, names: Sequence[str], reference: Reference) -> str:
@@ -80,6 +80,6 @@ def delay_sentence(scan: DelayScan, names: Sequence[str], reference: Reference) 
         caution = f" {DEPENDS_ON_REFERENCE}" if reference.kind == "recorded" else ""
         drives = f"{source} drives {target}, most strongly at a delay of {delay}{limit}."
         return f"{drives} This measure of delay tends to be a little short.{caution}"
-    why = "No direction stands out, so this may be a signal that both share, and no real delay."
+    why = "No direction stands out once all the delays tried are allowed for: it may be a signal that both share."
     coupled = f"{source} and {target} are coupled, most strongly with {source} taken {delay} earlier{limit}."
     return f"{coupled} {LINES_ONLY if reference.kind == 'average' else why}"
