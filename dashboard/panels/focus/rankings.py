@@ -37,7 +37,8 @@ def _reading(view: ViewState, ranking: Ranking, onsets: set[int]) -> str:
     windows = counted(ranking.windows, "window")
     if np.isfinite(ranking.average):
         above = listed([channels[c] for c in order if ranking.stands_out[c]], 6) or "none"
-        reading += f"Lines are intervals over {windows}. Clear of the dashed average, so beyond chance: {above}."
+        reading += f"Lines are intervals over {windows} with no onset or end. "
+        reading += f"Clear of the dashed average, so beyond chance: {above}."
         if mixed := listed([channels[c] for c in order if ranking.fails_reversal[c]], 6):
             reading += f" Grey points clear it too, but do not survive time reversal: {mixed}."
         reading += f" {SHARING}" if view.record.reference.sharing else ""
@@ -58,17 +59,18 @@ def draw_ranking(period: str, view: ViewState) -> Drawing:
     ranking = rank_record(record, flow.measure, flow.reduction)
     if not np.isfinite(ranking.mean).any():
         raise NothingToShowError(f"No {period} window has a value: each is left out or not computed.")
+    of_all = valid_mean(channel_flow(record, flow.measure, flow.reduction))
     rows: list[list[Cell]] = [
         [
             rank,
             record.channels[c],
-            *(float(each[c]) for each in (ranking.mean, ranking.low, ranking.high)),
+            *(float(each[c]) for each in (of_all, ranking.mean, ranking.low, ranking.high)),
             _ANSWERS[bool(ranking.stands_out[c])] if np.isfinite(ranking.p[c]) else None,
             _ANSWERS[c in onsets],
         ]
         for rank, c in enumerate(highest_first(ranking.mean).tolist(), 1)
     ]
-    header = ["rank", "channel", flow.title, "from", "to", "above average beyond chance", "onset channel"]
+    header = ["rank", "channel", flow.title, "as drawn", "from", "to", "above average beyond chance", "onset channel"]
 
     def means(own: FlowRecord) -> Floats:
         own = own.for_tests() if np.isfinite(ranking.average) else own

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from compute.findings.rows import COLUMNS
-from tests.patients import add_files, driven_noise, write_recording
+from tests.patients import add_files, analyse, driven_noise, write_recording
 from tests.processes import ictaflow
 
 LABELS = ["LA1", "LA2", "LA3", "RA1", "RA2", "RA3"]
@@ -26,9 +26,10 @@ def test_unlike_channels_give_no_verdict_and_a_planted_link_does(workspace, tmp_
     ictaflow("run", unlike, linked, "--window", "2.56")
     rows = json.loads(ictaflow("findings", unlike, linked, "--json").stdout)
     assert {tuple(row) for row in rows} == {COLUMNS}
-    links = [row for row in rows if (row["patient"], row["finding"]) == (linked, "links")]
-    assert [(row["source"], row["target"]) for row in links] == list(permutations(LABELS, 2))
-    assert [(row["source"], row["target"]) for row in links if row["significant"]] == [("LA1", "LA2")]
+    for measure in ("te", "te.time_reversal"):
+        links = [row for row in rows if (row["patient"], row["finding"], row["measure"]) == (linked, "links", measure)]
+        assert [(row["source"], row["target"]) for row in links] == list(permutations(LABELS, 2))
+        assert [(row["source"], row["target"]) for row in links if row["significant"]] == [("LA1", "LA2")]
     null = [row for row in rows if row["patient"] == unlike and row["significant"] is not None]
     assert {row["finding"] for row in null} == {"links", "areas", "hemispheres", "ranking"}
     assert not [row for row in null if row["significant"]]
@@ -57,3 +58,11 @@ def test_analyze_warns_of_hum_and_notches_it_on_request(tmp_path):
     ictaflow("analyze", file, "--out", out, "--notch", "auto")
     with np.load(out) as archive:
         assert (json.loads(str(archive["settings"]))["notch"], archive["te_baseline"].shape) == (50, (5, 4, 4))
+
+
+def test_findings_warn_of_an_analysis_without_time_reversal(workspace, tmp_path):
+    patient = add_files(workspace, write_recording(tmp_path / "a.edf", driven_noise(6), labels=LABELS))
+    analyse(workspace, patient, estimator="granger", window=2.56)
+    found = ictaflow("findings", patient, "--json")
+    assert "no time reversal, so direction is untested" in found.stderr
+    assert {row["significant"] for row in json.loads(found.stdout) if row["measure"] == "granger.net"} == {None}
