@@ -46,6 +46,7 @@ def add_clips(workspace, folder, clips, code="P-1"):
 
 def completed(workspace, patient_id, montage=""):
     networks = patient_networks(workspace, load_patient(workspace, patient_id), montage)
+    networks.clear_outdated()
     assert networks.complete(list(networks.choices.values()), Priority.FIRST) == []
     return networks
 

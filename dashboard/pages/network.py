@@ -1,5 +1,7 @@
 """The Network screen: who drives whom before, early and late in, and after a seizure."""
 
+from statistics import fmean
+
 from dash import html
 from dash.development.base_component import Component
 
@@ -8,9 +10,9 @@ from compute.findings.network.summary import NETWORK_METHOD
 from compute.signals.montages import MONTAGES
 from dashboard.catalog.actor import may_change
 from dashboard.pages.controls import report_button, sections, segments, seizures_control, select
-from dashboard.pages.panels import place
+from dashboard.pages.panels import job_status, place
 from dashboard.pages.screen import Screen
-from dashboard.pages.widgets import attributes, empty_screen, fold, identifying, link_button, notice
+from dashboard.pages.widgets import empty_screen, fold, identifying, link_button
 from dashboard.panels.network.frames import AREA_COUNTS, AREA_FRAMES, FRAMES
 from dashboard.panels.network.pairs import DELAY, STRONGEST
 from dashboard.panels.network.state import MONTAGE_KEY, NETWORK_KEYS, POOLED, NetworkView
@@ -26,34 +28,23 @@ def draw_status(view: ViewState) -> Drawing:
     state = NetworkView(view)
     state.networks.request(state.seizures)
     tests = list(state.networks.tests(state.seizures).values())
-    if failure := next(filter(None, (test.failure for test in tests)), None):
-        cause = identifying(failure) if may_change() else "The network could not be computed."  # it may name a file
-        retry = html.Button("Try again", className="button", **attributes(set_view=""))
-        return Drawing(content=notice([cause, " ", retry], "error"))
-    if all(test.is_stored for test in tests):
-        return Drawing()
-    done = sum(test.share_done * len(test.plan.windows) for test in tests)
-    bar = html.Progress(value=str(done), max=str(sum(len(test.plan.windows) for test in tests)))
-    outage = view.workspace.scheduler.runner.outage
-    return Drawing(
-        content=notice(outage) if outage else html.Label(["Measuring ", bar], className="quiet"), incomplete=True
-    )
+    failure = next(filter(None, (test.failure for test in tests)), None)
+    if failure and not may_change():
+        failure = "The network could not be computed."  # the reason may name a file, which a viewer is not shown
+    shares, windows = [test.share_done for test in tests], [len(test.plan.windows) for test in tests]
+    return job_status(view, None if all(test.is_stored for test in tests) else fmean(shares, windows), failure)
 
 
-def draw_channel_notes(view: ViewState) -> Drawing:
-    """What the montage left out, and how the EEG was prepared."""
+def draw_method(view: ViewState) -> Drawing:
+    """With what the montage left out."""
     plan = NetworkView(view).networks.eeg.plan
-    notes = plan.notes if may_change() else notes_without_file_names(plan)
-    method = html.P(NETWORK_METHOD, className="quiet")
-    return Drawing(
-        content=fold(
-            "How this is worked out", method, *(html.P(identifying(note), className="quiet") for note in notes)
-        )
-    )
+    notes = map(identifying, plan.notes if may_change() else notes_without_file_names(plan))
+    lines = (html.P(line, className="quiet") for line in (NETWORK_METHOD, *notes))
+    return Drawing(content=fold("How this is worked out", *lines))
 
 
 STATUS = Panel("network-status", "", draw_status, NETWORK_KEYS)
-METHOD = Panel("network-method", "", draw_channel_notes, NETWORK_KEYS)
+METHOD = Panel("network-method", "", draw_method, NETWORK_KEYS)
 
 
 def layout(view: ViewState) -> Component:

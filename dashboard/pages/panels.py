@@ -13,7 +13,7 @@ from dash import MATCH, ClientsideFunction, Dash, Input, Output, State, dcc, htm
 from dash.development.base_component import Component
 
 from compute.logs import explain_or_log
-from dashboard.pages.widgets import attributes, show_table
+from dashboard.pages.widgets import attributes, identifying, notice, show_table
 from dashboard.panels.panel import ANALYSIS_KEYS, Drawing, Panel
 from dashboard.services.view_state import NotYetError, ViewState
 from dashboard.services.workspace import Workspace
@@ -74,8 +74,7 @@ def register_panels(app: Dash, workspace: Workspace, panels: Mapping[str, Panel]
             message = message or "This could not be drawn. The server's log says why."
             drawing = Drawing(message=message, incomplete=isinstance(error, NotYetError))
             if isinstance(error, NotYetError) and error.share_done is not None:
-                bar = html.Progress(value=str(error.share_done), max="1")
-                drawing = Drawing(content=html.Label([message, " ", bar], className="quiet"), incomplete=True)
+                drawing = Drawing(content=_progress_bar(message, error.share_done), incomplete=True)
         drawn = {
             "figure": drawing.figure,
             "headline": drawing.headline,
@@ -107,3 +106,18 @@ def _body(drawing: Drawing) -> list[object]:
 
 def _part(part: str, panel: Any) -> dict[str, Any]:
     return {"panel": panel, "part": part}
+
+
+def job_status(view: ViewState, share_done: float | None, failure: str | None) -> Drawing:
+    """For a job that a screen starts by itself: a bar while it runs, or what went wrong."""
+    if failure:
+        retry = html.Button("Try again", className="button", **attributes(set_view=""))
+        return Drawing(content=notice([identifying(failure), " ", retry], "error"))
+    if share_done is None:
+        return Drawing()
+    outage = view.workspace.scheduler.runner.outage
+    return Drawing(content=notice(outage) if outage else _progress_bar("Measuring", share_done), incomplete=True)
+
+
+def _progress_bar(text: str, share_done: float) -> Component:
+    return html.Label([text, " ", html.Progress(value=str(share_done), max="1")], className="quiet")

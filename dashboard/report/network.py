@@ -11,7 +11,7 @@ from dashboard.report.document import Document
 from dashboard.report.panels import drawn
 
 _TALLEST_LIST = 170.0
-_LONGEST_TABLE = 12
+_LONGEST_TABLE = 24
 
 
 def write_networks(document: Document, state: NetworkView) -> None:
@@ -25,8 +25,10 @@ def write_networks(document: Document, state: NetworkView) -> None:
         document.figures({STRONGEST.title: drawn(STRONGEST, view)}, tallest=_TALLEST_LIST)
         if (counts := drawn(AREA_COUNTS, view)).table:
             document.figures({AREA_FRAMES.title: replace(drawn(AREA_FRAMES, view), notes=())})
-    if counts.table and len(list(counts.table.rows)) <= _LONGEST_TABLE:
-        document.table_panel(AREA_COUNTS.title, counts)
+    if counts.table and (length := len(rows := list(counts.table.rows))) > _LONGEST_TABLE:
+        cut = f"The first {_LONGEST_TABLE} of {length} rows. {counts.reading}"
+        counts = replace(counts, table=replace(counts.table, rows=rows[:_LONGEST_TABLE]), reading=cut)
+    document.table_panel(AREA_COUNTS.title, counts)
     for number in state.seizures if several else ():
         own = NetworkView(view.changed(seizure=number))
         if any(frame.links.coupled.any() for frame in tested_frames(own.network)):

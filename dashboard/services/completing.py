@@ -11,6 +11,7 @@ def complete_findings(analysis: Analysis) -> list[str]:
     """Wait for the onsets, the networks and a clip's rotation test. Gives a sentence on each that could not be had."""
     workspace, patient = analysis.workspace, analysis.patient
     sentences, networks = complete_onsets(workspace, [patient]), patient_networks(workspace, patient)
+    networks.clear_outdated()
     failures = networks.complete(list(networks.choices.values()), Priority.SHARED_TURN)
     sentences += [f"A network of patient {patient.id} is missing. {failure}" for failure in failures]
     if test := span_test(analysis):

@@ -58,7 +58,6 @@ class PatientNetworks:
     def complete(self, choices: Sequence[Seizures], priority: Priority, patience: float = math.inf) -> list[str]:
         """Compute what is missing and wait. Gives what went wrong."""
         failures = []
-        self.clear_outdated()
         for seizures in choices:
             self.request(seizures, priority)
             for test in self.tests(seizures).values():
@@ -91,7 +90,10 @@ class PatientNetworks:
 
     @cached_property
     def _plan(self) -> RotationPlan:
-        return plan_rotations(self.eeg.plan, self.patient.id, "network")
+        try:
+            return plan_rotations(self.eeg.plan, self.patient.id, "network")
+        except InputError:  # which may name a file, and so is not for a report
+            raise InputError("this EEG cannot be analysed") from None
 
     def _test(self, windows: dict[Window, int]) -> RotationTest:
         return RotationTest(self.eeg, self._plan.over(windows))
@@ -116,9 +118,9 @@ class PatientNetworks:
         try:
             windows = self._windows(seizures, period)
         except InputError as reason:
-            return NoFrame(period, str(reason).rstrip("."))
+            return NoFrame(period, str(reason))
         if not (test := self._test(windows)).is_stored:
-            return NoFrame(period, "its computation failed") if test.failure else NoFrame(period, "", test.share_done)
+            return NoFrame(period, "its computation failed" if test.failure else "")
         rotated = test.rotated(test.plan.outputs[0])
         if not (links := test.links(rotated)).is_tested:
             shares_contacts = len(self.eeg.reference.sharing) == test.plan.channels * (test.plan.channels - 1)

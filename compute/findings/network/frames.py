@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from compute.arrays import Floats, Ints
+from compute.arrays import Bools, Floats, Ints
 from compute.findings.areas.flow import area_flow
 from compute.findings.areas.layout import area_of_channels
 from compute.findings.batches import ratio
@@ -30,9 +30,8 @@ class NoFrame:
     """A period that could not be tested, or is not tested yet."""
 
     period: NetworkPeriod
-    reason: str = ""
-    share_done: float | None = None
-    """Of its job; None if there is nothing to compute."""
+    reason: str
+    """Empty while it is being computed."""
 
 
 @dataclass(frozen=True)
@@ -87,7 +86,7 @@ class Frame:
         kinds = (self.links.directed, self.links.coupled) if len(self.seizures) > 1 else ()
         return any(self._uneven(np.argwhere(kind)).mean() >= _UNEVEN for kind in kinds if kind.any())
 
-    def _uneven(self, pairs: Ints) -> Floats:
+    def _uneven(self, pairs: Ints) -> Bools:
         """By an analysis of variance of each pair's flow."""
         from scipy.special import fdtrc
 
@@ -102,11 +101,17 @@ class Frame:
         differs = fdtrc(groups - 1, windows - groups, ratio(between, noise)) <= LEVEL
         return np.asarray(differs & ((between - noise) / windows > _UNEVEN * mean**2))
 
+    @property
+    def members(self) -> Bools:
+        """`[area, channel]`."""
+        areas = self.subject.areas
+        return np.asarray(area_of_channels(areas, self.subject.record.channels) == np.arange(len(areas))[:, None])
+
     @cached_property
     def area_links(self) -> list[LinkedAreas]:
         """Each two areas that have coupled channels or a directed net flow, the latter first."""
         record, areas, links = self.subject.record, self.subject.areas, self.links
-        members = (area_of_channels(areas, record.channels) == np.arange(len(areas))[:, None]).astype(int)
+        members = self.members.astype(int)
         coupled, arrows = (members @ each @ members.T for each in (links.coupled | links.coupled.T, links.directed))
         flow, found = area_flow(record, areas), []
         for pair in combinations(range(len(areas)), 2):

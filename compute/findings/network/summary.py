@@ -48,7 +48,7 @@ def network_sentences(network: Network, by_area: bool = False) -> list[str]:
     sentences = [_directed(period, arrows) for period, (arrows, _) in found.items() if arrows]
     if sentences and frames[0].subject.record.reference.kind == "recorded":
         sentences.append(DEPENDS_ON_REFERENCE)
-    is_pending = any(isinstance(each, NoFrame) and each.share_done is not None for each in network)
+    is_pending = any(isinstance(each, NoFrame) and not each.reason for each in network)
     if not sentences and len(too_short) < len(frames) and not is_pending:
         sentences.append(f"No direction stands out. {USUAL}")
     if coupled := [f"{counted(lines, 'pair')} {period}" for period, (_, lines) in found.items() if lines]:

@@ -41,6 +41,8 @@ def _place_over_time(panel: Panel, view: ViewState, *controls: Component | None)
 
 
 def results_layout(view: ViewState) -> list[Component | None]:
+    if view.rotation_test and view.rotation_test.failure:
+        view.rotation_test.request(retry=True)
     if not view.output.is_strength:  # such as a delay, which cannot be summed or ranked
         pair_panels = [place(MATRIX, view), _place_over_time(PAIR, view, *_pair_pickers(view))]
         return [zoom_bar(), *pair_panels, details(view)]

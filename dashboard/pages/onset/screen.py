@@ -16,9 +16,9 @@ from dashboard.pages.callbacks import callback
 from dashboard.pages.controls import number, report_button, segments, seizures_control, select
 from dashboard.pages.onset.marking import leaders_button, leaders_dialog, proposals_card
 from dashboard.pages.onset.positions import spread_card
-from dashboard.pages.panels import place
+from dashboard.pages.panels import job_status, place
 from dashboard.pages.screen import Screen
-from dashboard.pages.widgets import attributes, empty_screen, link_button, notice
+from dashboard.pages.widgets import attributes, empty_screen, link_button
 from dashboard.panels.onset.markers import ACROSS, INDEX, RANKS
 from dashboard.panels.onset.spread import SPREAD
 from dashboard.panels.onset.start import EEG, HEATMAP, HEATMAP_MEASURES, LENGTHS, USUAL_ROWS
@@ -36,18 +36,11 @@ from dashboard.services.view_state import ViewState
 
 def draw_status(view: ViewState) -> Drawing:
     """How far the seizure in view has been measured."""
-    state, scheduler = OnsetView(view), view.workspace.scheduler
-    content: list[Component] = []
-    progress = None
-    if view.patient.seizures and state.number in state.onsets.measurable:
-        if progress := scheduler.progress(state.onsets.request(state.number)):
-            bar = html.Progress(value=str(progress.done), max=str(progress.total))
-            outage = scheduler.runner.outage
-            content.append(notice(outage) if outage else html.Label(["Measuring ", bar], className="quiet"))
-        elif state.failure:
-            retry = html.Button("Try again", className="button", **attributes(set_view=""))
-            content.append(notice([state.failure, " ", retry], "error"))
-    return Drawing(content=html.Div(content), incomplete=progress is not None)
+    state = OnsetView(view)
+    if not view.patient.seizures or state.number not in state.onsets.measurable:
+        return Drawing()
+    progress = view.workspace.scheduler.progress(state.onsets.request(state.number))
+    return job_status(view, progress.share, None) if progress else job_status(view, None, state.failure)
 
 
 STATUS = Panel("onset-status", "", draw_status, SEIZURE_KEYS)

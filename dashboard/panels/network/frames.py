@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from compute.arrays import Bools
-from compute.findings.areas.layout import area_of_channels
 from compute.findings.links.wording import pair_name
 from compute.findings.network.frames import Frame, LinkedAreas, NoFrame
 from compute.findings.network.summary import (
@@ -55,7 +54,7 @@ def draw_frames(view: ViewState) -> Drawing:
         headline=network_headline(state),
         reading=" ".join(filter(None, reading)),
         notes=network_notes(state),
-        incomplete=state.share_done is not None,
+        incomplete=state.is_pending,
         hint="Click a line or an arrow for the two channels' EEG.",
     )
 
@@ -142,7 +141,7 @@ def draw_areas(view: ViewState) -> Drawing:
         headline=network_headline(state, by_area=True),
         reading=f"{_KEY} Thicker is more pairs of coupled channels. An arrow is of the whole areas' net flow.",
         notes=[*network_notes(state), *proposal_notes(view)],
-        incomplete=state.share_done is not None,
+        incomplete=state.is_pending,
         hint="Click a line or an arrow for the EEG of its strongest pair.",
     )
 
@@ -153,18 +152,12 @@ def _between_areas(view: ViewState) -> NetworkView:
     return state
 
 
-def _members(frame: Frame) -> Bools:
-    """`[area, channel]`."""
-    areas = frame.subject.areas
-    return np.asarray(area_of_channels(areas, frame.subject.record.channels) == np.arange(len(areas))[:, None])
-
-
 def _tested_areas(frame: Frame) -> Bools:
-    return np.asarray((_members(frame) & _tested_channels(frame)).any(axis=1))
+    return np.asarray((frame.members & _tested_channels(frame)).any(axis=1))
 
 
 def _area_links(frame: Frame) -> list[Link]:
-    members, areas, channels = _members(frame), frame.subject.areas, frame.subject.record.channels
+    members, areas, channels = frame.members, frame.subject.areas, frame.subject.record.channels
 
     def drawn(link: LinkedAreas) -> Link:
         across = members[link.source][:, None] & members[link.target] & np.isfinite(frame.links.p)
@@ -193,7 +186,7 @@ def _area_table(frames: Sequence[Frame]) -> Table:
 
 def draw_area_counts(view: ViewState) -> Drawing:
     state = _between_areas(view)
-    table, incomplete = _area_table(tested_frames(state.network)), state.share_done is not None
+    table, incomplete = _area_table(tested_frames(state.network)), state.is_pending
     if not table.rows:
         return Drawing(message="" if incomplete else "No two areas are coupled.", incomplete=incomplete)
     return Drawing(table=table, reading="The counts are of pairs of channels, one in each area.", incomplete=incomplete)

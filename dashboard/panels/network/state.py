@@ -38,17 +38,13 @@ class NetworkView:
         """For a screen as much as is stored, with the rest set going."""
         if self.view.is_on_screen:
             self.networks.request(self.seizures)
-        elif not self.networks.is_stored(self.seizures):
+        else:
             self.networks.complete([self.seizures], Priority.FIRST, OUTAGE_PATIENCE)
         return self.networks.network(self.seizures)
 
     @property
-    def share_done(self) -> float | None:
-        """None once nothing is being computed."""
-        shares = [each.share_done if isinstance(each, NoFrame) else None for each in self.network]
-        if all(share is None for share in shares):
-            return None
-        return sum(1.0 if share is None else share for share in shares) / len(shares)
+    def is_pending(self) -> bool:
+        return any(isinstance(each, NoFrame) and not each.reason for each in self.network)
 
     @property
     def covers(self) -> str:
@@ -64,7 +60,7 @@ class NetworkView:
         frames = {frame.period: frame for frame in tested_frames(self.network)}
         chosen = self.view.query.get("frame-period", "")
         for frame in self.network:
-            if isinstance(frame, NoFrame) and frame.share_done is not None and chosen in ("", frame.period):
+            if isinstance(frame, NoFrame) and not frame.reason and chosen in ("", frame.period):
                 raise NotYetError("The network is being measured…")
             if isinstance(frame, NoFrame) and frame.period == chosen:
                 raise NothingToShowError(f"{chosen.capitalize()} could not be tested: {frame.reason}.")

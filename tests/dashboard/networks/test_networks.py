@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 
+from compute.files.formats.common.read_cache import close_readers
 from compute.findings.network.summary import tested_frames as frames_of
 from compute.findings.network.summary import unalike_warning
 from compute.jobs.runner import ThreadRunner
@@ -148,6 +149,19 @@ def test_marks_bad_channels_and_artefacts_are_followed_and_leave_nothing_stale(w
     mark_bad(workspace, patient_id, "RA1")
     assert not any(LINK[1] in (row.source, row.target) for row in rows())
     assert moved.isdisjoint(chunks())
+
+
+def test_a_failure_is_said_without_the_files_name_and_is_tried_again(workspace, tmp_path):
+    patient_id = add_clips(workspace, tmp_path, [on_a_reference(0)])
+    view = ViewState(workspace, patient_id, {})
+    assert not patient_networks(workspace, view.patient).is_stored([1])
+    (stored,) = workspace.folder.glob("recordings/*/0")
+    close_readers()
+    stored.rename(tmp_path / "away")
+    assert drawn(view, "network").headline.endswith("could not be tested: its computation failed.")
+    assert "Try again" in str(drawn(view, "network-status").content)
+    (tmp_path / "away").rename(stored)
+    assert "LA1-LA2 drives RA1-RA2" in drawn(view, "network").headline
 
 
 @pytest.mark.parametrize(
