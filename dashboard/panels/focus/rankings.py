@@ -38,7 +38,7 @@ def _reading(view: ViewState, ranking: Ranking, onsets: set[int]) -> str:
     if np.isfinite(ranking.average):
         above = listed([channels[c] for c in order if ranking.stands_out[c]], 6) or "none"
         reading += f"Lines are intervals over {windows} with no onset or end. "
-        reading += f"Clear of the dashed average, so beyond chance: {above}."
+        reading += f"Clear of the average (dashed, or zero), so beyond chance: {above}."
         if mixed := listed([channels[c] for c in order if ranking.fails_reversal[c]], 6):
             reading += f" Grey points clear it too, but do not survive time reversal: {mixed}."
         reading += f" {SHARING}" if view.record.reference.sharing else ""
