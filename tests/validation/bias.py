@@ -84,7 +84,7 @@ def verdicts_on(record, seizures):
         unreversed = replace(subject, record=replace(record, time_reversed=record.baseline))
         rows = AREAS.ask(unreversed).rows
         fired["areas"] += _either_way(rows)
-        fired["configurations"] += [row.significant for row in rows if not row.target]
+        fired["configurations"] += [row.significant for row in tested(rows) if not row.target]
         for period in periods:
             fired["hemispheres"] += _any(side_rows(unreversed, period))
         sides = find_sides(_AREAS, record.channels).as_areas(record.channels)
