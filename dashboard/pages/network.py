@@ -38,9 +38,9 @@ def draw_status(view: ViewState) -> Drawing:
 def draw_method(view: ViewState) -> Drawing:
     """With what the montage left out."""
     plan = NetworkView(view).networks.eeg.plan
-    notes = map(identifying, plan.notes if may_change() else notes_without_file_names(plan))
-    lines = (html.P(line, className="quiet") for line in (NETWORK_METHOD, *notes))
-    return Drawing(content=fold("How this is worked out", *lines))
+    notes = plan.notes if may_change() else notes_without_file_names(plan)
+    lines = (html.P(identifying(note), className="quiet") for note in notes)
+    return Drawing(content=fold("How this is worked out", html.P(NETWORK_METHOD, className="quiet"), *lines))
 
 
 STATUS = Panel("network-status", "", draw_status, NETWORK_KEYS)
