@@ -79,13 +79,17 @@ def _stretch_p(record: FlowRecord, net: bool) -> Floats | None:
 
 
 def _autocorrelation_time(stretches: Sequence[Floats]) -> Floats:
-    """From how alike neighbouring windows are in the median stretch, which a link's coming and going leaves alone."""
-    correlations = []
-    for values in stretches:
-        residuals = np.nan_to_num(values - valid_mean(values))
+    """From how alike neighbouring windows are in the half of the stretches that have the least flow.
+
+    In the others a link may start or end, which would look like correlation.
+    """
+    means, correlations = [valid_mean(values) for values in stretches], []
+    for values, mean in zip(stretches, means, strict=True):
+        residuals = np.nan_to_num(values - mean)
         correlation = ratio((residuals[1:] * residuals[:-1]).sum(axis=0), np.square(residuals).sum(axis=0))
         correlations.append(np.nan_to_num(correlation + (1 + 3 * correlation) / STRETCH))  # a short series's is too low
-    typical = np.median(correlations, axis=0).clip(0, 0.99)
+    quiet = np.argsort(means, axis=0)[: (len(means) + 1) // 2]
+    typical = np.median(np.take_along_axis(np.array(correlations), quiet, axis=0), axis=0).clip(0, 0.99)
     return np.asarray((1 + typical) / (1 - typical))
 
 

@@ -114,6 +114,13 @@ def test_a_clear_lone_link_is_not_lost_to_a_drift_that_is_only_chance():
     assert sum(surviving_links(record).coupled[0, 1] for record in records) >= 96
 
 
+@pytest.mark.parametrize("start", range(0, 80, 10))
+def test_a_strong_link_that_lasts_a_third_is_found_wherever_it_starts_and_ends(start):
+    link = np.zeros((120, 3, 3))
+    link[start : start + 40, 0, 1] = 10
+    assert surviving_links(with_baseline(link + noise(3, 120), noise(4, 120))).coupled[0, 1]
+
+
 def test_a_link_that_comes_and_goes_is_found_directed_and_timed():
     link = np.zeros((120, 3, 3))
     link[30:60, 0, 1], link[:, 1, 2] = 2, 1
