@@ -44,6 +44,8 @@ class Timeline:
     stretches: tuple[Stretch, ...]
     """In order of time, never overlapping."""
     notes: tuple[str, ...]
+    guessed: frozenset[int]
+    """The sources that have no date, and were put after the others."""
 
     @property
     def end(self) -> float:
@@ -98,6 +100,11 @@ class Timeline:
         daily = [] if dated or day else [found + 86400 * days for days in range(3)]
         return [each for each in daily if 0 <= each <= self.end + 1] or [found]
 
+    def is_known_between(self, one: float, other: float) -> bool:
+        """Whether two patient times really lie so far apart, and not only by a guess of where a file belongs."""
+        sources = {self.locate(one)[0], self.locate(other)[0]}
+        return len(sources) == 1 or sources.isdisjoint(self.guessed)
+
     def locate(self, seconds: float) -> tuple[int, float]:
         """The source at, or nearest to, a patient time, and that time counted from its first sample."""
         nearest = min(self.stretches, key=lambda s: (max(s.start - seconds, seconds - s.end, 0), -s.start))
@@ -111,16 +118,18 @@ def place(sources: Sequence[Source]) -> Timeline:
     first_clock = sources[0].recording.time_of_day if sources else None
     origin = min(known) if known else datetime.combine(_NO_DAY, first_clock or time())
     offsets = {i: (start - origin).total_seconds() for i, start in enumerate(starts) if start is not None}
+    guessed = set()
     for index, source in enumerate(sources):
         if index not in offsets:
             end = max((offset + sources[i].recording.span for i, offset in offsets.items()), default=None)
             offsets[index] = 0.0 if end is None else _after(origin, end, source.recording.time_of_day)
             if end is not None:
+                guessed.add(index)
                 notes.append(_undated_note(source))
     ordered = tuple(offsets[index] for index in range(len(sources)))
     stretches = _stretches(sources, ordered)
     notes += _overlap_notes(sources, stretches) + _difference_notes(sources)
-    return Timeline(tuple(sources), ordered, origin, bool(known), stretches, tuple(notes))
+    return Timeline(tuple(sources), ordered, origin, bool(known), stretches, tuple(notes), frozenset(guessed))
 
 
 def _trusted_starts(sources: Sequence[Source]) -> tuple[list[datetime | None], list[str]]:

@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from compute.findings.links.delay import SCAN_LEVEL, DelayScan
-from dashboard.figures.style import BLUE, NEUTRAL, ORANGE, new_figure, plain
+from dashboard.figures.style import GREEN, NEUTRAL, PURPLE, new_figure, plain
 
 
 def delay_figure(scan: DelayScan, ways: Sequence[str], title: str, time: float) -> go.Figure:
@@ -28,7 +28,7 @@ def delay_figure(scan: DelayScan, ways: Sequence[str], title: str, time: float) 
             hovertemplate="%{x:.3g} ms: %{y:.3g}<extra></extra>",
         )
         for axis, values in (("y2", scan.flow), ("y", evidence))
-        for way, colour in enumerate((BLUE, ORANGE))
+        for way, colour in enumerate((GREEN, PURPLE))
     ]
     level, dashed = np.full(len(delays), -ndtri(SCAN_LEVEL)), {"color": NEUTRAL, "dash": "dash", "width": 1.5}
     traces.append(go.Scatter(x=delays, y=level, name="Chance level", mode="lines", line=dashed, hoverinfo="skip"))

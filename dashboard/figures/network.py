@@ -61,13 +61,13 @@ def network_figure(
 def ring_of(names: Sequence[str]) -> ContactMap:
     """For areas: anticlockwise from the top, which puts Left before Right on the left, each named outside the ring."""
     turns = np.exp(1j * np.pi * (0.5 + (2 * np.arange(len(names)) + 1) / len(names)))
-    centre, radius = complex(FRAME_WIDTH / 2, -125), 85.0
+    centre, radius = complex(FRAME_WIDTH / 2, -125), 85.0 if max(map(len, names)) <= 6 else 62.0
     discs = [Disc(node, centre + radius * turn, min(22, 320 / len(names))) for node, turn in enumerate(turns)]
     captions = []
     for name, turn in zip(names, turns, strict=True):
         lines = name.split(maxsplit=1) if len(names) <= 12 else [name]
         for number, line in enumerate(lines):
             text = line if len(line) <= 12 else f"{line[:11]}…"
-            across, up = (radius + 16 + 3 * min(12, max(map(len, lines)))) * turn.real, (radius + 26) * turn.imag
+            across, up = (radius + 14 + 3 * min(12, max(map(len, lines)))) * turn.real, (radius + 26) * turn.imag
             captions.append(Caption(text, centre + complex(across, up + 6 * (len(lines) - 1 - 2 * number)), size=11))
     return ContactMap(discs, captions, [], 255)

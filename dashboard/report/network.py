@@ -24,7 +24,8 @@ def write_networks(document: Document, state: NetworkView) -> None:
         document.figures({FRAMES.title: drawn(FRAMES, view)})
         document.figures({STRONGEST.title: drawn(STRONGEST, view)}, tallest=_TALLEST_LIST)
         if (counts := drawn(AREA_COUNTS, view)).table:
-            document.figures({AREA_FRAMES.title: replace(drawn(AREA_FRAMES, view), notes=())})
+            guessed = [] if view.patient.layout else ["The areas are guessed from the channels' labels."]
+            document.figures({AREA_FRAMES.title: replace(drawn(AREA_FRAMES, view), notes=guessed)})
     if counts.table and (length := len(rows := list(counts.table.rows))) > _LONGEST_TABLE:
         cut = f"The first {_LONGEST_TABLE} of {length} rows. {counts.reading}"
         counts = replace(counts, table=replace(counts.table, rows=rows[:_LONGEST_TABLE]), reading=cut)

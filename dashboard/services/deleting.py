@@ -48,7 +48,14 @@ class Deletion:
     def take_analysis(self, row: AnalysisRow, keep_chunks: bool = False) -> None:
         self._list(result_folder(_WITHIN, row.key))
         for part in () if keep_chunks else Plan.model_validate_json(row.plan).parts:
-            self._list(recipe_folder(_WITHIN, part), rotations_folder(_WITHIN, part, row.patient_id, "analysis"))
+            self._list(recipe_folder(_WITHIN, part))
+            alike = (
+                select(AnalysisRow.id)
+                .filter_by(patient_id=row.patient_id)
+                .where(AnalysisRow.plan.contains(part.recipe))
+            )
+            if list(self.session.scalars(alike)) == [row.id]:
+                self._list(rotations_folder(_WITHIN, part, row.patient_id, "analysis"))
         self.analysis_ids.append(row.id)
         self.session.delete(row)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from compute.jobs.job import chunks_folder, owner_prefix
 from compute.jobs.rotations.job import RotationJob
 from compute.jobs.rotations.plan import FEWEST_ROTATED, WINDOW, RotationPlan, Window, evenly, plan_rotations
 from compute.jobs.scheduler import Priority
+from compute.signals.labels import electrodes_of
 from dashboard.services.analyses.planned import PlannedEEG
 from dashboard.services.analyses.running import channels_in_montage, plan_for
 from dashboard.services.patient import Patient
@@ -74,6 +76,12 @@ class PatientNetworks:
         numbers = range(1, len(self.patient.seizures) + 1)
         return {**{number: [number] for number in numbers}, None: numbers} if numbers else {}
 
+    @property
+    def contacts_kept(self) -> tuple[int, int]:
+        """How many good contacts were recorded, and how many of them the montage uses."""
+        recorded, own = (channels_in_montage(self.workspace, self.patient, name) for name in ("recorded", self.montage))
+        return len(recorded.good), len({contact for name in own.good for contact in own.derivations[name].electrodes})
+
     def rows(self) -> Iterator[Finding]:
         """Of the networks that are stored. It computes none."""
         for number, seizures in self.choices.items():
@@ -84,7 +92,7 @@ class PatientNetworks:
     def eeg(self) -> PlannedEEG:
         """That of the default analysis, on every good channel. An `InputError` says why there is none."""
         workspace, patient = self.workspace, self.patient
-        settings = Settings(montage=self.montage, window=WINDOW, notch="auto")
+        settings = Settings(montage=self.montage, window=WINDOW)
         key = ("network plan", patient.recordings_key, self.montage, *patient.grids.items())
         return PlannedEEG(workspace, patient, workspace.memo.get(key, lambda: plan_for(workspace, patient, settings)))
 
@@ -92,7 +100,7 @@ class PatientNetworks:
     def _plan(self) -> RotationPlan:
         try:
             return plan_rotations(self.eeg.plan, self.patient.id, "network")
-        except InputError:  # which may name a file, and so is not for a report
+        except InputError:  # which a screen shows, but which may name a file, and so is not for a report
             raise InputError("this EEG cannot be analysed") from None
 
     def _test(self, windows: dict[Window, int]) -> RotationTest:
@@ -151,7 +159,8 @@ def network_montages(workspace: Workspace, patient: Patient) -> list[str]:
         recorded, bipolar = (channels_in_montage(workspace, patient, name).good for name in ("recorded", "bipolar"))
     except InputError:
         return ["recorded"]
-    if len(bipolar) < 2 or bipolar == recorded:
+    contacts = [set(electrodes_of(name)) for name in bipolar]
+    if bipolar == recorded or not any(one.isdisjoint(other) for one, other in combinations(contacts, 2)):
         return ["recorded"]
     return ["bipolar", "recorded"] if 2 * len(bipolar) > len(recorded) else ["recorded", "bipolar"]
 

@@ -1,6 +1,7 @@
 """Rotation tests, computed when they are first asked for: coupling for all pairs, then direction for the coupled."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from compute.arrays import Floats
 from compute.errors import InputError
 from compute.estimators.contract import Output
 from compute.findings.links.by_rotations import OF_DIRECTION, Rotated
-from compute.findings.links.rule import Links, why_no_direction
+from compute.findings.links.rule import LEVEL, Links, why_no_direction
 from compute.findings.record import FlowRecord
 from compute.jobs.job import Chunk
 from compute.jobs.rotations.job import RotationJob
@@ -60,12 +61,16 @@ class RotationTest:
         scheduler.submit(self._id(job), job, go_on, granted, self.eeg.patient.id)
         return self._id(job)
 
+    def steps(self, priority: Priority, retry: bool = False) -> Iterator[JobId]:
+        """Start each missing job in turn, to be waited for. One that fails or is cancelled ends them."""
+        for is_direction in (False, True):
+            job = self._unfinished()
+            if job and bool(job.plan.pairs) == is_direction and (job_id := self.request(priority, retry)):
+                yield job_id
+
     def complete(self, priority: Priority, patience: float = math.inf) -> None:
-        """Wait until it is stored, or has failed once more."""
-        job_id = self.request(priority, retry=True)
-        while job_id:
+        for job_id in self.steps(priority, retry=True):
             self.eeg.workspace.scheduler.wait(job_id, patience)
-            job_id = self.request(priority)
 
     def stop_others(self) -> None:
         """Cancel the other tests of its group."""
@@ -106,13 +111,17 @@ class RotationTest:
         return None if job.result.gathered().all() else job
 
     def _coupled_pairs(self) -> list[tuple[int, int]]:
-        """Those whose direction is to be tested, in any output."""
+        """Those whose direction is computed, for all outputs.
+
+        They include any that come close with nothing left out, so that a new artefact or bad channel seldom adds one.
+        """
 
         def find() -> list[tuple[int, int]]:
             coupled = np.zeros((self.plan.channels,) * 2, dtype=bool)
             for rotated in map(self.rotated, self.plan.outputs):
-                if not why_no_direction(rotated.record):
-                    coupled |= rotated.coupling().coupled
+                if not why_no_direction(record := rotated.record):
+                    whole = replace(rotated, record=replace(record, usable=np.ones_like(record.usable)))
+                    coupled |= rotated.coupling().coupled | (whole.coupling().p <= 2 * LEVEL)
             return [(source, target) for source, target in np.argwhere(coupled).tolist()]
 
         patient = self.eeg.patient

@@ -20,6 +20,7 @@ SCAN_LEVEL = LEVEL / (2 * len(LAGS))
 """For each lag and way, so that an unrelated pair passes anywhere in the scan no more often than `LEVEL`."""
 ONE_STEP = {"source_history": 1, "horizon": 1}
 """With other values a lag would not be the delay."""
+_STRICTER = "Trying every delay takes more EEG than a line or an arrow does."
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ def delay_sentence(scan: DelayScan, names: Sequence[str], reference: Reference) 
     """It follows words on what it covers."""
     if scan.best is None:
         delays = f"{scan.milliseconds[0]:.3g} to {scan.milliseconds[-1]:.3g} ms"
-        return f"{names[0]} and {names[1]} are not coupled beyond chance at any delay from {delays}."
+        return f"no delay from {delays} stands out for {names[0]} and {names[1]}. {_STRICTER}"
     way, place = scan.best
     source, target, delay = names[way], names[1 - way], f"{scan.milliseconds[place]:.3g} ms"
     limit = {0: " (the shortest delay tried)", len(LAGS) - 1: " (the longest delay tried)"}.get(place, "")
@@ -80,6 +81,6 @@ def delay_sentence(scan: DelayScan, names: Sequence[str], reference: Reference) 
         caution = f" {DEPENDS_ON_REFERENCE}" if reference.kind == "recorded" else ""
         drives = f"{source} drives {target}, most strongly at a delay of {delay}{limit}."
         return f"{drives} This measure of delay tends to be a little short.{caution}"
-    why = "No direction stands out once all the delays tried are allowed for: it may be a signal that both share."
-    coupled = f"{source} and {target} are coupled, most strongly with {source} taken {delay} earlier{limit}."
-    return f"{coupled} {LINES_ONLY if reference.kind == 'average' else why}"
+    strongest = f"the flow from {source} to {target} is largest at a delay of {delay}{limit}."
+    shared = f"That need not be a real delay, as a signal that both share has a best one too. {_STRICTER}"
+    return f"{strongest} {LINES_ONLY if reference.kind == 'average' else shared}"

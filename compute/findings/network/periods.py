@@ -31,17 +31,19 @@ def period_windows(
     seizure = seizures[index]
     if period == "before":
         return _before(plan, timeline, seizures, seizure.onset)
-    following = seizures[index + 1].onset if index + 1 < len(seizures) else math.inf
     end = float(ends(seizures, WITHOUT_AN_END)[index])
     if period == "early":
-        return plan.lay(timeline, [(seizure.onset, min(seizure.onset + FIRST_SECONDS, end, following))])
+        return plan.lay(timeline, [(seizure.onset, min(seizure.onset + FIRST_SECONDS, end))])
     if period == "late":
-        return evenly(plan.lay(timeline, [(seizure.onset + FIRST_SECONDS, min(end, following))]), MOST_LATE)
+        return evenly(plan.lay(timeline, [(seizure.onset + FIRST_SECONDS, end)]), MOST_LATE)
     if seizure.end is None:
         raise InputError("no end is marked")
-    if any(earlier.end is not None and earlier.end > end for earlier in seizures[:index]):
+    if any(other.onset < end < (other.end or end) for other in seizures):
         raise InputError("another marked seizure is still going on")
-    return plan.lay(timeline, [(end, min(end + BESIDE, following - MARGIN))])
+    stop = min([end + BESIDE, *(other.onset - MARGIN for other in seizures if other.onset >= end)])
+    windows = plan.lay(timeline, [(end, stop)])
+    centres = plan.over(windows).starts(timeline) + plan.window / 2
+    return [window for window, at in zip(windows, centres, strict=True) if timeline.is_known_between(seizure.onset, at)]
 
 
 def _before(plan: RotationPlan, timeline: Timeline, seizures: Sequence[Seizure], onset: float) -> list[Window]:

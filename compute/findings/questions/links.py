@@ -66,19 +66,19 @@ def _verdict(subject: Subject, _rows: Sequence[Finding]) -> str:
         covers += " in and outside seizures together,"
     sentences = [f"{covers} {links_sentence(record, links, flow)}"]
     if links.held:
-        pair = max(links.held, key=lambda pair: (links.directed[pair], flow[pair]))
+        pair = max(links.held, key=lambda pair: (links.directed[pair], -len(links.held[pair]), flow[pair]))
         several = len({frozenset(pair) for pair in links.held}) > 1
         name = pair_name(record, pair, bool(links.directed[pair]))
-        sentences.append(f"{'Some links come and go: ' if several else ''}{name} held {when_held(subject, pair)}.")
+        held = f"{name} held {listed(when_held(subject, pair), 3)}."
+        sentences.append(f"Some links come and go: {held}" if several else held)
     if links.directed.any() and record.reference.kind == "recorded":
         sentences.append(DEPENDS_ON_REFERENCE)
     return " ".join(sentences)
 
 
-def when_held(subject: Subject, pair: Pair) -> str:
+def when_held(subject: Subject, pair: Pair) -> list[str]:
     """Empty unless the link comes and goes."""
-    spans = [f"from {subject.clock(start)} to {subject.clock(end)}" for start, end in subject.links.held.get(pair, ())]
-    return listed(spans) if len(spans) < 3 else f"{spans[0]} and in {len(spans) - 1:,} later stretches"
+    return [f"from {subject.clock(start)} to {subject.clock(end)}" for start, end in subject.links.held.get(pair, ())]
 
 
 LINKS = Question(

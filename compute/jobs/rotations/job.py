@@ -12,6 +12,7 @@ from compute.estimators.measure import rotated
 from compute.jobs.analysis.plan import electrodes
 from compute.jobs.job import Chunk, Job, read_chunk
 from compute.jobs.rotations.plan import ROTATIONS, RotationPlan, Window
+from compute.jobs.samples.mains import mains_of
 from compute.jobs.samples.preparation import SegmentReader
 from compute.jobs.samples.windows import derive
 from compute.signals.source import Source
@@ -63,8 +64,10 @@ class RotationJob(Job[RotationPlan]):
 
 def read_window(data_folder: Path, plan: RotationPlan, window: Window) -> Floats:
     """`[channel, time]`. A channel that is missing, flat or saturated is NaN."""
-    part = plan.parts[window.part]
-    reader = SegmentReader(data_folder, part.source, window.segment, plan.preparation)
+    part, preparation = plan.parts[window.part], plan.preparation
+    if not preparation.harmonics and (mains := mains_of(data_folder, [part.source])):  # hum would pass for arrows
+        preparation = preparation.changed(notch=mains, harmonics=True)
+    reader = SegmentReader(data_folder, part.source, window.segment, preparation)
     prepared = reader.read(electrodes(part.wiring), window.start, window.start + plan.window_samples, on_grid=False)
     return derive(prepared.samples, ~np.asarray(prepared.dropout.any(axis=1)), part.wiring, plan.channels)
 

@@ -142,8 +142,8 @@ class RotationPlan(Frozen):
         return np.array([start_of(window) for window in self.windows])
 
 
-def plan_rotations(plan: Plan, owner: int, purpose: Purpose, mains: float | None = None) -> RotationPlan:
-    """With an analysis's channels and settings, and as yet no windows. Hum would pass for arrows, and is notched."""
+def plan_rotations(plan: Plan, owner: int, purpose: Purpose) -> RotationPlan:
+    """With an analysis's channels and settings, and as yet no windows."""
     settings, estimator = plan.settings, plan.estimator
     # A fit of all channels at once was settled for the analysis's own windows.
     needed = (
@@ -156,7 +156,7 @@ def plan_rotations(plan: Plan, owner: int, purpose: Purpose, mains: float | None
         purpose=purpose,
         estimator_name=estimator.name,
         parameters=settings.parameters,
-        preparation=plan.preparation.changed(notch=mains, harmonics=True) if mains else plan.preparation,
+        preparation=plan.preparation,
         channels=len(plan.derivations),
         window_samples=max(math.floor(WINDOW * settings.rate + 1e-6), needed),
         parts=plan.parts,

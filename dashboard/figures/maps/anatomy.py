@@ -25,12 +25,14 @@ _VIEWS = (
 
 
 def contact_map(channels: Sequence[str], layout: Layout, width: float = WIDTH, height: float = HEIGHT) -> ContactMap:
-    """The best that is known of where the channels lie. Every channel is on it."""
-    positions = channel_positions(channels, layout)
+    """The best that is known of where the channels lie. Every channel is on it.
+
+    A narrow map has no use for positions: in a whole head, near contacts would fall on each other.
+    """
+    positions = channel_positions(channels, layout) if width >= WIDTH else {}
     on_scalp = [c for c, name in enumerate(channels) if scalp_position(name)] if is_scalp(channels) else []
     if positions and not on_scalp:
-        drawn = _three_views(channels, positions, width)
-        corner = complex(_VIEW, -_VIEW - 20) if width >= 2 * _VIEW else complex(0, -drawn.height)
+        drawn, corner = _three_views(channels, positions), complex(_VIEW, -_VIEW - 20)
     elif on_scalp:
         drawn = _scalp(channels, on_scalp, width, min(height, width))
         corner = complex(0, -drawn.height)
@@ -77,7 +79,7 @@ def _inner_skull() -> Floats:
     return np.asarray(1000 * mne.read_bem_surfaces(path, verbose="error")[0]["rr"])
 
 
-def _three_views(channels: Sequence[str], positions: Mapping[int, Floats], width: float) -> ContactMap:
+def _three_views(channels: Sequence[str], positions: Mapping[int, Floats]) -> ContactMap:
     from scipy.spatial import ConvexHull
 
     points = np.array(list(positions.values()))
@@ -90,7 +92,7 @@ def _three_views(channels: Sequence[str], positions: Mapping[int, Floats], width
         across, up = (scale * (xyz - middle))[:, axes].T
         return np.asarray(across + 1j * up + complex(_VIEW / 2, -_VIEW / 2 - 8))
 
-    whole, across = ContactMap(), int(width // _VIEW)
+    whole = ContactMap()
     for view, (title, axes, sides) in enumerate(_VIEWS):
         places = dict(zip(positions, projected(points, axes).tolist(), strict=True))
         captions = [
@@ -104,8 +106,7 @@ def _three_views(channels: Sequence[str], positions: Mapping[int, Floats], width
             corners = ConvexHull(_inner_skull()[:, axes]).vertices
             lines.append(projected(_inner_skull()[[*corners, corners[0]]], axes))
         discs = [Disc(channel, place, 9, view=view) for channel, place in places.items()]
-        corner = width % _VIEW / 2 + _VIEW * complex(view % across, -(view // across))
-        whole = whole.beside(ContactMap(discs, captions, lines, _VIEW), corner)
+        whole = whole.beside(ContactMap(discs, captions, lines, _VIEW), _VIEW * complex(view % 2, -(view // 2)))
     return whole
 
 

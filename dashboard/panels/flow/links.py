@@ -1,8 +1,8 @@
 """Flow by pair over the selected span: the matrix, the graph of the strongest links, and a model's true links."""
 
+import math
 import time
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,11 +20,11 @@ from compute.findings.reference import SHARING
 from compute.findings.wording import about_zero, net_label, values_title
 from compute.jobs.samples.windows import sample_windows
 from compute.jobs.scheduler import Priority
+from compute.words import listed
 from dashboard.figures.graph import Link, LinkStyle, graph_figure
 from dashboard.figures.heatmaps import matrix_figure
 from dashboard.panels.flow.channels import of_selection, require_values
 from dashboard.panels.panel import Drawing, Panel, Table, matrix_table
-from dashboard.services.onsets import OUTAGE_PATIENCE
 from dashboard.services.view_state import NothingToShowError, NotYetError, ViewState
 
 LINK_COUNTS = (5, 10, 20, 50, 100)
@@ -69,15 +69,15 @@ def await_rotations(view: ViewState) -> list[str]:
     test, scheduler = view.rotation_test, view.workspace.scheduler
     if test is None or view.output not in test.plan.outputs:
         return []
-    if not view.is_on_screen:
-        with suppress(InputError):  # an outage
-            test.complete(Priority.FIRST, OUTAGE_PATIENCE)
-    elif view.span:
+    if view.is_on_screen and view.span:
         test.stop_others()
-    deadline = time.monotonic() + _PATIENCE
-    while not scheduler.runner.outage and (job_id := test.request()):
-        if any(time.monotonic() > deadline for _ in scheduler.follow(job_id)):
-            raise NotYetError("The links of this span are being tested…", test.share_done)
+    deadline = time.monotonic() + (_PATIENCE if view.is_on_screen else math.inf)
+    for job_id in test.steps(Priority.WATCHED, retry=not view.is_on_screen):
+        for _ in scheduler.follow(job_id):
+            if scheduler.runner.outage:
+                break
+            if time.monotonic() > deadline:
+                raise NotYetError("The links of this span are being tested…", test.share_done)
     return [] if test.is_stored else ["The rotation test, which suits so short a span, could not be computed."]
 
 
@@ -167,11 +167,11 @@ def draw_graph(view: ViewState) -> Drawing:
     links, rows = [], []
     for pair, style in list(styles.items())[:most]:
         value = float((flow if style == "arrow" else strength)[pair])
-        held = "" if style == "untested" else when_held(view.subject, pair)
-        hover = f"{pair_name(record, pair, style == 'arrow')}: {value:.3g} {unit} {held}".strip()
+        held = [] if style == "untested" else when_held(view.subject, pair)
+        hover = f"{pair_name(record, pair, style == 'arrow')}: {value:.3g} {unit} {listed(held, 3)}".strip()
         start = None if isinstance(tested, str) or not held else tested.held[pair][0][0]
         links.append(Link(*pair, value, hover, style, start))
-        rows.append((*(record.channels[channel] for channel in pair), value, _STYLES[style], held or None))
+        rows.append((*(record.channels[channel] for channel in pair), value, _STYLES[style], "; ".join(held) or None))
     reading += " Onset channels are red." if view.subject.onset_channels else ""
     figure = of_selection(view, graph_figure(record.channels, links, view.subject.onset_channels))
     montage = view.analysis.plan.settings.montage
@@ -194,7 +194,7 @@ def draw_verdict(view: ViewState) -> Drawing:
         return Drawing()
     notes = await_rotations(view)
     verdict = view.remembered(("links", view.span, bool(notes)), lambda: LINKS.ask(view.subject).sentence)
-    return Drawing(headline=verdict, notes=notes)
+    return Drawing(headline=verdict, notes=notes, incomplete=bool(notes and view.workspace.scheduler.runner.outage))
 
 
 def _mixing(view: ViewState) -> list[str]:

@@ -26,7 +26,7 @@ from dashboard.services.view_state import NothingToShowError, ViewState
 _MOST_DRAWN = 120
 """Links a frame."""
 _KEY = "An orange arrow is a directed link and its source is shaded; a blue line is coupled, with no direction shown."
-_UNDATED = "Files with no date are ordered by name. If one came before the seizure, correct its start on Summary."
+_UNDATED = "Files with no date are put in order of their names. If that is wrong, correct a start on Summary."
 _ANSWERS = {True: "yes", False: "no", None: "not tested"}
 
 
@@ -66,9 +66,7 @@ def network_headline(state: NetworkView, by_area: bool = False) -> str:
 
 def network_notes(state: NetworkView) -> list[str]:
     scalp = SCALP if is_scalp(state.networks.eeg.channels) else ""
-    before, sources = state.network[0], state.view.patient.timeline.sources
-    may_be_misplaced = len(sources) > 1 and any(source.recording.start is None for source in sources)
-    order = _UNDATED if isinstance(before, NoFrame) and before.reason and may_be_misplaced else ""
+    order = _UNDATED if state.view.patient.timeline.guessed else ""
     return list(filter(None, [order, reference_note(state.network), scalp]))
 
 
@@ -97,6 +95,8 @@ def _covers(state: NetworkView, frame: Frame) -> str:
         return f"{length} from {counted(len(frame.seizures), 'seizure')}"
     onset = state.view.patient.seizures[state.seizures[0] - 1].onset
     start, end = (round(time - onset) for time in record.span)
+    if not state.view.patient.timeline.is_known_between(record.centres[-1], onset):
+        return f"{length} of another file, at an unknown time"
     if frame.period == "before":
         return f"{length}, ending {in_words(-end)} before the onset"
     spread = f"{length} of " if round(frame.links.windows * record.window) < end - start - 1 else ""

@@ -52,7 +52,11 @@ class NetworkView:
         which = (
             f"Seizure {self.seizures[0]}" if len(self.seizures) == 1 else f"Seizures {in_runs(self.seizures)} pooled"
         )
-        return f"{which}, {'in bipolar pairs' if self.networks.montage == 'bipolar' else 'as recorded'}"
+        if self.networks.montage == "recorded":
+            return f"{which}, as recorded"
+        contacts, paired = self.networks.contacts_kept
+        lost = f" that leave out {contacts - paired} of {contacts} contacts" if paired < contacts else ""
+        return f"{which}, in bipolar pairs{lost}"
 
     @cached_property
     def frame(self) -> Frame:

@@ -4,7 +4,6 @@ from itertools import pairwise
 
 from compute.findings.links.rule import LONGEST_CLIP, Span
 from compute.jobs.rotations.plan import FEWEST_ROTATED, RotationPlan, evenly, plan_rotations
-from compute.jobs.samples.mains import mains_of
 from dashboard.catalog.actor import current_actor
 from dashboard.services.analyses.analysis import Analysis
 from dashboard.services.rotations import RotationTest
@@ -32,9 +31,7 @@ def span_test(analysis: Analysis, selected: Span | None = None) -> RotationTest 
 def span_rotations(analysis: Analysis, selected: Span | None) -> RotationPlan:
     """With windows spread evenly over a span of any length, none of which holds an onset or an end."""
     plan, (start, end) = analysis.plan, _analysed_part(analysis, selected)
-    sources = [part.source for part in plan.parts]
-    mains = None if plan.settings.harmonics else mains_of(analysis.workspace.folder, sources)
-    rotations = plan_rotations(plan, analysis.patient.id, "analysis", mains)
+    rotations = plan_rotations(plan, analysis.patient.id, "analysis")
     edges = [start, *sorted(time for time in analysis.changes if start < time < end), end]
     return rotations.over(evenly(rotations.lay(analysis.patient.timeline, pairwise(edges))))
 

@@ -121,3 +121,30 @@ def test_windows_are_thinned_evenly():
     assert evenly(range(5)) == [0, 1, 2, 3, 4]
     assert set(np.diff(evenly(range(150)))) == {2, 3}
     assert len(evenly(range(150))) == 60
+
+
+def test_a_mark_inside_a_seizure_takes_nothing_from_it(tmp_path):
+    timeline, plan = planned(tmp_path, (0, 60))
+    for inner in ((24, 32), (21, None)):
+        for period in ("early", "late", "after"):
+            alone = starts_of(timeline, plan, [(20, 44)], 0, period)
+            assert starts_of(timeline, plan, [(20, 44), inner], 0, period) == alone
+    with pytest.raises(InputError, match="still going on"):
+        starts_of(timeline, plan, [(20, 44), (40, 50)], 0, "after")
+
+
+def test_after_does_not_reach_into_a_file_whose_time_is_a_guess(tmp_path):
+    timeline, plan = planned(tmp_path, (0, 12), (20, 12))
+    assert starts_of(timeline, plan, [(0, 10)], 0, "after") == [10, *range(20, 32, 2)]
+    undated = [each.model_copy(update={"recording": each.recording.changed(start=None)}) for each in timeline.sources]
+    assert starts_of(place(undated), plan, [(0, 10)], 0, "after") == [10]
+
+
+def test_hum_is_notched_though_the_analysis_left_it_in(tmp_path):
+    hum = 30 * np.sin(2 * np.pi * 50 * np.arange(6000) / 200)
+    timeline = place([source_of(write_recording(tmp_path / "a.edf", driven_noise(2, 30) + hum))])
+    analysis = make_plan(timeline, Settings(window=2))
+    plan = plan_rotations(analysis, 1, "analysis")
+    windows = read_row(tmp_path, analysis, 5), read_window(tmp_path, plan, plan.lay(timeline, [(10, 12)])[0])
+    left_in, notched = (abs(np.fft.rfft(each[0])[100]) for each in windows)
+    assert notched < left_in / 10

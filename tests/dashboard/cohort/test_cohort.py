@@ -133,7 +133,8 @@ def test_a_queue_left_by_a_restart_goes_on_one_patient_at_a_time(workspace, tmp_
     submit, others_running = workspace.scheduler.submit, []
 
     def counting(job_id, *rest, **options):
-        others_running.append(any(workspace.scheduler.progress(other) for other in range(1, job_id)))
+        if isinstance(job_id, int):  # an analysis
+            others_running.append(any(workspace.scheduler.jobs_of(patient) for patient in patients))
         submit(job_id, *rest, **options)
 
     monkeypatch.setattr(workspace.scheduler, "submit", counting)

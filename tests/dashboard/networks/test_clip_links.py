@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from compute.files.formats.common.read_cache import close_readers
 from compute.findings.questions.links import LINKS
 from compute.findings.reference import DEPENDS_ON_REFERENCE, LINES_ONLY
 from compute.jobs.scheduler import Priority
 from dashboard.services.analyses.running import delete_analysis
 from dashboard.services.view_state import NotYetError, ViewState
+from tests.dashboard.findings.made_patients import mark_bad
 from tests.networks import LABELS, RATE, arrows_in, mark, on_a_reference
 from tests.outlets import drawn, rows_of
 from tests.patients import add_files, analyse, driven_noise, write_recording
@@ -101,3 +103,22 @@ def test_the_screen_shows_progress_until_the_test_is_done_and_deleting_stops_it(
     delete_analysis(workspace, view.patient_id, view.analysis_id)
     assert not workspace.scheduler.jobs_of(view.patient_id)
     assert not list(workspace.folder.glob("chunks/*/*"))
+
+
+def test_whoever_waits_for_a_deleted_analysis_does_not_start_it_again(workspace, tmp_path, monkeypatch):
+    view = view_of(workspace, tmp_path, driven_noise(3, 20), ["A1", "B1", "C1"])
+    monkeypatch.setattr(workspace.scheduler, "_feed", lambda: None)
+    steps = view.rotation_test.steps(Priority.FIRST, retry=True)
+    assert workspace.scheduler.progress(next(steps))
+    delete_analysis(workspace, view.patient_id, view.analysis_id)
+    assert not list(steps)
+    assert not workspace.scheduler.jobs_of(view.patient_id)
+
+
+def test_a_stored_test_outlasts_a_bad_channel_a_sister_analysis_and_the_raw_file(workspace, tmp_path):
+    view = rotated(view_of(workspace, tmp_path, on_a_reference(0, during=(0, 30), seconds=30, drives_reference=False)))
+    delete_analysis(workspace, view.patient_id, analyse(workspace, view.patient_id, span=(0, 12)))
+    mark_bad(workspace, view.patient_id, "LH2")
+    close_readers()
+    next(workspace.folder.glob("recordings/*/0")).unlink()
+    assert ("LA1", "RA1") in arrows_in(LINKS.ask(ViewState(workspace, view.patient_id, {}).subject).rows)

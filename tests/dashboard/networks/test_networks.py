@@ -11,7 +11,7 @@ from compute.findings.network.summary import unalike_warning
 from compute.jobs.runner import ThreadRunner
 from dashboard.services.analyses.findings import patient_findings
 from dashboard.services.lab.backup import back_up, restore
-from dashboard.services.networks import patient_networks
+from dashboard.services.networks import network_montages, patient_networks
 from dashboard.services.patient import load_patient
 from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
@@ -151,6 +151,23 @@ def test_marks_bad_channels_and_artefacts_are_followed_and_leave_nothing_stale(w
     assert moved.isdisjoint(chunks())
 
 
+@pytest.mark.parametrize(
+    ("labels", "montages", "said"),
+    [
+        ("A1 A2 A3", ["recorded"], "as recorded."),
+        ("A1 A2 A3 A4 B7", ["bipolar", "recorded"], "in bipolar pairs that leave out 1 of 5 contacts."),
+        ("A1 A2 B1 B2", ["recorded", "bipolar"], "as recorded."),
+    ],
+)
+def test_the_montage_is_bipolar_if_that_keeps_over_half_and_can_be_tested(workspace, tmp_path, labels, montages, said):
+    samples = driven_noise(len(labels.split()), 6)
+    patient_id = add_files(workspace, write_recording(tmp_path / "a.edf", samples, labels=labels.split()))
+    mark(workspace, patient_id, 0)
+    view = ViewState(workspace, patient_id, {})
+    assert network_montages(workspace, view.patient) == montages
+    assert drawn(view, "network").headline.startswith(f"Seizure 1, {said}")
+
+
 def test_a_failure_is_said_without_the_files_name_and_is_tried_again(workspace, tmp_path):
     patient_id = add_clips(workspace, tmp_path, [on_a_reference(0)])
     view = ViewState(workspace, patient_id, {})
@@ -167,7 +184,7 @@ def test_a_failure_is_said_without_the_files_name_and_is_tried_again(workspace, 
 @pytest.mark.parametrize(
     ("labels", "seconds", "said"),
     [
-        (["A1", "A2", "A3"], 30, "Before, early and late could not be tested: every two traces share a contact."),
+        (["A1-A2", "A2-A3"], 30, "Before, early and late could not be tested: every two traces share a contact."),
         (["A1", "B1"], 12, "Early and late could not be tested: there is under 6 s of such EEG."),
     ],
 )

@@ -56,12 +56,12 @@ def test_a_late_link_is_found_at_its_delay_whichever_way_it_is_asked(view, pair)
 
 def test_a_shared_signal_is_coupled_and_drives_nothing(view):
     headline = drawn(view, "delay", source="LT2", target="LT5").headline
-    assert ("are coupled" in headline, "No direction stands out" in headline) == (True, True)
+    assert ("need not be a real delay" in headline, "drives" in headline) == (True, False)
 
 
 def test_the_common_average_never_has_a_driver(view):
     headline = drawn(analysed(view, montage="average"), "delay", source="LT1", target="LT4").headline
-    assert ("are coupled" in headline, LINES_ONLY in headline, "drives" in headline) == (True, True, False)
+    assert ("is largest at a delay" in headline, LINES_ONLY in headline, "drives" in headline) == (True, True, False)
 
 
 def test_traces_that_share_a_contact_are_not_tested(view):
@@ -71,10 +71,8 @@ def test_traces_that_share_a_contact_are_not_tested(view):
 
 def test_it_covers_the_selection_less_artefacts_and_flat_stretches(view):
     headline = drawn(view, "delay", source="LT3", target="LT6", span="4_30").headline
-    clock = view.patient.timeline.clock_text
-    assert headline == (
-        f"In 7 windows of 2 s from {clock(10)} to {clock(24)}, LT3 and LT6 are not coupled beyond chance at any delay "
-        "from 5 to 100 ms."
+    assert headline.startswith(
+        "In 7 windows of 2 s from 10:00:10 to 10:00:24, no delay from 5 to 100 ms stands out for LT3 and LT6."
     )
 
 
