@@ -13,8 +13,8 @@ import plotly.graph_objects as go
 from compute.findings.areas.configurations import AreaLink
 from compute.findings.areas.layout import Area
 from compute.signals.labels import is_scalp, scalp_position
-from dashboard.figures.graph import head_outline
-from dashboard.figures.style import BLUE, INK, NEUTRAL, PAPER, SEIZURE, new_figure, plain
+from dashboard.figures.graph import LINK_COLOURS, head_outline
+from dashboard.figures.style import INK, PAPER, SEIZURE, new_figure, plain
 
 _CELL = 3.3 - 3.2j
 """From one graph to the next, across and down. Places are complex numbers, and a graph's radius is 1."""
@@ -161,11 +161,11 @@ def _link_traces(
     for (directed, width), drawn in sorted(alike.items()):
         shafts, tips, hovers, times = zip(*drawn, strict=True)
         shaft, tip, each = np.concatenate(shafts), np.concatenate(tips), len(shafts[0])
-        line = {"color": BLUE if directed else NEUTRAL, "width": width}
+        line = {"color": LINK_COLOURS["arrow" if directed else "line"], "width": width}
         pointing = {"hovertext": np.repeat(hovers, each), "customdata": np.repeat(times, each), "hoverinfo": "text"}
         traces.append(go.Scatter(x=shaft.real, y=shaft.imag, mode="lines", line=line, **pointing))
         if directed:
-            filling = {"fill": "toself", "fillcolor": BLUE, "line": {"width": 0}, "hoverinfo": "skip"}
+            filling = {"fill": "toself", "fillcolor": line["color"], "line": {"width": 0}, "hoverinfo": "skip"}
             traces.append(go.Scatter(x=tip.real, y=tip.imag, mode="lines", **filling))
     return traces
 

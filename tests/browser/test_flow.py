@@ -306,7 +306,7 @@ def test_another_measure_keeps_what_was_typed_and_the_rate_follows_the_band(admi
 def test_one_switch_shows_flow_the_estimate_or_the_baseline(workspace, admit, page, two_halves):
     analyse(workspace, patient := admit(two_halves))
     page.goto(f"/patients/{patient}/flow?corrected=1")
-    page.locator('[data-panel="links-verdict"]').get_by_text("beyond chance").wait_for()
+    page.locator('[data-panel="links-verdict"]').get_by_text("LT1 → LT2").wait_for()
     shown = []
     for label in ("Flow", "As estimated", "Baseline"):
         page.get_by_role("group", name="Values shown").get_by_text(label).click()

@@ -96,7 +96,7 @@ def draw_configurations(view: ViewState) -> Drawing:
     rows = [[*first, *(_graph(subject, flows, period, index) for period in shown)] for index in seizures]
     way = "from active to passive" if view.output.roles[0] == "active" else "along the net flow"
     reading = (
-        f"A grey line means that two areas are coupled. An arrow points {way}, where that is beyond chance "
+        f"A blue line means that two areas are coupled. An arrow points {way}, where that is beyond chance "
         f"(p < {LEVEL}), and is thicker where it is larger. {MUST_AGREE}"
     )
     if subject.choices.by_the_paper:
@@ -116,7 +116,8 @@ def draw_configurations(view: ViewState) -> Drawing:
             _every_pair(subject, flows),
         ),
         reading=reading,
-        hint="" if named else "To have each pattern named, give three areas their roles under Edit areas.",
+        hint="Network, Between areas, counts the arrows between their channels around each seizure."
+        + ("" if named else " To have each pattern named, give three areas their roles under Edit areas."),
         notes=notes if rows else [NO_SEIZURE, *notes],
         headline=AREAS.ask(subject).sentence,
     )
