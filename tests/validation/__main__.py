@@ -22,7 +22,7 @@ def main():
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("parts", nargs="*", metavar="PART", help="all of those below unless given")
-    parser.add_argument("--estimator", action="append", choices=OF_PAIRS, help="for bias, pairs, short and records")
+    parser.add_argument("--estimator", action="append", choices=OF_PAIRS, help="for the parts that try them all")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.parts if name not in PARTS]:
         parser.error(f"there is no part called {unknown[0]!r}; choose from {', '.join(PARTS)}")

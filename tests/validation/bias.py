@@ -1,4 +1,4 @@
-"""How often each kind of verdict fires on unrelated, unlike channels, and whether a weak link is still found."""
+"""How often each kind of verdict fires on unrelated, unlike channels, and what hum does."""
 
 from collections import defaultdict
 from contextlib import suppress
@@ -14,7 +14,6 @@ from compute.findings.areas.hemispheres import find_sides
 from compute.findings.areas.layout import Area
 from compute.findings.channel_flow import MEASURES
 from compute.findings.links import rule as links
-from compute.findings.links.stored import surviving_links
 from compute.findings.questions.areas import AREAS
 from compute.findings.questions.drop import DROP, sliding_drop
 from compute.findings.questions.hemispheres import side_rows
@@ -27,8 +26,8 @@ from compute.findings.seizures.periods import PERIODS
 from compute.findings.subject import Choices, Subject
 from compute.signals.filters import filter_sections, zero_phase
 from compute.signals.hum import find_hum
-from tests.validation.signals import in_windows
-from tests.validation.unlike import BONN_RATE, Windows, bonn_channel, flow_records, null_record
+from tests.validation.mixed import equally_loud
+from tests.validation.unlike import BONN_RATE, flow_records, null_record
 
 LEVELS = {
     "links": links.LEVEL,
@@ -50,19 +49,19 @@ _AREAS = (
 )
 
 
-def _any(rows):
+def any_of(rows):
     """One verdict for a family of rows whose level holds for them all together; none if nothing was tested."""
     verdicts = [row.significant for row in tested(rows)]
     return [any(verdicts)] if verdicts else []
 
 
-def _either_way(rows):
+def either_way(rows):
     """One verdict for each pair of areas in each period."""
     pairs = defaultdict(list)
     for row in rows:
         if row.target:
             pairs[row.period, row.seizure, frozenset((row.source, row.target))].append(row)
-    return [verdict for pair in pairs.values() for verdict in _any(pair)]
+    return [verdict for pair in pairs.values() for verdict in any_of(pair)]
 
 
 def verdicts_on(record, seizures):
@@ -71,29 +70,29 @@ def verdicts_on(record, seizures):
     choices = Choices(before=seconds / 12, horizon=seconds / 12, after=seconds / 24, sample=len(record.starts) // 10)
     subject, fired = Subject(record, tuple(seizures), _AREAS, nobody, nobody, choices), defaultdict(list)
     rows = LINKS.ask(subject).rows
-    fired["links"] += _any([row for row in rows if row.measure == record.output.name])
-    fired["direction"] += _any([row for row in rows if row.measure != record.output.name])
+    fired["links"] += any_of([row for row in rows if row.measure == record.output.name])
+    fired["direction"] += any_of([row for row in rows if row.measure != record.output.name])
     periods = [period for period in PERIODS if period in subject.windows]
     by_strongest = replace(subject, choices=replace(choices, reduction="max"))
     for period in periods:
         for measure in dict.fromkeys(MEASURES[record.output.kind][::2]):
-            fired["ranking"] += _any(ranking_rows(subject, period, measure))
-            fired["ranking by the strongest link"] += _any(ranking_rows(by_strongest, period, measure))
+            fired["ranking"] += any_of(ranking_rows(subject, period, measure))
+            fired["ranking by the strongest link"] += any_of(ranking_rows(by_strongest, period, measure))
     if record.output.is_directed:
         # With a time reversal that always agrees, as a real one could only take verdicts away.
         unreversed = replace(subject, record=replace(record, time_reversed=record.baseline))
         rows = AREAS.ask(unreversed).rows
-        fired["areas"] += _either_way(rows)
+        fired["areas"] += either_way(rows)
         fired["configurations"] += [row.significant for row in tested(rows) if not row.target]
         for period in periods:
-            fired["hemispheres"] += _any(side_rows(unreversed, period))
+            fired["hemispheres"] += any_of(side_rows(unreversed, period))
         sides = find_sides(_AREAS, record.channels).as_areas(record.channels)
         uncorrected = areas.area_flow(replace(unreversed.during("inter-ictal"), baseline=None), sides)
         fired[UNCORRECTED] += [bool(uncorrected.is_one_sided.any())] if np.isfinite(uncorrected.index).any() else []
     fired["drop"] += [row.significant for row in tested(DROP.ask(subject).rows)]
     with suppress(InputError):  # a short record
         fired["candidates"].append(bool(candidates.find_candidates(sliding_drop(subject)[0], seizures).candidates))
-    fired["precursors"] += _any(PRECURSORS.ask(subject).rows)
+    fired["precursors"] += any_of(PRECURSORS.ask(subject).rows)
     return fired
 
 
@@ -117,29 +116,9 @@ def within_level(counts, level):
     return rate <= level + 3 * max(between_records, np.sqrt(level * (1 - level) / tests.sum()))
 
 
-def _eight_channels(seed, seconds):
-    """Of any sets between seizures, each with a deviation of 1 in every stretch."""
-    random, length = np.random.default_rng([seed, 8]), round(seconds * BONN_RATE)
-    return np.array([bonn_channel(name, length, random, standardised=True) for name in random.choice(list("ABCD"), 8)])
-
-
-def _links(estimator, samples, notch):
-    prepared = zero_phase(samples, filter_sections(BONN_RATE, (0.5, 70.0), notch))
-    null = Windows(in_windows(prepared, round(10.24 * BONN_RATE)), BONN_RATE, ())
-    return surviving_links(flow_records(estimator, null, tuple("ABCDEFGH"))[0]).coupled
-
-
-def planted_link(estimator, seed, seconds=1200, strength=0.3, lag=3):
-    """In eight Bonn channels of which the first drives the second: whether that link survives, and how many others."""
-    samples = _eight_channels(seed, seconds)
-    samples[1, lag:] += strength * samples[0, :-lag]
-    survives = _links(estimator, samples, find_hum(samples, BONN_RATE))
-    return bool(survives[0, 1]), int(survives.sum() - survives[0, 1] - survives[1, 0])
-
-
 def granger_under_hum(seed, seconds=60, size=0.1):
     """The share of unrelated pairs that pass the shift test with a shared hum, and again with found hum notched."""
-    samples = _eight_channels(seed, seconds)
+    samples = equally_loud("Bonn", 8, seconds, np.random.default_rng([seed, 8]))
     samples += size * np.sqrt(2) * np.sin(2 * np.pi * 50 / BONN_RATE * np.arange(samples.shape[1]))
     shares = []
     for notch in (None, find_hum(samples, BONN_RATE)):

@@ -18,8 +18,9 @@ from compute.simulate.simulation import links_of
 from tests.compute.findings.made_records import wandering
 from tests.processes import ROOT
 from tests.validation import figures, papers
-from tests.validation.bias import LEVELS, UNCORRECTED, false_alarms, granger_under_hum, planted_link, within_level
+from tests.validation.bias import LEVELS, UNCORRECTED, false_alarms, granger_under_hum, within_level
 from tests.validation.chance import null_p, null_records
+from tests.validation.direction_parts import arrows, direction, hours, montages, rotations
 from tests.validation.scores import demo_findings, labelled_seizures, onset_scores
 from tests.validation.signals import SIGNALS, WINDOW, alpha
 from tests.validation.unlike import BONN, SOURCES
@@ -54,11 +55,8 @@ def bias(names):
                 yield f"{line} (level {LEVELS[kind]:.1%})", within_level(counts, LEVELS[kind])
 
 
-def power(_):
-    """Whether a lagged coupling of 0.3 deviations is found in 20 minutes of Bonn EEG, and what a faint hum does."""
-    for name in ("te_kernel", "granger") if BONN.exists() else ():
-        found, others = np.sum([planted_link(ESTIMATORS[name], seed) for seed in range(10)], axis=0)
-        yield f"{name}: the link is found in {found} of 10 records, and {others} of 540 unrelated pairs", found >= 9
+def hum(_):
+    """What a faint hum does to the surrogate test, before and after it is notched."""
     if BONN.exists():
         with_hum, notched = np.mean([granger_under_hum(seed) for seed in range(40)], axis=0)
         yield f"granger's shift test passes {with_hum:.1%} of pairs under hum, {notched:.1%} notched", notched <= 0.075
@@ -209,5 +207,6 @@ def studies(_):
     yield f"pytest ended with status {done.returncode}", done.returncode == 0
 
 
-_OF_CHANCE = (bias, power, scores, demo, index, pairs, short, surrogates, records)
+_OF_LINKS = (rotations, direction, arrows, montages, hours)
+_OF_CHANCE = (*_OF_LINKS, bias, hum, scores, demo, index, pairs, short, surrogates, records)
 PARTS = {part.__name__: part for part in (*_OF_CHANCE, palus, noise, network, rossler, studies)}

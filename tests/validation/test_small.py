@@ -1,13 +1,20 @@
 """The long run at a size that suits every commit. Its bounds are wider, as its samples are smaller."""
 
+from collections import defaultdict
+from itertools import product
+
 import numpy as np
 import pytest
 
 from compute.estimators.registry import ESTIMATORS
+from compute.findings.links.rule import LEVEL
 from compute.simulate.scenario import Scenario
 from tests.validation import papers
-from tests.validation.bias import LEVELS, UNCORRECTED, false_alarms, planted_link, within_level
+from tests.validation.bias import LEVELS, UNCORRECTED, false_alarms, within_level
 from tests.validation.chance import null_p, null_records, planted_links
+from tests.validation.direction import arrows_in_montage, false_directions, planted_arrow, rotation_level
+from tests.validation.direction_parts import SOURCE
+from tests.validation.mixed import MIXINGS, null_eeg
 from tests.validation.signals import OF_PAIRS, SIGNALS
 from tests.validation.unlike import SOURCES
 
@@ -74,6 +81,40 @@ def test_the_check_fails_for_values_as_estimated():
     assert not within_level(found["ctir", UNCORRECTED], LEVELS["hemispheres"])
 
 
-@pytest.mark.parametrize("name", ["te_kernel", "granger"])
-def test_a_weak_link_between_real_channels_is_found(shared, name):
-    assert planted_link(ESTIMATORS[name], seed=0)[0]
+def test_rotations_pass_few_unrelated_pairs():
+    found = [rotation_level("te_kernel", SOURCE, 6, seed) for seed in range(4)]
+    for key in found[0]:
+        assert within_level(np.array([record[key][:2] for record in found]), LEVEL), key
+    assert sum(record["te", 5][0] for record in found) > 0
+
+
+@pytest.mark.parametrize(
+    ("name", "seconds", "records"), [("te_kernel", 10, 10), ("te_kernel", 60, 2), ("granger", 1200, 2)]
+)
+def test_mixing_makes_lines_and_no_direction_beyond_its_level(name, seconds, records):
+    counts = defaultdict(list)
+    for mixing, hum, seed in product(MIXINGS, (False, True), range(records)):
+        for (_, kind), count in false_directions(name, null_eeg(SOURCE, 6, seconds, mixing, hum, seed)).items():
+            counts[kind].append(count)
+    assert np.sum(counts.pop("line"), axis=0)[0] >= 2, "only coupled pairs are tested for direction"
+    assert [kind for kind, rows in counts.items() if not within_level(np.array(rows), LEVEL)] == []
+    assert set(counts) >= ({"arrow"} if seconds == 10 else {"arrow", "side", "area", "configuration", "net ranking"})
+
+
+@pytest.mark.parametrize(("seconds", "passing"), [(10, False), (60, False), (1200, True)])
+def test_a_link_on_a_shared_reference_is_an_arrow_and_never_backwards(seconds, passing):
+    found = [planted_arrow("te_kernel", SOURCE, "active", seconds, 1.0, passing, seed)["te"] for seed in range(4)]
+    _, directed, backwards = np.sum(found, axis=0)
+    assert directed >= 3
+    assert not backwards
+
+
+def test_a_driven_reference_turns_arrows_round_unless_the_montage_cancels_it():
+    def found(montage):
+        return arrows_in_montage(SOURCE, "driven", montage, seed=0, seconds=60, strength=1.0)
+
+    assert found("recorded")[1] > 0
+    assert found("average") == (0, 0, 0)
+    true, backward, _ = found("bipolar")
+    assert true > 0
+    assert not backward

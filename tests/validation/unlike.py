@@ -25,9 +25,9 @@ def _bonn_sets():
         return {name: sets[name] - sets[name].mean(axis=1, keepdims=True) for name in "ABCDE"}
 
 
-def bonn_channel(name, length, random, standardised=False):
-    """Stretches of one set, drawn at random and joined end to end, from a random start."""
-    stretches = _bonn_sets()[name]
+def bonn_channel(name, length, random, standardised=False, among=None):
+    """Stretches of one set, or from `among` its first so many, joined end to end at random, from a random start."""
+    stretches = _bonn_sets()[name][:among]
     if standardised:
         stretches = stretches / stretches.std(axis=1, keepdims=True)
     size = stretches.shape[1]
