@@ -46,11 +46,12 @@ function isDue() {
 }
 
 // A panel with `data-incomplete` in it waits for a job, and is drawn again unless that is known not to have advanced.
-on("tick", ({ jobs }) => {
+on("tick", ({ jobs, running }) => {
   if (document.hidden) return;
   if (isDue()) refreshAll();
   for (const panel of document.querySelectorAll("[data-panel][data-state=drawn]:has([data-incomplete])")) {
-    if (!jobs || panel.jobs !== jobs) refresh(Object.assign(panel, { jobs }), true);
+    const state = panel.dataset.wholeJobs === "1" ? running : jobs;
+    if (!jobs || panel.jobs !== state) refresh(Object.assign(panel, { jobs: state }), true);
   }
 });
 

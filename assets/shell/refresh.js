@@ -48,7 +48,7 @@ async function turn() {
   const pulse = root.dataset.patient && isShown(root) && !document.hidden && (await fetchPulse(root));
   if (pulse && isShown(root)) announce(root, pulse);
   const jobs = pulse?.jobs?.length ? JSON.stringify([pulse.jobs, pulse.outage]) : null;
-  emit("tick", { jobs });
+  emit("tick", { jobs, running: pulse?.jobs?.length });
   clearTimeout(timer);
   // A job's first results are awaited, so they are looked for more often.
   timer = setTimeout(turn, jobs ? Math.min(250 + (performance.now() - changedAt) / 10, SLOWEST) : SLOWEST);

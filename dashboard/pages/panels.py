@@ -55,6 +55,7 @@ def place(
             fixed=json.dumps(dict(fixed or {})),
             keys=" ".join((*ANALYSIS_KEYS, *panel.keys)),
             progress=int(panel.follows_progress),
+            whole_jobs=int(panel.needs_whole_jobs),
         ),
     )
 

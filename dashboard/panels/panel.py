@@ -58,6 +58,8 @@ class Panel:
     """Drawn again as an analysis fills in, and not only when it ends."""
     progress_text: str = ""
     """What it is busy with, if that can take long. It then has a progress bar, which `working` moves."""
+    needs_whole_jobs: bool = False
+    """While it is incomplete, it is drawn again only as a job starts or ends, since drawing takes the jobs' time."""
 
     @contextmanager
     def working(self, view: ViewState) -> Iterator[Callable[[float], None]]:

@@ -25,12 +25,14 @@ CAPTIONS = (
 
 
 def clip(shafts, contacts):
-    """On a shared reference. In the seizure, a contact of each shaft drives one of the next."""
-    own = lfilter([1], [1, -0.9], np.random.default_rng(0).normal(size=(shafts * contacts + 1, RATE * SECONDS)))
+    """Unlike channels on a shared reference. In the seizure, a contact of each shaft drives one of the next."""
+    random = np.random.default_rng(0)
+    memories = [*random.uniform(0.8, 0.99, shafts * contacts), 0.9]
+    own = np.array([lfilter([np.sqrt(1 - m**2)], [1, -m], random.normal(size=RATE * SECONDS)) for m in memories])
     seizure = np.arange(ONSET * RATE, END * RATE)
-    own[contacts:-1:contacts, seizure] += own[: -contacts - 1 : contacts, seizure - 6]
+    own[contacts:-1:contacts, seizure] += 1.5 * own[: -contacts - 1 : contacts, seizure - 10]
     labels = [f"L{chr(65 + shaft)}{contact + 1}" for shaft in range(shafts) for contact in range(contacts)]
-    return 20 * (own[:-1] - own[-1]), RATE, labels
+    return 40 * (own[:-1] - own[-1]), RATE, labels
 
 
 def time_frames(page, process, address):
@@ -44,7 +46,7 @@ def time_frames(page, process, address):
             if (found := captions[captions.index(period) + 1]) != "Being measured…":
                 drawn[period] = time.monotonic() - began, found
     print(f"  The early frame: {drawn['Early'][0]:.1f} s (target 15 s), {drawn['Early'][1]}")
-    print(f"  All four: {max(drawn.values())[0]:.0f} s (target 75 s)")
+    print(f"  All four: {max(drawn.values())[0]:.0f} s (target 75 s); late has {drawn['Late'][1]}")
     print(f"  The server's memory: at most {max(memory):.0f} MB (target 1,000 MB)", flush=True)
 
 

@@ -192,6 +192,6 @@ def draw_area_counts(view: ViewState) -> Drawing:
     return Drawing(table=table, reading="The counts are of pairs of channels, one in each area.", incomplete=incomplete)
 
 
-FRAMES = Panel("network", "Who drives whom", draw_frames, NETWORK_KEYS)
-AREA_FRAMES = Panel("network-areas", "Who drives whom, by area", draw_areas, NETWORK_KEYS)
-AREA_COUNTS = Panel("network-area-counts", "Links between areas", draw_area_counts, NETWORK_KEYS)
+FRAMES = Panel("network", "Who drives whom", draw_frames, NETWORK_KEYS, needs_whole_jobs=True)
+AREA_FRAMES = Panel("network-areas", "Who drives whom, by area", draw_areas, NETWORK_KEYS, needs_whole_jobs=True)
+AREA_COUNTS = Panel("network-area-counts", "Links between areas", draw_area_counts, NETWORK_KEYS, needs_whole_jobs=True)

@@ -66,4 +66,6 @@ def draw_delay(view: ViewState) -> Drawing:
 
 _PAIR_KEYS = (*NETWORK_KEYS, "frame-period", "source", "target", "t")
 DELAY = Panel("network-delay", "Flow against delay", draw_delay, _PAIR_KEYS, progress_text="Trying each delay")
-STRONGEST = Panel("network-links", "The strongest links", draw_strongest, (*NETWORK_KEYS, "frame-period"))
+STRONGEST = Panel(
+    "network-links", "The strongest links", draw_strongest, (*NETWORK_KEYS, "frame-period"), needs_whole_jobs=True
+)
