@@ -25,6 +25,8 @@ from dashboard.services.view_state import ViewState
 MOST_LINES = 6
 """Of recordings, and of seizures. Longer lists stand at the end of the report."""
 _MOST_SEIZURES_IN_FULL = 3
+_COMMENT_BESIDE_A_PICTURE = 800
+"""Characters. A longer one takes the picture's place."""
 _EEG_HEIGHT, _TALLEST_COMPARISON = 290.0, 170.0
 
 
@@ -41,7 +43,8 @@ def write_summary(
         _write_lists(document, view, onsets)
         if patient.seizures:
             _write_onsets(document, view, onsets)
-        _write_picture(document, view, onsets, bool(findings))
+        if len(comment) <= _COMMENT_BESIDE_A_PICTURE:
+            _write_picture(document, view, onsets, bool(findings))
         if network:
             document.section(FRAMES.title)
             document.text(network_headline(network), text.SMALL)
