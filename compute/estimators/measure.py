@@ -117,9 +117,7 @@ def measure(
     """
     check_window(estimator, parameters, samples.shape[1])
     controls = _applicable(estimator, controls)
-    usable, signals = usable_signals(samples)
-    if estimator.needs_amplitudes:
-        signals = np.ascontiguousarray(samples[usable], dtype=np.float64)
+    usable, signals = _kernel_signals(estimator, samples)
     window = _Window(estimator, parameters, signals, _known_rate(estimator, rate))
     wanted = np.arange(len(samples))[targets]
     # A multivariate measure is computed for all targets, and cut to the slice at the end.
@@ -150,9 +148,7 @@ def rotated(
     shifts: int,
 ) -> dict[str, Floats]:
     """Each flow as `[1 + rotation, source, target]`, the real value first. NaN as in `measure`."""
-    usable, signals = usable_signals(samples)
-    if estimator.needs_amplitudes:
-        signals = np.ascontiguousarray(samples[usable], dtype=np.float64)
+    usable, signals = _kernel_signals(estimator, samples)
     rows, columns = (np.flatnonzero(np.isin(channels, usable)) for channels in (sources, targets))
     results = {each.name: np.full((1 + shifts, len(sources), len(targets)), np.nan) for each in _flows(estimator)}
     if len(usable) > 1 and len(rows) and len(columns):
@@ -183,6 +179,12 @@ def usable_signals(samples: Floats) -> tuple[Ints, Floats]:
     usable = np.flatnonzero(np.isfinite(low) & np.isfinite(high) & (low < high))
     _, exponents = np.frexp(np.maximum(high, -low)[usable])
     return usable, np.ascontiguousarray(np.ldexp(samples[usable], -exponents[:, None]))
+
+
+def _kernel_signals(estimator: Estimator[Any], samples: Floats) -> tuple[Ints, Floats]:
+    """`usable_signals`, left in microvolts for an estimator that needs them."""
+    usable, signals = usable_signals(samples)
+    return usable, np.ascontiguousarray(samples[usable], dtype=np.float64) if estimator.needs_amplitudes else signals
 
 
 def _flows(estimator: Estimator[Any]) -> list[Output]:

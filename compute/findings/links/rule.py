@@ -5,6 +5,7 @@ Coupled is drawn as a line. Only directed is an arrow, of which a sentence may s
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -46,11 +47,11 @@ class Links:
     held: Mapping[tuple[int, int], list[Span]] = field(default_factory=dict)
     """When each of the links that come and go was beyond chance."""
 
-    @property
+    @cached_property
     def coupled(self) -> Bools:
         return self.p <= LEVEL
 
-    @property
+    @cached_property
     def directed(self) -> Bools:
         return np.zeros_like(self.coupled) if self.direction_p is None else self.direction_p <= LEVEL
 

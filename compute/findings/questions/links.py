@@ -13,9 +13,9 @@ from compute.findings.links.rule import FEWEST_WINDOWS, LEVEL, LONGEST_CLIP, Lin
 from compute.findings.links.wording import Pair, links_sentence, pair_name
 from compute.findings.questions.question import Question
 from compute.findings.record import FlowRecord
-from compute.findings.reference import DEPENDS_ON_REFERENCE
 from compute.findings.rows import Finding, judge
 from compute.findings.subject import Subject
+from compute.findings.wording import on_the_reference
 from compute.jobs.rotations.plan import FEWEST_ROTATED, ROTATIONS, WINDOW
 from compute.words import in_words, listed
 
@@ -71,9 +71,7 @@ def _verdict(subject: Subject, _rows: Sequence[Finding]) -> str:
         name = pair_name(record, pair, bool(links.directed[pair]))
         held = f"{name} held {listed(when_held(subject, pair), 3)}."
         sentences.append(f"Some links come and go: {held}" if several else held)
-    if links.directed.any() and record.reference.kind == "recorded":
-        sentences.append(DEPENDS_ON_REFERENCE)
-    return " ".join(sentences)
+    return " ".join(sentences) + (on_the_reference(record) if links.directed.any() else "")
 
 
 def when_held(subject: Subject, pair: Pair) -> list[str]:
