@@ -96,20 +96,26 @@ def test_a_mark_made_while_the_server_is_down_is_kept_and_sent_later(page, serve
 
 
 def test_unsent_marks_outlast_an_expired_login_a_reload_and_a_lost_answer(page, server, patient):
-    def when_posted(handle):
-        page.unroute_all()
-        page.route("**/marks", lambda route: handle(route) if route.request.method == "POST" else route.fallback())
+    def answer(route):
+        if route.request.method != "POST" or trouble is None:
+            route.fallback()
+        elif trouble == "expired login":
+            route.fulfill(status=401, json={"error": "Log in."})
+        else:
+            route.fetch()
+            route.abort()
 
+    trouble = "expired login"
+    page.route("**/marks", answer)  # one route throughout: between two, a change sent again would get through
     open_traces(page, patient, t=12.5)
-    when_posted(lambda route: route.fulfill(status=401, json={"error": "Log in."}))
     press(page, "o", *["Shift+ArrowRight"] * 5, "e")
     expect(page.locator(".notices")).to_contain_text("login has expired")
-    when_posted(lambda route: (route.fetch(), route.abort()))
+    trouble = "lost answer"
     page.reload()
     expect(page.locator(".mark.unsent")).to_have_count(1)
     expect(page.locator(".saved")).to_have_text("Not saved")
     assert times_of(server, patient) == [(12.5, None)]
-    page.unroute_all()
+    trouble = None
     saved(page)
     (mark,) = json.loads(server.get(f"/api/patients/{patient}/marks"))
     assert (mark["version"], mark["content"]["end"]) == (2, 13.0)
