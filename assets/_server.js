@@ -4,6 +4,7 @@ const { element, pause } = window.ictaflow;
 const UNREACHABLE = "The server cannot be reached.";
 const PROXY_STATUSES = [502, 503, 504]; // a proxy answered in the server's place
 const browserFetch = window.fetch.bind(window);
+let changesUnderWay = 0;
 const offline = element("div", { className: "offline", role: "alert", hidden: true }, `${UNREACHABLE} Trying again…`);
 const showOffline = (shown) => (offline.hidden = !shown);
 document.body.append(offline);
@@ -65,20 +66,24 @@ function onlyDraws({ body }) {
 
 /** Dash drops a failed callback without a word, and throws on a 400 or 401, so it is never handed one. */
 async function sendCallback(url, options) {
+  const isChange = !onlyDraws(options);
+  if (isChange) changesUnderWay += 1;
   try {
     const response = await request(url, options);
     showOffline(false);
     return response;
   } catch (error) {
-    if (error.status || !onlyDraws(options)) {
+    if (error.status || isChange) {
       showFailure(error);
       return new Response(null, { status: 204 }); // to Dash, "nothing changes"
     }
     showOffline(true);
     await pause(1000);
     return sendCallback(url, options);
+  } finally {
+    if (isChange) setTimeout(() => (changesUnderWay -= 1), 1000); // Dash has yet to act on the answer
   }
 }
 
 window.fetch = (url, options) => (String(url).startsWith("/_dash-update-component") ? sendCallback : browserFetch)(url, options);
-Object.assign(window.ictaflow, { goToLogin, post, request, showFailure, showOffline });
+Object.assign(window.ictaflow, { goToLogin, isChanging: () => changesUnderWay > 0, post, request, showFailure, showOffline });

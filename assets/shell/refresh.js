@@ -4,7 +4,7 @@
 //   tick       each turn of the loop, on any screen and in a hidden tab too
 // `tick` comes with `jobs`, a text that changes as the patient's jobs advance and is null while none runs.
 
-const { emit, go, goToLogin, on, request, screen, showOffline } = window.ictaflow;
+const { emit, go, goToLogin, isChanging, on, request, screen, showOffline } = window.ictaflow;
 const SLOWEST = 900; // milliseconds between turns
 let [timer, changedAt, failures, wasOffline] = [null, 0, 0, false];
 const isShown = (root) => root === screen() && !root.dataset.leaving;
@@ -19,7 +19,8 @@ async function fetchPulse(root) {
   } catch (error) {
     if (error.status === 401) goToLogin();
     else if (error.status >= 400 && error.status < 500) {
-      if (isShown(root)) location.reload(); // the patient is gone
+      // The patient is gone. If this page is deleting them, the answer to that will lead on.
+      if (isShown(root) && !isChanging()) location.reload();
     } else if (++failures > 1 || error.cause?.name !== "TimeoutError") {
       wasOffline = true; // one slow answer is only a busy computer
       showOffline(true);

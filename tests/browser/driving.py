@@ -71,16 +71,26 @@ def _watched(page, url):
     page.set_default_timeout(90_000)
     page.add_init_script(_COUNT_CALLBACKS)
     page.faults = []
-    page.on("console", lambda message: message.type == "error" and page.faults.append(message.text))
+
+    def note_error(message):
+        if message.type == "error":
+            page.faults.append(f"{message.text} at {message.location['url']}")
+
+    page.on("console", note_error)
     page.on("pageerror", lambda error: page.faults.append(str(error)))
     local = (url, "blob:", "data:")
     page.on("request", lambda request: request.url.startswith(local) or page.faults.append(request.url))
     return page
 
 
-def forgive_failed_requests(page):
-    """Chromium logs each request that is refused or lost, as some tests intend. A script's error still counts."""
-    page.faults[:] = [fault for fault in page.faults if not fault.startswith("Failed to load resource")]
+def forgive_failed_requests(page, ending=""):
+    """Chromium logs each request that is refused or lost, as some tests intend. A script's error still counts.
+
+    With `ending`, only the requests whose address ends so are forgiven.
+    """
+    page.faults[:] = [
+        fault for fault in page.faults if not (fault.startswith("Failed to load resource") and fault.endswith(ending))
+    ]
 
 
 def wait_in(page, script, seconds=90, pause=10):

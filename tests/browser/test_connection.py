@@ -9,8 +9,8 @@ from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
 from tests.browser.driving import figure_of, forgive_failed_requests, settle
 from tests.lab.people import add_people
-from tests.patients import add_files, analyse, write_recording
-from tests.processes import Server
+from tests.patients import add_files, analyse, driven_noise, write_recording
+from tests.processes import Server, wait_until
 
 CALLBACKS = "**/_dash-update-component*"
 
@@ -93,3 +93,20 @@ def test_a_change_that_fails_says_so_and_is_not_sent_again(workspace, page, pati
     page.locator("#patient-code").press("Enter")
     expect(page.locator(".patient-code")).to_have_text("P2")
     forgive_failed_requests(page)
+
+
+def test_deleting_a_patient_leads_to_the_list_though_a_poll_finds_them_gone_first(page, admit, tmp_path):
+    patient = admit(write_recording(tmp_path / "b.edf", driven_noise(seconds=10)))
+    page.goto(f"/patients/{patient}/")
+    settle(page)
+    page.get_by_text("Delete this patient").click()
+    held = []
+    page.route(CALLBACKS, lambda route: held.append(route), times=1)
+    with page.expect_response(lambda response: response.url.endswith("/pulse") and response.status == 404):
+        page.get_by_role("button", name="Move to the bin").click()
+        wait_until(lambda: page.wait_for_timeout(10) or held)
+        answer = held[0].fetch()
+    page.wait_for_timeout(500)  # time to reload, if it would
+    held[0].fulfill(response=answer)
+    expect(page.locator(".toasts")).to_contain_text("The patient is in the bin")
+    forgive_failed_requests(page, "/pulse")

@@ -232,6 +232,7 @@ def test_a_project_is_added_and_its_patient_goes_to_the_bin_and_back(arrive, lab
     ada.get_by_role("row", name="Child-1").get_by_label("Project").select_option("Main")
     ada.locator("dialog").get_by_role("button", name="Yes").click()
     ada.get_by_text("The patient is now in Main").wait_for()
+    forgive_failed_requests(otto, "/pulse")  # one may have been on its way as the patient went to the bin
 
 
 def test_a_saved_view_opens_from_the_agenda_and_a_saved_figure_is_audited(arrive, lab):

@@ -10,7 +10,7 @@ from compute.signals.model import Annotation
 from dashboard.services.patient import load_patient
 from dashboard.services.patient_bin import erase
 from dashboard.services.workspace import Workspace
-from tests.browser.driving import settle
+from tests.browser.driving import forgive_failed_requests, settle
 from tests.compute.files.builders import edf, noise
 from tests.patients import add_files, driven_noise, write_recording
 
@@ -117,6 +117,7 @@ def test_corrections_and_deleting(summary, workspace, data_folder):
     with Workspace(data_folder) as workspace:
         erase(workspace, 1)
     assert not list(data_folder.glob("recordings/*"))
+    forgive_failed_requests(page, "/pulse")  # one may have been on its way as the patient went to the bin
 
 
 def test_other_people_s_files_need_a_yes_and_one_caution_is_in_sight(summary, tmp_path):
