@@ -16,4 +16,11 @@ function element(tag, properties = {}, ...children) {
 const button = (text, onclick, classes = "") =>
   element("button", { type: "button", className: `button ${classes}`, onclick }, text);
 
-window.ictaflow = { button, element, emit, on, pause, randomHex };
+/** Show a dialog over the page, and remove it when it closes. */
+function showDialog(dialog) {
+  dialog.addEventListener("close", () => dialog.remove());
+  document.body.append(dialog);
+  dialog.showModal();
+}
+
+window.ictaflow = { button, element, emit, on, pause, randomHex, showDialog };

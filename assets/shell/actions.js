@@ -1,6 +1,6 @@
 // Buttons and forms with `data-post`, the questions that they ask first, and the header's menu.
 
-const { button, element, emit, go, post, screen } = window.ictaflow;
+const { button, element, emit, go, post, screen, showDialog } = window.ictaflow;
 
 /** A dialog. Gives what was typed into `input`, or true without one; null if it is called off. */
 function askUser(question, { input = null, yes = "Yes", no = "Cancel" } = {}) {
@@ -9,14 +9,10 @@ function askUser(question, { input = null, yes = "Yes", no = "Cancel" } = {}) {
   const form = element("form", { method: "dialog", className: "stack" }, element("label", { className: "field" }, question, input), buttons);
   const dialog = element("dialog", { className: "question" }, form);
   dialog.onkeydown = (event) => event.stopPropagation(); // typing is not a screen's shortcut
-  document.body.append(dialog);
-  dialog.showModal();
+  showDialog(dialog);
   input?.select();
   return new Promise((resolve) => {
-    dialog.onclose = () => {
-      dialog.remove();
-      resolve(dialog.returnValue === "yes" ? (input?.value ?? true) : null);
-    };
+    dialog.onclose = () => resolve(dialog.returnValue === "yes" ? (input?.value ?? true) : null);
   });
 }
 

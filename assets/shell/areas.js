@@ -1,6 +1,6 @@
 // The editor of areas: keeps unsaved edits in this browser tab, colours the map by them, and takes a lasso's catch.
 
-const { button, callbacks, element, on, screen, setProps } = window.ictaflow;
+const { button, callbacks, element, on, screen, setProps, showDialog } = window.ictaflow;
 const storageKey = () => document.querySelector("[data-draft]")?.dataset.draft;
 const map = () => document.querySelector("[data-panel=area-contacts] .plot");
 const ask = (action, more) => setProps("layout-request", { data: { "layout-action": action, ...more, at: performance.now() } });
@@ -41,10 +41,9 @@ function offerAreas(selection) {
   const names = [...areas.map((area, row) => area.name || `Row ${row + 1}`), "A new area"];
   const choices = element("div", { className: "row" }, ...names.map((name, row) => button(name, () => ask("lasso", { row, caught }))), button("Cancel"));
   const content = element("div", { className: "stack" }, element("h2", {}, "Into which area?"), element("p", {}, caught.join(", ")), choices);
-  const dialog = element("dialog", { className: "question", ariaLabel: "Area", onclose: () => dialog.remove() }, content);
+  const dialog = element("dialog", { className: "question", ariaLabel: "Area" }, content);
   dialog.onclick = ({ target }) => target.matches("button") && dialog.close();
-  document.body.append(dialog);
-  dialog.showModal();
+  showDialog(dialog);
 }
 
 on("screen", () => storageKey() && ask("open", { kept: JSON.parse(sessionStorage.getItem(storageKey())) }));

@@ -1,6 +1,6 @@
 // The report button: asks for the clinician's comment, then fetches the PDF with the settings of the open view.
 
-const { download, element, view } = window.ictaflow;
+const { download, element, showDialog, view } = window.ictaflow;
 const LONGEST_COMMENT = 1500;
 /** What was typed for each patient, kept until the page is left, so that a second report needs no retyping. */
 const comments = new Map();
@@ -46,9 +46,7 @@ function openDialog() {
     if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) form.requestSubmit();
   };
   cancel.onclick = () => dialog.close();
-  dialog.onclose = () => dialog.remove();
-  document.body.append(dialog);
-  dialog.showModal();
+  showDialog(dialog);
 }
 
 document.addEventListener("click", (event) => event.target.closest("button[data-report]") && openDialog());

@@ -1,6 +1,6 @@
 // The choice of seizures, which all screens share: its dialog, and keeping it to the same seizures as marks change.
 
-const { button, element, go, query, setView } = window.ictaflow;
+const { button, element, go, query, setView, showDialog } = window.ictaflow;
 
 function openDialog(offered) {
   const boxes = offered.map(([, checked]) => element("input", { type: "checkbox", checked }));
@@ -26,14 +26,13 @@ function openDialog(offered) {
     element("div", { className: "seizure-boxes" }, ...labels),
     element("div", { className: "row" }, apply, ...others),
   );
-  const dialog = element("dialog", { className: "question", ariaLabel: "Seizures", onclose: () => dialog.remove() }, form);
+  const dialog = element("dialog", { className: "question", ariaLabel: "Seizures" }, form);
   form.onsubmit = () => {
     const chosen = boxes.flatMap((box, index) => (box.checked ? [index + 1] : []));
     setView({ seizures: chosen.length < boxes.length ? chosen.join() : null });
     go();
   };
-  document.body.append(dialog);
-  dialog.showModal();
+  showDialog(dialog);
 }
 
 /** Seizures are numbered by time, so the history keeps the marks that the address's numbers stand for. True if those moved. */
