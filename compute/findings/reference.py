@@ -4,9 +4,9 @@ Time reversal cures a reference that is merely active. It cannot cure one that i
 focus may be, and as the common average always is.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import permutations
+from itertools import combinations, permutations
 from typing import Literal
 
 import numpy as np
@@ -47,3 +47,8 @@ def reference_of(derivations: Sequence[Derivation]) -> Reference:
         (one, other) for one, other in permutations(range(len(names)), 2) if contacts[one] & contacts[other]
     )
     return Reference("bipolar" if all(len(each) == 2 for each in contacts) else "recorded", sharing)
+
+
+def any_two_apart(contacts: Iterable[set[str]]) -> bool:
+    """Whether some two traces, each given as its contacts, share none, and so can be tested against each other."""
+    return any(one.isdisjoint(other) for one, other in combinations(contacts, 2))

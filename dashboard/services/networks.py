@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from compute.errors import InputError
 from compute.findings.network.frames import Frame, NoFrame, network_rows
 from compute.findings.network.periods import NETWORK_PERIODS, NetworkPeriod, period_windows
 from compute.findings.record import without_overlap
+from compute.findings.reference import any_two_apart
 from compute.findings.rows import Finding
 from compute.jobs.analysis.settings import Settings
 from compute.jobs.job import chunks_folder, owner_prefix
@@ -159,8 +159,7 @@ def network_montages(workspace: Workspace, patient: Patient) -> list[str]:
         recorded, bipolar = (channels_in_montage(workspace, patient, name).good for name in ("recorded", "bipolar"))
     except InputError:
         return ["recorded"]
-    contacts = [set(electrodes_of(name)) for name in bipolar]
-    if bipolar == recorded or not any(one.isdisjoint(other) for one, other in combinations(contacts, 2)):
+    if bipolar == recorded or not any_two_apart(set(electrodes_of(name)) for name in bipolar):
         return ["recorded"]
     return ["bipolar", "recorded"] if 2 * len(bipolar) > len(recorded) else ["recorded", "bipolar"]
 

@@ -106,8 +106,11 @@ class RotationTest:
 
     def _unfinished(self) -> RotationJob | None:
         job = RotationJob(self.eeg.workspace.folder, self.plan)
-        if job.result.gathered().all() and (pairs := self._coupled_pairs()):
-            job = RotationJob(job.data_folder, self.plan.over(self.plan.windows, pairs))
+        if not job.result.gathered().all():
+            return job
+        if not (pairs := self._coupled_pairs()):
+            return None
+        job = RotationJob(job.data_folder, self.plan.over(self.plan.windows, pairs))
         return None if job.result.gathered().all() else job
 
     def _coupled_pairs(self) -> list[tuple[int, int]]:

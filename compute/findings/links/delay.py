@@ -53,8 +53,9 @@ def scan_delay(plan: RotationPlan, windows: Sequence[Floats], progress: Callable
     values = np.empty((1 + ROTATIONS, len(windows), 2, len(LAGS)))
     for place, chosen in enumerate(lagged):
         progress(place / len(LAGS))
+        parameters = estimator.parameters(**chosen)
         for number, samples in enumerate(windows):
-            found = rotated(estimator, estimator.parameters(**chosen), rate, samples, both, both, ROTATIONS)
+            found = rotated(estimator, parameters, rate, samples, both, both, ROTATIONS)
             values[:, number, :, place] = found[name][:, both, both[::-1]]
     scan = DelayScan(
         1000 * np.array(LAGS) / rate, valid_mean(values[0] - valid_mean(values[1:])), fisher_p(rank(values))

@@ -29,6 +29,11 @@ def tested_frames(network: Network) -> list[Frame]:
     return [frame for frame in network if isinstance(frame, Frame)]
 
 
+def is_pending(network: Network) -> bool:
+    """Whether some period is still being computed."""
+    return any(isinstance(each, NoFrame) and not each.reason for each in network)
+
+
 def _between_channels(frame: Frame) -> Found:
     (arrows, lines), names = frame.arrows_and_lines, frame.subject.record.channels
     return [f"{names[source]} drives {names[target]}" for source, target in arrows], len(lines)
@@ -48,8 +53,7 @@ def network_sentences(network: Network, by_area: bool = False) -> list[str]:
     sentences = [_directed(period, arrows) for period, (arrows, _) in found.items() if arrows]
     if sentences and frames[0].subject.record.reference.kind == "recorded":
         sentences.append(DEPENDS_ON_REFERENCE)
-    is_pending = any(isinstance(each, NoFrame) and not each.reason for each in network)
-    if not sentences and len(too_short) < len(frames) and not is_pending:
+    if not sentences and len(too_short) < len(frames) and not is_pending(network):
         sentences.append(f"No direction stands out. {USUAL}")
     if coupled := [f"{counted(lines, 'pair')} {period}" for period, (_, lines) in found.items() if lines]:
         sentences.append(f"Only coupled: {listed(coupled)}.")

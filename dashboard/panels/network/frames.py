@@ -37,8 +37,7 @@ def draw_frames(view: ViewState) -> Drawing:
     onset_channels = set(np.flatnonzero(eeg.onset_in(state.seizures)).tolist())
     contacts = contact_map(eeg.channels, view.patient.layout_in_use, FRAME_WIDTH, FRAME_HEIGHT)
     figure = network_figure(contacts, eeg.channels, frames, onset_channels)
-    onset = view.patient.seizures[state.seizures[0] - 1].onset
-    figure.update_layout(meta={**figure.layout.meta, "time": onset, "montage": state.networks.montage})
+    figure.update_layout(meta={**figure.layout.meta, "time": state.onset, "montage": state.networks.montage})
     largest = max((link.value for frame in frames for link in frame.links), default=0)
     reading = [_KEY, f"Thicker is more flow, up to {largest:.2g} bits in any frame." if largest else ""]
     if any(len(frame.links) == _MOST_DRAWN for frame in frames):
@@ -93,9 +92,8 @@ def _covers(state: NetworkView, frame: Frame) -> str:
     length = in_words(round(frame.links.windows * record.window))
     if len(state.seizures) > 1:
         return f"{length} from {counted(len(frame.seizures), 'seizure')}"
-    onset = state.view.patient.seizures[state.seizures[0] - 1].onset
-    start, end = (round(time - onset) for time in record.span)
-    if not state.view.patient.timeline.is_known_between(record.centres[-1], onset):
+    start, end = (round(time - state.onset) for time in record.span)
+    if not state.view.patient.timeline.is_known_between(record.centres[-1], state.onset):
         return f"{length} of another file, at an unknown time"
     if frame.period == "before":
         return f"{length}, ending {in_words(-end)} before the onset"
@@ -133,8 +131,7 @@ def draw_areas(view: ViewState) -> Drawing:
     network, names = state.network, [area.name for area in state.networks.eeg.areas]
     frames = [_drawn(state, frame, _area_links, _tested_areas, len(names)) for frame in network]
     figure = network_figure(ring_of(names), names, frames, ())
-    onset = view.patient.seizures[state.seizures[0] - 1].onset
-    figure.update_layout(meta={"time": onset, "montage": state.networks.montage})
+    figure.update_layout(meta={"time": state.onset, "montage": state.networks.montage})
     return Drawing(
         figure,
         _area_table(tested_frames(network)),

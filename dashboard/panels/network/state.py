@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from compute.findings.network.frames import Frame, NoFrame
-from compute.findings.network.summary import Network, tested_frames
+from compute.findings.network.summary import Network, is_pending, tested_frames
 from compute.findings.seizures.periods import NO_SEIZURE
 from compute.jobs.scheduler import Priority
 from compute.words import in_runs
@@ -44,7 +44,12 @@ class NetworkView:
 
     @property
     def is_pending(self) -> bool:
-        return any(isinstance(each, NoFrame) and not each.reason for each in self.network)
+        return is_pending(self.network)
+
+    @property
+    def onset(self) -> float:
+        """Of the first seizure in view."""
+        return self.view.patient.seizures[self.seizures[0] - 1].onset
 
     @property
     def covers(self) -> str:

@@ -60,7 +60,7 @@ class PlannedEEG:
 
     @cached_property
     def onset_channels(self) -> Bools:
-        return self._named(self.patient.onset_contacts()) & self.good_channels
+        return self.onset_in(())
 
     @cached_property
     def resected_channels(self) -> Bools:
@@ -81,7 +81,7 @@ class PlannedEEG:
         return analysed_areas(self.patient.layout_in_use.areas, self.channels)
 
     def onset_in(self, seizures: Sequence[int]) -> Bools:
-        """The onset channels of the seizures with these numbers."""
+        """The onset channels of the seizures with these numbers; with none, of any."""
         onset = self.patient.onset_contacts(*(self.patient.seizures[number - 1] for number in seizures))
         return self._named(onset) & self.good_channels
 

@@ -2,12 +2,12 @@
 
 from contextlib import suppress
 from datetime import datetime
-from itertools import combinations
 
 from sqlalchemy import select
 
 from compute.errors import InputError
 from compute.findings.channel_flow import channel_flow, mean_matrix
+from compute.findings.reference import any_two_apart
 from compute.jobs.analysis.job import AnalysisJob
 from compute.jobs.analysis.plan import Plan
 from compute.jobs.analysis.planning import WindowTooLongError, make_plan
@@ -86,7 +86,7 @@ def bipolar_pairs(analysis: Analysis) -> list[str]:
     with suppress(InputError):  # no bipolar montage can be made
         available, own = channels_in_montage(analysis.workspace, analysis.patient, "bipolar"), analysis.analysed_names
         pairs = {name: ends for name in available.good if (ends := set(available.derivations[name].electrodes)) <= own}
-        if analysis.reference.kind == "recorded" and any(a.isdisjoint(b) for a, b in combinations(pairs.values(), 2)):
+        if analysis.reference.kind == "recorded" and any_two_apart(pairs.values()):
             return reading_order(list(pairs), "bipolar")
     return []
 
