@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from dashboard.catalog.montages import delete_montage, saved_montages
-from tests.browser.driving import forgive_failed_requests, wait_in
+from tests.browser.driving import forgive_failed_requests
 from tests.browser.traces.viewer import (
     box_of,
     burst,
@@ -15,6 +15,7 @@ from tests.browser.traces.viewer import (
     pixel_of,
     point_at,
     press,
+    reopen_from_address,
     saved,
     shown,
     stored_marks,
@@ -63,10 +64,7 @@ def test_channels_are_hidden_moved_and_picked_and_a_link_keeps_them(page, patien
     assert shown(page) == ["LD1-LD2", "LD2-LD3"]
     press(page, "Escape")
     page.locator("select[name=montage]").select_option("recorded")
-    wait_in(page, "() => ictaflow.query().montage === 'recorded' && ictaflow.query().pick.includes('RD2')")
-    page.evaluate("sessionStorage.clear()")
-    page.reload()
-    drawn(page)
+    reopen_from_address(page)
     assert shown(page) == ["LD2", "LD4", "RD2", "RD1"]
     assert [wave_time(page, row) for row in range(4)] == [4, 7, 2, 1]
     open_traces(page, patient, channel="LD3")

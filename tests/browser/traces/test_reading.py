@@ -19,6 +19,7 @@ from tests.browser.traces.viewer import (
     peak_of,
     point_at,
     press,
+    reopen_from_address,
     type_line,
     view_of,
 )
@@ -66,13 +67,11 @@ def test_a_link_restores_the_view_and_a_mangled_one_still_opens(page, patient):
     page.mouse.down()
     page.mouse.move(*point_at(page, 15), steps=2)
     page.mouse.up()
-    wait_in(page, "() => ictaflow.query().span")
+    drawn(page)
     view, picture = view_of(page), page.evaluate("ictaflow.viewer.state.parts.page.toDataURL()")
     assert (view["start"], view["length"], view["montage"], view["notch"]) == (11, 15, "average", 50)
     assert view["span"] == pytest.approx([13, 15], abs=0.02)
-    page.evaluate("sessionStorage.clear()")
-    page.reload()
-    drawn(page)
+    reopen_from_address(page)
     assert page.evaluate("ictaflow.viewer.state.parts.page.toDataURL()") == picture
     page.evaluate("sessionStorage.clear()")
     open_traces(page, patient, start="1e99", length="x", montage="<b>", low=-3, first=99, span="9_1", t="NaN", up=7)

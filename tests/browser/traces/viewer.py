@@ -8,6 +8,12 @@ import numpy as np
 from tests.browser.driving import wait_in
 
 _DRAWN = '() => Boolean(document.querySelector("[data-screen]:not([data-leaving]) .viewer[data-state=drawn]"))'
+_IN_ADDRESS = """() => {
+    const rounded = (value) => (typeof value === "number" ? Number(value.toFixed(4)) : value);
+    const text = (value) => [value ?? ""].flat().map(rounded).join("_");
+    const [view, query] = [ictaflow.viewer.state.view, ictaflow.query()];
+    return Object.keys(view).every((key) => text(view[key]) === text(query[key]));
+}"""
 _INK = """(row) => {
     const { parts, frame: { box } } = ictaflow.viewer.state;
     const [top, height] = [box.top + 2, box.bottom - box.top - 4];
@@ -89,6 +95,14 @@ def pixel_of(page, canvas, x, y):
 
 def address_of(page):
     return dict(parse_qsl(urlsplit(page.url).query))
+
+
+def reopen_from_address(page):
+    """The address follows the view after a pause, and until then may hold any earlier one."""
+    wait_in(page, _IN_ADDRESS)
+    page.evaluate("sessionStorage.clear()")
+    page.reload()
+    drawn(page)
 
 
 def box_of(page, expression):
