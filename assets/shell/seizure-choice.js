@@ -1,6 +1,7 @@
 // The choice of seizures, which all screens share: its dialog, and keeping it to the same seizures as marks change.
 
-const { button, element, go, query, setView, showDialog } = window.ictaflow;
+const { button, element, go, on, query, setView, showDialog } = window.ictaflow;
+const KEYS = ["seizures", "seizure"];
 
 function openDialog(offered) {
   const boxes = offered.map(([, checked]) => element("input", { type: "checkbox", checked }));
@@ -40,7 +41,7 @@ window.ictaflow.followSeizures = (patient, marks) => {
   const now = () => ({ patient, marks, seizures: query().seizures, seizure: query().seizure });
   const before = history.state;
   const moved = before?.patient === patient && String(before.marks) !== String(marks);
-  for (const key of ["seizures", "seizure"].filter((each) => moved && before[each] === query()[each] && parseInt(before[each]))) {
+  for (const key of KEYS.filter((each) => moved && before[each] === query()[each] && parseInt(before[each]))) {
     const numbers = before[key].split(",").map((number) => marks.indexOf(before.marks[number - 1]) + 1).filter(Boolean);
     setView({ [key]: numbers.join() });
     if (key === "seizures") window.ictaflow.toast(`The marked seizures have changed. Chosen now: ${numbers.join(", ") || "all"}.`);
@@ -49,4 +50,8 @@ window.ictaflow.followSeizures = (patient, marks) => {
   return moved;
 };
 
+// A choice enters the history at once, as the screen may be left before the next poll.
+on("view", (keys) => {
+  for (const key of keys.filter((each) => KEYS.includes(each))) history.replaceState({ ...history.state, [key]: query()[key] }, "");
+});
 document.addEventListener("click", ({ target }) => target.dataset?.seizureChoice && openDialog(JSON.parse(target.dataset.seizureChoice)));

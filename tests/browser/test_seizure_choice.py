@@ -5,8 +5,10 @@ from playwright.sync_api import expect
 
 from dashboard.catalog.marks import content_of, save_mark
 from dashboard.services.patient import load_patient
-from tests.browser.driving import figure_of, settle
+from tests.browser.driving import figure_of, settle, wait_in
 from tests.dashboard.findings.made_patients import EVENTS, add_more_marks, add_patient, set_marks
+
+PAUSE_POLLS = "void Object.defineProperty(document, 'hidden', { value: true, configurable: true })"
 
 
 @pytest.fixture
@@ -24,6 +26,8 @@ def test_a_choice_goes_along_and_keeps_to_its_seizures(workspace, tmp_path, page
     set_marks(workspace, patient_id, EVENTS)
     page.goto(f"/patients/{patient_id}/focus?seizure=3")
     control = page.locator(".seizure-choice")
+    wait_in(page, "() => history.state?.marks")
+    page.evaluate(PAUSE_POLLS)  # the choice is kept, though the screen is left before the next poll
     page.get_by_role("button", name="All 3 seizures").click()
     page.get_by_role("button", name="None").click()
     expect(page.get_by_role("button", name="Use these")).to_be_disabled()
@@ -37,6 +41,7 @@ def test_a_choice_goes_along_and_keeps_to_its_seizures(workspace, tmp_path, page
     assert [trace["name"] for trace in figure_of(page, "courses")["data"]] == ["Seizure 2", "Seizure 3", "Average"]
     expect(page.locator("[data-panel=aligned]")).to_contain_text("onset of seizure 3")
 
+    page.evaluate("delete document.hidden")
     add_more_marks(workspace, patient_id, [(20, 30)])
     expect(control).to_have_text("Only seizures 3 and 4 of 4")
     expect(page.locator("[data-panel=aligned]")).to_contain_text("onset of seizure 4")
