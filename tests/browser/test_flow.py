@@ -64,6 +64,8 @@ def two_halves(tmp_path):
 def test_from_upload_to_heatmap_matrix_and_graph(page, two_halves):
     page.goto("/")
     page.locator("input[type=file]").first.set_input_files(two_halves)
+    page.wait_for_url("**/patients/*?upload=*")
+    settle(page)  # until then the list is shown, with links to other patients
     page.get_by_role("link", name="Flow", exact=True).click()
     page.get_by_text("393 windows of 4 channels").wait_for()
     page.click("#run")
