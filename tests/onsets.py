@@ -3,7 +3,7 @@
 import numpy as np
 
 from compute.findings.onset.markers import Review, read_onset
-from compute.jobs.onset.plan import plan_onset
+from compute.jobs.onset.planning import plan_onset
 from compute.jobs.onset.result import OnsetResult
 from compute.jobs.onset.steps import OnsetJob
 from compute.simulate.background import Background

@@ -66,8 +66,8 @@ class Job(ABC, Generic[PlanType]):
     def result(self) -> JobResult: ...
 
     @abstractmethod
-    def source(self, chunk: Chunk) -> Source:
-        """The recording that a chunk reads."""
+    def sources(self, chunk: Chunk) -> list[Source]:
+        """The recordings that a chunk is made from."""
 
     @abstractmethod
     def path(self, chunk: Chunk) -> Path:
@@ -92,15 +92,15 @@ class Job(ABC, Generic[PlanType]):
 
     def store(self, chunk: Chunk) -> None:
         """Compute a chunk and write it atomically, unless it is there. Every runner calls this."""
-        path, recording = self.path(chunk), self.data_folder / self.source(chunk).paths[0]
+        path, files = self.path(chunk), [self.data_folder / source.paths[0] for source in self.sources(chunk)]
         if path.exists():
             return
-        was_there = recording.exists()
+        were_there = [file for file in files if file.exists()]
         arrays = {name: values.astype(np.float32) for name, values in self.compute(chunk).items()}
         path.parent.mkdir(parents=True, exist_ok=True)
         with writing(path) as file:
             np.savez(file, allow_pickle=False, **arrays)
-        if was_there and not recording.exists():  # a recording that was deleted meanwhile must leave nothing behind
+        if not all(map(Path.exists, were_there)):  # a recording that was deleted meanwhile must leave nothing behind
             path.unlink(missing_ok=True)
             with suppress(OSError):  # other chunks are still there, and the last of them removes the folders
                 path.parent.rmdir()

@@ -26,7 +26,7 @@ def onset(
     from compute.files.opening import open_path
     from compute.findings.onset.markers import Review, read_onset
     from compute.findings.onset.summary import gaps
-    from compute.jobs.onset.plan import plan_onset
+    from compute.jobs.onset.planning import plan_onset
     from compute.jobs.onset.steps import OnsetJob
     from compute.jobs.runner import ThreadRunner
     from compute.jobs.scheduler import run_alone

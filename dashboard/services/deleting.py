@@ -18,6 +18,7 @@ from compute.files.formats.common.read_cache import close_readers
 from compute.jobs.analysis.plan import Plan
 from compute.jobs.analysis.result import chunk_path, recipe_folder, result_folder
 from compute.jobs.job import chunks_folder
+from compute.jobs.onset.plan import onset_folders
 from compute.jobs.rotations.plan import rotations_folder
 from dashboard.catalog.tables import AnalysisRow, LeftoverRow, RecordingRow
 from dashboard.catalog.visibility import reaching
@@ -36,12 +37,15 @@ def recording_folder(data_folder: Path, digest: str) -> Path:
 @dataclass(frozen=True)
 class Deletion:
     session: Session
+    data_folder: Path
     analysis_ids: list[int] = field(default_factory=list)
     digests: list[str] = field(default_factory=list)
     """Of the recordings that go."""
 
     def take_recording(self, row: RecordingRow) -> None:
         self._list(recording_folder(_WITHIN, row.digest), chunks_folder(_WITHIN, row.digest))
+        onsets = onset_folders(self.data_folder, row.patient_id, row.digest)
+        self._list(*(folder.relative_to(self.data_folder) for folder in onsets))
         self.digests.append(row.digest)
         self.session.delete(row)
 
@@ -76,7 +80,7 @@ def deleting(
         close_readers()
     with workspace.files_lock:
         with workspace.catalog.change(action, patient_id, detail) as session:
-            yield (deletion := Deletion(session))
+            yield (deletion := Deletion(session, workspace.folder))
         if erasing:
             workspace.catalog.empty_log()
         for analysis_id in deletion.analysis_ids:
@@ -91,7 +95,7 @@ def deleting(
 def cancel_jobs(workspace: Workspace, patient_id: int, digests: Collection[str]) -> None:
     """Stop the patient's jobs, of whatever kind, that read one of these recordings."""
     for job_id, job in workspace.scheduler.jobs_of(patient_id).items():
-        if any(job.source(chunk).digest in digests for chunk in job.chunks()):
+        if any(source.digest in digests for chunk in job.chunks() for source in job.sources(chunk)):
             workspace.scheduler.cancel(job_id, wait=True)
 
 

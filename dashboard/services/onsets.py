@@ -14,7 +14,8 @@ from compute.findings.onset.epileptogenicity import Detector
 from compute.findings.onset.markers import Onset, Review, read_onset
 from compute.findings.traces import MarkedSpan
 from compute.jobs.job import chunks_folder, owner_prefix
-from compute.jobs.onset.plan import OnsetPlan, plan_onset
+from compute.jobs.onset.plan import OnsetPlan
+from compute.jobs.onset.planning import plan_onset
 from compute.jobs.onset.result import OnsetResult
 from compute.jobs.onset.steps import OnsetJob
 from compute.jobs.scheduler import JobId, Priority

@@ -25,9 +25,9 @@ def faulty_chunk(job, chunk):
     if fault == "read-only":
         raise PermissionError(errno.EACCES, "Permission denied", str(job.data_folder))
     if fault == f"bug {chunk.batch}":
-        raise KeyError(job.source(chunk).name)
+        raise KeyError(job.sources(chunk)[0].name)
     if fault == f"fail {chunk.batch}":
-        raise InputError(f"{job.source(chunk).name} is cut short.")
+        raise InputError(f"{job.sources(chunk)[0].name} is cut short.")
     if fault == f"die {chunk.batch}":
         os.kill(os.getpid(), signal.SIGKILL)
     store(job, chunk)

@@ -12,7 +12,7 @@ from compute.files.edf_writer import write_edf
 from compute.files.opening import read_source
 from compute.findings.onset.markers import Review, read_onset
 from compute.findings.onset.summary import nothing_changed
-from compute.jobs.onset.plan import plan_onset
+from compute.jobs.onset.planning import plan_onset
 from tests.conftest import SHARED
 from tests.onsets import LATENCIES, RHYTHMS, measured, planted, stored
 from tests.patients import source_of

@@ -8,6 +8,7 @@ from compute.errors import InputError
 from compute.findings.links.rule import Span
 from compute.findings.seizures.periods import Periods, Seizure, ends
 from compute.jobs.onset.plan import FIRST_SECONDS
+from compute.jobs.onset.surroundings import FURTHEST_BACK
 from compute.jobs.rotations.plan import FEWEST_ROTATED, RotationPlan, Window, evenly
 from compute.signals.timeline import Timeline
 
@@ -21,7 +22,6 @@ WITHOUT_AN_END = 60.0
 """Seconds from the onset to which `late` reaches if no end is marked."""
 MOST_LATE = 25
 """Windows."""
-_FURTHEST_BACK = 7200.0
 
 
 def period_windows(
@@ -62,7 +62,7 @@ def _before(plan: RotationPlan, timeline: Timeline, seizures: Sequence[Seizure],
 
 def _seizure_free(seizures: Sequence[Seizure], onset: float) -> list[Span]:
     """The spans that lead up to an onset, in order of time."""
-    spans, start = [], onset - _FURTHEST_BACK
+    spans, start = [], onset - FURTHEST_BACK
     for seizure, end in zip(seizures, ends(seizures, Periods().assumed).tolist(), strict=True):
         if start < seizure.onset - MARGIN and seizure.onset <= onset:
             spans.append((start, seizure.onset - MARGIN))

@@ -23,8 +23,8 @@ class AnalysisJob(Job[Plan]):
     def method(self) -> str:
         return self.plan.settings.estimator
 
-    def source(self, chunk: Chunk) -> Source:
-        return self.plan.parts[self.plan.batches[chunk.batch].part].source
+    def sources(self, chunk: Chunk) -> list[Source]:
+        return [self.plan.parts[self.plan.batches[chunk.batch].part].source]
 
     def path(self, chunk: Chunk) -> Path:
         return chunk_path(self.data_folder, self.plan, chunk)

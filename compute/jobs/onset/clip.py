@@ -11,9 +11,9 @@ import numpy as np
 from compute.arrays import Bools, Floats, Ints
 from compute.files.opening import read_source
 from compute.jobs.analysis.plan import electrodes
-from compute.jobs.onset.plan import CentredWindows, OnsetPlan
+from compute.jobs.onset.plan import CentredWindows, OnsetPlan, Piece
 from compute.jobs.samples.windows import derive
-from compute.signals.dropouts import bridge_dropouts
+from compute.signals.dropouts import bridge, bridge_dropouts
 from compute.signals.filters import USABLE_BANDWIDTH, filter_sections, resample, zero_phase
 from compute.signals.hum import find_hum
 
@@ -45,6 +45,14 @@ class Clip:
         starts = np.rint((windows.centres - windows.length / 2 - self.start) * self.rate).astype(int)
         return starts.clip(0, self.samples.shape[1] - size), size
 
+    def means(self, values: Floats, windows: CentredWindows) -> Floats:
+        """`[channel, window]` of values that belong to its samples, or to the steps between them."""
+        starts, size = self.starts(windows)
+        size -= self.samples.shape[1] - values.shape[1]
+        sums = np.zeros((len(values), values.shape[1] + 1))
+        np.cumsum(values, axis=1, out=sums[:, 1:])
+        return np.asarray((sums[:, starts + size] - sums[:, starts]) / size)
+
     def cut(self, windows: CentredWindows) -> Iterator[Floats]:
         """`[channel, time]` for each window. A channel with a dropout in it is NaN."""
         starts, size = self.starts(windows)
@@ -59,8 +67,8 @@ class Clip:
             rows = slice(first, first + _CHANNELS_AT_ONCE)
             yield replace(self, samples=self.samples[rows], dropout=self.dropout[rows])
 
-    def band_passed(self) -> "Clip":
-        sections = filter_sections(self.rate, (BAND[0], min(BAND[1], USABLE_BANDWIDTH * self.rate)), None)
+    def band_passed(self, band: tuple[float, float] = BAND) -> "Clip":
+        sections = filter_sections(self.rate, (band[0], min(band[1], USABLE_BANDWIDTH * self.rate)), None)
         return replace(self, samples=zero_phase(self.samples.astype(np.float64), sections))
 
     def resampled(self, rate: float) -> "Clip":
@@ -92,27 +100,45 @@ def read_clip(data_folder: Path, plan: OnsetPlan) -> Clip:
 
 
 def _read_electrodes(data_folder: Path, plan: OnsetPlan) -> Clip:
-    recording, wanted = plan.source.recording, electrodes(plan.groups)
-    segment = recording.segments[plan.segment]
-    # Channels of different rates all have a sample on a whole second.
-    begin = max(0, math.floor(plan.onset + plan.span[0] - _PADDING))
-    end = min(segment.duration, plan.onset + plan.span[1] + _PADDING)
-    first = round(begin * plan.rate)
-    shape = (len(wanted), round(end * plan.rate) - first)
-    clip = Clip(np.zeros(shape, np.float32), np.zeros(shape, bool), plan.rate, first / plan.rate - plan.onset)
-    rates = np.array([recording.channels[channel].rate for channel in wanted])
-    for rate in np.unique(rates).tolist():
-        alike, span = np.flatnonzero(rates == rate), (round(begin * rate), round(end * rate))
-        for rows in np.split(alike, range(_CHANNELS_AT_ONCE, len(alike), _CHANNELS_AT_ONCE)):
-            samples = read_source(data_folder, plan.source, plan.segment, [wanted[row] for row in rows], *span)
-            part = _at_rate(samples, rate, plan.rate)
-            length = min(shape[1], part.samples.shape[1])
-            clip.samples[rows, :length], clip.dropout[rows, :length] = (
-                part.samples[:, :length],
-                part.dropout[:, :length],
-            )
-            clip.samples[rows, length:] = part.samples[:, -1:]
+    """Between two files that only nearly touch, and in a file where it is bad, an electrode has a dropout."""
+    spans = [_span_to_read(piece, plan) for piece in plan.pieces]
+    start = round(spans[0][0] * plan.rate) / plan.rate - plan.pieces[0].zero
+    length = round((spans[-1][1] - plan.pieces[-1].zero - start) * plan.rate)
+    shape = (len(plan.pieces[0].channels), length)
+    clip = Clip(np.zeros(shape, np.float32), np.ones(shape, bool), plan.rate, start)
+    for piece, (begin, end) in zip(plan.pieces, spans, strict=True):
+        first, skipped = clip.index(max(piece.start, begin - piece.zero)), max(0.0, piece.start + piece.zero - begin)
+        stop = clip.index(end - piece.zero)
+        for rows, part in _read_piece(data_folder, piece, begin, end, plan.rate):
+            kept = slice(part.index(skipped), part.index(skipped) + stop - first)
+            samples, dropout = part.samples[:, kept], part.dropout[:, kept]
+            if (lacking := stop - first - samples.shape[1]) > 0:  # a slower channel ends a little sooner
+                ends = ((0, 0), (0, lacking))
+                samples, dropout = np.pad(samples, ends, "edge"), np.pad(dropout, ends, "edge")
+            clip.samples[rows, first:stop], clip.dropout[rows, first:stop] = samples, dropout
+    if len(plan.pieces) > 1:
+        for samples, dropout in zip(clip.samples, clip.dropout, strict=True):
+            bridge(samples, dropout)
     return clip
+
+
+def _span_to_read(piece: Piece, plan: OnsetPlan) -> tuple[int, float]:
+    """In seconds from its segment's start. Channels of different rates all have a sample on a whole second."""
+    begin = math.floor(piece.zero + max(piece.start, plan.span[0] - _PADDING))
+    return max(0, begin), piece.zero + min(piece.end, plan.span[1] + _PADDING)
+
+
+def _read_piece(data_folder: Path, piece: Piece, begin: int, end: float, rate: float) -> Iterator[tuple[Ints, Clip]]:
+    """A few of its good electrodes at a time, with their rows."""
+    channels = [piece.source.recording.channels[number] for number in piece.channels]
+    for recorded in {channel.rate for channel in channels if not channel.bad}:
+        alike = np.flatnonzero([channel.rate == recorded and not channel.bad for channel in channels])
+        span = round(begin * recorded), round(end * recorded)
+        for rows in np.split(alike, range(_CHANNELS_AT_ONCE, len(alike), _CHANNELS_AT_ONCE)):
+            samples = read_source(
+                data_folder, piece.source, piece.segment, [piece.channels[row] for row in rows], *span
+            )
+            yield rows, _at_rate(samples, recorded, rate)
 
 
 def _at_rate(samples: Floats, recorded: float, rate: float) -> Clip:

@@ -4,37 +4,32 @@ Times are seconds from the mark. Windows are timed at their centres, which are w
 """
 
 import math
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
-from compute import limits
 from compute.arrays import Floats
-from compute.errors import InputError
 from compute.estimators.registry import find_estimator
 from compute.frozen import Frozen
-from compute.jobs.analysis.plan import ReferenceGroup, electrodes, fingerprint
+from compute.jobs.analysis.plan import ReferenceGroup, fingerprint
 from compute.jobs.job import Chunk, chunks_folder, owner_prefix
-from compute.jobs.samples.channel_choice import available_channels
-from compute.signals.labels import is_scalp, natural_key
 from compute.signals.model import Derivation
-from compute.signals.montages import MontageChoice
 from compute.signals.source import Source
-from compute.words import in_words, listed
 
 VERSION = 3
 """Raised whenever stored values change, which retires the stored chunks."""
 BEFORE, AFTER = 30.0, 60.0
 FIRST_SECONDS = 10.0
 """The markers are means over so many seconds from the mark."""
+REFERENCE_END = -4.5
+"""Where the usual reference ends. The EEG often changes a little before the mark."""
 FLOW_RATE = 200.0
 FLOW_ESTIMATOR = "te_kernel"
-LOWEST_RATE, HIGHEST_RATE = 20.0, 2048.0
 _CHUNK_SECONDS = 5.0
+_TAG_LENGTH = 8
 
 Series = Literal["frames", "outflow", "fragility", "flow"]
 SERIES: tuple[Series, ...] = get_args(Series)
@@ -69,14 +64,43 @@ class Step:
 
     series: Series
     numbers: range
+    part: "OnsetPlan | None" = None
+    """The plan of the reference or of the scalp's chains, if the windows are theirs."""
+
+
+class Piece(Frozen):
+    """What one segment of one file gives to a clip."""
+
+    source: Source
+    segment: int
+    zero: float
+    """The clip's time zero, in seconds from the segment's first sample."""
+    start: float
+    end: float
+    channels: tuple[int, ...]
+    """The numbers that the plan's electrodes have in this file."""
+
+
+class Reference(Frozen):
+    """The EEG with which each channel is compared."""
+
+    kind: Literal["usual", "earlier", "rough", "chosen"]
+    start: float
+    end: float
+    plan: "OnsetPlan | None" = None
+    """Measures it if it lies outside the clip. Its time zero is the reference's end."""
 
 
 class OnsetPlan(Frozen):
     kind: Literal["onset"] = "onset"
     source: Source
-    segment: int
-    onset: float
-    """Seconds from the segment's first sample."""
+    """The mark's recording, by whose channel numbers `groups` go."""
+    pieces: tuple[Piece, ...]
+    """In order of time. There are several where files touch."""
+    reach: tuple[float, float] = (-BEFORE, AFTER)
+    reference: Reference | None = None
+    chains: "OnsetPlan | None" = None
+    """On the scalp, the same clip in the longitudinal bipolar montage."""
     rate: float
     derivations: tuple[Derivation, ...]
     groups: tuple[ReferenceGroup, ...]
@@ -93,8 +117,13 @@ class OnsetPlan(Frozen):
     @property
     def span(self) -> tuple[float, float]:
         """The EEG that there is around the mark."""
-        duration = self.source.recording.segments[self.segment].duration
-        return -min(BEFORE, self.onset), min(AFTER, duration - self.onset)
+        return max(self.reach[0], self.pieces[0].start), min(self.reach[1], self.pieces[-1].end)
+
+    @property
+    def parts(self) -> list["OnsetPlan"]:
+        """The other plans whose frames it needs."""
+        others = (self.reference.plan if self.reference else None, self.chains)
+        return [plan for plan in others if plan and plan.recipe != self.recipe]
 
     @property
     def flow_rate(self) -> float:
@@ -102,24 +131,32 @@ class OnsetPlan(Frozen):
 
     @cached_property
     def recipe(self) -> str:
-        """A hash of everything that decides the values, after the owner."""
-        recording = self.source.recording
-        read = [(c, recording.channels[c].rate, recording.channels[c].gain) for c in electrodes(self.groups)]
-        return owner_prefix(self.owner) + fingerprint(
-            (VERSION, [find_estimator(name).version for name in (FLOW_ESTIMATOR, "fragility")]),
-            (self.source.digest, recording.format, recording.layout, read),
-            (self.segment, self.onset, self.rate, [group.model_dump() for group in self.groups]),
-        )
+        """The owner, a hash of everything that decides the values, and a tag of each other file that is read."""
+        decisive: list[object] = [(VERSION, [find_estimator(name).version for name in (FLOW_ESTIMATOR, "fragility")])]
+        for piece in self.pieces:
+            recording = piece.source.recording
+            read = [(c, recording.channels[c].rate, recording.channels[c].gain) for c in piece.channels]
+            decisive.append((piece.source.digest, recording.format, recording.layout, read))
+            decisive.append((piece.segment, piece.zero, self.rate, [group.model_dump() for group in self.groups]))
+            if bad := [c for c in piece.channels if recording.channels[c].bad]:
+                decisive.append(bad)
+        if self.reach != (-BEFORE, AFTER):
+            decisive.append(self.reach)
+        others = [file_tag(piece.source.digest) for piece in self.pieces if piece.source.digest != self.source.digest]
+        return owner_prefix(self.owner) + fingerprint(*decisive) + "".join(others)
 
     @property
     def key(self) -> str:
         """Names the job."""
-        return fingerprint(self.recipe, self.pictures)
+        return fingerprint(self.recipe, self.pictures, [part.recipe for part in self.parts])
+
+    def changed(self, **fields: Any) -> "OnsetPlan":
+        """Unlike `model_copy`, it keeps nothing that was worked out from the old fields."""
+        return OnsetPlan(**{name: getattr(self, name) for name in OnsetPlan.model_fields} | fields)
 
     def markers_only(self) -> "OnsetPlan":
         """The same onset without `pictures`. The two share their stored chunks."""
-        fields = {name: getattr(self, name) for name in OnsetPlan.model_fields}
-        return OnsetPlan(**{**fields, "pictures": False})
+        return self.changed(pictures=False)
 
     def windows(self, series: Series) -> CentredWindows:
         """All that fit in the clip."""
@@ -148,6 +185,7 @@ class OnsetPlan(Frozen):
                 ("fragility", fragility.between(-BEFORE, -fragility.step).numbers),
             ]
         steps = [Step("frames", self.windows("frames").numbers)]
+        steps += [Step("frames", part.windows("frames").numbers, part) for part in self.parts]
         for series, numbers in wanted:
             size = max(1, int(_CHUNK_SECONDS / self._seconds_a_window(series)))
             steps += [Step(series, numbers[start : start + size]) for start in range(0, len(numbers), size)]
@@ -176,7 +214,8 @@ class OnsetPlan(Frozen):
         return chunks_folder(data_folder, self.source.digest) / self.recipe
 
     def path(self, data_folder: Path, step: Step) -> Path:
-        return self.folder(data_folder) / f"{SERIES.index(step.series)}-{step.numbers.start}-{len(step.numbers)}.npz"
+        name = f"{SERIES.index(step.series)}-{step.numbers.start}-{len(step.numbers)}.npz"
+        return (step.part or self).folder(data_folder) / name
 
     def _can_estimate(self, series: Series, length: float) -> bool:
         estimator = find_estimator("fragility" if series == "fragility" else FLOW_ESTIMATOR)
@@ -192,64 +231,14 @@ class OnsetPlan(Frozen):
         return 1e-3 + channels**2 * (12e-6 if series == "flow" else 4e-6)
 
 
-def plan_onset(
-    source: Source,
-    seconds: float,
-    montage: MontageChoice = "recorded",
-    grids: Mapping[str, int] | None = None,
-    owner: int = 0,
-) -> OnsetPlan:
-    """For a mark `seconds` from the recording's first sample, on its good brain channels."""
-    segment = _segment_at(source, seconds)
-    available = available_channels([source], montage, grids or {})
-    names = available.good if is_scalp(available.good) else sorted(available.good, key=natural_key)
-    rates = {channel.name: channel.rate for channel in source.recording.channels if channel.kind == "eeg"}
-    rate_of = {name: min(rates[e] for e in available.derivations[name].electrodes) for name in names}
-    rate, notes = _common_rate(rate_of)
-    derivations = [available.derivations[name] for name in names if rate_of[name] >= rate]
-    if len(derivations) > limits.CHANNELS_AN_ANALYSIS:
-        raise InputError(f"At most {limits.CHANNELS_AN_ANALYSIS} channels can be measured; mark the others as bad.")
-    # Workers need the samples only; what people typed into the file stays behind.
-    bare = source.recording.model_copy(update={"annotations": (), "warnings": ()})
-    plan = OnsetPlan(
-        source=source.model_copy(update={"recording": bare}),
-        segment=segment,
-        onset=round(seconds - bare.segments[segment].start, 6),
-        rate=rate,
-        derivations=tuple(derivations),
-        groups=available.reference_groups(0, derivations),
-        owner=owner,
-        notes=(*available.notes, *notes),
-    )
-    if not plan.windows("frames").numbers:
-        start, end = plan.span
-        raise InputError(f"There is only {in_words(end - start)} of unbroken EEG at the mark, too little to measure.")
-    return plan
+def file_tag(digest: str) -> str:
+    return digest[:_TAG_LENGTH]
 
 
-def _segment_at(source: Source, seconds: float) -> int:
-    segments = source.recording.segments
-    for number in reversed(range(len(segments))):
-        if segments[number].start - 1e-6 <= seconds <= segments[number].end:
-            return number
-    span = source.recording.span
-    reason = "the recording is paused there" if 0 < seconds < span else f"it runs from 0 to {span:g} s"
-    raise InputError(f"{source.name} has no EEG at {seconds:g} s: {reason}.")
-
-
-def _common_rate(rate_of: Mapping[str, float]) -> tuple[float, Sequence[str]]:
-    """The lowest recorded rate, unless a few slow channels would cost all the others their fast activity."""
-    if not rate_of:
-        raise InputError("Every brain channel is marked as bad, so there is nothing to measure.")
-    fastest = max(rate_of.values())
-    if fastest < LOWEST_RATE:
-        raise InputError(f"The EEG was recorded at {fastest:g} Hz; an onset needs at least {LOWEST_RATE:g} Hz.")
-    needed = max(LOWEST_RATE, min(FLOW_RATE, float(np.median(list(rate_of.values())))))
-    rate = min(rate for rate in rate_of.values() if rate >= needed)
-    notes = []
-    if slow := [name for name in rate_of if rate_of[name] < rate]:
-        notes.append(f"Left out, being recorded at under {rate:g} Hz: {listed(slow)}.")
-    rate /= math.ceil(rate / HIGHEST_RATE)
-    if rate < fastest:
-        notes.append(f"Channels recorded at up to {fastest:g} Hz are measured at {rate:g} Hz.")
-    return rate, notes
+def onset_folders(data_folder: Path, owner: int, digest: str) -> list[Path]:
+    """All of a patient's stored onsets that were made from one recording, alone or with others."""
+    untagged = owner_prefix(owner) + "?" * 32
+    own = chunks_folder(data_folder, digest).glob(f"{untagged}*")
+    with_others = chunks_folder(data_folder, digest).parent.glob(f"*/{untagged}*{file_tag(digest)}*")
+    # The name of a rotation test's folder is one character longer than an onset's.
+    return [folder for folder in (*own, *with_others) if len(folder.name) % _TAG_LENGTH == 0]

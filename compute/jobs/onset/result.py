@@ -30,7 +30,8 @@ class OnsetResult:
     def read(self, series: Series, *names: str, windows: CentredWindows | None = None) -> list[Floats] | None:
         """Arrays of a series, over all its windows or over a run of whole steps. None until they are stored."""
         wanted = (windows or self.plan.windows(series)).numbers
-        steps = [step for step in self.plan.batches if step.series == series and step.numbers.start in wanted]
+        steps = [step for step in self.plan.batches if step.series == series and not step.part]
+        steps = [step for step in steps if step.numbers.start in wanted]
         pieces = []
         for step in sorted(steps, key=lambda step: step.numbers.start):
             if (arrays := self._read(step, *names)) is None:
@@ -42,4 +43,4 @@ class OnsetResult:
 
     def _read(self, step: Step, *names: str) -> list[Floats] | None:
         arrays = read_chunk(self.plan.path(self.data_folder, step), names)
-        return None if arrays is None else [arrays[name] for name in names]
+        return None if arrays is None or len(arrays) < len(names) else [arrays[name] for name in names]

@@ -23,6 +23,7 @@ from compute.signals.source import Source
 
 FAST_BAND = (30.0, 97.0)
 BETA_BAND = (12.4, 30.0)
+WAVE_BAND = (2.0, 20.0)
 RATIO_BANDS = ((12.4, 97.0), (3.5, 12.4))
 """The Epileptogenicity Index's beta and gamma, and its theta and alpha."""
 FRAME_ARRAYS = ("log_fast_power", "log_beta_power", "log_line_length", "energy_ratio", "amplitude")
@@ -38,16 +39,18 @@ class OnsetJob(Job[OnsetPlan]):
     def result(self) -> OnsetResult:
         return OnsetResult(self.data_folder, self.plan)
 
-    def source(self, chunk: Chunk) -> Source:
-        return self.plan.source
+    def sources(self, chunk: Chunk) -> list[Source]:
+        plan = self.plan.batches[chunk.batch].part or self.plan
+        return [plan.source, *(piece.source for piece in plan.pieces)]
 
     def path(self, chunk: Chunk) -> Path:
         return self.plan.path(self.data_folder, self.plan.batches[chunk.batch])
 
     def compute(self, chunk: Chunk) -> Arrays:
         step = self.plan.batches[chunk.batch]
-        windows = replace(self.plan.windows(step.series), numbers=step.numbers)
-        return _MEASURERS[step.series](read_clip(self.data_folder, self.plan), self.plan, windows)
+        plan = step.part or self.plan
+        windows = replace(plan.windows(step.series), numbers=step.numbers)
+        return _MEASURERS[step.series](read_clip(self.data_folder, plan), plan, windows)
 
 
 def lowest_rate(band: tuple[float, float]) -> float:
@@ -77,30 +80,37 @@ def _frames(clip: Clip, plan: OnsetPlan, windows: CentredWindows) -> Arrays:
     """Each frame's measures, and the EEG to draw beside them as `eeg[time, channel]`."""
     starts, size = clip.starts(windows)
 
-    def frame_means(values: Floats, length: int) -> Floats:
-        sums = np.zeros((len(values), values.shape[1] + 1))
-        np.cumsum(values, axis=1, out=sums[:, 1:])
-        return np.asarray((sums[:, starts + length] - sums[:, starts]) / length)
-
     def measure_part(part: Clip) -> tuple[Floats, Clip]:
         fast, beta, ratio = band_powers(sliding_window_view(part.samples, size, axis=1)[:, starts], clip.rate)
         filtered = part.band_passed()
-        line_length = frame_means(np.abs(np.diff(filtered.samples)), size - 1)
-        amplitude = np.sqrt(frame_means(filtered.samples**2, size))
+        line_length = clip.means(np.abs(np.diff(filtered.samples)), windows)
+        amplitude = np.sqrt(clip.means(filtered.samples**2, windows))
         values = np.array([*np.log([fast, beta, np.where(line_length > 0, line_length, np.nan)]), ratio, amplitude])
         if part.dropout.any():
-            values[:, frame_means(part.dropout.astype(np.float32), size) > 0] = np.nan
+            values[:, clip.means(part.dropout.astype(np.float32), windows) > 0] = np.nan
         return values, filtered.resampled(plan.flow_rate)
 
     with ThreadPoolExecutor(2) as pool:  # the screen is blank until this chunk is done
         measured, drawn = zip(*pool.map(measure_part, clip.parts()), strict=True)
     eeg = joined(list(drawn))
     first, stop = map(eeg.index, plan.span)
+    shown, times = eeg.samples[:, first:stop].T, eeg.start + np.arange(first, stop) / eeg.rate
     return dict(zip(FRAME_ARRAYS, np.concatenate(measured, axis=1).swapaxes(1, 2), strict=True)) | {
-        "eeg": eeg.samples[:, first:stop].T,
-        "eeg_times": eeg.start + np.arange(first, stop) / eeg.rate,
+        "log_wave_size": log_wave_size(plan, times, shown),
+        "eeg": shown,
+        "eeg_times": times,
         "mains": np.array([clip.mains or np.nan]),
     }
+
+
+def log_wave_size(plan: OnsetPlan, times: Floats, eeg: Floats) -> Floats:
+    """`[frame, channel]`: ln of the deviation of the 2-20 Hz part of `eeg[time, channel]`."""
+    frames, sizes = plan.windows("frames"), []
+    for part in Clip(eeg.T, np.zeros(eeg.T.shape, bool), plan.flow_rate, float(times[0])).parts():
+        waves = part.band_passed(WAVE_BAND).samples
+        variance = part.means(waves**2, frames) - part.means(waves, frames) ** 2
+        sizes.append(np.log(np.where(variance > 0, variance, np.nan)) / 2)
+    return np.vstack(sizes).T
 
 
 def _transfer_entropy(clip: Clip, plan: OnsetPlan, windows: CentredWindows) -> Arrays:

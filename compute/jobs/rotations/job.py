@@ -51,8 +51,8 @@ class RotationJob(Job[RotationPlan]):
     def method(self) -> str:
         return f"{self.plan.estimator_name} rotated"
 
-    def source(self, chunk: Chunk) -> Source:
-        return self.plan.parts[self.plan.windows[chunk.batch].part].source
+    def sources(self, chunk: Chunk) -> list[Source]:
+        return [self.plan.parts[self.plan.windows[chunk.batch].part].source]
 
     def path(self, chunk: Chunk) -> Path:
         return self.plan.path(self.data_folder, self.plan.windows[chunk.batch])

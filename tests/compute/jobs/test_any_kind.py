@@ -28,8 +28,8 @@ class SquaresPlan(Frozen):
 class Squares(Job):
     result = property(lambda self: self)
 
-    def source(self, chunk):
-        return SimpleNamespace(paths=["absent"])
+    def sources(self, chunk):
+        return [SimpleNamespace(paths=["absent"])]
 
     def path(self, chunk):
         return self.data_folder / f"{chunk.batch}-{chunk.first_target}.npz"

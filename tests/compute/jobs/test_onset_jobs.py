@@ -9,7 +9,7 @@ from compute.jobs.analysis.job import AnalysisJob
 from compute.jobs.analysis.planning import make_plan
 from compute.jobs.analysis.settings import Settings
 from compute.jobs.kinds import read_job
-from compute.jobs.onset.plan import plan_onset
+from compute.jobs.onset.planning import plan_onset
 from compute.jobs.onset.steps import OnsetJob
 from compute.jobs.scheduler import Priority, Scheduler
 from compute.signals.timeline import place

@@ -11,7 +11,7 @@ from compute.findings.onset.epileptogenicity import Detector, epileptogenicity
 from compute.findings.onset.flow import onset_flow
 from compute.findings.onset.markers import Review, read_onset
 from compute.findings.onset.ranks import ranks, same_on_top
-from compute.jobs.onset.plan import plan_onset
+from compute.jobs.onset.planning import plan_onset
 from compute.jobs.onset.steps import band_powers
 from tests.onsets import stored
 from tests.patients import driven_noise, source_of, write_recording

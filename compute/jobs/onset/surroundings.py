@@ -1,0 +1,137 @@
+"""The patient's EEG around a mark: which files carry its clip on, and which stretch is its reference."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from compute.errors import InputError
+from compute.jobs.analysis.plan import electrodes
+from compute.jobs.onset.plan import AFTER, BEFORE, REFERENCE_END, OnsetPlan, Piece, Reference
+from compute.signals.source import Source
+from compute.signals.timeline import Timeline
+
+Span = tuple[float, float]
+SHORTEST_REFERENCE, ENOUGH_REFERENCE, LONGEST_REFERENCE = 2.0, 3.0, BEFORE + AFTER
+FURTHEST_BACK = 7200.0
+POST_ICTAL = 60.0
+"""Seconds after a seizure from which no earlier reference is taken: against suppressed EEG, everything rises."""
+_TOUCHING = 1.0
+"""Headers give a file's start to the second, so files with less between them may have no gap at all."""
+_MOST_JOINED = 12
+"""On either side. Each adds to the length of a folder's name."""
+_SLACK = 1e-3
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """Spans are in patient time."""
+
+    timeline: Timeline
+    own: int
+    """Which of the timeline's sources has the mark."""
+    seizures: Sequence[Span] = ()
+    doubtful: Sequence[Span] = ()
+    """Artefacts on all channels, and seizures that a file suggests and nobody has confirmed."""
+    chosen: Span | None = None
+    """A clinician's reference."""
+
+    def laid(self, plan: OnsetPlan, source: int, segment: int, seconds: float) -> OnsetPlan:
+        """The plan over one segment and the files that touch it. Time zero is `seconds` from that source's start."""
+        zero, whole = self.timeline.offsets[source] + seconds, self.timeline.sources[source].recording.segments[segment]
+        if not (first := self._piece(plan, source, segment, seconds - whole.start)):
+            raise InputError("The file there lacks some of this seizure's channels, or has them at a lower rate.")
+        pieces = [first]
+        for backwards in (True, False):
+            last, joined = source, 0
+            for stretch in reversed(self.timeline.stretches) if backwards else self.timeline.stretches:
+                start, end = stretch.start - zero, stretch.end - zero
+                if backwards:
+                    gap, start, end = pieces[0].start - end, start, min(end, pieces[0].start)
+                else:
+                    gap, start, end = start - pieces[-1].end, max(start, pieces[-1].end), end
+                if min(end, plan.reach[1]) - max(start, plan.reach[0]) < _SLACK:
+                    continue
+                begins = self.timeline.sources[stretch.source].recording.segments[stretch.segment].start
+                within = zero - self.timeline.offsets[stretch.source] - begins
+                piece = self._piece(plan, stretch.source, stretch.segment, within)
+                # Two segments of one file always have a pause between them, though its length may be unknown.
+                if not piece or gap >= _TOUCHING or stretch.source == last or joined == _MOST_JOINED:
+                    break
+                pieces.insert(0 if backwards else len(pieces), piece.model_copy(update={"start": start, "end": end}))
+                last, joined = stretch.source, joined + 1
+        return plan.changed(pieces=tuple(pieces))
+
+    def reference(self, plan: OnsetPlan, seconds: float) -> tuple[Reference | None, list[str]]:
+        """For a mark `seconds` from its recording's start. Also says why, if the clinician's choice does not hold."""
+        zero, notes = self.timeline.offsets[self.own] + seconds, []
+        if self.chosen:
+            try:
+                return self.chosen_reference(plan, zero, self.chosen), []
+            except InputError as error:
+                notes.append(f"The reference that was chosen is not used. {error}")
+        start, taken = plan.span[0], [*self.seizures, *self.doubtful]
+        if any(_free((zero + start, zero + REFERENCE_END), taken, ENOUGH_REFERENCE)):
+            return Reference(kind="usual", start=start, end=REFERENCE_END), notes
+        if earlier := next(self._earlier(plan, zero), None):
+            return earlier, notes
+        if any(_free((zero + start, zero), taken, SHORTEST_REFERENCE)):
+            return Reference(kind="rough", start=start, end=0), notes
+        return None, notes
+
+    def chosen_reference(self, plan: OnsetPlan, zero: float, span: Span) -> Reference:
+        """For a mark at the patient time `zero`. Raises an `InputError` if the span will not do."""
+        start, end = span
+        if not SHORTEST_REFERENCE - _SLACK <= end - start <= LONGEST_REFERENCE + _SLACK:
+            raise InputError(f"A reference must last from {SHORTEST_REFERENCE:g} to {LONGEST_REFERENCE:g} s.")
+        if any(onset < end - _SLACK and over > start + _SLACK for onset, over in self.seizures):
+            raise InputError("A reference must not overlap a marked seizure.")
+        reference = Reference(kind="chosen", start=start - zero, end=end - zero)
+        if plan.span[0] - _SLACK <= reference.start and reference.end <= plan.span[1] + _SLACK:
+            return reference
+        return reference.model_copy(update={"plan": self._outside(plan, span)})
+
+    def _earlier(self, plan: OnsetPlan, zero: float) -> Iterator[Reference]:
+        """The end of each seizure-free stretch before the clip, the nearest first."""
+        near_seizures = [(onset + REFERENCE_END, over + POST_ICTAL) for onset, over in self.seizures]
+        for stretch in reversed(self.timeline.stretches):
+            first, last = max(stretch.start, zero - FURTHEST_BACK), min(stretch.end, zero + plan.span[0])
+            for start, end in _free((first, last), [*near_seizures, *self.doubtful], ENOUGH_REFERENCE):
+                if self._piece(plan, stretch.source, stretch.segment, 0):
+                    begins = max(start, end - BEFORE - REFERENCE_END)
+                    measured = self._outside(plan, (begins, end))
+                    yield Reference(kind="earlier", start=begins - zero, end=end - zero, plan=measured)
+
+    def _outside(self, plan: OnsetPlan, span: Span) -> OnsetPlan:
+        start, end = span
+        if stretch := next((each for each in self.timeline.stretches if each.start < end <= each.end + _SLACK), None):
+            alone = plan.changed(reach=(round(start - end, 6), 0), reference=None, chains=None, notes=())
+            found = self.laid(alone, stretch.source, stretch.segment, end - self.timeline.offsets[stretch.source])
+            if found.span[0] <= start - end + _SLACK:
+                return found
+        raise InputError("A reference must lie in unbroken EEG.")
+
+    def _piece(self, plan: OnsetPlan, number: int, segment: int, zero: float) -> Piece | None:
+        """A whole segment. None unless it has all the plan's electrodes, at a rate that will do."""
+        source, wanted = self.timeline.sources[number], electrodes(plan.groups)
+        theirs, ours = source.recording.channels, plan.source.recording.channels
+        named = {channel.name: n for n, channel in enumerate(theirs) if channel.kind == "eeg" and not channel.duplicate}
+        pairs = [(ours[n], named.get(ours[n].name)) for n in wanted]
+        channels = [n for own, n in pairs if n is not None and theirs[n].rate >= min(own.rate, plan.rate)]
+        if len(channels) < len(wanted):
+            return None
+        zero, length = round(zero, 6), source.recording.segments[segment].duration
+        return Piece(source=bare(source), segment=segment, zero=zero, start=-zero, end=length - zero, channels=channels)
+
+
+def bare(source: Source) -> Source:
+    """Workers need the samples only; what people typed into the file stays behind."""
+    recording = source.recording.model_copy(update={"annotations": (), "warnings": ()})
+    return source.model_copy(update={"recording": recording})
+
+
+def _free(span: Span, taken: Sequence[Span], shortest: float) -> Iterator[Span]:
+    """The parts of a span that nothing takes, the latest first."""
+    start, end = span
+    for begins, over in [*sorted(taken, key=lambda each: -each[1]), (start, start)]:
+        if end - max(start, over) >= shortest - _SLACK:
+            yield max(start, over), end
+        end = min(end, begins)
