@@ -24,7 +24,7 @@ LEAST_RIDGE, MOST_RIDGE, HALVINGS = 1e-4, 10.0, 20
 SAME_EIGENVALUE = 1e-7
 """Partial fractions divide by the differences between eigenvalues, and fail below this one."""
 WORST_CONDITION = 1e7
-"""Eigenvectors that are more nearly dependent than this would cost too many digits."""
+"""Eigenvectors or regressors that are more nearly dependent than this would cost too many digits."""
 
 
 class FragilityParameters(Frozen):
@@ -38,19 +38,23 @@ class FragilityParameters(Frozen):
 
 def decade(samples: Floats) -> float:
     """The largest sample, rounded down to a power of ten. If none is positive, the largest in size."""
-    largest = samples.max() if samples.max() > 0 else -samples.min()
+    largest = max(samples.max(), 0) or -samples.min()
     return 10.0 ** math.floor(math.log10(largest))
 
 
 def stable_model(samples: Floats) -> Floats:
     """`A[target, source]` by ridge regression, with the least ridge that makes it stable, if any does."""
     present, following = samples[:, :-1], samples[:, 1:]
-    left, singular, right = np.linalg.svd(present, full_matrices=False)
-    projected = following @ right.T * singular
     penalties = following.shape[1] / np.sqrt(np.square(following).mean(axis=1, keepdims=True))
+    squares, left = np.linalg.eigh(present @ present.T)
+    if squares[-1] < WORST_CONDITION * (squares[0] + LEAST_RIDGE * penalties.min()):
+        projected = following @ present.T @ left
+    else:  # three times the work, but it keeps the digits that the product loses
+        left, singular, right = np.linalg.svd(present, full_matrices=False)
+        squares, projected = singular**2, following @ right.T * singular
 
     def fit(ridge: float) -> Floats:
-        return np.asarray(projected / (singular**2 + ridge * penalties) @ left.T)
+        return np.asarray(projected / (squares + ridge * penalties) @ left.T)
 
     model, low, high = fit(LEAST_RIDGE), LEAST_RIDGE, MOST_RIDGE
     if _is_stable(model):
@@ -65,6 +69,18 @@ def stable_model(samples: Floats) -> Floats:
 
 
 def _is_stable(model: Floats) -> bool:
+    """Whether all eigenvalues lie inside the unit circle, as those of any power then do. Squaring is far cheaper
+    than finding them, and soon leaves so few that a matrix a quarter as wide has them all."""
+    power = model
+    for squarings in range(1, 9 if len(model) > 32 else 0):
+        power = power @ power
+        if np.linalg.norm(power) < 1:
+            return True
+        if squarings >= 5:
+            basis = np.linalg.qr(power[:, ::4]).Q
+            if np.linalg.norm(power - basis @ (rows := basis.T @ power)) < 1e-10:
+                model = rows @ basis
+                break
     return bool(np.abs(np.linalg.eigvals(model)).max() < 1)
 
 
@@ -83,7 +99,11 @@ def perturbation_sizes(model: Floats) -> Floats:
         # The partial fractions only choose each channel's z, and are trusted only if they prove right there.
         if np.allclose(squares[np.arange(len(model)), best], sizes**2, rtol=1e-6, atol=0):
             return sizes
-    return np.asarray(np.fmin.reduce([_sizes(vectors * pole @ inverse) for pole in poles.T]))
+    # The poles of small eigenvalues vary alike with z, so a few terms stand for all in choosing each channel's z.
+    mixes, weights, terms = np.linalg.svd(poles.T, full_matrices=False)
+    mixes, terms = (mixes * weights)[:, weights > 1e-15 * weights[0]], terms[weights > 1e-15 * weights[0]]
+    tried = np.array([_sizes(mixes @ (row * terms @ inverse)) for row in vectors])
+    return _sizes(vectors * poles.T[np.where(tried > 0, tried, np.inf).argmin(axis=1)] @ inverse)
 
 
 def _inverse_if_accurate(vectors: Complexes) -> Complexes | None:
@@ -138,7 +158,7 @@ def _settle(parameters: FragilityParameters, windows: Windows) -> tuple[Fragilit
 
 def _cost(_parameters: FragilityParameters, length: int, channels: int) -> tuple[float, float]:
     seconds = 7e-4 + 1.5e-6 * channels**2 + 1e-9 * length * channels**2 + 6e-9 * channels**3
-    if length <= channels:  # repeated eigenvalues: a product for each z
+    if length <= channels:  # repeated eigenvalues: no partial fractions
         seconds += 3e-8 * channels**3
     return seconds / channels, 0.0
 

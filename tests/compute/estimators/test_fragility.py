@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import compute
-from compute.estimators.fragility import FRAGILITY, decade, perturbation_sizes
+from compute.estimators.fragility import FRAGILITY, _is_stable, decade, perturbation_sizes
 from compute.estimators.measure import settle
 from tests.compute.estimators import joint_twins
 from tests.compute.estimators.cases import RATE, assert_same, noise
@@ -27,6 +27,20 @@ def test_a_growing_window_gets_the_ridge_that_makes_it_stable():
     samples = noise(4, 100) + 3 * 1.06 ** np.arange(100)
     assert np.abs(np.linalg.eigvals(samples[:, 1:] @ np.linalg.pinv(samples[:, :-1]))).max() > 1.03
     assert_same(compute.estimate("fragility", samples), joint_twins.fragility(samples), tolerance=1e-8)
+
+
+@pytest.mark.parametrize("decay", [0.5, 0.9, 0.96, 1.0], ids="each column {} of the last".format)
+@pytest.mark.parametrize("radius", [0.5, 0.999, 1 - 1e-8, 1 + 1e-8, 1.001, 3])
+def test_a_wide_model_is_stable_just_when_its_eigenvalues_are_inside_the_circle(radius, decay):
+    model = np.random.default_rng(0).standard_normal((64, 64)) * decay ** np.arange(64)
+    assert _is_stable(model * radius / np.abs(np.linalg.eigvals(model)).max()) == (radius < 1)
+
+
+@pytest.mark.parametrize("scale", [1e5, 1000, 1], ids=["tiny eigenvalues", "a search", "hardly any ridge"])
+def test_many_channels_on_their_average_give_the_plain_fit(scale):
+    samples = noise(40, 120).cumsum(axis=1) * 1.01 ** np.arange(120)
+    samples -= samples.mean(axis=0)
+    assert_same(compute.estimate("fragility", samples, scale=scale), joint_twins.fragility(samples, scale), 1e-7)
 
 
 @pytest.mark.parametrize(("values", "expected"), [([-5000, 999], 100), ([1, 1000], 1000), ([-0.03, 0], 0.01)])
