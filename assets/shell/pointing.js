@@ -2,12 +2,12 @@
 
 const { element, link, on, query, screen, setView } = window.ictaflow;
 const toMilliseconds = (text) => Date.parse(`${text.replace(" ", "T")}${text.length > 10 ? "" : "T00:00"}Z`);
-const origin = () => toMilliseconds(screen().dataset.origin);
+const origin = () => toMilliseconds(screen().dataset.axisOrigin);
 const toSeconds = (x) => (toMilliseconds(x) - origin()) / 1000;
 const toAxis = (seconds) => new Date(origin() + seconds * 1000).toISOString().slice(0, -1);
 const rounded = (seconds) => Number(seconds.toFixed(3));
 const dayOf = (seconds) => Math.floor((origin() / 1000 + seconds) / 86_400) - Math.floor(origin() / 86_400_000) + 1;
-const clock = (seconds) => (screen().dataset.end > 86_400 ? `day ${dayOf(seconds)}, ` : "") + toAxis(seconds).slice(11, 19);
+const clock = (seconds) => (dayOf(screen().dataset.end - 0.001) > 1 ? `day ${dayOf(seconds)}, ` : "") + toAxis(seconds).slice(11, 19);
 const unescaped = (text) => String(text).replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
 window.ictaflow.unescaped = unescaped;
 

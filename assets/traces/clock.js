@@ -39,7 +39,7 @@ const dayNumber = (time) =>
 const dayAndClock = (time, decimals) => `${dayNumber(time)} ${clock(time, decimals)}`.trim();
 
 function day(time) {
-  if (!state.stay.dated || viewer.projecting()) return dayNumber(time);
+  if (time >= state.stay.dated_until || viewer.projecting()) return dayNumber(time);
   return moment(time).toLocaleDateString("en-GB", {
     day: "numeric",
     month: "short",

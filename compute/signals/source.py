@@ -15,6 +15,9 @@ class Source(Frozen):
     """One for each of `recording.files`: relative to the data folder, or absolute."""
     recording: Recording
 
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
     @property
     def name(self) -> str:
         return self.recording.files[0]

@@ -39,7 +39,7 @@ class Timeline:
     offsets: tuple[float, ...]
     """The patient time of each source's first sample."""
     origin: datetime
-    """The clock at patient time zero. Its date means nothing unless `dated`."""
+    """The clock at patient time zero. Its date means nothing unless `dated`; the start of 2000 is a stand-in."""
     dated: bool
     stretches: tuple[Stretch, ...]
     """In order of time, never overlapping."""
@@ -63,13 +63,27 @@ class Timeline:
     def clock(self, seconds: float) -> datetime:
         return self.origin + timedelta(seconds=seconds)
 
-    def clock_text(self, seconds: float) -> str:
-        """`2020-01-02 10:20:30`, or `day 2, 10:20:30` where the date is unknown. To the nearest second."""
+    @property
+    def dated_until(self) -> float:
+        """The patient time from which on no date is known, since undated files come last."""
+        return min((self.offsets[n] - _SLACK for n in self.guessed), default=1e12) if self.dated else -1e12
+
+    @property
+    def passes_midnight(self) -> bool:
+        return self.clock(self.end - _SLACK).date() > self.origin.date()
+
+    @property
+    def axis_origin(self) -> datetime:
+        """Unless every file has a date, time axes start on a 1 January, and show the day of the year as the stay's."""
+        return datetime.combine(_NO_DAY, self.origin.time()) if self.guessed else self.origin
+
+    def clock_text(self, seconds: float, brief: bool = False) -> str:
+        """`2020-01-02 10:20:30`, or `day 2, 10:20:30` with no known date. `brief` drops the date of a one-day stay."""
         moment = self.clock(seconds + 0.5)
-        if self.dated:
+        if seconds < self.dated_until and (self.passes_midnight or not brief):
             return f"{moment:%Y-%m-%d %H:%M:%S}"
         day = (moment.date() - self.origin.date()).days + 1
-        return f"day {day}, {moment:%H:%M:%S}" if day > 1 or self.end >= 86399 else f"{moment:%H:%M:%S}"
+        return f"day {day}, {moment:%H:%M:%S}" if day > 1 or self.passes_midnight else f"{moment:%H:%M:%S}"
 
     def read_clock(self, text: str) -> float:
         """The patient time of a typed clock time, or of a time from the start such as `+1:30:00` or `5400`."""
@@ -129,7 +143,8 @@ def place(sources: Sequence[Source]) -> Timeline:
     ordered = tuple(offsets[index] for index in range(len(sources)))
     stretches = _stretches(sources, ordered)
     notes += _overlap_notes(sources, stretches) + _difference_notes(sources)
-    return Timeline(tuple(sources), ordered, origin, bool(known), stretches, tuple(notes), frozenset(guessed))
+    dated = bool(known) and not (origin == datetime.combine(_NO_DAY, time()) and max(known).year == _NO_DAY.year)
+    return Timeline(tuple(sources), ordered, origin, dated, stretches, tuple(notes), frozenset(guessed))
 
 
 def _trusted_starts(sources: Sequence[Source]) -> tuple[list[datetime | None], list[str]]:

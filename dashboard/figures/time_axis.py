@@ -42,7 +42,7 @@ class TimeAxis:
     def at(self, seconds: Floats | Sequence[float]) -> NDArray[np.datetime64]:
         """Patient times as x values. They are sent as text, and so pass through no time zone."""
         offsets = np.round(np.asarray(seconds) * 1000).astype("timedelta64[ms]")
-        return np.asarray(np.datetime64(self.timeline.origin, "ms") + offsets)
+        return np.asarray(np.datetime64(self.timeline.axis_origin, "ms") + offsets)
 
     @cached_property
     def folded(self) -> list[tuple[float, float]]:
@@ -95,7 +95,7 @@ class TimeAxis:
             "rangebreaks": [{"bounds": [self._text(start), self._text(end)]} for start, end in self.folded],
             **self._folded_ticks(),
             "tickformatstops": [{"dtickrange": [low, high], "value": f"{form}{day}"} for low, high, form in stops],
-            "hoverformat": "%H:%M:%S",
+            "hoverformat": "%H:%M:%S" + (day.replace("\n", ", ") if timeline.passes_midnight else ""),
             "ticks": "outside",
             "tickcolor": NEUTRAL,
             "showgrid": False,
@@ -124,7 +124,8 @@ class TimeAxis:
 
     @property
     def _day_format(self) -> str:
-        return "\n%e %b %Y" if self.timeline.dated else "\nday %j" if self.timeline.end > 43_200 else ""
+        stay = self.timeline
+        return "\n%e %b %Y" if stay.dated_until > stay.end else "\nday %j" if stay.passes_midnight else ""
 
     def _decorations(self) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
         shapes, annotations = [], []

@@ -140,6 +140,12 @@ def analysis_controls(view: ViewState, values: bool = True) -> list[Component]:
     return [*controls, report_button()]
 
 
+def seizure_labels(view: ViewState) -> dict[int, str]:
+    """For a select of the chosen seizures, by number. They have their day where the EEG is of several."""
+    clock, marks = view.patient.timeline.clock_text, view.patient.seizures
+    return {n: f"{n} of {len(marks)}, {clock(marks[n - 1].onset, brief=True)}" for n in view.seizures}
+
+
 def seizures_control(view: ViewState) -> Component:
     """Says which seizures are pooled or compared. assets/shell/seizure-choice.js offers the choice."""
     marks, covered = view.patient.seizures, seizures_covered(view)

@@ -9,7 +9,7 @@ from compute.findings.network.periods import NETWORK_PERIODS
 from compute.findings.network.summary import NETWORK_METHOD
 from compute.signals.montages import MONTAGES
 from dashboard.catalog.actor import may_change
-from dashboard.pages.controls import report_button, sections, segments, seizures_control, select
+from dashboard.pages.controls import report_button, sections, segments, seizure_labels, seizures_control, select
 from dashboard.pages.panels import job_status, place
 from dashboard.pages.screen import Screen
 from dashboard.pages.widgets import empty_screen, fold, identifying, link_button
@@ -74,9 +74,8 @@ def _choices(view: ViewState) -> list[Component | None]:
     controls: list[Component | None] = []
     patient = view.patient
     if len(patient.seizures) > 1:
-        clock = patient.timeline.clock
-        each = {n: f"{n}, at {clock(patient.seizures[n - 1].onset):%H:%M:%S}" for n in view.seizures}
-        controls += [select(view, "seizure", "Seizure", {POOLED: "Pooled", **each}, width=150), seizures_control(view)]
+        labels = {POOLED: "Pooled"} | seizure_labels(view)
+        controls += [select(view, "seizure", "Seizure", labels, width=220), seizures_control(view)]
     if len(offered := network_montages(view.workspace, patient)) > 1:
         montages = {name: MONTAGES[name] for name in sorted(offered)}
         controls.append(segments(view, MONTAGE_KEY, "Montage", montages, titled=False, default=offered[0]))

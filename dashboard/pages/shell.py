@@ -91,6 +91,7 @@ def _patient_facts(view: ViewState) -> dict[str, object]:
         "patient": patient.id,
         "revision": patient.revision,
         "origin": patient.timeline.origin.isoformat(timespec="milliseconds"),
+        "axis_origin": patient.timeline.axis_origin.isoformat(timespec="milliseconds"),
         "end": patient.timeline.end,
     }
 

@@ -21,7 +21,7 @@ _RECORDINGS, _CHANNELS, _FRAMES = 4, 48, 16
 
 def mains_of(data_folder: Path, sources: Sequence[Source]) -> float | None:
     """50 or 60 Hz, or None if no hum is found."""
-    found = Counter(_mains_of_one(data_folder, _ByContent(source)) for source in _spread(sources, _RECORDINGS))
+    found = Counter(_mains_of_one(data_folder, source) for source in _spread(sources, _RECORDINGS))
     return next((mains for mains, _ in found.most_common() if mains), None)
 
 
@@ -35,28 +35,13 @@ def hum_warnings(data_folder: Path, plan: Plan) -> list[str]:
     ]
 
 
-class _ByContent:
-    """A source as a key of the cache. A form asks at every keystroke."""
-
-    def __init__(self, source: Source) -> None:
-        channels = source.recording.channels
-        self.source = source
-        self.good = tuple(number for number, c in enumerate(channels) if c.kind == "eeg" and not c.bad)
-        self.rate = max((channels[number].rate for number in self.good), default=0.0)
-
-    def __hash__(self) -> int:
-        return hash((self.source.digest, self.good, self.rate))
-
-    def __eq__(self, other: object) -> bool:
-        return hash(self) == hash(other)
-
-
-@lru_cache(maxsize=16)
-def _mains_of_one(data_folder: Path, key: _ByContent) -> float | None:
-    source, rate, segments = key.source, key.rate, key.source.recording.segments
-    if not key.good or not segments:
+@lru_cache(maxsize=16)  # a form asks at every keystroke
+def _mains_of_one(data_folder: Path, source: Source) -> float | None:
+    good = {n: c.rate for n, c in enumerate(source.recording.channels) if c.kind == "eeg" and not c.bad}
+    if not good or not (segments := source.recording.segments):
         return None
-    channels = _spread([number for number in key.good if source.recording.channels[number].rate == rate], _CHANNELS)
+    rate = max(good.values())
+    channels = _spread([number for number in good if good[number] == rate], _CHANNELS)
     longest = max(range(len(segments)), key=lambda number: segments[number].duration)
     length = segments[longest].samples(rate)
     size = max(1, min(length, round(FRAME_SECONDS * rate)))

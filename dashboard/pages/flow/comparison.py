@@ -85,7 +85,7 @@ def _parts(view: ViewState, key: str) -> dict[str, str]:
         parts[f"{seizure.onset - lengths.before:.3f}_{seizure.onset:.3f}"] = f"Before seizure {number}"
         parts[f"{seizure.onset:.3f}_{end:.3f}"] = f"Seizure {number}"
     if kept := view.interval(key):
-        label = f"{in_words(kept[1] - kept[0])} from {view.patient.timeline.clock(kept[0]):%H:%M:%S}"
+        label = f"{in_words(kept[1] - kept[0])} from {view.patient.timeline.clock_text(kept[0], brief=True)}"
         parts.setdefault(view.query[key], label)
     return parts
 

@@ -9,7 +9,7 @@ from dashboard.catalog.patients import rename_patient
 from dashboard.pages.callbacks import on_click
 from dashboard.pages.panels import place
 from dashboard.pages.screen import Screen
-from dashboard.pages.summary.channels import CHANNELS, channels_card
+from dashboard.pages.summary.channels import CHANNELS, SUSPECTS, channels_card
 from dashboard.pages.summary.list_preview import list_preview
 from dashboard.pages.summary.overview import OVERVIEW, WARNINGS, import_report
 from dashboard.pages.summary.recordings import RECORDINGS, recordings_card
@@ -36,6 +36,7 @@ def layout(view: ViewState) -> Component:
         import_report(view),
         list_preview(view),
         place(WARNINGS, view),
+        place(SUSPECTS, view),
         html.Div([left, right], className="summary"),
     ]
     return html.Div(parts, className="stack summary-page")
@@ -100,4 +101,5 @@ def move_to_bin(view: ViewState) -> None:
     navigate("/", "The patient is in the bin.")
 
 
-SUMMARY = Screen("", "Summary", layout, (OVERVIEW, WARNINGS, RECORDINGS, CHANNELS, SEIZURES), shows_analysis=False)
+_PANELS = (OVERVIEW, WARNINGS, SUSPECTS, RECORDINGS, CHANNELS, SEIZURES)
+SUMMARY = Screen("", "Summary", layout, _PANELS, shows_analysis=False)

@@ -28,7 +28,7 @@ def _window(view: ViewState) -> tuple[float, Floats]:
 
 
 def _when(view: ViewState, start: float) -> str:
-    return f"The {in_words(view.record.window)} from {view.patient.timeline.clock(start):%H:%M:%S}"
+    return f"The {in_words(view.record.window)} from {view.patient.timeline.clock_text(start, brief=True)}"
 
 
 def draw_pair_test(view: ViewState) -> Drawing:

@@ -99,7 +99,7 @@ def _stay(workspace: Workspace, patient: Patient, montage: str) -> dict[str, Any
     return {
         "key": _key(patient, display),
         "origin": timeline.origin.isoformat(timespec="milliseconds"),
-        "dated": timeline.dated,
+        "dated_until": timeline.dated_until,
         "clocked": timeline.dated or any(s.recording.time_of_day is not None for s in timeline.sources[:1]),
         "end": timeline.end,
         "files": [

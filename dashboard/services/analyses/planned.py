@@ -86,10 +86,7 @@ class PlannedEEG:
         return self._named(onset) & self.good_channels
 
     def clock(self, seconds: float) -> str:
-        """A patient time in a sentence: without its day, if all the EEG is of one."""
-        timeline = self.patient.timeline
-        is_one_day = timeline.clock(0).date() == timeline.clock(timeline.end).date()
-        return timeline.clock_text(seconds).rpartition(" ")[2] if is_one_day else timeline.clock_text(seconds)
+        return self.patient.timeline.clock_text(seconds, brief=True)
 
     def subject(self, record: FlowRecord, seizures: Sequence[int]) -> Subject:
         """With the usual choices."""

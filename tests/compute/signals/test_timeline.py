@@ -95,3 +95,21 @@ def test_a_time_of_day_that_comes_twice_needs_its_day(tmp_path):
     assert (timeline.read_clock("12:00"), timeline.read_clock("day 2 10:01")) == (7200, 86_460)
     with pytest.raises(InputError, match=r"several days\. Write it like 2024-03-01 10:01:00"):
         timeline.read_clock("10:01")
+
+
+def test_an_undated_file_after_dated_ones_is_given_no_date():
+    timeline = place([source("a", 0), source("clock", None, clock=time(1, 0))])
+    assert [timeline.clock_text(seconds) for seconds in (50, 7200)] == ["2024-03-01 23:00:50", "day 2, 01:00:00"]
+    assert timeline.read_clock("day 2, 01:00:00") == 7200
+
+
+def test_the_day_is_told_wherever_a_stay_passes_midnight():
+    undated = place([source("a", None, clock=time(23, 59))])
+    assert [undated.clock_text(seconds, brief=True) for seconds in (0, 90)] == ["day 1, 23:59:00", "day 2, 00:00:30"]
+    assert place([source("a", 3590)]).clock_text(0, brief=True) == "2024-03-01 23:59:50"
+    assert place([source("a", 3500)]).clock_text(0, brief=True) == "23:58:20"
+
+
+def test_the_stand_in_start_of_runs_with_none_is_not_shown_as_a_date():
+    timeline = place([source("a", datetime(2000, 1, 1)), source("b", datetime(2000, 1, 1, 3))])
+    assert (timeline.dated, timeline.clock_text(10_800)) == (False, "03:00:00")

@@ -1,7 +1,11 @@
+from datetime import time
+
 import numpy as np
 
+from compute.signals.timeline import place
 from dashboard.figures.pair import envelope
-from dashboard.figures.time_axis import to_columns
+from dashboard.figures.time_axis import TimeAxis, to_columns
+from tests.compute.signals.test_timeline import source
 
 
 def test_a_gap_is_a_column_of_its_own():
@@ -33,3 +37,10 @@ def test_no_spike_vanishes_from_an_envelope():
     assert len(values) < 3000
     assert np.nanmin(values) == -7
     assert abs(times[np.nanargmin(values)] - 50 - 123_457 / 200) < 1
+
+
+def test_an_axis_with_an_undated_file_counts_days_and_shows_no_date():
+    axis = TimeAxis(place([source("a", 0), source("clock", None, clock=time(1, 0))]), (0, 7300))
+    drawn = axis.figure([], 100).layout.xaxis
+    assert (drawn.tickformat, drawn.hoverformat) == ("%H:%M:%S\nday %j", "%H:%M:%S, day %j")
+    assert f"{axis.at([7200])[0].item():%j %H:%M}" == "002 01:00"
