@@ -48,10 +48,10 @@ def find_faults(folder: Path, source: Source, seizures: Sequence[tuple[float, fl
 def _measure(samples: Floats, rate: float) -> tuple[Floats | Bools, ...]:
     from scipy.ndimage import maximum_filter1d
 
-    shown, span = samples[:, :: max(1, int(rate / 300))], np.ptp(samples, axis=1, keepdims=True)
-    room = np.minimum(samples - samples.min(axis=1, keepdims=True), samples.max(axis=1, keepdims=True) - samples)
-    clipped = ((room[:, 1:] < span / 1000) & (np.abs(np.diff(samples)) < span / 1000)).mean(axis=1)
-    held = maximum_filter1d(room, round(0.3 * rate), mode="wrap") < span / 200  # for longer than a seizure's wave
+    shown, span = samples[:, :: max(1, int(rate / 240))].astype(np.float32), np.ptp(samples, axis=1, keepdims=True)
+    room = np.minimum(shown - shown.min(axis=1, keepdims=True), shown.max(axis=1, keepdims=True) - shown)
+    clipped = ((room[:, 1:] < span / 1000) & (np.abs(np.diff(shown)) < span / 1000)).mean(axis=1)
+    held = maximum_filter1d(room, round(0.3 / _SECONDS * len(shown.T)), mode="wrap") < span / 200  # longer than a wave
     stuck = (held & (span > 2 * np.median(span))).any(axis=1)
     taper, hertz = np.hanning(samples.shape[1]), np.fft.rfftfreq(samples.shape[1], 1 / rate)
     spectra = np.fft.rfft((samples - samples.mean(axis=1, keepdims=True)) * taper) * 2.31 / len(taper)  # RMS µV
