@@ -16,8 +16,8 @@ from compute.kernels.lanes import add_product, filled, load, store, total
 NOTCH_QUALITY = 30.0
 USABLE_BANDWIDTH = 0.45
 """The highest frequency that a band may reach, as a fraction of the sampling rate."""
-_ROWS = 16
-"""Filtered together, one to a lane."""
+_ROWS, _TIMES = 16, 128
+"""A block that stays in the cache while it is filtered, each row in a lane."""
 _TAPS = 4
 
 
@@ -48,31 +48,35 @@ def zero_phase(samples: Floats, sections: Floats) -> Floats:
 @compiled
 def filter_in_place(samples: Floats, sections: Floats) -> None:
     """Forwards and then backwards, as if each row had always had its first value."""
-    length = samples.shape[1]
-    rows = np.zeros((length, _ROWS))
     for first in range(0, len(samples), _ROWS):
-        count = min(_ROWS, len(samples) - first)
-        for time in range(length):
-            for row in range(count):
-                rows[time, row] = samples[first + row, time]
-        for start, step in ((0, 1), (length - 1, -1)):
-            for section in sections:
-                _run_section(rows, section, start, step)
-        for time in range(length):
-            for row in range(count):
-                samples[first + row, time] = rows[time, row]
+        block, states = np.zeros((_TIMES, _ROWS)), np.empty((len(sections), 2 * _ROWS))
+        for step in (1, -1):
+            for start in range(0, samples.shape[1], _TIMES):
+                rows = samples[first : first + _ROWS, ::step][:, start : start + _TIMES]
+                for row in range(len(rows)):
+                    for time in range(rows.shape[1]):
+                        block[time, row] = rows[row, time]
+                for number, section in enumerate(sections):
+                    _run_section(block[: rows.shape[1]], section, states[number], start == 0)
+                for row in range(len(rows)):
+                    for time in range(rows.shape[1]):
+                        rows[row, time] = block[time, row]
 
 
 @in_place
-def _run_section(rows: Floats, section: Floats, start: int, step: int) -> None:
+def _run_section(block: Floats, section: Floats, state: Floats, is_first: bool) -> None:
     b0, b1, b2, _, a1, a2 = section
-    gain, first = (b0 + b1 + b2) / (1 + a1 + a2), load(rows, (start, 0), _ROWS)
-    near, far = first * (gain - b0), first * (b2 - a2 * gain)
-    for count in range(len(rows)):
-        given = load(rows, (start + count * step, 0), _ROWS)
+    near, far = load(state, 0, _ROWS), load(state, _ROWS, _ROWS)
+    if is_first:
+        gain, first = (b0 + b1 + b2) / (1 + a1 + a2), load(block, (0, 0), _ROWS)
+        near, far = first * (gain - b0), first * (b2 - a2 * gain)
+    for time in range(len(block)):
+        given = load(block, (time, 0), _ROWS)
         result = given * b0 + near
         near, far = given * b1 + far - result * a1, given * b2 - result * a2
-        store(rows, (start + count * step, 0), result)
+        store(block, (time, 0), result)
+    store(state, 0, near)
+    store(state, _ROWS, far)
 
 
 def resample(samples: Floats, ratio: Fraction) -> Floats:
