@@ -38,8 +38,7 @@ class FragilityParameters(Frozen):
 
 def decade(samples: Floats) -> float:
     """The largest sample, rounded down to a power of ten. If none is positive, the largest in size."""
-    largest = max(samples.max(), 0) or -samples.min()
-    return 10.0 ** math.floor(math.log10(largest))
+    return 10.0 ** math.floor(math.log10(max(samples.max(), 0) or -samples.min()))
 
 
 def stable_model(samples: Floats) -> Floats:
@@ -69,8 +68,7 @@ def stable_model(samples: Floats) -> Floats:
 
 
 def _is_stable(model: Floats) -> bool:
-    """Whether all eigenvalues lie inside the unit circle, as those of any power then do. Squaring is far cheaper
-    than finding them, and soon leaves so few that a matrix a quarter as wide has them all."""
+    """A power is as stable as the model, and soon has so few eigenvalues left that a narrower matrix holds them."""
     power = model
     for squarings in range(1, 9 if len(model) > 32 else 0):
         power = power @ power
@@ -79,8 +77,7 @@ def _is_stable(model: Floats) -> bool:
         if squarings >= 5:
             basis = np.linalg.qr(power[:, ::4]).Q
             if np.linalg.norm(power - basis @ (rows := basis.T @ power)) < 1e-10:
-                model = rows @ basis
-                break
+                return _is_stable(rows @ basis)
     return bool(np.abs(np.linalg.eigvals(model)).max() < 1)
 
 

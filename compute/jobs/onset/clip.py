@@ -4,14 +4,16 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property, lru_cache
 from pathlib import Path
+from threading import Lock, Timer
 
 import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
 from compute.files.opening import read_source
 from compute.jobs.analysis.plan import electrodes
-from compute.jobs.onset.plan import CentredWindows, OnsetPlan, Piece
+from compute.jobs.onset.plan import FLOW_RATE, CentredWindows, OnsetPlan, Piece
 from compute.jobs.samples.windows import derive
 from compute.signals.dropouts import bridge, bridge_dropouts
 from compute.signals.filters import USABLE_BANDWIDTH, filter_sections, resample, zero_phase
@@ -22,6 +24,9 @@ _PADDING = 3.0
 """Seconds read beyond each end, where there are any, in which the filters settle."""
 _CHANNELS_AT_ONCE = 16
 _SAMPLES_AT_ONCE = 4096
+_KEPT_SECONDS = 15.0
+_shelf = lru_cache(maxsize=1)(lambda *_key: (Lock(), list[Clip]()))
+_expiry = Timer(_KEPT_SECONDS, _shelf.cache_clear)
 
 
 @dataclass(frozen=True)
@@ -49,9 +54,7 @@ class Clip:
         """`[channel, window]` of values that belong to its samples, or to the steps between them."""
         starts, size = self.starts(windows)
         size -= self.samples.shape[1] - values.shape[1]
-        sums = np.zeros((len(values), values.shape[1] + 1))
-        np.cumsum(values, axis=1, out=sums[:, 1:])
-        return np.asarray((sums[:, starts + size] - sums[:, starts]) / size)
+        return np.asarray(np.stack([values[:, at : at + size].sum(axis=1) for at in starts], axis=1) / size)
 
     def cut(self, windows: CentredWindows) -> Iterator[Floats]:
         """`[channel, time]` for each window. A channel with a dropout in it is NaN."""
@@ -66,6 +69,10 @@ class Clip:
         for first in range(0, len(self.samples), _CHANNELS_AT_ONCE):
             rows = slice(first, first + _CHANNELS_AT_ONCE)
             yield replace(self, samples=self.samples[rows], dropout=self.dropout[rows])
+
+    @cached_property
+    def for_flow(self) -> "Clip":
+        return joined([part.band_passed().resampled(min(FLOW_RATE, self.rate)) for part in self.parts()])
 
     def band_passed(self, band: tuple[float, float] = BAND) -> "Clip":
         sections = filter_sections(self.rate, (band[0], min(band[1], USABLE_BANDWIDTH * self.rate)), None)
@@ -86,6 +93,19 @@ class Clip:
 def joined(parts: list[Clip]) -> Clip:
     samples, dropout = np.vstack([part.samples for part in parts]), np.vstack([part.dropout for part in parts])
     return replace(parts[0], samples=samples, dropout=dropout)
+
+
+def shared_clip(data_folder: Path, plan: OnsetPlan) -> Clip:
+    """For reading only. A process keeps the last clip while chunks keep asking for it and its files are there."""
+    global _expiry
+    lock, clips = _shelf(data_folder, plan.recipe, *((data_folder / p.source.paths[0]).exists() for p in plan.pieces))
+    _expiry.cancel()
+    _expiry = timer = Timer(_KEPT_SECONDS, _shelf.cache_clear)
+    timer.daemon = True
+    timer.start()
+    with lock:
+        clips[:] = clips or [read_clip(data_folder, plan)]
+    return clips[0]
 
 
 def read_clip(data_folder: Path, plan: OnsetPlan) -> Clip:

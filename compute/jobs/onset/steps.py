@@ -15,7 +15,7 @@ from compute.estimators.fragility import decade
 from compute.estimators.measure import measure
 from compute.estimators.registry import find_estimator
 from compute.jobs.job import Chunk, Job
-from compute.jobs.onset.clip import Clip, joined, read_clip
+from compute.jobs.onset.clip import Clip, joined, shared_clip
 from compute.jobs.onset.plan import FLOW_ESTIMATOR, CentredWindows, OnsetPlan, Series
 from compute.jobs.onset.result import OnsetResult
 from compute.signals.filters import USABLE_BANDWIDTH
@@ -50,7 +50,7 @@ class OnsetJob(Job[OnsetPlan]):
         step = self.plan.batches[chunk.batch]
         plan = step.part or self.plan
         windows = replace(plan.windows(step.series), numbers=step.numbers)
-        return _MEASURERS[step.series](read_clip(self.data_folder, plan), plan, windows)
+        return _MEASURERS[step.series](shared_clip(self.data_folder, plan), plan, windows)
 
 
 def lowest_rate(band: tuple[float, float]) -> float:
@@ -81,7 +81,8 @@ def _frames(clip: Clip, plan: OnsetPlan, windows: CentredWindows) -> Arrays:
     starts, size = clip.starts(windows)
 
     def measure_part(part: Clip) -> tuple[Floats, Clip]:
-        fast, beta, ratio = band_powers(sliding_window_view(part.samples, size, axis=1)[:, starts], clip.rate)
+        powers = [band_powers(sliding_window_view(channel, size)[starts], clip.rate) for channel in part.samples]
+        fast, beta, ratio = np.stack(powers, axis=1)
         filtered = part.band_passed()
         line_length = clip.means(np.abs(np.diff(filtered.samples)), windows)
         amplitude = np.sqrt(clip.means(filtered.samples**2, windows))
@@ -116,15 +117,13 @@ def log_wave_size(plan: OnsetPlan, times: Floats, eeg: Floats) -> Floats:
 def _transfer_entropy(clip: Clip, plan: OnsetPlan, windows: CentredWindows) -> Arrays:
     """`[window, source, target]` as estimated, and its baseline."""
     estimator, controls = find_estimator(FLOW_ESTIMATOR), Controls(baseline=True)
-    prepared = joined([part.band_passed().resampled(plan.flow_rate) for part in clip.parts()])
-    found = [measure(estimator, window, estimator.parameters(), controls) for window in prepared.cut(windows)]
+    found = [measure(estimator, window, estimator.parameters(), controls) for window in clip.for_flow.cut(windows)]
     return {"te": np.array([one["te"] for one in found]), "baseline": np.array([one["te.baseline"] for one in found])}
 
 
 def _fragility(clip: Clip, plan: OnsetPlan, windows: CentredWindows) -> Arrays:
     estimator = find_estimator("fragility")
-    first, stop = map(clip.index, plan.span)
-    whole = clip.samples[:, first:stop]
+    whole = clip.samples[:, slice(*map(clip.index, plan.span))]
     parameters = estimator.parameters(scale=decade(whole) if whole.any() else 1.0)
     stride = plan.fragility_stride(windows.numbers)
     computed = islice(clip.cut(windows), None, None, stride)

@@ -1,3 +1,6 @@
+import gc
+import weakref
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import numpy as np
@@ -9,6 +12,7 @@ from compute.jobs.analysis.job import AnalysisJob
 from compute.jobs.analysis.planning import make_plan
 from compute.jobs.analysis.settings import Settings
 from compute.jobs.kinds import read_job
+from compute.jobs.onset import clip
 from compute.jobs.onset.planning import plan_onset
 from compute.jobs.onset.steps import OnsetJob
 from compute.jobs.scheduler import Priority, Scheduler
@@ -92,3 +96,46 @@ def test_a_damaged_chunk_is_removed_so_that_it_is_computed_again(source, tmp_pat
     path.write_bytes(path.read_bytes()[:1000])
     assert read_onset(result, Review()) is None
     assert not result.gathered().any()
+
+
+@pytest.fixture
+def reads(monkeypatch):
+    """A weak reference to each clip that is read."""
+    found, read = [], clip.read_clip
+
+    def read_clip(*arguments):
+        found.append(weakref.ref(one := read(*arguments)))
+        return one
+
+    monkeypatch.setattr(clip, "read_clip", read_clip)
+    return found
+
+
+def test_chunks_share_one_reading_of_the_clip_though_each_has_its_own_copy_of_the_job(source, tmp_path, reads):
+    job = OnsetJob(tmp_path, plan_onset(source, 40).markers_only())
+    text = job.plan.model_dump_json().encode()
+    first, *rest = job.chunks()
+    job.store(first)
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda chunk: read_job(tmp_path, text).store(chunk), rest))
+    assert job.result.gathered().all()
+    assert len(rest) > len(reads) == 1
+
+
+def test_only_the_last_clip_is_kept_and_only_while_it_is_asked_for(source, tmp_path, reads, monkeypatch):
+    for seconds in (40, 50):
+        stored(tmp_path, plan_onset(source, seconds), everything=False)
+    gc.collect()
+    assert [read() is not None for read in reads] == [False, True]
+    monkeypatch.setattr(clip, "_KEPT_SECONDS", 0.1)
+    clip.shared_clip(tmp_path, plan_onset(source, 50))
+    clip._expiry.join()
+    assert [read() for read in reads] == [None, None]
+
+
+def test_nothing_is_computed_from_the_kept_clip_of_a_deleted_recording(source, tmp_path):
+    job = OnsetJob(tmp_path, plan_onset(source, 40))
+    job.store(job.chunks()[0])
+    (tmp_path / "a.edf").unlink()
+    with pytest.raises(InputError, match="is no longer at"):
+        job.store(job.chunks()[1])
