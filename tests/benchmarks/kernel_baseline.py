@@ -30,6 +30,7 @@ from compute.jobs.runner import ThreadRunner
 from compute.jobs.scheduler import Scheduler
 from compute.signals.timeline import place
 from tests.benchmarks.kernels import eeg_like, paired, verdict
+from tests.benchmarks.releases import check_out
 from tests.benchmarks.stays import write_stay
 from tests.patients import source_of
 from tests.processes import ROOT
@@ -57,10 +58,7 @@ def cpu_seconds(checkout, file, has_baseline):
 
 
 def baseline(folder, released=None):
-    if released is None:
-        released = folder / "released"
-        subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, released], check=True)
-        subprocess.run(["git", "checkout", "--quiet", RELEASE], cwd=released, check=True)
+    released = released or check_out(RELEASE, folder / "released")
     short, long = (write_stay(folder / f"{minutes}.edf", 28, 256, 60 * minutes) for minutes in (1, MINUTES))
     sides = [(ROOT, True), (released, False)]
 

@@ -1,17 +1,27 @@
-"""From a mark in 90 s of 128 channels at 1,024 Hz to a full Onset screen: `python -m tests.benchmarks.onset`."""
+"""How long an onset takes: `python -m tests.benchmarks.onset [screen | job]`.
 
+`screen` goes from a mark in 90 s of 128 channels at 1,024 Hz to a full Onset screen. `job` computes all chunks of
+200 channels at 2,048 Hz on two threads, here and in an earlier release, and checks that both store the same values.
+"""
+
+import json
+import os
+import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
+from tests.benchmarks.releases import check_out
 from tests.browser.driving import chromium, open_page, settle, wait_in
 from tests.onsets import add_clip, planted
 from tests.patients import add_files, write_recording
-from tests.processes import Server
+from tests.processes import ROOT, Server
 
 CHANNELS, RATE = 128, 1024
 PATIENCE = 100
@@ -25,8 +35,61 @@ MARK_AND_LOOK = """async ([patient, change]) => {
     ictaflow.go(`/patients/${patient}/onset`);
 }"""
 
+RELEASE = "2a1fc9a"
+GOALS = {"CPU time (s)": 0.65, "Peak memory (MB)": 1, "First picture (s)": 1, "First picture, CPU time (s)": 1}
+WHOLE_JOB = """
+import json, sys, time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+import numpy as np
+from tests import onsets
 
-def main():
+store = getattr(onsets, "run_chunk", lambda folder, plan, chunk: onsets.OnsetJob(folder, plan).store(chunk))
+folder, small, large = map(Path, sys.argv[1:])
+
+def run(name, file, chunks=slice(None)):
+    plan = onsets.plan_onset(onsets.source_of(file), 30)
+    began, (first, *rest) = (time.monotonic(), time.process_time()), range(len(plan.batches))[chunks]
+    store(folder / name, plan, *plan.chunks(first))
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda batch: store(folder / name, plan, *plan.chunks(batch)), rest))
+    return time.monotonic() - began[0], time.process_time() - began[1]
+
+run("warm", small)
+_, seconds = run("whole", large)
+peak = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+print(json.dumps([seconds, peak, *np.median([run(f"first-{n}", large, slice(1)) for n in range(5)], axis=0)]))
+"""
+
+
+def job():
+    with tempfile.TemporaryDirectory() as name:
+        scratch, labels = Path(name), [f"{'LR'[n // 100]}{chr(65 + n % 100 // 10)}{n % 10 + 1}" for n in range(200)]
+        small = write_recording(scratch / "small.edf", planted(channels=8, rate=2048, after=5), 2048)
+        samples = planted({5: 0, 4: 1, 6: 2}, channels=200, rate=2048, after=60)
+        large = write_recording(scratch / "large.edf", samples, 2048, labels)
+
+        def figures(checkout, folder, file):
+            environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": str(checkout)}
+            command = [sys.executable, "-c", WHOLE_JOB, folder, small, file]
+            return json.loads(subprocess.check_output(command, cwd=checkout, env=environment))
+
+        found = []
+        for side, checkout in {"ours": ROOT, "theirs": check_out(RELEASE, scratch / "released")}.items():
+            figures(checkout, scratch / f"compiling-{side}", small)
+            found.append(figures(checkout, scratch / side, large))
+        for (what, goal), ours, theirs in zip(GOALS.items(), *found, strict=True):
+            verdict = "met" if ours <= goal * theirs else "MISSED"
+            print(f"{what}: {ours:.4g}, and {theirs:.4g} in {RELEASE}: {ours / theirs:.2f} (goal {goal}, {verdict})")
+        paths = list(scratch.glob("theirs/whole/chunks/*/*/*.npz"))
+        for path in paths:
+            with np.load(path) as theirs, np.load(scratch / "ours" / path.relative_to(scratch / "theirs")) as ours:
+                for array in theirs:
+                    np.testing.assert_allclose(ours[array], theirs[array], rtol=1e-6, atol=1e-6, err_msg=array)
+        print(f"The release's {len(paths)} chunks have the same names and values here.")
+
+
+def screen():
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch, "data")
         labels = [f"{'LR'[n // 64]}{chr(65 + n % 64 // 8)}{n % 8 + 1}" for n in range(CHANNELS)]
@@ -64,4 +127,5 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    for part in sys.argv[1:] or ("screen", "job"):
+        {"screen": screen, "job": job}[part]()
