@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from compute.findings.onset.markers import Review, read_onset
+from compute.findings.onset.frames import Review
+from compute.findings.onset.markers import read_onset
 from compute.jobs.onset.planning import plan_onset
 from compute.jobs.onset.result import OnsetResult
 from compute.jobs.onset.steps import OnsetJob

@@ -145,6 +145,14 @@ def _chains(montage: str, names: Sequence[str]) -> Montage:
     return Montage(derivations=tuple(one for pair in built.values() for one in pair), notes=tuple(notes))
 
 
+def longitudinal_chains(names: Sequence[str]) -> list[list[int | None]]:
+    """For each chain of the double banana, where its pairs are among some traces. None is a pair that is not."""
+    places: dict[frozenset[str], int] = {}
+    for place, name in enumerate(names):
+        places.setdefault(frozenset(site.name for site in map(site_of, electrodes_of(name)) if site), place)
+    return [[places.get(frozenset(pair)) for pair in pairwise(chain.split())] for chain in _CHAINS["longitudinal"]]
+
+
 def _bipolar(names: Sequence[str], grids: Mapping[str, int]) -> Montage:
     """The longitudinal chains for whatever lies on the scalp, and neighbouring contacts for the rest."""
     on_scalp = scalp_electrodes(electrodes_of(name)[0] for name in names)

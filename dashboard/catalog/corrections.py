@@ -14,6 +14,7 @@ from compute.signals.model import Recording
 from dashboard.catalog.agenda import views_kept_on_their_eeg
 from dashboard.catalog.database import Catalog
 from dashboard.catalog.marks import amend_mark
+from dashboard.catalog.onset_corrections import OnsetCorrectionRow
 from dashboard.catalog.patients import get_patient
 from dashboard.catalog.recordings import ChannelCorrection, amend_corrections, corrected, corrections_of, get_recording
 from dashboard.catalog.tables import MarkRow, RecordingRow
@@ -56,9 +57,19 @@ def renames_between(before: Recording, after: Recording) -> Renames:
 def follow_renames(session: Session, patient_id: int, by_recording: Mapping[int, Renames]) -> None:
     """Rename channels in each recording's marks, and in the patient's areas, grids and positions."""
     by_recording = {number: renames for number, renames in by_recording.items() if renames}
+    moved = []
     for mark in session.scalars(select(MarkRow).where(MarkRow.recording_id.in_(by_recording))).all():
         channels = tuple(dict.fromkeys(renamed(name, by_recording[mark.recording_id]) for name in mark.channels))
         amend_mark(session, patient_id, mark, channels=channels)
+        for row in session.scalars(select(OnsetCorrectionRow).filter_by(mark_id=mark.id)).all():
+            if (name := renamed(row.channel, by_recording[mark.recording_id])) != row.channel:
+                moved.append(
+                    OnsetCorrectionRow(mark_id=mark.id, channel=name, recording_id=row.recording_id, start=row.start)
+                )
+                session.delete(row)
+    session.flush()  # two channels may have swapped their names
+    for row in moved:
+        session.merge(row)
     patient = get_patient(session, patient_id)
     if by_recording and patient.layout:
         rows = session.scalars(select(RecordingRow).filter_by(patient_id=patient_id)).all()

@@ -22,10 +22,11 @@ def onset(
     file_rate: FileRate = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show where one seizure starts: when each channel joins it, and the channels' onset markers."""
+    """Show where one seizure starts: when each channel changes and how it ranks, or on the scalp its side."""
     from compute.files.opening import open_path
-    from compute.findings.onset.markers import Review, read_onset
-    from compute.findings.onset.summary import gaps
+    from compute.findings.onset.frames import Review
+    from compute.findings.onset.markers import read_onset
+    from compute.findings.onset.notes import clip_notes, marker_gaps, reference_sentence
     from compute.jobs.onset.planning import plan_onset
     from compute.jobs.onset.steps import OnsetJob
     from compute.jobs.runner import ThreadRunner
@@ -39,13 +40,14 @@ def onset(
     # The file belongs to no stored patient. Nothing of it is kept, so its content needs no digest.
     source = Source(digest="unstored", paths=tuple(str(path.absolute()) for path in paths), recording=recording)
     plan = plan_onset(source, at, montage).markers_only()
-    warn(plan.notes)
     with TemporaryDirectory() as scratch:
         job = OnsetJob(Path(scratch), plan)
         run_alone(job, ThreadRunner(environment.whole_number("THREADS")), show_progress)
-        if (found := read_onset(job.result, Review())) is None:
+        if (found := read_onset(job.result, Review(montage=montage))) is None:
             raise InputError("The result cannot be read back. Check the disk of temporary files.")
-        warn(gaps(found))
+        warn([*clip_notes(found), *([] if found.scalp else marker_gaps(found))])
+        if not plan.reference or plan.reference.kind != "usual":
+            warn([reference_sentence(found)])
         print(_as_json(found) if as_json else _as_text(found))
 
 
@@ -58,6 +60,8 @@ def _as_json(found: "Onset") -> str:
             "markers": {name: or_none(values) for name, values in found.markers.items()},
             "agreement": or_none(found.agreement),
             "recruited": or_none(found.recruited),
+            "flattened": or_none(found.flattened),
+            "side": found.scalp.rhythm.side if found.scalp and found.scalp.rhythm else None,
         }
     )
 
@@ -65,11 +69,14 @@ def _as_json(found: "Onset") -> str:
 def _as_text(found: "Onset") -> str:
     from compute.findings.onset.summary import caution, sentences
 
-    columns = {"recruited (s)": found.recruited, "agreement": found.agreement}
-    columns |= {str(name): values for name, values in found.markers.items()}
+    columns = {"recruited (s)": found.recruited, "flattened (s)": found.flattened}
+    ending = caution(found)
+    if not found.scalp:
+        columns |= {"agreement": found.agreement, **found.rankings}
+        ending = f"Higher markers are more suspect. {ending}"
     width = max(len(name) for name in ("channel", *found.channels))
     lines = ["channel".ljust(width) + "".join(title.rjust(15) for title in columns)]
     for channel in found.order:
         cells = ("-" if math.isnan(values[channel]) else f"{values[channel]:.3f}" for values in columns.values())
         lines.append(found.channels[channel].ljust(width) + "".join(cell.rjust(15) for cell in cells))
-    return "\n".join([*sentences(found), "", *lines, "", f"Higher markers are more suspect. {caution(found)}"])
+    return "\n".join([*sentences(found), "", *lines, "", ending])

@@ -1,24 +1,27 @@
 """One seizure's onset: its EEG and its heatmaps, row for row on one time axis, and tables of ranks."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import plotly.graph_objects as go
 
 from compute.arrays import Floats
 from compute.findings.onset.ranks import leader_count
+from compute.findings.onset.scalp import SIDES
 from compute.jobs.onset.plan import CentredWindows
 from dashboard.figures.pair import thinned
 from dashboard.figures.style import (
     AMOUNTS,
     BLUE,
+    GREEN,
     INK,
     MISSING,
-    NEUTRAL,
+    ORANGE,
     PAPER,
+    PURPLE,
     SEIZURE,
     label_above,
     new_figure,
@@ -31,8 +34,15 @@ ONSET_SIGN = "◆"
 """Stands before the name of a channel that a clinician has marked as the onset."""
 _POINTS_A_TRACE = 1600
 _ROWS_HEIGHT = 410
-_MOST_REACH = 0.7
-"""How far from its line, in rows, all but a trace's peaks may stray."""
+_MOST_REACH = 1.5
+"""How far from its line, in rows, all but the peaks of the largest traces may stray."""
+SIDE_COLOURS = {"left": BLUE, "right": ORANGE, None: INK}
+Moment = Literal["flattens", "joins", "set by hand"]
+_MOMENTS: dict[Moment, dict[str, Any]] = {
+    "flattens": {"symbol": "triangle-down", "color": PURPLE, "size": 9},
+    "joins": {"symbol": "circle", "color": SEIZURE, "size": 7},
+    "set by hand": {"symbol": "square", "color": SEIZURE, "size": 9},
+}
 
 
 @dataclass(frozen=True)
@@ -42,8 +52,8 @@ class Rows:
     names: Sequence[str]
     labels: Sequence[str]
     """Written beside them, as plain text."""
-    times: Floats
-    """A moment to mark on each, or NaN."""
+    moments: Mapping[Moment, Floats]
+    """By kind, a time to mark on each, or NaN."""
     span: tuple[float, float]
     """In sight, in seconds from the mark."""
     zero: float
@@ -51,31 +61,42 @@ class Rows:
     montage: str
     end: float | None = None
     """The seizure's marked end."""
+    reference: tuple[float, float] | None = None
+    rhythm: tuple[float, float] | None = None
+    mark_id: str | None = None
+    """Given if the reference and the times can be dragged; see assets/shell/onset-dragging.js."""
 
 
-def eeg_figure(times: Floats, eeg: Floats, rows: Rows) -> tuple[go.Figure, float]:
-    """`eeg[time, row]`, negative up. Also gives the microvolts between two rows.
-
-    All rows have one gain, except that a row which would cover its neighbours is divided by a number shown beside it.
-    """
+def eeg_figure(
+    times: Floats, eeg: Floats, rows: Rows, gain: float, colours: Sequence[str] = ()
+) -> tuple[go.Figure, float]:
+    """`eeg[time, row]`, negative up, all at one gain. Also gives the microvolts between two rows."""
     shown = (times >= rows.span[0]) & (times <= rows.span[1])
-    reach = np.percentile(np.abs(eeg[shown]), 99, axis=0)
-    spacing = _round_up(2 * float(np.median(reach)))
-    divisors = 2 ** np.ceil(np.log2(np.maximum(1, reach / spacing / _MOST_REACH)))
-    times, eeg = thinned(times[shown], eeg[shown] / divisors, math.ceil(2 * shown.sum() / _POINTS_A_TRACE))
+    typical, large = np.percentile(np.percentile(np.abs(eeg[shown]), 99, axis=0), [50, 95]).tolist()
+    spacing = _round_up(max(2 * typical, large / _MOST_REACH)) / gain
+    times, eeg = thinned(times[shown], eeg[shown], math.ceil(2 * shown.sum() / _POINTS_A_TRACE))
     traces = []
     for row, name in enumerate(rows.names):
-        joined = int(np.searchsorted(times, rows.times[row]))  # NaN sorts last
-        for part, colour in ((slice(0, joined + 1), INK), (slice(joined, None), BLUE)):
+        joins = [each[row] for kind, each in rows.moments.items() if kind != "flattens"]
+        joined = int(np.searchsorted(times, np.fmin.reduce([np.nan, *joins])))  # NaN sorts last
+        for part, colour in ((slice(0, joined + 1), colours[row] if colours else INK), (slice(joined, None), BLUE)):
             if len(times[part]) > 1:
                 line = {"color": colour, "width": 0.7}
                 y = (row + eeg[part, row] / spacing).astype(np.float32)
                 meta = {"channel": plain(name)}
                 traces.append(go.Scatter(x=times[part], y=y, mode="lines", line=line, hoverinfo="none", meta=meta))
-    figure = _over_time([*traces, _moments(rows)], rows, hoverdistance=60)
-    beside = {"x": rows.span[1], "xanchor": "left", "showarrow": False, "font": {"color": NEUTRAL, "size": 11}}
-    notes = [{"text": f" ÷{divisors[row]:g}", "y": row, **beside} for row in np.flatnonzero(divisors > 1).tolist()]
-    return figure.update_layout(annotations=[*figure.layout.annotations, *notes]), spacing
+    return _over_time(traces, rows, hoverdistance=60), spacing
+
+
+def sides_figure(times: Floats, sizes: Floats, rows: Rows) -> go.Figure:
+    """`sizes[time, side]`, left and then right."""
+    curves = [
+        go.Scatter(x=times, y=size, name=side.capitalize(), mode="lines", line={"color": SIDE_COLOURS[side]})
+        for side, size in zip(SIDES, sizes.T, strict=True)
+    ]
+    figure = _over_time(curves, rows).update_traces(meta={"channel": ""}, hovertemplate="%{y:.0f} µV<extra></extra>")
+    figure.layout.yaxis = {"title": {"text": "Rhythm above its background (µV)"}, "rangemode": "tozero"}
+    return figure.update_layout(showlegend=True, legend={"x": 1, "xanchor": "right"}, height=60 + _ROWS_HEIGHT)
 
 
 def heatmap_figure(
@@ -84,7 +105,7 @@ def heatmap_figure(
     """`values[window, row]` in the colours of `scale`."""
     edges = np.append(windows.centres, windows.centres[-1] + windows.step) - windows.step / 2
     heatmap = go.Heatmap(x=edges, z=values.T.astype(np.float32), hovertemplate="%{z:.3g}<extra></extra>", **scale)
-    figure = _over_time([heatmap, _moments(rows)], rows, hoverdistance=4)
+    figure = _over_time([heatmap], rows, hoverdistance=4)
     corners = {"x0": rows.span[0], "x1": rows.span[1], "y0": -0.5, "y1": len(rows.names) - 0.5}
     figure.add_shape(type="rect", fillcolor=MISSING, line={"width": 0}, layer="below", **corners)
     return figure.update_layout(height=height) if height else figure
@@ -126,26 +147,39 @@ def _labelled_axis(labels: Sequence[str]) -> dict[str, Any]:
     return ticks | {"showgrid": False, "zeroline": False, "tickfont": {"size": 11}, "ticks": "", "ticklabelstandoff": 4}
 
 
-def _moments(rows: Rows) -> go.Scatter:
-    known = np.flatnonzero((rows.times >= rows.span[0]) & (rows.times <= rows.span[1]))
-    marker = {"color": SEIZURE, "size": 7, "line": {"color": "#ffffff", "width": 1}}
-    return go.Scatter(x=rows.times[known], y=known, mode="markers", marker=marker, hoverinfo="none")
+def _moments(rows: Rows, kind: Moment) -> go.Scatter:
+    times = rows.moments[kind]
+    known = np.flatnonzero((times >= rows.span[0]) & (times <= rows.span[1]))
+    marker = {**_MOMENTS[kind], "line": {"color": "#ffffff", "width": 1}}
+    meta = {"draggable": kind != "flattens"}
+    return go.Scatter(
+        x=times[known].tolist(), y=known.tolist(), mode="markers", marker=marker, hoverinfo="none", meta=meta
+    )
+
+
+def _bar(span: tuple[float, float], colour: str, rows: Rows) -> dict[str, Any] | None:
+    """Along the top of a plot, as far as it is in sight."""
+    start, end = max(span[0], rows.span[0]), min(span[1], rows.span[1])
+    place = {"x0": start, "x1": end, "yref": "paper", "y0": 0.98, "y1": 1}
+    return {"type": "rect", "fillcolor": colour, "line": {"width": 0}, **place} if start < end else None
 
 
 def _over_time(traces: Sequence[Any], rows: Rows, **layout: Any) -> go.Figure:
     marks = {"marked onset": 0.0, "marked end": rows.end}
     in_sight = {text: x for text, x in marks.items() if x is not None and rows.span[0] <= x <= rows.span[1]}
+    bars = [_bar(span, colour, rows) for span, colour in ((rows.reference, GREEN), (rows.rhythm, SEIZURE)) if span]
     count = len(rows.names)
+    dragging = {"mark": rows.mark_id, "reference": rows.reference}
     return new_figure(
-        traces,
+        [*traces, *(_moments(rows, kind) for kind in rows.moments)],
         60 + max(min(_ROWS_HEIGHT, 50 * count), 15 * count),
         xaxis={"title": {"text": "Seconds from the marked onset"}, "range": rows.span, "zeroline": False},
-        yaxis=_labelled_axis(plain_all(rows.labels)) | {"range": [count - 0.2, -1]},
-        shapes=[upright_line(x, width=1.2, dash="dash") for x in in_sight.values()],
+        yaxis=_labelled_axis(plain_all(rows.labels)) | {"range": [count - 0.2, -_MOST_REACH]},
+        shapes=[*(upright_line(x, width=1.2, dash="dash") for x in in_sight.values()), *filter(None, bars)],
         annotations=[label_above(x, text, SEIZURE) for text, x in in_sight.items()],
         showlegend=False,
         margin={"t": 16, "b": 42, "r": 66},
-        meta={"zero": rows.zero, "rows": plain_all(rows.names), "montage": rows.montage},
+        meta={"zero": rows.zero, "rows": plain_all(rows.names), "montage": rows.montage, **dragging},
         **layout,
     )
 

@@ -44,6 +44,7 @@ def select(
     redraw: bool = False,
     width: int = 160,
     default: object = None,
+    titled: bool = True,
 ) -> Component:
     value = _chosen(view, key, labels, default)
     box = dmc.Select(
@@ -56,7 +57,7 @@ def select(
         w=width,
         **labelled_as(label),
     )
-    return _labelled(label, box)
+    return _labelled(label, box, titled)
 
 
 def segments(

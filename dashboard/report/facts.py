@@ -3,7 +3,7 @@
 import numpy as np
 
 from compute.findings.onset.markers import Onset
-from compute.findings.onset.summary import concord, leading_channels
+from compute.findings.onset.summary import concord, is_ranked, leading_channels, side_in_brief
 from compute.signals.timeline import Timeline
 from compute.words import counted, in_words, listed
 from dashboard.panels.cautions import left_out
@@ -53,17 +53,28 @@ def _remarks(timeline: Timeline, index: int) -> list[str]:
 def seizures_table(view: ViewState, onsets: Onsets) -> Table:
     rows: list[list[Cell]] = []
     for number, mark in enumerate(view.patient.seizures, 1):
-        top = highest_by_the_markers(onsets[number]) if number in onsets else None
+        onset = onsets.get(number)
+        top = highest_by_the_markers(onset) if onset else None
+        side = side_in_brief(onset.scalp) if onset and onset.scalp else None
         lasts = "no end marked" if mark.end is None else in_words(mark.end - mark.onset)
         rows.append(
-            [number, view.patient.timeline.clock_text(mark.onset), lasts, listed(mark.row.channels, 12) or None, top]
+            [
+                number,
+                view.patient.timeline.clock_text(mark.onset),
+                lasts,
+                listed(mark.row.channels, 12) or None,
+                top,
+                side,
+            ]
         )
-    header = ["Seizure", "Marked onset", "Lasts", "Marked onset channels", "Highest by the markers"]
+    header = ["Seizure", "Marked onset", "Lasts", "Marked onset channels", "Highest by the markers", "Scalp rhythm"]
     return without_empty_columns(Table(header, rows))
 
 
 def highest_by_the_markers(onset: Onset) -> str | None:
-    return listed(leading_channels(onset), 5) or ("the markers disagree" if concord(onset) == "disagree" else None)
+    if is_ranked(onset) and concord(onset) == "disagree":
+        return "the markers disagree"
+    return listed(leading_channels(onset), 5) or None
 
 
 def checksums_table(view: ViewState) -> Table:

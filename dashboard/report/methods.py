@@ -4,7 +4,8 @@ import platform
 from importlib import metadata
 
 from compute.findings.network.summary import NETWORK_METHOD
-from compute.findings.onset.recruitment import DEVIATIONS, REFERENCE_END
+from compute.findings.onset.recruitment import DEVIATIONS
+from compute.findings.onset.scalp import BAND, LATEST, OVER_BACKGROUND, OVER_OTHER_SIDE, SHORTEST_RUN
 from compute.findings.questions.areas import AREAS
 from compute.findings.questions.hemispheres import HEMISPHERES
 from compute.jobs.onset.plan import FIRST_SECONDS
@@ -93,9 +94,18 @@ def _onset_methods(view: ViewState, onsets: Onsets) -> str:
     state = OnsetView(view)
     mains = listed(f"{onset.mains:g}" for onset in onsets.values() if onset.mains)
     notch = f"Mains hum at {mains} Hz is notched out, with its harmonics." if mains else "No notch was applied."
-    return (
-        f"Montage: {montage_title(state.onsets.montage)}. {notch} Each channel is compared with its own EEG up to "
-        f"{-REFERENCE_END:g} s before the mark. It joins the seizure at the first lasting rise, by over "
+    common = (
+        f"Montage: {montage_title(state.onsets.montage)}. {notch} Each channel is compared with its own EEG in the "
+        "seizure's reference. It flattens when its 2–20 Hz waves stay under half their size there for 2 s."
+    )
+    scalp = (
+        f"On the scalp, a rhythm is power at {BAND[0]:g}–{BAND[1]:g} Hz over {OVER_BACKGROUND:g} times that of the "
+        "neighbouring frequencies, in the longitudinal bipolar pairs without the midline, Fp1 and Fp2. The side is "
+        f"that of the first which stays {OVER_OTHER_SIDE:g} times as large as on the other side for {SHORTEST_RUN:g} "
+        f"s, up to {LATEST:g} s after the mark. Fast activity is muscle there, so nothing rests on it."
+    )
+    intracranial = (
+        f"A channel joins the seizure at the first lasting rise, by over "
         f"{DEVIATIONS:g} deviations, in its fast activity ({FAST_BAND[0]:g}–{FAST_BAND[1]:g} Hz, as far as the rate "
         f"allows), its beta ({BETA_BAND[0]:g}–{BETA_BAND[1]:g} Hz) or its line length. "
         f"The markers cover the first {FIRST_SECONDS:g} s: the rise in fast activity and in line "
@@ -105,6 +115,7 @@ def _onset_methods(view: ViewState, onsets: Onsets) -> str:
         "is no proof of flow, so its baseline, the same with the source reversed in time, stands beside it. The "
         "ranks are not tested against chance."
     )
+    return " ".join([common, *dict.fromkeys(scalp if onset.scalp else intracranial for onset in onsets.values())])
 
 
 def _flow_methods(view: ViewState) -> str:

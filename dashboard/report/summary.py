@@ -15,6 +15,7 @@ from dashboard.panels.flow.channels import HEATMAP
 from dashboard.panels.network.frames import FRAMES, network_headline
 from dashboard.panels.network.state import NetworkView
 from dashboard.panels.onset.markers import ACROSS
+from dashboard.panels.onset.scalp import CHAINS
 from dashboard.panels.onset.start import EEG
 from dashboard.report import facts, text
 from dashboard.report.document import Document
@@ -56,7 +57,7 @@ def write_summary(
         else:
             document.text("Flow has not been analysed.", text.SMALL)
         if onsets:
-            document.text("The order of onset and the markers' ranks are not tested against chance.", text.SMALL)
+            document.text("What is said of the onset is not tested against chance.", text.SMALL)
         for warning in (*view.analysis.shortcomings, *cautions(view)) if findings else ():
             document.text(warning, text.CAUTION)
         document.section("Clinician's comment")
@@ -98,8 +99,8 @@ def _write_onsets(document: Document, view: ViewState, onsets: Onsets) -> None:
             document.text(f"Seizure {number}: {' '.join(said)}", text.SMALL)
     if failed := [str(number) for number in view.seizures if number not in onsets]:
         document.text(f"The onset could not be measured for seizure {listed(failed, len(failed))}.", text.CAUTION)
-    if onsets:
-        document.text(caution(next(iter(onsets.values()))), text.CAUTION)
+    for each in dict.fromkeys(map(caution, onsets.values())):
+        document.text(each, text.CAUTION)
 
 
 def _write_picture(document: Document, view: ViewState, onsets: Onsets, analysed: bool) -> None:
@@ -108,7 +109,7 @@ def _write_picture(document: Document, view: ViewState, onsets: Onsets, analysed
         document.figures({ACROSS.title: replace(across, headline="")}, tallest=_TALLEST_COMPARISON)
     elif onsets:
         number = next((number for number, onset in onsets.items() if np.isfinite(onset.recruited).any()), min(onsets))
-        eeg = drawn(EEG, view, seizure=str(number), seconds="8")
+        eeg = drawn(CHAINS if onsets[number].scalp else EEG, view, seizure=str(number), seconds="8")
         height = _EEG_HEIGHT if len(onsets) == 1 else _TALLEST_COMPARISON
         document.figures({f"The first seconds of seizure {number}": eeg}, height=height)
     elif analysed:

@@ -1,6 +1,7 @@
 """A patient's onsets: planned from today's marks and channels, and computed when they are first asked for.
 
-A plan's name follows from the mark, the montage and the good channels, so a change to any of them makes a new job.
+A plan's name follows from the mark, the files around it, the montage and the good channels, so a change to any of them
+makes a new job.
 """
 
 import math
@@ -11,20 +12,25 @@ from functools import cached_property
 
 from compute.errors import InputError
 from compute.findings.onset.epileptogenicity import Detector
-from compute.findings.onset.markers import Onset, Review, read_onset
+from compute.findings.onset.frames import Review
+from compute.findings.onset.markers import Onset, read_onset
 from compute.findings.traces import MarkedSpan
-from compute.jobs.job import chunks_folder, owner_prefix
-from compute.jobs.onset.plan import OnsetPlan
+from compute.jobs.onset.plan import OnsetPlan, onset_folders
 from compute.jobs.onset.planning import plan_onset
 from compute.jobs.onset.result import OnsetResult
 from compute.jobs.onset.steps import OnsetJob
+from compute.jobs.onset.surroundings import Span, Surroundings
 from compute.jobs.scheduler import JobId, Priority
 from compute.signals.montages import MONTAGES, MontageChoice
 from dashboard.catalog.montages import onset_montage, saved_montages
+from dashboard.catalog.onset_corrections import THE_REFERENCE, OnsetCorrectionRow
+from dashboard.services.imports.seizure_lists import patient_time, proposals
 from dashboard.services.patient import Mark, Patient
 from dashboard.services.workspace import Workspace
 
 _USUAL_DETECTOR = Detector()
+_WITHOUT_AN_END = 60.0
+"""Seconds for which a seizure is taken to last if no end is marked."""
 OUTAGE_PATIENCE = 5.0
 """Seconds for which a report waits for workers to come back."""
 
@@ -64,7 +70,7 @@ class PatientOnsets:
         job, scheduler = self.job(number, pictures), self.workspace.scheduler
         key = job.plan.key
         if not job.result.gathered().all() and (retry or not scheduler.failure(key)):
-            if not job.plan.folder(self.workspace.folder).exists() and not scheduler.progress(key):
+            if not scheduler.progress(key):
                 self._clear_outdated(job.plan.source.digest)
             scheduler.submit(key, job, priority=priority, owner=self.patient.id)
         return key
@@ -83,38 +89,71 @@ class PatientOnsets:
         return read_onset(self.result(number), self._review(self.patient.seizures[number - 1], detector))
 
     def finished(self, detector: Detector = _USUAL_DETECTOR) -> dict[int, Onset]:
-        """Those whose markers are all stored."""
-        stored = [number for number in self.measurable if self.result(number, pictures=False).gathered().all()]
-        return {number: onset for number in stored if (onset := self.read(number, detector))}
+        """Those whose markers are all stored. Until a seizure's are, what is stored of its own file alone stands in."""
+        onsets = {}
+        for number in self.measurable:
+            result = self.result(number, pictures=False)
+            if not result.gathered().all():
+                result = OnsetResult(self.workspace.folder, result.plan.alone())
+            review = self._review(self.patient.seizures[number - 1], detector)
+            if result.gathered().all() and (onset := read_onset(result, review)):
+                onsets[number] = onset
+        return onsets
+
+    def surroundings(self, seizure: Mark) -> Surroundings:
+        patient, chosen = self.patient, None
+        if (row := self._corrections(seizure).get(THE_REFERENCE)) and row.start is not None and row.end is not None:
+            chosen = patient.time_of(row.recording_id, row.start), patient.time_of(row.recording_id, row.end)
+        seizures = [(mark.onset, mark.end or mark.onset + _WITHOUT_AN_END) for mark in patient.seizures]
+        own = patient.recording_ids.index(seizure.row.recording_id)
+        return Surroundings(patient.timeline, own, seizures, *self._doubtful, chosen)
+
+    @cached_property
+    def _doubtful(self) -> tuple[list[Span], list[Span]]:
+        """The artefacts on all channels, and the seizures that the files' own marks suggest."""
+        artefacts = [mark.span() for mark in self.patient.marks_of("artefact") if not mark.row.channels]
+        unconfirmed = []
+        for seizure in proposals(self.workspace, self.patient):
+            onset = patient_time(self.patient, seizure)
+            unconfirmed.append((onset, onset + (seizure.end - seizure.onset if seizure.end else _WITHOUT_AN_END)))
+        return [(span.start, span.end) for span in artefacts], unconfirmed
+
+    def _corrections(self, seizure: Mark) -> dict[str, OnsetCorrectionRow]:
+        return {row.channel: row for row in self.patient.onset_corrections if row.mark_id == seizure.row.id}
 
     def _review(self, seizure: Mark, detector: Detector) -> Review:
         patient, zero = self.patient, seizure.onset
         artefacts = tuple(mark.span(zero) for mark in patient.marks_of("artefact"))
-        # Without an end, nothing says that an earlier seizure nearby is over; one a minute back is taken to be.
         earlier = tuple(
-            MarkedSpan(mark.onset - zero, min(0.0, (mark.end or mark.onset + 60) - zero))
+            MarkedSpan(mark.onset - zero, min(0.0, (mark.end or mark.onset + _WITHOUT_AN_END) - zero))
             for mark in patient.seizures
             if mark.onset < zero
         )
+        times = {
+            channel: None if row.start is None else round(patient.time_of(row.recording_id, row.start) - zero, 3)
+            for channel, row in self._corrections(seizure).items()
+            if channel != THE_REFERENCE
+        }
         end = None if seizure.end is None else seizure.end - zero
-        return Review(end, artefacts, earlier, detector, patient.onset_contacts(seizure), self.montage)
+        return Review(end, artefacts, earlier, detector, patient.onset_contacts(seizure), self.montage, times)
 
     def _plan(self, seizure: Mark) -> OnsetPlan | str:
-        patient = self.patient
-        source = patient.timeline.sources[patient.recording_ids.index(seizure.row.recording_id)]
+        patient, around = self.patient, self.surroundings(seizure)
+        source = patient.timeline.sources[around.own]
         try:
-            return plan_onset(source, seizure.row.onset, self.montage, patient.grids, patient.id)
+            return plan_onset(source, seizure.row.onset, self.montage, patient.grids, patient.id, around)
         except InputError as error:
             return str(error)
 
     def _clear_outdated(self, digest: str) -> None:
         """Stop and remove this patient's onsets in one recording that no mark leads to any longer."""
-        plans = [*self.plans.values(), *patient_onsets(self.workspace, self.patient).plans.values()]
-        current = {plan.recipe for plan in plans if isinstance(plan, OnsetPlan)}
+        every = [*self.plans.values(), *patient_onsets(self.workspace, self.patient).plans.values()]
+        plans = [plan for plan in every if isinstance(plan, OnsetPlan)]
+        current = {each.recipe for plan in plans for each in (plan, plan.alone(), *plan.parts)}
         for job_id, plan in self.running().items():
-            if plan.source.digest == digest and plan.recipe not in current:
+            if plan.source.digest == digest and not current.issuperset(each.recipe for each in (plan, *plan.parts)):
                 self.workspace.scheduler.cancel(job_id)
-        for folder in chunks_folder(self.workspace.folder, digest).glob(owner_prefix(self.patient.id) + "?" * 32):
+        for folder in onset_folders(self.workspace.folder, self.patient.id, digest):
             if folder.name not in current:
                 shutil.rmtree(folder, ignore_errors=True)
 

@@ -18,6 +18,7 @@ from compute.signals.model import Recording
 from compute.signals.timeline import Timeline, place
 from dashboard.catalog.cohort.participants import ParticipantRow
 from dashboard.catalog.marks import list_marks
+from dashboard.catalog.onset_corrections import OnsetCorrectionRow, list_onset_corrections
 from dashboard.catalog.patients import get_patient
 from dashboard.catalog.recordings import sources_in_order
 from dashboard.catalog.tables import AnalysisRow, MarkKind, MarkRow, RecordingRow
@@ -63,6 +64,7 @@ class Patient:
     """Changes whenever a recording is added, removed or corrected."""
     marks: tuple[Mark, ...]
     """In order of onset, without the deleted ones."""
+    onset_corrections: tuple[OnsetCorrectionRow, ...]
     analyses: tuple[AnalysisRow, ...]
     """The latest first."""
     listed_onset: tuple[str, ...]
@@ -123,6 +125,10 @@ class Patient:
             for where, names in named.items()
         }
 
+    def time_of(self, recording_id: int, seconds: float) -> float:
+        """The patient time of a place in a recording."""
+        return self.timeline.offsets[self.recording_ids.index(recording_id)] + seconds
+
     def locate(self, seconds: float) -> tuple[int, float]:
         """A patient time as a mark stores it: a recording's id, and seconds from its first sample."""
         source, offset = self.timeline.locate(seconds)
@@ -157,6 +163,7 @@ def _load(workspace: Workspace, session: Session, patient_id: int) -> Patient:
         recording_ids=ids,
         recordings_key=key,
         marks=tuple(sorted(marks, key=lambda mark: (mark.onset, mark.row.id))),
+        onset_corrections=tuple(list_onset_corrections(session, patient_id)),
         analyses=analyses_of(session, row),
         listed_onset=_names_today(timeline, participant.onset_contacts if participant else ()),
         resected=_names_today(timeline, participant.resected_contacts if participant else ()),

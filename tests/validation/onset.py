@@ -10,8 +10,9 @@ from threadpoolctl import threadpool_limits
 
 from compute.files.edf_writer import write_edf
 from compute.files.opening import read_source
-from compute.findings.onset.markers import Review, read_onset
-from compute.findings.onset.summary import nothing_changed
+from compute.findings.onset.frames import Review
+from compute.findings.onset.markers import read_onset
+from compute.findings.onset.summary import nothing_rose
 from compute.jobs.onset.planning import plan_onset
 from tests.conftest import SHARED
 from tests.onsets import LATENCIES, RHYTHMS, measured, planted, stored
@@ -99,7 +100,7 @@ def real_quiet_stretches(folder, truth):
 
 
 def count_changes(title, onsets):
-    changed = sum(not nothing_changed(onset) for onset in onsets)
+    changed = sum(not nothing_rose(onset) for onset in onsets)
     recruited = np.isfinite(np.concatenate([onset.recruited for onset in onsets]))
     print(f"  {title}: {changed} of {len(onsets)} stretches, {recruited.sum()} of {len(recruited)} channels")
 

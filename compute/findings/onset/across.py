@@ -1,5 +1,6 @@
 """Several seizures of one patient side by side: which channels lead in how many, and whether they start alike."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
@@ -9,9 +10,10 @@ import numpy as np
 from compute.arrays import Bools, Floats, Ints
 from compute.findings.channel_flow import valid_mean
 from compute.findings.onset.markers import Onset
-from compute.findings.onset.ranks import FEWEST_TO_COMPARE, leaders, same_on_top
-from compute.findings.onset.summary import is_ranked
-from compute.words import listed
+from compute.findings.onset.ranks import FEWEST_TO_COMPARE, same_on_top
+from compute.findings.onset.scalp import ScalpReading
+from compute.findings.onset.summary import leading_channels, side_in_brief
+from compute.words import counted, in_runs, listed
 
 _MOST_GROUPS_NAMED = 3
 
@@ -21,7 +23,9 @@ class AcrossSeizures:
     seizures: tuple[int, ...]
     """The numbers of those compared."""
     left_out: tuple[int, ...]
-    """Those in which nothing changed or could be seen, or no marker ranks the channels."""
+    """Those in which nothing rose or could be seen, or for which the markers propose no channel."""
+    on_scalp: Mapping[int, ScalpReading]
+    """Their sides are counted instead."""
     channels: tuple[str, ...]
     agreement: Floats
     """`[seizure, channel]`; NaN where a seizure's recording lacks the channel."""
@@ -33,9 +37,19 @@ class AcrossSeizures:
         return np.lexsort((-valid_mean(self.agreement, axis=0), -self.leads.sum(axis=0)))
 
     def sentences(self) -> list[str]:
+        said = [*self._leaders(), *self._sides()]
+        left_out = f"Left out, with no channel proposed: seizure {in_runs(self.left_out)}."
+        return [*(said or ["Fewer than two seizures can be compared."]), *([left_out] if self.left_out else [])]
+
+    def _sides(self) -> list[str]:
+        counts = Counter(map(side_in_brief, self.on_scalp.values()))
+        sides = "; ".join(f"{side} in {count}" for side, count in counts.most_common())
+        return [f"Of {counted(len(self.on_scalp), 'seizure')} on the scalp: {sides}."] if counts else []
+
+    def _leaders(self) -> list[str]:
         count = len(self.seizures)
         if count < 2:
-            return ["Fewer than two seizures can be compared."]
+            return []
         times = self.leads.sum(axis=0)
         most = [self.channels[channel] for channel in self.order if times[channel] == times.max()]
         if times.max() == 1:
@@ -68,11 +82,13 @@ class AcrossSeizures:
 
 def across_seizures(onsets: Mapping[int, Onset]) -> AcrossSeizures:
     """From each seizure's onset, by its number. Channels are matched by name."""
-    ranked = {n: onset for n, onset in onsets.items() if is_ranked(onset)}
+    ranked = {n: onset for n, onset in onsets.items() if leading_channels(onset)}
     channels = tuple(dict.fromkeys(name for onset in ranked.values() for name in onset.channels))
     agreement = np.full((len(ranked), len(channels)), np.nan)
     leads = np.zeros(agreement.shape, dtype=bool)
     for row, onset in enumerate(ranked.values()):
         agreement[row, [channels.index(name) for name in onset.channels]] = onset.agreement
-        leads[row, leaders(agreement[row])] = True
-    return AcrossSeizures(tuple(ranked), tuple(n for n in onsets if n not in ranked), channels, agreement, leads)
+        leads[row] = np.isin(channels, leading_channels(onset))
+    on_scalp = {n: onset.scalp for n, onset in onsets.items() if onset.scalp}
+    left_out = tuple(n for n in onsets if n not in ranked and n not in on_scalp)
+    return AcrossSeizures(tuple(ranked), left_out, on_scalp, channels, agreement, leads)

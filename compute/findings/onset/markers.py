@@ -1,24 +1,29 @@
-"""One seizure's onset as far as it is computed: each channel's markers, their agreement, and its recruitment."""
+"""One seizure's onset as far as it is computed: each channel's markers, their agreement, and when it changes."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from compute.arrays import Floats, Ints
+from compute.arrays import Bools, Floats, Ints
 from compute.findings.channel_flow import valid_mean
-from compute.findings.onset.epileptogenicity import Detector, Epileptogenicity, epileptogenicity
+from compute.findings.onset.epileptogenicity import Epileptogenicity, epileptogenicity
+from compute.findings.onset.frames import Frames, Review, read_frames, read_reference, traces_of
 from compute.findings.onset.ranks import ranks
-from compute.findings.onset.recruitment import REFERENCE_END, Change, change_from_reference, recruitment_times
+from compute.findings.onset.recruitment import (
+    FLATTENING_SEARCH,
+    Change,
+    change_from_reference,
+    flattening_times,
+    recruitment_times,
+)
+from compute.findings.onset.scalp import UNREADABLE, ScalpReading, read_scalp
 from compute.findings.rows import Finding
 from compute.findings.traces import MarkedSpan, Traces
-from compute.jobs.onset.plan import AFTER, FIRST_SECONDS, CentredWindows, OnsetPlan
+from compute.jobs.onset.plan import AFTER, FIRST_SECONDS, REFERENCE_END, CentredWindows, OnsetPlan
 from compute.jobs.onset.result import OnsetResult
-from compute.jobs.onset.steps import FRAME_ARRAYS
 from compute.signals.labels import is_scalp
-from compute.signals.montages import MontageChoice
 
 Marker = Literal["fast_activity", "line_length", "ei", "outflow", "fragility"]
 MARKERS: dict[Marker, str] = {
@@ -34,34 +39,16 @@ IN_AGREEMENT: tuple[Marker, ...] = ("fast_activity", "ei", "outflow")
 
 
 @dataclass(frozen=True)
-class Review:
-    """What a clinician has marked or set. It is applied when stored values are read, so it needs no new job.
-
-    Times are seconds from the onset.
-    """
-
-    end: float | None = None
-    artefacts: tuple[MarkedSpan, ...] = ()
-    earlier_seizures: tuple[MarkedSpan, ...] = ()
-    """They are kept out of the reference."""
-    detector: Detector = field(default_factory=Detector)
-    onset_contacts: Sequence[str] = ()
-    montage: MontageChoice = "recorded"
-    """That of the plan, in which the marks' channels are looked up."""
-
-
-@dataclass(frozen=True)
 class Onset:
     """Arrays over time are `[window, channel]`, and NaN stands for whatever is unknown."""
 
     result: OnsetResult
     review: Review
     traces: Traces
-    log_fast_power: Floats
-    log_beta_power: Floats
-    log_line_length: Floats
-    energy_ratio: Floats
-    frame_amplitude: Floats
+    measured: Frames
+    reference: Frames
+    scalp: ScalpReading | None
+    """None for EEG that is not from the scalp."""
     mains: float | None
 
     @property
@@ -88,28 +75,53 @@ class Onset:
 
     @cached_property
     def fast_activity(self) -> Change:
-        return self._change(self.log_fast_power)
+        return change_from_reference(self.measured.log_fast_power, self.reference.log_fast_power)
 
     @cached_property
     def line_length(self) -> Change:
-        return self._change(self.log_line_length)
+        return change_from_reference(self.measured.log_line_length, self.reference.log_line_length)
 
     @cached_property
-    def changes(self) -> list[Change]:
-        """What recruitment is timed by. Low-voltage beta, a common onset, escapes both markers, so it is a third.
+    def beta(self) -> Change:
+        """By its amplitude and not its power, since beta rhythms wax and wane far more than gamma does."""
+        return change_from_reference(self.measured.log_beta_power / 2, self.reference.log_beta_power / 2)
 
-        It counts by its amplitude and not its power, since beta rhythms wax and wane far more than gamma does.
-        """
-        return [self.fast_activity, self._change(self.log_beta_power / 2), self.line_length]
+    @cached_property
+    def wave_size(self) -> Change:
+        return change_from_reference(self.measured.log_wave_size, self.reference.log_wave_size)
+
+    @property
+    def changes(self) -> list[Change]:
+        """What recruitment is timed by. Low-voltage beta escapes both markers; on the scalp all three are muscle."""
+        return [self.wave_size] if self.scalp else [self.fast_activity, self.beta, self.line_length]
 
     @property
     def has_reference(self) -> bool:
         return bool(np.isfinite(self.line_length.log_ratio).any())
 
     @cached_property
+    def corrections(self) -> dict[int, float]:
+        """The clinician's times by channel. NaN is struck out."""
+        given = self.review.corrections
+        return {n: np.nan if (t := given[name]) is None else t for n, name in enumerate(self.channels) if name in given}
+
+    @cached_property
+    def struck(self) -> Bools:
+        return np.array([np.isnan(self.corrections.get(channel, 0)) for channel in range(len(self.channels))])
+
+    @cached_property
     def recruited(self) -> Floats:
-        """Seconds from the mark. NaN for a channel that never joins, or has no reference."""
-        return self._unless_hidden(self._first_seen)
+        """Seconds from the mark, as corrected. NaN for a channel that never joins, or has no reference."""
+        times = self._unless_hidden(self._first_seen).copy()
+        times[list(self.corrections)] = list(self.corrections.values())
+        return times
+
+    @cached_property
+    def flattened(self) -> Floats:
+        """Seconds from the mark, or NaN. It is often wider than the onset zone, and so is no part of any ranking."""
+        (start, end), sizes = FLATTENING_SEARCH, (self.measured.log_wave_size, self.reference.log_wave_size)
+        times = flattening_times(self.frames.centres, *sizes, start, min(end, self.end))
+        return np.where(self.struck, np.nan, self._unless_hidden(times))
 
     @cached_property
     def start_is_hidden(self) -> bool:
@@ -117,13 +129,18 @@ class Onset:
         first = float(np.fmin.reduce(self._first_seen))
         start, end = (first - self.frames.length, first) if np.isfinite(first) else (0.0, FIRST_SECONDS)
         frames = (self.frames.centres >= start) & (self.frames.centres <= end)
-        unusable = np.isnan(self.log_line_length)  # a clip that is so throughout has nothing to hide
+        unusable = np.isnan(self.measured.log_line_length)  # a clip that is so throughout has nothing to hide
         return bool((unusable[frames].mean(axis=1) >= NEARLY_ALL).any() and not unusable.all())
 
     @cached_property
     def epileptogenicity(self) -> Epileptogenicity:
-        ratio = self._without(self.review.earlier_seizures, self.energy_ratio, self.frames)
+        ratio = self._without(self.review.earlier_seizures, self.measured.energy_ratio, self.frames)
         return epileptogenicity(self.frames.centres, self._unless_hidden(ratio), self.review.detector)
+
+    @property
+    def index_fired_early(self) -> bool:
+        """The index counts from its first detection, so one on background puts that channel above the true onset."""
+        return bool(np.fmin.reduce(self.epileptogenicity.detections) < REFERENCE_END)
 
     @cached_property
     def markers(self) -> dict[Marker, Floats]:
@@ -140,7 +157,8 @@ class Onset:
     @cached_property
     def agreeing(self) -> dict[Marker, Floats]:
         """The markers that the agreement is taken over: those of its three that exist for this seizure."""
-        computed = {name: self.markers[name] for name in IN_AGREEMENT if name in self.markers}
+        wanted = [name for name in IN_AGREEMENT if name != "ei" or not self.index_fired_early]
+        computed = {name: self.markers[name] for name in wanted if name in self.markers}
         return {name: values for name, values in computed.items() if np.isfinite(values).any()}
 
     @cached_property
@@ -153,15 +171,16 @@ class Onset:
     @cached_property
     def amplitude(self) -> Floats:
         """Root mean square microvolts over the first seconds."""
-        return self.early_mean(self.frame_amplitude, self.frames)
+        return self.early_mean(self.measured.amplitude, self.frames)
 
     @cached_property
     def order(self) -> Ints:
-        """By recruitment, and among equals by how much they have risen. With no reference, by the index."""
-        if not self.has_reference and not is_scalp(self.channels):  # the scalp's chains are best read in their order
-            return np.argsort(-self.epileptogenicity.index, kind="stable")
+        """By the first change, and among equals by how much they have risen. The scalp is read in its own order."""
+        if self.scalp:
+            return np.arange(len(self.channels))
         rise = np.fmax(self.markers["fast_activity"], self.markers["line_length"])
-        return np.lexsort((-rise, self.recruited))
+        first = np.fmin(self.recruited, self.flattened)
+        return np.lexsort((-self.epileptogenicity.index, -rise, self.recruited, first))
 
     def outflow(self, array: Literal["te", "baseline"]) -> Floats | None:
         """Each channel's mean transfer entropy to the others over the first seconds: as estimated, or its baseline."""
@@ -193,16 +212,21 @@ class Onset:
         return dict([*self.markers.items(), ("agreement", self.agreement)])
 
     def rows(self, seizure: int) -> list[Finding]:
-        """A row for each channel and marker, with the agreement and the time of recruitment."""
-        return [
+        """For each channel, the markers, the agreement and its two times; and a lateralised rhythm's side."""
+        rows = [
             Finding(finding="onset", seizure=seizure, source=channel, measure=measure, value=value)
-            for measure, values in {**self.rankings, "recruited": self.recruited}.items()
+            for measure, values in {**self.rankings, "recruited": self.recruited, "flattened": self.flattened}.items()
             for channel, value in zip(self.channels, or_none(values), strict=True)
         ]
+        if self.scalp and (rhythm := self.scalp.rhythm):
+            rows.append(
+                Finding(finding="onset", seizure=seizure, source=rhythm.side, measure="side", value=rhythm.start)
+            )
+        return rows
 
     @cached_property
     def _first_seen(self) -> Floats:
-        return recruitment_times(self.frames.centres, self.changes, self.end)
+        return recruitment_times(self.frames.centres, self.changes, REFERENCE_END, self.end)
 
     def _unless_hidden(self, values: Floats) -> Floats:
         """What comes into sight when an artefact ends would pass for the seizure's start."""
@@ -213,10 +237,6 @@ class Onset:
         values = self.fragility(windows)
         return None if values is None else self.early_mean(values, windows)
 
-    def _change(self, log_values: Floats) -> Change:
-        in_reference = self.frames.centres + self.frames.length / 2 <= REFERENCE_END
-        return change_from_reference(self._without(self.review.earlier_seizures, log_values, self.frames), in_reference)
-
     def _without(
         self, spans: tuple[MarkedSpan, ...], values: Floats, windows: CentredWindows, together: bool = False
     ) -> Floats:
@@ -224,15 +244,16 @@ class Onset:
 
 
 def read_onset(result: OnsetResult, review: Review) -> Onset | None:
-    """None until its frames are stored."""
-    stored = result.read("frames", *FRAME_ARRAYS, "mains")
-    if stored is None:
+    """None until its frames are stored, with those of its reference and of the scalp's chains."""
+    plan = result.plan
+    traces, mains = traces_of(plan, review.montage), result.read("frames", "mains")
+    measured, reference = read_frames(result, traces, review.artefacts), read_reference(result, traces, review)
+    scalp = UNREADABLE if is_scalp(plan.channels) else None
+    if plan.chains and (scalp := read_scalp(OnsetResult(result.data_folder, plan.chains), review)) is None:
         return None
-    plan, frames, recorded = result.plan, result.plan.windows("frames"), result.plan.source.recording.channels
-    traces = Traces(review.montage, plan.derivations, plan.groups, recorded, recorded)
-    usable = traces.usable(frames.starts, frames.length, review.artefacts)
-    fast, beta, line_length, ratio, amplitude = (np.where(usable, each.astype(float), np.nan) for each in stored[:-1])
-    return Onset(result, review, traces, fast, beta, line_length, ratio, amplitude, mains=or_none(stored[-1])[0])
+    if mains is None or measured is None or reference is None:
+        return None
+    return Onset(result, review, traces, measured, reference, scalp, or_none(mains[0])[0])
 
 
 def or_none(values: Floats) -> list[float | None]:

@@ -1,16 +1,16 @@
-"""When each channel joins a seizure: the start of its first large and lasting rise over its own earlier EEG."""
+"""When each channel changes from its reference: by a large and lasting rise, which recruits it, or by flattening."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from compute.arrays import Bools, Floats
 
-REFERENCE_END = -4.5
-"""Seconds from the mark. The EEG often changes a little before the mark."""
-SHORTEST_REFERENCE = 3.0
-FRAME, STEP = 1.0, 0.25
+STEP = 0.25
+FEWEST_FRAMES = 4
+"""Of a reference. Any 2 s hold so many."""
 DEVIATIONS = 4.0
 LEAST_DEVIATION = 0.1
 START_FRAMES, START_RAISED = 8, 7
@@ -22,6 +22,8 @@ LEAST_AREA = 6.0
 """Seconds times ln(ratio): a doubling for 9 s, or tenfold for 3 s. Waxing rhythms and spikes stay below it."""
 FULL_SEARCH = 15.0
 """With fewer seconds than these to search, a rise has less time to grow and the area asked of it shrinks in step."""
+FLATTENING_SEARCH = (-5.0, 10.0)
+FLAT_FRAMES, FLAT_SHARE, FLAT_PERCENTILE = 8, 0.5, 10
 
 
 @dataclass(frozen=True)
@@ -45,10 +47,9 @@ class Change:
         return np.asarray(self.log_ratio > DEVIATIONS * np.maximum(self.own, self.typical))
 
 
-def change_from_reference(log_values: Floats, in_reference: Bools) -> Change:
-    """`log_values[frame, channel]`, and for each frame whether it belongs to the reference."""
-    reference = log_values[in_reference]
-    known = np.isfinite(reference).sum(axis=0) >= (SHORTEST_REFERENCE - FRAME) / STEP + 1
+def change_from_reference(log_values: Floats, reference: Floats) -> Change:
+    """Both are logarithms, as `[frame, channel]`."""
+    known = np.isfinite(reference).sum(axis=0) >= FEWEST_FRAMES
     centre, own = np.full((2, log_values.shape[1]), np.nan)
     typical = LEAST_DEVIATION
     if known.any():
@@ -63,12 +64,12 @@ def largest_rise(changes: Sequence[Change]) -> Floats:
     return np.asarray(np.fmax.reduce([change.deviations for change in changes]))
 
 
-def recruitment_times(times: Floats, changes: Sequence[Change], end: float) -> Floats:
-    """For each channel, when any of the measures first rises, up to `end`. NaN if none does.
+def recruitment_times(times: Floats, changes: Sequence[Change], start: float, end: float) -> Floats:
+    """For each channel, when any of the measures first rises, from `start` to `end`. NaN if none does.
 
     A run of raised frames counts if enough of it lies beyond the channel's own variation, and is timed at its start.
     """
-    searched = (times >= REFERENCE_END) & (times <= end)
+    searched = (times >= start) & (times <= end)
     rise = np.nan_to_num(largest_rise(changes)[searched])
     areas = STEP * np.maximum.reduce([np.where(c.beyond_own, c.log_ratio, 0)[searched] for c in changes])
     least_area = LEAST_AREA * min(1.0, searched.sum() * STEP / FULL_SEARCH)
@@ -87,3 +88,15 @@ def _first_rise(rise: Floats, areas: Floats, least_area: float) -> int | None:
                 if lasts and rise[frame] >= LEAST_SHARE * rise[frame : frame + round(AHEAD / STEP)].max():
                     return int(frame)
     return None
+
+
+def flattening_times(times: Floats, log_size: Floats, reference: Floats, start: float, end: float) -> Floats:
+    """For each channel, the first frame that starts 2 s below both half its reference's median and its lowest tenth."""
+    found = np.full(log_size.shape[1], np.nan)
+    searched = (times >= start) & (times <= end)
+    for channel in np.flatnonzero(np.isfinite(reference).sum(axis=0) >= FEWEST_FRAMES):
+        usual, low = np.nanpercentile(np.exp(reference[:, channel]), [50, FLAT_PERCENTILE])
+        flat = np.pad(np.exp(log_size[:, channel]) < min(FLAT_SHARE * usual, low), (0, FLAT_FRAMES - 1))
+        if len(starts := times[sliding_window_view(flat, FLAT_FRAMES).all(axis=1) & searched]):
+            found[channel] = starts[0]
+    return found

@@ -1,129 +1,57 @@
 """An onset in plain sentences: who changed first, when the others joined, and whether the markers agree."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from itertools import combinations
 from typing import Literal
 
 import numpy as np
 
+from compute.findings.onset.events import Event, first_change, first_flattening, first_rise, seen_at_rise, was_under_way
 from compute.findings.onset.markers import MARKERS, NEARLY_ALL, Onset
 from compute.findings.onset.ranks import FEWEST_TO_COMPARE, leaders, same_on_top
-from compute.findings.onset.recruitment import REFERENCE_END, SHORTEST_REFERENCE
-from compute.jobs.onset.plan import FIRST_SECONDS
-from compute.jobs.onset.steps import FAST_BAND, RATIO_BANDS, lowest_rate
-from compute.signals.labels import is_scalp
+from compute.findings.onset.scalp import SHORTEST_RUN, ScalpReading
+from compute.jobs.onset.plan import FIRST_SECONDS, REFERENCE_END
 from compute.words import counted, in_words, listed
 
-TOGETHER = 1.0
-"""Frames last a second, so channels that join within less cannot be put in order."""
 _TOO_SOON = 3.0
 NOT_TIMED = "No channel is timed or ranked, since the seizure's start cannot be read."
 
 
 def sentences(onset: Onset) -> list[str]:
-    """Two or three. The last, on the markers, is left out while outflow is still being computed."""
-    if onset.start_is_hidden:
-        return [
-            "The start of this seizure cannot be read: most channels are marked as artefact there, or have no signal.",
-            "In a common average, an artefact on one electrode is in every trace. Try another montage, or mark "
-            "that electrode as bad.",
-        ]
-    if not onset.has_reference:
-        opening = ["The channels cannot be timed.", f"{_why_no_reference(onset)}."]
-    elif nothing_changed(onset):
-        return [
-            f"Nothing changed: no channel shows a lasting rise in {_measures(onset)} "
-            f"from {-REFERENCE_END:g} s before the mark to {in_words(onset.end)} after it.",
-            "Check the mark against the EEG. Until then, the markers' ranks may mean nothing.",
-        ]
-    elif np.isnan(onset.recruited).all():
-        opening = [f"Only {in_words(onset.end)} of the seizure can be seen, too little to tell when channels joined."]
-    else:
-        opening = _recruitment(onset)
-    return [*opening, _agreement(onset)] if "outflow" in onset.markers else opening
+    """The first is the answer. Those on the markers are left out while outflow is still being computed."""
+    if onset.scalp:
+        return [*_side(onset.scalp), *_timing_on_the_scalp(onset), *corrections_said(onset)]
+    timing = [*_timing(onset), *corrections_said(onset)]
+    if "outflow" not in onset.markers or onset.start_is_hidden or nothing_rose(onset):
+        return timing
+    if concord(onset) == "disagree" and np.isnan([*onset.corrections.values()]).all():
+        return [*ranking_sentences(onset), *timing]
+    return [*timing, *ranking_sentences(onset)]
 
 
-def nothing_changed(onset: Onset) -> bool:
+def nothing_rose(onset: Onset) -> bool:
     """No channel is recruited, though there is EEG enough on both sides of the mark to tell."""
     return onset.has_reference and onset.end >= _TOO_SOON and bool(np.isnan(onset.recruited).all())
 
 
 def is_ranked(onset: Onset) -> bool:
     """Whether the markers' ranks mean anything."""
-    return bool(onset.agreeing) and not nothing_changed(onset)
+    return bool(onset.agreeing) and not onset.scalp and not nothing_rose(onset)
 
 
 def caution(onset: Onset) -> str:
-    text = "A rise is not proof of a seizure: "
-    if is_scalp(onset.channels):
-        return text + "on the scalp, muscle and chewing are fast activity too. Check the order against the EEG."
-    return text + "artefacts rise too, and a seizure may start where there is no contact."
-
-
-def gaps(onset: Onset) -> list[str]:
-    """Why each marker that is missing is missing, and what makes any of the others doubtful."""
-    if onset.start_is_hidden:
-        return [NOT_TIMED]
-    plan, notes = onset.plan, []
-    if not onset.has_reference:
-        notes.append(f"Fast activity, line length and recruitment are missing. {_why_no_reference(onset)}.")
-    elif (unknown := np.isnan(onset.line_length.log_ratio).all(axis=0)).any():
-        names = _names(onset, np.flatnonzero(unknown))
-        notes.append(f"Not timed, being flat, saturated or marked as artefact before the onset: {names}.")
-    if (earliest := float(np.fmin.reduce(onset.epileptogenicity.detections))) < REFERENCE_END:
-        notes.append(f"The Epileptogenicity Index's first detection is {-earliest:g} s before the mark: check it.")
-    if plan.rate < lowest_rate(FAST_BAND):
-        notes.append(f"Fast activity is missing: it lies above {FAST_BAND[0]:g} Hz, out of reach at {plan.rate:g} Hz.")
-    if plan.rate < lowest_rate(RATIO_BANDS[0]):
-        notes.append(f"The Epileptogenicity Index is missing: {plan.rate:g} Hz is too low a rate for it.")
-    elif np.isnan(onset.epileptogenicity.index).all():
-        notes.append("The Epileptogenicity Index is missing: at its settings, no channel turns to fast activity.")
-    for name in ("outflow", "fragility"):
-        if name in onset.markers and np.isnan(onset.markers[name]).all():
-            notes.append(f"{name.capitalize()} is missing: {_why_no_network(onset)}.")
-    shown = [each for each in onset.review.artefacts if each.start < onset.end and each.end > REFERENCE_END]
-    if spoilt := [channel for each in shown for channel in np.flatnonzero(onset.traces.spoilt_by(each)).tolist()]:
-        notes.append(f"Left out where an artefact is marked on them or on their reference: {_names(onset, spoilt)}.")
-    if onset.end < FIRST_SECONDS:
-        notes.append(f"The markers cover {in_words(onset.end)} after the mark, not the usual {FIRST_SECONDS:g} s.")
-    return notes
+    if onset.scalp:
+        return (
+            "A rhythm is not proof of a seizure: movement and normal rhythms can be one-sided too, and a bifrontal "
+            "seizure can be given a side. The side is far surer than the pairs. Check it against the EEG."
+        )
+    return "A change is not proof of a seizure: artefacts rise too, and a seizure may start where there is no contact."
 
 
 def latency_text(seconds: float) -> str:
     """`+1.5 s`, with a true minus sign."""
     return f"{seconds:+g} s".replace("-", "−") if seconds else "0 s"
-
-
-def _recruitment(onset: Onset) -> list[str]:
-    times, timed = onset.recruited, int(np.isfinite(onset.line_length.log_ratio).any(axis=0).sum())
-    joined = onset.order[: np.isfinite(times).sum()]
-    start = float(times[joined[0]])
-    first, later = joined[times[joined] < start + TOGETHER], joined[times[joined] >= start + TOGETHER]
-    when = _from_mark(start)
-    if len(first) > 1 and len(first) >= NEARLY_ALL * timed:
-        who = f"All {timed} channels" if len(first) == timed else f"{len(first)} of the {timed} channels"
-        return [f"{who} changed at once, {when}, so none can be said to come first."]
-    opening = f"{_names(onset, first, 5)} changed first, {when}"
-    if start > FIRST_SECONDS:
-        opening += f": later than the {FIRST_SECONDS:g} s that most markers cover, so check the mark"
-    quiet = timed - len(joined)
-    if not len(later):
-        return [f"{opening}.", f"No other channel had joined by {in_words(onset.end)} after the mark."]
-    soonest, last = round(times[later[0]] - start), round(times[later[-1]] - start)
-    delays = f"{soonest} s" if soonest == last else f"{soonest} to {last} s"
-    who = _names(onset, later, 3)
-    rest = f"; {counted(quiet, 'channel')} did not" if quiet else ""
-    return [f"{opening}.", f"{who} joined about {delays} later{rest}."]
-
-
-def leading_channels(onset: Onset) -> list[str]:
-    """Those that the markers put on top.
-
-    None if nothing changed, or if the markers disagree: their mean rank then names channels that no marker favours.
-    """
-    if not is_ranked(onset) or concord(onset) == "disagree":
-        return []
-    return [onset.channels[channel] for channel in leaders(onset.agreement)]
 
 
 def concord(onset: Onset) -> Literal["agree", "partly agree", "disagree"] | None:
@@ -137,44 +65,168 @@ def concord(onset: Onset) -> Literal["agree", "partly agree", "disagree"] | None
     return "partly agree" if any(verdicts) or len(firsts) < len(onset.agreeing) else "disagree"
 
 
-def _agreement(onset: Onset) -> str:
-    markers = onset.agreeing
-    if not markers:
-        return "No marker can rank the channels."
-    top, verdict = _names(onset, leaders(onset.agreement), 4), concord(onset)
-    if len(markers) == 1:
-        return f"Only {MARKERS[next(iter(markers))]} can rank the channels, and it puts {top} on top."
-    if verdict is None:
-        return f"The markers put {top} on top; with under {FEWEST_TO_COMPARE} channels, they could agree by chance."
+def leading_channels(onset: Onset) -> list[str]:
+    """Those that the markers put on top, less any that the clinician has struck out.
+
+    None if nothing rose, if one marker is alone, or if they disagree: their mean rank then favours what none does.
+    """
+    if not is_ranked(onset) or len(onset.agreeing) < 2 or concord(onset) == "disagree":
+        return []
+    return [onset.channels[channel] for channel in leaders(onset.agreement) if not onset.struck[channel]]
+
+
+def ranking_sentences(onset: Onset) -> list[str]:
+    """Which channels the markers put on top, and how those differ from the ones that changed first."""
+    markers, verdict, top = onset.agreeing, concord(onset), leading_channels(onset)
+    if len(markers) < 2:
+        alone = f"Only {MARKERS[next(iter(markers))]}" if markers else "No marker"
+        return [f"{alone} can rank the channels, so none is proposed."]
     if verdict == "disagree":
-        each = listed(f"{onset.channels[np.nanargmax(values)]} by {MARKERS[name]}" for name, values in markers.items())
-        return f"The markers disagree: the top channel is {each}."
-    return f"The markers {verdict}, and {'' if verdict == 'agree' else 'together '}put {top} on top."
+        each = listed(MARKERS[name] for name in markers)
+        return [f"The markers disagree: {each} put different channels on top, so none is proposed."]
+    if not top:
+        return ["The markers put only channels on top that are struck out, so none is proposed."]
+    named = listed(top, 5)
+    said = [f"The markers {verdict}, and {'' if verdict == 'agree' else 'together '}put {named} on top."]
+    if verdict is None:
+        said = [f"The markers put {named} on top; with under {FEWEST_TO_COMPARE} channels, they could agree by chance."]
+    if (event := first_change(onset)) and not was_under_way(onset, event):
+        first = [onset.channels[channel] for channel in event.channels]
+        differences = {
+            "did not change first": [name for name in top if name not in first],
+            "changed first but ranked lower": [name for name in first if name not in top],
+        }
+        if how := "; ".join(f"{listed(each, 3)} {what}" for what, each in differences.items() if each):
+            said.append(f"They go by the rise over the whole first {FIRST_SECONDS:g} s: {how}.")
+    return said
 
 
-def _from_mark(seconds: float) -> str:
-    if seconds <= REFERENCE_END:
-        return f"{-REFERENCE_END:g} s or more before the mark"
-    return f"{abs(seconds):g} s {'after' if seconds > 0 else 'before'} the mark" if seconds else "at the mark"
+def side_in_brief(reading: ScalpReading) -> str:
+    if reading.rhythm:
+        return f"{reading.rhythm.side}, but late" if reading.rhythm.is_late else reading.rhythm.side
+    return "not lateralised" if reading.is_readable else "not readable"
 
 
-def _measures(onset: Onset) -> str:
-    return "fast activity or line length" if np.isfinite(onset.fast_activity.log_ratio).any() else "line length"
-
-
-def _why_no_reference(onset: Onset) -> str:
-    needed, there = SHORTEST_REFERENCE - REFERENCE_END, -onset.plan.span[0]
-    if there < needed:
-        return f"That takes {needed:g} s of unbroken EEG before the mark, and this file has {in_words(abs(there))}"
-    return "The EEG before the mark is flat, saturated, or marked as artefact or seizure"
-
-
-def _why_no_network(onset: Onset) -> str:
-    if len(onset.channels) < 2:
-        return "it needs at least two channels"
-    return "there is too little usable EEG after the mark, or its rate is too low"
-
-
-def _names(onset: Onset, channels: Iterable[int], most: int = 8) -> str:
+def channel_names(onset: Onset, channels: Iterable[int], most: int = 8) -> str:
     names = [onset.channels[channel] for channel in channels]
     return listed(names, most + 1 if len(names) == most + 1 else most)  # a name is no longer than "1 more"
+
+
+def from_mark(seconds: float) -> str:
+    return f"{in_words(abs(seconds))} {'after' if seconds > 0 else 'before'} the mark" if seconds else "at the mark"
+
+
+def _when(onset: Onset, event: Event) -> str:
+    if event.may_be_earlier:
+        return f"{-event.start:g} s or more before the mark"
+    is_rough = onset.plan.reference and onset.plan.reference.kind == "rough"
+    return f"roughly {from_mark(event.start)}" if is_rough else from_mark(event.start)
+
+
+def _timing(onset: Onset) -> list[str]:
+    flattening, rise = _flattening(onset), _recruitment(onset)
+    if not rise:
+        if onset.start_is_hidden:
+            return [
+                "The start of this seizure cannot be read: most channels are marked as artefact there, or have no "
+                "signal.",
+                "In a common average, an artefact on one electrode is in every trace. Try another montage, or mark "
+                "that electrode as bad.",
+            ]
+        if not onset.has_reference:
+            return ["The channels cannot be timed, for want of a reference."]
+        rise = [f"Only {in_words(onset.end)} of the seizure can be seen, too little to tell when channels joined."]
+        if nothing_rose(onset):
+            start = from_mark(max(REFERENCE_END, onset.plan.span[0]))
+            opening = "No channel" if flattening or onset.corrections else "Nothing changed: no channel"
+            rise = [
+                f"{opening} shows a lasting rise from {start} to {in_words(onset.end)} after it.",
+                "Check the mark against the EEG. The markers' ranks may mean nothing.",
+            ]
+    first = first_change(onset)
+    return [*flattening, *rise] if first and first.flattening else [*rise, *flattening]
+
+
+def _recruitment(onset: Onset) -> list[str]:
+    if (event := first_rise(onset)) is None:
+        return []
+    times, first, start = onset.recruited, event.channels, event.start
+    timed = int((np.isfinite(onset.line_length.log_ratio).any(axis=0) | np.isfinite(times)).sum())
+    later = np.argsort(times, kind="stable")[len(first) : np.isfinite(times).sum()]
+    when = _when(onset, event)
+    if was_under_way(onset, event) and first[0] not in onset.corrections:
+        return [f"The seizure's start is not in this EEG: {channel_names(onset, first, 5)} had changed when it begins."]
+    if len(first) > 1 and len(first) >= NEARLY_ALL * timed and onset.has_reference:
+        who = f"All {timed} channels" if len(first) == timed else f"{len(first)} of the {timed} channels"
+        return [f"{who} changed at once, {when}, so none can be said to come first."]
+    earliest = first_change(onset)
+    verb = "joined first" if earliest and earliest.flattening else "changed first"
+    opening = f"{channel_names(onset, first, 5)} {verb}, {when}{_seen(onset, first.tolist())}"
+    if start > FIRST_SECONDS:
+        opening += f": later than the {FIRST_SECONDS:g} s that most markers cover, so check the mark"
+    if not len(later):
+        rest = f"No other channel had joined by {in_words(onset.end)} after the mark."
+        return [f"{opening}.", rest if onset.has_reference else "No other channel can be timed."]
+    soonest, last = round(times[later[0]] - start), round(times[later[-1]] - start)
+    delays = f"{soonest} s" if soonest == last else f"{soonest} to {last} s"
+    quiet = timed - len(first) - len(later)
+    rest = f"; {counted(quiet, 'channel')} did not" if quiet else ""
+    return [f"{opening}.", f"{channel_names(onset, later, 3)} joined about {delays} later{rest}."]
+
+
+def _seen(onset: Onset, channels: list[int]) -> str:
+    patterns = defaultdict(list)
+    for channel in channels:
+        patterns[seen_at_rise(onset, channel) or "the clinician's time"].append(channel)
+    if len(patterns) == 1:
+        return ", by the clinician's time" if channels[0] in onset.corrections else f", with {next(iter(patterns))}"
+    return f" ({'; '.join(f'{channel_names(onset, each, 2)}: {pattern}' for pattern, each in patterns.items())})"
+
+
+def _flattening(onset: Onset) -> list[str]:
+    times, event = onset.flattened, first_flattening(onset)
+    flat = np.argsort(times, kind="stable")[: np.isfinite(times).sum()]
+    others = flat[~np.isin(flat, event.channels if event else [])]
+    span = " to ".join(dict.fromkeys(latency_text(time) for time in times[[*others[:1], *others[-1:]]].tolist()))
+    if event is None:
+        return [f"{channel_names(onset, others, 3)} flattened alone, at {span}, which may be chance."] if span else []
+    rest = f", and {channel_names(onset, others, 4)} at {span}" if span else ""
+    return [f"{channel_names(onset, event.channels)} flattened {_when(onset, event)}{rest}."]
+
+
+def corrections_said(onset: Onset) -> list[str]:
+    set_by_hand = [channel for channel in onset.corrections if not onset.struck[channel]]
+    done = {"set the time of": set_by_hand, "struck out": np.flatnonzero(onset.struck).tolist()}
+    what = listed(f"{verb} {channel_names(onset, channels)}" for verb, channels in done.items() if channels)
+    return [f"The clinician {what}."] if what else []
+
+
+def _side(reading: ScalpReading) -> list[str]:
+    if not reading.is_readable:
+        lacking = f"under {SHORTEST_RUN:g} s of the seizure is usable in the longitudinal chains of both sides"
+        if not len(reading.times):
+            lacking = "it takes a few seconds of a longitudinal bipolar pair and its mirror, such as T7-P7 and T8-P8"
+        return [f"The side cannot be read: {lacking}."]
+    if (rhythm := reading.rhythm) is None:
+        last = from_mark(reading.times[reading.searched][-1])
+        return [f"Not lateralised: no rhythm stays larger on one side for {SHORTEST_RUN:g} s, up to {last}."]
+    found = f"{rhythm.frequency:.1f} Hz, largest at {rhythm.pairs[0]}, from {latency_text(rhythm.start)}"
+    if rhythm.is_late:
+        said = [f"A late rhythm on the {rhythm.side}, which may be spread and not the onset: {found}."]
+    else:
+        said = [f"The first lateralised rhythm is on the {rhythm.side}: {found}."]
+    if rhythm.pairs[1:]:
+        said.append(f"At times it is largest at {listed(rhythm.pairs[1:], joined_by='or')}.")
+    return said
+
+
+def _timing_on_the_scalp(onset: Onset) -> list[str]:
+    """It names no channel, since waves often grow first far from where a scalp seizure starts."""
+    said = []
+    if event := first_flattening(onset):
+        said.append(f"{np.isfinite(onset.flattened).sum()} channels flatten, the first {_when(onset, event)}.")
+    if event := first_rise(onset):
+        said.append(f"The waves first grow clearly larger than in the reference {_when(onset, event)}.")
+    elif nothing_rose(onset) and not onset.start_is_hidden:
+        said.append("On no channel do the waves stay larger than in the reference.")
+    return said

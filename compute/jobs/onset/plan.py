@@ -26,6 +26,7 @@ FIRST_SECONDS = 10.0
 """The markers are means over so many seconds from the mark."""
 REFERENCE_END = -4.5
 """Where the usual reference ends. The EEG often changes a little before the mark."""
+ENOUGH_REFERENCE = 3.0
 FLOW_RATE = 200.0
 FLOW_ESTIMATOR = "te_kernel"
 _CHUNK_SECONDS = 5.0
@@ -79,6 +80,8 @@ class Piece(Frozen):
     end: float
     channels: tuple[int, ...]
     """The numbers that the plan's electrodes have in this file."""
+    is_own: bool = True
+    """False for one that only touches the segment with time zero."""
 
 
 class Reference(Frozen):
@@ -157,6 +160,13 @@ class OnsetPlan(Frozen):
     def markers_only(self) -> "OnsetPlan":
         """The same onset without `pictures`. The two share their stored chunks."""
         return self.changed(pictures=False)
+
+    def alone(self) -> "OnsetPlan":
+        """What is left of it with the mark's own file and nothing else, which is all that earlier releases stored."""
+        own = next(piece for piece in self.pieces if piece.is_own)
+        usual = Reference(kind="usual", start=max(-BEFORE, own.start), end=REFERENCE_END)
+        has_room = usual.end - usual.start >= ENOUGH_REFERENCE
+        return self.changed(pieces=(own,), reference=usual if has_room else None, chains=None)
 
     def windows(self, series: Series) -> CentredWindows:
         """All that fit in the clip."""

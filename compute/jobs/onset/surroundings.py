@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from compute.errors import InputError
 from compute.jobs.analysis.plan import electrodes
-from compute.jobs.onset.plan import AFTER, BEFORE, REFERENCE_END, OnsetPlan, Piece, Reference
+from compute.jobs.onset.plan import AFTER, BEFORE, ENOUGH_REFERENCE, REFERENCE_END, OnsetPlan, Piece, Reference
 from compute.signals.source import Source
 from compute.signals.timeline import Timeline
 
 Span = tuple[float, float]
-SHORTEST_REFERENCE, ENOUGH_REFERENCE, LONGEST_REFERENCE = 2.0, 3.0, BEFORE + AFTER
+SHORTEST_REFERENCE, LONGEST_REFERENCE = 2.0, BEFORE + AFTER
 FURTHEST_BACK = 7200.0
 POST_ICTAL = 60.0
 """Seconds after a seizure from which no earlier reference is taken: against suppressed EEG, everything rises."""
@@ -29,8 +29,10 @@ class Surroundings:
     own: int
     """Which of the timeline's sources has the mark."""
     seizures: Sequence[Span] = ()
-    doubtful: Sequence[Span] = ()
-    """Artefacts on all channels, and seizures that a file suggests and nobody has confirmed."""
+    artefacts: Sequence[Span] = ()
+    """Those that cover all channels."""
+    unconfirmed: Sequence[Span] = ()
+    """Seizures that a file suggests and nobody has dealt with."""
     chosen: Span | None = None
     """A clinician's reference."""
 
@@ -56,7 +58,8 @@ class Surroundings:
                 # Two segments of one file always have a pause between them, though its length may be unknown.
                 if not piece or gap >= _TOUCHING or stretch.source == last or joined == _MOST_JOINED:
                     break
-                pieces.insert(0 if backwards else len(pieces), piece.model_copy(update={"start": start, "end": end}))
+                piece = piece.model_copy(update={"start": start, "end": end, "is_own": False})
+                pieces.insert(0 if backwards else len(pieces), piece)
                 last, joined = stretch.source, joined + 1
         return plan.changed(pieces=tuple(pieces))
 
@@ -68,7 +71,7 @@ class Surroundings:
                 return self.chosen_reference(plan, zero, self.chosen), []
             except InputError as error:
                 notes.append(f"The reference that was chosen is not used. {error}")
-        start, taken = plan.span[0], [*self.seizures, *self.doubtful]
+        start, taken = plan.span[0], [*self.seizures, *self.artefacts]
         if any(_free((zero + start, zero + REFERENCE_END), taken, ENOUGH_REFERENCE)):
             return Reference(kind="usual", start=start, end=REFERENCE_END), notes
         if earlier := next(self._earlier(plan, zero), None):
@@ -91,10 +94,12 @@ class Surroundings:
 
     def _earlier(self, plan: OnsetPlan, zero: float) -> Iterator[Reference]:
         """The end of each seizure-free stretch before the clip, the nearest first."""
-        near_seizures = [(onset + REFERENCE_END, over + POST_ICTAL) for onset, over in self.seizures]
+        near_seizures = [
+            (onset + REFERENCE_END, over + POST_ICTAL) for onset, over in (*self.seizures, *self.unconfirmed)
+        ]
         for stretch in reversed(self.timeline.stretches):
             first, last = max(stretch.start, zero - FURTHEST_BACK), min(stretch.end, zero + plan.span[0])
-            for start, end in _free((first, last), [*near_seizures, *self.doubtful], ENOUGH_REFERENCE):
+            for start, end in _free((first, last), [*near_seizures, *self.artefacts], ENOUGH_REFERENCE):
                 if self._piece(plan, stretch.source, stretch.segment, 0):
                     begins = max(start, end - BEFORE - REFERENCE_END)
                     measured = self._outside(plan, (begins, end))

@@ -7,15 +7,14 @@ from dash import State, dcc, html, set_props
 from dash.development.base_component import Component
 
 from compute.errors import InputError
-from compute.findings.onset.summary import leading_channels
+from compute.findings.onset.summary import is_ranked, leading_channels, ranking_sentences
 from compute.words import counted, listed
 from dashboard.catalog.actor import may_change
-from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.marks import content_of, save_mark
 from dashboard.pages.callbacks import on_click
 from dashboard.pages.summary.seizures import MOST_SHOWN, seizure_cells
 from dashboard.pages.widgets import card, link_button, listing, navigate, toast
-from dashboard.panels.onset.state import OnsetView
+from dashboard.panels.onset.state import OnsetView, onset_of_mark
 from dashboard.services.imports.seizure_lists import proposals, save_seizures
 from dashboard.services.view_state import ViewState
 
@@ -72,9 +71,7 @@ def confirm(view: ViewState, seen: str) -> None:
 
 @on_click("save-leaders", State("leaders", "value"), State("leaders-mark", "data"))
 def save_leaders(view: ViewState, names: list[str] | None, seen: dict[str, Any]) -> None:
-    row = next((mark.row for mark in view.patient.seizures if mark.row.id == seen["id"]), None)
-    if row is None:
-        raise NotFoundError("That seizure has just been deleted.")
+    row = onset_of_mark(view, seen["id"]).seizure.row
     content = content_of(row)
     content = content.model_validate({**content.model_dump(), "channels": names or ()})
     save_mark(view.workspace.catalog, view.patient.id, row.id, content, seen["version"])
@@ -90,9 +87,9 @@ def open_dialog(view: ViewState) -> None:
         raise InputError("The markers are still being measured. Try again in a moment.")
     if not (proposed := leading_channels(onset)):
         raise InputError(
-            "No channel ranks highest in this seizure, or the markers disagree, so there is none to propose."
+            ranking_sentences(onset)[0] if is_ranked(onset) else "No channel ranks highest in this seizure."
         )
-    about = "These rank highest by the markers' agreement. Check them against the EEG, and add or remove any."
+    about = " ".join([*ranking_sentences(onset), "Check them against the EEG, and add or remove any."])
     if row.channels:
         about += f" They would replace {listed(row.channels, 20)}."
     set_props("leaders", {"data": list(dict.fromkeys([*onset.channels, *row.channels])), "value": proposed})

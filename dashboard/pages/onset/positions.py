@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from compute.files.positions import read_positions
 from compute.findings.areas.layout import Position
-from compute.signals.labels import electrodes_of, is_scalp
+from compute.signals.labels import electrodes_of
 from compute.words import counted
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.layouts import set_layout
@@ -24,7 +24,7 @@ def spread_card(view: ViewState) -> Component:
 
 
 def _position_controls(view: ViewState) -> list[Component]:
-    if not may_change() or is_scalp(view.patient.electrodes):
+    if not may_change():
         return []
     known = bool(view.patient.layout_in_use.positions)
     about = "A BIDS electrodes.tsv, or any table of name, x, y and z"

@@ -1,8 +1,9 @@
 """The Onset screen, put together."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from dash import ALL, Input, State, html
+from dash import ALL, Input, State, dcc, html
 from dash.development.base_component import Component
 
 from compute.findings.onset.epileptogenicity import Detector
@@ -14,16 +15,19 @@ from dashboard.catalog.actor import may_change
 from dashboard.catalog.montages import onset_montage, saved_montages, set_onset_montage
 from dashboard.pages.callbacks import callback
 from dashboard.pages.controls import number, report_button, segments, seizures_control, select
+from dashboard.pages.onset.correcting import BASIS, corrections_form
 from dashboard.pages.onset.marking import leaders_button, leaders_dialog, proposals_card
 from dashboard.pages.onset.positions import spread_card
 from dashboard.pages.panels import job_status, place
 from dashboard.pages.screen import Screen
 from dashboard.pages.widgets import attributes, empty_screen, link_button
 from dashboard.panels.onset.markers import ACROSS, INDEX, RANKS
+from dashboard.panels.onset.scalp import CHAINS, TWO_SIDES
 from dashboard.panels.onset.spread import SPREAD
-from dashboard.panels.onset.start import EEG, HEATMAP, HEATMAP_MEASURES, LENGTHS, USUAL_ROWS
+from dashboard.panels.onset.start import EEG, HEATMAP, HEATMAP_MEASURES, LENGTHS, SCALP_MEASURES, USUAL_ROWS
 from dashboard.panels.onset.state import (
     BIAS_LIMITS,
+    GAINS,
     MARKER_KEYS,
     MONTAGE_KEY,
     SEIZURE_KEYS,
@@ -52,7 +56,9 @@ def draw_summary(view: ViewState) -> Drawing:
     first, *others = sentences(onset)
     text = html.P([html.Strong(first), " ", " ".join(others)], className="onset-sentences")
     return Drawing(
-        content=text, reading=caution(onset), incomplete="outflow" not in onset.markers and state.more_to_come
+        content=text,
+        reading=caution(onset),
+        incomplete=not onset.scalp and "outflow" not in onset.markers and state.more_to_come,
     )
 
 
@@ -64,15 +70,25 @@ def index_card(view: ViewState) -> Component:
     return place(INDEX, view, bias, number(view, "threshold", "Threshold", Detector.threshold, *THRESHOLD_LIMITS))
 
 
-def start_cards(view: ViewState, channels: int) -> list[Component]:
-    listed = {"first": f"First {USUAL_ROWS}", "all": "All channels"}
-    controls = [
-        segments(view, "seconds", "Time in sight", LENGTHS, titled=False),
-        segments(view, "listed", "Channels", listed, titled=False) if channels > USUAL_ROWS else None,
-    ]
+def _cards(state: OnsetView, channels: Sequence[str]) -> list[Component]:
+    view = state.view
+    lengths = segments(view, "seconds", "Time in sight", LENGTHS, titled=False)
+    gain = select(view, "gain", "Gain", GAINS, width=92, titled=False)
+    if is_scalp(channels):
+        measures = segments(view, "heat", "Measure", SCALP_MEASURES, titled=False)
+        return [
+            place(CHAINS, view, lengths, gain),
+            place(TWO_SIDES, view),
+            place(HEATMAP, view, measures, _montages(state)),
+        ]
+    listed = {"first": f"First {USUAL_ROWS}", "all": "All"}
+    rows = segments(view, "listed", "Channels", listed, titled=False) if len(channels) > USUAL_ROWS else None
     return [
-        place(EEG, view, *controls),
+        place(EEG, view, lengths, rows, gain),
         place(HEATMAP, view, segments(view, "heat", "Measure", HEATMAP_MEASURES, titled=False)),
+        place(RANKS, view, leaders_button()),
+        spread_card(view),
+        index_card(view),
     ]
 
 
@@ -86,18 +102,15 @@ def layout(view: ViewState) -> Component:
         nothing = empty_screen("No seizure is marked yet. Once one is, this screen shows where it starts.", marking)
         return html.Div(proposed or nothing, className="stack onset", **laid_out)
     state = OnsetView(view)
-    top = html.Div([place(SUMMARY, view), _choices(state)], className="card onset-top")
     if state.number not in state.onsets.measurable:
+        top = html.Div([place(SUMMARY, view), _choices(state, with_montage=True)], className="card onset-top")
         return html.Div([top, proposed], className="stack onset", **laid_out)
     state.onsets.request(state.number, priority=Priority.WATCHED, retry=True)
-    several = len(patient.seizures) > 1
-    cards = [
-        *start_cards(view, len(state.onsets.result(state.number).plan.channels)),
-        place(RANKS, view, leaders_button()),
-        spread_card(view),
-        index_card(view),
-        place(ACROSS, view) if len(view.seizures) > 1 else None,
-    ]
+    plan, several = state.onsets.job(state.number).plan, len(patient.seizures) > 1
+    mark = dcc.Store("onset-mark", data=state.seizure.row.id)
+    said = html.Div([place(SUMMARY, view), place(BASIS, view), corrections_form(state, plan), mark])
+    top = html.Div([said, _choices(state, with_montage=not is_scalp(plan.channels))], className="card onset-top")
+    cards = [*_cards(state, plan.channels), place(ACROSS, view) if len(view.seizures) > 1 else None]
     alone = None if several else html.P("With a second seizure marked, the two are compared here.", className="quiet")
     return html.Div(
         [top, html.Div(cards, className="onset-cards"), alone, proposed, leaders_dialog()],
@@ -106,20 +119,25 @@ def layout(view: ViewState) -> Component:
     )
 
 
-def _choices(state: OnsetView) -> Component:
+def _choices(state: OnsetView, with_montage: bool) -> Component:
     view = state.view
     clock = view.patient.timeline.clock
     count = len(view.patient.seizures)
     seizures = {n: f"{n} of {count}, at {clock(view.patient.seizures[n - 1].onset):%H:%M:%S}" for n in view.seizures}
-    unsuited = () if is_scalp(view.patient.electrodes) else ("longitudinal", "transverse")
-    montages = {name: title for name, title in MONTAGES.items() if name not in unsuited or name == state.montage_name}
-    montages |= {name: name for name in saved_montages(view.workspace.catalog)}
     controls = [
         select(view, "seizure", "Seizure", seizures, redraw=True, width=170) if count > 1 else None,
-        select(view, MONTAGE_KEY, "Montage", montages, redraw=True, width=170, default=state.montage_name),
+        _montages(state) if with_montage else None,
         html.Div([place(STATUS, view), seizures_control(view), report_button()], className="row"),
     ]
     return html.Div(controls, className="onset-choices")
+
+
+def _montages(state: OnsetView) -> Component:
+    view = state.view
+    unsuited = () if is_scalp(view.patient.electrodes) else ("longitudinal", "transverse")
+    montages = {name: title for name, title in MONTAGES.items() if name not in unsuited or name == state.montage_name}
+    montages |= {name: name for name in saved_montages(view.workspace.catalog)}
+    return select(view, MONTAGE_KEY, "Montage", montages, redraw=True, width=170, default=state.montage_name)
 
 
 _MONTAGE_BOX = {"view-value": MONTAGE_KEY, "initial": ALL, "redraw": ALL}
@@ -139,6 +157,6 @@ ONSET = Screen(
     "onset",
     "Onset",
     layout,
-    (STATUS, SUMMARY, EEG, HEATMAP, RANKS, SPREAD, INDEX, ACROSS),
+    (STATUS, SUMMARY, EEG, HEATMAP, RANKS, SPREAD, INDEX, ACROSS, BASIS, CHAINS, TWO_SIDES),
     shows_analysis=False,
 )

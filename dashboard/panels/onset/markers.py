@@ -6,14 +6,14 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.findings.onset.across import across_seizures
-from compute.findings.onset.markers import MARKERS, Onset
+from compute.findings.onset.markers import IN_AGREEMENT, MARKERS, Onset
+from compute.findings.onset.notes import marker_gaps
 from compute.findings.onset.ranks import ranks
-from compute.findings.onset.recruitment import REFERENCE_END
-from compute.findings.onset.summary import gaps, is_ranked
+from compute.findings.onset.summary import is_ranked, leading_channels, ranking_sentences, side_in_brief
 from compute.findings.ranking import highest_first
 from compute.jobs.onset.plan import FIRST_SECONDS
 from compute.words import listed
-from dashboard.figures.onset import ONSET_SIGN, Rows, heatmap_figure, ranks_figure
+from dashboard.figures.onset import ONSET_SIGN, heatmap_figure, ranks_figure
 from dashboard.figures.style import colour_range, leading_to
 from dashboard.panels.onset.state import MARKER_KEYS, OnsetView
 from dashboard.panels.panel import Cell, Drawing, Panel, Table
@@ -41,9 +41,10 @@ def draw_markers(view: ViewState) -> Drawing:
     shown = [channel for place, channel in enumerate(order) if place < _MOST_ROWS or channel in marked]
     places = np.array([ranks(values) for values in columns.values()]).T
     names, labels = [onset.channels[channel] for channel in shown], state.names
-    figure = ranks_figure(
-        [labels[channel] for channel in shown], names, list(_TITLES.values()), places[shown], len(order)
-    )
+    drawn = places[shown]
+    if not leading_channels(onset):
+        drawn[:, 0] = np.nan  # a mean rank would name leaders where the sentence says that there are none
+    figure = ranks_figure([labels[channel] for channel in shown], names, list(_TITLES.values()), drawn, len(order))
     header = ["channel", "onset channel", *columns, *(f"rank by {name}" for name in columns)]
     rows: list[list[Cell]] = [
         [
@@ -54,9 +55,10 @@ def draw_markers(view: ViewState) -> Drawing:
         ]
         for c in order
     ]
+    counted_in = listed(MARKERS[name] for name in onset.agreeing or IN_AGREEMENT)
     reading = (
         f"Each channel's rank among {len(order)} over the first {min(FIRST_SECONDS, onset.end):.3g} s: 1 is the most "
-        "suspect, and grey is missing. Agreement is the mean rank by fast activity, epileptogenicity and outflow. "
+        f"suspect, and grey is missing. Agreement is the mean rank by {counted_in}. "
         "Where outflow ranks like its baseline, it reflects the channel's waveform and not flow; "
         "fragility often ranks like amplitude."
     )
@@ -64,7 +66,7 @@ def draw_markers(view: ViewState) -> Drawing:
         leading_to(figure, state.seizure.onset),
         Table(header, rows),
         reading=reading,
-        notes=[*gaps(onset), *_uncounted(state, onset), *onset.plan.notes],
+        notes=[*marker_gaps(onset), *_uncounted(state, onset)],
         incomplete=len(onset.markers) < len(MARKERS) and state.more_to_come,
         headline=_against_marked(onset, marked),
     )
@@ -89,7 +91,11 @@ def _uncounted(state: OnsetView, onset: Onset) -> list[str]:
 
 
 def _against_marked(onset: Onset, marked: set[int]) -> str:
-    if not marked or not is_ranked(onset) or "outflow" not in onset.markers:
+    if not is_ranked(onset) or "outflow" not in onset.markers:
+        return ""
+    if not leading_channels(onset):
+        return ranking_sentences(onset)[0]
+    if not marked:
         return ""
     if len(marked) == 1:
         place = float(ranks(onset.agreement)[min(marked)])
@@ -103,18 +109,16 @@ def _against_marked(onset: Onset, marked: set[int]) -> str:
 def draw_index(view: ViewState) -> Drawing:
     state = OnsetView(view)
     onset = state.ranked_onset
-    if np.isnan(onset.energy_ratio).all():
+    if np.isnan(onset.measured.energy_ratio).all():
         raise NothingToShowError("The energy ratio cannot be measured: the rate is too low, or the EEG is flat.")
     found, names = onset.epileptogenicity, state.names
     detected = np.isfinite(found.detections).any()
-    shown = highest_first(found.index if detected else np.fmax.reduce(onset.energy_ratio))[:_MOST_DETECTIONS]
+    shown = highest_first(found.index if detected else np.fmax.reduce(onset.measured.energy_ratio))[:_MOST_DETECTIONS]
     labels = [f"{names[channel]}  {found.index[channel]:.2f}" if detected else names[channel] for channel in shown]
     channels = [onset.channels[channel] for channel in shown]
     span = (float(onset.frames.centres[0]), float(onset.frames.centres[-1]))
-    rows = Rows(
-        channels, labels, found.detections[shown], span, state.seizure.onset, state.montage_name, onset.review.end
-    )
-    ratio = onset.energy_ratio[:, shown]
+    rows = state.rows(channels, labels, span, moments={"joins": found.detections[shown]})
+    ratio = onset.measured.energy_ratio[:, shown]
     scale = colour_range(ratio, False, "Energy ratio", trim=2) | {"zmin": 0}
     figure = heatmap_figure(onset.frames, ratio, rows, scale, 70 + 20 * max(len(shown), 6))
     table: list[list[Cell]] = [
@@ -139,11 +143,10 @@ def _index_headline(onset: Onset) -> str:
     index = onset.epileptogenicity.index
     if np.isnan(index).all():
         return "At these settings, no channel turns to fast activity."
+    if onset.index_fired_early:
+        return "It fires well before the mark, which is taken to be background, so it names no channel here."
     high = [onset.channels[channel] for channel in highest_first(index) if index[channel] > 0.3]
-    text = f"Above the customary 0.3: {listed(high)}."
-    if np.nanmin(onset.epileptogenicity.detections) < REFERENCE_END:
-        text += " The first detection lies well before the mark, and may be background."
-    return text
+    return f"Above the customary 0.3: {listed(high)}."
 
 
 def draw_across(view: ViewState) -> Drawing:
@@ -158,12 +161,15 @@ def draw_across(view: ViewState) -> Drawing:
     pending = len(view.seizures) - len(read) - len(failed)
     across = across_seizures(read)
     notes = [f"{pending} more still being measured."] if pending else []
-    if across.left_out:
-        notes.append(
-            f"Left out, as nothing was seen to change or no marker ranks: seizure {listed(map(str, across.left_out))}."
-        )
     if failed:
         notes.append(f"Could not be measured: seizure {listed(map(str, failed))}.")
+    if len(across.seizures) < 2 and across.on_scalp:
+        sides: list[list[Cell]] = [
+            [n, side_in_brief(each), *((r.frequency, r.pairs[0], r.start) if (r := each.rhythm) else (None,) * 3)]
+            for n, each in across.on_scalp.items()
+        ]
+        table = Table(["Seizure", "Side", "Hz", "Largest at", "From (s after the mark)"], sides)
+        return Drawing(table=table, notes=notes, incomplete=bool(pending), headline=" ".join(across.sentences()))
     if len(across.seizures) < 2:
         return Drawing(incomplete=bool(pending), reading=" ".join(notes if pending else [*across.sentences(), *notes]))
     places, times = np.array([ranks(values) for values in across.agreement]).T, across.leads.sum(axis=0)

@@ -6,9 +6,8 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.findings.onset.markers import Onset
-from compute.findings.onset.recruitment import REFERENCE_END
-from compute.findings.onset.summary import latency_text
-from compute.signals.labels import is_scalp
+from compute.findings.onset.summary import corrections_said, latency_text
+from compute.jobs.onset.plan import REFERENCE_END
 from dashboard.figures.maps.anatomy import contact_map, fits_standard_head
 from dashboard.figures.maps.drawing import MapStyle, map_figure
 from dashboard.figures.style import AMOUNTS, colour_range, leading_to
@@ -44,22 +43,29 @@ def _frames(onset: Onset) -> dict[str, Floats]:
     frames = {}
     for second in range(math.ceil(max(onset.plan.span[0], REFERENCE_END - 0.5)), math.floor(onset.end) + 1):
         joined = onset.recruited <= second
-        caption = latency_text(second) + (f": {joined.sum()} joined" if onset.has_reference else "")
+        caption = latency_text(second) + (
+            f": {joined.sum()} joined" if onset.has_reference or onset.corrections else ""
+        )
         frames[caption] = np.where(joined, onset.recruited, np.nan)
     return frames
 
 
 def _reading(view: ViewState, onset: Onset, marked: bool) -> str:
-    parts = ["Darker contacts join earlier, and empty ones never." if onset.has_reference else "No contact is timed."]
+    parts = [
+        "Darker contacts join earlier, and empty ones never."
+        if onset.has_reference
+        else "No contact is timed from the EEG."
+    ]
+    parts += corrections_said(onset)
     if marked:
         parts.append("Red rings are the marked onset channels.")
     layout = view.patient.layout_in_use
-    if layout.positions and not is_scalp(onset.channels):
+    if layout.positions:
         if fits_standard_head(np.array([(position.x, position.y, position.z) for position in layout.positions])):
             parts.append("The outline is a standard skull (fsaverage), not this patient's.")
         else:
             parts.append("The positions are not in a standard space, so there is no outline, and sides are assumed.")
-    elif not view.patient.layout and not is_scalp(onset.channels):
+    elif not view.patient.layout:
         parts.append("Grids and shafts are guessed from the labels.")
     return " ".join(parts)
 

@@ -1,17 +1,23 @@
 """What the Onset screen's panels share: the seizure in view, and waiting for its job."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
+
+import numpy as np
 
 from compute.arrays import Floats
 from compute.findings.onset.epileptogenicity import Detector
 from compute.findings.onset.flow import onset_flow
 from compute.findings.onset.markers import Onset
+from compute.findings.onset.notes import reference_sentence
 from compute.findings.onset.summary import NOT_TIMED
 from compute.jobs.scheduler import Priority
 from dashboard.catalog.actor import may_change
-from dashboard.figures.onset import ONSET_SIGN
+from dashboard.catalog.database import NotFoundError
+from dashboard.figures.onset import ONSET_SIGN, Rows
 from dashboard.panels.choices import chosen_seizure
 from dashboard.services.onsets import PatientOnsets, patient_onsets
 from dashboard.services.patient import Mark
@@ -21,6 +27,8 @@ MONTAGE_KEY = "onset-montage"
 SEIZURE_KEYS = ("seizure", "seizures", MONTAGE_KEY)
 MARKER_KEYS = (*SEIZURE_KEYS, "bias", "threshold")
 BIAS_LIMITS, THRESHOLD_LIMITS = (0.0, 100.0), (0.01, 10_000.0)
+NOT_ON_THE_SCALP = "This is not shown on the scalp, where fast activity is muscle."
+GAINS = {"1": "Gain ×1", "0.5": "Gain ×½", "2": "Gain ×2", "4": "Gain ×4"}
 _PATIENCE = 3.0
 """Seconds for which a panel waits for the first results, rather than be drawn empty and then again."""
 
@@ -63,7 +71,7 @@ class OnsetView:
         """The seizure in view, whose job is set going if need be."""
         number, deadline = self.number, time.monotonic() + _PATIENCE
         for _progress in self.view.workspace.scheduler.follow(self.onsets.request(number, priority=Priority.WATCHED)):
-            if self.onsets.result(number).gather(0) or time.monotonic() > deadline:
+            if self.onsets.result(number).is_stored("frames") or time.monotonic() > deadline:
                 break
         if (onset := self.onsets.read(number, self.detector)) is None:
             raise self.missing()
@@ -71,7 +79,10 @@ class OnsetView:
 
     @property
     def readable_onset(self) -> Onset:
-        if self.onset.start_is_hidden:
+        """For what rests on fast activity, or says which channel comes first."""
+        if self.onset.scalp:
+            raise NothingToShowError(NOT_ON_THE_SCALP)
+        if self.onset.start_is_hidden and np.isnan(self.onset.recruited).all():
             raise NothingToShowError(NOT_TIMED)
         return self.onset
 
@@ -95,9 +106,32 @@ class OnsetView:
         return [f"{ONSET_SIGN} {name}" if index in marked else name for index, name in enumerate(self.onset.channels)]
 
     @property
+    def gain(self) -> float:
+        return float(self.view.choice("gain", list(GAINS)))
+
+    @property
+    def basis(self) -> str:
+        """Which the reference is, with its time by the clock."""
+        reference, clock = self.onset.plan.reference, self.view.patient.timeline.clock_text
+        return reference_sentence(self.onset, clock(self.seizure.onset + reference.start) if reference else "")
+
+    def rows(self, names: Sequence[str], labels: Sequence[str], span: tuple[float, float], **fields: Any) -> Rows:
+        """For a figure over this seizure's time."""
+        usual: dict[str, Any] = {"moments": {}, "montage": self.montage_name, "end": self.onset.review.end}
+        return Rows(names, labels, span=span, zero=self.seizure.onset, **usual | fields)
+
+    @property
     def more_to_come(self) -> bool:
         return not self.failure or bool(self.onsets.running())
 
     def missing(self, what: str = "The EEG around the mark") -> NothingToShowError:
         kind = NotYetError if self.more_to_come else NothingToShowError
         return kind(self.failure or f"{what} is being measured…")
+
+
+def onset_of_mark(view: ViewState, mark_id: str) -> OnsetView:
+    """For a change to the seizure that a page shows, whose number may be another's by now."""
+    for number, mark in enumerate(view.patient.seizures, 1):
+        if mark.row.id == mark_id:
+            return OnsetView(view.changed(seizure=number, seizures=""))
+    raise NotFoundError("That seizure has just been deleted.")

@@ -18,7 +18,7 @@ from dashboard.report.rendering.axes import positions
 from dashboard.report.rendering.properties import Properties, without_markup
 
 DASHES = {"solid": "-", "dash": "--", "dot": ":"}
-_MARKERS = {"circle": "o", "diamond": "D"}
+_MARKERS = {"circle": "o", "diamond": "D", "square": "s", "triangle-down": "v"}
 _TEXT_SIDES = {
     "top": ("bottom", 1),
     "middle": ("center_baseline", 0),

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from compute.errors import InputError
-from compute.findings.onset.markers import Review, read_onset
+from compute.findings.onset.frames import Review
+from compute.findings.onset.markers import read_onset
 from compute.jobs.analysis.job import AnalysisJob
 from compute.jobs.analysis.planning import make_plan
 from compute.jobs.analysis.settings import Settings

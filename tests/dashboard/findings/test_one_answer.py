@@ -6,7 +6,8 @@ import pytest
 from compute.errors import InputError
 from compute.estimators.registry import PRESETS
 from compute.findings.areas.configurations import UNTESTED
-from compute.findings.onset.summary import concord, gaps, leading_channels, sentences
+from compute.findings.onset.notes import clip_notes, marker_gaps
+from compute.findings.onset.summary import concord, leading_channels, sentences
 from compute.findings.questions.areas import PAPERS_RULE
 from compute.findings.questions.question import NO_BASELINE
 from compute.findings.seizures.periods import Periods
@@ -70,7 +71,7 @@ def test_an_artefact_on_one_electrode_is_no_onset_in_the_common_average(workspac
     for montage, spoilt in (("recorded", "LT3."), ("bipolar", "LT2-LT3 and LT3-LT4."), ("average", "LT7 and LT8.")):
         onset = onset_of(workspace, patient_id, montage)
         assert np.nanmin(onset.recruited) == pytest.approx(12, abs=0.75)
-        assert any(note.endswith(spoilt) for note in gaps(onset))
+        assert any(note.endswith(spoilt) for note in marker_gaps(onset))
 
 
 def test_a_start_that_an_artefact_hides_names_no_channel(workspace, tmp_path):

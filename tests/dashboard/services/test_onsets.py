@@ -11,6 +11,7 @@ from dashboard.catalog.montages import set_onset_montage
 from dashboard.catalog.recordings import ChannelCorrection
 from dashboard.commands.onset import onset as onset_command
 from dashboard.pages.onset.screen import ONSET
+from dashboard.panels.onset.scalp import CHAINS, TWO_SIDES
 from dashboard.services.analyses.findings import marker_findings
 from dashboard.services.lab.backup import back_up, restore
 from dashboard.services.onsets import complete_onsets, patient_onsets
@@ -35,14 +36,15 @@ def findings(workspace, patient_id, measure="recruited"):
 def drawings(workspace, patient_id, **query):
     view = ViewState(workspace, patient_id, query)
     assert ONSET.layout(view)
-    return {panel.name: panel.draw(view) for panel in ONSET.panels}
+    return {panel.name: panel.draw(view) for panel in ONSET.panels if panel not in (CHAINS, TWO_SIDES)}
 
 
 def test_the_command_and_the_findings_give_the_same_numbers(workspace, patient_id, tmp_path, capsys):
     assert marker_findings(workspace, load_patient(workspace, patient_id)) == []
     onset_command(tmp_path / "a.edf", 30, as_json=True)
     printed = json.loads(capsys.readouterr().out)
-    assert list(printed) == ["channels", "markers", "agreement", "recruited"]
+    assert list(printed) == ["channels", "markers", "agreement", "recruited", "flattened", "side"]
+    assert printed.pop("side") is None
     assert list(printed["markers"]) == ["fast_activity", "line_length", "ei", "outflow", "fragility"]
     channels = printed.pop("channels")
     for measure, values in {**printed.pop("markers"), **printed}.items():
@@ -95,7 +97,9 @@ def test_every_panel_shows_two_alike_seizures_and_exports_its_table(workspace, t
     save_mark(workspace.catalog, patient_id, "2" * 32, content_of(row).model_copy(update={"onset": 80, "end": 99}), 0)
     complete_onsets(workspace, [load_patient(workspace, patient_id)], pictures=True)
     drawn = drawings(workspace, patient_id, seizure="2")
-    for drawing in (drawing for name, drawing in drawn.items() if name not in ("onset-status", "onset-summary")):
+    for drawing in (
+        drawing for name, drawing in drawn.items() if name not in ("onset-status", "onset-summary", "onset-basis")
+    ):
         assert drawing.figure.to_json()
         assert drawing.reading
         assert write_csv(drawing.table.header, drawing.table.rows).count(b"\n") > 2
@@ -105,7 +109,7 @@ def test_every_panel_shows_two_alike_seizures_and_exports_its_table(workspace, t
     assert eeg.yaxis.ticktext[0].startswith("◆ LT6")
     assert drawn["onset-across"].headline.endswith("in both seizures. The seizures start alike.")
     view = ViewState(workspace, patient_id, {"seconds": "all", "threshold": "9999", "bias": "100"})
-    for heat in ("fast", "line", "fragility", "flow"):
+    for heat in ("size", "fast", "line", "fragility", "flow"):
         assert np.isfinite(ONSET.panels[3].draw(view.changed(heat=heat)).figure.data[0].z).all()
     assert ONSET.panels[6].draw(view).headline == "At these settings, no channel turns to fast activity."
 
@@ -126,5 +130,6 @@ def test_a_poor_clip_draws_what_it_can(workspace, tmp_path, samples, at):
             refused.append(panel.name)
         else:
             assert drawing.figure is None or drawing.figure.to_json()
-    assert refused in ([], ["onset-index"])
+    assert refused[-2:] == ["onset-chains", "onset-sides"]
+    assert set(refused[:-2]) <= {"onset-index", "onset-heatmap"}
     assert ONSET.panels[4].draw(view).notes

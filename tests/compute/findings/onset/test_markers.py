@@ -9,7 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from compute.findings.onset.across import across_seizures
 from compute.findings.onset.epileptogenicity import Detector, epileptogenicity
 from compute.findings.onset.flow import onset_flow
-from compute.findings.onset.markers import Review, read_onset
+from compute.findings.onset.frames import Review
+from compute.findings.onset.markers import read_onset
 from compute.findings.onset.ranks import ranks, same_on_top
 from compute.jobs.onset.planning import plan_onset
 from compute.jobs.onset.steps import band_powers
@@ -67,7 +68,9 @@ def led_by(*leaders, seed):
     return SimpleNamespace(
         channels=names,
         agreement=agreement,
-        agreeing={"ei": 1},
+        agreeing={"ei": agreement, "outflow": agreement},
+        scalp=None,
+        struck=np.zeros(20, bool),
         has_reference=True,
         end=30,
         recruited=recruited,
@@ -86,6 +89,7 @@ def test_seizures_are_compared_by_their_leaders():
     assert across.sentences() == [
         "A0, A1 and A2 rank highest in 2 of the 3 seizures.",
         "They do not all start alike: seizures 1 and 2 do.",
+        "Left out, with no channel proposed: seizure 3.",
     ]
 
 

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from compute.findings.onset.markers import Review
-from compute.findings.onset.summary import gaps, sentences
+from compute.findings.onset.frames import Review
+from compute.findings.onset.notes import marker_gaps, reference_sentence
+from compute.findings.onset.summary import sentences
 from compute.findings.traces import MarkedSpan
 from tests.onsets import LATENCIES, RHYTHMS, measured, planted
 
@@ -42,11 +43,12 @@ def test_spikes_and_hum_that_sets_in_recruit_nobody(tmp_path):
 
 
 def test_the_summary_names_the_first_the_others_and_the_markers(tmp_path):
-    first, others, markers = sentences(measured(tmp_path, planted(), everything=True))
+    first, others, markers, difference = sentences(measured(tmp_path, planted(), everything=True))
     assert first.startswith("LT6 changed first")
     assert others == "LT5, LT7 and LT2 joined about 2 to 8 s later; 8 channels did not."
     assert "LT6" in markers
     assert "disagree" not in markers
+    assert difference == "They go by the rise over the whole first 10 s: LT5 and LT7 did not change first."
 
 
 def test_a_change_everywhere_at_once_has_no_leader(tmp_path):
@@ -73,27 +75,32 @@ def test_an_earlier_seizure_is_kept_out_of_the_reference(tmp_path):
 
 
 def test_too_little_before_the_mark_leaves_the_markers_that_need_no_reference(tmp_path):
-    onset = measured(tmp_path, planted(before=7, after=12), at=7, everything=True)
-    assert [name for name, values in onset.markers.items() if np.isnan(values).all()] == [
-        "fast_activity",
-        "line_length",
-    ]
-    assert list(onset.agreeing) == ["ei", "outflow"]
-    assert sentences(onset)[1] == "That takes 7.5 s of unbroken EEG before the mark, and this file has 7 s."
-    assert measured(tmp_path, planted(before=7.5, after=12.5), at=7.5).has_reference
+    onset = measured(tmp_path, planted(before=1.5, after=12.5), at=1.5, everything=True)
+    missing = [name for name, values in onset.markers.items() if np.isnan(values).all()]
+    assert missing == ["fast_activity", "line_length"]
+    assert sentences(onset)[0] == "The channels cannot be timed, for want of a reference."
+    assert reference_sentence(onset).startswith("There is no reference: that takes 2 s")
+
+
+@pytest.mark.parametrize(("before", "kind"), [(2, "rough"), (4.1, "rough"), (7, "rough"), (7.5, "usual")])
+def test_a_short_lead_in_times_the_first_channel_and_says_that_it_is_rough(tmp_path, before, kind):
+    onset = measured(tmp_path, planted(before=before, after=20 - before), at=before)
+    assert (onset.plan.reference.kind, onset.order[0]) == (kind, 5)
+    np.testing.assert_allclose(onset.recruited[list(LATENCIES)], list(LATENCIES.values()), atol=1)
+    assert ("rough" in reference_sentence(onset), "roughly" in sentences(onset)[0]) == (kind == "rough",) * 2
 
 
 def test_too_little_after_the_mark_is_not_called_no_change(tmp_path):
     onset = measured(tmp_path, planted({}, after=1), everything=True)
     assert sentences(onset)[0].startswith("Only 1 s of the seizure can be seen")
-    assert "The markers cover 1 s after the mark, not the usual 10 s." in gaps(onset)
+    assert "The markers cover 1 s after the mark, not the usual 10 s." in marker_gaps(onset)
 
 
 def test_at_a_low_rate_fast_activity_is_missing_and_the_rest_times_the_channels(tmp_path):
     onset = measured(tmp_path, planted(rhythm="slow", rate=64), 64, everything=True)
     assert_as_planted(onset)
     assert np.isnan(onset.markers["fast_activity"]).all()
-    assert any("out of reach at 64 Hz" in note for note in gaps(onset))
+    assert any("out of reach at 64 Hz" in note for note in marker_gaps(onset))
 
 
 def test_a_flat_channel_is_unknown_and_spoils_no_other_in_any_montage(tmp_path):

@@ -1,0 +1,82 @@
+"""What a reader should know of an onset's basis: which its reference is, and what is missing or doubtful."""
+
+import numpy as np
+
+from compute.findings.onset.markers import Onset
+from compute.findings.onset.summary import NOT_TIMED, channel_names
+from compute.jobs.onset.plan import FIRST_SECONDS, REFERENCE_END
+from compute.jobs.onset.steps import FAST_BAND, RATIO_BANDS, lowest_rate
+from compute.jobs.onset.surroundings import SHORTEST_REFERENCE
+from compute.words import in_words, listed
+
+_FULL_CHAINS = 12
+_KINDS = {
+    "usual": "",
+    "earlier": ". It is earlier EEG, as the clip has too little before the mark; check that it holds no seizure",
+    "rough": ". It is short and reaches the mark, so the timing is rough",
+    "chosen": ", as the clinician chose it",
+}
+
+
+def reference_sentence(onset: Onset, clock: str = "") -> str:
+    """`clock` is when the reference begins."""
+    if (reference := onset.plan.reference) is None:
+        return (
+            f"There is no reference: that takes {SHORTEST_REFERENCE:g} s of seizure-free EEG before the mark, or an "
+            "earlier file with the same channels."
+        )
+    length, at = in_words(reference.end - reference.start), f" ({clock})" if clock else ""
+    begins = f"{in_words(abs(reference.start))} {'after' if reference.start > 0 else 'before'} the mark{at}"
+    files = {piece.source.digest for piece in (reference.plan or onset.plan).pieces}
+    where = "" if onset.plan.source.digest in files else ", in another file"
+    text = f"The reference is the {length} from {begins}{where}{_KINDS[reference.kind]}."
+    return text if onset.has_reference else f"{text} It is flat, saturated, or marked as artefact or seizure."
+
+
+def clip_notes(onset: Onset) -> list[str]:
+    """What was joined, and what was left out of everything."""
+    plan, notes = onset.plan, list(onset.plan.notes)
+    if len(plan.pieces) > 1:
+        joins = listed(f"{piece.start:+.4g} s" for piece in plan.pieces[1:])
+        notes.append(f"The clip runs through {len(plan.pieces)} files that touch, which are joined at {joins}.")
+    shown = [each for each in onset.review.artefacts if each.start < onset.end and each.end > REFERENCE_END]
+    if spoilt := [channel for each in shown for channel in np.flatnonzero(onset.traces.spoilt_by(each)).tolist()]:
+        names = channel_names(onset, spoilt)
+        notes.append(f"Left out where an artefact is marked on them or on their reference: {names}.")
+    if unused := [name for name in onset.review.corrections if name not in onset.channels]:
+        notes.append(f"Corrected by the clinician, but bad or not in this montage: {listed(unused)}.")
+    if onset.scalp and 0 < len(onset.scalp.pairs) < _FULL_CHAINS:
+        notes.append(f"The side rests on {listed(onset.scalp.pairs, 10)} alone: no other pair has a good mirror.")
+    return notes
+
+
+def marker_gaps(onset: Onset) -> list[str]:
+    """Why each marker that is missing is missing, and what makes any of the others doubtful."""
+    if onset.start_is_hidden:
+        return [NOT_TIMED]
+    rate, notes = onset.plan.rate, []
+    if not onset.has_reference:
+        notes.append("Fast activity, line length and recruitment are missing, for want of a reference.")
+    elif (unknown := np.isnan(onset.line_length.log_ratio).all(axis=0)).any():
+        names = channel_names(onset, np.flatnonzero(unknown))
+        notes.append(f"Not timed, being flat, saturated, bad or marked as artefact in the reference: {names}.")
+    if onset.index_fired_early:
+        earliest = -np.nanmin(onset.epileptogenicity.detections)
+        notes.append(
+            f"The Epileptogenicity Index is left out of the agreement: it fires {earliest:g} s before the mark, which "
+            "is taken to be background."
+        )
+    if rate < lowest_rate(FAST_BAND):
+        notes.append(f"Fast activity is missing: it lies above {FAST_BAND[0]:g} Hz, out of reach at {rate:g} Hz.")
+    if rate < lowest_rate(RATIO_BANDS[0]):
+        notes.append(f"The Epileptogenicity Index is missing: {rate:g} Hz is too low a rate for it.")
+    elif np.isnan(onset.epileptogenicity.index).all():
+        notes.append("The Epileptogenicity Index is missing: at its settings, no channel turns to fast activity.")
+    why = "there is too little usable EEG after the mark, or its rate is too low"
+    for name in ("outflow", "fragility"):
+        if name in onset.markers and np.isnan(onset.markers[name]).all():
+            cause = "it needs at least two channels" if len(onset.channels) < 2 else why
+            notes.append(f"{name.capitalize()} is missing: {cause}.")
+    if onset.end < FIRST_SECONDS:
+        notes.append(f"The markers cover {in_words(onset.end)} after the mark, not the usual {FIRST_SECONDS:g} s.")
+    return notes

@@ -1,0 +1,132 @@
+"""The side of a scalp seizure: its first lasting rhythm that is clearly larger over one hemisphere."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from compute.arrays import Bools, Floats, Ints
+from compute.findings.onset.frames import Review, read_frames, traces_of
+from compute.jobs.onset.clip import Clip
+from compute.jobs.onset.plan import FIRST_SECONDS, CentredWindows
+from compute.jobs.onset.result import OnsetResult
+from compute.signals.labels import Side
+from compute.signals.montages import longitudinal_chains
+
+SIDES: tuple[Side, Side] = ("left", "right")
+WINDOW, STEP = 3.0, 0.5
+BAND = (2.5, 14.0)
+OVER_BACKGROUND, OVER_OTHER_SIDE = 2.5, 1.5
+"""The first is a ratio of powers, and the second of amplitudes."""
+SHORTEST_RUN, LARGEST_STEP, LATEST = 4.0, 1.5, 45.0
+_FRAMES_OF_A_RUN = round(SHORTEST_RUN / STEP) + 1
+_SMOOTHED_FRAMES, _SMOOTHED_FREQUENCIES, _BACKGROUND_FREQUENCIES = 5, 3, 13
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    """A run of lateralised frames. Times are their centres, in seconds from the mark."""
+
+    side: Side
+    start: float
+    end: float
+    frequency: float
+    """The median over its first 4 s. Most rhythms slow down later."""
+    pairs: tuple[str, ...]
+    """Those in which it is largest in those seconds, the most frequent first."""
+
+    @property
+    def is_late(self) -> bool:
+        return self.start > FIRST_SECONDS
+
+
+@dataclass(frozen=True)
+class ScalpReading:
+    pairs: tuple[str, ...]
+    """Those that were compared."""
+    times: Floats
+    sizes: Floats
+    """`[frame, side]`: the microvolts by which each side's largest rhythm exceeds its background."""
+    searched: Bools
+    """The frames that count and can be read."""
+    rhythm: Rhythm | None
+
+    @property
+    def is_readable(self) -> bool:
+        return bool(self.searched.sum() >= _FRAMES_OF_A_RUN)
+
+
+UNREADABLE = ScalpReading((), np.empty(0), np.empty((0, 2)), np.empty(0, bool), None)
+
+
+def read_scalp(chains: OnsetResult, review: Review) -> ScalpReading | None:
+    """From the clip in the longitudinal montage. None until that is stored."""
+    plan = chains.plan
+    frames = read_frames(chains, traces_of(plan, "longitudinal"), review.artefacts)
+    if frames is None or (stored := chains.read("frames", "eeg_times", "eeg")) is None:
+        return None
+    mirrored, (start, end) = _mirrored_pairs(plan.channels), plan.span
+    windows = CentredWindows(WINDOW, STEP, range(-1000, 1000)).between(start + WINDOW / 2, end - WINDOW / 2)
+    if not mirrored.size or not windows.numbers or plan.flow_rate <= 2 * BAND[1]:
+        return UNREADABLE
+    samples = stored[1].T[mirrored.ravel()]
+    frequencies, power = _spectra(Clip(samples, np.zeros(samples.shape, bool), plan.flow_rate, stored[0][0]), windows)
+    # A spectrum is spoilt by whatever touches the windows that are averaged into it, and spoils its mirror too.
+    reach = (WINDOW + (_SMOOTHED_FRAMES - 1) * STEP - plan.windows("frames").length) / 2
+    near = np.abs(windows.centres[:, None] - plan.windows("frames").centres) <= reach
+    spoilt = near @ np.isnan(frames.log_line_length[:, mirrored]).any(axis=1)
+    power = np.where(spoilt[:, None, :, None], 0, power.reshape(len(power), *mirrored.shape, -1))
+    names = np.array(plan.channels)[mirrored]
+    return _reading(windows.centres, frequencies, power, names, ~spoilt, min(LATEST, review.end or LATEST))
+
+
+def _mirrored_pairs(channels: Sequence[str]) -> Ints:
+    """`[side, pair]`: the channels' numbers. The midline is left out, and so are the pairs that see the eyes."""
+    left_outer, right_outer, left_inner, right_inner, _ = longitudinal_chains(channels)
+    beside = zip(left_outer[1:] + left_inner[1:], right_outer[1:] + right_inner[1:], strict=True)
+    return np.array([pair for pair in beside if None not in pair], int).reshape(-1, 2).T
+
+
+def _spectra(clip: Clip, windows: CentredWindows) -> tuple[Floats, Floats]:
+    """The frequencies, and the smoothed power as `[frame, channel, frequency]`."""
+    from scipy import ndimage, signal
+
+    cut = np.array(list(clip.cut(windows)))
+    frequencies, power = signal.periodogram(cut, clip.rate, "hann", detrend="linear", scaling="spectrum")
+    kept = frequencies < 2 * BAND[1]
+    smoothed = ndimage.uniform_filter(power[..., kept], (_SMOOTHED_FRAMES, 1, _SMOOTHED_FREQUENCIES), mode="nearest")
+    return frequencies[kept], smoothed
+
+
+def _reading(
+    times: Floats, frequencies: Floats, power: Floats, names: np.ndarray, usable: Bools, end: float
+) -> ScalpReading:
+    """`power[frame, side, pair, frequency]`, `names[side, pair]` and `usable[frame, pair]`."""
+    from scipy import ndimage
+
+    background = ndimage.median_filter(power, (1, 1, 1, _BACKGROUND_FREQUENCIES), mode="nearest")
+    is_rhythm = (power > OVER_BACKGROUND * background) & (frequencies >= BAND[0]) & (frequencies <= BAND[1] + 1e-6)
+    excess = np.where(is_rhythm, power - background, 0)
+    searched = (times >= 0) & (times <= end) & usable.any(axis=1)
+    runs: list[list[tuple[int, int, int, int]]] = []
+    for frame in np.flatnonzero(searched & is_rhythm.any(axis=(1, 2, 3))).tolist():
+        side, pair, line = map(int, np.unravel_index(excess[frame].argmax(), excess.shape[1:]))
+        if power[frame, side, pair, line] < OVER_OTHER_SIDE**2 * power[frame, 1 - side, :, line].max():
+            continue
+        last_frame, last_side, _, last_line = runs[-1][-1] if runs else (-2, 0, 0, 0)
+        jump = abs(frequencies[line] - frequencies[last_line])
+        if (last_frame, last_side) != (frame - 1, side) or jump > LARGEST_STEP:
+            runs.append([])
+        runs[-1].append((frame, side, pair, line))
+    rhythm = None
+    if run := next((run for run in runs if len(run) >= _FRAMES_OF_A_RUN), None):
+        frames, sides, pairs, lines = np.array(run).T
+        opening = slice(_FRAMES_OF_A_RUN)
+        by_share = Counter(names[sides, pairs][opening].tolist()).most_common()
+        start, last = times[frames[[0, -1]]].tolist()
+        frequency = float(np.median(frequencies[lines[opening]]))
+        rhythm = Rhythm(SIDES[sides[0]], start, last, frequency, tuple(name for name, _ in by_share))
+    # Averaged over three lines of a Hann spectrum, a sine has a quarter of its amplitude's square.
+    sizes = np.where(usable.any(axis=1, keepdims=True), 2 * np.sqrt(excess.max(axis=(2, 3))), np.nan)
+    return ScalpReading(tuple(names[:, usable[searched].any(axis=0)].ravel().tolist()), times, sizes, searched, rhythm)
