@@ -25,7 +25,8 @@ def sentences(onset: Onset) -> list[str]:
     timing = [*_timing(onset), *corrections_said(onset)]
     if "outflow" not in onset.markers or onset.start_is_hidden or nothing_rose(onset):
         return timing
-    if concord(onset) == "disagree" and np.isnan([*onset.corrections.values()]).all():
+    has_times_by_hand = np.isfinite([*onset.corrections.values()]).any()
+    if concord(onset) == "disagree" and onset.end >= _TOO_SOON and not has_times_by_hand:
         return [*ranking_sentences(onset), *timing]
     return [*timing, *ranking_sentences(onset)]
 

@@ -13,7 +13,7 @@ import numpy as np
 from compute.arrays import Bools, Floats, Ints
 from compute.files.opening import read_source
 from compute.jobs.analysis.plan import electrodes
-from compute.jobs.onset.plan import FLOW_RATE, CentredWindows, OnsetPlan, Piece
+from compute.jobs.onset.plan import FLOW_RATE, CentredWindows, ClipPiece, OnsetPlan
 from compute.jobs.samples.windows import derive
 from compute.signals.dropouts import bridge, bridge_dropouts
 from compute.signals.filters import USABLE_BANDWIDTH, filter_sections, resample, zero_phase
@@ -142,13 +142,15 @@ def _read_electrodes(data_folder: Path, plan: OnsetPlan) -> Clip:
     return clip
 
 
-def _span_to_read(piece: Piece, plan: OnsetPlan) -> tuple[int, float]:
+def _span_to_read(piece: ClipPiece, plan: OnsetPlan) -> tuple[int, float]:
     """In seconds from its segment's start. Channels of different rates all have a sample on a whole second."""
     begin = math.floor(piece.zero + max(piece.start, plan.span[0] - _PADDING))
     return max(0, begin), piece.zero + min(piece.end, plan.span[1] + _PADDING)
 
 
-def _read_piece(data_folder: Path, piece: Piece, begin: int, end: float, rate: float) -> Iterator[tuple[Ints, Clip]]:
+def _read_piece(
+    data_folder: Path, piece: ClipPiece, begin: int, end: float, rate: float
+) -> Iterator[tuple[Ints, Clip]]:
     """A few of its good electrodes at a time, with their rows."""
     channels = [piece.source.recording.channels[number] for number in piece.channels]
     for recorded in {channel.rate for channel in channels if not channel.bad}:

@@ -69,7 +69,7 @@ class Step:
     """The plan of the reference or of the scalp's chains, if the windows are theirs."""
 
 
-class Piece(Frozen):
+class ClipPiece(Frozen):
     """What one segment of one file gives to a clip."""
 
     source: Source
@@ -84,7 +84,7 @@ class Piece(Frozen):
     """False for one that only touches the segment with time zero."""
 
 
-class Reference(Frozen):
+class OnsetReference(Frozen):
     """The EEG with which each channel is compared."""
 
     kind: Literal["usual", "earlier", "rough", "chosen"]
@@ -98,10 +98,10 @@ class OnsetPlan(Frozen):
     kind: Literal["onset"] = "onset"
     source: Source
     """The mark's recording, by whose channel numbers `groups` go."""
-    pieces: tuple[Piece, ...]
+    pieces: tuple[ClipPiece, ...]
     """In order of time. There are several where files touch."""
     reach: tuple[float, float] = (-BEFORE, AFTER)
-    reference: Reference | None = None
+    reference: OnsetReference | None = None
     chains: "OnsetPlan | None" = None
     """On the scalp, the same clip in the longitudinal bipolar montage."""
     rate: float
@@ -164,7 +164,7 @@ class OnsetPlan(Frozen):
     def alone(self) -> "OnsetPlan":
         """What is left of it with the mark's own file and nothing else, which is all that earlier releases stored."""
         own = next(piece for piece in self.pieces if piece.is_own)
-        usual = Reference(kind="usual", start=max(-BEFORE, own.start), end=REFERENCE_END)
+        usual = OnsetReference(kind="usual", start=max(-BEFORE, own.start), end=REFERENCE_END)
         has_room = usual.end - usual.start >= ENOUGH_REFERENCE
         return self.changed(pieces=(own,), reference=usual if has_room else None, chains=None)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from compute.errors import InputError
 from compute.jobs.analysis.plan import electrodes
-from compute.jobs.onset.plan import AFTER, BEFORE, ENOUGH_REFERENCE, REFERENCE_END, OnsetPlan, Piece, Reference
+from compute.jobs.onset.plan import AFTER, BEFORE, ENOUGH_REFERENCE, REFERENCE_END, ClipPiece, OnsetPlan, OnsetReference
 from compute.signals.source import Source
 from compute.signals.timeline import Timeline
 
@@ -63,7 +63,7 @@ class Surroundings:
                 last, joined = stretch.source, joined + 1
         return plan.changed(pieces=tuple(pieces))
 
-    def reference(self, plan: OnsetPlan, seconds: float) -> tuple[Reference | None, list[str]]:
+    def reference(self, plan: OnsetPlan, seconds: float) -> tuple[OnsetReference | None, list[str]]:
         """For a mark `seconds` from its recording's start. Also says why, if the clinician's choice does not hold."""
         zero, notes = self.timeline.offsets[self.own] + seconds, []
         if self.chosen:
@@ -73,26 +73,26 @@ class Surroundings:
                 notes.append(f"The reference that was chosen is not used. {error}")
         start, taken = plan.span[0], [*self.seizures, *self.artefacts]
         if any(_free((zero + start, zero + REFERENCE_END), taken, ENOUGH_REFERENCE)):
-            return Reference(kind="usual", start=start, end=REFERENCE_END), notes
+            return OnsetReference(kind="usual", start=start, end=REFERENCE_END), notes
         if earlier := next(self._earlier(plan, zero), None):
             return earlier, notes
         if any(_free((zero + start, zero), taken, SHORTEST_REFERENCE)):
-            return Reference(kind="rough", start=start, end=0), notes
+            return OnsetReference(kind="rough", start=start, end=0), notes
         return None, notes
 
-    def chosen_reference(self, plan: OnsetPlan, zero: float, span: Span) -> Reference:
+    def chosen_reference(self, plan: OnsetPlan, zero: float, span: Span) -> OnsetReference:
         """For a mark at the patient time `zero`. Raises an `InputError` if the span will not do."""
         start, end = span
         if not SHORTEST_REFERENCE - _SLACK <= end - start <= LONGEST_REFERENCE + _SLACK:
             raise InputError(f"A reference must last from {SHORTEST_REFERENCE:g} to {LONGEST_REFERENCE:g} s.")
         if any(onset < end - _SLACK and over > start + _SLACK for onset, over in self.seizures):
             raise InputError("A reference must not overlap a marked seizure.")
-        reference = Reference(kind="chosen", start=start - zero, end=end - zero)
+        reference = OnsetReference(kind="chosen", start=start - zero, end=end - zero)
         if plan.span[0] - _SLACK <= reference.start and reference.end <= plan.span[1] + _SLACK:
             return reference
         return reference.model_copy(update={"plan": self._outside(plan, span)})
 
-    def _earlier(self, plan: OnsetPlan, zero: float) -> Iterator[Reference]:
+    def _earlier(self, plan: OnsetPlan, zero: float) -> Iterator[OnsetReference]:
         """The end of each seizure-free stretch before the clip, the nearest first."""
         near_seizures = [
             (onset + REFERENCE_END, over + POST_ICTAL) for onset, over in (*self.seizures, *self.unconfirmed)
@@ -103,7 +103,7 @@ class Surroundings:
                 if self._piece(plan, stretch.source, stretch.segment, 0):
                     begins = max(start, end - BEFORE - REFERENCE_END)
                     measured = self._outside(plan, (begins, end))
-                    yield Reference(kind="earlier", start=begins - zero, end=end - zero, plan=measured)
+                    yield OnsetReference(kind="earlier", start=begins - zero, end=end - zero, plan=measured)
 
     def _outside(self, plan: OnsetPlan, span: Span) -> OnsetPlan:
         start, end = span
@@ -114,7 +114,7 @@ class Surroundings:
                 return found
         raise InputError("A reference must lie in unbroken EEG.")
 
-    def _piece(self, plan: OnsetPlan, number: int, segment: int, zero: float) -> Piece | None:
+    def _piece(self, plan: OnsetPlan, number: int, segment: int, zero: float) -> ClipPiece | None:
         """A whole segment. None unless it has all the plan's electrodes, at a rate that will do."""
         source, wanted = self.timeline.sources[number], electrodes(plan.groups)
         theirs, ours = source.recording.channels, plan.source.recording.channels
@@ -124,7 +124,9 @@ class Surroundings:
         if len(channels) < len(wanted):
             return None
         zero, length = round(zero, 6), source.recording.segments[segment].duration
-        return Piece(source=bare(source), segment=segment, zero=zero, start=-zero, end=length - zero, channels=channels)
+        return ClipPiece(
+            source=bare(source), segment=segment, zero=zero, start=-zero, end=length - zero, channels=channels
+        )
 
 
 def bare(source: Source) -> Source:

@@ -14,12 +14,13 @@ from compute.signals.montages import MONTAGES
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.montages import onset_montage, saved_montages, set_onset_montage
 from dashboard.pages.callbacks import callback
-from dashboard.pages.controls import number, report_button, segments, seizures_control, select
+from dashboard.pages.controls import number, report_button, segments, seizure_labels, seizures_control, select
 from dashboard.pages.onset.correcting import BASIS, corrections_form
 from dashboard.pages.onset.marking import leaders_button, leaders_dialog, proposals_card
 from dashboard.pages.onset.positions import spread_card
 from dashboard.pages.panels import job_status, place
 from dashboard.pages.screen import Screen
+from dashboard.pages.summary.channels import SUSPECTS
 from dashboard.pages.widgets import attributes, empty_screen, link_button
 from dashboard.panels.onset.markers import ACROSS, INDEX, RANKS
 from dashboard.panels.onset.scalp import CHAINS, TWO_SIDES
@@ -113,19 +114,16 @@ def layout(view: ViewState) -> Component:
     cards = [*_cards(state, plan.channels), place(ACROSS, view) if len(view.seizures) > 1 else None]
     alone = None if several else html.P("With a second seizure marked, the two are compared here.", className="quiet")
     return html.Div(
-        [top, html.Div(cards, className="onset-cards"), alone, proposed, leaders_dialog()],
+        [top, place(SUSPECTS, view), html.Div(cards, className="onset-cards"), alone, proposed, leaders_dialog()],
         className="stack onset",
         **laid_out,
     )
 
 
 def _choices(state: OnsetView, with_montage: bool) -> Component:
-    view = state.view
-    clock = view.patient.timeline.clock
-    count = len(view.patient.seizures)
-    seizures = {n: f"{n} of {count}, at {clock(view.patient.seizures[n - 1].onset):%H:%M:%S}" for n in view.seizures}
+    view, count = state.view, len(state.view.patient.seizures)
     controls = [
-        select(view, "seizure", "Seizure", seizures, redraw=True, width=170) if count > 1 else None,
+        select(view, "seizure", "Seizure", seizure_labels(view), redraw=True, width=220) if count > 1 else None,
         _montages(state) if with_montage else None,
         html.Div([place(STATUS, view), seizures_control(view), report_button()], className="row"),
     ]
@@ -157,6 +155,6 @@ ONSET = Screen(
     "onset",
     "Onset",
     layout,
-    (STATUS, SUMMARY, EEG, HEATMAP, RANKS, SPREAD, INDEX, ACROSS, BASIS, CHAINS, TWO_SIDES),
+    (STATUS, SUMMARY, EEG, HEATMAP, RANKS, SPREAD, INDEX, ACROSS, BASIS, CHAINS, TWO_SIDES, SUSPECTS),
     shows_analysis=False,
 )

@@ -58,8 +58,14 @@ def draw_eeg(view: ViewState) -> Drawing:
     shown, rows = _rows(state, onset)
     figure, scale = draw_traces(state, onset.result, shown, rows)
     which = f"{len(shown)} of {len(onset.channels)} channels" if len(shown) < len(onset.channels) else "Channels"
-    timed = np.isfinite([onset.recruited, onset.flattened]).any() and not onset.scalp
-    reading = f"{which}{' in the order in which they change' if timed else ''}. {scale} {_legend(onset)}"
+    if onset.scalp:
+        order = "in the montage's order"
+    elif np.isfinite([onset.recruited, onset.flattened]).any():
+        order = "in the order in which they change"
+    else:
+        risen = np.isfinite(onset.markers["line_length"]).any()
+        order = "in order of their rise after the mark" if risen else "that cannot be timed"
+    reading = f"{which} {order}. {scale} {_legend(onset)}"
     times: list[list[Cell]] = [
         [
             onset.channels[channel],

@@ -6,7 +6,7 @@ import pytest
 from compute.errors import InputError
 from compute.estimators.registry import PRESETS
 from compute.findings.areas.configurations import UNTESTED
-from compute.findings.onset.notes import clip_notes, marker_gaps
+from compute.findings.onset.notes import clip_notes
 from compute.findings.onset.summary import concord, leading_channels, sentences
 from compute.findings.questions.areas import PAPERS_RULE
 from compute.findings.questions.question import NO_BASELINE
@@ -71,7 +71,7 @@ def test_an_artefact_on_one_electrode_is_no_onset_in_the_common_average(workspac
     for montage, spoilt in (("recorded", "LT3."), ("bipolar", "LT2-LT3 and LT3-LT4."), ("average", "LT7 and LT8.")):
         onset = onset_of(workspace, patient_id, montage)
         assert np.nanmin(onset.recruited) == pytest.approx(12, abs=0.75)
-        assert any(note.endswith(spoilt) for note in marker_gaps(onset))
+        assert any(note.endswith(spoilt) for note in clip_notes(onset))
 
 
 def test_a_start_that_an_artefact_hides_names_no_channel(workspace, tmp_path):
@@ -144,7 +144,9 @@ def test_the_reports_table_judges_the_markers_as_the_sentence_does(tmp_path, fir
     for name, first, others in zip(onset.agreeing, firsts, orders, strict=True):
         onset.agreeing[name] = np.zeros(12)
         onset.agreeing[name][[first, *others]] = (4, 3, 2, 1)
-    assert (concord(onset), f"The markers {verdict}" in sentences(onset)[-1]) == (verdict, True)
+    assert concord(onset) == verdict
+    assert sentences(onset)[0 if verdict == "disagree" else 2].startswith(f"The markers {verdict}")
+    assert bool(leading_channels(onset)) == (verdict != "disagree")
     assert (highest_by_the_markers(onset) == "the markers disagree") == (verdict == "disagree")
 
 

@@ -79,7 +79,8 @@ def test_every_property_of_every_panels_figure_is_accounted_for(workspace, patie
             if figure is not None:
                 axes_of(figure)
                 drawn.add(panel.name)
-    assert refused <= {"configuration-tally"}  # a table, which needs areas with roles
+    # The tally is a table, which needs areas with roles. The other two are drawn in the report of a scalp seizure.
+    assert refused <= {"configuration-tally", "onset-chains", "onset-sides"}
     assert drawn >= {"cohort-scores", "onset-spread", "pair", "ranking-selected", "roc", "suggestion-3"}
 
 

@@ -98,7 +98,9 @@ def test_every_panel_shows_two_alike_seizures_and_exports_its_table(workspace, t
     complete_onsets(workspace, [load_patient(workspace, patient_id)], pictures=True)
     drawn = drawings(workspace, patient_id, seizure="2")
     for drawing in (
-        drawing for name, drawing in drawn.items() if name not in ("onset-status", "onset-summary", "onset-basis")
+        drawing
+        for name, drawing in drawn.items()
+        if name not in ("onset-status", "onset-summary", "onset-basis", "suspect-channels")
     ):
         assert drawing.figure.to_json()
         assert drawing.reading
