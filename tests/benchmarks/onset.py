@@ -20,7 +20,7 @@ from dashboard.services.workspace import Workspace
 from tests.benchmarks.releases import check_out
 from tests.browser.driving import chromium, open_page, settle, wait_in
 from tests.onsets import add_clip, planted
-from tests.patients import add_files, write_recording
+from tests.patients import add_files, source_of, write_recording
 from tests.processes import ROOT, Server
 
 CHANNELS, RATE = 128, 1024
@@ -36,30 +36,39 @@ MARK_AND_LOOK = """async ([patient, change]) => {
 }"""
 
 RELEASE = "2a1fc9a"
-GOALS = {"CPU time (s)": 0.65, "Peak memory (MB)": 1, "First picture (s)": 1, "First picture, CPU time (s)": 1}
-WHOLE_JOB = """
+ROUNDS = 5
+RUN_CHUNKS = """
 import json, sys, time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-import numpy as np
 from tests import onsets
 
 store = getattr(onsets, "run_chunk", lambda folder, plan, chunk: onsets.OnsetJob(folder, plan).store(chunk))
-folder, small, large = map(Path, sys.argv[1:])
-
-def run(name, file, chunks=slice(None)):
-    plan = onsets.plan_onset(onsets.source_of(file), 30)
-    began, (first, *rest) = (time.monotonic(), time.process_time()), range(len(plan.batches))[chunks]
-    store(folder / name, plan, *plan.chunks(first))
+folder, count, *files = sys.argv[1:]
+for file in files:  # all but the last only warm up
+    plan = onsets.plan_onset(onsets.source_of(Path(file)), 30)
+    first, *rest = [chunk for batch in range(len(plan.batches)) for chunk in plan.chunks(batch)][: int(count)]
+    began, used = time.monotonic(), time.process_time()
+    store(Path(folder), plan, first)
     with ThreadPoolExecutor(2) as pool:
-        list(pool.map(lambda batch: store(folder / name, plan, *plan.chunks(batch)), rest))
-    return time.monotonic() - began[0], time.process_time() - began[1]
-
-run("warm", small)
-_, seconds = run("whole", large)
+        list(pool.map(lambda chunk: store(Path(folder), plan, chunk), rest))
 peak = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
-print(json.dumps([seconds, peak, *np.median([run(f"first-{n}", large, slice(1)) for n in range(5)], axis=0)]))
+print(json.dumps([time.monotonic() - began, time.process_time() - used, peak]))
 """
+
+
+def run_chunks(checkout, folder, count, *files):
+    """The seconds, CPU seconds and peak megabytes for the first `count` chunks of the last file's onset."""
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": str(checkout)}
+    command = [sys.executable, "-c", RUN_CHUNKS, folder, str(count), *files]
+    return json.loads(subprocess.check_output(command, cwd=checkout, env=environment))
+
+
+def report(what, turns, goal):
+    """`turns[turn, side]` has our figure first."""
+    (ours, theirs), ratio = np.median(turns, axis=0), np.median(turns[:, 0] / turns[:, 1])
+    verdict = "met" if ratio <= goal else "MISSED"
+    print(f"{what}: {ours:.4g}, and {theirs:.4g} in {RELEASE}; ratio {ratio:.2f} (goal {goal}, {verdict})", flush=True)
 
 
 def job():
@@ -68,20 +77,19 @@ def job():
         small = write_recording(scratch / "small.edf", planted(channels=8, rate=2048, after=5), 2048)
         samples = planted({5: 0, 4: 1, 6: 2}, channels=200, rate=2048, after=60)
         large = write_recording(scratch / "large.edf", samples, 2048, labels)
+        sides = {"ours": ROOT, "theirs": check_out(RELEASE, scratch / "released")}
 
-        def figures(checkout, folder, file):
-            environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": str(checkout)}
-            command = [sys.executable, "-c", WHOLE_JOB, folder, small, file]
-            return json.loads(subprocess.check_output(command, cwd=checkout, env=environment))
+        def turn(name, count, *files):
+            return [run_chunks(checkout, scratch / side / name, count, *files) for side, checkout in sides.items()]
 
-        found = []
-        for side, checkout in {"ours": ROOT, "theirs": check_out(RELEASE, scratch / "released")}.items():
-            figures(checkout, scratch / f"compiling-{side}", small)
-            found.append(figures(checkout, scratch / side, large))
-        for (what, goal), ours, theirs in zip(GOALS.items(), *found, strict=True):
-            verdict = "met" if ours <= goal * theirs else "MISSED"
-            print(f"{what}: {ours:.4g}, and {theirs:.4g} in {RELEASE}: {ours / theirs:.2f} (goal {goal}, {verdict})")
-        paths = list(scratch.glob("theirs/whole/chunks/*/*/*.npz"))
+        turn("compiling", 1000, small)
+        first = np.array([turn(f"first-{number}", 1, small, large) for number in range(ROUNDS)])
+        report("The first picture's chunk, s", first[..., 0], 1)
+        report("The first picture's chunk, CPU s", first[..., 1], 1)
+        whole = np.array([turn("whole", 1000, small, large)])
+        report("All chunks, CPU s", whole[..., 1], 0.65)
+        report("Peak memory, MB", whole[..., 2], 1)
+        paths = list(scratch.glob(f"theirs/whole/chunks/{source_of(large).digest}/*/*.npz"))
         for path in paths:
             with np.load(path) as theirs, np.load(scratch / "ours" / path.relative_to(scratch / "theirs")) as ours:
                 for array in theirs:
