@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 import numpy as np
+from scipy import signal
 
 from compute.findings.onset.frames import Review
 from compute.findings.onset.markers import read_onset
@@ -70,8 +71,9 @@ def with_rhythm(background, sizes, start=30.0, hertz=6.0, rate=256):
 
 
 def on_the_scalp(sizes, start=30.0, seconds=60, seed=0, hertz=6.0):
-    """On a shared reference that is as loud as any electrode."""
-    background = planted({}, channels=len(CAP) + 1, after=seconds - 30, seed=seed) / 2
+    """In noise with no rhythm of its own, on a shared reference that is as loud as any electrode."""
+    white = np.random.default_rng(seed).standard_normal((len(CAP) + 1, seconds * 256))
+    background = signal.lfilter([6], [1, -0.97], white)
     return with_rhythm(background[1:] - background[0], sizes, start, hertz)
 
 

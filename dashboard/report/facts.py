@@ -3,7 +3,7 @@
 import numpy as np
 
 from compute.findings.onset.markers import Onset
-from compute.findings.onset.summary import concord, is_ranked, leading_channels, side_in_brief
+from compute.findings.onset.summary import is_ranked, leading_channels, side_in_brief
 from compute.signals.timeline import Timeline
 from compute.words import counted, in_words, listed
 from dashboard.panels.cautions import left_out
@@ -72,9 +72,8 @@ def seizures_table(view: ViewState, onsets: Onsets) -> Table:
 
 
 def highest_by_the_markers(onset: Onset) -> str | None:
-    if is_ranked(onset) and concord(onset) == "disagree":
-        return "the markers disagree"
-    return listed(leading_channels(onset), 5) or None
+    disagree = is_ranked(onset) and len(onset.agreeing) > 1
+    return listed(leading_channels(onset), 5) or ("the markers disagree" if disagree else None)
 
 
 def checksums_table(view: ViewState) -> Table:

@@ -99,7 +99,7 @@ def drag(page, start, end):
 def first_dot(page):
     """The place of the dot in the top row, once nothing on the screen is still to move."""
     complete(page)
-    dots = [trace for trace in figure_of(page, "onset-eeg")["data"] if trace.get("meta", {}).get("draggable")]
+    dots = figure_of(page, "onset-eeg")["data"][-2:]
     (seconds,) = [x for trace in dots for x, y in zip(trace["x"], trace["y"], strict=True) if y == 0]
     return place_on(page, seconds, 0)
 

@@ -1,4 +1,4 @@
-"""How well the onset markers do: `python -m tests.validation.onset`. The figures in docs/onset.md come from here."""
+"""How well onsets are read. The figures in docs/onset.md come from here. Lines come with whether they meet a target."""
 
 import json
 from pathlib import Path
@@ -6,17 +6,18 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 from scipy import stats
-from threadpoolctl import threadpool_limits
 
 from compute.files.edf_writer import write_edf
 from compute.files.opening import read_source
+from compute.findings.onset.events import first_flattening
 from compute.findings.onset.frames import Review
 from compute.findings.onset.markers import read_onset
 from compute.findings.onset.summary import nothing_rose
 from compute.jobs.onset.planning import plan_onset
 from tests.conftest import SHARED
-from tests.onsets import LATENCIES, RHYTHMS, measured, planted, stored
+from tests.onsets import CAP, LATENCIES, RHYTHMS, flattening, measured, on_the_scalp, planted, stored, with_rhythm
 from tests.patients import source_of
+from tests.validation.unlike import BONN
 
 KRAMER_ONSET = [f"G{n}" for n in (1, 2, 3, 4, 9, 10, 11, 12, 17, 18, 19)] + ["SB1", "SB2", "SB3", "SB4"]
 SEIZURES, QUIET_STRETCHES = 100, 200
@@ -68,10 +69,10 @@ def auc_table(folder, truth):
             for name, values in {**scores, "recruited": -onset.recruited, "agreement": onset.agreement}.items():
                 area = auc(values, np.isin(onset.channels, onset_channels))
                 cells.setdefault(name, {}).setdefault(title, []).append("–" if area is None else f"{area:.2f}")
-    print("AUC for the labelled onset channels, as recorded / on the common average")
-    print("| |", " | ".join(titles), "|")
+    yield "AUC for the labelled onset channels, as recorded / on the common average", True
+    yield f"| | {' | '.join(titles)} |", True
     for name, row in cells.items():
-        print(f"| {name} |", " | ".join(" / ".join(row[title]) for title in titles), "|")
+        yield f"| {name} | {' | '.join(' / '.join(row[title]) for title in titles)} |", True
 
 
 def real_quiet_stretches(folder, truth):
@@ -93,49 +94,119 @@ def real_quiet_stretches(folder, truth):
     ):
         samples, rate, labels = samples_of(name)
         yield title, rewritten(folder, samples[:, : round(length * rate)], rate, labels), seconds
-    bonn = np.load(SHARED / "seizures/bonn.npz")
+    bonn = np.load(BONN)
     for letters, kind in (("AB", "scalp"), ("CD", "intracranial")):
         for record in np.vstack([bonn[letter] for letter in letters]):
             yield f"Bonn, {kind}", rewritten(folder, record[None, : 23 * 174].astype(float), 174, ["A1"]), 12
 
 
-def count_changes(title, onsets):
-    changed = sum(not nothing_rose(onset) for onset in onsets)
+def changes_in(title, onsets):
+    """With no seizure. The target is for flattening: no more than 2% of channels."""
+    rising = sum(not nothing_rose(onset) for onset in onsets)
+    events = sum(first_flattening(onset) is not None for onset in onsets)
     recruited = np.isfinite(np.concatenate([onset.recruited for onset in onsets]))
-    print(f"  {title}: {changed} of {len(onsets)} stretches, {recruited.sum()} of {len(recruited)} channels")
+    flattened = np.isfinite(np.concatenate([onset.flattened for onset in onsets]))
+    line = (
+        f"{title}: of {len(onsets)} stretches {rising} rise and {events} flatten; "
+        f"of {len(recruited)} channels {recruited.sum()} rise and {flattened.sum()} flatten"
+    )
+    return line, len(flattened) < 100 or flattened.mean() <= 0.02
 
 
-def simulated(folder):
-    print(f"Planted latencies, {SEIZURES} seizures of 12 channels for each rhythm")
-    for rhythm in RHYTHMS:
-        times = np.array([measured(folder, planted(rhythm=rhythm, seed=1000 + n)).recruited for n in range(SEIZURES)])
+def timing(folder):
+    for rhythm, before in (*((rhythm, 30) for rhythm in RHYTHMS), ("fast", 5), ("fast", 2)):
+        clips = (planted(rhythm=rhythm, before=before, seed=1000 + n) for n in range(SEIZURES))
+        times = np.array([measured(folder, clip, at=before).recruited for clip in clips])
         found, quiet = times[:, list(LATENCIES)], np.delete(times, list(LATENCIES), axis=1)
         timed, ordered = np.abs(found - list(LATENCIES.values())) <= 1, (np.diff(found) > 0).all(axis=1)
-        print(
-            f"  {rhythm}: {timed.sum()} of {timed.size} within 1 s, {ordered.sum()} seizures in order, "
-            f"{np.isfinite(quiet).sum()} of {quiet.size} quiet channels recruited"
+        line = (
+            f"{rhythm}, {before} s before the mark: {timed.sum()} of {timed.size} within 1 s, {ordered.sum()} "
+            f"seizures in order, {np.isfinite(quiet).sum()} of {quiet.size} quiet channels recruited"
         )
-    print("With no seizure, how often the summary does not say that nothing changed")
-    for before in (30, 10):
-        clips = (planted({}, before=before, after=60, seed=2000 + n) for n in range(QUIET_STRETCHES))
-        count_changes(f"simulated, {before} s before the mark", [measured(folder, clip, at=before) for clip in clips])
+        yield line, before < 30 or timed.mean() >= 0.95
 
 
-def main():
+def unlike_channels(sets, count, random):
+    """Whole records of different people or contacts, all on one more record as their reference. 23 s at 174 Hz."""
+    with np.load(BONN) as bonn:
+        records = np.vstack([bonn[letter] for letter in sets])[:, : 23 * 174].astype(float)
+    drawn = records[random.choice(len(records), count + 1, replace=False)]
+    drawn -= drawn.mean(axis=1, keepdims=True)
+    return drawn[1:] - drawn[0] * 0.5 * np.median(drawn.std(axis=1)) / drawn[0].std()
+
+
+def on_unlike_channels(folder, samples, at, labels, montage):
+    source = rewritten(folder, samples, 174, labels)
+    plan = plan_onset(source, at, montage)
+    return read_onset(stored(folder, plan, everything=False), Review(montage=montage))
+
+
+def flattening_in_real_background(folder):
+    labels = [f"LT{n}" for n in range(1, 21)]
+    for montage in ("recorded", "average", "bipolar"):
+        randoms = [np.random.default_rng([3000, n]) for n in range(SEIZURES)]
+        clips = [unlike_channels("CD", len(labels), random) for random in randoms]
+        yield changes_in(
+            f"Bonn, intracranial, 20 unlike channels on a reference, {montage}",
+            [on_unlike_channels(folder, clip, 12, labels, montage) for clip in clips],
+        )
+        planted_flat = (flattening(clip.copy(), slice(0, 8), 12, rate=174) for clip in clips)
+        times = np.array([on_unlike_channels(folder, clip, 12, labels, montage).flattened[:7] for clip in planted_flat])
+        yield f"  with 8 of them at a fifth: {(np.abs(times) <= 1).sum()} of {times.size} timed within 1 s", True
+
+
+def onsets(_):
+    """How well channels are timed, and how often one rises or flattens with no seizure."""
     with TemporaryDirectory() as scratch:
-        simulated(folder := Path(scratch))
-        if not (SHARED / "seizures/truth.json").exists():
-            print("Real recordings are not beside the checkout, so only simulated signals are used.")
-            return
-        truth, groups = json.loads((SHARED / "seizures/truth.json").read_text()), {}
-        for title, source, seconds in real_quiet_stretches(folder, truth):
-            result = stored(folder, plan_onset(source, seconds), everything=False)
-            groups.setdefault(title, []).append(read_onset(result, Review()))
-        for title, onsets in groups.items():
-            count_changes(title, onsets)
-        auc_table(folder, truth)
+        yield from timing(folder := Path(scratch))
+        for before in (30, 10, 5, 2):
+            clips = (planted({}, before=before, after=60, seed=2000 + n) for n in range(QUIET_STRETCHES))
+            found = [measured(folder, clip, at=before) for clip in clips]
+            line, met = changes_in(f"simulated, {before} s before the mark", found)
+            yield line, met or before < 7.5
+        if BONN.exists():
+            truth, groups = json.loads((SHARED / "seizures/truth.json").read_text()), {}
+            for title, source, seconds in real_quiet_stretches(folder, truth):
+                result = stored(folder, plan_onset(source, seconds), everything=False)
+                groups.setdefault(title, []).append(read_onset(result, Review()))
+            yield from (changes_in(title, found) for title, found in groups.items())
+            yield from flattening_in_real_background(folder)
+            yield from auc_table(folder, truth)
 
 
-if __name__ == "__main__":
-    with threadpool_limits(1):
-        main()
+def count_sides(title, readings, right_one=None):
+    """The target is never to give the side opposite to a planted one."""
+    sides = [each.rhythm.side if each.rhythm else None for each in readings]
+    line = f"{title}: of {len(sides)}, {sides.count('left')} left and {sides.count('right')} right"
+    return line, right_one is None or set(sides) <= {right_one, None}
+
+
+def caps(folder, title, backgrounds, rate, at):
+    """No rhythm, the same on both sides, and one side's in each montage."""
+    left, both = {"F7": 75, "T7": 150, "P7": 50}, {"F7": 75, "T7": 150, "P7": 50, "F8": 75, "T8": 150, "P8": 50}
+    cases = [("no seizure", {}, "recorded", None), ("a symmetric rhythm", both, "recorded", None)]
+    cases += [(f"a left rhythm, {each}", left, each, "left") for each in ("recorded", "average", "transverse")]
+    for case, sizes, montage, side in cases:
+        readings = []
+        for background in backgrounds:
+            source = rewritten(folder, with_rhythm(background, sizes, at, rate=rate), rate, CAP)
+            result = stored(folder, plan_onset(source, at, montage), everything=False)
+            readings.append(read_onset(result, Review(montage=montage)).scalp)
+        yield count_sides(f"{title}, {case}", readings, side)
+
+
+def sides(_):
+    """How often scalp EEG is given a side: with no seizure, with a symmetric rhythm, and with a planted one."""
+    with TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        yield from caps(folder, "noise", [on_the_scalp({}, seconds=53, seed=n) for n in range(SEIZURES)], 256, 5)
+        rhythmic = [planted({}, channels=len(CAP), after=23, seed=4000 + n) / 2 for n in range(SEIZURES)]
+        yield from caps(folder, "each electrode with waxing rhythms of its own", rhythmic, 256, 5)
+        if BONN.exists():
+            for sets, title in (("A", "eyes open"), ("B", "eyes closed")):
+                drawn = [unlike_channels(sets, len(CAP), np.random.default_rng([5000, n])) for n in range(SEIZURES)]
+                yield from caps(folder, f"Bonn, {title}, unlike channels on a reference, 20 s", drawn, 174, 2)
+            for name, marks in (("chb01_03_baseline", [0]), ("scalp_seizure_8ch", [5, 55, 105])):
+                plans = [plan_onset(source_of(SHARED / f"recordings/{name}.edf"), mark) for mark in marks]
+                readings = [read_onset(stored(folder, plan, everything=False), Review()).scalp for plan in plans]
+                yield count_sides(f"{name}, before the seizure", readings)

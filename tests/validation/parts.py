@@ -21,6 +21,7 @@ from tests.validation import figures, papers
 from tests.validation.bias import LEVELS, UNCORRECTED, false_alarms, granger_under_hum, within_level
 from tests.validation.chance import null_p, null_records
 from tests.validation.direction_parts import arrows, direction, hours, montages, rotations
+from tests.validation.onset import onsets, sides
 from tests.validation.scores import demo_findings, labelled_seizures, onset_scores
 from tests.validation.signals import SIGNALS, WINDOW, alpha
 from tests.validation.unlike import BONN, SOURCES
@@ -209,4 +210,4 @@ def studies(_):
 
 _OF_LINKS = (rotations, direction, arrows, montages, hours)
 _OF_CHANCE = (*_OF_LINKS, bias, hum, scores, demo, index, pairs, short, surrogates, records)
-PARTS = {part.__name__: part for part in (*_OF_CHANCE, palus, noise, network, rossler, studies)}
+PARTS = {part.__name__: part for part in (*_OF_CHANCE, onsets, sides, palus, noise, network, rossler, studies)}

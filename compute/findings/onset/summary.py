@@ -67,13 +67,15 @@ def concord(onset: Onset) -> Literal["agree", "partly agree", "disagree"] | None
 
 
 def leading_channels(onset: Onset) -> list[str]:
-    """Those that the markers put on top, less any that the clinician has struck out.
+    """Those that the markers put on top, less any that are struck out or were seen not to change.
 
     None if nothing rose, if one marker is alone, or if they disagree: their mean rank then favours what none does.
     """
     if not is_ranked(onset) or len(onset.agreeing) < 2 or concord(onset) == "disagree":
         return []
-    return [onset.channels[channel] for channel in leaders(onset.agreement) if not onset.struck[channel]]
+    was_watched = np.isfinite(onset.line_length.log_ratio).any(axis=0) & (onset.end >= _TOO_SOON)
+    ruled_out = onset.struck | (was_watched & np.isnan(onset.recruited) & np.isnan(onset.flattened))
+    return [onset.channels[channel] for channel in leaders(onset.agreement) if not ruled_out[channel]]
 
 
 def ranking_sentences(onset: Onset) -> list[str]:
@@ -86,7 +88,7 @@ def ranking_sentences(onset: Onset) -> list[str]:
         each = listed(MARKERS[name] for name in markers)
         return [f"The markers disagree: {each} put different channels on top, so none is proposed."]
     if not top:
-        return ["The markers put only channels on top that are struck out, so none is proposed."]
+        return ["The markers disagree with the timing: no channel that they put on top joins, so none is proposed."]
     named = listed(top, 5)
     said = [f"The markers {verdict}, and {'' if verdict == 'agree' else 'together '}put {named} on top."]
     if verdict is None:

@@ -74,7 +74,7 @@ def test_so_is_early_flattening_but_nothing_on_quiet_eeg(tmp_path):
 
 
 def test_an_index_that_fires_on_background_keeps_its_values_and_is_left_out_of_the_agreement(tmp_path):
-    samples = planted({5: 0.0, 4: 0.5, 6: 1.0})
+    samples = planted({5: 0.0, 4: 0.5, 6: 1.0}, channels=40)
     samples[9, 8 * 256 : 11 * 256] += 150 * np.sin(2 * np.pi * 20 * np.arange(3 * 256) / 256)
     onset = measured(tmp_path, samples, everything=True)
     assert onset.markers["ei"][9] == 1
@@ -88,3 +88,11 @@ def test_one_marker_alone_proposes_nothing(tmp_path):
     assert (list(onset.agreeing), leading_channels(onset)) == (["outflow"], [])
     assert sentences(onset)[-1] == "Only outflow can rank the channels, so none is proposed."
     assert np.isfinite(onset.agreement).all()
+
+
+def test_a_channel_that_never_changes_is_not_proposed_though_the_markers_agree_on_it(tmp_path):
+    onset = measured(tmp_path, planted({5: 0.0}, "slow"), everything=True)
+    for name in onset.agreeing:
+        onset.agreeing[name] = np.arange(12.0)
+    assert leading_channels(onset) == []
+    assert sentences(onset)[-1].startswith("The markers disagree with the timing")

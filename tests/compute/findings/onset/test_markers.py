@@ -70,6 +70,8 @@ def led_by(*leaders, seed):
         agreement=agreement,
         agreeing={"ei": agreement, "outflow": agreement},
         scalp=None,
+        flattened=np.full(20, np.nan),
+        line_length=SimpleNamespace(log_ratio=np.zeros((1, 20))),
         struck=np.zeros(20, bool),
         has_reference=True,
         end=30,
