@@ -76,7 +76,7 @@ class ExportedClip:
         samples = np.full((len(names), stop - first), np.nan)
         for stretch in reversed(self.stretches):  # where two overlap, the earlier is written last and so wins
             source = self.timeline.sources[stretch.source]
-            shift = round((self.start - _segment_start(self.timeline, stretch)) * rate)
+            shift = round((self.start - stretch.zero) * rate)
             low = max(first + shift, 0)
             high = min(stop + shift, source.recording.segments[stretch.segment].samples(rate))
             if low < high:
@@ -106,7 +106,7 @@ def plan_clip(
             )
     record = _record_seconds(rates)
     tick = record / math.gcd(*(round(rate * record) for rate in rates))  # every channel has a sample on each tick
-    zero, earliest, latest = _segment_start(timeline, stretches[0]), stretches[0].start, stretches[-1].end
+    zero, earliest, latest = stretches[0].zero, stretches[0].start, stretches[-1].end
     first_tick = math.ceil((earliest - zero) / tick - _SLACK)
     start = zero + tick * max(first_tick, math.floor((start - zero) / tick + _SLACK))
     fitting = math.floor((latest - zero - first_tick * tick) / record + _SLACK)
@@ -120,10 +120,6 @@ def plan_clip(
             "Choose a shorter span or fewer channels."
         )
     return ExportedClip(folder, timeline, stretches, channels, start, record, records)
-
-
-def _segment_start(timeline: Timeline, stretch: Stretch) -> float:
-    return timeline.offsets[stretch.source] + timeline.sources[stretch.source].recording.segments[stretch.segment].start
 
 
 def _channel_numbers(source: Source) -> dict[str, int]:

@@ -73,19 +73,16 @@ def read_page(
         alike: dict[tuple[float, bool], dict[int, Lead]] = defaultdict(dict)
         for row, lead in leads.items():
             alike[max(rates[lead.plus], fastest[lead.minus]), lead.filtered][row] = lead
-        zero = timeline.offsets[stretch.source] + source.recording.segments[stretch.segment].start
         for (rate, filtered), members in alike.items():
             filters = page.filters if filtered else DisplayFilters()
             reader = DisplayReader(folder, source, stretch.segment, rate, filters)
-            if piece := _piece(reader, members, stretch, zero, page):
+            if piece := _piece(reader, members, stretch, page):
                 yield piece
 
 
-def _piece(
-    reader: "DisplayReader", leads: dict[int, Lead], stretch: Stretch, zero: float, page: Page
-) -> TracePiece | None:
-    """What one stretch puts on the page. `zero` is the patient time of the segment's first sample."""
-    rate, pixel = reader.rate, page.length / page.columns
+def _piece(reader: "DisplayReader", leads: dict[int, Lead], stretch: Stretch, page: Page) -> TracePiece | None:
+    """What one stretch puts on the page."""
+    rate, zero, pixel = reader.rate, stretch.zero, page.length / page.columns
     low = max(0, math.ceil((stretch.start - zero) * rate - _SLACK))
     edges = np.ceil((page.start + pixel * np.arange(page.columns + 1) - zero) * rate - _SLACK).astype(np.int64)
     thinned = rate * pixel > 2

@@ -44,8 +44,7 @@ def read_spectrograms(
         reader = DisplayReader(folder, source, stretch.segment, rate, DisplayFilters(notch=page.filters.notch))
         if (size := int(seconds * rate)) < 4:
             continue
-        zero = timeline.offsets[stretch.source] + source.recording.segments[stretch.segment].start
-        firsts = np.clip(np.rint((inside - zero) * rate - size / 2).astype(np.int64), 0, reader.samples - size)
+        firsts = np.clip(np.rint((inside - stretch.zero) * rate - size / 2).astype(np.int64), 0, reader.samples - size)
         ((_, samples),) = reader.read([lead], int(firsts[0]), int(firsts[-1]) + size)
         windows = np.lib.stride_tricks.sliding_window_view(samples[0], size)[firsts - firsts[0]]
         yield Spectrogram(float(inside[0]), step, *_decibels(windows, rate, highest))

@@ -102,7 +102,7 @@ def stay_trend(timeline: Timeline, computed: Sequence[tuple[TrendBlock, Floats]]
         good = [not channel.bad for channel in channels[block.source]]
         table[:, [places[channel.name] for channel in channels[block.source]]] = np.where(good, lengths, np.nan)
         tables.append(table)
-        times += _column_times(timeline, stretches[block.source, block.segment], block, len(lengths))
+        times += _column_times(stretches[block.source, block.segment], block, len(lengths))
     rises = _rise_of_busiest(np.concatenate(tables)).tolist() if tables else []
     return [
         (start, end, rise)
@@ -111,12 +111,10 @@ def stay_trend(timeline: Timeline, computed: Sequence[tuple[TrendBlock, Floats]]
     ]
 
 
-def _column_times(timeline: Timeline, stretch: Stretch, block: TrendBlock, count: int) -> list[tuple[float, float]]:
+def _column_times(stretch: Stretch, block: TrendBlock, count: int) -> list[tuple[float, float]]:
     """A column that another recording overlaps has no length."""
-    segment = timeline.sources[block.source].recording.segments[block.segment]
-    zero = timeline.offsets[block.source] + segment.start + block.start
-    edges = np.clip(zero + block.column * np.arange(count + 1), stretch.start, stretch.end).tolist()
-    return list(pairwise(edges))
+    edges = stretch.zero + block.start + block.column * np.arange(count + 1)
+    return list(pairwise(edges.clip(stretch.start, stretch.end).tolist()))
 
 
 def _rise_of_busiest(lengths: Floats) -> Floats:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 
@@ -31,6 +31,8 @@ class Stretch:
     segment: int
     start: float
     end: float
+    zero: float
+    """The time of the segment's first sample, which is before `start` if that is covered."""
 
 
 @dataclass(frozen=True)
@@ -175,7 +177,7 @@ def _undated_note(source: Source) -> str:
 
 def _stretches(sources: Sequence[Source], offsets: Sequence[float]) -> tuple[Stretch, ...]:
     whole = [
-        Stretch(index, number, offset + segment.start, offset + segment.end)
+        Stretch(index, number, offset + segment.start, offset + segment.end, offset + segment.start)
         for index, (source, offset) in enumerate(zip(sources, offsets, strict=True))
         for number, segment in enumerate(source.recording.segments)
     ]
@@ -183,7 +185,7 @@ def _stretches(sources: Sequence[Source], offsets: Sequence[float]) -> tuple[Str
     for stretch in sorted(whole, key=lambda s: (s.start, -s.end, s.source)):
         covered = stretches[-1].end if stretches else stretch.start
         if stretch.end > covered + _SLACK:
-            stretches.append(Stretch(stretch.source, stretch.segment, max(stretch.start, covered), stretch.end))
+            stretches.append(replace(stretch, start=max(stretch.start, covered)))
     return tuple(stretches)
 
 

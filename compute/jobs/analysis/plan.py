@@ -222,8 +222,7 @@ class Plan(Frozen):
             if batch.first > run.first or (stretch := shown.get((source.digest, run.segment))) is None:
                 continue  # a run's first batch places all of it
             numbers = np.arange(run.first, run.stop)
-            origin = timeline.offsets[stretch.source] + source.recording.segments[run.segment].start
-            starts = origin + numbers * self.step_samples / self.settings.rate
+            starts = stretch.zero + numbers * self.step_samples / self.settings.rate
             # Up to a second of overlap is the rounding of start times in headers.
             kept = starts >= stretch.start - min(1.0, self.settings.window / 4)
             pieces.append((batch.row - batch.first + numbers[kept], starts[kept], np.full(kept.sum(), batch.part)))

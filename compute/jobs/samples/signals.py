@@ -33,14 +33,13 @@ def read_signals(
     signals, rate = [], plan.settings.rate
     for stretch, part, groups in pieces:
         segment = part.source.recording.segments[stretch.segment]
-        origin = timeline.offsets[stretch.source] + segment.start
-        start = round((max(stretch.start, span[0]) - origin) * rate)
-        stop = min(round((span[1] - origin) * rate), plan.preparation.samples(segment))
+        start = round((max(stretch.start, span[0]) - stretch.zero) * rate)
+        stop = min(round((span[1] - stretch.zero) * rate), plan.preparation.samples(segment))
         if stop > start:
             reader = SegmentReader(data_folder, part.source, stretch.segment, plan.preparation)
             prepared = reader.read(electrodes(groups), start, stop)
             valid = np.ones(len(prepared.samples), dtype=bool)
-            signals.append((origin + start / rate, derive(prepared.samples, valid, groups, len(channels))))
+            signals.append((stretch.zero + start / rate, derive(prepared.samples, valid, groups, len(channels))))
     return signals
 
 
