@@ -80,6 +80,16 @@ def electrodes(groups: Sequence[ReferenceGroup]) -> list[int]:
     return sorted({channel for group in groups for channel in (*group.plus, *group.minus)})
 
 
+def narrowed(groups: Sequence[ReferenceGroup], channels: Sequence[int]) -> tuple[ReferenceGroup, ...]:
+    """The groups of some of the analysis's channels, numbered as they are listed."""
+    return tuple(
+        ReferenceGroup(channels=(place,), plus=(group.plus[group.channels.index(channel)],), minus=group.minus)
+        for place, channel in enumerate(channels)
+        for group in groups
+        if channel in group.channels
+    )
+
+
 class Run(Frozen):
     """The wanted windows of one segment, numbered from its first sample."""
 

@@ -55,7 +55,7 @@ def make_plan(
     available = available_channels(timeline.sources, asked.montage, grids or {})
     derivations = available.choose(asked.channels)
     grouped = _reference_groups(timeline, available, derivations, only_good=estimator.multivariate)
-    rates = [_channel_rate(timeline.sources[i], c) for i, groups in grouped.items() for c in electrodes(groups)]
+    rates = [timeline.sources[i].recording.channels[c].rate for i in grouped for c in electrodes(grouped[i])]
     settings, notes = _fit_rate(asked, min(rates))
     names = [derivation.name for derivation in derivations]
     settings = settings.changed(
@@ -117,10 +117,6 @@ def _without_bad(groups: Sequence[ReferenceGroup], bad: Sequence[bool]) -> tuple
         if good and not any(bad[minus] for minus in group.minus):
             kept.append(ReferenceGroup(channels=tuple(good), plus=tuple(good.values()), minus=group.minus))
     return tuple(kept)
-
-
-def _channel_rate(source: Source, channel: int) -> float:
-    return source.recording.channels[channel].rate
 
 
 def _fit_rate(asked: Settings, lowest: float) -> tuple[Settings, list[str]]:

@@ -13,7 +13,7 @@ from compute.estimators.contract import Controls, Estimator, Output, SurrogateTe
 from compute.estimators.measure import nominal_seconds
 from compute.estimators.registry import find_estimator
 from compute.frozen import Frozen
-from compute.jobs.analysis.plan import Part, Plan, ReferenceGroup, fingerprint
+from compute.jobs.analysis.plan import Part, Plan, fingerprint, narrowed
 from compute.jobs.job import Chunk, chunks_folder, owner_prefix
 from compute.jobs.samples.preparation import Preparation
 from compute.signals.timeline import Timeline
@@ -103,17 +103,8 @@ class RotationPlan(Frozen):
 
     def of_channels(self, channels: Sequence[int]) -> "RotationPlan":
         """For reading only these, in this order. Its chunks are not to be stored."""
-
-        def narrowed(part: Part) -> Part:
-            wiring = [
-                ReferenceGroup(channels=(channels.index(channel),), plus=(plus,), minus=group.minus)
-                for group in part.wiring
-                for channel, plus in zip(group.channels, group.plus, strict=True)
-                if channel in channels
-            ]
-            return part.model_copy(update={"wiring": tuple(wiring)})
-
-        return self.over(self.windows).changed(channels=len(channels), parts=tuple(map(narrowed, self.parts)))
+        parts = tuple(part.changed(wiring=narrowed(part.wiring, channels)) for part in self.parts)
+        return self.over(self.windows).changed(channels=len(channels), parts=parts)
 
     def lay(self, timeline: Timeline, spans: Iterable[tuple[float, float]]) -> list[Window]:
         """All the windows that fit in some spans of patient time, side by side from the start of each piece of EEG."""

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from compute.arrays import Floats
-from compute.jobs.analysis.plan import Part, Plan, ReferenceGroup, electrodes
+from compute.jobs.analysis.plan import Part, Plan, ReferenceGroup, electrodes, narrowed
 from compute.jobs.samples.preparation import SegmentReader
 from compute.jobs.samples.windows import derive
 from compute.signals.timeline import Stretch, Timeline
@@ -20,12 +20,12 @@ def read_signals(
 ) -> list[tuple[float, Floats]] | None:
     """Each unbroken piece's start in patient time and its `[channel, time]`. None if the span is too long."""
     parts = {part.source.digest: part for part in plan.parts}
-    pieces: list[tuple[Stretch, Part, list[ReferenceGroup]]] = []
+    pieces: list[tuple[Stretch, Part, tuple[ReferenceGroup, ...]]] = []
     work = 0.0
     for stretch in timeline.stretches:
         part = parts.get(timeline.sources[stretch.source].digest)
         seconds = min(stretch.end, span[1]) - max(stretch.start, span[0])
-        if part and seconds > 0 and (groups := _narrowed(part.wiring, channels)):
+        if part and seconds > 0 and (groups := narrowed(part.wiring, channels)):
             pieces.append((stretch, part, groups))
             work += seconds * sum(part.source.recording.channels[c].rate for c in electrodes(groups))
     if work > MOST_SAMPLES:
@@ -41,13 +41,3 @@ def read_signals(
             valid = np.ones(len(prepared.samples), dtype=bool)
             signals.append((stretch.zero + start / rate, derive(prepared.samples, valid, groups, len(channels))))
     return signals
-
-
-def _narrowed(groups: Sequence[ReferenceGroup], channels: Sequence[int]) -> list[ReferenceGroup]:
-    """The groups of some of the analysis's channels, numbered as they are listed."""
-    return [
-        ReferenceGroup(channels=(place,), plus=(group.plus[group.channels.index(channel)],), minus=group.minus)
-        for place, channel in enumerate(channels)
-        for group in groups
-        if channel in group.channels
-    ]

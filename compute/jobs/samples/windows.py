@@ -41,7 +41,7 @@ def derive(samples: Floats, valid: Bools, groups: Sequence[ReferenceGroup], chan
 
 def read_row(data_folder: Path, plan: Plan, row: int) -> Floats:
     """`[channel, time]` of the window behind one row of the result."""
-    batch = next(batch for batch in plan.batches if row < batch.row + batch.count)
+    batch = plan.batches[plan.batch_at(row)]
     number = batch.first + row - batch.row
     return next(read_windows(data_folder, plan, plan.parts[batch.part], batch.run.segment, range(number, number + 1)))
 
