@@ -8,6 +8,7 @@ import numpy as np
 from compute.arrays import Bools, Floats, Ints
 from compute.errors import InputError
 from compute.estimators.contract import Kind, Output
+from compute.findings.batches import ratio
 from compute.findings.record import Block, FlowRecord
 from compute.kernels.jit import compiled, inlined
 from compute.kernels.lanes import Lanes, filled, larger, load, ones_above, smaller, store
@@ -168,8 +169,7 @@ def mean_matrix(record: FlowRecord) -> Floats:
     sums = np.zeros((2, len(record.channels), len(record.channels)))
     for part in block_sums(record):
         sums += part
-    mean: Floats = sums[0] / np.where(sums[1] > 0, sums[1], np.nan)
-    return mean
+    return ratio(sums[0], sums[1])
 
 
 def net_flow(kind: Kind, flow: Floats) -> Floats:
@@ -192,27 +192,10 @@ def pair_flow(record: FlowRecord, source: int, target: int) -> Floats:
     return np.concatenate([np.empty(0), *record.summaries(f"pair/{source}/{target}", entry)])
 
 
-@compiled
-def binned_means(values: Floats, bins: Ints) -> Floats:
-    """`values[window, series]` as the mean of the valid ones in each bin. `bins` count up from zero."""
-    sums = np.zeros((bins[-1] + 1, values.shape[1]))
-    counts = np.zeros_like(sums)
-    for window in range(len(values)):
-        given, total, count = values[window], sums[bins[window]], counts[bins[window]]
-        for series in range(len(given)):
-            valid = given[series] == given[series]
-            total[series] += given[series] if valid else 0.0
-            count[series] += valid
-    return (sums / counts).astype(np.float32)
-
-
 def valid_mean(values: Floats, axis: int = 0) -> Floats:
     """The mean of the finite values along an axis; NaN, without a warning, where there are none."""
     finite = np.isfinite(values)
-    count = finite.sum(axis=axis)
-    total = np.where(finite, values, 0).sum(axis=axis, dtype=np.float64)
-    mean: Floats = np.divide(total, count, out=np.full(np.shape(total), np.nan), where=count > 0)
-    return mean
+    return ratio(np.where(finite, values, 0).sum(axis=axis, dtype=np.float64), finite.sum(axis=axis))
 
 
 def smoothed(flow: Floats, starts: Floats, seconds: float) -> Floats:

@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 from numpy.typing import NDArray
 
 from compute.arrays import Floats
-from compute.findings.channel_flow import binned_means
+from compute.findings.batches import gather
 from compute.signals.timeline import Timeline
 from compute.words import in_words
 from dashboard.figures.style import NEUTRAL, PAPER, SEIZURE, label_above, new_figure
@@ -208,8 +208,8 @@ def to_columns(
         bins = ((lefts - lefts[0] + width / 2) // (each * step)).astype(np.int64)
         # In a record that is mostly gaps, each gap is a single column.
         kept = np.union1d(bins, bins + 1) if sparse else np.arange(bins[-1] + 2)
-        means = binned_means(np.ascontiguousarray(values, dtype=np.float32), np.searchsorted(kept, bins))
-        return Columns(lefts[0] + each * step * kept, means, each)
+        means = gather([values], np.searchsorted(kept, bins), len(kept) - 1, values.shape[1]).means
+        return Columns(lefts[0] + each * step * kept, means.astype(np.float32), each)
     pauses = np.flatnonzero(np.diff(lefts) > 1.5 * step) + 1
     edges = np.insert(np.append(lefts, lefts[-1] + width), pauses, lefts[pauses - 1] + width)
     return Columns(edges, np.insert(values.astype(np.float32), pauses, np.nan, axis=0), 1)

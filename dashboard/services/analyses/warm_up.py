@@ -10,7 +10,7 @@ from compute.estimators.measure import measure
 from compute.estimators.registry import PRESETS
 from compute.findings.areas.flow import area_flow
 from compute.findings.areas.layout import Area
-from compute.findings.channel_flow import binned_means, channel_flow, mean_matrix
+from compute.findings.channel_flow import channel_flow, mean_matrix
 from compute.findings.record import FlowRecord
 from compute.findings.seizures.candidates import find_candidates
 from compute.findings.seizures.drop import SMALLEST_SAMPLE, SlidingDrop
@@ -32,7 +32,6 @@ def warm_up() -> None:
     values = np.random.default_rng(0).random((40, 2, 2), dtype=np.float32)
     values.flags.writeable = False  # as stored results are
     record = FlowRecord.from_array(estimator.outputs[0], ("a", "b"), values, np.arange(40.0), 1.0)
-    binned_means(channel_flow(record, "outflow"), np.zeros(40, np.int64))
     mean_matrix(record)
     area_flow(record, [Area(name=name, channels=(name,)) for name in record.channels])
     find_candidates(SlidingDrop(record, channel_flow(record, "outflow"), SMALLEST_SAMPLE), [])
