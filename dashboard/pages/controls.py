@@ -31,11 +31,6 @@ def _labelled(label: str, control: Component, shown: bool = True) -> Component:
     )
 
 
-def _chosen(view: ViewState, key: str, labels: Mapping[Any, str], default: object) -> str:
-    """The first option is the default, unless another is named."""
-    return view.choice(key, [str(value) for value in sorted(labels, key=lambda value: value != default)])
-
-
 def select(
     view: ViewState,
     key: str,
@@ -46,7 +41,8 @@ def select(
     default: object = None,
     titled: bool = True,
 ) -> Component:
-    value = _chosen(view, key, labels, default)
+    """The first option is the default, unless another is named."""
+    value = view.choice(key, map(str, labels), str(default))
     box = dmc.Select(
         id=_identity(key, value, redraw),
         data=options(labels),
@@ -70,7 +66,7 @@ def segments(
     default: object = None,
 ) -> Component:
     """A few options, all in sight. Unless `titled`, only screen readers get the label."""
-    value = _chosen(view, key, labels, default)
+    value = view.choice(key, map(str, labels), str(default))
     identity = _identity(key, value, redraw)
     return _labelled(label, dmc.SegmentedControl(id=identity, data=options(labels), value=value, size="xs"), titled)
 

@@ -35,7 +35,7 @@ def periods_on_offer(view: ViewState) -> list[str]:
 
 def chosen_period(view: ViewState, usual: str = "inter-ictal") -> str:
     """Failing the usual one, a clip opens on its seizure's first seconds."""
-    return view.choice("period", sorted(periods_on_offer(view), key=lambda each: (each != usual, each != FIRST_PERIOD)))
+    return view.choice("period", sorted(periods_on_offer(view), key=lambda each: each != FIRST_PERIOD), usual)
 
 
 def in_chosen_period(view: ViewState) -> FlowRecord:

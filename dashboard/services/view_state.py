@@ -4,7 +4,7 @@ It is the one way to a `Subject`. The report, the cohort and commands make a vie
 """
 
 import math
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, TypeVar, get_args
@@ -89,10 +89,10 @@ class ViewState:
             return self.query.get(key, "")
         return self.analysis.opening_view.get(key, "")
 
-    def choice(self, key: str, options: Sequence[Choice]) -> Choice:
-        """One of `options`; the first by default."""
+    def choice(self, key: str, options: Iterable[Choice], usual: object = None) -> Choice:
+        """One of `options`; by default the `usual` one if it is among them, and else the first."""
         given = self.given(key)
-        return next((option for option in options if option == given), options[0])
+        return min(options, key=lambda option: (option != given, option != usual))
 
     def flag(self, key: str) -> bool:
         return self.query.get(key) == "1"
@@ -216,16 +216,10 @@ class ViewState:
     @cached_property
     def time_axis(self) -> TimeAxis:
         """For a plot of the analysis over time, as zoomed, with every mark."""
-        timeline, settings, starts = (
-            self.patient.timeline,
-            self.analysis.plan.settings,
-            self.analysis.placement.starts,
-        )
-        analysed = (starts[0], starts[-1] + settings.window) if settings.span and len(starts) else (0.0, timeline.end)
         marks, seizures = [], 0
         for mark in self.patient.marks:
             seizures += mark.row.kind == "seizure"
             label = {"seizure": str(seizures), "artefact": "", "note": mark.row.note}.get(mark.row.kind)
             if label is not None:
                 marks.append(TimeMark(mark.row.kind, mark.onset, mark.end, label))
-        return TimeAxis(timeline, self.interval("zoom") or (float(analysed[0]), float(analysed[1])), marks)
+        return TimeAxis(self.patient.timeline, self.interval("zoom") or self.analysis.span, marks)

@@ -26,8 +26,7 @@ def smoothings(view: ViewState) -> list[int]:
 
 
 def chosen_smoothing(view: ViewState, usual: int = 0) -> int:
-    lengths = sorted(smoothings(view), key=lambda seconds: seconds != usual)
-    return int(view.choice("smooth", [str(seconds) for seconds in lengths]))
+    return int(view.choice("smooth", map(str, smoothings(view)), str(usual)))
 
 
 def smoothed_as_chosen(view: ViewState, flow: Floats, usual: int = 0) -> Floats:

@@ -88,7 +88,7 @@ def _pairs(view: ViewState) -> _Pairs:
     matrix, label = mean_matrix(record), output.label
     require_values(view, matrix)
     kept, rule, notes = _kept_links(view)
-    combined = view.choice("pairs", sorted(pair_views(view), key=lambda name: name != usual_pair_view(view)))
+    combined = view.choice("pairs", pair_views(view), usual_pair_view(view))
     if combined == "net":
         reading = "Red means that the channel at the side has more towards the one below than the other way round."
         matrix, label = matrix - matrix.T, net_label(output)

@@ -51,6 +51,14 @@ class Analysis(PlannedEEG):
     def placement(self) -> Placement:
         return self.plan.place(self.patient.timeline)
 
+    @property
+    def span(self) -> tuple[float, float]:
+        """From its first window to its last if it is of a part of the stay, and else the whole stay."""
+        settings, starts = self.plan.settings, self.placement.starts
+        if settings.span and len(starts):
+            return float(starts[0]), float(starts[-1] + settings.window)
+        return 0.0, self.patient.timeline.end
+
     @cached_property
     def computed(self) -> Bools:
         """For each window."""

@@ -38,6 +38,5 @@ def span_rotations(analysis: Analysis, selected: Span | None) -> RotationPlan:
 
 def _analysed_part(analysis: Analysis, selected: Span | None) -> Span:
     """It ends before it starts if the selection lies outside the analysis."""
-    settings, starts, last = analysis.plan.settings, analysis.placement.starts, analysis.patient.timeline.end
-    whole = (starts[0], starts[-1] + settings.window) if settings.span and len(starts) else (0.0, last)
+    whole = analysis.span
     return (max(whole[0], selected[0]), min(whole[1], selected[1])) if selected else whole
