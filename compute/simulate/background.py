@@ -86,9 +86,3 @@ def block_spans(rate: float, seconds: float) -> Iterator[tuple[int, int]]:
     """The first sample and the length of each block of a stream."""
     total, size = round(seconds * rate), round(BLOCK_SECONDS * rate)
     return ((first, min(size, total - first)) for first in range(0, total, size))
-
-
-def background(channels: int, rate: float, seconds: float, seed: int) -> Iterator[Floats]:
-    """`[channel, time]` blocks of about 45 µV, which together last `seconds`."""
-    stream = Background(channels, rate, seed)
-    return (stream.take(length) for _, length in block_spans(rate, seconds))

@@ -15,12 +15,12 @@ import psutil
 from compute.files.edf_writer import write_edf
 from compute.files.opening import open_path
 from compute.jobs.analysis.result import chunk_path
-from compute.simulate.background import background
 from dashboard.catalog.marks import MarkContent, add_marks
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.analyses.running import default_plan
 from dashboard.services.imports.storage import add_recording, scratch_folder
 from dashboard.services.patient import load_patient
+from tests.backgrounds import background
 from tests.patients import START, analyse
 from tests.processes import COMMAND
 

@@ -9,7 +9,7 @@ from compute.estimators.contract import Controls, SurrogateTest
 from compute.estimators.measure import measure
 from compute.estimators.registry import ESTIMATORS
 from compute.findings.record import FlowRecord
-from compute.simulate.background import background
+from tests.backgrounds import background
 
 RATE = 200
 OF_PAIRS = [name for name, each in ESTIMATORS.items() if any(output.is_flow for output in each.outputs)]

@@ -34,7 +34,7 @@ def _draw(number: int, view: ViewState) -> Drawing:
     if "settings" not in view.query:
         raise NothingToShowError("Press Suggest parameters to see this.")
     settings = Settings.model_validate_json(view.query["settings"])
-    _, figure, reading = suggestion_figures(*_suggestions(view, settings))[number]
+    figure, reading = suggestion_figures(*_suggestions(view, settings))[number]
     return Drawing(figure, reading=reading)
 
 

@@ -124,7 +124,7 @@ def _details(view: ViewState) -> Component | None:
         html.P(identifying(facts)),
         *(notice(identifying(text)) for text in recording.warnings),
         *_pauses_and_marks(recording),
-        *(_changes(view, int(chosen), recording) if may_change() else []),
+        *(_changes(recording) if may_change() else []),
     ]
     modal: Component = dmc.Modal(
         html.Div(parts, className="stack"),
@@ -150,7 +150,7 @@ def _folded_table(noun: str, header: list[str], rows: list[list[str]]) -> Compon
     return fold(f"{counted(len(rows), noun)} in the file{cut}", table)
 
 
-def _changes(view: ViewState, recording_id: int, recording: Recording) -> list[Component]:
+def _changes(recording: Recording) -> list[Component]:
     start = dmc.TextInput(
         id="start-time",
         label="Start time",

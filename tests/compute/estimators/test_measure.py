@@ -9,7 +9,7 @@ from compute.estimators.contract import Controls, SurrogateTest
 from compute.estimators.measure import array_names, measure, nominal_seconds
 from compute.estimators.registry import ESTIMATORS
 from compute.estimators.transfer_entropy import te_kernel
-from compute.simulate.background import background
+from tests.backgrounds import background
 from tests.compute.estimators.cases import PAIRWISE, assert_same, picked
 
 TESTS = [SurrogateTest(surrogates=kind, count=3) for kind in ("shift", "shuffle", "iaaft")]

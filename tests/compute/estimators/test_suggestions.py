@@ -5,8 +5,8 @@ import compute
 from compute.errors import InputError
 from compute.estimators.registry import ESTIMATORS
 from compute.estimators.suggestions import suggest
-from compute.simulate.background import background
 from compute.simulate.models import HenonOptions, RosslerOptions, henon_pair, rossler_steps
+from tests.backgrounds import background
 from tests.validation.signals import in_windows
 
 

@@ -3,7 +3,7 @@ import pytest
 
 from compute.estimators.contract import SurrogateTest
 from compute.estimators.surrogates import compare, surrogate
-from compute.simulate.background import background
+from tests.backgrounds import background
 
 CHANNEL = next(background(1, 200, 10, seed=0))[0, :1999].astype(float) ** 3
 

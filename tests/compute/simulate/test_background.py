@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import welch
 
-from compute.simulate.background import background
+from tests.backgrounds import background
 
 
 @pytest.mark.parametrize("rate", [100, 200, 512, 173.61, 2048])
