@@ -40,8 +40,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def runs_of(numbers: Iterable[int]) -> list[list[int]]:
+    """Rising numbers, split wherever one is skipped."""
+    return [[number for _, number in run] for _, run in groupby(enumerate(numbers), lambda each: each[1] - each[0])]
+
+
 def in_runs(numbers: Iterable[int]) -> str:
     """Rising numbers, none left out: `1–4, 7 and 8`."""
-    runs = [[number for _, number in run] for _, run in groupby(enumerate(numbers), lambda each: each[1] - each[0])]
-    parts = [part for run in runs for part in ([f"{run[0]}–{run[-1]}"] if len(run) > 2 else map(str, run))]
+    parts = [part for run in runs_of(numbers) for part in ([f"{run[0]}–{run[-1]}"] if len(run) > 2 else map(str, run))]
     return listed(parts, len(parts))

@@ -1,7 +1,6 @@
 """A line for each patient whom the actor may see, made without opening any recording."""
 
 from dataclasses import dataclass
-from datetime import datetime
 
 from sqlalchemy import func, select
 
@@ -12,11 +11,7 @@ from dashboard.services.workspace import Workspace
 
 @dataclass(frozen=True)
 class PatientLine:
-    id: int
-    code: str
-    project_id: int
-    created: datetime
-    simulated: bool
+    row: PatientRow
     recordings: int
     seizures: int
     analyses: int
@@ -37,11 +32,7 @@ def patient_lines(workspace: Workspace) -> list[PatientLine]:
         recordings, seizures, analyses = ({row[0]: row[1] for row in session.execute(query)} for query in queries)
         return [
             PatientLine(
-                id=row.id,
-                code=row.code,
-                project_id=row.project_id,
-                created=row.created,
-                simulated=bool(row.simulation),
+                row=row,
                 recordings=recordings.get(row.id, 0),
                 seizures=seizures.get(row.id, 0),
                 analyses=analyses.get(row.id, 0),

@@ -1,9 +1,8 @@
 """One data folder, opened: what every service is given."""
 
 import threading
+from contextlib import AbstractContextManager
 from pathlib import Path
-from types import TracebackType
-from typing import Self
 
 from compute.jobs.runner import Runner, ThreadRunner
 from compute.jobs.scheduler import Scheduler
@@ -18,7 +17,7 @@ from dashboard.services.threads import BackgroundThreads
 IDLE_MINUTES = 30
 
 
-class Workspace:
+class Workspace(AbstractContextManager["Workspace"]):
     def __init__(self, folder: Path | None = None, runner: Runner | None = None) -> None:
         self.folder = folder or environment.data_folder()
         self.folder.mkdir(parents=True, exist_ok=True)
@@ -41,8 +40,5 @@ class Workspace:
         self.cache.close()
         self.catalog.close()
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+    def __exit__(self, *_: object) -> None:
         self.close()

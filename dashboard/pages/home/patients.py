@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 from compute.signals.labels import natural_key
 from dashboard.catalog.actor import current_actor, may_change
 from dashboard.catalog.projects import list_projects
-from dashboard.catalog.tables import ProjectRow
+from dashboard.catalog.tables import PatientRow, ProjectRow
 from dashboard.pages.callbacks import callback, on_click
 from dashboard.pages.controls import options
 from dashboard.pages.widgets import (
@@ -31,9 +31,9 @@ from dashboard.services.workspace import Workspace
 
 A_PAGE = 25
 _ORDERS: dict[str, tuple[str, Callable[[PatientLine], Any]]] = {
-    "newest": ("Newest first", lambda line: -line.id),
-    "oldest": ("Oldest first", lambda line: line.id),
-    "code": ("By code", lambda line: natural_key(line.code)),
+    "newest": ("Newest first", lambda line: -line.row.id),
+    "oldest": ("Oldest first", lambda line: line.row.id),
+    "code": ("By code", lambda line: natural_key(line.row.code)),
     "seizures": ("Most seizures first", lambda line: -line.seizures),
     "recordings": ("Most recordings first", lambda line: -line.recordings),
     "analyses": ("Fewest analyses first", lambda line: line.analyses),
@@ -80,7 +80,7 @@ def _found(workspace: Workspace, text: str | None, order: str | None) -> list[Pa
 
     def fits(line: PatientLine, word: str) -> bool:
         label_words = " ".join(line.labels.values()).casefold().split()
-        return word in line.code.casefold() or any(each.startswith(word) for each in label_words)
+        return word in line.row.code.casefold() or any(each.startswith(word) for each in label_words)
 
     words = (text or "").casefold().split()
     lines = [line for line in patient_lines(workspace) if all(fits(line, word) for word in words)]
@@ -90,7 +90,7 @@ def _found(workspace: Workspace, text: str | None, order: str | None) -> list[Pa
 def _table(lines: Sequence[PatientLine], projects: Sequence[ProjectRow]) -> Component:
     if not lines:
         return html.P("No patient's code, group or outcome holds that.", className="empty")
-    columns: dict[str, Callable[[PatientLine], Any]] = {"Code": _name}
+    columns: dict[str, Callable[[PatientLine], Any]] = {"Code": lambda line: _name(line.row)}
     if len(projects) > 1:
         columns["Project"] = lambda line: _project(line, projects)
     if any(map(_labels, lines)):
@@ -99,7 +99,7 @@ def _table(lines: Sequence[PatientLine], projects: Sequence[ProjectRow]) -> Comp
         "Recordings": lambda line: line.recordings,
         "Seizures": lambda line: line.seizures,
         "Analyses": lambda line: line.analyses,
-        "Added": lambda line: f"{line.created:%Y-%m-%d %H:%M}",
+        "Added": lambda line: f"{line.row.created:%Y-%m-%d %H:%M}",
         "Go to": _links,
     }
     return listing(list(columns), ([cell(line) for cell in columns.values()] for line in lines))
@@ -108,23 +108,25 @@ def _table(lines: Sequence[PatientLine], projects: Sequence[ProjectRow]) -> Comp
 def _project(line: PatientLine, projects: Sequence[ProjectRow]) -> Component:
     """Its name; for an administrator of it, a list from which to choose another."""
     actor = current_actor.get()
-    name = next(row.name for row in projects if row.id == line.project_id)
-    if not actor.may_in(line.project_id, "admin"):
+    name = next(row.name for row in projects if row.id == line.row.project_id)
+    if not actor.may_in(line.row.project_id, "admin"):
         return html.Span(name)
     names = {row.name: row.name for row in projects if actor.may_in(row.id, "clinician")}
     box = choice_box("project", "Project", names, name)
     question = attributes(ask="Move the patient? Only the members of the other project will see them.")
-    return html.Div(post_form(f"/api/patients/{line.id}/project", box, classes="posts-on-change"), **question)
+    return html.Div(post_form(f"/api/patients/{line.row.id}/project", box, classes="posts-on-change"), **question)
 
 
-def _name(line: PatientLine) -> Component:
-    box = dmc.Checkbox(value=str(line.id), size="xs", **labelled_as(f"Select patient {line.id}"))
-    link = html.A(html.B(patient_code(line.id, line.code)), href=f"/patients/{line.id}")
-    return html.Div([box, link, html.Span("Simulated", className="badge") if line.simulated else None], className="row")
+def _name(patient: PatientRow) -> Component:
+    box = dmc.Checkbox(value=str(patient.id), size="xs", **labelled_as(f"Select patient {patient.id}"))
+    link = html.A(html.B(patient_code(patient.id, patient.code)), href=f"/patients/{patient.id}")
+    return html.Div(
+        [box, link, html.Span("Simulated", className="badge") if patient.simulation else None], className="row"
+    )
 
 
 def _links(line: PatientLine) -> Component:
-    links = [html.A(title, href=f"/patients/{line.id}/{title.lower()}") for title in ("Traces", "Flow")]
+    links = [html.A(title, href=f"/patients/{line.row.id}/{title.lower()}") for title in ("Traces", "Flow")]
     return html.Div(links if line.recordings else [], className="row")
 
 
@@ -157,7 +159,7 @@ def show_page(view: ViewState, text: str | None, order: str | None, page: int | 
 
 @on_click("select-patients", State("find-patient", "value"), State("chosen-patients", "value"))
 def select_all(view: ViewState, text: str | None, chosen: list[str] | None) -> None:
-    found = (str(line.id) for line in _found(view.workspace, text, None))
+    found = (str(line.row.id) for line in _found(view.workspace, text, None))
     set_props("chosen-patients", {"value": sorted({*(chosen or ()), *found})})
 
 

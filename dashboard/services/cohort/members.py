@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from compute.files.spreadsheet import write_csv
 from compute.findings.cohort import AnalysisSummary
 from compute.signals.labels import natural_key
+from compute.words import runs_of
 from dashboard.catalog.cohort.participants import labels_by_patient
 from dashboard.catalog.patients import list_patients
 from dashboard.catalog.projects import list_projects
@@ -36,13 +37,7 @@ class CohortMember:
 
 def as_ranges(patient_ids: Iterable[int]) -> str:
     """`1-4,7`: short enough for an address."""
-    runs: list[list[int]] = []
-    for number in sorted(set(patient_ids)):
-        if runs and runs[-1][-1] == number - 1:
-            runs[-1][1:] = [number]
-        else:
-            runs.append([number])
-    return ",".join("-".join(map(str, run)) for run in runs)
+    return ",".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs_of(sorted(set(patient_ids))))
 
 
 def chosen_patients(workspace: Workspace, query: Mapping[str, str]) -> list[PatientRow]:
