@@ -13,13 +13,12 @@ import plotly.graph_objects as go
 from compute.findings.areas.configurations import AreaLink
 from compute.findings.areas.layout import Area
 from compute.signals.labels import is_scalp, scalp_position
-from dashboard.figures.graph import LINK_COLOURS, head_outline
+from dashboard.figures.graph import Stroke, head_outline, stroke_traces
 from dashboard.figures.style import INK, PAPER, SEIZURE, new_figure, plain
 
 _CELL = 3.3 - 3.2j
 """From one graph to the next, across and down. Places are complex numbers, and a graph's radius is 1."""
 _HEAD = 1.16
-_BREAK = complex(math.nan, math.nan)
 
 
 @dataclass(frozen=True)
@@ -153,29 +152,22 @@ def _link_traces(
         for link in graph.links:
             width = 1.5 + (round(4 * math.sqrt(link.sanf / largest)) * 0.7 if link.directed else 0)
             source, target = areas[link.source].name, areas[link.target].name
-            hover = plain(f"{source} → {target}: {link.sanf:.3g}" if link.directed else f"{source} with {target}")
+            hover = f"{source} → {target}: {link.sanf:.3g}" if link.directed else f"{source} with {target}"
             ends = centre + places[link.source], centre + places[link.target]
             head = (0.06 if bend else 0.1) + 0.02 * width if link.directed else 0
-            alike[link.directed, width].append((*_arrow(*ends, head, bend), hover, graph.time))
+            alike[link.directed, width].append(Stroke(*_arrow(*ends, head, bend), hover, graph.time))
     traces = []
-    for (directed, width), drawn in sorted(alike.items()):
-        shafts, tips, hovers, times = zip(*drawn, strict=True)
-        shaft, tip, each = np.concatenate(shafts), np.concatenate(tips), len(shafts[0])
-        line = {"color": LINK_COLOURS["arrow" if directed else "line"], "width": width}
-        pointing = {"hovertext": np.repeat(hovers, each), "customdata": np.repeat(times, each), "hoverinfo": "text"}
-        traces.append(go.Scatter(x=shaft.real, y=shaft.imag, mode="lines", line=line, **pointing))
-        if directed:
-            filling = {"fill": "toself", "fillcolor": line["color"], "line": {"width": 0}, "hoverinfo": "skip"}
-            traces.append(go.Scatter(x=tip.real, y=tip.imag, mode="lines", **filling))
+    for directed, width in sorted(alike):
+        traces += stroke_traces(alike[directed, width], "arrow" if directed else "line", width)
     return traces
 
 
 def _arrow(start: complex, end: complex, size: float, bend: float) -> tuple[Any, Any]:
-    """The points of the shaft and of the tip, each ending in a break. A bend takes it round nodes in line."""
+    """The points of the shaft and of the tip. A bend takes it round nodes in line."""
     length = abs(end - start)
     clearance, size = min(0.08, length / 6), min(size, length / 2.5)
     along = np.linspace(clearance / length, 1 - (clearance + 0.9 * size) / length, 9)
     shaft = start + (end - start) * (along - 2j * bend * along * (1 - along))
     heading = (end - shaft[-1]) / abs(end - shaft[-1])
     tip = end - heading * (clearance + size * np.array([0, 1 + 0.4j, 1 - 0.4j, 0]))
-    return np.append(shaft, _BREAK), np.append(tip, _BREAK)
+    return shaft, tip

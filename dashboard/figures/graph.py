@@ -1,9 +1,9 @@
 """Links between channels, drawn on a ring, or on a head for scalp channels."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
@@ -43,13 +43,38 @@ class Link:
         return [*plain_all(self.traces or (names[self.source], names[self.target])), self.time]
 
 
+class Stroke(NamedTuple):
+    """A link as it is drawn."""
+
+    shaft: Points
+    head: Points
+    hover: str
+    customdata: object
+
+
+def stroke_traces(
+    strokes: Sequence[Stroke], style: LinkStyle, width: float, opacity: float = 1, meta: object = None
+) -> list[go.Scatter]:
+    """Links that look alike in one trace, and arrows' heads in another: Plotly slows down with the number of traces."""
+
+    def trace(parts: Iterable[Points], **more: Any) -> go.Scatter:
+        points = np.concatenate([np.append(part, BREAK) for part in parts]).astype(np.complex64)
+        return go.Scatter(x=points.real, y=points.imag, mode="lines", opacity=opacity, **more)
+
+    shafts, heads, hovers, data = zip(*strokes, strict=True)
+    owners, colour = np.repeat(range(len(strokes)), [len(shaft) + 1 for shaft in shafts]), LINK_COLOURS[style]
+    line = {"color": colour, "width": width, "dash": "dot" if style == "untested" else "solid"}
+    pointing = {"text": [plain(hovers[n]) for n in owners], "customdata": [data[n] for n in owners]}
+    tips = trace(heads, line={"width": 0}, fill="toself", fillcolor=colour, hoverinfo="skip")
+    return [trace(shafts, line=line, hoverinfo="text", meta=meta, **pointing), *([tips] if style == "arrow" else [])]
+
+
 def graph_figure(channels: Sequence[str], links: Sequence[Link], highlighted: Collection[int] = ()) -> go.Figure:
     """Thicker is stronger. The places of the nodes depend on the channels alone."""
     head = head_places(channels) if is_scalp(channels) and all(map(scalp_position, channels)) else None
     places = _ring_places(channels) if head is None else head
     floor = min([0.0, *(link.value for link in links)])  # a biased estimate can be negative throughout
     spread = max((link.value - floor for link in links), default=1.0) or 1.0
-    # A trace for each thickness, and not for each link: Plotly slows down with their number.
     alike: dict[tuple[bool, float], list[Link]] = {}
     for link in reversed(links):
         weight = round(_THICKNESSES * (link.value - floor) / spread) / _THICKNESSES
@@ -122,27 +147,16 @@ def _ring_places(channels: Sequence[str]) -> Points:
 def _link_traces(
     channels: Sequence[str], places: Points, links: list[Link], weight: float, ring: bool
 ) -> list[go.Scatter]:
-    arrows, colour = links[0].style == "arrow", LINK_COLOURS[links[0].style]
+    arrows, strokes = links[0].style == "arrow", []
     size = 0.055 + 0.04 * weight if arrows else 0.0
-    shafts, heads, hovers, names = [], [], [], []
     for link in links:
         end = places[link.target]
         curve = link_curve(places[link.source], end, _bend(places[link.source], end, arrows, ring))
         shaft = curve[: max(2, int((np.abs(curve - end) > 0.03 + 0.7 * size).sum()))]
         heading = (end - shaft[-1]) / abs(end - shaft[-1])
-        shafts += [*shaft, BREAK]
-        heads += [*(end - heading * (0.03 + size * np.array([0, 1 + 0.42j, 1 - 0.42j, 0]))), BREAK]
-        hovers += [plain(link.hover)] * (len(shaft) + 1)
-        names += [link.clicked(channels)] * (len(shaft) + 1)
-
-    def trace(points: list[complex], **style: Any) -> go.Scatter:
-        x, y = np.real(points).astype("float32"), np.imag(points).astype("float32")
-        return go.Scatter(x=x, y=y, mode="lines", opacity=0.45 + 0.5 * weight, **style)
-
-    line = {"color": colour, "width": 1 + 3 * weight, "dash": "dot" if links[0].style == "untested" else "solid"}
-    lines = trace(shafts, line=line, text=hovers, customdata=names, hoverinfo="text", meta=LINK_CLICK)
-    tips = trace(heads, line={"color": colour, "width": 0}, fill="toself", fillcolor=colour, hoverinfo="skip")
-    return [lines, tips] if arrows else [lines]
+        head = end - heading * (0.03 + size * np.array([0, 1 + 0.42j, 1 - 0.42j, 0]))
+        strokes.append(Stroke(shaft, head, link.hover, link.clicked(channels)))
+    return stroke_traces(strokes, links[0].style, 1 + 3 * weight, opacity=0.45 + 0.5 * weight, meta=LINK_CLICK)
 
 
 def _bend(start: complex, end: complex, arrows: bool, ring: bool) -> complex:

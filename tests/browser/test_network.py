@@ -10,7 +10,7 @@ from tests.networks import END, ONSET, add_clips, on_a_reference
 
 ON_THE_LAST_ARROW = """() => {
     const plot = document.querySelector('[data-panel="network"] .plot');
-    const [{ x, y }, { xaxis, yaxis }] = [plot.data.findLast((trace) => trace.meta?.click), plot._fullLayout];
+    const [{ x, y }, { xaxis, yaxis }] = [plot._fullData.findLast((trace) => trace.meta?.click), plot._fullLayout];
     const box = plot.querySelector(".nsewdrag").getBoundingClientRect();
     return [box.left + xaxis.l2p(x[5]), box.top + yaxis.l2p(y[5])];
 }"""

@@ -5,15 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures.graph import BREAK, LINK_CLICK, LINK_COLOURS, Link, link_curve
+from dashboard.figures.graph import LINK_CLICK, Link, Stroke, link_curve, stroke_traces
 from dashboard.figures.maps.model import Disc
-from dashboard.figures.style import plain
 
 _WIDTHS = (1.2, 2.0, 2.8, 3.8)
 
 
 def link_traces(discs: Sequence[Disc], names: Sequence[str], links: Sequence[Link]) -> list[go.Scatter]:
-    """On one scale, with the arrows on top. A trace for each width, as Plotly slows down with their number."""
+    """On one scale, with the arrows on top."""
     strongest = max((link.value for link in links), default=1.0)
     alike: dict[tuple[bool, int], list[Link]] = {}
     for link in links:
@@ -23,31 +22,18 @@ def link_traces(discs: Sequence[Disc], names: Sequence[str], links: Sequence[Lin
 
 
 def _traces(discs: Sequence[Disc], names: Sequence[str], links: Sequence[Link], weight: int) -> list[go.Scatter]:
-    style, size = links[0].style, 7 + 1.5 * weight
-    shafts, heads, hovers, data = [], [], [], []
+    style, size, strokes = links[0].style, 7 + 1.5 * weight, []
     for link in links:
         for start, end in _disc_pairs(discs, link):
             curve = link_curve(start.place, end.place, _bend(start, end))
             shaft = curve[(abs(curve - start.place) > start.size / 2) & (abs(curve - end.place) > end.size / 2)]
             shaft = shaft if len(shaft) > 1 else curve  # the discs touch, as near contacts do in a projection
+            heading = np.exp(1j * np.angle(shaft[-1] - shaft[-2]))
+            head = shaft[-1] - heading * size * np.array([0, 1 + 0.5j, 1 - 0.5j, 0])
             if style == "arrow":
-                heading = np.exp(1j * np.angle(shaft[-1] - shaft[-2]))
-                heads += [*(shaft[-1] - heading * size * np.array([0, 1 + 0.5j, 1 - 0.5j, 0])), BREAK]
                 shaft = shaft[abs(shaft - shaft[-1]) > 0.6 * size]
-            points = [*shaft[:-1:3], *shaft[-1:], BREAK]
-            shafts += points
-            hovers += [plain(link.hover)] * len(points)
-            data += [link.clicked(names)] * len(points)
-
-    def trace(points: list[complex], width: float, **more: object) -> go.Scatter:
-        x, y = np.real(points).round(1).tolist(), np.imag(points).round(1).tolist()
-        return go.Scatter(x=x, y=y, mode="lines", line={"color": LINK_COLOURS[style], "width": width}, **more)
-
-    pointing = {"hovertext": hovers, "hoverinfo": "text", "customdata": data, "meta": LINK_CLICK}
-    if style != "arrow":
-        return [trace(shafts, _WIDTHS[weight], opacity=0.55, **pointing)]
-    tips = trace(heads, 0, fill="toself", fillcolor=LINK_COLOURS[style], hoverinfo="skip")
-    return [trace(shafts, _WIDTHS[weight], **pointing), tips]
+            strokes.append(Stroke(np.append(shaft[:-1:3], shaft[-1:]), head, link.hover, link.clicked(names)))
+    return stroke_traces(strokes, style, _WIDTHS[weight], opacity=1 if style == "arrow" else 0.55, meta=LINK_CLICK)
 
 
 def _bend(start: Disc, end: Disc) -> complex:
