@@ -1,15 +1,18 @@
 """The side of a scalp seizure: its first lasting rhythm that is clearly larger over one hemisphere."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
 from compute.findings.onset.frames import Review, read_frames, traces_of
 from compute.jobs.onset.clip import Clip
-from compute.jobs.onset.plan import FIRST_SECONDS, CentredWindows
+from compute.jobs.onset.plan import FIRST_SECONDS, REFERENCE_END, CentredWindows
 from compute.jobs.onset.result import OnsetResult
 from compute.signals.labels import Side
 from compute.signals.montages import longitudinal_chains
@@ -22,6 +25,15 @@ OVER_BACKGROUND, OVER_OTHER_SIDE = 2.5, 1.5
 SHORTEST_RUN, LARGEST_STEP, LATEST = 4.0, 1.5, 45.0
 _FRAMES_OF_A_RUN = round(SHORTEST_RUN / STEP) + 1
 _SMOOTHED_FRAMES, _SMOOTHED_FREQUENCIES, _BACKGROUND_FREQUENCIES = 5, 3, 13
+
+
+class _Peak(NamedTuple):
+    """The largest rhythm of a frame that is lateralised."""
+
+    time: float
+    side: Side
+    pair: str
+    frequency: float
 
 
 @dataclass(frozen=True)
@@ -51,6 +63,8 @@ class ScalpReading:
     searched: Bools
     """The frames that count and can be read."""
     rhythm: Rhythm | None
+    was_there_before: bool = False
+    """Whether that side has such a rhythm well before the mark too, as with a one-sided mu or a breach rhythm."""
 
     @property
     def is_readable(self) -> bool:
@@ -109,24 +123,35 @@ def _reading(
     is_rhythm = (power > OVER_BACKGROUND * background) & (frequencies >= BAND[0]) & (frequencies <= BAND[1] + 1e-6)
     excess = np.where(is_rhythm, power - background, 0)
     searched = (times >= 0) & (times <= end) & usable.any(axis=1)
-    runs: list[list[tuple[int, int, int, int]]] = []
-    for frame in np.flatnonzero(searched & is_rhythm.any(axis=(1, 2, 3))).tolist():
+    peaks = []
+    for frame in np.flatnonzero(is_rhythm.any(axis=(1, 2, 3))).tolist():
         side, pair, line = map(int, np.unravel_index(excess[frame].argmax(), excess.shape[1:]))
-        if power[frame, side, pair, line] < OVER_OTHER_SIDE**2 * power[frame, 1 - side, :, line].max():
-            continue
-        last_frame, last_side, _, last_line = runs[-1][-1] if runs else (-2, 0, 0, 0)
-        jump = abs(frequencies[line] - frequencies[last_line])
-        if (last_frame, last_side) != (frame - 1, side) or jump > LARGEST_STEP:
-            runs.append([])
-        runs[-1].append((frame, side, pair, line))
-    rhythm = None
-    if run := next((run for run in runs if len(run) >= _FRAMES_OF_A_RUN), None):
-        frames, sides, pairs, lines = np.array(run).T
-        opening = slice(_FRAMES_OF_A_RUN)
-        by_share = Counter(names[sides, pairs][opening].tolist()).most_common()
-        start, last = times[frames[[0, -1]]].tolist()
-        frequency = float(np.median(frequencies[lines[opening]]))
-        rhythm = Rhythm(SIDES[sides[0]], start, last, frequency, tuple(name for name, _ in by_share))
+        if power[frame, side, pair, line] >= OVER_OTHER_SIDE**2 * power[frame, 1 - side, :, line].max():
+            peaks.append(_Peak(float(times[frame]), SIDES[side], str(names[side, pair]), float(frequencies[line])))
+    rhythm = next(_rhythms([peak for peak in peaks if 0 <= peak.time <= end]), None)
+    earlier = _rhythms([peak for peak in peaks if peak.time <= REFERENCE_END])
+    was_there = bool(
+        rhythm and any(each.side == rhythm.side and _alike(each.frequency, rhythm.frequency) for each in earlier)
+    )
     # Averaged over three lines of a Hann spectrum, a sine has a quarter of its amplitude's square.
     sizes = np.where(usable.any(axis=1, keepdims=True), 2 * np.sqrt(excess.max(axis=(2, 3))), np.nan)
-    return ScalpReading(tuple(names[:, usable[searched].any(axis=0)].ravel().tolist()), times, sizes, searched, rhythm)
+    return ScalpReading(
+        tuple(names[:, usable[searched].any(axis=0)].ravel().tolist()), times, sizes, searched, rhythm, was_there
+    )
+
+
+def _rhythms(peaks: Sequence[_Peak]) -> Iterator[Rhythm]:
+    """Each run of lateralised frames that is long enough."""
+    runs = [[peak] for peak in peaks[:1]]
+    for last, peak in pairwise(peaks):
+        if (peak.time, peak.side) != (last.time + STEP, last.side) or not _alike(peak.frequency, last.frequency):
+            runs.append([])
+        runs[-1].append(peak)
+    for run in runs:
+        if len(opening := run[:_FRAMES_OF_A_RUN]) == _FRAMES_OF_A_RUN:
+            pairs = tuple(name for name, _ in Counter(peak.pair for peak in opening).most_common())
+            yield Rhythm(run[0].side, run[0].time, run[-1].time, median(peak.frequency for peak in opening), pairs)
+
+
+def _alike(one: float, other: float) -> bool:
+    return abs(one - other) <= LARGEST_STEP

@@ -105,6 +105,8 @@ def ranking_sentences(onset: Onset) -> list[str]:
 
 
 def side_in_brief(reading: ScalpReading) -> str:
+    if reading.rhythm and reading.was_there_before:
+        return f"{reading.rhythm.side}, but before the mark too"
     if reading.rhythm:
         return f"{reading.rhythm.side}, but late" if reading.rhythm.is_late else reading.rhythm.side
     return "not lateralised" if reading.is_readable else "not readable"
@@ -214,7 +216,9 @@ def _side(reading: ScalpReading) -> list[str]:
         last = from_mark(reading.times[reading.searched][-1])
         return [f"Not lateralised: no rhythm stays larger on one side for {SHORTEST_RUN:g} s, up to {last}."]
     found = f"{rhythm.frequency:.1f} Hz, largest at {rhythm.pairs[0]}, from {latency_text(rhythm.start)}"
-    if rhythm.is_late:
+    if reading.was_there_before:
+        said = [f"A rhythm on the {rhythm.side} that is there before the mark too, and may be background: {found}."]
+    elif rhythm.is_late:
         said = [f"A late rhythm on the {rhythm.side}, which may be spread and not the onset: {found}."]
     else:
         said = [f"The first lateralised rhythm is on the {rhythm.side}: {found}."]

@@ -86,8 +86,8 @@ def test_every_property_of_every_panels_figure_is_accounted_for(workspace, patie
 
 def test_so_are_those_of_seizures_that_have_an_onset(workspace, tmp_path):
     samples, burst = driven_noise(4, 90), 400 * np.sin(2 * np.pi * 40 * np.arange(10 * 200) / 200)
-    samples[3, 30 * 200 : 40 * 200] += burst
-    samples[3, 75 * 200 : 85 * 200] += burst
+    samples[0, 30 * 200 : 40 * 200] += burst
+    samples[0, 75 * 200 : 85 * 200] += burst
     patient_id = add_files(workspace, write_recording(tmp_path / "a.edf", samples), code="Two")
     set_marks(workspace, patient_id, [(30, 40), (75, 85)])
     complete_onsets(workspace, [load_patient(workspace, patient_id)], pictures=True)

@@ -65,6 +65,11 @@ def test_a_late_rhythm_is_called_late_and_none_counts_after_the_end_or_after_45_
     assert read(tmp_path, on_the_scalp({"T7": 150}, start=76, seconds=90)).scalp.rhythm is None
 
 
+def test_a_one_sided_rhythm_that_is_there_all_along_is_called_so(tmp_path):
+    onset = read(tmp_path, on_the_scalp({"C3": 80}, start=0, hertz=10))
+    assert sentences(onset)[0].startswith("A rhythm on the left that is there before the mark too")
+
+
 def test_a_pair_is_left_out_with_its_mirror(tmp_path):
     """Or else a rhythm on both sides would seem to be on the one that can be seen."""
     both = on_the_scalp({"T7": 150, "T8": 150})
