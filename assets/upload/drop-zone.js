@@ -99,7 +99,7 @@ on("screen", (root) => {
       "div",
       { className: "row" },
       files,
-      button("Choose files", () => files.click(), isNew),
+      button("Choose files", () => files.click(), isNew ? "primary" : ""),
       button("Choose a folder", chooseFolder),
       place.dataset.dropControls === "server" && button("From the server", () => browse(browser, [])),
       isNew && element("label", { className: "control" }, element("span", {}, "Patient code"), code),
