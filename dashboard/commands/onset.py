@@ -30,6 +30,7 @@ def onset(
     from compute.jobs.onset.planning import plan_onset
     from compute.jobs.onset.steps import OnsetJob
     from compute.jobs.runner import ThreadRunner
+    from compute.jobs.samples.faults import find_faults, seizure_span
     from compute.jobs.scheduler import run_alone
     from compute.signals.model import MatrixOptions
     from compute.signals.source import Source
@@ -40,6 +41,11 @@ def onset(
     # The file belongs to no stored patient. Nothing of it is kept, so its content needs no digest.
     source = Source(digest="unstored", paths=tuple(str(path.absolute()) for path in paths), recording=recording)
     plan = plan_onset(source, at, montage).markers_only()
+    used = {electrode for derivation in plan.derivations for electrode in derivation.electrodes}
+    bad = {channel.name for channel in recording.channels if channel.bad}
+    for fault in find_faults(Path(), source, [seizure_span(at)]):
+        if fault.name in used and not fault.is_settled(bad):
+            warn([f"{fault.name} may be bad, and is still in use. {fault.sentence}"])
     with TemporaryDirectory() as scratch:
         job = OnsetJob(Path(scratch), plan)
         run_alone(job, ThreadRunner(environment.whole_number("THREADS")), show_progress)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from compute.errors import InputError
 from compute.findings.onset.markers import Onset
 from compute.findings.onset.summary import is_ranked, leading_channels, side_in_brief
 from compute.signals.timeline import Timeline
@@ -9,6 +10,7 @@ from compute.words import counted, in_words, listed
 from dashboard.panels.cautions import left_out
 from dashboard.panels.panel import Cell, Table, without_empty_columns
 from dashboard.report.seizures import Onsets
+from dashboard.services.channel_groups import reasons, suspect_channels
 from dashboard.services.file_names import notes_without_file_names
 from dashboard.services.view_state import ViewState
 
@@ -94,6 +96,15 @@ def artefacts_table(view: ViewState) -> Table:
         for mark in view.patient.marks_of("artefact")
     ]
     return without_empty_columns(Table(["Artefact marked at", "Lasts", "Channels"], rows))
+
+
+def suspect_reasons(view: ViewState) -> dict[str, str] | None:
+    """Why channels may be bad, by name. None if a file cannot be read: the error would name it."""
+    try:
+        suspects = suspect_channels(view.workspace, view.patient)
+    except (InputError, OSError):
+        return None
+    return {name: reasons(view.patient, faults) for name, faults in suspects.items()}
 
 
 def areas_text(view: ViewState) -> str:

@@ -44,6 +44,10 @@ def write_summary(
         _write_lists(document, view, onsets)
         if patient.seizures:
             _write_onsets(document, view, onsets)
+        if (suspects := facts.suspect_reasons(view)) is None:
+            document.text("The channels could not be checked for faults, as a recording cannot be read.", text.CAUTION)
+        elif suspects:
+            document.text(f"May be bad, and still in use: {listed(suspects)}. See the last pages.", text.CAUTION)
         if len(comment) <= _COMMENT_BESIDE_A_PICTURE:
             _write_picture(document, view, onsets, bool(findings))
         if network:

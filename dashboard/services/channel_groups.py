@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from compute.errors import InputError
-from compute.jobs.samples.faults import DUPLICATE, Fault, find_faults
+from compute.jobs.samples.faults import Fault, find_faults, seizure_span
 from compute.signals.model import Channel
-from compute.words import listed
 from dashboard.catalog.corrections import correct_channels
 from dashboard.catalog.recordings import ChannelCorrection
 from dashboard.services.memo import Memo
@@ -62,24 +61,20 @@ def correct_groups(
 
 def suspect_channels(workspace: Workspace, patient: Patient) -> dict[str, dict[int, Fault]]:
     """The faults of channels that are not marked bad, by name and then by the id of each recording that has one."""
-    known, timeline = workspace.memo.get(("faults", patient.id), lambda: Memo(2000)), patient.timeline
-    seizures = [(mark.onset, mark.end + 30 if mark.end else mark.onset + 300) for mark in patient.seizures]
+    by_file = workspace.memo.get(("faults", patient.id), lambda: Memo(2000))  # a long stay would fill the shared memo
+    timeline = patient.timeline
+    seizures = [seizure_span(mark.onset, mark.end) for mark in patient.seizures]
     found: dict[str, dict[int, Fault]] = {}
     for recording_id, source, start in zip(patient.recording_ids, timeline.sources, timeline.offsets, strict=True):
         spans = tuple((a - start, b - start) for a, b in seizures if a < start + source.recording.span and b > start)
         key = (source.digest, spans, *((c.name, c.kind, c.rate, c.gain) for c in source.recording.channels))
         bad = {channel.name for channel in source.recording.channels if channel.bad}
-        for fault in known.get(key, partial(find_faults, workspace.folder, source, spans)):
-            if fault.name not in bad and not (fault.reason == DUPLICATE and bad.issuperset(fault.alike)):
+        for fault in by_file.get(key, partial(find_faults, workspace.folder, source, spans)):
+            if not fault.is_settled(bad):
                 found.setdefault(fault.name, {})[recording_id] = fault
     return found
 
 
 def reasons(patient: Patient, faults: dict[int, Fault]) -> str:
     files = f" In {len(faults)} of {len(patient.recordings)} files." if len(patient.recordings) > 1 else ""
-    return " ".join(dict.fromkeys(each.reason.format(listed(each.alike, 3)) for each in faults.values())) + files
-
-
-def suspect_sentences(workspace: Workspace, patient: Patient) -> list[str]:
-    found = suspect_channels(workspace, patient)
-    return [f"{name} may be bad, and is still in use. {reasons(patient, faults)}" for name, faults in found.items()]
+    return " ".join(dict.fromkeys(fault.sentence for fault in faults.values())) + files

@@ -9,15 +9,30 @@ import numpy as np
 from compute.arrays import Bools, Floats
 from compute.files.opening import read_source
 from compute.signals.hum import MAINS
-from compute.signals.labels import contact_of, electrodes_of, group_of, scalp_electrodes, scalp_position
+from compute.signals.labels import is_scalp
+from compute.signals.open_inputs import drifting_pairs, open_pairs, unlike_neighbours
 from compute.signals.source import Source
+from compute.words import listed
 
-_SECONDS, _STRETCHES = 2, 8
 FLAT = "Flat: next to no signal. Keep it if it is the recording's reference."
 SATURATED = "Saturated: cut off at the amplifier's limit."
 OPEN = "Probably not plugged in: like the distant {}, and unlike the electrodes around it."
-HUM = "Mains hum: larger than its EEG, and far larger than in the other channels."
+HUM = "Mains hum: larger than its EEG, and far more so than in the other channels."
 DUPLICATE = "Duplicate: the same trace as {}, or that trace upside down."
+
+Spans = Sequence[tuple[float, float]]
+
+_LOWEST_RATE = 50  # below it there is too little of the EEG to judge
+_SECONDS, _STRETCHES = 2, 8  # little enough to read for each file of a long stay
+_DRIFT_STRETCHES = 32  # each gives only one point of the drift
+_LOW_HZ, _HIGH_HZ = 1, 45  # the EEG between drift and hum
+_POSTICTAL_SECONDS, _SECONDS_IF_NO_END = 30, 300  # suppression after a seizure would pass for flat
+_FLAT_SHARE, _FLAT_MICROVOLTS = 0.05, 5  # both, since good EEG is tiny beside a widespread seizure
+_AT_LIMIT, _CLIPPED_SHARE = 0.001, 0.05  # of the range, and of the samples: a wave's peak passes sooner
+_NEAR_LIMIT, _STUCK_SECONDS = 0.005, 0.3  # a blocked amplifier creeps, and for longer than a wave lasts
+_OVER_USUAL_HUM, _SLIGHT_HUM = 3, 0.25  # hum in all channels is for the notch, unless it is slight beside their EEG
+_EXACT_COPY, _NEAR_COPY = 1e-6, 1e-3  # 1 - |correlation|; a seizure can make neighbours near copies
+_CLOSER_THAN_USUAL = 300  # a loud reference brings all pairs close
 
 
 class Fault(NamedTuple):
@@ -27,79 +42,159 @@ class Fault(NamedTuple):
     glimpse: dict[str, Floats]
     """One stretch in microvolts, by name: of the channel, then of its copy or a typical channel."""
 
+    @property
+    def sentence(self) -> str:
+        return self.reason.format(listed(self.alike, 3))
 
-def find_faults(folder: Path, source: Source, seizures: Sequence[tuple[float, float]] = ()) -> list[Fault]:
+    def is_settled(self, bad: set[str]) -> bool:
+        """Whether the channel, or the one that it copies, is among those marked `bad`."""
+        return self.name in bad or (self.reason == DUPLICATE and bad.issuperset(self.alike))
+
+
+class Stretch(NamedTuple):
+    """The measures of one stretch, by channel."""
+
+    traces: Floats  # thinned to about 240 Hz
+    headroom: Floats  # from each sample to its trace's nearer extreme, as a share of the range; 1 if it has none
+    size: Floats  # of the EEG, in RMS microvolts
+    typical_size: float  # the median of those with any signal
+    hum: Floats  # in RMS microvolts
+    correlation: Floats  # of the EEG, for each pair
+    broadband_correlation: Floats  # of all but drift and hum
+
+
+def seizure_span(onset: float, end: float | None = None) -> tuple[float, float]:
+    """The time in which a seizure may make a good channel look bad."""
+    return onset, onset + _SECONDS_IF_NO_END if end is None else end + _POSTICTAL_SECONDS
+
+
+def find_faults(folder: Path, source: Source, seizures: Spans = ()) -> list[Fault]:
     """`seizures` count from the recording's start, and are avoided where it has room."""
-    segments, channels = source.recording.segments, source.recording.channels
-    every = [(n, k, s.start + k * _SECONDS) for n, s in enumerate(segments) for k in range(int(s.duration / _SECONDS))]
-    free = [each for each in every if not any(a - _SECONDS < each[2] < b for a, b in seizures)]
-    pool, faults = every if len(free) < 2 else free, list[Fault]()
-    chosen = [pool[round(n)] for n in np.linspace(0, len(pool) - 1, min(len(pool), _STRETCHES))]
-    for rate in sorted({channel.rate for channel in channels if channel.kind == "eeg" and channel.rate >= 50}):
-        rows = [n for n, c in enumerate(channels) if c.kind == "eeg" and c.rate == rate and not c.duplicate]
-        size = int(_SECONDS * rate)
-        read = (read_source(folder, source, segment, rows, k * size, (k + 1) * size) for segment, k, _ in chosen)
-        finite = (np.nan_to_num(samples, posinf=0, neginf=0) for samples in read)
-        if len(measured := [_measure(samples, rate) for samples in finite if np.diff(samples).any()]) > 1:
-            faults += _judge(measured, [channels[n].name for n in rows], ictal=len(free) < 2)
+    channels = source.recording.channels
+    ictal = len(_places(source, _STRETCHES, seizures)) < 2
+    places = _places(source, _STRETCHES, () if ictal else seizures)
+    faults: list[Fault] = []
+    for rate in sorted({c.rate for c in channels if c.kind == "eeg" and c.rate >= _LOWEST_RATE}):
+        rows = [row for row, c in enumerate(channels) if c.kind == "eeg" and c.rate == rate and not c.duplicate]
+        names = [channels[row].name for row in rows]
+        stretches = [_measure(samples, rate) for samples in _read(folder, source, rows, rate, places)]
+        if len(stretches) > 1:
+            drift_places = _places(source, _DRIFT_STRETCHES) if is_scalp(names) else []
+            taper = np.hanning(int(_SECONDS * rate))  # keeps a seizure's rhythm out of the mean level
+            levels = np.array([samples @ taper for samples in _read(folder, source, rows, rate, drift_places)])
+            faults += _judge(stretches, levels, names, ictal)
     return faults
 
 
-def _measure(samples: Floats, rate: float) -> tuple[Floats | Bools, ...]:
+def _places(source: Source, most: int, avoided: Spans = ()) -> list[tuple[int, int]]:
+    """Stretches spread evenly over the recording: each one's segment, and its number there."""
+    free = [
+        (index, number)
+        for index, segment in enumerate(source.recording.segments)
+        for number in range(int(segment.duration / _SECONDS))
+        if not any(start - _SECONDS < segment.start + number * _SECONDS < end for start, end in avoided)
+    ]
+    return [free[round(at)] for at in np.linspace(0, len(free) - 1, min(len(free), most))]
+
+
+def _read(
+    folder: Path, source: Source, rows: list[int], rate: float, places: list[tuple[int, int]]
+) -> Iterator[Floats]:
+    length = int(_SECONDS * rate)
+    for segment, number in places:
+        samples = read_source(folder, source, segment, rows, number * length, (number + 1) * length)
+        samples = np.nan_to_num(samples, posinf=0, neginf=0)
+        if np.diff(samples).any():  # a pause in all channels says nothing of any
+            yield samples
+
+
+def _measure(samples: Floats, rate: float) -> Stretch:
+    taper, hertz = np.hanning(samples.shape[1]), np.fft.rfftfreq(samples.shape[1], 1 / rate)
+    to_rms = np.sqrt(2 / np.mean(taper**2)) / len(taper)
+    spectra = np.fft.rfft((samples - samples.mean(axis=1, keepdims=True)) * taper) * to_rms
+    eeg = spectra[:, (hertz >= _LOW_HZ) & (hertz <= _HIGH_HZ)]
+    size = np.linalg.norm(eeg, axis=1)
+    near_harmonics = [(hertz > _HIGH_HZ) & ((hertz + 1) % mains <= 2) for mains in MAINS]  # within 1 Hz
+    traces = samples[:, :: max(1, int(rate / 240))].astype(np.float32)
+    low, high = traces.min(axis=1, keepdims=True), traces.max(axis=1, keepdims=True)
+    return Stretch(
+        traces=traces,
+        headroom=np.divide(np.minimum(traces - low, high - traces), high - low, np.ones_like(traces), where=high > low),
+        size=size,
+        typical_size=float(np.median(size[size >= size.max() / 1e9])),
+        hum=np.max([np.linalg.norm(spectra[:, near], axis=1) for near in near_harmonics], axis=0),
+        correlation=_correlation(eeg),
+        broadband_correlation=_correlation(spectra[:, (hertz >= _LOW_HZ) & ~np.any(near_harmonics, axis=0)]),
+    )
+
+
+def _correlation(spectra: Floats) -> Floats:
+    scaled = spectra / (np.linalg.norm(spectra, axis=1, keepdims=True) + 1e-100)
+    return np.asarray((scaled @ scaled.conj().T).real)
+
+
+def _judge(stretches: list[Stretch], levels: Floats, names: list[str], ictal: bool) -> Iterator[Fault]:
+    """What a seizure could mimic must hold in every stretch, lead-in included, or does not count if `ictal`."""
+    correlations = np.array([each.correlation for each in stretches])
+    broadband = np.array([each.broadband_correlation for each in stretches])
+    excess = np.array([each.size - each.typical_size for each in stretches])
+    loud = (np.median(excess, axis=0) > 0) & (not ictal)
+    unplugged = open_pairs(broadband, names, loud) | drifting_pairs(levels, names)
+    found: dict[str, Bools] = {
+        FLAT: _flat(stretches),
+        SATURATED: (_clipped(stretches) | _stuck(stretches)) & (not ictal),
+        OPEN: np.asarray(unplugged.any(axis=1)),
+        HUM: _humming(stretches),
+    }
+    copies, good = _copies(correlations, ictal), np.zeros(len(names), dtype=bool)
+    # Of two copies the one that fits its neighbours comes first, and is kept.
+    misfit = np.nanmin(unlike_neighbours(np.median(correlations, axis=0), names), axis=1, initial=1)
+    for row in np.argsort(misfit.round(2), kind="stable"):
+        reason = next((reason for reason, has in found.items() if has[row]), None)
+        if reason:
+            alike, beside = np.flatnonzero(unplugged[row]), np.abs(excess).sum(axis=0).argmin()
+        elif len(alike := np.flatnonzero(copies[row] & good)):
+            reason, beside = DUPLICATE, alike[0]
+        else:
+            good[row] = True
+            continue
+        most_cut_off = max(stretches, key=lambda each: np.sum(each.headroom[row] < _AT_LIMIT))
+        shown = most_cut_off if reason == SATURATED else stretches[len(stretches) // 2]
+        glimpse = {names[each]: shown.traces[each].copy() for each in (row, beside)}
+        yield Fault(names[row], reason, [names[each] for each in alike], glimpse)
+
+
+def _flat(stretches: list[Stretch]) -> Bools:
+    tiny = [each.size <= min(_FLAT_SHARE * each.typical_size, _FLAT_MICROVOLTS) for each in stretches]
+    return np.asarray(np.all(tiny, axis=0))
+
+
+def _clipped(stretches: list[Stretch]) -> Bools:
+    cut_off = [np.mean(each.headroom < _AT_LIMIT, axis=1) > _CLIPPED_SHARE for each in stretches]
+    return np.asarray(np.all(cut_off, axis=0))
+
+
+def _stuck(stretches: list[Stretch]) -> Bools:
+    """The channels that stay at their limit for a while, in two stretches or more."""
     from scipy.ndimage import maximum_filter1d
 
-    shown, span = samples[:, :: max(1, int(rate / 240))].astype(np.float32), np.ptp(samples, axis=1, keepdims=True)
-    room = np.minimum(shown - shown.min(axis=1, keepdims=True), shown.max(axis=1, keepdims=True) - shown)
-    clipped = ((room[:, 1:] < span / 1000) & (np.abs(np.diff(shown)) < span / 1000)).mean(axis=1)
-    held = maximum_filter1d(room, round(0.3 / _SECONDS * len(shown.T)), mode="wrap") < span / 200  # longer than a wave
-    stuck = (held & (span > 2 * np.median(span))).any(axis=1)
-    taper, hertz = np.hanning(samples.shape[1]), np.fft.rfftfreq(samples.shape[1], 1 / rate)
-    spectra = np.fft.rfft((samples - samples.mean(axis=1, keepdims=True)) * taper) * 2.31 / len(taper)  # RMS µV
-    band, lines = spectra[:, (hertz >= 1) & (hertz <= 45)], [(hertz > 45) & ((hertz + 1) % m <= 2) for m in MAINS]
-    size, hum = np.linalg.norm(band, axis=1), np.max([np.linalg.norm(spectra[:, at], axis=1) for at in lines], axis=0)
-    return shown, size, hum, clipped, stuck, (band @ band.conj().T).real / (np.outer(size, size) + 1e-300)
+    headroom = np.array([each.headroom for each in stretches])
+    length = round(_STUCK_SECONDS / _SECONDS * headroom.shape[2])
+    stays = (maximum_filter1d(headroom, length, mode="wrap") < _NEAR_LIMIT).any(axis=2)
+    return np.asarray(stays.sum(axis=0) >= 2)
 
 
-def _judge(measured: list[tuple[Floats | Bools, ...]], names: list[str], ictal: bool) -> Iterator[Fault]:
-    """What a seizure could mimic must hold in every stretch, lead-in included, or does not count if `ictal`."""
-    shown, size, hum, clipped, stuck, correlation = map(np.array, zip(*measured, strict=True))
-    typical = np.array([[np.median(each[each >= each.max() / 1e9])] for each in size])  # of those with any signal
-    unplugged, misplaced = _open_inputs(correlation, names, (np.median(size - typical, axis=0) > 0) & (not ictal))
-    found = {
-        FLAT: (size <= np.minimum(typical / 20, 5)).all(axis=0),
-        SATURATED: ((clipped > 0.05).all(axis=0) | (stuck.sum(axis=0) >= 2)) & (not ictal),
-        OPEN: unplugged.any(axis=1),
-        HUM: (hum > np.maximum(size, 3 * np.median(hum, axis=1, keepdims=True))).mean(axis=0) > 0.5,
-    }
-    differs, kept = (1 - np.abs(correlation)).max(axis=0), np.zeros(len(names), dtype=bool)
-    copies = differs < np.clip(np.median(differs) / 300, 1e-6, 1e-6 if ictal else 1e-3)  # a loud reference lowers all
-    for row in np.argsort(misplaced, kind="stable"):
-        reason = next((reason for reason, has in found.items() if has[row]), DUPLICATE)
-        alike = np.flatnonzero(copies[row] & kept if reason == DUPLICATE else unplugged[row])
-        kept[row] = reason == DUPLICATE and not len(alike)
-        if not kept[row]:
-            other = alike[0] if reason == DUPLICATE else np.abs(size - typical).sum(axis=0).argmin()
-            at = clipped[:, row].argmax() if reason == SATURATED else len(shown) // 2
-            glimpse = {names[n]: shown[at, n].copy() for n in (row, other)}
-            yield Fault(names[row], reason, [names[n] for n in alike], glimpse)
+def _humming(stretches: list[Stretch]) -> Bools:
+    votes = []
+    for each in stretches:
+        usual = np.median(each.hum)
+        stands_out = (each.hum > _OVER_USUAL_HUM * usual) | (usual < _SLIGHT_HUM * each.typical_size)
+        votes.append((each.hum > each.size) & stands_out)
+    return np.asarray(np.mean(votes, axis=0) > 0.5)
 
 
-def _open_inputs(correlation: Floats, names: list[str], loud: Bools) -> tuple[Bools, Bools]:
-    """The pairs that are alike though far apart, each unlike its neighbours; and the channels that are so unlike."""
-    cap = scalp_electrodes(names)
-    places = np.array([scalp_position(n) if cap >= set(electrodes_of(n)) else (np.nan, np.nan) for n in names])
-    groups, contacts = np.array([group_of(n, bool(cap)) for n in names]), np.array([contact_of(n) or 0 for n in names])
-    along = np.where(groups[:, None] == groups, np.abs(contacts[:, None] - contacts) / 1000, 9)
-    distance = np.fmin(np.linalg.norm(places[:, None] - places, axis=2), np.where(np.isnan(places[:, 0]), along, 9))
-    nearest, apart = np.argsort(distance - np.eye(len(names)))[:, 1:5], 1 - np.median(correlation, axis=0)
-    around = np.take_along_axis(1 - np.abs(1 - apart), nearest, axis=1)
-    twins = (distance > 1) & (apart <= 0.2) & (correlation.min(axis=0) > 0.5)  # over a head's radius apart
-    # Open inputs may lie side by side, so a neighbour that is itself suspect vouches for none.
-    suspect = (twins & ((2 * apart[:, :, None] < around[:, None]).sum(axis=2) >= 3)).any(axis=1)
-    closest = np.where(suspect[nearest], 1, around).min(axis=1, initial=1)
-    misplaced = closest > np.clip(1.5 * np.median(around.min(axis=1, initial=1)), 0.3, 0.7)
-    twins &= (suspect & misplaced)[:, None] & (2 * apart < closest[:, None])
-    # Off the scalp it takes three loud ones: two shafts may meet, and quiet contacts all show the reference.
-    twins, on_cap = twins & twins.T, np.isin(names, list(cap))
-    several = loud & [len(set(groups[row & loud])) > 1 for row in twins]
-    return twins & (np.outer(on_cap, on_cap) | (np.outer(loud, loud) & (several[:, None] | several))), misplaced
+def _copies(correlations: Floats, ictal: bool) -> Bools:
+    """The pairs that are the same trace in every stretch, whatever their gain and sign."""
+    difference = (1 - np.abs(correlations)).max(axis=0)
+    limit = np.clip(np.median(difference) / _CLOSER_THAN_USUAL, _EXACT_COPY, _EXACT_COPY if ictal else _NEAR_COPY)
+    return np.asarray(difference < limit)

@@ -20,7 +20,7 @@ from dashboard.pages.onset.marking import leaders_button, leaders_dialog, propos
 from dashboard.pages.onset.positions import spread_card
 from dashboard.pages.panels import job_status, place
 from dashboard.pages.screen import Screen
-from dashboard.pages.summary.channels import SUSPECTS
+from dashboard.pages.summary.suspects import SUSPECTS
 from dashboard.pages.widgets import attributes, empty_screen, link_button
 from dashboard.panels.onset.markers import ACROSS, INDEX, RANKS
 from dashboard.panels.onset.scalp import CHAINS, TWO_SIDES

@@ -1,14 +1,11 @@
 """The channels by kind, and correcting their names, kinds, units and quality."""
 
 from typing import Any
-from urllib.parse import quote, urlencode
 
 import dash_mantine_components as dmc
-import numpy as np
-from dash import ALL, Input, Output, State, ctx, dcc, html
+from dash import Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
-from compute.arrays import Floats
 from compute.errors import InputError
 from compute.signals.model import ChannelKind
 from compute.signals.units import UNITS
@@ -18,11 +15,10 @@ from dashboard.catalog.recordings import ChannelCorrection
 from dashboard.pages.callbacks import callback, on_click
 from dashboard.pages.controls import options, select
 from dashboard.pages.panels import place
-from dashboard.pages.widgets import attributes, fold, listing, navigate
+from dashboard.pages.widgets import attributes, navigate
 from dashboard.panels.panel import Drawing, Panel, Table
 from dashboard.services.analyses.running import reading_order
-from dashboard.services.channel_groups import ChannelGroup, channel_groups, correct_groups, reasons, suspect_channels
-from dashboard.services.traces import set_bad
+from dashboard.services.channel_groups import ChannelGroup, channel_groups, correct_groups
 from dashboard.services.view_state import ViewState
 
 KINDS: dict[ChannelKind, str] = {
@@ -133,43 +129,3 @@ def correct(view: ViewState, keys: list[str], *values: str | None) -> None:
         raise InputError("Nothing was changed. Give a name, kind, unit or quality first.")
     correct_groups(view.workspace, view.patient, _chosen_recording(view), keys, ChannelCorrection.model_validate(given))
     navigate(message=f"Corrected {counted(len(keys), 'channel')}.")
-
-
-def draw_suspects(view: ViewState) -> Drawing:
-    def button(text: str, key: str, *names: str) -> Component | None:
-        identity = {"mark-bad": key, "names": " ".join(name.encode().hex() for name in names)}
-        return html.Button(text, id=identity, className="button") if may_change() else None
-
-    found = suspect_channels(view.workspace, view.patient)
-    rows = [
-        [name, reasons(view.patient, faults), _glimpse(faults[min(faults)].glimpse), button("Mark bad", "one", name)]
-        for name, faults in found.items()
-    ]
-    table = listing(["Channel", "Why", "2 s of it, above another channel at the same gain", ""], rows)
-    title = f"{counted(len(found), 'channel')} may be bad: {listed(found)}"
-    opened = "upload" in view.query or "suspects" in view.query
-    parts = [fold(title, table, opened=opened), button("Mark all bad", "all", *found)]
-    return Drawing(content=html.Section(parts, className="card attention") if found else None)
-
-
-def _glimpse(traces: dict[str, Floats]) -> Component:
-    height = max(map(np.ptp, traces.values())) or 1
-    svg = "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 3000 560'>"
-    for trace, middle, colour in zip(traces.values(), (140, 420), ("#e8590c", "#868e96"), strict=False):
-        ys = middle + 260 * (trace - (trace.max() + trace.min()) / 2) / height  # negative is up
-        points = " ".join(f"{x * 3000 // len(ys)},{y:.0f}" for x, y in enumerate(ys))
-        svg += f"<polyline points='{points}' stroke='{colour}' stroke-width='8' fill='none'/>"
-    image = html.Img(src=f"data:image/svg+xml,{quote(svg + '</svg>', safe=' ,')}", alt=" above ".join(traces))
-    return html.Div([html.Div(list(map(html.Div, traces))), image, f"{height:,.0f} µV a row"], className="glimpse")
-
-
-SUSPECTS = Panel("suspect-channels", "", draw_suspects)
-
-
-@on_click({"mark-bad": ALL, "names": ALL})
-def accept(view: ViewState) -> None:
-    found = suspect_channels(view.workspace, view.patient)
-    for name in (names := [name for name in found if name.encode().hex() in ctx.triggered_id["names"].split()]):
-        set_bad(view.workspace, view.patient, name, True, list(found[name]))
-    message = f"Marked bad: {listed(names)}. Undo that under Channels, on the Summary." if names else None
-    navigate(f"?{urlencode({**view.query, 'suspects': 'open'})}", message)

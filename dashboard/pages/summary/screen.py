@@ -9,11 +9,12 @@ from dashboard.catalog.patients import rename_patient
 from dashboard.pages.callbacks import on_click
 from dashboard.pages.panels import place
 from dashboard.pages.screen import Screen
-from dashboard.pages.summary.channels import CHANNELS, SUSPECTS, channels_card
+from dashboard.pages.summary.channels import CHANNELS, channels_card
 from dashboard.pages.summary.list_preview import list_preview
 from dashboard.pages.summary.overview import OVERVIEW, WARNINGS, import_report
 from dashboard.pages.summary.recordings import RECORDINGS, recordings_card
 from dashboard.pages.summary.seizures import SEIZURES, seizures_card
+from dashboard.pages.summary.suspects import SUSPECTS
 from dashboard.pages.widgets import card, drop_zone, fold, labelled_as, navigate, notice
 from dashboard.services.analyses.running import default_plan, start_analysis
 from dashboard.services.imports.seizure_lists import proposals

@@ -1,6 +1,7 @@
 """Which channels are proposed as bad, and which are not."""
 
 import json
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from compute.jobs.samples.faults import DUPLICATE, FLAT, HUM, OPEN, SATURATED, f
 from compute.signals.labels import scalp_position
 from tests.patients import START, source_of
 
-RATE, SECONDS = 256, 30
+RATE, SECONDS = 256, 50
 TIME = np.arange(RATE * SECONDS) / RATE
 CAP = [
     "Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T7", "C3", "Cz", "C4", "T8", "P7", "P3", "Pz", "P4", "P8", "O1", "O2",
@@ -76,6 +77,51 @@ def test_a_seizure_does_not_make_its_loud_and_synchronous_channels_bad(proposed,
     for name in ("LA1", "LH1", "RA1"):
         eeg[name] = np.clip(eeg[name] + 1500 * np.sin(2 * np.pi * 3.1 * TIME) * (onset <= TIME), -1200, 1200)
     assert proposed(eeg, marks) == {}
+
+
+def test_good_eeg_is_not_flat_beside_a_widespread_seizure(proposed):
+    eeg = background(DEPTH)
+    for name, seizure in zip(DEPTH[:18], 800 * noise(18, 5), strict=True):
+        eeg[name] += seizure
+    assert proposed(eeg | {"RH3": eeg["RH3"] / 2}, [(0, 60)]) == {}
+
+
+def referential_cap(smooth, onset):
+    """With a left temporal seizure from `onset` to the end, and if `smooth` a shared reference and blinks."""
+    eeg = background(CAP) if smooth else dict(zip(CAP, 30 * noise(len(CAP), 0), strict=True))
+    for name in ("F7", "T7", "P7"):
+        eeg[name] += 150 * np.sin(2 * np.pi * 5.3 * TIME) * (onset <= TIME)
+    if smooth:
+        for name, microvolts in {"Fp1": 300, "Fpz": 300, "Fp2": 300, "F7": 90, "F3": 90, "F4": 90, "F8": 90}.items():
+            eeg[name] += microvolts * np.sin(np.pi * TIME / 3.3) ** 400
+        eeg = {name: trace - 30 * noise(1, 6)[0] for name, trace in eeg.items()}
+    return {f"EEG {name}-Ref": trace for name, trace in eeg.items()}
+
+
+PICKED_UP = {
+    "drift": np.sin(2 * np.pi * 0.07 * TIME) + np.sin(2 * np.pi * 0.17 * TIME),
+    "noise": np.random.default_rng(7).normal(size=len(TIME)),
+    "hum": np.sqrt(2) * np.sin(2 * np.pi * 60 * TIME),
+}
+
+
+@pytest.mark.parametrize("onset", [1, 5, 40])
+@pytest.mark.parametrize("smooth", [False, True])
+@pytest.mark.parametrize("picked_up", PICKED_UP)
+def test_open_inputs_of_a_cap_are_found_and_nothing_else(proposed, picked_up, smooth, onset):
+    eeg, marks, unplugged = referential_cap(smooth, onset), [(onset, SECONDS)], ["A1", "A2", "Fpz"]
+    assert proposed(eeg, marks) == {}
+    for correlation, microvolts in product((0.8, 1), (6, 150)):
+        inputs = microvolts * (np.sqrt(correlation) * PICKED_UP[picked_up] + np.sqrt(1 - correlation) * noise(3, 8))
+        eeg |= {f"EEG {name}-Ref": trace for name, trace in zip(unplugged, inputs, strict=True)}
+        assert sorted(proposed(eeg, marks)) == unplugged, (correlation, microvolts)
+
+
+def test_electrodes_that_each_drift_on_their_own_are_not_open_inputs(proposed):
+    walks = np.random.default_rng(9).normal(size=(len(CAP), len(TIME))).cumsum(axis=1) + 10 * TIME
+    assert (
+        proposed({name: trace + walk for (name, trace), walk in zip(background(CAP).items(), walks, strict=True)}) == {}
+    )
 
 
 def test_a_pause_in_all_channels_hides_no_fault_and_makes_none(proposed):

@@ -108,14 +108,15 @@ def test_without_an_analysis_a_report_holds_the_onsets_and_long_lists_move_to_th
 
 def test_a_wide_clip_takes_at_most_six_pages_with_the_longest_comment(workspace, tmp_path):
     labels = [f"{side}{shaft}{contact}" for side in "LR" for shaft in "ABC" for contact in range(1, 9)]
-    patient_id = add_files(
-        workspace, write_recording(tmp_path / "clip.edf", driven_noise(48, 16), labels=labels), code="Wide"
-    )
+    samples = driven_noise(48, 16)
+    samples[-10:] /= 100
+    patient_id = add_files(workspace, write_recording(tmp_path / "clip.edf", samples, labels=labels), code="Wide")
     set_marks(workspace, patient_id, [(10, 14)], channels=["LA1"])
     analyse(workspace, patient_id, window=1, step=1)
     pages = pages_of(reported(workspace, patient_id, ("Word " * LONGEST_COMMENT)[:LONGEST_COMMENT]))
     assert len(pages) <= 6
     assert pages[0].count("Word") == LONGEST_COMMENT // 5
+    assert "still in use: RB7, RB8, RC1, RC2, RC3, RC4, RC5, RC6 and 2 more." in pages[0]
     assert "no EEG" not in " ".join(pages)
     assert all(f"Onset AUC, {scored}" in " ".join(pages) for scored in ("flow", "as estimated", "baseline"))
 
