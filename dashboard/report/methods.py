@@ -14,7 +14,6 @@ from compute.signals.montages import montage_title
 from compute.words import listed
 from dashboard.panels.answers import Answers
 from dashboard.panels.onset.state import OnsetView
-from dashboard.panels.panel import Table
 from dashboard.report import facts, text
 from dashboard.report.document import Document
 from dashboard.report.seizures import Onsets
@@ -87,7 +86,9 @@ def _write_data(document: Document, view: ViewState, onsets: Onsets) -> None:
         document.table(facts.seizures_table(view, onsets))
     if suspects := facts.suspect_reasons(view):
         document.section("Channels that may be bad, and are still in use")
-        document.table(Table(["Channel", "Why"], list(suspects.items())))
+        for reason in dict.fromkeys(suspects.values()):
+            names = [name for name in suspects if suspects[name] == reason]
+            document.text(f"{listed(names, len(names))}. {reason}", text.SMALL)
     document.section("Artefacts")
     document.table(facts.artefacts_table(view))
     document.section("Checksums and versions")

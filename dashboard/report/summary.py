@@ -47,7 +47,7 @@ def write_summary(
         if (suspects := facts.suspect_reasons(view)) is None:
             document.text("The channels could not be checked for faults, as a recording cannot be read.", text.CAUTION)
         elif suspects:
-            document.text(f"May be bad, and still in use: {listed(suspects)}. See the last pages.", text.CAUTION)
+            document.text(f"May be bad, and still in use: {listed(suspects)}. Reasons are at the end.", text.CAUTION)
         if len(comment) <= _COMMENT_BESIDE_A_PICTURE:
             _write_picture(document, view, onsets, bool(findings))
         if network:

@@ -51,8 +51,8 @@ class Fault(NamedTuple):
         return self.name in bad or (self.reason == DUPLICATE and bad.issuperset(self.alike))
 
 
-class Stretch(NamedTuple):
-    """The measures of one stretch, by channel."""
+class StretchMeasures(NamedTuple):
+    """By channel."""
 
     traces: Floats  # thinned to about 240 Hz
     headroom: Floats  # from each sample to its trace's nearer extreme, as a share of the range; 1 if it has none
@@ -82,7 +82,7 @@ def find_faults(folder: Path, source: Source, seizures: Spans = ()) -> list[Faul
             drift_places = _places(source, _DRIFT_STRETCHES) if is_scalp(names) else []
             taper = np.hanning(int(_SECONDS * rate))  # keeps a seizure's rhythm out of the mean level
             levels = np.array([samples @ taper for samples in _read(folder, source, rows, rate, drift_places)])
-            faults += _judge(stretches, levels, names, ictal)
+            faults += sorted(_judge(stretches, levels, names, ictal), key=lambda fault: names.index(fault.name))
     return faults
 
 
@@ -108,7 +108,7 @@ def _read(
             yield samples
 
 
-def _measure(samples: Floats, rate: float) -> Stretch:
+def _measure(samples: Floats, rate: float) -> StretchMeasures:
     taper, hertz = np.hanning(samples.shape[1]), np.fft.rfftfreq(samples.shape[1], 1 / rate)
     to_rms = np.sqrt(2 / np.mean(taper**2)) / len(taper)
     spectra = np.fft.rfft((samples - samples.mean(axis=1, keepdims=True)) * taper) * to_rms
@@ -117,7 +117,7 @@ def _measure(samples: Floats, rate: float) -> Stretch:
     near_harmonics = [(hertz > _HIGH_HZ) & ((hertz + 1) % mains <= 2) for mains in MAINS]  # within 1 Hz
     traces = samples[:, :: max(1, int(rate / 240))].astype(np.float32)
     low, high = traces.min(axis=1, keepdims=True), traces.max(axis=1, keepdims=True)
-    return Stretch(
+    return StretchMeasures(
         traces=traces,
         headroom=np.divide(np.minimum(traces - low, high - traces), high - low, np.ones_like(traces), where=high > low),
         size=size,
@@ -133,7 +133,7 @@ def _correlation(spectra: Floats) -> Floats:
     return np.asarray((scaled @ scaled.conj().T).real)
 
 
-def _judge(stretches: list[Stretch], levels: Floats, names: list[str], ictal: bool) -> Iterator[Fault]:
+def _judge(stretches: list[StretchMeasures], levels: Floats, names: list[str], ictal: bool) -> Iterator[Fault]:
     """What a seizure could mimic must hold in every stretch, lead-in included, or does not count if `ictal`."""
     correlations = np.array([each.correlation for each in stretches])
     broadband = np.array([each.broadband_correlation for each in stretches])
@@ -164,17 +164,17 @@ def _judge(stretches: list[Stretch], levels: Floats, names: list[str], ictal: bo
         yield Fault(names[row], reason, [names[each] for each in alike], glimpse)
 
 
-def _flat(stretches: list[Stretch]) -> Bools:
+def _flat(stretches: list[StretchMeasures]) -> Bools:
     tiny = [each.size <= min(_FLAT_SHARE * each.typical_size, _FLAT_MICROVOLTS) for each in stretches]
     return np.asarray(np.all(tiny, axis=0))
 
 
-def _clipped(stretches: list[Stretch]) -> Bools:
+def _clipped(stretches: list[StretchMeasures]) -> Bools:
     cut_off = [np.mean(each.headroom < _AT_LIMIT, axis=1) > _CLIPPED_SHARE for each in stretches]
     return np.asarray(np.all(cut_off, axis=0))
 
 
-def _stuck(stretches: list[Stretch]) -> Bools:
+def _stuck(stretches: list[StretchMeasures]) -> Bools:
     """The channels that stay at their limit for a while, in two stretches or more."""
     from scipy.ndimage import maximum_filter1d
 
@@ -184,7 +184,7 @@ def _stuck(stretches: list[Stretch]) -> Bools:
     return np.asarray(stays.sum(axis=0) >= 2)
 
 
-def _humming(stretches: list[Stretch]) -> Bools:
+def _humming(stretches: list[StretchMeasures]) -> Bools:
     votes = []
     for each in stretches:
         usual = np.median(each.hum)

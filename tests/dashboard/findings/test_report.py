@@ -117,6 +117,7 @@ def test_a_wide_clip_takes_at_most_six_pages_with_the_longest_comment(workspace,
     assert len(pages) <= 6
     assert pages[0].count("Word") == LONGEST_COMMENT // 5
     assert "still in use: RB7, RB8, RC1, RC2, RC3, RC4, RC5, RC6 and 2 more." in pages[0]
+    assert "RC6, RC7 and RC8. Flat" in pages[-1]
     assert "no EEG" not in " ".join(pages)
     assert all(f"Onset AUC, {scored}" in " ".join(pages) for scored in ("flow", "as estimated", "baseline"))
 
