@@ -10,7 +10,7 @@ function grab(plot, box, { clientX, clientY }) {
   const toX = (seconds) => box.left + (box.width * (seconds - left)) / (right - left);
   const toY = (row) => box.top + (box.height * (row - top)) / (bottom - top);
   const timeAt = (x) => snapped(left + ((right - left) * (Math.min(Math.max(x, box.left), box.right) - box.left)) / box.width);
-  for (const { x, y } of plot.data.filter((trace) => trace.meta?.draggable)) {
+  for (const { x, y } of plot.data.filter((trace) => trace.mode === "markers")) {
     const dot = x.findIndex((time, n) => Math.hypot(toX(time) - clientX, toY(y[n]) - clientY) < REACH);
     if (dot >= 0) return { toX, channel: window.ictaflow.unescaped(meta.rows[y[dot]]), spanAt: (to) => [timeAt(to), timeAt(to)] };
   }

@@ -96,7 +96,9 @@ def sides_figure(times: Floats, sizes: Floats, rows: Rows) -> go.Figure:
     ]
     figure = _over_time(curves, rows).update_traces(meta={"channel": ""}, hovertemplate="%{y:.0f} µV<extra></extra>")
     figure.layout.yaxis = {"title": {"text": "Rhythm above its background (µV)"}, "rangemode": "tozero"}
-    return figure.update_layout(showlegend=True, legend={"x": 1, "xanchor": "right"}, height=60 + _ROWS_HEIGHT)
+    return figure.update_layout(
+        showlegend=True, legend={"x": 1, "xanchor": "right", "y": 0.97, "yanchor": "top"}, height=60 + _ROWS_HEIGHT
+    )
 
 
 def heatmap_figure(
@@ -151,10 +153,7 @@ def _moments(rows: Rows, kind: Moment) -> go.Scatter:
     times = rows.moments[kind]
     known = np.flatnonzero((times >= rows.span[0]) & (times <= rows.span[1]))
     marker = {**_MOMENTS[kind], "line": {"color": "#ffffff", "width": 1}}
-    meta = {"draggable": kind != "flattens"}
-    return go.Scatter(
-        x=times[known].tolist(), y=known.tolist(), mode="markers", marker=marker, hoverinfo="none", meta=meta
-    )
+    return go.Scatter(x=times[known].tolist(), y=known.tolist(), mode="markers", marker=marker, hoverinfo="none")
 
 
 def _bar(span: tuple[float, float], colour: str, rows: Rows) -> dict[str, Any] | None:

@@ -102,9 +102,10 @@ class PatientOnsets:
 
     def surroundings(self, seizure: Mark) -> Surroundings:
         patient, chosen = self.patient, None
-        if (row := self._corrections(seizure).get(THE_REFERENCE)) and row.start is not None and row.end is not None:
-            chosen = patient.time_of(row.recording_id, row.start), patient.time_of(row.recording_id, row.end)
-        seizures = [(mark.onset, mark.end or mark.onset + _WITHOUT_AN_END) for mark in patient.seizures]
+        if row := self._corrections(seizure).get(THE_REFERENCE):
+            start, end = (self._time_in(row, seconds) for seconds in (row.start, row.end))
+            chosen = None if start is None or end is None else (start, end)
+        seizures = [(mark.onset, self._end_of(mark)) for mark in patient.seizures]
         own = patient.recording_ids.index(seizure.row.recording_id)
         return Surroundings(patient.timeline, own, seizures, *self._doubtful, chosen)
 
@@ -118,19 +119,33 @@ class PatientOnsets:
             unconfirmed.append((onset, onset + (seizure.end - seizure.onset if seizure.end else _WITHOUT_AN_END)))
         return [(span.start, span.end) for span in artefacts], unconfirmed
 
+    def _end_of(self, seizure: Mark) -> float:
+        """With none marked, it is taken to go on for a while, though not into a file whose place is only a guess."""
+        timeline, end = self.patient.timeline, seizure.onset + _WITHOUT_AN_END
+        later = (each.start for each in timeline.stretches if seizure.onset < each.start < end)
+        return seizure.end or next((at for at in later if not timeline.is_known_between(seizure.onset, at)), end)
+
     def _corrections(self, seizure: Mark) -> dict[str, OnsetCorrectionRow]:
         return {row.channel: row for row in self.patient.onset_corrections if row.mark_id == seizure.row.id}
+
+    def _time_in(self, row: OnsetCorrectionRow, seconds: float | None, zero: float = 0.0) -> float | None:
+        """One of a correction's times, from the patient time `zero`."""
+        if row.recording_id is None or seconds is None:
+            return None
+        return round(
+            self.patient.timeline.offsets[self.patient.recording_ids.index(row.recording_id)] + seconds - zero, 3
+        )
 
     def _review(self, seizure: Mark, detector: Detector) -> Review:
         patient, zero = self.patient, seizure.onset
         artefacts = tuple(mark.span(zero) for mark in patient.marks_of("artefact"))
         earlier = tuple(
-            MarkedSpan(mark.onset - zero, min(0.0, (mark.end or mark.onset + _WITHOUT_AN_END) - zero))
+            MarkedSpan(mark.onset - zero, min(0.0, self._end_of(mark) - zero))
             for mark in patient.seizures
             if mark.onset < zero
         )
         times = {
-            channel: None if row.start is None else round(patient.time_of(row.recording_id, row.start) - zero, 3)
+            channel: self._time_in(row, row.start, zero)
             for channel, row in self._corrections(seizure).items()
             if channel != THE_REFERENCE
         }

@@ -125,10 +125,6 @@ class Patient:
             for where, names in named.items()
         }
 
-    def time_of(self, recording_id: int, seconds: float) -> float:
-        """The patient time of a place in a recording."""
-        return self.timeline.offsets[self.recording_ids.index(recording_id)] + seconds
-
     def locate(self, seconds: float) -> tuple[int, float]:
         """A patient time as a mark stores it: a recording's id, and seconds from its first sample."""
         source, offset = self.timeline.locate(seconds)
@@ -163,7 +159,7 @@ def _load(workspace: Workspace, session: Session, patient_id: int) -> Patient:
         recording_ids=ids,
         recordings_key=key,
         marks=tuple(sorted(marks, key=lambda mark: (mark.onset, mark.row.id))),
-        onset_corrections=tuple(list_onset_corrections(session, patient_id)),
+        onset_corrections=tuple(list_onset_corrections(session, ids)),
         analyses=analyses_of(session, row),
         listed_onset=_names_today(timeline, participant.onset_contacts if participant else ()),
         resected=_names_today(timeline, participant.resected_contacts if participant else ()),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compute.arrays import Floats, Ints
+from compute.arrays import Bools, Floats, Ints
 from compute.findings.channel_flow import valid_mean
 from compute.findings.onset.markers import Onset
 from compute.findings.onset.recruitment import DEVIATIONS, FLATTENING_SEARCH, flattening_times, recruitment_times
@@ -29,8 +29,8 @@ class Event:
         return self.start == (FLATTENING_SEARCH[0] if self.flattening else REFERENCE_END)
 
 
-def first_rise(onset: Onset) -> Event | None:
-    return _first(onset, onset.recruited, flattening=False)
+def first_rise(onset: Onset, among: Bools | bool = True) -> Event | None:
+    return _first(onset, np.where(among, onset.recruited, np.nan), flattening=False)
 
 
 def first_flattening(onset: Onset) -> Event | None:
@@ -56,26 +56,30 @@ def seen_at_rise(onset: Onset, channel: int) -> str:
     # Larger waves raise the faster bands too, so those must have risen more than the waves' size has.
     gamma_leads = gamma > DEVIATIONS * onset.fast_activity.typical and gamma / 2 > size
     beta_leads = beta > DEVIATIONS * onset.beta.typical and beta > size
-    if onset.scalp or not (gamma_leads or beta_leads):
+    if onset.on_scalp[channel] or not (gamma_leads or beta_leads):
         return "larger waves"
     return "fast activity and larger waves" if size > np.log(_LARGER) else "fast activity"
 
 
 def better_onset(onset: Onset) -> float | None:
-    """Seconds from the mark at which the EEG first changes, if that is clear and over a second away."""
+    """Seconds from the mark at which the EEG first changes, if that is clear and over a second away.
+
+    A change that goes back to an earlier seizure is that seizure's.
+    """
     if (event := first_change(onset)) is None or was_under_way(onset, event):
         return None
     if onset.scalp and (len(event.channels) < 2 or event.start > FIRST_SECONDS):
         return None  # one electrode may be loose, and the scalp often shows a seizure late
+    earliest = max((each.end for each in onset.review.earlier_seizures), default=-np.inf) + TOGETHER
     if event.may_be_earlier:
         centres, sizes = onset.frames.centres, (onset.measured.log_wave_size, onset.reference.log_wave_size)
-        rises = recruitment_times(centres, onset.changes, -np.inf, onset.end)
-        falls = flattening_times(centres, *sizes, -np.inf, onset.end)
+        rises = recruitment_times(centres, onset.changes, earliest, onset.end)
+        falls = flattening_times(centres, *sizes, earliest, onset.end)
         # Only of the channels that have changed by the time at which the usual search begins.
         rise = _first(onset, np.where(onset.recruited == REFERENCE_END, rises, np.nan), flattening=False)
         fall = _first(onset, np.where(onset.flattened == FLATTENING_SEARCH[0], falls, np.nan), flattening=True)
         event = min(filter(None, (event, rise, fall)), key=lambda each: each.start)
-    return event.start if abs(event.start) > TOGETHER else None
+    return event.start if abs(event.start) > TOGETHER and event.start > earliest + TOGETHER else None
 
 
 def _first(onset: Onset, times: Floats, flattening: bool) -> Event | None:

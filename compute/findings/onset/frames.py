@@ -6,13 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compute.arrays import Floats
+from compute.arrays import Floats, Ints
 from compute.findings.onset.epileptogenicity import Detector
 from compute.findings.traces import MarkedSpan, Traces
 from compute.jobs.onset.plan import OnsetPlan
 from compute.jobs.onset.result import OnsetResult
 from compute.jobs.onset.steps import FRAME_ARRAYS, log_wave_size
+from compute.signals.dropouts import bridge
 from compute.signals.montages import MontageChoice
+
+_AROUND_A_JOIN = 2.0
 
 
 @dataclass(frozen=True)
@@ -59,9 +62,18 @@ def read_frames(result: OnsetResult, traces: Traces, spans: Sequence[MarkedSpan]
         if (eeg := result.read("frames", "eeg_times", "eeg")) is None:
             return None
         sizes = [log_wave_size(result.plan, *eeg)]
-    windows, amplitude = result.plan.windows("frames"), stored[-1]
-    usable = traces.usable(windows.starts + zero, windows.length, spans) & np.isfinite(amplitude)
-    return Frames(*(np.where(usable, each.astype(float), np.nan) for each in (*stored, *sizes)))
+    windows, has_signal = result.plan.windows("frames"), np.isfinite(stored[-1])
+    values = np.where(has_signal, np.array([*stored, *sizes], float), np.nan)
+    for piece in result.plan.pieces[1:]:
+        _fill_in(values, np.flatnonzero(np.abs(windows.centres - piece.start) <= _AROUND_A_JOIN))
+    return Frames(*np.where(traces.usable(windows.starts + zero, windows.length, spans), values, np.nan))
+
+
+def _fill_in(values: Floats, frames: Ints) -> None:
+    """A file's last second is often padded, or lost. `values[measure, frame, channel]` go straight across that."""
+    for measure, channel in np.argwhere(np.isfinite(values[:, frames[[0, -1]]]).all(axis=1)):
+        near = values[measure, frames[0] : frames[-1] + 1, channel]
+        bridge(near, np.isnan(near))
 
 
 def read_reference(result: OnsetResult, traces: Traces, review: Review) -> Frames | None:

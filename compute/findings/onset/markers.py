@@ -23,7 +23,7 @@ from compute.findings.rows import Finding
 from compute.findings.traces import MarkedSpan, Traces
 from compute.jobs.onset.plan import AFTER, FIRST_SECONDS, REFERENCE_END, CentredWindows, OnsetPlan
 from compute.jobs.onset.result import OnsetResult
-from compute.signals.labels import is_scalp
+from compute.signals.labels import electrodes_of, is_scalp, scalp_electrodes
 
 Marker = Literal["fast_activity", "line_length", "ei", "outflow", "fragility"]
 MARKERS: dict[Marker, str] = {
@@ -90,10 +90,17 @@ class Onset:
     def wave_size(self) -> Change:
         return change_from_reference(self.measured.log_wave_size, self.reference.log_wave_size)
 
-    @property
+    @cached_property
+    def on_scalp(self) -> Bools:
+        """The scalp electrodes' channels, if the seizure is read as one on the scalp."""
+        cap = scalp_electrodes(self.channels) if self.scalp else set()
+        return np.array([cap.issuperset(electrodes_of(name)) for name in self.channels])
+
+    @cached_property
     def changes(self) -> list[Change]:
         """What recruitment is timed by. Low-voltage beta escapes both markers; on the scalp all three are muscle."""
-        return [self.wave_size] if self.scalp else [self.fast_activity, self.beta, self.line_length]
+        fast = [change.only(~self.on_scalp) for change in (self.fast_activity, self.beta, self.line_length)]
+        return [*fast, self.wave_size.only(self.on_scalp)]
 
     @property
     def has_reference(self) -> bool:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from compute.findings.onset.markers import Onset
-from compute.findings.onset.summary import NOT_TIMED, channel_names
+from compute.findings.onset.summary import NOT_TIMED, channel_names, from_mark, latency_text
 from compute.jobs.onset.plan import FIRST_SECONDS, REFERENCE_END
 from compute.jobs.onset.steps import FAST_BAND, RATIO_BANDS, lowest_rate
 from compute.jobs.onset.surroundings import SHORTEST_REFERENCE
@@ -13,6 +13,7 @@ _FULL_CHAINS = 12
 _KINDS = {
     "usual": "",
     "earlier": ". It is earlier EEG, as the clip has too little before the mark; check that it holds no seizure",
+    "undated": ". A date is missing, so it may really come after the seizure; check that it is the usual background",
     "rough": ". It is short and reaches the mark, so the timing is rough",
     "chosen": ", as the clinician chose it",
 }
@@ -25,11 +26,14 @@ def reference_sentence(onset: Onset, clock: str = "") -> str:
             f"There is no reference: that takes {SHORTEST_REFERENCE:g} s of seizure-free EEG before the mark, or an "
             "earlier file with the same channels."
         )
-    length, at = in_words(reference.end - reference.start), f" ({clock})" if clock else ""
-    begins = f"{in_words(abs(reference.start))} {'after' if reference.start > 0 else 'before'} the mark{at}"
-    files = {piece.source.digest for piece in (reference.plan or onset.plan).pieces}
-    where = "" if onset.plan.source.digest in files else ", in another file"
-    text = f"The reference is the {length} from {begins}{where}{_KINDS[reference.kind]}."
+    where = f"from {from_mark(reference.start)}{f' ({clock})' if clock else ''}"
+    if reference.kind == "undated":
+        where = "taken from another file"
+    elif all(piece.source.digest != onset.plan.source.digest for piece in (reference.plan or onset.plan).pieces):
+        where += ", in another file"
+    if any(each.start < reference.end and each.end > reference.start for each in onset.review.earlier_seizures):
+        where += ", less the earlier seizure in it, so it may be post-ictal"
+    text = f"The reference is the {in_words(reference.end - reference.start)} {where}{_KINDS[reference.kind]}."
     return text if onset.has_reference else f"{text} It is flat, saturated, or marked as artefact or seizure."
 
 
@@ -37,7 +41,7 @@ def clip_notes(onset: Onset) -> list[str]:
     """What was joined, and what was left out of everything."""
     plan, notes = onset.plan, list(onset.plan.notes)
     if len(plan.pieces) > 1:
-        joins = listed(f"{piece.start:+.4g} s" for piece in plan.pieces[1:])
+        joins = listed(latency_text(round(piece.start, 2)) for piece in plan.pieces[1:])
         notes.append(f"The clip runs through {len(plan.pieces)} files that touch, which are joined at {joins}.")
     shown = [each for each in onset.review.artefacts if each.start < onset.end and each.end > REFERENCE_END]
     if spoilt := [channel for each in shown for channel in np.flatnonzero(onset.traces.spoilt_by(each)).tolist()]:
@@ -45,6 +49,9 @@ def clip_notes(onset: Onset) -> list[str]:
         notes.append(f"Left out where an artefact is marked on them or on their reference: {names}.")
     if unused := [name for name in onset.review.corrections if name not in onset.channels]:
         notes.append(f"Corrected by the clinician, but bad or not in this montage: {listed(unused)}.")
+    if onset.scalp and not onset.on_scalp.all():
+        names = channel_names(onset, np.flatnonzero(~onset.on_scalp), 5)
+        notes.append(f"No scalp electrodes, so timed but not ranked: {names}. To rank them, choose a montage of them.")
     if onset.scalp and 0 < len(onset.scalp.pairs) < _FULL_CHAINS:
         notes.append(f"The side rests on {listed(onset.scalp.pairs, 10)} alone: no other pair has a good mirror.")
     return notes

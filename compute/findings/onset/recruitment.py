@@ -41,6 +41,9 @@ class Change:
     def deviations(self) -> Floats:
         return self.log_ratio / self.typical
 
+    def only(self, channels: Bools) -> "Change":
+        return Change(np.where(channels, self.log_ratio, np.nan), self.typical, self.own)
+
     @property
     def beyond_own(self) -> Bools:
         """A short reference can be steady by luck, so no channel counts as steadier than the typical one."""

@@ -60,15 +60,22 @@ class ScalpReading:
     times: Floats
     sizes: Floats
     """`[frame, side]`: the microvolts by which each side's largest rhythm exceeds its background."""
-    searched: Bools
-    """The frames that count and can be read."""
+    counted: Bools
+    """The frames in which a rhythm would count."""
     rhythm: Rhythm | None
     was_there_before: bool = False
     """Whether that side has such a rhythm well before the mark too, as with a one-sided mu or a breach rhythm."""
 
     @property
+    def unreadable(self) -> float:
+        """Seconds that count and cannot be read, up to the rhythm if there is one."""
+        before = self.times < (self.rhythm.start if self.rhythm else np.inf)
+        return STEP * float((self.counted & before & np.isnan(self.sizes[:, 0])).sum())
+
+    @property
     def is_readable(self) -> bool:
-        return bool(self.searched.sum() >= _FRAMES_OF_A_RUN)
+        """With no rhythm, that takes EEG enough for one, and no gap in which one could hide."""
+        return bool(self.rhythm or (self.counted.sum() >= _FRAMES_OF_A_RUN and self.unreadable < SHORTEST_RUN))
 
 
 UNREADABLE = ScalpReading((), np.empty(0), np.empty((0, 2)), np.empty(0, bool), None)
@@ -122,7 +129,7 @@ def _reading(
     background = ndimage.median_filter(power, (1, 1, 1, _BACKGROUND_FREQUENCIES), mode="nearest")
     is_rhythm = (power > OVER_BACKGROUND * background) & (frequencies >= BAND[0]) & (frequencies <= BAND[1] + 1e-6)
     excess = np.where(is_rhythm, power - background, 0)
-    searched = (times >= 0) & (times <= end) & usable.any(axis=1)
+    counted = (times >= 0) & (times <= end)
     peaks = []
     for frame in np.flatnonzero(is_rhythm.any(axis=(1, 2, 3))).tolist():
         side, pair, line = map(int, np.unravel_index(excess[frame].argmax(), excess.shape[1:]))
@@ -136,7 +143,7 @@ def _reading(
     # Averaged over three lines of a Hann spectrum, a sine has a quarter of its amplitude's square.
     sizes = np.where(usable.any(axis=1, keepdims=True), 2 * np.sqrt(excess.max(axis=(2, 3))), np.nan)
     return ScalpReading(
-        tuple(names[:, usable[searched].any(axis=0)].ravel().tolist()), times, sizes, searched, rhythm, was_there
+        tuple(names[:, usable[counted].any(axis=0)].ravel().tolist()), times, sizes, counted, rhythm, was_there
     )
 
 

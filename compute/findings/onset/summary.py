@@ -21,7 +21,7 @@ NOT_TIMED = "No channel is timed or ranked, since the seizure's start cannot be 
 def sentences(onset: Onset) -> list[str]:
     """The first is the answer. Those on the markers are left out while outflow is still being computed."""
     if onset.scalp:
-        return [*_side(onset.scalp), *_timing_on_the_scalp(onset), *corrections_said(onset)]
+        return [*_side(onset.scalp), *_timing_on_the_scalp(onset)]
     timing = [*_timing(onset), *corrections_said(onset)]
     if "outflow" not in onset.markers or onset.start_is_hidden or nothing_rose(onset):
         return timing
@@ -107,6 +107,8 @@ def ranking_sentences(onset: Onset) -> list[str]:
 def side_in_brief(reading: ScalpReading) -> str:
     if reading.rhythm and reading.was_there_before:
         return f"{reading.rhythm.side}, but before the mark too"
+    if reading.rhythm and reading.unreadable:
+        return f"{reading.rhythm.side}, but perhaps not first"
     if reading.rhythm:
         return f"{reading.rhythm.side}, but late" if reading.rhythm.is_late else reading.rhythm.side
     return "not lateralised" if reading.is_readable else "not readable"
@@ -124,7 +126,7 @@ def from_mark(seconds: float) -> str:
 def _when(onset: Onset, event: Event) -> str:
     if event.may_be_earlier:
         return f"{-event.start:g} s or more before the mark"
-    is_rough = onset.plan.reference and onset.plan.reference.kind == "rough"
+    is_rough = onset.plan.reference and onset.plan.reference.kind in ("rough", "undated")
     return f"roughly {from_mark(event.start)}" if is_rough else from_mark(event.start)
 
 
@@ -195,7 +197,7 @@ def _flattening(onset: Onset) -> list[str]:
     span = " to ".join(dict.fromkeys(latency_text(time) for time in times[[*others[:1], *others[-1:]]].tolist()))
     if event is None:
         return [f"{channel_names(onset, others, 3)} flattened alone, at {span}, which may be chance."] if span else []
-    rest = f", and {channel_names(onset, others, 4)} at {span}" if span else ""
+    rest = f"; so did {channel_names(onset, others, 4)}, at {span}" if span else ""
     return [f"{channel_names(onset, event.channels)} flattened {_when(onset, event)}{rest}."]
 
 
@@ -207,17 +209,20 @@ def corrections_said(onset: Onset) -> list[str]:
 
 
 def _side(reading: ScalpReading) -> list[str]:
+    hidden = f"{in_words(reading.unreadable)} is near an artefact or has no signal"
     if not reading.is_readable:
-        lacking = f"under {SHORTEST_RUN:g} s of the seizure is usable in the longitudinal chains of both sides"
-        if not len(reading.times):
-            lacking = "it takes a few seconds of a longitudinal bipolar pair and its mirror, such as T7-P7 and T8-P8"
-        return [f"The side cannot be read: {lacking}."]
+        why = f"it takes {SHORTEST_RUN:g} s of the seizure in a longitudinal bipolar pair and its mirror"
+        return [
+            f"The side cannot be read: {f'{hidden}, and the rest is not lateralised' if reading.unreadable else why}."
+        ]
     if (rhythm := reading.rhythm) is None:
-        last = from_mark(reading.times[reading.searched][-1])
+        last = from_mark(reading.times[reading.counted][-1])
         return [f"Not lateralised: no rhythm stays larger on one side for {SHORTEST_RUN:g} s, up to {last}."]
     found = f"{rhythm.frequency:.1f} Hz, largest at {rhythm.pairs[0]}, from {latency_text(rhythm.start)}"
     if reading.was_there_before:
         said = [f"A rhythm on the {rhythm.side} that is there before the mark too, and may be background: {found}."]
+    elif reading.unreadable:
+        said = [f"A rhythm on the {rhythm.side}, which may not be the first: {found}.", f"Before it, {hidden}."]
     elif rhythm.is_late:
         said = [f"A late rhythm on the {rhythm.side}, which may be spread and not the onset: {found}."]
     else:
@@ -228,12 +233,18 @@ def _side(reading: ScalpReading) -> list[str]:
 
 
 def _timing_on_the_scalp(onset: Onset) -> list[str]:
-    """It names no channel, since waves often grow first far from where a scalp seizure starts."""
-    said = []
+    """It names no scalp electrode, since waves often grow first far from where a seizure starts."""
+    said, measured = [], onset.on_scalp.copy()
+    measured[list(onset.corrections)] = False
     if event := first_flattening(onset):
         said.append(f"{np.isfinite(onset.flattened).sum()} channels flatten, the first {_when(onset, event)}.")
-    if event := first_rise(onset):
+    if event := first_rise(onset, measured):
         said.append(f"The waves first grow clearly larger than in the reference {_when(onset, event)}.")
-    elif nothing_rose(onset) and not onset.start_is_hidden:
+    elif nothing_rose(onset) and not onset.start_is_hidden and not onset.corrections:
         said.append("On no channel do the waves stay larger than in the reference.")
+    if event := first_rise(onset, ~onset.on_scalp):
+        names = channel_names(onset, event.channels, 5)
+        said.append(f"Of the channels that are no scalp electrodes, {names} changed first, {_when(onset, event)}.")
+    if onset.corrections:
+        said += [*corrections_said(onset), "That does not change the side; mark an electrode as bad to leave it out."]
     return said

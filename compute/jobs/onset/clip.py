@@ -136,10 +136,22 @@ def _read_electrodes(data_folder: Path, plan: OnsetPlan) -> Clip:
                 ends = ((0, 0), (0, lacking))
                 samples, dropout = np.pad(samples, ends, "edge"), np.pad(dropout, ends, "edge")
             clip.samples[rows, first:stop], clip.dropout[rows, first:stop] = samples, dropout
-    if len(plan.pieces) > 1:
-        for samples, dropout in zip(clip.samples, clip.dropout, strict=True):
-            bridge(samples, dropout)
+    for piece in plan.pieces[1:]:
+        _mend_join(clip, piece.start)
     return clip
+
+
+def _mend_join(clip: Clip, seconds: float) -> None:
+    """Take out any step in an electrode's offset between two files, which filters would turn into a burst."""
+    join, first, stop = map(clip.index, (seconds, seconds - _PADDING, seconds + _PADDING))
+    for samples, dropout in zip(clip.samples, clip.dropout, strict=True):
+        before, after = samples[first:join][~dropout[first:join]], samples[join:stop][~dropout[join:stop]]
+        if len(before) and len(after):
+            step, shift = after[0] - before[-1], np.median(after) - np.median(before)
+            if min(abs(step), abs(shift)) > np.ptp(before) / 2:  # EEG may jump or drift, but seldom both at once
+                samples[join:] -= step
+        if dropout.any():
+            bridge(samples, dropout)
 
 
 def _span_to_read(piece: ClipPiece, plan: OnsetPlan) -> tuple[int, float]:
@@ -157,9 +169,8 @@ def _read_piece(
         alike = np.flatnonzero([channel.rate == recorded and not channel.bad for channel in channels])
         span = round(begin * recorded), round(end * recorded)
         for rows in np.split(alike, range(_CHANNELS_AT_ONCE, len(alike), _CHANNELS_AT_ONCE)):
-            samples = read_source(
-                data_folder, piece.source, piece.segment, [piece.channels[row] for row in rows], *span
-            )
+            wanted = [piece.channels[row] for row in rows]
+            samples = read_source(data_folder, piece.source, piece.segment, wanted, *span)
             yield rows, _at_rate(samples, recorded, rate)
 
 

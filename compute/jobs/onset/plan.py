@@ -87,7 +87,7 @@ class ClipPiece(Frozen):
 class OnsetReference(Frozen):
     """The EEG with which each channel is compared."""
 
-    kind: Literal["usual", "earlier", "rough", "chosen"]
+    kind: Literal["usual", "earlier", "undated", "rough", "chosen"]
     start: float
     end: float
     plan: "OnsetPlan | None" = None

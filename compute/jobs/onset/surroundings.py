@@ -7,7 +7,7 @@ from compute.errors import InputError
 from compute.jobs.analysis.plan import electrodes
 from compute.jobs.onset.plan import AFTER, BEFORE, ENOUGH_REFERENCE, REFERENCE_END, ClipPiece, OnsetPlan, OnsetReference
 from compute.signals.source import Source
-from compute.signals.timeline import Timeline
+from compute.signals.timeline import Stretch, Timeline
 
 Span = tuple[float, float]
 SHORTEST_REFERENCE, LONGEST_REFERENCE = 2.0, BEFORE + AFTER
@@ -19,6 +19,7 @@ _TOUCHING = 1.0
 _MOST_JOINED = 12
 """On either side. Each adds to the length of a folder's name."""
 _SLACK = 1e-3
+_UNLIKE = "lacks some of this seizure's channels, or has them at a lower rate"
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,8 @@ class Surroundings:
         """The plan over one segment and the files that touch it. Time zero is `seconds` from that source's start."""
         zero, whole = self.timeline.offsets[source] + seconds, self.timeline.sources[source].recording.segments[segment]
         if not (first := self._piece(plan, source, segment, seconds - whole.start)):
-            raise InputError("The file there lacks some of this seizure's channels, or has them at a lower rate.")
-        pieces = [first]
+            raise InputError(f"The file there {_UNLIKE}.")
+        pieces, notes = [first], list(plan.notes)
         for backwards in (True, False):
             last, joined = source, 0
             for stretch in reversed(self.timeline.stretches) if backwards else self.timeline.stretches:
@@ -56,12 +57,15 @@ class Surroundings:
                 within = zero - self.timeline.offsets[stretch.source] - begins
                 piece = self._piece(plan, stretch.source, stretch.segment, within)
                 # Two segments of one file always have a pause between them, though its length may be unknown.
-                if not piece or gap >= _TOUCHING or stretch.source == last or joined == _MOST_JOINED:
+                if gap >= _TOUCHING or stretch.source == last or joined == _MOST_JOINED:
+                    break
+                if not piece:
+                    notes.append(f"The file just {'before' if backwards else 'after'} is not joined: it {_UNLIKE}.")
                     break
                 piece = piece.model_copy(update={"start": start, "end": end, "is_own": False})
                 pieces.insert(0 if backwards else len(pieces), piece)
                 last, joined = stretch.source, joined + 1
-        return plan.changed(pieces=tuple(pieces))
+        return plan.changed(pieces=tuple(pieces), notes=tuple(notes))
 
     def reference(self, plan: OnsetPlan, seconds: float) -> tuple[OnsetReference | None, list[str]]:
         """For a mark `seconds` from its recording's start. Also says why, if the clinician's choice does not hold."""
@@ -74,11 +78,14 @@ class Surroundings:
         start, taken = plan.span[0], [*self.seizures, *self.artefacts]
         if any(_free((zero + start, zero + REFERENCE_END), taken, ENOUGH_REFERENCE)):
             return OnsetReference(kind="usual", start=start, end=REFERENCE_END), notes
-        if earlier := next(self._earlier(plan, zero), None):
-            return earlier, notes
+        earlier = [each for each in reversed(self.timeline.stretches) if each.start < zero + start]
+        if found := next(self._elsewhere(plan, zero, earlier), None):
+            return found, notes
         if any(_free((zero + start, zero), taken, SHORTEST_REFERENCE)):
             return OnsetReference(kind="rough", start=start, end=0), notes
-        return None, notes
+        # Undated files are in the order of their names, so one that was put later is as likely to be earlier.
+        undated = [each for each in self.timeline.stretches if each.start > zero and not self._is_placed(zero, each)]
+        return next(self._elsewhere(plan, zero, undated), None), notes
 
     def chosen_reference(self, plan: OnsetPlan, zero: float, span: Span) -> OnsetReference:
         """For a mark at the patient time `zero`. Raises an `InputError` if the span will not do."""
@@ -92,18 +99,26 @@ class Surroundings:
             return reference
         return reference.model_copy(update={"plan": self._outside(plan, span)})
 
-    def _earlier(self, plan: OnsetPlan, zero: float) -> Iterator[OnsetReference]:
-        """The end of each seizure-free stretch before the clip, the nearest first."""
-        near_seizures = [
-            (onset + REFERENCE_END, over + POST_ICTAL) for onset, over in (*self.seizures, *self.unconfirmed)
-        ]
-        for stretch in reversed(self.timeline.stretches):
-            first, last = max(stretch.start, zero - FURTHEST_BACK), min(stretch.end, zero + plan.span[0])
-            for start, end in _free((first, last), [*near_seizures, *self.artefacts], ENOUGH_REFERENCE):
-                if self._piece(plan, stretch.source, stretch.segment, 0):
-                    begins = max(start, end - BEFORE - REFERENCE_END)
-                    measured = self._outside(plan, (begins, end))
-                    yield OnsetReference(kind="earlier", start=begins - zero, end=end - zero, plan=measured)
+    def _elsewhere(self, plan: OnsetPlan, zero: float, stretches: Sequence[Stretch]) -> Iterator[OnsetReference]:
+        """The end of each seizure-free part of these stretches that lies outside the clip."""
+        for stretch in stretches:
+            is_placed, whole = self._is_placed(zero, stretch), (stretch.start, stretch.end)
+            span = (
+                (max(stretch.start, zero - FURTHEST_BACK), min(stretch.end, zero + plan.span[0]))
+                if is_placed
+                else whole
+            )
+            if span[0] >= span[1] or not self._piece(plan, stretch.source, stretch.segment, 0):
+                continue
+            near = [each for each in (*self.seizures, *self.unconfirmed) if self._is_placed(each[0], stretch)]
+            taken = [*((onset + REFERENCE_END, over + POST_ICTAL) for onset, over in near), *self.artefacts]
+            for start, end in _free(span, taken, ENOUGH_REFERENCE):
+                begins = max(start, end - BEFORE - REFERENCE_END)
+                place = {"start": begins - zero, "end": end - zero, "plan": self._outside(plan, (begins, end))}
+                yield OnsetReference(kind="earlier" if is_placed else "undated", **place)
+
+    def _is_placed(self, seconds: float, stretch: Stretch) -> bool:
+        return self.timeline.is_known_between(seconds, (stretch.start + stretch.end) / 2)
 
     def _outside(self, plan: OnsetPlan, span: Span) -> OnsetPlan:
         start, end = span

@@ -35,10 +35,10 @@ def draw_basis(view: ViewState) -> Drawing:
         onset = state.onset
     except NothingToShowError:  # the sentences above say why
         return Drawing(content=notice(offer, "info") if offer and may_change() else None, incomplete=state.more_to_come)
-    if not offer and (seconds := better_onset(onset)) is not None:
+    if (seconds := better_onset(onset)) is not None:
         move = html.Button("Move the mark there", id="move-mark", className="button")
         seen = dcc.Store("offered-onset", data={"version": row.version, "time": state.seizure.onset + seconds})
-        offer = [f"The EEG first changes {from_mark(seconds)}. ", move, seen]
+        offer += [f" The EEG has clearly changed by {from_mark(seconds)}. ", move, seen]
     content = notice(offer, "info") if offer and may_change() else None
     return Drawing(content=content, reading=state.basis, notes=clip_notes(onset))
 
@@ -148,8 +148,8 @@ def _set_time(state: OnsetView, channel: str, time: float | None) -> None:
         raise InputError(f"{channel} is not among this seizure's channels any longer.")
     if seconds is not None and not onset.plan.span[0] <= seconds <= onset.end:
         raise InputError(f"The time must lie from {from_mark(onset.plan.span[0])} to {from_mark(onset.end)}.")
-    start = None if seconds is None else mark.row.onset + seconds
-    row = OnsetCorrectionRow(mark_id=mark.row.id, channel=channel, recording_id=mark.row.recording_id, start=start)
+    recording_id, start = (None, None) if time is None else state.view.patient.locate(time)
+    row = OnsetCorrectionRow(mark_id=mark.row.id, channel=channel, recording_id=recording_id, start=start)
     correct_onset(state.view.workspace.catalog, state.view.patient.id, row)
     toast(f"{channel} is struck out." if seconds is None else f"{channel} now joins at {latency_text(seconds)}.")
 

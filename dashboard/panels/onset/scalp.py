@@ -32,7 +32,7 @@ def draw_chains(view: ViewState) -> Drawing:
 def draw_sides(view: ViewState) -> Drawing:
     state = OnsetView(view)
     reading, (start, end) = _reading(state), state.onset.plan.span
-    if not reading.is_readable:
+    if np.isnan(reading.sizes).all():
         raise NothingToShowError("The two sides cannot be compared.")
     span = max(start, -_BEFORE), min(end, LATEST + _BEFORE)
     shown = (reading.times >= span[0]) & (reading.times <= span[1])
@@ -42,7 +42,7 @@ def draw_sides(view: ViewState) -> Drawing:
     return Drawing(
         sides_figure(reading.times[shown], reading.sizes[shown], rows),
         Table(header, np.column_stack([reading.times, reading.sizes]).tolist()),
-        reading=f"Each side's largest rhythm at {BAND[0]:g}–{BAND[1]:g} Hz; zero is none.{bar}",
+        reading=f"Each side's largest rhythm at {BAND[0]:g}–{BAND[1]:g} Hz; zero is none, a gap unreadable.{bar}",
         hint=CLICK,
     )
 

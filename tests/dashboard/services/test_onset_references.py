@@ -68,7 +68,7 @@ def test_files_that_touch_give_what_one_file_gives_whatever_the_order_of_their_c
     for patient_id in (whole, parts):
         mark_seizure(workspace, patient_id, 30)
     assert_timed(onset := computed(workspace, parts))
-    assert clip_notes(onset) == ["The clip runs through 3 files that touch, which are joined at -2 s and +3 s."]
+    assert clip_notes(onset) == ["The clip runs through 3 files that touch, which are joined at −2 s and +3 s."]
     computed(workspace, whole)
     assert rows(workspace, parts) == rows(workspace, whole)
 
@@ -77,6 +77,33 @@ def test_files_that_overlap_are_joined_where_the_first_one_ends(workspace, tmp_p
     patient_id = add_files_in_turn(workspace, tmp_path, (0, seconds(0, 33)), (31, seconds(31)))
     mark_seizure(workspace, patient_id, 30)
     assert_timed(computed(workspace, patient_id))
+
+
+@pytest.mark.parametrize("join", [28, 30, 32])
+def test_a_padded_last_record_and_a_step_in_the_offsets_hide_nothing(workspace, tmp_path, join):
+    first = seconds(0, join).copy()
+    first[:, -140:] = 0
+    offsets = np.array([[400], [-400]] * 4)
+    patient_id = add_files_in_turn(workspace, tmp_path, (0, first), (join, seconds(join) + offsets))
+    mark_seizure(workspace, patient_id, 30)
+    assert_timed(onset := computed(workspace, patient_id))
+    assert np.nanmax(onset.wave_size.log_ratio[:, [0, 2, 3, 7]]) < np.log(2.5)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_undated_file_is_the_reference_wherever_it_was_put_and_that_is_said(workspace, tmp_path, order):
+    parts = (QUIET[:, : 20 * 256], seconds(29))[::order]
+    paths = [write_recording(tmp_path / f"{n}.edf", part, 256, start=None) for n, part in enumerate(parts)]
+    patient_id = add_files(workspace, *paths)
+    mark_seizure(workspace, patient_id, 31 if order == 1 else 1)
+    assert_timed(onset := computed(workspace, patient_id))
+    assert reference_sentence(onset).startswith("The reference is the 20 s taken from another file. A date is missing")
+
+
+def test_a_touching_file_with_other_channels_is_said_not_to_be_joined(workspace, tmp_path):
+    patient_id = add_files_in_turn(workspace, tmp_path, (0, seconds(0, 26)[:7]), (26, seconds(26)))
+    mark_seizure(workspace, patient_id, 30)
+    assert plan_of(workspace, patient_id).notes[0].startswith("The file just before is not joined: it lacks")
 
 
 def test_a_channel_that_is_bad_in_the_other_file_is_not_timed_against_it(workspace, joined):
@@ -156,8 +183,8 @@ def test_a_pause_of_unknown_length_is_never_joined(tmp_path):
 def correct(workspace, patient_id, channel, start, end=None):
     patient = load_patient(workspace, patient_id)
     mark = patient.seizures[0]
-    recording_id, at = patient.locate(mark.onset if start is None else start)
-    times = {"start": None if start is None else at, "end": end and at + end - start}
+    recording_id, at = (None, None) if start is None else patient.locate(start)
+    times = {"start": at, "end": end and at + end - start}
     row = OnsetCorrectionRow(mark_id=mark.row.id, channel=channel, recording_id=recording_id, **times)
     correct_onset(workspace.catalog, patient_id, row)
 
@@ -217,6 +244,13 @@ def test_they_stay_on_their_eeg_follow_a_rename_and_can_be_taken_back_but_not_by
         take_back_correction(workspace.catalog, joined, row.id, "LT0")
     take_back_correction(workspace.catalog, joined, row.id, "LT0")
     assert np.isnan(computed(workspace, joined).recruited[0])
+
+
+def test_a_strike_outlasts_another_file_and_a_time_in_that_file_does_not(workspace, joined):
+    correct(workspace, joined, "LT6", None)
+    correct(workspace, joined, "LT1", 27)
+    bin_recording(workspace, joined, load_patient(workspace, joined).locate(0)[0])
+    assert computed(workspace, joined).review.corrections == {"LT6": None}
 
 
 def test_all_rows_of_the_eeg_have_one_gain(workspace, tmp_path):

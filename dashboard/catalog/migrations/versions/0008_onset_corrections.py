@@ -12,9 +12,7 @@ def upgrade() -> None:
         "onset_corrections",
         sa.Column("mark_id", sa.String, sa.ForeignKey("marks.id", ondelete="CASCADE"), primary_key=True),
         sa.Column("channel", sa.String, primary_key=True),
-        sa.Column(
-            "recording_id", sa.Integer, sa.ForeignKey("recordings.id", ondelete="CASCADE"), nullable=False, index=True
-        ),
+        sa.Column("recording_id", sa.Integer, sa.ForeignKey("recordings.id", ondelete="CASCADE"), index=True),
         sa.Column("start", sa.Float),
         sa.Column("end", sa.Float),
     )

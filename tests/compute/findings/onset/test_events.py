@@ -4,7 +4,7 @@ import pytest
 from compute.findings.onset.events import better_onset, seen_at_rise
 from compute.findings.onset.frames import Review
 from compute.findings.onset.markers import read_onset
-from compute.findings.onset.notes import marker_gaps
+from compute.findings.onset.notes import marker_gaps, reference_sentence
 from compute.findings.onset.summary import leading_channels, sentences
 from compute.findings.traces import MarkedSpan
 from compute.jobs.onset.planning import plan_onset
@@ -71,6 +71,13 @@ def test_a_clear_change_away_from_the_mark_is_offered_as_the_onset(tmp_path, lat
 def test_so_is_early_flattening_but_nothing_on_quiet_eeg(tmp_path):
     assert better_onset(measured(tmp_path, flattening(planted(), [0, 2], 23, 12))) == pytest.approx(-7, abs=1)
     assert better_onset(measured(tmp_path, planted({}))) is None
+
+
+def test_no_time_in_an_earlier_seizure_is_offered_and_the_reference_says_that_it_has_one(tmp_path):
+    samples = planted({5: -14.0, 4: -13.0})
+    onset = measured(tmp_path, samples, review=Review(earlier_seizures=(MarkedSpan(-14, -8),)))
+    assert (onset.recruited[5], better_onset(onset)) == (-4.5, None)
+    assert "less the earlier seizure in it" in reference_sentence(onset)
 
 
 def test_an_index_that_fires_on_background_keeps_its_values_and_is_left_out_of_the_agreement(tmp_path):

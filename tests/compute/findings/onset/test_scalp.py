@@ -8,7 +8,7 @@ from compute.findings.onset.frames import Review
 from compute.findings.onset.notes import clip_notes
 from compute.findings.onset.summary import leading_channels, sentences
 from compute.findings.traces import MarkedSpan
-from tests.onsets import CAP, measured, on_the_scalp
+from tests.onsets import CAP, measured, on_the_scalp, planted
 from tests.processes import ictaflow
 
 
@@ -87,8 +87,27 @@ def test_a_side_that_cannot_be_read_is_not_called_not_lateralised(tmp_path):
         read(tmp_path, samples, artefacts=(MarkedSpan(-2, 30),)),
         read(tmp_path, samples[[4, 5, 17]], ["T7", "T8", "Cz"]),
         read(tmp_path, samples[:, : 33 * 256]),
+        read(tmp_path, on_the_scalp({"T7": 150}, start=42), artefacts=(MarkedSpan(10, 30),)),
     ):
         assert sentences(onset)[0].startswith("The side cannot be read")
+
+
+def test_a_rhythm_that_comes_out_from_under_an_artefact_is_not_called_late_or_first(tmp_path):
+    onset = read(tmp_path, on_the_scalp({"T7": 150}), artefacts=(MarkedSpan(0, 16),))
+    assert sentences(onset)[0].startswith("A rhythm on the left, which may not be the first")
+
+
+def test_contacts_beside_a_cap_are_timed_by_their_fast_activity(tmp_path):
+    samples = np.vstack([on_the_scalp({}), planted({0: 0.0}, channels=6)])
+    onset = read(tmp_path, samples, [*CAP, *(f"LH{n}" for n in range(1, 7))])
+    assert sentences(onset)[-1].startswith("Of the channels that are no scalp electrodes, LH1 changed first")
+    assert "timed but not ranked: LH1" in clip_notes(onset)[0]
+
+
+def test_a_clinicians_time_is_not_told_as_measured(tmp_path):
+    said = sentences(read(tmp_path, on_the_scalp({"T8": 150}), corrections={"T8": None, "Fz": -10}))
+    assert "The clinician set the time of Fz and struck out T8." in said
+    assert not [each for each in said if "waves" in each]
 
 
 def test_sides_are_counted_across_seizures(tmp_path):
