@@ -66,6 +66,12 @@ class Rows:
     mark_id: str | None = None
     """Given if the reference and the times can be dragged; see assets/shell/onset-dragging.js."""
 
+    def in_sight(self, span: tuple[float, float] | None) -> tuple[float, float] | None:
+        """The part of a span that is."""
+        if span and (start := max(span[0], self.span[0])) < (end := min(span[1], self.span[1])):
+            return start, end
+        return None
+
 
 def eeg_figure(
     times: Floats, eeg: Floats, rows: Rows, gain: float, colours: Sequence[str] = ()
@@ -156,17 +162,16 @@ def _moments(rows: Rows, kind: Moment) -> go.Scatter:
     return go.Scatter(x=times[known].tolist(), y=known.tolist(), mode="markers", marker=marker, hoverinfo="none")
 
 
-def _bar(span: tuple[float, float], colour: str, rows: Rows) -> dict[str, Any] | None:
-    """Along the top of a plot, as far as it is in sight."""
-    start, end = max(span[0], rows.span[0]), min(span[1], rows.span[1])
-    place = {"x0": start, "x1": end, "yref": "paper", "y0": 0.98, "y1": 1}
-    return {"type": "rect", "fillcolor": colour, "line": {"width": 0}, **place} if start < end else None
+def _bar(span: tuple[float, float], colour: str) -> dict[str, Any]:
+    place = {"x0": span[0], "x1": span[1], "yref": "paper", "y0": 0.98, "y1": 1}
+    return {"type": "rect", "fillcolor": colour, "line": {"width": 0}, **place}
 
 
 def _over_time(traces: Sequence[Any], rows: Rows, **layout: Any) -> go.Figure:
     marks = {"marked onset": 0.0, "marked end": rows.end}
     in_sight = {text: x for text, x in marks.items() if x is not None and rows.span[0] <= x <= rows.span[1]}
-    bars = [_bar(span, colour, rows) for span, colour in ((rows.reference, GREEN), (rows.rhythm, SEIZURE)) if span]
+    spans = {GREEN: rows.in_sight(rows.reference), SEIZURE: rows.in_sight(rows.rhythm)}
+    bars = [_bar(span, colour) for colour, span in spans.items() if span]
     count = len(rows.names)
     dragging = {"mark": rows.mark_id, "reference": rows.reference}
     return new_figure(
@@ -174,7 +179,7 @@ def _over_time(traces: Sequence[Any], rows: Rows, **layout: Any) -> go.Figure:
         60 + max(min(_ROWS_HEIGHT, 50 * count), 15 * count),
         xaxis={"title": {"text": "Seconds from the marked onset"}, "range": rows.span, "zeroline": False},
         yaxis=_labelled_axis(plain_all(rows.labels)) | {"range": [count - 0.2, -_MOST_REACH]},
-        shapes=[*(upright_line(x, width=1.2, dash="dash") for x in in_sight.values()), *filter(None, bars)],
+        shapes=[*(upright_line(x, width=1.2, dash="dash") for x in in_sight.values()), *bars],
         annotations=[label_above(x, text, SEIZURE) for text, x in in_sight.items()],
         showlegend=False,
         margin={"t": 16, "b": 42, "r": 66},

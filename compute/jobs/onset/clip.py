@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -25,8 +25,6 @@ _PADDING = 3.0
 _CHANNELS_AT_ONCE = 16
 _SAMPLES_AT_ONCE = 4096
 _KEPT_SECONDS = 15.0
-_shelf = lru_cache(maxsize=1)(lambda *_key: (Lock(), list[Clip]()))
-_expiry = Timer(_KEPT_SECONDS, _shelf.cache_clear)
 
 
 @dataclass(frozen=True)
@@ -95,17 +93,31 @@ def joined(parts: list[Clip]) -> Clip:
     return replace(parts[0], samples=samples, dropout=dropout)
 
 
+@dataclass
+class _Kept:
+    lock: Lock = field(default_factory=Lock)
+    clip: Clip | None = None
+    expiry: Timer | None = None
+
+
+@lru_cache(maxsize=1)
+def _kept_under(*_key: object) -> _Kept:
+    """A process has room for one clip, so asking under another key drops the last."""
+    return _Kept()
+
+
 def shared_clip(data_folder: Path, plan: OnsetPlan) -> Clip:
-    """For reading only. A process keeps the last clip while chunks keep asking for it and its files are there."""
-    global _expiry
-    lock, clips = _shelf(data_folder, plan.recipe, *((data_folder / p.source.paths[0]).exists() for p in plan.pieces))
-    _expiry.cancel()
-    _expiry = timer = Timer(_KEPT_SECONDS, _shelf.cache_clear)
-    timer.daemon = True
-    timer.start()
-    with lock:
-        clips[:] = clips or [read_clip(data_folder, plan)]
-    return clips[0]
+    """For reading only. It is kept while chunks keep asking for it and its files are there."""
+    files_exist = [(data_folder / piece.source.paths[0]).exists() for piece in plan.pieces]
+    kept = _kept_under(data_folder, plan.recipe, *files_exist)
+    with kept.lock:
+        clip = kept.clip = kept.clip or read_clip(data_folder, plan)
+        if kept.expiry:
+            kept.expiry.cancel()
+        kept.expiry = Timer(_KEPT_SECONDS, _kept_under.cache_clear)
+        kept.expiry.daemon = True
+        kept.expiry.start()
+    return clip
 
 
 def read_clip(data_folder: Path, plan: OnsetPlan) -> Clip:

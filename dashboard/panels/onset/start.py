@@ -65,7 +65,7 @@ def draw_eeg(view: ViewState) -> Drawing:
     else:
         risen = np.isfinite(onset.markers["line_length"]).any()
         order = "in order of their rise after the mark" if risen else "that cannot be timed"
-    reading = f"{which} {order}. {scale} {_legend(onset)}"
+    reading = f"{which} {order}. {scale} {_legend(onset, rows)}"
     times: list[list[Cell]] = [
         [
             onset.channels[channel],
@@ -92,13 +92,13 @@ def draw_traces(
     return figure, f"{spacing:g} µV a row on all, negative up, {BAND[0]:g}–{top:.3g} Hz{notch}."
 
 
-def _legend(onset: Onset) -> str:
+def _legend(onset: Onset, rows: Rows) -> str:
     signs = {
         "● joins": np.isfinite(onset.recruited).any(),
         "▼ flattens": np.isfinite(onset.flattened).any(),
         "■ is the clinician's time": np.isfinite([*onset.corrections.values()]).any(),
         f"{ONSET_SIGN} is a marked onset channel": onset.onset_channels,
-        "a green bar is the reference": onset.plan.reference and not onset.plan.reference.plan,
+        "a green bar is the reference": rows.in_sight(rows.reference),
     }
     text = ", ".join(sign for sign, is_there in signs.items() if is_there)
     return text and f"{text[0].upper()}{text[1:]}."
@@ -116,7 +116,7 @@ def draw_heatmap(view: ViewState) -> Drawing:
         scale |= {"zmin": picture.limits[0], "zmax": picture.limits[1]}
     figure = heatmap_figure(picture.windows, picture.values[:, shown], rows, scale)
     values = ([time, *row] for time, row in zip(picture.windows.centres.tolist(), picture.values.tolist(), strict=True))
-    reading = f"{picture.reading} {_legend(onset)}".strip() if onset.scalp else picture.reading
+    reading = f"{picture.reading} {_legend(onset, rows)}".strip() if onset.scalp else picture.reading
     return Drawing(figure, Table(["s from the mark", *onset.channels], values), reading=reading)
 
 

@@ -21,6 +21,7 @@ from compute.signals.timeline import place
 from tests.compute.jobs.test_endings import ByHand
 from tests.onsets import LATENCIES, planted, stored
 from tests.patients import source_of, write_recording
+from tests.processes import wait_until
 
 
 @pytest.fixture
@@ -130,8 +131,7 @@ def test_only_the_last_clip_is_kept_and_only_while_it_is_asked_for(source, tmp_p
     assert [read() is not None for read in reads] == [False, True]
     monkeypatch.setattr(clip, "_KEPT_SECONDS", 0.1)
     clip.shared_clip(tmp_path, plan_onset(source, 50))
-    clip._expiry.join()
-    assert [read() for read in reads] == [None, None]
+    wait_until(lambda: [read() for read in reads] == [None, None], 5, "the clip to be dropped")
 
 
 def test_nothing_is_computed_from_the_kept_clip_of_a_deleted_recording(source, tmp_path):
