@@ -1,10 +1,10 @@
 """The EEG around a marked onset: in its montage, at one rate, and with the mains notched."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 from threading import Lock, Timer
 
@@ -93,31 +93,30 @@ def joined(parts: list[Clip]) -> Clip:
     return replace(parts[0], samples=samples, dropout=dropout)
 
 
-@dataclass
-class _Kept:
-    lock: Lock = field(default_factory=Lock)
-    clip: Clip | None = None
-    expiry: Timer | None = None
+class _LastClip:
+    """A process keeps one clip, while chunks keep asking for it and its files are there."""
+
+    def __init__(self) -> None:
+        self._lock = Lock()
+        self._kept: dict[Hashable, Clip] = {}
+        self._expiry: Timer | None = None
+
+    def get(self, data_folder: Path, plan: OnsetPlan) -> Clip:
+        """For reading only."""
+        key = (data_folder, plan.recipe, *((data_folder / piece.source.paths[0]).exists() for piece in plan.pieces))
+        with self._lock:
+            if self._expiry:
+                self._expiry.cancel()
+            if (clip := self._kept.get(key)) is None:
+                self._kept.clear()  # first, so that two are never held at once
+                clip = self._kept[key] = read_clip(data_folder, plan)
+            self._expiry = Timer(_KEPT_SECONDS, self._kept.clear)
+            self._expiry.daemon = True
+            self._expiry.start()
+        return clip
 
 
-@lru_cache(maxsize=1)
-def _kept_under(*_key: object) -> _Kept:
-    """A process has room for one clip, so asking under another key drops the last."""
-    return _Kept()
-
-
-def shared_clip(data_folder: Path, plan: OnsetPlan) -> Clip:
-    """For reading only. It is kept while chunks keep asking for it and its files are there."""
-    files_exist = [(data_folder / piece.source.paths[0]).exists() for piece in plan.pieces]
-    kept = _kept_under(data_folder, plan.recipe, *files_exist)
-    with kept.lock:
-        clip = kept.clip = kept.clip or read_clip(data_folder, plan)
-        if kept.expiry:
-            kept.expiry.cancel()
-        kept.expiry = Timer(_KEPT_SECONDS, _kept_under.cache_clear)
-        kept.expiry.daemon = True
-        kept.expiry.start()
-    return clip
+shared_clip = _LastClip().get
 
 
 def read_clip(data_folder: Path, plan: OnsetPlan) -> Clip:

@@ -13,6 +13,6 @@ def upgrade() -> None:
         sa.Column("mark_id", sa.String, sa.ForeignKey("marks.id", ondelete="CASCADE"), primary_key=True),
         sa.Column("channel", sa.String, primary_key=True),
         sa.Column("recording_id", sa.Integer, sa.ForeignKey("recordings.id", ondelete="CASCADE"), index=True),
-        sa.Column("start", sa.Float),
-        sa.Column("end", sa.Float),
+        sa.Column("start", sa.Double),
+        sa.Column("end", sa.Double),
     )
