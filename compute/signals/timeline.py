@@ -12,6 +12,8 @@ from compute.errors import InputError
 from compute.signals.source import Source
 from compute.words import in_words, listed
 
+Span = tuple[float, float]
+"""A start and an end, in seconds."""
 UNDATED_PAUSE = 10.0
 """Seconds left before a recording with no clock time, so that it never looks continuous with the last."""
 _NO_DAY = date(2000, 1, 1)

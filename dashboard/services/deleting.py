@@ -44,7 +44,8 @@ class Deletion:
 
     def take_recording(self, row: RecordingRow) -> None:
         self._list(recording_folder(_WITHIN, row.digest), chunks_folder(_WITHIN, row.digest))
-        onsets = onset_folders(self.data_folder, row.patient_id, row.digest)
+        owned = self.session.scalars(select(RecordingRow.digest).filter_by(patient_id=row.patient_id)).all()
+        onsets = onset_folders(self.data_folder, row.patient_id, row.digest, owned)
         self._list(*(folder.relative_to(self.data_folder) for folder in onsets))
         self.digests.append(row.digest)
         self.session.delete(row)

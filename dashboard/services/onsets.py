@@ -19,9 +19,10 @@ from compute.jobs.onset.plan import OnsetPlan, onset_folders
 from compute.jobs.onset.planning import plan_onset
 from compute.jobs.onset.result import OnsetResult
 from compute.jobs.onset.steps import OnsetJob
-from compute.jobs.onset.surroundings import Span, Surroundings
+from compute.jobs.onset.surroundings import Surroundings
 from compute.jobs.scheduler import JobId, Priority
 from compute.signals.montages import MONTAGES, MontageChoice
+from compute.signals.timeline import Span
 from dashboard.catalog.montages import onset_montage, saved_montages
 from dashboard.catalog.onset_corrections import THE_REFERENCE, OnsetCorrectionRow
 from dashboard.services.imports.seizure_lists import patient_time, proposals
@@ -105,9 +106,12 @@ class PatientOnsets:
         if row := self._corrections(seizure).get(THE_REFERENCE):
             start, end = (self._time_in(row, seconds) for seconds in (row.start, row.end))
             chosen = None if start is None or end is None else (start, end)
-        seizures = [(mark.onset, self._end_of(mark)) for mark in patient.seizures]
         own = patient.recording_ids.index(seizure.row.recording_id)
-        return Surroundings(patient.timeline, own, seizures, *self._doubtful, chosen)
+        return Surroundings(patient.timeline, own, self._seizure_spans, *self._doubtful, chosen)
+
+    @cached_property
+    def _seizure_spans(self) -> list[Span]:
+        return [(mark.onset, self._end_of(mark)) for mark in self.patient.seizures]
 
     @cached_property
     def _doubtful(self) -> tuple[list[Span], list[Span]]:
@@ -140,9 +144,7 @@ class PatientOnsets:
         patient, zero = self.patient, seizure.onset
         artefacts = tuple(mark.span(zero) for mark in patient.marks_of("artefact"))
         earlier = tuple(
-            MarkedSpan(mark.onset - zero, min(0.0, self._end_of(mark) - zero))
-            for mark in patient.seizures
-            if mark.onset < zero
+            MarkedSpan(start - zero, min(0.0, end - zero)) for start, end in self._seizure_spans if start < zero
         )
         times = {
             channel: self._time_in(row, row.start, zero)
@@ -168,7 +170,8 @@ class PatientOnsets:
         for job_id, plan in self.running().items():
             if plan.source.digest == digest and not current.issuperset(each.recipe for each in (plan, *plan.parts)):
                 self.workspace.scheduler.cancel(job_id)
-        for folder in onset_folders(self.workspace.folder, self.patient.id, digest):
+        owned = [source.digest for source in self.patient.timeline.sources]
+        for folder in onset_folders(self.workspace.folder, self.patient.id, digest, owned):
             if folder.name not in current:
                 shutil.rmtree(folder, ignore_errors=True)
 

@@ -9,8 +9,9 @@ from compute.arrays import Bools, Floats, Ints
 from compute.estimators.contract import Kind
 from compute.findings.batches import Batches, gather_evenly, plain_t_test, ratio, t_tail, uncertainty
 from compute.findings.channel_flow import block_sums, net_flow, valid_mean
-from compute.findings.links.rule import FEWEST_WINDOWS, LONGEST_CLIP, Links, Span, adjusted, why_no_direction
+from compute.findings.links.rule import FEWEST_WINDOWS, LONGEST_CLIP, Links, adjusted, why_no_direction
 from compute.findings.record import Block, FlowRecord
+from compute.signals.timeline import Span
 
 STRETCH = 30
 """Windows."""

@@ -13,6 +13,7 @@ from compute.arrays import Bools, Floats
 from compute.findings.channel_flow import net_matrix
 from compute.findings.record import FlowRecord
 from compute.findings.reference import LINES_ONLY
+from compute.signals.timeline import Span
 
 LEVEL = 0.05
 """The share of the lines, and of the arrows, that may be false."""
@@ -21,8 +22,6 @@ FEWEST_WINDOWS = 12
 LONGEST_CLIP = 300.0
 """Seconds of EEG up to which the rotation test is used."""
 NO_REVERSAL = "This analysis has no time reversal, so direction is untested."
-
-Span = tuple[float, float]
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from typing import Literal, get_args
 
 from compute.errors import InputError
-from compute.findings.links.rule import Span
 from compute.findings.seizures.periods import Periods, Seizure, ends
 from compute.jobs.onset.plan import FIRST_SECONDS
 from compute.jobs.onset.surroundings import FURTHEST_BACK
 from compute.jobs.rotations.plan import FEWEST_ROTATED, RotationPlan, Window, evenly
-from compute.signals.timeline import Timeline
+from compute.signals.timeline import Span, Timeline
 
 NetworkPeriod = Literal["before", "early", "late", "after"]
 NETWORK_PERIODS: tuple[NetworkPeriod, ...] = get_args(NetworkPeriod)

@@ -76,16 +76,18 @@ def _fill_in(values: Floats, frames: Ints) -> None:
         bridge(near, np.isnan(near))
 
 
-def read_reference(result: OnsetResult, traces: Traces, review: Review) -> Frames | None:
+def read_reference(result: OnsetResult, traces: Traces, review: Review, clip: Frames) -> Frames | None:
     """The frames that lie within the plan's reference, which may be none. None until they are stored."""
-    plan, zero, (start, end) = result.plan, 0.0, (0.0, 0.0)
+    plan, frames, zero, (start, end) = result.plan, clip, 0.0, (0.0, 0.0)
     if reference := plan.reference:
         start, end = reference.start, reference.end
-        if reference.plan:
-            plan, zero = reference.plan, end
-    spans = (*review.artefacts, *review.earlier_seizures)
-    if (frames := read_frames(OnsetResult(result.data_folder, plan), traces, spans, zero)) is None:
-        return None
+    if reference and reference.plan:
+        plan, zero = reference.plan, end
+        if (outside := read_frames(OnsetResult(result.data_folder, plan), traces, review.artefacts, zero)) is None:
+            return None
+        frames = outside
     windows = plan.windows("frames")
-    within = (windows.starts + zero >= start - 1e-6) & (windows.starts + zero + windows.length <= end + 1e-6)
-    return Frames(*(values[within] for values in frames))
+    starts = windows.starts + zero
+    within = (starts >= start - 1e-6) & (starts + windows.length <= end + 1e-6)
+    seizure_free = traces.usable(starts, windows.length, review.earlier_seizures)
+    return Frames(*(np.where(seizure_free, values, np.nan)[within] for values in frames))

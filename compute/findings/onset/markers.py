@@ -254,11 +254,12 @@ def read_onset(result: OnsetResult, review: Review) -> Onset | None:
     """None until its frames are stored, with those of its reference and of the scalp's chains."""
     plan = result.plan
     traces, mains = traces_of(plan, review.montage), result.read("frames", "mains")
-    measured, reference = read_frames(result, traces, review.artefacts), read_reference(result, traces, review)
+    if mains is None or (measured := read_frames(result, traces, review.artefacts)) is None:
+        return None
+    if (reference := read_reference(result, traces, review, measured)) is None:
+        return None
     scalp = UNREADABLE if is_scalp(plan.channels) else None
     if plan.chains and (scalp := read_scalp(OnsetResult(result.data_folder, plan.chains), review)) is None:
-        return None
-    if mains is None or measured is None or reference is None:
         return None
     return Onset(result, review, traces, measured, reference, scalp, or_none(mains[0])[0])
 

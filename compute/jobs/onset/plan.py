@@ -4,6 +4,7 @@ Times are seconds from the mark. Windows are timed at their centres, which are w
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -245,10 +246,11 @@ def file_tag(digest: str) -> str:
     return digest[:_TAG_LENGTH]
 
 
-def onset_folders(data_folder: Path, owner: int, digest: str) -> list[Path]:
-    """All of a patient's stored onsets that were made from one recording, alone or with others."""
+def onset_folders(data_folder: Path, owner: int, digest: str, owned: Iterable[str]) -> list[Path]:
+    """A patient's stored onsets that were made from one recording, alone or with others of those that are `owned`."""
     untagged = owner_prefix(owner) + "?" * 32
-    own = chunks_folder(data_folder, digest).glob(f"{untagged}*")
-    with_others = chunks_folder(data_folder, digest).parent.glob(f"*/{untagged}*{file_tag(digest)}*")
+    folders = list(chunks_folder(data_folder, digest).glob(f"{untagged}*"))
+    for other in owned:
+        folders += chunks_folder(data_folder, other).glob(f"{untagged}*{file_tag(digest)}*")
     # The name of a rotation test's folder is one character longer than an onset's.
-    return [folder for folder in (*own, *with_others) if len(folder.name) % _TAG_LENGTH == 0]
+    return [folder for folder in folders if len(folder.name) % _TAG_LENGTH == 0]

@@ -7,9 +7,8 @@ from compute.errors import InputError
 from compute.jobs.analysis.plan import electrodes
 from compute.jobs.onset.plan import AFTER, BEFORE, ENOUGH_REFERENCE, REFERENCE_END, ClipPiece, OnsetPlan, OnsetReference
 from compute.signals.source import Source
-from compute.signals.timeline import Stretch, Timeline
+from compute.signals.timeline import Span, Stretch, Timeline
 
-Span = tuple[float, float]
 SHORTEST_REFERENCE, LONGEST_REFERENCE = 2.0, BEFORE + AFTER
 FURTHEST_BACK = 7200.0
 POST_ICTAL = 60.0
@@ -53,9 +52,7 @@ class Surroundings:
                     gap, start, end = start - pieces[-1].end, max(start, pieces[-1].end), end
                 if min(end, plan.reach[1]) - max(start, plan.reach[0]) < _SLACK:
                     continue
-                begins = self.timeline.sources[stretch.source].recording.segments[stretch.segment].start
-                within = zero - self.timeline.offsets[stretch.source] - begins
-                piece = self._piece(plan, stretch.source, stretch.segment, within)
+                piece = self._piece(plan, stretch.source, stretch.segment, zero - stretch.zero)
                 # Two segments of one file always have a pause between them, though its length may be unknown.
                 if gap >= _TOUCHING or stretch.source == last or joined == _MOST_JOINED:
                     break
@@ -102,12 +99,9 @@ class Surroundings:
     def _elsewhere(self, plan: OnsetPlan, zero: float, stretches: Sequence[Stretch]) -> Iterator[OnsetReference]:
         """The end of each seizure-free part of these stretches that lies outside the clip."""
         for stretch in stretches:
-            is_placed, whole = self._is_placed(zero, stretch), (stretch.start, stretch.end)
-            span = (
-                (max(stretch.start, zero - FURTHEST_BACK), min(stretch.end, zero + plan.span[0]))
-                if is_placed
-                else whole
-            )
+            span = stretch.start, stretch.end
+            if is_placed := self._is_placed(zero, stretch):
+                span = max(stretch.start, zero - FURTHEST_BACK), min(stretch.end, zero + plan.span[0])
             if span[0] >= span[1] or not self._piece(plan, stretch.source, stretch.segment, 0):
                 continue
             near = [each for each in (*self.seizures, *self.unconfirmed) if self._is_placed(each[0], stretch)]

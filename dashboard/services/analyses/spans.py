@@ -2,8 +2,9 @@
 
 from itertools import pairwise
 
-from compute.findings.links.rule import LONGEST_CLIP, Span
+from compute.findings.links.rule import LONGEST_CLIP
 from compute.jobs.rotations.plan import FEWEST_ROTATED, RotationPlan, evenly, plan_rotations
+from compute.signals.timeline import Span
 from dashboard.catalog.actor import current_actor
 from dashboard.services.analyses.analysis import Analysis
 from dashboard.services.rotations import RotationTest

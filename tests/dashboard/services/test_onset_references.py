@@ -158,6 +158,16 @@ def test_deleting_either_file_removes_what_was_made_from_it(workspace, request, 
     assert list(workspace.folder.glob("chunks/*/*")) == of_the_other_file_alone
 
 
+def test_so_it_does_while_the_other_file_is_in_the_bin(workspace, joined):
+    folder = computed(workspace, joined).plan.folder(workspace.folder)
+    first, second = load_patient(workspace, joined).recording_ids
+    for recording_id in (second, first):
+        bin_recording(workspace, joined, recording_id)
+    assert folder.exists()
+    erase(workspace, joined, first)
+    assert not folder.exists()
+
+
 def test_a_stored_onset_keeps_its_rows_until_the_joined_one_is_computed(workspace, tmp_path):
     patient_id = add_files_in_turn(workspace, tmp_path, (20, seconds(20)))
     mark_seizure(workspace, patient_id, 10)
