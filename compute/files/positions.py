@@ -13,6 +13,7 @@ from compute.files.tables.cells import NO_NUMBER, is_comment, read_number
 from compute.files.tables.titled import TitledTable, find_table, possible_grids
 from compute.signals.labels import tidy_names
 from compute.signals.names import match_names
+from compute.signals.position import Position
 from compute.words import counted, listed
 
 Point = tuple[float, float, float]
@@ -29,6 +30,10 @@ class Positions:
     points: dict[str, Point]
     """By the recordings' name for the electrode, in millimetres: x to the right, y forwards and z upwards."""
     notes: tuple[str, ...]
+
+    @property
+    def contacts(self) -> dict[str, Position]:
+        return {name: Position(name=name, x=x, y=y, z=z) for name, (x, y, z) in self.points.items()}
 
 
 def read_positions(data: bytes, electrodes: Sequence[str]) -> Positions:

@@ -188,6 +188,14 @@ class SavedViewRow(Base):
     position: Mapped[int]
 
 
+class DigestKeyRow(Base):
+    """The one random key under which this catalog keeps digests of whose its recordings are."""
+
+    __tablename__ = "digest_key"
+
+    secret: Mapped[str] = mapped_column(primary_key=True)
+
+
 class LeftoverRow(Base):
     """A folder of something that was deleted. It is listed until it is gone, so that no crash can leave it behind."""
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from itertools import pairwise
 
-from compute.files.bids.subject import BidsRun
+from compute.files.bids.run import BidsRun
 
 HOURS_APART = 6
 """More than the longest usual pre-ictal period and a post-ictal one together."""

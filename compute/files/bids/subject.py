@@ -1,8 +1,7 @@
 """One subject of a data set, opened. Whatever is missing or broken is listed, and the rest is read."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path, PurePosixPath
@@ -10,43 +9,26 @@ from typing import Any
 
 from compute.errors import InputError, explain
 from compute.files.bids import tables
+from compute.files.bids.electrodes import read_electrodes
+from compute.files.bids.events import add_events
 from compute.files.bids.layout import DataSet, entities
+from compute.files.bids.run import BidsRun, listing_faults
 from compute.files.channel_table import apply_table, matched_rows
 from compute.files.opening import open_recording
-from compute.files.positions import LARGEST_FILE, Point, read_positions
-from compute.files.seizure_lists.marks import propose_seizures, seizure_marks
-from compute.files.seizure_lists.model import ListedSeizure
 from compute.files.sorting import sort_files
 from compute.signals.labels import electrodes_of
-from compute.signals.model import Annotation, GivenFile, Recording
-from compute.words import counted, in_words
+from compute.signals.model import GivenFile
+from compute.signals.position import Position
+from compute.words import in_words
 
 _SAMPLED_BYTES = 2**18
-
-
-@dataclass
-class BidsRun:
-    name: str
-    """Its file's, without the ending."""
-    task: str
-    recording: Recording
-    paths: list[Path]
-    start: datetime | None
-    """As scans.tsv or else the header states it."""
-    fingerprint: str
-    """Tells a run that is imported already, without reading all of it."""
-    seizures: list[ListedSeizure] = field(default_factory=list)
-    bad_spans: list[Annotation] = field(default_factory=list)
-    onset_contacts: set[int] = field(default_factory=set)
-    """By channel number."""
-    resected_contacts: set[int] = field(default_factory=set)
 
 
 @dataclass
 class BidsSubject:
     label: str
     runs: list[BidsRun] = field(default_factory=list)
-    positions: dict[str, Point] = field(default_factory=dict)
+    positions: dict[str, Position] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
 
     @property
@@ -56,19 +38,6 @@ class BidsSubject:
     @property
     def resected_labels(self) -> list[str]:
         return sorted({run.recording.channels[number].label for run in self.runs for number in run.resected_contacts})
-
-
-@contextmanager
-def listing_faults(given: GivenFile, problems: list[str]) -> Iterator[None]:
-    """A side file that cannot be read becomes a sentence among the `problems`."""
-    try:
-        yield
-    except (InputError, OSError) as error:
-        reason = explain(error) or "it cannot be read."
-        name = PurePosixPath(given.name).name
-        sentence = reason if given.name in reason else f"{name} is not used: {reason[0].lower()}{reason[1:]}"
-        if sentence not in problems:
-            problems.append(sentence)
 
 
 def open_subject(data_set: DataSet, label: str, scratch: Path, tell: Callable[[str], None]) -> BidsSubject:
@@ -89,7 +58,7 @@ def open_subject(data_set: DataSet, label: str, scratch: Path, tell: Callable[[s
             continue
         _check_length(data_set, path, run, subject.problems)
         _add_channels(data_set, path, run, subject.problems)
-        _add_events(data_set, path, run, subject.problems)
+        add_events(data_set, run, subject.problems)
         if path.parent.name == "ieeg":
             _add_electrodes(data_set, path, run, subject)
         subject.runs.append(run)
@@ -110,7 +79,7 @@ def _open_run(path: PurePosixPath, files: Sequence[GivenFile], scratch: Path, st
     by_name = {given.name: given.path for given in group}
     paths = [by_name[name] for name in recording.files]
     task = entities(path).get("task", "").lower()
-    return BidsRun(path.name, task, recording, paths, start or recording.start, _fingerprint(paths))
+    return BidsRun(path, task, recording, paths, start or recording.start, _fingerprint(paths))
 
 
 def _fingerprint(paths: Sequence[Path]) -> str:
@@ -158,20 +127,6 @@ def _add_zones(table: GivenFile, run: BidsRun) -> None:
     run.resected_contacts |= resected
 
 
-def _add_events(data_set: DataSet, path: PurePosixPath, run: BidsRun, problems: list[str]) -> None:
-    for table in data_set.side_files(path, "events.tsv")[:1]:
-        with listing_faults(table, problems):
-            events = tables.read_events(table)
-            bad = [event for event in events if event.text.lower().startswith("bad")]
-            others = tuple(event for event in events if not event.text.lower().startswith("bad"))
-            run.bad_spans = [event for event in bad if event.duration and 0 <= event.onset < run.recording.span]
-            run.seizures = propose_seizures(run.recording.model_copy(update={"annotations": others}))
-            if outside := len(seizure_marks(others)) - len(run.seizures):
-                problems.append(f"{run.name}: left out {counted(outside, 'seizure')} that its events put outside it.")
-    if run.task in ("ictal", "seizure") and not run.seizures:
-        problems.append(f"{run.name} is called {run.task}, but no events.tsv gives it a seizure. Mark it on Traces.")
-
-
 def _add_electrodes(data_set: DataSet, path: PurePosixPath, run: BidsRun, subject: BidsSubject) -> None:
     """From the first table that can be read. There may be one for each space."""
     names = [part for channel in run.recording.channels for part in electrodes_of(channel.name)]
@@ -179,6 +134,6 @@ def _add_electrodes(data_set: DataSet, path: PurePosixPath, run: BidsRun, subjec
         with listing_faults(table, subject.problems):
             _add_zones(table, run)
             if entities(PurePosixPath(table.name)).get("space", "").lower() != "pixels":
-                points = read_positions(table.read(LARGEST_FILE + 1), list(dict.fromkeys(names))).points
+                points = read_electrodes(data_set, table, list(dict.fromkeys(names))).contacts
                 subject.positions = points | subject.positions
                 return

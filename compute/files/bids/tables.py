@@ -1,7 +1,6 @@
-"""The side files of a data set: participants, scans, events, and what a table of channels says of each contact."""
+"""The side files of a data set: participants, scans, and what a table of channels says of each contact."""
 
 import json
-import math
 import re
 from collections.abc import Iterator, Mapping
 from datetime import datetime
@@ -10,16 +9,15 @@ from typing import Any
 
 from compute.errors import InputError
 from compute.files.formats.common.companions import plain_path
-from compute.files.tables.cells import MISSING, read_number
+from compute.files.tables.cells import MISSING
 from compute.files.tables.titled import read_table, side_file_bytes
 from compute.files.text import decode_text
-from compute.signals.model import Annotation, GivenFile
+from compute.signals.model import GivenFile
 
 _YES = {"yes", "y", "true", "1", "1.0", "x"}
 _NO = {"no", "n", "false", "0", "0.0", "-", *MISSING}
 _IDENTIFYING = re.compile(r"name|birth|dob|date|address|initial|mrn|phone|mail|(?:^|_)id$")
 """Columns of participants.tsv that stay out of the catalog."""
-_EVENT_TEXTS = ("trial_type", "eventtype", "event_type", "value", "description")
 _LONGEST_LABEL = 60
 ONSET_ZONE = r"soz|(?:seizure |ictal )?onset(?: zone)?"
 RESECTION = r"rz|resect(?:ed|ion)?(?: zone)?|ablat(?:ed|ion|e)?(?: zone)?"
@@ -37,7 +35,7 @@ def read_object(given: GivenFile) -> dict[str, Any]:
     return content
 
 
-def _rows(given: GivenFile, needed: str) -> Iterator[tuple[int, dict[str, str]]]:
+def filled_cells(given: GivenFile, needed: str) -> Iterator[tuple[int, dict[str, str]]]:
     """Each row's line, and its cells that are not missing. The table must have the `needed` column."""
     table = read_table(given, needed)
     for row in table.rows:
@@ -49,7 +47,7 @@ def _rows(given: GivenFile, needed: str) -> Iterator[tuple[int, dict[str, str]]]
 def read_participants(given: GivenFile) -> dict[str, dict[str, str]]:
     """Each subject's group, outcome and the like."""
     participants: dict[str, dict[str, str]] = {}
-    for line, row in _rows(given, "participant_id"):
+    for line, row in filled_cells(given, "participant_id"):
         if subject := row.get("participant_id"):
             labels = {
                 t[:_LONGEST_LABEL]: cell[:_LONGEST_LABEL] for t, cell in row.items() if not _IDENTIFYING.search(t)
@@ -62,7 +60,7 @@ def read_participants(given: GivenFile) -> dict[str, dict[str, str]]:
 def read_scans(given: GivenFile) -> dict[PurePosixPath, datetime | None]:
     """Each listed file's start, by its path in the data set without its ending. Times stay as written, in any zone."""
     starts = {}
-    for line, row in _rows(given, "filename"):
+    for line, row in filled_cells(given, "filename"):
         try:
             start = datetime.fromisoformat(row["acq_time"]).replace(tzinfo=None) if "acq_time" in row else None
         except ValueError:
@@ -73,26 +71,6 @@ def read_scans(given: GivenFile) -> dict[PurePosixPath, datetime | None]:
             path = plain_path(given.name).parent / plain_path(row["filename"])
             starts[path.parent / path.name.partition(".")[0]] = start
     return starts
-
-
-def read_events(given: GivenFile) -> list[Annotation]:
-    events = []
-    for line, row in _rows(given, "onset"):
-        text = next((row[title] for title in _EVENT_TEXTS if title in row), "")
-        if "onset" in row or text:
-            onset, duration = _seconds(row.get("onset", "n/a"), line), _seconds(row.get("duration", "0"), line)
-            events.append(Annotation(onset=onset, duration=max(0.0, duration), text=text[:200]))
-    if events and not any(event.text for event in events):
-        raise InputError("no column trial_type says what its events are.")
-    return events
-
-
-def _seconds(cell: str, line: int) -> float:
-    # A comma before three digits may part thousands as well as decimals, so it is not guessed at.
-    seconds = None if re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell) else read_number(cell)
-    if seconds is not None and math.isfinite(seconds):
-        return seconds
-    raise InputError(f"line {line} gives {cell[:40]!r} where a number of seconds, such as 12.5, should be.")
 
 
 def is_in_zone(row: Mapping[str, str], zone: str) -> bool:

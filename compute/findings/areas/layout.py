@@ -11,6 +11,7 @@ from compute.arrays import Ints
 from compute.frozen import Frozen
 from compute.limits import SIGNALS_A_FILE
 from compute.signals.labels import electrodes_of
+from compute.signals.position import Position
 
 Hemisphere = Literal["left", "right"]
 Role = Literal["focus", "neighbour", "cortex"]
@@ -44,16 +45,6 @@ class Grid(Frozen):
             raise ValueError(f"Grid {self.name} has {len(self.channels)} channels but only {places} places")
         _refuse_repeats(filter(None, self.channels), "Channel {} is in two places of one grid")
         return self
-
-
-class Position(Frozen):
-    """Where a contact lies, in millimetres: x to the right, y forwards and z upwards."""
-
-    name: str
-    """The electrode's tidy name."""
-    x: float
-    y: float
-    z: float
 
 
 class Layout(Frozen):

@@ -25,6 +25,8 @@ class ParticipantRow(Base):
     onset_contacts: Mapped[list[str]] = mapped_column(default=list)
     """By their labels in the files, which no renaming changes."""
     resected_contacts: Mapped[list[str]] = mapped_column(default=list)
+    unfinished: Mapped[bool] = mapped_column(default=False)
+    """Their import has begun, and has not yet stored all that it brings."""
 
 
 class ImportedRunRow(Base):

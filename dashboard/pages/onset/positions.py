@@ -6,8 +6,8 @@ from dash import Input, dcc, html, set_props
 from dash.development.base_component import Component
 
 from compute.files.positions import read_positions
-from compute.findings.areas.layout import Position
 from compute.signals.labels import electrodes_of
+from compute.signals.position import Position
 from compute.words import counted
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.layouts import set_layout

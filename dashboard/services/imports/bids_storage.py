@@ -8,16 +8,16 @@ from functools import partial
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from compute.files.bids.run import BidsRun
 from compute.files.bids.starts import are_believable, choose_starts
-from compute.files.bids.subject import BidsRun, BidsSubject
-from compute.findings.areas.layout import Position
+from compute.files.bids.subject import BidsSubject
 from compute.signals.model import Recording
 from dashboard.catalog.cohort.participants import ImportedRunRow, ParticipantRow
 from dashboard.catalog.corrections import correct_channels
-from dashboard.catalog.layouts import set_layout
 from dashboard.catalog.marks import MarkContent, store_new_mark
 from dashboard.catalog.recordings import ChannelCorrection, amend_corrections, corrections_of
 from dashboard.catalog.tables import RecordingRow
+from dashboard.services.imports.positions import add_missing_positions
 from dashboard.services.imports.storage import Added, add_recording
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
@@ -87,10 +87,7 @@ def store_subject(
         if row := imported.pop(run.fingerprint, None):
             _add_marks(workspace, row, run, subject.onset_labels)
             _add_bad_channels(workspace, row, run)
-    stored = load_patient(workspace, patient_id).layout_in_use
-    if subject.positions and not stored.positions:
-        positions = tuple(Position(name=name, x=x, y=y, z=z) for name, (x, y, z) in subject.positions.items())
-        set_layout(workspace.catalog, patient_id, stored.model_copy(update={"positions": positions}))
+    add_missing_positions(workspace, patient_id, subject.positions.values())
     return patient_id
 
 
@@ -127,8 +124,11 @@ def _add_marks(workspace: Workspace, row: ImportedRunRow, run: BidsRun, onset_la
     mark = partial(MarkContent, recording_id=row.recording_id, author="events.tsv")
     contents = [mark(onset=each.onset, end=each.end, channels=names, note=each.details.note) for each in run.seizures]
     for span in run.bad_spans:
-        end = min(span.onset + span.duration, run.recording.span)
-        contents.append(mark(kind="artefact", onset=span.onset, end=end, note=span.text))
+        contents.append(
+            mark(
+                kind="artefact", onset=span.onset, end=span.end, channels=span.details.channels, note=span.details.note
+            )
+        )
     if all([content.kind, content.onset] in row.marks for content in contents):
         return
     with workspace.catalog.change("added marks", row.patient_id, f"recording {row.recording_id}") as session:

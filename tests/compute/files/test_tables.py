@@ -3,7 +3,8 @@
 import pytest
 
 from compute.errors import InputError
-from compute.files.bids.tables import read_events, read_participants
+from compute.files.bids.events import read_events
+from compute.files.bids.tables import read_participants
 from compute.files.channel_table import apply_table, bad_channels, is_channel_table
 from compute.files.opening import open_path, read_samples
 from compute.files.positions import read_positions

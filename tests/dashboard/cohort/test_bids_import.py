@@ -6,8 +6,9 @@ from datetime import timedelta
 import pytest
 
 from compute.errors import InputError
+from compute.files.bids.events import read_events
 from compute.files.bids.layout import find_data_set
-from compute.files.bids.tables import ONSET_ZONE, RESECTION, is_in_zone, read_events
+from compute.files.bids.tables import ONSET_ZONE, RESECTION, is_in_zone
 from compute.signals.model import GivenFile
 from dashboard.catalog.cohort.participants import labels_by_patient
 from dashboard.catalog.marks import content_of, save_mark

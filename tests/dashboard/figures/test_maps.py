@@ -4,8 +4,9 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from compute.findings.areas.layout import Layout, Position
+from compute.findings.areas.layout import Layout
 from compute.findings.areas.proposal import propose_layout
+from compute.signals.position import Position
 from dashboard.figures.graph import Link
 from dashboard.figures.maps.anatomy import contact_map
 from dashboard.figures.maps.drawing import MapStyle, map_figure

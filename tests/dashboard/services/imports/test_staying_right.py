@@ -9,8 +9,9 @@ import pytest
 
 from compute.files.formats import registry
 from compute.files.opening import open_path
-from compute.findings.areas.layout import Area, Grid, Layout, Position
+from compute.findings.areas.layout import Area, Grid, Layout
 from compute.signals.model import MatrixOptions
+from compute.signals.position import Position
 from dashboard.catalog.agenda import list_agenda, save_view
 from dashboard.catalog.corrections import correct_channels, correct_start
 from dashboard.catalog.layouts import set_layout
