@@ -16,7 +16,12 @@ from compute.words import counted
 _EVENT_TEXTS = ("trial_type", "eventtype", "event_type", "value", "description")
 
 
-def add_events(data_set: DataSet, run: BidsRun, problems: list[str]) -> None:
+def add_events(data_set: DataSet, runs: list[BidsRun], problems: list[str]) -> None:
+    for run in runs:
+        _add_events(data_set, run, problems)
+
+
+def _add_events(data_set: DataSet, run: BidsRun, problems: list[str]) -> None:
     for table in data_set.side_files(run.path, "events.tsv")[:1]:
         with listing_faults(table, problems):
             events = read_events(table)

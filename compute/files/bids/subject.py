@@ -58,10 +58,10 @@ def open_subject(data_set: DataSet, label: str, scratch: Path, tell: Callable[[s
             continue
         _check_length(data_set, path, run, subject.problems)
         _add_channels(data_set, path, run, subject.problems)
-        add_events(data_set, run, subject.problems)
         if path.parent.name == "ieeg":
             _add_electrodes(data_set, path, run, subject)
         subject.runs.append(run)
+    add_events(data_set, subject.runs, subject.problems)
     return subject
 
 
