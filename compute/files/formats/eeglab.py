@@ -73,6 +73,7 @@ def scan(files: Sequence[GivenFile]) -> Scan:
         layout=frame_layout(1, "<f4", [1.0] * count, pauses.firsts) if used[1:] else inside,
         annotations=[mark for event in events for mark in pauses.mark(*event)],
         warnings=warnings + cut_short(stated / rate, found / rate) + pauses.warnings(),
+        person=str(subject) if isinstance(subject := fields.get("subject"), str | int | float) else "",
     )
 
 

@@ -69,6 +69,7 @@ def scan(files: Sequence[GivenFile]) -> Scan:
         start=header.start + timedelta(seconds=min(delay / rate, 1e9)),
         annotations=_marks(header, pauses, total),
         warnings=warnings + pauses.warnings(),
+        person=f"{field_text(files[0].read(22, 64))} {field_text(files[0].read(20, 86))}",
     )
 
 

@@ -51,6 +51,7 @@ def scan(files: Sequence[GivenFile]) -> Scan:
         layout=frame_layout(0, f"<i{width}", [factor] * len(labels), [0]),
         start=_start(header["start_ts"]),
         warnings=warnings + cut_short(stated / rate, found / rate),
+        person=header["pat_id"],
     )
 
 

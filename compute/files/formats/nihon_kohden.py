@@ -102,7 +102,14 @@ def scan(files: Sequence[GivenFile]) -> Scan:
         start=start,
         annotations=marks,
         warnings=warnings + pauses.warnings(),
+        person=_person(files[0], patient),
     )
+
+
+def _person(main: GivenFile, form: GivenFile | None) -> str:
+    """The number and name on the patient's form, or else those with which the samples' file begins."""
+    on_form = f"{field_text(form.read(10, 0x604))} {field_text(form.read(20, 0x62E))}" if form else ""
+    return on_form.strip() or f"{field_text(main.read(16, 0x30))} {field_text(main.read(32, 0x4F))}"
 
 
 def _signal(label: str, code: int, rate: float) -> Signal:

@@ -30,6 +30,7 @@ _DATES = {
 }
 """By separator, Persyst's own spelling first."""
 _TIMES = ("%H:%M:%S", "%H:%M:%S.%f", "%H.%M.%S", "%I:%M:%S %p", "%H:%M")
+_PERSON_KEYS = ("id", "patientid", "medicalrecordn", "medicalrecordnumber", "first", "last")
 
 
 def recognises(head: FileHead) -> bool:
@@ -38,7 +39,7 @@ def recognises(head: FileHead) -> bool:
 
 def scan(files: Sequence[GivenFile]) -> Scan:
     sections, warnings = read_sections(files[0]), list[str]()
-    info = settings(sections["fileinfo"])
+    info, patient = settings(sections["fileinfo"]), settings(sections["patient"])
     if info["filetype"].lower() not in ("", "interleaved") or info["datatype"] not in _SAMPLE_BYTES:
         raise InputError("it describes another maker's file, or samples of an unknown type. Export it as EDF+.")
     check_signal_count(count := whole(info["waveformcount"]) or 0)
@@ -50,7 +51,7 @@ def scan(files: Sequence[GivenFile]) -> Scan:
     total = count_frames(data, offset, count * width, warnings)
     pauses = Pauses(1 / rate, _STAMP_JITTER)
     first_stamp = _follow_stamps(sections["sampletimes"], pauses, rate, total)
-    start, time_of_day = _start(settings(sections["patient"]), first_stamp, warnings)
+    start, time_of_day = _start(patient, first_stamp, warnings)
     return Scan(
         format="Persyst",
         reader="frames",
@@ -62,6 +63,7 @@ def scan(files: Sequence[GivenFile]) -> Scan:
         time_of_day=time_of_day,
         annotations=_comments(sections["comments"], pauses, rate, total, warnings),
         warnings=warnings + pauses.warnings(),
+        person=" ".join(patient[key] for key in _PERSON_KEYS),
     )
 
 

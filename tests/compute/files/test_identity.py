@@ -13,6 +13,7 @@ from pymatreader import read_mat
 from compute.errors import InputError
 from compute.files.formats import registry
 from compute.files.formats.common.edits import overwrite
+from compute.files.formats.recognising import content_of
 from compute.files.identity import blank_identity
 from compute.files.opening import open_path, open_recording
 from compute.signals.model import GivenFile, MatrixOptions
@@ -50,6 +51,34 @@ def test_the_name_goes_and_all_else_stays(tmp_path, name):
     assert holds_name(contents(recording, paths))
     assert_blanking_changes_no_reading(recording, paths)
     assert not holds_name(contents(recording, paths))
+
+
+def person(*paths):
+    files = builders.given(*paths)
+    return content_of(files[0]).scan(files).person
+
+
+@pytest.mark.parametrize("name", PLANTED)
+def test_a_scan_knows_the_patient_and_a_recording_does_not(tmp_path, name):
+    paths = PLANTED[name](tmp_path)
+    has_field = name.split()[0] not in ("brainvision", "anywave", "blackrock", "neuralynx")
+    assert (NAME in person(*paths)) == has_field
+    assert NAME not in open_recording(builders.given(*paths)).model_dump_json(exclude={"files"})
+
+
+@pytest.mark.parametrize(
+    ("field", "words"),
+    [
+        ("MCH-0234567 F 02-MAY-1951 Haagse_Harry weight=70", "MCH-0234567 Haagse Harry"),
+        ("X X X X", "X X"),
+        ("77 M X", "77"),
+        ("Harry F Haagse 77", "Harry F Haagse 77"),
+        (b"M\xfcller\0\xff\1", None),
+    ],
+)
+def test_the_patient_of_an_edf_file_is_a_number_and_a_name(tmp_path, field, words):
+    found = person(builders.edf(tmp_path / "a.edf", patient=field))
+    assert found.strip() == words if words else found.endswith("ller")
 
 
 @pytest.mark.parametrize(

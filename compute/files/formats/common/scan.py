@@ -40,7 +40,7 @@ class Scan:
     time_of_day: time | None = None
     annotations: list[Annotation] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    person: str = ""
+    person: str = field(default="", repr=False)
     """The patient's name and record number as the header has them, parted by spaces. It is never stored or shown."""
     read_by: str = ""
     """Filled in by whoever called the format."""

@@ -1,4 +1,4 @@
-"""The header of EDF and BDF files, as vendors really write it. The patient field is never read."""
+"""The header of EDF and BDF files, as vendors really write it."""
 
 import re
 from dataclasses import dataclass
@@ -175,6 +175,13 @@ def _written_date(text: str) -> date | None:
 
 def _year(written: int) -> int:
     return written + (0 if written > 99 else 1900 if written >= 85 else 2000)
+
+
+def person_in(field: bytes) -> str:
+    """The record number and name in a patient field. EDF+ has sex and birth date between them; other text is free."""
+    text = field_text(field)
+    parts = re.match(r"(\S+) +(?:[A-Z]|MALE|FEMALE) +(?:X|\d\S*[-./]\S+)(?: +(\S+)|$)", text, re.IGNORECASE)
+    return " ".join(parts.groups("")).replace("_", " ") if parts else text
 
 
 def anonymous_recording_field(fixed: bytes) -> bytes:

@@ -17,6 +17,7 @@ from compute.files.formats.edf.header import (
     EdfSignal,
     anonymous_recording_field,
     is_edf,
+    person_in,
     read_header,
     read_start,
 )
@@ -72,6 +73,7 @@ def scan(files: Sequence[GivenFile]) -> Scan:
         time_of_day=time_of_day,
         annotations=annotations,
         warnings=warnings + pauses.warnings(),
+        person=person_in(header.fixed[8:88]),
     )
 
 

@@ -54,6 +54,7 @@ class LibraryRecording:
     start: datetime | None = None
     annotations: list[Annotation] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    person: str = field(default="", repr=False)
 
 
 class LinkFolder:
@@ -125,6 +126,7 @@ class LibraryReader:
             start=found.start,
             annotations=found.annotations,
             warnings=found.warnings + pauses.warnings(),
+            person=found.person,
         )
 
     def _read(self, request: Request) -> Floats:

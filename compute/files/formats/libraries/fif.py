@@ -58,7 +58,7 @@ def scan(files: Sequence[GivenFile]) -> Scan:
         part = _open(files[0].path)
         signals, marks, total = raw_signals(part.raw), raw_marks(part.raw), int(part.raw.n_times)
         start, pauses = raw_start(part.raw), raw_pauses(part.raw)
-    warnings = pauses.warnings()
+    warnings, subject = pauses.warnings(), part.raw.info["subject_info"] or {}
     if part.continues:
         warnings.append("This is one part of a split recording. Add the next part too, if you have not.")
     return Scan(
@@ -71,6 +71,7 @@ def scan(files: Sequence[GivenFile]) -> Scan:
         start=start,
         annotations=[annotation for mark in marks for annotation in pauses.mark(*mark)],
         warnings=warnings,
+        person=" ".join(str(subject.get(key, "")) for key in ("his_id", "first_name", "last_name")),
     )
 
 

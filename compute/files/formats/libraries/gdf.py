@@ -9,8 +9,10 @@ from pathlib import Path
 from compute.errors import InputError
 from compute.files.formats.common.edits import Edit, overwrite
 from compute.files.formats.common.scan import check_signal_count
+from compute.files.formats.edf.header import person_in
 from compute.files.formats.libraries.adapter import LibraryReader, LibraryRecording, Piece
 from compute.files.formats.libraries.mne_raw import raw_factors, raw_marks, raw_samples, raw_signals, raw_start
+from compute.files.text import field_text
 from compute.signals.model import Annotation, GivenFile
 
 _NAME = "recording.gdf"
@@ -34,7 +36,15 @@ def _open(folder: Path) -> LibraryRecording:
         ),
         start=raw_start(raw),
         annotations=[Annotation(onset=at / rate, duration=length / rate, text=text) for at, length, text in marks],
+        person=_person(GivenFile(_NAME, folder / _NAME).read(88)),
     )
+
+
+def _person(fixed: bytes) -> str:
+    """GDF 1 has EDF's patient field, and GDF 2 the number, the name and then other things."""
+    if float(fixed[4:8]) < 1.9:
+        return person_in(fixed[8:88])
+    return " ".join(field_text(fixed[8:74]).split()[:2]).replace("_", " ")
 
 
 def _check_one_rate(path: Path) -> None:

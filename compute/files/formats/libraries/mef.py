@@ -17,6 +17,7 @@ from compute.files.formats.common.companions import plain_path
 from compute.files.formats.common.edits import Edit
 from compute.files.formats.common.scan import Signal, checked_rate
 from compute.files.formats.libraries.adapter import LibraryReader, LibraryRecording, Piece
+from compute.files.text import field_text
 from compute.kernels.jit import compiled
 from compute.signals.labels import natural_key
 from compute.signals.model import GivenFile
@@ -84,6 +85,7 @@ def _open(folder: Path) -> LibraryRecording:
     if len(timings) > 1:
         raise InputError("its channels differ in rate, length or pauses, which is not supported. Export it as EDF+.")
     rate, edges, stamps = timings.pop()
+    subject = session.session_md["time_series_channels"][channels[0]["name"]]["section_3"]
     factors = np.array([float(channel["ufact"][0]) or 1.0 for channel in channels])
 
     def read(piece: int, wanted: Sequence[int], start: int, stop: int) -> Floats:
@@ -95,7 +97,8 @@ def _open(folder: Path) -> LibraryRecording:
         [Signal(channel["name"], channel["unit"][0].decode(errors="replace"), rate) for channel in channels],
         [Piece(end - first, (stamps[n] - stamps[0]) / 1e6) for n, (first, end) in enumerate(pairwise(edges))],
         read,
-        start=_start(session, channels[0]["name"], stamps[0]),
+        start=_start(int(subject["GMT_offset"][0]), stamps[0]),
+        person=" ".join(field_text(subject[key][0]) for key in ("subject_ID", "subject_name_1", "subject_name_2")),
     )
 
 
@@ -107,9 +110,8 @@ def _timing(session: Any, channel: dict[str, Any]) -> tuple[float, tuple[int, ..
     return checked_rate(float(channel["fsamp"][0])), tuple(edges.tolist()), tuple(stamps[blocks].tolist())
 
 
-def _start(session: Any, channel: str, stamp: int) -> datetime | None:
+def _start(ahead: int, stamp: int) -> datetime | None:
     """Stamps are UTC, and the file says how far the ward's clock was from that. Anonymised ones lie in 1970."""
-    ahead = int(session.session_md["time_series_channels"][channel]["section_3"]["GMT_offset"][0])
     start = datetime(1970, 1, 1) + timedelta(microseconds=stamp, seconds=ahead if abs(ahead) < 86_400 else 0)
     return start if start.year >= 1980 else None
 
