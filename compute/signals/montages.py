@@ -11,7 +11,7 @@ from compute.frozen import Frozen
 from compute.signals.custom_montage import AVERAGE, CustomMontage, CustomTrace
 from compute.signals.labels import contact_of, electrodes_of, group_of, natural_key, scalp_electrodes
 from compute.signals.model import Channel, Derivation
-from compute.signals.names import match_names
+from compute.signals.names import aliases_of, match_names
 from compute.signals.scalp import site_of
 from compute.words import listed
 
@@ -108,7 +108,7 @@ def _custom(montage: CustomMontage, brain: Sequence[Channel]) -> Montage:
     # Fp1 may have been recorded as Fp1-A1.
     aliases = [] if is_bipolar(names) else [(electrodes_of(name)[0], name) for name in names]
     written = (name for trace in montage.traces for name in (trace.electrode, trace.reference, trace.label))
-    meant = match_names(written, names, aliases)
+    meant = match_names(written, names, [*aliases, *aliases_of(brain)])
     averaged = _average(brain) if any(trace.reference == AVERAGE for trace in montage.traces) else None
 
     def derive(trace: CustomTrace) -> list[Derivation]:

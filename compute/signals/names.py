@@ -1,22 +1,31 @@
 """Which channel a name means, when someone has typed it or a table gives it."""
 
 import re
-from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from functools import partial
 from itertools import chain
 
 from compute.signals.labels import bare_label, electrodes_of, scalp_electrodes, split_contact
+from compute.signals.model import Channel
 from compute.signals.scalp import site_of
+from compute.words import listed
+
+Aliases = Collection[tuple[str, str]]
+"""Other names, each with the one that it stands for."""
 
 
-def match_names(
-    written: Iterable[str], names: Collection[str], aliases: Collection[tuple[str, str]] = ()
-) -> dict[str, str]:
+def aliases_of(channels: Collection[Channel]) -> set[tuple[str, str]]:
+    """The files' labels, by which a renamed channel is still found, unless another has been given its old name."""
+    meant = match_names({channel.label for channel in channels}, {channel.name for channel in channels})
+    return {(channel.label, channel.name) for channel in channels if channel.label not in meant}
+
+
+def match_names(written: Iterable[str], names: Collection[str], aliases: Aliases = ()) -> dict[str, str]:
     """For each written name, the one of `names` that it means. One that fits none, or several equally, is left out.
 
-    `aliases` pairs other names, such as a file's labels, with those of `names`. The closest spelling wins: the same
-    one, then another letter case, then the same electrodes however they are written.
+    The closest spelling wins: the same one, then another letter case, then the same electrodes however they are
+    written. Of two that are as close, a name wins over an alias.
     """
     on_scalp = {site.name for electrode in scalp_electrodes(map(bare_label, names)) if (site := site_of(electrode))}
     spellings: list[Callable[[str], Hashable]] = [
@@ -28,28 +37,60 @@ def match_names(
     matches: dict[str, str] = {}
     waiting = set(written)
     for spelling in spellings:
+        keys = {text: spelling(text) for text in waiting}
         for known in ([(name, name) for name in names], aliases):
             meanings = defaultdict(set)
             for alias, name in known if waiting else ():
                 meanings[spelling(alias)].add(name)
-            fitting = {text: meanings[key] for text in waiting if (key := spelling(text)) in meanings}
+            fitting = {text: meanings[keys[text]] for text in waiting if keys[text] in meanings}
             matches |= {text: min(found) for text, found in fitting.items() if len(found) == 1}
             waiting -= fitting.keys()
     return matches
 
 
-def read_names(text: str, names: Collection[str]) -> tuple[list[str], list[str]]:
+def respellings(channels: Collection[Channel], known: Collection[str]) -> dict[str, str]:
+    """The `known` names, from a patient's other files, of those channels that this file spells differently."""
+    names = {channel.name for channel in channels}
+    meant = match_names(names.difference(known), known)
+    uses, here, there = Counter(meant.values()), scalp_electrodes(names), scalp_electrodes(known)
+    return {
+        name: other
+        for name, other in sorted(meant.items())
+        if uses[other] == 1
+        and other not in names
+        and (electrodes_of(name)[0] in here) == (electrodes_of(other)[0] in there)
+    }
+
+
+def respelled_note(file_name: str, names: Mapping[str, str]) -> str:
+    pairs = listed((f"{name} as {other}" for name, other in names.items()), 4)
+    return f"{file_name} spells some channels unlike the other files. They are matched: {pairs}."
+
+
+def read_names(text: str, names: Collection[str], aliases: Aliases = ()) -> tuple[list[str], list[str]]:
     """Those of `names` that a typed list such as `AD1-4, PD2, G` stands for, and its words that stand for none."""
+    named = partial(_named, names=names, aliases=aliases)
     parts = [part.strip() for part in re.split("[,;]", re.sub(r"\s*[-–−]\s*", "-", text))]
-    words = [word for part in parts for word in ([part] if _named(part, names) else part.split())]
-    meant = {word: _named(word, names) for word in words}
+    words = [word for part in parts for word in ([part] if named(part) else part.split())]
+    meant = {word: named(word) for word in words}
     return list(dict.fromkeys(chain(*meant.values()))), [word for word in meant if not meant[word]]
 
 
-def _named(word: str, names: Collection[str]) -> list[str]:
-    """A name; or else a range with both its ends, or a whole electrode. Pairs count where there are no contacts."""
-    if match := match_names([word], names):
-        return [match[word]]
+def _named(word: str, names: Collection[str], aliases: Aliases) -> list[str]:
+    """A name; or else a range; or else both electrodes of a pair. On the scalp, F3-F7 is a pair and no range."""
+    ends = electrodes_of(bare_label(word))
+    meant = match_names([word, *ends], names, aliases)
+    if word in meant:
+        return [meant[word]]
+    pair = [meant[end] for end in ends] if meant.keys() >= set(ends) else []
+    if pair and scalp_electrodes(names).issuperset(pair):
+        return pair
+    renamed = {bare_label(alias): name for alias, name in aliases if name in names}
+    return _in_range(word, names) or [renamed[alias] for alias in _in_range(word, renamed)] or pair
+
+
+def _in_range(word: str, names: Collection[str]) -> list[str]:
+    """A range with both its ends, or a whole electrode. Pairs count where there are no contacts."""
     span = re.fullmatch(r"(.*?\D)(\d{1,4})-(?:\1)?(\d{1,4})", word, re.IGNORECASE)
     letters = re.sub(r"[\s_.]", "", bare_label(span[1] if span else word).casefold())
     ends = [int(end) for end in span.groups()[1:]] if span else []

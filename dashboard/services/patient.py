@@ -15,6 +15,7 @@ from compute.jobs.analysis.plan import fingerprint
 from compute.jobs.analysis.settings import Settings
 from compute.signals.labels import electrodes_of, natural_key
 from compute.signals.model import Recording
+from compute.signals.names import aliases_of
 from compute.signals.timeline import Timeline, place
 from dashboard.catalog.cohort.participants import ParticipantRow
 from dashboard.catalog.marks import list_marks
@@ -81,6 +82,10 @@ class Patient:
         """The channels' names, and those of the electrodes in a pair."""
         names = {channel.name for recording in self.recordings.values() for channel in recording.channels}
         return names | {electrode for name in names for electrode in electrodes_of(name)}
+
+    @cached_property
+    def aliases(self) -> set[tuple[str, str]]:
+        return aliases_of([c for each in self.recordings.values() for c in each.channels if c.kind == "eeg"])
 
     def marks_of(self, kind: MarkKind) -> list[Mark]:
         return [mark for mark in self.marks if mark.row.kind == kind]

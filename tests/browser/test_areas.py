@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from compute.findings.areas.layout import Area, Layout
+from compute.signals.scalp import ALIASES
 from dashboard.catalog.layouts import set_layout
 from dashboard.figures.style import SERIES
 from dashboard.services.patient import load_patient
@@ -12,7 +13,7 @@ from tests.browser.driving import open_page, settle, wait_in
 from tests.lab.people import add_people, password_of
 from tests.patients import add_files, driven_noise, write_recording
 from tests.processes import Server
-from tests.spellings import CASES
+from tests.spellings import CASES, FORMER_NAMES, RENAMED, SCALP
 
 LABELS = ["LA1", "LA2", "LA3", "LA4", "RP1", "RP2", "RP3", "RP4"]
 DISCS = "document.querySelector('[data-panel=area-contacts] .plot').data.find((trace) => trace.customdata)"
@@ -146,7 +147,9 @@ def test_the_next_user_of_a_browser_tab_gets_none_of_the_edits(browser, data_fol
 def test_the_traces_screen_reads_ranges_as_the_editor_does(page, admit, recording):
     page.goto(f"/patients/{admit(recording)}/areas")
     settle(page)
-    read = """(cases) => cases.map(([names, text]) => {
-        try { return ictaflow.viewer.ranges.readGroups(text, names).flat(); } catch { return null; }
+    read = """(cases) => cases.map(([names, text, stay]) => {
+        try { return ictaflow.viewer.ranges.readGroups(text, names, stay).flat(); } catch { return null; }
     })"""
-    assert page.evaluate(read, [list(case) for case in CASES]) == [meant for _, _, meant in CASES]
+    stays = {SCALP: {"aliases": list(ALIASES.items()), "scalp": True}, RENAMED: {"aliases": FORMER_NAMES}}
+    cases = [[names, text, stays.get(" ".join(names), {"aliases": []})] for names, text, _ in CASES]
+    assert page.evaluate(read, cases) == [meant for _, _, meant in CASES]

@@ -11,6 +11,7 @@ from compute.errors import InputError
 from compute.files.opening import open_path
 from compute.jobs.analysis.plan import Plan
 from compute.signals.model import MatrixOptions
+from compute.signals.names import respelled_note, respellings
 from compute.signals.source import Source, digest_files
 
 
@@ -30,6 +31,11 @@ def open_sources(files: Sequence[Path], file_rate: float | None) -> tuple[list[S
         if (digest := digest_files(paths)) in sources:
             warnings.append(f"{file.name} is the same as {sources[digest].name}, and is used once.")
             continue
+        known = {channel.name for source in sources.values() for channel in source.recording.channels}
+        if names := respellings(recording.channels, known):
+            channels = tuple(c.changed(name=names.get(c.name, c.name)) for c in recording.channels)
+            recording = recording.model_copy(update={"channels": channels})
+            warnings.append(respelled_note(file.name, names))
         sources[digest] = Source(digest=digest, paths=tuple(map(str, paths)), recording=recording)
         warnings += [f"{file.name}: {warning}" for warning in recording.warnings]
     return list(sources.values()), warnings

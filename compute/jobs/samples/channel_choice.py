@@ -8,7 +8,7 @@ from compute.errors import InputError
 from compute.jobs.analysis.plan import ReferenceGroup
 from compute.signals.model import Derivation
 from compute.signals.montages import MontageChoice, build_montage
-from compute.signals.names import match_names
+from compute.signals.names import match_names, read_names
 from compute.signals.source import Source
 from compute.words import listed
 
@@ -27,13 +27,15 @@ class AvailableChannels:
 
     def choose(self, names: Sequence[str] | None) -> list[Derivation]:
         wanted = self.good if names is None else names
-        meant = match_names(wanted, self.derivations, self.aliases)
+        meant = {text: [name] for text, name in match_names(wanted, self.derivations, self.aliases).items()}
+        read = {text: read_names(text, self.derivations, self.aliases) for text in wanted if text not in meant}
+        meant |= {text: found for text, (found, unread) in read.items() if found and not unread}
         if unknown := [name for name in wanted if name not in meant]:
             raise InputError(
                 f"There is no brain channel called {listed(map(repr, unknown))} in this montage. "
                 f"It has {listed(list(self.derivations), 30)}."
             )
-        chosen = [self.derivations[name] for name in dict.fromkeys(meant[name] for name in wanted)]
+        chosen = [self.derivations[name] for name in dict.fromkeys(name for text in wanted for name in meant[text])]
         if len(chosen) < 2:
             raise InputError(f"Flow needs at least two brain channels; this analysis has {len(chosen)}.")
         if len(chosen) > limits.CHANNELS_AN_ANALYSIS:

@@ -16,7 +16,7 @@ from compute.findings.areas.layout import LONGEST_NAME, Layout
 from compute.findings.areas.proposal import contact_groups, grid_contacts, propose_layout
 from compute.limits import SIGNALS_A_FILE
 from compute.signals.labels import natural_key
-from compute.signals.names import match_names, read_names
+from compute.signals.names import Aliases, match_names, read_names
 from compute.words import listed
 from dashboard.catalog.actor import may_change, require
 from dashboard.catalog.layouts import delete_saved_layout, save_layout, saved_layouts, set_layout
@@ -192,7 +192,8 @@ def _known(view: ViewState) -> set[str]:
 def _settle(view: ViewState, areas: list[dict[str, Any]], own: dict[str, Any]) -> list[str]:
     """Spell out what is typed in one area, and take its channels out of the others. Gives what is to be said of it."""
     known, said = _known(view), []
-    read = [([text], []) if text in known else read_names(text, view.patient.electrodes) for text in own["channels"]]
+    names, aliases = view.patient.electrodes, view.patient.aliases
+    read = [([text], []) if text in known else read_names(text, names, aliases) for text in own["channels"]]
     own["channels"] = list(dict.fromkeys(name for found, unknown in read for name in found + unknown))
     for area in areas:
         if area is not own and (
@@ -239,10 +240,11 @@ def checked_layout(draft: Draft, view: ViewState) -> Layout:
         raise InputError(f"{error.errors()[0]['msg'].removeprefix('Value error, ')}.") from None
 
 
-def fitted_template(template: Layout, electrodes: Sequence[str]) -> Draft:
-    """A template less the channels, areas and grids that this patient lacks."""
+def fitted_template(template: Layout, electrodes: Sequence[str], aliases: Aliases = ()) -> tuple[Draft, list[str]]:
+    """A template less the channels, areas and grids that this patient lacks, and the names of those channels."""
     draft, groups = draft_of(template), contact_groups(electrodes)
-    meant = match_names((name for area in template.areas for name in area.channels), electrodes)
+    written = [name for area in template.areas for name in area.channels]
+    meant = match_names(written, electrodes, aliases)
     areas = [
         {**area, "channels": [meant[name] for name in area["channels"] if name in meant]} for area in draft["areas"]
     ]
@@ -252,7 +254,7 @@ def fitted_template(template: Layout, electrodes: Sequence[str]) -> Draft:
     }
     if not any(draft.values()):
         raise InputError("This patient has none of that template's channels.")
-    return draft
+    return draft, [name for name in written if name not in meant]
 
 
 def _changed(draft: Draft, action: str, row: int, electrodes: Sequence[str]) -> Draft:
@@ -314,8 +316,9 @@ def edit(view: ViewState, _: Any, name: str | None, chosen: str | None, seen: Dr
     elif action == "lasso":
         said += _draw_area(view, draft["areas"], asked["row"], asked["caught"])
     elif action == "take":
-        draft = fitted_template(_template(view, chosen), electrodes)
-        said = ["Check the sides and roles for this patient, then save."]
+        draft, absent = fitted_template(_template(view, chosen), electrodes, view.patient.aliases)
+        said = [f"Left out, as this patient has no such channel: {listed(absent)}."] if absent else []
+        said.append("Check the sides and roles for this patient, then save.")
     elif action in ("keep", "forget"):
         if action == "keep":
             save_layout(catalog, name or "", checked_layout(draft, view).changed(positions=()))

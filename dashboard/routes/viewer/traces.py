@@ -12,7 +12,9 @@ from compute.jobs.analysis.plan import fingerprint
 from compute.review.clip import plan_clip
 from compute.review.display import Page, read_page
 from compute.review.display_filters import DisplayFilters
+from compute.signals.labels import bare_label, scalp_electrodes
 from compute.signals.montages import MONTAGES
+from compute.signals.scalp import ALIASES
 from dashboard.catalog.montages import saved_montages
 from dashboard.routes.viewer.montages import register_montages
 from dashboard.routes.viewer.trace_strips import register_trace_strips
@@ -112,6 +114,10 @@ def _stay(workspace: Workspace, patient: Patient, montage: str) -> dict[str, Any
         "saved": [montage.model_dump() for montage in saved.values()],
         "electrodes": [
             trace.name for trace in display_of(workspace, patient, "recorded").traces if trace.kind == "eeg"
+        ],
+        "aliases": [
+            *((bare_label(label), name) for label, name in sorted(patient.aliases)),
+            *((old, name) for old, name in ALIASES.items() if name in scalp_electrodes(patient.electrodes)),
         ],
         "notes": [display.refusal, *display.notes] if display.refusal else display.notes,
         "refusal": display.refusal,

@@ -16,7 +16,7 @@ from compute.signals.names import match_names, read_names
 from compute.signals.source import Source
 from dashboard.pages.areas.editor import fitted_template
 from tests.compute.files.builders import edf, noise
-from tests.spellings import CASES
+from tests.spellings import CASES, FORMER_NAMES
 
 SCALP = "Fp1 Fp2 F7 T7 T8 Cz"
 
@@ -44,7 +44,7 @@ def test_which_channel_a_name_means(names, written, meant):
 
 @pytest.mark.parametrize(("names", "text", "meant"), CASES)
 def test_which_channels_a_typed_range_means(names, text, meant):
-    assert read_names(text, names) == ((meant, []) if meant else ([], [text]))
+    assert read_names(text, names, FORMER_NAMES if "Hip1" in names else ()) == ((meant, []) if meant else ([], [text]))
 
 
 def test_what_matches_is_kept_and_the_rest_is_named():
@@ -73,8 +73,10 @@ def test_tables_lists_montages_templates_and_options_agree(tmp_path, recording):
     montage = build_montage(CustomMontage(name="Mine", traces=traces), recording.channels)
     assert [trace.name for trace in montage.derivations] == meant
     template = Layout(areas=(Area(name="Left", channels=tuple(typed)),))
-    assert fitted_template(template, names)["areas"][0]["channels"] == meant
+    assert fitted_template(template, names)[0]["areas"][0]["channels"] == meant
+    assert fitted_template(template, ["LA1"])[1] == ["t3"]
     available = available_channels([Source(recording=recording, paths=("a.edf",), digest="a")], "average", {})
     assert [trace.name for trace in available.choose(typed)] == meant
+    assert [trace.name for trace in available.choose(["Fp1-T3", "LA"])] == ["Fp1", "T7", "LA1"]
     with pytest.raises(InputError, match="called 'LA2' and 'X' in"):
         available.choose(["T7", "LA2", "X"])
