@@ -1,11 +1,11 @@
-"""The BIDS channels.tsv, which says which channels are bad and what type each is."""
+"""The BIDS channels.tsv, which says which channels are bad, and each one's type and unit."""
 
 import re
 from collections import defaultdict
 from collections.abc import Sequence
 
 from compute.errors import InputError
-from compute.files.channels import LEFT_OUT, left_out_warning
+from compute.files.channels import LEFT_OUT, left_out_warning, with_unit_warnings
 from compute.files.formats.common.companions import plain_path
 from compute.files.tables.cells import MISSING
 from compute.files.tables.titled import find_table, read_table, side_file_bytes
@@ -14,6 +14,7 @@ from compute.signals.labels import bare_label
 from compute.signals.model import Channel, GivenFile, Recording
 from compute.signals.names import match_names
 from compute.signals.scalp import site_of
+from compute.signals.units import gain_for, microvolts_in
 from compute.words import listed
 
 _Row = dict[str, str]
@@ -24,7 +25,10 @@ RETYPED = "says that these are not brain signals"
 _ABSENT = "marks as bad channels that the recording does not have"
 _BRAIN = "says that these are brain signals"
 _UNCLEAR = "calls these neither good nor bad, so they count as good"
-TABLE_CHANGES = (_BAD, RETYPED, _BRAIN, _ABSENT, _UNCLEAR)
+_UNIT = "gives the unit that the file lacks"
+OTHER_UNIT = "gives another unit than the file, whose own is used"
+ROUTINE_CHANGES = (_BAD, RETYPED, _BRAIN, _UNIT)
+TABLE_CHANGES = (*ROUTINE_CHANGES, _ABSENT, _UNCLEAR, OTHER_UNIT)
 
 
 def is_channel_table(given: GivenFile) -> bool:
@@ -62,7 +66,7 @@ def bad_channels(table: GivenFile, recording: Recording) -> set[int]:
 
 
 def apply_table(table: GivenFile, recording: Recording) -> Recording:
-    """The recording with the table's bad channels and kinds, and a warning that says what changed."""
+    """The recording with the table's bad channels, kinds and units, and a warning that says what changed."""
     try:
         matches = matched_rows(table, recording)
     except InputError as error:
@@ -80,16 +84,22 @@ def apply_table(table: GivenFile, recording: Recording) -> Recording:
                 changes[_BAD].append(after.name)
             if (before.kind == "eeg") != (after.kind == "eeg"):
                 changes[_BRAIN if after.kind == "eeg" else RETYPED].append(after.name)
+            if after.kind == "eeg" and microvolts_in(unit := _unit_in(row)):
+                if after.true_unit != before.true_unit:
+                    changes[_UNIT].append(f"{after.name} ({unit})")
+                elif microvolts_in(unit) != microvolts_in(before.true_unit or before.unit):
+                    changes[OTHER_UNIT].append(f"{after.name} ({unit}, not {before.true_unit or before.unit})")
     notes = [f"{table.name} {change}: {listed(names)}." for change, names in changes.items() if names]
     return with_channels(recording, channels, notes)
 
 
 def with_channels(recording: Recording, channels: Sequence[Channel], notes: Sequence[str]) -> Recording:
-    """The recording with these channels, less the warnings about guessed kinds that a table has now stated."""
+    """The recording with these channels, less the warnings about guessed kinds and units that a table has stated."""
     warnings = [warning for warning in recording.warnings if not warning.startswith(LEFT_OUT)]
     if len(warnings) < len(recording.warnings):
         warnings += left_out_warning([channel for channel in channels if not channel.typed_by_table])
-    return recording.model_copy(update={"channels": tuple(channels), "warnings": (*warnings, *notes)})
+    told = (*with_unit_warnings(warnings, channels), *notes)
+    return recording.model_copy(update={"channels": tuple(channels), "warnings": told})
 
 
 def _as_stated(channel: Channel, row: _Row, other_names: set[str]) -> Channel:
@@ -97,13 +107,19 @@ def _as_stated(channel: Channel, row: _Row, other_names: set[str]) -> Channel:
     stated = "eeg" if word == "EEG" and not is_certain(channel.label, channel.unit) else stated_kind(word, "other")
     written = bare_label(channel.label)
     respelled = word in INTRACRANIAL and site_of(written) and not channel.duplicate and written not in other_names
-    changes = {
+    changes: dict[str, object] = {
         "name": written if respelled else channel.name,  # the contact T3 is not the scalp's T7
         "kind": settled_kind(channel.label, channel.kind, stated),
         "bad": channel.bad or _is_bad(row),
         "typed_by_table": channel.typed_by_table or stated is not None,
     }
+    if microvolts_in(unit := _unit_in(row)) and not microvolts_in(channel.true_unit or channel.unit):
+        changes |= {"true_unit": unit, "gain": gain_for(channel, unit)}
     return channel.model_copy(update=changes)
+
+
+def _unit_in(row: _Row) -> str:
+    return row.get("units") or row.get("unit", "")
 
 
 def _is_bad(row: _Row) -> bool:

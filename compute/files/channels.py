@@ -20,6 +20,9 @@ _FEWEST_TO_JUDGE = 32
 LEFT_OUT = "Left out of analyses, as their labels suggest sensors or spare inputs"
 _SAME = "Recorded twice, and counted once"
 _SAME_PLACE = "Named twice with different samples, of which only the first is used"
+_NO_UNIT = "No voltage unit is given, so microvolts are assumed"
+_TOO_SMALL = f"Too small for EEG, at under {_PLAUSIBLE_MICROVOLTS[0]:g} µV"
+_TOO_LARGE = f"Too large for EEG, at over {_PLAUSIBLE_MICROVOLTS[1]:,g} µV"
 _NUMBERED = "Different signals share a name, so the later ones are numbered"
 
 
@@ -36,17 +39,18 @@ def describe_channels(signals: Sequence[Signal], probes: Sequence[Floats]) -> tu
             kind=kind,
             rate=signal.rate,
             unit=signal.unit,
+            amplitude=_amplitude(probe),
             bad=signal.bad,
         )
-        for number, (signal, kind) in enumerate(zip(signals, kinds, strict=True), start=1)
+        for number, (signal, kind, probe) in enumerate(zip(signals, kinds, probes, strict=True), start=1)
     ]
     channels, warnings = _settle_repeats(channels, probes)
     unused = unnamed_inputs([signal.label for signal in signals])
     if spare := [channels[index].name for index in unused if kinds[index] != "eeg"]:
         warnings.append(f"Taken as unused amplifier inputs: {listed(spare)}. Correct the kind of any that is in use.")
     warnings += left_out_warning([c for n, c in enumerate(channels) if not stated[n] and n not in unused])
-    used = [(c, probe) for c, probe in zip(channels, probes, strict=True) if c.kind == "eeg" and not c.duplicate]
-    return channels, warnings + _mirror_warnings([channel.name for channel, _ in used]) + _unit_warnings(used)
+    warnings += _mirror_warnings([c.name for c in channels if c.kind == "eeg" and not c.duplicate])
+    return channels, list(with_unit_warnings(warnings, channels))
 
 
 def left_out_warning(channels: Sequence[Channel]) -> list[str]:
@@ -106,17 +110,17 @@ def _mirror_warnings(names: Sequence[str]) -> list[str]:
     ]
 
 
-def _unit_warnings(used: Sequence[tuple[Channel, Floats]]) -> list[str]:
-    low, high = _PLAUSIBLE_MICROVOLTS
-    sizes = {c.name: _amplitude(probe) * scale_of(c) for c, probe in used if not c.bad}
-    doubts = {
-        "No voltage unit is given, so microvolts are assumed": [
-            channel.name for channel, _ in used if microvolts_in(channel.unit) is None
-        ],
-        f"Too small for EEG, at under {low:g} µV": [name for name, size in sizes.items() if 0 < size < low],
-        f"Too large for EEG, at over {high:,g} µV": [name for name, size in sizes.items() if size > high],
-    }
-    return [f"{doubt}: {listed(names)}. Set the unit if it is wrong." for doubt, names in doubts.items() if names]
+def with_unit_warnings(warnings: Sequence[str], channels: Sequence[Channel]) -> tuple[str, ...]:
+    """The warnings, with those about units as the channels now call for."""
+    used = [channel for channel in channels if channel.kind == "eeg" and not channel.duplicate]
+    doubts = {_NO_UNIT: [c.name for c in used if microvolts_in(c.true_unit or c.unit) is None]}
+    if any(channel.amplitude is not None for channel in channels):
+        low, high = _PLAUSIBLE_MICROVOLTS
+        sizes = {c.name: c.amplitude * scale_of(c) for c in used if c.amplitude and not c.bad}
+        doubts[_TOO_SMALL] = [name for name, size in sizes.items() if size < low]
+        doubts[_TOO_LARGE] = [name for name, size in sizes.items() if size > high]
+    fresh = [f"{doubt}: {listed(names)}. Set the unit if it is wrong." for doubt, names in doubts.items() if names]
+    return (*(warning for warning in warnings if not warning.startswith(tuple(doubts))), *fresh)
 
 
 def _amplitude(probe: Floats) -> float:

@@ -63,6 +63,10 @@ class Channel(Frozen):
     """As written in the file, even after the user has corrected it through `gain`."""
     gain: float = 1.0
     """A factor on the samples as read, through which the user corrects the unit."""
+    true_unit: str = ""
+    """The unit that a channels.tsv or the user has given, and `gain` stands for."""
+    amplitude: float | None = None
+    """The typical size of the file's numbers. None in a header from before it was kept."""
     bad: bool = False
     duplicate: bool = False
     """Repeats an earlier channel, and so is left out of montages."""

@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import Field, NaiveDatetime
 from sqlalchemy.orm import Session
 
+from compute.files.channels import with_unit_warnings
 from compute.files.wording import undated_warning
 from compute.frozen import Frozen
 from compute.signals.labels import natural_key
@@ -27,9 +28,9 @@ class ChannelCorrection(Frozen):
     bad: bool | None = None
 
     def applied_to(self, channel: Channel) -> Channel:
-        changes = self.model_dump(exclude_none=True)
+        changes = self.model_dump(exclude_none=True, exclude={"unit"})
         if self.unit is not None:
-            changes["gain"] = gain_for(channel, self.unit)
+            changes |= {"gain": gain_for(channel, self.unit), "true_unit": self.unit}
         if self.name not in (None, channel.name):
             changes["duplicate"] = False
         return channel.model_copy(update=changes)
@@ -53,6 +54,8 @@ class Corrections(Frozen):
         )
         answered = undated_warning(recording.time_of_day) if self.start else None
         warnings = tuple(warning for warning in recording.warnings if warning != answered)
+        if any(each.unit for each in self.channels.values()):
+            warnings = with_unit_warnings(warnings, channels)
         if self.note:
             warnings = (self.note, *warnings)
         changes = {"start": self.start or recording.start, "channels": channels, "warnings": warnings}

@@ -69,7 +69,8 @@ def _channel_line(channel: "Channel") -> str:
         f"written {channel.label}": channel.label != channel.name,
     }
     remark = ", ".join(text for text, applies in remarks.items() if applies)
-    return f"  {channel.name:<16} {channel.kind:<8} {channel.rate:>7g} Hz  {channel.unit:<6} {remark}".rstrip()
+    unit = channel.true_unit or channel.unit
+    return f"  {channel.name:<16} {channel.kind:<8} {channel.rate:>7g} Hz  {unit:<6} {remark}".rstrip()
 
 
 def _printable(line: str) -> str:

@@ -72,7 +72,11 @@ def _chip(key: str, group: ChannelGroup) -> Component:
 
 def _describe(group: ChannelGroup) -> str:
     channel = group.channel
-    facts = [f"labelled “{channel.label}”", f"{channel.rate:g} Hz", f"unit {channel.unit or 'not given'}"]
+    facts = [
+        f"labelled “{channel.label}”",
+        f"{channel.rate:g} Hz",
+        f"unit {channel.true_unit or channel.unit or 'not given'}",
+    ]
     if channel.gain != 1:
         facts.append(f"corrected by a factor of {channel.gain:g}")
     if group.bad_in:

@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 
 from compute.atomic import check_room
 from compute.errors import InputError
-from compute.files.channel_table import apply_table, bad_channels, belongs_to
+from compute.files.channel_table import OTHER_UNIT, apply_table, bad_channels, belongs_to
 from compute.files.opening import open_recording
 from compute.files.sorting import sort_files
 from compute.signals.model import GivenFile, MatrixOptions, RateNeeded, Recording
@@ -185,20 +185,32 @@ def _apply_later(workspace: Workspace, patient_id: int, table: GivenFile, fresh:
     own = {number: each for number, each in recordings.items() if belongs_to(table.name, each.files[0])}
     if not own:
         return [f"{table.name} fits no recording's name and was not used. Call it channels.tsv to apply it to all."]
+    earlier = {number: recording for number, recording in own.items() if number not in fresh}
     try:
-        changes = {number: _stated_in(table, recording) for number, recording in own.items() if number not in fresh}
+        changes = {number: _stated_in(table, recording) for number, recording in earlier.items()}
     except InputError as error:
         return [str(error)]
     if not changes:
         return []
     correct_channels(workspace.catalog, patient_id, changes)
     stated = [(own[number].channels[n].name, each) for number, found in changes.items() for n, each in found.items()]
-    bad, retyped = {name for name, each in stated if each.bad}, [name for name, each in stated if each.kind]
-    kinds = [f"{table.name} corrects the kind of {listed(retyped)}."] if retyped else []
-    return [f"{table.name} marks {counted(len(bad), 'channel')} as bad.", *kinds]
+    bad = {name for name, each in stated if each.bad}
+    notes = [f"{table.name} marks {counted(len(bad), 'channel')} as bad."]
+    for what in ("kind", "unit"):
+        if names := [name for name, each in stated if getattr(each, what)]:
+            notes.append(f"{table.name} corrects the {what} of {listed(names)}.")
+    warnings = (text for each in earlier.values() for text in apply_table(table, each).warnings)
+    return [*notes, *dict.fromkeys(text for text in warnings if OTHER_UNIT in text)]
 
 
 def _stated_in(table: GivenFile, recording: Recording) -> dict[int, ChannelCorrection]:
     bad, stated = bad_channels(table, recording), apply_table(table, recording).channels
-    kinds = {n: channel.kind for n, channel in enumerate(stated) if channel.kind != recording.channels[n].kind}
-    return {n: ChannelCorrection(bad=n in bad or None, kind=kinds.get(n)) for n in bad | kinds.keys()}
+    changes = {
+        number: ChannelCorrection(
+            bad=number in bad or None,
+            kind=new.kind if new.kind != old.kind else None,
+            unit=new.true_unit if new.true_unit != old.true_unit else None,
+        )
+        for number, (old, new) in enumerate(zip(recording.channels, stated, strict=True))
+    }
+    return {number: change for number, change in changes.items() if change != ChannelCorrection()}

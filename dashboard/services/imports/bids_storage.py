@@ -86,7 +86,7 @@ def store_subject(
     for run in subject.runs:
         if row := imported.pop(run.fingerprint, None):
             _add_marks(workspace, row, run, subject.onset_labels)
-            _add_bad_channels(workspace, row, run)
+            _add_channel_facts(workspace, row, run)
     add_missing_positions(workspace, patient_id, subject.positions.values())
     return patient_id
 
@@ -139,16 +139,19 @@ def _add_marks(workspace: Workspace, row: ImportedRunRow, run: BidsRun, onset_la
             store_new_mark(session, row.patient_id, content)
 
 
-def _add_bad_channels(workspace: Workspace, row: ImportedRunRow, run: BidsRun) -> None:
-    """Take bad channels and kinds from a channels.tsv that was missing or broken when the run was stored."""
+def _add_channel_facts(workspace: Workspace, row: ImportedRunRow, run: BidsRun) -> None:
+    """Take bad channels, kinds and units from a channels.tsv that was missing or broken when the run was stored."""
     with workspace.catalog.read() as session:
         stored = session.get_one(RecordingRow, row.recording_id)
         before = Recording.model_validate_json(stored.header).channels
         corrected = corrections_of(stored).channels
     changes = {
-        number: ChannelCorrection(bad=new.bad or old.bad, kind=new.kind)
+        number: ChannelCorrection(bad=new.bad or old.bad, kind=new.kind, unit=new.true_unit or None)
         for number, (old, new) in enumerate(zip(before, run.recording.channels, strict=False))
-        if number not in corrected and (new.bad > old.bad or (new.typed_by_table and new.kind != old.kind))
+        if number not in corrected
+        and (
+            new.bad > old.bad or (new.typed_by_table and new.kind != old.kind) or (new.true_unit and not old.true_unit)
+        )
     }
     if changes:
         correct_channels(workspace.catalog, row.patient_id, {row.recording_id: changes})

@@ -14,6 +14,7 @@ from compute.files.channel_table import RETYPED, TABLE_CHANGES, with_channels
 from compute.files.formats.registry import current_versions
 from compute.files.opening import open_recording
 from compute.signals.model import Annotation, Channel, GivenFile, MatrixOptions, Recording
+from compute.signals.units import microvolts_in
 from compute.words import listed
 from dashboard.catalog.actor import SERVER, acting_as, require
 from dashboard.catalog.agenda import views_kept_on_their_eeg
@@ -129,7 +130,8 @@ def _with_table(old: Channel, new: Channel, retyped: str) -> Channel:
     """Keep what a channels.tsv said. In headers from before `typed_by_table`, only its warning `retyped` tells."""
     named = bool(retyped) and old.kind != "eeg" and (old.kind != "other" or old.name in retyped)
     stated = old.model_dump(include={"name", "kind", "duplicate"}) if old.typed_by_table or named else {}
-    return new.model_copy(update=stated | {"bad": old.bad or new.bad, "typed_by_table": bool(stated)})
+    unit = {} if microvolts_in(new.unit) else old.model_dump(include={"true_unit", "gain"})
+    return new.model_copy(update=stated | unit | {"bad": old.bad or new.bad, "typed_by_table": bool(stated)})
 
 
 def _differences(old: Recording, new: Recording) -> list[str]:
