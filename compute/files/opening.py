@@ -117,6 +117,7 @@ def _open(files: Sequence[GivenFile], matrix: MatrixOptions | None) -> tuple[Rec
         ),
         layout={"reader": scan.reader, **scan.layout},
         read_by=scan.read_by,
+        person=scan.person,
     )
     return recording, scan.files
 

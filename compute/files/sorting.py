@@ -1,4 +1,4 @@
-"""Sorts whatever was dropped at once into recordings, channel tables, seizure lists and files to refuse."""
+"""Sorts whatever was dropped at once into recordings, side tables, seizure lists and files to refuse."""
 
 import re
 from collections import Counter, defaultdict
@@ -16,6 +16,8 @@ from compute.files.formats.common.companions import plain_path
 from compute.files.formats.common.contract import FileHead, Format
 from compute.files.formats.matrix import arrays, text_table
 from compute.files.formats.recognising import Content, content_of, main_suffixes, refusal
+from compute.files.positions.frames import SIDECAR
+from compute.files.positions.tables import is_position_table
 from compute.files.unpacking import Unpacker, is_clutter
 from compute.limits import SEIZURE_LIST_BYTES
 from compute.signals.model import GivenFile
@@ -26,7 +28,7 @@ _SUBJECT = re.compile(r"(?<![^/\\])sub-[A-Za-z0-9]+(?=[_/\\.])")
 _FEWEST_SAMPLES = 200
 _NOT_LISTS = re.compile(
     r"\.(json|xml|html?|md|ini|m|py|bib|cff)$|^(readme|changes|licen[sc]e|\.)"
-    r"|(participants|scans|sessions|electrodes)\.tsv$",
+    r"|(participants|scans|sessions)\.tsv$",
     re.IGNORECASE,
 )
 """The text files that data sets carry beside their recordings."""
@@ -37,6 +39,9 @@ class SortedFiles:
     recordings: list[tuple[GivenFile, ...]] = field(default_factory=list)
     """Each a main file and its companions, ready for `open_recording`. Plain matrices are among them."""
     channel_tables: list[GivenFile] = field(default_factory=list)
+    position_tables: list[GivenFile] = field(default_factory=list)
+    sidecars: list[GivenFile] = field(default_factory=list)
+    """Each a coordsystem.json, which says what the numbers in a table of positions are."""
     lists: list[GivenFile] = field(default_factory=list)
     """Whatever may be a seizure list."""
     refused: list[tuple[str, str]] = field(default_factory=list)
@@ -109,7 +114,11 @@ def _take_companions(folder: list[GivenFile], contents: dict[GivenFile, Content]
 
 
 def _place(given: GivenFile, content: Content, found: SortedFiles) -> None:
-    if content == "text":
+    if content in ("text", "workbook") and is_position_table(given):
+        found.position_tables.append(given)
+        if content == "text" and is_channel_table(given) and not given.name.endswith("electrodes.tsv"):
+            found.channel_tables.append(given)
+    elif content == "text":
         _place_text(given, found)
     elif content == "workbook" or (isinstance(content, Format) and not content.holds_samples(given)):
         found.lists.append(given)
@@ -123,6 +132,8 @@ def _place_text(given: GivenFile, found: SortedFiles) -> None:
     name = plain_path(given.name)
     if is_channel_table(given):
         found.channel_tables.append(given)
+    elif name.name.endswith(SIDECAR):
+        found.sidecars.append(given)
     elif _NOT_LISTS.search(name.name):
         raise InputError("it is neither a recording nor a seizure list.")
     elif main_suffixes(given) and FileHead(given).text.lstrip().startswith(("[", "Brain")):
@@ -166,7 +177,8 @@ def _are_seconds(values: Floats) -> bool:
 
 def _shorten_names(found: SortedFiles, files: Sequence[GivenFile]) -> SortedFiles:
     """Drop the folders from every name, unless two of the files that are used would then share one."""
-    used = {*(given for group in found.recordings for given in group), *found.channel_tables, *found.lists}
+    tables = [*found.channel_tables, *found.position_tables, *found.sidecars]
+    used = {*(given for group in found.recordings for given in group), *tables, *found.lists}
     order = {given: number for number, given in enumerate(files)}
     repeats = max(Counter(plain_path(given.name).name for given in used).values(), default=0) > 1
 
@@ -176,6 +188,8 @@ def _shorten_names(found: SortedFiles, files: Sequence[GivenFile]) -> SortedFile
     return SortedFiles(
         recordings=[tuple(map(short, group)) for group in sorted(found.recordings, key=lambda group: order[group[0]])],
         channel_tables=list(map(short, found.channel_tables)),
+        position_tables=list(map(short, found.position_tables)),
+        sidecars=list(map(short, found.sidecars)),
         lists=list(map(short, found.lists)),
         refused=found.refused,
         subjects=sorted({named[-1] for group in found.recordings if (named := _SUBJECT.findall(group[0].name))}),

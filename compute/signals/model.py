@@ -8,6 +8,8 @@ from datetime import datetime, time
 from pathlib import Path
 from typing import Any, Literal
 
+from pydantic import Field
+
 from compute.errors import InputError
 from compute.frozen import Frozen
 
@@ -95,7 +97,7 @@ class Annotation(Frozen):
 
 
 class Recording(Frozen):
-    """What scanning a recording's files found, stored as JSON. It holds no name or birth date."""
+    """What scanning a recording's files found, stored as JSON, which holds no name or birth date."""
 
     format: str
     files: tuple[str, ...]
@@ -111,6 +113,8 @@ class Recording(Frozen):
     """Whatever the format's reader needs to find the samples again."""
     read_by: str = ""
     """The reader and its version. When that rises, a stored file is scanned again."""
+    person: str = Field("", exclude=True, repr=False)
+    """The header's name and record number. It lasts only until the recording is stored, and is never shown."""
 
     @property
     def duration(self) -> float:

@@ -11,6 +11,7 @@ from compute.errors import InputError
 from compute.findings.areas.layout import Layout
 from compute.signals.labels import renamed
 from compute.signals.model import Recording
+from compute.signals.names import respellings
 from dashboard.catalog.agenda import views_kept_on_their_eeg
 from dashboard.catalog.database import Catalog
 from dashboard.catalog.marks import amend_mark
@@ -43,6 +44,18 @@ def correct_channels(catalog: Catalog, patient_id: int, changes: Mapping[int, Ma
             amend_corrections(row, channels=stored)
             renames[recording_id] = renames_between(before, corrected(row))
         follow_renames(session, patient_id, renames)
+
+
+def spell_as_the_others(session: Session, row: RecordingRow, patient_id: int) -> Renames:
+    """Give a recording that joins a patient the spellings that the patient's other files use, such as Oc1 for OC1."""
+    others = session.scalars(select(RecordingRow).filter_by(patient_id=patient_id).where(RecordingRow.id != row.id))
+    channels, stored = corrected(row).channels, corrections_of(row).channels
+    names = respellings(channels, {channel.name for other in others for channel in corrected(other).channels})
+    for number, channel in enumerate(channels):
+        if channel.name in names and not channel.duplicate:
+            stored[number] = stored.get(number, ChannelCorrection()).model_copy(update={"name": names[channel.name]})
+    amend_corrections(row, channels=stored)
+    return names
 
 
 def renames_between(before: Recording, after: Recording) -> Renames:
@@ -100,6 +113,7 @@ def _renamed_layout(layout: Layout, renames: Renames, in_use: set[str]) -> Layou
         area["channels"] += [name for name in also if name not in in_areas.values()]
     for grid in fields["grids"]:
         grid["channels"] = list(map(new_names(grid["channels"]).get, grid["channels"]))
-    placed = new_names([position.name for position in layout.positions])
-    fields["positions"] = [p | {"name": placed[p["name"]]} for p in fields["positions"] if placed[p["name"]]]
+    for key in ("positions", "offered"):
+        placed = new_names([position["name"] for position in fields[key]])
+        fields[key] = [p | {"name": placed[p["name"]]} for p in fields[key] if placed[p["name"]]]
     return Layout.model_validate(fields)

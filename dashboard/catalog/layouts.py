@@ -10,8 +10,10 @@ from dashboard.catalog.tables import SavedLayoutRow
 
 
 def set_layout(catalog: Catalog, patient_id: int, layout: Layout) -> None:
+    """What the layout does not set, such as the positions, stays as it is."""
     with catalog.change("changed the areas", patient_id) as session:
-        get_patient(session, patient_id).layout = layout.model_dump(mode="json")
+        row = get_patient(session, patient_id)
+        row.layout = (row.layout or {}) | layout.model_dump(mode="json", include=layout.model_fields_set)
 
 
 def saved_layouts(catalog: Catalog) -> dict[str, Layout]:

@@ -14,6 +14,7 @@ from compute.signals.model import Channel, ChannelKind, Recording
 from compute.signals.source import Source
 from compute.signals.units import gain_for
 from dashboard.catalog.database import NotFoundError, is_id
+from dashboard.catalog.identities import Identity
 from dashboard.catalog.tables import RecordingRow
 
 IdentityState = Literal["blanked", "kept"]
@@ -46,6 +47,10 @@ class Corrections(Frozen):
     """What reading it again has changed."""
     identity: IdentityState | None = None
     """What became of the name and the like in the stored files. None if they were stored before that was done."""
+    person: Identity | None = None
+    """Digests of whose the header said it is."""
+    vouched_for: bool | None = None
+    """A user has said that it is this patient's, whatever the header says."""
 
     def applied_to(self, recording: Recording) -> Recording:
         channels = tuple(

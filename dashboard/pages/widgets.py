@@ -113,9 +113,9 @@ def toast(text: str, tone: Tone = "good") -> None:
     _tell_page(toast=text, tone=tone)
 
 
-def navigate(url: str | None = None, message: str | None = None) -> None:
+def navigate(url: str | None = None, message: str | None = None, tone: Tone = "good") -> None:
     """From inside a callback: go to a screen, or draw this one again."""
-    _tell_page(go=url or "", **({"toast": message, "tone": "good"} if message else {}))
+    _tell_page(go=url or "", **({"toast": message, "tone": tone} if message else {}))
 
 
 def _tell_page(**action: str) -> None:

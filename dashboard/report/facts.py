@@ -5,6 +5,7 @@ import numpy as np
 from compute.errors import InputError
 from compute.findings.onset.markers import Onset
 from compute.findings.onset.summary import is_ranked, leading_channels, side_in_brief
+from compute.signals.labels import natural_key
 from compute.signals.timeline import Timeline
 from compute.words import counted, in_words, listed
 from dashboard.panels.cautions import left_out
@@ -76,6 +77,13 @@ def seizures_table(view: ViewState, onsets: Onsets) -> Table:
 def highest_by_the_markers(onset: Onset) -> str | None:
     disagree = is_ranked(onset) and len(onset.agreeing) > 1
     return listed(leading_channels(onset), 5) or ("the markers disagree" if disagree else None)
+
+
+def anatomy_text(view: ViewState) -> str:
+    regions: dict[str, list[str]] = {}
+    for position in sorted(view.patient.layout_in_use.positions, key=lambda position: natural_key(position.name)):
+        regions.setdefault(position.anatomy, []).append(position.name)
+    return " ".join(f"{', '.join(names)}: {region}." for region, names in regions.items() if region)
 
 
 def checksums_table(view: ViewState) -> Table:

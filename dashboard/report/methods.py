@@ -84,6 +84,9 @@ def _write_data(document: Document, view: ViewState, onsets: Onsets) -> None:
     if len(view.patient.seizures) > MOST_LINES:
         document.section("All seizures")
         document.table(facts.seizures_table(view, onsets))
+    if anatomy := facts.anatomy_text(view):
+        document.section("Where the contacts lie, by the table of positions")
+        document.text(anatomy, text.SMALL)
     if suspects := facts.suspect_reasons(view):
         document.section("Channels that may be bad, and are still in use")
         for reason in dict.fromkeys(suspects.values()):

@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from compute.findings.onset.across import across_seizures
-from compute.findings.onset.summary import caution, sentences
+from compute.findings.onset.summary import caution, leading_channels, sentences
 from compute.words import counted, in_words, listed
 from dashboard.panels.answers import ANSWERS, Answers, answers_table
 from dashboard.panels.cautions import cautions
@@ -101,6 +101,11 @@ def _write_onsets(document: Document, view: ViewState, onsets: Onsets) -> None:
         for number, onset in list(onsets.items())[:MOST_LINES]:
             said = sentences(onset) if len(onsets) <= _MOST_SEIZURES_IN_FULL else sentences(onset)[:1]
             document.text(f"Seizure {number}: {' '.join(said)}", text.SMALL)
+    named = [name for onset in onsets.values() if not onset.scalp for name in leading_channels(onset)]
+    layout = view.patient.layout_in_use
+    marked = [name for mark in view.patient.seizures for name in mark.row.channels]
+    if placed := [told for name in (*named, *marked) if (told := layout.with_anatomy(name)) != name]:
+        document.text(f"By the table of positions: {listed(placed, 10)}.", text.SMALL)
     if failed := [str(number) for number in view.seizures if number not in onsets]:
         document.text(f"The onset could not be measured for seizure {listed(failed, len(failed))}.", text.CAUTION)
     for each in dict.fromkeys(map(caution, onsets.values())):

@@ -53,6 +53,8 @@ class Layout(Frozen):
     areas: tuple[Area, ...] = ()
     grids: tuple[Grid, ...] = ()
     positions: tuple[Position, ...] = ()
+    offered: tuple[Position, ...] = ()
+    """From a table that would move some of the `positions`, until a user takes or declines it."""
 
     @model_validator(mode="after")
     def _unambiguous(self) -> Self:
@@ -62,6 +64,12 @@ class Layout(Frozen):
         _refuse_repeats((name for area in self.areas for name in area.channels), "Channel {} is in two areas")
         _refuse_repeats((position.name for position in self.positions), "Contact {} has two positions")
         return self
+
+    def with_anatomy(self, channel: str) -> str:
+        """`LA1 (left amygdala)`, or the name alone if the table of positions gave no anatomy."""
+        own = (channel, *electrodes_of(channel))
+        regions = dict.fromkeys(p.anatomy for name in own for p in self.positions if p.name == name and p.anatomy)
+        return f"{channel} ({' / '.join(regions)})" if regions else channel
 
 
 def _refuse_repeats(names: Iterable[str], message: str) -> None:

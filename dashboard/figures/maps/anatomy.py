@@ -9,6 +9,7 @@ import numpy as np
 from compute.arrays import Floats
 from compute.findings.areas.layout import Layout
 from compute.signals.labels import electrodes_of, group_of, is_scalp, scalp_position
+from compute.signals.position import axes_notes, side_warnings
 from dashboard.figures.graph import Points, head_places, label_places
 from dashboard.figures.maps.model import WIDTH, Caption, ContactMap, Disc
 from dashboard.figures.maps.schematic import schematic
@@ -49,9 +50,20 @@ def contact_map(channels: Sequence[str], layout: Layout, width: float = WIDTH, h
     return drawn.beside(title.beside(schematic(channels, others, layout.grids, width, 120), -24j), corner)
 
 
+def position_notes(layout: Layout) -> list[str]:
+    """What the reader of a map must know of the positions on it."""
+    if not layout.positions:
+        return []
+    if fits_standard_head(np.array([position.point for position in layout.positions])):
+        outline = "The outline is a standard skull (fsaverage), not this patient's."
+    else:
+        outline = "The positions are not in a standard space, so there is no outline."
+    return [*side_warnings(layout.positions), outline, *axes_notes(layout.positions)]
+
+
 def channel_positions(channels: Sequence[str], layout: Layout) -> dict[int, Floats]:
     """By the channel's index, in millimetres. A pair on one shaft lies between its contacts, any other at its first."""
-    known = {position.name: (position.x, position.y, position.z) for position in layout.positions}
+    known = {position.name: position.point for position in layout.positions}
     found = {}
     for channel, name in enumerate(channels):
         first, *others = (name,) if name in known else electrodes_of(name)

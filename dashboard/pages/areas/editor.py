@@ -233,9 +233,7 @@ def checked_layout(draft: Draft, view: ViewState) -> Layout:
             raise InputError("Each grid needs its contacts, and its numbers of rows and columns.")
         grids.append({**grid, "channels": grid_contacts(groups[grid["name"]])})
     try:
-        return Layout.model_validate(
-            {"areas": areas, "grids": grids, "positions": view.patient.layout_in_use.positions}
-        )
+        return Layout.model_validate({"areas": areas, "grids": grids})
     except ValidationError as error:
         raise InputError(f"{error.errors()[0]['msg'].removeprefix('Value error, ')}.") from None
 
@@ -321,7 +319,7 @@ def edit(view: ViewState, _: Any, name: str | None, chosen: str | None, seen: Dr
         said.append("Check the sides and roles for this patient, then save.")
     elif action in ("keep", "forget"):
         if action == "keep":
-            save_layout(catalog, name or "", checked_layout(draft, view).changed(positions=()))
+            save_layout(catalog, name or "", checked_layout(draft, view))
         else:
             _template(view, chosen)
             delete_saved_layout(catalog, chosen or "")

@@ -17,8 +17,8 @@ from dashboard.pages.callbacks import callback
 from dashboard.pages.controls import number, report_button, segments, seizure_labels, seizures_control, select
 from dashboard.pages.onset.correcting import BASIS, corrections_form
 from dashboard.pages.onset.marking import leaders_button, leaders_dialog, proposals_card
-from dashboard.pages.onset.positions import spread_card
 from dashboard.pages.panels import job_status, place
+from dashboard.pages.positions import offer_notice, position_controls
 from dashboard.pages.screen import Screen
 from dashboard.pages.summary.suspects import SUSPECTS
 from dashboard.pages.widgets import attributes, empty_screen, link_button
@@ -71,6 +71,12 @@ def index_card(view: ViewState) -> Component:
     return place(INDEX, view, bias, number(view, "threshold", "Threshold", Detector.threshold, *THRESHOLD_LIMITS))
 
 
+def _spread_card(view: ViewState) -> Component:
+    panel = place(SPREAD, view, html.Div(className="onset-player", **attributes(player=1)))
+    placed = view.patient.layout_in_use
+    return html.Div([panel, offer_notice(placed), position_controls(placed)], className="onset-spread")
+
+
 def _cards(state: OnsetView, channels: Sequence[str]) -> list[Component]:
     view = state.view
     lengths = segments(view, "seconds", "Time in sight", LENGTHS, titled=False)
@@ -88,7 +94,7 @@ def _cards(state: OnsetView, channels: Sequence[str]) -> list[Component]:
         place(EEG, view, lengths, rows, gain),
         place(HEATMAP, view, segments(view, "heat", "Measure", HEATMAP_MEASURES, titled=False)),
         place(RANKS, view, leaders_button()),
-        spread_card(view),
+        _spread_card(view),
         index_card(view),
     ]
 

@@ -9,6 +9,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from compute.files.wording import undated_warning
+from compute.signals.position import side_warnings
 from compute.signals.timeline import Timeline
 from compute.words import counted, in_words, listed
 from dashboard.catalog.actor import may_change
@@ -82,6 +83,7 @@ def draw_warnings(view: ViewState) -> Drawing:
         for where, names in view.patient.unmatched_names.items()
         if names
     ]
+    texts += side_warnings(view.patient.layout_in_use.positions)
     undated = {undated_warning(source.recording.time_of_day) for source in timeline.sources}
     outdated = _outdated_analyses(view) if any(text.startswith(READ_AGAIN) for text in files) else ""
     for text in sorted(files, key=lambda text: text in undated):

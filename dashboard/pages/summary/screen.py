@@ -4,10 +4,14 @@ import dash_mantine_components as dmc
 from dash import Input, Output, State, html
 from dash.development.base_component import Component
 
+from compute.files.positions.reading import unplaced_notes
+from compute.signals.position import axes_notes
+from compute.words import counted
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.patients import rename_patient
 from dashboard.pages.callbacks import on_click
 from dashboard.pages.panels import place
+from dashboard.pages.positions import offer_notice, position_controls
 from dashboard.pages.screen import Screen
 from dashboard.pages.summary.channels import CHANNELS, channels_card
 from dashboard.pages.summary.list_preview import list_preview
@@ -24,18 +28,21 @@ from dashboard.services.view_state import ViewState
 
 def layout(view: ViewState) -> Component:
     patient = view.patient
-    zone = drop_zone("Drop more files here", "This patient's recordings, seizure lists or a BIDS channels.tsv.")
+    zone = drop_zone(
+        "Drop more files here", "This patient's recordings, seizure lists, or tables of channels or positions."
+    )
     if not patient.recording_ids:
         return html.Div(
             [notice("This patient has no recordings.", "info"), zone, _patient(view)], className="stack home"
         )
     left = html.Div([*recordings_card(view), *channels_card(view)], className="stack")
-    right = html.Div([*seizures_card(view), zone, _patient(view)], className="stack")
+    right = html.Div([*seizures_card(view), zone, _positions(view), _patient(view)], className="stack")
     parts = [
         html.Section([place(OVERVIEW, view), _next_steps(view)], className="card patient-overview"),
         notice(patient.ground_truth.description, "info") if patient.ground_truth else None,
         import_report(view),
         list_preview(view),
+        offer_notice(patient.layout_in_use),
         place(WARNINGS, view),
         place(SUSPECTS, view),
         html.Div([left, right], className="summary"),
@@ -62,6 +69,17 @@ def _next_steps(view: ViewState) -> Component:
             html.A("or choose the settings first", href=view.link("flow"), className="quiet"),
         ]
     return html.Div(steps, className="next-steps")
+
+
+def _positions(view: ViewState) -> Component | None:
+    placed, electrodes = view.patient.layout_in_use, view.patient.electrodes
+    if not placed.positions:
+        return None
+    missing = unplaced_notes(electrodes, [position.name for position in placed.positions])
+    text = " ".join(
+        [f"Known for {counted(len(placed.positions), 'contact')}.", *missing, *axes_notes(placed.positions)]
+    )
+    return card("Positions", html.P(text), position_controls(placed))
 
 
 def _patient(view: ViewState) -> Component | None:

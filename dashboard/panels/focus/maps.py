@@ -11,6 +11,7 @@ from compute.findings.areas.flow import require_pairs
 from compute.findings.areas.layout import grid_places
 from compute.findings.channel_flow import channel_flow, valid_mean
 from compute.findings.wording import about_zero, colour_key, values_title
+from compute.signals.position import side_warnings
 from dashboard.figures.maps.anatomy import contact_map
 from dashboard.figures.maps.drawing import MapStyle, map_figure
 from dashboard.figures.style import MISSING, colour_range, leading_to
@@ -38,14 +39,19 @@ def patient_grids(view: ViewState) -> dict[str, Ints]:
 def _map(view: ViewState, values: Floats, title: str, reading: str, signed: bool = False) -> Drawing:
     channels, onsets = view.record.channels, view.subject.onset_channels
     scale = colour_range(values, signed, title, from_zero=view.record.shown == "flow")
-    hovers = [f"{name}: {cell_text(value)}" for name, value in zip(channels, values.tolist(), strict=True)]
-    contacts = contact_map(channels, view.patient.layout_in_use)
+    layout = view.patient.layout_in_use
+    hovers = [
+        f"{layout.with_anatomy(name)}: {cell_text(value)}"
+        for name, value in zip(channels, values.tolist(), strict=True)
+    ]
+    contacts = contact_map(channels, layout)
     figure = map_figure(contacts, channels, values, MapStyle(scale, blank=MISSING), hovers, onsets)
     reading = f"{period_pooled(view, chosen_period(view))}. {reading}"
     if onsets:
         reading += " Red rings are the marked onset channels."
     if any(map(math.isnan, values)):
         reading += " Grey contacts have no value."
+    reading = " ".join([reading, *side_warnings(layout.positions)])
     return Drawing(leading_to(figure, in_chosen_period(view).starts[0]), _table(view, values, title), reading=reading)
 
 

@@ -8,13 +8,15 @@ from compute.arrays import Floats
 from compute.findings.onset.markers import Onset
 from compute.findings.onset.summary import corrections_said, latency_text
 from compute.jobs.onset.plan import REFERENCE_END
-from dashboard.figures.maps.anatomy import contact_map, fits_standard_head
+from compute.words import listed
+from dashboard.figures.maps.anatomy import contact_map, position_notes
 from dashboard.figures.maps.drawing import MapStyle, map_figure
 from dashboard.figures.style import AMOUNTS, colour_range, leading_to
 from dashboard.panels.onset.state import SEIZURE_KEYS, OnsetView
 from dashboard.panels.panel import Drawing, Panel, Table
 from dashboard.services.view_state import ViewState
 
+_FIRST = 4
 _EARLY_DARK = AMOUNTS[-2:0:-1]
 """Without the palest and the darkest colour, which look like an empty contact in the light and the dark theme."""
 
@@ -22,14 +24,14 @@ _EARLY_DARK = AMOUNTS[-2:0:-1]
 def draw_spread(view: ViewState) -> Drawing:
     state = OnsetView(view)
     onset = state.ranked_onset
-    times, marked = onset.recruited, onset.onset_channels
+    times, marked, layout = onset.recruited, onset.onset_channels, view.patient.layout_in_use
     scale = colour_range(times, False, "Joins at (s from the mark)")
     scale |= {"colorscale": _EARLY_DARK, "showscale": bool(np.isfinite(times).any())}
     hovers = [
-        f"{name}: {latency_text(time) if math.isfinite(time) else 'not recruited'}"
+        f"{layout.with_anatomy(name)}: {latency_text(time) if math.isfinite(time) else 'not recruited'}"
         for name, time in zip(onset.channels, times.tolist(), strict=True)
     ]
-    contacts = contact_map(onset.channels, view.patient.layout_in_use)
+    contacts = contact_map(onset.channels, layout)
     figure = map_figure(contacts, onset.channels, times, MapStyle(scale), hovers, marked, _frames(onset))
     return Drawing(
         leading_to(figure, state.seizure.onset),
@@ -60,12 +62,15 @@ def _reading(view: ViewState, onset: Onset, marked: bool) -> str:
     if marked:
         parts.append("Red rings are the marked onset channels.")
     layout = view.patient.layout_in_use
-    if layout.positions:
-        if fits_standard_head(np.array([(position.x, position.y, position.z) for position in layout.positions])):
-            parts.append("The outline is a standard skull (fsaverage), not this patient's.")
-        else:
-            parts.append("The positions are not in a standard space, so there is no outline, and sides are assumed.")
-    elif not view.patient.layout:
+    first = [
+        onset.channels[channel]
+        for channel in np.argsort(onset.recruited)[:_FIRST]
+        if np.isfinite(onset.recruited[channel])
+    ]
+    if (named := [layout.with_anatomy(name) for name in first]) != first:
+        parts.append(f"First to join: {listed(named)}.")
+    parts += position_notes(layout)
+    if not view.patient.layout:
         parts.append("Grids and shafts are guessed from the labels.")
     return " ".join(parts)
 

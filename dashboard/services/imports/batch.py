@@ -15,11 +15,13 @@ from compute.files.channel_table import OTHER_UNIT, apply_table, bad_channels, b
 from compute.files.opening import open_recording
 from compute.files.sorting import sort_files
 from compute.signals.model import GivenFile, MatrixOptions, RateNeeded, Recording
+from compute.signals.names import respelled_note
 from compute.words import counted, listed
 from dashboard.catalog.corrections import correct_channels
 from dashboard.catalog.patients import find_patient, get_patient
 from dashboard.catalog.recordings import ChannelCorrection
 from dashboard.catalog.tables import RecordingRow
+from dashboard.services.imports.positions import add_tables
 from dashboard.services.imports.storage import Added, add_recording, is_ours, scratch_folder
 from dashboard.services.imports.uploads import Outcome
 from dashboard.services.patient import load_patient
@@ -42,6 +44,8 @@ class OpenedFiles:
     matrices: list[RateNeeded] = field(default_factory=list)
     """Plain matrices that cannot be opened until the user gives their rate."""
     channel_tables: list[GivenFile] = field(default_factory=list)
+    position_tables: list[GivenFile] = field(default_factory=list)
+    sidecars: list[GivenFile] = field(default_factory=list)
     lists: list[GivenFile] = field(default_factory=list)
     unreadable: list[str] = field(default_factory=list)
     unused: dict[str, str] = field(default_factory=dict)
@@ -65,6 +69,7 @@ def open_files(
     found = sort_files(files, scratch)
     unused = {name: f"{name} was not used. {reason}" for name, reason in found.refused}
     opened = OpenedFiles(channel_tables=found.channel_tables, lists=found.lists, unused=unused, subjects=found.subjects)
+    opened.position_tables, opened.sidecars = found.position_tables, found.sidecars
     for number, group in enumerate(found.recordings):
         report(f"Reading {group[0].name}", number / len(found.recordings))
         try:
@@ -107,13 +112,16 @@ def store(
         results.append((recording.files[0], added))
     patient_id = _patient_id(workspace, patient, opened)
     fresh = {added.recording_id for _, added in results if added.new}
+    notes = [respelled_note(name, added.respelled) for name, added in results if added.respelled]
+    notes += [note for table in opened.channel_tables for note in _apply_later(workspace, patient_id, table, fresh)]
+    placed, unused = add_tables(workspace, patient_id, opened.position_tables, opened.sidecars)
+    if unused and not (placed or results or opened.lists or opened.channel_tables):
+        raise NothingToImportError(" ".join(unused[:3]))
     return patient_id, Outcome(
         added=tuple(name for name, added in results if added.new),
         repeated=tuple(name for name, added in results if not added.new),
-        problems=opened.problems,
-        notes=tuple(
-            note for table in opened.channel_tables for note in _apply_later(workspace, patient_id, table, fresh)
-        ),
+        problems=(*opened.problems, *unused),
+        notes=(*([" ".join(placed)] if placed else []), *notes),
         lists=tuple(given.name for given in opened.lists),
     )
 
@@ -165,8 +173,8 @@ def _add_to_new_patient(workspace: Workspace, recording: Recording, paths: Seque
 
 def _patient_id(workspace: Workspace, patient: int | str | None, opened: OpenedFiles) -> int:
     """The id of the files' patient. Raises if no file is usable, or if the patient does not exist."""
-    problems = opened.problems
-    if not (opened.recordings or opened.lists or opened.channel_tables):
+    problems, tables = opened.problems, [*opened.lists, *opened.channel_tables, *opened.position_tables]
+    if not (opened.recordings or tables):
         more = f" {counted(len(problems) - 3, 'more file')} could not be used either." if len(problems) > 3 else ""
         raise NothingToImportError(" ".join(problems[:3]) + more or "There is no recording among these files.")
     if isinstance(patient, int):
@@ -174,8 +182,7 @@ def _patient_id(workspace: Workspace, patient: int | str | None, opened: OpenedF
     with workspace.catalog.read() as session:
         if patient is not None and (row := find_patient(session, patient)):
             return row.id
-    name = (opened.lists or opened.channel_tables)[0].name
-    advice = f"{name} is not a recording. Add the recordings first, then any seizure list or channel table."
+    advice = f"{tables[0].name} is not a recording. Add the recordings first, then any seizure list or table."
     raise NothingToImportError(" ".join([*problems[:3], advice]))
 
 

@@ -17,7 +17,7 @@ from dashboard.catalog.corrections import correct_channels
 from dashboard.catalog.marks import MarkContent, store_new_mark
 from dashboard.catalog.recordings import ChannelCorrection, amend_corrections, corrections_of
 from dashboard.catalog.tables import RecordingRow
-from dashboard.services.imports.positions import add_missing_positions
+from dashboard.services.imports.positions import add_positions
 from dashboard.services.imports.storage import Added, add_recording
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
@@ -87,7 +87,7 @@ def store_subject(
         if row := imported.pop(run.fingerprint, None):
             _add_marks(workspace, row, run, subject.onset_labels)
             _add_channel_facts(workspace, row, run)
-    add_missing_positions(workspace, patient_id, subject.positions.values())
+    add_positions(workspace, patient_id, subject.positions.values())
     return patient_id
 
 

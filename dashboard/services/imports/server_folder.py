@@ -11,6 +11,7 @@ from compute.files.channel_table import belongs_to
 from compute.files.formats.common.contract import Format
 from compute.files.formats.recognising import content_of
 from compute.files.opening import scan_as_companion
+from compute.files.positions.frames import SIDECAR
 from compute.signals.labels import natural_key
 from compute.signals.model import GivenFile
 from dashboard.catalog.actor import require
@@ -77,7 +78,7 @@ def _walk(folder: Path) -> Iterator[Path]:
 
 
 def _with_companions(path: Path) -> list[Path]:
-    """The file, with the companions and the BIDS channels.tsv that lie beside it."""
+    """The file, with the companions and the BIDS channels.tsv or coordsystem.json that lie beside it."""
     main = GivenFile(path.name, path)
     beside = [GivenFile(other.name, other) for other in sorted(path.parent.iterdir()) if other != path]
     group = [main]
@@ -90,4 +91,6 @@ def _with_companions(path: Path) -> list[Path]:
             )
             group = scan.files if scan else group
     tables = [t for t in beside if t.name.lower().endswith("channels.tsv") and belongs_to(t.name, path.name)]
+    if path.name.endswith("electrodes.tsv"):
+        tables = [given for given in beside if given.name.endswith(SIDECAR)]
     return [given.path for given in (*group, *tables)]

@@ -5,7 +5,7 @@ import shutil
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from sqlalchemy import select
@@ -17,7 +17,9 @@ from compute.signals.model import Recording
 from compute.signals.source import digest_of, file_hash
 from dashboard.catalog.actor import require
 from dashboard.catalog.agenda import views_kept_on_their_eeg
+from dashboard.catalog.corrections import Renames, spell_as_the_others
 from dashboard.catalog.database import revise
+from dashboard.catalog.identities import identity_of
 from dashboard.catalog.patients import checked_code, create_patient, find_patient, get_patient
 from dashboard.catalog.recordings import amend_corrections
 from dashboard.catalog.tables import AuditRow, RecordingRow
@@ -31,6 +33,7 @@ class Added:
     recording_id: int
     new: bool
     """False if the patient had this very file already."""
+    respelled: Renames = field(default_factory=dict)
 
 
 @contextmanager
@@ -126,4 +129,5 @@ def _enter(session: Session, patient: int | str, digest: str, recording: Recordi
     with views_kept_on_their_eeg(session, owner.id):
         session.add(row := RecordingRow(patient_id=owner.id, digest=digest, header=recording.model_dump_json()))
     session.flush()
-    return Added(owner.id, row.id, new=True)
+    amend_corrections(row, person=identity_of(session, recording.person))
+    return Added(owner.id, row.id, new=True, respelled=spell_as_the_others(session, row, owner.id))
