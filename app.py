@@ -17,6 +17,7 @@ from dashboard.commands.import_bids import import_bids
 from dashboard.commands.imports import import_files
 from dashboard.commands.info import info
 from dashboard.commands.onset import onset
+from dashboard.commands.patient import patient
 from dashboard.commands.project import project
 from dashboard.commands.report import report
 from dashboard.commands.run import run
@@ -37,6 +38,7 @@ cli.command()(info)
 cli.command()(seizures)
 cli.command("import")(import_files)
 cli.command("import-bids")(import_bids)
+cli.command()(patient)
 cli.command()(analyze)
 cli.command()(onset)
 cli.command()(run)

@@ -1,7 +1,7 @@
 """Putting a recording right. Whatever refers to its channels or its times goes along with the change."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import datetime
 
 from sqlalchemy import select
@@ -44,6 +44,13 @@ def correct_channels(catalog: Catalog, patient_id: int, changes: Mapping[int, Ma
             amend_corrections(row, channels=stored)
             renames[recording_id] = renames_between(before, corrected(row))
         follow_renames(session, patient_id, renames)
+
+
+def vouch_for_recordings(catalog: Catalog, patient_id: int, recording_ids: Collection[int]) -> None:
+    """Note that these are the patient's, whatever their headers say."""
+    with catalog.change("confirmed whose recordings are", patient_id) as session:
+        for recording_id in recording_ids:
+            amend_corrections(get_recording(session, patient_id, recording_id), vouched_for=True)
 
 
 def spell_as_the_others(session: Session, row: RecordingRow, patient_id: int) -> Renames:

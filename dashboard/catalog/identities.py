@@ -3,7 +3,8 @@
 import hmac
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -11,6 +12,7 @@ from sqlalchemy.orm import Session
 from compute.frozen import Frozen
 from dashboard.catalog.tables import DigestKeyRow
 
+Key = TypeVar("Key")
 _DIGITS = 3
 """Hexadecimal. Even with the key, one in 4,096 of all names or numbers fits a digest."""
 _DATE = re.compile(r"\d{1,4}([-./])(?:\d{1,2}|[a-z]{3})\1\d{1,4}")
@@ -43,7 +45,21 @@ def identity_of(session: Session, person: str) -> Identity:
     return Identity(name=digest(name for name in names if len(name) > 1 or not name.isascii()), number=digest(numbers))
 
 
-def difference(one: Identity, other: Identity) -> str:
-    """What both headers give, and give differently; or nothing."""
+def strangers(identities: Mapping[Key, Identity]) -> dict[Key, str]:
+    """Those that differ from an earlier one and are the same as none, each with what differs."""
+    found, seen = {}, list[Identity]()
+    for key, identity in identities.items():
+        if identity not in seen:
+            if differences := [text for other in seen if (text := _difference(identity, other))]:
+                found[key] = differences[0]
+            seen.append(identity)
+    return found
+
+
+def _difference(one: Identity, other: Identity) -> str:
     fields = {"name": (one.name, other.name), "record number": (one.number, other.number)}
     return " and ".join(field for field, (a, b) in fields.items() if a and b and a != b)
+
+
+def stranger_warning(file_name: str, difference: str) -> str:
+    return f"{file_name} may be another person's: its header gives another {difference} than the patient's other files."

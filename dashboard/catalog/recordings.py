@@ -86,6 +86,11 @@ def amend_corrections(row: RecordingRow, **changes: object) -> bool:
     return after != before
 
 
+def identities_in(rows: Iterable[RecordingRow]) -> dict[int, Identity]:
+    """By recording id, in the order in which they came."""
+    return {row.id: person for row in sorted(rows, key=lambda row: row.id) if (person := corrections_of(row).person)}
+
+
 def stored_paths(digest: str, recording: Recording) -> tuple[str, ...]:
     return tuple(f"recordings/{digest}/{number}" for number in range(len(recording.files)))
 

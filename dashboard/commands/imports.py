@@ -13,7 +13,10 @@ from dashboard.commands.terminal import AsJson, FileRate, progress_bar, warn
 
 
 def import_files(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Recordings, folders or zip files.")],
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help="Recordings, tables of channels or positions, folders or zip files."),
+    ],
     patient: Annotated[str, typer.Option(metavar="CODE", help="A new code makes a new patient.")],
     file_rate: FileRate = None,
     as_json: AsJson = False,
@@ -47,10 +50,10 @@ def import_files(
             raise InputError(f"{opened.lists[0].name} is not a recording. {_LISTS}")
         if subjects := people.several_subjects(opened):
             raise InputError(f"{subjects} Import each subject's folder alone, or use ictaflow import-bids.")
-        unrelated = people.no_shared_channel(workspace, code, opened)
+        doubts = people.doubts(workspace, code, [recording for recording, _ in opened.recordings])
         patient_id, outcome = batch.store(workspace, code, opened, report)
     warn(f"{recording.files[0]}: {text}" for recording, _ in opened.recordings for text in recording.warnings)
-    warn([unrelated] if unrelated else [])
+    warn(doubts)
     warn([*outcome.problems, *outcome.notes, *(f"{name} was not imported. {_LISTS}" for name in outcome.lists)])
     warn(f"The patient has {name} already." for name in outcome.repeated)
     plain = f"Added {counted(len(outcome.added), 'recording')} to {code}, patient number {patient_id}."

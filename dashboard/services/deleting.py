@@ -44,11 +44,22 @@ class Deletion:
 
     def take_recording(self, row: RecordingRow) -> None:
         self._list(recording_folder(_WITHIN, row.digest), chunks_folder(_WITHIN, row.digest))
+        self.take_onsets(row)
+        self.session.delete(row)
+
+    def take_onsets(self, row: RecordingRow) -> None:
+        """The patient's stored onsets that hold some of this recording's EEG."""
         owned = self.session.scalars(select(RecordingRow.digest).filter_by(patient_id=row.patient_id)).all()
         onsets = onset_folders(self.data_folder, row.patient_id, row.digest, owned)
         self._list(*(folder.relative_to(self.data_folder) for folder in onsets))
         self.digests.append(row.digest)
-        self.session.delete(row)
+
+    def take_analyses_of(self, row: RecordingRow) -> None:
+        """Those that cover the recording. Their chunks stay for a quick rerun."""
+        for analysis in self.session.scalars(select(AnalysisRow).filter_by(patient_id=row.patient_id)).all():
+            if any(part.source.digest == row.digest for part in Plan.model_validate_json(analysis.plan).parts):
+                self.take_analysis(analysis, keep_chunks=True)
+        self.digests.append(row.digest)
 
     def take_analysis(self, row: AnalysisRow, keep_chunks: bool = False) -> None:
         self._list(result_folder(_WITHIN, row.key))

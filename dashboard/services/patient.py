@@ -18,10 +18,11 @@ from compute.signals.model import Recording
 from compute.signals.names import aliases_of
 from compute.signals.timeline import Timeline, place
 from dashboard.catalog.cohort.participants import ParticipantRow
+from dashboard.catalog.identities import strangers
 from dashboard.catalog.marks import list_marks
 from dashboard.catalog.onset_corrections import OnsetCorrectionRow, list_onset_corrections
 from dashboard.catalog.patients import get_patient
-from dashboard.catalog.recordings import sources_in_order
+from dashboard.catalog.recordings import corrections_of, identities_in, sources_in_order
 from dashboard.catalog.tables import AnalysisRow, MarkKind, MarkRow, RecordingRow
 from dashboard.services.file_names import analyses_of, may_see_file_names, without_file_names
 from dashboard.services.workspace import Workspace
@@ -71,6 +72,8 @@ class Patient:
     listed_onset: tuple[str, ...]
     """The onset contacts that the patient's data set lists, by today's names."""
     resected: tuple[str, ...]
+    strangers: dict[int, str]
+    """By id, the recordings that may be another person's and that nobody has vouched for, with what differs."""
 
     @cached_property
     def recordings(self) -> dict[int, Recording]:
@@ -154,6 +157,7 @@ def _load(workspace: Workspace, session: Session, patient_id: int) -> Patient:
     offsets = dict(zip(ids, timeline.offsets, strict=True))
     marks = [place_mark(mark, offsets[mark.recording_id]) for mark in list_marks(session, patient_id)]
     participant = session.get(ParticipantRow, patient_id)
+    vouched_for = {recording.id for recording in recordings if corrections_of(recording).vouched_for}
     return Patient(
         id=row.id,
         code=row.code,
@@ -167,6 +171,7 @@ def _load(workspace: Workspace, session: Session, patient_id: int) -> Patient:
         onset_corrections=tuple(list_onset_corrections(session, ids)),
         analyses=analyses_of(session, row),
         listed_onset=_names_today(timeline, participant.onset_contacts if participant else ()),
+        strangers={n: text for n, text in strangers(identities_in(recordings)).items() if n not in vouched_for},
         resected=_names_today(timeline, participant.resected_contacts if participant else ()),
     )
 

@@ -7,7 +7,6 @@ from datetime import datetime, timedelta
 from sqlalchemy import delete, select
 
 from compute.errors import InputError
-from compute.jobs.analysis.plan import Plan
 from dashboard.catalog.actor import SERVER, acting_as, current_actor
 from dashboard.catalog.agenda import views_kept_on_their_eeg
 from dashboard.catalog.database import NotFoundError
@@ -64,10 +63,7 @@ def bin_recording(workspace: Workspace, patient_id: int, recording_id: int) -> N
     """Move a recording and its marks to the bin. Its analyses are deleted, but their chunks stay for a quick rerun."""
     with deleting(workspace, "moved a recording to the bin", patient_id, f"recording {recording_id}") as deletion:
         row = get_recording(deletion.session, patient_id, recording_id)
-        for analysis in deletion.session.scalars(select(AnalysisRow).filter_by(patient_id=patient_id)).all():
-            if any(part.source.digest == row.digest for part in Plan.model_validate_json(analysis.plan).parts):
-                deletion.take_analysis(analysis, keep_chunks=True)
-        deletion.digests.append(row.digest)
+        deletion.take_analyses_of(row)
         with views_kept_on_their_eeg(deletion.session, patient_id):
             row.binned = datetime.now()
 

@@ -13,8 +13,11 @@ from compute.signals.position import side_warnings
 from compute.signals.timeline import Timeline
 from compute.words import counted, in_words, listed
 from dashboard.catalog.actor import may_change
+from dashboard.catalog.corrections import vouch_for_recordings
+from dashboard.catalog.identities import stranger_warning
+from dashboard.pages.callbacks import on_click
 from dashboard.pages.summary.channels import KINDS
-from dashboard.pages.widgets import fold, identifying, notice
+from dashboard.pages.widgets import fold, identifying, navigate, notice
 from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.channel_groups import channel_groups
@@ -108,6 +111,22 @@ def _outdated_analyses(view: ViewState) -> str:
 def _outcome(view: ViewState) -> Outcome | None:
     uploads = uploads_for(view.workspace, view.patient.id) if may_change() else ()
     return next((upload.manifest.outcome for upload in uploads if upload.id == view.query.get("upload")), None)
+
+
+def strangers_notice(view: ViewState) -> Component | None:
+    patient = view.patient
+    if not patient.strangers:
+        return None
+    texts = [stranger_warning(patient.recordings[n].files[0], text) for n, text in patient.strangers.items()]
+    advice = " A recording can be moved to another patient under Details."
+    vouch = html.Button("They are one patient's", id="vouch", className="button") if may_change() else None
+    return notice(html.Div([identifying(" ".join(texts[:4]) + advice), vouch], className="row"), "error")
+
+
+@on_click("vouch")
+def vouch(view: ViewState) -> None:
+    vouch_for_recordings(view.workspace.catalog, view.patient.id, view.patient.strangers)
+    navigate()
 
 
 def import_report(view: ViewState) -> Component | None:

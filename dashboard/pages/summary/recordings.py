@@ -19,6 +19,7 @@ from dashboard.catalog.corrections import correct_start
 from dashboard.pages.callbacks import callback, on_click
 from dashboard.pages.controls import select
 from dashboard.pages.panels import place
+from dashboard.pages.summary.moving import moving_control
 from dashboard.pages.widgets import (
     attributes,
     file_name,
@@ -167,6 +168,7 @@ def _changes(recording: Recording) -> list[Component]:
         html.Div([start, save], className="row", style={"alignItems": "end"}),
         html.P("Marks stay on their EEG. Leave it empty to go back to what the file says.", className="quiet"),
         _reading(recording),
+        moving_control(),
         fold("Remove this recording", html.Div([html.P(loss), remove], className="row")),
     ]
 

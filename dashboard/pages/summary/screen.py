@@ -15,7 +15,7 @@ from dashboard.pages.positions import offer_notice, position_controls
 from dashboard.pages.screen import Screen
 from dashboard.pages.summary.channels import CHANNELS, channels_card
 from dashboard.pages.summary.list_preview import list_preview
-from dashboard.pages.summary.overview import OVERVIEW, WARNINGS, import_report
+from dashboard.pages.summary.overview import OVERVIEW, WARNINGS, import_report, strangers_notice
 from dashboard.pages.summary.recordings import RECORDINGS, recordings_card
 from dashboard.pages.summary.seizures import SEIZURES, seizures_card
 from dashboard.pages.summary.suspects import SUSPECTS
@@ -40,6 +40,7 @@ def layout(view: ViewState) -> Component:
     parts = [
         html.Section([place(OVERVIEW, view), _next_steps(view)], className="card patient-overview"),
         notice(patient.ground_truth.description, "info") if patient.ground_truth else None,
+        strangers_notice(view),
         import_report(view),
         list_preview(view),
         offer_notice(patient.layout_in_use),

@@ -13,16 +13,19 @@ from compute.frozen import Frozen
 from compute.logs import explain_or_log
 from compute.signals.model import GivenFile, MatrixOptions, RateNeeded
 from dashboard.catalog.actor import current_actor
+from dashboard.catalog.corrections import vouch_for_recordings
 from dashboard.catalog.projects import working_in
 from dashboard.services.imports import batch, people
 from dashboard.services.imports.bids import BidsOutcome, import_data_set
 from dashboard.services.imports.server_folder import resolve
 from dashboard.services.imports.storage import scratch_folder
 from dashboard.services.imports.uploads import Outcome, Upload
+from dashboard.services.patient import load_patient
 from dashboard.services.threads import BackgroundThreads
 from dashboard.services.workspace import Workspace
 
 _FAULT = "The import failed because of a fault in IctaFlow. The server's log has the details."
+_MOST_DOUBTS = 4
 
 
 class ImportOptions(Frozen):
@@ -118,10 +121,15 @@ class Importer:
                 run.matrices = opened.matrices
                 return
             if not run.options.one_patient:
-                run.doubt = people.several_subjects(opened) or people.no_shared_channel(workspace, patient, opened)
+                doubts = people.doubts(workspace, patient, [recording for recording, _ in opened.recordings])
+                run.doubt = people.several_subjects(opened) or " ".join(doubts[:_MOST_DOUBTS]) or None
             if run.doubt:
                 return
             patient_id, outcome = batch.store(workspace, patient, opened, run.report, upload.remember)
+            if run.options.one_patient:
+                stored = load_patient(workspace, patient_id).recordings
+                added = [number for number, recording in stored.items() if recording.files[0] in outcome.added]
+                vouch_for_recordings(workspace.catalog, patient_id, added)
             for number, given in enumerate(opened.lists):
                 with given.path.open("rb") as source:
                     # One byte past the limit is enough for the reader to refuse it.

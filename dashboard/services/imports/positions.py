@@ -25,7 +25,9 @@ def add_tables(
     workspace: Workspace, patient_id: int, tables: Sequence[GivenFile], sidecars: Sequence[GivenFile]
 ) -> tuple[list[str], list[str]]:
     """Read and add tables that were given together. Gives what came of it, and a sentence for each that is not used."""
-    patient, contacts, notes, problems = load_patient(workspace, patient_id), dict[str, Position](), [], []
+    patient, problems = load_patient(workspace, patient_id), []
+    contacts: dict[str, Position] = {}
+    notes: list[str] = []
     for table in tables:
         try:
             found = read_positions(table, patient.electrodes, patient.aliases, sidecars)

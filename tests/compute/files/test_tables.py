@@ -7,7 +7,7 @@ from compute.files.bids.events import read_events
 from compute.files.bids.tables import read_participants
 from compute.files.channel_table import apply_table, bad_channels, is_channel_table
 from compute.files.opening import open_path, read_samples
-from compute.files.positions import read_positions
+from compute.files.positions.reading import read_positions
 from compute.files.seizure_lists.reading import read_seizures
 from compute.signals.model import GivenFile, MatrixOptions
 from tests.compute.files.builders import edf, noise
@@ -45,7 +45,7 @@ def bad(given):
 
 
 def positions(given):
-    return read_positions(given.path.read_bytes(), ["A1", "A2"]).points
+    return {name: position.point for name, position in read_positions(given, ["A1", "A2"]).contacts.items()}
 
 
 def events(given):

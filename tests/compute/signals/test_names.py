@@ -5,7 +5,7 @@ import pytest
 from compute.errors import InputError
 from compute.files.channel_table import bad_channels
 from compute.files.opening import open_path
-from compute.files.positions import read_positions
+from compute.files.positions.reading import read_positions
 from compute.files.seizure_lists.reading import read_seizures
 from compute.findings.areas.layout import Area, Layout
 from compute.jobs.samples.channel_choice import available_channels
@@ -66,7 +66,7 @@ def test_tables_lists_montages_templates_and_options_agree(tmp_path, recording):
     typed, meant, names = ["t3", "la_01"], ["T7", "LA1"], [channel.name for channel in recording.channels]
     bad = bad_channels(saved(tmp_path, "name,status\nt3,bad\nla_01,bad\n"), recording)
     assert [names[number] for number in sorted(bad)] == meant
-    assert list(read_positions(b"name,x,y,z\nt3,-80,0,0\nla_01,-30,0,0\nCz,0,0,90\n", meant).points) == meant
+    assert list(read_positions(saved(tmp_path, "name,x,y,z\nt3,-80,0,0\nla_01,-30,0,0\n"), names).contacts) == meant
     (seizure,) = read_seizures(saved(tmp_path, 'onset,channels\n1,"t3,la_01,FP1-T3,LA1-4"\n'), [recording]).seizures
     assert seizure.details.channels == (*meant, "Fp1-T7", "LA1-4")
     traces = (*(CustomTrace(electrode=name) for name in typed), CustomTrace(electrode="Cz", reference="REF"))

@@ -7,24 +7,14 @@ import zipfile
 from datetime import timedelta
 
 import pytest
-from flask import Flask
 
 from dashboard.catalog.actor import Actor, current_actor
 from dashboard.catalog.patients import list_patients
-from dashboard.routes.files.upload import register_upload
-from dashboard.routes.serving.errors import register_errors
 from dashboard.services.imports import uploads
 from dashboard.services.imports.seizure_lists import waiting_lists
 from dashboard.services.patient import load_patient
+from tests.dropping import announce, drop, finish, patch, start_server
 from tests.patients import START, driven_noise, write_recording
-from tests.processes import wait_until
-
-
-def start_server(workspace):
-    server = Flask(__name__)
-    register_upload(server, workspace)
-    register_errors(server)
-    return server.test_client()
 
 
 @pytest.fixture
@@ -39,27 +29,6 @@ def edf(tmp_path):
         return write_recording(tmp_path / "made.edf", samples, start=start).read_bytes()
 
     return make
-
-
-def announce(client, files, patient=None):
-    described = [{"name": name, "size": len(data)} for name, data in files.items()]
-    return f"/api/uploads/{client.post('/api/uploads', json={'patient': patient, 'files': described}).json['id']}"
-
-
-def patch(client, url, offset, data, number=0):
-    return client.patch(f"{url}/files/{number}", data=data, headers={"Upload-Offset": offset})
-
-
-def finish(client, url, **matrices):
-    client.post(f"{url}/import", json={"matrices": matrices})
-    return wait_until(lambda: (status := client.get(url).json)["state"] != "importing" and status)
-
-
-def drop(client, files, patient=None):
-    url = announce(client, files, patient)
-    for number, data in enumerate(files.values()):
-        patch(client, url, 0, data, number)
-    return finish(client, url)
 
 
 def names(workspace, patient_id=1):

@@ -1,0 +1,45 @@
+"""Moving a recording, with its marks and corrections, to another patient of the same project or to a new one."""
+
+from sqlalchemy import select
+
+from compute.errors import InputError
+from dashboard.catalog.agenda import views_kept_on_their_eeg
+from dashboard.catalog.corrections import follow_renames, spell_as_the_others
+from dashboard.catalog.database import revise
+from dashboard.catalog.patients import checked_code, find_patient, get_patient
+from dashboard.catalog.recordings import amend_corrections, corrected, get_recording, identities_in
+from dashboard.catalog.tables import AuditRow, PatientRow, RecordingRow
+from dashboard.services.deleting import deleting
+from dashboard.services.imports.people import other_people
+from dashboard.services.workspace import Workspace
+
+
+class OtherPersonError(InputError):
+    """The headers disagree on whose the recordings are. The user may insist."""
+
+
+def move_recording(workspace: Workspace, patient_id: int, recording_id: int, code: str, insist: bool = False) -> int:
+    """Gives the id of the patient with that code. The analyses that covered the recording are deleted."""
+    with deleting(workspace, "moved a recording away", patient_id, f"recording {recording_id}") as deletion:
+        session = deletion.session
+        row, project_id = get_recording(session, patient_id, recording_id), get_patient(session, patient_id).project_id
+        if (target := find_patient(session, code, project_id)) is None:
+            session.add(target := PatientRow(code=checked_code(code), project_id=project_id))
+            session.flush()
+        theirs = session.scalars(select(RecordingRow).filter_by(patient_id=target.id)).all()
+        if any(other.digest == row.digest for other in theirs):
+            raise InputError(f"{target.code} has this recording already, so nothing was moved.")
+        named = {corrected(row).files[0]: person for person in identities_in([row]).values()}
+        if (doubts := other_people(theirs, named)) and not insist:
+            raise OtherPersonError(doubts[0])
+        deletion.take_analyses_of(row)
+        deletion.take_onsets(row)
+        with views_kept_on_their_eeg(session, patient_id), views_kept_on_their_eeg(session, target.id):
+            row.patient_id = target.id
+        amend_corrections(row, vouched_for=None)
+        for each in (row, *theirs) if doubts else ():
+            amend_corrections(each, vouched_for=True)
+        follow_renames(session, target.id, {row.id: spell_as_the_others(session, row, target.id)})
+        revise(session, target.id)
+        session.add(AuditRow(action="moved a recording here", patient_id=target.id, detail=f"recording {recording_id}"))
+    return target.id
