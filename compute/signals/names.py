@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from functools import partial
 from itertools import chain
 
-from compute.signals.labels import bare_label, electrodes_of, scalp_electrodes, split_contact
+from compute.signals.labels import bare_label, electrodes_of, group_of, scalp_electrodes, split_contact
 from compute.signals.model import Channel
 from compute.signals.scalp import site_of
 from compute.words import listed
@@ -53,13 +53,20 @@ def respellings(channels: Collection[Channel], known: Collection[str]) -> dict[s
     names = {channel.name for channel in channels}
     meant = match_names(names.difference(known), known)
     uses, here, there = Counter(meant.values()), scalp_electrodes(names), scalp_electrodes(known)
-    return {
+    found = {
         name: other
         for name, other in sorted(meant.items())
         if uses[other] == 1
         and other not in names
         and (electrodes_of(name)[0] in here) == (electrodes_of(other)[0] in there)
     }
+    # A contact that only this file has goes along with its shaft, or it would lose its neighbour.
+    shafts = {group_of(name, scalp=False): group_of(other, scalp=False) for name, other in found.items()}
+    for name in sorted(names.difference(known, meant)):
+        shaft = group_of(name, scalp=False)
+        if (other := name.replace(shaft, shafts.get(shaft, shaft))) not in {*names, *found.values()}:
+            found[name] = other
+    return found
 
 
 def respelled_note(file_name: str, names: Mapping[str, str]) -> str:

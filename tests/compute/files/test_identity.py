@@ -34,7 +34,7 @@ def assert_blanking_changes_no_reading(recording, paths):
     before, samples = open_recording(files), everything(recording, paths, channels)
     assert blank_identity(recording, paths)
     after = open_recording(files)
-    assert after == before
+    assert after.model_dump() == before.model_dump()  # which leaves out whose it is
     np.testing.assert_array_equal(everything(recording, paths, channels), samples)
     once = [path.read_bytes() for path in paths]
     assert blank_identity(recording, paths)

@@ -122,13 +122,15 @@ def test_a_move_that_cannot_be_made_changes_nothing(workspace, of):
 
 
 def test_files_that_spell_a_channel_differently_give_one_channel(workspace, of, tmp_path):
-    files = of(ANNA, 1, ["Oc1", "Oc2", "Cp1", "CP1"]), of(ANNA, 2, ["OC1", "oc_02", "CP1", "Cp1"])
+    files = of(ANNA, 1, ["Oc1", "Oc2", "Ab1", "AB1"]), of(ANNA, 2, ["OC1", "oc_02", "AB1", "Ab1"])
     assert "OC1 as Oc1" in ictaflow("import", *files, "--patient", "A").stderr
-    assert sorted(load_patient(workspace, 1).electrodes) == ["CP1", "Cp1", "Oc1", "Oc2"]
+    assert sorted(load_patient(workspace, 1).electrodes) == ["AB1", "Ab1", "Oc1", "Oc2"]
     ictaflow("analyze", *files, "--estimator", "granger", "--no-baseline", "--window", 2, "--out", tmp_path / "x.npz")
     found = np.load(tmp_path / "x.npz")
-    assert list(found["channels"]) == ["Oc1", "Oc2", "Cp1", "CP1"]
+    assert list(found["channels"]) == ["Oc1", "Oc2", "Ab1", "AB1"]
     assert np.isfinite(found["line_length"]).all()
+    add_files(workspace, of(ANNA, 3, ["OC2", "OC3"]), code="A")
+    assert load_patient(workspace, 1).electrodes[2:] == ["Oc1", "Oc2", "Oc3"]
 
 
 def test_a_depth_contact_is_not_taken_for_another_files_scalp_electrode(workspace, of):
