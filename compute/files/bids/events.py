@@ -1,59 +1,120 @@
-"""The seizures and bad spans in a run's events.tsv."""
+"""The seizures and bad spans in a subject's events.tsv files, which are read as any seizure list is."""
 
-import math
 import re
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import accumulate
+from pathlib import PurePosixPath
 
 from compute.errors import InputError
-from compute.files.bids.layout import DataSet
+from compute.files.bids.layout import DataSet, entities
 from compute.files.bids.run import BidsRun, listing_faults
-from compute.files.bids.tables import filled_cells
-from compute.files.seizure_lists.marks import propose_seizures, seizure_marks
-from compute.files.seizure_lists.model import Details, ListedSeizure
-from compute.files.tables.cells import read_number
-from compute.signals.model import Annotation, GivenFile
+from compute.files.seizure_lists.channels import with_recorded_names
+from compute.files.seizure_lists.marks import join_marks
+from compute.files.seizure_lists.model import AmbiguousListError, Clock, Details, Entry, ListedSeizure, SeizureList
+from compute.files.seizure_lists.placing import RENAMED, place
+from compute.files.seizure_lists.reading import read_list
+from compute.files.seizure_lists.sheets import BIDS, OWN
+from compute.files.seizure_lists.wording import is_bad_span, meaning
+from compute.signals.model import GivenFile, Segment
 from compute.words import counted
-
-_EVENT_TEXTS = ("trial_type", "eventtype", "event_type", "value", "description")
 
 
 def add_events(data_set: DataSet, runs: list[BidsRun], problems: list[str]) -> None:
-    for run in runs:
-        _add_events(data_set, run, problems)
+    """The parts of a split run are one run. Each seizure goes to the part in which it starts, with its whole length."""
+    whole_runs = defaultdict(list)
+    for run in sorted(runs, key=_part_number):
+        whole_runs[re.sub(r"_split-\d+", "", run.name)].append(run)
+    for name, parts in whole_runs.items():
+        starts = list(accumulate((part.recording.span for part in parts), initial=0.0))
+        found = _events(data_set, parts, starts, problems)
+        told = _add_seizures(found, parts, starts) + _add_bad_spans(found, parts, starts)
+        problems += [f"The events of {name}: {text}" for text in told]
+        if parts[0].task in ("ictal", "seizure") and not any(part.seizures for part in parts):
+            problems.append(
+                f"{name} is called {parts[0].task}, but no events.tsv gives it a seizure. Mark it on Traces."
+            )
 
 
-def _add_events(data_set: DataSet, run: BidsRun, problems: list[str]) -> None:
-    for table in data_set.side_files(run.path, "events.tsv")[:1]:
+def _part_number(run: BidsRun) -> int:
+    return int(match[1]) if (match := re.search(r"_split-(\d+)", run.name)) else 1
+
+
+def _events(data_set: DataSet, parts: Sequence[BidsRun], starts: Sequence[float], problems: list[str]) -> SeizureList:
+    """Those of all a run's tables, in seconds from the first part's start."""
+    tables = [next(iter(data_set.side_files(part.path, "events.tsv")), None) for part in parts]
+    first = min(_part_number(parts[0]), 1)
+    in_a_row = sum(_part_number(part) == number for number, part in enumerate(parts, first))
+    lists = []
+
+    def on_run(entries: Iterable[Entry], table: GivenFile) -> tuple[Entry, ...]:
+        """A part's own table counts from that part's start, and there replaces the run's."""
+        if "split" in entities(PurePosixPath(table.name)):
+            return tuple(replace(e, onset=starts[tables.index(table)] + _seconds(e)) for e in entries)
+        if table in tables[in_a_row:]:
+            raise InputError("a part of the run is missing, so its times cannot be counted.")
+        return tuple(e for e in entries if tables[bisect_right(starts[1:-1], _seconds(e))] == table)
+
+    for table in filter(None, dict.fromkeys(tables)):
         with listing_faults(table, problems):
-            events = read_events(table)
-            bad = [event for event in events if event.text.lower().startswith("bad")]
-            others = tuple(event for event in events if not event.text.lower().startswith("bad"))
-            run.bad_spans = [
-                ListedSeizure(e.onset, min(e.onset + e.duration, run.recording.span), Details(note=e.text))
-                for e in bad
-                if e.duration and 0 <= e.onset < run.recording.span
-            ]
-            run.seizures = propose_seizures(run.recording.model_copy(update={"annotations": others}))
-            if outside := len(seizure_marks(others)) - len(run.seizures):
-                problems.append(f"{run.name}: left out {counted(outside, 'seizure')} that its events put outside it.")
-    if run.task in ("ictal", "seizure") and not run.seizures:
-        problems.append(f"{run.name} is called {run.task}, but no events.tsv gives it a seizure. Mark it on Traces.")
+            found = _read(table)
+            entries, others, ends = (on_run(rows, table) for rows in (found.entries, found.others, found.unpaired))
+            lists.append(SeizureList(found.form, entries, found.warnings, others, ends))
+    if len(lists) == 1:
+        return lists[0]
+    seizures, unpaired = join_marks(sorted((e for each in lists for e in each.entries + each.unpaired), key=_seconds))
+    warnings, others = sum((each.warnings for each in lists), ()), sum((each.others for each in lists), ())
+    return SeizureList(BIDS, tuple(seizures), warnings, others, tuple(unpaired))
 
 
-def read_events(given: GivenFile) -> list[Annotation]:
-    events = []
-    for line, row in filled_cells(given, "onset"):
-        text = next((row[title] for title in _EVENT_TEXTS if title in row), "")
-        if "onset" in row or text:
-            onset, duration = _seconds(row.get("onset", "n/a"), line), _seconds(row.get("duration", "0"), line)
-            events.append(Annotation(onset=onset, duration=max(0.0, duration), text=text[:200]))
-    if events and not any(event.text for event in events):
+def _read(table: GivenFile) -> SeizureList:
+    """Stricter than for a dropped list, since nobody is there to answer a question or confirm a row."""
+    try:
+        found = read_list(table, {})
+    except AmbiguousListError as error:
+        raise InputError(f"it can be read in two ways. {error} Write seconds, such as 12.5.") from error
+    if found.form != OWN and any(meaning(entry.label) != "onset" for entry in found.entries):
         raise InputError("no column trial_type says what its events are.")
-    return events
+    return found
 
 
-def _seconds(cell: str, line: int) -> float:
-    # A comma before three digits may part thousands as well as decimals, so it is not guessed at.
-    seconds = None if re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell) else read_number(cell)
-    if seconds is not None and math.isfinite(seconds):
-        return seconds
-    raise InputError(f"line {line} gives {cell[:40]!r} where a number of seconds, such as 12.5, should be.")
+def _seconds(entry: Entry) -> float:
+    if isinstance(entry.onset, Clock):
+        raise InputError(f"line {entry.line} gives a clock time where a number of seconds, such as 12.5, should be.")
+    return entry.onset
+
+
+def _add_seizures(found: SeizureList, parts: Sequence[BidsRun], starts: Sequence[float]) -> list[str]:
+    files, segment = sum((part.recording.files for part in parts), ()), Segment(start=0, duration=starts[-1])
+    whole = parts[0].recording.model_copy(update={"files": files, "segments": (segment,), "start": None})
+    placed = place(replace(found, others=()), "", [whole], {RENAMED: "1"})
+    for seizure in (seizure for seizure in placed.seizures if seizure.inside):
+        n = bisect_right(starts, seizure.onset) - 1
+        onset, end = round(seizure.onset - starts[n], 3), seizure.end and round(seizure.end - starts[n], 3)
+        note = "; ".join(filter(None, [seizure.details.type, seizure.details.note]))[:10_000]
+        parts[n].seizures.append(ListedSeizure(onset, end, replace(seizure.details, note=note)))
+    outside = sum(not seizure.inside for seizure in placed.seizures)
+    return [*placed.warnings, *([f"Left out {counted(outside, 'seizure')} outside the run."] if outside else [])]
+
+
+def _add_bad_spans(found: SeizureList, parts: Sequence[BidsRun], starts: Sequence[float]) -> list[str]:
+    """Each part gets its own piece of a span."""
+    bad = [entry for entry in found.others if is_bad_span(entry.label)]
+    told, unused = [], set(bad)
+    for part, start in zip(parts, starts, strict=False):
+        spans = []
+        for entry in bad:
+            onset = _seconds(entry) - start
+            onset, end = max(onset, 0.0), min(onset + (entry.duration or 0.0), part.recording.span)
+            if onset < end:
+                unused.discard(entry)
+                spans.append(
+                    ListedSeizure(onset, end, Details(entry.details.channels, note=entry.label[:200]), recording=0)
+                )
+        part.bad_spans, warnings = with_recorded_names(spans, [part.recording])
+        told += warnings
+    if unused:
+        told.append(f"Left out {counted(len(unused), 'bad span')} with no length, or outside the run.")
+    return list(dict.fromkeys(told))

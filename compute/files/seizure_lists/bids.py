@@ -1,7 +1,5 @@
 """The columns of a BIDS events.tsv, in which `onset` and `duration` are seconds by definition."""
 
-import re
-
 from compute.files.seizure_lists.columns import (
     VERDICT,
     ListTable,
@@ -16,6 +14,7 @@ from compute.files.seizure_lists.columns import (
 )
 from compute.files.seizure_lists.model import Answers
 from compute.files.seizure_lists.wording import meaning, words
+from compute.files.tables.cells import NUMBER
 from compute.files.tables.grids import ALIGNED, CellGrid
 
 _BESIDE_BIDS_TIMES: tuple[Role, ...] = (
@@ -31,18 +30,26 @@ _BESIDE_BIDS_TIMES: tuple[Role, ...] = (
 
 
 def is_bids(grid: CellGrid, position: int) -> bool:
-    titles, rows = [cell.strip() for cell in grid.rows[position].cells], rows_under(grid, position)
-    if grid.separator not in ("\t", ALIGNED) or not {"onset", "duration"} <= set(titles):
+    titles = _titles(grid, position)
+    if not {"onset", "duration"} <= set(titles) or not (grid.separator in ("\t", ALIGNED) or "trial_type" in titles):
         return False
-    times = (plain(row.cell(titles.index(title))) for row in rows for title in ("onset", "duration"))
-    typed = titles[:2] == ["onset", "duration"] or not {"trial_type", "value"}.isdisjoint(titles)
-    return typed and all(re.fullmatch(r"(?:-?\d*\.?\d+(?:e[+-]?\d+)?)?", text) for text in times)
+    columns = titles.index("onset"), titles.index("duration")
+    times = (plain(row.cell(column)) for row in rows_under(grid, position) for column in columns)
+    typed = columns == (0, 1) or not {"trial_type", "value"}.isdisjoint(titles)
+    return typed and all(map(NUMBER.fullmatch, filter(None, times)))
+
+
+def _titles(grid: CellGrid, position: int) -> list[str]:
+    """Only `trial_type` tells a table whose titles were retyped from a clinician's sheet."""
+    titles = [cell.strip() for cell in grid.rows[position].cells]
+    retyped = [words(title).replace(" ", "_") for title in titles]
+    return retyped if "trial_type" in retyped else titles
 
 
 def bids_table(grid: CellGrid, position: int, answers: Answers) -> ListTable:
-    """The columns of a BIDS table of events. Its label is in whichever column names seizures."""
+    """The columns of a BIDS table of events."""
     header, rows = grid.rows[position], rows_under(grid, position)
-    titles = [cell.strip() for cell in header.cells]
+    titles = _titles(grid, position)
     columns: dict[Role, int] = {"onset": titles.index("onset"), "duration": titles.index("duration")}
     described: dict[Role | None, list[int]] = {}
     for column, title in enumerate(titles):
@@ -57,10 +64,12 @@ def bids_table(grid: CellGrid, position: int, answers: Answers) -> ListTable:
     naming = [column for column in labels if any(meaning(row.cell(column)) == "onset" for row in rows)]
     naming += [column for column in described.get(None, []) if not labels and names_seizures(column, rows)]
     if naming or labels:
-        columns["label"] = (naming or labels)[0]
+        columns["label"] = (labels or naming)[0]
     if "flag" in described and not (naming and titles[described["flag"][0]] == "value"):  # there it is a trigger code
         columns["flag"] = described["flag"][0]
     rows = one_patient(rows, columns.get("patient"), answers)
     verdicts = [column for column, title in enumerate(titles) if VERDICT.search(words(title))]
     warnings = tuple(filter(None, (check_unused(header, rows, column, columns) for column in verdicts)))
-    return ListTable(rows, columns, "\t", header, warnings, grid.rows[:position], bids=True)
+    return ListTable(
+        rows, columns, grid.separator, header, warnings, grid.rows[:position], {"label": labels[1:]}, bids=True
+    )

@@ -37,7 +37,7 @@ _ROLES: Sequence[tuple[Role, Sequence[str]]] = (
         "ignored",
         [r"(?:(?:pre|post|inter) ?i[ck]tal|aura|recovery)", rf"(?:{_LENGTH}|{_ONSET}|{_END}|{_TIME})"],
     ),
-    ("channels", [r"(?:channels?|electrodes?|contacts?|kanale?|elektroden?|canal(?:es|i)?|canaux)"]),
+    ("channels", [r"(?:channels?|ch names?|electrodes?|contacts?|kanale?|elektroden?|canal(?:es|i)?|canaux)"]),
     ("note", [r"(?:notes?|comments?|remarks?|\w*merkung\w*|kommentar|notiz|commentaires?|notas?|semiology)"]),
     ("author", [r"(?:author|reviewer|reader|annotator|marked by|scorer|autor|auteur|befunder)"]),
     ("label", [r"(?:trial ?type|event ?type)"]),

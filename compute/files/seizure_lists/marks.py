@@ -4,9 +4,18 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 from compute.files.seizure_lists.model import Clock, Details, Entry, ListedSeizure, When
-from compute.files.seizure_lists.wording import is_clinical, is_of_eeg, meaning, names_seizure, says_onset
+from compute.files.seizure_lists.wording import (
+    is_clinical,
+    is_of_eeg,
+    is_remark,
+    meaning,
+    names_seizure,
+    says_more,
+    says_onset,
+)
 from compute.signals.model import Annotation, Recording
 
 LONGEST_USUAL_SEIZURE = 1800.0
@@ -15,9 +24,16 @@ SAME_ONSET = 30.0
 """Seconds within which two onset marks, such as the EEG's and the clinical one, are one seizure's."""
 RUNNING_NOTE = 300.0
 """Seconds after a seizure's latest mark within which another may be a note on its course."""
+LATE_REMARK = 3600.0
+"""The same for a remark, such as "still in seizure", if an end follows it."""
+JUST_AFTER = 120.0
+"""Seconds after a seizure's end within which a remark is a note on it."""
+SHORTEST_SPAN = 0.1
+"""Seconds. Review stations give a point mark the length of a sample or so."""
 _MOST_NOTES = 50
 _NEXT_LABEL = 1.0
 """Seconds. Marks this close are a series of labels, or one mark made twice."""
+_FURTHER = re.compile(r"\b(?:another|new|next|further|second|third|2nd|3rd) (?:\w+ )?(?:seizure|sz)\b", re.IGNORECASE)
 
 
 def seconds_between(earlier: When, later: When) -> float | None:
@@ -36,10 +52,13 @@ def join_marks(entries: Sequence[Entry]) -> tuple[list[Entry], list[Entry]]:
         if _is_end(entries[position]):
             unpaired.append(entries[position])
             position += 1
+            continue
+        marks = _marks_of_one_seizure(entries, position)
+        if seizures and (notes := _notes_after(seizures[-1], marks)):
+            seizures[-1], marks = _with_notes(seizures[-1], notes), notes
         else:
-            marks = _marks_of_one_seizure(entries, position)
-            seizures.append(_as_one(marks))
-            position += len(marks)
+            seizures.append(_as_one(marks) if len(marks) > 1 else marks[0])
+        position += len(marks)
     return seizures, unpaired
 
 
@@ -60,10 +79,10 @@ def _marks_of_one_seizure(entries: Sequence[Entry], position: int) -> list[Entry
     marks, certain = [first := entries[position]], 1
     length, end = first.duration or 0.0, None
     for entry in (entries[number] for number in range(position + 1, len(entries))):
-        if length:
-            belongs = "yes" if _extends(first, length, entry) else "no"
-        elif _is_end(entry):
+        if _is_end(entry) and not first.duration:
             belongs = "yes" if _ends(first, entry) and not (end and _delay(end, entry) > RUNNING_NOTE) else "no"
+        elif length:
+            belongs = "yes" if _extends(first, length, entry) else "no"
         else:
             belongs = _as_note(first, marks[-1], end, entry)
         if belongs == "no" or (belongs == "if an end follows" and len(marks) - certain > _MOST_NOTES):
@@ -72,14 +91,13 @@ def _marks_of_one_seizure(entries: Sequence[Entry], position: int) -> list[Entry
         certain = len(marks) if belongs == "yes" else certain
         if _is_end(entry):
             end = entry
-        elif entry.duration:
+        elif entry.duration and belongs == "yes" and (length or not is_remark(entry.label)):
             length = max(length, _delay(first, entry) + entry.duration)
     return marks[:certain]
 
 
 def _are_onsets(first: Entry, later: Entry) -> bool:
-    """Rows that name channels are joined by their channels, elsewhere."""
-    return meaning(first.label) == meaning(later.label) == "onset" and not later.details.channels
+    return meaning(first.label) == meaning(later.label) == "onset"
 
 
 def _extends(first: Entry, length: float, later: Entry) -> bool:
@@ -96,7 +114,7 @@ def _ends(first: Entry, end: Entry) -> bool:
 def _as_note(first: Entry, latest: Entry, end: Entry | None, later: Entry) -> str:
     """Whether a mark is a note on the seizure that `first` began: "yes", "no", or "if an end follows"."""
     step = _delay(latest, later)
-    if not _are_onsets(first, later) or step > RUNNING_NOTE:
+    if not _are_onsets(first, later) or step > (LATE_REMARK if is_remark(later.label) else RUNNING_NOTE):
         return "no"
     if end:  # the EEG may go on after the clinical end
         goes_on = is_clinical(end.label) and not (says_onset(later.label) or later.duration)
@@ -107,14 +125,30 @@ def _as_note(first: Entry, latest: Entry, end: Entry | None, later: Entry) -> st
         return "no"
     if _delay(first, later) < SAME_ONSET:
         return "yes"
-    if later.duration:
+    is_onset_again = says_onset(first.label) and not (says_more(first.label) or says_more(later.label))
+    if says_onset(later.label) and (later.duration or is_onset_again):
         return "no"
     follows_onset = says_onset(first.label) and (is_clinical(later.label) or not says_onset(later.label))
-    return "yes" if follows_onset else "if an end follows"
+    return "yes" if follows_onset and step <= RUNNING_NOTE and not later.duration else "if an end follows"
+
+
+def _notes_after(seizure: Entry, marks: Sequence[Entry]) -> list[Entry]:
+    """Those first marks of what would be the next seizure that only mention this one, just after its end."""
+
+    def is_mention(mark: Entry) -> bool:
+        if mark.duration or not seizure.duration or not _are_onsets(seizure, mark) or says_onset(mark.label):
+            return False
+        soon = _delay(seizure, mark) - seizure.duration <= (JUST_AFTER if is_remark(mark.label) else SAME_ONSET)
+        return soon and not _starts_another(seizure, mark)
+
+    have_own_end = any(map(_is_end, marks)) and not any(says_onset(mark.label) for mark in marks)
+    return [] if have_own_end else list(takewhile(is_mention, marks))
 
 
 def _starts_another(first: Entry, later: Entry) -> bool:
-    """Whether it is worded like the first onset, or bears another seizure's number."""
+    """Whether it is worded like the first onset, bears another seizure's number, or is called a further one."""
+    if later.label == first.label or _FURTHER.search(later.label):
+        return True
     numbers = [re.findall(r"(?:seizure|sz|anfall|crise)\W*(\d+)", entry.label.casefold()) for entry in (first, later)]
     return _unnumbered(first.label) == _unnumbered(later.label) or (all(numbers) and numbers[0] != numbers[1])
 
@@ -132,19 +166,26 @@ def _as_one(marks: Sequence[Entry]) -> Entry:
     if not onset.duration:
         onset = max(before_end or [onset], key=lambda mark: (not is_clinical(mark.label), says_onset(mark.label)))
     lengths = [(seconds_between(onset.onset, mark.onset) or 0.0) + mark.duration for mark in onsets if mark.duration]
-    note = onset.details.note
-    for label in dict.fromkeys(mark.label for mark in onsets if mark.label != onset.label):
+    length = _delay(onset, end) if end else max(lengths, default=None)
+    early = (mark for mark in (onset, *onsets) if _delay(onset, mark) <= _NEXT_LABEL)
+    channels = tuple(dict.fromkeys(name for mark in early for name in mark.details.channels))[:1024]
+    return _with_notes(replace(onset, duration=length, details=replace(onset.details, channels=channels)), onsets)
+
+
+def _with_notes(seizure: Entry, marks: Sequence[Entry]) -> Entry:
+    note = seizure.details.note
+    for label in dict.fromkeys(mark.label for mark in marks if mark.label != seizure.label):
         if label not in note and len(note) < 200:
             note = f"{note}; {label}".removeprefix("; ")
-    length = _delay(onset, end) if end else max(lengths, default=None)
-    return replace(onset, duration=length, details=replace(onset.details, note=note))
+    return replace(seizure, details=replace(seizure.details, note=note))
 
 
 def seizure_marks(annotations: Sequence[Annotation]) -> list[Entry]:
     """The seizures that a file's marks suggest, in order. Each one's note holds the text of its marks."""
     entries = [
-        # Review stations give a point mark the length of a sample or so.
-        Entry(n, mark.onset, mark.duration if mark.duration >= 0.1 else None, mark.text, Details(note=mark.text))
+        Entry(
+            n, mark.onset, mark.duration if mark.duration >= SHORTEST_SPAN else None, mark.text, Details(note=mark.text)
+        )
         for n, mark in sorted(enumerate(annotations, 1), key=lambda pair: pair[1].onset)
         if meaning(mark.text) in ("onset", "end")
     ]

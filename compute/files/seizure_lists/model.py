@@ -72,8 +72,10 @@ class SeizureList:
     form: str
     entries: tuple[Entry, ...]
     warnings: tuple[str, ...] = ()
-    other_rows: int = 0
-    """How many rows were left out because their label is not a seizure's."""
+    others: tuple[Entry, ...] = ()
+    """The rows whose label is not a seizure's."""
+    unpaired: tuple[Entry, ...] = ()
+    """The ends that follow no onset."""
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,7 @@ class PlacedList:
     seizures: tuple[ListedSeizure, ...]
     warnings: tuple[str, ...] = ()
     other_rows: int = 0
+    """How many rows were left out because their label is not a seizure's."""
 
 
 @dataclass(frozen=True)

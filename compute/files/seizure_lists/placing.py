@@ -2,12 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
-from functools import cache
 
 from compute.errors import InputError
+from compute.files.seizure_lists.channels import with_recorded_names
 from compute.files.seizure_lists.marks import LONGEST_USUAL_SEIZURE
 from compute.files.seizure_lists.model import (
     DAY,
@@ -21,9 +21,8 @@ from compute.files.seizure_lists.model import (
     ask_which,
     quoted,
 )
-from compute.signals.labels import electrodes_of
+from compute.files.seizure_lists.sheets import OWN
 from compute.signals.model import Recording
-from compute.signals.names import match_names
 from compute.words import counted, listed
 
 Spot = tuple[int, float]
@@ -49,34 +48,19 @@ def place(found: SeizureList, list_name: str, recordings: Sequence[Recording], a
             placer.warn(f"Line {entry.line} repeats an earlier seizure and was counted once.")
         elif seizure:
             seizures[seizure] = None
-    warnings = [*found.warnings, *placer.warnings]
+    placed, warnings = with_recorded_names(list(seizures), recordings, typed=found.form != OWN)
+    warnings += found.warnings
+    if others := Counter(entry.label for entry in found.others if entry.label.casefold() != "bckg"):
+        labels = ", ".join(f"{quoted(label)} ({count})" for label, count in others.most_common(8))
+        warnings.append(f"Rows not labelled as seizures were left out: {labels}.")
+    warnings += [f"Line {entry.line} marks an end that follows no onset, and was left out." for entry in found.unpaired]
+    warnings += placer.warnings
     if absent := placer.absent:
         count, names = counted(absent.total(), "seizure"), listed(map(quoted, absent))
         warnings.insert(0, f"Left out {count} in files that are not among the recordings: {names}.")
     if len(warnings) > MOST_WARNINGS:
         warnings[MOST_WARNINGS:] = [f"There are {len(warnings) - MOST_WARNINGS:,} more warnings."]
-    placed = _with_recorded_names(list(seizures), recordings)
-    return PlacedList(found.form, len(found.entries), tuple(placed), tuple(warnings), found.other_rows)
-
-
-def _with_recorded_names(seizures: list[ListedSeizure], recordings: Sequence[Recording]) -> Iterator[ListedSeizure]:
-    """Onset channels spelled as their recording spells them. A name that fits none stays as it is written."""
-    written = {part for s in seizures for name in s.details.channels for part in (name, *name.split("-"))}
-
-    @cache
-    def meant(recording: int) -> dict[str, str]:
-        channels = recordings[recording].channels
-        names = {name for channel in channels for name in (channel.name, *electrodes_of(channel.name))}
-        return match_names(written, names, [(channel.label, channel.name) for channel in channels])
-
-    def respelled(name: str, known: dict[str, str]) -> str:
-        parts = name.split("-")  # a pair that a montage makes of two recorded electrodes
-        return known.get(name) or ("-".join(known[part] for part in parts) if known.keys() >= set(parts) else name)
-
-    for seizure in seizures:
-        known = meant(seizure.recording) if seizure.recording is not None and written else {}
-        channels = tuple(respelled(name, known) for name in seizure.details.channels)
-        yield replace(seizure, details=replace(seizure.details, channels=channels)) if channels else seizure
+    return PlacedList(found.form, len(found.entries), tuple(placed), tuple(warnings), others.total())
 
 
 def _base(name: str) -> str:
@@ -219,7 +203,7 @@ class _Placer:
             self.warn(f"Line {entry.line}: nothing was recorded at {clock}, so this seizure was left out.")
             return None
         if len(spots) == 1 or (clock.day and self._same_moment(spots)):
-            return spots[0]
+            return max(spots, key=lambda spot: spot[1])  # the file that starts first is the one shown
         text = f"{clock} (line {entry.line}) was recorded more than once. Which is meant?"
         return spots[ask_which(self.answers, f"line-{entry.line}", text, dict(enumerate(map(self._describe, spots))))]
 
@@ -241,7 +225,7 @@ class _Placer:
             dated = [n for n in among if self.recordings[n].start]
             spots = self._spots(Clock(origin.seconds + seconds, origin.day), dated) if origin and origin.day else []
             if spots and self._same_moment(spots):
-                return spots[0]
+                return max(spots, key=lambda spot: spot[1])
             if origin and origin.day and dated and not spots:
                 self.warn(
                     f"The list counts from {origin}, which fits no recording. Its seconds were taken as they are."

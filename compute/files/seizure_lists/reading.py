@@ -28,7 +28,7 @@ def read_seizures(given: GivenFile, recordings: Sequence[Recording] = (), answer
     """
     answers = {**_implied_answers(recordings), **(answers or {})}
     try:
-        return place(_parse(given, answers), given.name, recordings, answers)
+        return place(read_list(given, answers), given.name, recordings, answers)
     except AmbiguousListError as error:
         question = error.question
         if not (question.recordings_can_tell and recordings):
@@ -70,7 +70,10 @@ def _attempt(given: GivenFile, recordings: Sequence[Recording], answers: Answers
         return None
 
 
-def _parse(given: GivenFile, answers: Answers) -> SeizureList:
+def read_list(given: GivenFile, answers: Answers) -> SeizureList:
+    """What a list says, before it is placed on any recording."""
+    if given.name.casefold().endswith("events.tsv"):
+        answers = {**answers, **sheets.OF_EVENTS}
     data = given.read(limits.SEIZURE_LIST_BYTES + 1)
     if is_edf(data[:256]):
         return _from_edf(given)

@@ -10,7 +10,7 @@ from compute.files.seizure_lists.clocks import DAY_NUMBER, MONTHS
 from compute.files.seizure_lists.columns import ListTable, Role, plain, side_by_side, unit_in
 from compute.files.seizure_lists.model import quoted
 from compute.files.seizure_lists.numbers import parse_number
-from compute.files.seizure_lists.wording import words
+from compute.files.seizure_lists.wording import is_bad_span, meaning, words
 from compute.files.tables.cells import TIME_UNITS
 from compute.files.tables.grids import Row, check_row_count
 from compute.words import listed
@@ -48,6 +48,23 @@ def reshape(table: ListTable, year: str) -> ListTable:
     ):
         table = step(table)
     return table
+
+
+def event_labels(table: ListTable) -> ListTable:
+    """An event's label may be in any column of labels: `Comment` beside `sz onset`, or `seizure` beside `offset`."""
+    if not (further := table.spare.get("label")):
+        return table
+    # Where the first column names seizures, a sentence in another only describes its row.
+    most_words = 2 if any(meaning(text) == "onset" for text in table.values("label")) else 200
+
+    def label(row: Row) -> str:
+        own = row.cell(table.columns["label"])
+        texts = [own, *(text for text in map(row.cell, further) if len(text.split()) <= most_words or not plain(own))]
+        known = [text for text in texts if is_bad_span(text) or meaning(text) != "unknown"] or texts
+        ends = [text for text in known if meaning(text) == "end" and meaning(known[0]) == "onset"]
+        return (ends or known)[0]
+
+    return _rewrite(table, "label", label)
 
 
 def _put(row: Row, column: int, text: str) -> Row:

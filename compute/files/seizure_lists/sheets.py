@@ -1,7 +1,6 @@
 """Seizure lists in tables: BIDS and SzCORE events, TUH files, our own exports and a clinician's sheets."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
@@ -13,12 +12,19 @@ from compute.files.seizure_lists.clocks import parse_clock
 from compute.files.seizure_lists.columns import ListTable
 from compute.files.seizure_lists.export import BIDS_HEADER, CSV_HEADER
 from compute.files.seizure_lists.headers import one_header, seizure_tables
-from compute.files.seizure_lists.marks import join_marks, seconds_between
-from compute.files.seizure_lists.model import Answers, Clock, Entry, SeizureList, ask_which, quoted
-from compute.files.seizure_lists.reshaping import reshape
+from compute.files.seizure_lists.marks import SHORTEST_SPAN, join_marks, seconds_between
+from compute.files.seizure_lists.model import Answers, Clock, Entry, SeizureList, ask_which
+from compute.files.seizure_lists.reshaping import event_labels, reshape
 from compute.files.seizure_lists.rows import RowReader
 from compute.files.seizure_lists.untitled import untitled_table
-from compute.files.seizure_lists.wording import describes_seizure, meaning, names_seizure, rules_out_seizure, says_more
+from compute.files.seizure_lists.wording import (
+    describes_seizure,
+    is_bad_span,
+    meaning,
+    names_seizure,
+    rules_out_seizure,
+    says_more,
+)
 from compute.files.tables import grids
 from compute.files.tables.grids import CellGrid
 from compute.files.tables.workbooks import read_workbook
@@ -26,6 +32,8 @@ from compute.files.tables.workbooks import read_workbook
 OWN, BIDS, TUH, SHEET = "IctaFlow export", "BIDS events", "TUH annotations", "Table"
 EVERY_ROW = {"rows": "all"}
 """The answer that counts every row as a seizure, whatever its label."""
+OF_EVENTS = {"table": "events"}
+"""What the name events.tsv implies: a label that is not understood is no seizure's."""
 YEAR = "year"
 """The key of the answer that completes dates with no year."""
 _SAMPLE_ROWS = 300
@@ -99,8 +107,9 @@ def read_grid(grid: CellGrid, answers: Answers) -> SeizureList:
         table = untitled_table(grid, answers)
     else:
         table = (bids.bids_table if bids.is_bids(grid, position) else columns.titled_table)(grid, position, answers)
-    form = _form(table)
+    form = _form(table, answers)
     table = table if form == OWN else reshape(table, answers.get(YEAR, ""))
+    table = event_labels(table) if form == BIDS else table
     reader = RowReader(table, answers)
     entries = _as_mne_counts(reader.entries(), table)
     if table.rows and not entries and not any(map(columns.is_time, table.values("onset"))):
@@ -109,15 +118,13 @@ def read_grid(grid: CellGrid, answers: Answers) -> SeizureList:
     if form == OWN:
         return SeizureList(form, tuple(entries), tuple(warnings))
     kept, others = _sort_out(entries, table, form, answers)
-    if named := Counter(entry.label for entry in others if entry.label.casefold() != "bckg"):
-        labels = ", ".join(f"{quoted(label)} ({count})" for label, count in named.most_common(8))
-        warnings.append(f"Rows not labelled as seizures were left out: {labels}.")
+    if form == BIDS:
+        kept = [replace(e, duration=None) if 0 < (e.duration or 0) < SHORTEST_SPAN else e for e in kept]
     kept, unpaired = _in_order(_with_label_lengths(kept, entries)), list[Entry]()
     if any(entry.duration or says_more(entry.label) for entry in kept):  # a list of bare onsets has a seizure a row
         kept, unpaired = join_marks(kept)
-    warnings += [f"Line {entry.line} marks an end that follows no onset, and was left out." for entry in unpaired]
     seizures = _join_channels([_with_label(entry, form) for entry in kept], form)
-    return SeizureList(form, tuple(seizures), tuple(warnings), named.total())
+    return SeizureList(form, tuple(seizures), tuple(warnings), tuple(others), tuple(unpaired))
 
 
 def _as_mne_counts(entries: list[Entry], table: ListTable) -> list[Entry]:
@@ -153,13 +160,14 @@ def _fills_a_step(entry: Entry, steps: set[float]) -> bool:
     return bool(entry.duration) and steps == {round(entry.duration or 0.0, 2)}
 
 
-def _form(table: ListTable) -> str:
+def _form(table: ListTable, answers: Answers) -> str:
     titles = tuple(columns.plain(cell) for cell in table.header.cells)
     if titles in (BIDS_HEADER, CSV_HEADER):
         return OWN
     if {"label", "confidence"} <= set(titles) and table.title("end") in ("stop", "stop time"):
         return TUH
     typed = table.title("label").replace(" ", "") in ("trialtype", "eventtype", "value")
+    typed |= "label" in table.columns and OF_EVENTS.items() <= answers.items()
     return BIDS if typed and table.title("onset") == "onset" else SHEET
 
 
@@ -180,7 +188,7 @@ def _sort_out(
     kept: list[Entry] = []
     others: list[Entry] = []
     for entry in entries:
-        said = meaning(entry.label)
+        said = "other" if form == BIDS and is_bad_span(entry.label) else meaning(entry.label)
         untold = form == SHEET and (not entry.label or describes_seizure(entry.label))
         described = said == "unknown" and (only_seizures or untold)
         described |= titled_so and not rules_out_seizure(entry.label)

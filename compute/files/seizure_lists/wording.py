@@ -61,6 +61,10 @@ _END = re.compile(
     r"^\w+(?: \d+| is)? (?:off|over|done|ending|cease[sd]|resolve[sd]|terminate[sd])$"
 )
 _ONSET = re.compile(rf"\b(?:{ONSET_WORDS})\b")
+_NAME = re.compile(
+    r"(?:(?!(?:still|ongoing|continu\w*|in|during|after|for|of|the|an?|reports?|noch|im|encore|la)\b)\w+ ){0,4}"
+    rf"(?:{_SEIZURE.pattern})(?: \w| \d+)?"
+)
 _PLAIN = re.compile(rf"(?:(?:seizure|seiz|sz|{ONSET_WORDS}|\d+) ?)*")
 
 
@@ -114,6 +118,16 @@ def says_onset(text: str) -> bool:
     return bool(_ONSET.search(words(text)) or _BARE_ONSET.search(words(text)))
 
 
+def is_remark(text: str) -> bool:
+    """Whether it says something about a seizure, as "still in seizure" does, where "focal seizure 2" only names one."""
+    return not (says_onset(text) or _NAME.fullmatch(words(text)))
+
+
+def is_bad_span(text: str) -> bool:
+    """MNE's convention, which tables of events follow."""
+    return text.casefold().startswith("bad")
+
+
 def is_clinical(text: str) -> bool:
     """Whether it times what the patient did, and not the EEG."""
     return bool(_CLINICAL.search(words(text))) and not is_of_eeg(text)
@@ -128,6 +142,7 @@ def describes_seizure(text: str) -> bool:
     return bool(_KIND.search(words(text))) and not re.search(r"slow|spik|sharp|discharg", words(text))
 
 
+@lru_cache(maxsize=4096)
 def says_more(label: str) -> bool:
     """Whether a label tells anything beyond "a seizure starts here"."""
     return not _PLAIN.fullmatch(re.sub(r"\d+", "0", words(label))[:40])

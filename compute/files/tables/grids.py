@@ -19,6 +19,11 @@ ALIGNED = "  "
 _SEPARATORS = ("\t", ";", ",", "|")
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _TITLES = re.compile(r"[^\W\d][^,;|\t]{0,10}[,;|\t]")
+_ROW_OF_TSV = r'[\d.,n/a-]+\t|(?:[^"\t\r\n]*\t){2}'
+_QUOTED_IN_TSV = re.compile(
+    rf'(?<![^\t\r\n]) *(?:"(?:[^"\r\n]|""|[\r\n](?!{_ROW_OF_TSV}))*+"(?![^\s;])|(?P<stray>"[^\t\r\n]*))'
+)
+"""A cell in quotation marks that holds no further row, or else one that only begins with such a mark."""
 _WRAPPED = re.compile(r'"((?:[^"]++|"")*+)"[;\t]*\s*')
 
 
@@ -84,6 +89,8 @@ def split_line(line: str, separator: str) -> list[str]:
 
 
 def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    if separator == "\t" and '"' in text:
+        text = _QUOTED_IN_TSV.sub(_stray_as_text, text)
     lines = (line.replace('"', "") if line.startswith("#") else line for line in _lines(text))
     if separator == ALIGNED:
         lines, separator = (re.sub(r"(?<=\S) {2,}(?=\S)", "\t", line) for line in lines), "\t"
@@ -96,6 +103,8 @@ def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
             spans_lines = reader.line_num > line or any(cell.endswith("\n") for cell in cells[-1:])
             if spans_lines and text.count('"') % 2:
                 raise InputError(f"Line {line} opens a quotation mark that is never closed.")
+            if spans_lines and width > 1 and any(_holds_a_row(cell, separator, width) for cell in cells):
+                raise InputError(f"Line {line} opens a quotation mark that is closed only in a later row.")
             if len(cells) > 1:
                 width = len(cells)
             elif cells and not (spans_lines or NUMBER.fullmatch(cells[0])):
@@ -105,6 +114,14 @@ def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
             line = reader.line_num + 1
     except csv.Error:
         raise InputError(f"Line {line} is too long for a table. Is a quotation mark left open?") from None
+
+
+def _stray_as_text(cell: re.Match[str]) -> str:
+    return '"' + cell["stray"].replace('"', '""') + '"' if cell["stray"] else cell[0]
+
+
+def _holds_a_row(cell: str, separator: str, width: int) -> bool:
+    return any(line[:1].isdigit() and line.count(separator) >= width - 1 for line in cell.splitlines()[1:])
 
 
 def filled_rows(records: Iterable[tuple[int, list[str]]]) -> tuple[Row, ...]:

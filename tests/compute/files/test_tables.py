@@ -3,7 +3,6 @@
 import pytest
 
 from compute.errors import InputError
-from compute.files.bids.events import read_events
 from compute.files.bids.tables import read_participants
 from compute.files.channel_table import apply_table, bad_channels, is_channel_table
 from compute.files.opening import open_path, read_samples
@@ -48,10 +47,6 @@ def positions(given):
     return {name: position.point for name, position in read_positions(given, ["A1", "A2"]).contacts.items()}
 
 
-def events(given):
-    return [(event.onset, event.duration, event.text) for event in read_events(given)]
-
-
 def seizures(given):
     return [(seizure.onset, seizure.end) for seizure in read_seizures(given).seizures]
 
@@ -65,7 +60,6 @@ EVENTS = "onset duration trial_type/2.5 10 seizure/70 5.5 seizure"
 KINDS = [
     (bad, "name type status/A1 SEEG good/A2 SEEG bad", {1}),
     (positions, "name x y z/A1 -30.5 4 20/A2 -35 4 21", {"A1": (-30.5, 4, 20), "A2": (-35, 4, 21)}),
-    (events, EVENTS, [(2.5, 10, "seizure"), (70, 5.5, "seizure")]),
     (seizures, EVENTS, [(2.5, 12.5), (70, 75.5)]),
     (
         read_participants,
@@ -105,8 +99,8 @@ def test_a_remark_may_follow_the_last_title(tmp_path):
         (bad, "name  type  status\nA1          bad\n", "line 2 do not fit"),
         (seizures, "onset,end\n#DIV/0!,20\n30,40\n", "Line 2: cannot read the onset"),
         (positions, "name,x,y,z\nA1,-30,5,4,20\n", "Line 2 has more cells"),
-        (events, "onset\ttrial_type\n1\t\tseizure\n", "line 2 do not fit"),
-        (events, 'onset\ttrial_type\n1\t"\n2\t"\n', "Line 2 opens a quotation mark"),
+        (seizures, "onset\ttrial_type\n1\t\t5\tseizure\n", "Line 2 has more cells"),
+        (seizures, 'onset,note\n1,"\n2,"\n', "Line 2 opens a quotation mark"),
     ],
 )
 def test_cells_that_may_stand_under_the_wrong_title_are_refused(tmp_path, read, text, cause):

@@ -6,7 +6,6 @@ from datetime import timedelta
 import pytest
 
 from compute.errors import InputError
-from compute.files.bids.events import read_events
 from compute.files.bids.layout import find_data_set
 from compute.files.bids.tables import ONSET_ZONE, RESECTION, is_in_zone
 from compute.signals.model import GivenFile
@@ -96,7 +95,7 @@ def test_broken_files_are_listed_and_a_second_import_adds_only_what_is_new(works
     problems = "\n".join(outcome.problems)
     for expected in (
         "sub-01_task-interictal_run-02_ieeg is missing",
-        "sub-02_task-ictal_run-01_events.tsv is not used: line 2 gives 'soon'",
+        "sub-02_task-ictal_run-01_events.tsv is not used: no column under the header in line 1 holds the times",
         "sub-02_channels.tsv is not used",
         "sub-03_task-ictal_run-01_ieeg cannot be read",
     ):
@@ -169,18 +168,3 @@ def test_a_contacts_zones_are_read_from_words_or_columns(row, zones):
 def test_a_zone_that_is_neither_yes_nor_no_is_not_guessed():
     with pytest.raises(InputError, match="'maybe'"):
         is_in_zone({"soz": "maybe"}, ONSET_ZONE)
-
-
-def test_events_that_a_spreadsheet_saved_are_read_or_refused_with_the_cause(tmp_path):
-    def read(text):
-        (tmp_path / "events.tsv").write_text(text, "utf-16")
-        return [(each.onset, each.text) for each in read_events(GivenFile("events.tsv", tmp_path / "events.tsv"))]
-
-    assert read("# A remark\nOnset;Trial type\n12,5;seizure\n") == [(12.5, "seizure")]
-    for text, cause in {
-        "onset\ttrial_type\n#N/A\tseizure\n": "line 2 gives",
-        "onset\ttrial_type\n1,250\tseizure\n": "line 2 gives '1,250'",
-        "onset\tduration\n12\t3\n": "no column trial_type",
-    }.items():
-        with pytest.raises(InputError, match=cause):
-            read(text)

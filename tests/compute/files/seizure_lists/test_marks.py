@@ -34,6 +34,14 @@ def test_other_words(text):
         ([(10, 0, "sz"), (20, 0, "sz")], [(10, None), (20, None)]),
         ([(10, 60, "sz"), (10, 60, "sz"), (40, 0, "GTCS")], [(10, 70)]),
         ([(10, 0.004, "sz"), (60, 0, "HV end"), (3500, 0, "end")], [(10, None)]),
+        ([(10, 0, "sz onset"), (20, 5, "sz reaches the arm"), (60, 5, "clonic sz"), (80, 0, "sz end")], [(10, 80)]),
+        ([(10, 0, "sz onset"), (60, 5, "seizure")], [(10, None), (60, 65)]),
+        (
+            [(10, 0, "sz onset"), (60, 5, "seizure"), (99, 0, "sz start"), (120, 0, "end")],
+            [(10, None), (60, 65), (99, 120)],
+        ),
+        ([(10, 40, "seizure"), (58, 0, "seizure")], [(10, 50), (58, None)]),
+        ([(10, 40, "seizure"), (58, 0, "told of a seizure"), (70, 9, "seizure")], [(10, 50), (70, 79)]),
         ([(5, 0, "seizure end"), (4000, 5, "seizure")], []),
     ],
 )

@@ -25,11 +25,22 @@ from compute.signals.model import Annotation
         ({10: "sz 1 onset", 100: "Seizure #2", 150: "end"}, [(10, None), (100, 150)]),
         ({10: "focal seizure", 100: "GTCS"}, [(10, None), (100, None)]),
         ({10: "EEG onset", 2000: "patient reports a sz", 2050: "end"}, [(10, None), (2000, 2050)]),
+        ({20: "sz onset", 700: "still in seizure", 800: "sz offset"}, [(20, 800)]),
+        ({20: "sz onset", 700: "still in seizure"}, [(20, None), (700, None)]),
+        ({20: "sz onset", 700: "left temporal seizure", 800: "sz offset"}, [(20, None), (700, 800)]),
+        ({20: "seizure onset", 200: "sz start", 250: "sz end"}, [(20, None), (200, 250)]),
+        ({20: "sz onset", 200: "has another seizure", 250: "sz end"}, [(20, None), (200, 250)]),
+        ({10: "sz onset", 50: "sz end", 58: "seizure", 140: "mother saw the seizure"}, [(10, 50)]),
+        ({10: "sz onset", 50: "sz end", 58: "seizure", 90: "sz end"}, [(10, 50), (58, 90)]),
+        ({10: "sz onset", 50: "sz end", 58: "told of a sz", 80: "sz onset", 99: "sz end"}, [(10, 50), (80, 99)]),
+        ({10: "sz onset", 50: "sz end", 58: "EEG onset"}, [(10, 50), (58, None)]),
+        ({10: "sz onset", 50: "sz end", 400: "mother saw a seizure"}, [(10, 50), (400, None)]),
     ],
 )
 def test_a_list_and_a_recording_s_marks_join_alike(times, recording, marks, expected):
     rows = "".join(f"{onset}\t0\t{text}\n" for onset, text in marks.items())
     assert times(f"onset\tduration\ttrial_type\n{rows}") == expected
+    assert times("Time,Event\n" + "".join(f"{onset},{text}\n" for onset, text in marks.items())) == expected
     annotations = tuple(Annotation(onset=onset, duration=0, text=text) for onset, text in marks.items())
     assert [(s.onset, s.end) for s in propose_seizures(recording(annotations=annotations))] == expected
 
