@@ -1,9 +1,10 @@
 """Moving a recording, with its marks and corrections, to another patient of the same project or to a new one."""
 
-from sqlalchemy import select
+from sqlalchemy import select, update
 
 from compute.errors import InputError
 from dashboard.catalog.agenda import views_kept_on_their_eeg
+from dashboard.catalog.cohort.participants import ImportedRunRow
 from dashboard.catalog.corrections import follow_renames, spell_as_the_others
 from dashboard.catalog.database import revise
 from dashboard.catalog.patients import checked_code, find_patient, get_patient
@@ -36,6 +37,7 @@ def move_recording(workspace: Workspace, patient_id: int, recording_id: int, cod
         deletion.take_onsets(row)
         with views_kept_on_their_eeg(session, patient_id), views_kept_on_their_eeg(session, target.id):
             row.patient_id = target.id
+        session.execute(update(ImportedRunRow).filter_by(recording_id=row.id).values(patient_id=target.id))
         amend_corrections(row, vouched_for=None)
         for each in (row, *theirs) if doubts else ():
             amend_corrections(each, vouched_for=True)

@@ -21,6 +21,8 @@ class TitledTable:
     separator: str
     above: Sequence[Row] = ()
     """The headings and comments above the titles."""
+    written: Sequence[str] = ()
+    """The titles as they are written."""
 
     def by_title(self, row: Row) -> dict[str, str]:
         """The row's cells that are not empty."""
@@ -61,7 +63,8 @@ def find_table(data: bytes, are_wanted: Callable[[Sequence[str]], object]) -> Ti
         if grid.separator and any(_holds_a_row(cell, grid.separator, len(titles)) for cell in row.cells):
             raise InputError(f"Line {row.line} opens a quotation mark that is closed only in a later row.")
     above = [row for row in grid.rows[:HEADER_WITHIN] if row.line < header.line]
-    return TitledTable(titles, [row for row in rows if not is_comment(row.cells[0])], grid.separator, above)
+    rows = [row for row in rows if not is_comment(row.cells[0])]
+    return TitledTable(titles, rows, grid.separator, above, header.cells)
 
 
 def _find_header(data: bytes, are_wanted: Callable[[Sequence[str]], object]) -> tuple[CellGrid, Row] | None:
