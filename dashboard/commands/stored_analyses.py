@@ -6,6 +6,7 @@ from compute.findings.questions.areas import PAPERS_RULE
 from compute.jobs.analysis.settings import Settings
 from compute.jobs.samples.mains import hum_warnings
 from compute.words import counted
+from dashboard.catalog.cohort.participants import UNFINISHED
 from dashboard.commands.terminal import show_progress, warn
 from dashboard.services.analyses.analysis import Analysis, load_analysis
 from dashboard.services.analyses.choosing import latest_analysis
@@ -18,6 +19,13 @@ from dashboard.services.networks import patient_networks
 from dashboard.services.onsets import patient_onsets
 from dashboard.services.patient import Patient, load_patient
 from dashboard.services.workspace import Workspace
+
+
+def load_with_warning(workspace: Workspace, patient_id: int) -> Patient:
+    """Warns if the patient's import is unfinished."""
+    if (patient := load_patient(workspace, patient_id)).unfinished:
+        warn([f"Patient {patient_id}: {UNFINISHED}"])
+    return patient
 
 
 def run_all(workspace: Workspace, patient_ids: list[int], settings: Settings | None) -> list[str]:
@@ -41,14 +49,14 @@ def run_all(workspace: Workspace, patient_ids: list[int], settings: Settings | N
 
 
 def _start(workspace: Workspace, patient_id: int, settings: Settings | None) -> int:
-    plan = plan_with(workspace, load_patient(workspace, patient_id), settings and settings.changed(reversal=True))
+    plan = plan_with(workspace, load_with_warning(workspace, patient_id), settings and settings.changed(reversal=True))
     warn(f"Patient {patient_id}: {note}" for note in (*plan.notes, *hum_warnings(workspace.folder, plan)))
     return start_analysis(workspace, patient_id, plan)
 
 
 def has_findings(workspace: Workspace, patient_id: int) -> bool:
     """Whether a patient has any. Also warns of whatever a reader of them should know."""
-    patient = load_patient(workspace, patient_id)
+    patient = load_with_warning(workspace, patient_id)
     with_onset = patient_onsets(workspace, patient).finished()
     if missing := len(patient.seizures) - len(with_onset):
         warn([f"Patient {patient_id} has no onset markers for {counted(missing, 'seizure')}. See `ictaflow run`."])
@@ -83,7 +91,7 @@ def _has_network(workspace: Workspace, patient: Patient) -> bool:
 
 def analysis_to_report(workspace: Workspace, patient_id: int) -> int:
     """The id of the latest finished analysis. If there is none, the default one is run."""
-    patient = load_patient(workspace, patient_id)
+    patient = load_with_warning(workspace, patient_id)
     if not patient.recording_ids:
         raise InputError(f"Patient {patient_id} has no recording. Add one with `ictaflow import`.")
     if analysis := _latest_finished(workspace, patient):

@@ -74,6 +74,8 @@ class Patient:
     resected: tuple[str, ...]
     strangers: dict[int, str]
     """By id, the recordings that may be another person's and that nobody has vouched for, with what differs."""
+    unfinished: bool
+    """Their data set's import has not stored all that it brings."""
 
     @cached_property
     def recordings(self) -> dict[int, Recording]:
@@ -172,6 +174,7 @@ def _load(workspace: Workspace, session: Session, patient_id: int) -> Patient:
         analyses=analyses_of(session, row),
         listed_onset=_names_today(timeline, participant.onset_contacts if participant else ()),
         strangers={n: text for n, text in strangers(identities_in(recordings)).items() if n not in vouched_for},
+        unfinished=bool(participant and participant.unfinished),
         resected=_names_today(timeline, participant.resected_contacts if participant else ()),
     )
 

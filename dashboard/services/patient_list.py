@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from sqlalchemy import func, select
 
-from dashboard.catalog.cohort.participants import labels_by_patient
+from dashboard.catalog.cohort.participants import ParticipantRow, labels_by_patient
 from dashboard.catalog.tables import AnalysisRow, MarkRow, PatientRow, RecordingRow
 from dashboard.services.workspace import Workspace
 
@@ -17,6 +17,7 @@ class PatientLine:
     analyses: int
     labels: dict[str, str]
     """Group, outcome and the like."""
+    unfinished: bool
 
 
 def patient_lines(workspace: Workspace) -> list[PatientLine]:
@@ -30,6 +31,7 @@ def patient_lines(workspace: Workspace) -> list[PatientLine]:
     labels = labels_by_patient(workspace.catalog)
     with workspace.catalog.read() as session:
         recordings, seizures, analyses = ({row[0]: row[1] for row in session.execute(query)} for query in queries)
+        unfinished = set(session.scalars(select(ParticipantRow.patient_id).filter_by(unfinished=True)))
         return [
             PatientLine(
                 row=row,
@@ -37,6 +39,7 @@ def patient_lines(workspace: Workspace) -> list[PatientLine]:
                 seizures=seizures.get(row.id, 0),
                 analyses=analyses.get(row.id, 0),
                 labels=labels.get(row.id, {}),
+                unfinished=row.id in unfinished,
             )
             for row in session.scalars(select(PatientRow).order_by(PatientRow.id.desc()))
         ]

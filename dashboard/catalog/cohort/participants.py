@@ -1,5 +1,6 @@
 """What a BIDS data set says about a patient, and which of its runs have been imported."""
 
+from collections import Counter
 from collections.abc import Collection
 from typing import Any
 
@@ -11,6 +12,10 @@ from dashboard.catalog.database import Catalog
 from dashboard.catalog.tables import Base
 
 LONGEST_LABEL = 60
+UNFINISHED = (
+    "The import of this patient is unfinished, so recordings, seizures, labels or positions may be missing. "
+    "Unless it is still running, import the data set again."
+)
 
 
 class ParticipantRow(Base):
@@ -43,6 +48,13 @@ class ImportedRunRow(Base):
 def labels_by_patient(catalog: Catalog) -> dict[int, dict[str, str]]:
     with catalog.read() as session:
         return {row[0]: row[1] for row in session.execute(select(ParticipantRow.patient_id, ParticipantRow.labels))}
+
+
+def parts_of_one_subject(catalog: Catalog, patient_ids: Collection[int]) -> list[int]:
+    """Those of the patients who share their data set and subject with another of them."""
+    rows = catalog.find_all(select(ParticipantRow).where(ParticipantRow.patient_id.in_(patient_ids)))
+    patients = Counter((row.data_set, row.subject) for row in rows if row.subject)
+    return [row.patient_id for row in rows if patients[row.data_set, row.subject] > 1]
 
 
 def set_label(catalog: Catalog, patient_ids: Collection[int], title: str, value: str) -> None:

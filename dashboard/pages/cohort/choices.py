@@ -14,6 +14,7 @@ from compute.findings.seizures.periods import FIRST_PERIOD
 from compute.jobs.analysis.plan import LINE_LENGTH
 from compute.signals.labels import natural_key
 from compute.words import listed
+from dashboard.catalog.cohort.participants import parts_of_one_subject
 from dashboard.catalog.cohort.queue import analyses_of_runs
 from dashboard.services.cohort.members import CohortMember, cohort_members
 from dashboard.services.view_state import VALUES, ViewState
@@ -97,6 +98,8 @@ class CohortView:
     def differences(self) -> dict[int, list[str]]:
         """By patient, how their analyses differ from the run's or from most patients'."""
         found = {member.id: list(member.summary.remarks if member.summary else ()) for member in self.members}
+        for patient_id in parts_of_one_subject(self.view.workspace.catalog, found):
+            found[patient_id].append("Another patient here is the same BIDS subject, so one person counts twice.")
         of_runs = analyses_of_runs(self.view.workspace.catalog, found)
         for estimator in self.estimators:
             analyses = {member.id: each for member in self.members if (each := member.analysis(estimator.name))}

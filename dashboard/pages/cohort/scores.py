@@ -145,7 +145,7 @@ def _why_unscored(cohort: CohortView, member: CohortMember) -> str:
     if member.summary.failed:
         return "The results could not be read."
     if not member.analyses:
-        return "Not analysed yet."
+        return " ".join(member.summary.remarks) or "Not analysed yet."
     if cohort.reference == "onset" and not member.analyses[0].onset_channels:
         return "No analysed channel is named as an onset contact."
     return (

@@ -10,8 +10,9 @@ from dash.development.base_component import Component
 
 from compute.signals.labels import natural_key
 from dashboard.catalog.actor import current_actor, may_change
+from dashboard.catalog.cohort.participants import UNFINISHED
 from dashboard.catalog.projects import list_projects
-from dashboard.catalog.tables import PatientRow, ProjectRow
+from dashboard.catalog.tables import ProjectRow
 from dashboard.pages.callbacks import callback, on_click
 from dashboard.pages.controls import options
 from dashboard.pages.widgets import (
@@ -90,7 +91,7 @@ def _found(workspace: Workspace, text: str | None, order: str | None) -> list[Pa
 def _table(lines: Sequence[PatientLine], projects: Sequence[ProjectRow]) -> Component:
     if not lines:
         return html.P("No patient's code, group or outcome holds that.", className="empty")
-    columns: dict[str, Callable[[PatientLine], Any]] = {"Code": lambda line: _name(line.row)}
+    columns: dict[str, Callable[[PatientLine], Any]] = {"Code": _name}
     if len(projects) > 1:
         columns["Project"] = lambda line: _project(line, projects)
     if any(map(_labels, lines)):
@@ -117,12 +118,13 @@ def _project(line: PatientLine, projects: Sequence[ProjectRow]) -> Component:
     return html.Div(post_form(f"/api/patients/{line.row.id}/project", box, classes="posts-on-change"), **question)
 
 
-def _name(patient: PatientRow) -> Component:
+def _name(line: PatientLine) -> Component:
+    patient = line.row
     box = dmc.Checkbox(value=str(patient.id), size="xs", **labelled_as(f"Select patient {patient.id}"))
     link = html.A(html.B(patient_code(patient.id, patient.code)), href=f"/patients/{patient.id}")
-    return html.Div(
-        [box, link, html.Span("Simulated", className="badge") if patient.simulation else None], className="row"
-    )
+    simulated = html.Span("Simulated", className="badge") if patient.simulation else None
+    unfinished = html.Span("Import unfinished", className="badge", title=UNFINISHED) if line.unfinished else None
+    return html.Div([box, link, simulated, unfinished], className="row")
 
 
 def _links(line: PatientLine) -> Component:

@@ -8,6 +8,7 @@ from compute.files.positions.reading import unplaced_notes
 from compute.signals.position import axes_notes
 from compute.words import counted
 from dashboard.catalog.actor import may_change
+from dashboard.catalog.cohort.participants import UNFINISHED
 from dashboard.catalog.patients import rename_patient
 from dashboard.pages.callbacks import on_click
 from dashboard.pages.panels import place
@@ -41,6 +42,7 @@ def layout(view: ViewState) -> Component:
         html.Section([place(OVERVIEW, view), _next_steps(view)], className="card patient-overview"),
         notice(patient.ground_truth.description, "info") if patient.ground_truth else None,
         strangers_notice(view),
+        notice(UNFINISHED, "error") if patient.unfinished else None,
         import_report(view),
         list_preview(view),
         offer_notice(patient.layout_in_use),

@@ -17,6 +17,7 @@ from dashboard.services.analyses.findings import findings_csv
 from dashboard.services.cohort.members import chosen_patients, cohort_members, scores_csv
 from dashboard.services.cohort.runs import settings_on_offer, start_run, stop_run
 from dashboard.services.cohort.summaries import summarise
+from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
 
 
@@ -46,7 +47,7 @@ def register_cohort(server: Flask, workspace: Workspace) -> None:
 
     @server.get("/api/cohort/findings.csv")
     def export_findings() -> Response:
-        patient_ids = sorted(_chosen(workspace))
+        patient_ids = [each for each in sorted(_chosen(workspace)) if not load_patient(workspace, each).unfinished]
         return _download(workspace, "findings", patient_ids, findings_csv(workspace, patient_ids, cohort_analysis))
 
     @server.get("/api/cohort/scores.csv")

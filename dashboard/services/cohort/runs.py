@@ -14,6 +14,7 @@ from compute.jobs.analysis.plan import Plan
 from compute.jobs.analysis.settings import Settings
 from compute.logs import explain_or_log
 from dashboard.catalog.actor import SERVER, Actor, acting_as, require
+from dashboard.catalog.cohort.participants import UNFINISHED
 from dashboard.catalog.cohort.queue import QueuedPatientRow, queued_patients
 from dashboard.catalog.cohort.saved_settings import saved_settings
 from dashboard.catalog.database import NotFoundError
@@ -118,7 +119,9 @@ def _next_in_queue(workspace: Workspace) -> QueuedPatientRow | None:
 
 def _run_patient(workspace: Workspace, row: QueuedPatientRow) -> None:
     settings = None if row.settings is None else Settings.model_validate(row.settings)
-    plan = plan_with(workspace, load_patient(workspace, row.patient_id), settings)
+    if (patient := load_patient(workspace, row.patient_id)).unfinished:
+        raise InputError(UNFINISHED)
+    plan = plan_with(workspace, patient, settings)
     analysis_id = start_analysis(workspace, row.patient_id, plan)
     if not _note(workspace, row, analysis_id=analysis_id):  # stopped while it was being planned
         cancel_analysis(workspace, row.patient_id, analysis_id)

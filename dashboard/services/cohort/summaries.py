@@ -23,6 +23,7 @@ from compute.frozen import Frozen
 from compute.jobs.analysis.plan import fingerprint
 from compute.jobs.job import chunks_folder, owner_prefix
 from compute.logs import explain_or_log
+from dashboard.catalog.cohort.participants import UNFINISHED
 from dashboard.catalog.cohort.queue import queued_patients
 from dashboard.catalog.tables import PatientRow, RecordingRow
 from dashboard.services.analyses.analysis import Analysis
@@ -69,11 +70,13 @@ def summarise(workspace: Workspace, patient_id: int) -> None:
         return
     try:
         patient = load_patient(workspace, patient_id)
-        markers = tuple(row for row in marker_findings(workspace, patient) if row.finding == "ranking")
-        chosen = cohort_analyses(workspace, patient)
-        analyses = tuple(map(_summary_of, chosen))
-        remarks = tuple(remark for analysis in chosen for remark in _remarks_on(analysis))
-        summary = PatientSummary(stamp=entry.stamp, markers=markers, analyses=analyses, remarks=remarks)
+        summary = PatientSummary(stamp=entry.stamp, remarks=(UNFINISHED,))
+        if not patient.unfinished:
+            markers = tuple(row for row in marker_findings(workspace, patient) if row.finding == "ranking")
+            chosen = cohort_analyses(workspace, patient)
+            analyses = tuple(map(_summary_of, chosen))
+            remarks = tuple(remark for analysis in chosen for remark in _remarks_on(analysis))
+            summary = PatientSummary(stamp=entry.stamp, markers=markers, analyses=analyses, remarks=remarks)
     except Exception as error:  # one patient must not take the whole table away
         explain_or_log(error, f"Patient {patient_id} could not be summarised")
         summary = PatientSummary(stamp=entry.stamp, failed=True)
