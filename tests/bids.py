@@ -12,6 +12,7 @@ from compute.files.bids.layout import find_data_set
 from compute.files.edf_writer import write_edf
 from compute.signals.model import GivenFile
 from dashboard.services.imports.bids import import_data_set
+from dashboard.services.patient import load_patient
 
 CONVERTED = datetime(2022, 8, 28, 22, 0, 0)
 
@@ -82,6 +83,24 @@ def write_data_set(root, subjects=3, tasks=("ictal", "interictal"), channels=10,
         for number, task in enumerate(tasks, 1):
             write_run(root, subject, number, task, channels, **signal)
     return root
+
+
+def write_clip(root, name, labels=("LA1", "LA2", "LA3"), start=CONVERTED, seizure=None, size=50):
+    """Ten seconds under a name such as sub-01_ses-1_task-a_ieeg, in the folder that the name calls for."""
+    parts = name.split("_")
+    folder = root.joinpath(*(part for part in parts if part.startswith(("sub-", "ses-"))), parts[-1])
+    folder.mkdir(parents=True, exist_ok=True)
+    samples = size * np.random.default_rng(list(name.encode())).standard_normal((len(labels), 500))
+    write_edf(folder / f"{name}.edf", list(labels), 50, [samples], start, 10.0 * size, ())
+    stem = name.rpartition("_")[0]
+    write_table(folder / f"{stem}_channels.tsv", ("name", "status"), *((label, "good") for label in labels))
+    if seizure:
+        write_table(folder / f"{stem}_events.tsv", ("onset", "duration", "trial_type"), (seizure, 2, "seizure"))
+    return folder
+
+
+def patients_of(workspace, outcome):
+    return [load_patient(workspace, line.patient_id) for line in outcome.subjects]
 
 
 def read_table(path):

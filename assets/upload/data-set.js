@@ -14,11 +14,12 @@ const COLUMNS = {
   "From participants.tsv": (line) => Object.entries(line.labels).map((pair) => pair.join(" ")).join(", "),
 };
 
-function problemList(problems) {
-  if (!problems.length) return "";
+function messages({ notes, problems }) {
+  const paragraphs = notes.map((text) => element("p", { className: "note identifier" }, text));
+  if (!problems.length) return paragraphs;
   const lines = element("ul", { className: "identifier" }, ...problems.map((text) => element("li", {}, text)));
-  const title = element("summary", {}, `${counted(problems.length, "problem")}; the rest is not affected`);
-  return element("details", { className: "fold", open: problems.length <= 5 }, title, lines);
+  const title = element("summary", {}, counted(problems.length, "warning"));
+  return [...paragraphs, element("details", { className: "fold", open: problems.length <= 5 }, title, lines)];
 }
 
 function showPreview(upload, { name, subjects, problems, notes }) {
@@ -34,21 +35,20 @@ function showPreview(upload, { name, subjects, problems, notes }) {
     "div",
     { className: "data-set" },
     element("div", { className: "table", tabIndex: 0 }, element("table", {}, head, body)),
-    ...notes.map((text) => element("p", { className: "note identifier" }, text)),
-    problemList(problems),
+    ...messages({ notes, problems }),
     element("div", { className: "row" }, button("Import", start, "primary"), button("Cancel", () => upload.cancel())),
   );
   upload.destination.textContent = name;
-  upload.show("info", `A BIDS data set of ${counted(subjects.length, "subject")}, ${fresh} of them new. Nothing is stored yet.`, details);
+  upload.show("info", `A BIDS data set of ${counted(subjects.length, "patient")}, ${fresh} of them new. Nothing is stored yet.`, details);
   upload.card.scrollIntoView({ block: "nearest" });
 }
 
-function showOutcome(upload, { count, patients, problems }) {
+function showOutcome(upload, { count, patients, problems, notes }) {
   upload.forget();
   const close = () => upload.close();
   const open = element("a", { href: `/cohort?patients=${patients}`, className: "button primary", onclick: close }, "Open as a cohort");
   upload.destination.textContent = "";
-  const details = element("div", { className: "data-set" }, problemList(problems));
+  const details = element("div", { className: "data-set" }, ...messages({ notes, problems }));
   upload.show("good", `The data set is imported: ${counted(count, "patient")}.`, open, button("Close", close), details);
   if (view().path === "/") go();
 }

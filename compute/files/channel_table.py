@@ -62,13 +62,13 @@ def belongs_to(table_name: str, recording_name: str) -> bool:
 
 def bad_channels(table: GivenFile, recording: Recording) -> set[int]:
     """The numbers of the recording's channels that the table calls bad."""
-    return {index for row, found in matched_rows(table, recording) if _is_bad(row) for index in found}
+    return {index for row, found in matched_rows(channel_rows(table), recording) if _is_bad(row) for index in found}
 
 
 def apply_table(table: GivenFile, recording: Recording) -> Recording:
     """The recording with the table's bad channels, kinds and units, and a warning that says what changed."""
     try:
-        matches = matched_rows(table, recording)
+        matches = matched_rows(channel_rows(table), recording)
     except InputError as error:
         return recording.model_copy(update={"warnings": (*recording.warnings, str(error))})
     channels, changes = list(recording.channels), {change: list[str]() for change in TABLE_CHANGES}
@@ -126,9 +126,9 @@ def _is_bad(row: _Row) -> bool:
     return row.get("status", "").lower() == "bad"
 
 
-def matched_rows(table: GivenFile, recording: Recording) -> list[tuple[_Row, list[int]]]:
+def matched_rows(rows: Sequence[_Row], recording: Recording) -> list[tuple[_Row, list[int]]]:
     """Each row with the numbers of its channels: all those that have it as their label, or else the one it means."""
-    rows, channels = _rows(table), recording.channels
+    channels = recording.channels
     meant = match_names(
         (row["name"] for row in rows), [c.name for c in channels], [(c.label, c.name) for c in channels]
     )
@@ -139,17 +139,18 @@ def matched_rows(table: GivenFile, recording: Recording) -> list[tuple[_Row, lis
     return [(row, by_label[row["name"]] or by_name[meant.get(row["name"], "")]) for row in rows]
 
 
-def _rows(given: GivenFile) -> list[_Row]:
+def channel_rows(given: GivenFile) -> list[_Row]:
+    """Each named row's cells, by title."""
     try:
         table = read_table(given, "name")
     except InputError as error:
         raise InputError(f"{given.name} is not used: {str(error)[0].lower()}{str(error)[1:]}") from error
     rows = []
     for row in table.rows:
-        cells = {title: cell[:100] for title, cell in table.by_title(row).items()}
+        cells = table.by_title(row)
         # A remark may stand after the last title, but a stray separator moves the status out of its column.
         if table.may_be_shifted(row) and "status" in table.titles and cells.get("status", "").lower() not in _STATUSES:
             raise InputError(f"{given.name} is not used: the cells of line {row.line} do not fit the titles.")
         if "name" in cells:
-            rows.append(cells)
+            rows.append(cells | {"name": cells["name"][:100]})
     return rows

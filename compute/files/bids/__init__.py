@@ -1,1 +1,1 @@
-"""A BIDS data set: its `layout`, its side `tables`, and one `subject` read from both, with their runs' `starts`."""
+"""A BIDS data set: its `layout` and side `tables`, one `subject` read from both, and that subject's `parts`."""

@@ -64,18 +64,35 @@ class DataSet:
             folders[path.parent].append(path)
         return folders
 
+    @cached_property
+    def _run_entities(self) -> dict[str, set[tuple[str, str]]]:
+        return {label: {pair for run in own for pair in entities(run).items()} for label, own in self.runs.items()}
+
+    def scope(self, path: PurePosixPath) -> set[tuple[str, str]]:
+        """The entities in a side file's name that choose its runs.
+
+        A space describes the file itself. So does an electrodes.tsv's acq-ct or proc-snapped, unless a run has it too.
+        """
+        pairs = {(key, value) for key, value in entities(path).items() if key != "space"}
+        if not path.name.endswith("electrodes.tsv"):
+            return pairs
+        of_runs = self._run_entities.get(path.parts[0], ())
+        return {pair for pair in pairs if pair[0] in ("sub", "ses", "task", "run") or pair in of_runs}
+
     def side_files(self, run: PurePosixPath, suffix: str) -> list[GivenFile]:
         """Those that end in `suffix`, such as `events.tsv`, and apply to a run: the most specific first.
 
-        One applies if it lies in the run's folder or above, and names no entity that the run lacks.
+        One applies if it lies in the run's folder or above, and the run has every entity of its `scope`.
         """
-        own, found = entities(run).items(), []
-        for folder in run.parents:
-            paths = [path for path in self._by_folder.get(folder, ()) if path.name.rpartition("_")[2] == suffix]
-            for path in sorted(paths, key=lambda path: -len(entities(path))):
-                if all(key == "space" or (key, value) in own for key, value in entities(path).items()):
-                    found.append(self.files[path])
-        return found
+        paths = [path for folder in run.parents for path in self._by_folder.get(folder, ())]
+        own = set(entities(run).items())
+        found = [self.files[p] for p in paths if p.name.rpartition("_")[2] == suffix and self.scope(p) <= own]
+        return sorted(found, key=self.distance)
+
+    def distance(self, side_file: GivenFile) -> tuple[int, int]:
+        """Lowest for the one that is nearest to its runs."""
+        path = PurePosixPath(side_file.name)
+        return -len(path.parts), -len(self.scope(path))
 
 
 def find_data_set(files: Sequence[GivenFile]) -> DataSet:

@@ -9,9 +9,21 @@ from pathlib import Path, PurePosixPath
 from compute.errors import InputError, explain
 from compute.files.seizure_lists.model import ListedSeizure
 from compute.signals.model import GivenFile, Recording
+from compute.signals.position import Position
 
 
-@dataclass
+@dataclass(frozen=True)
+class PlacedContacts:
+    """The positions that one electrodes.tsv gives."""
+
+    contacts: dict[str, Position]
+    space: str | None = None
+    """None if it is no longer known, as for a stored patient."""
+    table: str = ""
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(eq=False)
 class BidsRun:
     path: PurePosixPath
     """Its place in the data set, without the ending."""
@@ -22,25 +34,41 @@ class BidsRun:
     """As scans.tsv or else the header states it."""
     fingerprint: str
     """Tells a run that is imported already, without reading all of it."""
+    is_in_scans: bool = False
+    """Whether its start is from scans.tsv."""
+    placed: list[PlacedContacts] = field(default_factory=list)
+    """There may be a table for each space."""
     seizures: list[ListedSeizure] = field(default_factory=list)
     bad_spans: list[ListedSeizure] = field(default_factory=list)
-    onset_contacts: set[int] = field(default_factory=set)
-    """By channel number."""
-    resected_contacts: set[int] = field(default_factory=set)
+    zones: dict[str, set[int]] = field(default_factory=lambda: {"onset": set(), "resected": set()})
+    """The numbers of each zone's channels."""
 
     @property
     def name(self) -> str:
         return self.path.name
 
+    @property
+    def session(self) -> str:
+        return session_in(self.name)
+
+    @property
+    def is_intracranial(self) -> bool:
+        return self.path.parent.name == "ieeg"
+
+
+def session_in(name: str) -> str:
+    """Such as ses-01, or nothing."""
+    return next((part for part in name.split("_") if part.startswith("ses-")), "")
+
 
 @contextmanager
-def listing_faults(given: GivenFile, problems: list[str]) -> Iterator[None]:
+def listing_faults(given: GivenFile, problems: list[str], outcome: str = "is not used") -> Iterator[None]:
     """A side file that cannot be read becomes a sentence among the `problems`."""
     try:
         yield
     except (InputError, OSError) as error:
         reason = explain(error) or "it cannot be read."
         name = PurePosixPath(given.name).name
-        sentence = reason if given.name in reason else f"{name} is not used: {reason[0].lower()}{reason[1:]}"
+        sentence = reason if given.name in reason else f"{name} {outcome}: {reason[0].lower()}{reason[1:]}"
         if sentence not in problems:
             problems.append(sentence)

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path, PurePosixPath
@@ -12,43 +13,45 @@ from compute.files.bids import tables
 from compute.files.bids.electrodes import read_electrodes
 from compute.files.bids.events import add_events
 from compute.files.bids.layout import DataSet, entities
-from compute.files.bids.run import BidsRun, listing_faults
-from compute.files.channel_table import apply_table, matched_rows
+from compute.files.bids.run import BidsRun, PlacedContacts, listing_faults
+from compute.files.bids.starts import on_one_clock
+from compute.files.bids.zones import add_zones
+from compute.files.channel_table import ROUTINE_CHANGES, apply_table, channel_rows, matched_rows
 from compute.files.opening import open_recording
 from compute.files.sorting import sort_files
+from compute.files.wording import undated_warning
 from compute.signals.labels import electrodes_of
 from compute.signals.model import GivenFile
-from compute.signals.position import Position
 from compute.words import in_words
 
 _SAMPLED_BYTES = 2**18
+_CHANNELS = "channels.tsv"
 
 
 @dataclass
 class BidsSubject:
     label: str
     runs: list[BidsRun] = field(default_factory=list)
-    positions: dict[str, Position] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
+    remarks: list[tuple[str, str]] = field(default_factory=list)
+    """A name, and a sentence about it that may hold for many others, and is then said once."""
 
-    @property
-    def onset_labels(self) -> list[str]:
-        return sorted({run.recording.channels[number].label for run in self.runs for number in run.onset_contacts})
-
-    @property
-    def resected_labels(self) -> list[str]:
-        return sorted({run.recording.channels[number].label for run in self.runs for number in run.resected_contacts})
+    def remark(self, about: GivenFile, sentences: Sequence[str]) -> None:
+        self.remarks += [(PurePosixPath(about.name).name, sentence) for sentence in sentences]
 
 
 def open_subject(data_set: DataSet, label: str, scratch: Path, tell: Callable[[str], None]) -> BidsSubject:
     """Read a subject's runs and side files, reporting progress to `tell`. Archives are unpacked into `scratch`."""
     subject, files = BidsSubject(label), dict(data_set.runs[label])
-    starts: dict[PurePosixPath, datetime | None] = {}
+    scans: dict[PurePosixPath, datetime | None] = {}
     for path, given in data_set.files.items():
         if path.parts[0] == label and path.name.endswith("_scans.tsv"):
             with listing_faults(given, subject.problems):
-                starts |= tables.read_scans(given)
-    files |= {path: [] for path in starts if path.parent.name in ("eeg", "ieeg") and path not in files}
+                scans |= tables.read_scans(given)
+    if len({start.tzinfo is None for start in scans.values() if start}) > 1:
+        subject.remarks.append((label, "Starts in scans.tsv with no time zone are taken to share the others'."))
+    files |= {path: [] for path in scans if path.parent.name in ("eeg", "ieeg") and path not in files}
+    starts = on_one_clock(scans)
     for path, own in files.items():
         tell(f"Reading {path.name}")
         try:
@@ -57,10 +60,10 @@ def open_subject(data_set: DataSet, label: str, scratch: Path, tell: Callable[[s
             subject.problems.append(explain(error) or f"{path.name} cannot be read.")
             continue
         _check_length(data_set, path, run, subject.problems)
-        _add_channels(data_set, path, run, subject.problems)
-        if path.parent.name == "ieeg":
-            _add_electrodes(data_set, path, run, subject)
+        _add_channels(data_set, run, subject)
+        subject.remarks += [(run.name, warning) for warning in _warnings(run)]
         subject.runs.append(run)
+    _add_electrodes(data_set, subject)
     add_events(data_set, subject.runs, subject.problems)
     return subject
 
@@ -79,7 +82,7 @@ def _open_run(path: PurePosixPath, files: Sequence[GivenFile], scratch: Path, st
     by_name = {given.name: given.path for given in group}
     paths = [by_name[name] for name in recording.files]
     task = entities(path).get("task", "").lower()
-    return BidsRun(path, task, recording, paths, start or recording.start, _fingerprint(paths))
+    return BidsRun(path, task, recording, paths, start or recording.start, _fingerprint(paths), bool(start))
 
 
 def _fingerprint(paths: Sequence[Path]) -> str:
@@ -105,35 +108,60 @@ def _check_length(data_set: DataSet, path: PurePosixPath, run: BidsRun, problems
         problems.append(f"{run.name} is {lengths}. What is there is imported.")
 
 
-def _add_channels(data_set: DataSet, path: PurePosixPath, run: BidsRun, problems: list[str]) -> None:
-    found = data_set.side_files(path, "channels.tsv")
-    if not found and path.parent.name == "ieeg":
-        problems.append(f"{run.name} has no channels.tsv, so none of its channels is known to be bad.")
+def _warnings(run: BidsRun) -> list[str]:
+    """The recording's, less those that only tell what its side files have settled."""
+    settled = [f"{_CHANNELS} {change}: " for change in ROUTINE_CHANGES]
+    if run.start:
+        settled.append(undated_warning(run.recording.time_of_day))
+    return [warning for warning in run.recording.warnings if not warning.startswith(tuple(settled))]
+
+
+def _add_channels(data_set: DataSet, run: BidsRun, subject: BidsSubject) -> None:
+    found = data_set.side_files(run.path, _CHANNELS)
+    if not found and run.is_intracranial:
+        subject.problems.append(f"{run.name} has no channels.tsv, so none of its channels is known to be bad.")
     for table in found[:1]:
-        with listing_faults(table, problems):
-            if not any(numbers for _, numbers in matched_rows(table, run.recording)):
-                raise InputError("it lists none of the recording's channels.")
-            run.recording = apply_table(GivenFile(PurePosixPath(table.name).name, table.path), run.recording)
-            _add_zones(table, run)
-
-
-def _add_zones(table: GivenFile, run: BidsRun) -> None:
-    rows = matched_rows(table, run.recording)
-    onset, resected = (
-        {number for row, numbers in rows if tables.is_in_zone(row, zone) for number in numbers}
-        for zone in (tables.ONSET_ZONE, tables.RESECTION)
-    )
-    run.onset_contacts |= onset
-    run.resected_contacts |= resected
-
-
-def _add_electrodes(data_set: DataSet, path: PurePosixPath, run: BidsRun, subject: BidsSubject) -> None:
-    """From the first table that can be read. There may be one for each space."""
-    names = [part for channel in run.recording.channels for part in electrodes_of(channel.name)]
-    for table in data_set.side_files(path, "electrodes.tsv"):
         with listing_faults(table, subject.problems):
-            _add_zones(table, run)
-            if entities(PurePosixPath(table.name)).get("space", "").lower() != "pixels":
-                points = read_electrodes(data_set, table, list(dict.fromkeys(names))).contacts
-                subject.positions = points | subject.positions
-                return
+            rows = channel_rows(table)
+            if not any(numbers for _, numbers in matched_rows(rows, run.recording)):
+                subject.remark(table, ["No row is named like a recorded channel, so types and statuses are not used."])
+            run.recording = apply_table(GivenFile(_CHANNELS, table.path), run.recording)
+            subject.remark(table, add_zones(rows, [run]))
+
+
+def _add_electrodes(data_set: DataSet, subject: BidsSubject) -> None:
+    """Each run takes the nearest tables that give positions, of which there may be one for each space."""
+    runs_of: dict[GivenFile, list[BidsRun]] = {}
+    for path, table in data_set.files.items():
+        if path.parts[0] == subject.label and path.name.endswith("_electrodes.tsv") and path.parent.name != "eeg":
+            runs_of[table] = []
+    for run in subject.runs:
+        for table in data_set.side_files(run.path, "electrodes.tsv") if run.is_intracranial else ():
+            runs_of.setdefault(table, []).append(run)
+    nearest: dict[str, tuple[int, int]] = {}
+    for table in sorted(runs_of, key=lambda table: (data_set.distance(table), table.name)):
+        if not runs_of[table]:
+            subject.remark(table, ["Not used, as its folder and name fit no intracranial run."])
+        distance = data_set.distance(table)
+        if not (runs := [run for run in runs_of[table] if nearest.get(run.name, distance) == distance]):
+            continue
+        faults = [] if all(run.placed for run in runs) else subject.problems
+        with listing_faults(table, faults):
+            subject.remark(table, add_zones(channel_rows(table), runs))
+        with listing_faults(table, faults, "is not used for positions"):
+            names = (name for run in runs for channel in run.recording.channels for name in electrodes_of(channel.name))
+            found = read_electrodes(data_set, table, list(dict.fromkeys(names)))
+            path = PurePosixPath(table.name)
+            placed = PlacedContacts(found.contacts, _space_of(data_set, path), path.name, found.notes)
+            for run in runs:
+                run.placed.append(placed)
+                nearest[run.name] = distance
+
+
+def _space_of(data_set: DataSet, path: PurePosixPath) -> str:
+    """As a table's name says, or else its coordsystem.json."""
+    space = ""
+    if sidecar := data_set.files.get(path.with_name(path.name.replace("electrodes.tsv", "coordsystem.json"))):
+        with suppress(InputError, OSError):
+            space = str(tables.read_object(sidecar).get("iEEGCoordinateSystem", ""))
+    return entities(path).get("space", space).casefold()

@@ -96,13 +96,13 @@ def _destination(workspace: Workspace, upload: Upload) -> str:
 def _status(upload: Upload, run: ImportRun | None) -> dict[str, Any]:
     manifest = upload.manifest
     if run and run.preview and run.state == "question":
-        return {"state": run.state, "preview": asdict(run.preview) | {"notes": run.preview.notes}}
+        return {"state": run.state, "preview": asdict(run.preview)}
     if run:
         matrices = [{"name": m.name, "rows": m.shape[0], "columns": m.shape[1]} for m in run.matrices]
         return {"state": run.state, "text": run.text, "share": run.share, "matrices": matrices, "doubt": run.doubt}
     if (outcome := manifest.outcome) and outcome.patients:
         cohort = {"count": len(outcome.patients), "patients": as_ranges(outcome.patients)}
-        return {"state": "done", "cohort": cohort | {"problems": outcome.problems}}
+        return {"state": "done", "cohort": cohort | {"problems": outcome.problems, "notes": outcome.notes}}
     if manifest.outcome:
         return {"state": "done", "patient": manifest.patient}
     sizes = [file.size for file in manifest.files]

@@ -142,7 +142,7 @@ class Importer:
             run.preview = found
             return
         patients = tuple(line.patient_id for line in found.subjects if line.patient_id)
-        upload.finish(Outcome(patients=patients, problems=tuple(found.problems)))
+        upload.finish(Outcome(patients=patients, problems=tuple(found.problems), notes=tuple(found.notes)))
 
 
 def _files_of(upload: Upload) -> list[GivenFile]:

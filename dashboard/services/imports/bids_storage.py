@@ -1,15 +1,13 @@
-"""Storing one subject of a BIDS data set. What users have changed since an earlier import is left as it is."""
+"""Storing one implant of a BIDS data set. What users have changed since an earlier import is left as it is."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from datetime import datetime
 from functools import partial
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from compute.files.bids.parts import Implant
 from compute.files.bids.run import BidsRun
-from compute.files.bids.starts import are_believable, choose_starts
 from compute.files.bids.subject import BidsSubject
 from compute.signals.model import Recording
 from dashboard.catalog.cohort.participants import ImportedRunRow, ParticipantRow
@@ -17,6 +15,7 @@ from dashboard.catalog.corrections import correct_channels
 from dashboard.catalog.marks import MarkContent, store_new_mark
 from dashboard.catalog.recordings import ChannelCorrection, amend_corrections, corrections_of
 from dashboard.catalog.tables import RecordingRow
+from dashboard.services.imports.bids_patients import Destination
 from dashboard.services.imports.positions import add_positions
 from dashboard.services.imports.storage import Added, add_recording
 from dashboard.services.patient import load_patient
@@ -28,66 +27,38 @@ _MOVED = (
 )
 
 
-@dataclass(frozen=True)
-class Destination:
-    """Where a subject goes."""
-
-    data_set: str
-    labels: dict[str, str]
-    code: str
-    patient_id: int | None
-    """None for a new patient."""
-    starts: dict[str, datetime | None]
-    """Those of the runs that are new, by name."""
-
-    def moves_a_run(self, subject: BidsSubject) -> bool:
-        return any(self.starts.get(run.name, run.start) != run.start for run in subject.runs)
-
-
-def starts_of_new_runs(
-    workspace: Workspace, subject: BidsSubject, patient_id: int | None, imported: Sequence[ImportedRunRow]
-) -> dict[str, datetime | None]:
-    """By name. A run that has changed since it was imported is not new, and joins the subject's problems."""
-    fingerprints, names, new = {row.fingerprint for row in imported}, {row.name for row in imported}, []
-    for run in subject.runs:
-        if run.fingerprint in fingerprints:
-            continue
-        if run.name in names:
-            subject.problems.append(f"{run.name} has changed since it was imported. Delete the old one to replace it.")
-        else:
-            new.append(run)
-    taken = []
-    if patient_id is not None:
-        timeline = load_patient(workspace, patient_id).timeline
-        spans = zip(timeline.offsets, timeline.sources, strict=True)
-        taken = [(timeline.clock(offset), timeline.clock(offset + each.recording.span)) for offset, each in spans]
-    return choose_starts(new, taken, are_believable(subject.runs))
-
-
-def store_subject(
-    workspace: Workspace, subject: BidsSubject, destination: Destination, tell: Callable[[str], None]
+def store_implant(
+    workspace: Workspace,
+    subject: BidsSubject,
+    destination: Destination,
+    labels: dict[str, str],
+    tell: Callable[[str], None],
 ) -> int:
-    """Store the subject and give the patient's id. Runs are stored whole, so a broken-off import can be repeated."""
-    patient: int | str = destination.patient_id or destination.code
-    for run in subject.runs:
+    """Store it and give the patient's id. From its first change to its last, the patient counts as unfinished."""
+    implant, patient = destination.implant, destination.patient_id or destination.code
+    for run in implant.runs:
         if run.name in destination.starts:
             tell(f"Storing {run.name}")
             recording = run.recording
-            if destination.starts[run.name] != run.start:
+            if run.name in destination.moved:
                 recording = recording.model_copy(update={"warnings": (*recording.warnings, _MOVED)})
             added = add_recording(workspace, patient, recording, run.paths, partial(_enter, subject, destination, run))
             if not added.new:
                 subject.problems.append(f"{run.name} is the same as another of the patient's runs, and is used once.")
             patient = added.patient_id
     patient_id = int(patient)
-    _add_facts(workspace, patient_id, subject, destination)
+    _add_facts(workspace, patient_id, implant, labels)
     query = select(ImportedRunRow).filter_by(patient_id=patient_id).join(RecordingRow)
     imported = {row.fingerprint: row for row in workspace.catalog.find_all(query)}
-    for run in subject.runs:
+    for run in implant.runs:
         if row := imported.pop(run.fingerprint, None):
-            _add_marks(workspace, row, run, subject.onset_labels)
+            _add_marks(workspace, row, run, implant.labels_in("onset"))
             _add_channel_facts(workspace, row, run)
-    add_positions(workspace, patient_id, subject.positions.values())
+    if waiting := add_positions(workspace, patient_id, implant.positions_and_notes[0].values()):
+        subject.remarks.append((destination.code, waiting))
+    if workspace.catalog.find(ParticipantRow, patient_id=patient_id, unfinished=True):
+        with workspace.catalog.change("finished importing a participant", patient_id) as session:
+            session.merge(ParticipantRow(patient_id=patient_id, unfinished=False))
     return patient_id
 
 
@@ -97,28 +68,29 @@ def _enter(subject: BidsSubject, destination: Destination, run: BidsRun, session
         amend_corrections(session.get_one(RecordingRow, added.recording_id), start=start)
     ids = {"patient_id": added.patient_id, "recording_id": added.recording_id}
     session.add(ImportedRunRow(**ids, name=run.name, fingerprint=run.fingerprint))
-    if session.get(ParticipantRow, added.patient_id) is None:
-        session.add(ParticipantRow(patient_id=added.patient_id, data_set=destination.data_set, subject=subject.label))
+    participant = session.merge(ParticipantRow(patient_id=added.patient_id, unfinished=True))
+    if not participant.subject:
+        participant.data_set, participant.subject = destination.data_set, subject.label
 
 
-def _add_facts(workspace: Workspace, patient_id: int, subject: BidsSubject, destination: Destination) -> None:
+def _add_facts(workspace: Workspace, patient_id: int, implant: Implant, labels: dict[str, str]) -> None:
     known = workspace.catalog.find(ParticipantRow, patient_id=patient_id) or ParticipantRow(
         patient_id=patient_id, labels={}, onset_contacts=[], resected_contacts=[]
     )
     facts = {
-        "labels": destination.labels | known.labels,
-        "onset_contacts": sorted({*known.onset_contacts, *subject.onset_labels}),
-        "resected_contacts": sorted({*known.resected_contacts, *subject.resected_labels}),
+        "labels": labels | known.labels,
+        "onset_contacts": sorted({*known.onset_contacts, *implant.labels_in("onset")}),
+        "resected_contacts": sorted({*known.resected_contacts, *implant.labels_in("resected")}),
     }
     if any(getattr(known, name) != value for name, value in facts.items()):
         with workspace.catalog.change("imported a participant's facts", patient_id) as session:
-            session.merge(ParticipantRow(patient_id=patient_id, **facts))
+            session.merge(ParticipantRow(patient_id=patient_id, unfinished=True, **facts))
 
 
 def _add_marks(workspace: Workspace, row: ImportedRunRow, run: BidsRun, onset_labels: Sequence[str]) -> None:
     """A seizure's onset channels are its run's, or else those of the subject's other runs."""
     channels = run.recording.channels
-    numbers = sorted(run.onset_contacts) or [n for n, channel in enumerate(channels) if channel.label in onset_labels]
+    numbers = sorted(run.zones["onset"]) or [n for n, channel in enumerate(channels) if channel.label in onset_labels]
     today = load_patient(workspace, row.patient_id).recordings[row.recording_id].channels
     names = tuple(dict.fromkeys(today[number].name for number in numbers))
     mark = partial(MarkContent, recording_id=row.recording_id, author="events.tsv")
@@ -132,6 +104,7 @@ def _add_marks(workspace: Workspace, row: ImportedRunRow, run: BidsRun, onset_la
     if all([content.kind, content.onset] in row.marks for content in contents):
         return
     with workspace.catalog.change("added marks", row.patient_id, f"recording {row.recording_id}") as session:
+        session.merge(ParticipantRow(patient_id=row.patient_id, unfinished=True))
         stored = session.get_one(ImportedRunRow, row.recording_id)
         fresh = [content for content in contents if [content.kind, content.onset] not in stored.marks]
         stored.marks = [*stored.marks, *([content.kind, content.onset] for content in fresh)]

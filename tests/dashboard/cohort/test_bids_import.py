@@ -7,21 +7,15 @@ import pytest
 
 from compute.errors import InputError
 from compute.files.bids.layout import find_data_set
-from compute.files.bids.tables import ONSET_ZONE, RESECTION, is_in_zone
 from compute.signals.model import GivenFile
 from dashboard.catalog.cohort.participants import labels_by_patient
 from dashboard.catalog.marks import content_of, save_mark
 from dashboard.catalog.patients import list_patients, rename_patient
 from dashboard.server import create_app
-from dashboard.services.patient import load_patient
-from tests.bids import CONVERTED, take_in, write_data_set, write_run, write_table
+from tests.bids import CONVERTED, patients_of, take_in, write_data_set, write_run, write_table
 from tests.processes import wait_until
 
 SHORT = {"seconds": 20, "rate": 100}
-
-
-def patients_of(workspace, outcome):
-    return [load_patient(workspace, line.patient_id) for line in outcome.subjects]
 
 
 def test_each_subject_becomes_a_patient_with_what_the_side_files_say(workspace, tmp_path):
@@ -38,7 +32,9 @@ def test_each_subject_becomes_a_patient_with_what_the_side_files_say(workspace, 
 
     outcome = take_in(workspace, root)
     first, second = patients_of(workspace, outcome)
-    assert (outcome.problems, outcome.respaced) == ([], ["sub-01", "sub-02"])
+    assert (outcome.problems, outcome.notes) == (preview.problems, preview.notes)
+    assert "not stored: full_name." in outcome.problems[0]
+    assert outcome.notes[0].startswith("The start times of sub-01 and sub-02 are missing")
     assert [(mark.onset, mark.end, mark.row.channels) for mark in first.seizures] == [(10, 15, ["LA3", "LA4"])]
     assert second.onset_contacts() == ["LA5", "LA6"]
     assert second.resected == ("LA1", "LA2", "LA3")
@@ -125,7 +121,7 @@ def test_another_data_sets_namesake_is_another_patient_and_a_changed_run_is_not_
     write_run(root, 1, 1, seed=2, **SHORT)
     outcome = take_in(workspace, root)
     assert (outcome.subjects[0].code, outcome.subjects[0].new_runs) == ("sub-01", 0)
-    assert "has changed since it was imported" in outcome.problems[0]
+    assert "has changed since it was imported" in " ".join(outcome.problems)
     with pytest.raises(InputError, match="3 data sets here"):
         find_data_set([GivenFile(f"{name}/sub-01/eeg/sub-01_task-x_eeg.edf", root) for name in "abc"])
 
@@ -145,26 +141,9 @@ def test_a_folder_or_a_zip_on_the_server_waits_for_its_preview_to_be_confirmed(
         wait_until(lambda: client.get(upload).json["state"] != "importing")
         return client.get(upload).json
 
-    assert [line["onset_contacts"] for line in after()["preview"]["subjects"]] == [2, 2]
+    preview = after()["preview"]
+    assert [line["onset_contacts"] for line in preview["subjects"]] == [2, 2]
+    assert (len(preview["problems"]), len(preview["notes"])) == (1, 1)
     assert not list_patients(workspace.catalog)
-    assert after(previewed=True)["cohort"] == {"count": 2, "patients": "1-2", "problems": []}
-
-
-@pytest.mark.parametrize(
-    ("row", "zones"),
-    [
-        ({"status_description": "resect,soz"}, (True, True)),
-        ({"status_description": "Seizure onset zone; not resected"}, (True, False)),
-        ({"status_description": "non-SOZ, ablated"}, (False, True)),
-        ({"status_description": "noisy"}, (False, False)),
-        ({"soz": "TRUE", "resected": "n/a"}, (True, False)),
-        ({"is_soz": "0", "resection_zone": "1"}, (False, True)),
-    ],
-)
-def test_a_contacts_zones_are_read_from_words_or_columns(row, zones):
-    assert (is_in_zone(row, ONSET_ZONE), is_in_zone(row, RESECTION)) == zones
-
-
-def test_a_zone_that_is_neither_yes_nor_no_is_not_guessed():
-    with pytest.raises(InputError, match="'maybe'"):
-        is_in_zone({"soz": "maybe"}, ONSET_ZONE)
+    messages = {key: preview[key] for key in ("problems", "notes")}
+    assert after(previewed=True)["cohort"] == {"count": 2, "patients": "1-2", **messages}

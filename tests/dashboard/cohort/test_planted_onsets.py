@@ -68,7 +68,9 @@ def ds004100(shared, workspace, tmp_path):
 
 def test_the_real_side_files_of_ds004100(ds004100, workspace):
     done, patients = ds004100
-    assert done.stderr.count("Warning") == 1
+    assert done.stderr.count("Warning") == 2
+    assert "the positions are millimetres" in done.stderr
+    assert [len(each.resected) for each in patients.values()] == [9, 21, 11]
     assert "each is kept whole" in done.stderr
     assert [each.timeline.recorded for each in patients.values()] == [1612, 578, 1296]
     assert [round(mark.end - mark.onset) for mark in patients["sub-HUP060"].seizures] == [198, 140, 134]
