@@ -9,7 +9,7 @@ import numpy as np
 from compute.arrays import Floats
 from compute.findings.areas.layout import Layout
 from compute.signals.labels import electrodes_of, group_of, is_scalp, scalp_position
-from compute.signals.position import axes_notes, side_warnings
+from compute.signals.position import axes_notes
 from dashboard.figures.graph import Points, head_places, label_places
 from dashboard.figures.maps.model import WIDTH, Caption, ContactMap, Disc
 from dashboard.figures.maps.schematic import schematic
@@ -58,7 +58,7 @@ def position_notes(layout: Layout) -> list[str]:
         outline = "The outline is a standard skull (fsaverage), not this patient's."
     else:
         outline = "The positions are not in a standard space, so there is no outline."
-    return [*side_warnings(layout.positions), outline, *axes_notes(layout.positions)]
+    return [outline, *axes_notes(layout.positions)]
 
 
 def channel_positions(channels: Sequence[str], layout: Layout) -> dict[int, Floats]:

@@ -8,6 +8,7 @@ from compute.arrays import Floats
 from compute.findings.onset.markers import Onset
 from compute.findings.onset.summary import corrections_said, latency_text
 from compute.jobs.onset.plan import REFERENCE_END
+from compute.signals.position import side_warnings
 from compute.words import listed
 from dashboard.figures.maps.anatomy import contact_map, position_notes
 from dashboard.figures.maps.drawing import MapStyle, map_figure
@@ -36,6 +37,7 @@ def draw_spread(view: ViewState) -> Drawing:
     return Drawing(
         leading_to(figure, state.seizure.onset),
         Table(["channel", "recruited (s from the mark)"], zip(onset.channels, times.tolist(), strict=True)),
+        headline=" ".join(side_warnings(layout.positions)),
         reading=_reading(view, onset, bool(marked)),
         hint="Space plays and pauses, and the arrow keys step. The Network screen shows which contacts drive which.",
     )

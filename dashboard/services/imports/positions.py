@@ -56,7 +56,7 @@ def add_positions(workspace: Workspace, patient_id: int, new: Collection[Positio
     before = load_patient(workspace, patient_id).layout_in_use
     after = _change(workspace, patient_id, "added positions", added) if added(before) != before else before
     if others := moved(after.positions, new):
-        return f"The table has {listed(others, 4)} elsewhere. It waits on the Summary for you to take or decline it."
+        return f"The table would move {listed(others, 4)}, so it waits for you to take it on the Summary."
     return None
 
 

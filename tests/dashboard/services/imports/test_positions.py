@@ -71,7 +71,7 @@ def test_a_partial_table_adds_and_one_that_moves_a_contact_waits(workspace, tabl
     set_layout(workspace.catalog, 1, Layout(areas=(Area(name="A", channels=("LT1",)),), grids=()))
     assert xs(workspace) == {"LT1": -30, "LT2": -35}
     for take, expected in ((False, {"LT1": -30, "LT2": -35}), (True, {"LT1": -50, "LT2": -35, "LT3": -40})):
-        assert "has LT1 elsewhere" in dropped(workspace, table(LT1=-50, LT3=-40), patient=1)[1]
+        assert "would move LT1," in dropped(workspace, table(LT1=-50, LT3=-40), patient=1)[1]
         assert xs(workspace) == {"LT1": -30, "LT2": -35}
         settle_offer(workspace, 1, positions_key(layout(workspace)), take)
         assert (xs(workspace), layout(workspace).offered) == (expected, ())
