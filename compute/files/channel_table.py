@@ -8,6 +8,7 @@ from compute.errors import InputError
 from compute.files.channels import LEFT_OUT, left_out_warning, with_unit_warnings
 from compute.files.formats.common.companions import plain_path
 from compute.files.tables.cells import MISSING
+from compute.files.tables.grids import HEADER_WITHIN
 from compute.files.tables.titled import find_table, read_table, side_file_bytes
 from compute.signals.kinds import INTRACRANIAL, is_certain, settled_kind, stated_kind
 from compute.signals.labels import bare_label
@@ -35,7 +36,7 @@ def is_channel_table(given: GivenFile) -> bool:
     """Whether a text file has the columns of a channels.tsv."""
     named = given.name.lower().endswith("channels.tsv")
     try:
-        table = find_table(side_file_bytes(given), lambda titles: "name" in titles)
+        table = find_table(side_file_bytes(given), lambda titles: "name" in titles, HEADER_WITHIN)
     except InputError:
         return named  # applying it will name the fault
     if table is None:

@@ -17,6 +17,7 @@ from dashboard.panels.network.frames import FRAMES, network_headline
 from dashboard.panels.network.state import NetworkView
 from dashboard.panels.onset.markers import ACROSS
 from dashboard.panels.onset.scalp import CHAINS
+from dashboard.panels.onset.spread import first_to_join
 from dashboard.panels.onset.start import EEG
 from dashboard.report import facts, text
 from dashboard.report.document import Document
@@ -103,10 +104,9 @@ def _write_onsets(document: Document, view: ViewState, onsets: Onsets) -> None:
         for number, onset in list(onsets.items())[:MOST_LINES]:
             said = sentences(onset) if len(onsets) <= _MOST_SEIZURES_IN_FULL else sentences(onset)[:1]
             document.text(f"Seizure {number}: {' '.join(said)}", text.SMALL)
-    named = [name for onset in onsets.values() if not onset.scalp for name in leading_channels(onset)]
-    layout = view.patient.layout_in_use
-    marked = [name for mark in view.patient.seizures for name in mark.row.channels]
-    if placed := [told for name in (*named, *marked) if (told := layout.with_anatomy(name)) != name]:
+    named = [name for onset in onsets.values() for name in (*first_to_join(onset), *leading_channels(onset))]
+    named += view.patient.onset_contacts()
+    if placed := [told for name in named if (told := view.patient.layout_in_use.with_anatomy(name)) != name]:
         document.text(f"By the table of positions: {listed(placed, 10)}.", text.SMALL)
     if failed := [str(number) for number in view.seizures if number not in onsets]:
         document.text(f"The onset could not be measured for seizure {listed(failed, len(failed))}.", text.CAUTION)

@@ -49,7 +49,7 @@ def read_positions(
     for (name, (row, _)), point in zip(rows.items(), points, strict=True):
         if name in meant:
             x, y, z = (round(value, 3) + 0.0 for value in point.tolist())
-            region = " ".join(row.cell(anatomy).split())[:_LONGEST_ANATOMY]
+            region = "".join(filter(str.isprintable, " ".join(row.cell(anatomy).split())))[:_LONGEST_ANATOMY]
             region = "" if region.lower() in NO_NUMBER or region == name else region
             axes = "stated" if stated else "assumed"
             contacts[meant[name]] = Position(name=meant[name], x=x, y=y, z=z, anatomy=region, axes=axes)

@@ -10,7 +10,7 @@ from compute.errors import InputError
 from compute.files.bids.tables import read_object
 from compute.files.positions.frames import Statement, turned
 from compute.files.tables.cells import is_comment, read_number
-from compute.files.tables.grids import Row
+from compute.files.tables.grids import HEADER_WITHIN, Row
 from compute.files.tables.titled import TitledTable, find_table, possible_grids
 from compute.files.text import decode_text
 from compute.signals.labels import split_contact
@@ -33,16 +33,16 @@ class PositionTable:
 
 
 def is_position_table(given: GivenFile) -> bool:
-    """By its name, or by a first row with a name and coordinates. Without titles, that must not pass for seconds."""
+    """By its name, or by rows of a name and coordinates. Without titles, those must not pass for seconds."""
     if given.name.lower().endswith(_ENDINGS):
         return True
     try:
-        found = position_table(given)
+        found = position_table(given, 2 * HEADER_WITHIN)
     except InputError as error:
         return isinstance(error, _UnclearColumnsError)
     rows = found.table.rows
     if found.statement.system or found.table.titles != _UNTITLED:
-        return any(re.match(r"[^\W\d_]", cell.strip()) for row in rows[:1] for cell in row.cells)
+        return any(re.match(r"[^\W\d_]", cell.strip()) for row in rows[:2][-1:] for cell in row.cells)
     negative = any((read_number(cell) or 0) < 0 for row in rows for cell in row.cells)
     return negative and 2 * sum(bool(split_contact(row.cells[0].strip())) for row in rows) > len(rows)
 
@@ -51,14 +51,14 @@ class _UnclearColumnsError(InputError):
     """It is a table of positions, with more than one set of them."""
 
 
-def position_table(given: GivenFile) -> PositionTable:
+def position_table(given: GivenFile, first: int | None = None) -> PositionTable:
     if len(data := given.read(LARGEST_FILE + 1)) > LARGEST_FILE:
         raise InputError(f"It is over {LARGEST_FILE // 10**6} MB, the limit for a table of positions.")
     if decode_text(data[:1024]).lstrip().startswith("{"):
         return _markups(given)
-    if table := find_table(data, _coordinate_columns):
+    if table := find_table(data, _coordinate_columns, first):
         return PositionTable(table, _coordinate_columns(table.titles), _statement(table))
-    for grid in possible_grids(data):
+    for grid in possible_grids(data, first):
         rows = [row for row in grid.rows if not is_comment(row.cells[0])]
         # With no titles, only a table of exactly these four columns is unambiguous.
         placed = rows and all(read_number(rows[0].cell(column)) is not None for column in (1, 2, 3))
@@ -106,7 +106,7 @@ def _markups(given: GivenFile) -> PositionTable:
     try:
         for markup in markups:
             for point in markup.get("controlPoints", ()):
-                if point.get("positionStatus", "defined") == "defined":
+                if point.get("positionStatus") not in ("undefined", "missing", "preview"):
                     place = turned(np.array(point["position"], dtype=float), markup.get("coordinateSystem", "LPS"))
                     place /= 1000 if markup.get("coordinateUnits") == "um" else 1
                     texts = (str(point.get(key) or "") for key in ("label", "description"))

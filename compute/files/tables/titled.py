@@ -50,13 +50,15 @@ def read_table(given: GivenFile, needed: str) -> TitledTable:
     raise InputError(f"it has no column called {needed}.")
 
 
-def find_table(data: bytes, are_wanted: Callable[[Sequence[str]], object]) -> TitledTable | None:
-    """The table whose titles `are_wanted`, on any sheet and with any separator."""
+def find_table(
+    data: bytes, are_wanted: Callable[[Sequence[str]], object], first: int | None = None
+) -> TitledTable | None:
+    """The table whose titles `are_wanted`, on any sheet and with any separator. Of text, the `first` rows may do."""
     if not (found := _find_header(data, are_wanted)):
         return None
     grid, header = found
     if grid.separator:
-        grid = split_text(table_text(data), grid.separator)
+        grid = split_text(table_text(data), grid.separator, first)
     titles = _titles(header)
     rows = [row for row in grid.rows if row.line > header.line and _titles(row) != titles]
     for row in rows:

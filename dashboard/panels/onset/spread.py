@@ -54,6 +54,11 @@ def _frames(onset: Onset) -> dict[str, Floats]:
     return frames
 
 
+def first_to_join(onset: Onset) -> list[str]:
+    earliest = np.argsort(onset.recruited)[:_FIRST]
+    return [onset.channels[channel] for channel in earliest if np.isfinite(onset.recruited[channel])]
+
+
 def _reading(view: ViewState, onset: Onset, marked: bool) -> str:
     parts = [
         "Darker contacts join earlier, and empty ones never."
@@ -64,11 +69,7 @@ def _reading(view: ViewState, onset: Onset, marked: bool) -> str:
     if marked:
         parts.append("Red rings are the marked onset channels.")
     layout = view.patient.layout_in_use
-    first = [
-        onset.channels[channel]
-        for channel in np.argsort(onset.recruited)[:_FIRST]
-        if np.isfinite(onset.recruited[channel])
-    ]
+    first = first_to_join(onset)
     if (named := [layout.with_anatomy(name) for name in first]) != first:
         parts.append(f"First to join: {listed(named)}.")
     parts += position_notes(layout)
