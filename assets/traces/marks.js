@@ -27,8 +27,8 @@ function mergeUnsent() {
     if (!theirs && fileOf(content)?.digest === digest) marks.set(id, { id, version: seen, content, unsent: true });
   }
   all = [...marks.values()]
-    .filter((mark) => fileOf(mark.content))
-    .map((mark) => ({ ...mark, ...timesOf(mark.content) }));
+    .filter((mark) => fileOf(mark.content) && mark.shown_from !== null)
+    .map((mark) => ({ ...mark, ...timesOf(mark.content), ...(mark.shown_from && { onset: mark.shown_from }) }));
   all.sort((a, b) => a.onset - b.onset || (a.id < b.id ? -1 : 1));
   let seizures = 0;
   for (const mark of all) {
@@ -38,8 +38,8 @@ function mergeUnsent() {
   emit("viewer-marks");
 }
 
-/** Answers may cross, so an older version never replaces a newer one. */
-const keepIfNewer = (mark) => mark.version > (saved.get(mark.id)?.version ?? 0) && saved.set(mark.id, mark);
+/** Answers may cross, so an older version never replaces a newer one. The same one may have become hidden. */
+const keepIfNewer = (mark) => mark.version >= (saved.get(mark.id)?.version ?? 0) && saved.set(mark.id, mark);
 
 async function load() {
   const marks = await loadNewest("marks").catch(() => undefined); // "revision" comes again when the server is back

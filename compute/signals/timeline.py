@@ -1,6 +1,8 @@
 """A patient's recordings on one clock. Patient time is seconds from the earliest sample."""
 
+import math
 import re
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
@@ -18,6 +20,8 @@ UNDATED_PAUSE = 10.0
 """Seconds left before a recording with no clock time, so that it never looks continuous with the last."""
 _NO_DAY = date(2000, 1, 1)
 _SLACK = 1e-6
+_MARK_SLACK = 1e-3
+"""Marks are rounded to the millisecond."""
 # Traces reads times with no server, so assets/traces/clock.js repeats these. One table of spellings tests both.
 _CLOCK = re.compile(r"(?:(\d{4}-\d\d-\d\d)[ t]+|day ?(\d{1,4}),? +)?(\d\d?):(\d\d)(?::(\d\d(?:\.\d*)?))?")
 _ELAPSED = re.compile(r"(?:\+ ?((?:\d{1,9}:){0,2}))?(\d{1,9}(?:\.\d*)?) ?s?")
@@ -123,6 +127,18 @@ class Timeline:
         sources = {self.locate(one)[0], self.locate(other)[0]}
         return len(sources) == 1 or sources.isdisjoint(self.guessed)
 
+    def shown_from(self, source: int, seconds: float) -> float:
+        """This patient time, unless another file's EEG is shown there: then where the source's is next, if ever."""
+        n = bisect_right(self.stretches, seconds, key=lambda stretch: stretch.start) - 1
+        if n < 0 or self.stretches[n].source == source or seconds >= self.stretches[n].end:
+            return seconds
+        own = (s.start for s in self.stretches if s.source == source and s.end > seconds - _MARK_SLACK)
+        return start if (start := next(own, math.inf)) > seconds + _MARK_SLACK else seconds
+
+    def hides(self, source: int, seconds: float) -> bool:
+        """Whether another file's EEG is shown at this patient time."""
+        return self.shown_from(source, seconds) > seconds
+
     def locate(self, seconds: float) -> tuple[int, float]:
         """The source at, or nearest to, a patient time, and that time counted from its first sample."""
         nearest = min(self.stretches, key=lambda s: (max(s.start - seconds, seconds - s.end, 0), -s.start))
@@ -196,8 +212,8 @@ def _overlap_notes(sources: Sequence[Source], stretches: Sequence[Stretch]) -> l
     for stretch in stretches:
         hidden[stretch.source] -= stretch.end - stretch.start
     return [
-        f"{in_words(seconds)} of {source.name} overlaps another file; the one that starts first is used there. "
-        "If they were not recorded at the same time, correct a start."
+        f"{in_words(seconds)} of {source.name} overlaps another file; the one that starts first is used there, "
+        "with its marks. If they were not recorded at the same time, correct a start."
         for source, seconds in zip(sources, hidden, strict=True)
         if seconds > 0.01
     ]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Self
 
 from pydantic import Field, model_validator
-from sqlalchemy import select
+from sqlalchemy import insert, select
 from sqlalchemy.orm import Session
 
 from compute.errors import InputError
@@ -69,6 +69,22 @@ def add_marks(catalog: Catalog, patient_id: int, contents: Sequence[MarkContent]
 def store_new_mark(session: Session, patient_id: int, content: MarkContent) -> MarkRow:
     """Store a new mark inside a larger change."""
     return _store(session, patient_id, MarkRow(id=secrets.token_hex(16), version=0), content)
+
+
+def store_new_marks(session: Session, patient_id: int, contents: Sequence[MarkContent]) -> None:
+    """The same for a list, which may have a hundred thousand rows."""
+    for recording_id in {content.recording_id for content in contents}:
+        get_recording(session, patient_id, recording_id)
+    editor = current_actor.get().name
+    ids = sorted(secrets.token_hex(16) for _ in contents)
+    values = {
+        mark_id: {**vars(each), "author": each.author or editor} for mark_id, each in zip(ids, contents, strict=True)
+    }
+    if values:
+        connection = session.connection()
+        connection.execute(insert(MarkRow), [{"id": key, "version": 1, **each} for key, each in values.items()])
+        versions = [{"mark_id": key, "version": 1, "content": each, "editor": editor} for key, each in values.items()]
+        connection.execute(insert(MarkVersionRow), versions)
 
 
 def amend_mark(session: Session, patient_id: int, row: MarkRow, **changes: object) -> None:

@@ -64,8 +64,8 @@ class Patient:
     """One for each of `timeline.sources`."""
     recordings_key: str
     """Changes whenever a recording is added, removed or corrected."""
-    marks: tuple[Mark, ...]
-    """In order of onset, without the deleted ones."""
+    all_marks: tuple[Mark, ...]
+    """In order of onset, without the deleted ones. What is drawn or analysed comes from `marks`."""
     onset_corrections: tuple[OnsetCorrectionRow, ...]
     analyses: tuple[AnalysisRow, ...]
     """The latest first."""
@@ -91,6 +91,28 @@ class Patient:
     @cached_property
     def aliases(self) -> set[tuple[str, str]]:
         return aliases_of([c for each in self.recordings.values() for c in each.channels if c.kind == "eeg"])
+
+    @cached_property
+    def source_numbers(self) -> dict[int, int]:
+        """Each recording's place in `timeline.sources`, by its id."""
+        return {recording_id: number for number, recording_id in enumerate(self.recording_ids)}
+
+    def shown_part(self, mark: Mark) -> Mark | None:
+        """What lies on a mark's own EEG, where files overlap. A seizure is never given a later onset."""
+        start = self.timeline.shown_from(self.source_numbers[mark.row.recording_id], mark.onset)
+        if start == mark.onset:
+            return mark
+        return Mark(mark.row, start, mark.end) if mark.row.kind != "seizure" and start < (mark.end or start) else None
+
+    @cached_property
+    def marks(self) -> tuple[Mark, ...]:
+        """In order of onset, and only as far as their own EEG is shown."""
+        return tuple(sorted(filter(None, map(self.shown_part, self.all_marks)), key=lambda mark: mark.onset))
+
+    @cached_property
+    def hidden_marks(self) -> list[Mark]:
+        """Those that lie under another file's EEG, wholly or in part."""
+        return [mark for mark in self.all_marks if mark.row.kind != "dismissed" and self.shown_part(mark) is not mark]
 
     def marks_of(self, kind: MarkKind) -> list[Mark]:
         return [mark for mark in self.marks if mark.row.kind == kind]
@@ -169,7 +191,7 @@ def _load(workspace: Workspace, session: Session, patient_id: int) -> Patient:
         timeline=timeline,
         recording_ids=ids,
         recordings_key=key,
-        marks=tuple(sorted(marks, key=lambda mark: (mark.onset, mark.row.id))),
+        all_marks=tuple(sorted(marks, key=lambda mark: (mark.onset, mark.row.id))),
         onset_corrections=tuple(list_onset_corrections(session, ids)),
         analyses=analyses_of(session, row),
         listed_onset=_names_today(timeline, participant.onset_contacts if participant else ()),

@@ -135,10 +135,10 @@ def file_annotations(timeline: Timeline, start: float, end: float) -> list[tuple
     """What the files themselves say between two patient times, in order."""
     return sorted(
         (offset + note.onset, note.text[:200])
-        for source, offset in zip(timeline.sources, timeline.offsets, strict=True)
+        for number, (source, offset) in enumerate(zip(timeline.sources, timeline.offsets, strict=True))
         if offset < end and offset + source.recording.span >= start
         for note in source.recording.annotations
-        if start <= offset + note.onset < end
+        if start <= offset + note.onset < end and not timeline.hides(number, offset + note.onset)
     )
 
 

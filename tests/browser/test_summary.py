@@ -69,6 +69,33 @@ def test_proposals_and_a_list_are_saved_only_when_confirmed(summary, server, tmp
     expect(page.locator(".list-preview")).to_have_count(0)
 
 
+def test_a_second_list_changes_seizures_and_an_overlap_hides_them(summary, server, tmp_path):
+    page = summary
+    for rows, button in [
+        ("10,20,,\n40,50,stares,\n70,75,,\n76,80,,", "Save 4 seizures"),
+        ("11,20,,\n40,55,,lt01-2\n69,81,,\n100,110,,", "Save 1 seizure and 2 changes"),
+    ]:
+        lines = "".join(f"february.edf,{row}\n" for row in rows.split())
+        (sheet := tmp_path / "diary.csv").write_text(f"file,onset,end,note,channels\n{lines}")
+        page.locator("input[type=file]").set_input_files(sheet)
+        expect(page.locator("#save-list")).to_have_text(button)
+        if "changes" in button:
+            page.get_by_role("row", name="(11 s)").get_by_role("button", name="Decline").click()
+            button = "Save 1 seizure and 1 change"
+        press(page, button)
+        expect(page.locator(".list-preview")).to_have_count(0)
+    saved = [(10, 20, ""), (40, 55, "stares"), (70, 75, ""), (76, 80, ""), (100, 110, "")]
+    assert [seizure[1:] for seizure in seizures(server)] == saved
+
+    page.get_by_role("button", name="Details").last.click()
+    page.get_by_role("textbox", name="Start time").fill("2024-01-02 10:01:00")
+    press(page, "Correct the start")
+    expect(page.get_by_text("is saved. Files overlap, so 2 marks are hidden")).to_be_visible()
+    expect(page.get_by_text("the seizure 40 s into february.edf")).to_be_visible()
+    page.goto("/patients/1/traces")
+    page.wait_for_function("() => window.ictaflow.viewer.marks?.shown().map((mark) => mark.onset) == '130,136,160'")
+
+
 def test_corrections_and_deleting(summary, workspace, data_folder):
     page = summary
     press(page, "LT4")

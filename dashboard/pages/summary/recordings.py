@@ -20,6 +20,7 @@ from dashboard.pages.callbacks import callback, on_click
 from dashboard.pages.controls import select
 from dashboard.pages.panels import place
 from dashboard.pages.summary.moving import moving_control
+from dashboard.pages.summary.seizures import hidden_text
 from dashboard.pages.widgets import (
     attributes,
     file_name,
@@ -34,6 +35,7 @@ from dashboard.pages.widgets import (
 from dashboard.panels.panel import Drawing, Panel, Table
 from dashboard.services.imports.blanking import identity_states
 from dashboard.services.imports.rereading import is_plain_matrix, read_again
+from dashboard.services.patient import load_patient
 from dashboard.services.patient_bin import KEPT_DAYS, bin_recording
 from dashboard.services.view_state import ViewState
 
@@ -213,7 +215,9 @@ def parse_start(text: str) -> datetime | None:
 @on_click("correct-start", _SHOWN, State("start-time", "value"), also=[Input("start-time", "n_submit")])
 def save_start(view: ViewState, recording_id: int, text: str) -> None:
     correct_start(view.workspace.catalog, view.patient.id, recording_id, parse_start(text))
-    navigate(view.link("", first=view.query.get("first")), "The start time is saved.")
+    hidden = hidden_text(view.workspace, load_patient(view.workspace, view.patient.id))
+    link = view.link("", first=view.query.get("first"))
+    navigate(link, f"The start time is saved. {hidden}".strip(), "warning" if hidden else "good")
 
 
 @on_click("read-again", _SHOWN, State("file-rate", "value"))

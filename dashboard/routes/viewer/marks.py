@@ -10,7 +10,7 @@ from compute.frozen import Frozen
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.marks import MarkConflictError, MarkContent, content_of, list_marks, mark_history, save_mark
 from dashboard.catalog.tables import MarkRow
-from dashboard.services.patient import Patient, load_patient
+from dashboard.services.patient import Patient, load_patient, place_mark
 from dashboard.services.workspace import Workspace
 
 
@@ -27,22 +27,22 @@ class MarkChange(Frozen):
 def register_marks(server: Flask, workspace: Workspace) -> None:
     @server.get("/api/patients/<int:patient_id>/marks")
     def marks(patient_id: int) -> Response:
-        load_patient(workspace, patient_id)
+        patient = load_patient(workspace, patient_id)
         with workspace.catalog.read() as session:
             rows = [*list_marks(session, patient_id), *list_marks(session, patient_id, deleted=True)]
-            return jsonify([_described(row) for row in rows])
+            return jsonify([_described(patient, row) for row in rows])
 
     @server.post("/api/patients/<int:patient_id>/marks")
     def change_mark(patient_id: int) -> tuple[Response, int]:
         """Answers only when the change is on the disk."""
         change = MarkChange.model_validate_json(request.get_data())
         content = MarkContent.model_validate({**change.content, "author": ""})
-        _check_place(load_patient(workspace, patient_id), change, content)
+        _check_place(patient := load_patient(workspace, patient_id), change, content)
         try:
             row = save_mark(workspace.catalog, patient_id, change.id, content, change.seen)
         except MarkConflictError as conflict:
-            return jsonify(error=str(conflict), mark=_described(conflict.current)), 409
-        return jsonify(mark=_described(row)), 200
+            return jsonify(error=str(conflict), mark=_described(patient, conflict.current)), 409
+        return jsonify(mark=_described(patient, row)), 200
 
     @server.get("/api/patients/<int:patient_id>/marks/<mark_id>/history")
     def history(patient_id: int, mark_id: str) -> list[dict[str, object]]:
@@ -53,8 +53,14 @@ def register_marks(server: Flask, workspace: Workspace) -> None:
         ]
 
 
-def _described(row: MarkRow) -> dict[str, Any]:
-    return {"id": row.id, "version": row.version, "content": content_of(row).model_dump(mode="json")}
+def _described(patient: Patient, row: MarkRow) -> dict[str, Any]:
+    """A mark under another file's EEG also has `shown_from`: a patient time, or null if none of it is shown."""
+    described = {"id": row.id, "version": row.version, "content": content_of(row).model_dump(mode="json")}
+    if (source := patient.source_numbers.get(row.recording_id)) is not None:
+        mark = place_mark(row, patient.timeline.offsets[source])
+        if (shown := patient.shown_part(mark)) is not mark:
+            described["shown_from"] = shown and shown.onset
+    return described
 
 
 def _check_place(patient: Patient, change: MarkChange, content: MarkContent) -> None:

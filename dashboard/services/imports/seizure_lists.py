@@ -5,13 +5,15 @@ from dataclasses import dataclass, replace
 
 from sqlalchemy import select
 
+from compute.errors import InputError
 from compute.files.seizure_lists.marks import propose_seizures
 from compute.files.seizure_lists.model import Details, ListedSeizure
 from compute.signals.model import GivenFile, Recording
-from dashboard.catalog.marks import MarkContent, list_marks, store_new_mark
+from dashboard.catalog.marks import MarkContent, amend_mark, content_of, list_marks, store_new_marks
 from dashboard.catalog.tables import MarkKind, MarkRow, MarkVersionRow, RecordingRow
+from dashboard.services.imports.seizure_matches import NEAR, Match, match_seizures
 from dashboard.services.imports.uploads import uploads_for
-from dashboard.services.patient import Patient
+from dashboard.services.patient import Mark, Patient
 from dashboard.services.workspace import Workspace
 
 
@@ -41,27 +43,29 @@ def patient_time(patient: Patient, seizure: ListedSeizure) -> float:
 
 
 def stored_seizures(patient: Patient) -> list[ListedSeizure]:
-    return [
-        ListedSeizure(
-            round(row.onset, 3),
-            None if row.end is None else round(row.end, 3),
-            Details(tuple(row.channels), row.type, row.note, row.author),
-            patient.recordings[row.recording_id].files[0],
-            patient.recording_ids.index(row.recording_id),
-            inside=True,
-        )
-        for row in (mark.row for mark in patient.seizures)
-    ]
+    """The hidden ones too."""
+    return [as_listed(patient, mark) for mark in patient.all_marks if mark.row.kind == "seizure"]
 
 
-def new_seizures(patient: Patient, seizures: Sequence[ListedSeizure]) -> list[ListedSeizure]:
-    """Those that saving would add: inside a recording, and with an onset that is not marked yet."""
-    marked = {(seizure.recording, seizure.onset) for seizure in stored_seizures(patient)}
-    return [seizure for seizure in seizures if seizure.inside and (seizure.recording, seizure.onset) not in marked]
+def as_listed(patient: Patient, mark: Mark) -> ListedSeizure:
+    row = mark.row
+    return ListedSeizure(
+        round(row.onset, 3),
+        None if row.end is None else round(row.end, 3),
+        Details(tuple(row.channels), row.type, row.note, row.author),
+        patient.recordings[row.recording_id].files[0],
+        patient.source_numbers[row.recording_id],
+        inside=True,
+    )
 
 
 def proposals(workspace: Workspace, patient: Patient) -> list[ListedSeizure]:
-    """What the files' own marks suggest, less what has been dealt with, even if it was moved or deleted since."""
+    """The new seizures that the files' own marks suggest, on EEG that is shown."""
+    return [match.seizure for match in suggestions(workspace, patient) if match.status == "new" and not match.hidden]
+
+
+def suggestions(workspace: Workspace, patient: Patient) -> list[Match]:
+    """The files' own new seizures, and other times for saved ones. What was dealt with stays so, if moved too."""
     proposed = workspace.memo.get(
         ("proposals", patient.recordings_key),
         lambda: [
@@ -70,25 +74,34 @@ def proposals(workspace: Workspace, patient: Patient) -> list[ListedSeizure]:
             for seizure in propose_seizures(recording)
         ],
     )
+    if not proposed:
+        return []
     first_versions = select(MarkVersionRow.content).filter_by(version=1).join(MarkRow).join(RecordingRow)
     contents = workspace.catalog.find_all(first_versions.where(RecordingRow.patient_id == patient.id))
-    settled = {(c["recording_id"], c["onset"]) for c in contents if c["kind"] in ("seizure", "dismissed")}
-    marked = [(mark.onset - 1, (mark.end or mark.onset + 1)) for mark in patient.seizures]
-    open_ones: list[ListedSeizure] = []
-    for seizure in sorted(proposed, key=lambda seizure: patient_time(patient, seizure)):
-        seconds = patient_time(patient, seizure)
-        dealt_with = (patient.recording_ids[seizure.recording or 0], seizure.onset) in settled
-        # Files that overlap carry the same mark.
-        repeated = open_ones and seconds - patient_time(patient, open_ones[-1]) < 1
-        if not (dealt_with or repeated or any(start <= seconds < end for start, end in marked)):
-            open_ones.append(seizure)
+    ends = {(c["recording_id"], c["onset"]): c["end"] for c in contents if c["kind"] == "seizure"}
+    dismissed = {(c["recording_id"], c["onset"]) for c in contents if c["kind"] == "dismissed"}
+    open_ones = []
+    for match in match_seizures(patient, proposed):
+        place = (patient.recording_ids[match.seizure.recording or 0], match.seizure.onset)
+        match.changes.pop("note", None)
+        if match.status == "change" and match.saved:  # a mark well into a saved seizure is only a note on it
+            was_confirmed = place in ends and ends[place] == match.seizure.end
+            is_open = bool(match.changes) and match.onset < match.saved.onset + NEAR and not was_confirmed
+        else:
+            is_open = match.status == "new" and place not in ends
+        if is_open and place not in dismissed:
+            open_ones.append(match)
     return open_ones
 
 
 def save_seizures(
-    workspace: Workspace, patient: Patient, seizures: Sequence[ListedSeizure], kind: MarkKind = "seizure"
+    workspace: Workspace,
+    patient: Patient,
+    seizures: Sequence[ListedSeizure],
+    kind: MarkKind = "seizure",
+    accepted: Sequence[Match] = (),
 ) -> int:
-    """Store them all or none, and give their number. One that is there already is passed over."""
+    """Store new seizures and `accepted` changes, all or none. What is there already is passed over, and not counted."""
     contents = [
         MarkContent(
             recording_id=patient.recording_ids[seizure.recording or 0],
@@ -99,10 +112,17 @@ def save_seizures(
         )
         for seizure in seizures
     ]
-    with workspace.catalog.change("added marks", patient.id, str(len(contents))) as session:
+    action = "added and changed marks" if accepted else "added marks"
+    with workspace.catalog.change(action, patient.id, str(len(contents) + len(accepted))) as session:
         # Checked within the transaction, since a double click sends the same request twice.
-        there = {(row.recording_id, round(row.onset, 3), row.kind) for row in list_marks(session, patient.id)}
-        fresh = [content for content in contents if (content.recording_id, content.onset, kind) not in there]
-        for content in fresh:
-            store_new_mark(session, patient.id, content)
+        rows = {row.id: row for row in list_marks(session, patient.id)}
+        there = {(row.recording_id, round(row.onset, 3), row.end, row.kind) for row in rows.values()}
+        fresh = [each for each in contents if (each.recording_id, each.onset, each.end, kind) not in there]
+        store_new_marks(session, patient.id, fresh)
+        amended = {match.saved.row: match.changes for match in accepted if match.saved}
+        for seen, changes in amended.items():
+            row, wanted = rows.get(seen.id), content_of(seen).changed(**changes)
+            if row is None or (row.version != seen.version and content_of(row) != wanted):
+                raise InputError("Someone has changed one of these seizures meanwhile, so nothing was saved.")
+            amend_mark(session, patient.id, row, **changes)
     return len(fresh)
