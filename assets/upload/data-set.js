@@ -30,7 +30,8 @@ function showPreview(upload, { name, subjects, problems, notes }) {
     upload.previewed = true;
     upload.run({}, true);
   };
-  const fresh = subjects.filter((line) => line.patient_id === null).length;
+  const people = (lines) => new Set(lines.map((line) => line.subject)).size;
+  const fresh = people(subjects) - people(subjects.filter((line) => line.patient_id !== null));
   const details = element(
     "div",
     { className: "data-set" },
@@ -39,7 +40,7 @@ function showPreview(upload, { name, subjects, problems, notes }) {
     element("div", { className: "row" }, button("Import", start, "primary"), button("Cancel", () => upload.cancel())),
   );
   upload.destination.textContent = name;
-  upload.show("info", `A BIDS data set of ${counted(subjects.length, "patient")}, ${fresh} of them new. Nothing is stored yet.`, details);
+  upload.show("info", `A BIDS data set of ${counted(people(subjects), "subject")}, ${fresh} of them new. Nothing is stored yet.`, details);
   upload.card.scrollIntoView({ block: "nearest" });
 }
 

@@ -1,6 +1,7 @@
 """The BIDS channels.tsv, which says which channels are bad, and each one's type and unit."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -28,8 +29,8 @@ _BRAIN = "says that these are brain signals"
 _UNCLEAR = "calls these neither good nor bad, so they count as good"
 _UNIT = "gives the unit that the file lacks"
 OTHER_UNIT = "gives another unit than the file, whose own is used"
-ROUTINE_CHANGES = (_BAD, RETYPED, _BRAIN, _UNIT)
-TABLE_CHANGES = (*ROUTINE_CHANGES, _ABSENT, _UNCLEAR, OTHER_UNIT)
+ROUTINE_CHANGES = (_BAD, _BRAIN, _UNIT)
+TABLE_CHANGES = (*ROUTINE_CHANGES, RETYPED, _ABSENT, _UNCLEAR, OTHER_UNIT)
 
 
 def is_channel_table(given: GivenFile) -> bool:
@@ -104,7 +105,7 @@ def with_channels(recording: Recording, channels: Sequence[Channel], notes: Sequ
 
 
 def _as_stated(channel: Channel, row: _Row, other_names: set[str]) -> Channel:
-    word = row.get("type", "").upper()
+    word = row.get("type", "").upper().rstrip(".")
     stated = "eeg" if word == "EEG" and not is_certain(channel.label, channel.unit) else stated_kind(word, "other")
     written = bare_label(channel.label)
     respelled = word in INTRACRANIAL and site_of(written) and not channel.duplicate and written not in other_names
@@ -148,10 +149,13 @@ def channel_rows(given: GivenFile) -> list[_Row]:
         raise InputError(f"{given.name} is not used: {str(error)[0].lower()}{str(error)[1:]}") from error
     rows = []
     for row in table.rows:
-        cells = table.by_title(row)
+        written = table.by_title(row)
+        if table.titles[-1].endswith("description"):  # a remark may hold the separator
+            written[table.titles[-1]] = table.separator.join(row.cells[len(table.titles) - 1 :]).strip()
+        cells = {title: unicodedata.normalize("NFKC", cell) for title, cell in written.items()}
         # A remark may stand after the last title, but a stray separator moves the status out of its column.
         if table.may_be_shifted(row) and "status" in table.titles and cells.get("status", "").lower() not in _STATUSES:
             raise InputError(f"{given.name} is not used: the cells of line {row.line} do not fit the titles.")
         if "name" in cells:
-            rows.append(cells | {"name": cells["name"][:100]})
+            rows.append(cells | {"name": written["name"][:100]})
     return rows

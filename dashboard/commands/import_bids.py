@@ -35,7 +35,7 @@ def import_bids(
         outcome = import_data_set(workspace, data_set, lambda _, share: report("Importing", share))
     warn([*outcome.problems, *outcome.notes])
     if as_json:
-        print(json.dumps({"patients": {line.subject: line.patient_id for line in outcome.subjects}}))
+        print(json.dumps({"patients": {line.key: line.patient_id for line in outcome.subjects}}))
         return
     for line in outcome.subjects:
         runs = f"{counted(line.runs, 'run')} ({line.new_runs} new)"

@@ -69,6 +69,7 @@ def listing_faults(given: GivenFile, problems: list[str], outcome: str = "is not
     except (InputError, OSError) as error:
         reason = explain(error) or "it cannot be read."
         name = PurePosixPath(given.name).name
+        reason = reason.removeprefix(f"{given.name} is not used: ")
         sentence = reason if given.name in reason else f"{name} {outcome}: {reason[0].lower()}{reason[1:]}"
         if sentence not in problems:
             problems.append(sentence)

@@ -146,7 +146,7 @@ def _add_electrodes(data_set: DataSet, subject: BidsSubject) -> None:
         if not (runs := [run for run in runs_of[table] if nearest.get(run.name, distance) == distance]):
             continue
         faults = [] if all(run.placed for run in runs) else subject.problems
-        with listing_faults(table, faults):
+        with listing_faults(table, faults, "is not used for zones"):
             subject.remark(table, add_zones(channel_rows(table), runs))
         with listing_faults(table, faults, "is not used for positions"):
             names = (name for run in runs for channel in run.recording.channels for name in electrodes_of(channel.name))

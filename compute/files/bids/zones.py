@@ -12,8 +12,8 @@ from compute.signals.model import Recording
 from compute.signals.names import match_names
 from compute.words import listed
 
-_YES = {"yes", "y", "true", "1", "1.0", "1,0", "x"}
-_NO = {"no", "n", "false", "0", "0.0", "0,0"}
+_YES = {"yes", "y", "true", "x"}
+_NO = {"no", "n", "false"}
 _TERM = re.compile(
     r"(?P<onset>soz|onset)|(?P<resected>rz|resect(?:ed|ion)?|ablat(?:ed|ion|e)?)"
     r"|seizure|ictal|clinical|irritative|zone|area|contact|channel|electrode|inside|within|in|is|the|and|yes"
@@ -47,9 +47,9 @@ def read_zones(rows: Sequence[Mapping[str, str]]) -> tuple[dict[str, list[str]],
     for row in rows:
         inside, outside, doubts = set(), set(), []
         for title, cell in row.items():
-            if title in flags and cell.lower() in _YES:
+            if title in flags and (cell.lower() in _YES or read_number(cell) == 1):
                 inside.add(flags[title])
-            elif title in flags and cell.lower() in _NO:
+            elif title in flags and (cell.lower() in _NO or read_number(cell) == 0):
                 outside.add(flags[title])
             elif title not in ("name", "group", "reference") and cell.lower() not in (*MISSING, "-"):
                 for remark in filter(str.strip, re.split("[,;|]", cell)):

@@ -28,7 +28,8 @@ class SubjectLine:
     """What a subject brings. Seizures and contacts are those of all their runs, new or not."""
 
     subject: str
-    """Its label, or for a part of one the patient's code."""
+    key: str
+    """The subject again, or if they are several patients the code."""
     code: str
     patient_id: int | None
     runs: int
@@ -68,7 +69,7 @@ def import_data_set(
                 patient_id = destination.patient_id
                 if not preview:
                     patient_id = store_implant(workspace, subject, destination, labels, tell)
-                outcome.subjects.append(_line(destination, patient_id, labels))
+                outcome.subjects.append(_line(label, destination, patient_id, labels))
                 subject.remarks += destination.implant.positions_and_notes[1]
                 if destination.moved:
                     respaced.append(destination.key)
@@ -109,10 +110,11 @@ def _read_top_files(data_set: DataSet, outcome: BidsOutcome) -> dict[str, dict[s
     return participants
 
 
-def _line(destination: Destination, patient_id: int | None, labels: dict[str, str]) -> SubjectLine:
+def _line(label: str, destination: Destination, patient_id: int | None, labels: dict[str, str]) -> SubjectLine:
     implant = destination.implant
     return SubjectLine(
-        subject=destination.key,
+        subject=label,
+        key=destination.key,
         code=destination.code,
         patient_id=patient_id,
         runs=len(implant.runs),

@@ -4,6 +4,7 @@ import pytest
 
 from compute.files.bids.participants import may_identify, read_participants
 from compute.files.bids.zones import read_zones
+from compute.files.channel_table import channel_rows
 from compute.signals.model import GivenFile
 from tests.bids import write_table
 
@@ -22,7 +23,7 @@ from tests.bids import write_table
         ({"status_description": "not soz/resected"}, "", True),
         ({"status_description": "beside the soz and resection"}, "", True),
         ({"soz": "TRUE", "resected": "n/a"}, "onset", False),
-        ({"is_soz": "0", "resection_zone": "1"}, "resected", False),
+        ({"is_soz": "0", "resection_zone": "1.00"}, "resected", False),
         ({"seizureonsetzone": "x", "resected": "no", "ablated": "yes"}, "onset resected", False),
         ({"soz": "perhaps", "resected": "yes"}, "resected", True),
         ({"soz": "no", "status_description": "soz"}, "", True),
@@ -74,3 +75,8 @@ def test_only_what_repeated_rows_dispute_is_left_out_and_the_ids_are_those_that_
     labels, left_out = read_participants(GivenFile("participants.tsv", tmp_path / "table"), ["sub-01", "sub-02"])
     assert labels == {"sub-01": {"age": "30", "outcome": "S"}, "sub-02": {"outcome": "F"}}
     assert [sentence.rpartition(": ")[2] for sentence in left_out] == ["Participant ID.", "age of sub-02."]
+
+
+def test_a_remark_that_holds_the_separator_is_read_whole(tmp_path):
+    (tmp_path / "table").write_text("name status status_description\nLA1 good soz\nLA2 good soz ruled out\n")
+    assert read_zones(channel_rows(GivenFile("channels.tsv", tmp_path / "table")))[0] == {"onset": ["LA1"]}

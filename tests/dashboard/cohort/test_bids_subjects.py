@@ -60,7 +60,7 @@ def test_two_implants_are_two_patients_and_a_later_session_joins_its_own(workspa
     write_session(root, 3, FRONTAL)
     assert [(line.patient_id, line.new_runs) for line in take_in(workspace, root).subjects] == [(1, 0), (2, 1)]
     write_session(alone := tmp_path / "later" / "set", 4, FRONTAL)
-    assert [(line.subject, line.new_runs) for line in take_in(workspace, alone).subjects] == [("sub-01_ses-2", 1)]
+    assert [(line.key, line.new_runs) for line in take_in(workspace, alone).subjects] == [("sub-01_ses-2", 1)]
 
 
 @pytest.mark.parametrize(
