@@ -3,7 +3,7 @@
 import pytest
 
 from compute.errors import InputError
-from compute.files.bids.tables import read_participants
+from compute.files.bids.participants import read_participants
 from compute.files.channel_table import apply_table, bad_channels, is_channel_table
 from compute.files.opening import open_path, read_samples
 from compute.files.positions.reading import read_positions
@@ -62,7 +62,7 @@ KINDS = [
     (positions, "name x y z/A1 -30.5 4 20/A2 -35 4 21", {"A1": (-30.5, 4, 20), "A2": (-35, 4, 21)}),
     (seizures, EVENTS, [(2.5, 12.5), (70, 75.5)]),
     (
-        read_participants,
+        lambda given: read_participants(given, ())[0],
         "participant_id outcome/sub-1 S/sub-2 F",
         {"sub-1": {"outcome": "S"}, "sub-2": {"outcome": "F"}},
     ),
