@@ -28,6 +28,7 @@ COMMANDS = {
     "findings": "--json --out",
     "onset": "--at --montage --json",
     "import-bids": "--project --json",
+    "patient": "--project --json",
     "project add": "",
     "project grant": "--role",
     "estimators": "",
