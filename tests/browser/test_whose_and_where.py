@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from dashboard.services.patient import load_patient
+from tests.browser.driving import settle
 from tests.compute.files.builders import edf
 from tests.patients import driven_noise, write_recording
 
