@@ -189,7 +189,7 @@ class Upload {
       this.onePatient = true;
       this.run(matrices, true);
     };
-    const text = `${doubt} Nothing is stored yet. For different people, cancel and drop each one's files separately, or a whole BIDS folder on the Patients screen with no code.`;
+    const text = `${doubt} Nothing is stored yet. For different people or implants, cancel and drop each one's files separately, or a whole BIDS folder on the Patients screen with no code.`;
     this.show("warning", text, button("They are one patient's", goOn), button("Cancel", () => this.cancel()));
   }
 

@@ -3,6 +3,7 @@
 Times are seconds from the recording's first sample, gaps included. Clock times are wall-clock, with no zone.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, time
 from pathlib import Path
@@ -125,6 +126,14 @@ class Recording(Frozen):
     def span(self) -> float:
         """Seconds from the first sample to the last, gaps included."""
         return self.segments[-1].end if self.segments else 0.0
+
+    def reading_of(self, numbers: Iterable[int]) -> list[tuple[object, ...]]:
+        """What decides these channels' samples, for the names of stored values.
+
+        A corrected unit is named, so that values from releases that applied it twice are not used again.
+        """
+        channels = ((number, self.channels[number]) for number in numbers)
+        return [(n, c.rate, c.gain) if c.gain == 1 else (n, c.rate, c.gain, c.true_unit) for n, c in channels]
 
     @property
     def gaps(self) -> list[tuple[float, float]]:

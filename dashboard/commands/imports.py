@@ -50,6 +50,8 @@ def import_files(
             raise InputError(f"{opened.lists[0].name} is not a recording. {_LISTS}")
         if subjects := people.several_subjects(opened):
             raise InputError(f"{subjects} Import each subject's folder alone, or use ictaflow import-bids.")
+        if implants := people.another_implant(workspace, code, opened):
+            raise InputError(f"{implants} Give each implant a code of its own. If it is one, import the table alone.")
         doubts = people.doubts(workspace, code, [recording for recording, _ in opened.recordings])
         patient_id, outcome = batch.store(workspace, code, opened, report)
     warn(f"{recording.files[0]}: {text}" for recording, _ in opened.recordings for text in recording.warnings)

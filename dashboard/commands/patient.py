@@ -18,7 +18,7 @@ def patient(
 ) -> None:
     """Show what is stored of a patient: positions, zones, labels, recordings and artefacts."""
     from compute.signals.position import side_warnings
-    from dashboard.catalog.cohort.participants import UNFINISHED, labels_by_patient
+    from dashboard.catalog.cohort.participants import labels_by_patient
     from dashboard.catalog.patients import find_patient
     from dashboard.catalog.projects import working_in
     from dashboard.services.patient import load_patient
@@ -31,8 +31,7 @@ def patient(
         found, labels = load_patient(workspace, row.id), labels_by_patient(workspace.catalog).get(row.id, {})
     positions, starts = found.layout_in_use.positions, sorted(found.timeline.offsets)
     artefacts = found.marks_of("artefact")
-    warn([UNFINISHED] if found.unfinished else [])
-    warn(side_warnings(positions))
+    warn([*found.doubts, *side_warnings(positions)])
     if as_json:
         facts = {
             "positions": {position.name: position.point for position in positions},

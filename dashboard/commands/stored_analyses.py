@@ -6,7 +6,6 @@ from compute.findings.questions.areas import PAPERS_RULE
 from compute.jobs.analysis.settings import Settings
 from compute.jobs.samples.mains import hum_warnings
 from compute.words import counted
-from dashboard.catalog.cohort.participants import UNFINISHED
 from dashboard.commands.terminal import show_progress, warn
 from dashboard.services.analyses.analysis import Analysis, load_analysis
 from dashboard.services.analyses.choosing import latest_analysis
@@ -22,9 +21,8 @@ from dashboard.services.workspace import Workspace
 
 
 def load_with_warning(workspace: Workspace, patient_id: int) -> Patient:
-    """Warns if the patient's import is unfinished."""
-    if (patient := load_patient(workspace, patient_id)).unfinished:
-        warn([f"Patient {patient_id}: {UNFINISHED}"])
+    patient = load_patient(workspace, patient_id)
+    warn(f"Patient {patient_id}: {doubt}" for doubt in patient.doubts)
     return patient
 
 

@@ -8,7 +8,6 @@ import numpy as np
 from compute.findings.onset.across import across_seizures
 from compute.findings.onset.summary import caution, leading_channels, sentences
 from compute.words import counted, in_words, listed
-from dashboard.catalog.cohort.participants import UNFINISHED
 from dashboard.panels.answers import ANSWERS, Answers, answers_table
 from dashboard.panels.cautions import cautions
 from dashboard.panels.choices import seizures_covered
@@ -41,7 +40,7 @@ def write_summary(
         document.chapter(patient.code, style=text.TITLE)
         document.text(f"Seizure onset and information flow in the EEG. Made on {datetime.now():%Y-%m-%d at %H:%M}.")
         document.text(patient.ground_truth.description if patient.ground_truth else "", text.CAUTION)
-        document.text(UNFINISHED if patient.unfinished else "", text.CAUTION)
+        document.text(" ".join(patient.doubts), text.CAUTION)
         if covered := seizures_covered(view):
             document.text(f"This report covers only {covered}. The others are listed, and not pooled.", text.CAUTION)
         _write_lists(document, view, onsets)

@@ -17,8 +17,8 @@ from compute.signals.labels import electrodes_of, natural_key
 from compute.signals.model import Recording
 from compute.signals.names import aliases_of
 from compute.signals.timeline import Timeline, place
-from dashboard.catalog.cohort.participants import ParticipantRow
-from dashboard.catalog.identities import strangers
+from dashboard.catalog.cohort.participants import UNFINISHED, ParticipantRow
+from dashboard.catalog.identities import stranger_warning, strangers
 from dashboard.catalog.marks import list_marks
 from dashboard.catalog.onset_corrections import OnsetCorrectionRow, list_onset_corrections
 from dashboard.catalog.patients import get_patient
@@ -113,6 +113,16 @@ class Patient:
     def hidden_marks(self) -> list[Mark]:
         """Those that lie under another file's EEG, wholly or in part."""
         return [mark for mark in self.all_marks if mark.row.kind != "dismissed" and self.shown_part(mark) is not mark]
+
+    @property
+    def stranger_warnings(self) -> list[str]:
+        return [stranger_warning(self.recordings[number].files[0], text) for number, text in self.strangers.items()]
+
+    @property
+    def doubts(self) -> list[str]:
+        """What puts all the patient's findings in doubt. It names no file."""
+        strangers = "The recordings' headers name different people. See the Summary, where one can be moved."
+        return [text for text, holds in ((UNFINISHED, self.unfinished), (strangers, self.strangers)) if holds]
 
     def marks_of(self, kind: MarkKind) -> list[Mark]:
         return [mark for mark in self.marks if mark.row.kind == kind]

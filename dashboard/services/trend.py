@@ -101,5 +101,5 @@ class TrendMaker:
 def _recipe(source: Source) -> str:
     """The start of its blocks' keys. Bad channels are left out later, so marking one costs nothing."""
     recording = source.recording
-    read = [(n, recording.channels[n].rate, recording.channels[n].gain) for n in brain_channels(source)]
+    read = recording.reading_of(brain_channels(source))
     return f"{source.digest}/trend/{fingerprint(VERSION, recording.layout, read)}"

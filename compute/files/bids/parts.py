@@ -65,7 +65,7 @@ def implants_of(runs: Sequence[BidsRun]) -> list[Implant]:
             implants.append(new)
             continue
         known = implants[number]
-        if not (new.sessions <= known.sessions or _agree(new.placed, known.placed)):
+        if not (new.sessions <= known.sessions or places_agree(new.placed, known.placed)):
             known.is_guessed |= all(any(run.is_intracranial for run in each.runs) for each in (new, known))
         known.sessions |= new.sessions
         known.placed += new.placed
@@ -77,13 +77,13 @@ def find_implant(new: Implant, known: Sequence[Implant]) -> int | None:
     """The number of the one with the same positions, or else the same session, or else the only one it could be."""
     signs = {}
     for number, each in enumerate(known):
-        if (agree := _agree(new.placed, each.placed)) is not False:
+        if (agree := places_agree(new.placed, each.placed)) is not False:
             signs[number] = (bool(agree), bool(new.sessions & each.sessions))
     best = max(signs, key=signs.__getitem__, default=None)
     return best if best is not None and (any(signs[best]) or len(signs) == 1) else None
 
 
-def _agree(ours: Sequence[PlacedContacts], theirs: Sequence[PlacedContacts]) -> bool | None:
+def places_agree(ours: Sequence[PlacedContacts], theirs: Sequence[PlacedContacts]) -> bool | None:
     """Whether contacts of the same name lie in the same places. None if that cannot be told."""
     distances, same_shapes = defaultdict(list), []
     for one, other in product(ours, theirs):

@@ -119,10 +119,8 @@ def _factor(points: Floats, statements: Sequence[Statement]) -> tuple[float, lis
     steps = np.linalg.norm(np.diff(points, axis=0), axis=1)
     is_small = furthest < 15 and (len(points) > 18 or (len(steps) and np.median(steps) < 1.5))
     factor, name = _UNITS["m" if furthest < 0.5 else "cm" if is_small else "mm"]
-    if others := [
-        f" They cannot be {_UNITS[unit][1]}, as {said[unit]} says." for unit in said if _UNITS[unit][1] != name
-    ]:
-        return factor, [f"To judge by their size, the positions are {name}.{others[0]}"]
+    if others := [f", though {said[unit]} says {_UNITS[unit][1]}" for unit in said if _UNITS[unit][1] != name]:
+        return factor, [f"To judge by their size, the positions are {name}{others[0]}."]
     return factor, [] if factor == 1 else [f"To judge by their size, the positions are {name}."]
 
 

@@ -139,7 +139,7 @@ def _fit_rate(asked: Settings, lowest: float) -> tuple[Settings, list[str]]:
 def _part(timeline: Timeline, index: int, groups: tuple[ReferenceGroup, ...], settings: Settings, version: int) -> Part:
     source = timeline.sources[index]
     recording = source.recording
-    read = [(c, recording.channels[c].rate, recording.channels[c].gain) for c in electrodes(groups)]
+    read = recording.reading_of(electrodes(groups))
     added = sorted(arrays_for(settings).keys() - unlisted_arrays(settings).keys())
     recipe = fingerprint(
         PREPARATION_VERSION,

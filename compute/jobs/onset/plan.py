@@ -139,7 +139,7 @@ class OnsetPlan(Frozen):
         decisive: list[object] = [(VERSION, [find_estimator(name).version for name in (FLOW_ESTIMATOR, "fragility")])]
         for piece in self.pieces:
             recording = piece.source.recording
-            read = [(c, recording.channels[c].rate, recording.channels[c].gain) for c in piece.channels]
+            read = recording.reading_of(piece.channels)
             decisive.append((piece.source.digest, recording.format, recording.layout, read))
             decisive.append((piece.segment, piece.zero, self.rate, [group.model_dump() for group in self.groups]))
             if bad := [c for c in piece.channels if recording.channels[c].bad]:

@@ -14,7 +14,6 @@ from compute.signals.timeline import Timeline
 from compute.words import counted, in_words, listed
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.corrections import vouch_for_recordings
-from dashboard.catalog.identities import stranger_warning
 from dashboard.pages.callbacks import on_click
 from dashboard.pages.summary.channels import KINDS
 from dashboard.pages.widgets import fold, identifying, navigate, notice
@@ -117,10 +116,11 @@ def strangers_notice(view: ViewState) -> Component | None:
     patient = view.patient
     if not patient.strangers:
         return None
-    texts = [stranger_warning(patient.recordings[n].files[0], text) for n, text in patient.strangers.items()]
     advice = " A recording can be moved to another patient under Details."
     vouch = html.Button("They are one patient's", id="vouch", className="button") if may_change() else None
-    return notice(html.Div([identifying(" ".join(texts[:4]) + advice), vouch], className="row"), "error")
+    return notice(
+        html.Div([identifying(" ".join(patient.stranger_warnings[:4]) + advice), vouch], className="row"), "error"
+    )
 
 
 @on_click("vouch")

@@ -122,7 +122,8 @@ class Importer:
                 return
             if not run.options.one_patient:
                 doubts = people.doubts(workspace, patient, [recording for recording, _ in opened.recordings])
-                run.doubt = people.several_subjects(opened) or " ".join(doubts[:_MOST_DOUBTS]) or None
+                doubts = [people.another_implant(workspace, patient, opened) or "", *doubts[:_MOST_DOUBTS]]
+                run.doubt = people.several_subjects(opened) or " ".join(doubts).strip() or None
             if run.doubt:
                 return
             patient_id, outcome = batch.store(workspace, patient, opened, run.report, upload.remember)

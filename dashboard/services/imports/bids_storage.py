@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from compute.files.bids.parts import Implant
 from compute.files.bids.run import BidsRun
 from compute.files.bids.subject import BidsSubject
+from compute.signals.labels import renamed
 from compute.signals.model import Recording
 from dashboard.catalog.cohort.participants import ImportedRunRow, ParticipantRow
 from dashboard.catalog.corrections import correct_channels
@@ -56,6 +57,7 @@ def store_implant(
             _add_channel_facts(workspace, row, run)
     if waiting := add_positions(workspace, patient_id, implant.positions_and_notes[0].values()):
         subject.remarks.append((destination.code, waiting))
+    subject.problems += load_patient(workspace, patient_id).stranger_warnings
     if workspace.catalog.find(ParticipantRow, patient_id=patient_id, unfinished=True):
         with workspace.catalog.change("finished importing a participant", patient_id) as session:
             session.merge(ParticipantRow(patient_id=patient_id, unfinished=False))
@@ -95,12 +97,10 @@ def _add_marks(workspace: Workspace, row: ImportedRunRow, run: BidsRun, onset_la
     names = tuple(dict.fromkeys(today[number].name for number in numbers))
     mark = partial(MarkContent, recording_id=row.recording_id, author="events.tsv")
     contents = [mark(onset=each.onset, end=each.end, channels=names, note=each.details.note) for each in run.seizures]
+    respelled = {old.name: new.name for old, new in zip(channels, today, strict=False)}
     for span in run.bad_spans:
-        contents.append(
-            mark(
-                kind="artefact", onset=span.onset, end=span.end, channels=span.details.channels, note=span.details.note
-            )
-        )
+        names = tuple(renamed(name, respelled) for name in span.details.channels)
+        contents.append(mark(kind="artefact", onset=span.onset, end=span.end, channels=names, note=span.details.note))
     if all([content.kind, content.onset] in row.marks for content in contents):
         return
     with workspace.catalog.change("added marks", row.patient_id, f"recording {row.recording_id}") as session:
@@ -117,7 +117,9 @@ def _add_channel_facts(workspace: Workspace, row: ImportedRunRow, run: BidsRun) 
     with workspace.catalog.read() as session:
         stored = session.get_one(RecordingRow, row.recording_id)
         before = Recording.model_validate_json(stored.header).channels
-        corrected = corrections_of(stored).channels
+        corrected = {
+            n for n, each in corrections_of(stored).channels.items() if each != ChannelCorrection(name=each.name)
+        }
     changes = {
         number: ChannelCorrection(bad=new.bad or old.bad, kind=new.kind, unit=new.true_unit or None)
         for number, (old, new) in enumerate(zip(before, run.recording.channels, strict=False))

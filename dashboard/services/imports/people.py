@@ -1,9 +1,17 @@
-"""Signs that files which are about to become one patient's are several people's."""
+"""Signs that files which are about to become one patient's are several people's, or several implants'."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from itertools import combinations
 
 from sqlalchemy import select
 
+from compute.errors import InputError
+from compute.files.bids.layout import entities
+from compute.files.bids.parts import places_agree
+from compute.files.bids.run import PlacedContacts
+from compute.files.formats.common.companions import plain_path
+from compute.files.positions.reading import read_positions
 from compute.signals.labels import electrodes_of
 from compute.signals.model import Recording
 from compute.signals.names import match_names
@@ -13,6 +21,7 @@ from dashboard.catalog.patients import find_patient
 from dashboard.catalog.recordings import corrected, identities_in
 from dashboard.catalog.tables import RecordingRow
 from dashboard.services.imports.batch import OpenedFiles
+from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
 
 
@@ -22,12 +31,37 @@ def several_subjects(opened: OpenedFiles) -> str | None:
     return f"These files are of {len(opened.subjects)} BIDS subjects: {listed(opened.subjects, 20)}."
 
 
+def another_implant(workspace: Workspace, patient: int | str | None, opened: OpenedFiles) -> str | None:
+    """Says if recordings come with positions that are not those of the patient's contacts of the same names."""
+    names = list({name for recording, _ in opened.recordings for name in _electrodes(recording)})
+    tables = []
+    for table in opened.position_tables if names else ():
+        with suppress(InputError):  # storing it will say what is wrong
+            contacts = read_positions(table, names, beside=opened.sidecars).contacts
+            tables.append(PlacedContacts(contacts, entities(plain_path(table.name)).get("space", ""), table.name))
+    differ = any(places_agree([one], [other]) is False for one, other in combinations(tables, 2))
+    if tables and (patient_id := _patient_id(workspace, patient)):
+        stored = load_patient(workspace, patient_id).layout_in_use.positions
+        as_read = {position.name: position for position in stored if position.axes in ("stated", "assumed")}
+        differ |= places_agree(tables, [PlacedContacts(as_read)]) is False
+    if not differ:
+        return None
+    where = listed(each.table for each in tables)
+    return f"By {where}, contacts of the same name lie in different places, so these may be two implants."
+
+
+def _patient_id(workspace: Workspace, patient: int | str | None) -> int | None:
+    if not isinstance(patient, str):
+        return patient
+    with workspace.catalog.read() as session:
+        return row.id if (row := find_patient(session, patient)) else None
+
+
 def doubts(workspace: Workspace, patient: int | str | None, recordings: Sequence[Recording]) -> list[str]:
     """Why these recordings may not all be of the patient whom they are about to join."""
+    patient_id = _patient_id(workspace, patient)
     with workspace.catalog.read() as session:
-        if isinstance(patient, str):
-            patient = row.id if (row := find_patient(session, patient)) else None
-        rows = session.scalars(select(RecordingRow).filter_by(patient_id=patient)).all()
+        rows = session.scalars(select(RecordingRow).filter_by(patient_id=patient_id)).all()
         new = {recording.files[0]: identity_of(session, recording.person) for recording in recordings}
         return [*other_people(rows, new), *_no_shared_channel([corrected(row) for row in rows], recordings)]
 

@@ -107,3 +107,13 @@ def test_positions_of_an_earlier_release_ask_for_their_table_which_then_mends_th
     dropped(workspace, table("name,r,a,s", LT1=-30), patient=1)
     assert xs(workspace) == {"LT1": -30}
     assert not ictaflow("patient", "P-1").stderr
+
+
+def test_recordings_that_come_with_other_places_for_the_same_names_are_not_merged_unasked(workspace, table, tmp_path):
+    dropped(workspace, table(LT1=-30, LT2=-35), patient=1)
+    later = write_recording(tmp_path / "later.edf", driven_noise(4, 4, seed=1))
+    state, said = dropped(workspace, later, table(LT1=-60, LT2=-65), patient=1)
+    assert (state, "may be two implants" in said) == ("question", True)
+    assert "may be two implants" in ictaflow("import", later, table(LT1=-60), "--patient", "P-1", check=False).stderr
+    assert len(load_patient(workspace, 1).recording_ids) == 1
+    assert dropped(workspace, later, table(LT1=-30, LT3=-40), patient=1)[0] == "done"
