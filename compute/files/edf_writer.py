@@ -1,6 +1,7 @@
 """Writes EDF+C, a block at a time. The same input always gives the same bytes."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -11,12 +12,13 @@ import numpy as np
 
 from compute.arrays import Floats, Ints
 from compute.errors import InputError
-from compute.files.formats.edf.header import FIELD_WIDTHS, MONTHS
+from compute.files.formats.edf.header import ANNOTATIONS_LABEL, FIELD_WIDTHS, MONTHS
 from compute.signals.model import Annotation
 
 _FULL_SCALE = 32767
 _STAMP_BYTES = 24
 _COUNT_AT = 236
+_IN_ASCII = str.maketrans({"µ": "u", "μ": "u", "°": "deg", "Ω": "Ohm"})
 
 
 @dataclass(frozen=True)
@@ -81,8 +83,13 @@ def anonymous_edf(
     A block holds whole records of each signal. NaN is written as the value nearest to zero.
     """
     records = (record for block in blocks for record in np.hstack(list(map(_digital, signals, block))))
-    seconds = float(_number(seconds, round))
+    seconds = float(record_length(seconds))
     return _header_and_records(_plainly_labelled(signals), None, seconds, count, records, annotations)
+
+
+def record_length(seconds: float) -> str:
+    """As the header holds it. Under a second, the leading zero makes way for a digit."""
+    return text[1:] if seconds < 1 and len(text := _decimal(seconds, 7)) > 8 else _number(seconds, round)
 
 
 def _header_and_records(
@@ -97,11 +104,12 @@ def _header_and_records(
     fraction = start.microsecond / 1e6 if start else 0.0
     marks = [_mark(annotation, fraction) for annotation in annotations]
     share = math.ceil(len(marks) / max(count, 1))
-    room = _STAMP_BYTES + 2 * math.ceil(share * max(map(len, marks), default=0) / 2)
+    shares = [b"".join(marks[first : first + share]) for first in range(0, len(marks), share or 1)]
+    room = _STAMP_BYTES + 2 * math.ceil(max(map(len, shares), default=0) / 2)
     yield _header(signals, room, start, seconds, count)
     for number, record in enumerate(records):
-        stamp = f"+{_decimal(number * seconds + fraction)}\x14\x14\0".encode()
-        yield record.tobytes() + b"".join([stamp, *marks[number * share : (number + 1) * share]]).ljust(room, b"\0")
+        stamp = f"+{_decimal(number * seconds + fraction, 7)}\x14\x14\0".encode()
+        yield record.tobytes() + b"".join([stamp, *shares[number : number + 1]]).ljust(room, b"\0")
 
 
 def _digital(signal: WrittenSignal, samples: Floats) -> Ints:
@@ -121,11 +129,11 @@ def _number(value: float, rounding: Callable[[float], int]) -> str:
 
 
 def _plainly_labelled(signals: Sequence[WrittenSignal]) -> list[WrittenSignal]:
-    """EDF allows only short ASCII text. A label that does not fit is cut and numbered, so that no two are alike."""
+    """EDF allows only short, printable ASCII. A label that does not fit is cut and numbered, so that none repeats."""
     plain = []
     for number, signal in enumerate(signals, 1):
-        label, unit = (text.encode("ascii", errors="replace").decode() for text in (signal.label, signal.unit))
-        if label != signal.label or len(label) > 16:
+        label, unit = (re.sub(r"[^ -~]", "?", text) for text in (signal.label, signal.unit.translate(_IN_ASCII)))
+        if label != signal.label or len(label) > 16 or ANNOTATIONS_LABEL.fullmatch(label):
             label = f"{label[:11]}#{number}"
         plain.append(replace(signal, label=label, unit=unit[:8]))
     return plain
@@ -154,14 +162,14 @@ def _limit_text(peak: float) -> str:
     return _decimal(peak)[:7].rstrip(".")
 
 
-def _decimal(value: float) -> str:
-    return f"{value:.6f}".rstrip("0").rstrip(".")
+def _decimal(value: float, places: int = 6) -> str:
+    return f"{value:.{places}f}".rstrip("0").rstrip(".")
 
 
 def _mark(annotation: Annotation, fraction: float) -> bytes:
     onset = annotation.onset + fraction
     length = f"\x15{_decimal(annotation.duration)}" if annotation.duration else ""
-    text = annotation.text.translate(dict.fromkeys((0, 0x14, 0x15), " "))
+    text = re.sub(r"[\0-\x08\x0b\x0c\x0e-\x1f]", " ", annotation.text)
     return f"{'-' if onset < 0 else '+'}{_decimal(abs(onset))}{length}\x14{text}\x14\0".encode()
 
 
@@ -179,7 +187,7 @@ def _header(signals: Sequence[WrittenSignal], room: int, start: datetime | None,
     clock = start.strftime("%d.%m.%y%H.%M.%S") if start else "01.01.8500.00.00"
     fixed = [
         (0, 8), ("X X X X", 80), (f"Startdate {day} X X X", 80), (clock, 16), (256 * (len(signals) + 1), 8),
-        ("EDF+C", 44), (count, 8), (_decimal(seconds), 8), (len(signals), 4),
+        ("EDF+C", 44), (count, 8), (record_length(seconds), 8), (len(signals), 4),
     ]  # fmt: skip
     rows = [
         (s.label, "", s.unit, s.lowest, s.highest, s.digital_lowest, _FULL_SCALE, "", s.samples, "") for s in signals

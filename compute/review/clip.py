@@ -10,7 +10,7 @@ import numpy as np
 
 from compute.arrays import Floats
 from compute.errors import InputError
-from compute.files.edf_writer import WrittenSignal, anonymous_edf, fitted_signal
+from compute.files.edf_writer import WrittenSignal, anonymous_edf, fitted_signal, record_length
 from compute.files.opening import read_source
 from compute.signals.model import Annotation, Channel
 from compute.signals.source import Source
@@ -21,6 +21,8 @@ from compute.words import in_words, listed, size_in_words
 MOST_BYTES = 10**9
 _SAMPLES_AT_ONCE = 2**21
 _LONGEST_RECORD = 60
+_RECORD_SAMPLES = 24_576
+"""EDF+ allows a record 61,440 bytes, of which this leaves a fifth for marks."""
 _SLACK = 1e-6
 
 
@@ -106,6 +108,7 @@ def plan_clip(
             )
     record = _record_seconds(rates)
     tick = record / math.gcd(*(round(rate * record) for rate in rates))  # every channel has a sample on each tick
+    record = tick * _ticks_a_record(round(record / tick), tick, sum(channel.rate for channel in channels))
     zero, earliest, latest = stretches[0].zero, stretches[0].start, stretches[-1].end
     first_tick = math.ceil((earliest - zero) / tick - _SLACK)
     start = zero + tick * max(first_tick, math.floor((start - zero) / tick + _SLACK))
@@ -152,6 +155,16 @@ def _record_seconds(rates: Collection[float]) -> float:
         if all(abs(rate * seconds - round(rate * seconds)) < _SLACK for rate in rates):
             return seconds
     raise InputError("These channels' sampling rates do not fit in one EDF file. Hide all but those of one rate.")
+
+
+def _ticks_a_record(usual: int, tick: float, samples_a_second: float) -> int:
+    """Fewer than usual, if a record would be too large: of a length that the header can hold, and the longest such."""
+    most = max(1, int(_RECORD_SAMPLES / (tick * samples_a_second) + _SLACK))
+
+    def faults(ticks: int) -> tuple[float, bool]:
+        return round(abs(float(record_length(ticks * tick)) / (ticks * tick) - 1), 12), usual % ticks > 0
+
+    return usual if usual <= most else min(range(most, 0, -1), key=faults)
 
 
 def _missing_samples(channel: Channel, samples: Floats, start: float) -> list[Annotation]:

@@ -1,3 +1,4 @@
+import io
 from datetime import timedelta
 
 import mne
@@ -5,6 +6,8 @@ import numpy as np
 import pytest
 
 from compute.errors import InputError
+from compute.files.edf_writer import anonymous_edf, fitted_signal
+from compute.files.formats.edf.header import read_header
 from compute.files.opening import read_source
 from compute.review.clip import plan_clip
 from compute.signals.model import Annotation
@@ -68,6 +71,34 @@ def test_an_odd_rate_long_labels_and_missing_samples_survive(tmp_path):
     known = np.isfinite(expected := samples[:, : 4 * 174])
     np.testing.assert_allclose(clip.get_data()[known] * 1e6, expected[known], atol=0.005)
     assert clip.annotations.onset * 173.61 == pytest.approx([300], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("channels", "samples", "seconds", "exact"),
+    [(30, 1024, 1, True), (128, 500, 1, True), (1024, 2048, 1, True), (100, 499, 1, False), (80, 512, 1.024599, False)],
+)
+def test_a_record_is_no_larger_than_edf_allows(tmp_path, channels, samples, seconds, exact):
+    values = np.random.default_rng(0).integers(-3000, 3000, (channels, samples))
+    source = source_of(
+        edf(tmp_path / "a.edf", [(f"G{n + 1}", row) for n, row in enumerate(values)], 1, seconds=seconds)
+    )
+    notes = tuple(Annotation(onset=n / 50, duration=0, text="Note" if n else "x" * 2000) for n in range(30))
+    clip, written = saved_clip(tmp_path, [source], (0, 2), notes)
+    assert written.recording.layout["record_bytes"] <= 61_440
+    assert (written.recording.annotations, written.recording.gaps) == (notes, [])
+    assert written.recording.channels[0].rate == pytest.approx(samples / seconds, rel=0 if exact else 1e-7, abs=0)
+    held = samples_of(tmp_path, written, channels - 1)
+    assert len(held) == samples if exact else clip.end > seconds - clip.record
+    np.testing.assert_allclose(held, values[-1, : len(held)] / 10, atol=0.01)
+
+
+def test_a_header_holds_only_printable_ascii():
+    labels, units = ["A\t1", "A\x7f1", "EDF Annotations", "Temp"], ["%\a", "µS", "\n", "°C"]
+    signals = [fitted_signal(label, unit, 0, 1, 10) for label, unit in zip(labels, units, strict=True)]
+    header = next(anonymous_edf(signals, 1, 1, [], []))
+    assert all(32 <= byte <= 126 for byte in header)
+    written = [(signal.label, signal.unit) for signal in read_header(io.BytesIO(header)).signals]
+    assert written[:4] == [("A?1#1", "%?"), ("A?1#2", "uS"), ("EDF Annotat#3", "?"), ("Temp", "degC")]
 
 
 @pytest.mark.parametrize(

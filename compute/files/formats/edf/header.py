@@ -12,6 +12,7 @@ from compute.files.text import field_text
 
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _ANONYMOUS = date(1985, 1, 1)
+ANNOTATIONS_LABEL = re.compile(r"[EB]DF\+?[ _]?ANNOTATIONS?", re.IGNORECASE)
 FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 
 
@@ -28,7 +29,7 @@ class EdfSignal:
 
     @property
     def holds_annotations(self) -> bool:
-        return re.fullmatch(r"[EB]DF\+?[ _]?ANNOTATIONS?", self.label.upper()) is not None
+        return ANNOTATIONS_LABEL.fullmatch(self.label) is not None
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ def _signals(table: bytes, count: int, width: int) -> list[EdfSignal]:
         label, samples = field_text(fields[0]), _whole(fields[8])
         if samples is None:
             raise InputError(f"its header is damaged: the sample count of signal {index + 1} cannot be read.")
-        signals.append(EdfSignal(label, _unit(fields[2]), samples, position, _calibration(fields[3:7])))
+        signals.append(EdfSignal(label, unit_text(fields[2]), samples, position, _calibration(fields[3:7])))
         position += samples * width
     return signals
 
@@ -104,7 +105,7 @@ def _calibration(fields: list[bytes]) -> tuple[float, float] | None:
     return factor, low - digital_low * factor
 
 
-def _unit(field: bytes) -> str:
+def unit_text(field: bytes) -> str:
     """Too short for its code page to be guessed."""
     field = field.replace(b"\0", b" ").strip()
     try:
