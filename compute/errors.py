@@ -22,6 +22,8 @@ def explain(error: BaseException) -> str | None:
         return _explain_validation(error)
     if isinstance(error, MemoryError):
         return "The computer ran out of memory. Choose fewer channels or a shorter window."
+    if isinstance(error, RecursionError):
+        return "What was given is nested too deeply to be read."
     if isinstance(error, OSError):
         if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             return "The disk is full. Free some space and try again; nothing stored so far is lost."

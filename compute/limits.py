@@ -2,6 +2,8 @@
 
 FILE_BYTES = 64 * 10**9
 FILES_AT_ONCE = 10_000
+NESTING = 200
+"""Folders within folders, and structures within structures."""
 SIGNALS_A_FILE = 1024
 SEGMENTS_A_FILE = 100_000
 MARKS_A_FILE = 500_000

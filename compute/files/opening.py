@@ -13,6 +13,7 @@ from compute.arrays import Floats
 from compute.errors import InputError
 from compute.files.channel_table import apply_table, belongs_to, is_channel_table
 from compute.files.channels import describe_channels
+from compute.files.folders import files_in
 from compute.files.formats import registry
 from compute.files.formats.common.companions import plain_path
 from compute.files.formats.common.contract import Format
@@ -45,11 +46,10 @@ def open_path(path: Path, matrix: MatrixOptions | None = None) -> tuple[Recordin
 
     It may be a folder that holds one recording of many files, as MEF3 and Neuralynx write them.
     """
-    if path.is_dir() and (inside := _recording_in(path)):
-        recording, used = _open(inside, matrix)
-        return recording, [given.path for given in used]
+    if path.is_dir():
+        return _recording_in(path)
     if not path.is_file():
-        raise InputError(f"{path} is a folder, not a file." if path.is_dir() else f"There is no file {path}.")
+        raise InputError(f"There is no file {path}.")
     beside = []
     with suppress(PermissionError):
         beside = [GivenFile(p.name, p) for p in sorted(path.parent.iterdir()) if p.name != path.name and p.is_file()]
@@ -60,15 +60,25 @@ def open_path(path: Path, matrix: MatrixOptions | None = None) -> tuple[Recordin
     return recording, [given.path for given in used]
 
 
-def _recording_in(folder: Path) -> list[GivenFile]:
-    """The files of the one recording in a folder, or none if it holds several or none."""
-    paths = [path for path in islice(folder.rglob("*"), FILES_AT_ONCE) if path.is_file()]
-    files = [GivenFile(path.relative_to(folder).as_posix(), path) for path in sorted(paths)]
+def _recording_in(folder: Path) -> tuple[Recording, list[Path]]:
+    """Open the one recording in a folder."""
+    files = [GivenFile(path.relative_to(folder).as_posix(), path) for path in islice(files_in(folder), FILES_AT_ONCE)]
     with registry.naming(folder.name):
-        mains = {given: known for given in files if isinstance(known := content_of(given), Format)}
-        main = next(iter(mains), None)
-        used = mains[main].scan([main, *(given for given in files if given is not main)]).files if main else []
-    return used if mains.keys() <= set(used) else []
+        formats = {given: known for given in files if isinstance(known := content_of(given), Format)}
+        empty = [given for given, known in formats.items() if not known.holds_samples(given)]
+    if not (mains := [given for given in formats if given not in empty] or empty):
+        raise InputError(f"{folder} is a folder, not a file.")
+    recording, used = _open([mains[0], *(given for given in files if given is not mains[0])], None)
+    if other := next((given for given in mains if given not in used), None):
+        second = open_recording([other, *(given for given in files if given is not other)])
+        rates = sorted({channel.rate for channel in (*recording.channels, *second.channels)})
+        why = f", whose channels have different rates ({listed(f'{rate:g}' for rate in rates)} Hz)" if rates[1:] else ""
+        raise InputError(f"{folder} is a folder, not a file. It holds several recordings{why}. Give a file of one.")
+    empty += [given for given in files if given.path.suffix == used[0].path.suffix and not given.path.stat().st_size]
+    if left_out := [given.name for given in empty if given not in used]:
+        warning = f"Left out, as they are empty: {listed(left_out)}."
+        recording = recording.model_copy(update={"warnings": (*recording.warnings, warning)})
+    return recording, [given.path for given in used]
 
 
 def read_samples(

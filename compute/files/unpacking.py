@@ -11,6 +11,7 @@ from typing import IO
 
 from compute import limits
 from compute.errors import InputError
+from compute.files.folders import TOO_DEEP
 from compute.files.formats.common.companions import plain_path
 from compute.files.formats.recognising import ZIP_FAULTS, Content
 from compute.signals.model import GivenFile
@@ -65,6 +66,8 @@ class Unpacker:
         """The regular files, if what they declare is within the limits."""
         if self._members + len(members) > limits.ZIP_MEMBERS:
             raise InputError(f"it holds more than the limit of {limits.ZIP_MEMBERS:,} files.")
+        if any(len(plain_path(member.filename).parents) > limits.NESTING + 1 for member in members):
+            raise InputError(f"it {TOO_DEEP}")
         files = [
             member
             for member in members

@@ -19,6 +19,7 @@ def import_bids(
 ) -> None:
     """Add a BIDS data set, one patient a subject. What cannot be read is listed, and the rest goes on."""
     from compute.files.bids.layout import find_data_set
+    from compute.files.folders import files_in
     from compute.signals.model import GivenFile
     from dashboard.catalog.projects import working_in
     from dashboard.services.imports.bids import import_data_set
@@ -28,8 +29,9 @@ def import_bids(
         raise InputError(f"There is no folder {folder}.")
     folder = folder.resolve()
     # Derivatives are not walked. Links are not resolved: DataLad keeps every large file behind one.
-    patterns = ("*", "sub-*/*", "sub-*/*/*", "sub-*/*/*eeg/**/*", "sub-*/*eeg/**/*")
+    patterns = ("*", "sub-*/*", "sub-*/*/*")
     paths = {path for pattern in patterns for path in folder.glob(pattern) if path.is_file()}
+    paths |= {path for inner in (*folder.glob("sub-*/*eeg"), *folder.glob("sub-*/*/*eeg")) for path in files_in(inner)}
     data_set = find_data_set([GivenFile(path.relative_to(folder.parent).as_posix(), path) for path in sorted(paths)])
     with Workspace() as workspace, working_in(workspace.catalog, project), progress_bar() as report:
         outcome = import_data_set(workspace, data_set, lambda _, share: report("Importing", share))

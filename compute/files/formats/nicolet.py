@@ -63,7 +63,7 @@ def _start(text: str) -> datetime | None:
 
 
 def identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
-    return keep_lines(files[1], files, lambda _, key: key in _USED_KEYS)
+    return keep_lines(files[1], files, lambda section, key: not section and key in _USED_KEYS)
 
 
 FORMAT = Format("nicolet", recognises, scan, main_suffix=".head", companions=(".data",), identity=identity)

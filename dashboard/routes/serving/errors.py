@@ -14,7 +14,7 @@ from dashboard.catalog.database import NotFoundError
 
 logger = logging.getLogger(__name__)
 
-_STATUSES = ((NotFoundError, 404), (NotAllowedError, 403), (OSError, 507), (ValueError, 400))
+_STATUSES = ((NotFoundError, 404), (NotAllowedError, 403), (OSError, 507), (ValueError, 400), (RecursionError, 400))
 
 
 def log_refusal(reason: str) -> None:

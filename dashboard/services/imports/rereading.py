@@ -27,6 +27,7 @@ from dashboard.services.workspace import Workspace
 logger = logging.getLogger(__name__)
 
 READ_AGAIN = "The file was read again"
+_NOT_READ_AGAIN = "This is shown as an earlier version of IctaFlow read it, which may be wrong."
 
 
 def is_plain_matrix(recording: Recording) -> bool:
@@ -52,9 +53,12 @@ def read_again(workspace: Workspace, patient_id: int, recording_id: int, rate: f
 
 
 @acting_as(SERVER)
-def read_outdated_again(workspace: Workspace) -> None:
-    """Scan again whatever an earlier reader scanned. A file that is now refused stays as it is, with the reason."""
-    for patient_id, recording_id in _outdated(workspace):
+def read_outdated_again(workspace: Workspace, digest: str | None = None) -> None:
+    """Scan again what an earlier reader scanned: all, or the files with this digest.
+
+    A file that is now refused stays as it is, with the reason.
+    """
+    for patient_id, recording_id in _outdated(workspace, digest):
         workspace.threads.pause()
         try:
             _read_again_or_note(workspace, patient_id, recording_id)
@@ -69,9 +73,11 @@ def start_reading_outdated(workspace: Workspace) -> None:
         workspace.threads.start("rereading", lambda: read_outdated_again(workspace))
 
 
-def _outdated(workspace: Workspace) -> list[tuple[int, int]]:
+def _outdated(workspace: Workspace, digest: str | None = None) -> list[tuple[int, int]]:
     version = func.coalesce(func.json_extract(RecordingRow.header, "$.read_by"), "")
-    query = select(RecordingRow.patient_id, RecordingRow.id).where(version.not_in(current_versions()))
+    noted = func.json_extract(RecordingRow.corrections, "$.note").startswith(_NOT_READ_AGAIN)
+    query = select(RecordingRow.patient_id, RecordingRow.id).where(version.not_in(current_versions()) | noted)
+    query = query.filter_by(digest=digest) if digest else query
     with workspace.catalog.read() as session:
         return [(patient_id, recording_id) for patient_id, recording_id in session.execute(query)]
 
@@ -81,8 +87,9 @@ def _read_again_or_note(workspace: Workspace, patient_id: int, recording_id: int
         read_again(workspace, patient_id, recording_id)
     except InputError as error:
         with workspace.catalog.change("could not read a recording again", patient_id) as session:
-            note = f"This is shown as an earlier version of IctaFlow read it, which may be wrong. {error}"
-            amend_corrections(get_recording(session, patient_id, recording_id), note=note)
+            row = get_recording(session, patient_id, recording_id)
+            if corrected(row).read_by not in current_versions():  # someone else may have had it read meanwhile
+                amend_corrections(row, note=f"{_NOT_READ_AGAIN} {error}")
 
 
 def _scan(workspace: Workspace, digest: str, old: Recording, rate: float | None) -> Recording:
@@ -97,7 +104,7 @@ def _scan(workspace: Workspace, digest: str, old: Recording, rate: float | None)
         )
     new = open_recording([GivenFile(name, path) for name, path in zip(old.files, paths, strict=True)], options)
     if new.files != old.files or len(new.channels) != len(old.channels):
-        raise InputError(f"{old.files[0]} now gives other channels or needs other files. Import it again.")
+        raise InputError(f"{old.files[0]} now gives other channels or needs other files. Remove it, and add it again.")
     from_tables = [text for text in old.warnings if any(f" {change}: " in text for change in TABLE_CHANGES)]
     retyped = " ".join(text for text in from_tables if RETYPED in text)
     pairs = zip(old.channels, new.channels, strict=True)
@@ -108,7 +115,9 @@ def _scan(workspace: Workspace, digest: str, old: Recording, rate: float | None)
 
 def _with_stored_label(old: Channel, new: Channel) -> Channel:
     """Keep a stored label beyond ASCII: its encoding was a guess, and a new guess must not rename the channel."""
-    guessed = not (old.label + old.unit).isascii() and (old.label, old.unit) != (new.label, new.unit)
+    guessed = any(
+        a != b and not a.isascii() and not b.isascii() for a, b in ((old.label, new.label), (old.unit, new.unit))
+    )
     return old.model_copy(update={"rate": new.rate}) if guessed else new
 
 
@@ -155,13 +164,19 @@ def _replace_header(session: Session, row: RecordingRow, new: Recording, differe
     note = corrections.note if corrections.note.startswith(READ_AGAIN) else ""
     if differences:
         note = f"{READ_AGAIN}, which changed {listed(differences)}. Saved marks stay on their samples."
+    channels = dict(corrections.channels)
+    old_scales, new_scales = (recording.layout.get("scales", {}) for recording in (before, new))
+    if rescaled := [n for n in channels if channels[n].unit and old_scales.get(str(n)) != new_scales.get(str(n))]:
+        channels |= {n: channels[n].model_copy(update={"unit": None}) for n in rescaled}
+        names = listed(before.channels[n].name for n in rescaled)
+        note += f" The file's own unit is now read, and replaces the one that was set for {names}."
 
     def moved(recording_id: int, seconds: float) -> float:
         return _same_sample(before, new, seconds) if recording_id == row.id else seconds
 
     with views_kept_on_their_eeg(session, row.patient_id, moved):
         row.header = new.model_dump_json()
-        amend_corrections(row, readings=corrections.readings + 1, note=note)
+        amend_corrections(row, readings=corrections.readings + 1, note=note, channels=channels)
     follow_renames(session, row.patient_id, {row.id: renames_between(before, corrected(row))})
     for mark in session.scalars(select(MarkRow).filter_by(recording_id=row.id)).all():
         end = None if mark.end is None else moved(row.id, mark.end)

@@ -1,13 +1,14 @@
 """Recordings that are on the server already: in the folder that ICTAFLOW_IMPORT_FOLDER names, and nowhere else."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from compute import limits
 from compute.errors import InputError
 from compute.files.channel_table import belongs_to
+from compute.files.folders import files_in
 from compute.files.formats.common.contract import Format
 from compute.files.formats.recognising import content_of
 from compute.files.opening import scan_as_companion
@@ -63,18 +64,11 @@ def gather(chosen: Sequence[Path]) -> list[Path]:
     for path in chosen:
         if not path.exists():
             raise InputError(f"There is no file or folder {path}.")
-        for file in _walk(path) if path.is_dir() else _with_companions(path):
+        for file in files_in(path) if path.is_dir() else _with_companions(path):
             found[file] = None
             if len(found) > limits.FILES_AT_ONCE:
                 raise InputError(f"That is more than {limits.FILES_AT_ONCE:,} files, the limit for one import.")
     return list(found)
-
-
-def _walk(folder: Path) -> Iterator[Path]:
-    for parent, folders, names in os.walk(folder):
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
-        paths = (Path(parent, name) for name in sorted(names, key=natural_key))
-        yield from (path for path in paths if path.is_file())
 
 
 def _with_companions(path: Path) -> list[Path]:

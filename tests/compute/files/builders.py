@@ -276,16 +276,27 @@ def anywave(folder, values):
     return paths
 
 
-def gdf(path, values):
-    """Version 2, 100 Hz, 0.5 µV a step."""
-    count, head = len(values), bytearray(b"GDF 2.10".ljust(256, b"\0"))
-    _put(head, 184, struct.pack("<H", count + 1))
-    _put(head, 236, struct.pack("<qIIH", values.shape[1] // 100, 1, 1, count))
-    head += b"".join(f"G{n}".encode().ljust(16, b"\0") for n in range(1, count + 1))
-    fields = [bytes(86), struct.pack("<H", 4275), *(struct.pack("<d", edge) for edge in (-500, 500, -1000, 1000))]
+def gdf(path, values, version="2.10", length=(1, 1), units=None, events=()):
+    """100 samples a record, half a unit a step. `length` is a record's seconds: a fraction, or one number.
+
+    `units` holds each signal's code or text; without it they are in µV. `events` holds a sample, a code and a length.
+    """
+    count, old, head = len(values), version < "1.9", bytearray(f"GDF {version}".encode().ljust(256, b"\0"))
+    _put(head, 184, struct.pack("<H", (count + 1) * (256 if old else 1)))
+    seconds = struct.pack("<2I", *length) if isinstance(length, tuple) else struct.pack("<d", length)
+    _put(head, 236, struct.pack("<q8sH", values.shape[1] // 100, seconds, count))
+    head += b"".join(f"G{n}".encode().ljust(16, b"\0") for n in range(1, count + 1)) + bytes(80 * count)
+    units = units or ["uV" if old else 4275] * count
+    head += b"".join((unit if isinstance(unit, str) else "").encode("latin-1").ljust(8 if old else 6) for unit in units)
+    head += b"" if old else struct.pack(f"<{count}H", *(unit if isinstance(unit, int) else 0 for unit in units))
+    fields = [struct.pack("<d", edge) for edge in (-500, 500)]
+    fields += [struct.pack("<q" if old else "<d", edge) for edge in (-1000, 1000)]
     fields += [bytes(80), struct.pack("<I", 100), struct.pack("<I", 3), bytes(32)]
     records = values.reshape(count, -1, 100).transpose(1, 0, 2).astype("<i2")
-    path.write_bytes(head + b"".join(field * count for field in fields) + records.tobytes())
+    table = b"\0" if old else b""
+    for at, code, samples in events:  # one, stamped at 1,000 Hz
+        table = b"\3\1\0\0" + struct.pack("<fIHHI", 1000, at + 1, code, 0, samples)
+    path.write_bytes(head + b"".join(field * count for field in fields) + records.tobytes() + table)
     return path
 
 
@@ -302,20 +313,20 @@ def blackrock(path, pieces):
     return path
 
 
-def neuralynx(folder, values, starts):
-    """1,000 Hz, 0.5 µV a step. `starts` gives the seconds of each record of 512 samples."""
-    paths = [folder / f"G{n}.ncs" for n in range(1, len(values) + 1)]
+def neuralynx(folder, values, starts, valid=None, rate=1000, shaft="G"):
+    """0.5 µV a step. `starts` gives the seconds of each record of 512 values, and `valid` how many are samples."""
+    paths = [folder / f"{shaft}{n}.ncs" for n in range(1, len(values) + 1)]
     for number, (path, row) in enumerate(zip(paths, values, strict=True)):
         header = (
             "######## Neuralynx Data File Header\n-FileType NCS\n-FileVersion 3.4\n-TimeCreated 2020/01/02 10:20:00\n"
             '-TimeClosed 2020/01/02 11:00:00\n-RecordSize 1044\n-ApplicationName Pegasus "2.1.3 "\n'
-            "-AcquisitionSystem AcqSystem1 ATLAS\n-SamplingFrequency 1000\n-ADMaxValue 32767\n-ADBitVolts 0.0000005\n"
-            f"-AcqEntName {path.stem}\n-NumADChannels 1\n-ADChannel {number}\n-InputRange {1000 + number}\n"
-            "-InputInverted False\n"
+            f"-AcquisitionSystem AcqSystem1 ATLAS\n-SamplingFrequency {rate}\n-ADMaxValue 32767\n"
+            f"-ADBitVolts 0.0000005\n-AcqEntName {path.stem}\n-NumADChannels 1\n-ADChannel {number}\n"
+            f"-InputRange {1000 + number}\n-InputInverted False\n"
         )
         records = (
-            struct.pack("<QIII", round((1577960430 + start) * 1e6), number, 1000, 512) + part.astype("<i2").tobytes()
-            for start, part in zip(starts, row.reshape(-1, 512), strict=True)
+            struct.pack("<QIII", round((1577960430 + start) * 1e6), number, rate, used) + part.astype("<i2").tobytes()
+            for start, used, part in zip(starts, valid or [512] * len(starts), row.reshape(-1, 512), strict=True)
         )
         path.write_bytes(header.replace("\n", "\r\n").encode().ljust(2**14, b"\0") + b"".join(records))
     return paths

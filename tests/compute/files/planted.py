@@ -36,25 +36,27 @@ def _edf(folder, **more):
 def _brainvision(folder, encoding="utf-8"):
     files = builders.brainvision(folder, VALUES, ["Comment,Anfall ü,121,20,0"], written=NAME, more=f"; From {NAME}")
     _append(files[0], f"[User Infos]\nProp1=string,Subject,{NAME}\n[Comment]\nMr {NAME}\n")
-    _append(files[1], f"; {NAME}\n")
+    _append(files[0], f"[Notes on {NAME}]\n[Binary Infos]\nPatient={NAME}\n")
+    _append(files[1], f"; {NAME}\n[{NAME}]\n")
     files[0].write_bytes(files[0].read_bytes().decode().encode(encoding))
     return files
 
 
 def _persyst(folder):
     header, data = builders.persyst(folder, VALUES, ["1,0,0,0,Sz"], written=f"D:\\{NAME}\\other.dat", skipped=16)
+    _append(header, f"\r\n[{NAME}'s montage]\r\nG1-G2=1\r\n")
     return header, _plant(data, 2).rename(folder / "other.dat")
 
 
 def _nicolet(folder):
     data, header = builders.nicolet(folder, VALUES)
-    _append(header, f"pat_id={NAME}\n")
+    _append(header, f"pat_id={NAME}\n[{NAME}]\nstart_ts=0\n")
     return header, data
 
 
 def _nihon_kohden(folder):
     blocks, log = [("200102102030", VALUES)], [("Sz", "000001", "200102102031")]
-    data, marks, names = builders.nihon_kohden(folder, blocks, log=log, names=f"0004=LA1\n[SETUP]\nFor={NAME}\n")
+    data, marks, names = builders.nihon_kohden(folder, blocks, log=log, names=f"0004=LA1\n[SETUP {NAME}]\nFor={NAME}\n")
     (form := folder / "REC.PNT").write_bytes(data.read_bytes()[:0x91].ljust(4000, b"\0"))
     return _plant(data, 0x30, 0x4F), _plant(marks, 0x30, 0x4F), names, _plant(form, 0x30, 0x4F, 0x604, 0x62E)
 
@@ -82,6 +84,12 @@ def _fif(folder):
     raw = mne.io.RawArray(VALUES * 1e-6, mne.create_info(["C3", "C4"], 100, "eeg"), verbose="error")
     raw.info["subject_info"] = {"last_name": NAME, "his_id": NAME, "id": 7, "sex": 1, "birthday": date(1951, 5, 2)}
     raw.info["description"] = raw.info["experimenter"] = NAME
+    raw.info["device_info"] = dict.fromkeys(("type", "model", "serial", "site"), NAME)
+    raw.info["helium_info"] = {"orig_file_guid": NAME, "meas_date": None}
+    raw.info["bads"] = ["C4"]
+    with raw.info._unlock():
+        raw.info["acq_pars"] = raw.info["acq_stim"] = raw.info["xplotter_layout"] = NAME
+        raw.info["utc_offset"] = "+01:00"
     raw.set_annotations(mne.Annotations([1], [0.5], ["Seizure"])).save(folder / "a_raw.fif", verbose="error")
     return [folder / "a_raw.fif"]
 
@@ -123,7 +131,8 @@ PLANTED = {
     "eeglab renamed": lambda folder: _eeglab(folder, written=f"{NAME}.fdt", nested=False),
     "eeglab with a path": lambda folder: _eeglab(folder, written=f"C:\\{NAME}\\rec.fdt"),
     "fif": _fif,
-    "gdf": lambda folder: [_plant(builders.gdf(folder / "a.gdf", VALUES), 8, 88)],
+    "gdf": lambda folder: [_plant(builders.gdf(folder / "a.gdf", VALUES), 8, 88, 192, 200)],
+    "gdf 1": lambda folder: [_plant(builders.gdf(folder / "a.gdf", VALUES, "1.25"), 8, 88, 192, 200, 208, 230)],
     "blackrock": lambda folder: [_plant(builders.blackrock(folder / "a.ns2", [(0, VALUES)]), 30)],
     "neuralynx": _neuralynx,
     "mef3": _mef,

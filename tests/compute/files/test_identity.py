@@ -101,6 +101,7 @@ def test_birth_dates_go(tmp_path):
     assert blank_identity(*open_path(path))
     subject = mne.io.read_info(path, verbose="error")["subject_info"]
     assert (subject["birthday"], subject["id"], subject["sex"]) == (date(1900, 1, 1), 0, 0)
+    assert not mne.io.read_info(path, verbose="error")["file_id"]["machid"].any()
 
 
 def test_public_files_are_read_as_before(shared, tmp_path):

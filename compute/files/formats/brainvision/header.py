@@ -18,7 +18,11 @@ from compute.limits import SEGMENTS_A_FILE
 from compute.signals.model import Annotation, GivenFile
 
 _STAMP_JITTER = 0.01
-_USED_SECTIONS = ("commoninfos", "binaryinfos", "asciiinfos", "channelinfos", "markerinfos")
+_USED_SECTIONS = ("commoninfos", "binaryinfos", "asciiinfos", "channelinfos")
+_USED_KEY = re.compile(
+    r"ch\d+|codepage|(data|marker)file|data(format|orientation|type|points|offset)|numberofchannels|samplinginterval"
+    r"|averaged|segment(ationtype|datapoints)|binaryformat|usebigendianorder|decimalsymbol|skip(lines|columns)"
+)
 
 
 def recognises(head: FileHead) -> bool:
@@ -130,7 +134,9 @@ def _clock(stamp: str) -> datetime | None:
 def _is_used(section: str, key: str) -> bool:
     if not section:
         return re.match("brain ?vision", key) is not None
-    return section in _USED_SECTIONS and not key.startswith(";")
+    if section == "markerinfos":
+        return not key.startswith(";")
+    return section in _USED_SECTIONS and _USED_KEY.fullmatch(key) is not None
 
 
 def identity(files: Sequence[GivenFile]) -> Iterator[Edit]:

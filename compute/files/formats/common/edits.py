@@ -34,21 +34,21 @@ def overwrite(file: GivenFile, start: int, stop: int, text: bytes = b"", filler:
 
 
 def keep_lines(header: GivenFile, files: Sequence[GivenFile], wanted: Callable[[str, str], bool]) -> Iterator[Edit]:
-    """Drops every line of a text header but the titles of sections and those that are `wanted`.
+    """Drops every line of a text header but those that are `wanted`, and the titles of their sections.
 
     `wanted` is given a line's section and what stands before any `=`, both in lower case.
     """
     data = header_bytes(header)
     encoding = encoding_of(data)
     parts = _LINE_END.split(data.decode(encoding, errors="replace"))
-    kept, section = [], ""
+    kept, section, heading = [], "", ""
     for line, end in zip(parts[::2], [*parts[1::2], ""], strict=True):
         key = line.partition("=")[0].strip().lower()
-        if (title := section_title(line.strip())) is not None:
-            section = title
-            kept.append(line + end)
+        if (title := section_title(line.strip())) is not None and not wanted("", key):
+            section, heading = title, line + end
         elif wanted(section, key):
-            kept.append((_file_line(line, files) if key in _FILE_KEYS else line) + end)
+            kept += [heading, _file_line(line, files) if key in _FILE_KEYS else line, end]
+            heading = ""
     yield Edit(header, 0, len(data), "".join(kept).encode(encoding, errors="replace"))
 
 

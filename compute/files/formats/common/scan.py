@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from compute.errors import InputError
-from compute.limits import SIGNALS_A_FILE
+from compute.limits import NESTING, SIGNALS_A_FILE
 from compute.signals.model import Annotation, ChannelKind, GivenFile, Segment
 
 SHRUNK = "it has become shorter since it was opened. Import it again."
+NESTED = f"its parts are nested past the limit of {NESTING} deep. Save the recording alone, or as EDF+."
 
 
 @dataclass(frozen=True)
@@ -91,5 +92,7 @@ def library_faults(title: str) -> Iterator[None]:
         yield
     except (InputError, PermissionError, FileNotFoundError):
         raise
+    except RecursionError as error:
+        raise InputError(NESTED) from error
     except Exception as error:
         raise InputError(f"it is damaged, or is a kind of {title} file that is not supported.") from error

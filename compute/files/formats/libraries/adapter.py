@@ -33,6 +33,9 @@ from compute.files.formats.common.scan import (
 )
 from compute.signals.model import Annotation, GivenFile
 
+GAP_MILLISECONDS = 0.25
+"""Stamps that stray by less than this are no pause."""
+
 
 @dataclass(frozen=True)
 class Piece:
@@ -55,6 +58,12 @@ class LibraryRecording:
     annotations: list[Annotation] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     person: str = field(default="", repr=False)
+    layout: dict[str, Any] = field(default_factory=dict)
+    """Is added to the layout. Under `scales`, a channel's number leads to pairs of a first sample and a factor.
+
+    They correct what `read` gives. A recording that was stored without them keeps the numbers by which its user may
+    have corrected a unit, until it is scanned again.
+    """
 
 
 class LinkFolder:
@@ -122,7 +131,7 @@ class LibraryReader:
             files=list(names),
             signals=found.signals,
             segments=pauses.segments(total),
-            layout={"names": list(names.values()), "pieces": firsts, "firsts": pauses.firsts},
+            layout={"names": list(names.values()), "pieces": firsts, "firsts": pauses.firsts} | found.layout,
             start=found.start,
             annotations=found.annotations,
             warnings=found.warnings + pauses.warnings(),
@@ -136,4 +145,9 @@ class LibraryReader:
             values = np.hstack([found.read(piece, request.channels, start, stop) for piece, start, stop in spans])
         if values.shape[1] != request.stop - request.start:
             raise InputError(SHRUNK)
-        return np.ascontiguousarray(values, dtype=float)
+        values = np.ascontiguousarray(values, dtype=float)
+        for row, channel in zip(values, request.channels, strict=True):
+            if steps := request.layout.get("scales", {}).get(str(channel)):
+                spans = pieces_of([first for first, _ in steps], *request.span)
+                row *= np.concatenate([np.full(stop - start, steps[step][1]) for step, start, stop in spans])
+        return values

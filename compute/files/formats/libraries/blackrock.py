@@ -3,13 +3,13 @@
 import struct
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from compute.arrays import Floats
 from compute.files.formats.common.edits import Edit, overwrite
-from compute.files.formats.libraries.adapter import LibraryReader, LibraryRecording
-from compute.files.formats.libraries.neo_raw import GAP_MILLISECONDS, neo_recording
+from compute.files.formats.common.scan import Signal, checked_rate
+from compute.files.formats.libraries.adapter import GAP_MILLISECONDS, LibraryReader, LibraryRecording, Piece
 from compute.signals.model import GivenFile
 
 _NAME = "recording.ns5"
@@ -22,8 +22,22 @@ def _open(folder: Path) -> LibraryRecording:
 
     reader = BlackrockRawIO(str(folder / _NAME), load_nev=False, gap_tolerance_ms=GAP_MILLISECONDS)
     reader.parse_header()
-    start = _start(folder / _NAME, float(reader.get_signal_t_start(0, 0, 0)))
-    return replace(neo_recording(reader), start=start, warnings=[_IN_UTC] if start else [])
+    table, segments = reader.header["signal_channels"], range(reader.segment_count(0))
+    stamps = [float(reader.get_signal_t_start(0, segment, 0)) for segment in segments]
+    rate, start = checked_rate(float(table["sampling_rate"][0])), _start(folder / _NAME, stamps[0])
+
+    def read(piece: int, channels: Sequence[int], first: int, stop: int) -> Floats:
+        rows, steps = table[list(channels)], reader.get_analogsignal_chunk(0, piece, first, stop, 0)[:, list(channels)]
+        values: Floats = (steps * rows["gain"] + rows["offset"]).T
+        return values
+
+    return LibraryRecording(
+        [Signal(str(row["name"]), str(row["units"]), rate) for row in table],
+        [Piece(int(reader.get_signal_size(0, segment, 0)), stamps[segment] - stamps[0]) for segment in segments],
+        read,
+        start=start,
+        warnings=[_IN_UTC] if start else [],
+    )
 
 
 def _start(path: Path, first_stamp: float) -> datetime | None:

@@ -30,15 +30,17 @@ _TAG = struct.Struct(">4i")
 """Its kind, its type, the size of its data, and the next tag's position if that does not follow."""
 _ROLE_TAG, _NAME_TAG = 115, 118
 _NEXT_PART = (2).to_bytes(4)
-_BLOCK_START, _BLOCK_END, _COMMENT_TAG, _BIRTHDAY_TAG = 104, 105, 206, 404
+_BLOCK_START, _BLOCK_END, _BIRTHDAY_TAG = 104, 105, 404
+_TEXT_TYPE, _IDENTIFIER_TYPE = 10, 31
 _NO_BIRTHDAY = (2_415_021).to_bytes(4)
 """1 January 1900, as a Julian day."""
-_PERSONAL_NUMBERS = (400, 405, 406, 407, 408)
-"""The subject's number, sex, hand, weight and height."""
+_PERSONAL_NUMBERS = (400, 405, 406, 407, 408, 500)
+"""The subject's number, sex, hand, weight and height; the project's number."""
 _PERSONAL_TEXTS = (401, 402, 403, 409, 410, 212, 501, 502, 503, 504, _NAME_TAG, 3508, 3550, 3551)
 """The subject's names, comment and record number; the experimenter; the project; paths and command lines."""
-_DESCRIBED_BLOCKS = frozenset({999, 100, 101, 106, 111})
-"""The file, the measurement, its information, the subject and the project. Elsewhere a comment may be a mark."""
+_DESCRIBED_BLOCKS = frozenset({999, 100, 101, 106, 111, 117, 124, 125, 900, 901})
+"""The file, the measurement, its information, the subject, the project, the acquisition's settings, the device, its
+helium and the history. No text in them is read, while elsewhere one may be a mark or a channel's name."""
 
 
 @dataclass(frozen=True)
@@ -106,33 +108,41 @@ def _open_alone(path: Path) -> _FifPart:
 def _references(path: Path) -> Iterator[tuple[int, int, bytes]]:
     """The kind, position and data of each tag that speaks of another file."""
     with path.open("rb") as file:
-        for kind, position, size in _tags(file):
+        for kind, _, position, size in _tags(file):
             if kind in (_ROLE_TAG, _NAME_TAG):
                 yield kind, position, file.read(min(size, 2**16))
 
 
-def _tags(file: BinaryIO) -> Iterator[tuple[int, int, int]]:
-    """Each tag's kind, and the position and size of its data, at which the file then stands."""
+def _tags(file: BinaryIO) -> Iterator[tuple[int, int, int, int]]:
+    """Each tag's kind and type, and the position and size of its data, at which the file then stands."""
+    seen, ended = set(), False
     while len(tag := file.read(_TAG.size)) == _TAG.size:
-        kind, _, size, following = _TAG.unpack(tag)
-        position, size = file.tell(), max(size, 0)
-        yield kind, position, size
-        file.seek(max(position + size, following))
+        kind, data_type, size, following = _TAG.unpack(tag)
+        if (position := file.tell()) in seen or size < 0:  # MNE would go round until the memory is full
+            if ended:
+                return
+            raise InputError("it is damaged. Copy or save it again.")
+        seen.add(position)
+        ended = ended or following < 0
+        yield kind, data_type, position, size
+        file.seek(following if following > 0 else position + size)
 
 
 def identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
     blocks: list[int] = []
     with files[0].path.open("rb") as file:
-        for kind, position, size in _tags(file):
+        for kind, data_type, position, size in _tags(file):
             if kind == _BLOCK_START:
                 blocks.append(int.from_bytes(file.read(4)))
             elif kind == _BLOCK_END:
                 del blocks[-1:]
             elif kind == _BIRTHDAY_TAG:
                 yield overwrite(files[0], position, position + size, _NO_BIRTHDAY)
+            elif data_type == _IDENTIFIER_TYPE:  # after the version comes the computer's network address
+                yield overwrite(files[0], position + 4, position + min(size, 12))
             elif kind in _PERSONAL_NUMBERS:
                 yield overwrite(files[0], position, position + size)
-            elif kind in _PERSONAL_TEXTS or (kind == _COMMENT_TAG and _DESCRIBED_BLOCKS.issuperset(blocks)):
+            elif kind in _PERSONAL_TEXTS or (data_type == _TEXT_TYPE and _DESCRIBED_BLOCKS.issuperset(blocks)):
                 yield overwrite(files[0], position, position + size, filler=b"_")
 
 

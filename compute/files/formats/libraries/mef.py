@@ -1,5 +1,6 @@
 """MEF3: a folder for each channel, with a folder for each of its segments. Through pymef, which is an extra."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
@@ -21,6 +22,7 @@ from compute.files.text import field_text
 from compute.kernels.jit import compiled
 from compute.signals.labels import natural_key
 from compute.signals.model import GivenFile
+from compute.signals.units import microvolts_in
 
 _SESSION = "recording.mefd"
 _FILE = re.compile(r"([^<>:\"|?*\0]+)-(\d{6})\.(tmet|tidx|tdat)")
@@ -81,12 +83,15 @@ def _open(folder: Path) -> LibraryRecording:
         if all(each["section_2"]["start_sample"][0] > 0 for each in channel["segments"].values()):  # pymef would crash
             raise InputError(f"the first segment of {name} did not come with it. Add the whole .mefd folder.")
     channels = sorted(session.read_ts_channel_basic_info(), key=lambda channel: natural_key(channel["name"]))
-    timings = {_timing(session, channel) for channel in channels}
-    if len(timings) > 1:
+    segments = [_segments(session, channel["name"]) for channel in channels]
+    rates = {checked_rate(float(segment["sampling_frequency"][0])) for own in segments for segment in own}
+    timings = {_timing(session, channel["name"]) for channel in channels}
+    if len(timings) > 1 or len(rates) > 1:
         raise InputError("its channels differ in rate, length or pauses, which is not supported. Export it as EDF+.")
-    rate, edges, stamps = timings.pop()
+    rate, (edges, stamps) = rates.pop(), timings.pop()
     subject = session.session_md["time_series_channels"][channels[0]["name"]]["section_3"]
     factors = np.array([float(channel["ufact"][0]) or 1.0 for channel in channels])
+    scales = {str(n): steps for n, own in enumerate(segments) if (steps := _scales(own, factors[n]))}
 
     def read(piece: int, wanted: Sequence[int], start: int, stop: int) -> Floats:
         names, span = [channels[n]["name"] for n in wanted], [edges[piece] + start, edges[piece] + stop]
@@ -94,20 +99,41 @@ def _open(folder: Path) -> LibraryRecording:
         return values
 
     return LibraryRecording(
-        [Signal(channel["name"], channel["unit"][0].decode(errors="replace"), rate) for channel in channels],
+        [Signal(channel["name"], _unit(own[0]), rate) for channel, own in zip(channels, segments, strict=True)],
         [Piece(end - first, (stamps[n] - stamps[0]) / 1e6) for n, (first, end) in enumerate(pairwise(edges))],
         read,
         start=_start(int(subject["GMT_offset"][0]), stamps[0]),
         person=" ".join(field_text(subject[key][0]) for key in ("subject_ID", "subject_name_1", "subject_name_2")),
+        layout={"scales": scales} if scales else {},
     )
 
 
-def _timing(session: Any, channel: dict[str, Any]) -> tuple[float, tuple[int, ...], tuple[int, ...]]:
-    """The rate; the samples at which the pieces begin, and the last ends; and each piece's stamp in microseconds."""
-    after_pause, sizes, _, stamps = session.get_channel_toc(channel["name"])
+def _segments(session: Any, channel: str) -> list[Any]:
+    """The description of each of a channel's segments, in order."""
+    segments = session.session_md["time_series_channels"][channel]["segments"]
+    return [segments[name]["section_2"] for name in sorted(segments)]
+
+
+def _unit(segment: Any) -> str:
+    return str(segment["units_description"][0].decode(errors="replace"))
+
+
+def _scales(segments: Sequence[Any], applied: float) -> list[list[float]]:
+    """Each segment has a factor and a unit of its own. Where these differ, pymef has none for the channel."""
+    units = [microvolts_in(_unit(segment)) or 1.0 for segment in segments]
+    steps, first = [], 0
+    for segment, unit in zip(segments, units, strict=True):
+        steps.append([first, (float(segment["units_conversion_factor"][0]) or 1.0) / float(applied) * unit / units[0]])
+        first += int(segment["number_of_samples"][0])
+    return steps if any(not math.isclose(scale, 1) for _, scale in steps) else []
+
+
+def _timing(session: Any, channel: str) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """The samples at which the pieces begin, and the last ends; and each piece's stamp in microseconds."""
+    after_pause, sizes, _, stamps = session.get_channel_toc(channel)
     blocks = [0, *(np.flatnonzero(after_pause[1:]) + 1).tolist()]
     edges = np.concatenate([[0], np.cumsum(sizes)])[[*blocks, len(sizes)]]
-    return checked_rate(float(channel["fsamp"][0])), tuple(edges.tolist()), tuple(stamps[blocks].tolist())
+    return tuple(edges.tolist()), tuple(stamps[blocks].tolist())
 
 
 def _start(ahead: int, stamp: int) -> datetime | None:
@@ -152,5 +178,5 @@ def _is_intact(path: Path) -> bool:
 
 
 FORMAT = LibraryReader("MEF3", lambda head: head.data[8:13] == b"tmet\0", _link_names, _open).as_format(
-    main_suffix=".tmet", companions=(".tidx", ".tdat"), subfolder=".timd", identity=_identity
+    version=2, main_suffix=".tmet", companions=(".tidx", ".tdat"), subfolder=".timd", identity=_identity
 )

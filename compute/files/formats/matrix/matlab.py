@@ -2,6 +2,8 @@
 
 import math
 import re
+import struct
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -11,9 +13,11 @@ import numpy as np
 from compute.arrays import Floats
 from compute.errors import InputError
 from compute.files.formats.common.read_cache import cached
-from compute.files.formats.common.scan import library_faults
-from compute.limits import LOADED_WHOLE_BYTES
+from compute.files.formats.common.scan import NESTED, library_faults
+from compute.limits import LOADED_WHOLE_BYTES, NESTING
 
+_ARRAY, COMPRESSED = 14, 15
+"""Types of element, in a file from before version 7.3."""
 _NUMBERS = {"double", "single", *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64))}
 _NAMES = re.compile(
     r"(?:ch|chan|channel|elec|electrode)?s?_?(?:labels?|names?)|chans|channels|electrodes", re.IGNORECASE
@@ -45,7 +49,26 @@ def variables(path: Path) -> dict[str, str]:
     with library_faults("MATLAB"):
         if is_hdf5(path):
             _datasets(path)
+        else:
+            data = np.memmap(path, mode="r").data
+            cached(path, "nesting", lambda: _check_nesting(data[128:], "<" if data[126] == ord("I") else ">", 0))
         return {name: kind for name, _, kind in whosmat(path)}
+
+
+def _check_nesting(data: bytes | memoryview, order: str, depth: int) -> None:
+    """SciPy follows arrays within arrays until the process crashes."""
+    if depth > NESTING:
+        raise InputError(NESTED)
+    position = 0
+    while position + 8 <= len(data):
+        kind, size = struct.unpack_from(f"{order}II", data, position)
+        size = 0 if kind >= 2**16 else size  # a small element lies within its tag
+        content = memoryview(data)[position + 8 : position + 8 + size]
+        if kind == COMPRESSED:
+            _check_nesting(zlib.decompressobj().decompress(content, LOADED_WHOLE_BYTES), order, depth + 1)
+        elif kind == _ARRAY:
+            _check_nesting(content, order, depth + 1)
+        position += 8 + size + (0 if kind == COMPRESSED else -size % 8)
 
 
 def load(path: Path) -> dict[str, Any]:
@@ -119,7 +142,13 @@ def _datasets(path: Path) -> dict[str, tuple[tuple[int, ...], bool]]:
     found = {}
     with h5py.File(path, "r", locking=False) as file:
         links: list[tuple[str, Any]] = []
-        file.visititems_links(lambda name, link: links.append((name, link)))
+
+        def ends_too_deep(name: str, link: Any) -> bool | None:
+            links.append((name, link))
+            return name.count("/") > NESTING or None  # h5py goes on only after None
+
+        if file.visititems_links(ends_too_deep):
+            raise InputError(NESTED)
         for name, link in links:
             item = file[name] if isinstance(link, h5py.HardLink) else None
             if item is None or (isinstance(item, h5py.Dataset) and (item.external or item.is_virtual)):

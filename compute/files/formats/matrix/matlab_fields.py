@@ -7,7 +7,7 @@ from itertools import cycle
 
 from compute.errors import InputError
 from compute.files.formats.common.edits import Edit
-from compute.files.formats.matrix.matlab import is_hdf5
+from compute.files.formats.matrix.matlab import COMPRESSED, is_hdf5
 from compute.signals.model import GivenFile
 
 Place = tuple[str, ...]
@@ -15,7 +15,6 @@ Place = tuple[str, ...]
 NewText = Callable[[Place, str], str]
 
 _FILE_HEADER_BYTES = 128
-_COMPRESSED = 15
 _CELL, _STRUCTURE, _OBJECT, _TEXT, _SPARSE, _LAST_NUMBER = 1, 2, 3, 4, 5, 15
 _TEXT_ENCODINGS = {4: "utf-16", 17: "utf-16", 18: "utf-32"}
 _MOST_NUMBERS_BYTES = 64
@@ -31,10 +30,10 @@ def field_edits(file: GivenFile, new_text: NewText, keeps_numbers: Callable[[Pla
         while len(tag := stream.read(8)) == 8:
             kind, size = struct.unpack(f"{order}II", tag)
             start, stored = stream.tell(), stream.read(size)
-            content = bytearray(zlib.decompress(stored) if kind == _COMPRESSED else stored)
+            content = bytearray(zlib.decompress(stored) if kind == COMPRESSED else stored)
             variable = _Variable(content, order, new_text, keeps_numbers)
-            variable.clean(8 if kind == _COMPRESSED else 0, len(content), ())
-            if kind != _COMPRESSED:
+            variable.clean(8 if kind == COMPRESSED else 0, len(content), ())
+            if kind != COMPRESSED:
                 yield from (Edit(file, start + a, start + b, bytes(content[a:b])) for a, b in variable.changed)
             elif variable.changed:
                 packed = zlib.compress(content, 1)

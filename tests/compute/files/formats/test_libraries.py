@@ -32,6 +32,85 @@ def test_gdf(tmp_path):
         stored(path)
 
 
+@pytest.mark.parametrize(
+    ("version", "length", "rate"),
+    [("1.25", (1, 2), 200), ("2.20", (1, 10), 1000), ("2.21", 0.1, 1000), ("2.51", 1.0, 100), ("2.51", (1, 4), 400)],
+)
+def test_a_gdf_record_lasts_what_its_version_says(tmp_path, version, length, rate):
+    events = [] if version == "1.25" else [(250, 7, 20)]
+    recording, paths = stored(builders.gdf(tmp_path / "a.gdf", values := noise(2, 300), version, length, events=events))
+    assert (recording.channels[0].rate, recording.duration) == (rate, 300 / rate)
+    assert marks(recording) == [(0.25, 0.02, "7")] * len(events)
+    np.testing.assert_allclose(everything(recording, paths), values / 2, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("version", "microvolts"),
+    [
+        ("2.10", {4256: 1e6, 4259: 1e9, 4272: 1e5, 4273: 1e4, 4274: 1e3, 4276: 1e-3, 4277: 1e-6, "mV": 1e3, 544: 1}),
+        ("1.25", {"V": 1e6, "mV": 1e3, "uV": 1, "µV": 1, "nV": 1e-3, "": 1, "%": 1}),
+    ],
+)
+def test_gdf_units(tmp_path, version, microvolts):
+    values = noise(len(microvolts), 200)
+    recording, paths = stored(builders.gdf(tmp_path / "a.gdf", values, version, units=list(microvolts)))
+    np.testing.assert_allclose(everything(recording, paths) / np.c_[list(microvolts.values())], values / 2, atol=1e-9)
+    assert (recording.channels[-1].unit, recording.channels[-1].kind) == ("%", "other")
+
+
+@pytest.mark.parametrize(
+    ("valid", "starts", "gaps"),
+    [
+        ([100, 512, 0, 300], [0, 0.1, 0.612, 0.612], []),
+        ([512, 256, 512, 512], [0, 0.512, 1.024, 1.536], [(0.768, 0.256)]),
+    ],
+)
+def test_the_padding_of_short_neuralynx_records_is_not_read(tmp_path, valid, starts, gaps):
+    recording, paths = stored(*builders.neuralynx(tmp_path, values := noise(2, 2048), starts, valid))
+    expected = values[:, (np.arange(512) < np.c_[valid]).ravel()] / 2
+    assert (recording.gaps, recording.warnings) == (gaps, ())
+    np.testing.assert_allclose(everything(recording, paths), expected)
+    np.testing.assert_allclose(read_samples(recording, paths, 0, [1], 90, 700), expected[1:, 90:700])
+
+
+def test_neuralynx_channels_that_differ_are_named(tmp_path):
+    files = builders.neuralynx(tmp_path, values := noise(4, 1536), [0, 0.512, 1.024])
+    for path, size in zip(files, (2**14, 0, 2**14 + 2100), strict=False):
+        path.write_bytes(path.read_bytes()[:size])
+    recording, paths = open_path(tmp_path)
+    np.testing.assert_allclose(everything(recording, paths), values[2:, :1024] / 2)
+    for words in ("1.024 s that all hold", "shortest: G3", "left out: G3", "empty: G1.ncs and G2.ncs"):
+        assert builders.warned(recording, words)
+    builders.neuralynx(tmp_path, values[:1], [0, 0.512, 1.024], [300, 512, 512], shaft="H")
+    with pytest.raises(InputError, match="differ in their start or pauses, H1"):
+        open_path(tmp_path)
+    builders.neuralynx(tmp_path, values[:1], [0, 0.256, 0.512], rate=2000, shaft="H")
+    with pytest.raises(InputError, match=r"different rates \(1000 and 2000 Hz\)"):
+        open_path(tmp_path)
+
+
+def test_each_mef_segment_has_its_own_factor_and_unit(tmp_path):
+    sessions = pytest.importorskip("pymef.mef_session", reason="MEF3 needs the extra mef")
+    values, session = noise(3, 200), sessions.MefSession(str(tmp_path / "a.mefd"), "", False, True)
+
+    def write(number, factor, unit, rate=100.0):
+        start = 1_577_960_430_000_000 + 2 * 10**6 * number
+        part = {"sampling_frequency": rate, "units_conversion_factor": factor, "units_description": unit}
+        part["start_sample"] = 200 * number
+        session.write_mef_ts_segment_metadata("G1", number, "", "", start, start + 2 * 10**6, part, {"GMT_offset": 0})
+        session.write_mef_ts_segment_data("G1", number, "", "", 100, values[number % 3].astype("i4"))
+
+    for number, (factor, unit) in enumerate([(0.5, "uV"), (-0.1, "uV"), (0.002, "mV")]):
+        write(number, factor, unit)
+    recording, paths = open_path(tmp_path / "a.mefd")
+    expected = (values * [[0.5], [-0.1], [2]]).reshape(1, -1)
+    np.testing.assert_allclose(everything(recording, paths), expected)
+    np.testing.assert_allclose(read_samples(recording, paths, 0, [0], 250, 450), expected[:, 250:450])
+    write(3, 0.5, "uV", rate=200.0)
+    with pytest.raises(InputError, match="differ in rate"):
+        open_path(tmp_path / "a.mefd")
+
+
 def test_blackrock_pauses_are_gaps(tmp_path):
     values = noise(3, 1000)
     recording, paths = stored(builders.blackrock(tmp_path / "a.ns2", [(0, values[:, :400]), (2, values[:, 400:])]))
