@@ -74,7 +74,8 @@ def other_people(rows: Sequence[RecordingRow], new: Mapping[str, Identity]) -> l
 
 def _no_shared_channel(known: Sequence[Recording], recordings: Sequence[Recording]) -> list[str]:
     """Names a new recording that no brain channel links to the patient's others, if there is one."""
-    waiting = [(recording, names) for recording in recordings if (names := _electrodes(recording))]
+    given = [*known, *recordings]
+    waiting = [(recording, names) for recording in recordings if (names := _session_electrodes(recording, given))]
     linked = {name for recording in known for name in _electrodes(recording)}
     if not waiting:
         return []
@@ -85,6 +86,16 @@ def _no_shared_channel(known: Sequence[Recording], recordings: Sequence[Recordin
     if not waiting:
         return []
     return [f"{waiting[0][0].files[0]} shares no channel with {first.files[0]}, so they may be of different people."]
+
+
+def _session_electrodes(recording: Recording, others: Sequence[Recording]) -> set[str]:
+    """A Neuralynx session is one recording for each rate, and they begin together."""
+    names = _electrodes(recording)
+    for other in others if recording.format == "Neuralynx" else ():
+        rates_differ = other.format == recording.format and other.channels[0].rate != recording.channels[0].rate
+        if rates_differ and other.start and recording.start and abs(other.start - recording.start).total_seconds() < 1:
+            names |= _electrodes(other)
+    return names
 
 
 def _electrodes(recording: Recording) -> set[str]:

@@ -24,6 +24,7 @@ from dashboard.catalog.patients import checked_code, create_patient, find_patien
 from dashboard.catalog.recordings import amend_corrections
 from dashboard.catalog.tables import AuditRow, RecordingRow
 from dashboard.services.deleting import recording_folder
+from dashboard.services.imports.rereading import read_outdated_again
 from dashboard.services.workspace import Workspace
 
 
@@ -76,6 +77,7 @@ def add_recording(
                 if also:
                     also(session, added)
             _put_in_place(staged, recording_folder(workspace.folder, digest))  # first, so that no row lacks its files
+    read_outdated_again(workspace, digest)  # the same files may have been missing when their reader changed
     return added
 
 

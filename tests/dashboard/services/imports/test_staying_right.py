@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from compute.files.formats import registry
-from compute.files.opening import open_path
+from compute.files.opening import open_path, read_source
 from compute.findings.areas.layout import Area, Grid, Layout
 from compute.signals.model import MatrixOptions
 from compute.signals.position import Position
@@ -17,17 +17,20 @@ from dashboard.catalog.corrections import correct_channels, correct_start
 from dashboard.catalog.layouts import set_layout
 from dashboard.catalog.marks import MarkContent, add_marks
 from dashboard.catalog.patients import list_patients
-from dashboard.catalog.recordings import ChannelCorrection
+from dashboard.catalog.recordings import ChannelCorrection, amend_corrections
+from dashboard.catalog.tables import RecordingRow
 from dashboard.pages.summary.overview import draw_warnings
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.analyses.running import default_plan, start_analysis
+from dashboard.services.imports import rereading
+from dashboard.services.imports.people import doubts
 from dashboard.services.imports.rereading import read_again, read_outdated_again
 from dashboard.services.imports.storage import add_recording
 from dashboard.services.patient import load_patient
 from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 from tests.compatibility.contents import RELEASES
-from tests.compute.files.builders import edf, noise, stamps
+from tests.compute.files.builders import edf, gdf, neuralynx, noise, stamps, stored
 from tests.processes import ictaflow, wait_until
 
 NAMES = ["G1", "G2", "G3"]
@@ -105,6 +108,58 @@ def test_a_new_version_of_a_reader_reaches_stored_files(workspace, tmp_path, mon
     assert patient.marks[0].row.channels == ["K1"]
     channels = [(c.name, c.kind, c.bad) for c in patient.timeline.sources[0].recording.channels]
     assert channels == [("K1", "eeg", False), ("G2", "eeg", True), ("G3", "other", False)]
+
+
+def test_a_corrected_unit_is_not_applied_on_top_of_a_mended_reader(workspace, tmp_path):
+    recording, paths = open_path(gdf(tmp_path / "a.gdf", values := noise(2, 200), "1.25", units=["mV", "uV"]))
+    layout = {key: value for key, value in recording.layout.items() if key != "scales"}  # mV were taken for volts
+    add_recording(workspace, "A", recording.model_copy(update={"layout": layout}), paths)
+    correct_channels(workspace.catalog, 1, {1: {0: ChannelCorrection(unit="nV"), 1: ChannelCorrection(unit="mV")}})
+    for _ in range(2):
+        source = load_patient(workspace, 1).timeline.sources[0]
+        np.testing.assert_allclose(read_source(workspace.folder, source, 0, [0, 1], 0, 200), values * 500, atol=1e-6)
+        read_again(workspace, 1, 1)
+    assert "replaces the one that was set for G1." in source.recording.warnings[0]
+
+
+def test_a_file_that_has_just_been_read_is_not_said_to_be_read_by_an_earlier_version(workspace, tmp_path, monkeypatch):
+    def outdate():
+        with workspace.catalog.write() as session:
+            session.get_one(RecordingRow, 1).header = old.model_dump_json()
+
+    def flagged():
+        return "earlier version" in " ".join(load_patient(workspace, 1).recordings[1].warnings)
+
+    def overtaken(*arguments):
+        monkeypatch.setattr(rereading, "_scan", scan)
+        read_again(workspace, 1, 1)
+        return scan(*arguments)
+
+    add(workspace, path := written(tmp_path / "a.edf"))
+    old, scan = open_path(path)[0].model_copy(update={"read_by": "edf 0.0"}), rereading._scan
+    outdate()
+    monkeypatch.setattr(rereading, "_scan", overtaken)
+    read_outdated_again(workspace)
+    assert not flagged()
+    outdate()
+    next(workspace.folder.glob("recordings/*/0")).unlink()
+    read_outdated_again(workspace)
+    assert flagged()
+    stale = load_patient(workspace, 1).recordings[1].warnings[0]
+    add(workspace, path)
+    assert not flagged()
+    with workspace.catalog.change("noted", 1) as session:
+        amend_corrections(session.get_one(RecordingRow, 1), note=stale)
+    read_outdated_again(workspace)
+    assert not flagged()
+
+
+def test_two_rates_of_one_neuralynx_session_are_one_person(workspace, tmp_path):
+    def opened(shaft, rate, start):
+        return stored(*neuralynx(tmp_path, noise(2, 512), [start], rate=rate, shaft=shaft))[0]
+
+    assert not doubts(workspace, None, [opened("LA", 1000, 0), opened("mLA", 2000, 0.1)])
+    assert doubts(workspace, None, [opened("LA", 1000, 0), opened("mLA", 2000, 60)])
 
 
 def test_a_new_guess_at_the_encoding_changes_no_stored_name_or_mark(workspace, tmp_path, monkeypatch):
