@@ -52,7 +52,7 @@ def _events(data_set: DataSet, parts: Sequence[BidsRun], starts: Sequence[float]
     def on_run(entries: Iterable[Entry], table: GivenFile) -> tuple[Entry, ...]:
         """A part's own table counts from that part's start, and there replaces the run's."""
         if "split" in entities(PurePosixPath(table.name)):
-            return tuple(replace(e, onset=starts[tables.index(table)] + _seconds(e)) for e in entries)
+            return tuple(e._replace(onset=starts[tables.index(table)] + _seconds(e)) for e in entries)
         if table in tables[in_a_row:]:
             raise InputError("a part of the run is missing, so its times cannot be counted.")
         return tuple(e for e in entries if tables[bisect_right(starts[1:-1], _seconds(e))] == table)

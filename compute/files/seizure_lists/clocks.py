@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import date, timedelta
+from functools import lru_cache
 
 from compute.files.seizure_lists.model import DAY, Answers, Clock, ask, quoted
 from compute.files.seizure_lists.wording import words
@@ -34,7 +35,8 @@ _YEAR_LAST = re.compile(r"(?:[^\W\d]+\.?,? )?(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|
 _SPREADSHEET_DAY = re.compile(r"[2-6]\d{4}")
 DAY_NUMBER = re.compile(r"(?:(?:day|tag|jour|dia|día|giorno|pod|[dtj])\.? ?#?)(\d{1,3})(?:[,:]? |$)")
 """As in "Day 2", and in the "d2 01:10:00" that Natus writes."""
-_USUAL = re.compile(r"[\d.,]{0,13}|(?:\d{4}-\d\d-\d\d[ t]?)?(?:\d\d?:\d\d:[\d.,]+)?")
+USUAL = re.compile(r"\d{0,13}(?:[.,]\d{0,20})?|(?:\d{4}-\d\d-\d\d[ t]?)?(?:\d\d?:\d\d:[\d.,]+)?")
+"""Numbers and times that need no tidying, and name no zone."""
 _RESPELLINGS = [
     (re.compile(pattern), usual)
     for pattern, usual in (
@@ -55,11 +57,12 @@ _RESPELLINGS = [
 
 def respell(text: str) -> str:
     """The usual spelling of a time that is marked as rough, stands before its date, or lacks its colons."""
-    for pattern, usual in _RESPELLINGS if not _USUAL.fullmatch(text) else ():
+    for pattern, usual in _RESPELLINGS:
         text = pattern.sub(usual, text)
     return text
 
 
+@lru_cache(maxsize=4096)
 def parse_date(text: str, day_first: bool = True) -> date | None:
     if match := _YEAR_FIRST.fullmatch(text):
         return _date(*(int(part) for part in match.groups() if part))
@@ -105,13 +108,14 @@ def parse_clock(text: str, day_first: bool = True) -> Clock | None:
     """A time with or without a date, in lower case. Hours up to 47 run into the next day."""
     if not (match := _CLOCK.fullmatch(text)):
         return None
-    hour = int(match["hour"])
-    if match["half"] and hour <= 12:
-        hour = hour % 12 + (12 if match["half"] == "p" else 0)
-    day = parse_date(match["date"], day_first) if match["date"] else None
-    if hour > 47 or (match["date"] and day is None):
+    dated, hours, minute, second, half, _ = match.groups()
+    hour = int(hours)
+    if half and hour <= 12:
+        hour = hour % 12 + (12 if half == "p" else 0)
+    day = parse_date(dated, day_first) if dated else None
+    if hour > 47 or (dated and day is None):
         return None
-    return Clock(hour * 3600 + int(match["minute"]) * 60 + float((match["second"] or "0").replace(",", ".")), day)
+    return Clock(hour * 3600 + int(minute) * 60 + float((second or "0").replace(",", ".")), day)
 
 
 def spreadsheet_clock(days: float) -> Clock:

@@ -5,10 +5,11 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import chain
 from typing import Literal
 
 from compute.errors import InputError
-from compute.files.seizure_lists.clocks import DAY_NUMBER, date_part, parse_clock, parse_date, respell
+from compute.files.seizure_lists.clocks import DAY_NUMBER, USUAL, date_part, parse_clock, parse_date, respell
 from compute.files.seizure_lists.model import Answers, ask_which, quoted
 from compute.files.seizure_lists.numbers import parse_number, parse_seconds, parse_stopwatch
 from compute.files.seizure_lists.wording import END_WORDS, ONSET_WORDS, words
@@ -78,6 +79,8 @@ VERDICT = re.compile(r"\b(?:confirm|verif|valid|includ|accept|bestatig)")
 @lru_cache(maxsize=4096)
 def plain(cell: str) -> str:
     """A cell as the parsers of numbers and times take it; empty if it stands for "no value"."""
+    if len(cell) <= 120 and USUAL.fullmatch(cell):
+        return cell
     text = re.sub("[\u200b-\u200f\ufeff]", "", unicodedata.normalize("NFKC", cell[:120])).replace("−", "-")
     text = " ".join(text.casefold().split()).removeprefix("'")
     return "" if text in NO_NUMBER else respell(text[2:-1] if text[:2] == '="' and text[-1] == '"' else text)
@@ -85,8 +88,9 @@ def plain(cell: str) -> str:
 
 def is_time(text: str) -> bool:
     text = text[day.end() :] if (day := DAY_NUMBER.match(text)) else text
-    readings = (parse_seconds(text), parse_stopwatch(text), parse_clock(text), parse_clock(text, False))
-    return any(reading is not None for reading in readings)
+    if parse_seconds(text) is not None or parse_stopwatch(text) is not None:
+        return True
+    return bool(parse_clock(text) or parse_clock(text, False))
 
 
 @dataclass(frozen=True)
@@ -102,17 +106,20 @@ class ListTable:
     """The further columns of each kind."""
     bids: bool = False
     """Whether it is a BIDS table of events, whose onsets and durations are seconds by definition."""
+    _values: dict[Role, list[str]] = field(default_factory=dict, init=False)
 
     def title(self, role: Role) -> str:
         return words(self.header.cell(self.columns.get(role)))
 
     def cell(self, row: Row, role: Role) -> str:
-        return plain(row.cell(self.columns.get(role)))
+        return plain(row.cell(self.columns[role])) if role in self.columns else ""
 
     def values(self, *roles: Role) -> list[str]:
         """The filled cells of some columns."""
-        columns = [self.columns[role] for role in roles if role in self.columns]
-        return [text for column in columns for row in self.rows if (text := plain(row.cell(column)))]
+        for role in (self.columns.keys() & roles) - self._values.keys():
+            column = self.columns[role]
+            self._values[role] = [text for row in self.rows if (text := plain(row.cell(column)))]
+        return list(chain.from_iterable(self._values.get(role, ()) for role in roles))
 
     def unit(self, role: Role) -> float | None:
         """The seconds in one unit of a column, if its title names one."""
@@ -158,10 +165,11 @@ def header_width(grid: CellGrid) -> int:
 
 def rows_under(grid: CellGrid, position: int) -> tuple[Row, ...]:
     """Those below the header, less its repeats and comments."""
+    titles = grid.rows[position].cells
     return tuple(
         row
         for row in grid.rows[position + 1 :]
-        if row.cells != grid.rows[position].cells and (row.cells[0].strip() == "#" or not is_comment(row.cells[0]))
+        if row.cells != titles and (not is_comment(row.cells[0]) or row.cells[0].strip() == "#")
     )
 
 
@@ -210,7 +218,9 @@ def check_unused(header: Row, rows: Sequence[Row], column: int, used: Mapping[Ro
 
 def names_seizures(column: int, rows: Sequence[Row]) -> bool:
     """Whether a column with a title such as "Name" says which rows are seizures."""
-    return any(_SEIZURE_ROW.fullmatch(words(row.cell(column))) for row in rows)
+    return any(
+        _SEIZURE_ROW.fullmatch(words(text)) for text in {row.cell(column) for row in rows} if not USUAL.fullmatch(text)
+    )
 
 
 def one_patient(rows: tuple[Row, ...], column: int | None, answers: Answers) -> tuple[Row, ...]:

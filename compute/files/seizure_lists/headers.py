@@ -53,7 +53,7 @@ def seizure_tables(grid: CellGrid, answers: Answers) -> CellGrid:
 
 
 def _title(row: Row) -> str:
-    filled = [cell.strip() for cell in row.cells if cell.strip()]
+    filled = list(filter(None, map(str.strip, row.cells)))
     return filled[0] if len(filled) == 1 and not is_time(plain(filled[0])) else ""
 
 

@@ -167,9 +167,10 @@ def _as_one(marks: Sequence[Entry]) -> Entry:
         onset = max(before_end or [onset], key=lambda mark: (not is_clinical(mark.label), says_onset(mark.label)))
     lengths = [(seconds_between(onset.onset, mark.onset) or 0.0) + mark.duration for mark in onsets if mark.duration]
     length = _delay(onset, end) if end else max(lengths, default=None)
-    early = (mark for mark in (onset, *onsets) if _delay(onset, mark) <= _NEXT_LABEL)
-    channels = tuple(dict.fromkeys(name for mark in early for name in mark.details.channels))[:1024]
-    return _with_notes(replace(onset, duration=length, details=replace(onset.details, channels=channels)), onsets)
+    early = [name for mark in onsets for name in mark.details.channels if _delay(onset, mark) <= _NEXT_LABEL]
+    if early:
+        onset = onset._replace(details=replace(onset.details, channels=tuple(dict.fromkeys(early))[:1024]))
+    return _with_notes(onset._replace(duration=length), onsets)
 
 
 def _with_notes(seizure: Entry, marks: Sequence[Entry]) -> Entry:
@@ -177,7 +178,7 @@ def _with_notes(seizure: Entry, marks: Sequence[Entry]) -> Entry:
     for label in dict.fromkeys(mark.label for mark in marks if mark.label != seizure.label):
         if label not in note and len(note) < 200:
             note = f"{note}; {label}".removeprefix("; ")
-    return replace(seizure, details=replace(seizure.details, note=note))
+    return seizure if note == seizure.details.note else seizure._replace(details=replace(seizure.details, note=note))
 
 
 def seizure_marks(annotations: Sequence[Annotation]) -> list[Entry]:

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
+from typing import NamedTuple
 
 from compute.errors import InputError
 
 DAY = 86_400.0
 
 
-@dataclass(frozen=True)
-class Clock:
+class Clock(NamedTuple):
     """A wall-clock time, in seconds since midnight, on a day that may be unknown."""
 
     seconds: float
@@ -50,8 +50,7 @@ class Details:
     author: str = ""
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(NamedTuple):
     """One row of a list."""
 
     line: int
@@ -59,7 +58,7 @@ class Entry:
     duration: float | None = None
     label: str = ""
     """What the row calls the event, in a list that holds other events too."""
-    details: Details = field(default_factory=Details)
+    details: Details = Details()
     file: str | None = None
     file_start: Clock | None = None
     file_length: float | None = None

@@ -12,14 +12,20 @@ _GROUPED = {
     ".": re.compile(r"[1-9]\d{0,2}(?:[,' ’]\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[1-9]\d{0,2}(?:[.' ’]\d{3})+(?:,\d*)?"),
 }
+_BARE = re.compile(r"\d{1,10}(?:\.\d*)?")
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _WITH_UNIT = re.compile(r"([\d.,]+(?: \d{3}[\d.,]*)?) ?([^\W\d]+)\.? ?")
+_UNIT = re.compile(r" ?[^\W\d]+\.?$")
 _STOPWATCH = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
 _TICKS = re.compile(r"(?:(\d{1,4})['’′] ?)?(?:([0-5]?\d)(?:\"|”|''|′′))?")
 
 
 def parse_number(text: str, decimal: str = ".") -> float | None:
     """A number whose thousands may be parted. `decimal` decides only where both readings fit, as in 1,234."""
+    if decimal == "." and _BARE.fullmatch(text):
+        return float(text)
+    if ":" in text:
+        return None
     for mark in (decimal, "," if decimal == "." else "."):
         if _GROUPED[mark].fullmatch(text) and (mark == decimal or not _EITHER.fullmatch(text)):
             text = re.sub(rf"[^\d{mark}]", "", text)
@@ -32,9 +38,11 @@ def parse_seconds(text: str, decimal: str = ".", unit: float = 1.0) -> float | N
     """Seconds from `90`, `90 s`, `1 min 30 s` or `1'30"`. A bare number counts `unit` seconds."""
     if (number := parse_number(text, decimal)) is not None:
         total = number * unit
-    elif text and (ticks := _TICKS.fullmatch(text)):
+    elif not text or ":" in text:
+        return None
+    elif ticks := _TICKS.fullmatch(text):
         total = 60.0 * int(ticks[1] or 0) + int(ticks[2] or 0)
-    elif text and not _WITH_UNIT.sub("", text):
+    elif not _WITH_UNIT.sub("", text):
         total = 0.0
         for digits, name in _WITH_UNIT.findall(text):
             if (number := parse_number(digits, decimal)) is None or name not in TIME_UNITS:
@@ -54,7 +62,9 @@ def parse_stopwatch(text: str) -> float | None:
 
 def decimal_mark(cells: Sequence[str], separator: str, answers: Answers) -> str:
     """The decimal mark of a sheet's numbers, from those that allow only one reading."""
-    numbers = [bare for cell in cells if parse_number(bare := re.sub(r" ?[^\W\d]+\.?$", "", cell)) is not None]
+    if not re.search(r"[.,]\d{3}(?!\d)", " ".join(cells)):
+        return "."
+    numbers = [bare for cell in cells if parse_number(bare := _UNIT.sub("", cell)) is not None]
     doubtful = [match for number in numbers if (match := _EITHER.fullmatch(number))]
     if not doubtful:
         return "."

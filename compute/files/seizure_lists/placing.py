@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from datetime import date, timedelta
+from functools import cache
 
 from compute.errors import InputError
 from compute.files.seizure_lists.channels import with_recorded_names
@@ -41,13 +41,10 @@ def place(found: SeizureList, list_name: str, recordings: Sequence[Recording], a
     """Put each seizure on its recording. With none, times count from the file's start that the list gives."""
     placer = _Placer(list_name, recordings, answers)
     placer.find_files(found.entries)
-    seizures: dict[ListedSeizure, None] = {}
+    seizures: dict[ListedSeizure, Entry] = {}
     for entry in placer.with_dates(found.entries):
-        seizure = placer.place(entry)
-        if seizure in seizures:
+        if (seizure := placer.place(entry)) and seizures.setdefault(seizure, entry) is not entry:
             placer.warn(f"Line {entry.line} repeats an earlier seizure and was counted once.")
-        elif seizure:
-            seizures[seizure] = None
     placed, warnings = with_recorded_names(list(seizures), recordings, typed=found.form != OWN)
     warnings += found.warnings
     if others := Counter(entry.label for entry in found.others if entry.label.casefold() != "bckg"):
@@ -89,12 +86,16 @@ class _Placer:
         self.recordings, self.answers = recordings, answers
         self.starts = [_start(recording) for recording in recordings]
         self.names = [recording.files[0] for recording in recordings]
+        self.spans = [recording.span for recording in recordings]
+        self.gaps = [recording.gaps for recording in recordings]
         self.everyone = list(range(len(recordings)))
         subject = _BIDS_SUFFIX.sub("", _stem(list_name))
         self.namesakes = [n for n in self.everyone if _BIDS_SUFFIX.sub("", _stem(self.names[n])) == subject]
         self.warnings: dict[str, None] = {}
         self.absent: Counter[str] = Counter()
         self._by_name = {form: _index(recordings, form) for form in (str.strip, _base, _stem)}
+        self._near = cache(self._recordings_near)
+        self._chosen: dict[str, int] = {}
         self._named: dict[tuple[str, Clock | None], list[int]] = {}
 
     def warn(self, text: str) -> None:
@@ -130,7 +131,7 @@ class _Placer:
             chosen = date.fromisoformat(ask(self.answers, "day", f"Which date is day {lowest}?", choices))
         self.warn(f"Day {lowest} was taken to be {chosen}.")
         return [
-            replace(e, onset=Clock(e.onset.seconds, e.onset.day or chosen + timedelta(e.day_number - lowest)))
+            e._replace(onset=Clock(e.onset.seconds, e.onset.day or chosen + timedelta(e.day_number - lowest)))
             if e.day_number is not None and isinstance(e.onset, Clock)
             else e
             for e in entries
@@ -171,17 +172,24 @@ class _Placer:
         self.warn(f"{quoted(name)} was taken to be {quoted(self.names[started[0]])}, which starts at the same time.")
         return started
 
+    def _recordings_near(self, day: date | None, minute: float) -> dict[int, Clock]:
+        """The starts of those that may hold this minute, so that no row is tried on all of a long stay's files."""
+        after = Clock(60 * (minute + 2), day)
+        starts = {n: start for n, start in enumerate(self.starts) if start}
+        return {n: start for n, start in starts.items() if 0 <= after.since(start) < self.spans[n] + 120}
+
     def _spots(self, clock: Clock, among: Sequence[int]) -> list[Spot]:
         """Every place at which the recordings' clocks show this time."""
-        spots = []
-        for n in among:
-            if (start := self.starts[n]) is None:
-                continue
-            first = Clock(clock.seconds + CLOCK_SLACK, clock.day).since(start) - CLOCK_SLACK
-            span = self.recordings[n].span
-            days = 1 if clock.day and start.day else int(span // DAY) + 1
-            offsets = (first + day * DAY for day in range(min(days, 366)))
-            spots += [(n, offset) for offset in offsets if -CLOCK_SLACK < offset < span]
+        spots, late = [], Clock(clock.seconds + CLOCK_SLACK, clock.day)
+        near = self._near(clock.day, clock.seconds // 60)
+        for n in near if among is self.everyone else [n for n in among if n in near]:
+            start = near[n]
+            offset = late.since(start) - CLOCK_SLACK
+            last = min(self.spans[n], offset + (1 if clock.day and start.day else 366) * DAY - 1)
+            while offset < last:
+                if offset > -CLOCK_SLACK:
+                    spots.append((n, offset))
+                offset += DAY
         return [spot for spot in spots if spot[1] >= 0] or [(n, 0.0) for n, _ in spots]
 
     def _by_clock(self, entry: Entry, clock: Clock, among: list[int]) -> Spot | None:
@@ -221,12 +229,12 @@ class _Placer:
     def _by_seconds(self, entry: Entry, seconds: float, among: list[int]) -> Spot:
         if not entry.file:
             among = self.namesakes or among
-            origin = entry.file_start
-            dated = [n for n in among if self.recordings[n].start]
-            spots = self._spots(Clock(origin.seconds + seconds, origin.day), dated) if origin and origin.day else []
+        if not entry.file and (origin := entry.file_start) and origin.day:
+            spots = self._spots(Clock(origin.seconds + seconds, origin.day), among)
+            spots = [spot for spot in spots if self.recordings[spot[0]].start]
             if spots and self._same_moment(spots):
                 return max(spots, key=lambda spot: spot[1])
-            if origin and origin.day and dated and not spots:
+            if not spots and any(self.recordings[n].start for n in among):
                 self.warn(
                     f"The list counts from {origin}, which fits no recording. Its seconds were taken as they are."
                 )
@@ -234,7 +242,9 @@ class _Placer:
             return among[0], seconds
         key = f"{WHICH_RECORDING}-{entry.line}" if entry.file else WHICH_RECORDING
         text = "From the start of which recording does the list count its seconds?"
-        return ask_which(self.answers, key, text, self._titles(among)), seconds
+        if key not in self._chosen:
+            self._chosen[key] = ask_which(self.answers, key, text, self._titles(among))
+        return self._chosen[key], seconds
 
     def _seizure(self, entry: Entry, n: int | None, onset: float) -> ListedSeizure:
         duration = entry.duration
@@ -242,10 +252,10 @@ class _Placer:
             self.warn(f"Line {entry.line}: the end lies {-duration:,g} s before the onset, so it was left unknown.")
             duration = None
         onset, end = round(onset, 3), round(onset + duration, 3) if duration else None
-        length = entry.file_length if n is None else self.recordings[n].span
-        if problem := _doubt(onset, end, length, [] if n is None else self.recordings[n].gaps):
+        length = entry.file_length if n is None else self.spans[n]
+        if problem := _doubt(onset, end, length, [] if n is None else self.gaps[n]):
             self.warn(f"Line {entry.line}: the seizure at {onset:,.10g} s {problem}")
-        inside = n is not None and 0 <= onset < self.recordings[n].span
+        inside = n is not None and 0 <= onset < self.spans[n]
         return ListedSeizure(onset, end, entry.details, entry.file if n is None else self.names[n], n, inside)
 
 
@@ -268,6 +278,6 @@ def _doubt(onset: float, end: float | None, length: float | None, gaps: Sequence
         return f"lasts {(end - onset) / 60:,.0f} minutes. Check the end for a typing error."
     if end is not None and end - onset < 0.1:
         return "lasts under a tenth of a second. Check the unit of its times."
-    if any(start <= onset < start + pause for start, pause in gaps):
+    if gaps and any(start <= onset < start + pause for start, pause in gaps):
         return "starts while the recording was paused."
     return ""

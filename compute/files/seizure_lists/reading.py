@@ -98,5 +98,5 @@ def _from_edf(given: GivenFile) -> SeizureList:
     with naming(given.name):
         scan = edf.scan([given])
     start = Clock.at(scan.start) if scan.start else None
-    entries = tuple(replace(entry, file_start=start) for entry in seizure_marks(scan.annotations))
+    entries = tuple(entry._replace(file_start=start) for entry in seizure_marks(scan.annotations))
     return SeizureList("EDF+ marks", entries, tuple(scan.warnings))

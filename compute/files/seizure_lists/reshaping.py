@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import product
+from itertools import filterfalse, product
 
 from compute.errors import InputError
-from compute.files.seizure_lists.clocks import DAY_NUMBER, MONTHS
+from compute.files.seizure_lists.clocks import DAY_NUMBER, MONTHS, USUAL
 from compute.files.seizure_lists.columns import ListTable, Role, plain, side_by_side, unit_in
 from compute.files.seizure_lists.model import quoted
 from compute.files.seizure_lists.numbers import parse_number
@@ -23,6 +23,7 @@ _MONTH = rf"(?:{'|'.join(MONTHS)})[^\W\d]*"
 _YEARLESS = ((r"\d\d?/\d\d?", "/"), (r"\d\d?\.\d\d?\.", ""), (rf"\d\d?[-. ]+{_MONTH}|{_MONTH}[-. ]+\d\d?", " "))
 """Each with what stands before its year."""
 _RECORDING = r"\.(?:edf|bdf|eeg|vhdr|trc|lay|set|fif|rec|data|mat)"
+_NAMES_RECORDING = re.compile(_RECORDING, re.IGNORECASE)
 _FILE_HEADING = re.compile(
     rf"(?:file(?: ?name)?|recording|datei|fichier) ?[:= ] ?(.+{_RECORDING})|([^\s:]+{_RECORDING}):?", re.IGNORECASE
 )
@@ -100,7 +101,7 @@ def _refuse_split_times(table: ListTable) -> None:
 def _full_years(table: ListTable, year: str) -> ListTable:
     """Dates such as 13-Mar leave out the recordings' year, and 24/03/13 may begin with its last digits."""
     roles = [role for role in _DATED if role in table.columns]
-    before = table.values(*roles)
+    before = set(filterfalse(USUAL.fullmatch, table.values(*roles)))
     short = [match for text in before if (match := _SHORT_DATE.match(text))]
     year_first = {match[1] for match in short} == {year[2:]} and {match[2] for match in short} != {year[2:]}
     changes = [(_SHORT_DATE.pattern, rf"{year[:2]}\g<0>")] if year_first else []
@@ -125,6 +126,8 @@ def _file_headings(table: ListTable) -> ListTable:
 
 
 def _heading(row: Row) -> str:
+    if not _NAMES_RECORDING.search(" ".join(row.cells)):
+        return ""
     match = _FILE_HEADING.fullmatch(" ".join(cell.strip() for cell in row.cells if cell.strip())[:300])
     return (match[1] or match[2]) if match else ""
 

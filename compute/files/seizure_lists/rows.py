@@ -1,12 +1,14 @@
 """A table's rows as entries, with one reading of its numbers, dates and times for all of them."""
 
 import re
-from dataclasses import replace
 from datetime import date
+from functools import lru_cache
+from itertools import filterfalse
 
 from compute.errors import InputError
 from compute.files.seizure_lists.clocks import (
     DAY_NUMBER,
+    USUAL,
     date_part,
     days_come_first,
     names_zone,
@@ -21,12 +23,15 @@ from compute.files.seizure_lists.numbers import decimal_mark, parse_number, pars
 from compute.files.spreadsheet import MISSING, restore_text
 from compute.files.tables.grids import Row
 
+_DIGIT = re.compile(r"\d")
 _SUMMARY = re.compile(r"(?:total|sum|mean|average|summe|gesamt)\b")
+_IN_WORDS = re.compile(r"[^\W\d]{3}|n ?=")
 _CLOCK_TITLE = re.compile(r"\b(?:clock|uhrzeit|heure|hora|ora|of day)\b")
 _ELAPSED_TITLE = re.compile(
     r"\b(?:elapsed|relative|(?:from|since|after) (?:\w+ )?start)\b|(?<!hh )(?<!h )\b(?:mm ss|min sec)\b"
 )
 _HOURS_AND_MINUTES = re.compile(r"\b(?:hh?|hrs?|hours?) (?:mm?|mins?|minutes?)\b(?! s)")
+_TEXTS: tuple[Role, ...] = ("channels", "type", "note", "author", "label", "file")
 _SPREADSHEET_TIME = re.compile(r"(?:0|[34]\d{4})(?:[.,]\d+)?")
 _BARE_CLOCK = re.compile(r"([01]?\d|2[0-3])\.?([0-5]\d)([0-5]\d)?")
 _WITH_H = re.compile(r"\d\d? ?h ?\d\d ?m")
@@ -41,8 +46,8 @@ def _with_colons(text: str) -> str:
 
 def _only_a_clock(text: str) -> bool:
     """As with a date or "pm"."""
-    readable = parse_clock(text) or parse_clock(text, day_first=False)
-    return bool(readable) and parse_stopwatch(text) is None and parse_seconds(text) is None
+    is_a_length = parse_seconds(text) is not None or parse_stopwatch(text) is not None
+    return not is_a_length and bool(parse_clock(text) or parse_clock(text, day_first=False))
 
 
 def _lacks_half(end: str, onset: str) -> bool:
@@ -50,16 +55,28 @@ def _lacks_half(end: str, onset: str) -> bool:
     return onset.rstrip(".").endswith("m") and re.fullmatch(r"(?:0?\d|1[0-2]):[\d:.]+", end) is not None
 
 
+def _text(cell: str) -> str:
+    text = cell.strip()
+    return "" if text.casefold() == MISSING else restore_text(text)
+
+
+@lru_cache(maxsize=4096)
+def _details(channels: str, kind: str, note: str, author: str) -> Details:
+    names = (inner.replace('""', '"') or bare.strip() for inner, bare in _CHANNEL.findall(channels))
+    return Details(tuple(filter(None, names)), kind, note, author)
+
+
 class RowReader:
     def __init__(self, table: ListTable, answers: Answers) -> None:
         self.table = table
         self.warnings: list[str] = []
         self._decimal = decimal_mark(table.values("onset", "end", "duration"), table.separator, answers)
-        dated = table.values("date", "end_date", "onset", "end")
+        dated = list(dict.fromkeys(filterfalse(USUAL.fullmatch, table.values("date", "end_date", "onset", "end"))))
         self._day_first = days_come_first(map(date_part, dated), answers)
         self._in_days = self._counts_days(answers)
         self._clock = self._reads_clock(answers)
         self._units = {role: table.unit(role) for role in ("onset", "end", "duration") if role in table.columns}
+        self._texts = {role: table.columns[role] for role in _TEXTS if role in table.columns}
         self._day: date | None = None
         self._day_number: int | None = None
         self._numbered_days = self._numbers_days()
@@ -73,17 +90,17 @@ class RowReader:
         entries = []
         for row in self.table.rows:
             onset = self.table.cell(row, "onset")
-            if _SUMMARY.match(plain(row.cells[0])) or not re.search(r"\d", onset) or self._is_remark(row):
+            if _SUMMARY.match(plain(row.cells[0])) or not _DIGIT.search(onset) or self._is_remark(row, onset):
                 self.warnings.append(f"Line {row.line} has no onset and was left out: {quoted(' '.join(row.cells))}.")
-            elif self._is_filler(row):
+            elif self._is_filler(row, onset):
                 self.warnings.append(f"Line {row.line} starts and ends at {onset}, which was taken as no seizure.")
             else:
-                entries.append(self._entry(self._fitted(row)))
+                entries.append(self._entry(self._fitted(row), onset))
         return entries
 
-    def _is_filler(self, row: Row) -> bool:
+    def _is_filler(self, row: Row, onset: str) -> bool:
         """A table of files gives those without a seizure 0 to 0, or -1 to -1."""
-        return {parse_number(self.table.cell(row, role)) for role in ("onset", "end")} in ({0}, {-1})
+        return (number := parse_number(onset)) in (0, -1) and parse_number(self.table.cell(row, "end")) == number
 
     def _numbers_days(self) -> bool:
         days = self.table.values("day")
@@ -107,7 +124,7 @@ class RowReader:
         dated = bool(table.values("date", "day"))
         if table.unit("onset") == 1 or _ELAPSED_TITLE.search(table.title("onset")):
             return False
-        padded = any(re.match(r"0\d{3}", text) for text in onsets)
+        padded = any(map(re.compile(r"0\d{3}").match, onsets))
         if (
             (dated or padded or self._looks_dotted())
             and onsets
@@ -133,16 +150,15 @@ class RowReader:
             return False
         return all(abs(float(end) - float(onset)) < 1 for onset, end in zip(onsets, ends, strict=False))
 
-    def _is_remark(self, row: Row) -> bool:
+    def _is_remark(self, row: Row, onset: str) -> bool:
         """A line of prose under the table, such as "Exported on 3 May"."""
-        filled = [cell for cell in row.cells if cell.strip()]
-        starts_in_words = re.match(r"[^\W\d]{3}|n ?=", self.table.cell(row, "onset"))
-        return len(filled) == 1 and bool(starts_in_words) and self._when(filled[0], "onset") is None
+        filled = [cell for cell in row.cells if cell.strip()] if _IN_WORDS.match(onset) else []
+        return len(filled) == 1 and self._when(onset, "onset") is None
 
     def _fitted(self, row: Row) -> Row:
         """Rejoins a last column of text that holds the separator. Any other surplus shifts the columns."""
         width = len(self.table.header.cells)
-        if not width or not any(cell.strip() for cell in row.cells[width:]) or not self.table.separator:
+        if not width or not "".join(row.cells[width:]).strip() or not self.table.separator:
             return row
         tail = row.cells[width - 1 :]
         if any(parse_number(plain(cell)) is not None for cell in tail):
@@ -152,40 +168,39 @@ class RowReader:
             )
         return Row(row.line, (*row.cells[: width - 1], f"{self.table.separator} ".join(tail)))
 
-    def _entry(self, row: Row) -> Entry:
-        onset = self._required(row, "onset")
+    def _entry(self, row: Row, text: str) -> Entry:
+        onset = self._required(row, "onset", text)
         if isinstance(onset, Clock) and onset.day is None and "date" in self.table.columns:
             if (day := self._date(row, "date")) is None and self._day:
                 self.warnings.append(f"Line {row.line} has no date, so the one above it was used: {self._day}.")
             self._day = day or self._day
-            onset = replace(onset, day=self._day)
+            onset = Clock(onset.seconds, self._day)
         if self._numbered_days and (number := re.search(r"\d+", self.table.cell(row, "day"))):
             self._day_number = int(number[0])
-        listed = _CHANNEL.findall(self._text(row, "channels"))
-        channels = tuple(name for inner, bare in listed if (name := inner.replace('""', '"') or bare.strip()))
-        details = Details(channels, self._text(row, "type"), self._text(row, "note"), self._text(row, "author"))
+        texts = {role: _text(row.cell(column)) for role, column in self._texts.items()}
+        cell = self.table.cell
         return Entry(
             row.line,
             onset,
             self._duration(row, onset),
-            "no seizure" if self.table.cell(row, "flag") in NO else self._text(row, "label"),
-            details,
-            self._text(row, "file") or None,
-            parse_clock(self.table.cell(row, "file_start"), self._day_first),
-            parse_seconds(self.table.cell(row, "file_length"), self._decimal),
+            "no seizure" if cell(row, "flag") in NO else texts.get("label", ""),
+            _details(texts.get("channels", ""), texts.get("type", ""), texts.get("note", ""), texts.get("author", "")),
+            texts.get("file") or None,
+            parse_clock(start, self._day_first) if (start := cell(row, "file_start")) else None,
+            parse_seconds(length, self._decimal) if (length := cell(row, "file_length")) else None,
             self._day_number,
         )
 
     def _duration(self, row: Row, onset: When) -> float | None:
         stated = self._stated_duration(row)
-        if not re.search(r"\d", self.table.cell(row, "end")):
+        if not _DIGIT.search(text := self.table.cell(row, "end")):
             return stated or None
-        end = self._required(row, "end")
+        end = self._required(row, "end", text)
         if isinstance(end, Clock) and (day := self._date(row, "end_date")):
-            end = replace(end, day=day)
+            end = Clock(end.seconds, day)
         if (length := seconds_between(onset, end)) is None:
             raise InputError(f"Line {row.line} mixes a clock time with seconds. Give its onset and end alike.")
-        if isinstance(end, Clock) and _lacks_half(self.table.cell(row, "end"), self.table.cell(row, "onset")):
+        if isinstance(end, Clock) and _lacks_half(text, self.table.cell(row, "onset")):
             length %= DAY / 2
         if stated and abs(stated - length) > max(1.0, (self._units["duration"] or 0) / 2):
             self.warnings.append(
@@ -195,29 +210,28 @@ class RowReader:
         return length or None
 
     def _stated_duration(self, row: Row) -> float | None:
-        if not re.search(r"\d", text := self.table.cell(row, "duration")):
+        if not _DIGIT.search(text := self.table.cell(row, "duration")):
             return None
         seconds = parse_seconds(text, self._decimal, self._units["duration"] or 1.0)
         if seconds is None and (seconds := self._stopwatch(text, "duration")) is None:
             raise self._unreadable(row, "duration", "90, 1:30 or 1 min 30 s")
         return seconds
 
-    def _required(self, row: Row, role: Role) -> When:
-        if (when := self._when(row.cell(self.table.columns[role]), role)) is None:
+    def _required(self, row: Row, role: Role, text: str) -> When:
+        if (when := self._when(text, role)) is None:
             raise self._unreadable(row, role, "seconds (125.5), a time (14:30:05) or both date and time")
         return when
 
-    def _when(self, cell: str, role: Role) -> When | None:
-        text = plain(cell)
+    def _when(self, text: str, role: Role) -> When | None:
         if self._in_days and _SPREADSHEET_TIME.fullmatch(text):
             return spreadsheet_clock(float(text.replace(",", ".")))
         if self._clock and (clock := parse_clock(_with_colons(text), self._day_first)):
             return clock
         unit = self._units[role] or self._units["onset"] or 1.0
-        for seconds in (parse_seconds(text, self._decimal, unit), self._stopwatch(text, "onset")):
-            if seconds is not None:
-                return None if self._clock else seconds
-        return parse_clock(text, self._day_first)
+        seconds = parse_seconds(text, self._decimal, unit)
+        if seconds is None and (seconds := self._stopwatch(text, "onset")) is None:
+            return parse_clock(text, self._day_first)
+        return None if self._clock else seconds
 
     def _stopwatch(self, text: str, role: Role) -> float | None:
         in_hours = text.count(":") == 1 and _HOURS_AND_MINUTES.search(self.table.title(role))
@@ -233,7 +247,3 @@ class RowReader:
     def _unreadable(self, row: Row, role: Role, examples: str) -> InputError:
         value = quoted(row.cell(self.table.columns[role]))
         return InputError(f"Line {row.line}: cannot read the {role.replace('_', ' ')} {value}. Write it as {examples}.")
-
-    def _text(self, row: Row, role: Role) -> str:
-        text = row.cell(self.table.columns.get(role)).strip()
-        return "" if text.casefold() == MISSING else restore_text(text)

@@ -119,9 +119,9 @@ def read_grid(grid: CellGrid, answers: Answers) -> SeizureList:
         return SeizureList(form, tuple(entries), tuple(warnings))
     kept, others = _sort_out(entries, table, form, answers)
     if form == BIDS:
-        kept = [replace(e, duration=None) if 0 < (e.duration or 0) < SHORTEST_SPAN else e for e in kept]
+        kept = [e._replace(duration=None) if 0 < (e.duration or 0) < SHORTEST_SPAN else e for e in kept]
     kept, unpaired = _in_order(_with_label_lengths(kept, entries)), list[Entry]()
-    if any(entry.duration or says_more(entry.label) for entry in kept):  # a list of bare onsets has a seizure a row
+    if any(e.label and (e.duration or says_more(e.label)) for e in kept):  # a list of bare onsets has a seizure a row
         kept, unpaired = join_marks(kept)
     seizures = _join_channels([_with_label(entry, form) for entry in kept], form)
     return SeizureList(form, tuple(seizures), tuple(warnings), tuple(others), tuple(unpaired))
@@ -131,11 +131,11 @@ def _as_mne_counts(entries: list[Entry], table: ListTable) -> list[Entry]:
     """MNE's text counts from the `orig_time` above it. Its CSV for an undated recording counts from 1970."""
     for row in table.above:
         if (match := _ORIGIN.match(row.cells[0])) and (origin := parse_clock(columns.plain(match[1]))):
-            return [replace(entry, file_start=origin) for entry in entries]
+            return [entry._replace(file_start=origin) for entry in entries]
     if [columns.plain(cell) for cell in table.header.cells[:3]] != ["onset", "duration", "description"]:
         return entries
     return [
-        replace(e, onset=e.onset.since(_MNE_ZERO))
+        e._replace(onset=e.onset.since(_MNE_ZERO))
         if isinstance(e.onset, Clock) and e.onset.day and (e.onset.day.year, e.onset.day.month) == (1970, 1)
         else e
         for e in entries
@@ -146,14 +146,14 @@ def _with_label_lengths(kept: list[Entry], rows: Sequence[Entry]) -> list[Entry]
     """Rows at even steps, such as a label a second, each last for a step. A run of them is then one seizure."""
     steps = {round(seconds_between(a.onset, b.onset) or 0.0, 2) for a, b in pairwise(rows) if a.file == b.file}
     if len(rows) < 5 or len(steps) != 1 or any(row.duration or meaning(row.label) == "end" for row in kept):
-        return [replace(e, label=e.label or "seizure") if _fills_a_step(e, steps) else e for e in kept]
+        return [e._replace(label="seizure") if not e.label and _fills_a_step(e, steps) else e for e in kept]
     step = steps.pop()
     if not 0 < step <= (_LONGEST_LABELLED_STEP if len(kept) < len(rows) else 1):
         return kept
     following = {
         row.line: seconds_between(row.onset, after.onset) for row, after in pairwise(rows) if row.file == after.file
     }
-    return [replace(e, duration=following.get(e.line, step), label=e.label or "seizure") for e in kept]
+    return [e._replace(duration=following.get(e.line, step), label=e.label or "seizure") for e in kept]
 
 
 def _fills_a_step(entry: Entry, steps: set[float]) -> bool:
@@ -197,21 +197,23 @@ def _sort_out(
 
 
 def _just_seizure(text: str) -> bool:
-    return names_seizure(text) and not says_more(text)
+    return not says_more(text) and names_seizure(text)
 
 
 def _labelled_by_details(entries: Sequence[Entry], table: ListTable) -> list[Entry]:
     """A log of all events may call them types or comments. Otherwise only "artefact" and the like are looked for."""
-    if "flag" not in table.columns and any(_just_seizure(e.details.type) for e in entries):
-        return [replace(e, label=e.details.type, details=replace(e.details, type="")) for e in entries]
+    if "flag" not in table.columns and any(map(_just_seizure, {e.details.type for e in entries})):
+        return [e._replace(label=e.details.type, details=replace(e.details, type="")) for e in entries]
+    notes = {e.details.note for e in entries}
     is_log = not {"end", "duration", "flag"} & table.columns.keys()
-    if is_log and {"onset", "other"} <= {meaning(e.details.note) for e in entries}:
-        return [replace(e, label=e.details.note, details=replace(e.details, note="")) for e in entries]
-    notes_are_labels = any(_just_seizure(e.details.note) for e in entries)
+    if is_log and {"onset", "other"} <= set(map(meaning, notes)):
+        return [e._replace(label=e.details.note, details=replace(e.details, note="")) for e in entries]
+    notes_are_labels = any(map(_just_seizure, notes))
     labelled = []
     for entry in entries:
         texts = [entry.label, entry.details.type, entry.details.note if notes_are_labels else ""]
-        labelled.append(replace(entry, label=next((text for text in texts if meaning(text) == "other"), "")))
+        label = next((text for text in texts if meaning(text) == "other"), "") if any(texts) else ""
+        labelled.append(entry if label == entry.label else entry._replace(label=label))
     return labelled
 
 
@@ -225,12 +227,14 @@ def _in_order(entries: list[Entry]) -> list[Entry]:
 
 def _with_label(entry: Entry, form: str) -> Entry:
     """Keeps a label that says more than "seizure": a database's code as the type, free text in the note."""
+    if "TERM" not in entry.details.channels and not says_more(entry.label):
+        return entry
     details = replace(entry.details, channels=tuple(name for name in entry.details.channels if name != "TERM"))
     if says_more(entry.label) and form != SHEET and not details.type:
         details = replace(details, type=entry.label)
     elif says_more(entry.label):
         details = replace(details, note="; ".join(filter(None, [entry.label, details.note])))
-    return replace(entry, details=details)
+    return entry._replace(details=details)
 
 
 def _join_channels(entries: Sequence[Entry], form: str) -> list[Entry]:
@@ -245,7 +249,7 @@ def _join_channels(entries: Sequence[Entry], form: str) -> list[Entry]:
             early = entry.details.channels if delay <= 1 else ()
             channels = tuple(dict.fromkeys(last.details.channels + early))[:1024]
             length = max(last.duration or 0.0, delay + (entry.duration or 0.0))
-            joined[-1] = replace(last, duration=length or None, details=replace(last.details, channels=channels))
+            joined[-1] = last._replace(duration=length or None, details=replace(last.details, channels=channels))
         else:
             joined.append(entry)
     return joined

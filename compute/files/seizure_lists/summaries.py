@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from compute.errors import InputError
 from compute.files.seizure_lists.clocks import parse_clock
@@ -73,7 +73,7 @@ class _Summary:
         length = seconds_between(self.entries[-1].onset, self._when(value, line)[0])
         if length is None:
             raise InputError(f"Line {line} mixes a clock time with seconds. Give the start and end alike.")
-        self.entries[-1], self.awaits_end = replace(self.entries[-1], duration=length or None), False
+        self.entries[-1], self.awaits_end = self.entries[-1]._replace(duration=length or None), False
 
     def _when(self, value: str, line: int) -> tuple[When, str]:
         """The time on a line, and the line's text if it offers more than one."""

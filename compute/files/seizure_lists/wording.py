@@ -61,20 +61,24 @@ _END = re.compile(
     r"^\w+(?: \d+| is)? (?:off|over|done|ending|cease[sd]|resolve[sd]|terminate[sd])$"
 )
 _ONSET = re.compile(rf"\b(?:{ONSET_WORDS})\b")
+_NUMBER = re.compile(r"\d+")
 _NAME = re.compile(
     r"(?:(?!(?:still|ongoing|continu\w*|in|during|after|for|of|the|an?|reports?|noch|im|encore|la)\b)\w+ ){0,4}"
     rf"(?:{_SEIZURE.pattern})(?: \w| \d+)?"
 )
+_JOINED = re.compile(r"[a-z](?=[A-Z][a-z])|(?i:\b(?:sz|seizure)(?=(?:onset|start|end|offset|stop)\b))")
+_WORD = re.compile(r"[^\W\d_]+|\d+")
 _PLAIN = re.compile(rf"(?:(?:seizure|seiz|sz|{ONSET_WORDS}|\d+) ?)*")
 
 
 @lru_cache(maxsize=4096)
 def words(text: str) -> str:
     """The start of `text` as lower-case words without accents: `SzOnset_2` is `sz onset 2`."""
-    parted = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text[:200])
-    parted = re.sub(r"(?i)\b(sz|seizure)(?=(?:onset|start|end|offset|stop)\b)", r"\1 ", parted)
-    bare = "".join(c for c in unicodedata.normalize("NFKD", parted) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFC", bare).casefold()))
+    parted = _JOINED.sub(lambda match: f"{match[0]} ", text[:200])
+    if not parted.isascii():
+        bare = "".join(c for c in unicodedata.normalize("NFKD", parted) if not unicodedata.combining(c))
+        parted = unicodedata.normalize("NFC", bare)
+    return " ".join(_WORD.findall(parted.casefold()))
 
 
 def _clauses(text: str) -> list[str]:
@@ -85,6 +89,7 @@ def _is_denied(text: str) -> bool:
     return bool(_DENIED.search(_AFTERMATH.sub(r"\1", words(text)))) or any(map(_NEGATED.search, _clauses(text)))
 
 
+@lru_cache(maxsize=4096)
 def names_seizure(text: str) -> bool:
     """Whether the text holds a word for a seizure, and does not deny it."""
     return bool(_SEIZURE.search(words(text))) and not _is_denied(text)
@@ -113,11 +118,13 @@ def rules_out_seizure(text: str) -> bool:
     return meaning(text) == "other" and bool(_is_denied(text) or _NO_SEIZURE.match(words(text)))
 
 
+@lru_cache(maxsize=4096)
 def says_onset(text: str) -> bool:
     """Whether it speaks of a beginning, as "sz onset" does and "patient reports a sz" does not."""
     return bool(_ONSET.search(words(text)) or _BARE_ONSET.search(words(text)))
 
 
+@lru_cache(maxsize=4096)
 def is_remark(text: str) -> bool:
     """Whether it says something about a seizure, as "still in seizure" does, where "focal seizure 2" only names one."""
     return not (says_onset(text) or _NAME.fullmatch(words(text)))
@@ -128,15 +135,18 @@ def is_bad_span(text: str) -> bool:
     return text.casefold().startswith("bad")
 
 
+@lru_cache(maxsize=4096)
 def is_clinical(text: str) -> bool:
     """Whether it times what the patient did, and not the EEG."""
     return bool(_CLINICAL.search(words(text))) and not is_of_eeg(text)
 
 
+@lru_cache(maxsize=4096)
 def is_of_eeg(text: str) -> bool:
     return bool(_EEG.search(words(text)))
 
 
+@lru_cache(maxsize=4096)
 def describes_seizure(text: str) -> bool:
     """Whether the text is a kind of seizure, which in a clinician's sheet needs no word "seizure" beside it."""
     return bool(_KIND.search(words(text))) and not re.search(r"slow|spik|sharp|discharg", words(text))
@@ -145,4 +155,4 @@ def describes_seizure(text: str) -> bool:
 @lru_cache(maxsize=4096)
 def says_more(label: str) -> bool:
     """Whether a label tells anything beyond "a seizure starts here"."""
-    return not _PLAIN.fullmatch(re.sub(r"\d+", "0", words(label))[:40])
+    return not _PLAIN.fullmatch(_NUMBER.sub("0", words(label))[:40])

@@ -23,7 +23,7 @@ TIME_UNITS = {
 
 def is_comment(cell: str) -> bool:
     """Whether a row that begins with this cell is a comment. #3 only numbers its row."""
-    return re.match(rf"{COMMENT_MARK}(?!\d+$)", cell.strip()) is not None
+    return "#" in cell and re.match(rf"{COMMENT_MARK}(?!\d+$)", cell.strip()) is not None
 
 
 def read_number(cell: str) -> float | None:

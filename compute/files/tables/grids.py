@@ -1,10 +1,12 @@
 """Delimited text as rows of cells."""
 
 import csv
+import io
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 from compute.errors import InputError
 from compute.files.tables.cells import NUMBER
@@ -17,7 +19,6 @@ HEADER_WITHIN = 60
 ALIGNED = "  "
 """As a separator, tabs or runs of spaces that line columns up. A single space may then lie within a cell."""
 _SEPARATORS = ("\t", ";", ",", "|")
-_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _TITLES = re.compile(r"[^\W\d][^,;|\t]{0,10}[,;|\t]")
 _ROW_OF_TSV = r'[\d.,n/a-]+\t|(?:[^"\t\r\n]*\t){2}'
 _QUOTED_IN_TSV = re.compile(
@@ -27,8 +28,7 @@ _QUOTED_IN_TSV = re.compile(
 _WRAPPED = re.compile(r'"((?:[^"]++|"")*+)"[;\t]*\s*')
 
 
-@dataclass(frozen=True)
-class Row:
+class Row(NamedTuple):
     line: int
     cells: tuple[str, ...]
 
@@ -57,7 +57,7 @@ def table_text(data: bytes) -> str:
 
 
 def _lines(text: str) -> Iterator[str]:
-    return (line[0] for line in _LINE.finditer(text))
+    return io.StringIO(text, newline="")
 
 
 def _unwrapped(line: str) -> str:
@@ -100,7 +100,7 @@ def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     line, width = 1, 0
     try:
         for cells in reader:
-            spans_lines = reader.line_num > line or any(cell.endswith("\n") for cell in cells[-1:])
+            spans_lines = reader.line_num > line or (cells and cells[-1].endswith("\n"))
             if spans_lines and text.count('"') % 2:
                 raise InputError(f"Line {line} opens a quotation mark that is never closed.")
             if spans_lines and width > 1 and any(_holds_a_row(cell, separator, width) for cell in cells):
@@ -125,12 +125,10 @@ def _holds_a_row(cell: str, separator: str, width: int) -> bool:
 
 
 def filled_rows(records: Iterable[tuple[int, list[str]]]) -> tuple[Row, ...]:
-    rows = []
-    for line, cells in records:
-        if any(cell.strip() for cell in cells):
-            rows.append(Row(line, tuple(cells[:MOST_COLUMNS])))
-        check_row_count(len(rows))
-    return tuple(rows)
+    filled = (Row(line, tuple(cells[:MOST_COLUMNS])) for line, cells in records if "".join(cells).strip())
+    rows = tuple(islice(filled, MOST_ROWS + 1))
+    check_row_count(len(rows))
+    return rows
 
 
 def check_row_count(count: int) -> None:

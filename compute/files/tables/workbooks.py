@@ -6,7 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Container, Iterable, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 from xml.etree import ElementTree
 
@@ -97,9 +97,11 @@ def _xlsx(data: bytes, hides_rows: bool) -> _Sheets:
     for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
         if sheet.sheet_state == "visible":
             rows = enumerate(sheet.iter_rows(max_row=MOST_ROWS * 2, max_col=MOST_COLUMNS), 1)
+            filled = {n: {c.column: _as_shown(c) for c in row if c.value is not None} for n, row in rows}
+            columns = range(1, max(chain([0], *filled.values())) + 1)
             yield (
                 sheet.title,
-                ((n, [None if cell.value is None else _as_shown(cell) for cell in row]) for n, row in rows),
+                ((n, list(map(row.get, columns))) for n, row in filled.items()),
                 hidden.get(sheet.title, ()),
             )
 
@@ -111,7 +113,11 @@ def _as_shown(cell: Any) -> object:
         value = f"{value.hour}:{value.minute:02}"
     elif isinstance(value, datetime) and value.year == 1900 and value.month == 1:  # 24:30:00, shown as a time
         value -= datetime(1899, 12, 31)
-    elif isinstance(value, int | float) and (unit := re.sub(r'^[#0.,]+|["\\ ]', "", form)) in TIME_UNITS:
+    elif (
+        form != "general"
+        and isinstance(value, int | float)
+        and (unit := re.sub(r'^[#0.,]+|["\\ ]', "", form)) in TIME_UNITS
+    ):
         value = f"{_text(value)} {unit}"
     return _Struck(_text(value)) if cell.font and cell.font.strike else value
 

@@ -84,6 +84,8 @@ def suggestions(workspace: Workspace, patient: Patient) -> list[Match]:
     for match in match_seizures(patient, proposed):
         place = (patient.recording_ids[match.seizure.recording or 0], match.seizure.onset)
         match.changes.pop("note", None)
+        if match.saved and "recording_id" in match.changes and not patient.shown_part(match.saved):
+            match.status = "new"  # that one is hidden, and may well be another seizure
         if match.status == "change" and match.saved:  # a mark well into a saved seizure is only a note on it
             was_confirmed = place in ends and ends[place] == match.seizure.end
             is_open = bool(match.changes) and match.onset < match.saved.onset + NEAR and not was_confirmed
