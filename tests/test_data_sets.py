@@ -110,11 +110,11 @@ def clip_is_valid(workspace, patient):
 
 
 def peaks(workspace, patient):
-    """The largest microvolts in each half of the first channel."""
+    """The microvolts of the sine in each half of the first channel."""
     source = patient.timeline.sources[0]
     length = source.recording.segments[0].samples(source.recording.channels[0].rate)
     halves = np.array_split(read_source(workspace.folder, source, 0, [0], 0, length)[0], 2)
-    return sorted({round(float(np.abs(half).max())) for half in halves})
+    return sorted({round(float(2**0.5 * half.std())) for half in halves})
 
 
 def facts(workspace, row, wanted):
@@ -171,5 +171,5 @@ def test_the_case_is_right(shared, cases, workspace, name, take):
         "stray_quotes",
         "onset_not_known",
     ):
-        listed = json.loads(ictaflow("seizures", next(paths[0].rglob("*events.tsv")), "--json").stdout)["seizures"]
+        listed = json.loads(ictaflow("seizures", next(paths[0].rglob("*events.tsv")), "--json").stdout)
         assert [[seizure["onset"], seizure["end"]] for seizure in listed] == patients[0]["seizures"]

@@ -29,6 +29,7 @@ def import_files(
     from dashboard.services.imports import batch, people
     from dashboard.services.imports.server_folder import gather
     from dashboard.services.imports.storage import scratch_folder
+    from dashboard.services.patient import load_patient
     from dashboard.services.workspace import Workspace
 
     code, matrix = checked_code(patient), None if file_rate is None else MatrixOptions(rate=file_rate)
@@ -54,8 +55,9 @@ def import_files(
             raise InputError(f"{implants} Give each implant a code of its own. If it is one, import the table alone.")
         doubts = people.doubts(workspace, code, [recording for recording, _ in opened.recordings])
         patient_id, outcome = batch.store(workspace, code, opened, report)
+        placing = load_patient(workspace, patient_id).timeline.notes if outcome.added else ()
     warn(f"{recording.files[0]}: {text}" for recording, _ in opened.recordings for text in recording.warnings)
-    warn(doubts)
+    warn([*doubts, *placing])
     warn([*outcome.problems, *outcome.notes, *(f"{name} was not imported. {_LISTS}" for name in outcome.lists)])
     warn(f"The patient has {name} already." for name in outcome.repeated)
     plain = f"Added {counted(len(outcome.added), 'recording')} to {code}, patient number {patient_id}."

@@ -64,3 +64,5 @@ def test_the_files_own_unit_is_kept_with_a_warning_until_a_user_corrects_it(work
     assert microvolts_and_warnings(workspace) == (0.1, 1)
     correct_channels(workspace.catalog, 1, {1: {0: ChannelCorrection(unit="mV")}})
     assert microvolts_and_warnings(workspace) == (100, 0)
+    # Values that a release stored under the gain alone were scaled twice, and must not be found again.
+    assert load_patient(workspace, 1).recordings[1].reading_of([0])[0][2:] == (1000, "mV")
