@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from typing import Self
 
 from pydantic import Field, model_validator
-from sqlalchemy import insert, select
+from sqlalchemy import select
+from sqlalchemy.dialects.sqlite import insert
 from sqlalchemy.orm import Session
 
 from compute.errors import InputError
@@ -71,20 +72,21 @@ def store_new_mark(session: Session, patient_id: int, content: MarkContent) -> M
     return _store(session, patient_id, MarkRow(id=secrets.token_hex(16), version=0), content)
 
 
-def store_new_marks(session: Session, patient_id: int, contents: Sequence[MarkContent]) -> None:
-    """The same for a list, which may have a hundred thousand rows."""
-    for recording_id in {content.recording_id for content in contents}:
+def store_marks(session: Session, patient_id: int, marks: Sequence[tuple[MarkRow | None, MarkContent]]) -> None:
+    """Store new marks, and new versions of those given as rows, inside a larger change. Quick for a long list."""
+    for recording_id in {content.recording_id for _, content in marks}:
         get_recording(session, patient_id, recording_id)
-    editor = current_actor.get().name
-    ids = sorted(secrets.token_hex(16) for _ in contents)
-    values = {
-        mark_id: {**vars(each), "author": each.author or editor} for mark_id, each in zip(ids, contents, strict=True)
-    }
-    if values:
-        connection = session.connection()
-        connection.execute(insert(MarkRow), [{"id": key, "version": 1, **each} for key, each in values.items()])
-        versions = [{"mark_id": key, "version": 1, "content": each, "editor": editor} for key, each in values.items()]
-        connection.execute(insert(MarkVersionRow), versions)
+    editor, rows, versions = current_actor.get().name, [], []
+    for row, content in marks:
+        mark_id, version = (row.id, row.version + 1) if row else (secrets.token_hex(16), 1)
+        values = {**vars(content), "author": content.author or editor}
+        rows.append({"id": mark_id, "version": version, **values})
+        versions.append({"mark_id": mark_id, "version": version, "content": values, "editor": editor})
+    if marks:
+        new = insert(MarkRow)
+        upsert = new.on_conflict_do_update(index_elements=["id"], set_=new.excluded)
+        session.connection().execute(upsert, rows)
+        session.connection().execute(insert(MarkVersionRow), versions)
 
 
 def amend_mark(session: Session, patient_id: int, row: MarkRow, **changes: object) -> None:

@@ -12,6 +12,8 @@ from compute.signals.model import Recording
 from compute.signals.names import Aliases, aliases_of, match_names, read_names
 from compute.words import listed
 
+_MOST_TRIED = 2000
+"""Different spellings. Each takes milliseconds, and a column with more holds no channels."""
 _PARTING = re.compile(r"[][()|:/+&]| and ")
 """Beside commas. MNE parts names with colons, and Python writes a list in brackets."""
 
@@ -24,6 +26,8 @@ def with_recorded_names(
     Unless they are `typed`, each is one name, and LA1-LA4 is a pair and no range.
     """
     unmatched: list[str] = []
+    first: dict[tuple[tuple[str, str], ...], int] = {}
+    alike = [first.setdefault(tuple((c.label, c.name) for c in r.channels), n) for n, r in enumerate(recordings)]
 
     @cache
     def known_in(recording: int) -> tuple[set[str], Aliases]:
@@ -32,6 +36,11 @@ def with_recorded_names(
 
     @cache
     def meant(text: str, recording: int) -> list[str]:
+        if text in known_in(recording)[0]:
+            return [text]
+        if meant.cache_info().currsize > _MOST_TRIED:
+            unmatched.append(text)
+            return [text]
         ends = text.split("-")
         known = match_names([text, *ends], *known_in(recording))
         if text in known:
@@ -51,7 +60,9 @@ def with_recorded_names(
     def respelled(row: ListedSeizure) -> ListedSeizure:
         if row.recording is None or not row.details.channels:
             return row
-        names = tuple(dict.fromkeys(name for text in row.details.channels for name in meant(text, row.recording)))
+        names = tuple(
+            dict.fromkeys(name for text in row.details.channels for name in meant(text, alike[row.recording]))
+        )
         return row if names == row.details.channels else replace(row, details=replace(row.details, channels=names))
 
     rows = list(map(respelled, rows))

@@ -47,13 +47,13 @@ def join_marks(entries: Sequence[Entry]) -> tuple[list[Entry], list[Entry]]:
     """One row for each seizure, from rows in order of time; and the end marks that follow no onset."""
     seizures: list[Entry] = []
     unpaired: list[Entry] = []
-    position = 0
+    position, ends = 0, list(map(_is_end, entries))
     while position < len(entries):
-        if _is_end(entries[position]):
+        if ends[position]:
             unpaired.append(entries[position])
             position += 1
             continue
-        marks = _marks_of_one_seizure(entries, position)
+        marks = _marks_of_one_seizure(entries, ends, position)
         if seizures and (notes := _notes_after(seizures[-1], marks)):
             seizures[-1], marks = _with_notes(seizures[-1], notes), notes
         else:
@@ -74,22 +74,25 @@ def _delay(earlier: Entry, later: Entry) -> float:
     return math.inf if delay is None or delay < 0 else delay
 
 
-def _marks_of_one_seizure(entries: Sequence[Entry], position: int) -> list[Entry]:
+def _marks_of_one_seizure(entries: Sequence[Entry], ends: Sequence[bool], position: int) -> list[Entry]:
     """The mark at `position`, the notes that follow it, and its ends."""
     marks, certain = [first := entries[position]], 1
     length, end = first.duration or 0.0, None
-    for entry in (entries[number] for number in range(position + 1, len(entries))):
-        if _is_end(entry) and not first.duration:
+    for number in range(position + 1, len(entries)):
+        entry = entries[number]
+        if ends[number] and not first.duration:
             belongs = "yes" if _ends(first, entry) and not (end and _delay(end, entry) > RUNNING_NOTE) else "no"
         elif length:
             belongs = "yes" if _extends(first, length, entry) else "no"
         else:
             belongs = _as_note(first, marks[-1], end, entry)
-        if belongs == "no" or (belongs == "if an end follows" and len(marks) - certain > _MOST_NOTES):
+        if belongs == "no" or (
+            belongs == "if an end follows" and not any(ends[number : position + certain + _MOST_NOTES])
+        ):
             break
         marks.append(entry)
         certain = len(marks) if belongs == "yes" else certain
-        if _is_end(entry):
+        if ends[number]:
             end = entry
         elif entry.duration and belongs == "yes" and (length or not is_remark(entry.label)):
             length = max(length, _delay(first, entry) + entry.duration)

@@ -10,7 +10,7 @@ from compute.files.seizure_lists.clocks import DAY_NUMBER, MONTHS, USUAL
 from compute.files.seizure_lists.columns import ListTable, Role, plain, side_by_side, unit_in
 from compute.files.seizure_lists.model import quoted
 from compute.files.seizure_lists.numbers import parse_number
-from compute.files.seizure_lists.wording import is_bad_span, meaning, words
+from compute.files.seizure_lists.wording import is_bad_span, is_remark, meaning, words
 from compute.files.tables.cells import TIME_UNITS
 from compute.files.tables.grids import Row, check_row_count
 from compute.words import listed
@@ -27,6 +27,7 @@ _NAMES_RECORDING = re.compile(_RECORDING, re.IGNORECASE)
 _FILE_HEADING = re.compile(
     rf"(?:file(?: ?name)?|recording|datei|fichier) ?[:= ] ?(.+{_RECORDING})|([^\s:]+{_RECORDING}):?", re.IGNORECASE
 )
+_ANY_EVENT = re.compile(r"(?:comment|note|annotation|event|marker)?s?")
 _UNIT_TITLES = ("unit", "units", "time unit", "einheit", "unite", "unidad")
 _TIMES_IN = re.compile(r"\b(?:times?|onsets?|values|zeiten|temps|tiempos) (?:\w+ ){0,2}?(?:in|en) (\w+)")
 _MINUTES_DOT_SECONDS = re.compile(r"\b(?:mm|min)\.(?:ss|sec)\b", re.IGNORECASE)
@@ -55,15 +56,16 @@ def event_labels(table: ListTable) -> ListTable:
     """An event's label may be in any column of labels: `Comment` beside `sz onset`, or `seizure` beside `offset`."""
     if not (further := table.spare.get("label")):
         return table
-    # Where the first column names seizures, a sentence in another only describes its row.
-    most_words = 2 if any(meaning(text) == "onset" for text in table.values("label")) else 200
+    first_names_seizures = any(meaning(text) == "onset" for text in table.values("label"))
 
     def label(row: Row) -> str:
         own = row.cell(table.columns["label"])
-        texts = [own, *(text for text in map(row.cell, further) if len(text.split()) <= most_words or not plain(own))]
+        # Beside a label such as "nurse", a sentence that mentions a seizure only describes its row.
+        is_described = first_names_seizures and not _ANY_EVENT.fullmatch(plain(own))
+        texts = [own, *(t for t in map(row.cell, further) if not (is_described and is_remark(t) and t.count(" ") > 1))]
         known = [text for text in texts if is_bad_span(text) or meaning(text) != "unknown"] or texts
-        ends = [text for text in known if meaning(text) == "end" and meaning(known[0]) == "onset"]
-        return (ends or known)[0]
+        ends = [text for text in known if meaning(text) == "end" and text.count(" ") < 2]
+        return ends[0] if ends and meaning(known[0]) == "onset" else known[0]
 
     return _rewrite(table, "label", label)
 

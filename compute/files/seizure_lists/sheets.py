@@ -118,6 +118,8 @@ def read_grid(grid: CellGrid, answers: Answers) -> SeizureList:
     if form == OWN:
         return SeizureList(form, tuple(entries), tuple(warnings))
     kept, others = _sort_out(entries, table, form, answers)
+    if kept and OF_EVENTS.items() <= answers.items() and not any(entry.label for entry in entries):
+        warnings.append("No column trial_type says what the events are, so each was taken as a seizure.")
     if form == BIDS:
         kept = [e._replace(duration=None) if 0 < (e.duration or 0) < SHORTEST_SPAN else e for e in kept]
     kept, unpaired = _in_order(_with_label_lengths(kept, entries)), list[Entry]()

@@ -9,7 +9,7 @@ from compute.errors import InputError
 from compute.files.seizure_lists.marks import propose_seizures
 from compute.files.seizure_lists.model import Details, ListedSeizure
 from compute.signals.model import GivenFile, Recording
-from dashboard.catalog.marks import MarkContent, amend_mark, content_of, list_marks, store_new_marks
+from dashboard.catalog.marks import MarkContent, content_of, list_marks, store_marks
 from dashboard.catalog.tables import MarkKind, MarkRow, MarkVersionRow, RecordingRow
 from dashboard.services.imports.seizure_matches import NEAR, Match, match_seizures
 from dashboard.services.imports.uploads import uploads_for
@@ -120,11 +120,12 @@ def save_seizures(
         rows = {row.id: row for row in list_marks(session, patient.id)}
         there = {(row.recording_id, round(row.onset, 3), row.end, row.kind) for row in rows.values()}
         fresh = [each for each in contents if (each.recording_id, each.onset, each.end, kind) not in there]
-        store_new_marks(session, patient.id, fresh)
-        amended = {match.saved.row: match.changes for match in accepted if match.saved}
-        for seen, changes in amended.items():
+        amended = []
+        for seen, changes in {match.saved.row: match.changes for match in accepted if match.saved}.items():
             row, wanted = rows.get(seen.id), content_of(seen).changed(**changes)
-            if row is None or (row.version != seen.version and content_of(row) != wanted):
+            if row and row.version == seen.version:
+                amended.append((row, wanted))
+            elif row is None or content_of(row) != wanted:
                 raise InputError("Someone has changed one of these seizures meanwhile, so nothing was saved.")
-            amend_mark(session, patient.id, row, **changes)
+        store_marks(session, patient.id, [*amended, *((None, content) for content in fresh)])
     return len(fresh)

@@ -45,6 +45,7 @@ def spans(rows):
         (f"{HEADER}|value\n3|0|Comment|awake\n10|0|Comment|sz onset\n22|0|Comment|sz offset", [(10, 22)], ""),
         (f"{HEADER}|value\n10|0|seizure|onset\n22|0|seizure|offset", [(10, 22)], ""),
         (f"{HEADER}|value\n10|5|seizure|1\n60|0|nurse|asks about the seizure\n80|2|note|sz", [(10, 15), (80, 82)], ""),
+        (f"{HEADER}|value\n10|5|seizure|1\n60|9|Comment|seizure with a fall", [(10, 15), (60, 69)], ""),
         ("Onset;Duration;Trial type;Value\n12,5;2;Comment;seizure", [(12.5, 14.5)], ""),
         (f'{HEADER}\n5|0|"dizzy\n10|12|seizure\n\n40|0|"better\n70|10|"seizure"\n90|0|"', [(10, 22), (70, 80)], ""),
         (f'{HEADER}\n5|0|"\n10|12|seizure\n40|0|"\n', [(10, 22)], ""),

@@ -116,6 +116,12 @@ def test_marks_under_another_file_are_hidden_until_the_start_is_corrected_again(
     assert shown() == before
 
 
+def test_a_hidden_seizure_does_not_stand_in_for_another_file_s_own(workspace, patient):
+    save_seizures(workspace, patient(), [row(2, 9)])
+    start_second_at(workspace, -4)
+    assert [(seizure.recording, seizure.onset) for seizure in proposals(workspace, patient())] == [(1, 5)]
+
+
 def test_a_seizure_that_two_overlapping_files_carry_is_one_with_its_whole_length(workspace, patient):
     start_second_at(workspace, 52)
     save_seizures(workspace, patient(), [row(57)])
