@@ -2,7 +2,6 @@
 
 import re
 from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import accumulate
@@ -11,23 +10,22 @@ from pathlib import PurePosixPath
 from compute.errors import InputError
 from compute.files.bids.layout import DataSet, entities
 from compute.files.bids.run import BidsRun, listing_faults
+from compute.files.bids.starts import whole_runs
 from compute.files.seizure_lists.channels import with_recorded_names
 from compute.files.seizure_lists.marks import join_marks
 from compute.files.seizure_lists.model import AmbiguousListError, Clock, Details, Entry, ListedSeizure, SeizureList
 from compute.files.seizure_lists.placing import RENAMED, place
 from compute.files.seizure_lists.reading import read_list
-from compute.files.seizure_lists.sheets import BIDS, OWN
-from compute.files.seizure_lists.wording import is_bad_span, meaning
+from compute.files.seizure_lists.sheets import BIDS, SHEET
+from compute.files.seizure_lists.wording import is_bad_span
 from compute.signals.model import GivenFile, Segment
 from compute.words import counted
 
 
 def add_events(data_set: DataSet, runs: list[BidsRun], problems: list[str]) -> None:
     """The parts of a split run are one run. Each seizure goes to the part in which it starts, with its whole length."""
-    whole_runs = defaultdict(list)
-    for run in sorted(runs, key=_part_number):
-        whole_runs[re.sub(r"_split-\d+", "", run.name)].append(run)
-    for name, parts in whole_runs.items():
+    for parts in whole_runs(runs):
+        name = re.sub(r"_split-\d+", "", parts[0].name)
         starts = list(accumulate((part.recording.span for part in parts), initial=0.0))
         found = _events(data_set, parts, starts, problems)
         told = _add_seizures(found, parts, starts) + _add_bad_spans(found, parts, starts)
@@ -38,22 +36,16 @@ def add_events(data_set: DataSet, runs: list[BidsRun], problems: list[str]) -> N
             )
 
 
-def _part_number(run: BidsRun) -> int:
-    return int(match[1]) if (match := re.search(r"_split-(\d+)", run.name)) else 1
-
-
 def _events(data_set: DataSet, parts: Sequence[BidsRun], starts: Sequence[float], problems: list[str]) -> SeizureList:
     """Those of all a run's tables, in seconds from the first part's start."""
     tables = [next(iter(data_set.side_files(part.path, "events.tsv")), None) for part in parts]
-    first = min(_part_number(parts[0]), 1)
-    in_a_row = sum(_part_number(part) == number for number, part in enumerate(parts, first))
     lists = []
 
     def on_run(entries: Iterable[Entry], table: GivenFile) -> tuple[Entry, ...]:
         """A part's own table counts from that part's start, and there replaces the run's."""
         if "split" in entities(PurePosixPath(table.name)):
             return tuple(e._replace(onset=starts[tables.index(table)] + _seconds(e)) for e in entries)
-        if table in tables[in_a_row:]:
+        if not re.fullmatch("0*[01]", entities(parts[0].path).get("split", "1")):
             raise InputError("a part of the run is missing, so its times cannot be counted.")
         return tuple(e for e in entries if tables[bisect_right(starts[1:-1], _seconds(e))] == table)
 
@@ -75,7 +67,7 @@ def _read(table: GivenFile) -> SeizureList:
         found = read_list(table, {})
     except AmbiguousListError as error:
         raise InputError(f"it can be read in two ways. {error} Write seconds, such as 12.5.") from error
-    if found.form != OWN and any(meaning(entry.label) != "onset" for entry in found.entries):
+    if found.form == SHEET and found.entries:
         raise InputError("no column trial_type says what its events are.")
     return found
 

@@ -24,6 +24,7 @@ from compute.files.seizure_lists.wording import (
     names_seizure,
     rules_out_seizure,
     says_more,
+    says_onset,
 )
 from compute.files.tables import grids
 from compute.files.tables.grids import CellGrid
@@ -147,7 +148,7 @@ def _as_mne_counts(entries: list[Entry], table: ListTable) -> list[Entry]:
 def _with_label_lengths(kept: list[Entry], rows: Sequence[Entry]) -> list[Entry]:
     """Rows at even steps, such as a label a second, each last for a step. A run of them is then one seizure."""
     steps = {round(seconds_between(a.onset, b.onset) or 0.0, 2) for a, b in pairwise(rows) if a.file == b.file}
-    if len(rows) < 5 or len(steps) != 1 or any(row.duration or meaning(row.label) == "end" for row in kept):
+    if len(rows) < 5 or len(steps) != 1 or any(e.duration or _is_an_edge(e.label) for e in kept):
         return [e._replace(label="seizure") if not e.label and _fills_a_step(e, steps) else e for e in kept]
     step = steps.pop()
     if not 0 < step <= (_LONGEST_LABELLED_STEP if len(kept) < len(rows) else 1):
@@ -156,6 +157,10 @@ def _with_label_lengths(kept: list[Entry], rows: Sequence[Entry]) -> list[Entry]
         row.line: seconds_between(row.onset, after.onset) for row, after in pairwise(rows) if row.file == after.file
     }
     return [e._replace(duration=following.get(e.line, step), label=e.label or "seizure") for e in kept]
+
+
+def _is_an_edge(label: str) -> bool:
+    return meaning(label) == "end" or says_onset(label)
 
 
 def _fills_a_step(entry: Entry, steps: set[float]) -> bool:

@@ -46,6 +46,8 @@ def spans(rows):
         (f"{HEADER}|value\n10|0|seizure|onset\n22|0|seizure|offset", [(10, 22)], ""),
         (f"{HEADER}|value\n10|5|seizure|1\n60|0|nurse|asks about the seizure\n80|2|note|sz", [(10, 15), (80, 82)], ""),
         (f"{HEADER}|value\n10|5|seizure|1\n60|9|Comment|seizure with a fall", [(10, 15), (60, 69)], ""),
+        (f"{HEADER}\n10|30|seizure stopped by a drug", [(10, 40)], ""),
+        (f"{HEADER}\n0|0|a\n10|0|sz onset\n20|0|b\n30|0|c\n40|0|d", [(10, None)], ""),
         ("Onset;Duration;Trial type;Value\n12,5;2;Comment;seizure", [(12.5, 14.5)], ""),
         (f'{HEADER}\n5|0|"dizzy\n10|12|seizure\n\n40|0|"better\n70|10|"seizure"\n90|0|"', [(10, 22), (70, 80)], ""),
         (f'{HEADER}\n5|0|"\n10|12|seizure\n40|0|"\n', [(10, 22)], ""),
@@ -68,6 +70,7 @@ def test_both_ways_in_agree(imported, tmp_path, text, expected, told):
     [
         ("onset|trial_type\n1,250|seizure", "Which number is “1,250”?"),
         ("onset|duration\n12|3", "no column trial_type"),
+        ("onset|duration\n0|3\n3|3", "no column trial_type"),
         ("onset|trial_type\n2024-02-01 10:00:00|seizure", "line 2 gives a clock time"),
         (f"{HEADER}\n120|3|seizure", "Left out 1 seizure"),
         (f"{HEADER}\n12|0|BAD_pop", "Left out 1 bad span"),
