@@ -1,5 +1,6 @@
 """Durations, sizes, counts and lists as people read them."""
 
+import unicodedata
 from collections.abc import Iterable
 from itertools import groupby
 
@@ -34,6 +35,10 @@ def listed(names: Iterable[str], most: int = 8, joined_by: str = "and") -> str:
     if len(parts) > most:
         parts[most:] = [f"{len(parts) - most:,} more"]
     return f" {joined_by} ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def without_accents(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
 
 
 def counted(count: int, noun: str) -> str:

@@ -12,6 +12,7 @@ SPELLINGS = [
     (_CONTACTS, "AD10-3", "AD10 AD4 AD3"),
     (_CONTACTS, "PD|PD1-4", "PD1 PD2 PD4"),
     (_CONTACTS, "A'1-2|a’1-a’2|A'", "A'1 A'2"),
+    ("A'1 A'2 A'3 A1 A2 A3", "A1'-A3'", "A'1 A'2 A'3"),
     (_CONTACTS, "ecg", "ECG"),
     (_CONTACTS, "AD01|ad_1|AD-1|AD 1|EEG AD 01-Ref", "AD1"),
     (_CONTACTS, "A1'", "A'1"),

@@ -14,7 +14,7 @@ from compute.files.tables.titled import find_table, read_table, side_file_bytes
 from compute.signals.kinds import INTRACRANIAL, is_certain, settled_kind, stated_kind
 from compute.signals.labels import bare_label
 from compute.signals.model import Channel, GivenFile, Recording
-from compute.signals.names import match_names
+from compute.signals.names import match_rows
 from compute.signals.scalp import site_of
 from compute.signals.units import gain_for, microvolts_in
 from compute.words import listed
@@ -28,9 +28,10 @@ _ABSENT = "marks as bad channels that the recording does not have"
 _BRAIN = "says that these are brain signals"
 _UNCLEAR = "calls these neither good nor bad, so they count as good"
 _UNIT = "gives the unit that the file lacks"
-OTHER_UNIT = "gives another unit than the file, whose own is used"
+_OTHER_UNIT = "gives another unit than the file, whose own is used"
 ROUTINE_CHANGES = (_BAD, _BRAIN, _UNIT)
-TABLE_CHANGES = (*ROUTINE_CHANGES, RETYPED, _ABSENT, _UNCLEAR, OTHER_UNIT)
+NOT_APPLIED = (_ABSENT, _UNCLEAR, _OTHER_UNIT)
+TABLE_CHANGES = (*ROUTINE_CHANGES, RETYPED, *NOT_APPLIED)
 
 
 def is_channel_table(given: GivenFile) -> bool:
@@ -90,7 +91,7 @@ def apply_table(table: GivenFile, recording: Recording) -> Recording:
                 if after.true_unit != before.true_unit:
                     changes[_UNIT].append(f"{after.name} ({unit})")
                 elif microvolts_in(unit) != microvolts_in(before.true_unit or before.unit):
-                    changes[OTHER_UNIT].append(f"{after.name} ({unit}, not {before.true_unit or before.unit})")
+                    changes[_OTHER_UNIT].append(f"{after.name} ({unit}, not {before.true_unit or before.unit})")
     notes = [f"{table.name} {change}: {listed(names)}." for change, names in changes.items() if names]
     return with_channels(recording, channels, notes)
 
@@ -131,9 +132,7 @@ def _is_bad(row: _Row) -> bool:
 def matched_rows(rows: Sequence[_Row], recording: Recording) -> list[tuple[_Row, list[int]]]:
     """Each row with the numbers of its channels: all those that have it as their label, or else the one it means."""
     channels = recording.channels
-    meant = match_names(
-        (row["name"] for row in rows), [c.name for c in channels], [(c.label, c.name) for c in channels]
-    )
+    meant = match_rows([row["name"] for row in rows], [c.name for c in channels], [(c.label, c.name) for c in channels])
     by_label, by_name = defaultdict(list), defaultdict(list)
     for number, channel in enumerate(channels):
         by_label[channel.label].append(number)

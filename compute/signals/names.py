@@ -8,7 +8,7 @@ from itertools import chain
 
 from compute.signals.labels import bare_label, electrodes_of, group_of, scalp_electrodes, split_contact
 from compute.signals.model import Channel
-from compute.signals.scalp import site_of
+from compute.signals.scalp import ALIASES, EARS, site_of
 from compute.words import listed
 
 Aliases = Collection[tuple[str, str]]
@@ -21,13 +21,20 @@ def aliases_of(channels: Collection[Channel]) -> set[tuple[str, str]]:
     return {(channel.label, channel.name) for channel in channels if channel.label not in meant}
 
 
+def former_scalp_names(names: Iterable[str]) -> list[tuple[str, str]]:
+    """T3 with T7 and so on, unless T is a shaft: a tidy name is still T3 to T6, or there is no other scalp site."""
+    on_scalp = {electrode.upper() for electrode in scalp_electrodes(map(bare_label, names))}
+    is_cap = on_scalp.isdisjoint(ALIASES) and any(not electrode.startswith("T") for electrode in on_scalp - EARS)
+    return [(old, name) for old, name in ALIASES.items() if is_cap and name in on_scalp]
+
+
 def match_names(written: Iterable[str], names: Collection[str], aliases: Aliases = ()) -> dict[str, str]:
     """For each written name, the one of `names` that it means. One that fits none, or several equally, is left out.
 
     The closest spelling wins: the same one, then another letter case, then the same electrodes however they are
     written. Of two that are as close, a name wins over an alias.
     """
-    on_scalp = {site.name for electrode in scalp_electrodes(map(bare_label, names)) if (site := site_of(electrode))}
+    on_scalp = {name for _, name in former_scalp_names(names)}
     spellings: list[Callable[[str], Hashable]] = [
         str.strip,
         lambda name: name.strip().casefold(),
@@ -46,6 +53,27 @@ def match_names(written: Iterable[str], names: Collection[str], aliases: Aliases
             matches |= {text: min(found) for text, found in fitting.items() if len(found) == 1}
             waiting -= fitting.keys()
     return matches
+
+
+def match_rows(written: Collection[str], names: Collection[str], aliases: Aliases = ()) -> dict[str, str]:
+    """`match_names` for the rows of a table, which may all name their shared reference, as in LA1-G2, LA2-G2..."""
+    matches = match_names(written, names, aliases)
+    pairs = {text: electrodes_of(bare_label(text)) for text in written if "-" in text and text not in matches}
+    references = Counter(pair[1] for pair in pairs.values() if len(pair) == 2)
+    own = {text: pair[0] for text, pair in pairs.items() if len(pair) == 2 and references[pair[1]] >= 3}
+    meant = match_names(own.values(), names, aliases) if own else {}
+    return matches | {text: meant[electrode] for text, electrode in own.items() if electrode in meant}
+
+
+def scalp_and_depth(files: Iterable[Iterable[Channel]]) -> list[str]:
+    """The names that are a scalp electrode's in one file, and a contact's in another."""
+    on_scalp, inside = set[str](), set[str]()
+    for names in {frozenset(channel.name for channel in channels if channel.kind == "eeg") for channels in files}:
+        own = scalp_electrodes(names)
+        on_scalp |= own
+        shafts = Counter(group_of(name, scalp=False) for name in names - own)
+        inside |= {name for name in names - own if shafts[group_of(name, scalp=False)] >= 3}
+    return sorted(on_scalp & inside)
 
 
 def respellings(channels: Collection[Channel], known: Collection[str]) -> dict[str, str]:
@@ -98,9 +126,9 @@ def _named(word: str, names: Collection[str], aliases: Aliases) -> list[str]:
 
 def _in_range(word: str, names: Collection[str]) -> list[str]:
     """A range with both its ends, or a whole electrode. Pairs count where there are no contacts."""
-    span = re.fullmatch(r"(.*?\D)(\d{1,4})-(?:\1)?(\d{1,4})", word, re.IGNORECASE)
-    letters = re.sub(r"[\s_.]", "", bare_label(span[1] if span else word).casefold())
-    ends = [int(end) for end in span.groups()[1:]] if span else []
+    span = re.fullmatch(r"(.*?\D)(\d{1,4})('?)-(?:\1)?(\d{1,4})\3", word.replace("’", "'"), re.IGNORECASE)
+    letters = re.sub(r"[\s_.]", "", bare_label(span[1] + span[3] if span else word).casefold())
+    ends = [int(span[2]), int(span[4])] if span else []
     inside = {}
     for name in names:
         contacts = _electrodes(name, ())

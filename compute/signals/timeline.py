@@ -11,6 +11,7 @@ from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 
 from compute.errors import InputError
+from compute.signals.names import scalp_and_depth
 from compute.signals.source import Source
 from compute.words import in_words, listed
 
@@ -18,6 +19,10 @@ Span = tuple[float, float]
 """A start and an end, in seconds."""
 UNDATED_PAUSE = 10.0
 """Seconds left before a recording with no clock time, so that it never looks continuous with the last."""
+MIXED_NAMES = (
+    "Scalp electrodes in one file and contacts in another share these names, and so count as the same channels: {}. "
+    "Rename them in one, or keep the files in two patients."
+)
 _NO_DAY = date(2000, 1, 1)
 _SLACK = 1e-6
 _MARK_SLACK = 1e-3
@@ -226,6 +231,8 @@ def _difference_notes(sources: Sequence[Source]) -> list[str]:
     if len(rates) > 1:
         spelled = listed(f"{rate:g}" for rate in rates)
         notes.append(f"The EEG is sampled at {spelled} Hz. An analysis brings it to one rate, at most the lowest.")
+    if mixed := scalp_and_depth(brain):
+        notes.append(MIXED_NAMES.format(listed(mixed)))
     files_with = Counter(channel.name for channels in brain for channel in channels)
     if partial := [name for name, count in files_with.items() if count < len(sources)]:
         notes.append(f"Not every file has {listed(partial)}. A channel is grey where it was not recorded.")

@@ -1,6 +1,6 @@
 """Stored recordings: each a header as it was read, with the users' corrections laid over it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Literal
 
 from pydantic import Field, NaiveDatetime
@@ -14,7 +14,7 @@ from compute.signals.model import Channel, ChannelKind, Recording
 from compute.signals.source import Source
 from compute.signals.units import gain_for
 from dashboard.catalog.database import NotFoundError, is_id
-from dashboard.catalog.identities import Identity
+from dashboard.catalog.identities import Identity, strangers
 from dashboard.catalog.tables import RecordingRow
 
 IdentityState = Literal["blanked", "kept"]
@@ -86,9 +86,12 @@ def amend_corrections(row: RecordingRow, **changes: object) -> bool:
     return after != before
 
 
-def identities_in(rows: Iterable[RecordingRow]) -> dict[int, Identity]:
-    """By recording id, in the order in which they came."""
-    return {row.id: person for row in sorted(rows, key=lambda row: row.id) if (person := corrections_of(row).person)}
+def strangers_among(rows: Iterable[RecordingRow], new: Mapping[str, Identity]) -> dict[int | str, str]:
+    """Those of a patient's recordings, by id, and of `new` files, by name, that may be another person's."""
+    stored = {row.id: corrections_of(row) for row in sorted(rows, key=lambda row: row.id)}
+    identities: dict[int | str, Identity] = {number: each.person for number, each in stored.items() if each.person}
+    identities.update(new.items())
+    return strangers(identities, [number for number, each in stored.items() if each.vouched_for])
 
 
 def stored_paths(digest: str, recording: Recording) -> tuple[str, ...]:

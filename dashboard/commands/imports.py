@@ -57,7 +57,7 @@ def import_files(
         patient_id, outcome = batch.store(workspace, code, opened, report)
         placing = load_patient(workspace, patient_id).timeline.notes if outcome.added else ()
     warn(f"{recording.files[0]}: {text}" for recording, _ in opened.recordings for text in recording.warnings)
-    warn([*doubts, *placing])
+    warn(dict.fromkeys([*doubts, *placing]))
     warn([*outcome.problems, *outcome.notes, *(f"{name} was not imported. {_LISTS}" for name in outcome.lists)])
     warn(f"The patient has {name} already." for name in outcome.repeated)
     plain = f"Added {counted(len(outcome.added), 'recording')} to {code}, patient number {patient_id}."

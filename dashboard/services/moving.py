@@ -3,36 +3,41 @@
 from sqlalchemy import select, update
 
 from compute.errors import InputError
+from compute.findings.areas.layout import Layout
 from dashboard.catalog.agenda import views_kept_on_their_eeg
 from dashboard.catalog.cohort.participants import ImportedRunRow
 from dashboard.catalog.corrections import follow_renames, spell_as_the_others
 from dashboard.catalog.database import revise
 from dashboard.catalog.patients import checked_code, find_patient, get_patient
-from dashboard.catalog.recordings import amend_corrections, corrected, get_recording, identities_in
+from dashboard.catalog.recordings import amend_corrections, corrected, corrections_of, get_recording
 from dashboard.catalog.tables import AuditRow, PatientRow, RecordingRow
 from dashboard.services.deleting import deleting
-from dashboard.services.imports.people import other_people
+from dashboard.services.imports.people import TWO_IMPLANTS, lie_elsewhere, other_people
 from dashboard.services.workspace import Workspace
 
 
 class OtherPersonError(InputError):
-    """The headers disagree on whose the recordings are. The user may insist."""
+    """The recording may be another person's, or another implant's. The user may insist."""
 
 
 def move_recording(workspace: Workspace, patient_id: int, recording_id: int, code: str, insist: bool = False) -> int:
     """Gives the id of the patient with that code. The analyses that covered the recording are deleted."""
     with deleting(workspace, "moved a recording away", patient_id, f"recording {recording_id}") as deletion:
         session = deletion.session
-        row, project_id = get_recording(session, patient_id, recording_id), get_patient(session, patient_id).project_id
-        if (target := find_patient(session, code, project_id)) is None:
-            session.add(target := PatientRow(code=checked_code(code), project_id=project_id))
+        row, source = get_recording(session, patient_id, recording_id), get_patient(session, patient_id)
+        if (target := find_patient(session, code, source.project_id)) is None:
+            session.add(target := PatientRow(code=checked_code(code), project_id=source.project_id))
             session.flush()
         theirs = session.scalars(select(RecordingRow).filter_by(patient_id=target.id)).all()
         if any(other.digest == row.digest for other in theirs):
             raise InputError(f"{target.code} has this recording already, so nothing was moved.")
-        named = {corrected(row).files[0]: person for person in identities_in([row]).values()}
-        if (doubts := other_people(theirs, named)) and not insist:
-            raise OtherPersonError(doubts[0])
+        person = corrections_of(row).person
+        doubts = other_people(theirs, {corrected(row).files[0]: person} if person else {})
+        here, there = (Layout.model_validate(each.layout or {}).positions for each in (source, target))
+        if lie_elsewhere([here], there):
+            doubts.append(f"In the two patients, {TWO_IMPLANTS}")
+        if doubts and not insist:
+            raise OtherPersonError(" ".join(doubts))
         deletion.take_analyses_of(row)
         deletion.take_onsets(row)
         with views_kept_on_their_eeg(session, patient_id), views_kept_on_their_eeg(session, target.id):

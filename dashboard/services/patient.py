@@ -18,11 +18,11 @@ from compute.signals.model import Recording
 from compute.signals.names import aliases_of
 from compute.signals.timeline import Timeline, place
 from dashboard.catalog.cohort.participants import UNFINISHED, ParticipantRow
-from dashboard.catalog.identities import stranger_warning, strangers
+from dashboard.catalog.identities import stranger_warning
 from dashboard.catalog.marks import list_marks
 from dashboard.catalog.onset_corrections import OnsetCorrectionRow, list_onset_corrections
 from dashboard.catalog.patients import get_patient
-from dashboard.catalog.recordings import corrections_of, identities_in, sources_in_order
+from dashboard.catalog.recordings import sources_in_order, strangers_among
 from dashboard.catalog.tables import AnalysisRow, MarkKind, MarkRow, RecordingRow
 from dashboard.services.file_names import analyses_of, may_see_file_names, without_file_names
 from dashboard.services.workspace import Workspace
@@ -191,7 +191,6 @@ def _load(workspace: Workspace, session: Session, patient_id: int) -> Patient:
     offsets = dict(zip(ids, timeline.offsets, strict=True))
     marks = [place_mark(mark, offsets[mark.recording_id]) for mark in list_marks(session, patient_id)]
     participant = session.get(ParticipantRow, patient_id)
-    vouched_for = {recording.id for recording in recordings if corrections_of(recording).vouched_for}
     return Patient(
         id=row.id,
         code=row.code,
@@ -205,7 +204,7 @@ def _load(workspace: Workspace, session: Session, patient_id: int) -> Patient:
         onset_corrections=tuple(list_onset_corrections(session, ids)),
         analyses=analyses_of(session, row),
         listed_onset=_names_today(timeline, participant.onset_contacts if participant else ()),
-        strangers={n: text for n, text in strangers(identities_in(recordings)).items() if n not in vouched_for},
+        strangers={int(number): text for number, text in strangers_among(recordings, {}).items()},
         unfinished=bool(participant and participant.unfinished),
         resected=_names_today(timeline, participant.resected_contacts if participant else ()),
     )

@@ -1,18 +1,17 @@
 """The groups, outcomes and the like in a participants.tsv, less whatever may identify a person."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Collection
 
 from compute.files.bids.tables import filled_rows
 from compute.files.tables.titled import read_table
 from compute.signals.model import GivenFile
-from compute.words import listed
+from compute.words import listed, without_accents
 
 _LONGEST_LABEL = 60
 _IDENTIFYING_WORD = re.compile(
-    r"ids?|[gu]?uid|mrn|ssn|nhs|bsn|cpr|cpf|dni|ipp|pesel|dob|dod|ddn|geb|dates?|fecha|\w*datum"
+    r"ids?|[gu]?uid|mrn|ssn|nhs|bsn|cpr|cpf|dni|ipp|pesel|dob|dod|ddn|yob|geb|dates?|fecha|\w*datum"
     r"|\w*(?:names?|naam|namn|navn)|(?:pre|cog|sobre)?nome?|nombres?|imie|initiale?[sn]|iniciales|iniziali"
     r"|zip|plz|cep|city|town|street|ort|stadt|ville|ciudad|citta|tel|fax|handy|e?mail|фио|имя|дата"
 )
@@ -25,6 +24,8 @@ _NUMBER = "id|no|nr|n|num|number|nummer|numero|code|codigo|codice|key|ref"
 _IDENTIFYING_LETTERS = re.compile(
     rf"(?:{_OWNER})(?:(?:{_NUMBER})$|number|code)|^(?:{_NUMBER})(?:de|di|del|du)?(?:{_OWNER})(?:clinica)?$"
     rf"|^(?:{_NUMBER}|patient|subject|person|case|record|initial|born|birth|cap|cell|mobile|[ck]onta[ck]t)$"
+    r"|^(?!seizure|sz|electrode|contact|implant|session|run|lesion).*(?:number|nummer|num)$|socialsec|(?:pin|eir)code"
+    r"|(?<![ou])(?<!val|orb|ybr|cov|rap|lip)id$"
     r"|identi(?:ty|fi(?:er|ant|[ck]a))|medicalrecord|passport|insur|versicher|fiscal|apellido|nazwisko"
     r"|ofbirth$|birth(?:da|year|month|place)|geburts(?:tag|jahr|ort)|geboorte|naissance|nacimiento|nasci"
     r"|add?ress?|anschrift|strasse|wohnort|direccion|domicil|indirizzo|endereco|postal(?:e|$)|postleitzahl|postnum"
@@ -79,7 +80,7 @@ def _label(cell: str) -> str:
 
 def may_identify(title: str, cells: Collection[str]) -> bool:
     """Whether a column may hold a name, a date, an address or a number by which a person is known."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", title.replace("#", " no")) if not unicodedata.combining(c))
+    plain = without_accents(title.replace("#", " no"))
     words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain).casefold())
     texts = {cell for cell in cells if re.search(r"[^\W\d]{2}", cell)}
     return bool(

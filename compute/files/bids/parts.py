@@ -11,13 +11,16 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from compute.files.bids.layout import entities
-from compute.files.bids.run import BidsRun, PlacedContacts
-from compute.signals.names import match_names
+from compute.files.bids.run import BidsRun
+from compute.files.positions.reading import Positions
+from compute.signals.names import match_names, scalp_and_depth
 from compute.signals.position import Position
 from compute.words import listed
 
 _SAME_PLACE = 2.0
 """Millimetres. More than rounding moves a contact, and less than lies between two."""
+_PLACED_AGAIN = 10.0
+"""Millimetres by which a few contacts may move when an implant is localised a second time."""
 
 
 @dataclass
@@ -25,7 +28,7 @@ class Implant:
     """Runs in which a contact's name always means the same contact."""
 
     sessions: set[str]
-    placed: list[PlacedContacts]
+    placed: list[Positions]
     runs: list[BidsRun] = field(default_factory=list)
     is_guessed: bool = False
     """It has intracranial sessions whose positions could not be compared."""
@@ -57,7 +60,7 @@ def implants_of(runs: Sequence[BidsRun]) -> list[Implant]:
     """A subject's runs, parted wherever their tables put a contact of one name in two places."""
     alike: dict[tuple[str, ...], Implant] = {}
     for run in sorted(runs, key=lambda run: not run.placed):
-        key = (run.session, *(each.table for each in run.placed))
+        key = (run.session, run.path.parent.name, *(each.table for each in run.placed))
         alike.setdefault(key, Implant({run.session}, list(run.placed))).runs.append(run)
     implants: list[Implant] = []
     for new in alike.values():
@@ -77,13 +80,14 @@ def find_implant(new: Implant, known: Sequence[Implant]) -> int | None:
     """The number of the one with the same positions, or else the same session, or else the only one it could be."""
     signs = {}
     for number, each in enumerate(known):
-        if (agree := places_agree(new.placed, each.placed)) is not False:
+        clash = scalp_and_depth(run.recording.channels for run in (*new.runs, *each.runs) if each.runs)
+        if not clash and (agree := places_agree(new.placed, each.placed)) is not False:
             signs[number] = (bool(agree), bool(new.sessions & each.sessions))
     best = max(signs, key=signs.__getitem__, default=None)
     return best if best is not None and (any(signs[best]) or len(signs) == 1) else None
 
 
-def places_agree(ours: Sequence[PlacedContacts], theirs: Sequence[PlacedContacts]) -> bool | None:
+def places_agree(ours: Sequence[Positions], theirs: Sequence[Positions]) -> bool | None:
     """Whether contacts of the same name lie in the same places. None if that cannot be told."""
     distances, same_shapes = defaultdict(list), []
     for one, other in product(ours, theirs):
@@ -97,7 +101,8 @@ def places_agree(ours: Sequence[PlacedContacts], theirs: Sequence[PlacedContacts
         else:  # another space turns and stretches an implant, but only so far
             same_shapes.append(np.allclose(pdist(here), pdist(there), rtol=0.3, atol=5))
     if distances:
-        return all(min(each) <= _SAME_PLACE for each in distances.values())
+        nearest = [min(each) for each in distances.values()]
+        return bool(np.median(nearest) <= _SAME_PLACE and max(nearest) <= _PLACED_AGAIN)
     return False if same_shapes and not any(same_shapes) else None
 
 
@@ -114,8 +119,10 @@ def _at_one_time(one: BidsRun, other: BidsRun) -> bool:
     overlap = False
     if starts[0] and starts[1]:
         overlap = 1 - other.recording.span < (starts[1] - starts[0]).total_seconds() < one.recording.span - 1
-        if one.session != other.session:  # an anonymiser may give every session one start
-            return overlap and in_scans and starts[0].time() != time()
-        if one.is_in_scans == other.is_in_scans:
+        is_stand_in = starts[0] == starts[1] and starts[0].time() == time()  # an anonymiser's, given to every file
+        overlap &= not is_stand_in
+        if one.session != other.session:
+            return overlap and in_scans
+        if one.is_in_scans == other.is_in_scans and not is_stand_in:
             return overlap
     return overlap or all(entities(one.path).get(k) == entities(other.path).get(k) for k in ("ses", "task", "run"))

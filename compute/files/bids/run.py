@@ -7,20 +7,9 @@ from datetime import datetime
 from pathlib import Path, PurePosixPath
 
 from compute.errors import InputError, explain
+from compute.files.positions.reading import Positions
 from compute.files.seizure_lists.model import ListedSeizure
 from compute.signals.model import GivenFile, Recording
-from compute.signals.position import Position
-
-
-@dataclass(frozen=True)
-class PlacedContacts:
-    """The positions that one electrodes.tsv gives."""
-
-    contacts: dict[str, Position]
-    space: str | None = None
-    """None if it is no longer known, as for a stored patient."""
-    table: str = ""
-    notes: tuple[str, ...] = ()
 
 
 @dataclass(eq=False)
@@ -36,7 +25,7 @@ class BidsRun:
     """Tells a run that is imported already, without reading all of it."""
     is_in_scans: bool = False
     """Whether its start is from scans.tsv."""
-    placed: list[PlacedContacts] = field(default_factory=list)
+    placed: list[Positions] = field(default_factory=list)
     """There may be a table for each space."""
     seizures: list[ListedSeizure] = field(default_factory=list)
     bad_spans: list[ListedSeizure] = field(default_factory=list)

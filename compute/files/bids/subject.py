@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path, PurePosixPath
@@ -10,17 +9,16 @@ from typing import Any
 
 from compute.errors import InputError, explain
 from compute.files.bids import tables
-from compute.files.bids.electrodes import read_electrodes
 from compute.files.bids.events import add_events
 from compute.files.bids.layout import DataSet, entities
-from compute.files.bids.run import BidsRun, PlacedContacts, listing_faults
+from compute.files.bids.run import BidsRun, listing_faults
 from compute.files.bids.starts import on_one_clock
 from compute.files.bids.zones import add_zones
 from compute.files.channel_table import ROUTINE_CHANGES, apply_table, channel_rows, matched_rows
 from compute.files.opening import open_recording
+from compute.files.positions.reading import read_positions
 from compute.files.sorting import sort_files
 from compute.files.wording import undated_warning
-from compute.signals.labels import electrodes_of
 from compute.signals.model import GivenFile
 from compute.words import in_words
 
@@ -149,19 +147,8 @@ def _add_electrodes(data_set: DataSet, subject: BidsSubject) -> None:
         with listing_faults(table, faults, "is not used for zones"):
             subject.remark(table, add_zones(channel_rows(table), runs))
         with listing_faults(table, faults, "is not used for positions"):
-            names = (name for run in runs for channel in run.recording.channels for name in electrodes_of(channel.name))
-            found = read_electrodes(data_set, table, list(dict.fromkeys(names)))
-            path = PurePosixPath(table.name)
-            placed = PlacedContacts(found.contacts, _space_of(data_set, path), path.name, found.notes)
+            names = dict.fromkeys(channel.name for run in runs for channel in run.recording.channels)
+            placed = read_positions(table, names, beside=list(data_set.files.values()))
             for run in runs:
                 run.placed.append(placed)
                 nearest[run.name] = distance
-
-
-def _space_of(data_set: DataSet, path: PurePosixPath) -> str:
-    """As a table's name says, or else its coordsystem.json."""
-    space = ""
-    if sidecar := data_set.files.get(path.with_name(path.name.replace("electrodes.tsv", "coordsystem.json"))):
-        with suppress(InputError, OSError):
-            space = str(tables.read_object(sidecar).get("iEEGCoordinateSystem", ""))
-    return entities(path).get("space", space).casefold()

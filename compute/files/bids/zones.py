@@ -30,7 +30,7 @@ def add_zones(rows: Sequence[dict[str, str]], runs: Sequence[BidsRun]) -> list[s
     for zone, names in zones.items():
         matched = set()
         for run in runs:
-            for name, numbers in _channels_of(names, run.recording):
+            for name, numbers in _channels_of(names, rows, run.recording):
                 run.zones[zone].update(numbers)
                 matched.add(name)
         if absent := [name for name in names if name not in matched]:
@@ -89,7 +89,9 @@ def _may_hold_times(title: str, flags: Mapping[str, str], rows: Sequence[Mapping
     return has_rival or not numbers <= {0, 1} or (0 in numbers and not cells.isdisjoint(MISSING))
 
 
-def _channels_of(names: Sequence[str], recording: Recording) -> Iterator[tuple[str, list[int]]]:
+def _channels_of(
+    names: Sequence[str], rows: Sequence[dict[str, str]], recording: Recording
+) -> Iterator[tuple[str, list[int]]]:
     """Each name's channel. Failing that, a pair stands for its contacts, and a contact for each pair that has it."""
     holding = defaultdict(list)
     for number, channel in enumerate(recording.channels):
@@ -97,7 +99,8 @@ def _channels_of(names: Sequence[str], recording: Recording) -> Iterator[tuple[s
             holding[contact].append(number)
     contacts = {name: electrodes_of(bare_label(name)) for name in names}
     meant = match_names((contact for own in contacts.values() for contact in own), holding)
-    for row, numbers in matched_rows([{"name": name} for name in names], recording):
-        shared = [number for contact in contacts[row["name"]] if contact in meant for number in holding[meant[contact]]]
-        if numbers or shared:
-            yield row["name"], numbers or shared
+    own = {row["name"]: numbers for row, numbers in matched_rows(rows, recording)}
+    for name in names:
+        shared = [number for contact in contacts[name] if contact in meant for number in holding[meant[contact]]]
+        if own[name] or shared:
+            yield name, own[name] or shared

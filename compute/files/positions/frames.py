@@ -47,16 +47,16 @@ def stated_for(table: GivenFile, beside: Sequence[GivenFile]) -> Statement:
     path = plain_path(table.name)
     parts = set(path.name.split("_")[:-1])
     space = next((part.removeprefix("space-") for part in parts if part.startswith("space-")), "")
-    fitting = [
-        (len(other.parts), len(own), given)
-        for given in beside
-        if given.name.endswith(SIDECAR)
-        and path.is_relative_to((other := plain_path(given.name)).parent)
-        and (own := set(other.name.split("_")[:-1])) <= parts
-    ]
+    sidecars = {plain_path(given.name): given for given in beside if given.name.endswith(SIDECAR)}
+    own = {other: set(other.name.split("_")[:-1]) for other in sidecars if path.is_relative_to(other.parent)}
+    fitting = [other for other in own if own[other] <= parts]
+    # One that names more than the table, such as its space, is the table's if no other lies beside it.
+    alone = [other for other in own if other.parent == path.parent]
+    if not fitting and len(alone) == 1 and own[alone[0]] >= parts:
+        fitting = alone
     if not fitting:
         return Statement("its name", space)
-    sidecar = max(fitting, key=lambda each: each[:2])[2]
+    sidecar = sidecars[max(fitting, key=lambda other: (len(other.parts), len(own[other])))]
     name = plain_path(sidecar.name).name
     try:
         fields = read_object(sidecar)
@@ -74,6 +74,12 @@ def to_millimetres_ras(points: Floats, statements: Sequence[Statement]) -> tuple
     if pixels := [each.source for each in statements if "pixel" in f"{each.system} {each.unit}".lower()]:
         raise InputError(f"The positions are pixels of a picture, as {pixels[0]} says, and not places in the head.")
     factor, notes = _factor(points, statements)
+    if voxels := [each.source for each in statements if "vox" in f"{each.system} {each.unit}".lower()]:
+        return (
+            points,
+            False,
+            [f"The positions are voxels, as {voxels[0]} says, so their scale and sides are not known."],
+        )
     said = {code: each.source for each in statements for code in _axes_in(each)}
     if len(said) == 1 and (code := next(iter(said))) in _CODES:
         notes += [] if code == "RAS" else [f"The axes are {code}, as {said[code]} says, and are turned to fit the map."]
@@ -109,19 +115,21 @@ def _axes_in(statement: Statement) -> set[str]:
 def _factor(points: Floats, statements: Sequence[Statement]) -> tuple[float, list[str]]:
     """To millimetres. A stated unit counts if it fits a head: files that say metres often hold millimetres."""
     furthest = np.abs(points).max()
+    # Contacts near the middle have small numbers in millimetres too, but seldom lie within 1.5 mm of each other.
+    steps = np.linalg.norm(np.diff(points, axis=0), axis=1)
+    is_small = furthest < 15 and (len(points) > 18 or (len(steps) and np.median(steps) < 1.5))
     said = {unit: each.source for each in statements for unit in _units_in(each.unit)}
     for unit in said if len(said) == 1 else ():
         if 0.5 <= furthest * _UNITS[unit][0] <= (_FURTHEST if unit == "mm" else _HEAD):
-            return _UNITS[unit][0], []
+            doubt = f"The positions are read as millimetres, as {said[unit]} says, but are as small as centimetres."
+            return _UNITS[unit][0], [doubt] if unit == "mm" and is_small else []
     if furthest > _FURTHEST:
         raise InputError(f"A coordinate of {furthest:g} lies outside any head. Give the positions in millimetres.")
-    # Contacts near the middle have small numbers in millimetres too, but never lie within 1.5 mm of each other.
-    steps = np.linalg.norm(np.diff(points, axis=0), axis=1)
-    is_small = furthest < 15 and (len(points) > 18 or (len(steps) and np.median(steps) < 1.5))
     factor, name = _UNITS["m" if furthest < 0.5 else "cm" if is_small else "mm"]
-    if others := [f", though {said[unit]} says {_UNITS[unit][1]}" for unit in said if _UNITS[unit][1] != name]:
-        return factor, [f"To judge by their size, the positions are {name}{others[0]}."]
-    return factor, [] if factor == 1 else [f"To judge by their size, the positions are {name}."]
+    others = [f", though {said[unit]} says {_UNITS[unit][1]}" for unit in said if _UNITS[unit][1] != name]
+    return factor, [
+        f"To judge by their size, the positions are {name}{''.join(others)}."
+    ] if others or factor != 1 else []
 
 
 def _units_in(text: str) -> list[str]:

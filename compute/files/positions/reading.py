@@ -8,15 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from compute.errors import InputError
+from compute.files.formats.common.companions import plain_path
 from compute.files.positions.frames import stated_for, to_millimetres_ras
 from compute.files.positions.tables import PositionTable, position_table
 from compute.files.tables.cells import NO_NUMBER, read_number
 from compute.files.tables.grids import Row
 from compute.files.tables.titled import TitledTable
-from compute.limits import SIGNALS_A_FILE
-from compute.signals.labels import electrodes_of, tidy_names
+from compute.signals.labels import electrodes_of
 from compute.signals.model import GivenFile
-from compute.signals.names import Aliases, match_names
+from compute.signals.names import Aliases, match_rows
 from compute.signals.position import Point, Position, axes_notes, side_warnings
 from compute.words import counted, listed
 
@@ -30,7 +30,10 @@ _LONGEST_ANATOMY = 60
 class Positions:
     contacts: dict[str, Position]
     """By the recordings' name for the electrode."""
-    notes: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+    table: str = ""
+    space: str | None = None
+    """As its name or its coordsystem.json has it. None if that is no longer known, as for a stored patient."""
 
 
 def read_positions(
@@ -56,7 +59,7 @@ def read_positions(
     notes = [*side_warnings(contacts.values()), *notes, *axes_notes(contacts.values())]
     if unused := [name for name in rows if name not in meant]:
         notes.append(f"Not in the recordings: {listed(unused)}.")
-    return Positions(contacts, tuple(notes))
+    return Positions(contacts, tuple(notes), plain_path(given.name).name, statements[0].system.casefold())
 
 
 def unplaced_notes(channels: Collection[str], placed: Collection[str]) -> list[str]:
@@ -107,11 +110,7 @@ def _names_column(
 
 def _contacts_named(names: Sequence[str], known: Sequence[str], aliases: Aliases) -> dict[str, str]:
     """Where several names fit one contact, only one of its own spelling counts."""
-    meant = match_names(names, known, aliases)
-    if not meant and len(names) <= SIGNALS_A_FILE:  # each may end in a shared reference, as in LA1-G2
-        tidy = dict(zip(names, tidy_names(names), strict=True))
-        fitting = match_names(tidy.values(), known, aliases)
-        meant = {name: fitting[tidy[name]] for name in names if tidy[name] in fitting}
+    meant = match_rows(names, known, aliases)
     uses = Counter(meant.values())
     return {name: contact for name, contact in meant.items() if name == contact or uses[contact] == 1}
 

@@ -15,13 +15,12 @@ from compute.files.tables.titled import TitledTable, find_table, possible_grids
 from compute.files.text import decode_text
 from compute.signals.labels import split_contact
 from compute.signals.model import GivenFile
-from compute.words import listed
 
 LARGEST_FILE = 2 * 10**6
 _ENDINGS = ("electrodes.tsv", ".fcsv", ".mrk.json")
 _UNTITLED = ("", "x", "y", "z")
 _SLICER_SYSTEMS = {"0": "RAS", "1": "LPS", "2": "voxels"}
-_ABOUT_THE_FRAME = re.compile(r"coord|axes|orient|system|space|frame|unit", re.IGNORECASE)
+_ABOUT_THE_FRAME = re.compile(r"coord|axes|orient|system|space|frame|unit|positions|^\W*[LRA][APL]S\W*$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -38,26 +37,27 @@ def is_position_table(given: GivenFile) -> bool:
         return True
     try:
         found = position_table(given, 2 * HEADER_WITHIN)
-    except InputError as error:
-        return isinstance(error, _UnclearColumnsError)
+    except InputError:
+        return False
     rows = found.table.rows
     if found.statement.system or found.table.titles != _UNTITLED:
-        return any(re.match(r"[^\W\d_]", cell.strip()) for row in rows[:2][-1:] for cell in row.cells)
+        columns = ({row.cell(column).strip() for row in rows} for column in range(len(found.table.titles)))
+        return any(2 * sum(cell[:1].isalpha() for cell in cells) >= max(len(rows), 1) for cells in columns)
     negative = any((read_number(cell) or 0) < 0 for row in rows for cell in row.cells)
     return negative and 2 * sum(bool(split_contact(row.cells[0].strip())) for row in rows) > len(rows)
 
 
-class _UnclearColumnsError(InputError):
-    """It is a table of positions, with more than one set of them."""
-
-
 def position_table(given: GivenFile, first: int | None = None) -> PositionTable:
+    """With `first`, only so many rows are read, which is enough to recognise it."""
     if len(data := given.read(LARGEST_FILE + 1)) > LARGEST_FILE:
         raise InputError(f"It is over {LARGEST_FILE // 10**6} MB, the limit for a table of positions.")
     if decode_text(data[:1024]).lstrip().startswith("{"):
         return _markups(given)
     if table := find_table(data, _coordinate_columns, first):
-        return PositionTable(table, _coordinate_columns(table.titles), _statement(table))
+        columns = _coordinate_columns(table.titles)
+        if not first and any(len(each) > 1 for each in columns):
+            raise InputError("Several columns could be x, y and z. Keep one of each.")
+        return PositionTable(table, [each[0] for each in columns], _statement(table))
     for grid in possible_grids(data, first):
         rows = [row for row in grid.rows if not is_comment(row.cells[0])]
         # With no titles, only a table of exactly these four columns is unambiguous.
@@ -68,26 +68,26 @@ def position_table(given: GivenFile, first: int | None = None) -> PositionTable:
     raise InputError("No table of positions was found. It needs four columns, titled name, x, y and z.")
 
 
-def _coordinate_columns(cells: Sequence[str]) -> list[int]:
-    """The columns of x, y and z, or none if these are not their titles."""
-    titles = [[word for word in re.findall(r"[a-z]+", cell) if word not in ("mm", "cm", "m")] for cell in cells]
-
-    def find(word: str) -> list[int]:
-        exact = [column for column, words in enumerate(titles) if words == [word]]
-        return exact or [column for column, words in enumerate(titles) if word in words]
-
+def _coordinate_columns(cells: Sequence[str]) -> list[list[int]]:
+    """The columns that could be each of x, y and z, or none if these are not their titles."""
+    titles = [[word for word in re.findall(r"[a-z]+|\d+", cell) if word not in ("mm", "cm", "m")] for cell in cells]
     for axes in ("xyz", "ras", "lps"):
-        found = [find(axis) for axis in axes]
+        exact = [[column for column, words in enumerate(titles) if words == [axis]] for axis in axes]
+        among = [[column for column, words in enumerate(titles) if axis in words] for axis in axes]
+        found = [own or others for own, others in zip(exact, among, strict=True)]
         if all(found) and len({columns[0] for columns in found}) == 3 and len(cells) > 3:
-            if any(len(columns) > 1 for columns in found):
-                raise _UnclearColumnsError(f"Several columns could be {listed(axes)}. Keep one of each.")
-            return [columns[0] for columns in found]
+            # Lone letters are common in other tables, as in "Onset (s)" and "Side (L/R)".
+            others = {
+                tuple(word for word in titles[own[0]] if word != axis) for own, axis in zip(found, axes, strict=True)
+            }
+            if axes == "xyz" or len(others) == 1:
+                return found
     return []
 
 
 def _statement(table: TitledTable) -> Statement:
     """What the coordinates' titles, the lines above them, and columns such as `space` or `units` say."""
-    titles = [table.titles[column] for column in _coordinate_columns(table.titles)]
+    titles = [table.titles[each[0]] for each in _coordinate_columns(table.titles)]
     lettered = "".join(re.findall(r"(?<![a-z])[lrpas](?![a-z])", " ".join(titles)))
     about = [
         column for column, title in enumerate(table.titles) if _ABOUT_THE_FRAME.search(title) and title not in titles

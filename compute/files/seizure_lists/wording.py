@@ -5,6 +5,8 @@ import unicodedata
 from functools import lru_cache
 from typing import Literal
 
+from compute.words import without_accents
+
 Meaning = Literal["onset", "end", "other", "unknown"]
 
 ONSET_WORDS = (
@@ -76,8 +78,7 @@ def words(text: str) -> str:
     """The start of `text` as lower-case words without accents: `SzOnset_2` is `sz onset 2`."""
     parted = _JOINED.sub(lambda match: f"{match[0]} ", text[:200])
     if not parted.isascii():
-        bare = "".join(c for c in unicodedata.normalize("NFKD", parted) if not unicodedata.combining(c))
-        parted = unicodedata.normalize("NFC", bare)
+        parted = unicodedata.normalize("NFC", without_accents(parted))
     return " ".join(_WORD.findall(parted.casefold()))
 
 
@@ -131,8 +132,8 @@ def is_remark(text: str) -> bool:
 
 
 def is_bad_span(text: str) -> bool:
-    """MNE's convention, which tables of events follow."""
-    return text.casefold().startswith("bad")
+    """By MNE's convention, which tables of events follow, or in plain words."""
+    return text.casefold().startswith(("bad", "artefact", "artifact"))
 
 
 @lru_cache(maxsize=4096)

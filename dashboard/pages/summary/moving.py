@@ -10,8 +10,8 @@ from dashboard.services.moving import OtherPersonError, move_recording
 from dashboard.services.view_state import ViewState
 
 _WHAT_GOES = (
-    "Its marks and corrections go with it; areas, positions and labels stay. The analyses that cover it must be run "
-    "again. A new code makes a new patient."
+    "Its marks and corrections go with it; areas, positions, resected contacts and labels stay. The analyses that "
+    "cover it must be run again. A new code makes a new patient."
 )
 
 

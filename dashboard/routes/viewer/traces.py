@@ -12,9 +12,9 @@ from compute.jobs.analysis.plan import fingerprint
 from compute.review.clip import plan_clip
 from compute.review.display import Page, read_page
 from compute.review.display_filters import DisplayFilters
-from compute.signals.labels import bare_label, scalp_electrodes
+from compute.signals.labels import bare_label
 from compute.signals.montages import MONTAGES
-from compute.signals.scalp import ALIASES
+from compute.signals.names import former_scalp_names
 from dashboard.catalog.montages import saved_montages
 from dashboard.routes.viewer.montages import register_montages
 from dashboard.routes.viewer.trace_strips import register_trace_strips
@@ -117,7 +117,7 @@ def _stay(workspace: Workspace, patient: Patient, montage: str) -> dict[str, Any
         ],
         "aliases": [
             *((bare_label(label), name) for label, name in sorted(patient.aliases)),
-            *((old, name) for old, name in ALIASES.items() if name in scalp_electrodes(patient.electrodes)),
+            *former_scalp_names(patient.electrodes),
         ],
         "notes": [display.refusal, *display.notes] if display.refusal else display.notes,
         "refusal": display.refusal,

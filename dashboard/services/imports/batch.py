@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 
 from compute.atomic import check_room
 from compute.errors import InputError
-from compute.files.channel_table import OTHER_UNIT, apply_table, bad_channels, belongs_to
+from compute.files.channel_table import NOT_APPLIED, apply_table, bad_channels, belongs_to
 from compute.files.opening import open_recording
 from compute.files.sorting import sort_files
 from compute.signals.model import GivenFile, MatrixOptions, RateNeeded, Recording
@@ -207,7 +207,7 @@ def _apply_later(workspace: Workspace, patient_id: int, table: GivenFile, fresh:
         if names := [name for name, each in stated if getattr(each, what)]:
             notes.append(f"{table.name} corrects the {what} of {listed(names)}.")
     warnings = (text for each in earlier.values() for text in apply_table(table, each).warnings)
-    return [*notes, *dict.fromkeys(text for text in warnings if OTHER_UNIT in text)]
+    return [*notes, *dict.fromkeys(text for text in warnings if any(part in text for part in NOT_APPLIED))]
 
 
 def _stated_in(table: GivenFile, recording: Recording) -> dict[int, ChannelCorrection]:

@@ -7,9 +7,10 @@ from datetime import datetime
 from sqlalchemy import select
 
 from compute.files.bids.parts import Implant, find_implant, implants_of, recorded_beside
-from compute.files.bids.run import BidsRun, PlacedContacts, session_in
+from compute.files.bids.run import BidsRun, session_in
 from compute.files.bids.starts import choose_starts
 from compute.files.bids.subject import BidsSubject
+from compute.files.positions.reading import Positions
 from compute.words import counted, listed
 from dashboard.catalog.actor import current_actor
 from dashboard.catalog.cohort.participants import ImportedRunRow, ParticipantRow
@@ -54,7 +55,7 @@ class _Earlier:
     @property
     def implant(self) -> Implant:
         positions = {position.name: position for position in self.patient.layout_in_use.positions}
-        return Implant({session_in(row.name) for row in self.runs}, [PlacedContacts(positions)])
+        return Implant({session_in(row.name) for row in self.runs}, [Positions(positions)])
 
 
 def destinations(workspace: Workspace, data_set: str, subject: BidsSubject, notes: list[str]) -> list[Destination]:

@@ -13,7 +13,7 @@ from compute.signals.labels import renamed
 from compute.signals.model import Recording
 from dashboard.catalog.cohort.participants import ImportedRunRow, ParticipantRow
 from dashboard.catalog.corrections import correct_channels
-from dashboard.catalog.marks import MarkContent, store_new_mark
+from dashboard.catalog.marks import MarkContent, store_new_marks
 from dashboard.catalog.recordings import ChannelCorrection, amend_corrections, corrections_of
 from dashboard.catalog.tables import RecordingRow
 from dashboard.services.imports.bids_patients import Destination
@@ -101,15 +101,19 @@ def _add_marks(workspace: Workspace, row: ImportedRunRow, run: BidsRun, onset_la
     for span in run.bad_spans:
         names = tuple(renamed(name, respelled) for name in span.details.channels)
         contents.append(mark(kind="artefact", onset=span.onset, end=span.end, channels=names, note=span.details.note))
-    if all([content.kind, content.onset] in row.marks for content in contents):
+    if not _not_taken(row, contents):
         return
     with workspace.catalog.change("added marks", row.patient_id, f"recording {row.recording_id}") as session:
         session.merge(ParticipantRow(patient_id=row.patient_id, unfinished=True))
         stored = session.get_one(ImportedRunRow, row.recording_id)
-        fresh = [content for content in contents if [content.kind, content.onset] not in stored.marks]
+        fresh = _not_taken(stored, contents)
         stored.marks = [*stored.marks, *([content.kind, content.onset] for content in fresh)]
-        for content in fresh:
-            store_new_mark(session, row.patient_id, content)
+        store_new_marks(session, row.patient_id, fresh)
+
+
+def _not_taken(row: ImportedRunRow, contents: Sequence[MarkContent]) -> list[MarkContent]:
+    taken = set(map(tuple, row.marks))
+    return [content for content in contents if (content.kind, content.onset) not in taken]
 
 
 def _add_channel_facts(workspace: Workspace, row: ImportedRunRow, run: BidsRun) -> None:

@@ -1,28 +1,31 @@
 """Signs that files which are about to become one patient's are several people's, or several implants'."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import combinations
 
 from sqlalchemy import select
 
 from compute.errors import InputError
-from compute.files.bids.layout import entities
 from compute.files.bids.parts import places_agree
-from compute.files.bids.run import PlacedContacts
+from compute.files.bids.run import session_in
 from compute.files.formats.common.companions import plain_path
-from compute.files.positions.reading import read_positions
+from compute.files.positions.reading import Positions, read_positions
 from compute.signals.labels import electrodes_of
 from compute.signals.model import Recording
-from compute.signals.names import match_names
+from compute.signals.names import match_names, scalp_and_depth
+from compute.signals.position import Position
+from compute.signals.timeline import MIXED_NAMES
 from compute.words import listed
-from dashboard.catalog.identities import Identity, identity_of, stranger_warning, strangers
+from dashboard.catalog.identities import Identity, identity_of, stranger_warning
 from dashboard.catalog.patients import find_patient
-from dashboard.catalog.recordings import corrected, identities_in
+from dashboard.catalog.recordings import corrected, strangers_among
 from dashboard.catalog.tables import RecordingRow
 from dashboard.services.imports.batch import OpenedFiles
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
+
+TWO_IMPLANTS = "contacts of the same name lie in different places, so these may be two implants."
 
 
 def several_subjects(opened: OpenedFiles) -> str | None:
@@ -37,17 +40,28 @@ def another_implant(workspace: Workspace, patient: int | str | None, opened: Ope
     tables = []
     for table in opened.position_tables if names else ():
         with suppress(InputError):  # storing it will say what is wrong
-            contacts = read_positions(table, names, beside=opened.sidecars).contacts
-            tables.append(PlacedContacts(contacts, entities(plain_path(table.name)).get("space", ""), table.name))
-    differ = any(places_agree([one], [other]) is False for one, other in combinations(tables, 2))
+            tables.append((plain_path(table.name), read_positions(table, names, beside=opened.sidecars)))
+    # Tables of one session and folder are one implant's, in several spaces.
+    differ = any(
+        (a.parent, session_in(a.name)) != (b.parent, session_in(b.name)) and places_agree([one], [other]) is False
+        for (a, one), (b, other) in combinations(tables, 2)
+    )
     if tables and (patient_id := _patient_id(workspace, patient)):
         stored = load_patient(workspace, patient_id).layout_in_use.positions
-        as_read = {position.name: position for position in stored if position.axes in ("stated", "assumed")}
-        differ |= places_agree(tables, [PlacedContacts(as_read)]) is False
-    if not differ:
-        return None
-    where = listed(each.table for each in tables)
-    return f"By {where}, contacts of the same name lie in different places, so these may be two implants."
+        differ |= lie_elsewhere([positions.contacts.values() for _, positions in tables], stored)
+    where = listed(path.name for path, _ in tables)
+    return f"By {where}, {TWO_IMPLANTS}" if differ else None
+
+
+def lie_elsewhere(tables: Iterable[Iterable[Position]], stored: Iterable[Position]) -> bool:
+    """Whether no table has the stored contacts in their places, even with its axes flipped or turned."""
+
+    def without_axes(positions: Iterable[Position]) -> Positions:
+        return Positions(
+            {p.name: p.changed(**dict(zip("xyz", sorted(map(abs, p.point)), strict=True))) for p in positions}
+        )
+
+    return places_agree(list(map(without_axes, tables)), [without_axes(stored)]) is False
 
 
 def _patient_id(workspace: Workspace, patient: int | str | None) -> int | None:
@@ -63,12 +77,16 @@ def doubts(workspace: Workspace, patient: int | str | None, recordings: Sequence
     with workspace.catalog.read() as session:
         rows = session.scalars(select(RecordingRow).filter_by(patient_id=patient_id)).all()
         new = {recording.files[0]: identity_of(session, recording.person) for recording in recordings}
-        return [*other_people(rows, new), *_no_shared_channel([corrected(row) for row in rows], recordings)]
+        found, known = other_people(rows, new), [corrected(row) for row in rows]
+    mixed = scalp_and_depth(each.channels for each in (*known, *recordings))
+    if len(mixed) > len(scalp_and_depth(each.channels for each in known)):
+        found.append(MIXED_NAMES.format(listed(mixed)))
+    return [*found, *_no_shared_channel(known, recordings)]
 
 
 def other_people(rows: Sequence[RecordingRow], new: Mapping[str, Identity]) -> list[str]:
     """A sentence for each of the `new` files, by name, whose header names someone else than the stored ones do."""
-    found = strangers({**identities_in(rows), **new})
+    found = strangers_among(rows, new)
     return [stranger_warning(name, found[name]) for name in new if name in found]
 
 

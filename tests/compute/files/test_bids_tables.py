@@ -47,13 +47,14 @@ def test_a_column_called_onset_is_not_taken_for_yes_or_no_if_it_may_hold_seconds
 
 
 IDENTIFYING = """PatientID patientid xnatID redcapId id2 MRN recordNo MedicalRecordNumber hospital_number
-NHSNumber case# SSN
+NHSNumber case# SSN unit_number MedRecNum social_security pid originalid pincode yob
 firstName LASTNAME surname initials DOB dateOfBirth birth_year surgeryDate ZIP zipcode PostalCode postcode homeAddress
 e-mail phoneNumber contact emergency_contact Nachname Geburtsdatum Fallnummer Patienten-Nr. PLZ Straße Prénom
 code_postal numéro_de_dossier Téléphone apellidos fecha_nacimiento código_postal cognome codice_fiscale Фамилия 姓名"""
 ORDINARY = """age sex handedness outcome initial_outcome engelUpdated surgery_candidate validated steroid thyroid opioid
 birth_weight preterm_birth number_of_seizures seizure_number no_of_electrodes icd_code onset_contacts n_contacts site
-hospital pathology female ethnicity mri_side age_at_onset follow_up_months AEDs Händigkeit sedated dominant"""
+hospital pathology female ethnicity mri_side age_at_onset follow_up_months AEDs Händigkeit sedated dominant
+valid covid"""
 
 
 def test_columns_that_identify_are_known_by_whole_words_of_their_titles():

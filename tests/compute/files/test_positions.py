@@ -118,6 +118,8 @@ def test_real_tables_say_metres_and_hold_millimetres(shared):
         (markups(("LA-1", [30.5, 4.25, -20], {}), ("LA-2", [-35.5, -4.25, -21], {"coordinateSystem": "RAS"})), {}),
         ("label,l,p,s\n" + rows("LPS"), {}),
         ("name,x_LPS (cm),y_LPS (cm),z_LPS (cm)\n" + rows("LPS", 10), {}),
+        ("# LPS\nname,x,y,z\n" + rows("LPS"), {}),
+        ("name,x,y,z\n" + rows("ALS"), {"name": "electrodes.tsv", "System": "CTF"}),
         ("# Coordinates: LPS, mm\n" + rows("LPS"), {}),
         ("name,x,y,z,coordinate system\n" + rows("LAS", form="{name},{x},{y},{z},LAS"), {}),
         *(("name,x,y,z\n" + rows("ALS"), {"System": name}) for name in ("CTF", "EEGLAB-HJ", "4DBti", "KitYokogawa")),
@@ -138,6 +140,8 @@ def test_stated_axes_and_units_are_used(read, content, beside):
 def test_a_stated_unit_wins_over_a_guess_where_it_fits_a_head(read):
     close = "name,x,y,z\nLA1,-6,-9,4\nLA2,-6,-9,5\n"
     assert points(read(close, Units="mm"))["LA1"] == (-6, -9, 4)
+    assert "as small as centimetres" in " ".join(read(close, Units="mm").notes)
+    assert "are voxels" in " ".join(read(close, Units="voxels").notes)
     assert points(read(close))["LA1"] == (-60, -90, 40)
     assert points(read("name,x,y,z\nLA1,-2,1,1\nLA2,-6,1,1\n", Units="cm"))["LA1"] == (-20, 10, 10)
 
@@ -209,6 +213,9 @@ def test_t3_is_t7_on_the_scalp_only(read):
         ("a.txt", fcsv("LPS", "LPS"), True),
         ("a.csv", "sz1,10,20,10\nsz2,50,70,20\n", False),
         ("a.csv", "time,x,y,z\n" + "".join(f"{n},1,-2,3\n" for n in range(300)), False),
+        ("a.csv", "Onset (s),End (s),Side (L/R),State (A/S),Had a warning\n1,2,L,A,yes\n5,9,R,S,no\n", False),
+        ("a.csv", "R1,R2,A1,A2,S1,S2,acc x,acc y,acc z,gyro x,event\n" + "1,2,3,4,5,6,7,8,9,1,rest\n" * 300, False),
+        ("a.csv", "name,mni x,mni y,mni z,ct x,ct y,ct z\nLA1,10,20,30,40,50,60\n", True),
         ("a.json", '{"TaskName": "rest"}', False),
     ],
 )

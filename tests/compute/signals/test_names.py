@@ -12,7 +12,7 @@ from compute.jobs.samples.channel_choice import available_channels
 from compute.signals.custom_montage import CustomMontage, CustomTrace
 from compute.signals.model import GivenFile
 from compute.signals.montages import build_montage
-from compute.signals.names import match_names, read_names
+from compute.signals.names import match_names, match_rows, read_names
 from compute.signals.source import Source
 from dashboard.pages.areas.editor import fitted_template
 from tests.compute.files.builders import edf, noise
@@ -35,6 +35,8 @@ SCALP = "Fp1 Fp2 F7 T7 T8 Cz"
         (SCALP, "T3|t7|EEG T3-LE", "T7"),
         ("Fp1-F7 F7-T7 T7-P7 Fz-Cz", "T3-T5", "T7-P7"),
         ("T5 T6 T7 T8 T11 T12", "T3", None),
+        ("T5 T6 T7 T8 T9 T10 Cz", "T3", None),
+        ("T1 T2 T7 T8 T9 T10 A1 A2 A3 B1 B2 B3", "T3", None),
     ],
 )
 def test_which_channel_a_name_means(names, written, meant):
@@ -45,6 +47,16 @@ def test_which_channel_a_name_means(names, written, meant):
 @pytest.mark.parametrize(("names", "text", "meant"), CASES)
 def test_which_channels_a_typed_range_means(names, text, meant):
     assert read_names(text, names, FORMER_NAMES if "Hip1" in names else ()) == ((meant, []) if meant else ([], [text]))
+
+
+def test_a_tables_rows_may_name_their_shared_reference():
+    rows = ["LA1-G2", "LA2-G2", "LA3-G2", "G2", "LA1-LA2"]
+    assert match_rows(rows, ["LA1", "LA2", "LA3", "G2"]) == {
+        "LA1-G2": "LA1",
+        "LA2-G2": "LA2",
+        "LA3-G2": "LA3",
+        "G2": "G2",
+    }
 
 
 def test_what_matches_is_kept_and_the_rest_is_named():

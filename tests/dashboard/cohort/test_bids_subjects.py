@@ -68,6 +68,7 @@ def test_two_implants_are_two_patients_and_a_later_session_joins_its_own(workspa
     [
         ([(x + 0.4, y - 0.4, z) for x, y, z in TEMPORAL], "space-ACPC", 1, False),
         ([(1.1 * x - 4, y + 20, z + 9) for x, y, z in TEMPORAL], "space-MNI305", 1, True),
+        ([*TEMPORAL[:2], (-33, -5, -20)], "space-ACPC", 1, False),
         (None, "", 1, True),
         ([*TEMPORAL[:2], FRONTAL[2]], "space-ACPC", 2, False),
         ([*TEMPORAL[:2], FRONTAL[2]], "space-MNI305", 2, False),
@@ -225,3 +226,16 @@ def test_an_import_that_is_broken_off_is_plainly_unfinished_until_it_is_repeated
     (patient,) = patients_of(workspace, take_in(workspace, root))
     assert (patient.id, patient.unfinished, len(patient.recording_ids), len(patient.seizures)) == (1, False, 2, 1)
     assert labels_by_patient(workspace.catalog) == {1: {"outcome": "good"}}
+
+
+def test_scalp_electrodes_and_contacts_of_the_same_names_are_kept_apart(workspace, tmp_path):
+    root, later = tmp_path / "set", CONVERTED + timedelta(days=100)
+    write_clip(root, "sub-01_ses-1_task-a_eeg", ("C3", "C4", "Cz"))
+    write_clip(root, "sub-01_ses-2_task-a_ieeg", [f"C{n}" for n in range(1, 9)], start=later)
+    assert [line.key for line in take_in(workspace, root).subjects] == ["sub-01_ses-1", "sub-01_ses-2"]
+
+
+def test_an_anonymisers_midnight_does_not_make_two_runs_simultaneous(workspace, tmp_path):
+    write_clip(root := tmp_path / "set", "sub-01_task-rest_eeg", SCALP, start=datetime(2000, 1, 1))
+    write_clip(root, "sub-01_task-sleep_ieeg", start=datetime(2000, 1, 1))
+    assert [line.runs for line in take_in(workspace, root).subjects] == [2]

@@ -181,7 +181,9 @@ def _year(written: int) -> int:
 def person_in(field: bytes) -> str:
     """The record number and name in a patient field. EDF+ has sex and birth date between them; other text is free."""
     text = field_text(field)
-    parts = re.match(r"(\S+) +(?:[A-Z]|MALE|FEMALE) +(?:X|\d\S*[-./]\S+)(?: +(\S+)|$)", text, re.IGNORECASE)
+    parts = re.match(
+        r"(\S+) +(?:[A-Z]|MALE|FEMALE) +(?:X|\d\S*[-./]\S+)(?: +(\S+(?: +[^\s\d=]+(?= |$))*)|$)", text, re.IGNORECASE
+    )
     return " ".join(parts.groups("")).replace("_", " ") if parts else text
 
 

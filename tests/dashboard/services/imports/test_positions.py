@@ -12,6 +12,7 @@ from dashboard.catalog.corrections import correct_channels
 from dashboard.catalog.layouts import set_layout
 from dashboard.catalog.recordings import ChannelCorrection
 from dashboard.services.imports.positions import flip_positions, positions_key, remove_positions, settle_offer
+from dashboard.services.moving import OtherPersonError, move_recording
 from dashboard.services.patient import load_patient
 from tests.dropping import dropped
 from tests.patients import add_files, driven_noise, write_recording
@@ -116,4 +117,9 @@ def test_recordings_that_come_with_other_places_for_the_same_names_are_not_merge
     assert (state, "may be two implants" in said) == ("question", True)
     assert "may be two implants" in ictaflow("import", later, table(LT1=-60), "--patient", "P-1", check=False).stderr
     assert len(load_patient(workspace, 1).recording_ids) == 1
+    flip_positions(workspace, 1, positions_key(layout(workspace)), "x")
+    assert dropped(workspace, later, table(LT1=-60, LT2=-65), patient=1)[0] == "question"
+    assert dropped(workspace, later, table(LT1=-60, LT2=-65), patient="second")[0] == "done"
+    with pytest.raises(OtherPersonError, match="may be two implants"):
+        move_recording(workspace, 2, 2, "P-1")
     assert dropped(workspace, later, table(LT1=-30, LT3=-40), patient=1)[0] == "done"

@@ -50,6 +50,10 @@ def workspace(workspace):
         ("004471902 X X ANNA_B_MULLER", None),
         ("Muller, Anna 02.05.1951", None),
         ("4471902 X X X", None),
+        ("X F 02-MAY-1951 Mueller Anna", None),
+        ("X M 02-MAY-1981 Muller Bob", "name than"),
+        ("12-03-456 X X X", "record number than"),
+        ("-1 X X Anon_002", None),
         *(
             (blank, None)
             for blank in ("", "X X X X", "0 M X No_Name", "Anonymous", "000000 X X Unknown_Patient", "n/a")
@@ -67,6 +71,7 @@ def test_a_drop_asks_and_the_command_warns_of_another_person(workspace, of, seco
             f"may be another person's: its header gives another {differs}" in text if differs else "person" not in text
         )
     assert list(load_patient(workspace, 1).strangers) == ([2] if differs else [])
+    assert dropped(workspace, of(second, 4), patient=1)[0] == state
 
 
 def test_two_people_in_one_drop_are_asked_about_once(workspace, of):
@@ -136,3 +141,9 @@ def test_files_that_spell_a_channel_differently_give_one_channel(workspace, of, 
 def test_a_depth_contact_is_not_taken_for_another_files_scalp_electrode(workspace, of):
     add_files(workspace, of(ANNA, 1, ["Fp1", "T7", "T8", "Cz"]), of(ANNA, 2, ["FP1", "FP2", "FP3", "T1", "T2", "T3"]))
     assert {"FP1", "Fp1", "T3", "T7"} <= set(load_patient(workspace, 1).electrodes)
+
+
+def test_scalp_electrodes_and_contacts_of_one_name_are_asked_about(workspace, of):
+    add_files(workspace, of(ANNA, 1, ["F3", "F4", "C3", "C4", "Cz"]))
+    state, said = dropped(workspace, of(ANNA, 2, [f"C{n}" for n in range(1, 9)]), patient=1)
+    assert (state, "count as the same channels: C3 and C4" in said) == ("question", True)
