@@ -22,6 +22,8 @@ from dashboard.catalog.tables import MarkRow, RecordingRow
 
 Renames = Mapping[str, str]
 """New names by old."""
+_FILES_COMPARED = 10
+"""The latest, which were spelled as those before them. A stay may have thousands."""
 
 
 def correct_start(catalog: Catalog, patient_id: int, recording_id: int, start: datetime | None) -> None:
@@ -55,7 +57,8 @@ def vouch_for_recordings(catalog: Catalog, patient_id: int, recording_ids: Colle
 
 def spell_as_the_others(session: Session, row: RecordingRow, patient_id: int) -> Renames:
     """Give a recording that joins a patient the spellings that the patient's other files use, such as Oc1 for OC1."""
-    others = session.scalars(select(RecordingRow).filter_by(patient_id=patient_id).where(RecordingRow.id != row.id))
+    query = select(RecordingRow).filter_by(patient_id=patient_id).where(RecordingRow.id != row.id)
+    others = session.scalars(query.order_by(RecordingRow.id.desc()).limit(_FILES_COMPARED))
     channels, stored = corrected(row).channels, corrections_of(row).channels
     names = respellings(channels, {channel.name for other in others for channel in corrected(other).channels})
     for number, channel in enumerate(channels):

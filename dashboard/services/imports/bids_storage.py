@@ -13,7 +13,7 @@ from compute.signals.labels import renamed
 from compute.signals.model import Recording
 from dashboard.catalog.cohort.participants import ImportedRunRow, ParticipantRow
 from dashboard.catalog.corrections import correct_channels
-from dashboard.catalog.marks import MarkContent, store_new_marks
+from dashboard.catalog.marks import MarkContent, store_marks
 from dashboard.catalog.recordings import ChannelCorrection, amend_corrections, corrections_of
 from dashboard.catalog.tables import RecordingRow
 from dashboard.services.imports.bids_patients import Destination
@@ -108,7 +108,7 @@ def _add_marks(workspace: Workspace, row: ImportedRunRow, run: BidsRun, onset_la
         stored = session.get_one(ImportedRunRow, row.recording_id)
         fresh = _not_taken(stored, contents)
         stored.marks = [*stored.marks, *([content.kind, content.onset] for content in fresh)]
-        store_new_marks(session, row.patient_id, fresh)
+        store_marks(session, row.patient_id, [(None, content) for content in fresh])
 
 
 def _not_taken(row: ImportedRunRow, contents: Sequence[MarkContent]) -> list[MarkContent]:
