@@ -137,7 +137,15 @@ def matched_rows(rows: Sequence[_Row], recording: Recording) -> list[tuple[_Row,
     for number, channel in enumerate(channels):
         by_label[channel.label].append(number)
         by_name[channel.name].append(number)
-    return [(row, by_label[row["name"]] or by_name[meant.get(row["name"], "")]) for row in rows]
+    found = [(row, by_label[row["name"]] or by_name[meant.get(row["name"], "")]) for row in rows]
+    return [(row, [n for n in numbers if not _is_another_contact(row, channels[n])]) for row, numbers in found]
+
+
+def _is_another_contact(row: _Row, channel: Channel) -> bool:
+    """By its type, a row's T3 is a contact, and so not the channel T7, whatever the labels suggest."""
+    written, label = bare_label(row["name"]), bare_label(channel.label)
+    is_contact = row.get("type", "").upper() in INTRACRANIAL
+    return bool(is_contact and site_of(written) and site_of(label)) and written.upper() != label.upper()
 
 
 def channel_rows(given: GivenFile) -> list[_Row]:

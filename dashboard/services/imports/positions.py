@@ -34,7 +34,7 @@ def add_tables(
             if others := moved(contacts.values(), found.contacts.values()):
                 raise InputError(f"Another table that came with it has {listed(others, 4)} elsewhere.")
         except InputError as error:
-            problems.append(f"{table.name} was not used. {str(error)[0].upper()}{str(error)[1:]}")
+            problems.append(f"{table.name} was not used for positions. {str(error)[0].upper()}{str(error)[1:]}")
         else:
             contacts = found.contacts | contacts
             notes += found.notes

@@ -74,6 +74,10 @@ def saved(folder, text):
     return GivenFile("table.csv", folder / "table.csv")
 
 
+def test_a_row_typed_as_a_contact_is_no_scalp_electrode(tmp_path, recording):
+    assert bad_channels(saved(tmp_path, "name,type,status\nT3,SEEG,bad\nt4,EEG,bad\n"), recording) == {4}
+
+
 def test_tables_lists_montages_templates_and_options_agree(tmp_path, recording):
     typed, meant, names = ["t3", "la_01"], ["T7", "LA1"], [channel.name for channel in recording.channels]
     bad = bad_channels(saved(tmp_path, "name,status\nt3,bad\nla_01,bad\n"), recording)
