@@ -10,14 +10,19 @@ from matplotlib.colors import to_hex
 from pypdf import PdfReader
 
 from compute.errors import InputError
+from dashboard.catalog.cohort.participants import UNFINISHED, ParticipantRow
 from dashboard.figures.style import AMOUNTS, MISSING, new_figure
 from dashboard.panels.cautions import UNTESTED_AGAINST_BIAS
+from dashboard.panels.onset.spread import SPREAD
 from dashboard.panels.panel import Drawing, Table
 from dashboard.report.contents import LONGEST_COMMENT, write_report
 from dashboard.report.document import Document
 from dashboard.routes.files.report import report_name
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 from tests.dashboard.findings.made_patients import EVENTS, add_more_marks, add_patient, set_marks
+from tests.dropping import dropped
+from tests.onsets import add_clip, planted
 from tests.patients import START, add_files, analyse, driven_noise, write_recording
 from tests.processes import ictaflow
 
@@ -209,3 +214,18 @@ def test_a_heading_is_never_left_alone_or_printed_over_nothing():
         pages = pages_of(written(document))
         assert not any("Empty" in page or "Nothing" in page for page in pages)
         assert all(any(joined in page for page in pages) for joined in ("Short Its text", "Long Column cell0x"))
+
+
+def test_anatomy_and_doubts_reach_the_map_and_the_report(workspace, tmp_path):
+    patient_id = add_clip(workspace, tmp_path / "clip.edf", planted({1: 1.0}, channels=4, after=12), code="placed")
+    (table := tmp_path / "t.csv").write_text("name,x,y,z,region\nLT1,30,9,9,uncus\nLT2,35,9,9,<b>amygdala\n")
+    dropped(workspace, table, patient=patient_id)
+    with workspace.catalog.change("began an import", patient_id) as session:
+        session.add(ParticipantRow(patient_id=patient_id, unfinished=True))
+    first, *others = pages_of(reported(workspace, patient_id))
+    assert "By the table of positions: LT2 (<b>amygdala)" in first
+    assert UNFINISHED in first
+    for expected in ("may be mirrored", "First to join: LT2 (<b>amygdala)", "LT1: uncus."):
+        assert expected in " ".join(others)
+    discs = next(trace for trace in SPREAD.draw(ViewState(workspace, patient_id, {})).figure.data if trace.hovertext)
+    assert "LT1 (uncus): not recruited" in discs.hovertext
