@@ -109,6 +109,10 @@ def settle(page):
     wait_in(page, f"() => !window.callbacksUnderWay && ({SETTLED})()", pause=50)
 
 
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
 def figure_of(page, panel):
     """A panel's traces and layout, as Plotly holds them."""
     return page.evaluate(

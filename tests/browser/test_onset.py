@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from compute.signals.model import Annotation
 from dashboard.services.patient import load_patient
-from tests.browser.driving import figure_of, settle, wait_in
+from tests.browser.driving import figure_of, press, settle, wait_in
 from tests.onsets import CAP, add_clip, add_files_in_turn, mark_seizure, on_the_scalp, planted
 from tests.patients import write_recording
 
@@ -21,10 +21,6 @@ def complete(page):
     settle(page)
     wait_in(page, """() => !document.querySelector('[data-incomplete]')""", pause=100)
     settle(page)
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
 
 
 def test_a_dropped_clip_leads_to_its_onset_in_two_clicks_and_plays(page, tmp_path):

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from dashboard.services.patient import load_patient
-from tests.browser.driving import settle
+from tests.browser.driving import press, settle
 from tests.compute.files.builders import edf
 from tests.patients import driven_noise, write_recording
 
@@ -21,10 +21,6 @@ def workspace(shared_workspace):
 
 def drop(page, path):
     page.locator("[data-drop-zone] input[type=file]").first.set_input_files(path)
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
 
 
 def test_another_persons_file_is_asked_about_and_can_be_moved_away(page, workspace, admit, tmp_path):

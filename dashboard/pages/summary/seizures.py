@@ -68,20 +68,23 @@ def change_cells(view: ViewState, match: Match) -> list[Component]:
     return [values(content) for old in saved for content in (old, old.model_copy(update=match.changes))]
 
 
-def _hidden(workspace: Workspace, patient: Patient) -> list[str]:
+def _hidden(patient: Patient, suggested: Sequence[Match]) -> list[str]:
     """Each mark that lies under another file's EEG, in words."""
     marks = [
         (f"{'the start of ' if patient.shown_part(mark) else ''}the {mark.row.kind}", as_listed(patient, mark))
         for mark in patient.hidden_marks
     ]
-    own = (match.seizure for match in suggestions(workspace, patient) if match.hidden and match.status == "new")
+    own = (match.seizure for match in suggested if match.hidden and match.status == "new")
     marks += [("the file's own seizure mark", seizure) for seizure in own]
     return [f"{what} {each.onset:,.10g} s into {each.file}" for what, each in marks]
 
 
 def hidden_text(workspace: Workspace, patient: Patient) -> str:
     """Empty if no mark is hidden."""
-    count = len(_hidden(workspace, patient))
+    return _how_many_hidden(len(_hidden(patient, suggestions(workspace, patient))))
+
+
+def _how_many_hidden(count: int) -> str:
     verb = "is" if count == 1 else "are"
     return f"Files overlap, so {counted(count, 'mark')} {verb} hidden under another file's EEG." if count else ""
 
@@ -90,9 +93,9 @@ def draw_seizures(view: ViewState) -> Drawing:
     patient, suggested = view.patient, suggestions(view.workspace, view.patient)
     saved, proposed = patient.seizures, [match for match in suggested if match.status == "new" and not match.hidden]
     parts: list[Component | None] = []
-    if hidden := _hidden(view.workspace, patient):
+    if hidden := _hidden(patient, suggested):
         text = (
-            f"{hidden_text(view.workspace, patient)} Kept, but not shown or analysed: {listed(hidden, 20)}. "
+            f"{_how_many_hidden(len(hidden))} Kept, but not shown or analysed: {listed(hidden, 20)}. "
             "To bring a mark back, correct a start under the recording's Details. "
             "If the files were recorded at the same time, mark it again on Traces."
         )

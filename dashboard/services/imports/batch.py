@@ -171,17 +171,22 @@ def _add_to_new_patient(workspace: Workspace, recording: Recording, paths: Seque
         return known.added
 
 
+def stored_id(workspace: Workspace, patient: int | str | None) -> int | None:
+    """The id of a patient given by id or by code. None for one who is yet to be made."""
+    if not isinstance(patient, str):
+        return patient
+    with workspace.catalog.read() as session:
+        return row.id if (row := find_patient(session, patient)) else None
+
+
 def _patient_id(workspace: Workspace, patient: int | str | None, opened: OpenedFiles) -> int:
     """The id of the files' patient. Raises if no file is usable, or if the patient does not exist."""
     problems, tables = opened.problems, [*opened.lists, *opened.channel_tables, *opened.position_tables]
     if not (opened.recordings or tables):
         more = f" {counted(len(problems) - 3, 'more file')} could not be used either." if len(problems) > 3 else ""
         raise NothingToImportError(" ".join(problems[:3]) + more or "There is no recording among these files.")
-    if isinstance(patient, int):
-        return patient
-    with workspace.catalog.read() as session:
-        if patient is not None and (row := find_patient(session, patient)):
-            return row.id
+    if (patient_id := stored_id(workspace, patient)) is not None:
+        return patient_id
     advice = f"{tables[0].name} is not a recording. Add the recordings first, then any seizure list or table."
     raise NothingToImportError(" ".join([*problems[:3], advice]))
 
@@ -193,8 +198,9 @@ def _apply_later(workspace: Workspace, patient_id: int, table: GivenFile, fresh:
     if not own:
         return [f"{table.name} fits no recording's name and was not used. Call it channels.tsv to apply it to all."]
     earlier = {number: recording for number, recording in own.items() if number not in fresh}
+    applied = {number: apply_table(table, recording) for number, recording in earlier.items()}
     try:
-        changes = {number: _stated_in(table, recording) for number, recording in earlier.items()}
+        changes = {number: _stated_in(table, earlier[number], after) for number, after in applied.items()}
     except InputError as error:
         return [str(error)]
     if not changes:
@@ -206,18 +212,18 @@ def _apply_later(workspace: Workspace, patient_id: int, table: GivenFile, fresh:
     for what in ("kind", "unit"):
         if names := [name for name, each in stated if getattr(each, what)]:
             notes.append(f"{table.name} corrects the {what} of {listed(names)}.")
-    warnings = (text for each in earlier.values() for text in apply_table(table, each).warnings)
+    warnings = (text for each in applied.values() for text in each.warnings)
     return [*notes, *dict.fromkeys(text for text in warnings if any(part in text for part in NOT_APPLIED))]
 
 
-def _stated_in(table: GivenFile, recording: Recording) -> dict[int, ChannelCorrection]:
-    bad, stated = bad_channels(table, recording), apply_table(table, recording).channels
+def _stated_in(table: GivenFile, before: Recording, after: Recording) -> dict[int, ChannelCorrection]:
+    bad = bad_channels(table, before)
     changes = {
         number: ChannelCorrection(
             bad=number in bad or None,
             kind=new.kind if new.kind != old.kind else None,
             unit=new.true_unit if new.true_unit != old.true_unit else None,
         )
-        for number, (old, new) in enumerate(zip(recording.channels, stated, strict=True))
+        for number, (old, new) in enumerate(zip(before.channels, after.channels, strict=True))
     }
     return {number: change for number, change in changes.items() if change != ChannelCorrection()}

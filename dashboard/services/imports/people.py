@@ -18,10 +18,9 @@ from compute.signals.position import Position
 from compute.signals.timeline import MIXED_NAMES
 from compute.words import listed
 from dashboard.catalog.identities import Identity, identity_of, stranger_warning
-from dashboard.catalog.patients import find_patient
 from dashboard.catalog.recordings import corrected, strangers_among
 from dashboard.catalog.tables import RecordingRow
-from dashboard.services.imports.batch import OpenedFiles
+from dashboard.services.imports.batch import OpenedFiles, stored_id
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
 
@@ -46,7 +45,7 @@ def another_implant(workspace: Workspace, patient: int | str | None, opened: Ope
         (a.parent, session_in(a.name)) != (b.parent, session_in(b.name)) and places_agree([one], [other]) is False
         for (a, one), (b, other) in combinations(tables, 2)
     )
-    if tables and (patient_id := _patient_id(workspace, patient)):
+    if tables and (patient_id := stored_id(workspace, patient)):
         stored = load_patient(workspace, patient_id).layout_in_use.positions
         differ |= lie_elsewhere([positions.contacts.values() for _, positions in tables], stored)
     where = listed(path.name for path, _ in tables)
@@ -64,16 +63,9 @@ def lie_elsewhere(tables: Iterable[Iterable[Position]], stored: Iterable[Positio
     return places_agree(list(map(without_axes, tables)), [without_axes(stored)]) is False
 
 
-def _patient_id(workspace: Workspace, patient: int | str | None) -> int | None:
-    if not isinstance(patient, str):
-        return patient
-    with workspace.catalog.read() as session:
-        return row.id if (row := find_patient(session, patient)) else None
-
-
 def doubts(workspace: Workspace, patient: int | str | None, recordings: Sequence[Recording]) -> list[str]:
     """Why these recordings may not all be of the patient whom they are about to join."""
-    patient_id = _patient_id(workspace, patient)
+    patient_id = stored_id(workspace, patient)
     with workspace.catalog.read() as session:
         rows = session.scalars(select(RecordingRow).filter_by(patient_id=patient_id)).all()
         new = {recording.files[0]: identity_of(session, recording.person) for recording in recordings}

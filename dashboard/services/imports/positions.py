@@ -25,6 +25,8 @@ def add_tables(
     workspace: Workspace, patient_id: int, tables: Sequence[GivenFile], sidecars: Sequence[GivenFile]
 ) -> tuple[list[str], list[str]]:
     """Read and add tables that were given together. Gives what came of it, and a sentence for each that is not used."""
+    if not tables:
+        return [], []
     patient, problems = load_patient(workspace, patient_id), []
     contacts: dict[str, Position] = {}
     notes: list[str] = []

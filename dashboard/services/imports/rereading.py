@@ -76,8 +76,10 @@ def start_reading_outdated(workspace: Workspace) -> None:
 def _outdated(workspace: Workspace, digest: str | None = None) -> list[tuple[int, int]]:
     version = func.coalesce(func.json_extract(RecordingRow.header, "$.read_by"), "")
     noted = func.json_extract(RecordingRow.corrections, "$.note").startswith(_NOT_READ_AGAIN)
-    query = select(RecordingRow.patient_id, RecordingRow.id).where(version.not_in(current_versions()) | noted)
-    query = query.filter_by(digest=digest) if digest else query
+    query = select(RecordingRow.patient_id, RecordingRow.id)
+    if digest:  # first, so that no other header is parsed
+        query = query.filter_by(digest=digest)
+    query = query.where(version.not_in(current_versions()) | noted)
     with workspace.catalog.read() as session:
         return [(patient_id, recording_id) for patient_id, recording_id in session.execute(query)]
 
