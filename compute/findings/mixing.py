@@ -20,7 +20,7 @@ def mixing_warnings(derivations: Sequence[Derivation], samples: Floats) -> list[
     electrodes = {derivation.name: set(derivation.electrodes) for derivation in derivations}
     if sharing := [(a, b) for a, b in combinations(electrodes, 2) if electrodes[a] & electrodes[b]]:
         warnings.append(f"Traces that share an electrode can look linked for that reason alone: {_some(sharing)}.")
-    if any(len(derivation.minus) > 1 for derivation in derivations):
+    if any(derivation.averaged for derivation in derivations):
         warnings.append("An average reference puts a little of every channel into each, which can look like flow.")
     if alike := [(derivations[a].name, derivations[b].name) for a, b in _nearly_identical(samples)]:
         warnings.append(

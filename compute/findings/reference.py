@@ -37,7 +37,7 @@ class Reference:
 
 def reference_of(derivations: Sequence[Derivation]) -> Reference:
     """Traces that were recorded as bipolar pairs count as bipolar."""
-    if any(len(derivation.minus) > 1 for derivation in derivations):
+    if any(derivation.averaged for derivation in derivations):
         return Reference("average")
     names = [derivation.name for derivation in derivations]
     if not is_bipolar(names):

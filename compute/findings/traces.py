@@ -57,8 +57,7 @@ class Traces:
         excluded = np.array([channel.bad or channel.kind != "eeg" for channel in self.today])
         bad = np.zeros(len(self.derivations), dtype=bool)
         for group in self.groups:
-            bipolar_partner = len(group.minus) == 1 and excluded[group.minus[0]]
-            bad[list(group.channels)] = excluded[list(group.plus)] | bipolar_partner
+            bad[list(group.channels)] = excluded[list(group.plus)] | excluded[group.partners].any()
         return bad
 
     def named(self, names: Collection[str]) -> Bools:
@@ -77,7 +76,7 @@ class Traces:
         spoilt = self.named(artefact.channels)
         electrodes = {part for name in artefact.channels for part in (name, *electrodes_of(name))}
         for group in self.groups:
-            averaged = (self.today[member].name for member in group.minus if len(group.minus) > 1)
+            averaged = (self.today[member].name for member in group.minus if not group.partners)
             if any(not electrodes.isdisjoint((name, *electrodes_of(name))) for name in averaged):
                 spoilt[list(group.channels)] = True
         return spoilt

@@ -149,8 +149,14 @@ class Derivation(Frozen):
     name: str
     plus: str
     minus: tuple[str, ...] = ()
+    signs: tuple[int, ...] = ()
+    """If given, it is instead the sum of `plus` and `minus`, each with its sign: Fp1-T7 from Fp1-F7 and F7-T7."""
+
+    @property
+    def averaged(self) -> bool:
+        return len(self.minus) > 1 and not self.signs
 
     @property
     def electrodes(self) -> tuple[str, ...]:
         """The channels that it cannot do without. A common average survives the loss of a member."""
-        return (self.plus, *self.minus) if len(self.minus) == 1 else (self.plus,)
+        return (self.plus,) if self.averaged else (self.plus, *self.minus)

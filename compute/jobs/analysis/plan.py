@@ -23,6 +23,7 @@ from compute.jobs.analysis.settings import Settings
 from compute.jobs.job import Chunk
 from compute.jobs.samples.preparation import Preparation
 from compute.signals.model import Derivation
+from compute.signals.montages import MontageChoice
 from compute.signals.source import Source
 from compute.signals.timeline import Timeline
 
@@ -73,6 +74,13 @@ class ReferenceGroup(Frozen):
     """Their places in the analysis."""
     plus: tuple[int, ...]
     minus: tuple[int, ...]
+    signs: tuple[int, ...] = ()
+    """As in `Derivation`."""
+
+    @property
+    def partners(self) -> list[int]:
+        """Those of `minus` that it cannot do without: none of a common average."""
+        return list(self.minus) if self.signs or len(self.minus) == 1 else []
 
 
 def electrodes(groups: Sequence[ReferenceGroup]) -> list[int]:
@@ -83,7 +91,7 @@ def electrodes(groups: Sequence[ReferenceGroup]) -> list[int]:
 def narrowed(groups: Sequence[ReferenceGroup], channels: Sequence[int]) -> tuple[ReferenceGroup, ...]:
     """The groups of some of the analysis's channels, numbered as they are listed."""
     return tuple(
-        ReferenceGroup(channels=(place,), plus=(group.plus[group.channels.index(channel)],), minus=group.minus)
+        group.changed(channels=(place,), plus=(group.plus[group.channels.index(channel)],))
         for place, channel in enumerate(channels)
         for group in groups
         if channel in group.channels
@@ -153,6 +161,12 @@ class Plan(Frozen):
     @property
     def channels(self) -> tuple[str, ...]:
         return tuple(derivation.name for derivation in self.derivations)
+
+    @property
+    def montage(self) -> MontageChoice:
+        """What was analysed: a built-in montage leaves a bipolar recording as it was recorded."""
+        changed = any(group.minus for part in self.parts for group in part.wiring)
+        return self.settings.montage if changed or not isinstance(self.settings.montage, str) else "recorded"
 
     @property
     def estimator(self) -> Estimator[Any]:

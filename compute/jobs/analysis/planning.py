@@ -68,6 +68,9 @@ def make_plan(
         settings = settings.changed(notch=mains, harmonics=mains is not None)
         if mains:
             notes.append(f"Mains hum at {mains:g} Hz was found, and is notched out with its harmonics.")
+    elif asked.notch and asked.notch >= max(rates) / 2:
+        settings = settings.changed(notch=None, harmonics=False)
+        notes.append(f"No notch is applied, as EEG recorded at {max(rates):g} Hz holds no {asked.notch:g} Hz.")
     samples = round(settings.window * settings.rate)
     excerpts = partial(read_excerpts, data_folder, timeline.sources, grouped, settings.preparation, len(names))
     parameters, settled = settle(estimator, parameters, len(names), samples, settings.rate, excerpts)
@@ -115,7 +118,7 @@ def _without_bad(groups: Sequence[ReferenceGroup], bad: Sequence[bool]) -> tuple
     for group in groups:
         good = {place: plus for place, plus in zip(group.channels, group.plus, strict=True) if not bad[plus]}
         if good and not any(bad[minus] for minus in group.minus):
-            kept.append(ReferenceGroup(channels=tuple(good), plus=tuple(good.values()), minus=group.minus))
+            kept.append(group.changed(channels=tuple(good), plus=tuple(good.values())))
     return tuple(kept)
 
 
@@ -145,7 +148,7 @@ def _part(timeline: Timeline, index: int, groups: tuple[ReferenceGroup, ...], se
         PREPARATION_VERSION,
         version,
         (source.digest, recording.format, recording.layout, read),
-        (len(settings.channels or ()), [group.model_dump() for group in groups]),
+        (len(settings.channels or ()), [group.model_dump(exclude_defaults=True) for group in groups]),
         settings.deciding_values(),
         *added,  # so that a chunk from before an output existed is not taken for one that has it
     )

@@ -204,7 +204,7 @@ def _in_montage(recorded: Clip, plan: OnsetPlan) -> Clip:
         samples[:, times] = derive(recorded.samples[:, times], alive, plan.groups, shape[0])
     row = {channel: index for index, channel in enumerate(electrodes(plan.groups))}
     for group in plan.groups:
-        partner = recorded.dropout[row[group.minus[0]]] if len(group.minus) == 1 else False
+        partner = recorded.dropout[[row[channel] for channel in group.partners]].any(axis=0)
         for place, plus in zip(group.channels, group.plus, strict=True):
             dropout[place] = recorded.dropout[row[plus]] | partner
     lost = np.isnan(samples[:, 0])

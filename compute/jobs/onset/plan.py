@@ -141,7 +141,8 @@ class OnsetPlan(Frozen):
             recording = piece.source.recording
             read = recording.reading_of(piece.channels)
             decisive.append((piece.source.digest, recording.format, recording.layout, read))
-            decisive.append((piece.segment, piece.zero, self.rate, [group.model_dump() for group in self.groups]))
+            wiring = [group.model_dump(exclude_defaults=True) for group in self.groups]
+            decisive.append((piece.segment, piece.zero, self.rate, wiring))
             if bad := [c for c in piece.channels if recording.channels[c].bad]:
                 decisive.append(bad)
         if self.reach != (-BEFORE, AFTER):

@@ -12,13 +12,15 @@ from compute.signals.names import match_names, read_names
 from compute.signals.source import Source
 from compute.words import listed
 
+_Numbers = tuple[int, ...]
+
 
 @dataclass(frozen=True)
 class AvailableChannels:
     derivations: dict[str, Derivation]
     """By name, in the order of the first recording that has each."""
-    numbered: list[dict[str, tuple[int, tuple[int, ...]]]]
-    """For each source, the derivations that it can give, as the numbers of their `plus` and `minus`."""
+    numbered: list[dict[str, tuple[int, _Numbers, _Numbers]]]
+    """For each source, the derivations that it can give, as the numbers of their `plus` and `minus`, and `signs`."""
     good: list[str]
     """Those with no bad electrode in at least one recording."""
     aliases: set[tuple[str, str]]
@@ -45,13 +47,13 @@ class AvailableChannels:
         return chosen
 
     def reference_groups(self, source: int, chosen: Sequence[Derivation]) -> tuple[ReferenceGroup, ...]:
-        by_reference: dict[tuple[int, ...], dict[int, int]] = {}
+        by_reference: dict[tuple[_Numbers, _Numbers], dict[int, int]] = {}
         for place, derivation in enumerate(chosen):
             if numbers := self.numbered[source].get(derivation.name):
-                by_reference.setdefault(numbers[1], {})[place] = numbers[0]
+                by_reference.setdefault(numbers[1:], {})[place] = numbers[0]
         return tuple(
-            ReferenceGroup(channels=tuple(members), plus=tuple(members.values()), minus=minus)
-            for minus, members in by_reference.items()
+            ReferenceGroup(channels=tuple(members), plus=tuple(members.values()), minus=minus, signs=signs)
+            for (minus, signs), members in by_reference.items()
         )
 
 
@@ -59,7 +61,7 @@ def available_channels(
     sources: Sequence[Source], montage: MontageChoice, grids: Mapping[str, int]
 ) -> AvailableChannels:
     derivations: dict[str, Derivation] = {}
-    numbered: list[dict[str, tuple[int, tuple[int, ...]]]] = []
+    numbered: list[dict[str, tuple[int, _Numbers, _Numbers]]] = []
     aliases: set[tuple[str, str]] = set()
     good, notes, refusals = set(), [], []
     for source in sources:
@@ -77,10 +79,10 @@ def available_channels(
         for derivation in built.derivations:
             derivations.setdefault(derivation.name, derivation)
             plus = number[derivation.plus]
-            numbered[-1][derivation.name] = (plus, grouped[derivation.minus])
+            numbered[-1][derivation.name] = (plus, grouped[derivation.minus], derivation.signs)
             if not any(channels[number[name]].bad for name in derivation.electrodes):
                 good.add(derivation.name)
-            if len(derivation.electrodes) == 1:
+            if len(derivation.electrodes) == 1 and not derivation.signs:
                 aliases.update((alias, derivation.name) for alias in (channels[plus].label, derivation.plus))
     if not derivations:
         raise refusals[0] if refusals else InputError("There is no recording to analyse.")

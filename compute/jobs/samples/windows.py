@@ -30,11 +30,13 @@ def derive(samples: Floats, valid: Bools, groups: Sequence[ReferenceGroup], chan
     derived = np.full((channels, samples.shape[1]), np.nan)
     for group in groups:
         members = [row[channel] for channel in group.minus if valid[row[channel]]]
-        if group.minus and not members:
+        if (group.minus and not members) or len(members) < len(group.partners):
             continue
         reference = samples[members].mean(axis=0) if members else 0.0
         for place, plus in zip(group.channels, group.plus, strict=True):
-            if valid[row[plus]]:
+            if valid[row[plus]] and group.signs:
+                derived[place] = np.dot(group.signs, samples[[row[plus], *members]])
+            elif valid[row[plus]]:
                 np.subtract(samples[row[plus]], reference, out=derived[place])
     return derived
 
