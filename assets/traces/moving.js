@@ -111,11 +111,9 @@ function nextChoice(key, direction) {
 }
 
 function nextMontage() {
-  const { asked, montage, montages } = state.stay;
-  const names = montages.map(([name]) => name);
-  // After one that could not be built, go on past it.
-  const last = state.view.montage === montage && names.includes(asked) ? asked : state.view.montage;
-  show({ montage: names[(names.indexOf(last) + 1) % names.length] });
+  const names = state.stay.montages.map(([name]) => name);
+  if (names.length === 1) showStatus("No other montage suits this recording. Edit (D) makes one of your own.");
+  else show({ montage: names[(names.indexOf(state.view.montage) + 1) % names.length] });
 }
 
 /** The first use fixes one end of the selected span, and the second the other. */

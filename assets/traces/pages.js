@@ -23,7 +23,6 @@ async function refreshStay(montage = state.view.montage) {
   if (!(await loadStay(montage)) || !state.open) return;
   emit("viewer-stay");
   viewer.show(state.view.montage === before ? { montage: state.stay.montage } : {});
-  if (state.stay.montage !== montage) viewer.showStatus(state.stay.refusal || "That montage is no longer saved.");
 }
 
 function unpack(buffer) {
@@ -102,6 +101,7 @@ function update() {
 }
 
 onWhileOpen("viewer-view theme projector", update);
+onWhileOpen("viewer-stay", () => state.stay.refusal && viewer.showStatus(state.stay.refusal));
 onWhileOpen("tick", () => state.root.dataset.state === "failed" && update());
 onWhileOpen("revision", () => refreshStay().catch(() => {})); // the refresh loop says when the server cannot be reached
 onWhileOpen("viewer-close", () => ([loading, cachedPage] = [null, null]));

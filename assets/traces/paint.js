@@ -66,13 +66,15 @@ function rangeOf(lines) {
   return { low, high, mean: sum / count };
 }
 
+const followsSensitivity = ({ kind, unit }) => kind === "eeg" || (kind === "eog" && unit === "µV");
+
 /** The value on the row's line, and pixels down for each unit. EEG and EOG follow the sensitivity; the rest fit their row. */
 function scaleOf(trace, lines, { view, box }) {
   const factor = viewer.channels.gainOf(trace, view);
-  if (trace.kind === "eeg" || (trace.kind === "eog" && trace.unit === "µV")) {
+  if (followsSensitivity(trace)) {
     const gain = ((view.up === "negative" ? 1 : -1) * box.millimetre * factor) / view.sensitivity;
     const caption = factor === 1 ? "" : `${Number((view.sensitivity / factor).toPrecision(3))} µV/mm`;
-    return { middle: view.low ? 0 : rangeOf(lines).mean, gain, caption, own: factor !== 1 };
+    return { middle: lines.every(({ piece }) => piece.low) ? 0 : rangeOf(lines).mean, gain, caption, own: factor !== 1 };
   }
   const { low, high } = rangeOf(lines);
   if (!(high - low > 1e-9))
@@ -197,6 +199,7 @@ function paintScrollBar(pen, { stay, box }) {
   );
 }
 
+Object.assign(viewer, { followsSensitivity, paintedRows: rowsOf });
 viewer.paint = (frame) => {
   const { view, box } = frame;
   const pen = viewer.layout.pen(state.parts.page, box);

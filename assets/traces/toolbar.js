@@ -31,16 +31,24 @@ function settingControl(key) {
   return labelled(SETTINGS[key][0], select);
 }
 
+/** A filter that cannot be applied to the page in sight is shown as off, and is kept for pages where it can. */
+function valueOf(key) {
+  const chosen = state.view[key];
+  return state.frame?.view[key] === chosen ? (state.frame.page.caption?.filters[key] ?? chosen) : chosen;
+}
+
 function optionsOf(key) {
   if (key === "montage") return state.stay.montages;
-  return [...new Set([...viewer.CHOICES[key], state.view[key]])].map((value) => [value, SETTINGS[key][1](value)]);
+  const [above, below] = state.frame?.page.caption?.possible[key] ?? [0, Infinity];
+  const possible = viewer.CHOICES[key].filter((value) => !value || (value > above && value < below));
+  return [...new Set([...possible, valueOf(key)])].map((value) => [value, SETTINGS[key][1](value)]);
 }
 
 function showSetting(key) {
   const [select, options] = [selects[key], optionsOf(key)];
   if ([...select.options].map(({ value }) => value).join() !== options.map(([value]) => value).join())
     select.replaceChildren(...options.map(([value, text]) => element("option", { value }, text)));
-  if (select.value !== String(state.view[key])) select.value = state.view[key];
+  if (select.value !== String(valueOf(key))) select.value = valueOf(key);
 }
 
 const keyItem = (text, key, checked) => ({ text, key, checked, run: () => viewer.press(key) });
@@ -95,7 +103,7 @@ function goToControl() {
 }
 
 function showPlace() {
-  const { view, stay, box } = state.frame;
+  const { view, stay, box, page } = state.frame;
   const { place, date, file, notes, selection, overlay } = state.parts;
   const { times } = viewer;
   const here = stay.stretches.filter(({ start, end }) => end > view.start && start < view.start + view.length);
@@ -110,7 +118,8 @@ function showPlace() {
     .join(", ");
   const hidden = stay.all.length - stay.traces.length;
   place.textContent = [some, hidden ? `${hidden} hidden` : ""].filter(Boolean).join(", ");
-  notes.textContent = notes.title = stay.notes.join(" ");
+  const { unmet = "", remarks = [] } = page.caption ?? {};
+  notes.textContent = notes.title = [...new Set([stay.refusal, unmet, ...remarks, ...stay.notes])].join(" ").trim();
   selection.hidden = !view.span;
   if (view.span)
     selection.firstChild.textContent = `${times.duration(view.span[1] - view.span[0])} selected from ${times.clock(view.span[0])}`;
@@ -165,7 +174,7 @@ onWhileOpen("viewer-open", () => {
   parts.selection = element("span", { className: "selection", hidden: true }, span(), clear);
   parts.status.prepend(parts.date, parts.file, parts.place, parts.selection, parts.said, parts.notes);
 });
-onWhileOpen("viewer-view viewer-stay", () => Object.keys(selects).forEach(showSetting));
+onWhileOpen("viewer-view viewer-stay viewer-frame", () => Object.keys(selects).forEach(showSetting));
 onWhileOpen("viewer-frame", showPlace);
 
 Object.assign(viewer, { keyButton, settingControl });

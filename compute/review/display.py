@@ -23,11 +23,16 @@ _SLACK = 1e-6
 
 @dataclass(frozen=True)
 class Lead:
-    """A trace in one recording: channel number `plus` less the mean of the channels `minus`."""
+    """A trace in one recording: channel number `plus` less the mean of the channels `minus`, or see `Derivation`."""
 
     plus: int
     minus: tuple[int, ...] = ()
+    signs: tuple[int, ...] = ()
     filtered: bool = True
+
+    @property
+    def averaged(self) -> bool:
+        return len(self.minus) > 1 and not self.signs
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,9 @@ class TracePiece:
 
     source: int
     rows: list[int]
+    rate: float
+    filters: DisplayFilters
+    """Those that were applied."""
     start: float
     step: float
     values: Floats
@@ -74,7 +82,7 @@ def read_page(
         for row, lead in leads.items():
             alike[max(rates[lead.plus], fastest[lead.minus]), lead.filtered][row] = lead
         for (rate, filtered), members in alike.items():
-            filters = page.filters if filtered else DisplayFilters()
+            filters = page.filters.at(rate) if filtered else DisplayFilters()
             reader = DisplayReader(folder, source, stretch.segment, rate, filters)
             if piece := _piece(reader, members, stretch, page):
                 yield piece
@@ -109,7 +117,7 @@ def _piece(reader: "DisplayReader", leads: dict[int, Lead], stretch: Stretch, pa
         for rows, samples in reader.read(list(leads.values()), int(block[0]), int(block[-1])):
             drawn = extremes(samples, block - block[0]) if thinned else samples
             values[rows, points * first : points * first + drawn.shape[1]] = drawn
-    return TracePiece(stretch.source, list(leads), float(start), step, values)
+    return TracePiece(stretch.source, list(leads), rate, reader.filters, float(start), step, values)
 
 
 @compiled
@@ -155,23 +163,25 @@ class DisplayReader:
         """Filtered samples, a few of the leads at a time."""
         first, last = max(0, start - self.padding), min(self.samples, stop + self.padding)
         most = max(1, SAMPLES_AT_ONCE // (stop - start + 2 * self.padding))
-        averages = {
-            minus: self._average(minus, first, last, most) for minus in {lead.minus for lead in leads} if len(minus) > 1
-        }
+        averaged = {lead.minus for lead in leads if lead.averaged}
+        averages = {minus: self._average(minus, first, last, most) for minus in averaged}
         for row in range(0, len(leads), most):
             samples = self._derive(leads[row : row + most], averages, first, last)
             yield slice(row, row + most), self.filters.apply(samples, self.rate, start - first, last - stop)
 
     def _derive(self, leads: Sequence[Lead], averages: dict[tuple[int, ...], Floats], start: int, stop: int) -> Floats:
-        plus = [lead.plus for lead in leads]
-        if not any(lead.minus for lead in leads):
-            return self._channels(plus, start, stop)
-        numbers = sorted({*plus, *(lead.minus[0] for lead in leads if len(lead.minus) == 1)})
+        if not any(lead.minus or lead.signs for lead in leads):
+            return self._channels([lead.plus for lead in leads], start, stop)
+        numbers = sorted({number for lead in leads for number in (lead.plus, *(() if lead.averaged else lead.minus))})
         recorded = dict(zip(numbers, self._channels(numbers, start, stop), strict=True))
-        references = [
-            recorded[lead.minus[0]] if len(lead.minus) == 1 else averages.get(lead.minus, 0.0) for lead in leads
-        ]
-        return np.array([recorded[number] - minus for number, minus in zip(plus, references, strict=True)])
+
+        def derive(lead: Lead) -> Floats:
+            if lead.averaged:
+                return np.asarray(recorded[lead.plus] - averages[lead.minus])
+            signs = lead.signs or (1, *(-1 for _ in lead.minus))
+            return np.asarray(np.dot(signs, [recorded[number] for number in (lead.plus, *lead.minus)]))
+
+        return np.array([derive(lead) for lead in leads])
 
     def _average(self, numbers: Sequence[int], start: int, stop: int, most: int) -> Floats:
         """The mean, at each moment, of those channels that have a value then."""

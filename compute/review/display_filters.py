@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from typing import Self
 
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
@@ -31,6 +32,16 @@ class DisplayFilters(Frozen):
         if 0 < hertz < (lowest := _LOWEST[str(field.field_name)]):
             raise ValueError(f"It must be 0, for off, or at least {lowest:g} Hz")
         return hertz
+
+    def possible(self, rate: float) -> dict[str, tuple[float, float]]:
+        """The frequencies between which each filter can lie, for samples at this rate and beside this low filter."""
+        top = 0.49 * rate
+        return {"low": (0, top), "high": (self.low if self.low < top else 0, top), "notch": (0, rate / 2)}
+
+    def at(self, rate: float) -> Self:
+        """Those that are applied at this rate. One that is not possible is off."""
+        limits = self.possible(rate)
+        return self.changed(**{key: 0 for key, hertz in self if not limits[key][0] < hertz < limits[key][1]})
 
     def padding(self, rate: float) -> int:
         """How many samples are needed on each side of those shown."""
@@ -65,7 +76,7 @@ class DisplayFilters(Frozen):
         tail = samples[:, -max(count + 1, round(_MAINS_FIT_SECONDS * rate)) :]
         known = tail.shape[1]
         mains = np.zeros((len(tail), known + count))
-        if 0 < self.notch < rate / 2 and known >= (fitted := round(_MAINS_FIT_SECONDS * rate)):
+        if self.at(rate).notch and known >= (fitted := round(_MAINS_FIT_SECONDS * rate)):
             phase = 2 * np.pi * self.notch / rate * np.arange(known + count)
             waves = np.stack([np.cos(phase), np.sin(phase), np.ones_like(phase)])
             weights = tail[:, -fitted:] @ np.linalg.pinv(waves[:, known - fitted : known])
@@ -79,9 +90,10 @@ def _design(filters: DisplayFilters, rate: float) -> tuple[Floats, int]:
     """Second-order sections, and the padding that their slowest pole asks for."""
     from scipy import signal
 
+    filters = filters.at(rate)
     parts = [filter_sections(rate, None, filters.notch or None)]
     for corner, order, kind, sign in ((filters.low, 1, "highpass", 1), (filters.high, 2, "lowpass", -1)):
-        if 0 < corner < 0.49 * rate:
+        if corner:
             # The filter runs twice, so each pass is given a corner further out.
             warped = math.tan(math.pi * corner / rate) * (math.sqrt(2) - 1) ** (sign / (2 * order))
             parts.append(signal.butter(order, 2 / math.pi * math.atan(warped), kind, output="sos"))

@@ -22,6 +22,8 @@ class Spectrogram:
 
     start: float
     step: float
+    notch: float
+    """The one filter that was applied, or 0."""
     band: float
     decibels: Floats
     """`[column, band]` power density, in dB above 1 µV²/Hz; NaN where samples are missing."""
@@ -41,13 +43,14 @@ def read_spectrograms(
             continue
         source = timeline.sources[stretch.source]
         rate = lead_rate(source, lead)
-        reader = DisplayReader(folder, source, stretch.segment, rate, DisplayFilters(notch=page.filters.notch))
+        filters = DisplayFilters(notch=page.filters.notch).at(rate)
+        reader = DisplayReader(folder, source, stretch.segment, rate, filters)
         if (size := int(seconds * rate)) < 4:
             continue
         firsts = np.clip(np.rint((inside - stretch.zero) * rate - size / 2).astype(np.int64), 0, reader.samples - size)
         ((_, samples),) = reader.read([lead], int(firsts[0]), int(firsts[-1]) + size)
         windows = np.lib.stride_tricks.sliding_window_view(samples[0], size)[firsts - firsts[0]]
-        yield Spectrogram(float(inside[0]), step, *_decibels(windows, rate, highest))
+        yield Spectrogram(float(inside[0]), step, filters.notch, *_decibels(windows, rate, highest))
 
 
 def _decibels(windows: Floats, rate: float, highest: float) -> tuple[float, Floats]:

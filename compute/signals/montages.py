@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from types import MappingProxyType
 
 from compute.errors import InputError
@@ -22,12 +22,14 @@ MONTAGES = {
     "longitudinal": "Longitudinal bipolar (double banana)",
     "transverse": "Transverse bipolar",
 }
+SHORT_TITLES = MONTAGES | {"longitudinal": "Longitudinal bipolar"}
 MontageChoice = str | CustomMontage
 """A key of `MONTAGES`, or a custom montage itself."""
 _CHAINS = {
     "longitudinal": ("Fp1 F7 T7 P7 O1", "Fp2 F8 T8 P8 O2", "Fp1 F3 C3 P3 O1", "Fp2 F4 C4 P4 O2", "Fz Cz Pz"),
     "transverse": ("F7 Fp1 Fp2 F8", "F7 F3 Fz F4 F8", "T7 C3 Cz C4 T8", "P7 P3 Pz P4 P8", "P7 O1 O2 P8"),
 }
+_ALREADY_BIPOLAR = "A recording that is already bipolar is left as it is."
 _LONGEST_SHAFT = 18
 _USUAL_ROWS = {32: 8, 48: 8, 64: 8, 256: 16}
 """The row length of grids with this many contacts."""
@@ -60,7 +62,7 @@ def build_montage(
     if name == "recorded":
         return Montage(derivations=recorded)
     if is_bipolar(names):
-        return Montage(derivations=recorded, notes=("The recording is already bipolar, so it is left as it is.",))
+        return Montage(derivations=recorded, notes=(_ALREADY_BIPOLAR,))
     if name == "average":
         return _average(brain)
     montage = _bipolar(names, grids) if name == "bipolar" else _chains(name, names)
@@ -71,6 +73,15 @@ def build_montage(
             "Choose another montage, or correct the channels' names."
         )
     return montage
+
+
+def refusal_of(montage: MontageChoice, channels: Sequence[Channel], grids: Mapping[str, int]) -> str:
+    """Why a montage is no choice for these channels: it cannot be built, or would change nothing. Empty if it is."""
+    try:
+        built = build_montage(montage, channels, grids)
+    except InputError as error:
+        return str(error)
+    return _ALREADY_BIPOLAR if _ALREADY_BIPOLAR in built.notes else ""
 
 
 def _reference(name: str) -> tuple[str, ...]:
@@ -85,14 +96,19 @@ def is_bipolar(names: Sequence[str]) -> bool:
 
 
 def _average(brain: Sequence[Channel]) -> Montage:
-    good = tuple(channel.name for channel in brain if not channel.bad)
+    """A few recorded pairs among the electrodes have no reference to be rid of, and stay as they are."""
+    pairs = [channel.name for channel in brain if _reference(channel.name)]
+    pairs = pairs if 2 * len(pairs) <= len(brain) else []
+    good = tuple(channel.name for channel in brain if not channel.bad and channel.name not in pairs)
     if len(good) < 2:
         raise InputError("A common average needs at least two good brain channels.")
-    bad = [channel.name for channel in brain if channel.bad]
-    return Montage(
-        derivations=tuple(Derivation(name=channel.name, plus=channel.name, minus=good) for channel in brain),
-        notes=(f"Left out of the average as bad: {listed(bad)}.",) if bad else (),
-    )
+    notes = [f"Left as recorded: {listed(pairs)}."] if pairs else []
+    if bad := [channel.name for channel in brain if channel.bad]:
+        notes.append(f"Left out of the average as bad: {listed(bad)}.")
+    if len(references := {_reference(name) for name in good}) > 1:
+        notes.append(f"The average does not cancel the references {listed(sorted(chain(*references)))}.")
+    derivations = (Derivation(name=c.name, plus=c.name, minus=() if c.name in pairs else good) for c in brain)
+    return Montage(derivations=tuple(derivations), notes=tuple(notes))
 
 
 def _difference(plus: str, minus: str) -> list[Derivation]:
@@ -102,22 +118,46 @@ def _difference(plus: str, minus: str) -> list[Derivation]:
     return [Derivation(name=f"{electrodes_of(plus)[0]}-{electrodes_of(minus)[0]}", plus=plus, minus=(minus,))]
 
 
+def _summed(first: str, last: str, names: Sequence[str]) -> list[Derivation]:
+    """The pair as the shortest run of recorded pairs from one electrode to the other, if there is one."""
+    steps = defaultdict(list)
+    for name in names:
+        if len(ends := electrodes_of(name)) == 2:
+            steps[ends[0]].append((ends[1], name, 1))
+            steps[ends[1]].append((ends[0], name, -1))
+    runs: dict[str, dict[str, int]] = {first: {}}
+    reached = [first]
+    for electrode in reached:
+        for other, name, sign in steps[electrode]:
+            if other not in runs:
+                runs[other] = runs[electrode] | {name: sign}
+                reached.append(other)
+    if not (run := runs.get(last)):
+        return []
+    plus, *minus = run
+    return [Derivation(name=f"{first}-{last}", plus=plus, minus=tuple(minus), signs=tuple(run.values()))]
+
+
 def _custom(montage: CustomMontage, brain: Sequence[Channel]) -> Montage:
     """Those of its traces that these channels can give, in its order."""
     names = [channel.name for channel in brain]
     # Fp1 may have been recorded as Fp1-A1.
     aliases = [] if is_bipolar(names) else [(electrodes_of(name)[0], name) for name in names]
-    written = (name for trace in montage.traces for name in (trace.electrode, trace.reference, trace.label))
+    written = [name for trace in montage.traces for name in (trace.electrode, trace.reference, trace.label)]
     meant = match_names(written, names, [*aliases, *aliases_of(brain)])
-    averaged = _average(brain) if any(trace.reference == AVERAGE for trace in montage.traces) else None
+    paired = match_names(written, {end for name in names if _reference(name) for end in electrodes_of(name)})
+    averaged = _average(brain) if AVERAGE in written and not is_bipolar(names) else None
 
     def derive(trace: CustomTrace) -> list[Derivation]:
         plus, minus = meant.get(trace.electrode), meant.get(trace.reference)
-        if averaged and trace.reference == AVERAGE:
-            return [derivation for derivation in averaged.derivations if derivation.plus == plus]
+        if trace.reference == AVERAGE:
+            return [one for one in averaged.derivations if one.plus == plus and one.averaged] if averaged else []
         if (recorded := meant.get(trace.label)) and (not trace.reference or "-" in recorded):
             return [Derivation(name=recorded, plus=recorded)]
-        return _difference(plus, minus) if plus and minus else []
+        if plus and minus and plus != minus and (pair := _difference(plus, minus)):
+            return pair
+        first, last = paired.get(trace.electrode), paired.get(trace.reference)
+        return _summed(first, last, names) if first and last else []
 
     built = {trace.label: derive(trace) for trace in montage.traces}
     missing = [label for label, found in built.items() if not found]
@@ -125,7 +165,7 @@ def _custom(montage: CustomMontage, brain: Sequence[Channel]) -> Montage:
         raise InputError(f"The montage {montage.name} needs {listed(missing)}, and this recording can give none.")
     notes = list(averaged.notes) if averaged else []
     if missing:
-        notes.append(f"Left out, as an electrode was not recorded or has another reference: {listed(missing)}.")
+        notes.append(f"Left out, as the recorded channels cannot give them: {listed(missing)}.")
     return Montage(derivations=tuple(one for found in built.values() for one in found), notes=tuple(notes))
 
 
@@ -135,7 +175,7 @@ def _chains(montage: str, names: Sequence[str]) -> Montage:
     for name in names:
         if (electrode := electrodes_of(name)[0]) in on_scalp and (site := site_of(electrode)):
             found.setdefault(site.name, name)
-    pairs = [pair for chain in _CHAINS[montage] for pair in pairwise(chain.split())]
+    pairs = [pair for line in _CHAINS[montage] for pair in pairwise(line.split())]
     built = {(a, b): _difference(found[a], found[b]) for a, b in pairs if a in found and b in found}
     notes = []
     if missing := [electrode for pair in pairs for electrode in pair if electrode not in found]:
@@ -150,7 +190,7 @@ def longitudinal_chains(names: Sequence[str]) -> list[list[int | None]]:
     places: dict[frozenset[str], int] = {}
     for place, name in enumerate(names):
         places.setdefault(frozenset(site.name for site in map(site_of, electrodes_of(name)) if site), place)
-    return [[places.get(frozenset(pair)) for pair in pairwise(chain.split())] for chain in _CHAINS["longitudinal"]]
+    return [[places.get(frozenset(pair)) for pair in pairwise(line.split())] for line in _CHAINS["longitudinal"]]
 
 
 def _bipolar(names: Sequence[str], grids: Mapping[str, int]) -> Montage:

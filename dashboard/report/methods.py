@@ -19,6 +19,7 @@ from dashboard.report.document import Document
 from dashboard.report.seizures import Onsets
 from dashboard.report.summary import MOST_LINES
 from dashboard.services.analyses.titles import describe
+from dashboard.services.montages import montage_refusal
 from dashboard.services.view_state import ViewState
 from dashboard.version import VERSION
 
@@ -102,8 +103,9 @@ def _onset_methods(view: ViewState, onsets: Onsets) -> str:
     state = OnsetView(view)
     mains = listed(f"{onset.mains:g}" for onset in onsets.values() if onset.mains)
     notch = f"Mains hum at {mains} Hz is notched out, with its harmonics." if mains else "No notch was applied."
+    montage = "recorded" if montage_refusal(view.patient, state.onsets.montage) else state.onsets.montage
     common = (
-        f"Montage: {montage_title(state.onsets.montage)}. {notch} Each channel is compared with its own EEG in the "
+        f"Montage: {montage_title(montage)}. {notch} Each channel is compared with its own EEG in the "
         "seizure's reference. It flattens when its 2–20 Hz waves stay under half their size there for 2 s."
     )
     scalp = (

@@ -1,7 +1,7 @@
 """What the viewer can show of a patient: the traces of a montage across all their recordings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,20 +9,21 @@ from compute.errors import InputError
 from compute.jobs.samples.channel_choice import available_channels
 from compute.review.display import Lead, Page, read_page
 from compute.review.display_filters import DisplayFilters
-from compute.signals.labels import Side, group_of, is_scalp, scalp_electrodes, side_of
+from compute.signals.labels import Side, group_of, is_scalp, side_of
 from compute.signals.model import ChannelKind
-from compute.signals.montages import MONTAGES, MontageChoice
+from compute.signals.montages import MontageChoice
 from compute.signals.timeline import Timeline
 from compute.signals.units import microvolts_in
 from dashboard.catalog.corrections import correct_channels
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.montages import find_montage
 from dashboard.catalog.recordings import ChannelCorrection
+from dashboard.services.montages import montage_refusal
 from dashboard.services.patient import Patient
 from dashboard.services.workspace import Workspace
 
 _KINDS_BELOW: tuple[ChannelKind, ...] = ("eog", "emg", "ecg", "other", "trigger")
-_SCALP_MONTAGES = ("longitudinal", "transverse")
+_NOT_SAVED = "Shown as recorded. That montage is no longer saved."
 _PROBES, _PROBE_SECONDS, _PROBED_TRACES = 7, 2.0, 24
 
 
@@ -45,15 +46,13 @@ class Trace:
 @dataclass(frozen=True)
 class Display:
     montage: MontageChoice
-    """The one asked for, or "recorded" if that cannot be built."""
-    montages: tuple[str, ...]
-    """The built-in montages that suit this patient's channels."""
+    """The one asked for, or "recorded" if that does not suit the patient."""
     traces: tuple[Trace, ...]
     """The EEG, and below it everything else."""
     scalp: bool
     notes: tuple[str, ...]
     refusal: str = ""
-    """Why the montage that was asked for cannot be built."""
+    """Why the montage that was asked for is not shown."""
 
 
 def display_of(workspace: Workspace, patient: Patient, name: str) -> Display:
@@ -61,21 +60,18 @@ def display_of(workspace: Workspace, patient: Patient, name: str) -> Display:
     try:
         montage = find_montage(workspace.catalog, name)
     except NotFoundError:
-        montage = "recorded"
+        return replace(display_of(workspace, patient, "recorded"), refusal=_NOT_SAVED if name else "")
     key = ("display", patient.recordings_key, montage, tuple(patient.grids.items()))
     return workspace.memo.get(key, lambda: _display(patient, montage))
 
 
 def _display(patient: Patient, montage: MontageChoice) -> Display:
     names = {c.name for recording in patient.recordings.values() for c in recording.channels if c.kind == "eeg"}
+    if refusal := montage_refusal(patient, montage):
+        montage, refusal = "recorded", f"Shown as recorded. {refusal}"
     if not names:
-        return Display("recorded", ("recorded",), _other_traces(patient), False, ())
-    refusal = ""
-    try:
-        available = available_channels(patient.timeline.sources, montage, patient.grids)
-    except InputError as error:
-        montage, refusal = "recorded", str(error)
-        available = available_channels(patient.timeline.sources, montage, patient.grids)
+        return Display(montage, _other_traces(patient), False, (), refusal)
+    available = available_channels(patient.timeline.sources, montage, patient.grids)
     scalp = is_scalp(names)
     brain = [
         Trace(
@@ -85,14 +81,12 @@ def _display(patient: Patient, montage: MontageChoice) -> Display:
             side_of(name, scalp),
             "" if scalp else group_of(name, scalp),
             available.derivations[name].electrodes,
-            len(available.derivations[name].minus) > 1,
+            available.derivations[name].averaged,
             tuple(Lead(*numbered[name]) if name in numbered else None for numbered in available.numbered),
         )
         for name in available.derivations
     ]
-    unsuited = () if scalp_electrodes(names) else _SCALP_MONTAGES
-    montages = tuple(name for name in MONTAGES if name not in unsuited)
-    return Display(montage, montages, (*brain, *_other_traces(patient)), scalp, tuple(available.notes), refusal)
+    return Display(montage, (*brain, *_other_traces(patient)), scalp, tuple(available.notes), refusal)
 
 
 def _other_traces(patient: Patient) -> tuple[Trace, ...]:

@@ -9,35 +9,51 @@ const REFERENCES = [
   ["", "As recorded"],
   [AVERAGE, "Common average"],
 ];
-const sameName = (a, b) => a.toLowerCase() === b.toLowerCase();
-const knownSpelling = (name) => [AVERAGE, ...state.stay.electrodes].find((known) => sameName(known, name)) ?? name;
+
+/** The recorded channels' electrodes: Fp1 and F7 for the pair Fp1-F7. */
+const electrodes = () => [...new Set(state.stay.electrodes.flatMap((name) => state.stay.ends[name]))];
+const knownSpelling = (name) =>
+  viewer.ranges.named(name, [...new Set([AVERAGE, ...state.stay.electrodes, ...electrodes()])], state.stay.aliases)[0];
+
+/** A pair is written as its two electrodes, so that it can be turned round, and serves other patients too. */
+function asShown(name, channels = [name]) {
+  const [electrode, reference = ""] = state.stay.ends[name].length > 1 ? state.stay.ends[name] : channels;
+  return { electrode, reference };
+}
 
 function shownTraces() {
   const brain = state.stay.traces.filter((trace) => trace.kind === "eeg");
-  return brain.map(({ electrodes: [electrode, other = ""], averaged }) => ({
-    electrode,
-    reference: averaged ? AVERAGE : other,
-  }));
+  return brain.map(({ name, averaged, electrodes: channels }) =>
+    averaged ? { electrode: name, reference: AVERAGE } : asShown(name, channels),
+  );
 }
 
 /** A saved montage may name electrodes that only other patients have, so they are flagged and not refused. */
 function electrodeField(value, ariaLabel, placeholder) {
   const input = element("input", { value, ariaLabel, placeholder, autocomplete: "off" });
   input.setAttribute("list", "montage-electrodes");
-  input.onchange = () => {
-    input.value = knownSpelling(input.value.trim());
-    const absent = !["", AVERAGE, ...state.stay.electrodes].includes(input.value);
+  const flag = () => {
+    const absent = Boolean(input.value) && !knownSpelling(input.value);
     input.classList.toggle("absent", absent);
     input.title = absent ? "This patient has no such channel" : "";
   };
-  input.onchange();
+  input.onchange = () => {
+    input.value = knownSpelling(input.value) ?? input.value.trim();
+    flag();
+  };
+  flag();
   return input;
 }
 
 function traceRow({ electrode, reference }) {
-  const remove = element("button", { className: "plain", ariaLabel: "Remove", onclick: () => row.remove() }, "×");
-  const second = electrodeField(reference, "Reference", "as recorded");
-  const row = element("li", {}, electrodeField(electrode, "Electrode", ""), "–", second, remove, grip());
+  const plain = (text, title, onclick) => element("button", { className: "plain", title, ariaLabel: title, onclick }, text);
+  const [first, second] = [electrodeField(electrode, "Electrode", ""), electrodeField(reference, "Reference", "as recorded")];
+  const invert = plain("⇄", "Turn the pair round", () => {
+    if (["", AVERAGE].includes(second.value)) return;
+    [first.value, second.value] = [second.value, first.value];
+    [first, second].forEach((input) => input.onchange());
+  });
+  const row = element("li", {}, first, "–", second, invert, plain("×", "Remove", () => row.remove()), grip());
   return row;
 }
 
@@ -48,7 +64,8 @@ function traceIn(row) {
 
 /** "Each to the next" runs along a range; single names, as in "Fp1 F7 T7", make one chain together. */
 function typedTraces(text, reference) {
-  const groups = viewer.ranges.readGroups(text, state.stay.electrodes);
+  if (!reference) return viewer.ranges.readGroups(text, state.stay.electrodes).flat().map((name) => asShown(name));
+  const groups = viewer.ranges.readGroups(text, electrodes());
   if (reference !== "next")
     return groups.flat().flatMap((electrode) => (electrode === reference ? [] : [{ electrode, reference }]));
   const chains = [];
@@ -74,7 +91,8 @@ function open() {
   const saved = state.stay.saved.find(({ name }) => name === state.stay.montage) ?? null;
   const name = element("input", { value: saved?.name ?? "", maxLength: 60, autocomplete: "off", autofocus: true });
   const typed = element("input", { placeholder: "such as AD1-8, or Fp1 F7 T7", autocomplete: "off" });
-  const choices = [...REFERENCES, ...state.stay.electrodes.map((electrode) => [electrode, electrode])];
+  const isPossible = ([value]) => value !== AVERAGE || new Map(state.stay.montages).has(AVERAGE);
+  const choices = [...REFERENCES.filter(isPossible), ...electrodes().map((electrode) => [electrode, electrode])];
   const reference = element("select", {}, ...choices.map(([value, text]) => element("option", { value }, text)));
   const list = sortableList();
   list.append(...(saved?.traces ?? shownTraces()).map(traceRow));
@@ -111,7 +129,7 @@ function open() {
     close();
   }
 
-  const options = [AVERAGE, ...state.stay.electrodes].map((value) => element("option", { value }));
+  const options = [AVERAGE, ...electrodes()].map((value) => element("option", { value }));
   const { root, attempt, close } = dialog(
     saved ? "Edit the montage" : "New montage",
     "montage-editor",

@@ -79,4 +79,4 @@ function readTraces(text) {
   return [...new Set(traces)];
 }
 
-viewer.ranges = { namesInMontage, readGroups, readTraces };
+viewer.ranges = { named, namesInMontage, readGroups, readTraces };

@@ -15,9 +15,9 @@ function colourOf(share) {
 
 const traceOf = ({ view, stay }) => stay.all.find((trace) => trace.name === view.spectrum);
 
-function pathOf({ view }) {
+function pathOf({ view, page }) {
   const { start, length, montage, notch, spectrum: channel } = view;
-  const asked = { start, length, montage, notch, channel, highest: view.high || HIGHEST };
+  const asked = { start, length, montage, notch, channel, highest: page.caption?.filters.high || HIGHEST };
   return `traces/spectrogram?${new URLSearchParams(asked)}`;
 }
 
@@ -54,7 +54,9 @@ function paint(frame, trace, { parts = [], loudest = null }) {
     pen.fill("quiet", left - 3 * unit, y(hertz), 3 * unit, 1);
     pen.write(`${hertz} Hz`, left - 6 * unit, Math.max(y(hertz), 7 * unit), { align: 1, size: 10 });
   }
-  pen.write(trace.name, left + 2 * unit, top + 10 * unit, { colour: "text", on: "card", weight: 600 });
+  const filters = new Set(parts.map(({ notch }) => (notch ? `, ${notch} Hz notch only` : ", unfiltered")));
+  const title = trace.name + (filters.size > 1 ? ", notched where the rate allows" : [...filters].join(""));
+  pen.write(title, left + 2 * unit, top + 10 * unit, { colour: "text", on: "card", weight: 600 });
   if (!parts.length) return;
   const words = `≤ ${loudest - DECIBELS} to ≥ ${loudest} dB`;
   const shade = (share, ...place) => pen.fill(`rgb(${colourOf(share)})`, ...place);

@@ -10,9 +10,9 @@ from compute.findings.onset.epileptogenicity import Detector
 from compute.findings.onset.summary import caution, sentences
 from compute.jobs.scheduler import Priority
 from compute.signals.labels import is_scalp
-from compute.signals.montages import MONTAGES
+from compute.signals.montages import MONTAGES, montage_title
 from dashboard.catalog.actor import may_change
-from dashboard.catalog.montages import onset_montage, saved_montages, set_onset_montage
+from dashboard.catalog.montages import onset_montage, set_onset_montage
 from dashboard.pages.callbacks import callback
 from dashboard.pages.controls import number, report_button, segments, seizure_labels, seizures_control, select
 from dashboard.pages.onset.correcting import BASIS, corrections_form
@@ -36,6 +36,7 @@ from dashboard.panels.onset.state import (
     OnsetView,
 )
 from dashboard.panels.panel import Drawing, Panel
+from dashboard.services.montages import suited_montages
 from dashboard.services.view_state import ViewState
 
 
@@ -138,9 +139,8 @@ def _choices(state: OnsetView, with_montage: bool) -> Component:
 
 def _montages(state: OnsetView) -> Component:
     view = state.view
-    unsuited = () if is_scalp(view.patient.electrodes) else ("longitudinal", "transverse")
-    montages = {name: title for name, title in MONTAGES.items() if name not in unsuited or name == state.montage_name}
-    montages |= {name: name for name in saved_montages(view.workspace.catalog)}
+    montages = {name: MONTAGES.get(name, name) for name in suited_montages(view.workspace, view.patient)}
+    montages.setdefault(state.montage_name, f"Not applied: {montage_title(state.onsets.montage)}")
     return select(view, MONTAGE_KEY, "Montage", montages, redraw=True, width=170, default=state.montage_name)
 
 

@@ -85,7 +85,7 @@ def _rounded(values: Floats, decimals: int) -> Any:
 
 def _flow_over_stay(view: ViewState) -> dict[str, Any]:
     """The strongest channel's flow over the whole stay, and what the strips along the traces need for their key."""
-    record, chosen, montage = view.record, chosen_flow(view), view.analysis.plan.settings.montage
+    record, chosen, montage = view.record, chosen_flow(view), view.analysis.plan.montage
     flow = flow_over_time(record, chosen.measure)
     columns = to_columns(record.starts, record.window, record.step, flow, (0.0, view.patient.timeline.end))
     sizes = np.abs(flow[np.isfinite(flow)])

@@ -12,13 +12,15 @@ from compute.jobs.analysis.plan import fingerprint
 from compute.review.clip import plan_clip
 from compute.review.display import Page, read_page
 from compute.review.display_filters import DisplayFilters
-from compute.signals.labels import bare_label
-from compute.signals.montages import MONTAGES
+from compute.signals.labels import bare_label, electrodes_of
+from compute.signals.montages import SHORT_TITLES
 from compute.signals.names import former_scalp_names
 from dashboard.catalog.montages import saved_montages
 from dashboard.routes.viewer.montages import register_montages
 from dashboard.routes.viewer.trace_strips import register_trace_strips
+from dashboard.services.captions import page_caption
 from dashboard.services.clips import clip_marks
+from dashboard.services.montages import suited_montages
 from dashboard.services.patient import Patient, load_patient
 from dashboard.services.traces import Display, bad_channels, display_of, file_annotations, set_bad, usual_height
 from dashboard.services.trend import TrendMaker
@@ -97,7 +99,7 @@ def _stay(workspace: Workspace, patient: Patient, montage: str) -> dict[str, Any
     files = zip(patient.recording_ids, timeline.sources, timeline.offsets, strict=True)
     described = ("name", "kind", "unit", "side", "group", "electrodes", "averaged")
     saved = saved_montages(workspace.catalog)
-    built_in = [[name, MONTAGES[name].partition(" (")[0]] for name in display.montages]
+    recorded = [trace.name for trace in display_of(workspace, patient, "recorded").traces if trace.kind == "eeg"]
     return {
         "key": _key(patient, display),
         "origin": timeline.origin.isoformat(timespec="milliseconds"),
@@ -110,11 +112,10 @@ def _stay(workspace: Workspace, patient: Patient, montage: str) -> dict[str, Any
         ],
         "stretches": [{"file": s.source, "start": s.start, "end": s.end} for s in timeline.stretches],
         "montage": display.montage if isinstance(display.montage, str) else display.montage.name,
-        "montages": [*built_in, *([name, name] for name in saved)],
+        "montages": [[name, SHORT_TITLES.get(name, name)] for name in suited_montages(workspace, patient)],
         "saved": [montage.model_dump() for montage in saved.values()],
-        "electrodes": [
-            trace.name for trace in display_of(workspace, patient, "recorded").traces if trace.kind == "eeg"
-        ],
+        "electrodes": recorded,
+        "ends": {name: electrodes_of(name) for name in (*recorded, *(trace.name for trace in display.traces))},
         "aliases": [
             *((bare_label(label), name) for label, name in sorted(patient.aliases)),
             *former_scalp_names(patient.electrodes),
@@ -139,10 +140,12 @@ def _page(workspace: Workspace, patient: Patient, asked: PageRequest) -> bytes:
     pieces = list(read_page(workspace.folder, patient.timeline, [trace.leads for trace in traces], page))
     described = [
         {"file": p.source, "rows": p.rows, "start": p.start, "step": p.step, "points": p.values.shape[1]}
+        | p.filters.model_dump()
         for p in pieces
     ]
     annotations = file_annotations(patient.timeline, page.start, page.start + page.length)[:MOST_ANNOTATIONS]
-    facts = {"key": _key(patient, display), "pieces": described, "annotations": annotations}
+    caption = page_caption(patient.timeline, display, traces, page, pieces)
+    facts = {"key": _key(patient, display), "pieces": described, "annotations": annotations, "caption": caption}
     header = json.dumps(facts).encode()
     header += b" " * (-len(header) % 4)
     values = (piece.values.astype("<f4", copy=False).data for piece in pieces)

@@ -34,8 +34,8 @@ def title_of(plan: Plan, good_channels: Sequence[str]) -> str:
         words.append(f"{settings.band[0]:g}–{settings.band[1]:g} Hz" if settings.band else "unfiltered")
     every = f" every {plan.step:.4g} s" if plan.step != settings.window else ""
     words.append(f"{settings.window:.4g} s windows{every}")
-    if settings.montage != usual.montage:
-        words.append(montage_title(settings.montage))
+    if plan.montage != usual.montage:
+        words.append(montage_title(plan.montage))
     if settings.notch:
         words.append(f"{settings.notch:g} Hz notched")
     if not settings.baseline and plan.outputs[0].is_flow:
@@ -63,7 +63,7 @@ def describe(plan: Plan) -> list[str]:
     )
     return [
         f"{plan.estimator.title}: {', '.join(parameters).lower()}",
-        f"{len(plan.channels)} channels, {montage_title(settings.montage)}",
+        f"{len(plan.channels)} channels, {montage_title(plan.montage)}",
         f"{settings.rate:g} Hz, "
         + (f"{settings.band[0]:g}–{settings.band[1]:g} Hz" if settings.band else "unfiltered"),
         f"notch at {settings.notch:g} Hz{' and its harmonics' if settings.harmonics else ''}"

@@ -78,6 +78,14 @@ def hold_key(page, key, repeats):
     return page.evaluate(_HOLD, [key, repeats])
 
 
+def picture_text(page):
+    """Saves the page as a picture, and gives the download and the lines that were written on it."""
+    page.evaluate(SPY_ON_TEXT.replace("window.written.push(text)", "this.canvas.isConnected || written.push(text)"))
+    with page.expect_download() as download:
+        press(page, "Control+s")
+    return download.value, list(dict.fromkeys(page.evaluate("written")))
+
+
 def view_of(page):
     return page.evaluate("ictaflow.viewer.state.view")
 

@@ -66,6 +66,13 @@ def test_the_average_is_of_good_brain_channels_only():
     assert {derivation.minus for derivation in montage.derivations} == {("G1", "G2")}
 
 
+def test_a_recorded_pair_among_electrodes_is_no_part_of_the_average():
+    montage = build_montage("average", channels("G1 G2 G3 D1-D2"))
+    assert [one.minus for one in montage.derivations] == [("G1", "G2", "G3")] * 3 + [()]
+    assert montage.notes == ("Left as recorded: D1-D2.",)
+    assert "references A1 and A2" in build_montage("average", channels("F7-A1 T7-A1 F8-A2 T8-A2")).notes[0]
+
+
 def test_neighbors_stay_on_their_shaft():
     montage = build_montage("bipolar", channels("A2 A1 A'1 A'2 A4 A10 A9") + channels("A'3", bad=True))
     assert names(montage) == "A1-A2 A9-A10 A'1-A'2 A'2-A'3"
@@ -123,6 +130,17 @@ def test_a_custom_pair_is_made_only_where_the_references_cancel():
     assert names(build_montage(mine, channels("Fp1-A1 F7-A1 F8-A2 Fp2-A2"))) == "Fp1-F7"
     (recorded,) = build_montage(mine, channels("Fp1-F7 F7-T7 F8-T8")).derivations
     assert (recorded.plus, recorded.minus) == ("Fp1-F7", ())
+
+
+def test_a_custom_pair_is_summed_from_recorded_pairs_and_old_names_serve():
+    mine = custom(("t3", "FP1"), ("F7", "Fp1"), ("T3", "T5"), ("Fp1", "Cz"), ("T3", "T7"), ("F7-T7", "average"))
+    montage = build_montage(mine, channels("Fp1-F7 F7-T7 T7-P7 Fz-Cz"))
+    assert [(one.name, one.electrodes, one.signs) for one in montage.derivations] == [
+        ("T7-Fp1", ("F7-T7", "Fp1-F7"), (-1, -1)),
+        ("F7-Fp1", ("Fp1-F7",), (-1,)),
+        ("T7-P7", ("T7-P7",), ()),
+    ]
+    assert "Fp1-Cz, T3-T7 and F7-T7" in montage.notes[0]
 
 
 @pytest.mark.parametrize(
