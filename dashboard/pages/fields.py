@@ -9,8 +9,8 @@ from pydantic import BaseModel
 
 from compute.signals.custom_montage import CustomMontage
 from compute.signals.montages import MONTAGES, MontageChoice
-from dashboard.catalog.database import Catalog
-from dashboard.catalog.montages import saved_montages
+from dashboard.services.montages import suited_montages
+from dashboard.services.view_state import ViewState
 
 
 def model_fields(model: type[BaseModel], kind: str, values: Mapping[str, Any]) -> list[Component]:
@@ -49,9 +49,10 @@ def read_montage(value: str) -> MontageChoice:
     return CustomMontage.model_validate_json(value) if value.startswith("{") else value
 
 
-def montage_options(catalog: Catalog, current: MontageChoice) -> dict[str, str]:
-    """Labels by value. `current` is offered even if it has been edited or deleted since an analysis used it."""
-    options = MONTAGES | {montage_value(montage): name for name, montage in saved_montages(catalog).items()}
-    if isinstance(current, CustomMontage):
-        options.setdefault(montage_value(current), f"{current.name} (as it was analysed)")
+def montage_options(view: ViewState, current: MontageChoice) -> dict[str, str]:
+    """Labels by value. `current` is listed even if it does not suit, or has changed since an analysis used it."""
+    suited = suited_montages(view.workspace, view.patient)
+    options = {montage_value(montage): MONTAGES.get(name, name) for name, montage in suited.items()}
+    label = f"Not applied: {current}" if isinstance(current, str) else f"{current.name} (as it was analysed)"
+    options.setdefault(montage_value(current), label)
     return options

@@ -131,4 +131,7 @@ onWhileOpen("viewer-stay viewer-marks view", () => loadStay());
 onWhileOpen("progress", () => loadStay(true));
 onWhileOpen("viewer-frame", followPage);
 
-viewer.flow = { overStay: () => stayFlow, paintStay, paintStrips, showIfAnalysed };
+/** For a saved picture. */
+const caption = () => (isShown(state.frame) && part ? `Colour behind a trace: ${stayFlow.name}, not tested against chance.` : "");
+
+viewer.flow = { caption, overStay: () => stayFlow, paintStay, paintStrips, showIfAnalysed };

@@ -125,7 +125,7 @@ def _choice(name: str, label: str, labels: Mapping[Any, str], value: str) -> Com
 
 
 def _channel_fields(view: ViewState, settings: Settings) -> list[Component]:
-    montages = montage_options(view.workspace.catalog, settings.montage)
+    montages = montage_options(view, settings.montage)
     montage = _choice("montage", "Montage", montages, montage_value(settings.montage))
     return [html.Div(montage, className="fields"), dcc.Store("form-available"), html.Div(id="channel-picker")]
 
