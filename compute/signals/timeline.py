@@ -90,13 +90,17 @@ class Timeline:
         """Unless every file has a date, time axes start on a 1 January, and show the day of the year as the stay's."""
         return datetime.combine(_NO_DAY, self.origin.time()) if self.guessed else self.origin
 
-    def clock_text(self, seconds: float, brief: bool = False) -> str:
-        """`2020-01-02 10:20:30`, or `day 2, 10:20:30` with no known date. `brief` drops the date of a one-day stay."""
-        moment = self.clock(seconds + 0.5)
+    def clock_text(self, seconds: float, brief: bool = False, exact: bool = False) -> str:
+        """`2020-01-02 10:20:30`, or `day 2, 10:20:30` with no known date.
+
+        `brief` drops the date of a one-day stay. `exact` keeps any fraction of a second, to the microsecond.
+        """
+        moment = self.clock(seconds if exact else seconds + 0.5)
+        clock = f"{moment:%H:%M:%S.%f}".rstrip("0").rstrip(".") if exact else f"{moment:%H:%M:%S}"
         if seconds < self.dated_until and (self.passes_midnight or not brief):
-            return f"{moment:%Y-%m-%d %H:%M:%S}"
+            return f"{moment:%Y-%m-%d} {clock}"
         day = (moment.date() - self.origin.date()).days + 1
-        return f"day {day}, {moment:%H:%M:%S}" if day > 1 or self.passes_midnight else f"{moment:%H:%M:%S}"
+        return f"day {day}, {clock}" if day > 1 or self.passes_midnight else clock
 
     def read_clock(self, text: str) -> float:
         """The patient time of a typed clock time, or of a time from the start such as `+1:30:00` or `5400`."""

@@ -32,6 +32,8 @@ PREPARATION_VERSION = 1
 """Raised whenever prepared samples change, which retires stored chunks."""
 CHUNK_SECONDS = 1.6
 FEWEST_RELIABLE_SAMPLES = 200
+SPAN_SLACK = 1e-6
+"""Times are written to the microsecond."""
 _SECONDS_A_PREPARED_SAMPLE = 4e-8
 _VALUES_A_CHUNK = 2**22
 _MOST_WINDOWS = 5_000_000
@@ -77,7 +79,7 @@ def make_plan(
     settings = settings.changed(parameters=parameters.model_dump(mode="json"))
     notes += settled
     parts = [_part(timeline, index, groups, settings, estimator.version) for index, groups in grouped.items()]
-    notes += _check_windows(parts, settings)
+    notes += _check_windows(parts, settings, timeline)
     step_samples = round((settings.step or settings.window) * settings.rate)
     seconds = nominal_seconds(estimator, parameters, len(names), samples, settings.controls)
     seconds += _SECONDS_A_PREPARED_SAMPLE * step_samples * len(names)
@@ -164,15 +166,16 @@ def _runs(source: Source, offset: float, settings: Settings) -> tuple[Run, ...]:
     for number, segment in enumerate(source.recording.segments):
         available = max(0, (preparation.samples(segment) - window_samples) // step_samples + 1)
         first, stop = 0, available
-        if settings.span:  # the windows whose centres lie in it
-            begin, end = (edge - offset - segment.start - settings.window / 2 for edge in settings.span)
-            first, stop = max(0, math.ceil(begin / step)), min(available, math.ceil(end / step))
+        if settings.span:  # the windows that lie wholly in it
+            begin, end = (edge - offset - segment.start for edge in settings.span)
+            first = max(0, math.ceil((begin - SPAN_SLACK) / step))
+            stop = min(available, math.floor((end + SPAN_SLACK - settings.window) / step) + 1)
         if stop > first:
             runs.append(Run(segment=number, first=first, stop=stop, available=available))
     return tuple(runs)
 
 
-def _check_windows(parts: Sequence[Part], settings: Settings) -> list[str]:
+def _check_windows(parts: Sequence[Part], settings: Settings, timeline: Timeline) -> list[str]:
     durations = [segment.duration for part in parts for segment in part.source.recording.segments]
     short = [duration for duration in durations if duration + 1e-6 / settings.rate < settings.window]
     if len(short) == len(durations):
@@ -180,7 +183,7 @@ def _check_windows(parts: Sequence[Part], settings: Settings) -> list[str]:
         raise WindowTooLongError(settings.window, math.floor(whole_samples * 100 + 1e-6) / 100)
     windows = sum(run.stop - run.first for part in parts for run in part.runs)
     if not windows:
-        raise InputError("No window of EEG lies in the chosen time span. Widen the span or shorten the window.")
+        raise InputError(_why_no_window(settings, timeline))
     if windows > _MOST_WINDOWS:
         raise InputError(f"That makes {windows:,} windows; the most is {_MOST_WINDOWS:,}. Lengthen the step.")
     notes = []
@@ -189,6 +192,19 @@ def _check_windows(parts: Sequence[Part], settings: Settings) -> list[str]:
     if (samples := round(settings.window * settings.rate)) < FEWEST_RELIABLE_SAMPLES:
         notes.append(too_few_samples(samples))
     return notes
+
+
+def _why_no_window(settings: Settings, timeline: Timeline) -> str:
+    start, end = settings.span or (0.0, timeline.end)
+    longest = max(min(end, stretch.end) - max(start, stretch.start) for stretch in timeline.stretches)
+    if longest <= 0:
+        return "No window of EEG lies in the chosen time span: nothing was recorded then."
+    grid = f"they start only every {settings.step or settings.window:g} s, counted from the recording's start"
+    cause = f"it holds only {longest:g} s of unbroken EEG" if longest + SPAN_SLACK < settings.window else grid
+    return (
+        f"No window of {settings.window:g} s lies wholly in the chosen time span: {cause}. "
+        "Widen the span, or shorten the window and the step."
+    )
 
 
 def too_few_samples(samples: int) -> str:

@@ -41,8 +41,8 @@ def _draw_heading(side: int, view: ViewState) -> Drawing:
     """What a side shows, and all that the screen of that analysis alone would say to bear in mind."""
     sides = _sides(view)
     left, own = sides[0], sides[side]
-    span, clock = own.span or own.analysis.plan.settings.span, view.patient.timeline.clock_text
-    covers = f"from {clock(span[0])} to {clock(span[1])}" if span else "from start to end"
+    (start, end), clock = own.subject.selected.span, view.patient.timeline.clock_text
+    covers = f"from {clock(start)} to {clock(end)}" if start < end else "which does not cover that span"
     notes = []
     if side and view.given("other") not in ("", str(own.analysis_id)):
         notes.append("The analysis that was asked for is no longer there.")

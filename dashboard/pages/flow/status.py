@@ -21,7 +21,7 @@ from dashboard.services.analyses.running import (
     progress_of,
     retry_analysis,
 )
-from dashboard.services.analyses.titles import describe
+from dashboard.services.analyses.titles import coverage, describe
 from dashboard.services.file_names import notes_without_file_names
 from dashboard.services.view_state import ViewState
 
@@ -109,7 +109,7 @@ def details(view: ViewState) -> Component:
     ]
     notes = plan.notes if may_change() else notes_without_file_names(plan)
     body = [
-        html.P("; ".join(describe(plan)) + "."),
+        html.P(f"{'; '.join(describe(plan))}. {coverage(plan, view.patient.timeline)}"),
         html.P(f"{plan.estimator.method} {plan.estimator.citation}", className="quiet"),
         *(html.P(identifying(note), className="quiet") for note in (*notes, *view.patient.timeline.notes)),
         html.Div(actions, className="row"),

@@ -11,8 +11,9 @@ from compute.estimators.contract import Output
 from compute.estimators.registry import PRESETS
 from compute.findings.record import FlowRecord, Scaled
 from compute.jobs.analysis.plan import Placement, Plan
-from compute.jobs.analysis.planning import make_plan
+from compute.jobs.analysis.planning import SPAN_SLACK, make_plan
 from compute.jobs.analysis.result import ArrayFile, Result
+from compute.jobs.analysis.settings import Settings
 from dashboard.catalog.analyses import get_analysis
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.tables import AnalysisRow
@@ -58,6 +59,14 @@ class Analysis(PlannedEEG):
         if settings.span and len(starts):
             return float(starts[0]), float(starts[-1] + settings.window)
         return 0.0, self.patient.timeline.end
+
+    @property
+    def settings_to_repeat(self) -> Settings:
+        """With the span that its windows have now, if they lie outside the chosen one, as after a corrected start."""
+        settings, (start, end) = self.plan.settings, self.span
+        if settings.span and not (settings.span[0] - SPAN_SLACK <= start and end <= settings.span[1] + SPAN_SLACK):
+            return settings.changed(span=self.span)
+        return settings
 
     @cached_property
     def computed(self) -> Bools:

@@ -76,7 +76,7 @@ def retry_analysis(workspace: Workspace, patient_id: int, analysis_id: int) -> N
 def add_baseline(workspace: Workspace, patient_id: int, analysis_id: int, **changes: object) -> int:
     """Run an analysis again with a baseline and time reversal, and any other `changes`. The first one stays."""
     patient = load_patient(workspace, patient_id)
-    settings = load_analysis(workspace, patient, analysis_id).plan.settings
+    settings = load_analysis(workspace, patient, analysis_id).settings_to_repeat
     settings = settings.changed(baseline=True, reversal=True, **changes)
     return start_analysis(workspace, patient_id, plan_for(workspace, patient, settings))
 

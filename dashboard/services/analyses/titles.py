@@ -7,7 +7,8 @@ from compute.jobs.analysis.plan import Plan
 from compute.jobs.analysis.settings import Settings
 from compute.signals.labels import natural_key
 from compute.signals.montages import montage_title
-from compute.words import counted, in_words, listed
+from compute.signals.timeline import Timeline
+from compute.words import counted, listed
 from dashboard.catalog.tables import AnalysisRow
 
 
@@ -27,7 +28,7 @@ def title_of(plan: Plan, good_channels: Sequence[str]) -> str:
     words += [f"{name} {value}" for name, value in settings.parameters.items() if value != defaults.get(name)]
     words.append(_channels_in_words(plan.channels, good_channels))
     if settings.span:
-        words.append(f"{in_words(settings.span[0])} to {in_words(settings.span[1])}")
+        words.append(" to ".join(map(_from_start, settings.span)))
     if settings.rate != usual.rate:
         words.append(f"at {settings.rate:g} Hz")
     if settings.band != usual.band:
@@ -41,6 +42,21 @@ def title_of(plan: Plan, good_channels: Sequence[str]) -> str:
     if not settings.baseline and plan.outputs[0].is_flow:
         words.append("no baseline")
     return ", ".join(words)
+
+
+def _from_start(seconds: float) -> str:
+    """Not rounded to two units, which would make the ends of a short span alike: `26 h 5 min 3.25 s`."""
+    minutes, rest = divmod(round(seconds, 4), 60)
+    units = {"h": minutes // 60, "min": minutes % 60, "s": rest}
+    return " ".join(f"{count:g} {unit}" for unit, count in units.items() if count) or "0 s"
+
+
+def coverage(plan: Plan, timeline: Timeline) -> str:
+    """Where its windows lie today, which is seldom all of a chosen span."""
+    if not len(starts := plan.place(timeline).starts):
+        return "Every window lies where another file's EEG is used."
+    start, end = (timeline.clock_text(time, exact=True) for time in (starts[0], starts[-1] + plan.settings.window))
+    return f"The first window starts at {start}, and the last ends at {end}."
 
 
 def _channels_in_words(channels: Sequence[str], good_channels: Sequence[str]) -> str:

@@ -31,7 +31,9 @@ def timeline_of(tmp_path, *files):
         ({"channels": ["LT1", "Cz"]}, "no brain channel called 'Cz'"),
         ({"channels": ["LT1"]}, "at least two"),
         ({"montage": "banana"}, "banana"),
-        ({"span": (500, 600)}, "time span"),
+        ({"span": (500, 600)}, "time span: nothing was recorded then"),
+        ({"span": (20, 29.5)}, "holds only 9.5 s"),
+        ({"span": (5, 17)}, "start only every 10.24 s"),
     ],
 )
 def test_impossible_settings_are_refused_by_name(tmp_path, changes, words):
@@ -84,7 +86,21 @@ def test_values_do_not_depend_on_the_split_or_the_span(tmp_path, run):
     split = make_plan(timeline, settings.changed(span=(41, 91)))
     split = split.model_copy(update={"windows_a_chunk": 4, "targets_a_chunk": 3})
     for name in ("te", "te.z", "line_length"):
-        np.testing.assert_array_equal(run(split, timeline, name), run(plan, timeline, name)[10:23])
+        np.testing.assert_array_equal(run(split, timeline, name), run(plan, timeline, name)[11:22])
+
+
+def test_a_span_takes_exactly_the_windows_that_lie_wholly_in_it(tmp_path):
+    timeline = timeline_of(tmp_path, {"rate": 256}, {"rate": 256, "start": START + timedelta(days=3)})
+    settings, generator = Settings(rate=256, window=2.3, step=0.7), np.random.default_rng(0)
+    whole = make_plan(timeline, settings)
+    starts, window = whole.place(timeline).starts, whole.settings.window
+    for first, last in np.sort(generator.integers(len(starts), size=(20, 2))):
+        for margin in (0, 0.001, 0.69):  # ends that are typed lose what is below a microsecond
+            span = round(starts[first] - margin, 6), round(starts[last] + window + margin, 6)
+            cut = make_plan(timeline, settings.changed(span=span))
+            assert cut.place(timeline).starts.tolist() == starts[first : last + 1].tolist()
+    cut = make_plan(timeline, settings.changed(span=(starts[3] + 0.001, starts[9] + window - 0.001)))
+    assert cut.place(timeline).starts.tolist() == starts[4:9].tolist()
 
 
 def test_files_are_matched_by_channel_name_and_no_window_crosses_a_gap(tmp_path, run):

@@ -85,6 +85,13 @@ def test_clock_text_reads_back(dated):
             timeline.read_clock(text)
 
 
+@pytest.mark.parametrize("start", [0, EVENING + timedelta(seconds=0.4375), None])
+def test_an_exact_time_reads_back_on_any_day_and_in_an_undated_file(start):
+    timeline = place([source("a", start, [(0, 600_000)], clock=time(23, 0)), source("undated", None)])
+    for seconds in (0, 10, 0.0001, 3599.9999, 3599.5625, 500_000.123, 600_020.25):
+        assert round(timeline.read_clock(timeline.clock_text(seconds, exact=True)), 6) == seconds
+
+
 def test_a_time_is_listed_to_the_nearest_second():
     assert [place([]).clock_text(seconds) for seconds in (9.999, 9.2)] == ["00:00:10", "00:00:09"]
 

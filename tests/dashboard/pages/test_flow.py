@@ -1,5 +1,6 @@
 import csv
 import io
+from datetime import timedelta
 
 import numpy as np
 import pytest
@@ -11,9 +12,10 @@ from compute.findings.channel_flow import usual_measure
 from dashboard.pages.flow.screen import FLOW
 from dashboard.pages.screens import PANELS
 from dashboard.server import create_app
+from dashboard.services.analyses.running import add_baseline
 from dashboard.services.view_state import NothingToShowError, ViewState
 from tests.dashboard.findings.made_patients import add_more_marks
-from tests.patients import add_files, analyse, driven_noise, write_recording
+from tests.patients import START, add_files, analyse, driven_noise, write_recording
 
 
 @pytest.fixture
@@ -120,8 +122,19 @@ def test_a_click_leads_into_the_part_that_was_analysed(workspace, patient):
         assert draw(workspace, patient, panel).figure.layout.meta["time"] == 100
 
 
+def test_an_analysis_says_what_it_covers_and_is_repeated_there_when_an_earlier_file_comes(workspace, patient, tmp_path):
+    first = analyse(workspace, patient, window=10, span=(95.25, 155))
+    view = ViewState(workspace, patient, {})
+    assert "1 min 35.25 s to 2 min 35 s" in view.analysis.row.title
+    covered = "from 2024-03-01 10:01:40 to 2024-03-01 10:02:30"
+    assert draw(workspace, patient, "first-status").headline.endswith(covered)
+    add_files(workspace, write_recording(tmp_path / "b.edf", start=START - timedelta(hours=1)))
+    again = ViewState(workspace, patient, {"analysis": str(add_baseline(workspace, patient, first))})
+    assert again.analysis.span == (3700, 3750)
+
+
 def test_a_recording_whose_stored_file_is_gone_is_named(workspace, patient):
-    analyse(workspace, patient, estimator="information_rates", span=(0, 10))
+    analyse(workspace, patient, estimator="information_rates", span=(0, 11))
     (stored,) = workspace.folder.glob("recordings/*/0")
     stored.unlink()
     with pytest.raises(InputError, match=r"a\.edf is no longer at .* Add it again"):

@@ -41,7 +41,7 @@ def leftovers(workspace):
 
 
 def test_an_analysis_takes_its_chunks_along_but_not_those_that_another_needs(workspace, patient):
-    plans = [small_chunks(workspace, patient), small_chunks(workspace, patient, span=(0, 30))]
+    plans = [small_chunks(workspace, patient), small_chunks(workspace, patient, span=(0, 36))]
     whole, short = (start_analysis(workspace, patient, plan) for plan in plans)
     wait_until(lambda: {row.state for row in load_patient(workspace, patient).analyses} == {"done"})
     needed = {chunk_path(workspace.folder, plans[1], plans[1].chunks(batch)[0]) for batch in (0, 1)}
