@@ -2,7 +2,8 @@
 
 const { callbacks, element, setProps } = window.ictaflow;
 
-function build(root, channels, chosen) {
+function build(root, { montage, channels, note }, chosen) {
+  const missing = element("p", { className: "notice warning", hidden: !note }, note ?? "");
   const search = element("input", { type: "search", placeholder: "Search channels", ariaLabel: "Search channels" });
   const count = element("span", { className: "quiet push" });
   const groups = element("div", { className: "channel-groups" });
@@ -12,7 +13,9 @@ function build(root, channels, chosen) {
     // Choosing a group or all leaves bad channels out.
     for (const { name, bad } of some) chosen[wanted && !(bad && some.length > 1) ? "add" : "delete"](name);
     show();
-    setProps("form-channels", { data: channels.map(({ name }) => name).filter((name) => chosen.has(name)) });
+    root.pickedIn = montage;
+    const picks = channels.filter(({ name }) => chosen.has(name)).map(({ name, contacts }) => [name, contacts]);
+    setProps({ setting: "picks" }, { value: JSON.stringify(picks) });
   }
 
   const toggle = (text, className, some) => {
@@ -44,16 +47,13 @@ function build(root, channels, chosen) {
 
   const every = (text, wanted) => element("button", { className: "button", onclick: () => choose(matching(channels), wanted) }, text);
   search.oninput = show;
-  root.replaceChildren(element("div", { className: "row" }, search, every("All", true), every("None", false), count), groups);
+  root.replaceChildren(element("div", { className: "row" }, search, every("All", true), every("None", false), count), missing, groups);
+  root.pickedIn = undefined;
   show();
 }
 
-callbacks.showChannels = (offer, earlier) => {
+callbacks.showChannels = (offer) => {
   const root = document.getElementById("channel-picker");
-  if (!offer || !root) return window.dash_clientside.no_update;
-  const names = offer.channels.map(({ name }) => name);
-  const stillThere = earlier?.length && earlier.every((name) => names.includes(name));
-  const chosen = stillThere ? earlier : offer.channels.filter(({ bad }) => !bad).map(({ name }) => name);
-  build(root, offer.channels, new Set(chosen));
-  return names.length ? chosen : null;
+  // The answer to a pick made here tells nothing new, and may be older than the next pick.
+  if (offer && root && root.pickedIn !== offer.montage) build(root, offer, new Set(offer.chosen));
 };

@@ -28,8 +28,7 @@ def model_fields(model: type[BaseModel], kind: str, values: Mapping[str, Any]) -
         if "enum" in schema:
             fields.append(dmc.Select(data=schema["enum"], value=value, allowDeselect=False, **shared))
         elif schema.get("type") in ("integer", "number"):
-            whole = schema["type"] == "integer"
-            fields.append(dmc.NumberInput(value=value, allowDecimal=not whole, hideControls=not whole, **shared))
+            fields.append(dmc.NumberInput(value=value, hideControls=schema["type"] == "number", **shared))
         else:
             fields.append(dmc.TextInput(value=str(value), **shared))
     return fields

@@ -40,8 +40,9 @@ def register_shell(app: Dash, workspace: Workspace, screens: Sequence[Screen]) -
     in_browser("controlsChanged", Input({"view-value": ALL, "initial": ALL, "redraw": ALL}, "value"))
     seen = Input("layout-seen", "data", allow_optional=True)
     in_browser("keepAreas", seen, Input({"layout-part": ALL, "row": ALL, "field": ALL}, "value"))
-    channels = ("form-channels", "data")
-    in_browser("showChannels", Output(*channels), Input("form-available", "data"), State(*channels))
+    in_browser("showChannels", Input("form-available", "data"))
+    form = Input("form-start", "data"), Input({"setting": ALL}, "value"), Input({"parameter": ALL}, "value")
+    in_browser("keepDraft", Output("form-changes", "children"), *form, State("form-estimator", "data"))
 
 
 def show_error(error: Exception) -> None:

@@ -1,5 +1,7 @@
 """The form for a new analysis, and the settings that it holds."""
 
+import json
+import time
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,13 +14,16 @@ from compute.estimators.contract import SurrogateTest
 from compute.estimators.registry import ESTIMATORS, PRESETS, find_estimator
 from compute.jobs.analysis.planning import WindowTooLongError
 from compute.jobs.analysis.settings import Settings
+from compute.signals.timeline import Span, Timeline
 from compute.words import in_words
 from dashboard.catalog.actor import may_change
 from dashboard.pages.controls import options, select
 from dashboard.pages.fields import model_fields, montage_options, montage_value, read_montage
 from dashboard.pages.widgets import attributes, card, fold, labelled_as, notice
+from dashboard.services.analyses.analysis import Analysis
 from dashboard.services.analyses.defaults import default_settings, for_the_page, with_rate_for_band
-from dashboard.services.analyses.running import plan_for
+from dashboard.services.analyses.picks import carry_picks
+from dashboard.services.analyses.running import channels_in_montage, plan_for
 from dashboard.services.view_state import ViewState
 
 _TESTS = {"none": "None", "shift": "Time shifts", "iaaft": "IAAFT surrogates", "shuffle": "Shuffles"}
@@ -34,22 +39,28 @@ _TERMS = (
 def form_layout(view: ViewState) -> list[Component]:
     presets = _presets(view)
     name = view.choice("preset", list(presets))
-    settings, remarks = _fitted(view, _starting_settings(view, name))
+    settings, remarks = _fitted(view, starting_settings(view))
+    like = _like(view)
     note = PRESETS[name][1].note if name in PRESETS else ""
     if name == "default":
         note = "Transfer entropy, in windows that suit this record. Start here if in doubt."
-    about = html.P(f"{note} Choosing a preset replaces every setting below.".strip(), className="quiet")
+    undo = html.Button("Undo my changes", id="undo-changes", className="button")
+    estimate = html.Div(id="estimate", className="stack", role="status")
     run = html.Button("Run the analysis", id="run", className="button primary large", **attributes(figures_next=1))
     start = [
-        html.Div([select(view, "preset", "Preset", presets, redraw=True, width=600)], className="controls"),
-        about,
+        html.Div([select(view, "preset", "Preset", presets, redraw=True, width=600), undo], className="controls"),
+        html.P(note, className="quiet"),
+        html.P(id="form-changes", className="quiet"),
         *(notice(remark, "info") for remark in remarks),
-        html.Div([run, html.Div(id="estimate", className="stack", role="status")], className="row run"),
+        html.Div([html.Fieldset(run, id="run-when-ready"), estimate], className="row run"),
     ]
     stores = [
         dcc.Store("form-estimator", data=settings.estimator),
         dcc.Input(id={"setting": "preset"}, type="hidden", value=settings.preset or ""),
-        dcc.Store("form-channels", data=settings.channels),
+        # For assets/shell/form-draft.js, which keeps what the user changes.
+        dcc.Store(
+            "form-start", data={"of": [view.patient_id, like and like.row.id], "preset": name, "at": time.time()}
+        ),
     ]
     return [
         card("Start from a preset", *start, *stores),
@@ -63,8 +74,9 @@ def form_layout(view: ViewState) -> list[Component]:
 
 
 def _saving_card() -> Component:
+    kept: dict[str, Any] = {"persistence": True, "persistence_type": "session"}
     name = dmc.TextInput(
-        id="settings-name", placeholder="A name", size="xs", w=220, **labelled_as("A name for the settings")
+        id="settings-name", placeholder="A name", size="xs", w=220, **kept, **labelled_as("A name for the settings")
     )
     save = html.Button("Save these settings", id="save-settings", className="button")
     about = (
@@ -76,24 +88,30 @@ def _saving_card() -> Component:
 
 def _presets(view: ViewState) -> dict[str, str]:
     titles = {name: preset.title for name, (_, preset) in PRESETS.items()}
-    if "like" in view.query and view.patient.analyses:
-        return {_OWN: f"The settings of analysis no. {_like(view).analysis_id}", **titles}
+    if like := _like(view):
+        return {_OWN: f"The settings of analysis no. {like.row.id}", **titles}
     return {_OWN: "The settings that suit this simulation", **titles} if view.patient.ground_truth else titles
 
 
-def _like(view: ViewState) -> ViewState:
-    return view.changed(analysis=view.query["like"])
+def _like(view: ViewState) -> Analysis | None:
+    """The analysis whose settings were opened. Its channels and span stay whatever the preset."""
+    return (
+        view.changed(analysis=view.query["like"]).analysis if "like" in view.query and view.patient.analyses else None
+    )
 
 
-def _starting_settings(view: ViewState, preset: str) -> Settings:
+def starting_settings(view: ViewState) -> Settings:
+    preset, like = view.choice("preset", list(_presets(view))), _like(view)
     if preset == "default" and not view.patient.ground_truth:
         return default_settings(view.patient)
     if preset != _OWN:
         return for_the_page(Settings.from_preset(*PRESETS[preset]))
-    if "like" not in view.query or not view.patient.analyses:
+    if like is None:
         return default_settings(view.patient)
-    settings = _like(view).analysis.plan.settings
-    settings = settings.changed(notch="auto" if settings.harmonics else settings.notch, reversal=True)
+    settings = like.plan.settings
+    settings = settings.changed(
+        notch="auto" if settings.harmonics else settings.notch, reversal=not like.lacks_reversal
+    )
     return settings.changed(test=SurrogateTest()) if "test" in view.query else settings
 
 
@@ -127,11 +145,15 @@ def _choice(name: str, label: str, labels: Mapping[Any, str], value: str) -> Com
 def _channel_fields(view: ViewState, settings: Settings) -> list[Component]:
     montages = montage_options(view, settings.montage)
     montage = _choice("montage", "Montage", montages, montage_value(settings.montage))
-    return [html.Div(montage, className="fields"), dcc.Store("form-available"), html.Div(id="channel-picker")]
+    like = _like(view)
+    picks = like and list(zip(like.channels, (trace.electrodes for trace in like.plan.derivations), strict=True))
+    picked = dcc.Input(id={"setting": "picks"}, type="hidden", value=json.dumps(picks))
+    return [html.Div(montage, className="fields"), picked, dcc.Store("form-available"), html.Div(id="channel-picker")]
 
 
 def _signal_card(view: ViewState, settings: Settings) -> Component:
-    timeline = view.patient.timeline
+    timeline, like = view.patient.timeline, _like(view)
+    span = like.settings_to_repeat.span if like else settings.span
     low, high = settings.band or (None, None)
     notch = f"{settings.notch:g}" if isinstance(settings.notch, float) else settings.notch or "off"
     notches = {"auto": "If hum is found", "off": "Off", "50": "50 Hz", "60": "60 Hz"}
@@ -140,10 +162,9 @@ def _signal_card(view: ViewState, settings: Settings) -> Component:
         dmc.TextInput(
             id={"setting": name},
             label=label,
-            placeholder=timeline.clock_text(whole),
-            value=timeline.clock_text(settings.span[index]) if settings.span else "",
+            placeholder=timeline.clock_text(whole, exact=True),
+            value=timeline.clock_text(span[index], exact=True) if span else "",
             className="identifier",
-            debounce=500,
             size="xs",
         )
         for index, (name, label, whole) in enumerate((("from", "From", 0.0), ("to", "To", timeline.end)))
@@ -178,8 +199,8 @@ def _advanced_fields(settings: Settings) -> list[Component]:
     test = settings.test or SurrogateTest()
     general = [
         _number("rate", "Analysis rate (Hz)", settings.rate, description="Raised if the band needs it."),
-        _number("count", "Number of surrogates", test.count, allowDecimal=False),
-        _number("seed", "Seed of the surrogates", test.seed, allowDecimal=False),
+        _number("count", "Number of surrogates", test.count, description="Unused without surrogates."),
+        _number("seed", "Seed of the surrogates", test.seed, description="Unused without surrogates."),
     ]
     suggest = html.Button("Suggest parameters", id="suggest", className="button")
     return [
@@ -199,21 +220,15 @@ def parameter_fields(name: str, values: Mapping[str, Any]) -> list[Component]:
     return [html.P(estimator.method, className="quiet"), html.Div(fields, className="fields wide")]
 
 
-def read_form(
-    view: ViewState,
-    estimator: str,
-    channels: list[str] | None,
-    typed: Mapping[str, Any],
-    parameters: Mapping[str, Any],
-) -> Settings:
-    typed = {name: None if value == "" else value for name, value in typed.items()}
+def read_form(view: ViewState, estimator: str, typed: Mapping[str, Any], parameters: Mapping[str, Any]) -> Settings:
+    typed = {name: value if str(value).strip() else None for name, value in typed.items()}
     if (typed["low"] is None) != (typed["high"] is None):
         raise InputError("Give both ends of the band, or neither for no filter.")
-    for name in ("window", "rate"):
+    for name in ("window", "rate", "montage"):
         if typed[name] is None:
             raise InputError(f"Give the {name}.")
-    timeline = view.patient.timeline
-    start, end = (timeline.read_clock(typed[name]) if typed[name] else None for name in ("from", "to"))
+    montage, picks = read_montage(typed["montage"]), json.loads(typed["picks"])
+    available = channels_in_montage(view.workspace, view.patient, montage)
     tested = typed["test"] != "none"
     preset = typed["preset"] if typed["preset"] in PRESETS and PRESETS[typed["preset"]][0].name == estimator else None
     settings = Settings(
@@ -221,14 +236,33 @@ def read_form(
         reversal=typed["reversal"] != "no",
         estimator=estimator,
         parameters=dict(parameters),
-        montage=read_montage(typed["montage"]),
-        channels=None if channels is None else tuple(channels),
+        montage=montage,
+        channels=None if picks is None else tuple(carry_picks(dict(picks), available)[0]),
         rate=typed["rate"],
         band=None if typed["low"] is None else (typed["low"], typed["high"]),
         notch=None if typed["notch"] == "off" else typed["notch"],
         window=typed["window"],
         step=typed["step"],
-        span=None if start is end is None else (start or 0.0, timeline.end if end is None else end),
+        span=_read_span(view.patient.timeline, typed["from"], typed["to"]),
         test=SurrogateTest(surrogates=typed["test"], count=typed["count"], seed=typed["seed"]) if tested else None,
     )
     return with_rate_for_band(settings)
+
+
+def _read_span(timeline: Timeline, start: str | None, end: str | None) -> Span | None:
+    """An end that is left empty is the EEG's own."""
+
+    def read(label: str, text: str) -> float:
+        try:
+            seconds = round(timeline.read_clock(text), 6)
+        except InputError as error:
+            raise InputError(f"{label}: {error}") from None
+        if not -1 < seconds < timeline.end + 1:  # other screens round the EEG's ends to the second
+            first, last = (timeline.clock_text(edge, exact=True) for edge in (0, timeline.end))
+            raise InputError(f"{label}: {text!r} is outside the EEG, which runs from {first} to {last}.")
+        return min(max(seconds, 0.0), timeline.end)
+
+    span = read("From", start) if start else 0.0, read("To", end) if end else timeline.end
+    if span[1] <= span[0]:
+        raise InputError("The time span must end after it starts: To must be later than From.")
+    return span if start or end else None

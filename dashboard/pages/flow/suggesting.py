@@ -12,7 +12,7 @@ from compute.jobs.analysis.settings import Settings
 from compute.jobs.samples.windows import sample_windows
 from dashboard.figures.suggestions import suggestion_figures
 from dashboard.pages.callbacks import on_click
-from dashboard.pages.flow.form_callbacks import form_values, submitted
+from dashboard.pages.flow.form_callbacks import FILLS_FIELDS, form_values, submitted
 from dashboard.pages.panels import place
 from dashboard.pages.widgets import notice, toast
 from dashboard.panels.panel import Drawing, Panel
@@ -68,7 +68,7 @@ def suggest_parameters(view: ViewState, *_: Any) -> list[Component]:
     ]
 
 
-@on_click("apply-suggestions", State("suggested", "data"))
+@on_click("apply-suggestions", State("suggested", "data"), running=FILLS_FIELDS)
 def apply_suggestions(_: ViewState, values: dict[str, float]) -> None:
     for name, value in values.items():
         set_props({"parameter": name}, {"value": value})
