@@ -4,12 +4,14 @@ Analyses and onsets both ask here, for onset channels, bad channels and artefact
 """
 
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from compute.arrays import Bools, Floats
+from compute.errors import InputError
 from compute.jobs.analysis.plan import ReferenceGroup
 from compute.signals.labels import electrodes_of, renamed
 from compute.signals.model import Channel, Derivation
@@ -99,8 +101,10 @@ class Traces:
 
     @cached_property
     def _known(self) -> set[str]:
-        whole_montage = map(self._names_of, build_montage(self.montage, self.planned).derivations)
-        return {each.name for each in self.today}.union(*self.answering_to, *whole_montage)
+        known = {each.name for each in self.today}.union(*self.answering_to)
+        with suppress(InputError):  # a stored analysis may have a montage that is no longer built
+            known.update(*map(self._names_of, build_montage(self.montage, self.planned).derivations))
+        return known
 
     def _names_of(self, trace: Derivation) -> set[str]:
         return {renamed(name, self._renames) for name in (trace.name, *trace.electrodes, *electrodes_of(trace.name))}

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from compute.findings.traces import Traces
 from compute.jobs.analysis.settings import Settings
 from compute.jobs.onset.clip import read_clip
 from compute.jobs.onset.planning import plan_onset
@@ -66,3 +67,11 @@ def test_summed_pairs_are_analysed_as_drawn_and_are_bad_with_any_of_their_parts(
     mark_bad(workspace, patient.id, "G3-G4")
     record = load_analysis(workspace, load_patient(workspace, patient.id), analysis_id).record()
     assert record.usable.any(axis=0).tolist() == [False, True, True]
+
+
+def test_a_stored_average_of_pairs_still_finds_its_traces(workspace, tmp_path):
+    patient = admit(workspace, tmp_path, PAIRS)
+    plan, channels = plan_for(workspace, patient, Settings(window=2)), patient.timeline.sources[0].recording.channels
+    stored = CustomMontage(name="Old", traces=[{"electrode": "G1-G2", "reference": "average"}])
+    traces = Traces(stored, plan.derivations, plan.parts[0].wiring, channels, channels)
+    assert traces.named(["G1-G2"]).tolist() == [True, False, False, False]
