@@ -67,7 +67,7 @@ def fitted_signal(label: str, unit: str, lowest: float, highest: float, samples:
     if math.isnan(lowest):
         lowest = highest = 0.0
     if lowest == highest:
-        highest += 1
+        highest += max(1, abs(highest) / 1e6)
     return WrittenSignal(label, unit, _number(lowest, math.floor), _number(highest, math.ceil), samples)
 
 
@@ -84,7 +84,11 @@ def anonymous_edf(
     """
     records = (record for block in blocks for record in np.hstack(list(map(_digital, signals, block))))
     seconds = float(record_length(seconds))
-    return _header_and_records(_plainly_labelled(signals), None, seconds, count, records, annotations)
+    plain = [
+        replace(signal, label=plain_label(signal.label, number), unit=_printable(signal.unit.translate(_IN_ASCII))[:8])
+        for number, signal in enumerate(signals, 1)
+    ]
+    return _header_and_records(plain, None, seconds, count, records, annotations)
 
 
 def record_length(seconds: float) -> str:
@@ -121,22 +125,22 @@ def _digital(signal: WrittenSignal, samples: Floats) -> Ints:
 
 
 def _number(value: float, rounding: Callable[[float], int]) -> str:
-    """As exact as the header's 8 characters allow."""
-    for decimals in range(6, -1, -1):
-        if len(text := f"{rounding(value * 10**decimals) / 10**decimals:.{decimals}f}") <= 8:
-            return text.rstrip("0").rstrip(".") if decimals else text
+    """As exact as the header's 8 characters allow. What is too large or small for decimals has an exponent."""
+    for decimals in range(40 if 0 < abs(value) < 1e-6 else 6, -40, -1):
+        digits, is_plain = rounding(value * 10**decimals), 0 <= decimals <= 6
+        if len(text := f"{digits / 10**decimals:.{decimals}f}" if is_plain else f"{digits}E{-decimals}") <= 8:
+            return text.rstrip("0").rstrip(".") if "." in text else text
     raise InputError(f"EDF cannot hold a value of {value:g}. Hide that channel, or correct its unit.")
 
 
-def _plainly_labelled(signals: Sequence[WrittenSignal]) -> list[WrittenSignal]:
+def plain_label(label: str, number: int) -> str:
     """EDF allows only short, printable ASCII. A label that does not fit is cut and numbered, so that none repeats."""
-    plain = []
-    for number, signal in enumerate(signals, 1):
-        label, unit = (re.sub(r"[^ -~]", "?", text) for text in (signal.label, signal.unit.translate(_IN_ASCII)))
-        if label != signal.label or len(label) > 16 or ANNOTATIONS_LABEL.fullmatch(label):
-            label = f"{label[:11]}#{number}"
-        plain.append(replace(signal, label=label, unit=unit[:8]))
-    return plain
+    fits = label == _printable(label) and len(label) <= 16 and not ANNOTATIONS_LABEL.fullmatch(label)
+    return label if fits else f"{_printable(label)[:11]}#{number}"
+
+
+def _printable(text: str) -> str:
+    return re.sub(r"[^ -~]", "?", text)
 
 
 def _records(blocks: Iterable[Floats], channels: int, samples: int, scale: float) -> Iterator[Ints]:

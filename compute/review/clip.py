@@ -23,6 +23,7 @@ _SAMPLES_AT_ONCE = 2**21
 _LONGEST_RECORD = 60
 _RECORD_SAMPLES = 24_576
 """EDF+ allows a record 61,440 bytes, of which this leaves a fifth for marks."""
+_STEPS = 2**16 - 2
 _SLACK = 1e-6
 
 
@@ -47,12 +48,15 @@ class ExportedClip:
     def edf(self, marks: Sequence[Annotation]) -> Iterator[bytes]:
         """The file, a part at a time. `marks` count from `start`. A first reading finds each signal's range."""
         lowest, highest = np.full(len(self.channels), np.nan), np.full(len(self.channels), np.nan)
+        are_codes = np.array([channel.kind == "trigger" for channel in self.channels])
         missing = []
         for start, block in self._blocks():
             lowest = np.fmin(lowest, [np.fmin.reduce(samples) for samples in block])
             highest = np.fmax(highest, [np.fmax.reduce(samples) for samples in block])
+            are_codes &= [(np.rint(samples) == samples).all() for samples in block]
             for channel, samples in zip(self.channels, block, strict=True):
                 missing += _missing_samples(channel, samples, start)
+        highest = np.where(are_codes, np.fmax(highest, lowest + _STEPS), highest)  # a step of 1 keeps each code exact
         signals = [self._signal(*facts) for facts in zip(self.channels, lowest, highest, strict=True)]
         blocks = (block for _, block in self._blocks())
         return anonymous_edf(signals, self.record, self.records, blocks, [*marks, *missing])
@@ -108,8 +112,9 @@ def plan_clip(
             )
     record = _record_seconds(rates)
     tick = record / math.gcd(*(round(rate * record) for rate in rates))  # every channel has a sample on each tick
-    record = tick * _ticks_a_record(round(record / tick), tick, sum(channel.rate for channel in channels))
     zero, earliest, latest = stretches[0].zero, stretches[0].start, stretches[-1].end
+    longest = min(_RECORD_SAMPLES / sum(channel.rate for channel in channels), latest - earliest)
+    record = tick * _ticks_a_record(round(record / tick), tick, longest)
     first_tick = math.ceil((earliest - zero) / tick - _SLACK)
     start = zero + tick * max(first_tick, math.floor((start - zero) / tick + _SLACK))
     fitting = math.floor((latest - zero - first_tick * tick) / record + _SLACK)
@@ -157,9 +162,9 @@ def _record_seconds(rates: Collection[float]) -> float:
     raise InputError("These channels' sampling rates do not fit in one EDF file. Hide all but those of one rate.")
 
 
-def _ticks_a_record(usual: int, tick: float, samples_a_second: float) -> int:
-    """Fewer than usual, if a record would be too large: of a length that the header can hold, and the longest such."""
-    most = max(1, int(_RECORD_SAMPLES / (tick * samples_a_second) + _SLACK))
+def _ticks_a_record(usual: int, tick: float, longest: float) -> int:
+    """Fewer than usual, if a record would last over `longest` seconds: the most whose length the header can hold."""
+    most = max(1, int(longest / tick + _SLACK))
 
     def faults(ticks: int) -> tuple[float, bool]:
         return round(abs(float(record_length(ticks * tick)) / (ticks * tick) - 1), 12), usual % ticks > 0

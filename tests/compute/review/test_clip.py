@@ -92,6 +92,19 @@ def test_a_record_is_no_larger_than_edf_allows(tmp_path, channels, samples, seco
     np.testing.assert_allclose(held, values[-1, : len(held)] / 10, atol=0.01)
 
 
+@pytest.mark.parametrize(("offset", "size"), [(-12.003, 0.5), (-12.003, 0), (3e4, 900), (0, 1e-15)])
+def test_a_channel_of_any_size_and_a_triggers_codes_are_the_same_in_mne(tmp_path, offset, size):
+    """Nihon Kohden's marker channels lie at -12 V, which is nine characters in microvolts. The file is under 1 s."""
+    random = np.random.default_rng(0)
+    samples = np.array([offset + size * random.random(100), random.choice([0, 1, 4096, 4100, 4352], 100)])
+    info = mne.create_info(["C3", "Status"], 200, ["eeg", "stim"])
+    mne.io.RawArray(samples, info, verbose="error").save(tmp_path / "a_raw.fif", fmt="double", verbose="error")
+    saved_clip(tmp_path, [source_of(tmp_path / "a_raw.fif")], (0, 10))
+    held = mne.io.read_raw_edf(tmp_path / "clip.edf", verbose="error").get_data()
+    np.testing.assert_allclose(held[0], samples[0], rtol=0, atol=size / 100_000 or 1e-7)
+    np.testing.assert_array_equal(held[1], samples[1])
+
+
 def test_a_header_holds_only_printable_ascii():
     labels, units = ["A\t1", "A\x7f1", "EDF Annotations", "Temp"], ["%\a", "µS", "\n", "°C"]
     signals = [fitted_signal(label, unit, 0, 1, 10) for label, unit in zip(labels, units, strict=True)]
@@ -115,7 +128,9 @@ def test_a_span_that_one_file_cannot_hold_is_refused(tmp_path, files, span, word
         plan_clip(tmp_path, place(two_files(tmp_path, **files)[1]), span)
 
 
-@pytest.mark.parametrize("name", ["seizures/depth20_seizure.edf", "seizures/pt01_before_onset.edf"])
+@pytest.mark.parametrize(
+    "name", ["seizures/depth20_seizure.edf", "seizures/pt01_before_onset.edf", "files/public/nihon_kohden/MB0400FU.EDF"]
+)
 def test_real_eeg_is_the_same_in_mne(tmp_path, shared, name):
     saved_clip(tmp_path, [source_of(shared / name)], (3, 13))
     clip, whole = (mne.io.read_raw_edf(path, verbose="error") for path in (tmp_path / "clip.edf", shared / name))
