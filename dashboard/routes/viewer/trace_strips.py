@@ -18,6 +18,7 @@ from compute.review.spectrogram import read_spectrograms
 from compute.signals.montages import montage_title
 from dashboard.figures.time_axis import to_columns
 from dashboard.panels.choices import chosen_flow
+from dashboard.services.analyses.titles import numbered
 from dashboard.services.patient import load_patient
 from dashboard.services.traces import display_of, file_annotations, median_height
 from dashboard.services.trend import TrendMaker
@@ -25,6 +26,7 @@ from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 MOST_LISTED_ANNOTATIONS = 20_000
+_GONE = "The analysis that was asked for is no longer there."
 _FULL_COLOUR_QUANTILE = 0.99
 _LOUDEST_BELOW_HEIGHT = 10
 """In dB. It leaves ordinary EEG short of the brightest colour, and a seizure room to stand out."""
@@ -88,10 +90,16 @@ def _flow_over_stay(view: ViewState) -> dict[str, Any]:
     record, chosen, montage = view.record, chosen_flow(view), view.analysis.plan.montage
     flow = flow_over_time(record, chosen.measure)
     columns = to_columns(record.starts, record.window, record.step, flow, (0.0, view.patient.timeline.end))
+    is_stand_in = view.query.get("analysis", "") not in ("", str(view.analysis_id))
     sizes = np.abs(flow[np.isfinite(flow)])
     return {
         "label": {"outflow": "Top outflow", "net": "Top net flow"}.get(chosen.measure, "Top channel"),
         "title": view.analysis.row.title,
+        "analysis": view.analysis_id,
+        "analyses": [[row.id, numbered(row)] for row in view.patient.analyses],
+        "output": view.output.label if len(view.analysis.outputs) > 1 else None,
+        "channels": record.channels,
+        "shortcomings": [*([_GONE] if is_stand_in else []), *view.analysis.shortcomings],
         "edges": columns.edges.tolist(),
         "values": _rounded(np.fmax.reduce(columns.values, axis=1), 12),
         "name": chosen.label,

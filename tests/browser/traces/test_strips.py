@@ -2,9 +2,13 @@ import numpy as np
 from playwright.sync_api import expect
 
 from compute.signals.model import Annotation
+from dashboard.catalog.corrections import correct_channels
+from dashboard.catalog.recordings import ChannelCorrection
+from dashboard.services.patient import load_patient
 from tests.browser.driving import wait_in
-from tests.browser.traces.viewer import SPY_ON_TEXT, box_of, drawn, open_traces, pixel_of, press, view_of
+from tests.browser.traces.viewer import SPY_ON_TEXT, address_of, box_of, drawn, open_traces, pixel_of, press, view_of
 from tests.patients import analyse, driven_noise, write_recording
+from tests.processes import wait_until
 
 _TREND_BAR = [0x6F, 0xA8, 0xDC]
 
@@ -56,7 +60,9 @@ def test_the_analysis_colours_the_trace_that_drives(page, workspace, admit, tmp_
         return np.median([red - blue for red, _, blue in (pixel_of(page, ".page", *place) for place in places)])
 
     patient = admit(write_recording(tmp_path / "a.edf", driven_noise(seconds=45)))
-    analyse(workspace, patient)
+    recording = load_patient(workspace, patient).recording_ids[0]
+    partial = analyse(workspace, patient, channels=("LT1", "LT2", "LT3"), span=(0, 20))
+    whole = analyse(workspace, patient)
     open_traces(page, patient, sensitivity=5000)
     page.evaluate(SPY_ON_TEXT)
     wait_in(page, "() => (ictaflow.viewer.show({}), written.some((text) => /^Outflow.*: 0 to/.test(text)))")
@@ -68,6 +74,27 @@ def test_the_analysis_colours_the_trace_that_drives(page, workspace, admit, tmp_
     assert "Top outflow" in page.evaluate("written")
     press(page, "w", "m")
     assert orange(0) == 0  # against the average it is another signal
+    expect(page.locator(".caveats")).to_have_text("This montage was not analysed.")
     page.get_by_role("button", name="Show the flow (as recorded)").click()
     drawn(page)
     assert orange(1) > 100
+
+    def is_grey(row):
+        return max(pixel_of(page, ".page", *box_of(page, f"[box.left + 30, box.y({row}) - 3]"))) < 245
+
+    choice = page.get_by_label("Analysis", exact=True)
+    expect(choice).to_have_value(str(whole))
+    assert not is_grey(3)
+    choice.select_option(str(partial))
+    expect(page.locator(".caveats")).to_have_text("Not analysed: LT4.")
+    wait_until(lambda: is_grey(3), seconds=15)
+    assert (address_of(page)["analysis"], is_grey(2)) == (str(partial), False)
+    press(page, "End")
+    expect(page.locator(".caveats")).to_have_text("No values for this page. Not analysed: LT4.")
+    assert is_grey(2)
+    correct_channels(workspace.catalog, patient, {recording: {0: ChannelCorrection(unit="mV")}})
+    expect(page.locator(".caveats")).to_contain_text("The analysis is out of date.")
+    page.evaluate("ictaflow.setView({ analysis: 999999, values: 'baseline' })")
+    expect(page.locator(".caveats")).to_contain_text("asked for is no longer there")
+    expect(choice).to_have_value(str(whole))
+    expect(page.locator(".flow-line")).to_contain_text("Outflow, baseline")
