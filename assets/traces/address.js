@@ -1,4 +1,5 @@
 // The view, read from the query string and written back to it, so that a link restores it.
+// What the address leaves unsaid is as the user last chose it. Only their own changes are remembered, never a link's.
 
 const { emit, query, screen, setView, viewer } = window.ictaflow;
 const { clamp, onWhileOpen, state } = viewer;
@@ -16,16 +17,11 @@ const CHOICES = {
 const SETTINGS = ["montage", "up", "gains", "strip", ...Object.keys(CHOICES)];
 const OWN_KEYS = [...SETTINGS, "start", "first", "t", "span", "channel", "pick", "spectrum"];
 const rounded = (seconds) => Number(seconds.toFixed(4));
-const memoryKey = () => `viewer:${state.patient}`;
-const remembered = () => JSON.parse(sessionStorage.getItem(memoryKey()) ?? "{}");
+const lastStarts = new Map(); // by patient, for coming back from another screen
+const queryWithDefaults = () => ({ ...viewer.memory.recall(), ...query() });
 
-let picks = new Map(); // each montage keeps its own choice of channels
-
-/** The query, over the settings last used for this patient: a link from another screen brings none. */
-function queryWithDefaults() {
-  const last = remembered();
-  return { ...Object.fromEntries(SETTINGS.map((key) => [key, last[key]])), ...query() };
-}
+/** The address's choice of channels, where it is not the user's own. */
+let linkedPick = null;
 
 function number(text, low, high) {
   const value = String(text ?? "") === "" ? NaN : Number(text);
@@ -50,6 +46,8 @@ function readSettings(given) {
   };
 }
 
+const arrange = () => viewer.channels.arrange(linkedPick ?? viewer.channels.ownPick());
+
 /** Anything that makes no sense counts as absent. `moved` names keys that changed while the screen was open. */
 function read(moved = []) {
   const [given, { end }] = [queryWithDefaults(), state.stay];
@@ -64,12 +62,15 @@ function read(moved = []) {
     start: number(given.start, 0, end),
     first: number(given.first, 0, 1e4),
   };
-  view.pick = given.pick ?? picks.get(view.montage) ?? "all";
-  viewer.channels.arrange(view.pick);
+  if (view.montage === state.stay.asked) view.montage = state.stay.montage;
+  const isOwn = view.montage === state.stay.montage && query().pick === viewer.channels.ownPick();
+  linkedPick = isOwn ? null : (query().pick ?? null);
+  arrange();
   // A link from another screen must show the channel that it names.
-  if (!given.pick && view.channel && viewer.layout.rowOf(view.channel) < 0) {
-    view.pick = "all";
-    viewer.channels.arrange(view.pick);
+  if (!query().pick && view.channel && viewer.layout.rowOf(view.channel) < 0) {
+    viewer.channels.arrange("all");
+    if (viewer.layout.rowOf(view.channel) >= 0) linkedPick = "all";
+    arrange();
   }
   const movedOutOfSight = (key, value, anchor, size) =>
     moved.includes(key) && !moved.includes(anchor) && value !== clamp(value, view[anchor], view[anchor] + size);
@@ -80,7 +81,7 @@ function read(moved = []) {
   )
     view.first = null;
   const target = view.t ?? view.candidate ?? view.span?.[0] ?? null;
-  view.start ??= target === null ? (remembered().start ?? 0) : viewer.moving.startAround(target, view.length);
+  view.start ??= target === null ? (lastStarts.get(state.patient) ?? 0) : viewer.moving.startAround(target, view.length);
   view.first ??= viewer.layout.firstAround(view);
   view.sensitivity ??= viewer.layout.firstSensitivity(view);
   return view;
@@ -91,7 +92,7 @@ let [timer, written, writing] = [null, -Infinity, false];
 function write() {
   clearTimeout(timer);
   timer = null;
-  if (!state.open || screen().dataset.leaving) return;
+  if (!state.open || screen().dataset.leaving || state.view.montage !== state.stay.montage) return;
   const { start, t, span } = state.view;
   const view = {
     ...state.view,
@@ -102,30 +103,60 @@ function write() {
   [written, writing] = [performance.now(), true];
   try {
     setView(Object.fromEntries(OWN_KEYS.map((key) => [key, view[key]])));
-    sessionStorage.setItem(memoryKey(), JSON.stringify({ ...view, picks: [...picks] }));
   } finally {
     writing = false;
   }
 }
 
-function show(changes) {
-  const view = { ...state.view, ...changes };
-  if (view.montage !== state.view.montage) view.pick = changes.pick ?? picks.get(view.montage) ?? "all";
-  picks.set(view.montage, view.pick);
-  viewer.channels.arrange(view.pick);
+function apply(changes) {
+  arrange();
+  const view = { ...state.view, ...changes, pick: state.stay.pick };
   const lastStart = Math.ceil(state.stay.end - view.length / 2);
   view.start = clamp(rounded(view.start), 0, Math.min(lastStart, state.stay.end - 0.5));
   view.first = clamp(Math.round(view.first), 0, state.stay.traces.length - viewer.layout.rowsInSight(view));
   state.view = view;
+  lastStarts.set(state.patient, view.start);
   emit("viewer-view");
 }
 
-onWhileOpen("viewer-open", () => (picks = new Map(remembered().picks)));
+/** Change the view as the user asks, and remember their settings. The first sensitivity depends on them, so it is kept too. */
+function show(changes) {
+  const changed = SETTINGS.filter((key) => key in changes && changes[key] !== state.view[key]);
+  if (changed.length || changes.pick) {
+    const { sensitivity = state.view.sensitivity } = viewer.memory.recall();
+    viewer.memory.remember({ sensitivity, ...Object.fromEntries(changed.map((key) => [key, changes[key]])) });
+  }
+  if (changes.pick) viewer.channels.keepPick(changes.pick);
+  if (changes.pick || changed.includes("montage")) linkedPick = null;
+  apply(changes);
+}
+
+const follow = (moved) => apply(read(moved));
+
+/** Undoing a link's pick leaves the user's own as it is remembered. */
+function showAllChannels() {
+  linkedPick &&= "all";
+  show(linkedPick ? {} : { pick: "all" });
+}
+
+/** Forget all that the user chose, and stay at the same time. */
+function reset() {
+  viewer.memory.forget();
+  [linkedPick, state.stay.ownPick] = [null, "all"];
+  arrange();
+  const view = readSettings({});
+  apply({ ...view, sensitivity: viewer.layout.firstSensitivity(view) });
+}
+
+onWhileOpen("viewer-open", () => {
+  const { asked, montage, refusal } = state.stay;
+  if (asked && asked !== montage) viewer.showStatus(refusal || "That montage is no longer saved.");
+});
 // Writing the address makes Dash work, so it waits until the page is on the screen.
 onWhileOpen("viewer-frame", () => {
   timer ??= setTimeout(write, Math.max(30, written + PAUSE - performance.now()));
 });
-onWhileOpen("view", (keys) => !writing && keys.some((key) => OWN_KEYS.includes(key)) && show(read(keys)));
+onWhileOpen("view", (keys) => !writing && keys.some((key) => OWN_KEYS.includes(key)) && follow(keys));
 onWhileOpen("viewer-close", () => {
   clearTimeout(timer);
   timer = null;
@@ -133,4 +164,5 @@ onWhileOpen("viewer-close", () => {
 // A link must take the latest cursor with it.
 document.addEventListener("click", (event) => timer && event.target.closest("a") && write(), true);
 
-Object.assign(viewer, { CHOICES, show, address: { read, montage: () => queryWithDefaults().montage ?? "recorded" } });
+const montage = () => queryWithDefaults().montage ?? "recorded";
+Object.assign(viewer, { CHOICES, show, address: { follow, montage, read, reset, showAllChannels } });

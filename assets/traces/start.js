@@ -54,11 +54,11 @@ async function open(root) {
     on("tick", () => root === state.root && open(root), { once: true });
     return;
   }
-  state.view = { ...viewer.address.read(), montage: state.stay.montage };
+  state.view = viewer.address.read();
   state.open = true;
   emit("viewer-open");
   // The controls have now taken their room, which decides the channels in sight and the first sensitivity.
-  viewer.show({ ...viewer.address.read(), montage: state.stay.montage });
+  viewer.address.follow();
   emit("viewer-stay");
   resizes.observe(state.parts.plot);
   state.parts.overlay.focus({ preventScroll: true });

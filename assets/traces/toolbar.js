@@ -63,6 +63,8 @@ const MENUS = {
       null,
       flowItem("Flow along the traces", "W", Boolean(view.flow)),
       flowItem("Flow in the strip of the whole stay", "R", view.strip === "flow"),
+      null,
+      { text: "Back to the usual view", run: viewer.address.reset },
     ];
   },
   Save: () => [keyItem("This page as a picture", "Ctrl+S"), keyItem("A span as an EDF+ clip…", "Ctrl+E")],
@@ -116,8 +118,7 @@ function showPlace() {
   file.textContent = file.title = files
     .map(({ name, offset }) => `${name} at ${Math.floor(Math.max(0, view.start - offset))} s`)
     .join(", ");
-  const hidden = stay.all.length - stay.traces.length;
-  place.textContent = [some, hidden ? `${hidden} hidden` : ""].filter(Boolean).join(", ");
+  place.textContent = some;
   const { unmet = "", remarks = [] } = page.caption ?? {};
   notes.textContent = notes.title = [...new Set([stay.refusal, unmet, ...remarks, ...stay.notes])].join(" ").trim();
   selection.hidden = !view.span;

@@ -3,7 +3,9 @@
 from dash import html
 from dash.development.base_component import Component
 
+from compute.jobs.analysis.plan import fingerprint
 from dashboard.catalog.actor import current_actor
+from dashboard.catalog.patients import get_patient
 from dashboard.pages.screen import Screen
 from dashboard.pages.widgets import attributes, empty_screen, link_button
 from dashboard.services.view_state import ViewState
@@ -15,7 +17,9 @@ def layout(view: ViewState) -> Component:
             "This patient has no recording yet.", link_button("Add a recording", view.link(""), primary=True)
         )
     actor = current_actor.get()
-    facts = attributes(viewer=view.patient.id, user=actor.name, may_mark=int(actor.may("clinician")))
+    with view.workspace.catalog.read() as session:  # an id alone is another patient's in another data folder
+        memory = fingerprint(actor.name, view.patient.id, str(get_patient(session, view.patient.id).created))
+    facts = attributes(viewer=view.patient.id, user=actor.name, may_mark=int(actor.may("clinician")), memory=memory)
     return html.Div(className="viewer", **facts)
 
 

@@ -2,20 +2,61 @@
 //   pick    "all", or names and runs in the order shown, such as "AD1:AD4,G7"
 //   gains   "none", or a factor on each of some traces, such as "AD1:2,ECG:0.5"
 // `state.stay.all` holds the montage's traces, and `state.stay.traces` those that are picked.
+// A pick is remembered as the names that are hidden and the order, so that a trace that is added later is shown.
 
-const { viewer } = window.ictaflow;
-const { clamp, showStatus, state } = viewer;
+const { element, viewer } = window.ictaflow;
+const { clamp, onWhileOpen, showStatus, state } = viewer;
 const GAINS = [0.1, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 5, 10];
 const entriesOf = (text) => text.split(",").map((entry) => entry.split(":"));
 const keyOf = (trace) => encodeURIComponent(trace.name);
+const nameIn = (key) => new URLSearchParams(`name=${key}`).get("name");
+const namesOf = (traces) => traces.map((trace) => trace.name);
+const hidden = ({ all, traces } = state.stay) => all.filter((trace) => !traces.includes(trace));
+
+/** The montage's trace of this name, even if it has been renamed since. */
+function traceCalled(name) {
+  const { all, aliases } = state.stay;
+  const find = (wanted) => all.find((trace) => trace.name === wanted);
+  return find(name) ?? find(viewer.ranges.named(name, namesOf(all), aliases)[0]);
+}
 
 function picked(pick) {
   const { all } = state.stay;
-  const places = new Map(all.map((trace, place) => [keyOf(trace), place]));
-  const traces = entriesOf(pick).flatMap(([first, last = first]) =>
-    places.has(first) && places.has(last) ? all.slice(places.get(first), places.get(last) + 1) : [],
-  );
-  return traces.length && pick !== "all" ? [...new Set(traces)] : all;
+  if (pick === "all") return all;
+  const traces = entriesOf(pick).flatMap(([first, last = first]) => {
+    const [from, to] = [first, last].map((key) => traceCalled(nameIn(key)));
+    return from && to ? all.slice(from.number, to.number + 1) : [];
+  });
+  return traces.length ? [...new Set(traces)] : all;
+}
+
+/** Some traces in their order, with each of the others after its neighbour in the montage. */
+function withOthers(traces) {
+  const listed = [...new Set(traces)];
+  state.stay.all.forEach((trace, place, all) => {
+    if (!listed.includes(trace)) listed.splice(listed.indexOf(all[place - 1]) + 1, 0, trace);
+  });
+  return listed;
+}
+
+/** The user's own pick for the loaded montage. */
+function ownPick() {
+  const recalled = (what) => viewer.memory.recall()[`${what}:${state.stay.montage}`]?.split("\n") ?? [];
+  if (!state.stay.ownPick) {
+    const [order, unwanted] = ["order", "hidden"].map((what) => recalled(what).filter(Boolean).flatMap((name) => traceCalled(name) ?? []));
+    state.stay.ownPick = pickOf(withOthers(order).filter((trace) => !unwanted.includes(trace)));
+  }
+  return state.stay.ownPick;
+}
+
+function keepPick(pick) {
+  const [{ all, montage }, traces] = [state.stay, picked(pick)];
+  const isReordered = traces.some((trace, row) => trace.number < traces[row - 1]?.number);
+  state.stay.ownPick = pick;
+  viewer.memory.remember({
+    [`hidden:${montage}`]: namesOf(hidden({ all, traces })).join("\n"),
+    [`order:${montage}`]: isReordered ? namesOf(traces).join("\n") : "",
+  });
 }
 
 /** The stay is replaced, not changed, as the painted frame keeps the one that it was drawn with. */
@@ -29,7 +70,7 @@ function pickOf(traces) {
     if (runs.at(-1)?.at(-1).number === trace.number - 1) runs.at(-1).push(trace);
     else runs.push([trace]);
   }
-  if (runs[0].length === state.stay.all.length) return "all";
+  if (!runs.length || runs[0].length === state.stay.all.length) return "all";
   return runs.map((run) => (run.length > 1 ? `${keyOf(run[0])}:${keyOf(run.at(-1))}` : keyOf(run[0]))).join(",");
 }
 
@@ -71,4 +112,19 @@ function changeGain(trace, direction) {
   viewer.show({ gains: [...gains].map((entry) => entry.join(":")).join(",") || "none" });
 }
 
-viewer.channels = { arrange, changeGain, gainOf, hide, move, showOnly };
+/** The status line names what is hidden, which may have been hidden weeks ago. */
+function showHidden() {
+  const [names, badge] = [namesOf(hidden(state.frame.stay)), state.parts.hiddenChannels];
+  badge.hidden = !names.length;
+  badge.title = badge.firstChild.textContent = names.length ? `${names.length} hidden: ${names.join(", ")}` : "";
+}
+
+onWhileOpen("viewer-open", () => {
+  const undo = element("button", { className: "plain link", onclick: viewer.address.showAllChannels }, "Show all");
+  const names = element("span", { className: "shrinks" });
+  state.parts.hiddenChannels = element("span", { className: "badge hidden-channels", hidden: true }, names, undo);
+  state.parts.saved.before(state.parts.hiddenChannels);
+});
+onWhileOpen("viewer-frame", showHidden);
+
+viewer.channels = { arrange, changeGain, gainOf, hidden, hide, keepPick, move, ownPick, showOnly, withOthers };

@@ -4,15 +4,6 @@ const { button, element, viewer } = window.ictaflow;
 const { state } = viewer;
 const { dialog, form, grip, labelled, sortableList } = viewer.widgets;
 
-/** The shown traces in their order, with each hidden one after its neighbour in the montage. */
-function listedTraces() {
-  const listed = [...state.stay.traces];
-  state.stay.all.forEach((trace, place, all) => {
-    if (!listed.includes(trace)) listed.splice(listed.indexOf(all[place - 1]) + 1, 0, trace);
-  });
-  return listed;
-}
-
 function open() {
   const list = sortableList(() => apply());
   const boxes = () => [...list.querySelectorAll("input")];
@@ -26,7 +17,7 @@ function open() {
       const box = element("input", { type: "checkbox", trace, checked: state.stay.traces.includes(trace) });
       return element("li", {}, element("label", {}, box, trace.name), grip());
     };
-    list.replaceChildren(...listedTraces().map(row));
+    list.replaceChildren(...viewer.channels.withOthers(state.stay.traces).map(row));
     markGroups();
   }
 

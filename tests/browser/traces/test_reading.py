@@ -73,7 +73,6 @@ def test_a_link_restores_the_view_and_a_mangled_one_still_opens(page, patient):
     assert view["span"] == pytest.approx([13, 15], abs=0.02)
     reopen_from_address(page)
     assert page.evaluate("ictaflow.viewer.state.parts.page.toDataURL()") == picture
-    page.evaluate("sessionStorage.clear()")
     open_traces(page, patient, start="1e99", length="x", montage="<b>", low=-3, first=99, span="9_1", t="NaN", up=7)
     view = view_of(page)
     assert (view["start"], view["montage"], view["first"], view["span"], view["t"]) == (

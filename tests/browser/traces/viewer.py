@@ -108,7 +108,7 @@ def address_of(page):
 def reopen_from_address(page):
     """The address follows the view after a pause, and until then may hold any earlier one."""
     wait_in(page, _IN_ADDRESS)
-    page.evaluate("sessionStorage.clear()")
+    page.evaluate("localStorage.clear()")
     page.reload()
     drawn(page)
 
