@@ -124,7 +124,7 @@ function paintStrips(pen, rows, frame) {
     const [x, across] = [xs[column], xs[column + 1] - xs[column]];
     for (const { trace, number } of across > 0 ? rows : []) {
       const value = values[part.places.get(trace.name)] ?? null;
-      if (value === null) pen.fill("bad", x, box.y(number) - down / 4, across, down / 2, 0.3);
+      if (value === null) pen.fill("bad", x, box.y(number) - down / 2, across, down, 0.35);
       else tint(pen, value / stayFlow.full, x, box.y(number) - down / 2, across, down);
     }
   });
