@@ -80,7 +80,7 @@ function typedTraces(text, reference) {
 
 async function showMontage(montage) {
   await viewer.pages.refreshStay(montage);
-  viewer.show({ pick: "all", first: 0 });
+  viewer.show({ first: 0 });
 }
 
 function open() {
