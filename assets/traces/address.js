@@ -148,10 +148,6 @@ function reset() {
   apply({ ...view, sensitivity: viewer.layout.firstSensitivity(view) });
 }
 
-onWhileOpen("viewer-open", () => {
-  const { asked, montage, refusal } = state.stay;
-  if (asked && asked !== montage) viewer.showStatus(refusal || "That montage is no longer saved.");
-});
 // Writing the address makes Dash work, so it waits until the page is on the screen.
 onWhileOpen("viewer-frame", () => {
   timer ??= setTimeout(write, Math.max(30, written + PAUSE - performance.now()));

@@ -174,6 +174,9 @@ onWhileOpen("progress", () => loadStay(true));
 onWhileOpen("viewer-frame", followPage);
 
 /** For a saved picture. */
-const caption = () => (isShown(state.frame) && part ? `Colour behind a trace: ${stayFlow.name}, not tested against chance.` : "");
+function caption() {
+  if (!isShown(state.frame) || !part) return "";
+  return [`Colour behind a trace: ${stayFlow.key}, not tested against chance; grey is no value.`, ...caveatsOf(state.frame)].join(" ");
+}
 
 viewer.flow = { caption, overStay: () => stayFlow, paintStay, paintStrips, showIfAnalysed };
