@@ -7,7 +7,6 @@
 //   viewer-frame                `state.frame`, what is on the canvas, has changed
 //   viewer-marks                a mark, or the choice of one, has changed
 //   viewer-strips               something that the strip of the whole stay shows has been loaded
-//   viewer-outbox               a change has been queued, saved or refused
 
 const { on, request } = window.ictaflow;
 const state = { open: false };
@@ -41,9 +40,6 @@ function stretchNear(time) {
 const fileNear = (time) => state.stay.files[stretchNear(time).file];
 const isRecorded = (from, to = from) => state.stay.stretches.some(({ start, end }) => start <= to && end > from);
 
-/** The ids of the recordings in which a recorded channel is marked bad. */
-const recordingsWhereBad = (name) => (Object.hasOwn(state.stay.bad, name) ? state.stay.bad[name] : []);
-
 /** A few words in the status line, on what a key has just done or why it did nothing. */
 function showStatus(text) {
   const { said } = state.parts;
@@ -60,7 +56,6 @@ window.ictaflow.viewer = {
   onWhileOpen,
   patientRequest,
   projecting,
-  recordingsWhereBad,
   showStatus,
   state,
   stretchNear,

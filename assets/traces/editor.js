@@ -29,7 +29,7 @@ function setTimes(mark, edge, text) {
     [edge]: edge === "end" && !text.trim() ? null : viewer.times.read(text, mark.onset),
   };
   if (times.end !== null && times.end < times.onset) throw new Error("A mark cannot end before its onset.");
-  viewer.marking.move(mark, times);
+  viewer.marking.move(mark, edge, times[edge]);
 }
 
 function setChannels(mark, text) {
@@ -136,7 +136,7 @@ function show() {
 }
 
 function focus(name) {
-  if (!viewer.marking.selected()) return viewer.showStatus("Select a mark first: click it, or press N or P.");
+  if (!viewer.marking.selected()) return viewer.showStatus(viewer.marking.NONE_SELECTED);
   viewer.list.toggle(true);
   form.inputs[name].focus();
   return form.inputs[name].select();
@@ -144,7 +144,7 @@ function focus(name) {
 
 onWhileOpen("viewer-open", () => {
   [draft, historyShown] = [null, null];
-  const onclick = () => viewer.marking.setDeleted(!viewer.marking.selected().content.deleted);
+  const onclick = () => viewer.marking.setDeleted(viewer.marking.selected(), !viewer.marking.selected().content.deleted);
   form = {
     inputs: Object.fromEntries(Object.keys(FIELDS).map((name) => [name, field(name)])),
     title: element("h3"),

@@ -71,14 +71,14 @@ const GROUPS = {
   ],
   Marking: [
     [["O"], "Seizure onset", () => viewer.marking.addAtAim("seizure")],
-    [["E"], "End of the seizure or artefact", () => viewer.marking.setEnd()],
+    [["E"], "End of the seizure or artefact", () => viewer.setEnd()],
     [["A"], "Artefact, from here or over the span", () => viewer.marking.addArtefact()],
     [["T"], "Note", () => viewer.marking.addAtAim("note") && viewer.editor.focus("note")],
     [["Enter"], "Edit the selected mark", () => viewer.editor.focus("onset")],
     [["C"], "Onset channel, on or off", () => viewer.marking.toggleChannel(chosen())],
     [["B"], "Bad channel, on or off", () => viewer.labelMenu.chooseBad(chosen())],
-    [["Delete"], "Delete the selected mark", () => viewer.marking.setDeleted(true)],
-    [["Ctrl+Z", "Ctrl+Y"], "Undo or redo", (way) => (way < 0 ? viewer.marking.undo() : viewer.marking.redo())],
+    [["Delete"], "Delete the selected mark, if in sight", () => viewer.marking.setDeleted(viewer.marking.selectedInSight(), true)],
+    [["Ctrl+Z", "Ctrl+Y"], "Undo or redo", (way) => (way < 0 ? viewer.history.undo() : viewer.history.redo())],
   ],
 };
 const ALIASES = { " ": "Space", "=": "+", _: "-", Backspace: "Delete", "Ctrl+Shift+Z": "Ctrl+Y" };

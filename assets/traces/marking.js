@@ -1,41 +1,53 @@
-// What a clinician does to marks and channels. Each action can be undone.
+// What a clinician does to marks. Each action changes one field, and can be undone.
 
-const { randomHex, toast, viewer } = window.ictaflow;
-const { onWhileOpen, recordingsWhereBad, showStatus, state } = viewer;
-const END_REACH = 300; // seconds within which E moves an end that a mark already has
-let [done, undone] = [[], []];
+const { randomHex, viewer } = window.ictaflow;
+const { showStatus, state } = viewer;
+const LONGEST_USUAL = 300; // seconds; a longer seizure is status epilepticus, or more often a slip
+const NONE_SELECTED = "Select a mark first: click it, or press N or P.";
 
 const selected = () => viewer.marks.find(state.selected);
+const nameOf = (mark) => `${mark.title} (${viewer.times.dayAndClock(mark.onset)})`;
+const inSight = (mark) => mark.onset <= state.view.start + state.view.length && (mark.end ?? mark.onset) >= state.view.start;
+
+const doubtOfLength = (name, seconds) =>
+  seconds > LONGEST_USUAL && `${name} would last ${viewer.times.duration(seconds)}, which is unusually long.`;
 
 function allowed() {
   if (!state.mayMark) showStatus("Your account can read the EEG but not change marks or channels.");
   return state.mayMark;
 }
 
-function perform(action) {
-  done.push(action);
-  undone = [];
-  action.redo();
+/** The selected mark, for a key to act on. If there is none on the page, it says so. */
+function selectedInSight() {
+  const mark = selected();
+  if (mark && inSight(mark)) return mark;
+  return showStatus(mark ? `${nameOf(mark)} is not on this page, so it is left alone. Click it in the list to go there.` : NONE_SELECTED);
 }
 
-function stepHistory(from, to, way) {
-  const action = from.pop();
-  if (!action) return showStatus(`There is nothing to ${way}.`);
-  to.push(action);
-  action[way]();
-  return showStatus(`${way === "undo" ? "Undone" : "Done again"}: ${action.words}.`);
+/** `mark` is as the user saw it, so that a colleague's change since then is noticed. */
+function change(mark, changes, words) {
+  const [base, content] = [mark.content, { ...mark.content, ...changes }];
+  if (!allowed() || JSON.stringify(content) === JSON.stringify(base)) return;
+  const [field] = Object.keys(changes);
+  viewer.history.perform({
+    words: words ?? `changing the ${field} of ${nameOf(mark)}`,
+    redo: () => viewer.marks.save(mark, { field, base, content }),
+    undo: (undoes) => viewer.marks.save(mark, { field, base: content, content: base, undoes }),
+  });
 }
 
-function change(mark, changes, words = "a change to a mark") {
-  const content = { ...mark.content, ...changes };
-  if (!allowed() || JSON.stringify(content) === JSON.stringify(mark.content)) return;
-  perform({ words, redo: () => viewer.marks.save(mark, content), undo: () => viewer.marks.save(mark, mark.content) });
-}
-
-/** Change `onset` or `end`, given in patient time. An onset that stays keeps its recording, even one that another overlaps. */
-function move(mark, { onset = mark.onset, end = mark.end }) {
-  const file = onset === mark.onset ? viewer.marks.fileOf(mark.content) : viewer.fileNear(onset);
-  change(mark, viewer.marks.stored({ onset, end }, file), "setting a mark's time");
+/** Move the `onset` or the `end` to a patient time. The other stays exactly where it is. */
+function move(mark, edge, time) {
+  if (time === mark[edge]) return;
+  const { marks } = viewer;
+  const own = marks.fileOf(mark.content);
+  if (edge === "end") {
+    change(mark, { end: marks.stored({ onset: mark.onset, end: time }, own).end });
+    return;
+  }
+  const file = viewer.fileNear(time);
+  const end = mark.end === null ? null : mark.content.end + (own.offset - file.offset);
+  change(mark, { onset: marks.stored({ onset: time, end: null }, file).onset, recording_id: file.id, end });
 }
 
 /** A new mark is made by restoring a deleted one, so that undo simply deletes it again. */
@@ -50,7 +62,7 @@ function add(kind, onset, end = null) {
     deleted: true,
   };
   const mark = { id: randomHex(16), version: 0, content };
-  change(mark, { deleted: false }, `a new ${kind === "dismissed" ? "dismissal" : kind}`);
+  change(mark, { deleted: false }, `a new ${kind === "dismissed" ? "dismissal" : kind} at ${viewer.times.dayAndClock(onset)}`);
   viewer.marks.select(mark.id);
 }
 
@@ -86,51 +98,17 @@ function addArtefact() {
       (viewer.moving.onPage(from) && viewer.moving.onPage(to)));
   if (!within) return addAtAim("artefact");
   if (!allowed()) return false;
-  add("artefact", from, to);
-  viewer.show({ span: null });
-  return showStatus(`Artefact over the selected ${viewer.times.duration(to - from)}. Analyses leave it out.`);
+  return viewer.widgets.unlessDoubted([doubtOfLength("An artefact over the selected span", to - from)], "Mark the artefact", () => {
+    add("artefact", from, to);
+    viewer.show({ span: null });
+    showStatus(`Artefact over the selected ${viewer.times.duration(to - from)}. Analyses leave it out.`);
+  });
 }
 
-/**
- * The mark that an end at this time belongs to: one still open before one that has an end, and the selected one
- * before the latest. None from before the last seizure's onset, and no note.
- */
-function markToEnd(time) {
-  const earlier = viewer.marks
-    .shown()
-    .filter((mark) => mark.onset < time && ["seizure", "artefact"].includes(mark.content.kind));
-  const recent = earlier.slice(
-    Math.max(
-      0,
-      earlier.findLastIndex((mark) => mark.content.kind === "seizure"),
-    ),
-  );
-  const open = recent.filter(
-    (mark) => mark.end === null && (mark.content.kind === "seizure" || mark.id === state.selected),
-  );
-  const near = recent.filter((mark) => Math.abs((mark.end ?? mark.onset) - time) < END_REACH || mark.end > time);
-  const preferSelected = (marks) => marks.find((mark) => mark.id === state.selected) ?? marks.at(-1);
-  return preferSelected(open) ?? preferSelected(near);
-}
-
-function setEnd() {
-  if (!allowed()) return undefined;
-  const time = Math.min(viewer.moving.aim(), state.stay.end);
-  const mark = markToEnd(time);
-  if (!mark) return showStatus("There is no onset to end here. Mark one with O first.");
-  move(mark, { end: time });
-  viewer.marks.select(mark.id);
-  return showStatus(
-    `${mark.title} ends at ${viewer.times.clock(time, 3)}, after ${viewer.times.duration(time - mark.onset)}.`,
-  );
-}
-
-function setDeleted(deleted) {
-  const mark = selected();
-  if (!mark) return showStatus("Select a mark first: click it, or press N or P.");
-  if (!allowed() || mark.content.deleted === deleted) return undefined;
-  change(mark, { deleted }, deleted ? "deleting a mark" : "restoring a mark");
-  return showStatus(deleted ? `${mark.title} deleted. Ctrl+Z brings it back.` : "The mark is restored.");
+function setDeleted(mark, deleted) {
+  if (!mark || !allowed() || mark.content.deleted === deleted) return;
+  change(mark, { deleted }, `${deleted ? "deleting" : "restoring"} ${nameOf(mark)}`);
+  showStatus(deleted ? `${mark.title} deleted. Ctrl+Z brings it back.` : "The mark is restored.");
 }
 
 /** An artefact is kept by electrode, so that an analysis in any montage leaves it out. */
@@ -139,20 +117,17 @@ function namesFor(mark, name) {
   return trace ? trace.electrodes : [name];
 }
 
-/** The selected mark, or else the seizure that begins nearest to the page's middle, if it is in sight. */
+/** Of the marks in sight, the selected one, or else the seizure that begins nearest to the page's middle. */
 function markForChannels() {
-  const { start, length } = state.view;
-  const distance = (mark) => Math.abs(mark.onset - start - length / 2);
-  const inSight = (mark) => mark.onset <= start + length && (mark.end ?? mark.onset) >= start;
-  const seizures = viewer.marks.shown().filter((mark) => mark.content.kind === "seizure" && inSight(mark));
-  const [nearest] = seizures.sort((a, b) => distance(a) - distance(b));
-  const chosen = selected()?.content.deleted ? undefined : selected();
-  return chosen && (inSight(chosen) || !nearest) ? chosen : nearest;
+  const distance = (mark) => Math.abs(mark.onset - state.view.start - state.view.length / 2);
+  const marks = viewer.marks.shown().filter(inSight);
+  const seizures = marks.filter((mark) => mark.content.kind === "seizure");
+  return marks.find((mark) => mark.id === state.selected) ?? seizures.sort((a, b) => distance(a) - distance(b))[0];
 }
 
 function toggleChannel(trace) {
   const mark = markForChannels();
-  if (!mark) showStatus("Select a mark first: click it, or press N or P.");
+  if (!mark) selectedInSight();
   if (!mark || !trace) return;
   viewer.marks.select(mark.id);
   const [names, { channels }] = [namesFor(mark, trace.name), mark.content];
@@ -160,41 +135,21 @@ function toggleChannel(trace) {
   change(mark, { channels: names.every((name) => channels.includes(name)) ? others : [...others, ...names] });
 }
 
-/** Whether a recorded channel is bad in the file in sight. */
-const isBad = (name) => recordingsWhereBad(name).includes(viewer.fileNear(state.view.start + state.view.length / 2).id);
-
-let channelChanges = Promise.resolve();
-function toggleBad(name) {
-  if (!allowed()) return;
-  const bad = !isBad(name);
-  const recordings = state.stay.files.map((file) => file.id).filter((id) => recordingsWhereBad(name).includes(id) !== bad);
-  const { root } = state;
-  const set = (value) => () => {
-    channelChanges = channelChanges
-      .then(() => root === state.root && viewer.patientRequest("traces/bad", { json: { name, bad: value, recordings } }))
-      .then(() => root === state.root && viewer.pages.refreshStay())
-      .catch((error) => toast(`${name} was not changed. ${error.message}`, "error"));
-  };
-  perform({ words: `marking ${name} ${bad ? "bad" : "good"}`, redo: set(bad), undo: set(!bad) });
-  showStatus(bad ? `${name} is marked bad, and analyses leave it out. Ctrl+Z undoes that.` : `${name} is marked good.`);
-}
-
-onWhileOpen("viewer-open", () => ([done, undone] = [[], []]));
-
 viewer.marking = {
+  NONE_SELECTED,
   add,
   addArtefact,
   addAtAim,
+  allowed,
   change,
-  isBad,
+  doubtOfLength,
+  inSight,
   markForChannels,
   move,
+  nameOf,
   namesFor,
   selected,
+  selectedInSight,
   setDeleted,
-  setEnd,
-  toggleBad,
   toggleChannel,
-  undo: () => stepHistory(done, undone, "undo"),
-  redo: () => stepHistory(undone, done, "redo"),
 };

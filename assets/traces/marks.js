@@ -1,13 +1,14 @@
 // The patient's marks as the user should see them: the server's, with unsent changes laid over them.
 
-const { emit, on, toast, viewer } = window.ictaflow;
+const { emit, outbox, viewer } = window.ictaflow;
 const { onWhileOpen, state } = viewer;
 const TITLES = { seizure: "Seizure", artefact: "Artefact", note: "Note", dismissed: "Dismissed" };
+const PLACE = ["recording_id", "onset", "end"];
 const loadNewest = viewer.latestLoader();
 let [saved, all] = [new Map(), []];
 
 const fileOf = (content) => state.stay.files.find((file) => file.id === content.recording_id);
-const unsent = () => viewer.outbox.changes().filter((change) => change.patient === state.patient);
+const unsent = () => outbox.changes().filter((change) => change.patient === state.patient);
 
 /** A mark's times on the patient's clock. */
 function timesOf(content) {
@@ -21,10 +22,21 @@ function stored({ onset, end }, file = viewer.fileNear(onset)) {
   return { recording_id: file.id, onset: within(onset), end: end === null ? null : within(end) };
 }
 
+/** A mark with the fields that an unsent change has altered. The server's own merging has the last word. */
+function withChange(mark, { base = {}, content }) {
+  const altered = Object.keys(content).filter((key) => JSON.stringify(base[key]) !== JSON.stringify(content[key]));
+  const isInAnotherFile = mark.content.recording_id !== content.recording_id && PLACE.some((key) => altered.includes(key));
+  const taken = [...altered, ...(isInAnotherFile ? PLACE : [])].map((key) => [key, content[key]]);
+  const endBy = altered.includes("end") && !altered.includes("onset") ? state.user : mark.end_by;
+  return { id: mark.id, version: mark.version, content: { ...mark.content, ...Object.fromEntries(taken) }, end_by: endBy, unsent: true };
+}
+
 function mergeUnsent() {
   const marks = new Map(saved);
-  for (const { id, seen, content, digest, theirs } of unsent()) {
-    if (!theirs && fileOf(content)?.digest === digest) marks.set(id, { id, version: seen, content, unsent: true });
+  for (const change of unsent()) {
+    const { id, seen, content, digest, refused } = change;
+    if (!id || refused?.theirs || fileOf(content)?.digest !== digest) continue;
+    marks.set(id, withChange(marks.get(id) ?? { id, version: seen, content, end_by: state.user }, change));
   }
   all = [...marks.values()]
     .filter((mark) => fileOf(mark.content) && mark.shown_from !== null)
@@ -48,10 +60,9 @@ async function load() {
   mergeUnsent();
 }
 
-/** Save new content for a mark, as a change to the version that the user had before them. */
-function save({ id, version }, content) {
-  viewer.outbox.add({ patient: state.patient, id, seen: version, digest: fileOf(content).digest, content });
-}
+/** Queue a change to a mark, and give the change's id. */
+const save = ({ id, version }, change) =>
+  outbox.add({ ...change, patient: state.patient, id, seen: version, digest: fileOf(change.content).digest });
 
 function select(id) {
   state.selected = id;
@@ -60,16 +71,13 @@ function select(id) {
 
 onWhileOpen("viewer-open", () => {
   [saved, all] = [new Map(), []];
-  viewer.outbox.start(state.user);
   load();
 });
 onWhileOpen("revision", load);
 onWhileOpen("viewer-stay", mergeUnsent);
-on("viewer-outbox", ({ patient, mark, refusal }) => {
-  const here = state.open && patient === state.patient;
-  if (here && mark) keepIfNewer(mark);
-  if (refusal && !here) toast(`A mark was not saved; open that patient's traces to settle it. ${refusal}`, "error");
-  if (state.open) mergeUnsent();
+onWhileOpen("outbox", ({ change, answer }) => {
+  if (change?.patient === state.patient && answer.mark) keepIfNewer(answer.mark);
+  mergeUnsent();
 });
 
 viewer.marks = {

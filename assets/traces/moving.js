@@ -18,11 +18,12 @@ function aim() {
   return onPage(state.view.t) ? state.view.t : state.view.start + state.view.length / 2;
 }
 
-/** The selected trace, or else the one under the pointer. */
+/** The selected trace if it is in sight, or else the one under the pointer. */
 function chosenTrace() {
-  let row = viewer.layout.rowOf(state.view.channel);
+  const [{ first, channel }, count] = [state.view, viewer.layout.rowsInSight(state.view)];
+  let row = viewer.layout.rowsOf(channel ?? "").find((each) => each >= first && each < first + count) ?? -1;
   if (row < 0 && state.pointer && state.frame) row = state.frame.box.row(state.pointer.y);
-  if (row < 0) showStatus("Select a channel first: click its label, or press Shift+↓.");
+  if (row < 0) showStatus("Select a channel that is in sight: click its label, or press Shift+↓.");
   return state.stay.traces[row];
 }
 

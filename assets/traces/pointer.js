@@ -78,10 +78,10 @@ function move(event) {
 
 function release(event) {
   if (!state.drag) return;
-  const [{ zone, from, time, held, mark, span, moved }, { box }] = [state.drag, state.frame];
+  const [{ zone, from, time, held, edge, mark, span, moved }, { box }] = [state.drag, state.frame];
   state.drag = null;
   if (zone === "scroll") scrollTo(pointAt(event));
-  else if (mark) viewer.marking.move(held, { onset: mark.onset, end: mark.end });
+  else if (mark) viewer.marking.move(held, edge, mark[edge]);
   else if (span) viewer.show({ span: span[0] < span[1] ? span : null });
   else if (zone === "traces" && !held) viewer.show({ t: Math.min(time, state.stay.end) });
   else if (zone === "labels" && !moved)

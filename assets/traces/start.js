@@ -33,8 +33,8 @@ function build(root) {
 }
 
 async function open(root) {
-  const { viewer: patient, user, mayMark } = root.dataset;
-  Object.assign(state, { root, user, patient: Number(patient), mayMark: mayMark === "1" });
+  const { viewer: patient, mayMark } = root.dataset;
+  Object.assign(state, { root, user: window.ictaflow.screen().dataset.user, patient: Number(patient), mayMark: mayMark === "1" });
   Object.assign(state, {
     frame: null,
     pointer: null,

@@ -68,6 +68,19 @@ function dialog(title, className, ...contents) {
   return { root, attempt, close: () => root.close() };
 }
 
+/** Act at once, or if any of the doubts is a sentence, only when the user has read them and pressed the `deed`. */
+function unlessDoubted(doubts, deed, act) {
+  if (!doubts.some(Boolean)) return act();
+  const sentences = doubts.filter(Boolean).map((doubt) => element("p", {}, doubt));
+  const agree = () => {
+    close();
+    act();
+  };
+  const leave = Object.assign(button("Cancel", () => close()), { autofocus: true });
+  const { close } = dialog(`${deed}?`, "doubt", ...sentences, element("div", { className: "row" }, button(deed, agree, "primary"), leave));
+  return undefined;
+}
+
 /** A form that is sent by Enter or by a button of type submit. */
 function form(onsubmit, ...contents) {
   const made = element("form", { className: "row" }, ...contents);
@@ -116,4 +129,4 @@ function sortableList(moved = () => {}) {
   return list;
 }
 
-viewer.widgets = { dialog, form, grip, labelled, menu, sortableList };
+viewer.widgets = { dialog, form, grip, labelled, menu, sortableList, unlessDoubted };

@@ -40,10 +40,7 @@ class MarkContent(Frozen):
 
 
 class MarkConflictError(InputError):
-    def __init__(self, current: MarkRow, editor: str) -> None:
-        super().__init__(f"{editor} changed this mark while you were working on it. Your change was not saved.")
-        self.current = current
-        self.editor = editor
+    """The mark is no longer the version that was changed."""
 
 
 def content_of(row: MarkRow) -> MarkContent:
@@ -55,10 +52,11 @@ def list_marks(session: Session, patient_id: int, deleted: bool = False) -> list
     return list(session.scalars(query.where(MarkRow.deleted == deleted)))
 
 
-def mark_history(catalog: Catalog, patient_id: int, mark_id: str) -> list[MarkVersionRow]:
-    """Every version of a mark, the oldest first."""
+def mark_history(catalog: Catalog, patient_id: int, mark_id: str | None) -> list[MarkVersionRow]:
+    """Every version of a mark, or with no id of all marks that have been changed; the oldest first."""
     query = select(MarkVersionRow).join(MarkRow).join(RecordingRow).order_by(MarkVersionRow.version)
-    return catalog.find_all(query.where(MarkRow.id == mark_id, RecordingRow.patient_id == patient_id))
+    wanted = MarkRow.version > 1 if mark_id is None else MarkRow.id == mark_id
+    return catalog.find_all(query.where(wanted, RecordingRow.patient_id == patient_id))
 
 
 def add_marks(catalog: Catalog, patient_id: int, contents: Sequence[MarkContent]) -> list[MarkRow]:
@@ -96,7 +94,9 @@ def amend_mark(session: Session, patient_id: int, row: MarkRow, **changes: objec
         _store(session, patient_id, row, amended)
 
 
-def save_mark(catalog: Catalog, patient_id: int, mark_id: str, content: MarkContent, seen: int) -> MarkRow:
+def save_mark(
+    catalog: Catalog, patient_id: int, mark_id: str, content: MarkContent, seen: int, change_id: str | None = None
+) -> MarkRow:
     """Create, change, delete or restore a mark, given the version last seen (0 for a new one).
 
     The caller names a new mark, so a request whose answer was lost can be sent again without harm.
@@ -105,18 +105,19 @@ def save_mark(catalog: Catalog, patient_id: int, mark_id: str, content: MarkCont
     with catalog.change(action, patient_id, mark_id) as session:
         row = session.get(MarkRow, mark_id)
         if row is None:
-            return _store(session, patient_id, MarkRow(id=mark_id, version=0), content)
+            return _store(session, patient_id, MarkRow(id=mark_id, version=0), content, change_id)
         get_recording(session, patient_id, row.recording_id)
         if content_of(row) == content.model_copy(update={"author": content.author or row.author}):
             return row
         if row.version != seen:
             editor = session.get_one(MarkVersionRow, (mark_id, row.version)).editor
-            session.expunge(row)
-            raise MarkConflictError(row, editor)
-        return _store(session, patient_id, row, content)
+            raise MarkConflictError(f"{editor} changed this mark in the meantime. Your change was not saved.")
+        return _store(session, patient_id, row, content, change_id)
 
 
-def _store(session: Session, patient_id: int, row: MarkRow, content: MarkContent) -> MarkRow:
+def _store(
+    session: Session, patient_id: int, row: MarkRow, content: MarkContent, change_id: str | None = None
+) -> MarkRow:
     get_recording(session, patient_id, content.recording_id)
     editor = current_actor.get().name
     values = {**content.model_dump(mode="json"), "author": content.author or row.author or editor}
@@ -125,5 +126,5 @@ def _store(session: Session, patient_id: int, row: MarkRow, content: MarkContent
     row.version += 1
     session.add(row)
     session.flush()
-    session.add(MarkVersionRow(mark_id=row.id, version=row.version, content=values, editor=editor))
+    session.add(MarkVersionRow(mark_id=row.id, version=row.version, content=values, editor=editor, change_id=change_id))
     return row

@@ -107,6 +107,8 @@ class MarkVersionRow(Base):
     content: Mapped[dict[str, Any]]
     editor: Mapped[str]
     saved: Mapped[datetime] = mapped_column(default=datetime.now)
+    change_id: Mapped[str | None]
+    """The browser's name for the change, by which a repeat is known and an undo finds it."""
 
 
 class SavedLayoutRow(Base):

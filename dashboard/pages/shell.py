@@ -11,6 +11,7 @@ from dash.development.base_component import Component
 
 from compute.errors import explain
 from compute.logs import explain_or_log
+from dashboard.catalog.actor import current_actor
 from dashboard.catalog.database import NotFoundError
 from dashboard.pages.lab.menu import menu
 from dashboard.pages.screen import Screen
@@ -61,13 +62,13 @@ def _page(workspace: Workspace, screens: Sequence[Screen], route: dict[str, Any]
     patient_id, slug = read_address(str(route["path"]))
     view = ViewState.from_store(workspace, {**route, "patient": patient_id})
     screen = next((s for s in screens if s.slug == slug and s.of_patient == (patient_id is not None)), None)
-    facts: dict[str, object] = {}
+    facts: dict[str, object] = {"user": current_actor.get().name}
     tabs: list[Component] = []
     try:
         if screen is None:
             raise NotFoundError("There is no such page.")
         if screen.of_patient:
-            facts = _patient_facts(view)
+            facts |= _patient_facts(view)
             if screen.shows_analysis and view.patient.analyses and not view.query.get("analysis"):
                 # The page writes it into the address, so that a newer analysis does not take its place.
                 facts["analysis"] = view.analysis_id

@@ -19,7 +19,7 @@ def layout(view: ViewState) -> Component:
     actor = current_actor.get()
     with view.workspace.catalog.read() as session:  # an id alone is another patient's in another data folder
         memory = fingerprint(actor.name, view.patient.id, str(get_patient(session, view.patient.id).created))
-    facts = attributes(viewer=view.patient.id, user=actor.name, may_mark=int(actor.may("clinician")), memory=memory)
+    facts = attributes(viewer=view.patient.id, may_mark=int(actor.may("clinician")), memory=memory)
     return html.Div(className="viewer", **facts)
 
 

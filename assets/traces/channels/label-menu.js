@@ -11,9 +11,9 @@ function openBeside(trace, items) {
 
 const badItems = (trace) =>
   trace.electrodes.map((name) => ({
-    text: `Mark ${name} ${viewer.marking.isBad(name) ? "good" : "bad"}`,
+    text: `Mark ${name} ${viewer.bad.isBad(name) ? "good" : "bad"}`,
     key: trace.electrodes.length === 1 ? "B" : "",
-    run: () => viewer.marking.toggleBad(name),
+    run: () => viewer.bad.toggle(name),
   }));
 
 function markItem(trace) {
@@ -48,7 +48,7 @@ function open(trace) {
 /** A pair has two electrodes, and only the user knows which is the bad one. */
 function chooseBad(trace) {
   if (!trace) return;
-  if (trace.electrodes.length === 1 || !state.mayMark) viewer.marking.toggleBad(trace.electrodes[0]);
+  if (trace.electrodes.length === 1 || !state.mayMark) viewer.bad.toggle(trace.electrodes[0]);
   else openBeside(trace, badItems(trace));
 }
 

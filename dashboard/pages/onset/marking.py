@@ -10,12 +10,13 @@ from compute.errors import InputError
 from compute.findings.onset.summary import is_ranked, leading_channels, ranking_sentences
 from compute.words import counted, listed
 from dashboard.catalog.actor import may_change
-from dashboard.catalog.marks import content_of, save_mark
+from dashboard.catalog.marks import content_of
 from dashboard.pages.callbacks import on_click
 from dashboard.pages.summary.seizures import MOST_SHOWN, seizure_cells
 from dashboard.pages.widgets import card, link_button, listing, navigate, toast
 from dashboard.panels.onset.state import OnsetView, onset_of_mark
 from dashboard.services.imports.seizure_lists import proposals, save_seizures
+from dashboard.services.merging import merge_mark
 from dashboard.services.view_state import ViewState
 
 
@@ -74,7 +75,7 @@ def save_leaders(view: ViewState, names: list[str] | None, seen: dict[str, Any])
     row = onset_of_mark(view, seen["id"]).seizure.row
     content = content_of(row)
     content = content.model_validate({**content.model_dump(), "channels": names or ()})
-    save_mark(view.workspace.catalog, view.patient.id, row.id, content, seen["version"])
+    merge_mark(view.workspace, view.patient, row.id, content, seen["version"])
     set_props("leaders-dialog", {"opened": False})
     toast("The onset channels are saved.")
 

@@ -1,27 +1,40 @@
 """Reading and saving marks. Times are as stored: seconds from the first sample of the mark's recording."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import Annotated, Any
 
-from flask import Flask, Response, jsonify, request
+from flask import Flask, Response, abort, jsonify, request
 from pydantic import Field
 
 from compute.errors import InputError
 from compute.frozen import Frozen
+from dashboard.catalog.actor import current_actor
 from dashboard.catalog.database import NotFoundError
-from dashboard.catalog.marks import MarkConflictError, MarkContent, content_of, list_marks, mark_history, save_mark
-from dashboard.catalog.tables import MarkRow
+from dashboard.catalog.marks import MarkContent, content_of, list_marks, mark_history
+from dashboard.catalog.tables import MarkRow, MarkVersionRow
+from dashboard.services.merging import MarkClashError, end_setter, merge_mark, undo_change
 from dashboard.services.patient import Patient, load_patient, place_mark
 from dashboard.services.workspace import Workspace
 
+RandomId = Annotated[str, Field(pattern=r"^[0-9a-f]{32}$")]
+
 
 class MarkChange(Frozen):
-    id: Annotated[str, Field(pattern=r"^[0-9a-f]{32}$")]
+    id: RandomId
     seen: int = Field(ge=0)
     """The version that was changed; 0 for a new mark."""
     digest: str
     """The recording's, so that a change kept in a browser is never applied to another data folder's recording."""
     content: dict[str, Any]
     """The fields of a `MarkContent`. The server sets the author."""
+    base: MarkContent | None = None
+    """The mark as the user saw it, if that may differ from the version `seen`, as it does after unsent changes."""
+    change_id: RandomId | None = None
+    undoes: RandomId | None = None
+    """The change to take back. The history then decides what is stored, and `content` does not."""
+    user: str | None = None
+    """Who made the change. Somebody else may have logged in since, in another tab."""
 
 
 def register_marks(server: Flask, workspace: Workspace) -> None:
@@ -30,19 +43,30 @@ def register_marks(server: Flask, workspace: Workspace) -> None:
         patient = load_patient(workspace, patient_id)
         with workspace.catalog.read() as session:
             rows = [*list_marks(session, patient_id), *list_marks(session, patient_id, deleted=True)]
-            return jsonify([_described(patient, row) for row in rows])
+        histories = defaultdict(list)
+        for version in mark_history(workspace.catalog, patient_id, None):
+            histories[version.mark_id].append(version)
+        return jsonify([_described(patient, row, histories[row.id]) for row in rows])
 
     @server.post("/api/patients/<int:patient_id>/marks")
     def change_mark(patient_id: int) -> tuple[Response, int]:
         """Answers only when the change is on the disk."""
         change = MarkChange.model_validate_json(request.get_data())
+        if change.user not in (None, current_actor.get().name):
+            abort(401, "Somebody else is logged in now.")
         content = MarkContent.model_validate({**change.content, "author": ""})
         _check_place(patient := load_patient(workspace, patient_id), change, content)
+        clash, ending = {}, " That was not undone." if change.undoes else " Your change was not saved."
         try:
-            row = save_mark(workspace.catalog, patient_id, change.id, content, change.seen)
-        except MarkConflictError as conflict:
-            return jsonify(error=str(conflict), mark=_described(patient, conflict.current)), 409
-        return jsonify(mark=_described(patient, row)), 200
+            if change.undoes:
+                undo_change(workspace, patient, change.id, change.undoes, change.change_id)
+            else:
+                merge_mark(workspace, patient, change.id, content, change.base or change.seen, change.change_id)
+        except MarkClashError as error:
+            clash = {"error": f"{error}{ending}", "yours": error.yours.model_dump(mode="json")}
+        versions = mark_history(workspace.catalog, patient_id, change.id)
+        row = versions and MarkRow(id=change.id, version=versions[-1].version, **versions[-1].content)
+        return jsonify(mark=_described(patient, row, versions) if row else None, **clash), 409 if clash else 200
 
     @server.get("/api/patients/<int:patient_id>/marks/<mark_id>/history")
     def history(patient_id: int, mark_id: str) -> list[dict[str, object]]:
@@ -53,9 +77,10 @@ def register_marks(server: Flask, workspace: Workspace) -> None:
         ]
 
 
-def _described(patient: Patient, row: MarkRow) -> dict[str, Any]:
+def _described(patient: Patient, row: MarkRow, versions: Sequence[MarkVersionRow]) -> dict[str, Any]:
     """A mark under another file's EEG also has `shown_from`: a patient time, or null if none of it is shown."""
     described = {"id": row.id, "version": row.version, "content": content_of(row).model_dump(mode="json")}
+    described["end_by"] = end_setter(patient, versions) if versions else row.author
     if (source := patient.source_numbers.get(row.recording_id)) is not None:
         mark = place_mark(row, patient.timeline.offsets[source])
         if (shown := patient.shown_part(mark)) is not mark:

@@ -3,17 +3,10 @@ from playwright.sync_api import expect
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
 from tests.browser.driving import open_page
-from tests.browser.traces.viewer import drawn, press
-from tests.lab.people import add_people, password_of
+from tests.browser.traces.viewer import log_in, press
+from tests.lab.people import add_people
 from tests.patients import add_files, write_recording
 from tests.processes import Server
-
-
-def log_in(page, name):
-    page.get_by_label("Name").fill(name)
-    page.get_by_label("Password").fill(password_of(name))
-    page.get_by_role("button", name="Log in").click()
-    drawn(page)
 
 
 def test_a_viewer_only_reads_and_a_clinicians_mark_outlasts_their_login(browser, data_folder, tmp_path):

@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from dashboard.catalog.marks import MarkContent, save_mark
 from dashboard.services.patient import load_patient
-from tests.browser.driving import forgive_failed_requests, settle, wait_in
+from tests.browser.driving import forgive_failed_requests, settle
 from tests.browser.traces.viewer import (
     box_of,
     burst,
@@ -17,6 +16,7 @@ from tests.browser.traces.viewer import (
     point_at,
     press,
     saved,
+    shown,
     stored_marks,
     type_line,
     view_of,
@@ -159,6 +159,25 @@ def test_marks_are_pointed_dragged_typed_deleted_and_undone(page, server, patien
     expect(page.locator(".history li")).to_have_count(15)
 
 
+def test_keys_leave_alone_what_is_out_of_sight(page, server, admit, tmp_path):
+    patient = admit(write_recording(tmp_path / "a.edf", np.tile(driven_noise(), (4, 1))))
+    open_traces(page, patient, t=5, rows=8, channel="LT1")
+    press(page, "o", "End")
+    for key in ("Backspace", "c"):
+        press(page, key)
+        expect(page.locator(".said")).to_contain_text("Seizure 1 (10:00:05) is not on this page")
+    press(page, "ArrowDown")
+    for key in "bh":
+        press(page, key)
+        expect(page.locator(".said")).to_contain_text("Select a channel that is in sight")
+    saved(page)
+    assert [mark["channels"] for mark in stored_marks(server, patient)] == [[]]
+    assert (len(shown(page)), json.loads(server.get(f"/api/patients/{patient}/traces/stay"))["bad"]) == (16, {})
+    press(page, "Home", "Backspace")
+    saved(page)
+    assert stored_marks(server, patient) == []
+
+
 def test_a_typed_time_never_carries_a_mark_to_another_day(page, server, admit, tmp_path):
     next_day = START + timedelta(days=1, seconds=60)
     second = write_recording(tmp_path / "b.edf", driven_noise(seed=1), start=next_day)
@@ -168,44 +187,6 @@ def test_a_typed_time_never_carries_a_mark_to_another_day(page, server, admit, t
     type_line(page, "10:02:05")  # recorded on the second day only
     saved(page)
     assert times_of(server, patient) == [(125, None)]
-
-
-def test_an_end_goes_to_the_open_seizure_past_an_artefact_within_it(page, server, patient):
-    open_traces(page, patient, t=5, montage="bipolar")
-    step = ["Shift+ArrowRight"] * 10
-    press(page, "o", *step, "s", *step, "s", "a", "Shift+ArrowDown", "c", *step, "e")
-    saved(page)
-    marks = [(mark["kind"], mark["onset"], mark["end"]) for mark in stored_marks(server, patient)]
-    assert marks == [("seizure", 5, 8), ("artefact", 6, 7)]
-    assert stored_marks(server, patient)[1]["channels"] == ["LT1", "LT2"]
-
-
-@pytest.mark.parametrize(("choice", "kept"), [("Keep theirs", "theirs"), ("Use mine", "mine")])
-def test_a_colleagues_mark_appears_and_a_clash_is_put_to_the_user(page, server, workspace, patient, choice, kept):
-    def colleague_saves(seen, **content):
-        recording = load_patient(workspace, patient).recording_ids[0]
-        save_mark(
-            workspace.catalog,
-            patient,
-            f"{patient:032x}",
-            MarkContent(recording_id=recording, **content),
-            seen,
-        )
-
-    open_traces(page, patient)
-    colleague_saves(0, onset=30)
-    page.locator(".mark.seizure").click()
-    page.get_by_label("Note", exact=True).fill("mine")
-    colleague_saves(1, onset=30, note="theirs")
-    expect(page.locator(".mark.seizure")).to_contain_text("theirs")
-    press(page, "Enter")
-    expect(page.locator(".refusal")).to_contain_text("changed this mark")
-    assert stored_marks(server, patient)[0]["note"] == "theirs"
-    page.get_by_role("button", name=choice).click()
-    wait_in(page, "() => !ictaflow.viewer.outbox.changes().length")
-    expect(page.get_by_label("Note", exact=True)).to_have_value(kept)
-    assert stored_marks(server, patient)[0]["note"] == kept
-    forgive_failed_requests(page)
 
 
 def test_a_note_holding_markup_shows_as_text_everywhere(page, workspace, patient):

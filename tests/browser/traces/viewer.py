@@ -5,7 +5,11 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import numpy as np
 
+from dashboard.catalog.actor import Actor, acting_as
+from dashboard.catalog.marks import MarkContent, add_marks, content_of, save_mark
+from dashboard.services.patient import load_patient
 from tests.browser.driving import wait_in
+from tests.lab.people import password_of
 
 _DRAWN = '() => Boolean(document.querySelector("[data-screen]:not([data-leaving]) .viewer[data-state=drawn]"))'
 _IN_ADDRESS = """() => {
@@ -147,3 +151,33 @@ def burst(samples, rate, seconds, row=0):
     """Add a sharp wave of -300 µV with its peak at a time."""
     samples[row] -= 300 * np.exp(-0.5 * ((np.arange(samples.shape[1]) / rate - seconds) / 0.015) ** 2)
     return samples
+
+
+def sent(page):
+    """Wait until every change has had its answer, which may be a question."""
+    wait_in(page, "() => ictaflow.outbox.changes().every((change) => change.refused)")
+
+
+def type_field(page, title, text):
+    """In the editor of the selected mark."""
+    field = page.locator(".editor").get_by_label(title, exact=True)
+    field.fill(text)
+    field.press("Enter")
+
+
+def save_as_ben(workspace, patient_id, **fields):
+    """A colleague changes the patient's first mark, or with an `onset` and `kind` makes a new one."""
+    with acting_as(Actor("ben", "clinician")):
+        patient = load_patient(workspace, patient_id)
+        if "kind" in fields:
+            add_marks(workspace.catalog, patient_id, [MarkContent(recording_id=patient.recording_ids[0], **fields)])
+        else:
+            row = patient.marks[0].row
+            save_mark(workspace.catalog, patient_id, row.id, content_of(row).changed(**fields), row.version)
+
+
+def log_in(page, name):
+    page.get_by_label("Name").fill(name)
+    page.get_by_label("Password").fill(password_of(name))
+    page.get_by_role("button", name="Log in").click()
+    drawn(page)
