@@ -19,6 +19,7 @@ from dashboard.pages.callbacks import callback, on_click
 from dashboard.pages.widgets import fold, navigate, notice, toast
 from dashboard.panels.onset.state import SEIZURE_KEYS, OnsetView, onset_of_mark
 from dashboard.panels.panel import Drawing, Panel
+from dashboard.services.merging import merge_mark
 from dashboard.services.view_state import NothingToShowError, ViewState
 
 _MARK = State("onset-mark", "data")
@@ -75,7 +76,7 @@ def move_mark(view: ViewState, mark_id: str, offer: dict[str, Any]) -> None:
     recording_id, onset = view.patient.locate(offer["time"])
     end = None if mark.end is None else onset + mark.end - offer["time"]
     content = content_of(mark.row).model_copy(update=dict(zip(_PLACE, (recording_id, onset, end), strict=True)))
-    row = save_mark(view.workspace.catalog, view.patient.id, mark_id, content, offer["version"])
+    row = merge_mark(view.workspace, view.patient, mark_id, content, offer["version"])
     navigate("?" + urlencode({**view.query, "moved": f"{row.id}-{row.version}"}))
 
 
