@@ -54,13 +54,11 @@ def form_layout(view: ViewState) -> list[Component]:
         *(notice(remark, "info") for remark in remarks),
         html.Div([html.Fieldset(run, id="run-when-ready"), estimate], className="row run"),
     ]
+    draft = {"of": [view.patient_id, like and like.row.id], "preset": name, "at": time.time()}
     stores = [
         dcc.Store("form-estimator", data=settings.estimator),
         dcc.Input(id={"setting": "preset"}, type="hidden", value=settings.preset or ""),
-        # For assets/shell/form-draft.js, which keeps what the user changes.
-        dcc.Store(
-            "form-start", data={"of": [view.patient_id, like and like.row.id], "preset": name, "at": time.time()}
-        ),
+        dcc.Store("form-start", data=draft),  # for assets/shell/form-draft.js, which keeps what the user changes
     ]
     return [
         card("Start from a preset", *start, *stores),
@@ -95,9 +93,9 @@ def _presets(view: ViewState) -> dict[str, str]:
 
 def _like(view: ViewState) -> Analysis | None:
     """The analysis whose settings were opened. Its channels and span stay whatever the preset."""
-    return (
-        view.changed(analysis=view.query["like"]).analysis if "like" in view.query and view.patient.analyses else None
-    )
+    if "like" not in view.query or not view.patient.analyses:
+        return None
+    return view.changed(analysis=view.query["like"]).analysis
 
 
 def starting_settings(view: ViewState) -> Settings:
@@ -109,9 +107,8 @@ def starting_settings(view: ViewState) -> Settings:
     if like is None:
         return default_settings(view.patient)
     settings = like.plan.settings
-    settings = settings.changed(
-        notch="auto" if settings.harmonics else settings.notch, reversal=not like.lacks_reversal
-    )
+    notch = "auto" if settings.harmonics else settings.notch
+    settings = settings.changed(notch=notch, reversal=not like.lacks_reversal)
     return settings.changed(test=SurrogateTest()) if "test" in view.query else settings
 
 

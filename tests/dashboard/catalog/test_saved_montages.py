@@ -6,6 +6,7 @@ from dashboard.catalog.montages import delete_montage, find_montage, save_montag
 from dashboard.pages.fields import montage_options, montage_value, read_montage
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.patient import load_patient
+from dashboard.services.view_state import ViewState
 from tests.patients import add_files, analyse, write_recording
 
 
@@ -29,12 +30,13 @@ def test_no_montage_is_overwritten_unseen(workspace):
         find_montage(catalog, "Left")
 
 
-def test_a_form_still_offers_a_montage_that_has_been_deleted(workspace):
-    mine = montage("Left", "G1")
+def test_a_form_still_offers_a_montage_that_has_been_deleted(workspace, tmp_path):
+    view = ViewState(workspace, add_files(workspace, write_recording(tmp_path / "a.edf")), {})
+    mine = montage("Left", "LT1")
     save_montage(workspace.catalog, mine)
-    assert montage_options(workspace.catalog, "bipolar")[montage_value(mine)] == "Left"
+    assert montage_options(view, "bipolar")[montage_value(mine)] == "Left"
     delete_montage(workspace.catalog, "Left")
-    assert montage_options(workspace.catalog, mine)[montage_value(mine)] == "Left (as it was analysed)"
+    assert montage_options(view, mine)[montage_value(mine)] == "Left (as it was analysed)"
     assert [read_montage(montage_value(each)) for each in (mine, "bipolar")] == [mine, "bipolar"]
 
 
