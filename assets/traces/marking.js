@@ -7,7 +7,7 @@ const NONE_SELECTED = "Select a mark first: click it, or press N or P.";
 
 const selected = () => viewer.marks.find(state.selected);
 const nameOf = (mark) => `${mark.title} (${viewer.times.dayAndClock(mark.onset)})`;
-const inSight = (mark) => mark.onset <= state.view.start + state.view.length && (mark.end ?? mark.onset) >= state.view.start;
+const inSight = (mark, { start, length } = state.view) => mark.onset <= start + length && (mark.end ?? mark.onset) >= start;
 
 const doubtOfLength = (name, seconds) =>
   seconds > LONGEST_USUAL && `${name} would last ${viewer.times.duration(seconds)}, which is unusually long.`;
@@ -120,7 +120,7 @@ function namesFor(mark, name) {
 /** Of the marks in sight, the selected one, or else the seizure that begins nearest to the page's middle. */
 function markForChannels() {
   const distance = (mark) => Math.abs(mark.onset - state.view.start - state.view.length / 2);
-  const marks = viewer.marks.shown().filter(inSight);
+  const marks = viewer.marks.shown().filter((mark) => inSight(mark));
   const seizures = marks.filter((mark) => mark.content.kind === "seizure");
   return marks.find((mark) => mark.id === state.selected) ?? seizures.sort((a, b) => distance(a) - distance(b))[0];
 }

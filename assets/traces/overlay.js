@@ -100,10 +100,8 @@ function paintLayer(pen, anonymous) {
   }
   if (t !== null) verticalLine(pen, box, "cursor", t);
   const marks = viewer.marks.shown().map((mark) => (mark.id === state.drag?.mark?.id ? state.drag.mark : mark));
-  const here = marks.filter(
-    (mark) => mark.onset <= view.start + view.length && (mark.end ?? mark.onset) >= view.start,
-  );
-  here
+  marks
+    .filter((mark) => viewer.marking.inSight(mark, view))
     .sort((a, b) => (a.id === state.selected) - (b.id === state.selected))
     .forEach((mark) => paintMark(pen, box, mark, anonymous));
 }

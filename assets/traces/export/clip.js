@@ -9,9 +9,8 @@ const AROUND_MARK = 30; // seconds
 function firstSpan() {
   const [{ span, start, length }, mark] = [state.view, viewer.marking.selected()];
   if (span && span[0] < start + length && span[1] > start) return span;
-  const ends = mark && [mark.onset, mark.end ?? mark.onset];
-  if (!ends || ends[0] > start + length || ends[1] < start) return [start, Math.min(start + length, state.stay.end)];
-  return ends.map((time, side) => {
+  if (!mark || !viewer.marking.inSight(mark)) return [start, Math.min(start + length, state.stay.end)];
+  return [mark.onset, mark.end ?? mark.onset].map((time, side) => {
     const stretch = viewer.stretchNear(time);
     return clamp(time + (side ? AROUND_MARK : -AROUND_MARK), stretch.start, stretch.end);
   });
