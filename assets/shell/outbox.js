@@ -88,9 +88,9 @@ async function answerTo(change) {
   }
 }
 
-function settle(change, { error, mark, yours }) {
+function settle(change, { error, mark, yours, digest = change.digest }) {
   if (error && !(change.undoes && yours)) {
-    store({ ...change, refused: { words: error, theirs: mark, yours } });
+    store({ ...change, digest, refused: { words: error, theirs: mark, yours } });
     return;
   }
   if (error) window.ictaflow.toast(error, "warning", { stays: true });

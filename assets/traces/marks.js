@@ -35,7 +35,7 @@ function mergeUnsent() {
   const marks = new Map(saved);
   for (const change of unsent()) {
     const { id, seen, content, digest, refused } = change;
-    if (!id || refused?.theirs || fileOf(content)?.digest !== digest) continue;
+    if (!id || refused?.yours || fileOf(content)?.digest !== digest) continue;
     marks.set(id, withChange(marks.get(id) ?? { id, version: seen, content, end_by: state.user }, change));
   }
   all = [...marks.values()]

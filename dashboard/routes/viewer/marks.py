@@ -63,7 +63,8 @@ def register_marks(server: Flask, workspace: Workspace) -> None:
             else:
                 merge_mark(workspace, patient, change.id, content, change.base or change.seen, change.change_id)
         except MarkClashError as error:
-            clash = {"error": f"{error}{ending}", "yours": error.yours.model_dump(mode="json")}
+            source = patient.timeline.sources[patient.source_numbers[error.yours.recording_id]]
+            clash = {"error": f"{error}{ending}", "yours": error.yours.model_dump(mode="json"), "digest": source.digest}
         versions = mark_history(workspace.catalog, patient_id, change.id)
         row = versions and MarkRow(id=change.id, version=versions[-1].version, **versions[-1].content)
         return jsonify(mark=_described(patient, row, versions) if row else None, **clash), 409 if clash else 200

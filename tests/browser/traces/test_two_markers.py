@@ -115,6 +115,7 @@ class Clinician:
         if not (questions := self.page.evaluate("ictaflow.outbox.questions()")):
             return False
         mark_id, field, base, refused = (questions[0][key] for key in ("id", "field", "base", "refused"))
+        assert "yours" in refused, refused["words"]
         theirs, yours = refused["theirs"]["content"], refused["yours"]
         assert differing(theirs, yours) <= {field, "deleted"}
         assert theirs["deleted"] or yours["deleted"] or field in differing(base, theirs), "a needless question"

@@ -143,6 +143,8 @@ def test_an_onset_that_moves_into_another_file_keeps_a_colleagues_end(workspace,
     mark = send(1, digest=digest, recording_id=3, onset=2.0, end=20.0).json["mark"]
     assert [mark["content"][name] for name in ("recording_id", "onset", "end")] == [3, 2, 30]
     assert mark["end_by"] == "ben"
+    clash = send(1, end=145.0).json
+    assert send(3, digest=clash["digest"], **clash["yours"]).json["mark"]["content"]["end"] == 25
 
 
 def test_a_change_that_is_sent_again_does_not_overrule_a_colleague_who_put_it_back(workspace, send):
