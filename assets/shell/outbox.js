@@ -4,7 +4,7 @@
 // A change is `{patient, digest}`, the digest being of a recording of theirs, and then
 //   of a mark      `{id, seen, field, base, content, undoes}`, as in `MarkChange` of routes/viewer/marks.py
 //   of a channel   `{channel, bad, recordings}`
-// One that the server will not take stays, with `refused`: `{words, theirs, yours}`.
+// One that the server will not take stays, with `refused`: `{words, theirs, yours, digest}`.
 // The event "outbox" says that something has changed, with the `change` and the server's `answer` if one has come.
 
 const { emit, on, randomHex, request } = window.ictaflow;
@@ -36,10 +36,16 @@ function remove({ key }) {
 const isWaiting = ({ key }) => changes().some((change) => change.key === key);
 const sameField = (one, other) => ["patient", "id", "field", "channel"].every((key) => one[key] === other[key]);
 
-/** The refused changes that need a decision: of those to one field, the last. */
+const isOfDeleted = (change, id) => change.id === id && Boolean(change.refused?.theirs?.content.deleted);
+
+/** The refused changes that need a decision: of those to one field the last, and of those to a deleted mark the first. */
 function questions() {
   const refused = changes().filter((change) => change.refused);
-  return refused.filter((change) => change === refused.findLast((other) => sameField(change, other)));
+  const asked = (change) =>
+    isOfDeleted(change, change.id)
+      ? refused.find((other) => isOfDeleted(other, change.id))
+      : refused.findLast((other) => sameField(change, other));
+  return refused.filter((change) => change === asked(change));
 }
 
 /** Queue a change, and give its id. */
@@ -75,7 +81,7 @@ async function sendChannel(change) {
     }
     recordings = recordings.filter(isToDo);
   }
-  return recordings.length ? { bad: await ask(patient, "traces/bad", { name, bad, recordings }) } : { dropped: true };
+  return recordings.length ? { recordings, bad: await ask(patient, "traces/bad", { name, bad, recordings }) } : { dropped: true };
 }
 
 /** The server's answer if it is final, or else `outage`, in words for the user. */
@@ -88,13 +94,14 @@ async function answerTo(change) {
   }
 }
 
-function settle(change, { error, mark, yours, digest = change.digest }) {
+function settle(change, { error, mark, yours, digest }) {
   if (error && !(change.undoes && yours)) {
-    store({ ...change, digest, refused: { words: error, theirs: mark, yours } });
+    store({ ...change, refused: { words: error, theirs: mark, yours, digest } });
     return;
   }
   if (error) window.ictaflow.toast(error, "warning", { stays: true });
-  const isOutdated = (other) => (change.undoes ? other.changeId === change.undoes : sameField(other, change));
+  const isOutdated = (other) =>
+    change.undoes ? other.changeId === change.undoes : sameField(other, change) || (change.content?.deleted && isOfDeleted(other, change.id));
   changes().filter((other) => other.refused && isOutdated(other)).forEach(remove);
   remove(change);
   // What an earlier release left has no base: each was made on top of the one before.
@@ -115,11 +122,15 @@ async function send() {
 
 /** Discard a refused change, or send it `again`, this time on top of the colleague's. */
 function resolve(change, again) {
-  const { refused, ...rest } = change;
-  const settled = changes().filter((other) => other.refused && sameField(other, change));
   if (!isWaiting(change)) return; // settled in another tab
-  settled.forEach(remove);
-  if (again) store(refused.yours ? { ...rest, base: refused.theirs.content, content: refused.yours } : rest);
+  const { theirs, yours, digest } = change.refused;
+  const restores = isOfDeleted(change, change.id);
+  const settled = changes().filter((other) => (restores ? isOfDeleted(other, change.id) : other.refused && sameField(other, change)));
+  for (const each of settled) {
+    if (again && restores) store({ ...each, refused: undefined });
+    else remove(each);
+  }
+  if (again) store({ ...change, refused: undefined, ...(yours && { base: theirs.content, content: yours, digest }) });
   for (const each of settled) emit("outbox", { change: each, answer: { dropped: !isWaiting(each) } });
   send();
 }

@@ -2,10 +2,10 @@
 
 const { button, element, on, outbox, screen } = window.ictaflow;
 const notices = element("div", { className: "unsent-changes", role: "status" });
-let shown = null;
+let [shown, inViewer] = [null, null];
 document.body.append(notices);
 
-/** A clash is settled beside the EEG. Any other refusal may be of a patient whose traces can no longer be opened. */
+/** It is best settled beside the EEG, but the patient may have been deleted. */
 function refusalNotice(change) {
   const { words, yours } = change.refused;
   return element(
@@ -14,12 +14,11 @@ function refusalNotice(change) {
     `A change to ${change.channel ? "a bad channel" : "a mark"} is waiting for your decision.`,
     !yours && element("span", { className: "identifier" }, words),
     element("a", { className: "button", href: `/patients/${change.patient}/traces` }, "Open the traces"),
-    !yours && button("Discard", () => outbox.resolve(change, false)),
+    button("Discard my change", () => outbox.resolve(change, false)),
   );
 }
 
-on("outbox", () => {
-  const inViewer = screen()?.querySelector("[data-viewer]")?.dataset.viewer;
+function show() {
   const isElsewhere = (change) => String(change.patient) !== inViewer;
   const count = outbox.changes().filter((change) => isElsewhere(change) && !change.refused).length;
   const refused = [...new Map(outbox.questions().filter(isElsewhere).map((change) => [change.patient, change])).values()];
@@ -29,4 +28,9 @@ on("outbox", () => {
   shown = JSON.stringify([text, refused]);
   notices.replaceChildren(...refused.map(refusalNotice));
   if (text) notices.append(element("div", { className: "notice warning" }, text));
-});
+}
+
+on("outbox", show);
+on("viewer-close", () => (inViewer = null));
+on("viewer-open", () => (inViewer = screen().dataset.patient));
+for (const event of ["viewer-open", "viewer-close"]) on(event, show);

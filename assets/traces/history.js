@@ -29,10 +29,8 @@ function redo() {
 onWhileOpen("viewer-open", () => ([done, undone] = [[], []]));
 onWhileOpen("outbox", ({ change, answer }) => {
   if (answer?.dropped) done = done.filter((action) => action.changeId !== change.changeId);
-  if (answer?.error && change.undoes) {
-    undone = undone.filter((action) => action.changeId !== change.undoes);
-    showStatus("That was not undone.");
-  }
+  if (change?.undoes && answer.error) undone = undone.filter((action) => action.changeId !== change.undoes);
+  if (change?.undoes && answer.stored === false) showStatus("Nothing was undone: the mark holds a colleague's change, and not yours.");
 });
 
 viewer.history = { perform, redo, undo };

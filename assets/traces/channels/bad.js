@@ -2,6 +2,7 @@
 
 const { outbox, viewer } = window.ictaflow;
 const { onWhileOpen, showStatus, state } = viewer;
+const reached = new Map(); // by a saved change's id, the recordings that it changed
 let unsent = [];
 
 /** The ids of the recordings in which a recorded channel is marked bad. */
@@ -21,8 +22,11 @@ function toggle(name) {
   const bad = !isBad(name);
   const recordings = state.stay.files.map((file) => file.id).filter((id) => recordingsWhereBad(name).includes(id) !== bad);
   const change = { patient: state.patient, digest: state.stay.files[0].digest, channel: name, recordings };
-  const set = (value) => () => outbox.add({ ...change, bad: value });
-  viewer.history.perform({ words: `marking ${name} ${bad ? "bad" : "good"}`, redo: set(bad), undo: set(!bad) });
+  viewer.history.perform({
+    words: `marking ${name} ${bad ? "bad" : "good"}`,
+    redo: () => outbox.add({ ...change, bad }),
+    undo: (changeId) => outbox.add({ ...change, bad: !bad, recordings: reached.get(changeId) ?? recordings }),
+  });
   showStatus(bad ? `Marking ${name} bad: analyses will leave it out. Ctrl+Z undoes that.` : `Marking ${name} good.`);
 }
 
@@ -35,7 +39,10 @@ function readOutbox() {
 onWhileOpen("viewer-open", readOutbox);
 onWhileOpen("outbox", ({ change, answer }) => {
   const isAnswered = change?.patient === state.patient && change.channel !== undefined && !answer.outage;
-  if (isAnswered && answer.bad) state.stay = { ...state.stay, bad: answer.bad };
+  if (isAnswered && answer.bad) {
+    state.stay = { ...state.stay, bad: answer.bad };
+    reached.set(change.changeId, answer.recordings);
+  }
   if (isAnswered) viewer.pages.refreshStay().catch(() => {}); // "revision" comes when the server is back
   if (readOutbox()) viewer.show({});
 });

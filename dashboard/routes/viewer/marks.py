@@ -67,7 +67,9 @@ def register_marks(server: Flask, workspace: Workspace) -> None:
             clash = {"error": f"{error}{ending}", "yours": error.yours.model_dump(mode="json"), "digest": source.digest}
         versions = mark_history(workspace.catalog, patient_id, change.id)
         row = versions and MarkRow(id=change.id, version=versions[-1].version, **versions[-1].content)
-        return jsonify(mark=_described(patient, row, versions) if row else None, **clash), 409 if clash else 200
+        stored = any(version.change_id == change.change_id for version in versions) if change.change_id else None
+        mark = _described(patient, row, versions) if row else None
+        return jsonify(mark=mark, stored=stored, **clash), 409 if clash else 200
 
     @server.get("/api/patients/<int:patient_id>/marks/<mark_id>/history")
     def history(patient_id: int, mark_id: str) -> list[dict[str, object]]:

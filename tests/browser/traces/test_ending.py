@@ -53,6 +53,15 @@ def test_an_end_goes_to_the_seizure_or_to_the_artefact_within_it_as_it_is_meant(
     press_at(page, a=80, e=82)
     press_at(page, e=95)
     assert spans() == [(10, 70), (12, 15), (47, 49), (80, 95)]
+    press_at(page, a=110)
+    press(page, "Escape")
+    press_at(page, e=130)
+    press_at(page, o=200, e=200)
+    expect(page.locator(".said")).to_have_text("Seizure 2 (10:03:20) begins here. Move to where it ends.")
+    press_at(page, e=220)
+    press_at(page, e=290)
+    answer(page, "You ended Seizure 2 (10:03:20) at 10:03:40.000.", "Cancel")
+    assert spans()[4:] == [(110, 130), (200, 220)]
 
 
 def test_a_mark_of_implausible_length_is_asked_about(page, patient, spans):
@@ -74,8 +83,10 @@ def test_a_colleagues_seizure_is_ended_only_after_a_question(page, workspace, pa
     save_as_ben(workspace, patient, kind="seizure", onset=12)
     open_traces(page, patient)
     expect(page.locator(".mark.seizure")).to_have_count(1)
+    press_at(page, a=20, e=22)
     press_at(page, e=40)
     answer(page, "ben marked the onset of Seizure 1 (10:00:12), and has not ended it.", "Cancel")
+    press(page, "Control+z", "Control+z")
     press_at(page, o=10)
     press(page, "Escape")
     press_at(page, e=40)

@@ -9,7 +9,7 @@ from dashboard.catalog.actor import LOCAL_USER
 from dashboard.catalog.marks import content_of
 from dashboard.services.patient import load_patient
 from dashboard.services.traces import bad_channels, set_bad
-from tests.browser.driving import forgive_failed_requests, settle
+from tests.browser.driving import forgive_failed_requests, settle, wait_in
 from tests.browser.traces.viewer import drawn, open_traces, press, save_as_ben, saved, sent, stored_marks, type_field
 from tests.patients import write_recording
 
@@ -73,6 +73,7 @@ def test_an_undo_leaves_what_a_colleague_has_done_since(page, line, server, work
     set_bad(workspace, stored, "LT2", True, stored.recording_ids)
     line["down"] = False
     saved(page)
+    expect(page.locator(".said")).to_contain_text("Nothing was undone")
     assert fields_of(server, patient, "type") == ("Tonic",)
     assert list(bad_channels(load_patient(workspace, patient))) == ["LT2"]
 
@@ -86,6 +87,20 @@ def test_an_undo_leaves_what_a_colleague_has_done_since(page, line, server, work
     expect(page.get_by_label("Note", exact=True)).to_have_value("theirs")
 
 
+def test_edits_to_a_mark_that_a_colleague_deleted_are_one_question(page, line, server, workspace, patient):
+    open_the_mark(page, patient)
+    line["down"] = True
+    for title, text in (("Note", "first thought"), ("Type", "Tonic"), ("Note", "mine")):
+        type_field(page, title, text)
+    save_as_ben(workspace, patient, deleted=True)
+    line["down"] = False
+    sent(page)
+    expect(page.locator(".refusal")).to_contain_text("ben deleted this mark")
+    page.get_by_role("button", name="Use mine").click()
+    wait_in(page, "() => !ictaflow.outbox.changes().length")
+    assert fields_of(server, patient, "type", "note") == ("Tonic", "mine")
+
+
 def test_what_waits_is_shown_on_every_screen_and_sent_from_any(page, line, server, workspace, patient):
     open_the_mark(page, patient)
     line["down"] = True
@@ -95,13 +110,13 @@ def test_what_waits_is_shown_on_every_screen_and_sent_from_any(page, line, serve
     type_field(page, "Note", "mine")
     type_field(page, "Type", "Tonic")
     save_as_ben(workspace, patient, note="theirs")
-    for address in (f"/patients/{patient}/flow", "/"):
+    for address in (f"/patients/{patient}/flow", f"/patients/{patient}/traces", "/"):
         page.goto(address)
         settle(page)
         expect(page.locator(".unsent-changes")).to_contain_text("3 changes to marks or bad channels are not saved yet")
     line["down"] = False
     expect(page.locator(".unsent-changes")).to_have_text(
-        "A change to a mark is waiting for your decision.Open the traces"
+        "A change to a mark is waiting for your decision.Open the tracesDiscard my change"
     )
     assert list(bad_channels(load_patient(workspace, patient))) == ["LT2"]
     assert fields_of(server, patient, "type", "note") == ("Tonic", "theirs")

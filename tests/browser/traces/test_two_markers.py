@@ -85,6 +85,11 @@ class Clinician:
     def sees(self, mark_id, content, fields):
         self.may_replace |= {(mark_id, field, value_of(content, field)) for field in fields}
 
+    def gives_up(self, mark_id):
+        """Their unsent edits go with a mark that they delete, or agree to the deletion of."""
+        unsent = [change for change in self.page.evaluate("ictaflow.outbox.changes()") if change["id"] == mark_id]
+        self.asked |= {(mark_id, change["field"], value_of(change["content"], change["field"])) for change in unsent}
+
     def mark(self):
         self.page.mouse.move(*point_at(self.page, self.values["onset"].pop() + 0.05))
         self.page.keyboard.press("o")
@@ -99,6 +104,7 @@ class Clinician:
     def delete(self):
         if mark := self.select():
             self.sees(mark["id"], mark["content"], FIELDS)
+            self.gives_up(mark["id"])
             self.page.keyboard.press("Backspace")
 
     def undo(self):
@@ -123,6 +129,8 @@ class Clinician:
         if choice == "Use mine":
             self.sees(mark_id, theirs, FIELDS if yours["deleted"] else [field])
         self.asked.add((mark_id, field, value_of(yours, field)))
+        if theirs["deleted"] and choice == "Keep theirs":
+            self.gives_up(mark_id)
         self.choices[choice] += 1
         self.page.locator(".refusal").first.get_by_role("button", name=choice).click()
         return True
@@ -154,7 +162,7 @@ def check_history(versions, people):
 
 
 def check_typed(person, histories):
-    """What they typed was stored, or put to them in a question, unless they undid it or typed over it."""
+    """What they typed was stored, or put to them in a question, unless they undid, retyped or deleted it."""
     undone = [person.posted[change["undoes"]] for change in person.posted.values() if change.get("undoes")]
     for (mark_id, field), value in {(mark_id, field): value for mark_id, field, value in person.typed}.items():
         contents = [version.content for version in histories[mark_id]] + [change["content"] for change in undone]
