@@ -123,7 +123,7 @@ addEventListener("popstate", route);
 new MutationObserver(() => {
   const root = document.querySelector("[data-screen]");
   if (!root || root === shown) return;
-  shown = root;
+  [shown, controls] = [root, []];
   document.title = `${root.dataset.screen} · IctaFlow`;
   for (const key of ["analysis", "other"]) {
     const chosen = document.querySelector(`[data-${key}]`)?.dataset[key]; // by the server, as the address named none

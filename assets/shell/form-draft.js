@@ -15,8 +15,10 @@ if (performance.getEntriesByType("navigation")[0].type === "navigate") {
 const labelOf = (id) => document.getElementById(JSON.stringify(id))?.labels?.[0]?.textContent ?? "Channels";
 const listed = (lead, changes) => (changes.length ? ` ${lead}: ${changes.map(({ label }) => label).join(", ")}.` : "");
 
+const nameOf = (montage) => (montage?.startsWith("{") ? JSON.parse(montage).name : montage);
+
 /** Notes each change, restores the fields that are new, and gives the sentence that says what is kept. */
-callbacks.keepDraft = (start, _settings, _parameters, measure) => {
+callbacks.keepDraft = (start, _settings, _parameters, measure, montages) => {
   if (!start) {
     sessionStorage.removeItem(storageKey);
     return RULE;
@@ -29,6 +31,10 @@ callbacks.keepDraft = (start, _settings, _parameters, measure) => {
     return RULE;
   }
   if (preset !== start.preset) delete changes["setting.estimator"];
+  // A saved montage may have been edited or deleted since it was chosen.
+  const [montage, offered] = [changes["setting.montage"], montages.map(({ value }) => value)];
+  if (montage && !offered.includes(montage.value))
+    montage.value = offered.find((value) => nameOf(value) === nameOf(montage.value)) ?? null;
 
   const [before, unused] = [shown, { ...changes }];
   shown = new Map();

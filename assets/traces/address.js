@@ -153,6 +153,11 @@ onWhileOpen("viewer-frame", () => {
   timer ??= setTimeout(write, Math.max(30, written + PAUSE - performance.now()));
 });
 onWhileOpen("view", (keys) => !writing && keys.some((key) => OWN_KEYS.includes(key)) && follow(keys));
+// A remembered montage that has gone is reported once.
+onWhileOpen("viewer-stay", () => {
+  const { asked, montage, refusal } = state.stay;
+  if (refusal && asked === viewer.memory.recall().montage) viewer.memory.remember({ montage });
+});
 onWhileOpen("viewer-close", () => {
   clearTimeout(timer);
   timer = null;

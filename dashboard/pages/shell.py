@@ -43,7 +43,8 @@ def register_shell(app: Dash, workspace: Workspace, screens: Sequence[Screen]) -
     in_browser("keepAreas", seen, Input({"layout-part": ALL, "row": ALL, "field": ALL}, "value"))
     in_browser("showChannels", Input("form-available", "data"))
     form = Input("form-start", "data"), Input({"setting": ALL}, "value"), Input({"parameter": ALL}, "value")
-    in_browser("keepDraft", Output("form-changes", "children"), *form, State("form-estimator", "data"))
+    context = State("form-estimator", "data"), State({"setting": "montage"}, "data")
+    in_browser("keepDraft", Output("form-changes", "children"), *form, *context)
 
 
 def show_error(error: Exception) -> None:

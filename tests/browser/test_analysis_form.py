@@ -1,11 +1,14 @@
 """Nothing that is typed or picked in the form for a new analysis is lost."""
 
+import secrets
 from datetime import timedelta
 
 import pytest
 from playwright.sync_api import expect
 
+from compute.signals.custom_montage import CustomMontage
 from dashboard.catalog.corrections import correct_start
+from dashboard.catalog.montages import delete_montage, save_montage
 from dashboard.services.patient import load_patient
 from dashboard.services.view_state import ViewState
 from tests.browser.driving import press, settle
@@ -39,7 +42,7 @@ def run(page, workspace, patient):
 
 
 def test_a_typed_time_is_used_at_once_or_refused_by_name(workspace, admit, page, tmp_path):
-    patient = admit(write_recording(tmp_path / "a.edf", driven_noise(2, 30)))
+    patient = admit(write_recording(tmp_path / "a.edf", driven_noise(2, 30, rate=400), rate=400))
     page.goto(f"/patients/{patient}/flow")
     for start, end, words in (
         ("soon", "", "From: 'soon' is not a time"),
@@ -52,6 +55,10 @@ def test_a_typed_time_is_used_at_once_or_refused_by_name(workspace, admit, page,
         field(page, "From").fill(start)
         field(page, "To").fill(end)
         expect(page.locator("#estimate")).to_contain_text(words)
+    field(page, "Band to (Hz)").fill("100")
+    field(page, "Window (s)").fill("4.001")
+    expect(page.locator("#estimate")).to_contain_text("The window is rounded to whole samples: 4 s.")
+    expect(page.locator("#estimate")).to_contain_text("The rate is raised from 200 to 300 Hz, as the band needs.")
     field(page, "From").fill("20,1")
     analysis = run(page, workspace, patient)
     assert (analysis.plan.settings.span, analysis.span) == ((20.1, 30), (20.25, 30))
@@ -122,3 +129,37 @@ def test_picks_and_typed_values_outlast_presets_montages_measures_and_other_scre
     expect_picked(page, "LT1", "LT2", "LT3")
     press(page, "Undo my changes")
     expect_picked(page, "LT1-LT2", "LT2-LT3")
+
+
+def test_the_form_holds_what_it_shows_the_second_time(workspace, admit, page, tmp_path):
+    def montage(*electrodes):
+        return CustomMontage(name=name, traces=[{"electrode": each, "reference": "LT4"} for each in electrodes])
+
+    def come_back():
+        for screen in ("Summary", "Flow"):
+            page.get_by_role("link", name=screen, exact=True).click()
+            settle(page)
+
+    name, chosen = secrets.token_hex(4), page.get_by_role("textbox", name="Montage")
+    patient = admit(write_recording(tmp_path / "a.edf", driven_noise(4, 30)))
+    save_montage(workspace.catalog, montage("LT1", "LT2"))
+    try:
+        page.goto(f"/patients/{patient}/flow")
+        choose(page, "Preset", "Paluš")
+        expect(chosen).to_have_value("Bipolar")
+        page.evaluate("ictaflow.go(ictaflow.link('flow', { preset: 'default' }))")
+        expect(chosen).to_have_value("As recorded")
+        choose(page, "Preset", "Paluš")
+        expect(chosen).to_have_value("Bipolar")
+
+        choose(page, "Montage", name)
+        expect_picked(page, "LT1-LT4", "LT2-LT4")
+        save_montage(workspace.catalog, montage("LT1", "LT3"), montage("LT1", "LT2"))
+        come_back()
+        expect_picked(page, "LT1-LT4", "LT3-LT4")
+        expect(chosen).to_have_value(name)
+    finally:
+        delete_montage(workspace.catalog, name)
+    come_back()
+    expect(page.locator("#estimate")).to_have_text("Give the montage.")
+    expect(chosen).to_have_value("")

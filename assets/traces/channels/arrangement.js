@@ -7,6 +7,7 @@
 const { element, viewer } = window.ictaflow;
 const { clamp, onWhileOpen, showStatus, state } = viewer;
 const GAINS = [0.1, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 5, 10];
+const PARTS = ["order", "hidden"]; // of a remembered pick
 const entriesOf = (text) => text.split(",").map((entry) => entry.split(":"));
 const keyOf = (trace) => encodeURIComponent(trace.name);
 const nameIn = (key) => new URLSearchParams(`name=${key}`).get("name");
@@ -43,7 +44,7 @@ function withOthers(traces) {
 function ownPick() {
   const recalled = (what) => viewer.memory.recall()[`${what}:${state.stay.montage}`]?.split("\n") ?? [];
   if (!state.stay.ownPick) {
-    const [order, unwanted] = ["order", "hidden"].map((what) => recalled(what).filter(Boolean).flatMap((name) => traceCalled(name) ?? []));
+    const [order, unwanted] = PARTS.map((what) => recalled(what).filter(Boolean).flatMap((name) => traceCalled(name) ?? []));
     state.stay.ownPick = pickOf(withOthers(order).filter((trace) => !unwanted.includes(trace)));
   }
   return state.stay.ownPick;
@@ -57,6 +58,12 @@ function keepPick(pick) {
     [`hidden:${montage}`]: namesOf(hidden({ all, traces })).join("\n"),
     [`order:${montage}`]: isReordered ? namesOf(traces).join("\n") : "",
   });
+}
+
+/** For a montage that is renamed or copied. */
+function copyPick(from, to) {
+  const own = viewer.memory.recall();
+  viewer.memory.remember(Object.fromEntries(PARTS.map((what) => [`${what}:${to}`, own[`${what}:${from}`] ?? ""])));
 }
 
 /** The stay is replaced, not changed, as the painted frame keeps the one that it was drawn with. */
@@ -127,4 +134,4 @@ onWhileOpen("viewer-open", () => {
 });
 onWhileOpen("viewer-frame", showHidden);
 
-viewer.channels = { arrange, changeGain, gainOf, hidden, hide, keepPick, move, ownPick, showOnly, withOthers };
+viewer.channels = { arrange, changeGain, copyPick, gainOf, hidden, hide, keepPick, move, ownPick, showOnly, withOthers };

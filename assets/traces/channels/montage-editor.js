@@ -117,6 +117,7 @@ function open() {
     const montage = draft();
     if (montage.traces.some(({ electrode }) => !electrode)) throw new Error("Every trace needs an electrode.");
     const answer = await (await request("/api/montages", { json: { montage, replaces } })).json();
+    if (saved) viewer.channels.copyPick(saved.name, answer.name);
     await showMontage(answer.name);
     close();
   }

@@ -23,6 +23,7 @@ function isOffered({ montages, saved }) {
 /** The traces must be the very signals that were analysed: G1 against the average is not G1 as recorded. */
 const fitsMontage = (stay) => stay.montage === stayFlow.montage && isOffered(stay);
 const isShown = ({ view, stay }) => Boolean(view.flow && stayFlow && fitsMontage(stay));
+const valuesOf = ({ key, output }) => (output ? `${key} of “${output}”` : key);
 
 function repaint() {
   if (!state.open || !state.frame) return;
@@ -81,9 +82,9 @@ function showLegend(frame) {
   montageButton.hidden = !view.flow || !stayFlow || !isOffered(stay) || fitsMontage(stay);
   caveats.title = caveats.textContent = stayFlow ? caveatsOf(frame).join(" ") : failure;
   if (!stayFlow) return;
-  const { key, meaning, name, output, signed, title } = stayFlow;
+  const { meaning, name, signed, title } = stayFlow;
   const caution = stay.scalp ? " Scalp muscle and shared sources can mimic it." : "";
-  const [colours, values] = [signed ? "Orange above zero, teal below" : "Orange", output ? `${key} of “${output}”` : key];
+  const [colours, values] = [signed ? "Orange above zero, teal below" : "Orange", valuesOf(stayFlow)];
   if (isShown(frame)) legend.textContent = `${colours}: ${values}, not tested against chance. Grey: no value.${caution}`;
   else legend.textContent = view.strip === "flow" ? `In the strip: ${values}, not tested against chance.` : "Not shown.";
   legend.title = `${legend.textContent}\n${name}: ${meaning}`;
@@ -129,6 +130,7 @@ function paintStrips(pen, rows, frame) {
     }
   });
   const { analysis, key, full, signed } = stayFlow;
+  if (!full) return; // nothing is computed yet
   const words = `${key}: ${signed ? `≤ −${full}` : "0"} to ≥ ${full}, in analysis ${analysis}`;
   viewer.layout.colourKey(pen, box, box.top, 60 * box.unit, words, (share, ...place) =>
     tint(pen, signed ? 2 * share - 1 : share, ...place),
@@ -176,7 +178,7 @@ onWhileOpen("viewer-frame", followPage);
 /** For a saved picture. */
 function caption() {
   if (!isShown(state.frame) || !part) return "";
-  return [`Colour behind a trace: ${stayFlow.key}, not tested against chance; grey is no value.`, ...caveatsOf(state.frame)].join(" ");
+  return [`Colour behind a trace: ${valuesOf(stayFlow)}, not tested against chance; grey is no value.`, ...caveatsOf(state.frame)].join(" ");
 }
 
 viewer.flow = { caption, overStay: () => stayFlow, paintStay, paintStrips, showIfAnalysed };

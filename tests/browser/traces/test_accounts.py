@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
 from tests.browser.driving import open_page
-from tests.browser.traces.viewer import log_in, press
+from tests.browser.traces.viewer import log_in, press, shown, view_of
 from tests.lab.people import add_people
 from tests.patients import add_files, write_recording
 from tests.processes import Server
@@ -31,6 +31,14 @@ def test_a_viewer_only_reads_and_a_clinicians_mark_outlasts_their_login(browser,
             cleo.unroute_all()
             log_in(cleo, "cleo")
             expect(vic.locator(".mark.seizure")).to_have_count(1)
+
+            press(cleo, "i", "Shift+ArrowDown", "h")
+            for name, own in (("vic", ("negative", 4)), ("cleo", ("positive", 3))):  # in turn, at one browser
+                cleo.goto("about:blank")
+                cleo.context.clear_cookies()
+                cleo.goto(f"/patients/{patient}/traces")
+                log_in(cleo, name)
+                assert (view_of(cleo)["up"], len(shown(cleo))) == own
             for page in (vic, cleo):
                 page.context.close()
         assert [(mark.onset, mark.row.author) for mark in load_patient(workspace, patient).marks] == [(12.5, "cleo")]

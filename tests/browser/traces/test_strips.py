@@ -6,7 +6,18 @@ from dashboard.catalog.corrections import correct_channels
 from dashboard.catalog.recordings import ChannelCorrection
 from dashboard.services.patient import load_patient
 from tests.browser.driving import wait_in
-from tests.browser.traces.viewer import SPY_ON_TEXT, address_of, box_of, drawn, open_traces, pixel_of, press, view_of
+from tests.browser.traces.viewer import (
+    SPY_ON_TEXT,
+    address_of,
+    box_of,
+    drawn,
+    open_traces,
+    picture_text,
+    pixel_of,
+    press,
+    view_of,
+)
+from tests.dashboard.findings.made_patients import cut_short
 from tests.patients import analyse, driven_noise, write_recording
 from tests.processes import wait_until
 
@@ -61,6 +72,7 @@ def test_the_analysis_colours_the_trace_that_drives(page, workspace, admit, tmp_
 
     patient = admit(write_recording(tmp_path / "a.edf", driven_noise(seconds=45)))
     recording = load_patient(workspace, patient).recording_ids[0]
+    halted = cut_short(workspace, patient, window=5)
     partial = analyse(workspace, patient, channels=("LT1", "LT2", "LT3"), span=(0, 20))
     whole = analyse(workspace, patient)
     open_traces(page, patient, sensitivity=5000)
@@ -85,6 +97,8 @@ def test_the_analysis_colours_the_trace_that_drives(page, workspace, admit, tmp_
     choice = page.get_by_label("Analysis", exact=True)
     expect(choice).to_have_value(str(whole))
     assert not is_grey(3)
+    choice.select_option(str(halted))
+    expect(page.locator(".caveats")).to_have_text("The analysis is unfinished: only 56% of its windows are computed.")
     choice.select_option(str(partial))
     expect(page.locator(".caveats")).to_have_text("Not analysed: LT4.")
     wait_until(lambda: is_grey(3), seconds=15)
@@ -98,3 +112,5 @@ def test_the_analysis_colours_the_trace_that_drives(page, workspace, admit, tmp_
     expect(page.locator(".caveats")).to_contain_text("asked for is no longer there")
     expect(choice).to_have_value(str(whole))
     expect(page.locator(".flow-line")).to_contain_text("Outflow, baseline")
+    page.evaluate("ictaflow.viewer.flow.overStay().output = 'Second'")  # as if the measure had several
+    wait_until(lambda: "of “Second”, not tested" in " ".join(picture_text(page)[1]), seconds=15)
