@@ -99,7 +99,8 @@ function clicked(plot, { points: [point], event }) {
   setView(changes);
   const seconds = changes.t ?? meta.time ?? interval("span")?.[0] ?? cursor() ?? 0;
   const channels = [changes.channel ?? changes.source, changes.target].filter(Boolean);
-  if (screen().dataset.patient) showEegLink(event, seconds, channels, meta.montage);
+  const analysed = channels.length ? plot.closest(":has([data-montage])")?.querySelector("[data-montage]") : null;
+  if (screen().dataset.patient) showEegLink(event, seconds, channels, meta.montage ?? analysed?.dataset.montage);
 }
 
 on("plot", (plot) => {

@@ -41,6 +41,10 @@ class Montage(Frozen):
     """What is missing or was assumed, in plain words."""
 
 
+def name_of(montage: MontageChoice) -> str:
+    return montage if isinstance(montage, str) else montage.name
+
+
 def montage_title(montage: MontageChoice) -> str:
     """The montage's name, worded to stand within a sentence."""
     return MONTAGES[montage].lower() if isinstance(montage, str) else f"montage {montage.name}"

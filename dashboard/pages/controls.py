@@ -11,6 +11,7 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
+from dashboard.pages.panels import analysed_montage
 from dashboard.pages.widgets import attributes, labelled_as
 from dashboard.panels.choices import seizures_covered
 from dashboard.services.analyses.titles import numbered
@@ -134,7 +135,7 @@ def analysis_controls(view: ViewState, values: bool = True) -> list[Component]:
     controls = analysis_pickers(view, "Analysis", "analysis", "output")
     if values and view.record.baseline is not None:
         controls.append(segments(view, "values", "Values shown", VALUES, titled=False))
-    return [*controls, report_button()]
+    return [*controls, report_button(), analysed_montage(view)]
 
 
 def seizure_labels(view: ViewState) -> dict[int, str]:

@@ -13,6 +13,7 @@ from dash import MATCH, ClientsideFunction, Dash, Input, Output, State, dcc, htm
 from dash.development.base_component import Component
 
 from compute.logs import explain_or_log
+from compute.signals.montages import name_of
 from dashboard.pages.widgets import attributes, identifying, notice, show_table
 from dashboard.panels.panel import ANALYSIS_KEYS, Drawing, Panel
 from dashboard.services.view_state import NotYetError, ViewState
@@ -92,12 +93,18 @@ def register_panels(app: Dash, workspace: Workspace, panels: Mapping[str, Panel]
     )
 
 
+def analysed_montage(view: ViewState) -> Component:
+    """For the nearest plots' links to the EEG: the user's own montage may lack the channels that they name."""
+    return html.Span(hidden=True, **attributes(montage=name_of(view.analysis.plan.montage)))
+
+
 def _body(drawing: Drawing) -> list[object]:
     table = drawing.table if drawing.figure is None and drawing.content is None else None
     reading: list[Component | str] = [html.Span(drawing.reading), f" {drawing.hint}"]
     return [
         html.P(drawing.message, className="empty") if drawing.message else None,
         drawing.content,
+        analysed_montage(drawing.view) if drawing.view else None,
         html.Span(hidden=True, **attributes(incomplete=1)) if drawing.incomplete else None,
         show_table(table) if table else None,
         html.P(reading, className="reading") if drawing.reading or drawing.hint else None,

@@ -103,7 +103,8 @@ def test_the_views_are_linked_and_the_address_restores_them(workspace, admit, pa
     assert [trace["name"] for trace in figure_of(page, "pair")["data"]][2:4] == ["LT3 → LT1", "LT1 → LT3"]
     click_on(page, "heatmap", 0.25, 0.3)
     assert float(query(page)["t"]) == pytest.approx(50, abs=0.5)
-    assert "channel=LT2" in page.get_by_role("link", name="Open the EEG of LT2 at 10:00:").get_attribute("href")
+    address = page.get_by_role("link", name="Open the EEG of LT2 at 10:00:").get_attribute("href")
+    assert address.endswith("channel=LT2&montage=recorded")
     page.get_by_role("button", name="Zoom to it").click()
     settle(page)
 
@@ -214,7 +215,7 @@ def test_a_copied_address_opens_the_analysis_that_was_on_screen(workspace, admit
 
 def test_two_analyses_stand_side_by_side(workspace, admit, page, two_halves):
     patient = admit(two_halves)
-    analyse(workspace, patient)
+    analyse(workspace, patient, montage="bipolar")
     analyse(workspace, patient, estimator="phase")
     page.goto(f"/patients/{patient}/flow")
     page.get_by_role("button", name="Compare two").click()
@@ -226,6 +227,9 @@ def test_two_analyses_stand_side_by_side(workspace, admit, page, two_halves):
     assert titles == ["Phase direction", "Transfer entropy (bits)"]
     page.get_by_text("As estimated", exact=True).click()
     expect(page.locator('[data-panel="other-heatmap"] .cbtitle')).to_have_text("Net flow, as estimated (bits)")
+    settle(page)
+    click_on(page, "other-heatmap", 0.25, 0.3)
+    assert page.locator(".offer").get_attribute("href").endswith("montage=bipolar")
 
 
 def test_one_chosen_channel_gets_its_strongest_partner(workspace, admit, page, two_halves):

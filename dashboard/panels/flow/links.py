@@ -174,8 +174,6 @@ def draw_graph(view: ViewState) -> Drawing:
         rows.append((*(record.channels[channel] for channel in pair), value, _STYLES[style], "; ".join(held) or None))
     reading += " Onset channels are red." if view.subject.onset_channels else ""
     figure = of_selection(view, graph_figure(record.channels, links, view.subject.onset_channels))
-    montage = view.analysis.plan.montage
-    figure.layout.meta = {**figure.layout.meta, "montage": montage if isinstance(montage, str) else montage.name}
     table = Table([*view.output.roles, view.output.label, "link", "held"], rows)
     return Drawing(figure, table, reading=reading, notes=notes)
 

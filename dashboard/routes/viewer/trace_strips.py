@@ -15,7 +15,7 @@ from compute.frozen import Frozen
 from compute.review.display import Page
 from compute.review.display_filters import DisplayFilters
 from compute.review.spectrogram import read_spectrograms
-from compute.signals.montages import montage_title
+from compute.signals.montages import montage_title, name_of
 from dashboard.figures.time_axis import to_columns
 from dashboard.panels.choices import chosen_flow
 from dashboard.services.analyses.titles import numbered
@@ -108,7 +108,7 @@ def _flow_over_stay(view: ViewState) -> dict[str, Any]:
         "signed": chosen.measure == "net",
         "full": float(f"{np.quantile(sizes, _FULL_COLOUR_QUANTILE):.2g}") if len(sizes) else 0,
         "definition": None if isinstance(montage, str) else montage.model_dump(),
-        "montage": montage if isinstance(montage, str) else montage.name,
+        "montage": name_of(montage),
         "montageTitle": montage_title(montage),
     }
 

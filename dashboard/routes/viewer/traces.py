@@ -13,7 +13,7 @@ from compute.review.clip import plan_clip
 from compute.review.display import Page, read_page
 from compute.review.display_filters import DisplayFilters
 from compute.signals.labels import bare_label, electrodes_of
-from compute.signals.montages import SHORT_TITLES
+from compute.signals.montages import SHORT_TITLES, name_of
 from compute.signals.names import former_scalp_names
 from dashboard.catalog.montages import saved_montages
 from dashboard.routes.viewer.montages import register_montages
@@ -111,7 +111,7 @@ def _stay(workspace: Workspace, patient: Patient, montage: str) -> dict[str, Any
             for number, source, offset in files
         ],
         "stretches": [{"file": s.source, "start": s.start, "end": s.end} for s in timeline.stretches],
-        "montage": display.montage if isinstance(display.montage, str) else display.montage.name,
+        "montage": name_of(display.montage),
         "montages": [[name, SHORT_TITLES.get(name, name)] for name in suited_montages(workspace, patient)],
         "saved": [montage.model_dump() for montage in saved.values()],
         "electrodes": recorded,
