@@ -102,7 +102,7 @@ function settle(change, { error, mark, yours, digest }) {
   if (error) window.ictaflow.toast(error, "warning", { stays: true });
   const isOutdated = (other) =>
     change.undoes ? other.changeId === change.undoes : sameField(other, change) || (change.content?.deleted && isOfDeleted(other, change.id));
-  changes().filter((other) => other.refused && isOutdated(other)).forEach(remove);
+  changes().filter((other) => other.refused && other.stamp < change.stamp && isOutdated(other)).forEach(remove);
   remove(change);
   // What an earlier release left has no base: each was made on top of the one before.
   const next = changes().find((other) => other.id === change.id && !other.changeId);
