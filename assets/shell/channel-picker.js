@@ -47,7 +47,8 @@ function build(root, { montage, channels, note }, chosen) {
 
   const every = (text, wanted) => element("button", { className: "button", onclick: () => choose(matching(channels), wanted) }, text);
   search.oninput = show;
-  root.replaceChildren(element("div", { className: "row" }, search, every("All", true), every("None", false), count), missing, groups);
+  const tools = element("div", { className: "row" }, search, every("All", true), every("None", false), count);
+  root.replaceChildren(tools, missing, groups);
   root.pickedIn = undefined;
   show();
 }

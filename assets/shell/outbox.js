@@ -100,8 +100,8 @@ function settle(change, { error, mark, yours, digest }) {
     return;
   }
   if (error) window.ictaflow.toast(error, "warning", { stays: true });
-  const isOutdated = (other) =>
-    change.undoes ? other.changeId === change.undoes : sameField(other, change) || (change.content?.deleted && isOfDeleted(other, change.id));
+  const isReplaced = (other) => sameField(other, change) || (change.content?.deleted && isOfDeleted(other, change.id));
+  const isOutdated = (other) => (change.undoes ? other.changeId === change.undoes : isReplaced(other));
   changes().filter((other) => other.refused && other.stamp < change.stamp && isOutdated(other)).forEach(remove);
   remove(change);
   // What an earlier release left has no base: each was made on top of the one before.
@@ -125,7 +125,9 @@ function resolve(change, again) {
   if (!isWaiting(change)) return; // settled in another tab
   const { theirs, yours, digest } = change.refused;
   const restores = isOfDeleted(change, change.id);
-  const settled = changes().filter((other) => (restores ? isOfDeleted(other, change.id) : other.refused && sameField(other, change)));
+  const settled = changes().filter((other) =>
+    restores ? isOfDeleted(other, change.id) : other.refused && sameField(other, change),
+  );
   for (const each of settled) {
     if (again && restores) store({ ...each, refused: undefined });
     else remove(each);

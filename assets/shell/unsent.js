@@ -22,7 +22,8 @@ function show() {
   const isElsewhere = (change) => String(change.patient) !== inViewer;
   const count = outbox.changes().filter((change) => isElsewhere(change) && !change.refused).length;
   const refused = [...new Map(outbox.questions().filter(isElsewhere).map((change) => [change.patient, change])).values()];
-  const waiting = `${count === 1 ? "1 change" : `${count} changes`} to marks or bad channels ${count === 1 ? "is" : "are"} not saved yet, and waiting in this browser.`;
+  const [changes, are] = count === 1 ? ["1 change", "is"] : [`${count} changes`, "are"];
+  const waiting = `${changes} to marks or bad channels ${are} not saved yet, and waiting in this browser.`;
   const text = count ? `${waiting} ${outbox.outage() ?? "Sending…"}` : "";
   if (shown === JSON.stringify([text, refused])) return;
   shown = JSON.stringify([text, refused]);

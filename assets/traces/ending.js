@@ -48,11 +48,13 @@ function markToEnd(time) {
 function doubtsAbout(mark, time) {
   const { doubtOfLength, nameOf } = viewer.marking;
   const name = nameOf(mark);
+  const isOwnEnd = mark.end_by === state.user;
+  const who = isOwnEnd ? "You" : mark.end_by;
   const isFar = !isEdgeInSight(mark) && Math.abs(time - lastEdge(mark)) > SMALL_MOVE;
   const isLongAlready = doubtOfLength(name, lastEdge(mark) - mark.onset);
   return [
     isOpen(mark) && !isOwn(mark) && `${mark.content.author} marked the onset of ${name}, and has not ended it.`,
-    !isOpen(mark) && (mark.end_by !== state.user || isFar) && `${mark.end_by === state.user ? "You" : mark.end_by} ended ${name} at ${viewer.times.clock(mark.end, 3)}.`,
+    !isOpen(mark) && (!isOwnEnd || isFar) && `${who} ended ${name} at ${viewer.times.clock(mark.end, 3)}.`,
     !isLongAlready && doubtOfLength(name, time - mark.onset),
   ];
 }

@@ -30,7 +30,7 @@ onWhileOpen("viewer-open", () => ([done, undone] = [[], []]));
 onWhileOpen("outbox", ({ change, answer }) => {
   if (answer?.dropped) done = done.filter((action) => action.changeId !== change.changeId);
   if (change?.undoes && answer.error) undone = undone.filter((action) => action.changeId !== change.undoes);
-  if (change?.undoes && answer.stored === false) showStatus("Nothing was undone: the mark holds a colleague's change, and not yours.");
+  if (change?.undoes && answer.stored === false) showStatus("Nothing was undone: the mark does not hold that change.");
 });
 
 viewer.history = { perform, redo, undo };

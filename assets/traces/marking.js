@@ -20,8 +20,9 @@ function allowed() {
 /** The selected mark, for a key to act on. If there is none on the page, it says so. */
 function selectedInSight() {
   const mark = selected();
-  if (mark && inSight(mark)) return mark;
-  return showStatus(mark ? `${nameOf(mark)} is not on this page, so it is left alone. Click it in the list to go there.` : NONE_SELECTED);
+  if (!mark) return showStatus(NONE_SELECTED);
+  if (inSight(mark)) return mark;
+  return showStatus(`${nameOf(mark)} is not on this page, so it is left alone. Click it in the list to go there.`);
 }
 
 /** `mark` is as the user saw it, so that a colleague's change since then is noticed. */
@@ -98,7 +99,8 @@ function addArtefact() {
       (viewer.moving.onPage(from) && viewer.moving.onPage(to)));
   if (!within) return addAtAim("artefact");
   if (!allowed()) return false;
-  return viewer.widgets.unlessDoubted([doubtOfLength("An artefact over the selected span", to - from)], "Mark the artefact", () => {
+  const doubt = doubtOfLength("An artefact over the selected span", to - from);
+  return viewer.widgets.unlessDoubted([doubt], "Mark the artefact", () => {
     add("artefact", from, to);
     viewer.show({ span: null });
     showStatus(`Artefact over the selected ${viewer.times.duration(to - from)}. Analyses leave it out.`);

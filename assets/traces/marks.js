@@ -28,7 +28,8 @@ function withChange(mark, { base = {}, content }) {
   const isInAnotherFile = mark.content.recording_id !== content.recording_id && PLACE.some((key) => altered.includes(key));
   const taken = [...altered, ...(isInAnotherFile ? PLACE : [])].map((key) => [key, content[key]]);
   const endBy = altered.includes("end") && !altered.includes("onset") ? state.user : mark.end_by;
-  return { id: mark.id, version: mark.version, content: { ...mark.content, ...Object.fromEntries(taken) }, end_by: endBy, unsent: true };
+  const merged = { ...mark.content, ...Object.fromEntries(taken) };
+  return { id: mark.id, version: mark.version, content: merged, end_by: endBy, unsent: true };
 }
 
 function mergeUnsent() {

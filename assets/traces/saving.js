@@ -7,8 +7,8 @@ let [changed, noticesShown] = [false, null];
 function factsOf(content) {
   const { onset, end } = viewer.marks.timesOf(content);
   const times = [onset, end].filter((time) => time !== null).map((time) => viewer.times.clock(time, 3));
-  const kind = viewer.marks.TITLES[content.kind];
-  return [`${content.deleted ? "Deleted: " : ""}${kind} ${times.join(" to ")}`, content.type, content.channels.join(", "), content.note];
+  const kind = (content.deleted ? "Deleted: " : "") + viewer.marks.TITLES[content.kind];
+  return [`${kind} ${times.join(" to ")}`, content.type, content.channels.join(", "), content.note];
 }
 
 /** A mark's content in a line; with `other`, only where it differs from that. */
@@ -22,7 +22,9 @@ function refusalNotice(change) {
   const mark = viewer.marks.find(change.id);
   const choice = (text, again) => button(text, () => outbox.resolve(change, again));
   const line = (whose, text) => element("p", { className: "identifier" }, element("b", {}, whose), text);
-  const own = change.id ? describe(yours ?? change.content, theirs?.content) : `${change.channel} is ${change.bad ? "bad" : "good"}`;
+  const own = change.id
+    ? describe(yours ?? change.content, theirs?.content)
+    : `${change.channel} is ${change.bad ? "bad" : "good"}`;
   return element(
     "div",
     { className: "notice error refusal", role: "alert" },

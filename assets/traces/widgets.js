@@ -77,7 +77,8 @@ function unlessDoubted(doubts, deed, act) {
     act();
   };
   const leave = Object.assign(button("Cancel", () => close()), { autofocus: true });
-  const { close } = dialog(`${deed}?`, "doubt", ...sentences, element("div", { className: "row" }, button(deed, agree, "primary"), leave));
+  const choices = element("div", { className: "row" }, button(deed, agree, "primary"), leave);
+  const { close } = dialog(`${deed}?`, "doubt", ...sentences, choices);
   return undefined;
 }
 
