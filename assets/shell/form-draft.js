@@ -8,7 +8,7 @@ let storageKey = null;
 let shown = new Map(); // for each field on the screen, the value that it was laid out with and its latest
 
 // A page that is opened by its address, or by logging in, shows what the address says.
-if (performance.getEntriesByType("navigation")[0].type === "navigate") {
+if (performance.getEntriesByType("navigation")[0]?.type === "navigate") {
   for (const key of Object.keys(sessionStorage)) if (key.startsWith(DRAFT)) sessionStorage.removeItem(key);
 }
 
