@@ -34,20 +34,14 @@ def merge_mark(
     """
     while True:
         versions = mark_history(workspace.catalog, patient.id, mark_id)
-        merged = content
-        if change_id and any(version.change_id == change_id for version in versions):
-            merged = _content(versions[-1])
-        elif versions:
-            seen = (
-                base
-                if isinstance(base, MarkContent)
-                else next((_content(v) for v in versions if v.version == base), None)
-            )
-            merged = _merged(patient, versions, seen, content)
+        if not versions:
+            merged, latest = content, 0
+        elif change_id and any(version.change_id == change_id for version in versions):
+            merged, latest = _content(versions[-1]), versions[-1].version
+        else:
+            merged, latest = _merged(patient, versions, _as_seen(versions, base), content), versions[-1].version
         try:
-            return save_mark(
-                workspace.catalog, patient.id, mark_id, merged, versions[-1].version if versions else 0, change_id
-            )
+            return save_mark(workspace.catalog, patient.id, mark_id, merged, latest, change_id)
         except MarkConflictError:
             continue  # a colleague saved between the reading and the writing
 
@@ -79,6 +73,13 @@ def _last_editor(patient: Patient, versions: Sequence[MarkVersionRow], fields: C
         if not _differing(patient, _content(older), _content(newer)).isdisjoint(fields):
             return newer.editor
     return _content(versions[0]).author
+
+
+def _as_seen(versions: Sequence[MarkVersionRow], base: MarkContent | int) -> MarkContent | None:
+    """None for a number that is no version's."""
+    if isinstance(base, MarkContent):
+        return base
+    return next((_content(version) for version in versions if version.version == base), None)
 
 
 def _merged(
