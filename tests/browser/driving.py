@@ -8,6 +8,8 @@ from urllib.parse import urljoin
 
 from playwright.sync_api import sync_playwright
 
+from tests.processes import wait_until
+
 _CHROMIUMS = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 SETTLED = """() => document.querySelector("[data-screen]:not([data-leaving])")
@@ -101,6 +103,18 @@ def wait_in(page, script, seconds=90, pause=10):
             return value
         page.wait_for_timeout(pause)
     raise AssertionError(f"never true: {script}")
+
+
+def intercept(page, address, handler, **options):
+    """`page.route` on an open page. Chromium starts to intercept a moment later, and until then lets requests pass."""
+    page.route("**/healthz?probe", lambda route: route.fulfill(status=204))
+    page.route(address, handler, **options)
+    wait_in(page, "async () => (await fetch('/healthz?probe')).status === 204")
+
+
+def first_held(page, routes):
+    """Wait for a route's handler to put a request in this list. Handlers run only while Playwright is being called."""
+    return wait_until(lambda: page.wait_for_timeout(10) or routes, what="a request")[0]
 
 
 def settle(page):

@@ -7,10 +7,10 @@ from sqlalchemy import delete
 from dashboard.catalog.tables import AccountRow
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
-from tests.browser.driving import figure_of, forgive_failed_requests, settle
+from tests.browser.driving import figure_of, first_held, forgive_failed_requests, intercept, settle
 from tests.lab.people import add_people
 from tests.patients import add_files, analyse, driven_noise, write_recording
-from tests.processes import Server, wait_until
+from tests.processes import Server
 
 CALLBACKS = "**/_dash-update-component*"
 
@@ -84,7 +84,7 @@ def test_a_change_that_fails_says_so_and_is_not_sent_again(workspace, page, pati
         (lambda route: route.fulfill(status=502, body="<h1>Bad Gateway</h1>"), "cannot be reached"),
         (lambda route: route.fulfill(status=400, json={"error": "<b>Malformed</b>"}), "<b>Malformed</b>"),
     ):
-        page.route(CALLBACKS, fail, times=1)
+        intercept(page, CALLBACKS, fail, times=1)
         page.locator("#patient-code").press("Enter")
         expect(page.locator(".toasts")).to_contain_text(words)
         page.locator(".toasts button").click()
@@ -101,11 +101,10 @@ def test_deleting_a_patient_leads_to_the_list_though_a_poll_finds_them_gone_firs
     settle(page)
     page.get_by_text("Delete this patient").click()
     held = []
-    page.route(CALLBACKS, lambda route: held.append(route), times=1)
+    intercept(page, CALLBACKS, lambda route: held.append(route), times=1)
     with page.expect_response(lambda response: response.url.endswith("/pulse") and response.status == 404):
         page.get_by_role("button", name="Move to the bin").click()
-        wait_until(lambda: page.wait_for_timeout(10) or held)
-        answer = held[0].fetch()
+        answer = first_held(page, held).fetch()
     page.wait_for_timeout(500)  # time to reload, if it would
     held[0].fulfill(response=answer)
     expect(page.locator(".toasts")).to_contain_text("The patient is in the bin")

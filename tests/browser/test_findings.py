@@ -4,10 +4,10 @@ import pytest
 from playwright.sync_api import expect
 
 from dashboard.services.workspace import Workspace
-from tests.browser.driving import figure_of, settle
+from tests.browser.driving import figure_of, first_held, settle
 from tests.dashboard.findings.made_patients import EVENTS, LABELS, add_patient, set_marks
 from tests.patients import add_files, driven_noise, write_recording
-from tests.processes import Server, wait_until
+from tests.processes import Server
 
 SLOW = 60_000
 
@@ -90,7 +90,7 @@ def test_a_heavy_statistic_shows_the_share_that_the_server_reports(page):
     page.goto("/patients/1/seizures?section=precursors&horizon=1&postictal=0.5")
     bar = page.get_by_role("progressbar", name="Comparing every pair")
     expect(bar).to_have_js_property("value", 0.4, timeout=SLOW)
-    wait_until(lambda: page.wait_for_timeout(20) or held)[0].fallback()
+    first_held(page, held).fallback()
     shows(panel(page, "precursor"), "Best pair")
     expect(bar).to_be_hidden(timeout=SLOW)
 

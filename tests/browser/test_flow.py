@@ -9,7 +9,7 @@ from dashboard.catalog.database import revise
 from dashboard.catalog.tables import AnalysisRow
 from dashboard.services.analyses.running import delete_analysis
 from dashboard.services.patient import load_patient
-from tests.browser.driving import figure_of, settle, wait_in
+from tests.browser.driving import figure_of, intercept, settle, wait_in
 from tests.dashboard.findings.made_patients import add_more_marks
 from tests.patients import analyse, driven_noise, write_recording
 
@@ -123,7 +123,7 @@ def test_the_views_are_linked_and_the_address_restores_them(workspace, admit, pa
     assert all(words in picture for words in ("LT3", "Every pair", "Zero means no flow"))
 
     headers = {"Content-Disposition": "attachment; filename=a.csv", "X-Warning": "Some fonts are missing."}
-    page.route("**/tables/*", lambda route: route.fulfill(body="", headers=headers))
+    intercept(page, "**/tables/*", lambda route: route.fulfill(body="", headers=headers))
     page.locator('[data-panel="matrix"]').get_by_role("button", name="CSV").click()
     page.locator(".toasts .warning", has_text="Some fonts are missing.").wait_for()
 

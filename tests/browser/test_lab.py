@@ -13,7 +13,16 @@ from dashboard.catalog.marks import MarkContent, add_marks
 from dashboard.catalog.patients import list_patients
 from dashboard.catalog.projects import grant
 from dashboard.services.workspace import Workspace
-from tests.browser.driving import figure_of, forgive_failed_requests, open_page, page_in, settle, wait_in
+from tests.browser.driving import (
+    figure_of,
+    first_held,
+    forgive_failed_requests,
+    intercept,
+    open_page,
+    page_in,
+    settle,
+    wait_in,
+)
 from tests.lab.people import add_people, password_of
 from tests.patients import add_files, analyse, write_recording
 from tests.processes import Server, free_port, wait_until
@@ -119,8 +128,9 @@ def test_a_colleague_follows_breaks_away_rejoins_and_sees_a_new_mark(arrive):
     cleo.keyboard.press("o")
     expect(vic.locator(".viewer .side")).to_contain_text("Seizure 1", **SOON)
 
-    with vic.expect_request("**/api/presentations/*"):
-        vic.route("**/api/presentations/*", lambda _: None)  # held up, as on a slow network
+    held = []
+    intercept(vic, "**/api/presentations/*", lambda route: held.append(route))  # as on a slow network
+    first_held(vic, held)
     vic.get_by_role("link", name="Flow", exact=True).click()
     vic.wait_for_timeout(1600)
     vic.unroute("**/api/presentations/*")
@@ -182,7 +192,7 @@ def test_a_follower_is_never_shown_a_code_and_keeps_their_own_choice(arrive):
     vic.route("**/api/presentations/*", lambda route: held.append(route))  # the screen arrives before the answer
     vic.goto(link)
     settle(vic)
-    assert held
+    first_held(vic, held)
     vic.unroute("**/api/presentations/*")
     expect(vic.locator(".meeting-bar")).to_contain_text("Following cleo", **SOON)
     settle(vic)

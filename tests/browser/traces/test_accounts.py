@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
-from tests.browser.driving import open_page
+from tests.browser.driving import intercept, open_page
 from tests.browser.traces.viewer import log_in, press, shown, view_of
 from tests.lab.people import add_people
 from tests.patients import add_files, write_recording
@@ -24,7 +24,7 @@ def test_a_viewer_only_reads_and_a_clinicians_mark_outlasts_their_login(browser,
                 expect(vic.get_by_role("button", name=name)).to_have_count(0)
             assert not vic.faults
 
-            cleo.route("**/pulse", lambda route: route.abort())  # or it might ask for the login before the key
+            intercept(cleo, "**/pulse", lambda route: route.abort())  # or it might ask for the login before the key
             cleo.context.clear_cookies()
             cleo.keyboard.press("o")
             expect(cleo.locator(".notices")).to_contain_text("login has expired")

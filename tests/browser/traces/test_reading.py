@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from compute.signals.model import Annotation
 from dashboard.catalog.marks import MarkContent, add_marks
 from dashboard.services.patient import load_patient
-from tests.browser.driving import open_page, wait_in
+from tests.browser.driving import first_held, intercept, open_page, wait_in
 from tests.browser.traces.viewer import (
     SPY_ON_TEXT,
     address_of,
@@ -97,9 +97,9 @@ def test_the_view_follows_an_address_that_something_else_changes(page, patient):
 def test_a_late_answer_is_never_painted_and_a_held_key_skips_no_page(page, patient):
     open_traces(page, patient)
     late = []
-    page.route("**/traces/page?start=10&*", lambda route: late.append(route))
+    intercept(page, "**/traces/page?start=10&*", lambda route: late.append(route))
     page.keyboard.press("PageDown")
-    page.wait_for_timeout(100)
+    first_held(page, late)
     press(page, "PageDown")
     page.evaluate("ictaflow.on('viewer-frame', () => (window.repainted = true))")
     with page.expect_request_finished(lambda request: "start=10&" in request.url):

@@ -40,7 +40,7 @@ _HOLD = """async ([key, repeats]) => {
         const { view, frame } = ictaflow.viewer.state;
         frames.push({ asked: view.start, fetched: Math.round(frame.page.pieces[0].start) });
     });
-    for (let count = 0; count < repeats; count += 1) {
+    for (let count = 0; count < repeats || (frames.length < 2 && count < 1000); count += 1) {
         document.activeElement.dispatchEvent(new KeyboardEvent("keydown", { key, repeat: count > 0, bubbles: true }));
         await new Promise((resolve) => setTimeout(resolve, 33));
     }
@@ -78,7 +78,10 @@ def type_line(page, text):
 
 
 def hold_key(page, key, repeats):
-    """At a keyboard's rate. Gives, for each paint, the start that was asked for and that of the samples drawn."""
+    """At a keyboard's rate. Gives, for each paint, the start that was asked for and that of the samples drawn.
+
+    On a slow machine the key is held for longer, until a second page is painted.
+    """
     return page.evaluate(_HOLD, [key, repeats])
 
 
