@@ -14,6 +14,7 @@ from dashboard.services.view_state import ViewState
 from tests.browser.driving import press, settle
 from tests.browser.test_flow import choose
 from tests.patients import START, analyse, driven_noise, write_recording
+from tests.processes import wait_until
 
 
 @pytest.fixture
@@ -37,6 +38,7 @@ def expect_picked(page, *names):
 def run(page, workspace, patient):
     page.click("#run")
     page.wait_for_selector('[data-panel="heatmap"]')
+    wait_until(lambda: all(row.state == "done" for row in load_patient(workspace, patient).analyses), 240, "its end")
     settle(page)
     return ViewState(workspace, patient, {}).analysis
 
