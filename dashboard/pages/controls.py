@@ -135,7 +135,7 @@ def analysis_controls(view: ViewState, values: bool = True) -> list[Component]:
     controls = analysis_pickers(view, "Analysis", "analysis", "output")
     if values and view.record.baseline is not None:
         controls.append(segments(view, "values", "Values shown", VALUES, titled=False))
-    return [*controls, report_button(), analysed_montage(view)]
+    return [*controls, analysed_montage(view)]
 
 
 def seizure_labels(view: ViewState) -> dict[int, str]:
@@ -158,5 +158,5 @@ def seizures_control(view: ViewState) -> Component:
 
 
 def report_button() -> Component:
-    """assets/shell/report.js asks for the comment and fetches the PDF."""
-    return html.Button("Report (PDF)", className="button", **attributes(report=1))
+    """assets/shell/report.js opens the dialog that makes the PDF."""
+    return html.Button("Report", className="button", **attributes(report=1))

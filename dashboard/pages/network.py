@@ -9,7 +9,7 @@ from compute.findings.network.periods import NETWORK_PERIODS
 from compute.findings.network.summary import NETWORK_METHOD
 from compute.signals.montages import MONTAGES
 from dashboard.catalog.actor import may_change
-from dashboard.pages.controls import report_button, sections, segments, seizure_labels, seizures_control, select
+from dashboard.pages.controls import sections, segments, seizure_labels, seizures_control, select
 from dashboard.pages.panels import job_status, place
 from dashboard.pages.screen import Screen
 from dashboard.pages.widgets import empty_screen, fold, identifying, link_button
@@ -65,7 +65,7 @@ def layout(view: ViewState) -> Component:
         periods = {"": "With most links"} | {period: period.capitalize() for period in NETWORK_PERIODS}
         strongest = place(STRONGEST, view, select(view, "frame-period", "Period", periods, width=140))
         cards = [place(FRAMES, view), html.Div([strongest, place(DELAY, view)], className="halves")]
-    choices = html.Div([place(STATUS, view), *_choices(view), report_button()], className="controls push")
+    choices = html.Div([place(STATUS, view), *_choices(view)], className="controls push")
     top = html.Div([sections(view, _SECTIONS), choices], className="row")
     return html.Div([top, *cards, place(METHOD, view)], className="stack findings")
 

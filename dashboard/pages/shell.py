@@ -13,6 +13,7 @@ from compute.errors import explain
 from compute.logs import explain_or_log
 from dashboard.catalog.actor import current_actor
 from dashboard.catalog.database import NotFoundError
+from dashboard.pages.controls import report_button
 from dashboard.pages.lab.menu import menu
 from dashboard.pages.screen import Screen
 from dashboard.pages.widgets import attributes, empty_screen, labelled_as, link_button, patient_code, toast
@@ -131,5 +132,5 @@ def _header(tabs: list[Component], slug: str | None) -> Component:
     )
     theme = html.Button(className="theme-switch", title="Switch between light and dark", **attributes(theme=1))
     manual = html.A("Help", href="/help/docs/guide.md", target="_blank", className="help")
-    tools = html.Div([manual, *menu(bool(tabs)), theme], className="tools")
+    tools = html.Div([report_button() if tabs else None, manual, *menu(bool(tabs)), theme], className="tools")
     return html.Header([brand, patients, *tabs, tools], className="top")

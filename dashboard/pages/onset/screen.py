@@ -14,7 +14,7 @@ from compute.signals.montages import MONTAGES, montage_title
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.montages import onset_montage, set_onset_montage
 from dashboard.pages.callbacks import callback
-from dashboard.pages.controls import number, report_button, segments, seizure_labels, seizures_control, select
+from dashboard.pages.controls import number, segments, seizure_labels, seizures_control, select
 from dashboard.pages.onset.correcting import BASIS, corrections_form
 from dashboard.pages.onset.marking import leaders_button, leaders_dialog, proposals_card
 from dashboard.pages.panels import job_status, place
@@ -132,7 +132,7 @@ def _choices(state: OnsetView, with_montage: bool) -> Component:
     controls = [
         select(view, "seizure", "Seizure", seizure_labels(view), redraw=True, width=220) if count > 1 else None,
         _montages(state) if with_montage else None,
-        html.Div([place(STATUS, view), seizures_control(view), report_button()], className="row"),
+        html.Div([place(STATUS, view), seizures_control(view)], className="row"),
     ]
     return html.Div(controls, className="onset-choices")
 
