@@ -36,7 +36,7 @@ function drag(plot, box, { toX, channel, spanAt }, down) {
     const [start, end] = spanAt(event.clientX);
     const [left, right] = [Math.max(toX(start), box.left), Math.min(toX(end), box.right)];
     Object.assign(ghost.style, { left: `${left}px`, width: `${right - left}px`, top: `${box.top}px`, height: `${box.height}px` });
-    ghost.textContent = channel ? `${channel}: ${isOff(event) ? "strike out" : `${start} s`}` : "reference";
+    ghost.textContent = channel ? `${channel}: ${isOff(event) ? "strike out" : `${start} s`}` : "background";
     document.body.append(ghost);
   });
   listen("pointercancel", stop);

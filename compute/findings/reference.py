@@ -17,7 +17,7 @@ from compute.signals.model import Derivation
 from compute.signals.montages import is_bipolar
 
 LINES_ONLY = "The common average holds a part of every channel, which makes false arrows, so direction is not tested."
-DEPENDS_ON_REFERENCE = "As recorded, direction depends on the reference."
+DEPENDS_ON_REFERENCE = "As recorded, direction depends on the reference electrode."
 SHARING = "Two traces that share a contact are not tested against each other."
 
 

@@ -79,7 +79,7 @@ def _as_text(found: "Onset") -> str:
     ending = caution(found)
     if not found.scalp:
         columns |= {"agreement": found.agreement, **found.rankings}
-        ending = f"Higher markers are more suspect. {ending}"
+        ending = f"Higher values are more suspect. {ending}"
     width = max(len(name) for name in ("channel", *found.channels))
     lines = ["channel".ljust(width) + "".join(title.rjust(15) for title in columns)]
     for channel in found.order:

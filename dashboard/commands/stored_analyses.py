@@ -62,7 +62,7 @@ def has_findings(workspace: Workspace, patient_id: int) -> bool:
     patient = load_with_warning(workspace, patient_id)
     with_onset = patient_onsets(workspace, patient).finished()
     if missing := len(patient.seizures) - len(with_onset):
-        warn([f"Patient {patient_id} has no onset markers for {counted(missing, 'seizure')}. See `ictaflow run`."])
+        warn([f"Patient {patient_id} has {counted(missing, 'seizure')} with no onset measured. See `ictaflow run`."])
     with_network = _has_network(workspace, patient)
     analysis = _latest_finished(workspace, patient)
     if analysis is None:
@@ -71,10 +71,10 @@ def has_findings(workspace: Workspace, patient_id: int) -> bool:
     if (test := span_test(analysis)) and not test.is_stored:
         warn([f"Patient {patient_id}'s links have not had the rotation test, which suits a clip. See `ictaflow run`."])
     if analysis.lacks_baseline:
-        warn([f"Patient {patient_id}'s analysis has no baseline, so its values are untested against bias."])
+        warn([f"Patient {patient_id}'s analysis did not measure its bias, so waveforms alone can pass for flow."])
     if analysis.lacks_reversal:
         untested = "so direction is untested, except between the channels of a clip. `ictaflow run` adds it."
-        warn([f"Patient {patient_id}'s analysis has no time reversal, {untested}"])
+        warn([f"Patient {patient_id}'s analysis did not play the EEG backwards, {untested}"])
     if short := first_view(analysis).subject.short_periods:
         warn([f"Patient {patient_id}: {short}"])
     if reason := analysis.out_of_date:

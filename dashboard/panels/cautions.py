@@ -10,19 +10,16 @@ from compute.words import in_words, listed
 from dashboard.services.view_state import NothingToShowError, ViewState
 
 DISCLAIMER = "IctaFlow is a research tool and not a medical device. It gives no diagnosis."
-UNTESTED_AGAINST_BIAS = (
-    "This analysis has no baseline, so its values are untested against bias: a channel's own waveform can pass "
-    "for flow."
-)
+UNTESTED_AGAINST_BIAS = "This analysis did not measure its bias, so a channel's own waveform can pass for flow."
 SCALP = (
     "This is scalp EEG. Neighbouring electrodes see the same sources, and muscle and movement add flow "
     "of their own, so even the side of the strongest flow often differs from the side of onset."
 )
 _NOT_FLOW = {
-    "estimate": "These are the values as estimated, as the papers have them. Much of each is bias from the channel's "
-    "own waveform. Verdicts are still about flow, unless they say otherwise.",
-    "baseline": "This is the baseline: what the waveforms alone give, with the timing between channels destroyed. "
-    "Verdicts are still about flow.",
+    "estimate": "These values are as estimated, as in the papers: much of each is bias from the channel's own "
+    "waveform. The sentences are still about flow, unless they say otherwise.",
+    "baseline": "This is the bias: what the waveforms alone give, with the timing between channels destroyed. The "
+    "sentences are still about flow.",
 }
 
 
@@ -34,7 +31,7 @@ def missing_control(view: ViewState) -> str | None:
         return None
     is_rotated = view.output.can_be_rotated and view.record.reference.kind != "average"
     but = f", except between channels over a span of up to {in_words(LONGEST_CLIP)}" if is_rotated else ""
-    return f"This analysis has no time reversal, so direction is untested{but}."
+    return f"This analysis did not play the EEG backwards, so direction is untested{but}."
 
 
 def cautions(view: ViewState) -> list[str]:

@@ -199,7 +199,7 @@ def complete_onsets(
     for job_id in jobs:
         workspace.scheduler.wait(job_id, patience)
     return [
-        f"Seizure {number} of patient {onsets.patient.id} has no onset markers. {failure}"
+        f"Seizure {number} of patient {onsets.patient.id} could not be measured. {failure}"
         for onsets in everyone
         for number in onsets.plans
         if (failure := onsets.failure(number, pictures))

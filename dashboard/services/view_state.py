@@ -46,7 +46,7 @@ SHARED_KEYS = (
     "horizon",
 )
 """The part of a view that goes along from screen to screen."""
-VALUES: dict[Shown, str] = {"flow": "Flow", "estimate": "As estimated", "baseline": "Baseline"}
+VALUES: dict[Shown, str] = {"flow": "Flow", "estimate": "As estimated", "baseline": "Bias"}
 NOT_ANALYSED = "Nothing has been analysed yet. Run an analysis on the Flow screen."
 MINUTES = (0.01, 10_080.0)
 SAMPLES = (SMALLEST_SAMPLE, 1000)

@@ -314,7 +314,7 @@ def test_one_switch_shows_flow_the_estimate_or_the_baseline(workspace, admit, pa
     page.goto(f"/patients/{patient}/flow?corrected=1")
     page.locator('[data-panel="links-verdict"]').get_by_text("LT1 → LT2").wait_for()
     shown = []
-    for label in ("Flow", "As estimated", "Baseline"):
+    for label in ("Flow", "As estimated", "Bias"):
         page.get_by_role("group", name="Values shown").get_by_text(label).click()
         settle(page)
         shown.append(np.array(figure_of(page, "matrix")["data"][0]["z"], dtype=float))

@@ -25,11 +25,13 @@ def test_the_network_fills_in_and_an_arrow_leads_to_its_two_channels(page, share
     patient_id = add_clips(shared_workspace, tmp_path, map(on_a_reference, range(2)), "Network")
     page.goto(f"/patients/{patient_id}/network")
     headline = page.locator("[data-panel=network] .headline")
-    expect(headline).to_contain_text("Seizures 1 and 2 pooled, in bipolar pairs. Early, LA1-LA2 drives RA1-RA2. Late,")
+    expect(headline).to_contain_text(
+        "Seizures 1 and 2 pooled, in bipolar pairs. Early in the seizure, LA1-LA2 drives RA1-RA2. Late in the seizure,"
+    )
     wait_in(page, "() => !document.querySelector('[data-incomplete]')", pause=100)
     settle(page)
     page.get_by_text("As recorded", exact=True).click()
-    expect(headline).to_contain_text("As recorded, direction depends on the reference.")
+    expect(headline).to_contain_text("As recorded, direction depends on the reference electrode.")
     page.get_by_text("Bipolar", exact=True).click()
     expect(headline).to_contain_text("in bipolar pairs")
     settle(page)

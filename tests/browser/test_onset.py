@@ -122,19 +122,21 @@ def test_a_clinician_moves_the_mark_and_corrects_times_and_the_reference(page, w
     expect(labels.first).to_contain_text("LT5")
     complete(page)
     drag(page, place_on(page, -4.5), place_on(page, -12))
-    expect(basis).to_contain_text(re.compile("The reference is the 18 s from 30 s before the mark.*clinician chose"))
+    expect(basis).to_contain_text(
+        re.compile("The background for comparison is the 18 s from 30 s before the mark.*clinician chose")
+    )
 
-    page.get_by_text("Correct a channel's time or the reference").click()
+    page.get_by_text("Correct a channel's time or the background").click()
     page.get_by_role("textbox", name="Channel").click()
     page.get_by_role("option", name="LT6").click()
     press(page, "Take back its correction")
     expect(said).to_contain_text(re.compile("^LT6 changed first"))
-    page.get_by_label("Reference from").fill("20")
-    page.get_by_label("Reference to").fill("26")
-    press(page, "Use as the reference")
-    expect(basis).to_contain_text("The reference is the 6 s from 13 s before the mark")
+    page.get_by_label("Background from").fill("20")
+    page.get_by_label("Background to").fill("26")
+    press(page, "Use as the background")
+    expect(basis).to_contain_text("The background for comparison is the 6 s from 13 s before the mark")
     press(page, "Choose it automatically")
-    expect(basis).to_contain_text("The reference is the 25.5 s")
+    expect(basis).to_contain_text("The background for comparison is the 25.5 s")
 
 
 def test_a_scalp_seizure_shows_its_side_and_nothing_that_means_muscle(page, workspace, tmp_path):

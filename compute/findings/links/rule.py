@@ -1,6 +1,6 @@
 """A pair is coupled if its flow is beyond chance, and directed if its net flow also changes under time reversal.
 
-Coupled is drawn as a line. Only directed is an arrow, of which a sentence may say "drives", "sends" or "leads".
+Coupled is drawn as a line. Only directed is an arrow, of which a sentence may say "drives" or "sends".
 """
 
 from collections.abc import Mapping
@@ -22,7 +22,7 @@ FEWEST_WINDOWS = 12
 """That do not overlap, for a t test."""
 LONGEST_CLIP = 300.0
 """Seconds of EEG up to which the rotation test is used."""
-NO_REVERSAL = "This analysis has no time reversal, so direction is untested."
+NO_REVERSAL = "This analysis did not play the EEG backwards, so direction is untested."
 
 
 @dataclass(frozen=True)

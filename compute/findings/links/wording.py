@@ -43,11 +43,11 @@ def links_sentence(record: FlowRecord, links: Links, flow: Floats) -> str:
         return f"{counted(len(pairs), noun)} {'is' if len(pairs) == 1 else 'are'}"
 
     if arrows:
-        others = f" {are(lines, 'other pair')} only coupled." if lines else ""
+        others = f" {are(lines, 'other pair')} coupled, with no direction shown." if lines else ""
         return f"{are(arrows, 'link')} directed{strongest(arrows, True)}.{others}"
     if not lines:
         return "no two channels are coupled beyond chance."
     coupled = f"{are(lines, 'pair')} coupled{strongest(lines, False)}."
     if links.direction_p is not None:
         return f"{coupled} No direction stands out."
-    return f"{coupled} {why_no_direction(record) or 'There are too few separate windows to test direction.'}"
+    return f"{coupled} {why_no_direction(record) or 'There is too little EEG to test direction.'}"

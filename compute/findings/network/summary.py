@@ -1,6 +1,6 @@
 """What is said of a network: what is directed, what is only coupled, and what could not be tested."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from compute.findings.links.rule import FEWEST_WINDOWS
 from compute.findings.network.frames import Frame, NoFrame
@@ -13,12 +13,14 @@ from compute.words import counted, in_words, listed
 
 USUAL = "Few arrows, or none, is a usual result."
 NETWORK_METHOD = (
-    f"Transfer entropy is measured in the {BESIDE:g} s that end {MARGIN:g} s before the onset; in the seizure's first "
-    f"{FIRST_SECONDS:g} s; in the rest of it, or with no end marked up to {WITHOUT_AN_END:g} s; and in the "
-    f"{BESIDE:g} s after its end. Any mains hum is notched out. In each period, {ROTATION_METHOD}. {RULE} A directed "
-    f"link may still be indirect. Pooled seizures give a period {MOST_ROTATED} windows at most, evenly spread."
+    "Flow is transfer entropy: how much one channel's past helps to predict another. It is measured in the "
+    f"{BESIDE:g} s that end {MARGIN:g} s before the onset; in the seizure's first {FIRST_SECONDS:g} s; in the rest of "
+    f"it, or with no end marked up to {WITHOUT_AN_END:g} s; and in the {BESIDE:g} s after its end. Any mains hum is "
+    f"notched out. In each period, {ROTATION_METHOD}. {RULE} A directed link may still be indirect. Pooled seizures "
+    f"give a period {MOST_ROTATED} windows at most, evenly spread."
 )
 _NAMED = 2
+_WHEN: dict[NetworkPeriod, str] = {"before": "before", "early": "early in", "late": "late in", "after": "after"}
 
 Network = Sequence[Frame | NoFrame]
 Found = tuple[list[str], int]
@@ -32,6 +34,15 @@ def tested_frames(network: Network) -> list[Frame]:
 def is_pending(network: Network) -> bool:
     """Whether some period is still being computed."""
     return any(isinstance(each, NoFrame) and not each.reason for each in network)
+
+
+def when(periods: Iterable[NetworkPeriod], joined_by: str = "and") -> str:
+    """Such as `before the seizure and late in it`."""
+    return _naming_it(listed((f"{_WHEN[period]} it" for period in periods), joined_by=joined_by))
+
+
+def _naming_it(text: str) -> str:
+    return text.replace(" it", " the seizure", 1)
 
 
 def _between_channels(frame: Frame) -> Found:
@@ -55,30 +66,29 @@ def network_sentences(network: Network, by_area: bool = False) -> list[str]:
         sentences.append(DEPENDS_ON_REFERENCE)
     if not sentences and len(too_short) < len(frames) and not is_pending(network):
         sentences.append(f"No direction stands out. {USUAL}")
-    if coupled := [f"{counted(lines, 'pair')} {period}" for period, (_, lines) in found.items() if lines]:
-        sentences.append(f"Only coupled: {listed(coupled)}.")
+    if coupled := [f"{counted(lines, 'pair')} {_WHEN[period]} it" for period, (_, lines) in found.items() if lines]:
+        sentences.append(f"Coupled, with no direction shown: {_naming_it(listed(coupled))}.")
     if empty := [period for period, (arrows, lines) in found.items() if not arrows and not lines]:
-        sentences.append(f"Nothing is coupled beyond chance {listed(empty, joined_by='or')}.")
+        sentences.append(f"Nothing is coupled beyond chance {when(empty, 'or')}.")
     if too_short:
         needed = in_words(FEWEST_WINDOWS * frames[0].subject.record.window)
-        periods = listed(too_short, joined_by="or")
-        sentences.append(f"Direction between areas needs {needed}, so it is not tested {periods}.")
+        sentences.append(f"Direction between areas needs {needed} of EEG, so it is not tested {when(too_short, 'or')}.")
     untested = [each for each in network if isinstance(each, NoFrame) and each.reason]
     for reason in dict.fromkeys(each.reason for each in untested):
-        periods = listed(each.period for each in untested if each.reason == reason)
-        sentences.append(f"{periods.capitalize()} could not be tested: {reason}.")
+        periods = when((each.period for each in untested if each.reason == reason), "or")
+        sentences.append(f"Links could not be tested {periods}: {reason}.")
     return sentences
 
 
 def _directed(period: NetworkPeriod, arrows: Sequence[str]) -> str:
     named = listed(arrows) if len(arrows) <= _NAMED else f"{arrows[0]}, the strongest of {len(arrows):,} directed links"
-    return f"{period.capitalize()}, {named}."
+    return f"{when([period]).capitalize()}, {named}."
 
 
 def unalike_warning(network: Network) -> str:
     """Empty if the pooled seizures are alike."""
     periods = listed(frame.period for frame in tested_frames(network) if frame.is_unalike)
-    return f"The seizures are unalike ({periods}), so read each one's own network too." if periods else ""
+    return f"The seizures differ from one another ({periods}), so read each one's own network too." if periods else ""
 
 
 def reference_note(network: Network) -> str:
@@ -86,5 +96,5 @@ def reference_note(network: Network) -> str:
         return ""
     reference = frames[0].subject.record.reference
     if reference.kind == "recorded" and any(frame.links.directed.any() for frame in frames):
-        return "A reference that is itself driven can turn arrows round. Bipolar pairs cancel it."
+        return "If the reference electrode is itself driven, arrows can point the wrong way. Bipolar pairs cancel it."
     return SHARING if reference.sharing else ""

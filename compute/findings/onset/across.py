@@ -1,4 +1,4 @@
-"""Several seizures of one patient side by side: which channels lead in how many, and whether they start alike."""
+"""Several seizures of one patient side by side: which channels rank highest, and whether they start alike."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -13,7 +13,7 @@ from compute.findings.onset.markers import Onset
 from compute.findings.onset.ranks import FEWEST_TO_COMPARE, same_on_top
 from compute.findings.onset.scalp import ScalpReading
 from compute.findings.onset.summary import leading_channels, side_in_brief
-from compute.words import counted, in_runs, listed
+from compute.words import counted, listed, seizures_in_words
 
 _MOST_GROUPS_NAMED = 3
 
@@ -38,7 +38,7 @@ class AcrossSeizures:
 
     def sentences(self) -> list[str]:
         said = [*self._leaders(), *self._sides()]
-        left_out = f"Left out, with no channel proposed: seizure {in_runs(self.left_out)}."
+        left_out = f"Left out, with no channel proposed: {seizures_in_words(self.left_out)}."
         return [*(said or ["Fewer than two seizures can be compared."]), *([left_out] if self.left_out else [])]
 
     def _sides(self) -> list[str]:
@@ -61,7 +61,7 @@ class AcrossSeizures:
         pairs = combinations(range(len(self.seizures)), 2)
         alike = {(a, b): same_on_top(self.agreement[a], self.agreement[b]) for a, b in pairs}
         if None in alike.values():
-            return f"With under {FEWEST_TO_COMPARE} channels in common, they could start alike by chance."
+            return f"They share under {FEWEST_TO_COMPARE} channels, too few to tell whether they start alike."
         # A seizure joins the first group with at least half of whose members it starts alike.
         groups: list[list[int]] = []
         for seizure in range(len(self.seizures)):
@@ -75,7 +75,7 @@ class AcrossSeizures:
             return "The seizures start alike."
         shared = sorted((group for group in groups if len(group) > 1), key=len, reverse=True)
         if not shared:
-            return "No two start more alike than they could by chance."
+            return "No two seizures clearly start in the same channels."
         named = [listed(str(self.seizures[member]) for member in group) for group in shared[:_MOST_GROUPS_NAMED]]
         return f"They do not all start alike: seizures {', and so do '.join([f'{named[0]} do', *named[1:]])}."
 

@@ -81,18 +81,17 @@ def leading_channels(onset: Onset) -> list[str]:
 def ranking_sentences(onset: Onset) -> list[str]:
     """Which channels the markers put on top, and how those differ from the ones that changed first."""
     markers, verdict, top = onset.agreeing, concord(onset), leading_channels(onset)
+    signs = listed(MARKERS[name] for name in markers)
     if len(markers) < 2:
-        alone = f"Only {MARKERS[next(iter(markers))]}" if markers else "No marker"
+        alone = f"Only {signs}" if markers else "No EEG sign"
         return [f"{alone} can rank the channels, so none is proposed."]
     if verdict == "disagree":
-        each = listed(MARKERS[name] for name in markers)
-        return [f"The markers disagree: {each} put different channels on top, so none is proposed."]
+        return [f"The signs disagree: {signs} rank different channels highest, so none is proposed."]
     if not top:
-        return ["The markers disagree with the timing: no channel that they put on top joins, so none is proposed."]
-    named = listed(top, 5)
-    said = [f"The markers {verdict}, and {'' if verdict == 'agree' else 'together '}put {named} on top."]
-    if verdict is None:
-        said = [f"The markers put {named} on top; with under {FEWEST_TO_COMPARE} channels, they could agree by chance."]
+        return ["The channels that rank highest do not join the seizure, so none is proposed."]
+    highest = f"{listed(top, 5)} rank{'s' if len(top) == 1 else ''} highest by {signs} together"
+    unsure = f"under {FEWEST_TO_COMPARE} channels are too few to tell whether these signs agree"
+    said = [f"{highest}; {f'these signs {verdict}' if verdict else unsure}."]
     if (event := first_change(onset)) and not was_under_way(onset, event):
         first = [onset.channels[channel] for channel in event.channels]
         differences = {
@@ -100,7 +99,7 @@ def ranking_sentences(onset: Onset) -> list[str]:
             "changed first but ranked lower": [name for name in first if name not in top],
         }
         if how := "; ".join(f"{listed(each, 3)} {what}" for what, each in differences.items() if each):
-            said.append(f"They go by the rise over the whole first {FIRST_SECONDS:g} s: {how}.")
+            said.append(f"Ranks cover the whole first {FIRST_SECONDS:g} s: {how}.")
     return said
 
 
@@ -141,14 +140,14 @@ def _timing(onset: Onset) -> list[str]:
                 "that electrode as bad.",
             ]
         if not onset.has_reference:
-            return ["The channels cannot be timed, for want of a reference."]
+            return ["The channels cannot be timed, for want of background EEG to compare with."]
         rise = [f"Only {in_words(onset.end)} of the seizure can be seen, too little to tell when channels joined."]
         if nothing_rose(onset):
             start = from_mark(max(REFERENCE_END, onset.plan.span[0]))
             opening = "No channel" if flattening or onset.corrections else "Nothing changed: no channel"
             rise = [
                 f"{opening} shows a lasting rise from {start} to {in_words(onset.end)} after it.",
-                "Check the mark against the EEG. The markers' ranks may mean nothing.",
+                "Check the mark against the EEG. The ranks may mean nothing.",
             ]
     first = first_change(onset)
     return [*flattening, *rise] if first and first.flattening else [*rise, *flattening]
@@ -170,7 +169,7 @@ def _recruitment(onset: Onset) -> list[str]:
     verb = "joined first" if earliest and earliest.flattening else "changed first"
     opening = f"{channel_names(onset, first, 5)} {verb}, {when}{_seen(onset, first.tolist())}"
     if start > FIRST_SECONDS:
-        opening += f": later than the {FIRST_SECONDS:g} s that most markers cover, so check the mark"
+        opening += f": later than the {FIRST_SECONDS:g} s that most signs cover, so check the mark"
     if not len(later):
         rest = f"No other channel had joined by {in_words(onset.end)} after the mark."
         return [f"{opening}.", rest if onset.has_reference else "No other channel can be timed."]
@@ -211,7 +210,7 @@ def corrections_said(onset: Onset) -> list[str]:
 def _side(reading: ScalpReading) -> list[str]:
     hidden = f"{in_words(reading.unreadable)} is near an artefact or has no signal"
     if not reading.is_readable:
-        why = f"it takes {SHORTEST_RUN:g} s of the seizure in a longitudinal bipolar pair and its mirror"
+        why = f"it takes {SHORTEST_RUN:g} s of the seizure in the same longitudinal bipolar pair on both sides"
         return [
             f"The side cannot be read: {f'{hidden}, and the rest is not lateralised' if reading.unreadable else why}."
         ]
@@ -239,12 +238,12 @@ def _timing_on_the_scalp(onset: Onset) -> list[str]:
     if event := first_flattening(onset):
         said.append(f"{np.isfinite(onset.flattened).sum()} channels flatten, the first {_when(onset, event)}.")
     if event := first_rise(onset, measured):
-        said.append(f"The waves first grow clearly larger than in the reference {_when(onset, event)}.")
+        said.append(f"The waves first grow clearly larger than the background {_when(onset, event)}.")
     elif nothing_rose(onset) and not onset.start_is_hidden and not onset.corrections:
-        said.append("On no channel do the waves stay larger than in the reference.")
+        said.append("On no channel do the waves stay larger than the background.")
     if event := first_rise(onset, ~onset.on_scalp):
         names = channel_names(onset, event.channels, 5)
-        said.append(f"Of the channels that are no scalp electrodes, {names} changed first, {_when(onset, event)}.")
+        said.append(f"Of the channels that are not scalp electrodes, {names} changed first, {_when(onset, event)}.")
     if onset.corrections:
         said += [*corrections_said(onset), "That does not change the side; mark an electrode as bad to leave it out."]
     return said

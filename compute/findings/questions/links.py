@@ -22,13 +22,13 @@ from compute.jobs.rotations.plan import FEWEST_ROTATED, ROTATIONS, WINDOW
 from compute.words import in_words, listed
 
 ROTATION_METHOD = (
-    f"each window of {WINDOW:g} s is ranked among {ROTATIONS} rotations of its source, and the ranks are combined by "
-    "Fisher's method"
+    f"each {WINDOW:g} s of EEG is ranked among {ROTATIONS} copies with one channel shifted in time, and the ranks are "
+    "combined (Fisher's method)"
 )
 RULE = (
-    "A pair is coupled if its flow is beyond chance, and directed if its net flow also changes when the EEG is played "
-    f"backwards. Benjamini and Hochberg's rule keeps false discoveries to {LEVEL:.0%} among each. "
-    f"Under {FEWEST_WINDOWS} windows there are arrows only if one of them passes when all pairs are counted."
+    "A pair is coupled if its flow is beyond chance, and directed if its net flow also changes when the EEG is "
+    f"played backwards. About {LEVEL:.0%} of the lines, and of the arrows, may be false (Benjamini and Hochberg). "
+    f"Under {FEWEST_WINDOWS} windows, arrows are drawn only if one passes with all pairs counted."
 )
 
 

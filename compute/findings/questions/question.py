@@ -7,7 +7,7 @@ from compute.errors import InputError
 from compute.findings.rows import Finding, tested
 from compute.findings.subject import Subject
 
-NO_BASELINE = "This analysis has no baseline, so nothing can be told from bias."
+NO_BASELINE = "This could not be tested: the analysis did not measure its bias."
 
 
 @dataclass(frozen=True)

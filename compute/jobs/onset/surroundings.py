@@ -71,7 +71,7 @@ class Surroundings:
             try:
                 return self.chosen_reference(plan, zero, self.chosen), []
             except InputError as error:
-                notes.append(f"The reference that was chosen is not used. {error}")
+                notes.append(f"The background that was chosen is not used. {error}")
         start, taken = plan.span[0], [*self.seizures, *self.artefacts]
         if any(_free((zero + start, zero + REFERENCE_END), taken, ENOUGH_REFERENCE)):
             return OnsetReference(kind="usual", start=start, end=REFERENCE_END), notes
@@ -88,9 +88,9 @@ class Surroundings:
         """For a mark at the patient time `zero`. Raises an `InputError` if the span will not do."""
         start, end = span
         if not SHORTEST_REFERENCE - _SLACK <= end - start <= LONGEST_REFERENCE + _SLACK:
-            raise InputError(f"A reference must last from {SHORTEST_REFERENCE:g} to {LONGEST_REFERENCE:g} s.")
+            raise InputError(f"The background must last from {SHORTEST_REFERENCE:g} to {LONGEST_REFERENCE:g} s.")
         if any(onset < end - _SLACK and over > start + _SLACK for onset, over in self.seizures):
-            raise InputError("A reference must not overlap a marked seizure.")
+            raise InputError("The background must not overlap a marked seizure.")
         reference = OnsetReference(kind="chosen", start=start - zero, end=end - zero)
         if plan.span[0] - _SLACK <= reference.start and reference.end <= plan.span[1] + _SLACK:
             return reference
@@ -121,7 +121,7 @@ class Surroundings:
             found = self.laid(alone, stretch.source, stretch.segment, end - self.timeline.offsets[stretch.source])
             if found.span[0] <= start - end + _SLACK:
                 return found
-        raise InputError("A reference must lie in unbroken EEG.")
+        raise InputError("The background must lie in unbroken EEG.")
 
     def _piece(self, plan: OnsetPlan, number: int, segment: int, zero: float) -> ClipPiece | None:
         """A whole segment. None unless it has all the plan's electrodes, at a rate that will do."""

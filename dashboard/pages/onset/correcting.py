@@ -61,12 +61,12 @@ def corrections_form(state: OnsetView, plan: OnsetPlan) -> Component | None:
         *buttons(set_time="Set its time", strike_out="Strike it out", take_back="Take back its correction"),
     ]
     reference = [
-        dmc.TextInput(id="reference-from", label="Reference from", placeholder=example, size="xs"),
-        dmc.TextInput(id="reference-to", label="Reference to", placeholder=example, size="xs"),
-        *buttons(set_reference="Use as the reference", usual_reference="Choose it automatically"),
+        dmc.TextInput(id="reference-from", label="Background from", placeholder=example, size="xs"),
+        dmc.TextInput(id="reference-to", label="Background to", placeholder=example, size="xs"),
+        *buttons(set_reference="Use as the background", usual_reference="Choose it automatically"),
     ]
     rows = [html.Div(each, className="row") for each in (channel, reference)]
-    form = fold("Correct a channel's time or the reference", html.Div(rows, className="stack"))
+    form = fold("Correct a channel's time or the background", html.Div(rows, className="stack"))
     return html.Div([form, dcc.Store("onset-dragged")], className="onset-corrections")
 
 
@@ -128,7 +128,7 @@ def choose_reference(view: ViewState, mark_id: str, start: str | None, end: str 
     state, read_clock = onset_of_mark(view, mark_id), view.patient.timeline.read_clock
     if ctx.triggered_id == "usual-reference":
         take_back_correction(view.workspace.catalog, view.patient.id, mark_id, THE_REFERENCE)
-        toast("The reference is chosen automatically.")
+        toast("The background is chosen automatically.")
     else:
         _set_reference(state, read_clock(start or ""), read_clock(end or ""))
 
@@ -162,4 +162,4 @@ def _set_reference(state: OnsetView, start: float, end: float) -> None:
     place = {"recording_id": recording_id, "start": begins, "end": begins + end - start}
     row = OnsetCorrectionRow(mark_id=mark.row.id, channel=THE_REFERENCE, **place)
     correct_onset(state.view.workspace.catalog, patient.id, row)
-    toast("The reference is saved with the seizure.")
+    toast("The background is saved with the seizure.")

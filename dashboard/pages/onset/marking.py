@@ -85,7 +85,7 @@ def open_dialog(view: ViewState) -> None:
     state = OnsetView(view)
     onset, row = state.onset, state.seizure.row
     if "outflow" not in onset.markers:
-        raise InputError("The markers are still being measured. Try again in a moment.")
+        raise InputError("The EEG signs are still being measured. Try again in a moment.")
     if not (proposed := leading_channels(onset)):
         raise InputError(
             ranking_sentences(onset)[0] if is_ranked(onset) else "No channel ranks highest in this seizure."

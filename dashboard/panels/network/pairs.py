@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from compute.findings.links.wording import pair_name
-from compute.findings.network.summary import tested_frames
+from compute.findings.network.summary import tested_frames, when
 from compute.words import counted
 from dashboard.figures.graph import LINK_CLICK, LINK_COLOURS
 from dashboard.figures.ranking import ranking_figure
@@ -26,7 +26,7 @@ def draw_strongest(view: ViewState) -> Drawing:
     # A line is listed by its stronger way.
     pairs = [*arrows, *(max(pair, pair[::-1], key=lambda way: frame.flow[way]) for pair in lines)][:_MOST_LISTED]
     if not pairs:
-        raise NothingToShowError(f"Nothing is coupled beyond chance {frame.period}.")
+        raise NothingToShowError(f"Nothing is coupled beyond chance {when([frame.period])}.")
     pairs.sort(key=lambda pair: -frame.flow[pair])
     names, flow = [pair_name(record, pair, pair in arrows) for pair in pairs], frame.flow[*np.transpose(pairs)]
     dots = np.transpose([frame.by_seizure(pair) for pair in pairs])
@@ -39,7 +39,10 @@ def draw_strongest(view: ViewState) -> Drawing:
     figure.data[0].update(customdata=data, meta=LINK_CLICK, marker_color=colours)
     figure.update_traces(marker_color=INK, selector={"zorder": -1})
     figure.update_layout(height=90 + 22 * len(pairs), meta={"montage": state.networks.montage, "click": {"t": 1}})
-    reading = f"{frame.period.capitalize()}. Orange is directed, and blue only coupled."
+    reading = (
+        f"{when([frame.period]).capitalize()}. Orange is directed, and blue only coupled. Bias is what the waveforms "
+        "alone give."
+    )
     if pooled:
         reading += " Each small dot is one seizure."
     if len(pairs) < (found := len(arrows) + len(lines)):
@@ -61,7 +64,7 @@ def draw_delay(view: ViewState) -> Drawing:
     period = (next(clicked, None) or state.frame).period
     with DELAY.working(view) as progress:
         drawing = delay_drawing(eeg, state.networks.tests(state.seizures)[period].plan, pair, progress)
-    return replace(drawing, reading=f"{period.capitalize()}. {drawing.reading}")
+    return replace(drawing, reading=f"{when([period]).capitalize()}. {drawing.reading}")
 
 
 _PAIR_KEYS = (*NETWORK_KEYS, "frame-period", "source", "target", "t")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from compute.findings.network.frames import Frame, NoFrame
-from compute.findings.network.summary import Network, is_pending, tested_frames
+from compute.findings.network.summary import Network, is_pending, tested_frames, when
 from compute.findings.seizures.periods import NO_SEIZURE
 from compute.jobs.scheduler import Priority
 from compute.words import in_runs
@@ -72,7 +72,7 @@ class NetworkView:
             if isinstance(frame, NoFrame) and not frame.reason and chosen in ("", frame.period):
                 raise NotYetError("The network is being measured…")
             if isinstance(frame, NoFrame) and frame.period == chosen:
-                raise NothingToShowError(f"{chosen.capitalize()} could not be tested: {frame.reason}.")
+                raise NothingToShowError(f"Links could not be tested {when([frame.period])}: {frame.reason}.")
         if not frames:
             raise NothingToShowError("No period could be tested.")
         fullest = max(frames.values(), key=lambda frame: [len(pairs) for pairs in frame.arrows_and_lines])

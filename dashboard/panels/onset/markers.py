@@ -12,7 +12,7 @@ from compute.findings.onset.ranks import ranks
 from compute.findings.onset.summary import is_ranked, leading_channels, ranking_sentences, side_in_brief
 from compute.findings.ranking import highest_first
 from compute.jobs.onset.plan import FIRST_SECONDS
-from compute.words import listed
+from compute.words import listed, seizures_in_words
 from dashboard.figures.onset import ONSET_SIGN, heatmap_figure, ranks_figure
 from dashboard.figures.style import colour_range, leading_to
 from dashboard.panels.onset.state import MARKER_KEYS, OnsetView
@@ -22,15 +22,16 @@ from dashboard.services.view_state import NothingToShowError, ViewState
 _MOST_ROWS = 20
 _MOST_DETECTIONS = 12
 _TITLES = {
-    "agreement": "<b>Agreement</b>",
+    "agreement": "<b>Combined</b>",
     "fast_activity": "Fast<br>activity",
     "ei": "Epilepto-<br>genicity",
     "outflow": "Outflow",
-    "outflow_baseline": "Outflow's<br>baseline",
+    "outflow_baseline": "Outflow's<br>bias",
     "line_length": "Line<br>length",
     "fragility": "Fragility",
     "amplitude": "Amplitude",
 }
+_IN_TABLES = {"agreement": "combined", "outflow_baseline": "outflow_bias"}
 
 
 def draw_markers(view: ViewState) -> Drawing:
@@ -45,7 +46,8 @@ def draw_markers(view: ViewState) -> Drawing:
     if not leading_channels(onset):
         drawn[:, 0] = np.nan  # a mean rank would name leaders where the sentence says that there are none
     figure = ranks_figure([labels[channel] for channel in shown], names, list(_TITLES.values()), drawn, len(order))
-    header = ["channel", "onset channel", *columns, *(f"rank by {name}" for name in columns)]
+    titles = [_IN_TABLES.get(name, name) for name in columns]
+    header = ["channel", "onset channel", *titles, *(f"rank by {title}" for title in titles)]
     rows: list[list[Cell]] = [
         [
             onset.channels[c],
@@ -58,9 +60,10 @@ def draw_markers(view: ViewState) -> Drawing:
     counted_in = listed(MARKERS[name] for name in onset.agreeing or IN_AGREEMENT)
     reading = (
         f"Each channel's rank among {len(order)} over the first {min(FIRST_SECONDS, onset.end):.3g} s: 1 is the most "
-        f"suspect, and grey is missing. Agreement is the mean rank by {counted_in}. "
-        "Where outflow ranks like its baseline, it reflects the channel's waveform and not flow; "
-        "fragility often ranks like amplitude."
+        f"suspect, and grey is missing. Combined is the mean rank by {counted_in}. Outflow is how well a channel "
+        "predicts the others; where it ranks like its bias, that is its waveform and not flow. Line length grows "
+        "with faster or taller waves. Fragility, how easily a channel could upset the network, often follows "
+        "amplitude."
     )
     return Drawing(
         leading_to(figure, state.seizure.onset),
@@ -100,17 +103,20 @@ def _against_marked(onset: Onset, marked: set[int]) -> str:
     if len(marked) == 1:
         place = float(ranks(onset.agreement)[min(marked)])
         return f"The marked onset channel ({ONSET_SIGN}) has " + (
-            f"rank {place:g} by agreement." if math.isfinite(place) else "no rank."
+            f"a combined rank of {place:g}." if math.isfinite(place) else "no rank."
         )
     found = len(marked.intersection(highest_first(onset.agreement)[: len(marked)].tolist()))
-    return f"The top {len(marked)} by agreement hold {found} of the {len(marked)} marked onset channels ({ONSET_SIGN})."
+    return (
+        f"The {len(marked)} highest by combined rank include {found} of the {len(marked)} marked onset channels "
+        f"({ONSET_SIGN})."
+    )
 
 
 def draw_index(view: ViewState) -> Drawing:
     state = OnsetView(view)
     onset = state.ranked_onset
     if np.isnan(onset.measured.energy_ratio).all():
-        raise NothingToShowError("The energy ratio cannot be measured: the rate is too low, or the EEG is flat.")
+        raise NothingToShowError("The energy ratio cannot be measured: sampling is too slow, or the EEG is flat.")
     found, names = onset.epileptogenicity, state.names
     detected = np.isfinite(found.detections).any()
     shown = highest_first(found.index if detected else np.fmax.reduce(onset.measured.energy_ratio))[:_MOST_DETECTIONS]
@@ -126,16 +132,16 @@ def draw_index(view: ViewState) -> Drawing:
         for channel in np.argsort(-found.index, kind="stable")
     ]
     reading = (
-        "Darker is more energy at 12.4–97 Hz against 3.5–12.4 Hz (scale trimmed); a red dot is where its rise is "
-        "detected. The index, beside each name, is high for an early and strong rise. "
-        f"Bias {state.detector.bias:g}, threshold {state.detector.threshold:g}."
+        "Darker is more fast energy (12.4–97 Hz) against slow (3.5–12.4 Hz), on a trimmed scale; a red dot is where "
+        f"it rises. The number beside each name is high for an early, strong rise. Tolerance {state.detector.bias:g}, "
+        f"threshold {state.detector.threshold:g}."
     )
     return Drawing(
         figure,
         Table(["channel", "Epileptogenicity Index", "detection (s from the mark)"], table),
         reading=reading,
         headline=_index_headline(onset),
-        hint="If dots fall on background, raise the two settings; if a clear rise has none, lower them.",
+        hint="If dots fall on background EEG, raise the tolerance and threshold; if a clear rise has none, lower them.",
     )
 
 
@@ -144,9 +150,9 @@ def _index_headline(onset: Onset) -> str:
     if np.isnan(index).all():
         return "At these settings, no channel turns to fast activity."
     if onset.index_fired_early:
-        return "It fires well before the mark, which is taken to be background, so it names no channel here."
+        return "It fires well before the mark, in what is taken to be background EEG, so it names no channel."
     high = [onset.channels[channel] for channel in highest_first(index) if index[channel] > 0.3]
-    return f"Above the customary 0.3: {listed(high)}."
+    return f"Turning to fast activity early and strongly (above the customary 0.3): {listed(high)}."
 
 
 def draw_across(view: ViewState) -> Drawing:
@@ -162,7 +168,7 @@ def draw_across(view: ViewState) -> Drawing:
     across = across_seizures(read)
     notes = [f"{pending} more still being measured."] if pending else []
     if failed:
-        notes.append(f"Could not be measured: seizure {listed(map(str, failed))}.")
+        notes.append(f"Could not be measured: {seizures_in_words(failed)}.")
     if len(across.seizures) < 2 and across.on_scalp:
         sides: list[list[Cell]] = [
             [n, side_in_brief(each), *((r.frequency, r.pairs[0], r.start) if (r := each.rhythm) else (None,) * 3)]
@@ -180,7 +186,7 @@ def draw_across(view: ViewState) -> Drawing:
     figure = ranks_figure(labels, names, titles, places[shown], len(across.channels))
     header = ["channel", "seizures among the highest", *(f"rank in seizure {seizure}" for seizure in across.seizures)]
     rows: list[list[Cell]] = [[across.channels[c], int(times[c]), *places[c].tolist()] for c in across.order]
-    reading = "Each channel's rank by agreement in each seizure. The highest are the top tenth (3 to 10 channels)."
+    reading = "Each channel's combined rank in each seizure. The highest are the top tenth (3 to 10 channels)."
     return Drawing(
         leading_to(figure, state.seizure.onset),
         Table(header, rows),
@@ -191,6 +197,6 @@ def draw_across(view: ViewState) -> Drawing:
     )
 
 
-RANKS = Panel("onset-markers", "Markers", draw_markers, MARKER_KEYS)
+RANKS = Panel("onset-markers", "EEG signs of onset", draw_markers, MARKER_KEYS)
 INDEX = Panel("onset-index", "Epileptogenicity Index", draw_index, MARKER_KEYS)
 ACROSS = Panel("onset-across", "Across seizures", draw_across, MARKER_KEYS)

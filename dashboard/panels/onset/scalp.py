@@ -25,7 +25,7 @@ def draw_chains(view: ViewState) -> Drawing:
     rows = state.rows(names, names, span_in_sight(state, rhythm[0] if rhythm else 0.0), montage=montage, rhythm=rhythm)
     result = OnsetResult(view.workspace.folder, plan)
     figure, scale = draw_traces(state, result, shown, rows, [SIDE_COLOURS[side_of(name)] for name in names])
-    which = "Longitudinal bipolar" if in_chains else "No longitudinal pair can be had, so these are the channels"
+    which = "Longitudinal bipolar" if in_chains else "The channels, as no longitudinal pair can be made"
     return Drawing(figure, reading=f"{which}, left in blue and right in orange. {scale}", hint=CLICK)
 
 
@@ -42,7 +42,8 @@ def draw_sides(view: ViewState) -> Drawing:
     return Drawing(
         sides_figure(reading.times[shown], reading.sizes[shown], rows),
         Table(header, np.column_stack([reading.times, reading.sizes]).tolist()),
-        reading=f"Each side's largest rhythm at {BAND[0]:g}–{BAND[1]:g} Hz; zero is none, a gap unreadable.{bar}",
+        reading=f"Each side's largest rhythm at {BAND[0]:g}–{BAND[1]:g} Hz; zero is no rhythm, and a gap could not be "
+        f"read.{bar}",
         hint=CLICK,
     )
 

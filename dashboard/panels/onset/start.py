@@ -37,7 +37,7 @@ HEATMAP_MEASURES = {
 SCALP_MEASURES = {name: HEATMAP_MEASURES[name] for name in ("size", "flow")}
 ROW_KEYS = (*SEIZURE_KEYS, "seconds", "listed")
 CLICK = "Click to open the traces there."
-_DRAG = "Drag a dot to correct it, or off the plot to strike it out. Drag along the top edge to set the reference."
+_DRAG = "Drag a dot to correct it, or off the plot to strike it out. Drag along the top edge to set the background."
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def _legend(onset: Onset, rows: Rows) -> str:
         "▼ flattens": np.isfinite(onset.flattened).any(),
         "■ is the clinician's time": np.isfinite([*onset.corrections.values()]).any(),
         f"{ONSET_SIGN} is a marked onset channel": onset.onset_channels,
-        "a green bar is the reference": rows.in_sight(rows.reference),
+        "a green bar is the background": rows.in_sight(rows.reference),
     }
     text = ", ".join(sign for sign, is_there in signs.items() if is_there)
     return text and f"{text[0].upper()}{text[1:]}."
@@ -135,35 +135,35 @@ def _picture(state: OnsetView, onset: Onset, measure: str) -> _Picture | None:
         return None if values is None else _Picture(windows, values, "Fragility", reading, (0, 1))
     flow = state.flow(onset)
     reading = (
-        f"Darker is more outflow to the other channels: transfer entropy less its baseline, in "
-        f"{windows.length:g} s windows. The scale is trimmed."
+        "Darker is more outflow: how well a channel's past predicts the others (transfer entropy less its bias), "
+        f"over {windows.length:g} s. The scale is trimmed."
     )
     return None if flow is None else _Picture(windows, flow, "Outflow (bits)", reading)
 
 
 def _against_the_reference(onset: Onset, measure: str) -> _Picture:
     if not onset.has_reference:
-        raise NothingToShowError("With no reference, there is nothing to compare the seizure with.")
+        raise NothingToShowError("With no background EEG, there is nothing to compare the seizure with.")
     if measure == "size":
-        reading = "Red is larger waves at 2–20 Hz than in the reference, and blue is flatter; 6 dB is twice the size."
+        reading = "Red is larger waves at 2–20 Hz than in the background, and blue is flatter; 6 dB is twice the size."
         return _Picture(
             onset.frames, 20 * onset.wave_size.log_ratio / math.log(10), "Size (dB)", reading, (-18, 18), True
         )
     if measure == "any":
-        values, title, floor, least = largest_rise(onset.changes), "Rise (deviations)", 1.0, 2 * DEVIATIONS
+        values, title, floor, least = largest_rise(onset.changes), "Rise (× usual variation)", 1.0, 2 * DEVIATIONS
         reading = (
-            "Darker is a larger rise in fast activity, beta or line length, against how much the EEG varied "
-            f"in the reference. A lasting rise above {DEVIATIONS:g} recruits."
+            "Darker is a larger rise in fast activity, beta or line length (faster or taller waves). A channel joins "
+            f"at a lasting rise of over {DEVIATIONS:g} times the background's usual variation."
         )
     elif measure == "fast":
         if np.isnan(onset.fast_activity.log_ratio).all():
             raise NothingToShowError(f"Fast activity cannot be measured at {onset.plan.rate:g} Hz, or in flat EEG.")
         values, title, floor, least = 10 * onset.fast_activity.log_ratio / math.log(10), "Rise in power (dB)", 0.0, 10.0
         top = min(FAST_BAND[1], USABLE_BANDWIDTH * onset.plan.rate)
-        reading = f"Darker is more power at {FAST_BAND[0]:g}–{top:.3g} Hz than in the reference; 10 dB is tenfold."
+        reading = f"Darker is more power at {FAST_BAND[0]:g}–{top:.3g} Hz than in the background; 10 dB is tenfold."
     else:
         values, title, floor, least = np.exp(onset.line_length.log_ratio), "Line length (times)", 1.0, 3.0
-        reading = "Darker is a longer line, from faster or taller waves, than in the reference."
+        reading = "Darker is a longer line, from faster or taller waves, than in the background."
     # The scale never shrinks below a real rise, which keeps a quiet clip pale.
     highest = max(least, float(np.percentile(np.nan_to_num(values), 99)))
     return _Picture(onset.frames, values, title, f"{reading} The scale is trimmed.", (floor, highest))

@@ -64,5 +64,5 @@ def test_findings_warn_of_an_analysis_without_time_reversal(workspace, tmp_path)
     patient = add_files(workspace, write_recording(tmp_path / "a.edf", driven_noise(6), labels=LABELS))
     analyse(workspace, patient, estimator="granger", window=2.56)
     found = ictaflow("findings", patient, "--json")
-    assert "no time reversal, so direction is untested" in found.stderr
+    assert "did not play the EEG backwards, so direction is untested" in found.stderr
     assert {row["significant"] for row in json.loads(found.stdout) if row["measure"] == "granger.net"} == {None}

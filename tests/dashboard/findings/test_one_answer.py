@@ -147,7 +147,7 @@ def test_the_reports_table_judges_the_markers_as_the_sentence_does(tmp_path, fir
         onset.agreeing[name] = np.zeros(12)
         onset.agreeing[name][[first, *others]] = (4, 3, 2, 1)
     assert concord(onset) == verdict
-    assert sentences(onset)[0 if verdict == "disagree" else 2].startswith(f"The markers {verdict}")
+    assert f"signs {verdict}" in sentences(onset)[0 if verdict == "disagree" else 2]
     assert bool(leading_channels(onset)) == (verdict != "disagree")
     assert (highest_by_the_markers(onset) == "the markers disagree") == (verdict == "disagree")
 
@@ -347,7 +347,7 @@ def test_the_report_reads_the_onset_in_the_montage_on_screen(workspace, tmp_path
 def test_an_analysis_without_time_reversal_says_so_and_can_get_it(clip):
     view = analysed(clip)
     assert "so direction is untested, except between channels" in str(drawn(view, "status").content)
-    assert "no time reversal" in drawn(view, "ranking-verdict", measure="net").headline
+    assert "did not play the EEG backwards" in drawn(view, "ranking-verdict", measure="net").headline
     added = add_baseline(view.workspace, view.patient_id, view.analysis_id)
     view.workspace.scheduler.wait(added)
     assert "untested" not in str(drawn(view, "status", analysis=added).content)

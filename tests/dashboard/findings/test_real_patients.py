@@ -71,7 +71,7 @@ def test_screens_report_cohort_and_findings_agree(workspace, shared, file, seizu
     flow, line_length = rows_of(drawn(view, "agreement", period=FIRST_PERIOD))
     for title, shown, measure in (
         ("Flow", flow["Onset AUC, flow"], "te.outflow.auc_flow"),
-        ("Baseline", flow["Onset AUC, baseline"], "te.outflow.auc_baseline"),
+        ("Baseline", flow["Onset AUC, bias"], "te.outflow.auc_baseline"),
         ("Line length", line_length["Onset AUC, as estimated"], "line_length.auc_estimate"),
     ):
         assert {f"{shown:.2f}", *(text for (_, own), text in scores.items() if own == title)} == {
@@ -85,7 +85,7 @@ def test_screens_report_cohort_and_findings_agree(workspace, shared, file, seizu
     assert marked == {row["channel"] for row in ranked if row["onset channel"] == "yes"}
     assert (len(marked), int(view.subject.onset.sum())) == (counted, counted)
     assert all(said in report and said in str(drawn(view, "onset-summary").content) for said in sentences(measured))
-    assert ("the markers disagree" in report.lower()) == (not leading_channels(measured))
+    assert ("signs disagree" in report.lower()) == (not leading_channels(measured))
     assert listed(leading_channels(measured), 5) in report
     recruited = [row.value for row in rows if row.measure == "recruited"]
     np.testing.assert_array_equal(np.array(recruited, dtype=float), measured.recruited)

@@ -83,7 +83,7 @@ def test_a_report_holds_the_findings_and_the_code_but_no_name(workspace, tmp_pat
     assert not any(part in first for part in ("theiler", "Checksum"))
     for number, page in enumerate(seizures, 1):
         assert page.startswith(f"Seizure {number}:")
-        assert all(title in page for title in ("EEG at onset", "Recruitment", "Markers", "Spread"))
+        assert all(title in page for title in ("EEG at onset", "Recruitment", "EEG signs of onset", "Spread"))
     assert network.startswith("The network of the seizures")
     assert any(page.startswith("Flow over the stay") for page in pages)
     methods = text[text.index("Methods, settings and checksums") :]
@@ -104,7 +104,7 @@ def test_without_an_analysis_a_report_holds_the_onsets_and_long_lists_move_to_th
         reported(workspace, patient_id)
     set_marks(workspace, patient_id, [(20, None)])
     first, seizure, network, *_, last = pages_of(reported(workspace, patient_id, analysis=""))
-    assert all("Early, A drives B" in page for page in (first, network))
+    assert all("Early in the seizure, A drives B" in page for page in (first, network))
     assert all("D changed first" in page for page in (first, seizure))
     assert all(part in first for part in ("7 recordings hold 52 s", "Flow has not been analysed"))
     assert "Clinician's comment" not in first
@@ -126,7 +126,7 @@ def test_a_wide_clip_takes_at_most_six_pages_with_the_longest_comment(workspace,
     assert "still in use: RB7, RB8, RC1, RC2, RC3, RC4, RC5, RC6 and 2 more." in pages[0]
     assert "RC6, RC7 and RC8. Flat" in pages[-1]
     assert "no EEG" not in " ".join(pages)
-    assert all(f"Onset AUC, {scored}" in " ".join(pages) for scored in ("flow", "as estimated", "baseline"))
+    assert all(f"Onset AUC, {scored}" in " ".join(pages) for scored in ("flow", "as estimated", "bias"))
 
 
 def test_an_analysis_without_a_baseline_says_so_on_the_first_page(workspace, tmp_path):

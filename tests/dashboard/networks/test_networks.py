@@ -49,9 +49,9 @@ def test_a_link_inside_the_seizures_is_an_arrow_there_alone_though_it_drives_the
 def test_the_screen_and_the_report_say_and_draw_what_the_rows_hold(three_clips):
     drawing, rows = drawn(three_clips, "network"), patient_findings(three_clips.workspace, three_clips.patient)
     assert drawing.headline.startswith(
-        "Seizures 1–3 pooled, in bipolar pairs. Early, LA1-LA2 drives RA1-RA2. Late, LA1"
+        "Seizures 1–3 pooled, in bipolar pairs. Early in the seizure, LA1-LA2 drives RA1-RA2. Late in the seizure, LA1"
     )
-    assert "Nothing is coupled beyond chance before or after." in drawing.headline
+    assert "Nothing is coupled beyond chance before the seizure or after it." in drawing.headline
     directed = {(row["period"], row["from"], row["to"]) for row in rows_of(drawing) if row["directed"] == "yes"}
     assert directed == {
         (period, *pair) for period in ("early", "late") for pair in arrows_in(rows, period=period, seizure=None)
@@ -92,7 +92,7 @@ def test_areas_have_an_arrow_over_twelve_windows_and_with_fewer_a_line_and_count
     }
     assert late() == {**expected, "EEG": "42 s", "A as a whole drives B": "yes"}
     assert late(seizure=1) == {**expected, "EEG": "14 s", "A as a whole drives B": "not tested"}
-    assert "Late, LA drives RA" in drawn(three_clips, "network-areas").headline
+    assert "Late in the seizure, LA drives RA" in drawn(three_clips, "network-areas").headline
     assert "drives" not in drawn(three_clips, "network-areas", seizure=1).headline
 
 
@@ -101,7 +101,7 @@ def test_a_clicked_links_delay_is_that_of_its_own_period(three_clips):
         return drawn(three_clips, "network-delay", seizure=1, source=LINK[0], target=LINK[1], t=seconds)
 
     assert "LA1-LA2 drives RA1-RA2, most strongly at a delay of 5 ms" in delay(ONSET + 11).headline
-    assert delay(END + 1).reading.startswith("After.")
+    assert delay(END + 1).reading.startswith("After the seizure.")
     assert "drives" not in delay(END + 1).headline
 
 
@@ -118,7 +118,7 @@ def test_unalike_seizures_are_warned_of_and_run_computes_what_findings_lacks(wor
     add_clips(workspace, tmp_path, [on_a_reference(0), on_a_reference(1, ("LH1", "LA3"))])
     ictaflow("run", 1, "--window", 10, "--channels", "LA1,LA2")
     found = ictaflow("findings", 1, "--json")
-    assert "The seizures are unalike (early and late)" in found.stderr
+    assert "The seizures differ from one another (early and late)" in found.stderr
     late = [row for row in json.loads(found.stdout) if (row["period"], row["measure"]) == ("late", "te.time_reversal")]
     arrows = {(row["seizure"], row["source"]) for row in late if row["significant"]}
     assert {(1, "LA1-LA2"), (2, "LH1-LH2")} <= arrows
@@ -175,7 +175,7 @@ def test_a_failure_is_said_without_the_files_name_and_is_tried_again(workspace, 
     (stored,) = workspace.folder.glob("recordings/*/0")
     close_readers()
     stored.rename(tmp_path / "away")
-    assert drawn(view, "network").headline.endswith("could not be tested: its computation failed.")
+    assert drawn(view, "network").headline.endswith("late in it or after it: its computation failed.")
     assert "Try again" in str(drawn(view, "network-status").content)
     (tmp_path / "away").rename(stored)
     assert "LA1-LA2 drives RA1-RA2" in drawn(view, "network").headline
@@ -184,8 +184,12 @@ def test_a_failure_is_said_without_the_files_name_and_is_tried_again(workspace, 
 @pytest.mark.parametrize(
     ("labels", "seconds", "said"),
     [
-        (["A1-A2", "A2-A3"], 30, "Before, early and late could not be tested: every two traces share a contact."),
-        (["A1", "B1"], 12, "Early and late could not be tested: there is under 6 s of such EEG."),
+        (
+            ["A1-A2", "A2-A3"],
+            30,
+            "not be tested before the seizure, early in it or late in it: every two traces share a contact.",
+        ),
+        (["A1", "B1"], 12, "not be tested early in the seizure or late in it: there is under 6 s of such EEG."),
     ],
 )
 def test_what_cannot_be_tested_is_null_and_says_why(workspace, tmp_path, labels, seconds, said):

@@ -97,7 +97,9 @@ def test_an_undated_file_is_the_reference_wherever_it_was_put_and_that_is_said(w
     patient_id = add_files(workspace, *paths)
     mark_seizure(workspace, patient_id, 31 if order == 1 else 1)
     assert_timed(onset := computed(workspace, patient_id))
-    assert reference_sentence(onset).startswith("The reference is the 20 s taken from another file. A date is missing")
+    assert reference_sentence(onset).startswith(
+        "The background for comparison is the 20 s taken from another file. A date is missing"
+    )
 
 
 def test_a_touching_file_with_other_channels_is_said_not_to_be_joined(workspace, tmp_path):
@@ -115,7 +117,7 @@ def test_a_channel_that_is_bad_in_the_other_file_is_not_timed_against_it(workspa
 
 def test_an_earlier_file_gives_the_reference_and_the_report_says_so(workspace, with_earlier):
     assert_timed(onset := computed(workspace, with_earlier))
-    said = "The reference is the 25.5 s from 49 min 46 s before the mark"
+    said = "The background for comparison is the 25.5 s from 49 min 46 s before the mark"
     assert reference_sentence(onset).startswith(f"{said}, in another file.")
     assert said in report_text(ViewState(workspace, with_earlier, {}))
 
@@ -142,7 +144,7 @@ def test_with_no_reference_nothing_is_scaled_against_the_seizure(workspace, tmp_
     mark_seizure(workspace, patient_id, 1)
     computed(workspace, patient_id)
     for heat in ("any", "size", "fast", "line"):
-        with pytest.raises(NothingToShowError, match="With no reference"):
+        with pytest.raises(NothingToShowError, match="With no background"):
             PANELS["onset-heatmap"].draw(ViewState(workspace, patient_id, {"heat": heat}))
 
 
@@ -204,7 +206,8 @@ def test_a_chosen_reference_is_used_and_named_until_a_seizure_covers_it(workspac
     correct(workspace, joined, THE_REFERENCE, 5, 15)
     chosen = computed(workspace, joined)
     assert (
-        reference_sentence(chosen) == "The reference is the 10 s from 25 s before the mark, as the clinician chose it."
+        reference_sentence(chosen) == "The background for comparison is the 10 s from 25 s before the mark, as the "
+        "clinician chose it."
     )
     assert (len(chosen.reference.amplitude), chosen.plan.key) == (37, usual.plan.key)
     assert_timed(chosen)

@@ -87,7 +87,7 @@ def test_an_index_that_fires_on_background_keeps_its_values_and_is_left_out_of_t
     assert onset.markers["ei"][9] == 1
     assert list(onset.agreeing) == ["fast_activity", "outflow"]
     assert set(leading_channels(onset)) == {"LT5", "LT6", "LT7"}
-    assert any("Index is left out of the agreement" in note for note in marker_gaps(onset))
+    assert any("Index is left out of the combined rank" in note for note in marker_gaps(onset))
 
 
 def test_one_marker_alone_proposes_nothing(tmp_path):
@@ -102,4 +102,4 @@ def test_a_channel_that_never_changes_is_not_proposed_though_the_markers_agree_o
     for name in onset.agreeing:
         onset.agreeing[name] = np.arange(12.0)
     assert leading_channels(onset) == []
-    assert sentences(onset)[-1].startswith("The markers disagree with the timing")
+    assert sentences(onset)[-1].startswith("The channels that rank highest do not join the seizure")

@@ -48,7 +48,7 @@ def test_the_summary_names_the_first_the_others_and_the_markers(tmp_path):
     assert others == "LT5, LT7 and LT2 joined about 2 to 8 s later; 8 channels did not."
     assert "LT6" in markers
     assert "disagree" not in markers
-    assert difference == "They go by the rise over the whole first 10 s: LT5 and LT7 did not change first."
+    assert difference == "Ranks cover the whole first 10 s: LT5 and LT7 did not change first."
 
 
 def test_a_change_everywhere_at_once_has_no_leader(tmp_path):
@@ -78,8 +78,8 @@ def test_too_little_before_the_mark_leaves_the_markers_that_need_no_reference(tm
     onset = measured(tmp_path, planted(before=1.5, after=12.5), at=1.5, everything=True)
     missing = [name for name, values in onset.markers.items() if np.isnan(values).all()]
     assert set(missing) - {"ei"} == {"fast_activity", "line_length"}
-    assert sentences(onset)[0] == "The channels cannot be timed, for want of a reference."
-    assert reference_sentence(onset).startswith("There is no reference: that takes 2 s")
+    assert sentences(onset)[0] == "The channels cannot be timed, for want of background EEG to compare with."
+    assert reference_sentence(onset).startswith("There is no background to compare the seizure with: that takes 2 s")
 
 
 @pytest.mark.parametrize(("before", "kind"), [(2, "rough"), (4.1, "rough"), (7, "rough"), (7.5, "usual")])
@@ -93,14 +93,14 @@ def test_a_short_lead_in_times_the_first_channel_and_says_that_it_is_rough(tmp_p
 def test_too_little_after_the_mark_is_not_called_no_change(tmp_path):
     onset = measured(tmp_path, planted({}, after=1), everything=True)
     assert sentences(onset)[0].startswith("Only 1 s of the seizure can be seen")
-    assert "The markers cover 1 s after the mark, not the usual 10 s." in marker_gaps(onset)
+    assert "The ranks cover 1 s after the mark, not the usual 10 s." in marker_gaps(onset)
 
 
 def test_at_a_low_rate_fast_activity_is_missing_and_the_rest_times_the_channels(tmp_path):
     onset = measured(tmp_path, planted(rhythm="slow", rate=64), 64, everything=True)
     assert_as_planted(onset)
     assert np.isnan(onset.markers["fast_activity"]).all()
-    assert any("out of reach at 64 Hz" in note for note in marker_gaps(onset))
+    assert any("too fast for sampling at 64 Hz" in note for note in marker_gaps(onset))
 
 
 def test_a_flat_channel_is_unknown_and_spoils_no_other_in_any_montage(tmp_path):

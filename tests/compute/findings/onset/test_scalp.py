@@ -100,7 +100,7 @@ def test_a_rhythm_that_comes_out_from_under_an_artefact_is_not_called_late_or_fi
 def test_contacts_beside_a_cap_are_timed_by_their_fast_activity(tmp_path):
     samples = np.vstack([on_the_scalp({}), planted({0: 0.0}, channels=6)])
     onset = read(tmp_path, samples, [*CAP, *(f"LH{n}" for n in range(1, 7))])
-    assert sentences(onset)[-1].startswith("Of the channels that are no scalp electrodes, LH1 changed first")
+    assert sentences(onset)[-1].startswith("Of the channels that are not scalp electrodes, LH1 changed first")
     assert "timed but not ranked: LH1" in clip_notes(onset)[0]
 
 
