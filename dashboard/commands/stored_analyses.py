@@ -71,7 +71,7 @@ def has_findings(workspace: Workspace, patient_id: int) -> bool:
     if (test := span_test(analysis)) and not test.is_stored:
         warn([f"Patient {patient_id}'s links have not had the rotation test, which suits a clip. See `ictaflow run`."])
     if analysis.lacks_baseline:
-        warn([f"Patient {patient_id}'s analysis did not measure its bias, so waveforms alone can pass for flow."])
+        warn([f"Patient {patient_id}'s analysis is untested against bias: waveforms alone can pass for flow."])
     if analysis.lacks_reversal:
         untested = "so direction is untested, except between the channels of a clip. `ictaflow run` adds it."
         warn([f"Patient {patient_id}'s analysis did not play the EEG backwards, {untested}"])

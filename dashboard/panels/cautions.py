@@ -10,7 +10,7 @@ from compute.words import in_words, listed
 from dashboard.services.view_state import NothingToShowError, ViewState
 
 DISCLAIMER = "IctaFlow is a research tool and not a medical device. It gives no diagnosis."
-UNTESTED_AGAINST_BIAS = "This analysis did not measure its bias, so a channel's own waveform can pass for flow."
+UNTESTED_AGAINST_BIAS = "This analysis is untested against bias: a channel's own waveform can pass for flow."
 SCALP = (
     "This is scalp EEG. Neighbouring electrodes see the same sources, and muscle and movement add flow "
     "of their own, so even the side of the strongest flow often differs from the side of onset."
