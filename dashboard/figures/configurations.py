@@ -99,11 +99,12 @@ def _moved(shape: dict[str, Any], centre: complex) -> dict[str, Any]:
 
 
 def _heading(centre: complex, graph: Graph) -> dict[str, Any]:
-    lines = "<br>".join(map(plain, filter(None, [graph.extent, *textwrap.wrap(graph.verdict, 32)])))
+    lines = "<br>".join(map(plain, filter(None, [graph.extent, *textwrap.wrap(graph.verdict, 28)])))
     return {
         "x": centre.real,
         "y": centre.imag + 2.03,
         "yanchor": "top",
+        "name": "frame",
         "text": f"<b>{plain(graph.title)}</b><br>{lines}",
         "showarrow": False,
     }

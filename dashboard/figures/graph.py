@@ -99,7 +99,7 @@ def graph_figure(channels: Sequence[str], links: Sequence[Link], highlighted: Co
         customdata=plain_all(channels),
         hovertemplate="%{text}<extra></extra>",
     )
-    labelled = range(len(channels)) if len(channels) <= 128 else sorted(linked)
+    labelled = sorted(range(len(channels)), key=lambda c: c not in linked) if len(channels) <= 128 else sorted(linked)
     reach = _HEAD_REACH if head is not None else 1.12 + min(max(map(len, channels)), 12) * 0.043
     spots = _ring_spots(channels, places) if head is None else _head_spots(channels, head)
     return new_figure(
@@ -191,8 +191,9 @@ def _ring_spots(channels: Sequence[str], places: Points) -> list[dict[str, float
     spots = []
     for name, place in zip(channels, places, strict=True):
         turn = (math.degrees(math.atan2(place.imag, place.real)) + 90) % 180 - 90
-        centre = place * (1.06 + len(name) * (0.024 if len(channels) <= 32 else 0.014))
-        spots.append({"x": centre.real, "y": centre.imag, "textangle": -turn if len(channels) > 12 else 0})
+        shift = place * (8 + 0.35 * _label_size(12) * len(name))  # in pixels, as the ring's size varies
+        angle = -turn if len(channels) > 12 else 0
+        spots.append({"x": place.real, "y": place.imag, "xshift": shift.real, "yshift": shift.imag, "textangle": angle})
     return spots
 
 

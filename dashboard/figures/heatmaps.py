@@ -95,7 +95,7 @@ def matrix_row_figure(
         figure.add_trace(heatmap.update(x=x, z=matrix.astype("float32"), showscale=False, meta={"time": time}))
         square = {"x0": x[0] - 0.5, "x1": x[-1] + 0.5, "y0": -0.5, "y1": size - 0.5}
         figure.add_shape(type="rect", fillcolor=MISSING, line={"width": 0}, layer="below", **square)
-        figure.add_annotation(label_above(x.mean(), ""), text=heading)
+        figure.add_annotation(label_above(x.mean(), ""), text=heading, name="frame")
     figure.data[np.isfinite(matrices).any(axis=(1, 2)).argmax()].showscale = True  # an empty one draws no bar
     ticks = {"tickfont": {"size": 9.5}, "showgrid": False, "zeroline": False}
     figure.update_xaxes(tickvals=places[:, ::every].ravel(), ticktext=names[::every] * len(matrices), tickangle=-90)

@@ -70,6 +70,12 @@ def plain_all(texts: Iterable[str]) -> list[str]:
     return [plain(text) for text in texts]
 
 
+def one_in(count: int) -> str:
+    """As in "every 2nd"."""
+    ending = "th" if count % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(count % 10, "th")
+    return f"every {count}{ending}"
+
+
 def channel_axis(names: Sequence[str], title: str = "", **extra: Any) -> dict[str, Any]:
     """An axis of channel names. As a y axis, give it `autorange="reversed"` to read downwards."""
     size = 12 if len(names) <= 20 else 11 if len(names) <= 40 else 10

@@ -174,7 +174,7 @@ class TimeAxis:
         shapes, annotations = [], []
         first, last = self.span
         width = self.width
-        middle: dict[str, Any] = {"y": 0.5, "yanchor": "middle"}
+        middle: dict[str, Any] = {"y": 0.5, "yref": "y domain", "yanchor": "middle"}  # legends lie between plots
         for start, end in self._gaps:
             fill, lack = (MISSING, "not analysed") if (start, end) in self.skipped else (PAPER, "no recording")
             if (shown := min(end, last) - max(start, first)) > width / 2000:

@@ -143,7 +143,9 @@ def _scalp(channels: Sequence[str], wanted: list[int], width: float, height: flo
     names = [channels[channel] for channel in wanted]
     size, type_size = (20, 10) if len(wanted) <= 32 and height >= HEIGHT else (13, 9)
     places = centre + radius * head_places(names)
-    spots = centre + label_places(names, places - centre, type_size, size / 2, width / 2)
+    spots = centre + label_places(
+        names, places - centre, 1.4 * type_size, size / 2 + 1, width / 2
+    )  # room for paper's type
     circle = np.exp(1j * np.linspace(0, 2 * np.pi, 73))
     nose = np.array([-0.12 + 0.993j, 1.12j, 0.12 + 0.993j])
     captions = [Caption(name, spot, size=type_size) for name, spot in zip(names, spots.tolist(), strict=True)]

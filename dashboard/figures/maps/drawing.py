@@ -69,14 +69,16 @@ def map_figure(
         steps = [_frame_traces(discs, each, style) for each in (*frames.values(), values)]
         meta["player"] = {"captions": list(frames), "firstTrace": len(still), "frames": _differences(steps)}
     height = max(contacts.height, 170)
+    is_one_head = all(disc.view == 0 for disc in discs)
+    inset = max(0.0, WIDTH - height) / 2 if is_one_head else 0.0
     return new_figure(
         [*still, *changing],
         round(height) + 8,
-        xaxis={"visible": False, "range": [0, WIDTH]},
+        xaxis={"visible": False, "range": [inset, WIDTH - inset]},
         yaxis={"visible": False, "range": [-height, 0], "scaleanchor": "x"},
         annotations=[
             {
-                "text": plain(caption.text),
+                "text": plain(caption.text).replace("\n", "<br>"),
                 "x": caption.place.real,
                 "y": caption.place.imag,
                 "xanchor": caption.anchor,

@@ -11,7 +11,6 @@ from matplotlib.axis import Axis, XAxis
 
 from compute.arrays import Floats
 from dashboard.figures.style import NEUTRAL
-from dashboard.report.rendering.fonts import line_width
 from dashboard.report.rendering.properties import Properties, without_markup
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -55,13 +54,13 @@ def draw_axis(axis: Axis, plotly: Properties, categories: Sequence[str]) -> None
         length=length,
         color=plotly.colour("tickcolor", NEUTRAL),
         pad=6 - length + plotly.get("ticklabelstandoff", 0),  # so that plots side by side line up, with ticks or none
-        labelsize=plotly.get("tickfont.size", "medium"),
+        labelsize=plotly.type_size("tickfont"),
         labelrotation=-plotly.get("tickangle", 0),
         gridOn=plotly.get("showgrid", True),
         grid_color=plotly.colour("gridcolor"),
         grid_linewidth=1,
     )
-    axis.set_label_text(without_markup(plotly.get("title.text", "")), size=plotly.get("title.font.size", "medium"))
+    axis.set_label_text(without_markup(plotly.get("title.text", "")), size=plotly.type_size("title.font"))
     axis.labelpad = plotly.get("title.standoff", 8)
     axis.set_visible(plotly.get("visible", True))
     zero = {"color": plotly.colour("zerolinecolor"), "linewidth": 1, "zorder": 0.6}
@@ -88,8 +87,8 @@ def _named_ticks(
     if values is not None:
         return positions(values, plotly), plotly.get("ticktext", [f"{value:g}".replace("-", "−") for value in values])
     if plotly.get("type") == "category":
-        every = int(plotly.get("dtick", 1))
-        return np.arange(0, len(categories), every, dtype=float), categories[::every]
+        plotly.get("dtick")  # suits the screen; paper labels as many as have room
+        return np.arange(len(categories), dtype=float), categories
     return None
 
 
@@ -127,17 +126,3 @@ def _clock_ticks(plotly: Properties, first: float, last: float) -> tuple[Floats,
 def _clock_text(moment: datetime, form: str) -> str:
     """`form` is Plotly's, which has two fields that `strftime` lacks."""
     return moment.strftime(form.replace("%L", f"{moment.microsecond // 1000:03}").replace("%e", str(moment.day)))
-
-
-def shrink_crowded_labels(axis: Axis) -> None:
-    """Make the type smaller where an axis's labels would run into each other."""
-    labels = axis.get_ticklabels()
-    if len(labels) < 2:
-        return
-    ticks = np.sort(axis.get_majorticklocs())
-    places = axis.axes.transData.transform(np.column_stack([ticks, ticks]))[:, 0 if isinstance(axis, XAxis) else 1]
-    room = float(np.abs(np.diff(places)).min())
-    if isinstance(axis, XAxis) and not labels[0].get_rotation():
-        room *= 0.9 / max([1, *(line_width(line, 1) for label in labels for line in label.get_text().splitlines())])
-    if room < float(labels[0].get_fontsize()):
-        axis.set_tick_params(labelsize=room)

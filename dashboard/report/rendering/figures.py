@@ -7,7 +7,8 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import matplotlib.style
@@ -16,9 +17,11 @@ import plotly.graph_objects as go
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Ellipse, Rectangle
+from matplotlib.text import Annotation
 from matplotlib.transforms import (
     Affine2D,
     Bbox,
@@ -28,9 +31,12 @@ from matplotlib.transforms import (
     blended_transform_factory,
 )
 
-from dashboard.report.rendering.axes import draw_axis, positions, shrink_crowded_labels
+from compute.arrays import Floats
+from dashboard.report.rendering.axes import draw_axis, positions
 from dashboard.report.rendering.fonts import font_families
-from dashboard.report.rendering.properties import Properties, without_markup
+from dashboard.report.rendering.labels import crowding, hide_covered, thin_ticks, wrap_title, wrapped
+from dashboard.report.rendering.properties import SMALLEST_TYPE, Properties, without_markup
+from dashboard.report.rendering.sizes import in_rows
 from dashboard.report.rendering.traces import DASHES, Plot
 
 _STYLE = {
@@ -44,6 +50,8 @@ _STYLE = {
     "font.sans-serif": ["DejaVu Sans", "Arial"],
     "svg.fonttype": "none",
 }
+LINE = 1.25 * SMALLEST_TYPE
+_QUIET = "#57626f"
 _COLOURS_OF_TYPE = ("text.color", "axes.labelcolor", "xtick.color", "ytick.color")
 _DRAWING = threading.Lock()
 """matplotlib's settings belong to the whole process."""
@@ -51,23 +59,49 @@ _DRAWING = threading.Lock()
 
 @contextmanager
 def redrawn(
-    figure: go.Figure, width: float, height: float, backend: Callable[[Figure], object] = FigureCanvasAgg
+    figure: go.Figure,
+    width: float,
+    height: float,
+    backend: Callable[[Figure], object] = FigureCanvasAgg,
+    margins: tuple[float, float] = (0, 0),
 ) -> Iterator[Figure]:
-    """To be saved inside the block. It warns of any property that it cannot draw."""
-    properties = Properties.of(figure)
-    layout = properties.part("layout")
-    font = {"font.size": layout.get("font.size"), "font.family": font_families(str(properties.values))}
+    """To be saved inside the block. It warns of any property that it cannot draw.
+
+    The page is taller than the figure by `margins`, below and above it.
+    """
+    rows = [Properties.of(row) for row in in_rows(figure, width, height)]
+    layout = rows[0].part("layout")
+    font = {"font.size": layout.type_size("font"), "font.family": font_families(str(rows[0].values))}
     ink = dict.fromkeys(_COLOURS_OF_TYPE, layout.get("font.color"))
     with _DRAWING, matplotlib.style.context([_STYLE, font, ink], after_reset=True):
-        page = Figure(figsize=(width / 72, height / 72), dpi=72, facecolor="none")
+        page = Figure(figsize=(width / 72, (height + sum(margins)) / 72), dpi=72, facecolor="none")
         backend(page)
-        _draw(page, properties.parts("data"), layout)
-        if undrawn := properties.undrawn():
-            warnings.warn(f"A figure's properties were not drawn: {', '.join(undrawn)}", RuntimeWarning, stacklevel=1)
+        drawn = [_draw(page, row.parts("data"), row.part("layout")) for row in rows]
+        if undrawn := set.intersection(*(set(row.undrawn()) for row in rows)):
+            message = f"A figure's properties were not drawn: {', '.join(sorted(undrawn))}"
+            warnings.warn(message, RuntimeWarning, stacklevel=1)
+        foot = page.text(0, margins[0] + 1, "", va="bottom", color=_QUIET, transform=None)
+        for _ in range(3):  # the note takes room from the plots, which may change what it has to say
+            taken = LINE * len(foot.get_text().splitlines())
+            edges = np.linspace(margins[0] + height, margins[0] + taken, len(rows) + 1)
+            rooms = [Bbox([[1, low + 1], [width - 1, high - 1]]) for high, low in pairwise(edges)]
+            notes = [note for plots, room in zip(drawn, rooms, strict=True) for note in _arrange(plots, room)]
+            foot.set_text(wrapped(" ".join(dict.fromkeys(filter(None, notes))), width, SMALLEST_TYPE))
+            if LINE * len(foot.get_text().splitlines()) <= taken:
+                break
         yield page
 
 
-def _draw(page: Figure, traces: list[Properties], layout: Properties) -> None:
+@dataclass(frozen=True)
+class _Drawn:
+    """A figure's plots, the lowest first, before they have their room."""
+
+    plots: list[Plot]
+    layout: Properties
+    marker_areas: dict[PathCollection, Floats]
+
+
+def _draw(page: Figure, traces: list[Properties], layout: Properties) -> _Drawn:
     """Several y axes may be stacked on the one x axis, which lies under the first."""
     lowest, xaxis = page.add_axes((0, 0, 1, 1)), layout.part("xaxis")
     share = layout.get("yaxis.domain", (0, 1))[1]
@@ -92,9 +126,38 @@ def _draw(page: Figure, traces: list[Properties], layout: Properties) -> None:
         lowest.set_aspect("equal", anchor="N")
     for annotation in layout.parts("annotations"):
         _draw_annotation(lowest, paper, annotation, xaxis)
-    _fit(page, lowest, share)
-    for axis in (lowest.xaxis, *(plot.axes.yaxis for plot in plots.values())):
-        shrink_crowded_labels(axis)
+    markers = {each: each.get_sizes() for each in lowest.collections if isinstance(each, PathCollection)}
+    return _Drawn(list(plots.values()), layout, markers)
+
+
+def _arrange(drawn: _Drawn, room: Bbox) -> list[str]:
+    """Fit the plots and their labels into the room. Gives notes on what is left out."""
+    lowest, layout = drawn.plots[0].axes, drawn.layout
+    share, notes = layout.get("yaxis.domain", (0, 1))[1], []
+    axes = [(lowest.xaxis, drawn.plots[0].xaxis), *((plot.axes.yaxis, plot.yaxis) for plot in drawn.plots)]
+    named = {axis: plotly.get("type") == "category" or plotly.get("ticktext") is not None for axis, plotly in axes}
+    if layout.get("meta.stretches"):  # a schematic may be drawn wider than on screen
+        lowest.set_aspect(min(1, room.height / room.width / lowest.get_data_ratio()))
+    _fit(lowest, room, share)
+    for axis in (*named, *(bar.yaxis for bar in lowest.child_axes)):
+        wrap_title(axis)
+    if named[lowest.xaxis] and crowding(lowest.xaxis) > 1:
+        lowest.xaxis.set_tick_params(labelrotation=90)
+    _fit(lowest, room, share)
+    if layout.get("meta.ranked") and crowding(lowest.yaxis) > 1:  # the first in full say more than every other one
+        lowest.set_ylim(max(1, lowest.bbox.height // SMALLEST_TYPE) - 0.5, -0.5)
+        for markers in drawn.marker_areas:
+            markers.set_clip_on(True)
+    if layout.get("meta.ranked") and (kept := round(lowest.get_ylim()[0] + 0.5)) < (count := len(lowest.get_yticks())):
+        notes.append(f"The first {kept} of {count} are shown.")
+    if layout.get("yaxis.scaleanchor"):  # discs shrink with the distances between them, but fill more of those
+        for markers, areas in drawn.marker_areas.items():
+            markers.set_sizes(areas * min(1, 1.15 * lowest.bbox.height / layout.get("height")) ** 2)
+    # Headings and names come before the numbers in discs and cells.
+    left, right = lowest.get_xlim()
+    in_sight = (text for text in lowest.texts if not isinstance(text, Annotation) or left <= text.xy[0] <= right)
+    texts = sorted(in_sight, key=lambda text: -text.zorder)
+    return [*notes, *(thin_ticks(axis, named[axis]) for axis in named), hide_covered(texts)]
 
 
 def _draw_traces(plot: Plot, paper: Transform, traces: list[Properties], layout: Properties) -> None:
@@ -155,14 +218,14 @@ def _draw_shape(axes: Axes, paper: Transform, shape: Properties, xaxis: Properti
 
 
 def _draw_annotation(axes: Axes, paper: Transform, note: Properties, xaxis: Properties) -> None:
-    shift = ScaledTranslation(0, note.get("yshift", 0) / 72, axes.figure.dpi_scale_trans)
+    shift = ScaledTranslation(note.get("xshift", 0) / 72, note.get("yshift", 0) / 72, axes.figure.dpi_scale_trans)
     style = {
         "transform": _place(axes, paper, note) + shift,
         "ha": note.get("xanchor", "center"),
         "va": note.get("yanchor", "middle").replace("middle", "center"),
         "rotation": -note.get("textangle", 0),
         "color": note.get("font.color"),
-        "size": note.get("font.size"),
+        "size": note.type_size("font"),
         "zorder": 5,
     }
     (x,), lines = _along_x(note, ["x"], xaxis), note.get("text").split("<br>")
@@ -171,11 +234,17 @@ def _draw_annotation(axes: Axes, paper: Transform, note: Properties, xaxis: Prop
         axes.text(x, note.get("y"), text, weight="bold" if bold else "normal", **style)
 
 
-def _fit(page: Figure, lowest: Axes, share: float) -> None:
-    """Shrink the plots by as much as their labels stick out of the page. `lowest` has a `share` of their height."""
-    low, high = np.zeros(2), np.ones(2)
-    for _ in range(2):
-        taken = (lowest.get_tightbbox() or lowest.bbox).transformed(page.transFigure.inverted())
-        most = 0.4 * (high - low)
-        low, high = low + np.clip(np.negative(taken.min), 0, most), high - np.clip(np.subtract(taken.max, 1), 0, most)
-        lowest.set_position(Bbox([low, [high[0], low[1] + share * (high[1] - low[1])]]))
+def _fit(lowest: Axes, room: Bbox, share: float) -> None:
+    """Shrink the plots by as much as their labels stick out of the room. `lowest` has a `share` of their height."""
+    low, high = room.get_points()
+    for _ in range(4):
+        place = Bbox([low, [high[0], low[1] + share * (high[1] - low[1])]])
+        lowest.set_position(place.transformed(lowest.figure.transFigure.inverted()))
+        taken, most = lowest.get_tightbbox() or lowest.bbox, 0.4 * (high - low)
+        before, beyond = (
+            np.clip(np.subtract(room.min, taken.min), 0, most),
+            np.clip(np.subtract(taken.max, room.max), 0, most),
+        )
+        if max(*before, *beyond) < 1:
+            break
+        low, high = low + before, high - beyond

@@ -1,5 +1,6 @@
 """A figure on a PDF page. matplotlib draws it on ReportLab's canvas, so lines stay sharp and labels stay text."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,31 +17,22 @@ from reportlab.pdfgen.canvas import Canvas
 from dashboard.report.rendering.figures import redrawn
 from dashboard.report.rendering.fonts import draw_line, line_width
 from dashboard.report.rendering.paths import FILL_NON_ZERO, pdf_path
+from dashboard.report.rendering.properties import POINTS_A_PIXEL
+from dashboard.report.rendering.sizes import needed_height
 
-_POINTS_A_PIXEL = 0.56
-_SMALLEST_TYPE = 0.8
-"""A figure that is given less room has its type and lines reduced too, but to no less than this share."""
-_IMAGE_MAGNIFICATION = 2.25
-"""Heatmaps are the only images. This makes them about 290 dots an inch."""
+_IMAGE_MAGNIFICATION = 2.5
+"""Heatmaps are the only images. This makes them over 300 dots an inch."""
 _LINE_HEIGHT, _DESCENT = 0.97, 0.21
 
 
 def printed_height(figure: go.Figure, width: float) -> float:
-    """In points, at a width in points. A figure with fixed proportions takes no more than they need."""
-    layout = figure.layout
-    height = float(_POINTS_A_PIXEL * layout.height)
-    if layout.yaxis.scaleanchor and layout.yaxis.range:
-        return min(height, float(width * np.ptp(layout.yaxis.range) / np.ptp(layout.xaxis.range)))
-    return height
+    """In points, at a width in points: what the figure needs to read well, with a label on every row."""
+    return POINTS_A_PIXEL * needed_height(figure, width / POINTS_A_PIXEL)
 
 
 def print_figure(canvas: Canvas, figure: go.Figure, width: float, height: float) -> None:
-    """From the canvas's origin, at a size in points."""
-    scale = min(height, printed_height(figure, width)) / figure.layout.height
-    if not figure.layout.yaxis.scaleanchor:  # a map's discs must keep their size against the distances between them
-        scale = max(scale, _SMALLEST_TYPE * _POINTS_A_PIXEL)
-    canvas.scale(scale, scale)
-    with redrawn(figure, width / scale, height / scale, lambda page: _FigureCanvas(page, canvas)) as page:
+    """From the canvas's origin, at a size in points. The type is 7 points or more, whatever the size."""
+    with redrawn(figure, width / POINTS_A_PIXEL, height / POINTS_A_PIXEL, partial(PdfBackend, canvas)) as page:
         page.canvas.draw()
 
 
@@ -111,11 +103,12 @@ class _Renderer(RendererBase):
         return canvas
 
 
-class _FigureCanvas(FigureCanvasBase):
+class PdfBackend(FigureCanvasBase):
     """Has a figure measure its labels with the renderer that will draw them."""
 
-    def __init__(self, figure: Figure, canvas: Canvas) -> None:
+    def __init__(self, canvas: Canvas, figure: Figure) -> None:
         super().__init__(figure)
+        canvas.scale(POINTS_A_PIXEL, POINTS_A_PIXEL)
         self._renderer = _Renderer(canvas)
 
     def get_renderer(self) -> _Renderer:

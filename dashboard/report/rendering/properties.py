@@ -10,6 +10,9 @@ import plotly.graph_objects as go
 
 from dashboard.report.rendering.fonts import printable
 
+POINTS_A_PIXEL = 0.585
+SMALLEST_TYPE = 12
+"""In the screen's pixels, which makes 7 points on paper."""
 _NO_MEANING_ON_PAPER = re.compile(
     r"\.(hover\w+|customdata|meta|dragmode|selectdirection|fixedrange|legendgroup"  # pointing
     r"|margin|automargin|constrain|height"  # the caller gives the size, and the labels are fitted into it
@@ -59,6 +62,9 @@ class Properties:
             red, green, blue, opacity = map(float, value[5:-1].split(","))
             return red / 255, green / 255, blue / 255, opacity
         return value
+
+    def type_size(self, font: str) -> float:
+        return float(max(SMALLEST_TYPE, self.get(f"{font}.size", 0)))
 
     def part(self, name: str) -> "Properties":
         return replace(self, prefix=f"{self.prefix}{name}.")

@@ -92,14 +92,14 @@ class Plot:
         ]
 
     def _texts(self, x: Floats, y: Floats, texts: Any, trace: Properties) -> None:
-        font = {"size": trace.get("textfont.size"), "color": trace.get("textfont.color")}
+        font = {"size": trace.type_size("textfont"), "color": trace.get("textfont.color")}
         sides = np.broadcast_to(trace.get("textposition", "middle center"), len(x))
         gap = 2 + np.max(trace.get("marker.size", 6)) / 2
         for point, text, side in zip(zip(x, y, strict=True), texts, sides, strict=True):
             (va, up), (ha, across) = (_TEXT_SIDES[word] for word in side.split())
             if text:
-                shift = (gap * across, gap * up)
-                self.axes.annotate(without_markup(text), point, shift, textcoords="offset points", va=va, ha=ha, **font)
+                shift, style = (gap * across, gap * up), {"va": va, "ha": ha, "in_layout": bool(across or up), **font}
+                self.axes.annotate(without_markup(text), point, shift, textcoords="offset points", **style)
 
     def _bar(self, trace: Properties, default_colour: str) -> tuple[Artist, ...]:
         (x, y), colour = self._points(trace), trace.get("marker.color", default_colour)
@@ -127,7 +127,7 @@ class Plot:
         )
         self._colour_bar(image, trace.part("colorbar")).set_visible(trace.get("showscale", True))
         if trace.get("texttemplate"):
-            size = trace.get("textfont.size")
+            size = trace.type_size("textfont")
             for (row, column), text in np.ndenumerate(np.array(trace.get("text"))):
                 red, green, blue, _opacity = image.cmap(image.norm(z[row, column]))
                 ink = "white" if 0.3 * red + 0.59 * green + 0.11 * blue < 0.5 else INK

@@ -52,8 +52,8 @@ def saved(workspace, patient_id):
     return lambda file, of=patient_id, **query: client.get(f"/api/patients/{of}/figures/{file}", query_string=query)
 
 
-def axes_of(figure):
-    with redrawn(figure, 640, 400) as page:
+def axes_of(figure, width=640):
+    with redrawn(figure, width, 400) as page:
         return page.axes[0]
 
 
@@ -148,7 +148,7 @@ def test_a_long_gap_is_printed_folded_with_the_true_times(workspace, tmp_path):
         for n in (0, 1)
     ]
     analyse(workspace, patient_id := add_files(workspace, *files, code="Gap"), window=1)
-    axes = axes_of(PANELS["heatmap"].draw(ViewState(workspace, patient_id, {})).figure)
+    axes = axes_of(PANELS["heatmap"].draw(ViewState(workspace, patient_id, {})).figure, 900)
     assert 80 <= np.ptp(axes.get_xlim()) * 86_400 < 100
     assert np.isfinite(axes.images[0].get_array().filled(np.nan)).mean() > 0.8
     ticks = {label.get_text()[:8]: label.get_position()[0] for label in axes.get_xticklabels()}
