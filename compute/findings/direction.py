@@ -8,11 +8,13 @@ from compute.arrays import Floats
 from compute.findings.batches import gather_evenly, ratio, t_tail, uncertainty
 from compute.findings.links.rule import FEWEST_WINDOWS, must_be_positive, why_no_direction
 from compute.findings.record import FlowRecord
+from compute.words import in_words
 
 
 def too_few(record: FlowRecord) -> str:
-    rhythm = ", in which source and target have a steady rhythm and are not in step" if record.rhythms else ""
-    return f"That takes {FEWEST_WINDOWS} windows that do not overlap and hold no onset or end{rhythm}."
+    rhythm = ", with both channels in a steady rhythm and not in step" if record.rhythms else ""
+    needed = in_words(round(FEWEST_WINDOWS * record.window, 1))
+    return f"That takes {needed} of EEG ({FEWEST_WINDOWS} separate windows) clear of any onset or end{rhythm}."
 
 
 def why_untested(record: FlowRecord) -> str:
@@ -21,8 +23,8 @@ def why_untested(record: FlowRecord) -> str:
 
 def must_agree(level: float) -> str:
     return (
-        f"It must also change when the EEG is played backwards, at p < {level} over {FEWEST_WINDOWS} windows or more "
-        "that do not overlap."
+        f"A direction must also change when the EEG is played backwards (p < {level}, over at least {FEWEST_WINDOWS} "
+        "separate windows)."
     )
 
 

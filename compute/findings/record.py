@@ -163,7 +163,8 @@ class FlowRecord:
     @property
     def distrust(self) -> str:
         """Why no value at all is `trusted`; empty if some may be."""
-        return self.rhythms.sentence if self.rhythms and not self.rhythms.steady.any() else ""
+        lacks_rhythm = self.rhythms and not self.rhythms.steady.any()
+        return "Phase direction could not be tested without a steady rhythm." if lacks_rhythm else ""
 
     def for_tests(self) -> "FlowRecord":
         """What every verdict rests on: trusted flow, less windows with an onset or end and pairs that share a contact.

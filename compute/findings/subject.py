@@ -172,7 +172,7 @@ class Subject:
         return extent_of(self.record, [first & (self.period_map.owner == each) for each in owners])
 
     def named(self, periods: Iterable[str | None]) -> str:
-        """For a sentence, each once: `pre-ictal: 2 min 40 s, short; ictal: 3 min`."""
+        """For a sentence, each once: `pre-ictal: 2 min 40 s in all, short; inter-ictal: 3 min`."""
         return "; ".join(
             f"{PERIOD_TITLES[period].lower()}: {self.extent(period)}" for period in dict.fromkeys(periods) if period
         )

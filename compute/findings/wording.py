@@ -8,8 +8,8 @@ from compute.findings.reference import DEPENDS_ON_REFERENCE
 
 REDUCTIONS: dict[Reduction, str] = {"mean": "Average link", "max": "Strongest link"}
 _FLOW: dict[Measure, tuple[str, str]] = {
-    "outflow": ("Outflow", "how much of the others' EEG a channel's past explains"),
-    "inflow": ("Inflow", "how much of a channel's EEG the others' past explains"),
+    "outflow": ("Outflow", "how well a channel's past predicts the others"),
+    "inflow": ("Inflow", "how well the others' past predicts a channel"),
     "net": ("Net flow", "a channel's outflow less its inflow"),
     "average": ("Average flow", "how strongly a channel is linked to the others, either way"),
 }
@@ -49,7 +49,7 @@ def colour_key(output: Output, measure: Measure) -> str:
 def values_title(label: str, record: FlowRecord) -> str:
     """A label with its unit, saying so if the values are not flow."""
     if record.output.is_flow and record.shown != "flow":
-        label = f"{label}, {'baseline' if record.shown == 'baseline' else 'as estimated'}"
+        label = f"{label}, {'bias' if record.shown == 'baseline' else 'as estimated'}"
     return with_unit(label, record.output)
 
 

@@ -42,7 +42,8 @@ class AnalysisOptions:
     count: Annotated[int | None, typer.Option(help="How many surrogates: 19, or as in a preset's own test.")] = None
     seed: Annotated[int | None, typer.Option(help="For the surrogates; 0 unless given.")] = None
     no_baseline: Annotated[
-        bool, typer.Option("--no-baseline", help="Skip each pair's baseline, which tells flow from bias.")
+        bool,
+        typer.Option("--no-baseline", help="Do not measure each pair's bias, which is what the waveforms alone give."),
     ] = False
 
     def settings(self) -> "Settings":

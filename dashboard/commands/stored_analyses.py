@@ -69,7 +69,7 @@ def has_findings(workspace: Workspace, patient_id: int) -> bool:
         warn([f"Patient {patient_id} has no finished analysis."])
         return bool(with_onset) or with_network
     if (test := span_test(analysis)) and not test.is_stored:
-        warn([f"Patient {patient_id}'s links have not had the rotation test, which suits a clip. See `ictaflow run`."])
+        warn([f"Patient {patient_id}'s links have not had the test that suits a clip. See `ictaflow run`."])
     if analysis.lacks_baseline:
         warn([f"Patient {patient_id}'s analysis is untested against bias: waveforms alone can pass for flow."])
     if analysis.lacks_reversal:

@@ -51,8 +51,8 @@ def prasanna(found):
     top = found.rows("ranking", "te.outflow", period="inter-ictal")[0]
     yield "the focus has the most outflow, beyond chance", (top["source"], top["significant"]) == (FOCUS, True)
     yield "it falls after every seizure", len(found.passing("drop", "te.outflow", source=FOCUS)) == len(SEIZURES)
-    yield "Focus names it", f"beyond chance in {FOCUS}" in found.says("ranking-verdict")
-    yield "Seizures names its fall", f"falls across 4 of 4 seizures in {FOCUS}" in found.says("drops")
+    yield "Rankings names it", f"beyond chance in {FOCUS}" in found.says("ranking-verdict")
+    yield "Seizures names its fall", f"falls after 4 of 4 seizures in {FOCUS}" in found.says("drops")
 
 
 def sabesan(found):

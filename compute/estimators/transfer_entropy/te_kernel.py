@@ -33,9 +33,9 @@ class KernelParameters(TransferParameters):
     )
     average: Literal["points", "sums"] = Field(
         "points",
-        title="Averaging",
-        description="'points' averages the log ratio of each moment's neighbour counts, as Schreiber does. "
-        "'sums' takes one ratio of the summed counts, as Prasanna does.",
+        title="Formula",
+        description="'points' is Schreiber's: the mean log ratio of each moment's neighbour counts. 'sums' is "
+        "Prasanna's: one ratio of the summed counts.",
     )
 
 

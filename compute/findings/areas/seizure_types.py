@@ -26,7 +26,7 @@ def association(groups: Sequence[Counter[str]]) -> str:
     names = list(dict.fromkeys(name for group in groups for name in group))
     table = np.array([[group[name] for name in names] for group in groups if group])
     if min(table.shape) < 2:
-        return "Whether the configuration goes with the seizure's type cannot be told without two of each."
+        return "It takes two types of seizure and two configurations to tell whether they go together."
     tables = random_table(table.sum(axis=1), table.sum(axis=0), seed=0)
     chances = tables.logpmf(np.array([table, *tables.rvs(_DRAWS)]))
     p, least = (np.mean(chances <= chance + 1e-9) for chance in (chances[0], chances.min()))

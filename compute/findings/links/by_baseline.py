@@ -40,9 +40,7 @@ def links_by_baseline(record: FlowRecord) -> Links:
     if record.output.falls_with_synchrony:
         p, stretches = two_sided(p, 1 - p), None if stretches is None else two_sided(stretches, 1 - stretches)
     p = _either(p, stretches)
-    links = Links(
-        adjusted(p, record.output.kind is not Kind.SYMMETRIC), int(apart.sum()), record.span, "their baseline"
-    )
+    links = Links(adjusted(p, record.output.kind is not Kind.SYMMETRIC), int(apart.sum()), record.span, "their bias")
     if stretches is not None:
         links = replace(links, held=_when_held(in_stretches, stretches, links.coupled))
     if why_no_direction(record):

@@ -44,7 +44,7 @@ class Rotated:
         p, windows = adjusted(self.unadjusted_p, both_ways), int(np.isfinite(ranks).sum(axis=0).max())
         tests = np.isfinite(p).sum() / (1 if both_ways else 2)
         could_pass = bool(fisher_p(np.zeros(windows)) * tests <= LEVEL or (p <= LEVEL).any())
-        return Links(p, windows, self.record.span, "their rotated sources", could_pass=could_pass)
+        return Links(p, windows, self.record.span, "copies shifted in time", could_pass=could_pass)
 
     def direction(self, links: Links, pairs: Sequence[tuple[int, int]], found: Sequence[Floats]) -> Links:
         """`found` holds `[window, pair]` each of `OF_DIRECTION`."""

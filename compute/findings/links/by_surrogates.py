@@ -66,8 +66,8 @@ def _notes(record: FlowRecord, apart: Bools, windows: int, needed: int) -> tuple
     notes = []
     if windows < needed:
         notes.append(
-            f"Too few windows: with {windows}, a lone link cannot survive the correction, however strong. "
-            f"Select at least {needed} that do not overlap ({math.ceil(needed * record.window)} s)."
+            f"Too few windows: with {windows}, no single link can be told from chance, however strong. Select at "
+            f"least {needed} that do not overlap ({math.ceil(needed * record.window)} s)."
         )
     if not apart.all():
         notes.append(f"The windows overlap, so only {apart.sum():,} of the {len(apart):,} were pooled.")

@@ -83,5 +83,5 @@ def delay_sentence(scan: DelayScan, names: Sequence[str], reference: Reference) 
         drives = f"{source} drives {target}, most strongly at a delay of {delay}{limit}."
         return f"{drives} This measure of delay tends to be a little short.{caution}"
     strongest = f"the flow from {source} to {target} is largest at a delay of {delay}{limit}."
-    shared = f"That need not be a real delay, as a signal that both share has a best one too. {_STRICTER}"
+    shared = f"That need not be a real delay: a signal that both channels share can give one too. {_STRICTER}"
     return f"{strongest} {LINES_ONLY if reference.kind == 'average' else shared}"

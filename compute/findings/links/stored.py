@@ -21,7 +21,7 @@ def surviving_links(record: FlowRecord) -> Links:
     if record.test is not None:
         return links_by_surrogates(record.trusted())
     if record.baseline is None:
-        raise InputError("This analysis has no baseline and no surrogate test. Add one to see which links hold.")
+        raise InputError("Links could not be tested: this analysis did not measure its bias, and has no surrogates.")
     raise InputError(
         f"Links are tested over {FEWEST_WINDOWS} windows or more that do not overlap and hold no onset or end, and "
         f"this span has {windows}. Select a longer one, or run the analysis with surrogates."

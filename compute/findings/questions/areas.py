@@ -18,10 +18,7 @@ from compute.findings.subject import Subject
 from compute.findings.wording import link_name, net_label, on_the_reference
 from compute.words import counted, listed
 
-PAPERS_RULE = (
-    "This is Sabesan's own rule, on the values as estimated: bias alone can pass it, as can a shared reference, so it "
-    "is no test of direction."
-)
+PAPERS_RULE = "This is Sabesan's own rule, and no test of direction: bias alone can pass it, as can a shared reference."
 
 _MOST_NAMED = 4
 """Types 1 to 3 have four arrows between them."""

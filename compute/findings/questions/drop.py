@@ -81,14 +81,14 @@ def _verdict(subject: Subject, rows: Sequence[Finding]) -> str:
     seizures = counted(count := len({row.seizure for row in rows}), "seizure")
     each_side = in_words(round(fit_sample(record, subject.choices.sample) * max(record.window, record.step)))
     tally = (
-        f"With {each_side} on each side, {falls.total()} of {len(rows)} tests show a fall, where chance gives about "
-        f"{LEVEL * len(rows):.2g}."
+        f"Comparing {each_side} before and after, {falls.total()} of {len(rows)} tests show a fall; chance would give "
+        f"about {LEVEL * len(rows):.2g}."
     )
     if not (falling := [name for name in _falling(rows) if falls[name] >= min(2, count)]):
-        return f"{label} does not fall beyond chance across the {seizures} that could be tested. {tally}"
+        return f"{label} does not fall beyond chance after the {seizures} that could be tested. {tally}"
     most = max(falls[name] for name in falling)
     names = listed([name for name in falling if falls[name] == most], 4)
-    return f"{label} falls across {most} of {seizures} in {names}. {tally}"
+    return f"{label} falls after {most} of {seizures} in {names}. {tally}"
 
 
 DROP = Question(
@@ -99,6 +99,6 @@ DROP = Question(
     verdict=_verdict,
     method="The fall after a seizure: a two-sample t, ranked among the same statistic slid over the whole record "
     "(Prasanna 2011). A channel is named only if its seizures together pass, allowing for the number of channels.",
-    too_little=f"A fall could not be tested: the record has under {1 / LEVEL:.0f} other places to compare a seizure "
-    "with, so no fall could be beyond chance, however large.",
+    too_little=f"A fall could not be tested: the recording has under {1 / LEVEL:.0f} other moments to compare a "
+    "seizure with, too few to rule out chance.",
 )

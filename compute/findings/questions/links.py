@@ -91,7 +91,7 @@ LINKS = Question(
     verdict=_verdict,
     method=f"Links: up to {in_words(LONGEST_CLIP)} of EEG, {ROTATION_METHOD}. Longer spans get a one-sided t test of "
     f"each pair's flow, whole and in stretches, allowing for serial correlation. {RULE}",
-    too_little=f"No link can be told from chance in so little EEG. The test needs {FEWEST_ROTATED * WINDOW:g} s "
-    f"without an onset or end, and more with many channels; some measures need {FEWEST_WINDOWS} separate windows.",
+    too_little=f"Links could not be tested in so little EEG. That takes {FEWEST_ROTATED * WINDOW:g} s without an "
+    f"onset or end, and more with many channels; some measures need {FEWEST_WINDOWS} separate windows.",
     why_untested=lambda subject: f"No link was tested. {too_few(subject.record)}" if subject.record.rhythms else "",
 )

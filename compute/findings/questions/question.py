@@ -31,7 +31,7 @@ class Question:
     """A sentence on the rows that were tested, of which there is at least one."""
     method: str
     """How it is tested, for the report."""
-    too_little: str = "There are too few separate windows to test this."
+    too_little: str = "There is too little analysed EEG to test this."
     """Said when no row could be tested."""
     why_untested: Callable[[Subject], str] = lambda _: ""
     """Said in its place, if there is another reason."""
@@ -46,7 +46,7 @@ class Question:
         """For a panel that has the rows at hand."""
         if distrust := subject.record.distrust:
             return Answer(rows, NO_BASELINE if subject.lacks_baseline else distrust)
-        covers = f" {rhythms.sentence}" if (rhythms := subject.record.rhythms) else ""
+        covers = " This covers only channels with a steady rhythm." if subject.record.rhythms else ""
         if judged := tested(rows):
             sentence = self.verdict(subject, judged) + covers
             if subject.share_computed < 1:

@@ -15,11 +15,12 @@ from compute.findings.questions.question import Question
 from compute.findings.ranking import LEVEL, Ranking, highest_first, judged_ranking
 from compute.findings.record import Shown
 from compute.findings.rows import Contacts, Finding, judge, measure_name, score_name
+from compute.findings.seizures.periods import PERIOD_TITLES
 from compute.findings.subject import Subject
 from compute.findings.wording import measure_labels, net_label, on_the_reference
 from compute.words import listed
 
-NO_DIRECTION = "A rank is no direction: a shared reference alone can raise it."
+NO_DIRECTION = "A high rank does not show that a channel drives others: a shared reference alone can raise it."
 SCORED: tuple[Shown, ...] = ("flow", "estimate", "baseline")
 """Known contacts are scored by each, so that a reader sees how much of a score is waveform."""
 
@@ -59,13 +60,19 @@ def _rows(subject: Subject) -> Iterator[Finding]:
                         yield Finding(finding="ranking", period=period, measure=name, value=score)
 
 
-def _named(subject: Subject, rankings: Mapping[str, Ranking], chosen: Callable[[Ranking], Bools]) -> str:
+def _named(
+    subject: Subject,
+    rankings: Mapping[str, Ranking],
+    chosen: Callable[[Ranking], Bools],
+    minutes: bool = False,
+) -> str:
     """Such as `LT1 (pre-ictal: 2 h; ictal: 3 min); LT2 and LT1 (post-ictal: 1 h)`, the highest first."""
     periods = defaultdict(list)
     for period, ranking in rankings.items():
         order = highest_first(np.where(chosen(ranking), ranking.mean, np.nan))
         periods[listed((subject.record.channels[each] for each in order), 4)].append(period)
-    return "; ".join(f"{names} ({subject.named(when)})" for names, when in periods.items() if names)
+    named = subject.named if minutes else lambda when: listed(PERIOD_TITLES[period].lower() for period in when)
+    return "; ".join(f"{names} ({named(when)})" for names, when in periods.items() if names)
 
 
 def _verdict(subject: Subject, rows: Sequence[Finding]) -> str:
@@ -75,16 +82,16 @@ def _verdict(subject: Subject, rows: Sequence[Finding]) -> str:
         return _why_untested(subject)
     periods = dict.fromkeys(str(row.period) for row in rows)
     rankings = {period: judged_ranking(subject.during(period), measure, reduction) for period in periods}
-    sentences, above = [], _named(subject, rankings, lambda each: each.stands_out)
+    sentences, above = [], _named(subject, rankings, lambda each: each.stands_out, minutes=True)
     if above:
         sentences.append(f"{label} is above average beyond chance in {above}.")
     if none := [row for row in rows if not rankings[str(row.period)].stands_out.any()]:
         sentences.append(f"No channel's {label.lower()} stands out ({subject.named(row.period for row in none)}).")
     if highest := _named(subject, rankings, lambda each: each.is_passed_over):
-        sentences.append(f"Ranked highest, but with an interval that reaches the average: {highest}.")
+        sentences.append(f"Ranked highest, but too unsteady to rule out chance: {highest}.")
     if mixed := _named(subject, rankings, lambda each: each.fails_reversal):
-        failing = "failing the tests of direction" if record.rhythms else "not surviving time reversal"
-        sentences.append(f"Above average, but {failing}: {mixed}.")
+        check = "the tests of direction" if record.rhythms else "playing the EEG backwards"
+        sentences.append(f"Above average, but not confirmed by {check}: {mixed}.")
     caution = f" {NO_DIRECTION}" if above and (record.output.is_directed or record.reference.kind != "bipolar") else ""
     if above and measure == "net" and record.reference.kind != "average":
         caution = on_the_reference(record)
@@ -93,7 +100,7 @@ def _verdict(subject: Subject, rows: Sequence[Finding]) -> str:
 
 def _why_untested(subject: Subject) -> str:
     if subject.measure != "net":
-        return "There are too few separate windows to test whether any channel stands out."
+        return "There is too little EEG to test whether any channel stands out."
     reason = NO_REVERSAL if subject.record.time_reversed is None else too_few(subject.record)
     return f"Whether any channel's {net_label(subject.record.output).lower()} stands out could not be tested. {reason}"
 

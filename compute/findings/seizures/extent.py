@@ -19,6 +19,8 @@ class Extent:
     seconds: float
     is_short: bool = False
     is_broken: bool = False
+    is_sum: bool = False
+    """Whether it adds up several stretches, such as the time before each of four seizures."""
 
     @property
     def minutes(self) -> float:
@@ -40,7 +42,8 @@ class Extent:
     def __str__(self) -> str:
         if not self.seconds:
             return "none"
-        return f"{self.length}, {self.flag}" if self.flag else self.length
+        length = f"{self.length} in all" if self.is_sum else self.length
+        return f"{length}, {self.flag}" if self.flag else length
 
 
 def extent_of(record: FlowRecord, stretches: Sequence[Bools], wanted: float = 0.0) -> Extent:
@@ -56,4 +59,5 @@ def extent_of(record: FlowRecord, stretches: Sequence[Bools], wanted: float = 0.
         sum(seconds_covered(own, record.window) for own in starts),
         is_short=covered + slack < SHORT * wanted,
         is_broken=covered + slack < (1 - BROKEN) * spanned,
+        is_sum=len(starts) > 1,
     )

@@ -23,7 +23,7 @@ COHORT_KEYS = ("patients", "project", "by", "period", "against", "measure")
 PERIODS = {FIRST_PERIOD: "First 10 s of seizures", "ictal": "Whole seizures", "inter-ictal": "Between seizures"}
 REFERENCES: dict[Contacts, str] = {"onset": "Onset contacts", "resected": "Resected contacts"}
 FLOWS = {"usual": "Each measure's usual", "outflow": "Outflow", "inflow": "Inflow", "net": "Net", "average": "Average"}
-MARKER_FAMILY = "Onset markers"
+MARKER_FAMILY = "Signs of onset"
 EVERYONE = "All patients"
 _MOST_GROUPS = 8
 _MARKERS = {
@@ -31,7 +31,7 @@ _MARKERS = {
     "ei": "Epileptogenicity Index",
     "outflow": "Outflow",
     "fragility": "Fragility",
-    "agreement": "Markers together",
+    "agreement": "Combined rank",
     "line_length": "Rise in line length",
 }
 

@@ -34,8 +34,8 @@ def draw_scores(view: ViewState) -> Drawing:
         headline=_headline(cohort),
         reading=(
             f"An AUC is the chance that one of the {contacts} outranks another contact: 1 is perfect, 0.5 is chance. "
-            "Dots are patients; a diamond is their mean, with its 95% interval. A baseline has no timing between "
-            "channels, so what it scores is waveform and not flow."
+            "Dots are patients; a diamond is their mean, with its 95% interval. Bias is what the waveforms alone "
+            "give, without any flow."
         ),
         notes=_notes(cohort),
     )
@@ -115,7 +115,7 @@ def draw_table(view: ViewState) -> Drawing:
         families,
         [column.title for column in columns],
         rows,
-        reading="Blue is above chance and orange below. A marker's AUC is the mean over the patient's seizures.",
+        reading="Blue is above chance and orange below. A sign's AUC is the mean over the patient's seizures.",
         hint="A cell opens the ranking behind it.",
     )
 

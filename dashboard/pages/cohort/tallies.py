@@ -19,7 +19,7 @@ from dashboard.pages.cohort.scores import patient_table
 from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.view_state import ViewState
 
-_TITLES = ["Focus found", "Fall after seizures", "Configuration", "Driving side", "EEG in the period"]
+_TITLES = ["Onset contact highest", "Fall after seizures", "Configuration", "Driving side", "EEG in the period"]
 _PLACES = [
     ("focus", "ranking"),
     ("seizures", "drop"),
@@ -115,8 +115,8 @@ def draw_tallies(view: ViewState) -> Drawing:
         rows += [{"id": member.id, "code": member.code, "cells": cells[member.id]} for member in members]
     notes = [
         "A dash means that it could not be tested: a fall needs EEG on both sides of a seizure, a configuration "
-        "needs the roles given on the Areas screen, and a driving side needs contacts on both sides. Both need time "
-        f"reversal, {FEWEST_WINDOWS} separate windows, and a montage other than the common average."
+        "needs the roles given on the Areas screen, and a driving side needs contacts on both sides. Both need the "
+        f"EEG played backwards, {FEWEST_WINDOWS} separate windows, and a montage other than the common average."
     ]
     families = [[estimator.title, len(_TITLES)] for estimator in estimators]
     return patient_table(
@@ -125,9 +125,9 @@ def draw_tallies(view: ViewState) -> Drawing:
         _TITLES * len(estimators),
         rows,
         reading=(
-            "The focus is found if the channel with the most flow is an onset contact. A fall is that of the mean of "
-            "all channels, beyond chance. The configuration is Sabesan's type in most seizures, and the driving side "
-            f"the one whose net flow is beyond chance and survives time reversal. {DEPENDS_ON_REFERENCE}"
+            "The first column asks whether an onset contact has the most flow. A fall is of all channels' mean, "
+            "beyond chance. The configuration is Sabesan's type in most seizures. The driving side sends more than "
+            f"it receives, beyond chance. {DEPENDS_ON_REFERENCE}"
         ),
         notes=notes,
     )

@@ -108,8 +108,8 @@ def draw_configurations(view: ViewState) -> Drawing:
     rows = [[*first, *(_graph(subject, flows, period, index) for period in shown)] for index in seizures]
     way = "from active to passive" if view.output.roles[0] == "active" else "along the net flow"
     reading = (
-        f"A blue line means that two areas are coupled. An arrow points {way}, where that is beyond chance "
-        f"(p < {LEVEL}), and is thicker where it is larger. {MUST_AGREE}"
+        f"A blue line joins two areas that are coupled: linked beyond chance. An arrow points {way}, where that is "
+        f"beyond chance (p < {LEVEL}), and is thicker where it is larger. {MUST_AGREE}"
     )
     if subject.choices.by_the_paper:
         reading = "A line marks a net flow above the paper's threshold; the table of areas says which way it runs."
@@ -121,7 +121,7 @@ def draw_configurations(view: ViewState) -> Drawing:
     reading += f" {'; '.join(key)}." if key else ""
     notes = [*proposal_notes(view), *_rule_notes(subject), *_flag_notes(periods, seizures)]
     notes += _short_notes([*first, *(graph for row in rows for graph in row[len(first) :])])
-    header = ["period", "configuration", "from", "to", "flow", "flow back", "net flow", "index"]
+    header = ["period", "configuration", "from", "to", "flow", "flow back", "net flow", "net / error"]
     return Drawing(
         configurations_figure(areas, rows or [[between]]),
         Table([*header, "threshold", *EXTENT_COLUMNS], _every_pair(subject, flows)),
@@ -171,12 +171,12 @@ def draw_values(view: ViewState) -> Drawing:
                 names, extent = [areas[pair[0]].name, areas[pair[1]].name], extents[period, index]
                 when: list[Cell] = [_title(period, index), *extent.cells]
                 rows.append([*names, *when, *_numbers(flow, pair), _judgement(subject, flow, pair)])
-    header = ["Area A", "Area B", "Period", *EXTENT_COLUMNS, "A→B", "B→A", "Net", "Index", "Significant"]
+    header = ["Area A", "Area B", "Period", *EXTENT_COLUMNS, "A→B", "B→A", "Net", "Net / error", "Significant"]
     shown = view.record.showing("estimate") if subject.choices.by_the_paper else view.record
     reading = (
-        f"{values_title(view.output.label, shown)} each way, averaged over the two areas' channels (Sabesan's "
-        "SATE), and the difference (SANF). The index is the net flow over its standard error. In a shaded row it is "
-        f"directed: beyond chance at p < {LEVEL}. {MUST_AGREE}"
+        f"{values_title(view.output.label, shown)} each way, averaged over the two areas' channels (Sabesan's SATE), "
+        "and the difference (SANF). Net / error is the net flow in standard errors: the further from 0, the surer. A "
+        f"shaded row is directed: beyond chance at p < {LEVEL}. {MUST_AGREE}"
     )
     seizures = subject.chosen
     notes = [*_rule_notes(subject), *(_flag_notes(subject.period_map, seizures) if seizures else [NO_SEIZURE])]

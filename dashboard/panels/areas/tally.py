@@ -8,7 +8,6 @@ from compute.findings.areas.configurations import UNTESTED
 from compute.findings.areas.seizure_types import association, grouped_by_type
 from compute.findings.questions.areas import PAPERS_RULE, WHEN, area_flows
 from compute.findings.seizures.extent import EXTENT_COLUMNS
-from compute.findings.wording import on_the_reference
 from compute.words import in_runs, listed, seizures_in_words
 from dashboard.panels.areas.configurations import AREA_KEYS, UNSURE, is_brief, pattern
 from dashboard.panels.panel import Cell, Drawing, Panel, Table
@@ -55,9 +54,9 @@ def draw_tally(view: ViewState) -> Drawing:
         return Drawing(table=Table(header, rows), headline=headline, reading=reading, hint=hint)
 
     reading = (
-        "The configuration is the pattern of arrows among the focus, its neighbour and the cortex. Fisher's test "
-        "leaves out seizures with no type or a very short period. It takes the rest as independent, though medication "
-        f"or sleep can change both their type and their flow.{on_the_reference(subject.record)}"
+        "The configuration is the pattern of arrows among the focus, its neighbour and the cortex. The test "
+        "(Fisher's) leaves out seizures with no type or a very short period. Medication or sleep can change both a "
+        "seizure's type and its flow."
     )
     letters = {kind: f"group {chr(ord('A') + n % 26) * (1 + n // 26)}" for n, kind in enumerate(groups) if kind}
     hidden = " A group's seizures were marked with one type, whose text is left out." if letters else ""

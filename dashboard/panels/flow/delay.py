@@ -19,8 +19,8 @@ from dashboard.services.analyses.spans import span_rotations
 from dashboard.services.view_state import NothingToShowError, ViewState
 
 _READING = (
-    "Flow each way, with the source taken ever earlier. Large dots are beyond chance: their evidence is over the "
-    "dashed line, which allows for trying every delay both ways, but not for picking this pair among many."
+    "Flow each way at each delay. Large dots, over the dashed line, are beyond chance. That allows for trying every "
+    "delay, but not for picking this pair among many."
 )
 
 

@@ -50,11 +50,11 @@ def draw_pair_test(view: ViewState) -> Drawing:
         # A direction is tested by its size, so its z is not about the surrogates' signed mean.
         deviation = above / z if z and output.kind is not Kind.ANTISYMMETRIC else None
         rows.append([link_name(output, *ends), value, baseline, value - above, deviation, z, p])
-    header = ["Pair", with_unit("As estimated", output), "Baseline", "Surrogates' mean", "Their deviation", "z", "p"]
+    header = ["Pair", with_unit("As estimated", output), "Bias", "Surrogates' mean", "Their spread (SD)", "z", "p"]
     reading = (
         f"{_when(view, start)}, against {test.count} {test.surrogates} surrogates: copies of the source with its "
-        "timing destroyed. z counts deviations above their mean. p is the value's rank among them, and does not "
-        "allow for the number of pairs and windows that one might have picked."
+        "timing destroyed. z is how many SD the value lies above them. p is its rank among them, and takes no "
+        "account of how many pairs and windows you tried."
     )
     return Drawing(table=Table(header, rows), reading=reading, hint=_MOVE)
 

@@ -71,7 +71,7 @@ def _notes(view: ViewState, rows: list[_Ranked], unfinished: list[str]) -> list[
     if not pairs:
         notes.append("It takes two finished analyses to compare measures.")
     elif (mean := mean_correlation(pairs)) < _DISAGREEMENT:
-        notes.append(f"The analyses disagree: their rankings have a mean correlation of {mean:.2f}.")
+        notes.append(f"The analyses disagree: their rankings are little alike ({mean:.2f} on average).")
     if all(len(row.scores.by_seizure) < 2 for row in rows):
         notes.append("Seizures can be compared only in a period that two or more of them have.")
     if any(not one.keys() & other.keys() for one, other in pairs if one and other):
@@ -104,21 +104,23 @@ def draw_agreement(view: ViewState) -> Drawing:
         "Ranked by",
         "EEG",
         "Highest",
-        "Same highest in seizures",
+        "Seizures with the same highest",
         *(f"Onset AUC, {VALUES[shown].lower()}" for shown in SCORED),
         "Alike across seizures",
         *(f"Like {row.analysis}. {row.name}" for row in ranked),
         "Like line length",
     ]
     reading = (
-        f"{period_pooled(view, period)}. “Same highest” counts the seizures in which the first of the highest "
-        f"also ranks highest. {SCORES} “Alike” and “like” correlate two rankings: 1 is the same order, 0 unrelated, −1 "
-        "reversed. Line length is how far the trace itself moves up and down, and needs no flow analysis."
+        f"{period_pooled(view, period)}. {SCORES} “Alike” and “like” compare two rankings: 1 is the same order, 0 "
+        "unrelated, −1 reversed. Line length grows with faster or taller waves, and needs no flow analysis."
     )
     table = without_empty_columns(Table(header, rows, {len(ranked)}))
     return Drawing(table=table, reading=reading, notes=_notes(view, ranked, unfinished))
 
 
 AGREEMENT = Panel(
-    "agreement", "Do estimators and seizures agree?", draw_agreement, ("period", *MEASURE_KEYS, *PERIOD_KEYS)
+    "agreement",
+    "Do measures and seizures rank the channels alike?",
+    draw_agreement,
+    ("period", *MEASURE_KEYS, *PERIOD_KEYS),
 )

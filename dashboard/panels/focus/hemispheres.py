@@ -95,8 +95,8 @@ def draw_indices(view: ViewState) -> Drawing:
         rows += _asymmetries(record, sides)
         rows.insert(0, _direction(view, found))
         reading += (
-            f" Only the first row is tested. {MUST_AGREE} One-way flow is the root sum of squares of {net} within a "
-            "side (Wagner's asymmetry)."
+            f" Only the first row is tested. {MUST_AGREE} One-way flow is the overall size of {net} among a side's "
+            "own channels (Wagner's asymmetry)."
         )
         reading += " Less its bias, it is near or below zero where there is none." if record.shown == "flow" else ""
         notes.append("The side of the focus has been found driving in some patients and driven in others.")
@@ -135,10 +135,10 @@ def draw_row_sums(view: ViewState) -> Drawing:
     reading = f"Further right is more: {measure_meaning(view.output, 'net')}, summed over its links (Wagner's C(i)). "
     if is_tested:
         above = listed([channels[c] for c in order if verdicts[c]], 6) or "none"
-        reading += f"Lines are the intervals of the ranking's test. Above zero beyond chance: {above}."
+        reading += f"Lines show the uncertainty. Above zero beyond chance: {above}."
         reading += " Grey points clear it, but fail the test of direction." if ranking.fails_reversal.any() else ""
     else:
-        reading += "Intervals are drawn only where flow is shown and can be tested."
+        reading += "These values are not tested against chance."
     reading += " Onset channels are red." if view.subject.onset_channels else ""
     dots, key = seizure_dots(view, period, lambda own: summed_net_flow(own.for_tests() if is_tested else own))
     intervals = ranking if is_tested else None

@@ -75,10 +75,10 @@ def draw_activity(part: str, view: ViewState) -> Drawing:
     title = "Share of the largest" if part == "both" else values_title(label, view.record)
     shared = found.both if part == "both" else np.append(found.activity, found.passivity)
     reading = (
-        f"Darker takes more part in the top {percentage}% of all pairs, where {rule} ({counted(found.links, 'link')}"
-        f"{'' if found.is_tested else ', not tested against chance'})."
+        f"Darker contacts have more of the strongest links: the top {percentage}% of pairs, if {rule} "
+        f"({counted(found.links, 'link')}{'' if found.is_tested else ', not tested against chance'})."
     )
-    if view.record.reference.kind != "bipolar":
+    if part == "activity" and view.record.reference.kind != "bipolar":
         reading += " A shared reference, above all the common average, can make such links by itself."
     return _map(view, getattr(found, part), title, reading, colour_range(np.append(shared, 0), False, title))
 

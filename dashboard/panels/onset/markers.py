@@ -9,7 +9,7 @@ from compute.findings.onset.across import across_seizures
 from compute.findings.onset.markers import IN_AGREEMENT, MARKERS, Onset
 from compute.findings.onset.notes import marker_gaps
 from compute.findings.onset.ranks import ranks
-from compute.findings.onset.summary import is_ranked, leading_channels, ranking_sentences, side_in_brief
+from compute.findings.onset.summary import is_ranked, leading_channels, side_in_brief
 from compute.findings.ranking import highest_first
 from compute.jobs.onset.plan import FIRST_SECONDS
 from compute.words import listed, seizures_in_words
@@ -97,7 +97,7 @@ def _against_marked(onset: Onset, marked: set[int]) -> str:
     if not is_ranked(onset) or "outflow" not in onset.markers:
         return ""
     if not leading_channels(onset):
-        return ranking_sentences(onset)[0]
+        return "With no channel proposed, there is no combined rank."
     if not marked:
         return ""
     if len(marked) == 1:

@@ -51,8 +51,8 @@ def draw_scores(view: ViewState) -> Drawing:
         Line("Threshold", ORANGE, np.array(axis.span), np.full(2, search.threshold)),
     ]
     reading = (
-        "The largest fall in any channel, over its usual spread in this record. "
-        "A peak above the threshold is listed, unless it lies at a marked seizure or was dismissed."
+        "The largest fall in any channel, in multiples of its usual variation. A peak above the threshold is listed, "
+        "unless it lies at a marked seizure or was dismissed."
     )
     rows = (row.tolist() for row in np.column_stack([search.times, search.scores]))
     return Drawing(pair_figure(axis, [PlotRow("Score", lines)]), Table(["time (s)", "score"], rows), reading=reading)

@@ -54,8 +54,8 @@ def draw_drops(view: ViewState) -> Drawing:
     header += [f"Seizure {index + 1}: {name}" for index in drops.tests for name in "tp"]
     reading = (
         f"{chosen_flow(view).label} in the {in_words(drops.sliding.span)} before each seizure against as long after "
-        "it. The larger t, the clearer the fall; p is the share of the whole record with as large a "
-        f"fall. Falls are counted at p ≤ {LEVEL}, which one in twenty reaches by chance."
+        "it. The larger t, the clearer the fall; p is the share of all moments with as large a fall. Falls are "
+        f"counted at p ≤ {LEVEL}, which one in twenty reaches by chance."
     )
     return Drawing(
         table=Table(header, rows, {row for row, series in enumerate(order) if series in onsets}),
@@ -76,11 +76,11 @@ def draw_null(view: ViewState) -> Drawing:
     if np.isnan(t := float(drop.t[series])):
         raise NothingToShowError(f"{names[series]} has too few usable windows around seizure {index + 1}.")
     histogram = null_histogram(drops.sliding.slide(drop.lag)[1][:, series], t)
-    titles = f"{names[series]}: fall in {chosen_flow(view).label.lower()} (t)", "Positions in the record"
+    titles = f"{names[series]}: fall in {chosen_flow(view).label.lower()} (t)", "Moments in the recording"
     label = f"Seizure {index + 1}: t = {t:.1f}, p = {cell_text(float(f'{drop.p[series]:.2g}'))}"
     figure = null_figure(histogram, t, label, titles, view.patient.seizures[index].onset)
     reading = (
-        "The bars count the same statistic slid over the whole record. The further right the red line, the more "
+        "The bars count the falls at all other moments of the recording. The further right the red line, the more "
         "unusual the fall."
     )
     return Drawing(figure, Table(["t", "positions"], np.column_stack(histogram).tolist()), reading=reading)

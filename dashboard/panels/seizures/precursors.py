@@ -76,7 +76,7 @@ def _symmetry(view: ViewState, names: list[str]) -> str:
         return UNTESTED
     ahead = names if flow.sanf[0, 1] > 0 else names[::-1]
     size = f"{abs(flow.sanf[0, 1]):.2g} {record.output.unit}".strip()
-    numbers = f"(net {size}, index {abs(flow.index[0, 1]):.1f})"
+    numbers = f"(net {size}, or {abs(flow.index[0, 1]):.1f} standard errors)"
     if not flow.significant.any():
         return f"none stands out {numbers}"
     return f"{link_name(record.output, ahead[0], ahead[1])} {numbers}.{on_the_reference(record)}"
@@ -119,7 +119,11 @@ def draw_roc(view: ViewState) -> Drawing:
     figure = matrix_figure(found.roc, channels, view.output, named_pair(view) or found.best, dotted=p <= LEVEL)
     figure.data[0].update(colour_range(np.array([-1.0, 1.0]), True, _SEPARATION))
     what = "direction" if view.output.kind is Kind.ANTISYMMETRIC else "value"
-    dots = f"A dot is beyond chance, which reaches ±{found.threshold:.2f}" if is_tested else "None is tested"
+    dots = (
+        f"Dots mark pairs beyond chance; chance alone reaches ±{found.threshold:.2f}"
+        if is_tested
+        else ("None is tested")
+    )
     reading = (
         f"Red pairs have a lower {what} before seizures and blue ones a higher; at ±1 the two periods never overlap. "
         f"{dots}. It pools {counted(found.seizures, 'seizure')}."
@@ -179,7 +183,7 @@ def draw_surrogates(view: ViewState) -> Drawing:
     if not (answer := _answer(view, found)).is_tested:
         raise NothingToShowError(answer.sentence)
     best = abs(float(found.roc[found.best]))
-    titles = "Best separation of any pair", "Surrogate sets of seizure times"
+    titles = "Best separation of any pair", "Sets of shifted seizure times"
     label = f"Real seizures: p = {found.p:.2g}"
     figure = null_figure(null_histogram(found.null, best), best, label, titles, _first_onset(view))
     figure.add_shape(upright_line(found.threshold, INK, 1, "dash"))
@@ -197,4 +201,4 @@ BEST_PAIR = Panel(
 ROC = Panel("roc", "Every pair", draw_roc, _PAIR_KEYS)
 CURVE = Panel("roc-curve", "One pair's ROC curve", draw_curve, _PAIR_KEYS)
 DISTRIBUTIONS = Panel("roc-values", "That pair's values", draw_distributions, _PAIR_KEYS)
-SURROGATES = Panel("precursor-null", "Against surrogate seizure times", draw_surrogates, PERIOD_KEYS)
+SURROGATES = Panel("precursor-null", "Against shifted seizure times", draw_surrogates, PERIOD_KEYS)

@@ -44,7 +44,7 @@ def title_of(plan: Plan, good_channels: Sequence[str]) -> str:
     if settings.notch:
         words.append(f"{settings.notch:g} Hz notched")
     if not settings.baseline and plan.outputs[0].is_flow:
-        words.append("no baseline")
+        words.append("bias not measured")
     return ", ".join(words)
 
 
@@ -101,7 +101,7 @@ def describe(plan: Plan) -> list[str]:
     settings = plan.settings
     test, fields = settings.test, plan.estimator.parameters.model_fields
     parameters = (
-        f"{fields[name].title if name in fields else name} {value}" for name, value in settings.parameters.items()
+        f"{fields[name].title if name in fields else name} = {value}" for name, value in settings.parameters.items()
     )
     tests_direction = settings.reversal and reference_of(plan.derivations).kind != "average"
     return [
@@ -113,7 +113,7 @@ def describe(plan: Plan) -> list[str]:
         if settings.notch
         else "no notch",
         f"{counted(plan.windows, 'window')} of {settings.window:.4g} s, one every {plan.step:.4g} s",
-        "with a baseline" if settings.baseline else "no baseline",
-        *(["direction tested by time reversal"] if tests_direction else []),
+        "bias measured" if settings.baseline else "bias not measured",
+        *(["direction tested by playing the EEG backwards"] if tests_direction else []),
         *([f"tested against {test.count} {test.surrogates} surrogates, seed {test.seed}"] if test else []),
     ]

@@ -37,8 +37,8 @@ from dashboard.version import VERSION
 
 _COMPARED_SETTINGS = {"parameters", "montage", "rate", "band", "window", "baseline"}
 """Patients whose analyses differ in one of these are not measured alike. The step and the notch suit each one."""
-_RULES = 4
-"""Raised whenever the same stored values give other verdicts, so that no summary by the old rules is shown."""
+_RULES = 5
+"""Raised whenever the same stored values give other verdicts or sentences, so that no old summary is shown."""
 _catching_up = threading.Lock()
 
 

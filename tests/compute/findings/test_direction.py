@@ -78,7 +78,7 @@ def test_unlike_channels_on_a_shared_reference_get_a_direction_no_more_often_tha
 
 def test_outflow_that_a_shared_reference_raises_is_not_called_beyond_chance(driven):
     answers = [RANKING.ask(subject_of(on_a_shared_reference(seed), measure="outflow")) for seed in range(5)]
-    assert all("not surviving time reversal" in each.sentence for each in answers)
+    assert all("not confirmed by playing the EEG backwards" in each.sentence for each in answers)
     assert not [row for each in answers for row in passing(each.rows) if row.measure != "granger.average"]
     sentence = RANKING.ask(subject_of(driven, measure="outflow")).sentence
     assert sentence.startswith("Outflow is above average beyond chance in A (")
@@ -137,11 +137,11 @@ def test_a_rankings_words_agree_with_its_intervals():
                 continue
             clearing = {record.channels[each] for each in np.flatnonzero(ranking.low > ranking.average)}
             rows = [row for row in answer.rows if (row.period, row.measure) == (period, f"x.{measure}")]
-            above, mixed = (named(answer.sentence, words, period) for words in ("beyond chance in", "time reversal:"))
+            above, mixed = (named(answer.sentence, words, period) for words in ("beyond chance in", "EEG backwards:"))
             assert above == {row.source for row in passing(rows)}
             assert (above | mixed, above & mixed) == (clearing, set())
             highest = {record.channels[np.nanargmax(ranking.mean)]}
-            passed_over = named(answer.sentence, "reaches the average:", period)
+            passed_over = named(answer.sentence, "rule out chance:", period)
             assert passed_over == (highest - clearing if above else set())
             met |= {kind for kind, names in enumerate((above, mixed, passed_over)) if names}
     assert met == {0, 1, 2}, "each kind of sentence was met"

@@ -104,7 +104,7 @@ def test_an_empty_span_says_so():
 
 
 def test_refusals():
-    with pytest.raises(InputError, match="no surrogate test"):
+    with pytest.raises(InputError, match="has no surrogates"):
         surviving_links(replace(record_of(chance(5)), test=None, p=None))
     with pytest.raises(InputError, match="one value a channel"):
         surviving_links(record_of(chance(5), Kind.CHANNEL))

@@ -57,7 +57,7 @@ def test_with_three_seizures_every_panel_shows_what_was_planted(workspace, patie
     sides = rows_of(drawn(workspace, patient_id, "hemispheres", period="pre-ictal"))[0]
     assert (sides["Left"], sides["Right"]) == ("yes", "no")
     flow, baseline = rows_of(drawn(workspace, patient_id, "agreement", period="pre-ictal"))
-    assert (flow["Onset AUC, flow"], flow["Same highest in seizures"], baseline["Ranked by"]) == (
+    assert (flow["Onset AUC, flow"], flow["Seizures with the same highest"], baseline["Ranked by"]) == (
         1,
         "3 of 3",
         "Line length",

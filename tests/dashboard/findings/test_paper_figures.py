@@ -36,7 +36,7 @@ def view(workspace, tmp_path_factory):
 
 def test_a_pair_that_rises_and_one_that_falls_are_both_named_and_marked(view):
     assert (
-        "falls for RT1 to RT2, and rises for LT1 to LT2 (best p = 0.005; pre-ictal: 15 min; inter-ictal: 15 min)"
+        "falls for RT1 to RT2, and rises for LT1 to LT2 (best p = 0.005; pre-ictal: 15 min in all; inter-ictal: 15 min)"
         in (drawn(view, "precursor").headline)
     )
     matrix = drawn(view, "roc")

@@ -45,8 +45,8 @@ def test_without_a_rhythm_every_verdict_gives_way_to_the_reason(workspace, tmp_p
     set_marks(workspace, patient_id, EVENTS, channels=("LT1",))
     view = direction_of(workspace, patient_id)
     (reason,) = {question.ask(view.subject).sentence for question in QUESTIONS}
-    assert "cannot be trusted" in reason
-    assert reason in cautions(view)
+    assert "could not be tested without a steady rhythm" in reason
+    assert any("cannot be trusted" in note for note in cautions(view))
     assert {row.significant for row in rows_on_direction(view)} == {None}
     assert not any("auc" in row.measure for row in rows_on_direction(view))
     for name in ("ranking", "ranking-inter-ictal", "leaders", "row-sums"):
@@ -61,7 +61,8 @@ def test_only_the_channels_with_a_rhythm_are_tested_and_they_are_named(workspace
     view = direction_of(workspace, add_rhythmic(workspace, tmp_path, "Rhythms"))
     links = QUESTIONS[0].ask(view.subject)
     assert "1 link is directed: LT1 → RT1." in links.sentence
-    assert "LT1 and RT1, 100% of the time" in links.sentence
+    assert "only channels with a steady rhythm" in links.sentence
+    assert " ".join([links.sentence, *cautions(view)]).count("LT1 and RT1, 100% of the time") == 1
     assert {row.source for row in links.rows if row.significant is not None} == {"LT1", "RT1"}
     assert "The left side sends more" in PANELS["hemispheres"].draw(view).headline
     assert [row[0] for row in PANELS["row-sums"].draw(view).table.rows] == ["LT1", "RT1"]
@@ -76,7 +77,8 @@ def test_an_analysis_that_stored_no_rhythm_gives_no_verdict_until_it_is_repeated
         )
         view = direction_of(workspace, add_rhythmic(workspace, tmp_path, "Earlier"))
     assert "rhythms" in view.analysis.out_of_date
-    assert "did not measure rhythm" in QUESTIONS[0].ask(view.subject).sentence
+    assert not QUESTIONS[0].ask(view.subject).is_tested
+    assert any("did not measure rhythm" in note for note in cautions(view))
     assert {row.significant for row in rows_on_direction(view)} == {None}
     again = add_baseline(workspace, view.patient_id, view.analysis_id)
     wait_until(lambda: workspace.scheduler.progress(again) is None)

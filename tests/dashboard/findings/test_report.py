@@ -69,7 +69,7 @@ def test_a_report_holds_the_findings_and_the_code_but_no_name(workspace, tmp_pat
         "2024-03-01 10:05:30",
         "Before seizure 3",
         "Seizure 3: 2024-03-01 10:09:20, lasting 10 s",
-        "Against surrogate seizure times",
+        "Against shifted seizure times",
         "Schreiber (2000)",
         "NumPy " + np.__version__,
         *labels,

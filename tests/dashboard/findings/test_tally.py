@@ -44,10 +44,10 @@ def test_configurations_are_counted_by_type_and_short_or_untested_periods_apart(
         ["not given", NO_DOMINANT_FLOW, 1, "4", 1.67, ""],
     ]
     assert tally.headline == (
-        "Configuration (pre-ictal: 7 min 50 s, short): type 1 before 2 of 2 seizures marked “Byron's big”; "
+        "Configuration (pre-ictal: 7 min 50 s in all, short): type 1 before 2 of 2 seizures marked “Byron's big”; "
         "type 3 before 2 of 2 seizures marked “focal”; no dominant flow before 1 of 1 seizure with no type given. "
-        "These are too few seizures to tell whether the configuration goes with the seizure's type. "
-        "Not counted, as untested or too short: seizures 6 and 7."
+        "These are too few seizures to tell whether the configuration goes with the seizure's type. Not counted, as "
+        "untested or too short: seizures 6 and 7."
     )
 
 
@@ -55,7 +55,7 @@ def test_the_tally_follows_the_period_the_chosen_seizures_and_the_rule(view):
     after = rows_of(drawn(view, "configuration-tally", period="post-ictal", seizures="1,2"))
     assert [(row["Configuration"], row["Seizures"]) for row in after] == [(NO_DOMINANT_FLOW, each) for each in "12"]
     assert PAPERS_RULE in drawn(view, "configuration-tally", rule="paper").headline
-    with pytest.raises(InputError, match=r"untested or too short to be sure \(ictal: 1 min 10 s\)"):
+    with pytest.raises(InputError, match=r"untested or too short to be sure \(ictal: 1 min 10 s in all\)"):
         drawn(view, "configuration-tally", period="ictal")
 
 
@@ -73,7 +73,7 @@ def test_the_report_has_the_tally_and_no_marks_text(view):
 
 def test_the_sentence_counts_seizures_within_a_period_and_says_what_they_rest_on(view):
     assert drawn(view, "configurations").headline.startswith(
-        "Net flow is directed between areas (pre-ictal: 7 min 50 s, short): RP → RS before 5 of 6 seizures; "
+        "Net flow is directed between areas (pre-ictal: 7 min 50 s in all, short): RP → RS before 5 of 6 seizures; "
         "RP → RA before 3 of 6 seizures; "
     )
     assert (

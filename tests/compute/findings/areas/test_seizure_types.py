@@ -41,4 +41,4 @@ def test_a_perfect_match_in_seizures_too_few_for_any_to_pass_claims_nothing(tabl
 
 @pytest.mark.parametrize("table", [[], [[0, 0]], [[9, 9]], [[9, 9], [0, 0]], [[9, 0], [9, 0]]])
 def test_one_type_or_one_configuration_cannot_be_compared(table):
-    assert "cannot be told" in said_of(table)
+    assert "It takes two types" in said_of(table)

@@ -18,7 +18,7 @@ def answer(seed, fall=0.0, after=ONSETS):
 
 
 def test_a_channel_that_falls_after_every_seizure_is_named_with_the_minutes_compared():
-    assert answer(0, fall=1).sentence.startswith("Outflow falls across 3 of 3 seizures in C. With 5 min on each side")
+    assert answer(0, fall=1).sentence.startswith("Outflow falls after 3 of 3 seizures in C. Comparing 5 min before")
 
 
 def test_one_fall_among_several_seizures_is_no_pattern():

@@ -49,6 +49,7 @@ def test_a_period_is_given_for_one_seizure_or_for_the_chosen_ones():
     subject = subject_over((0, 5 * HOUR), marked=seizures, span=(0, 90))
     assert [str(subject.extent("pre-ictal", each)) for each in (0, 1)] == ["1 h", "29 min, short"]
     assert subject.named(["inter-ictal", "ictal", FIRST_PERIOD, SELECTED, "ictal"]) == (
-        "inter-ictal: 2 h 30 min; ictal: 1 min 30 s; first 10 s of seizures: 20 s; selected span: 1 min 30 s"
+        "inter-ictal: 2 h 30 min; ictal: 1 min 30 s in all; first 10 s of seizures: 20 s in all; selected span: 1 "
+        "min 30 s"
     )
     assert str(subject_over((0, 5 * HOUR), marked=seizures, seizures=(2,)).extent("ictal")) == "30 s"
