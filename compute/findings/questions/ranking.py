@@ -20,7 +20,7 @@ from compute.findings.subject import Subject
 from compute.findings.wording import measure_labels, net_label, on_the_reference
 from compute.words import listed
 
-NO_DIRECTION = "A high rank does not show that a channel drives others: a shared reference alone can raise it."
+NO_DIRECTION = "A high rank need not mean driving: a shared reference alone can raise it."
 SCORED: tuple[Shown, ...] = ("flow", "estimate", "baseline")
 """Known contacts are scored by each, so that a reader sees how much of a score is waveform."""
 
