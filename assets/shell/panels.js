@@ -1,6 +1,6 @@
-// Panels in the browser: asks for them again when their part of the view changes, draws figures and saves them.
+// Panels in the browser: asks for them again when their part of the view changes, and draws their figures.
 
-const { callbacks, download, element, emit, on, screen, setProps, showFailure, view } = window.ictaflow;
+const { callbacks, element, emit, on, screen, setProps, view } = window.ictaflow;
 // Every figure is drawn with this. Plotly's own tool bar would offer to send the data to its cloud.
 const CONFIG = { displayModeBar: false, showSendToCloud: false, responsive: true, doubleClick: false, showTips: false };
 let plotly;
@@ -111,22 +111,4 @@ callbacks.drawPanel = (drawn, id) => {
   return window.dash_clientside.no_update;
 };
 
-/** What the server needs, besides the view, to draw a figure as it is on screen. */
-function appearance(panel) {
-  const plot = panel.querySelector(".plot");
-  return {
-    width: plot.clientWidth,
-    hidden: plot.data.flatMap((trace, index) => (trace.visible === "legendonly" ? [index] : [])),
-    frame: panel.querySelector("[data-player] input")?.value ?? "",
-  };
-}
-
-document.addEventListener("click", (event) => {
-  const format = event.target.dataset?.export;
-  if (!format) return;
-  const panel = event.target.closest("[data-panel]");
-  const { patient } = view();
-  const file = `${format === "csv" ? "tables" : "figures"}/${panel.dataset.panel}.${format}`;
-  const query = new URLSearchParams({ ...queryOf(panel), ...(format !== "csv" && appearance(panel)) });
-  download(`/api/${patient ? `patients/${patient}` : "cohort"}/${file}?${query}`).catch(showFailure);
-});
+window.ictaflow.queryOf = queryOf;

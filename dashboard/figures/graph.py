@@ -99,7 +99,7 @@ def graph_figure(channels: Sequence[str], links: Sequence[Link], highlighted: Co
         customdata=plain_all(channels),
         hovertemplate="%{text}<extra></extra>",
     )
-    labelled = sorted(range(len(channels)), key=lambda c: c not in linked) if len(channels) <= 128 else sorted(linked)
+    labelled = sorted(range(len(channels)), key=lambda c: c not in linked)  # on paper, the first stay
     reach = _HEAD_REACH if head is not None else 1.12 + min(max(map(len, channels)), 12) * 0.043
     spots = _ring_spots(channels, places) if head is None else _head_spots(channels, head)
     return new_figure(
@@ -107,7 +107,10 @@ def graph_figure(channels: Sequence[str], links: Sequence[Link], highlighted: Co
         square_height(len(channels)),
         xaxis={**_HIDDEN, "range": [-reach, reach]},
         yaxis={**_HIDDEN, "range": [-reach, reach], "scaleanchor": "x"},
-        annotations=[_label(channels[c], colours[c], len(channels)) | spots[c] for c in labelled]
+        annotations=[
+            _label(channels[c], colours[c], len(channels)) | spots[c] | {"visible": c in linked or len(channels) <= 128}
+            for c in labelled
+        ]
         + ([] if head is None else _SIDES),
         shapes=[] if head is None else head_outline(),
         showlegend=False,

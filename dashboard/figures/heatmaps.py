@@ -52,10 +52,11 @@ def matrix_figure(
     height = square_height(len(names))
     every = math.ceil(len(names) * 9.5 / (height - 100))
     ticks = {"dtick": every, "tickfont": {"size": 12 if len(names) <= 16 else 9.5}}
+    order = ", in the order of the rows" if len(names) > 12 else ""  # for where columns are too narrow for a name each
     figure = new_figure(
         [heatmap],
         height,
-        xaxis=channel_axis(names, second.capitalize(), tickangle=-90, **ticks),
+        xaxis=channel_axis(names, second.capitalize() + order, tickangle=-90, **ticks),
         yaxis=channel_axis(names, first.capitalize(), autorange="reversed", **ticks),
         plot_bgcolor=MISSING,
         meta={"click": {"source": "y", "target": "x"}},

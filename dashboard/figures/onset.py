@@ -102,9 +102,7 @@ def sides_figure(times: Floats, sizes: Floats, rows: Rows) -> go.Figure:
     ]
     figure = _over_time(curves, rows).update_traces(meta={"channel": ""}, hovertemplate="%{y:.0f} µV<extra></extra>")
     figure.layout.yaxis = {"title": {"text": "Rhythm above its background (µV)"}, "rangemode": "tozero"}
-    return figure.update_layout(
-        showlegend=True, legend={"x": 1, "xanchor": "right", "y": 0.97, "yanchor": "top"}, height=60 + _ROWS_HEIGHT
-    )
+    return figure.update_layout(showlegend=True, legend={"y": 0.97, "yanchor": "top"}, height=60 + _ROWS_HEIGHT)
 
 
 def heatmap_figure(
@@ -139,11 +137,14 @@ def ranks_figure(
         showscale=False,
     )
     across = _labelled_axis(titles) | {"side": "top", "tickangle": 0, "range": [-0.5, len(titles) - 0.5]}
+    if len(titles) > 20:
+        across["title"] = {"text": "From dark to pale: the highest, the top quarter, the top half, the rest"}
+    listed = {"title": {"text": f"{len(labels)} of {among} channels"}} if len(labels) < among else {}
     return new_figure(
         [heatmap],
         60 + len(labels) * (24 if len(labels) <= 14 else 19),
         xaxis=across,
-        yaxis=_labelled_axis(plain_all(labels)) | {"range": [len(labels) - 0.5, -0.5]},
+        yaxis=_labelled_axis(plain_all(labels)) | {"range": [len(labels) - 0.5, -0.5], **listed},
         shapes=[upright_line(x, PAPER, 3) for x in np.arange(len(titles) - 1) + 0.5],
         plot_bgcolor=MISSING,
         meta={"click": {"channel": "customdata"}},
@@ -163,7 +164,7 @@ def _moments(rows: Rows, kind: Moment) -> go.Scatter:
 
 
 def _bar(span: tuple[float, float], colour: str) -> dict[str, Any]:
-    place = {"x0": span[0], "x1": span[1], "yref": "paper", "y0": 0.98, "y1": 1}
+    place = {"x0": span[0], "x1": span[1], "yref": "paper", "ysizemode": "pixel", "yanchor": 1, "y0": -7, "y1": 0}
     return {"type": "rect", "fillcolor": colour, "line": {"width": 0}, **place}
 
 

@@ -11,9 +11,7 @@ from compute.findings.ranking import Ranking, highest_first
 from dashboard.figures.heatmaps import square_height
 from dashboard.figures.style import BLUE, NEUTRAL, ORANGE, SEIZURE, channel_axis, new_figure, plain_all
 
-
-def bars_shown(channels: int) -> int:
-    return 32 if channels <= 32 else 48
+ROWS_ON_SCREEN = 48
 
 
 def ranking_figure(
@@ -30,7 +28,8 @@ def ranking_figure(
 
     `dots[seizure, row]` are the seizures' own values. `seizures` gives their numbers, and the times that they lead to.
     """
-    order = highest_first(values)[: bars_shown(len(channels))]
+    order = highest_first(values)
+    shown = min(len(order), ROWS_ON_SCREEN)
     names, marked = plain_all(channels[channel] for channel in order), np.isin(order, list(highlighted))
     marker: dict[str, Any] = {"color": np.where(marked, SEIZURE, BLUE).tolist()}
     shared = {"x": values[order], "y": names, "hovertemplate": "%{y}: %{x:.3g}<extra></extra>"}
@@ -43,21 +42,21 @@ def ranking_figure(
         trace.marker.color = np.where(intervals.fails_reversal[order], NEUTRAL, marker["color"]).tolist()
         below, above = np.nan_to_num([values - intervals.low, intervals.high - values])[:, order]
         trace.error_x = {"array": above, "arrayminus": below, "color": NEUTRAL, "thickness": 1.5, "width": 0}
-        height = 70 + len(order) * (24 if len(order) <= 12 else 14)
+        height = 70 + shown * (24 if shown <= 12 else 14)
     figure = new_figure(
         [trace, *behind],
         height,
         xaxis={"title": {"text": title}, "showgrid": not points, "nticks": 5},
         yaxis=channel_axis(
             names,
-            range=[len(names) - 0.5, -0.5],
+            range=[shown - 0.5, -0.5],
             dtick=1,
             showgrid=points,
             tickfont={"size": 12 if len(names) <= 16 else 10},
         ),
         bargap=0.25 if len(names) > 6 else 0.6,
         showlegend=False,
-        meta={"click": {"channel": "y", "t": 1}},
+        meta={"click": {"channel": "y", "t": 1}, "ranked": True},
     )
     if intervals and np.isfinite(intervals.average):
         figure.add_vline(intervals.average, line={"color": NEUTRAL, "dash": "dash", "width": 1})

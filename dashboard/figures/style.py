@@ -76,6 +76,18 @@ def one_in(count: int) -> str:
     return f"every {count}{ending}"
 
 
+def not_on_screen(figure: go.Figure) -> str:
+    """A sentence on the rows and names that a screen has no room for. On paper the renderer decides, and says so."""
+    yaxis = figure.layout.yaxis
+    if (figure.layout.meta or {}).get("ranked") and (shown := round(yaxis.range[0] + 0.5)) < len(figure.data[0].y):
+        return f"The first {shown} of {len(figure.data[0].y)} are shown; a saved picture has them all."
+    if yaxis.type == "category" and (yaxis.dtick or 1) > 1:
+        return f"{one_in(yaxis.dtick).capitalize()} channel is named; point at a cell for its own."
+    if any(note.visible is False for note in figure.layout.annotations):
+        return "Only linked channels are named; point at a dot for its name."
+    return ""
+
+
 def channel_axis(names: Sequence[str], title: str = "", **extra: Any) -> dict[str, Any]:
     """An axis of channel names. As a y axis, give it `autorange="reversed"` to read downwards."""
     size = 12 if len(names) <= 20 else 11 if len(names) <= 40 else 10

@@ -15,6 +15,7 @@ from dash.development.base_component import Component
 
 from compute.logs import explain_or_log
 from compute.signals.montages import name_of
+from dashboard.figures.style import not_on_screen
 from dashboard.pages.widgets import attributes, identifying, notice, show_table
 from dashboard.panels.panel import ANALYSIS_KEYS, Drawing, Panel
 from dashboard.services.view_state import NotYetError, ViewState
@@ -30,14 +31,10 @@ def place(
 ) -> Component:
     """The card, with any controls of its own beside its title. `fixed` is added to the query for it alone."""
     query = {**view.query, **(fixed or {})}
-    exports = [
-        html.Button(kind.upper(), title=f"Save as {kind.upper()}", **attributes(export=kind))
-        for kind in ("png", "svg", "csv")
-    ]
     heading = [
         html.H2(panel.title),
         html.Div(controls, className="controls"),
-        html.Div(exports, className="exports"),
+        html.Div(html.Button("Save", title="Save as a picture or a table", **attributes(save="")), className="exports"),
     ]
     return html.Section(
         [
@@ -107,14 +104,15 @@ def _body(drawing: Drawing) -> list[Any]:
             for shown, each in both.items()
         ]
     table = drawing.table if drawing.figure is None and drawing.content is None else None
-    reading: list[Component | str] = [html.Span(drawing.reading), f" {drawing.hint}"]
+    hint = " ".join(filter(None, [not_on_screen(drawing.figure) if drawing.figure else "", drawing.hint]))
+    reading: list[Component | str] = [html.Span(drawing.reading), f" {hint}"]
     return [
         html.P(drawing.message, className="empty") if drawing.message else None,
         drawing.content,
         analysed_montage(drawing.view) if drawing.view else None,
         html.Span(hidden=True, **attributes(incomplete=1)) if drawing.incomplete else None,
         show_table(table) if table else None,
-        html.P(reading, className="reading") if drawing.reading or drawing.hint else None,
+        html.P(reading, className="reading") if drawing.reading or hint else None,
         *(html.P(note, className="note", role="note") for note in drawing.notes),
     ]
 

@@ -117,14 +117,22 @@ def test_the_views_are_linked_and_the_address_restores_them(workspace, admit, pa
 
     add_more_marks(workspace, patient, [(170, None)], kind="note", note="<b>hi</b>")
     page.locator('[data-panel="heatmap"]').get_by_text("<b>hi</b>").wait_for()
+    save, dialog = page.locator('[data-panel="matrix"]').get_by_role("button", name="Save"), page.get_by_role("dialog")
+    save.press("Enter")
     with page.expect_download() as download:
-        page.locator('[data-panel="matrix"]').get_by_role("button", name="SVG").click()
+        for key in ("ArrowRight", "Tab", "ArrowLeft", "Enter"):  # from PNG to SVG, and from two columns to one
+            page.keyboard.press(key)
     picture = download.value.path().read_text()
-    assert all(words in picture for words in ("LT3", "Every pair", "Zero means no flow"))
+    assert all(words in picture for words in ("LT3", "Every pair", "Method: ", 'width="85mm"'))
+    expect(dialog).to_have_count(0)
+    save.click()
+    assert [each.input_value() for each in dialog.locator(":checked").all()] == ["svg", "1"]
 
     headers = {"Content-Disposition": "attachment; filename=a.csv", "X-Warning": "Some fonts are missing."}
     intercept(page, "**/tables/*", lambda route: route.fulfill(body="", headers=headers))
-    page.locator('[data-panel="matrix"]').get_by_role("button", name="CSV").click()
+    dialog.get_by_label("CSV").check()
+    expect(dialog.get_by_label("One column")).to_be_disabled()
+    dialog.get_by_role("button", name="Save").click()
     page.locator(".toasts .warning", has_text="Some fonts are missing.").wait_for()
 
 

@@ -248,7 +248,8 @@ def test_a_project_is_added_and_its_patient_goes_to_the_bin_and_back(arrive, lab
 def test_a_saved_view_opens_from_the_agenda_and_a_saved_figure_is_audited(arrive, lab):
     page = arrive("cleo", "/patients/1/flow?span=20_50")
     with page.expect_download():
-        page.locator("[data-panel=matrix] [data-export=png]").click()
+        page.locator("[data-panel=matrix] [data-save]").click()
+        page.keyboard.press("Enter")
     exported = wait_until(lambda: read_entries(lab.catalog, AuditFilter("cleo", "exported"), 1))
     assert exported[0].detail == "figures/matrix.png"
     choose(page, "Save this view")

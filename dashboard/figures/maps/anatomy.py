@@ -58,7 +58,7 @@ def position_notes(layout: Layout) -> list[str]:
         outline = "The outline is a standard skull (fsaverage), not this patient's."
     else:
         outline = "The positions are not in a standard space, so there is no outline."
-    return [outline, *axes_notes(layout.positions)]
+    return [outline, "A shaft is named where there is room.", *axes_notes(layout.positions)]
 
 
 def channel_positions(channels: Sequence[str], layout: Layout) -> dict[int, Floats]:

@@ -1,5 +1,7 @@
 """Flow by channel: over time as a heatmap, and over the selected span as a ranking."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import plotly.graph_objects as go
 
@@ -8,9 +10,9 @@ from compute.estimators.contract import Kind
 from compute.findings.channel_flow import channel_flow, flow_over_time, smoothed, valid_mean
 from compute.findings.ranking import highest_first
 from compute.findings.wording import REDUCTIONS, about_zero, colour_key, measure_meaning
-from compute.words import in_words
+from compute.words import in_words, listed
 from dashboard.figures.heatmaps import heatmap_figure
-from dashboard.figures.ranking import bars_shown, ranking_figure
+from dashboard.figures.ranking import ROWS_ON_SCREEN, ranking_figure
 from dashboard.figures.style import TRIMMED, leading_to
 from dashboard.figures.time_axis import to_columns
 from dashboard.panels.cautions import rankable
@@ -80,13 +82,24 @@ def draw_ranking(view: ViewState) -> Drawing:
     onsets = view.subject.onset_channels
     rows: list[list[Cell]] = [[rank, channels[c], float(values[c])] for rank, c in enumerate(highest_first(values), 1)]
     reading = f"Further right is more: {measure_meaning(view.output, chosen.measure)}{_detail(view)}"
-    if len(rows) > (shown := bars_shown(len(channels))):
-        reading += f" The first {shown} of {len(rows)}."
+    reading += unranked(channels, values)
     reading += about_zero(view.record, values)
     reading += " Red marks the seizures' onset channels." if onsets else ""
     biased = view.record.shown != "flow" and chosen.measure != "net" and bool((values < 0).any())
     figure = ranking_figure(values, channels, chosen.title, onsets, points=biased)
-    return Drawing(of_selection(view, figure), Table(["rank", "channel", chosen.title], rows), reading=reading)
+    table = Table(["rank", "channel", chosen.title], rows)
+    return Drawing(of_selection(view, figure), table, reading=reading, hint=onsets_below(view, values))
+
+
+def unranked(channels: Sequence[str], values: Floats) -> str:
+    missing = [channels[channel] for channel in np.flatnonzero(~np.isfinite(values)).tolist()]
+    return f" With no value, and so not ranked: {listed(missing)}." if missing else ""
+
+
+def onsets_below(view: ViewState, values: Floats) -> str:
+    """Those that rank too low for the screen."""
+    low = [view.record.channels[c] for c in highest_first(values)[ROWS_ON_SCREEN:] if c in view.subject.onset_channels]
+    return f"Onset channels further down: {listed(low)}." if low else ""
 
 
 def of_selection(view: ViewState, figure: go.Figure) -> go.Figure:

@@ -159,7 +159,7 @@ def draw_graph(view: ViewState) -> Drawing:
     styles: dict[Pair, LinkStyle]
     if isinstance(tested := _tested_links(view), str):
         styles = dict.fromkeys(strongest_links(strength, Kind.SYMMETRIC, most), "untested")
-        reading, notes = "Dotted lines join the strongest pairs, and may be chance.", [tested]
+        reading, notes = f"Dotted lines join the {len(styles)} strongest pairs, and may be chance.", [tested]
     else:
         arrows, lines = arrows_and_lines(tested, flow)
         styles = {**dict.fromkeys(arrows, "arrow"), **dict.fromkeys(lines, "line")}

@@ -14,10 +14,11 @@ from compute.findings.seizures.extent import EXTENT_COLUMNS
 from compute.findings.seizures.periods import PERIOD_TITLES
 from compute.findings.wording import about_zero, measure_labels, measure_meaning
 from compute.words import counted, listed
-from dashboard.figures.ranking import bars_shown, ranking_figure
+from dashboard.figures.ranking import ranking_figure
 from dashboard.figures.style import leading_to
 from dashboard.panels.cautions import rankable
 from dashboard.panels.choices import MEASURE_KEYS, PERIOD_KEYS, chosen_flow
+from dashboard.panels.flow.channels import onsets_below, unranked
 from dashboard.panels.focus.pooling import period_pooled, seizure_dots
 from dashboard.panels.panel import Cell, Drawing, Panel, Table
 from dashboard.services.view_state import VALUES, NothingToShowError, ViewState
@@ -29,7 +30,7 @@ NOT_A_DIAGNOSIS = (
 _ANSWERS = {True: "yes", False: "no"}
 SCORES = (
     "Onset AUC is the chance that an onset channel outranks another: 1 is always, 0.5 is chance. As far as the "
-    "baseline scores as well as the estimate, the score comes from the waveform and not from flow."
+    "bias scores as well as the estimate, the score comes from the waveform and not from flow."
 )
 
 
@@ -50,9 +51,7 @@ def _reading(view: ViewState, ranking: Ranking, onsets: set[int]) -> str:
         reading += f"From {windows}. Intervals are drawn only where flow is shown and can be tested."
     reading += about_zero(view.record, ranking.mean)
     reading += " Red diamonds are onset channels." if onsets else ""
-    if unseen := order[bars_shown(len(channels)) :]:
-        hidden = [channels[c] for c in unseen if c in onsets]
-        reading += f" {len(unseen)} lower channels are not drawn{', among them ' if hidden else ''}{listed(hidden)}."
+    reading += unranked(channels, ranking.mean)
     return reading
 
 
@@ -84,7 +83,9 @@ def draw_ranking(period: str, view: ViewState) -> Drawing:
     figure = ranking_figure(ranking.mean, record.channels, flow.title, onsets, True, ranking, **dots)
     figure = leading_to(figure, record.starts[0])
     reading = f"{period_pooled(view, period)}. {_reading(view, ranking, onsets)}{key}"
-    return Drawing(figure, Table([*header, *EXTENT_COLUMNS], rows), reading=reading)
+    return Drawing(
+        figure, Table([*header, *EXTENT_COLUMNS], rows), reading=reading, hint=onsets_below(view, ranking.mean)
+    )
 
 
 def draw_leaders(view: ViewState) -> Drawing:

@@ -11,6 +11,7 @@ from matplotlib.axis import Axis, XAxis
 
 from compute.arrays import Floats
 from dashboard.figures.style import NEUTRAL
+from dashboard.report.rendering.labels import row_label
 from dashboard.report.rendering.properties import Properties, without_markup
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -39,7 +40,8 @@ def draw_axis(axis: Axis, plotly: Properties, categories: Sequence[str]) -> None
     first, last = _range(axis, plotly)
     if named := _named_ticks(plotly, plotly.get("categoryarray", categories), first, last):
         places, labels = named
-        axis.set_ticks(places, [without_markup(label) for label in labels])
+        room = math.inf if name == "x" else axis.axes.figure.bbox.width
+        axis.set_ticks(places, [row_label(label, room) for label in labels])
         for tick, label in zip(axis.get_major_ticks(), labels, strict=True):
             for text in (tick.label1, tick.label2):
                 text.set_fontweight("bold" if label.startswith("<b>") else "normal")

@@ -80,13 +80,13 @@ def redrawn(
         if undrawn := set.intersection(*(set(row.undrawn()) for row in rows)):
             message = f"A figure's properties were not drawn: {', '.join(sorted(undrawn))}"
             warnings.warn(message, RuntimeWarning, stacklevel=1)
-        foot = page.text(0, margins[0] + 1, "", va="bottom", color=_QUIET, transform=None)
+        foot = page.text(2 / width, (margins[0] + 1) / page.bbox.height, "", va="bottom", color=_QUIET)
         for _ in range(3):  # the note takes room from the plots, which may change what it has to say
             taken = LINE * len(foot.get_text().splitlines())
             edges = np.linspace(margins[0] + height, margins[0] + taken, len(rows) + 1)
             rooms = [Bbox([[1, low + 1], [width - 1, high - 1]]) for high, low in pairwise(edges)]
             notes = [note for plots, room in zip(drawn, rooms, strict=True) for note in _arrange(plots, room)]
-            foot.set_text(wrapped(" ".join(dict.fromkeys(filter(None, notes))), width, SMALLEST_TYPE))
+            foot.set_text(wrapped(" ".join(dict.fromkeys(filter(None, notes))), width - 4))
             if LINE * len(foot.get_text().splitlines()) <= taken:
                 break
         yield page
@@ -138,18 +138,25 @@ def _arrange(drawn: _Drawn, room: Bbox) -> list[str]:
     named = {axis: plotly.get("type") == "category" or plotly.get("ticktext") is not None for axis, plotly in axes}
     if layout.get("meta.stretches"):  # a schematic may be drawn wider than on screen
         lowest.set_aspect(min(1, room.height / room.width / lowest.get_data_ratio()))
+    if ranked := layout.get("meta.ranked") and len(lowest.get_yticks()):
+        lowest.set_ylim(ranked - 0.5, -0.5)
     _fit(lowest, room, share)
     for axis in (*named, *(bar.yaxis for bar in lowest.child_axes)):
         wrap_title(axis)
     if named[lowest.xaxis] and crowding(lowest.xaxis) > 1:
         lowest.xaxis.set_tick_params(labelrotation=90)
     _fit(lowest, room, share)
-    if layout.get("meta.ranked") and crowding(lowest.yaxis) > 1:  # the first in full say more than every other one
-        lowest.set_ylim(max(1, lowest.bbox.height // SMALLEST_TYPE) - 0.5, -0.5)
+    for plot in drawn.plots:
+        if (legend := plot.axes.get_legend()) and not plot.axes.yaxis_inverted():  # lines stay clear of it
+            free = np.clip((legend.get_window_extent().y0 - plot.axes.bbox.y0) / plot.axes.bbox.height, 0.4, 1)
+            low, high = plot.axes.get_ylim()
+            plot.axes.set_ylim(low, max(high, low + (plot.axes.dataLim.y1 - low) / free))
+    if ranked and crowding(lowest.yaxis) > 1:  # the first in full say more than every other one
+        kept = max(1, int(lowest.bbox.height / SMALLEST_TYPE))
+        lowest.set_ylim(kept - 0.5, -0.5)
+        notes.append(f"The first {kept} of {ranked} are shown.")
         for markers in drawn.marker_areas:
             markers.set_clip_on(True)
-    if layout.get("meta.ranked") and (kept := round(lowest.get_ylim()[0] + 0.5)) < (count := len(lowest.get_yticks())):
-        notes.append(f"The first {kept} of {count} are shown.")
     if layout.get("yaxis.scaleanchor"):  # discs shrink with the distances between them, but fill more of those
         for markers, areas in drawn.marker_areas.items():
             markers.set_sizes(areas * min(1, 1.15 * lowest.bbox.height / layout.get("height")) ** 2)
@@ -167,7 +174,7 @@ def _draw_traces(plot: Plot, paper: Transform, traces: list[Properties], layout:
         symbol = plot.draw(trace, colours[index % len(colours)])
         legend = layout.part(trace.get("legend", "legend"))
         if trace.get("showlegend", True) and trace.get("name"):
-            entries.append((symbol, without_markup(trace.get("name"))))
+            entries.append((symbol, wrapped(without_markup(trace.get("name")), plot.axes.bbox.width - 120)))
     upright = {"bottom": "lower", "top": "upper"}[legend.get("yanchor")]
     style: dict[str, Any] = {
         "loc": f"{upright} {legend.get('xanchor', 'left')}",
@@ -178,6 +185,8 @@ def _draw_traces(plot: Plot, paper: Transform, traces: list[Properties], layout:
         entry_width = 50 + 8 * max(len(label) for _, label in entries)
         columns = max(1, int(0.85 * plot.axes.bbox.width / entry_width))
         style |= {"ncols": columns, "borderaxespad": 0, "columnspacing": 1, "edgecolor": "none"}
+        if upright == "lower" and legend.get("y") < 1:  # it has room for one line, and any more hang into its own plot
+            style["loc"], paper = "upper left", paper + ScaledTranslation(0, 1 / 3, plot.axes.figure.dpi_scale_trans)
         symbols, labels = zip(*entries, strict=True)
         plot.axes.legend(symbols, labels, bbox_transform=paper, **style)
 
@@ -228,6 +237,7 @@ def _draw_annotation(axes: Axes, paper: Transform, note: Properties, xaxis: Prop
         "size": note.type_size("font"),
         "zorder": 5,
     }
+    note.get("visible")  # suits the screen; paper writes as many as have room
     (x,), lines = _along_x(note, ["x"], xaxis), note.get("text").split("<br>")
     for bold in {line.startswith("<b>") for line in lines}:  # a text has one weight, so each is written on its own
         text = without_markup("<br>".join(line if line.startswith("<b>") == bold else "" for line in lines))

@@ -4,6 +4,7 @@ ReportLab sets Latin, Greek and Cyrillic itself, in DejaVu Sans. Other scripts n
 join, change places or run from right to left. matplotlib lays those out, and they are drawn as outlines.
 """
 
+import threading
 import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
@@ -11,7 +12,7 @@ from functools import cache, lru_cache
 from importlib import resources
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Final
+from typing import Any, Final
 
 import matplotlib
 from matplotlib.font_manager import fontManager, get_font
@@ -33,7 +34,17 @@ _LAYOUT_SIZE = 100.0
 _INVISIBLE: Final = 3
 """The PDF text mode that paints nothing."""
 
-_FACES = [TTFont(name, _DEJAVU / f"{name}.ttf") for name in (REGULAR, BOLD)]
+_EMBEDDING = threading.Lock()
+
+
+class _SharedFont(TTFont):
+    def addObjects(self, doc: Any) -> None:  # noqa: N802
+        """One document at a time, since all read the font's file through one cursor."""
+        with _EMBEDDING:
+            super().addObjects(doc)
+
+
+_FACES = [_SharedFont(name, _DEJAVU / f"{name}.ttf") for name in (REGULAR, BOLD)]
 for _face in _FACES:
     pdfmetrics.registerFont(_face)
 

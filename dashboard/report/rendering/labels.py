@@ -12,7 +12,7 @@ from matplotlib.transforms import Affine2D
 
 from dashboard.figures.style import one_in
 from dashboard.report.rendering.fonts import line_width
-from dashboard.report.rendering.properties import SMALLEST_TYPE
+from dashboard.report.rendering.properties import SMALLEST_TYPE, without_markup
 
 _LEAST_PITCH = 0.92
 """From one label to the next, in sizes of their type. Names are mostly capitals, which need less than a line."""
@@ -20,20 +20,26 @@ _CAPITALS = 0.76
 """Their height, likewise."""
 
 
-def wrapped(text: str, width: float, size: float, bold: bool = False) -> str:
+def wrapped(text: str, width: float, bold: bool = False) -> str:
     """`printable` text, broken into lines of at most that width."""
-    for letters in range(min(len(text), int(width / size * 2.2)), 7, -1):
+    if all(line_width(line, SMALLEST_TYPE, bold) <= width for line in text.split("\n")):
+        return text
+    for letters in range(min(len(text), int(width / SMALLEST_TYPE * 2.2)), 7, -1):
         lines = textwrap.wrap(text, letters)
-        if all(line_width(line, size, bold) <= width for line in lines):
+        if all(line_width(line, SMALLEST_TYPE, bold) <= width for line in lines):
             return "\n".join(lines)
     return text
+
+
+def row_label(markup: str, page_width: float) -> str:
+    """A long one is broken, so that most of the page is left for the plot."""
+    return wrapped(without_markup(markup), 0.42 * page_width)
 
 
 def wrap_title(axis: Axis) -> None:
     """To the axis's length, or a little beyond."""
     length, title = axis.axes.bbox.size[0 if isinstance(axis, XAxis) else 1], axis.label
-    if _width(title) > length + 30:
-        title.set_text(wrapped(" ".join(title.get_text().split()), max(length + 30, 90), float(title.get_fontsize())))
+    title.set_text(wrapped(title.get_text(), max(length + 30, 90)))
 
 
 def crowding(axis: Axis) -> int:
@@ -62,6 +68,7 @@ def thin_ticks(axis: Axis, named: bool) -> str:
         return ""
     for number, label in enumerate(labels):
         label.set_visible(number % every == 0)
+    every *= round(np.median(np.diff(axis.get_majorticklocs()))) if len(labels) > 1 else 1  # it may not tick them all
     return f"{one_in(every).capitalize()} {'column' if across else 'row'} is labelled." if every > 1 else ""
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from dashboard.report.rendering.fonts import line_width
+from dashboard.report.rendering.labels import row_label
 from dashboard.report.rendering.properties import SMALLEST_TYPE, without_markup
 
 _ROW, _AROUND_ROWS, _BESIDE_ROWS = 12.3, 95.0, 140.0
@@ -28,8 +29,9 @@ def needed_height(figure: go.Figure, width: float) -> float:
         height = min(height, width * np.ptp(yaxis.range) / np.ptp(layout.xaxis.range) + _HEADINGS)
     elif yaxis.type == "category" or yaxis.ticktext:
         names = yaxis.ticktext or yaxis.categoryarray or figure.data[0].y
+        row = _ROW + 14.5 * max((row_label(name, width).count("\n") for name in names), default=0)
         around = _AROUND_ROWS + (_UPRIGHT_NAMES if layout.xaxis.tickangle else 0)
-        height = max(min(height, _PAGE), _ROW * len(names) / (yaxis.domain or (0, 1))[1] + around)
+        height = max(min(height, _PAGE), row * len(names) / (yaxis.domain or (0, 1))[1] + around)
     return len(rows) * height
 
 

@@ -1,12 +1,11 @@
 """Downloads of a panel's figure and table, and of an analysis's arrays.
 
-The report's renderer draws a figure as it is on screen. Besides the view, the query gives what only the page knows: the
-plot's `width`, the traces `hidden` by a click on the legend, and the player's `frame`.
+The report's renderer draws a figure, with every channel. Besides the view, the query gives a journal's `columns` or
+else a `width` in pixels, the traces `hidden` by a click on the legend, and the player's `frame`.
 """
 
 import io
 import tempfile
-from contextlib import suppress
 
 import plotly.graph_objects as go
 from flask import Flask, Response, abort, request, send_file
@@ -17,13 +16,12 @@ from compute.jobs.analysis.npz import write_npz
 from dashboard.catalog import audit
 from dashboard.pages.cohort.screen import COHORT
 from dashboard.pages.screens import PANELS, SCREENS
-from dashboard.panels.cautions import cautions
-from dashboard.panels.choices import seizures_covered
 from dashboard.panels.panel import Panel
+from dashboard.routes.files.captions import caption
 from dashboard.services.analyses.analysis import load_analysis
 from dashboard.services.cohort.members import chosen_patients
 from dashboard.services.patient import load_patient
-from dashboard.services.view_state import NothingToShowError, ViewState
+from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 
@@ -31,12 +29,12 @@ def register_exports(server: Flask, workspace: Workspace) -> None:
     of_patient = {panel.name: panel for screen in SCREENS if screen.of_patient for panel in screen.panels}
     of_cohort = {panel.name: panel for panel in COHORT.panels}
 
-    @server.get("/api/patients/<int:patient_id>/figures/<name>.<any(png,svg):kind>")
+    @server.get("/api/patients/<int:patient_id>/figures/<name>.<any(png,svg,pdf):kind>")
     def export_figure(patient_id: int, name: str, kind: str) -> Response:
         view = ViewState(workspace, patient_id, request.args)
         return _picture(of_patient.get(name), view, kind, f"patient-{patient_id}-{name}.{kind}")
 
-    @server.get("/api/cohort/figures/<name>.<any(png,svg):kind>")
+    @server.get("/api/cohort/figures/<name>.<any(png,svg,pdf):kind>")
     def export_cohort_figure(name: str, kind: str) -> Response:
         response = _picture(of_cohort.get(name), ViewState(workspace, None, request.args), kind, f"{name}.{kind}")
         for patient in chosen_patients(workspace, request.args):
@@ -64,9 +62,9 @@ def register_exports(server: Flask, workspace: Workspace) -> None:
 
 
 def _picture(panel: Panel | None, view: ViewState, kind: str, file_name: str) -> Response:
-    from dashboard.report.rendering.pictures import picture
+    from dashboard.report.rendering.pictures import COLUMN_WIDTHS, picture
 
-    if panel is None or (drawing := panel.draw(view)).figure is None:
+    if panel is None or (drawing := panel.draw(view.changed(listed="all"))).figure is None:
         abort(404, "There is no such figure.")
     figure, title = go.Figure(drawing.figure), panel.title
     meta = figure.layout.meta or {}
@@ -79,13 +77,12 @@ def _picture(panel: Panel | None, view: ViewState, kind: str, file_name: str) ->
     for index, trace in enumerate(figure.data):
         if trace.type == "scatter" and str(index) in view.given("hidden").split(","):
             trace.x, trace.y, trace.showlegend = [], [], False
-    caption = [drawing.headline, drawing.reading, *drawing.notes]
-    if "seizures" in panel.keys and (covered := seizures_covered(view)):
-        caption.append(f"Chosen: {covered}.")
-    if any(screen.of_patient and screen.shows_analysis and panel in screen.panels for screen in SCREENS):
-        with suppress(NothingToShowError):  # the suggestions for a first analysis
-            caption += [*(drawing.view or view).analysis.shortcomings, *cautions(drawing.view or view)]
-    content = picture(figure, title, caption, kind, view.number("width", 1000, 640, 4000))
+    figure.update_annotations(text="Note", selector={"name": "note"})  # a mark's text may hold a name
+    said, columns = caption(panel, drawing, view), view.query.get("columns", "")
+    if "width" in view.query and columns not in COLUMN_WIDTHS:
+        content = picture(figure, title, said, kind, view.number("width", 1000, 640, 4000), dots=2)
+    else:
+        content = picture(figure, title, said, kind, COLUMN_WIDTHS.get(columns, COLUMN_WIDTHS["2"]))
     return send_file(io.BytesIO(content), as_attachment=True, download_name=file_name)
 
 

@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+from dataclasses import replace
 from datetime import timedelta
 from xml.etree import ElementTree
 
@@ -10,6 +11,9 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 from PIL import Image
+from pypdf import PdfReader
+from reportlab.lib.units import mm
+from reportlab.pdfgen.canvas import Canvas
 
 from compute.errors import InputError
 from compute.estimators.transfer_entropy.points import TRANSFER_ENTROPY
@@ -18,11 +22,14 @@ from dashboard.catalog.audit import AuditFilter, read_entries
 from dashboard.figures.cohort import scores_figure
 from dashboard.figures.graph import Link, graph_figure
 from dashboard.figures.heatmaps import matrix_figure
+from dashboard.figures.pair import Line, PlotRow, pair_figure
 from dashboard.figures.ranking import ranking_figure
-from dashboard.figures.style import PAPER, new_figure
+from dashboard.figures.style import PAPER, new_figure, not_on_screen
 from dashboard.pages.screens import PANELS, SCREENS
+from dashboard.panels.onset.state import OnsetView
 from dashboard.report.rendering.figures import redrawn
-from dashboard.report.rendering.pictures import picture
+from dashboard.report.rendering.pdf import print_figure, printed_height
+from dashboard.report.rendering.pictures import COLUMN_WIDTHS, picture
 from dashboard.server import create_app
 from dashboard.services.cohort.summaries import summarise
 from dashboard.services.onsets import complete_onsets
@@ -34,6 +41,7 @@ from tests.patients import START, add_files, analyse, driven_noise, write_record
 
 QUERY = {"preictal": "1", "postictal": "0.5", "horizon": "1", "t": "20", "source": "LT1", "target": "LT2"}
 UNDRAWN = "A figure's properties were not drawn"
+MANY = [f"{shaft}{number}" for shaft in ("AD", "G", "ILT", "PD", "SF", "ST") for number in range(1, 15)]
 LINE = {"x": [1, 2], "y": [1, 2], "mode": "lines"}
 
 
@@ -61,8 +69,20 @@ def words(svg):
     return " ".join(text.text for text in ElementTree.fromstring(svg).iterfind(".//{*}text") if text.text)
 
 
-def test_every_property_of_every_panels_figure_is_accounted_for(workspace, patient_id):
+def printed_type(page):
+    """The sizes of a PDF page's texts, in points."""
+    sizes = []
+    page.extract_text(
+        visitor_text=lambda text, cm, tm, _, size: (
+            text.strip() and sizes.append(size * np.hypot(*cm[:2]) * np.hypot(*tm[:2]))
+        )
+    )
+    return sizes
+
+
+def test_every_panels_figure_is_saved_at_both_widths_with_every_property_and_no_small_type(workspace, patient_id):
     """pyproject.toml makes the renderer's warning an error, here and in every test of a report."""
+    client = create_app(workspace).server.test_client()
     query, drawn, refused = (
         {**QUERY, "span": "0_100", "settings": Settings(window=1.28).model_dump_json()},
         set(),
@@ -77,7 +97,13 @@ def test_every_property_of_every_panels_figure_is_accounted_for(workspace, patie
                 refused.add(panel.name)
                 continue
             if figure is not None:
-                axes_of(figure)
+                address = f"/api/{f'patients/{patient_id}' if screen.of_patient else 'cohort'}/figures/{panel.name}.pdf"
+                for columns, millimetres in ((1, 85), (2, 175)):
+                    (page,) = PdfReader(
+                        io.BytesIO(client.get(address, query_string={**query, "columns": columns}).data)
+                    ).pages
+                    assert page.mediabox.width == pytest.approx(millimetres * mm, abs=0.01), panel.name
+                    assert min(printed_type(page)) >= 7, panel.name
                 drawn.add(panel.name)
     # The tally is a table, which needs areas with roles. The other two are drawn in the report of a scalp seizure.
     assert refused <= {"configuration-tally", "onset-chains", "onset-sides"}
@@ -179,6 +205,66 @@ def test_a_picture_is_white_and_twice_the_screens_size(saved):
     assert (image.width, image.getpixel((0, 0))) == (pytest.approx(1400, abs=60), (255, 255, 255, 255))
     assert response.headers["Content-Disposition"].endswith("-matrix.png")
     assert [saved(f"{name}.png").status_code for name in ("nothing", "status", "cohort-scores")] == [404] * 3
+
+
+@pytest.mark.parametrize(("columns", "millimetres"), [(1, 85), (2, 175)])
+def test_a_png_and_an_svg_know_their_width_on_paper(saved, columns, millimetres):
+    image = Image.open(io.BytesIO(saved("ranking.png", columns=columns).data))
+    dpi = image.info["dpi"][0]
+    assert (dpi >= 300, image.width / dpi * 25.4) == (True, pytest.approx(millimetres))
+    svg = ElementTree.fromstring(text := saved("ranking.svg", columns=columns).text)
+    points = millimetres * mm / float(svg.get("viewBox").split()[2])
+    assert svg.get("width") == f"{millimetres}mm"
+    assert min(map(float, re.findall(r"font(?:-size)?:[^;]*?([\d.]+)px", text))) * points >= 7
+
+
+def test_a_caption_gives_the_method_of_its_own_screen_and_no_note(saved):
+    matrix, heatmap = words(saved("matrix.svg", span="20_50").data), words(saved("heatmap.svg").data)
+    assert all(part in matrix for part in ("Method: Transfer entropy", "as recorded", "Hz", "Selected: 20 to 50 s"))
+    assert ("Note" in heatmap.split(), "Byron" in heatmap) == (True, False)
+    assert "Selected" not in words(saved("ranking-ictal.svg", span="20_50").data)
+    assert "Method: seizure 2; as recorded" in words(saved("onset-eeg.svg", seizure=2).data)
+    assert "Method: Seizure 2, " in words(saved("network.svg", seizure=2).data)
+
+
+@pytest.mark.parametrize(
+    ("figure", "on_screen", "in_little_room"),
+    [
+        (ranking_figure(-np.arange(84.0), MANY, "Flow", ()), "The first 48 of 84", r"The first \d+ of 84 are shown"),
+        (matrix_figure(np.eye(84), MANY, TRANSFER_ENTROPY), "Every 2nd channel", r"Every \d+\w+ row is labelled"),
+        (graph_figure(MANY, [Link(0, 2, 1.0, "")]), "", "Labels without room are left out"),
+    ],
+)
+def test_a_saved_figure_names_all_84_channels_and_any_other_says_that_it_does_not(figure, on_screen, in_little_room):
+    assert not_on_screen(figure).startswith(on_screen)
+    for width in COLUMN_WIDTHS.values():
+        assert set(MANY) <= set(words(picture(figure, "", [], "svg", width)).split())
+    assert printed_height(figure, 519) <= 690
+    print_figure(canvas := Canvas(file := io.BytesIO()), figure, 250, 150)
+    canvas.save()
+    (page,) = PdfReader(file).pages
+    assert re.search(in_little_room, " ".join(page.extract_text().split()))
+    assert min(printed_type(page)) >= 7
+
+
+def test_a_saved_onset_has_every_channel(saved, workspace, tmp_path):
+    wide = add_clip(workspace, tmp_path / "a.edf", planted(channels=26, after=5), code="Wide")
+    complete_onsets(workspace, [load_patient(workspace, wide)], pictures=True)
+    channels = OnsetView(view := ViewState(workspace, wide, {})).onset.channels
+    assert len(PANELS["onset-eeg"].draw(view).figure.layout.yaxis.ticktext) < len(channels)
+    for name in ("onset-eeg", "onset-heatmap"):
+        assert set(channels) <= set(words(saved(f"{name}.svg", wide, columns=1).data).split()), name
+
+
+def test_long_names_stay_on_the_page_and_a_gaps_label_is_clear_of_the_legends(workspace, patient_id):
+    names = [f"Right posterior hippocampus → Left anterior hippocampus {number}" for number in range(9)]
+    with redrawn(ranking_figure(np.arange(9.0), names, "Flow", ()), 410, 600) as page:
+        assert (page.axes[0].get_tightbbox().x0 >= 0, page.axes[0].bbox.width > 200) == (True, True)
+    axis = replace(ViewState(workspace, patient_id, {}).time_axis, skipped=[(20.0, 600.0)], marks=[])
+    line = Line("A name of some length", "#000000", np.array([0.0, 10.0]), np.zeros(2))
+    with redrawn(pair_figure(axis, [PlotRow("Flow", [line])] * 2), 640, 440) as page:
+        (label,), plots = page.axes[0].texts, (page.axes[0], *page.axes[0].child_axes)
+        assert not any(label.get_window_extent().overlaps(plot.get_legend().get_window_extent()) for plot in plots)
 
 
 def test_a_picture_keeps_to_the_zoom_and_has_the_cursor_and_the_span(saved):
