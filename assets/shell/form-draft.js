@@ -2,7 +2,7 @@
 // field that is laid out again: for another preset or measure, after a visit to another screen, or after a reload.
 
 const { callbacks, go, query, setProps, setView } = window.ictaflow;
-const RULE = "A preset sets the measure, and every field that you have not changed.";
+const RULE = "This choice fills in every field that you have not changed.";
 const DRAFT = "form-draft-";
 let storageKey = null;
 let shown = new Map(); // for each field on the screen, the value that it was laid out with and its latest
@@ -45,6 +45,7 @@ callbacks.keepDraft = (start, _settings, _parameters, measure, montages) => {
     if (!before.has(field) && changes[name]) setProps(id, { value: changes[name].value });
     else if (value !== latest && value === first) delete changes[name];
     else if (value !== latest) changes[name] = { value, label: labelOf(id) };
+    if (changes[name]) document.getElementById(JSON.stringify(id))?.closest(".research")?.setAttribute("data-in-use", "1");
     shown.set(field, { first, latest: value });
     delete unused[name];
   }

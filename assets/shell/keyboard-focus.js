@@ -1,7 +1,7 @@
 // A tab or a choice made by keyboard lays the screen out afresh. This gives the focus back to what had it.
 
 const { on } = window.ictaflow;
-const KEPT = ".tabs a, .sections button, .control input";
+const KEPT = ".tabs a, .sections button, .purposes button, .control input";
 const nameOf = (control) => control.ariaLabel ?? (control.textContent || control.value);
 const named = (name) => [...document.querySelectorAll(KEPT)].filter((control) => nameOf(control) === name);
 let last = null;

@@ -4,7 +4,7 @@ With `redraw`, the whole screen is laid out again instead, for a choice that cha
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -17,6 +17,9 @@ from dashboard.panels.choices import seizures_covered
 from dashboard.services.analyses.titles import numbered
 from dashboard.services.view_state import VALUES, ViewState
 
+RESEARCH_KEYS = ("values", "reduce", "smooth", "pairs", "surviving", "bias", "threshold")
+"""Their controls are shown only with Research views on, or while they are not at their usual value."""
+
 
 def options(labels: Mapping[Any, str]) -> list[dict[str, str]]:
     return [{"value": str(value), "label": label} for value, label in labels.items()]
@@ -26,10 +29,22 @@ def _identity(key: str, initial: object, redraw: bool) -> dict[str, Any]:
     return {"view-value": key, "initial": str(initial), "redraw": redraw}
 
 
-def _labelled(label: str, control: Component, shown: bool = True) -> Component:
+def _labelled(label: str, control: Component, key: str, usual: str, shown: bool = True) -> Component:
     return html.Div(
-        [html.Span(label) if shown else None, control], className="control", role="group", **labelled_as(label)
+        [html.Span(label) if shown else None, control],
+        className="control research" if key in RESEARCH_KEYS else "control",
+        role="group",
+        **labelled_as(label),
+        **attributes(key=key, usual=usual),
     )
+
+
+def _usual(labels: Mapping[Any, str], default: object) -> str:
+    return min(map(str, labels), key=lambda option: option != str(default))
+
+
+def tab_classes(current: bool, research: bool) -> str:
+    return " ".join(name for name, holds in (("current", current), ("research", research)) if holds)
 
 
 def select(
@@ -54,7 +69,7 @@ def select(
         w=width,
         **labelled_as(label),
     )
-    return _labelled(label, box, titled)
+    return _labelled(label, box, key, _usual(labels, default), titled)
 
 
 def segments(
@@ -68,8 +83,8 @@ def segments(
 ) -> Component:
     """A few options, all in sight. Unless `titled`, only screen readers get the label."""
     value = view.choice(key, map(str, labels), str(default))
-    identity = _identity(key, value, redraw)
-    return _labelled(label, dmc.SegmentedControl(id=identity, data=options(labels), value=value, size="xs"), titled)
+    box = dmc.SegmentedControl(id=_identity(key, value, redraw), data=options(labels), value=value, size="xs")
+    return _labelled(label, box, key, _usual(labels, default), titled)
 
 
 def number(view: ViewState, key: str, label: str, default: float, low: float, high: float, unit: str = "") -> Component:
@@ -85,20 +100,22 @@ def number(view: ViewState, key: str, label: str, default: float, low: float, hi
         w=100,
         **labelled_as(label),
     )
-    return _labelled(label, box)
+    return _labelled(label, box, key, f"{default:g}")
 
 
-def sections(view: ViewState, titles: Mapping[str, str]) -> Component:
+def sections(view: ViewState, titles: Mapping[str, str], research: Collection[str] = ()) -> Component:
     """Tabs within a screen. Read the open one with `view.choice("section", list(titles))`."""
     current = view.choice("section", list(titles))
     tabs = [
-        html.Button(title, className="current" if name == current else "", **attributes(set_view=f"section={name}"))
+        html.Button(
+            title, className=tab_classes(name == current, name in research), **attributes(set_view=f"section={name}")
+        )
         for name, title in titles.items()
     ]
     return html.Nav(tabs, className="sections", **labelled_as("Sections"))
 
 
-def zoom_bar(*extra: Component) -> Component:
+def zoom_bar(*extra: Component | None) -> Component:
     """Says what is selected, and moves every time plot of the screen."""
 
     def button(action: str, text: str, classes: str = "", title: str | None = None) -> Component:

@@ -1,4 +1,4 @@
-"""What the Flow, Areas, Focus and Seizures screens share: their frame, and the controls of flow and periods."""
+"""What the Flow, Areas, Rankings and Seizures screens share: their frame, and the controls of flow and periods."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -70,6 +70,7 @@ class Section:
     shows_status: bool = True
     shows_values: bool = True
     """False for one that is all verdicts, which are about flow whatever values are chosen."""
+    research: bool = False
 
 
 def flow_settings(view: ViewState) -> list[Component | None]:
@@ -80,11 +81,12 @@ PERIODS_IN_FORCE = Panel("periods", "", lambda view: Drawing(reading=describe_pe
 
 
 def findings_layout(view: ViewState, parts: Mapping[str, Section]) -> Component:
-    """Tabs, the choice of analysis and the report; then the open section, with its settings folded above it."""
+    """Tabs and the choice of analysis; then the open section, with its settings folded above it."""
     if not view.patient.recording_ids:
         return empty_screen("This patient has no recording yet.", link_button("Add one", view.link(""), True))
     section = parts[view.choice("section", list(parts))]
-    tabs = [sections(view, {name: part.title for name, part in parts.items()})]
+    research = [name for name, part in parts.items() if part.research]
+    tabs = [sections(view, {name: part.title for name, part in parts.items()}, research)]
     above: list[Component] = []
     if section.needs_analysis and not view.patient.analyses:
         start = link_button("Go to Flow", view.link("flow"), primary=True)

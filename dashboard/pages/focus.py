@@ -1,4 +1,4 @@
-"""The Focus screen, put together."""
+"""The Rankings screen, put together. Its address is /focus."""
 
 from functools import partial
 
@@ -71,10 +71,10 @@ def maps_layout(view: ViewState) -> list[Component | None]:
 
 
 _SECTIONS = {
-    "ranking": Section("Ranking", rankings_layout, flow_settings, uses_periods=True),
-    "agreement": Section("Agreement", agreement_layout, flow_settings, uses_periods=True),
+    "ranking": Section("By period", rankings_layout, flow_settings, uses_periods=True),
+    "agreement": Section("Against the onset channels", agreement_layout, flow_settings, uses_periods=True),
     "hemispheres": Section("Hemispheres", hemispheres_layout, period_controls, uses_periods=True),
     "maps": Section("Maps", maps_layout, flow_settings, uses_periods=True),
 }
 _PANELS = (RANKING_VERDICT, *RANKINGS.values(), LEADERS, AGREEMENT, INDICES, QUADRANTS, ROW_SUMS, *MAPS)
-FOCUS = Screen("focus", "Focus", partial(findings_layout, parts=_SECTIONS), _PANELS)
+FOCUS = Screen("focus", "Rankings", partial(findings_layout, parts=_SECTIONS), _PANELS, research=True)

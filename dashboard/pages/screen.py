@@ -19,3 +19,5 @@ class Screen:
     of_patient: bool = True
     shows_analysis: bool = True
     """For a patient's screen: whether the analysis that it opens with is written into its address."""
+    research: bool = False
+    """Whether its tab is shown only with Research views on, or while it is open."""

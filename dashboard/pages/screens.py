@@ -22,9 +22,9 @@ from dashboard.panels.panel import Panel
 SCREENS: tuple[Screen, ...] = (
     HOME,
     SUMMARY,
+    TRACES,
     ONSET,
     NETWORK,
-    TRACES,
     FLOW,
     AREAS,
     FOCUS,

@@ -13,7 +13,7 @@ from compute.errors import explain
 from compute.logs import explain_or_log
 from dashboard.catalog.actor import current_actor
 from dashboard.catalog.database import NotFoundError
-from dashboard.pages.controls import report_button
+from dashboard.pages.controls import report_button, tab_classes
 from dashboard.pages.lab.menu import menu
 from dashboard.pages.screen import Screen
 from dashboard.pages.widgets import attributes, empty_screen, labelled_as, link_button, patient_code, toast
@@ -106,7 +106,7 @@ def _patient_tabs(view: ViewState, screens: Sequence[Screen], current: Screen) -
         html.A(
             screen.title,
             href=view.link(screen.slug),
-            className="current" if screen is current else "",
+            className=tab_classes(screen is current, screen.research),
             **attributes(carry=1),
         )
         for screen in screens
@@ -122,7 +122,9 @@ def _patient_tabs(view: ViewState, screens: Sequence[Screen], current: Screen) -
 
 
 def _header(tabs: list[Component], slug: str | None) -> Component:
-    brand = html.A([html.Img(src="/assets/logo.svg", alt=""), "IctaFlow"], href="/", className="brand")
+    brand = html.A(
+        [html.Img(src="/assets/logo.svg", alt=""), html.Span("IctaFlow")], href="/", className="brand", title="IctaFlow"
+    )
     places = {"": "Patients"} if tabs else {"": "Patients", "cohort": "Cohort"}
     here = None if tabs else slug
     patients = html.Nav(
@@ -132,5 +134,12 @@ def _header(tabs: list[Component], slug: str | None) -> Component:
     )
     theme = html.Button(className="theme-switch", title="Switch between light and dark", **attributes(theme=1))
     manual = html.A("Help", href="/help/docs/guide.md", target="_blank", className="help")
-    tools = html.Div([report_button() if tabs else None, manual, *menu(bool(tabs)), theme], className="tools")
+    research = html.Button(
+        "Research views",
+        role="switch",
+        className="research-switch",
+        title="Also show the screens and settings that repeat the published methods",
+    )
+    of_patient = [report_button(), research] if tabs else []
+    tools = html.Div([*of_patient, manual, *menu(bool(tabs)), theme], className="tools")
     return html.Header([brand, patients, *tabs, tools], className="top")

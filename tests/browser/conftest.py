@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from dashboard.services.workspace import Workspace
-from tests.browser.driving import chromium_profile, page_in
+from tests.browser.driving import chromium_profile, page_in, show_research_views
 from tests.patients import add_files
 from tests.processes import Server
 
@@ -36,6 +36,11 @@ def page(profile, server):
         yield opened
         faults = list(opened.faults)
     assert not faults
+
+
+@pytest.fixture
+def research_views(page):
+    show_research_views(page)
 
 
 @pytest.fixture(scope="session")

@@ -85,6 +85,12 @@ def _watched(page, url):
     return page
 
 
+def show_research_views(page):
+    """For every address that the page opens from now on."""
+    page.add_init_script("if (location.host) localStorage.setItem('research-views', 'on')")
+    return page
+
+
 def forgive_failed_requests(page, ending=""):
     """Chromium logs each request that is refused or lost, as some tests intend. A script's error still counts.
 

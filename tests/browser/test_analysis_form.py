@@ -16,6 +16,8 @@ from tests.browser.test_flow import choose
 from tests.patients import START, analyse, driven_noise, write_recording
 from tests.processes import wait_until
 
+pytestmark = pytest.mark.usefixtures("research_views")
+
 
 @pytest.fixture
 def workspace(shared_workspace):

@@ -19,6 +19,8 @@ from tests.spellings import CASES, FORMER_NAMES, RENAMED, SCALP
 LABELS = ["LA1", "LA2", "LA3", "LA4", "RP1", "RP2", "RP3", "RP4"]
 DISCS = "document.querySelector('[data-panel=area-contacts] .plot').data.find((trace) => trace.customdata)"
 
+pytestmark = pytest.mark.usefixtures("research_views")
+
 
 @pytest.fixture
 def server(shared_server):
@@ -103,7 +105,7 @@ def test_unsaved_edits_stay_with_their_patient_and_overwrite_nobody_silently(
     field(page, "Area", 1).fill("Mine")
     field(page, "Channels", 1).fill("RP1-2")
     press(page, "Table")
-    page.get_by_role("link", name="Focus", exact=True).click()
+    page.get_by_role("link", name="Rankings", exact=True).click()
     page.get_by_role("link", name="Areas", exact=True).click()
     press(page, "Edit areas")
     expect(field(page, "Area", 1)).to_have_value("Mine")

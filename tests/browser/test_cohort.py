@@ -2,6 +2,7 @@
 
 import csv
 
+import pytest
 from playwright.sync_api import expect
 
 from dashboard.catalog.patients import create_patient
@@ -16,6 +17,7 @@ def choose(page, label, option):
     settle(page)
 
 
+@pytest.mark.usefixtures("research_views")
 def test_a_data_set_is_previewed_run_and_compared(page, tmp_path, data_folder):
     root = write_data_set(tmp_path / "set", 3, ("ictal",), seconds=80)
     write_run(root, 4, 1, "rest", seconds=2)

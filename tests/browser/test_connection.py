@@ -14,6 +14,8 @@ from tests.processes import Server
 
 CALLBACKS = "**/_dash-update-component*"
 
+pytestmark = pytest.mark.usefixtures("research_views")
+
 
 @pytest.fixture(scope="module")
 def workspace(tmp_path_factory):
@@ -52,7 +54,7 @@ def open_without_polls(page, address):
 def test_a_click_without_a_login_leads_to_the_login_and_names_the_way_back(workspace, page, patient):
     open_without_polls(page, f"/patients/{patient}/flow")
     add_people(workspace.catalog)
-    page.get_by_role("link", name="Focus").click()
+    page.get_by_role("link", name="Rankings").click()
     expect(page.get_by_role("button", name="Log in")).to_be_visible()
     assert f"next=%2Fpatients%2F{patient}%2Ffocus" in page.url
     forgive_failed_requests(page)
@@ -71,8 +73,8 @@ def test_a_screen_and_a_panel_asked_for_while_the_server_is_down_arrive_when_it_
     whole = figure_of(page, "matrix")["data"]
     while_down(lambda: page.evaluate("ictaflow.setView({span: '0_20'})"))
     assert figure_of(page, "matrix")["data"] != whole
-    while_down(page.get_by_role("link", name="Focus").click)
-    assert page.title().startswith("Focus")
+    while_down(page.get_by_role("link", name="Rankings").click)
+    assert page.title().startswith("Rankings")
     forgive_failed_requests(page)
 
 

@@ -1,4 +1,4 @@
-"""The Areas, Focus and Seizures screens."""
+"""The Areas, Rankings and Seizures screens."""
 
 import pytest
 from playwright.sync_api import expect
@@ -10,6 +10,8 @@ from tests.patients import add_files, driven_noise, write_recording
 from tests.processes import Server
 
 SLOW = 60_000
+
+pytestmark = pytest.mark.usefixtures("research_views")
 
 
 @pytest.fixture(scope="module")

@@ -13,6 +13,8 @@ from tests.browser.driving import figure_of, intercept, settle, wait_in
 from tests.dashboard.findings.made_patients import add_more_marks
 from tests.patients import analyse, driven_noise, write_recording
 
+pytestmark = pytest.mark.usefixtures("research_views")
+
 
 @pytest.fixture
 def workspace(shared_workspace):
@@ -175,6 +177,7 @@ def test_the_form_explains_suggests_and_runs_what_was_chosen(workspace, admit, p
     settle(page)
     assert page.evaluate("scrollY") == 0
     assert figure_of(page, "heatmap")["data"][0]["y"] == ["LT1", "LT10", "RT1"]
+    page.get_by_text("How this is worked out").click()
     for words in (f"radius {radius}", "0.5–40 Hz", "19 shift surrogates"):
         assert words in page.inner_text("main")
 

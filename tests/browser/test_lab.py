@@ -97,6 +97,7 @@ def drag_across_the_heatmap(page):
 
 def test_a_colleague_follows_breaks_away_rejoins_and_sees_a_new_mark(arrive):
     cleo = arrive("cleo", "/patients/1/flow")
+    cleo.get_by_role("switch", name="Research views").click()  # her follower's stays off
     cleo.get_by_role("button", name="Present").click()
     link = cleo.locator("dialog input").input_value()
     cleo.locator("dialog").get_by_role("button", name="Close").click()
@@ -119,6 +120,9 @@ def test_a_colleague_follows_breaks_away_rejoins_and_sees_a_new_mark(arrive):
     settle(cleo), settle(vic)
     cleo.evaluate("scrollTo(0, 200)")
     wait_in(vic, "() => Math.abs(scrollY - 200) < 10")
+    cleo.get_by_role("link", name="Rankings").click()
+    expect(vic.locator(".tabs .current")).to_have_text("Rankings", **SOON)
+    expect(vic.get_by_role("link", name="Rankings")).to_be_visible()
 
     cleo.get_by_role("link", name="Traces").click()
     cleo.wait_for_selector(".viewer canvas.overlay:focus")
@@ -146,6 +150,22 @@ def test_a_colleague_follows_breaks_away_rejoins_and_sees_a_new_mark(arrive):
     wait_in(vic, "() => document.documentElement.hasAttribute('data-projector')")
     cleo.get_by_role("button", name="Stop").click()
     expect(vic.get_by_text("The presentation has ended")).to_be_visible(**SOON)
+
+
+def test_the_header_fits_a_long_code_and_name_with_every_tab(arrive):
+    page = arrive("cleo", "/patients/1")
+    page.get_by_role("switch", name="Research views").click()
+    overflow = """() => {
+        document.querySelector(".patient-code .identifier").textContent = "W".repeat(64);
+        document.querySelector(".menu summary").textContent = "W".repeat(32);
+        document.querySelector(".patient-code").insertAdjacentHTML("afterend", '<span class="badge">Simulated</span>');
+        const parts = [...document.querySelectorAll(".top, .top .tabs")];
+        return Math.max(...parts.map((part) => part.scrollWidth - part.clientWidth));
+    }"""
+    assert page.evaluate(overflow) == 0
+    choose(page, "Projector mode")
+    settle(page)
+    assert page.evaluate(overflow) == 0
 
 
 def test_projector_mode_enlarges_the_type_and_hides_the_code_files_and_dates(arrive):

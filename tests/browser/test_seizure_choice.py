@@ -10,6 +10,8 @@ from tests.dashboard.findings.made_patients import EVENTS, add_more_marks, add_p
 
 PAUSE_POLLS = "void Object.defineProperty(document, 'hidden', { value: true, configurable: true })"
 
+pytestmark = pytest.mark.usefixtures("research_views")
+
 
 @pytest.fixture
 def server(shared_server):

@@ -20,7 +20,7 @@ from dashboard.services.view_state import ViewState
 
 _NODE_SETS = {"roles": "Three roles", "areas": "All areas", "channels": "Channels"}
 _RULES: dict[Rule, str] = {
-    "corrected": "Allow for serial correlation",
+    "corrected": "Allow for neighbouring windows being alike",
     "uncorrected": "Treat windows as independent",
     "paper": "Sabesan's own rule, which bias can pass",
 }
@@ -35,7 +35,7 @@ def area_settings(view: ViewState) -> list[Component | None]:
     counted = view.subject.choices.counted
     return [
         *period_controls(view),
-        select(view, "rule", "Significance", _RULES, redraw=True, width=280),
+        select(view, "rule", "Test against chance", _RULES, redraw=True, width=300),
         select(view, "counted", "Values counted", COUNTED, width=250, default=counted) if view.record.test else None,
     ]
 
@@ -74,4 +74,4 @@ _SECTIONS = {
     "edit": Section("Edit areas", editor_layout, needs_analysis=False),
 }
 _PANELS = (PERIODS_IN_FORCE, CONFIGURATIONS, TALLY, AREA_VALUES, ALL_PAIRS, ONE_PAIR, CONTACTS)
-AREAS = Screen("areas", "Areas", partial(findings_layout, parts=_SECTIONS), _PANELS)
+AREAS = Screen("areas", "Areas", partial(findings_layout, parts=_SECTIONS), _PANELS, research=True)

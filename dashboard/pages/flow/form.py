@@ -23,22 +23,40 @@ from dashboard.pages.widgets import attributes, card, fold, labelled_as, notice
 from dashboard.services.analyses.analysis import Analysis
 from dashboard.services.analyses.defaults import default_settings, for_the_page, step_notes, with_rate_for_band
 from dashboard.services.analyses.picks import carry_picks
+from dashboard.services.analyses.purposes import settings_by_purpose
 from dashboard.services.analyses.running import channels_in_montage, plan_for
 from dashboard.services.view_state import ViewState
 
 _TESTS = {"none": "None", "shift": "Time shifts", "iaaft": "IAAFT surrogates", "shuffle": "Shuffles"}
 _REVERSAL = {"yes": "Tested by time reversal", "no": "Not tested (faster)"}
 _OWN = "own"
+_PURPOSES = {
+    "seizure": (
+        "Seizures, second by second",
+        "To follow a seizure as it starts and spreads: a clip, or the minutes around each marked seizure.",
+    ),
+    "stay": (
+        "A whole monitoring stay",
+        "To see hours or days, between seizures too. One value every 10 s, which is too coarse for a clip.",
+    ),
+    "bipolar": (
+        "In a bipolar montage",
+        "To rule out the reference electrode, which can link all channels or turn arrows round. Finds fewer links.",
+    ),
+}
+_NOT_ON_OFFER = {
+    "seizure": "Mark a seizure on Traces first.",
+    "bipolar": "This EEG is bipolar already, or most of its contacts have no neighbour.",
+}
 _TERMS = (
     "Each window of EEG gives one value for each pair of channels, and the step is how far the next window starts "
-    "after it. Every analysis also computes a baseline, against which links are tested over 12 windows or more. "
-    "Surrogates test a shorter span, at many times the work. Without time reversal, no direction is given."
+    "after it. Direction is tested by playing the EEG backwards. Surrogates are copies of the EEG with its timing "
+    "destroyed: they test a span too short for the usual test against chance, at many times the work."
 )
 
 
-def form_layout(view: ViewState) -> list[Component]:
-    presets = _presets(view)
-    name = view.choice("preset", list(presets))
+def form_layout(view: ViewState) -> list[Component | None]:
+    presets, name = _presets(view), _chosen(view)
     settings, remarks = _fitted(view, starting_settings(view))
     like = _like(view)
     around = (like and like.plan.settings.around) or settings.around
@@ -47,16 +65,17 @@ def form_layout(view: ViewState) -> list[Component]:
         remarks.append("No seizure is marked, so all the EEG is analysed, and not just the minutes around each.")
     settings = settings.changed(around=around)
     note = PRESETS[name][1].note if name in PRESETS else ""
-    if name == "default":
-        note = "Transfer entropy, in windows that suit this record. Start here if in doubt."
+    if name in ("seizure", "bipolar"):
         remarks += step_notes(view.patient)
+    in_use = {} if name in _PURPOSES else attributes(in_use=1)
+    every = select(view, "preset", "Preset", presets, redraw=True, width=600, default=name)
     undo = html.Button("Undo my changes", id="undo-changes", className="button")
     estimate = html.Div(id="estimate", className="stack", role="status")
     run = html.Button("Run the analysis", id="run", className="button primary large", **attributes(figures_next=1))
     start = [
-        html.Div([select(view, "preset", "Preset", presets, redraw=True, width=600), undo], className="controls"),
-        html.P(note, className="quiet"),
-        html.P(id="form-changes", className="quiet"),
+        _purpose_buttons(presets, name),
+        html.Div([every, html.P(note, className="quiet")], className="stack research", **in_use),
+        html.Div([html.P(id="form-changes", className="quiet"), undo], className="row"),
         *(notice(remark, "info") for remark in remarks),
         html.Div([html.Fieldset(run, id="run-when-ready"), estimate], className="row run"),
     ]
@@ -66,15 +85,32 @@ def form_layout(view: ViewState) -> list[Component]:
         dcc.Input(id={"setting": "preset"}, type="hidden", value=settings.preset or ""),
         dcc.Store("form-start", data=draft),  # for assets/shell/form-draft.js, which keeps what the user changes
     ]
+    advanced = fold("Advanced", html.Div(_advanced_fields(settings), className="stack"))
+    method = card("Measure, filters and windows", *_method_fields(settings), advanced)
+    more = "The measure, filters and windows, and the published methods' presets, are under Research views."
     return [
-        card("Start from a preset", *start, *stores),
+        card("What do you want to see?", *start, *stores),
         html.Div(
-            [card("Channels", *_channel_fields(view, settings)), _signal_card(view, settings)],
-            className="form-columns",
+            [card("Channels", *_channel_fields(view, settings)), _time_card(view, settings)], className="form-columns"
         ),
-        html.Section(fold("Advanced", html.Div(_advanced_fields(settings), className="stack")), className="card"),
-        *([_saving_card()] if may_change() else []),
+        html.Div(method, className="research", **in_use),
+        html.P(more, className="quiet without-research"),
+        _saving_card() if may_change() else None,
     ]
+
+
+def _purpose_buttons(presets: Mapping[str, str], chosen: str) -> Component:
+    own = {_OWN: (presets[_OWN], "")} if _OWN in presets else {}
+    buttons = [
+        html.Button(
+            [html.Strong(title), html.Span(when if name in presets else _NOT_ON_OFFER[name], className="quiet")],
+            className="card",
+            disabled=name not in presets,
+            **{"aria-pressed": str(name == chosen).lower(), **attributes(set_view=f"preset={name}")},
+        )
+        for name, (title, when) in (_PURPOSES | own).items()
+    ]
+    return html.Div(buttons, className="purposes")
 
 
 def _saving_card() -> Component:
@@ -88,14 +124,28 @@ def _saving_card() -> Component:
         "or that around their own seizures."
     )
     row = html.Div([name, save, html.Span(about, className="quiet")], className="row")
-    return html.Section(row, className="card")
+    return html.Section(row, className="card research")
 
 
 def _presets(view: ViewState) -> dict[str, str]:
-    titles = {name: preset.title for name, (_, preset) in PRESETS.items()}
+    """Titles by name: the purposes that this patient's EEG allows, and then the papers'."""
+    titles = {name: _PURPOSES[name][0] for name in settings_by_purpose(view.workspace, view.patient)}
+    titles |= {name: preset.title for name, (_, preset) in PRESETS.items() if name != "default"}
     if like := _like(view):
         return {_OWN: f"The settings of analysis no. {like.row.id}", **titles}
-    return {_OWN: "The settings that suit this simulation", **titles} if view.patient.ground_truth else titles
+    return titles if _suited_purpose(view) else {_OWN: "The settings that suit this simulation", **titles}
+
+
+def _suited_purpose(view: ViewState) -> str | None:
+    """The one with the patient's default settings. A simulation may have settings of its own."""
+    usual = default_settings(view.patient).changed(preset=None)
+    return next((name for name, own in settings_by_purpose(view.workspace, view.patient).items() if own == usual), None)
+
+
+def _chosen(view: ViewState) -> str:
+    if view.given("preset") == "default":  # a released address
+        return _suited_purpose(view) or "stay"
+    return view.choice("preset", list(_presets(view)), _OWN if _like(view) else _suited_purpose(view))
 
 
 def _like(view: ViewState) -> Analysis | None:
@@ -106,9 +156,9 @@ def _like(view: ViewState) -> Analysis | None:
 
 
 def starting_settings(view: ViewState) -> Settings:
-    preset, like = view.choice("preset", list(_presets(view))), _like(view)
-    if preset == "default" and not view.patient.ground_truth:
-        return default_settings(view.patient)
+    preset, like = _chosen(view), _like(view)
+    if preset in _PURPOSES:
+        return settings_by_purpose(view.workspace, view.patient)[preset]
     if preset != _OWN:
         return for_the_page(Settings.from_preset(*PRESETS[preset]))
     if like is None:
@@ -155,14 +205,10 @@ def _channel_fields(view: ViewState, settings: Settings) -> list[Component]:
     return [html.Div(montage, className="fields"), picked, dcc.Store("form-available"), html.Div(id="channel-picker")]
 
 
-def _signal_card(view: ViewState, settings: Settings) -> Component:
+def _time_card(view: ViewState, settings: Settings) -> Component:
     timeline, like = view.patient.timeline, _like(view)
     span = like.settings_to_repeat.span if like else settings.span
     before, after = settings.around or (None, None)
-    low, high = settings.band or (None, None)
-    notch = f"{settings.notch:g}" if isinstance(settings.notch, float) else settings.notch or "off"
-    notches = {"auto": "If hum is found", "off": "Off", "50": "50 Hz", "60": "60 Hz"}
-    notches.setdefault(notch, f"{notch} Hz")
     ends = [
         dmc.TextInput(
             id={"setting": name},
@@ -175,33 +221,31 @@ def _signal_card(view: ViewState, settings: Settings) -> Component:
         for index, (name, label, whole) in enumerate((("from", "From", 0.0), ("to", "To", timeline.end)))
     ]
     take = html.Button("Use the selected span", id="take-span", className="button needs-span")
-    estimators = {name: estimator.title for name, estimator in ESTIMATORS.items()}
-    rows = [
-        [
-            html.Div(_choice("estimator", "Measure", estimators, settings.estimator), className="two-fields"),
-            _choice("reversal", "Direction", _REVERSAL, "yes" if settings.reversal else "no"),
-        ],
-        [*ends, take],
-        [
-            _number("before", "Minutes before each onset", before, placeholder="All the EEG"),
-            _number("after", "Minutes after each onset", after, placeholder="All the EEG"),
-        ],
-        [
-            _number("low", "Band from (Hz)", low, placeholder="No filter"),
-            _number("high", "Band to (Hz)", high, placeholder="No filter"),
-            _choice("notch", "Mains notch", notches, notch),
-        ],
-        [
-            _number("window", "Window (s)", settings.window),
-            _number("step", "Step (s)", settings.step, placeholder="Same as the window"),
-            _choice("test", "Surrogates", _TESTS, settings.test.surrogates if settings.test else "none"),
-        ],
+    around = [
+        _number("before", "Minutes before each onset", before, placeholder="All the EEG"),
+        _number("after", "Minutes after each onset", after, placeholder="All the EEG"),
     ]
-    return card(
-        "Measure, time and signal",
-        *(html.Div(row, className="fields") for row in rows),
-        html.P(_TERMS, className="quiet"),
-    )
+    return card("Time", html.Div([*ends, take], className="fields"), html.Div(around, className="fields"))
+
+
+def _method_fields(settings: Settings) -> list[Component]:
+    low, high = settings.band or (None, None)
+    notch = f"{settings.notch:g}" if isinstance(settings.notch, float) else settings.notch or "off"
+    notches = {"auto": "If hum is found", "off": "Off", "50": "50 Hz", "60": "60 Hz"}
+    notches.setdefault(notch, f"{notch} Hz")
+    estimators = {name: estimator.title for name, estimator in ESTIMATORS.items()}
+    surrogates = settings.test.surrogates if settings.test else "none"
+    fields = [
+        html.Div(_choice("estimator", "Measure", estimators, settings.estimator), className="two-fields"),
+        _choice("reversal", "Direction", _REVERSAL, "yes" if settings.reversal else "no"),
+        html.Div(_choice("test", "Surrogates", _TESTS, surrogates), className="two-fields"),
+        _number("low", "Band from (Hz)", low, placeholder="No filter"),
+        _number("high", "Band to (Hz)", high, placeholder="No filter"),
+        _choice("notch", "Mains notch", notches, notch),
+        _number("window", "Window (s)", settings.window),
+        _number("step", "Step (s)", settings.step, placeholder="Same as the window"),
+    ]
+    return [html.Div(fields, className="fields method"), html.P(_TERMS, className="quiet")]
 
 
 def _advanced_fields(settings: Settings) -> list[Component]:

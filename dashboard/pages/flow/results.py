@@ -30,6 +30,7 @@ from dashboard.panels.flow.links import (
 from dashboard.panels.flow.one_window import PAIR_TEST, STATE_SPACE
 from dashboard.panels.flow.pair import PAIR
 from dashboard.panels.panel import Panel
+from dashboard.services.analyses.defaults import is_clips
 from dashboard.services.view_state import ViewState
 
 _FEW_WINDOWS = 4
@@ -55,11 +56,12 @@ def results_layout(view: ViewState) -> list[Component | None]:
     if any(output.kind is not Kind.CHANNEL for output in view.analysis.outputs):
         pair = _place_over_time(PAIR, view, *_pair_pickers(view))
     size = f"spans-{len(span_panels)} {'many' if len(view.record.channels) > 32 else 'few'}"
+    unmarked = link_button("Look for unmarked seizures", view.link("seizures", section="candidates"))
     return [
         _few_windows(view),
         place(LINKS_VERDICT, view),
         _place_over_time(HEATMAP, view, *measure_controls(view)),
-        zoom_bar(*link_controls(view)),
+        zoom_bar(*link_controls(view), None if is_clips(view.patient.timeline) else unmarked),
         html.Div(span_panels, className=f"span-panels {size}"),
         pair,
         place(DELAY, view) if has_delay(view.analysis) else None,

@@ -22,9 +22,9 @@ from dashboard.services.view_state import ViewState
 
 _SECTIONS = {
     "results": Section("Results", results_layout, pools_seizures=False),
-    "answers": Section("Beyond chance?", lambda view: [place(ANSWERS, view)], shows_values=False),
-    "closer": Section("Closer look", closer_layout, pools_seizures=False),
-    "compare": Section("Compare two", comparison_layout, shows_status=False, pools_seizures=False),
+    "answers": Section("Beyond chance?", lambda view: [place(ANSWERS, view)], shows_values=False, research=True),
+    "closer": Section("Closer look", closer_layout, pools_seizures=False, research=True),
+    "compare": Section("Compare two", comparison_layout, shows_status=False, pools_seizures=False, research=True),
     "new": Section("New analysis", form_layout, needs_analysis=False),
 }
 

@@ -45,7 +45,7 @@ def draw_status(view: ViewState) -> Drawing:
     remarks = [around_seizures(view.analysis.plan, view.patient), left_out(view), _notch_remark(view.analysis.plan)]
     offer = None
     if view.output.is_directed and view.analysis.whole and bipolar_pairs(view.analysis):
-        remarks.append("A direction found here depends on the reference, which bipolar pairs cancel.")
+        remarks.append("A direction found here depends on the reference electrode, which a bipolar montage cancels.")
         offer = action_button(view, "bipolar", "Repeat in bipolar")
     if remark := " ".join(filter(None, remarks)):
         lines.append(html.Div([html.P(remark, className="quiet"), offer], className="row"))
@@ -81,7 +81,7 @@ def _cautions(view: ViewState) -> list[Component]:
     if reason := analysis.out_of_date:
         again = link_button("Run it again", view.link("flow", section="new", like=analysis.row.id))
         found.append([f"Out of date. {reason}", again])
-    remedy = action_button(view, "baseline", "Add a baseline" if analysis.lacks_baseline else "Add time reversal")
+    remedy = action_button(view, "baseline", "Take off the bias" if analysis.lacks_baseline else "Add time reversal")
     found += [[text, remedy if text == missing_control(view) else None] for text in cautions(view)]
     if not found:
         return []
@@ -104,13 +104,15 @@ def details(view: ViewState) -> Component:
     delete = action_button(view, "delete", "Yes, delete it", "button danger")
     actions = [
         link_button("Change these settings", view.link("flow", section="new", like=row.id)),
-        link_button("Save the numbers for Python (NPZ)", npz),
+        html.A("Save the numbers for Python (NPZ)", href=npz, className="button research"),
         fold("Delete this analysis", delete) if delete else None,
     ]
     notes = plan.notes if may_change() else notes_without_file_names(plan)
+    parameters, *settings = describe(plan)
+    method = f"{parameters}. {plan.estimator.method} {plan.estimator.citation}"
     body = [
-        html.P(f"{'; '.join(describe(plan))}. {coverage(plan, view.patient)}"),
-        html.P(f"{plan.estimator.method} {plan.estimator.citation}", className="quiet"),
+        html.P(f"{plan.estimator.title}: {'; '.join(settings)}. {coverage(plan, view.patient)}"),
+        fold("How this is worked out", html.P(method, className="quiet")),
         *(html.P(identifying(note), className="quiet") for note in (*notes, *view.patient.timeline.notes)),
         html.Div(actions, className="row"),
     ]

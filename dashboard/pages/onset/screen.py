@@ -68,8 +68,11 @@ SUMMARY = Panel("onset-summary", "", draw_summary, MARKER_KEYS)
 
 
 def index_card(view: ViewState) -> Component:
-    bias = number(view, "bias", "Bias", Detector.bias, *BIAS_LIMITS)
-    return place(INDEX, view, bias, number(view, "threshold", "Threshold", Detector.threshold, *THRESHOLD_LIMITS))
+    tolerance = number(view, "bias", "Tolerance (the paper's “bias”)", Detector.bias, *BIAS_LIMITS)
+    threshold = number(view, "threshold", "Threshold", Detector.threshold, *THRESHOLD_LIMITS)
+    about = "A rise under the tolerance is ignored, and larger ones must add up to the threshold."
+    where = html.Span("Research views has its tolerance and threshold.", className="quiet without-research")
+    return place(INDEX, view, tolerance, threshold, html.Span(about, className="quiet research"), where)
 
 
 def _spread_card(view: ViewState) -> Component:

@@ -62,7 +62,7 @@ def around_layout(view: ViewState) -> list[Component]:
 
 def drop_settings(view: ViewState) -> list[Component | None]:
     return [
-        number(view, "sample", "Windows compared", SAMPLE, *SAMPLES, unit="a side"),
+        number(view, "sample", "Windows compared, before and after", SAMPLE, *SAMPLES, unit="each"),
         reduction_control(view),
     ]
 
@@ -76,7 +76,9 @@ def drop_layout(view: ViewState) -> list[Component]:
 
 
 def precursor_settings(view: ViewState) -> list[Component]:
-    horizon = minutes_control(view, "horizon", "Pre-ictal, for precursors", view.subject.precursor_map.periods.before)
+    horizon = minutes_control(
+        view, "horizon", "Look for changes in the last", view.subject.precursor_map.periods.before
+    )
     return [horizon, *period_controls(view)[1:]]
 
 
@@ -110,4 +112,4 @@ _SECTIONS = {
 }
 _PRECURSORS = (replace(BEST_PAIR, draw=_best_pair_or_offer), ROC, CURVE, DISTRIBUTIONS, SURROGATES)
 _PANELS = (LIST, ALIGNED, COURSES, MATRICES, DROPS, DROP_NULL, *_PRECURSORS, QUEUE, SEARCH)
-SEIZURES = Screen("seizures", "Seizures", partial(findings_layout, parts=_SECTIONS), _PANELS)
+SEIZURES = Screen("seizures", "Seizures", partial(findings_layout, parts=_SECTIONS), _PANELS, research=True)

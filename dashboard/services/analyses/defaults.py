@@ -20,7 +20,19 @@ _VALUES_A_MINUTE = 2_500_000
 def default_settings(patient: Patient) -> Settings:
     if patient.ground_truth:
         return for_the_page(patient.ground_truth.settings)
-    return for_the_page(_fitted_to_clips(patient.timeline, _channels(patient.timeline)))
+    return for_the_page(fitted_settings(patient.timeline))
+
+
+def fitted_settings(timeline: Timeline) -> Settings:
+    return _fitted_to_clips(timeline, _channels(timeline))
+
+
+def is_clips(timeline: Timeline) -> bool:
+    return _longest_stretch(timeline) <= LONGEST_CLIP
+
+
+def _longest_stretch(timeline: Timeline) -> float:
+    return max((stretch.end - stretch.start for stretch in timeline.stretches), default=math.inf)
 
 
 def step_notes(patient: Patient) -> list[str]:
@@ -47,9 +59,9 @@ def for_the_page(settings: Settings) -> Settings:
 
 def _fitted_to_clips(timeline: Timeline, channels: int) -> Settings:
     """Short windows with a short step, so that a minute of EEG makes a picture, as far as the cost allows."""
-    longest = max((stretch.end - stretch.start for stretch in timeline.stretches), default=math.inf)
-    if longest > LONGEST_CLIP:
+    if not is_clips(timeline):
         return Settings()
+    longest = _longest_stretch(timeline)
     window = next((window for window in _CLIP_WINDOWS if 3 * window <= longest), _CLIP_WINDOWS[-1])
     most = min(_COLUMNS, _VALUES_A_MINUTE * max(1, timeline.recorded / 60) / max(1, channels) ** 2)
     step = next((step for step in _CLIP_STEPS if timeline.recorded / step <= most), window)
