@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from compute.arrays import Floats
 from compute.findings.cohort import mean_score
-from dashboard.figures.style import GRID, NEUTRAL, SERIES, label_above, new_figure, plain, plain_all, upright_line
+from dashboard.figures.style import GRID, NEUTRAL, SERIES, new_figure, plain, plain_all, upright_line
 
 
 def scores_figure(titles: Sequence[str], groups: Mapping[str, Sequence[Sequence[float]]], axis: str) -> go.Figure:
@@ -47,7 +47,7 @@ def scores_figure(titles: Sequence[str], groups: Mapping[str, Sequence[Sequence[
     return new_figure(
         traces,
         80 + len(titles) * (14 + 9 * len(groups)),
-        xaxis={"title": {"text": axis}, "range": [-0.02, 1.02], "dtick": 0.1, "zeroline": False},
+        xaxis={"title": {"text": f"{axis} (dashed: chance)"}, "range": [-0.02, 1.02], "dtick": 0.1, "zeroline": False},
         yaxis={
             "tickvals": list(range(len(titles))),
             "ticktext": plain_all(titles),
@@ -57,7 +57,6 @@ def scores_figure(titles: Sequence[str], groups: Mapping[str, Sequence[Sequence[
         },
         margin={"t": 24},
         shapes=[*between_rows, upright_line(0.5, NEUTRAL, dash="dash")],
-        annotations=[label_above(0.5, "chance")],
         legend={"x": 1, "xanchor": "right"},
     )
 

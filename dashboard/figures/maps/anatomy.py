@@ -125,15 +125,16 @@ def _three_views(channels: Sequence[str], positions: Mapping[int, Floats]) -> Co
 def _group_names(channels: Sequence[str], places: Mapping[int, complex]) -> list[Caption]:
     """Each shaft's or grid's name just beyond its outermost contact, where there is room."""
     centre, groups = complex(_VIEW / 2, -_VIEW / 2), {c: group_of(channels[c], scalp=False) for c in places}
-    captions: list[Caption] = []
+    captions, taken = [], [(place, 4.0) for place in places.values()]
     for group in dict.fromkeys(groups.values()):
         outermost = max((places[c] for c in places if groups[c] == group), key=lambda place: abs(place - centre))
         outwards = np.angle(outermost - centre) + np.radians([0, 45, -45, 90, -90])
         half = 3.3 * len(group)
         for spot in outermost + (half + 7) * np.cos(outwards) + 12j * np.sin(outwards):
-            taken = [(place, 4.0) for place in places.values()] + [(c.place, 3.3 * len(c.text)) for c in captions]
             if all(abs((spot - at).real) > half + reach or abs((spot - at).imag) > 10 for at, reach in taken):
-                captions.append(Caption(group, complex(spot), size=10))
+                side = int(np.sign(round((spot - outermost).real)))  # on paper a name is larger, and must grow outwards
+                captions.append(Caption(group, complex(spot - side * half), ("right", "center", "left")[side + 1], 10))
+                taken.append((spot, half))
                 break
     return captions
 
