@@ -16,7 +16,7 @@ from dashboard.routes.access.guard import register_guard
 from dashboard.routes.access.login import register_login
 from dashboard.routes.files.cohort import register_cohort
 from dashboard.routes.files.exports import register_exports
-from dashboard.routes.files.report import register_report
+from dashboard.routes.files.report import register_conclusion, register_report
 from dashboard.routes.files.seizures import register_seizures
 from dashboard.routes.files.upload import register_upload
 from dashboard.routes.lab.accounts import register_accounts
@@ -44,6 +44,7 @@ ROUTES = (
     register_presenting,
     register_status,
     register_exports,
+    register_conclusion,
     register_report,
     register_traces,
     register_marks,

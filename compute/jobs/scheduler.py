@@ -155,10 +155,14 @@ class Scheduler:
             if self._closed.wait(0.03):
                 raise ShuttingDown
 
-    def wait(self, job_id: JobId, patience: float = math.inf) -> None:
-        """Until a job is over. An outage of `patience` seconds ends the wait with an `InputError`; the job stays."""
+    def wait(self, job_id: JobId, patience: float = math.inf, tell: Callable[[float], None] = lambda _: None) -> None:
+        """Until a job is over, telling its share done.
+
+        An outage of `patience` seconds ends the wait with an `InputError`; the job stays.
+        """
         last_working = time.monotonic()
-        for _ in self.follow(job_id):
+        for progress in self.follow(job_id):
+            tell(progress.share)
             if (outage := self.runner.outage) is None:
                 last_working = time.monotonic()
             elif time.monotonic() - last_working >= patience:

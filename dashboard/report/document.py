@@ -2,8 +2,8 @@
 
 import re
 import threading
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any, BinaryIO
 
 import plotly.graph_objects as go
@@ -32,11 +32,9 @@ from dashboard.report.text import paragraph
 _MARGIN, _FOOT = 38.0, 50.0
 _WIDTH, _HEIGHT = A4[0] - 2 * _MARGIN, A4[1] - _MARGIN - _FOOT
 _GUTTER = 12.0
-_TALLEST_FIGURE = 440.0
+_TALLEST_FIGURE = 640.0
 _LONGEST_UNBROKEN = 260.0
 """A taller block may be broken between pages, if it can be."""
-_SHRINKING = 0.96
-_MOST_SHRINKINGS = 14
 _NO_PADDING: list[Any] = [(f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("LEFT", "RIGHT", "TOP", "BOTTOM")]
 _BUILDING = threading.Lock()
 """ReportLab's fonts belong to the whole process."""
@@ -46,16 +44,21 @@ class Picture(Flowable):
     def __init__(self, figure: go.Figure, width: float, height: float) -> None:
         super().__init__()
         self.figure, self.width, self.height = figure, width, height
+        self.when_drawn: Callable[[], None] = lambda: None
 
     def wrap(self, aW: float, aH: float) -> tuple[float, float]:  # noqa: N803
         return self.width, self.height
 
     def draw(self) -> None:
         print_figure(self.canv, self.figure, self.width, self.height)
+        self.when_drawn()
 
 
 class Document:
-    """A heading waits for what follows it. So it shares a page with that, and is dropped if nothing follows."""
+    """A heading waits for what follows it. So it shares a page with that, and is dropped if nothing follows.
+
+    A sentence is printed once: one that the document already has is left out.
+    """
 
     def __init__(self, title: str, *footer: str) -> None:
         """`footer` is the lines at the foot of every page."""
@@ -64,29 +67,45 @@ class Document:
         self._chapter: list[Flowable] = []
         self._section: list[Flowable] = []
         self._pictures: list[Picture] = []
+        self._said: set[tuple[int | None, str]] = set()
+        self._first_readings: dict[str, list[str]] = {}
 
-    def chapter(self, title: str, style: ParagraphStyle = text.CHAPTER) -> None:
+    @property
+    def room_left(self) -> float:
+        """On the first page. Below zero, it has overflowed."""
+        return _HEIGHT - _height_of(self._story)
+
+    def unsaid(self, words: str, seizure: int | None = None) -> str:
+        """The sentences that are new, which now count as said. What is said of one seizure is new for another."""
+        new = [each for each in dict.fromkeys(_sentences(words)) if (seizure, each) not in self._said]
+        self._said.update((seizure, each) for each in new)
+        return " ".join(new)
+
+    def chapter(self, title: str, style: ParagraphStyle = text.CHAPTER, new_page: bool = False) -> None:
+        self._story += [PageBreak()] if new_page else []
         self._chapter, self._section = [paragraph(title, style)], []
 
     def section(self, title: str) -> None:
         self._section = [paragraph(title, text.SECTION)]
 
-    def text(self, words: str, style: ParagraphStyle = text.BODY) -> None:
-        if words:
+    def text(self, words: str, style: ParagraphStyle = text.BODY, seizure: int | None = None) -> None:
+        if words := self.unsaid(words, seizure):
             self._add([paragraph(words, style)])
 
     def table(self, table: Table) -> None:
         for part in table_parts(table, _WIDTH):
             self._add([part])
 
-    def box(self, words: str) -> None:
-        """Shaded, with its line breaks kept."""
+    def box(self, words: str, byline: str = "") -> None:
+        """Shaded, as typed and with its line breaks kept."""
         if lines := re.sub(r"\n\s*\n", "\n\n", words.strip()).splitlines():
             rows = [[paragraph(line) if line.strip() else Spacer(0, 3)] for line in lines]
+            rows += [[paragraph(byline, text.CAPTION)]] if byline else []
             style: list[Any] = [
                 ("BACKGROUND", (0, 0), (-1, -1), text.SHADE),
                 ("LINEBEFORE", (0, 0), (0, -1), 2, text.ACCENT),
                 ("TOPPADDING", (0, 1), (-1, -1), 0),
+                ("BOTTOMPADDING", (0, 0), (-1, -2), 0),
             ]
             self._add([Grid(rows, [_WIDTH], style=style, splitInRow=1)])
 
@@ -95,16 +114,12 @@ class Document:
         parts = list(table_parts(drawing.table, _WIDTH)) if drawing.table else []
         if parts:
             self.section(title)
-            self._add([*_headline(drawing), *parts, *_captions(drawing)])
+            self._add([*_headline(drawing), *parts, *self._captions(title, drawing)])
 
     def figures(
-        self,
-        drawings: Mapping[str, Drawing],
-        shares: Sequence[float] = (),
-        height: float | None = None,
-        tallest: float = _TALLEST_FIGURE,
+        self, drawings: Mapping[str, Drawing], shares: Sequence[float] = (), tallest: float = _TALLEST_FIGURE
     ) -> None:
-        """Side by side, by their titles. `shares` divide the width. Without a `height`, each figure has its own."""
+        """Side by side, each under its title unless that is empty. `shares` divide the width."""
         shown = [(title, drawing) for title, drawing in drawings.items() if drawing.figure is not None]
         if not shown:
             return
@@ -112,34 +127,19 @@ class Document:
         widths = [(_WIDTH + _GUTTER) * share / sum(shares) - _GUTTER for share in shares]
         cells: list[Any] = []
         for (title, drawing), width in zip(shown, widths, strict=True):
-            picture = Picture(drawing.figure, width, height or min(tallest, printed_height(drawing.figure, width)))
+            picture = Picture(drawing.figure, width, min(tallest, printed_height(drawing.figure, width)))
             self._pictures.append(picture)
-            cells += [[paragraph(title, text.SECTION), *_headline(drawing), picture, *_captions(drawing)], ""]
+            heading = [paragraph(title, text.SECTION)] if title else []
+            cells += [[*heading, *_headline(drawing), picture, *self._captions(title, drawing)], ""]
         with_gutters = [each for width in widths for each in (width, _GUTTER)][:-1]
         style = [*_NO_PADDING, ("VALIGN", (0, 0), (-1, -1), "TOP")]
-        self._add([Grid([cells[:-1]], with_gutters, style=style, spaceBefore=text.SECTION.spaceBefore)], unbroken=True)
+        space = text.SECTION.spaceBefore if shown[0][0] else 2
+        self._add([Grid([cells[:-1]], with_gutters, style=style, spaceBefore=space)], unbroken=True)
 
-    @contextmanager
-    def one_page(self) -> Iterator[None]:
-        """What is added inside starts a page, and its figures are made smaller until it all fits there."""
-        if self._story:
-            self._story.append(PageBreak())
-        start, self._pictures = len(self._story), []
-        yield
-        for _ in range(_MOST_SHRINKINGS):
-            if _height_of(self._story[start:]) <= _HEIGHT:
-                break
-            for picture in self._pictures:
-                picture.height *= _SHRINKING
-
-    @contextmanager
-    def together(self) -> Iterator[None]:
-        """What is added inside starts a new page, unless it all fits on this one."""
-        start = len(self._story)
-        yield
-        self._story.insert(start, CondPageBreak(min(_height_of(self._story[start:]), _HEIGHT - 1)))
-
-    def write(self, file: BinaryIO) -> None:
+    def write(self, file: BinaryIO, tell: Callable[[float], None] = lambda _: None) -> None:
+        """`tell` is given the share of the figures that is drawn."""
+        for done, picture in enumerate(self._pictures, 1):
+            picture.when_drawn = partial(tell, done / len(self._pictures))
         frame = Frame(_MARGIN, _FOOT, _WIDTH, _HEIGHT, 0, 0, 0, 0)
         template = BaseDocTemplate(
             file, pagesize=A4, title=self._title, author="", subject="", creator="IctaFlow", initialFontName=REGULAR
@@ -147,6 +147,17 @@ class Document:
         template.addPageTemplates([PageTemplate(frames=[frame], onPageEnd=self._draw_footer)])
         with _BUILDING:
             template.build(self._story, canvasmaker=_NumberedCanvas)
+
+    def _captions(self, title: str, drawing: Drawing) -> list[Flowable]:
+        """A title's part before any comma is the figure's kind. A later one of a kind says what the first does not."""
+        kind, sentences = title.partition(",")[0], _sentences(drawing.reading)
+        if kind in self._first_readings:
+            kept = [each for each in sentences if each not in self._first_readings[kind]]
+        else:
+            self._first_readings[kind] = sentences
+            kept = [each for each in sentences if self.unsaid(each) or re.search(r"\d", each)]  # a scale always stays
+        reading = [paragraph(" ".join(kept), text.CAPTION)] if kept else []
+        return [*reading, *(paragraph(new, text.CAUTION) for note in drawing.notes if (new := self.unsaid(note)))]
 
     def _add(self, body: list[Flowable], unbroken: bool = False) -> None:
         headings = [*self._chapter, *self._section]
@@ -191,9 +202,8 @@ def _headline(drawing: Drawing) -> list[Flowable]:
     return [paragraph(drawing.headline, text.SMALL)] if drawing.headline else []
 
 
-def _captions(drawing: Drawing) -> list[Flowable]:
-    reading = [paragraph(drawing.reading, text.CAPTION)] if drawing.reading else []
-    return [*reading, *(paragraph(note, text.CAUTION) for note in drawing.notes)]
+def _sentences(words: str) -> list[str]:
+    return [each for each in re.split(r"(?<=[.?])(?<!\bal\.)\s+", words.strip()) if each]
 
 
 def _height_of(flowables: Sequence[Flowable]) -> float:

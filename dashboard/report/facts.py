@@ -1,18 +1,25 @@
 """What a report says about its patient's data. Nothing here may name a file or a person."""
 
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
 from compute.errors import InputError
-from compute.findings.onset.markers import Onset
-from compute.findings.onset.summary import is_ranked, leading_channels, side_in_brief
+from compute.findings.onset.first_and_early import EARLY_SPREAD, first_and_early, kinds_of_start
+from compute.findings.onset.summary import sentences
 from compute.findings.record import seconds_covered
 from compute.signals.labels import natural_key
+from compute.signals.montages import montage_title
 from compute.signals.timeline import Timeline
-from compute.words import counted, in_words, listed
+from compute.words import counted, in_runs, in_words, listed
 from dashboard.panels.cautions import left_out
+from dashboard.panels.onset.state import OnsetView
 from dashboard.panels.panel import Cell, Table, without_empty_columns
-from dashboard.report.seizures import Onsets
+from dashboard.report.document import Document
+from dashboard.report.measuring import Onsets
 from dashboard.services.analyses.titles import around_seizures
 from dashboard.services.channel_groups import reasons, suspect_channels
 from dashboard.services.file_names import notes_without_file_names
+from dashboard.services.montages import montage_refusal
 from dashboard.services.view_state import ViewState
 
 
@@ -53,30 +60,66 @@ def _remarks(timeline: Timeline, index: int) -> list[str]:
     return remarks
 
 
-def seizures_table(view: ViewState, onsets: Onsets) -> Table:
+def patient_in_brief(view: ViewState) -> str:
+    patient, timeline = view.patient, view.patient.timeline
+    seizures = counted(len(patient.seizures), "marked seizure") if patient.seizures else "no marked seizure"
+    since = f" from {timeline.clock_text(0)}" if timeline.dated else ""
+    channels = counted(len(patient.electrodes), "channel")
+    return f"{in_words(timeline.recorded)} of EEG{since}, on {channels}, with {seizures}."
+
+
+def seizures_table(document: Document, view: ViewState, onsets: Onsets) -> Table:
+    """A line for each. Types and notes are free text, which may hold a name, so they are printed only if asked for."""
     rows: list[list[Cell]] = []
-    for number, mark in enumerate(view.patient.seizures, 1):
-        onset = onsets.get(number)
-        top = highest_by_the_markers(onset) if onset else None
-        side = side_in_brief(onset.scalp) if onset and onset.scalp else None
-        lasts = "no end marked" if mark.end is None else in_words(mark.end - mark.onset)
+    for number in view.seizures:
+        mark, onset = view.patient.seizures[number - 1], onsets.get(number)
         rows.append(
             [
                 number,
                 view.patient.timeline.clock_text(mark.onset),
-                lasts,
+                "no end marked" if mark.end is None else in_words(mark.end - mark.onset),
+                mark.row.type or None if view.flag("types") else None,
                 listed(mark.row.channels, 12) or None,
-                top,
-                side,
+                document.unsaid(sentences(onset)[0], number) or None if onset else "It could not be measured.",
+                listed(first_and_early(onset).early, 6) or None if onset else None,
+                mark.row.note or None if view.flag("notes") else None,
             ]
         )
-    header = ["Seizure", "Marked onset", "Lasts", "Marked onset channels", "Highest by the markers", "Scalp rhythm"]
+    header = ["No.", "Marked onset", "Lasts", "Type", "Marked onset channels", "How it starts", EARLY_SPREAD, "Notes"]
     return without_empty_columns(Table(header, rows))
 
 
-def highest_by_the_markers(onset: Onset) -> str | None:
-    disagree = is_ranked(onset) and len(onset.agreeing) > 1
-    return listed(leading_channels(onset), 5) or ("the markers disagree" if disagree else None)
+def kinds_table(view: ViewState, onsets: Onsets) -> Table:
+    """A line for each kind of start, with the channels that are most often first and early, and how often."""
+
+    def commonest(names: Iterable[str]) -> str | None:
+        return listed((f"{name} ({count})" for name, count in Counter(names).most_common()), 4) or None
+
+    rows: list[list[Cell]] = []
+    for numbers in kinds_of_start(onsets):
+        starts = [first_and_early(onsets[number]) for number in numbers]
+        types = [view.patient.seizures[number - 1].row.type for number in numbers if view.flag("types")]
+        first = commonest(name for start in starts for name in start.first) or "No start can be named"
+        early = commonest(name for start in starts for name in start.early)
+        rows.append([len(numbers), in_runs(numbers), commonest(filter(None, types)), first, early])
+    return without_empty_columns(Table(["Count", "Seizures", "Type", "First", EARLY_SPREAD], rows))
+
+
+def onset_montage(view: ViewState) -> str:
+    montage = OnsetView(view).onsets.montage
+    return montage_title("recorded" if montage_refusal(view.patient, montage) else montage)
+
+
+def doubts_of_the_data(view: ViewState) -> Iterator[str]:
+    if hidden := sum(mark.row.kind == "seizure" for mark in view.patient.hidden_marks):
+        yield f"Left out, as another file's EEG lies in their place: {counted(hidden, 'marked seizure')}."
+    recordings = view.patient.recordings.values()
+    if bad := [each.name for recording in recordings for each in recording.channels if each.bad and each.kind == "eeg"]:
+        yield f"Marked bad, and left out: {listed(bad, 12)}."
+    if (suspects := suspect_reasons(view)) is None:
+        yield "The channels could not be checked for faults, as a recording cannot be read."
+    elif suspects:
+        yield f"May be bad, and still in use: {listed(suspects)}."
 
 
 def anatomy_text(view: ViewState) -> str:
@@ -127,17 +170,17 @@ def coverage(view: ViewState) -> str:
     analysis, timeline, record = view.analysis, view.patient.timeline, view.record
     starts = record.starts[analysis.computed]
     covered = seconds_covered(starts, record.window)
-    sentences = [f"The analysis covers {in_words(covered)} of the {in_words(timeline.recorded)} recorded."]
+    said = [f"The analysis covers {in_words(covered)} of the {in_words(timeline.recorded)} recorded."]
     if around := around_seizures(analysis.plan, view.patient):
-        sentences.append(around)
+        said.append(around)
     if timeline.gaps:
-        sentences.append(f"Nothing was recorded for {in_words(timeline.end - timeline.recorded)} in between.")
+        said.append(f"Nothing was recorded for {in_words(timeline.end - timeline.recorded)} in between.")
     if lost := left_out(view):
-        sentences.append(lost)
+        said.append(lost)
     used = analysis.analysed_names
     recorded = dict.fromkeys(
         channel.name for source in timeline.sources for channel in source.recording.channels if not channel.duplicate
     )
     if unused := [name for name in recorded if name not in used]:
-        sentences.append(f"Recorded but not analysed: {listed(unused, 20)}.")
-    return " ".join([*sentences, *notes_without_file_names(analysis.plan)])
+        said.append(f"Recorded but not analysed: {listed(unused, 20)}.")
+    return " ".join([*said, *notes_without_file_names(analysis.plan)])

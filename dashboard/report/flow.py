@@ -1,6 +1,6 @@
 """Flow over the stay. A panel is printed only if this patient's data give it something to say."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from compute.findings.questions.areas import AREAS, WHEN
@@ -13,9 +13,10 @@ from compute.findings.seizures.drop import LEVEL as DROP_LEVEL
 from compute.findings.seizures.periods import FIRST_PERIOD, PERIOD_TITLES
 from compute.findings.seizures.precursors import shorter_period
 from compute.words import listed
-from dashboard.panels.answers import Answers
+from dashboard.panels.answers import ANSWERS, Answers, answers_table
 from dashboard.panels.areas.configurations import CONFIGURATIONS, seizure_pages
 from dashboard.panels.areas.tally import TALLY
+from dashboard.panels.cautions import cautions
 from dashboard.panels.choices import chosen_flow, describe_periods
 from dashboard.panels.flow.channels import HEATMAP
 from dashboard.panels.flow.links import GRAPH, MATRIX
@@ -31,25 +32,37 @@ from dashboard.report.document import Document
 from dashboard.report.panels import drawn
 from dashboard.services.view_state import ViewState
 
-_TALLEST_PAIRS, _TALLEST_RANKING = 225.0, 290.0
+_MOST_CHANNELS_SIDE_BY_SIDE = 20
 _MOST_RANKINGS = 3
 _RANKED_PERIODS = ("inter-ictal", FIRST_PERIOD, "ictal", "pre-ictal", "post-ictal")
 """In the order in which they are given one of the few places."""
 
 
+def write_answers(document: Document, view: ViewState, findings: Answers) -> None:
+    document.section(ANSWERS.title)
+    tested = {each: answer for each, answer in findings.items() if answer.is_tested}
+    if rhythms := view.record.rhythms:  # every answer ends in this, which is also among the cautions
+        tested = {q: replace(a, sentence=a.sentence.replace(rhythms.sentence, "")) for q, a in tested.items()}
+    document.table(answers_table(view, tested))
+    for answer in tested.values():
+        document.unsaid(answer.sentence)
+    if untested := [question.topic for question in findings if question not in tested]:
+        document.text(f"Not tested, as these data do not allow it: {'; '.join(untested)}.", text.SMALL)
+    document.text(" ".join([*view.analysis.shortcomings, *cautions(view)]), text.CAUTION)
+
+
 class FlowChapter:
     def __init__(self, document: Document, view: ViewState, findings: Answers) -> None:
         self._document, self._findings, self._view = document, findings, view
-        self._said: set[str] = set()
 
     def write(self) -> None:
         document, view = self._document, self._view
-        with document.one_page():
-            document.chapter("Flow over the stay")
-            document.text(f"{view.output.label}. {describe_periods(view)}", text.SMALL)
-            document.figures({f"{chosen_flow(view).label} over time": self._drawn(HEATMAP)})
-            pairs = {MATRIX.title: self._drawn(MATRIX), GRAPH.title: self._drawn(GRAPH)}
-            document.figures(pairs, tallest=_TALLEST_PAIRS)
+        document.chapter("Flow over the stay")
+        if view.seizures:  # or else they are on the conference page
+            write_answers(document, view, self._findings)
+        document.text(describe_periods(view), text.SMALL)
+        document.figures({f"{chosen_flow(view).label} over time": self._drawn(HEATMAP)})
+        self._write_figures({MATRIX.title: self._drawn(MATRIX), GRAPH.title: self._drawn(GRAPH)})
         self._write_rankings()
         self._write_areas()
         self._write_seizures()
@@ -64,7 +77,7 @@ class FlowChapter:
             for period, title in PERIOD_TITLES.items()
             if period in periods
         }
-        self._document.figures(rankings, tallest=_TALLEST_RANKING)
+        self._document.figures(rankings)
         self._write_table(LEADERS)
         if len(view.patient.analyses) > 1:
             self._write_table(AGREEMENT)
@@ -104,17 +117,22 @@ class FlowChapter:
             document.text(findings[PRECURSORS].sentence)
         self._write_table(CANDIDATES)
 
+    def _write_figures(self, drawings: Mapping[str, Drawing]) -> None:
+        """Side by side if the channels are few, and else each at the page's width."""
+        if len(self._view.record.channels) <= _MOST_CHANNELS_SIDE_BY_SIDE:
+            self._document.figures(drawings)
+        else:
+            for title, drawing in drawings.items():
+                self._document.figures({title: drawing})
+
     def _write_table(self, panel: Panel, **query: str) -> None:
         drawing = self._drawn(panel, **query)
         if drawing.table:
             self._document.table_panel(panel.title, replace(drawing, table=without_empty_columns(drawing.table)))
 
     def _drawn(self, panel: Panel, **query: str) -> Drawing:
-        """Without its verdict, which is on the first page, and without the notes that the chapter already has."""
-        drawing = drawn(panel, self._view, **query)
-        notes = [note for note in drawing.notes if note not in self._said]
-        self._said.update(notes)
-        return replace(drawing, headline="", notes=notes)
+        """Without its verdict, which is among the answers."""
+        return replace(drawn(panel, self._view, **query), headline="")
 
 
 def _falls(view: ViewState, drops: Sequence[Finding]) -> Drawing:

@@ -4,36 +4,32 @@ import platform
 from importlib import metadata
 
 from compute.findings.network.summary import NETWORK_METHOD
+from compute.findings.onset.first_and_early import EARLY_SECONDS
 from compute.findings.onset.recruitment import DEVIATIONS
 from compute.findings.onset.scalp import BAND, LATEST, OVER_BACKGROUND, OVER_OTHER_SIDE, SHORTEST_RUN
 from compute.findings.questions.areas import AREAS
 from compute.findings.questions.hemispheres import HEMISPHERES
 from compute.jobs.onset.plan import FIRST_SECONDS
 from compute.jobs.onset.steps import BETA_BAND, FAST_BAND
-from compute.signals.montages import montage_title
 from compute.words import listed
 from dashboard.panels.answers import Answers
 from dashboard.panels.onset.state import OnsetView
+from dashboard.panels.panel import Drawing
 from dashboard.report import facts, text
 from dashboard.report.document import Document
-from dashboard.report.seizures import Onsets
-from dashboard.report.summary import MOST_LINES
+from dashboard.report.measuring import Onsets
 from dashboard.services.analyses.titles import describe
-from dashboard.services.montages import montage_refusal
 from dashboard.services.view_state import ViewState
 from dashboard.version import VERSION
 
 _LIBRARIES = {"numpy": "NumPy", "scipy": "SciPy", "numba": "Numba", "mne": "MNE", "reportlab": "ReportLab"}
-_BASELINE = (
-    "Much of what an estimator gives on EEG is bias that follows each channel's own waveform. So flow is the estimate "
-    "less its baseline: the same estimator on the same window, with the source's samples in reverse order. The "
-    "baseline assumes a steady window. Where channels change together, as at an onset, flow comes out positive "
-    "without any coupling, so the tests leave out windows that hold a marked onset or end."
+_BIAS = (
+    "Much of what such a measure gives on EEG is bias, from each channel's own waveform. So flow is the estimate less "
+    "its bias, which is measured on the same EEG with the sending channel played backwards. That assumes steady EEG. "
+    "Where channels change together, as at an onset, flow comes out positive without any coupling, so the tests leave "
+    "out windows that hold a marked onset or end."
 )
-_NO_BASELINE = (
-    "This analysis has no baseline (the same estimator with the source's samples in reverse order), so its values are "
-    "as estimated. Much of each may be bias that follows the channel's own waveform."
-)
+_WITH_BIAS = "The values are as estimated, and much of each may be bias from the channel's own waveform."
 _MIXING = "One source seen at two electrodes, through volume conduction or a shared reference, can pass for flow."
 _REVERSAL = (
     "The time-reversal test guards against that: a direction counts only if the net flow differs from that of the "
@@ -48,11 +44,12 @@ _REFERENCES = (
 
 
 def write_methods(document: Document, view: ViewState, onsets: Onsets, findings: Answers) -> None:
-    with document.together():
-        document.chapter("Methods, settings and checksums")
-        _write_procedures(document, view, onsets, findings)
-        _write_data(document, view, onsets)
-        document.text(_versions(view, bool(findings)), text.CAPTION)
+    document.chapter("Methods, settings and checksums")
+    _write_procedures(document, view, onsets, findings)
+    _write_data(document, view)
+    document.table_panel(
+        "Checksums and versions", Drawing(table=facts.checksums_table(view), reading=_versions(view, bool(findings)))
+    )
 
 
 def _write_procedures(document: Document, view: ViewState, onsets: Onsets, findings: Answers) -> None:
@@ -78,13 +75,9 @@ def _write_procedures(document: Document, view: ViewState, onsets: Onsets, findi
         document.text(_REFERENCES if view.output.is_flow else "", text.SMALL)
 
 
-def _write_data(document: Document, view: ViewState, onsets: Onsets) -> None:
-    if len(view.patient.timeline.sources) > MOST_LINES:
-        document.section("All recordings")
-        document.table(facts.recordings_table(view))
-    if len(view.patient.seizures) > MOST_LINES:
-        document.section("All seizures")
-        document.table(facts.seizures_table(view, onsets))
+def _write_data(document: Document, view: ViewState) -> None:
+    document.section("Recordings")
+    document.table(facts.recordings_table(view))
     if anatomy := facts.anatomy_text(view):
         document.section("Where the contacts lie, by the table of positions")
         document.text(anatomy, text.SMALL)
@@ -92,21 +85,18 @@ def _write_data(document: Document, view: ViewState, onsets: Onsets) -> None:
         document.section("Channels that may be bad, and are still in use")
         for reason in dict.fromkeys(suspects.values()):
             names = [name for name in suspects if suspects[name] == reason]
-            document.text(f"{listed(names, len(names))}. {reason}", text.SMALL)
+            document.text(f"{listed(names, len(names))}: {reason}", text.SMALL)
     document.section("Artefacts")
     document.table(facts.artefacts_table(view))
-    document.section("Checksums and versions")
-    document.table(facts.checksums_table(view))
 
 
 def _onset_methods(view: ViewState, onsets: Onsets) -> str:
     state = OnsetView(view)
     mains = listed(f"{onset.mains:g}" for onset in onsets.values() if onset.mains)
-    notch = f"Mains hum at {mains} Hz is notched out, with its harmonics." if mains else "No notch was applied."
-    montage = "recorded" if montage_refusal(view.patient, state.onsets.montage) else state.onsets.montage
+    notch = f"Mains hum at {mains} Hz is notched out, with its harmonics." if mains else "No mains hum is notched out."
     common = (
-        f"Montage: {montage_title(montage)}. {notch} Each channel is compared with its own EEG in the "
-        "seizure's reference. It flattens when its 2–20 Hz waves stay under half their size there for 2 s."
+        f"Channels are timed in this montage: {facts.onset_montage(view)}. {notch} Each is compared with its own "
+        "background EEG. It flattens when its 2–20 Hz waves stay under half their size there for 2 s."
     )
     scalp = (
         f"On the scalp, a rhythm is power at {BAND[0]:g}–{BAND[1]:g} Hz over {OVER_BACKGROUND:g} times that of the "
@@ -115,15 +105,14 @@ def _onset_methods(view: ViewState, onsets: Onsets) -> str:
         f"s, up to {LATEST:g} s after the mark. Fast activity is muscle there, so nothing rests on it."
     )
     intracranial = (
-        f"A channel joins the seizure at the first lasting rise, by over "
-        f"{DEVIATIONS:g} deviations, in its fast activity ({FAST_BAND[0]:g}–{FAST_BAND[1]:g} Hz, as far as the rate "
-        f"allows), its beta ({BETA_BAND[0]:g}–{BETA_BAND[1]:g} Hz) or its line length. "
-        f"The markers cover the first {FIRST_SECONDS:g} s: the rise in fast activity and in line "
-        "length; the Epileptogenicity Index (Bartolomei, Chauvel and Wendling 2008, Brain 131, 1818; bias "
-        f"{state.detector.bias:g}, threshold {state.detector.threshold:g}); fragility (Li et al. 2021, Nature "
-        "Neuroscience 24, 1465); and outflow of transfer entropy as estimated. That outflow marks seizing tissue and "
-        "is no proof of flow, so its baseline, the same with the source reversed in time, stands beside it. The "
-        "ranks are not tested against chance."
+        f"A channel joins the seizure at the first lasting rise, of over {DEVIATIONS:g} times the background's usual "
+        f"variation, in its fast activity ({FAST_BAND[0]:g}–{FAST_BAND[1]:g} Hz, as far as the sampling allows), its "
+        f"beta ({BETA_BAND[0]:g}–{BETA_BAND[1]:g} Hz) or its line length. Early spread is what joins within "
+        f"{EARLY_SECONDS:g} s of the first such rise. The signs that are ranked cover the first {FIRST_SECONDS:g} s: "
+        "the rise in fast activity and in line length; the Epileptogenicity Index (Bartolomei, Chauvel and Wendling "
+        f"2008, Brain 131, 1818; tolerance {state.detector.bias:g}, threshold {state.detector.threshold:g}); fragility "
+        "(Li et al. 2021, Nature Neuroscience 24, 1465); and outflow of transfer entropy as estimated. That outflow "
+        "marks seizing tissue and is no proof of flow, so its bias stands beside it."
     )
     return " ".join([common, *dict.fromkeys(scalp if onset.scalp else intracranial for onset in onsets.values())])
 
@@ -132,7 +121,7 @@ def _flow_methods(view: ViewState) -> str:
     plan = view.analysis.plan
     sentences = [f"{plan.estimator.method.rstrip('.')}. See {plan.estimator.citation.rstrip('.')}."]
     if view.output.is_flow:
-        sentences.append(_NO_BASELINE if view.analysis.lacks_baseline else _BASELINE)
+        sentences.append(_WITH_BIAS if view.analysis.lacks_baseline else _BIAS)
         sentences.append("A channel's flow combines its values with all the other channels (Prasanna 2011).")
         sentences.append(_MIXING)
         if view.record.time_reversed is not None:

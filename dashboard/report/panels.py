@@ -25,6 +25,7 @@ def drawn(panel: Panel, view: ViewState, **query: str) -> Drawing:
         drawing = panel.draw(_PrintedView(view.workspace, view.patient_id, {**view.query, **query}))
     except InputError:
         return Drawing()
-    drawing = drawing.anonymous or drawing
+    if drawing.anonymous and not view.flag("types"):
+        drawing = drawing.anonymous
     for_screens = {NO_SEIZURE, *proposal_notes(view)}
     return replace(drawing, notes=[note for note in drawing.notes if note not in for_screens])

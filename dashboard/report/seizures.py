@@ -1,56 +1,65 @@
-"""Each seizure's onset: what is said of it, and its page."""
+"""The appendix's start, and the pages of one seizure."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 from compute.findings.onset.markers import Onset
-from compute.findings.onset.notes import clip_notes
-from compute.findings.onset.summary import caution, sentences
-from compute.words import in_words
-from dashboard.panels.onset.markers import RANKS
+from compute.findings.onset.notes import clip_notes, marker_gaps
+from compute.findings.onset.summary import sentences
+from compute.words import in_runs
+from dashboard.panels.network.state import NetworkView
+from dashboard.panels.onset.markers import ACROSS, RANKS
 from dashboard.panels.onset.scalp import CHAINS, TWO_SIDES
-from dashboard.panels.onset.spread import SPREAD
 from dashboard.panels.onset.start import EEG, HEATMAP
 from dashboard.panels.onset.state import OnsetView
-from dashboard.report import text
+from dashboard.report import facts, text
 from dashboard.report.document import Document
+from dashboard.report.measuring import Measured
+from dashboard.report.network import write_own_network
 from dashboard.report.panels import drawn
-from dashboard.services.onsets import complete_onsets
 from dashboard.services.view_state import ViewState
 
-Onsets = Mapping[int, Onset]
-"""Of the chosen seizures that could be measured, by their numbers."""
-
-_EEG_HEIGHT = 330.0
+_TALLEST_EEG = 520.0
 
 
-def measured_onsets(view: ViewState) -> Onsets:
-    """Waits for those that are not computed yet. Why one failed is not kept, since the reason may name a file."""
-    state = OnsetView(view)
-    complete_onsets(view.workspace, [view.patient], pictures=True, montage=state.montage_name)
-    finished = state.onsets.finished(state.detector)
-    return {n: finished[n] for n in view.seizures if n in finished and not state.onsets.failure(n)}
+def write_opening(document: Document, measured: Measured, has_lines: bool) -> None:
+    """`has_lines` is for when the conference page has no room for a line on each seizure."""
+    view, chosen = measured.view, measured.with_pages
+    document.chapter("Appendix", text.TITLE, new_page=True)
+    document.text("A figure's key and scale stand under the first of its kind; others say what differs.", text.SMALL)
+    if len(chosen) < len(measured.onsets):
+        document.text(
+            f"Of the {len(view.seizures)} seizures, numbers {in_runs(chosen)} have pages of their own: the earliest of "
+            "each kind of start, by its electrode or side.",
+            text.SMALL,
+        )
+    if has_lines and len(view.seizures) > 1:
+        document.section("Each seizure")
+        document.table(facts.seizures_table(document, view, measured.onsets))
+    if len(measured.onsets) > 1 and (across := drawn(ACROSS, view)).figure:
+        document.figures({ACROSS.title: replace(across, headline="")})
 
 
 def write_seizure(document: Document, view: ViewState, number: int, onset: Onset) -> None:
-    mark, seizure = view.patient.seizures[number - 1], str(number)
-    lasting = "" if mark.end is None else f", lasting {in_words(mark.end - mark.onset)}"
-    first, *others = sentences(onset)
-    with document.one_page():
-        document.chapter(f"Seizure {number}: {view.patient.timeline.clock_text(mark.onset)}{lasting}")
-        document.text(first, text.LEAD)
-        document.text(" ".join(others))
-        document.text(" ".join([OnsetView(view.changed(seizure=seizure)).basis, *clip_notes(onset)]), text.SMALL)
-        document.text(caution(onset), text.CAUTION)
-        if onset.scalp:
-            for panel in (CHAINS, TWO_SIDES):
-                document.figures({panel.title: drawn(panel, view, seizure=seizure)}, tallest=_EEG_HEIGHT)
-            return
-        eeg, heatmap, ranks, spread = (drawn(panel, view, seizure=seizure) for panel in (EEG, HEATMAP, RANKS, SPREAD))
+    """Its figures may run on to another page, so each names it."""
+    own, which = view.changed(seizure=number), f", seizure {number}"
+    gaps = [] if onset.scalp else marker_gaps(onset)
+    document.chapter(f"Seizure {number}: {view.patient.timeline.clock_text(view.patient.seizures[number - 1].onset)}")
+    document.text(" ".join(sentences(onset)), seizure=number)
+    document.text(OnsetView(own).basis, text.SMALL, number)
+    document.text(" ".join([*clip_notes(onset), *gaps]), text.CAUTION, number)
+    if onset.scalp:
+        for panel in (CHAINS, TWO_SIDES):
+            document.figures({panel.title + which: drawn(panel, own)}, tallest=_TALLEST_EEG)
+    else:
+        eeg, heatmap, ranks = (drawn(panel, own) for panel in (EEG, HEATMAP, RANKS))
         if eeg.figure and heatmap.figure:  # their rows line up, so one set of labels serves both
             heatmap.figure.update_yaxes(visible=False)
             # The marks' labels would collide on so narrow a plot. Blank ones keep the two plots the same height.
             heatmap.figure.update_annotations(text=" ")
             heatmap = replace(heatmap, reading=f"The same rows. {heatmap.reading}")
-        document.figures({EEG.title: eeg, HEATMAP.title: heatmap}, shares=(0.66, 0.34), height=_EEG_HEIGHT)
-        document.figures({RANKS.title: ranks, SPREAD.title: spread})
+        document.figures({EEG.title + which: eeg, HEATMAP.title: heatmap}, shares=(0.66, 0.34), tallest=_TALLEST_EEG)
+        notes = [note for note in ranks.notes if note not in gaps]
+        ranks = replace(ranks, headline=document.unsaid(ranks.headline, number), notes=notes)
+        document.figures({RANKS.title + which: ranks})
+    if len(view.seizures) > 1:
+        write_own_network(document, NetworkView(own), number)

@@ -4,7 +4,6 @@ A plan's name follows from the mark, the files around it, the montage and the go
 makes a new job.
 """
 
-import math
 import shutil
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -184,20 +183,16 @@ def patient_onsets(workspace: Workspace, patient: Patient, montage: str | None =
     return PatientOnsets(workspace, patient, montages.get(name or "", "recorded"))
 
 
-def complete_onsets(
-    workspace: Workspace, patients: Iterable[Patient], pictures: bool = False, montage: str | None = None
-) -> list[str]:
+def complete_onsets(workspace: Workspace, patients: Iterable[Patient], pictures: bool = False) -> list[str]:
     """Compute the patients' missing onsets and wait for them. Gives a sentence on each that could not be had.
 
-    Markers and findings need no `pictures`; the map's links and the heatmaps of flow and fragility do.
-    With them someone is waiting for a report, so an outage is an `InputError`. Without, this is batch work, which takes
-    turns with the analyses and waits out an outage.
+    This is batch work, which takes turns with the analyses and waits out an outage. Findings need no `pictures`;
+    the heatmaps of flow and fragility do.
     """
-    everyone = [patient_onsets(workspace, patient, montage) for patient in patients]
-    priority, patience = (Priority.FIRST, OUTAGE_PATIENCE) if pictures else (Priority.SHARED_TURN, math.inf)
-    jobs = [each.request(number, pictures, priority, retry=True) for each in everyone for number in each.measurable]
+    everyone = [patient_onsets(workspace, patient) for patient in patients]
+    jobs = [each.request(n, pictures, Priority.SHARED_TURN, retry=True) for each in everyone for n in each.measurable]
     for job_id in jobs:
-        workspace.scheduler.wait(job_id, patience)
+        workspace.scheduler.wait(job_id)
     return [
         f"Seizure {number} of patient {onsets.patient.id} could not be measured. {failure}"
         for onsets in everyone

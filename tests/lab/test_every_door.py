@@ -29,7 +29,7 @@ READING = {"GET", "HEAD", "OPTIONS"}
 OPEN_TO_VIEWERS = {
     CALLBACKS,
     *("log_in", "log_out", "session", "change_password"),
-    *("present", "stop_presenting", "note_saved_figure", "export_report"),
+    *("present", "stop_presenting", "note_saved_figure", "export_report", "report_progress"),
 }
 """The endpoints that take a viewer's POST. None changes anything of the lab's."""
 

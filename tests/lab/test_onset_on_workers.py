@@ -25,7 +25,7 @@ def test_a_worker_measures_an_onset_and_a_network(redis, data_folder, tmp_path):
 
 
 def test_with_no_worker_the_reports_request_ends_and_says_why(redis, data_folder, tmp_path, monkeypatch):
-    monkeypatch.setattr("dashboard.services.onsets.OUTAGE_PATIENCE", 0.2)
+    monkeypatch.setattr("dashboard.report.measuring.OUTAGE_PATIENCE", 0.2)
     data_folder.mkdir()
     with Workspace(data_folder, CeleryRunner(data_folder, Broker.at(redis.url))) as workspace:
         patient_id = add_clip(workspace, tmp_path / "a.edf", planted(channels=8, after=20))

@@ -15,7 +15,7 @@ from compute.findings.onset.scalp import ScalpReading
 from compute.findings.onset.summary import leading_channels, side_in_brief
 from compute.words import counted, listed, seizures_in_words
 
-_MOST_GROUPS_NAMED = 3
+_MOST_NAMED = 8
 
 
 @dataclass(frozen=True)
@@ -76,8 +76,11 @@ class AcrossSeizures:
         shared = sorted((group for group in groups if len(group) > 1), key=len, reverse=True)
         if not shared:
             return "No two seizures clearly start in the same channels."
-        named = [listed(str(self.seizures[member]) for member in group) for group in shared[:_MOST_GROUPS_NAMED]]
-        return f"They do not all start alike: seizures {', and so do '.join([f'{named[0]} do', *named[1:]])}."
+        count = len(self.seizures)
+        if count > _MOST_NAMED:
+            return f"They do not all start alike: the largest group that does has {len(shared[0])} of the {count}."
+        named = [seizures_in_words([self.seizures[member] for member in group]) for group in shared]
+        return f"They do not all start alike: {', and so do '.join([f'{named[0]} do', *named[1:]])}."
 
 
 def across_seizures(onsets: Mapping[int, Onset]) -> AcrossSeizures:

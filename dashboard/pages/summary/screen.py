@@ -9,6 +9,7 @@ from compute.signals.position import axes_notes
 from compute.words import counted
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.cohort.participants import UNFINISHED
+from dashboard.catalog.conclusions import outdated_warning, standing_conclusion
 from dashboard.catalog.patients import rename_patient
 from dashboard.pages.callbacks import on_click
 from dashboard.pages.panels import place
@@ -21,6 +22,7 @@ from dashboard.pages.summary.recordings import RECORDINGS, recordings_card
 from dashboard.pages.summary.seizures import SEIZURES, seizures_card
 from dashboard.pages.summary.suspects import SUSPECTS
 from dashboard.pages.widgets import card, drop_zone, fold, labelled_as, navigate, notice
+from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.analyses.running import default_plan, start_analysis
 from dashboard.services.imports.seizure_lists import proposals
 from dashboard.services.patient_bin import KEPT_DAYS, bin_patient
@@ -41,6 +43,7 @@ def layout(view: ViewState) -> Component:
     parts = [
         html.Section([place(OVERVIEW, view), _next_steps(view)], className="card patient-overview"),
         notice(patient.ground_truth.description, "info") if patient.ground_truth else None,
+        place(CONCLUSION, view),
         strangers_notice(view),
         notice(UNFINISHED, "error") if patient.unfinished else None,
         import_report(view),
@@ -72,6 +75,14 @@ def _next_steps(view: ViewState) -> Component:
             html.A("or choose the settings first", href=view.link("flow"), className="quiet"),
         ]
     return html.Div(steps, className="next-steps")
+
+
+def draw_conclusion(view: ViewState) -> Drawing:
+    if (row := standing_conclusion(view.workspace.catalog, view.patient.id)) is None:
+        return Drawing()
+    outdated = outdated_warning(view.workspace.catalog, row)
+    words = html.P(row.text, className="conclusion", dir="auto"), html.P(row.byline, className="quiet")
+    return Drawing(content=card("Conclusion", *words, notice(outdated) if outdated else None, classes="identifier"))
 
 
 def _positions(view: ViewState) -> Component | None:
@@ -123,5 +134,6 @@ def move_to_bin(view: ViewState) -> None:
     navigate("/", "The patient is in the bin.")
 
 
-_PANELS = (OVERVIEW, WARNINGS, SUSPECTS, RECORDINGS, CHANNELS, SEIZURES)
+CONCLUSION = Panel("summary-conclusion", "", draw_conclusion)
+_PANELS = (OVERVIEW, CONCLUSION, WARNINGS, SUSPECTS, RECORDINGS, CHANNELS, SEIZURES)
 SUMMARY = Screen("", "Summary", layout, _PANELS, shows_analysis=False)

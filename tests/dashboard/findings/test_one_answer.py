@@ -7,6 +7,7 @@ from compute.errors import InputError
 from compute.estimators.registry import PRESETS
 from compute.findings.areas.configurations import UNTESTED
 from compute.findings.areas.layout import Area, Layout
+from compute.findings.onset.first_and_early import first_and_early
 from compute.findings.onset.notes import clip_notes
 from compute.findings.onset.summary import concord, leading_channels, sentences
 from compute.findings.questions.areas import PAPERS_RULE
@@ -22,7 +23,7 @@ from dashboard.pages.flow.screen import FLOW
 from dashboard.pages.focus import FOCUS
 from dashboard.pages.seizures.screen import SEIZURES
 from dashboard.panels.onset.state import MONTAGE_KEY
-from dashboard.report.facts import coverage, highest_by_the_markers
+from dashboard.report.facts import coverage
 from dashboard.server import create_app
 from dashboard.services.analyses.findings import analysis_findings, marker_findings
 from dashboard.services.analyses.running import add_baseline, bipolar_pairs, delete_analysis
@@ -84,7 +85,7 @@ def test_a_start_that_an_artefact_hides_names_no_channel(workspace, tmp_path):
     assert ("cannot be read" in sentences(hidden)[0], leading_channels(hidden)) == (True, [])
     rows = marker_findings(workspace, load_patient(workspace, patient_id))
     assert {(row.finding, row.value) for row in rows} == {("onset", None)}  # no time, no rank and no score
-    assert highest_by_the_markers(hidden) is None
+    assert not first_and_early(hidden).first
     view = ViewState(workspace, patient_id, {})
     assert "cannot be read" in report_text(view)
     assert drawn(view, "onset-eeg").reading.startswith("Channels that cannot be timed")
@@ -140,7 +141,7 @@ def test_a_data_sets_onset_contacts_count_on_the_screens_as_in_the_rows(clip):
 
 
 @pytest.mark.parametrize(("firsts", "verdict"), [((0, 0, 9), "partly agree"), ((0, 4, 9), "disagree")])
-def test_the_reports_table_judges_the_markers_as_the_sentence_does(tmp_path, firsts, verdict):
+def test_the_reports_map_judges_the_markers_as_the_sentence_does(tmp_path, firsts, verdict):
     onset = measured(tmp_path, planted(), everything=True)
     orders = ([1, 2, 3], [5, 6, 7], [8, 10, 11])
     for name, first, others in zip(onset.agreeing, firsts, orders, strict=True):
@@ -149,7 +150,7 @@ def test_the_reports_table_judges_the_markers_as_the_sentence_does(tmp_path, fir
     assert concord(onset) == verdict
     assert f"signs {verdict}" in sentences(onset)[0 if verdict == "disagree" else 2]
     assert bool(leading_channels(onset)) == (verdict != "disagree")
-    assert (highest_by_the_markers(onset) == "the markers disagree") == (verdict == "disagree")
+    assert bool(first_and_early(onset).first) == (verdict != "disagree")
 
 
 def test_a_cancelled_analysis_never_passes_as_whole(clip):

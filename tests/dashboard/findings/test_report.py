@@ -68,8 +68,8 @@ def test_a_report_holds_the_findings_and_the_code_but_no_name(workspace, tmp_pat
         "Pre-ictal is the 1 min before",
         "2024-03-01 10:05:30",
         "Before seizure 3",
-        "Seizure 3: 2024-03-01 10:09:20, lasting 10 s",
         "Against shifted seizure times",
+        "3 2024-03-01 10:09:20 10 s",
         "Schreiber (2000)",
         "NumPy " + np.__version__,
         *labels,
@@ -77,22 +77,19 @@ def test_a_report_holds_the_findings_and_the_code_but_no_name(workspace, tmp_pat
         assert expected in text
     assert not FOR_SCREENS.search(text)
 
-    first, *seizures, network = pages[:5]
-    for part in (*comment.splitlines(), "Seizures 1–3 pooled", "directed", "LT1 →"):
-        assert part in first
-    assert not any(part in first for part in ("theiler", "Checksum"))
-    for number, page in enumerate(seizures, 1):
-        assert page.startswith(f"Seizure {number}:")
-        assert all(title in page for title in ("EEG at onset", "Recruitment", "EEG signs of onset", "Spread"))
-    assert network.startswith("The network of the seizures")
-    assert any(page.startswith("Flow over the stay") for page in pages)
+    for part in (*comment.splitlines(), "Seizures 1–3 pooled", "directed"):
+        assert part in pages[0]
+    assert not any(part in pages[0] for part in ("Flow over the stay", "Checksum"))
+    for number in (1, 2, 3):
+        assert all(f"{title}, seizure {number}" in text for title in ("EEG at onset", "EEG signs of onset"))
+    assert all(part in text for part in ("The network of the seizures", "Flow over the stay", "LT1 →"))
     methods = text[text.index("Methods, settings and checksums") :]
-    for part in ("less its baseline", "steady window", "Benjamini", "time-reversal", "notch", "theiler", "Checksum"):
+    for part in ("less its bias", "steady EEG", "Benjamini", "time-reversal", "notch", "theiler", "Checksum"):
         assert part in methods
     assert all(f"Page {number} of {len(pages)}" in page for number, page in enumerate(pages, 1))
 
 
-def test_without_an_analysis_a_report_holds_the_onsets_and_long_lists_move_to_the_end(workspace, tmp_path):
+def test_without_an_analysis_a_report_holds_the_onsets_and_lists_the_recordings_at_the_end(workspace, tmp_path):
     samples = driven_noise(6, 40)
     samples[3, 20 * 200 :] += 20 * samples[3].std() * np.sin(2 * np.pi * 40 * np.arange(20 * 200) / 200)
     files = [
@@ -103,17 +100,14 @@ def test_without_an_analysis_a_report_holds_the_onsets_and_long_lists_move_to_th
     with pytest.raises(InputError, match="nothing to report yet"):
         reported(workspace, patient_id)
     set_marks(workspace, patient_id, [(20, None)])
-    first, seizure, network, *_, last = pages_of(reported(workspace, patient_id, analysis=""))
-    assert all("Early in the seizure, A drives B" in page for page in (first, network))
-    assert all("D changed first" in page for page in (first, seizure))
-    assert all(part in first for part in ("7 recordings hold 52 s", "Flow has not been analysed"))
-    assert "Clinician's comment" not in first
+    first, *_, last = pages_of(reported(workspace, patient_id, analysis=""))
+    assert all(part in first for part in ("Early in the seizure, A drives B", "D changed first", "52 s of EEG"))
     assert all(f"2024-03-01 {10 + hour}:00:00" in last for hour in range(7))
     with pytest.raises(InputError, match="1,501 characters"):
         reported(workspace, patient_id, "x" * (LONGEST_COMMENT + 1))
 
 
-def test_a_wide_clip_takes_at_most_six_pages_with_the_longest_comment(workspace, tmp_path):
+def test_a_wide_clip_has_the_longest_comment_on_its_first_page(workspace, tmp_path):
     labels = [f"{side}{shaft}{contact}" for side in "LR" for shaft in "ABC" for contact in range(1, 9)]
     samples = driven_noise(48, 16)
     samples[-10:] /= 100
@@ -121,10 +115,10 @@ def test_a_wide_clip_takes_at_most_six_pages_with_the_longest_comment(workspace,
     set_marks(workspace, patient_id, [(10, 14)], channels=["LA1"])
     analyse(workspace, patient_id, window=1, step=1)
     pages = pages_of(reported(workspace, patient_id, ("Word " * LONGEST_COMMENT)[:LONGEST_COMMENT]))
-    assert len(pages) <= 6
+    assert pages[1].startswith("Appendix")
     assert pages[0].count("Word") == LONGEST_COMMENT // 5
     assert "still in use: RB7, RB8, RC1, RC2, RC3, RC4, RC5, RC6 and 2 more." in pages[0]
-    assert "RC6, RC7 and RC8. Flat" in pages[-1]
+    assert "RC6, RC7 and RC8: Flat" in " ".join(pages[-2:])
     assert "no EEG" not in " ".join(pages)
     assert all(f"Onset AUC, {scored}" in " ".join(pages) for scored in ("flow", "as estimated", "bias"))
 
@@ -134,7 +128,7 @@ def test_an_analysis_without_a_baseline_says_so_on_the_first_page(workspace, tmp
     analyse(workspace, patient_id, window=1, baseline=False)
     pages = pages_of(reported(workspace, patient_id))
     assert UNTESTED_AGAINST_BIAS in pages[0]
-    assert "less its baseline" not in " ".join(pages)
+    assert "less its bias" not in " ".join(pages)
     assert not FOR_SCREENS.search(" ".join(pages))
 
 
@@ -173,8 +167,8 @@ def test_the_scalp_seizure_gives_a_report(workspace, shared):
     set_marks(workspace, patient_id, [(163.4, None)])
     analyse(workspace, patient_id)
     pages = pages_of(reported(workspace, patient_id))
-    assert all(part in pages[0] for part in ("This is scalp EEG", "The first seconds of seizure 1", "marked onset"))
-    assert re.search("Not tested[^.]*a change before seizures", pages[0])
+    assert all(part in pages[0] for part in ("This is scalp EEG", "Left", "Right", "longitudinal bipolar"))
+    assert re.search("Not tested[^.]*a change before seizures", " ".join(pages))
     assert len(pages) <= 7
     assert not FOR_SCREENS.search(" ".join(pages))
 
@@ -246,9 +240,7 @@ def test_anatomy_and_doubts_reach_the_map_and_the_report(workspace, tmp_path):
     with workspace.catalog.change("began an import", patient_id) as session:
         session.add(ParticipantRow(patient_id=patient_id, unfinished=True))
     first, *others = pages_of(reported(workspace, patient_id))
-    assert "By the table of positions: LT2 (<b>amygdala)" in first
-    assert UNFINISHED in first
-    for expected in ("may be mirrored", "First to join: LT2 (<b>amygdala)", "LT1: uncus."):
-        assert expected in " ".join(others)
+    assert all(part in first for part in ("By the table of positions: LT2 (<b>amygdala)", UNFINISHED, "be mirrored"))
+    assert "LT1: uncus." in " ".join(others)
     discs = next(trace for trace in SPREAD.draw(ViewState(workspace, patient_id, {})).figure.data if trace.hovertext)
     assert "LT1 (uncus): not recruited" in discs.hovertext
