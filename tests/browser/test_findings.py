@@ -67,7 +67,7 @@ def test_the_ranking_follows_the_measure_and_periods_go_along_to_other_screens(p
     show(page, "1/focus")
     assert figure_of(page, "ranking-pre-ictal")["data"][0]["y"][0] == "LT1"
     page.get_by_text("Inflow", exact=True).first.click()
-    shows(panel(page, "ranking-pre-ictal"), "the others' past explains")
+    shows(panel(page, "ranking-pre-ictal"), "the others' past predicts")
     settle(page)
     assert figure_of(page, "ranking-pre-ictal")["data"][0]["y"][0] in ("LT2", "LF1", "RT1")
     page.get_by_text("Settings", exact=True).click()

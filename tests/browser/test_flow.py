@@ -178,7 +178,7 @@ def test_the_form_explains_suggests_and_runs_what_was_chosen(workspace, admit, p
     assert page.evaluate("scrollY") == 0
     assert figure_of(page, "heatmap")["data"][0]["y"] == ["LT1", "LT10", "RT1"]
     page.get_by_text("How this is worked out").click()
-    for words in (f"radius {radius}", "0.5–40 Hz", "19 shift surrogates"):
+    for words in (f"radius = {radius}", "0.5–40 Hz", "19 shift surrogates"):
         assert words in page.inner_text("main")
 
 

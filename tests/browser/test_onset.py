@@ -31,7 +31,7 @@ def test_a_dropped_clip_leads_to_its_onset_in_two_clicks_and_plays(page, tmp_pat
     page.locator("[data-drop-zone] input[type=file]").first.set_input_files(clip)
     page.get_by_role("link", name="See where the seizure starts").click()
     press(page, "Confirm and show the onset")
-    expect(page.locator(".onset-sentences")).to_contain_text(re.compile("^LT6 changed first.*The markers"))
+    expect(page.locator(".onset-sentences")).to_contain_text(re.compile("^LT6 changed first.*these signs"))
     complete(page)
     assert page.locator("[data-panel=onset-heatmap] .plot").bounding_box()["y"] < 260
 
@@ -51,7 +51,7 @@ def test_a_dropped_clip_leads_to_its_onset_in_two_clicks_and_plays(page, tmp_pat
     press(page, "Propose onset channels…")
     expect(page.get_by_role("dialog")).to_contain_text("LT6")
     press(page, "Save as onset channels")
-    expect(page.locator("[data-panel=onset-markers]")).to_contain_text("hold 3 of the 3 marked onset channels")
+    expect(page.locator("[data-panel=onset-markers]")).to_contain_text("include 3 of the 3 marked onset channels")
 
     table = "name\tx\ty\tz\n" + "".join(f"lt {n:02}\t{-10 - 4 * n}\t-10\t-15\n" for n in range(1, 12))
     file = {"name": "electrodes.tsv", "mimeType": "text/plain", "buffer": table.encode()}

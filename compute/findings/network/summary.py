@@ -20,7 +20,7 @@ NETWORK_METHOD = (
     f"give a period {MOST_ROTATED} windows at most, evenly spread."
 )
 _NAMED = 2
-_WHEN: dict[NetworkPeriod, str] = {"before": "before", "early": "early in", "late": "late in", "after": "after"}
+_WHEN = {"before": "before it", "early": "early in it", "late": "late in it", "after": "after it"}
 
 Network = Sequence[Frame | NoFrame]
 Found = tuple[list[str], int]
@@ -38,11 +38,7 @@ def is_pending(network: Network) -> bool:
 
 def when(periods: Iterable[NetworkPeriod], joined_by: str = "and") -> str:
     """Such as `before the seizure and late in it`."""
-    return _naming_it(listed((f"{_WHEN[period]} it" for period in periods), joined_by=joined_by))
-
-
-def _naming_it(text: str) -> str:
-    return text.replace(" it", " the seizure", 1)
+    return listed((_WHEN[period] for period in periods), joined_by=joined_by).replace(" it", " the seizure", 1)
 
 
 def _between_channels(frame: Frame) -> Found:
@@ -66,8 +62,8 @@ def network_sentences(network: Network, by_area: bool = False) -> list[str]:
         sentences.append(DEPENDS_ON_REFERENCE)
     if not sentences and len(too_short) < len(frames) and not is_pending(network):
         sentences.append(f"No direction stands out. {USUAL}")
-    if coupled := [f"{counted(lines, 'pair')} {_WHEN[period]} it" for period, (_, lines) in found.items() if lines]:
-        sentences.append(f"Coupled, with no direction shown: {_naming_it(listed(coupled))}.")
+    if coupled := [f"{counted(lines, 'pair')} {when([period])}" for period, (_, lines) in found.items() if lines]:
+        sentences.append(f"Coupled, with no direction shown: {listed(coupled)}.")
     if empty := [period for period, (arrows, lines) in found.items() if not arrows and not lines]:
         sentences.append(f"Nothing is coupled beyond chance {when(empty, 'or')}.")
     if too_short:

@@ -33,10 +33,8 @@ def reference_sentence(onset: Onset, clock: str = "") -> str:
         where += ", in another file"
     if any(each.start < reference.end and each.end > reference.start for each in onset.review.earlier_seizures):
         where += ", less the earlier seizure in it, so it may be post-ictal"
-    text = (
-        f"The background for comparison is the {in_words(reference.end - reference.start)} "
-        f"{where}{_KINDS[reference.kind]}."
-    )
+    length = in_words(reference.end - reference.start)
+    text = f"The background for comparison is the {length} {where}{_KINDS[reference.kind]}."
     return text if onset.has_reference else f"{text} It is flat, saturated, or marked as artefact or seizure."
 
 
@@ -74,11 +72,11 @@ def marker_gaps(onset: Onset) -> list[str]:
         earliest = -np.nanmin(onset.epileptogenicity.detections)
         notes.append(
             f"The Epileptogenicity Index is left out of the combined rank: it fires {earliest:g} s before the mark, "
-            "which is taken to be no part of the seizure."
+            "in what is taken to be background EEG."
         )
     if rate < lowest_rate(FAST_BAND):
         notes.append(
-            f"Fast activity is missing: it lies above {FAST_BAND[0]:g} Hz, too fast for sampling at {rate:g} Hz."
+            f"Fast activity is missing: it lies above {FAST_BAND[0]:g} Hz, too fast for a rate of {rate:g} Hz."
         )
     if rate < lowest_rate(RATIO_BANDS[0]):
         notes.append(f"The Epileptogenicity Index is missing: sampling at {rate:g} Hz is too slow for it.")

@@ -99,7 +99,7 @@ def ranking_sentences(onset: Onset) -> list[str]:
             "changed first but ranked lower": [name for name in first if name not in top],
         }
         if how := "; ".join(f"{listed(each, 3)} {what}" for what, each in differences.items() if each):
-            said.append(f"Ranks cover the whole first {FIRST_SECONDS:g} s: {how}.")
+            said.append(f"Rank, over the first {FIRST_SECONDS:g} s, and timing differ: {how}.")
     return said
 
 

@@ -61,10 +61,7 @@ def _rows(subject: Subject) -> Iterator[Finding]:
 
 
 def _named(
-    subject: Subject,
-    rankings: Mapping[str, Ranking],
-    chosen: Callable[[Ranking], Bools],
-    minutes: bool = False,
+    subject: Subject, rankings: Mapping[str, Ranking], chosen: Callable[[Ranking], Bools], minutes: bool = False
 ) -> str:
     """Such as `LT1 (pre-ictal: 2 h; ictal: 3 min); LT2 and LT1 (post-ictal: 1 h)`, the highest first."""
     periods = defaultdict(list)

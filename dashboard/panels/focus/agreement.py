@@ -118,9 +118,4 @@ def draw_agreement(view: ViewState) -> Drawing:
     return Drawing(table=table, reading=reading, notes=_notes(view, ranked, unfinished))
 
 
-AGREEMENT = Panel(
-    "agreement",
-    "Do measures and seizures rank the channels alike?",
-    draw_agreement,
-    ("period", *MEASURE_KEYS, *PERIOD_KEYS),
-)
+AGREEMENT = Panel("agreement", "Are the rankings alike?", draw_agreement, ("period", *MEASURE_KEYS, *PERIOD_KEYS))

@@ -25,10 +25,7 @@ from dashboard.services.view_state import NothingToShowError, ViewState
 
 _MOST_DRAWN = 120
 """Links a frame."""
-_KEY = (
-    "An orange arrow is directed: its shaded end drives the other. A blue line is coupled: linked beyond chance, "
-    "with no direction shown."
-)
+_KEY = "An orange arrow is directed: its shaded end drives the other. A blue line is coupled: linked beyond chance."
 _UNDATED = "Files with no date are put in order of their names. If that is wrong, correct a start on Summary."
 _ANSWERS = {True: "yes", False: "no", None: "not tested"}
 
@@ -42,10 +39,7 @@ def draw_frames(view: ViewState) -> Drawing:
     figure = network_figure(contacts, eeg.channels, frames, onset_channels)
     figure.update_layout(meta={**figure.layout.meta, "time": state.onset, "montage": state.networks.montage})
     largest = max((link.value for frame in frames for link in frame.links), default=0)
-    reading = [
-        _KEY,
-        f"Thicker is more flow (one channel's past predicts the other), up to {largest:.2g} bits." if largest else "",
-    ]
+    reading = [_KEY, f"Thicker is more flow (one's past predicts the other), to {largest:.2g} bits." if largest else ""]
     if any(len(frame.links) == _MOST_DRAWN for frame in frames):
         reading.append(f"Each map draws {_MOST_DRAWN} links at most: its arrows, and then the strongest lines.")
     if eeg.reference.kind == "bipolar" and not is_scalp(eeg.channels):
@@ -142,8 +136,7 @@ def draw_areas(view: ViewState) -> Drawing:
         figure,
         _area_table(tested_frames(network)),
         headline=network_headline(state, by_area=True),
-        reading=f"{_KEY} Thicker is more pairs of coupled channels. An arrow means that one area as a whole drives "
-        "the other.",
+        reading=f"{_KEY} Thicker is more pairs of coupled channels. An arrow is for an area as a whole.",
         notes=[*network_notes(state), *proposal_notes(view)],
         incomplete=state.is_pending,
         hint="Click a line or an arrow for the EEG of its strongest pair.",

@@ -32,17 +32,14 @@ def draw_strongest(view: ViewState) -> Drawing:
     dots = np.transpose([frame.by_seizure(pair) for pair in pairs])
     pooled = len(state.seizures) > 1
     starts = {number: float(record.starts[frame.owners == number][0]) for number in frame.seizures}
-    title = "Flow, less its bias (bits)"
+    title = "Flow (bits)"
     figure = ranking_figure(flow, names, title, (), dots=dots if pooled else None, seizures=starts)
     colours = [LINK_COLOURS["arrow" if pair in arrows else "line"] for pair in pairs]
     data = [[*plain_all(record.channels[channel] for channel in pair), frame.time_of(pair)] for pair in pairs]
     figure.data[0].update(customdata=data, meta=LINK_CLICK, marker_color=colours)
     figure.update_traces(marker_color=INK, selector={"zorder": -1})
     figure.update_layout(height=90 + 22 * len(pairs), meta={"montage": state.networks.montage, "click": {"t": 1}})
-    reading = (
-        f"{when([frame.period]).capitalize()}. Orange is directed, and blue only coupled. Bias is what the waveforms "
-        "alone give."
-    )
+    reading = f"{when([frame.period]).capitalize()}. Orange is directed, and blue only coupled."
     if pooled:
         reading += " Each small dot is one seizure."
     if len(pairs) < (found := len(arrows) + len(lines)):

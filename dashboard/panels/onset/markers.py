@@ -61,9 +61,8 @@ def draw_markers(view: ViewState) -> Drawing:
     reading = (
         f"Each channel's rank among {len(order)} over the first {min(FIRST_SECONDS, onset.end):.3g} s: 1 is the most "
         f"suspect, and grey is missing. Combined is the mean rank by {counted_in}. Outflow is how well a channel "
-        "predicts the others; where it ranks like its bias, that is its waveform and not flow. Line length grows "
-        "with faster or taller waves. Fragility, how easily a channel could upset the network, often follows "
-        "amplitude."
+        "predicts the others; where it ranks like its bias, that is its waveform and not flow. Fragility, how easily "
+        "it could upset the network, often follows amplitude."
     )
     return Drawing(
         leading_to(figure, state.seizure.onset),
@@ -106,10 +105,7 @@ def _against_marked(onset: Onset, marked: set[int]) -> str:
             f"a combined rank of {place:g}." if math.isfinite(place) else "no rank."
         )
     found = len(marked.intersection(highest_first(onset.agreement)[: len(marked)].tolist()))
-    return (
-        f"The {len(marked)} highest by combined rank include {found} of the {len(marked)} marked onset channels "
-        f"({ONSET_SIGN})."
-    )
+    return f"The {len(marked)} highest include {found} of the {len(marked)} marked onset channels ({ONSET_SIGN})."
 
 
 def draw_index(view: ViewState) -> Drawing:
@@ -132,8 +128,8 @@ def draw_index(view: ViewState) -> Drawing:
         for channel in np.argsort(-found.index, kind="stable")
     ]
     reading = (
-        "Darker is more fast energy (12.4–97 Hz) against slow (3.5–12.4 Hz), on a trimmed scale; a red dot is where "
-        f"it rises. The number beside each name is high for an early, strong rise. Tolerance {state.detector.bias:g}, "
+        "Darker is more fast energy (12.4–97 Hz) against slow (3.5–12.4 Hz), up to a limit; a red dot is where it "
+        f"rises. The number beside each name is high for an early, strong rise. Tolerance {state.detector.bias:g}, "
         f"threshold {state.detector.threshold:g}."
     )
     return Drawing(

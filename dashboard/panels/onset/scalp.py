@@ -42,8 +42,7 @@ def draw_sides(view: ViewState) -> Drawing:
     return Drawing(
         sides_figure(reading.times[shown], reading.sizes[shown], rows),
         Table(header, np.column_stack([reading.times, reading.sizes]).tolist()),
-        reading=f"Each side's largest rhythm at {BAND[0]:g}–{BAND[1]:g} Hz; zero is no rhythm, and a gap could not be "
-        f"read.{bar}",
+        reading=f"Each side's largest rhythm at {BAND[0]:g}–{BAND[1]:g} Hz; zero is none; gaps are unreadable.{bar}",
         hint=CLICK,
     )
 

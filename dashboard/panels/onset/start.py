@@ -98,7 +98,7 @@ def _legend(onset: Onset, rows: Rows) -> str:
         "▼ flattens": np.isfinite(onset.flattened).any(),
         "■ is the clinician's time": np.isfinite([*onset.corrections.values()]).any(),
         f"{ONSET_SIGN} is a marked onset channel": onset.onset_channels,
-        "a green bar is the background": rows.in_sight(rows.reference),
+        "a green bar marks the background EEG": rows.in_sight(rows.reference),
     }
     text = ", ".join(sign for sign, is_there in signs.items() if is_there)
     return text and f"{text[0].upper()}{text[1:]}."
@@ -136,7 +136,7 @@ def _picture(state: OnsetView, onset: Onset, measure: str) -> _Picture | None:
     flow = state.flow(onset)
     reading = (
         "Darker is more outflow: how well a channel's past predicts the others (transfer entropy less its bias), "
-        f"over {windows.length:g} s. The scale is trimmed."
+        f"over {windows.length:g} s. Extremes share a colour."
     )
     return None if flow is None else _Picture(windows, flow, "Outflow (bits)", reading)
 
@@ -166,7 +166,7 @@ def _against_the_reference(onset: Onset, measure: str) -> _Picture:
         reading = "Darker is a longer line, from faster or taller waves, than in the background."
     # The scale never shrinks below a real rise, which keeps a quiet clip pale.
     highest = max(least, float(np.percentile(np.nan_to_num(values), 99)))
-    return _Picture(onset.frames, values, title, f"{reading} The scale is trimmed.", (floor, highest))
+    return _Picture(onset.frames, values, title, f"{reading} Extremes share a colour.", (floor, highest))
 
 
 def _rows(state: OnsetView, onset: Onset) -> tuple[Ints, Rows]:

@@ -119,11 +119,7 @@ def draw_roc(view: ViewState) -> Drawing:
     figure = matrix_figure(found.roc, channels, view.output, named_pair(view) or found.best, dotted=p <= LEVEL)
     figure.data[0].update(colour_range(np.array([-1.0, 1.0]), True, _SEPARATION))
     what = "direction" if view.output.kind is Kind.ANTISYMMETRIC else "value"
-    dots = (
-        f"Dots mark pairs beyond chance; chance alone reaches ±{found.threshold:.2f}"
-        if is_tested
-        else ("None is tested")
-    )
+    dots = f"Dots mark pairs beyond chance (over ±{found.threshold:.2f})" if is_tested else "None is tested"
     reading = (
         f"Red pairs have a lower {what} before seizures and blue ones a higher; at ±1 the two periods never overlap. "
         f"{dots}. It pools {counted(found.seizures, 'seizure')}."

@@ -111,6 +111,6 @@ def test_the_analysis_colours_the_trace_that_drives(page, workspace, admit, tmp_
     page.evaluate("ictaflow.setView({ analysis: 999999, values: 'baseline' })")
     expect(page.locator(".caveats")).to_contain_text("asked for is no longer there")
     expect(choice).to_have_value(str(whole))
-    expect(page.locator(".flow-line")).to_contain_text("Outflow, baseline")
+    expect(page.locator(".flow-line")).to_contain_text("Outflow, bias")
     page.evaluate("ictaflow.viewer.flow.overStay().output = 'Second'")  # as if the measure had several
     wait_until(lambda: "of “Second”, not tested" in " ".join(picture_text(page)[1]), seconds=15)

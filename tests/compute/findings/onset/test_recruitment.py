@@ -48,7 +48,7 @@ def test_the_summary_names_the_first_the_others_and_the_markers(tmp_path):
     assert others == "LT5, LT7 and LT2 joined about 2 to 8 s later; 8 channels did not."
     assert "LT6" in markers
     assert "disagree" not in markers
-    assert difference == "Ranks cover the whole first 10 s: LT5 and LT7 did not change first."
+    assert difference == "Rank, over the first 10 s, and timing differ: LT5 and LT7 did not change first."
 
 
 def test_a_change_everywhere_at_once_has_no_leader(tmp_path):
@@ -100,7 +100,7 @@ def test_at_a_low_rate_fast_activity_is_missing_and_the_rest_times_the_channels(
     onset = measured(tmp_path, planted(rhythm="slow", rate=64), 64, everything=True)
     assert_as_planted(onset)
     assert np.isnan(onset.markers["fast_activity"]).all()
-    assert any("too fast for sampling at 64 Hz" in note for note in marker_gaps(onset))
+    assert any("too fast for a rate of 64 Hz" in note for note in marker_gaps(onset))
 
 
 def test_a_flat_channel_is_unknown_and_spoils_no_other_in_any_montage(tmp_path):
