@@ -172,8 +172,3 @@ def seizures_control(view: ViewState) -> Component:
         hidden=len(marks) < 2,
         **attributes(seizure_choice=json.dumps(offered), seizure_count=len(marks)),
     )
-
-
-def report_button() -> Component:
-    """assets/shell/report.js opens the dialog that makes the PDF."""
-    return html.Button("Report", className="button", **attributes(report=1))

@@ -13,7 +13,7 @@ from compute.errors import explain
 from compute.logs import explain_or_log
 from dashboard.catalog.actor import current_actor
 from dashboard.catalog.database import NotFoundError
-from dashboard.pages.controls import report_button, tab_classes
+from dashboard.pages.controls import tab_classes
 from dashboard.pages.lab.menu import menu
 from dashboard.pages.screen import Screen
 from dashboard.pages.widgets import attributes, empty_screen, labelled_as, link_button, patient_code, toast
@@ -134,12 +134,8 @@ def _header(tabs: list[Component], slug: str | None) -> Component:
     )
     theme = html.Button(className="theme-switch", title="Switch between light and dark", **attributes(theme=1))
     manual = html.A("Help", href="/help/docs/guide.md", target="_blank", className="help")
-    research = html.Button(
-        "Research views",
-        role="switch",
-        className="research-switch",
-        title="Also show the screens and settings that repeat the published methods",
-    )
-    of_patient = [report_button(), research] if tabs else []
-    tools = html.Div([*of_patient, manual, *menu(bool(tabs)), theme], className="tools")
+    report = html.Button("Report", className="button", **attributes(report=1))  # for assets/shell/report.js
+    about = "Also show the screens and settings that repeat the published methods"
+    research = html.Button("Research views", role="switch", className="research-switch", title=about)
+    tools = html.Div([*([report, research] if tabs else []), manual, *menu(bool(tabs)), theme], className="tools")
     return html.Header([brand, patients, *tabs, tools], className="top")

@@ -13,6 +13,7 @@ def one_thread(monkeypatch):
     monkeypatch.setenv("ICTAFLOW_THREADS", "1")
 
 
+@pytest.mark.usefixtures("research_views")
 def test_an_analysis_fills_in_can_be_cancelled_and_survives_a_kill(workspace, server, page, tmp_path):
     patient = add_files(workspace, write_recording(tmp_path / "a.edf", driven_noise(32, 1200)))
     page.goto(f"/patients/{patient}/flow")

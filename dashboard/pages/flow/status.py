@@ -45,7 +45,7 @@ def draw_status(view: ViewState) -> Drawing:
     remarks = [around_seizures(view.analysis.plan, view.patient), left_out(view), _notch_remark(view.analysis.plan)]
     offer = None
     if view.output.is_directed and view.analysis.whole and bipolar_pairs(view.analysis):
-        remarks.append("A direction found here depends on the reference electrode, which a bipolar montage cancels.")
+        remarks.append("A bipolar montage shows whether a direction comes from the reference electrode.")
         offer = action_button(view, "bipolar", "Repeat in bipolar")
     if remark := " ".join(filter(None, remarks)):
         lines.append(html.Div([html.P(remark, className="quiet"), offer], className="row"))

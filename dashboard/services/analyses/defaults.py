@@ -20,24 +20,16 @@ _VALUES_A_MINUTE = 2_500_000
 def default_settings(patient: Patient) -> Settings:
     if patient.ground_truth:
         return for_the_page(patient.ground_truth.settings)
-    return for_the_page(fitted_settings(patient.timeline))
-
-
-def fitted_settings(timeline: Timeline) -> Settings:
-    return _fitted_to_clips(timeline, _channels(timeline))
+    return for_the_page(fitted_to_clips(patient.timeline))
 
 
 def is_clips(timeline: Timeline) -> bool:
-    return _longest_stretch(timeline) <= LONGEST_CLIP
-
-
-def _longest_stretch(timeline: Timeline) -> float:
-    return max((stretch.end - stretch.start for stretch in timeline.stretches), default=math.inf)
+    return fitted_to_clips(timeline) != Settings()
 
 
 def step_notes(patient: Patient) -> list[str]:
     """That the default step is longer than it would be for a few channels, if it is."""
-    step, usual = default_settings(patient).step, _fitted_to_clips(patient.timeline, 2).step
+    step, usual = default_settings(patient).step, fitted_to_clips(patient.timeline, 2).step
     if patient.ground_truth or not (step and usual and step > usual):
         return []
     return [
@@ -57,13 +49,14 @@ def for_the_page(settings: Settings) -> Settings:
     return settings.changed(notch=settings.notch or "auto", reversal=True)
 
 
-def _fitted_to_clips(timeline: Timeline, channels: int) -> Settings:
+def fitted_to_clips(timeline: Timeline, channels: int | None = None) -> Settings:
     """Short windows with a short step, so that a minute of EEG makes a picture, as far as the cost allows."""
-    if not is_clips(timeline):
+    longest = max((stretch.end - stretch.start for stretch in timeline.stretches), default=math.inf)
+    if longest > LONGEST_CLIP:
         return Settings()
-    longest = _longest_stretch(timeline)
     window = next((window for window in _CLIP_WINDOWS if 3 * window <= longest), _CLIP_WINDOWS[-1])
-    most = min(_COLUMNS, _VALUES_A_MINUTE * max(1, timeline.recorded / 60) / max(1, channels) ** 2)
+    pairs = max(1, channels or _channels(timeline)) ** 2
+    most = min(_COLUMNS, _VALUES_A_MINUTE * max(1, timeline.recorded / 60) / pairs)
     step = next((step for step in _CLIP_STEPS if timeline.recorded / step <= most), window)
     return Settings(window=window, step=min(step, window))
 
