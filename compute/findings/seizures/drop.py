@@ -86,8 +86,8 @@ def fit_sample(record: FlowRecord, wanted: int = SAMPLE) -> int:
     sample = min(wanted, (windows - SKIPPED) // 4)
     if sample < SMALLEST_SAMPLE:
         raise InputError(
-            f"The test needs at least {SKIPPED + 4 * SMALLEST_SAMPLE} separate windows, and this analysis "
-            f"has {windows}. Add a longer recording, or analyse it with a shorter window."
+            f"A fall could not be tested: it takes at least {SKIPPED + 4 * SMALLEST_SAMPLE} separate windows, and "
+            f"this analysis has {windows}. Add a longer recording, or analyse it with a shorter window."
         )
     return sample
 

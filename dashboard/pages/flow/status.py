@@ -81,7 +81,7 @@ def _cautions(view: ViewState) -> list[Component]:
     if reason := analysis.out_of_date:
         again = link_button("Run it again", view.link("flow", section="new", like=analysis.row.id))
         found.append([f"Out of date. {reason}", again])
-    remedy = action_button(view, "baseline", "Take off the bias" if analysis.lacks_baseline else "Add time reversal")
+    remedy = action_button(view, "baseline", "Take off the bias" if analysis.lacks_baseline else "Test direction")
     found += [[text, remedy if text == missing_control(view) else None] for text in cautions(view)]
     if not found:
         return []

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from compute.arrays import Floats
+from compute.errors import InputError
 from compute.estimators.contract import Kind
 from compute.findings.areas.configurations import UNTESTED
 from compute.findings.areas.flow import area_flow
@@ -27,6 +28,7 @@ from dashboard.panels.panel import Drawing, Panel, Table
 from dashboard.services.view_state import NothingToShowError, ViewState
 
 _SEPARATION = "Separation"
+_SEE_ABOVE = "Nothing to draw; the reason is above."
 _PAIR_KEYS = ("source", "target", *PERIOD_KEYS)
 
 
@@ -36,6 +38,13 @@ def _found(view: ViewState) -> Precursors:
             return find_precursors(view.record, view.subject.precursor_map, progress)
 
     return view.remembered(("precursors", view.subject.precursor_map.periods, view.seizures), find)
+
+
+def _to_draw(view: ViewState) -> Precursors:
+    try:
+        return _found(view)
+    except InputError:
+        raise NothingToShowError(_SEE_ABOVE) from None
 
 
 def _answer(view: ViewState, found: Precursors) -> Answer:
@@ -113,7 +122,7 @@ def draw_best(view: ViewState) -> Drawing:
 
 
 def draw_roc(view: ViewState) -> Drawing:
-    found, channels = _found(view), view.record.channels
+    found, channels = _to_draw(view), view.record.channels
     is_tested = _answer(view, found).is_tested
     p = found.pair_p if is_tested else np.full_like(found.roc, np.nan)
     figure = matrix_figure(found.roc, channels, view.output, named_pair(view) or found.best, dotted=p <= LEVEL)
@@ -139,7 +148,7 @@ def draw_roc(view: ViewState) -> Drawing:
 
 def _shown_pair(view: ViewState) -> tuple[Floats, Floats, str, str]:
     """The clicked or else the best pair: its sorted pre-ictal and inter-ictal values, its verdict, and their EEG."""
-    found, periods = _found(view), view.subject.precursor_map
+    found, periods = _to_draw(view), view.subject.precursor_map
     pair, (pool, before) = named_pair(view) or found.best, compared(view.record, periods)
     name = link_name(view.output, *(pool.channels[channel] for channel in pair), arrow=False)
     if np.isnan(separation := found.roc[pair]):
@@ -175,9 +184,9 @@ def draw_distributions(view: ViewState) -> Drawing:
 
 
 def draw_surrogates(view: ViewState) -> Drawing:
-    found = _found(view)
-    if not (answer := _answer(view, found)).is_tested:
-        raise NothingToShowError(answer.sentence)
+    found = _to_draw(view)
+    if not _answer(view, found).is_tested:
+        raise NothingToShowError(_SEE_ABOVE)
     best = abs(float(found.roc[found.best]))
     titles = "Best separation of any pair", "Sets of shifted seizure times"
     label = f"Real seizures: p = {found.p:.2g}"

@@ -21,7 +21,8 @@ from tests.patients import add_files, analyse
 FINDINGS = [panel for screen in (AREAS, FOCUS, SEIZURES) for panel in screen.panels]
 AROUND_SEIZURES = {"seizure-list", "aligned", "courses", "drops", "drop-null", "seizure-matrices"}
 SHORT_PERIODS = {"preictal": "1", "postictal": "0.5", "horizon": "1", "span": "0_100"}
-PRECURSORS = {"precursor", "roc", "roc-curve", "roc-values", "precursor-null"}
+FIGURES = {"roc", "roc-curve", "roc-values", "precursor-null"}
+PRECURSORS = {"precursor", *FIGURES}
 
 
 def drawn(workspace, patient_id, name, **query):
@@ -82,7 +83,7 @@ def test_without_a_seizure_the_inter_ictal_views_remain(workspace, patient_id):
         "ranking-ictal",
         "ranking-post-ictal",
     }
-    assert all(reason.startswith("No seizure is marked") for reason in found.values())
+    assert all(("above" if name in FIGURES else "No seizure is marked") in reason for name, reason in found.items())
     times = sorted(row["Seconds"] for row in rows_of(drawn(workspace, patient_id, "candidates")))
     assert times == [pytest.approx(onset, abs=20) for onset, _ in EVENTS]
 
@@ -91,7 +92,7 @@ def test_one_seizure_with_an_unknown_end(workspace, patient_id):
     set_marks(workspace, patient_id, [(330, None)])
     found = reasons(workspace, patient_id)
     assert set(found) == {"precursor-null"}
-    assert "it takes 3 seizures with pre-ictal EEG, not 1" in found["precursor-null"]
+    assert "it takes 3 seizures with pre-ictal EEG, not 1" in drawn(workspace, patient_id, "precursor").headline
     assert "12 windows are skipped" in drawn(workspace, patient_id, "drops").notes[0]
     assert "end not marked" in " ".join(drawn(workspace, patient_id, "configurations").notes)
 
@@ -128,7 +129,7 @@ def test_every_kind_of_output_gives_what_it_can(workspace, tmp_path):
     set_marks(workspace, patient_id, EVENTS)
     refusals = reasons(workspace, patient_id, output="direction", values="estimate")
     assert set(refusals) == {*PRECURSORS, "drops", "drop-null", "candidates", "candidate-scores"}
-    assert all("steady rhythm" in reason for reason in refusals.values())
+    assert all(("above" if name in FIGURES else "steady rhythm") in reason for name, reason in refusals.items())
     assert set(reasons(workspace, patient_id, output="coherence")) == {
         "configurations",
         "area-values",

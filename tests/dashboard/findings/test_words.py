@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from dashboard.pages.screens import SCREENS
+from dashboard.pages.seizures.screen import SEIZURES
 from dashboard.services.cohort.summaries import summarise
 from dashboard.services.onsets import complete_onsets
 from dashboard.services.view_state import ViewState
@@ -51,6 +52,12 @@ def test_no_screen_shows_them(workspace, patient_id):
             texts.update(*sections_of(screen, view).values())
     assert {"Outflow's<br>bias", "Flow (bits)", "Signs of onset: Combined rank"} <= texts
     assert banned(texts) == []
+
+
+def test_why_a_change_before_seizures_is_untested_is_said_once(workspace, patient_id):
+    set_marks(workspace, patient_id, EVENTS[:1])
+    view = ViewState(workspace, patient_id, {"horizon": "60", "postictal": "60"})
+    assert " ".join(sections_of(SEIZURES, view)["precursors"]).count("cannot be tested") == 1
 
 
 def test_no_rarer_sentence_holds_them():
