@@ -75,7 +75,7 @@ def _onset_method(state: OnsetView, panel: Panel) -> str:
         rule = (
             f"A channel joins at a lasting rise, of over {DEVIATIONS:g} times the background's usual variation, in "
             f"fast activity ({_hertz(FAST_BAND)}, as far as the rate allows), beta ({_hertz(BETA_BAND)}) or line "
-            "length. Nothing is tested against chance."
+            "length. Times and ranks are not tested against chance."
         )
     settings = [
         seizures_in_words(state.view.seizures if panel is ACROSS else [state.number]),
