@@ -78,7 +78,7 @@ def await_rotations(view: ViewState) -> list[str]:
                 break
             if time.monotonic() > deadline:
                 raise NotYetError("The links of this span are being tested…", test.share_done)
-    return [] if test.is_stored else ["The rotation test, which suits so short a span, could not be computed."]
+    return [] if test.is_stored else ["The test that suits so short a span could not be computed."]
 
 
 def _pairs(view: ViewState) -> _Pairs:
@@ -183,7 +183,7 @@ def _graph_reading(view: ViewState, found: int, most: int) -> str:
     if not found:
         return "No two channels are coupled beyond chance in this span."
     ends = "from active to passive" if view.output.roles[0] == "active" else "from source to target"
-    reading = f"An orange arrow is directed, {ends}; a blue line is only coupled. Thicker is more flow."
+    reading = f"An orange arrow is directed, {ends}; a blue line is linked beyond chance. Thicker is more flow."
     reading += f" The first {most} of {found:,}, arrows before lines." if found > most else ""
     return f"{reading} {SHARING}" if view.record.reference.sharing else reading
 

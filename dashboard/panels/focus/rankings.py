@@ -25,12 +25,12 @@ from dashboard.services.view_state import VALUES, NothingToShowError, ViewState
 
 NOT_A_DIAGNOSIS = (
     "A high rank does not make a channel the focus. Between seizures the onset zone often has more inflow than "
-    "outflow, and estimators can rank the same EEG in opposite ways."
+    "outflow, and two measures can rank the same EEG in opposite ways."
 )
 _ANSWERS = {True: "yes", False: "no"}
 SCORES = (
-    "Onset AUC is the chance that an onset channel outranks another: 1 is always, 0.5 is chance. As far as the "
-    "bias scores as well as the estimate, the score comes from the waveform and not from flow."
+    "Onset AUC is the chance that an onset channel outranks another: 1 is always, 0.5 is chance. Where the bias "
+    "scores as well, the score comes from the waveforms and not from flow."
 )
 
 
@@ -40,15 +40,15 @@ def _reading(view: ViewState, ranking: Ranking, onsets: set[int]) -> str:
     windows = counted(ranking.windows, "window")
     if np.isfinite(ranking.average):
         above = listed([channels[c] for c in order if ranking.stands_out[c]], 6) or "none"
-        reading += f"Lines are intervals over {windows} with no onset or end. "
-        reading += f"Clear of the average (dashed, or zero), so beyond chance: {above}."
+        reading += f"Lines show the uncertainty, over {windows} with no onset or end. "
+        reading += f"Above the average (dashed, or zero) beyond chance: {above}."
         if mixed := listed([channels[c] for c in order if ranking.fails_reversal[c]], 6):
-            reading += f" Grey points clear it too, but do not survive time reversal: {mixed}."
+            reading += f" Grey ones are above it too, but not confirmed by playing the EEG backwards: {mixed}."
         reading += f" {SHARING}" if view.record.reference.sharing else ""
     elif np.isfinite(ranking.low).any():
         reading += f"Lines are {COVERAGE:.0%} intervals over {windows}, and no test against chance."
     else:
-        reading += f"From {windows}. Intervals are drawn only where flow is shown and can be tested."
+        reading += f"From {windows}, not tested against chance."
     reading += about_zero(view.record, ranking.mean)
     reading += " Red diamonds are onset channels." if onsets else ""
     reading += unranked(channels, ranking.mean)
