@@ -19,6 +19,7 @@ from dashboard.panels.onset.state import MARKER_KEYS, OnsetView
 from dashboard.panels.panel import Cell, Drawing, Panel, Table
 from dashboard.services.view_state import NothingToShowError, ViewState
 
+_KEYS = (*MARKER_KEYS, "listed")
 _MOST_ROWS = 20
 _MOST_DETECTIONS = 12
 _TITLES = {
@@ -39,7 +40,7 @@ def draw_markers(view: ViewState) -> Drawing:
     onset = state.readable_onset
     columns, marked = _columns(onset), onset.onset_channels
     order = np.argsort(-onset.agreement, kind="stable").tolist()
-    shown = [channel for place, channel in enumerate(order) if place < _MOST_ROWS or channel in marked]
+    shown = [channel for place, channel in enumerate(order) if place < state.most_rows(_MOST_ROWS) or channel in marked]
     places = np.array([ranks(values) for values in columns.values()]).T
     names, labels = [onset.channels[channel] for channel in shown], state.names
     drawn = places[shown]
@@ -115,7 +116,9 @@ def draw_index(view: ViewState) -> Drawing:
         raise NothingToShowError("The energy ratio cannot be measured: sampling is too slow, or the EEG is flat.")
     found, names = onset.epileptogenicity, state.names
     detected = np.isfinite(found.detections).any()
-    shown = highest_first(found.index if detected else np.fmax.reduce(onset.measured.energy_ratio))[:_MOST_DETECTIONS]
+    shown = highest_first(found.index if detected else np.fmax.reduce(onset.measured.energy_ratio))[
+        : state.most_rows(_MOST_DETECTIONS)
+    ]
     labels = [f"{names[channel]}  {found.index[channel]:.2f}" if detected else names[channel] for channel in shown]
     channels = [onset.channels[channel] for channel in shown]
     span = (float(onset.frames.centres[0]), float(onset.frames.centres[-1]))
@@ -132,6 +135,7 @@ def draw_index(view: ViewState) -> Drawing:
         f"rises. The number beside each name is high for an early, strong rise. Tolerance {state.detector.bias:g}, "
         f"threshold {state.detector.threshold:g}."
     )
+    reading += f" The highest {len(shown)} of {len(names)} channels." if len(shown) < len(names) else ""
     return Drawing(
         figure,
         Table(["channel", "Epileptogenicity Index", "detection (s from the mark)"], table),
@@ -175,7 +179,7 @@ def draw_across(view: ViewState) -> Drawing:
     if len(across.seizures) < 2:
         return Drawing(incomplete=bool(pending), reading=" ".join(notes if pending else [*across.sentences(), *notes]))
     places, times = np.array([ranks(values) for values in across.agreement]).T, across.leads.sum(axis=0)
-    shown, count = across.order[:_MOST_DETECTIONS], len(across.seizures)
+    shown, count = across.order[: state.most_rows(_MOST_DETECTIONS)], len(across.seizures)
     names = [across.channels[channel] for channel in shown]
     labels = [f"{name}  highest in {led} of {count}" for name, led in zip(names, times[shown], strict=True)]
     titles = [f"Seizure {seizure}" if count <= 7 else str(seizure) for seizure in across.seizures]
@@ -193,6 +197,6 @@ def draw_across(view: ViewState) -> Drawing:
     )
 
 
-RANKS = Panel("onset-markers", "EEG signs of onset", draw_markers, MARKER_KEYS)
-INDEX = Panel("onset-index", "Epileptogenicity Index", draw_index, MARKER_KEYS)
-ACROSS = Panel("onset-across", "Across seizures", draw_across, MARKER_KEYS)
+RANKS = Panel("onset-markers", "EEG signs of onset", draw_markers, _KEYS)
+INDEX = Panel("onset-index", "Epileptogenicity Index", draw_index, _KEYS)
+ACROSS = Panel("onset-across", "Across seizures", draw_across, _KEYS)

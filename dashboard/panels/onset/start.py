@@ -117,6 +117,7 @@ def draw_heatmap(view: ViewState) -> Drawing:
     figure = heatmap_figure(picture.windows, picture.values[:, shown], rows, scale)
     values = ([time, *row] for time, row in zip(picture.windows.centres.tolist(), picture.values.tolist(), strict=True))
     reading = f"{picture.reading} {_legend(onset, rows)}".strip() if onset.scalp else picture.reading
+    reading += f" {len(shown)} of {len(onset.channels)} channels." if len(shown) < len(onset.channels) else ""
     return Drawing(figure, Table(["s from the mark", *onset.channels], values), reading=reading)
 
 

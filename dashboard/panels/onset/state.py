@@ -1,5 +1,6 @@
 """What the Onset screen's panels share: the seizure in view, and waiting for its job."""
 
+import sys
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -104,6 +105,10 @@ class OnsetView:
         """The channels, with a sign before the onset channels."""
         marked = self.onset.onset_channels
         return [f"{ONSET_SIGN} {name}" if index in marked else name for index, name in enumerate(self.onset.channels)]
+
+    def most_rows(self, usual: int) -> int:
+        """All channels if the view lists them all, as a saved picture does."""
+        return sys.maxsize if self.view.query.get("listed") == "all" else usual
 
     @property
     def gain(self) -> float:

@@ -252,7 +252,9 @@ def test_a_saved_onset_has_every_channel(saved, workspace, tmp_path):
     complete_onsets(workspace, [load_patient(workspace, wide)], pictures=True)
     channels = OnsetView(view := ViewState(workspace, wide, {})).onset.channels
     assert len(PANELS["onset-eeg"].draw(view).figure.layout.yaxis.ticktext) < len(channels)
-    for name in ("onset-eeg", "onset-heatmap"):
+    for name in ("onset-eeg", "onset-heatmap", "onset-markers", "onset-index"):
+        on_screen = PANELS[name].draw(view)
+        assert f"of {len(channels)} channels" in f"{on_screen.reading} {on_screen.figure.layout.yaxis.title.text}", name
         assert set(channels) <= set(words(saved(f"{name}.svg", wide, columns=1).data).split()), name
 
 
