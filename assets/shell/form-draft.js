@@ -2,7 +2,7 @@
 // field that is laid out again: for another preset or measure, after a visit to another screen, or after a reload.
 
 const { callbacks, go, query, setProps, setView } = window.ictaflow;
-const RULE = "This choice fills in every field that you have not changed.";
+const RULE = "Your choice here fills in the settings below, except those that you have changed.";
 const DRAFT = "form-draft-";
 let storageKey = null;
 let shown = new Map(); // for each field on the screen, the value that it was laid out with and its latest

@@ -24,7 +24,7 @@ function conclusionEditor(address, stored) {
   };
 
   function showState() {
-    if (isChanged()) state.textContent = "Not saved yet.";
+    if (isChanged()) state.textContent = "Not saved yet. Any of the buttons below saves it.";
     else state.textContent = latest().text ? `Saved by ${latest().byline}.` : "It is saved with the patient, under its writer's name.";
   }
 

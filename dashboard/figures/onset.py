@@ -102,7 +102,9 @@ def sides_figure(times: Floats, sizes: Floats, rows: Rows) -> go.Figure:
     ]
     figure = _over_time(curves, rows).update_traces(meta={"channel": ""}, hovertemplate="%{y:.0f} µV<extra></extra>")
     figure.layout.yaxis = {"title": {"text": "Rhythm above its background (µV)"}, "rangemode": "tozero"}
-    return figure.update_layout(showlegend=True, legend={"y": 0.97, "yanchor": "top"}, height=60 + _ROWS_HEIGHT)
+    return figure.update_layout(
+        showlegend=True, legend={"y": 0.97, "yanchor": "top", "bgcolor": PAPER}, height=60 + _ROWS_HEIGHT
+    )
 
 
 def heatmap_figure(

@@ -61,7 +61,7 @@ def cautions(view: ViewState) -> list[str]:
 def rankable(record: FlowRecord) -> FlowRecord:
     """For a panel that puts channels in order."""
     if record.shown == "flow" and record.distrust:
-        raise NothingToShowError("No ranking without a steady rhythm. “As estimated” shows the values.")
+        raise NothingToShowError("No ranking without a steady rhythm. Research views has the values.")
     return record
 
 
@@ -77,5 +77,5 @@ def left_out(view: ViewState) -> str | None:
 
 
 def proposal_notes(view: ViewState) -> list[str]:
-    unchecked = "Areas, sides and grids are guessed from the channels' labels. Check them under Areas, Edit areas."
+    unchecked = "Areas, sides and grids are guessed from the channels' labels. Edit areas is in Research views, Areas."
     return [] if view.patient.layout else [unchecked]

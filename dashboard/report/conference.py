@@ -13,7 +13,7 @@ from compute.findings.onset.notes import clip_notes, marker_gaps, reference_sent
 from compute.findings.onset.summary import caution, sentences
 from compute.words import listed, seizures_in_words
 from dashboard.catalog.conclusions import outdated_warning, standing_conclusion
-from dashboard.panels.cautions import DISCLAIMER
+from dashboard.panels.cautions import DISCLAIMER, SCALP
 from dashboard.panels.choices import seizures_covered
 from dashboard.panels.network.frames import FRAMES, network_headline, network_notes
 from dashboard.panels.panel import Drawing
@@ -21,7 +21,7 @@ from dashboard.report import facts, text
 from dashboard.report.document import Document
 from dashboard.report.flow import write_answers
 from dashboard.report.measuring import Measured
-from dashboard.report.network import has_links
+from dashboard.report.network import has_links, is_for_the_appendix
 from dashboard.report.panels import drawn
 from dashboard.report.start_map import start_map
 
@@ -54,7 +54,7 @@ class ConferencePage:
 
     def document(self) -> tuple[Document, PageLayout]:
         """With the fullest layout that fits on one page. If none does, the smallest runs on to a second."""
-        for layout in _LAYOUTS:
+        for layout in _LAYOUTS if self._network_figure else _LAYOUTS[1:]:
             if (document := self._written(layout)).room_left >= 0:
                 break
         return document, layout
@@ -128,18 +128,22 @@ class ConferencePage:
             document.table_panel("The seizures by the electrode or side on which they start", table)
 
     def _write_network(self, document: Document, has_figure: bool) -> None:
-        headline = network_headline(self.measured.network)
+        network = self.measured.network
         if has_figure and self._network_figure:
-            document.figures({FRAMES.title: replace(self._network_figure, headline=document.unsaid(headline))})
+            headline = document.unsaid(network_headline(network))
+            document.figures({FRAMES.title: replace(self._network_figure, headline=headline)})
+            return
+        document.section(FRAMES.title)
+        if is_for_the_appendix(network):
+            document.text(f"{SCALP} So links are named in the appendix only.")
         else:
-            document.section(FRAMES.title)
-            document.text(headline)
+            document.text(network_headline(network))
 
     @cached_property
     def _network_figure(self) -> Drawing | None:
         """None if it would show no link."""
         network = self.measured.network
-        if not network.view.seizures or not has_links(network):
+        if not network.view.seizures or not has_links(network) or is_for_the_appendix(network):
             return None
         return replace(drawn(FRAMES, network.view), notes=())
 
@@ -151,7 +155,7 @@ class ConferencePage:
             yield "It rests on one seizure, and others may start elsewhere."
         yield from map(caution, onsets.values())
         if onsets:
-            yield "Where a seizure starts is measured, and not tested against chance."
+            yield "The start is not tested against chance, so what is named as first could be a chance finding."
         seizures_of: dict[str, list[int]] = defaultdict(list)
         for number, onset in onsets.items():
             for note in _doubts_of(onset):
@@ -163,7 +167,7 @@ class ConferencePage:
             yield f"{seizures_in_words(seizures_of[note]).capitalize()}: {note}" if len(view.seizures) > 1 else note
         if others := {number for note in seizures_of if note not in commonest for number in seizures_of[note]}:
             yield f"There are further doubts about {seizures_in_words(sorted(others))}, which have no room here."
-        if view.seizures:
+        if view.seizures and not is_for_the_appendix(self.measured.network):
             yield from network_notes(self.measured.network)
         yield from facts.doubts_of_the_data(view)
 

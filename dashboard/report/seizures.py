@@ -25,7 +25,8 @@ def write_opening(document: Document, measured: Measured, has_lines: bool) -> No
     """`has_lines` is for when the conference page has no room for a line on each seizure."""
     view, chosen = measured.view, measured.with_pages
     document.chapter("Appendix", text.TITLE, new_page=True)
-    document.text("A figure's key and scale stand under the first of its kind; others say what differs.", text.SMALL)
+    if len(chosen) > 1:
+        document.text("Where a figure lacks its key or scale, those of the first seizure's figure hold.", text.SMALL)
     if len(chosen) < len(measured.onsets):
         document.text(
             f"Of the {len(view.seizures)} seizures, numbers {in_runs(chosen)} have pages of their own: the earliest of "

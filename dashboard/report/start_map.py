@@ -42,7 +42,9 @@ def start_map(onsets: Mapping[int, Onset], layout: Layout, montage: str) -> Draw
         reading.append("Nothing is coloured, as no start can be named.")
     elif left_out := [number for number in onsets if number not in starts]:
         reading.append(f"The colours leave out {seizures_in_words(left_out)}, for which no start can be named.")
-    if not on_scalp and not layout.positions:
+    if on_scalp:
+        reading.append("Only the pairs that are compared from side to side are drawn: not Fp1, Fp2 or the midline.")
+    elif not layout.positions:
         reading.append("The electrodes are drawn from their labels, and not where they lie in the head.")
     return Drawing(figure, reading=" ".join(reading), notes=side_warnings(layout.positions))
 
@@ -59,7 +61,7 @@ def _marked(onset: Onset) -> list[str]:
 
 
 def _labels(on_scalp: bool, seizures: int) -> list[str]:
-    first = "First rhythm largest here" if on_scalp else "Changes first"
+    first = "Where the first rhythm is at times largest" if on_scalp else "Changes first"
     if seizures == 1:
         return [first, "", EARLY_SPREAD]
     most = f"in half or more of {seizures} seizures"

@@ -1,5 +1,6 @@
 """The report's button and its dialog."""
 
+import re
 import secrets
 
 import pytest
@@ -54,7 +55,7 @@ def test_the_report_is_saved_with_the_conclusion_the_ticks_and_the_screens_setti
     dialog.get_by_label("An appendix").uncheck()
     with page.expect_download(timeout=240_000) as download:
         page.keyboard.press("Control+Enter")
-    assert download.value.suggested_filename.startswith("Пациент-7-")
+    assert re.fullmatch(r"Пациент-7-\w+-conference-page.pdf", download.value.suggested_filename)
     (text,) = text_of(download)
     assert "Aura <first>" in text
     assert not any(part in text for part in ("Focal aware", "Woke first"))

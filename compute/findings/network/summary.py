@@ -92,5 +92,5 @@ def reference_note(network: Network) -> str:
         return ""
     reference = frames[0].subject.record.reference
     if reference.kind == "recorded" and any(frame.links.directed.any() for frame in frames):
-        return "If the reference electrode is itself driven, arrows can point the wrong way. Bipolar pairs cancel it."
+        return "If the reference electrode is itself driven, arrows can point the wrong way. Check in bipolar pairs."
     return SHARING if reference.sharing else ""

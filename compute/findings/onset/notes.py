@@ -26,7 +26,7 @@ def reference_sentence(onset: Onset, clock: str = "") -> str:
             f"There is no background to compare the seizure with: that takes {SHORTEST_REFERENCE:g} s of seizure-free "
             "EEG before the mark, or an earlier file with the same channels."
         )
-    where = f"from {from_mark(reference.start)}{f' ({clock})' if clock else ''}"
+    where = f"from {from_mark(reference.start)}{f' (it begins at {clock})' if clock else ''}"
     if reference.kind == "undated":
         where = "taken from another file"
     elif all(piece.source.digest != onset.plan.source.digest for piece in (reference.plan or onset.plan).pieces):

@@ -45,7 +45,7 @@ def caution(onset: Onset) -> str:
     if onset.scalp:
         return (
             "A rhythm is not proof of a seizure: movement and normal rhythms can be one-sided too, and a bifrontal "
-            "seizure can be given a side. The side is far surer than the pairs. Check it against the EEG."
+            "seizure can look one-sided. Trust the side more than the electrodes named, and check it against the EEG."
         )
     return "A change is not proof of a seizure: artefacts rise too, and a seizure may start where there is no contact."
 
@@ -99,7 +99,7 @@ def ranking_sentences(onset: Onset) -> list[str]:
             "changed first but ranked lower": [name for name in first if name not in top],
         }
         if how := "; ".join(f"{listed(each, 3)} {what}" for what, each in differences.items() if each):
-            said.append(f"Rank, over the first {FIRST_SECONDS:g} s, and timing differ: {how}.")
+            said.append(f"The ranks go by the whole first {FIRST_SECONDS:g} s, not by who starts: {how}.")
     return said
 
 

@@ -55,7 +55,9 @@ def _saved_list(view: ViewState) -> Component:
         ]
         for row in saved_settings(view.workspace.catalog)
     ]
-    how = html.P("To save settings of your own, go to any patient's Flow screen, New analysis.", className="quiet")
+    how = html.P(
+        "To save settings of your own, turn on Research views in a patient's Flow, New analysis.", className="quiet"
+    )
     return fold("Saved settings", listing(["Name", "Settings", ""], rows), how) if rows else how
 
 

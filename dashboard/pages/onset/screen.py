@@ -71,7 +71,7 @@ def index_card(view: ViewState) -> Component:
     tolerance = number(view, "bias", "Tolerance (the paper's “bias”)", Detector.bias, *BIAS_LIMITS)
     threshold = number(view, "threshold", "Threshold", Detector.threshold, *THRESHOLD_LIMITS)
     about = "A rise under the tolerance is ignored, and larger ones must add up to the threshold."
-    where = html.Span("Research views has its tolerance and threshold.", className="quiet without-research")
+    where = html.Span("To set its sensitivity, turn on Research views.", className="quiet without-research")
     return place(INDEX, view, tolerance, threshold, html.Span(about, className="quiet research"), where)
 
 

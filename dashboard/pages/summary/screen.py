@@ -57,21 +57,21 @@ def layout(view: ViewState) -> Component:
 
 
 def _next_steps(view: ViewState) -> Component:
-    """The buttons that lead on. Onset comes first as soon as there is a seizure."""
+    """The buttons that lead on. The first leads to the onset, or to marking a seizure."""
     has_seizure = bool(view.patient.seizures or proposals(view.workspace, view.patient))
-    flow_style = "button large" if has_seizure else "button primary large"
     steps: list[Component] = []
     if has_seizure:
         steps.append(html.A("See where the seizure starts", href=view.link("onset"), className="button primary large"))
-    traces = html.A("See the traces", href=view.link("traces"), className="button large")
-    if view.patient.analyses or not may_change():
-        steps += [html.A("See the flow", href=view.link("flow"), className=flow_style), traces]
+    if has_seizure or not may_change():
+        steps.append(html.A("See the traces", href=view.link("traces"), className="button large"))
     else:
+        steps.append(html.A("Mark a seizure in the traces", href=view.link("traces"), className="button primary large"))
+    if view.patient.analyses or not may_change():
+        steps.append(html.A("See the flow", href=view.link("flow"), className="button large"))
+    else:
+        usual = "With the usual settings"
         steps += [
-            html.Button(
-                "Analyse and see the flow", id="first-analysis", className=flow_style, title="With the usual settings"
-            ),
-            traces,
+            html.Button("Analyse and see the flow", id="first-analysis", className="button large", title=usual),
             html.A("or choose the settings first", href=view.link("flow"), className="quiet"),
         ]
     return html.Div(steps, className="next-steps")

@@ -25,7 +25,7 @@ from dashboard.services.view_state import NothingToShowError, ViewState
 
 _MOST_DRAWN = 120
 """Links a frame."""
-_KEY = "An orange arrow is directed: its shaded end drives the other. A blue line is coupled: linked beyond chance."
+_KEY = "An orange arrow is directed: it points from driver to driven. A blue line is coupled: linked beyond chance."
 _UNDATED = "Files with no date are put in order of their names. If that is wrong, correct a start on Summary."
 _ANSWERS = {True: "yes", False: "no", None: "not tested"}
 
@@ -39,11 +39,11 @@ def draw_frames(view: ViewState) -> Drawing:
     figure = network_figure(contacts, eeg.channels, frames, onset_channels)
     figure.update_layout(meta={**figure.layout.meta, "time": state.onset, "montage": state.networks.montage})
     largest = max((link.value for frame in frames for link in frame.links), default=0)
-    reading = [_KEY, f"Thicker is more flow (one's past predicts the other), to {largest:.2g} bits." if largest else ""]
+    reading = [_KEY, f"Thicker is stronger, up to {largest:.2g} bits. Drivers are shaded." if largest else ""]
     if any(len(frame.links) == _MOST_DRAWN for frame in frames):
         reading.append(f"Each map draws {_MOST_DRAWN} links at most: its arrows, and then the strongest lines.")
     if eeg.reference.kind == "bipolar" and not is_scalp(eeg.channels):
-        reading.append("A pair is numbered by its first contact.")
+        reading.append("Each circle is a bipolar pair: circle 1 is contacts 1-2.")
     reading.append("Red rings are the marked onset channels." if onset_channels else "")
     reading.append("" if all(frame.tested.all() for frame in frames) else "Grey is not tested.")
     header = ["period", "from", "to", "flow (bits)", "directed", "p of coupling", "p of direction", "EEG (s)"]
@@ -66,7 +66,9 @@ def network_headline(state: NetworkView, by_area: bool = False) -> str:
 def network_notes(state: NetworkView) -> list[str]:
     scalp = SCALP if is_scalp(state.networks.eeg.channels) else ""
     order = _UNDATED if state.view.patient.timeline.guessed else ""
-    return list(filter(None, [order, reference_note(state.network), scalp]))
+    has_arrows = any(frame.links.directed.any() for frame in tested_frames(state.network))
+    driver = "A channel that drives others need not be where the seizure starts." if has_arrows else ""
+    return list(filter(None, [order, driver, reference_note(state.network), scalp]))
 
 
 def _drawn(
@@ -145,7 +147,9 @@ def draw_areas(view: ViewState) -> Drawing:
 
 def _between_areas(view: ViewState) -> NetworkView:
     if len((state := NetworkView(view)).networks.eeg.areas) < 2:
-        raise NothingToShowError("A network between areas needs two of them. Define them under Areas, Edit areas.")
+        raise NothingToShowError(
+            "A network between areas needs two of them. Define them under Areas, in Research views."
+        )
     return state
 
 

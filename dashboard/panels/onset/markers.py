@@ -32,7 +32,6 @@ _TITLES = {
     "fragility": "Fragility",
     "amplitude": "Amplitude",
 }
-_IN_TABLES = {"agreement": "combined", "outflow_baseline": "outflow_bias"}
 
 
 def draw_markers(view: ViewState) -> Drawing:
@@ -47,8 +46,7 @@ def draw_markers(view: ViewState) -> Drawing:
     if not leading_channels(onset):
         drawn[:, 0] = np.nan  # a mean rank would name leaders where the sentence says that there are none
     figure = ranks_figure([labels[channel] for channel in shown], names, list(_TITLES.values()), drawn, len(order))
-    titles = [_IN_TABLES.get(name, name) for name in columns]
-    header = ["channel", "onset channel", *titles, *(f"rank by {title}" for title in titles)]
+    header = ["channel", "onset channel", *columns, *(f"rank by {name}" for name in columns)]
     rows: list[list[Cell]] = [
         [
             onset.channels[c],
@@ -61,9 +59,9 @@ def draw_markers(view: ViewState) -> Drawing:
     counted_in = listed(MARKERS[name] for name in onset.agreeing or IN_AGREEMENT)
     reading = (
         f"Each channel's rank among {len(order)} over the first {min(FIRST_SECONDS, onset.end):.3g} s: 1 is the most "
-        f"suspect, and grey is missing. Combined is the mean rank by {counted_in}. Outflow is how well a channel "
-        "predicts the others; where it ranks like its bias, that is its waveform and not flow. Fragility, how easily "
-        "it could upset the network, often follows amplitude."
+        f"suspect, and grey is missing. Combined puts them in order of their mean rank by {counted_in}. Outflow is "
+        "how well a channel predicts the others; distrust it where its bias ranks as high. Fragility, how easily a "
+        "channel could upset the network, often follows amplitude."
     )
     return Drawing(
         leading_to(figure, state.seizure.onset),
@@ -150,7 +148,7 @@ def _index_headline(onset: Onset) -> str:
     if np.isnan(index).all():
         return "At these settings, no channel turns to fast activity."
     if onset.index_fired_early:
-        return "It fires well before the mark, in what is taken to be background EEG, so it names no channel."
+        return "It fires well before the mark, in what is taken to be background EEG, so do not trust its numbers."
     high = [onset.channels[channel] for channel in highest_first(index) if index[channel] > 0.3]
     return f"Turning to fast activity early and strongly (above the customary 0.3): {listed(high)}."
 

@@ -42,7 +42,7 @@ def draw_sides(view: ViewState) -> Drawing:
     return Drawing(
         sides_figure(reading.times[shown], reading.sizes[shown], rows),
         Table(header, np.column_stack([reading.times, reading.sizes]).tolist()),
-        reading=f"Each side's largest rhythm at {BAND[0]:g}–{BAND[1]:g} Hz; zero is none; gaps are unreadable.{bar}",
+        reading=f"Each side's largest rhythm at {BAND[0]:g}–{BAND[1]:g} Hz. A gap is EEG that cannot be read.{bar}",
         hint=CLICK,
     )
 

@@ -61,7 +61,7 @@ def draw_eeg(view: ViewState) -> Drawing:
     if onset.scalp:
         order = "in the montage's order"
     elif np.isfinite([onset.recruited, onset.flattened]).any():
-        order = "in the order in which they change"
+        order = "in the order in which they flatten or join"
     else:
         risen = np.isfinite(onset.markers["line_length"]).any()
         order = "in order of their rise after the mark" if risen else "that cannot be timed"
@@ -89,12 +89,12 @@ def draw_traces(
     figure, spacing = eeg_figure(times, eeg[:, shown], rows, state.gain, colours)
     notch = f", {mains:g} Hz notched" if mains > 0 else ""
     top = min(BAND[1], USABLE_BANDWIDTH * result.plan.rate)
-    return figure, f"{spacing:g} µV a row on all, negative up, {BAND[0]:g}–{top:.3g} Hz{notch}."
+    return figure, f"{spacing:g} µV from one trace to the next, negative up, {BAND[0]:g}–{top:.3g} Hz{notch}."
 
 
 def _legend(onset: Onset, rows: Rows) -> str:
     signs = {
-        "● joins": np.isfinite(onset.recruited).any(),
+        "● joins the seizure": np.isfinite(onset.recruited).any(),
         "▼ flattens": np.isfinite(onset.flattened).any(),
         "■ is the clinician's time": np.isfinite([*onset.corrections.values()]).any(),
         f"{ONSET_SIGN} is a marked onset channel": onset.onset_channels,
@@ -137,7 +137,7 @@ def _picture(state: OnsetView, onset: Onset, measure: str) -> _Picture | None:
     flow = state.flow(onset)
     reading = (
         "Darker is more outflow: how well a channel's past predicts the others (transfer entropy less its bias), "
-        f"over {windows.length:g} s. Extremes share a colour."
+        f"over {windows.length:g} s. The largest values are all darkest."
     )
     return None if flow is None else _Picture(windows, flow, "Outflow (bits)", reading)
 
@@ -167,7 +167,7 @@ def _against_the_reference(onset: Onset, measure: str) -> _Picture:
         reading = "Darker is a longer line, from faster or taller waves, than in the background."
     # The scale never shrinks below a real rise, which keeps a quiet clip pale.
     highest = max(least, float(np.percentile(np.nan_to_num(values), 99)))
-    return _Picture(onset.frames, values, title, f"{reading} Extremes share a colour.", (floor, highest))
+    return _Picture(onset.frames, values, title, f"{reading} The largest values are all darkest.", (floor, highest))
 
 
 def _rows(state: OnsetView, onset: Onset) -> tuple[Ints, Rows]:

@@ -13,7 +13,7 @@ _ROW, _AROUND_ROWS, _BESIDE_ROWS = 12.3, 95.0, 140.0
 _UPRIGHT_NAMES, _COLOUR_BAR, _HEADINGS = 50.0, 70.0, 30.0
 _PAGE = 1170.0
 """Taller figures are brought down to this, as far as their rows allow."""
-_BETWEEN_LABELS = 100.0
+_BETWEEN_LABELS = 130.0
 """What a frame needs besides a label to its left and one to its right."""
 
 

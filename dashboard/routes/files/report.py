@@ -25,10 +25,10 @@ _LONGEST_NAME = 200
 """In bytes. File systems take 255."""
 
 
-def report_name(code: str) -> str:
+def report_name(code: str, what: str = "report") -> str:
     """The patient's code in any script, without the characters that a file system or a header refuses."""
     safe = re.sub(r'[\s<>:"/\\|?*%;.]+', "-", code).strip("-")
-    return f"{safe.encode()[:_LONGEST_NAME].decode(errors='ignore') or 'patient'}-report.pdf"
+    return f"{safe.encode()[:_LONGEST_NAME].decode(errors='ignore') or 'patient'}-{what}.pdf"
 
 
 def register_conclusion(server: Flask, workspace: Workspace) -> None:
@@ -83,7 +83,8 @@ def register_report(server: Flask, workspace: Workspace) -> None:
         finally:
             under_way.pop(key, None)
         file.seek(0)
-        name = report_name(load_patient(workspace, patient_id).code)
+        what = "conference-page" if request.args.get("appendix") == "0" else "report"
+        name = report_name(load_patient(workspace, patient_id).code, what)
         response = send_file(file, "application/pdf", as_attachment=True, download_name=name)
         response.headers.setlist("X-Warning", font_warnings())
         return response

@@ -202,6 +202,7 @@ def test_a_note_holding_markup_shows_as_text_everywhere(page, workspace, patient
     page.get_by_text("History").click()
     for place in (".mark.note", ".mark.seizure", ".history li"):
         expect(page.locator(place).first).to_contain_text(MARKUP)
+    page.get_by_role("switch", name="Research views").click()
     for tab in page.locator(".tabs a[data-carry]").all_inner_texts():
         page.get_by_role("link", name=tab, exact=True).click()
         settle(page)

@@ -79,6 +79,8 @@ def test_a_real_patients_report_has_no_small_type_and_no_sentence_twice(workspac
     mark_seizure(workspace, patient_id, onset)
     pages = check_whole_report(workspace, patient_id)
     assert said in pages[0]
+    if "chb01" in files[0]:
+        assert [" drives C" in each for each in (pages[0], " ".join(pages))] == [False, True]
     assert repeated_sentences(pages) == []
 
 

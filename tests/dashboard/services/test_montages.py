@@ -58,7 +58,7 @@ def test_an_analysis_claims_no_montage_and_no_notch_that_did_nothing(workspace, 
 def test_an_analysis_claims_a_test_of_direction_only_in_a_montage_that_has_one(workspace, tmp_path, montage, claimed):
     patient = admit(workspace, tmp_path, "G1 G2 G3 G4 G5")
     plan = plan_for(workspace, patient, Settings(montage=montage, reversal=True, window=2))
-    assert ("direction tested by time reversal" in describe(plan)) == claimed
+    assert ("direction tested by playing the EEG backwards" in describe(plan)) == claimed
 
 
 def test_summed_pairs_are_analysed_as_drawn_and_are_bad_with_any_of_their_parts(workspace, tmp_path):

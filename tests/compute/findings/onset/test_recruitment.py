@@ -48,7 +48,7 @@ def test_the_summary_names_the_first_the_others_and_the_markers(tmp_path):
     assert others == "LT5, LT7 and LT2 joined about 2 to 8 s later; 8 channels did not."
     assert "LT6" in markers
     assert "disagree" not in markers
-    assert difference == "Rank, over the first 10 s, and timing differ: LT5 and LT7 did not change first."
+    assert difference == "The ranks go by the whole first 10 s, not by who starts: LT5 and LT7 did not change first."
 
 
 def test_a_change_everywhere_at_once_has_no_leader(tmp_path):
