@@ -19,7 +19,8 @@ function conclusionEditor(address, stored) {
   const state = quiet("");
   let conflict = false;
   box.oninput = () => {
-    sessionStorage.setItem(key, JSON.stringify({ version: edited.version, text: box.value }));
+    if (isChanged()) sessionStorage.setItem(key, JSON.stringify({ version: edited.version, text: box.value }));
+    else sessionStorage.removeItem(key);
     showState();
   };
 

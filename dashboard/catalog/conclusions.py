@@ -1,5 +1,6 @@
 """The clinician's conclusion on a patient. Nothing is overwritten unseen, and every version is kept."""
 
+import re
 from datetime import datetime
 
 from sqlalchemy import ForeignKey, Text, select
@@ -60,6 +61,8 @@ def outdated_warning(catalog: Catalog, row: ConclusionRow | None) -> str:
 def save_conclusion(catalog: Catalog, patient_id: int, text: str, edited: int) -> None:
     """`edited` is the version that the writer saw, or 0 for none."""
     text = text.strip()
+    if re.search(r"[\ud800-\udfff]", text):
+        raise InputError("The conclusion holds half of a character, as from a cut emoji. Delete that, and save again.")
     lines = sum(bool(line.strip()) for line in text.splitlines())
     if len(text) > LONGEST or lines > MOST_LINES:
         raise InputError(

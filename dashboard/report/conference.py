@@ -1,16 +1,16 @@
 """The conference page, which stands alone: the conclusion, where the seizures start, their network, and the limits."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 
 from compute.findings.onset.across import across_seizures
-from compute.findings.onset.first_and_early import first_and_early
+from compute.findings.onset.first_and_early import first_and_early, start_sentence
 from compute.findings.onset.markers import Onset
 from compute.findings.onset.notes import clip_notes, marker_gaps, reference_sentence
-from compute.findings.onset.summary import caution, sentences
+from compute.findings.onset.summary import caution, corrections_said, sentences
+from compute.jobs.onset.plan import FIRST_SECONDS
 from compute.words import listed, seizures_in_words
 from dashboard.catalog.conclusions import outdated_warning, standing_conclusion
 from dashboard.panels.cautions import DISCLAIMER, SCALP
@@ -63,6 +63,7 @@ class ConferencePage:
         view = self.measured.view
         patient = view.patient
         document = Document(f"IctaFlow report: {patient.code}", patient.code, DISCLAIMER)
+        document.keep_whole([*patient.electrodes, *(area.name for area in patient.layout_in_use.areas)])
         document.chapter(patient.code, style=text.TITLE)
         document.text(f"{facts.patient_in_brief(view)} Made on {datetime.now():%Y-%m-%d at %H:%M}.", text.SMALL)
         document.text(patient.ground_truth.description if patient.ground_truth else "", text.CAUTION)
@@ -70,16 +71,13 @@ class ConferencePage:
         if covered := seizures_covered(view):
             document.text(f"This report covers only {covered}.", text.CAUTION)
         self._write_conclusion(document)
-        has_lines = layout.has_seizure_lines or len(view.seizures) == 1
         if view.seizures:
             self._write_start(document, layout.map_height)
-            self._write_lines(document, has_lines)
+            self._write_lines(document, layout.has_seizure_lines)
             self._write_network(document, layout.has_network_figure)
         else:
             write_answers(document, view, self.measured.findings)
-        document.section("What limits this reading")
-        for limit in self._limits(document, has_lines):
-            document.text(limit, text.CAUTION)
+        self._write_limits(document, None if layout.has_seizure_lines else _MOST_DOUBTS)
         return document
 
     def _write_conclusion(self, document: Document) -> None:
@@ -96,7 +94,10 @@ class ConferencePage:
         view, onsets = self.measured.view, self.measured.onsets
         document.section("Where the seizures start" if len(view.seizures) > 1 else "Where the seizure starts")
         if len(onsets) > 1:
-            document.text(" ".join(across_seizures(onsets).sentences()), text.LEAD)
+            across, inside = across_seizures(onsets), {n: onset for n, onset in onsets.items() if not onset.scalp}
+            document.text(" ".join([*([start_sentence(inside)] if inside else []), *across.sides()]), text.LEAD)
+            for highest in across.highest():
+                document.text(f"{highest} Ranks go by the whole first {FIRST_SECONDS:g} s, so they can favour spread.")
         elif len(view.seizures) == 1 and onsets:
             ((number, onset),) = onsets.items()
             first, *others = sentences(onset)
@@ -147,33 +148,43 @@ class ConferencePage:
             return None
         return replace(drawn(FRAMES, network.view), notes=())
 
-    def _limits(self, document: Document, has_lines: bool) -> Iterator[str]:
-        view, onsets = self.measured.view, self.measured.onsets
-        if failed := [number for number in view.seizures if number not in onsets]:
-            yield f"The onset could not be measured for {seizures_in_words(failed)}."
+    def _write_limits(self, document: Document, most_doubts: int | None) -> None:
+        view, onsets, network = self.measured.view, self.measured.onsets, self.measured.network
+        general = [*map(caution, onsets.values())]
         if len(onsets) == 1:
-            yield "It rests on one seizure, and others may start elsewhere."
-        yield from map(caution, onsets.values())
+            general.insert(0, "It rests on one seizure, and others may start elsewhere.")
+        if failed := [number for number in view.seizures if number not in onsets]:
+            general.insert(0, f"The onset could not be measured for {seizures_in_words(failed)}.")
         if onsets:
-            yield "The start is not tested against chance, so what is named as first could be a chance finding."
+            general.append(
+                "The start is not tested against chance, so what is named as first could be a chance finding."
+            )
+        if view.seizures and not is_for_the_appendix(network):
+            general += network_notes(network)
+        document.section("What limits this reading")
+        for limit in (*general, *facts.doubts_of_the_data(view)):
+            document.text(limit, text.CAUTION)
+        self._write_doubts(document, most_doubts)
+
+    def _write_doubts(self, document: Document, most: int | None) -> None:
+        """Each with the seizures of which it holds, the commonest first."""
         seizures_of: dict[str, list[int]] = defaultdict(list)
-        for number, onset in onsets.items():
+        for number, onset in self.measured.onsets.items():
             for note in _doubts_of(onset):
                 seizures_of[note].append(number)
-        commonest = sorted(seizures_of, key=lambda note: -len(seizures_of[note]))[: None if has_lines else _MOST_DOUBTS]
+        commonest = sorted(seizures_of, key=lambda note: -len(seizures_of[note]))[:most]
         for note in commonest:
-            for number in seizures_of[note]:
+            numbers = seizures_of[note]
+            which = f"{seizures_in_words(numbers).capitalize()}: " if len(self.measured.view.seizures) > 1 else ""
+            document.text(which + note, text.CAUTION, numbers[0])
+            for number in numbers:
                 document.unsaid(note, number)
-            yield f"{seizures_in_words(seizures_of[note]).capitalize()}: {note}" if len(view.seizures) > 1 else note
-        if others := {number for note in seizures_of if note not in commonest for number in seizures_of[note]}:
-            yield f"There are further doubts about {seizures_in_words(sorted(others))}, which have no room here."
-        if view.seizures and not is_for_the_appendix(self.measured.network):
-            yield from network_notes(self.measured.network)
-        yield from facts.doubts_of_the_data(view)
+        if others := sorted({number for note in seizures_of if note not in commonest for number in seizures_of[note]}):
+            document.text(f"Further doubts about {seizures_in_words(others)} have no room here.", text.CAUTION)
 
 
 def _doubts_of(onset: Onset) -> list[str]:
-    """What is missing or unusual in one seizure's reading."""
+    """What is corrected, missing or unusual in one seizure's reading."""
     is_usual = onset.has_reference and onset.plan.reference and onset.plan.reference.kind in ("usual", "chosen")
     gaps = [] if onset.scalp else marker_gaps(onset)
-    return [*([] if is_usual else [reference_sentence(onset)]), *clip_notes(onset), *gaps]
+    return [*corrections_said(onset), *([] if is_usual else [reference_sentence(onset)]), *clip_notes(onset), *gaps]

@@ -2,7 +2,7 @@
 
 import re
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, BinaryIO
 
@@ -69,15 +69,20 @@ class Document:
         self._pictures: list[Picture] = []
         self._said: set[tuple[int | None, str]] = set()
         self._first_readings: dict[str, list[str]] = {}
+        self._abbreviations = {"et al."}
 
     @property
     def room_left(self) -> float:
         """On the first page. Below zero, it has overflowed."""
         return _HEIGHT - _height_of(self._story)
 
+    def keep_whole(self, names: Iterable[str]) -> None:
+        """A full stop inside one of these, as in `L. Hip 3`, ends no sentence."""
+        self._abbreviations |= {word for name in names for word in name.split() if word.endswith(".")}
+
     def unsaid(self, words: str, seizure: int | None = None) -> str:
         """The sentences that are new, which now count as said. What is said of one seizure is new for another."""
-        new = [each for each in dict.fromkeys(_sentences(words)) if (seizure, each) not in self._said]
+        new = [each for each in dict.fromkeys(self._sentences(words)) if (seizure, each) not in self._said]
         self._said.update((seizure, each) for each in new)
         return " ".join(new)
 
@@ -148,9 +153,18 @@ class Document:
         with _BUILDING:
             template.build(self._story, canvasmaker=_NumberedCanvas)
 
+    def _sentences(self, words: str) -> list[str]:
+        sentences: list[str] = []
+        for part in filter(None, re.split(r"(?<=[.?])\s+(?![a-z])", words.strip())):
+            if sentences and sentences[-1].endswith(tuple(self._abbreviations)):
+                sentences[-1] += f" {part}"
+            else:
+                sentences.append(part)
+        return sentences
+
     def _captions(self, title: str, drawing: Drawing) -> list[Flowable]:
         """A title's part before any comma is the figure's kind. A later one of a kind says what the first does not."""
-        kind, sentences = title.partition(",")[0], _sentences(drawing.reading)
+        kind, sentences = title.partition(",")[0], self._sentences(drawing.reading)
         if kind in self._first_readings:
             kept = [each for each in sentences if each not in self._first_readings[kind]]
         else:
@@ -200,10 +214,6 @@ class _NumberedCanvas(Canvas):
 
 def _headline(drawing: Drawing) -> list[Flowable]:
     return [paragraph(drawing.headline, text.SMALL)] if drawing.headline else []
-
-
-def _sentences(words: str) -> list[str]:
-    return [each for each in re.split(r"(?<=[.?])(?<!\bal\.)\s+", words.strip()) if each]
 
 
 def _height_of(flowables: Sequence[Flowable]) -> float:

@@ -108,7 +108,7 @@ def _onset_methods(view: ViewState, onsets: Onsets) -> str:
         f"A channel joins the seizure at the first lasting rise, of over {DEVIATIONS:g} times the background's usual "
         f"variation, in its fast activity ({FAST_BAND[0]:g}–{FAST_BAND[1]:g} Hz, as far as the sampling allows), its "
         f"beta ({BETA_BAND[0]:g}–{BETA_BAND[1]:g} Hz) or its line length. Early spread is what joins within "
-        f"{EARLY_SECONDS:g} s of the first such rise. The signs that are ranked cover the first {FIRST_SECONDS:g} s: "
+        f"{EARLY_SECONDS:g} s of the first change. The signs that are ranked cover the first {FIRST_SECONDS:g} s: "
         "the rise in fast activity and in line length; the Epileptogenicity Index (Bartolomei, Chauvel and Wendling "
         f"2008, Brain 131, 1818; tolerance {state.detector.bias:g}, threshold {state.detector.threshold:g}); fragility "
         "(Li et al. 2021, Nature Neuroscience 24, 1465); and outflow of transfer entropy as estimated. That outflow "

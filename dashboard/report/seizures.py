@@ -25,6 +25,7 @@ def write_opening(document: Document, measured: Measured, has_lines: bool) -> No
     """`has_lines` is for when the conference page has no room for a line on each seizure."""
     view, chosen = measured.view, measured.with_pages
     document.chapter("Appendix", text.TITLE, new_page=True)
+    document.text("The EEG and the figures behind the conference page, and the methods.", text.SMALL)
     if len(chosen) > 1:
         document.text("Where a figure lacks its key or scale, those of the first seizure's figure hold.", text.SMALL)
     if len(chosen) < len(measured.onsets):
@@ -33,11 +34,11 @@ def write_opening(document: Document, measured: Measured, has_lines: bool) -> No
             "each kind of start, by its electrode or side.",
             text.SMALL,
         )
-    if has_lines and len(view.seizures) > 1:
+    if has_lines:
         document.section("Each seizure")
         document.table(facts.seizures_table(document, view, measured.onsets))
     if len(measured.onsets) > 1 and (across := drawn(ACROSS, view)).figure:
-        document.figures({ACROSS.title: replace(across, headline="")})
+        document.figures({ACROSS.title: replace(across, headline=document.unsaid(across.headline))})
 
 
 def write_seizure(document: Document, view: ViewState, number: int, onset: Onset) -> None:

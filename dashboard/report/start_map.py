@@ -12,11 +12,14 @@ from compute.signals.position import side_warnings
 from compute.words import seizures_in_words
 from dashboard.figures.maps.anatomy import contact_map, position_notes
 from dashboard.figures.maps.drawing import MapStyle, map_figure
+from dashboard.figures.maps.model import WIDTH
 from dashboard.figures.style import AMOUNTS, PAPER, SEIZURE
 from dashboard.panels.panel import Drawing
 
 _COLOURS = [AMOUNTS[4], AMOUNTS[3], AMOUNTS[1]]
 _STYLE = MapStyle({"colorscale": _COLOURS, "zmin": 0, "zmax": 2, "showscale": False})
+_MANY_CONTACTS, _PAGE_WIDTH = 48, 900.0
+"""More are laid out across the whole page, whose width is in pixels."""
 
 
 def start_map(onsets: Mapping[int, Onset], layout: Layout, montage: str) -> Drawing:
@@ -29,7 +32,9 @@ def start_map(onsets: Mapping[int, Onset], layout: Layout, montage: str) -> Draw
     marked = {name for onset in onsets.values() for name in _marked(onset)}
     ringed = {place for place, name in enumerate(names) if name in marked}
     height = 340 if on_scalp else min(340, 130 + 3 * len(names))
-    figure = map_figure(contact_map(names, layout, height=height), names, levels, _STYLE, names, ringed)
+    width = _PAGE_WIDTH if len(names) > _MANY_CONTACTS and not (on_scalp or layout.positions) else WIDTH
+    figure = map_figure(contact_map(names, layout, width, height), names, levels, _STYLE, names, ringed)
+    figure.update_xaxes(range=[0, width])
     for label, colour, group in zip(_labels(on_scalp, len(starts)), _COLOURS, groups, strict=True):
         if group:
             figure.add_scatter(x=[None], y=[None], mode="markers", marker={"color": colour, "size": 12}, name=label)
@@ -37,16 +42,18 @@ def start_map(onsets: Mapping[int, Onset], layout: Layout, montage: str) -> Draw
         ring = {"color": PAPER, "size": 12, "line": {"color": SEIZURE, "width": 3}}
         figure.add_scatter(x=[None], y=[None], mode="markers", marker=ring, name="Marked as an onset channel")
     figure.update_layout(showlegend=True)
-    reading = [f"Montage: {'longitudinal bipolar' if on_scalp else montage}.", *position_notes(layout)]
+    reading = [f"Montage: {'longitudinal bipolar' if on_scalp else montage}."]
     if not starts:
         reading.append("Nothing is coloured, as no start can be named.")
     elif left_out := [number for number in onsets if number not in starts]:
         reading.append(f"The colours leave out {seizures_in_words(left_out)}, for which no start can be named.")
     if on_scalp:
         reading.append("Only the pairs that are compared from side to side are drawn: not Fp1, Fp2 or the midline.")
-    elif not layout.positions:
+    elif layout.positions:
+        reading += position_notes(layout)
+    else:
         reading.append("The electrodes are drawn from their labels, and not where they lie in the head.")
-    return Drawing(figure, reading=" ".join(reading), notes=side_warnings(layout.positions))
+    return Drawing(figure, reading=" ".join(reading), notes=[] if on_scalp else side_warnings(layout.positions))
 
 
 def _places(onset: Onset) -> Collection[str]:

@@ -42,7 +42,7 @@ def table_parts(table: Table, width: float) -> Iterator[Flowable]:
         header = [paragraph(table.header[column], COLUMN_TITLE) for column in columns]
         body = [[paragraph(row[column], CELL) for column in columns] for row in rows]
         widths = _widths([least[column] for column in columns], [most[column] for column in columns], width)
-        yield LongTable([header, *body], widths, style=_STYLE + shading, repeatRows=1, spaceAfter=4)
+        yield LongTable([header, *body], widths, style=_STYLE + shading, repeatRows=1, splitInRow=1, spaceAfter=4)
 
 
 def _column_groups(least: Sequence[float], width: float) -> list[list[int]]:

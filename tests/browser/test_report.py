@@ -82,6 +82,9 @@ def test_a_colleagues_conclusion_is_shown_before_it_is_replaced_and_a_projector_
         return [row.text for row in conclusion_history(workspace.catalog, patient_id)]
 
     dialog = open_dialog(page, f"/patients/{patient_id}")
+    for taken_back in ("x", ""):
+        dialog.get_by_role("textbox").fill(taken_back)
+    assert not [key for key in page.evaluate("Object.keys(sessionStorage)") if key.startswith("conclusion")]
     dialog.get_by_role("textbox").fill("Mine")
     save_conclusion(workspace.catalog, patient_id, "Theirs", 0)
     dialog.get_by_role("button", name="Save the conclusion").click()

@@ -46,6 +46,7 @@ def test_each_version_is_kept_with_its_author_and_none_is_replaced_unseen(people
     assert not seen["editable"]
     for too_long in ("x" * (LONGEST + 1), "x\n" * (MOST_LINES + 1)):
         assert "at most" in write(ada, too_long, 2).json["error"]
+    assert "half of a character" in write(ada, "a\ud83d", 2).json["error"]
     assert len(write(ada, "", 2).json["versions"]) == 3
     assert "None has been written" in first_page(vic)
 

@@ -37,25 +37,25 @@ class AcrossSeizures:
         return np.lexsort((-valid_mean(self.agreement, axis=0), -self.leads.sum(axis=0)))
 
     def sentences(self) -> list[str]:
-        said = [*self._leaders(), *self._sides()]
+        said = [*self.highest(), *([self._likeness()] if len(self.seizures) > 1 else []), *self.sides()]
         left_out = f"Left out, with no channel proposed: {seizures_in_words(self.left_out)}."
         return [*(said or ["Fewer than two seizures can be compared."]), *([left_out] if self.left_out else [])]
 
-    def _sides(self) -> list[str]:
+    def sides(self) -> list[str]:
         counts = Counter(map(side_in_brief, self.on_scalp.values()))
         sides = "; ".join(f"{side} in {count}" for side, count in counts.most_common())
         return [f"Of {counted(len(self.on_scalp), 'seizure')} on the scalp: {sides}."] if counts else []
 
-    def _leaders(self) -> list[str]:
+    def highest(self) -> list[str]:
         count = len(self.seizures)
         if count < 2:
             return []
         times = self.leads.sum(axis=0)
         most = [self.channels[channel] for channel in self.order if times[channel] == times.max()]
         if times.max() == 1:
-            return ["No channel ranks highest in more than one seizure.", self._likeness()]
+            return ["No channel ranks highest in more than one seizure."]
         share = f"{times.max()} of the {count}" if times.max() < count else "both" if count == 2 else f"all {count}"
-        return [f"{listed(most, 5)} rank{'s' if len(most) == 1 else ''} highest in {share} seizures.", self._likeness()]
+        return [f"{listed(most, 5)} rank{'s' if len(most) == 1 else ''} highest in {share} seizures."]
 
     def _likeness(self) -> str:
         pairs = combinations(range(len(self.seizures)), 2)

@@ -6,14 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compute.findings.onset.events import first_change, first_rise, was_under_way
+from compute.findings.onset.events import first_change, was_under_way
 from compute.findings.onset.markers import NEARLY_ALL, Onset
 from compute.findings.onset.summary import concord, side_in_brief
 from compute.signals.labels import group_of
+from compute.words import counted, listed
 
 EARLY_SECONDS = 5.0
-"""Early spread is what joins within so long of the first rise."""
+"""Early spread is what joins within so long of the first change."""
 EARLY_SPREAD = f"Early spread (next {EARLY_SECONDS:g} s)"
+_MOST_KINDS = 4
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ def first_and_early(onset: Onset) -> FirstAndEarly:
     is_by_hand = np.isfinite([*onset.corrections.values()]).any()
     if is_everywhere or (not is_by_hand and (was_under_way(onset, event) or concord(onset) == "disagree")):
         return FirstAndEarly()
-    latest = (first_rise(onset) or event).start + EARLY_SECONDS
+    latest = event.start + EARLY_SECONDS
     early = [c for c in np.argsort(onset.recruited, kind="stable") if onset.recruited[c] <= latest]
     return FirstAndEarly(
         tuple(onset.channels[channel] for channel in event.channels),
@@ -69,3 +71,16 @@ def kinds_of_start(onsets: Mapping[int, Onset]) -> list[list[int]]:
         kind = group_of(first[0], scalp=False) if (first := first_and_early(onset).first) else ""
         kinds[side_in_brief(onset.scalp) if kind and onset.scalp else kind].append(number)
     return [kinds[kind] for kind in sorted(kinds, key=lambda kind: (not kind, -len(kinds[kind])))]
+
+
+def start_sentence(onsets: Mapping[int, Onset]) -> str:
+    """For seizures inside the head: of each kind of start, the channels that are most often first, and how often."""
+    parts = []
+    for numbers in kinds_of_start(onsets):
+        if first := Counter(name for number in numbers for name in first_and_early(onsets[number]).first):
+            most = max(first.values())
+            parts.append(f"{listed((name for name in first if first[name] == most), 4)} in {most}")
+    if not parts:
+        return "No start can be named in any seizure inside the head."
+    others = "; and others" if len(parts) > _MOST_KINDS else ""
+    return f"First to change, of {counted(len(onsets), 'seizure')}: {'; '.join(parts[:_MOST_KINDS])}{others}."

@@ -13,6 +13,8 @@ from pypdf import PdfReader
 from compute.findings.areas.layout import Layout
 from compute.findings.onset.first_and_early import FirstAndEarly, first_and_early, over_seizures
 from dashboard.catalog.conclusions import LONGEST, MOST_LINES, save_conclusion
+from dashboard.catalog.marks import MarkContent, add_marks
+from dashboard.catalog.onset_corrections import OnsetCorrectionRow, correct_onset
 from dashboard.panels.panel import Drawing, Table
 from dashboard.report.contents import write_report
 from dashboard.report.document import Document
@@ -24,7 +26,7 @@ from dashboard.services.patient import load_patient
 from dashboard.services.simulated import add_demo
 from tests.dashboard.findings.made_patients import set_marks
 from tests.dashboard.findings.test_report import pages_of, reported, written
-from tests.onsets import CAP, mark_seizure, measured, on_the_scalp, planted
+from tests.onsets import CAP, add_files_in_turn, flattening, mark_seizure, measured, on_the_scalp, planted
 from tests.patients import add_files, write_recording
 
 LABELS = [f"{side}{contact}" for side in ("LA", "RA") for contact in range(1, 5)]
@@ -124,6 +126,34 @@ def test_the_map_shows_the_planted_start_and_early_spread_and_nothing_where_all_
     assert coloured(start_map({1: late}, layout, "")) == {}
 
 
+def test_early_spread_counts_from_a_flattening_that_comes_first(tmp_path):
+    onset = measured(tmp_path, flattening(planted({4: 3.0, 6: 7.0}), [0, 1, 2], 30), everything=True)
+    start = first_and_early(onset)
+    assert (sorted(start.first), start.early) == (["LT1", "LT2", "LT3"], ("LT5",))
+
+
+def test_each_seizure_keeps_its_cautions_and_corrections_and_a_long_note_is_printed_whole(workspace, tmp_path):
+    labels = [f"L. Hip {contact}" for contact in range(1, 7)]
+    parts = [(1000 * n, planted({1: 0.0, 2: 2.0}, channels=6, before=6 + n, after=11, seed=n)) for n in range(2)]
+    patient_id = add_files_in_turn(workspace, tmp_path, *parts, labels=labels, code="Doubts")
+    patient = load_patient(workspace, patient_id)
+    marks = [
+        MarkContent(recording_id=each, onset=6 + n, note="Long note " * 999)
+        for n, each in enumerate(patient.recording_ids)
+    ]
+    add_marks(workspace.catalog, patient_id, marks)
+    struck = patient.electrodes[2]
+    mark_id = load_patient(workspace, patient_id).seizures[1].row.id
+    correct_onset(workspace.catalog, patient_id, OnsetCorrectionRow(mark_id=mark_id, channel=struck))
+    (page,) = pages_of(reported(workspace, patient_id, appendix="0"))
+    assert f"Seizure 2: The clinician struck out {struck}." in page
+    assert page.count("so the timing is rough") == page.count("The background for comparison") > 0
+    assert page.count("Hip") == page.count("L. Hip")
+    _, *appendix = pages_of(reported(workspace, patient_id, notes="1"))
+    assert appendix[0].startswith("Appendix")
+    assert " ".join(appendix).count("Long") == 2 * 999
+
+
 def test_a_rare_start_is_still_on_the_map():
     usual, rare = FirstAndEarly(("A",), ("B", "C")), FirstAndEarly(("C",), ("D",))
     assert over_seizures([usual, usual, rare]) == ({"A"}, {"C"}, {"B"})
@@ -151,6 +181,7 @@ def test_a_few_unlike_seizures_get_pages_and_the_first_page_holds_with_the_longe
     assert {1, 8} <= set(with_pages(text))
     assert re.search(r"Of the 9 seizures, numbers 1.* and 8 have pages of their own", text)
     assert all(f"{n + 1} 2024-03-01 10:0" in pages[0] for n in range(9))
+    assert re.search(r"First to change, of 9 seizures: LA2 in \d; RA2 in 1\. .*can favour spread", pages[0])
     assert not any(word in text for word in ("Byron", "Ada"))
     assert text.count("A change is not proof") == text.count("Darker is a larger rise") == 1
 

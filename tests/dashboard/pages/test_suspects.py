@@ -44,7 +44,8 @@ def test_the_report_names_them_beside_the_onset_and_gives_the_reasons_at_the_end
     with acting_as(Actor("someone", "viewer")):
         pages = pages_of(reported(workspace, number))
     assert "May be bad, and still in use: LT4." in pages[0]
-    assert pages[1].startswith("Appendix Seizure 1:")
+    assert pages[1].startswith("Appendix")
+    assert "Seizure 1:" in pages[1]
     assert f"LT4: {COPY}" in " ".join(pages[1:])
     assert "Byron" not in " ".join(pages)
     assert not FOR_SCREENS.search(" ".join(pages))
