@@ -116,7 +116,8 @@ class ConferencePage:
         for number, onset in self.measured.onsets.items():
             kinds["On the scalp" if onset.scalp else "Inside the head"][number] = onset
         layout, montage = self.measured.view.patient.layout_in_use, facts.onset_montage(self.measured.view)
-        return {kind if len(kinds) > 1 else "": start_map(onsets, layout, montage) for kind, onsets in kinds.items()}
+        both = len(kinds) > 1
+        return {kind if both else "": start_map(onsets, layout, montage, both) for kind, onsets in kinds.items()}
 
     def _write_lines(self, document: Document, has_lines: bool) -> None:
         view, onsets = self.measured.view, self.measured.onsets

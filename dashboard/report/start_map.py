@@ -18,11 +18,11 @@ from dashboard.panels.panel import Drawing
 
 _COLOURS = [AMOUNTS[4], AMOUNTS[3], AMOUNTS[1]]
 _STYLE = MapStyle({"colorscale": _COLOURS, "zmin": 0, "zmax": 2, "showscale": False})
-_MANY_CONTACTS, _PAGE_WIDTH = 48, 900.0
-"""More are laid out across the whole page, whose width is in pixels."""
+_PAGE_WIDTH = 900.0
+"""In pixels. Electrodes with no positions are laid out across it."""
 
 
-def start_map(onsets: Mapping[int, Onset], layout: Layout, montage: str) -> Drawing:
+def start_map(onsets: Mapping[int, Onset], layout: Layout, montage: str, is_beside_another: bool = False) -> Drawing:
     """Of seizures that are all on the scalp, or all not."""
     on_scalp = any(onset.scalp for onset in onsets.values())
     names = list(dict.fromkeys(name for onset in onsets.values() for name in _places(onset)))
@@ -32,7 +32,7 @@ def start_map(onsets: Mapping[int, Onset], layout: Layout, montage: str) -> Draw
     marked = {name for onset in onsets.values() for name in _marked(onset)}
     ringed = {place for place, name in enumerate(names) if name in marked}
     height = 340 if on_scalp else min(340, 130 + 3 * len(names))
-    width = _PAGE_WIDTH if len(names) > _MANY_CONTACTS and not (on_scalp or layout.positions) else WIDTH
+    width = WIDTH if on_scalp or layout.positions or is_beside_another else _PAGE_WIDTH
     figure = map_figure(contact_map(names, layout, width, height), names, levels, _STYLE, names, ringed)
     figure.update_xaxes(range=[0, width])
     for label, colour, group in zip(_labels(on_scalp, len(starts)), _COLOURS, groups, strict=True):

@@ -15,7 +15,7 @@ from compute.words import counted, listed
 EARLY_SECONDS = 5.0
 """Early spread is what joins within so long of the first change."""
 EARLY_SPREAD = f"Early spread (next {EARLY_SECONDS:g} s)"
-_MOST_KINDS = 4
+_MOST_OTHERS = 3
 
 
 @dataclass(frozen=True)
@@ -75,12 +75,14 @@ def kinds_of_start(onsets: Mapping[int, Onset]) -> list[list[int]]:
 
 def start_sentence(onsets: Mapping[int, Onset]) -> str:
     """For seizures inside the head: of each kind of start, the channels that are most often first, and how often."""
-    parts = []
+    starts = []
     for numbers in kinds_of_start(onsets):
         if first := Counter(name for number in numbers for name in first_and_early(onsets[number]).first):
             most = max(first.values())
-            parts.append(f"{listed((name for name in first if first[name] == most), 4)} in {most}")
-    if not parts:
+            starts.append((listed((name for name in first if first[name] == most), 4), most))
+    if not starts:
         return "No start can be named in any seizure inside the head."
-    others = "; and others" if len(parts) > _MOST_KINDS else ""
-    return f"First to change, of {counted(len(onsets), 'seizure')}: {'; '.join(parts[:_MOST_KINDS])}{others}."
+    (names, most), *others = starts
+    rest = [f"{each} in {count}" for each, count in others[:_MOST_OTHERS]]
+    rest += ["and there are other starts"] if len(others) > _MOST_OTHERS else []
+    return "; ".join([f"{names} changed first in {most} of {counted(len(onsets), 'seizure')}", *rest]) + "."

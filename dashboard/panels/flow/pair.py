@@ -37,7 +37,7 @@ def draw_pair(view: ViewState) -> Drawing:
     reading = _readings(view) + ("" if rows else " Zoom in to see the EEG of the two channels as well.")
     if not named_pair(view):
         first, second = (record.channels[channel] for channel in pair)
-        reading = f"{first} and {second} have the strongest link over the whole analysis. {reading}"
+        reading = f"{first} and {second} are the strongest pair that fits the choice, over all the EEG. {reading}"
     for outputs in groups:
         lines = []
         for output in outputs:

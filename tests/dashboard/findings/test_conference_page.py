@@ -181,7 +181,7 @@ def test_a_few_unlike_seizures_get_pages_and_the_first_page_holds_with_the_longe
     assert {1, 8} <= set(with_pages(text))
     assert re.search(r"Of the 9 seizures, numbers 1.* and 8 have pages of their own", text)
     assert all(f"{n + 1} 2024-03-01 10:0" in pages[0] for n in range(9))
-    assert re.search(r"First to change, of 9 seizures: LA2 in \d; RA2 in 1\. .*can favour spread", pages[0])
+    assert re.search(r"LA2 changed first in \d of 9 seizures; RA2 in 1\. .*can favour spread", pages[0])
     assert not any(word in text for word in ("Byron", "Ada"))
     assert text.count("A change is not proof") == text.count("Darker is a larger rise") == 1
 
