@@ -95,8 +95,8 @@ def _onset_methods(view: ViewState, onsets: Onsets) -> str:
     mains = listed(f"{onset.mains:g}" for onset in onsets.values() if onset.mains)
     notch = f"Mains hum at {mains} Hz is notched out, with its harmonics." if mains else "No mains hum is notched out."
     common = (
-        f"Channels are timed in this montage: {facts.onset_montage(view)}. {notch} Each is compared with its own "
-        "background EEG. It flattens when its 2–20 Hz waves stay under half their size there for 2 s."
+        f"Channels are timed in this montage: {facts.onset_montage(view)}. Each is compared with its own background "
+        f"EEG, and flattens when its 2–20 Hz waves stay under half their size there for 2 s. {notch}"
     )
     scalp = (
         f"On the scalp, a rhythm is power at {BAND[0]:g}–{BAND[1]:g} Hz over {OVER_BACKGROUND:g} times that of the "
@@ -128,9 +128,7 @@ def _flow_methods(view: ViewState) -> str:
             sentences.append(_REVERSAL)
         elif view.output.is_directed:
             sentences.append("The analysis was stored without time reversal, which guards against that.")
-    if plan.settings.notch:
-        sentences.append(f"Mains hum drives every pair alike, so it is notched out at {plan.settings.notch:g} Hz.")
-    else:
+    if not plan.settings.notch:
         sentences.append("No notch was applied: any mains hum drives every pair alike, and can pass for flow.")
     return " ".join(sentences)
 
