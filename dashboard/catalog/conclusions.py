@@ -3,7 +3,7 @@
 import re
 from datetime import datetime
 
-from sqlalchemy import ForeignKey, Text, select
+from sqlalchemy import ForeignKey, Select, Text, select
 from sqlalchemy.orm import Mapped, Session, mapped_column
 
 from compute.errors import InputError
@@ -40,9 +40,7 @@ class ConclusionConflictError(InputError):
 
 def conclusion_history(catalog: Catalog, patient_id: int) -> list[ConclusionRow]:
     """The latest first."""
-    return catalog.find_all(
-        select(ConclusionRow).filter_by(patient_id=patient_id).order_by(ConclusionRow.version.desc())
-    )
+    return catalog.find_all(_latest_first(patient_id))
 
 
 def standing_conclusion(catalog: Catalog, patient_id: int) -> ConclusionRow | None:
@@ -70,9 +68,7 @@ def save_conclusion(catalog: Catalog, patient_id: int, text: str, edited: int) -
             f"The conference page takes {LONGEST:,} characters in {MOST_LINES} lines at most."
         )
     with catalog.change("wrote the conclusion", patient_id) as session:
-        latest = session.scalar(
-            select(ConclusionRow).filter_by(patient_id=patient_id).order_by(ConclusionRow.version.desc())
-        )
+        latest = session.scalar(_latest_first(patient_id))
         version, seizures = latest.version if latest else 0, _seizures(session, patient_id)
         if latest and (latest.text, latest.seizures) == (text, seizures):
             return
@@ -82,6 +78,10 @@ def save_conclusion(catalog: Catalog, patient_id: int, text: str, edited: int) -
         session.add(
             ConclusionRow(patient_id=patient_id, version=version + 1, text=text, author=author, seizures=seizures)
         )
+
+
+def _latest_first(patient_id: int) -> Select[ConclusionRow]:
+    return select(ConclusionRow).filter_by(patient_id=patient_id).order_by(ConclusionRow.version.desc())
 
 
 def _seizures(session: Session, patient_id: int) -> str:

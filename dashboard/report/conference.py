@@ -16,6 +16,7 @@ from dashboard.catalog.conclusions import outdated_warning, standing_conclusion
 from dashboard.panels.cautions import DISCLAIMER, SCALP
 from dashboard.panels.choices import seizures_covered
 from dashboard.panels.network.frames import FRAMES, network_headline, network_notes
+from dashboard.panels.onset.state import OnsetView
 from dashboard.panels.panel import Drawing
 from dashboard.report import facts, text
 from dashboard.report.document import Document
@@ -115,7 +116,7 @@ class ConferencePage:
         kinds: dict[str, dict[int, Onset]] = defaultdict(dict)
         for number, onset in self.measured.onsets.items():
             kinds["On the scalp" if onset.scalp else "Inside the head"][number] = onset
-        layout, montage = self.measured.view.patient.layout_in_use, facts.onset_montage(self.measured.view)
+        layout, montage = self.measured.view.patient.layout_in_use, OnsetView(self.measured.view).montage_in_words
         both = len(kinds) > 1
         return {kind if both else "": start_map(onsets, layout, montage, both) for kind, onsets in kinds.items()}
 

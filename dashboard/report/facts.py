@@ -8,18 +8,15 @@ from compute.findings.onset.first_and_early import EARLY_SPREAD, first_and_early
 from compute.findings.onset.summary import sentences
 from compute.findings.record import seconds_covered
 from compute.signals.labels import natural_key
-from compute.signals.montages import montage_title
 from compute.signals.timeline import Timeline
 from compute.words import counted, in_runs, in_words, listed
 from dashboard.panels.cautions import left_out
-from dashboard.panels.onset.state import OnsetView
 from dashboard.panels.panel import Cell, Table, without_empty_columns
 from dashboard.report.document import Document
 from dashboard.report.measuring import Onsets
 from dashboard.services.analyses.titles import around_seizures
 from dashboard.services.channel_groups import reasons, suspect_channels
 from dashboard.services.file_names import notes_without_file_names
-from dashboard.services.montages import montage_refusal
 from dashboard.services.view_state import ViewState
 
 
@@ -103,11 +100,6 @@ def kinds_table(view: ViewState, onsets: Onsets) -> Table:
         early = commonest(name for start in starts for name in start.early)
         rows.append([len(numbers), in_runs(numbers), commonest(filter(None, types)), first, early])
     return without_empty_columns(Table(["Count", "Seizures", "Type", "First", EARLY_SPREAD], rows))
-
-
-def onset_montage(view: ViewState) -> str:
-    montage = OnsetView(view).onsets.montage
-    return montage_title("recorded" if montage_refusal(view.patient, montage) else montage)
 
 
 def doubts_of_the_data(view: ViewState) -> Iterator[str]:

@@ -95,7 +95,7 @@ def _onset_methods(view: ViewState, onsets: Onsets) -> str:
     mains = listed(f"{onset.mains:g}" for onset in onsets.values() if onset.mains)
     notch = f"Mains hum at {mains} Hz is notched out, with its harmonics." if mains else "No mains hum is notched out."
     common = (
-        f"Channels are timed in this montage: {facts.onset_montage(view)}. Each is compared with its own background "
+        f"Channels are timed in this montage: {state.montage_in_words}. Each is compared with its own background "
         f"EEG, and flattens when its 2–20 Hz waves stay under half their size there for 2 s. {notch}"
     )
     scalp = (

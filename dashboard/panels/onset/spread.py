@@ -54,7 +54,7 @@ def _frames(onset: Onset) -> dict[str, Floats]:
     return frames
 
 
-def first_to_join(onset: Onset) -> list[str]:
+def _first_to_join(onset: Onset) -> list[str]:
     earliest = np.argsort(onset.recruited)[:_FIRST]
     return [onset.channels[channel] for channel in earliest if np.isfinite(onset.recruited[channel])]
 
@@ -69,7 +69,7 @@ def _reading(view: ViewState, onset: Onset, marked: bool) -> str:
     if marked:
         parts.append("Red rings are the marked onset channels.")
     layout = view.patient.layout_in_use
-    first = first_to_join(onset)
+    first = _first_to_join(onset)
     if (named := [layout.with_anatomy(name) for name in first]) != first:
         parts.append(f"First to join: {listed(named)}.")
     parts += position_notes(layout)

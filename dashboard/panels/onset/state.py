@@ -16,10 +16,12 @@ from compute.findings.onset.markers import Onset
 from compute.findings.onset.notes import reference_sentence
 from compute.findings.onset.summary import NOT_TIMED
 from compute.jobs.scheduler import Priority
+from compute.signals.montages import montage_title
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.database import NotFoundError
 from dashboard.figures.onset import ONSET_SIGN, Rows
 from dashboard.panels.choices import chosen_seizure
+from dashboard.services.montages import montage_refusal
 from dashboard.services.onsets import PatientOnsets, patient_onsets
 from dashboard.services.patient import Mark
 from dashboard.services.view_state import NothingToShowError, NotYetError, ViewState
@@ -46,6 +48,12 @@ class OnsetView:
     def montage_name(self) -> str:
         montage = self.onsets.montage
         return montage if isinstance(montage, str) else montage.name
+
+    @property
+    def montage_in_words(self) -> str:
+        """One that suits none of the recordings gives way to the recorded one."""
+        montage = self.onsets.montage
+        return montage_title("recorded" if montage_refusal(self.view.patient, montage) else montage)
 
     @cached_property
     def number(self) -> int:

@@ -26,7 +26,6 @@ from dashboard.panels.onset.state import OnsetView
 from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.analyses.running import plan_for
 from dashboard.services.analyses.titles import describe
-from dashboard.services.montages import montage_refusal
 from dashboard.services.view_state import ViewState
 
 
@@ -63,9 +62,7 @@ def _analysis_method(view: ViewState, panel: Panel) -> str:
 
 
 def _onset_method(state: OnsetView, panel: Panel) -> str:
-    onset, montage = state.onset, state.onsets.montage
-    if montage_refusal(state.view.patient, montage):
-        montage = "recorded"
+    onset = state.onset
     if onset.scalp:
         rule = (
             f"A rhythm is power at {_hertz(scalp.BAND)} over {scalp.OVER_BACKGROUND:g} times that of the neighbouring "
@@ -79,7 +76,7 @@ def _onset_method(state: OnsetView, panel: Panel) -> str:
         )
     settings = [
         seizures_in_words(state.view.seizures if panel is ACROSS else [state.number]),
-        "longitudinal bipolar" if panel in (CHAINS, TWO_SIDES) else montage_title(montage),
+        "longitudinal bipolar" if panel in (CHAINS, TWO_SIDES) else state.montage_in_words,
         f"{onset.plan.rate:g} Hz",
         f"notch at {onset.mains:g} Hz" if onset.mains else "no notch",
     ]
