@@ -1,4 +1,4 @@
-"""Channels that carry no brain signal, judged on a few stretches of a recording. docs/importing.md has the limits."""
+"""Channels that carry no brain signal, judged on a few stretches of a recording. docs/formats.md has the limits."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
