@@ -7,6 +7,7 @@ Pass `scalp=is_scalp(all the names)` wherever the other names are known.
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Literal
 
 from compute.signals.scalp import EARS, Site, lobe_of, site_of
@@ -84,6 +85,7 @@ def _without_shared_reference(names: list[str]) -> list[str]:
     return [pair[0] if shared.intersection(pair[1:]) else name for name, pair in zip(names, pairs, strict=True)]
 
 
+@lru_cache(maxsize=8192)
 def electrodes_of(name: str) -> tuple[str, ...]:
     """Both electrodes of a pair (LA1-2 gives LA1 and LA2), or else the name alone."""
     if _NUMBERED_SHAFT.fullmatch(name) and split_contact(name):
@@ -195,6 +197,7 @@ def _looks_scalp(name: str) -> bool:
     return bool(_sites(name))
 
 
+@lru_cache(maxsize=8192)
 def split_contact(electrode: str) -> tuple[str, int] | None:
     """A contact's group and number. A1' is A'1."""
     if numbered := _NUMBERED_SHAFT.fullmatch(electrode):

@@ -29,7 +29,7 @@ def fold_name(name: str) -> str:
 
 
 def has_accounts(catalog: Catalog) -> bool:
-    return bool(catalog.find_all(select(AccountRow.id).limit(1)))
+    return bool(catalog.plain_rows("SELECT 1 FROM accounts LIMIT 1"))
 
 
 def list_accounts(catalog: Catalog) -> list[AccountRow]:

@@ -47,6 +47,11 @@ class Catalog:
             session.execute(text("BEGIN"))
             yield session
 
+    def plain_rows(self, sql: str, *values: object) -> list[Any]:
+        """For the few checks that every request makes: a tenth of a session's cost. It hides nothing from the actor."""
+        with closing(self.engine.raw_connection()) as connection:
+            return list(connection.execute(sql, values).fetchall())
+
     def find_all(self, query: Select[Found]) -> list[Found]:
         """The first column of each row, read in a transaction of its own."""
         with self.read() as session:

@@ -1,19 +1,26 @@
 """Browsers that are logged in. They are kept in the catalog, so they outlive a restart and can be ended at once."""
 
 import hashlib
+import json
 import secrets
 import time
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import delete, update
 
 from dashboard.catalog.actor import Actor
 from dashboard.catalog.database import Catalog
-from dashboard.catalog.tables import AccountRow, LoginRow, MembershipRow
+from dashboard.catalog.tables import AccountRow, LoginRow
 
 _NOTED_EVERY_SECONDS = 15
+_FIND = """
+    SELECT name, role, id, last_active,
+        (SELECT json_group_object(CAST(project_id AS TEXT), role) FROM memberships WHERE account_id = accounts.id)
+    FROM logins JOIN accounts ON accounts.id = logins.account_id
+    WHERE token_hash = ? AND last_active >= ?
+"""
 
 
 @dataclass(frozen=True)
@@ -41,14 +48,12 @@ class Logins:
         return token
 
     def find(self, token: str) -> Login | None:
-        query = select(AccountRow.name, AccountRow.role, AccountRow.id, LoginRow.last_active).join(LoginRow)
-        with self.catalog.read() as session:
-            row = session.execute(query.where(LoginRow.token_hash == _hashed(token))).first()
-            if row is None or time.time() - row.last_active > self.idle_seconds:
-                return None
-            memberships = session.scalars(select(MembershipRow).filter_by(account_id=row.id))
-            projects = None if row.role == "admin" else {each.project_id: each.role for each in memberships}
-        return Login(token, Actor(row.name, row.role, row.id, projects), row.last_active)
+        rows = self.catalog.plain_rows(_FIND, _hashed(token), time.time() - self.idle_seconds)
+        if not rows:
+            return None
+        name, role, account_id, last_active, memberships = rows[0]
+        projects = {int(project_id): held for project_id, held in json.loads(memberships).items()}
+        return Login(token, Actor(name, role, account_id, None if role == "admin" else projects), last_active)
 
     def keep_alive(self, login: Login) -> None:
         if time.time() - login.last_active > _NOTED_EVERY_SECONDS:

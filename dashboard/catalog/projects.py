@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
@@ -11,7 +12,7 @@ from dashboard.catalog.accounts import fold_name, get_account
 from dashboard.catalog.actor import Role, acting_as, current_actor, require
 from dashboard.catalog.database import Catalog, NotFoundError, checked_name, is_id
 from dashboard.catalog.patients import find_patient, get_patient
-from dashboard.catalog.tables import AccountRow, MembershipRow, PatientRow, ProjectRow
+from dashboard.catalog.tables import AccountRow, MembershipRow, ProjectRow
 
 LONGEST_NAME = 60
 
@@ -41,11 +42,23 @@ def working_in(catalog: Catalog, name: str | None) -> Iterator[None]:
         yield
 
 
+class Standing(NamedTuple):
+    project_id: int
+    revision: int
+
+
+def standing_of(catalog: Catalog, patient_id: int) -> Standing | None:
+    """None unless the actor may see the patient, and the patient is not in the bin."""
+    query = "SELECT project_id, revision FROM patients WHERE id = ? AND binned IS NULL"
+    if not is_id(patient_id) or not (rows := catalog.plain_rows(query, patient_id)):
+        return None
+    standing = Standing(*rows[0])
+    return standing if current_actor.get().may_in(standing.project_id, "viewer") else None
+
+
 def projects_of(catalog: Catalog, patient_ids: Iterable[int]) -> dict[int, int]:
     """The project of each of these patients whom the actor may see."""
-    query = select(PatientRow.id, PatientRow.project_id).where(PatientRow.id.in_(set(filter(is_id, patient_ids))))
-    with catalog.read() as session:
-        return {row.id: row.project_id for row in session.execute(query)}
+    return {number: found.project_id for number in set(patient_ids) if (found := standing_of(catalog, number))}
 
 
 def add_project(catalog: Catalog, name: str) -> None:

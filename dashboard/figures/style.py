@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
+import plotly.io as pio
 
 from compute.arrays import Floats
 
@@ -34,7 +35,8 @@ _AXIS = {
     "zerolinecolor": NEUTRAL,
     "title": {"standoff": 8},
 }
-_TEMPLATE = go.layout.Template(
+pio.templates.default = None
+TEMPLATE: dict[str, Any] = go.layout.Template(
     layout={
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
@@ -48,17 +50,25 @@ _TEMPLATE = go.layout.Template(
         "xaxis": _AXIS,
         "yaxis": _AXIS,
     }
-)
+).to_plotly_json()
+"""Added when a figure is sent or printed. Plotly would check and copy it anew for each figure that held it."""
 
 
 def new_figure(traces: Sequence[Any] = (), height: int = 360, **layout: Any) -> go.Figure:
     """`meta` in the layout tells the page what a click means; see docs/architecture.md."""
-    return go.Figure(list(traces), {"template": _TEMPLATE, "height": height, **layout})
+    return go.Figure(list(traces), {"height": height, **layout})
+
+
+def for_the_browser(figure: go.Figure) -> dict[str, Any]:
+    parts: dict[str, Any] = figure.to_dict()
+    parts["layout"]["template"] = TEMPLATE
+    return parts
 
 
 def leading_to(figure: go.Figure, seconds: float) -> go.Figure:
     """For a figure with no time axis: the patient time at which a click opens the EEG."""
-    return figure.update_layout(meta={**figure.layout.meta, "time": float(seconds)})
+    figure.layout.meta = {**figure.layout.meta, "time": float(seconds)}
+    return figure
 
 
 def plain(text: str) -> str:

@@ -15,7 +15,7 @@ from dash.development.base_component import Component
 
 from compute.logs import explain_or_log
 from compute.signals.montages import name_of
-from dashboard.figures.style import not_on_screen
+from dashboard.figures.style import for_the_browser, not_on_screen
 from dashboard.pages.widgets import attributes, identifying, notice, show_table
 from dashboard.panels.panel import ANALYSIS_KEYS, Drawing, Panel
 from dashboard.services.view_state import NotYetError, ViewState
@@ -76,7 +76,7 @@ def register_panels(app: Dash, workspace: Workspace, panels: Mapping[str, Panel]
             if isinstance(error, NotYetError) and error.share_done is not None:
                 drawing = Drawing(content=_progress_bar(message, error.share_done), incomplete=True)
         drawn = {
-            "figure": drawing.figure,
+            "figure": None if drawing.figure is None else for_the_browser(drawing.figure),
             "headline": "" if drawing.anonymous else drawing.headline,
             "table": drawing.table is not None,
             "at": time.time(),

@@ -10,12 +10,13 @@ from sqlalchemy.orm import Session
 from compute.jobs.analysis.plan import Plan
 from compute.signals.model import Recording
 from dashboard.catalog.actor import current_actor
+from dashboard.catalog.projects import Standing
 from dashboard.catalog.tables import AnalysisRow, PatientRow
 
 _FAILED = "A clinician can see why."
 
 
-def may_see_file_names(patient: PatientRow) -> bool:
+def may_see_file_names(patient: PatientRow | Standing) -> bool:
     return current_actor.get().may_in(patient.project_id, "clinician")
 
 

@@ -28,6 +28,15 @@ class Memo:
         value: Value = held[0]
         return value
 
+    def find(self, key: Hashable) -> Any:
+        """The value if it is there already, and else None."""
+        with self._lock:
+            if key not in self._entries:
+                return None
+            self._entries.move_to_end(key)
+            _, held = self._entries[key]
+            return held[0] if held else None
+
     def clear(self) -> None:
         with self._lock:
             self._entries.clear()

@@ -1,6 +1,6 @@
 """A patient as screens see them: corrected recordings on one timeline, with marks in patient time."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -22,8 +22,9 @@ from dashboard.catalog.identities import stranger_warning
 from dashboard.catalog.marks import list_marks
 from dashboard.catalog.onset_corrections import OnsetCorrectionRow, list_onset_corrections
 from dashboard.catalog.patients import get_patient
+from dashboard.catalog.projects import Standing, standing_of
 from dashboard.catalog.recordings import sources_in_order, strangers_among
-from dashboard.catalog.tables import AnalysisRow, MarkKind, MarkRow, RecordingRow
+from dashboard.catalog.tables import AnalysisRow, MarkKind, MarkRow, PatientRow, RecordingRow
 from dashboard.services.file_names import analyses_of, may_see_file_names, without_file_names
 from dashboard.services.workspace import Workspace
 
@@ -175,10 +176,15 @@ class Patient:
 
 def load_patient(workspace: Workspace, patient_id: int) -> Patient:
     """Cheap to call on every request."""
+
+    def key(row: PatientRow | Standing) -> Hashable:
+        return "patient", patient_id, row.revision, may_see_file_names(row)
+
+    standing = standing_of(workspace.catalog, patient_id)
+    if standing and isinstance(known := workspace.memo.find(key(standing)), Patient):
+        return known
     with workspace.catalog.read() as session:
-        row = get_patient(session, patient_id)
-        key = ("patient", patient_id, row.revision, may_see_file_names(row))
-        return workspace.memo.get(key, lambda: _load(workspace, session, patient_id))
+        return workspace.memo.get(key(get_patient(session, patient_id)), lambda: _load(workspace, session, patient_id))
 
 
 def _load(workspace: Workspace, session: Session, patient_id: int) -> Patient:

@@ -28,6 +28,7 @@ from tests.lab.services import RedisServer, worker
 from tests.patients import add_files, analyse, driven_noise, write_recording
 from tests.processes import Server, wait_until
 
+RELEASE = "f3977d4"
 USERS = 20
 CHANNELS, SECONDS = 32, 3600
 FAULTS = ("could not be drawn", "fault in IctaFlow")
@@ -81,10 +82,16 @@ class User:
         page = {"start": self.start, "length": 10, "columns": 1200}
         self.ask("trace page", f"/api/patients/{self.patient}/traces/page", params=page)
 
-    def open_flow(self):
+    def poll(self):
+        self.ask("poll", f"/api/patients/{self.patient}/pulse")
+
+    def lay_out_flow(self):
         start = self.random.randrange(SECONDS - 600)
         query = {"analysis": self.analysis, "span": f"{start}_{start + 600}"}
-        screen = self.ask("screen", CALLBACKS, json=screen_call(f"/patients/{self.patient}/flow", **query))
+        return self.ask("screen", CALLBACKS, json=screen_call(f"/patients/{self.patient}/flow", **query)), query
+
+    def open_flow(self):
+        screen, query = self.lay_out_flow()
         for name in [part["data-panel"] for part in parts_of(screen.json()) if "data-panel" in part]:
             self.ask("panel", CALLBACKS, json=panel_call(name, self.patient, **query))
 
@@ -92,7 +99,7 @@ class User:
         time.sleep(self.random.random())
         while (began := time.monotonic()) < until:
             (self.open_flow if self.random.random() < 0.1 else self.turn_page)()
-            self.ask("poll", f"/api/patients/{self.patient}/pulse")
+            self.poll()
             time.sleep(max(0, began + self.random.uniform(0.5, 1.5) - time.monotonic()))
 
 

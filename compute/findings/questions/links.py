@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import permutations
+from itertools import islice, permutations
 
 from compute.arrays import Floats
 from compute.errors import InputError
@@ -95,3 +95,12 @@ LINKS = Question(
     f"onset or end, and more with many channels; some measures need {FEWEST_WINDOWS} separate windows.",
     why_untested=lambda subject: f"No link was tested. {too_few(subject.record)}" if subject.record.rhythms else "",
 )
+
+
+def links_verdict(subject: Subject) -> str:
+    """The sentence alone. One tested row is enough for it, and a row for every pair takes longer than the test."""
+
+    def first_tested(subject: Subject) -> Iterator[Finding]:
+        return islice((row for row in _rows(subject) if row.significant is not None), 1)
+
+    return replace(LINKS, rows=first_tested).ask(subject).sentence

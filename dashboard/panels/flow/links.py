@@ -15,7 +15,7 @@ from compute.findings.channel_flow import link_strengths, mean_matrix, strongest
 from compute.findings.links.rule import LEVEL, Links, why_no_direction
 from compute.findings.links.wording import Pair, arrows_and_lines, pair_name
 from compute.findings.mixing import mixing_warnings
-from compute.findings.questions.links import LINKS, when_held
+from compute.findings.questions.links import links_verdict, when_held
 from compute.findings.reference import SHARING
 from compute.findings.wording import about_zero, net_label, values_title
 from compute.jobs.samples.windows import sample_windows
@@ -125,8 +125,8 @@ def _tested_links(view: ViewState) -> Links | str:
     try:
         links = view.subject.links
     except InputError:
-        return LINKS.ask(view.subject).sentence
-    return links if links.is_tested else " ".join(links.notes) or LINKS.ask(view.subject).sentence
+        return links_verdict(view.subject)
+    return links if links.is_tested else " ".join(links.notes) or links_verdict(view.subject)
 
 
 def named_pair(view: ViewState, channels: Sequence[str] = ()) -> Pair | None:
@@ -192,7 +192,7 @@ def draw_verdict(view: ViewState) -> Drawing:
     if not view.output.is_flow or view.analysis.row.state == "running":
         return Drawing()
     notes = await_rotations(view)
-    verdict = view.remembered(("links", view.span, bool(notes)), lambda: LINKS.ask(view.subject).sentence)
+    verdict = view.remembered(("links", view.span, bool(notes)), lambda: links_verdict(view.subject))
     return Drawing(headline=verdict, notes=notes, incomplete=bool(notes and view.workspace.scheduler.runner.outage))
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from dashboard.figures.style import TEMPLATE
 from dashboard.report.rendering.fonts import printable
 
 POINTS_A_PIXEL = 0.585
@@ -46,7 +47,8 @@ class Properties:
     @classmethod
     def of(cls, figure: go.Figure) -> "Properties":
         data = [trace.to_plotly_json() for trace in figure.data]
-        return cls(dict(_flattened("data", data)) | dict(_flattened("layout", figure.layout.to_plotly_json())))
+        layout = {**figure.layout.to_plotly_json(), "template": TEMPLATE}
+        return cls(dict(_flattened("data", data)) | dict(_flattened("layout", layout)))
 
     def get(self, name: str, default: Any = None) -> Any:
         """The value, or else the template's. From now on it counts as drawn."""
