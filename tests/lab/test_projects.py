@@ -3,16 +3,21 @@ import re
 import shutil
 import sqlite3
 from contextlib import closing
+from datetime import datetime
+from itertools import product
 
 import pytest
+from sqlalchemy import select
 
 from compute.findings.areas.layout import Layout
 from dashboard.catalog.accounts import find_account, list_accounts
+from dashboard.catalog.actor import LOCAL_USER, NOBODY, Actor, acting_as
 from dashboard.catalog.audit import AuditFilter, read_entries
-from dashboard.catalog.database import Catalog
+from dashboard.catalog.database import Catalog, NotFoundError
 from dashboard.catalog.layouts import delete_saved_layout, save_layout, saved_layouts
 from dashboard.catalog.patients import create_patient, list_patients, rename_patient
-from dashboard.catalog.projects import add_project, list_memberships, working_in
+from dashboard.catalog.projects import add_project, list_memberships, projects_of, working_in
+from dashboard.catalog.tables import PatientRow
 from dashboard.services.patient import load_patient
 from tests.compatibility.contents import RELEASES
 from tests.lab.people import CALLBACKS, add_member, add_people, log_in, panel_call, parts_of, screen_call
@@ -124,6 +129,27 @@ def test_a_patient_who_is_moved_changes_hands_at_once(app, workspace, file):
     assert (sees(cleo, patient), sees(otto, patient)) == (False, True)
     add_files(workspace, file)
     assert "already has" in ada.post(f"/api/patients/{patient}/project", json={"project": "Main"}).json["error"]
+
+
+def test_the_quick_check_of_a_patient_agrees_with_what_queries_reach(workspace):
+    catalog = workspace.catalog
+    add_project(catalog, "Children")
+    with catalog.write() as session:
+        for project_id, binned in product((1, 2), (None, datetime.now())):
+            session.add(PatientRow(code="P", project_id=project_id, binned=binned))
+    vic = Actor("vic", "viewer", 1, {2: "viewer"})
+    people = [(LOCAL_USER, {1: 1, 3: 2}), (LOCAL_USER.within(1), {1: 1}), (vic, {3: 2}), (NOBODY, {})]
+    for actor, expected in people:
+        with acting_as(actor):
+            assert {row.id: row.project_id for row in catalog.find_all(select(PatientRow))} == expected
+            assert projects_of(catalog, [-1, 0, 1, 2, 3, 4, 5, 2**70]) == expected
+
+
+def test_a_remembered_patient_is_not_given_to_someone_who_has_lost_the_right(workspace, file):
+    patient = add_files(workspace, file)
+    assert load_patient(workspace, patient) is load_patient(workspace, patient)
+    with acting_as(Actor("cleo", "clinician", 1, {2: "clinician"})), pytest.raises(NotFoundError):
+        load_patient(workspace, patient)
 
 
 def test_a_follower_sees_only_the_slides_of_their_own_projects(app, workspace, file):

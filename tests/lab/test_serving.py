@@ -1,6 +1,7 @@
 """What lies between a browser and the pages: compression, the log of refusals, and the manual's nginx block."""
 
 import gzip
+import json
 import logging
 import re
 import shutil
@@ -10,9 +11,10 @@ import pytest
 import requests
 
 from compute.logs import NamelessFormatter
+from dashboard.pages import shell
 from dashboard.routes.serving import errors
 from dashboard.services.lab.presentations import LONGEST_ADDRESS
-from tests.lab.people import CALLBACKS, add_member, add_people, log_in, password_of, screen_call
+from tests.lab.people import CALLBACKS, Remote, add_member, add_people, log_in, panel_call, password_of, screen_call
 from tests.lab.services import Service
 from tests.patients import add_files, write_recording
 from tests.processes import ROOT, Server, free_port, wait_until
@@ -47,6 +49,41 @@ def test_refusals_and_faults_are_logged_without_what_users_typed(app, workspace,
     for line in (f"patient_id {patient} for otto", "not one of theirs", "only an administrator", "KeyError"):
         assert line in caplog.text
     assert "Roe" not in caplog.text
+
+
+def mangled(body):
+    """The body with each of its parts in turn left out, or replaced by something of another kind."""
+    yield from (None, 3, "text", [], [[]], {}, [{}])
+    for key in body if isinstance(body, dict) else range(len(body)) if isinstance(body, list) else ():
+        shorter = body.copy()
+        del shorter[key]
+        yield shorter
+        for part in mangled(body[key]):
+            changed = body.copy()
+            changed[key] = part
+            yield changed
+
+
+def test_a_malformed_callback_is_refused_and_is_no_fault_of_the_servers(workspace):
+    add_people(workspace.catalog, {"vic": "viewer"})
+    with Server(workspace.folder) as server:
+        vic, whole = Remote(server.url, "vic"), (screen_call("/"), panel_call("cohort-table"))
+        bodies = [json.dumps(body) for call in whole for body in mangled(call)]
+        bodies += [json.dumps({**whole[0], key: 3}) for key in ("streamDownlink", "streamCancel", "customData")]
+        bodies += ["", "{", "[" * 100_000, b"\xff"]
+        answers = [vic.post(CALLBACKS, data=body, headers={"Content-Type": "application/json"}) for body in bodies]
+        assert [body for body, answer in zip(bodies, answers, strict=True) if answer.status_code >= 500] == []
+        for body in ({}, [], {**whole[0], "output": "no.such"}, {**whole[0], "inputs": []}):
+            refusal = vic.post(CALLBACKS, json=body)
+            assert refusal.status_code == 400
+            assert "Reload the page" in refusal.json()["error"]
+        assert [vic.post(CALLBACKS, json=call).status_code for call in whole] == [200, 200]
+    assert "A request failed" not in server.log.read_text()
+
+
+def test_an_answer_that_cannot_be_sent_is_the_servers_own_fault(app, monkeypatch):
+    monkeypatch.setattr(shell, "_page", lambda *_: object())
+    assert app.server.test_client().post(CALLBACKS, json=screen_call("/")).status_code == 500
 
 
 @pytest.mark.skipif(not (shutil.which("nginx") and shutil.which("openssl")), reason="needs nginx and openssl")

@@ -11,10 +11,12 @@ import hashlib
 import hmac
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any, TypeVar
 from urllib.parse import quote, urlencode, urlsplit
 
 from dash import Dash
+from dash.exceptions import CallbackException, InvalidCallbackReturnValue
 from flask import Flask, Response, abort, current_app, g, redirect, request
 from werkzeug.wrappers import Response as AnyResponse
 
@@ -85,6 +87,8 @@ def register_guard(app: Dash, workspace: Workspace) -> None:
         "img-src 'self' data: blob:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
     )
 
+    server.view_functions[CALLBACKS] = partial(_refuse_malformed, server.view_functions[CALLBACKS])
+
     @server.before_request
     def check_access() -> AnyResponse | None:
         g.actor_before = current_actor.set(NOBODY)
@@ -120,6 +124,16 @@ def register_guard(app: Dash, workspace: Workspace) -> None:
         if request.path.startswith("/api/") and not response.cache_control.no_store:
             response.cache_control.public, response.cache_control.private = False, True
         return response
+
+
+def _refuse_malformed(run_callback: Callable[[], Any]) -> Any:
+    """Dash trusts the body to be its own. What a callback itself raises goes to `show_error`, and never gets here."""
+    try:
+        return run_callback()
+    except (LookupError, TypeError, AttributeError, AssertionError, CallbackException) as error:
+        if isinstance(error, InvalidCallbackReturnValue) and isinstance(error.__context__, TypeError):
+            raise  # our own answer could not be written as JSON
+        abort(400, "The request is not one that IctaFlow's pages make. Reload the page and try again.")
 
 
 def _confine_to_the_patients_project(workspace: Workspace) -> None:
