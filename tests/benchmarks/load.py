@@ -1,10 +1,13 @@
 """The lab server under load: `python -m tests.benchmarks.load [SECONDS]`. Times are wall-clock, so use a quiet machine.
 
 First, a long analysis on one single-core worker and on two. Then 20 logged-in users who page through the traces and
-open the Flow screen, with their pages' polling, while the two workers go on with it.
+open the Flow screen, with their pages' polling, while the two workers go on with it. Last, an earlier release runs its
+own copy of this benchmark.
 """
 
+import os
 import random
+import subprocess
 import sys
 import tempfile
 import time
@@ -23,6 +26,7 @@ from dashboard.services.analyses.defaults import default_settings
 from dashboard.services.analyses.running import plan_for, start_analysis
 from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
+from tests.benchmarks.releases import check_out
 from tests.lab.people import CALLBACKS, Remote, add_people, panel_call, parts_of, screen_call
 from tests.lab.services import RedisServer, worker
 from tests.patients import add_files, analyse, driven_noise, write_recording
@@ -149,6 +153,11 @@ def main(seconds=30):
             )
         server = running.enter_context(Server(folder, "--broker", redis.url))  # takes the analysis up
         copes = _measure_users(server, patient.id, stored, seconds)
+    with tempfile.TemporaryDirectory() as scratch:
+        print(f"The same in {RELEASE}:", flush=True)
+        released = check_out(RELEASE, Path(scratch))
+        command = [sys.executable, "-m", "tests.benchmarks.load", str(seconds)]
+        subprocess.run(command, cwd=released, env=os.environ | {"PYTHONPATH": scratch}, check=False)
     return 0 if scales and copes else 1
 
 

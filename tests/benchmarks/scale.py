@@ -34,39 +34,49 @@ def analyze(folder, file, **settings):
         return timed_command(data, "analyze", file, "--out", Path(data) / "x.npz", **settings)
 
 
-def day(folder):
-    file = write_stay(folder / "day.edf", 28, 256, DAY)
-    with Server(folder / "data"):
+def in_the_browser(data, file):
+    """From the drop to the finished heatmap."""
+    with Server(data):
         pass
     began = time.perf_counter()
-    with Server(folder / "data") as server:
+    with Server(data) as server:
         report("Server ready, after its first start", f"{time.perf_counter() - began:.1f} s")
         with chromium() as browser:
             page = open_page(browser, server.url)
             page.goto("/")
             with watching(server.process.pid) as usage:
+                dropped = time.perf_counter()
                 page.locator("input[type=file]").first.set_input_files(file)
                 page.get_by_role("link", name="Flow", exact=True).click()
                 promised = page.inner_text("#estimate p")
                 pressed = time.perf_counter()
+                report("From the drop to the Run button", f"{pressed - dropped:.1f} s")
                 page.click("#run")
                 wait_in(page, HAS_COLUMNS)
                 report("First columns after pressing Run", f"{time.perf_counter() - pressed:.1f} s")
                 wait_in(page, FINISHED, 1800, pause=1000)
                 report("Run to finished heatmap", f"{time.perf_counter() - pressed:.0f} s ({promised})")
-    report("24 h x 28 at 256 Hz, upload to finished heatmap", f"{usage.seconds:.0f} s, {usage.megabytes:.0f} MB")
-    command = analyze(folder, file)
-    report("The same through `ictaflow analyze`", f"{command.seconds:.0f} s, {command.megabytes:.0f} MB")
-    report("The browser against the command line", f"{usage.seconds / command.seconds:.2f} times")
+    return usage
+
+
+def day(folder):
+    usages = []
+    for seconds in (DAY // 10, DAY):
+        file, length = write_stay(folder / f"{seconds}.edf", 28, 256, seconds), f"{seconds / HOUR:g} h x 28 at 256 Hz"
+        browser, command = in_the_browser(folder / f"data-{seconds}", file), analyze(folder, file)
+        report(f"{length}, upload to finished heatmap", f"{browser.seconds:.0f} s, {browser.megabytes:.0f} MB")
+        report("The same through `ictaflow analyze`", f"{command.seconds:.0f} s, {command.megabytes:.0f} MB")
+        usages.append((browser, command))
+    report("The day in the browser against the command line", f"{browser.seconds / command.seconds:.2f} times")
+    for where, short, long in zip(("in the browser", "on the command line"), *usages, strict=True):
+        growth = f"{long.seconds / short.seconds:.1f} times the time, {long.megabytes / short.megabytes:.2f} the memory"
+        report(f"24 h against 2.4 h, {where}", growth)
 
 
 def cores(folder):
-    long = write_stay(folder / "day.edf", 28, 256, DAY)
-    short = analyze(folder, write_stay(folder / "tenth.edf", 28, 256, DAY // 10))
-    two, one = (analyze(folder, long, ICTAFLOW_THREADS=threads) for threads in "21")
-    report("Two cores against one", f"{one.seconds / two.seconds:.2f} times")
-    growth = f"{two.seconds / short.seconds:.1f} times the time, {two.megabytes / short.megabytes:.2f} the memory"
-    report("24 h against 2.4 h", growth)
+    file = write_stay(folder / "tenth.edf", 28, 256, DAY // 10)
+    two, one = (analyze(folder, file, ICTAFLOW_THREADS=threads) for threads in "21")
+    report("Two cores against one, for 2.4 h", f"{one.seconds / two.seconds:.2f} times")
 
 
 def shares(folder):
@@ -121,7 +131,7 @@ def week_screens(page, patient):
     time.sleep(8)  # the server's warm-up
     page.goto("/")
     wait_in(page, SETTLED)
-    for screen in ("", "traces", "flow", "areas", "focus", "seizures"):
+    for screen in ("", "traces", "onset", "network", "flow", "areas", "focus", "seizures"):
         first, again = (timed_in(page, f"ictaflow.go('/patients/{patient}/{screen}')") for _ in range(2))
         report(f"7 d x 64: opening {screen or 'the patient'}", f"{first:.2f} s, then {again:.2f} s")
     timed_in(page, f"ictaflow.go('/patients/{patient}/flow')")
