@@ -1,8 +1,11 @@
 """Reading EDF, against MNE in the same run: `python -m tests.benchmarks.reading [HOURS]`.
 
+It also times `ictaflow info` beside an earlier release.
 Times are CPU seconds, the best of a few, with the file in the system's cache.
 """
 
+import os
+import subprocess
 import sys
 import tempfile
 import time
@@ -15,6 +18,8 @@ import numpy as np
 
 from compute.files.edf_writer import write_edf
 from compute.files.opening import open_path, read_samples
+from tests.benchmarks.releases import check_out
+from tests.processes import ROOT
 
 
 def _best(work, repeats):
@@ -56,8 +61,23 @@ def _measure(path, channels, rate, minutes, window):
     _compare(f"{title}: all", through(ours, starts, window), through(theirs, starts, window), 1)
 
 
+def _measure_info(path, release):
+    """The whole command, turn about with an earlier release."""
+    roots = {"now": ROOT, release: check_out(release, path.with_name(release))}
+    seconds = {name: [] for name in roots}
+    for _ in range(7):
+        for name, root in roots.items():
+            began = sum(os.times()[2:4])
+            command, environment = [sys.executable, root / "app.py", "info", path], {**os.environ, "PYTHONPATH": ""}
+            subprocess.run(command, env=environment, check=True, capture_output=True)
+            seconds[name].append(sum(os.times()[2:4]) - began)
+    now, before = (min(each) for each in seconds.values())
+    print(f"{'`ictaflow info`':<44} {now * 1e3:9.1f} ms  {release} {before * 1e3:5.1f} ms  {before / now:5.1f} x")
+
+
 if __name__ == "__main__":
     mne.set_log_level("error")
     with tempfile.TemporaryDirectory() as folder:
         _measure(Path(folder, "day.edf"), 28, 256, round(60 * float(sys.argv[1] if sys.argv[1:] else 24)), 60)
         _measure(Path(folder, "depth.edf"), 128, 512, 10, 10)
+        _measure_info(Path(folder, "depth.edf"), "2a1fc9a")

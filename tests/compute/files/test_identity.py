@@ -1,5 +1,6 @@
 """Blanking removes the name, and nothing that is read."""
 
+import random
 import shutil
 import tracemalloc
 from dataclasses import replace
@@ -128,6 +129,18 @@ def test_mef_checksums_are_those_of_its_library(tmp_path):
 
     description = bytearray(PLANTED["mef3"](tmp_path)[0].read_bytes())
     assert description[:8] == _checksum(description[4:1024]) + _checksum(description[1024:])
+
+
+@pytest.mark.parametrize("length", [0, 1, 3, 512, 514, 1500])
+def test_the_mef_checksum_is_that_of_its_definition_at_any_length(length):
+    from compute.files.formats.libraries.mef import _checksum
+
+    data, value = random.Random(length).randbytes(length), 0xFFFFFFFF
+    for byte in data:
+        value ^= byte
+        for _ in range(8):
+            value = value >> 1 ^ (0xEB31D82E if value & 1 else 0)
+    assert _checksum(data) == value.to_bytes(4, "little")
 
 
 def test_what_cannot_be_cleaned_is_left_as_it_is(tmp_path):

@@ -1,9 +1,12 @@
 import json
+import subprocess
+import sys
 
 import numpy as np
 
 from tests.compute.files.builders import edf, noise, stamps
-from tests.processes import ictaflow
+from tests.compute.files.planted import PLANTED
+from tests.processes import ROOT, ictaflow
 
 
 def test_json_and_plain_text(tmp_path):
@@ -36,3 +39,33 @@ def test_a_matrix_needs_its_rate(tmp_path):
     assert (refused.returncode, refused.stdout, len(refused.stderr.splitlines())) == (1, "", 1)
     assert "--file-rate" in refused.stderr
     assert json.loads(ictaflow("info", tmp_path / "a.npy", "--file-rate", 250, "--json").stdout)["duration"] == 2
+
+
+def assert_needs_no_compiler(*commands):
+    """In one fresh process."""
+    script = (
+        "import json, sys; from tests.processes import ictaflow\n"
+        "for command in json.load(sys.stdin):\n"
+        "    ictaflow(*command)\n"
+        "    assert not {'numba', 'llvmlite'} & sys.modules.keys(), command"
+    )
+    subprocess.run(
+        [sys.executable, "-c", script], input=json.dumps(commands, default=str), text=True, check=True, cwd=ROOT
+    )
+
+
+def test_no_format_loads_the_compiler(tmp_path):
+    commands = [["--help"], ["--version"], ["user", "list"]]
+    for number, write in enumerate(PLANTED.values()):
+        (folder := tmp_path / str(number)).mkdir()
+        commands.append(["info", write(folder)[0]])
+    assert_needs_no_compiler(*commands)
+
+
+def test_nor_does_a_real_recording(shared):
+    paths = [
+        *shared.glob("recordings/*.edf"),
+        *shared.glob("other-formats/*.mefd"),
+        *shared.glob("other-formats/*.gdf"),
+    ]
+    assert_needs_no_compiler(*(["info", path] for path in paths))

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
+from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
 from itertools import pairwise
@@ -19,7 +20,6 @@ from compute.files.formats.common.edits import Edit
 from compute.files.formats.common.scan import Signal, checked_rate
 from compute.files.formats.libraries.adapter import LibraryReader, LibraryRecording, Piece
 from compute.files.text import field_text
-from compute.kernels.jit import compiled
 from compute.signals.labels import natural_key
 from compute.signals.model import GivenFile
 from compute.signals.units import microvolts_in
@@ -29,6 +29,7 @@ _FILE = re.compile(r"([^<>:\"|?*\0]+)-(\d{6})\.(tmet|tidx|tdat)")
 _PARTS = ("tmet", "tidx", "tdat")
 """A segment's description, its index of blocks, and the blocks."""
 _HEADER_BYTES, _DESCRIPTION_BYTES = 1024, 16384
+_CRC_BLOCK = 512
 _NAMES = (308, 820)
 """The bytes of the session's name and the subject's alias."""
 _DESCRIPTIONS = ((2560, 6656), (13340, 14236))
@@ -156,18 +157,24 @@ def _identity(files: Sequence[GivenFile]) -> Iterator[Edit]:
         yield Edit(given, 0, len(old), bytes(new))
 
 
-@compiled
-def _koopman_crc(data: Ints) -> int:
-    value = 0xFFFFFFFF
-    for byte in data:
-        value ^= int(byte)
-        for _ in range(8):
-            value = value >> 1 ^ (0xEB31D82E if value & 1 else 0)
-    return value
+@cache
+def _crc_table() -> Ints:
+    """What each byte adds to Koopman's CRC, by the number of bytes that follow it in its block."""
+    rows = [np.arange(256, dtype=np.int64)]
+    for _ in range(8 * _CRC_BLOCK):
+        rows.append(rows[-1] >> 1 ^ (rows[-1] & 1) * 0xEB31D82E)
+    return np.array(rows[8::8])
 
 
 def _checksum(data: bytes | bytearray) -> bytes:
-    return int(_koopman_crc(np.frombuffer(bytes(data), np.uint8))).to_bytes(4, "little")
+    """A block at a time, which is fast without a compiler. Loading one would slow down opening any file."""
+    value = 0xFFFFFFFF
+    for start in range(0, len(data), _CRC_BLOCK):
+        block = np.frombuffer(data[start : start + _CRC_BLOCK], np.uint8).copy()
+        block[:4] ^= np.frombuffer(value.to_bytes(4, "little"), np.uint8)[: len(block)]
+        added = _crc_table()[np.arange(len(block)), block[::-1]]
+        value = value >> 8 * len(block) ^ int(np.bitwise_xor.reduce(added))
+    return value.to_bytes(4, "little")
 
 
 def _is_intact(path: Path) -> bool:
