@@ -1,11 +1,12 @@
 """Moving a recording, with its marks and corrections, to another patient of the same project or to a new one."""
 
 from sqlalchemy import select, update
+from sqlalchemy.orm import Session
 
 from compute.errors import InputError
 from compute.findings.areas.layout import Layout
 from dashboard.catalog.agenda import views_kept_on_their_eeg
-from dashboard.catalog.cohort.participants import ImportedRunRow
+from dashboard.catalog.cohort.participants import ImportedRunRow, ParticipantRow
 from dashboard.catalog.corrections import follow_renames, spell_as_the_others
 from dashboard.catalog.database import revise
 from dashboard.catalog.patients import checked_code, find_patient, get_patient
@@ -42,6 +43,8 @@ def move_recording(workspace: Workspace, patient_id: int, recording_id: int, cod
         deletion.take_onsets(row)
         with views_kept_on_their_eeg(session, patient_id), views_kept_on_their_eeg(session, target.id):
             row.patient_id = target.id
+        if not theirs:
+            _pass_on_subject(session, source, target, row)
         session.execute(update(ImportedRunRow).filter_by(recording_id=row.id).values(patient_id=target.id))
         amend_corrections(row, vouched_for=None)
         for each in (row, *theirs) if doubts else ():
@@ -50,3 +53,11 @@ def move_recording(workspace: Workspace, patient_id: int, recording_id: int, cod
         revise(session, target.id)
         session.add(AuditRow(action="moved a recording here", patient_id=target.id, detail=f"recording {recording_id}"))
     return target.id
+
+
+def _pass_on_subject(session: Session, source: PatientRow, target: PatientRow, moved: RecordingRow) -> None:
+    """A BIDS subject who is parted by hand stays one person to a cohort, unless the run's header names another."""
+    staying = session.scalars(select(RecordingRow).filter_by(patient_id=source.id)).all()
+    is_stranger = (person := corrections_of(moved).person) and other_people(staying, {"": person})
+    if not is_stranger and session.get(ImportedRunRow, moved.id) and (old := session.get(ParticipantRow, source.id)):
+        session.merge(ParticipantRow(patient_id=target.id, data_set=old.data_set, subject=old.subject))

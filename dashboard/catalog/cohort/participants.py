@@ -1,7 +1,7 @@
 """What a BIDS data set says about a patient, and which of its runs have been imported."""
 
-from collections import Counter
 from collections.abc import Collection
+from dataclasses import dataclass, field
 from typing import Any
 
 from sqlalchemy import JSON, ForeignKey, select
@@ -9,7 +9,7 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from compute.errors import InputError
 from dashboard.catalog.database import Catalog
-from dashboard.catalog.tables import Base
+from dashboard.catalog.tables import Base, RecordingRow
 
 LONGEST_LABEL = 60
 UNFINISHED = (
@@ -45,16 +45,64 @@ class ImportedRunRow(Base):
     """The kind and onset of each mark taken from its events, so that one moved or deleted since does not come back."""
 
 
+@dataclass(eq=False)
+class _Person:
+    patient_ids: set[int]
+    contents: set[str] = field(default_factory=set)
+    """The digests and fingerprints of their recordings."""
+    subjects: set[tuple[str, str]] = field(default_factory=set)
+    runs: dict[str, str] = field(default_factory=dict)
+    """Fingerprints by name."""
+
+    def is_same_as(self, other: "_Person") -> bool:
+        if self.contents & other.contents:
+            return True
+        alike = (other.runs.get(name, fingerprint) == fingerprint for name, fingerprint in self.runs.items())
+        return bool(self.subjects & other.subjects) and all(alike)
+
+    def absorb(self, other: "_Person") -> None:
+        self.patient_ids |= other.patient_ids
+        self.contents |= other.contents
+        self.subjects |= other.subjects
+        self.runs |= other.runs
+
+
 def labels_by_patient(catalog: Catalog) -> dict[int, dict[str, str]]:
     with catalog.read() as session:
         return {row[0]: row[1] for row in session.execute(select(ParticipantRow.patient_id, ParticipantRow.labels))}
 
 
+def unfinished_patients(catalog: Catalog) -> set[int]:
+    return set(catalog.find_all(select(ParticipantRow.patient_id).filter_by(unfinished=True)))
+
+
+def people_among(catalog: Catalog, patient_ids: Collection[int]) -> list[list[int]]:
+    """The patients, grouped by person: those who share a recording, or are one subject of one data set.
+
+    Data sets can share a name too, so namesakes are two people if they have different runs of the same name.
+    """
+    recordings = select(RecordingRow.patient_id, RecordingRow.digest, ImportedRunRow.name, ImportedRunRow.fingerprint)
+    subjects = select(ParticipantRow).where(ParticipantRow.patient_id.in_(patient_ids), ParticipantRow.subject != "")
+    own = {patient_id: _Person({patient_id}) for patient_id in sorted(patient_ids)}
+    with catalog.read() as session:
+        for row in session.execute(recordings.outerjoin(ImportedRunRow).where(RecordingRow.patient_id.in_(own))):
+            own[row.patient_id].contents |= {row.digest, row.fingerprint or row.digest}
+            own[row.patient_id].runs |= {row.name: row.fingerprint} if row.name else {}
+        for participant in session.scalars(subjects):
+            own[participant.patient_id].subjects.add((participant.data_set, participant.subject))
+    people: list[_Person] = []
+    for person in own.values():
+        for other in list(people):
+            if person.is_same_as(other):
+                people.remove(other)
+                person.absorb(other)
+        people.append(person)
+    return sorted(sorted(person.patient_ids) for person in people)
+
+
 def parts_of_one_subject(catalog: Catalog, patient_ids: Collection[int]) -> list[int]:
-    """Those of the patients who share their data set and subject with another of them."""
-    rows = catalog.find_all(select(ParticipantRow).where(ParticipantRow.patient_id.in_(patient_ids)))
-    patients = Counter((row.data_set, row.subject) for row in rows if row.subject)
-    return [row.patient_id for row in rows if patients[row.data_set, row.subject] > 1]
+    """Those of the patients who are the same person as another of them."""
+    return [patient_id for person in people_among(catalog, patient_ids) if len(person) > 1 for patient_id in person]
 
 
 def set_label(catalog: Catalog, patient_ids: Collection[int], title: str, value: str) -> None:

@@ -13,8 +13,8 @@ from compute.findings.rows import Contacts, measure_name, score_name
 from compute.findings.seizures.periods import FIRST_PERIOD
 from compute.jobs.analysis.plan import LINE_LENGTH
 from compute.signals.labels import natural_key
-from compute.words import listed
-from dashboard.catalog.cohort.participants import parts_of_one_subject
+from compute.words import counted, listed
+from dashboard.catalog.cohort.participants import people_among
 from dashboard.catalog.cohort.queue import analyses_of_runs
 from dashboard.services.cohort.members import CohortMember, cohort_members
 from dashboard.services.view_state import VALUES, ViewState
@@ -66,8 +66,27 @@ class CohortView:
     view: ViewState
 
     @cached_property
+    def _chosen(self) -> dict[int, CohortMember]:
+        return {member.id: member for member in cohort_members(self.view.workspace, self.view.query)}
+
+    @cached_property
+    def repeats(self) -> dict[int, int]:
+        """The patients who are left out, each with the one who counts for that person: the one with most scores."""
+        found: dict[int, int] = {}
+        for person in people_among(self.view.workspace.catalog, self._chosen):
+            kept = max(person, key=lambda patient_id: self._chosen[patient_id].score_count)
+            found |= {patient_id: kept for patient_id in person if patient_id != kept}
+        return found
+
+    @cached_property
     def members(self) -> list[CohortMember]:
-        return cohort_members(self.view.workspace, self.view.query)
+        """One for each person."""
+        return [member for member in self._chosen.values() if member.id not in self.repeats]
+
+    @property
+    def repeat_notes(self) -> list[str]:
+        note = f"Each person counts once, which leaves out {counted(len(self.repeats), 'patient')}, named at the top."
+        return [note] if self.repeats else []
 
     @property
     def period(self) -> str:
@@ -98,8 +117,6 @@ class CohortView:
     def differences(self) -> dict[int, list[str]]:
         """By patient, how their analyses differ from the run's or from most patients'."""
         found = {member.id: list(member.summary.remarks if member.summary else ()) for member in self.members}
-        for patient_id in parts_of_one_subject(self.view.workspace.catalog, found):
-            found[patient_id].append("Another patient here is the same BIDS subject, so one person counts twice.")
         of_runs = analyses_of_runs(self.view.workspace.catalog, found)
         for estimator in self.estimators:
             analyses = {member.id: each for member in self.members if (each := member.analysis(estimator.name))}
@@ -125,7 +142,7 @@ class CohortView:
     @property
     def incomplete(self) -> bool:
         """Whether a patient's summary is still missing."""
-        return any(member.summary is None for member in self.members)
+        return any(member.summary is None for member in self._chosen.values())
 
     def _all_columns(self) -> Iterator[ScoreColumn]:
         if self.period == FIRST_PERIOD:

@@ -34,6 +34,10 @@ from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
 
 _CATCH_UP_SECONDS = 1.0
+_REPEATS = (
+    "They share a recording, or are one subject of a data set. The one with more scores counts, or else the first "
+    "added. To count the other, choose the patients yourself. The CSV files have the rows of both."
+)
 
 
 def run_form(view: ViewState, patients: Sequence[PatientRow]) -> list[Component]:
@@ -88,7 +92,12 @@ def draw_progress(view: ViewState) -> Drawing:
     if skipped := [row for row in rows if row.state == "skipped"]:
         lines = [_skipped_line(row, patients[row.patient_id]) for row in skipped]
         parts.append(fold(f"{len(skipped)} skipped", listing(["Patient", "Why"], lines), opened=len(skipped) <= 3))
-    if not waiting and (differing := CohortView(view).differences()):
+    cohort = CohortView(view)
+    if lines := [[_link(patients[n]) for n in pair] for pair in cohort.repeats.items() if patients.keys() >= set(pair)]:
+        why = html.P(_REPEATS, className="quiet")
+        title = f"{counted(len(lines), 'patient')} not counted, so that each person counts once"
+        parts.append(fold(title, listing(["Patient", "Same person as"], lines), why, opened=len(lines) <= 3))
+    if not waiting and (differing := cohort.differences()):
         lines = [[_link(row), " ".join(differing[row.id])] for row in patients.values() if row.id in differing]
         title = "1 patient differs" if len(lines) == 1 else f"{len(lines)} patients differ"
         parts.append(fold(title, listing(["Patient", "How"], lines), opened=len(lines) <= 3))

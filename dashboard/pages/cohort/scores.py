@@ -90,7 +90,10 @@ def _caution(cohort: CohortView) -> str:
 
 
 def _notes(cohort: CohortView) -> list[str]:
-    notes = ["The highest of many means is flattered by chance. Confirm a measure on other patients."]
+    notes = [
+        "The highest of many means is flattered by chance. Confirm a measure on other patients.",
+        *cohort.repeat_notes,
+    ]
     scored = {patient_id for column in cohort.columns for patient_id in column.scores}
     if unscored := sum(member.id not in scored and member.summary is not None for member in cohort.members):
         notes.append(f"No score for {counted(unscored, 'patient')}; the table below says why.")
@@ -159,7 +162,8 @@ def patient_table(
     """assets/shell/cohort.js builds it from the data, since thousands of cells as components would take seconds."""
     data = json.dumps({"families": families, "titles": titles, "rows": rows})
     table = html.Div(className="table cohort-table", tabIndex=0, **attributes(cohort_table=data))
-    return Drawing(content=table, incomplete=cohort.incomplete, **words)
+    notes = [*words.pop("notes", ()), *cohort.repeat_notes]
+    return Drawing(content=table, incomplete=cohort.incomplete, notes=notes, **words)
 
 
 SCORES = Panel("cohort-scores", "Which measures point to the known contacts?", draw_scores, COHORT_KEYS)

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from compute.findings.questions.registry import QUESTIONS
 from compute.words import counted
-from dashboard.catalog.cohort.participants import labels_by_patient
+from dashboard.catalog.cohort.participants import labels_by_patient, unfinished_patients
 from dashboard.catalog.projects import list_projects
 from dashboard.catalog.tables import PatientRow
 from dashboard.pages.cohort.choices import FLOWS, PERIODS, REFERENCES, groupings
@@ -17,7 +17,7 @@ from dashboard.pages.cohort.tallies import COHORT_ANSWERS, TALLIES
 from dashboard.pages.controls import select
 from dashboard.pages.panels import place
 from dashboard.pages.screen import Screen
-from dashboard.pages.widgets import empty_screen, link_button
+from dashboard.pages.widgets import empty_screen, link_button, notice
 from dashboard.services.cohort.members import as_ranges, chosen_patients, chosen_project
 from dashboard.services.view_state import ViewState
 
@@ -36,7 +36,10 @@ def layout(view: ViewState) -> Component:
         html.A("Choose other patients", href="/"),
         html.Div(_downloads(patients), className="row push"),
     ]
-    top = html.Section([html.Header(heading), *run_form(view, patients), place(PROGRESS, view)], className="card")
+    missing = _missing_from_downloads(view, patients)
+    top = html.Section(
+        [html.Header(heading), missing, *run_form(view, patients), place(PROGRESS, view)], className="card"
+    )
     panels = [place(panel, view) for panel in (SCORES, SCORE_TABLE, TALLIES)]
     question = select(view, "question", "Question", {each.name: each.words for each in QUESTIONS}, width=260)
     panels.append(place(COHORT_ANSWERS, view, question, classes="sentences"))
@@ -64,6 +67,12 @@ def _downloads(patients: Sequence[PatientRow]) -> list[Component]:
         html.A(text, href=f"/api/cohort/{name}.csv?{query}", title=about, className="button")
         for name, (text, about) in files.items()
     ]
+
+
+def _missing_from_downloads(view: ViewState, patients: Sequence[PatientRow]) -> Component | None:
+    count = len({row.id for row in patients} & unfinished_patients(view.workspace.catalog))
+    text = f"The CSV files leave out {counted(count, 'patient')} whose import is unfinished."
+    return notice(text) if count else None
 
 
 def _controls(view: ViewState, patients: Sequence[PatientRow]) -> Component:

@@ -8,7 +8,7 @@ from flask import Flask, Response, jsonify, request, send_file
 from compute.errors import InputError
 from compute.words import counted
 from dashboard.catalog import audit
-from dashboard.catalog.cohort.participants import set_label
+from dashboard.catalog.cohort.participants import set_label, unfinished_patients
 from dashboard.catalog.cohort.saved_settings import delete_saved_settings
 from dashboard.catalog.database import NotFoundError
 from dashboard.routes.serving.forms import text_field
@@ -17,7 +17,6 @@ from dashboard.services.analyses.findings import findings_csv
 from dashboard.services.cohort.members import chosen_patients, cohort_members, scores_csv
 from dashboard.services.cohort.runs import settings_on_offer, start_run, stop_run
 from dashboard.services.cohort.summaries import summarise
-from dashboard.services.patient import load_patient
 from dashboard.services.workspace import Workspace
 
 
@@ -47,7 +46,7 @@ def register_cohort(server: Flask, workspace: Workspace) -> None:
 
     @server.get("/api/cohort/findings.csv")
     def export_findings() -> Response:
-        patient_ids = [each for each in sorted(_chosen(workspace)) if not load_patient(workspace, each).unfinished]
+        patient_ids = sorted(set(_chosen(workspace)) - unfinished_patients(workspace.catalog))
         return _download(workspace, "findings", patient_ids, findings_csv(workspace, patient_ids, cohort_analysis))
 
     @server.get("/api/cohort/scores.csv")

@@ -34,6 +34,11 @@ class CohortMember:
     def analyses(self) -> tuple[AnalysisSummary, ...]:
         return self.summary.analyses if self.summary else ()
 
+    @property
+    def score_count(self) -> int:
+        rows = [*(self.summary.markers if self.summary else ()), *(row for each in self.analyses for row in each.rows)]
+        return sum(row.finding == "ranking" and row.source is None for row in rows)
+
 
 def as_ranges(patient_ids: Iterable[int]) -> str:
     """`1-4,7`: short enough for an address."""
