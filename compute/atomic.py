@@ -27,10 +27,14 @@ def replace(draft: Path, path: Path) -> None:
     draft.replace(path)
 
 
+def draft_beside(path: Path) -> Path:
+    return path.with_name(f".{secrets.token_hex(8)}.draft")
+
+
 @contextmanager
 def writing(path: Path) -> Iterator[BinaryIO]:
     """A file that appears at `path`, on the disk and whole, when the block ends without an error."""
-    draft = path.with_name(f".{secrets.token_hex(8)}.draft")
+    draft = draft_beside(path)
     try:
         with draft.open("xb") as file:
             yield file

@@ -22,13 +22,13 @@ def analyze(
     broker: BrokerUrl = None,
 ) -> None:
     """Measure the flow between channels in each window, and write it as a NumPy archive."""
-    from compute.atomic import writing
     from compute.jobs.analysis.job import AnalysisJob
     from compute.jobs.analysis.npz import write_npz
     from compute.jobs.analysis.planning import make_plan
     from compute.jobs.analysis.unstored import open_sources, within_reach
     from compute.jobs.samples.mains import hum_warnings
     from compute.jobs.scheduler import run_alone
+    from compute.outputs import writing_out
     from compute.signals.timeline import place
     from dashboard import environment
 
@@ -45,6 +45,6 @@ def analyze(
         job = AnalysisJob(folder, reachable)
         run_alone(job, choose_runner(folder, broker), show_progress)
     warn(job.result.dropout_notes())
-    with writing(out) as file:
+    with writing_out(out) as file:
         write_npz(file, job.result, timeline)
     print(f"{out}: {counted(len(plan.place(timeline).rows), 'window')} of {len(plan.channels)} channels")

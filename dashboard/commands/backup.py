@@ -31,5 +31,5 @@ def restore(
     from dashboard import environment
     from dashboard.services.lab import backup
 
-    contents = backup.restore(file, folder := environment.data_folder())
+    contents = backup.restore(file, folder := environment.data_folder(even_half_restored=True))
     print(f"{folder}: {contents.patients} patient(s), {size_in_words(contents.size)}")

@@ -16,8 +16,8 @@ def report(
     out: Annotated[Path, typer.Option(metavar="X.pdf", help="Where to write the report.")],
 ) -> None:
     """Write a PDF report of a patient's latest finished analysis, running the default one if there is none."""
-    from compute.atomic import writing
     from compute.jobs.scheduler import Priority
+    from compute.outputs import writing_out
     from dashboard.commands.stored_analyses import analysis_to_report
     from dashboard.report.contents import write_report
     from dashboard.report.rendering.fonts import font_warnings
@@ -27,7 +27,7 @@ def report(
 
     if out.is_dir() or not out.parent.is_dir():
         raise InputError(f"Cannot write {out}: {'it is a folder' if out.is_dir() else 'its folder does not exist'}.")
-    with Workspace() as workspace, writing(out) as file:
+    with Workspace() as workspace, writing_out(out) as file:
         write_report(file, workspace, patient_id, {"analysis": str(analysis_to_report(workspace, patient_id))})
         networks = patient_networks(workspace, load_patient(workspace, patient_id))
         networks.complete(list(networks.choices.values()), Priority.SHARED_TURN)  # for `findings`, printed or not

@@ -30,7 +30,8 @@ def worker(
 
     if not broker:
         raise InputError("A worker needs --broker URL, or ICTAFLOW_BROKER, to say where Redis is.")
-    redis, folder, slots = find_broker(broker), environment.data_folder(), concurrency or usable_cores()
+    redis, slots = find_broker(broker), concurrency or usable_cores()
+    folder = environment.data_folder(even_half_restored=True)
     chunk_worker = ChunkWorker(folder, redis, slots, folder / environment.CATALOG_FILE)
     if outage := chunk_worker.check_broker():
         warn([f"{outage} Waiting for it."])

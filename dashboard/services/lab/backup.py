@@ -9,7 +9,6 @@ import os
 import re
 import shutil
 import sqlite3
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -25,17 +24,19 @@ from compute.jobs.analysis.plan import Plan
 from compute.jobs.analysis.result import Result
 from compute.jobs.celery.broker import IDENTITY
 from compute.jobs.job import chunks_folder
+from compute.outputs import writing_out
 from dashboard.catalog import audit
 from dashboard.catalog.database import Catalog, cause_of
 from dashboard.catalog.tables import AnalysisRow
 from dashboard.catalog.visibility import reaching
-from dashboard.environment import CATALOG_FILE
+from dashboard.environment import CATALOG_FILE, RESTORE_PLACING, RESTORE_UNPACKING
 from dashboard.services.deleting import recording_folder
+from dashboard.services.lab.server_lock import LOCK_FILE, sole_server
 
 _MANIFEST = "ictaflow-backup.json"
 _FORMAT = 1
-_NO_DATA = ("lost+found", IDENTITY)
-"""What the system or a worker may have put in a folder that is otherwise empty."""
+_NO_DATA = ("lost+found", IDENTITY, LOCK_FILE)
+"""What the system, a worker or a restore may have put in a folder that is otherwise empty."""
 _MEMBER = re.compile(r"catalog\.sqlite|recordings/[0-9a-f]+/\d+|chunks/[0-9a-f]+/[0-9a-f]+/[\d-]+\.npz")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, RuntimeError)
 
@@ -51,34 +52,31 @@ def back_up(folder: Path, out: Path) -> Contents:
         raise InputError(f"There is nothing to back up in {folder}. Is ICTAFLOW_DATA right?")
     if out.exists() or not out.absolute().parent.is_dir():
         raise InputError(f"Cannot write {out}: name a new file in a folder that exists.")
-    with tempfile.TemporaryDirectory(dir=out.absolute().parent) as scratch:  # the data's own disk may be full
-        patients, recordings = _copy_catalog(folder, snapshot := Path(scratch, CATALOG_FILE))
-        files = {CATALOG_FILE: snapshot}
-        for path in (path for digest, count in recordings for path in _stored_files(folder, digest, count)):
-            files[path.relative_to(folder).as_posix()] = path
-        check_room(out.absolute().parent, sum(map(_size, files.values())), "the backup")
-        with writing(out) as file, zipfile.ZipFile(file, "w", strict_timestamps=False) as archive:
-            if os.name == "posix":
-                os.fchmod(file.fileno(), 0o600)
-            for name, path in files.items():
-                _add(archive, name, path)
-            sizes = {member.filename: member.file_size for member in archive.infolist()}
-            archive.writestr(_MANIFEST, json.dumps({"format": _FORMAT, "patients": patients, "sizes": sizes}))
+    snapshot, patients, recordings = _copy_catalog(folder)
+    files = [path for digest, count in recordings for path in _stored_files(folder, digest, count)]
+    with writing_out(out) as file, zipfile.ZipFile(file, "w", strict_timestamps=False) as archive:
+        check_room(out.absolute().parent, len(snapshot) + sum(map(_size, files)), "the backup")
+        if os.name == "posix":
+            os.fchmod(file.fileno(), 0o600)
+        archive.writestr(CATALOG_FILE, snapshot)
+        for path in files:
+            _add(archive, path.relative_to(folder).as_posix(), path)
+        sizes = {member.filename: member.file_size for member in archive.infolist()}
+        archive.writestr(_MANIFEST, json.dumps({"format": _FORMAT, "patients": patients, "sizes": sizes}))
     sync_folder(out.absolute().parent)
     with suppress(OSError), closing(Catalog(folder)) as catalog:
         audit.enter(catalog, "exported", detail="a backup of everything")
     return Contents(patients, out.stat().st_size)
 
 
-def _copy_catalog(folder: Path, snapshot: Path) -> tuple[int, list[tuple[str, int]]]:
-    """Gives the number of patients, and each recording's digest and number of files, as of one moment."""
+def _copy_catalog(folder: Path) -> tuple[bytes, int, list[tuple[str, int]]]:
+    """The catalog, the number of patients, and each recording's digest and number of files, as of one moment."""
     try:
         with (
             closing(sqlite3.connect(folder / CATALOG_FILE, timeout=30)) as live,
-            closing(sqlite3.connect(snapshot, isolation_level=None)) as copy,
+            closing(sqlite3.connect(":memory:", isolation_level=None)) as copy,  # which no kill leaves behind
         ):
             live.backup(copy)
-            copy.execute("PRAGMA journal_mode=DELETE")
             if copy.execute("PRAGMA quick_check").fetchone() != ("ok",):
                 raise sqlite3.DatabaseError("it is damaged")
             with suppress(sqlite3.OperationalError):  # a catalog from before accounts
@@ -86,7 +84,7 @@ def _copy_catalog(folder: Path, snapshot: Path) -> tuple[int, list[tuple[str, in
             recordings = copy.execute(
                 "SELECT DISTINCT digest, json_array_length(header, '$.files') FROM recordings"
             ).fetchall()
-            return copy.execute("SELECT count(*) FROM patients").fetchone()[0], recordings
+            return copy.serialize(), copy.execute("SELECT count(*) FROM patients").fetchone()[0], recordings
     except sqlite3.DatabaseError as error:
         raise InputError(f"The catalog in {folder} cannot be copied: {cause_of(error, folder)}.") from error
 
@@ -115,18 +113,47 @@ def _add(archive: zipfile.ZipFile, name: str, path: Path) -> None:
 
 
 def restore(backup: Path, folder: Path) -> Contents:
-    """Restores everything, or leaves the folder as it was."""
-    if any(path.name not in _NO_DATA and path.suffix != ".draft" for path in folder.iterdir()):
-        raise InputError(f"{folder} is not empty. Restore into an empty folder, named by ICTAFLOW_DATA.")
-    with tempfile.TemporaryDirectory(dir=folder) as scratch:
-        contents = _unpack(backup, unpacked := Path(scratch))
-        with closing(Catalog(unpacked)) as catalog:
-            _gather_results(catalog, unpacked)
-            audit.enter(catalog, "restored a backup")
-        for path in sorted(unpacked.iterdir(), key=lambda path: path.name == CATALOG_FILE):
-            replace(path, folder / path.name)
+    """Restores everything or nothing. The folder may be a mount point, so it is filled, and never renamed."""
+    _left_by_a_restore(folder)  # refuses someone's own files before a lock is put among them
+    unpacking, placing = folder / RESTORE_UNPACKING, folder / RESTORE_PLACING
+    with sole_server(folder):
+        _clear_restore(folder)
+        try:
+            unpacking.mkdir(mode=0o700)
+            contents = _unpack(backup, unpacking)
+            with closing(Catalog(unpacking)) as catalog:
+                _gather_results(catalog, unpacking)
+                audit.enter(catalog, "restored a backup")
+            replace(unpacking, placing)
+            sync_folder(folder)
+            for path in sorted(placing.iterdir(), key=lambda path: path.name == CATALOG_FILE):
+                replace(path, folder / path.name)
+            placing.rmdir()
+        except BaseException:
+            with suppress(OSError):
+                _clear_restore(folder)
+                (folder / LOCK_FILE).unlink()
+            raise
     sync_folder(folder)
     return contents
+
+
+def _left_by_a_restore(folder: Path) -> list[Path]:
+    """What an unfinished restore has put here, with the folder that tells of it last. Anything else is refused."""
+    placed = (CATALOG_FILE, "recordings", "chunks", "results") if (folder / RESTORE_PLACING).exists() else ()
+    ours = (*placed, RESTORE_UNPACKING, RESTORE_PLACING)
+    found = {path.name for path in folder.iterdir() if path.name not in _NO_DATA and path.suffix != ".draft"}
+    if not found.issubset(ours):
+        raise InputError(f"{folder} is not empty. Restore into an empty folder, named by ICTAFLOW_DATA.")
+    return [folder / name for name in ours if name in found]
+
+
+def _clear_restore(folder: Path) -> None:
+    for path in _left_by_a_restore(folder):
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink()
 
 
 def _unpack(backup: Path, folder: Path) -> Contents:

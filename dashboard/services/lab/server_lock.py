@@ -7,11 +7,13 @@ from pathlib import Path
 
 from compute.errors import InputError
 
+LOCK_FILE = "server.lock"
+
 
 @contextmanager
 def sole_server(folder: Path) -> Iterator[None]:
     """The lock is SQLite's, on an empty database: it works on every system, and ends with its process."""
-    with closing(sqlite3.connect(folder / "server.lock", timeout=3)) as lock:
+    with closing(sqlite3.connect(folder / LOCK_FILE, timeout=3)) as lock:
         try:
             lock.execute("PRAGMA journal_mode = OFF")
             lock.execute("BEGIN EXCLUSIVE")
