@@ -88,11 +88,12 @@ class Catalog:
             yield session
             session.add(AuditRow(action=action, patient_id=patient_id, detail=detail))
 
-    def empty_log(self) -> None:
-        """SQLite overwrites deleted rows in the catalog, but its write-ahead log keeps older pages until this."""
-        # Writers wait while a checkpoint waits for readers, so it must not wait long.
-        with suppress(sqlite3.Error), closing(sqlite3.connect(self.path, timeout=2)) as connection:
-            connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
+    def empty_log(self) -> bool:
+        """Rid the files of every byte of deleted rows. False if a long reader or a full disk is in the way.
+
+        SQLite overwrites such rows, but not the copies left where it once moved them, nor those in its write-ahead log.
+        """
+        return empty_sqlite_log(self.path, rebuild=True)
 
     def close(self) -> None:
         self.engine.dispose()
@@ -125,6 +126,18 @@ def revise(session: Session, patient_id: int, role: Role = "clinician") -> None:
     if not is_id(patient_id) or (project_id := session.scalar(bump.returning(PatientRow.project_id))) is None:
         raise no_such_patient(patient_id)
     require(role, project_id)
+
+
+def empty_sqlite_log(path: Path, rebuild: bool = False) -> bool:
+    """Whether it could be done. Writers wait while this waits for readers, so it must not wait long."""
+    checkpoint = "PRAGMA wal_checkpoint(TRUNCATE)"
+    with suppress(sqlite3.Error), closing(sqlite3.connect(path, timeout=2)) as connection:
+        if rebuild:
+            if connection.execute(checkpoint).fetchone()[0]:  # busy, and each try would add a whole copy to the log
+                return False
+            connection.executescript("PRAGMA temp_store=MEMORY; PRAGMA secure_delete=ON; VACUUM")
+        return not connection.execute(checkpoint).fetchone()[0]
+    return False
 
 
 def is_id(number: int) -> bool:

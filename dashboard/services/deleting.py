@@ -22,12 +22,16 @@ from compute.jobs.onset.plan import onset_folders
 from compute.jobs.rotations.plan import rotations_folder
 from dashboard.catalog.tables import AnalysisRow, LeftoverRow, RecordingRow
 from dashboard.catalog.visibility import reaching
+from dashboard.environment import CATALOG_FILE
 from dashboard.services.workspace import Workspace
 
 logger = logging.getLogger(__name__)
 
 _WITHIN = Path()
 """Stands for the data folder, which may be moved or restored elsewhere."""
+ERASED_TEXT = f"{CATALOG_FILE}-wal"
+"""Is listed with the folders until the catalog's files hold nothing more of what was erased."""
+TEXT_REMAINS = "Erased text stays in the catalog's files while they are busy or the disk is full. It goes after that."
 
 
 def recording_folder(data_folder: Path, digest: str) -> Path:
@@ -75,6 +79,9 @@ class Deletion:
         self.analysis_ids.append(row.id)
         self.session.delete(row)
 
+    def take_folder(self, folder: Path) -> None:
+        self._list(folder.relative_to(self.data_folder))
+
     def _list(self, *folders: Path) -> None:
         for folder in folders:
             self.session.merge(LeftoverRow(folder=folder.as_posix()))
@@ -93,8 +100,8 @@ def deleting(
     with workspace.files_lock:
         with workspace.catalog.change(action, patient_id, detail) as session:
             yield (deletion := Deletion(session, workspace.folder))
-        if erasing:
-            workspace.catalog.empty_log()
+            if erasing:
+                session.merge(LeftoverRow(folder=ERASED_TEXT))
         for analysis_id in deletion.analysis_ids:
             tests = [job for job in workspace.scheduler.jobs_of(patient_id) if str(job).startswith(f"{analysis_id}/")]
             for job_id in (analysis_id, *tests):
@@ -112,14 +119,15 @@ def cancel_jobs(workspace: Workspace, patient_id: int, digests: Collection[str])
 
 
 def list_leftovers(workspace: Workspace) -> list[str]:
-    """The folders, within the data folder, that should have gone and could not be removed."""
+    """The folders, within the data folder, that should have gone and could not be removed; and `ERASED_TEXT`."""
     return workspace.catalog.find_all(select(LeftoverRow.folder).order_by(LeftoverRow.folder))
 
 
 def remove_leftovers(workspace: Workspace) -> None:
+    folders = select(LeftoverRow).where(LeftoverRow.folder != ERASED_TEXT)
     with workspace.files_lock:
         with reaching("everything"), workspace.catalog.read() as session:
-            listed = {Path(row.folder): row for row in session.scalars(select(LeftoverRow))}
+            listed = {Path(row.folder): row for row in session.scalars(folders)}
             used, shared = _used_folders(session), _shared_chunks(session, set(listed))
         settled = [
             row
@@ -132,6 +140,16 @@ def remove_leftovers(workspace: Workspace) -> None:
             with suppress(OSError), workspace.catalog.write() as session:  # on a full disk they stay listed
                 for row in settled:
                     session.delete(row)
+    wipe_erased_text(workspace)  # last, since it needs room on the disk
+
+
+def wipe_erased_text(workspace: Workspace) -> None:
+    """If it cannot be done now, it stays listed, and the server's chores try again in a few seconds."""
+    with workspace.files_lock:
+        listed = workspace.catalog.find(LeftoverRow, folder=ERASED_TEXT)
+        if listed and workspace.cache.empty_log() and workspace.catalog.empty_log():
+            with suppress(OSError), workspace.catalog.write() as session:
+                session.delete(listed)
 
 
 def _used_folders(session: Session) -> set[Path]:

@@ -111,9 +111,9 @@ def delete_patient(workspace: Workspace, patient_id: int) -> None:
             deletion.take_analysis(analysis)
         for recording in session.scalars(select(RecordingRow).filter_by(patient_id=patient_id)).all():
             deletion.take_recording(recording)
+        for upload in uploads_for(workspace, patient_id, with_data_sets=True):
+            deletion.take_folder(upload.folder)
         session.execute(delete(PatientRow).filter_by(id=patient_id))
-    for upload in uploads_for(workspace, patient_id):
-        upload.discard()
 
 
 @acting_as(SERVER)

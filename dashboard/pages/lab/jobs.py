@@ -13,7 +13,7 @@ from dashboard.pages.screen import Screen
 from dashboard.pages.widgets import attributes, identifying, listing, notice, patient_code, post_button
 from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.analyses.jobs import ListedJob, disk_use, list_jobs
-from dashboard.services.deleting import list_leftovers
+from dashboard.services.deleting import ERASED_TEXT, TEXT_REMAINS, list_leftovers
 from dashboard.services.lab.health import idle_workers
 from dashboard.services.view_state import ViewState
 
@@ -79,7 +79,11 @@ def draw_disk(view: ViewState) -> Drawing:
     notes = []
     if use.free < _NEARLY_FULL * use.total:
         notes.append("The disk is nearly full. Delete analyses that are no longer needed, or erase what is in the bin.")
-    if current_actor.get().may("admin") and (left := list_leftovers(view.workspace)):
+    left = list_leftovers(view.workspace) if current_actor.get().may("admin") else []
+    if ERASED_TEXT in left:
+        left.remove(ERASED_TEXT)
+        notes.append(TEXT_REMAINS)
+    if left:
         notes.append(f"Deleted, but still in the data folder: {listed(left)}. Check who owns these folders.")
     return Drawing(content=listing(("Use", "Size"), rows), notes=notes)
 

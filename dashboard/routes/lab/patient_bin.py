@@ -3,7 +3,7 @@
 from flask import Flask, Response, jsonify
 
 from dashboard.routes.access.guard import across_projects
-from dashboard.services.deleting import list_leftovers
+from dashboard.services.deleting import ERASED_TEXT, TEXT_REMAINS, list_leftovers
 from dashboard.services.patient_bin import erase, restore_patient, restore_recording
 from dashboard.services.workspace import Workspace
 
@@ -28,10 +28,11 @@ def register_bin(server: Flask, workspace: Workspace) -> None:
     def erase_for_good(patient_id: int, recording_id: int | None = None) -> Response:
         earlier = set(list_leftovers(workspace))
         erase(workspace, patient_id, recording_id)
-        if left := sorted(set(list_leftovers(workspace)) - earlier):
+        listed = set(list_leftovers(workspace))
+        if left := sorted(listed - earlier - {ERASED_TEXT}):
             warning = (
                 f"Erased, but these folders in the data folder could not be removed: {', '.join(left)}. "
                 "IctaFlow tries again every hour. Check who owns them, and whether a program has them open."
             )
             return jsonify(message=warning, tone="error")
-        return jsonify(message="Erased for good.")
+        return jsonify(message=f"Erased. {TEXT_REMAINS}" if ERASED_TEXT in listed else "Erased for good.")

@@ -12,6 +12,7 @@ import diskcache
 from compute.atomic import check_room
 from compute.errors import InputError
 from compute.jobs.analysis.result import Result
+from dashboard.catalog.database import empty_sqlite_log
 
 SIZE_LIMIT = 2**31
 _UNAVAILABLE = (OSError, sqlite3.Error, diskcache.Timeout)
@@ -66,6 +67,9 @@ class ViewCache:
             self._cache.evict(result_key, retry=True)
             return True
         return False
+
+    def empty_log(self) -> bool:
+        return empty_sqlite_log(Path(self._cache.directory, diskcache.core.DBNAME))
 
     def close(self) -> None:
         self._cache.close()

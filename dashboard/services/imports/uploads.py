@@ -193,9 +193,11 @@ def find_upload(workspace: Workspace, upload_id: str) -> Upload:
     return upload
 
 
-def uploads_for(workspace: Workspace, patient_id: int) -> Iterator[Upload]:
-    for folder in sorted(workspace.folder.glob("uploads/*")):
-        if (upload := _read(folder)) and upload.manifest.patient == patient_id:
+def uploads_for(workspace: Workspace, patient_id: int, with_data_sets: bool = False) -> Iterator[Upload]:
+    """`with_data_sets` adds the finished imports that brought this patient among others."""
+    for upload in filter(None, map(_read, sorted(workspace.folder.glob("uploads/*")))):
+        outcome = upload.manifest.outcome
+        if upload.manifest.patient == patient_id or (with_data_sets and outcome and patient_id in outcome.patients):
             yield upload
 
 

@@ -9,7 +9,7 @@ from typing import Literal
 
 from compute import limits
 from compute.jobs.celery.runner import CeleryRunner
-from dashboard.services.deleting import remove_leftovers
+from dashboard.services.deleting import remove_leftovers, wipe_erased_text
 from dashboard.services.patient_bin import erase_expired
 from dashboard.services.workspace import Workspace
 
@@ -71,6 +71,8 @@ def _do_chores(workspace: Workspace) -> None:
                 next_tidy = time.monotonic() + _TIDY_SECONDS
                 erase_expired(workspace)
                 remove_leftovers(workspace)
+            else:
+                wipe_erased_text(workspace)
         except Exception:
             logger.exception("The bin could not be tidied")
         workspace.threads.pause(_CHECK_SECONDS)
