@@ -59,5 +59,6 @@ def _pass_on_subject(session: Session, source: PatientRow, target: PatientRow, m
     """A BIDS subject who is parted by hand stays one person to a cohort, unless the run's header names another."""
     staying = session.scalars(select(RecordingRow).filter_by(patient_id=source.id)).all()
     is_stranger = (person := corrections_of(moved).person) and other_people(staying, {"": person})
-    if not is_stranger and session.get(ImportedRunRow, moved.id) and (old := session.get(ParticipantRow, source.id)):
+    run, old = session.get(ImportedRunRow, moved.id), session.get(ParticipantRow, source.id)
+    if run and old and not is_stranger:
         session.merge(ParticipantRow(patient_id=target.id, data_set=old.data_set, subject=old.subject))

@@ -116,10 +116,11 @@ def test_after_a_kill_that_follows_the_commit(workspace, patient, tmp_path):
         assert not holders(workspace.folder)
 
 
-def test_copies_in_the_unused_room_of_a_page_go_too(workspace, patient):
+def test_copies_in_the_unused_room_of_the_catalog_go_too(workspace, patient):
     """SQLite leaves such copies now and then when it moves rows. Without `secure_delete` it does so for certain."""
     with closing(sqlite3.connect(workspace.catalog.path)) as connection:
-        connection.executescript("PRAGMA secure_delete=OFF; UPDATE marks SET note = printf('%s%500s', note, '')")
+        connection.execute("PRAGMA secure_delete=OFF")
+        connection.executescript("CREATE TABLE moved AS SELECT note FROM marks, audit, audit AS a; DROP TABLE moved")
     erase(workspace, patient)
     assert not holders(workspace.folder)
 
