@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 from urllib.parse import quote, urlencode, urlsplit
 
 from dash import Dash
-from dash.exceptions import CallbackException, InvalidCallbackReturnValue
+from dash.exceptions import CallbackException, InvalidCallbackReturnValue, PreventUpdate
 from flask import Flask, Response, abort, current_app, g, redirect, request
 from werkzeug.wrappers import Response as AnyResponse
 
@@ -130,6 +130,8 @@ def _refuse_malformed(run_callback: Callable[[], Any]) -> Any:
     """Dash trusts the body to be its own. What a callback itself raises goes to `show_error`, and never gets here."""
     try:
         return run_callback()
+    except PreventUpdate:  # "nothing changes", which Dash answers with a 204
+        raise
     except (LookupError, TypeError, AttributeError, AssertionError, CallbackException) as error:
         if isinstance(error, InvalidCallbackReturnValue) and isinstance(error.__context__, TypeError):
             raise  # our own answer could not be written as JSON
