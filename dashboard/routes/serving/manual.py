@@ -33,19 +33,27 @@ def register_manual(server: Flask, _: Workspace) -> None:
     @server.get("/help/")
     @server.get("/help/<path:name>")
     def manual_page(name: str = "README.md") -> str:
-        pages = _pages()
-        if name not in pages:
+        groups = _groups()
+        titles = {"README.md": "IctaFlow"} | {page: title for pages in groups.values() for title, page in pages}
+        if name not in titles:
             abort(404, "The manual has no such page.")
-        contents = "".join(f'<a href="/help/{page}">{html.escape(title)}</a>' for page, title in pages.items())
+        contents = _link("IctaFlow", "README.md", name)
+        for group, pages in groups.items():
+            contents += f"<h2>{html.escape(group)}</h2>" + "".join(_link(title, page, name) for title, page in pages)
         body = render_markdown((manual_folder() / name).read_text("utf-8"))
-        return _PAGE.format(title=html.escape(pages[name]), contents=contents, body=body)
+        return _PAGE.format(title=html.escape(titles[name]), contents=contents, body=body)
 
 
-def _pages() -> dict[str, str]:
-    """Each page's title, in the order in which the README lists them."""
-    readme = (manual_folder() / "README.md").read_text("utf-8")
-    listed = re.findall(r"\[([^\]]+)\]\((docs/[\w-]+\.md)\)", readme.partition("## Manual")[2])
-    return {"README.md": "IctaFlow"} | {page: title for title, page in listed}
+def _groups() -> dict[str, list[tuple[str, str]]]:
+    """The titles and paths of each group's pages, from the rows of the README's table."""
+    table = (manual_folder() / "README.md").read_text("utf-8").partition("## Manual")[2]
+    rows = re.findall(r"^\| (.+?) \| (\[.+)", table, re.MULTILINE)
+    return {group: re.findall(r"\[([^\]]+)\]\((docs/[\w-]+\.md)\)", links) for group, links in rows}
+
+
+def _link(title: str, page: str, open_page: str) -> str:
+    current = "page" if page == open_page else "false"
+    return f'<a href="/help/{page}" aria-current="{current}">{html.escape(title)}</a>'
 
 
 def render_markdown(text: str) -> str:

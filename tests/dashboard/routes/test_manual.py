@@ -28,6 +28,19 @@ def test_every_page_opens_offline_and_every_link_between_them_holds(client):
     assert broken == []
 
 
+def test_the_side_bar_groups_the_pages_and_shows_which_is_open(client):
+    side_bar = client.get("/help/docs/traces.md").text.partition("</nav>")[0]
+    groups = [(part.partition("<")[0], re.findall(r"docs/([\w-]+)", part)) for part in side_bar.split("<h2>")[1:]]
+    assert [(title, pages[0]) for title, pages in groups] == [
+        ("Guide", "guide"),
+        ("How to", "install"),
+        ("Reference", "onset"),
+    ]
+    listed = [page for _, pages in groups for page in pages]
+    assert sorted(listed) == sorted(path.stem for path in (ROOT / "docs").glob("*.md"))
+    assert re.findall(r'href="([^"]+)" aria-current="page"', side_bar) == ["/help/docs/traces.md"]
+
+
 @pytest.mark.parametrize("path", ["pyproject.toml", "docs/../app.py", "docs/images/..%2f..%2fapp.py"])
 def test_nothing_but_the_manual_is_served(client, path):
     assert client.get(f"/help/{path}").status_code == 404
