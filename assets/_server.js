@@ -36,6 +36,7 @@ let redirectedAt = -Infinity;
 function goToLogin() {
   if (performance.now() - redirectedAt < 10_000) return;
   redirectedAt = performance.now();
+  window.ictaflow.clearScreen(); // the browser may first ask whether to leave
   location.assign(`/login?${new URLSearchParams({ next: location.pathname + location.search })}`);
 }
 
@@ -69,7 +70,9 @@ async function sendCallback(url, options) {
   const isChange = !onlyDraws(options);
   if (isChange) changesUnderWay += 1;
   try {
-    const response = await request(url, options);
+    // The audit log says in whose meeting a screen was seen.
+    const following = window.ictaflow.followedMeeting?.();
+    const response = await request(url, { ...options, headers: { ...options.headers, ...(following && { "X-Following": following }) } });
     showOffline(false);
     return response;
   } catch (error) {

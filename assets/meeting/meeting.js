@@ -11,6 +11,7 @@ let presenter = null;
 let applied = null;
 
 const storedMeeting = () => JSON.parse(sessionStorage.getItem("meeting"));
+window.ictaflow.followedMeeting = () => meeting?.role === "following" && meeting.id;
 
 function setRole(role, id = meeting?.id) {
   const isNew = role && (id !== meeting?.id || (role === "presenting") !== (meeting.role === "presenting"));

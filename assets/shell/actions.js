@@ -1,4 +1,4 @@
-// Buttons and forms with `data-post`, the questions that they ask first, and the header's menu.
+// Buttons, forms and drop-down lists with `data-post`, the questions that they ask first, and the header's menu.
 
 const { button, element, emit, go, post, screen, showDialog } = window.ictaflow;
 
@@ -10,7 +10,7 @@ function askUser(question, { input = null, yes = "Yes", no = "Cancel" } = {}) {
   const dialog = element("dialog", { className: "question" }, form);
   dialog.onkeydown = (event) => event.stopPropagation(); // typing is not a screen's shortcut
   showDialog(dialog);
-  input?.select();
+  input?.select?.();
   return new Promise((resolve) => {
     dialog.onclose = () => resolve(dialog.returnValue === "yes" ? (input?.value ?? true) : null);
   });
@@ -32,12 +32,18 @@ document.addEventListener("submit", async (event) => {
   const form = event.target;
   if (!form.dataset.post) return;
   event.preventDefault();
-  const question = form.closest("[data-ask]")?.dataset.ask;
-  const agreed = !question || (await askUser(question)) !== null;
-  const done = agreed && await post(form.dataset.post, Object.fromEntries(new FormData(form)));
-  if (done || form.matches(".posts-on-change")) showChange();
+  if (await post(form.dataset.post, Object.fromEntries(new FormData(form)))) showChange();
 });
-document.addEventListener("change", (event) => event.target.closest("form.posts-on-change")?.requestSubmit());
+
+// An arrow key moves a list by one choice, so the question holds a copy of it, in which the keys can go on.
+document.addEventListener("change", async ({ target: box }) => {
+  if (!box.matches(".confirmed-choice select")) return;
+  const { post: url, ask: question, chosen } = box.parentElement.dataset;
+  const input = Object.assign(box.cloneNode(true), { value: box.value });
+  box.value = chosen;
+  const answer = (await askUser(question, { input })) ?? chosen;
+  if (answer !== chosen && (await post(url, { [box.name]: answer }))) showChange();
+});
 
 const openMenu = () => document.querySelector("details.menu[open]");
 document.addEventListener("click", (event) => event.target.closest(".menu > summary") || openMenu()?.removeAttribute("open"));

@@ -143,6 +143,7 @@ on("screen", (root) => {
   send();
 });
 on("tick", () => outage && send());
+addEventListener("beforeunload", (event) => unstored.size && event.preventDefault());
 addEventListener("storage", ({ key }) => {
   if (!key?.startsWith(PREFIX)) return;
   emit("outbox", {});

@@ -1,10 +1,11 @@
 // The one loop that keeps the page up to date. It asks the server what is new of the open patient, and announces:
 //   revision   something of the patient's has changed
 //   progress   an analysis of the patient's is unfinished
+//   refused    the server no longer answers for the patient
 //   tick       each turn of the loop, on any screen and in a hidden tab too
 // `tick` comes with `jobs`, a text that changes as the patient's jobs advance and is null while none runs.
 
-const { emit, go, goToLogin, isChanging, on, request, screen, showOffline } = window.ictaflow;
+const { emit, go, goToLogin, on, request, screen, showOffline } = window.ictaflow;
 const SLOWEST = 900; // milliseconds between turns
 let [timer, changedAt, failures, wasOffline] = [null, 0, 0, false];
 const isShown = (root) => root === screen() && !root.dataset.leaving;
@@ -18,10 +19,8 @@ async function fetchPulse(root) {
     return await response.json();
   } catch (error) {
     if (error.status === 401) goToLogin();
-    else if (error.status >= 400 && error.status < 500) {
-      // The patient is gone. If this page is deleting them, the answer to that will lead on.
-      if (isShown(root) && !isChanging()) location.reload();
-    } else if (++failures > 1 || error.cause?.name !== "TimeoutError") {
+    else if (error.status >= 400 && error.status < 500) emit("refused");
+    else if (++failures > 1 || error.cause?.name !== "TimeoutError") {
       wasOffline = true; // one slow answer is only a busy computer
       showOffline(true);
     }

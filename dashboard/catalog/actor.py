@@ -48,6 +48,11 @@ class Actor:
             return FIRST_PROJECT
         return min(self.projects, key=lambda number: (not self.may_in(number, "clinician"), number), default=0)
 
+    @property
+    def rights(self) -> dict[str, Role]:
+        """Their role by project, or under "all". An open page compares these with those that it was laid out for."""
+        return {"all": self.role} if self.projects is None else {str(key): role for key, role in self.projects.items()}
+
     def within(self, project_id: int) -> "Actor":
         """The same person with one of their projects only, and with the role that they have there."""
         held = self.role if self.projects is None else self.projects[project_id]

@@ -1,14 +1,19 @@
 """The audit log. `Catalog.change` enters changes; this enters what changes nothing, and reads the log."""
 
+from collections.abc import Iterable
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import insert, select
 from sqlalchemy.orm import InstrumentedAttribute
 
 from dashboard.catalog.actor import require
 from dashboard.catalog.database import Catalog
 from dashboard.catalog.tables import AuditRow
+
+shown_patients: ContextVar[dict[str, list[int]]] = ContextVar("shown_patients")
+"""Whom the request under way shows, by what shows them. routes/access/auditing.py enters them as it ends."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,18 @@ def enter(
     """Enter something under the name of `actor`, by default whoever is acting."""
     with catalog.write() as session:
         session.add(AuditRow(actor=actor, action=action, patient_id=patient_id, detail=detail[:200]))
+
+
+def enter_all(catalog: Catalog, action: str, patient_ids: Iterable[int | None], detail: str) -> None:
+    """An entry for each patient, all in one write."""
+    if rows := [{"action": action, "patient_id": each, "detail": detail[:200]} for each in patient_ids]:
+        with catalog.write() as session:
+            session.execute(insert(AuditRow), rows)
+
+
+def note_shown(what: str, patient_ids: Iterable[int]) -> None:
+    """Say that a request shows patients whom its address does not name. Outside a request it does nothing."""
+    shown_patients.get({})[what] = list(patient_ids)
 
 
 def read_entries(catalog: Catalog, wanted: AuditFilter, most: int) -> list[AuditRow]:

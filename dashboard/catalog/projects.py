@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from sqlalchemy import delete, select
+from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from compute.errors import InputError
@@ -102,6 +102,20 @@ def move_patient(catalog: Catalog, patient_id: int, project_id: int) -> None:
         if (other := find_patient(session, row.code, project_id)) and other.id != patient_id:
             raise InputError(f"{project.name} already has a patient with the code {row.code}. Rename one of them.")
         row.project_id = project_id
+
+
+def import_folder_owner(catalog: Catalog) -> int | None:
+    """The id of the project that has the import folder to itself."""
+    return next(iter(catalog.find_all(select(ProjectRow.id).filter_by(owns_import_folder=True))), None)
+
+
+def assign_import_folder(catalog: Catalog, project_id: int | None) -> None:
+    """None opens it to every project."""
+    require("admin")
+    with catalog.read() as session:
+        name = "every project" if project_id is None else _get(session, project_id).name
+    with catalog.change("assigned the import folder", detail=f"to {name}", role="admin") as session:
+        session.execute(update(ProjectRow).values(owns_import_folder=ProjectRow.id == project_id))
 
 
 def _get(session: Session, project_id: int) -> ProjectRow:

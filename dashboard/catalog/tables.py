@@ -38,6 +38,8 @@ class ProjectRow(Base):
     id: Mapped[int] = mapped_column(primary_key=True)
     name: Mapped[str]
     folded_name: Mapped[str] = mapped_column(unique=True)
+    owns_import_folder: Mapped[bool] = mapped_column(default=False)
+    """True of one project at most. While none has the folder, all may use it."""
 
 
 class MembershipRow(Base):

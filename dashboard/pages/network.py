@@ -8,7 +8,6 @@ from dash.development.base_component import Component
 from compute.findings.network.periods import NETWORK_PERIODS
 from compute.findings.network.summary import NETWORK_METHOD
 from compute.signals.montages import MONTAGES
-from dashboard.catalog.actor import may_change
 from dashboard.pages.controls import sections, segments, seizure_labels, seizures_control, select
 from dashboard.pages.panels import job_status, place
 from dashboard.pages.screen import Screen
@@ -17,7 +16,6 @@ from dashboard.panels.network.frames import AREA_COUNTS, AREA_FRAMES, FRAMES
 from dashboard.panels.network.pairs import DELAY, STRONGEST
 from dashboard.panels.network.state import MONTAGE_KEY, NETWORK_KEYS, POOLED, NetworkView
 from dashboard.panels.panel import Drawing, Panel
-from dashboard.services.file_names import notes_without_file_names
 from dashboard.services.networks import network_montages
 from dashboard.services.view_state import ViewState
 
@@ -29,7 +27,7 @@ def draw_status(view: ViewState) -> Drawing:
     state.networks.request(state.seizures)
     tests = list(state.networks.tests(state.seizures).values())
     failure = next(filter(None, (test.failure for test in tests)), None)
-    if failure and not may_change():
+    if failure and not view.patient.shows_file_names:
         failure = "The network could not be computed."  # the reason may name a file, which a viewer is not shown
     shares, windows = [test.share_done for test in tests], [len(test.plan.windows) for test in tests]
     return job_status(view, None if all(test.is_stored for test in tests) else fmean(shares, windows), failure)
@@ -38,8 +36,7 @@ def draw_status(view: ViewState) -> Drawing:
 def draw_method(view: ViewState) -> Drawing:
     """With what the montage left out."""
     plan = NetworkView(view).networks.eeg.plan
-    notes = plan.notes if may_change() else notes_without_file_names(plan)
-    lines = (html.P(identifying(note), className="quiet") for note in notes)
+    lines = (html.P(identifying(note), className="quiet") for note in plan.notes)
     return Drawing(content=fold("How this is worked out", html.P(NETWORK_METHOD, className="quiet"), *lines))
 
 

@@ -1,5 +1,6 @@
 """The frame around every screen, and the choice of screen from the address."""
 
+import json
 import re
 import time
 from collections.abc import Sequence
@@ -64,7 +65,7 @@ def _page(workspace: Workspace, screens: Sequence[Screen], route: dict[str, Any]
     patient_id, slug = read_address(str(route["path"]))
     view = ViewState.from_store(workspace, {**route, "patient": patient_id})
     screen = next((s for s in screens if s.slug == slug and s.of_patient == (patient_id is not None)), None)
-    facts: dict[str, object] = {"user": current_actor.get().name}
+    facts: dict[str, object] = {"user": current_actor.get().name, "rights": json.dumps(current_actor.get().rights)}
     tabs: list[Component] = []
     try:
         if screen is None:

@@ -9,7 +9,6 @@ from dash.development.base_component import Component
 
 from dashboard.catalog.actor import may_change
 from dashboard.panels.panel import Table, cell_text
-from dashboard.services.imports.server_folder import import_folder
 
 Tone = Literal["info", "good", "warning", "error"]
 MOST_ROWS_SHOWN = 300
@@ -103,6 +102,12 @@ def choice_box(name: str, label: str, titles: Mapping[Any, str], chosen: object)
     return html.Select(options, name=name, **labelled_as(label))
 
 
+def confirmed_choice(url: str, name: str, label: str, titles: Mapping[Any, str], chosen: object, ask: str) -> Component:
+    """A drop-down list that posts a new choice, once the question `ask` has been answered."""
+    box = choice_box(name, label, titles, chosen)
+    return html.Div(box, className="confirmed-choice", **attributes(post=url, ask=ask, chosen=chosen))
+
+
 def empty_screen(message: str, *actions: Component) -> Component:
     """Says why there is nothing here, and what to do next."""
     return html.Div([html.P(message), html.Div(actions, className="row")], className="card empty-screen")
@@ -122,11 +127,11 @@ def _tell_page(**action: str) -> None:
     set_props("page-action", {"data": {**action, "at": time.time()}})
 
 
-def drop_zone(title: str, hint: str) -> Component | None:
+def drop_zone(title: str, hint: str, offers_import_folder: bool) -> Component | None:
     """Where files are dropped. The scripts in `assets/upload` add the buttons and the progress."""
     if not may_change():
         return None
-    controls = html.Div(**attributes(drop_controls="server" if import_folder() else "local"))
+    controls = html.Div(**attributes(drop_controls="server" if offers_import_folder else "local"))
     return html.Section(
         [html.H2(title), html.P(hint, className="quiet"), controls],
         className="card drop-zone",

@@ -77,6 +77,8 @@ class Patient:
     """By id, the recordings that may be another person's and that nobody has vouched for, with what differs."""
     unfinished: bool
     """Their data set's import has not stored all that it brings."""
+    shows_file_names: bool
+    """False as a viewer has them. Whatever else may name a file is then kept back too."""
 
     @cached_property
     def recordings(self) -> dict[int, Recording]:
@@ -211,6 +213,7 @@ def _load(workspace: Workspace, session: Session, patient_id: int) -> Patient:
         analyses=analyses_of(session, row),
         listed_onset=_names_today(timeline, participant.onset_contacts if participant else ()),
         strangers={int(number): text for number, text in strangers_among(recordings, {}).items()},
+        shows_file_names=named,
         unfinished=bool(participant and participant.unfinished),
         resected=_names_today(timeline, participant.resected_contacts if participant else ()),
     )
@@ -228,6 +231,5 @@ def place_mark(row: MarkRow, offset: float) -> Mark:
 def _timeline(rows: list[RecordingRow], named: bool) -> tuple[tuple[int, ...], Timeline]:
     sources = sources_in_order(rows)
     if not named:
-        for number, source in sources.items():
-            sources[number] = source.model_copy(update={"recording": without_file_names(source.recording, number)})
+        sources = {number: without_file_names(source, f"recording {number}") for number, source in sources.items()}
     return tuple(sources), place(list(sources.values()))

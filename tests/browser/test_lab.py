@@ -20,6 +20,7 @@ from tests.browser.driving import (
     intercept,
     open_page,
     page_in,
+    press,
     settle,
     wait_in,
 )
@@ -244,6 +245,7 @@ def test_a_project_is_added_and_its_patient_goes_to_the_bin_and_back(arrive, lab
     ada.locator("#project-name").fill("<i>Children</i>")
     ada.get_by_role("button", name="Add the project").click()
     ada.get_by_label("otto in <i>Children</i>").select_option("clinician")
+    press(ada, "Yes")
     ada.get_by_text("The role is changed").wait_for()
 
     otto = arrive("otto", "/?project=2")
@@ -302,6 +304,7 @@ def test_an_administrator_adds_and_disables_an_account_and_reads_the_log(arrive,
     ada.get_by_role("button", name="Add the account").click()
     row = ada.get_by_role("row", name="Nia")
     row.get_by_role("combobox").select_option("viewer")
+    press(ada, "Yes")
     ada.get_by_text("The role is changed").wait_for()
     grant(lab.catalog, 1, find_account(lab.catalog, "Nia").id, "viewer")  # needed once a test has added a project
     nia = arrive("Nia", "/patients/1/flow")

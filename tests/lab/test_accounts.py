@@ -37,7 +37,12 @@ def test_a_running_server_asks_for_a_login_as_soon_as_the_command_adds_an_accoun
     ictaflow_process("user", "add", "Zoë Ng", "--role", "admin", "--password-stdin", **piped)
     assert not is_in(client)
     first = log_in(app, "zoë  ng", "pa\u0302ss word 1 ")
-    assert first.get("/api/session").json == {"name": "Zoë Ng", "role": "admin"}
+    assert first.get("/api/session").json == {
+        "name": "Zoë Ng",
+        "role": "admin",
+        "rights": {"all": "admin"},
+        "patients": {},
+    }
     assert current_actor.get() is LOCAL_USER
     ictaflow("user", "password", "Zoë Ng", "--password-stdin", stdin="another one\n")
     assert not is_in(first)

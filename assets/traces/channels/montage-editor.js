@@ -89,7 +89,10 @@ function open() {
     return;
   }
   const saved = state.stay.saved.find(({ name }) => name === state.stay.montage) ?? null;
-  const name = element("input", { value: saved?.name ?? "", maxLength: 60, autocomplete: "off", autofocus: true });
+  const owner = new Map(state.stay.locked).get(saved?.name); // if it is somebody else's
+  const editable = owner ? null : saved;
+  const firstName = owner ? `${saved.name.slice(0, 53)} (copy)` : saved?.name;
+  const name = element("input", { value: firstName ?? "", maxLength: 60, autocomplete: "off", autofocus: true });
   const typed = element("input", { placeholder: "such as AD1-8, or Fp1 F7 T7", autocomplete: "off" });
   const isPossible = ([value]) => value !== AVERAGE || new Map(state.stay.montages).has(AVERAGE);
   const choices = [...REFERENCES.filter(isPossible), ...electrodes().map((electrode) => [electrode, electrode])];
@@ -132,9 +135,10 @@ function open() {
 
   const options = [AVERAGE, ...electrodes()].map((value) => element("option", { value }));
   const { root, attempt, close } = dialog(
-    saved ? "Edit the montage" : "New montage",
+    saved ? `${owner ? "Copy" : "Edit"} the montage` : "New montage",
     "montage-editor",
-    form(() => attempt(() => save(saved)), labelled("Name, which the whole lab will see", name)),
+    owner ? element("p", { className: "quiet" }, `Only ${owner} or an administrator can change ${saved.name}. A copy is your own.`) : null,
+    form(() => attempt(() => save(editable)), labelled("Name, which the whole lab will see", name)),
     list,
     element("datalist", { id: "montage-electrodes" }, ...options),
     form(
@@ -146,10 +150,10 @@ function open() {
     element(
       "div",
       { className: "row" },
-      button("Save", () => attempt(() => save(saved)), "primary"),
-      saved && button("Save as a copy", () => attempt(() => save(null))),
+      button(owner ? "Save as a copy" : "Save", () => attempt(() => save(editable)), "primary"),
+      editable && button("Save as a copy", () => attempt(() => save(null))),
       button("Empty the list", () => list.replaceChildren()),
-      saved && button("Delete", () => attempt(remove), "danger push"),
+      editable && button("Delete", () => attempt(remove), "danger push"),
     ),
   );
   root.oncancel = confirmDiscard;

@@ -17,7 +17,7 @@ from dashboard.pages.cohort.tallies import COHORT_ANSWERS, TALLIES
 from dashboard.pages.controls import select
 from dashboard.pages.panels import place
 from dashboard.pages.screen import Screen
-from dashboard.pages.widgets import empty_screen, link_button, notice
+from dashboard.pages.widgets import attributes, empty_screen, link_button, notice
 from dashboard.services.cohort.members import as_ranges, chosen_patients, chosen_project
 from dashboard.services.view_state import ViewState
 
@@ -43,7 +43,8 @@ def layout(view: ViewState) -> Component:
     panels = [place(panel, view) for panel in (SCORES, SCORE_TABLE, TALLIES)]
     question = select(view, "question", "Question", {each.name: each.words for each in QUESTIONS}, width=260)
     panels.append(place(COHORT_ANSWERS, view, question, classes="sentences"))
-    return html.Div([top, _controls(view, patients), *panels], className="stack cohort")
+    shown = attributes(patients=[row.id for row in patients])  # for assets/shell/session.js
+    return html.Div([top, _controls(view, patients), *panels], className="stack cohort", **shown)
 
 
 def _project_control(view: ViewState, patients: Sequence[PatientRow]) -> Component | None:

@@ -22,7 +22,6 @@ from dashboard.services.analyses.running import (
     retry_analysis,
 )
 from dashboard.services.analyses.titles import around_seizures, coverage, describe
-from dashboard.services.file_names import notes_without_file_names
 from dashboard.services.view_state import ViewState
 
 _ACTIONS = {"cancel": cancel_analysis, "retry": retry_analysis, "delete": delete_analysis}
@@ -107,13 +106,12 @@ def details(view: ViewState) -> Component:
         html.A("Save the numbers for Python (NPZ)", href=npz, className="button research"),
         fold("Delete this analysis", delete) if delete else None,
     ]
-    notes = plan.notes if may_change() else notes_without_file_names(plan)
     parameters, *settings = describe(plan)
     method = f"{parameters}. {plan.estimator.method} {plan.estimator.citation}"
     body = [
         html.P(f"{plan.estimator.title}: {'; '.join(settings)}. {coverage(plan, view.patient)}"),
         fold("How this is worked out", html.P(method, className="quiet")),
-        *(html.P(identifying(note), className="quiet") for note in (*notes, *view.patient.timeline.notes)),
+        *(html.P(identifying(note), className="quiet") for note in (*plan.notes, *view.patient.timeline.notes)),
         html.Div(actions, className="row"),
     ]
     return card("About this analysis", *body)

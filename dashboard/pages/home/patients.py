@@ -15,16 +15,7 @@ from dashboard.catalog.projects import list_projects
 from dashboard.catalog.tables import ProjectRow
 from dashboard.pages.callbacks import callback, on_click
 from dashboard.pages.controls import options
-from dashboard.pages.widgets import (
-    attributes,
-    choice_box,
-    labelled_as,
-    link_button,
-    listing,
-    patient_code,
-    post_button,
-    post_form,
-)
+from dashboard.pages.widgets import confirmed_choice, labelled_as, link_button, listing, patient_code, post_button
 from dashboard.services.cohort.members import as_ranges
 from dashboard.services.patient_list import PatientLine, patient_lines
 from dashboard.services.view_state import ViewState
@@ -113,9 +104,8 @@ def _project(line: PatientLine, projects: Sequence[ProjectRow]) -> Component:
     if not actor.may_in(line.row.project_id, "admin"):
         return html.Span(name)
     names = {row.name: row.name for row in projects if actor.may_in(row.id, "clinician")}
-    box = choice_box("project", "Project", names, name)
-    question = attributes(ask="Move the patient? Only the members of the other project will see them.")
-    return html.Div(post_form(f"/api/patients/{line.row.id}/project", box, classes="posts-on-change"), **question)
+    question = "Move the patient to this project? Only its members will see them."
+    return confirmed_choice(f"/api/patients/{line.row.id}/project", "project", "Project", names, name, question)
 
 
 def _name(line: PatientLine) -> Component:

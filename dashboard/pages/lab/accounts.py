@@ -7,12 +7,12 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.catalog.accounts import SHORTEST_PASSWORD, list_accounts
-from dashboard.catalog.actor import ROLE_TITLES, Role, current_actor
+from dashboard.catalog.actor import ROLE_TITLES, current_actor
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.projects import list_projects
 from dashboard.catalog.tables import AccountRow
 from dashboard.pages.screen import Screen
-from dashboard.pages.widgets import card, choice_box, listing, notice, post_button, post_form
+from dashboard.pages.widgets import card, choice_box, confirmed_choice, listing, notice, post_button, post_form
 from dashboard.services.view_state import ViewState
 
 _ROLES = (
@@ -30,11 +30,12 @@ _LENGTH = f"At least {SHORTEST_PASSWORD} characters."
 def accounts_layout(view: ViewState) -> Component:
     accounts = list_accounts(view.workspace.catalog)
     table = listing(("Name", "Role", "Last login", ""), map(_line, accounts)) if accounts else notice(_FIRST, "info")
+    role_box = choice_box("role", "Role", ROLE_TITLES, "clinician" if accounts else "admin")
     form = post_form(
         "/api/accounts",
         dmc.TextInput(id="account-name", name="name", label="Name", required=True, autoComplete="off"),
         _password("password", "Password", _LENGTH),
-        html.Label(["Role", _role_box("clinician" if accounts else "admin")], className="field"),
+        html.Label(["Role", role_box], className="field"),
         html.Button("Add the account", type="submit", className="button primary"),
         classes="stack",
     )
@@ -52,14 +53,10 @@ def _line(account: AccountRow) -> list[Any]:
     ]
     return [
         [name, " ", html.Span("Disabled", className="badge") if account.disabled else None],
-        post_form(f"{url}/role", _role_box(account.role), classes="posts-on-change"),
+        confirmed_choice(f"{url}/role", "role", "Role", ROLE_TITLES, account.role, f"Give {name} this role?"),
         f"{account.last_login:%Y-%m-%d %H:%M}" if account.last_login else "never",
         html.Div(buttons, className="row"),
     ]
-
-
-def _role_box(chosen: Role) -> Component:
-    return choice_box("role", "Role", ROLE_TITLES, chosen)
 
 
 def _password(name: str, label: str, description: str | None = None) -> Component:

@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 
 from dashboard.catalog.actor import may_change
 from dashboard.catalog.agenda import list_agenda
+from dashboard.catalog.audit import note_shown
 from dashboard.catalog.tables import SavedViewRow
 from dashboard.pages.panels import place
 from dashboard.pages.screen import Screen
@@ -17,6 +18,7 @@ from dashboard.services.view_state import ViewState
 
 def draw_agenda(view: ViewState) -> Drawing:
     views = list_agenda(view.workspace.catalog)
+    note_shown("agenda", (saved.patient_id for saved, _ in views))
     live = [
         notice(html.Div([f"{shown.presenter} is presenting.", _follow_button(shown.id)], className="row"), "info")
         for shown in view.workspace.presentations.live()

@@ -55,7 +55,8 @@ def draw_log(view: ViewState) -> Drawing:
     table = listing(HEADER, rows) if rows else html.P("No entry fits.", className="empty")
     return Drawing(
         content=html.Div([table, html.Div(links, className="row")], className="stack"),
-        reading="The latest first, in the server's time. Repeated looks at one screen are entered once in ten minutes.",
+        reading="The latest first, in the server's time. Repeated looks at one screen are entered once in ten minutes, "
+        "and a cohort, an agenda or a presentation only once while it stays open.",
     )
 
 

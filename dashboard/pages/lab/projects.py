@@ -1,6 +1,6 @@
 """The Projects screen, for administrators: who has which role in which project."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -9,17 +9,22 @@ from dash.development.base_component import Component
 
 from dashboard.catalog.accounts import list_accounts
 from dashboard.catalog.actor import ROLE_TITLES, Role
-from dashboard.catalog.database import NotFoundError
-from dashboard.catalog.projects import list_memberships, list_projects
+from dashboard.catalog.database import Catalog, NotFoundError
+from dashboard.catalog.projects import import_folder_owner, list_memberships, list_projects
 from dashboard.catalog.tables import AccountRow, ProjectRow
 from dashboard.pages.screen import Screen
-from dashboard.pages.widgets import card, choice_box, listing, post_button, post_form
+from dashboard.pages.widgets import card, confirmed_choice, listing, post_button, post_form
+from dashboard.services.imports.server_folder import import_folder
 from dashboard.services.view_state import ViewState
 
 _ROLES = {"none": "Not a member"} | {str(role): title for role, title in ROLE_TITLES.items()}
 _READING = (
     "People see only the patients of their own projects. A project's administrator may also erase its patients at "
     "once, and move them to another project on the Patients screen. The server's administrators have every project."
+)
+_FOLDER_READING = (
+    "If the server's import folder belongs to one project, only that project's clinicians see what it holds, and its "
+    "files go only to that project's patients."
 )
 
 
@@ -37,15 +42,25 @@ def layout(view: ViewState) -> Component:
         classes="stack",
     )
     names = listing(["Name", ""], map(_line, projects))
-    cards = [card("Members", table, html.P(_READING, className="reading")), card("Projects", names, form)]
-    return html.Div(cards, className="with-side")
+    side = html.Div([card("Projects", names, form), _import_folder(catalog, projects)], className="stack")
+    return html.Div([card("Members", table, html.P(_READING, className="reading")), side], className="with-side")
 
 
 def _role(account: AccountRow, project: ProjectRow, roles: Mapping[tuple[int, int], Role]) -> Component:
     if account.role == "admin":
         return html.Span("Server administrator", className="quiet")
-    box = choice_box("role", f"{account.name} in {project.name}", _ROLES, roles.get((account.id, project.id), "none"))
-    return post_form(f"/api/projects/{project.id}/members/{account.id}", box, classes="posts-on-change")
+    url, role = f"/api/projects/{project.id}/members/{account.id}", roles.get((account.id, project.id), "none")
+    question = f"Give {account.name} this role in {project.name}?"
+    return confirmed_choice(url, "role", f"{account.name} in {project.name}", _ROLES, role, question)
+
+
+def _import_folder(catalog: Catalog, projects: Sequence[ProjectRow]) -> Component | None:
+    if import_folder() is None:
+        return None
+    titles = {"all": "Every project"} | {str(project.id): project.name for project in projects}
+    owner, question = str(import_folder_owner(catalog) or "all"), "Give the import folder to this project?"
+    box = confirmed_choice("/api/projects/import-folder", "project", "Import folder", titles, owner, question)
+    return card("Import folder", box, html.P(_FOLDER_READING, className="reading"))
 
 
 def _line(project: ProjectRow) -> list[Any]:

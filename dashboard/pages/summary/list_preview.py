@@ -13,7 +13,7 @@ from compute.files.seizure_lists.model import AmbiguousListError, Answers, Liste
 from compute.files.seizure_lists.reading import read_seizures
 from compute.jobs.analysis.plan import fingerprint
 from compute.words import counted
-from dashboard.catalog.actor import may_change, require
+from dashboard.catalog.actor import require
 from dashboard.pages.callbacks import on_click
 from dashboard.pages.summary.overview import cautions
 from dashboard.pages.summary.seizures import change_cells, description, length_text, onset_link
@@ -62,7 +62,7 @@ def _answer_button(
 
 def list_preview(view: ViewState) -> Component | None:
     """The lists that can be read are previewed together; the first that cannot comes before them, alone."""
-    waiting = waiting_lists(view.workspace, view.patient.id)[:LISTS_AT_ONCE] if may_change() else []
+    waiting = waiting_lists(view.workspace, view.patient)[:LISTS_AT_ONCE]
     if not waiting:
         return None
     placements = []
@@ -199,7 +199,7 @@ def _card(
 
 def _previewed_lists(view: ViewState, previewed: dict[str, Any]) -> list[WaitingList]:
     require("clinician")
-    return [each for each in waiting_lists(view.workspace, view.patient.id) if each.key in previewed["lists"]]
+    return [each for each in waiting_lists(view.workspace, view.patient) if each.key in previewed["lists"]]
 
 
 @on_click("save-list", State("previewed", "data"))

@@ -95,7 +95,7 @@ def draw_warnings(view: ViewState) -> Drawing:
     messages = [notice(identifying(text)) for text in texts]
     messages += [notice(identifying(note), "info") for note in timeline.notes]
     outcome = _outcome(view)
-    busy = (outcome and outcome.problems) or (may_change() and waiting_lists(view.workspace, view.patient.id))
+    busy = (outcome and outcome.problems) or waiting_lists(view.workspace, view.patient)
     return Drawing(content=cautions(messages, "warnings and notes", in_sight=0 if busy else 1))
 
 
@@ -108,7 +108,7 @@ def _outdated_analyses(view: ViewState) -> str:
 
 
 def _outcome(view: ViewState) -> Outcome | None:
-    uploads = uploads_for(view.workspace, view.patient.id) if may_change() else ()
+    uploads = uploads_for(view.workspace, view.patient.id) if view.patient.shows_file_names else ()
     return next((upload.manifest.outcome for upload in uploads if upload.id == view.query.get("upload")), None)
 
 

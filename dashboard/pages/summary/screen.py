@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 from compute.files.positions.reading import unplaced_notes
 from compute.signals.position import axes_notes
 from compute.words import counted
-from dashboard.catalog.actor import may_change
+from dashboard.catalog.actor import current_actor, may_change
 from dashboard.catalog.cohort.participants import UNFINISHED
 from dashboard.catalog.conclusions import outdated_warning, standing_conclusion
 from dashboard.catalog.patients import rename_patient
@@ -25,15 +25,15 @@ from dashboard.pages.widgets import card, drop_zone, fold, labelled_as, navigate
 from dashboard.panels.panel import Drawing, Panel
 from dashboard.services.analyses.running import default_plan, start_analysis
 from dashboard.services.imports.seizure_lists import proposals
+from dashboard.services.imports.server_folder import is_open_to
 from dashboard.services.patient_bin import KEPT_DAYS, bin_patient
 from dashboard.services.view_state import ViewState
 
 
 def layout(view: ViewState) -> Component:
     patient = view.patient
-    zone = drop_zone(
-        "Drop more files here", "This patient's recordings, seizure lists, or tables of channels or positions."
-    )
+    hint = "This patient's recordings, seizure lists, or tables of channels or positions."
+    zone = drop_zone("Drop more files here", hint, is_open_to(view.workspace.catalog, current_actor.get().project_id))
     if not patient.recording_ids:
         return html.Div(
             [notice("This patient has no recordings.", "info"), zone, _patient(view)], className="stack home"

@@ -17,7 +17,6 @@ from compute.findings.onset.notes import reference_sentence
 from compute.findings.onset.summary import NOT_TIMED
 from compute.jobs.scheduler import Priority
 from compute.signals.montages import montage_title
-from dashboard.catalog.actor import may_change
 from dashboard.catalog.database import NotFoundError
 from dashboard.figures.onset import ONSET_SIGN, Rows
 from dashboard.panels.choices import chosen_seizure
@@ -71,7 +70,7 @@ class OnsetView:
     @property
     def failure(self) -> str | None:
         failure = self.onsets.failure(self.number)
-        if failure and self.number in self.onsets.measurable and not may_change():
+        if failure and self.number in self.onsets.measurable and not self.onsets.patient.shows_file_names:
             return "This seizure could not be measured."  # the reason may name a file, which a viewer is not shown
         return failure
 

@@ -2,10 +2,13 @@
 
 import io
 import logging
+import math
 import threading
-import time
+from collections import defaultdict
+from collections.abc import Iterable
+from time import monotonic
 
-from flask import Flask, Response, jsonify, request, send_file
+from flask import Flask, Response, g, jsonify, request, send_file
 
 from compute.files.spreadsheet import write_csv
 from compute.logs import nameless_reason
@@ -27,23 +30,39 @@ MOST_EXPORTED = 500_000
 class _RecentViews:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        self._entered: dict[tuple[str, int, str], float] = {}
+        self._entered: dict[tuple[str, int], dict[str, float]] = defaultdict(dict)
+        """When, by who looked at which patient, and then by what they saw."""
         self._lock = threading.Lock()
 
     def note(self, patient_id: int, what: str, whole_screen: bool = False) -> None:
         """Enter a look, unless the log shows it already. For part of a screen, any look at the patient will do."""
-        looking, now = (current_actor.get().name, patient_id), time.monotonic()
+        now = monotonic()
         with self._lock:
-            self._entered = {key: at for key, at in self._entered.items() if now - at < VIEW_SECONDS}
-            seen = [key[2] for key in self._entered if key[:2] == looking]
+            entered = self._entered[current_actor.get().name, patient_id]
+            seen = [each for each, at in entered.items() if now - at < VIEW_SECONDS]
             if what in seen or (seen and not whole_screen):
                 return
-            self._entered[*looking, what] = now
+            entered[what] = now
         audit.enter(self._workspace.catalog, "viewed", patient_id, what)
+
+    def note_all(self, patient_ids: Iterable[int], what: str) -> None:
+        """Enter those who were not shown lately, in one write. So a page that keeps asking writes nothing more."""
+        name, now, fresh = current_actor.get().name, monotonic(), []
+        with self._lock:
+            for patient_id in patient_ids:
+                entered = self._entered[name, patient_id]
+                if now - entered.get(what, -math.inf) >= VIEW_SECONDS:
+                    fresh.append(patient_id)
+                entered[what] = now
+        audit.enter_all(self._workspace.catalog, "viewed", fresh, what)
 
 
 def register_auditing(server: Flask, workspace: Workspace) -> None:
     views = _RecentViews(workspace)
+
+    @server.before_request
+    def begin_audit() -> None:
+        audit.shown_patients.set(g.setdefault("shown_patients", {}))
 
     @server.after_request
     def audit_response(response: Response) -> Response:
@@ -73,12 +92,20 @@ def register_auditing(server: Flask, workspace: Workspace) -> None:
 def _audit(workspace: Workspace, views: _RecentViews, response: Response) -> None:
     patient_id = (request.view_args or {}).get("patient_id")
     what = request.path.removeprefix("/api/").removeprefix(f"patients/{patient_id}/")
+    shown: dict[str, list[int]] = g.get("shown_patients", {})
     if response.headers.get("Content-Disposition", "").startswith("attachment"):
-        audit.enter(workspace.catalog, "exported", patient_id, what)
-    elif request.path == CALLBACKS:
+        audit.enter_all(workspace.catalog, "exported", set().union(*shown.values()) or [patient_id], what)
+        return
+    presentation = workspace.presentations.find(request.headers.get("X-Following", ""))
+    meeting = f", following {presentation.presenter}" if presentation else ""
+    if request.path == CALLBACKS and request.method == "POST":
         whole_screen = request.get_json().get("output") == "page.children"
         for patient_id, screen in patients_in_callback().items():
             if may_see(patient_id):
-                views.note(patient_id, screen, whole_screen)
+                views.note(patient_id, screen + meeting, whole_screen)
+    elif request.method == "POST":  # a change is entered where it is made
+        return
     elif patient_id is not None and request.method == "GET" and what != "pulse":
         views.note(patient_id, what)
+    for where, patient_ids in shown.items():
+        views.note_all(patient_ids, where + meeting)

@@ -161,7 +161,7 @@ def _patients_named(value: Any) -> Iterator[tuple[int, str]]:
             with suppress(TypeError, ValueError, OverflowError):
                 if is_id(patient_id := int(named)):  # type: ignore[arg-type]
                     yield patient_id, screen or "files"
-        value = list(value.values())
+        value = [each for key, each in value.items() if key != "query"]  # the audit log's filter is no look at them
     if isinstance(value, list):
         for item in value:
             yield from _patients_named(item)

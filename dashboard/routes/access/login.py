@@ -4,12 +4,14 @@ import re
 from contextlib import suppress
 
 from flask import Flask, Response, abort, jsonify, make_response, redirect, render_template_string, request
+from sqlalchemy import select
 from werkzeug.wrappers import Response as AnyResponse
 
 from compute.errors import InputError, explain
 from dashboard.catalog import audit
 from dashboard.catalog.accounts import find_account, fold_name, get_account, has_accounts, password_fits, set_password
 from dashboard.catalog.actor import current_actor
+from dashboard.catalog.tables import PatientRow
 from dashboard.panels.cautions import DISCLAIMER
 from dashboard.routes.access.guard import CSRF_COOKIE, LOGIN_COOKIE, csrf_token, current_login, needs
 from dashboard.routes.serving.forms import text_field
@@ -17,6 +19,10 @@ from dashboard.services.lab.login_throttle import LoginThrottle, TooManyAttempts
 from dashboard.services.workspace import Workspace
 
 _OWN_ADDRESS = re.compile(r"/(?![/\\]|login)[!-~]*")
+_ENDED = (
+    "Your login has run out, or was ended. Any marks that were not saved yet wait in this browser, and are sent when "
+    "you log in again."
+)
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -50,13 +56,18 @@ def register_login(server: Flask, workspace: Workspace) -> None:
                 return _log_in(workspace, throttle)
             except OSError as error:
                 return _login_page(f"The server cannot store your login. {explain(error) or ''}", status=507)
-        return _redirect_to_next() if current_login() or not has_accounts(workspace.catalog) else _login_page()
+        if current_login() or not has_accounts(workspace.catalog):
+            return _redirect_to_next()
+        return _login_page(_ENDED if LOGIN_COOKIE in request.cookies else "")
 
     @server.route("/api/session", methods=["GET", "POST"])
     @needs("viewer")
     def session() -> Response:
-        """The guard does the work: it answers 401 once the login has ended, and takes a POST for activity."""
-        return jsonify(name=current_actor.get().name, role=current_actor.get().role)
+        """What an open page may still show. The guard answers 401 to an ended login, and takes a POST for activity."""
+        with workspace.catalog.read() as session:
+            patients = {row.id: row.project_id for row in session.execute(select(PatientRow.id, PatientRow.project_id))}
+        actor = current_actor.get()
+        return jsonify(name=actor.name, role=actor.role, rights=actor.rights, patients=patients)
 
     @server.post("/api/session/end")
     @needs("viewer")

@@ -7,7 +7,7 @@ from flask import Flask, Response, jsonify, request, send_file
 
 from compute.errors import InputError
 from compute.words import counted
-from dashboard.catalog import audit
+from dashboard.catalog.audit import note_shown
 from dashboard.catalog.cohort.participants import set_label, unfinished_patients
 from dashboard.catalog.cohort.saved_settings import delete_saved_settings
 from dashboard.catalog.database import NotFoundError
@@ -66,6 +66,5 @@ def _download(workspace: Workspace, name: str, patient_ids: list[int], pieces: I
     file = tempfile.TemporaryFile(dir=workspace.folder)  # noqa: SIM115 - the response closes it
     file.writelines(pieces)
     file.seek(0)
-    for patient_id in patient_ids:
-        audit.enter(workspace.catalog, "exported", patient_id, f"cohort/{name}.csv")
+    note_shown("cohort", patient_ids)
     return send_file(file, "text/csv", as_attachment=True, download_name=f"cohort-{name}.csv")

@@ -13,13 +13,11 @@ from flask import Flask, Response, abort, request, send_file
 from compute.atomic import check_room
 from compute.files.spreadsheet import write_csv
 from compute.jobs.analysis.npz import write_npz
-from dashboard.catalog import audit
 from dashboard.pages.cohort.screen import COHORT
 from dashboard.pages.screens import PANELS, SCREENS
 from dashboard.panels.panel import Panel
 from dashboard.routes.files.captions import caption
 from dashboard.services.analyses.analysis import load_analysis
-from dashboard.services.cohort.members import chosen_patients
 from dashboard.services.patient import load_patient
 from dashboard.services.view_state import ViewState
 from dashboard.services.workspace import Workspace
@@ -36,10 +34,7 @@ def register_exports(server: Flask, workspace: Workspace) -> None:
 
     @server.get("/api/cohort/figures/<name>.<any(png,svg,pdf):kind>")
     def export_cohort_figure(name: str, kind: str) -> Response:
-        response = _picture(of_cohort.get(name), ViewState(workspace, None, request.args), kind, f"{name}.{kind}")
-        for patient in chosen_patients(workspace, request.args):
-            audit.enter(workspace.catalog, "exported", patient.id, f"cohort/figures/{name}.{kind}")
-        return response
+        return _picture(of_cohort.get(name), ViewState(workspace, None, request.args), kind, f"{name}.{kind}")
 
     @server.get("/api/patients/<int:patient_id>/tables/<name>.csv")
     def export_table(patient_id: int, name: str) -> Response:

@@ -10,13 +10,14 @@ from dashboard.catalog.patients import get_patient
 from dashboard.services.cohort.members import as_ranges
 from dashboard.services.imports.background import Importer, ImportOptions, ImportRun
 from dashboard.services.imports.rereading import start_reading_outdated
-from dashboard.services.imports.server_folder import chosen_files, list_folder
+from dashboard.services.imports.server_folder import chosen_files, list_folder, open_folder
 from dashboard.services.imports.uploads import (
     Announced,
     Upload,
     WrongOffsetError,
     begin_upload,
     find_upload,
+    receiving_project,
     remove_abandoned,
 )
 from dashboard.services.workspace import Workspace
@@ -43,7 +44,9 @@ def register_upload(server: Flask, workspace: Workspace) -> None:
         wanted = Announcement.model_validate(request.get_json())
         files = wanted.files
         if wanted.on_server:
-            files = tuple(Announced(name=f.name, size=f.path.stat().st_size) for f in chosen_files(wanted.on_server))
+            root = open_folder(workspace.catalog, receiving_project(workspace, wanted.patient, wanted.project))
+            chosen = chosen_files(root, wanted.on_server)
+            files = tuple(Announced(name=file.name, size=file.path.stat().st_size) for file in chosen)
         upload = begin_upload(workspace, wanted.patient, files, bool(wanted.on_server), wanted.project)
         return jsonify(id=upload.id), 201
 
@@ -72,7 +75,8 @@ def register_upload(server: Flask, workspace: Workspace) -> None:
 
     @server.get("/api/import-folder")
     def folder_entries() -> Response:
-        return jsonify([{"name": name, "size": size} for name, size in list_folder(request.args.get("path", ""))])
+        entries = list_folder(open_folder(workspace.catalog), request.args.get("path", ""))
+        return jsonify([{"name": name, "size": size} for name, size in entries])
 
 
 def _append(upload: Upload, number: int) -> int:

@@ -8,6 +8,7 @@ from werkzeug.wrappers import Response as AnyResponse
 from compute.errors import InputError
 from dashboard.catalog.actor import current_actor
 from dashboard.catalog.agenda import delete_view, move_view, save_view
+from dashboard.catalog.audit import note_shown
 from dashboard.catalog.projects import projects_of
 from dashboard.pages.shell import read_address
 from dashboard.routes.access.guard import current_login, needs
@@ -29,6 +30,7 @@ def register_presenting(server: Flask, workspace: Workspace) -> None:
         slide = Slide.model_validate_json(request.get_data())
         patient_id = read_address(slide.address.partition("?")[0])[0] or 0
         project_id = projects_of(workspace.catalog, [patient_id]).get(patient_id)
+        note_shown("presenting", [patient_id] if project_id else [])
         return _describe(presentations.show(presentation_id, slide, project_id))
 
     @server.delete(f"/api/presentations/{_ID}")

@@ -2,6 +2,7 @@
 
 from flask import Flask, Response, jsonify
 
+from compute.errors import InputError
 from dashboard.catalog import projects
 from dashboard.catalog.accounts import checked_role
 from dashboard.routes.access.guard import across_projects, needs
@@ -30,6 +31,15 @@ def register_projects(server: Flask, workspace: Workspace) -> None:
         role = text_field("role")
         projects.grant(catalog, project_id, account_id, None if role == "none" else checked_role(role))
         return jsonify(message="The role is changed.")
+
+    @server.post("/api/projects/import-folder")
+    @needs("admin")
+    def assign_import_folder() -> Response:
+        chosen = text_field("project")
+        if chosen != "all" and not chosen.isdecimal():
+            raise InputError("The project must be given by its number, or be “all”.")
+        projects.assign_import_folder(catalog, None if chosen == "all" else int(chosen))
+        return jsonify(message="The import folder is assigned.")
 
     @server.post("/api/patients/<int:patient_id>/project")
     @across_projects

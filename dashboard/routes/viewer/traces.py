@@ -15,7 +15,7 @@ from compute.review.display_filters import DisplayFilters
 from compute.signals.labels import bare_label, electrodes_of
 from compute.signals.montages import SHORT_TITLES, name_of
 from compute.signals.names import former_scalp_names
-from dashboard.catalog.montages import saved_montages
+from dashboard.catalog.montages import locked_montages, saved_montages
 from dashboard.routes.viewer.montages import register_montages
 from dashboard.routes.viewer.trace_strips import register_trace_strips
 from dashboard.services.captions import page_caption
@@ -99,6 +99,8 @@ def _stay(workspace: Workspace, patient: Patient, montage: str) -> dict[str, Any
     files = zip(patient.recording_ids, timeline.sources, timeline.offsets, strict=True)
     described = ("name", "kind", "unit", "side", "group", "electrodes", "averaged")
     saved = saved_montages(workspace.catalog)
+    with workspace.catalog.read() as session:
+        locked = locked_montages(session)
     recorded = [trace.name for trace in display_of(workspace, patient, "recorded").traces if trace.kind == "eeg"]
     return {
         "key": _key(patient, display),
@@ -114,6 +116,7 @@ def _stay(workspace: Workspace, patient: Patient, montage: str) -> dict[str, Any
         "montage": name_of(display.montage),
         "montages": [[name, SHORT_TITLES.get(name, name)] for name in suited_montages(workspace, patient)],
         "saved": [montage.model_dump() for montage in saved.values()],
+        "locked": list(locked.items()),
         "electrodes": recorded,
         "ends": {name: electrodes_of(name) for name in (*recorded, *(trace.name for trace in display.traces))},
         "aliases": [

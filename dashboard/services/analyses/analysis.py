@@ -27,6 +27,7 @@ from dashboard.catalog.tables import AnalysisRow
 from dashboard.services.analyses.cache import ResultViews
 from dashboard.services.analyses.planned import PlannedEEG
 from dashboard.services.analyses.titles import seizures_holding
+from dashboard.services.file_names import plan_without_file_names
 from dashboard.services.patient import Patient
 from dashboard.services.workspace import Workspace
 
@@ -251,9 +252,12 @@ def load_analysis(workspace: Workspace, patient: Patient, analysis_id: int) -> A
 
     def stored_plan() -> Plan:
         with workspace.catalog.read() as session:
-            return Plan.model_validate_json(get_analysis(session, patient.id, analysis_id).plan)
+            plan = Plan.model_validate_json(get_analysis(session, patient.id, analysis_id).plan)
+        if patient.shows_file_names:
+            return plan
+        return plan_without_file_names(plan, {source.digest: source.name for source in patient.timeline.sources})
 
-    plan = workspace.memo.get(("plan", row.id, row.requested), stored_plan)
+    plan = workspace.memo.get(("plan", row.id, row.requested, patient.shows_file_names), stored_plan)
     gathered = Result(workspace.folder, plan).gathered_rows()
     key = ("analysis", row.id, patient.revision, patient.recordings_key, int(gathered.sum()))
     return workspace.memo.get(key, lambda: Analysis(workspace, patient, plan, row, gathered))

@@ -9,6 +9,7 @@ from compute.files.spreadsheet import write_csv
 from compute.findings.cohort import AnalysisSummary
 from compute.signals.labels import natural_key
 from compute.words import runs_of
+from dashboard.catalog.audit import note_shown
 from dashboard.catalog.cohort.participants import labels_by_patient
 from dashboard.catalog.patients import list_patients
 from dashboard.catalog.projects import list_projects
@@ -48,14 +49,17 @@ def as_ranges(patient_ids: Iterable[int]) -> str:
 def chosen_patients(workspace: Workspace, query: Mapping[str, str]) -> list[PatientRow]:
     """In order of code: those in `patients`, as `as_ranges` writes it, or else all of `project`, by default the first.
 
-    Whatever is asked, only patients whom the actor may see.
+    Whatever is asked, only patients whom the actor may see. The audit log enters them as seen.
     """
     visible = sorted(list_patients(workspace.catalog), key=lambda row: (natural_key(row.code), row.id))
     if "patients" in query:
         ranges = [(int(first), int(last or first)) for first, last in _RANGE.findall(query["patients"])]
-        return [row for row in visible if any(first <= row.id <= last for first, last in ranges)]
-    project_id = chosen_project(workspace, query, visible)
-    return [row for row in visible if row.project_id == project_id]
+        chosen = [row for row in visible if any(first <= row.id <= last for first, last in ranges)]
+    else:
+        project_id = chosen_project(workspace, query, visible)
+        chosen = [row for row in visible if row.project_id == project_id]
+    note_shown("cohort", (row.id for row in chosen))
+    return chosen
 
 
 def chosen_project(workspace: Workspace, query: Mapping[str, str], patients: Iterable[PatientRow]) -> int | None:

@@ -17,9 +17,9 @@ from dashboard.catalog.corrections import vouch_for_recordings
 from dashboard.catalog.projects import working_in
 from dashboard.services.imports import batch, people
 from dashboard.services.imports.bids import BidsOutcome, import_data_set
-from dashboard.services.imports.server_folder import resolve
+from dashboard.services.imports.server_folder import open_folder, resolve
 from dashboard.services.imports.storage import scratch_folder
-from dashboard.services.imports.uploads import Outcome, Upload
+from dashboard.services.imports.uploads import Outcome, Upload, receiving_project
 from dashboard.services.patient import load_patient
 from dashboard.services.threads import BackgroundThreads
 from dashboard.services.workspace import Workspace
@@ -77,7 +77,7 @@ class Importer:
             earlier = self._runs.get(upload.id)
             if upload.manifest.outcome or (earlier and earlier.state == "importing"):
                 return
-            files = _files_of(upload)
+            files = _files_of(self._workspace, upload)
             run = self._runs[upload.id] = ImportRun(threads, options)
         threads.start(f"import {upload.id}", partial(self._work, upload, files, run), current_actor.get())
 
@@ -146,7 +146,8 @@ class Importer:
         upload.finish(Outcome(patients=patients, problems=tuple(found.problems), notes=tuple(found.notes)))
 
 
-def _files_of(upload: Upload) -> list[GivenFile]:
-    if upload.manifest.on_server:
-        return [GivenFile(file.name, resolve(file.name)) for file in upload.manifest.files]
+def _files_of(workspace: Workspace, upload: Upload) -> list[GivenFile]:
+    if (manifest := upload.manifest).on_server:
+        root = open_folder(workspace.catalog, receiving_project(workspace, manifest.patient, manifest.project))
+        return [GivenFile(file.name, resolve(root, file.name)) for file in manifest.files]
     return upload.complete_files()

@@ -23,11 +23,13 @@ class WaitingList:
     given: GivenFile
 
 
-def waiting_lists(workspace: Workspace, patient_id: int) -> list[WaitingList]:
-    """The seizure lists that were dropped and have been neither saved nor dismissed."""
+def waiting_lists(workspace: Workspace, patient: Patient) -> list[WaitingList]:
+    """The seizure lists that were dropped and have been neither saved nor dismissed. A viewer has none."""
+    if not patient.shows_file_names:
+        return []
     return [
         WaitingList(f"{upload.id[:8]}{number}", GivenFile(name, upload.list_path(number)))
-        for upload in uploads_for(workspace, patient_id)
+        for upload in uploads_for(workspace, patient.id)
         for number, name in enumerate(upload.manifest.outcome.lists if upload.manifest.outcome else ())
         if upload.list_path(number).exists()
     ]

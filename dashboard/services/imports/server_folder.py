@@ -15,7 +15,9 @@ from compute.files.opening import scan_as_companion
 from compute.files.positions.frames import SIDECAR
 from compute.signals.labels import natural_key
 from compute.signals.model import GivenFile
-from dashboard.catalog.actor import require
+from dashboard.catalog.actor import NotAllowedError, require
+from dashboard.catalog.database import Catalog
+from dashboard.catalog.projects import import_folder_owner
 
 
 def import_folder() -> Path | None:
@@ -23,13 +25,25 @@ def import_folder() -> Path | None:
     return Path(configured).expanduser().resolve() if configured else None
 
 
-def resolve(name: str) -> Path:
-    """What a name in the import folder stands for, with links followed."""
-    require("clinician")
+def is_open_to(catalog: Catalog, project_id: int) -> bool:
+    """Whether there is an import folder from which this project's patients may get files."""
+    return import_folder() is not None and import_folder_owner(catalog) in (None, project_id)
+
+
+def open_folder(catalog: Catalog, destination: int | None = None) -> Path:
+    """The import folder, if the actor may see it, and take files from it to the project `destination`."""
+    actor, owner = require("clinician"), import_folder_owner(catalog)
+    if owner is not None and not (actor.may_in(owner, "clinician") and destination in (None, owner)):
+        raise NotAllowedError("The import folder belongs to another project. An administrator can change that.")
     if (root := import_folder()) is None:
         raise InputError("No import folder is set on the server. Set ICTAFLOW_IMPORT_FOLDER and start it again.")
     if not root.is_dir():
         raise InputError("The server's import folder cannot be found. Check ICTAFLOW_IMPORT_FOLDER.")
+    return root
+
+
+def resolve(root: Path, name: str) -> Path:
+    """What a name stands for, with links followed. Here and below, `root` comes from `open_folder`."""
     # Judged by its spelling first, as on Windows merely resolving a network path contacts that host.
     spelled = Path(os.path.normpath(root / name))
     if "\0" in name or not spelled.is_relative_to(root) or not _lies_in(spelled, root):
@@ -41,20 +55,18 @@ def _lies_in(path: Path, root: Path) -> bool:
     return (path.is_file() or path.is_dir()) and path.resolve().is_relative_to(root)
 
 
-def list_folder(name: str) -> list[tuple[str, int | None]]:
+def list_folder(root: Path, name: str) -> list[tuple[str, int | None]]:
     """Each entry's name and size, with None for folders, which come first."""
-    root = resolve("")
-    if not (folder := resolve(name)).is_dir():
+    if not (folder := resolve(root, name)).is_dir():
         raise InputError(f"{name} is not a folder.")
     paths = [path for path in folder.iterdir() if not path.name.startswith(".") and _lies_in(path, root)]
     entries = [(path.name, None if path.is_dir() else path.stat().st_size) for path in paths]
     return sorted(entries, key=lambda entry: (entry[1] is not None, natural_key(entry[0])))
 
 
-def chosen_files(names: Sequence[str]) -> list[GivenFile]:
+def chosen_files(root: Path, names: Sequence[str]) -> list[GivenFile]:
     """The files that were chosen in the import folder, under their names within it."""
-    root = resolve("")
-    paths = gather([resolve(name) for name in names])
+    paths = gather([resolve(root, name) for name in names])
     return [GivenFile(PurePosixPath(path.relative_to(root)).as_posix(), path) for path in paths if _lies_in(path, root)]
 
 

@@ -21,7 +21,7 @@ from compute.errors import InputError
 from compute.frozen import Frozen
 from compute.signals.model import GivenFile
 from compute.words import size_in_words
-from dashboard.catalog.actor import require
+from dashboard.catalog.actor import current_actor, require
 from dashboard.catalog.database import NotFoundError
 from dashboard.catalog.patients import checked_code, get_patient
 from dashboard.catalog.projects import working_in
@@ -146,12 +146,8 @@ def begin_upload(
 ) -> Upload:
     """Open an upload, refusing before a byte is sent what could not be stored."""
     actor = require("clinician")
-    if isinstance(patient, int):
-        with workspace.catalog.read() as session:
-            get_patient(session, patient, "clinician")
-    else:
-        with working_in(workspace.catalog, project):  # refuses a project that is not the actor's
-            patient = None if patient is None else checked_code(patient)
+    receiving_project(workspace, patient, project)
+    patient = checked_code(patient) if isinstance(patient, str) else patient
     _check_limits(files)
     remove_abandoned(workspace)
     if not on_server:
@@ -162,6 +158,15 @@ def begin_upload(
         (folder / "files" / str(number)).touch()
     manifest = Manifest(owner=actor.name, patient=patient, files=tuple(files), on_server=on_server, project=project)
     return Upload(folder, manifest).changed()
+
+
+def receiving_project(workspace: Workspace, patient: int | str | None, project: str | None) -> int:
+    """The id of the project to which an upload's files go. Refuses an actor who is no clinician there."""
+    if isinstance(patient, int):
+        with workspace.catalog.read() as session:
+            return get_patient(session, patient, "clinician").project_id
+    with working_in(workspace.catalog, project):
+        return current_actor.get().project_id
 
 
 def _check_limits(files: Sequence[Announced]) -> None:

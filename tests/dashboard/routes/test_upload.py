@@ -68,7 +68,7 @@ def test_a_mixed_drop(client, workspace, edf):
     assert names(workspace) == ["a.edf", "b.edf"]
     assert outcome(workspace).repeated == ("copy.edf",)
     assert sorted(problem.split()[0] for problem in outcome(workspace).problems) == ["cut.edf", "empty.edf"]
-    assert [each.given.name for each in waiting_lists(workspace, 1)] == ["list.csv"]
+    assert [each.given.name for each in waiting_lists(workspace, load_patient(workspace, 1))] == ["list.csv"]
     assert not load_patient(workspace, 1).marks
     assert not list(workspace.folder.glob("scratch/*"))
 

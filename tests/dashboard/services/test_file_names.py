@@ -3,7 +3,6 @@ from datetime import datetime
 
 from pypdf import PdfReader
 
-from compute.files.opening import open_path
 from dashboard.catalog.actor import Actor, acting_as
 from dashboard.catalog.analyses import set_state
 from dashboard.server import create_app
@@ -12,14 +11,33 @@ from dashboard.services.analyses.jobs import list_jobs
 from dashboard.services.file_names import without_file_names
 from dashboard.services.patient import load_patient
 from tests.lab.people import CALLBACKS, add_people, log_in, screen_call
-from tests.patients import add_files, analyse, driven_noise, write_recording
+from tests.patients import add_files, analyse, driven_noise, source_of, write_recording
+
+
+def as_a_viewer_reads(folder, files, *warnings):
+    source = source_of(write_recording(folder / "a.edf"))
+    named = source.changed(recording=source.recording.changed(files=files, warnings=warnings))
+    return without_file_names(named, "recording 7").recording.warnings
+
+
+def test_warnings_that_any_release_stored_lose_the_names_of_other_files(tmp_path):
+    stored = {
+        "Roe, Jane.zip/Roe: channels.tsv marks as bad: A1.": "A table of channels marks as bad: A1.",
+        "Roe\nJ.csv is not used: it is empty.": "A table of channels is not used: it is empty.",
+        "Roe is not used, as it is no table.": "A table of channels is not used, as it is no table.",
+        "Roe.tsv is too large to be a table.": "A table of channels is too large to be a table.",
+        "eeg1.vmrk or Jane Roe.vmrk did not come with it, so": "recording 7 did not come with it, so",
+        "It is in eeg1.eeg or Roe.eeg, which did not come with it": "It is in recording 7, which did not come with it",
+        "Left out, as they are empty: Roe 1.ncs and Roe 2.ncs.": "Left out, as they are empty: some files.",
+        "The largest array, Roe_1, is read, and not Roe_2.": "The largest array is read, and not the others.",
+        "Left out, as they have no samples: A1 or A2.": "Left out, as they have no samples: A1 or A2.",
+    }
+    assert as_a_viewer_reads(tmp_path, ("Roe\\eeg1.vhdr",), *stored) == tuple(stored.values())
 
 
 def test_warnings_lose_the_names_of_files_and_of_missing_companions(tmp_path):
     warnings = ("Roe/Jane (1).vhdr is short.", "Jane (1).vmrk is missing.", "A b is a channel of b.eeg.")
-    recording = open_path(write_recording(tmp_path / "a.edf"))[0]
-    named = recording.model_copy(update={"files": ("Roe/Jane (1).vhdr", "b.eeg"), "warnings": warnings})
-    assert without_file_names(named, 7).warnings == (
+    assert as_a_viewer_reads(tmp_path, ("Roe/Jane (1).vhdr", "b.eeg"), *warnings) == (
         "recording 7 is short.",
         "recording 7 is missing.",
         "A b is a channel of recording 7, file 2.",
