@@ -1,29 +1,38 @@
 """Walks every route and callback that the application has, whoever added it."""
 
 import json
+import re
 import sqlite3
-from contextlib import closing
+import threading
+from contextlib import closing, contextmanager
 from types import SimpleNamespace
 
 import pytest
+from dash import Input
+from sqlalchemy import select
 
-from compute.findings.areas.layout import Layout
-from dashboard.catalog.agenda import save_view
-from dashboard.catalog.layouts import save_layout
-from dashboard.catalog.marks import MarkContent, add_marks
-from dashboard.catalog.patients import list_patients
-from dashboard.catalog.projects import rename_project, working_in
+from dashboard.catalog.tables import PatientRow
+from dashboard.catalog.visibility import reaching
 from dashboard.pages.screens import PANELS
+from dashboard.routes.serving.forms import text_field
 from dashboard.server import assets_folder, create_app
 from dashboard.services.patient_bin import bin_patient, restore_patient
 from dashboard.services.workspace import Workspace
-from tests.lab.people import CALLBACKS, add_member, add_people, log_in, screen_call
-from tests.lab.walking import callback_requests, pages, route_requests, screen_paths, server_callbacks
-from tests.patients import add_files, analyse, driven_noise, write_recording
+from tests.lab import walked_lab
+from tests.lab.people import CALLBACKS, log_in, screen_call
+from tests.lab.walked_lab import CODE, FILE, MARK, SLIDE
+from tests.lab.walking import (
+    all_in_one,
+    callback_requests,
+    name_of,
+    pages,
+    route_requests,
+    screen_paths,
+    server_callbacks,
+)
 from tests.processes import wait_until
 
-CODE, FILE, PROJECT = "Secret-Code", "Secret Filename", "SecretProject"
-TALK = f"/api/presentations/{'a' * 16}"
+TALK = f"/api/presentations/{walked_lab.TALK}"
 PUBLIC = {"/healthz", "/readyz", "/login", "/assets/css/base.css", "/assets/css/lab.css", "/assets/logo.svg"}
 READING = {"GET", "HEAD", "OPTIONS"}
 OPEN_TO_VIEWERS = {
@@ -34,30 +43,36 @@ OPEN_TO_VIEWERS = {
 """The endpoints that take a viewer's POST. None changes anything of the lab's."""
 
 
+NEVER_SUCCEED = {"static", "unknown_route"}
+"""The endpoints that answer 404 to everybody."""
+STORE_NOTHING = {"apply-suggestions", "propose-leaders", "recording-details", "select-patients", "unselect-patients"}
+"""The callbacks that have no output and yet only change the page."""
+
+
 @pytest.fixture(scope="module")
 def lab(tmp_path_factory):
     root = tmp_path_factory.mktemp("doors")
-    with Workspace(root / "data") as workspace:
-        patient = add_files(workspace, write_recording(root / f"{FILE}.edf"), code=CODE)
-        add_marks(workspace.catalog, patient, [MarkContent(recording_id=1, onset=50, end=60, note="Secret note")])
-        analyse(workspace, patient, window=4)
-        save_view(workspace.catalog, patient, "Secret view", f"/patients/{patient}/flow")
-        save_layout(workspace.catalog, "Secret template", Layout())
-        add_people(workspace.catalog)
-        rename_project(workspace.catalog, 1, PROJECT)
-        add_member(workspace.catalog, "otto", Other="admin")
-        add_member(workspace.catalog, "max", Other="clinician", **{PROJECT: "viewer"})
-        with working_in(workspace.catalog, "Other"):
-            add_files(workspace, write_recording(root / "b.edf", driven_noise(seconds=20)), code="Own-Code")
+    with Workspace(root / "data") as workspace, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("ICTAFLOW_IMPORT_FOLDER", str(root))
+        arguments = walked_lab.route_arguments(workspace, walked_lab.fill(workspace, root))
         app = create_app(workspace)
-        calls = list(callback_requests(app, list(pages(log_in(app, "ada"), patient))))
+        ada = log_in(app, "ada")
+        list(pages(ada, 1))
+        wait_until(lambda: not jobs_of_all(workspace), 300, "the onset that its screen began")
+        shown = list(pages(ada, 1, walked_lab.VIEWS))
+        typed = all_in_one(shown, walked_lab.typed_parts(workspace), {"moved": f"{MARK}-2", "span": "10_30"})
+        form = next((view, parts) for view, parts in shown if view["query"].get("section") == "new")
+        calls = list(callback_requests(app, [typed, *shown, all_in_one([form], walked_lab.ANOTHER_MEASURE, {})]))
         assert {output for output, _ in calls} == set(server_callbacks(app))
-        wait_until(
-            lambda: not any(workspace.scheduler.jobs_of(row.id) for row in list_patients(workspace.catalog)),
-            300,
-            "the onset that its screen began",
-        )
-        yield SimpleNamespace(workspace=workspace, app=app, calls=calls, routes=list(route_requests(app)))
+        wait_until(lambda: not jobs_of_all(workspace), 300, "what the screens began")
+        routes = list(route_requests(app, *arguments))
+        yield SimpleNamespace(workspace=workspace, app=app, calls=calls, routes=routes, arguments=arguments)
+
+
+def jobs_of_all(workspace):
+    with reaching("everything"):
+        patients = workspace.catalog.find_all(select(PatientRow.id))
+    return [job for patient in patients for job in workspace.scheduler.jobs_of(patient)]
 
 
 def stored(workspace):
@@ -71,15 +86,101 @@ def stored(workspace):
     return rows, {name: files[name].read_bytes() for name in kept}
 
 
+@contextmanager
+def undoing(lab):
+    """Gives a function that puts the data folder back as it is now, and says whether it had changed."""
+    workspace, (rows, files) = lab.workspace, stored(lab.workspace)
+    lasting = set(threading.enumerate())
+
+    def is_at_rest():
+        for job in (jobs := jobs_of_all(workspace)):
+            workspace.scheduler.cancel(job, wait=True)
+        return not jobs and lasting.issuperset(workspace.threads._threads.values())
+
+    def undo():
+        wait_until(is_at_rest)
+        rows_now, files_now = stored(workspace)
+        with closing(sqlite3.connect(workspace.catalog.path, timeout=30)) as live:
+            copy.backup(live)
+        for name in files_now.keys() - files.keys():
+            (workspace.folder / name).unlink()
+        for name, content in files.items() - files_now.items():
+            (workspace.folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (workspace.folder / name).write_bytes(content)
+        if changed := (rows_now, files_now) != (rows, files):
+            workspace.memo.clear()
+        return changed
+
+    with closing(sqlite3.connect(":memory:")) as copy:
+        with closing(sqlite3.connect(workspace.catalog.path)) as live:
+            live.backup(copy)
+        yield undo
+
+
+def routes_that_fail(lab, routes):
+    """Those that do not succeed for an administrator, each in the lab as it was."""
+    client, failed = log_in(lab.app, "ada"), []
+    cookie = client.get_cookie("ictaflow_login").value
+    with undoing(lab) as undo:
+        for method, path, endpoint, options in routes:
+            if method in ("HEAD", "OPTIONS") or endpoint in (*NEVER_SUCCEED, CALLBACKS, "log_in"):
+                continue
+            client.set_cookie("ictaflow_login", cookie)
+            lab.workspace.presentations._all.clear()
+            client.put(TALK, json=SLIDE)
+            with client.open(path, method=method, **options) as answer:
+                if answer.status_code >= 400:
+                    failed.append((method, path, answer.text))
+            if method != "GET":
+                undo()
+    return failed
+
+
+def callbacks_that_fail(lab, calls):
+    """Those of which no call gives an administrator its output, or if it has none changes what is stored."""
+    client, entries = log_in(lab.app, "ada"), server_callbacks(lab.app)
+    failed = {output: [] for output in entries}
+    with undoing(lab) as undo:
+        for output, call in calls:
+            if output in failed:
+                answer, changed = client.post(CALLBACKS, json=call), undo()
+                failed[output].append(answer.text[:300])
+                only_shows = not entries[output].get("no_output") or name_of(entries[output]) in STORE_NOTHING
+                if '"tone":"error"' not in answer.text and (changed or (only_shows and answer.status_code == 200)):
+                    del failed[output]
+    return [(name_of(entries[output]), set(answers)) for output, answers in failed.items()]
+
+
+def test_every_route_of_the_walk_succeeds_for_an_administrator_so_that_a_refusal_means_something(lab):
+    assert routes_that_fail(lab, lab.routes) == []
+
+
+def test_so_does_every_callback(lab):
+    assert callbacks_that_fail(lab, lab.calls) == []
+
+
+def test_a_new_route_or_callback_fails_the_walk_until_it_is_given_arguments(lab):
+    app = create_app(lab.workspace)
+    app.server.post("/api/patients/<int:patient_id>/new", endpoint="new")(lambda patient_id: text_field("name"))
+    app.callback_map.clear()
+    app.callback(Input("new-button", "n_clicks"))(lambda _: None)
+    later, (values, arguments) = SimpleNamespace(workspace=lab.workspace, app=app), lab.arguments
+    for given, failures in (({}, 1), ({"new": {"json": {"name": "x"}}}, 0)):
+        routes = [route for route in route_requests(app, values, arguments | given) if route[2] == "new"]
+        assert len(routes_that_fail(later, routes)) == failures
+    calls = callback_requests(app, [({"patient": 1}, [])])
+    assert [name for name, _ in callbacks_that_fail(later, calls)] == ["new-button"]
+
+
 def test_a_stranger_gets_nothing_but_the_login(lab):
     before, client = stored(lab.workspace), lab.app.server.test_client()
     assets = [f"/assets/{path.relative_to(assets_folder()).as_posix()}" for path in assets_folder().rglob("*.*")]
-    asked = [(method, path) for method, path, _ in lab.routes]
-    asked += [("GET", path) for path in (*assets, *screen_paths(1), "/login/../api/session", "/healthz/x")]
+    asked = [(method, path, options) for method, path, _, options in lab.routes]
+    asked += [("GET", path, {}) for path in (*assets, *screen_paths(1), "/login/../api/session", "/healthz/x")]
     for cookie in ("", "made-up"):
         client.set_cookie("ictaflow_login", cookie)
-        for method, path in asked:
-            response = client.open(path, method=method, json={})
+        for method, path, options in asked:
+            response = client.open(path, method=method, **options)
             assert CODE not in response.text
             if path in PUBLIC:
                 continue
@@ -111,9 +212,9 @@ def test_a_forged_request_fails_though_it_carries_an_administrators_cookie(lab, 
     client = log_in(lab.app, "ada")
     client.environ_base.update(forgery)
     before = stored(lab.workspace)
-    for method, path, _ in lab.routes:
+    for method, path, _, options in lab.routes:
         if method not in READING and (path != "/login" or "HTTP_X_CSRFTOKEN" not in forgery):
-            assert client.open(path, method=method, json={}).status_code == 403, (method, path)
+            assert client.open(path, method=method, **options).status_code == 403, (method, path)
     for output, call in lab.calls:
         assert client.post(CALLBACKS, json=call).status_code == 403, output
     assert stored(lab.workspace) == before
@@ -121,9 +222,10 @@ def test_a_forged_request_fails_though_it_carries_an_administrators_cookie(lab, 
 
 def test_a_clinician_gets_nothing_of_an_administrators(lab):
     client = log_in(lab.app, "cleo")
-    for method, path, _ in lab.routes:
-        if path.startswith(("/api/accounts", "/api/audit", "/api/projects")) and method != "OPTIONS":
-            assert client.open(path, method=method, json={}).status_code == 403, path
+    for method, path, endpoint, options in lab.routes:
+        is_theirs = path.startswith(("/api/accounts", "/api/audit", "/api/projects"))
+        if (is_theirs or endpoint == "erase_for_good") and method != "OPTIONS":
+            assert client.open(path, method=method, **options).status_code == 403, path
     theirs = [call for _, call in lab.calls if any(word in str(call["inputs"]) for word in ("/accounts", "audit"))]
     assert len(theirs) >= 3
     for call in theirs:
@@ -138,25 +240,25 @@ def without_secrets(call):
 def walk(lab, client, skipped=()):
     """Every callback's and route's answer, by what was asked. It ends with logging out."""
     answers = [(output, client.post(CALLBACKS, json=without_secrets(call))) for output, call in lab.calls]
-    for method, path, _ in sorted(lab.routes, key=lambda route: route[2] == "log_out"):
+    for method, path, _, options in sorted(lab.routes, key=lambda route: route[2] == "log_out"):
         if method != "HEAD" and not path.endswith(("/plotly.js", CALLBACKS, *skipped)):
-            answers.append((f"{method} {path}", client.open(path, method=method, json={"project": "Other"})))
+            answers.append((f"{method} {path}", client.open(path, method=method, **options)))
     return answers
 
 
 def test_a_member_of_another_project_sees_and_changes_nothing(lab):
-    cleo, otto = log_in(lab.app, "cleo"), log_in(lab.app, "otto")
-    cleo.put(TALK, json={"address": "/patients/1/flow?source=Secret"})
+    otto = log_in(lab.app, "otto")
+    log_in(lab.app, "ada").put(TALK, json=SLIDE)
     assert "Secret" in log_in(lab.app, "vic").get(TALK).text
     before = stored(lab.workspace)
     own = json.dumps([parts for _, parts in pages(otto, 2)])
     assert "Own-Code" in own
     assert "Secret" not in own
-    assert otto.get(f"/follow/{'a' * 16}").location.startswith("/agenda")
+    assert otto.get(f"/follow/{walked_lab.TALK}").location.startswith("/agenda")
     for asked, answer in walk(lab, otto):
         assert answer.status_code < 500, asked
         assert b"Secret" not in answer.data, asked
-        assert b"cleo" not in answer.data or TALK in asked, asked
+        assert b"ada" not in re.findall(rb"\w+", answer.data) or TALK in asked or "montages" in asked, asked
         if "/patients/1/" in asked and answer.data:  # Flask answers OPTIONS itself, with nothing
             assert answer.status_code == 404, asked
     assert stored(lab.workspace) == before
@@ -188,23 +290,17 @@ def test_a_clinician_elsewhere_is_only_a_viewer_here_and_a_viewer_sees_no_files_
     assert stored(lab.workspace) == before
 
 
-def test_a_viewer_changes_nothing_where_a_clinician_does(lab):
+def test_a_viewer_changes_nothing(lab):
     client = log_in(lab.app, "vic")
     before = stored(lab.workspace)
     answers = [client.post(CALLBACKS, json=call) for _, call in lab.calls]
     assert {answer.status_code for answer in answers} <= {200, 204}
     assert any(CODE in answer.text for answer in answers)
     assert any("Only a clinician" in answer.text for answer in answers)
-    for method, path, endpoint in sorted(lab.routes, key=lambda route: route[2] == "log_out"):
-        status = client.open(path, method=method, json={}).status_code
+    for method, path, endpoint, options in sorted(lab.routes, key=lambda route: route[2] == "log_out"):
+        status = client.open(path, method=method, **options).status_code
         if method in READING:
             assert status < 500, (method, path)
         elif endpoint not in OPEN_TO_VIEWERS:
             assert status == 403, (method, path)
     assert stored(lab.workspace) == before
-
-    client = log_in(lab.app, "cleo")
-    before = stored(lab.workspace)[0]
-    for _, call in lab.calls:
-        client.post(CALLBACKS, json=call)
-    assert stored(lab.workspace)[0] != before

@@ -11,19 +11,24 @@ from dashboard.pages.screens import SCREENS
 from tests.lab.people import CALLBACKS, panel_call, parts_of, screen_call
 
 
-def route_requests(app):
-    """Method, path and endpoint. Every number in a path is 1."""
+def route_requests(app, values, arguments):
+    """Method, path, endpoint and the request's options. A number that is not given is 1."""
     for rule in app.server.url_map.iter_rules():
-        choices = {name: _examples(converter) for name, converter in rule._converters.items()}
-        for values in product(*choices.values()):
-            path = rule.build(dict(zip(choices, values, strict=True)))[1]
+        options = dict(arguments.get(rule.endpoint, {}))
+        own = options.pop("values", {})
+        given = values | (own(rule) if callable(own) else own)
+        choices = {name: _examples(converter, given.get(name)) for name, converter in rule._converters.items()}
+        for chosen in product(*choices.values()):
+            path = rule.build(dict(zip(choices, chosen, strict=True)))[1]
             for method in sorted(rule.methods):
-                yield method, path, rule.endpoint
+                yield method, path, rule.endpoint, options
 
 
-def _examples(converter):
+def _examples(converter, given):
     if isinstance(converter, AnyConverter):
         return sorted(converter.items)
+    if given is not None:
+        return [given]
     return [1] if isinstance(converter, IntegerConverter | FloatConverter) else ["a" * 16]
 
 
@@ -31,9 +36,9 @@ def screen_paths(patient):
     return [f"/patients/{patient}/{s.slug}" if s.of_patient else f"/{s.slug}" for s in SCREENS]
 
 
-def pages(client, patient):
+def pages(client, patient, views=()):
     """Each screen and section as this client gets it, panels drawn: its view, and its components that have an id."""
-    places, seen = [(path, {}) for path in screen_paths(patient)], set()
+    places, seen = [*views, *((path, {}) for path in screen_paths(patient))], set()
     for path, query in places:
         parts = list(parts_of(client.post(CALLBACKS, json=screen_call(path, **query)).json))
         owner = patient if path.startswith("/patients") else None
@@ -48,6 +53,22 @@ def pages(client, patient):
         view = {"path": path, "patient": owner, "query": query}
         stores = [{"id": name, "data": view} for name in ("view", "route")]
         yield view, [*stores, *(part for part in parts if "id" in part)]
+
+
+def all_in_one(shown, typed, query):
+    """A page with the components of all the patient's screens, and the `typed` ones in place of their own."""
+    view = next(view for view, _ in shown if view["patient"]) | {"query": query}
+    parts = [part for own, parts in shown if own["patient"] for part in parts]
+    merged = {}
+    for part in (*parts, *typed, {"id": "view", "data": view}):
+        merged.setdefault(json.dumps(part["id"], sort_keys=True), {}).update(part)
+    return view, list(merged.values())
+
+
+def name_of(entry):
+    """A callback is known by its first input."""
+    identity = _pattern(entry["inputs"][0]["id"])
+    return identity if isinstance(identity, str) else " ".join(identity)
 
 
 def server_callbacks(app):
