@@ -17,6 +17,7 @@ from compute.files.opening import open_path
 from compute.jobs.analysis.result import chunk_path
 from dashboard.catalog.marks import MarkContent, add_marks
 from dashboard.services.analyses.analysis import load_analysis
+from dashboard.services.analyses.defaults import default_settings
 from dashboard.services.analyses.running import default_plan
 from dashboard.services.imports.storage import add_recording, scratch_folder
 from dashboard.services.patient import load_patient
@@ -52,7 +53,8 @@ def add_stored_week(workspace):
     places = [patient.locate(onset) for onset in np.linspace(0.5 * DAY, 6.5 * DAY, 12) + rng.uniform(0, HOUR, 12)]
     marks = [MarkContent(recording_id=number, onset=at, end=at + 90, channels=["LA1"]) for number, at in places]
     add_marks(workspace.catalog, patient_id, marks)
-    first = analyse(workspace, patient_id, span=(0, 1200))
+    settings = dict(default_settings(patient))
+    first = analyse(workspace, patient_id, **settings | {"span": (0, 1200)})
     computed = load_analysis(workspace, load_patient(workspace, patient_id), first).result
     plan = default_plan(workspace, patient)
     pool = {name: computed.array(name)[0 : computed.plan.rows] for name in plan.shapes}
@@ -61,7 +63,7 @@ def add_stored_week(workspace):
         (chunk,) = plan.chunks(number)
         (path := chunk_path(workspace.folder, plan, chunk)).parent.mkdir(parents=True, exist_ok=True)
         np.savez(path, **{name: values[rows] for name, values in pool.items()})
-    analyse(workspace, patient_id)
+    analyse(workspace, patient_id, **settings)
     return patient_id
 
 
