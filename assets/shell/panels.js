@@ -102,7 +102,7 @@ async function draw(panel, { figure, headline, table }) {
     window.Plotly.purge(plot);
   }
   panel.dataset.state = "drawn";
-  panel.querySelector(".panel-progress progress")?.setAttribute("value", 0);
+  panel.querySelector(".panel-progress progress")?.removeAttribute("value");
 }
 
 callbacks.drawPanel = (drawn, id) => {

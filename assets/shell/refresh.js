@@ -30,7 +30,8 @@ async function fetchPulse(root) {
 
 function announce(root, { revision, seizures, progress, panels, outage }) {
   for (const bar of root.querySelectorAll(".panel-progress progress")) {
-    bar.value = panels[bar.closest("[data-panel]").dataset.panel] ?? bar.value;
+    const share = panels[bar.closest("[data-panel]").dataset.panel];
+    if (share !== undefined) bar.value = share;
   }
   const renumbered = window.ictaflow.followSeizures(root.dataset.patient, seizures);
   if (root.querySelector(renumbered ? "[data-seizure-count]" : `[data-seizure-count]:not([data-seizure-count="${seizures.length}"])`)) {

@@ -39,7 +39,7 @@ def place(
     return html.Section(
         [
             html.Header(heading) if panel.title else None,
-            html.Label([panel.progress_text, html.Progress(value="0")], className="panel-progress")
+            html.Label([panel.progress_text, html.Progress()], className="panel-progress")
             if panel.progress_text
             else None,
             html.P(className="headline"),

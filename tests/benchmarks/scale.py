@@ -131,7 +131,7 @@ def week_screens(page, patient):
     time.sleep(8)  # the server's warm-up
     page.goto("/")
     wait_in(page, SETTLED)
-    for screen in ("", "traces", "onset", "network", "flow", "areas", "focus", "seizures"):
+    for screen in ("", "traces", "flow", "areas", "focus", "seizures"):
         first, again = (timed_in(page, f"ictaflow.go('/patients/{patient}/{screen}')") for _ in range(2))
         report(f"7 d x 64: opening {screen or 'the patient'}", f"{first:.2f} s, then {again:.2f} s")
     timed_in(page, f"ictaflow.go('/patients/{patient}/flow')")

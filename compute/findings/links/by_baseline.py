@@ -110,9 +110,10 @@ def _either(whole: Floats, stretches: Floats | None) -> Floats:
     """Twice the smaller of the whole span's p and of the stretches' by Simes's rule."""
     if stretches is None:
         return whole
-    ordered = np.sort(stretches, axis=0)
-    ordered /= np.arange(1, len(ordered) + 1, dtype=np.float32)[:, None, None]
-    simes = np.fmin.reduce(ordered) * np.isfinite(ordered).sum(axis=0)
+    ordered = np.moveaxis(stretches, 0, -1).copy()  # sorting is several times faster along the last axis
+    ordered.sort()
+    ordered /= np.arange(1, len(stretches) + 1, dtype=np.float32)
+    simes = np.fmin.reduce(ordered, axis=-1) * np.isfinite(ordered).sum(axis=-1)
     return np.asarray(np.minimum(1, 2 * np.fmin(whole, simes)))
 
 

@@ -89,18 +89,10 @@ LINKS = Question(
     topic="links between channels",
     rows=_rows,
     verdict=_verdict,
+    rows_for_verdict=lambda subject: islice((row for row in _rows(subject) if row.significant is not None), 1),
     method=f"Links: up to {in_words(LONGEST_CLIP)} of EEG, {ROTATION_METHOD}. Longer spans get a one-sided t test of "
     f"each pair's flow, whole and in stretches, allowing for serial correlation. {RULE}",
     too_little=f"Links could not be tested in so little EEG. That takes {FEWEST_ROTATED * WINDOW:g} s without an "
     f"onset or end, and more with many channels; some measures need {FEWEST_WINDOWS} separate windows.",
     why_untested=lambda subject: f"No link was tested. {too_few(subject.record)}" if subject.record.rhythms else "",
 )
-
-
-def links_verdict(subject: Subject) -> str:
-    """The sentence alone. One tested row is enough for it, and a row for every pair takes longer than the test."""
-
-    def first_tested(subject: Subject) -> Iterator[Finding]:
-        return islice((row for row in _rows(subject) if row.significant is not None), 1)
-
-    return replace(LINKS, rows=first_tested).ask(subject).sentence

@@ -1,7 +1,7 @@
 """A question and its answer. The rule that turns rows into a verdict, or into none, is here alone."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from compute.errors import InputError
 from compute.findings.rows import Finding, tested
@@ -35,6 +35,11 @@ class Question:
     """Said when no row could be tested."""
     why_untested: Callable[[Subject], str] = lambda _: ""
     """Said in its place, if there is another reason."""
+    rows_for_verdict: Callable[[Subject], Iterable[Finding]] | None = None
+    """If the sentence needs only a few of the rows, and all of them take long."""
+
+    def sentence(self, subject: Subject) -> str:
+        return replace(self, rows=self.rows_for_verdict or self.rows).ask(subject).sentence
 
     def ask(self, subject: Subject) -> Answer:
         try:

@@ -60,6 +60,11 @@ def _rows(subject: Subject) -> Iterator[Finding]:
                         yield Finding(finding="ranking", period=period, measure=name, value=score)
 
 
+def _rows_of_chosen_measure(subject: Subject) -> Iterator[Finding]:
+    for period in subject.windows:
+        yield from ranking_rows(subject, period, subject.measure)
+
+
 def _named(
     subject: Subject, rankings: Mapping[str, Ranking], chosen: Callable[[Ranking], Bools], minutes: bool = False
 ) -> str:
@@ -108,6 +113,7 @@ RANKING = Question(
     topic="the channels' ranking",
     rows=_rows,
     verdict=_verdict,
+    rows_for_verdict=_rows_of_chosen_measure,
     method=f"Channels: one stands out if it lies above the average at p < {LEVEL}, allowing for the number of "
     f"channels, which is where its interval clears the average. Only a net flow is a direction. "
     f"{must_agree(LEVEL)}",

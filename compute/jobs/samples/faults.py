@@ -88,13 +88,15 @@ def find_faults(folder: Path, source: Source, seizures: Spans = ()) -> list[Faul
 
 def _places(source: Source, most: int, avoided: Spans = ()) -> list[tuple[int, int]]:
     """Stretches spread evenly over the recording: each one's segment, and its number there."""
-    free = [
-        (index, number)
-        for index, segment in enumerate(source.recording.segments)
-        for number in range(int(segment.duration / _SECONDS))
-        if not any(start - _SECONDS < segment.start + number * _SECONDS < end for start, end in avoided)
-    ]
-    return [free[round(at)] for at in np.linspace(0, len(free) - 1, min(len(free), most))]
+    free = [np.empty((0, 2), dtype=int)]
+    for index, segment in enumerate(source.recording.segments):
+        numbers = np.arange(int(segment.duration / _SECONDS))
+        for start, end in avoided:
+            times = segment.start + numbers * _SECONDS
+            numbers = numbers[(times <= start - _SECONDS) | (times >= end)]
+        free.append(np.column_stack([np.full_like(numbers, index), numbers]))
+    places = np.concatenate(free)
+    return [tuple(places[round(at)].tolist()) for at in np.linspace(0, len(places) - 1, min(len(places), most))]
 
 
 def _read(

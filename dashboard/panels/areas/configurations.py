@@ -184,5 +184,11 @@ def draw_values(view: ViewState) -> Drawing:
     return Drawing(table=Table(header, rows, highlighted), reading=reading, notes=notes, headline=headline)
 
 
-CONFIGURATIONS = Panel("configurations", "Net flow between areas", draw_configurations, ("first", *AREA_KEYS))
+CONFIGURATIONS = Panel(
+    "configurations",
+    "Net flow between areas",
+    draw_configurations,
+    ("first", *AREA_KEYS),
+    progress_text="Testing the areas",
+)
 AREA_VALUES = Panel("area-values", "Area by area, in each period", draw_values, AREA_KEYS)

@@ -15,8 +15,9 @@ from compute.findings.channel_flow import link_strengths, mean_matrix, strongest
 from compute.findings.links.rule import LEVEL, Links, why_no_direction
 from compute.findings.links.wording import Pair, arrows_and_lines, pair_name
 from compute.findings.mixing import mixing_warnings
-from compute.findings.questions.links import links_verdict, when_held
+from compute.findings.questions.links import LINKS, when_held
 from compute.findings.reference import SHARING
+from compute.findings.subject import Subject
 from compute.findings.wording import about_zero, net_label, values_title
 from compute.jobs.samples.windows import sample_windows
 from compute.jobs.scheduler import Priority
@@ -122,11 +123,18 @@ def _tested_links(view: ViewState) -> Links | str:
     if view.analysis.row.state == "running":
         return "They are tested when the analysis ends."
     await_rotations(view)
+    subject = _sharing_links(view)
     try:
-        links = view.subject.links
+        links = subject.links
     except InputError:
-        return links_verdict(view.subject)
-    return links if links.is_tested else " ".join(links.notes) or links_verdict(view.subject)
+        return LINKS.sentence(subject)
+    return links if links.is_tested else " ".join(links.notes) or LINKS.sentence(subject)
+
+
+def _sharing_links(view: ViewState) -> Subject:
+    """The view's subject. The verdict, the graph and the matrix are drawn together, and one test serves them all."""
+    key = ("links", view.span, bool(view.rotation_test and view.rotation_test.is_stored))
+    return replace(view.subject, rotated_links=lambda: view.remembered(key, lambda: view.subject.links))
 
 
 def named_pair(view: ViewState, channels: Sequence[str] = ()) -> Pair | None:
@@ -164,10 +172,10 @@ def draw_graph(view: ViewState) -> Drawing:
         arrows, lines = arrows_and_lines(tested, flow)
         styles = {**dict.fromkeys(arrows, "arrow"), **dict.fromkeys(lines, "line")}
         reading, notes = _graph_reading(view, len(styles), most), [*tested.notes, *(_mixing(view) if lines else ())]
-    links, rows = [], []
+    links, rows, subject = [], [], _sharing_links(view)
     for pair, style in list(styles.items())[:most]:
         value = float((flow if style == "arrow" else strength)[pair])
-        held = [] if style == "untested" else when_held(view.subject, pair)
+        held = [] if style == "untested" else when_held(subject, pair)
         hover = f"{pair_name(record, pair, style == 'arrow')}: {value:.3g} {unit} {listed(held, 3)}".strip()
         start = None if isinstance(tested, str) or not held else tested.held[pair][0][0]
         links.append(Link(*pair, value, hover, style, start))
@@ -192,7 +200,7 @@ def draw_verdict(view: ViewState) -> Drawing:
     if not view.output.is_flow or view.analysis.row.state == "running":
         return Drawing()
     notes = await_rotations(view)
-    verdict = view.remembered(("links", view.span, bool(notes)), lambda: links_verdict(view.subject))
+    verdict = LINKS.sentence(_sharing_links(view))
     return Drawing(headline=verdict, notes=notes, incomplete=bool(notes and view.workspace.scheduler.runner.outage))
 
 
@@ -217,6 +225,8 @@ def draw_true_links(view: ViewState) -> Drawing:
 MATRIX = Panel(
     "matrix", "Every pair", draw_matrix, ("span", "surviving", "pairs", "source", "target"), follows_progress=True
 )
-GRAPH = Panel("graph", "Strongest links", draw_graph, ("span", "links"), follows_progress=True)
+GRAPH = Panel(
+    "graph", "Strongest links", draw_graph, ("span", "links"), follows_progress=True, progress_text="Testing the links"
+)
 TRUE_LINKS = Panel("wiring", "True links", draw_true_links)
 LINKS_VERDICT = Panel("links-verdict", "", draw_verdict, ("span",))

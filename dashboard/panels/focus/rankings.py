@@ -124,7 +124,9 @@ RANKINGS = {
 RANKING_VERDICT = Panel(
     "ranking-verdict",
     "",
-    lambda view: Drawing(headline=RANKING.ask(view.subject).sentence),
+    lambda view: Drawing(headline=RANKING.sentence(view.subject)),
     (*MEASURE_KEYS, *PERIOD_KEYS),
 )
-LEADERS = Panel("leaders", "The highest by every measure", draw_leaders, ("reduce", *PERIOD_KEYS))
+LEADERS = Panel(
+    "leaders", "The highest by every measure", draw_leaders, ("reduce", *PERIOD_KEYS), progress_text="Ranking"
+)
