@@ -15,12 +15,14 @@ from compute.jobs.analysis.planning import make_plan
 from compute.jobs.analysis.settings import Settings
 from compute.signals.timeline import place
 from dashboard.services.workspace import Workspace
-from tests.benchmarks.stays import DAY, HOUR, add_stored_week, timed_command, watching, write_stay
+from tests.benchmarks.stays import DAY, HOUR, Usage, add_stored_week, timed_command, watching, write_stay
 from tests.browser.driving import SETTLED, chromium, open_page, wait_in
 from tests.patients import source_of
 from tests.processes import Server
 
 HAS_COLUMNS = """() => document.querySelector('[data-panel="heatmap"] .plot')?._fullData?.[0].z[0].some(isFinite)"""
+HAS_A_FIGURE = f"""() => ({SETTLED})() || Boolean(document.querySelector(
+    "[data-screen]:not([data-leaving]) [data-state=drawn].has-figure"))"""
 FINISHED = f"""() => !document.querySelector('[data-panel="status"] progress') && ({SETTLED})()"""
 
 
@@ -59,18 +61,28 @@ def in_the_browser(data, file):
     return usage
 
 
+def import_and_run(data, file):
+    """The page's own analysis, which unlike that of `ictaflow analyze` is also made of the EEG played backwards."""
+    steps = [timed_command(data, "import", file), timed_command(data, "run", 1)]
+    return Usage(sum(step.seconds for step in steps), max(step.megabytes for step in steps))
+
+
 def day(folder):
     usages = []
     for seconds in (DAY // 10, DAY):
         file, length = write_stay(folder / f"{seconds}.edf", 28, 256, seconds), f"{seconds / HOUR:g} h x 28 at 256 Hz"
-        browser, command = in_the_browser(folder / f"data-{seconds}", file), analyze(folder, file)
-        report(f"{length}, upload to finished heatmap", f"{browser.seconds:.0f} s, {browser.megabytes:.0f} MB")
-        report("The same through `ictaflow analyze`", f"{command.seconds:.0f} s, {command.megabytes:.0f} MB")
-        usages.append((browser, command))
-    report("The day in the browser against the command line", f"{browser.seconds / command.seconds:.2f} times")
-    for where, short, long in zip(("in the browser", "on the command line"), *usages, strict=True):
+        ways = {
+            "in the browser": in_the_browser(folder / f"browser-{seconds}", file),
+            "through `ictaflow import` and `run`": import_and_run(folder / f"commands-{seconds}", file),
+            "through `ictaflow analyze`": analyze(folder, file),
+        }
+        for way, usage in ways.items():
+            ratio = ways["in the browser"].seconds / usage.seconds
+            report(f"{length} {way}", f"{usage.seconds:.0f} s, {usage.megabytes:.0f} MB; browser {ratio:.2f} times")
+        usages.append(ways.values())
+    for way, short, long in zip(ways, *usages, strict=True):
         growth = f"{long.seconds / short.seconds:.1f} times the time, {long.megabytes / short.megabytes:.2f} the memory"
-        report(f"24 h against 2.4 h, {where}", growth)
+        report(f"24 h against 2.4 h {way}", growth)
 
 
 def cores(folder):
@@ -113,11 +125,13 @@ def wide(folder):
 
 
 def timed_in(page, script):
-    """Seconds from running a script in the page until every panel is drawn again."""
-    began = time.perf_counter()
+    """Seconds from running a script in the page until the first figure is drawn again, and until every panel is."""
+    began, times = time.perf_counter(), []
     page.evaluate(script)
-    wait_in(page, SETTLED)
-    return time.perf_counter() - began
+    for state in (HAS_A_FIGURE, SETTLED):
+        wait_in(page, state, pause=20)
+        times.append(time.perf_counter() - began)
+    return times
 
 
 def week(folder):
@@ -128,17 +142,21 @@ def week(folder):
 
 
 def week_screens(page, patient):
+    print("Until the first figure / until every panel:")
     time.sleep(8)  # the server's warm-up
     page.goto("/")
     wait_in(page, SETTLED)
     for screen in ("", "traces", "flow", "areas", "focus", "seizures"):
         first, again = (timed_in(page, f"ictaflow.go('/patients/{patient}/{screen}')") for _ in range(2))
-        report(f"7 d x 64: opening {screen or 'the patient'}", f"{first:.2f} s, then {again:.2f} s")
+        report(
+            f"7 d x 64: opening {screen or 'the patient'}",
+            "{:.2f} / {:.2f} s, then {:.2f} / {:.2f} s".format(*first, *again),
+        )
     timed_in(page, f"ictaflow.go('/patients/{patient}/flow')")
     for key, doing in (("span", "selecting"), ("zoom", "zooming to")):
         for hours in (120, 2):
             spans = [f"{start}_{start + hours * HOUR}" for start in range(1000, 36_000, 5000)]
-            times = [timed_in(page, f"ictaflow.setView({{{key}: '{span}'}})") for span in spans]
+            times = [timed_in(page, f"ictaflow.setView({{{key}: '{span}'}})")[-1] for span in spans]
             report(
                 f"7 d x 64: {doing} {hours} h",
                 f"median {statistics.median(times):.2f} s, at most {max(times):.2f} s",
