@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import config, types
-from numba.core import cgutils
+from numba.core import cgutils, codegen
 from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike, NDArray
 
@@ -22,6 +22,8 @@ Lanes = NDArray[Any]
 Index = int | tuple[int, ...]
 
 CACHE_LINE = 64
+HAS_AVX512 = "+avx512bw" in (codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES)
+"""Of the processor that is compiled for. numba's cache tells processors apart by the same features."""
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> NDArray[Any]:
@@ -80,8 +82,13 @@ def add_product(total: Lanes, first: Lanes, second: Any) -> Lanes:
 
 
 def total(lanes: Lanes) -> float:
-    """The sum of float lanes, from the first to the last."""
+    """The sum of the lanes, from the first to the last."""
     return float(np.cumsum(lanes)[-1])
+
+
+def least(lanes: Lanes) -> int:
+    """The smallest of signed integer lanes."""
+    return int(lanes.min())
 
 
 def lowest_bit(word: np.uint64) -> int:
@@ -234,7 +241,16 @@ def _bits_above(builder: Any, dtype: Any, first: Any, second: Any) -> Any:
     return builder.zext(bits, ir.IntType(64))
 
 
-def _total(builder: Any, _dtype: Any, lanes: Any) -> Any:
+def _reduced(builder: Any, name: str, lanes: Any) -> Any:
+    shape, vector = ir.FunctionType(lanes.type.element, [lanes.type]), f"v{lanes.type.count}{lanes.type.element}"
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, shape, f"llvm.vector.reduce.{name}.{vector}"), [lanes]
+    )
+
+
+def _total(builder: Any, dtype: Any, lanes: Any) -> Any:
+    if not isinstance(dtype, types.Float):
+        return _reduced(builder, "add", lanes)
     each = (builder.extract_element(lanes, cgutils.int32_t(lane)) for lane in range(lanes.type.count))
     return reduce(builder.fadd, each)
 
@@ -257,6 +273,7 @@ _lanewise(
 )
 _lanewise(bits_above, 2, _bits_above, lambda _kind: types.uint64)
 _lanewise(total, 1, _total, lambda kind: kind.dtype)
+_lanewise(least, 1, lambda builder, _dtype, lanes: _reduced(builder, "smin", lanes), lambda kind: kind.dtype)
 _lanewise(add_product, 3, lambda builder, dtype, c, a, b: _intrinsic(builder, "fmuladd", dtype, a, b, c))
 
 

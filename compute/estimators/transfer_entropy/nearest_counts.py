@@ -6,9 +6,11 @@ rounded to 16 bits. Where that leaves many doubts, as among tied samples that on
 target goes on with 32 bits.
 """
 
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from compute.arrays import Floats, Ints
 from compute.estimators.transfer_entropy.coarse_counts import (
@@ -20,13 +22,23 @@ from compute.estimators.transfer_entropy.coarse_counts import (
     Group,
     count_sure,
     empty_group,
-    interleave,
+    scan,
     search,
 )
 from compute.estimators.transfer_entropy.points import Embedding
-from compute.estimators.transfer_entropy.rings import Candidates, coarsen, empty_candidates, survey, unreachable
+from compute.estimators.transfer_entropy.rings import (
+    WORD,
+    Candidates,
+    Target,
+    coarsen,
+    empty_candidates,
+    sizes,
+    sort_target,
+    survey,
+    unreachable,
+)
 from compute.kernels.jit import ZERO, in_place, inlined
-from compute.kernels.lanes import aligned_zeros, filled, item, lowest_bit, padded, store
+from compute.kernels.lanes import aligned_zeros, filled, item, lowest_bit, padded, store, without_lowest_bit
 
 FIRST_RING = 0.8
 """Its edge, as a share of what the points before have needed."""
@@ -36,21 +48,18 @@ TRIAL_POINTS = 16
 """That many points' allowance is given in advance, so that one unusual point decides nothing."""
 
 
-class _Sources(NamedTuple):
-    samples: Floats
-    rows: Ints
-    offsets: Ints
-    coarse: Ints
-    """`[group, coordinate, point and lane]`."""
-
-
 class _Work(NamedTuple):
     coarse: Ints
-    sources: _Sources
+    sources: Floats
+    """`[source, coordinate, point]`, each rotated by its offset. The next two are the same, but coarse."""
+    by_point: Ints
+    by_place: Ints
+    lanes: Ints
+    """`[group, coordinate, point and lane]`."""
     candidates: Candidates
     group: Group
     distances: Floats
-    """`[doubt, space]`, exactly."""
+    """`[space, doubt]`, exactly."""
     nearest: Floats
     """`[rank, lane]`: the smallest joint distances among the doubtful."""
     harmonics: Floats
@@ -65,104 +74,112 @@ def kraskov_sums(
     `asked` is the sources, their offsets and the targets. NaN where ties leave a point with no reach at all.
     """
     rows, offsets, targets = asked
-    narrow, wide = _prepare(samples, embedding, neighbors, rows, offsets, np.int16), None
+    prepared = cache(partial(_prepare, samples, embedding, neighbors, rows, offsets))
     sums = np.zeros((len(targets), len(rows)))
-    for target, totals in zip(targets, sums, strict=True):
-        done = _sum_target(target, 0, DOUBTS_A_PAIR, embedding, (theiler, neighbors), narrow, totals)
-        if done < embedding.points:
-            wide = wide or _prepare(samples, embedding, neighbors, rows, offsets, np.int32)
-            _sum_target(target, done, embedding.points, embedding, (theiler, neighbors), wide, totals)
+    for row, totals in zip(targets, sums, strict=True):
+        done = 0
+        for dtype, allowed in ((np.int16, DOUBTS_A_PAIR), (np.int32, embedding.points)):
+            if done < embedding.points:
+                work = prepared(dtype)
+                target = sort_target(samples[row], work.coarse[row], embedding, neighbors)
+                done = _sum_target(target, done, allowed, theiler, work, totals)
     return sums.T
+
+
+def _rotated(samples: NDArray[Any], embedding: Embedding, rows: Ints, offsets: Ints) -> NDArray[Any]:
+    """The sources as `[source, coordinate, point]`."""
+    sources = np.array([[samples[row, start : start + embedding.points] for start in embedding.source] for row in rows])
+    for source in np.flatnonzero(offsets):
+        sources[source] = np.roll(sources[source], offsets[source], axis=1)
+    return sources
 
 
 def _prepare(
     samples: Floats, embedding: Embedding, neighbors: int, rows: Ints, offsets: Ints, dtype: type[np.signedinteger[Any]]
 ) -> _Work:
-    coarse, groups = coarsen(samples, dtype), padded(len(rows), LANES) // LANES
-    lanes = aligned_zeros((groups, len(embedding.source), embedding.points * LANES), dtype)
-    interleave(coarse, embedding, rows, offsets, lanes)
-    group = empty_group(embedding.points, neighbors, dtype)
+    coarse, points, groups = coarsen(samples, dtype), embedding.points, padded(len(rows), LANES) // LANES
+    by_point, group = _rotated(coarse, embedding, rows, offsets), empty_group(points, neighbors, dtype)
+    lanes = aligned_zeros((groups, len(embedding.source), points * LANES), dtype)
+    for number, source in enumerate(by_point):
+        lanes[number // LANES, :, number % LANES :: LANES] = source
     return _Work(
         coarse,
-        _Sources(samples, rows, offsets, lanes),
-        empty_candidates(embedding.points, groups, dtype),
+        _rotated(samples, embedding, rows, offsets),
+        by_point,
+        aligned_zeros((*by_point.shape[:2], padded(points, WORD)), dtype),
+        lanes,
+        empty_candidates(points, dtype),
         group,
-        np.empty((len(group.doubts), JOINT)),
+        np.empty((JOINT, len(group.doubts))),
         np.empty((neighbors, LANES)),
-        np.concatenate([[0], np.cumsum(1 / np.arange(1, embedding.points))]),
+        np.concatenate([[0], np.cumsum(1 / np.arange(1, points))]),
     )
 
 
 @in_place
-def _sum_target(
-    row: int, start: int, allowed: int, embedding: Embedding, settings: tuple[int, int], work: _Work, sums: Floats
-) -> int:
+def _sum_target(target: Target, start: int, allowed: int, theiler: int, work: _Work, sums: Floats) -> int:
     """Add the points from `start` on to `sums`, until they average over `allowed` doubts. Gives the next point."""
-    theiler, neighbors = settings
-    sources, candidates, group, harmonics = work.sources, work.candidates, work.group, work.harmonics
-    target, coarse = sources.samples[row], work.coarse[row]
-    usual, allowance = unreachable(coarse) / 32, TRIAL_POINTS * allowed * len(sums)
-    for point in range(start, embedding.points):
+    _, coordinates, neighbors = sizes(target.unusual)
+    candidates, group, harmonics = work.candidates, work.group, work.harmonics
+    for source in range(len(sums)):
+        for coordinate in range(coordinates):
+            for place, point in enumerate(target.points):
+                work.by_place[source, coordinate, place] = item(work.by_point, (source, coordinate, point))
+    usual, allowance = unreachable(work.coarse) / 32, TRIAL_POINTS * allowed * len(sums)
+    for point in range(start, len(target.points)):
         if allowance < 0:
             return point
-        survey(coarse, embedding, point, theiler, candidates)
+        survey(target, point, theiler, candidates)
         rings, guess = ZERO, int(FIRST_RING * usual) + 1
         for first in range(0, len(sums), LANES):
             used = min(LANES, len(sums) - first)
-            ring, needed = search(sources.coarse[first // LANES], point, neighbors, rings, guess, candidates, group)
-            rings, usual = max(rings, ring), (usual + needed) / 2
-            doubts = group.doubts[: count_sure(neighbors, candidates.ends[ring], used, candidates, group)]
-            allowance += allowed * used - len(doubts)
-            _measure(doubts, target, sources, embedding, (point, first), work.distances)
-            _settle(doubts, neighbors, work)
+            lanes, wanted = work.lanes[first // LANES], np.uint64((1 << used) - 1)
+            ring, left = search(lanes, wanted, point, (rings, guess), candidates, target, group)
+            rings, usual = max(rings, ring), (usual + candidates.edges[ring]) / 2
+            count = count_sure(neighbors, candidates.ends[ring], wanted ^ left, candidates, group)
+            while left:
+                lane, left = lowest_bit(left), without_lowest_bit(left)
+                count = scan(work.by_place[first + lane], lane, point, count, candidates, target, group)
+            allowance += allowed * used - count
+            _settle(count, target, point, first, work)
             for lane in range(used):
                 past, future = item(group.counts, (PAST, lane)), item(group.counts, (FUTURE, lane))
                 sourced = item(group.counts, (SOURCED, lane))
                 term = harmonics[neighbors - 1] + harmonics[past] - harmonics[future] - harmonics[sourced]
-                sums[first + lane] += term if _reach(lane, neighbors, work) else np.nan
-    return embedding.points
-
-
-@in_place
-def _measure(
-    doubts: Ints, target: Floats, sources: _Sources, embedding: Embedding, place: tuple[int, int], distances: Floats
-) -> None:
-    """Fill `distances[doubt, space]` from the samples themselves."""
-    point, first = place
-    for number, doubt in enumerate(doubts):
-        other, source = int(np.int64(doubt >> np.uint64(LANES))), first + lowest_bit(doubt)
-        past = 0.0
-        for start in embedding.past:
-            past = max(past, abs(item(target, start + other) - item(target, start + point)))
-        future = max(past, abs(item(target, embedding.future + other) - item(target, embedding.future + point)))
-        row, offset = item(sources.rows, source), item(sources.offsets, source)
-        here = point - offset + (embedding.points if point < offset else 0)
-        there = other - offset + (embedding.points if other < offset else 0)
-        sourced = past
-        for start in embedding.source:
-            gap = item(sources.samples, (row, start + here)) - item(sources.samples, (row, start + there))
-            sourced = max(sourced, abs(gap))
-        distances[number, PAST], distances[number, FUTURE], distances[number, SOURCED] = past, future, sourced
-
-
-@in_place
-def _settle(doubts: Ints, neighbors: int, work: _Work) -> None:
-    """Find each lane's reach among its doubtful points, and add those inside it to the counts."""
-    counts, distances, nearest = work.group.counts, work.distances, work.nearest
-    for rank in range(neighbors):
-        store(nearest, (rank, ZERO), filled(np.inf, LANES))
-    for number, doubt in enumerate(doubts):
-        lane, joint = lowest_bit(doubt), max(distances[number, FUTURE], distances[number, SOURCED])
-        for rank in range(neighbors - int(counts[JOINT, lane])):
-            nearest[rank, lane], joint = min(nearest[rank, lane], joint), max(nearest[rank, lane], joint)
-    for number, doubt in enumerate(doubts):
-        lane = lowest_bit(doubt)
-        reach = _reach(lane, neighbors, work)
-        for space in range(JOINT):
-            counts[space, lane] += distances[number, space] < reach
+                sums[first + lane] += term if item(work.nearest, (neighbors - 1, lane)) else np.nan
+    return len(target.points)
 
 
 @inlined
-def _reach(lane: int, neighbors: int, work: _Work) -> float:
-    rank = neighbors - 1 - int(item(work.group.counts, (JOINT, lane)))
-    return float(item(work.nearest, (rank, lane)))
+def _settle(count: int, target: Target, point: int, first: int, work: _Work) -> None:
+    """Find each lane's reach among its doubtful points, from the samples, and add those inside it to the counts."""
+    doubts, counts, sources = work.group.doubts, work.group.counts, work.sources
+    distances, nearest, (history, coordinates, neighbors) = work.distances, work.nearest, sizes(target.unusual)
+    for rank in range(neighbors):
+        store(nearest, (rank, ZERO), filled(np.inf, LANES))
+    reaches = nearest[neighbors - 1]
+    for number in range(count):
+        other, lane = item(target.points, doubts[number] >> np.uint64(LANES)), lowest_bit(doubts[number])
+        past = 0.0
+        for row in range(history):
+            past = max(past, _gap(target, row, point, other))
+        future, sourced = max(past, _gap(target, history, point, other)), past
+        for row in range(coordinates):
+            gap = item(sources, (first + lane, row, other)) - item(sources, (first + lane, row, point))
+            sourced = max(sourced, abs(gap))
+        distances[PAST, number], distances[FUTURE, number], distances[SOURCED, number] = past, future, sourced
+        joint = max(future, sourced)
+        for rank in range(item(counts, (JOINT, lane)), neighbors - 1):
+            nearest[rank, lane], joint = min(nearest[rank, lane], joint), max(nearest[rank, lane], joint)
+        reaches[lane] = min(reaches[lane], joint)
+    for number in range(count):
+        lane = lowest_bit(doubts[number])
+        reach = reaches[lane]
+        for space in range(JOINT):
+            counts[space, lane] += distances[space, number] < reach
+
+
+@inlined
+def _gap(target: Target, coordinate: int, point: int, other: int) -> float:
+    start = item(target.starts, coordinate)
+    return float(abs(item(target.samples, start + other) - item(target.samples, start + point)))

@@ -1,6 +1,8 @@
 """Listing the points around one point of a target, in widening rings and only as far as needed.
 
-All of it works on coarse samples: rounded to 16-bit or 32-bit integers, on one scale for all channels.
+All of it works on coarse samples: rounded to 16-bit or 32-bit integers, on one scale for all channels. The points
+are sorted by the target's latest past value, so that those within any distance of one lie in a short stretch.
+A point's `place` is its number in that order.
 """
 
 from typing import Any, NamedTuple
@@ -9,44 +11,64 @@ import numpy as np
 
 from compute.arrays import Floats, Ints
 from compute.estimators.transfer_entropy.points import Embedding
-from compute.kernels.jit import in_place, inlined
-from compute.kernels.lanes import (
-    aligned_zeros,
-    bits_above,
-    count_bits,
-    filled,
-    item,
-    larger,
-    load,
-    lowest_bit,
-    padded,
-    store,
-    without_lowest_bit,
-)
+from compute.kernels.jit import ZERO, inlined
+from compute.kernels.lanes import aligned_zeros, bits_above, count_bits, filled, item, larger, load, padded, store
 
 WORD = 64
-CHUNK = 8
-"""How many candidates are written at a time."""
-COARSE_SHARE = 0.97
-"""How much of their type's positive range the coarse samples use."""
+BYTE = 8
+SET_BITS = np.argsort(~np.arange(256)[:, None] >> np.arange(BYTE) & 1, kind="stable").astype(np.uint32, order="C")
+"""For each byte, the numbers of its set bits come first."""
+COARSE_SHARE = np.pi / 3.25
+"""How much of their type's positive range the coarse samples use. Being irrational, it keeps the levels of
+quantised EEG away from the halves, where rounding could move a distance by a whole unit."""
 GROWTH = 1.5
-"""By how much a ring is at most wider than the one before."""
+"""By how much a ring is wider than the one before."""
 FULL_RINGS = 64
 """More than it takes to cover everything at that rate."""
+LEVELS = 512
+"""Into how many parts the range of coarse values is cut, to look up where a value lies in the order."""
+
+
+class Sizes(NamedTuple):
+    history: int
+    source_history: int
+    neighbors: int
+
+
+USUAL = Sizes(3, 1, 4)
+
+
+class Target(NamedTuple):
+    unusual: Sizes | None
+    """None for the `USUAL` sizes. Being of another type, it gets kernels of its own, in which they are constants."""
+    samples: Floats
+    starts: Ints
+    """Where the coordinates of point 0 lie among the samples: the past, then the future."""
+    points: Ints
+    """The point at each place."""
+    places: Ints
+    """The place of each point."""
+    coordinates: Ints
+    """`[coordinate, place]`, coarse."""
+    below: Ints
+    """For each of the `LEVELS`, how many points lie below it."""
 
 
 class Candidates(NamedTuple):
     past: Ints
-    """Every point's coarse distance in the past, in time order."""
+    """The coarse distance in the past at every place."""
     future: Ints
     """Likewise in past and future together."""
-    listed: Ints
-    """A bit for each point that is a candidate already."""
-    points: Ints
+    places: Ints
     """The candidates, ring after ring."""
     edges: Ints
     """The first `ends[n]` candidates are all the points that are nearer than `edges[n]` in the past."""
     ends: Ints
+
+
+@inlined
+def sizes(unusual: Sizes | None) -> Sizes:
+    return USUAL if unusual is None else unusual
 
 
 @inlined
@@ -56,53 +78,67 @@ def unreachable(coarse: Ints) -> int:
 
 
 def coarsen(samples: Floats, dtype: type[np.signedinteger[Any]]) -> Ints:
-    """A distance between coarse samples is within one unit of the true one. Rows are padded by a word."""
+    """A distance between coarse samples is less than one unit from the true one."""
     raised = samples - samples.min(axis=1, keepdims=True)
-    return np.pad(
-        np.rint(raised * (COARSE_SHARE * np.iinfo(dtype).max / raised.max())).astype(dtype), ((0, 0), (0, WORD))
-    )
+    return np.asarray(np.rint(raised * (COARSE_SHARE * np.iinfo(dtype).max / raised.max())), dtype)
 
 
-def empty_candidates(points: int, searches: int, dtype: type[np.signedinteger[Any]]) -> Candidates:
-    """Room for so many searches around a point, each of which may end on a narrow ring."""
-    words = padded(points, WORD) // WORD
-    past, future = aligned_zeros((2, words * WORD), dtype)
-    edges, ends = np.zeros((2, FULL_RINGS + searches), np.int64)
-    return Candidates(past, future, np.empty(words, np.uint64), np.empty(points + CHUNK, np.uint32), edges, ends)
+def sort_target(samples: Floats, coarse: Ints, embedding: Embedding, neighbors: int) -> Target:
+    asked = Sizes(len(embedding.past), len(embedding.source), neighbors)
+    starts = np.append(embedding.past, embedding.future)
+    points = np.argsort(coarse[starts[0] :][: embedding.points], kind="stable")
+    coordinates, places = aligned_zeros((len(starts), padded(len(points), WORD)), coarse.dtype), np.empty_like(points)
+    coordinates[:, : len(points)], places[points] = coarse.take(starts[:, None] + points), np.arange(len(points))
+    levels = np.arange(LEVELS + 1) * ((unreachable(coarse) + 1) // LEVELS)
+    below = np.searchsorted(coordinates[0, : len(points)], levels)
+    return Target(None if asked == USUAL else asked, samples, starts, points, places, coordinates, below)
 
 
-@in_place
-def survey(coarse: Ints, embedding: Embedding, point: int, theiler: int, candidates: Candidates) -> None:
-    """Turn to `point`: find all coarse distances from it, and empty the list."""
-    for word in range(len(candidates.listed)):
-        first, distance = word * WORD, filled(coarse.dtype.type(0), WORD)
-        for start in embedding.past:
-            distance = larger(distance, abs(load(coarse, start + first, WORD) - item(coarse, start + point)))
+def empty_candidates(points: int, dtype: type[np.signedinteger[Any]]) -> Candidates:
+    past, future = aligned_zeros((2, padded(points, WORD)), dtype)
+    edges, ends = np.zeros((2, FULL_RINGS), np.int64)
+    return Candidates(past, future, np.empty(points + BYTE, np.uint32), edges, ends)
+
+
+@inlined
+def survey(target: Target, point: int, theiler: int, candidates: Candidates) -> None:
+    """Turn to `point`: find all coarse distances from it."""
+    coordinates, own, points = target.coordinates, target.places[point], len(target.points)
+    history = sizes(target.unusual).history
+    for first in range(0, points, WORD):
+        distance = filled(coordinates.dtype.type(0), WORD)
+        for row in range(history):
+            distance = larger(distance, abs(load(coordinates, (row, first), WORD) - item(coordinates, (row, own))))
         store(candidates.past, first, distance)
-        ahead = load(coarse, embedding.future + first, WORD) - item(coarse, embedding.future + point)
-        store(candidates.future, first, larger(distance, abs(ahead)))
-        candidates.listed[word] = 0
-    for other in range(max(0, point - theiler), min(embedding.points, point + theiler + 1)):
-        candidates.past[other] = unreachable(coarse)
-    for other in range(embedding.points, len(candidates.past)):
-        candidates.past[other] = unreachable(coarse)
+        gap = abs(load(coordinates, (history, first), WORD) - item(coordinates, (history, own)))
+        store(candidates.future, first, larger(distance, gap))
+    for other in range(max(0, point - theiler), min(points, point + theiler + 1)):
+        place = item(target.places, other)
+        candidates.past[place] = candidates.future[place] = unreachable(coordinates)
+    for place in range(points, len(candidates.past)):
+        candidates.past[place] = candidates.future[place] = unreachable(coordinates)
 
 
-@in_place
-def add_ring(ring: int, edge: int, candidates: Candidates) -> None:
+@inlined
+def stretch(target: Target, point: int, distance: int) -> tuple[int, int]:
+    """The places between which lie all points within `distance` of `point`. The first starts a word."""
+    value, highest = int(item(target.coordinates, (ZERO, item(target.places, point)))), unreachable(target.coordinates)
+    step = (highest + 1) // LEVELS
+    low, high = max(0, value - int(distance)) // step, min(highest, value + int(distance)) // step + 1
+    return item(target.below, low) // WORD * WORD, item(target.below, high)
+
+
+@inlined
+def add_ring(target: Target, point: int, ring: int, edge: int, candidates: Candidates) -> None:
     """List the points nearer than `edge` that are not in the rings before."""
-    count = candidates.ends[ring - 1]
-    for word in range(len(candidates.listed)):
-        inside = bits_above(filled(candidates.past.dtype.type(edge), WORD), load(candidates.past, word * WORD, WORD))
-        bits = inside ^ candidates.listed[word]
-        candidates.listed[word] = inside
-        place, count = count, count + count_bits(bits)
-        # Writing a chunk at a time, needed or not, spares most of the branches that cannot be predicted.
-        while True:
-            for step in range(CHUNK):
-                candidates.points[np.uint64(place + step)] = word * WORD + lowest_bit(bits)
-                bits = without_lowest_bit(bits)
-            place += CHUNK
-            if place >= count:
-                break
+    integer, count = candidates.past.dtype.type, candidates.ends[ring - 1]
+    inner, outer = filled(integer(candidates.edges[ring - 1]), WORD), filled(integer(edge), WORD)
+    start, stop = stretch(target, point, edge)
+    for first in range(start, stop, WORD):
+        past = load(candidates.past, first, WORD)
+        bits = bits_above(outer, past) ^ bits_above(inner, past)
+        for shift in range(0, WORD, BYTE):  # eight are written, needed or not: a branch could not be predicted
+            byte = bits >> np.uint64(shift) & np.uint64(255)
+            store(candidates.places, count, load(SET_BITS, (int(byte), ZERO), BYTE) + (first + shift))
+            count += count_bits(byte)
     candidates.edges[ring], candidates.ends[ring] = edge, count

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from compute.arrays import Floats, Ints
-from compute.estimators.blocks import in_blocks
+from compute.estimators.blocks import BLOCK_BYTES, in_blocks
 from compute.estimators.contract import IN_THE_AVERAGE, Estimator, Pairs, Preset
 from compute.estimators.embedding import standardize
 from compute.estimators.transfer_entropy.nearest_counts import kraskov_sums
@@ -21,6 +21,8 @@ from compute.estimators.transfer_entropy.points import (
 
 SOURCES_AT_ONCE = 64
 """Enough to spread the cost of a target's own work, and few enough to stay in the processor's cache."""
+COORDINATE_BYTES = 26
+"""What the kernel keeps of one of a source's coordinates at one point."""
 
 
 class NeighborParameters(TransferParameters):
@@ -52,7 +54,8 @@ def _transfer_entropy(samples: Floats, pairs: Pairs, parameters: NeighborParamet
         sums = kraskov_sums(samples, embedding, parameters.theiler, parameters.neighbors, asked)
         return sums / (embedding.points * math.log(2))
 
-    return {"te": transfer_matrices(samples, pairs, parameters, evaluate, SOURCES_AT_ONCE)}
+    fitting = BLOCK_BYTES // (COORDINATE_BYTES * parameters.source_history * samples.shape[1])
+    return {"te": transfer_matrices(samples, pairs, parameters, evaluate, min(SOURCES_AT_ONCE, fitting))}
 
 
 def _cost(parameters: NeighborParameters, length: int, _channels: int) -> tuple[float, float]:

@@ -126,10 +126,18 @@ def test_a_huge_artefact_costs_no_precision(name):
 @pytest.mark.parametrize("blur", [1e-12, 1e-8, 1e-5, 1e-4, 1e-3])
 @pytest.mark.parametrize("neighbors", [1, 4, 9])
 def test_nearest_neighbors_that_differ_by_less_than_16_or_32_bits_can_tell(blur, neighbors):
-    """Forty sources fill one group of lanes and part of another."""
+    """Forty sources leave their last group of lanes partly empty."""
     samples = np.rint(3 * noise(10, 300)) + blur * np.random.default_rng(0).standard_normal((10, 300))
     parameters = ESTIMATORS["te_knn"].parameters(jitter=0, neighbors=neighbors)
     assert_like_twin("te_knn", samples, Pairs(np.arange(10), np.array([3]), 3), parameters)
+
+
+@pytest.mark.parametrize("settings", [{}, {"neighbors": 9, "source_history": 2}], ids=["usual", "unusual"])
+@pytest.mark.parametrize("steps", [7, 1e9], ids=["quantised", "smooth"])
+def test_nearest_neighbors_of_sources_whose_spikes_reach_far_beyond_the_others(settings, steps):
+    samples = np.rint(steps * np.random.default_rng(0).standard_t(3, (18, 400)))
+    parameters = ESTIMATORS["te_knn"].parameters(jitter=0, **settings)
+    assert_like_twin("te_knn", samples, Pairs(np.arange(18), np.array([5]), 1), parameters)
 
 
 def test_tied_samples_go_on_with_32_bits_and_others_do_not(monkeypatch):
