@@ -11,6 +11,7 @@ Time reversal is timed against the same work without it: a stored analysis, from
 result, and each directed estimator alone. The two take turns, in CPU time, and a ratio is the median of those pairs.
 """
 
+import json
 import math
 import os
 import subprocess
@@ -97,6 +98,8 @@ def knn(folder):
         seconds, (ours, theirs) = zip(
             *(analyze(side, file, "--estimator", "te_knn", *options) for side in sides), strict=True
         )
+        settings, released = (json.loads(str(archive.pop("settings"))) for archive in (ours, theirs))
+        assert settings == dict.fromkeys(settings) | released, "settings that are newer must be unset"
         np.testing.assert_equal(ours, theirs)
         return np.array(seconds)
 
