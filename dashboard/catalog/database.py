@@ -154,7 +154,7 @@ def checked_name(text: str, longest: int, refusal: str) -> str:
 
 
 def no_such_patient(patient_id: int) -> NotFoundError:
-    return NotFoundError(f"There is no patient number {patient_id}. They may have been deleted.")
+    return NotFoundError(f"There is no patient number {patient_id} in your projects. They may have been deleted.")
 
 
 def cause_of(error: BaseException | None, folder: Path) -> str:

@@ -169,6 +169,22 @@ def test_a_clinician_who_becomes_a_viewer_loses_the_files_names_and_then_their_l
     expect(cleo.locator(".login")).to_contain_text("Your login has run out, or was ended")
 
 
+def test_an_ended_login_hides_the_traces_but_asks_before_it_drops_a_mark_that_the_browser_could_not_store(
+    arrive, lab, patient
+):
+    cleo, asked = arrive("cleo", f"/patients/{patient}/traces"), []
+    cleo.wait_for_selector(".viewer canvas.overlay:focus")
+    cleo.evaluate("() => void (Storage.prototype.setItem = () => { throw new Error('No room'); })")
+    cleo.on("dialog", lambda question: asked.append(question.type) or question.dismiss())
+    intercept(cleo, "**/marks", lambda route: route.abort() if route.request.post_data else route.fallback())
+    cleo.keyboard.press("o")
+    for disabled in (True, False):
+        set_disabled(lab.catalog, find_account(lab.catalog, "cleo").id, disabled)
+    assert first_held(cleo, asked) == "beforeunload"
+    expect(cleo.locator("main")).to_be_hidden()
+    assert cleo.evaluate("ictaflow.outbox.changes().length") == 1
+
+
 def test_a_follower_is_in_the_patients_log_and_loses_the_screen_with_the_project(arrive, lab, patient):
     Remote(lab.url, "ada").put(f"/api/presentations/{TALK}", json={"address": f"/patients/{patient}/flow"})
     cleo = arrive("cleo", f"/follow/{TALK}")

@@ -181,6 +181,7 @@ def test_the_log_of_a_patient_has_those_who_saw_them_in_a_cohort_or_on_the_agend
         person.post(CALLBACKS, json=screen_call("/cohort", patients=str(seen)))
         person.post(CALLBACKS, json=panel_call("agenda"))
     lab.max.post(CALLBACKS, json=panel_call("cohort-progress", patients=str(seen)))
+    lab.max.get(f"/api/patients/{seen}/traces/page?start=0")
     for name in ("scores", "findings"):
         assert lab.max.get(f"/api/cohort/{name}.csv?patients={seen}").ok
 
@@ -193,6 +194,7 @@ def test_the_log_of_a_patient_has_those_who_saw_them_in_a_cohort_or_on_the_agend
         f"cleo,viewed,{seen},cohort",
         f"cleo,viewed,{seen},agenda",
         f"max,viewed,{seen},cohort",
+        f"max,viewed,{seen},traces/page",
         f"max,exported,{seen},cohort/scores.csv",
         f"max,exported,{seen},cohort/findings.csv",
     ]

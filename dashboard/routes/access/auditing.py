@@ -32,6 +32,8 @@ class _RecentViews:
         self._workspace = workspace
         self._entered: dict[tuple[str, int], dict[str, float]] = defaultdict(dict)
         """When, by who looked at which patient, and then by what they saw."""
+        self._last_shown: dict[tuple[str, int, str], float] = {}
+        """The same for `note_all`, apart, since a cohort's entry does not stand for a look at the EEG."""
         self._lock = threading.Lock()
 
     def note(self, patient_id: int, what: str, whole_screen: bool = False) -> None:
@@ -50,10 +52,9 @@ class _RecentViews:
         name, now, fresh = current_actor.get().name, monotonic(), []
         with self._lock:
             for patient_id in patient_ids:
-                entered = self._entered[name, patient_id]
-                if now - entered.get(what, -math.inf) >= VIEW_SECONDS:
+                if now - self._last_shown.get((name, patient_id, what), -math.inf) >= VIEW_SECONDS:
                     fresh.append(patient_id)
-                entered[what] = now
+                self._last_shown[name, patient_id, what] = now
         audit.enter_all(self._workspace.catalog, "viewed", fresh, what)
 
 
