@@ -19,6 +19,7 @@ from dashboard.catalog.montages import save_montage
 from dashboard.catalog.projects import assign_import_folder, rename_project, working_in
 from dashboard.catalog.tables import RecordingRow
 from dashboard.panels.onset.state import MONTAGE_KEY
+from dashboard.routes.serving.manual import manual_folder
 from dashboard.services.imports.positions import add_positions
 from dashboard.services.imports.uploads import Announced, Outcome, begin_upload
 from dashboard.services.patient import load_patient
@@ -91,7 +92,7 @@ def route_arguments(workspace, upload_id):
         "/_dash-component-suites/<string:package_name>/<path:fingerprinted_path>": {
             "values": {"package_name": "dash", "fingerprinted_path": "html/dash_html_components.min.js"}
         },
-        "manual_picture": {"values": {"name": "flow.png"}},
+        "manual_picture": {"values": {"name": next(manual_folder().glob("docs/images/*.png")).name}},
         "manual_page": {"values": {"name": "README.md"}},
         "change_password": {"json": {"current": password_of("ada"), "password": password, "again": password}},
         "add_account": {"json": {"name": "nia", "role": "admin", "password": password}},
