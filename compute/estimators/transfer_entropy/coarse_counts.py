@@ -40,8 +40,8 @@ LANES = 32 if HAS_AVX512 else 16
 HELD = 4
 """How many of the nearest distances one pass keeps in registers."""
 DOUBT = 1
-SCAN_COST = 24
-"""A scan takes as long as this many candidates of a ring, and one more for each of its steps."""
+SCAN_COST = 4
+"""A scan takes as long as this many candidates of a ring for each neighbour, and one more for each of its steps."""
 PAST, FUTURE, SOURCED, JOINT = range(4)
 """The spaces: the target's past, that with its future, that with the source, and all three."""
 
@@ -92,7 +92,7 @@ def search(
             add_ring(target, point, ring, min(edge, unreachable(lanes)), candidates)
         for number in range(candidates.ends[ring - 1], candidates.ends[ring]):
             place = item(candidates.places, number)
-            other = item(target.points, place)
+            other = int(item(target.points, place))
             gap = abs(own - load(lanes, (ZERO, other * LANES), LANES))
             for coordinate in range(1, coordinates):
                 earlier = load(lanes, (coordinate, point * LANES), LANES)
@@ -104,7 +104,7 @@ def search(
         left = bits_above(load(group.nearest, (neighbors - 1, ZERO), LANES), edge - DOUBT - 1) & wanted
         start, stop = stretch(target, point, edge)
         # The next ring would hold about as many candidates as all before it.
-        if count_bits(left) * (SCAN_COST + (stop - start) // LANES) <= candidates.ends[ring]:
+        if count_bits(left) * (SCAN_COST * neighbors + (stop - start) // LANES) <= candidates.ends[ring]:
             return ring, left
         edge = int(edge * GROWTH) + 1
 

@@ -27,18 +27,20 @@ from compute.estimators.transfer_entropy.coarse_counts import (
 )
 from compute.estimators.transfer_entropy.points import Embedding
 from compute.estimators.transfer_entropy.rings import (
+    QUAD,
     WORD,
     Candidates,
     Target,
     coarsen,
     empty_candidates,
+    empty_target,
     sizes,
     sort_target,
     survey,
     unreachable,
 )
 from compute.kernels.jit import ZERO, in_place, inlined
-from compute.kernels.lanes import aligned_zeros, filled, item, lowest_bit, padded, store, without_lowest_bit
+from compute.kernels.lanes import aligned_zeros, filled, item, load, lowest_bit, padded, store, without_lowest_bit
 
 FIRST_RING = 0.8
 """Its edge, as a share of what the points before have needed."""
@@ -56,8 +58,11 @@ class _Work(NamedTuple):
     by_place: Ints
     lanes: Ints
     """`[group, coordinate, point and lane]`."""
+    target: Target
     candidates: Candidates
     group: Group
+    gaps: Floats
+    """In each of the target's coordinates, for one doubt."""
     distances: Floats
     """`[space, doubt]`, exactly."""
     nearest: Floats
@@ -81,8 +86,8 @@ def kraskov_sums(
         for dtype, allowed in ((np.int16, DOUBTS_A_PAIR), (np.int32, embedding.points)):
             if done < embedding.points:
                 work = prepared(dtype)
-                target = sort_target(samples[row], work.coarse[row], embedding, neighbors)
-                done = _sum_target(target, done, allowed, theiler, work, totals)
+                sort_target(samples[row], work.coarse[row], work.target)
+                done = _sum_target(done, allowed, theiler, work, totals)
     return sums.T
 
 
@@ -108,8 +113,10 @@ def _prepare(
         by_point,
         aligned_zeros((*by_point.shape[:2], padded(points, WORD)), dtype),
         lanes,
+        empty_target(embedding, neighbors, dtype),
         empty_candidates(points, dtype),
         group,
+        np.empty(padded(len(embedding.past) + 1, QUAD)),
         np.empty((JOINT, len(group.doubts))),
         np.empty((neighbors, LANES)),
         np.concatenate([[0], np.cumsum(1 / np.arange(1, points))]),
@@ -117,10 +124,10 @@ def _prepare(
 
 
 @in_place
-def _sum_target(target: Target, start: int, allowed: int, theiler: int, work: _Work, sums: Floats) -> int:
+def _sum_target(start: int, allowed: int, theiler: int, work: _Work, sums: Floats) -> int:
     """Add the points from `start` on to `sums`, until they average over `allowed` doubts. Gives the next point."""
+    target, candidates, group, harmonics = work.target, work.candidates, work.group, work.harmonics
     _, coordinates, neighbors = sizes(target.unusual)
-    candidates, group, harmonics = work.candidates, work.group, work.harmonics
     for source in range(len(sums)):
         for coordinate in range(coordinates):
             for place, point in enumerate(target.points):
@@ -157,13 +164,15 @@ def _settle(count: int, target: Target, point: int, first: int, work: _Work) -> 
     distances, nearest, (history, coordinates, neighbors) = work.distances, work.nearest, sizes(target.unusual)
     for rank in range(neighbors):
         store(nearest, (rank, ZERO), filled(np.inf, LANES))
-    reaches = nearest[neighbors - 1]
+    reaches, own = nearest[neighbors - 1], target.places[point]
     for number in range(count):
-        other, lane = item(target.points, doubts[number] >> np.uint64(LANES)), lowest_bit(doubts[number])
-        past = 0.0
-        for row in range(history):
-            past = max(past, _gap(target, row, point, other))
-        future, sourced = max(past, _gap(target, history, point, other)), past
+        place, lane = int(doubts[number] >> np.uint64(LANES)), lowest_bit(doubts[number])
+        for row in range(0, history + 1, QUAD):
+            store(work.gaps, row, abs(load(target.exact, (place, row), QUAD) - load(target.exact, (own, row), QUAD)))
+        other, past = item(target.points, place), item(work.gaps, ZERO)
+        for row in range(1, history):
+            past = max(past, item(work.gaps, row))
+        future, sourced = max(past, item(work.gaps, history)), past
         for row in range(coordinates):
             gap = item(sources, (first + lane, row, other)) - item(sources, (first + lane, row, point))
             sourced = max(sourced, abs(gap))
@@ -177,9 +186,3 @@ def _settle(count: int, target: Target, point: int, first: int, work: _Work) -> 
         reach = reaches[lane]
         for space in range(JOINT):
             counts[space, lane] += distances[space, number] < reach
-
-
-@inlined
-def _gap(target: Target, coordinate: int, point: int, other: int) -> float:
-    start = item(target.starts, coordinate)
-    return float(abs(item(target.samples, start + other) - item(target.samples, start + point)))

@@ -11,22 +11,23 @@ import numpy as np
 
 from compute.arrays import Floats, Ints
 from compute.estimators.transfer_entropy.points import Embedding
-from compute.kernels.jit import ZERO, inlined
+from compute.kernels.jit import ZERO, in_place, inlined
 from compute.kernels.lanes import aligned_zeros, bits_above, count_bits, filled, item, larger, load, padded, store
 
 WORD = 64
 BYTE = 8
+QUAD = 4
 SET_BITS = np.argsort(~np.arange(256)[:, None] >> np.arange(BYTE) & 1, kind="stable").astype(np.uint32, order="C")
 """For each byte, the numbers of its set bits come first."""
 COARSE_SHARE = np.pi / 3.25
 """How much of their type's positive range the coarse samples use. Being irrational, it keeps the levels of
 quantised EEG away from the halves, where rounding could move a distance by a whole unit."""
-GROWTH = 1.5
+GROWTH = 1.35
 """By how much a ring is wider than the one before."""
-FULL_RINGS = 64
+FULL_RINGS = 80
 """More than it takes to cover everything at that rate."""
 LEVELS = 512
-"""Into how many parts the range of coarse values is cut, to look up where a value lies in the order."""
+"""Into how many parts the range of coarse values is cut. Points are sorted by the part in which they lie."""
 
 
 class Sizes(NamedTuple):
@@ -41,7 +42,6 @@ USUAL = Sizes(3, 1, 4)
 class Target(NamedTuple):
     unusual: Sizes | None
     """None for the `USUAL` sizes. Being of another type, it gets kernels of its own, in which they are constants."""
-    samples: Floats
     starts: Ints
     """Where the coordinates of point 0 lie among the samples: the past, then the future."""
     points: Ints
@@ -50,6 +50,8 @@ class Target(NamedTuple):
     """The place of each point."""
     coordinates: Ints
     """`[coordinate, place]`, coarse."""
+    exact: Floats
+    """`[place, coordinate]`, padded to be read a `QUAD` at a time."""
     below: Ints
     """For each of the `LEVELS`, how many points lie below it."""
 
@@ -83,15 +85,29 @@ def coarsen(samples: Floats, dtype: type[np.signedinteger[Any]]) -> Ints:
     return np.asarray(np.rint(raised * (COARSE_SHARE * np.iinfo(dtype).max / raised.max())), dtype)
 
 
-def sort_target(samples: Floats, coarse: Ints, embedding: Embedding, neighbors: int) -> Target:
-    asked = Sizes(len(embedding.past), len(embedding.source), neighbors)
-    starts = np.append(embedding.past, embedding.future)
-    points = np.argsort(coarse[starts[0] :][: embedding.points], kind="stable")
-    coordinates, places = aligned_zeros((len(starts), padded(len(points), WORD)), coarse.dtype), np.empty_like(points)
-    coordinates[:, : len(points)], places[points] = coarse.take(starts[:, None] + points), np.arange(len(points))
-    levels = np.arange(LEVELS + 1) * ((unreachable(coarse) + 1) // LEVELS)
-    below = np.searchsorted(coordinates[0, : len(points)], levels)
-    return Target(None if asked == USUAL else asked, samples, starts, points, places, coordinates, below)
+def empty_target(embedding: Embedding, neighbors: int, dtype: type[np.signedinteger[Any]]) -> Target:
+    asked, count = Sizes(len(embedding.past), len(embedding.source), neighbors), embedding.points
+    starts, (points, places) = np.append(embedding.past, embedding.future), np.empty((2, count), np.int32)
+    coarse = aligned_zeros((len(starts), padded(count, WORD)), dtype)
+    exact, below = aligned_zeros((count, padded(len(starts), QUAD))), np.empty(LEVELS + 1, np.int64)
+    return Target(None if asked == USUAL else asked, starts, points, places, coarse, exact, below)
+
+
+@in_place
+def sort_target(samples: Floats, coarse: Ints, target: Target) -> None:
+    """Fill `target` from one channel, by a counting sort."""
+    values, step = coarse[target.starts[0] :][: len(target.points)], (unreachable(coarse) + 1) // LEVELS
+    target.below[:] = 0
+    for value in values:
+        target.below[value // step] += 1
+    for level in range(LEVELS):
+        target.below[level + 1] += target.below[level]
+    for point, value in enumerate(values):
+        target.below[value // step] -= 1
+        place = target.below[value // step]
+        target.points[place], target.places[point] = point, place
+        for row, start in enumerate(target.starts):
+            target.coordinates[row, place], target.exact[place, row] = coarse[start + point], samples[start + point]
 
 
 def empty_candidates(points: int, dtype: type[np.signedinteger[Any]]) -> Candidates:
