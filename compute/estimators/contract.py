@@ -175,3 +175,5 @@ class Estimator(Generic[Parameters]):
     user, or raises InputError."""
     regularity: Callable[[Floats, Parameters], Floats] | None = None
     """For an output that `needs_rhythm`: how steady each row of finite, non-flat samples is, from 0 to 1."""
+    speed_up: float = 1
+    """By how much `cost` has been lowered since its first release. Chunks are cut as then, to keep their names."""

@@ -59,7 +59,7 @@ def _transfer_entropy(samples: Floats, pairs: Pairs, parameters: NeighborParamet
 
 
 def _cost(parameters: NeighborParameters, length: int, _channels: int) -> tuple[float, float]:
-    pair = 1.2e-9 * length**1.6 * ((parameters.neighbors + 2) / 6) ** 0.9 * parameters.source_history**0.3
+    pair = 0.6e-9 * length**1.6 * ((parameters.neighbors + 2) / 6) ** 0.9 * parameters.source_history**0.3
     return 15 * pair, pair
 
 
@@ -84,5 +84,6 @@ TE_KNN = Estimator(
     ),
     shortest=lambda parameters: parameters.shortest(parameters.neighbors),
     cost=_cost,
+    speed_up=2,
     kernel=in_blocks(_transfer_entropy, lambda _: 40),
 )

@@ -92,8 +92,9 @@ def make_plan(
     parts = [_part(timeline, index, groups, settings, spans) for index, groups in grouped.items()]
     notes += _check_windows(parts, settings, timeline, spans)
     step_samples = round((settings.step or settings.window) * settings.rate)
-    seconds = nominal_seconds(estimator, parameters, len(names), samples, settings.controls)
-    seconds += _SECONDS_A_PREPARED_SAMPLE * step_samples * len(names)
+    estimating = nominal_seconds(estimator, parameters, len(names), samples, settings.controls)
+    preparing = _SECONDS_A_PREPARED_SAMPLE * step_samples * len(names)
+    seconds = estimator.speed_up * estimating + preparing
     width = max(len(electrodes(groups)) for groups in grouped.values())
     most = min(CHUNK_SECONDS / seconds, _VALUES_A_CHUNK / max(width * step_samples, 4 * len(names) ** 2))
     targets = max(1, min(len(names), int(len(names) * 2.5 * CHUNK_SECONDS / seconds)))
@@ -104,7 +105,7 @@ def make_plan(
         parts=tuple(part for part in parts if part.runs),
         windows_a_chunk=2 ** max(0, math.floor(math.log2(most))),
         targets_a_chunk=len(names) if estimator.multivariate else targets,
-        seconds_a_window=seconds,
+        seconds_a_window=estimating + preparing,
         notes=(*available.notes, *notes),
         arrays=arrays_for(settings),
     )

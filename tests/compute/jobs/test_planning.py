@@ -89,6 +89,13 @@ def test_values_do_not_depend_on_the_split_or_the_span(tmp_path, run):
         np.testing.assert_array_equal(run(split, timeline, name), run(plan, timeline, name)[11:22])
 
 
+@pytest.mark.parametrize(("channels", "cut"), [(28, (2, 28)), (88, (1, 65))])
+def test_an_estimator_that_became_faster_keeps_the_chunks_that_users_stored(tmp_path, channels, cut):
+    samples = 20 * np.random.default_rng(0).standard_normal((channels, 2200))
+    plan = make_plan(timeline_of(tmp_path, {"samples": samples}), Settings(estimator="te_knn"))
+    assert (plan.windows_a_chunk, plan.targets_a_chunk) == cut
+
+
 def test_a_span_takes_exactly_the_windows_that_lie_wholly_in_it(tmp_path):
     timeline = timeline_of(tmp_path, {"rate": 256}, {"rate": 256, "start": START + timedelta(days=3)})
     settings, generator = Settings(rate=256, window=2.3, step=0.7), np.random.default_rng(0)
