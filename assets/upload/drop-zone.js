@@ -87,13 +87,16 @@ async function browse(place, folders) {
   );
 }
 
+let code = null;
 on("screen", (root) => {
+  // session.js hides a list that has lost a patient, and has it laid out anew. What was being typed stays.
+  const typed = code?.closest("[data-screen]")?.hidden ? code.value : "";
+  code = element("input", { name: "code", value: typed, maxLength: 60, placeholder: "optional", autocomplete: "off" });
   const place = root.querySelector("[data-drop-controls]");
   if (!place) return;
   const files = picker({});
   const browser = element("div", { className: "server-folder" });
   const isNew = view().patient === null;
-  const code = element("input", { name: "code", maxLength: 60, placeholder: "optional", autocomplete: "off" });
   place.replaceChildren(
     element(
       "div",

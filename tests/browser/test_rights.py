@@ -156,6 +156,19 @@ def test_a_list_drops_a_patient_who_is_deleted_or_moved(arrive, lab, patient, li
     assert not re.search(shown, cleo.content())
 
 
+def test_a_code_that_is_being_typed_outlasts_a_colleagues_deleting_but_not_leaving_the_screen(arrive, lab, patient):
+    cleo = arrive("cleo", "/")
+    (code := cleo.get_by_label("Patient code")).fill("New-1")
+    bin_patient(lab.workspace, patient)
+    expect(cleo.locator(".toasts")).to_contain_text(f"Patient {patient} has been deleted")
+    settle(cleo)
+    expect(code).to_have_value("New-1")
+    for link in ("Cohort", "Patients"):
+        cleo.get_by_role("link", name=link, exact=True).click()
+        settle(cleo)
+    expect(code).to_have_value("")
+
+
 def test_a_clinician_who_becomes_a_viewer_loses_the_files_names_and_then_their_login(arrive, lab, patient):
     cleo = arrive("cleo", f"/patients/{patient}")
     expect(cleo.locator("main")).to_contain_text("Jane Doe")
