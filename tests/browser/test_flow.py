@@ -9,9 +9,9 @@ from dashboard.catalog.database import revise
 from dashboard.catalog.tables import AnalysisRow
 from dashboard.services.analyses.running import delete_analysis
 from dashboard.services.patient import load_patient
-from tests.browser.driving import figure_of, intercept, settle, wait_in
+from tests.browser.driving import figure_of, first_held, intercept, settle, wait_in
 from tests.dashboard.findings.made_patients import add_more_marks
-from tests.patients import analyse, driven_noise, write_recording
+from tests.patients import add_files, analyse, driven_noise, write_recording
 
 pytestmark = pytest.mark.usefixtures("research_views")
 
@@ -334,3 +334,17 @@ def test_one_switch_shows_flow_the_estimate_or_the_baseline(workspace, admit, pa
     with page.context.expect_page() as manual:
         page.get_by_role("link", name="Help").click()
     manual.value.get_by_role("heading", name="A clinician's guide").wait_for()
+
+
+def test_a_slow_panel_shows_a_bar_that_moves(page, workspace, tmp_path):
+    analyse(workspace, patient := add_files(workspace, write_recording(tmp_path / "a.edf", driven_noise(seconds=20))))
+    held = []
+    page.route(
+        "**/_dash-update-component*",
+        lambda route: held.append(route) if '"panel":"graph"' in route.request.post_data else route.fallback(),
+    )
+    page.goto(f"/patients/{patient}/flow")
+    first_held(page, held)
+    expect(bar := page.get_by_label("Testing the links")).to_be_visible()
+    assert bar.evaluate("(bar) => bar.getAnimations().length")
+    page.unroute_all(behavior="ignoreErrors")
