@@ -62,7 +62,9 @@ def test_a_dropped_file_becomes_a_patient_and_is_stored_once(page, tmp_path, dat
     expect(page.locator(".patient-code")).to_have_text("P-001")
     assert [file.read_bytes() for file in stored_files(data_folder)] == [path.read_bytes()]
 
-    page.get_by_role("button", name="Analyse and see the flow").click()
+    analyse = page.get_by_role("button", name="Analyse and see the flow")
+    assert page.get_by_text("or choose the settings first").bounding_box()["x"] == analyse.bounding_box()["x"]
+    analyse.click()
     page.wait_for_url("**/patients/1/flow")
 
 
