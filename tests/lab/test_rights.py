@@ -105,6 +105,7 @@ def test_the_import_folder_is_open_until_it_is_assigned_and_then_serves_one_proj
     _, theirs = import_from_server(lab.otto, "night.edf")
     earlier = announce(lab.otto).json()["id"]
     assert [assign(lab.otto, "2"), assign(lab.ada, "9"), assign(lab.ada, "x")] == [403, 404, 400]
+    assert assign(lab.ada, "9" * 5000) == 400
     assert assign(lab.ada, "1") == 200
     refused = [
         lab.otto.get("/api/import-folder"),

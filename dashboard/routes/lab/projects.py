@@ -1,5 +1,7 @@
 """What administrators do on the Projects screen, and moving a patient to another project."""
 
+import re
+
 from flask import Flask, Response, jsonify
 
 from compute.errors import InputError
@@ -36,7 +38,7 @@ def register_projects(server: Flask, workspace: Workspace) -> None:
     @needs("admin")
     def assign_import_folder() -> Response:
         chosen = text_field("project")
-        if chosen != "all" and not chosen.isdecimal():
+        if not re.fullmatch(r"all|\d{1,18}", chosen):
             raise InputError("The project must be given by its number, or be “all”.")
         projects.assign_import_folder(catalog, None if chosen == "all" else int(chosen))
         return jsonify(message="The import folder is assigned.")
