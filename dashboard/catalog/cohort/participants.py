@@ -100,11 +100,6 @@ def people_among(catalog: Catalog, patient_ids: Collection[int]) -> list[list[in
     return sorted(sorted(person.patient_ids) for person in people)
 
 
-def parts_of_one_subject(catalog: Catalog, patient_ids: Collection[int]) -> list[int]:
-    """Those of the patients who are the same person as another of them."""
-    return [patient_id for person in people_among(catalog, patient_ids) if len(person) > 1 for patient_id in person]
-
-
 def set_label(catalog: Catalog, patient_ids: Collection[int], title: str, value: str) -> None:
     """Give patients a group or an outcome. An empty value takes it away."""
     title, value = " ".join(title.split()), " ".join(value.split())

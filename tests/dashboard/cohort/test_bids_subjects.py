@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from compute.jobs.analysis.settings import Settings
-from dashboard.catalog.cohort.participants import UNFINISHED, labels_by_patient, parts_of_one_subject
+from dashboard.catalog.cohort.participants import UNFINISHED, labels_by_patient, people_among
 from dashboard.catalog.cohort.queue import queued_patients
 from dashboard.catalog.patients import list_patients
 from dashboard.commands.stored_analyses import has_findings
@@ -52,10 +52,7 @@ def test_two_implants_are_two_patients_and_a_later_session_joins_its_own(workspa
         ("sub-01_ses-1", TEMPORAL[0], ["LA1"], 1),
         ("sub-01_ses-2", FRONTAL[0], ["LA2"], 1),
     ]
-    assert (parts_of_one_subject(workspace.catalog, [1, 2]), parts_of_one_subject(workspace.catalog, [1])) == (
-        [1, 2],
-        [],
-    )
+    assert (people_among(workspace.catalog, [1, 2]), people_among(workspace.catalog, [1])) == ([[1, 2]], [[1]])
 
     write_session(root, 3, FRONTAL)
     assert [(line.patient_id, line.new_runs) for line in take_in(workspace, root).subjects] == [(1, 0), (2, 1)]
