@@ -8,7 +8,7 @@ from compute.errors import InputError
 from compute.estimators.registry import ESTIMATORS
 from tests.compute.estimators.cases import AWKWARD, NOISE, PAIRWISE, TIMES
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:unclosed file.*ns5")  # neo leaves one to the collector
 every_estimator = pytest.mark.parametrize("name", PAIRWISE)
 
 

@@ -90,7 +90,7 @@ def test_a_matrix_without_eeg_is_grey_and_another_has_the_colour_bar(view):
 
 
 @pytest.mark.parametrize("panel", ["roc-curve", "roc-values", "precursor-null", "seizure-matrices"])
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:unclosed file.*ns5")  # neo leaves one to the collector
 def test_the_figures_can_be_exported(view, panel):
     with redrawn(drawn(view, panel).figure, 1200, 400) as page:
         assert page.axes[0].has_data()
