@@ -4,13 +4,14 @@ import hashlib
 import io
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 from itertools import pairwise
 from typing import Literal, Protocol
 
 import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
+from compute.caching import cached_property
 from compute.estimators.contract import Kind, Output, SurrogateTest
 from compute.findings.reference import Reference
 from compute.findings.rhythm import IN_STEP, Rhythms

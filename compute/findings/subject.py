@@ -5,11 +5,11 @@ Screens, the report, the cohort and `ictaflow findings` all build a subject, so 
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 
 from compute.arrays import Bools, Floats
+from compute.caching import cached_property
 from compute.errors import InputError
 from compute.findings.areas.flow import Counted, Rule, follows_the_paper
 from compute.findings.areas.layout import ROLES, Area

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import cached_property
 
+from compute.caching import cached_property
 from compute.findings.onset.across import across_seizures
 from compute.findings.onset.first_and_early import first_and_early, start_sentence
 from compute.findings.onset.markers import Onset

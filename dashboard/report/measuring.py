@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import zip_longest
 from typing import TypeVar
 
+from compute.caching import cached_property
 from compute.findings.onset.first_and_early import kinds_of_start
 from compute.findings.onset.markers import Onset
 from compute.jobs.scheduler import JobId, Priority

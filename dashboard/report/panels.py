@@ -1,8 +1,8 @@
 """A screen's panels as a report takes them: without marks' notes, and without what only a screen can act on."""
 
 from dataclasses import replace
-from functools import cached_property
 
+from compute.caching import cached_property
 from compute.errors import InputError
 from compute.findings.seizures.periods import NO_SEIZURE
 from dashboard.figures.time_axis import TimeAxis

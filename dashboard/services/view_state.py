@@ -6,10 +6,11 @@ It is the one way to a `Subject`. The report, the cohort and commands make a vie
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, TypeVar, get_args
 from urllib.parse import urlencode
 
+from compute.caching import cached_property
 from compute.errors import InputError
 from compute.estimators.contract import Output
 from compute.estimators.registry import PRESETS

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
+from compute.caching import cached_property
 from compute.findings.areas.flow import area_flow
 from compute.findings.areas.layout import area_of_channels
 from compute.findings.batches import ratio

@@ -1,12 +1,12 @@
 """One seizure's onset as far as it is computed: each channel's markers, their agreement, and when it changes."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from compute.arrays import Bools, Floats, Ints
+from compute.caching import cached_property
 from compute.findings.channel_flow import valid_mean
 from compute.findings.onset.epileptogenicity import Epileptogenicity, epileptogenicity
 from compute.findings.onset.frames import Frames, Review, read_frames, read_reference, traces_of

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
 
+from compute.caching import cached_property
 from compute.estimators.contract import Estimator, Output
 from compute.estimators.registry import ESTIMATORS
 from compute.findings.channel_flow import MEASURES, Measure, usual_measure

@@ -1,8 +1,8 @@
 """What the Network screen's panels share: the seizures in view, their montage, and their frames."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
+from compute.caching import cached_property
 from compute.findings.network.frames import Frame, NoFrame
 from compute.findings.network.summary import Network, is_pending, tested_frames, when
 from compute.findings.seizures.periods import NO_SEIZURE

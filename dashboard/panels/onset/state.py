@@ -4,12 +4,12 @@ import sys
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from compute.arrays import Floats
+from compute.caching import cached_property
 from compute.findings.onset.epileptogenicity import Detector
 from compute.findings.onset.flow import onset_flow
 from compute.findings.onset.markers import Onset
