@@ -1,14 +1,15 @@
 """Days of EEG through the real commands and pages: `python -m tests.benchmarks.scale [PART...]`.
 
-`week` needs 18 GB of disk, in the system's temporary folder.
+`week` needs 22 GB of disk, in the system's temporary folder.
 """
 
-import statistics
 import sys
 import tempfile
 import time
 from pathlib import Path
 from unittest.mock import patch
+
+import numpy as np
 
 from compute.jobs.analysis import job as analysis_job
 from compute.jobs.analysis.planning import make_plan
@@ -21,8 +22,8 @@ from tests.patients import source_of
 from tests.processes import Server
 
 HAS_COLUMNS = """() => document.querySelector('[data-panel="heatmap"] .plot')?._fullData?.[0].z[0].some(isFinite)"""
-HAS_A_FIGURE = f"""() => ({SETTLED})() || Boolean(document.querySelector(
-    "[data-screen]:not([data-leaving]) [data-state=drawn].has-figure"))"""
+ALL_BUT_TESTS = """() => document.querySelector("[data-screen]:not([data-leaving])") && !document.querySelector(
+    "[data-panel]:not([data-state=drawn], [data-panel$=verdict], :has(.panel-progress))")"""
 FINISHED = f"""() => !document.querySelector('[data-panel="status"] progress') && ({SETTLED})()"""
 
 
@@ -125,11 +126,11 @@ def wide(folder):
 
 
 def timed_in(page, script):
-    """Seconds from running a script in the page until the first figure is drawn again, and until every panel is."""
+    """Seconds from running a script in the page until all but the slow statistics are drawn, and until those are too."""
     began, times = time.perf_counter(), []
     page.evaluate(script)
-    for state in (HAS_A_FIGURE, SETTLED):
-        wait_in(page, state, pause=20)
+    for state in (ALL_BUT_TESTS, SETTLED):
+        wait_in(page, state)
         times.append(time.perf_counter() - began)
     return times
 
@@ -142,7 +143,7 @@ def week(folder):
 
 
 def week_screens(page, patient):
-    print("Until the first figure / until every panel:")
+    print("Without / with the verdicts and the panels that have a progress bar:")
     time.sleep(8)  # the server's warm-up
     page.goto("/")
     wait_in(page, SETTLED)
@@ -156,11 +157,9 @@ def week_screens(page, patient):
     for key, doing in (("span", "selecting"), ("zoom", "zooming to")):
         for hours in (120, 2):
             spans = [f"{start}_{start + hours * HOUR}" for start in range(1000, 36_000, 5000)]
-            times = [timed_in(page, f"ictaflow.setView({{{key}: '{span}'}})")[-1] for span in spans]
-            report(
-                f"7 d x 64: {doing} {hours} h",
-                f"median {statistics.median(times):.2f} s, at most {max(times):.2f} s",
-            )
+            times = [timed_in(page, f"ictaflow.setView({{{key}: '{span}'}})") for span in spans]
+            figures = "median {:.2f} / {:.2f} s, at most {:.2f} / {:.2f} s"
+            report(f"7 d x 64: {doing} {hours} h", figures.format(*np.median(times, axis=0), *np.max(times, axis=0)))
 
 
 PARTS = {part.__name__: part for part in (shares, cores, day, wide, week)}
