@@ -3,6 +3,7 @@
 The clip is at 1,024 Hz, and its seizure lasts 60 s, so that the four frames have their full 60 windows.
 """
 
+import re
 import tempfile
 import time
 from pathlib import Path
@@ -41,10 +42,10 @@ def time_frames(page, process, address):
     while len(drawn) < 4:
         page.wait_for_timeout(300)
         memory.append(process.memory_info().rss / 1e6)
-        captions = page.evaluate(CAPTIONS)
-        for period in {"Before", "Early", "Late", "After"}.intersection(captions).difference(drawn):
-            if (found := captions[captions.index(period) + 1]) != "Being measured…":
-                drawn[period] = time.monotonic() - began, found
+        assert time.monotonic() - began < 300, f"only these frames were drawn: {list(drawn)}"
+        for caption in page.evaluate(CAPTIONS):
+            if (said := re.match("<b>(Before|Early|Late|After)</b><br>([^<]+)", caption)) and "Being" not in said[2]:
+                drawn.setdefault(said[1], (time.monotonic() - began, said[2]))
     print(f"  The early frame: {drawn['Early'][0]:.1f} s (target 15 s), {drawn['Early'][1]}")
     print(f"  All four: {max(drawn.values())[0]:.0f} s (target 75 s); late has {drawn['Late'][1]}")
     print(f"  The server's memory: at most {max(memory):.0f} MB (target 1,000 MB)", flush=True)

@@ -64,7 +64,7 @@ def in_the_browser(data, file):
 
 def import_and_run(data, file):
     """The page's own analysis, which unlike that of `ictaflow analyze` is also made of the EEG played backwards."""
-    steps = [timed_command(data, "import", file), timed_command(data, "run", 1)]
+    steps = [timed_command(data, "import", file, "--patient", "Day"), timed_command(data, "run", 1)]
     return Usage(sum(step.seconds for step in steps), max(step.megabytes for step in steps))
 
 
@@ -87,9 +87,9 @@ def day(folder):
 
 
 def cores(folder):
-    file = write_stay(folder / "tenth.edf", 28, 256, DAY // 10)
+    file = write_stay(folder / "quarter.edf", 28, 256, DAY // 4)
     two, one = (analyze(folder, file, ICTAFLOW_THREADS=threads) for threads in "21")
-    report("Two cores against one, for 2.4 h", f"{one.seconds / two.seconds:.2f} times")
+    report("Two cores against one, for 6 h", f"{one.seconds / two.seconds:.2f} times")
 
 
 def shares(folder):
@@ -126,7 +126,7 @@ def wide(folder):
 
 
 def timed_in(page, script):
-    """Seconds from running a script in the page until all but the slow statistics are drawn, and until those are too."""
+    """Seconds from running a script in the page until all but the slow statistics are drawn, and until all are."""
     began, times = time.perf_counter(), []
     page.evaluate(script)
     for state in (ALL_BUT_TESTS, SETTLED):
@@ -138,8 +138,9 @@ def timed_in(page, script):
 def week(folder):
     with Workspace(folder / "data") as workspace:
         patient = add_stored_week(workspace)
-    with Server(folder / "data") as server, chromium() as browser:
+    with Server(folder / "data") as server, chromium() as browser, watching(server.process.pid) as usage:
         week_screens(open_page(browser, server.url), patient)
+    report("7 d x 64: the server's memory, at most", f"{usage.megabytes:.0f} MB")
 
 
 def week_screens(page, patient):
