@@ -12,4 +12,7 @@ else:
 
     class cached_property(functools.cached_property):  # noqa: N801 - the standard library's name
         def __get__(self, instance: Any, owner: type | None = None) -> Any:
-            return self if instance is None else vars(instance).setdefault(self.attrname, self.func(instance))
+            if instance is None:
+                return self
+            value = vars(instance)[self.attrname] = self.func(instance)
+            return value

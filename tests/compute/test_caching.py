@@ -1,6 +1,7 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+from compute.caching import cached_property
 from compute.findings.record import Block
 
 
@@ -22,3 +23,19 @@ def test_two_requests_read_their_values_at_once_and_each_only_once():
         read = list(pool.map(lambda block: block.values, blocks))
     assert read == [[3], [4]]
     assert blocks[0].values is read[0]
+
+
+def test_a_subclass_that_builds_on_its_parents_value_keeps_its_own():
+    class Whole:
+        @cached_property
+        def marks(self):
+            return ["seizure", "note"]
+
+    class Printed(Whole):
+        @cached_property
+        def marks(self):
+            return super().marks[:1]
+
+    printed = Printed()
+    assert printed.marks == ["seizure"]
+    assert printed.marks == ["seizure"]
