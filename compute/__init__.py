@@ -5,6 +5,8 @@ from __future__ import annotations
 import warnings
 from typing import TYPE_CHECKING, Any
 
+from compute.parsing import mend_parser
+
 if TYPE_CHECKING:
     from collections.abc import Iterable, Mapping, Sequence
     from os import PathLike
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
     from compute.arrays import Floats
 
 __all__ = ["analyze", "baseline", "estimate", "significance"]
+
+mend_parser()
 
 
 class _Default(int):
