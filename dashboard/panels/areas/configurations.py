@@ -129,7 +129,7 @@ def draw_configurations(view: ViewState) -> Drawing:
         hint="Network, Between areas, counts the arrows between their channels around each seizure."
         + ("" if named else " To have each pattern named, give three areas their roles under Edit areas."),
         notes=notes if rows else [NO_SEIZURE, *notes],
-        headline=AREAS.ask(subject).sentence,
+        headline=AREAS.sentence(subject),
     )
 
 
@@ -180,7 +180,7 @@ def draw_values(view: ViewState) -> Drawing:
     )
     seizures = subject.chosen
     notes = [*_rule_notes(subject), *(_flag_notes(subject.period_map, seizures) if seizures else [NO_SEIZURE])]
-    headline = AREAS.ask(subject).sentence
+    headline = AREAS.sentence(subject)
     return Drawing(table=Table(header, rows, highlighted), reading=reading, notes=notes, headline=headline)
 
 
